@@ -1,0 +1,89 @@
+"""Accrued return and coupon payments on a holding."""
+
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from calculations.money import RUPIAH, UNIT, exact, percent, round_half_down, round_half_up, total
+from calculations.securities import Security, Stretch
+from calculations.terms import Accrual
+from calculations.working import Formula, Step, added, count, formula, money, rate, sum_of
+
+FIXED_HALF_YEAR_DAYS = 183
+
+
+def accrued_return(
+    security: Security,
+    nominal: Decimal,
+    *,
+    on: date,
+    method: Accrual = Accrual.MARKET,
+    quoted_per_unit: Decimal | None = None,
+) -> list[Step]:
+    """The working of the return accrued on a day. Its last step is the amount."""
+    if quoted_per_unit is not None and not security.is_bill:
+        return [replace(_times_units("accrued", security, nominal, quoted_per_unit), note="quoted")]
+    stretches = security.accrued_stretches(on)
+    if not stretches:
+        return [Step("accrued", money(total([])), series=security.series)]
+    if method == Accrual.FIXED_HALF_YEAR:
+        return [_on_whole_nominal(security, nominal, stretches)]
+    per_unit = _per_unit("accrued_per_unit", security, stretches)
+    return [per_unit, _times_units("accrued", security, nominal, per_unit.amount)]
+
+
+def coupon_payment(security: Security, nominal: Decimal, *, coupon_date: date) -> list[Step]:
+    """The working of one coupon. Its last step is the amount."""
+    per_unit = _per_unit("coupon_per_unit", security, security.coupon_stretches(coupon_date))
+    payment = _times_units("coupon", security, nominal, per_unit.amount)
+    return [replace(per_unit, on=coupon_date), replace(payment, on=coupon_date)]
+
+
+def add_up(name: str, workings: list[list[Step]]) -> list[Step]:
+    """Join workings that each end in an amount. The last step is their total."""
+    earning = [working for working in workings if working[-1].amount]
+    amounts = [working[-1].amount for working in earning]
+    steps = [step for working in earning for step in working]
+    if len(earning) == 1 and steps[-1].name == name:
+        return steps
+    return [*steps, Step(name, money(total(amounts)), sum_of(amounts))]
+
+
+def _per_unit(name: str, security: Security, stretches: list[Stretch]) -> Step:
+    amount = total(
+        round_half_down(_earned(security, UNIT, stretch), RUPIAH) for stretch in stretches
+    )
+    working = added([_earning_formula(security, UNIT, stretch) for stretch in stretches])
+    return Step(name, money(amount), working, series=security.series, note="to_rupiah")
+
+
+def _times_units(name: str, security: Security, nominal: Decimal, per_unit: Decimal) -> Step:
+    units = exact(nominal) / exact(UNIT)
+    working = formula("{} × {}", money(per_unit), count(round_half_up(units, Decimal("1e-8"))))
+    amount = round_half_up(exact(per_unit) * units)
+    return Step(name, money(amount), working, series=security.series)
+
+
+def _on_whole_nominal(security: Security, nominal: Decimal, stretches: list[Stretch]) -> Step:
+    if security.coupons_per_year == 2:
+        stretches = [Stretch(sum(stretch.days for stretch in stretches), FIXED_HALF_YEAR_DAYS)]
+    earned = sum((_earned(security, nominal, stretch) for stretch in stretches), Fraction())
+    working = added([_earning_formula(security, nominal, stretch) for stretch in stretches])
+    return Step("accrued", money(round_half_up(earned)), working, series=security.series)
+
+
+def _earned(security: Security, nominal: Decimal, stretch: Stretch) -> Fraction:
+    coupon = exact(nominal) * percent(security.coupon) / security.coupons_per_year
+    return coupon * stretch.days / stretch.period_days
+
+
+def _earning_formula(security: Security, nominal: Decimal, stretch: Stretch) -> Formula:
+    return formula(
+        "{} × {}/{} × {}/{}",
+        money(nominal),
+        rate(security.coupon),
+        count(security.coupons_per_year),
+        count(stretch.days),
+        count(stretch.period_days),
+    )

@@ -1,0 +1,96 @@
+"""How well securities cover a repo, and how little would."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from calculations.accrual import accrued_return
+from calculations.legs import Pledge, Repo
+from calculations.money import UNIT, exact, round_half_up, round_up, total
+from calculations.sale import Sale, SalePrice, sell_outright
+
+PRICE_STEP = Decimal("0.000001")
+
+
+def least_collateral(required: Decimal, available: Iterable[Pledge]) -> list[Pledge] | None:
+    """The smallest total nominal worth `required`, or None when all of it is too little.
+
+    Every unit has the same nominal, so taking the most valuable units first is optimal.
+    """
+    chosen, missing = [], exact(required)
+    for pledge in sorted(available, key=_unit_value, reverse=True):
+        if missing <= 0 or pledge.value <= 0:
+            break
+        units = math.ceil(missing / _unit_value(pledge))
+        nominal = min(pledge.nominal, round_half_up(units * exact(UNIT)))
+        chosen.append(replace(pledge, nominal=nominal))
+        missing -= chosen[-1].value
+    return chosen if missing <= 0 else None
+
+
+def _unit_value(pledge: Pledge) -> Fraction:
+    return pledge.value / exact(pledge.nominal) * exact(UNIT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revaluation:
+    collateral_value: Decimal
+    """At the given prices after haircuts, with accrued return where the first leg paid for it."""
+    cash_in_rupiah: Decimal
+    sale: Sale
+    average_price: Decimal
+    break_even_price: Decimal
+    """The average sale price at which the sale and its penalty leave the giro as it was."""
+
+    @property
+    def cover(self) -> Decimal:
+        """Percent, rounded down so that a shortfall never shows as 100."""
+        ratio = exact(self.collateral_value) / exact(self.cash_in_rupiah)
+        return round_half_up(Fraction(math.floor(ratio * 10_000), 100))
+
+    @property
+    def covered(self) -> bool:
+        return self.collateral_value >= self.cash_in_rupiah
+
+    @property
+    def giro_effect(self) -> Decimal:
+        return total(self.sale.giro_movements)
+
+
+def revalue(
+    repo: Repo,
+    first_leg: Decimal,
+    *,
+    on: date,
+    prices: Mapping[str, SalePrice],
+    fx_rate: Decimal | None = None,
+) -> Revaluation:
+    """Value an open repo at other prices, as its proposal would be valued on that day."""
+    value, market_value = Fraction(), Fraction()
+    for pledge in repo.pledges:
+        market = prices[pledge.security.series]
+        value += replace(pledge, price=market.price).value
+        market_value += exact(pledge.nominal) * exact(market.price)
+        if not repo.terms.is_cross_currency:
+            accrued = accrued_return(
+                pledge.security,
+                pledge.nominal,
+                on=max(on, repo.value_date),
+                method=repo.terms.accrual,
+                quoted_per_unit=market.accrued_per_unit,
+            )
+            value += exact(accrued[-1].amount)
+    sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=first_leg)
+    debt = exact(sale.owed) + (0 if sale.penalty_netted else exact(sale.penalty))
+    to_rupiah = exact(fx_rate) if fx_rate and repo.terms.is_cross_currency else 1
+    nominal = exact(repo.nominal)
+    return Revaluation(
+        collateral_value=round_half_up(value),
+        cash_in_rupiah=round_half_up(exact(first_leg) * to_rupiah),
+        sale=sale,
+        average_price=round_half_up(market_value / nominal, PRICE_STEP),
+        break_even_price=round_up((debt - exact(sale.sale_accrued)) / nominal * 100, PRICE_STEP),
+    )

@@ -1,0 +1,14 @@
+"""Bands of remaining life."""
+
+from datetime import date
+
+from dateutil.relativedelta import relativedelta
+
+
+def is_in_band(
+    maturity_date: date, *, trade_date: date, over_years: int, up_to_years: int | None
+) -> bool:
+    """Life is counted by anniversaries of the trade date, and a band includes its upper bound."""
+    if maturity_date <= trade_date + relativedelta(years=over_years):
+        return False
+    return up_to_years is None or maturity_date <= trade_date + relativedelta(years=up_to_years)

@@ -1,0 +1,41 @@
+"""The words of the working. Stored steps hold the keys, so a key is never renamed or removed."""
+
+
+def gettext_noop(message: str) -> str:
+    """Mark a message for the catalogue; whoever shows it translates it."""
+    return message
+
+
+LABELS = {
+    "accrued": gettext_noop("Accrued return"),
+    "accrued_per_unit": gettext_noop("Accrued per unit"),
+    "collateral_value": gettext_noop("Collateral value"),
+    "coupon": gettext_noop("Coupon"),
+    "coupon_per_unit": gettext_noop("Coupon per unit"),
+    "coupons_in_term": gettext_noop("Coupons in the term"),
+    "fee": gettext_noop("Fee"),
+    "first_leg": gettext_noop("First leg"),
+    "giro_movement": gettext_noop("Giro movement"),
+    "owed": gettext_noop("Owed"),
+    "penalty": gettext_noop("Penalty"),
+    "penalty_before_limits": gettext_noop("Penalty before limits"),
+    "price_fall_charge": gettext_noop("Price-fall charge"),
+    "rate": gettext_noop("Rate"),
+    "required_collateral": gettext_noop("Required collateral"),
+    "rupiah_value": gettext_noop("Rupiah value"),
+    "sale_accrued": gettext_noop("Accrued return at the sale"),
+    "sale_price": gettext_noop("Sale price"),
+    "sale_value": gettext_noop("Sale value"),
+    "second_leg": gettext_noop("Second leg"),
+}
+
+NOTES = {
+    "announced": gettext_noop("as announced for the tenor"),
+    "lower_price": gettext_noop("the lower of that day's price and the trade date's"),
+    "maximum": gettext_noop("lowered to the maximum"),
+    "minimum": gettext_noop("raised to the minimum"),
+    "policy_plus_margin": gettext_noop("policy rate plus margin"),
+    "quoted": gettext_noop("per unit as quoted with the price"),
+    "to_rupiah": gettext_noop("rounded to the rupiah"),
+    "up_to_unit": gettext_noop("rounded up to a whole unit"),
+}

@@ -1,0 +1,185 @@
+"""A repo and the cash that changes hands on its two legs."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from calculations.accrual import accrued_return, add_up, coupon_payment
+from calculations.money import UNIT, exact, percent, round_half_up, round_up, total
+from calculations.securities import Security
+from calculations.terms import FeeBase, Terms
+from calculations.working import Formula, Step, added, count, formula, money, rate, sum_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pledge:
+    """One security in a repo, priced on the trade date."""
+
+    security: Security
+    nominal: Decimal
+    price: Decimal
+    haircut: Decimal
+    accrued_per_unit: Decimal | None = None
+    """As quoted for the value date. It replaces the calculation."""
+
+    def __post_init__(self) -> None:
+        if self.nominal <= 0 or exact(self.nominal) % exact(UNIT):
+            raise ValueError(f"{self.security.series}'s nominal must be whole Rp1,000,000 units.")
+
+    @property
+    def value(self) -> Fraction:
+        return exact(self.nominal) * (percent(self.price) - percent(self.haircut))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repo:
+    terms: Terms
+    value_date: date
+    maturity_date: date
+    rate: Decimal
+    pledges: tuple[Pledge, ...]
+    amount: Decimal | None = None
+    """Cross-currency only: the cash asked for."""
+    fx_rate: Decimal | None = None
+    """Cross-currency only: the selling rate on the trade date."""
+
+    def __post_init__(self) -> None:
+        if not self.pledges:
+            raise ValueError("A repo needs at least one security.")
+        if self.maturity_date <= self.value_date:
+            raise ValueError("The maturity date must be after the value date.")
+        if self.terms.is_cross_currency and not (self.amount and self.fx_rate):
+            raise ValueError("A cross-currency repo needs an amount and an fx_rate.")
+
+    @property
+    def days(self) -> int:
+        return (self.maturity_date - self.value_date).days
+
+    @property
+    def nominal(self) -> Decimal:
+        return total(pledge.nominal for pledge in self.pledges)
+
+    def days_charged(self, end_date: date) -> int:
+        """Ending early costs the days elapsed, at least one. Ending late costs no more."""
+        return max(1, min(self.days, (end_date - self.value_date).days))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repayment:
+    fee: Decimal
+    second_leg: Decimal
+    unrounded: Fraction
+    """The second leg before rounding, which is what a sale converts to rupiah."""
+    fee_formula: Formula
+    working: tuple[Step, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Legs:
+    collateral_value: Decimal
+    accrued: Decimal | None
+    required_collateral: Decimal | None
+    first_leg: Decimal
+    fee: Decimal
+    second_leg: Decimal
+    coupons_in_term: Decimal
+    working: tuple[Step, ...]
+
+    @property
+    def covered(self) -> bool:
+        return self.collateral_value >= (self.required_collateral or 0)
+
+
+def price_legs(repo: Repo) -> Legs:
+    """Both legs of a repo that runs to maturity."""
+    collateral = collateral_value(repo.pledges)
+    required, accrued = None, None
+    if repo.terms.is_cross_currency and repo.amount and repo.fx_rate:
+        required = required_collateral(repo.amount, repo.terms.currency, repo.fx_rate)
+        first_leg = Step("first_leg", money(total([repo.amount]), repo.terms.currency))
+        opening = [required, collateral, first_leg]
+    else:
+        accruals = _accrued_on_value_date(repo)
+        accrued = accruals[-1].amount
+        parts = [collateral.amount, accrued]
+        first_leg = Step("first_leg", money(total(parts)), sum_of(parts))
+        opening = [collateral, *accruals, first_leg]
+    back = repayment(repo, first_leg.amount, on=repo.maturity_date)
+    coupons = coupons_between(repo, after=repo.value_date, until=repo.maturity_date)
+    return Legs(
+        collateral_value=collateral.amount,
+        accrued=accrued,
+        required_collateral=required.amount if required else None,
+        first_leg=first_leg.amount,
+        fee=back.fee,
+        second_leg=back.second_leg,
+        coupons_in_term=coupons[-1].amount,
+        working=(*opening, *back.working, *(coupons if coupons[-1].amount else ())),
+    )
+
+
+def collateral_value(pledges: tuple[Pledge, ...]) -> Step:
+    value = round_half_up(sum((pledge.value for pledge in pledges), Fraction()))
+    parts = [
+        formula("{} × ({} − {})", money(each.nominal), rate(each.price), rate(each.haircut))
+        for each in pledges
+    ]
+    return Step("collateral_value", money(value), added(parts))
+
+
+def required_collateral(amount: Decimal, currency: str, fx_rate: Decimal) -> Step:
+    required = round_up(exact(amount) * exact(fx_rate), UNIT)
+    working = formula("{} × {}", money(amount, currency), money(fx_rate))
+    return Step("required_collateral", money(required), working, note="up_to_unit")
+
+
+def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
+    """What the bank pays back if the repo ends on a day."""
+    terms, days = repo.terms, repo.days_charged(on)
+    base = repo.nominal if terms.fee_base == FeeBase.NOMINAL else first_leg
+    unrounded_fee = exact(base) * percent(repo.rate) * days / terms.year_days
+    fee = round_half_up(unrounded_fee)
+    second_leg = total([first_leg, fee])
+    fee_formula = formula(
+        "{} × {} × {}/{}",
+        money(base, terms.currency),
+        rate(repo.rate),
+        count(days),
+        count(terms.year_days),
+    )
+    second_formula = sum_of([first_leg, fee], terms.currency)
+    return Repayment(
+        fee=fee,
+        second_leg=second_leg,
+        unrounded=exact(first_leg) + unrounded_fee,
+        fee_formula=fee_formula,
+        working=(
+            Step("fee", money(fee, terms.currency), fee_formula),
+            Step("second_leg", money(second_leg, terms.currency), second_formula),
+        ),
+    )
+
+
+def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:
+    """The working of the coupons on the repo's securities. Its last step is their total."""
+    payments = [
+        coupon_payment(pledge.security, pledge.nominal, coupon_date=coupon_date)
+        for pledge in repo.pledges
+        for coupon_date in pledge.security.coupon_dates(after=after, until=until)
+    ]
+    return add_up("coupons_in_term", payments)
+
+
+def _accrued_on_value_date(repo: Repo) -> list[Step]:
+    accruals = [
+        accrued_return(
+            pledge.security,
+            pledge.nominal,
+            on=repo.value_date,
+            method=repo.terms.accrual,
+            quoted_per_unit=pledge.accrued_per_unit,
+        )
+        for pledge in repo.pledges
+    ]
+    return add_up("accrued", accruals)

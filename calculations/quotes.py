@@ -1,0 +1,74 @@
+"""A whole case worked out at once, and the names that its figures go by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calculations.legs import Legs, Repo, price_legs
+from calculations.sale import Sale, SalePrice, sell_outright
+from calculations.working import Step
+
+Figures = dict[str, str | bool | list[str]]
+"""Figures by name, as JSON holds them: amounts are decimal strings."""
+
+
+@dataclass(frozen=True)
+class Quote:
+    legs: Legs
+    sale: Sale | None
+
+    @property
+    def figures(self) -> Figures:
+        return leg_figures(self.legs) | (sale_figures(self.sale) if self.sale else {})
+
+    @property
+    def working(self) -> tuple[Step, ...]:
+        sale = self.sale.working if self.sale else ()
+        return (*self.legs.working, *(step for step in sale if step not in self.legs.working))
+
+
+def quote(
+    repo: Repo,
+    *,
+    sale_prices: Mapping[str, SalePrice] | None = None,
+    sale_fx_rate: Decimal | None = None,
+) -> Quote:
+    """Both legs and, given a price for every security, the outright sale at maturity."""
+    legs, sale = price_legs(repo), None
+    if sale_prices and all(pledge.security.series in sale_prices for pledge in repo.pledges):
+        sale = sell_outright(repo, on=repo.maturity_date, prices=sale_prices, fx_rate=sale_fx_rate)
+    return Quote(legs, sale)
+
+
+def amount_figures(**amounts: Decimal | None) -> Figures:
+    return {name: f"{amount:f}" for name, amount in amounts.items() if amount is not None}
+
+
+def leg_figures(legs: Legs) -> Figures:
+    figures = amount_figures(
+        required_collateral=legs.required_collateral,
+        collateral_value=legs.collateral_value,
+        accrued=legs.accrued,
+        first_leg=legs.first_leg,
+        fee=legs.fee,
+        second_leg=legs.second_leg,
+        coupons_in_term=legs.coupons_in_term,
+    )
+    if legs.required_collateral is not None:
+        figures["covered"] = legs.covered
+    return figures
+
+
+def sale_figures(sale: Sale) -> Figures:
+    figures = amount_figures(
+        fee=sale.fee,
+        second_leg=sale.second_leg,
+        sale_accrued=sale.sale_accrued,
+        sale_value=sale.sale_value,
+        owed=sale.owed,
+        penalty_before_limits=sale.penalty_before_limits,
+        penalty=sale.penalty,
+        price_fall_charge=sale.price_fall_charge or None,
+    )
+    figures["giro_movements"] = [f"{movement:f}" for movement in sale.giro_movements]
+    return figures

@@ -1,0 +1,157 @@
+"""The outright sale of a repo's securities."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from calculations.accrual import accrued_return, add_up
+from calculations.legs import Pledge, Repayment, Repo, price_legs, repayment
+from calculations.money import RUPIAH, ZERO, difference, exact, percent, round_half_up, total
+from calculations.penalties import Penalty, penalty_for
+from calculations.terms import SalePriceRule
+from calculations.working import Formula, Step, added, formula, money, rate, sum_of
+
+NO_PENALTY = Penalty(before_limits=ZERO, amount=ZERO, working=())
+
+
+@dataclass(frozen=True)
+class SalePrice:
+    """A security's market price on the day of the sale."""
+
+    price: Decimal
+    accrued_per_unit: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sale:
+    fee: Decimal
+    second_leg: Decimal
+    sale_accrued: Decimal
+    sale_value: Decimal
+    owed: Decimal
+    penalty_before_limits: Decimal
+    penalty: Decimal
+    penalty_netted: bool
+    price_fall_charge: Decimal
+    working: tuple[Step, ...]
+
+    @property
+    def giro_movements(self) -> list[Decimal]:
+        """The sale's difference, then each charge that is debited on its own."""
+        charges = [ZERO if self.penalty_netted else self.penalty, self.price_fall_charge]
+        debits = [charge.copy_negate() for charge in charges if charge]
+        return [difference(self.sale_value, self.owed), *debits]
+
+
+def sell_outright(
+    repo: Repo,
+    *,
+    on: date,
+    prices: Mapping[str, SalePrice],
+    fx_rate: Decimal | None = None,
+    first_leg: Decimal | None = None,
+) -> Sale:
+    """Sell every security at `prices`, by series. Before maturity nothing is penalised.
+
+    `fx_rate` is that day's selling rate. `first_leg` is the cash paid out, where that is on record.
+    """
+    first_leg = price_legs(repo).first_leg if first_leg is None else first_leg
+    back = repayment(repo, first_leg, on=on)
+    due = _due_in_rupiah(repo, first_leg, back, fx_rate)
+    failed = on >= repo.maturity_date
+    penalty = penalty_for(repo, first_leg, due_in_rupiah=due.amount) if failed else NO_PENALTY
+    if failed and repo.terms.penalty_netted:
+        parts = [due.amount, penalty.amount]
+        owed = Step("owed", money(total(parts)), sum_of(parts))
+        conversion = [replace(due, name="rupiah_value")] if repo.terms.is_cross_currency else []
+        debt, own_debits = [*conversion, *penalty.working, owed], []
+    else:
+        owed = due
+        debt, own_debits = [owed], list(penalty.working)
+    accruals = _accrued_at_sale(repo, on, prices)
+    accrued = accruals[-1].amount if accruals else ZERO
+    proceeds = _sale_value(repo, prices, accrued)
+    sale_value = proceeds[-1].amount
+    movement = Step(
+        "giro_movement",
+        money(difference(sale_value, owed.amount)),
+        formula("{} − {}", money(sale_value), money(owed.amount)),
+    )
+    fall = _price_fall(repo, prices) if failed and repo.terms.charges_price_fall else []
+    return Sale(
+        fee=back.fee,
+        second_leg=back.second_leg,
+        sale_accrued=accrued,
+        sale_value=sale_value,
+        owed=owed.amount,
+        penalty_before_limits=penalty.before_limits,
+        penalty=penalty.amount,
+        penalty_netted=repo.terms.penalty_netted,
+        price_fall_charge=total(step.amount for step in fall),
+        working=(*back.working, *debt, *accruals, *proceeds, movement, *own_debits, *fall),
+    )
+
+
+def _due_in_rupiah(
+    repo: Repo, first_leg: Decimal, back: Repayment, fx_rate: Decimal | None
+) -> Step:
+    if not repo.terms.is_cross_currency:
+        return Step("owed", money(back.second_leg))
+    if not fx_rate:
+        raise ValueError("A cross-currency sale needs that day's exchange rate.")
+    due = added([formula("{}", money(first_leg, repo.terms.currency)), back.fee_formula])
+    working = Formula(f"({due.pattern}) × {{}}", (*due.operands, money(fx_rate)))
+    amount = round_half_up(back.unrounded * exact(fx_rate), RUPIAH)
+    return Step("owed", money(amount), working, note="to_rupiah")
+
+
+def _accrued_at_sale(repo: Repo, on: date, prices: Mapping[str, SalePrice]) -> list[Step]:
+    if not repo.terms.sale_includes_accrued:
+        return []
+    accruals = []
+    for pledge in repo.pledges:
+        *per_unit, accrued = accrued_return(
+            pledge.security,
+            pledge.nominal,
+            on=on,
+            method=repo.terms.accrual,
+            quoted_per_unit=prices[pledge.security.series].accrued_per_unit,
+        )
+        accruals.append([*per_unit, replace(accrued, name="sale_accrued")])
+    return add_up("sale_accrued", accruals)
+
+
+def _sale_price(repo: Repo, pledge: Pledge, market_price: Decimal) -> Step:
+    step = Step("sale_price", rate(market_price), series=pledge.security.series)
+    if repo.terms.sale_price_rule == SalePriceRule.THAT_DAY:
+        return step
+    return replace(
+        step,
+        result=rate(min(market_price, pledge.price)),
+        formula=formula("min({}; {})", rate(market_price), rate(pledge.price)),
+        note="lower_price",
+    )
+
+
+def _sale_value(repo: Repo, prices: Mapping[str, SalePrice], accrued: Decimal) -> list[Step]:
+    steps = [_sale_price(repo, each, prices[each.security.series].price) for each in repo.pledges]
+    lots = [(pledge.nominal, step.amount) for pledge, step in zip(repo.pledges, steps, strict=True)]
+    value = sum((exact(nominal) * percent(price) for nominal, price in lots), exact(accrued))
+    parts = [formula("{} × {}", money(nominal), rate(price)) for nominal, price in lots]
+    if accrued:
+        parts.append(formula("{}", money(accrued)))
+    return [*steps, Step("sale_value", money(round_half_up(value)), added(parts))]
+
+
+def _price_fall(repo: Repo, prices: Mapping[str, SalePrice]) -> list[Step]:
+    charge, parts = Fraction(), []
+    for pledge in repo.pledges:
+        price = prices[pledge.security.series].price
+        if price < pledge.price:
+            charge += exact(pledge.nominal) * (percent(pledge.price) - percent(price))
+            parts.append(
+                formula("{} × ({} − {})", money(pledge.nominal), rate(pledge.price), rate(price))
+            )
+    return [Step("price_fall_charge", money(round_half_up(charge)), added(parts))] if parts else []

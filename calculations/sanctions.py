@@ -1,0 +1,24 @@
+"""When repeated failures suspend a bank."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from dateutil.relativedelta import relativedelta
+
+from calculations.calendars import Calendar
+
+LOOK_BACK = relativedelta(months=6)
+SUSPENSION_BUSINESS_DAYS = 5
+
+
+def counted_failures(
+    failure_dates: Iterable[date], *, on: date, last_suspended_on: date | None
+) -> int:
+    """Failures in the last six months that no suspension has answered yet."""
+    restart = last_suspended_on or date.min
+    return sum(on - LOOK_BACK <= day <= on and day > restart for day in failure_dates)
+
+
+def suspension_days(failure_date: date, calendar: Calendar) -> list[date]:
+    days = range(1, SUSPENSION_BUSINESS_DAYS + 1)
+    return [calendar.add_business_days(failure_date, number) for number in days]

@@ -1,0 +1,109 @@
+"""A security and its coupon schedule."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from dateutil.relativedelta import relativedelta
+
+from calculations.calendars import DAY
+
+COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
+_SERIAL_DIGITS = {"FR": 4, "IFR": 4, "VR": 4, "PBS": 3, "ORI": 3, "SR": 3, "ST": 3, "SBR": 3}
+
+
+def canonical_series(text: str) -> str:
+    """One spelling for a series: `fr 80` and `FR080` are `FR0080`."""
+    series = re.sub(r"[\s._\-\u2010-\u2014]", "", text).upper()
+    match = re.fullmatch(r"([A-Z]+)0*([0-9]{1,4})(T[0-9]+)?", series)
+    if match and match[1] in _SERIAL_DIGITS:
+        return match[1] + match[2].zfill(_SERIAL_DIGITS[match[1]]) + (match[3] or "")
+    return series
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Days that earn a return, within one regular coupon period."""
+
+    days: int
+    period_days: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Security:
+    series: str
+    maturity_date: date
+    coupon: Decimal = Decimal(0)
+    """Percent a year. Zero for a bill."""
+    coupons_per_year: int = 2
+    issue_date: date | None = None
+    first_coupon_date: date | None = None
+    """Needed only when the first period is long."""
+
+    def __post_init__(self) -> None:
+        if self.issue_date and self.issue_date >= self.maturity_date:
+            raise ValueError(f"{self.series} must be issued before it matures.")
+        if self.is_bill:
+            return
+        if self.coupons_per_year not in COUPON_FREQUENCIES:
+            raise ValueError(f"{self.series} must pay 1, 2, 3, 4, 6 or 12 coupons a year.")
+        if first := self.first_coupon_date:
+            if not self.issue_date or not self.issue_date < first <= self.maturity_date:
+                raise ValueError(f"{self.series}'s first coupon needs an earlier issue date.")
+            if self._regular_date(self._periods_left(first)) != first:
+                raise ValueError(f"{self.series}'s first coupon is not one of its coupon dates.")
+
+    @property
+    def is_bill(self) -> bool:
+        return not self.coupon
+
+    def coupon_dates(self, *, after: date, until: date) -> list[date]:
+        """The coupons dated after one day, up to and including another."""
+        if self.is_bill:
+            return []
+        last, first = self._periods_left(until), self._periods_left(after) - 1
+        dates = (self._regular_date(periods) for periods in range(first, last - 1, -1))
+        return [day for day in dates if self._pays_on(day)]
+
+    def accrued_stretches(self, on: date) -> list[Stretch]:
+        """The days earned since the last coupon; none on a coupon date."""
+        if self.is_bill or on >= self.maturity_date:
+            return []
+        return self._stretches(self._accrual_start(on), on)
+
+    def coupon_stretches(self, coupon_date: date) -> list[Stretch]:
+        """The days that one coupon pays for."""
+        return self._stretches(self._accrual_start(coupon_date - DAY), coupon_date)
+
+    def _pays_on(self, regular_date: date) -> bool:
+        if self.first_coupon_date:
+            return regular_date >= self.first_coupon_date
+        return self.issue_date is None or regular_date > self.issue_date
+
+    def _accrual_start(self, on: date) -> date:
+        previous = self._regular_date(self._periods_left(on))
+        return self.issue_date if self.issue_date and not self._pays_on(previous) else previous
+
+    def _stretches(self, start: date, end: date) -> list[Stretch]:
+        stretches = []
+        periods = self._periods_left(start)
+        while start < end:
+            opens, closes = self._regular_date(periods), self._regular_date(periods - 1)
+            stretches.append(Stretch((min(end, closes) - start).days, (closes - opens).days))
+            start, periods = closes, periods - 1
+        return stretches
+
+    def _regular_date(self, periods_before_maturity: int) -> date:
+        months = periods_before_maturity * 12 // self.coupons_per_year
+        pays_on_month_ends = (self.maturity_date + DAY).day == 1
+        day = 31 if pays_on_month_ends else self.maturity_date.day
+        return self.maturity_date - relativedelta(months=months, day=day)
+
+    def _periods_left(self, on: date) -> int:
+        """Periods from the last regular date on or before `on` to maturity."""
+        months = (self.maturity_date.year - on.year) * 12 + self.maturity_date.month - on.month
+        periods = max(0, months * self.coupons_per_year // 12)
+        while self._regular_date(periods) > on:
+            periods += 1
+        return periods

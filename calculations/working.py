@@ -1,0 +1,123 @@
+"""A figure's working, kept as data so that it can be stored and shown in either language."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, Self
+
+from calculations.labels import LABELS, NOTES
+from calculations.money import IDR
+from calculations.notation import format_money, format_number, format_percent
+
+PERCENT = "%"
+COUNT = ""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: Decimal
+    unit: str
+    """A currency code, PERCENT or COUNT."""
+
+    def render(self, language: str = "en") -> str:
+        if self.unit == PERCENT:
+            return format_percent(self.value, language=language)
+        if self.unit == COUNT:
+            return format_number(self.value, language=language)
+        return format_money(self.value, self.unit, language=language)
+
+
+def money(amount: Decimal, currency: str = IDR) -> Quantity:
+    return Quantity(amount, currency)
+
+
+def rate(percentage: Decimal) -> Quantity:
+    return Quantity(percentage, PERCENT)
+
+
+def count(number: Decimal | int) -> Quantity:
+    return Quantity(Decimal(number), COUNT)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Symbols with a `{}` for each operand. It holds no words, so it needs no translation."""
+
+    pattern: str = ""
+    operands: tuple[Quantity, ...] = ()
+
+    def render(self, language: str = "en") -> str:
+        return self.pattern.format(*(operand.render(language) for operand in self.operands))
+
+
+def formula(pattern: str, *operands: Quantity) -> Formula:
+    return Formula(pattern, operands)
+
+
+def added(formulas: list[Formula]) -> Formula:
+    return Formula(
+        " + ".join(part.pattern for part in formulas),
+        tuple(operand for part in formulas for operand in part.operands),
+    )
+
+
+def sum_of(amounts: list[Decimal], currency: str = IDR) -> Formula:
+    if len(amounts) < 2:
+        return Formula()
+    return added([formula("{}", money(amount, currency)) for amount in amounts])
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of working: `Fee = Rp1,000,000,000.00 × 7.5% × 1/360 = Rp208,333.33`."""
+
+    name: str
+    """A key of LABELS."""
+    result: Quantity
+    formula: Formula = Formula()
+    series: str = ""
+    on: date | None = None
+    note: str = ""
+    """A key of NOTES."""
+
+    @property
+    def amount(self) -> Decimal:
+        return self.result.value
+
+    def label(self, translate: Callable[[str], str] = str) -> str:
+        about = [self.series, self.on.isoformat() if self.on else ""]
+        return ", ".join([translate(LABELS[self.name]), *filter(None, about)])
+
+    def remark(self, translate: Callable[[str], str] = str) -> str:
+        return translate(NOTES[self.note]) if self.note else ""
+
+    def render(self, language: str = "en", translate: Callable[[str], str] = str) -> str:
+        parts = [self.label(translate), self.formula.render(language), self.result.render(language)]
+        line = " = ".join(filter(None, parts))
+        return f"{line} ({self.remark(translate)})" if self.note else line
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "result": [f"{self.result.value:f}", self.result.unit],
+            "formula": self.formula.pattern,
+            "operands": [[f"{each.value:f}", each.unit] for each in self.formula.operands],
+            "series": self.series,
+            "on": self.on.isoformat() if self.on else None,
+            "note": self.note,
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        result, *operands = (
+            Quantity(Decimal(value), unit) for value, unit in [data["result"], *data["operands"]]
+        )
+        return cls(
+            name=data["name"],
+            result=result,
+            formula=formula(data["formula"], *operands),
+            series=data["series"],
+            on=date.fromisoformat(data["on"]) if data["on"] else None,
+            note=data["note"],
+        )

@@ -1,0 +1,58 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from calculations.money import exact, round_half_down, round_half_up
+from calculations.notation import format_money, read_number, readings
+
+
+@pytest.mark.parametrize(
+    ("typed", "meanings"),
+    [
+        ("1.000.000.000", ["1000000000"]),
+        ("1,000,000,000", ["1000000000"]),
+        ("Rp 1.000.000.000,00", ["1000000000"]),
+        ("Rp. 5.000.000,-", ["5000000"]),
+        ("MYR1,500,000.50", ["1500000.5"]),
+        ("1\u00a0000\u00a0000,5", ["1000000.5"]),
+        ("3.446,79", ["3446.79"]),
+        ("7,5", ["7.5"]),
+        ("95 %", ["95"]),
+        ("0.125", ["0.125"]),
+        ("-Rp61,497,950.82", ["-61497950.82"]),
+        ("1.500", ["1.5", "1500"]),
+        *[
+            (bad, [])
+            for bad in ("", "1e9", "NaN", "1,00,000", "1.000,000.5", "1 2", "--1", "\u0663")
+        ],
+    ],
+)
+def test_readings(typed, meanings):
+    assert readings(typed) == [Decimal(each) for each in meanings]
+
+
+def test_each_language_has_its_marks():
+    amount = Decimal("901497950.82")
+    assert format_money(amount) == "Rp901,497,950.82"
+    assert format_money(-amount, language="id") == "-Rp901.497.950,82"
+
+
+@given(st.decimals(-(10**17), 10**17, places=2), st.sampled_from([("en", "."), ("id", ",")]))
+def test_what_is_shown_reads_back(amount, notation):
+    language, mark = notation
+    assert read_number(format_money(amount, language=language), decimal_mark=mark) == amount
+
+
+@given(st.integers(-(10**20), 10**20))
+def test_rounding_agrees_with_the_decimal_module(thousandths):
+    value, sen = Decimal(thousandths).scaleb(-3), Decimal("0.01")
+    assert round_half_up(Fraction(value)) == value.quantize(sen, "ROUND_HALF_UP")
+    assert round_half_down(Fraction(value)) == value.quantize(sen, "ROUND_HALF_DOWN")
+
+
+def test_a_float_is_refused():
+    with pytest.raises(TypeError, match="never float"):
+        exact(0.1)
