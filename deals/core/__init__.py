@@ -1,0 +1,1 @@
+"""What every part of the desk shares: exact fields, refusals, formats, database rules."""

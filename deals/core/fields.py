@@ -1,0 +1,83 @@
+"""Exact numbers in the database.
+
+They are stored as integers of their smallest step, because SQLite keeps a DecimalField as a float.
+"""
+
+from decimal import Decimal, InvalidOperation
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from deals.core.form_fields import NumberField
+
+MONEY_PLACES = 2
+RATE_PLACES = 6
+
+Set = TypeVar("Set")
+Get = TypeVar("Get")
+
+
+def to_integer(value: Decimal | int, places: int = MONEY_PLACES) -> int:
+    if isinstance(value, float):
+        raise TypeError("Money and rates must be Decimal, never float.")
+    numerator, denominator = value.as_integer_ratio()
+    steps, remainder = divmod(numerator * 10**places, denominator)
+    if remainder:
+        raise ValueError(f"{value} has more than {places} decimals.")
+    return int(steps)
+
+
+def from_integer(steps: int, places: int = MONEY_PLACES) -> Decimal:
+    return Decimal(f"{steps}e-{places}")
+
+
+class ScaledField(models.Field[Set, Get]):
+    places: int
+    # django-stubs reads these to type a model's attributes.
+    _pyi_private_set_type: Decimal | int
+    _pyi_private_get_type: Decimal
+    _pyi_lookup_exact_type: Decimal | int
+
+    def get_internal_type(self) -> str:
+        return "BigIntegerField"
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        return None if value is None else from_integer(value, self.places)
+
+    def get_prep_value(self, value: Any) -> int | None:
+        if value is None:
+            return None
+        return to_integer(Decimal(value) if isinstance(value, str) else value, self.places)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        try:
+            steps = self.get_prep_value(value)
+        except (ValueError, OverflowError, InvalidOperation):
+            message = _("Enter a number with at most %(places)s decimals.")
+            raise ValidationError(message % {"places": self.places}, "invalid") from None
+        return self.from_db_value(steps)
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        defaults: Any = {
+            "form_class": NumberField,
+            "places": self.places,
+            "validators": self.validators,
+        }
+        return super().formfield(*args, **defaults | kwargs)
+
+
+class MoneyField(ScaledField[Set, Get]):
+    places = MONEY_PLACES
+
+
+class RateField(ScaledField[Set, Get]):
+    """A price, rate or haircut."""
+
+    places = RATE_PLACES
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        if value is None:
+            return None
+        return Decimal(f"{from_integer(value, self.places).normalize():f}")

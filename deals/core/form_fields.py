@@ -1,0 +1,96 @@
+"""Form fields that take values as people type them."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from calculations import notation
+from deals.core import formats, validators
+
+
+class NumberField(forms.Field):
+    """Takes either decimal mark. Where both readings would do, it asks which is meant."""
+
+    def __init__(self, *, places: int = 2, **kwargs: Any) -> None:
+        self.places = places
+        kwargs.setdefault("widget", forms.TextInput())
+        super().__init__(**kwargs)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, str]:
+        return {"inputmode": "decimal", "autocomplete": "off"}
+
+    def prepare_value(self, value: Any) -> Any:
+        return _unmistakable(value) if isinstance(value, Decimal) else value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        try:
+            return bool(self.to_python(data) != (None if initial in self.empty_values else initial))
+        except ValidationError:
+            return True
+
+    def to_python(self, value: Any) -> Decimal | None:
+        text = "" if value is None else str(self.prepare_value(value)).strip()
+        if not text:
+            return None
+        readings = notation.readings(text)
+        if not readings:
+            raise ValidationError(_("Enter a number, such as 1,000,000.50 or 1.000.000,50."))
+        fitting = [each for each in readings if notation.decimal_places(each) <= self.places]
+        if not fitting:
+            message = _("Enter a number with at most %(places)s decimals.")
+            raise ValidationError(message % {"places": self.places})
+        valid = [each for each in fitting if self._is_valid(each)]
+        if len(valid) > 1:
+            message = _("%(typed)s can be read in two ways. Type %(small)s or %(large)s.")
+            small, large = sorted(valid, key=abs)
+            options = {"typed": text, "small": _unmistakable(small), "large": f"{large:f}"}
+            raise ValidationError(message % options, "ambiguous")
+        return (valid or fitting)[0]
+
+    def _is_valid(self, number: Decimal) -> bool:
+        try:
+            self.run_validators(number)
+        except ValidationError:
+            return False
+        return True
+
+
+def _unmistakable(number: Decimal) -> str:
+    """The number in the reader's notation, written so that it has only one reading."""
+    text = formats.number(number)
+    if len(notation.readings(text)) == 1:
+        return text
+    return f"{number:.0f}" if number == number.to_integral_value() else f"{text}0"
+
+
+class TenorField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        text = super().to_python(value)
+        return str(validators.read_tenor(text)) if text else ""
+
+
+class DayField(forms.DateField):
+    default_validators = [validators.plausible_date]
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs["widget"] = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        super().__init__(**kwargs)
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            return super().to_python(value)
+        except OverflowError:
+            raise ValidationError(self.error_messages["invalid"], "invalid") from None
+
+
+class NoteField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.setdefault("widget", forms.Textarea({"rows": 2}))
+        super().__init__(max_length=validators.MAX_NOTE_LENGTH, **kwargs)
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")

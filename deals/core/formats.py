@@ -1,0 +1,56 @@
+"""Amounts and dates in the reader's language."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.formats import date_format
+from django.utils.translation import get_language, gettext, ngettext
+
+from calculations import Step, Tenor, notation
+from calculations.money import CURRENCIES, IDR, MYR
+
+
+def language() -> str:
+    return get_language() or "en"
+
+
+def money(amount: Decimal, currency: str = IDR) -> str:
+    return notation.format_money(amount, currency, language=language())
+
+
+def nominal(amount: Decimal) -> str:
+    return notation.format_money(amount, language=language(), min_places=0)
+
+
+def quantity(amount: Decimal, asset: str) -> str:
+    """An amount of cash, or a nominal of a series."""
+    return money(amount, asset) if asset in CURRENCIES else nominal(amount)
+
+
+def percent(value: Decimal) -> str:
+    return notation.format_percent(value, language=language())
+
+
+def number(value: Decimal | int) -> str:
+    return notation.format_number(value, language=language())
+
+
+def day(value: date) -> str:
+    return date_format(value)
+
+
+def working_line(step: Step) -> str:
+    return step.render(language(), gettext)
+
+
+def tenor(text: str) -> str:
+    length = Tenor.parse(text)
+    if length.unit == "D":
+        words = ngettext("%(count)s day", "%(count)s days", length.count)
+    else:
+        words = ngettext("%(count)s month", "%(count)s months", length.count)
+    return words % {"count": length.count}
+
+
+def currency_name(code: str) -> str:
+    return {IDR: gettext("rupiah"), MYR: gettext("ringgit")}.get(code, code)

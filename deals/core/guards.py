@@ -1,0 +1,131 @@
+"""Rules that the database enforces with triggers, whoever writes to it.
+
+They are put up after every migration rather than inside one, because Django drops a SQLite
+table's triggers whenever it rebuilds the table.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django.apps import apps
+from django.db import connection, models, transaction
+
+PREFIX = "guard_"
+
+
+@dataclass(frozen=True)
+class Rule:
+    message: str
+    broken_when: str = "TRUE"
+    """A condition on NEW and OLD, in SQL that both databases understand."""
+
+
+@dataclass(frozen=True)
+class Guard:
+    table: str
+    operation: str
+    rules: tuple[Rule, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{PREFIX}{self.table}_{self.operation.lower()}"
+
+
+class Guarded(models.Model):
+    """Rows that are never deleted and, unless `is_append_only` is off, never changed."""
+
+    is_append_only: ClassVar[bool] = True
+    insert_rules: ClassVar[tuple[Rule, ...]] = ()
+    update_rules: ClassVar[tuple[Rule, ...]] = ()
+
+    class Meta:
+        abstract = True
+
+
+def guards() -> Iterator[Guard]:
+    for model in apps.get_models():
+        if issubclass(model, Guarded):
+            yield from _guards_of(model)
+
+
+def put_up_guards(**_signal: Any) -> None:
+    create = _for_postgresql if connection.vendor == "postgresql" else _for_sqlite
+    tables = set(connection.introspection.table_names())
+    if not all(guard.table in tables for guard in guards()):
+        return  # Partly migrated: the rules would name tables that are not there.
+    with transaction.atomic(), connection.cursor() as cursor:
+        take_down_guards()
+        for guard in guards():
+            cursor.execute(create(guard))
+
+
+def take_down_guards() -> None:
+    with connection.cursor() as cursor:
+        for name in _installed(enabled_only=False):
+            if connection.vendor == "postgresql":
+                cursor.execute(f"DROP FUNCTION IF EXISTS {name} CASCADE")
+            else:
+                cursor.execute(f"DROP TRIGGER {name}")
+
+
+def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
+    # SQLite cannot rebuild a table that another table's trigger names.
+    if plan:
+        take_down_guards()
+
+
+def missing_guards() -> list[str]:
+    installed = _installed(enabled_only=True)
+    return [guard.name for guard in guards() if guard.name not in installed]
+
+
+def _guards_of(model: type[Guarded]) -> Iterator[Guard]:
+    table = model._meta.db_table
+    kept = (Rule(f"{table}: rows are never deleted"),)
+    unchanged = (Rule(f"{table}: rows are never changed"),)
+    inserts = model.insert_rules
+    if connection.vendor == "postgresql":
+        yield Guard(table, "TRUNCATE", kept)
+    else:
+        # INSERT OR REPLACE deletes without firing a delete trigger.
+        exists = f"EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
+        inserts = (Rule(f"{table}: rows are never replaced", exists), *inserts)
+    yield Guard(table, "DELETE", kept)
+    if updates := (unchanged if model.is_append_only else model.update_rules):
+        yield Guard(table, "UPDATE", updates)
+    if inserts:
+        yield Guard(table, "INSERT", inserts)
+
+
+def _for_sqlite(guard: Guard) -> str:
+    checks = "".join(
+        f"SELECT RAISE(ABORT, '{rule.message}') WHERE {rule.broken_when};" for rule in guard.rules
+    )
+    when = f"BEFORE {guard.operation} ON {guard.table}"
+    return f"CREATE TRIGGER {guard.name} {when} BEGIN {checks} END"
+
+
+def _for_postgresql(guard: Guard) -> str:
+    checks = "".join(
+        f"IF {rule.broken_when} THEN"
+        f" RAISE integrity_constraint_violation USING MESSAGE = '{rule.message}'; END IF;"
+        for rule in guard.rules
+    )
+    scope = "STATEMENT" if guard.operation == "TRUNCATE" else "ROW"
+    return f"""
+        CREATE OR REPLACE FUNCTION {guard.name}() RETURNS trigger LANGUAGE plpgsql
+        AS $$ BEGIN {checks} RETURN NEW; END $$;
+        CREATE TRIGGER {guard.name} BEFORE {guard.operation} ON {guard.table}
+        FOR EACH {scope} EXECUTE FUNCTION {guard.name}()"""
+
+
+def _installed(*, enabled_only: bool) -> set[str]:
+    if connection.vendor == "postgresql":
+        sql = "SELECT tgname, tgenabled <> 'D' FROM pg_trigger WHERE pg_table_is_visible(tgrelid)"
+    else:
+        sql = "SELECT name, TRUE FROM sqlite_master WHERE type = 'trigger'"
+    with connection.cursor() as cursor:
+        cursor.execute(sql)
+        rows = cursor.fetchall()
+    return {name for name, on in rows if name.startswith(PREFIX) and (on or not enabled_only)}

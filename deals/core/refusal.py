@@ -1,0 +1,21 @@
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class MissingRow:
+    """A row that an administrator could add to get past a refusal."""
+
+    model_name: str
+    initial: dict[str, object]
+
+
+class Refusal(Exception):  # noqa: N818 (the desk's own word)
+    """A rule forbids the action. The message names the cause and the way out."""
+
+    def __init__(
+        self, code: str, message: str, /, *, missing: MissingRow | None = None, **values: object
+    ) -> None:
+        self.code = code
+        self.message = message % values if values else message
+        self.missing = missing
+        super().__init__(self.message)

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate, pre_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class LedgerConfig(AppConfig):
+    name = "deals.ledger"
+    verbose_name = _("Ledger")
+
+    def ready(self) -> None:
+        from deals.core import guards
+
+        pre_migrate.connect(guards.take_down_guards_to_migrate, sender=self)
+        post_migrate.connect(guards.put_up_guards, sender=self)

@@ -1,0 +1,24 @@
+"""The business date."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.ledger.models import BusinessDay
+from deals.staff.models import User
+
+
+def find_business_date() -> date | None:
+    return BusinessDay.objects.order_by("-date").values_list("date", flat=True).first()
+
+
+def business_date() -> date:
+    if today := find_business_date():
+        return today
+    raise Refusal("no_desk", _("This desk is not set up yet. Run: repodesk init"))
+
+
+def open_day(day: date, *, by: User | None) -> None:
+    """Move the business date. From here on the database takes no entry dated earlier."""
+    BusinessDay.objects.create(date=day, opened_by=by)

@@ -1,0 +1,58 @@
+"""Entries before they are posted."""
+
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+
+from deals.core.fields import to_integer
+from deals.ledger.chart import AccountKind, EntryKind
+
+
+@dataclass(frozen=True)
+class DraftLine:
+    kind: AccountKind
+    asset: str
+    amount: Decimal
+    """A debit when positive, a credit when negative."""
+
+    @property
+    def debit(self) -> Decimal | None:
+        return self.amount if self.amount > 0 else None
+
+    @property
+    def credit(self) -> Decimal | None:
+        return -self.amount if self.amount < 0 else None
+
+
+def debit(kind: AccountKind, asset: str, amount: Decimal) -> DraftLine:
+    return DraftLine(kind, asset, amount)
+
+
+def credit(kind: AccountKind, asset: str, amount: Decimal) -> DraftLine:
+    return DraftLine(kind, asset, -amount)
+
+
+def move(asset: str, amount: Decimal, *, out_of: AccountKind, into: AccountKind) -> list[DraftLine]:
+    return [debit(into, asset, amount), credit(out_of, asset, amount)]
+
+
+@dataclass(frozen=True)
+class Draft:
+    kind: EntryKind
+    lines: tuple[DraftLine, ...]
+    note: str = ""
+    reverses_id: int | None = None
+
+    def __post_init__(self) -> None:
+        sums: Counter[str] = Counter()
+        for line in self.lines:
+            sums[line.asset] += to_integer(line.amount)
+        if any(sums.values()):
+            raise ValueError(f"The entry does not balance: {self.lines}")
+
+
+def draft(
+    kind: EntryKind, *lines: DraftLine, note: str = "", reverses_id: int | None = None
+) -> Draft:
+    """An entry of those lines that move something."""
+    return Draft(kind, tuple(line for line in lines if line.amount), note, reverses_id)

@@ -1,0 +1,27 @@
+"""The two locks. Both last until the transaction ends, and waiting for either times out.
+
+On SQLite a write transaction already excludes every other, so there is nothing more to take.
+"""
+
+from django.db import connection
+from django.db.transaction import TransactionManagementError
+
+_DESK, _BOOK = 1, 2
+
+
+def lock_book(bank_id: int) -> None:
+    """Exclude other writers of this bank's book, and the closing of the day."""
+    _take(f"pg_advisory_xact_lock_shared({_DESK}, 0), pg_advisory_xact_lock({_BOOK}, {bank_id:d})")
+
+
+def lock_desk() -> None:
+    """Exclude every other writer, even of a book that does not exist yet."""
+    _take(f"pg_advisory_xact_lock({_DESK}, 0)")
+
+
+def _take(locks: str) -> None:
+    if not connection.in_atomic_block:
+        raise TransactionManagementError("A lock needs a transaction.")
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {locks}")

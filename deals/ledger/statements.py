@@ -1,0 +1,108 @@
+"""An account over a period, and all accounts on a day."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Count, Max, OuterRef, Q, QuerySet, Subquery
+
+from calculations.calendars import DAY
+from calculations.money import CURRENCIES, ZERO
+from deals.core.totals import total_of
+from deals.ledger.balances import balance, with_balances
+from deals.ledger.chart import AccountKind, natural
+from deals.ledger.models import Account, Entry, Line
+from deals.reference.models import Bank
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    account: Account
+    start_date: date
+    end_date: date
+    opening: Decimal
+    debits: Decimal
+    credits: Decimal
+    debit_count: int
+    credit_count: int
+    lines: QuerySet[Line]
+
+    @property
+    def closing(self) -> Decimal:
+        return self.opening + natural(self.account.kind, self.debits - self.credits)
+
+
+def statement(account: Account, *, start_date: date, end_date: date) -> Statement:
+    lines = Line.objects.filter(account_id=account.pk or 0, date__range=(start_date, end_date))
+    sums = lines.aggregate(
+        debits=total_of("amount", where=Q(amount__gt=0)),
+        credits=total_of("amount", where=Q(amount__lt=0)),
+        debit_count=Count("pk", filter=Q(amount__gt=0)),
+        credit_count=Count("pk", filter=Q(amount__lt=0)),
+        last_id=Max("pk"),
+    )
+    # Lines posted after the totals were taken belong to the next statement.
+    listed = lines.filter(pk__lte=sums.pop("last_id") or 0)
+    return Statement(
+        account=account,
+        start_date=start_date,
+        end_date=end_date,
+        opening=balance(account, on=start_date - DAY),
+        lines=listed.select_related("entry__bank", "account").order_by("date", "id"),
+        **sums | {"credits": abs(sums["credits"])},
+    )
+
+
+def giro_account(bank: Bank, currency: str) -> Account:
+    """The bank's giro; an unsaved one, with no lines, if it was never used."""
+    key = {"bank": bank, "kind": AccountKind.GIRO, "asset": currency}
+    return Account.objects.filter(**key).select_related("bank").first() or Account(**key)
+
+
+@dataclass
+class TrialRow:
+    kind: AccountKind
+    debit: Decimal = ZERO
+    credit: Decimal = ZERO
+    account_id: int | None = None
+    """Set when the row is one bank's account."""
+
+
+@dataclass
+class TrialAsset:
+    asset: str
+    rows: list[TrialRow] = field(default_factory=list)
+
+    @property
+    def debit(self) -> Decimal:
+        return sum((row.debit for row in self.rows), ZERO)
+
+    @property
+    def credit(self) -> Decimal:
+        return sum((row.credit for row in self.rows), ZERO)
+
+
+def trial_balance(*, on: date, bank: Bank | None = None) -> list[TrialAsset]:
+    """Currencies first, then each series."""
+    accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
+    rows: defaultdict[str, dict[str, TrialRow]] = defaultdict(dict)
+    values = with_balances(accounts, on=on).values_list("pk", "kind", "asset", "balance")
+    for account_id, kind, asset, amount in values:
+        if not amount:
+            continue
+        if kind not in rows[asset]:
+            rows[asset][kind] = TrialRow(AccountKind(kind), account_id=account_id if bank else None)
+        rows[asset][kind].debit += max(amount, ZERO)
+        rows[asset][kind].credit += max(-amount, ZERO)
+    return [
+        TrialAsset(asset, [rows[asset][kind] for kind in AccountKind if kind in rows[asset]])
+        for asset in sorted(rows, key=lambda asset: (asset not in CURRENCIES, asset))
+    ]
+
+
+def last_entries(*, on: date) -> QuerySet[Entry]:
+    """Each book's last entry up to a day, whose hash vouches for all before it."""
+    entries = Entry.objects.filter(bank=OuterRef("pk"), date__lte=on).order_by("-date", "-id")
+    ids = Bank.objects.annotate(last=Subquery(entries.values("pk")[:1])).values("last")
+    return Entry.objects.filter(pk__in=ids).select_related("bank").order_by("bank__code")

@@ -1,0 +1,200 @@
+"""Finding the row that applies on a day, or refusing with the name of the one that is missing."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import OuterRef, Subquery
+from django.utils.translation import gettext as _
+
+from calculations import Calendar, Tenor
+from calculations.haircuts import is_in_band
+from calculations.securities import canonical_series
+from deals.core import formats
+from deals.core.refusal import MissingRow, Refusal
+from deals.reference.models import (
+    Bank,
+    CalendarName,
+    Facility,
+    FacilityRate,
+    FacilityTerms,
+    FxRate,
+    Haircut,
+    Holiday,
+    PolicyRate,
+    Price,
+    Security,
+)
+
+
+class Calendars:
+    """Every calendar from a day onwards, read once."""
+
+    def __init__(self, *, since: date) -> None:
+        rows = Holiday.objects.filter(date__gte=since).order_by()
+        self._holidays = list(rows.values_list("date", "calendar"))
+        self._joined: dict[str, Calendar] = {}
+
+    @property
+    def jakarta(self) -> Calendar:
+        return self.jakarta_and("")
+
+    def jakarta_and(self, other: str) -> Calendar:
+        if other not in self._joined:
+            names = (CalendarName.JAKARTA, other)
+            closed = frozenset(day for day, calendar in self._holidays if calendar in names)
+            self._joined[other] = Calendar(closed)
+        return self._joined[other]
+
+
+def bank_by_code(code: str) -> Bank:
+    if bank := Bank.objects.filter(code=code.upper()).first():
+        return bank
+    raise Refusal("unknown_bank", _("No bank has the code %(code)s."), code=code)
+
+
+def securities_by_series(spellings: Iterable[str]) -> list[Security]:
+    wanted = [canonical_series(spelling) for spelling in spellings]
+    found = Security.objects.in_bulk(wanted, field_name="series")
+    for series in wanted:
+        if series not in found:
+            raise Refusal(
+                "unknown_series",
+                _("%(series)s is not on file. An administrator can add it."),
+                missing=MissingRow("security", {"series": series}),
+                series=series,
+            )
+    return [found[series] for series in wanted]
+
+
+def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
+    rows = FacilityTerms.objects.filter(facility__code=facility_code, date__lte=on)
+    if terms := rows.select_related("facility").order_by("-date").first():
+        return terms
+    facility = Facility.objects.filter(code=facility_code).first()
+    if not facility:
+        raise Refusal(
+            "unknown_facility", _("No facility has the code %(code)s."), code=facility_code
+        )
+    raise Refusal(
+        "missing_terms",
+        _("%(facility)s has no terms in force on %(date)s. An administrator can add them."),
+        missing=MissingRow("facilityterms", {"facility": facility.pk, "date": on}),
+        facility=facility,
+        date=formats.day(on),
+    )
+
+
+def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
+    rows = FacilityTerms.objects.filter(date__lte=on).select_related("facility")
+    return list({row.facility_id: row for row in rows.order_by("facility_id", "date")}.values())
+
+
+def policy_rate(*, on: date) -> Decimal:
+    if row := PolicyRate.objects.filter(date__lte=on).order_by("-date").first():
+        return row.rate
+    raise Refusal(
+        "missing_policy_rate",
+        _("No policy rate is in force on %(date)s. An administrator can add it."),
+        missing=MissingRow("policyrate", {"date": on}),
+        date=formats.day(on),
+    )
+
+
+def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
+    """The rate in force for each tenor, shortest first."""
+    rows = FacilityRate.objects.filter(facility=facility, date__lte=on)
+    latest = rows.filter(tenor=OuterRef("tenor")).order_by("-date").values("date")[:1]
+    rates = rows.filter(date=Subquery(latest)).values_list("tenor", "rate")
+    return dict(sorted(rates, key=lambda row: Tenor.parse(row[0]).end_date(on)))
+
+
+def announced_rate(facility: Facility, tenor: str, *, on: date) -> Decimal:
+    rows = FacilityRate.objects.filter(facility=facility, tenor=tenor, date__lte=on)
+    if row := rows.order_by("-date").first():
+        return row.rate
+    raise Refusal(
+        "missing_facility_rate",
+        _(
+            "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
+            "An administrator can add another."
+        ),
+        missing=MissingRow("facilityrate", {"facility": facility.pk, "tenor": tenor, "date": on}),
+        facility=facility,
+        tenor=tenor,
+        date=formats.day(on),
+        tenors=", ".join(announced_rates(facility, on=on)) or _("none"),
+    )
+
+
+def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
+    """That very day's prices, by series."""
+    rows = {row.security_id: row for row in Price.objects.filter(security__in=securities, date=on)}
+    if unpriced := [security for security in securities if security.pk not in rows]:
+        raise Refusal(
+            "missing_price",
+            _("There is no price for %(series)s on %(date)s. An administrator can add it."),
+            missing=MissingRow("price", {"security": unpriced[0].pk, "date": on}),
+            series=", ".join(map(str, unpriced)),
+            date=formats.day(on),
+        )
+    return {security.series: rows[security.pk] for security in securities}
+
+
+def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
+    earlier = Price.objects.filter(security=OuterRef("pk"), date__lte=on).order_by("-date")
+    wanted = Security.objects.filter(pk__in=set(security_ids))
+    ids = wanted.annotate(latest=Subquery(earlier.values("pk")[:1])).values("latest")
+    return {row.security_id: row for row in Price.objects.filter(pk__in=ids)}
+
+
+def fx_rate(currency: str, *, on: date) -> Decimal:
+    """That very day's selling rate."""
+    if row := FxRate.objects.filter(currency=currency, date=on).first():
+        return row.selling_rate
+    raise Refusal(
+        "missing_fx_rate",
+        _("There is no %(currency)s selling rate for %(date)s. An administrator can add it."),
+        missing=MissingRow("fxrate", {"currency": currency, "date": on}),
+        currency=currency,
+        date=formats.day(on),
+    )
+
+
+def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
+    return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
+
+
+class Haircuts:
+    """A facility's haircuts in force on a day, read once."""
+
+    def __init__(self, facility: Facility, *, on: date) -> None:
+        self._facility, self._on = facility, on
+        self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
+
+    def find(self, security: Security) -> Decimal | None:
+        matching = [
+            row
+            for row in self._rows
+            if (row.security_id == security.pk or row.kind == security.kind)
+            and is_in_band(
+                security.maturity_date,
+                trade_date=self._on,
+                over_years=row.over_years,
+                up_to_years=row.up_to_years,
+            )
+        ]
+        best = max(matching, key=lambda row: (bool(row.security_id), row.date), default=None)
+        return best.haircut if best else None
+
+    def require(self, security: Security) -> Decimal:
+        if (haircut := self.find(security)) is not None:
+            return haircut
+        initial = {"facility": self._facility.pk, "kind": security.kind, "date": self._on}
+        raise Refusal(
+            "missing_haircut",
+            _("%(facility)s has no haircut for %(series)s. An administrator can add it."),
+            missing=MissingRow("haircut", initial),
+            facility=self._facility,
+            series=security,
+        )

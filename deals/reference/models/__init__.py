@@ -1,0 +1,28 @@
+from deals.reference.models.banks import Bank, BankKind
+from deals.reference.models.base import TableRow
+from deals.reference.models.desk_settings import DeskSettings
+from deals.reference.models.facilities import Facility, FacilityTerms, OpenTo, RateBasis
+from deals.reference.models.haircuts import Haircut
+from deals.reference.models.holidays import CalendarName, Holiday
+from deals.reference.models.rates import FacilityRate, FxRate, PolicyRate, Price
+from deals.reference.models.securities import Security, SecurityKind
+
+__all__ = [
+    "Bank",
+    "BankKind",
+    "CalendarName",
+    "DeskSettings",
+    "Facility",
+    "FacilityRate",
+    "FacilityTerms",
+    "FxRate",
+    "Haircut",
+    "Holiday",
+    "OpenTo",
+    "PolicyRate",
+    "Price",
+    "RateBasis",
+    "Security",
+    "SecurityKind",
+    "TableRow",
+]

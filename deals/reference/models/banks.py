@@ -1,0 +1,44 @@
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from deals.reference.models.base import TableRow
+
+
+class BankKind(models.TextChoices):
+    CONVENTIONAL = "conventional", _("Conventional")
+    SHARIA = "sharia", _("Sharia")
+
+
+class Bank(TableRow):
+    code = models.CharField(
+        _("code"),
+        max_length=16,
+        unique=True,
+        validators=[
+            RegexValidator(r"\A[A-Z0-9][A-Z0-9_-]*\Z", _("Use letters, digits, - and _ only."))
+        ],
+        help_text=_("Used in addresses and files. It cannot be changed later."),
+    )
+    name = models.CharField(_("name"), max_length=140)
+    kind = models.CharField(
+        _("kind"),
+        max_length=12,
+        choices=BankKind,
+        help_text=_("A conventional bank's sharia unit counts as a sharia bank of its own."),
+    )
+    accd = models.BooleanField(
+        _("ACCD"), default=False, help_text=_("An appointed cross-currency dealer.")
+    )
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("bank")
+        verbose_name_plural = _("banks")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def tidy(self) -> None:
+        self.code = self.code.strip().upper()
+        self.name = " ".join(self.name.split())

@@ -1,0 +1,33 @@
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+
+class TableRow(models.Model):
+    """A row that keeps who changed what."""
+
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        """Check each field and then, if all are sound, the rules between them."""
+        self.tidy()
+        super().clean_fields(exclude)
+        fields = self._meta.concrete_fields
+        required = [field for field in fields if not field.blank and not field.primary_key]
+        complete = all(getattr(self, field.attname) not in (None, "", []) for field in required)
+        if complete and (problems := self.problems()):
+            shown = {name if name not in (exclude or ()) else "__all__": text
+                     for name, text in problems.items()}  # fmt: skip
+            raise ValidationError(shown)
+
+    def tidy(self) -> None:
+        """Bring typed values to their one spelling."""
+
+    def problems(self) -> dict[str, str]:
+        """What is wrong between the fields, by the field to correct."""
+        return {}

@@ -1,0 +1,52 @@
+from decimal import Decimal
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from deals.core.fields import MoneyField
+from deals.core.validators import within_amount_limit
+from deals.reference.models.base import TableRow
+
+ONLY_ID = 1
+
+
+class DeskSettings(TableRow):
+    name = models.CharField(
+        _("desk's name"),
+        max_length=100,
+        default="Repodesk",
+        help_text=_("Heads every confirmation and statement."),
+    )
+    approval_threshold = MoneyField(
+        _("approval threshold"),
+        default=Decimal(100_000_000_000),
+        validators=[within_amount_limit],
+        help_text=_(
+            "An action worth this many rupiah or more waits for a supervisor. 0 means every action."
+        ),
+    )
+    failures_to_suspend = models.PositiveSmallIntegerField(
+        _("failures that suspend a bank"),
+        default=3,
+        validators=[MinValueValidator(1), MaxValueValidator(100)],
+        help_text=_("Counted over six months and all facilities."),
+    )
+    requires_totp = models.BooleanField(
+        _("everyone must use an authenticator app"),
+        default=False,
+        help_text=_("Whoever has none sets one up before going on."),
+    )
+    is_sample = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        verbose_name = _("desk settings")
+        verbose_name_plural = _("desk settings")
+        constraints = [models.CheckConstraint(condition=models.Q(id=ONLY_ID), name="one_desk")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def load(cls) -> "DeskSettings":
+        return cls.objects.filter(pk=ONLY_ID).first() or cls(pk=ONLY_ID)

@@ -1,0 +1,122 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calculations.money import IDR, MYR
+from deals.core.fields import RateField
+from deals.core.validators import Plausible, plausible_date, read_tenor
+from deals.reference.models.base import TableRow
+from deals.reference.models.facilities import Facility
+from deals.reference.models.securities import Security
+
+PLAUSIBLE_RINGGIT_RATE = Plausible("500", "20000")
+
+
+class PolicyRate(TableRow):
+    date = models.DateField(_("in force from"), unique=True, validators=[plausible_date])
+    rate = RateField(_("rate"), validators=[Plausible("1", "50")], help_text=_("Percent a year."))
+
+    class Meta:
+        ordering = ["-date"]
+        verbose_name = _("policy rate")
+        verbose_name_plural = _("policy rates")
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+
+class FacilityRate(TableRow):
+    date = models.DateField(_("in force from"), validators=[plausible_date])
+    facility = models.ForeignKey(
+        Facility, models.PROTECT, verbose_name=_("facility"), related_name="rates"
+    )
+    tenor = models.CharField(_("tenor"), max_length=12, help_text=_("Such as 7D or 1M."))
+    rate = RateField(
+        _("rate"), validators=[Plausible("0.25", "50")], help_text=_("Percent a year.")
+    )
+
+    class Meta:
+        ordering = ["-date", "facility", "tenor"]
+        verbose_name = _("facility rate")
+        verbose_name_plural = _("facility rates")
+        unique_together = [("facility", "tenor", "date")]
+
+    def __str__(self) -> str:
+        return f"{self.facility.code} {self.tenor} {self.date}"
+
+    def problems(self) -> dict[str, str]:
+        try:
+            self.tenor = str(read_tenor(self.tenor))
+        except ValidationError as error:
+            return {"tenor": error.messages[0]}
+        return {}
+
+
+class Price(TableRow):
+    date = models.DateField(_("date"), db_index=True, validators=[plausible_date])
+    security = models.ForeignKey(
+        Security, models.PROTECT, verbose_name=_("series"), related_name="prices", db_index=False
+    )
+    price = RateField(
+        _("price"), validators=[Plausible("10", "200")], help_text=_("Percent of the nominal.")
+    )
+    accrued_per_unit = RateField(
+        _("accrued per unit"),
+        null=True,
+        blank=True,
+        validators=[Plausible("0", "300000")],
+        help_text=_("Rupiah on Rp1,000,000, as quoted for the day. It replaces the calculation."),
+    )
+
+    class Meta:
+        ordering = ["-date", "security_id"]
+        verbose_name = _("price")
+        verbose_name_plural = _("prices")
+        unique_together = [("security", "date")]
+
+    def __str__(self) -> str:
+        return f"{self.security} {self.date}"
+
+    def problems(self) -> dict[str, str]:
+        if self.accrued_per_unit and self.security.is_bill:
+            return {"accrued_per_unit": gettext("A bill accrues nothing.")}
+        return {}
+
+
+class FxRate(TableRow):
+    date = models.DateField(_("date"), validators=[plausible_date])
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        default=MYR,
+        validators=[RegexValidator(r"\A[A-Z]{3}\Z", _("Use a three-letter code, such as MYR."))],
+    )
+    selling_rate = RateField(
+        _("selling rate"),
+        validators=[Plausible("0.01", "1000000")],
+        help_text=_("Rupiah for one unit."),
+    )
+
+    class Meta:
+        ordering = ["-date", "currency"]
+        verbose_name = _("exchange rate")
+        verbose_name_plural = _("exchange rates")
+        unique_together = [("currency", "date")]
+
+    def __str__(self) -> str:
+        return f"{self.currency} {self.date}"
+
+    def tidy(self) -> None:
+        self.currency = self.currency.strip().upper()
+
+    def problems(self) -> dict[str, str]:
+        if self.currency == IDR:
+            return {"currency": gettext("Name the currency that the rupiah buys.")}
+        try:
+            if self.currency == MYR:
+                PLAUSIBLE_RINGGIT_RATE(self.selling_rate)
+        except ValidationError as error:
+            return {"selling_rate": error.messages[0]}
+        return {}

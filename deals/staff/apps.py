@@ -1,0 +1,18 @@
+from django.apps import AppConfig
+from django.contrib.auth import signals as auth_signals
+from django.utils.translation import gettext_lazy as _
+from simple_history.signals import post_create_historical_record
+
+
+class StaffConfig(AppConfig):
+    name = "deals.staff"
+    verbose_name = _("People")
+
+    def ready(self) -> None:
+        from deals.staff import audit
+
+        # Django's sign-in and the table history offer no other hook than these signals.
+        auth_signals.user_logged_in.connect(audit.record_sign_in)
+        auth_signals.user_logged_out.connect(audit.record_sign_out)
+        auth_signals.user_login_failed.connect(audit.record_failed_sign_in)
+        post_create_historical_record.connect(audit.record_table_edit)

@@ -1,0 +1,113 @@
+"""Writing the audit trail."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from deals.staff.models import AuditKind, AuditRecord, User
+
+Change = tuple[str, str, str]
+"""A field's name, its value before and its value after."""
+
+
+class AuditAction(models.TextChoices):
+    """What can be done besides a desk action."""
+
+    ADDED = "added", _("Added")
+    CHANGED = "changed", _("Changed")
+    DELETED = "deleted", _("Deleted")
+    IMPORTED = "imported", _("Imported")
+    REQUESTED = "requested", _("Approval requested")
+    APPROVED = "approved", _("Approved")
+    REJECTED = "rejected", _("Rejected")
+    TAKEN_BACK = "taken-back", _("Taken back")
+    REVIEWED = "reviewed", _("Reviewed")
+    FLAGGED = "flagged", _("Flagged")
+    SIGNED_IN = "signed-in", _("Signed in")
+    SIGNED_OUT = "signed-out", _("Signed out")
+    SIGN_IN_FAILED = "sign-in-failed", _("Sign-in failed")
+    PASSWORD_CHANGED = "password-changed", _("Password changed")
+    UNLOCKED = "unlocked", _("Unlocked")
+    TOKEN_ISSUED = "token-issued", _("API token issued")
+    TOKEN_REVOKED = "token-revoked", _("API token revoked")
+    AUTHENTICATOR_ADDED = "authenticator-added", _("Authenticator added")
+    AUTHENTICATOR_REMOVED = "authenticator-removed", _("Authenticator removed")
+
+
+def record(
+    kind: AuditKind,
+    action: str,
+    *,
+    actor: User | None,
+    subject: object = "",
+    deal_number: int | None = None,
+    table: str = "",
+    changes: Iterable[Change] = (),
+    note: str = "",
+) -> None:
+    AuditRecord.objects.create(
+        kind=kind,
+        action=action,
+        actor=actor,
+        subject=str(subject)[:200],
+        deal_number=deal_number,
+        table=table,
+        changes=list(changes),
+        note=note,
+    )
+
+
+def record_sign_in(*, user: User, **_signal: Any) -> None:
+    record(AuditKind.ACCESS, AuditAction.SIGNED_IN, actor=user, subject=user)
+
+
+def record_sign_out(*, user: User | None, **_signal: Any) -> None:
+    if user:
+        record(AuditKind.ACCESS, AuditAction.SIGNED_OUT, actor=user, subject=user)
+
+
+def record_failed_sign_in(*, credentials: dict[str, Any], **_signal: Any) -> None:
+    # An unknown name is left out: it is often a password typed into the wrong box.
+    user = User.objects.filter(username=credentials.get("username", "")).first()
+    record(AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=user or "")
+
+
+def record_table_edit(*, instance: models.Model, history_instance: Any, **_signal: Any) -> None:
+    action, before, after = AuditAction.CHANGED, None, history_instance
+    if history_instance.history_type == "+":
+        action = AuditAction.ADDED
+    elif history_instance.history_type == "-":
+        action, before, after = AuditAction.DELETED, history_instance, None
+    else:
+        before = history_instance.prev_record
+    if changes := row_changes(history_instance.tracked_fields, before, after):
+        record(
+            AuditKind.TABLE,
+            action,
+            actor=history_instance.history_user,
+            subject=instance,
+            table=instance._meta.label_lower,
+            changes=changes,
+            note=history_instance.history_change_reason or "",
+        )
+
+
+def row_changes(fields: Iterable[Any], before: object, after: object) -> list[Change]:
+    pairs = (
+        (field.name, _as_text(before, field.name), _as_text(after, field.name))
+        for field in fields
+        if not field.primary_key
+    )
+    return [(name, old, new) for name, old, new in pairs if old != new]
+
+
+def _as_text(row: object, name: str) -> str:
+    value = getattr(row, name, None)
+    if isinstance(value, Decimal):
+        return f"{value.normalize():f}"
+    if isinstance(value, list):
+        return ", ".join(value)
+    return "" if value is None else str(value)

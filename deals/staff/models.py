@@ -1,0 +1,118 @@
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from deals.core.guards import Guarded
+
+
+class Role(models.TextChoices):
+    OPERATOR = "operator", _("Operator")
+    SUPERVISOR = "supervisor", _("Supervisor")
+    ADMIN = "admin", _("Administrator")
+
+
+ROLE_FIELDS = {
+    Role.OPERATOR: "is_operator",
+    Role.SUPERVISOR: "is_supervisor",
+    Role.ADMIN: "is_staff",
+}
+
+
+class User(AbstractUser):
+    """Roles alone decide what a user may do. Being a superuser adds nothing."""
+
+    is_operator = models.BooleanField(
+        _("operator"), default=False, help_text=_("Books and settles deals, and funds accounts.")
+    )
+    is_supervisor = models.BooleanField(
+        _("supervisor"), default=False, help_text=_("Approves, reviews and closes the day.")
+    )
+    is_staff = models.BooleanField(
+        _("administrator"), default=False, help_text=_("Keeps the tables and the users.")
+    )
+    groups = None  # type: ignore[assignment]
+    user_permissions = None  # type: ignore[assignment]
+    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+
+    class Meta:
+        ordering = ["username"]
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # Signing in edits nothing that the history keeps.
+        if set(kwargs.get("update_fields") or ["all"]) <= {"last_login", "password"}:
+            self.skip_history_when_saving = True
+        try:
+            super().save(*args, **kwargs)
+        finally:
+            self.__dict__.pop("skip_history_when_saving", None)
+
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in Role if self.has_role(role)]
+
+    def has_role(self, role: Role) -> bool:
+        return self.is_active and getattr(self, ROLE_FIELDS[role])
+
+    def has_perm(self, perm: str, obj: Any = None) -> bool:
+        return self.has_role(Role.ADMIN)
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.has_role(Role.ADMIN)
+
+
+class Token(models.Model):
+    """A key to the HTTP API. Only its hash is kept."""
+
+    user = models.ForeignKey(User, models.PROTECT, verbose_name=_("user"), related_name="tokens")
+    prefix = models.CharField(_("begins with"), max_length=12)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(_("created"), default=timezone.now)
+    revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("API token")
+        verbose_name_plural = _("API tokens")
+
+    def __str__(self) -> str:
+        return f"{self.prefix}…"
+
+
+class AuditKind(models.TextChoices):
+    DEAL = "deal", _("Deals")
+    TRANSFER = "transfer", _("Deposits and withdrawals")
+    APPROVAL = "approval", _("Approvals")
+    REVIEW = "review", _("Reviews")
+    CLOSE = "close", _("Closes")
+    ACCESS = "access", _("Sign-ins and access")
+    TABLE = "table", _("Table edits")
+
+
+class AuditRecord(Guarded):
+    at = models.DateTimeField(_("when"), default=timezone.now)
+    actor = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("who"), null=True, related_name="+"
+    )
+    kind = models.CharField(_("kind"), max_length=10, choices=AuditKind)
+    action = models.CharField(_("action"), max_length=30)
+    table = models.CharField(_("table"), max_length=40, blank=True)
+    subject = models.CharField(_("subject"), max_length=200, blank=True)
+    deal_number = models.BigIntegerField(_("deal"), null=True)
+    changes = models.JSONField(_("changes"), default=list)
+    """Each is [field, before, after]."""
+    note = models.TextField(_("note"), blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["at", "id"], name="audit_by_time"),
+            models.Index(fields=["deal_number"], name="audit_by_deal"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.action} {self.subject}"
