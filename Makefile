@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test test-postgres lint
+
+demo: .venv/product-installed
+	$(BIN)/repodesk demo $(ARGS)
+
+test: .venv/tools-installed
+	$(BIN)/pytest -n auto $(ARGS)
+
+test-postgres: .venv/tools-installed
+	$(BIN)/python -m tests.postgres $(BIN)/pytest -n auto $(ARGS)
+
+lint: export REPODESK_DATA_DIR = build/lint
+lint: .venv/tools-installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/product-installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv ..."
+	@$(INSTALL) -e .
+	@touch $@
+
+.venv/tools-installed: .venv/product-installed
+	@echo "Installing the test tools into .venv ..."
+	@$(INSTALL) -e '.[test,lint]'
+	@touch $@

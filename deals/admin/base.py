@@ -1,0 +1,59 @@
+"""What every table's admin page shares."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import admin
+from django.db import models, transaction
+from django.http import HttpRequest
+from django.utils.html import format_html
+from simple_history.admin import SimpleHistoryAdmin
+
+from deals.core.form_fields import DayField
+from deals.ledger import locks
+
+
+class TableAdmin(SimpleHistoryAdmin):
+    fixed_fields: tuple[str, ...] = ()
+    """Names that addresses, files and the ledger rely on: set once, never edited."""
+
+    formfield_overrides = {models.DateField: {"form_class": DayField}}
+    show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
+    save_as_continue = False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return self.fixed_fields if obj else ()
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if request.method != "POST":
+            return super().changeform_view(request, *args, **kwargs)
+        with transaction.atomic():
+            # Two administrators cannot both pass the checks for duplicates and overlaps.
+            locks.lock_desk()
+            return super().changeform_view(request, *args, **kwargs)
+
+
+class ReadOnly:
+    """For everyone, superusers included."""
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> Any:
+    """A list column for a number: formatted by `show`, aligned right and sortable."""
+    field: Any = model._meta.get_field(name)
+
+    @admin.display(description=field.verbose_name, ordering=name)
+    def number(row: models.Model) -> str:
+        value = getattr(row, name)
+        return format_html('<span class="figure">{}</span>', "" if value is None else show(value))
+
+    return number

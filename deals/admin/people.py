@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from simple_history.admin import SimpleHistoryAdmin
+
+from deals.admin.base import ReadOnly
+from deals.admin.site import site
+from deals.staff import audit
+from deals.staff.audit import AuditAction
+from deals.staff.models import ROLE_FIELDS, AuditKind, Token, User
+from deals.staff.tokens import revoke_token
+
+ROLES = list(ROLE_FIELDS.values())
+
+
+@admin.register(User, site=site)
+class UserAdmin(SimpleHistoryAdmin, DjangoUserAdmin[User]):
+    list_display = ["username", "first_name", "last_name", *ROLES, "is_active", "last_login"]
+    list_filter = [*ROLES, "is_active"]
+    filter_horizontal = ()
+    fieldsets = [
+        (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
+        (_("Roles"), {"fields": [*ROLES, "is_active"]}),
+    ]
+    add_fieldsets = [
+        (None, {"fields": ["username", "password1", "password2"]}),
+        (_("Roles"), {"fields": ROLES}),
+    ]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        # The records must keep saying who did what. A leaver is made inactive.
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if obj is None:
+            return []
+        # Administrators cannot lock themselves out, so the desk always has one.
+        return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
+
+    def log_change(self, request: Any, obj: User, message: Any) -> Any:
+        if request.resolver_match.url_name == "auth_user_password_change":
+            action = AuditAction.PASSWORD_CHANGED
+            audit.record(AuditKind.ACCESS, action, actor=request.user, subject=obj)
+        return super().log_change(request, obj, message)
+
+
+@admin.register(Token, site=site)
+class TokenAdmin(ReadOnly, admin.ModelAdmin[Token]):
+    list_display = ["prefix", "user", "created_at", "revoked_at"]
+    search_fields = ["prefix", "user__username"]
+    actions = ["revoke"]
+
+    @admin.action(description=_("Revoke the selected tokens"))
+    def revoke(self, request: Any, tokens: QuerySet[Token]) -> None:
+        for token in tokens:
+            revoke_token(token, by=request.user)
+        self.message_user(request, _("The tokens no longer work."))

@@ -1,0 +1,30 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+APP_ORDER = ["reference", "staff", "deals", "ledger"]
+
+
+class DeskAdminSite(admin.AdminSite):
+    site_header = site_title = "Repodesk"
+    index_title = _("Tables and users")
+    final_catch_all_view = False
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        # One way in, so that no check at sign-in can be walked around.
+        return redirect_to_login(reverse("admin:index"))
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("password")
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        apps = super().get_app_list(request, app_label)
+        return sorted(apps, key=lambda app: APP_ORDER.index(app["app_label"]))
+
+
+site = DeskAdminSite()

@@ -1,0 +1,194 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from calculations.securities import canonical_series
+from deals.admin.base import TableAdmin, figure
+from deals.admin.site import site
+from deals.core import formats
+from deals.core.form_fields import TenorField
+from deals.reference.models import (
+    Bank,
+    DeskSettings,
+    Facility,
+    FacilityRate,
+    FacilityTerms,
+    FxRate,
+    Haircut,
+    Holiday,
+    PolicyRate,
+    Price,
+    Security,
+    SecurityKind,
+)
+
+
+class FindsAnySpelling(TableAdmin):
+    """A search for FR80 finds FR0080."""
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        series = canonical_series(search_term)
+        if Security.objects.filter(series=series).exists():
+            search_term = series
+        return super().get_search_results(request, queryset, search_term)
+
+
+@admin.register(Bank, site=site)
+class BankAdmin(TableAdmin):
+    list_display = ["code", "name", "kind", "accd"]
+    list_filter = ["kind", "accd"]
+    search_fields = ["code", "name"]
+    fixed_fields = ("code",)
+    fields = ["code", "name", "kind", "accd"]
+
+
+@admin.register(Security, site=site)
+class SecurityAdmin(FindsAnySpelling):
+    list_display = [
+        "series",
+        "kind",
+        figure(Security, "coupon", formats.percent),
+        "maturity_date",
+        "isin",
+    ]
+    list_filter = ["kind"]
+    search_fields = ["series", "isin"]
+    fixed_fields = ("series",)
+    fields = [field.name for field in Security._meta.fields if not field.primary_key]
+
+
+@admin.register(Facility, site=site)
+class FacilityAdmin(TableAdmin):
+    list_display = ["code", "name"]
+    search_fields = ["code", "name"]
+    fixed_fields = ("code",)
+    fields = ["code", "name"]
+
+
+class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
+    security_kinds = forms.MultipleChoiceField(
+        label=_("Eligible securities"),
+        choices=SecurityKind.choices,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    longest_tenor = TenorField(label=_("Longest tenor"), help_text=_("Such as 14D or 6M."))
+
+
+@admin.register(FacilityTerms, site=site)
+class FacilityTermsAdmin(TableAdmin):
+    form = FacilityTermsForm
+    list_display = ["facility", "date", "currency", "open_to", "longest_tenor", "rate_basis"]
+    list_filter = ["facility"]
+    search_fields = ["facility__code", "facility__name"]
+    save_as = True
+    fieldsets = [
+        (
+            None,
+            {
+                "fields": ["facility", "date", "currency"],
+                "description": _(
+                    "To change terms from a date onwards, set that date and choose “Save as new”. "
+                    "A deal keeps the terms of its trade date."
+                ),
+            },
+        ),
+        (
+            _("Eligibility"),
+            {"fields": ["open_to", "security_kinds", "life_left_days", "bill_life_left_days"]},
+        ),
+        (_("Dates"), {"fields": ["value_lag_days", "longest_tenor", "other_calendar"]}),
+        (_("Fee"), {"fields": ["rate_basis", "margin", "accrual", "fee_base", "year_days"]}),
+        (
+            _("Outright sale"),
+            {"fields": ["sale_price_rule", "sale_includes_accrued", "charges_price_fall"]},
+        ),
+        (
+            _("Penalty"),
+            {
+                "fields": [
+                    "penalty_base",
+                    "penalty_rate",
+                    "penalty_minimum",
+                    "penalty_maximum",
+                    "penalty_netted",
+                ]
+            },
+        ),
+    ]
+
+
+@admin.register(PolicyRate, site=site)
+class PolicyRateAdmin(TableAdmin):
+    list_display = ["date", figure(PolicyRate, "rate", formats.percent)]
+    date_hierarchy = "date"
+    search_fields = ["date"]
+
+
+@admin.register(FacilityRate, site=site)
+class FacilityRateAdmin(TableAdmin):
+    list_display = ["date", "facility", "tenor", figure(FacilityRate, "rate", formats.percent)]
+    list_filter = ["facility", "tenor"]
+    date_hierarchy = "date"
+    search_fields = ["date", "facility__code", "tenor"]
+
+
+@admin.register(Price, site=site)
+class PriceAdmin(FindsAnySpelling):
+    list_display = [
+        "date",
+        "security",
+        figure(Price, "price", formats.percent),
+        figure(Price, "accrued_per_unit", formats.number),
+    ]
+    list_filter = ["security__kind"]
+    date_hierarchy = "date"
+    search_fields = ["date", "security__series"]
+
+
+@admin.register(FxRate, site=site)
+class FxRateAdmin(TableAdmin):
+    list_display = ["date", "currency", figure(FxRate, "selling_rate", formats.money)]
+    list_filter = ["currency"]
+    date_hierarchy = "date"
+    search_fields = ["date", "currency"]
+
+
+@admin.register(Haircut, site=site)
+class HaircutAdmin(FindsAnySpelling):
+    list_display = [
+        "date",
+        "facility",
+        "kind",
+        "security",
+        "over_years",
+        "up_to_years",
+        figure(Haircut, "haircut", formats.percent),
+    ]
+    list_filter = ["facility", "kind"]
+    list_select_related = ["facility", "security"]
+    search_fields = ["date", "facility__code", "kind", "security__series"]
+    save_as = True
+
+
+@admin.register(Holiday, site=site)
+class HolidayAdmin(TableAdmin):
+    list_display = ["date", "name", "calendar"]
+    list_filter = ["calendar"]
+    date_hierarchy = "date"
+    search_fields = ["date", "name"]
+
+
+@admin.register(DeskSettings, site=site)
+class DeskSettingsAdmin(TableAdmin):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("admin:reference_desksettings_change", DeskSettings.load().pk)

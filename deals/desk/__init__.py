@@ -1,0 +1,34 @@
+"""Everything that writes.
+
+An instruction says what is wanted. `plan` works it out and writes nothing. `commit` plans it
+again under the bank's lock and records it, or sets it aside for a supervisor.
+"""
+
+from deals.desk.approvals import approve, reject, take_back
+from deals.desk.closing import close_day
+from deals.desk.committing import commit
+from deals.desk.instructions import Instruction, Lot, Proposal, Reversal, Transfer, Transition
+from deals.desk.planning import plan
+from deals.desk.plans import Plan
+from deals.desk.reviews import review
+from deals.desk.settling import settle_everything_due
+from deals.desk.setup import set_up_desk
+
+__all__ = [
+    "Instruction",
+    "Lot",
+    "Plan",
+    "Proposal",
+    "Reversal",
+    "Transfer",
+    "Transition",
+    "approve",
+    "close_day",
+    "commit",
+    "plan",
+    "reject",
+    "review",
+    "set_up_desk",
+    "settle_everything_due",
+    "take_back",
+]

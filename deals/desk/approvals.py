@@ -1,0 +1,93 @@
+"""Four eyes: deciding a request that waits."""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.desk.instructions import require_reason, stored_instruction
+from deals.desk.planning import plan_for
+from deals.desk.plans import Plan, digest_of
+from deals.desk.recording import record
+from deals.desk.requests import Request, require_role
+from deals.ledger import locks
+from deals.ledger.days import business_date
+from deals.models import Approval, ApprovalStatus
+from deals.staff import audit
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditKind, Role, User
+
+
+def approve(approval: Approval, *, by: User, key: str | None = None) -> Approval:
+    """Commit the request, if its figures are still those that its maker saw."""
+    _require_other_supervisor(approval, by)
+    return _decide(approval, ApprovalStatus.APPROVED, by=by, key=key)
+
+
+def reject(approval: Approval, *, by: User, reason: str, key: str | None = None) -> Approval:
+    _require_other_supervisor(approval, by)
+    require_reason(reason)
+    return _decide(approval, ApprovalStatus.REJECTED, by=by, key=key, reason=reason)
+
+
+def take_back(approval: Approval, *, by: User, key: str | None = None) -> Approval:
+    if by.pk != approval.maker_id:
+        message = _("Only %(maker)s can take this request back. A supervisor can reject it.")
+        raise Refusal("not_the_maker", message, maker=approval.maker)
+    return _decide(approval, ApprovalStatus.TAKEN_BACK, by=by, key=key)
+
+
+def replan(approval: Approval) -> Plan:
+    """The request's plan as things stand, refused if that is not what its maker saw."""
+    instruction = stored_instruction(approval.instruction)
+    plan = plan_for(approval.bank, instruction, on=business_date(), approving=approval)
+    if plan.digest != digest_of(approval.preview):
+        message = _(
+            "The figures have changed since %(maker)s saw them. "
+            "Reject the request, or have it taken back and made again."
+        )
+        raise Refusal("figures_changed", message, maker=approval.maker)
+    return plan
+
+
+def _require_other_supervisor(approval: Approval, user: User) -> None:
+    require_role(user, Role.SUPERVISOR)
+    if user.pk == approval.maker_id:
+        message = _("You made this request, so another supervisor must decide it.")
+        raise Refusal("own_request", message)
+
+
+@transaction.atomic
+def _decide(
+    approval: Approval, status: ApprovalStatus, *, by: User, key: str | None, reason: str = ""
+) -> Approval:
+    request = Request(by, key, [status, approval.pk, reason])
+    locks.lock_book(approval.bank_id)
+    approval = Approval.objects.select_related("bank", "maker").get(pk=approval.pk)
+    if request.earlier_receipt():
+        return approval
+    if not approval.is_waiting:
+        raise Refusal(
+            "already_decided",
+            _("Request %(request)s is already decided: %(status)s, by %(user)s."),
+            request=approval,
+            status=approval.get_status_display(),
+            user=approval.decided_by,
+        )
+    if status == ApprovalStatus.APPROVED:
+        approval.event = record(replan(approval), actor=approval.maker, approver=by)
+        approval.deal_id = approval.event.deal_id
+    approval.status, approval.reason = status, reason
+    approval.decided_by, approval.decided_at = by, timezone.now()
+    approval.save(update_fields=["event", "deal", "status", "reason", "decided_by", "decided_at"])
+    audit.record(
+        AuditKind.APPROVAL,
+        AuditAction[status.name],
+        actor=by,
+        subject=f"{approval} {approval.bank.code}",
+        deal_number=approval.deal_id,
+        changes=[("status", ApprovalStatus.WAITING, status)],
+        note=reason,
+    )
+    request.keep_receipt(approval=approval)
+    return approval

@@ -1,0 +1,115 @@
+"""Closing the business day and opening another."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from calculations.accrual import coupon_payment
+from calculations.quotes import amount_figures
+from deals.core import formats
+from deals.core.clock import jakarta_date
+from deals.core.refusal import Refusal
+from deals.core.validators import plausible_date
+from deals.desk import entries, pricing
+from deals.desk.instructions import checked
+from deals.desk.plans import Plan
+from deals.desk.recording import record
+from deals.desk.requests import Request, require_role
+from deals.ledger import locks
+from deals.ledger.days import business_date, open_day
+from deals.models import Action, Event
+from deals.queries.agenda import Agenda, CouponDue
+from deals.staff import audit
+from deals.staff.models import AuditKind, Role, User
+
+
+@transaction.atomic
+def close_day(
+    *,
+    by: User,
+    to: date | None = None,
+    ahead_of_clock: bool = False,
+    key: str | None = None,
+    closing: date | None = None,
+) -> Event:
+    """Move to the next business day, or to `to`, paying the coupons on the way.
+
+    `closing` is the day that the user believes to be open; if another is, nothing is done.
+    """
+    require_role(by, Role.SUPERVISOR)
+    request = Request(by, key, [Action.CLOSE_DAY, to, ahead_of_clock, closing])
+    locks.lock_desk()
+    if (receipt := request.earlier_receipt()) and receipt.event:
+        return receipt.event
+    today = business_date()
+    if closing and closing != today:
+        message = _("%(closed)s is already closed. The business date is %(date)s.")
+        raise Refusal("day_closed", message, closed=formats.day(closing), date=formats.day(today))
+    agenda = Agenda(on=today)
+    to = to or agenda.next_business_day
+    _check_nothing_is_open(agenda)
+    _check_target(agenda, to, ahead_of_clock=ahead_of_clock)
+    event = Event.objects.create(
+        action=Action.CLOSE_DAY, date=today, actor=by, inputs={"to": to.isoformat()}
+    )
+    change = ("business_date", today.isoformat(), to.isoformat())
+    audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
+    coupons = agenda.coupons(until=to)
+    for day in sorted({to, *(coupon.pay_date for coupon in coupons)}):
+        open_day(day, by=by)
+        for coupon in coupons:
+            if coupon.pay_date == day:
+                record(_plan_coupon(coupon), actor=by)
+    request.keep_receipt(event=event)
+    return event
+
+
+def _check_nothing_is_open(agenda: Agenda) -> None:
+    if due := agenda.due:
+        message = _("Legs are still due today: %(deals)s. Settle each one or end its deal.")
+        raise Refusal("legs_due", message, deals=_some([leg.deal for leg in due]))
+    if waiting := agenda.approvals:
+        message = _("Requests are still waiting: %(requests)s. Approve or reject each one.")
+        raise Refusal("approvals_waiting", message, requests=_some(list(waiting)))
+
+
+def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
+    checked(plausible_date, to)
+    if to <= agenda.on:
+        message = _("The next day must be after %(date)s.")
+        raise Refusal("not_a_later_day", message, date=formats.day(agenda.on))
+    if (business_day := agenda.calendars.jakarta.roll_forward(to)) != to:
+        message = _("%(date)s is not a business day. The next one is %(next)s.")
+        raise Refusal("closed_day", message, date=formats.day(to), next=formats.day(business_day))
+    if (leg := agenda.next_leg) and leg.due_date < to:
+        message = _("%(deal)s has a leg due on %(date)s. Close to that date at the latest.")
+        raise Refusal("past_a_leg", message, deal=leg.deal, date=formats.day(leg.due_date))
+    if to > jakarta_date() and not ahead_of_clock:
+        raise Refusal(
+            "ahead_of_clock",
+            _("%(date)s is after the real date in Jakarta, %(real)s. Confirm that you mean it."),
+            date=formats.day(to),
+            real=formats.day(jakarta_date()),
+        )
+
+
+def _plan_coupon(coupon: CouponDue) -> Plan:
+    pledge = coupon.pledge
+    working = coupon_payment(pledge.security, pledge.nominal, coupon_date=coupon.coupon_date)
+    plan = Plan(coupon.deal.bank, on=coupon.pay_date)
+    plan.enter(entries.coupon(working[-1].amount))
+    plan.conclude(
+        Action.COUPON,
+        deal=coupon.deal,
+        inputs=pricing.as_inputs(
+            {"series": pledge.security.series, "coupon_date": coupon.coupon_date}
+        ),
+        figures=amount_figures(coupon=working[-1].amount),
+        working=working,
+    )
+    return plan
+
+
+def _some(items: list[object], most: int = 10) -> str:
+    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

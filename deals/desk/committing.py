@@ -1,0 +1,82 @@
+"""Carrying out an operator's instruction: one transaction, one lock, one answer for each key."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.desk.instructions import Instruction
+from deals.desk.planning import bank_of, plan_for
+from deals.desk.plans import Plan
+from deals.desk.recording import record
+from deals.desk.requests import Request, require_role
+from deals.ledger import locks
+from deals.ledger.days import business_date
+from deals.models import Approval, Event, Receipt
+from deals.staff import audit
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditKind, Role, User
+
+
+def commit(
+    instruction: Instruction, *, by: User, key: str | None = None, seen: str | None = None
+) -> Event | Approval:
+    """Do it and return its event, or return the approval that it now waits for.
+
+    A repeat of `key` returns the first result. `seen` is the digest of the plan that the user
+    confirmed: if the figures are no longer those, nothing is done.
+    """
+    require_role(by, Role.OPERATOR)
+    bank = bank_of(instruction)
+    request = Request(by, key, instruction.model_dump(mode="json"))
+    with transaction.atomic():
+        locks.lock_book(bank.pk)
+        if receipt := request.earlier_receipt():
+            return _first_result(receipt)
+        plan = plan_for(bank, instruction, on=business_date())
+        if seen is not None and seen != plan.digest:
+            message = _(
+                "Nothing was saved: the figures or the business date changed after you saw them. "
+                "Check the new figures and confirm again."
+            )
+            raise Refusal("figures_changed", message)
+        if plan.needs_approval:
+            approval = _set_aside(plan, instruction, maker=by)
+            request.keep_receipt(approval=approval)
+            return approval
+        event = record(plan, actor=by)
+        request.keep_receipt(event=event)
+        return event
+
+
+def _first_result(receipt: Receipt) -> Event | Approval:
+    approval = receipt.approval
+    if event := receipt.event or (approval and approval.event):
+        return event
+    if approval and approval.is_waiting:
+        return approval
+    message = _("This was request %(request)s, which was not approved. Start a new one.")
+    raise Refusal("request_declined", message, request=approval)
+
+
+def _set_aside(plan: Plan, instruction: Instruction, *, maker: User) -> Approval:
+    act = plan.acts[0]
+    approval = Approval.objects.create(
+        action=act.action,
+        bank=plan.bank,
+        deal_id=act.deal.pk if act.deal else None,
+        worth=plan.worth,
+        maker=maker,
+        date=plan.on,
+        instruction=instruction.model_dump(mode="json"),
+        preview=plan.preview(),
+    )
+    audit.record(
+        AuditKind.APPROVAL,
+        AuditAction.REQUESTED,
+        actor=maker,
+        subject=f"{approval} {plan.bank.code}",
+        deal_number=approval.deal_id,
+        changes=[("status", "", approval.status)],
+        note=act.note,
+    )
+    return approval

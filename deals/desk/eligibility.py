@@ -1,0 +1,92 @@
+"""Who may deal, in what, and for how long."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from calculations import Tenor
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.plans import Plan
+from deals.queries.sanctions import suspension_on
+from deals.reference.models import FacilityTerms, Security, SecurityKind
+
+
+def check_bank(plan: Plan, terms: FacilityTerms) -> None:
+    if not terms.admits(plan.bank):
+        raise Refusal(
+            "bank_not_eligible",
+            _("%(facility)s is open only to %(banks)s. Choose another facility for %(bank)s."),
+            facility=terms.facility,
+            banks=terms.get_open_to_display(),
+            bank=plan.bank,
+        )
+    if suspension := suspension_on(plan.bank, plan.on):
+        raise Refusal(
+            "bank_suspended",
+            _("%(bank)s is suspended up to and including %(date)s. It can deal again after that."),
+            bank=plan.bank,
+            date=formats.day(suspension.last_date),
+        )
+    if plan.arrears:
+        raise Refusal(
+            "bank_in_arrears",
+            _("%(bank)s owes %(arrears)s in arrears. Fund its rupiah giro to clear them first."),
+            bank=plan.bank,
+            arrears=formats.money(plan.arrears),
+        )
+
+
+def settlement_dates(plan: Plan, terms: FacilityTerms, tenor: Tenor) -> tuple[date, date]:
+    """The value date and the maturity date."""
+    calendar = plan.calendars.jakarta_and(terms.other_calendar)
+    value_date = calendar.add_business_days(plan.on, terms.value_lag_days)
+    if not (plan.calendars.jakarta.is_open(plan.on) and calendar.is_open(value_date)):
+        raise Refusal(
+            "closed_day",
+            _("%(date)s is a holiday for %(facility)s. Propose it on the next business day."),
+            date=formats.day(plan.on),
+            facility=terms.facility,
+        )
+    if not tenor.fits(terms.tenor_limit, value_date=value_date):
+        raise Refusal(
+            "tenor_too_long",
+            _("%(facility)s runs for at most %(limit)s. Shorten the tenor."),
+            facility=terms.facility,
+            limit=formats.tenor(terms.longest_tenor),
+        )
+    return value_date, tenor.maturity_date(value_date, calendar)
+
+
+def check_security(
+    plan: Plan, terms: FacilityTerms, security: Security, *, value_date: date, maturity_date: date
+) -> None:
+    if security.kind not in terms.security_kinds:
+        raise Refusal(
+            "security_not_eligible",
+            _("%(facility)s does not take %(series)s (%(kind)s). It takes: %(kinds)s."),
+            facility=terms.facility,
+            series=security,
+            kind=security.get_kind_display(),
+            kinds=", ".join(str(SecurityKind(kind).label) for kind in terms.security_kinds),
+        )
+    if security.issue_date and security.issue_date > value_date:
+        raise Refusal(
+            "security_not_issued",
+            _("%(series)s is not issued until %(date)s. Choose another series."),
+            series=security,
+            date=formats.day(security.issue_date),
+        )
+    days = terms.bill_life_left_days if security.is_bill else terms.life_left_days
+    if security.maturity_date < plan.calendars.jakarta.add_business_days(maturity_date, days):
+        raise Refusal(
+            "security_matures_too_soon",
+            _(
+                "%(series)s matures on %(date)s, but must have %(days)s business days left after "
+                "the repo ends on %(end)s. Choose another series or a shorter tenor."
+            ),
+            series=security,
+            date=formats.day(security.maturity_date),
+            days=days,
+            end=formats.day(maturity_date),
+        )

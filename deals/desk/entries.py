@@ -1,0 +1,130 @@
+"""The ledger entry behind each step. docs/ledger.md shows them as a table."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from calculations import Sale
+from calculations.money import CURRENCIES, IDR, ZERO
+from deals.ledger.chart import AccountKind as Account
+from deals.ledger.chart import EntryKind
+from deals.ledger.drafts import Draft, DraftLine, credit, debit, draft, move
+from deals.ledger.models import Entry
+from deals.models import Deal
+
+Carried = Mapping[str, Decimal]
+"""By series, the nominal that passes from a deal to its rollover without ever being free."""
+
+
+def deposit(asset: str, amount: Decimal, note: str) -> Draft:
+    lines = _from_outside(asset, amount)
+    return draft(EntryKind.DEPOSIT, *lines, note=note)
+
+
+def withdrawal(asset: str, amount: Decimal, note: str) -> Draft:
+    lines = reversed(_from_outside(asset, -amount))
+    return draft(EntryKind.WITHDRAWAL, *lines, note=note)
+
+
+def reversal(entry: Entry, reason: str) -> Draft:
+    lines = [
+        DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
+        for line in entry.lines.select_related("account").reverse()
+    ]
+    return draft(EntryKind.REVERSAL, *lines, note=reason, reverses_id=entry.pk)
+
+
+def coupon(amount: Decimal) -> Draft:
+    return draft(EntryKind.COUPON, *_from_outside(IDR, amount))
+
+
+def reservation(deal: Deal, carried: Carried) -> Draft:
+    return draft(EntryKind.RESERVATION, *_securities(deal, Account.FREE, Account.RESERVED, carried))
+
+
+def release(deal: Deal, carried: Carried) -> Draft:
+    return draft(EntryKind.RELEASE, *_securities(deal, Account.RESERVED, Account.FREE, carried))
+
+
+def first_leg(deal: Deal, carried: Carried) -> Draft:
+    return draft(
+        EntryKind.FIRST_LEG,
+        debit(Account.RECEIVABLE, deal.currency, deal.first_leg),
+        credit(Account.GIRO, deal.currency, deal.first_leg),
+        *_securities(deal, Account.RESERVED, Account.UNDER_REPO, carried),
+    )
+
+
+def second_leg(deal: Deal, fee: Decimal, carried: Carried, *, reserve_carried: bool) -> Draft:
+    kept_for_rollover = [
+        line
+        for series, nominal in (carried.items() if reserve_carried else ())
+        for line in move(series, nominal, out_of=Account.UNDER_REPO, into=Account.RESERVED)
+    ]
+    return draft(
+        EntryKind.SECOND_LEG,
+        debit(Account.GIRO, deal.currency, deal.first_leg + fee),
+        *_receivable_and_fee(deal, fee),
+        *_securities(deal, Account.UNDER_REPO, Account.FREE, carried),
+        *kept_for_rollover,
+    )
+
+
+def outright_sale(deal: Deal, sale: Sale, *, giro: Decimal) -> Draft:
+    netted_penalty = sale.penalty if sale.penalty_netted else ZERO
+    repaid = _receivable_and_fee(deal, sale.fee)
+    if deal.currency != IDR:
+        repaid = [
+            credit(Account.EXCHANGE_POSITION, IDR, sale.owed - netted_penalty),
+            debit(Account.EXCHANGE_POSITION, deal.currency, sale.second_leg),
+            *repaid,
+        ]
+    lines = [
+        debit(Account.SECURITIES_BOUGHT, IDR, sale.sale_value),
+        *repaid,
+        credit(Account.PENALTY_INCOME, IDR, netted_penalty),
+        *_charged(sale.owed - sale.sale_value, giro=giro),
+    ]
+    return draft(
+        EntryKind.SALE,
+        *sorted(lines, key=lambda line: line.asset),
+        *_securities(deal, Account.UNDER_REPO, Account.SOLD, {}),
+    )
+
+
+def charge(kind: EntryKind, amount: Decimal, *, giro: Decimal) -> Draft:
+    return draft(kind, *_charged(amount, giro=giro), credit(Account.PENALTY_INCOME, IDR, amount))
+
+
+def collection(amount: Decimal) -> Draft:
+    lines = move(IDR, amount, out_of=Account.ARREARS, into=Account.GIRO)
+    return draft(EntryKind.COLLECTION, *lines)
+
+
+def _from_outside(asset: str, amount: Decimal) -> list[DraftLine]:
+    # A giro is the central bank's debt, so it grows by a credit. A holding grows by a debit.
+    if asset in CURRENCIES:
+        return [debit(Account.OUTSIDE, asset, amount), credit(Account.GIRO, asset, amount)]
+    return move(asset, amount, out_of=Account.OUTSIDE, into=Account.FREE)
+
+
+def _receivable_and_fee(deal: Deal, fee: Decimal) -> list[DraftLine]:
+    return [
+        credit(Account.RECEIVABLE, deal.currency, deal.first_leg),
+        credit(Account.FEE_INCOME, deal.currency, fee),
+    ]
+
+
+def _charged(amount: Decimal, *, giro: Decimal) -> list[DraftLine]:
+    """The giro pays what it can and the rest is arrears. A negative charge is a credit."""
+    paid = min(amount, giro)
+    return [debit(Account.GIRO, IDR, paid), debit(Account.ARREARS, IDR, amount - paid)]
+
+
+def _securities(deal: Deal, out_of: Account, into: Account, carried: Carried) -> list[DraftLine]:
+    return [
+        line
+        for lot in deal.lots
+        for line in move(
+            lot.series, lot.nominal - carried.get(lot.series, ZERO), out_of=out_of, into=into
+        )
+    ]

@@ -1,0 +1,97 @@
+"""What an operator can ask for. They are plain data, so one can wait for approval as JSON."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Annotated, Any, Literal, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, TypeAdapter
+
+from deals.core.refusal import Refusal
+from deals.core.validators import storable_text
+
+MAX_SECURITIES = 20
+
+T = TypeVar("T")
+
+# 100 and 100.00 are the same request.
+Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value.normalize():f}")]
+
+
+class _Data(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Lot(_Data):
+    series: str
+    nominal: Amount
+
+
+class Proposal(_Data):
+    action: Literal["propose"] = "propose"
+    bank: str
+    facility: str
+    tenor: str
+    securities: tuple[Lot, ...]
+    amount: Amount | None = None
+    ssi: str = ""
+    purpose: str = ""
+    label: str = ""
+    rolls_over: int | None = None
+    """The maturing deal that this one follows."""
+    settle_first_leg: bool = False
+    """Go on to the first leg, if the value date is today."""
+
+
+class Transition(_Data):
+    action: Literal["first-leg", "second-leg", "sell-outright", "withdraw", "fail-first-leg"]
+    deal: int
+    reason: str = ""
+    early: bool = False
+
+
+class Transfer(_Data):
+    action: Literal["deposit", "withdrawal"]
+    bank: str
+    asset: str
+    amount: Amount
+    note: str = ""
+
+
+class Reversal(_Data):
+    action: Literal["reversal"] = "reversal"
+    bank: str
+    entry: int
+    """Its number in the bank's book."""
+    reason: str
+
+
+Instruction = Proposal | Transition | Transfer | Reversal
+_STORED: TypeAdapter[Instruction] = TypeAdapter(
+    Annotated[Instruction, Field(discriminator="action")]
+)
+
+
+def stored_instruction(data: dict[str, Any]) -> Instruction:
+    return _STORED.validate_python(data)
+
+
+def checked(validator: Callable[[Any], T], value: Any) -> T:
+    """Run a form's validator for a caller who came without a form."""
+    try:
+        return validator(value)
+    except ValidationError as error:
+        raise Refusal("invalid", " ".join(error.messages)) from None
+
+
+def check_texts(instruction: Instruction) -> None:
+    for _name, value in instruction:
+        if isinstance(value, str):
+            checked(storable_text, value)
+
+
+def require_reason(reason: str) -> None:
+    checked(storable_text, reason)
+    if not reason.strip():
+        raise Refusal("reason_required", _("Give a reason."))

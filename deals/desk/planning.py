@@ -1,0 +1,94 @@
+"""From any instruction to its plan."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.instructions import (
+    Instruction,
+    Proposal,
+    Reversal,
+    Transfer,
+    Transition,
+    check_texts,
+)
+from deals.desk.plans import Plan
+from deals.desk.proposing import plan_proposal
+from deals.desk.transfers import plan_reversal, plan_transfer
+from deals.desk.transitions import plan_transition
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import Approval, ApprovalStatus
+from deals.reference import lookups
+from deals.reference.models import Bank, DeskSettings
+
+
+def plan(instruction: Instruction) -> Plan:
+    """What the instruction would do today. Writes nothing; raises Refusal."""
+    return plan_for(bank_of(instruction), instruction, on=business_date())
+
+
+def bank_of(instruction: Instruction) -> Bank:
+    check_texts(instruction)
+    if not isinstance(instruction, Transition):
+        return lookups.bank_by_code(instruction.bank)
+    if bank := Bank.objects.filter(deal=instruction.deal).first():
+        return bank
+    raise Refusal("unknown_deal", _("There is no deal %(number)s."), number=instruction.deal)
+
+
+def plan_for(
+    bank: Bank, instruction: Instruction, *, on: date, approving: Approval | None = None
+) -> Plan:
+    result = Plan(bank, on=on)
+    if isinstance(instruction, Proposal):
+        plan_proposal(result, instruction)
+    elif isinstance(instruction, Transition):
+        plan_transition(result, instruction)
+    elif isinstance(instruction, Transfer):
+        plan_transfer(result, instruction)
+    else:
+        plan_reversal(result, instruction)
+    _check_nothing_waits(result, approving)
+    if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
+        message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
+        result.warnings.append(message % {"arrears": formats.money(result.arrears)})
+    result.worth = _worth(result)
+    result.needs_approval = (
+        result.worth is None
+        or result.worth >= DeskSettings.load().approval_threshold
+        or isinstance(instruction, Reversal)
+    )
+    return result
+
+
+def _check_nothing_waits(plan: Plan, approving: Approval | None) -> None:
+    deals = [act.deal for act in plan.acts if act.deal and act.deal.pk]
+    waiting = Approval.objects.filter(deal__in=deals, status=ApprovalStatus.WAITING)
+    if other := waiting.exclude(pk=approving.pk if approving else 0).first():
+        raise Refusal(
+            "approval_waiting",
+            _("%(deal)s has request %(request)s waiting. Have it decided or take it back first."),
+            deal=other.deal,
+            request=other,
+        )
+
+
+def _worth(plan: Plan) -> Decimal | None:
+    """The largest side of the plan in rupiah; None if a currency has no rate to tell it by."""
+    amounts = [(IDR, ZERO)]
+    for act in plan.acts:
+        if act.deal:
+            amounts += [(IDR, act.deal.nominal), (act.deal.currency, act.deal.first_leg)]
+        amounts += [(x.asset, abs(x.amount)) for entry in act.entries for x in entry.lines]
+    rates = {}
+    for currency in {asset for asset, _amount in amounts if asset in CURRENCIES} - {IDR}:
+        if not (row := lookups.latest_fx_rate(currency, on=plan.on)):
+            return None
+        rates[currency] = exact(row.selling_rate)
+    largest = max(exact(amount) * rates.get(asset, 1) for asset, amount in amounts)
+    return min(round_half_up(largest), MAX_AMOUNT)

@@ -1,0 +1,118 @@
+"""A plan: what an instruction would do, worked out but not written."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from calculations import Step
+from calculations.money import CURRENCIES, IDR
+from calculations.quotes import Figures
+from deals.desk import entries
+from deals.ledger import balances, limits
+from deals.ledger.balances import Balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.drafts import Draft
+from deals.models import Action, Deal
+from deals.reference.lookups import Calendars
+from deals.reference.models import Bank
+
+
+@dataclass(frozen=True, kw_only=True)
+class Act:
+    """One event to be. A plan has several when a rollover or a proposal settles at once."""
+
+    action: Action
+    deal: Deal | None = None
+    note: str = ""
+    inputs: dict[str, Any] = field(default_factory=dict)
+    figures: Figures = field(default_factory=dict)
+    working: Sequence[Step] = ()
+    entries: Sequence[Draft] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "action": self.action.value,
+            "deal": self.deal.pk if self.deal else None,
+            "note": self.note,
+            "inputs": self.inputs,
+            "figures": self.figures,
+            "working": [step.to_json() for step in self.working],
+            "entries": [
+                {
+                    "kind": entry.kind.value,
+                    "lines": [[x.kind.value, x.asset, f"{x.amount:.2f}"] for x in entry.lines],
+                }
+                for entry in self.entries
+            ],
+        }
+
+
+class Plan:
+    """Acts on one bank's book, each checked against the balances that those before it leave."""
+
+    def __init__(self, bank: Bank, *, on: date) -> None:
+        self.bank = bank
+        self.on = on
+        self.acts: list[Act] = []
+        self.warnings: list[str] = []
+        self.worth: Decimal | None = None
+        self.needs_approval = False
+        self.before = balances.book(bank.pk)
+        self.after = Balances(self.before)
+        self._entries: list[Draft] = []
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(since=self.on)
+
+    def giro(self, currency: str = IDR) -> Decimal:
+        return self.after.held(AccountKind.GIRO, currency)
+
+    @property
+    def arrears(self) -> Decimal:
+        return self.after.held(AccountKind.ARREARS, IDR)
+
+    def enter(self, entry: Draft) -> None:
+        """Add an entry to the act in hand."""
+        for line in entry.lines:
+            key = (line.kind, line.asset)
+            self.after[key] = limits.balance_after(self.bank, line, self.after[key])
+        if entry.lines:
+            self._entries.append(entry)
+
+    def conclude(self, action: Action, **details: Any) -> None:
+        """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
+        self.enter(entries.collection(min(self.arrears, self.giro())))
+        self.acts.append(Act(action=action, entries=self._entries, **details))
+        self._entries = []
+
+    def preview(self) -> dict[str, Any]:
+        """All that a person confirms, in a form that an approval can keep."""
+        watched = [(AccountKind.GIRO, code) for code in CURRENCIES] + [(AccountKind.ARREARS, IDR)]
+        moved = {(x.kind, x.asset) for act in self.acts for e in act.entries for x in e.lines}
+        return {
+            "date": self.on.isoformat(),
+            "bank": self.bank.code,
+            "acts": [act.to_json() for act in self.acts],
+            "balances": [
+                [key[0].value, key[1], f"{self.before.held(*key):f}", f"{self.after.held(*key):f}"]
+                for key in watched
+                if key in moved
+            ],
+        }
+
+    @property
+    def digest(self) -> str:
+        return digest_of(self.preview())
+
+
+def digest_of(preview: dict[str, Any]) -> str:
+    """Changes with the date or any figure, but not with a note or others' use of the giro."""
+    acts = [act | {"note": ""} for act in preview["acts"]]
+    content = json.dumps([preview["date"], preview["bank"], acts], sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()

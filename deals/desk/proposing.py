@@ -1,0 +1,137 @@
+"""Planning a new deal."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations import Legs, price_legs
+from calculations.money import MAX_AMOUNT, total
+from calculations.quotes import leg_figures
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk import eligibility, entries, pricing, rollovers
+from deals.desk.instructions import MAX_SECURITIES, Proposal, checked
+from deals.desk.plans import Plan
+from deals.desk.transitions import plan_first_leg
+from deals.models import Action, Collateral, Deal, State
+from deals.reference import lookups
+from deals.reference.models import FacilityTerms
+from deals.reference.models.facilities import TERMS_AS_JSON
+
+MAX_LABEL_LENGTH = 80
+MAX_DEAL = MAX_AMOUNT * 4 / 10
+"""Sold at the highest plausible price, with accrued return, it still fits in one amount."""
+
+
+def plan_proposal(plan: Plan, proposal: Proposal) -> None:
+    """Price the deal from the day's tables and reserve its securities."""
+    terms = lookups.terms_in_force(proposal.facility, on=plan.on)
+    is_cross_currency = terms.arithmetic().is_cross_currency
+    _check_statement(proposal, is_cross_currency=is_cross_currency)
+    eligibility.check_bank(plan, terms)
+    tenor = checked(validators.read_tenor, proposal.tenor)
+    value_date, maturity_date = eligibility.settlement_dates(plan, terms, tenor)
+    lots = _lots(plan, terms, proposal, value_date=value_date, maturity_date=maturity_date)
+    rate = pricing.repo_rate(terms, str(tenor), on=plan.on)
+    deal = Deal(
+        bank=plan.bank,
+        facility=terms.facility,
+        label=proposal.label.strip(),
+        state=State.PROPOSED,
+        trade_date=plan.on,
+        value_date=value_date,
+        maturity_date=maturity_date,
+        tenor=str(tenor),
+        other_calendar=terms.other_calendar,
+        terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
+        rate=rate.amount,
+        currency=terms.currency,
+        fx_rate=lookups.fx_rate(terms.currency, on=plan.on) if is_cross_currency else None,
+        ssi=proposal.ssi,
+        purpose=proposal.purpose,
+        nominal=total(lot.nominal for lot in lots),
+        first_leg=proposal.amount or 0,
+    )
+    deal.lots = lots
+    legs = price_legs(deal.repo)
+    _check_size_and_cover(deal, legs)
+    deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
+    if proposal.rolls_over is not None:
+        rollovers.link(plan, deal, proposal.rolls_over)
+    plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
+    plan.conclude(
+        Action.PROPOSE,
+        deal=deal,
+        inputs=pricing.proposal_inputs(deal),
+        figures=leg_figures(legs),
+        working=(rate, *legs.working),
+    )
+    if proposal.settle_first_leg and value_date == plan.on:
+        plan_first_leg(plan, deal)
+
+
+def _check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
+    """The bank must state what the facility asks for, and nothing else."""
+    if not 1 <= len(proposal.securities) <= MAX_SECURITIES:
+        raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
+    if len(proposal.label) > MAX_LABEL_LENGTH:
+        message = _("A label has at most %(most)s characters.")
+        raise Refusal("invalid", message, most=MAX_LABEL_LENGTH)
+    for lot in proposal.securities:
+        checked(validators.storable_text, lot.series)
+        checked(validators.whole_units, lot.nominal)
+    if not is_cross_currency:
+        if proposal.amount is not None:
+            message = _("In a rupiah repo the nominal sets the cash. Leave the amount out.")
+            raise Refusal("invalid", message)
+    elif proposal.amount is None or not proposal.ssi.strip() or not proposal.purpose.strip():
+        message = _(
+            "A cross-currency repo needs an amount, a settlement instruction and a purpose."
+        )
+        raise Refusal("invalid", message)
+    else:
+        checked(validators.positive_amount, proposal.amount)
+
+
+def _lots(
+    plan: Plan, terms: FacilityTerms, proposal: Proposal, *, value_date: date, maturity_date: date
+) -> list[Collateral]:
+    securities = lookups.securities_by_series(lot.series for lot in proposal.securities)
+    for security in securities:
+        if securities.count(security) > 1:
+            message = _("%(series)s is listed twice. Put its whole nominal on one line.")
+            raise Refusal("invalid", message, series=security)
+        eligibility.check_security(
+            plan, terms, security, value_date=value_date, maturity_date=maturity_date
+        )
+    prices = lookups.prices(securities, on=plan.on)
+    haircuts = lookups.Haircuts(terms.facility, on=plan.on)
+    return [
+        pricing.priced_lot(
+            security,
+            total([lot.nominal]),
+            prices[security.series],
+            haircuts.require(security),
+            value_date=value_date,
+        )
+        for security, lot in zip(securities, proposal.securities, strict=True)
+    ]
+
+
+def _check_size_and_cover(deal: Deal, legs: Legs) -> None:
+    if max(deal.nominal, legs.second_leg) > MAX_DEAL:
+        message = _("One deal can be for at most %(limit)s. Split it.")
+        raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_DEAL))
+    if not legs.covered:
+        required = legs.required_collateral or Decimal(0)
+        raise Refusal(
+            "not_covered",
+            _(
+                "The securities are worth %(value)s after haircuts and %(required)s is required. "
+                "Add securities worth %(short)s or lower the amount."
+            ),
+            value=formats.money(legs.collateral_value),
+            required=formats.money(required),
+            short=formats.money(required - legs.collateral_value),
+        )

@@ -1,0 +1,71 @@
+"""Who may ask, and asking twice."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.core.validators import storable_text
+from deals.desk.instructions import checked
+from deals.models import Approval, Event, Receipt
+from deals.staff.models import Role, User
+
+MAX_KEY_LENGTH = 200
+
+
+def require_role(user: User, role: Role) -> None:
+    if not user.has_role(role):
+        raise PermissionDenied(_("This needs the role “%(role)s”.") % {"role": role.label})
+
+
+@dataclass(frozen=True)
+class Request:
+    """A user's request under its key. Look it up only while holding the lock that it needs."""
+
+    user: User
+    key: str | None
+    content: Any
+
+    def __post_init__(self) -> None:
+        checked(storable_text, self.key or "")
+        if len(self.key or "") > MAX_KEY_LENGTH:
+            message = _("A request key has at most %(most)s characters.")
+            raise Refusal("invalid", message, most=MAX_KEY_LENGTH)
+
+    @property
+    def fingerprint(self) -> str:
+        content = json.dumps(self.content, sort_keys=True, default=str)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+    def earlier_receipt(self) -> Receipt | None:
+        if not self.key:
+            return None
+        receipt = Receipt.objects.filter(user=self.user, key=self.key).first()
+        if receipt and receipt.fingerprint != self.fingerprint:
+            raise _key_reused()
+        return receipt
+
+    def keep_receipt(self, *, event: Event | None = None, approval: Approval | None = None) -> None:
+        if not self.key:
+            return
+        try:
+            Receipt.objects.create(
+                user=self.user,
+                key=self.key,
+                fingerprint=self.fingerprint,
+                event=event,
+                approval=approval,
+            )
+        except IntegrityError:
+            # The key raced in with another bank's request, which holds another lock.
+            raise _key_reused() from None
+
+
+def _key_reused() -> Refusal:
+    message = _("This request key was already used for a different request. Start a new one.")
+    return Refusal("key_reused", message)

@@ -1,0 +1,54 @@
+"""Settling everything due. It never sells or penalises: that takes a person's decision."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from deals.core.refusal import Refusal
+from deals.desk.committing import commit
+from deals.desk.instructions import Transition
+from deals.desk.requests import require_role
+from deals.ledger.days import business_date
+from deals.models import Approval, Event
+from deals.queries.agenda import Agenda, Leg
+from deals.staff.models import Role, User
+
+
+@dataclass
+class Settlement:
+    settled: list[Leg] = field(default_factory=list)
+    waiting: list[Leg] = field(default_factory=list)
+    left: list[tuple[Leg, Refusal]] = field(default_factory=list)
+
+
+def settle_everything_due(
+    *, by: User, only: Collection[tuple[int, str]] | None = None
+) -> Settlement:
+    """Each leg is its own transaction. `only` holds the deals and actions that the user saw."""
+    require_role(by, Role.OPERATOR)
+    result = Settlement()
+    legs = [
+        leg
+        for leg in Agenda(on=business_date()).due
+        if only is None or (leg.deal.pk, leg.action) in only
+    ]
+    # First legs come first, since their cash may fund a second leg. A rollover can both need
+    # cash and bring it, so go round again for as long as anything settles.
+    while legs:
+        done_before, result.left = len(result.settled), []
+        for leg in legs:
+            _settle(leg, by, result)
+        legs = [leg for leg, _ in result.left] if len(result.settled) > done_before else []
+    return result
+
+
+def _settle(leg: Leg, user: User, result: Settlement) -> None:
+    outcome: Event | Approval | None
+    try:
+        outcome = commit(Transition(action=leg.action.value, deal=leg.deal.pk), by=user)
+    except Refusal as refusal:
+        # Its rollover or a colleague may have got there first.
+        outcome = leg.deal.events.filter(action=leg.action).first()
+        if not outcome and refusal.code != "approval_waiting":
+            result.left.append((leg, refusal))
+            return
+    (result.settled if isinstance(outcome, Event) else result.waiting).append(leg)

@@ -1,0 +1,37 @@
+"""Making an empty database into a desk."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.clock import jakarta_date
+from deals.core.refusal import Refusal
+from deals.core.validators import plausible_date
+from deals.desk.instructions import checked
+from deals.ledger import locks
+from deals.ledger.days import find_business_date, open_day
+from deals.reference import defaults
+from deals.reference.lookups import Calendars
+
+
+@transaction.atomic
+def set_up_desk(*, first_date: date | None = None) -> date:
+    """Add the defaults, open the first day if none is open, and return the business date."""
+    locks.lock_desk()
+    today = find_business_date()
+    start = today or first_date or jakarta_date()
+    checked(plausible_date, start)
+    defaults.add_settings_and_facilities()
+    defaults.add_calendars(year=max(start, jakarta_date()).year)
+    if today:
+        return today
+    business_day = Calendars(since=start).jakarta.roll_forward(start)
+    if first_date and business_day != first_date:
+        message = _("%(date)s is not a business day. The next one is %(next)s.")
+        raise Refusal(
+            "closed_day", message, date=formats.day(start), next=formats.day(business_day)
+        )
+    open_day(business_day, by=None)
+    return business_day

@@ -1,0 +1,75 @@
+"""The least collateral that covers a cross-currency amount."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations import Pledge
+from calculations.cover import least_collateral
+from calculations.legs import collateral_value, required_collateral
+from calculations.money import ZERO
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk import eligibility, pricing
+from deals.desk.instructions import MAX_SECURITIES, Lot, checked
+from deals.desk.plans import Plan
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import Collateral, State
+from deals.reference import lookups
+from deals.reference.models import Bank, FacilityTerms, Price
+
+
+def suggest_collateral(
+    bank: Bank, *, facility: str, tenor: str, amount: Decimal, rolls_over: int | None = None
+) -> list[Lot]:
+    """From the bank's free holdings that are eligible and priced today. Writes nothing."""
+    plan = Plan(bank, on=business_date())
+    terms = lookups.terms_in_force(facility, on=plan.on)
+    dates = eligibility.settlement_dates(plan, terms, checked(validators.read_tenor, tenor))
+    fx_rate = lookups.fx_rate(terms.currency, on=plan.on)
+    required = required_collateral(amount, terms.currency, fx_rate).amount
+    holdings = plan.before.by_asset(AccountKind.FREE)
+    maturing = Collateral.objects.filter(deal__bank=bank, deal__state=State.FIRST_LEG)
+    for lot in maturing.filter(deal=rolls_over or 0):
+        holdings[lot.series] = holdings.get(lot.series, ZERO) + lot.nominal
+    available = _pledges(plan, terms, holdings, *dates)
+    chosen = least_collateral(required, available)
+    if chosen is None or len(chosen) > MAX_SECURITIES:
+        raise Refusal(
+            "not_covered",
+            _(
+                "%(bank)s's free holdings that are eligible and priced today are worth %(value)s, "
+                "and %(required)s is required. Lower the amount or deposit more securities."
+            ),
+            bank=bank,
+            value=formats.money(collateral_value(tuple(available)).amount),
+            required=formats.money(required),
+        )
+    return [Lot(series=pledge.security.series, nominal=pledge.nominal) for pledge in chosen]
+
+
+def _pledges(
+    plan: Plan,
+    terms: FacilityTerms,
+    holdings: dict[str, Decimal],
+    value_date: date,
+    maturity_date: date,
+) -> list[Pledge]:
+    haircuts = lookups.Haircuts(terms.facility, on=plan.on)
+    prices = Price.objects.filter(security__series__in=holdings, date=plan.on)
+    pledges = []
+    for price in prices.select_related("security"):
+        security = price.security
+        try:
+            eligibility.check_security(
+                plan, terms, security, value_date=value_date, maturity_date=maturity_date
+            )
+            haircut = haircuts.require(security)
+            nominal = holdings[security.series]
+            lot = pricing.priced_lot(security, nominal, price, haircut, value_date=value_date)
+        except Refusal:
+            continue
+        pledges.append(lot.pledge())
+    return pledges

@@ -1,0 +1,57 @@
+"""Planning the deposits and withdrawals that feed the simulated accounts, and their reversal."""
+
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, total
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk import entries, pricing
+from deals.desk.instructions import Reversal, Transfer, checked, require_reason
+from deals.desk.plans import Plan
+from deals.ledger.chart import EntryKind
+from deals.ledger.models import Entry
+from deals.models import Action
+from deals.reference import lookups
+
+REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL)
+
+
+def plan_transfer(plan: Plan, transfer: Transfer) -> None:
+    action, asset = Action(transfer.action), transfer.asset.strip().upper()
+    if asset in CURRENCIES:
+        checked(validators.positive_amount, transfer.amount)
+    else:
+        checked(validators.whole_units, transfer.amount)
+        (security,) = lookups.securities_by_series([asset])
+        asset = security.series
+        if action == Action.DEPOSIT and security.maturity_date <= plan.on:
+            raise Refusal(
+                "security_matured",
+                _("%(series)s matured on %(date)s, so it can no longer be deposited."),
+                series=security,
+                date=formats.day(security.maturity_date),
+            )
+    amount = total([transfer.amount])
+    entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
+    plan.enter(entry(asset, amount, transfer.note))
+    inputs = pricing.as_inputs({"asset": asset, "amount": amount})
+    plan.conclude(action, note=transfer.note, inputs=inputs)
+
+
+def plan_reversal(plan: Plan, reversal: Reversal) -> None:
+    entry = plan.bank.entries.filter(number=reversal.entry).first()
+    if not entry:
+        message = _("%(bank)s's book has no entry %(number)s.")
+        raise Refusal("unknown_entry", message, bank=plan.bank, number=reversal.entry)
+    if entry.reverses:
+        message = _("%(entry)s is itself the reversal of %(other)s. Book the transfer again.")
+        raise Refusal("already_reversed", message, entry=entry, other=entry.reverses)
+    if undone_by := Entry.objects.filter(reverses=entry).first():
+        message = _("%(entry)s was already reversed by %(other)s.")
+        raise Refusal("already_reversed", message, entry=entry, other=undone_by)
+    if entry.kind not in REVERSIBLE:
+        message = _("Only a deposit or a withdrawal can be reversed. A deal ends on its own page.")
+        raise Refusal("not_reversible", message)
+    require_reason(reversal.reason)
+    plan.enter(entries.reversal(entry, reversal.reason))
+    plan.conclude(Action.REVERSAL, note=reversal.reason, inputs={"reverses": str(entry)})

@@ -1,0 +1,122 @@
+"""Cases for `repodesk quote`, read from JSON."""
+
+import json
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from calculations import DEFAULT_TERMS, Pledge, Quote, Repo, SalePrice, Security, quote
+from calculations.money import MAX_AMOUNT
+from deals.core.refusal import Refusal
+
+MAX_BYTES = 20 * 1024 * 1024
+
+
+def _iso_date(value: Any) -> date:
+    try:
+        return date.fromisoformat(value.strip())
+    except (AttributeError, ValueError):
+        raise ValueError("write the date as YYYY-MM-DD") from None
+
+
+Day = Annotated[date, BeforeValidator(_iso_date), Field(gt=date(1900, 1, 1), lt=date(2200, 1, 1))]
+Amount = Annotated[Decimal, Field(gt=0, le=MAX_AMOUNT, decimal_places=2)]
+Percent = Annotated[Decimal, Field(ge=0, le=1000, decimal_places=6)]
+PerUnit = Annotated[Decimal, Field(ge=0, le=1_000_000, decimal_places=6)]
+
+
+class CaseSecurity(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    series: str
+    nominal: Amount
+    coupon: Percent
+    coupons_per_year: int = 2
+    maturity_date: Day
+    issue_date: Day | None = None
+    first_coupon_date: Day | None = None
+    price: Percent
+    haircut: Percent
+    accrued_per_unit: PerUnit | None = None
+    sale_price: Percent | None = None
+
+    def pledge(self) -> Pledge:
+        if self.haircut >= self.price:
+            raise ValueError(f"{self.series}'s haircut must be below its price.")
+        details = self.model_dump(include=set(Security.__dataclass_fields__))
+        return Pledge(
+            security=Security(**details),
+            nominal=self.nominal,
+            price=self.price,
+            haircut=self.haircut,
+            accrued_per_unit=self.accrued_per_unit,
+        )
+
+
+class Case(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    name: Any = None
+    source: Any = None
+    expect: Any = None
+    facility: str
+    value_date: Day
+    maturity_date: Day
+    rate: Percent
+    amount: Amount | None = None
+    fx_rate: PerUnit | None = None
+    sale_fx_rate: PerUnit | None = None
+    securities: list[CaseSecurity]
+
+    def quote(self) -> Quote:
+        if self.facility not in DEFAULT_TERMS:
+            raise ValueError(f"The facility must be one of {', '.join(DEFAULT_TERMS)}.")
+        if len({(x.series, x.sale_price) for x in self.securities}) > len(
+            {x.series for x in self.securities}
+        ):
+            raise ValueError("A series is listed twice with different sale prices.")
+        repo = Repo(
+            terms=DEFAULT_TERMS[self.facility],
+            value_date=self.value_date,
+            maturity_date=self.maturity_date,
+            rate=self.rate,
+            pledges=tuple(security.pledge() for security in self.securities),
+            amount=self.amount,
+            fx_rate=self.fx_rate,
+        )
+        prices = {
+            security.series: SalePrice(security.sale_price)
+            for security in self.securities
+            if security.sale_price is not None
+        }
+        return quote(repo, sale_prices=prices, sale_fx_rate=self.sale_fx_rate)
+
+
+def quote_cases(content: bytes) -> list[Quote]:
+    return [_quote(case, number) for number, case in enumerate(_read_list(content), start=1)]
+
+
+def _read_list(content: bytes) -> list[Any]:
+    if len(content) > MAX_BYTES:
+        raise Refusal("too_large", "The file is over the limit of 20 MB.")
+    try:
+        # Only names can hold other than ASCII, and no figure depends on them.
+        text = content.decode(json.detect_encoding(content), errors="replace")
+        cases = json.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise Refusal("unreadable", f"The file is not JSON: {error}.") from None
+    if not isinstance(cases, list):
+        raise Refusal("unreadable", "The file must hold a JSON list of cases.")
+    return cases
+
+
+def _quote(case: Any, number: int) -> Quote:
+    try:
+        return Case.model_validate(case).quote()
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, x['loc'])) or 'case'}: {x['msg']}" for x in error.errors())
+        raise Refusal("invalid", f"Case {number}: {'; '.join(faults)}.") from None
+    except ValueError as error:
+        raise Refusal("invalid", f"Case {number}: {error}") from None

@@ -1,0 +1,60 @@
+"""What the desk's commands share: plain failures, and a database that is ready."""
+
+from argparse import ArgumentTypeError
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from deals.core.refusal import Refusal
+from deals.ledger.days import business_date
+
+
+class DeskCommand(BaseCommand):
+    requires_system_checks = []
+    needs_desk = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.needs_desk:
+                require_ready_desk()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(refusal.message) from refusal
+        except DatabaseError as error:
+            where = settings.DATABASES["default"]["NAME"]
+            raise CommandError(f"The database {where} cannot be used: {error}") from error
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise CommandError(f"{where}{error.strerror or error}.") from error
+
+
+def require_ready_desk() -> None:
+    executor = MigrationExecutor(connection)
+    applied, known = executor.loader.applied_migrations, executor.loader.disk_migrations
+    if not applied:
+        raise CommandError("There is no desk here yet. Run: repodesk init")
+    if any(
+        key not in known and key[0] in {"deals", "ledger", "reference", "staff"} for key in applied
+    ):
+        raise CommandError("A newer Repodesk has upgraded this database. Install that version.")
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise CommandError("The database needs upgrading. Run: repodesk init")
+    business_date()
+
+
+def iso_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date like 2022-03-21") from None
+
+
+def port_number(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)

@@ -1,0 +1,27 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import call_command
+
+from deals import desk
+from deals.management.base import DeskCommand, iso_date
+from deals.staff.models import User
+
+
+class Command(DeskCommand):
+    help = "Create or upgrade a real desk. Safe to repeat."
+    needs_desk = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--date", type=iso_date, help="a new desk's first business date (default: today)"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        call_command("migrate", verbosity=0, interactive=False)
+        today = desk.set_up_desk(first_date=options["date"])
+        self.stdout.write(f"The desk is ready. Its business date is {today}.")
+        if options["date"] not in (None, today):
+            self.stdout.write("--date applies to a new desk only. Close the day to move the date.")
+        if not User.objects.exists():
+            self.stdout.write("Next: repodesk user NAME --role admin, then repodesk serve")

@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.core.management import CommandError
+
+from deals.management.base import DeskCommand
+from deals.queries.verification import verify
+
+
+class Command(DeskCommand):
+    help = "Check the whole ledger, and that the deals agree with it."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        findings = verify()
+        if findings.problems:
+            raise CommandError("\n".join(["The ledger is not sound.", *findings.problems]))
+        self.stdout.write(
+            f"The ledger is sound: {findings.books:,} books, {findings.entries:,} entries,"
+            f" {findings.lines:,} lines."
+        )

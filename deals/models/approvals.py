@@ -1,0 +1,76 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from deals.core.fields import MoneyField
+from deals.core.guards import Guarded, Rule
+from deals.models.deals import Deal
+from deals.models.events import Action, Event
+from deals.reference.models import Bank
+from deals.staff.models import User
+
+
+class ApprovalStatus(models.TextChoices):
+    WAITING = "waiting", _("Waiting")
+    APPROVED = "approved", _("Approved")
+    REJECTED = "rejected", _("Rejected")
+    TAKEN_BACK = "taken_back", _("Taken back")
+
+
+class Approval(Guarded):
+    """A request that waits for a second pair of eyes, with the figures that its maker saw."""
+
+    action = models.CharField(_("action"), max_length=16, choices=Action)
+    bank = models.ForeignKey(Bank, models.PROTECT, verbose_name=_("bank"), related_name="+")
+    deal = models.ForeignKey(
+        Deal, models.PROTECT, verbose_name=_("deal"), null=True, related_name="approvals"
+    )
+    worth = MoneyField(_("worth"), null=True)
+    """In rupiah. Unknown for a currency with no rate on file."""
+    maker = models.ForeignKey(User, models.PROTECT, verbose_name=_("asked by"), related_name="+")
+    date = models.DateField(_("business date"), db_index=True)
+    made_at = models.DateTimeField(_("asked"), default=timezone.now)
+    instruction = models.JSONField(_("instruction"))
+    preview = models.JSONField(_("preview"))
+    status = models.CharField(
+        _("status"),
+        max_length=10,
+        choices=ApprovalStatus,
+        default=ApprovalStatus.WAITING,
+        db_index=True,
+    )
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("decided by"), null=True, related_name="+"
+    )
+    decided_at = models.DateTimeField(_("decided"), null=True)
+    reason = models.TextField(_("reason"), blank=True)
+    event = models.OneToOneField(Event, models.PROTECT, null=True, related_name="+")
+
+    is_append_only = False
+    update_rules = (
+        Rule("a request is decided once", "OLD.status <> 'waiting'"),
+        Rule(
+            "a request never changes",
+            "NEW.maker_id <> OLD.maker_id OR NEW.instruction <> OLD.instruction"
+            " OR NEW.preview <> OLD.preview",
+        ),
+        Rule(
+            "nobody approves their own request",
+            "NEW.status = 'approved' AND NEW.decided_by_id = NEW.maker_id",
+        ),
+    )
+
+    class Meta:
+        verbose_name = _("approval")
+        verbose_name_plural = _("approvals")
+
+    def __str__(self) -> str:
+        return f"A{self.pk:06d}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("approval", args=[self.pk])
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.status == ApprovalStatus.WAITING

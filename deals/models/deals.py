@@ -1,0 +1,182 @@
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+import calculations
+from calculations import Calendar, Pledge, Repo
+from deals.core.fields import MoneyField, RateField
+from deals.core.guards import Guarded, Rule
+from deals.reference.lookups import Calendars
+from deals.reference.models import Bank, Facility, Security
+from deals.reference.models.facilities import TERMS_AS_JSON
+from deals.staff.models import User
+
+
+class State(models.TextChoices):
+    PROPOSED = "proposed", _("Proposed")
+    FIRST_LEG = "first_leg", _("First leg settled")
+    SETTLED = "settled", _("Settled")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+OPEN_STATES = (State.PROPOSED, State.FIRST_LEG)
+
+
+class Ending(models.TextChoices):
+    REPAID = "repaid", _("Repaid")
+    REPAID_EARLY = "repaid_early", _("Repaid early")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    FIRST_LEG_FAILED = "first_leg_failed", _("First leg failed")
+    SOLD_OUTRIGHT = "sold_outright", _("Sold outright")
+    SOLD_EARLY = "sold_early", _("Sold outright early")
+
+
+def reference_of(deal_number: int) -> str:
+    return f"R{deal_number:06d}"
+
+
+class Deal(Guarded):
+    bank = models.ForeignKey(Bank, models.PROTECT, verbose_name=_("bank"), db_index=False)
+    facility = models.ForeignKey(Facility, models.PROTECT, verbose_name=_("facility"))
+    label = models.CharField(_("label"), max_length=80, blank=True)
+    state = models.CharField(_("state"), max_length=10, choices=State, db_index=True)
+    ending = models.CharField(_("ending"), max_length=16, choices=Ending, blank=True)
+    proposed_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("proposed by"), related_name="+"
+    )
+    rolled_from = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("rolled from"), null=True, related_name="rollovers"
+    )
+
+    trade_date = models.DateField(_("trade date"))
+    value_date = models.DateField(_("value date"))
+    maturity_date = models.DateField(_("maturity date"))
+    start_date = models.DateField(_("first leg settled on"), null=True)
+    end_date = models.DateField(_("ended on"), null=True, db_index=True)
+    tenor = models.CharField(_("tenor"), max_length=4)
+    other_calendar = models.CharField(_("calendar besides Jakarta's"), max_length=12, blank=True)
+
+    terms = models.JSONField(_("terms"))
+    """As they stood on the trade date."""
+    rate = RateField(_("rate"))
+    currency = models.CharField(_("currency"), max_length=3)
+    fx_rate = RateField(_("selling rate"), null=True)
+    ssi = models.TextField(_("settlement instruction"), blank=True)
+    purpose = models.TextField(_("purpose"), blank=True)
+
+    figures = models.JSONField(_("figures"), default=dict)
+    """Keyed as in a quote. The amounts below repeat those that lists sort and total."""
+    nominal = MoneyField(_("nominal"))
+    first_leg = MoneyField(_("first leg"))
+    fee = MoneyField(_("fee"))
+    second_leg = MoneyField(_("second leg"))
+
+    is_append_only = False
+    update_rules = (
+        Rule("a deal that has ended never changes", "OLD.state IN ('settled', 'cancelled')"),
+        Rule(
+            "what was agreed never changes",
+            " OR ".join(
+                f"NEW.{name} <> OLD.{name}"
+                for name in (
+                    *("bank_id", "facility_id", "trade_date", "value_date", "maturity_date"),
+                    *("terms", "rate", "currency", "fx_rate", "nominal", "first_leg"),
+                )
+            ),
+        ),
+    )
+
+    class Meta:
+        verbose_name = _("deal")
+        verbose_name_plural = _("deals")
+        indexes = [
+            models.Index(fields=["trade_date", "id"], name="deals_by_date"),
+            models.Index(fields=["bank", "id"], name="deals_by_bank"),
+            models.Index(fields=["id", "label"], condition=~Q(label=""), name="labelled_deals"),
+        ]
+
+    def __str__(self) -> str:
+        return reference_of(self.pk) if self.pk else str(_("New deal"))
+
+    def get_absolute_url(self) -> str:
+        return reverse("deal", args=[self.pk])
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN_STATES
+
+    @cached_property
+    def lots(self) -> list["Collateral"]:
+        """Its collateral. A deal that is only planned has this set by hand."""
+        return list(self.collateral.all())
+
+    @cached_property
+    def repo(self) -> Repo:
+        """The deal as the calculations see it, from its own records and no table."""
+        terms = TERMS_AS_JSON.validate_python(self.terms)
+        return Repo(
+            terms=terms,
+            value_date=self.value_date,
+            maturity_date=self.maturity_date,
+            rate=self.rate,
+            pledges=tuple(lot.pledge() for lot in self.lots),
+            amount=self.first_leg if terms.is_cross_currency else None,
+            fx_rate=self.fx_rate,
+        )
+
+    def calendar(self, calendars: Calendars) -> Calendar:
+        return calendars.jakarta_and(self.other_calendar)
+
+    def due_date(self, calendars: Calendars, *, on: date) -> date:
+        """When its next leg settles, allowing for holidays declared since it was made."""
+        agreed = self.value_date if self.state == State.PROPOSED else self.maturity_date
+        return self.calendar(calendars).roll_forward(max(agreed, on))
+
+
+class Collateral(Guarded):
+    """One security in a deal, with all that was known of it on the trade date."""
+
+    deal = models.ForeignKey(Deal, models.PROTECT, related_name="collateral")
+    security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
+    series = models.CharField(_("series"), max_length=24)
+    nominal = MoneyField(_("nominal"))
+    carried = MoneyField(_("carried over"), default=Decimal(0))
+    """The part that a rollover takes straight from the deal before it."""
+    price = RateField(_("price"))
+    haircut = RateField(_("haircut"))
+    accrued_per_unit = RateField(_("accrued per unit"), null=True)
+    coupon = RateField(_("coupon"))
+    coupons_per_year = models.PositiveSmallIntegerField(_("coupons a year"))
+    maturity_date = models.DateField(_("maturity date"))
+    issue_date = models.DateField(_("issue date"), null=True)
+    first_coupon_date = models.DateField(_("first coupon date"), null=True)
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("collateral")
+        verbose_name_plural = _("collateral")
+        indexes = [models.Index(fields=["security", "deal"], name="collateral_by_security")]
+
+    def __str__(self) -> str:
+        return self.series
+
+    def pledge(self) -> Pledge:
+        return Pledge(
+            security=calculations.Security(
+                series=self.series,
+                coupon=self.coupon,
+                coupons_per_year=self.coupons_per_year,
+                maturity_date=self.maturity_date,
+                issue_date=self.issue_date,
+                first_coupon_date=self.first_coupon_date,
+            ),
+            nominal=self.nominal,
+            price=self.price,
+            haircut=self.haircut,
+            accrued_per_unit=self.accrued_per_unit,
+        )

@@ -1,0 +1,1 @@
+"""Everything that pages read. Nothing here writes."""

@@ -1,0 +1,34 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from deals.core import guards
+from tests.sample_desk import SampleDesk
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def desk(db):
+    """A desk open on 19 August 2010, the day of the SBSN annex's first example."""
+    return SampleDesk.for_sbsn()
+
+
+@pytest.fixture
+def ccr_desk(db):
+    """A desk open on 21 March 2022, the day of the cross-currency annex's examples."""
+    return SampleDesk.for_ccr()
+
+
+@pytest.fixture
+def committing(transactional_db):
+    """For tests whose threads or servers need real commits. Ask for it before `desk`."""
+    yield
+    # The ledger refuses to be emptied. Django's flush puts the guards up again.
+    guards.take_down_guards()

@@ -1,0 +1,201 @@
+"""A small desk for tests, with shorthand for what its users do."""
+
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.apps import apps
+
+from deals import desk
+from deals.core.refusal import Refusal
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date, open_day
+from deals.models import Deal, Event
+from deals.reference import defaults
+from deals.reference.models import (
+    Bank,
+    DeskSettings,
+    Facility,
+    FacilityRate,
+    FacilityTerms,
+    FxRate,
+    Haircut,
+    Holiday,
+    PolicyRate,
+    Price,
+    Security,
+)
+from deals.staff.models import User
+
+PASSWORD = "a long enough password"
+BILLION = 1_000_000_000
+
+
+class SampleDesk:
+    def __init__(self, first_date):
+        defaults.add_settings_and_facilities()
+        open_day(first_date, by=None)
+        self.operator = self.user("operator", is_operator=True)
+        self.supervisor = self.user("supervisor", is_supervisor=True)
+        self.admin = self.user("admin", is_staff=True)
+        self.bank = Bank.objects.create(code="A", name="Bank A", kind="sharia", accd=True)
+
+    @classmethod
+    def for_sbsn(cls):
+        self = cls(date(2010, 8, 19))
+        PolicyRate.objects.create(date=date(2010, 1, 1), rate=Decimal("6.5"))
+        self.security("IFR0001", "sukuk", "11.80", "2015-08-15", issue_date=date(2008, 8, 26))
+        self.price("IFR0001", "95")
+        self.deposit("IFR0001", BILLION)
+        return self
+
+    @classmethod
+    def for_ccr(cls):
+        self = cls(date(2022, 3, 21))
+        PolicyRate.objects.create(date=date(2022, 1, 1), rate=Decimal("3.5"))
+        FacilityRate.objects.create(
+            date=self.today, facility=self.facility("ccr-myr"), tenor="1M", rate=Decimal("1.86")
+        )
+        self.fx("3446.79")
+        for series, kind, coupon, matures, price in [
+            ("FR0044", "bond", "10", "2024-09-15", "101.35"),
+            ("FR0080", "bond", "7.5", "2035-06-15", "106.85"),
+            ("SPN12230105", "bill", "0", "2023-01-05", "99.126"),
+        ]:
+            self.security(series, kind, coupon, matures)
+            self.price(series, price)
+            self.deposit(series, 6 * BILLION)
+        return self
+
+    @property
+    def today(self):
+        return business_date()
+
+    def user(self, name, **roles):
+        return User.objects.create_user(name, password=PASSWORD, **roles)
+
+    def facility(self, code):
+        return Facility.objects.get(code=code)
+
+    def security(self, series, kind, coupon, matures, **more):
+        return Security.objects.create(
+            series=series,
+            kind=kind,
+            coupon=Decimal(coupon),
+            maturity_date=date.fromisoformat(matures),
+            **more,
+        )
+
+    def price(self, series, price, **more):
+        security = Security.objects.get(series=series)
+        values = {"price": Decimal(price), **more}
+        Price.objects.update_or_create(values, security=security, date=self.today)
+
+    def fx(self, rate):
+        FxRate.objects.update_or_create({"selling_rate": Decimal(rate)}, date=self.today)
+
+    def haircut(self, facility, series, haircut):
+        Haircut.objects.update_or_create(
+            {"haircut": Decimal(haircut)},
+            facility=self.facility(facility),
+            security=Security.objects.get(series=series),
+            date=self.today,
+        )
+
+    def holiday(self, day, calendar="jakarta"):
+        return Holiday.objects.create(
+            date=date.fromisoformat(day), name="Holiday", calendar=calendar
+        )
+
+    def terms(self, facility, **changes):
+        FacilityTerms.objects.filter(facility__code=facility).update(**changes)
+
+    def settings(self, **changes):
+        DeskSettings.objects.update(**changes)
+
+    def commit(self, instruction, **more):
+        return desk.commit(instruction, **{"by": self.operator} | more)
+
+    def deposit(self, asset, amount, *, bank="A", note=""):
+        return self.commit(transfer(asset, amount, bank=bank, note=note))
+
+    def drain(self, currency="IDR", *, leave=0):
+        amount = self.giro(currency) - Decimal(leave)
+        return self.commit(transfer(currency, amount, action="withdrawal"))
+
+    def propose(self, *args, **kwargs):
+        return self.commit(proposal(*args, **kwargs)).deal
+
+    def start(self, *args, **kwargs):
+        """A deal with its first leg settled, closing the day first if its value date is later."""
+        deal = self.propose(*args, **kwargs)
+        if deal.value_date > self.today:
+            self.close(deal.value_date)
+        return self.act("first-leg", deal)
+
+    def act(self, action, deal, **more):
+        self.commit(transition(action, deal, **more))
+        return Deal.objects.get(pk=deal.pk)
+
+    def close(self, to=None):
+        to = date.fromisoformat(to) if isinstance(to, str) else to
+        return desk.close_day(by=self.supervisor, to=to, ahead_of_clock=True)
+
+    def held(self, kind, asset):
+        return balances.book(self.bank.pk).held(AccountKind(kind), asset)
+
+    def giro(self, currency="IDR"):
+        return self.held("giro", currency)
+
+    def last_entries(self):
+        """The latest event's entries, each as its kind and its lines."""
+        entries = self.bank.entries.filter(event_number=Event.objects.last().pk).order_by("pk")
+        return [
+            (entry.kind, {(x.account.kind, x.account.asset): x.amount for x in entry.lines.all()})
+            for entry in entries
+        ]
+
+
+def proposal(*lots, facility="sbsn", tenor="1D", bank="A", **more):
+    securities = [
+        desk.Lot(series=series, nominal=nominal)
+        for series, nominal in lots or [("IFR0001", BILLION)]
+    ]
+    return desk.Proposal(bank=bank, facility=facility, tenor=tenor, securities=securities, **more)
+
+
+def ringgit(amount):
+    """The arguments that make a proposal a one-month cross-currency one."""
+    return {"facility": "ccr-myr", "tenor": "1M", "amount": amount, "ssi": "SSI", "purpose": "LCS"}
+
+
+def transition(action, deal, **more):
+    if action in {"sell-outright", "withdraw", "fail-first-leg"}:
+        more.setdefault("reason", "The bank asked.")
+    return desk.Transition(action=action, deal=deal.pk, **more)
+
+
+def transfer(asset, amount, *, action="deposit", bank="A", note=""):
+    return desk.Transfer(action=action, bank=bank, asset=asset, amount=amount, note=note)
+
+
+def all_records():
+    """Every row that the desk keeps of its business."""
+    models = [
+        model for app in ("deals", "ledger") for model in apps.get_app_config(app).get_models()
+    ]
+    return {model.__name__: list(model.objects.order_by("pk").values_list()) for model in models}
+
+
+@contextmanager
+def refused(code, *fragments):
+    """The block is refused with this code and these words, and writes nothing."""
+    before = all_records()
+    with pytest.raises(Refusal) as caught:
+        yield
+    assert caught.value.code == code, caught.value.message
+    for fragment in fragments:
+        assert fragment in caught.value.message
+    assert all_records() == before
