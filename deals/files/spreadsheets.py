@@ -1,0 +1,174 @@
+"""A list as CSV or XLSX, written a row at a time."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import chain, count, islice
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import Any
+
+from django.utils import timezone
+from xlsxwriter import Workbook
+
+from calculations.notation import decimal_places
+
+Cell = str | Decimal | int | bool | date | datetime | None
+
+CSV_TYPE = "text/csv; charset=utf-8"
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+CHUNK_ROWS = 500
+CHUNK_BYTES = 64 * 1024
+WORKSHEET_ROWS = 1_048_576
+SPREADSHEET_DIGITS = 15
+MIN_WIDTH, MAX_WIDTH = 8, 60
+
+# Leading apostrophes count too, so that a guard can always be told from the text's own.
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    headers: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+
+
+def guard(text: str) -> str:
+    """The text behind an apostrophe, where a spreadsheet would otherwise run it as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def csv_chunks(sheet: Sheet) -> Iterator[str]:
+    # The writer quotes only the line breaks in its own terminator, so it keeps the usual CR LF.
+    writer = csv.writer(_Echo())
+    lines = (
+        writer.writerow([guard(cell) if isinstance(cell, str) else _plain(cell) for cell in row])
+        for row in chain([sheet.headers], sheet.rows)
+    )
+    while chunk := "".join(islice(lines, CHUNK_ROWS)):
+        yield chunk
+
+
+def xlsx_chunks(sheet: Sheet) -> Iterator[bytes]:
+    """Rows wait in temporary files, since a workbook can only be packed once it is whole."""
+    with TemporaryDirectory() as folder, TemporaryFile() as packed:
+        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        with Workbook(packed, options) as workbook:
+            _Worksheets(workbook, sheet).write()
+        packed.seek(0)
+        while chunk := packed.read(CHUNK_BYTES):
+            yield chunk
+
+
+class _Echo:
+    def write(self, line: str) -> str:
+        return line.removesuffix("\r\n") + "\n"
+
+
+def _plain(cell: Cell) -> str:
+    match cell:
+        case None:
+            return ""
+        case bool():
+            return "yes" if cell else "no"
+        case Decimal():
+            return f"{cell:f}"
+        case datetime():
+            return _local(cell).isoformat(" ", "seconds")
+        case date() | int():
+            return str(cell)
+        case float():
+            raise TypeError("Money and rates must be Decimal, never float.")
+    return guard(str(cell))  # A lazy translation.
+
+
+def _local(moment: datetime) -> datetime:
+    return timezone.make_naive(moment) if timezone.is_aware(moment) else moment
+
+
+def _fits_a_spreadsheet(number: Decimal | int) -> bool:
+    digits = "".join(map(str, Decimal(number).as_tuple().digits))
+    return len(digits.strip("0")) <= SPREADSHEET_DIGITS
+
+
+def _worksheet_name(title: str, number: int) -> str:
+    """Excel allows 31 characters, and none of those replaced here."""
+    suffix = f" ({number})" if number > 1 else ""
+    name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title)[: 31 - len(suffix)]
+    return (name.strip("' ") or "Sheet") + suffix
+
+
+class _Worksheets:
+    def __init__(self, workbook: Any, sheet: Sheet) -> None:
+        self.workbook = workbook
+        self.sheet = sheet
+        self.styles: dict[str, Any] = {}
+        self.bold = workbook.add_format({"bold": True, "bottom": 1})
+        self.text = workbook.add_format({"num_format": "@"})
+        self.long_number = workbook.add_format({"num_format": "@", "align": "right"})
+
+    def write(self) -> None:
+        rows = iter(self.sheet.rows)
+        first = list(islice(rows, 1))
+        for number in count(1):
+            self._write_worksheet(number, islice(chain(first, rows), WORKSHEET_ROWS - 1))
+            if not (first := list(islice(rows, 1))):
+                return
+
+    def _write_worksheet(self, number: int, rows: Iterable[Sequence[Cell]]) -> None:
+        page = self.workbook.add_worksheet(_worksheet_name(str(self.sheet.title), number))
+        page.freeze_panes(1, 0)
+        widths = {
+            x: _write_text(page, 0, x, str(header), self.bold)
+            for x, header in enumerate(self.sheet.headers)
+        }
+        for y, row in enumerate(rows, start=1):
+            for x, cell in enumerate(row):
+                widths[x] = max(widths.get(x, 0), self._write_cell(page, y, x, cell))
+        for x, width in widths.items():
+            page.set_column(x, x, min(max(width + 2, MIN_WIDTH), MAX_WIDTH))
+
+    def _write_cell(self, page: Any, y: int, x: int, cell: Cell) -> int:
+        """Write one cell, and return its width in characters."""
+        match cell:
+            case None | "":
+                return 0
+            case bool() | float():
+                return _write_text(page, y, x, _plain(cell), self.text)
+            case Decimal() | int() if not _fits_a_spreadsheet(cell):
+                return _write_text(page, y, x, _plain(cell), self.long_number)
+            case Decimal():
+                pattern = f"#,##0.{'0' * decimal_places(cell)}".rstrip(".")
+                page.write_number(y, x, cell, self._style(pattern))
+                return len(f"{cell:,f}")
+            case int():
+                page.write_number(y, x, cell, self._style("0"))
+                return len(str(cell))
+            case datetime():
+                page.write_datetime(y, x, _local(cell), self._style("yyyy-mm-dd hh:mm:ss"))
+                return len(_plain(cell))
+            case date():
+                page.write_datetime(y, x, cell, self._style("yyyy-mm-dd"))
+                return len(_plain(cell))
+        return _write_text(page, y, x, str(cell), self.text)
+
+    def _style(self, pattern: str) -> Any:
+        if pattern not in self.styles:
+            self.styles[pattern] = self.workbook.add_format({"num_format": pattern})
+        return self.styles[pattern]
+
+
+def _write_text(page: Any, y: int, x: int, text: str, style: Any) -> int:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would copy this into the workbook as markup. In pieces, it stays text.
+        page.write_rich_string(y, x, text[:1], text[1:2], text[2:], style)
+    else:
+        page.write_string(y, x, text, style)
+    return len(text)
