@@ -1,0 +1,1 @@
+"""The HTTP API: the same actions as the pages, under the same roles and approvals."""

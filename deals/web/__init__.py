@@ -1,0 +1,1 @@
+"""The pages. A view validates a form and makes one call to the desk or to a query."""
