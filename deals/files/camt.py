@@ -1,0 +1,154 @@
+"""A giro statement as ISO 20022 camt.053.001.08, written an entry at a time."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import chain, islice
+from uuid import uuid4
+from xml.sax.saxutils import escape
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.files.caveats import desk_caveats, period_caveats
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Line
+from deals.ledger.statements import Statement
+from deals.models.deals import reference_of
+from deals.reference.models import DeskSettings
+
+CAMT_TYPE = "application/xml"
+NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"
+MAX_DIGITS = 18
+NOTE_PIECE = 140
+ENTRIES_PER_CHUNK = 200
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def camt053_chunks(statement: Statement) -> Iterator[bytes]:
+    """Any refusal comes from this call, before the first chunk is asked for."""
+    if statement.account.kind != AccountKind.GIRO:
+        raise Refusal("not_a_giro", _("Only a giro has a camt.053 statement."))
+    desk = DeskSettings.load()
+    caveats = " ".join([*desk_caveats(desk), *period_caveats(statement.end_date)])
+    start = [
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><BkToCstmrStmt>',
+        _group_header(),
+        "<Stmt>",
+        _heading(statement, desk),
+        _balance("OPBD", statement.opening, statement.account.asset, statement.start_date),
+        _balance("CLBD", statement.closing, statement.account.asset, statement.end_date),
+        _summary(statement),
+    ]
+    entries = map(_entry, statement.lines.iterator(ENTRIES_PER_CHUNK))
+    end = [_text("AddtlStmtInf", caveats), "</Stmt></BkToCstmrStmt></Document>"]
+    return _chunks(chain(start, entries, end))
+
+
+def _chunks(parts: Iterator[str]) -> Iterator[bytes]:
+    while chunk := "".join(f"{part}\n" for part in islice(parts, ENTRIES_PER_CHUNK)):
+        yield chunk.encode()
+
+
+def _group_header() -> str:
+    now = timezone.localtime().isoformat(timespec="seconds")
+    return _element("GrpHdr", _text("MsgId", uuid4().hex), _text("CreDtTm", now))
+
+
+def _heading(statement: Statement, desk: DeskSettings) -> str:
+    bank, currency = statement.account.bank, statement.account.asset
+    start, end = statement.start_date.isoformat(), statement.end_date.isoformat()
+    # With the longest bank code, this is the 35 characters that the schema allows.
+    statement_id = bank.code + currency + f"{start}{end}".replace("-", "")
+    period = _text("FrDtTm", f"{start}T00:00:00"), _text("ToDtTm", f"{end}T23:59:59")
+    account = _element(
+        "Acct",
+        _text("Id/Othr/Id", f"{bank.code}-{currency}"),
+        _text("Ccy", currency),
+        _element("Ownr", _text("Nm", bank.name), _text("Id/OrgId/Othr/Id", bank.code)),
+        _text("Svcr/FinInstnId/Nm", desk.name),
+    )
+    return _text("Id", statement_id) + _element("FrToDt", *period) + account
+
+
+def _balance(code: str, amount: Decimal, currency: str, day: date) -> str:
+    if not _fits(amount):
+        raise Refusal(
+            "too_many_digits",
+            _("camt.053 holds %(most)s digits, and the balance is %(amount)s. Take it as CSV."),
+            most=MAX_DIGITS,
+            amount=formats.money(amount, currency),
+        )
+    return _element(
+        "Bal",
+        _text("Tp/CdOrPrtry/Cd", code),
+        _amount(amount, currency),
+        _text("CdtDbtInd", "CRDT"),  # A giro is never overdrawn.
+        _text("Dt/Dt", day.isoformat()),
+    )
+
+
+def _summary(statement: Statement) -> str:
+    def totals(name: str, count: int, amount: Decimal) -> str:
+        # The sum is optional, so a turnover too long for the schema is left out.
+        turnover = _text("Sum", f"{amount:f}") if _fits(amount) else ""
+        return _element(name, _text("NbOfNtries", str(count)), turnover)
+
+    count = statement.credit_count + statement.debit_count
+    return _element(
+        "TxsSummry",
+        totals("TtlNtries", count, statement.credits + statement.debits),
+        totals("TtlCdtNtries", statement.credit_count, statement.credits),
+        totals("TtlDbtNtries", statement.debit_count, statement.debits),
+    )
+
+
+def _entry(line: Line) -> str:
+    entry = line.entry
+    deal = reference_of(entry.deal_number) if entry.deal_number else ""
+    note = [entry.note[at : at + NOTE_PIECE] for at in range(0, len(entry.note), NOTE_PIECE)]
+    details = [
+        _text("Refs/EndToEndId", deal),
+        _element("RmtInf", *(_text("Ustrd", piece) for piece in note)),
+    ]
+    return _element(
+        "Ntry",
+        _text("NtryRef", str(entry)),
+        _amount(abs(line.amount), line.account.asset),
+        _text("CdtDbtInd", "DBIT" if line.amount > 0 else "CRDT"),
+        _text("RvslInd", "true" if entry.reverses_id else ""),
+        _text("Sts/Cd", "BOOK"),
+        _text("BookgDt/Dt", line.date.isoformat()),
+        _text("ValDt/Dt", line.date.isoformat()),
+        _text("AcctSvcrRef", str(entry)),
+        _text("BkTxCd/Prtry/Cd", entry.kind),
+        _element("NtryDtls/TxDtls", *details),
+        _text("AddtlNtryInf", f"{entry.get_kind_display()} {deal}".strip()),
+    )
+
+
+def _fits(amount: Decimal) -> bool:
+    """Zeros at the end of the decimals do not count as digits."""
+    whole, _point, decimals = f"{amount:f}".partition(".")
+    return len(whole + decimals.rstrip("0")) <= MAX_DIGITS
+
+
+def _amount(amount: Decimal, currency: str) -> str:
+    return f'<Amt Ccy="{currency}">{amount:f}</Amt>'
+
+
+def _text(path: str, text: str) -> str:
+    # A parser would read a bare carriage return as a line feed.
+    return _element(path, escape(_NOT_XML.sub("\ufffd", text), {"\r": "&#13;"}))
+
+
+def _element(path: str, *children: str) -> str:
+    """Elements nested as in `Id/Othr/Id`, or nothing if there is nothing to put in them."""
+    markup = "".join(children)
+    for name in reversed(path.split("/")):
+        markup = markup and f"<{name}>{markup}</{name}>"
+    return markup
