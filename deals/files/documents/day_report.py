@@ -1,0 +1,97 @@
+"""The day's report."""
+
+from django.utils.translation import gettext as _
+from reportlab.platypus import Flowable
+
+from deals.core import formats
+from deals.files.documents.pages import alert, render, section
+from deals.files.documents.parts import quantity_or_blank
+from deals.files.documents.tables import Column, Total, amount, code, prose, table
+from deals.files.documents.typeset import SMALL, moment, paragraph
+from deals.queries.day_report import DayReport, GiroMovement
+
+
+def day_report_pdf(report: DayReport) -> bytes:
+    about_hashes = _(
+        "Each hash vouches for its book up to that entry. "
+        "Keep this report apart from the database, so that a rewritten book would show."
+    )
+    content = [
+        *_standing(report),
+        *section(_("Deals done"), _steps(report)),
+        *section(_("Giro movements"), _giro(report)),
+        *section(_("Fees and penalties"), _charges(report)),
+        *section(_("Trial balance"), _trial_balance(report)),
+        *section(_("Each book's last hash"), paragraph(about_hashes, SMALL), _seals(report)),
+    ]
+    day = formats.day(report.day)
+    return render(content, title=_("The day's report"), subtitle=day, reference=day)
+
+
+def _standing(report: DayReport) -> list[Flowable]:
+    if not report.was_opened:
+        return [alert(_("The desk has not opened on this day."))]
+    if not report.closed_at:
+        return [alert(_("Provisional: this day is not closed yet."))]
+    message = _("Closed on %(time)s by %(user)s.")
+    return [paragraph(message % {"time": moment(report.closed_at), "user": report.closed_by})]
+
+
+def _steps(report: DayReport) -> Flowable:
+    columns = [code(_("Deal")), code(_("Bank")), code(_("Facility")), code(_("Step"))]
+    rows = [
+        [
+            *(step.reference, step.bank_code, step.facility_code, step.label),
+            " / ".join(filter(None, [step.actor, step.approver])),
+            quantity_or_blank(step.amount, step.currency),
+        ]
+        for step in report.steps
+    ]
+    return _table_or_none([*columns, prose(_("By / approved by")), amount(_("Amount"))], rows)
+
+
+def _giro(report: DayReport) -> Flowable:
+    def figures(giro: GiroMovement) -> list[str]:
+        amounts = (giro.opening, giro.debits, giro.credits, giro.closing)
+        return [formats.money(value, giro.currency) for value in amounts]
+
+    rows: list[list[str]] = []
+    for total in report.giro_totals:
+        rows += ([x.bank_code, *figures(x)] for x in report.giro if x.currency == total.currency)
+        rows.append(Total([_("Total"), *figures(total)]))
+    titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
+    return _table_or_none([code(_("Bank")), *map(amount, titles)], rows)
+
+
+def _charges(report: DayReport) -> Flowable:
+    rows = []
+    for charge in report.charges:
+        value = formats.money(charge.amount, charge.currency)
+        fee, penalty = (value, "") if charge.is_fee else ("", value)
+        rows.append([charge.reference, charge.bank_code, charge.label, fee, penalty])
+    for income in report.income:
+        totals = (formats.money(x, income.currency) for x in (income.fees, income.penalties))
+        rows.append(Total([_("Total"), "", "", *totals]))
+    columns = [code(_("Deal")), code(_("Bank")), code(_("Charge"))]
+    return _table_or_none([*columns, amount(_("Fees")), amount(_("Penalties"))], rows)
+
+
+def _trial_balance(report: DayReport) -> Flowable:
+    rows = []
+    for each in report.trial_balance:
+        for row in each.rows:
+            sides = (quantity_or_blank(side, each.asset) for side in (row.debit, row.credit))
+            rows.append([each.asset, str(row.kind.label), *sides])
+        totals = (formats.quantity(side, each.asset) for side in (each.debit, each.credit))
+        rows.append(Total([each.asset, _("Total"), *totals]))
+    columns = [code(_("Asset")), code(_("Account")), amount(_("Debit")), amount(_("Credit"))]
+    return _table_or_none(columns, rows)
+
+
+def _seals(report: DayReport) -> Flowable:
+    rows = [[f"{x.bank_code}/{x.number}", formats.day(x.date), x.hash] for x in report.seals]
+    return _table_or_none([code(_("Entry")), code(_("Date")), code(_("Hash"))], rows)
+
+
+def _table_or_none(columns: list[Column], rows: list[list[str]]) -> Flowable:
+    return table(columns, rows) if rows else paragraph(_("None."))

@@ -1,0 +1,43 @@
+"""What several documents say in the same way."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+from reportlab.platypus import Flowable
+
+from calculations import Step
+from deals.core import formats
+from deals.files.documents.tables import amount, prose, table
+from deals.files.documents.typeset import moment
+from deals.models import Event
+from deals.reference.models import Bank
+
+
+def addressee(bank: Bank) -> str:
+    return f"{bank.name} ({bank.code})"
+
+
+def recorded(event: Event) -> str:
+    if event.approver:
+        message = _("%(time)s by %(user)s, approved by %(approver)s")
+    else:
+        message = _("%(time)s by %(user)s")
+    return message % {"time": moment(event.at), "user": event.actor, "approver": event.approver}
+
+
+def quantity_or_blank(value: Decimal | None, asset: str) -> str:
+    return formats.quantity(value, asset) if value else ""
+
+
+def working(steps: Iterable[Step]) -> Flowable:
+    language = formats.language()
+    rows = [
+        [
+            step.label(_),
+            "\n".join(filter(None, [step.formula.render(language), step.remark(_)])),
+            step.result.render(language),
+        ]
+        for step in steps
+    ]
+    return table([prose(_("Figure")), prose(_("Working")), amount(_("Result"))], rows)

@@ -1,0 +1,143 @@
+"""Tables that fill the page's width. Prose wraps; amounts, dates and codes never do."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from reportlab.platypus import LongTable, Table
+
+from deals.files.documents.typeset import (
+    ACCENT,
+    INK,
+    MUTED,
+    REGULAR,
+    RULE,
+    STRONG,
+    WIDTH,
+    paragraph,
+    printable,
+    style,
+    width_of,
+)
+
+SIZE = 9
+GAP = 10
+"""Between columns, in points."""
+NARROWEST_PROSE = 100
+FACT_LABEL_WIDTH = 130
+
+
+class Holds(Enum):
+    PROSE = auto()
+    CODE = auto()
+    AMOUNT = auto()
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    holds: Holds
+
+
+def prose(title: str) -> Column:
+    return Column(title, Holds.PROSE)
+
+
+def code(title: str) -> Column:
+    """Short text on one line: a date, a reference, a series."""
+    return Column(title, Holds.CODE)
+
+
+def amount(title: str) -> Column:
+    return Column(title, Holds.AMOUNT)
+
+
+class Total(list[str]):
+    """A row that sums up others, set in the stronger face."""
+
+
+def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
+    """Its header repeats on every page. The type shrinks if the widest amounts need that."""
+    lines = [Total(column.title for column in columns), *rows]
+    widths, scale = _fit(columns, lines)
+    size = SIZE * scale
+    commands = _ruled(size, GAP * scale)
+    commands += [
+        ("TEXTCOLOR", (0, 0), (-1, 0), ACCENT),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.8, ACCENT),
+    ]
+    for x, column in enumerate(columns):
+        if column.holds == Holds.AMOUNT:
+            commands.append(("ALIGN", (x, 0), (x, -1), "RIGHT"))
+    cells = []
+    for y, line in enumerate(lines):
+        if isinstance(line, Total):
+            commands.append(("FONTNAME", (0, y), (-1, y), STRONG))
+        look = style(size, font=_font(line), colour=INK if y else ACCENT)
+        cells.append(
+            [
+                paragraph(text, look) if column.holds == Holds.PROSE else printable(text)
+                for column, text in zip(columns, line, strict=True)
+            ]
+        )
+    return _Table(cells, widths, style=commands, repeatRows=1, spaceAfter=8)
+
+
+def facts(*pairs: tuple[str, object]) -> Table:
+    """A label and its value on each row. Those with no value are left out."""
+    label_look, value_look = style(SIZE + 0.5, colour=MUTED), style(SIZE + 0.5)
+    cells = [
+        [paragraph(label, label_look), paragraph(value, value_look)]
+        for label, value in pairs
+        if value
+    ]
+    widths = [FACT_LABEL_WIDTH, WIDTH - FACT_LABEL_WIDTH]
+    return _Table(cells, widths, style=_ruled(SIZE, GAP), spaceAfter=8)
+
+
+class _Table(LongTable):
+    _frame: Any
+
+    def split(self, width: float, height: float) -> list[Any]:
+        """A row moves whole to the next page. Only one that is taller than a page is cut."""
+        self.splitInRow = int(self._frame._atTop)
+        return super().split(width, height)
+
+
+def _fit(columns: Sequence[Column], lines: list[Sequence[str]]) -> tuple[list[float], float]:
+    """Each column's width, and how far the type must shrink for all to fit."""
+    wanted = [
+        max(width_of(printable(line[x]), SIZE, _font(line)) for line in lines) + GAP + 1
+        for x in range(len(columns))
+    ]
+    least = [
+        min(width, NARROWEST_PROSE) if column.holds == Holds.PROSE else width
+        for column, width in zip(columns, wanted, strict=True)
+    ]
+    if (scale := WIDTH / sum(least)) < 1:
+        return [width * scale for width in least], scale
+    if sum(wanted) <= WIDTH:
+        return [width * WIDTH / sum(wanted) for width in wanted], 1
+    share = (WIDTH - sum(least)) / (sum(wanted) - sum(least))
+    return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)], 1
+
+
+def _font(line: Sequence[str]) -> str:
+    return STRONG if isinstance(line, Total) else REGULAR
+
+
+def _ruled(size: float, gap: float) -> list[Any]:
+    every = (0, 0), (-1, -1)
+    return [
+        ("FONT", *every, REGULAR, size, size * 1.3),
+        ("TEXTCOLOR", *every, INK),
+        ("VALIGN", *every, "TOP"),
+        ("LINEBELOW", *every, 0.3, RULE),
+        ("TOPPADDING", *every, 2.5),
+        ("BOTTOMPADDING", *every, 3.5),
+        ("LEFTPADDING", *every, gap / 2),
+        ("RIGHTPADDING", *every, gap / 2),
+        ("LEFTPADDING", (0, 0), (0, -1), 0),
+        ("RIGHTPADDING", (-1, 0), (-1, -1), 0),
+    ]
