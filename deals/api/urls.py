@@ -1,3 +1,36 @@
-from django.urls import URLPattern, URLResolver
+from typing import Any
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from django.urls import path, re_path
+from ninja import NinjaAPI
+from ninja.operation import Operation
+
+from deals.api import errors
+from deals.api.access import ANY_ROLE
+from deals.api.routes import approvals, banks, days, deals, statements
+from deals.api.values import ExactParser
+
+
+class DeskAPI(NinjaAPI):
+    def set_default_exception_handlers(self) -> None:
+        self.add_exception_handler(Exception, errors.reply_to)
+
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        return operation.view_func.__name__
+
+
+api = DeskAPI(
+    title="Repodesk",
+    version="1",
+    description="Amounts are decimal strings. `repodesk user NAME --token` prints a token.",
+    urls_namespace="api",
+    auth=ANY_ROLE,
+    parser=ExactParser(),
+)
+for module in (days, banks, statements, deals, approvals):
+    api.add_router("", module.routes)
+
+_routes: list[Any]
+_routes, _app, _namespace = api.urls
+# Ninja's last route only anchors the others' addresses, and would answer with a page.
+_routes.insert(-1, re_path("", errors.unknown_route, name="unknown_route"))
+urlpatterns = [path("", (_routes, _app, _namespace))]

@@ -1,0 +1,77 @@
+"""What a request may hold. An unknown name is refused, since it is usually a misspelt one."""
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool
+
+from deals.api.values import Amount, Day, Id, Text
+from deals.desk.instructions import MAX_SECURITIES
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Confirmable(Body):
+    digest: Text | None = Field(
+        None, description="From a preview. If its figures have changed, nothing is done."
+    )
+
+
+class NewTransfer(Confirmable):
+    asset: Text = Field(description="IDR, MYR or a series.", examples=["IDR"])
+    amount: Amount
+    note: Text = ""
+
+
+class NewReversal(Confirmable):
+    entry: Id = Field(strict=True, description="The entry's number in the bank's book.")
+    reason: Text
+
+
+class NewLot(Body):
+    series: Text = Field(examples=["IFR0001"])
+    nominal: Amount
+
+
+class DealOptions(Confirmable):
+    amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
+    label: Text = ""
+    settle_first_leg: StrictBool = Field(
+        False, description="Go on to the first leg, if the value date is today."
+    )
+
+
+class NewDeal(DealOptions):
+    bank: Text = Field(examples=["A"])
+    facility: Text = Field(examples=["sbsn"])
+    tenor: Text = Field(examples=["1D"])
+    securities: list[NewLot] = Field(min_length=1, max_length=MAX_SECURITIES)
+    ssi: Text = Field("", description="The settlement instruction of a cross-currency repo.")
+    purpose: Text = ""
+
+
+class Rollover(DealOptions):
+    """Whatever is left out, but for the label, is as in the maturing deal."""
+
+    tenor: Text | None = None
+    securities: list[NewLot] | None = Field(None, min_length=1, max_length=MAX_SECURITIES)
+    ssi: Text | None = None
+    purpose: Text | None = None
+
+
+class Move(Confirmable):
+    reason: Text = ""
+    early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
+
+
+class MoveWithReason(Move):
+    reason: Text
+
+
+class Rejection(Body):
+    reason: Text
+
+
+class Close(Body):
+    to: Day | None = Field(None, description="By default, the next business day.")
+    ahead_of_clock: StrictBool = Field(False, description="Needed to pass the real date.")
+    closing: Day | None = Field(None, description="If this is not the open day, nothing is done.")

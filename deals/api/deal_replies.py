@@ -1,0 +1,88 @@
+"""A deal in a reply: as it stands, or as a request left it."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from calculations.quotes import Figures
+from deals.api.finding import find_deal
+from deals.api.values import Exact
+from deals.desk import Instruction, Proposal
+from deals.models import Action, Deal, Ending, Event, State
+
+
+class LotReply(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    series: str
+    nominal: Exact
+    price: Exact
+    haircut: Exact
+
+
+class DealReply(BaseModel):
+    id: int
+    reference: str
+    state: State
+    ending: Ending | None
+    bank: str
+    facility: str
+    label: str
+    tenor: str
+    trade_date: date
+    value_date: date
+    maturity_date: date
+    start_date: date | None = Field(description="When the first leg settled.")
+    end_date: date | None
+    currency: str
+    rate: Exact
+    fx_rate: Exact | None
+    ssi: str
+    purpose: str
+    rolled_from: int | None
+    securities: list[LotReply]
+    figures: Figures = Field(description="Keyed as in `repodesk quote`.")
+
+    @classmethod
+    def of(cls, deal: Deal) -> Self:
+        return cls(
+            id=deal.pk,
+            reference=str(deal),
+            state=deal.state,
+            ending=deal.ending or None,
+            bank=deal.bank.code,
+            facility=deal.facility.code,
+            label=deal.label,
+            tenor=deal.tenor,
+            trade_date=deal.trade_date,
+            value_date=deal.value_date,
+            maturity_date=deal.maturity_date,
+            start_date=deal.start_date,
+            end_date=deal.end_date,
+            currency=deal.currency,
+            rate=deal.rate,
+            fx_rate=deal.fx_rate,
+            ssi=deal.ssi,
+            purpose=deal.purpose,
+            rolled_from=deal.rolled_from_id,
+            securities=[LotReply.model_validate(lot) for lot in deal.lots],
+            figures=deal.figures,
+        )
+
+    @classmethod
+    def after(cls, event: Event, instruction: Instruction) -> Self:
+        """The deal as the instruction left it, replayed from its events, whatever came later."""
+        deal = find_deal(event.deal_id or 0)
+        moves = list(deal.events.exclude(action=Action.COUPON).defer("inputs", "working"))
+        count = moves.index(event) + 1
+        if isinstance(instruction, Proposal) and instruction.settle_first_leg:
+            count += deal.value_date == deal.trade_date
+        deal.figures, deal.start_date = {}, None
+        for move in moves[:count]:
+            deal.state, deal.ending = move.state, move.ending
+            deal.figures |= move.figures
+            deal.end_date = move.date if move.ending else None
+            if move.state == State.FIRST_LEG:
+                deal.start_date = move.date
+        return cls.of(deal)

@@ -1,0 +1,38 @@
+"""What a path names, or 404."""
+
+from django.http import Http404
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.models import Approval, Deal, Event
+from deals.reference import lookups
+from deals.reference.models import Bank
+
+DEALS = Deal.objects.select_related("bank", "facility").prefetch_related("collateral")
+APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
+EVENTS = Event.objects.select_related("bank", "actor", "approver")
+
+
+def find_bank(code: str) -> Bank:
+    try:
+        return lookups.bank_by_code(code)
+    except Refusal as refusal:
+        raise Http404(refusal.message) from None
+
+
+def find_deal(number: int) -> Deal:
+    if deal := DEALS.filter(pk=number).first():
+        return deal
+    raise Http404(_("There is no deal %(number)s.") % {"number": number})
+
+
+def find_approval(number: int) -> Approval:
+    if approval := APPROVALS.filter(pk=number).first():
+        return approval
+    raise Http404(_("There is no request %(number)s.") % {"number": number})
+
+
+def find_event(number: int) -> Event:
+    if event := EVENTS.filter(pk=number).first():
+        return event
+    raise Http404(_("There is no event %(number)s.") % {"number": number})

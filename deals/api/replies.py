@@ -1,0 +1,179 @@
+"""The replies that several routes share."""
+
+from datetime import date, datetime
+from typing import Any, Self
+
+from pydantic import BaseModel, Field
+
+from calculations import Step
+from calculations.quotes import Figures
+from deals.api.values import Exact
+from deals.core import formats
+from deals.desk import Plan
+from deals.desk.plans import digest_of
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.models import Entry
+from deals.models import Action, Approval, ApprovalStatus, Event
+
+
+class LineReply(BaseModel):
+    account: AccountKind
+    asset: str
+    amount: Exact = Field(description="A debit when positive, a credit when negative.")
+
+
+class PlannedEntry(BaseModel):
+    kind: EntryKind
+    lines: list[LineReply]
+
+    @classmethod
+    def of(cls, entry: dict[str, Any]) -> Self:
+        lines = [
+            LineReply(account=account, asset=asset, amount=amount)
+            for account, asset, amount in entry["lines"]
+        ]
+        return cls(kind=entry["kind"], lines=lines)
+
+
+class EntryReply(BaseModel):
+    number: int = Field(description="In the bank's book. A reversal names it.")
+    kind: EntryKind
+    hash: str
+    lines: list[LineReply]
+
+    @classmethod
+    def of(cls, entry: Entry) -> Self:
+        lines = [
+            LineReply(account=line.account.kind, asset=line.account.asset, amount=line.amount)
+            for line in entry.lines.all()
+        ]
+        return cls(number=entry.number, kind=entry.kind, hash=entry.hash, lines=lines)
+
+
+class Act(BaseModel):
+    action: Action
+    deal_id: int | None
+    note: str
+    inputs: dict[str, Any]
+    figures: Figures
+    working: list[str]
+
+
+class EventReply(Act):
+    id: int
+    business_date: date
+    at: datetime
+    bank: str | None
+    actor: str
+    approver: str | None
+    entries: list[EntryReply]
+
+    @classmethod
+    def of(cls, event: Event) -> Self:
+        entries = Entry.objects.filter(event_number=event.pk).order_by("pk")
+        return cls(
+            id=event.pk,
+            action=event.action,
+            business_date=event.date,
+            at=event.at,
+            bank=event.bank.code if event.bank else None,
+            deal_id=event.deal_id,
+            actor=event.actor.username,
+            approver=event.approver.username if event.approver else None,
+            note=event.note,
+            inputs=event.inputs,
+            figures=event.figures,
+            working=[formats.working_line(step) for step in event.steps],
+            entries=[EntryReply.of(x) for x in entries.prefetch_related("lines__account")],
+        )
+
+
+class PlannedAct(Act):
+    entries: list[PlannedEntry]
+
+    @classmethod
+    def of(cls, act: dict[str, Any]) -> Self:
+        return cls(
+            action=act["action"],
+            deal_id=act["deal"],
+            note=act["note"],
+            inputs=act["inputs"],
+            figures=act["figures"],
+            working=[formats.working_line(Step.from_json(step)) for step in act["working"]],
+            entries=[PlannedEntry.of(entry) for entry in act["entries"]],
+        )
+
+
+class BalanceChange(BaseModel):
+    account: AccountKind
+    asset: str
+    before: Exact
+    after: Exact
+
+
+class PlanReply(BaseModel):
+    business_date: date
+    bank: str
+    digest: str = Field(description="Send it with the request, to confirm these very figures.")
+    acts: list[PlannedAct] = Field(description="Several, when a rollover or a first leg follows.")
+    balances: list[BalanceChange]
+
+    @classmethod
+    def of_preview(cls, preview: dict[str, Any], **more: Any) -> Self:
+        return cls(
+            business_date=preview["date"],
+            bank=preview["bank"],
+            digest=digest_of(preview),
+            acts=[PlannedAct.of(act) for act in preview["acts"]],
+            balances=[
+                BalanceChange(account=account, asset=asset, before=before, after=after)
+                for account, asset, before, after in preview["balances"]
+            ],
+            **more,
+        )
+
+
+class PreviewReply(PlanReply):
+    needs_approval: bool
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        return cls.of_preview(
+            plan.preview(), needs_approval=plan.needs_approval, warnings=plan.warnings
+        )
+
+
+class ApprovalReply(BaseModel):
+    # Not `id`: a client that misses a 202 must not take it for a deal's.
+    approval_id: int
+    status: ApprovalStatus
+    action: Action
+    bank: str
+    deal_id: int | None = Field(description="A proposal has one once it is approved.")
+    event_id: int | None = Field(description="What was done, once it is approved.")
+    worth: Exact | None = Field(description="In rupiah; null if a currency has no rate on file.")
+    maker: str
+    made_at: datetime
+    decided_by: str | None
+    decided_at: datetime | None
+    reason: str
+    preview: PlanReply = Field(description="The figures that the maker saw.")
+
+    @classmethod
+    def of(cls, approval: Approval) -> Self:
+        return cls(
+            approval_id=approval.pk,
+            status=approval.status,
+            action=approval.action,
+            bank=approval.bank.code,
+            deal_id=approval.deal_id,
+            event_id=approval.event_id,
+            worth=approval.worth,
+            maker=approval.maker.username,
+            made_at=approval.made_at,
+            decided_by=approval.decided_by.username if approval.decided_by else None,
+            decided_at=approval.decided_at,
+            reason=approval.reason,
+            preview=PlanReply.of_preview(approval.preview),
+        )

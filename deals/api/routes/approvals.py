@@ -1,0 +1,52 @@
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query
+
+from deals import desk
+from deals.api.access import OPERATOR, SUPERVISOR, caller
+from deals.api.bodies import Rejection
+from deals.api.finding import APPROVALS, find_approval
+from deals.api.paging import Page, Paging, given, page_of
+from deals.api.replies import ApprovalReply
+from deals.api.routing import Routes, request_key
+from deals.api.values import Id, Text
+from deals.models import ApprovalStatus
+
+routes = Routes(tags=["Approvals"])
+
+
+class ApprovalFilters(Paging):
+    status: ApprovalStatus | None = None
+    bank: Text | None = None
+
+
+@routes.read("/approvals", Page[ApprovalReply])
+def list_approvals(request: HttpRequest, filters: Query[ApprovalFilters]) -> dict[str, Any]:
+    conditions = given(status=filters.status, bank__code=filters.bank and filters.bank.upper())
+    return page_of(request, APPROVALS.filter(**conditions), filters, ApprovalReply.of)
+
+
+@routes.read("/approvals/{id}", ApprovalReply)
+def read_approval(request: HttpRequest, id: Id) -> ApprovalReply:
+    return ApprovalReply.of(find_approval(id))
+
+
+@routes.write("/approvals/{id}/approve", {200: ApprovalReply}, auth=SUPERVISOR)
+def approve(request: HttpRequest, id: Id) -> ApprovalReply:
+    """Do it, if the figures are still those that its maker saw. Never for the maker."""
+    key = request_key(request)
+    return ApprovalReply.of(desk.approve(find_approval(id), by=caller(request), key=key))
+
+
+@routes.write("/approvals/{id}/reject", {200: ApprovalReply}, auth=SUPERVISOR)
+def reject(request: HttpRequest, id: Id, body: Rejection) -> ApprovalReply:
+    approval, key = find_approval(id), request_key(request)
+    return ApprovalReply.of(desk.reject(approval, by=caller(request), reason=body.reason, key=key))
+
+
+@routes.write("/approvals/{id}/take-back", {200: ApprovalReply}, auth=OPERATOR)
+def take_back(request: HttpRequest, id: Id) -> ApprovalReply:
+    """Only for the request's maker."""
+    key = request_key(request)
+    return ApprovalReply.of(desk.take_back(find_approval(id), by=caller(request), key=key))

@@ -1,0 +1,86 @@
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query
+from pydantic import BaseModel, ConfigDict, Field
+
+from calculations.money import CURRENCIES, IDR
+from deals.api.bodies import NewReversal, NewTransfer
+from deals.api.finding import find_bank
+from deals.api.paging import Page, Paging, page_of
+from deals.api.replies import EventReply
+from deals.api.routing import Routes
+from deals.api.values import Exact, Text
+from deals.desk import Instruction, Reversal, Transfer
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.models import Event
+from deals.reference.models import Bank, BankKind
+
+routes = Routes(tags=["Banks"])
+
+
+class BankReply(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    code: str
+    name: str
+    kind: BankKind
+    accd: bool
+
+
+class BalancesReply(BaseModel):
+    giro: dict[str, Exact] = Field(description="By currency.")
+    arrears: Exact = Field(description="In rupiah.")
+    free: dict[str, Exact] = Field(description="Nominal by series, as are the next two.")
+    reserved: dict[str, Exact]
+    under_repo: dict[str, Exact]
+
+
+def _event(event: Event, _instruction: Instruction) -> EventReply:
+    return EventReply.of(event)
+
+
+@routes.read("/banks", Page[BankReply])
+def list_banks(request: HttpRequest, paging: Query[Paging]) -> dict[str, Any]:
+    return page_of(request, Bank.objects.all(), paging, BankReply.model_validate)
+
+
+@routes.read("/banks/{code}", BankReply)
+def read_bank(request: HttpRequest, code: Text) -> BankReply:
+    return BankReply.model_validate(find_bank(code))
+
+
+@routes.read("/banks/{code}/balances", BalancesReply)
+def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
+    book = balances.book(find_bank(code).pk)
+    return BalancesReply(
+        giro={currency: book.held(AccountKind.GIRO, currency) for currency in CURRENCIES},
+        arrears=book.held(AccountKind.ARREARS, IDR),
+        free=book.by_asset(AccountKind.FREE),
+        reserved=book.by_asset(AccountKind.RESERVED),
+        under_repo=book.by_asset(AccountKind.UNDER_REPO),
+    )
+
+
+@routes.instruction("/banks/{code}/deposits", 201, EventReply, _event)
+def deposit(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
+    """Add cash to the giro, or securities to the free holdings."""
+    return _transfer("deposit", code, body)
+
+
+@routes.instruction("/banks/{code}/withdrawals", 201, EventReply, _event)
+def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
+    """Take cash from the giro, or securities from the free holdings."""
+    return _transfer("withdrawal", code, body)
+
+
+@routes.instruction("/banks/{code}/reversals", 201, EventReply, _event)
+def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
+    """Undo a mistaken deposit or withdrawal. It always waits for a supervisor."""
+    return Reversal(bank=find_bank(code).code, entry=body.entry, reason=body.reason)
+
+
+def _transfer(action: Any, code: str, body: NewTransfer) -> Transfer:
+    bank = find_bank(code).code
+    return Transfer(action=action, bank=bank, asset=body.asset, amount=body.amount, note=body.note)

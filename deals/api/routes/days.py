@@ -1,0 +1,72 @@
+from datetime import date
+
+from django.http import HttpRequest
+from pydantic import BaseModel
+
+from deals import desk
+from deals.api.access import SUPERVISOR, caller
+from deals.api.bodies import Close
+from deals.api.routing import Routes, request_key
+from deals.api.values import Exact
+from deals.ledger.days import business_date
+from deals.models import Action
+from deals.queries.agenda import Agenda
+
+routes = Routes(tags=["The day"])
+
+TO_THE_NEXT_DAY = Close()
+
+
+class DayReply(BaseModel):
+    business_date: date
+
+
+class CloseReply(DayReply):
+    closed_date: date
+
+
+class LegReply(BaseModel):
+    deal_id: int
+    bank: str
+    action: Action
+    currency: str
+    amount: Exact
+
+
+class AgendaReply(DayReply):
+    next_business_date: date
+    legs_due: list[LegReply]
+    approvals_waiting: list[int]
+
+
+@routes.read("/day", DayReply)
+def read_day(request: HttpRequest) -> DayReply:
+    return DayReply(business_date=business_date())
+
+
+@routes.read("/day/agenda", AgendaReply)
+def read_agenda(request: HttpRequest) -> AgendaReply:
+    """What must be done before the day can close, first legs first."""
+    agenda = Agenda(on=business_date())
+    return AgendaReply(
+        business_date=agenda.on,
+        next_business_date=agenda.next_business_day,
+        legs_due=[
+            LegReply(
+                deal_id=leg.deal.pk,
+                bank=leg.deal.bank.code,
+                action=leg.action,
+                currency=leg.deal.currency,
+                amount=leg.amount,
+            )
+            for leg in agenda.due
+        ],
+        approvals_waiting=[approval.pk for approval in agenda.approvals],
+    )
+
+
+@routes.write("/day/close", {200: CloseReply}, auth=SUPERVISOR)
+def close_day(request: HttpRequest, body: Close = TO_THE_NEXT_DAY) -> CloseReply:
+    """Open a later day, and pay the coupons up to it."""
+    event = desk.close_day(by=caller(request), key=request_key(request), **dict(body))
+    return CloseReply(business_date=event.inputs["to"], closed_date=event.date)

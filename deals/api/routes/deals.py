@@ -1,0 +1,129 @@
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query
+from pydantic import Field
+
+from calculations.securities import canonical_series
+from deals.api.bodies import Move, MoveWithReason, NewDeal, Rollover
+from deals.api.deal_replies import DealReply
+from deals.api.finding import DEALS, EVENTS, find_deal, find_event
+from deals.api.paging import Page, Paging, given, page_of
+from deals.api.replies import EventReply
+from deals.api.routing import Routes
+from deals.api.values import Day, Id, Text
+from deals.desk import Lot, Proposal, Transition
+from deals.models import Collateral, Ending, State
+
+routes = Routes(tags=["Deals"])
+
+NO_OPTIONS = Move()
+SAME_AGAIN = Rollover()
+
+
+class DealFilters(Paging):
+    bank: Text | None = None
+    facility: Text | None = None
+    state: State | None = None
+    ending: Ending | None = None
+    series: Text | None = None
+    label: Text | None = None
+    traded_from: Day | None = Field(None, description="Each range includes both its ends.")
+    traded_to: Day | None = None
+    matures_from: Day | None = None
+    matures_to: Day | None = None
+
+
+@routes.read("/deals", Page[DealReply])
+def list_deals(request: HttpRequest, filters: Query[DealFilters]) -> dict[str, Any]:
+    deals = DEALS.filter(
+        **given(
+            bank__code=filters.bank and filters.bank.upper(),
+            facility__code=filters.facility,
+            state=filters.state,
+            ending=filters.ending,
+            label=filters.label,
+            trade_date__gte=filters.traded_from,
+            trade_date__lte=filters.traded_to,
+            maturity_date__gte=filters.matures_from,
+            maturity_date__lte=filters.matures_to,
+        )
+    )
+    if filters.series is not None:
+        lots = Collateral.objects.filter(security__series=canonical_series(filters.series))
+        deals = deals.filter(pk__in=lots.values("deal"))
+    return page_of(request, deals, filters, DealReply.of)
+
+
+@routes.instruction("/deals", 201, DealReply, DealReply.after)
+def propose(request: HttpRequest, body: NewDeal) -> Proposal:
+    """Price a deal from the day's tables and reserve its securities."""
+    return Proposal(**body.model_dump(exclude={"digest"}))
+
+
+@routes.read("/deals/{id}", DealReply)
+def read_deal(request: HttpRequest, id: Id) -> DealReply:
+    return DealReply.of(find_deal(id))
+
+
+@routes.read("/deals/{id}/events", Page[EventReply])
+def list_deal_events(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
+    """Each step and coupon, with its inputs, working and ledger entries."""
+    return page_of(request, EVENTS.filter(deal=find_deal(id)), paging, EventReply.of)
+
+
+@routes.read("/events/{id}", EventReply)
+def read_event(request: HttpRequest, id: Id) -> EventReply:
+    return EventReply.of(find_event(id))
+
+
+@routes.instruction("/deals/{id}/first-leg", 200, DealReply, DealReply.after)
+def first_leg(request: HttpRequest, id: Id, body: Move = NO_OPTIONS) -> Transition:
+    """Take the securities and pay out the cash."""
+    return _transition("first-leg", id, body)
+
+
+@routes.instruction("/deals/{id}/second-leg", 200, DealReply, DealReply.after)
+def second_leg(request: HttpRequest, id: Id, body: Move = NO_OPTIONS) -> Transition:
+    """Collect the repayment and return the securities."""
+    return _transition("second-leg", id, body)
+
+
+@routes.instruction("/deals/{id}/sell-outright", 200, DealReply, DealReply.after)
+def sell_outright(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+    """Buy the securities, and settle the difference and any penalty with the giro."""
+    return _transition("sell-outright", id, body)
+
+
+@routes.instruction("/deals/{id}/withdraw", 200, DealReply, DealReply.after)
+def withdraw(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+    """Call a proposal off on its trade date, at no cost."""
+    return _transition("withdraw", id, body)
+
+
+@routes.instruction("/deals/{id}/fail-first-leg", 200, DealReply, DealReply.after)
+def fail_first_leg(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+    """Free the securities and charge the penalty."""
+    return _transition("fail-first-leg", id, body)
+
+
+@routes.instruction("/deals/{id}/rollover", 201, DealReply, DealReply.after)
+def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:
+    """Propose the deal that follows a maturing one. Its first leg settles both, net."""
+    deal = find_deal(id)
+    same = Proposal(
+        bank=deal.bank.code,
+        facility=deal.facility.code,
+        tenor=deal.tenor,
+        securities=[Lot(series=lot.series, nominal=lot.nominal) for lot in deal.lots],
+        amount=deal.repo.amount,
+        ssi=deal.ssi,
+        purpose=deal.purpose,
+        rolls_over=deal.pk,
+    )
+    return Proposal(**dict(same) | body.model_dump(exclude={"digest"}, exclude_none=True))
+
+
+def _transition(action: Any, number: int, body: Move) -> Transition:
+    deal = find_deal(number)
+    return Transition(action=action, deal=deal.pk, reason=body.reason, early=body.early)

@@ -1,0 +1,74 @@
+"""Declaring routes, with what all of a kind share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Router, Status
+
+from deals import desk
+from deals.api.access import OPERATOR, Token, caller
+from deals.api.errors import ERRORS
+from deals.api.replies import ApprovalReply, PreviewReply
+from deals.core.snapshot import snapshot
+from deals.desk.requests import MAX_KEY_LENGTH
+from deals.models import Approval, Event
+
+View = Callable[..., Any]
+
+KEY_HEADER = "Idempotency-Key"
+KEY_PARAMETER = {
+    "in": "header",
+    "name": KEY_HEADER,
+    "description": "A repeat under the same key gets the first result and does nothing more.",
+    "schema": {"type": "string", "maxLength": MAX_KEY_LENGTH},
+}
+
+
+def request_key(request: HttpRequest) -> str | None:
+    return request.headers.get(KEY_HEADER)
+
+
+class Routes(Router):
+    def read(self, path: str, reply: Any, **options: Any) -> Callable[[View], View]:
+        """A GET for any role, answered from the database as it stood at one moment."""
+        declare = self.get(path, response={200: reply} | ERRORS, **options)
+        return lambda view: declare(snapshot()(view))
+
+    def write(self, path: str, replies: dict[int, Any], *, auth: Token) -> Callable[[View], View]:
+        extra = {"parameters": [KEY_PARAMETER]}
+        return self.post(path, response=replies | ERRORS, auth=auth, openapi_extra=extra)
+
+    def instruction(
+        self, path: str, status: int, reply: Any, answer: Callable[[Event, Any], Any]
+    ) -> Callable[[View], View]:
+        """Two routes from a view that only builds an instruction: one does it, one previews it.
+
+        `answer` makes the reply from the event and the instruction alone, so a repeat gets the
+        same one.
+        """
+
+        def declare(build: View) -> View:
+            @wraps(build)
+            def commit(request: HttpRequest, **values: Any) -> Status[Any]:
+                instruction, seen = build(request, **values), values["body"].digest
+                key = request_key(request)
+                result = desk.commit(instruction, by=caller(request), key=key, seen=seen)
+                if isinstance(result, Approval):
+                    return Status(202, ApprovalReply.of(result))
+                return Status(status, answer(result, instruction))
+
+            @wraps(build)
+            def preview(request: HttpRequest, **values: Any) -> PreviewReply:
+                with snapshot():
+                    return PreviewReply.of(desk.plan(build(request, **values)))
+
+            preview.__name__ = f"preview_{build.__name__}"
+            preview.__doc__ = "What the same request would do now. Nothing is saved."
+            self.write(path, {status: reply, 202: ApprovalReply}, auth=OPERATOR)(commit)
+            previewed = {200: PreviewReply} | ERRORS
+            self.post(f"{path}/preview", response=previewed, auth=OPERATOR)(preview)
+            return build
+
+        return declare
