@@ -1,0 +1,66 @@
+"""Making a backup while the desk works."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from django.apps import apps
+from django.db.migrations.loader import MigrationLoader
+from django.utils import timezone
+
+from deals.core.refusal import Refusal
+from deals.core.snapshot import snapshot
+from deals.files.backup import archive, tables
+from deals.ledger.days import business_date
+from deals.ledger.verification import Findings
+from deals.queries.verification import verify
+
+
+def back_up(path: Path) -> Findings:
+    """Write the desk as it stood at one moment, and return what `verify` finds in that."""
+    _check_replaceable(path)
+    last_migrations = MigrationLoader(None).graph.leaf_nodes()
+    with _replacing(path.resolve()) as target, snapshot():
+        header = archive.Header(
+            made_at=timezone.now(),
+            business_date=business_date(),
+            migrations=[key for key in last_migrations if key[0] not in tables.PASSING_APPS],
+        )
+        archive.write(target, header, map(tables.dump, tables.kept_models(apps)))
+        return verify()
+
+
+def _check_replaceable(path: Path) -> None:
+    """A slip of the hand must not overwrite the database, or anything else."""
+    if not path.parent.is_dir():
+        raise Refusal("no_folder", f"There is no folder {path.parent}.")
+    if not path.exists():
+        return
+    if path.is_file():
+        with path.open("rb") as existing:
+            if not existing.read(1) or archive.is_backup(existing):
+                return
+    raise Refusal("in_the_way", f"{path} exists and is not a backup. Choose another name.")
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    """An owner-only file that takes the name only once all of it is on the disk."""
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    try:
+        with os.fdopen(handle, "wb") as target:
+            yield target
+            target.flush()
+            os.fsync(handle)
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
