@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.securities import canonical_series
 from deals.admin.base import TableAdmin, figure
 from deals.admin.site import site
+from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
 from deals.core.form_fields import TenorField
 from deals.reference.models import (
@@ -27,7 +28,7 @@ from deals.reference.models import (
 )
 
 
-class FindsAnySpelling(TableAdmin):
+class FindsAnySpelling(ImportableAdmin):
     """A search for FR80 finds FR0080."""
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
@@ -38,7 +39,7 @@ class FindsAnySpelling(TableAdmin):
 
 
 @admin.register(Bank, site=site)
-class BankAdmin(TableAdmin):
+class BankAdmin(ImportableAdmin):
     list_display = ["code", "name", "kind", "accd"]
     list_filter = ["kind", "accd"]
     search_fields = ["code", "name"]
@@ -122,14 +123,14 @@ class FacilityTermsAdmin(TableAdmin):
 
 
 @admin.register(PolicyRate, site=site)
-class PolicyRateAdmin(TableAdmin):
+class PolicyRateAdmin(ImportableAdmin):
     list_display = ["date", figure(PolicyRate, "rate", formats.percent)]
     date_hierarchy = "date"
     search_fields = ["date"]
 
 
 @admin.register(FacilityRate, site=site)
-class FacilityRateAdmin(TableAdmin):
+class FacilityRateAdmin(ImportableAdmin):
     list_display = ["date", "facility", "tenor", figure(FacilityRate, "rate", formats.percent)]
     list_filter = ["facility", "tenor"]
     date_hierarchy = "date"
@@ -150,7 +151,7 @@ class PriceAdmin(FindsAnySpelling):
 
 
 @admin.register(FxRate, site=site)
-class FxRateAdmin(TableAdmin):
+class FxRateAdmin(ImportableAdmin):
     list_display = ["date", "currency", figure(FxRate, "selling_rate", formats.money)]
     list_filter = ["currency"]
     date_hierarchy = "date"
@@ -175,7 +176,7 @@ class HaircutAdmin(FindsAnySpelling):
 
 
 @admin.register(Holiday, site=site)
-class HolidayAdmin(TableAdmin):
+class HolidayAdmin(ImportableAdmin):
     list_display = ["date", "name", "calendar"]
     list_filter = ["calendar"]
     date_hierarchy = "date"

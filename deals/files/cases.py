@@ -6,22 +6,25 @@ from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import PydanticCustomError
 
 from calculations import DEFAULT_TERMS, Pledge, Quote, Repo, SalePrice, Security, quote
 from calculations.money import MAX_AMOUNT
 from deals.core.refusal import Refusal
+from deals.files import dates
 
 MAX_BYTES = 20 * 1024 * 1024
 
 
-def _iso_date(value: Any) -> date:
-    try:
-        return date.fromisoformat(value.strip())
-    except (AttributeError, ValueError):
-        raise ValueError("write the date as YYYY-MM-DD") from None
+def _plain_date(value: Any) -> date:
+    """Only a date that is the same whichever of day and month comes first."""
+    found = dates.readings(value) if isinstance(value, str) else {}
+    if len(found) < len(dates.DateOrder) or len(days := set(found.values())) > 1:
+        raise PydanticCustomError("date", "write the date as YYYY-MM-DD")
+    return days.pop()
 
 
-Day = Annotated[date, BeforeValidator(_iso_date), Field(gt=date(1900, 1, 1), lt=date(2200, 1, 1))]
+Day = Annotated[date, BeforeValidator(_plain_date), Field(gt=date(1900, 1, 1), lt=date(2200, 1, 1))]
 Amount = Annotated[Decimal, Field(gt=0, le=MAX_AMOUNT, decimal_places=2)]
 Percent = Annotated[Decimal, Field(ge=0, le=1000, decimal_places=6)]
 PerUnit = Annotated[Decimal, Field(ge=0, le=1_000_000, decimal_places=6)]

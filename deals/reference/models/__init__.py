@@ -6,6 +6,7 @@ from deals.reference.models.haircuts import Haircut
 from deals.reference.models.holidays import CalendarName, Holiday
 from deals.reference.models.rates import FacilityRate, FxRate, PolicyRate, Price
 from deals.reference.models.securities import Security, SecurityKind
+from deals.reference.models.uploads import PendingUpload
 
 __all__ = [
     "Bank",
@@ -19,6 +20,7 @@ __all__ = [
     "Haircut",
     "Holiday",
     "OpenTo",
+    "PendingUpload",
     "PolicyRate",
     "Price",
     "RateBasis",

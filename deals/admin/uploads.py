@@ -1,0 +1,187 @@
+"""Import and Export on a table's admin page."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import PermissionDenied
+from django.db import OperationalError
+from django.http import HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import URLPattern, path, reverse
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from deals.admin.base import TableAdmin
+from deals.admin.upload_forms import OptionsForm, UploadForm
+from deals.core.refusal import Refusal
+from deals.files import spreadsheets, tables
+from deals.files.tables import report
+from deals.files.tables.storing import table_changed
+from deals.reference.models import PendingUpload
+
+LISTED = 100
+LONG_IMPORT_BYTES = 200_000
+"""A larger file gets a page that reports its progress."""
+STEPS_MARK = "<!-- steps -->"
+
+
+class ImportableAdmin(TableAdmin):
+    change_list_template = "admin/upload/change_list.html"
+
+    @property
+    def table(self) -> tables.Table:
+        return next(table for table in tables.TABLES.values() if table.model is self.model)
+
+    def get_urls(self) -> list[URLPattern]:
+        routes: list[tuple[str, Any, str]] = [
+            ("import/", self.import_view, "import"),
+            ("import/<uuid:upload_id>/", self.preview_view, "preview"),
+            ("export/", self.export_view, "export"),
+        ]
+        own = [
+            path(route, self.admin_site.admin_view(view), name=self._route_name(name))
+            for route, view, name in routes
+        ]
+        return [*own, *super().get_urls()]
+
+    def export_view(self, request: Any) -> HttpResponseBase:
+        """The list as it is searched, filtered and sorted, with all of its pages."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        request.GET = request.GET.copy()
+        is_workbook = request.GET.pop("format", ["csv"])[-1] == "xlsx"
+        request.GET.pop("p", None)
+        try:
+            sheet = tables.table_sheet(self.table, self.get_changelist_instance(request).queryset)
+        except IncorrectLookupParameters:
+            messages.error(request, _("The list's filters are not valid."))
+            return redirect(self._url("changelist"))
+        name = f"{self.table.name}.{'xlsx' if is_workbook else 'csv'}"
+        return StreamingHttpResponse(
+            spreadsheets.xlsx_chunks(sheet) if is_workbook else spreadsheets.csv_chunks(sheet),
+            content_type=spreadsheets.XLSX_TYPE if is_workbook else spreadsheets.CSV_TYPE,
+            headers={"Content-Disposition": content_disposition_header(True, name)},
+        )
+
+    def import_view(self, request: Any) -> HttpResponseBase:
+        self._require_permission(request)
+        form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+        if not form.is_valid():
+            context = self._context(request, form=form, columns=self.table.stored_columns)
+            return render(request, "admin/upload/choose.html", context)
+        file = form.cleaned_data["file"]
+        upload = PendingUpload.objects.create(
+            user=request.user,
+            table=self.table.name,
+            file_name=file.shown_name,
+            content=file.content,
+        )
+        PendingUpload.objects.clear_old(user=request.user)
+        return redirect(self._url("preview", upload.pk))
+
+    def preview_view(self, request: Any, upload_id: UUID) -> HttpResponseBase:
+        """The options are in the address, so the confirmation posts back with the same ones."""
+        self._require_permission(request)
+        uploads = PendingUpload.objects.current().filter(user=request.user, table=self.table.name)
+        if not (upload := uploads.filter(pk=upload_id).first()):
+            messages.warning(request, _("That file has been imported already, or has expired."))
+            return redirect(self._url("changelist"))
+        form = OptionsForm(self.table, request.GET)
+        if not form.is_valid():
+            return self._preview(request, upload, form, plan=None)
+        if request.method != "POST":
+            return self._preview(request, upload, form, plan=self._plan(upload, form))
+        if len(upload.content) > LONG_IMPORT_BYTES:
+            return StreamingHttpResponse(
+                self._progress_page(request, upload, form), headers={"X-Accel-Buffering": "no"}
+            )
+        try:
+            plan = self._confirmed_plan(request, upload, form)
+            tables.store(plan, by=request.user)
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+            return redirect(request.get_full_path())
+        upload.delete()
+        messages.success(request, _imported(plan))
+        return redirect(self._url("changelist"))
+
+    def _plan(self, upload: PendingUpload, form: OptionsForm) -> tables.Plan:
+        file = tables.TableFile(upload.file_name, bytes(upload.content))
+        return tables.plan_import(self.table, file, form.options())
+
+    def _confirmed_plan(
+        self, request: Any, upload: PendingUpload, form: OptionsForm
+    ) -> tables.Plan:
+        plan = self._plan(upload, form)
+        if plan.fingerprint() != request.POST.get("fingerprint"):
+            raise table_changed()
+        return plan
+
+    def _preview(
+        self, request: Any, upload: PendingUpload, form: OptionsForm, *, plan: tables.Plan | None
+    ) -> HttpResponseBase:
+        context = self._context(request, subtitle=upload.file_name, form=form, plan=plan)
+        if plan:
+            context |= {
+                "listed": LISTED,
+                "columns": self.table.stored_columns,
+                "problems": [(x, form.field_for(x)) for x in plan.problems[:LISTED]],
+                "is_option_needed": any(problem.option for problem in plan.problems),
+                "new": [(x.row, report.cells(plan, x)) for x in plan.new[:LISTED]],
+                "changed": [(x.row, report.cells(plan, x)) for x in plan.changed[:LISTED]],
+                "skipped": [
+                    (report.row_list(rows), reason)
+                    for reason, rows in list(plan.skipped.items())[:LISTED]
+                ],
+            }
+        return render(request, "admin/upload/preview.html", context)
+
+    def _progress_page(
+        self, request: Any, upload: PendingUpload, form: OptionsForm
+    ) -> Iterator[str]:
+        """A page that grows as the rows are written, so that it needs no script."""
+
+        def step(**values: object) -> str:
+            return render_to_string("admin/upload/step.html", {"opts": self.opts, **values})
+
+        context = self._context(request, subtitle=upload.file_name)
+        page = render_to_string("admin/upload/progress.html", context, request)
+        top, bottom = page.split(STEPS_MARK)
+        yield top
+        try:
+            plan = self._confirmed_plan(request, upload, form)
+            with closing(tables.store_in_steps(plan, by=request.user)) as steps:
+                for done in steps:
+                    yield step(done=done, total=plan.size)
+        except Refusal as refusal:
+            yield step(failure=refusal.message, preview_url=request.get_full_path())
+        except OperationalError:
+            failure = _("The database is busy or full, so nothing was stored.")
+            yield step(failure=failure, preview_url=request.get_full_path())
+        else:
+            yield step(success=_imported(plan))
+            upload.delete()
+        yield bottom
+
+    def _require_permission(self, request: Any) -> None:
+        if not (self.has_add_permission(request) and self.has_change_permission(request)):
+            raise PermissionDenied
+
+    def _context(self, request: Any, **more: object) -> dict[str, Any]:
+        title = _("Import %(table)s") % {"table": self.opts.verbose_name_plural}
+        return {**self.admin_site.each_context(request), "opts": self.opts, "title": title, **more}
+
+    def _route_name(self, view: str) -> str:
+        return f"{self.opts.app_label}_{self.opts.model_name}_{view}"
+
+    def _url(self, view: str, *args: object) -> str:
+        return reverse(f"admin:{self._route_name(view)}", args=args)
+
+
+def _imported(plan: tables.Plan) -> str:
+    return _("Imported %(file)s: %(summary)s") % {"file": plan.file_name, "summary": plan.summary()}

@@ -1,0 +1,212 @@
+"""Every table that can be imported and exported."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from itertools import pairwise
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from deals.files import dates
+from deals.files.tables.columns import (
+    Choice,
+    Code,
+    Column,
+    Day,
+    Name,
+    Number,
+    Percent,
+    Series,
+    StandIn,
+    Tenor,
+    WholeNumber,
+)
+from deals.files.tables.securities import KINDS, SERIES_HEADINGS, Securities
+from deals.files.tables.table import Table, Values
+from deals.reference.models import Bank, FacilityRate, FxRate, Haircut, Holiday, PolicyRate, Price
+
+DATE_HEADINGS = "tanggal, tgl, tarikh"
+IN_FORCE_HEADINGS = (
+    f"{DATE_HEADINGS}, in force from, effective date, tanggal berlaku, berlaku sejak,"
+    " berlaku mulai, period, periode"
+)
+RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
+_QUOTED_CURRENCY = re.compile(
+    "(?<![A-Z])(?:AED|AUD|BND|CAD|CHF|CNH|CNY|DKK|EUR|GBP|HKD|INR|JPY|KRW|KWD|LAK|MYR|NOK|NZD|PGK"
+    "|PHP|SAR|SEK|SGD|THB|USD|VND)(?![A-Z])"
+)
+DATE_IN_TITLE = StandIn(dates.find_in)
+CURRENCY_IN_TITLE = StandIn(lambda text: _QUOTED_CURRENCY.findall(text.upper()))
+
+
+class Banks(Table):
+    name = "banks"
+    model = Bank
+    key = ("code",)
+    columns = (
+        Code("code", "bank code, kode, kode bank, sandi bank"),
+        Name("name", "bank name, nama, nama bank, bank"),
+        Choice(
+            "kind",
+            "type, jenis, jenis bank, tipe",
+            choices={
+                "conventional": "conventional, konvensional",
+                "sharia": "sharia, shariah, syariah, islamic, uus, unit usaha syariah",
+            },
+        ),
+        Choice(
+            "accd",
+            "bank accd",
+            required=False,
+            choices={
+                True: "yes, y, true, 1, ya, benar",
+                False: "no, n, false, 0, tidak, bukan, salah",
+            },
+        ),
+    )
+
+
+class Prices(Table):
+    name = "prices"
+    model = Price
+    key = ("date", "security")
+    columns = (
+        Day("date", f"{DATE_HEADINGS}, price date, tanggal harga", stand_in=DATE_IN_TITLE),
+        Series("series", f"{SERIES_HEADINGS}, isin", stored_as="security"),
+        Percent(
+            "price",
+            "harga, today price, harga hari ini, clean price, reference price, fair price,"
+            " harga wajar, harga pasar wajar, harga acuan, closing price, harga penutupan",
+            fractions_below=Decimal(2),
+        ),
+        Number("accrued_per_unit", "bunga berjalan per unit, akrual per unit", required=False),
+    )
+
+
+class FxRates(Table):
+    name = "fx-rates"
+    model = FxRate
+    key = ("date", "currency")
+    columns = (
+        Day("date", DATE_HEADINGS, stand_in=DATE_IN_TITLE),
+        Code("currency", "currencies, mata uang, valuta, ccy", stand_in=CURRENCY_IN_TITLE),
+        Number("selling_rate", "kurs jual, sell, selling, sell rate, jual, rate, kurs"),
+        WholeNumber("units", "nilai, value, unit, satuan", required=False),
+    )
+
+    def usual_date_order(self, headings: Mapping[str, str], sample: str) -> dates.DateOrder | None:
+        """Bank Indonesia's download has the month first, unless a spreadsheet has rewritten it."""
+        is_download = headings.get("units", "").lower() in ("nilai", "value")
+        untouched = re.fullmatch(r"[1-9][0-9]?/[1-9][0-9]?/[0-9]{4} 12:00:00 AM", sample)
+        return dates.DateOrder.MONTH_FIRST if is_download and untouched else None
+
+    def adapt(self, values: Values) -> None:
+        if "units" not in values:
+            return
+        if values["units"] not in (1, 10, 100, 1000):
+            raise ValidationError({"units": _("A rate is for 1, 10, 100 or 1000 units.")})
+        values["selling_rate"] /= values["units"]
+
+
+class PolicyRates(Table):
+    name = "policy-rates"
+    model = PolicyRate
+    key = ("date",)
+    columns = (
+        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        Percent(
+            "rate",
+            "policy rate, BI-Rate, BI-7Day-RR, BI7DRR, BI 7-Day Repo Rate,"
+            f" BI 7-Day Reverse Repo Rate, suku bunga acuan, suku bunga kebijakan, {RATE_HEADINGS}",
+        ),
+    )
+
+
+class FacilityRates(Table):
+    name = "facility-rates"
+    model = FacilityRate
+    key = ("date", "facility", "tenor")
+    columns = (
+        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        Column("facility", "fasilitas"),
+        Tenor("tenor", "jangka waktu, term"),
+        Percent("rate", f"repo rate, {RATE_HEADINGS}"),
+    )
+
+
+class Holidays(Table):
+    name = "holidays"
+    model = Holiday
+    key = ("date", "calendar")
+    columns = (
+        Day("date", f"{DATE_HEADINGS}, holiday date, tanggal libur"),
+        Name(
+            "name",
+            "nama, holiday, holiday name, hari libur, nama libur, nama hari libur, keterangan,"
+            " description",
+        ),
+        Choice(
+            "calendar",
+            "kalender",
+            required=False,
+            stand_in=StandIn(),
+            choices={
+                "jakarta": "jakarta, jkt, indonesia, id",
+                "kuala-lumpur": "kuala-lumpur, kl, malaysia, my",
+            },
+        ),
+    )
+
+
+class Haircuts(Table):
+    name = "haircuts"
+    model = Haircut
+    key = ("date", "facility", "kind", "security", "over_years")
+    scope = ("date", "facility")
+    columns = (
+        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        Column("facility", "fasilitas"),
+        Choice(
+            "kind",
+            "kind of security, type, jenis, jenis surat berharga",
+            required=False,
+            choices={kind.value: names for kind, names in KINDS.items()},
+        ),
+        Series("series", SERIES_HEADINGS, stored_as="security", required=False),
+        WholeNumber("over_years", "life over (years), lebih dari (tahun)", required=False),
+        WholeNumber("up_to_years", "life up to (years), sampai dengan (tahun)", required=False),
+        Percent("haircut", "potongan"),
+    )
+
+    def validate(self, row: Haircut) -> None:
+        # Haircut.problems() compares with the stored bands, which this file may be changing.
+        models.Model.clean_fields(row, exclude=["id", *self.relations])
+        if bool(row.kind) == bool(row.security_id):
+            raise ValidationError({"kind": _("Give a kind of security or one series, not both.")})
+        if row.up_to_years is not None and row.up_to_years <= row.over_years:
+            raise ValidationError({"up_to_years": _("The band must end after it begins.")})
+
+    def clashes(self, rows: Iterable[Haircut]) -> Iterator[tuple[Haircut, Haircut]]:
+        ladders = defaultdict(list)
+        for row in sorted(rows, key=lambda row: row.over_years):
+            ladders[row.date, row.facility_id, row.kind, row.security_id].append(row)
+        for bands in ladders.values():
+            yield from (pair for pair in pairwise(bands) if pair[0].overlaps(pair[1]))
+
+
+TABLES: dict[str, Table] = {
+    table.name: table()
+    for table in (
+        Banks,
+        Securities,
+        Prices,
+        FxRates,
+        PolicyRates,
+        FacilityRates,
+        Holidays,
+        Haircuts,
+    )
+}

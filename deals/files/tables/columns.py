@@ -1,0 +1,182 @@
+"""The kinds of column, and how each reads a cell."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from calculations.securities import canonical_series
+from deals.core import formats, validators
+from deals.files.spreadsheets import unguard
+from deals.files.tables.inputs import Cell, UnreadableError, as_text, quoted
+from deals.files.tables.notation import Notation
+
+SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff\u00ad")
+_NOTHING = {"-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none"}
+# What another code page's letters turn into when they are read as Windows-1252.
+_GARBLED = re.compile("[^\x00-\x7fÀ-ÿ\xa0‘’“”–—…€®]|[À-ÿ]{3}|[a-z][À-Þ]")  # noqa: RUF001
+
+
+def spelling(text: str) -> str:
+    """Letters and digits alone, so that `Kurs Jual` and `kurs_jual` are one word."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+def words(spellings: Mapping[Any, str]) -> dict[str, Any]:
+    """Turn {value: "one name, another"} round, to look a value up by any of its names."""
+    return {spelling(x): value for value, names in spellings.items() for x in names.split(",")}
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """Where a value for the whole file can come from, when no column holds it."""
+
+    find: Callable[[str], list[Any]] | None = None
+    """Finds it in a title or a name. The option named like the column comes first."""
+
+
+@dataclass(eq=False)
+class Column:
+    name: str
+    """Its header in an export."""
+    aliases: str = ""
+    """Its other headers, comma-separated. Where a file has several, the earliest is read."""
+    _: KW_ONLY
+    required: bool = True
+    stored_as: str = ""
+    stand_in: StandIn | None = None
+
+    @property
+    def field(self) -> str:
+        return self.stored_as or self.name
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [spelling(name) for name in [self.name, *self.aliases.split(",")] if name]
+
+    def tidy(self, text: str) -> str:
+        return unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
+
+    def is_empty(self, cell: Cell) -> bool:
+        return isinstance(cell, str) and (not cell or cell.lower() in _NOTHING)
+
+    def read(self, cell: Cell, notation: Notation) -> Any:
+        text = as_text(cell)
+        try:
+            validators.storable_text(text)
+            return self.read_text(text)
+        except ValidationError as error:
+            raise UnreadableError(f"{quoted(text)}: {error.messages[0]}") from None
+
+    def read_text(self, text: str) -> Any:
+        return text
+
+
+class Name(Column):
+    def tidy(self, text: str) -> str:
+        return unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+
+    def is_empty(self, cell: Cell) -> bool:
+        return cell == ""
+
+    def read(self, cell: Cell, notation: Notation) -> str:
+        text: str = super().read(cell, notation)
+        if "\ufffd" in text or (notation.is_code_page_assumed and _GARBLED.search(text)):
+            message = _("%(text)s looks garbled: the file may be in another encoding.")
+            raise UnreadableError(message, option="encoding", text=quoted(text))
+        return unguard(text) if notation.is_guarded else text
+
+
+class Code(Column):
+    def is_empty(self, cell: Cell) -> bool:
+        return cell == ""
+
+    def read_text(self, text: str) -> str:
+        return text.removeprefix("'").upper()
+
+
+class Series(Column):
+    def read_text(self, text: str) -> str:
+        if not text.isprintable():
+            raise UnreadableError(_("%(text)s is not one series."), text=quoted(text))
+        return canonical_series(text.removeprefix("'"))
+
+
+class Tenor(Column):
+    def read_text(self, text: str) -> str:
+        return str(validators.read_tenor(text))
+
+
+@dataclass(eq=False, kw_only=True)
+class Choice(Column):
+    choices: Mapping[Any, str]
+    """Each value's names, comma-separated, its usual one first."""
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        return words(self.choices)
+
+    def read_text(self, text: str) -> Any:
+        if (word := spelling(re.sub(r"[.,]0+$", "", text))) not in self._values:
+            usual = ", ".join(names.split(",")[0] for names in self.choices.values())
+            message = _("%(text)s is not one of: %(choices)s.")
+            raise UnreadableError(message, text=quoted(text), choices=usual)
+        return self._values[word]
+
+
+class WholeNumber(Column):
+    def read_text(self, text: str) -> int:
+        if not (match := re.fullmatch(r"([0-9]{1,4})(?:[.,]0{1,2})?", text)):
+            raise UnreadableError(_("%(text)s is not a whole number."), text=quoted(text))
+        return int(match[1])
+
+
+class Day(Column):
+    def read(self, cell: Cell, notation: Notation) -> date:
+        if isinstance(cell, date):
+            return cell
+        text = as_text(cell)
+        if serial := re.fullmatch(r"([3-7][0-9]{4})(?:[.,][0-9]+)?", text):
+            # A spreadsheet's date that has lost its format.
+            return SPREADSHEET_EPOCH + timedelta(int(serial[1]))
+        if day := notation.dates.read(text, formats.day):
+            return day
+        raise UnreadableError(_("%(text)s is not a date, such as 2022-03-21."), text=quoted(text))
+
+
+class Number(Column):
+    def read(self, cell: Cell, notation: Notation) -> Decimal:
+        if isinstance(cell, Decimal):
+            return cell
+        number = notation.numbers.read(cell, "{:f}".format) if isinstance(cell, str) else None
+        if number is None:
+            raise UnreadableError(_("%(text)s is not a number."), text=quoted(cell))
+        return number
+
+
+@dataclass(eq=False, kw_only=True)
+class Percent(Number):
+    fractions_below: Decimal = Decimal("0.2")
+    """No plausible percentage is this low. A column that stays below it holds fractions."""
+    zero: str = ""
+    """Words that mean 0, comma-separated."""
+
+    def read(self, cell: Cell, notation: Notation) -> Decimal:
+        if self.zero and isinstance(cell, str) and spelling(cell) in self._zeros:
+            return Decimal(0)
+        number = super().read(cell, notation)
+        is_fraction = self.name in notation.fractions and "%" not in str(cell)
+        return number.scaleb(2) if is_fraction else number
+
+    @cached_property
+    def _zeros(self) -> dict[str, Any]:
+        return words({0: self.zero})

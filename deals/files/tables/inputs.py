@@ -1,0 +1,99 @@
+"""What an import is given, and how it objects."""
+
+import datetime
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.files.dates import DateOrder
+
+MEGABYTE = 1024 * 1024
+MAX_BYTES = 20 * MEGABYTE
+MAX_ROWS = 200_000
+MAX_ROWS_ABOVE_HEADER = 50
+MAX_QUOTED_LENGTH = 60
+
+Cell = str | Decimal | datetime.date
+"""Only a workbook's cells can be numbers or dates already."""
+
+
+class Row(NamedTuple):
+    number: int
+    """As an editor or a spreadsheet shows it."""
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class TableFile:
+    name: str
+    content: bytes
+
+    @property
+    def shown_name(self) -> str:
+        return "".join(x if x.isprintable() else "?" for x in self.name)[:200]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What a person can state when the file does not."""
+
+    date: datetime.date | None = None
+    currency: str = ""
+    calendar: str = ""
+    date_order: DateOrder | None = None
+    decimal_mark: str = ""
+    fractions: bool = False
+    encoding: str = ""
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Problem:
+    cause: str
+    option: str = ""
+    """The field of `Options` that settles it."""
+    row: int | None = None
+    column: str = ""
+    is_file_wide: bool = False
+    """Many rows may show it, but one is enough to name."""
+
+
+class UnreadableError(Exception):
+    """A file or a cell cannot be read."""
+
+    def __init__(
+        self,
+        message: str,
+        /,
+        *,
+        option: str = "",
+        row: int | None = None,
+        is_file_wide: bool = False,
+        **values: object,
+    ) -> None:
+        super().__init__(cause := message % values if values else message)
+        self.problem = Problem(cause, option, row, is_file_wide=is_file_wide)
+
+
+def too_large() -> UnreadableError:
+    message = _("The file is over the limit of %(limit)s MB. Split it.")
+    return UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
+
+
+def too_many_rows() -> UnreadableError:
+    message = _("The file is over the limit of %(limit)s rows. Split it.")
+    return UnreadableError(message, limit=formats.number(MAX_ROWS))
+
+
+def as_text(cell: Cell) -> str:
+    return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+
+
+def quoted(cell: Cell) -> str:
+    """A file's own words, fit to stand in a message or on a terminal."""
+    text = as_text(cell)
+    shown = "".join(x if x.isprintable() else " " for x in text[:MAX_QUOTED_LENGTH])
+    return f"“{shown}…”" if len(text) > MAX_QUOTED_LENGTH else f"“{shown}”"

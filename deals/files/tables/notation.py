@@ -1,0 +1,145 @@
+"""How one file writes its dates and numbers. It is settled once, from all of them."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Context, Decimal
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+from django.utils.translation import gettext as _
+
+from calculations.notation import MAX_TYPED_LENGTH, read_number
+from deals.files import dates
+from deals.files.dates import DateOrder
+from deals.files.spreadsheets import SPREADSHEET_DIGITS
+from deals.files.tables.inputs import UnreadableError, quoted
+
+DECIMAL_MARKS = (".", ",")
+
+Way = TypeVar("Way")
+Value = TypeVar("Value")
+
+# Digits past a spreadsheet's are a float's noise, as in 0.07000000000000001.
+_SPREADSHEET = Context(prec=SPREADSHEET_DIGITS)
+_EXPONENT = re.compile(r"(.*[0-9])[eE]([+-]?[0-9]{1,2})")
+
+
+@dataclass
+class Convention(Generic[Way, Value]):
+    """The ways of writing that are still open, and what each text means under each."""
+
+    option: str
+    ways: Sequence[Way]
+    readings: dict[str, dict[Way, Value]]
+
+    def keep_best_fitting(self) -> None:
+        self._keep_most_voted(way for found in self.readings.values() for way in found)
+
+    def keep_most_plausible(self, texts: Iterable[tuple[str, Callable[[Value], bool]]]) -> None:
+        self._keep_most_voted(
+            way
+            for text, is_plausible in texts
+            for way, value in self.readings[text].items()
+            if is_plausible(value)
+        )
+
+    @property
+    def is_open(self) -> bool:
+        return any(len(self._meanings(found)) > 1 for found in self.readings.values())
+
+    def read(self, text: str, show: Callable[[Value], str]) -> Value | None:
+        """None if the text means nothing, whichever way it is read."""
+        if not (found := self.readings[text]):
+            return None
+        if len(meanings := self._meanings(found)) > 1:
+            raise UnreadableError(
+                _("%(text)s can be %(one)s or %(other)s, and nothing in the file tells which."),
+                option=self.option,
+                is_file_wide=True,
+                text=quoted(text),
+                one=show(meanings[0]),
+                other=show(meanings[1]),
+            )
+        if any(way not in found for way in self.ways):
+            message = _("%(text)s does not fit the way in which the file is being read.")
+            raise UnreadableError(message, option=self.option, text=quoted(text))
+        return meanings[0]
+
+    def _meanings(self, found: Mapping[Way, Value]) -> list[Value]:
+        return list(dict.fromkeys(found[way] for way in self.ways if way in found))
+
+    def _keep_most_voted(self, ballots: Iterable[Way]) -> None:
+        votes = Counter(ballots)
+        most = max(votes[way] for way in self.ways)
+        self.ways = [way for way in self.ways if votes[way] == most]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Notation:
+    dates: Convention[DateOrder, date]
+    numbers: Convention[str, Decimal]
+    is_guarded: bool
+    """Text that looks like a formula may stand behind an apostrophe."""
+    is_code_page_assumed: bool
+    fractions: set[str] = field(default_factory=set)
+    """The percent columns in which 0.06 means 6%."""
+
+    def describe(self) -> list[str]:
+        orders = {
+            DateOrder.DAY_FIRST: _("Dates have the day first."),
+            DateOrder.MONTH_FIRST: _("Dates have the month first."),
+            DateOrder.YEAR_FIRST: _("Dates have the year first."),
+        }
+        marks = {".": _("The decimal mark is a point."), ",": _("The decimal mark is a comma.")}
+        lines = []
+        if len(self.dates.ways) == 1:
+            lines.append(orders[self.dates.ways[0]])
+        if len(self.numbers.ways) == 1:
+            lines.append(marks[self.numbers.ways[0]])
+        return lines
+
+
+def settle_dates(
+    texts: Sequence[str], *, stated: DateOrder | None, usual: DateOrder | None
+) -> Convention[DateOrder, date]:
+    """`usual` is the order of a known layout, for when the dates themselves cannot tell."""
+    readings = {text: dates.readings(text) for text in dict.fromkeys(texts)}
+    convention = Convention("date_order", [stated] if stated else list(DateOrder), readings)
+    convention.keep_best_fitting()
+    if usual and convention.is_open and usual in convention.ways:
+        convention.ways = [usual]
+    if convention.is_open and set(convention.ways) == {DateOrder.DAY_FIRST, DateOrder.YEAR_FIRST}:
+        # 18-12-24 and its like. Read the wrong way round, a sorted list leaps about the years.
+        in_order = [way for way in convention.ways if _is_sorted(readings.values(), way)]
+        convention.ways = in_order or convention.ways
+    return convention
+
+
+def settle_numbers(
+    texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str
+) -> Convention[str, Decimal]:
+    """Each text comes with its column's test of a plausible value."""
+    readings = {text: _number_readings(text) for text, _test in texts}
+    convention = Convention("decimal_mark", [stated] if stated else DECIMAL_MARKS, readings)
+    convention.keep_best_fitting()
+    if convention.is_open:
+        convention.keep_most_plausible(texts)
+    return convention
+
+
+def _number_readings(text: str) -> dict[str, Decimal]:
+    if len(text) > MAX_TYPED_LENGTH:
+        return {}
+    scientific = _EXPONENT.fullmatch(text)
+    digits, exponent = (scientific[1], int(scientific[2])) if scientific else (text, 0)
+    digits = f"0{digits}" if digits.startswith(DECIMAL_MARKS) else digits.removeprefix("+")
+    found = {mark: read_number(digits, decimal_mark=mark) for mark in DECIMAL_MARKS}
+    return {mark: x.scaleb(exponent, _SPREADSHEET) for mark, x in found.items() if x is not None}
+
+
+def _is_sorted(readings: Iterable[dates.Readings], order: DateOrder) -> bool:
+    days = [found[order] for found in readings if order in found]
+    return len({earlier < later for earlier, later in pairwise(days)}) == 1

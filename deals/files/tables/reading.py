@@ -1,0 +1,213 @@
+"""A file's rows as values, without a look at the database."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.files.tables.columns import Column, Day, Number, Percent
+from deals.files.tables.inputs import (
+    Cell,
+    Options,
+    Problem,
+    Row,
+    TableFile,
+    UnreadableError,
+    as_text,
+    quoted,
+)
+from deals.files.tables.notation import Notation, settle_dates, settle_numbers
+from deals.files.tables.sources import open_source
+from deals.files.tables.table import Table, Values
+
+_COMMENT = re.compile(
+    r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
+)
+"""But not a spreadsheet's #REF! or #N/A."""
+_FOOTER = re.compile(
+    r"[*©]|[-=_ :+]{3,}$|(?:source|sumber|notes?|catatan|keterangan|total|jumlah|generated"
+    r"|exported|printed|dicetak|page|halaman|disclaimer|end of)\b",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"[(\[]?(?:%|rp|idr|percent|persen|rupiah)[)\]]?", re.IGNORECASE)
+
+
+@dataclass(slots=True)
+class Record:
+    row: int
+    values: Values = field(default_factory=dict)
+    """None for an empty cell. A column that the file lacks is absent."""
+    problems: tuple[Problem, ...] = ()
+    is_remark: bool = False
+
+
+class Reading:
+    """Raises UnreadableError if the file as a whole cannot be read."""
+
+    def __init__(self, table: Table, file: TableFile, options: Options) -> None:
+        self.table, self.file, self.options = table, file, options
+        self.source = open_source(table, file.content, options)
+        self.layout = self.source.layout
+        self.rows = [row for row in self.source.rows if self._holds_data(row)]
+        self.cells = {
+            column: [_cell(row, place, column) for row in self.rows]
+            for column, (place,) in self.layout.places.items()
+        }
+        self.notes = [self.source.description, *self._describe_columns()]
+        self.notation = self._settle_notation()
+        self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
+
+    def records(self) -> Iterator[Record]:
+        width = self.layout.width if self.source.sheet_name is None else None
+        for row, *cells in zip(self.rows, *self.cells.values(), strict=True):
+            record = Record(row.number, dict(self.stand_ins))
+            for column, cell in zip(self.cells, cells, strict=True):
+                self._read_cell(record, column, cell)
+            if width and any(as_text(cell).strip() for cell in row.cells[width:]):
+                cause = _("The row has more cells than the header. Is a separator unquoted?")
+                record.problems = (Problem(cause, row=row.number),)
+            if record.problems:
+                record.is_remark = _is_remark(row, header=self.layout.header)
+            yield record
+
+    def heading(self, field_name: str) -> str:
+        columns = (x for x in self.table.columns if x.field == field_name)
+        return next(map(self.layout.heading, columns), "")
+
+    def _read_cell(self, record: Record, column: Column, cell: Cell) -> None:
+        try:
+            if not column.is_empty(cell):
+                record.values[column.field] = column.read(cell, self.notation)
+            elif column.required and column.field not in record.values:
+                raise UnreadableError(_("A value is needed."))
+            else:
+                record.values.setdefault(column.field, None)
+        except UnreadableError as error:
+            where = replace(error.problem, row=record.row, column=self.layout.heading(column))
+            record.problems += (where,)
+
+    def _holds_data(self, row: Row) -> bool:
+        is_blank = not any(as_text(cell).strip() for cell in row.cells)
+        # Files that were joined, or printed in pages, repeat their header.
+        return not is_blank and row.cells != self.layout.header.cells
+
+    def _describe_columns(self) -> Iterator[str]:
+        pairs = ((self.layout.heading(column), column.name) for column in self.cells)
+        columns = (name if name == heading else f"{name} ← {heading}" for heading, name in pairs)
+        values = {"row": self.layout.header.number, "columns": ", ".join(columns)}
+        yield _("The header is row %(row)s. Columns read: %(columns)s.") % values
+
+    def _settle_notation(self) -> Notation:
+        day_cells = [
+            x for column in self.cells if isinstance(column, Day) for x in self.cells[column]
+        ]
+        days = [as_text(cell) for cell in day_cells if cell != "" and not isinstance(cell, date)]
+        headings = {column.name: self.layout.heading(column) for column in self.cells}
+        usual_order = self.table.usual_date_order(headings, days[0]) if days else None
+        numbers = [
+            (cell, partial(self.table.is_plausible, column))
+            for column, cells in self.cells.items()
+            if isinstance(column, Number)
+            for cell in dict.fromkeys(cells)
+            if isinstance(cell, str)
+        ]
+        notation = Notation(
+            dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
+            numbers=settle_numbers(numbers, stated=self.options.decimal_mark),
+            is_guarded=self.source.sheet_name is None,
+            is_code_page_assumed=self.source.is_code_page_assumed,
+        )
+        _refuse_half_converted_dates(day_cells, notation)
+        self.notes += notation.describe()
+        for column in self.cells:
+            if isinstance(column, Percent) and self._holds_fractions(column, notation):
+                notation.fractions.add(column.name)
+                note = _("%(column)s holds fractions: 0.06 is read as 6%%.")
+                self.notes.append(note % {"column": quoted(self.layout.heading(column))})
+        return notation
+
+    def _holds_fractions(self, column: Percent, notation: Notation) -> bool:
+        if self.options.fractions:
+            return True
+        numbers: list[Decimal] = []
+        for cell in dict.fromkeys(self.cells[column]):
+            try:
+                numbers.append(column.read(cell, notation))
+            except UnreadableError:
+                continue
+            if numbers[-1] >= column.fractions_below or "%" in str(cell):
+                return False
+        return any(number > 0 and number % 1 for number in numbers)
+
+    def _stand_in(self, column: Column) -> Any:
+        """The value for rows that have none: the option's, or the one in the titles and names."""
+        if not column.stand_in:
+            return None
+        value = getattr(self.options, column.name)
+        if not value and column.required and column not in self.cells:
+            value = self._from_titles(column)
+        if value:
+            note = _("Rows that state no %(column)s get %(value)s.")
+            self.notes.append(note % {"column": column.name, "value": _shown(value)})
+        return value
+
+    def _from_titles(self, column: Column) -> Any:
+        find = column.stand_in and column.stand_in.find
+        texts = [*self.layout.titles, self.source.sheet_name or "", self.file.name]
+        found = [each for text in texts for each in find(text)] if find else []
+        if isinstance(column, Day):
+            order = self.options.date_order
+            found = [day for each in found for way, day in each.items() if order in (None, way)]
+        if len(values := sorted(set(found))) == 1:
+            return values[0]
+        if values:
+            message = _(
+                "No column gives the %(column)s, and the titles or names suggest %(found)s."
+            )
+        else:
+            message = _("The file does not state the %(column)s.")
+        shown = ", ".join(map(_shown, values[:5]))
+        raise UnreadableError(message, option=column.name, column=column.name, found=shown)
+
+
+def _cell(row: Row, place: int, column: Column) -> Cell:
+    cell = row.cells[place] if place < len(row.cells) else ""
+    if not isinstance(cell, str):
+        return cell
+    text = (cell if cell.isascii() else column.tidy(cell)).strip()
+    # ="008" is how some programs keep a spreadsheet from dropping the zeros.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def _shown(value: object) -> str:
+    return formats.day(value) if isinstance(value, date) else str(value)
+
+
+def _is_remark(row: Row, *, header: Row) -> bool:
+    """A comment, a total, a footer or a row of units. Ask only of a row that cannot be read."""
+    filled = [text for cell in row.cells if (text := as_text(cell).strip())]
+    is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
+    is_footer = is_sparse and _FOOTER.match(filled[0])
+    return bool(is_footer or _COMMENT.match(filled[0]) or all(map(_UNIT.fullmatch, filled)))
+
+
+def _refuse_half_converted_dates(cells: list[Cell], notation: Notation) -> None:
+    """A spreadsheet that expects the other order converts 7/1, wrongly, and leaves 6/30 as text."""
+    converted = [cell for cell in cells if isinstance(cell, date)]
+    left = [found for found in notation.dates.readings.values() if found]
+    could_be_swapped = all(x.day <= 12 for x in converted) and any(
+        x.day != x.month for x in converted
+    )
+    if could_be_swapped and left and all(len(found) == 1 for found in left):
+        raise UnreadableError(
+            _(
+                "Dates up to the 12th are date cells and later ones are text, so a spreadsheet has "
+                "probably swapped days and months. Import the file as it was downloaded."
+            )
+        )

@@ -1,0 +1,27 @@
+"""A plan's rows in words, for the command line and the preview page alike."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from deals.files.tables.exporting import shown
+from deals.files.tables.planning import Edit, Plan
+
+LISTED_ROW_NUMBERS = 10
+
+
+def cells(plan: Plan, edit: Edit) -> list[str]:
+    """One for each stored column. A changed one reads `before → after`."""
+    found = []
+    for name in plan.table.fields:
+        after = shown(getattr(edit.after, name))
+        before = shown(edit.before[name]) if edit.before else after
+        text = after if before == after else f"{before or '–'} → {after or '–'}"
+        found.append("".join(x if x.isprintable() else " " for x in text))
+    return found
+
+
+def row_list(numbers: list[int]) -> str:
+    listed = ", ".join(map(str, numbers[:LISTED_ROW_NUMBERS]))
+    if (more := len(numbers) - LISTED_ROW_NUMBERS) > 0:
+        return _("rows %(numbers)s and %(more)s more") % {"numbers": listed, "more": more}
+    return ngettext("row %(numbers)s", "rows %(numbers)s", len(numbers)) % {"numbers": listed}

@@ -1,0 +1,110 @@
+"""The securities table, which also reads lists that hold far more than the desk's paper."""
+
+import re
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR
+from deals.files.tables.columns import Choice, Code, Column, Day, Percent, Series, spelling, words
+from deals.files.tables.inputs import quoted
+from deals.files.tables.table import Table, Values
+from deals.reference.models import Security
+from deals.reference.models import SecurityKind as Kind
+
+SERIES_HEADINGS = (
+    "seri, series code, kode seri, nomor seri, security, security code, bond code, bond id,"
+    " kode obligasi, kode efek, surat berharga, code, kode"
+)
+KINDS = {
+    Kind.BOND: "bond, government bond, obligasi, obligasi negara, obligasi pemerintah",
+    Kind.BILL: "bill, government bill, treasury bill, spn, surat perbendaharaan negara",
+    Kind.SUKUK: "sukuk, government sukuk, sukuk negara",
+    Kind.SUKUK_BILL: "sukuk-bill, spn-s, spn syariah",
+    Kind.BI_BILL: "bi-bill, central bank bill, sbi, srbi, sdbi",
+}
+_KIND_BY_NAME = words(KINDS)
+_KIND_BY_SERIES = {
+    "SPNS": Kind.SUKUK_BILL,
+    "SPN": Kind.BILL,
+    "SRBI|IDSR|SBI|SDBI": Kind.BI_BILL,
+    "IFR|PBS[A-Z]*|SR|ST": Kind.SUKUK,
+    "FR[A-Z]*|VR|ORI|SBR": Kind.BOND,
+}
+# Names that cover several kinds, so that the series must tell.
+_BROAD_KINDS = words({None: "sbn, sun, sbsn, government bond, retail, ritel"})
+_OTHER_KINDS = re.compile(
+    "equity|share|stock|saham|corporate|korporasi|warran|waran|right|fund|reksa|mtn|etf"
+)
+_ISSUERS = re.compile(
+    r"(?:pemerintah|government|(?:the)?republi|negara|kementerian|ministry|perusahaanpenerbitsbsn"
+    r"|bankindonesia$|bi$)"
+)
+
+
+class Securities(Table):
+    name = "securities"
+    model = Security
+    key = ("series",)
+    columns = (
+        Series("series", SERIES_HEADINGS),
+        Column("kind", "type, jenis, tipe, security type, jenis surat berharga", required=False),
+        Percent(
+            "coupon",
+            "coupon rate, kupon, kupon imbalan, tingkat kupon, imbalan, interest, interest rate",
+            required=False,
+            zero="diskonto, discount, discounted, zero, zero coupon, tanpa kupon",
+        ),
+        Choice(
+            "coupons_per_year",
+            "coupons a year, kupon per tahun, frequency, coupon frequency, frekuensi,"
+            " frekuensi kupon, interest freq",
+            required=False,
+            choices={
+                0: "0, specific date, at maturity",
+                1: "1, annual, annually, yearly, 12 months, tahunan",
+                2: "2, semi-annual, semi-annually, half-yearly, 6 months, semesteran, 6 bulan",
+                3: "3, 4 months",
+                4: "4, quarterly, 3 months, triwulanan, 3 bulan",
+                6: "6, 2 months",
+                12: "12, monthly, 1 month, bulanan, 1 bulan",
+            },
+        ),
+        Day("maturity_date", "maturity, jatuh tempo, tanggal jatuh tempo, tgl jatuh tempo"),
+        Day("issue_date", "tanggal terbit, tanggal penerbitan, tgl terbit", required=False),
+        Day("first_coupon_date", "first coupon, tanggal kupon pertama", required=False),
+        Code("isin", "isin code, kode isin", required=False),
+        Column("issuer", "penerbit", required=False),
+        Code("currency", "mata uang", required=False),
+        Column("interest_type", "coupon type, jenis kupon", required=False),
+    )
+
+    def reason_to_skip(self, values: Values) -> str:
+        kind, issuer = values.get("kind") or "", values.get("issuer") or ""
+        if _OTHER_KINDS.search(spelling(kind)):
+            return _("The desk takes no %(kind)s.") % {"kind": quoted(kind)}
+        if (values.get("currency") or IDR) not in (IDR, "RP", "RUPIAH"):
+            return _("Not in rupiah, but %(currency)s.") % {"currency": quoted(values["currency"])}
+        if issuer and not _ISSUERS.match(spelling(issuer)):
+            return _("Not issued by the government or the central bank.")
+        if re.search("float|variab|mengambang", spelling(values.get("interest_type") or "")):
+            return _("The coupon is not fixed.")
+        return ""
+
+    def adapt(self, values: Values) -> None:
+        if re.search("zero|discount|diskonto", spelling(values.get("interest_type") or "")):
+            values["coupon"] = 0
+        word, implied = spelling(values.get("kind") or ""), _kind_of_series(values["series"])
+        if implied and (not word or word in _BROAD_KINDS):
+            values["kind"] = implied
+        elif word in _KIND_BY_NAME:
+            values["kind"] = _KIND_BY_NAME[word].value
+        elif word:
+            message = _("%(text)s is not one of: %(choices)s.")
+            shown = {"text": quoted(values["kind"]), "choices": ", ".join(Kind.values)}
+            raise ValidationError({"kind": message % shown})
+
+
+def _kind_of_series(series: str) -> str:
+    kinds = (kind for start, kind in _KIND_BY_SERIES.items() if re.match(f"({start})[0-9]", series))
+    return str(next(kinds, ""))

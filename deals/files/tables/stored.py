@@ -1,0 +1,58 @@
+"""What the desk holds already, as far as one file is concerned."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from deals.files.tables.columns import spelling
+from deals.files.tables.inputs import quoted
+from deals.files.tables.table import Table, Values
+from deals.reference.models import Facility, Security
+
+MAX_LISTED_VALUES = 400
+
+Key = tuple[Any, ...]
+Scope = Mapping[str, Collection[Any]]
+
+
+class Related:
+    """The securities and facilities that a table's rows can name, by any of their names."""
+
+    def __init__(self, table: Table) -> None:
+        securities = list(Security.objects.all()) if "security" in table.relations else []
+        facilities = list(Facility.objects.all()) if "facility" in table.relations else []
+        self.by_id: dict[str, dict[int, Any]] = {
+            "security": {x.pk: x for x in securities},
+            "facility": {x.pk: x for x in facilities},
+        }
+        self._securities = {x.isin: x for x in securities} | {x.series: x for x in securities}
+        self._facilities = {spelling(str(x)): x for x in facilities}
+        self._facilities |= {spelling(x.code): x for x in facilities}
+        self.state = [(x.pk, x.kind) for x in securities], [x.pk for x in facilities]
+
+    def security(self, series: str) -> Security | None:
+        return self._securities.get(series) if series else None
+
+    def facility(self, name: str) -> Facility | None:
+        return self._facilities.get(spelling(name))
+
+    def no_such_facility(self, name: str) -> str:
+        codes = ", ".join(x.code for x in self.by_id["facility"].values())
+        return _("%(text)s is not one of: %(choices)s.") % {"text": quoted(name), "choices": codes}
+
+
+def scope_of(table: Table, keys: Iterable[Key]) -> Scope:
+    keys = list(keys)
+    return {name: {key[table.key.index(name)] for key in keys} for name in table.scope}
+
+
+def stored_rows(table: Table, scope: Scope) -> list[Values]:
+    """In one query, every row that is in scope, and perhaps more."""
+    rows = table.model._default_manager.order_by("pk")
+    for name, values in scope.items():
+        if len(values) <= MAX_LISTED_VALUES:
+            rows = rows.filter(**{f"{name}__in": values})
+        elif name == "date":
+            rows = rows.filter(**{f"{name}__range": (min(values), max(values))})
+    return list(rows.values("id", *table.fields))

@@ -1,0 +1,68 @@
+"""What a table declares to be read and written."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+
+from deals.files.dates import DateOrder
+from deals.files.tables.columns import Column
+from deals.reference.models import TableRow
+
+Values = dict[str, Any]
+"""One row, by the model's field names."""
+
+
+class Table:
+    name: ClassVar[str]
+    model: ClassVar[type[TableRow]]
+    key: ClassVar[tuple[str, ...]]
+    """The fields that say which row is meant."""
+    columns: ClassVar[tuple[Column, ...]]
+    """A column that names no field of the model only helps to understand the others."""
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        own = {field.name: field for field in self.model._meta.concrete_fields}
+        return {x.field: own[x.field] for x in self.columns if x.field in own}
+
+    @cached_property
+    def relations(self) -> list[str]:
+        return [name for name, field in self.fields.items() if field.is_relation]
+
+    @property
+    def stored_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.field in self.fields]
+
+    @property
+    def scope(self) -> tuple[str, ...]:
+        """Stored rows matter to a file only if they share these fields with its rows."""
+        return self.key
+
+    def is_plausible(self, column: Column, value: Any) -> bool:
+        try:
+            if column.field in self.fields:
+                self.fields[column.field].run_validators(value)
+        except ValidationError:
+            return False
+        return True
+
+    def usual_date_order(self, headings: Mapping[str, str], sample: str) -> DateOrder | None:
+        """The order of a layout that is known by its headings and one of its dates."""
+        return None
+
+    def reason_to_skip(self, values: Values) -> str:
+        """Why a row is not this desk's. Cells that could not be read are absent."""
+        return ""
+
+    def adapt(self, values: Values) -> None:
+        """Turn what the file says into what the model holds, or raise a ValidationError."""
+
+    def validate(self, row: Any) -> None:
+        # The related rows are in hand already, and Django would query for each again.
+        row.clean_fields(exclude=["id", *self.relations])
+
+    def clashes(self, rows: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
+        """Pairs that cannot both stand, among the rows as they would be after the import."""
+        return iter(())

@@ -1,0 +1,35 @@
+import os
+import sys
+from argparse import ArgumentParser
+from collections.abc import Callable
+from functools import partial
+from io import TextIOWrapper
+from typing import Any
+
+from deals.core.snapshot import snapshot
+from deals.files.spreadsheets import Sheet, csv_chunks
+from deals.files.tables import TABLES, table_sheet
+from deals.management.base import DeskCommand
+
+SHEETS: dict[str, Callable[[], Sheet]] = {
+    name: partial(table_sheet, table) for name, table in TABLES.items()
+}
+
+
+class Command(DeskCommand):
+    help = "Print a table as CSV, with ISO dates and plain decimals."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("table", metavar="TABLE", choices=SHEETS, help=", ".join(SHEETS))
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if isinstance(sys.stdout, TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # Whatever the terminal's code page.
+        try:
+            with snapshot():
+                for chunk in csv_chunks(SHEETS[options["table"]]()):
+                    self.stdout.write(chunk, ending="")
+            self.stdout.flush()
+        except BrokenPipeError:
+            # The reader, such as `head`, has had enough. Python would complain again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
