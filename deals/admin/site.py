@@ -14,6 +14,7 @@ class DeskAdminSite(admin.AdminSite):
     site_header = site_title = "Repodesk"
     index_title = _("Tables and users")
     final_catch_all_view = False
+    enable_nav_sidebar = False  # The desk's own side bar surrounds it.
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         # One way in, so that no check at sign-in can be walked around.

@@ -7,6 +7,7 @@ class MissingRow:
 
     model_name: str
     initial: dict[str, object]
+    app_label: str = "reference"
 
 
 class Refusal(Exception):  # noqa: N818 (the desk's own word)

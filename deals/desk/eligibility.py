@@ -9,6 +9,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.plans import Plan
 from deals.queries.sanctions import suspension_on
+from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms, Security, SecurityKind
 
 
@@ -37,15 +38,17 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
         )
 
 
-def settlement_dates(plan: Plan, terms: FacilityTerms, tenor: Tenor) -> tuple[date, date]:
+def settlement_dates(
+    terms: FacilityTerms, tenor: Tenor, calendars: Calendars, *, on: date
+) -> tuple[date, date]:
     """The value date and the maturity date."""
-    calendar = plan.calendars.jakarta_and(terms.other_calendar)
-    value_date = calendar.add_business_days(plan.on, terms.value_lag_days)
-    if not (plan.calendars.jakarta.is_open(plan.on) and calendar.is_open(value_date)):
+    calendar = calendars.jakarta_and(terms.other_calendar)
+    value_date = calendar.add_business_days(on, terms.value_lag_days)
+    if not (calendars.jakarta.is_open(on) and calendar.is_open(value_date)):
         raise Refusal(
             "closed_day",
             _("%(date)s is a holiday for %(facility)s. Propose it on the next business day."),
-            date=formats.day(plan.on),
+            date=formats.day(on),
             facility=terms.facility,
         )
     if not tenor.fits(terms.tenor_limit, value_date=value_date):

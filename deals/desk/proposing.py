@@ -27,11 +27,12 @@ MAX_DEAL = MAX_AMOUNT * 4 / 10
 def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     """Price the deal from the day's tables and reserve its securities."""
     terms = lookups.terms_in_force(proposal.facility, on=plan.on)
-    is_cross_currency = terms.arithmetic().is_cross_currency
-    _check_statement(proposal, is_cross_currency=is_cross_currency)
+    _check_statement(proposal, is_cross_currency=terms.is_cross_currency)
     eligibility.check_bank(plan, terms)
     tenor = checked(validators.read_tenor, proposal.tenor)
-    value_date, maturity_date = eligibility.settlement_dates(plan, terms, tenor)
+    value_date, maturity_date = eligibility.settlement_dates(
+        terms, tenor, plan.calendars, on=plan.on
+    )
     lots = _lots(plan, terms, proposal, value_date=value_date, maturity_date=maturity_date)
     rate = pricing.repo_rate(terms, str(tenor), on=plan.on)
     deal = Deal(
@@ -47,7 +48,7 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
         terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
         rate=rate.amount,
         currency=terms.currency,
-        fx_rate=lookups.fx_rate(terms.currency, on=plan.on) if is_cross_currency else None,
+        fx_rate=lookups.fx_rate(terms.currency, on=plan.on) if terms.is_cross_currency else None,
         ssi=proposal.ssi,
         purpose=proposal.purpose,
         nominal=total(lot.nominal for lot in lots),

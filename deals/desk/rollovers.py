@@ -14,6 +14,8 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.plans import Plan
 from deals.models import Deal, Ending, State
+from deals.reference import lookups
+from deals.reference.lookups import Calendars
 
 
 def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
@@ -24,7 +26,7 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
     if later := rollover_of(earlier):
         message = _("%(deal)s is already rolled over into %(later)s.")
         raise Refusal("cannot_roll_over", message, deal=earlier, later=later)
-    if not is_maturing(earlier, plan, value_date=deal.value_date):
+    if not _is_maturing(earlier, plan.calendars, on=plan.on, by=deal.value_date):
         raise Refusal(
             "cannot_roll_over",
             _("%(deal)s does not mature by %(date)s, when a deal made today starts."),
@@ -38,16 +40,31 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
             lot.carried = min(lot.nominal, held.get(lot.series, ZERO))
 
 
-def is_maturing(deal: Deal, plan: Plan, *, value_date: date) -> bool:
+def can_be_followed(deal: Deal, calendars: Calendars, *, on: date) -> bool:
+    """Whether it matures by the time that a deal made today would start."""
+    terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
+    if deal.facility_id not in terms:
+        return False
+    lag = terms[deal.facility_id].value_lag_days
+    value_date = deal.calendar(calendars).add_business_days(on, lag)
+    return _is_maturing(deal, calendars, on=on, by=value_date)
+
+
+def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> bool:
     if deal.state == State.FIRST_LEG:
-        return deal.due_date(plan.calendars, on=plan.on) <= value_date
-    return deal.ending == Ending.REPAID and deal.end_date == plan.on
+        return deal.due_date(calendars, on=on) <= by
+    return deal.ending == Ending.REPAID and deal.end_date == on
 
 
 def rollover_of(deal: Deal) -> Deal | None:
     """The deal that follows this one, unless it was called off before it began."""
     called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED)
     return deal.rollovers.exclude(ending__in=called_off).first()
+
+
+def net_effect(deal: Deal) -> Decimal | None:
+    """What a rollover does to the giro: its first leg, less the second leg of the deal before."""
+    return deal.first_leg - deal.rolled_from.second_leg if deal.rolled_from else None
 
 
 def open_predecessor(deal: Deal) -> Deal | None:

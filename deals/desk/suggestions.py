@@ -27,7 +27,8 @@ def suggest_collateral(
     """From the bank's free holdings that are eligible and priced today. Writes nothing."""
     plan = Plan(bank, on=business_date())
     terms = lookups.terms_in_force(facility, on=plan.on)
-    dates = eligibility.settlement_dates(plan, terms, checked(validators.read_tenor, tenor))
+    length = checked(validators.read_tenor, tenor)
+    dates = eligibility.settlement_dates(terms, length, plan.calendars, on=plan.on)
     fx_rate = lookups.fx_rate(terms.currency, on=plan.on)
     required = required_collateral(amount, terms.currency, fx_rate).amount
     holdings = plan.before.by_asset(AccountKind.FREE)

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -89,6 +90,9 @@ class Entry(Guarded):
 
     def __str__(self) -> str:
         return f"{self.bank.code}/{self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("entry", args=[self.bank.code, self.number])
 
 
 class Line(Guarded):

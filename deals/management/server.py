@@ -10,6 +10,8 @@ from django.db import connection
 from waitress.server import create_server
 
 THREADS = 8
+LARGEST_BODY_READ = 64 * 1024 * 1024
+"""Above the desk's own limits, so that a file somewhat too large gets the desk's own page."""
 
 
 def serve(host: str, port: int, *, announce: Callable[[str], None]) -> None:
@@ -20,7 +22,13 @@ def serve(host: str, port: int, *, announce: Callable[[str], None]) -> None:
     connection.close()
     try:
         server: Any = create_server(
-            get_wsgi_application(), host=host, port=port, threads=THREADS, ident="Repodesk"
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=THREADS,
+            ident="Repodesk",
+            max_request_body_size=LARGEST_BODY_READ,
+            clear_untrusted_proxy_headers=not settings.BEHIND_HTTPS_PROXY,
         )
     except (OSError, ValueError) as error:
         message = f"Cannot listen on {host}:{port} ({error}). Choose another with --port."

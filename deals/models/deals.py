@@ -110,6 +110,11 @@ class Deal(Guarded):
     def is_open(self) -> bool:
         return self.state in OPEN_STATES
 
+    @property
+    def has_notice(self) -> bool:
+        """Whether it ended in a sale or a sanction that the bank must be told of."""
+        return self.state == State.CANCELLED and self.ending != Ending.WITHDRAWN
+
     @cached_property
     def lots(self) -> list["Collateral"]:
         """Its collateral. A deal that is only planned has this set by hand."""

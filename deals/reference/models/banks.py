@@ -1,5 +1,6 @@
 from django.core.validators import RegexValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from deals.reference.models.base import TableRow
@@ -38,6 +39,9 @@ class Bank(TableRow):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("bank", args=[self.code])
 
     def tidy(self) -> None:
         self.code = self.code.strip().upper()

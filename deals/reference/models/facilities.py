@@ -148,6 +148,10 @@ class FacilityTerms(TableRow):
         return f"{self.facility.code} {self.date}"
 
     @property
+    def is_cross_currency(self) -> bool:
+        return self.currency != IDR
+
+    @property
     def tenor_limit(self) -> Tenor:
         return Tenor.parse(self.longest_tenor)
 
@@ -163,7 +167,7 @@ class FacilityTerms(TableRow):
         self.longest_tenor = str(read_tenor(self.longest_tenor))
         if not set(self.security_kinds) <= set(SecurityKind.values):
             return {"security_kinds": gettext("Choose from the kinds listed.")}
-        if self.currency != IDR and self.fee_base == FeeBase.NOMINAL:
+        if self.is_cross_currency and self.fee_base == FeeBase.NOMINAL:
             return {"fee_base": gettext("A fee in another currency cannot rest on the nominal.")}
         if self.penalty_maximum is not None and self.penalty_maximum < self.penalty_minimum:
             return {"penalty_maximum": gettext("It cannot be below the least penalty.")}

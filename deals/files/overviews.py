@@ -1,0 +1,57 @@
+"""The banks, the approvals and the exposure as sheets."""
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from deals.files.spreadsheets import Cell, Sheet
+from deals.models import Approval
+from deals.models.deals import reference_of
+from deals.queries.exposure import Exposure
+from deals.queries.positions import Position
+
+
+def positions_sheet(positions: list[Position]) -> Sheet:
+    headers = ["code", "name", "kind", "accd", "giro_idr", "giro_myr", "under_repo", "arrears"]
+    rows = (
+        [
+            *(x.bank.code, x.bank.name, x.bank.kind, x.bank.accd),
+            *(x.rupiah, x.ringgit, x.under_repo, x.arrears),
+            x.suspension.last_date if x.suspension else None,
+        ]
+        for x in positions
+    )
+    return Sheet(_("Banks"), [*headers, "suspended_until"], rows)
+
+
+def approvals_sheet(approvals: QuerySet[Approval]) -> Sheet:
+    headers = ["request", "date", "action", "bank", "deal", "worth", "asked_by", "asked_at"]
+    rows = (
+        [
+            *(str(x), x.date, x.action, x.bank.code, x.deal_id and reference_of(x.deal_id)),
+            *(x.worth, str(x.maker), x.made_at),
+            *(x.status, str(x.decided_by or ""), x.decided_at, x.reason),
+        ]
+        for x in approvals.defer("instruction", "preview").iterator()
+    )
+    return Sheet(_("Approvals"), [*headers, "status", "decided_by", "decided_at", "reason"], rows)
+
+
+def exposure_sheet(exposures: list[Exposure]) -> Sheet:
+    headers = [
+        *("deal", "bank", "facility", "state", "maturity_date", "currency", "first_leg"),
+        *("price_date", "selling_rate", "selling_rate_date", "average_price", "collateral_value"),
+        *("cover_percent", "giro_effect_of_sale", "break_even_price"),
+    ]
+    return Sheet(_("Exposure"), headers, map(_exposure_row, exposures))
+
+
+def _exposure_row(row: Exposure) -> list[Cell]:
+    deal, value, fx_rate = row.deal, row.value, row.fx_rate
+    sale = value if row.can_be_sold else None
+    return [
+        *(str(deal), deal.bank.code, deal.facility.code, deal.state, deal.maturity_date),
+        *(deal.currency, deal.first_leg, row.price_date),
+        *((fx_rate.selling_rate, fx_rate.date) if fx_rate else (None, None)),
+        *((value.average_price, value.collateral_value, value.cover) if value else (None,) * 3),
+        *((sale.giro_effect, sale.break_even_price) if sale else (None, None)),
+    ]

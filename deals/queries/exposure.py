@@ -1,0 +1,58 @@
+"""Every open deal revalued at the latest prices and rates."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from calculations import SalePrice
+from calculations.cover import Revaluation, revalue
+from deals.models import Deal, State
+from deals.queries.agenda import open_deals
+from deals.reference import lookups
+from deals.reference.models import FxRate, Price
+
+
+@dataclass(frozen=True)
+class Exposure:
+    deal: Deal
+    value: Revaluation | None = None
+    """None when a price or the exchange rate is no longer on file."""
+    price_date: date | None = None
+    """Of the oldest price used."""
+    fx_rate: FxRate | None = None
+
+    @property
+    def can_be_sold(self) -> bool:
+        return self.value is not None and self.deal.state == State.FIRST_LEG
+
+    @property
+    def is_at_risk(self) -> bool:
+        return self.value is None or not self.value.covered
+
+
+def exposures(*, on: date) -> list[Exposure]:
+    """The worst covered come first."""
+    deals = list(open_deals())
+    prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
+    currencies = {deal.currency for deal in deals if deal.fx_rate}
+    fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
+    rows = [_exposure(deal, prices, fx_rates.get(deal.currency), on) for deal in deals]
+    return sorted(rows, key=lambda x: (x.value.cover if x.value else Decimal(-1), x.deal.pk))
+
+
+def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date) -> Exposure:
+    rows = {lot.series: prices[lot.security_id] for lot in deal.lots if lot.security_id in prices}
+    if len(rows) < len(deal.lots) or (deal.fx_rate and not fx_rate):
+        return Exposure(deal)
+    value = revalue(
+        deal.repo,
+        deal.first_leg,
+        on=on,
+        prices={
+            # A quote of accrued return is good for its own day only.
+            series: SalePrice(row.price, row.accrued_per_unit if row.date == on else None)
+            for series, row in rows.items()
+        },
+        fx_rate=fx_rate.selling_rate if fx_rate else None,
+    )
+    return Exposure(deal, value, min(row.date for row in rows.values()), fx_rate)

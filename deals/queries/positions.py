@@ -1,0 +1,71 @@
+"""What banks hold and owe."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from calculations.money import CURRENCIES, IDR, MYR
+from deals.ledger import balances
+from deals.ledger.balances import Balances
+from deals.ledger.chart import HOLDING_KINDS, AccountKind
+from deals.models import Suspension
+from deals.reference import lookups
+from deals.reference.models import Bank, Price, Security
+
+
+@dataclass(frozen=True)
+class Position:
+    bank: Bank
+    book: Balances
+    suspension: Suspension | None
+    """In force, or about to be."""
+
+    @property
+    def rupiah(self) -> Decimal:
+        return self.book.held(AccountKind.GIRO, IDR)
+
+    @property
+    def ringgit(self) -> Decimal:
+        return self.book.held(AccountKind.GIRO, MYR)
+
+    @property
+    def arrears(self) -> Decimal:
+        return self.book.held(AccountKind.ARREARS, IDR)
+
+    @property
+    def under_repo(self) -> Decimal:
+        return sum(self.book.by_asset(AccountKind.UNDER_REPO).values(), Decimal(0))
+
+
+@dataclass(frozen=True)
+class Holding:
+    security: Security
+    free: Decimal
+    reserved: Decimal
+    under_repo: Decimal
+    price: Price | None
+    has_matured: bool
+
+
+def positions(banks: list[Bank], *, on: date) -> list[Position]:
+    kinds = (AccountKind.GIRO, AccountKind.ARREARS, *HOLDING_KINDS)
+    books = balances.books((bank.pk for bank in banks), kinds=kinds)
+    suspensions = {x.bank_id: x for x in Suspension.objects.filter(last_date__gte=on).reverse()}
+    return [Position(bank, books[bank.pk], suspensions.get(bank.pk)) for bank in banks]
+
+
+def holdings(book: Balances, *, on: date) -> list[Holding]:
+    held = {asset for kind in HOLDING_KINDS for asset in book.by_asset(kind)} - set(CURRENCIES)
+    securities = list(Security.objects.filter(series__in=held))
+    prices = lookups.latest_prices((security.pk for security in securities), on=on)
+    return [
+        Holding(
+            security,
+            free=book.held(AccountKind.FREE, security.series),
+            reserved=book.held(AccountKind.RESERVED, security.series),
+            under_repo=book.held(AccountKind.UNDER_REPO, security.series),
+            price=prices.get(security.pk),
+            has_matured=security.maturity_date <= on,
+        )
+        for security in securities
+    ]

@@ -1,0 +1,70 @@
+"""The figures behind the charts, in rupiah. Other currencies count at each deal's own rate."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from itertools import accumulate
+
+from django.db.models import Q
+
+from calculations.calendars import DAY
+from calculations.money import IDR, ZERO, exact, round_half_up
+from deals.ledger.balances import balance
+from deals.ledger.chart import natural
+from deals.ledger.models import Line
+from deals.ledger.statements import giro_account
+from deals.models import Deal, State
+from deals.queries.agenda import Agenda
+from deals.reference.models import Bank, Facility
+
+LADDER_DAYS = (0, 1, 7, 14, 31, 92)
+"""Each rung's last day from today. One more rung takes the rest."""
+
+ByFacility = dict[Facility, list[Decimal]]
+
+
+def days_up_to(last_date: date, *, count: int) -> list[date]:
+    return [last_date - n * DAY for n in reversed(range(count))]
+
+
+def outstanding(days: list[date]) -> ByFacility:
+    """The first legs not yet repaid at the end of each day."""
+    changes: defaultdict[tuple[int, date | None], Decimal] = defaultdict(Decimal)
+    running = Q(state=State.FIRST_LEG) | Q(end_date__range=(days[0], days[-1]))
+    deals = Deal.objects.filter(running, start_date__isnull=False)
+    columns = ("facility_id", "start_date", "end_date", "first_leg", "fx_rate")
+    for facility_id, start_date, end_date, first_leg, fx_rate in deals.values_list(*columns):
+        amount = _in_rupiah(first_leg, fx_rate)
+        changes[facility_id, max(start_date or days[0], days[0])] += amount
+        changes[facility_id, end_date] -= amount
+    return {
+        facility: list(accumulate(changes[facility.pk, day] for day in days))
+        for facility in Facility.objects.all()
+    }
+
+
+def maturity_ladder(*, on: date) -> ByFacility:
+    """The second legs of open deals, on the rungs of LADDER_DAYS."""
+    rungs = {facility: [ZERO] * (len(LADDER_DAYS) + 1) for facility in Facility.objects.all()}
+    for leg in Agenda(on=on).legs:
+        deal = leg.deal
+        days_left = (max(leg.due_date, deal.maturity_date) - on).days
+        rung = sum(days_left > last_day for last_day in LADDER_DAYS)
+        rungs[deal.facility][rung] += _in_rupiah(deal.second_leg, deal.fx_rate)
+    return rungs
+
+
+def giro_balances(bank: Bank, days: list[date]) -> list[Decimal]:
+    """The rupiah giro at the end of each day."""
+    account = giro_account(bank, IDR)
+    lines = Line.objects.filter(account_id=account.pk or 0, date__range=(days[0], days[-1]))
+    closing = dict(lines.order_by("date", "id").values_list("date", "balance"))
+    held, balances = balance(account, on=days[0] - DAY), []
+    for day in days:
+        held = natural(account.kind, closing[day]) if day in closing else held
+        balances.append(held)
+    return balances
+
+
+def _in_rupiah(amount: Decimal, fx_rate: Decimal | None) -> Decimal:
+    return round_half_up(exact(amount) * exact(fx_rate)) if fx_rate else amount

@@ -1,0 +1,33 @@
+"""The demo's desk. Every deal in it goes through the real transitions."""
+
+from collections.abc import Callable
+from datetime import date
+
+from django.db import transaction
+
+from deals import desk
+from deals.reference.lookups import Calendars
+from deals.reference.models import DeskSettings
+from deals.sample import annexes, market, weeks
+from deals.sample.crew import Crew
+
+BUSINESS_DAYS_OF_HISTORY = 35
+
+
+@transaction.atomic
+def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
+    """All of it or, if interrupted, none. Its last day is the business day on or before `today`."""
+    desk.set_up_desk(first_date=annexes.FIRST_DATE)
+    DeskSettings.objects.update(is_sample=True)
+    crew = Crew()
+    market.add_banks_and_securities(today=today)
+    report("Replaying the annexes' examples")
+    annexes.replay_sbsn(crew)
+    annexes.replay_cross_currency(crew)
+    calendar = Calendars(since=crew.today).jakarta
+    days = [calendar.roll_back(today)]
+    while len(days) < BUSINESS_DAYS_OF_HISTORY:
+        days.insert(0, calendar.previous_business_day(days[0]))
+    report("Making up prices and rates")
+    market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
+    weeks.Weeks(crew, days).play(report)

@@ -1,0 +1,71 @@
+"""The demo's three users, and shorthand for what they do."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from deals import desk
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import Approval, Deal, Event
+from deals.reference.lookups import bank_by_code
+from deals.staff.models import Role, User
+
+BILLION = 1_000_000_000
+
+
+class Crew:
+    def __init__(self) -> None:
+        self.operator = User.objects.create_user(Role.OPERATOR, is_operator=True)
+        self.supervisor = User.objects.create_user(Role.SUPERVISOR, is_supervisor=True)
+        User.objects.create_user(Role.ADMIN, is_staff=True)
+
+    @property
+    def today(self) -> date:
+        return business_date()
+
+    def do(self, instruction: desk.Instruction) -> Event:
+        """Commit it, and have it approved if it needs that."""
+        result = desk.commit(instruction, by=self.operator)
+        if isinstance(result, Approval):
+            return Event.objects.get(pk=desk.approve(result, by=self.supervisor).event_id or 0)
+        return result
+
+    def propose(self, bank: str, facility: str, tenor: str, lots: Any, **more: Any) -> Deal:
+        securities = tuple(desk.Lot(series=name, nominal=size) for name, size in lots.items())
+        if "amount" in more:
+            more |= {"ssi": f"{bank} ringgit account 001", "purpose": "Local currency settlement"}
+        proposal = desk.Proposal(
+            bank=bank,
+            facility=facility,
+            tenor=tenor,
+            securities=securities,
+            **{"settle_first_leg": True} | more,
+        )
+        return Deal.objects.get(pk=self.do(proposal).deal_id or 0)
+
+    def move(self, deal: Deal, action: Any, reason: str = "", *, early: bool = False) -> None:
+        self.do(desk.Transition(action=action, deal=deal.pk, reason=reason, early=early))
+
+    def deposit(self, bank: str, asset: str, amount: Any, note: str = "Opening balance") -> Event:
+        transfer = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=note)
+        return self.do(transfer)
+
+    def drain(self, bank: str, *, leave: int = 0) -> None:
+        amount = self.held(bank, AccountKind.GIRO, "IDR") - leave
+        note = "Payments to other banks"
+        self.do(
+            desk.Transfer(action="withdrawal", bank=bank, asset="IDR", amount=amount, note=note)
+        )
+
+    def held(self, bank: str, kind: AccountKind, asset: str) -> Decimal:
+        return balances.book(bank_by_code(bank).pk).held(kind, asset)
+
+    def settle_everything_due(self) -> None:
+        desk.settle_everything_due(by=self.operator)
+        for approval in Approval.objects.filter(status="waiting"):
+            desk.approve(approval, by=self.supervisor)
+
+    def close(self, to: date) -> None:
+        desk.close_day(by=self.supervisor, to=to)

@@ -1,0 +1,90 @@
+"""The demo's tables. The series are real; the banks, and the recent prices and rates, are not."""
+
+import random
+from datetime import date, timedelta
+from decimal import Decimal
+
+from dateutil.relativedelta import relativedelta
+from simple_history.utils import bulk_create_with_history
+
+from calculations import Calendar
+from deals.queries.trends import days_up_to
+from deals.reference.models import Bank, Facility, FacilityRate, FxRate, PolicyRate, Price, Security
+
+DAYS_AHEAD = 270
+SEED = 2010
+
+# Code, name, kind, and whether it is an appointed cross-currency dealer.
+BANKS = [
+    ("CEMPAKA", "Bank Cempaka Syariah", "sharia", False),
+    ("KENANGA", "Bank Kenanga Syariah", "sharia", True),
+    ("SEROJA", "Bank Seroja, Unit Usaha Syariah", "sharia", False),
+    ("MERANTI", "Bank Meranti", "conventional", True),
+    ("CENDANA", "Bank Cendana Raya", "conventional", True),
+    ("GAHARU", "Bank Pembangunan Gaharu", "conventional", False),
+    ("ULIN", "Bank Ulin Sentosa", "conventional", False),
+]
+# Series, kind, coupon, maturity date.
+SECURITIES = [
+    ("IFR0001", "sukuk", "11.80", "2015-08-15"),
+    ("FR0044", "bond", "10", "2024-09-15"),
+    ("SPN12230105", "bill", "0", "2023-01-05"),
+    ("FR0080", "bond", "7.5", "2035-06-15"),
+    ("FR0091", "bond", "6.375", "2032-04-15"),
+    ("FR0103", "bond", "6.75", "2035-07-15"),
+    ("FR0106", "bond", "7.125", "2040-08-15"),
+    ("PBS004", "sukuk", "6.1", "2037-02-15"),
+    ("PBS034", "sukuk", "6.5", "2039-06-15"),
+    ("PBS038", "sukuk", "6.875", "2049-12-15"),
+]
+BILL = "SPNSAMPLE"
+"""Made up, since no real bill lasts long enough."""
+RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"}
+
+
+def add_banks_and_securities(*, today: date) -> None:
+    for code, name, kind, accd in BANKS:
+        Bank.objects.create(code=code, name=name, kind=kind, accd=accd)
+    bill = (BILL, "bill", "0", str(today + relativedelta(months=11)))
+    for series, kind, coupon, matures in [*SECURITIES, bill]:
+        security = Security(
+            series=series,
+            kind=kind,
+            coupon=Decimal(coupon),
+            maturity_date=date.fromisoformat(matures),
+        )
+        security.full_clean()
+        security.save()
+
+
+def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> None:
+    last_date = today + timedelta(days=DAYS_AHEAD)
+    every_day = days_up_to(last_date, count=(last_date - since).days + 1)
+    days = [day for day in every_day if calendar.is_open(day)]
+    dice = random.Random(SEED)
+    prices = [
+        Price(security=security, date=day, price=price)
+        for security in Security.objects.filter(maturity_date__gt=last_date)
+        for day, price in zip(days, _walk(dice, _usual_price(security), len(days)), strict=True)
+    ]
+    fx_rates = [
+        FxRate(date=day, selling_rate=round(index * 39, 2))
+        for day, index in zip(days, _walk(dice, Decimal(100), len(days)), strict=True)
+    ]
+    bulk_create_with_history(prices, Price, default_change_reason="Made up")
+    bulk_create_with_history(fx_rates, FxRate, default_change_reason="Made up")
+    PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
+    facility = Facility.objects.get(code="ccr-myr")
+    for tenor, rate in RINGGIT_RATES.items():
+        FacilityRate.objects.create(date=since, facility=facility, tenor=tenor, rate=Decimal(rate))
+
+
+def _usual_price(security: Security) -> Decimal:
+    return Decimal(96) if security.is_bill else 100 + (security.coupon - Decimal("6.5")) * 7
+
+
+def _walk(dice: random.Random, start: Decimal, count: int) -> list[Decimal]:
+    values = [round(start, 3)]
+    while len(values) < count:
+        values.append(values[-1] + Decimal(dice.randint(-180, 190)).scaleb(-3))
+    return values

@@ -1,0 +1,168 @@
+"""Some weeks of made-up business up to the present, with work left for today."""
+
+import random
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from deals import desk
+from deals.core.refusal import Refusal
+from deals.desk.suggestions import suggest_collateral
+from deals.ledger.models import Entry
+from deals.models import Approval, Deal, State, Verdict
+from deals.reference.lookups import bank_by_code
+from deals.reference.models import Bank, Security
+from deals.sample import market
+from deals.sample.crew import BILLION, Crew
+
+SUKUK = ["PBS004", "PBS034", "PBS038"]
+BONDS = ["FR0080", "FR0091", "FR0103", "FR0106"]
+UNPAID = "The giro was not funded by the cut-off."
+
+
+class Weeks:
+    def __init__(self, crew: Crew, days: list[date]) -> None:
+        self.crew, self.days = crew, days
+        self.dice = random.Random(market.SEED)
+        current = Security.objects.filter(prices__date=days[-1]).values_list("series", flat=True)
+        self.sukuk, self.bonds = ([x for x in kind if x in current] for kind in (SUKUK, BONDS))
+        # By business days before the last one.
+        self.story: dict[int, Callable[[], None]] = {
+            len(days) - 1: self.open_accounts,
+            28: self.fail_a_first_leg,
+            24: self.reverse_a_mistake,
+            20: self.repay_early,
+            16: self.reject_a_large_deal,
+            14: self.fail_a_first_leg,
+            11: self.withdraw_a_proposal,
+            9: self.deal_overnight,
+            8: self.roll_over,
+            6: self.sell_early,
+            4: self.deal_overnight,
+            3: self.sell_into_arrears,
+            1: self.deal_for_today,
+        }
+
+    def play(self, report: Callable[[str], None]) -> None:
+        for number, day in enumerate(self.days, start=1):
+            if number % 5 == 0:
+                report(f"Dealing: day {number} of {len(self.days)}")
+            self.crew.close(day)
+            if day == self.days[-1]:
+                return self.leave_work()
+            self.story.get(len(self.days) - number, lambda: None)()
+            self.crew.settle_everything_due()
+            self.deal_as_usual(days_left=len(self.days) - number)
+
+    def deal_as_usual(self, *, days_left: int) -> None:
+        dice = self.dice
+        if days_left > 1:  # Today's work is chosen, not left to chance.
+            bank = dice.choice(["MERANTI", "CENDANA"])
+            self.crew.propose(bank, "conventional", "1D", self.lots(self.bonds))
+        if dice.randrange(3) and days_left > 1:
+            bank, tenor = dice.choice(["CEMPAKA", "KENANGA"]), dice.choice(["3D", "7D", "14D"])
+            self.crew.propose(bank, "sbsn", tenor, self.lots(self.sukuk))
+        if days_left % 6 == 2:
+            bank, tenor = dice.choice(["MERANTI", "CENDANA"]), dice.choice(["14D", "1M"])
+            amount = Decimal(dice.randint(2, 20) * 1_000_000)
+            with suppress(Refusal):  # Kuala Lumpur's holidays can get in the way.
+                lots = suggest_collateral(
+                    bank_by_code(bank), facility="ccr-myr", tenor=tenor, amount=amount
+                )
+                nominals = {lot.series: lot.nominal for lot in lots}
+                self.crew.propose(bank, "ccr-myr", tenor, nominals, amount=amount)
+
+    def lots(self, series: list[str]) -> dict[str, int]:
+        return {self.dice.choice(series): self.dice.randint(2, 17) * 5 * BILLION}
+
+    def latest(self, bank: str) -> Deal:
+        return Deal.objects.filter(bank__code=bank).latest("pk")
+
+    def open_accounts(self) -> None:
+        for bank in Bank.objects.all():
+            self.crew.deposit(bank.code, "IDR", self.dice.randint(40, 90) * BILLION)
+            for series in self.sukuk if bank.kind == "sharia" else [*self.bonds, market.BILL]:
+                self.crew.deposit(bank.code, series, self.dice.randint(6, 9) * 100 * BILLION)
+            if bank.accd:
+                self.crew.deposit(bank.code, "MYR", 2_000_000)
+        lots = dict.fromkeys(self.bonds, 20 * BILLION)
+        label = "Three months, across coupon dates"
+        self.crew.propose("MERANTI", "ccr-myr", "3M", lots, amount=15_000_000, label=label)
+
+    def fail_a_first_leg(self) -> None:
+        lots = self.lots(self.bonds)
+        deal = self.crew.propose("ULIN", "conventional", "1D", lots, settle_first_leg=False)
+        self.crew.move(deal, "fail-first-leg", "The securities were not delivered.")
+
+    def reverse_a_mistake(self) -> None:
+        event = self.crew.deposit("GAHARU", "IDR", 25 * BILLION, "Incoming transfer")
+        number = Entry.objects.get(event_number=event.pk).number
+        self.crew.do(desk.Reversal(bank="GAHARU", entry=number, reason="It was another bank's."))
+
+    def repay_early(self) -> None:
+        deal = self.crew.propose("SEROJA", "sbsn", "14D", self.lots(self.sukuk))
+        self.crew.move(deal, "second-leg", early=True)
+
+    def sell_early(self) -> None:
+        deal = self.crew.propose("SEROJA", "sbsn", "14D", {self.sukuk[0]: 10 * BILLION})
+        self.crew.move(deal, "sell-outright", "The bank asked to sell.", early=True)
+
+    def reject_a_large_deal(self) -> None:
+        reason = "The bid says 25 billion, not 250."
+        desk.reject(self.ask_for_a_large_deal(), by=self.crew.supervisor, reason=reason)
+
+    def ask_for_a_large_deal(self) -> Approval:
+        lot = desk.Lot(series=self.bonds[-1], nominal=Decimal(250 * BILLION))
+        proposal = desk.Proposal(
+            bank="GAHARU",
+            facility="conventional",
+            tenor="1D",
+            securities=(lot,),
+            settle_first_leg=True,
+        )
+        desk.commit(proposal, by=self.crew.operator)
+        return Approval.objects.latest("pk")
+
+    def withdraw_a_proposal(self) -> None:
+        lots = self.lots(self.sukuk)
+        deal = self.crew.propose("SEROJA", "sbsn", "7D", lots, settle_first_leg=False)
+        self.crew.move(deal, "withdraw", "The bank found the funds elsewhere.")
+
+    def deal_overnight(self) -> None:
+        self.crew.propose("ULIN", "conventional", "1D", {market.BILL: 40 * BILLION})
+
+    def roll_over(self) -> None:
+        lots, earlier = {market.BILL: 40 * BILLION}, self.latest("ULIN")
+        self.crew.propose(
+            "ULIN", "conventional", "1D", lots, rolls_over=earlier.pk, label="Rollover"
+        )
+
+    def sell_into_arrears(self) -> None:
+        """The bank's third failure, so it is suspended too."""
+        deal = self.latest("ULIN")
+        self.crew.drain("ULIN")
+        # A sharp fall on the day, so that the sale cannot meet what is owed.
+        price = Security.objects.get(series=market.BILL).prices.get(date=self.crew.today)
+        price.price -= 1
+        price.save()
+        self.crew.move(deal, "sell-outright", UNPAID)
+        note = "Ask the bank for its funding plan."
+        desk.review(self.latest("ULIN"), Verdict.FLAGGED, by=self.crew.supervisor, note=note)
+
+    def deal_for_today(self) -> None:
+        crew, lots = self.crew, {self.sukuk[0]: 30 * BILLION}
+        crew.propose("CEMPAKA", "sbsn", "1D", lots, label="Second leg, funded")
+        crew.propose("SEROJA", "sbsn", "1D", lots, label="Second leg, not funded")
+        crew.drain("SEROJA", leave=5 * BILLION)
+
+    def leave_work(self) -> None:
+        crew = self.crew
+        usual = Deal.objects.filter(label="", state__in=[State.PROPOSED, State.FIRST_LEG])
+        moves = [(deal.pk, move) for deal in usual for move in ("first-leg", "second-leg")]
+        desk.settle_everything_due(by=crew.operator, only=moves)
+        lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
+        crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
+        self.ask_for_a_large_deal()
+        for deal in Deal.objects.filter(state=State.SETTLED, end_date__lt=self.days[-5]):
+            desk.review(deal, Verdict.REVIEWED, by=crew.supervisor)

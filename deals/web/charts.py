@@ -1,0 +1,117 @@
+"""Stacked columns, laid out in whole pixels for parts/chart.html to draw."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.queries.trends import LADDER_DAYS
+
+LEFT, RIGHT, TOP, BOTTOM = 56, 936, 12, 212
+MOST_TICKS = 5
+MOST_DATES = 7
+
+Series = Mapping[Any, Sequence[Decimal]]
+
+
+@dataclass(frozen=True)
+class Block:
+    series: int
+    y: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    """Under the axis, where there is room."""
+    x: int
+    width: int
+    values: list[Decimal]
+    blocks: list[Block]
+
+    @property
+    def middle(self) -> int:
+        return self.x + self.width // 2
+
+    @property
+    def total(self) -> Decimal:
+        return sum(self.values, Decimal(0))
+
+
+@dataclass(frozen=True)
+class Chart:
+    series: list[str]
+    unit: str
+    ticks: list[tuple[int, str]]
+    columns: list[Column]
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(column.total for column in self.columns)
+
+
+def over_time(days: list[date], series: Series) -> Chart:
+    every = math.ceil(len(days) / MOST_DATES)
+    labels = [date_format(day, "j M") if (days[-1] - day).days % every == 0 else "" for day in days]
+    return _chart([formats.day(day) for day in days], labels, series, gap=0)
+
+
+def ladder(series: Series) -> Chart:
+    spans = pairwise(LADDER_DAYS[1:])
+    names = [
+        _("Today"),
+        _("Tomorrow"),
+        *(_("%(first)s–%(last)s days") % {"first": a + 1, "last": b} for a, b in spans),
+        _("Later"),
+    ]
+    return _chart(names, names, series, gap=24)
+
+
+def _chart(names: list[str], labels: list[str], series: Series, *, gap: int) -> Chart:
+    stacks = [[values[n] for values in series.values()] for n in range(len(names))]
+    highest = max(sum(stack, Decimal(0)) for stack in stacks)
+    step = _round_step(highest)
+    steps = max(1, math.ceil(highest / step))
+    top = step * steps
+    edges = [LEFT + (RIGHT - LEFT) * n // len(names) for n in range(len(names) + 1)]
+    columns = [
+        Column(name, label, x + gap, end - x - 2 * gap, stack, _blocks(stack, top))
+        for name, label, x, end, stack in zip(names, labels, edges, edges[1:], stacks, strict=False)
+    ]
+    size, unit = _unit(top)
+    ticks = [(_y(step * n, top), formats.number(step * n / size)) for n in range(steps + 1)]
+    return Chart([str(name) for name in series], unit, ticks, columns)
+
+
+def _blocks(stack: list[Decimal], top: Decimal) -> list[Block]:
+    blocks, below = [], Decimal(0)
+    for series, value in enumerate(stack):
+        if value:
+            y = _y(below + value, top)
+            blocks.append(Block(series, y, max(1, _y(below, top) - y)))
+        below += value
+    return blocks
+
+
+def _y(value: Decimal, top: Decimal) -> int:
+    return BOTTOM - round((BOTTOM - TOP) * value / top)
+
+
+def _round_step(highest: Decimal) -> Decimal:
+    """The least of 1, 2, 5, 10, 20, 50… that reaches the highest value in few enough ticks."""
+    power = Decimal(10) ** max(0, highest.adjusted() - 1)
+    return next(power * n for n in (1, 2, 5, 10, 20) if power * n * MOST_TICKS >= highest)
+
+
+def _unit(top: Decimal) -> tuple[int, str]:
+    units = [(10**12, _("Rp trillion")), (10**9, _("Rp billion")), (10**6, _("Rp million"))]
+    return next((unit for unit in units if top >= unit[0]), (1, "Rp"))

@@ -1,0 +1,69 @@
+"""The step that every action shares: show the plan, then commit exactly what was shown."""
+
+import hashlib
+import secrets
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from deals import desk
+from deals.core.refusal import Refusal
+from deals.models import Action, Approval, Event
+from deals.web.acts import shown_preview
+from deals.web.request import DeskRequest
+
+DONE = {
+    Action.PROPOSE: gettext_lazy("%(deal)s is booked."),
+    Action.FIRST_LEG: gettext_lazy("The first leg of %(deal)s is settled."),
+    Action.SECOND_LEG: gettext_lazy("The second leg of %(deal)s is settled."),
+    Action.SELL_OUTRIGHT: gettext_lazy("The securities of %(deal)s are sold outright."),
+    Action.WITHDRAW: gettext_lazy("%(deal)s is withdrawn."),
+    Action.FAIL_FIRST_LEG: gettext_lazy("The first leg of %(deal)s is marked as failed."),
+    Action.DEPOSIT: gettext_lazy("The deposit is booked."),
+    Action.WITHDRAWAL: gettext_lazy("The withdrawal is booked."),
+}
+
+
+def form_key(request: HttpRequest) -> str:
+    """Drawn when a form is first shown, and carried through each of its steps."""
+    return request.POST.get("key") or secrets.token_urlsafe(16)
+
+
+def request_key(request: HttpRequest, content: object) -> str:
+    """A form sent twice is one request. Sent again with other content, it is another."""
+    return hashlib.sha256(f"{form_key(request)} {content}".encode()).hexdigest()
+
+
+def plan_context(instruction: desk.Instruction) -> dict[str, Any]:
+    try:
+        plan = desk.plan(instruction)
+    except Refusal as refusal:
+        return {"refusal": refusal}
+    return {"plan": plan, "preview": shown_preview(plan.preview())}
+
+
+def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:
+    """Commit, and go to the result. Raises Refusal."""
+    started_at = timezone.now()
+    key = request_key(request, instruction.model_dump_json())
+    result = desk.commit(instruction, by=request.user, key=key, seen=request.POST.get("seen", ""))
+    if isinstance(result, Approval):
+        message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
+        messages.info(request, message % {"request": result})
+        return redirect(result)
+    if result.at < started_at:
+        messages.info(request, _("This form had been sent already. Here is its result."))
+    else:
+        messages.success(request, DONE[Action(result.action)] % {"deal": result.deal})
+    return _result_page(request, result)
+
+
+def _result_page(request: HttpRequest, event: Event) -> HttpResponse:
+    if request.GET.get("back") == "today":
+        return redirect("today")
+    return redirect(event.deal or event.bank or "today")

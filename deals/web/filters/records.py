@@ -1,0 +1,58 @@
+from datetime import date, datetime, time
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django_filters import CharFilter
+
+from calculations.securities import canonical_series
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.models import Action, ApprovalStatus
+from deals.queries.search import deal_number
+from deals.staff.models import AuditKind, User
+from deals.web.filters.base import DatedFilters, bank_choice, choice, row_choice
+
+Rows = QuerySet[Any]
+
+
+class ApprovalFilters(DatedFilters):
+    first_fields = ("status", "bank", "action", "period")
+
+    status = choice(_("Status"), ApprovalStatus.choices)
+    bank = bank_choice()
+    action = choice(_("Action"), Action.choices)
+    maker = row_choice(_("Asked by"), User.objects.all(), "username")
+
+
+class AuditFilters(DatedFilters):
+    default_period = "7d"
+    first_fields = ("q", "kind", "actor", "period")
+
+    q = CharFilter(label=_("Search"), method="matching", max_length=100)
+    kind = choice(_("Kind"), AuditKind.choices)
+    actor = row_choice(_("Who"), User.objects.all(), "username")
+
+    def on_or_after(self, day: date) -> Q:
+        return Q(at__gte=timezone.make_aware(datetime.combine(day, time.min)))
+
+    def on_or_before(self, day: date) -> Q:
+        return Q(at__lte=timezone.make_aware(datetime.combine(day, time.max)))
+
+    def matching(self, records: Rows, _name: str, text: str) -> Rows:
+        if text[0] in "Rr" and (number := deal_number(text)):
+            return records.filter(deal_number=number)
+        return records.filter(Q(subject__icontains=text) | Q(note__icontains=text))
+
+
+class JournalFilters(DatedFilters):
+    default_period = "7d"
+    first_fields = ("bank", "account", "asset", "period")
+
+    bank = bank_choice("account__bank")
+    account = choice(_("Account"), AccountKind.choices, field_name="account__kind")
+    asset = CharFilter(label=_("Currency or series"), method="of_asset", max_length=30)
+    kind = choice(_("Kind"), EntryKind.choices, field_name="entry__kind")
+
+    def of_asset(self, lines: Rows, _name: str, text: str) -> Rows:
+        return lines.filter(account__asset=canonical_series(text))

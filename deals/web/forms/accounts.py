@@ -1,0 +1,39 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from deals.staff import audit
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditKind
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label=_("Six-digit code"),
+        max_length=12,
+        widget=forms.TextInput(
+            {"inputmode": "numeric", "autocomplete": "one-time-code", "autofocus": True}
+        ),
+    )
+
+    def __init__(self, data: Any, *, device: TOTPDevice) -> None:
+        super().__init__(data)
+        self.device = device
+
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"].replace(" ", "")
+        with transaction.atomic():
+            # Under a lock, so that a code works once and every wrong one lengthens the wait.
+            device = TOTPDevice.objects.select_for_update().get(pk=self.device.pk)
+            if not device.verify_is_allowed()[0]:
+                raise ValidationError(_("Too many wrong codes. Wait a little, then try again."))
+            if device.verify_token(code):
+                return code
+            audit.record(
+                AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=device.user
+            )
+        raise ValidationError(_("That code is wrong or already used. Type the app's current one."))

@@ -1,0 +1,108 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calculations.money import CURRENCIES
+from deals import desk
+from deals.core import formats, validators
+from deals.core.form_fields import DayField, NoteField, NumberField
+from deals.models import Action, State, Verdict
+from deals.reference.models import Bank, Security
+
+
+class ReasonForm(forms.Form):
+    reason = NoteField(label=_("Reason"))
+
+    def __init__(self, data: Any = None, *, required: bool = True) -> None:
+        super().__init__(data)
+        self.fields["reason"].widget.attrs["autofocus"] = required
+        self.fields["reason"].required = required
+
+
+class TransferForm(forms.Form):
+    action = forms.ChoiceField(
+        label=_("Direction"),
+        choices=[(x.value, x.label) for x in (Action.DEPOSIT, Action.WITHDRAWAL)],
+    )
+    asset = forms.ChoiceField(label=_("Currency or series"))
+    amount = NumberField(
+        label=_("Amount"),
+        validators=[validators.positive_amount],
+        help_text=_("For securities, the nominal."),
+    )
+    note = NoteField(label=_("Note"), required=False)
+
+    def __init__(self, data: Any = None, *, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["amount"].widget.attrs["autofocus"] = True
+        asset: Any = self.fields["asset"]
+        asset.choices = [
+            (_("Giro"), [(code, f"{code} ({formats.currency_name(code)})") for code in CURRENCIES]),
+            (_("Securities"), list(Security.objects.values_list("series", "series"))),
+        ]
+
+    def clean_amount(self) -> Any:
+        amount = self.cleaned_data["amount"]
+        if self.cleaned_data.get("asset", CURRENCIES[0]) not in CURRENCIES:
+            validators.whole_units(amount)
+        return amount
+
+    def transfer(self, bank: Bank) -> desk.Transfer:
+        return desk.Transfer(bank=bank.code, **self.cleaned_data)
+
+
+class ReviewForm(forms.Form):
+    verdict = forms.ChoiceField(choices=Verdict.choices)
+    state = forms.ChoiceField(choices=State.choices)
+    note = NoteField(label=_("Note"), required=False, help_text=_("A flag needs a note."))
+
+
+class CloseForm(forms.Form):
+    closing = DayField()
+    to = DayField(label=_("Next business date"))
+    ahead_of_clock = forms.BooleanField(
+        label=_("I mean to go past the real date in Jakarta"), required=False
+    )
+
+
+class PeriodForm(forms.Form):
+    currency = forms.ChoiceField(label=_("Currency"), choices=[(x, x) for x in CURRENCIES])
+    since = DayField(label=_("From"))
+    until = DayField(label=_("To"))
+
+    def clean_until(self) -> Any:
+        until = self.cleaned_data["until"]
+        if until < self.cleaned_data.get("since", until):
+            raise ValidationError(_("The period must not end before it begins."))
+        return until
+
+
+class DayForm(forms.Form):
+    date = DayField(label=_("Date"))
+
+
+class TrialBalanceForm(DayForm):
+    bank = forms.ModelChoiceField(
+        Bank.objects.order_by("name"),
+        label=_("Bank"),
+        to_field_name="code",
+        required=False,
+        empty_label=_("All banks"),
+    )
+
+
+class ChartForm(forms.Form):
+    days = forms.TypedChoiceField(
+        label=_("Period"),
+        coerce=int,
+        choices=[(30, _("Last 30 days")), (90, _("Last 90 days")), (365, _("Last 365 days"))],
+    )
+    bank = forms.ModelChoiceField(
+        Bank.objects.order_by("name"),
+        label=_("Bank's giro"),
+        to_field_name="code",
+        required=False,
+        empty_label=None,
+    )

@@ -1,0 +1,47 @@
+"""Filling in the proposal form from a pasted bid."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calculations import Tenor
+from deals.core.refusal import Refusal
+from deals.desk.eligibility import settlement_dates
+from deals.files.bids import differences, match_bank, read_bid
+from deals.reference.lookups import Calendars
+from deals.reference.models import FacilityTerms
+from deals.web.forms.proposal import lot_values
+
+
+def values_from_bid(
+    text: str, facilities: Iterable[FacilityTerms], *, on: date
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The form's values, and what to point out beside each field."""
+    bid = read_bid(text, today=on)
+    terms = next((row for row in facilities if row.is_cross_currency), None)
+    bank = match_bank(bid.bank)
+    if bid.bank and not bank:
+        bid.note("bank", _("No bank on file is called “%(name)s”.") % {"name": bid.bank})
+    if terms and bid.tenor:
+        with suppress(Refusal):  # The preview shows it.
+            tenor = Tenor.parse(bid.tenor)
+            value_date, maturity_date = settlement_dates(terms, tenor, Calendars(since=on), on=on)
+            found = differences(
+                bid, trade_date=on, value_date=value_date, maturity_date=maturity_date
+            )
+            for name, remark in found.items():
+                bid.note(name, remark)
+    values = {
+        "bank": bank and bank.code,
+        "facility": terms and terms.facility.code,
+        "tenor": bid.tenor,
+        "amount": bid.amount,
+        "ssi": bid.ssi,
+        "purpose": bid.purpose,
+        "settle_first_leg": True,
+    }
+    remarks = {name or "bid": remark for name, remark in bid.problems.items()}
+    return values | lot_values(bid.lots), remarks

@@ -1,0 +1,141 @@
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from deals import desk
+from deals.core import validators
+from deals.core.form_fields import NoteField, NumberField, TenorField
+from deals.desk.instructions import MAX_SECURITIES
+from deals.desk.proposing import MAX_LABEL_LENGTH
+from deals.reference import lookups
+from deals.reference.models import Bank, FacilityTerms
+
+CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
+
+
+class FacilitySelect(forms.Select):
+    """Marks the facilities that need an amount, so the style sheet can show its fields."""
+
+    cross_currency: frozenset[str] = frozenset()
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["data-cross-currency"] = value in self.cross_currency
+        return option
+
+
+class FacilityField(forms.ChoiceField):
+    widget: Any = FacilitySelect
+
+    def __init__(self) -> None:
+        super().__init__(label=_("Facility"))
+
+    def offer(self, terms: Collection[FacilityTerms]) -> None:
+        self.choices = [(row.facility.code, str(row.facility)) for row in terms]
+        self.widget.cross_currency = frozenset(
+            row.facility.code for row in terms if row.is_cross_currency
+        )
+
+    def is_cross_currency(self, code: str | None) -> bool:
+        return code in self.widget.cross_currency
+
+
+class ProposalForm(forms.Form):
+    """Its securities are the fields series_1 and nominal_1, series_2 and nominal_2, and so on."""
+
+    bank = forms.ModelChoiceField(
+        Bank.objects.order_by("name"), label=_("Bank"), to_field_name="code", empty_label=""
+    )
+    facility = FacilityField()
+    tenor = TenorField(label=_("Tenor"), initial="1D", help_text=_("Such as 7D or 1M."))
+    amount = NumberField(
+        label=_("Amount in ringgit"), required=False, validators=[validators.positive_amount]
+    )
+    ssi = NoteField(label=_("Settlement instruction"), required=False)
+    purpose = NoteField(label=_("Purpose"), required=False)
+    label = forms.CharField(
+        label=_("Label"),
+        required=False,
+        max_length=MAX_LABEL_LENGTH,
+        help_text=_("Optional. A name or reference to find the deal by."),
+    )
+    settle_first_leg = forms.BooleanField(
+        label=_("Settle the first leg at once, if it is due today"), required=False, initial=True
+    )
+    rolls_over = forms.IntegerField(
+        required=False, min_value=1, max_value=10**15, widget=forms.HiddenInput
+    )
+
+    def __init__(self, data: Any = None, *, today: date, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
+        self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
+        facility: Any = self.fields["facility"]
+        facility.offer(self.terms.values())
+        self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
+        self.rows = range(1, last_row(data or initial or {}) + 1)
+        for row in self.rows:
+            self.fields[f"series_{row}"] = forms.CharField(
+                label=_("Series"),
+                required=False,
+                max_length=30,
+                widget=forms.TextInput({"list": "series", "autocomplete": "off"}),
+            )
+            self.fields[f"nominal_{row}"] = NumberField(
+                label=_("Nominal"), required=False, validators=[validators.whole_units]
+            )
+
+    @property
+    def lots(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
+        return [(self[f"series_{row}"], self[f"nominal_{row}"]) for row in self.rows]
+
+    @property
+    def can_grow(self) -> bool:
+        return len(self.rows) < MAX_SECURITIES
+
+    def clean(self) -> None:
+        for name in CROSS_CURRENCY_FIELDS:
+            if self.is_cross_currency:
+                self._require(name)
+            else:  # Out of sight, so whatever they hold is not meant.
+                self.errors.pop(name, None)
+                self.cleaned_data.pop(name, None)
+        started = [lot for lot in self.lots if any(str(x.data or "").strip() for x in lot)]
+        for lot in started or self.lots[:1]:
+            for field in lot:
+                self._require(field.name)
+
+    def proposal(self) -> desk.Proposal:
+        data = self.cleaned_data
+        lots = [(data[series.name], data[nominal.name]) for series, nominal in self.lots]
+        stated = {name: value for name, value in data.items() if name in desk.Proposal.model_fields}
+        securities = [desk.Lot(series=name, nominal=nominal) for name, nominal in lots if name]
+        return desk.Proposal(**stated | {"bank": data["bank"].code, "securities": securities})
+
+    def _require(self, name: str) -> None:
+        if name not in self.errors and not self.cleaned_data.get(name):
+            self.add_error(name, ValidationError(gettext("This field is required."), "required"))
+
+
+def last_row(values: Any) -> int:
+    rows = range(1, MAX_SECURITIES + 1)
+    return max((row for row in rows if f"series_{row}" in values), default=1)
+
+
+def lot_values(lots: Any) -> dict[str, Any]:
+    """The form's fields for anything with a series and a nominal."""
+    return {
+        f"{name}_{row}": getattr(lot, name)
+        for row, lot in enumerate(lots, start=1)
+        for name in ("series", "nominal")
+    }
+
+
+def usual_facility(bank: Bank, terms: list[FacilityTerms]) -> str | None:
+    """The first rupiah facility that is open to the bank."""
+    usual = (x for x in terms if x.admits(bank) and not x.is_cross_currency)
+    return next((row.facility.code for row in usual), None)

@@ -1,0 +1,100 @@
+"""What surrounds every page: the side bar for the user's roles, and the business date."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.apps import apps
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from deals.ledger.days import business_date
+from deals.models import Approval, ApprovalStatus
+from deals.reference.models import DeskSettings
+from deals.staff.models import User
+
+TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday", "security")
+
+
+@dataclass
+class Link:
+    label: str
+    url: str
+    count: int = 0
+    key: str = ""
+    is_current: bool = False
+
+
+class Frame:
+    def __init__(self, request: HttpRequest) -> None:
+        self.request = request
+
+    @cached_property
+    def today(self) -> date:
+        return business_date()
+
+    @cached_property
+    def desk(self) -> DeskSettings:
+        return DeskSettings.load()
+
+    @cached_property
+    def sections(self) -> list[tuple[str, list[Link]]]:
+        user = self.request.user
+        if not isinstance(user, User) or not user.roles:
+            return []
+        sections = [(_("Desk"), _desk_links(user))]
+        if user.is_supervisor:
+            sections.append((_("Supervision"), _supervisor_links()))
+        if user.is_staff:
+            sections.append((_("Administration"), _admin_links()))
+        links = [link for _title, section in sections for link in section]
+        above = [link for link in links if self._is_under(link.url)]
+        if above:
+            max(above, key=lambda link: len(link.url)).is_current = True
+        return sections
+
+    def _is_under(self, url: str) -> bool:
+        address = self.request.get_full_path()
+        return self.request.path == url if url == "/" else address.startswith(url)
+
+
+def frame(request: HttpRequest) -> dict[str, Frame]:
+    return {"frame": Frame(request)}
+
+
+def _desk_links(user: User) -> list[Link]:
+    waiting = Approval.objects.filter(status=ApprovalStatus.WAITING).count()
+    return [
+        Link(_("Today"), reverse("today"), key="t"),
+        *([Link(_("New deal"), reverse("new-deal"), key="n")] if user.is_operator else []),
+        Link(_("Deals"), reverse("deals"), key="d"),
+        Link(_("Banks"), reverse("banks"), key="b"),
+        Link(_("Approvals"), reverse("approvals"), count=waiting),
+        Link(_("Day's report"), reverse("day-report")),
+        Link(_("Calculator"), reverse("calculator")),
+    ]
+
+
+def _supervisor_links() -> list[Link]:
+    return [
+        Link(_("Close the day"), reverse("close-day")),
+        Link(_("Exposure"), reverse("exposure")),
+        Link(_("To review"), f"{reverse('deals')}?review=pending&period=all"),
+        Link(_("Charts"), reverse("charts")),
+        Link(_("Audit trail"), reverse("audit")),
+        Link(_("Journal"), reverse("journal")),
+        Link(_("Trial balance"), reverse("trial-balance")),
+    ]
+
+
+def _admin_links() -> list[Link]:
+    tables = [
+        Link(
+            str(capfirst(apps.get_model("reference", name)._meta.verbose_name_plural)),
+            reverse(f"admin:reference_{name}_changelist"),
+        )
+        for name in TABLES
+    ]
+    return [*tables, Link(_("All tables and users"), reverse("admin:index"))]

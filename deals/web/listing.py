@@ -1,0 +1,72 @@
+"""What every list does: filter by its address, show the filters as chips, sort, page, export."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+from django_filters import FilterSet
+from django_tables2 import Table
+
+from deals.core import formats
+from deals.web.filters.base import ALL_DATES
+
+PAGE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Chip:
+    text: str
+    url_without: str
+
+
+class Listing:
+    def __init__(
+        self, request: HttpRequest, filters: FilterSet, table_class: Callable[..., Table]
+    ) -> None:
+        self.request = request
+        self.form = filters.form
+        # A filter that cannot be read must not quietly widen the list.
+        self.is_valid = filters.is_valid()
+        self.rows = filters.qs if self.is_valid else filters.qs.none()
+        self.table = table_class(self.rows, order_by=request.GET.get("sort"))
+
+    @property
+    def sorted_rows(self) -> Any:
+        return self.table.data.data
+
+    def context(self) -> dict[str, Any]:
+        paginate(self.request, self.table)
+        return {"filters": self.form, "chips": list(self._chips()), "table": self.table}
+
+    def _chips(self) -> Iterator[Chip]:
+        for name, value in self.form.cleaned_data.items():
+            if value in (None, "") or (name, value) == ("period", ALL_DATES):
+                continue
+            query = self.request.GET.copy()
+            query.pop("page", None)
+            query.pop(name, None)
+            if name == "period":
+                query[name] = ALL_DATES
+            field = self.form.fields[name]
+            yield Chip(f"{field.label}: {_shown(field, value)}", f"?{query.urlencode()}")
+
+
+def paginate(request: HttpRequest, table: Table) -> Table:
+    """A page number that is out of range, or no number at all, gives the nearest page."""
+    table.paginate(per_page=PAGE_SIZE)
+    table.page = table.paginator.get_page(request.GET.get("page"))
+    return table
+
+
+def _shown(field: forms.Field, value: Any) -> str:
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, Decimal):
+        return formats.number(value)
+    if isinstance(value, str) and isinstance(field, forms.ChoiceField):
+        return str(dict(field.choices)[value])  # type: ignore[arg-type]
+    return str(value)

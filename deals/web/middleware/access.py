@@ -1,0 +1,90 @@
+"""Who may open what. A route that names no roles is closed to everyone."""
+
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.views import redirect_to_login
+from django.contrib.sessions.backends.base import SessionBase, UpdateError
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, reverse
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from deals.reference.models import DeskSettings
+from deals.staff.authenticators import authenticator_of
+from deals.staff.models import Role
+
+PUBLIC = "public"
+SIGNED_IN = "signed-in"
+"""With a password, whatever the roles."""
+RENEW_SESSION_SECONDS = 60
+
+Audience = Collection[Role] | str
+
+
+def open_to(audience: Audience, *routes: URLPattern) -> list[URLPattern]:
+    for route in routes:
+        route.callback = _marked(route.callback, audience)
+    return list(routes)
+
+
+def _marked(view: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
+    @wraps(view)
+    def marked(*args: Any, **kwargs: Any) -> Any:
+        return view(*args, **kwargs)
+
+    marked.audience = audience  # type: ignore[attr-defined]
+    return marked
+
+
+class AccessMiddleware(MiddlewareMixin):
+    def process_view(self, request: Any, view: Any, *_arguments: Any) -> HttpResponse | None:
+        match = request.resolver_match
+        audience = [Role.ADMIN] if match.namespace == "admin" else getattr(view, "audience", [])
+        if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
+            return None
+        if not request.user.is_authenticated:
+            return _send_to("sign-in", request)
+        request.META["REMOTE_USER"] = request.user.username
+        _renew(request.session)
+        if (step := _step_left(request)) and match.view_name != step:
+            return _send_to(step, request)
+        if audience != SIGNED_IN and not any(request.user.has_role(role) for role in audience):
+            roles = ", ".join(str(Role(role).label) for role in audience)
+            raise PermissionDenied(_("This page is for: %(roles)s.") % {"roles": roles})
+        return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        # Nobody can page back through the desk after its user has signed out.
+        add_never_cache_headers(response)
+        return response
+
+
+def _step_left(request: Any) -> str | None:
+    """The page that must still be passed to finish signing in."""
+    if request.user.is_verified():
+        return None
+    if authenticator_of(request.user):
+        return "sign-in-code"
+    return "authenticator" if DeskSettings.load().requires_totp else None
+
+
+def _send_to(page: str, request: HttpRequest) -> HttpResponse:
+    if "HX-Request" in request.headers:
+        return HttpResponse(headers={"HX-Refresh": "true"})
+    return redirect_to_login(request.get_full_path(), reverse(page))
+
+
+def _renew(session: SessionBase) -> None:
+    """Push back the idle time-out, without a write to the database for every page."""
+    now = int(time.time())
+    if now - session.get("renewed_at", 0) >= RENEW_SESSION_SECONDS:
+        session["renewed_at"] = now
+        with suppress(UpdateError):  # A full disk should not stop anyone reading.
+            session.save()
+        session.modified = False

@@ -1,0 +1,69 @@
+"""Refusing a request that is too large or too frequent, before any work is done on it."""
+
+import time
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from deals.web.errors import error_response
+
+MEGABYTE = 1024 * 1024
+BODY_MEGABYTES = 1
+UPLOAD_MEGABYTES = 20
+FORM_BYTES_AROUND_UPLOAD = 64 * 1024
+SIGN_INS_A_MINUTE = 120
+
+
+class LimitsMiddleware(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        return _too_large(request) or _too_frequent(request) or _holds_null(request)
+
+
+def client_address(request: HttpRequest) -> str:
+    # The last address is the one that the desk's own proxy added. A client can forge the others.
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_HTTPS_PROXY else ""
+    return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR", "")
+
+
+def _too_large(request: HttpRequest) -> HttpResponse | None:
+    is_upload = request.path.startswith("/admin/") and request.path.endswith("/import/")
+    megabytes = UPLOAD_MEGABYTES if is_upload else BODY_MEGABYTES
+    limit = megabytes * MEGABYTE + (FORM_BYTES_AROUND_UPLOAD if is_upload else 0)
+    length = str(request.META.get("CONTENT_LENGTH", ""))
+    if not length.isdecimal() or int(length[:20]) <= limit:
+        return None
+    message = _("The limit is %(megabytes)s MB. Nothing was saved.") % {"megabytes": megabytes}
+    return error_response(request, 413, "too_large", _("Too large"), message)
+
+
+def _too_frequent(request: HttpRequest) -> HttpResponse | None:
+    """Each server process counts for itself, so that counting never touches the database."""
+    kind, limit = "any", settings.REQUESTS_A_MINUTE
+    if not limit:
+        return None
+    if request.method == "POST" and request.path == reverse("sign-in"):
+        kind, limit = "sign-in", min(limit, SIGN_INS_A_MINUTE)
+    minute, second = divmod(int(time.time()), 60)
+    key = f"requests:{kind}:{client_address(request).encode().hex()}:{minute}"
+    if cache.add(key, 1, timeout=120) or cache.incr(key) <= limit:
+        return None
+    message = _("The limit is %(limit)s requests a minute. Try again in %(seconds)s seconds.")
+    values = {"limit": limit, "seconds": 60 - second}
+    response = error_response(
+        request, 429, "too_many_requests", _("Too many requests"), message % values
+    )
+    response["Retry-After"] = str(values["seconds"])
+    return response
+
+
+def _holds_null(request: HttpRequest) -> HttpResponse | None:
+    """PostgreSQL cannot even search for a null character. The API checks its own input."""
+    has_null = "\0" in request.path or "%00" in request.META.get("QUERY_STRING", "")
+    if not has_null or request.path.startswith("/api/"):
+        return None
+    message = _("The address holds a null character.")
+    return error_response(request, 400, "bad_request", _("Bad request"), message)

@@ -1,0 +1,77 @@
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_tables2 import Table
+
+from deals.models import Action, ApprovalStatus, Ending, State, Verdict
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditRecord
+from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
+
+
+class AuditTable(Table):
+    at = column(_("When"), "at", attrs=ONE_LINE)
+    actor = column(_("Who"), "actor__username")
+    action = column(_("What"), "kind", "action")
+    subject = column(_("Subject"), attrs=NAME)
+    changes = column(_("Before and after"), attrs=NAME)
+
+    ACTIONS = dict(Action.choices) | dict(AuditAction.choices)
+    WORDS = {
+        "state": dict(State.choices),
+        "ending": dict(Ending.choices),
+        "status": dict(ApprovalStatus.choices),
+        "review": dict(Verdict.choices),
+    }
+    FIELDS = {
+        "state": _("State"),
+        "ending": _("How it ended"),
+        "status": _("Status"),
+        "review": _("Review"),
+        "business_date": _("Business date"),
+        "asset": _("Currency or series"),
+        "amount": _("Amount"),
+        "reverses": _("Reverses"),
+    }
+
+    def render_actor(self, record: AuditRecord) -> str:
+        return str(record.actor or "–")
+
+    def render_action(self, record: AuditRecord) -> str:
+        table = capfirst(apps.get_model(record.table)._meta.verbose_name) if record.table else ""
+        return with_remark(self.ACTIONS.get(record.action, record.action), table)
+
+    def render_subject(self, record: AuditRecord) -> str:
+        subject = record.subject
+        if record.deal_number:
+            url = reverse("deal", args=[record.deal_number])
+            subject = format_html('<a href="{}">{}</a>', url, subject)
+        return with_remark(subject, record.note)
+
+    def render_changes(self, record: AuditRecord) -> str:
+        rows = (
+            (
+                self._field_label(record, name),
+                self._before(self.WORDS.get(name, {}).get(before, before)),
+                self.WORDS.get(name, {}).get(after, after) or "–",
+            )
+            for name, before, after in record.changes
+        )
+        return format_html_join("", '<div class="change"><span>{}</span> {}{}</div>', rows)
+
+    def _before(self, value: Any) -> str:
+        return format_html("<del>{}</del> → ", value) if value else ""
+
+    def _field_label(self, record: AuditRecord, name: str) -> Any:
+        if not record.table:
+            return self.FIELDS.get(name, name)
+        try:
+            field: Any = apps.get_model(record.table)._meta.get_field(name)
+        except FieldDoesNotExist:
+            return name
+        return capfirst(field.verbose_name)

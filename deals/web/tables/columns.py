@@ -1,0 +1,24 @@
+"""What the tables share. Every order ends in the id, so paging never repeats a row."""
+
+from typing import Any
+
+from django.utils.html import format_html
+from django_tables2 import Column
+
+FIGURE = {"cell": {"class": "figure"}}
+ONE_LINE = {"td": {"class": "nowrap"}}
+NAME = {"td": {"class": "name"}}
+
+
+def column(title: Any, *order: str, **options: Any) -> Column:
+    """Sortable by `order`, if it is given. Its cell comes from the table's render method."""
+    keys = tuple(dict.fromkeys((*order, "id")))
+    return Column(title, order_by=keys, orderable=bool(order), empty_values=(), **options)
+
+
+def bank_link(bank: Any) -> str:
+    return format_html('<a class="plain" href="{}">{}</a>', bank.get_absolute_url(), bank)
+
+
+def with_remark(main: Any, remark: Any) -> str:
+    return format_html("{}<small>{}</small>", main, remark) if remark else main

@@ -1,0 +1,63 @@
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django_tables2 import Table
+
+from deals.core import formats
+from deals.models import Approval, Deal, Ending, State
+from deals.web import tags
+from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
+
+
+class DealTable(Table):
+    deal = column(_("Deal"), "id")
+    bank = column(_("Bank"), "bank__name", attrs=NAME)
+    trade_date = column(_("Trade date"), "trade_date", attrs=ONE_LINE)
+    maturity_date = column(_("Maturity date"), "maturity_date", attrs=ONE_LINE)
+    first_leg = column(_("First leg"), "currency", "first_leg", attrs=FIGURE)
+    fee = column(_("Fee"), "currency", "fee", attrs=FIGURE)
+    state = column(_("State"), "state", "ending")
+
+    def render_deal(self, record: Deal) -> str:
+        return with_remark(tags.deal_link(record.pk), record.label)
+
+    def render_bank(self, record: Deal) -> str:
+        return with_remark(bank_link(record.bank), record.facility)
+
+    def render_first_leg(self, record: Deal) -> str:
+        return formats.money(record.first_leg, record.currency)
+
+    def render_fee(self, record: Deal) -> str:
+        if record.state == State.CANCELLED and not record.start_date:
+            return ""
+        return formats.money(record.fee, record.currency)
+
+    def render_state(self, record: Deal) -> str:
+        ending = record.get_ending_display() if record.ending != Ending.REPAID else ""
+        return with_remark(tags.badge(record.state, record.get_state_display()), ending)
+
+
+class ApprovalTable(Table):
+    request_number = column(_("Request"), "id")
+    action = column(_("Action"), "action")
+    bank = column(_("Bank"), "bank__name", attrs=NAME)
+    worth = column(_("Worth"), "worth", attrs=FIGURE)
+    maker = column(_("Asked by"), "maker__username")
+    date = column(_("Business date"), "date", attrs=ONE_LINE)
+    status = column(_("Status"), "status")
+
+    def render_request_number(self, record: Approval) -> str:
+        link = '<a class="reference" href="{}">{}</a>'
+        return format_html(link, record.get_absolute_url(), record)
+
+    def render_action(self, record: Approval) -> str:
+        return with_remark(record.get_action_display(), tags.deal_link(record.deal_id))
+
+    def render_bank(self, record: Approval) -> str:
+        return bank_link(record.bank)
+
+    def render_worth(self, record: Approval) -> str:
+        return tags.money(record.worth)
+
+    def render_status(self, record: Approval) -> str:
+        badge = tags.badge(record.status, record.get_status_display())
+        return with_remark(badge, record.decided_by)

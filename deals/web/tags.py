@@ -1,0 +1,93 @@
+"""Filters and tags that every template has."""
+
+from decimal import Decimal
+from urllib.parse import urlencode
+
+from django import template
+from django.forms import BoundField
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext
+
+from calculations.money import IDR
+from calculations.working import Formula, Quantity, Step
+from deals.core import formats
+from deals.core.refusal import MissingRow
+from deals.models.deals import reference_of
+
+register = template.Library()
+
+for name in ("nominal", "percent", "number", "tenor", "currency_name"):
+    register.filter(name, getattr(formats, name))
+
+
+@register.filter
+def money(amount: Decimal | None, currency: str = IDR) -> str:
+    return "" if amount is None else formats.money(amount, currency)
+
+
+@register.filter
+def quantity(amount: Decimal | None, asset: str) -> str:
+    return "" if amount is None else formats.quantity(amount, asset)
+
+
+@register.filter
+def signed(amount: Decimal, currency: str = IDR) -> str:
+    return ("+" if amount > 0 else "") + formats.money(amount, currency)
+
+
+@register.filter
+def written(part: Formula | Quantity) -> str:
+    return part.render(formats.language())
+
+
+@register.filter
+def step_label(step: Step) -> str:
+    return step.label(gettext)
+
+
+@register.filter
+def step_remark(step: Step) -> str:
+    return step.remark(gettext)
+
+
+@register.filter
+def is_key_figure(step: Step) -> bool:
+    return step.name in ("first_leg", "second_leg", "giro_movement", "penalty", "coupon")
+
+
+@register.filter
+def deal_link(number: int | None) -> str:
+    if not number:
+        return ""
+    url = reverse("deal", args=[number])
+    return format_html('<a class="reference" href="{}">{}</a>', url, reference_of(number))
+
+
+@register.filter
+def add_url(row: MissingRow) -> str:
+    address = reverse(f"admin:{row.app_label}_{row.model_name}_add")
+    return f"{address}?{urlencode(row.initial)}" if row.initial else address
+
+
+@register.simple_tag
+def badge(tone: str, word: str) -> str:
+    return format_html('<span class="state state-{}">{}</span>', tone, word)
+
+
+@register.inclusion_tag("parts/field.html")
+def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
+    return {"field": bound, "css_class": css_class, "remark": remark}
+
+
+@register.simple_block_tag
+def table(content: SafeString, label: str, css_class: str = "") -> str:
+    """A table that scrolls sideways on a narrow screen, by keyboard too."""
+    return format_html(
+        '<div class="scroll" role="group" aria-label="{}" tabindex="0">'
+        '<table class="data {}">{}</table></div>',
+        label,
+        css_class,
+        content,
+    )

@@ -1,0 +1,95 @@
+"""Every page, under the roles that may open it."""
+
+from django.contrib.auth.views import LogoutView
+from django.urls import path, register_converter
+from django.urls.converters import IntConverter
+from django.views.i18n import set_language
+
+from deals.desk.states import MOVES
+from deals.staff.models import Role
+from deals.web import errors
+from deals.web.middleware.access import PUBLIC, SIGNED_IN, open_to
+from deals.web.views import (
+    accounts,
+    approvals,
+    banks,
+    calculator,
+    days,
+    deals,
+    documents,
+    ledger,
+    proposals,
+    search,
+    statements,
+    supervision,
+    today,
+    transitions,
+)
+
+
+class NumberConverter(IntConverter):
+    regex = "[0-9]{1,15}"  # No more digits than a database can compare.
+
+
+register_converter(NumberConverter, "number")
+
+DEAL = "deals/<number:number>/"
+BANK = "banks/<slug:code>/"
+ENTRY = BANK + "entries/<number:number>/"
+
+urlpatterns = [
+    *open_to(
+        PUBLIC,
+        path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
+        path("sign-out/", LogoutView.as_view(), name="sign-out"),
+        path("language/", set_language, name="language"),
+        path("healthz", errors.health, name="health"),
+    ),
+    *open_to(
+        SIGNED_IN,
+        path("sign-in/code/", accounts.sign_in_code, name="sign-in-code"),
+        path("account/password/", accounts.ChangePassword.as_view(), name="password"),
+        path("account/authenticator/", accounts.authenticator, name="authenticator"),
+    ),
+    *open_to(
+        list(Role),
+        path("", today.today, name="today"),
+        path("search/", search.search_page, name="search"),
+        path("deals/", deals.deal_list, name="deals"),
+        path(DEAL, deals.deal_page, name="deal"),
+        path(DEAL + "confirmation.pdf", documents.confirmation, name="confirmation"),
+        path(DEAL + "notice.pdf", documents.notice, name="notice"),
+        path("banks/", banks.bank_list, name="banks"),
+        path(BANK, banks.bank_page, name="bank"),
+        path(BANK + "statement/", statements.giro_statement, name="statement"),
+        path(ENTRY, ledger.entry_page, name="entry"),
+        path("approvals/", approvals.approval_list, name="approvals"),
+        path("approvals/<number:number>/", approvals.approval_page, name="approval"),
+        path("day/report/", days.report_page, name="day-report"),
+        path("calculator/", calculator.calculator, name="calculator"),
+    ),
+    *open_to(
+        [Role.OPERATOR],
+        path("deals/new/", proposals.new_deal, name="new-deal"),
+        path("deals/new/preview/", proposals.live_preview, name="live-preview"),
+        path(DEAL + "roll-over/", proposals.roll_over, name="roll-over"),
+        *(
+            path(f"{DEAL}{move}/", transitions.transition, {"action": move.value}, name=move.value)
+            for move in MOVES
+        ),
+        path(BANK + "transfer/", banks.transfer, name="transfer"),
+        path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
+        path("day/settle/", today.settle_everything, name="settle-everything"),
+    ),
+    *open_to(
+        [Role.SUPERVISOR],
+        path("day/close/", days.close_day, name="close-day"),
+        path(DEAL + "review/", deals.review, name="review"),
+        path("exposure/", supervision.exposure, name="exposure"),
+        path("charts/", supervision.chart_page, name="charts"),
+        path("audit/", supervision.audit_trail, name="audit"),
+        path("journal/", ledger.journal, name="journal"),
+        path("accounts/<number:number>/", statements.account_ledger, name="account"),
+        path("trial-balance/", ledger.trial_balance_page, name="trial-balance"),
+    ),
+]

@@ -1,0 +1,73 @@
+"""Four eyes: the queue, and deciding one request."""
+
+from django.contrib import messages
+from django.db.models import Case, When
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from deals import desk
+from deals.core.refusal import Refusal
+from deals.desk.approvals import replan
+from deals.files.overviews import approvals_sheet
+from deals.ledger.days import business_date
+from deals.models import Approval, ApprovalStatus
+from deals.web.acts import shown_preview
+from deals.web.confirming import form_key, request_key
+from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.filters.records import ApprovalFilters
+from deals.web.forms.actions import ReasonForm
+from deals.web.listing import Listing
+from deals.web.request import DeskRequest
+from deals.web.tables.deals import ApprovalTable
+
+APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
+
+
+def approval_list(request: DeskRequest) -> HttpResponseBase:
+    waiting_first = Case(When(status=ApprovalStatus.WAITING, then=0), default=1)
+    rows = APPROVALS.order_by(waiting_first, "-id")
+    filters = ApprovalFilters(request.GET, rows, today=business_date())
+    listing = Listing(request, filters, ApprovalTable)
+    if wants_sheet(request) and listing.is_valid:
+        return sheet_download(request, approvals_sheet(listing.sorted_rows), "approvals")
+    return render(request, "approvals/list.html", listing.context())
+
+
+def approval_page(request: DeskRequest, number: int) -> HttpResponse:
+    approval = get_object_or_404(APPROVALS, pk=number)
+    decision = request.POST.get("decision")
+    form = ReasonForm(request.POST or None, required=decision == "reject")
+    context = {"approval": approval, "form": form, "key": form_key(request)}
+    if form.is_valid():
+        try:
+            return _decide(request, approval, decision, form.cleaned_data["reason"])
+        except Refusal as refusal:
+            context["problem"] = refusal
+    if approval.is_waiting:
+        try:
+            context["warnings"] = replan(approval).warnings
+        except Refusal as refusal:
+            context |= {"problem": refusal, "is_stale": True}
+    context["preview"] = shown_preview(approval.preview)
+    return render(request, "approvals/approval.html", context)
+
+
+def _decide(
+    request: DeskRequest, approval: Approval, decision: str | None, reason: str
+) -> HttpResponse:
+    by, key = request.user, request_key(request, [approval.pk, decision, reason])
+    match decision:
+        case "approve":
+            desk.approve(approval, by=by, key=key)
+            message = _("%(request)s is approved and booked.")
+        case "reject":
+            desk.reject(approval, by=by, reason=reason, key=key)
+            message = _("%(request)s is rejected. Nothing was booked.")
+        case "take-back":
+            desk.take_back(approval, by=by, key=key)
+            message = _("%(request)s is taken back. Nothing was booked.")
+        case _:
+            raise Refusal("invalid", _("Choose one of the buttons."))
+    messages.success(request, message % {"request": approval})
+    return redirect(approval)

@@ -1,0 +1,68 @@
+"""The banks, one bank, and its deposits and withdrawals."""
+
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from deals.core.refusal import Refusal
+from deals.desk.transfers import REVERSIBLE
+from deals.files.overviews import positions_sheet
+from deals.ledger.days import business_date
+from deals.models import OPEN_STATES
+from deals.queries.history import all_deals
+from deals.queries.positions import holdings, positions
+from deals.queries.sanctions import failures_counted
+from deals.reference.models import Bank
+from deals.web.confirming import commit_confirmed, form_key, plan_context
+from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.forms.actions import TransferForm
+from deals.web.listing import paginate
+from deals.web.request import DeskRequest
+from deals.web.tables.deals import DealTable
+from deals.web.tables.positions import PositionTable
+
+RECENT = 8
+
+
+def bank_list(request: DeskRequest) -> HttpResponseBase:
+    rows = positions(list(Bank.objects.order_by("name")), on=business_date())
+    if wants_sheet(request):
+        return sheet_download(request, positions_sheet(rows), "banks")
+    table = PositionTable(rows, order_by=request.GET.get("sort"))
+    return render(request, "banks/list.html", {"table": paginate(request, table)})
+
+
+def bank_page(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    today = business_date()
+    (position,) = positions([bank], on=today)
+    deals = all_deals().filter(bank=bank)
+    shown = [*deals.filter(state__in=OPEN_STATES), *deals.exclude(state__in=OPEN_STATES)[:RECENT]]
+    transfers = bank.entries.filter(kind__in=REVERSIBLE).select_related("reversal")
+    context = {
+        "bank": bank,
+        "position": position,
+        "holdings": holdings(position.book, on=today),
+        "table": DealTable(shown, orderable=False),
+        "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
+        "reprimands": bank.reprimands.select_related("deal")[:RECENT],
+        "failures": failures_counted(bank, today),
+    }
+    return render(request, "banks/bank.html", context)
+
+
+def transfer(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    form = TransferForm(request.POST or None, initial=request.GET.dict())
+    step = request.POST.get("step")
+    context = {"bank": bank, "key": form_key(request)}
+    if form.is_valid() and step != "edit":
+        if step == "confirm":
+            try:
+                return commit_confirmed(request, form.transfer(bank))
+            except Refusal as refusal:
+                context["problem"] = refusal
+        context |= plan_context(form.transfer(bank))
+        if "plan" in context:
+            return render(request, "banks/confirm_transfer.html", context | {"typed": form})
+        context["problem"] = context["refusal"]
+    return render(request, "banks/transfer.html", context | {"form": form})

@@ -1,0 +1,85 @@
+"""The list of deals, and one deal."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from deals import desk
+from deals.core.refusal import Refusal
+from deals.desk import rollovers
+from deals.desk.states import allowed_actions
+from deals.files.lists import deals_sheet
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import ApprovalStatus, Deal, Verdict
+from deals.queries import history
+from deals.reference.lookups import Calendars
+from deals.web.acts import shown_events
+from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.filters.deals import DealFilters
+from deals.web.forms.actions import ReviewForm
+from deals.web.listing import Listing
+from deals.web.request import DeskRequest
+from deals.web.tables.deals import DealTable
+from deals.web.views.transitions import offered
+
+
+def deal_list(request: DeskRequest) -> HttpResponseBase:
+    filters = DealFilters(request.GET, history.all_deals(), today=business_date())
+    listing = Listing(request, filters, DealTable)
+    if wants_sheet(request) and listing.is_valid:
+        return sheet_download(request, deals_sheet(listing.sorted_rows), "deals")
+    context = listing.context() | {"totals": history.totals(listing.rows)}
+    return render(request, "deals/list.html", context)
+
+
+def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse:
+    deal = get_object_or_404(history.all_deals(), pk=number)
+    today = business_date()
+    calendars = Calendars(since=today)
+    rollover = rollovers.rollover_of(deal)
+    if deal.is_open:
+        due_date = deal.due_date(calendars, on=today)
+        actions = allowed_actions(deal, on=today, due_date=due_date)
+        context |= {
+            "due_date": due_date,
+            "second_leg_date": deal.calendar(calendars).roll_forward(
+                max(deal.maturity_date, today)
+            ),
+            "actions": [offered(action, is_early=today < due_date) for action in actions],
+            "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
+            "approval": deal.approvals.filter(status=ApprovalStatus.WAITING).first(),
+        }
+    context.setdefault("review_form", ReviewForm())
+    context |= {
+        "deal": deal,
+        "acts": shown_events(deal.events.select_related("actor", "approver")),
+        "reviews": deal.reviews.select_related("reviewer"),
+        "rollover": rollover,
+        "rollover_net": rollovers.net_effect(rollover or deal),
+        "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),
+    }
+    return render(request, "deals/deal.html", context)
+
+
+@require_POST
+def review(request: DeskRequest, number: int) -> HttpResponse:
+    deal = get_object_or_404(Deal, pk=number)
+    form = ReviewForm(request.POST)
+    if form.is_valid():
+        data = form.cleaned_data
+        try:
+            if data["state"] != deal.state:
+                raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
+            desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
+        except Refusal as refusal:
+            form.add_error("note", refusal.message)
+        else:
+            messages.success(request, _("Your review is saved."))
+            return redirect(deal)
+    return deal_page(request, number, review_form=form)

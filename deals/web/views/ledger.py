@@ -1,0 +1,54 @@
+"""The journal, one entry, and the trial balance."""
+
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from deals.desk.transfers import REVERSIBLE
+from deals.files.lists import journal_sheet, trial_balance_sheet
+from deals.ledger.days import business_date
+from deals.ledger.models import Entry, Line
+from deals.ledger.statements import trial_balance
+from deals.models import Event
+from deals.web.acts import shown_entry
+from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.filters.records import JournalFilters
+from deals.web.forms.actions import TrialBalanceForm
+from deals.web.listing import Listing
+from deals.web.request import DeskRequest
+from deals.web.tables.ledger import JournalTable
+
+
+def journal(request: DeskRequest) -> HttpResponseBase:
+    lines = Line.objects.select_related("entry__bank", "account").order_by("-date", "-id")
+    filters = JournalFilters(request.GET, lines, today=business_date())
+    listing = Listing(request, filters, JournalTable)
+    if wants_sheet(request) and listing.is_valid:
+        return sheet_download(request, journal_sheet(listing.sorted_rows), "journal")
+    return render(request, "ledger/journal.html", listing.context())
+
+
+def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
+    entries = Entry.objects.select_related("bank").prefetch_related("lines__account")
+    entry = get_object_or_404(entries, bank__code=code, number=number)
+    reversal = Entry.objects.filter(reverses=entry).first()
+    context = {
+        "entry": entry,
+        "entries": [shown_entry(entry)],
+        "event": Event.objects.filter(pk=entry.event_number or 0).first(),
+        "reversal": reversal,
+        "is_reversible": entry.kind in REVERSIBLE and not reversal,
+    }
+    return render(request, "ledger/entry.html", context)
+
+
+def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
+    form = TrialBalanceForm({"date": business_date()} | request.GET.dict())
+    if not form.is_valid():
+        return render(request, "ledger/trial_balance.html", {"form": form})
+    day = form.cleaned_data["date"]
+    assets = trial_balance(on=day, bank=form.cleaned_data["bank"])
+    if wants_sheet(request):
+        return sheet_download(request, trial_balance_sheet(assets), f"trial-balance-{day}")
+    return render(
+        request, "ledger/trial_balance.html", {"form": form, "assets": assets, "day": day}
+    )

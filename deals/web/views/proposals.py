@@ -1,0 +1,148 @@
+"""A new deal: the form, its live preview, and the confirmation."""
+
+from datetime import date
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from deals.core.refusal import Refusal
+from deals.desk import rollovers
+from deals.desk.suggestions import suggest_collateral
+from deals.ledger import balances
+from deals.ledger.days import business_date
+from deals.models import Deal
+from deals.queries.positions import holdings
+from deals.reference import lookups
+from deals.reference.models import Bank, Security
+from deals.web.confirming import commit_confirmed, form_key, plan_context
+from deals.web.forms.from_bid import values_from_bid
+from deals.web.forms.proposal import ProposalForm, last_row, lot_values, usual_facility
+from deals.web.request import DeskRequest
+
+
+def new_deal(request: DeskRequest) -> HttpResponse:
+    today = business_date()
+    if request.method != "POST":
+        return _form_page(request, _opening_values(request, today), focus="bank")
+    return _next_step(request, today)
+
+
+def roll_over(request: DeskRequest, number: int) -> HttpResponse:
+    deal = get_object_or_404(Deal, pk=number)
+    values = {
+        "bank": deal.bank.code,
+        "facility": deal.facility.code,
+        "tenor": deal.tenor,
+        "amount": deal.first_leg if deal.fx_rate else None,
+        "ssi": deal.ssi,
+        "purpose": deal.purpose,
+        "rolls_over": deal.pk,
+        "settle_first_leg": True,
+    }
+    return _form_page(request, values | lot_values(deal.lots), focus="tenor")
+
+
+@require_POST
+def live_preview(request: DeskRequest) -> HttpResponse:
+    context = _preview(ProposalForm(request.POST, today=business_date()))
+    return render(request, "proposals/preview.html", context)
+
+
+def _next_step(request: DeskRequest, today: date) -> HttpResponse:
+    typed = request.POST.dict()
+    form = ProposalForm(typed, today=today)
+    match typed.get("step"):
+        case "read-bid":
+            values, remarks = values_from_bid(typed.get("bid", ""), form.terms.values(), on=today)
+            return _form_page(request, values, remarks=remarks, bid=typed.get("bid", ""))
+        case "add-security":
+            field = f"series_{last_row(typed) + 1}"
+            return _form_page(request, typed | {field: ""}, focus=field)
+        case "suggest":
+            return _suggest(request, form)
+        case "edit":
+            return _form_page(request, typed, focus="bank")
+    return _review_or_book(request, form)
+
+
+def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
+    if not form.is_valid():
+        return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
+    problem = None
+    if form.data.get("step") == "confirm":
+        try:
+            return commit_confirmed(request, form.proposal())
+        except Refusal as refusal:
+            problem = refusal
+    context = plan_context(form.proposal())
+    if "refusal" in context:
+        return _form_page(request, form.data, problem=context["refusal"], focus="bank")
+    context |= {"typed": form, "problem": problem, "key": form_key(request)}
+    return render(request, "proposals/confirm.html", context)
+
+
+def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
+    form.is_valid()
+    data, typed = form.cleaned_data, dict(form.data)
+    try:
+        if not all(data.get(name) for name in ("bank", "facility", "tenor", "amount")):
+            raise Refusal("invalid", _("Fill in the bank, the tenor and the amount first."))
+        lots = suggest_collateral(
+            data["bank"],
+            facility=data["facility"],
+            tenor=data["tenor"],
+            amount=data["amount"],
+            rolls_over=data.get("rolls_over"),
+        )
+    except Refusal as refusal:
+        return _form_page(request, typed, problem=refusal, focus="amount")
+    kept = {name: text for name, text in typed.items() if not name.startswith("series_")}
+    return _form_page(request, kept | lot_values(lots), focus="series_1")
+
+
+def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
+    bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
+    facility = usual_facility(bank, lookups.all_terms_in_force(on=today)) if bank else None
+    return {"bank": bank and bank.code, "facility": facility, "tenor": "1D", "settle_first_leg": 1}
+
+
+def _form_page(
+    request: DeskRequest,
+    values: Any,
+    *,
+    form: ProposalForm | None = None,
+    focus: str = "",
+    **context: Any,
+) -> HttpResponse:
+    """The form with these values in it. Only a `form` that was sent for review shows errors."""
+    today = business_date()
+    values = {"settle_first_leg": False} | values
+    form = form or ProposalForm(today=today, initial=values)
+    if focus in form.fields:
+        form.fields[focus].widget.attrs["autofocus"] = True
+    context |= _preview(ProposalForm(values, today=today))
+    if "problem" in context:
+        context.pop("refusal", None)
+    current = Security.objects.filter(maturity_date__gt=today).values_list("series", flat=True)
+    context |= {"form": form, "key": form_key(request), "series": current}
+    return render(request, "proposals/form.html", context)
+
+
+def _preview(form: ProposalForm) -> dict[str, Any]:
+    context = plan_context(form.proposal()) if form.is_valid() else {}
+    plan = context.get("plan")
+    context["rollover_net"] = rollovers.net_effect(plan.acts[0].deal) if plan else None
+    context["rolls_over"] = form.cleaned_data.get("rolls_over")
+    context["typing_errors"] = [
+        (form.fields[name].label, error.messages[0])
+        for name, errors in form.errors.as_data().items()
+        for error in errors
+        if error.code != "required"
+    ]
+    if bank := form.cleaned_data.get("bank"):
+        held = holdings(balances.book(bank.pk), on=business_date())
+        context |= {"bank": bank, "free": [x for x in held if x.free and not x.has_matured]}
+    return context

@@ -1,0 +1,28 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from deals.ledger.days import business_date
+from deals.models import Deal
+from deals.queries.search import deal_number, search
+from deals.web.request import DeskRequest
+from deals.web.tables.deals import DealTable
+from deals.web.views.statements import usual_periods
+
+LONGEST_SEARCH = 100
+
+
+def search_page(request: DeskRequest) -> HttpResponse:
+    text = request.GET.get("q", "").strip()[:LONGEST_SEARCH]
+    found = search(text) if text else None
+    deal = Deal.objects.filter(pk=deal_number(text) or 0).first()
+    # Digits alone may be a bank's code as well as a deal's number.
+    if deal and found and not found.banks:
+        return redirect(deal)
+    deals = [*([deal] if deal else []), *(found.deals if found else [])]
+    context = {
+        "search_text": text,
+        "found": found,
+        "table": DealTable(list(dict.fromkeys(deals)), orderable=False),
+        "periods": usual_periods(business_date())[1:],
+    }
+    return render(request, "search.html", context)

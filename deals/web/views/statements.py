@@ -1,0 +1,92 @@
+"""A bank's giro, or any other account, over a period."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from calculations.calendars import DAY
+from calculations.money import IDR
+from deals.core.refusal import Refusal
+from deals.files.camt import camt053_chunks
+from deals.files.documents import statement_pdf
+from deals.files.lists import statement_sheet
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.ledger.models import Account
+from deals.ledger.statements import Statement, giro_account, statement
+from deals.reference.models import Bank
+from deals.web import downloads
+from deals.web.forms.actions import PeriodForm
+from deals.web.listing import paginate
+from deals.web.request import DeskRequest
+from deals.web.tables.ledger import StatementTable
+
+USUAL_PERIOD = timedelta(days=29)
+
+
+def giro_statement(request: DeskRequest, code: str) -> HttpResponseBase:
+    bank = get_object_or_404(Bank, code=code)
+    form = _period_form(request)
+    account = giro_account(bank, form.cleaned_data.get("currency", IDR))
+    return _statement_page(request, account, form, can_choose_currency=True)
+
+
+def account_ledger(request: DeskRequest, number: int) -> HttpResponseBase:
+    account = get_object_or_404(Account.objects.select_related("bank"), pk=number)
+    return _statement_page(request, account, _period_form(request))
+
+
+def usual_periods(today: date) -> list[tuple[str, date, date]]:
+    first = today.replace(day=1)
+    return [
+        (_("Today"), today, today),
+        (_("This month"), first, today),
+        (_("Last month"), (first - DAY).replace(day=1), first - DAY),
+    ]
+
+
+def _period_form(request: DeskRequest) -> PeriodForm:
+    today = business_date()
+    given = {name: text for name, text in request.GET.dict().items() if text}
+    form = PeriodForm({"currency": IDR, "since": today - USUAL_PERIOD, "until": today} | given)
+    form.full_clean()
+    return form
+
+
+def _statement_page(
+    request: DeskRequest, account: Account, form: PeriodForm, **context: Any
+) -> HttpResponseBase:
+    is_giro = account.kind == AccountKind.GIRO
+    if form.is_valid():
+        data = form.cleaned_data
+        period = statement(account, start_date=data["since"], end_date=data["until"])
+        try:
+            if file := _download(request, period, is_giro=is_giro):
+                return file
+        except Refusal as refusal:
+            context["problem"] = refusal
+        context |= {"statement": period, "table": paginate(request, StatementTable(period.lines))}
+    context |= {
+        "account": account,
+        "is_giro": is_giro,
+        "form": form,
+        "periods": usual_periods(business_date()),
+    }
+    return render(request, "ledger/statement.html", context)
+
+
+def _download(request: DeskRequest, period: Statement, *, is_giro: bool) -> HttpResponseBase | None:
+    account, export = period.account, request.GET.get("export")
+    name = (
+        f"{account.bank.code}-{account.kind}-{account.asset}-{period.start_date}-{period.end_date}"
+    )
+    if downloads.wants_sheet(request):
+        return downloads.sheet_download(request, statement_sheet(period), name)
+    if is_giro and export == "pdf":
+        return downloads.pdf_download(statement_pdf(period), name)
+    if is_giro and export == "camt":
+        return downloads.download(camt053_chunks(period), f"{name}.xml", "application/xml")
+    return None

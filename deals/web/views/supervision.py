@@ -1,0 +1,56 @@
+"""What is at risk, and who did what."""
+
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import render
+
+from deals.core.clock import jakarta_date
+from deals.files.lists import audit_sheet
+from deals.files.overviews import exposure_sheet
+from deals.ledger.days import business_date
+from deals.queries import trends
+from deals.queries.exposure import exposures
+from deals.reference.models import Bank
+from deals.staff.models import AuditRecord
+from deals.web import charts
+from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.filters.records import AuditFilters
+from deals.web.forms.actions import ChartForm
+from deals.web.listing import Listing, paginate
+from deals.web.request import DeskRequest
+from deals.web.tables.audit import AuditTable
+from deals.web.tables.positions import ExposureTable
+
+
+def exposure(request: DeskRequest) -> HttpResponseBase:
+    today = business_date()
+    rows = exposures(on=today)
+    if wants_sheet(request):
+        return sheet_download(request, exposure_sheet(rows), f"exposure-{today}")
+    table = paginate(request, ExposureTable(rows, order_by=request.GET.get("sort")))
+    context = {"table": table, "at_risk": sum(row.is_at_risk for row in rows)}
+    return render(request, "supervision/exposure.html", context)
+
+
+def audit_trail(request: DeskRequest) -> HttpResponseBase:
+    records = AuditRecord.objects.select_related("actor").order_by("-at", "-id")
+    listing = Listing(request, AuditFilters(request.GET, records, today=jakarta_date()), AuditTable)
+    if wants_sheet(request) and listing.is_valid:
+        return sheet_download(request, audit_sheet(listing.sorted_rows), "audit-trail")
+    return render(request, "supervision/audit.html", listing.context())
+
+
+def chart_page(request: DeskRequest) -> HttpResponse:
+    form = ChartForm({"days": 90} | request.GET.dict())
+    if not form.is_valid():
+        return render(request, "supervision/charts.html", {"form": form})
+    today = business_date()
+    days = trends.days_up_to(today, count=form.cleaned_data["days"])
+    bank = form.cleaned_data["bank"] or Bank.objects.order_by("name").first()
+    context = {
+        "form": form,
+        "bank": bank,
+        "outstanding": charts.over_time(days, trends.outstanding(days)),
+        "ladder": charts.ladder(trends.maturity_ladder(on=today)),
+        "giro": bank and charts.over_time(days, {bank: trends.giro_balances(bank, days)}),
+    }
+    return render(request, "supervision/charts.html", context)

@@ -1,0 +1,17 @@
+// Keyboard shortcuts. Every page works without them.
+"use strict";
+
+document.addEventListener("keydown", (event) => {
+  // A held Enter must not run on from a form into its confirmation.
+  if (event.key === "Enter" && event.repeat && event.target.matches("button")) {
+    event.preventDefault();
+  }
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  // Within a form, a stray key must not take away what was typed.
+  if (event.target.closest("form, input, select, textarea")) return;
+  const target = document.querySelector(`[data-key="${CSS.escape(event.key ?? "")}"]`);
+  if (!target) return;
+  event.preventDefault();
+  if (target.matches("a")) target.click();
+  else target.select();
+});
