@@ -1,25 +1,44 @@
 """What every table's admin page shares."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 from django.contrib import admin
 from django.db import models, transaction
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.utils.html import format_html
+from django.utils.text import capfirst
 from simple_history.admin import SimpleHistoryAdmin
 
 from deals.core.form_fields import DayField
 from deals.ledger import locks
 
 
-class TableAdmin(SimpleHistoryAdmin):
+class PlainList(admin.ModelAdmin[Any]):
+    """A list headed by its own name, with no counts that would read the whole table twice."""
+
+    show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
+    view_on_site = False
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        title = {"title": capfirst(self.opts.verbose_name_plural)}
+        return super().changelist_view(request, title | (extra_context or {}))
+
+
+class WithHistory(PlainList, SimpleHistoryAdmin):
+    object_history_list_template = "admin/history_list.html"
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
+        # The library's setting only hides its button: a POST would still put an old row back.
+        raise Http404
+
+
+class TableAdmin(WithHistory):
     fixed_fields: tuple[str, ...] = ()
     """Names that addresses, files and the ledger rely on: set once, never edited."""
 
     formfield_overrides = {models.DateField: {"form_class": DayField}}
-    show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
     save_as_continue = False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:

@@ -5,11 +5,10 @@ from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from simple_history.admin import SimpleHistoryAdmin
 
-from deals.admin.base import ReadOnly
+from deals.admin.base import PlainList, ReadOnly, WithHistory
 from deals.admin.site import site
-from deals.staff import audit
+from deals.staff import audit, authenticators
 from deals.staff.audit import AuditAction
 from deals.staff.models import ROLE_FIELDS, AuditKind, Token, User
 from deals.staff.tokens import revoke_token
@@ -18,10 +17,11 @@ ROLES = list(ROLE_FIELDS.values())
 
 
 @admin.register(User, site=site)
-class UserAdmin(SimpleHistoryAdmin, DjangoUserAdmin[User]):
+class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     list_display = ["username", "first_name", "last_name", *ROLES, "is_active", "last_login"]
     list_filter = [*ROLES, "is_active"]
     filter_horizontal = ()
+    actions = ["unlock", "remove_authenticator"]
     fieldsets = [
         (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
         (_("Roles"), {"fields": [*ROLES, "is_active"]}),
@@ -41,6 +41,18 @@ class UserAdmin(SimpleHistoryAdmin, DjangoUserAdmin[User]):
         # Administrators cannot lock themselves out, so the desk always has one.
         return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
 
+    @admin.action(description=_("Unlock after wrong passwords"))
+    def unlock(self, request: Any, users: QuerySet[User]) -> None:
+        for user in users:
+            authenticators.unlock(user, by=request.user)
+        self.message_user(request, _("They can try to sign in again."))
+
+    @admin.action(description=_("Remove the authenticator app"))
+    def remove_authenticator(self, request: Any, users: QuerySet[User]) -> None:
+        for user in users:
+            authenticators.remove_authenticator(user, by=request.user)
+        self.message_user(request, _("They can set up another authenticator app."))
+
     def log_change(self, request: Any, obj: User, message: Any) -> Any:
         if request.resolver_match.url_name == "auth_user_password_change":
             action = AuditAction.PASSWORD_CHANGED
@@ -49,7 +61,7 @@ class UserAdmin(SimpleHistoryAdmin, DjangoUserAdmin[User]):
 
 
 @admin.register(Token, site=site)
-class TokenAdmin(ReadOnly, admin.ModelAdmin[Token]):
+class TokenAdmin(ReadOnly, PlainList):
     list_display = ["prefix", "user", "created_at", "revoked_at"]
     search_fields = ["prefix", "user__username"]
     actions = ["revoke"]

@@ -18,6 +18,7 @@ from deals.sample.crew import BILLION, Crew
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]
 BONDS = ["FR0080", "FR0091", "FR0103", "FR0106"]
+DAYS_NOT_REVIEWED = 4
 UNPAID = "The giro was not funded by the cut-off."
 
 
@@ -51,9 +52,14 @@ class Weeks:
             self.crew.close(day)
             if day == self.days[-1]:
                 return self.leave_work()
-            self.story.get(len(self.days) - number, lambda: None)()
+            days_left = len(self.days) - number
+            if days_left in self.story:
+                self.story[days_left]()
             self.crew.settle_everything_due()
-            self.deal_as_usual(days_left=len(self.days) - number)
+            self.deal_as_usual(days_left=days_left)
+            if days_left > DAYS_NOT_REVIEWED:
+                for deal in Deal.objects.filter(state=State.SETTLED, end_date=day):
+                    desk.review(deal, Verdict.REVIEWED, by=self.crew.supervisor)
 
     def deal_as_usual(self, *, days_left: int) -> None:
         dice = self.dice
@@ -164,5 +170,3 @@ class Weeks:
         lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
         crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
         self.ask_for_a_large_deal()
-        for deal in Deal.objects.filter(state=State.SETTLED, end_date__lt=self.days[-5]):
-            desk.review(deal, Verdict.REVIEWED, by=crew.supervisor)

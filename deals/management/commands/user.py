@@ -9,7 +9,7 @@ from django.core.management import CommandError
 from django.db import transaction
 
 from deals.management.base import DeskCommand
-from deals.staff import audit
+from deals.staff import audit, authenticators
 from deals.staff.audit import AuditAction
 from deals.staff.models import ROLE_FIELDS, AuditKind, Role, User
 from deals.staff.tokens import issue_token, revoke_token
@@ -29,6 +29,9 @@ class Command(DeskCommand):
         instead = parser.add_argument_group("instead of setting a password")
         instead.add_argument("--token", action="store_true", help="print a new API token")
         instead.add_argument("--revoke-tokens", action="store_true", help="revoke all their tokens")
+        parser.add_argument(
+            "--remove-authenticator", action="store_true", help="for one who has lost their phone"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         user = self.find_or_start(options["name"], options["role"])
@@ -46,6 +49,10 @@ class Command(DeskCommand):
                     AuditKind.ACCESS, AuditAction.PASSWORD_CHANGED, actor=None, subject=user
                 )
             user.save()
+            if sets_password:
+                authenticators.unlock(user, by=None)
+            if options["remove_authenticator"]:
+                authenticators.remove_authenticator(user, by=None)
             for token in user.tokens.all() if options["revoke_tokens"] else ():
                 revoke_token(token)
             secret = issue_token(user) if options["token"] else None

@@ -62,7 +62,7 @@ class AuditTable(Table):
             )
             for name, before, after in record.changes
         )
-        return format_html_join("", '<div class="change"><span>{}</span> {}{}</div>', rows)
+        return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
 
     def _before(self, value: Any) -> str:
         return format_html("<del>{}</del> → ", value) if value else ""

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.html import format_html
 from django_tables2 import Column
 
-FIGURE = {"cell": {"class": "figure"}}
+FIGURE = {"cell": {"class": "numeric"}}
 ONE_LINE = {"td": {"class": "nowrap"}}
 NAME = {"td": {"class": "name"}}
 

@@ -16,6 +16,8 @@ from deals.web.tables.columns import FIGURE, NAME, bank_link, with_remark
 
 
 def column(title: Any, order: str = "", **options: Any) -> Column:
+    # Left to look for an attribute of the column's name, a miss would print the whole record.
+    options["accessor"] = order.partition("__")[0] or "deal"
     return Column(title, order_by=(order,), orderable=bool(order), empty_values=(), **options)
 
 

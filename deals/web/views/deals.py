@@ -1,5 +1,6 @@
 """The list of deals, and one deal."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
@@ -8,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from calculations.labels import LABELS
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk import rollovers
@@ -27,6 +29,8 @@ from deals.web.listing import Listing
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
 from deals.web.views.transitions import offered
+
+OUTCOME = ("sale_value", "owed", "penalty", "price_fall_charge")
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
@@ -60,6 +64,8 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "deal": deal,
         "acts": shown_events(deal.events.select_related("actor", "approver")),
         "reviews": deal.reviews.select_related("reviewer"),
+        "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in OUTCOME if x in deal.figures],
+        "giro_movements": [Decimal(amount) for amount in deal.figures.get("giro_movements", [])],
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal),
         "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),

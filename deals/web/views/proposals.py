@@ -106,7 +106,12 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
 def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
     facility = usual_facility(bank, lookups.all_terms_in_force(on=today)) if bank else None
-    return {"bank": bank and bank.code, "facility": facility, "tenor": "1D", "settle_first_leg": 1}
+    return {
+        "bank": bank and bank.code,
+        "facility": facility,
+        "tenor": "1D",
+        "settle_first_leg": True,
+    }
 
 
 def _form_page(
@@ -119,7 +124,8 @@ def _form_page(
 ) -> HttpResponse:
     """The form with these values in it. Only a `form` that was sent for review shows errors."""
     today = business_date()
-    values = {"settle_first_leg": False} | values
+    # A box that was not ticked comes back as nothing from the form, and "False" from the review.
+    values = values | {"settle_first_leg": values.get("settle_first_leg") not in (None, "False")}
     form = form or ProposalForm(today=today, initial=values)
     if focus in form.fields:
         form.fields[focus].widget.attrs["autofocus"] = True

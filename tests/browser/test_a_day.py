@@ -1,0 +1,68 @@
+from django.core.management import call_command
+
+from deals.models import Deal
+from tests.sample_desk import BILLION
+
+
+def test_an_operator_and_a_supervisor_run_a_day(desk, sign_in):
+    desk.deposit("IFR0001", 99 * BILLION)
+    desk.deposit("IFR0001", BILLION)
+    maturing = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    operator, supervisor = sign_in("operator", java_script_enabled=False), sign_in("supervisor")
+
+    operator.sees("Short of funds")
+    operator.page.goto("/deals/new/?bank=A")
+    operator.page.fill("[name=series_1]", "IFR0001")
+    operator.page.fill("[name=nominal_1]", "100,000,000,000")
+    operator.click("Review the deal")
+    operator.click("Ask for approval")
+
+    supervisor.go("Close the day")
+    supervisor.sees("is still due", "A request waits")
+    with supervisor.page.expect_navigation():
+        supervisor.page.locator("li", has_text="A request waits").get_by_role("link").click()
+    supervisor.click("Approve and book")
+
+    operator.go("Today")
+    operator.click("Settle everything due")
+    operator.click("Settle the ticked legs")
+    operator.sees("1 leg is settled")
+
+    supervisor.close_the_day("2010-08-23")
+    supervisor.sees("Closed by supervisor", "Rp208,333.33", desk.bank.entries.latest("pk").hash)
+    supervisor.click(str(maturing))
+    supervisor.click("Mark reviewed")
+    supervisor.go("Audit trail")
+    supervisor.sees("Approval requested", "Approved", "Close of day", "Reviewed")
+    call_command("verify")
+
+
+def test_a_routine_repo_needs_no_mouse(desk, sign_in):
+    operator = sign_in("operator")
+    operator.press("n")
+    operator.page.wait_for_function("() => document.activeElement.name === 'bank'")
+    operator.page.keyboard.type("Bank")
+    for keys in ("", "7", "ifr1", "1000000000"):
+        operator.page.keyboard.press("Tab")
+        operator.page.keyboard.type(keys)
+    operator.press("Enter")
+    operator.page.wait_for_function("() => document.activeElement.value === 'confirm'")
+    operator.press("Enter")
+    assert list(Deal.objects.values_list("state", "tenor")) == [("first_leg", "7D")]
+
+
+def test_a_supervisor_finds_why_a_bank_was_debited_last_month(desk, sign_in):
+    deal = desk.start()
+    desk.close()
+    desk.price("IFR0001", "85")
+    desk.act("sell-outright", deal, reason="The giro was not funded.")
+    desk.close("2010-09-15")
+    supervisor = sign_in("supervisor")
+    supervisor.page.keyboard.press("/")
+    supervisor.page.keyboard.type("bank a")
+    supervisor.press("Enter")
+    supervisor.click("Last month")
+    supervisor.click(str(deal), within="tr:has-text('Rp61,497,950.82')")
+    supervisor.sees("The giro was not funded.", "Rp850,000,000.00 − Rp911,497,950.82")

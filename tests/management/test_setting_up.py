@@ -1,0 +1,30 @@
+import subprocess
+
+import pytest
+
+from tests.soak.site import MANAGE, Site
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path / "desk")
+
+
+def failure(site, *arguments, typed=""):
+    done = subprocess.run(
+        [*MANAGE, *arguments], env=site.environment, input=typed, capture_output=True, text=True
+    )
+    assert done.returncode != 0
+    assert "Traceback" not in done.stderr
+    return done.stderr
+
+
+def test_from_nothing_to_a_desk_with_a_user(site):
+    assert "Run: repodesk init" in failure(site, "serve")
+    assert "next one is 23 Aug 2010" in failure(site, "init", "--date", "2010-08-21")
+    assert "2010-08-19" in site.run("init", "--date", "2010-08-19")
+    haircuts = site.run("export", "haircuts")
+    assert "business date is 2010-08-19" in site.run("init")
+    assert site.run("export", "haircuts") == haircuts
+    assert "too short" in failure(site, "user", "sari", "--role", "admin", typed="short\n")
+    assert site.run("user", "sari", "--role", "operator", "--token").startswith("rd_")

@@ -1,0 +1,88 @@
+"""Someone at the pages, through Django's test client: they read a page and send its forms."""
+
+import re
+from html import unescape
+from html.parser import HTMLParser
+from urllib.parse import unquote
+
+from django.test import Client
+
+
+class _Forms(HTMLParser):
+    """What each form would send if nothing in it were touched."""
+
+    def __init__(self):
+        super().__init__()
+        self.forms, self.open_field = [], None
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        name = given.get("name")
+        if tag == "form":
+            self.forms.append({"action": given.get("action"), "values": {}})
+        elif tag == "input" and name and (given.get("type") != "checkbox" or "checked" in given):
+            self.values.setdefault(name, []).append(given.get("value", "on" * ("checked" in given)))
+        elif tag in ("select", "textarea"):
+            self.open_field = name
+            if tag == "textarea":
+                self.values[name] = [""]
+        elif tag == "option" and self.open_field:
+            is_chosen = "selected" in given or self.open_field not in self.values
+            self.values.update({self.open_field: [given["value"]]} if is_chosen else {})
+
+    def handle_data(self, data):
+        if self.open_field and self.lasttag == "textarea":
+            self.values[self.open_field] = [data.removeprefix("\n")]
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self.open_field = None
+
+    @property
+    def values(self):
+        return self.forms[-1]["values"]
+
+
+class Page:
+    def __init__(self, client, response):
+        self.client, self.response = client, response
+        self.url = unquote(response.wsgi_request.get_full_path())
+        self.html = response.content.decode()
+        self.main = re.search(r"<main.*</main>", self.html, re.DOTALL)[0]
+        self.text = " ".join(unescape(re.sub(r"<[^>]*>", " ", self.main)).split())
+
+    def __contains__(self, words):
+        return words in self.text
+
+    def __repr__(self):
+        return f"<{self.url}: {self.text}>"
+
+    @property
+    def form(self):
+        parser = _Forms()
+        parser.feed(self.main)
+        return parser.forms[0]
+
+    def value(self, name):
+        return self.form["values"][name][0]
+
+    def send(self, **typed):
+        values = {name: x for name, x in (self.form["values"] | typed).items() if x is not None}
+        response = self.client.post(self.form["action"] or self.url, values, follow=True)
+        return Page(self.client, response)
+
+    def confirm(self, **typed):
+        return self.send(step="confirm", **typed)
+
+
+class Visitor:
+    def __init__(self, user=None, **options):
+        self.client = Client(**options)
+        if user:
+            self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+
+    def open(self, url):
+        return Page(self.client, self.client.get(url, follow=True))
+
+    def download(self, url):
+        return b"".join(self.client.get(url).streaming_content)
