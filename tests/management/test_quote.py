@@ -82,3 +82,8 @@ def test_a_bad_case_is_named(quote, content, cause):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(CommandError, match=r"absent\.json: No such file"):
         call_command("quote", tmp_path / "absent.json")
+
+
+def test_a_date_may_be_spelled_in_any_way_that_has_one_meaning(quote):
+    spelled = sbsn("95") | {"value_date": "19 Agustus 2010", "maturity_date": "2010/08/20"}
+    assert quote([spelled])[0]["fee"] == "208333.33"

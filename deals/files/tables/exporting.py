@@ -46,6 +46,6 @@ def _unmistakable(table: Table, column: Column, value: Cell) -> Cell:
     """104.984 gets a fourth decimal, in a column where it could be taken for 104,984."""
     if not isinstance(value, Decimal) or notation.decimal_places(value) != 3:
         return value
-    if len(notation.readings(f"{value:f}")) > 1 and table.is_plausible(column, value * 1000):
+    if table.is_plausible(column, value * 1000) and len(notation.readings(f"{value:f}")) > 1:
         return Decimal(f"{value:.4f}")
     return value

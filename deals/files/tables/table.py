@@ -1,11 +1,11 @@
 """What a table declares to be read and written."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
-from django.core.exceptions import ValidationError
-
+from deals.core.validators import Plausible
 from deals.files.dates import DateOrder
 from deals.files.tables.columns import Column
 from deals.reference.models import TableRow
@@ -40,13 +40,13 @@ class Table:
         """Stored rows matter to a file only if they share these fields with its rows."""
         return self.key
 
-    def is_plausible(self, column: Column, value: Any) -> bool:
-        try:
-            if column.field in self.fields:
-                self.fields[column.field].run_validators(value)
-        except ValidationError:
-            return False
-        return True
+    def is_plausible(self, column: Column, number: Decimal) -> bool:
+        """By the field's own range. Running its validator would word a message for each miss."""
+        return all(
+            Decimal(rule.low) <= number <= Decimal(rule.high) or (rule.or_zero and not number)
+            for rule in self.fields[column.field].validators
+            if isinstance(rule, Plausible)
+        )
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> DateOrder | None:
         """The order of a layout that is known by its headings and one of its dates."""

@@ -1,0 +1,48 @@
+"""Small table files for tests, and shorthand for importing them."""
+
+from datetime import date
+from io import BytesIO
+
+from xlsxwriter import Workbook
+
+from deals.files import tables
+from deals.files.spreadsheets import csv_chunks
+
+
+def plan(table, content, name="file.csv", **options):
+    file = tables.TableFile(name, content.encode() if isinstance(content, str) else content)
+    return tables.plan_import(tables.TABLES[table], file, tables.Options(**options))
+
+
+def load(table, content, name="file.csv", *, by=None, **options):
+    planned = plan(table, content, name, **options)
+    assert planned.problems == []
+    tables.store(planned, by=by)
+    return planned
+
+
+def problem(table, content, name="file.csv", **options):
+    (only,) = plan(table, content, name, **options).problems
+    return only
+
+
+def exported(table):
+    return "".join(csv_chunks(tables.table_sheet(tables.TABLES[table])))
+
+
+def rows(table):
+    return exported(table).splitlines()[1:]
+
+
+def workbook(sheets, *, hidden=()):
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True, "strings_to_formulas": False}) as book:
+        day = book.add_format({"num_format": "dd/mm/yyyy"})
+        for name, cells in sheets.items():
+            sheet = book.add_worksheet(name)
+            if name in hidden:
+                sheet.hide()
+            for y, row in enumerate(cells):
+                for x, cell in enumerate(row):
+                    sheet.write(y, x, cell, day if isinstance(cell, date) else None)
+    return content.getvalue()
