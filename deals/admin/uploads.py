@@ -164,8 +164,8 @@ class ImportableAdmin(TableAdmin):
             failure = _("The database is busy or full, so nothing was stored.")
             yield step(failure=failure, preview_url=request.get_full_path())
         else:
-            yield step(success=_imported(plan))
             upload.delete()
+            yield step(success=_imported(plan))
         yield bottom
 
     def _require_permission(self, request: Any) -> None:

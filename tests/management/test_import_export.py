@@ -1,3 +1,4 @@
+import csv
 from io import StringIO
 
 import pytest
@@ -44,6 +45,17 @@ def test_what_is_imported_is_exported(run):
         "2022-03-21,SPN12230105,99.126,\n"
         "2022-03-22,FR0080,107,\n"
     )
+
+
+def test_the_deals_and_the_journal_are_exported(desk):
+    def exported(name):
+        call_command("export", name, stdout=(out := StringIO()))
+        return list(csv.DictReader(StringIO(out.getvalue())))
+
+    desk.propose()
+    assert [row["first_leg"] for row in exported("deals")] == ["901289617.49"]
+    # The deposit of the securities and their reservation, two lines each.
+    assert [row["asset"] for row in exported("journal")] == ["IFR0001"] * 4
 
 
 def test_an_error_names_the_option_that_settles_it(run):

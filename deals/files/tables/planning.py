@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from deals.core import formats
 from deals.core.snapshot import snapshot
 from deals.files.tables.columns import Percent
 from deals.files.tables.exporting import shown
@@ -56,12 +57,9 @@ class Plan:
 
     def summary(self) -> str:
         message = _("%(new)s new, %(changed)s changed, %(same)s unchanged, %(skipped)s skipped.")
-        return message % {
-            "new": len(self.new),
-            "changed": len(self.changed),
-            "same": self.unchanged,
-            "skipped": self.skipped_count,
-        }
+        counts = {"new": len(self.new), "changed": len(self.changed)}
+        counts |= {"same": self.unchanged, "skipped": self.skipped_count}
+        return message % {name: formats.number(count) for name, count in counts.items()}
 
     def fingerprint(self) -> str:
         """The same for two plans only if they would write the same over the same."""

@@ -7,17 +7,22 @@ from io import TextIOWrapper
 from typing import Any
 
 from deals.core.snapshot import snapshot
+from deals.files.lists import deals_sheet, journal_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables import TABLES, table_sheet
+from deals.ledger.models import Line
 from deals.management.base import DeskCommand
+from deals.models import Deal
 
 SHEETS: dict[str, Callable[[], Sheet]] = {
-    name: partial(table_sheet, table) for name, table in TABLES.items()
+    **{name: partial(table_sheet, table) for name, table in TABLES.items()},
+    "deals": lambda: deals_sheet(Deal.objects.order_by("id")),
+    "journal": lambda: journal_sheet(Line.objects.order_by("date", "id")),
 }
 
 
 class Command(DeskCommand):
-    help = "Print a table as CSV, with ISO dates and plain decimals."
+    help = "Print a table, the deals or the journal as CSV, with ISO dates and plain decimals."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("table", metavar="TABLE", choices=SHEETS, help=", ".join(SHEETS))
