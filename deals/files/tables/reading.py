@@ -136,12 +136,14 @@ class Reading:
         if self.options.fractions:
             return True
         numbers: list[Decimal] = []
-        for cell in dict.fromkeys(self.cells[column]):
+        for row, cell in zip(self.rows, self.cells[column], strict=True):
             try:
-                numbers.append(column.read(cell, notation))
+                number = column.read(cell, notation)
             except UnreadableError:
                 continue
-            if numbers[-1] >= column.fractions_below or "%" in str(cell):
+            if number < column.fractions_below and "%" not in str(cell):
+                numbers.append(number)
+            elif not _is_remark(row, header=self.layout.header):
                 return False
         return any(number > 0 and number % 1 for number in numbers)
 
@@ -190,7 +192,7 @@ def _shown(value: object) -> str:
 
 
 def _is_remark(row: Row, *, header: Row) -> bool:
-    """A comment, a total, a footer or a row of units. Ask only of a row that cannot be read."""
+    """A comment, a total, a footer or a row of units. A sound row can look like one too."""
     filled = [text for cell in row.cells if (text := as_text(cell).strip())]
     is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
     is_footer = is_sparse and _FOOTER.match(filled[0])

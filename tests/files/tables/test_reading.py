@@ -42,7 +42,7 @@ SAVED = {
     "compact dates": dated("20220304", "2022-03-21T00:00:00+07:00"),
     "day numbers": dated("44624", "44641"),  # Days since 30 December 1899.
     "float noise": CLEAN.replace("99.442", "99.441999999999993").replace("101.35", "1.0135E+02"),
-    "fractions": CLEAN.replace("99.442", "0.99442").replace("101.35", "1.0135"),
+    "fractions": CLEAN.replace("99.442", "0.99442").replace("101.35", "1.0135") + "Total,,2.00792",
     "xlsx": workbook({"Notes": [["Read me"]], "Prices": CELLS, "Old": CELLS}, hidden=["Old"]),
     "xls": XLS,
 }
