@@ -1,6 +1,7 @@
 """Reading and filling any model's table, the same on both databases."""
 
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from django.apps.registry import Apps
@@ -9,11 +10,11 @@ from django.db.models import AutoField, Model
 
 from deals.files.backup.archive import Heading, Row, Table
 
-ROWS_PER_READ = 2000
+ROWS_AT_ONCE = 2000
 
 PASSING_APPS = {"axes", "sessions"}
-"""Wrong passwords and sign-ins are of no use to a restored desk."""
-PASSING_MODELS: set[str] = set()
+PASSING_MODELS = {"reference.pendingupload"}
+"""Wrong passwords, sign-ins and files not yet imported are of no use to a restored desk."""
 
 
 def kept_models(apps: Apps) -> list[type[Model]]:
@@ -32,14 +33,14 @@ def dump(model: type[Model]) -> Table:
     names = [field.attname for field in model._meta.local_concrete_fields]
     heading = Heading(model=model._meta.label_lower, fields=names, last_id=_last_id(model))
     rows = model._base_manager.order_by("pk").values_list(*names)
-    return heading, rows.iterator(ROWS_PER_READ)
+    return heading, rows.iterator(ROWS_AT_ONCE)
 
 
 def load(model: type[Model], heading: Heading, rows: Iterable[Row]) -> None:
     """Straight into the table: saving would stamp new times and write new history."""
     database = connections[DEFAULT_DB_ALIAS]  # Its proxy is too slow to use for every value.
     fields: list[Any] = [model._meta.get_field(name) for name in heading.fields]
-    prepared: Any = (
+    prepared = (
         [
             field.get_db_prep_save(field.to_python(value), database)
             for field, value in zip(fields, row, strict=True)
@@ -55,7 +56,9 @@ def load(model: type[Model], heading: Heading, rows: Iterable[Row]) -> None:
                     copy.write_row(values)
         else:
             places = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({places})", prepared)
+            # Django's executemany keeps all that it is given in memory, even from an iterator.
+            while batch := list(islice(prepared, ROWS_AT_ONCE)):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({places})", batch)
     if heading.last_id:
         _set_last_id(model, heading.last_id)
 
