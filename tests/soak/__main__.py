@@ -3,9 +3,8 @@ import tempfile
 from argparse import ArgumentParser
 from dataclasses import fields
 
+from tests.soak.databases import DATABASES
 from tests.soak.running import soak
-
-DATABASES = ("sqlite", "postgresql")
 
 parser = ArgumentParser(prog="python -m tests.soak")
 parser.add_argument("--database", choices=DATABASES, help="default: each in turn")

@@ -10,8 +10,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from tests.postgres import throwaway_cluster
 from tests.soak.clients import BANKS, OPENING_GIRO, Client, call
+from tests.soak.databases import DATABASES
 from tests.soak.site import Server, Site
 
 LONGEST_SECONDS = 1200
@@ -36,13 +36,11 @@ class Figures:
         return not (self.lost or self.doubled or self.faults)
 
 
-def soak(folder, database, *, actions, kills, servers, seed, uses_keys=True):
+def soak(folder, kind, *, actions, kills, servers, seed, uses_keys=True):
     figures, began = Figures(), time.monotonic()
     with ExitStack() as stack:
-        cluster = None
-        if database == "postgresql":
-            cluster = stack.enter_context(throwaway_cluster(durable=True))
-        site = Site(folder, cluster and cluster.url())
+        database = stack.enter_context(DATABASES[kind]())
+        site = Site(folder, database and database.url)
         supervisor, *tokens = inside(site, "set_up")
         running = [stack.enter_context(Server(site)) for _ in range(servers)]
         shared = {"supervisor_token": supervisor, "seed": seed, "uses_keys": uses_keys}
@@ -52,8 +50,8 @@ def soak(folder, database, *, actions, kills, servers, seed, uses_keys=True):
             (choices.randrange(actions), lambda: kill(choices.choice(running), figures))
             for _ in range(kills)
         ]
-        if cluster:
-            mishaps.append((actions // 2, lambda: crash(cluster, running, supervisor, figures)))
+        if database:
+            mishaps.append((actions // 2, lambda: crash(database, running, supervisor, figures)))
         work(clients, [*sorted(mishaps, key=lambda mishap: mishap[0]), (actions, lambda: None)])
         compare(clients, inside(site, "list_what_was_saved"), figures)
         for server in running:
@@ -95,15 +93,15 @@ def kill(server, figures):
     figures.kills += 1
 
 
-def crash(cluster, servers, token, figures):
+def crash(database, servers, token, figures):
     """No server is restarted for this: each must say what is wrong, and then recover by itself."""
     for server in servers:
         server.wait_until_listening()
-    cluster.stop()
+    database.crash()
     try:
         during = {call(server, token, "/day")[0] for server in servers}
     finally:
-        cluster.start()
+        database.recover()
     after = {call(server, token, "/day")[0] for server in servers}
     if (during, after) != ({503}, {200}):
         figures.faults.append(f"Servers answered {during} without the database, then {after}.")
