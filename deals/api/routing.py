@@ -1,10 +1,11 @@
 """Declaring routes, with what all of a kind share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, StreamingHttpResponse
+from django.utils.http import content_disposition_header
 from ninja import Router, Status
 
 from deals import desk
@@ -16,6 +17,7 @@ from deals.desk.requests import MAX_KEY_LENGTH
 from deals.models import Approval, Event
 
 View = Callable[..., Any]
+File = tuple[str, Iterable[bytes]]
 
 KEY_HEADER = "Idempotency-Key"
 KEY_PARAMETER = {
@@ -35,6 +37,22 @@ class Routes(Router):
         """A GET for any role, answered from the database as it stood at one moment."""
         declare = self.get(path, response={200: reply} | ERRORS, **options)
         return lambda view: declare(snapshot()(view))
+
+    def download(self, path: str, content_type: str) -> Callable[[View], View]:
+        """From a view that returns a file's name and its chunks."""
+        described: Any = {"responses": {200: {"content": {content_type: {}}}}}
+
+        def declare(make: View) -> View:
+            @self.read(path, None, openapi_extra=described)
+            @wraps(make)
+            def send(request: HttpRequest, **values: Any) -> StreamingHttpResponse:
+                name, chunks = make(request, **values)
+                headers = {"Content-Disposition": content_disposition_header(True, name)}
+                return StreamingHttpResponse(chunks, content_type=content_type, headers=headers)
+
+            return make
+
+        return declare
 
     def write(self, path: str, replies: dict[int, Any], *, auth: Token) -> Callable[[View], View]:
         extra = {"parameters": [KEY_PARAMETER]}

@@ -10,9 +10,10 @@ from deals.api.deal_replies import DealReply
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
 from deals.api.paging import Page, Paging, given, page_of
 from deals.api.replies import EventReply
-from deals.api.routing import Routes
+from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
 from deals.desk import Lot, Proposal, Transition
+from deals.files.documents import PDF_TYPE, confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
 
 routes = Routes(tags=["Deals"])
@@ -70,6 +71,19 @@ def read_deal(request: HttpRequest, id: Id) -> DealReply:
 def list_deal_events(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
     """Each step and coupon, with its inputs, working and ledger entries."""
     return page_of(request, EVENTS.filter(deal=find_deal(id)), paging, EventReply.of)
+
+
+@routes.download("/deals/{id}/confirmation.pdf", PDF_TYPE)
+def download_confirmation(request: HttpRequest, id: Id) -> File:
+    deal = find_deal(id)
+    return f"{deal}-confirmation.pdf", [confirmation_pdf(deal)]
+
+
+@routes.download("/deals/{id}/notice.pdf", PDF_TYPE)
+def download_notice(request: HttpRequest, id: Id) -> File:
+    """Of an outright sale or a failed first leg."""
+    deal = find_deal(id)
+    return f"{deal}-notice.pdf", [notice_pdf(deal)]
 
 
 @routes.read("/events/{id}", EventReply)

@@ -8,10 +8,12 @@ from pydantic import BaseModel, Field
 
 from deals.api.finding import find_bank
 from deals.api.paging import Page, Paging, page_of
-from deals.api.routing import Routes
+from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, Text
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.files.camt import CAMT_TYPE, camt053_chunks
+from deals.files.documents import PDF_TYPE, statement_pdf
 from deals.ledger.chart import EntryKind, natural
 from deals.ledger.days import business_date
 from deals.ledger.models import Line
@@ -78,6 +80,23 @@ def read_statement(request: HttpRequest, code: Text, period: Query[PagedPeriod])
         closing=found.closing,
         **page_of(request, found.lines, period, Movement.of),
     )
+
+
+@routes.download("/banks/{code}/statement.xml", CAMT_TYPE)
+def download_camt_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
+    """The statement as ISO 20022 camt.053."""
+    found = _statement(code, period)
+    return f"{_file_stem(found)}.xml", camt053_chunks(found)
+
+
+@routes.download("/banks/{code}/statement.pdf", PDF_TYPE)
+def download_pdf_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
+    found = _statement(code, period)
+    return f"{_file_stem(found)}.pdf", [statement_pdf(found)]
+
+
+def _file_stem(found: Statement) -> str:
+    return f"{found.account.bank.code}-{found.account.asset}-{found.start_date}-{found.end_date}"
 
 
 def _statement(code: str, period: Period) -> Statement:
