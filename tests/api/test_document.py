@@ -3,8 +3,6 @@ import shutil
 import pytest
 from django.test import Client
 
-STRICT_POLICY = "default-src 'self'; img-src 'self' data:"
-
 
 def test_the_document_names_the_token_the_key_and_no_float(db):
     response = Client().get("/api/v1/openapi.json")
@@ -22,20 +20,10 @@ def test_the_page_calls_the_api_offline_under_a_strict_policy(committing, operat
     from playwright.sync_api import expect, sync_playwright
 
     complaints = []
-
-    def serve_strictly(route):
-        if not route.request.url.startswith(live_server.url):
-            complaints.append(route.request.url)
-            return route.abort()
-        response = route.fetch()
-        policy = {"content-security-policy": STRICT_POLICY}
-        return route.fulfill(response=response, headers=response.headers | policy)
-
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-        page.route("**/*", serve_strictly)
-        page.goto(f"{live_server.url}/api/v1/docs")
+        policy = page.goto(f"{live_server.url}/api/v1/docs").headers["content-security-policy"]
         page.get_by_role("button", name="Authorize", exact=True).click()
         page.locator(".modal-ux input").fill(operator.token)
         page.get_by_role("button", name="Apply credentials").click()
@@ -44,4 +32,7 @@ def test_the_page_calls_the_api_offline_under_a_strict_policy(committing, operat
         page.get_by_role("button", name="Try it out").click()
         page.get_by_role("button", name="Execute").click()
         expect(page.locator(".live-responses-table")).to_contain_text("2010-08-19")
+    # Under this policy, anything inline or from another host would be among the complaints.
+    assert "default-src 'self'" in policy
+    assert "unsafe" not in policy
     assert complaints == []

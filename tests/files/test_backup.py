@@ -7,6 +7,7 @@ from io import StringIO
 from pathlib import Path
 
 import pytest
+from axes.models import AccessAttempt
 from django.apps import apps
 from django.contrib.admin.models import ADDITION, LogEntry
 from django.contrib.sessions.models import Session
@@ -14,6 +15,7 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection
 from django.db.migrations.loader import MigrationLoader
 from django.test import Client
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals import desk as actions
 from deals.core import guards
@@ -22,7 +24,7 @@ from deals.ledger.models import Entry
 from deals.models import Approval, Deal, Event
 from deals.queries.verification import verify
 from deals.reference import migrations as reference_migrations
-from deals.reference.models import Bank, Holiday
+from deals.reference.models import Bank, Holiday, PendingUpload
 from deals.staff.models import User
 from tests.api.caller import Caller
 from tests.races.threads import all_at_once
@@ -54,7 +56,7 @@ def every_row():
     return {
         model._meta.label: list(model._base_manager.order_by("pk").values())
         for model in apps.get_models(include_auto_created=True)
-        if model._meta.app_label not in {"sessions", "axes"}
+        if model not in (Session, AccessAttempt, PendingUpload)
     }
 
 
@@ -81,6 +83,7 @@ def desk(committing):
     actions.approve(desk.deposit("IDR", "99999999999999.99"), by=desk.supervisor)
     desk.deposit("IDR", 100 * BILLION)
     LogEntry.objects.log_actions(desk.admin.pk, [desk.bank], ADDITION)
+    TOTPDevice.objects.create(user=desk.supervisor)
     return desk
 
 
@@ -96,6 +99,8 @@ def test_a_restored_desk_is_the_same_and_carries_on(desk, tmp_path):
     deleted_id = desk.holiday("2010-12-24").pk
     Holiday.objects.get().delete()
     Client().force_login(desk.admin)
+    AccessAttempt.objects.create(username="admin", failures_since_start=5)
+    PendingUpload.objects.create(user=desk.admin, content=b"code,name")
     before = every_row()
     run("backup", path)
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
@@ -104,7 +109,7 @@ def test_a_restored_desk_is_the_same_and_carries_on(desk, tmp_path):
 
     assert "The business date is 2010-08-20" in run("restore", path)
     assert every_row() == before
-    assert not Session.objects.exists()
+    assert not any(model.objects.exists() for model in (Session, AccessAttempt, PendingUpload))
     assert User.objects.get(username="admin").check_password(PASSWORD)
     assert operator.deposit("7", key="k") == first_reply
     assert desk.holiday("2010-12-24").pk > deleted_id

@@ -1,14 +1,21 @@
 """Real server processes that share nothing but the database."""
 
+import re
 import resource
 from functools import partial
+from urllib.error import HTTPError
+from urllib.parse import urlencode, urlsplit
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import connection
 
 from deals.queries.verification import verify
+from deals.staff.models import User
 from deals.staff.tokens import issue_token
 from tests.races.threads import all_at_once
+from tests.sample_desk import PASSWORD
 from tests.soak.clients import call
 from tests.soak.site import Server, Site
 
@@ -19,11 +26,38 @@ def deposit(server, token, key):
     return call(server, token, "/banks/A/deposits", {"asset": "IDR", "amount": "1"}, key)
 
 
-def test_two_servers_honour_one_request_key(committing, desk, tmp_path):
-    token = issue_token(desk.operator)
+class Browser:
+    """Cookies ignore ports, so it sees every server as one site, as behind a load balancer."""
+
+    def __init__(self):
+        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+
+    def open(self, server, path, **form):
+        """Return the path that it ends up on. With a form, it is a POST."""
+        content = urlencode(form | {"csrfmiddlewaretoken": self.token}).encode() if form else None
+        with self.opener.open(server.url + path, content) as page:
+            self.token = re.search('"csrfmiddlewaretoken" value="(.*?)"', page.read().decode())[1]
+            return urlsplit(page.url).path
+
+
+def sign_in(browser, user, *, form_from, sent_to):
+    # The servers know nothing of the tests' quick hasher.
+    hasher = PBKDF2PasswordHasher()
+    User.objects.filter(pk=user.pk).update(password=hasher.encode(PASSWORD, hasher.salt()))
+    assert browser.open(form_from, "/") == "/sign-in/"
+    assert browser.open(sent_to, "/sign-in/", username=user.username, password=PASSWORD) == "/"
+
+
+def test_two_servers_honour_one_sign_in_and_one_request_key(committing, desk, tmp_path):
+    token, browser = issue_token(desk.operator), Browser()
     sites = [Site.on_the_test_database(tmp_path / name, **SHARED_SECRET) for name in "ab"]
     with Server(sites[0]) as first, Server(sites[1]) as second:
         servers = [first.wait_until_listening(), second.wait_until_listening()]
+        sign_in(browser, desk.operator, form_from=first, sent_to=second)
+        assert browser.open(first, "/") == "/"
+        browser.open(first, "/sign-out/", next="/")
+        assert browser.open(second, "/") == "/sign-in/"
+
         replies = all_at_once([partial(deposit, server, token, "k") for server in servers * 4])
         assert replies == [(201, replies[0][1])] * 8
         assert desk.giro() == 1
@@ -33,14 +67,18 @@ def test_two_servers_honour_one_request_key(committing, desk, tmp_path):
 def test_a_full_disk_saves_nothing_and_the_server_recovers(committing, desk, tmp_path):
     if connection.vendor != "sqlite":
         pytest.skip("The disk is PostgreSQL's own. The soak takes that database away.")
-    token = issue_token(desk.operator)
+    token, browser = issue_token(desk.operator), Browser()
     with Server(Site.on_the_test_database(tmp_path)) as server:
         assert deposit(server.wait_until_listening(), token, "first")[0] == 201
+        browser.open(server, "/sign-in/")
         limit_file_size = partial(resource.prlimit, server.process.pid, resource.RLIMIT_FSIZE)
         usual = limit_file_size()
         limit_file_size((1, usual[1]))
         status, error = deposit(server, token, "second")
         assert (status, error["code"], desk.giro()) == (503, "unavailable", 1)
+        with pytest.raises(HTTPError, match="503") as page:
+            browser.open(server, "/sign-in/", username="operator", password="wrong")
+        assert b"Nothing was saved" in page.value.read()
         limit_file_size(usual)
         assert (deposit(server, token, "second")[0], desk.giro()) == (201, 2)
     assert verify().problems == []
