@@ -206,12 +206,15 @@ def test_only_a_finished_backup_replaces_only_a_backup(backup, monkeypatch):
     assert kept == {backup: earlier, other: b"precious"}
 
 
-def test_a_backup_of_an_unsound_ledger_says_so(desk, tmp_path):
+def test_an_unsound_ledger_never_replaces_a_good_backup(backup):
+    good = backup.read_bytes()
     guards.take_down_guards()
     Entry.objects.filter(number=2).update(note="Changed")
     guards.put_up_guards()
     with pytest.raises(CommandError, match=r"(?s)not sound.*A, entry 2"):
-        run("backup", tmp_path / "desk.backup")
+        run("backup", backup)
+    assert backup.read_bytes() == good
+    assert b"Changed" in gzip.decompress(backup.with_name("desk.backup.unsound").read_bytes())
 
 
 def test_a_later_version_runs_its_migrations_over_the_backup(

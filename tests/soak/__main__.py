@@ -6,6 +6,15 @@ from dataclasses import fields
 from tests.soak.databases import DATABASES
 from tests.soak.running import soak
 
+
+def shown(figure):
+    if isinstance(figure, dict):
+        return ", ".join(f"{count:,} {cause}" for cause, count in figure.items()) or "none"
+    if isinstance(figure, list):
+        return "\n    ".join([str(len(figure)), *figure[:10]])
+    return f"{figure:,}"
+
+
 parser = ArgumentParser(prog="python -m tests.soak")
 parser.add_argument("--database", choices=DATABASES, help="default: each in turn")
 parser.add_argument("--actions", type=int, default=3000, help="at least this many")
@@ -25,6 +34,6 @@ for database in [chosen] if chosen else DATABASES:
     with tempfile.TemporaryDirectory(prefix="repodesk-soak-") as folder:
         figures = soak(folder, database, **options)
     for field in fields(figures):
-        print(f"  {field.name.replace('_', ' '):<22}{getattr(figures, field.name)}", flush=True)
+        print(f"  {field.name.replace('_', ' '):<22}{shown(getattr(figures, field.name))}")
     is_clean &= figures.is_clean
 sys.exit(0 if is_clean else "The soak failed.")

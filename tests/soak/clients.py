@@ -127,6 +127,6 @@ class Client:
             else:
                 if status not in {429, 503}:
                     return status, reply, began
-                self.retries[str(status)] += 1
+                self.retries[f"answered {status}"] += 1
             time.sleep(0.05)
         raise TimeoutError(f"No server answered {key}.")

@@ -20,17 +20,30 @@ from deals.queries.verification import verify
 
 
 def back_up(path: Path) -> Findings:
-    """Write the desk as it stood at one moment, and return what `verify` finds in that."""
+    """Write the desk as it stood at one moment, and return what `verify` found in that."""
     _check_replaceable(path)
+    with snapshot():
+        findings = verify()
+        if not findings.problems:
+            _write(path)
+            return findings
+        # It is worth keeping as evidence, but must not take the place of a good backup.
+        aside = path.with_name(f"{path.name}.unsound")
+        _check_replaceable(aside)
+        _write(aside)
+    opening = f"The ledger is not sound, so the backup went to {aside} instead."
+    raise Refusal("unsound", "\n".join([opening, *findings.problems]))
+
+
+def _write(path: Path) -> None:
     last_migrations = MigrationLoader(None).graph.leaf_nodes()
-    with _replacing(path.resolve()) as target, snapshot():
-        header = archive.Header(
-            made_at=timezone.now(),
-            business_date=business_date(),
-            migrations=[key for key in last_migrations if key[0] not in tables.PASSING_APPS],
-        )
+    header = archive.Header(
+        made_at=timezone.now(),
+        business_date=business_date(),
+        migrations=[key for key in last_migrations if key[0] not in tables.PASSING_APPS],
+    )
+    with _replacing(path.resolve()) as target:
         archive.write(target, header, map(tables.dump, tables.kept_models(apps)))
-        return verify()
 
 
 def _check_replaceable(path: Path) -> None:
