@@ -1,0 +1,154 @@
+"""From the medians to the ratios, and both as Markdown."""
+
+from typing import NamedTuple
+
+from tests.benchmarks.measures import EMPTY_VIEW, IMPORT_ROWS
+from tests.benchmarks.stores import BOOK, POSTGRESQL, SQLITE
+
+ALL_DATES = "Deal list, all dates"
+"""Reported, but not a page as it opens by default."""
+GROWTH_MEASURES = ("balance", "transitions", "close", "export", "verify")
+LEDGERS = {
+    BOOK: "Repodesk",
+    "hordak": "django-hordak",
+    "django_ledger": "django-ledger",
+    "driver": "psycopg alone",
+}
+
+
+class Target(NamedTuple):
+    bound: str
+    limit: float
+
+    def is_met(self, ratio):
+        return ratio >= self.limit if self.bound == "at least" else ratio <= self.limit
+
+
+TARGETS = {
+    "posting_vs_hordak": Target("at least", 1.2),
+    "balance_vs_hordak": Target("at least", 20),
+    "balance_at_10x": Target("at most", 1.5),
+    "posting_at_10x": Target("at most", 1.25),
+    "worst_page_at_10x": Target("at most", 1.5),
+    "close_at_10x": Target("at most", 1.5),
+    "export_memory_at_10x": Target("at most", 1.5),
+    "verify_at_10x": Target("at most", 12),
+    "verify_memory_at_10x": Target("at most", 1.5),
+    "import_at_10x": Target("at most", 12),
+}
+
+
+def ratios(figures):
+    """Those that one engine's measures give. Where a measure has several parts, the worst."""
+    found = {}
+    for what, seconds in figures.get("peers", {}).items():
+        found[f"{what}_vs_hordak"] = seconds["hordak"] / seconds[BOOK]
+    for key, measure, counts in (
+        ("balance_at_10x", "balance", bool),
+        ("posting_at_10x", "transitions", bool),
+        ("worst_page_at_10x", "pages", lambda part: part != ALL_DATES),
+        ("close_at_10x", "close", bool),
+        ("export_memory_at_10x", "export", _is_memory),
+        ("verify_at_10x", "verify", lambda part: not _is_memory(part)),
+        ("verify_memory_at_10x", "verify", _is_memory),
+    ):
+        if parts := figures.get(measure):
+            found[key] = max(_growth(sizes) for part, sizes in parts.items() if counts(part))
+    if "imports" in figures:
+        few, many = (figures["imports"]["seconds"][str(rows)] for rows in IMPORT_ROWS)
+        found["import_at_10x"] = many / few
+    return {key: found[key] for key in TARGETS if key in found}
+
+
+def missed(found):
+    return [key for key, ratio in found.items() if not TARGETS[key].is_met(ratio)]
+
+
+def markdown(results):
+    sections = [results["machine"], _targets(results)]
+    for engine, figures in results["figures"].items():
+        tables = [table(figures) for table in (_peers, _growths, _pages, _throughput, _imports)]
+        sections += [f"### {engine}", *tables] if any(tables) else []
+    return "\n\n".join(filter(None, sections)) + "\n"
+
+
+def _targets(results):
+    def shown(ratio, target):
+        return (
+            "" if ratio is None else f"{ratio:.2f}" + ("" if target.is_met(ratio) else " (missed)")
+        )
+
+    found = results["ratios"], results["sqlite_ratios"]
+    rows = [
+        [f"`{key}`", f"{target.bound} {target.limit}", *(shown(x.get(key), target) for x in found)]
+        for key, target in TARGETS.items()
+        if any(key in each for each in found)
+    ]
+    return _table(["Ratio", "Target", POSTGRESQL, SQLITE], rows)
+
+
+def _peers(figures):
+    seconds = figures.get("peers")
+    rows = [
+        [name, f"{1 / seconds['posting'][key]:.0f}", _time(seconds["balance"][key])]
+        for key, name in (LEDGERS.items() if seconds else ())
+    ]
+    return _table(["At 200,000 lines", "Entries a second", "One balance"], rows)
+
+
+def _growths(figures):
+    rows = [
+        [part, *_sizes(sizes, _megabytes if _is_memory(part) else _time)]
+        for measure in GROWTH_MEASURES
+        for part, sizes in figures.get(measure, {}).items()
+    ]
+    return _table(["Measure", "Usual", "Large", "Growth"], rows)
+
+
+def _pages(figures):
+    rows = [
+        [
+            *(f"{name}: `{page['address']}`", *_sizes(page, _time)),
+            *(f"{page['usual'] / page[EMPTY_VIEW]:.0f}", str(page["queries"])),
+        ]
+        for name, page in figures.get("pages", {}).items()
+    ]
+    return _table(["Page", "Usual", "Large", "Growth", "Usual over an empty view", "Queries"], rows)
+
+
+def _throughput(figures):
+    rates = figures.get("throughput", {}).get("transitions_per_second", {})
+    rows = [[clients, f"{rate:.0f}"] for clients, rate in sorted(rates.items())]
+    return _table(["Clients", "Transitions a second"], rows)
+
+
+def _imports(figures):
+    times = figures.get("imports", {}).get("seconds", {})
+    return _table(
+        ["Prices imported", "Time"], [[f"{int(n):,}", _time(x)] for n, x in times.items()]
+    )
+
+
+def _table(headers, rows):
+    lines = [headers, ["---", *["---:"] * (len(headers) - 1)], *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) if rows else ""
+
+
+def _sizes(sizes, shown):
+    return shown(sizes["usual"]), shown(sizes["large"]), f"{_growth(sizes):.2f}"
+
+
+def _growth(sizes):
+    return sizes["large"] / sizes["usual"]
+
+
+def _is_memory(part):
+    return part.endswith("peak memory")
+
+
+def _time(seconds):
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def _megabytes(megabytes):
+    return f"{megabytes:.0f} MB"

@@ -1,0 +1,102 @@
+"""What changes a desk, through the same functions as its pages. It runs on a copy."""
+
+import csv
+from datetime import date, timedelta
+from functools import cache
+from itertools import cycle
+from pathlib import Path
+from uuid import uuid4
+
+from django.core.management import call_command
+
+from calculations.money import IDR
+from deals import desk
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import Action, Approval
+from deals.queries.agenda import Agenda
+from deals.reference.models import Bank, BankKind, Price, Security
+from deals.staff.models import User
+from deals.staff.tokens import issue_token
+from tests.benchmarks.generator.clerk import USERNAME
+
+NOMINAL = 10**9
+IMPORTED_SERIES = 100
+
+
+def fund_sharia_banks():
+    """Returns a proposal that each can make, and repay, again and again."""
+    current = Security.objects.filter(maturity_date__gt=business_date() + timedelta(days=60))
+    series = set(current.values_list("series", flat=True))
+    proposals = []
+    for bank in Bank.objects.filter(kind=BankKind.SHARIA):
+        _commit(desk.Transfer(action="deposit", bank=bank.code, asset=IDR, amount=NOMINAL))
+        free = balances.book(bank.pk).by_asset(AccountKind.FREE)
+        lot = {
+            "series": max(series & set(free), key=lambda x: (free[x], x)),
+            "nominal": str(NOMINAL),
+        }
+        proposals.append(
+            {"bank": bank.code, "facility": "sbsn", "tenor": "1D", "securities": [lot]}
+        )
+    return proposals
+
+
+def propose(proposal):
+    return _commit(desk.Proposal(**proposal)).deal_id
+
+
+def move(action, deal):
+    _commit(desk.Transition(action=action, deal=deal, early=action == Action.SECOND_LEG))
+
+
+def settle_what_is_due():
+    for leg in Agenda(on=business_date()).due:
+        deal = leg.deal
+        if leg.action == Action.SECOND_LEG:
+            funds = {"asset": deal.currency, "amount": deal.second_leg}
+            _commit(desk.Transfer(action="deposit", bank=deal.bank.code, **funds))
+        _commit(desk.Transition(action=leg.action.value, deal=deal.pk))
+
+
+def close_day():
+    desk.close_day(by=_user(USERNAME), ahead_of_clock=True, key=uuid4().hex)
+
+
+def api_token():
+    return issue_token(_user(USERNAME), by=None)
+
+
+def write_prices(path, rows):
+    """A file of new prices, for securities that this adds to the desk."""
+    securities = Security.objects.bulk_create(
+        Security(series=f"FR{5000 + n}", kind="bond", coupon=6, maturity_date=date(2060, 1, 15))
+        for n in range(IMPORTED_SERIES)
+    )
+    with Path(path).open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["date", "series", "price"])
+        for row, security in zip(range(rows), cycle(securities)):
+            day = date(2015, 1, 1) + timedelta(days=row // IMPORTED_SERIES)
+            writer.writerow([day, security.series, f"{95 + row % 10}.{row % 9973:04}"])
+
+
+def import_prices(path):
+    call_command("import", "prices", path)
+
+
+def count_imported_prices():
+    return Price.objects.filter(security__series__startswith="FR5").count()
+
+
+def _commit(instruction):
+    outcome = desk.commit(instruction, by=_user(USERNAME), key=uuid4().hex)
+    if isinstance(outcome, Approval):
+        return desk.approve(outcome, by=_user("checker")).event
+    return outcome
+
+
+@cache
+def _user(username):
+    return User.objects.get(username=username)
