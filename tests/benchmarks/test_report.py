@@ -1,0 +1,38 @@
+from tests.benchmarks import report
+from tests.benchmarks.measures import in_turn
+
+
+def test_sides_take_turns_and_the_warm_up_does_not_count():
+    order, figures = [], iter([100, 100, 1, 20, 10, 3, 2, 90])
+
+    def sample(side):
+        order.append(side)
+        return {"time": next(figures)}
+
+    assert in_turn("ab", sample, rounds=3) == {"time": {"a": 2, "b": 20}}
+    assert "".join(order) == "ba" + "ab" + "ba" + "ab"
+
+
+def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
+    found = report.ratios(
+        {
+            "peers": {"posting": {"book": 2, "hordak": 3}, "balance": {"book": 1, "hordak": 19}},
+            "pages": {
+                "Today": {"usual": 10, "large": 11},
+                "Charts": {"usual": 10, "large": 16},
+                report.ALL_DATES: {"usual": 10, "large": 50},
+            },
+            "verify": {
+                "Verify": {"usual": 1, "large": 12},
+                "Verify, peak memory": {"usual": 80, "large": 100},
+            },
+        }
+    )
+    assert found == {
+        "posting_vs_hordak": 1.5,
+        "balance_vs_hordak": 19,
+        "worst_page_at_10x": 1.6,
+        "verify_at_10x": 12,
+        "verify_memory_at_10x": 1.25,
+    }
+    assert report.missed(found) == ["balance_vs_hordak", "worst_page_at_10x"]
