@@ -9,8 +9,8 @@ from tests.benchmarks.sides import writing
 
 
 def test_a_generated_desk_is_sound_and_the_real_desk_carries_on_from_it(db):
-    generate_desk(deals=80, open_deals=50, last_date=date(2024, 3, 7))
-    assert (Deal.objects.count(), Deal.objects.filter(state__in=OPEN_STATES).count()) == (80, 50)
+    generate_desk(deals=320, open_deals=100, last_date=date(2024, 3, 7))
+    assert (Deal.objects.count(), Deal.objects.filter(state__in=OPEN_STATES).count()) == (320, 100)
     assert verify().problems == []
 
     writing.settle_what_is_due()
