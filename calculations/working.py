@@ -13,6 +13,9 @@ from calculations.notation import format_money, format_number, format_percent
 PERCENT = "%"
 COUNT = ""
 
+Translate = Callable[[str], str]
+ShowDate = Callable[[date], str]
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -85,15 +88,18 @@ class Step:
     def amount(self) -> Decimal:
         return self.result.value
 
-    def label(self, translate: Callable[[str], str] = str) -> str:
-        about = [self.series, self.on.isoformat() if self.on else ""]
+    def label(self, translate: Translate = str, show_date: ShowDate = str) -> str:
+        about = [self.series, show_date(self.on) if self.on else ""]
         return ", ".join([translate(LABELS[self.name]), *filter(None, about)])
 
-    def remark(self, translate: Callable[[str], str] = str) -> str:
+    def remark(self, translate: Translate = str) -> str:
         return translate(NOTES[self.note]) if self.note else ""
 
-    def render(self, language: str = "en", translate: Callable[[str], str] = str) -> str:
-        parts = [self.label(translate), self.formula.render(language), self.result.render(language)]
+    def render(
+        self, language: str = "en", translate: Translate = str, show_date: ShowDate = str
+    ) -> str:
+        label = self.label(translate, show_date)
+        parts = [label, self.formula.render(language), self.result.render(language)]
         line = " = ".join(filter(None, parts))
         return f"{line} ({self.remark(translate)})" if self.note else line
 

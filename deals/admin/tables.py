@@ -12,6 +12,7 @@ from deals.admin.site import site
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
 from deals.core.form_fields import TenorField
+from deals.ledger.days import business_date
 from deals.reference.models import (
     Bank,
     DeskSettings,
@@ -36,6 +37,17 @@ class FindsAnySpelling(ImportableAdmin):
         if Security.objects.filter(series=series).exists():
             search_term = series
         return super().get_search_results(request, queryset, search_term)
+
+
+class BusinessDateFilter(admin.SimpleListFilter):
+    title = _("date")
+    parameter_name = "day"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("business", _("Business date"))]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(date=business_date()) if self.value() else queryset
 
 
 @admin.register(Bank, site=site)
@@ -145,7 +157,7 @@ class PriceAdmin(FindsAnySpelling):
         figure(Price, "price", formats.percent),
         figure(Price, "accrued_per_unit", formats.number),
     ]
-    list_filter = ["security__kind"]
+    list_filter = [BusinessDateFilter, "security__kind"]
     date_hierarchy = "date"
     search_fields = ["date", "security__series"]
 
@@ -153,7 +165,7 @@ class PriceAdmin(FindsAnySpelling):
 @admin.register(FxRate, site=site)
 class FxRateAdmin(ImportableAdmin):
     list_display = ["date", "currency", figure(FxRate, "selling_rate", formats.money)]
-    list_filter = ["currency"]
+    list_filter = [BusinessDateFilter, "currency"]
     date_hierarchy = "date"
     search_fields = ["date", "currency"]
 

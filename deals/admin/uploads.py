@@ -13,13 +13,13 @@ from django.http import HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import URLPattern, path, reverse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from deals.admin.base import TableAdmin
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.refusal import Refusal
-from deals.files import spreadsheets, tables
+from deals.files import tables
+from deals.files.downloads import sheet_download
 from deals.files.tables import report
 from deals.files.tables.storing import table_changed
 from deals.reference.models import PendingUpload
@@ -61,12 +61,7 @@ class ImportableAdmin(TableAdmin):
         except IncorrectLookupParameters:
             messages.error(request, _("The list's filters are not valid."))
             return redirect(self._url("changelist"))
-        name = f"{self.table.name}.{'xlsx' if is_workbook else 'csv'}"
-        return StreamingHttpResponse(
-            spreadsheets.xlsx_chunks(sheet) if is_workbook else spreadsheets.csv_chunks(sheet),
-            content_type=spreadsheets.XLSX_TYPE if is_workbook else spreadsheets.CSV_TYPE,
-            headers={"Content-Disposition": content_disposition_header(True, name)},
-        )
+        return sheet_download(f"{self.table.name}.{'xlsx' if is_workbook else 'csv'}", sheet)
 
     def import_view(self, request: Any) -> HttpResponseBase:
         self._require_permission(request)

@@ -5,7 +5,6 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
-from django.utils.http import content_disposition_header
 from ninja import Router, Status
 
 from deals import desk
@@ -14,6 +13,7 @@ from deals.api.errors import ERRORS
 from deals.api.replies import ApprovalReply, PreviewReply
 from deals.core.snapshot import snapshot
 from deals.desk.requests import MAX_KEY_LENGTH
+from deals.files.downloads import content_type_of, download
 from deals.models import Approval, Event
 
 View = Callable[..., Any]
@@ -38,17 +38,15 @@ class Routes(Router):
         declare = self.get(path, response={200: reply} | ERRORS, **options)
         return lambda view: declare(snapshot()(view))
 
-    def download(self, path: str, content_type: str) -> Callable[[View], View]:
+    def download(self, path: str) -> Callable[[View], View]:
         """From a view that returns a file's name and its chunks."""
-        described: Any = {"responses": {200: {"content": {content_type: {}}}}}
+        described: Any = {"responses": {200: {"content": {content_type_of(path): {}}}}}
 
         def declare(make: View) -> View:
             @self.read(path, None, openapi_extra=described)
             @wraps(make)
             def send(request: HttpRequest, **values: Any) -> StreamingHttpResponse:
-                name, chunks = make(request, **values)
-                headers = {"Content-Disposition": content_disposition_header(True, name)}
-                return StreamingHttpResponse(chunks, content_type=content_type, headers=headers)
+                return download(*make(request, **values))
 
             return make
 

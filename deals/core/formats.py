@@ -40,7 +40,11 @@ def day(value: date) -> str:
 
 
 def working_line(step: Step) -> str:
-    return step.render(language(), gettext)
+    return step.render(language(), gettext, day)
+
+
+def step_label(step: Step) -> str:
+    return step.label(gettext, day)
 
 
 def tenor(text: str) -> str:

@@ -20,7 +20,6 @@ from deals.ledger.statements import Statement
 from deals.models.deals import reference_of
 from deals.reference.models import DeskSettings
 
-CAMT_TYPE = "application/xml"
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"
 MAX_DIGITS = 18
 NOTE_PIECE = 140

@@ -17,8 +17,6 @@ from calculations.notation import decimal_places
 
 Cell = str | Decimal | int | bool | date | datetime | None
 
-CSV_TYPE = "text/csv; charset=utf-8"
-XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CHUNK_ROWS = 500
 CHUNK_BYTES = 64 * 1024
 WORKSHEET_ROWS = 1_048_576

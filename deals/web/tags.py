@@ -18,7 +18,7 @@ from deals.models.deals import reference_of
 
 register = template.Library()
 
-for name in ("nominal", "percent", "number", "tenor", "currency_name"):
+for name in ("nominal", "percent", "number", "tenor", "currency_name", "step_label"):
     register.filter(name, getattr(formats, name))
 
 
@@ -40,11 +40,6 @@ def signed(amount: Decimal, currency: str = IDR) -> str:
 @register.filter
 def written(part: Formula | Quantity) -> str:
     return part.render(formats.language())
-
-
-@register.filter
-def step_label(step: Step) -> str:
-    return step.label(gettext)
 
 
 @register.filter

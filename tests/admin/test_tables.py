@@ -94,3 +94,12 @@ def test_an_administrator_adds_a_user_with_roles(admin):
     typed = {"username": "sari", "password1": password, "password2": password, "is_operator": "on"}
     admin.open("/admin/staff/user/add/").send(**typed)
     assert User.objects.get(username="sari").roles == ["operator"]
+
+
+def test_prices_can_be_narrowed_to_the_business_date(desk, admin):
+    desk.close()
+    assert "IFR0001" not in admin.open("/admin/reference/price/?day=business")
+    desk.price("IFR0001", "96.5")
+    page = admin.open("/admin/reference/price/?day=business")
+    assert "96.5%" in page
+    assert "95%" not in page

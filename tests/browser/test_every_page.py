@@ -8,6 +8,8 @@ from deals.reference.models import Bank, Price
 from tests.sample_desk import BILLION
 
 LONG_NAME = "PT Bank Pembangunan Daerah Kepulauan Selatan dan Tenggara, Unit Usaha Syariah Tbk"
+# Preloading copies style sheets into the page, which the content security policy forbids.
+AXE_OPTIONS = {"preload": False, "resultTypes": ["violations"]}
 
 
 def pages_with_data(desk):
@@ -48,7 +50,7 @@ def test_every_page(desk, sign_in, width, language, theme):
             faults.append((url, "wider than the screen"))
         faults += [
             (url, violation["id"], violation["nodes"][0]["html"][:120])
-            for violation in Axe().run(page).response["violations"]
+            for violation in Axe().run(page, options=AXE_OPTIONS).response["violations"]
             if violation["impact"] in ("serious", "critical")
         ]
     assert faults == []

@@ -13,7 +13,7 @@ from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
 from deals.desk import Lot, Proposal, Transition
-from deals.files.documents import PDF_TYPE, confirmation_pdf, notice_pdf
+from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
 
 routes = Routes(tags=["Deals"])
@@ -73,13 +73,13 @@ def list_deal_events(request: HttpRequest, id: Id, paging: Query[Paging]) -> dic
     return page_of(request, EVENTS.filter(deal=find_deal(id)), paging, EventReply.of)
 
 
-@routes.download("/deals/{id}/confirmation.pdf", PDF_TYPE)
+@routes.download("/deals/{id}/confirmation.pdf")
 def download_confirmation(request: HttpRequest, id: Id) -> File:
     deal = find_deal(id)
     return f"{deal}-confirmation.pdf", [confirmation_pdf(deal)]
 
 
-@routes.download("/deals/{id}/notice.pdf", PDF_TYPE)
+@routes.download("/deals/{id}/notice.pdf")
 def download_notice(request: HttpRequest, id: Id) -> File:
     """Of an outright sale or a failed first leg."""
     deal = find_deal(id)

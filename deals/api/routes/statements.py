@@ -12,8 +12,8 @@ from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, Text
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.files.camt import CAMT_TYPE, camt053_chunks
-from deals.files.documents import PDF_TYPE, statement_pdf
+from deals.files.camt import camt053_chunks
+from deals.files.documents import statement_pdf
 from deals.ledger.chart import EntryKind, natural
 from deals.ledger.days import business_date
 from deals.ledger.models import Line
@@ -82,14 +82,14 @@ def read_statement(request: HttpRequest, code: Text, period: Query[PagedPeriod])
     )
 
 
-@routes.download("/banks/{code}/statement.xml", CAMT_TYPE)
+@routes.download("/banks/{code}/statement.xml")
 def download_camt_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
     """The statement as ISO 20022 camt.053."""
     found = _statement(code, period)
     return f"{_file_stem(found)}.xml", camt053_chunks(found)
 
 
-@routes.download("/banks/{code}/statement.pdf", PDF_TYPE)
+@routes.download("/banks/{code}/statement.pdf")
 def download_pdf_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
     found = _statement(code, period)
     return f"{_file_stem(found)}.pdf", [statement_pdf(found)]

@@ -2,17 +2,13 @@
 
 from deals.files.documents.confirmation import confirmation_pdf
 from deals.files.documents.day_report import day_report_pdf
-from deals.files.documents.notice import has_notice, notice_pdf
+from deals.files.documents.notice import notice_pdf
 from deals.files.documents.statement import MAX_STATEMENT_LINES, statement_pdf
-
-PDF_TYPE = "application/pdf"
 
 __all__ = [
     "MAX_STATEMENT_LINES",
-    "PDF_TYPE",
     "confirmation_pdf",
     "day_report_pdf",
-    "has_notice",
     "notice_pdf",
     "statement_pdf",
 ]

@@ -42,12 +42,8 @@ _WORDING = {
 }
 
 
-def has_notice(deal: Deal) -> bool:
-    return deal.ending in _WORDING
-
-
 def notice_pdf(deal: Deal) -> bytes:
-    if not has_notice(deal):
+    if not deal.has_notice:
         message = _("%(deal)s has no notice. Only an outright sale or a failed first leg has one.")
         raise Refusal("no_notice", message, deal=deal)
     events = deal.events.select_related("actor", "approver")

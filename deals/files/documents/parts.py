@@ -34,7 +34,7 @@ def working(steps: Iterable[Step]) -> Flowable:
     language = formats.language()
     rows = [
         [
-            step.label(_),
+            formats.step_label(step),
             "\n".join(filter(None, [step.formula.render(language), step.remark(_)])),
             step.result.render(language),
         ]

@@ -184,10 +184,8 @@ class Haircuts(Table):
     def validate(self, row: Haircut) -> None:
         # Haircut.problems() compares with the stored bands, which this file may be changing.
         models.Model.clean_fields(row, exclude=["id", *self.relations])
-        if bool(row.kind) == bool(row.security_id):
-            raise ValidationError({"kind": _("Give a kind of security or one series, not both.")})
-        if row.up_to_years is not None and row.up_to_years <= row.over_years:
-            raise ValidationError({"up_to_years": _("The band must end after it begins.")})
+        if problems := row.own_problems():
+            raise ValidationError(problems)
 
     def clashes(self, rows: Iterable[Haircut]) -> Iterator[tuple[Haircut, Haircut]]:
         ladders = defaultdict(list)

@@ -71,11 +71,17 @@ class Haircut(TableRow):
         ends = (row.up_to_years or MAX_YEARS + 1 for row in (self, other))
         return max(self.over_years, other.over_years) < min(ends)
 
-    def problems(self) -> dict[str, str]:
+    def own_problems(self) -> dict[str, str]:
+        """Those that need no other row to show."""
         if bool(self.kind) == bool(self.security_id):
             return {"kind": gettext("Give a kind of security or one series, not both.")}
         if self.up_to_years is not None and self.up_to_years <= self.over_years:
             return {"up_to_years": gettext("The band must end after it begins.")}
+        return {}
+
+    def problems(self) -> dict[str, str]:
+        if own := self.own_problems():
+            return own
         peers = Haircut.objects.filter(facility_id=self.facility_id, date=self.date)
         for other in peers.exclude(pk=self.pk):
             if self.overlaps(other):

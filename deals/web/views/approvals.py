@@ -14,7 +14,7 @@ from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
 from deals.web.acts import shown_preview
 from deals.web.confirming import form_key, request_key
-from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.listing import Listing
@@ -30,7 +30,7 @@ def approval_list(request: DeskRequest) -> HttpResponseBase:
     filters = ApprovalFilters(request.GET, rows, today=business_date())
     listing = Listing(request, filters, ApprovalTable)
     if wants_sheet(request) and listing.is_valid:
-        return sheet_download(request, approvals_sheet(listing.sorted_rows), "approvals")
+        return export(request, approvals_sheet(listing.sorted_rows), "approvals")
     return render(request, "approvals/list.html", listing.context())
 
 

@@ -13,7 +13,7 @@ from deals.queries.positions import holdings, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
 from deals.web.confirming import commit_confirmed, form_key, plan_context
-from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import TransferForm
 from deals.web.listing import paginate
 from deals.web.request import DeskRequest
@@ -26,7 +26,7 @@ RECENT = 8
 def bank_list(request: DeskRequest) -> HttpResponseBase:
     rows = positions(list(Bank.objects.order_by("name")), on=business_date())
     if wants_sheet(request):
-        return sheet_download(request, positions_sheet(rows), "banks")
+        return export(request, positions_sheet(rows), "banks")
     table = PositionTable(rows, order_by=request.GET.get("sort"))
     return render(request, "banks/list.html", {"table": paginate(request, table)})
 

@@ -11,11 +11,11 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.files.documents import day_report_pdf
+from deals.files.downloads import download
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
 from deals.web.confirming import form_key, request_key
-from deals.web.downloads import pdf_download
 from deals.web.forms.actions import CloseForm, DayForm
 from deals.web.request import DeskRequest
 
@@ -57,5 +57,5 @@ def report_page(request: DeskRequest) -> HttpResponseBase:
     day = form.cleaned_data["date"]
     report = day_report(day)
     if request.GET.get("export") == "pdf":
-        return pdf_download(day_report_pdf(report), f"report-{day}")
+        return download(f"report-{day}.pdf", [day_report_pdf(report)])
     return render(request, "days/report.html", {"form": form, "report": report, "day": day})

@@ -22,7 +22,7 @@ from deals.models import ApprovalStatus, Deal, Verdict
 from deals.queries import history
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
-from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.exports import export, wants_sheet
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
 from deals.web.listing import Listing
@@ -37,7 +37,7 @@ def deal_list(request: DeskRequest) -> HttpResponseBase:
     filters = DealFilters(request.GET, history.all_deals(), today=business_date())
     listing = Listing(request, filters, DealTable)
     if wants_sheet(request) and listing.is_valid:
-        return sheet_download(request, deals_sheet(listing.sorted_rows), "deals")
+        return export(request, deals_sheet(listing.sorted_rows), "deals")
     context = listing.context() | {"totals": history.totals(listing.rows)}
     return render(request, "deals/list.html", context)
 

@@ -10,7 +10,7 @@ from deals.ledger.models import Entry, Line
 from deals.ledger.statements import trial_balance
 from deals.models import Event
 from deals.web.acts import shown_entry
-from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import JournalFilters
 from deals.web.forms.actions import TrialBalanceForm
 from deals.web.listing import Listing
@@ -23,7 +23,7 @@ def journal(request: DeskRequest) -> HttpResponseBase:
     filters = JournalFilters(request.GET, lines, today=business_date())
     listing = Listing(request, filters, JournalTable)
     if wants_sheet(request) and listing.is_valid:
-        return sheet_download(request, journal_sheet(listing.sorted_rows), "journal")
+        return export(request, journal_sheet(listing.sorted_rows), "journal")
     return render(request, "ledger/journal.html", listing.context())
 
 
@@ -48,7 +48,7 @@ def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
     day = form.cleaned_data["date"]
     assets = trial_balance(on=day, bank=form.cleaned_data["bank"])
     if wants_sheet(request):
-        return sheet_download(request, trial_balance_sheet(assets), f"trial-balance-{day}")
+        return export(request, trial_balance_sheet(assets), f"trial-balance-{day}")
     return render(
         request, "ledger/trial_balance.html", {"form": form, "assets": assets, "day": day}
     )

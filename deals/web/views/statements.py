@@ -12,13 +12,14 @@ from calculations.money import IDR
 from deals.core.refusal import Refusal
 from deals.files.camt import camt053_chunks
 from deals.files.documents import statement_pdf
+from deals.files.downloads import download
 from deals.files.lists import statement_sheet
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
 from deals.reference.models import Bank
-from deals.web import downloads
+from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import PeriodForm
 from deals.web.listing import paginate
 from deals.web.request import DeskRequest
@@ -79,14 +80,14 @@ def _statement_page(
 
 
 def _download(request: DeskRequest, period: Statement, *, is_giro: bool) -> HttpResponseBase | None:
-    account, export = period.account, request.GET.get("export")
+    account, wanted = period.account, request.GET.get("export")
     name = (
         f"{account.bank.code}-{account.kind}-{account.asset}-{period.start_date}-{period.end_date}"
     )
-    if downloads.wants_sheet(request):
-        return downloads.sheet_download(request, statement_sheet(period), name)
-    if is_giro and export == "pdf":
-        return downloads.pdf_download(statement_pdf(period), name)
-    if is_giro and export == "camt":
-        return downloads.download(camt053_chunks(period), f"{name}.xml", "application/xml")
+    if wants_sheet(request):
+        return export(request, statement_sheet(period), name)
+    if is_giro and wanted == "pdf":
+        return download(f"{name}.pdf", [statement_pdf(period)])
+    if is_giro and wanted == "camt":
+        return download(f"{name}.xml", camt053_chunks(period))
     return None

@@ -12,7 +12,7 @@ from deals.queries.exposure import exposures
 from deals.reference.models import Bank
 from deals.staff.models import AuditRecord
 from deals.web import charts
-from deals.web.downloads import sheet_download, wants_sheet
+from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
 from deals.web.listing import Listing, paginate
@@ -25,7 +25,7 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
     rows = exposures(on=today)
     if wants_sheet(request):
-        return sheet_download(request, exposure_sheet(rows), f"exposure-{today}")
+        return export(request, exposure_sheet(rows), f"exposure-{today}")
     table = paginate(request, ExposureTable(rows, order_by=request.GET.get("sort")))
     context = {"table": table, "at_risk": sum(row.is_at_risk for row in rows)}
     return render(request, "supervision/exposure.html", context)
@@ -35,7 +35,7 @@ def audit_trail(request: DeskRequest) -> HttpResponseBase:
     records = AuditRecord.objects.select_related("actor").order_by("-at", "-id")
     listing = Listing(request, AuditFilters(request.GET, records, today=jakarta_date()), AuditTable)
     if wants_sheet(request) and listing.is_valid:
-        return sheet_download(request, audit_sheet(listing.sorted_rows), "audit-trail")
+        return export(request, audit_sheet(listing.sorted_rows), "audit-trail")
     return render(request, "supervision/audit.html", listing.context())
 
 
