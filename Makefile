@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-postgres lint soak bench
+.PHONY: demo test test-postgres lint soak bench messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -19,7 +19,12 @@ soak: .venv/tools-installed
 bench: .venv/tools-installed
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-lint: export REPODESK_DATA_DIR = build/lint
+# Needs GNU gettext. The compiled catalogue is committed, so nothing else does.
+messages: .venv/product-installed
+	$(BIN)/python manage.py makemessages -l id --no-location --no-wrap --no-obsolete -i build -i tests
+	$(BIN)/python manage.py compilemessages -l id -i .venv -i build
+
+lint messages: export REPODESK_DATA_DIR = build/scratch
 lint: .venv/tools-installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check

@@ -3,36 +3,10 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from deals.ledger.models import Account
-from deals.reference.models import Bank, Price
-from tests.sample_desk import BILLION
+from tests.web.every_page import pages_with_data
 
-LONG_NAME = "PT Bank Pembangunan Daerah Kepulauan Selatan dan Tenggara, Unit Usaha Syariah Tbk"
 # Preloading copies style sheets into the page, which the content security policy forbids.
 AXE_OPTIONS = {"preload": False, "resultTypes": ["violations"]}
-
-
-def pages_with_data(desk):
-    Bank.objects.update(name=LONG_NAME)
-    desk.settings(approval_threshold=10**15)
-    desk.deposit("IFR0001", 300_000 * BILLION)
-    sold, due = (desk.start(("IFR0001", 90_000 * BILLION), label=LONG_NAME[:80]) for _ in "12")
-    desk.close()
-    desk.price("IFR0001", "85")
-    desk.act("sell-outright", sold)
-    desk.settings(approval_threshold=0)
-    approval = desk.deposit("IDR", 999_999 * BILLION)
-    price = f"/admin/reference/price/{Price.objects.first().pk}"
-    return [
-        *("/", "/search/?q=bank", "/deals/", f"/deals/{sold.pk}/", f"/deals/{due.pk}/roll-over/"),
-        *(f"/deals/{due.pk}/sell-outright/", "/banks/", "/banks/A/", "/banks/A/statement/"),
-        *("/banks/A/transfer/", "/banks/A/entries/1/", f"/accounts/{Account.objects.first().pk}/"),
-        *("/approvals/", approval.get_absolute_url(), "/day/settle/", "/day/close/"),
-        *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
-        *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
-        *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
-        "/admin/reference/price/import/",
-    ]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,100 @@
+"""The catalogue is whole and compiled. None of this needs GNU gettext."""
+
+import io
+import re
+from pathlib import Path
+
+import pytest
+from babel.messages import extract, mofile, pofile
+from django.utils.translation import template, trans_real
+
+from deals.admin import site
+from deals.reference.models import Facility
+from tests.web.every_page import pages_with_data
+from tests.web.visitor import Visitor
+
+ROOT = Path(__file__).parents[2]
+FOLDER = ROOT / "repodesk/locale/id/LC_MESSAGES"
+KEYWORDS = extract.DEFAULT_KEYWORDS | {"gettext_lazy": None, "gettext_noop": None}
+
+
+def read(reader, name):
+    """Each message by its English, which is the singular where there are two."""
+    with (FOLDER / name).open("rb") as file:
+        return {first(x.id): first(x.string) for x in reader(file) if x.id and not x.fuzzy}
+
+
+def first(text):
+    return text if isinstance(text, str) else text[0]
+
+
+def marked_messages():
+    sources = [
+        path.read_text() for x in ("calculations", "deals") for path in ROOT.glob(f"{x}/**/*.py")
+    ]
+    for path in ROOT.glob("templates/**/*.html"):
+        calls = template.templatize(path.read_text())
+        sources.append("\n".join(map(str.strip, calls.splitlines())))
+    return {
+        first(message)
+        for source in sources
+        for _line, message, *_rest in extract.extract(
+            "python", io.BytesIO(source.encode()), KEYWORDS
+        )
+    }
+
+
+def test_every_marked_message_is_translated_with_its_placeholders():
+    catalogue = read(pofile.read_po, "django.po")
+    assert marked_messages() == {english for english, text in catalogue.items() if text}
+    for english, text in catalogue.items():
+        wanted, found = (set(re.findall(r"%\(\w+\)s", each)) for each in (english, text))
+        assert found == wanted, english
+
+
+def test_the_compiled_catalogue_is_up_to_date():
+    assert read(mofile.read_mo, "django.mo") == read(pofile.read_po, "django.po")
+
+
+def test_no_page_falls_back_to_a_librarys_english(desk, monkeypatch):
+    urls = pages_with_data(desk)
+    for model in site._registry:
+        table = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
+        row = model.objects.first()
+        urls += [table, f"{table}?q=a", f"{table}add/"]
+        urls += [f"{table}{row.pk}/{page}/" for page in ("change", "delete") if row]
+    untranslated, gettext = set(), trans_real.DjangoTranslation.gettext
+
+    def watching(self, message):
+        if self.language() == "id" and message not in self._catalog:
+            untranslated.add(message)
+        return gettext(self, message)
+
+    monkeypatch.setattr(trans_real.DjangoTranslation, "gettext", watching)
+    user = desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
+    client = Visitor(user, headers={"Accept-Language": "id"}).client
+    for url in urls:
+        client.get(url)
+    assert untranslated == set()
+
+    # The control: a facility's name is looked up, and this one is in no catalogue.
+    Facility.objects.update(name="Unheard of")
+    client.get("/deals/")
+    assert untranslated == {"Unheard of"}
+
+
+@pytest.mark.parametrize(
+    ("chosen", "line", "day"),
+    [
+        (None, "Imbalan Rp1.000.000.000,00 × 7,5% × 1/360 Rp208.333,33", "19 Agustus 2010"),
+        ("en", "Fee Rp1,000,000,000.00 × 7.5% × 1/360 Rp208,333.33", "19 Aug 2010"),
+    ],
+)
+def test_the_language_follows_the_browser_until_the_user_chooses(desk, chosen, line, day):
+    deal = desk.propose()
+    visitor = Visitor(desk.operator, headers={"Accept-Language": "id-ID,id;q=0.9,en;q=0.5"})
+    if chosen:
+        visitor.client.post("/language/", {"language": chosen})
+    page = visitor.open(deal.get_absolute_url())
+    assert line in page
+    assert day in page
