@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-postgres lint soak bench messages
+.PHONY: demo test test-postgres test-install lint soak bench messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -12,6 +12,9 @@ test: .venv/tools-installed
 
 test-postgres: .venv/tools-installed
 	$(BIN)/python -m tests.postgres $(BIN)/pytest -n auto $(ARGS)
+
+test-install: | $(BIN)/python
+	$(BIN)/python -m tests.installed
 
 soak: .venv/tools-installed
 	$(BIN)/python -m tests.soak $(ARGS)
