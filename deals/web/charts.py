@@ -1,4 +1,4 @@
-"""Stacked columns, laid out in whole pixels for parts/chart.html to draw."""
+"""Stacked columns for parts/chart.html to draw: heights in pixels, widths as percentages."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.queries.trends import LADDER_DAYS
 
-LEFT, RIGHT, TOP, BOTTOM = 56, 936, 12, 212
+TOP, BOTTOM = 12, 212
 MOST_TICKS = 5
-MOST_DATES = 7
+MOST_DATES = 6
 
 Series = Mapping[Any, Sequence[Decimal]]
 
@@ -33,14 +33,11 @@ class Column:
     name: str
     label: str
     """Under the axis, where there is room."""
-    x: int
-    width: int
+    x: str
+    width: str
+    middle: str
     values: list[Decimal]
     blocks: list[Block]
-
-    @property
-    def middle(self) -> int:
-        return self.x + self.width // 2
 
     @property
     def total(self) -> Decimal:
@@ -62,7 +59,7 @@ class Chart:
 def over_time(days: list[date], series: Series) -> Chart:
     every = math.ceil(len(days) / MOST_DATES)
     labels = [date_format(day, "j M") if (days[-1] - day).days % every == 0 else "" for day in days]
-    return _chart([formats.day(day) for day in days], labels, series, gap=0)
+    return _chart([formats.day(day) for day in days], labels, series, filled=100)
 
 
 def ladder(series: Series) -> Chart:
@@ -73,19 +70,29 @@ def ladder(series: Series) -> Chart:
         *(_("%(first)s–%(last)s days") % {"first": a + 1, "last": b} for a, b in spans),
         _("Later"),
     ]
-    return _chart(names, names, series, gap=24)
+    return _chart(names, names, series, filled=60)
 
 
-def _chart(names: list[str], labels: list[str], series: Series, *, gap: int) -> Chart:
+def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) -> Chart:
+    """`filled` is the percentage of the width that the columns take."""
     stacks = [[values[n] for values in series.values()] for n in range(len(names))]
     highest = max(sum(stack, Decimal(0)) for stack in stacks)
     step = _round_step(highest)
     steps = max(1, math.ceil(highest / step))
     top = step * steps
-    edges = [LEFT + (RIGHT - LEFT) * n // len(names) for n in range(len(names) + 1)]
+    width = Decimal(filled) / len(names)
+    middles = [Decimal(100 * n + 50) / len(names) for n in range(len(names))]
     columns = [
-        Column(name, label, x + gap, end - x - 2 * gap, stack, _blocks(stack, top))
-        for name, label, x, end, stack in zip(names, labels, edges, edges[1:], stacks, strict=False)
+        Column(
+            name,
+            label,
+            f"{x - width / 2:.3f}%",
+            f"{width:.3f}%",
+            f"{x:.3f}%",
+            stack,
+            _blocks(stack, top),
+        )
+        for name, label, x, stack in zip(names, labels, middles, stacks, strict=True)
     ]
     size, unit = _unit(top)
     ticks = [(_y(step * n, top), formats.number(step * n / size)) for n in range(steps + 1)]

@@ -1,3 +1,5 @@
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
@@ -8,6 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
+from deals.core import formats
 from deals.models import Action, ApprovalStatus, Ending, State, Verdict
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
@@ -27,6 +30,10 @@ class AuditTable(Table):
         "ending": dict(Ending.choices),
         "status": dict(ApprovalStatus.choices),
         "review": dict(Verdict.choices),
+    }
+    NUMBERS = {
+        *("amount", "price", "accrued_per_unit", "rate", "selling_rate", "haircut", "coupon"),
+        *("margin", "penalty_rate", "penalty_minimum", "penalty_maximum", "approval_threshold"),
     }
     FIELDS = {
         "state": _("State"),
@@ -57,12 +64,19 @@ class AuditTable(Table):
         rows = (
             (
                 self._field_label(record, name),
-                self._before(self.WORDS.get(name, {}).get(before, before)),
-                self.WORDS.get(name, {}).get(after, after) or "–",
+                self._before(self._value(name, before)),
+                self._value(name, after) or "–",
             )
             for name, before, after in record.changes
         )
         return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
+
+    def _value(self, name: str, text: str) -> Any:
+        if text and name.endswith("date"):
+            return formats.day(date.fromisoformat(text))
+        if text and name in self.NUMBERS:
+            return formats.number(Decimal(text))
+        return self.WORDS.get(name, {}).get(text, text)
 
     def _before(self, value: Any) -> str:
         return format_html("<del>{}</del> → ", value) if value else ""

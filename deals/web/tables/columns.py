@@ -13,7 +13,9 @@ NAME = {"td": {"class": "name"}}
 def column(title: Any, *order: str, **options: Any) -> Column:
     """Sortable by `order`, if it is given. Its cell comes from the table's render method."""
     keys = tuple(dict.fromkeys((*order, "id")))
-    return Column(title, order_by=keys, orderable=bool(order), empty_values=(), **options)
+    # None leaves it to the table, which may be a short one that is never sorted.
+    orderable = None if order else False
+    return Column(title, order_by=keys, orderable=orderable, empty_values=(), **options)
 
 
 def bank_link(bank: Any) -> str:
