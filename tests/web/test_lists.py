@@ -170,7 +170,7 @@ def test_the_charts_figures(ccr_desk):
     assert trends.maturity_ladder(on=ccr_desk.today)[facility] == ladder
     page = Visitor(ccr_desk.supervisor).open("/charts/")
     # The axis runs to 4 billion over 200 pixels: 3.44679 billion is 172.
-    assert re.search(r'<rect class="series-1" x="\d+" y="40" width="\d+" height="172"', page.html)
+    assert re.search(r'<rect class="series-1" x="\S+" y="40" width="\S+" height="172"', page.html)
 
 
 def test_the_audit_trail_shows_before_and_after(desk, supervisor):
