@@ -60,4 +60,5 @@ def difference(amount: Decimal, less: Decimal) -> Decimal:
 def _multiple(steps: int, *, of: Decimal) -> Decimal:
     """`steps` times `of`, with the decimals of `of` and at least two."""
     places = max(2, -int(of.as_tuple().exponent))
-    return Decimal(f"{steps * exact(of) * 10**places}e-{places}")
+    numerator, denominator = of.as_integer_ratio()
+    return Decimal(f"{steps * numerator * 10**places // denominator}e-{places}")

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from django.contrib import admin
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.exceptions import BadRequest
 from django.db import models, transaction
 from django.http import Http404, HttpRequest
 from django.utils.html import format_html
@@ -23,11 +26,24 @@ class PlainList(admin.ModelAdmin[Any]):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         title = {"title": capfirst(self.opts.verbose_name_plural)}
+        if not all(map(_is_id, request.POST.getlist(ACTION_CHECKBOX_NAME))):
+            raise BadRequest
         return super().changelist_view(request, title | (extra_context or {}))
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        try:
+            return super().get_changelist_instance(request)
+        except (ValueError, OverflowError) as error:  # Such as the year 9999 in the address.
+            raise IncorrectLookupParameters from error
 
 
 class WithHistory(PlainList, SimpleHistoryAdmin):
     object_history_list_template = "admin/history_list.html"
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        if not _is_id(object_id):
+            raise Http404
+        return super().history_view(request, object_id, extra_context)
 
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
         # The library's setting only hides its button: a POST would still put an old row back.
@@ -76,3 +92,7 @@ def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> 
         return format_html('<span class="figure">{}</span>', "" if value is None else show(value))
 
     return number
+
+
+def _is_id(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) <= 18

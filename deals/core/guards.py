@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from django.apps import apps
+from django.core.management import CommandError
 from django.db import connection, models, transaction
 
 PREFIX = "guard_"
@@ -70,6 +71,8 @@ def take_down_guards() -> None:
 
 
 def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
+    if any(is_backwards and step.initial for step, is_backwards in plan) and _has_records():
+        raise CommandError("This would drop the desk's records, which are never deleted.")
     # SQLite cannot rebuild a table that another table's trigger names.
     if plan:
         take_down_guards()
@@ -78,6 +81,16 @@ def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
 def missing_guards() -> list[str]:
     installed = _installed(enabled_only=True)
     return [guard.name for guard in guards() if guard.name not in installed]
+
+
+def _has_records() -> bool:
+    tables = connection.introspection.table_names()
+    return any(
+        issubclass(model, Guarded)
+        and model._meta.db_table in tables
+        and model._default_manager.exists()
+        for model in apps.get_models()
+    )
 
 
 def _guards_of(model: type[Guarded]) -> Iterator[Guard]:

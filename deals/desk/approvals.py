@@ -39,6 +39,9 @@ def take_back(approval: Approval, *, by: User, key: str | None = None) -> Approv
 
 def replan(approval: Approval) -> Plan:
     """The request's plan as things stand, refused if that is not what its maker saw."""
+    if not approval.maker.has_role(Role.OPERATOR):
+        message = _("%(maker)s is no longer an operator. Reject the request.")
+        raise Refusal("maker_not_operator", message, maker=approval.maker)
     instruction = stored_instruction(approval.instruction)
     plan = plan_for(approval.bank, instruction, on=business_date(), approving=approval)
     if plan.digest != digest_of(approval.preview):

@@ -5,13 +5,11 @@ from datetime import date
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.accrual import coupon_payment
-from calculations.quotes import amount_figures
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
-from deals.desk import entries, pricing
+from deals.desk.coupons import plan_coupon
 from deals.desk.instructions import checked
 from deals.desk.plans import Plan
 from deals.desk.recording import record
@@ -60,7 +58,7 @@ def close_day(
         open_day(day, by=by)
         for coupon in coupons:
             if coupon.pay_date == day:
-                record(_plan_coupon(coupon), actor=by)
+                _pay(coupon, by=by)
     request.keep_receipt(event=event)
     return event
 
@@ -94,21 +92,10 @@ def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
         )
 
 
-def _plan_coupon(coupon: CouponDue) -> Plan:
-    pledge = coupon.pledge
-    working = coupon_payment(pledge.security, pledge.nominal, coupon_date=coupon.coupon_date)
-    plan = Plan(coupon.deal.bank, on=coupon.pay_date)
-    plan.enter(entries.coupon(working[-1].amount))
-    plan.conclude(
-        Action.COUPON,
-        deal=coupon.deal,
-        inputs=pricing.as_inputs(
-            {"series": pledge.security.series, "coupon_date": coupon.coupon_date}
-        ),
-        figures=amount_figures(coupon=working[-1].amount),
-        working=working,
-    )
-    return plan
+def _pay(coupon: CouponDue, *, by: User) -> None:
+    plan, pledge = Plan(coupon.deal.bank, on=coupon.pay_date), coupon.pledge
+    plan_coupon(plan, coupon.deal, pledge.security, pledge.nominal, coupon.coupon_date)
+    record(plan, actor=by)
 
 
 def _some(items: list[object], most: int = 10) -> str:

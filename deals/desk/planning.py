@@ -22,7 +22,8 @@ from deals.desk.transfers import plan_reversal, plan_transfer
 from deals.desk.transitions import plan_transition
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus
+from deals.models import Approval
+from deals.queries.waiting import by_subject, subjects_of, waiting_requests
 from deals.reference import lookups
 from deals.reference.models import Bank, DeskSettings
 
@@ -67,14 +68,14 @@ def plan_for(
 
 
 def _check_nothing_waits(plan: Plan, approving: Approval | None) -> None:
-    deals = [act.deal for act in plan.acts if act.deal and act.deal.pk]
-    waiting = Approval.objects.filter(deal__in=deals, status=ApprovalStatus.WAITING)
-    if other := waiting.exclude(pk=approving.pk if approving else 0).first():
+    others = waiting_requests().filter(bank=plan.bank).exclude(pk=approving.pk if approving else 0)
+    held_up = by_subject(others)
+    if held_up and (subject := min(held_up.keys() & subjects_of(plan.preview()), default="")):
         raise Refusal(
             "approval_waiting",
             _("%(deal)s has request %(request)s waiting. Have it decided or take it back first."),
-            deal=other.deal,
-            request=other,
+            deal=subject,
+            request=held_up[subject],
         )
 
 

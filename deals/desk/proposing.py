@@ -73,7 +73,7 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
 
 
 def _check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
-    """The bank must state what the facility asks for, and nothing else."""
+    """The bank must state what the facility asks for."""
     if not 1 <= len(proposal.securities) <= MAX_SECURITIES:
         raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
     if len(proposal.label) > MAX_LABEL_LENGTH:

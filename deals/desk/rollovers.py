@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.desk.instructions import Lot, Proposal
 from deals.desk.plans import Plan
 from deals.models import Deal, Ending, State
 from deals.reference import lookups
@@ -38,6 +39,23 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
         held = {lot.series: lot.nominal for lot in earlier.lots}
         for lot in deal.lots:
             lot.carried = min(lot.nominal, held.get(lot.series, ZERO))
+        if earlier.due_date(plan.calendars, on=plan.on) < deal.value_date:
+            message = _("%(deal)s is due before this deal starts, so it must be repaid in full.")
+            plan.warnings.append(message % {"deal": earlier})
+
+
+def same_again(deal: Deal) -> Proposal:
+    """The proposal that rolls a deal over on the same terms."""
+    return Proposal(
+        bank=deal.bank.code,
+        facility=deal.facility.code,
+        tenor=deal.tenor,
+        securities=[Lot(series=lot.series, nominal=lot.nominal) for lot in deal.lots],
+        amount=deal.repo.amount,
+        ssi=deal.ssi,
+        purpose=deal.purpose,
+        rolls_over=deal.pk,
+    )
 
 
 def can_be_followed(deal: Deal, calendars: Calendars, *, on: date) -> bool:

@@ -53,5 +53,8 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
         message = _("Only a deposit or a withdrawal can be reversed. A deal ends on its own page.")
         raise Refusal("not_reversible", message)
     require_reason(reversal.reason)
-    plan.enter(entries.reversal(entry, reversal.reason))
+    # Arrears that a mistaken deposit paid off are owed again, as far as the giro cannot meet them.
+    collections = Entry.objects.filter(event_number=entry.event_number, kind=EntryKind.COLLECTION)
+    for undone in [*collections, entry]:
+        plan.enter(entries.reversal(undone, reversal.reason))
     plan.conclude(Action.REVERSAL, note=reversal.reason, inputs={"reverses": str(entry)})

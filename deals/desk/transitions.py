@@ -11,7 +11,7 @@ from calculations.penalties import penalty_for
 from calculations.quotes import amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk import entries, pricing, rollovers, sanctions
+from deals.desk import coupons, entries, pricing, rollovers, sanctions
 from deals.desk.instructions import Transition, require_reason
 from deals.desk.plans import Plan
 from deals.desk.states import MOVES, allowed_actions
@@ -29,7 +29,7 @@ def plan_transition(plan: Plan, transition: Transition) -> None:
         require_reason(reason)
     match action:
         case Action.FIRST_LEG:
-            plan_first_leg(plan, deal)
+            plan_first_leg(plan, deal, note=reason)
         case Action.SECOND_LEG:
             plan_second_leg(plan, deal, note=reason)
         case Action.SELL_OUTRIGHT:
@@ -40,10 +40,12 @@ def plan_transition(plan: Plan, transition: Transition) -> None:
             plan_failed_first_leg(plan, deal, reason=reason)
 
 
-def plan_first_leg(plan: Plan, deal: Deal) -> None:
+def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
     """Take the securities and pay out the cash."""
     plan.enter(entries.first_leg(deal, rollovers.carried_into(deal)))
-    plan.conclude(Action.FIRST_LEG, deal=deal, figures=amount_figures(first_leg=deal.first_leg))
+    figures = amount_figures(first_leg=deal.first_leg)
+    plan.conclude(Action.FIRST_LEG, deal=deal, note=note, figures=figures)
+    coupons.plan_missed_coupons(plan, deal)
     if earlier := rollovers.open_predecessor(deal):
         plan_second_leg(plan, earlier, rolled_into=deal)
 
@@ -58,21 +60,19 @@ def plan_second_leg(
     later = rolled_into or rollovers.rollover_of(deal)
     carried = rollovers.carried_into(later) if later else {}
     plan.enter(entries.second_leg(deal, back.fee, carried, reserve_carried=not rolled_into))
+    figures = amount_figures(fee=back.fee, second_leg=back.second_leg)
     plan.conclude(
         Action.SECOND_LEG,
         deal=deal,
         note=note,
         inputs={"days": deal.repo.days_charged(plan.on)},
-        figures=amount_figures(fee=back.fee, second_leg=back.second_leg),
+        figures=figures | coupons.coupons_at_end(deal, on=plan.on),
         working=back.working,
     )
 
 
 def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str) -> None:
     """Buy the securities, and settle the difference and any charges with the giro."""
-    if later := rollovers.rollover_of(deal):
-        message = _("%(later)s is waiting to take over from %(deal)s. Withdraw or fail it first.")
-        raise Refusal("rolled_over", message, later=later, deal=deal)
     sale, inputs = pricing.sale_of(deal, on=plan.on)
     if plan.on >= deal.maturity_date:
         if plan.giro(deal.currency) >= deal.second_leg:
@@ -87,9 +87,14 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str) -> None:
         deal=deal,
         note=reason,
         inputs=inputs,
-        figures=sale_figures(sale),
+        figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=plan.on),
         working=sale.working,
     )
+    if later := rollovers.rollover_of(deal):
+        # Its securities are gone, and one shortfall should not count as two failures.
+        message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
+        plan.warnings.append(message % {"later": later})
+        plan_withdrawal(plan, later, reason=reason)
 
 
 def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str) -> None:

@@ -6,7 +6,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.ledger import rules
@@ -47,10 +46,6 @@ class Account(Guarded):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.asset}"
-
-    @property
-    def holds_cash(self) -> bool:
-        return self.asset in CURRENCIES
 
 
 class Entry(Guarded):
@@ -114,7 +109,8 @@ class Line(Guarded):
         verbose_name_plural = _("lines")
         constraints = [models.CheckConstraint(condition=~Q(amount=0), name="line_moves_something")]
         indexes = [
-            models.Index(fields=["account", "date", "id"], name="lines_by_account"),
+            # With the balance in it, reading one never has to visit the table.
+            models.Index(fields=["account", "date", "id", "balance"], name="lines_by_account"),
             models.Index(fields=["date", "id"], name="lines_by_date"),
         ]
 

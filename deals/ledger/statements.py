@@ -29,6 +29,12 @@ class Statement:
     lines: QuerySet[Line]
 
     @property
+    def file_stem(self) -> str:
+        account = self.account
+        parts = (account.bank.code, account.kind, account.asset, self.start_date, self.end_date)
+        return "-".join(map(str, parts))
+
+    @property
     def closing(self) -> Decimal:
         return self.opening + natural(self.account.kind, self.debits - self.credits)
 

@@ -28,6 +28,10 @@ class DeskCommand(BaseCommand):
         except DatabaseError as error:
             where = settings.DATABASES["default"]["NAME"]
             raise CommandError(f"The database {where} cannot be used: {error}") from error
+        except UnicodeEncodeError as error:
+            raise CommandError(
+                f"{error.object!a} holds a character that cannot be used."
+            ) from error
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
             raise CommandError(f"{where}{error.strerror or error}.") from error

@@ -8,7 +8,8 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from calculations import Pledge
-from deals.models import OPEN_STATES, Action, Approval, ApprovalStatus, Deal, State
+from deals.models import OPEN_STATES, Action, Approval, Deal, State
+from deals.queries.waiting import waiting_requests
 from deals.reference.lookups import Calendars
 
 
@@ -68,8 +69,7 @@ class Agenda:
 
     @cached_property
     def approvals(self) -> list[Approval]:
-        waiting = Approval.objects.filter(status=ApprovalStatus.WAITING)
-        return list(waiting.select_related("bank", "maker", "deal").order_by("pk"))
+        return list(waiting_requests().select_related("bank", "maker", "deal"))
 
     def coupons(self, *, until: date) -> list[CouponDue]:
         """On the securities under repo, after today and up to a business day."""

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from deals.core.totals import total_of
-from deals.models import Deal, Review, State
+from deals.models import Deal, Review, State, Verdict
 
 
 def all_deals() -> QuerySet[Deal]:
@@ -13,13 +13,20 @@ def all_deals() -> QuerySet[Deal]:
     return Deal.objects.select_related("bank", "facility").order_by("-id")
 
 
-def with_verdicts(deals: QuerySet[Deal]) -> QuerySet[Any]:
-    """Adds `last_verdict`, and `verdict`, which is None once the deal has moved on from it."""
-    reviews = Review.objects.filter(deal=OuterRef("pk")).order_by("-id").values("verdict")
-    return deals.alias(
-        last_verdict=Subquery(reviews[:1]),
-        verdict=Subquery(reviews.filter(state=OuterRef("state"))[:1]),
+def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:
+    """A deal needs another review once it has moved on."""
+    return deals.filter(
+        ~Exists(Review.objects.filter(deal=OuterRef("pk"), state=OuterRef("state")))
     )
+
+
+def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:
+    """A flag stays up until a later review, however the deal moves on."""
+    later = Review.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("pk"))
+    reviews = Review.objects.filter(~Exists(later), verdict=verdict)
+    if verdict != Verdict.FLAGGED:
+        reviews = reviews.filter(state=F("deal__state"))
+    return deals.filter(pk__in=reviews.values("deal"))
 
 
 def totals(deals: QuerySet[Deal]) -> list[Any]:

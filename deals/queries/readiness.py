@@ -9,6 +9,7 @@ from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.queries.agenda import Agenda, Leg
+from deals.queries.waiting import by_subject
 
 
 @dataclass
@@ -27,7 +28,7 @@ def readiness(agenda: Agenda) -> list[Readiness]:
     legs = agenda.due
     kinds = (AccountKind.GIRO, AccountKind.ARREARS)
     books = balances.books({leg.deal.bank_id for leg in legs}, kinds=kinds)
-    approvals = {approval.deal_id: approval for approval in agenda.approvals}
+    approvals = by_subject(agenda.approvals)
     partners = _rollover_partners(legs)
     paid_in: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
     paid_out: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
@@ -36,7 +37,7 @@ def readiness(agenda: Agenda) -> list[Readiness]:
         deal, book = leg.deal, books[leg.deal.bank_id]
         account = (deal.bank_id, deal.currency)
         giro = book.held(AccountKind.GIRO, deal.currency)
-        row = Readiness(leg, giro, approvals.get(deal.pk), partners.get(deal.pk))
+        row = Readiness(leg, giro, approvals.get(str(deal)), partners.get(deal.pk))
         if leg.action == Action.FIRST_LEG:
             paid_in[account] += leg.amount
         else:
@@ -47,6 +48,10 @@ def readiness(agenda: Agenda) -> list[Readiness]:
             if not row.short:
                 paid_out[account] += leg.amount
         rows.append(row)
+    shortfalls = {row.leg.deal: row.short for row in rows}
+    for row in rows:
+        if row.settles_with:  # The two legs of a rollover settle together or not at all.
+            row.short = row.short or shortfalls[row.settles_with]
     return rows
 
 

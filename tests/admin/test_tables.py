@@ -103,3 +103,12 @@ def test_prices_can_be_narrowed_to_the_business_date(desk, admin):
     page = admin.open("/admin/reference/price/?day=business")
     assert "96.5%" in page
     assert "95%" not in page
+
+
+def test_an_edited_address_or_form_is_refused(admin):
+    client, prices = admin.client, "/admin/reference/price/"
+    assert client.get(f"{prices}x/history/").status_code == 404
+    assert client.get(f"{prices}?date__year=9999").url == f"{prices}?e=1"
+    assert client.get(f"{prices}export/?date__year=9999").url == prices
+    chosen = {"action": "delete_selected", "_selected_action": "x"}
+    assert client.post(prices, chosen).status_code == 400

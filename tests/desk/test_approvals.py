@@ -107,3 +107,28 @@ def test_what_cannot_be_reversed(desk):
         desk.commit(reversal(1))
     with refused("unknown_entry"):
         desk.commit(reversal(9))
+
+
+def test_an_entry_has_one_reversal_waiting_at_a_time(desk):
+    first = desk.commit(actions.Reversal(bank="A", entry=1, reason="Mistaken"))
+    with refused("approval_waiting", "A/1", str(first)):
+        desk.commit(actions.Reversal(bank="A", entry=1, reason="Mistaken again"))
+
+
+@pytest.mark.parametrize(("later_deposit", "arrears"), [(0, 10_000_000), (4_000_000, 6_000_000)])
+def test_reversing_a_deposit_brings_back_the_arrears_that_it_paid(desk, later_deposit, arrears):
+    desk.act("fail-first-leg", desk.propose())  # The least penalty, Rp10 million.
+    desk.deposit("IDR", BILLION)
+    number = desk.bank.entries.filter(kind="deposit").latest("pk").number
+    if later_deposit:
+        desk.deposit("IDR", later_deposit)
+    request = desk.commit(actions.Reversal(bank="A", entry=number, reason="Another bank's"))
+    actions.approve(request, by=desk.supervisor)
+    assert (desk.giro(), desk.held("arrears", "IDR")) == (0, arrears)
+
+
+def test_a_leavers_request_cannot_be_approved(desk, waiting):
+    desk.operator.is_active = False
+    desk.operator.save()
+    with refused("maker_not_operator"):
+        actions.approve(waiting, by=desk.supervisor)

@@ -3,8 +3,11 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
+from deals.models import Approval
+from deals.queries.agenda import Agenda
+from deals.queries.readiness import readiness
 from deals.queries.verification import verify
-from tests.sample_desk import BILLION, refused, ringgit
+from tests.sample_desk import BILLION, proposal, refused, ringgit
 
 
 @pytest.fixture
@@ -46,14 +49,61 @@ def test_repaying_first_keeps_the_securities_for_the_rollover(desk, maturing):
     assert desk.held("free", "IFR0001") == BILLION
 
 
-def test_a_deal_rolls_over_once_and_is_not_sold_from_under_its_rollover(desk, maturing):
-    rolled = desk.propose(rolls_over=maturing.pk)
+def test_a_deal_rolls_over_once_and_its_sale_withdraws_the_rollover(desk, maturing):
+    desk.deposit("IFR0001", BILLION)
+    rolled = desk.propose(("IFR0001", 2 * BILLION), rolls_over=maturing.pk)
     with refused("cannot_roll_over", str(rolled)):
         desk.propose(rolls_over=maturing.pk)
-    with refused("rolled_over", str(rolled)):
-        desk.act("sell-outright", maturing)
-    desk.act("withdraw", rolled)
     assert desk.act("sell-outright", maturing).ending == "sold_outright"
+    rolled.refresh_from_db()
+    assert (rolled.ending, desk.bank.reprimands.count()) == ("withdrawn", 1)
+    assert (desk.held("sold", "IFR0001"), desk.held("free", "IFR0001")) == (BILLION, BILLION)
+
+
+def test_a_large_rollover_is_one_request_for_both_legs(desk, maturing):
+    rolled = desk.propose(rolls_over=maturing.pk)
+    desk.deposit("IDR", BILLION)
+    desk.settings(approval_threshold=0)
+    actions.settle_everything_due(by=desk.operator)
+    request = Approval.objects.get()
+    assert [row.approval for row in readiness(Agenda(on=desk.today))] == [request, request]
+    actions.approve(request, by=desk.supervisor)
+    assert (desk.held("receivable", "IDR"), Agenda(on=desk.today).due) == (rolled.first_leg, [])
+
+
+def test_both_legs_of_an_unfunded_rollover_show_as_short(desk, maturing):
+    desk.propose(("IFR0001", BILLION // 2), rolls_over=maturing.pk)
+    # Example 1's second leg, less half of example 2's first leg.
+    short = Decimal("901497950.82") - Decimal("901612021.86") / 2
+    assert [row.short for row in readiness(Agenda(on=desk.today))] == [short, short]
+
+
+def test_a_coupon_that_falls_while_a_holiday_holds_up_a_rollover_is_paid_once(desk):
+    desk.close("2011-02-11")
+    desk.price("IFR0001", "95")
+    earlier = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    desk.deposit("IFR0001", 2 * BILLION)
+    later = desk.propose(("IFR0001", 3 * BILLION), tenor="7D", rolls_over=earlier.pk)
+    desk.holiday("2011-02-14")
+    desk.close()
+    desk.act("first-leg", later)
+    # Half of 11.8% on each billion: one under the earlier deal, and two more under the later.
+    paid = [deal.events.get(action="coupon").figures["coupon"] for deal in (earlier, later)]
+    assert paid == ["59000000.00", "118000000.00"]
+    assert desk.act("second-leg", later, early=True).figures["coupons_in_term"] == "177000000.00"
+    assert verify().problems == []
+
+
+def test_a_ringgit_rollover_made_on_the_day_due_warns_that_it_is_not_net(ccr_desk):
+    desk, lot = ccr_desk, ("FR0080", 6 * BILLION)
+    deal = desk.start(lot, **ringgit(1_000_000))
+    desk.close("2022-04-22")
+    desk.price("FR0080", "106")
+    desk.fx("3445")
+    (warning,) = actions.plan(proposal(lot, **ringgit(1_000_000), rolls_over=deal.pk)).warnings
+    assert "must be repaid in full" in warning
 
 
 def test_a_ringgit_deal_rolls_over_the_day_before_it_is_due(ccr_desk):

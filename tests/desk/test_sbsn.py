@@ -229,3 +229,12 @@ def test_only_an_operator_operates(desk):
     for user in (desk.supervisor, desk.admin, root):
         with pytest.raises(PermissionDenied):
             desk.commit(proposal(), by=user)
+
+
+def test_a_deal_repaid_before_its_coupon_reports_none(desk):
+    desk.close("2011-02-11")
+    desk.price("IFR0001", "95")
+    deal = desk.start(tenor="7D")
+    assert deal.figures["coupons_in_term"] == "59000000.00"  # Half of 11.8%, on 15 February.
+    desk.deposit("IDR", BILLION)
+    assert desk.act("second-leg", deal, early=True).figures["coupons_in_term"] == "0.00"

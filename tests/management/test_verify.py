@@ -83,3 +83,13 @@ def test_it_notices_that_the_database_rules_are_off(entries):
     tamper(cover_up=False)
     with pytest.raises(CommandError, match="guard_ledger_line_update is off"):
         call_command("verify")
+
+
+def test_migrating_backwards_cannot_drop_the_ledger(desk):
+    with pytest.raises(CommandError, match="never deleted"):
+        call_command("migrate", "ledger", "zero", verbosity=0)
+
+
+def test_an_argument_that_is_not_text_is_named(desk):
+    with pytest.raises(CommandError, match="cannot be used"):
+        call_command("user", "a\udcff", "--role", "admin", "--token")

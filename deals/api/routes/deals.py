@@ -12,7 +12,7 @@ from deals.api.paging import Page, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
-from deals.desk import Lot, Proposal, Transition
+from deals.desk import Proposal, Transition, rollovers
 from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
 
@@ -124,17 +124,7 @@ def fail_first_leg(request: HttpRequest, id: Id, body: MoveWithReason) -> Transi
 @routes.instruction("/deals/{id}/rollover", 201, DealReply, DealReply.after)
 def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:
     """Propose the deal that follows a maturing one. Its first leg settles both, net."""
-    deal = find_deal(id)
-    same = Proposal(
-        bank=deal.bank.code,
-        facility=deal.facility.code,
-        tenor=deal.tenor,
-        securities=[Lot(series=lot.series, nominal=lot.nominal) for lot in deal.lots],
-        amount=deal.repo.amount,
-        ssi=deal.ssi,
-        purpose=deal.purpose,
-        rolls_over=deal.pk,
-    )
+    same = rollovers.same_again(find_deal(id))
     return Proposal(**dict(same) | body.model_dump(exclude={"digest"}, exclude_none=True))
 
 

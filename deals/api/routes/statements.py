@@ -86,17 +86,13 @@ def read_statement(request: HttpRequest, code: Text, period: Query[PagedPeriod])
 def download_camt_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
     """The statement as ISO 20022 camt.053."""
     found = _statement(code, period)
-    return f"{_file_stem(found)}.xml", camt053_chunks(found)
+    return f"{found.file_stem}.xml", camt053_chunks(found)
 
 
 @routes.download("/banks/{code}/statement.pdf")
 def download_pdf_statement(request: HttpRequest, code: Text, period: Query[Period]) -> File:
     found = _statement(code, period)
-    return f"{_file_stem(found)}.pdf", [statement_pdf(found)]
-
-
-def _file_stem(found: Statement) -> str:
-    return f"{found.account.bank.code}-{found.account.asset}-{found.start_date}-{found.end_date}"
+    return f"{found.file_stem}.pdf", [statement_pdf(found)]
 
 
 def _statement(code: str, period: Period) -> Statement:

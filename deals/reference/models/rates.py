@@ -11,6 +11,7 @@ from deals.reference.models.base import TableRow
 from deals.reference.models.facilities import Facility
 from deals.reference.models.securities import Security
 
+PLAUSIBLE_PRICE = Plausible("10", "200")
 PLAUSIBLE_RINGGIT_RATE = Plausible("500", "20000")
 
 
@@ -60,7 +61,7 @@ class Price(TableRow):
         Security, models.PROTECT, verbose_name=_("series"), related_name="prices", db_index=False
     )
     price = RateField(
-        _("price"), validators=[Plausible("10", "200")], help_text=_("Percent of the nominal.")
+        _("price"), validators=[PLAUSIBLE_PRICE], help_text=_("Percent of the nominal.")
     )
     accrued_per_unit = RateField(
         _("accrued per unit"),

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import CharFilter
 
 from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, State, Verdict
-from deals.queries.history import with_verdicts
+from deals.queries.history import last_reviewed_as, not_reviewed
 from deals.queries.search import deals_matching
 from deals.reference.models import Facility, Security
 from deals.staff.models import User
@@ -54,10 +54,4 @@ class DealFilters(DatedFilters):
         return deals.filter(pk__in=events.values("deal"))
 
     def reviewed(self, deals: Deals, _name: str, verdict: str) -> Deals:
-        wanted = {
-            "pending": Q(verdict__isnull=True),
-            Verdict.REVIEWED: Q(verdict=Verdict.REVIEWED),
-            # A flag stays up until a later review takes it down.
-            Verdict.FLAGGED: Q(last_verdict=Verdict.FLAGGED),
-        }
-        return with_verdicts(deals).filter(wanted[verdict])
+        return not_reviewed(deals) if verdict == "pending" else last_reviewed_as(deals, verdict)

@@ -12,11 +12,11 @@ from deals.core import validators
 from deals.core.form_fields import DayField, NumberField
 from deals.core.validators import Plausible
 from deals.reference import lookups
+from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
 from deals.web.forms.proposal import FacilityField
 
 MOST_PRICES = 12
 PRICE_STEPS = (-10, -5, -2, 0, 3)
-PLAUSIBLE_PRICE = Plausible("10", "200")
 
 EXAMPLE = {
     "facility": "sbsn",
@@ -38,7 +38,7 @@ def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:
 
 
 def _fx_rate(label: Any, **options: Any) -> NumberField:
-    return _percent(label, Plausible("500", "20000"), required=False, **options)
+    return _percent(label, PLAUSIBLE_RINGGIT_RATE, required=False, **options)
 
 
 class CalculatorForm(forms.Form):

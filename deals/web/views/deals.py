@@ -18,8 +18,9 @@ from deals.files.lists import deals_sheet
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
-from deals.models import ApprovalStatus, Deal, Verdict
+from deals.models import Deal, Verdict
 from deals.queries import history
+from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
 from deals.web.exports import export, wants_sheet
@@ -57,7 +58,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
             ),
             "actions": [offered(action, is_early=today < due_date) for action in actions],
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
-            "approval": deal.approvals.filter(status=ApprovalStatus.WAITING).first(),
+            "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         }
     context.setdefault("review_form", ReviewForm())
     context |= {

@@ -32,16 +32,7 @@ def new_deal(request: DeskRequest) -> HttpResponse:
 
 def roll_over(request: DeskRequest, number: int) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
-    values = {
-        "bank": deal.bank.code,
-        "facility": deal.facility.code,
-        "tenor": deal.tenor,
-        "amount": deal.first_leg if deal.fx_rate else None,
-        "ssi": deal.ssi,
-        "purpose": deal.purpose,
-        "rolls_over": deal.pk,
-        "settle_first_leg": True,
-    }
+    values = dict(rollovers.same_again(deal)) | {"settle_first_leg": True}
     return _form_page(request, values | lot_values(deal.lots), focus="tenor")
 
 

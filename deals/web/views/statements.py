@@ -80,10 +80,7 @@ def _statement_page(
 
 
 def _download(request: DeskRequest, period: Statement, *, is_giro: bool) -> HttpResponseBase | None:
-    account, wanted = period.account, request.GET.get("export")
-    name = (
-        f"{account.bank.code}-{account.kind}-{account.asset}-{period.start_date}-{period.end_date}"
-    )
+    name, wanted = period.file_stem, request.GET.get("export")
     if wants_sheet(request):
         return export(request, statement_sheet(period), name)
     if is_giro and wanted == "pdf":

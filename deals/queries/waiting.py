@@ -1,0 +1,26 @@
+"""The requests that wait for a supervisor, and what each of them holds up."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import QuerySet
+
+from deals.models import Approval, ApprovalStatus
+from deals.models.deals import reference_of
+
+
+def waiting_requests() -> QuerySet[Approval]:
+    return Approval.objects.filter(status=ApprovalStatus.WAITING).order_by("pk")
+
+
+def subjects_of(preview: dict[str, Any]) -> set[str]:
+    """The references of the deals that a plan moves or rolls over, and of an entry it reverses."""
+    subjects = set()
+    for act in preview["acts"]:
+        deals = filter(None, [act["deal"], act["inputs"].get("rolls_over")])
+        subjects |= {*map(reference_of, deals), act["inputs"].get("reverses")}
+    return {subject for subject in subjects if subject}
+
+
+def by_subject(requests: Iterable[Approval]) -> dict[str, Approval]:
+    return {subject: each for each in requests for subject in subjects_of(each.preview)}
