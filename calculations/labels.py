@@ -15,7 +15,7 @@ LABELS = {
     "coupons_in_term": gettext_noop("Coupons in the term"),
     "fee": gettext_noop("Fee"),
     "first_leg": gettext_noop("First leg"),
-    "giro_movement": gettext_noop("Giro movement"),
+    "giro_movement": gettext_noop("Net of the sale"),
     "owed": gettext_noop("Owed"),
     "penalty": gettext_noop("Penalty"),
     "penalty_before_limits": gettext_noop("Penalty before limits"),
@@ -30,12 +30,12 @@ LABELS = {
 }
 
 NOTES = {
-    "announced": gettext_noop("as announced for the tenor"),
+    "announced": gettext_noop("as announced for the tenor from that date"),
     "lower_price": gettext_noop("the lower of that day's price and the trade date's"),
     "maximum": gettext_noop("lowered to the maximum"),
     "minimum": gettext_noop("raised to the minimum"),
-    "policy_plus_margin": gettext_noop("policy rate plus margin"),
+    "policy_plus_margin": gettext_noop("the policy rate set on that date, plus the margin"),
     "quoted": gettext_noop("per unit as quoted with the price"),
     "to_rupiah": gettext_noop("rounded to the rupiah"),
-    "up_to_unit": gettext_noop("rounded up to a whole unit"),
+    "up_to_unit": gettext_noop("rounded up to a whole million"),
 }

@@ -28,8 +28,8 @@ def format_money(
     return f"{sign}{symbol}{digits}"
 
 
-def format_percent(value: Decimal, *, language: str = "en") -> str:
-    return f"{format_number(value, language=language)}%"
+def format_percent(value: Decimal, *, language: str = "en", min_places: int = 0) -> str:
+    return f"{format_number(value, language=language, min_places=min_places)}%"
 
 
 def read_number(text: str, *, decimal_mark: str) -> Decimal | None:

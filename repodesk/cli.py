@@ -2,9 +2,11 @@
 
 import os
 import sys
+from importlib.metadata import version
 
+import django
+from django.core import management
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
 
 
 def main() -> None:
@@ -13,8 +15,23 @@ def main() -> None:
         # Chosen before the settings load, so the demo cannot open a real desk's database.
         os.environ["REPODESK_DEMO"] = "1"
     try:
-        execute_from_command_line(sys.argv)
+        if sys.argv[1:] in ([], ["--help"], ["-h"]):
+            print(_overview())
+        elif sys.argv[1:] == ["--version"]:
+            print(version("repodesk"))
+        else:
+            management.execute_from_command_line(sys.argv)
     except ImproperlyConfigured as error:
         sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit("Interrupted.")
+
+
+def _overview() -> str:
+    django.setup()
+    names = sorted(name for name, app in management.get_commands().items() if app == "deals")
+    lines = [f"  {name:<9}{management.load_command_class('deals', name).help}" for name in names]
+    more = (
+        "`repodesk COMMAND --help` gives its options. `repodesk help` lists Django's commands too."
+    )
+    return "\n".join(["Usage: repodesk COMMAND [OPTIONS]", "", *lines, "", more])

@@ -27,8 +27,8 @@ def quantity(amount: Decimal, asset: str) -> str:
     return money(amount, asset) if asset in CURRENCIES else nominal(amount)
 
 
-def percent(value: Decimal) -> str:
-    return notation.format_percent(value, language=language())
+def percent(value: Decimal, min_places: int = 0) -> str:
+    return notation.format_percent(value, language=language(), min_places=min_places)
 
 
 def number(value: Decimal | int) -> str:

@@ -56,7 +56,7 @@ def replan(approval: Approval) -> Plan:
 def _require_other_supervisor(approval: Approval, user: User) -> None:
     require_role(user, Role.SUPERVISOR)
     if user.pk == approval.maker_id:
-        message = _("You made this request, so another supervisor must decide it.")
+        message = _("You made this request, so someone else must decide it.")
         raise Refusal("own_request", message)
 
 

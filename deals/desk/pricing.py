@@ -20,10 +20,12 @@ from deals.reference.models import FacilityTerms, Price, RateBasis, Security
 def repo_rate(terms: FacilityTerms, tenor: str, *, on: date) -> Step:
     if terms.rate_basis == RateBasis.ANNOUNCED:
         announced = lookups.announced_rate(terms.facility, tenor, on=on)
-        return Step("rate", rate(announced), note="announced")
+        return Step("rate", rate(announced.rate), on=announced.date, note="announced")
     policy = lookups.policy_rate(on=on)
-    working = formula("{} + {}", rate(policy), rate(terms.margin))
-    return Step("rate", rate(policy + terms.margin), working, note="policy_plus_margin")
+    working = formula("{} + {}", rate(policy.rate), rate(terms.margin))
+    return Step(
+        "rate", rate(policy.rate + terms.margin), working, on=policy.date, note="policy_plus_margin"
+    )
 
 
 def priced_lot(

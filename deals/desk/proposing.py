@@ -60,6 +60,7 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
     if proposal.rolls_over is not None:
         rollovers.link(plan, deal, proposal.rolls_over)
+    _warn_of_twin(plan, deal)
     plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
     plan.conclude(
         Action.PROPOSE,
@@ -118,6 +119,14 @@ def _lots(
         )
         for security, lot in zip(securities, proposal.securities, strict=True)
     ]
+
+
+def _warn_of_twin(plan: Plan, deal: Deal) -> None:
+    alike = ("bank", "facility", "trade_date", "tenor", "nominal", "first_leg")
+    twins = Deal.objects.filter(**{name: getattr(deal, name) for name in alike})
+    if twin := twins.exclude(state=State.CANCELLED).first():
+        message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
+        plan.warnings.append(message % {"deal": twin})
 
 
 def _check_size_and_cover(deal: Deal, legs: Legs) -> None:

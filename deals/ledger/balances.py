@@ -32,6 +32,21 @@ def with_balances(accounts: QuerySet[Account], *, on: date = date.max) -> QueryS
     return accounts.annotate(balance=Subquery(lines.values("balance")[:1]))
 
 
+def open_balances(
+    accounts: QuerySet[Account], *, on: date = date.max
+) -> list[tuple[int, int, str, str, Decimal]]:
+    """The id, bank, kind, asset and balance of those that hold something, debits positive."""
+    rows = with_balances(accounts, on=on).values_list("pk", "bank_id", "kind", "asset", "balance")
+    # Over the years most accounts are those of matured series, and are not worth converting.
+    batches: Any = rows.query.get_compiler(rows.db).execute_sql()
+    return [
+        (pk, bank_id, kind, asset, from_integer(stored))
+        for batch in batches
+        for pk, bank_id, kind, asset, stored in batch
+        if stored
+    ]
+
+
 class Balances(dict[tuple[str, str], Decimal]):
     """One book's balances by kind and asset, debits positive."""
 
@@ -54,9 +69,8 @@ def books(
     if bank_ids is not None:
         accounts = accounts.filter(bank__in=set(bank_ids))
     found: defaultdict[int, Balances] = defaultdict(Balances)
-    rows = with_balances(accounts).values_list("bank_id", "kind", "asset", "balance")
-    for bank_id, kind, asset, amount in rows:
-        found[bank_id][kind, asset] = amount or ZERO
+    for _id, bank_id, kind, asset, amount in open_balances(accounts):
+        found[bank_id][kind, asset] = amount
     return found
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from deals.core.fields import to_integer
-from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.chart import AccountKind, EntryKind, natural
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,11 @@ class DraftLine:
     asset: str
     amount: Decimal
     """A debit when positive, a credit when negative."""
+
+    @property
+    def change(self) -> Decimal:
+        """Positive where the account grows."""
+        return natural(self.kind, self.amount)
 
     @property
     def debit(self) -> Decimal | None:

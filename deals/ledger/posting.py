@@ -102,28 +102,28 @@ def _open_account(bank: Bank, line: DraftLine) -> _OpenAccount:
 
 def _write(cursor: Any, entry: Entry, book: _Book, lines: list[HashedLine]) -> None:
     day = entry.date.isoformat()
-    cursor.execute(
-        _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines)),
-        [
-            value
-            for kind, asset, amount, balance in lines
-            for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
-        ],
-    )
-    cursor.execute(
-        _INSERT_ENTRY,
-        [
-            entry.pk,
-            entry.bank_id,
-            entry.number,
-            day,
-            connection.ops.adapt_datetimefield_value(entry.posted_at),
-            str(entry.kind),
-            entry.note,
-            entry.deal_number,
-            entry.event_number,
-            entry.reverses_id,
-            entry.previous_hash,
-            entry.hash,
-        ],
-    )
+    insert_lines = _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines))
+    line_values = [
+        value
+        for kind, asset, amount, balance in lines
+        for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
+    ]
+    entry_values = [
+        entry.pk,
+        entry.bank_id,
+        entry.number,
+        day,
+        connection.ops.adapt_datetimefield_value(entry.posted_at),
+        str(entry.kind),
+        entry.note,
+        entry.deal_number,
+        entry.event_number,
+        entry.reverses_id,
+        entry.previous_hash,
+        entry.hash,
+    ]
+    if connection.vendor == "postgresql":  # One trip to the server instead of two.
+        cursor.execute(f"{insert_lines}; {_INSERT_ENTRY}", line_values + entry_values)
+    else:
+        cursor.execute(insert_lines, line_values)
+        cursor.execute(_INSERT_ENTRY, entry_values)

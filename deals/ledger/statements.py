@@ -10,10 +10,10 @@ from django.db.models import Count, Max, OuterRef, Q, QuerySet, Subquery
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, ZERO
 from deals.core.totals import total_of
-from deals.ledger.balances import balance, with_balances
+from deals.ledger.balances import balance, open_balances
 from deals.ledger.chart import AccountKind, natural
 from deals.ledger.models import Account, Entry, Line
-from deals.reference.models import Bank
+from deals.reference.models import Bank, Security
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,14 +89,16 @@ class TrialAsset:
         return sum((row.credit for row in self.rows), ZERO)
 
 
-def trial_balance(*, on: date, bank: Bank | None = None) -> list[TrialAsset]:
+def trial_balance(
+    *, on: date, bank: Bank | None = None, with_matured: bool = True
+) -> list[TrialAsset]:
     """Currencies first, then each series."""
-    accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
     rows: defaultdict[str, dict[str, TrialRow]] = defaultdict(dict)
-    values = with_balances(accounts, on=on).values_list("pk", "kind", "asset", "balance")
-    for account_id, kind, asset, amount in values:
-        if not amount:
-            continue
+    accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
+    if not with_matured:
+        current = Security.objects.filter(maturity_date__gte=on)
+        accounts = accounts.filter(Q(security=None) | Q(security__in=current))
+    for account_id, _bank_id, kind, asset, amount in open_balances(accounts, on=on):
         if kind not in rows[asset]:
             rows[asset][kind] = TrialRow(AccountKind(kind), account_id=account_id if bank else None)
         rows[asset][kind].debit += max(amount, ZERO)

@@ -23,6 +23,11 @@ class Findings:
     lines: int = 0
     problems: list[str] = field(default_factory=list)
 
+    def __str__(self) -> str:
+        counts = [(self.books, "book", "books"), (self.entries, "entry", "entries")]
+        counts.append((self.lines, "line", "lines"))
+        return ", ".join(f"{n:,} {one if n == 1 else many}" for n, one, many in counts)
+
 
 @dataclass
 class _Walk:

@@ -147,6 +147,10 @@ class DayReport:
         ]
 
     @property
+    def giro_with_totals(self) -> list[GiroMovement]:
+        return sorted([*self.giro, *self.giro_totals], key=lambda row: row.currency)
+
+    @property
     def income(self) -> list[Income]:
         return [
             Income(

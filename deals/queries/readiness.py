@@ -10,6 +10,7 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.queries.agenda import Agenda, Leg
 from deals.queries.waiting import by_subject
+from deals.reference.models import DeskSettings
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Readiness:
     settles_with: Deal | None = None
     """The other deal of a rollover."""
     needs_first_legs: bool = False
+    needs_approval: bool = False
     short: Decimal = ZERO
 
 
@@ -30,6 +32,7 @@ def readiness(agenda: Agenda) -> list[Readiness]:
     books = balances.books({leg.deal.bank_id for leg in legs}, kinds=kinds)
     approvals = by_subject(agenda.approvals)
     partners = _rollover_partners(legs)
+    threshold = DeskSettings.load().approval_threshold
     paid_in: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
     paid_out: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
     rows = []
@@ -38,6 +41,7 @@ def readiness(agenda: Agenda) -> list[Readiness]:
         account = (deal.bank_id, deal.currency)
         giro = book.held(AccountKind.GIRO, deal.currency)
         row = Readiness(leg, giro, approvals.get(str(deal)), partners.get(deal.pk))
+        row.needs_approval = max(deal.nominal, leg.amount * (deal.fx_rate or 1)) >= threshold
         if leg.action == Action.FIRST_LEG:
             paid_in[account] += leg.amount
         else:

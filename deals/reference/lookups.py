@@ -90,9 +90,9 @@ def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
     return list({row.facility_id: row for row in rows.order_by("facility_id", "date")}.values())
 
 
-def policy_rate(*, on: date) -> Decimal:
+def policy_rate(*, on: date) -> PolicyRate:
     if row := PolicyRate.objects.filter(date__lte=on).order_by("-date").first():
-        return row.rate
+        return row
     raise Refusal(
         "missing_policy_rate",
         _("No policy rate is in force on %(date)s. An administrator can add it."),
@@ -109,10 +109,10 @@ def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
     return dict(sorted(rates, key=lambda row: Tenor.parse(row[0]).end_date(on)))
 
 
-def announced_rate(facility: Facility, tenor: str, *, on: date) -> Decimal:
+def announced_rate(facility: Facility, tenor: str, *, on: date) -> FacilityRate:
     rows = FacilityRate.objects.filter(facility=facility, tenor=tenor, date__lte=on)
     if row := rows.order_by("-date").first():
-        return row.rate
+        return row
     raise Refusal(
         "missing_facility_rate",
         _(

@@ -64,6 +64,12 @@ class ShownAct:
         return [(INPUTS[name][0], INPUTS[name][1](self.inputs[name])) for name in known]
 
     @property
+    def bookings(self) -> list[tuple[EntryKind, DraftLine]]:
+        """What it did to the bank's giro and arrears."""
+        kinds = (AccountKind.GIRO, AccountKind.ARREARS)
+        return [(x.kind, line) for x in self.entries for line in x.lines if line.kind in kinds]
+
+    @property
     def securities(self) -> list[dict[str, Any]]:
         return [
             {name: text if name == "series" else Decimal(text) for name, text in lot.items()}

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from django import template
 from django.forms import BoundField
-from django.urls import reverse
+from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
@@ -64,6 +64,14 @@ def deal_link(number: int | None) -> str:
 def add_url(row: MissingRow) -> str:
     address = reverse(f"admin:{row.app_label}_{row.model_name}_add")
     return f"{address}?{urlencode(row.initial)}" if row.initial else address
+
+
+@register.filter
+def import_url(row: MissingRow) -> str:
+    try:
+        return reverse(f"admin:{row.app_label}_{row.model_name}_import")
+    except NoReverseMatch:
+        return ""
 
 
 @register.simple_tag

@@ -6,6 +6,12 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.repeat && event.target.matches("button")) {
     event.preventDefault();
   }
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey) && event.target.matches("textarea")) {
+    event.preventDefault();
+    // On a request, the text is the reason for rejecting it.
+    event.target.form.querySelector("button:not([value=approve])")?.click();
+  }
+  if (event.key === "Escape") event.target.blur();
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   // Within a form, a stray key must not take away what was typed.
   if (event.target.closest("form, input, select, textarea")) return;

@@ -16,7 +16,7 @@ def text_of(pdf):
 def test_a_statement_as_camt_053_and_as_pdf(desk, operator):
     desk.fx("3446.79")
     desk.deposit("MYR", "1234.56")
-    stem = "A-MYR-2010-08-19-2010-08-19"
+    stem = "A-giro-MYR-2010-08-19-2010-08-19"
     xml = download(operator, "/banks/A/statement.xml?currency=MYR", f"{stem}.xml")
     assert b'<Amt Ccy="MYR">1234.56</Amt>' in xml
     pdf = download(operator, "/banks/A/statement.pdf?currency=MYR", f"{stem}.pdf")

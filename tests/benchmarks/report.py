@@ -5,8 +5,8 @@ from typing import NamedTuple
 from tests.benchmarks.measures import EMPTY_VIEW, IMPORT_ROWS
 from tests.benchmarks.stores import BOOK, POSTGRESQL, SQLITE
 
-ALL_DATES = "Deal list, all dates"
-"""Reported, but not a page as it opens by default."""
+WIDENED = ("Deal list, all dates", "Trial balance, all series")
+"""Reported, but not pages as they open by default."""
 GROWTH_MEASURES = ("balance", "transitions", "close", "export", "verify")
 LEDGERS = {
     BOOK: "Repodesk",
@@ -46,7 +46,7 @@ def ratios(figures):
     for key, measure, counts in (
         ("balance_at_10x", "balance", bool),
         ("posting_at_10x", "transitions", bool),
-        ("worst_page_at_10x", "pages", lambda part: part != ALL_DATES),
+        ("worst_page_at_10x", "pages", lambda part: part not in WIDENED),
         ("close_at_10x", "close", bool),
         ("export_memory_at_10x", "export", _is_memory),
         ("verify_at_10x", "verify", lambda part: not _is_memory(part)),

@@ -20,7 +20,7 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
             "pages": {
                 "Today": {"usual": 10, "large": 11},
                 "Charts": {"usual": 10, "large": 16},
-                report.ALL_DATES: {"usual": 10, "large": 50},
+                report.WIDENED[0]: {"usual": 10, "large": 50},
             },
             "verify": {
                 "Verify": {"usual": 1, "large": 12},

@@ -1,6 +1,7 @@
 from django.core.management import call_command
 
 from deals.models import Deal
+from deals.reference.models import Bank
 from tests.sample_desk import BILLION
 
 
@@ -43,7 +44,7 @@ def test_a_routine_repo_needs_no_mouse(desk, sign_in):
     operator = sign_in("operator")
     operator.press("n")
     operator.page.wait_for_function("() => document.activeElement.name === 'bank'")
-    operator.page.keyboard.type("Bank")
+    operator.page.keyboard.type("A")
     for keys in ("", "7", "ifr1", "1000000000"):
         operator.page.keyboard.press("Tab")
         operator.page.keyboard.type(keys)
@@ -66,3 +67,23 @@ def test_a_supervisor_finds_why_a_bank_was_debited_last_month(desk, sign_in):
     supervisor.click("Last month")
     supervisor.click(str(deal), within="tr:has-text('Rp61,497,950.82')")
     supervisor.sees("The giro was not funded.", "Rp850,000,000.00 − Rp911,497,950.82")
+
+
+def test_the_form_follows_the_bank_and_survives_the_back_button(ccr_desk, sign_in):
+    Bank.objects.update(kind="conventional")
+    operator = sign_in("operator")
+    page = operator.page
+    operator.go("New deal")
+    operator.fill({"Bank": "A · Bank A"})
+    assert page.input_value("[name=facility]") == "conventional"
+    operator.fill({"Facility": "Ringgit repo"})
+    assert page.input_value("[name=tenor]") == "1M"  # The only one with a rate.
+    operator.fill({"Facility": "Conventional repo", "Series": "FR80", "Nominal": "1.000.000.000"})
+    operator.click("Review the deal")
+    page.go_back()
+    assert page.input_value("[name=nominal_1]") == "1.000.000.000"
+    operator.click("Review the deal")
+    operator.click("Book and settle")
+    page.go_back()
+    operator.sees("booked today, has the same bank, tenor and amounts")
+    assert Deal.objects.count() == 1

@@ -2,7 +2,12 @@
 
 from django.core.management import call_command
 
-SBSN = {"Bank": "Bank A", "Facility": "SBSN repo", "Series": "IFR0001", "Nominal": "1.000.000.000"}
+SBSN = {
+    "Bank": "A · Bank A",
+    "Facility": "SBSN repo",
+    "Series": "IFR0001",
+    "Nominal": "1.000.000.000",
+}
 
 
 def book_sbsn_example(operator):
@@ -46,7 +51,7 @@ def test_sbsn_example_3b_is_sold_outright(desk, sign_in):
     supervisor.close_the_day("2010-08-20")
     admin.go("Today")
     with admin.page.expect_navigation():
-        admin.page.locator("li", has_text="no prices for today").get_by_role("link").click()
+        admin.page.locator("li", has_text="no prices for today").get_by_text("Add one").click()
     admin.fill({"Series": "IFR0001", "Price:": "85"})
     admin.click("Save")
     sell_outright(operator)
@@ -59,7 +64,7 @@ def test_cross_currency_example_d1_is_sold_outright(ccr_desk, sign_in):
     ccr_desk.price("FR0080", "106.80")
     ccr_desk.haircut("ccr-myr", "FR0080", "5")
     operator.go("New deal")
-    operator.fill({"Bank": "Bank A", "Facility": "Ringgit repo", "Tenor": "1M"})
+    operator.fill({"Bank": "A · Bank A", "Facility": "Ringgit repo", "Tenor": "1M"})
     operator.fill({"Amount": "1,500,000", "Series": "FR80", "Nominal": "5,200,000,000"})
     operator.fill({"Settlement instruction": "Account 1", "Purpose": "Cover"})
     operator.sees("Rp5,171,000,000.00", "MYR1,502,369.59")

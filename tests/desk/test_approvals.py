@@ -88,12 +88,12 @@ def reversal(number):
 
 def test_a_reversal_always_waits_and_happens_once(desk):
     desk.deposit("IDR", 500)
-    first, second = desk.commit(reversal(2)), desk.commit(reversal(2))
+    first = desk.commit(reversal(2))
+    with refused("approval_waiting", "A/2", str(first)):
+        desk.commit(reversal(2))
     assert desk.giro() == 500
     actions.approve(first, by=desk.supervisor)
     assert (desk.giro(), desk.bank.entries.get(number=3).reverses.number) == (0, 2)
-    with refused("already_reversed", "A/3"):
-        actions.approve(second, by=desk.supervisor)
     for number in (2, 3):
         with refused("already_reversed", "A/2", "A/3"):
             desk.commit(reversal(number))
@@ -107,12 +107,6 @@ def test_what_cannot_be_reversed(desk):
         desk.commit(reversal(1))
     with refused("unknown_entry"):
         desk.commit(reversal(9))
-
-
-def test_an_entry_has_one_reversal_waiting_at_a_time(desk):
-    first = desk.commit(actions.Reversal(bank="A", entry=1, reason="Mistaken"))
-    with refused("approval_waiting", "A/1", str(first)):
-        desk.commit(actions.Reversal(bank="A", entry=1, reason="Mistaken again"))
 
 
 @pytest.mark.parametrize(("later_deposit", "arrears"), [(0, 10_000_000), (4_000_000, 6_000_000)])

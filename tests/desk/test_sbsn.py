@@ -94,7 +94,7 @@ def test_an_event_keeps_who_the_inputs_and_the_working(desk):
         {"series": "IFR0001", "nominal": "1000000000", "price": "95", "haircut": "5"}
     ]
     lines = [step.render() for step in event.steps]
-    assert "Rate = 6.5% + 1% = 7.5% (policy rate plus margin)" in lines
+    assert lines[0].startswith("Rate, 2010-01-01 = 6.5% + 1% = 7.5%")
     assert "Fee = Rp1,000,000,000.00 × 7.5% × 1/360 = Rp208,333.33" in lines
 
 

@@ -152,7 +152,7 @@ def test_exposure_puts_the_under_covered_first_and_shows_the_sale(desk, supervis
     assert listed(page) == [fallen.pk, covered.pk]
     # Example 3B. It breaks even at what is owed over the nominal: 911,497,950.82 / 10 million.
     assert "Under-covered -Rp61,497,950.82 91.149796%" in page
-    assert "100% 19 Aug 2010" in page
+    assert "100.000% 19 Aug 2010" in page
     Price.objects.filter(security__series="PBS001").delete()
     page = supervisor.open("/exposure/?sort=cover")
     assert "No price or rate" in page
@@ -204,3 +204,9 @@ def test_the_calculator_reproduces_the_annexes(operator):
     # 514,315,357 credited, less the penalty of 10,000,000.
     assert "Rp5,690,744,800.00 Rp10,000,000.00 +Rp504,315,357.00" in operator.open(d1)
     assert "must outlive the repo" in operator.open(d1.replace("2035-06", "2022-04"))
+
+
+def test_the_trial_balance_leaves_out_matured_series_until_asked(desk, supervisor):
+    assert "IFR0001" in supervisor.open("/trial-balance/?date=2015-08-15")
+    assert "IFR0001" not in supervisor.open("/trial-balance/?date=2015-08-16")
+    assert "IFR0001" in supervisor.open("/trial-balance/?date=2015-08-16&series=all")

@@ -2,6 +2,8 @@
 
 from datetime import date
 from decimal import Decimal
+from html import escape
+from urllib.parse import quote
 
 import pytest
 
@@ -123,7 +125,10 @@ def test_a_missing_rate_is_named_with_a_link_that_fills_in_the_admins_form(ccr_d
     page = Visitor(ccr_desk.operator).open("/deals/new/").send(**typed)
     link = "/admin/reference/fxrate/add/?currency=MYR&date=2022-03-21"
     assert "no MYR selling rate for 21 Mar 2022" in page
-    assert link.replace("&", "&amp;") in page.html
+    assert f"/sign-in/?next={quote(link)}" in page.html
+    ccr_desk.operator.is_staff = True
+    ccr_desk.operator.save()
+    assert f'href="{escape(link)}"' in page.send().html
     assert Visitor(ccr_desk.admin).open(link).value("date") == "2022-03-21"
 
 

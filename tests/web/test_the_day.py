@@ -48,7 +48,7 @@ def test_a_sale_needs_a_reason_and_warns_of_the_reprimand(desk, operator):
     assert "written reprimand" in page
     assert "This field is required" in page.confirm()
     sold = page.confirm(reason="Not paid")
-    assert "Giro movement +Rp38,502,049.18" in sold
+    assert "Giro Outright sale +Rp38,502,049.18" in sold
     assert operator.download(f"{sold.url}notice.pdf").startswith(b"%PDF")
 
 
@@ -102,7 +102,7 @@ def test_a_reversal_waits_for_another_supervisor_and_happens_once(desk, supervis
     desk.deposit("IDR", 100)
     entry = desk.bank.entries.latest("pk").get_absolute_url()
     request = both.open(f"{entry}reverse/").confirm(reason="Typed twice")
-    assert "another supervisor must decide" in request.send(decision="approve")
+    assert "someone else must decide" in request.send(decision="approve")
     assert desk.giro() == 100
     queue = supervisor.open(request.url)
     assert "This field is required" in queue.send(decision="reject")

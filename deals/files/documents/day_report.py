@@ -55,10 +55,10 @@ def _giro(report: DayReport) -> Flowable:
         amounts = (giro.opening, giro.debits, giro.credits, giro.closing)
         return [formats.money(value, giro.currency) for value in amounts]
 
-    rows: list[list[str]] = []
-    for total in report.giro_totals:
-        rows += ([x.bank_code, *figures(x)] for x in report.giro if x.currency == total.currency)
-        rows.append(Total([_("Total"), *figures(total)]))
+    rows = [
+        [x.bank_code, *figures(x)] if x.bank_code else Total([_("Total"), *figures(x)])
+        for x in report.giro_with_totals
+    ]
     titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
     return _table_or_none([code(_("Bank")), *map(amount, titles)], rows)
 

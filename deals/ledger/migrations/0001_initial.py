@@ -234,7 +234,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="line",
-            index=models.Index(fields=["account", "date", "id"], name="lines_by_account"),
+            index=models.Index(
+                fields=["account", "date", "id", "balance"], name="lines_by_account"
+            ),
         ),
         migrations.AddIndex(
             model_name="line",

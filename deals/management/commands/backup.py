@@ -15,4 +15,4 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         path = Path(options["file"])
         findings = back_up(path)
-        self.stdout.write(f"Wrote {path}: {findings.books:,} books, {findings.entries:,} entries.")
+        self.stdout.write(f"Wrote {path}: {findings}.")

@@ -17,6 +17,5 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         findings = restore(Path(options["file"]))
         self.stdout.write(
-            f"Restored and verified {findings.books:,} books, {findings.entries:,} entries."
-            f" The business date is {business_date()}."
+            f"Restored and verified {findings}. The business date is {business_date()}."
         )

@@ -56,13 +56,16 @@ class Command(DeskCommand):
             for token in user.tokens.all() if options["revoke_tokens"] else ():
                 revoke_token(token)
             secret = issue_token(user) if options["token"] else None
-        self.stdout.write(secret or f"Saved {user}: {', '.join(user.roles)}.")
+        revoked = " Their tokens are revoked." if options["revoke_tokens"] else ""
+        self.stdout.write(secret or f"Saved {user}: {', '.join(user.roles)}.{revoked}")
 
     def find_or_start(self, name: str, roles: list[str] | None) -> User:
         user = User.objects.filter(username=name).first()
         if not user:
             if not roles:
-                raise CommandError(f"{name} is new, so give at least one --role.")
+                raise CommandError(
+                    f"There is no user {name}. To add one, give at least one --role."
+                )
             user = User(username=name)
             user.set_unusable_password()
         if roles:

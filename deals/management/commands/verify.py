@@ -13,7 +13,4 @@ class Command(DeskCommand):
         findings = verify()
         if findings.problems:
             raise CommandError("\n".join(["The ledger is not sound.", *findings.problems]))
-        self.stdout.write(
-            f"The ledger is sound: {findings.books:,} books, {findings.entries:,} entries,"
-            f" {findings.lines:,} lines."
-        )
+        self.stdout.write(f"The ledger is sound: {findings}.")

@@ -1,7 +1,9 @@
+import uuid
 from decimal import Decimal
 
 import django.core.validators
 import django.db.models.deletion
+import django.utils.timezone
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
@@ -1146,6 +1148,24 @@ class Migration(migrations.Migration):
                 "ordering": ["-date", "calendar"],
                 "unique_together": {("date", "calendar")},
             },
+        ),
+        migrations.CreateModel(
+            name="PendingUpload",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ("table", models.CharField(max_length=20)),
+                ("file_name", models.CharField(max_length=200)),
+                ("content", models.BinaryField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="HistoricalPrice",

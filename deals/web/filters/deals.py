@@ -9,7 +9,14 @@ from deals.queries.history import last_reviewed_as, not_reviewed
 from deals.queries.search import deals_matching
 from deals.reference.models import Facility, Security
 from deals.staff.models import User
-from deals.web.filters.base import AmountFilter, DatedFilters, bank_choice, choice, row_choice
+from deals.web.filters.base import (
+    AmountFilter,
+    DatedFilters,
+    DayFilter,
+    bank_choice,
+    choice,
+    row_choice,
+)
 
 Deals = QuerySet[Deal]
 
@@ -24,6 +31,8 @@ class DealFilters(DatedFilters):
     ending = choice(_("How it ended"), Ending.choices)
     security = row_choice(_("Series"), Security.objects.all(), "series", method="pledging")
     user = row_choice(_("User"), User.objects.all(), "username", method="handled_by")
+    since = DayFilter(label=_("Traded from"), method="from_day")
+    until = DayFilter(label=_("Traded up to"), method="to_day")
     least = AmountFilter("first_leg", "gte", label=_("First leg at least"))
     most = AmountFilter("first_leg", "lte", label=_("First leg at most"))
     review = choice(

@@ -91,6 +91,10 @@ class TrialBalanceForm(DayForm):
         required=False,
         empty_label=_("All banks"),
     )
+    series = forms.ChoiceField(
+        label=_("Series"),
+        choices=[("current", _("Not yet matured")), ("all", _("Matured ones too"))],
+    )
 
 
 class ChartForm(forms.Form):

@@ -13,7 +13,7 @@ from deals.core.form_fields import DayField, NumberField
 from deals.core.validators import Plausible
 from deals.reference import lookups
 from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
-from deals.web.forms.proposal import FacilityField
+from deals.web.forms.choices import FacilityField
 
 MOST_PRICES = 12
 PRICE_STEPS = (-10, -5, -2, 0, 3)
@@ -42,7 +42,6 @@ def _fx_rate(label: Any, **options: Any) -> NumberField:
 
 
 class CalculatorForm(forms.Form):
-    facility = FacilityField()
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
     rate = _percent(_("Rate, % a year"), Plausible("0", "50"))
@@ -69,8 +68,7 @@ class CalculatorForm(forms.Form):
     def __init__(self, data: Any, *, today: date) -> None:
         super().__init__(data)
         self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
-        facility: Any = self.fields["facility"]
-        facility.offer(self.terms.values())
+        self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
 
     def clean_sale_prices(self) -> list[Decimal]:

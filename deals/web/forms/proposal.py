@@ -1,4 +1,3 @@
-from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -13,46 +12,15 @@ from deals.core.form_fields import NoteField, NumberField, TenorField
 from deals.desk.instructions import MAX_SECURITIES
 from deals.desk.proposing import MAX_LABEL_LENGTH
 from deals.reference import lookups
-from deals.reference.models import Bank, FacilityTerms
+from deals.web.forms.choices import BankField, FacilityField
 
 CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
-
-
-class FacilitySelect(forms.Select):
-    """Marks the facilities that need an amount, so the style sheet can show its fields."""
-
-    cross_currency: frozenset[str] = frozenset()
-
-    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
-        option = super().create_option(name, value, *args, **kwargs)
-        option["attrs"]["data-cross-currency"] = value in self.cross_currency
-        return option
-
-
-class FacilityField(forms.ChoiceField):
-    widget: Any = FacilitySelect
-
-    def __init__(self) -> None:
-        super().__init__(label=_("Facility"))
-
-    def offer(self, terms: Collection[FacilityTerms]) -> None:
-        self.choices = [(row.facility.code, str(row.facility)) for row in terms]
-        self.widget.cross_currency = frozenset(
-            row.facility.code for row in terms if row.is_cross_currency
-        )
-
-    def is_cross_currency(self, code: str | None) -> bool:
-        return code in self.widget.cross_currency
 
 
 class ProposalForm(forms.Form):
     """Its securities are the fields series_1 and nominal_1, series_2 and nominal_2, and so on."""
 
-    bank = forms.ModelChoiceField(
-        Bank.objects.order_by("name"), label=_("Bank"), to_field_name="code", empty_label=""
-    )
-    facility = FacilityField()
-    tenor = TenorField(label=_("Tenor"), initial="1D", help_text=_("Such as 7D or 1M."))
+    tenor = TenorField(label=_("Tenor"), initial="1D")
     amount = NumberField(
         label=_("Amount in ringgit"), required=False, validators=[validators.positive_amount]
     )
@@ -74,8 +42,9 @@ class ProposalForm(forms.Form):
     def __init__(self, data: Any = None, *, today: date, initial: Any = None) -> None:
         super().__init__(data, initial=initial)
         self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
-        facility: Any = self.fields["facility"]
-        facility.offer(self.terms.values())
+        self.fields["bank"] = BankField(self.terms.values())
+        self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
+        self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
         self.rows = range(1, last_row(data or initial or {}) + 1)
         for row in self.rows:
@@ -133,9 +102,3 @@ def lot_values(lots: Any) -> dict[str, Any]:
         for row, lot in enumerate(lots, start=1)
         for name in ("series", "nominal")
     }
-
-
-def usual_facility(bank: Bank, terms: list[FacilityTerms]) -> str | None:
-    """The first rupiah facility that is open to the bank."""
-    usual = (x for x in terms if x.admits(bank) and not x.is_cross_currency)
-    return next((row.facility.code for row in usual), None)

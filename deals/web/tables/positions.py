@@ -74,7 +74,7 @@ class ExposureTable(Table):
     def render_price(self, record: Exposure) -> str:
         if not (record.value and record.price_date):
             return tags.badge("bad", gettext("No price or rate"))
-        price = formats.percent(record.value.average_price)
+        price = formats.percent(record.value.average_price, 3)
         return with_remark(price, formats.day(record.price_date))
 
     def render_collateral(self, record: Exposure) -> str:
@@ -84,7 +84,7 @@ class ExposureTable(Table):
         if not record.value:
             return ""
         short = "" if record.value.covered else tags.badge("bad", gettext("Under-covered"))
-        return with_remark(formats.percent(record.value.cover), short)
+        return with_remark(formats.percent(record.value.cover, 2), short)
 
     def render_sale(self, record: Exposure) -> str:
         if record.value and record.can_be_sold:
@@ -93,4 +93,4 @@ class ExposureTable(Table):
 
     def render_break_even(self, record: Exposure) -> str:
         value = record.value
-        return formats.percent(value.break_even_price) if value and record.can_be_sold else ""
+        return formats.percent(value.break_even_price, 6) if value and record.can_be_sold else ""

@@ -3,7 +3,7 @@
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from deals.core.refusal import Refusal
+from deals.core.refusal import MissingRow, Refusal
 from deals.desk.transfers import REVERSIBLE
 from deals.files.overviews import positions_sheet
 from deals.ledger.days import business_date
@@ -28,7 +28,8 @@ def bank_list(request: DeskRequest) -> HttpResponseBase:
     if wants_sheet(request):
         return export(request, positions_sheet(rows), "banks")
     table = PositionTable(rows, order_by=request.GET.get("sort"))
-    return render(request, "banks/list.html", {"table": paginate(request, table)})
+    context = {"table": paginate(request, table), "first_bank": MissingRow("bank", {})}
+    return render(request, "banks/list.html", context)
 
 
 def bank_page(request: DeskRequest, code: str) -> HttpResponse:

@@ -60,13 +60,14 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
             "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         }
+    acts = shown_events(deal.events.select_related("actor", "approver"))
     context.setdefault("review_form", ReviewForm())
     context |= {
         "deal": deal,
-        "acts": shown_events(deal.events.select_related("actor", "approver")),
+        "acts": acts,
         "reviews": deal.reviews.select_related("reviewer"),
         "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in OUTCOME if x in deal.figures],
-        "giro_movements": [Decimal(amount) for amount in deal.figures.get("giro_movements", [])],
+        "bookings": acts[-1].bookings if deal.has_notice else [],
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal),
         "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),

@@ -42,11 +42,11 @@ def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
 
 
 def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
-    form = TrialBalanceForm({"date": business_date()} | request.GET.dict())
+    form = TrialBalanceForm({"date": business_date(), "series": "current"} | request.GET.dict())
     if not form.is_valid():
         return render(request, "ledger/trial_balance.html", {"form": form})
-    day = form.cleaned_data["date"]
-    assets = trial_balance(on=day, bank=form.cleaned_data["bank"])
+    day, bank, series = (form.cleaned_data[name] for name in ("date", "bank", "series"))
+    assets = trial_balance(on=day, bank=bank, with_matured=series == "all")
     if wants_sheet(request):
         return export(request, trial_balance_sheet(assets), f"trial-balance-{day}")
     return render(

@@ -18,9 +18,21 @@ from deals.queries.positions import holdings
 from deals.reference import lookups
 from deals.reference.models import Bank, Security
 from deals.web.confirming import commit_confirmed, form_key, plan_context
+from deals.web.forms.choices import facilities_open_to
 from deals.web.forms.from_bid import values_from_bid
-from deals.web.forms.proposal import ProposalForm, last_row, lot_values, usual_facility
+from deals.web.forms.proposal import ProposalForm, last_row, lot_values
 from deals.web.request import DeskRequest
+
+FIELD_AT_FAULT = {
+    "bank_suspended": "bank",
+    "bank_in_arrears": "bank",
+    "bank_not_eligible": "facility",
+    "tenor_too_long": "tenor",
+    "missing_facility_rate": "tenor",
+    "insufficient_holding": "nominal_1",
+    "not_covered": "nominal_1",
+    "amount_too_large": "nominal_1",
+}
 
 
 def new_deal(request: DeskRequest) -> HttpResponse:
@@ -61,7 +73,7 @@ def _next_step(request: DeskRequest, today: date) -> HttpResponse:
 
 def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     if not form.is_valid():
-        return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
+        return _form_page(request, form.data, form=form, focus=_first_at_fault(form))
     problem = None
     if form.data.get("step") == "confirm":
         try:
@@ -70,9 +82,14 @@ def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
             problem = refusal
     context = plan_context(form.proposal())
     if "refusal" in context:
-        return _form_page(request, form.data, problem=context["refusal"], focus="bank")
+        focus = FIELD_AT_FAULT.get(context["refusal"].code, "series_1")
+        return _form_page(request, form.data, problem=context["refusal"], focus=focus)
     context |= {"typed": form, "problem": problem, "key": form_key(request)}
     return render(request, "proposals/confirm.html", context)
+
+
+def _first_at_fault(form: ProposalForm) -> str:
+    return "bank" if "bank" in form.errors else next(iter(form.errors))
 
 
 def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
@@ -96,13 +113,9 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
 
 def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
-    facility = usual_facility(bank, lookups.all_terms_in_force(on=today)) if bank else None
-    return {
-        "bank": bank and bank.code,
-        "facility": facility,
-        "tenor": "1D",
-        "settle_first_leg": True,
-    }
+    usual = facilities_open_to(bank, lookups.all_terms_in_force(on=today)) if bank else []
+    chosen = {"bank": bank and bank.code, "facility": next(iter(usual), None)}
+    return chosen | {"tenor": "1D", "settle_first_leg": True}
 
 
 def _form_page(

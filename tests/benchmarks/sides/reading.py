@@ -39,6 +39,7 @@ def page_addresses():
         "Charts": "/charts/",
         "Audit trail": "/audit/",
         "Trial balance": "/trial-balance/",
+        "Trial balance, all series": "/trial-balance/?series=all",
     }
 
 
