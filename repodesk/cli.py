@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib.metadata import version
+from io import TextIOWrapper
 
 import django
 from django.core import management
@@ -14,6 +15,8 @@ def main() -> None:
     if sys.argv[1:2] == ["demo"]:
         # Chosen before the settings load, so the demo cannot open a real desk's database.
         os.environ["REPODESK_DEMO"] = "1"
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A code page may lack “ or ←.
     try:
         if sys.argv[1:] in ([], ["--help"], ["-h"]):
             print(_overview())

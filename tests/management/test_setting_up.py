@@ -28,3 +28,12 @@ def test_from_nothing_to_a_desk_with_a_user(site):
     assert site.run("export", "haircuts") == haircuts
     assert "too short" in failure(site, "user", "sari", "--role", "admin", typed="short\n")
     assert site.run("user", "sari", "--role", "operator", "--token").startswith("rd_")
+
+
+def test_help_lists_the_desks_own_commands_on_any_terminal(tmp_path):
+    site = Site(tmp_path / "desk", PYTHONIOENCODING="ascii")
+    listed = site.run("--help")
+    assert ("  verify " in listed, "createsuperuser" in listed) == (True, False)
+    (tmp_path / "rates.csv").write_text("Tanggal,BI-Rate\n2022-03-17,3.5\n")
+    site.run("init")
+    assert "1 new" in site.run("import", "policy-rates", str(tmp_path / "rates.csv"))
