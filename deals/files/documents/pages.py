@@ -32,7 +32,7 @@ from deals.reference.models import DeskSettings
 
 TOP = A4[1] - 14 * mm
 FOOT = 19 * mm
-LETTERHEAD_SHARE = 0.6
+LETTERHEAD_SHARE = 0.5
 FOLIO_WIDTH = 90
 ROOM_FOR_A_SECTION = 30 * mm
 
