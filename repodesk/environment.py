@@ -64,6 +64,7 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
         raise ImproperlyConfigured("DATABASE_URL is not a valid address.") from None
     options: Any = config.setdefault("OPTIONS", {})
     options.setdefault("connect_timeout", 5)
+    options["prepare_threshold"] = 2  # Only deals/ledger/cursors.py makes use of it.
     options["options"] = f"{options.get('options', '')} -c lock_timeout={LOCK_TIMEOUT_SECONDS}s"
     return config | common
 

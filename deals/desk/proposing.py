@@ -122,9 +122,11 @@ def _lots(
 
 
 def _warn_of_twin(plan: Plan, deal: Deal) -> None:
-    alike = ("bank", "facility", "trade_date", "tenor", "nominal", "first_leg")
-    twins = Deal.objects.filter(**{name: getattr(deal, name) for name in alike})
-    if twin := twins.exclude(state=State.CANCELLED).first():
+    # The bank and the facility stay out of the query, or SQLite may search all their years.
+    alike = {name: getattr(deal, name) for name in ("trade_date", "tenor", "nominal", "first_leg")}
+    others = Deal.objects.filter(**alike).exclude(state=State.CANCELLED)
+    twins = (x for x in others if (x.bank_id, x.facility_id) == (deal.bank_id, deal.facility_id))
+    if twin := next(twins, None):
         message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
         plan.warnings.append(message % {"deal": twin})
 

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db import connection
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from calculations.money import ZERO
 from deals.core.fields import from_integer
 from deals.ledger.chart import AccountKind, natural
+from deals.ledger.cursors import repeating_cursor
 from deals.ledger.models import Account, Line
 
 _BALANCE = """SELECT balance FROM ledger_line WHERE account_id = %s AND date <= %s
@@ -20,7 +20,7 @@ _BALANCE = """SELECT balance FROM ledger_line WHERE account_id = %s AND date <= 
 
 def balance(account: Account, *, on: date = date.max) -> Decimal:
     """One account at the end of a day, with the sign that people read it with."""
-    with connection.cursor() as cursor:
+    with repeating_cursor() as cursor:
         cursor.execute(_BALANCE, [account.pk, on.isoformat()])
         row = cursor.fetchone()
     return natural(account.kind, from_integer(row[0] if row else 0))

@@ -11,6 +11,7 @@ from django.utils import timezone
 from calculations.money import CURRENCIES, ZERO
 from deals.core.fields import from_integer, to_integer
 from deals.ledger import limits, locks
+from deals.ledger.cursors import repeating_cursor
 from deals.ledger.drafts import Draft, DraftLine
 from deals.ledger.hashing import HashedLine, entry_hash
 from deals.ledger.models import BOOK_SIZE, Account, Entry
@@ -52,7 +53,7 @@ def post(
     event_number: int | None = None,
 ) -> Entry:
     """Append an entry to a bank's book. `on` must be the business date."""
-    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
+    with transaction.atomic(savepoint=False), repeating_cursor() as cursor:
         locks.lock_book(bank.pk)
         book = _read_book(cursor, bank, {line.asset for line in draft.lines})
         entry = Entry(
@@ -102,28 +103,28 @@ def _open_account(bank: Bank, line: DraftLine) -> _OpenAccount:
 
 def _write(cursor: Any, entry: Entry, book: _Book, lines: list[HashedLine]) -> None:
     day = entry.date.isoformat()
-    insert_lines = _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines))
-    line_values = [
-        value
-        for kind, asset, amount, balance in lines
-        for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
-    ]
-    entry_values = [
-        entry.pk,
-        entry.bank_id,
-        entry.number,
-        day,
-        connection.ops.adapt_datetimefield_value(entry.posted_at),
-        str(entry.kind),
-        entry.note,
-        entry.deal_number,
-        entry.event_number,
-        entry.reverses_id,
-        entry.previous_hash,
-        entry.hash,
-    ]
-    if connection.vendor == "postgresql":  # One trip to the server instead of two.
-        cursor.execute(f"{insert_lines}; {_INSERT_ENTRY}", line_values + entry_values)
-    else:
-        cursor.execute(insert_lines, line_values)
-        cursor.execute(_INSERT_ENTRY, entry_values)
+    cursor.execute(
+        _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines)),
+        [
+            value
+            for kind, asset, amount, balance in lines
+            for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
+        ],
+    )
+    cursor.execute(
+        _INSERT_ENTRY,
+        [
+            entry.pk,
+            entry.bank_id,
+            entry.number,
+            day,
+            connection.ops.adapt_datetimefield_value(entry.posted_at),
+            str(entry.kind),
+            entry.note,
+            entry.deal_number,
+            entry.event_number,
+            entry.reverses_id,
+            entry.previous_hash,
+            entry.hash,
+        ],
+    )
