@@ -19,6 +19,11 @@ def format_number(value: Decimal | int, *, language: str = "en", min_places: int
     return text.translate(_SWAP_MARKS) if language.startswith("id") else text
 
 
+def plain_number(value: Decimal) -> str:
+    """For files and records: no group marks, exponent or trailing zeros."""
+    return f"{value.normalize():f}"
+
+
 def format_money(
     amount: Decimal, currency: str = IDR, *, language: str = "en", min_places: int = 2
 ) -> str:

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from calculations.notation import plain_number
 from deals.core.form_fields import NumberField
 
 MONEY_PLACES = 2
@@ -80,4 +81,4 @@ class RateField(ScaledField[Set, Get]):
     def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
         if value is None:
             return None
-        return Decimal(f"{from_integer(value, self.places).normalize():f}")
+        return Decimal(plain_number(from_integer(value, self.places)))

@@ -10,6 +10,7 @@ from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
 from deals.desk.coupons import plan_coupon
+from deals.desk.eligibility import check_business_day
 from deals.desk.instructions import checked
 from deals.desk.plans import Plan
 from deals.desk.recording import record
@@ -77,9 +78,7 @@ def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
     if to <= agenda.on:
         message = _("The next day must be after %(date)s.")
         raise Refusal("not_a_later_day", message, date=formats.day(agenda.on))
-    if (business_day := agenda.calendars.jakarta.roll_forward(to)) != to:
-        message = _("%(date)s is not a business day. The next one is %(next)s.")
-        raise Refusal("closed_day", message, date=formats.day(to), next=formats.day(business_day))
+    check_business_day(agenda.calendars, to)
     if (leg := agenda.next_leg) and leg.due_date < to:
         message = _("%(deal)s has a leg due on %(date)s. Close to that date at the latest.")
         raise Refusal("past_a_leg", message, deal=leg.deal, date=formats.day(leg.due_date))

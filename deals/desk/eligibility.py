@@ -38,6 +38,12 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
         )
 
 
+def check_business_day(calendars: Calendars, day: date) -> None:
+    if (business_day := calendars.jakarta.roll_forward(day)) != day:
+        message = _("%(date)s is not a business day. The next one is %(next)s.")
+        raise Refusal("closed_day", message, date=formats.day(day), next=formats.day(business_day))
+
+
 def settlement_dates(
     terms: FacilityTerms, tenor: Tenor, calendars: Calendars, *, on: date
 ) -> tuple[date, date]:

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, TypeAdapter
 
+from calculations.notation import plain_number
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
 
@@ -16,7 +17,7 @@ MAX_SECURITIES = 20
 T = TypeVar("T")
 
 # 100 and 100.00 are the same request.
-Amount = Annotated[Decimal, PlainSerializer(lambda value: f"{value.normalize():f}")]
+Amount = Annotated[Decimal, PlainSerializer(plain_number)]
 
 
 class _Data(BaseModel):

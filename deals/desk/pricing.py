@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calculations import Sale, SalePrice, Step, sell_outright
+from calculations.notation import plain_number
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
@@ -95,5 +96,5 @@ def as_inputs(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Decimal):
-        return f"{value.normalize():f}"
+        return plain_number(value)
     return value.isoformat() if isinstance(value, date) else value

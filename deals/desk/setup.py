@@ -3,12 +3,10 @@
 from datetime import date
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
-from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
+from deals.desk.eligibility import check_business_day
 from deals.desk.instructions import checked
 from deals.ledger import locks
 from deals.ledger.days import find_business_date, open_day
@@ -27,11 +25,9 @@ def set_up_desk(*, first_date: date | None = None) -> date:
     defaults.add_calendars(year=max(start, jakarta_date()).year)
     if today:
         return today
-    business_day = Calendars(since=start).jakarta.roll_forward(start)
-    if first_date and business_day != first_date:
-        message = _("%(date)s is not a business day. The next one is %(next)s.")
-        raise Refusal(
-            "closed_day", message, date=formats.day(start), next=formats.day(business_day)
-        )
+    calendars = Calendars(since=start)
+    if first_date:
+        check_business_day(calendars, first_date)
+    business_day = calendars.jakarta.roll_forward(start)
     open_day(business_day, by=None)
     return business_day

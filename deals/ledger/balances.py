@@ -37,14 +37,7 @@ def open_balances(
 ) -> list[tuple[int, int, str, str, Decimal]]:
     """The id, bank, kind, asset and balance of those that hold something, debits positive."""
     rows = with_balances(accounts, on=on).values_list("pk", "bank_id", "kind", "asset", "balance")
-    # Over the years most accounts are those of matured series, and are not worth converting.
-    batches: Any = rows.query.get_compiler(rows.db).execute_sql()
-    return [
-        (pk, bank_id, kind, asset, from_integer(stored))
-        for batch in batches
-        for pk, bank_id, kind, asset, stored in batch
-        if stored
-    ]
+    return [row for row in rows if row[-1]]
 
 
 class Balances(dict[tuple[str, str], Decimal]):

@@ -1,6 +1,7 @@
 """The chart of accounts and the kinds of entry, seen from the central bank."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -24,6 +25,20 @@ class AccountKind(models.TextChoices):
 CREDIT_KINDS = (AccountKind.GIRO, AccountKind.FEE_INCOME, AccountKind.PENALTY_INCOME)
 HOLDING_KINDS = (AccountKind.FREE, AccountKind.RESERVED, AccountKind.UNDER_REPO)
 NEVER_IN_CREDIT = (*HOLDING_KINDS, AccountKind.SOLD, AccountKind.RECEIVABLE, AccountKind.ARREARS)
+
+
+class Sided:
+    """Splits a line's signed amount into the two columns that people read."""
+
+    amount: Any
+
+    @property
+    def debit(self) -> Decimal | None:
+        return self.amount if self.amount > 0 else None
+
+    @property
+    def credit(self) -> Decimal | None:
+        return -self.amount if self.amount < 0 else None
 
 
 def natural(kind: str, amount: Decimal) -> Decimal:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from deals.core.fields import to_integer
-from deals.ledger.chart import AccountKind, EntryKind, natural
+from deals.ledger.chart import AccountKind, EntryKind, Sided, natural
 
 
 @dataclass(frozen=True)
-class DraftLine:
+class DraftLine(Sided):
     kind: AccountKind
     asset: str
     amount: Decimal
@@ -19,14 +19,6 @@ class DraftLine:
     def change(self) -> Decimal:
         """Positive where the account grows."""
         return natural(self.kind, self.amount)
-
-    @property
-    def debit(self) -> Decimal | None:
-        return self.amount if self.amount > 0 else None
-
-    @property
-    def credit(self) -> Decimal | None:
-        return -self.amount if self.amount < 0 else None
 
 
 def debit(kind: AccountKind, asset: str, amount: Decimal) -> DraftLine:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.ledger import rules
-from deals.ledger.chart import AccountKind, EntryKind, natural
+from deals.ledger.chart import AccountKind, EntryKind, Sided, natural
 from deals.reference.models import Bank, Security
 from deals.staff.models import User
 
@@ -90,7 +90,7 @@ class Entry(Guarded):
         return reverse("entry", args=[self.bank.code, self.number])
 
 
-class Line(Guarded):
+class Line(Sided, Guarded):
     entry = models.ForeignKey(Entry, models.PROTECT, verbose_name=_("entry"), related_name="lines")
     account = models.ForeignKey(
         Account, models.PROTECT, verbose_name=_("account"), related_name="lines", db_index=False
@@ -116,14 +116,6 @@ class Line(Guarded):
 
     def __str__(self) -> str:
         return f"{self.account} {self.amount}"
-
-    @property
-    def debit(self) -> Decimal | None:
-        return self.amount if self.amount > 0 else None
-
-    @property
-    def credit(self) -> Decimal | None:
-        return -self.amount if self.amount < 0 else None
 
     @property
     def natural_balance(self) -> Decimal:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Func, Max, OuterRef, Q, QuerySet, Subquery
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, ZERO
@@ -39,11 +39,18 @@ class Statement:
         return self.opening + natural(self.account.kind, self.debits - self.credits)
 
 
+def turnover() -> dict[str, Func]:
+    """Aggregates of lines: their debits, and their credits, which come out negative."""
+    return {
+        "debits": total_of("amount", where=Q(amount__gt=0)),
+        "credits": total_of("amount", where=Q(amount__lt=0)),
+    }
+
+
 def statement(account: Account, *, start_date: date, end_date: date) -> Statement:
     lines = Line.objects.filter(account_id=account.pk or 0, date__range=(start_date, end_date))
     sums = lines.aggregate(
-        debits=total_of("amount", where=Q(amount__gt=0)),
-        credits=total_of("amount", where=Q(amount__lt=0)),
+        **turnover(),
         debit_count=Count("pk", filter=Q(amount__gt=0)),
         credit_count=Count("pk", filter=Q(amount__lt=0)),
         last_id=Max("pk"),

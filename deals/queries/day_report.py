@@ -8,17 +8,15 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core.snapshot import snapshot
-from deals.core.totals import total_of
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.models import Account, BusinessDay, Line
-from deals.ledger.statements import TrialAsset, last_entries, trial_balance
+from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
 from deals.models import Action, Ending, Event
 from deals.models.deals import reference_of
 
@@ -210,10 +208,7 @@ def _steps(day: date) -> list[DealStep]:
 
 def _giro_movements(day: date) -> list[GiroMovement]:
     lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by()
-    sums = lines.values_list("account").annotate(
-        debits=total_of("amount", where=Q(amount__gt=0)),
-        credits=total_of("amount", where=Q(amount__lt=0)),
-    )
+    sums = lines.values_list("account").annotate(**turnover())
     moved = {account_id: (debits, abs(credits)) for account_id, debits, credits in sums}
     giros = with_balances(Account.objects.filter(kind=AccountKind.GIRO), on=day - DAY)
     rows = giros.order_by("asset", "bank__code").values_list("pk", "bank__code", "asset", "balance")

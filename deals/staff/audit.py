@@ -7,6 +7,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from calculations.notation import plain_number
 from deals.staff.models import AuditKind, AuditRecord, User
 
 Change = tuple[str, str, str]
@@ -107,7 +108,7 @@ def row_changes(fields: Iterable[Any], before: object, after: object) -> list[Ch
 def _as_text(row: object, name: str) -> str:
     value = getattr(row, name, None)
     if isinstance(value, Decimal):
-        return f"{value.normalize():f}"
+        return plain_number(value)
     if isinstance(value, list):
         return ", ".join(value)
     return "" if value is None else str(value)

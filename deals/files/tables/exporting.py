@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from calculations import notation
+from calculations.notation import plain_number
 from deals.files.spreadsheets import Cell, Sheet
 from deals.files.tables.columns import Column
 from deals.files.tables.table import Table
@@ -30,7 +31,7 @@ def shown(value: object) -> str:
         case bool():
             return "yes" if value else "no"
         case Decimal():
-            return f"{value.normalize():f}"
+            return plain_number(value)
         case Facility():
             return value.code
     return str(value)

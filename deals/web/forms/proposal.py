@@ -44,6 +44,7 @@ class ProposalForm(forms.Form):
         self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
         self.fields["bank"] = BankField(self.terms.values())
         self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
+        self.order_fields(["bank", "facility"])
         self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
         self.rows = range(1, last_row(data or initial or {}) + 1)

@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from deals.files.tables.inputs import MAX_BYTES, MEGABYTE
 from deals.web.errors import error_response
 
-MEGABYTE = 1024 * 1024
 BODY_MEGABYTES = 1
-UPLOAD_MEGABYTES = 20
+UPLOAD_MEGABYTES = MAX_BYTES // MEGABYTE
 FORM_BYTES_AROUND_UPLOAD = 64 * 1024
 SIGN_INS_A_MINUTE = 120
 

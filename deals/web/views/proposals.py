@@ -73,7 +73,7 @@ def _next_step(request: DeskRequest, today: date) -> HttpResponse:
 
 def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     if not form.is_valid():
-        return _form_page(request, form.data, form=form, focus=_first_at_fault(form))
+        return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
     problem = None
     if form.data.get("step") == "confirm":
         try:
@@ -86,10 +86,6 @@ def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
         return _form_page(request, form.data, problem=context["refusal"], focus=focus)
     context |= {"typed": form, "problem": problem, "key": form_key(request)}
     return render(request, "proposals/confirm.html", context)
-
-
-def _first_at_fault(form: ProposalForm) -> str:
-    return "bank" if "bank" in form.errors else next(iter(form.errors))
 
 
 def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
