@@ -6,19 +6,22 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+from calculations.calendars import DAY
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.suggestions import suggest_collateral
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, State, Verdict
-from deals.reference.lookups import bank_by_code
-from deals.reference.models import Bank, Security
+from deals.reference.lookups import bank_by_code, terms_in_force
+from deals.reference.models import Bank, Holiday, Price, Security
 from deals.sample import market
 from deals.sample.crew import BILLION, Crew
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]
 BONDS = ["FR0080", "FR0091", "FR0103", "FR0106"]
 DAYS_NOT_REVIEWED = 4
+PRICE_FALL = "Sold with a price-fall charge"
+THREE_MONTHS = "Three months, moved by a late holiday"
 UNPAID = "The giro was not funded by the cut-off."
 
 
@@ -33,7 +36,10 @@ class Weeks:
             len(days) - 1: self.open_accounts,
             28: self.fail_a_first_leg,
             24: self.reverse_a_mistake,
+            22: self.deal_under_a_price_fall_charge,
+            21: self.sell_after_a_price_fall,
             20: self.repay_early,
+            18: self.declare_a_holiday,
             16: self.reject_a_large_deal,
             14: self.fail_a_first_leg,
             11: self.withdraw_a_proposal,
@@ -42,6 +48,7 @@ class Weeks:
             6: self.sell_early,
             4: self.deal_overnight,
             3: self.sell_into_arrears,
+            2: self.collect_some_arrears,
             1: self.deal_for_today,
         }
 
@@ -93,8 +100,7 @@ class Weeks:
             if bank.accd:
                 self.crew.deposit(bank.code, "MYR", 2_000_000)
         lots = dict.fromkeys(self.bonds, 20 * BILLION)
-        label = "Three months, across coupon dates"
-        self.crew.propose("MERANTI", "ccr-myr", "3M", lots, amount=15_000_000, label=label)
+        self.crew.propose("MERANTI", "ccr-myr", "3M", lots, amount=15_000_000, label=THREE_MONTHS)
 
     def fail_a_first_leg(self) -> None:
         lots = self.lots(self.bonds)
@@ -105,6 +111,31 @@ class Weeks:
         event = self.crew.deposit("GAHARU", "IDR", 25 * BILLION, "Incoming transfer")
         number = Entry.objects.get(event_number=event.pk).number
         self.crew.do(desk.Reversal(bank="GAHARU", entry=number, reason="It was another bank's."))
+
+    def deal_under_a_price_fall_charge(self) -> None:
+        """The term is on for this one day. The deal keeps it for life."""
+        today = self.crew.today
+        for day, is_on in ((today, True), (today + DAY, False)):
+            terms = terms_in_force("sbsn", on=day)
+            terms.pk, terms.date, terms.charges_price_fall = None, day, is_on
+            terms.save()
+        self.crew.propose("KENANGA", "sbsn", "1D", {self.sukuk[0]: 10 * BILLION}, label=PRICE_FALL)
+
+    def sell_after_a_price_fall(self) -> None:
+        self.lower_the_price(self.sukuk[0])
+        self.crew.move(Deal.objects.get(label=PRICE_FALL), "sell-outright", UNPAID)
+
+    def lower_the_price(self, series: str) -> None:
+        price = Price.objects.get(security__series=series, date=self.crew.today)
+        price.price -= 1
+        price.save()
+
+    def declare_a_holiday(self) -> None:
+        day = Deal.objects.get(label=THREE_MONTHS).maturity_date
+        Holiday.objects.create(date=day, calendar="kuala-lumpur", name="Made up, declared late")
+
+    def collect_some_arrears(self) -> None:
+        self.crew.deposit("ULIN", "IDR", BILLION // 10, "Incoming transfer")
 
     def repay_early(self) -> None:
         deal = self.crew.propose("SEROJA", "sbsn", "14D", self.lots(self.sukuk))
@@ -149,9 +180,7 @@ class Weeks:
         deal = self.latest("ULIN")
         self.crew.drain("ULIN")
         # A sharp fall on the day, so that the sale cannot meet what is owed.
-        price = Security.objects.get(series=market.BILL).prices.get(date=self.crew.today)
-        price.price -= 1
-        price.save()
+        self.lower_the_price(market.BILL)
         self.crew.move(deal, "sell-outright", UNPAID)
         note = "Ask the bank for its funding plan."
         desk.review(self.latest("ULIN"), Verdict.FLAGGED, by=self.crew.supervisor, note=note)

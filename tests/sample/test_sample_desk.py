@@ -3,6 +3,8 @@ from datetime import date
 import pytest
 from django.core.management import CommandError, call_command
 
+from deals.ledger.chart import EntryKind
+from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Review, Suspension
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
@@ -37,6 +39,9 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert len(agenda.approvals) == Suspension.objects.filter(last_date__gte=agenda.on).count() == 1
     assert set(Event.objects.values_list("action", flat=True)) == set(Action.values)
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
+    assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind.values)
+    (moved,) = (leg for leg in agenda.legs if "late holiday" in leg.deal.label)
+    assert moved.due_date > moved.deal.maturity_date
     assert Review.objects.filter(verdict="flagged").exists()
     assert Price.objects.filter(date__gt=date(2027, 3, 31)).exists()
     assert (gaps(on=agenda.on), verify().problems) == ([], [])
