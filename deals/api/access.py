@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from ninja.security import HttpBearer
 
-from deals.desk.requests import require_role
+from deals.desk.machinery.requests import require_role
 from deals.staff.models import Role, User
 from deals.staff.tokens import token_holder
 

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
 from deals.api.values import Amount, Day, Id, Text
-from deals.desk.instructions import MAX_SECURITIES
+from deals.desk.drafting.instructions import MAX_SECURITIES
 
 
 class Body(BaseModel):

@@ -10,7 +10,7 @@ from calculations.quotes import Figures
 from deals.api.values import Exact
 from deals.core import formats
 from deals.desk import Plan
-from deals.desk.plans import digest_of
+from deals.desk.drafting.plans import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event

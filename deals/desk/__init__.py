@@ -4,15 +4,22 @@ An instruction says what is wanted. `plan` works it out and writes nothing. `com
 again under the bank's lock and records it, or sets it aside for a supervisor.
 """
 
-from deals.desk.approvals import approve, reject, take_back
-from deals.desk.closing import close_day
-from deals.desk.committing import commit
-from deals.desk.instructions import Instruction, Lot, Proposal, Reversal, Transfer, Transition
-from deals.desk.planning import plan
-from deals.desk.plans import Plan
+from deals.desk.day.closing import close_day
+from deals.desk.day.settling import settle_everything_due
+from deals.desk.day.setup import set_up_desk
+from deals.desk.drafting.instructions import (
+    Instruction,
+    Lot,
+    Proposal,
+    Reversal,
+    Transfer,
+    Transition,
+)
+from deals.desk.drafting.plans import Plan
+from deals.desk.machinery.approvals import approve, reject, take_back
+from deals.desk.machinery.committing import commit
+from deals.desk.machinery.planning import plan
 from deals.desk.reviews import review
-from deals.desk.settling import settle_everything_due
-from deals.desk.setup import set_up_desk
 
 __all__ = [
     "Instruction",

@@ -5,8 +5,8 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
-from deals.desk.instructions import checked
-from deals.desk.requests import require_role
+from deals.desk.drafting.instructions import checked
+from deals.desk.machinery.requests import require_role
 from deals.ledger import locks
 from deals.models import Deal, Review, Verdict
 from deals.staff import audit

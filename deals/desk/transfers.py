@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk import entries, pricing
-from deals.desk.instructions import Reversal, Transfer, checked, require_reason
-from deals.desk.plans import Plan
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Reversal, Transfer, checked, require_reason
+from deals.desk.drafting.plans import Plan, as_inputs
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action
@@ -34,7 +34,7 @@ def plan_transfer(plan: Plan, transfer: Transfer) -> None:
     amount = total([transfer.amount])
     entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
     plan.enter(entry(asset, amount, transfer.note))
-    inputs = pricing.as_inputs({"asset": asset, "amount": amount})
+    inputs = as_inputs({"asset": asset, "amount": amount})
     plan.conclude(action, note=transfer.note, inputs=inputs)
 
 

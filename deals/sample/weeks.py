@@ -9,7 +9,7 @@ from decimal import Decimal
 from calculations.calendars import DAY
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.suggestions import suggest_collateral
+from deals.desk.repos.suggestions import suggest_collateral
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, State, Verdict
 from deals.reference.lookups import bank_by_code, terms_in_force

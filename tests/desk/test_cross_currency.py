@@ -5,7 +5,7 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from deals.desk.suggestions import suggest_collateral
+from deals.desk.repos.suggestions import suggest_collateral
 from deals.reference.models import Bank, FxRate
 from tests.sample_desk import BILLION, refused, ringgit
 

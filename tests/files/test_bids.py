@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deals.desk.instructions import Lot
+from deals.desk.drafting.instructions import Lot
 from deals.files.bids import MAX_LENGTH, Bid, differences, match_bank, read_bid
 from deals.reference.models import Bank
 

@@ -11,7 +11,7 @@ from reportlab.lib.pagesizes import A4
 
 from calculations.money import MAX_AMOUNT
 from deals import desk as actions
-from deals.desk import entries
+from deals.desk.drafting import entries
 from deals.files.documents import confirmation_pdf, day_report_pdf, notice_pdf, statement_pdf
 from deals.files.documents import statement as statement_document
 from deals.files.documents.typeset import MARGIN, width_of

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from calculations.money import MAX_AMOUNT
-from deals.desk import entries
+from deals.desk.drafting import entries
 from deals.ledger.posting import post
 from deals.queries.day_report import day_report
 from deals.reference.models import Bank, Facility

@@ -17,7 +17,7 @@ from tests.races.threads import all_at_once
 from tests.sample_desk import proposal, transition
 
 THURSDAY, FRIDAY = date(2010, 8, 19), date(2010, 8, 20)
-OPENING_THE_DAY = "deals.desk.closing.open_day"
+OPENING_THE_DAY = "deals.desk.day.closing.open_day"
 
 
 def fund_a_new_bank(desk):

@@ -68,7 +68,7 @@ def test_a_holding_is_pledged_once(desk, race):
 
 
 def test_a_request_is_approved_once(desk, race):
-    outcomes = race.run(*two_approvals(desk), writing="deals.desk.approvals.record")
+    outcomes = race.run(*two_approvals(desk), writing="deals.desk.machinery.approvals.record")
     assert (outcomes[1], desk.giro()) == ("already_decided", 100 * BILLION)
 
 
@@ -90,7 +90,7 @@ def test_without_the_lock_both_pass_the_checks(race_without_locks, desk, rivals,
 def test_without_the_lock_or_the_guards_a_request_is_paid_twice(race_without_locks, desk):
     rivals = two_approvals(desk)
     take_down_guards()
-    race_without_locks.run(*rivals, writing="deals.desk.approvals.record")
+    race_without_locks.run(*rivals, writing="deals.desk.machinery.approvals.record")
     put_up_guards()
     assert desk.giro() == 200 * BILLION
 

@@ -39,7 +39,7 @@ class Race:
         self.monkeypatch, self.head_start_seconds = monkeypatch, head_start_seconds
         self.passed_the_checks = 0
 
-    def run(self, leader, rival, *, writing="deals.desk.committing.record"):
+    def run(self, leader, rival, *, writing="deals.desk.machinery.committing.record"):
         write, rivals = resolve_name(writing), []
 
         def write_late(*args, **kwargs):

@@ -12,7 +12,8 @@ from deals.api.paging import Page, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
-from deals.desk import Proposal, Transition, rollovers
+from deals.desk import Proposal, Transition
+from deals.desk.repos import rollovers
 from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
 

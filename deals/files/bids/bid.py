@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from deals.desk.instructions import Lot
+from deals.desk.drafting.instructions import Lot
 
 
 @dataclass

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from calculations import Tenor
 from deals.core.refusal import Refusal
-from deals.desk.eligibility import settlement_dates
+from deals.desk.repos.eligibility import settlement_dates
 from deals.files.bids import differences, match_bank, read_bid
 from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms

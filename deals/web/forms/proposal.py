@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import NoteField, NumberField, TenorField
-from deals.desk.instructions import MAX_SECURITIES
-from deals.desk.proposing import MAX_LABEL_LENGTH
+from deals.desk.drafting.instructions import MAX_SECURITIES
+from deals.desk.repos.proposing import MAX_LABEL_LENGTH
 from deals.reference import lookups
 from deals.web.forms.choices import BankField, FacilityField
 

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 from calculations.labels import LABELS
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk import rollovers
-from deals.desk.states import allowed_actions
+from deals.desk.repos import rollovers
+from deals.desk.repos.states import allowed_actions
 from deals.files.lists import deals_sheet
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind

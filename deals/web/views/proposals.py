@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from deals.core.refusal import Refusal
-from deals.desk import rollovers
-from deals.desk.suggestions import suggest_collateral
+from deals.desk.repos import rollovers
+from deals.desk.repos.suggestions import suggest_collateral
 from deals.ledger import balances
 from deals.ledger.days import business_date
 from deals.models import Deal

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.transitions import NEEDS_REASON
+from deals.desk.repos.transitions import NEEDS_REASON
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, State

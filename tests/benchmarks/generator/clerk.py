@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 from django.utils import timezone
 
 from deals.core.fields import to_integer
-from deals.desk.requests import Request
+from deals.desk.machinery.requests import Request
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Approval, Event, Receipt, Review
 from deals.reference.models import DeskSettings

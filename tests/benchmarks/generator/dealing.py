@@ -10,9 +10,11 @@ from calculations.accrual import coupon_payment
 from calculations.money import IDR, UNIT, ZERO, exact, round_up, total
 from calculations.quotes import amount_figures, leg_figures, sale_figures
 from calculations.sanctions import LOOK_BACK
-from deals.desk import Lot, Proposal, Transfer, Transition, entries, pricing
-from deals.desk.plans import Act
-from deals.desk.states import MOVES
+from deals.desk import Lot, Proposal, Transfer, Transition
+from deals.desk.drafting import entries
+from deals.desk.drafting.plans import Act, as_inputs
+from deals.desk.repos import pricing
+from deals.desk.repos.states import MOVES
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Collateral, Deal, Reprimand, State
 from deals.reference import lookups
@@ -190,7 +192,7 @@ class _Dealing:
         act = Act(
             action=Action.COUPON,
             deal=deal,
-            inputs=pricing.as_inputs({"series": pledge.security.series, "coupon_date": day}),
+            inputs=as_inputs({"series": pledge.security.series, "coupon_date": day}),
             figures=amount_figures(coupon=working[-1].amount),
             working=working,
             entries=[entries.coupon(working[-1].amount)],
@@ -209,7 +211,7 @@ class _Dealing:
 
     def transfer(self, action, bank, asset, amount):
         entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
-        inputs = pricing.as_inputs({"asset": asset, "amount": amount})
+        inputs = as_inputs({"asset": asset, "amount": amount})
         act = Act(action=action, inputs=inputs, entries=[entry(asset, amount, "")])
         self.clerk.record(bank, act, Transfer(action=action.value, bank=bank.code, **inputs))
 

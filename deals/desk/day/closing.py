@@ -9,12 +9,12 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
-from deals.desk.coupons import plan_coupon
-from deals.desk.eligibility import check_business_day
-from deals.desk.instructions import checked
-from deals.desk.plans import Plan
-from deals.desk.recording import record
-from deals.desk.requests import Request, require_role
+from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.plans import Plan
+from deals.desk.machinery.recording import record
+from deals.desk.machinery.requests import Request, require_role
+from deals.desk.repos.coupons import plan_coupon
+from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
 from deals.models import Action, Event

@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from deals.core.refusal import Refusal
-from deals.desk.committing import commit
-from deals.desk.instructions import Transition
-from deals.desk.requests import require_role
+from deals.desk.drafting.instructions import Transition
+from deals.desk.machinery.committing import commit
+from deals.desk.machinery.requests import require_role
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
 from deals.queries.agenda import Agenda, Leg

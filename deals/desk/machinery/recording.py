@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from deals.desk import sanctions
-from deals.desk.plans import Act, Plan
-from deals.desk.states import FAILURES, MOVES, ending_of
+from deals.desk.drafting.plans import Act, Plan
+from deals.desk.repos import sanctions
+from deals.desk.repos.states import FAILURES, MOVES, ending_of
 from deals.ledger.posting import post
 from deals.models import Action, Collateral, Deal, Event, State
 from deals.staff import audit

@@ -6,8 +6,8 @@ from django.db import transaction
 
 from deals.core.clock import jakarta_date
 from deals.core.validators import plausible_date
-from deals.desk.eligibility import check_business_day
-from deals.desk.instructions import checked
+from deals.desk.drafting.instructions import checked
+from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import find_business_date, open_day
 from deals.reference import defaults

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -11,8 +11,9 @@ from typing import Any
 
 from calculations import Step
 from calculations.money import CURRENCIES, IDR
+from calculations.notation import plain_number
 from calculations.quotes import Figures
-from deals.desk import entries
+from deals.desk.drafting import entries
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
@@ -116,3 +117,14 @@ def digest_of(preview: dict[str, Any]) -> str:
     acts = [act | {"note": ""} for act in preview["acts"]]
     content = json.dumps([preview["date"], preview["bank"], acts], sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()
+
+
+def as_inputs(values: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON can hold them exactly, without those that do not apply."""
+    return {name: _plain(value) for name, value in values.items() if value not in (None, "")}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Decimal):
+        return plain_number(value)
+    return value.isoformat() if isinstance(value, date) else value

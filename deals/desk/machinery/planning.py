@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.instructions import (
+from deals.desk.drafting.instructions import (
     Instruction,
     Proposal,
     Reversal,
@@ -16,10 +16,10 @@ from deals.desk.instructions import (
     Transition,
     check_texts,
 )
-from deals.desk.plans import Plan
-from deals.desk.proposing import plan_proposal
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos.proposing import plan_proposal
+from deals.desk.repos.transitions import plan_transition
 from deals.desk.transfers import plan_reversal, plan_transfer
-from deals.desk.transitions import plan_transition
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Approval

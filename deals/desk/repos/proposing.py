@@ -10,10 +10,11 @@ from calculations.money import MAX_AMOUNT, total
 from calculations.quotes import leg_figures
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk import eligibility, entries, pricing, rollovers
-from deals.desk.instructions import MAX_SECURITIES, Proposal, checked
-from deals.desk.plans import Plan
-from deals.desk.transitions import plan_first_leg
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import MAX_SECURITIES, Proposal, checked
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility, pricing, rollovers
+from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Collateral, Deal, State
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from calculations import Tenor
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.plans import Plan
+from deals.desk.drafting.plans import Plan
 from deals.queries.sanctions import suspension_on
 from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms, Security, SecurityKind

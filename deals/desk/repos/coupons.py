@@ -7,8 +7,8 @@ from calculations import Security
 from calculations.accrual import coupon_payment
 from calculations.legs import coupons_between
 from calculations.quotes import Figures, amount_figures
-from deals.desk import entries, pricing
-from deals.desk.plans import Plan
+from deals.desk.drafting import entries
+from deals.desk.drafting.plans import Plan, as_inputs
 from deals.models import Action, Deal
 
 
@@ -18,7 +18,7 @@ def plan_coupon(plan: Plan, deal: Deal, security: Security, nominal: Decimal, da
     plan.conclude(
         Action.COUPON,
         deal=deal,
-        inputs=pricing.as_inputs({"series": security.series, "coupon_date": day}),
+        inputs=as_inputs({"series": security.series, "coupon_date": day}),
         figures=amount_figures(coupon=working[-1].amount),
         working=working,
     )

@@ -11,10 +11,11 @@ from calculations.penalties import penalty_for
 from calculations.quotes import amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk import coupons, entries, pricing, rollovers, sanctions
-from deals.desk.instructions import Transition, require_reason
-from deals.desk.plans import Plan
-from deals.desk.states import MOVES, allowed_actions
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Transition, require_reason
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import coupons, pricing, rollovers, sanctions
+from deals.desk.repos.states import MOVES, allowed_actions
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal
 

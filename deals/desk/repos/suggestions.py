@@ -11,9 +11,9 @@ from calculations.legs import collateral_value, required_collateral
 from calculations.money import ZERO
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk import eligibility, pricing
-from deals.desk.instructions import MAX_SECURITIES, Lot, checked
-from deals.desk.plans import Plan
+from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, checked
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility, pricing
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Collateral, State

@@ -5,11 +5,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.instructions import require_reason, stored_instruction
-from deals.desk.planning import plan_for
-from deals.desk.plans import Plan, digest_of
-from deals.desk.recording import record
-from deals.desk.requests import Request, require_role
+from deals.desk.drafting.instructions import require_reason, stored_instruction
+from deals.desk.drafting.plans import Plan, digest_of
+from deals.desk.machinery.planning import plan_for
+from deals.desk.machinery.recording import record
+from deals.desk.machinery.requests import Request, require_role
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus

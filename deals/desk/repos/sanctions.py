@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from calculations.sanctions import suspension_days
 from deals.core import formats
-from deals.desk.plans import Plan
+from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Reprimand, Suspension
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import DeskSettings

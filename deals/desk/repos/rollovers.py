@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.instructions import Lot, Proposal
-from deals.desk.plans import Plan
+from deals.desk.drafting.instructions import Lot, Proposal
+from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Ending, State
 from deals.reference import lookups
 from deals.reference.lookups import Calendars

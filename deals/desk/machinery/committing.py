@@ -4,11 +4,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.instructions import Instruction
-from deals.desk.planning import bank_of, plan_for
-from deals.desk.plans import Plan
-from deals.desk.recording import record
-from deals.desk.requests import Request, require_role
+from deals.desk.drafting.instructions import Instruction
+from deals.desk.drafting.plans import Plan
+from deals.desk.machinery.planning import bank_of, plan_for
+from deals.desk.machinery.recording import record
+from deals.desk.machinery.requests import Request, require_role
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Approval, Event, Receipt

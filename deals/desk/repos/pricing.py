@@ -1,6 +1,5 @@
 """Gathering a deal's inputs from the tables, for the calculations to work on."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
@@ -9,10 +8,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calculations import Sale, SalePrice, Step, sell_outright
-from calculations.notation import plain_number
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.desk.drafting.plans import as_inputs
 from deals.models import Collateral, Deal
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, Price, RateBasis, Security
@@ -87,14 +86,3 @@ def proposal_inputs(deal: Deal) -> dict[str, Any]:
             "securities": [as_inputs({n: getattr(lot, n) for n in names}) for lot in deal.lots],
         }
     )
-
-
-def as_inputs(values: Mapping[str, Any]) -> dict[str, Any]:
-    """As JSON can hold them exactly, without those that do not apply."""
-    return {name: _plain(value) for name, value in values.items() if value not in (None, "")}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal):
-        return plain_number(value)
-    return value.isoformat() if isinstance(value, date) else value

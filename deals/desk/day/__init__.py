@@ -1,0 +1,1 @@
+"""The business day: the first one, settling what is due, and closing."""

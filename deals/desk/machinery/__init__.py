@@ -1,0 +1,1 @@
+"""The one path that every instruction takes: plan, commit or approve, and record."""

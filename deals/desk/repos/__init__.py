@@ -1,0 +1,1 @@
+"""A deal from its proposal to its end."""
