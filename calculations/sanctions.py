@@ -1,6 +1,6 @@
 """When repeated failures suspend a bank."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
@@ -17,6 +17,16 @@ def counted_failures(
     """Failures in the last six months that no suspension has answered yet."""
     restart = last_suspended_on or date.min
     return sum(on - LOOK_BACK <= day <= on and day > restart for day in failure_dates)
+
+
+def suspending_failures(
+    failure_dates: Collection[date], *, since: date, last_suspended_on: date | None, limit: int
+) -> Iterator[date]:
+    """The days, from `since` on, whose failures draw a suspension."""
+    for day in sorted({day for day in failure_dates if day >= since}):
+        if counted_failures(failure_dates, on=day, last_suspended_on=last_suspended_on) >= limit:
+            last_suspended_on = day
+            yield day
 
 
 def suspension_days(failure_date: date, calendar: Calendar) -> list[date]:

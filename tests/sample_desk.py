@@ -139,6 +139,19 @@ class SampleDesk:
         self.commit(transition(action, deal, **more))
         return Deal.objects.get(pk=deal.pk)
 
+    def correct(self, instruction):
+        """Ask for a correction, have it approved, and return its event."""
+        return desk.approve(self.commit(instruction), by=self.supervisor).event
+
+    def void(self, deal):
+        return self.correct(correction("void", deal)).deal
+
+    def undo(self, deal):
+        return self.correct(correction("undo", deal)).deal
+
+    def rebook(self, deal, *lots, **changes):
+        return self.correct(rebooking(deal, *lots, **changes)).deal
+
     def close(self, to=None):
         to = date.fromisoformat(to) if isinstance(to, str) else to
         return desk.close_day(by=self.supervisor, to=to, ahead_of_clock=True)
@@ -175,6 +188,30 @@ def transition(action, deal, **more):
     if action in {"sell-outright", "withdraw", "fail-first-leg"}:
         more.setdefault("reason", "The bank asked.")
     return desk.Transition(action=action, deal=deal.pk, **more)
+
+
+def correction(action, deal):
+    return desk.Correction(action=action, deal=deal.pk, reason="A mistake.")
+
+
+def rebooking(deal, *lots, **changes):
+    securities = [desk.Lot(series=series, nominal=nominal) for series, nominal in lots] or None
+    return desk.Rebooking(deal=deal.pk, reason="A mistake.", securities=securities, **changes)
+
+
+def adjustment(kind, amount, *, bank="A", asset="IDR", deal=None):
+    about = {"deal": deal and deal.pk, "reason": "A mistake."}
+    return desk.Adjustment(bank=bank, kind=kind, asset=asset, amount=amount, **about)
+
+
+def lift(sanction):
+    kind = type(sanction).__name__.lower()
+    return desk.Lift(bank=sanction.bank.code, sanction=kind, number=sanction.pk, reason="Unfair.")
+
+
+def reversal(event):
+    entry = event.bank.entries.filter(event_number=event.pk).earliest("pk")
+    return desk.Reversal(bank=event.bank.code, entry=entry.number, reason="A mistake.")
 
 
 def transfer(asset, amount, *, action="deposit", bank="A", note=""):

@@ -1,8 +1,10 @@
 """What a request may hold. An unknown name is refused, since it is usually a misspelt one."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from deals.api.values import Amount, Day, Id, Text
+from deals.api.values import Amount, Day, Id, SignedAmount, Text
 from deals.desk.drafting.instructions import MAX_SECURITIES
 
 
@@ -65,6 +67,30 @@ class Move(Confirmable):
 
 class MoveWithReason(Move):
     reason: Text
+
+
+class Reasoned(Confirmable):
+    reason: Text
+
+
+class NewRebooking(Rollover, Reasoned):
+    """Whatever is left out is as in the deal that it replaces."""
+
+    label: Text | None = None  # type: ignore[assignment]
+
+
+class NewAdjustment(Reasoned):
+    kind: Literal["fee", "penalty", "compensation", "write-off"]
+    asset: Text = Field(description="IDR or MYR.", examples=["IDR"])
+    amount: SignedAmount = Field(
+        description="Positive credits the giro. A write-off lowers arrears."
+    )
+    deal: Id | None = Field(None, strict=True)
+
+
+class NewLift(Reasoned):
+    sanction: Literal["reprimand", "suspension"]
+    number: Id = Field(strict=True, description="Its `id` in the bank's sanctions.")
 
 
 class Rejection(Body):

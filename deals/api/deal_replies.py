@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Self
 
+from django.db.models import Q
 from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.quotes import Figures
@@ -41,6 +42,7 @@ class DealReply(BaseModel):
     ssi: str
     purpose: str
     rolled_from: int | None
+    replaces: int | None = Field(description="The deal that was rebooked as this one.")
     securities: list[LotReply]
     figures: Figures = Field(description="Keyed as in `repodesk quote`.")
 
@@ -66,6 +68,7 @@ class DealReply(BaseModel):
             ssi=deal.ssi,
             purpose=deal.purpose,
             rolled_from=deal.rolled_from_id,
+            replaces=deal.replaces_id,
             securities=[LotReply.model_validate(lot) for lot in deal.lots],
             figures=deal.figures,
         )
@@ -74,15 +77,10 @@ class DealReply(BaseModel):
     def after(cls, event: Event, instruction: Instruction) -> Self:
         """The deal as the instruction left it, replayed from its events, whatever came later."""
         deal = find_deal(event.deal_id or 0)
-        moves = list(deal.events.exclude(action=Action.COUPON).defer("inputs", "working"))
-        count = moves.index(event) + 1
+        done = Q(pk__lte=event.pk) | Q(at=event.at)
         if isinstance(instruction, Proposal) and instruction.settle_first_leg:
-            count += deal.value_date == deal.trade_date
-        deal.figures, deal.start_date = {}, None
-        for move in moves[:count]:
-            deal.state, deal.ending = move.state, move.ending
-            deal.figures |= move.figures
-            deal.end_date = move.date if move.ending else None
-            if move.state == State.FIRST_LEG:
-                deal.start_date = move.date
+            # Release 1.0.0 gave each event of a request a time of its own.
+            done |= Q(action=Action.FIRST_LEG) if deal.value_date == deal.trade_date else Q()
+        for step in deal.events.filter(done).defer("working"):
+            deal.follow(step)
         return cls.of(deal)

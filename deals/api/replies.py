@@ -9,7 +9,7 @@ from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
 from deals.core import formats
-from deals.desk import Plan
+from deals.desk import Instruction, Plan
 from deals.desk.drafting.plans import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
@@ -38,6 +38,7 @@ class PlannedEntry(BaseModel):
 class EntryReply(BaseModel):
     number: int = Field(description="In the bank's book. A reversal names it.")
     kind: EntryKind
+    reverses: int | None = Field(description="The entry that this one takes back.")
     hash: str
     lines: list[LineReply]
 
@@ -47,7 +48,10 @@ class EntryReply(BaseModel):
             LineReply(account=line.account.kind, asset=line.account.asset, amount=line.amount)
             for line in entry.lines.all()
         ]
-        return cls(number=entry.number, kind=entry.kind, hash=entry.hash, lines=lines)
+        reverses = entry.reverses.number if entry.reverses else None
+        return cls(
+            number=entry.number, kind=entry.kind, reverses=reverses, hash=entry.hash, lines=lines
+        )
 
 
 class Act(BaseModel):
@@ -86,6 +90,10 @@ class EventReply(Act):
             working=[formats.working_line(step) for step in event.steps],
             entries=[EntryReply.of(x) for x in entries.prefetch_related("lines__account")],
         )
+
+    @classmethod
+    def after(cls, event: Event, _instruction: Instruction) -> Self:
+        return cls.of(event)
 
 
 class PlannedAct(Act):

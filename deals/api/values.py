@@ -67,6 +67,12 @@ Amount = Annotated[
         {"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$", "examples": ["1000000000"]}
     ),
 ]
+SignedAmount = Annotated[
+    Decimal,
+    BeforeValidator(_plain_decimal),
+    _passing(validators.signed_amount),
+    WithJsonSchema({"type": "string", "pattern": r"^-?[0-9]{1,16}(\.[0-9]{1,2})?$"}),
+]
 Day = Annotated[date, BeforeValidator(_iso_date), _passing(validators.plausible_date)]
 Id = Annotated[int, Field(ge=0, le=MAX_ID)]
 Text = Annotated[

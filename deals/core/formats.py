@@ -7,7 +7,7 @@ from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
 
 from calculations import Step, Tenor, notation
-from calculations.money import CURRENCIES, IDR, MYR
+from calculations.money import CURRENCIES, IDR, MYR, exact, round_half_up
 
 
 def language() -> str:
@@ -58,3 +58,18 @@ def tenor(text: str) -> str:
 
 def currency_name(code: str) -> str:
     return {IDR: gettext("rupiah"), MYR: gettext("ringgit")}.get(code, code)
+
+
+def roughly(amount: Decimal, currency: str = IDR) -> str:
+    """For a headline, whose exact figure stands near it: Rp47.0 billion."""
+    scales = {
+        10**12: gettext("%(amount)s trillion"),
+        10**9: gettext("%(amount)s billion"),
+        10**6: gettext("%(amount)s million"),
+    }
+    for size, words in scales.items():
+        scaled = round_half_up(exact(amount) / size, Decimal("0.1"))
+        if abs(amount) >= size:
+            text = notation.format_money(scaled, currency, language=language(), min_places=1)
+            return words % {"amount": text}
+    return money(amount, currency)

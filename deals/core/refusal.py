@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from decimal import Decimal
 
 
 @dataclass(frozen=True)
@@ -14,9 +15,18 @@ class Refusal(Exception):  # noqa: N818 (the desk's own word)
     """A rule forbids the action. The message names the cause and the way out."""
 
     def __init__(
-        self, code: str, message: str, /, *, missing: MissingRow | None = None, **values: object
+        self,
+        code: str,
+        message: str,
+        /,
+        *,
+        missing: MissingRow | None = None,
+        shortfall: tuple[str, Decimal] | None = None,
+        **values: object,
     ) -> None:
         self.code = code
         self.message = message % values if values else message
         self.missing = missing
+        self.shortfall = shortfall
+        """The asset, and the deposit of it that would get past the refusal."""
         super().__init__(self.message)

@@ -60,6 +60,12 @@ def positive_amount(value: Decimal) -> None:
         raise ValidationError(_("An amount has at most two decimals."), "too_fine")
 
 
+def signed_amount(value: Decimal) -> None:
+    if not value:
+        raise ValidationError(_("Enter an amount other than zero."), "zero")
+    positive_amount(value.copy_abs())
+
+
 def whole_units(value: Decimal) -> None:
     positive_amount(value)
     if value % UNIT:

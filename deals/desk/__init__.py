@@ -8,9 +8,13 @@ from deals.desk.day.closing import close_day
 from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import set_up_desk
 from deals.desk.drafting.instructions import (
+    Adjustment,
+    Correction,
     Instruction,
+    Lift,
     Lot,
     Proposal,
+    Rebooking,
     Reversal,
     Transfer,
     Transition,
@@ -22,10 +26,14 @@ from deals.desk.machinery.planning import plan
 from deals.desk.reviews import review
 
 __all__ = [
+    "Adjustment",
+    "Correction",
     "Instruction",
+    "Lift",
     "Lot",
     "Plan",
     "Proposal",
+    "Rebooking",
     "Reversal",
     "Transfer",
     "Transition",

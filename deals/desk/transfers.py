@@ -10,10 +10,11 @@ from deals.desk.drafting.instructions import Reversal, Transfer, checked, requir
 from deals.desk.drafting.plans import Plan, as_inputs
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
-from deals.models import Action
+from deals.models import Action, Event
+from deals.queries.steps import standing_entries
 from deals.reference import lookups
 
-REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL)
+REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
 
 
 def plan_transfer(plan: Plan, transfer: Transfer) -> None:
@@ -50,11 +51,14 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
         message = _("%(entry)s was already reversed by %(other)s.")
         raise Refusal("already_reversed", message, entry=entry, other=undone_by)
     if entry.kind not in REVERSIBLE:
-        message = _("Only a deposit or a withdrawal can be reversed. A deal ends on its own page.")
+        message = _(
+            "Only a transfer or an adjustment can be reversed. A deal is corrected on its own page."
+        )
         raise Refusal("not_reversible", message)
     require_reason(reversal.reason)
     # Arrears that a mistaken deposit paid off are owed again, as far as the giro cannot meet them.
-    collections = Entry.objects.filter(event_number=entry.event_number, kind=EntryKind.COLLECTION)
-    for undone in [*collections, entry]:
+    event = Event.objects.get(pk=entry.event_number or 0)
+    for undone in standing_entries(event):
         plan.enter(entries.reversal(undone, reversal.reason))
-    plan.conclude(Action.REVERSAL, note=reversal.reason, inputs={"reverses": str(entry)})
+    inputs = {"reverses": str(entry), "takes_back": [event.pk] if event.is_correction else None}
+    plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=as_inputs(inputs))

@@ -15,7 +15,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files.caveats import desk_caveats, period_caveats
 from deals.ledger.chart import AccountKind
-from deals.ledger.models import Line
+from deals.ledger.models import Entry, Line
 from deals.ledger.statements import Statement
 from deals.models.deals import reference_of
 from deals.reference.models import DeskSettings
@@ -111,7 +111,7 @@ def _entry(line: Line) -> str:
     deal = reference_of(entry.deal_number) if entry.deal_number else ""
     note = [entry.note[at : at + NOTE_PIECE] for at in range(0, len(entry.note), NOTE_PIECE)]
     details = [
-        _text("Refs/EndToEndId", deal),
+        _element("Refs", _text("EndToEndId", deal), _reversed(entry)),
         _element("RmtInf", *(_text("Ustrd", piece) for piece in note)),
     ]
     return _element(
@@ -126,8 +126,15 @@ def _entry(line: Line) -> str:
         _text("AcctSvcrRef", str(entry)),
         _text("BkTxCd/Prtry/Cd", entry.kind),
         _element("NtryDtls/TxDtls", *details),
-        _text("AddtlNtryInf", f"{entry.get_kind_display()} {deal}".strip()),
+        _text("AddtlNtryInf", f"{entry.title} {deal}".strip()),
     )
+
+
+def _reversed(entry: Entry) -> str:
+    if not entry.reverses:
+        return ""
+    reference = f"{entry.bank.code}/{entry.reverses.number}"
+    return _element("Prtry", _text("Tp", "REVERSES"), _text("Ref", reference))
 
 
 def _fits(amount: Decimal) -> bool:

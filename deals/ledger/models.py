@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.fields import MoneyField
@@ -85,6 +86,17 @@ class Entry(Guarded):
 
     def __str__(self) -> str:
         return f"{self.bank.code}/{self.number}"
+
+    @property
+    def title(self) -> str:
+        """Its kind. A reversal names what it takes back."""
+        if not self.reverses:
+            return self.get_kind_display()
+        about = {
+            "kind": self.reverses.get_kind_display(),
+            "entry": f"{self.bank.code}/{self.reverses.number}",
+        }
+        return gettext("Reversal of %(entry)s (%(kind)s)") % about
 
     def get_absolute_url(self) -> str:
         return reverse("entry", args=[self.bank.code, self.number])

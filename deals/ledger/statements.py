@@ -62,7 +62,9 @@ def statement(account: Account, *, start_date: date, end_date: date) -> Statemen
         start_date=start_date,
         end_date=end_date,
         opening=balance(account, on=start_date - DAY),
-        lines=listed.select_related("entry__bank", "account").order_by("date", "id"),
+        lines=listed.select_related("entry__bank", "entry__reverses", "account").order_by(
+            "date", "id"
+        ),
         **sums | {"credits": abs(sums["credits"])},
     )
 

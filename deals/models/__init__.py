@@ -1,9 +1,10 @@
 from deals.models.approvals import Approval, ApprovalStatus
-from deals.models.deals import OPEN_STATES, Collateral, Deal, Ending, State
-from deals.models.events import Action, Event
+from deals.models.deals import Collateral, Deal
+from deals.models.events import Event
 from deals.models.receipts import Receipt
 from deals.models.reviews import Review, Verdict
 from deals.models.sanctions import Reprimand, Suspension
+from deals.models.states import OPEN_STATES, Action, Ending, State
 
 __all__ = [
     "OPEN_STATES",

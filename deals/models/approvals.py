@@ -6,7 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded, Rule
 from deals.models.deals import Deal
-from deals.models.events import Action, Event
+from deals.models.events import Event
+from deals.models.states import Action
 from deals.reference.models import Bank
 from deals.staff.models import User
 

@@ -1,6 +1,7 @@
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.db import models
 from django.db.models import Q
@@ -10,30 +11,17 @@ from django.utils.translation import gettext_lazy as _
 import calculations
 from calculations import Calendar, Pledge, Repo
 from deals.core.fields import MoneyField, RateField
-from deals.core.guards import Guarded, Rule
+from deals.core.guards import Guarded
+from deals.models import rules
+from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility, Security
 from deals.reference.models.facilities import TERMS_AS_JSON
 from deals.staff.models import User
 
-
-class State(models.TextChoices):
-    PROPOSED = "proposed", _("Proposed")
-    FIRST_LEG = "first_leg", _("First leg settled")
-    SETTLED = "settled", _("Settled")
-    CANCELLED = "cancelled", _("Cancelled")
-
-
-OPEN_STATES = (State.PROPOSED, State.FIRST_LEG)
-
-
-class Ending(models.TextChoices):
-    REPAID = "repaid", _("Repaid")
-    REPAID_EARLY = "repaid_early", _("Repaid early")
-    WITHDRAWN = "withdrawn", _("Withdrawn")
-    FIRST_LEG_FAILED = "first_leg_failed", _("First leg failed")
-    SOLD_OUTRIGHT = "sold_outright", _("Sold outright")
-    SOLD_EARLY = "sold_early", _("Sold outright early")
+if TYPE_CHECKING:
+    from deals.models.events import Event
+    from deals.models.sanctions import Reprimand
 
 
 def reference_of(deal_number: int) -> str:
@@ -52,6 +40,10 @@ class Deal(Guarded):
     rolled_from = models.ForeignKey(
         "self", models.PROTECT, verbose_name=_("rolled from"), null=True, related_name="rollovers"
     )
+    replaces = models.OneToOneField(
+        "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replacement"
+    )
+    """The deal that a rebooking voided to make this one."""
 
     trade_date = models.DateField(_("trade date"))
     value_date = models.DateField(_("value date"))
@@ -76,20 +68,11 @@ class Deal(Guarded):
     fee = MoneyField(_("fee"))
     second_leg = MoneyField(_("second leg"))
 
+    FOLLOWED = ("state", "ending", "start_date", "end_date", "figures", "fee", "second_leg")
+    """The fields that its events change."""
+
     is_append_only = False
-    update_rules = (
-        Rule("a deal that has ended never changes", "OLD.state IN ('settled', 'cancelled')"),
-        Rule(
-            "what was agreed never changes",
-            " OR ".join(
-                f"NEW.{name} <> OLD.{name}"
-                for name in (
-                    *("bank_id", "facility_id", "trade_date", "value_date", "maturity_date"),
-                    *("terms", "rate", "currency", "fx_rate", "nominal", "first_leg"),
-                )
-            ),
-        ),
-    )
+    update_rules = rules.DEAL_RULES
 
     class Meta:
         verbose_name = _("deal")
@@ -111,8 +94,23 @@ class Deal(Guarded):
         return self.state in OPEN_STATES
 
     @property
+    def standing(self) -> str:
+        """Its place in the state table."""
+        return self.ending or self.state
+
+    @property
+    def reprimand(self) -> "Reprimand":
+        """The one that stands. Raises Reprimand.DoesNotExist."""
+        return self.reprimands.get()
+
+    @property
+    def earns_a_fee(self) -> bool:
+        is_called_off = self.state == State.CANCELLED and not self.start_date
+        return not is_called_off and self.ending != Ending.VOIDED
+
+    @property
     def has_notice(self) -> bool:
-        """Whether it ended in a sale or a sanction that the bank must be told of."""
+        """Whether it ended in a way that the bank must be told of."""
         return self.state == State.CANCELLED and self.ending != Ending.WITHDRAWN
 
     @cached_property
@@ -134,13 +132,35 @@ class Deal(Guarded):
             fx_rate=self.fx_rate,
         )
 
+    @property
+    def agreed_date(self) -> date:
+        """Of its next leg."""
+        return self.value_date if self.state == State.PROPOSED else self.maturity_date
+
+    def follow(self, event: "Event") -> None:
+        """Take on, in memory, what one of its events made of it."""
+        if event.action == Action.PROPOSE:
+            self.figures, self.start_date = {}, None
+        elif event.action not in MOVING_ACTIONS:
+            return
+        self.state, self.ending = event.state, event.ending
+        self.end_date = event.as_of if event.ending else None
+        if event.action == Action.FIRST_LEG:
+            self.start_date = event.as_of
+        self.figures = (
+            event.figures if event.action == Action.UNDO else self.figures | event.figures
+        )
+        self.fee, self.second_leg = (
+            Decimal(self.figures["fee"]),
+            Decimal(self.figures["second_leg"]),
+        )
+
     def calendar(self, calendars: Calendars) -> Calendar:
         return calendars.jakarta_and(self.other_calendar)
 
     def due_date(self, calendars: Calendars, *, on: date) -> date:
         """When its next leg settles, allowing for holidays declared since it was made."""
-        agreed = self.value_date if self.state == State.PROPOSED else self.maturity_date
-        return self.calendar(calendars).roll_forward(max(agreed, on))
+        return self.calendar(calendars).roll_forward(max(self.agreed_date, on))
 
 
 class Collateral(Guarded):

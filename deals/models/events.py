@@ -1,26 +1,16 @@
+import datetime
+
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calculations import Step
 from deals.core.guards import Guarded
-from deals.models.deals import Deal, Ending, State
+from deals.models import rules
+from deals.models.deals import Deal
+from deals.models.states import CORRECTIONS, Action, Ending, State
 from deals.reference.models import Bank
 from deals.staff.models import User
-
-
-class Action(models.TextChoices):
-    PROPOSE = "propose", _("Proposal")
-    FIRST_LEG = "first-leg", _("First leg")
-    SECOND_LEG = "second-leg", _("Second leg")
-    SELL_OUTRIGHT = "sell-outright", _("Outright sale")
-    WITHDRAW = "withdraw", _("Proposal withdrawn")
-    FAIL_FIRST_LEG = "fail-first-leg", _("Failed first leg")
-    COUPON = "coupon", _("Coupon")
-    DEPOSIT = "deposit", _("Deposit")
-    WITHDRAWAL = "withdrawal", _("Withdrawal")
-    REVERSAL = "reversal", _("Reversal")
-    CLOSE_DAY = "close-day", _("Close of day")
 
 
 class Event(Guarded):
@@ -29,6 +19,7 @@ class Event(Guarded):
     action = models.CharField(_("action"), max_length=16, choices=Action)
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
+    """The same for all the events of one request."""
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
     approver = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"
@@ -48,6 +39,8 @@ class Event(Guarded):
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
     """Lets verification notice entries lost from the end of a book, which no hash follows."""
 
+    insert_rules = rules.EVENT_RULES
+
     class Meta:
         ordering = ["id"]
         verbose_name = _("event")
@@ -59,3 +52,18 @@ class Event(Guarded):
     @property
     def steps(self) -> list[Step]:
         return [Step.from_json(step) for step in self.working]
+
+    @property
+    def as_of(self) -> datetime.date:
+        """The day that it counts for. A step made again after a correction keeps its own day."""
+        stated = self.inputs.get("as_of")
+        return datetime.date.fromisoformat(stated) if stated else self.date
+
+    @property
+    def is_correction(self) -> bool:
+        return self.action in CORRECTIONS
+
+    @property
+    def takes_back(self) -> list[int]:
+        """The ids of the events that it cancels."""
+        return list(self.inputs.get("takes_back", ()))

@@ -3,7 +3,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.guards import Guarded
-from deals.models.deals import Deal, State
+from deals.models.deals import Deal
+from deals.models.states import State
 from deals.staff.models import User
 
 

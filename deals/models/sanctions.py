@@ -1,33 +1,81 @@
+"""Reprimands and suspensions. `objects` has those that stand, and `ever` the cancelled ones too."""
+
+from typing import Any
+
 from django.db import models
+from django.db.models import Q
 
 from deals.core.guards import Guarded
+from deals.models import rules
 from deals.models.deals import Deal
+from deals.models.events import Event
 from deals.reference.models import Bank
 
 
+class Standing(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(self.model.STANDS)
+
+
+def _cancelling_event() -> "models.ForeignKey[Event | None, Event | None]":
+    return models.ForeignKey(Event, models.PROTECT, null=True, related_name="+", db_index=False)
+
+
 class Reprimand(Guarded):
+    STANDS = Q(lifted_by=None)
+
     bank = models.ForeignKey(Bank, models.PROTECT, related_name="reprimands", db_index=False)
-    deal = models.OneToOneField(Deal, models.PROTECT, related_name="reprimand")
+    deal = models.ForeignKey(
+        Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand"
+    )
     date = models.DateField()
+    lifted_by = _cancelling_event()
+
+    objects = Standing()
+    ever = models.Manager()
+
+    is_append_only = False
+    update_rules = rules.REPRIMAND_RULES
 
     class Meta:
         ordering = ["-date", "-id"]
         indexes = [models.Index(fields=["bank", "date"], name="reprimands_by_bank")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["deal"], condition=Q(lifted_by=None), name="one_reprimand_a_deal"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.bank.code} {self.date}"
 
 
 class Suspension(Guarded):
+    STANDS = Q(lifted_by=None, undone_by=None)
+
     bank = models.ForeignKey(Bank, models.PROTECT, related_name="suspensions", db_index=False)
     date = models.DateField()
     """The day of the failures that drew it."""
     first_date = models.DateField()
     last_date = models.DateField()
+    lifted_by = _cancelling_event()
+    """It is over, and has still answered those failures."""
+    undone_by = _cancelling_event()
+    """It should never have been, so its other failures count again."""
+
+    objects = Standing()
+    ever = models.Manager()
+
+    is_append_only = False
+    update_rules = rules.SUSPENSION_RULES
 
     class Meta:
         ordering = ["-date"]
-        unique_together = [("bank", "date")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bank", "date"], condition=Q(undone_by=None), name="one_suspension_a_day"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.bank.code} {self.first_date} {self.last_date}"

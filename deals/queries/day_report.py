@@ -19,6 +19,7 @@ from deals.ledger.models import Account, BusinessDay, Line
 from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
 from deals.models import Action, Ending, Event
 from deals.models.deals import reference_of
+from deals.queries.corrections import Correction, corrections
 
 # The figure that sums up each action, and its currency where that is not the deal's own.
 _MAIN_FIGURES = {
@@ -73,7 +74,7 @@ class GiroMovement:
 class Charge:
     """A fee or a penalty taken into income, whether the giro met it or it stands in arrears."""
 
-    deal_number: int
+    deal_number: int | None
     bank_code: str
     account_kind: AccountKind
     entry_kind: EntryKind
@@ -82,7 +83,7 @@ class Charge:
 
     @property
     def reference(self) -> str:
-        return reference_of(self.deal_number)
+        return reference_of(self.deal_number) if self.deal_number else ""
 
     @property
     def is_fee(self) -> bool:
@@ -92,7 +93,9 @@ class Charge:
     def label(self) -> str:
         if self.entry_kind == EntryKind.PRICE_FALL:
             return _("Price-fall charge")
-        return _("Fee") if self.is_fee else _("Penalty")
+        name = _("Fee") if self.is_fee else _("Penalty")
+        is_correction = self.entry_kind in (EntryKind.REVERSAL, EntryKind.ADJUSTMENT)
+        return f"{name} ({self.entry_kind.label})" if is_correction else name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +123,7 @@ class DayReport:
     closed_at: datetime | None
     closed_by: str
     steps: list[DealStep]
+    corrections: list[Correction]
     giro: list[GiroMovement]
     """Each giro that held money or moved, by currency and bank."""
     charges: list[Charge]
@@ -173,6 +177,7 @@ def day_report(day: date) -> DayReport:
             closed_at=later.opened_at if later else None,
             closed_by=closer.username if closer else "",
             steps=_steps(day),
+            corrections=corrections(Event.objects.filter(date=day)),
             giro=_giro_movements(day),
             charges=_charges(day),
             trial_balance=trial_balance(on=day),

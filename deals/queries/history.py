@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from deals.core.totals import total_of
-from deals.models import Deal, Review, State, Verdict
+from deals.models import Deal, Ending, Review, State, Verdict
 
 
 def all_deals() -> QuerySet[Deal]:
@@ -30,7 +30,7 @@ def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:
 
 
 def totals(deals: QuerySet[Deal]) -> list[Any]:
-    """By currency, without the deals that were called off before any cash moved."""
-    real = deals.exclude(Q(state=State.CANCELLED, start_date=None))
+    """By currency, without the deals that were voided, or called off before any cash moved."""
+    real = deals.exclude(Q(state=State.CANCELLED, start_date=None) | Q(ending=Ending.VOIDED))
     sums = {f"total_{name}": total_of(name) for name in ("nominal", "first_leg", "fee")}
     return list(real.order_by("currency").values("currency").annotate(count=Count("pk"), **sums))

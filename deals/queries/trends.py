@@ -13,7 +13,7 @@ from deals.ledger.balances import balance
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import giro_account
-from deals.models import Deal, State
+from deals.models import Deal, Ending, State
 from deals.queries.agenda import Agenda
 from deals.reference.models import Bank, Facility
 
@@ -31,7 +31,7 @@ def outstanding(days: list[date]) -> ByFacility:
     """The first legs not yet repaid at the end of each day."""
     changes: defaultdict[tuple[int, date | None], Decimal] = defaultdict(Decimal)
     running = Q(state=State.FIRST_LEG) | Q(end_date__range=(days[0], days[-1]))
-    deals = Deal.objects.filter(running, start_date__isnull=False)
+    deals = Deal.objects.filter(running, start_date__isnull=False).exclude(ending=Ending.VOIDED)
     columns = ("facility_id", "start_date", "end_date", "first_leg", "fx_rate")
     for facility_id, start_date, end_date, first_leg, fx_rate in deals.values_list(*columns):
         amount = _in_rupiah(first_leg, fx_rate)

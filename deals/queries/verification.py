@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import groupby, islice, pairwise
 
 from django.db.models import Count, F, OuterRef, Subquery
 from django.db.models.functions import Coalesce
@@ -12,15 +13,19 @@ from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.ledger.verification import Findings, verify_ledger
-from deals.models import Event, State
+from deals.models import Action, Deal, Event, State
+from deals.models.states import MOVING_ACTIONS, move_from
 from deals.queries.agenda import open_deals
 from deals.reference.models import Bank
+
+MOST_DEALS_NAMED = 20
 
 
 def verify() -> Findings:
     with snapshot():
         findings = verify_ledger()
         findings.problems += [*_events_without_entries(), *_books_at_odds_with_deals()]
+        findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
     return findings
 
 
@@ -67,3 +72,37 @@ def _books_at_odds_with_deals() -> Iterator[str]:
             yield (
                 f"{codes[bank_id]}: {of_kind} {asset} is {booked}, but its open deals make {due}."
             )
+
+
+def _deals_at_odds_with_events() -> Iterator[str]:
+    steps = Event.objects.filter(action__in=(Action.PROPOSE, *MOVING_ACTIONS)).defer("working")
+    by_deal = groupby(steps.order_by("deal_id", "pk").iterator(), lambda event: event.deal_id)
+    number, events = next(by_deal, (None, iter(())))
+    for deal in Deal.objects.only(*Deal.FOLLOWED).order_by("pk").iterator():
+        if fault := _fault_of(deal, list(events) if number == deal.pk else []):
+            yield f"{deal}: {fault}."
+        if number == deal.pk:
+            number, events = next(by_deal, (None, iter(())))
+
+
+def _fault_of(deal: Deal, events: list[Event]) -> str | None:
+    """Replay its steps through the state table."""
+    if not events or events[0].action != Action.PROPOSE:
+        return "it has no proposal"
+    stored = [getattr(deal, name) for name in Deal.FOLLOWED]
+    deal.follow(events[0])
+    for before, event in pairwise(events):
+        move = move_from(deal.standing, event.action)
+        endings = (move.ending or "", move.early_ending) if move else ()
+        if not move or event.state != move.target or event.ending not in endings:
+            return f"event {event.pk} ({event.action}) cannot follow {deal.standing}"
+        if event.is_correction and event.approver_id in (None, event.actor_id):
+            return f"event {event.pk} ({event.action}) has no second person"
+        is_exact = (event.takes_back, event.figures) == ([before.pk], events[0].figures)
+        if event.action == Action.UNDO and not is_exact:
+            return f"event {event.pk} (undo) does not restore what was agreed"
+        deal.follow(event)
+    differing = [
+        x for x, value in zip(Deal.FOLLOWED, stored, strict=True) if getattr(deal, x) != value
+    ]
+    return f"its events do not give its {', '.join(differing)}" if differing else None

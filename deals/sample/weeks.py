@@ -16,6 +16,7 @@ from deals.reference.lookups import bank_by_code, terms_in_force
 from deals.reference.models import Bank, Holiday, Price, Security
 from deals.sample import market
 from deals.sample.crew import BILLION, Crew
+from deals.sample.mistakes import Mistakes
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]
 BONDS = ["FR0080", "FR0091", "FR0103", "FR0106"]
@@ -31,10 +32,16 @@ class Weeks:
         self.dice = random.Random(market.SEED)
         current = Security.objects.filter(prices__date=days[-1]).values_list("series", flat=True)
         self.sukuk, self.bonds = ([x for x in kind if x in current] for kind in (SUKUK, BONDS))
+        self.mistakes = Mistakes(crew, self.sukuk[0])
         # By business days before the last one.
         self.story: dict[int, Callable[[], None]] = {
             len(days) - 1: self.open_accounts,
+            32: self.mistakes.book_for_the_wrong_bank,
+            31: self.mistakes.book_the_wrong_nominal,
+            30: self.mistakes.rebook_and_deal_overnight,
+            29: self.mistakes.sell_at_a_mistyped_price,
             28: self.fail_a_first_leg,
+            27: self.mistakes.fail_through_the_desks_fault,
             24: self.reverse_a_mistake,
             22: self.deal_under_a_price_fall_charge,
             21: self.sell_after_a_price_fall,

@@ -87,6 +87,7 @@ class Token(models.Model):
 class AuditKind(models.TextChoices):
     DEAL = "deal", _("Deals")
     TRANSFER = "transfer", _("Deposits and withdrawals")
+    CORRECTION = "correction", _("Corrections")
     APPROVAL = "approval", _("Approvals")
     REVIEW = "review", _("Reviews")
     CLOSE = "close", _("Closes")

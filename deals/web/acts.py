@@ -1,44 +1,18 @@
 """A planned act and a recorded event in one shape, so that both are shown by one template."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from calculations import Step
-from deals.core import formats
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
 from deals.models import Action, Event
-from deals.models.deals import reference_of
-from deals.reference.models import Facility
-
-
-def _day(text: str) -> str:
-    return formats.day(date.fromisoformat(text))
-
-
-INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
-    "facility": (_("Facility"), lambda code: str(Facility.objects.get(code=code))),
-    "trade_date": (_("Trade date"), _day),
-    "value_date": (_("Value date"), _day),
-    "maturity_date": (_("Maturity date"), _day),
-    "tenor": (_("Tenor"), formats.tenor),
-    "days": (_("Days charged"), formats.number),
-    "fx_rate": (_("Selling rate"), lambda text: formats.money(Decimal(text))),
-    "rolls_over": (_("Rolls over"), reference_of),
-    "label": (_("Label"), str),
-    "ssi": (_("Settlement instruction"), str),
-    "purpose": (_("Purpose"), str),
-    "series": (_("Series"), str),
-    "coupon_date": (_("Coupon date"), _day),
-    "reverses": (_("Reverses"), str),
-}
+from deals.queries.facts import facts_of
+from deals.queries.steps import taken_back
 
 
 @dataclass(frozen=True)
@@ -57,11 +31,11 @@ class ShownAct:
     steps: list[Step]
     entries: list[ShownEntry]
     event: Event | None = None
+    taken_back_by: Event | None = None
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        known = [name for name in INPUTS if name in self.inputs]
-        return [(INPUTS[name][0], INPUTS[name][1](self.inputs[name])) for name in known]
+        return facts_of(self.inputs)
 
     @property
     def bookings(self) -> list[tuple[EntryKind, DraftLine]]:
@@ -110,10 +84,21 @@ def shown_events(events: Iterable[Event]) -> list[ShownAct]:
     events = list(events)
     posted = Entry.objects.filter(event_number__in=[event.pk for event in events])
     entries = defaultdict(list)
-    for entry in posted.select_related("bank").prefetch_related("lines__account").order_by("pk"):
+    posted = posted.select_related("bank", "reverses")
+    for entry in posted.prefetch_related("lines__account").order_by("pk"):
         entries[entry.event_number].append(shown_entry(entry))
+    cancelled = taken_back(events)
     return [
-        ShownAct(Action(x.action), x.deal_id, x.note, x.inputs, x.steps, entries[x.pk], event=x)
+        ShownAct(
+            Action(x.action),
+            x.deal_id,
+            x.note,
+            x.inputs,
+            x.steps,
+            entries[x.pk],
+            x,
+            cancelled.get(x.pk),
+        )
         for x in events
     ]
 

@@ -2,11 +2,13 @@
 
 import hashlib
 import secrets
+from collections.abc import Callable
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -15,6 +17,7 @@ from deals import desk
 from deals.core.refusal import Refusal
 from deals.models import Action, Approval, Event
 from deals.web.acts import shown_preview
+from deals.web.answers import answer
 from deals.web.request import DeskRequest
 
 DONE = {
@@ -44,7 +47,35 @@ def plan_context(instruction: desk.Instruction) -> dict[str, Any]:
         plan = desk.plan(instruction)
     except Refusal as refusal:
         return {"refusal": refusal}
-    return {"plan": plan, "preview": shown_preview(plan.preview())}
+    preview = shown_preview(plan.preview())
+    return {
+        "plan": plan,
+        "preview": preview,
+        "answer": answer(instruction.action, plan.bank, preview),
+    }
+
+
+def fill_then_confirm(
+    request: DeskRequest,
+    form: forms.Form,
+    instruction: Callable[[], desk.Instruction],
+    templates: tuple[str, str],
+    **context: Any,
+) -> HttpResponse:
+    """A form, then its confirmation, at one address. `templates` are those of the two steps."""
+    step = request.POST.get("step")
+    context["key"] = form_key(request)
+    if form.is_valid() and step != "edit":
+        if step == "confirm":
+            try:
+                return commit_confirmed(request, instruction())
+            except Refusal as refusal:
+                context["problem"] = refusal
+        context |= plan_context(instruction())
+        if "plan" in context:
+            return render(request, templates[1], context | {"typed": form})
+        context["problem"] = context["refusal"]
+    return render(request, templates[0], context | {"form": form})
 
 
 def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:

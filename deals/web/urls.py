@@ -5,7 +5,7 @@ from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 from django.views.i18n import set_language
 
-from deals.desk.repos.states import MOVES
+from deals.models.states import TRANSITIONS
 from deals.staff.models import Role
 from deals.web import errors
 from deals.web.middleware.access import PUBLIC, SIGNED_IN, open_to
@@ -14,6 +14,7 @@ from deals.web.views import (
     approvals,
     banks,
     calculator,
+    corrections,
     days,
     deals,
     documents,
@@ -59,6 +60,9 @@ urlpatterns = [
         path(DEAL, deals.deal_page, name="deal"),
         path(DEAL + "confirmation.pdf", documents.confirmation, name="confirmation"),
         path(DEAL + "notice.pdf", documents.notice, name="notice"),
+        path(
+            "corrections/<number:number>/notice.pdf", documents.correction, name="correction-notice"
+        ),
         path("banks/", banks.bank_list, name="banks"),
         path(BANK, banks.bank_page, name="bank"),
         path(BANK + "statement/", statements.giro_statement, name="statement"),
@@ -75,7 +79,22 @@ urlpatterns = [
         path(DEAL + "roll-over/", proposals.roll_over, name="roll-over"),
         *(
             path(f"{DEAL}{move}/", transitions.transition, {"action": move.value}, name=move.value)
-            for move in MOVES
+            for move in TRANSITIONS
+        ),
+        path(DEAL + "correct/", corrections.choose_for_deal, name="correct-deal"),
+        path(DEAL + "void/", corrections.void_or_undo, {"action": "void"}, name="void"),
+        path(DEAL + "undo/", corrections.void_or_undo, {"action": "undo"}, name="undo"),
+        path(DEAL + "rebook/", corrections.rebook, name="rebook"),
+        path(BANK + "correct/", corrections.choose_for_bank, name="correct-bank"),
+        path(BANK + "adjust/", corrections.adjust, name="adjust"),
+        *(
+            path(
+                f"{BANK}{x}s/<number:number>/lift/",
+                corrections.lift,
+                {"sanction": x},
+                name=f"lift-{x}",
+            )
+            for x in ("reprimand", "suspension")
         ),
         path(BANK + "transfer/", banks.transfer, name="transfer"),
         path(ENTRY + "reverse/", transitions.reversal, name="reversal"),

@@ -6,7 +6,7 @@ REPODESK_TEST_ROUNDS=100 makes it a long search.
 import os
 from collections import Counter
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 from django.db import transaction
@@ -23,17 +23,39 @@ from hypothesis.stateful import (
 
 from deals import desk as actions
 from deals.core.refusal import Refusal
+from deals.desk.repos.timing import effective_date
 from deals.ledger.balances import book
 from deals.ledger.models import Entry, Line
-from deals.models import OPEN_STATES, Action, Approval, ApprovalStatus, Deal, Ending, Event
+from deals.models import (
+    OPEN_STATES,
+    Action,
+    Approval,
+    ApprovalStatus,
+    Deal,
+    Ending,
+    Event,
+    Reprimand,
+    Suspension,
+)
+from deals.models.states import FAILURES
 from deals.queries.agenda import Agenda
 from deals.queries.verification import verify
-from deals.reference.models import Bank, FacilityRate, Holiday, PolicyRate
-from tests.sample_desk import BILLION, SampleDesk, proposal, ringgit, transfer, transition
+from deals.reference.models import Bank, FxRate, Holiday, Price
+from tests.sample_desk import (
+    BILLION,
+    adjustment,
+    correction,
+    lift,
+    proposal,
+    rebooking,
+    ringgit,
+    transfer,
+    transition,
+)
+from tests.small_market import SERIES, two_banks_before_a_coupon
 
 LEAST_ROUNDS = int(os.environ.get("REPODESK_TEST_ROUNDS", 1))
 MOST_ROUNDS = LEAST_ROUNDS + 40
-SERIES = ("PBS001", "FR0044")
 # The bank, the series and the tenors of each facility's deals.
 FACILITIES = {
     "sbsn": ("A", SERIES[:1], ("7D", "1D")),
@@ -47,6 +69,8 @@ MUST_REACH = {
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",
     "collected arrears",
+    *(f"undid {action}" for action in ("second-leg", "sell-outright", "fail-first-leg")),
+    "ended as of an earlier day",
 }
 
 banks = st.sampled_from("AB")
@@ -55,26 +79,12 @@ sizes = st.sampled_from([BILLION, 2 * BILLION, 1_000_000, 6 * BILLION])
 moves = st.sampled_from(["second-leg", "sell-outright", "withdraw", "first-leg", "fail-first-leg"])
 
 
-def two_banks_before_a_coupon():
-    desk = SampleDesk(date(2022, 3, 10))
-    Bank.objects.create(code="B", name="Bank B", kind="conventional")
-    PolicyRate.objects.create(date=desk.today, rate=Decimal("3.5"))
-    for tenor in FACILITIES["ccr-myr"][2]:
-        facility = desk.facility("ccr-myr")
-        FacilityRate.objects.create(date=desk.today, facility=facility, tenor=tenor, rate=2)
-    desk.security("PBS001", "sukuk", "6.1", "2037-03-15")
-    desk.security("FR0044", "bond", "10", "2024-09-15")
-    for series in SERIES:
-        desk.price(series, "100")
-        for bank in "AB":
-            desk.deposit(series, 20 * BILLION, bank=bank)
-    desk.fx("3446.79")
-    desk.settings(approval_threshold=5 * BILLION)
-    return desk
-
-
 def open_deals():
     return list(Deal.objects.filter(state__in=OPEN_STATES).order_by("pk"))
+
+
+def ended_deals():
+    return list(Deal.objects.exclude(ending__in=["", "voided", "withdrawn"]).order_by("-pk"))
 
 
 def waiting():
@@ -102,6 +112,11 @@ class Weeks(RuleBasedStateMachine):
             self.reached[f"started {deal.facility.code}"] += bool(deal.start_date)
             self.reached["rolled over"] += bool(deal.start_date and deal.rolled_from_id)
         self.reached.update(f"did {event.action}" for event in Event.objects.all())
+        for event in Event.objects.all():
+            self.reached[f"undid {event.inputs.get('undone')}"] += 1
+            self.reached["ended as of an earlier day"] += bool(
+                event.ending and "as_of" in event.inputs
+            )
         self.reached.update(f"request {each.status}" for each in Approval.objects.all())
         self.reached["collected arrears"] += Entry.objects.filter(kind="collection").count()
         transaction.savepoint_rollback(self.savepoint)
@@ -162,6 +177,43 @@ class Weeks(RuleBasedStateMachine):
     def reverse(self, bank, number, approved):
         self.attempt(actions.Reversal(bank=bank, entry=number, reason="Wrong."), approved=approved)
 
+    def correct(self, instruction, bank):
+        """The deposit that a refusal names must be enough."""
+        funded = set()
+        while True:
+            try:
+                self.desk.correct(instruction)
+                return
+            except Refusal as refusal:
+                if not refusal.shortfall:
+                    return
+                asset, amount = refusal.shortfall
+                assert asset not in funded
+                funded.add(asset)
+                self.attempt(transfer(asset, amount, bank=bank.code), approved=True)
+
+    @precondition(lambda _: open_deals())
+    @rule(data=st.data(), size=sizes, by_void=st.booleans())
+    def void_or_rebook(self, data, size, by_void):
+        deal = data.draw(st.sampled_from(open_deals()))
+        tenor = data.draw(st.sampled_from(FACILITIES[deal.facility.code][2]))
+        changed = rebooking(deal, (deal.lots[0].series, size), tenor=tenor)
+        self.correct(correction("void", deal) if by_void else changed, deal.bank)
+
+    @precondition(lambda _: ended_deals())
+    @rule(data=st.data())
+    def undo(self, data):
+        deal = data.draw(st.sampled_from(ended_deals()))
+        self.correct(correction("undo", deal), deal.bank)
+
+    @rule(data=st.data(), code=banks, amount=st.sampled_from([1000, -1000, 10_000_000]))
+    def adjust_or_lift(self, data, code, amount):
+        bank = Bank.objects.get(code=code)
+        kinds = ["fee", "penalty", "compensation", "write-off"]
+        lifts = map(lift, [*bank.reprimands.all(), *bank.suspensions.all()])
+        choices = [*lifts, adjustment(data.draw(st.sampled_from(kinds)), amount, bank=code)]
+        self.correct(data.draw(st.sampled_from(choices)), bank)
+
     @precondition(lambda _: waiting())
     @rule(data=st.data())
     def decide(self, data):
@@ -206,6 +258,11 @@ class Weeks(RuleBasedStateMachine):
             drain = transfer("IDR", cash, bank=deal.bank.code, action="withdrawal")
             self.attempt(drain, approved=True)
         failure = "fail-first-leg" if deal.state == "proposed" else "sell-outright"
+        day = effective_date(deal, on=self.desk.today)
+        # A rebooked tenor can end on a day that the desk passed over.
+        for lot in deal.lots:
+            Price.objects.get_or_create({"price": 100}, security=lot.security, date=day)
+        FxRate.objects.get_or_create({"selling_rate": 3440}, date=day)
         self.attempt(transition(failure, deal), approved=True)
 
     def settle(self, leg):
@@ -240,12 +297,39 @@ class Weeks(RuleBasedStateMachine):
         assert lent == dict(expected)
 
     @invariant()
+    def income_and_reprimands_are_those_of_the_deals_that_stand(self):
+        fees, penalties, reprimanded = Counter(), Counter(), set()
+        for deal in ended_deals():
+            fees[deal.bank_id, deal.currency] += deal.fee if deal.start_date else 0
+            penalties[deal.bank_id, "IDR"] += Decimal(deal.figures.get("penalty", 0))
+            reprimanded |= {deal.pk} if deal.ending in FAILURES else set()
+        lines = Line.objects.exclude(entry__kind="adjustment").exclude(
+            entry__reverses__kind="adjustment"
+        )
+        for kind, expected in (("fee-income", fees), ("penalty-income", penalties)):
+            booked = Counter()
+            for line in lines.filter(account__kind=kind).select_related("account"):
+                booked[line.account.bank_id, line.account.asset] -= line.amount
+            assert booked == expected
+        lifted = Reprimand.ever.filter(lifted_by__action="lift").values_list("deal", flat=True)
+        standing = set(Reprimand.objects.values_list("deal", flat=True))
+        assert reprimanded - set(lifted) <= standing <= reprimanded
+        for each in Suspension.objects.all():
+            assert each.bank.reprimands.filter(date__lte=each.date).count() >= 3
+
+    @invariant()
+    def no_giro_holds_cash_beside_arrears(self):
+        for bank in Bank.objects.all():
+            held = book(bank.pk)
+            assert not (held.held("giro", "IDR") and held.held("arrears", "IDR"))
+
+    @invariant()
     def closed_days_are_unchanged(self):
         assert records_before(self.desk.today) == self.closed_records
 
 
 def test_random_weeks_keep_the_books_right(db):
-    desk, reached = two_banks_before_a_coupon(), Counter()
+    desk, reached = two_banks_before_a_coupon(tenors=FACILITIES["ccr-myr"][2]), Counter()
     for number in range(MOST_ROUNDS):
         run_state_machine_as_test(
             seed(number)(lambda: Weeks(desk, reached)),

@@ -17,6 +17,7 @@ START_SECONDS = 60
 class Site:
     def __init__(self, folder, database_url=None, **settings):
         self.folder = Path(folder)
+        self.manage = MANAGE
         self.folder.mkdir(exist_ok=True)
         # Nothing may lead these processes to a real desk.
         inherited = {
@@ -28,21 +29,21 @@ class Site:
         self.environment = inherited | chosen | settings
 
     @classmethod
-    def on_the_test_database(cls, folder, **settings):
+    def on_the_test_database(cls, folder, *, name=None, **settings):
         from django.db import connection
 
         database = connection.settings_dict
         if connection.vendor == "postgresql":
-            login = ":".join(quote(database[name], safe="") for name in ("USER", "PASSWORD"))
+            login = ":".join(quote(database[part], safe="") for part in ("USER", "PASSWORD"))
             host = quote(database["HOST"], safe="")
-            url = f"postgres://{login}@{host}:{database['PORT'] or 5432}/{database['NAME']}"
+            url = f"postgres://{login}@{host}:{database['PORT'] or 5432}/{name or database['NAME']}"
             return cls(folder, url, **settings)
         site = cls(folder, **settings)
         (site.folder / "repodesk.sqlite3").symlink_to(database["NAME"])
         return site
 
     def run(self, *arguments):
-        command = [*MANAGE, *map(str, arguments)]
+        command = [*self.manage, *map(str, arguments)]
         done = subprocess.run(command, env=self.environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
@@ -63,7 +64,7 @@ class Server:
 
     def start(self):
         with self.log.open("a") as log:
-            command = [*MANAGE, "serve", "--port", str(self.port)]
+            command = [*self.site.manage, "serve", "--port", str(self.port)]
             self.process = subprocess.Popen(
                 command, env=self.site.environment, stdout=log, stderr=log
             )

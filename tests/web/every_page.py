@@ -15,6 +15,7 @@ def pages_with_data(desk):
     desk.close()
     desk.price("IFR0001", "85")
     desk.act("sell-outright", sold)
+    desk.act("sell-outright", desk.undo(sold))
     desk.settings(approval_threshold=0)
     approval = desk.deposit("IDR", 999_999 * BILLION)
     price = f"/admin/reference/price/{Price.objects.first().pk}"
@@ -22,6 +23,8 @@ def pages_with_data(desk):
         *("/", "/search/?q=bank", "/deals/", f"/deals/{sold.pk}/", f"/deals/{due.pk}/roll-over/"),
         *(f"/deals/{due.pk}/sell-outright/", "/banks/", "/banks/A/", "/banks/A/statement/"),
         *("/banks/A/transfer/", "/banks/A/entries/1/", f"/accounts/{Account.objects.first().pk}/"),
+        *(f"/deals/{due.pk}/{page}/" for page in ("correct", "void", "rebook")),
+        *("/banks/A/correct/", "/banks/A/adjust/"),
         *("/approvals/", approval.get_absolute_url(), "/day/settle/", "/day/close/"),
         *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),

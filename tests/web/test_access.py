@@ -18,9 +18,12 @@ EXPECTED = {
     "sign-in sign-out language health": {NOBODY, NO_ROLE, *ALL_ROLES},
     "sign-in-code password authenticator": {NO_ROLE, *ALL_ROLES},
     "today search deals deal confirmation notice banks bank statement entry": ALL_ROLES,
-    "approvals approval day-report calculator": ALL_ROLES,
+    "correction-notice approvals approval day-report calculator": ALL_ROLES,
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
+    "correct-deal correct-bank void rebook undo adjust lift-reprimand lift-suspension": {
+        "operator"
+    },
     "close-day review exposure charts audit journal account trial-balance": {"supervisor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}

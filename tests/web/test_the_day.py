@@ -18,7 +18,7 @@ def test_today_says_what_is_blocked_and_by_how_much(desk, operator):
     deal = due_and_unfunded(desk)
     assert "The giro lacks Rp208,333.33" in operator.open("/")
     refusal = operator.open(f"/deals/{deal.pk}/second-leg/")
-    assert "Fund the giro or sell the securities outright" in refusal
+    assert "Fund the giro with Rp208,333.33, or sell the securities outright" in refusal
     assert 'value="confirm"' not in refusal.html
     funding = operator.open("/banks/A/transfer/?asset=IDR&amount=208333.33&back=today")
     today = funding.send().confirm()

@@ -11,10 +11,9 @@ from deals.api.paging import Page, Paging, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import Routes
 from deals.api.values import Exact, Text
-from deals.desk import Instruction, Reversal, Transfer
+from deals.desk import Reversal, Transfer
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
-from deals.models import Event
 from deals.reference.models import Bank, BankKind
 
 routes = Routes(tags=["Banks"])
@@ -35,10 +34,6 @@ class BalancesReply(BaseModel):
     free: dict[str, Exact] = Field(description="Nominal by series, as are the next two.")
     reserved: dict[str, Exact]
     under_repo: dict[str, Exact]
-
-
-def _event(event: Event, _instruction: Instruction) -> EventReply:
-    return EventReply.of(event)
 
 
 @routes.read("/banks", Page[BankReply])
@@ -63,21 +58,21 @@ def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
     )
 
 
-@routes.instruction("/banks/{code}/deposits", 201, EventReply, _event)
+@routes.instruction("/banks/{code}/deposits", 201, EventReply, EventReply.after)
 def deposit(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
     """Add cash to the giro, or securities to the free holdings."""
     return _transfer("deposit", code, body)
 
 
-@routes.instruction("/banks/{code}/withdrawals", 201, EventReply, _event)
+@routes.instruction("/banks/{code}/withdrawals", 201, EventReply, EventReply.after)
 def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
     """Take cash from the giro, or securities from the free holdings."""
     return _transfer("withdrawal", code, body)
 
 
-@routes.instruction("/banks/{code}/reversals", 201, EventReply, _event)
+@routes.instruction("/banks/{code}/reversals", 201, EventReply, EventReply.after)
 def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
-    """Undo a mistaken deposit or withdrawal. It always waits for a supervisor."""
+    """Undo a mistaken deposit, withdrawal or adjustment. It always waits for a supervisor."""
     return Reversal(bank=find_bank(code).code, entry=body.entry, reason=body.reason)
 
 

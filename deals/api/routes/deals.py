@@ -82,7 +82,7 @@ def download_confirmation(request: HttpRequest, id: Id) -> File:
 
 @routes.download("/deals/{id}/notice.pdf")
 def download_notice(request: HttpRequest, id: Id) -> File:
-    """Of an outright sale or a failed first leg."""
+    """Of an outright sale, a failed first leg, or the correction that the deal stands by."""
     deal = find_deal(id)
     return f"{deal}-notice.pdf", [notice_pdf(deal)]
 

@@ -37,6 +37,7 @@ class Movement(BaseModel):
     business_date: date
     kind: EntryKind
     deal_id: int | None
+    reverses: int | None = Field(description="The entry that this one takes back.")
     note: str
     amount: Exact = Field(description="Positive into the giro, negative out of it.")
     balance: Exact
@@ -48,6 +49,7 @@ class Movement(BaseModel):
             business_date=line.date,
             kind=line.entry.kind,
             deal_id=line.entry.deal_number,
+            reverses=line.entry.reverses.number if line.entry.reverses else None,
             note=line.entry.note,
             amount=natural(line.account.kind, line.amount),
             balance=line.natural_balance,

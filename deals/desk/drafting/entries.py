@@ -12,7 +12,7 @@ from deals.ledger.models import Entry
 from deals.models import Deal
 
 Carried = Mapping[str, Decimal]
-"""By series, the nominal that passes from a deal to its rollover without ever being free."""
+"""By series, the nominal that passes between two deals without ever being free."""
 
 
 def deposit(asset: str, amount: Decimal, note: str) -> Draft:
@@ -25,12 +25,24 @@ def withdrawal(asset: str, amount: Decimal, note: str) -> Draft:
     return draft(EntryKind.WITHDRAWAL, *lines, note=note)
 
 
-def reversal(entry: Entry, reason: str) -> Draft:
+def reversal(entry: Entry, reason: str, *, securities: list[DraftLine] | None = None) -> Draft:
+    """Its mirror image. `securities` replaces those lines, where a rollover has moved them on."""
     lines = [
         DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
         for line in entry.lines.select_related("account").reverse()
+        if securities is None or line.account.asset in CURRENCIES
     ]
-    return draft(EntryKind.REVERSAL, *lines, note=reason, reverses_id=entry.pk)
+    return draft(EntryKind.REVERSAL, *lines, *securities or (), note=reason, reverses_id=entry.pk)
+
+
+def adjustment(account: Account, asset: str, amount: Decimal, reason: str) -> Draft:
+    lines = move(asset, amount, out_of=Account.GIRO, into=account)
+    return draft(EntryKind.ADJUSTMENT, *lines, note=reason)
+
+
+def write_off(amount: Decimal, reason: str) -> Draft:
+    lines = move(IDR, amount, out_of=Account.ARREARS, into=Account.WRITTEN_OFF)
+    return draft(EntryKind.WRITE_OFF, *lines, note=reason)
 
 
 def coupon(amount: Decimal) -> Draft:
@@ -38,11 +50,11 @@ def coupon(amount: Decimal) -> Draft:
 
 
 def reservation(deal: Deal, carried: Carried) -> Draft:
-    return draft(EntryKind.RESERVATION, *_securities(deal, Account.FREE, Account.RESERVED, carried))
+    return draft(EntryKind.RESERVATION, *securities(deal, Account.FREE, Account.RESERVED, carried))
 
 
 def release(deal: Deal, carried: Carried) -> Draft:
-    return draft(EntryKind.RELEASE, *_securities(deal, Account.RESERVED, Account.FREE, carried))
+    return draft(EntryKind.RELEASE, *securities(deal, Account.RESERVED, Account.FREE, carried))
 
 
 def first_leg(deal: Deal, carried: Carried) -> Draft:
@@ -50,22 +62,17 @@ def first_leg(deal: Deal, carried: Carried) -> Draft:
         EntryKind.FIRST_LEG,
         debit(Account.RECEIVABLE, deal.currency, deal.first_leg),
         credit(Account.GIRO, deal.currency, deal.first_leg),
-        *_securities(deal, Account.RESERVED, Account.UNDER_REPO, carried),
+        *securities(deal, Account.RESERVED, Account.UNDER_REPO, carried),
     )
 
 
 def second_leg(deal: Deal, fee: Decimal, carried: Carried, *, reserve_carried: bool) -> Draft:
-    kept_for_rollover = [
-        line
-        for series, nominal in (carried.items() if reserve_carried else ())
-        for line in move(series, nominal, out_of=Account.UNDER_REPO, into=Account.RESERVED)
-    ]
     return draft(
         EntryKind.SECOND_LEG,
         debit(Account.GIRO, deal.currency, deal.first_leg + fee),
         *_receivable_and_fee(deal, fee),
-        *_securities(deal, Account.UNDER_REPO, Account.FREE, carried),
-        *kept_for_rollover,
+        *securities(deal, Account.UNDER_REPO, Account.FREE, carried),
+        *(moved(carried, Account.UNDER_REPO, Account.RESERVED) if reserve_carried else ()),
     )
 
 
@@ -87,7 +94,7 @@ def outright_sale(deal: Deal, sale: Sale, *, giro: Decimal) -> Draft:
     return draft(
         EntryKind.SALE,
         *sorted(lines, key=lambda line: line.asset),
-        *_securities(deal, Account.UNDER_REPO, Account.SOLD, {}),
+        *securities(deal, Account.UNDER_REPO, Account.SOLD, {}),
     )
 
 
@@ -98,6 +105,20 @@ def charge(kind: EntryKind, amount: Decimal, *, giro: Decimal) -> Draft:
 def collection(amount: Decimal) -> Draft:
     lines = move(IDR, amount, out_of=Account.ARREARS, into=Account.GIRO)
     return draft(EntryKind.COLLECTION, *lines)
+
+
+def securities(deal: Deal, out_of: Account, into: Account, carried: Carried) -> list[DraftLine]:
+    """The deal's own, but for what is carried."""
+    own = {lot.series: lot.nominal - carried.get(lot.series, ZERO) for lot in deal.lots}
+    return moved(own, out_of, into)
+
+
+def moved(nominals: Carried, out_of: Account, into: Account) -> list[DraftLine]:
+    return [
+        line
+        for series, nominal in nominals.items()
+        for line in move(series, nominal, out_of=out_of, into=into)
+    ]
 
 
 def _from_outside(asset: str, amount: Decimal) -> list[DraftLine]:
@@ -118,13 +139,3 @@ def _charged(amount: Decimal, *, giro: Decimal) -> list[DraftLine]:
     """The giro pays what it can and the rest is arrears. A negative charge is a credit."""
     paid = min(amount, giro)
     return [debit(Account.GIRO, IDR, paid), debit(Account.ARREARS, IDR, amount - paid)]
-
-
-def _securities(deal: Deal, out_of: Account, into: Account, carried: Carried) -> list[DraftLine]:
-    return [
-        line
-        for lot in deal.lots
-        for line in move(
-            lot.series, lot.nominal - carried.get(lot.series, ZERO), out_of=out_of, into=into
-        )
-    ]

@@ -68,7 +68,50 @@ class Reversal(_Data):
     reason: str
 
 
-Instruction = Proposal | Transition | Transfer | Reversal
+class Correction(_Data):
+    action: Literal["void", "undo"]
+    deal: int
+    reason: str
+
+
+class Rebooking(_Data):
+    """Whatever is left out is as in the deal that it replaces."""
+
+    action: Literal["rebook"] = "rebook"
+    deal: int
+    reason: str
+    tenor: str | None = None
+    securities: tuple[Lot, ...] | None = None
+    amount: Amount | None = None
+    ssi: str | None = None
+    purpose: str | None = None
+    label: str | None = None
+    settle_first_leg: bool = False
+
+
+class Adjustment(_Data):
+    action: Literal["adjust"] = "adjust"
+    bank: str
+    kind: Literal["fee", "penalty", "compensation", "write-off"]
+    asset: str
+    amount: Amount
+    """Into the giro when positive, and out of it when negative. A write-off lowers arrears."""
+    reason: str
+    deal: int | None = None
+
+
+class Lift(_Data):
+    action: Literal["lift"] = "lift"
+    bank: str
+    sanction: Literal["reprimand", "suspension"]
+    number: int
+    """The sanction's id."""
+    reason: str
+
+
+Instruction = (
+    Proposal | Transition | Transfer | Reversal | Correction | Rebooking | Adjustment | Lift
+)
 _STORED: TypeAdapter[Instruction] = TypeAdapter(
     Annotated[Instruction, Field(discriminator="action")]
 )

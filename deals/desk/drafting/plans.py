@@ -2,25 +2,38 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from calculations import Step
-from calculations.money import CURRENCIES, IDR
+from calculations.money import CURRENCIES, IDR, ZERO
 from calculations.notation import plain_number
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
-from deals.ledger.chart import AccountKind
+from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
-from deals.models import Action, Deal
+from deals.models import Action, Deal, Reprimand, Suspension
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
+
+Shortfalls = dict[tuple[AccountKind, str], Decimal]
+"""By account and asset, the most that it would lack."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sanctions:
+    """What an act does to the bank's reprimands and suspensions."""
+
+    drawn: Sequence[Reprimand | Suspension] = ()
+    lifted: Sequence[Reprimand | Suspension] = ()
+    undone: Sequence[Suspension] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +47,7 @@ class Act:
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     entries: Sequence[Draft] = ()
+    sanctions: Sanctions = Sanctions()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -65,7 +79,10 @@ class Plan:
         self.needs_approval = False
         self.before = balances.book(bank.pk)
         self.after = Balances(self.before)
+        self.main_act = 0
+        """The place of the one that was asked for, whose event is the result."""
         self._entries: list[Draft] = []
+        self._shortfalls: Shortfalls | None = None
 
     @cached_property
     def calendars(self) -> Calendars:
@@ -78,19 +95,48 @@ class Plan:
     def arrears(self) -> Decimal:
         return self.after.held(AccountKind.ARREARS, IDR)
 
+    def lacking(self, currency: str, due: Decimal) -> Decimal:
+        """The deposit that would let the giro pay this. Rupiah pays off arrears first."""
+        short = due - self.giro(currency)
+        return short + self.after.held(AccountKind.ARREARS, currency) if short > 0 else ZERO
+
     def enter(self, entry: Draft) -> None:
         """Add an entry to the act in hand."""
         for line in entry.lines:
             key = (line.kind, line.asset)
-            self.after[key] = limits.balance_after(self.bank, line, self.after[key])
+            balance = self.after[key] + line.amount
+            if self._shortfalls is not None and is_overdrawn(line.kind, balance):
+                self._shortfalls[key] = max(abs(balance), self._shortfalls.get(key, ZERO))
+            else:
+                limits.balance_after(self.bank, line, self.after[key])
+            self.after[key] = balance
         if entry.lines:
             self._entries.append(entry)
 
     def conclude(self, action: Action, **details: Any) -> None:
         """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
-        self.enter(entries.collection(min(self.arrears, self.giro())))
+        if self._shortfalls is None:
+            self._collect_arrears()
         self.acts.append(Act(action=action, entries=self._entries, **details))
         self._entries = []
+
+    @contextmanager
+    def as_a_whole(self) -> Iterator[Shortfalls]:
+        """Acts that meet the accounts together. The caller refuses if there are shortfalls."""
+        shortfalls: Shortfalls = {}
+        self._shortfalls = shortfalls
+        yield shortfalls
+        self._shortfalls = None
+        if not shortfalls:
+            self._collect_arrears()
+            last = self.acts[-1]
+            self.acts[-1], self._entries = (
+                replace(last, entries=[*last.entries, *self._entries]),
+                [],
+            )
+
+    def _collect_arrears(self) -> None:
+        self.enter(entries.collection(min(self.arrears, self.giro())))
 
     def preview(self) -> dict[str, Any]:
         """All that a person confirms, in a form that an approval can keep."""

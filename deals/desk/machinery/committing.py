@@ -59,7 +59,7 @@ def _first_result(receipt: Receipt) -> Event | Approval:
 
 
 def _set_aside(plan: Plan, instruction: Instruction, *, maker: User) -> Approval:
-    act = plan.acts[0]
+    act = next(act for act in plan.acts if act.action == instruction.action)
     approval = Approval.objects.create(
         action=act.action,
         bank=plan.bank,

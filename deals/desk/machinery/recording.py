@@ -1,64 +1,51 @@
-"""Writing a plan down. This is the one place that creates or changes a deal."""
+"""Writing a plan down. This is the one place that creates or changes a deal or a sanction."""
 
-from decimal import Decimal
+from django.utils import timezone
 
-from deals.desk.drafting.plans import Act, Plan
-from deals.desk.repos import sanctions
-from deals.desk.repos.states import FAILURES, MOVES, ending_of
+from deals.desk.drafting.plans import Act, Plan, Sanctions
+from deals.ledger.models import Entry
 from deals.ledger.posting import post
-from deals.models import Action, Collateral, Deal, Event, State
+from deals.models import Action, Collateral, Deal, Event
+from deals.models.states import move_from
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
+_AUDITED = (
+    *("asset", "amount", "reverses", "adjustment", "undone", "undone_date"),
+    *("reprimand_cancelled", "suspensions_ended", "suspensions_drawn"),
+)
+
 
 def record(plan: Plan, *, actor: User, approver: User | None = None) -> Event:
-    """Record every act and return the first one's event. The caller holds the bank's lock."""
-    events = [_record_act(plan, act, actor, approver) for act in plan.acts]
-    return events[0]
+    """Record every act and return the main one's event. The caller holds the bank's lock."""
+    now = timezone.now()
+    events = [
+        Event(date=plan.on, at=now, actor=actor, approver=approver, bank=plan.bank)
+        for _act in plan.acts
+    ]
+    for act, event in zip(plan.acts, events, strict=True):
+        _record_act(plan, act, event)
+    return events[plan.main_act]
 
 
-def _record_act(plan: Plan, act: Act, actor: User, approver: User | None) -> Event:
+def _record_act(plan: Plan, act: Act, event: Event) -> None:
     deal = act.deal
-    state_before = deal.state if deal and deal.pk else ""
+    before = (deal.state, deal.ending) if deal and deal.pk else ("", "")
+    event.action, event.note, event.entry_count = act.action, act.note, len(act.entries)
+    event.inputs, event.figures = act.inputs, act.figures
+    event.working = [step.to_json() for step in act.working]
     if deal and act.action == Action.PROPOSE:
-        _create(deal, act, actor)
-    elif deal and act.action in MOVES:
-        _move(deal, act, plan)
-    event = Event.objects.create(
-        action=act.action,
-        date=plan.on,
-        actor=actor,
-        approver=approver,
-        bank=plan.bank,
-        deal=deal,
-        state=deal.state if deal else "",
-        ending=deal.ending if deal else "",
-        note=act.note,
-        inputs=act.inputs,
-        figures=act.figures,
-        working=[step.to_json() for step in act.working],
-        entry_count=len(act.entries),
-    )
+        _create(deal, act, event.actor)
+    if deal:
+        _record_on_deal(deal, event)
+    else:
+        event.save(force_insert=True)
+    _sanction(act.sanctions, event)
     posted = [
         post(plan.bank, entry, on=plan.on, deal_number=event.deal_id, event_number=event.pk)
         for entry in act.entries
     ]
-    if deal:
-        kind, subject = AuditKind.DEAL, f"{deal} {plan.bank.code}"
-        changes = [("state", state_before, deal.state), ("ending", "", deal.ending)]
-    else:
-        kind, subject = AuditKind.TRANSFER, str(posted[0])
-        changes = [(name, "", value) for name, value in act.inputs.items()]
-    audit.record(
-        kind,
-        act.action,
-        actor=actor,
-        subject=subject,
-        deal_number=event.deal_id,
-        changes=[change for change in changes if change[1] != change[2]],
-        note=act.note,
-    )
-    return event
+    _audit(plan, event, posted, before)
 
 
 def _create(deal: Deal, act: Act, actor: User) -> None:
@@ -69,17 +56,49 @@ def _create(deal: Deal, act: Act, actor: User) -> None:
     Collateral.objects.bulk_create(deal.lots)
 
 
-def _move(deal: Deal, act: Act, plan: Plan) -> None:
-    deal.state = MOVES[act.action].target
-    deal.ending = ending_of(act.action, deal, on=plan.on) or ""
-    if deal.state == State.FIRST_LEG:
-        deal.start_date = plan.on
+def _record_on_deal(deal: Deal, event: Event) -> None:
+    event.deal, event.state, event.ending = deal, deal.state, deal.ending
+    if move := move_from(deal.standing, event.action):
+        early_ending = move.early_ending if event.as_of < deal.maturity_date else None
+        event.state, event.ending = move.target, early_ending or move.ending or ""
+    # The event goes first: the database lets an ended deal change only after an undo's.
+    event.save(force_insert=True)
+    if move:
+        deal.follow(event)
+        deal.save(update_fields=Deal.FOLLOWED)
+
+
+def _sanction(sanctions: Sanctions, event: Event) -> None:
+    for lifted in sanctions.lifted:
+        lifted.lifted_by = event
+        lifted.save(update_fields=["lifted_by"])
+    for undone in sanctions.undone:
+        undone.undone_by = event
+        undone.save(update_fields=["undone_by"])
+    for drawn in sanctions.drawn:
+        drawn.save(force_insert=True)
+
+
+def _audit(plan: Plan, event: Event, posted: list[Entry], before: tuple[str, str]) -> None:
+    if event.deal:
+        kind, subject = AuditKind.DEAL, f"{event.deal} {plan.bank.code}"
     else:
-        deal.end_date = plan.on
-    deal.figures = deal.figures | act.figures
-    deal.fee, deal.second_leg = Decimal(deal.figures["fee"]), Decimal(deal.figures["second_leg"])
-    deal.save(
-        update_fields=["state", "ending", "start_date", "end_date", "figures", "fee", "second_leg"]
+        kind, subject = AuditKind.TRANSFER, str(posted[0]) if posted else plan.bank.code
+    changes = [("state", before[0], event.state), ("ending", before[1], event.ending)]
+    changes += [
+        (name, "", ", ".join(map(" – ".join, value)) if isinstance(value, list) else value)
+        for name, value in event.inputs.items()
+        if name in _AUDITED
+    ]
+    if event.takes_back and "reverses" not in event.inputs:
+        reversed_entries = (str(entry.reverses) for entry in posted if entry.reverses)
+        changes.append(("reverses", "", ", ".join(reversed_entries)))
+    audit.record(
+        AuditKind.CORRECTION if event.is_correction else kind,
+        event.action,
+        actor=event.actor,
+        subject=subject,
+        deal_number=event.deal_id,
+        changes=[change for change in changes if change[1] != change[2]],
+        note=event.note,
     )
-    if deal.ending in FAILURES:
-        sanctions.punish(plan, deal)

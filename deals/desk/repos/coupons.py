@@ -9,7 +9,9 @@ from calculations.legs import coupons_between
 from calculations.quotes import Figures, amount_figures
 from deals.desk.drafting import entries
 from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.repos import timing
 from deals.models import Action, Deal
+from deals.queries.steps import standing_entries, standing_steps
 
 
 def plan_coupon(plan: Plan, deal: Deal, security: Security, nominal: Decimal, day: date) -> None:
@@ -24,16 +26,28 @@ def plan_coupon(plan: Plan, deal: Deal, security: Security, nominal: Decimal, da
     )
 
 
-def plan_missed_coupons(plan: Plan, deal: Deal) -> None:
-    """Those that fell while a late holiday held up the first leg."""
+def plan_missed_coupons(plan: Plan, deal: Deal, *, after: date, until: date) -> None:
+    """Those that fell while a late holiday or a mistake kept the deal from running."""
     earlier = deal.rolled_from
+    # What the deal before still held on a day was paid under that deal.
+    carried_until = earlier and (earlier.end_date or timing.effective_date(earlier, on=plan.on))
     for lot in deal.lots:
         security = lot.pledge().security
-        for day in security.coupon_dates(after=deal.value_date, until=plan.on):
-            # What the deal before still held that day was paid under that deal.
-            was_carried = earlier and day <= (earlier.end_date or day)
+        for day in security.coupon_dates(after=after, until=until):
+            was_carried = carried_until and day <= carried_until
             if nominal := lot.nominal - (lot.carried if was_carried else 0):
                 plan_coupon(plan, deal, security, nominal, day)
+
+
+def take_back_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> None:
+    """Those paid for days when, as the deal now stands, it did not hold the securities."""
+    paid = standing_steps(deal, Action.COUPON)
+    undue = [x for x in paid if date.fromisoformat(x.inputs["coupon_date"]) > after]
+    for event in undue:
+        for entry in standing_entries(event):
+            plan.enter(entries.reversal(entry, reason))
+        inputs = event.inputs | {"takes_back": [event.pk]}
+        plan.conclude(Action.REVERSAL, deal=deal, note=reason, inputs=inputs)
 
 
 def coupons_at_end(deal: Deal, *, on: date) -> Figures:

@@ -4,7 +4,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from calculations import Tenor
+from calculations import Calendar, Tenor
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
@@ -13,7 +13,7 @@ from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms, Security, SecurityKind
 
 
-def check_bank(plan: Plan, terms: FacilityTerms) -> None:
+def check_admitted(plan: Plan, terms: FacilityTerms) -> None:
     if not terms.admits(plan.bank):
         raise Refusal(
             "bank_not_eligible",
@@ -22,6 +22,10 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
             banks=terms.get_open_to_display(),
             bank=plan.bank,
         )
+
+
+def check_bank(plan: Plan, terms: FacilityTerms) -> None:
+    check_admitted(plan, terms)
     if suspension := suspension_on(plan.bank, plan.on):
         raise Refusal(
             "bank_suspended",
@@ -57,6 +61,12 @@ def settlement_dates(
             date=formats.day(on),
             facility=terms.facility,
         )
+    return value_date, maturity_date(terms, tenor, calendar, value_date=value_date)
+
+
+def maturity_date(
+    terms: FacilityTerms, tenor: Tenor, calendar: Calendar, *, value_date: date
+) -> date:
     if not tenor.fits(terms.tenor_limit, value_date=value_date):
         raise Refusal(
             "tenor_too_long",
@@ -64,7 +74,7 @@ def settlement_dates(
             facility=terms.facility,
             limit=formats.tenor(terms.longest_tenor),
         )
-    return value_date, tenor.maturity_date(value_date, calendar)
+    return tenor.maturity_date(value_date, calendar)
 
 
 def check_security(

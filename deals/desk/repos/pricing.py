@@ -83,6 +83,7 @@ def proposal_inputs(deal: Deal) -> dict[str, Any]:
             "ssi": deal.ssi,
             "purpose": deal.purpose,
             "rolls_over": deal.rolled_from_id,
+            "replaces": deal.replaces_id,
             "securities": [as_inputs({n: getattr(lot, n) for n in names}) for lot in deal.lots],
         }
     )

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -25,31 +26,48 @@ MAX_DEAL = MAX_AMOUNT * 4 / 10
 """Sold at the highest plausible price, with accrued return, it still fits in one amount."""
 
 
+class Dates(NamedTuple):
+    trade_date: date
+    value_date: date
+    maturity_date: date
+
+
 def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     """Price the deal from the day's tables and reserve its securities."""
     terms = lookups.terms_in_force(proposal.facility, on=plan.on)
-    _check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    check_statement(proposal, is_cross_currency=terms.is_cross_currency)
     eligibility.check_bank(plan, terms)
     tenor = checked(validators.read_tenor, proposal.tenor)
-    value_date, maturity_date = eligibility.settlement_dates(
-        terms, tenor, plan.calendars, on=plan.on
-    )
-    lots = _lots(plan, terms, proposal, value_date=value_date, maturity_date=maturity_date)
-    rate = pricing.repo_rate(terms, str(tenor), on=plan.on)
+    dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
+    deal, details = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
+    if proposal.rolls_over is not None:
+        rollovers.link(plan, deal, proposal.rolls_over)
+    _warn_of_twin(plan, deal)
+    plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
+    plan.conclude(Action.PROPOSE, deal=deal, inputs=pricing.proposal_inputs(deal), **details)
+    if proposal.settle_first_leg and deal.value_date == plan.on:
+        plan_first_leg(plan, deal)
+
+
+def priced_deal(
+    plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates
+) -> tuple[Deal, dict[str, Any]]:
+    """The deal on its trade date's tables, and its proposal's figures and working."""
+    on, tenor = dates.trade_date, str(checked(validators.read_tenor, proposal.tenor))
+    lots = _lots(plan, terms, proposal, dates)
+    rate = pricing.repo_rate(terms, tenor, on=on)
     deal = Deal(
+        **dates._asdict(),
         bank=plan.bank,
         facility=terms.facility,
         label=proposal.label.strip(),
         state=State.PROPOSED,
-        trade_date=plan.on,
-        value_date=value_date,
-        maturity_date=maturity_date,
-        tenor=str(tenor),
+        tenor=tenor,
         other_calendar=terms.other_calendar,
         terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
         rate=rate.amount,
         currency=terms.currency,
-        fx_rate=lookups.fx_rate(terms.currency, on=plan.on) if terms.is_cross_currency else None,
+        fx_rate=lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None,
         ssi=proposal.ssi,
         purpose=proposal.purpose,
         nominal=total(lot.nominal for lot in lots),
@@ -59,22 +77,10 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     legs = price_legs(deal.repo)
     _check_size_and_cover(deal, legs)
     deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
-    if proposal.rolls_over is not None:
-        rollovers.link(plan, deal, proposal.rolls_over)
-    _warn_of_twin(plan, deal)
-    plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
-    plan.conclude(
-        Action.PROPOSE,
-        deal=deal,
-        inputs=pricing.proposal_inputs(deal),
-        figures=leg_figures(legs),
-        working=(rate, *legs.working),
-    )
-    if proposal.settle_first_leg and value_date == plan.on:
-        plan_first_leg(plan, deal)
+    return deal, {"figures": leg_figures(legs), "working": (rate, *legs.working)}
 
 
-def _check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
+def check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
     """The bank must state what the facility asks for."""
     if not 1 <= len(proposal.securities) <= MAX_SECURITIES:
         raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
@@ -97,9 +103,8 @@ def _check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
         checked(validators.positive_amount, proposal.amount)
 
 
-def _lots(
-    plan: Plan, terms: FacilityTerms, proposal: Proposal, *, value_date: date, maturity_date: date
-) -> list[Collateral]:
+def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) -> list[Collateral]:
+    on, value_date, maturity_date = dates
     securities = lookups.securities_by_series(lot.series for lot in proposal.securities)
     for security in securities:
         if securities.count(security) > 1:
@@ -108,8 +113,8 @@ def _lots(
         eligibility.check_security(
             plan, terms, security, value_date=value_date, maturity_date=maturity_date
         )
-    prices = lookups.prices(securities, on=plan.on)
-    haircuts = lookups.Haircuts(terms.facility, on=plan.on)
+    prices = lookups.prices(securities, on=on)
+    haircuts = lookups.Haircuts(terms.facility, on=on)
     return [
         pricing.priced_lot(
             security,

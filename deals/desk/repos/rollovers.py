@@ -36,12 +36,22 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
         )
     deal.rolled_from = earlier
     if earlier.state == State.FIRST_LEG:
-        held = {lot.series: lot.nominal for lot in earlier.lots}
-        for lot in deal.lots:
-            lot.carried = min(lot.nominal, held.get(lot.series, ZERO))
+        carry(earlier, into=deal)
         if earlier.due_date(plan.calendars, on=plan.on) < deal.value_date:
             message = _("%(deal)s is due before this deal starts, so it must be repaid in full.")
             plan.warnings.append(message % {"deal": earlier})
+
+
+def carry(earlier: Deal, *, into: Deal) -> None:
+    both = shared(earlier, into)
+    for lot in into.lots:
+        lot.carried = both.get(lot.series, ZERO)
+
+
+def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
+    """By series, the nominal that can pass from one to the other."""
+    held = {lot.series: lot.nominal for lot in other.lots}
+    return {x.series: min(x.nominal, held[x.series]) for x in deal.lots if x.series in held}
 
 
 def same_again(deal: Deal) -> Proposal:
@@ -75,8 +85,8 @@ def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> boo
 
 
 def rollover_of(deal: Deal) -> Deal | None:
-    """The deal that follows this one, unless it was called off before it began."""
-    called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED)
+    """The deal that follows this one, unless it was voided or never began."""
+    called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED, Ending.VOIDED)
     return deal.rollovers.exclude(ending__in=called_off).first()
 
 

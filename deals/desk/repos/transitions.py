@@ -1,5 +1,6 @@
 """Planning each move in the state table."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -12,18 +13,18 @@ from calculations.quotes import amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
+from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import Transition, require_reason
-from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, pricing, rollovers, sanctions
-from deals.desk.repos.states import MOVES, allowed_actions
+from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.repos import coupons, pricing, rollovers, sanctions, timing
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal
+from deals.models.states import Move, move_from
 
 NEEDS_REASON = (Action.WITHDRAW, Action.FAIL_FIRST_LEG, Action.SELL_OUTRIGHT)
 
 
-def plan_transition(plan: Plan, transition: Transition) -> None:
-    deal = Deal.objects.select_related("facility", "rolled_from").get(pk=transition.deal)
+def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     action, reason = Action(transition.action), transition.reason
     _check_move(plan, deal, action, early=transition.early)
     if action in NEEDS_REASON:
@@ -32,9 +33,9 @@ def plan_transition(plan: Plan, transition: Transition) -> None:
         case Action.FIRST_LEG:
             plan_first_leg(plan, deal, note=reason)
         case Action.SECOND_LEG:
-            plan_second_leg(plan, deal, note=reason)
+            plan_second_leg(plan, deal, note=reason, early=transition.early)
         case Action.SELL_OUTRIGHT:
-            plan_outright_sale(plan, deal, reason=reason)
+            plan_outright_sale(plan, deal, reason=reason, early=transition.early)
         case Action.WITHDRAW:
             plan_withdrawal(plan, deal, reason=reason)
         case Action.FAIL_FIRST_LEG:
@@ -43,19 +44,26 @@ def plan_transition(plan: Plan, transition: Transition) -> None:
 
 def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
     """Take the securities and pay out the cash."""
-    plan.enter(entries.first_leg(deal, rollovers.carried_into(deal)))
-    figures = amount_figures(first_leg=deal.first_leg)
-    plan.conclude(Action.FIRST_LEG, deal=deal, note=note, figures=figures)
-    coupons.plan_missed_coupons(plan, deal)
+    day = timing.effective_date(deal, on=plan.on)
+    plan_start(plan, deal, rollovers.carried_into(deal), on=day, note=note)
     if earlier := rollovers.open_predecessor(deal):
         plan_second_leg(plan, earlier, rolled_into=deal)
 
 
+def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str = "") -> None:
+    plan.enter(entries.first_leg(deal, carried))
+    figures, inputs = amount_figures(first_leg=deal.first_leg), timing.as_of(on, on=plan.on)
+    plan.conclude(Action.FIRST_LEG, deal=deal, note=note, inputs=inputs, figures=figures)
+    until = plan.on if on == plan.on else timing.day_due(deal, deal.maturity_date, on=plan.on)
+    coupons.plan_missed_coupons(plan, deal, after=deal.value_date, until=until)
+
+
 def plan_second_leg(
-    plan: Plan, deal: Deal, *, note: str = "", rolled_into: Deal | None = None
+    plan: Plan, deal: Deal, *, note: str = "", early: bool = False, rolled_into: Deal | None = None
 ) -> None:
     """Collect the repayment and return the securities."""
-    back = repayment(deal.repo, deal.first_leg, on=plan.on)
+    day = timing.effective_date(deal, on=plan.on, early=early)
+    back = repayment(deal.repo, deal.first_leg, on=day)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)
     later = rolled_into or rollovers.rollover_of(deal)
@@ -66,19 +74,23 @@ def plan_second_leg(
         Action.SECOND_LEG,
         deal=deal,
         note=note,
-        inputs={"days": deal.repo.days_charged(plan.on)},
-        figures=figures | coupons.coupons_at_end(deal, on=plan.on),
+        inputs={"days": deal.repo.days_charged(day)} | timing.as_of(day, on=plan.on),
+        figures=figures | coupons.coupons_at_end(deal, on=day),
         working=back.working,
     )
+    if day < plan.on:
+        coupons.take_back_coupons(plan, deal, after=day, reason=note)
 
 
-def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str) -> None:
+def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> None:
     """Buy the securities, and settle the difference and any charges with the giro."""
-    sale, inputs = pricing.sale_of(deal, on=plan.on)
-    if plan.on >= deal.maturity_date:
-        if plan.giro(deal.currency) >= deal.second_leg:
+    day = timing.effective_date(deal, on=plan.on, early=early)
+    sale, inputs = pricing.sale_of(deal, on=day)
+    drawn = Sanctions()
+    if day >= deal.maturity_date:
+        if day == plan.on and plan.giro(deal.currency) >= deal.second_leg:
             plan.warnings.append(_("The giro could pay the second leg. A sale is still a failure."))
-        plan.warnings.append(sanctions.warning(plan))
+        drawn = sanctions.for_failure(plan, deal, on=day)
     plan.enter(entries.outright_sale(deal, sale, giro=plan.giro()))
     own_penalty = ZERO if sale.penalty_netted else sale.penalty
     plan.enter(entries.charge(EntryKind.PENALTY, own_penalty, giro=plan.giro()))
@@ -87,10 +99,13 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str) -> None:
         Action.SELL_OUTRIGHT,
         deal=deal,
         note=reason,
-        inputs=inputs,
-        figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=plan.on),
+        inputs=inputs | timing.as_of(day, on=plan.on),
+        figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=day),
         working=sale.working,
+        sanctions=drawn,
     )
+    if day < plan.on:
+        coupons.take_back_coupons(plan, deal, after=day, reason=reason)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -107,7 +122,7 @@ def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str) -> None:
 def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
     """Free the securities and charge the penalty."""
     penalty = penalty_for(deal.repo, deal.first_leg)
-    plan.warnings.append(sanctions.warning(plan))
+    day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
     plan.enter(entries.release(deal, rollovers.carried_into(deal)))
     plan.enter(entries.charge(EntryKind.PENALTY, penalty.amount, giro=plan.giro()))
     plan.conclude(
@@ -116,21 +131,27 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
         note=reason,
         figures=amount_figures(penalty_before_limits=penalty.before_limits, penalty=penalty.amount),
         working=penalty.working,
+        inputs=timing.as_of(day, on=plan.on),
+        sanctions=sanctions.for_failure(plan, deal, on=day),
+    )
+
+
+def require_move(deal: Deal, action: Action) -> Move:
+    if move := move_from(deal.standing, action):
+        return move
+    raise Refusal(
+        "wrong_state",
+        _("%(deal)s stands at “%(state)s”, so this cannot be done. Its page shows what can."),
+        deal=deal,
+        state=deal.get_ending_display() or deal.get_state_display(),
     )
 
 
 def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
-    move = MOVES[action]
-    if deal.state != move.source:
-        raise Refusal(
-            "wrong_state",
-            _("%(deal)s stands at “%(state)s”, so this cannot be done. Its page shows what can."),
-            deal=deal,
-            state=deal.get_ending_display() or deal.get_state_display(),
-        )
+    move = require_move(deal, action)
     due_date = deal.due_date(plan.calendars, on=plan.on)
     values: dict[str, Any] = {"deal": deal, "date": formats.day(due_date)}
-    if action not in allowed_actions(deal, on=plan.on, due_date=due_date):
+    if action not in timing.allowed_actions(deal, on=plan.on, due_date=due_date):
         if action == Action.WITHDRAW:
             message = _("%(deal)s is past its trade date. Settle its first leg or mark it failed.")
             raise Refusal("too_late_to_withdraw", message, **values)
@@ -153,9 +174,11 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
     else:
         message = _(
             "%(bank)s's %(currency)s giro holds %(held)s and %(due)s is due. "
-            "Fund the giro or sell the securities outright."
+            "Fund the giro with %(short)s, or sell the securities outright."
         )
-    held = plan.giro(deal.currency)
+    held, short = plan.giro(deal.currency), plan.lacking(deal.currency, due)
+    if short > due - held:
+        message += " " + _("That includes its arrears, which are collected first.")
     return Refusal(
         "insufficient_funds",
         message,
@@ -164,5 +187,6 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
         currency=formats.currency_name(deal.currency),
         held=formats.money(held, deal.currency),
         due=formats.money(due, deal.currency),
-        short=formats.money(due - held, deal.currency),
+        short=formats.money(short, deal.currency),
+        shortfall=(deal.currency, short),
     )

@@ -27,7 +27,7 @@ def confirmation_pdf(deal: Deal) -> bytes:
         content += section(_("Early repayment"), parts.working(events[Action.SECOND_LEG].steps))
     return render(
         content,
-        title=_("Deal confirmation"),
+        title=_("Void confirmation") if deal.ending == Ending.VOIDED else _("Deal confirmation"),
         subtitle=parts.addressee(deal.bank),
         reference=str(deal),
     )
@@ -37,6 +37,12 @@ def _standing(deal: Deal) -> list[Flowable]:
     """A deal that did not run its course must not pass for one that stands."""
     if not deal.end_date or deal.ending == Ending.REPAID:
         return []
+    if deal.ending == Ending.VOIDED:
+        if replacement := getattr(deal, "replacement", None):
+            message = _("VOID since %(date)s. Deal %(deal)s replaces it.")
+        else:
+            message = _("VOID since %(date)s. It was booked in error, and nothing is owed on it.")
+        return [alert(message % {"date": formats.day(deal.end_date), "deal": replacement})]
     message = _("This deal ended on %(date)s: %(ending)s. These are its terms as first agreed.")
     ending = deal.get_ending_display().lower()
     return [alert(message % {"date": formats.day(deal.end_date), "ending": ending})]
@@ -53,6 +59,7 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
         (_("Rate"), _("%(rate)s a year") % {"rate": formats.percent(deal.rate)}),
         (_("Selling rate"), deal.fx_rate and formats.money(deal.fx_rate)),
         (_("Rolled over from"), deal.rolled_from_id and reference_of(deal.rolled_from_id)),
+        (_("Replaces"), deal.replaces_id and reference_of(deal.replaces_id)),
         (_("Settlement instruction"), deal.ssi),
         (_("Purpose"), deal.purpose),
         (_("Recorded"), parts.recorded(proposal)),

@@ -19,6 +19,7 @@ def day_report_pdf(report: DayReport) -> bytes:
     content = [
         *_standing(report),
         *section(_("Deals done"), _steps(report)),
+        *(section(_("Corrections"), _corrections(report)) if report.corrections else ()),
         *section(_("Giro movements"), _giro(report)),
         *section(_("Fees and penalties"), _charges(report)),
         *section(_("Trial balance"), _trial_balance(report)),
@@ -48,6 +49,20 @@ def _steps(report: DayReport) -> Flowable:
         for step in report.steps
     ]
     return _table_or_none([*columns, prose(_("By / approved by")), amount(_("Amount"))], rows)
+
+
+def _corrections(report: DayReport) -> Flowable:
+    rows = [
+        [
+            *(str(x.event.deal or ""), x.event.bank.code if x.event.bank else "", str(x.event)),
+            "\n".join([*(f"{label}: {value}" for label, value in x.facts), x.event.note]),
+            f"{x.event.actor} / {x.event.approver}" if x.event.approver else str(x.event.actor),
+            " ".join(formats.money(value, currency) for currency, value in x.cash.items()),
+        ]
+        for x in report.corrections
+    ]
+    columns = [code(_("Deal")), code(_("Bank")), code(_("Step")), prose(_("Details"))]
+    return table([*columns, prose(_("By / approved by")), amount(_("To the bank"))], rows)
 
 
 def _giro(report: DayReport) -> Flowable:

@@ -6,16 +6,19 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from reportlab.platypus import Flowable
 
-from calculations.money import IDR
+from calculations.labels import LABELS
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files.documents import parts
-from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import amount, code, facts, prose, table
+from deals.files.documents.correction import correction_pdf
+from deals.files.documents.letters import bookings, letter
+from deals.files.documents.pages import alert, section
+from deals.files.documents.tables import amount, code, facts, table
 from deals.files.documents.typeset import paragraph
-from deals.ledger.chart import AccountKind
-from deals.ledger.models import Line
-from deals.models import Action, Deal, Ending, Event, Reprimand
+from deals.models import Action, Deal, Ending, Event
+from deals.models.states import FAILURES
+from deals.queries.corrections import cash_lines
+from deals.queries.steps import ending_step, standing_steps
 
 _WORDING = {
     Ending.SOLD_OUTRIGHT: (
@@ -43,22 +46,30 @@ _WORDING = {
 
 
 def notice_pdf(deal: Deal) -> bytes:
-    if not deal.has_notice:
-        message = _("%(deal)s has no notice. Only an outright sale or a failed first leg has one.")
+    """Of how it ended or, if it is open again, of the undo."""
+    undone = standing_steps(deal, Action.UNDO) if deal.is_open else []
+    if not (deal.has_notice or undone):
+        message = _("%(deal)s has no notice. Only a sale, a failure or a correction has one.")
         raise Refusal("no_notice", message, deal=deal)
-    events = deal.events.select_related("actor", "approver")
-    event = events.get(action__in=(Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG))
+    event = undone[-1] if undone else ending_step(deal)
+    if event.is_correction:
+        return correction_pdf(event)
     title, opening = _WORDING[Ending(deal.ending)]
-    content = [
-        paragraph(opening % {"deal": deal, "date": formats.day(event.date)}),
-        _circumstances(deal, event),
-        *_sanction(deal),
+    basis = _("Deal %(deal)s, under the terms of the %(facility)s in force on %(date)s")
+    about = {"deal": deal, "facility": deal.facility, "date": formats.day(deal.trade_date)}
+    body = [
+        paragraph(opening % {"deal": deal, "date": formats.day(event.as_of)}),
+        paragraph(f"{_('Reason')}: {event.note}"),
+        *_sanction(deal, event),
+        *bookings(list(cash_lines([event]))),
+    ]
+    enclosure = [
+        *section(_("Enclosure: how the figures were reached"), _circumstances(deal, event)),
         *_securities_sold(event),
         *section(_("Working"), parts.working(event.steps)),
-        *section(_("Booked to the bank"), *_bookings(event)),
     ]
-    return render(
-        content, title=str(title), subtitle=parts.addressee(deal.bank), reference=str(deal)
+    return letter(
+        event, deal.bank, title=str(title), basis=basis % about, body=body, enclosure=enclosure
     )
 
 
@@ -70,18 +81,23 @@ def _circumstances(deal: Deal, event: Event) -> Flowable:
         (_("Maturity date"), formats.day(deal.maturity_date)),
         (_("First leg"), formats.money(deal.first_leg, deal.currency)),
         (_("Selling rate at the sale"), fx_rate and formats.money(Decimal(fx_rate))),
-        (_("Reason"), event.note),
-        (_("Recorded"), parts.recorded(event)),
     )
 
 
-def _sanction(deal: Deal) -> list[Flowable]:
-    reprimand = Reprimand.objects.filter(deal=deal).first()
-    if not reprimand:
+def _sanction(deal: Deal, event: Event) -> list[Flowable]:
+    if deal.ending not in FAILURES:
         return []
-    reprimanded = _("This notice is the bank's written reprimand for the failure.")
-    content: list[Flowable] = [paragraph(reprimanded)]
-    if suspension := deal.bank.suspensions.filter(date=reprimand.date).first():
+    charges = [
+        (_(LABELS[name]), formats.money(Decimal(event.figures[name])))
+        for name in ("penalty", "price_fall_charge")
+        if name in event.figures
+    ]
+    if reprimand := deal.reprimands.first():
+        reprimanded = _("This notice is the bank's written reprimand for the failure.")
+    else:
+        reprimanded = _("The reprimand for this failure has been lifted.")
+    content: list[Flowable] = [facts(*charges), paragraph(reprimanded)]
+    if reprimand and (suspension := deal.bank.suspensions.filter(date=reprimand.date).first()):
         message = _(
             "For repeated failures, the bank is suspended from %(first)s to %(last)s inclusive. "
             "It cannot make new deals on those days, and must still settle its open ones."
@@ -105,31 +121,3 @@ def _securities_sold(event: Event) -> list[Flowable]:
     figures = (_("That day's price"), _("Sale price"), _("Nominal"))
     columns = [code(_("Series")), *map(amount, figures)]
     return section(_("Securities sold"), table(columns, rows)) if rows else []
-
-
-def _bookings(event: Event) -> list[Flowable]:
-    kinds = (AccountKind.GIRO, AccountKind.ARREARS)
-    found = Line.objects.filter(entry__event_number=event.pk, account__kind__in=kinds)
-    lines = list(found.select_related("entry__bank", "account"))
-    if not lines:
-        return [paragraph(_("Nothing was debited or credited to the giro."))]
-    rows = [
-        [
-            str(line.entry),
-            line.entry.get_kind_display(),
-            line.account.get_kind_display(),
-            parts.quantity_or_blank(line.debit, IDR),
-            parts.quantity_or_blank(line.credit, IDR),
-        ]
-        for line in lines
-    ]
-    columns = [code(_("Entry")), prose(_("Details")), code(_("Account"))]
-    content: list[Flowable] = [table([*columns, amount(_("Debit")), amount(_("Credit"))], rows)]
-    arrears = [line.balance for line in lines if line.account.kind == AccountKind.ARREARS]
-    if arrears and arrears[-1]:
-        message = _(
-            "This left the bank owing %(arrears)s in arrears. They are collected from the next "
-            "rupiah credits, and bar new deals until they are paid."
-        )
-        content.append(alert(message % {"arrears": formats.money(arrears[-1])}))
-    return content

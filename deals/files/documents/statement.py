@@ -93,4 +93,4 @@ def _lines(statement: Statement) -> Flowable:
 def _details(entry: Entry) -> str:
     deal = reference_of(entry.deal_number) if entry.deal_number else ""
     note = " ".join(entry.note.split())
-    return f"{entry.get_kind_display()} {deal}\n{note}"
+    return f"{entry.title} {deal}\n{note}"

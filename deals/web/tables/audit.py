@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -12,9 +13,12 @@ from django_tables2 import Table
 
 from deals.core import formats
 from deals.models import Action, ApprovalStatus, Ending, State, Verdict
+from deals.queries.facts import ADJUSTMENTS, INPUTS
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
 from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
+
+ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 class AuditTable(Table):
@@ -30,6 +34,8 @@ class AuditTable(Table):
         "ending": dict(Ending.choices),
         "status": dict(ApprovalStatus.choices),
         "review": dict(Verdict.choices),
+        "undone": dict(Action.choices),
+        "adjustment": ADJUSTMENTS,
     }
     NUMBERS = {
         *("amount", "price", "accrued_per_unit", "rate", "selling_rate", "haircut", "coupon"),
@@ -43,8 +49,9 @@ class AuditTable(Table):
         "business_date": _("Business date"),
         "asset": _("Currency or series"),
         "amount": _("Amount"),
-        "reverses": _("Reverses"),
-    }
+        "undone": _("Takes back"),
+        "undone_date": _("As of"),
+    } | {name: label for name, (label, _show) in INPUTS.items()}
 
     def render_actor(self, record: AuditRecord) -> str:
         return str(record.actor or "–")
@@ -72,8 +79,8 @@ class AuditTable(Table):
         return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
 
     def _value(self, name: str, text: str) -> Any:
-        if text and name.endswith("date"):
-            return formats.day(date.fromisoformat(text))
+        if name.endswith("date") or name.startswith(("reprimand_", "suspensions_")):
+            return ISO_DATE.sub(lambda day: formats.day(date.fromisoformat(day[0])), text)
         if text and name in self.NUMBERS:
             return formats.number(Decimal(text))
         return self.WORDS.get(name, {}).get(text, text)

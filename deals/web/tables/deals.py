@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
 from deals.core import formats
-from deals.models import Approval, Deal, Ending, State
+from deals.models import Approval, Deal, Ending
 from deals.web import tags
 from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
 
@@ -27,7 +27,7 @@ class DealTable(Table):
         return formats.money(record.first_leg, record.currency)
 
     def render_fee(self, record: Deal) -> str:
-        if record.state == State.CANCELLED and not record.start_date:
+        if not record.earns_a_fee:
             return ""
         return formats.money(record.fee, record.currency)
 

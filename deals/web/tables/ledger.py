@@ -22,7 +22,7 @@ class StatementTable(Table):
 
     def render_details(self, record: Line) -> str:
         entry = record.entry
-        kind = format_html("{} {}", entry.get_kind_display(), tags.deal_link(entry.deal_number))
+        kind = format_html("{} {}", entry.title, tags.deal_link(entry.deal_number))
         return with_remark(kind, entry.note)
 
     def render_debit(self, record: Line) -> str:

@@ -13,6 +13,7 @@ from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
 from deals.web.acts import shown_preview
+from deals.web.answers import answer
 from deals.web.confirming import form_key, request_key
 from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import ApprovalFilters
@@ -49,7 +50,8 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponse:
             context["warnings"] = replan(approval).warnings
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
-    context["preview"] = shown_preview(approval.preview)
+    preview = shown_preview(approval.preview)
+    context |= {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
     return render(request, "approvals/approval.html", context)
 
 

@@ -3,16 +3,18 @@
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from deals.core.refusal import MissingRow, Refusal
+from deals.core.refusal import MissingRow
 from deals.desk.transfers import REVERSIBLE
 from deals.files.overviews import positions_sheet
 from deals.ledger.days import business_date
-from deals.models import OPEN_STATES
+from deals.models import OPEN_STATES, Approval, Event
+from deals.models.states import CORRECTIONS
+from deals.queries.corrections import corrections
 from deals.queries.history import all_deals
 from deals.queries.positions import holdings, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
-from deals.web.confirming import commit_confirmed, form_key, plan_context
+from deals.web.confirming import fill_then_confirm
 from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import TransferForm
 from deals.web.listing import paginate
@@ -39,6 +41,9 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
     deals = all_deals().filter(bank=bank)
     shown = [*deals.filter(state__in=OPEN_STATES), *deals.exclude(state__in=OPEN_STATES)[:RECENT]]
     transfers = bank.entries.filter(kind__in=REVERSIBLE).select_related("reversal")
+    # Every correction was a request, and those are far fewer than events.
+    requests = Approval.objects.filter(bank=bank, action__in=CORRECTIONS).exclude(event=None)
+    corrected = requests.order_by("-pk").values_list("event", flat=True)
     context = {
         "bank": bank,
         "position": position,
@@ -46,6 +51,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "table": DealTable(shown, orderable=False),
         "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
         "reprimands": bank.reprimands.select_related("deal")[:RECENT],
+        "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
         "failures": failures_counted(bank, today),
     }
     return render(request, "banks/bank.html", context)
@@ -54,16 +60,5 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
 def transfer(request: DeskRequest, code: str) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
     form = TransferForm(request.POST or None, initial=request.GET.dict())
-    step = request.POST.get("step")
-    context = {"bank": bank, "key": form_key(request)}
-    if form.is_valid() and step != "edit":
-        if step == "confirm":
-            try:
-                return commit_confirmed(request, form.transfer(bank))
-            except Refusal as refusal:
-                context["problem"] = refusal
-        context |= plan_context(form.transfer(bank))
-        if "plan" in context:
-            return render(request, "banks/confirm_transfer.html", context | {"typed": form})
-        context["problem"] = context["refusal"]
-    return render(request, "banks/transfer.html", context | {"form": form})
+    templates = ("banks/transfer.html", "banks/confirm_transfer.html")
+    return fill_then_confirm(request, form, lambda: form.transfer(bank), templates, bank=bank)

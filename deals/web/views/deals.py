@@ -13,16 +13,18 @@ from calculations.labels import LABELS
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos import rollovers
-from deals.desk.repos.states import allowed_actions
+from deals.desk.repos.timing import allowed_actions, effective_date
 from deals.files.lists import deals_sheet
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Deal, Verdict
+from deals.models.states import MOVING_ACTIONS
 from deals.queries import history
 from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
+from deals.web.answers import standing
 from deals.web.exports import export, wants_sheet
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
@@ -31,7 +33,9 @@ from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
 from deals.web.views.transitions import offered
 
-OUTCOME = ("sale_value", "owed", "penalty", "price_fall_charge")
+OUTCOME = ("owed", "sale_value", "penalty", "price_fall_charge")
+NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
+"""What is owed includes the penalty, so that comes first."""
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
@@ -57,17 +61,25 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
                 max(deal.maturity_date, today)
             ),
             "actions": [offered(action, is_early=today < due_date) for action in actions],
+            "as_of": effective_date(deal, on=today, early=True),
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
-            "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         }
     acts = shown_events(deal.events.select_related("actor", "approver"))
+    ends = [act for act in acts if act.action in MOVING_ACTIONS]
+    outcome = NETTED_OUTCOME if deal.repo.terms.penalty_netted else OUTCOME
+    reprimand = deal.reprimands.first()
     context.setdefault("review_form", ReviewForm())
     context |= {
         "deal": deal,
-        "acts": acts,
+        "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
+        "answer": standing(deal, due_date=context.get("due_date")),
+        "acts": acts[::-1],
+        "reprimand": reprimand,
+        "suspension": reprimand and deal.bank.suspensions.filter(date=reprimand.date).first(),
+        "replacement": getattr(deal, "replacement", None),
         "reviews": deal.reviews.select_related("reviewer"),
-        "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in OUTCOME if x in deal.figures],
-        "bookings": acts[-1].bookings if deal.has_notice else [],
+        "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in outcome if x in deal.figures],
+        "bookings": ends[-1].bookings if deal.has_notice else [],
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal),
         "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),

@@ -1,11 +1,13 @@
-"""A deal's letters to its bank."""
+"""The letters to a bank."""
 
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from deals.files.documents import confirmation_pdf, notice_pdf
+from deals.core.refusal import Refusal
+from deals.files.documents import confirmation_pdf, correction_pdf, notice_pdf
 from deals.files.downloads import download
-from deals.models import Deal
+from deals.models import Deal, Event
+from deals.models.states import CORRECTIONS
 from deals.web.request import DeskRequest
 
 
@@ -16,6 +18,12 @@ def confirmation(request: DeskRequest, number: int) -> HttpResponseBase:
 
 def notice(request: DeskRequest, number: int) -> HttpResponseBase:
     deal = get_object_or_404(Deal, pk=number)
-    if not deal.has_notice:
-        raise Http404
-    return download(f"{deal}-notice.pdf", [notice_pdf(deal)])
+    try:
+        return download(f"{deal}-notice.pdf", [notice_pdf(deal)])
+    except Refusal:
+        raise Http404 from None
+
+
+def correction(request: DeskRequest, number: int) -> HttpResponseBase:
+    event = get_object_or_404(Event, pk=number, action__in=CORRECTIONS)
+    return download(f"correction-{number}-notice.pdf", [correction_pdf(event)])

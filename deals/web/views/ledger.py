@@ -19,7 +19,9 @@ from deals.web.tables.ledger import JournalTable
 
 
 def journal(request: DeskRequest) -> HttpResponseBase:
-    lines = Line.objects.select_related("entry__bank", "account").order_by("-date", "-id")
+    lines = Line.objects.select_related("entry__bank", "entry__reverses", "account").order_by(
+        "-date", "-id"
+    )
     filters = JournalFilters(request.GET, lines, today=business_date())
     listing = Listing(request, filters, JournalTable)
     if wants_sheet(request) and listing.is_valid:

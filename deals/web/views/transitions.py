@@ -12,8 +12,8 @@ from deals.core.refusal import Refusal
 from deals.desk.repos.transitions import NEEDS_REASON
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
-from deals.models import Action, Deal, State
-from deals.reference.lookups import Calendars
+from deals.models import Action, Deal
+from deals.models.states import CORRECTIONS
 from deals.web.confirming import commit_confirmed, form_key, plan_context
 from deals.web.forms.actions import ReasonForm
 from deals.web.request import DeskRequest
@@ -32,28 +32,34 @@ VERBS = {
     Action.WITHDRAW: _("Withdraw the proposal"),
     Action.FAIL_FIRST_LEG: _("Mark the first leg failed"),
     Action.REVERSAL: _("Reverse the entry"),
+    Action.VOID: _("Void the deal"),
+    Action.REBOOK: _("Rebook the deal"),
+    Action.UNDO: _("Undo the ending"),
+    Action.ADJUST: _("Adjust the account"),
+    Action.LIFT: _("Lift the sanction"),
 }
 EARLY_VERBS = {Action.SECOND_LEG: _("Repay early"), Action.SELL_OUTRIGHT: _("Sell outright early")}
 
 
 def offered(action: Action, *, is_early: bool = False) -> Offer:
     verb = EARLY_VERBS[action] if is_early and action in EARLY_VERBS else VERBS[action]
-    is_routine = action in (Action.FIRST_LEG, Action.SECOND_LEG)
+    is_routine = action in (Action.FIRST_LEG, Action.SECOND_LEG, *CORRECTIONS)
     return Offer(action, verb, "danger" if not is_routine else "quiet" if is_early else "primary")
 
 
 def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
     today = business_date()
-    due_date = deal.due_date(Calendars(since=today), on=today)
-    is_early = deal.state == State.FIRST_LEG and today < due_date
+    # On the day due, an early end that was undone today can still be made again as of its own day.
+    is_end = action in EARLY_VERBS
+    is_early = is_end and (today < deal.maturity_date or "early" in request.GET)
 
     def instruction(reason: str) -> desk.Transition:
         # The page says when an end is early, and a confirmation holds for its own day only.
-        return desk.Transition(action=action, deal=deal.pk, reason=reason, early=True)
+        return desk.Transition(action=action, deal=deal.pk, reason=reason, early=is_early)
 
     offer = offered(Action(action), is_early=is_early)
-    return _confirm(request, instruction, offer, deal=deal, bank=deal.bank, is_early=is_early)
+    return confirm(request, instruction, offer, deal=deal, bank=deal.bank, is_early=is_early)
 
 
 def reversal(request: DeskRequest, code: str, number: int) -> HttpResponse:
@@ -62,16 +68,16 @@ def reversal(request: DeskRequest, code: str, number: int) -> HttpResponse:
     def instruction(reason: str) -> desk.Reversal:
         return desk.Reversal(bank=code, entry=number, reason=reason)
 
-    return _confirm(request, instruction, offered(Action.REVERSAL), entry=entry, bank=entry.bank)
+    return confirm(request, instruction, offered(Action.REVERSAL), entry=entry, bank=entry.bank)
 
 
-def _confirm(
+def confirm(
     request: DeskRequest,
     instruction: Callable[[str], desk.Instruction],
     offer: Offer,
     **context: Any,
 ) -> HttpResponse:
-    needs_reason = offer.action in (*NEEDS_REASON, Action.REVERSAL)
+    needs_reason = offer.action in (*NEEDS_REASON, Action.REVERSAL, *CORRECTIONS)
     form = ReasonForm(request.POST if request.method == "POST" else None, required=needs_reason)
     if form.is_valid():
         try:

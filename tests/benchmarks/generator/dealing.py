@@ -14,9 +14,9 @@ from deals.desk import Lot, Proposal, Transfer, Transition
 from deals.desk.drafting import entries
 from deals.desk.drafting.plans import Act, as_inputs
 from deals.desk.repos import pricing
-from deals.desk.repos.states import MOVES
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Collateral, Deal, Reprimand, State
+from deals.models.states import move_from
 from deals.reference import lookups
 from deals.reference.models.facilities import TERMS_AS_JSON
 from tests.benchmarks.generator.clerk import Clerk
@@ -176,7 +176,8 @@ class _Dealing:
         self.last_failures[deal.bank_id] = self.today
 
     def move(self, action, deal, drafts, **details):
-        act, move = Act(action=action, deal=deal, entries=drafts, **details), MOVES[action]
+        act = Act(action=action, deal=deal, entries=drafts, **details)
+        move = move_from(deal.standing, action)
         deal.state, deal.ending = move.target.value, str(move.ending or "")
         deal.figures = deal.figures | act.figures
         if deal.is_open:

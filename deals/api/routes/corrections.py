@@ -1,0 +1,92 @@
+from datetime import date
+
+from django.http import Http404, HttpRequest
+from django.utils.translation import gettext as _
+from pydantic import BaseModel, ConfigDict
+
+from deals.api.bodies import NewAdjustment, NewLift, NewRebooking, Reasoned
+from deals.api.deal_replies import DealReply
+from deals.api.finding import find_bank, find_deal, find_event
+from deals.api.replies import EventReply
+from deals.api.routing import File, Routes
+from deals.api.values import Id, Text
+from deals.desk import Adjustment, Correction, Lift, Rebooking
+from deals.files.documents import correction_pdf
+from deals.ledger.days import business_date
+from deals.queries.sanctions import failures_counted
+
+routes = Routes(tags=["Corrections"])
+
+
+class SanctionReply(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: int
+    date: date
+
+
+class ReprimandReply(SanctionReply):
+    deal_id: int
+
+
+class SuspensionReply(SanctionReply):
+    first_date: date
+    last_date: date
+
+
+class SanctionsReply(BaseModel):
+    failures_counted: int
+    reprimands: list[ReprimandReply]
+    suspensions: list[SuspensionReply]
+
+
+@routes.instruction("/deals/{id}/void", 200, DealReply, DealReply.after)
+def void(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
+    """Take back an open deal that should not exist. Every correction waits for a supervisor."""
+    return Correction(action="void", deal=find_deal(id).pk, reason=body.reason)
+
+
+@routes.instruction("/deals/{id}/rebook", 201, DealReply, DealReply.after)
+def rebook(request: HttpRequest, id: Id, body: NewRebooking) -> Rebooking:
+    """Void an open deal and book its replacement, on its trade date's tables as they now stand."""
+    return Rebooking(deal=find_deal(id).pk, **body.model_dump(exclude={"digest"}))
+
+
+@routes.instruction("/deals/{id}/undo", 200, DealReply, DealReply.after)
+def undo(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
+    """Take back a second leg, a sale or a failed first leg, with all that it caused."""
+    return Correction(action="undo", deal=find_deal(id).pk, reason=body.reason)
+
+
+@routes.instruction("/banks/{code}/adjustments", 201, EventReply, EventReply.after)
+def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
+    """Refund, charge, compensate or write off a stated amount."""
+    return Adjustment(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
+
+
+@routes.instruction("/banks/{code}/lifts", 201, EventReply, EventReply.after)
+def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
+    """Cancel a reprimand or a suspension from today."""
+    return Lift(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
+
+
+@routes.read("/banks/{code}/sanctions", SanctionsReply)
+def read_sanctions(request: HttpRequest, code: Text) -> SanctionsReply:
+    """Those that stand, latest first, and the failures that count towards the next suspension."""
+    bank = find_bank(code)
+    return SanctionsReply(
+        failures_counted=failures_counted(bank, business_date()),
+        reprimands=[ReprimandReply.model_validate(row) for row in bank.reprimands.all()],
+        suspensions=[SuspensionReply.model_validate(row) for row in bank.suspensions.all()],
+    )
+
+
+@routes.download("/events/{id}/notice.pdf")
+def download_correction_notice(request: HttpRequest, id: Id) -> File:
+    """Of a correction: an approval's `event_id`."""
+    event = find_event(id)
+    if not event.is_correction:
+        raise Http404(
+            _("Event %(number)s is not a correction, so it has no such notice.") % {"number": id}
+        )
+    return f"correction-{id}-notice.pdf", [correction_pdf(event)]

@@ -1,0 +1,72 @@
+"""Adjust and lift: what is left when no step can be taken back."""
+
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, IDR, total
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk.corrections import taking_back
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Adjustment, Lift, checked
+from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.desk.repos import sanctions
+from deals.ledger.chart import AccountKind
+from deals.models import Action, Deal
+
+ACCOUNTS = {
+    "fee": AccountKind.FEE_INCOME,
+    "penalty": AccountKind.PENALTY_INCOME,
+    "compensation": AccountKind.COMPENSATION,
+}
+
+
+def plan_adjustment(plan: Plan, adjustment: Adjustment) -> None:
+    kind, asset, reason = adjustment.kind, adjustment.asset.strip().upper(), adjustment.reason
+    checked(validators.signed_amount, adjustment.amount)
+    amount, deal = total([adjustment.amount]), _linked_deal(plan, adjustment.deal)
+    if asset not in CURRENCIES:
+        raise Refusal("invalid", _("An adjustment is in cash: IDR or MYR."))
+    if kind in ("penalty", "write-off") and asset != IDR:
+        raise Refusal("invalid", _("Penalties and arrears are in rupiah."))
+    if kind == "write-off" and amount < 0:
+        raise Refusal("invalid", _("A write-off is positive. To take one back, reverse its entry."))
+    if kind == "write-off" and amount > plan.arrears:
+        message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
+        raise Refusal("over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears))
+    with taking_back.correcting(plan):
+        if kind == "write-off":
+            plan.enter(entries.write_off(amount, reason))
+        else:
+            plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
+        inputs = as_inputs({"adjustment": kind, "asset": asset, "amount": amount})
+        plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
+    if kind in ("fee", "penalty") and plan.after.held(ACCOUNTS[kind], asset) < 0:
+        plan.warnings.append(_("This refunds more than the bank has ever paid of that kind."))
+
+
+def plan_lift(plan: Plan, lift: Lift) -> None:
+    deal = None
+    if lift.sanction == "reprimand":
+        if not (reprimand := plan.bank.reprimands.filter(pk=lift.number).first()):
+            raise _nothing_to_lift(plan)
+        deal, lifted = reprimand.deal, sanctions.without(reprimand)
+    else:
+        current = plan.bank.suspensions.filter(last_date__gte=plan.on)
+        if not (suspension := current.filter(pk=lift.number).first()):
+            raise _nothing_to_lift(plan)
+        lifted = Sanctions(lifted=[suspension])
+    inputs = taking_back.sanction_inputs(lifted)
+    plan.conclude(Action.LIFT, deal=deal, note=lift.reason, inputs=inputs, sanctions=lifted)
+
+
+def _linked_deal(plan: Plan, number: int | None) -> Deal | None:
+    deal = Deal.objects.filter(pk=number or 0, bank=plan.bank).first()
+    if number is not None and not deal:
+        message = _("%(bank)s has no deal %(number)s.")
+        raise Refusal("unknown_deal", message, bank=plan.bank, number=number)
+    return deal
+
+
+def _nothing_to_lift(plan: Plan) -> Refusal:
+    message = _("%(bank)s has no such sanction in force. Its page lists those that are.")
+    return Refusal("no_sanction", message, bank=plan.bank)

@@ -1,0 +1,71 @@
+"""Rebook: a deal is voided and its replacement booked, as of the same trade date."""
+
+from django.utils.translation import gettext as _
+
+from calculations.money import ZERO
+from deals.core import validators
+from deals.core.refusal import Refusal
+from deals.desk.corrections import taking_back, voiding
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Proposal, Rebooking, checked
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility, pricing, proposing, rollovers, transitions
+from deals.models import Action, Deal
+from deals.reference import lookups
+from deals.reference.lookups import Calendars
+from deals.reference.models import FacilityTerms
+
+
+def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
+    voiding.check_voidable(old, Action.REBOOK)
+    plan.calendars = Calendars(since=old.trade_date)
+    terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
+    proposal = _as_corrected(old, rebooking)
+    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
+    eligibility.check_admitted(plan, terms)
+    new, details = proposing.priced_deal(plan, terms, proposal, _dates(plan, old, terms, proposal))
+    new.replaces, new.rolled_from = old, old.rolled_from
+    if new.rolled_from:
+        rollovers.carry(new.rolled_from, into=new)
+    if _is_same(new, old):
+        plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
+    with taking_back.correcting(plan):
+        # The new deal comes first, so that the giro meets only the difference.
+        kept = _with_carried(new, rollovers.shared(new, old))
+        plan.enter(entries.reservation(new, kept))
+        plan.conclude(Action.PROPOSE, deal=new, inputs=pricing.proposal_inputs(new), **details)
+        if old.start_date:
+            transitions.plan_start(plan, new, kept, on=old.start_date)
+        kept = _with_carried(old, rollovers.shared(new, old))
+        voiding.take_back_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
+    is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
+    if rebooking.settle_first_leg and not old.start_date and is_due:
+        transitions.plan_first_leg(plan, new)
+
+
+def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
+    stated = rebooking.model_dump(exclude={"action", "deal", "reason"}, exclude_none=True)
+    return Proposal(**dict(rollovers.same_again(old)) | {"label": old.label} | stated)
+
+
+def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:
+    if terms.currency != old.currency:
+        message = _("That day's terms are now in another currency. Void the deal instead.")
+        raise Refusal("terms_changed", message)
+    tenor, maturity_date = checked(validators.read_tenor, proposal.tenor), old.maturity_date
+    if str(tenor) != old.tenor:  # Otherwise, a holiday declared since would add to the fee.
+        calendar = plan.calendars.jakarta_and(terms.other_calendar)
+        maturity_date = eligibility.maturity_date(terms, tenor, calendar, value_date=old.value_date)
+    return proposing.Dates(old.trade_date, old.value_date, maturity_date)
+
+
+def _with_carried(deal: Deal, shared: entries.Carried) -> entries.Carried:
+    """What need not come from, or go to, the free holdings."""
+    carried = rollovers.carried_into(deal)
+    return {x: max(shared.get(x, ZERO), carried.get(x, ZERO)) for x in {*shared, *carried}}
+
+
+def _is_same(new: Deal, old: Deal) -> bool:
+    texts = ("label", "ssi", "purpose")
+    return new.repo == old.repo and all(getattr(new, x) == getattr(old, x) for x in texts)

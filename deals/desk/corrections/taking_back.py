@@ -1,0 +1,131 @@
+"""What the corrections share: reversing a step's entries, and the reasons why that cannot be."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR, ZERO
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.drafting import entries
+from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.drafts import Draft, DraftLine, draft
+from deals.ledger.models import Entry
+from deals.models import OPEN_STATES, Deal, Event, Reprimand, Suspension
+from deals.queries.steps import standing_entries
+
+_MOVE_SECURITIES = (
+    *(EntryKind.RESERVATION, EntryKind.RELEASE),
+    *(EntryKind.FIRST_LEG, EntryKind.SECOND_LEG, EntryKind.SALE),
+)
+MOST_NAMED = 5
+
+
+@contextmanager
+def correcting(plan: Plan) -> Iterator[None]:
+    """The accounts meet only the net of what is done within, and no arrears come of it."""
+    with plan.as_a_whole() as shortfalls:
+        yield
+    for (kind, asset), short in shortfalls.items():
+        raise (
+            _fund(plan, asset, short) if kind == AccountKind.GIRO else _deposit(plan, asset, short)
+        )
+
+
+def reverse(
+    plan: Plan, step: Event, *, securities: list[DraftLine], reason: str, also: Iterable[Entry] = ()
+) -> None:
+    """Mirror the step's cash. Its securities move from where they are now, as the caller says."""
+    standing = [*also, *standing_entries(step)]
+    drafts = [
+        entries.reversal(x, reason, securities=securities if x.kind in _MOVE_SECURITIES else None)
+        for x in standing
+    ]
+    if not any(entry.kind in _MOVE_SECURITIES for entry in standing):
+        # A rollover's securities were all carried, so the step had none to move.
+        drafts.append(draft(EntryKind.REVERSAL, *securities, note=reason))
+    for each in [*_repayments(plan, drafts, reason), *drafts]:
+        plan.enter(each)
+
+
+def check_no_adjustment_since(step: Event) -> None:
+    """Taking the step back as well would refund or forgive one amount twice."""
+    later = Entry.objects.filter(bank=step.bank_id or 0, date__gte=step.date, reversal=None)
+    later = later.filter(event_number__gt=step.pk)
+    found = later.filter(kind=EntryKind.ADJUSTMENT, deal_number=step.deal_id).exclude(
+        lines__account__kind=AccountKind.COMPENSATION
+    )
+    charges = {"lines__account__kind": AccountKind.ARREARS, "lines__amount__gt": 0}
+    entry = found.first()
+    if not entry and standing_entries(step).filter(**charges).exists():
+        entry = later.filter(kind=EntryKind.WRITE_OFF).first()
+    if entry:
+        message = _("%(entry)s (%(kind)s) was booked since, and rests on this. Reverse it first.")
+        raise Refusal("later_step", message, entry=entry, kind=entry.get_kind_display())
+
+
+def sanction_inputs(sanctions: Sanctions) -> dict[str, Any]:
+    """So that the approver sees them, and the record keeps them."""
+
+    def periods(*rows: Reprimand | Suspension) -> list[list[str]] | None:
+        found = [x for x in rows if isinstance(x, Suspension)]
+        return [[x.first_date.isoformat(), x.last_date.isoformat()] for x in found] or None
+
+    reprimands = [x.date for x in sanctions.lifted if isinstance(x, Reprimand)]
+    return as_inputs(
+        {
+            "reprimand_cancelled": next(iter(reprimands), None),
+            "suspensions_ended": periods(*sanctions.lifted, *sanctions.undone),
+            "suspensions_drawn": periods(*sanctions.drawn),
+        }
+    )
+
+
+def _repayments(plan: Plan, drafts: list[Draft], reason: str) -> Iterator[Draft]:
+    """Arrears that go may have been collected since. The latest collections come back."""
+    lines = [x for each in drafts for x in each.lines if x.kind == AccountKind.ARREARS]
+    collected = -(plan.arrears + sum((line.amount for line in lines), ZERO))
+    if collected <= 0:
+        return
+    planned = [*drafts, *(entry for act in plan.acts for entry in act.entries)]
+    collections = plan.bank.entries.filter(kind=EntryKind.COLLECTION, reversal=None)
+    for entry in collections.exclude(pk__in=[x.reverses_id or 0 for x in planned]).order_by("-pk"):
+        yield (repayment := entries.reversal(entry, reason))
+        if (collected := collected - abs(repayment.lines[0].amount)) <= 0:
+            return
+
+
+def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:
+    # A deposit pays off arrears first.
+    arrears = plan.before.held(AccountKind.ARREARS, IDR) if currency == IDR else ZERO
+    return Refusal(
+        "insufficient_funds",
+        _("%(bank)s's %(currency)s giro cannot meet this correction. Fund it with %(short)s."),
+        bank=plan.bank,
+        currency=formats.currency_name(currency),
+        short=formats.money(short + arrears, currency),
+        shortfall=(currency, short + arrears),
+    )
+
+
+def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
+    holders = Deal.objects.filter(bank=plan.bank, state__in=OPEN_STATES, collateral__series=series)
+    holders = holders.exclude(pk__in=[act.deal.pk for act in plan.acts if act.deal and act.deal.pk])
+    message = _("This correction needs %(short)s more of %(series)s than %(bank)s has free.")
+    if named := ", ".join(map(str, holders.order_by("-pk")[:MOST_NAMED])):
+        way_out = _("Deposit it, or first free what is pledged in %(deals)s.")
+    else:
+        way_out = _("Deposit it first.")
+    return Refusal(
+        "insufficient_holding",
+        f"{message} {way_out}",
+        bank=plan.bank,
+        series=series,
+        short=formats.nominal(short),
+        deals=named,
+        shortfall=(series, short),
+    )

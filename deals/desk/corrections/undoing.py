@@ -1,0 +1,104 @@
+"""Undo: a wrong ending is taken back with all that it caused, and the leg is due again."""
+
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.desk.corrections import taking_back
+from deals.desk.drafting import entries
+from deals.desk.drafting.entries import Carried
+from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.repos import coupons, rollovers, sanctions, timing
+from deals.desk.repos.transitions import require_move
+from deals.ledger.chart import AccountKind as Account
+from deals.ledger.drafts import DraftLine
+from deals.models import Action, Deal, Ending, Event, State
+from deals.models.states import move_from
+from deals.queries.steps import ending_step, standing_steps
+
+
+def can_be_undone(deal: Deal) -> bool:
+    """A withdrawal is undone only with the sale that caused it."""
+    return bool(move_from(deal.standing, Action.UNDO)) and deal.ending != Ending.WITHDRAWN
+
+
+def plan_undo(plan: Plan, deal: Deal, *, reason: str) -> None:
+    require_move(deal, Action.UNDO)
+    if not can_be_undone(deal):
+        message = _("%(deal)s was withdrawn, which cost nothing. Propose it again.")
+        raise Refusal("wrong_state", message, deal=deal)
+    step = ending_step(deal)
+    with taking_back.correcting(plan):
+        match step.action:
+            case Action.SECOND_LEG:
+                _undo_second_leg(plan, deal, step, reason)
+            case Action.SELL_OUTRIGHT:
+                _undo_sale(plan, deal, step, reason)
+            case _:
+                _undo_failed_first_leg(plan, deal, step, reason)
+
+
+def reopen_with_rollover(plan: Plan, deal: Deal, carried: Carried, *, reason: str) -> None:
+    """Undo a second leg that its rollover's first leg paid. What both use stays under repo."""
+    back = entries.securities(deal, Account.FREE, Account.UNDER_REPO, carried)
+    _reopen(plan, deal, ending_step(deal), back, reason)
+
+
+def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
+    later = rollovers.rollover_of(deal)
+    if later and later.state != State.PROPOSED:
+        message = _(
+            "%(deal)s was rolled over into %(later)s, which has started. Correct that first."
+        )
+        raise Refusal("later_step", message, deal=deal, later=later)
+    kept = _carried(later) if later else {}
+    back = [
+        *entries.securities(deal, Account.FREE, Account.UNDER_REPO, kept),
+        *entries.moved(kept, Account.RESERVED, Account.UNDER_REPO),
+    ]
+    _reopen(plan, deal, step, back, reason)
+
+
+def _undo_sale(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
+    _reopen(
+        plan, deal, step, entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {}), reason
+    )
+    for later in deal.rollovers.filter(ending=Ending.WITHDRAWN):
+        # Nothing can follow a deal that is sold, so a later withdrawal is the sale's own.
+        if (withdrawal := ending_step(later)).pk > step.pk:
+            back = entries.securities(later, Account.FREE, Account.RESERVED, _carried(later))
+            _reopen(plan, later, withdrawal, back, reason)
+
+
+def _undo_failed_first_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
+    if earlier := deal.rolled_from:
+        if other := rollovers.rollover_of(earlier):
+            message = _("%(deal)s has been rolled over into %(later)s since. Correct that first.")
+            raise Refusal("later_step", message, deal=earlier, later=other)
+        if earlier.state == State.CANCELLED:
+            message = _("%(deal)s, which this deal was to follow, has ended since: %(ending)s.")
+            raise Refusal("later_step", message, deal=earlier, ending=earlier.get_ending_display())
+    back = entries.securities(deal, Account.FREE, Account.RESERVED, rollovers.carried_into(deal))
+    _reopen(plan, deal, step, back, reason)
+
+
+def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], reason: str) -> None:
+    taking_back.check_no_adjustment_since(step)
+    reprimand = deal.reprimands.first()
+    cancelled = sanctions.without(reprimand) if reprimand else Sanctions()
+    taking_back.reverse(plan, step, securities=securities, reason=reason)
+    inputs = {"takes_back": [step.pk], "undone": step.action, "undone_date": step.as_of.isoformat()}
+    plan.conclude(
+        Action.UNDO,
+        deal=deal,
+        note=reason,
+        inputs=inputs | taking_back.sanction_inputs(cancelled),
+        figures=standing_steps(deal, Action.PROPOSE)[0].figures,
+        sanctions=cancelled,
+    )
+    if deal.start_date and step.as_of < deal.maturity_date:
+        until = timing.day_due(deal, deal.maturity_date, on=plan.on)
+        coupons.plan_missed_coupons(plan, deal, after=step.as_of, until=until)
+
+
+def _carried(deal: Deal) -> Carried:
+    return {lot.series: lot.carried for lot in deal.lots}

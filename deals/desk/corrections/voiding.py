@@ -1,0 +1,66 @@
+"""Void: an open deal that should not exist is taken back, at no cost."""
+
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.desk.corrections import taking_back, undoing
+from deals.desk.drafting import entries
+from deals.desk.drafting.entries import Carried
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import coupons, rollovers
+from deals.desk.repos.transitions import require_move
+from deals.ledger.chart import AccountKind as Account
+from deals.ledger.chart import EntryKind
+from deals.models import Action, Deal, State
+from deals.queries.steps import ending_step, standing_entries, standing_steps
+
+
+def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
+    check_voidable(deal, Action.VOID)
+    with taking_back.correcting(plan):
+        kept = rollovers.carried_into(deal)
+        if earlier := _repaid_by(deal):
+            kept = rollovers.shared(deal, earlier)
+            undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
+            message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
+            plan.warnings.append(message % {"deal": earlier})
+        take_back_deal(plan, deal, Action.VOID, kept, reason=reason)
+        plan.main_act = len(plan.acts) - 1
+    if any(act.action == Action.REVERSAL for act in plan.acts):
+        plan.warnings.append(
+            _("Its coupons are taken back too. The desk pays none on securities that are free.")
+        )
+
+
+def check_voidable(deal: Deal, action: Action) -> None:
+    require_move(deal, action)
+    if later := rollovers.rollover_of(deal):
+        message = _(
+            "%(later)s is to follow %(deal)s, on its securities. Void or withdraw that first."
+        )
+        raise Refusal("later_step", message, deal=deal, later=later)
+    taking_back.check_no_adjustment_since(standing_steps(deal, Action.PROPOSE)[0])
+
+
+def take_back_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reason: str) -> None:
+    """`kept` is what another deal holds on to, and so does not become free."""
+    coupons.take_back_coupons(plan, deal, after=deal.value_date, reason=reason)
+    steps = standing_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
+    held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
+    freed = entries.securities(deal, held_in, Account.FREE, kept)
+    # A replacement's first leg paid off any arrears as its rebooking ended.
+    rebooking = [ending_step(deal.replaces)] if deal.replaces else []
+    collected = standing_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
+    taking_back.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
+    plan.conclude(action, deal=deal, note=reason, inputs={"takes_back": [x.pk for x in steps]})
+
+
+def _repaid_by(deal: Deal) -> Deal | None:
+    """The deal before, if its second leg settled net with this one's first."""
+    earlier, original = deal.rolled_from, deal
+    if not earlier or deal.state != State.FIRST_LEG:
+        return None
+    while original.replaces and original.replaces.start_date:
+        original = original.replaces
+    first_leg = original.events.get(action=Action.FIRST_LEG)
+    return earlier if ending_step(earlier).pk > first_leg.pk else None

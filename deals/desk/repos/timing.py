@@ -1,0 +1,46 @@
+"""When a deal may move, and the day that a move counts for."""
+
+from datetime import date
+
+from deals.models import Action, Deal
+from deals.models.states import TRANSITIONS, move_from
+from deals.reference.lookups import Calendars
+
+
+def allowed_actions(deal: Deal, *, on: date, due_date: date) -> list[Action]:
+    """The transitions out of the deal's state that the date permits."""
+    timely = {
+        Action.FIRST_LEG: on == due_date,
+        Action.WITHDRAW: on == deal.trade_date,
+        Action.FAIL_FIRST_LEG: on == due_date or on > deal.trade_date,
+        Action.SECOND_LEG: on == due_date or on < deal.maturity_date,
+        Action.SELL_OUTRIGHT: on == due_date or on < deal.maturity_date,
+    }
+    return [x for x in TRANSITIONS if move_from(deal.standing, x) and timely[x]]
+
+
+def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
+    """Today, unless a correction has brought back a leg whose day has passed.
+
+    An early end that is undone keeps its day only until the close. After that the deal runs on.
+    """
+    if on == deal.agreed_date and not early:
+        return on
+    undo = deal.events.filter(action=Action.UNDO).last() if deal.pk else None
+    if undo and undo.state == deal.state:
+        first_day = date.fromisoformat(undo.inputs["undone_date"])
+        if first_day >= deal.agreed_date or (early and undo.date == on):
+            return first_day
+    return day_due(deal, deal.agreed_date, on=on) if undo or deal.replaces_id else on
+
+
+def day_due(deal: Deal, agreed: date, *, on: date) -> date:
+    """The day that a leg was due, if that has passed. Otherwise, today."""
+    if agreed >= on:
+        return on
+    return min(on, deal.calendar(Calendars(since=agreed)).roll_forward(agreed))
+
+
+def as_of(day: date, *, on: date) -> dict[str, str]:
+    """An event's input, where it counts for another day than its own."""
+    return {} if day == on else {"as_of": day.isoformat()}

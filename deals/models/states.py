@@ -1,0 +1,95 @@
+"""The state table: every way that a deal can move. The desk, the database and `verify` read it."""
+
+from typing import NamedTuple
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class State(models.TextChoices):
+    PROPOSED = "proposed", _("Proposed")
+    FIRST_LEG = "first_leg", _("First leg settled")
+    SETTLED = "settled", _("Settled")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+OPEN_STATES = (State.PROPOSED, State.FIRST_LEG)
+
+
+class Ending(models.TextChoices):
+    REPAID = "repaid", _("Repaid")
+    REPAID_EARLY = "repaid_early", _("Repaid early")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    FIRST_LEG_FAILED = "first_leg_failed", _("First leg failed")
+    SOLD_OUTRIGHT = "sold_outright", _("Sold outright")
+    SOLD_EARLY = "sold_early", _("Sold outright early")
+    VOIDED = "voided", _("Voided")
+
+
+class Action(models.TextChoices):
+    PROPOSE = "propose", _("Proposal")
+    FIRST_LEG = "first-leg", _("First leg")
+    SECOND_LEG = "second-leg", _("Second leg")
+    SELL_OUTRIGHT = "sell-outright", _("Outright sale")
+    WITHDRAW = "withdraw", _("Proposal withdrawn")
+    FAIL_FIRST_LEG = "fail-first-leg", _("Failed first leg")
+    COUPON = "coupon", _("Coupon")
+    DEPOSIT = "deposit", _("Deposit")
+    WITHDRAWAL = "withdrawal", _("Withdrawal")
+    REVERSAL = "reversal", _("Reversal")
+    CLOSE_DAY = "close-day", _("Close of day")
+    VOID = "void", _("Void")
+    REBOOK = "rebook", _("Rebooking")
+    UNDO = "undo", _("Undo")
+    ADJUST = "adjust", _("Adjustment")
+    LIFT = "lift", _("Sanction lifted")
+
+
+CORRECTIONS = (Action.VOID, Action.REBOOK, Action.UNDO, Action.ADJUST, Action.LIFT)
+"""Each needs a reason and a second person, whatever its size."""
+
+FAILURES = (Ending.FIRST_LEG_FAILED, Ending.SOLD_OUTRIGHT)
+"""The endings that draw a penalty and a reprimand."""
+
+
+class Move(NamedTuple):
+    action: Action
+    source: State | Ending
+    """An open deal's state, or an ended deal's ending."""
+    target: State
+    ending: Ending | None = None
+    early_ending: Ending | None = None
+
+
+MOVES = (
+    Move(Action.FIRST_LEG, State.PROPOSED, State.FIRST_LEG),
+    Move(Action.WITHDRAW, State.PROPOSED, State.CANCELLED, Ending.WITHDRAWN),
+    Move(Action.FAIL_FIRST_LEG, State.PROPOSED, State.CANCELLED, Ending.FIRST_LEG_FAILED),
+    Move(Action.SECOND_LEG, State.FIRST_LEG, State.SETTLED, Ending.REPAID, Ending.REPAID_EARLY),
+    Move(
+        Action.SELL_OUTRIGHT,
+        State.FIRST_LEG,
+        State.CANCELLED,
+        Ending.SOLD_OUTRIGHT,
+        Ending.SOLD_EARLY,
+    ),
+    Move(Action.VOID, State.PROPOSED, State.CANCELLED, Ending.VOIDED),
+    Move(Action.VOID, State.FIRST_LEG, State.CANCELLED, Ending.VOIDED),
+    Move(Action.REBOOK, State.PROPOSED, State.CANCELLED, Ending.VOIDED),
+    Move(Action.REBOOK, State.FIRST_LEG, State.CANCELLED, Ending.VOIDED),
+    Move(Action.UNDO, Ending.REPAID, State.FIRST_LEG),
+    Move(Action.UNDO, Ending.REPAID_EARLY, State.FIRST_LEG),
+    Move(Action.UNDO, Ending.SOLD_OUTRIGHT, State.FIRST_LEG),
+    Move(Action.UNDO, Ending.SOLD_EARLY, State.FIRST_LEG),
+    Move(Action.UNDO, Ending.FIRST_LEG_FAILED, State.PROPOSED),
+    # Only a rollover, with the sale that withdrew it.
+    Move(Action.UNDO, Ending.WITHDRAWN, State.PROPOSED),
+)
+MOVING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES))
+TRANSITIONS = tuple(action for action in MOVING_ACTIONS if action not in CORRECTIONS)
+
+_BY_ACTION_AND_SOURCE = {(move.action.value, move.source.value): move for move in MOVES}
+
+
+def move_from(source: str, action: str) -> Move | None:
+    return _BY_ACTION_AND_SOURCE.get((action, source))

@@ -1,0 +1,62 @@
+"""An event's inputs in words, for the pages and the documents."""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from deals.core import formats
+from deals.models import Action, Event
+from deals.models.deals import reference_of
+from deals.reference.models import Facility
+
+ADJUSTMENTS = {
+    "fee": _("Fee"),
+    "penalty": _("Penalty"),
+    "compensation": _("Compensation"),
+    "write-off": _("Write-off"),
+}
+
+
+def _day(text: str) -> str:
+    return formats.day(date.fromisoformat(text))
+
+
+def _periods(periods: list[list[str]]) -> str:
+    return ", ".join(f"{_day(first)} – {_day(last)}" for first, last in periods)
+
+
+def _steps(numbers: list[int]) -> str:
+    steps = Event.objects.filter(pk__in=numbers).values_list("action", "date")
+    return "; ".join(f"{Action(action).label}, {formats.day(day)}" for action, day in steps)
+
+
+INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
+    "facility": (_("Facility"), lambda code: str(Facility.objects.get(code=code))),
+    "trade_date": (_("Trade date"), _day),
+    "value_date": (_("Value date"), _day),
+    "maturity_date": (_("Maturity date"), _day),
+    "tenor": (_("Tenor"), formats.tenor),
+    "days": (_("Days charged"), formats.number),
+    "fx_rate": (_("Selling rate"), lambda text: formats.money(Decimal(text))),
+    "rolls_over": (_("Rolls over"), reference_of),
+    "replaces": (_("Replaces"), reference_of),
+    "label": (_("Label"), str),
+    "ssi": (_("Settlement instruction"), str),
+    "purpose": (_("Purpose"), str),
+    "series": (_("Series"), str),
+    "coupon_date": (_("Coupon date"), _day),
+    "reverses": (_("Reverses"), str),
+    "as_of": (_("As of"), _day),
+    "takes_back": (_("Takes back"), _steps),
+    "adjustment": (_("Kind"), lambda kind: str(ADJUSTMENTS[kind])),
+    "reprimand_cancelled": (_("Reprimand cancelled"), _day),
+    "suspensions_ended": (_("Suspension ended"), _periods),
+    "suspensions_drawn": (_("Suspension that now follows"), _periods),
+}
+
+
+def facts_of(inputs: dict[str, Any]) -> list[tuple[str, str]]:
+    return [(label, show(inputs[name])) for name, (label, show) in INPUTS.items() if name in inputs]

@@ -1,0 +1,68 @@
+"""The demo's mistakes, and one correction of each kind."""
+
+from decimal import Decimal
+
+from deals import desk
+from deals.ledger.chart import AccountKind
+from deals.models import Deal
+from deals.reference.models import Price
+from deals.sample.crew import BILLION, Crew
+
+WRONG_NOMINAL = "Mistake: 90 billion typed for 9"
+WRONG_PRICE = "Mistake: sold at a mistyped price"
+
+
+class Mistakes:
+    def __init__(self, crew: Crew, series: str) -> None:
+        self.crew, self.series = crew, series
+
+    def book_for_the_wrong_bank(self) -> None:
+        deal = self.deal("SEROJA", "7D", 20, label="Mistake: the wrong bank")
+        self.crew.do(desk.Correction(action="void", deal=deal.pk, reason="The bid was Cempaka's."))
+
+    def book_the_wrong_nominal(self) -> None:
+        self.deal("SEROJA", "14D", 90, label=WRONG_NOMINAL)
+
+    def rebook_and_deal_overnight(self) -> None:
+        lot = desk.Lot(series=self.series, nominal=Decimal(9 * BILLION))
+        deal, reason = Deal.objects.get(label=WRONG_NOMINAL), "The bid says 9 billion."
+        self.crew.do(desk.Rebooking(deal=deal.pk, securities=(lot,), reason=reason))
+        self.deal("CEMPAKA", "1D", 10, label=WRONG_PRICE)
+
+    def sell_at_a_mistyped_price(self) -> None:
+        crew, deal = self.crew, Deal.objects.get(label=WRONG_PRICE)
+        price = Price.objects.get(security__series=self.series, date=crew.today)
+        price.price -= 10
+        price.save()
+        crew.move(deal, "sell-outright", "The bank chose not to repay.")
+        crew.do(desk.Correction(action="undo", deal=deal.pk, reason="The price was mistyped."))
+        price.price += 10
+        price.save()
+        crew.move(deal, "sell-outright", "The bank chose not to repay.")
+
+    def fail_through_the_desks_fault(self) -> None:
+        crew, reason = self.crew, "The desk's own line was down."
+        deal = self.deal("SEROJA", "1D", 5, label="Mistake: not the bank's fault", settle=False)
+        crew.drain("SEROJA", leave=9_999_000)
+        crew.move(deal, "fail-first-leg", "The securities were not delivered.")
+        number = deal.reprimand.pk
+        crew.do(desk.Lift(bank="SEROJA", sanction="reprimand", number=number, reason=reason))
+        owed = crew.held("SEROJA", AccountKind.ARREARS, "IDR")
+        for kind, amount in (("write-off", owed), ("penalty", 9_999_000)):
+            crew.do(
+                desk.Adjustment(
+                    bank="SEROJA",
+                    kind=kind,
+                    asset="IDR",
+                    amount=amount,
+                    deal=deal.pk,
+                    reason=reason,
+                )
+            )
+        crew.deposit("SEROJA", "IDR", 60 * BILLION, "Incoming transfer")
+
+    def deal(
+        self, bank: str, tenor: str, billions: int, *, label: str, settle: bool = True
+    ) -> Deal:
+        lots = {self.series: billions * BILLION}
+        return self.crew.propose(bank, "sbsn", tenor, lots, label=label, settle_first_leg=settle)

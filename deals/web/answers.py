@@ -1,0 +1,96 @@
+"""The one sentence that a confirmation, a request or a deal opens with."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, ZERO
+from deals.core import formats
+from deals.ledger.chart import AccountKind
+from deals.models import Action, Deal, Ending, State
+from deals.models.deals import reference_of
+from deals.reference.models import Bank
+from deals.web.acts import Preview, ShownAct
+
+
+def answer(action: str, bank: Bank, preview: Preview) -> str:
+    act = next(act for act in preview.acts if act.action == action)
+    net = dict.fromkeys(CURRENCIES, ZERO)
+    for each in preview.movements:
+        net[each.currency] += each.change if each.kind == AccountKind.GIRO else -each.change
+    sentences = [_cash(act, bank, amount, code) for code, amount in net.items() if amount]
+    openings = {
+        Action.VOID: _("Void %(deal)s."),
+        Action.REBOOK: _("Replace %(deal)s."),
+        Action.UNDO: _("Open %(deal)s again."),
+    }
+    opening = openings.get(act.action, "") % {"deal": reference_of(act.deal_number or 0)}
+    return f"{opening} {' '.join(sentences) or _without_cash(act, bank)}".strip()
+
+
+def standing(deal: Deal, *, due_date: date | None) -> str:
+    leg = deal.first_leg if deal.state == State.PROPOSED else deal.second_leg
+    net = sum(map(Decimal, deal.figures.get("giro_movements", ())), ZERO)
+    if net >= 0:
+        sold = _("Sold outright on %(date)s, with %(net)s to %(bank)s.")
+    else:
+        sold = _("Sold outright on %(date)s, at a cost of %(net)s to %(bank)s.")
+    sentences: dict[str, str] = {
+        State.PROPOSED: _("%(bank)s is to receive %(amount)s on %(date)s."),
+        State.FIRST_LEG: _("%(bank)s is to repay %(amount)s on %(date)s."),
+        Ending.REPAID: _("%(bank)s repaid %(amount)s on %(date)s."),
+        Ending.REPAID_EARLY: _("%(bank)s repaid %(amount)s early, on %(date)s."),
+        Ending.WITHDRAWN: _("Withdrawn on %(date)s, at no cost."),
+        Ending.FIRST_LEG_FAILED: _(
+            "The first leg failed on %(date)s, for a penalty of %(penalty)s."
+        ),
+        Ending.SOLD_OUTRIGHT: sold,
+        Ending.SOLD_EARLY: sold,
+        Ending.VOIDED: _("Void since %(date)s. It counts for nothing."),
+    }
+    return sentences[deal.standing] % {
+        "bank": deal.bank,
+        "date": formats.day(due_date or deal.end_date or deal.trade_date),
+        "amount": formats.money(leg, deal.currency),
+        "net": formats.money(abs(net)),
+        "penalty": formats.money(Decimal(deal.figures.get("penalty", 0))),
+    }
+
+
+def _cash(act: ShownAct, bank: Bank, amount: Decimal, currency: str) -> str:
+    if act.inputs.get("adjustment") == "write-off":
+        sentence = _("Write off %(amount)s of what %(bank)s owes.")
+    elif act.action in (Action.PROPOSE, Action.FIRST_LEG, Action.SECOND_LEG):
+        pay, collect = (
+            _("Pay %(amount)s to %(bank)s today."),
+            _("Collect %(amount)s from %(bank)s today."),
+        )
+        sentence = pay if amount > 0 else collect
+    else:
+        credit, debit = (
+            _("Credit %(bank)s with %(amount)s today."),
+            _("Debit %(bank)s with %(amount)s today."),
+        )
+        sentence = credit if amount > 0 else debit
+    return sentence % {"bank": bank, "amount": formats.roughly(abs(amount), currency)}
+
+
+def _without_cash(act: ShownAct, bank: Bank) -> str:
+    values = {"bank": str(bank), "series": act.inputs.get("asset")}
+    match act.action:
+        case Action.PROPOSE:
+            sentence = _("Agree to pay %(amount)s to %(bank)s on %(date)s.")
+            first_leg = next(step.result for step in act.steps if step.name == "first_leg")
+            values["amount"] = formats.roughly(first_leg.value, first_leg.unit)
+            values["date"] = formats.day(date.fromisoformat(act.inputs["value_date"]))
+        case Action.DEPOSIT | Action.WITHDRAWAL:
+            add = _("Add %(amount)s of %(series)s to the holdings of %(bank)s.")
+            take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
+            sentence = add if act.action == Action.DEPOSIT else take
+            values["amount"] = formats.roughly(Decimal(act.inputs["amount"]))
+        case Action.LIFT:
+            sentence = _("Cancel a sanction on %(bank)s from today.")
+        case _:
+            sentence = _("No cash moves to or from %(bank)s.")
+    return sentence % values

@@ -1,0 +1,148 @@
+"""Correct a mistake: what went wrong in an operator's words, then that correction's figures."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from deals import desk
+from deals.core import formats
+from deals.desk.corrections.undoing import can_be_undone
+from deals.desk.repos import rollovers, sanctions
+from deals.ledger.days import business_date
+from deals.models import Action, Deal, Ending, Reprimand
+from deals.reference.models import Bank
+from deals.web.confirming import fill_then_confirm, form_key
+from deals.web.forms.corrections import AdjustmentForm, RebookingForm
+from deals.web.forms.proposal import last_row, lot_values
+from deals.web.request import DeskRequest
+from deals.web.views.transitions import confirm, offered
+
+REPRIMANDS_OFFERED = 8
+
+
+class Remedy(NamedTuple):
+    mistake: str
+    cure: str
+    url: str
+
+
+def choose_for_deal(request: DeskRequest, number: int) -> HttpResponse:
+    deal = get_object_or_404(Deal, pk=number)
+    remedies = [*_for_deal(deal), *map(_lifting, deal.reprimands.all())]
+    remedies.append(_adjusting(deal.bank, f"?deal={deal}&asset={deal.currency}"))
+    context = {"deal": deal, "bank": deal.bank, "remedies": remedies}
+    return render(request, "corrections/choose.html", context)
+
+
+def choose_for_bank(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    return render(request, "corrections/choose.html", {"bank": bank, "remedies": _for_bank(bank)})
+
+
+def void_or_undo(request: DeskRequest, number: int, action: Any) -> HttpResponse:
+    deal = get_object_or_404(Deal, pk=number)
+
+    def instruction(reason: str) -> desk.Correction:
+        return desk.Correction(action=action, deal=deal.pk, reason=reason)
+
+    return confirm(request, instruction, offered(Action(action)), deal=deal, bank=deal.bank)
+
+
+def lift(request: DeskRequest, code: str, sanction: Any, number: int) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+
+    def instruction(reason: str) -> desk.Lift:
+        return desk.Lift(bank=code, sanction=sanction, number=number, reason=reason)
+
+    return confirm(request, instruction, offered(Action.LIFT), bank=bank)
+
+
+def rebook(request: DeskRequest, number: int) -> HttpResponse:
+    deal = get_object_or_404(Deal, pk=number)
+    typed = request.POST.dict()
+    context = {"deal": deal, "bank": deal.bank, "offer": offered(Action.REBOOK)}
+    if typed and typed.get("step") != "add-security":
+        form = RebookingForm(deal, typed)
+        templates = ("corrections/rebook.html", "deals/confirm.html")
+        return fill_then_confirm(request, form, form.rebooking, templates, **context)
+    agreed = dict(rollovers.same_again(deal)) | {"label": deal.label} | lot_values(deal.lots)
+    values = typed | {f"series_{last_row(typed) + 1}": ""} if typed else agreed
+    context |= {"form": RebookingForm(deal, initial=values), "key": form_key(request)}
+    return render(request, "corrections/rebook.html", context)
+
+
+def adjust(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    form = AdjustmentForm(request.POST or None, initial=request.GET.dict())
+    templates = ("corrections/adjust.html", "deals/confirm.html")
+    context = {"bank": bank, "offer": offered(Action.ADJUST)}
+    return fill_then_confirm(request, form, lambda: form.adjustment(bank), templates, **context)
+
+
+def _for_deal(deal: Deal) -> Iterator[Remedy]:
+    if deal.is_open:
+        yield Remedy(
+            _("This deal should not exist"),
+            _("It was for the wrong bank or facility, or booked twice. Void it, at no cost."),
+            reverse("void", args=[deal.pk]),
+        )
+        yield Remedy(
+            _("A figure in it is wrong"),
+            _(
+                "Rebook it with the right nominal, series, tenor or amount, "
+                "or on a corrected price or rate."
+            ),
+            reverse("rebook", args=[deal.pk]),
+        )
+    elif can_be_undone(deal):
+        if deal.ending == Ending.FIRST_LEG_FAILED:
+            mistake = _("The first leg did not fail, or the deal itself is wrong")
+        elif deal.ending in (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY):
+            mistake = _("The sale, its price or the deal itself is wrong")
+        else:
+            mistake = _("The second leg was not really paid, or the deal itself is wrong")
+        cure = _("Undo that step. The deal is open again, to be ended rightly, rebooked or voided.")
+        yield Remedy(mistake, cure, reverse("undo", args=[deal.pk]))
+
+
+def _for_bank(bank: Bank) -> Iterator[Remedy]:
+    yield Remedy(
+        _("A deal is wrong"),
+        _("Open the deal, and correct it on its own page."),
+        f"{reverse('deals')}?bank={bank.code}",
+    )
+    yield Remedy(
+        _("A deposit, a withdrawal or an adjustment is wrong"),
+        _("Open its entry, and reverse it."),
+        f"{bank.get_absolute_url()}#transfers",
+    )
+    yield _adjusting(bank)
+    for suspension in bank.suspensions.filter(last_date__gte=business_date()):
+        yield Remedy(
+            _("The suspension from %(first)s to %(last)s should end")
+            % sanctions.period(suspension),
+            _("Lift it, so that the bank can deal from today."),
+            reverse("lift-suspension", args=[bank.code, suspension.pk]),
+        )
+    yield from map(_lifting, bank.reprimands.select_related("deal")[:REPRIMANDS_OFFERED])
+
+
+def _adjusting(bank: Bank, query: str = "") -> Remedy:
+    return Remedy(
+        _("The bank is owed money, or should not have to pay"),
+        _("Adjust its account by a stated amount: a refund, compensation or a write-off."),
+        reverse("adjust", args=[bank.code]) + query,
+    )
+
+
+def _lifting(reprimand: Reprimand) -> Remedy:
+    about = {"date": formats.day(reprimand.date), "deal": reprimand.deal}
+    return Remedy(
+        _("The reprimand of %(date)s for %(deal)s is not deserved") % about,
+        _("Lift it, with any suspension that rests on it. The penalty stays."),
+        reverse("lift-reprimand", args=[reprimand.bank.code, reprimand.pk]),
+    )
