@@ -40,6 +40,12 @@ def coupon_payment(security: Security, nominal: Decimal, *, coupon_date: date) -
     return [replace(per_unit, on=coupon_date), replace(payment, on=coupon_date)]
 
 
+def next_coupon_per_unit(security: Security, *, after: date) -> Decimal:
+    """The most that a unit can have accrued. Zero when no coupon is left."""
+    left = security.coupon_dates(after=after, until=security.maturity_date)
+    return coupon_payment(security, UNIT, coupon_date=left[0])[-1].amount if left else total([])
+
+
 def add_up(name: str, workings: list[list[Step]]) -> list[Step]:
     """Join workings that each end in an amount. The last step is their total."""
     earning = [working for working in workings if working[-1].amount]

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from calculations.accrual import accrued_return
 from calculations.legs import Pledge, Repo
-from calculations.money import UNIT, exact, round_half_up, round_up, total
+from calculations.money import UNIT, ZERO, exact, percent, round_half_up, round_up, total
 from calculations.sale import Sale, SalePrice, sell_outright
 
 PRICE_STEP = Decimal("0.000001")
@@ -43,7 +43,9 @@ class Revaluation:
     sale: Sale
     average_price: Decimal
     break_even_price: Decimal
-    """The average sale price at which the sale and its penalty leave the giro as it was."""
+    """The average sale price at which the sale and its charges leave the giro as it was."""
+    haircut_value: Decimal = ZERO
+    """What the haircuts hold back."""
 
     @property
     def cover(self) -> Decimal:
@@ -54,6 +56,17 @@ class Revaluation:
     @property
     def covered(self) -> bool:
         return self.collateral_value >= self.cash_in_rupiah
+
+    @property
+    def shortfall(self) -> Decimal:
+        """What the sale would fail to bring of the first leg and the fee."""
+        penalty = self.sale.penalty if self.sale.penalty_netted else ZERO
+        return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value]))
+
+    @property
+    def has_used_half_the_haircut(self) -> bool:
+        used = exact(self.cash_in_rupiah) - exact(self.collateral_value)
+        return used > 0 and 2 * used >= exact(self.haircut_value)
 
     @property
     def giro_effect(self) -> Decimal:
@@ -87,10 +100,23 @@ def revalue(
     debt = exact(sale.owed) + (0 if sale.penalty_netted else exact(sale.penalty))
     to_rupiah = exact(fx_rate) if fx_rate and repo.terms.is_cross_currency else 1
     nominal = exact(repo.nominal)
+    haircuts = (exact(each.nominal) * percent(each.haircut) for each in repo.pledges)
     return Revaluation(
         collateral_value=round_half_up(value),
         cash_in_rupiah=round_half_up(exact(first_leg) * to_rupiah),
         sale=sale,
         average_price=round_half_up(market_value / nominal, PRICE_STEP),
-        break_even_price=round_up((debt - exact(sale.sale_accrued)) / nominal * 100, PRICE_STEP),
+        break_even_price=_break_even(repo, debt - exact(sale.sale_accrued), on=on),
+        haircut_value=round_half_up(sum(haircuts, Fraction())),
     )
+
+
+def _break_even(repo: Repo, debt: Fraction, *, on: date) -> Decimal:
+    """Below its first price, each point that a security loses is paid again as a charge."""
+    nominal = exact(repo.nominal)
+    if repo.terms.charges_price_fall and on >= repo.maturity_date:
+        for pledge in sorted(repo.pledges, key=lambda each: each.price, reverse=True):
+            if debt / nominal < percent(pledge.price):
+                debt += exact(pledge.nominal) * percent(pledge.price)
+                nominal += exact(pledge.nominal)
+    return round_up(debt / nominal * 100, PRICE_STEP)

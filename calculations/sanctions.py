@@ -20,11 +20,12 @@ def counted_failures(
 
 
 def suspending_failures(
-    failure_dates: Collection[date], *, since: date, last_suspended_on: date | None, limit: int
+    failures: Collection[tuple[date, int]], *, since: date, last_suspended_on: date | None
 ) -> Iterator[date]:
-    """The days, from `since` on, whose failures draw a suspension."""
-    for day in sorted({day for day in failure_dates if day >= since}):
-        if counted_failures(failure_dates, on=day, last_suspended_on=last_suspended_on) >= limit:
+    """The days from `since` on that draw a suspension. Each failure comes with its day's limit."""
+    dates = [day for day, _limit in failures]
+    for day, limit in sorted(each for each in failures if each[0] >= since):
+        if counted_failures(dates, on=day, last_suspended_on=last_suspended_on) >= limit:
             last_suspended_on = day
             yield day
 

@@ -139,6 +139,17 @@ class SampleDesk:
         self.commit(transition(action, deal, **more))
         return Deal.objects.get(pk=deal.pk)
 
+    def run_up_arrears(self, amount):
+        """Sell Rp3bn at 50 with the giro empty, and pay off all but `amount` of the debt."""
+        self.deposit("IFR0001", 3 * BILLION)
+        deal = self.start(("IFR0001", 3 * BILLION))
+        self.drain()
+        self.close()
+        self.price("IFR0001", "50")
+        self.act("sell-outright", deal)
+        self.price("IFR0001", "95")
+        self.deposit("IDR", self.held("arrears", "IDR") - Decimal(amount))
+
     def correct(self, instruction):
         """Ask for a correction, have it approved, and return its event."""
         return desk.approve(self.commit(instruction), by=self.supervisor).event

@@ -7,14 +7,11 @@ from django.contrib import admin
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
-from django.db import models, transaction
+from django.db import models
 from django.http import Http404, HttpRequest
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from simple_history.admin import SimpleHistoryAdmin
-
-from deals.core.form_fields import DayField
-from deals.ledger import locks
 
 
 class PlainList(admin.ModelAdmin[Any]):
@@ -48,25 +45,6 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
         # The library's setting only hides its button: a POST would still put an old row back.
         raise Http404
-
-
-class TableAdmin(WithHistory):
-    fixed_fields: tuple[str, ...] = ()
-    """Names that addresses, files and the ledger rely on: set once, never edited."""
-
-    formfield_overrides = {models.DateField: {"form_class": DayField}}
-    save_as_continue = False
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return self.fixed_fields if obj else ()
-
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if request.method != "POST":
-            return super().changeform_view(request, *args, **kwargs)
-        with transaction.atomic():
-            # Two administrators cannot both pass the checks for duplicates and overlaps.
-            locks.lock_desk()
-            return super().changeform_view(request, *args, **kwargs)
 
 
 class ReadOnly:

@@ -1,3 +1,4 @@
+from copy import copy
 from typing import Any
 
 from django.contrib import admin
@@ -8,6 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.admin.base import PlainList, ReadOnly, WithHistory
 from deals.admin.site import site
+from deals.desk.machinery.table_changes import commit_changes
+from deals.desk.tables.checking import plan_changes
+from deals.reference.changes import POWERS, RowChange
+from deals.reference.models import DeskSettings
 from deals.staff import audit, authenticators
 from deals.staff.audit import AuditAction
 from deals.staff.models import ROLE_FIELDS, AuditKind, Token, User
@@ -30,6 +35,21 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         (None, {"fields": ["username", "password1", "password2"]}),
         (_("Roles"), {"fields": ROLES}),
     ]
+
+    def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
+        """Under strict controls the roles wait. A leaver is still stopped at once."""
+        if not DeskSettings.load().strict_controls:
+            return super().save_model(request, obj, form, change)
+        wanted = {name: getattr(obj, name) for name in POWERS}
+        held = User.objects.get(pk=obj.pk) if change else User()
+        vars(obj).update({name: getattr(held, name) for name in POWERS})
+        obj.is_active &= wanted["is_active"]
+        super().save_model(request, obj, form, change)
+        vars(after := copy(obj)).update(wanted)
+        if (asked := RowChange(obj, after)).differences:
+            approval = commit_changes(plan_changes([asked]), by=request.user)
+            message = _("The roles of %(user)s wait for a supervisor, as request %(request)s.")
+            self.message_user(request, message % {"user": obj, "request": approval}, "warning")
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         # The records must keep saying who did what. A leaver is made inactive.

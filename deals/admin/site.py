@@ -6,6 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+# Django's Indonesian says "Open" on the button that runs an action, which may be a deletion.
+gettext_noop("Go")
 
 APP_ORDER = ["reference", "staff", "deals", "ledger"]
 

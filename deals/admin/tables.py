@@ -2,12 +2,16 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db import models
 from django.http import HttpRequest
 from django.shortcuts import redirect
+from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from calculations.securities import canonical_series
-from deals.admin.base import TableAdmin, figure
+from deals.admin.base import figure
+from deals.admin.editing import TableAdmin
+from deals.admin.morning import day_view
 from deals.admin.site import site
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
@@ -52,11 +56,12 @@ class BusinessDateFilter(admin.SimpleListFilter):
 
 @admin.register(Bank, site=site)
 class BankAdmin(ImportableAdmin):
-    list_display = ["code", "name", "kind", "accd"]
-    list_filter = ["kind", "accd"]
+    list_display = ["code", "name", "kind", "accd", "blocked", figure(Bank, "limit", formats.money)]
+    list_filter = ["kind", "accd", "blocked"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
-    fields = ["code", "name", "kind", "accd"]
+    fields = ["code", "name", "kind", "accd", "blocked", "limit", "ssi"]
+    formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 2})}}
 
 
 @admin.register(Security, site=site)
@@ -97,16 +102,12 @@ class FacilityTermsAdmin(TableAdmin):
     list_display = ["facility", "date", "currency", "open_to", "longest_tenor", "rate_basis"]
     list_filter = ["facility"]
     search_fields = ["facility__code", "facility__name"]
-    save_as = True
     fieldsets = [
         (
             None,
             {
                 "fields": ["facility", "date", "currency"],
-                "description": _(
-                    "To change terms from a date onwards, set that date and choose “Save as new”. "
-                    "A deal keeps the terms of its trade date."
-                ),
+                "description": _("A deal keeps the terms of its trade date."),
             },
         ),
         (
@@ -161,6 +162,10 @@ class PriceAdmin(FindsAnySpelling):
     date_hierarchy = "date"
     search_fields = ["date", "security__series"]
 
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(day_view)
+        return [path("day/", view, name="reference_price_day"), *super().get_urls()]
+
 
 @admin.register(FxRate, site=site)
 class FxRateAdmin(ImportableAdmin):
@@ -184,7 +189,6 @@ class HaircutAdmin(FindsAnySpelling):
     list_filter = ["facility", "kind"]
     list_select_related = ["facility", "security"]
     search_fields = ["date", "facility__code", "kind", "security__series"]
-    save_as = True
 
 
 @admin.register(Holiday, site=site)

@@ -6,9 +6,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from deals.core.dates import DateOrder
 from deals.core.form_fields import DayField
 from deals.files import tables
-from deals.files.dates import DateOrder
 from deals.files.tables.columns import Day, Number, Percent
 from deals.files.tables.inputs import too_large
 from deals.reference.models import CalendarName

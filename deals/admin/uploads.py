@@ -15,14 +15,14 @@ from django.template.loader import render_to_string
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 
-from deals.admin.base import TableAdmin
+from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.refusal import Refusal
 from deals.files import tables
 from deals.files.downloads import sheet_download
 from deals.files.tables import report
 from deals.files.tables.storing import table_changed
-from deals.reference.models import PendingUpload
+from deals.reference.models import DeskSettings, PendingUpload
 
 LISTED = 100
 LONG_IMPORT_BYTES = 200_000
@@ -91,17 +91,19 @@ class ImportableAdmin(TableAdmin):
             return self._preview(request, upload, form, plan=None)
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
-        if len(upload.content) > LONG_IMPORT_BYTES:
+        if len(upload.content) > LONG_IMPORT_BYTES and not DeskSettings.load().strict_controls:
             return StreamingHttpResponse(
                 self._progress_page(request, upload, form), headers={"X-Accel-Buffering": "no"}
             )
         try:
             plan = self._confirmed_plan(request, upload, form)
-            tables.store(plan, by=request.user)
+            tables.store(plan, by=request.user, acknowledged=request.POST.get("acknowledged", ""))
         except Refusal as refusal:
             messages.error(request, refusal.message)
             return redirect(request.get_full_path())
         upload.delete()
+        if plan.approval:
+            return tell_it_waits(request, plan.approval)
         messages.success(request, _imported(plan))
         return redirect(self._url("changelist"))
 
@@ -150,7 +152,8 @@ class ImportableAdmin(TableAdmin):
         yield top
         try:
             plan = self._confirmed_plan(request, upload, form)
-            with closing(tables.store_in_steps(plan, by=request.user)) as steps:
+            tick = request.POST.get("acknowledged", "")
+            with closing(tables.store_in_steps(plan, by=request.user, acknowledged=tick)) as steps:
                 for done in steps:
                     yield step(done=done, total=plan.size)
         except Refusal as refusal:

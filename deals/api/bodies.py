@@ -47,7 +47,9 @@ class NewDeal(DealOptions):
     facility: Text = Field(examples=["sbsn"])
     tenor: Text = Field(examples=["1D"])
     securities: list[NewLot] = Field(min_length=1, max_length=MAX_SECURITIES)
-    ssi: Text = Field("", description="The settlement instruction of a cross-currency repo.")
+    ssi: Text = Field(
+        "", description="Of a cross-currency repo. By default, the bank's standing one."
+    )
     purpose: Text = ""
 
 
@@ -63,6 +65,9 @@ class Rollover(DealOptions):
 class Move(Confirmable):
     reason: Text = ""
     early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
+    as_of_today: StrictBool = Field(
+        False, description="Not as of an early end that was undone today."
+    )
 
 
 class MoveWithReason(Move):

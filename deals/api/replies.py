@@ -8,12 +8,12 @@ from pydantic import BaseModel, Field
 from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
-from deals.core import formats
 from deals.desk import Instruction, Plan
 from deals.desk.drafting.plans import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
+from deals.queries.wording import Wording
 
 
 class LineReply(BaseModel):
@@ -87,7 +87,7 @@ class EventReply(Act):
             note=event.note,
             inputs=event.inputs,
             figures=event.figures,
-            working=[formats.working_line(step) for step in event.steps],
+            working=list(map(Wording(deal_number=event.deal_id).line, event.steps)),
             entries=[EntryReply.of(x) for x in entries.prefetch_related("lines__account")],
         )
 
@@ -101,13 +101,14 @@ class PlannedAct(Act):
 
     @classmethod
     def of(cls, act: dict[str, Any]) -> Self:
+        wording = Wording(deal_number=act["deal"], facility=act["inputs"].get("facility", ""))
         return cls(
             action=act["action"],
             deal_id=act["deal"],
             note=act["note"],
             inputs=act["inputs"],
             figures=act["figures"],
-            working=[formats.working_line(Step.from_json(step)) for step in act["working"]],
+            working=[wording.line(Step.from_json(step)) for step in act["working"]],
             entries=[PlannedEntry.of(entry) for entry in act["entries"]],
         )
 
@@ -119,9 +120,17 @@ class BalanceChange(BaseModel):
     after: Exact
 
 
+class RowChangeReply(BaseModel):
+    table: str
+    action: str
+    subject: str
+    changes: list[tuple[str, str, str]] = Field(description="Each field, before and after.")
+
+
 class PlanReply(BaseModel):
     business_date: date
-    bank: str
+    bank: str | None
+    changes: list[RowChangeReply] = Field(description="Of a request to change a table.")
     digest: str = Field(description="Send it with the request, to confirm these very figures.")
     acts: list[PlannedAct] = Field(description="Several, when a rollover or a first leg follows.")
     balances: list[BalanceChange]
@@ -131,6 +140,7 @@ class PlanReply(BaseModel):
         return cls(
             business_date=preview["date"],
             bank=preview["bank"],
+            changes=preview.get("changes", []),
             digest=digest_of(preview),
             acts=[PlannedAct.of(act) for act in preview["acts"]],
             balances=[
@@ -157,7 +167,7 @@ class ApprovalReply(BaseModel):
     approval_id: int
     status: ApprovalStatus
     action: Action
-    bank: str
+    bank: str | None = Field(description="Null for a change to a table.")
     deal_id: int | None = Field(description="A proposal has one once it is approved.")
     event_id: int | None = Field(description="What was done, once it is approved.")
     worth: Exact | None = Field(description="In rupiah; null if a currency has no rate on file.")
@@ -174,7 +184,7 @@ class ApprovalReply(BaseModel):
             approval_id=approval.pk,
             status=approval.status,
             action=approval.action,
-            bank=approval.bank.code,
+            bank=approval.bank.code if approval.bank else None,
             deal_id=approval.deal_id,
             event_id=approval.event_id,
             worth=approval.worth,

@@ -78,7 +78,7 @@ class Routes(Router):
             @wraps(build)
             def preview(request: HttpRequest, **values: Any) -> PreviewReply:
                 with snapshot():
-                    return PreviewReply.of(desk.plan(build(request, **values)))
+                    return PreviewReply.of(desk.plan(build(request, **values), by=caller(request)))
 
             preview.__name__ = f"preview_{build.__name__}"
             preview.__doc__ = "What the same request would do now. Nothing is saved."

@@ -1,15 +1,18 @@
 """Form fields that take values as people type them."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from calculations import notation
-from deals.core import formats, validators
+from deals.core import dates, formats, validators
 
 
 class NumberField(forms.Field):
@@ -73,18 +76,40 @@ class TenorField(forms.CharField):
         return str(validators.read_tenor(text)) if text else ""
 
 
+class DayInput(forms.TextInput):
+    """A browser's own date box is written in the browser's language, and not the page's."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"data-day": gettext_lazy("Choose from a calendar"), "autocomplete": "off"}
+        )
+
+    def format_value(self, value: Any) -> str | None:
+        day = _plain_day(value) if isinstance(value, str) else value
+        return formats.day(day) if isinstance(day, date) else super().format_value(value)
+
+
 class DayField(forms.DateField):
     default_validators = [validators.plausible_date]
+    default_error_messages = {
+        "invalid": gettext_lazy("Enter a date, such as 21 Mar 2022 or 2022-03-21.")
+    }
 
     def __init__(self, **kwargs: Any) -> None:
-        kwargs["widget"] = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        kwargs["widget"] = DayInput()
         super().__init__(**kwargs)
 
     def to_python(self, value: Any) -> date | None:
         try:
-            return super().to_python(value)
+            return (isinstance(value, str) and _plain_day(value)) or super().to_python(value)
         except OverflowError:
             raise ValidationError(self.error_messages["invalid"], "invalid") from None
+
+
+def _plain_day(text: str) -> date | None:
+    """If it has one meaning only, as with a named month in any of the desk's languages."""
+    found = set(dates.readings(text).values())
+    return found.pop() if len(found) == 1 else None
 
 
 class NoteField(forms.CharField):
@@ -94,3 +119,10 @@ class NoteField(forms.CharField):
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+def refill(field: forms.BoundField, typed: Mapping[str, Any]) -> None:
+    """Open a field on what was typed into it before."""
+    widget, files = field.field.widget, MultiValueDict[str, Any]()
+    if typed and not widget.value_omitted_from_data(typed, files, field.html_name):
+        vars(field)["initial"] = widget.value_from_datadict(typed, files, field.html_name)

@@ -1,12 +1,13 @@
 """Amounts and dates in the reader's language."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
 
-from calculations import Step, Tenor, notation
+from calculations import Tenor, notation
 from calculations.money import CURRENCIES, IDR, MYR, exact, round_half_up
 
 
@@ -39,14 +40,6 @@ def day(value: date) -> str:
     return date_format(value)
 
 
-def working_line(step: Step) -> str:
-    return step.render(language(), gettext, day)
-
-
-def step_label(step: Step) -> str:
-    return step.label(gettext, day)
-
-
 def tenor(text: str) -> str:
     length = Tenor.parse(text)
     if length.unit == "D":
@@ -73,3 +66,14 @@ def roughly(amount: Decimal, currency: str = IDR) -> str:
             text = notation.format_money(scaled, currency, language=language(), min_places=1)
             return words % {"amount": text}
     return money(amount, currency)
+
+
+def some(items: Sequence[object], most: int = 10) -> str:
+    """A list that says how many it leaves out."""
+    listed = ", ".join(map(str, items[:most]))
+    if len(items) <= most:
+        return listed
+    return gettext("%(items)s and %(count)s more") % {
+        "items": listed,
+        "count": number(len(items) - most),
+    }

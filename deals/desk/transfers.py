@@ -11,6 +11,7 @@ from deals.desk.drafting.plans import Plan, as_inputs
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
+from deals.queries.controls import payment_warnings
 from deals.queries.steps import standing_entries
 from deals.reference import lookups
 
@@ -33,6 +34,8 @@ def plan_transfer(plan: Plan, transfer: Transfer) -> None:
                 date=formats.day(security.maturity_date),
             )
     amount = total([transfer.amount])
+    if action == Action.WITHDRAWAL:
+        plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
     entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
     plan.enter(entry(asset, amount, transfer.note))
     inputs = as_inputs({"asset": asset, "amount": amount})

@@ -10,8 +10,8 @@ from pydantic_core import PydanticCustomError
 
 from calculations import DEFAULT_TERMS, Pledge, Quote, Repo, SalePrice, Security, quote
 from calculations.money import MAX_AMOUNT
+from deals.core import dates
 from deals.core.refusal import Refusal
-from deals.files import dates
 
 MAX_BYTES = 20 * 1024 * 1024
 

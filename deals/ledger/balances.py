@@ -49,6 +49,15 @@ class Balances(dict[tuple[str, str], Decimal]):
     def held(self, kind: AccountKind, asset: str) -> Decimal:
         return natural(kind, self[kind, asset])
 
+    def lacking(self, currency: str, due: Decimal) -> Decimal:
+        """The deposit that would let the giro pay this. It pays off any arrears first."""
+        short = due - self.held(AccountKind.GIRO, currency)
+        return short + self.held(AccountKind.ARREARS, currency) if short > 0 else ZERO
+
+    def collectable(self, currency: str) -> Decimal:
+        """The arrears that the giro can now meet."""
+        return min(self.held(AccountKind.ARREARS, currency), self.held(AccountKind.GIRO, currency))
+
     def by_asset(self, kind: AccountKind) -> dict[str, Decimal]:
         assets = sorted(asset for of_kind, asset in self if of_kind == kind)
         return {asset: held for asset in assets if (held := self.held(kind, asset))}

@@ -23,12 +23,15 @@ class Approval(Guarded):
     """A request that waits for a second pair of eyes, with the figures that its maker saw."""
 
     action = models.CharField(_("action"), max_length=16, choices=Action)
-    bank = models.ForeignKey(Bank, models.PROTECT, verbose_name=_("bank"), related_name="+")
+    bank = models.ForeignKey(
+        Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+"
+    )
+    """None for a change to the tables."""
     deal = models.ForeignKey(
         Deal, models.PROTECT, verbose_name=_("deal"), null=True, related_name="approvals"
     )
     worth = MoneyField(_("worth"), null=True)
-    """In rupiah. Unknown for a currency with no rate on file."""
+    """In rupiah. None for a table, or a currency with no rate on file."""
     maker = models.ForeignKey(User, models.PROTECT, verbose_name=_("asked by"), related_name="+")
     date = models.DateField(_("business date"), db_index=True)
     made_at = models.DateTimeField(_("asked"), default=timezone.now)

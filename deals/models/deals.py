@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -131,6 +132,13 @@ class Deal(Guarded):
             amount=self.first_leg if terms.is_cross_currency else None,
             fx_rate=self.fx_rate,
         )
+
+    @cached_property
+    def current_repo(self) -> Repo:
+        """With each security's coupon and dates as now on file, for what is still to be paid."""
+        models.prefetch_related_objects(self.lots, "security")
+        pledges = (replace(x.pledge(), security=x.security.details()) for x in self.lots)
+        return replace(self.repo, pledges=tuple(pledges))
 
     @property
     def agreed_date(self) -> date:

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calculations import Step
+from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.models import rules
 from deals.models.deals import Deal
@@ -36,6 +37,8 @@ class Event(Guarded):
     inputs = models.JSONField(_("inputs"), default=dict)
     figures = models.JSONField(_("figures"), default=dict)
     working = models.JSONField(_("working"), default=list)
+    worth = MoneyField(_("worth"), null=True)
+    """Of its whole request, in rupiah, on the main event alone."""
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
     """Lets verification notice entries lost from the end of a book, which no hash follows."""
 

@@ -13,17 +13,31 @@ class Verdict(models.TextChoices):
     FLAGGED = "flagged", _("Flagged")
 
 
+class Cause(models.TextChoices):
+    """What a flag that the desk raised itself is about: a table row changed since it was used."""
+
+    TRADE = "trade"
+    SALE = "sale"
+
+
 class Review(Guarded):
     deal = models.ForeignKey(Deal, models.PROTECT, related_name="reviews")
     state = models.CharField(max_length=10, choices=State)
     """The deal's state when reviewed. Once it moves on, it needs reviewing again."""
     verdict = models.CharField(max_length=8, choices=Verdict)
     note = models.TextField(blank=True)
-    reviewer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    """None when a file that named no user raised the flag."""
+    cause = models.CharField(max_length=5, choices=Cause, blank=True, default="")
+    clears_flags = models.BooleanField(default=True)
+    """Not when the reviewer had a hand in the deal."""
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         ordering = ["id"]
+        indexes = [
+            models.Index(fields=["deal"], condition=models.Q(verdict="flagged"), name="flags")
+        ]
 
     def __str__(self) -> str:
         return self.get_verdict_display()

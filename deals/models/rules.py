@@ -77,7 +77,10 @@ EVENT_RULES = (
 )
 
 REPRIMAND_RULES = (
-    Rule("a reprimand never changes", _changes("id", "bank_id", "deal_id", "date")),
+    Rule(
+        "a reprimand never changes",
+        _changes("id", "bank_id", "deal_id", "date", "failures_to_suspend"),
+    ),
     _marked_once("lifted_by_id", Action.LIFT, Action.UNDO),
 )
 

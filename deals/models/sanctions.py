@@ -29,6 +29,8 @@ class Reprimand(Guarded):
         Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand"
     )
     date = models.DateField()
+    failures_to_suspend = models.PositiveSmallIntegerField(null=True)
+    """The desk's setting at the time, for counting again. Release 1.0.0 did not keep it."""
     lifted_by = _cancelling_event()
 
     objects = Standing()

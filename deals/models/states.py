@@ -43,6 +43,7 @@ class Action(models.TextChoices):
     UNDO = "undo", _("Undo")
     ADJUST = "adjust", _("Adjustment")
     LIFT = "lift", _("Sanction lifted")
+    CHANGE_TABLE = "change-table", _("Table change")
 
 
 CORRECTIONS = (Action.VOID, Action.REBOOK, Action.UNDO, Action.ADJUST, Action.LIFT)

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from calculations import Pledge
 from deals.models import OPEN_STATES, Action, Approval, Deal, State
@@ -73,10 +73,11 @@ class Agenda:
 
     def coupons(self, *, until: date) -> list[CouponDue]:
         """On the securities under repo, after today and up to a business day."""
+        running = [leg.deal for leg in self.legs if leg.deal.state == State.FIRST_LEG]
+        prefetch_related_objects([lot for deal in running for lot in deal.lots], "security")
         return [
-            CouponDue(leg.deal, pledge, day, self.calendars.jakarta.roll_forward(day))
-            for leg in self.legs
-            if leg.deal.state == State.FIRST_LEG
-            for pledge in leg.deal.repo.pledges
+            CouponDue(deal, pledge, day, self.calendars.jakarta.roll_forward(day))
+            for deal in running
+            for pledge in deal.current_repo.pledges
             for day in pledge.security.coupon_dates(after=self.on, until=until)
         ]

@@ -1,17 +1,21 @@
 """What the desk did on a day.
 
-It reads only what can never change, so a closed day's report stays as it was. That is why banks
-and facilities go by their codes: a name can be edited.
+It reads only what can never change, so a closed day's report stays as it was. Banks and
+facilities go by the names that they had when it closed.
 """
 
+from collections import Counter
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import CURRENCIES, IDR, ZERO, total
+from deals.core import formats
 from deals.core.snapshot import snapshot
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
@@ -19,7 +23,9 @@ from deals.ledger.models import Account, BusinessDay, Line
 from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
 from deals.models import Action, Ending, Event
 from deals.models.deals import reference_of
-from deals.queries.corrections import Correction, corrections
+from deals.queries.bookings import Booking, corrections
+from deals.queries.steps import taken_back
+from deals.reference.models import Bank, Facility
 
 # The figure that sums up each action, and its currency where that is not the deal's own.
 _MAIN_FIGURES = {
@@ -45,6 +51,10 @@ class DealStep:
     """The leg, the sale value, the penalty or the coupon. A withdrawn proposal has none."""
     actor: str
     approver: str
+    is_new: bool = False
+    """A first leg whose deal was proposed that day, and is not listed again for that."""
+    is_taken_back: bool = False
+    """That same day."""
 
     @property
     def reference(self) -> str:
@@ -52,6 +62,8 @@ class DealStep:
 
     @property
     def label(self) -> str:
+        if self.is_new:
+            return _("Booked, and first leg")
         is_early = self.ending in (Ending.REPAID_EARLY, Ending.SOLD_EARLY)
         return str(self.ending.label if self.ending and is_early else self.action.label)
 
@@ -122,8 +134,11 @@ class DayReport:
     """False for a day that the desk passed over, or has yet to reach."""
     closed_at: datetime | None
     closed_by: str
+    bank_names: dict[str, str]
+    facility_names: dict[str, str]
+    """By code."""
     steps: list[DealStep]
-    corrections: list[Correction]
+    corrections: list[Booking]
     giro: list[GiroMovement]
     """Each giro that held money or moved, by currency and bank."""
     charges: list[Charge]
@@ -133,6 +148,38 @@ class DayReport:
     @property
     def is_closed(self) -> bool:
         return self.closed_at is not None
+
+    @property
+    def summary(self) -> list[tuple[str, list[str]]]:
+        """Each figure's name, and its amount in each currency."""
+
+        def legs(*actions: Action) -> list[tuple[str, Decimal | None]]:
+            return [(x.currency, x.amount) for x in self._standing if x.action in actions]
+
+        figures: dict[str, list[tuple[str, Decimal | None]]] = {
+            _("First legs paid"): legs(Action.FIRST_LEG),
+            _("Second legs collected"): legs(Action.SECOND_LEG),
+            _("Fees received"): [(row.currency, row.fees) for row in self.income],
+            _("Penalties charged"): [(row.currency, row.penalties) for row in self.income],
+        }
+        return [(name, _by_currency(amounts)) for name, amounts in figures.items()]
+
+    @property
+    def headline(self) -> str:
+        counts = Counter(Action.PROPOSE if step.is_new else step.action for step in self._standing)
+        return _(
+            "New deals: %(new)s. Repaid: %(repaid)s. "
+            "Sold or failed: %(failed)s. Corrections: %(corrections)s."
+        ) % {
+            "new": counts[Action.PROPOSE],
+            "repaid": counts[Action.SECOND_LEG],
+            "failed": counts[Action.SELL_OUTRIGHT] + counts[Action.FAIL_FIRST_LEG],
+            "corrections": sum(row.event.is_correction for row in self.corrections),
+        }
+
+    @property
+    def _standing(self) -> list[DealStep]:
+        return [step for step in self.steps if not step.is_taken_back]
 
     @property
     def giro_totals(self) -> list[GiroMovement]:
@@ -171,13 +218,16 @@ def day_report(day: date) -> DayReport:
         # Opening a day is what closes those before it. The desk's first day closed none.
         later = days.filter(date__gt=day).first()
         closer = later.opened_by if later else None
+        corrected = corrections(Event.objects.filter(date=day))
         return DayReport(
             day=day,
             was_opened=days.filter(date=day).exists(),
             closed_at=later.opened_at if later else None,
             closed_by=closer.username if closer else "",
-            steps=_steps(day),
-            corrections=corrections(Event.objects.filter(date=day)),
+            bank_names=_names(Bank, at=later.opened_at if later else None),
+            facility_names=_names(Facility, at=later.opened_at if later else None),
+            steps=_steps(day, taken_back(row.event for row in corrected)),
+            corrections=corrected,
             giro=_giro_movements(day),
             charges=_charges(day),
             trial_balance=trial_balance(on=day),
@@ -188,13 +238,29 @@ def day_report(day: date) -> DayReport:
         )
 
 
-def _steps(day: date) -> list[DealStep]:
+def _names(model: Any, *, at: datetime | None) -> dict[str, str]:
+    versions = model.history.filter(history_date__lte=at) if at else model.objects.all()
+    rows = versions.order_by("history_id" if at else "pk").values_list("code", "name")
+    return {code: _(name) if model is Facility else name for code, name in rows}
+
+
+def _by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
+    sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}
+    return [formats.money(x, code) for code, x in sums.items() if x] or [formats.money(ZERO)]
+
+
+def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
     rows = Event.objects.filter(date=day, action__in=_MAIN_FIGURES).values_list(
-        *("deal_id", "bank__code", "deal__facility__code", "deal__currency"),
+        *("pk", "deal_id", "bank__code", "deal__facility__code", "deal__currency"),
         *("action", "ending", "figures", "actor__username", "approver__username"),
     )
+    proposed, started = (
+        {row[1] for row in rows if row[5] == x} for x in (Action.PROPOSE, Action.FIRST_LEG)
+    )
     steps = []
-    for number, bank, facility, currency, action, ending, figures, actor, approver in rows:
+    for pk, number, bank, facility, currency, action, ending, figures, actor, approver in rows:
+        if action == Action.PROPOSE and number in started:
+            continue
         figure, own_currency = _MAIN_FIGURES[action]
         step = DealStep(
             deal_number=number,
@@ -206,6 +272,8 @@ def _steps(day: date) -> list[DealStep]:
             amount=Decimal(figures[figure]) if figure else None,
             actor=actor,
             approver=approver or "",
+            is_new=action == Action.FIRST_LEG and number in proposed,
+            is_taken_back=pk in cancelled,
         )
         steps.append(step)
     return steps

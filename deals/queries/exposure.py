@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import prefetch_related_objects
+
 from calculations import SalePrice
 from calculations.cover import Revaluation, revalue
+from calculations.money import ZERO
 from deals.models import Deal, State
 from deals.queries.agenda import open_deals
 from deals.reference import lookups
@@ -26,18 +29,26 @@ class Exposure:
         return self.value is not None and self.deal.state == State.FIRST_LEG
 
     @property
-    def is_at_risk(self) -> bool:
-        return self.value is None or not self.value.covered
+    def shortfall(self) -> Decimal:
+        """What a sale today would leave the desk short of."""
+        return self.value.shortfall if self.value and self.can_be_sold else ZERO
+
+    @property
+    def needs_watching(self) -> bool:
+        return not self.shortfall and (not self.value or self.value.has_used_half_the_haircut)
 
 
 def exposures(*, on: date) -> list[Exposure]:
-    """The worst covered come first."""
+    """Those that a sale would leave short come first, then the worst covered."""
     deals = list(open_deals())
+    prefetch_related_objects([lot for deal in deals for lot in deal.lots], "security")
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
     rows = [_exposure(deal, prices, fx_rates.get(deal.currency), on) for deal in deals]
-    return sorted(rows, key=lambda x: (x.value.cover if x.value else Decimal(-1), x.deal.pk))
+    return sorted(
+        rows, key=lambda x: (not x.shortfall, x.value.cover if x.value else Decimal(-1), x.deal.pk)
+    )
 
 
 def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date) -> Exposure:
@@ -45,7 +56,7 @@ def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: 
     if len(rows) < len(deal.lots) or (deal.fx_rate and not fx_rate):
         return Exposure(deal)
     value = revalue(
-        deal.repo,
+        deal.current_repo,
         deal.first_leg,
         on=on,
         prices={

@@ -5,12 +5,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations import Tenor
+from calculations.calendars import DAY, SATURDAY
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.deals import reference_of
-from deals.reference.models import Facility
+from deals.reference.models import CalendarName, Facility, Holiday
 
 ADJUSTMENTS = {
     "fee": _("Fee"),
@@ -60,3 +63,26 @@ INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
 
 def facts_of(inputs: dict[str, Any]) -> list[tuple[str, str]]:
     return [(label, show(inputs[name])) for name, (label, show) in INPUTS.items() if name in inputs]
+
+
+def closed_days(inputs: dict[str, Any]) -> list[tuple[str, str]]:
+    """Why a proposal runs for longer than its tenor."""
+    if "tenor" not in inputs:
+        return []
+    value_date, maturity_date = (
+        date.fromisoformat(inputs[x]) for x in ("value_date", "maturity_date")
+    )
+    end_date = Tenor.parse(inputs["tenor"]).end_date(value_date)
+    if end_date >= maturity_date:
+        return []
+    holidays = Holiday.objects.filter(date__gte=end_date, date__lt=maturity_date).order_by("date")
+    if "fx_rate" not in inputs:
+        holidays = holidays.filter(calendar=CalendarName.JAKARTA)
+    causes = [
+        f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY
+    ]
+    if any(
+        (end_date + n * DAY).weekday() >= SATURDAY for n in range((maturity_date - end_date).days)
+    ):
+        causes.append(gettext("the weekend"))
+    return [(gettext("Runs on over"), ", ".join(causes))] if causes else []

@@ -4,15 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from dateutil.relativedelta import relativedelta
+from django.db.models import Max
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from deals.core import formats
 from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
+from deals.queries.positions import held_series
 from deals.reference import lookups
 from deals.reference.models import (
     Bank,
     CalendarName,
+    Facility,
     FacilityRate,
     FxRate,
     Holiday,
@@ -25,6 +31,7 @@ from deals.staff.models import User
 
 CALENDAR_NEEDED = timedelta(days=200)
 """A little over the longest default tenor."""
+RATE_GOES_STALE = relativedelta(years=1)
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,7 @@ class Gap:
 
 
 def gaps(*, on: date) -> list[Gap]:
-    return [*_people(), *_tables(on), *_rates(on)]
+    return [*_people(), *_tables(on), *_prices(on), *_rates(on)]
 
 
 def _people() -> Iterator[Gap]:
@@ -53,27 +60,56 @@ def _tables(on: date) -> Iterator[Gap]:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
     if not Security.objects.filter(maturity_date__gt=on).exists():
         yield Gap(_("No current security is on file."), MissingRow("security", {}))
-    if not Price.objects.filter(date=on).exists():
-        yield Gap(_("There are no prices for today."), MissingRow("price", {"date": on}))
     jakarta = Holiday.objects.filter(calendar=CalendarName.JAKARTA)
     if not jakarta.filter(date__gt=on + CALENDAR_NEEDED).exists():
         yield Gap(_("The holiday calendar runs out within months."), MissingRow("holiday", {}))
     if not Account.objects.filter(kind=AccountKind.FREE).exists():
-        yield Gap(_("No bank holds securities yet. An operator deposits them on the bank's page."))
+        yield Gap(_("No bank holds securities yet. An operator deposits or imports them."))
+
+
+def _prices(on: date) -> Iterator[Gap]:
+    priced = set(Price.objects.filter(date=on).values_list("security__series", flat=True))
+    row = MissingRow("price", {"date": on})
+    if not priced:
+        yield Gap(_("There are no prices for today."), row)
+    elif unpriced := sorted(held_series(on=on) - priced):
+        message = _("Banks hold %(series)s, with no price for today.")
+        yield Gap(message % {"series": formats.some(unpriced)}, row)
 
 
 def _rates(on: date) -> Iterator[Gap]:
-    if not PolicyRate.objects.filter(date__lte=on).exists():
-        yield Gap(_("No policy rate is in force."), MissingRow("policyrate", {"date": on}))
+    policy, row = (
+        PolicyRate.objects.filter(date__lte=on).first(),
+        MissingRow("policyrate", {"date": on}),
+    )
+    if not policy:
+        yield Gap(_("No policy rate is in force."), row)
+    elif policy.date < on - RATE_GOES_STALE:
+        yield _stale(capfirst(_("policy rate")), policy.date, row)
     banks = list(Bank.objects.all())
     for terms in lookups.all_terms_in_force(on=on):
         if not any(terms.admits(bank) for bank in banks):
             continue
-        announced = FacilityRate.objects.filter(facility=terms.facility, date__lte=on)
-        if terms.rate_basis == RateBasis.ANNOUNCED and not announced.exists():
-            text = _("%(facility)s has no announced rate.") % {"facility": terms.facility}
-            yield Gap(text, MissingRow("facilityrate", {"facility": terms.facility_id, "date": on}))
+        if terms.rate_basis == RateBasis.ANNOUNCED:
+            yield from _announced_rates(terms.facility, on)
         fx_rate: dict[str, object] = {"currency": terms.currency, "date": on}
         if terms.is_cross_currency and not FxRate.objects.filter(**fx_rate).exists():
             text = _("There is no %(currency)s selling rate for today.") % fx_rate
             yield Gap(text, MissingRow("fxrate", fx_rate))
+
+
+def _announced_rates(facility: Facility, on: date) -> Iterator[Gap]:
+    rows = FacilityRate.objects.filter(facility=facility, date__lte=on).order_by()
+    dates = dict(rows.values_list("tenor").annotate(Max("date")))
+    row = MissingRow("facilityrate", {"facility": facility.pk, "date": on})
+    if not dates:
+        yield Gap(_("%(facility)s has no announced rate.") % {"facility": facility}, row)
+    if old := {tenor: day for tenor, day in dates.items() if day < on - RATE_GOES_STALE}:
+        yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)
+
+
+def _stale(subject: object, day: date, row: MissingRow) -> Gap:
+    message = _(
+        "%(rate)s: the rate in force dates from %(date)s. If it still holds, enter it again."
+    )
+    return Gap(message % {"rate": subject, "date": formats.day(day)}, row)

@@ -1,14 +1,16 @@
 """What banks hold and owe."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from calculations.money import CURRENCIES, IDR, MYR
+from calculations.money import CURRENCIES, IDR, MYR, exact, round_half_up, total
 from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind
-from deals.models import Suspension
+from deals.ledger.models import Account
+from deals.models import OPEN_STATES, Deal, Suspension
 from deals.reference import lookups
 from deals.reference.models import Bank, Price, Security
 
@@ -69,3 +71,26 @@ def holdings(book: Balances, *, on: date) -> list[Holding]:
         )
         for security in securities
     ]
+
+
+def held_series(*, on: date) -> set[str]:
+    """Those not yet matured that any bank has, free or pledged."""
+    accounts = Account.objects.filter(kind__in=HOLDING_KINDS, security__maturity_date__gt=on)
+    return {asset for _id, _bank, _kind, asset, _held in balances.open_balances(accounts)}
+
+
+def outstanding(bank: Bank, *, without: Collection[int | None] = ()) -> Decimal:
+    """The first legs of its open deals in rupiah, each at its own rate."""
+    # By state alone, or SQLite may search all the bank's years.
+    deals = Deal.objects.filter(state__in=OPEN_STATES).values_list(
+        "pk", "bank", "first_leg", "fx_rate"
+    )
+    return total(
+        in_rupiah(first_leg, fx_rate)
+        for number, bank_id, first_leg, fx_rate in deals
+        if bank_id == bank.pk and number not in without
+    )
+
+
+def in_rupiah(amount: Decimal, fx_rate: Decimal | None) -> Decimal:
+    return round_half_up(exact(amount) * exact(fx_rate)) if fx_rate else amount

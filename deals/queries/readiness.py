@@ -1,16 +1,18 @@
-"""Whether each leg due can be settled, told from the balances without planning each one."""
+"""Whether each leg due can be settled. It asks a plan's own rules, without the cost of a plan."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
-from calculations.money import ZERO
+from calculations.money import IDR, ZERO
 from deals.ledger import balances
+from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.queries.agenda import Agenda, Leg
+from deals.queries.controls import Controls, payment_warnings, sides_of
+from deals.queries.history import open_flags
 from deals.queries.waiting import by_subject
-from deals.reference.models import DeskSettings
+from deals.staff.models import User
 
 
 @dataclass
@@ -23,47 +25,81 @@ class Readiness:
     needs_first_legs: bool = False
     needs_approval: bool = False
     short: Decimal = ZERO
+    """The deposit that it needs."""
+    giro_after: Decimal = ZERO
+    """Once every leg that can be settled is."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def is_first_leg(self) -> bool:
+        return self.leg.action == Action.FIRST_LEG
 
 
-def readiness(agenda: Agenda) -> list[Readiness]:
-    """In the order of settlement, each leg drawing on what those before it leave."""
-    legs = agenda.due
+def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
+    """Each leg draws on what those settled before it leave."""
     kinds = (AccountKind.GIRO, AccountKind.ARREARS)
-    books = balances.books({leg.deal.bank_id for leg in legs}, kinds=kinds)
+    books = balances.books({leg.deal.bank_id for leg in agenda.due}, kinds=kinds)
     approvals = by_subject(agenda.approvals)
-    partners = _rollover_partners(legs)
-    threshold = DeskSettings.load().approval_threshold
-    paid_in: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    paid_out: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    rows = []
-    for leg in legs:
-        deal, book = leg.deal, books[leg.deal.bank_id]
-        account = (deal.bank_id, deal.currency)
-        giro = book.held(AccountKind.GIRO, deal.currency)
-        row = Readiness(leg, giro, approvals.get(str(deal)), partners.get(deal.pk))
-        row.needs_approval = max(deal.nominal, leg.amount * (deal.fx_rate or 1)) >= threshold
-        if leg.action == Action.FIRST_LEG:
-            paid_in[account] += leg.amount
-        else:
-            incoming = max(ZERO, paid_in[account] - book.held(AccountKind.ARREARS, deal.currency))
-            lacking = leg.amount - (giro - paid_out[account])
-            row.short = max(ZERO, lacking - incoming)
-            row.needs_first_legs = lacking > 0 and not row.short
-            if not row.short:
-                paid_out[account] += leg.amount
-        rows.append(row)
-    shortfalls = {row.leg.deal: row.short for row in rows}
+    rows = [
+        Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
+    ]
+    flagged = set(open_flags().values_list("deal", flat=True))
+    controls = Controls(on=agenda.on, maker=maker)
+    for step in _steps(rows):
+        _settle(step, books[step[0].leg.deal.bank_id], controls, flagged)
     for row in rows:
-        if row.settles_with:  # The two legs of a rollover settle together or not at all.
-            row.short = row.short or shortfalls[row.settles_with]
+        row.giro_after = _giro(books, row.leg.deal)
     return rows
 
 
-def _rollover_partners(legs: list[Leg]) -> dict[int, Deal]:
-    maturing = {leg.deal.pk: leg.deal for leg in legs if leg.action == Action.SECOND_LEG}
-    partners: dict[int, Deal] = {}
-    for leg in legs:
-        if leg.action == Action.FIRST_LEG and leg.deal.rolled_from_id in maturing:
-            earlier = maturing[leg.deal.rolled_from_id]
-            partners |= {leg.deal.pk: earlier, earlier.pk: leg.deal}
-    return partners
+def _giro(books: dict[int, Balances], deal: Deal) -> Decimal:
+    return books[deal.bank_id].held(AccountKind.GIRO, deal.currency)
+
+
+def _steps(rows: list[Readiness]) -> list[list[Readiness]]:
+    """A rollover's two legs are one step. Those that bring cash go before those that need it."""
+    repayments = {row.leg.deal.pk: row for row in rows if not row.is_first_leg}
+    steps = []
+    for row in (each for each in rows if each.is_first_leg):
+        earlier = repayments.pop(row.leg.deal.rolled_from_id or 0, None)
+        if earlier:
+            row.settles_with, earlier.settles_with = earlier.leg.deal, row.leg.deal
+        steps.append([row, earlier] if earlier else [row])
+    steps.sort(key=lambda step: step[0].leg.amount < step[-1].leg.amount)
+    return steps + [[row] for row in repayments.values()]
+
+
+def _settle(step: list[Readiness], book: Balances, controls: Controls, flagged: set[int]) -> None:
+    first, deal = step[0], step[0].leg.deal
+    arrears, after = book.held(AccountKind.ARREARS, IDR), Balances(book)
+    short, giro = ZERO, (AccountKind.GIRO, deal.currency)
+    for row in step:
+        if row.is_first_leg:
+            after[giro] -= row.leg.amount
+            collected = after.collectable(deal.currency)
+            after[giro] += collected
+            after[AccountKind.ARREARS, deal.currency] -= collected
+        else:
+            short = after.lacking(deal.currency, row.leg.amount)
+            after[giro] += row.leg.amount
+    legs = [row.leg for row in step]
+    sides = [side for x in legs for side in (*sides_of(x.deal), (x.deal.currency, x.amount))]
+    worth = controls.worth(sides)
+    reason = controls.reason_to_wait(
+        deal.bank,
+        worth,
+        deals=[x.deal.pk for x in legs],
+        pays_a_debtor=first.is_first_leg and bool(arrears),
+    )
+    if first.is_first_leg:
+        is_flagged = deal.pk in flagged
+        first.warnings += payment_warnings(
+            deal.bank, arrears=arrears, flagged=deal if is_flagged else None
+        )
+    for row in step:
+        row.short, row.needs_approval = short, bool(reason)
+    first.needs_first_legs = not (short or first.is_first_leg) and first.giro < first.leg.amount
+    if not short:
+        book.update(after)
+        if worth and not reason:
+            controls.count(deal, worth)

@@ -1,16 +1,22 @@
-"""One box for deals, banks and series."""
+"""One box for deals, banks, series, amounts, requests and entries."""
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
 from django.db.models import Q
 
+from calculations.money import MAX_AMOUNT
+from calculations.notation import decimal_places, readings
 from calculations.securities import canonical_series
-from deals.models import Collateral, Deal
-from deals.queries.history import all_deals
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Entry, Line
+from deals.models import Approval, Collateral, Deal
+from deals.queries.history import listed_deals
 from deals.reference.models import Bank, Security
 
 MOST = 15
+LEAST_AMOUNT = 100_000
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class Found:
     banks: list[Bank]
     securities: list[Security]
     deals: list[Deal]
+    entries: list[Line]
+    """Lines in a giro, for an amount."""
 
 
 def deal_number(text: str) -> int | None:
@@ -36,10 +44,11 @@ def labelled(text: str) -> Q:
 
 
 def deals_matching(text: str) -> Q:
-    """By number, label, bank or series."""
+    """By number, label, amount, bank or series."""
     return (
         Q(pk=deal_number(text) or 0)
         | labelled(text)
+        | (_of_amount(amounts) if (amounts := _amounts(text)) else Q())
         | Q(bank__in=Bank.objects.filter(banks_named(text)))
         | Q(pk__in=Collateral.objects.filter(series=canonical_series(text)).values("deal"))
     )
@@ -50,10 +59,44 @@ def search(text: str) -> Found:
     banks = list(Bank.objects.filter(banks_named(text))[:MOST])
     series = Q(series__startswith=canonical_series(text) or text) | Q(isin=text.upper())
     securities = list(Security.objects.filter(series)[:MOST])
-    deals = list(all_deals().filter(labelled(text))[:MOST])
+    deals = list(listed_deals().filter(labelled(text))[:MOST])
     if len(banks) == 1:
-        deals += all_deals().filter(bank=banks[0])[:MOST]
+        deals += listed_deals().filter(bank=banks[0])[:MOST]
     if len(securities) == 1:
         lots = Collateral.objects.filter(security=securities[0]).order_by("-deal_id")
-        deals += all_deals().filter(pk__in=list(lots.values_list("deal", flat=True)[:MOST]))
-    return Found(banks, securities, list(dict.fromkeys(deals))[:MOST])
+        deals += listed_deals().filter(pk__in=list(lots.values_list("deal", flat=True)[:MOST]))
+    lines: list[Line] = []
+    if amounts := _amounts(text):
+        deals += listed_deals().filter(_of_amount(amounts))[:MOST]
+        either_way = [*amounts, *(-amount for amount in amounts)]
+        found = Line.objects.filter(account__kind=AccountKind.GIRO, amount__in=either_way)
+        lines += found.select_related("entry__bank", "entry__reverses", "account").order_by("-pk")[
+            :MOST
+        ]
+    return Found(banks, securities, list(dict.fromkeys(deals))[:MOST], lines)
+
+
+def by_reference(text: str) -> Approval | Entry | None:
+    """`A000034`, or `SEROJA/21`."""
+    if match := re.fullmatch(r"[Aa]([0-9]{1,15})", text):
+        return Approval.objects.filter(pk=int(match[1])).first()
+    if match := re.fullmatch(r"([\w-]+) ?/ ?([0-9]{1,9})", text):
+        return Entry.objects.filter(bank__code=match[1].upper(), number=int(match[2])).first()
+    return None
+
+
+def _amounts(text: str) -> list[Decimal]:
+    """No index finds one, so what may be a deal's number is not looked for."""
+    found = (abs(number) for number in readings(text) if decimal_places(number) <= 2)
+    return [
+        amount
+        for amount in found
+        if amount <= MAX_AMOUNT and (amount >= LEAST_AMOUNT or not text.isdecimal())
+    ]
+
+
+def _of_amount(amounts: list[Decimal]) -> Q:
+    return Q(
+        *((f"{name}__in", amounts) for name in ("first_leg", "second_leg", "fee", "nominal")),
+        _connector=Q.OR,
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
+from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
 
@@ -27,9 +28,17 @@ def ending_step(deal: Deal) -> Event:
 
 
 def standing_entries(*events: Event) -> QuerySet[Entry]:
-    """Latest first, which is the order in which they can be taken back."""
-    entries = Entry.objects.filter(event_number__in=[event.pk for event in events])
-    return entries.filter(reversal=None, reverses=None).select_related("bank").order_by("-pk")
+    """Latest first, which is the order in which they can be taken back.
+
+    Where a correction reversed one of their collections and collected part again, that counts too.
+    """
+    entries = Entry.objects.filter(event_number__in=[event.pk for event in events], reverses=None)
+    ids = list(entries.values_list("pk", flat=True))
+    repaid = entries.filter(kind=EntryKind.COLLECTION, reversal__isnull=False)
+    for correction in Event.objects.filter(pk__in=repaid.values("reversal__event_number")):
+        again = standing_entries(*done_together(correction)).filter(kind=EntryKind.COLLECTION)
+        ids += again.values_list("pk", flat=True)
+    return Entry.objects.filter(pk__in=ids, reversal=None).select_related("bank").order_by("-pk")
 
 
 def done_together(event: Event) -> QuerySet[Event]:

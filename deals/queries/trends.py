@@ -8,13 +8,14 @@ from itertools import accumulate
 from django.db.models import Q
 
 from calculations.calendars import DAY
-from calculations.money import IDR, ZERO, exact, round_half_up
+from calculations.money import IDR, ZERO
 from deals.ledger.balances import balance
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import giro_account
 from deals.models import Deal, Ending, State
 from deals.queries.agenda import Agenda
+from deals.queries.positions import in_rupiah
 from deals.reference.models import Bank, Facility
 
 LADDER_DAYS = (0, 1, 7, 14, 31, 92)
@@ -34,7 +35,7 @@ def outstanding(days: list[date]) -> ByFacility:
     deals = Deal.objects.filter(running, start_date__isnull=False).exclude(ending=Ending.VOIDED)
     columns = ("facility_id", "start_date", "end_date", "first_leg", "fx_rate")
     for facility_id, start_date, end_date, first_leg, fx_rate in deals.values_list(*columns):
-        amount = _in_rupiah(first_leg, fx_rate)
+        amount = in_rupiah(first_leg, fx_rate)
         changes[facility_id, max(start_date or days[0], days[0])] += amount
         changes[facility_id, end_date] -= amount
     return {
@@ -50,7 +51,7 @@ def maturity_ladder(*, on: date) -> ByFacility:
         deal = leg.deal
         days_left = (max(leg.due_date, deal.maturity_date) - on).days
         rung = sum(days_left > last_day for last_day in LADDER_DAYS)
-        rungs[deal.facility][rung] += _in_rupiah(deal.second_leg, deal.fx_rate)
+        rungs[deal.facility][rung] += in_rupiah(deal.second_leg, deal.fx_rate)
     return rungs
 
 
@@ -64,7 +65,3 @@ def giro_balances(bank: Bank, days: list[date]) -> list[Decimal]:
         held = natural(account.kind, closing[day]) if day in closing else held
         balances.append(held)
     return balances
-
-
-def _in_rupiah(amount: Decimal, fx_rate: Decimal | None) -> Decimal:
-    return round_half_up(exact(amount) * exact(fx_rate)) if fx_rate else amount

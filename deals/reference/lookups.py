@@ -138,6 +138,8 @@ def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
             series=", ".join(map(str, unpriced)),
             date=formats.day(on),
         )
+    for security in securities:
+        rows[security.pk].security = security
     return {security.series: rows[security.pk] for security in securities}
 
 
@@ -148,10 +150,10 @@ def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
     return {row.security_id: row for row in Price.objects.filter(pk__in=ids)}
 
 
-def fx_rate(currency: str, *, on: date) -> Decimal:
+def fx_rate(currency: str, *, on: date) -> FxRate:
     """That very day's selling rate."""
     if row := FxRate.objects.filter(currency=currency, date=on).first():
-        return row.selling_rate
+        return row
     raise Refusal(
         "missing_fx_rate",
         _("There is no %(currency)s selling rate for %(date)s. An administrator can add it."),
@@ -165,6 +167,23 @@ def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
     return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
 
 
+def haircut_row(rows: Iterable[Haircut], security: Security, *, on: date) -> Haircut | None:
+    """Of one facility's rows, the one that applies."""
+    matching = [
+        row
+        for row in rows
+        if row.date <= on
+        and (row.security_id == security.pk or row.kind == security.kind)
+        and is_in_band(
+            security.maturity_date,
+            trade_date=on,
+            over_years=row.over_years,
+            up_to_years=row.up_to_years,
+        )
+    ]
+    return max(matching, key=lambda row: (bool(row.security_id), row.date), default=None)
+
+
 class Haircuts:
     """A facility's haircuts in force on a day, read once."""
 
@@ -173,19 +192,8 @@ class Haircuts:
         self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
 
     def find(self, security: Security) -> Decimal | None:
-        matching = [
-            row
-            for row in self._rows
-            if (row.security_id == security.pk or row.kind == security.kind)
-            and is_in_band(
-                security.maturity_date,
-                trade_date=self._on,
-                over_years=row.over_years,
-                up_to_years=row.up_to_years,
-            )
-        ]
-        best = max(matching, key=lambda row: (bool(row.security_id), row.date), default=None)
-        return best.haircut if best else None
+        row = haircut_row(self._rows, security, on=self._on)
+        return row.haircut if row else None
 
     def require(self, security: Security) -> Decimal:
         if (haircut := self.find(security)) is not None:

@@ -31,3 +31,4 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
     report("Making up prices and rates")
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
     weeks.Weeks(crew, days).play(report)
+    desk.set_up_desk(strict=True)

@@ -35,7 +35,7 @@ class Crew:
     def propose(self, bank: str, facility: str, tenor: str, lots: Any, **more: Any) -> Deal:
         securities = tuple(desk.Lot(series=name, nominal=size) for name, size in lots.items())
         if "amount" in more:
-            more |= {"ssi": f"{bank} ringgit account 001", "purpose": "Local currency settlement"}
+            more |= {"purpose": "Local currency settlement"}
         proposal = desk.Proposal(
             bank=bank,
             facility=facility,

@@ -44,7 +44,8 @@ RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3
 
 def add_banks_and_securities(*, today: date) -> None:
     for code, name, kind, accd in BANKS:
-        Bank.objects.create(code=code, name=name, kind=kind, accd=accd)
+        ssi = f"{code} ringgit account 001" if accd else ""
+        Bank.objects.create(code=code, name=name, kind=kind, accd=accd, ssi=ssi, limit=2 * 10**12)
     bill = (BILL, "bill", "0", str(today + relativedelta(months=11)))
     for series, kind, coupon, matures in [*SECURITIES, bill]:
         security = Security(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from calculations import Step
@@ -11,8 +12,9 @@ from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
 from deals.models import Action, Event
-from deals.queries.facts import facts_of
+from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import taken_back
+from deals.queries.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,11 @@ class ShownAct:
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        return facts_of(self.inputs)
+        return [*facts_of(self.inputs), *closed_days(self.inputs)]
+
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(deal_number=self.deal_number, facility=self.inputs.get("facility", ""))
 
     @property
     def bookings(self) -> list[tuple[EntryKind, DraftLine]]:

@@ -1,9 +1,12 @@
 """The one sentence that a confirmation, a request or a deal opens with."""
 
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 
+from django.apps import apps
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from calculations.money import CURRENCIES, ZERO
 from deals.core import formats
@@ -11,6 +14,8 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal, Ending, State
 from deals.models.deals import reference_of
 from deals.reference.models import Bank
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditRecord
 from deals.web.acts import Preview, ShownAct
 
 
@@ -27,6 +32,24 @@ def answer(action: str, bank: Bank, preview: Preview) -> str:
     }
     opening = openings.get(act.action, "") % {"deal": reference_of(act.deal_number or 0)}
     return f"{opening} {' '.join(sentences) or _without_cash(act, bank)}".strip()
+
+
+def table_answer(rows: list[AuditRecord]) -> str:
+    counts = Counter((row.action, row.table) for row in rows)
+    sentences: dict[str, str] = {
+        AuditAction.ADDED: _("Add to %(table)s: %(count)s."),
+        AuditAction.CHANGED: _("Change in %(table)s: %(count)s."),
+        AuditAction.DELETED: _("Delete from %(table)s: %(count)s."),
+    }
+    return " ".join(
+        sentences[action]
+        % {
+            "table": apps.get_model(table)._meta.verbose_name_plural,
+            "count": ngettext("%(count)s row", "%(count)s rows", count)
+            % {"count": formats.number(count)},
+        }
+        for (action, table), count in counts.items()
+    )
 
 
 def standing(deal: Deal, *, due_date: date | None) -> str:

@@ -42,9 +42,9 @@ def request_key(request: HttpRequest, content: object) -> str:
     return hashlib.sha256(f"{form_key(request)} {content}".encode()).hexdigest()
 
 
-def plan_context(instruction: desk.Instruction) -> dict[str, Any]:
+def plan_context(request: DeskRequest, instruction: desk.Instruction) -> dict[str, Any]:
     try:
-        plan = desk.plan(instruction)
+        plan = desk.plan(instruction, by=request.user)
     except Refusal as refusal:
         return {"refusal": refusal}
     preview = shown_preview(plan.preview())
@@ -71,7 +71,7 @@ def fill_then_confirm(
                 return commit_confirmed(request, instruction())
             except Refusal as refusal:
                 context["problem"] = refusal
-        context |= plan_context(instruction())
+        context |= plan_context(request, instruction())
         if "plan" in context:
             return render(request, templates[1], context | {"typed": form})
         context["problem"] = context["refusal"]
@@ -82,7 +82,8 @@ def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> Htt
     """Commit, and go to the result. Raises Refusal."""
     started_at = timezone.now()
     key = request_key(request, instruction.model_dump_json())
-    result = desk.commit(instruction, by=request.user, key=key, seen=request.POST.get("seen", ""))
+    shown = {name: request.POST.get(name, "") for name in ("seen", "acknowledged")}
+    result = desk.commit(instruction, by=request.user, key=key, **shown)
     if isinstance(result, Approval):
         message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
         messages.info(request, message % {"request": result})

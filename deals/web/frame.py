@@ -22,7 +22,7 @@ TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday",
 class Link:
     label: str
     url: str
-    count: int = 0
+    count: int | None = None
     key: str = ""
     is_current: bool = False
 
@@ -97,4 +97,5 @@ def _admin_links() -> list[Link]:
         )
         for name in TABLES
     ]
-    return [*tables, Link(_("All tables and users"), reverse("admin:index"))]
+    morning = Link(_("The day’s prices"), reverse("admin:reference_price_day"))
+    return [morning, *tables, Link(_("All tables and users"), reverse("admin:index"))]

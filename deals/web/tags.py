@@ -13,13 +13,17 @@ from django.utils.translation import gettext
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
+from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
+from deals.core.warnings import tick_for
 from deals.models.deals import reference_of
+from deals.queries.wording import Wording
 
 register = template.Library()
 
-for name in ("nominal", "percent", "number", "tenor", "currency_name", "step_label"):
+for name in ("nominal", "percent", "number", "tenor", "currency_name"):
     register.filter(name, getattr(formats, name))
+register.filter(tick_for)
 
 
 @register.filter
@@ -43,6 +47,11 @@ def written(part: Formula | Quantity) -> str:
 
 
 @register.filter
+def step_label(step: Step, wording: Wording) -> str:
+    return wording.label(step)
+
+
+@register.filter
 def step_remark(step: Step) -> str:
     return step.remark(gettext)
 
@@ -50,6 +59,11 @@ def step_remark(step: Step) -> str:
 @register.filter
 def is_key_figure(step: Step) -> bool:
     return step.name in ("first_leg", "second_leg", "giro_movement", "penalty", "coupon")
+
+
+@register.filter
+def named(code: str, names: dict[str, str]) -> str:
+    return names.get(code, code)
 
 
 @register.filter
@@ -62,6 +76,8 @@ def deal_link(number: int | None) -> str:
 
 @register.filter
 def add_url(row: MissingRow) -> str:
+    if row.model_name in ("price", "fxrate"):
+        return f"{reverse('admin:reference_price_day')}?date={row.initial['date']}"
     address = reverse(f"admin:{row.app_label}_{row.model_name}_add")
     return f"{address}?{urlencode(row.initial)}" if row.initial else address
 
@@ -79,8 +95,11 @@ def badge(tone: str, word: str) -> str:
     return format_html('<span class="state state-{}">{}</span>', tone, word)
 
 
-@register.inclusion_tag("parts/field.html")
-def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
+@register.inclusion_tag("parts/field.html", takes_context=True)
+def field(
+    context: template.Context, bound: BoundField, css_class: str = "", remark: str = ""
+) -> dict[str, object]:
+    refill(bound, getattr(context.get("request"), "typed", {}))
     return {"field": bound, "css_class": css_class, "remark": remark}
 
 

@@ -18,6 +18,7 @@ from deals.web.views import (
     days,
     deals,
     documents,
+    holdings,
     ledger,
     proposals,
     search,
@@ -55,6 +56,8 @@ urlpatterns = [
     *open_to(
         list(Role),
         path("", today.today, name="today"),
+        path("live/today/", today.live_today, name="live-today"),
+        path("live/frame/", today.live_frame, name="live-frame"),
         path("search/", search.search_page, name="search"),
         path("deals/", deals.deal_list, name="deals"),
         path(DEAL, deals.deal_page, name="deal"),
@@ -69,6 +72,7 @@ urlpatterns = [
         path(ENTRY, ledger.entry_page, name="entry"),
         path("approvals/", approvals.approval_list, name="approvals"),
         path("approvals/<number:number>/", approvals.approval_page, name="approval"),
+        path("approvals/<number:number>/again/", approvals.try_again, name="try-again"),
         path("day/report/", days.report_page, name="day-report"),
         path("calculator/", calculator.calculator, name="calculator"),
     ),
@@ -98,6 +102,8 @@ urlpatterns = [
         ),
         path(BANK + "transfer/", banks.transfer, name="transfer"),
         path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
+        path("holdings/", holdings.choose_file, name="holdings"),
+        path("holdings/preview/", holdings.preview, name="holdings-preview"),
         path("day/settle/", today.settle_everything, name="settle-everything"),
     ),
     *open_to(

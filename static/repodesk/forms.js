@@ -7,6 +7,10 @@ document.addEventListener("input", ({ target }) => {
   if (!(bank && facility && tenor)) return;
   if (target === tenor) tenor.dataset.typed = "yes";
   if (target === bank) {
+    // A standing instruction follows its bank. One that was typed stays.
+    const { ssi } = target.form.elements;
+    const isStanding = [...bank.options].some((option) => option.dataset.ssi === ssi.value);
+    if (!ssi.value || isStanding) ssi.value = bank.selectedOptions[0].dataset.ssi ?? "";
     const open = bank.selectedOptions[0].dataset.facilities?.split(" ") ?? [];
     if (!open[0] || open.includes(facility.value)) return;
     facility.value = open[0];

@@ -8,8 +8,8 @@ from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
 from deals.admin import uploads
+from deals.core.warnings import tick_for
 from deals.files import tables
-from deals.files.tables import storing
 from deals.reference.models import Bank, Holiday, PendingUpload, Price
 from tests.table_files import rows
 
@@ -28,7 +28,8 @@ def upload(client, content=PRICES):
 
 
 def confirmation(client, address):
-    return {"fingerprint": client.get(address).context["plan"].fingerprint()}
+    plan = client.get(address).context["plan"]
+    return {"fingerprint": plan.fingerprint(), "acknowledged": tick_for(plan.warnings)}
 
 
 def streamed(response):
@@ -84,7 +85,8 @@ def test_a_preview_that_no_longer_holds_is_shown_afresh(client, ccr_desk):
 
 def test_a_long_import_reports_its_progress(client, monkeypatch):
     monkeypatch.setattr(uploads, "LONG_IMPORT_BYTES", 0)
-    monkeypatch.setattr(storing, "PROGRESS_ROWS", 1)
+    monkeypatch.setattr("deals.desk.tables.storing.BATCH_ROWS", 1)
+    monkeypatch.setattr("deals.files.tables.storing.PROGRESS_ROWS", 1)
     form = confirmation(client, address := upload(client))
     assert b"has changed" in streamed(client.post(address, {"fingerprint": "stale"}))
     page = streamed(client.post(address, form))
@@ -133,4 +135,4 @@ def test_a_name_like_a_formula_is_exported_as_text(client):
     book = CalamineWorkbook.from_filelike(
         BytesIO(streamed(client.get(address, {"format": "xlsx"})))
     )
-    assert book.get_sheet_by_index(0).to_python()[1] == ["A", "=1+1", "sharia", "yes"]
+    assert book.get_sheet_by_index(0).to_python()[1][:4] == ["A", "=1+1", "sharia", "yes"]

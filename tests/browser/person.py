@@ -42,6 +42,9 @@ class Person:
             else:
                 field.fill(answer)
 
+    def acknowledge(self):
+        self.page.get_by_label("I have read this, and mean to go on").check()
+
     def sees(self, *texts):
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
@@ -50,4 +53,7 @@ class Person:
         self.go("Close the day")
         self.fill({"Next business date": to})
         self.press("Enter")
+        if self.page.locator("[name=acknowledged]").count():  # A jump.
+            self.acknowledge()
+            self.press("Enter")
         self.sees("is closed")

@@ -23,6 +23,7 @@ def sell_outright(operator):
     operator.go("Today")
     operator.click("Sell outright")
     operator.fill({"Reason": "The bank did not pay."})
+    operator.acknowledge()
     operator.click("Sell outright")
     operator.sees("sold outright")
 
@@ -40,7 +41,7 @@ def test_sbsn_example_1_is_settled(desk, sign_in):
     operator.go("Today")
     for button in ("Fund", "Review it", "Book it", "Settle", "Settle the second leg"):
         operator.click(button)
-    operator.sees("Nothing is due")
+    operator.sees("No leg is due")
     assert statement_line(operator, "Second leg") == ["Rp901,497,950.82", ""]
     call_command("verify")
 
@@ -51,9 +52,11 @@ def test_sbsn_example_3b_is_sold_outright(desk, sign_in):
     supervisor.close_the_day("2010-08-20")
     admin.go("Today")
     with admin.page.expect_navigation():
-        admin.page.locator("li", has_text="no prices for today").get_by_text("Add one").click()
-    admin.fill({"Series": "IFR0001", "Price:": "85"})
-    admin.click("Save")
+        admin.page.locator("li", has_text="no prices for today").get_by_role("link").first.click()
+    admin.fill({"IFR0001": "85"})
+    admin.click("Save the prices")
+    admin.acknowledge()  # The annex has it fall ten points.
+    admin.click("Save the prices")
     sell_outright(operator)
     assert statement_line(operator, "Outright sale") == ["Rp61,497,950.82", ""]
     call_command("verify")

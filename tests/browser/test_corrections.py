@@ -22,6 +22,7 @@ def test_a_sale_at_59_for_95_is_undone_and_made_again(desk, sign_in):
         operator.page.goto(deal.get_absolute_url())
         operator.click("Sell outright")
         operator.fill({"Reason": "The giro was not funded."})
+        operator.acknowledge()
         operator.click("Sell outright")
 
     sell()

@@ -65,7 +65,7 @@ FACILITIES = {
 MUST_REACH = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
-    *(f"did {action}" for action in Action),
+    *(f"did {action}" for action in Action if action != Action.CHANGE_TABLE),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",
     "collected arrears",

@@ -89,7 +89,8 @@ def test_the_notice_of_a_sale(desk):
     assert_says(
         notice,
         "Reason: The bank asked.",
-        f"Number N{deal.events.last().pk:06d}/2010 Date 20 Aug 2010 Addressed to The management of Bank A (A) Basis",
+        f"Number N{deal.events.last().pk:06d}/2010 Date 20 Aug 2010 "
+        "Addressed to The management of Bank A (A) Basis",
         "Sanction Penalty Rp10,000,000.00",
         "Name, title and signature",
         "written reprimand",
@@ -162,7 +163,7 @@ def test_the_days_report(desk):
     assert_says(
         day_report_pdf(day_report(deal.end_date)),
         "by supervisor",
-        f"{deal} A sbsn Outright sale operator Rp950,000,000.00",
+        f"{deal} Bank A SBSN repo Outright sale operator Rp950,000,000.00",
         "A Rp901,289,617.49 Rp0.00 Rp38,502,049.18 Rp939,791,666.67",
         "Total Rp208,333.33 Rp10,000,000.00",
         "IDR Total Rp950,000,000.00 Rp950,000,000.00",

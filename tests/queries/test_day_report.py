@@ -55,10 +55,7 @@ def test_a_closed_day_never_changes(desk):
     desk.close()
     before = day_report(THURSDAY)
     assert (before.is_closed, before.closed_by) == (True, "supervisor")
-    assert [(x.label, x.amount) for x in before.steps] == [
-        ("Proposal", FIRST_LEG),
-        ("First leg", FIRST_LEG),
-    ]
+    assert [(x.label, x.amount) for x in before.steps] == [("Booked, and first leg", FIRST_LEG)]
 
     desk.deposit("IDR", BILLION)
     desk.act("second-leg", deal, early=True)

@@ -29,5 +29,5 @@ def pages_with_data(desk):
         *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
-        "/admin/reference/price/import/",
+        *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
     ]

@@ -71,7 +71,8 @@ def test_an_adjustment_needs_no_minus_sign(desk, operator, purpose, giro):
     deal = desk.propose()
     page = operator.open(f"/banks/A/adjust/?deal={deal}")
     assert "such as R000012" in page.send(deal="the last", amount="50", reason="x", step="review")
-    page.send(purpose=purpose, amount="50", reason="Agreed.", step="review").confirm()
+    review = page.send(purpose=purpose, amount="50", reason="Agreed.", step="review")
+    review.confirm(**review.tick)
     assert (approved(desk).deal, desk.giro()) == (deal, giro)
     assert "Agreed." in operator.open("/banks/A/")
 

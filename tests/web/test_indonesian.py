@@ -15,13 +15,22 @@ from tests.web.visitor import Visitor
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "repodesk/locale/id/LC_MESSAGES"
-KEYWORDS = extract.DEFAULT_KEYWORDS | {"gettext_lazy": None, "gettext_noop": None}
+KEYWORDS = extract.DEFAULT_KEYWORDS | {
+    "gettext_lazy": None,
+    "gettext_noop": None,
+    "pgettext_lazy": ((1, "c"), 2),
+}
 
 
 def read(reader, name):
-    """Each message by its English, which is the singular where there are two."""
+    """Each message by its context and its English, which is the singular where there are two."""
     with (FOLDER / name).open("rb") as file:
-        return {first(x.id): first(x.string) for x in reader(file) if x.id and not x.fuzzy}
+        return {key(x.context, x.id): first(x.string) for x in reader(file) if x.id and not x.fuzzy}
+
+
+def key(context, english):
+    context = context.decode() if isinstance(context, bytes) else context
+    return (context, first(english))
 
 
 def first(text):
@@ -36,9 +45,9 @@ def marked_messages():
         calls = template.templatize(path.read_text())
         sources.append("\n".join(map(str.strip, calls.splitlines())))
     return {
-        first(message)
+        key(context, message)
         for source in sources
-        for _line, message, *_rest in extract.extract(
+        for _line, message, _comments, context in extract.extract(
             "python", io.BytesIO(source.encode()), KEYWORDS
         )
     }
@@ -47,7 +56,7 @@ def marked_messages():
 def test_every_marked_message_is_translated_with_its_placeholders():
     catalogue = read(pofile.read_po, "django.po")
     assert marked_messages() == {english for english, text in catalogue.items() if text}
-    for english, text in catalogue.items():
+    for (_context, english), text in catalogue.items():
         wanted, found = (set(re.findall(r"%\(\w+\)s", each)) for each in (english, text))
         assert found == wanted, english
 

@@ -16,7 +16,7 @@ def due_and_unfunded(desk):
 
 def test_today_says_what_is_blocked_and_by_how_much(desk, operator):
     deal = due_and_unfunded(desk)
-    assert "The giro lacks Rp208,333.33" in operator.open("/")
+    assert "Fund it with Rp208,333.33" in operator.open("/")
     refusal = operator.open(f"/deals/{deal.pk}/second-leg/")
     assert "Fund the giro with Rp208,333.33, or sell the securities outright" in refusal
     assert 'value="confirm"' not in refusal.html
@@ -47,7 +47,8 @@ def test_a_sale_needs_a_reason_and_warns_of_the_reprimand(desk, operator):
     page = operator.open(f"/deals/{due_and_unfunded(desk).pk}/sell-outright/")
     assert "written reprimand" in page
     assert "This field is required" in page.confirm()
-    sold = page.confirm(reason="Not paid")
+    assert "tick the box" in page.confirm(reason="Not paid")
+    sold = page.confirm(reason="Not paid", **page.tick)
     assert "Giro Outright sale +Rp38,502,049.18" in sold
     assert operator.download(f"{sold.url}notice.pdf").startswith(b"%PDF")
 
@@ -91,12 +92,6 @@ def test_a_close_sent_twice_or_from_two_tabs_closes_one_day(desk, supervisor):
     assert str(desk.today) == "2010-08-20"
 
 
-def test_going_past_the_real_date_needs_a_tick(desk, supervisor):
-    page = supervisor.open("/day/close/").send(to="2099-01-05")
-    assert "after the real date in Jakarta" in page
-    assert "is closed" in page.send(ahead_of_clock="on")
-
-
 def test_a_reversal_waits_for_another_supervisor_and_happens_once(desk, supervisor):
     both = Visitor(desk.user("both", is_operator=True, is_supervisor=True, is_superuser=True))
     desk.deposit("IDR", 100)
@@ -114,7 +109,8 @@ def test_a_reversal_waits_for_another_supervisor_and_happens_once(desk, supervis
 def test_a_request_whose_figures_changed_can_only_be_rejected_or_taken_back(desk, operator):
     deal = due_and_unfunded(desk)
     desk.settings(approval_threshold=0)
-    request = operator.open(f"/deals/{deal.pk}/sell-outright/").confirm(reason="Not paid")
+    sale = operator.open(f"/deals/{deal.pk}/sell-outright/")
+    request = sale.confirm(reason="Not paid", **sale.tick)
     Price.objects.update(price=Decimal(85))
     page = Visitor(desk.supervisor).open(request.url)
     assert "figures have changed" in page

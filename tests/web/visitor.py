@@ -3,7 +3,7 @@
 import re
 from html import unescape
 from html.parser import HTMLParser
-from urllib.parse import unquote
+from urllib.parse import unquote, urljoin
 
 from django.test import Client
 
@@ -68,11 +68,17 @@ class Page:
 
     def send(self, **typed):
         values = {name: x for name, x in (self.form["values"] | typed).items() if x is not None}
-        response = self.client.post(self.form["action"] or self.url, values, follow=True)
+        address = urljoin(self.url, self.form["action"] or "")
+        response = self.client.post(address, values, follow=True)
         return Page(self.client, response)
 
     def confirm(self, **typed):
         return self.send(step="confirm", **typed)
+
+    @property
+    def tick(self):
+        """What ticking the box under any warnings adds to the form."""
+        return dict(re.findall(r'name="(acknowledged)" value="(\w+)"', self.main))
 
 
 class Visitor:

@@ -26,6 +26,9 @@ class BankReply(BaseModel):
     name: str
     kind: BankKind
     accd: bool
+    blocked: bool
+    limit: Exact | None = Field(description="On its open first legs, in rupiah.")
+    ssi: str
 
 
 class BalancesReply(BaseModel):

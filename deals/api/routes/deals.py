@@ -131,4 +131,4 @@ def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Prop
 
 def _transition(action: Any, number: int, body: Move) -> Transition:
     deal = find_deal(number)
-    return Transition(action=action, deal=deal.pk, reason=body.reason, early=body.early)
+    return Transition(action=action, deal=deal.pk, **body.model_dump(exclude={"digest"}))

@@ -28,6 +28,8 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:
         rollovers.carry(new.rolled_from, into=new)
+    if new.first_leg > old.first_leg and (excess := eligibility.over_limit(new)):
+        plan.warnings.append(excess)
     if _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
     with taking_back.correcting(plan):

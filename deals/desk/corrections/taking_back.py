@@ -40,7 +40,7 @@ def reverse(
     plan: Plan, step: Event, *, securities: list[DraftLine], reason: str, also: Iterable[Entry] = ()
 ) -> None:
     """Mirror the step's cash. Its securities move from where they are now, as the caller says."""
-    standing = [*also, *standing_entries(step)]
+    standing = plan.not_yet_reversed([*also, *standing_entries(step)])
     drafts = [
         entries.reversal(x, reason, securities=securities if x.kind in _MOVE_SECURITIES else None)
         for x in standing
@@ -72,7 +72,7 @@ def sanction_inputs(sanctions: Sanctions) -> dict[str, Any]:
     """So that the approver sees them, and the record keeps them."""
 
     def periods(*rows: Reprimand | Suspension) -> list[list[str]] | None:
-        found = [x for x in rows if isinstance(x, Suspension)]
+        found = [x for x in rows if isinstance(x, Suspension) and not x.lifted_by_id]
         return [[x.first_date.isoformat(), x.last_date.isoformat()] for x in found] or None
 
     reprimands = [x.date for x in sanctions.lifted if isinstance(x, Reprimand)]
@@ -91,9 +91,9 @@ def _repayments(plan: Plan, drafts: list[Draft], reason: str) -> Iterator[Draft]
     collected = -(plan.arrears + sum((line.amount for line in lines), ZERO))
     if collected <= 0:
         return
-    planned = [*drafts, *(entry for act in plan.acts for entry in act.entries)]
     collections = plan.bank.entries.filter(kind=EntryKind.COLLECTION, reversal=None)
-    for entry in collections.exclude(pk__in=[x.reverses_id or 0 for x in planned]).order_by("-pk"):
+    others = collections.exclude(pk__in=[draft.reverses_id or 0 for draft in drafts])
+    for entry in plan.not_yet_reversed(others.order_by("-pk")):
         yield (repayment := entries.reversal(entry, reason))
         if (collected := collected - abs(repayment.lines[0].amount)) <= 0:
             return

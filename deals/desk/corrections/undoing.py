@@ -47,7 +47,8 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
     later = rollovers.rollover_of(deal)
     if later and later.state != State.PROPOSED:
         message = _(
-            "%(deal)s was rolled over into %(later)s, which has started. Correct that first."
+            "%(deal)s was rolled over into %(later)s, which has started. "
+            "If that deal is right, adjust for the difference in the fee. If not, void it first."
         )
         raise Refusal("later_step", message, deal=deal, later=later)
     kept = _carried(later) if later else {}

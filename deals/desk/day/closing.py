@@ -1,6 +1,6 @@
 """Closing the business day and opening another."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -19,8 +19,12 @@ from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
 from deals.models import Action, Event
 from deals.queries.agenda import Agenda, CouponDue
+from deals.reference.models import DeskSettings
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
+
+LONGEST_LEAD = timedelta(days=31)
+"""Over the real date, where no leg due sets a limit."""
 
 
 @transaction.atomic
@@ -31,10 +35,12 @@ def close_day(
     ahead_of_clock: bool = False,
     key: str | None = None,
     closing: date | None = None,
+    limit_jump: bool = False,
 ) -> Event:
     """Move to the next business day, or to `to`, paying the coupons on the way.
 
     `closing` is the day that the user believes to be open; if another is, nothing is done.
+    `limit_jump`, like strict controls, keeps `to` within `latest_date`.
     """
     require_role(by, Role.SUPERVISOR)
     request = Request(by, key, [Action.CLOSE_DAY, to, ahead_of_clock, closing])
@@ -49,6 +55,8 @@ def close_day(
     to = to or agenda.next_business_day
     _check_nothing_is_open(agenda)
     _check_target(agenda, to, ahead_of_clock=ahead_of_clock)
+    if limit_jump or DeskSettings.load().strict_controls:
+        _check_jump(agenda, to)
     event = Event.objects.create(
         action=Action.CLOSE_DAY, date=today, actor=by, inputs={"to": to.isoformat()}
     )
@@ -64,13 +72,33 @@ def close_day(
     return event
 
 
+def latest_date(agenda: Agenda) -> date:
+    """As far as a jump may go."""
+    if agenda.next_leg:
+        return agenda.next_leg.due_date
+    return max(
+        agenda.next_business_day, agenda.calendars.jakarta.roll_back(jakarta_date() + LONGEST_LEAD)
+    )
+
+
+def is_ordinary(agenda: Agenda, to: date) -> bool:
+    """Whether it is the evening's close: by one business day, from a day that has really come."""
+    return to == agenda.next_business_day and agenda.on <= jakarta_date()
+
+
+def _check_jump(agenda: Agenda, to: date) -> None:
+    if to > (latest := latest_date(agenda)):
+        message = _("%(date)s is too far past the real date. Close to %(latest)s at the latest.")
+        raise Refusal("too_far_ahead", message, date=formats.day(to), latest=formats.day(latest))
+
+
 def _check_nothing_is_open(agenda: Agenda) -> None:
     if due := agenda.due:
         message = _("Legs are still due today: %(deals)s. Settle each one or end its deal.")
-        raise Refusal("legs_due", message, deals=_some([leg.deal for leg in due]))
+        raise Refusal("legs_due", message, deals=formats.some([leg.deal for leg in due]))
     if waiting := agenda.approvals:
         message = _("Requests are still waiting: %(requests)s. Approve or reject each one.")
-        raise Refusal("approvals_waiting", message, requests=_some(list(waiting)))
+        raise Refusal("approvals_waiting", message, requests=formats.some(waiting))
 
 
 def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
@@ -95,7 +123,3 @@ def _pay(coupon: CouponDue, *, by: User) -> None:
     plan, pledge = Plan(coupon.deal.bank, on=coupon.pay_date), coupon.pledge
     plan_coupon(plan, coupon.deal, pledge.security, pledge.nominal, coupon.coupon_date)
     record(plan, actor=by)
-
-
-def _some(items: list[object], most: int = 10) -> str:
-    return ", ".join(map(str, items[:most])) + (", …" if len(items) > most else "")

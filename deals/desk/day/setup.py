@@ -12,16 +12,20 @@ from deals.ledger import locks
 from deals.ledger.days import find_business_date, open_day
 from deals.reference import defaults
 from deals.reference.lookups import Calendars
+from deals.reference.models import DeskSettings
 
 
 @transaction.atomic
-def set_up_desk(*, first_date: date | None = None) -> date:
+def set_up_desk(*, first_date: date | None = None, strict: bool = False) -> date:
     """Add the defaults, open the first day if none is open, and return the business date."""
     locks.lock_desk()
     today = find_business_date()
     start = today or first_date or jakarta_date()
     checked(plausible_date, start)
     defaults.add_settings_and_facilities()
+    if strict and not (settings := DeskSettings.load()).strict_controls:
+        settings.strict_controls = True
+        settings.save()
     defaults.add_calendars(year=max(start, jakarta_date()).year)
     if today:
         return today

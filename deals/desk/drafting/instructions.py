@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, TypeAdapter, model_serializer
 
 from calculations.notation import plain_number
 from deals.core.refusal import Refusal
@@ -50,6 +50,13 @@ class Transition(_Data):
     deal: int
     reason: str = ""
     early: bool = False
+    as_of_today: bool = False
+    """For an early end on the day that another was undone: it is a new one, not that one again."""
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        """Stored request keys hold a fingerprint of this, from before `as_of_today`."""
+        return {name: x for name, x in serialize(self).items() if x or name != "as_of_today"}
 
 
 class Transfer(_Data):

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,16 +12,20 @@ from typing import Any
 
 from calculations import Step
 from calculations.money import CURRENCIES, IDR, ZERO
-from calculations.notation import plain_number
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
-from deals.models import Action, Deal, Reprimand, Suspension
+from deals.ledger.models import Entry
+from deals.models import Action, Approval, Deal, Reprimand, Suspension
+from deals.queries.controls import Controls
+from deals.queries.waiting import waiting_requests
+from deals.reference.changes import plain
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
+from deals.staff.models import User
 
 Shortfalls = dict[tuple[AccountKind, str], Decimal]
 """By account and asset, the most that it would lack."""
@@ -70,13 +74,18 @@ class Act:
 class Plan:
     """Acts on one bank's book, each checked against the balances that those before it leave."""
 
-    def __init__(self, bank: Bank, *, on: date) -> None:
+    def __init__(
+        self, bank: Bank, *, on: date, maker: User | None = None, approving: Approval | None = None
+    ) -> None:
         self.bank = bank
         self.on = on
         self.acts: list[Act] = []
         self.warnings: list[str] = []
         self.worth: Decimal | None = None
         self.needs_approval = False
+        self.reason_to_wait = ""
+        self.controls = Controls(on=on, maker=maker)
+        self._approving = approving
         self.before = balances.book(bank.pk)
         self.after = Balances(self.before)
         self.main_act = 0
@@ -88,6 +97,11 @@ class Plan:
     def calendars(self) -> Calendars:
         return Calendars(since=self.on)
 
+    @cached_property
+    def waiting(self) -> list[Approval]:
+        """The bank's other requests."""
+        return [x for x in waiting_requests().filter(bank=self.bank) if x != self._approving]
+
     def giro(self, currency: str = IDR) -> Decimal:
         return self.after.held(AccountKind.GIRO, currency)
 
@@ -95,10 +109,10 @@ class Plan:
     def arrears(self) -> Decimal:
         return self.after.held(AccountKind.ARREARS, IDR)
 
-    def lacking(self, currency: str, due: Decimal) -> Decimal:
-        """The deposit that would let the giro pay this. Rupiah pays off arrears first."""
-        short = due - self.giro(currency)
-        return short + self.after.held(AccountKind.ARREARS, currency) if short > 0 else ZERO
+    def not_yet_reversed(self, posted: Iterable[Entry]) -> list[Entry]:
+        drafts = [*self._entries, *(entry for act in self.acts for entry in act.entries)]
+        reversed_ids = {draft.reverses_id for draft in drafts}
+        return [entry for entry in dict.fromkeys(posted) if entry.pk not in reversed_ids]
 
     def enter(self, entry: Draft) -> None:
         """Add an entry to the act in hand."""
@@ -136,7 +150,7 @@ class Plan:
             )
 
     def _collect_arrears(self) -> None:
-        self.enter(entries.collection(min(self.arrears, self.giro())))
+        self.enter(entries.collection(self.after.collectable(IDR)))
 
     def preview(self) -> dict[str, Any]:
         """All that a person confirms, in a form that an approval can keep."""
@@ -167,10 +181,4 @@ def digest_of(preview: dict[str, Any]) -> str:
 
 def as_inputs(values: Mapping[str, Any]) -> dict[str, Any]:
     """As JSON can hold them exactly, without those that do not apply."""
-    return {name: _plain(value) for name, value in values.items() if value not in (None, "")}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Decimal):
-        return plain_number(value)
-    return value.isoformat() if isinstance(value, date) else value
+    return {name: plain(value) for name, value in values.items() if value not in (None, "")}

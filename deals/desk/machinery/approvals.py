@@ -5,23 +5,34 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged
 from deals.desk.drafting.instructions import require_reason, stored_instruction
 from deals.desk.drafting.plans import Plan, digest_of
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.tables.checking import TablePlan, stored_table_plan
+from deals.desk.tables.storing import store_approved
 from deals.ledger import locks
 from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus
+from deals.models import Approval, ApprovalStatus, Event
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Role, User
 
 
-def approve(approval: Approval, *, by: User, key: str | None = None) -> Approval:
+def set_aside(request: Approval, *, note: str) -> Approval:
+    request.save(force_insert=True)
+    _audit(request, AuditAction.REQUESTED, by=request.maker, before="", note=note)
+    return request
+
+
+def approve(
+    approval: Approval, *, by: User, key: str | None = None, acknowledged: str | None = None
+) -> Approval:
     """Commit the request, if its figures are still those that its maker saw."""
     _require_other_supervisor(approval, by)
-    return _decide(approval, ApprovalStatus.APPROVED, by=by, key=key)
+    return _decide(approval, ApprovalStatus.APPROVED, by=by, key=key, acknowledged=acknowledged)
 
 
 def reject(approval: Approval, *, by: User, reason: str, key: str | None = None) -> Approval:
@@ -37,13 +48,20 @@ def take_back(approval: Approval, *, by: User, key: str | None = None) -> Approv
     return _decide(approval, ApprovalStatus.TAKEN_BACK, by=by, key=key)
 
 
-def replan(approval: Approval) -> Plan:
+def replan(approval: Approval) -> Plan | TablePlan:
     """The request's plan as things stand, refused if that is not what its maker saw."""
+    if not approval.bank:
+        if not approval.maker.has_role(Role.ADMIN):
+            message = _("%(maker)s is no longer an administrator. Reject the request.")
+            raise Refusal("maker_not_administrator", message, maker=approval.maker)
+        return stored_table_plan(approval.instruction)
     if not approval.maker.has_role(Role.OPERATOR):
         message = _("%(maker)s is no longer an operator. Reject the request.")
         raise Refusal("maker_not_operator", message, maker=approval.maker)
     instruction = stored_instruction(approval.instruction)
-    plan = plan_for(approval.bank, instruction, on=business_date(), approving=approval)
+    plan = plan_for(
+        approval.bank, instruction, on=business_date(), maker=approval.maker, approving=approval
+    )
     if plan.digest != digest_of(approval.preview):
         message = _(
             "The figures have changed since %(maker)s saw them. "
@@ -62,10 +80,19 @@ def _require_other_supervisor(approval: Approval, user: User) -> None:
 
 @transaction.atomic
 def _decide(
-    approval: Approval, status: ApprovalStatus, *, by: User, key: str | None, reason: str = ""
+    approval: Approval,
+    status: ApprovalStatus,
+    *,
+    by: User,
+    key: str | None,
+    reason: str = "",
+    acknowledged: str | None = None,
 ) -> Approval:
     request = Request(by, key, [status, approval.pk, reason])
-    locks.lock_book(approval.bank_id)
+    if approval.bank_id:
+        locks.lock_book(approval.bank_id)
+    else:
+        locks.lock_desk()
     approval = Approval.objects.select_related("bank", "maker").get(pk=approval.pk)
     if request.earlier_receipt():
         return approval
@@ -78,19 +105,31 @@ def _decide(
             user=approval.decided_by,
         )
     if status == ApprovalStatus.APPROVED:
-        approval.event = record(replan(approval), actor=approval.maker, approver=by)
+        approval.event = _carry_out(approval, by=by, acknowledged=acknowledged)
         approval.deal_id = approval.event.deal_id
     approval.status, approval.reason = status, reason
     approval.decided_by, approval.decided_at = by, timezone.now()
     approval.save(update_fields=["event", "deal", "status", "reason", "decided_by", "decided_at"])
-    audit.record(
-        AuditKind.APPROVAL,
-        AuditAction[status.name],
-        actor=by,
-        subject=f"{approval} {approval.bank.code}",
-        deal_number=approval.deal_id,
-        changes=[("status", ApprovalStatus.WAITING, status)],
-        note=reason,
-    )
+    _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
     request.keep_receipt(approval=approval)
     return approval
+
+
+def _carry_out(approval: Approval, *, by: User, acknowledged: str | None) -> Event:
+    plan = replan(approval)
+    require_acknowledged(plan.warnings, acknowledged)
+    if isinstance(plan, TablePlan):
+        return store_approved(plan, maker=approval.maker, approver=by)
+    return record(plan, actor=approval.maker, approver=by)
+
+
+def _audit(approval: Approval, action: AuditAction, *, by: User, before: str, note: str) -> None:
+    audit.record(
+        AuditKind.APPROVAL,
+        action,
+        actor=by,
+        subject=f"{approval} {approval.bank.code}" if approval.bank else approval,
+        deal_number=approval.deal_id,
+        changes=[("status", before, approval.status)],
+        note=note,
+    )

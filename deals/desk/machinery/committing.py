@@ -4,26 +4,32 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged
 from deals.desk.drafting.instructions import Instruction
 from deals.desk.drafting.plans import Plan
+from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Approval, Event, Receipt
-from deals.staff import audit
-from deals.staff.audit import AuditAction
-from deals.staff.models import AuditKind, Role, User
+from deals.staff.models import Role, User
 
 
 def commit(
-    instruction: Instruction, *, by: User, key: str | None = None, seen: str | None = None
+    instruction: Instruction,
+    *,
+    by: User,
+    key: str | None = None,
+    seen: str | None = None,
+    acknowledged: str | None = None,
 ) -> Event | Approval:
     """Do it and return its event, or return the approval that it now waits for.
 
     A repeat of `key` returns the first result. `seen` is the digest of the plan that the user
-    confirmed: if the figures are no longer those, nothing is done.
+    confirmed: if the figures are no longer those, nothing is done. Nor is it if `acknowledged` is
+    given, and is not the tick for the plan's warnings.
     """
     require_role(by, Role.OPERATOR)
     bank = bank_of(instruction)
@@ -32,13 +38,14 @@ def commit(
         locks.lock_book(bank.pk)
         if receipt := request.earlier_receipt():
             return _first_result(receipt)
-        plan = plan_for(bank, instruction, on=business_date())
+        plan = plan_for(bank, instruction, on=business_date(), maker=by)
         if seen is not None and seen != plan.digest:
             message = _(
                 "Nothing was saved: the figures or the business date changed after you saw them. "
                 "Check the new figures and confirm again."
             )
             raise Refusal("figures_changed", message)
+        require_acknowledged(plan.warnings, acknowledged)
         if plan.needs_approval:
             approval = _set_aside(plan, instruction, maker=by)
             request.keep_receipt(approval=approval)
@@ -60,7 +67,7 @@ def _first_result(receipt: Receipt) -> Event | Approval:
 
 def _set_aside(plan: Plan, instruction: Instruction, *, maker: User) -> Approval:
     act = next(act for act in plan.acts if act.action == instruction.action)
-    approval = Approval.objects.create(
+    request = Approval(
         action=act.action,
         bank=plan.bank,
         deal_id=act.deal.pk if act.deal else None,
@@ -70,13 +77,4 @@ def _set_aside(plan: Plan, instruction: Instruction, *, maker: User) -> Approval
         instruction=instruction.model_dump(mode="json"),
         preview=plan.preview(),
     )
-    audit.record(
-        AuditKind.APPROVAL,
-        AuditAction.REQUESTED,
-        actor=maker,
-        subject=f"{approval} {plan.bank.code}",
-        deal_number=approval.deal_id,
-        changes=[("status", "", approval.status)],
-        note=act.note,
-    )
-    return approval
+    return set_aside(request, note=act.note)

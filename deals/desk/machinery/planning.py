@@ -1,11 +1,11 @@
 """From any instruction to its plan."""
 
+from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up
+from calculations.money import IDR
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
@@ -33,14 +33,16 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Approval, Deal
 from deals.models.states import CORRECTIONS, MOVING_ACTIONS, Action
-from deals.queries.waiting import by_subject, subjects_of, waiting_requests
+from deals.queries.controls import Side, sides_of
+from deals.queries.waiting import by_subject, subjects_of
 from deals.reference import lookups
-from deals.reference.models import Bank, DeskSettings
+from deals.reference.models import Bank
+from deals.staff.models import User
 
 
-def plan(instruction: Instruction) -> Plan:
+def plan(instruction: Instruction, *, by: User | None = None) -> Plan:
     """What the instruction would do today. Writes nothing; raises Refusal."""
-    return plan_for(bank_of(instruction), instruction, on=business_date())
+    return plan_for(bank_of(instruction), instruction, on=business_date(), maker=by)
 
 
 def bank_of(instruction: Instruction) -> Bank:
@@ -53,21 +55,22 @@ def bank_of(instruction: Instruction) -> Bank:
 
 
 def plan_for(
-    bank: Bank, instruction: Instruction, *, on: date, approving: Approval | None = None
+    bank: Bank,
+    instruction: Instruction,
+    *,
+    on: date,
+    maker: User | None = None,
+    approving: Approval | None = None,
 ) -> Plan:
-    result = Plan(bank, on=on)
+    result = Plan(bank, on=on, maker=maker, approving=approving)
     _draw_up(result, instruction)
-    _check_nothing_waits(result, approving)
+    _check_nothing_waits(result)
     if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
         result.warnings.append(message % {"arrears": formats.money(result.arrears)})
-    result.worth = _worth(result)
-    result.needs_approval = (
-        result.worth is None
-        or result.worth >= DeskSettings.load().approval_threshold
-        or isinstance(instruction, Reversal)
-        or instruction.action in CORRECTIONS
-    )
+    result.worth = result.controls.worth(_sides(result))
+    result.reason_to_wait = _reason_to_wait(result, instruction)
+    result.needs_approval = bool(result.reason_to_wait)
     return result
 
 
@@ -98,9 +101,8 @@ def _deal(number: int) -> Deal:
     return Deal.objects.select_related("facility", "rolled_from").get(pk=number)
 
 
-def _check_nothing_waits(plan: Plan, approving: Approval | None) -> None:
-    others = waiting_requests().filter(bank=plan.bank).exclude(pk=approving.pk if approving else 0)
-    held_up = by_subject(others)
+def _check_nothing_waits(plan: Plan) -> None:
+    held_up = by_subject(plan.waiting)
     if held_up and (subject := min(held_up.keys() & subjects_of(plan.preview()), default="")):
         raise Refusal(
             "approval_waiting",
@@ -110,17 +112,24 @@ def _check_nothing_waits(plan: Plan, approving: Approval | None) -> None:
         )
 
 
-def _worth(plan: Plan) -> Decimal | None:
-    """The largest side of the plan in rupiah; None if a currency has no rate to tell it by."""
-    amounts = [(IDR, ZERO)]
+def _sides(plan: Plan) -> Iterator[Side]:
     for act in plan.acts:
-        if act.deal and act.action in (Action.PROPOSE, Action.COUPON, *MOVING_ACTIONS):
-            amounts += [(IDR, act.deal.nominal), (act.deal.currency, act.deal.first_leg)]
-        amounts += [(x.asset, abs(x.amount)) for entry in act.entries for x in entry.lines]
-    rates = {}
-    for currency in {asset for asset, _amount in amounts if asset in CURRENCIES} - {IDR}:
-        if not (row := lookups.latest_fx_rate(currency, on=plan.on)):
-            return None
-        rates[currency] = exact(row.selling_rate)
-    largest = max(exact(amount) * rates.get(asset, 1) for asset, amount in amounts)
-    return min(round_half_up(largest), MAX_AMOUNT)
+        if act.deal and act.action in (Action.PROPOSE, *MOVING_ACTIONS):
+            yield from sides_of(act.deal)
+        yield from ((x.asset, abs(x.amount)) for entry in act.entries for x in entry.lines)
+
+
+def _reason_to_wait(plan: Plan, instruction: Instruction) -> str:
+    if instruction.action in (*CORRECTIONS, Action.REVERSAL):
+        return _("Every correction needs a second person.")
+    act = plan.acts[plan.main_act]
+    is_end = act.action in (Action.SECOND_LEG, Action.SELL_OUTRIGHT)
+    day = date.fromisoformat(act.inputs.get("as_of", plan.on.isoformat()))
+    pays_out = act.action in (Action.FIRST_LEG, Action.WITHDRAWAL)
+    return plan.controls.reason_to_wait(
+        plan.bank,
+        plan.worth,
+        deals=[each.deal.pk for each in plan.acts if each.deal],
+        ends_early=bool(is_end and act.deal and day < act.deal.maturity_date),
+        pays_a_debtor=pays_out and bool(plan.before.held(AccountKind.ARREARS, IDR)),
+    )

@@ -23,6 +23,7 @@ def record(plan: Plan, *, actor: User, approver: User | None = None) -> Event:
         Event(date=plan.on, at=now, actor=actor, approver=approver, bank=plan.bank)
         for _act in plan.acts
     ]
+    events[plan.main_act].worth = plan.worth
     for act, event in zip(plan.acts, events, strict=True):
         _record_act(plan, act, event)
     return events[plan.main_act]

@@ -32,7 +32,7 @@ def plan_missed_coupons(plan: Plan, deal: Deal, *, after: date, until: date) -> 
     # What the deal before still held on a day was paid under that deal.
     carried_until = earlier and (earlier.end_date or timing.effective_date(earlier, on=plan.on))
     for lot in deal.lots:
-        security = lot.pledge().security
+        security = lot.security.details()
         for day in security.coupon_dates(after=after, until=until):
             was_carried = carried_until and day <= carried_until
             if nominal := lot.nominal - (lot.carried if was_carried else 0):
@@ -44,15 +44,15 @@ def take_back_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> No
     paid = standing_steps(deal, Action.COUPON)
     undue = [x for x in paid if date.fromisoformat(x.inputs["coupon_date"]) > after]
     for event in undue:
-        for entry in standing_entries(event):
+        for entry in plan.not_yet_reversed(standing_entries(event)):
             plan.enter(entries.reversal(entry, reason))
         inputs = event.inputs | {"takes_back": [event.pk]}
         plan.conclude(Action.REVERSAL, deal=deal, note=reason, inputs=inputs)
 
 
 def coupons_at_end(deal: Deal, *, on: date) -> Figures:
-    """The term's coupons again, for a deal that ends before or after the day agreed."""
-    if on == deal.maturity_date:
+    """The term's coupons again, if the deal ends on another day or a coupon has been corrected."""
+    if on == deal.maturity_date and deal.current_repo == deal.repo:
         return {}
-    working = coupons_between(deal.repo, after=deal.value_date, until=on)
+    working = coupons_between(deal.current_repo, after=deal.value_date, until=on)
     return amount_figures(coupons_in_term=working[-1].amount)

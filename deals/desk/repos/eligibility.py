@@ -8,6 +8,8 @@ from calculations import Calendar, Tenor
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
+from deals.models import Deal
+from deals.queries.positions import in_rupiah, outstanding
 from deals.queries.sanctions import suspension_on
 from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms, Security, SecurityKind
@@ -26,6 +28,9 @@ def check_admitted(plan: Plan, terms: FacilityTerms) -> None:
 
 def check_bank(plan: Plan, terms: FacilityTerms) -> None:
     check_admitted(plan, terms)
+    if plan.bank.blocked:
+        message = _("%(bank)s is blocked from new deals. An administrator can unblock it.")
+        raise Refusal("bank_blocked", message, bank=plan.bank)
     if suspension := suspension_on(plan.bank, plan.on):
         raise Refusal(
             "bank_suspended",
@@ -40,6 +45,21 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
             bank=plan.bank,
             arrears=formats.money(plan.arrears),
         )
+
+
+def over_limit(deal: Deal) -> str:
+    """In words, if it is. A rollover or a replacement takes the place of the deal before."""
+    if deal.bank.limit is None:
+        return ""
+    others = outstanding(deal.bank, without=(deal.rolled_from_id, deal.replaces_id))
+    after = others + in_rupiah(deal.first_leg, deal.fx_rate)
+    if after <= deal.bank.limit:
+        return ""
+    return _("%(bank)s would have %(after)s outstanding, which is %(excess)s over its limit.") % {
+        "bank": deal.bank,
+        "after": formats.money(after),
+        "excess": formats.money(after - deal.bank.limit),
+    }
 
 
 def check_business_day(calendars: Calendars, day: date) -> None:

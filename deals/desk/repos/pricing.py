@@ -1,5 +1,6 @@
 """Gathering a deal's inputs from the tables, for the calculations to work on."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
@@ -11,20 +12,42 @@ from calculations import Sale, SalePrice, Step, sell_outright
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.plans import as_inputs
+from deals.desk.drafting.plans import Plan, as_inputs
 from deals.models import Collateral, Deal
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms, Price, RateBasis, Security
+from deals.reference.doubts import doubts_about
+from deals.reference.models import (
+    FacilityRate,
+    FacilityTerms,
+    PolicyRate,
+    Price,
+    RateBasis,
+    Security,
+    TableRow,
+)
 
 
-def repo_rate(terms: FacilityTerms, tenor: str, *, on: date) -> Step:
+def doubt(plan: Plan, *tables: Sequence[TableRow]) -> None:
+    """Warn of the rows that look mistyped, and refuse a stored one that cannot be true."""
+    for rows in tables:
+        for row in rows:
+            if isinstance(row, Price) and (problems := row.problems()):
+                raise Refusal("impossible_price", f"{row}: {' '.join(problems.values())}")
+        plan.warnings += doubts_about(rows, limit=plan.controls.settings.largest_move)
+
+
+def rate_row(terms: FacilityTerms, tenor: str, *, on: date) -> PolicyRate | FacilityRate:
     if terms.rate_basis == RateBasis.ANNOUNCED:
-        announced = lookups.announced_rate(terms.facility, tenor, on=on)
-        return Step("rate", rate(announced.rate), on=announced.date, note="announced")
-    policy = lookups.policy_rate(on=on)
-    working = formula("{} + {}", rate(policy.rate), rate(terms.margin))
+        return lookups.announced_rate(terms.facility, tenor, on=on)
+    return lookups.policy_rate(on=on)
+
+
+def repo_rate(terms: FacilityTerms, row: PolicyRate | FacilityRate) -> Step:
+    if isinstance(row, FacilityRate):
+        return Step("rate", rate(row.rate), on=row.date, note="announced")
+    working = formula("{} + {}", rate(row.rate), rate(terms.margin))
     return Step(
-        "rate", rate(policy.rate + terms.margin), working, on=policy.date, note="policy_plus_margin"
+        "rate", rate(row.rate + terms.margin), working, on=row.date, note="policy_plus_margin"
     )
 
 
@@ -50,15 +73,16 @@ def priced_lot(
     )
 
 
-def sale_of(deal: Deal, *, on: date) -> tuple[Sale, dict[str, Any]]:
+def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, dict[str, Any]]:
     """The outright sale at that day's prices, and the inputs that it used."""
-    securities = list(Security.objects.filter(pk__in=[lot.security_id for lot in deal.lots]))
-    prices = {
-        series: SalePrice(row.price, row.accrued_per_unit)
-        for series, row in lookups.prices(securities, on=on).items()
-    }
-    fx_rate = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
-    sale = sell_outright(deal.repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)
+    repo = deal.current_repo
+    rows = lookups.prices([lot.security for lot in deal.lots], on=on)
+    fx_row = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
+    if plan:
+        doubt(plan, list(rows.values()), [fx_row] if fx_row else [])
+    prices = {series: SalePrice(row.price, row.accrued_per_unit) for series, row in rows.items()}
+    fx_rate = fx_row.selling_rate if fx_row else None
+    sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)
     lots = [
         as_inputs({"series": lot.series, "nominal": lot.nominal, **asdict(prices[lot.series])})
         for lot in deal.lots

@@ -35,6 +35,8 @@ class Dates(NamedTuple):
 def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     """Price the deal from the day's tables and reserve its securities."""
     terms = lookups.terms_in_force(proposal.facility, on=plan.on)
+    if terms.is_cross_currency and not proposal.ssi.strip():
+        proposal = proposal.model_copy(update={"ssi": plan.bank.ssi})
     check_statement(proposal, is_cross_currency=terms.is_cross_currency)
     eligibility.check_bank(plan, terms)
     tenor = checked(validators.read_tenor, proposal.tenor)
@@ -42,6 +44,8 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     deal, details = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
     if proposal.rolls_over is not None:
         rollovers.link(plan, deal, proposal.rolls_over)
+    if excess := eligibility.over_limit(deal):
+        raise Refusal("over_limit", excess)
     _warn_of_twin(plan, deal)
     plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
     plan.conclude(Action.PROPOSE, deal=deal, inputs=pricing.proposal_inputs(deal), **details)
@@ -55,7 +59,10 @@ def priced_deal(
     """The deal on its trade date's tables, and its proposal's figures and working."""
     on, tenor = dates.trade_date, str(checked(validators.read_tenor, proposal.tenor))
     lots = _lots(plan, terms, proposal, dates)
-    rate = pricing.repo_rate(terms, tenor, on=on)
+    rate_row = pricing.rate_row(terms, tenor, on=on)
+    rate = pricing.repo_rate(terms, rate_row)
+    fx_row = lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None
+    pricing.doubt(plan, [rate_row], [fx_row] if fx_row else [])
     deal = Deal(
         **dates._asdict(),
         bank=plan.bank,
@@ -67,7 +74,7 @@ def priced_deal(
         terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
         rate=rate.amount,
         currency=terms.currency,
-        fx_rate=lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None,
+        fx_rate=fx_row.selling_rate if fx_row else None,
         ssi=proposal.ssi,
         purpose=proposal.purpose,
         nominal=total(lot.nominal for lot in lots),
@@ -76,6 +83,13 @@ def priced_deal(
     deal.lots = lots
     legs = price_legs(deal.repo)
     _check_size_and_cover(deal, legs)
+    if legs.required_collateral and deal.nominal < legs.required_collateral:
+        message = _(
+            "The nominal, %(nominal)s, is below the required %(required)s. "
+            "It covers the amount only because it is priced above par."
+        )
+        amounts = {"nominal": deal.nominal, "required": legs.required_collateral}
+        plan.warnings.append(message % {name: formats.nominal(x) for name, x in amounts.items()})
     deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
     return deal, {"figures": leg_figures(legs), "working": (rate, *legs.working)}
 
@@ -114,6 +128,7 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
             plan, terms, security, value_date=value_date, maturity_date=maturity_date
         )
     prices = lookups.prices(securities, on=on)
+    pricing.doubt(plan, list(prices.values()))
     haircuts = lookups.Haircuts(terms.facility, on=on)
     return [
         pricing.priced_lot(
@@ -135,6 +150,17 @@ def _warn_of_twin(plan: Plan, deal: Deal) -> None:
     if twin := next(twins, None):
         message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
         plan.warnings.append(message % {"deal": twin})
+    inputs = pricing.proposal_inputs(deal)
+    for request in plan.waiting:
+        act = request.preview["acts"][0]
+        is_alike = all(
+            act["inputs"].get(x) == inputs[x] for x in ("facility", "tenor", "securities")
+        )
+        if is_alike and Decimal(act["figures"]["first_leg"]) == deal.first_leg:
+            message = _(
+                "%(request)s, which waits for approval, has the same bank, tenor and amounts."
+            )
+            plan.warnings.append(message % {"request": request})
 
 
 def _check_size_and_cover(deal: Deal, legs: Legs) -> None:

@@ -8,21 +8,25 @@ from django.utils.translation import gettext as _
 from calculations.sanctions import LOOK_BACK, suspending_failures, suspension_days
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.models import Deal, Reprimand, Suspension
+from deals.models import Action, Deal, Reprimand, Suspension
 from deals.queries.sanctions import answering_suspensions
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, DeskSettings
 
 
 def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
-    """Warns of what it draws."""
-    reprimand = Reprimand(bank=plan.bank, deal=deal, date=on)
+    """Warns of what it draws. Recorded again after an undo, it draws what it drew before."""
+    first = Reprimand.ever.filter(deal=deal, date=on).select_related("lifted_by").first()
+    if first and first.lifted_by and first.lifted_by.action == Action.LIFT:
+        return Sanctions()
+    limit = (first and first.failures_to_suspend) or plan.controls.settings.failures_to_suspend
+    reprimand = Reprimand(bank=plan.bank, deal=deal, date=on, failures_to_suspend=limit)
     drawn: Sequence[Suspension] = ()
     undone: Sequence[Suspension] = ()
     # All of one day's failures belong to one suspension.
     if not answering_suspensions(plan.bank).filter(date=on).exists():
-        drawn, undone = _recount(plan.bank, [on, *_failures(plan.bank, since=on)], since=on)
-    if drawn:
+        drawn, undone = _recount(plan.bank, [reprimand, *_recent(plan.bank, on)], since=on)
+    if drawn and not drawn[0].lifted_by_id:
         message = _(
             "This failure draws a reprimand and suspends the bank from %(first)s to %(last)s."
         )
@@ -34,9 +38,8 @@ def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
 
 def without(reprimand: Reprimand) -> Sanctions:
     """The bank's sanctions become what they would be had this failure never counted."""
-    failures = _failures(reprimand.bank, since=reprimand.date)
-    failures.remove(reprimand.date)
-    drawn, undone = _recount(reprimand.bank, failures, since=reprimand.date)
+    others = [each for each in _recent(reprimand.bank, reprimand.date) if each != reprimand]
+    drawn, undone = _recount(reprimand.bank, others, since=reprimand.date)
     return Sanctions(drawn=drawn, lifted=[reprimand], undone=undone)
 
 
@@ -44,23 +47,23 @@ def period(suspension: Suspension) -> dict[str, str]:
     return {"first": formats.day(suspension.first_date), "last": formats.day(suspension.last_date)}
 
 
-def _failures(bank: Bank, *, since: date) -> list[date]:
+def _recent(bank: Bank, day: date) -> list[Reprimand]:
     """Those that can count on that day or later."""
-    return list(bank.reprimands.filter(date__gte=since - LOOK_BACK).values_list("date", flat=True))
+    return list(bank.reprimands.filter(date__gte=day - LOOK_BACK))
 
 
 def _recount(
-    bank: Bank, failures: list[date], *, since: date
+    bank: Bank, failures: list[Reprimand], *, since: date
 ) -> tuple[list[Suspension], list[Suspension]]:
     """From a day on: the suspensions that these failures newly draw, and those they do not."""
     recent = list(answering_suspensions(bank).filter(date__gte=since - LOOK_BACK))
     later = {each.date: each for each in recent if each.date >= since}
+    limit = DeskSettings.load().failures_to_suspend
     due = list(
         suspending_failures(
-            failures,
+            [(each.date, each.failures_to_suspend or limit) for each in failures],
             since=since,
             last_suspended_on=next((each.date for each in recent if each.date < since), None),
-            limit=DeskSettings.load().failures_to_suspend,
         )
     )
     drawn = [_suspension(bank, day) for day in due if day not in later]
@@ -68,5 +71,9 @@ def _recount(
 
 
 def _suspension(bank: Bank, day: date) -> Suspension:
+    if before := Suspension.ever.filter(bank=bank, date=day).order_by("pk").last():
+        # It comes back as it was: with its dates, and lifted if it had been.
+        kept = {name: getattr(before, name) for name in ("first_date", "last_date", "lifted_by_id")}
+        return Suspension(bank=bank, date=day, **kept)
     days = suspension_days(day, Calendars(since=day).jakarta)
     return Suspension(bank=bank, date=day, first_date=days[0], last_date=days[-1])

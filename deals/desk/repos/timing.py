@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from deals.models import Action, Deal
+from deals.models import Action, Deal, Event
 from deals.models.states import TRANSITIONS, move_from
 from deals.reference.lookups import Calendars
 
@@ -26,12 +26,20 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
     """
     if on == deal.agreed_date and not early:
         return on
-    undo = deal.events.filter(action=Action.UNDO).last() if deal.pk else None
+    undo = _last_undo(deal)
     if undo and undo.state == deal.state:
         first_day = date.fromisoformat(undo.inputs["undone_date"])
-        if first_day >= deal.agreed_date or (early and undo.date == on):
+        if first_day < deal.agreed_date and early and undo.date == on:
+            return first_day
+        if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
             return first_day
     return day_due(deal, deal.agreed_date, on=on) if undo or deal.replaces_id else on
+
+
+def _last_undo(deal: Deal) -> Event | None:
+    """Its own, or that of the deal which it replaces."""
+    undo = deal.events.filter(action=Action.UNDO).last() if deal.pk else None
+    return undo or (_last_undo(deal.replaces) if deal.replaces else None)
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:

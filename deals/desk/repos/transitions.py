@@ -20,6 +20,8 @@ from deals.desk.repos import coupons, pricing, rollovers, sanctions, timing
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal
 from deals.models.states import Move, move_from
+from deals.queries.controls import payment_warnings
+from deals.queries.history import open_flags
 
 NEEDS_REASON = (Action.WITHDRAW, Action.FAIL_FIRST_LEG, Action.SELL_OUTRIGHT)
 
@@ -29,17 +31,23 @@ def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     _check_move(plan, deal, action, early=transition.early)
     if action in NEEDS_REASON:
         require_reason(reason)
+    if transition.early and action in (Action.SECOND_LEG, Action.SELL_OUTRIGHT):
+        _warn_if_not_early(plan, deal)
+    keeps_its_day = transition.early and not transition.as_of_today
     match action:
         case Action.FIRST_LEG:
+            flagged = deal if open_flags().filter(deal=deal).exists() else None
+            plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=flagged)
             plan_first_leg(plan, deal, note=reason)
         case Action.SECOND_LEG:
-            plan_second_leg(plan, deal, note=reason, early=transition.early)
+            plan_second_leg(plan, deal, note=reason, early=keeps_its_day)
         case Action.SELL_OUTRIGHT:
-            plan_outright_sale(plan, deal, reason=reason, early=transition.early)
+            plan_outright_sale(plan, deal, reason=reason, early=keeps_its_day)
         case Action.WITHDRAW:
-            plan_withdrawal(plan, deal, reason=reason)
+            plan_withdrawal(plan, deal, reason=reason, on=plan.on)
         case Action.FAIL_FIRST_LEG:
             plan_failed_first_leg(plan, deal, reason=reason)
+    plan.main_act = [act.action for act in plan.acts].index(action)
 
 
 def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
@@ -62,7 +70,7 @@ def plan_second_leg(
     plan: Plan, deal: Deal, *, note: str = "", early: bool = False, rolled_into: Deal | None = None
 ) -> None:
     """Collect the repayment and return the securities."""
-    day = timing.effective_date(deal, on=plan.on, early=early)
+    day = _end_on(plan, deal, early=early, reason=note)
     back = repayment(deal.repo, deal.first_leg, on=day)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)
@@ -78,14 +86,12 @@ def plan_second_leg(
         figures=figures | coupons.coupons_at_end(deal, on=day),
         working=back.working,
     )
-    if day < plan.on:
-        coupons.take_back_coupons(plan, deal, after=day, reason=note)
 
 
 def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> None:
     """Buy the securities, and settle the difference and any charges with the giro."""
-    day = timing.effective_date(deal, on=plan.on, early=early)
-    sale, inputs = pricing.sale_of(deal, on=day)
+    day = _end_on(plan, deal, early=early, reason=reason)
+    sale, inputs = pricing.sale_of(deal, on=day, plan=plan)
     drawn = Sanctions()
     if day >= deal.maturity_date:
         if day == plan.on and plan.giro(deal.currency) >= deal.second_leg:
@@ -104,19 +110,17 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         working=sale.working,
         sanctions=drawn,
     )
-    if day < plan.on:
-        coupons.take_back_coupons(plan, deal, after=day, reason=reason)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
         plan.warnings.append(message % {"later": later})
-        plan_withdrawal(plan, later, reason=reason)
+        plan_withdrawal(plan, later, reason=reason, on=max(day, later.trade_date))
 
 
-def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str) -> None:
+def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
     """Free the securities, at no cost."""
     plan.enter(entries.release(deal, rollovers.carried_into(deal)))
-    plan.conclude(Action.WITHDRAW, deal=deal, note=reason)
+    plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=timing.as_of(on, on=plan.on))
 
 
 def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
@@ -165,6 +169,20 @@ def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
             raise Refusal("closed_day", message, **values)
 
 
+def _end_on(plan: Plan, deal: Deal, *, early: bool, reason: str) -> date:
+    """The day that the end counts for. Any coupon paid for a later one goes back first."""
+    day = timing.effective_date(deal, on=plan.on, early=early)
+    if day < plan.on:
+        coupons.take_back_coupons(plan, deal, after=day, reason=reason)
+    return day
+
+
+def _warn_if_not_early(plan: Plan, deal: Deal) -> None:
+    if timing.effective_date(deal, on=plan.on, early=True) >= deal.maturity_date:
+        message = _("This is not early: %(deal)s is due today, and the full terms apply.")
+        plan.warnings.append(message % {"deal": deal})
+
+
 def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None) -> Refusal:
     if rolled_into:
         message = _(
@@ -176,7 +194,7 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
             "%(bank)s's %(currency)s giro holds %(held)s and %(due)s is due. "
             "Fund the giro with %(short)s, or sell the securities outright."
         )
-    held, short = plan.giro(deal.currency), plan.lacking(deal.currency, due)
+    held, short = plan.giro(deal.currency), plan.after.lacking(deal.currency, due)
     if short > due - held:
         message += " " + _("That includes its arrears, which are collected first.")
     return Refusal(

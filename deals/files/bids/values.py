@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from calculations import notation
 from calculations.securities import canonical_series
-from deals.core import validators
+from deals.core import dates, validators
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
-from deals.files import dates
 from deals.files.bids.bid import Bid
 
 _SERIES = re.compile(

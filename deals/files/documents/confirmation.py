@@ -11,6 +11,7 @@ from deals.files.documents.pages import alert, render, section
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.models import Action, Deal, Ending, Event
 from deals.models.deals import reference_of
+from deals.queries.wording import Wording
 
 
 def confirmation_pdf(deal: Deal) -> bytes:
@@ -21,10 +22,10 @@ def confirmation_pdf(deal: Deal) -> bytes:
         _terms(deal, proposal),
         *section(_("Cash"), _legs(deal, proposal)),
         *section(_("Securities"), _securities(deal)),
-        *section(_("Working"), parts.working(proposal.steps)),
+        *section(_("Working"), parts.working(proposal)),
     ]
     if deal.ending == Ending.REPAID_EARLY:
-        content += section(_("Early repayment"), parts.working(events[Action.SECOND_LEG].steps))
+        content += section(_("Early repayment"), parts.working(events[Action.SECOND_LEG]))
     return render(
         content,
         title=_("Void confirmation") if deal.ending == Ending.VOIDED else _("Deal confirmation"),
@@ -77,7 +78,7 @@ def _legs(deal: Deal, proposal: Event) -> Flowable:
         [code(_("Leg")), code(_("Date")), prose(_("Settlement")), amount(_("Amount"))],
         [
             [_("First leg"), formats.day(deal.value_date), sells, first_leg],
-            [_("Fee"), "", _("Paid with the second leg."), fee],
+            [Wording(deal_number=deal.pk).fee, "", _("Paid with the second leg."), fee],
             [_("Second leg"), formats.day(deal.maturity_date), buys, second_leg],
         ],
     )

@@ -13,7 +13,7 @@ from deals.files.documents.pages import alert
 from deals.files.documents.tables import facts
 from deals.files.documents.typeset import paragraph
 from deals.models import Action, Event
-from deals.queries.corrections import cash_lines
+from deals.queries.bookings import cash_lines
 from deals.queries.facts import facts_of
 from deals.queries.steps import done_together
 

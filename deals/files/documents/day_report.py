@@ -6,7 +6,7 @@ from reportlab.platypus import Flowable
 from deals.core import formats
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import quantity_or_blank
-from deals.files.documents.tables import Column, Total, amount, code, prose, table
+from deals.files.documents.tables import Column, Total, amount, code, facts, prose, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.queries.day_report import DayReport, GiroMovement
 
@@ -18,6 +18,8 @@ def day_report_pdf(report: DayReport) -> bytes:
     )
     content = [
         *_standing(report),
+        alert(report.headline),
+        facts(*((name, "\n".join(amounts)) for name, amounts in report.summary)),
         *section(_("Deals done"), _steps(report)),
         *(section(_("Corrections"), _corrections(report)) if report.corrections else ()),
         *section(_("Giro movements"), _giro(report)),
@@ -39,10 +41,12 @@ def _standing(report: DayReport) -> list[Flowable]:
 
 
 def _steps(report: DayReport) -> Flowable:
-    columns = [code(_("Deal")), code(_("Bank")), code(_("Facility")), code(_("Step"))]
+    columns = [code(_("Deal")), prose(_("Bank")), prose(_("Facility")), prose(_("Step"))]
     rows = [
         [
-            *(step.reference, step.bank_code, step.facility_code, step.label),
+            *(step.reference, _bank(report, step.bank_code)),
+            report.facility_names.get(step.facility_code, step.facility_code),
+            f"{step.label} ({_('Taken back')})" if step.is_taken_back else step.label,
             " / ".join(filter(None, [step.actor, step.approver])),
             quantity_or_blank(step.amount, step.currency),
         ]
@@ -71,11 +75,13 @@ def _giro(report: DayReport) -> Flowable:
         return [formats.money(value, giro.currency) for value in amounts]
 
     rows = [
-        [x.bank_code, *figures(x)] if x.bank_code else Total([_("Total"), *figures(x)])
+        [_bank(report, x.bank_code), *figures(x)]
+        if x.bank_code
+        else Total([_("Total"), *figures(x)])
         for x in report.giro_with_totals
     ]
     titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
-    return _table_or_none([code(_("Bank")), *map(amount, titles)], rows)
+    return _table_or_none([prose(_("Bank")), *map(amount, titles)], rows)
 
 
 def _charges(report: DayReport) -> Flowable:
@@ -83,11 +89,11 @@ def _charges(report: DayReport) -> Flowable:
     for charge in report.charges:
         value = formats.money(charge.amount, charge.currency)
         fee, penalty = (value, "") if charge.is_fee else ("", value)
-        rows.append([charge.reference, charge.bank_code, charge.label, fee, penalty])
+        rows.append([charge.reference, _bank(report, charge.bank_code), charge.label, fee, penalty])
     for income in report.income:
         totals = (formats.money(x, income.currency) for x in (income.fees, income.penalties))
         rows.append(Total([_("Total"), "", "", *totals]))
-    columns = [code(_("Deal")), code(_("Bank")), code(_("Charge"))]
+    columns = [code(_("Deal")), prose(_("Bank")), code(_("Charge"))]
     return _table_or_none([*columns, amount(_("Fees")), amount(_("Penalties"))], rows)
 
 
@@ -106,6 +112,10 @@ def _trial_balance(report: DayReport) -> Flowable:
 def _seals(report: DayReport) -> Flowable:
     rows = [[f"{x.bank_code}/{x.number}", formats.day(x.date), x.hash] for x in report.seals]
     return _table_or_none([code(_("Entry")), code(_("Date")), code(_("Hash"))], rows)
+
+
+def _bank(report: DayReport, bank_code: str) -> str:
+    return report.bank_names.get(bank_code, bank_code)
 
 
 def _table_or_none(columns: list[Column], rows: list[list[str]]) -> Flowable:

@@ -17,7 +17,7 @@ from deals.files.documents.tables import amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
 from deals.models.states import FAILURES
-from deals.queries.corrections import cash_lines
+from deals.queries.bookings import cash_lines
 from deals.queries.steps import ending_step, standing_steps
 
 _WORDING = {
@@ -66,7 +66,7 @@ def notice_pdf(deal: Deal) -> bytes:
     enclosure = [
         *section(_("Enclosure: how the figures were reached"), _circumstances(deal, event)),
         *_securities_sold(event),
-        *section(_("Working"), parts.working(event.steps)),
+        *section(_("Working"), parts.working(event)),
     ]
     return letter(
         event, deal.bank, title=str(title), basis=basis % about, body=body, enclosure=enclosure

@@ -1,16 +1,15 @@
 """What several documents say in the same way."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
-from calculations import Step
 from deals.core import formats
 from deals.files.documents.tables import amount, prose, table
 from deals.files.documents.typeset import moment
 from deals.models import Event
+from deals.queries.wording import Wording
 from deals.reference.models import Bank
 
 
@@ -30,14 +29,14 @@ def quantity_or_blank(value: Decimal | None, asset: str) -> str:
     return formats.quantity(value, asset) if value else ""
 
 
-def working(steps: Iterable[Step]) -> Flowable:
-    language = formats.language()
+def working(event: Event) -> Flowable:
+    language, wording = formats.language(), Wording(deal_number=event.deal_id)
     rows = [
         [
-            formats.step_label(step),
+            wording.label(step),
             "\n".join(filter(None, [step.formula.render(language), step.remark(_)])),
             step.result.render(language),
         ]
-        for step in steps
+        for step in event.steps
     ]
     return table([prose(_("Figure")), prose(_("Working")), amount(_("Result"))], rows)

@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from deals.files import dates
+from deals.core import dates
 from deals.files.tables.columns import (
     Choice,
     Code,
@@ -38,6 +38,7 @@ _QUOTED_CURRENCY = re.compile(
     "(?<![A-Z])(?:AED|AUD|BND|CAD|CHF|CNH|CNY|DKK|EUR|GBP|HKD|INR|JPY|KRW|KWD|LAK|MYR|NOK|NZD|PGK"
     "|PHP|SAR|SEK|SGD|THB|USD|VND)(?![A-Z])"
 )
+YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 DATE_IN_TITLE = StandIn(dates.find_in)
 CURRENCY_IN_TITLE = StandIn(lambda text: _QUOTED_CURRENCY.findall(text.upper()))
 
@@ -57,15 +58,10 @@ class Banks(Table):
                 "sharia": "sharia, shariah, syariah, islamic, uus, unit usaha syariah",
             },
         ),
-        Choice(
-            "accd",
-            "bank accd",
-            required=False,
-            choices={
-                True: "yes, y, true, 1, ya, benar",
-                False: "no, n, false, 0, tidak, bukan, salah",
-            },
-        ),
+        Choice("accd", "bank accd", required=False, choices=YES_OR_NO),
+        Choice("blocked", "diblokir, blokir", required=False, choices=YES_OR_NO),
+        Number("limit", "batas, plafon, pagu", required=False),
+        Name("ssi", "settlement instruction, instruksi setelmen", required=False),
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.files.dates import DateOrder
+from deals.core.dates import DateOrder
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE

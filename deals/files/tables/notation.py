@@ -12,8 +12,8 @@ from typing import Generic, TypeVar
 from django.utils.translation import gettext as _
 
 from calculations.notation import MAX_TYPED_LENGTH, read_number
-from deals.files import dates
-from deals.files.dates import DateOrder
+from deals.core import dates
+from deals.core.dates import DateOrder
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
 from deals.files.tables.inputs import UnreadableError, quoted
 

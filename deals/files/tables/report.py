@@ -3,8 +3,8 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from deals.files.tables.comparing import Edit, Plan
 from deals.files.tables.exporting import shown
-from deals.files.tables.planning import Edit, Plan
 
 LISTED_ROW_NUMBERS = 10
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
+from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
-from deals.files.dates import DateOrder
 from deals.files.tables.columns import Column
 from deals.reference.models import TableRow
 

@@ -8,13 +8,17 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from deals.core import formats
+from deals.core.dates import DateOrder
 from deals.files import tables
-from deals.files.dates import DateOrder
+from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables import report
 from deals.management.base import DeskCommand, iso_date
-from deals.reference.models import CalendarName
+from deals.reference.models import CalendarName, DeskSettings
+from deals.staff.models import Role, User
 
 LISTED = 100
+NAMES = [*tables.TABLES, "holdings"]
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 USAGE = {
     "date": "--date YYYY-MM-DD",
@@ -32,9 +36,10 @@ class Command(DeskCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("table", metavar="TABLE", choices=tables.TABLES, help=", ".join(tables.TABLES))
+        add("table", metavar="TABLE", choices=NAMES, help=", ".join(NAMES))
         add("file", metavar="FILE", help="- for standard input")
         add("--dry-run", action="store_true", help="show what would change, and store nothing")
+        add("--user", metavar="NAME", help="who the change is recorded under")
         add("--date", type=iso_date, help="for rows that state none")
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
@@ -47,8 +52,44 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.most = None if options["verbosity"] > 1 else LISTED
         stated = tables.Options(**{x.name: options[x.name] for x in fields(tables.Options)})
-        table, file = tables.TABLES[options["table"]], _read(options["file"])
-        plan = tables.plan_import(table, file, stated, progress=partial(self._progress, "Checked"))
+        name, is_dry = options["table"], options["dry_run"]
+        role = Role.OPERATOR if name == "holdings" else Role.ADMIN
+        user, file = _user(options["user"], role), _read(options["file"])
+        if not (user or is_dry) and (name == "holdings" or DeskSettings.load().strict_controls):
+            raise CommandError(f"Say who makes this change: --user NAME, with the role {role}.")
+        if name == "holdings":
+            self._holdings(file, stated, by=None if is_dry else user)
+            return
+        checked = partial(self._progress, "Checked")
+        plan = tables.plan_import(tables.TABLES[name], file, stated, progress=checked)
+        self._report(plan)
+        if is_dry:
+            self._preview(plan)
+            self.stdout.write(f"{plan.summary()} Dry run: nothing was stored.")
+            return
+        tables.store(plan, by=user, progress=partial(self._progress, "Wrote"))
+        waits = f" Request {plan.approval} waits for a supervisor: nothing is stored until then."
+        self.stdout.write(plan.summary() + (waits if plan.approval else ""))
+
+    def _holdings(self, file: tables.TableFile, stated: tables.Options, *, by: User | None) -> None:
+        plan, waiting = (
+            deposit_holdings(file, stated, by=by) if by else (plan_holdings(file, stated), [])
+        )
+        self._report(plan)
+        if by:
+            done = f"{len(plan.deposits) - len(waiting):,} deposited, {len(waiting):,} waiting"
+            self.stdout.write(
+                f"{done} for a supervisor{': ' * bool(waiting)}{formats.some(waiting)}."
+            )
+            return
+        rows = [f"Row {n}: {x.bank}, {x.asset}, {x.amount:f}" for n, x in plan.deposits.items()]
+        for line in [
+            *self._listed(rows),
+            f"{len(rows):,} to deposit. Dry run: nothing was stored.",
+        ]:
+            self.stdout.write(line)
+
+    def _report(self, plan: tables.Plan | HoldingsPlan) -> None:
         for note in plan.notes:
             self.stdout.write(note)
         if plan.problems:
@@ -57,12 +98,8 @@ class Command(DeskCommand):
         skips = [f"Skipped {report.row_list(rows)}: {why}" for why, rows in plan.skipped.items()]
         for line in self._listed(skips):
             self.stdout.write(line)
-        if options["dry_run"]:
-            self._preview(plan)
-            self.stdout.write(f"{plan.summary()} Dry run: nothing was stored.")
-        else:
-            tables.store(plan, by=None, progress=partial(self._progress, "Wrote"))
-            self.stdout.write(plan.summary())
+        for warning in plan.warnings:
+            self.stderr.write(f"Warning: {warning}", style_func=str)
 
     def _preview(self, plan: tables.Plan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):
@@ -80,6 +117,13 @@ class Command(DeskCommand):
 
     def _progress(self, verb: str, done: int, total: int) -> None:
         self.stderr.write(f"{verb} {done:,} of {total:,} rows", style_func=str)
+
+
+def _user(name: str | None, role: Role) -> User | None:
+    user = User.objects.filter(username=name).first()
+    if name is not None and not (user and user.has_role(role)):
+        raise CommandError(f"There is no user {name} with the role {role}.")
+    return user
 
 
 def _read(name: str) -> tables.TableFile:

@@ -3,6 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from deals.core.fields import MoneyField
+from deals.core.validators import storable_text, within_amount_limit
 from deals.reference.models.base import TableRow
 
 
@@ -30,6 +32,26 @@ class Bank(TableRow):
     )
     accd = models.BooleanField(
         _("ACCD"), default=False, help_text=_("An appointed cross-currency dealer.")
+    )
+    blocked = models.BooleanField(
+        _("blocked"),
+        default=False,
+        help_text=_("It can make no new deal. Its open ones still settle."),
+    )
+    limit = MoneyField(
+        _("limit"),
+        null=True,
+        blank=True,
+        validators=[within_amount_limit],
+        help_text=_(
+            "The most that its open deals' first legs may add up to, in rupiah. Empty for none."
+        ),
+    )
+    ssi = models.TextField(
+        _("standing settlement instruction"),
+        blank=True,
+        validators=[storable_text],
+        help_text=_("Used for a ringgit deal that states none."),
     )
 
     class Meta:

@@ -1,8 +1,17 @@
 from collections.abc import Collection
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext
 from simple_history.models import HistoricalRecords
+
+from deals.core import formats
+
+
+def from_date(subject: object, day: date) -> str:
+    """The title of a row that holds until a later one."""
+    return gettext("%(subject)s, from %(date)s") % {"subject": subject, "date": formats.day(day)}
 
 
 class TableRow(models.Model):

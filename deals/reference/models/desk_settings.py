@@ -4,8 +4,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from deals.core.fields import MoneyField
-from deals.core.validators import within_amount_limit
+from deals.core.fields import MoneyField, RateField
+from deals.core.validators import Plausible, within_amount_limit
 from deals.reference.models.base import TableRow
 
 ONLY_ID = 1
@@ -31,6 +31,21 @@ class DeskSettings(TableRow):
         default=3,
         validators=[MinValueValidator(1), MaxValueValidator(100)],
         help_text=_("Counted over six months and all facilities."),
+    )
+    strict_controls = models.BooleanField(
+        _("strict controls"),
+        default=False,
+        help_text=_(
+            "Recommended. Changes to tables, roles and these settings wait for a supervisor, as do "
+            "early ends and paying a bank in arrears. "
+            "The threshold counts a maker's day with a bank."
+        ),
+    )
+    largest_move = RateField(
+        _("largest move without a warning"),
+        default=Decimal(3),
+        validators=[Plausible("0.1", "100")],
+        help_text=_("Points of a price or a rate, and percent of an exchange rate."),
     )
     requires_totp = models.BooleanField(
         _("everyone must use an authenticator app"),

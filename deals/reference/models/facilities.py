@@ -13,7 +13,7 @@ from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
 from deals.core.fields import MoneyField, RateField
 from deals.core.validators import Plausible, plausible_date, read_tenor, within_amount_limit
 from deals.reference.models.banks import Bank, BankKind
-from deals.reference.models.base import TableRow
+from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.holidays import CalendarName
 from deals.reference.models.securities import SecurityKind
 
@@ -145,7 +145,7 @@ class FacilityTerms(TableRow):
         unique_together = [("facility", "date")]
 
     def __str__(self) -> str:
-        return f"{self.facility.code} {self.date}"
+        return from_date(self.facility, self.date)
 
     @property
     def is_cross_currency(self) -> bool:

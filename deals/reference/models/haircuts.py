@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.core.fields import RateField
 from deals.core.validators import Plausible, plausible_date
-from deals.reference.models.base import TableRow
+from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.facilities import Facility
 from deals.reference.models.securities import Security, SecurityKind
 
@@ -61,8 +61,15 @@ class Haircut(TableRow):
         ]
 
     def __str__(self) -> str:
-        band = f"{self.over_years}–{self.up_to_years or '∞'}"
-        return f"{self.facility.code} {self.security or self.kind} {band} {self.date}"
+        bounds = {"over": self.over_years, "most": self.up_to_years}
+        if self.up_to_years:
+            band = gettext("%(over)s to %(most)s years") % bounds
+        else:
+            band = (
+                gettext("over %(over)s years") % bounds if self.over_years else gettext("any life")
+            )
+        subject = self.security or self.get_kind_display()
+        return from_date(f"{self.facility}: {subject}, {band}", self.date)
 
     def overlaps(self, other: "Haircut") -> bool:
         same = ("facility_id", "date", "kind", "security_id")

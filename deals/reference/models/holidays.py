@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from deals.core import formats
 from deals.core.validators import plausible_date
 from deals.reference.models.base import TableRow
 
@@ -24,4 +25,4 @@ class Holiday(TableRow):
         unique_together = [("date", "calendar")]
 
     def __str__(self) -> str:
-        return f"{self.calendar} {self.date}"
+        return f"{self.get_calendar_display()}, {formats.day(self.date)}"

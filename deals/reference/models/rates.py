@@ -1,13 +1,16 @@
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.accrual import next_coupon_per_unit
 from calculations.money import IDR, MYR
+from deals.core import formats
 from deals.core.fields import RateField
 from deals.core.validators import Plausible, plausible_date, read_tenor
-from deals.reference.models.base import TableRow
+from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.facilities import Facility
 from deals.reference.models.securities import Security
 
@@ -25,7 +28,7 @@ class PolicyRate(TableRow):
         verbose_name_plural = _("policy rates")
 
     def __str__(self) -> str:
-        return str(self.date)
+        return from_date(capfirst(gettext("policy rate")), self.date)
 
 
 class FacilityRate(TableRow):
@@ -45,7 +48,7 @@ class FacilityRate(TableRow):
         unique_together = [("facility", "tenor", "date")]
 
     def __str__(self) -> str:
-        return f"{self.facility.code} {self.tenor} {self.date}"
+        return from_date(f"{self.facility}, {self.tenor}", self.date)
 
     def problems(self) -> dict[str, str]:
         try:
@@ -78,11 +81,23 @@ class Price(TableRow):
         unique_together = [("security", "date")]
 
     def __str__(self) -> str:
-        return f"{self.security} {self.date}"
+        return f"{self.security}, {formats.day(self.date)}"
 
     def problems(self) -> dict[str, str]:
         if self.accrued_per_unit and self.security.is_bill:
             return {"accrued_per_unit": gettext("A bill accrues nothing.")}
+        if not self.accrued_per_unit:
+            return {}
+        most = next_coupon_per_unit(self.security.details(), after=self.date)
+        if self.accrued_per_unit > most:
+            message = gettext(
+                "A unit cannot have accrued %(quoted)s: its next coupon is %(coupon)s."
+            )
+            amounts = {
+                "quoted": formats.money(self.accrued_per_unit),
+                "coupon": formats.money(most),
+            }
+            return {"accrued_per_unit": message % amounts}
         return {}
 
 
@@ -107,7 +122,7 @@ class FxRate(TableRow):
         unique_together = [("currency", "date")]
 
     def __str__(self) -> str:
-        return f"{self.currency} {self.date}"
+        return f"{self.currency}, {formats.day(self.date)}"
 
     def tidy(self) -> None:
         self.currency = self.currency.strip().upper()

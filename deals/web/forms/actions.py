@@ -62,9 +62,6 @@ class ReviewForm(forms.Form):
 class CloseForm(forms.Form):
     closing = DayField()
     to = DayField(label=_("Next business date"))
-    ahead_of_clock = forms.BooleanField(
-        label=_("I mean to go past the real date in Jakarta"), required=False
-    )
 
 
 class PeriodForm(forms.Form):

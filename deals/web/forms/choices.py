@@ -32,7 +32,10 @@ class BankField(forms.ChoiceField):
         choices = [(code, f"{code} · {bank}") for code, bank in self.banks.items()]
         super().__init__(label=_("Bank"), choices=[("", ""), *choices])
         self.widget.option_attrs = {
-            code: {"data-facilities": " ".join(facilities_open_to(bank, terms))}
+            code: {
+                "data-facilities": " ".join(facilities_open_to(bank, terms)),
+                "data-ssi": bank.ssi,
+            }
             for code, bank in self.banks.items()
         }
 

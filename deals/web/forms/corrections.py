@@ -11,7 +11,7 @@ from deals.core.form_fields import NoteField, NumberField
 from deals.models import Deal
 from deals.queries.search import deal_number
 from deals.reference.models import Bank
-from deals.web.forms.proposal import ProposalForm
+from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
 PURPOSES = {
@@ -22,6 +22,12 @@ PURPOSES = {
     "fee-charge": (_("Charge a fee that was too low"), "fee", -1),
     "penalty-charge": (_("Charge a penalty that was too low"), "penalty", -1),
 }
+
+
+def agreed_values(deal: Deal, lots: Any = None) -> dict[str, Any]:
+    """What a rebooking's form opens on."""
+    stated = {name: getattr(deal, name) for name in ("tenor", "ssi", "purpose", "label")}
+    return stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
 
 
 class RebookingForm(ProposalForm):

@@ -68,6 +68,8 @@ class ProposalForm(forms.Form):
         return len(self.rows) < MAX_SECURITIES
 
     def clean(self) -> None:
+        if (bank := self.cleaned_data.get("bank")) and self.cleaned_data.get("ssi") == "":
+            self.cleaned_data["ssi"] = bank.ssi
         for name in CROSS_CURRENCY_FIELDS:
             if self.is_cross_currency:
                 self._require(name)

@@ -6,10 +6,12 @@ from contextlib import suppress
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import SessionBase, UpdateError
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
 from django.urls import URLPattern, reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
@@ -18,11 +20,14 @@ from django.utils.translation import gettext as _
 from deals.reference.models import DeskSettings
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role
+from deals.web import unsent
 
 PUBLIC = "public"
 SIGNED_IN = "signed-in"
 """With a password, whatever the roles."""
 RENEW_SESSION_SECONDS = 60
+STOP_POLLING = 286
+"""The status that htmx takes so."""
 
 Audience = Collection[Role] | str
 
@@ -31,6 +36,21 @@ def open_to(audience: Audience, *routes: URLPattern) -> list[URLPattern]:
     for route in routes:
         route.callback = _marked(route.callback, audience)
     return list(routes)
+
+
+def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
+    """For what a page asks by itself, which says nothing of whether anyone is there."""
+    view.is_background = True  # type: ignore[attr-defined]
+    return view
+
+
+def was_signed_in(request: HttpRequest) -> bool:
+    """In this browser, without signing out. It outlasts the session, to tell a time-out by."""
+    return bool(request.get_signed_cookie(_presence_cookie(), default=""))
+
+
+def _presence_cookie() -> str:
+    return f"{settings.SESSION_COOKIE_NAME}_seen"
 
 
 def _marked(view: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
@@ -49,19 +69,28 @@ class AccessMiddleware(MiddlewareMixin):
         if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
             return None
         if not request.user.is_authenticated:
-            return _send_to("sign-in", request)
+            return _ask_to_sign_in(request)
         request.META["REMOTE_USER"] = request.user.username
-        _renew(request.session)
+        if not getattr(view, "is_background", False):
+            _renew(request.session)
         if (step := _step_left(request)) and match.view_name != step:
             return _send_to(step, request)
         if audience != SIGNED_IN and not any(request.user.has_role(role) for role in audience):
             roles = ", ".join(str(Role(role).label) for role in audience)
             raise PermissionDenied(_("This page is for: %(roles)s.") % {"roles": roles})
+        request.typed = unsent.take(request)
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         # Nobody can page back through the desk after its user has signed out.
         add_never_cache_headers(response)
+        if request.resolver_match and request.resolver_match.view_name == "sign-out":
+            response.delete_cookie(_presence_cookie())
+        elif "REMOTE_USER" in request.META and not was_signed_in(request):
+            secure = settings.SESSION_COOKIE_SECURE
+            response.set_signed_cookie(
+                _presence_cookie(), "1", secure=secure, httponly=True, samesite="Lax"
+            )
         return response
 
 
@@ -74,9 +103,16 @@ def _step_left(request: Any) -> str | None:
     return "authenticator" if DeskSettings.load().requires_totp else None
 
 
+def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST" and was_signed_in(request) and "HX-Request" not in request.headers:
+        unsent.keep(request, request.path, dict(request.POST.lists()))
+    return _send_to("sign-in", request)
+
+
 def _send_to(page: str, request: HttpRequest) -> HttpResponse:
-    if "HX-Request" in request.headers:
-        return HttpResponse(headers={"HX-Refresh": "true"})
+    if "HX-Request" in request.headers:  # Reloading would lose what is being typed.
+        notice = render_to_string("frame/signed_out.html")
+        return HttpResponse(notice, status=STOP_POLLING, headers={"HX-Reswap": "none"})
     return redirect_to_login(request.get_full_path(), reverse(page))
 
 

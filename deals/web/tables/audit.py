@@ -40,6 +40,7 @@ class AuditTable(Table):
     NUMBERS = {
         *("amount", "price", "accrued_per_unit", "rate", "selling_rate", "haircut", "coupon"),
         *("margin", "penalty_rate", "penalty_minimum", "penalty_maximum", "approval_threshold"),
+        *("limit", "largest_move"),
     }
     FIELDS = {
         "state": _("State"),
@@ -83,6 +84,8 @@ class AuditTable(Table):
             return ISO_DATE.sub(lambda day: formats.day(date.fromisoformat(day[0])), text)
         if text and name in self.NUMBERS:
             return formats.number(Decimal(text))
+        if text in ("True", "False") and name not in ("name", "ssi"):
+            return _("Yes") if text == "True" else _("No")
         return self.WORDS.get(name, {}).get(text, text)
 
     def _before(self, value: Any) -> str:
@@ -96,3 +99,11 @@ class AuditTable(Table):
         except FieldDoesNotExist:
             return name
         return capfirst(field.verbose_name)
+
+
+class ChangeTable(AuditTable):
+    """The rows of a request to change a table."""
+
+    class Meta:
+        exclude = ["at", "actor"]
+        orderable = False

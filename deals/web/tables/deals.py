@@ -1,16 +1,21 @@
+from datetime import date
+
+from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
 from deals.core import formats
-from deals.models import Approval, Deal, Ending
+from deals.models import Approval, Deal
 from deals.web import tags
 from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
 
 
 class DealTable(Table):
-    deal = column(_("Deal"), "id")
-    bank = column(_("Bank"), "bank__name", attrs=NAME)
+    deal = column(_("Deal"), "id", attrs={"td": {"class": "labelled"}})
+    bank = column(_("Bank"), "bank__name", attrs={"td": {"class": "clipped"}})
+    facility = column(_("Facility"), "facility__name", attrs={"td": {"class": "clipped"}})
+    series = column(_("Series"), attrs=ONE_LINE)
     trade_date = column(_("Trade date"), "trade_date", attrs=ONE_LINE)
     maturity_date = column(_("Maturity date"), "maturity_date", attrs=ONE_LINE)
     first_leg = column(_("First leg"), "currency", "first_leg", attrs=FIGURE)
@@ -18,10 +23,21 @@ class DealTable(Table):
     state = column(_("State"), "state", "ending")
 
     def render_deal(self, record: Deal) -> str:
-        return with_remark(tags.deal_link(record.pk), record.label)
+        label = record.label and format_html('<span title="{0}">{0}</span>', record.label)
+        return with_remark(tags.deal_link(record.pk), label)
 
     def render_bank(self, record: Deal) -> str:
-        return with_remark(bank_link(record.bank), record.facility)
+        return bank_link(record.bank)
+
+    def render_series(self, record: Deal) -> str:
+        first, *others = record.lots
+        return f"{first} +{len(others)}" if others else str(first)
+
+    def render_trade_date(self, value: date) -> str:
+        return date_format(value, "j M Y")
+
+    def render_maturity_date(self, value: date) -> str:
+        return date_format(value, "j M Y")
 
     def render_first_leg(self, record: Deal) -> str:
         return formats.money(record.first_leg, record.currency)
@@ -32,8 +48,7 @@ class DealTable(Table):
         return formats.money(record.fee, record.currency)
 
     def render_state(self, record: Deal) -> str:
-        ending = record.get_ending_display() if record.ending != Ending.REPAID else ""
-        return with_remark(tags.badge(record.state, record.get_state_display()), ending)
+        return tags.badge(record.state, record.get_ending_display() or record.get_state_display())
 
 
 class ApprovalTable(Table):
@@ -53,7 +68,7 @@ class ApprovalTable(Table):
         return with_remark(record.get_action_display(), tags.deal_link(record.deal_id))
 
     def render_bank(self, record: Approval) -> str:
-        return bank_link(record.bank)
+        return bank_link(record.bank) if record.bank else ""
 
     def render_worth(self, record: Approval) -> str:
         return tags.money(record.worth)

@@ -49,6 +49,8 @@ class PositionTable(Table):
         if record.suspension:
             until = gettext("until %(date)s") % {"date": formats.day(record.suspension.last_date)}
             faults.append((gettext("Suspended"), until))
+        if record.bank.blocked:
+            faults.append((gettext("Blocked"), ""))
         badges = [(with_remark(tags.badge("bad", word), remark),) for word, remark in faults]
         return format_html_join("", "{}", badges) or tags.badge("good", gettext("May deal"))
 
@@ -73,7 +75,7 @@ class ExposureTable(Table):
 
     def render_price(self, record: Exposure) -> str:
         if not (record.value and record.price_date):
-            return tags.badge("bad", gettext("No price or rate"))
+            return tags.badge("warning", gettext("No price or rate"))
         price = formats.percent(record.value.average_price, 3)
         return with_remark(price, formats.day(record.price_date))
 
@@ -83,8 +85,12 @@ class ExposureTable(Table):
     def render_cover(self, record: Exposure) -> str:
         if not record.value:
             return ""
-        short = "" if record.value.covered else tags.badge("bad", gettext("Under-covered"))
-        return with_remark(formats.percent(record.value.cover, 2), short)
+        badge = (
+            tags.badge("warning", gettext("Half the haircut used")) if record.needs_watching else ""
+        )
+        if record.shortfall:
+            badge = tags.badge("bad", gettext("A sale falls short"))
+        return with_remark(formats.percent(record.value.cover, 2), badge)
 
     def render_sale(self, record: Exposure) -> str:
         if record.value and record.can_be_sold:

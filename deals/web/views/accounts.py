@@ -19,11 +19,18 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind
 from deals.web.errors import error_response
 from deals.web.forms.accounts import CodeForm
+from deals.web.middleware.access import was_signed_in
 from deals.web.request import DeskRequest
 
 
 class SignIn(auth_views.LoginView):
     template_name = "accounts/sign_in.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        request = self.request
+        has_timed_out = was_signed_in(request) and not request.user.is_authenticated
+        about = {"has_timed_out": has_timed_out, "is_kept": "unsent" in request.session}
+        return super().get_context_data(**kwargs) | about
 
     def form_valid(self, form: Any) -> HttpResponse:
         self.request.session.clear_expired()

@@ -12,14 +12,18 @@ from deals.desk.machinery.approvals import replan
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
+from deals.staff.models import AuditRecord
+from deals.web import unsent
 from deals.web.acts import shown_preview
-from deals.web.answers import answer
+from deals.web.answers import answer, table_answer
 from deals.web.confirming import form_key, request_key
 from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
-from deals.web.listing import Listing
+from deals.web.forms.again import form_for
+from deals.web.listing import Listing, paginate
 from deals.web.request import DeskRequest
+from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
 
 APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
@@ -51,8 +55,19 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponse:
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
     preview = shown_preview(approval.preview)
-    context |= {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
+    if approval.bank:
+        context |= {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
+    else:
+        rows = [AuditRecord(**change) for change in approval.preview["changes"]]
+        context |= {"table": paginate(request, ChangeTable(rows)), "answer": table_answer(rows)}
     return render(request, "approvals/approval.html", context)
+
+
+def try_again(request: DeskRequest, number: int) -> HttpResponse:
+    """Open the request's own form, filled in as it was sent."""
+    url, values = form_for(get_object_or_404(APPROVALS, pk=number, maker=request.user))
+    unsent.keep(request, url.partition("?")[0], values)
+    return redirect(url)
 
 
 def _decide(
@@ -61,7 +76,9 @@ def _decide(
     by, key = request.user, request_key(request, [approval.pk, decision, reason])
     match decision:
         case "approve":
-            desk.approve(approval, by=by, key=key)
+            desk.approve(
+                approval, by=by, key=key, acknowledged=request.POST.get("acknowledged", "")
+            )
             message = _("%(request)s is approved and booked.")
         case "reject":
             desk.reject(approval, by=by, reason=reason, key=key)

@@ -9,9 +9,9 @@ from deals.files.overviews import positions_sheet
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
 from deals.models.states import CORRECTIONS
-from deals.queries.corrections import corrections
-from deals.queries.history import all_deals
-from deals.queries.positions import holdings, positions
+from deals.queries.bookings import corrections
+from deals.queries.history import listed_deals
+from deals.queries.positions import holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm
@@ -38,7 +38,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
     today = business_date()
     (position,) = positions([bank], on=today)
-    deals = all_deals().filter(bank=bank)
+    deals = listed_deals().filter(bank=bank)
     shown = [*deals.filter(state__in=OPEN_STATES), *deals.exclude(state__in=OPEN_STATES)[:RECENT]]
     transfers = bank.entries.filter(kind__in=REVERSIBLE).select_related("reversal")
     # Every correction was a request, and those are far fewer than events.
@@ -52,6 +52,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
         "reprimands": bank.reprimands.select_related("deal")[:RECENT],
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
+        "outstanding": outstanding(bank) if bank.limit is not None else None,
         "failures": failures_counted(bank, today),
     }
     return render(request, "banks/bank.html", context)

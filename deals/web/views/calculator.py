@@ -6,6 +6,7 @@ from django.shortcuts import render
 from calculations import SalePrice, price_legs
 from calculations.cover import revalue
 from deals.ledger.days import business_date
+from deals.queries.wording import Wording
 from deals.web.forms.calculator import EXAMPLE, CalculatorForm
 from deals.web.request import DeskRequest
 
@@ -24,4 +25,5 @@ def calculator(request: DeskRequest) -> HttpResponse:
         for x in form.prices()
     ]
     context = {"form": form, "legs": legs, "sales": sales, "currency": repo.terms.currency}
+    context["wording"] = Wording(facility=form.cleaned_data["facility"])
     return render(request, "calculator.html", context)

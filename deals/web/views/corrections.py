@@ -11,13 +11,13 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.desk.corrections.undoing import can_be_undone
-from deals.desk.repos import rollovers, sanctions
+from deals.desk.repos import sanctions
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Ending, Reprimand
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm, form_key
-from deals.web.forms.corrections import AdjustmentForm, RebookingForm
-from deals.web.forms.proposal import last_row, lot_values
+from deals.web.forms.corrections import AdjustmentForm, RebookingForm, agreed_values
+from deals.web.forms.proposal import last_row
 from deals.web.request import DeskRequest
 from deals.web.views.transitions import confirm, offered
 
@@ -69,8 +69,10 @@ def rebook(request: DeskRequest, number: int) -> HttpResponse:
         form = RebookingForm(deal, typed)
         templates = ("corrections/rebook.html", "deals/confirm.html")
         return fill_then_confirm(request, form, form.rebooking, templates, **context)
-    agreed = dict(rollovers.same_again(deal)) | {"label": deal.label} | lot_values(deal.lots)
-    values = typed | {f"series_{last_row(typed) + 1}": ""} if typed else agreed
+    agreed = agreed_values(deal)
+    values = (
+        typed | {f"series_{last_row(typed) + 1}": ""} if typed else request.typed.dict() or agreed
+    )
     context |= {"form": RebookingForm(deal, initial=values), "key": form_key(request)}
     return render(request, "corrections/rebook.html", context)
 

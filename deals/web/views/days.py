@@ -1,15 +1,20 @@
 """Closing the day, and a day's report."""
 
+from datetime import date
+
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged
+from deals.desk.day.closing import is_ordinary, latest_date
 from deals.files.documents import day_report_pdf
 from deals.files.downloads import download
 from deals.ledger.days import business_date
@@ -23,11 +28,14 @@ from deals.web.request import DeskRequest
 def close_day(request: DeskRequest) -> HttpResponse:
     agenda = Agenda(on=business_date())
     form = CloseForm(request.POST or None, initial={"to": agenda.next_business_day})
-    problem = None
+    problem, warnings = None, _jump(agenda, agenda.next_business_day)
     if form.is_valid():
         data = form.cleaned_data
         try:
-            desk.close_day(by=request.user, key=request_key(request, data), **data)
+            warnings = _jump(agenda, data["to"]) if data["closing"] == agenda.on else []
+            require_acknowledged(warnings, request.POST.get("acknowledged", ""))
+            key = request_key(request, data)
+            desk.close_day(by=request.user, key=key, ahead_of_clock=True, limit_jump=True, **data)
         except Refusal as refusal:
             problem = refusal
         else:
@@ -42,9 +50,22 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "problem": problem,
         "key": form_key(request),
         "coupons": agenda.coupons(until=latest),
-        "real_date": jakarta_date(),
+        "warnings": warnings,
     }
     return render(request, "days/close.html", context)
+
+
+def _jump(agenda: Agenda, to: date) -> list[str]:
+    """What to confirm, unless it is the evening's close or will be refused anyway."""
+    is_possible = agenda.on < to <= latest_date(agenda) and agenda.calendars.jakarta.is_open(to)
+    if is_ordinary(agenda, to) or not is_possible:
+        return []
+    message = _(
+        "This moves the desk on by %(days)s, to %(date)s. The real date in Jakarta is %(real)s."
+    )
+    count = (to - agenda.on).days
+    days = ngettext("%(count)s day", "%(count)s days", count) % {"count": formats.number(count)}
+    return [message % {"days": days, "date": formats.day(to), "real": formats.day(jakarta_date())}]
 
 
 def report_page(request: DeskRequest) -> HttpResponseBase:

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from calculations.labels import LABELS
 from deals import desk
@@ -39,7 +38,7 @@ NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
-    filters = DealFilters(request.GET, history.all_deals(), today=business_date())
+    filters = DealFilters(request.GET, history.listed_deals(), today=business_date())
     listing = Listing(request, filters, DealTable)
     if wants_sheet(request) and listing.is_valid:
         return export(request, deals_sheet(listing.sorted_rows), "deals")
@@ -74,6 +73,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         "answer": standing(deal, due_date=context.get("due_date")),
         "acts": acts[::-1],
+        "flags": history.open_flags().filter(deal=deal),
         "reprimand": reprimand,
         "suspension": reprimand and deal.bank.suspensions.filter(date=reprimand.date).first(),
         "replacement": getattr(deal, "replacement", None),
@@ -87,8 +87,9 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
     return render(request, "deals/deal.html", context)
 
 
-@require_POST
 def review(request: DeskRequest, number: int) -> HttpResponse:
+    if request.method != "POST":  # Back from signing in, with the note that was typed.
+        return deal_page(request, number)
     deal = get_object_or_404(Deal, pk=number)
     form = ReviewForm(request.POST)
     if form.is_valid():
@@ -96,10 +97,12 @@ def review(request: DeskRequest, number: int) -> HttpResponse:
         try:
             if data["state"] != deal.state:
                 raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
-            desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
+            mark = desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
         except Refusal as refusal:
             form.add_error("note", refusal.message)
         else:
             messages.success(request, _("Your review is saved."))
+            if mark.verdict == Verdict.REVIEWED and not mark.clears_flags:
+                messages.info(request, _("The flag stays: you worked on this deal."))
             return redirect(deal)
     return deal_page(request, number, review_form=form)

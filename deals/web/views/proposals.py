@@ -26,6 +26,8 @@ from deals.web.request import DeskRequest
 FIELD_AT_FAULT = {
     "bank_suspended": "bank",
     "bank_in_arrears": "bank",
+    "bank_blocked": "bank",
+    "over_limit": "nominal_1",
     "bank_not_eligible": "facility",
     "tenor_too_long": "tenor",
     "missing_facility_rate": "tenor",
@@ -38,7 +40,8 @@ FIELD_AT_FAULT = {
 def new_deal(request: DeskRequest) -> HttpResponse:
     today = business_date()
     if request.method != "POST":
-        return _form_page(request, _opening_values(request, today), focus="bank")
+        values = request.typed.dict() or _opening_values(request, today)
+        return _form_page(request, values, focus="bank", bid=request.typed.get("bid", ""))
     return _next_step(request, today)
 
 
@@ -50,7 +53,7 @@ def roll_over(request: DeskRequest, number: int) -> HttpResponse:
 
 @require_POST
 def live_preview(request: DeskRequest) -> HttpResponse:
-    context = _preview(ProposalForm(request.POST, today=business_date()))
+    context = _preview(request, request.POST.dict())
     return render(request, "proposals/preview.html", context)
 
 
@@ -80,7 +83,7 @@ def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
             return commit_confirmed(request, form.proposal())
         except Refusal as refusal:
             problem = refusal
-    context = plan_context(form.proposal())
+    context = plan_context(request, form.proposal())
     if "refusal" in context:
         focus = FIELD_AT_FAULT.get(context["refusal"].code, "series_1")
         return _form_page(request, form.data, problem=context["refusal"], focus=focus)
@@ -111,7 +114,7 @@ def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
     usual = facilities_open_to(bank, lookups.all_terms_in_force(on=today)) if bank else []
     chosen = {"bank": bank and bank.code, "facility": next(iter(usual), None)}
-    return chosen | {"tenor": "1D", "settle_first_leg": True}
+    return chosen | {"ssi": bank and bank.ssi, "tenor": "1D", "settle_first_leg": True}
 
 
 def _form_page(
@@ -129,7 +132,7 @@ def _form_page(
     form = form or ProposalForm(today=today, initial=values)
     if focus in form.fields:
         form.fields[focus].widget.attrs["autofocus"] = True
-    context |= _preview(ProposalForm(values, today=today))
+    context |= _preview(request, values)
     if "problem" in context:
         context.pop("refusal", None)
     current = Security.objects.filter(maturity_date__gt=today).values_list("series", flat=True)
@@ -137,8 +140,14 @@ def _form_page(
     return render(request, "proposals/form.html", context)
 
 
-def _preview(form: ProposalForm) -> dict[str, Any]:
-    context = plan_context(form.proposal()) if form.is_valid() else {}
+def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
+    # No figure depends on these two, so the figures need not wait for them.
+    untyped = [name for name in ("ssi", "purpose") if not str(values.get(name) or "").strip()]
+    form = ProposalForm(values | dict.fromkeys(untyped, "…"), today=business_date())
+    context = plan_context(request, form.proposal()) if form.is_valid() else {}
+    if form.is_cross_currency and form.is_valid():
+        needed = [x for x in untyped if x != "ssi" or not form.cleaned_data["bank"].ssi]
+        context["still_needed"] = ", ".join(str(form.fields[name].label) for name in needed)
     plan = context.get("plan")
     context["rollover_net"] = rollovers.net_effect(plan.acts[0].deal) if plan else None
     context["rolls_over"] = form.cleaned_data.get("rolls_over")

@@ -3,9 +3,10 @@ from django.shortcuts import redirect, render
 
 from deals.ledger.days import business_date
 from deals.models import Deal
-from deals.queries.search import deal_number, search
+from deals.queries.search import by_reference, deal_number, search
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
+from deals.web.tables.ledger import JournalTable
 from deals.web.views.statements import usual_periods
 
 LONGEST_SEARCH = 100
@@ -18,11 +19,16 @@ def search_page(request: DeskRequest) -> HttpResponse:
     # Digits alone may be a bank's code as well as a deal's number.
     if deal and found and not found.banks:
         return redirect(deal)
+    if found and not found.banks and (record := by_reference(text)):
+        return redirect(record)
     deals = [*([deal] if deal else []), *(found.deals if found else [])]
     context = {
         "search_text": text,
         "found": found,
         "table": DealTable(list(dict.fromkeys(deals)), orderable=False),
+        "lines": found
+        and found.entries
+        and JournalTable(found.entries, orderable=False, exclude=["account"]),
         "periods": usual_periods(business_date())[1:],
     }
     return render(request, "search.html", context)

@@ -3,6 +3,7 @@
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
+from calculations.money import total
 from deals.core.clock import jakarta_date
 from deals.files.lists import audit_sheet
 from deals.files.overviews import exposure_sheet
@@ -27,7 +28,15 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
     if wants_sheet(request):
         return export(request, exposure_sheet(rows), f"exposure-{today}")
     table = paginate(request, ExposureTable(rows, order_by=request.GET.get("sort")))
-    context = {"table": table, "at_risk": sum(row.is_at_risk for row in rows)}
+    values = [row.value for row in rows if row.value]
+    context = {
+        "table": table,
+        "short": sum(bool(row.shortfall) for row in rows),
+        "shortfall": total(row.shortfall for row in rows),
+        "to_watch": sum(row.needs_watching for row in rows),
+        "cash": total(value.cash_in_rupiah for value in values),
+        "collateral": total(value.collateral_value for value in values),
+    }
     return render(request, "supervision/exposure.html", context)
 
 

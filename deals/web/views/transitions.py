@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.desk.repos.timing import effective_date
 from deals.desk.repos.transitions import NEEDS_REASON
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
@@ -56,10 +57,14 @@ def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
 
     def instruction(reason: str) -> desk.Transition:
         # The page says when an end is early, and a confirmation holds for its own day only.
-        return desk.Transition(action=action, deal=deal.pk, reason=reason, early=is_early)
+        when = {"early": is_early, "as_of_today": "today" in request.GET}
+        return desk.Transition(action=action, deal=deal.pk, reason=reason, **when)
 
     offer = offered(Action(action), is_early=is_early)
-    return confirm(request, instruction, offer, deal=deal, bank=deal.bank, is_early=is_early)
+    context = {"deal": deal, "bank": deal.bank, "is_early": is_early}
+    if is_early and today < deal.maturity_date and "today" not in request.GET:
+        context["is_backdated"] = effective_date(deal, on=today, early=True) < today
+    return confirm(request, instruction, offer, **context)
 
 
 def reversal(request: DeskRequest, code: str, number: int) -> HttpResponse:
@@ -85,6 +90,6 @@ def confirm(
         except Refusal as refusal:
             context["problem"] = refusal
     # No figure depends on the reason, so the plan can be shown before one is typed.
-    context |= plan_context(instruction("?" if needs_reason else ""))
+    context |= plan_context(request, instruction("?" if needs_reason else ""))
     context |= {"offer": offer, "key": form_key(request), "form": form if needs_reason else None}
     return render(request, "deals/confirm.html", context)

@@ -80,6 +80,7 @@ class Clerk:
     def review(self, deal):
         verdict, by = AuditAction.REVIEWED, self.supervisor
         review = {"state": deal.state, "verdict": verdict.value, "note": "", "at": self.now}
+        review |= {"cause": "", "clears_flags": True}
         self.rows.add(Review, deal_id=deal.pk, reviewer_id=by.pk, **review)
         self._audit(AuditKind.REVIEW, verdict, by, f"{deal} {deal.bank.code}", deal=deal)
 

@@ -97,7 +97,7 @@ class _Dealing:
         key = (terms.pk, order.tenor, day.year, day.month)
         if key not in self.of_the_month:
             self.of_the_month[key] = (
-                pricing.repo_rate(terms, order.tenor, on=day),
+                pricing.repo_rate(terms, pricing.rate_row(terms, order.tenor, on=day)),
                 lookups.Haircuts(terms.facility, on=day),
                 TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
             )

@@ -97,3 +97,11 @@ def test_a_rollover_that_starts_late_through_a_mistake_misses_no_coupon(desk):
     desk.undo(earlier)
     desk.act("first-leg", later)
     assert [deal.events.filter(action="coupon").count() for deal in (earlier, later)] == [0, 1]
+
+
+def test_a_rollover_keeps_its_day_however_often_the_sale_is_undone(desk, maturing):
+    later = roll(desk, maturing)
+    desk.act("sell-outright", maturing)
+    desk.close()
+    desk.undo(desk.act("sell-outright", desk.undo(maturing)))
+    assert desk.act("fail-first-leg", later).reprimand.date == later.value_date

@@ -230,3 +230,54 @@ def test_a_write_off_lowers_arrears_and_no_adjustment_makes_any(desk):
     assert actions.plan(adjustment("penalty", 10_000_000)).warnings == []
     desk.correct(adjustment("write-off", 10_000_000))
     assert (desk.held("arrears", "IDR"), desk.held("written-off", "IDR")) == (0, 10_000_000)
+
+
+def test_a_sale_made_again_gives_back_a_coupon_before_it_makes_arrears(desk):
+    desk.close("2011-02-11")
+    desk.price("IFR0001", "95")
+    deal = desk.start(tenor="7D")
+    desk.drain()
+    desk.price("IFR0001", "50")
+    desk.act("sell-outright", deal, early=True)
+    before = book(desk.bank.pk)
+    desk.close("2011-02-16")
+    assert desk.act("sell-outright", desk.undo(deal), early=True).ending == "sold_early"
+    assert book(desk.bank.pk) == before
+
+
+@pytest.mark.parametrize(("as_of_today", "fee"), [(False, "208333.33"), (True, "833333.33")])
+def test_a_replacement_ends_as_of_the_early_end_unless_it_is_a_new_one(desk, as_of_today, fee):
+    deal = desk.start(("IFR0001", 2 * BILLION), tenor="7D")
+    desk.deposit("IDR", BILLION)
+    desk.act("second-leg", deal, early=True)
+    desk.close("2010-08-23")
+    new = desk.rebook(desk.undo(deal), ("IFR0001", BILLION))
+    assert desk.act("second-leg", new, early=True, as_of_today=as_of_today).fee == Decimal(fee)
+
+
+@pytest.mark.parametrize("sanctions", ["suspensions", "reprimands"])
+def test_what_was_lifted_stays_so_when_its_sale_is_made_again(desk, sanctions):
+    last = failures(desk, 20, 23, 24)[-1]
+    desk.correct(lift(getattr(desk.bank, sanctions).first()))
+    before = list(desk.bank.reprimands.values_list("deal")), failures_counted(desk.bank, desk.today)
+    desk.act("sell-outright", desk.undo(last))
+    after = list(desk.bank.reprimands.values_list("deal")), failures_counted(desk.bank, desk.today)
+    assert (after, desk.bank.suspensions.count()) == (before, 0)
+
+
+def test_failures_are_counted_again_under_the_limit_and_the_calendar_of_their_time(desk):
+    first, *_ = failures(desk, 20, 23, 24)
+    desk.settings(failures_to_suspend=2)
+    desk.holiday("2010-08-26")
+    desk.undo(first)
+    assert desk.bank.suspensions.count() == 0
+    desk.act("sell-outright", first)
+    assert desk.bank.suspensions.get().last_date == date(2010, 8, 31)
+
+
+def test_a_deposit_that_paid_two_penalties_can_be_reversed_after_one_is_undone(desk):
+    failed = [desk.act("fail-first-leg", deal) for deal in (desk.propose(), desk.propose())]
+    deposit = desk.deposit("IDR", 25_000_000)
+    desk.undo(failed[0])
+    desk.correct(reversal(deposit))
+    assert (desk.giro(), desk.held("arrears", "IDR")) == (0, 10_000_000)

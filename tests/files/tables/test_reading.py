@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from xlsxwriter import Workbook
 
+from deals.core.dates import DateOrder
 from deals.files import tables
-from deals.files.dates import DateOrder
 from tests.table_files import exported, load, plan, problem, rows, workbook
 
 CLEAN = "date,series,price\n2022-03-04,FR0080,99.442\n2022-03-21,FR0044,101.35\n"
@@ -113,10 +113,10 @@ def test_a_low_rate_is_not_taken_for_a_fraction_unless_stated():
 def test_another_code_page_is_asked_for():
     content = "code,name,kind\nA,{},sharia"
     load("banks", content.format("Crédit Nusa").encode("cp1252"))
-    assert rows("banks") == ["A,Crédit Nusa,sharia,no"]
+    assert rows("banks") == ["A,Crédit Nusa,sharia,no,no,,"]
     assert problem("banks", content.format("Банк").encode("cp1251")).option == "encoding"
     load("banks", content.format("Банк").encode("cp1251"), encoding="cp1251")
-    assert rows("banks") == ["A,Банк,sharia,no"]
+    assert rows("banks") == ["A,Банк,sharia,no,no,,"]
     assert problem("banks", content, encoding="rot13").option == "encoding"
 
 

@@ -16,7 +16,10 @@ from tests.table_files import exported, load, plan, problem, rows
 RATES = "date,rate\n2022-01-01,3.5\n2022-02-01,3.75\n"
 HAIRCUTS = "date,facility,kind,series,over_years,up_to_years,haircut\n"
 EXPORTS = {
-    "banks": 'code,name,kind,accd\n008,\'=1+1,sharia,yes\nB,"S&P, <Syariah>",conventional,no\n',
+    "banks": (
+        "code,name,kind,accd,blocked,limit,ssi\n008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1\n"
+        'B,"S&P, <Syariah>",conventional,no,no,,\n'
+    ),
     "securities": (
         "series,kind,coupon,coupons_per_year,maturity_date,issue_date,first_coupon_date,isin\n"
         "FR0091,bond,6.375,2,2032-04-15,2021-07-08,2022-04-15,IDG000009507\n"
@@ -45,7 +48,7 @@ def test_an_export_reads_back_unchanged(name):
 def test_a_formula_is_guarded_in_the_file_but_not_in_the_table():
     load("banks", EXPORTS["banks"])
     assert tables.TABLES["banks"].model.objects.get(code="008").name == "=1+1"
-    assert rows("banks")[0] == "008,'=1+1,sharia,yes"
+    assert rows("banks")[0] == "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1"
 
 
 def test_changes_reach_the_history_and_the_audit_trail():
@@ -60,7 +63,7 @@ def test_changes_reach_the_history_and_the_audit_trail():
     trail = AuditRecord.objects.filter(table="reference.policyrate", action="imported", actor=user)
     assert list(trail.order_by("id").values_list("subject", "changes", "note")) == [
         ("first.csv", [], "2 new, 0 changed, 0 unchanged, 0 skipped."),
-        ("2022-02-01", [["rate", "3.75", "4"]], "second.csv"),
+        ("Policy rate, from 1 Feb 2022", [["rate", "3.75", "4"]], "second.csv"),
         ("second.csv", [], "1 new, 1 changed, 1 unchanged, 0 skipped."),
     ]
 

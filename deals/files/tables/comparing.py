@@ -9,13 +9,17 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.core.refusal import Refusal
 from deals.core.snapshot import snapshot
+from deals.desk.tables.checking import TablePlan, plan_changes
 from deals.files.tables.columns import Percent
 from deals.files.tables.exporting import shown
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted
 from deals.files.tables.reading import Reading, Record
 from deals.files.tables.stored import Key, Related, Scope, scope_of, stored_rows
 from deals.files.tables.table import Table, Values
+from deals.models import Approval
+from deals.reference.changes import RowChange
 
 PROGRESS_ROWS = 10_000
 
@@ -43,6 +47,10 @@ class Plan:
     """Row numbers, by the reason."""
     problems: list[Problem] = field(default_factory=list)
     """With any of these, nothing can be stored."""
+    warnings: list[str] = field(default_factory=list)
+    needs_approval: bool = False
+    approval: Approval | None = None
+    """What it waits for, once it has been sent."""
     scope: Scope = field(default_factory=dict)
     basis: object = None
     """What the desk held when this was planned."""
@@ -68,6 +76,14 @@ class Plan:
             after = [getattr(edit.after, x.attname) for x in self.table.fields.values()]
             digest.update(repr((edit.row, after, edit.before)).encode())
         return digest.hexdigest()
+
+    def checked(self) -> TablePlan:
+        """By the desk's rules for any change to a table. Raises Refusal."""
+        changes = [
+            RowChange(edit.before and self.table.model(**edit.before), edit.after)
+            for edit in [*self.new, *self.changed]
+        ]
+        return plan_changes(changes, file_name=self.file_name or "-", summary=self.summary())
 
     def still_holds(self) -> bool:
         return self.basis == (Related(self.table).state, stored_rows(self.table, self.scope))
@@ -106,8 +122,21 @@ class _Planner:
             if self.progress and done % PROGRESS_ROWS == 0:
                 self.progress(done, len(self.wanted))
         self._find_clashes(stored)
+        if not self.result.problems:
+            self._check()
         self.result.problems.sort(key=lambda problem: problem.row or 0)
         return self.result
+
+    def _check(self) -> None:
+        try:
+            checked = self.result.checked()
+        except Refusal as refusal:
+            self._report([Problem(refusal.message)])
+        else:
+            self.result.warnings, self.result.needs_approval = (
+                checked.warnings,
+                checked.needs_approval,
+            )
 
     def _admit(self, record: Record) -> None:
         if reason := self._reason_to_skip(record):

@@ -1,4 +1,4 @@
-"""Corrections, each with what it takes back and what it did to the bank's cash."""
+"""Events, each with what it did to the bank's cash."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from deals.queries.facts import facts_of
 
 
 @dataclass(frozen=True)
-class Correction:
+class Booking:
     event: Event
     cash: dict[str, Decimal]
     """By currency, in the bank's favour: into its giro, or off its arrears."""
@@ -25,15 +25,19 @@ class Correction:
         return facts_of(self.event.inputs)
 
 
-def corrections(events: QuerySet[Event]) -> list[Correction]:
+def corrections(events: QuerySet[Event]) -> list[Booking]:
     """Those among these events, with the coupons and adjustments that were taken back."""
     found = events.filter(Q(action__in=CORRECTIONS) | Q(inputs__has_key="takes_back"))
-    listed = list(found.select_related("bank", "deal", "actor", "approver"))
+    return with_cash(found)
+
+
+def with_cash(events: QuerySet[Event]) -> list[Booking]:
+    listed = list(events.select_related("bank", "deal", "actor", "approver").defer("working"))
     cash: defaultdict[int, dict[str, Decimal]] = defaultdict(dict)
     for line in cash_lines(listed):
         of_event, currency = cash[line.entry.event_number or 0], line.account.asset
         of_event[currency] = of_event.get(currency, ZERO) - line.amount
-    return [Correction(event, cash[event.pk]) for event in listed]
+    return [Booking(event, cash[event.pk]) for event in listed]
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:

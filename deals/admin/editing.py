@@ -1,0 +1,145 @@
+"""A table's add, change and delete pages. Whatever they save goes through the desk's checks."""
+
+from collections.abc import Callable
+from copy import copy
+from typing import Any
+
+from django.contrib import messages
+from django.db import models, transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from deals.admin.base import WithHistory
+from deals.core.form_fields import DayField, refill
+from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged
+from deals.desk.machinery.table_changes import commit_changes
+from deals.desk.tables.checking import TablePlan, plan_changes
+from deals.ledger import locks
+from deals.models import Approval
+from deals.queries.usage import IN_FORCE_TABLES
+from deals.reference.changes import RowChange
+
+
+class _WaitsError(Exception):
+    """Stops Django's view before it logs and announces a change that has not been made."""
+
+    def __init__(self, plan: TablePlan) -> None:
+        self.plan = plan
+
+
+class _CheckedForm:
+    """Mixed into a model's form."""
+
+    plan: TablePlan | None = None
+    instance: Any
+
+    def _post_clean(self: Any) -> None:
+        before = copy(self.instance) if self.instance.pk else None
+        self.instance = copy(self.instance)
+        # A change from a date leaves the row that held until then.
+        self.adds_a_row = (
+            before and isinstance(before, IN_FORCE_TABLES) and "date" in self.changed_data
+        )
+        if self.adds_a_row:
+            before, self.instance.pk, self.instance._state.adding = None, None, True
+        super()._post_clean()  # type: ignore[misc]
+        if self.errors:
+            return
+        change = RowChange(before, self.instance)
+        try:
+            self.plan = plan_changes([change] if change.differences else [])
+            require_acknowledged(self.plan.warnings, self.data.get("acknowledged", ""))
+        except Refusal as refusal:
+            self.add_error(None, refusal.message)
+
+
+class TableAdmin(WithHistory):
+    fixed_fields: tuple[str, ...] = ()
+    """Names that addresses, files and the ledger rely on: set once, never edited."""
+
+    formfield_overrides = {models.DateField: {"form_class": DayField}}
+    change_form_template = "admin/table_form.html"
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return self.fixed_fields if obj else ()
+
+    def get_form(self, *args: Any, **kwargs: Any) -> Any:
+        form = super().get_form(*args, **kwargs)
+        return type(form.__name__, (_CheckedForm, form), {})
+
+    def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
+        form = context["adminform"].form
+        for field in form:
+            refill(field, request.typed)
+        if form.plan:  # Only its warnings hold it up, and those are not errors.
+            context |= {"errors": [], "warnings": form.plan.warnings}
+        context |= {
+            "title": context["subtitle"] or context["title"],
+            "subtitle": None,
+            "is_dated": context["original"] and self.model in IN_FORCE_TABLES,
+        }
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
+        _store(request, form.plan)
+        request.adds_a_row = form.adds_a_row
+
+    def response_change(self, request: Any, obj: Any) -> HttpResponse:
+        respond = self.response_add if request.adds_a_row else super().response_change
+        return respond(request, obj)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        listed, counts, forbidden, protected = super().get_deleted_objects(objs, request)
+        try:
+            _deletion(objs)
+        except Refusal as refusal:
+            protected = [*protected, refusal.message]
+        return listed, counts, forbidden, protected
+
+    def delete_model(self, request: Any, obj: Any) -> None:
+        _store(request, _deletion([obj]))
+
+    def delete_queryset(self, request: Any, queryset: Any) -> None:
+        _store(request, _deletion(queryset))
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _locked(super().changeform_view, request, *args, **kwargs)
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _locked(super().delete_view, request, *args, **kwargs)
+
+    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return _locked(super().changelist_view, request, *args, **kwargs)
+
+
+def tell_it_waits(request: HttpRequest, approval: Approval) -> HttpResponse:
+    message = _("Request %(request)s now waits for a supervisor. Nothing changes until then.")
+    messages.info(request, message % {"request": approval})
+    return redirect(approval)
+
+
+def _deletion(rows: Any) -> TablePlan:
+    return plan_changes([RowChange(row, None) for row in rows])
+
+
+def _store(request: Any, plan: TablePlan) -> None:
+    if plan.needs_approval and plan.changes:
+        raise _WaitsError(plan)
+    commit_changes(plan, by=request.user)
+
+
+def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -> Any:
+    if request.method != "POST":
+        return view(request, *args, **kwargs)
+    with transaction.atomic():
+        # Two administrators cannot both pass the checks for duplicates and overlaps.
+        locks.lock_desk()
+        try:
+            with transaction.atomic():
+                return view(request, *args, **kwargs)
+        except _WaitsError as waits:
+            approval = commit_changes(waits.plan, by=request.user)
+            assert approval
+            return tell_it_waits(request, approval)

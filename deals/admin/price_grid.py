@@ -1,0 +1,146 @@
+"""One day's prices and exchange rates as one form."""
+
+import re
+from copy import copy
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from calculations.calendars import DAY
+from calculations.securities import canonical_series
+from deals.core import formats
+from deals.core.form_fields import NumberField
+from deals.files.tables.inputs import quoted
+from deals.queries.positions import held_series
+from deals.reference import lookups
+from deals.reference.changes import RowChange
+from deals.reference.doubts import Move, move_between
+from deals.reference.models import DeskSettings, FxRate, Price, Security
+from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
+
+MOST_SERIES = 800
+"""Django takes 1,000 fields in a form."""
+MOST_PASTED_LINES = 2000
+
+
+@dataclass
+class Cell:
+    name: str
+    """A series or a currency, and its field's name."""
+    blank: Price | FxRate
+    stored: Price | FxRate | None
+    last: Price | FxRate | None
+    is_held: bool = True
+    field: forms.BoundField | None = None
+    move: Move | None = None
+
+    @property
+    def column(self) -> str:
+        return "price" if isinstance(self.blank, Price) else "selling_rate"
+
+    @property
+    def last_value(self) -> str:
+        show = formats.percent if isinstance(self.blank, Price) else formats.money
+        return show(getattr(self.last, self.column)) if self.last else ""
+
+    def with_value(self, value: Any) -> Any:
+        row = copy(self.stored or self.blank)
+        setattr(row, self.column, value)
+        return row
+
+
+class PriceGrid(forms.Form):
+    """An empty box leaves its row as it is."""
+
+    def __init__(self, day: date, data: Any = None) -> None:
+        super().__init__(data)
+        cells = [*_currencies(day), *_series(day)]
+        self.cells, self.left_out = cells[:MOST_SERIES], len(cells[MOST_SERIES:])
+        self.limit = DeskSettings.load().largest_move
+        for cell in self.cells:
+            limits = PLAUSIBLE_PRICE if isinstance(cell.blank, Price) else PLAUSIBLE_RINGGIT_RATE
+            stored = cell.stored and getattr(cell.stored, cell.column)
+            self.fields[cell.name] = NumberField(
+                label=cell.name, places=6, required=False, validators=[limits], initial=stored
+            )
+            cell.field = self[cell.name]
+
+    def show_moves(self) -> None:
+        for cell in self.cells:
+            try:
+                value = self.fields[cell.name].clean(self[cell.name].value())
+            except ValidationError:
+                continue
+            if value and cell.last:
+                cell.move = move_between(cell.last, cell.with_value(value), limit=self.limit)
+
+    def changes(self) -> list[RowChange]:
+        typed = [(cell, self.cleaned_data[cell.name]) for cell in self.cells]
+        found = (RowChange(cell.stored, cell.with_value(value)) for cell, value in typed if value)
+        return [change for change in found if change.differences]
+
+    def read_paste(self, text: str) -> tuple[dict[str, str], list[str]]:
+        """Lines of a name and a value. Returns the values, and what was left out."""
+        values: dict[str, str] = {}
+        unread, unknown, twice = [], [], []
+        lines = [line.strip() for line in text.splitlines() if line.strip()]
+        for line in lines[:MOST_PASTED_LINES]:
+            if not (pair := _name_and_value(line)):
+                unread.append(quoted(line))
+            elif (name := canonical_series(pair[0])) not in self.fields:
+                unknown.append(quoted(pair[0]))
+            elif values.setdefault(name, pair[1]) != pair[1]:
+                twice.append(name)
+        remarks = {
+            _("Not a name and one value, so left out: %(items)s."): unread
+            + lines[MOST_PASTED_LINES:],
+            _("Not in the grid, so left out: %(items)s."): unknown,
+            _("Given two values, so left out: %(items)s."): twice,
+        }
+        kept = {name: value for name, value in values.items() if name not in twice}
+        return kept, [
+            text % {"items": formats.some(items)} for text, items in remarks.items() if items
+        ]
+
+
+def _name_and_value(line: str) -> list[str] | None:
+    if separator := re.search(r"[\t;|]", line):
+        cells = [cell.strip(' "') for cell in line.split(separator[0]) if cell.strip()]
+    elif re.match(r"[A-Za-z][\w -]*,", line) and not re.match(r"\S+ [0-9]+,[0-9]+%?$", line):
+        cells = [cell.strip(' "') for cell in line.split(",", 1)]
+    else:
+        cells = line.rsplit(maxsplit=1)
+    return cells if len(cells) == 2 else None
+
+
+def _currencies(day: date) -> list[Cell]:
+    codes = {row.currency for row in lookups.all_terms_in_force(on=day) if row.is_cross_currency}
+    stored = {row.currency: row for row in FxRate.objects.filter(date=day)}
+    return [
+        Cell(
+            x, FxRate(date=day, currency=x), stored.get(x), lookups.latest_fx_rate(x, on=day - DAY)
+        )
+        for x in sorted(codes)
+    ]
+
+
+def _series(day: date) -> list[Cell]:
+    """Those that banks hold come first."""
+    securities, held = list(Security.objects.filter(maturity_date__gte=day)), held_series(on=day)
+    stored = {x.security_id: x for x in Price.objects.filter(date=day).select_related("security")}
+    last = lookups.latest_prices((each.pk for each in securities), on=day - DAY)
+    cells = [
+        Cell(
+            x.series,
+            Price(date=day, security=x),
+            stored.get(x.pk),
+            last.get(x.pk),
+            x.series in held,
+        )
+        for x in securities
+    ]
+    return sorted(cells, key=lambda cell: not cell.is_held)

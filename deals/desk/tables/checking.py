@@ -1,0 +1,120 @@
+"""What a change to the tables would do. It writes nothing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.ledger.days import find_business_date
+from deals.models import Action, Event
+from deals.models.deals import reference_of
+from deals.queries.usage import Use, uses
+from deals.reference.changes import RowChange, stored_changes
+from deals.reference.doubts import doubts_about
+from deals.reference.models import CalendarName, DeskSettings, Holiday
+
+MOST_DOUBTS = 20
+MOST_ROWS_TO_APPROVE = 10_000
+
+
+@dataclass
+class TablePlan:
+    changes: Sequence[RowChange]
+    file_name: str = ""
+    """Empty for what was typed."""
+    summary: str = ""
+    warnings: list[str] = field(default_factory=list)
+    flags: list[Use] = field(default_factory=list)
+    needs_approval: bool = False
+
+    def by_table(self) -> Iterator[list[RowChange]]:
+        return (list(group) for _model, group in groupby(self.changes, lambda x: type(x.row)))
+
+    def instruction(self) -> dict[str, Any]:
+        about = {
+            "action": Action.CHANGE_TABLE.value,
+            "file": self.file_name,
+            "summary": self.summary,
+        }
+        return about | {"changes": [change.to_json() for change in self.changes]}
+
+    def preview(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "table": change.row._meta.label_lower,
+                "action": change.action.value,
+                "subject": str(change.row),
+                "changes": change.differences,
+            }
+            for change in self.changes
+        ]
+
+
+def plan_changes(
+    changes: Sequence[RowChange], *, file_name: str = "", summary: str = ""
+) -> TablePlan:
+    """Each row is already valid by itself. Raises Refusal."""
+    settings = DeskSettings.load()
+    plan = TablePlan(changes, file_name, summary, needs_approval=settings.strict_controls)
+    if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
+        message = _("One request for approval takes at most %(most)s rows. Split the file.")
+        raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
+    doubts: list[str] = []
+    for of_table in plan.by_table():
+        rows = [change.after for change in of_table if change.after]
+        _check_holidays(rows)
+        used = uses(of_table)
+        _check_nothing_used_goes(of_table, used)
+        plan.flags += [use for use in used if use.is_changed]
+        doubts += doubts_about(rows, limit=settings.largest_move)
+    plan.warnings = doubts[:MOST_DOUBTS]
+    if more := len(doubts[MOST_DOUBTS:]):
+        plan.warnings.append(_("And %(count)s more like these.") % {"count": formats.number(more)})
+    if plan.flags:
+        message = _(
+            "These deals used what this changes: %(deals)s. They keep their figures, and are "
+            "flagged until they are corrected or a supervisor accepts them."
+        )
+        plan.warnings.append(message % {"deals": _named(plan.flags)})
+    return plan
+
+
+def stored_table_plan(instruction: dict[str, Any]) -> TablePlan:
+    changes = stored_changes(instruction["changes"])
+    return plan_changes(changes, file_name=instruction["file"], summary=instruction["summary"])
+
+
+def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
+    deleted = {change.before.pk for change in changes if not change.after}
+    if lost := [use for use in used if not use.now or use.was.pk in deleted]:
+        raise Refusal(
+            "row_in_use",
+            _("“%(row)s” was used by %(deals)s, so it must stay. You can correct its value."),
+            row=lost[0].was,
+            deals=_named([use for use in lost if use.was == lost[0].was]),
+        )
+
+
+def _check_holidays(rows: list[Any]) -> None:
+    """Once legs are settling, a holiday would excuse those left from the close."""
+    if not rows or not isinstance(rows[0], Holiday):
+        return
+    today = find_business_date()
+    for row in (each for each in rows if each.date == today):
+        if Holiday.objects.filter(date=row.date, calendar=row.calendar).exists():
+            continue
+        ends = (Action.FIRST_LEG, Action.SECOND_LEG, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG)
+        legs = Event.objects.filter(date=row.date, action__in=ends)
+        if row.calendar != CalendarName.JAKARTA:
+            legs = legs.filter(deal__other_calendar=row.calendar)
+        if leg := legs.first():
+            message = _("%(date)s cannot become a holiday: a leg of %(deal)s was booked on it.")
+            raise Refusal("day_in_use", message, date=formats.day(row.date), deal=leg.deal)
+
+
+def _named(used: list[Use]) -> str:
+    return formats.some([reference_of(x) for x in sorted({use.deal_number for use in used})], 20)

@@ -1,0 +1,120 @@
+"""Writing a change to the tables, with its history, its audit trail and its flags."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import IntegrityError
+from django.utils.translation import gettext as _
+from simple_history.utils import bulk_create_with_history, get_history_manager_for_model
+
+from deals.desk.tables.checking import TablePlan
+from deals.ledger.days import business_date
+from deals.models import Action, Deal, Event, Review, Verdict
+from deals.reference.changes import RowChange, outdated
+from deals.reference.models import TableRow
+from deals.staff import audit
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditKind, AuditRecord, User
+
+BATCH_ROWS = 1000
+
+
+def store_in_steps(plan: TablePlan, *, by: User | None) -> Iterator[int]:
+    """Yields how many rows are written so far. The caller holds the desk's lock."""
+    for start in range(0, len(plan.changes), BATCH_ROWS):
+        batch = plan.changes[start : start + BATCH_ROWS]
+        if plan.file_name:
+            _import(list(batch), plan.file_name, by)
+        else:
+            for change in batch:
+                _save(change, by)
+        yield start + len(batch)
+    if plan.file_name and plan.changes:
+        table = plan.changes[0].row._meta.label_lower
+        audit.record(
+            AuditKind.TABLE,
+            AuditAction.IMPORTED,
+            actor=by,
+            subject=plan.file_name,
+            table=table,
+            note=plan.summary,
+        )
+    _flag(plan, by)
+
+
+def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
+    """Other rows may have come since it was asked, so the rules between rows are tried again."""
+    try:
+        list(store_in_steps(plan, by=maker))
+    except IntegrityError:
+        raise outdated() from None
+    if any(x.after.problems() for x in plan.changes if isinstance(x.after, TableRow)):
+        raise outdated()
+    about = {"date": business_date(), "actor": maker, "approver": approver, "note": plan.file_name}
+    return Event.objects.create(action=Action.CHANGE_TABLE, **about)
+
+
+def _save(change: RowChange, by: User | None) -> None:
+    change.row._history_user = by
+    if change.after:
+        change.after.save()
+    else:
+        change.before.delete()
+
+
+def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
+    model = type(changes[0].row)
+    history: dict[str, Any] = {"default_user": by, "default_change_reason": file_name}
+    if new := [change.after for change in changes if not change.before]:
+        bulk_create_with_history(new, model, **history)
+    if not (changed := [change for change in changes if change.before]):
+        return
+    rows = [change.after for change in changed]
+    names = [field.name for field in model._meta.concrete_fields if not field.primary_key]
+    # An upsert on the id, since bulk_update() builds a CASE for every row and field.
+    model.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["id"], update_fields=names
+    )
+    get_history_manager_for_model(model).bulk_history_create(rows, update=True, **history)
+    AuditRecord.objects.bulk_create(
+        AuditRecord(
+            kind=AuditKind.TABLE,
+            action=AuditAction.IMPORTED,
+            actor=by,
+            subject=str(change.after)[:200],
+            table=model._meta.label_lower,
+            changes=change.differences,
+            note=file_name,
+        )
+        for change in changed
+    )
+
+
+def _flag(plan: TablePlan, by: User | None) -> None:
+    flags = {(use.deal_number, use.cause, _what_changed(use.was, use.now)) for use in plan.flags}
+    deals = Deal.objects.only("state").in_bulk([number for number, *_rest in flags])
+    Review.objects.bulk_create(
+        (
+            Review(
+                deal_id=number,
+                state=deals[number].state,
+                verdict=Verdict.FLAGGED,
+                reviewer=by,
+                cause=cause,
+                note=note,
+            )
+            for number, cause, note in sorted(flags)
+        ),
+        batch_size=BATCH_ROWS,
+    )
+
+
+def _what_changed(was: Any, now: Any) -> str:
+    differences = (
+        f"{was._meta.get_field(name).verbose_name} {old or '–'} → {new or '–'}"
+        for name, old, new in RowChange(was, now).differences
+    )
+    return _("A row that it used has changed. %(row)s: %(changes)s") % {
+        "row": was,
+        "changes": "; ".join(differences),
+    }

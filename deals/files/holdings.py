@@ -1,0 +1,140 @@
+"""Opening cash and securities from a file, as ordinary deposits."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from deals import desk
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged
+from deals.files.tables.columns import Code, Column, Number, Series
+from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
+from deals.files.tables.reading import Reading, Record
+from deals.files.tables.securities import SERIES_HEADINGS
+from deals.files.tables.table import Table
+from deals.ledger import locks
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.models import Line
+from deals.models import Action, Approval
+from deals.queries.waiting import waiting_requests
+from deals.staff.models import User
+
+MAX_HOLDINGS = 5000
+NOTE = "Opening holding"
+"""Stored, and how a second import knows the first one's deposits."""
+
+
+class Holdings(Table):
+    name = "holdings"
+    columns = (
+        Code("bank", "bank code, kode bank, sandi bank"),
+        Series("asset", f"aset, currency or series, series, {SERIES_HEADINGS}"),
+        Number("amount", "jumlah, nominal, saldo, balance"),
+    )
+
+    def is_plausible(self, column: Column, number: Decimal) -> bool:
+        return number > 0 and not number % Decimal("0.01")
+
+
+@dataclass
+class HoldingsPlan:
+    file_name: str
+    notes: list[str] = field(default_factory=list)
+    deposits: dict[int, desk.Transfer] = field(default_factory=dict)
+    """By row."""
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def totals(self) -> dict[str, Decimal]:
+        sums: dict[str, Decimal] = {}
+        for each in self.deposits.values():
+            sums[each.asset] = sums.get(each.asset, Decimal(0)) + each.amount
+        return sums
+
+
+def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
+    """Writes nothing."""
+    plan = HoldingsPlan(file.shown_name)
+    try:
+        reading = Reading(Holdings(), file, options)
+        if len(reading.rows) > MAX_HOLDINGS:
+            message = _("The file is over the limit of %(limit)s rows. Split it.")
+            raise UnreadableError(message, limit=formats.number(MAX_HOLDINGS))
+    except UnreadableError as error:
+        return HoldingsPlan(file.shown_name, problems=[error.problem])
+    plan.notes = reading.notes
+    earlier, listed = _imported_before(), dict[tuple[str, str], Record]()
+    for record in reading.records():
+        if record.is_remark:
+            plan.skipped.setdefault(_("A remark or a total, not a row of the table."), []).append(
+                record.row
+            )
+        elif record.problems:
+            plan.problems += record.problems
+        else:
+            first = listed.setdefault((record.values["bank"], record.values["asset"]), record)
+            _admit(plan, record, first, earlier)
+    return plan
+
+
+@transaction.atomic
+def deposit_holdings(
+    file: TableFile, options: Options, *, by: User, acknowledged: str | None = None
+) -> tuple[HoldingsPlan, list[Approval]]:
+    """All of them or none. Returns the plan, and the requests that wait for a supervisor."""
+    locks.lock_desk()
+    plan = plan_holdings(file, options)
+    if plan.problems:
+        return plan, []
+    require_acknowledged(plan.warnings, acknowledged)
+    results = [desk.commit(deposit, by=by) for deposit in plan.deposits.values()]
+    return plan, [result for result in results if isinstance(result, Approval)]
+
+
+def _admit(
+    plan: HoldingsPlan, record: Record, first: Record, earlier: dict[Any, list[Decimal]]
+) -> None:
+    bank, asset, amount = (record.values[name] for name in ("bank", "asset", "amount"))
+    about = {"bank": bank, "asset": asset, "row": first.row}
+    before = earlier.get((bank, asset), [])
+    if first is not record:
+        cause = _("%(bank)s has %(asset)s in row %(row)s too. Put the whole amount in one row.")
+        plan.problems.append(Problem(cause % about, row=record.row))
+    elif not amount or amount in before:
+        reason = _("It was imported before.") if amount else _("The amount is zero.")
+        plan.skipped.setdefault(reason, []).append(record.row)
+    else:
+        deposit = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=NOTE)
+        try:
+            desk.plan(deposit)
+        except Refusal as refusal:
+            plan.problems.append(Problem(refusal.message, row=record.row))
+            return
+        plan.deposits[record.row] = deposit
+        if before:
+            message = _("%(bank)s already has an opening holding of %(asset)s. This adds to it.")
+            plan.warnings.append(message % about)
+
+
+def _imported_before() -> dict[tuple[str, str], list[Decimal]]:
+    """Those that stand or wait."""
+    lines = Line.objects.filter(
+        account__kind=AccountKind.OUTSIDE,
+        entry__kind=EntryKind.DEPOSIT,
+        entry__note=NOTE,
+        entry__reversal=None,
+    )
+    rows = list(lines.values_list("account__bank__code", "account__asset", "amount"))
+    for request in waiting_requests().filter(action=Action.DEPOSIT, instruction__note=NOTE):
+        asked = request.instruction
+        rows.append((asked["bank"], asked["asset"], Decimal(asked["amount"])))
+    found: dict[tuple[str, str], list[Decimal]] = {}
+    for bank, asset, amount in rows:
+        found.setdefault((bank, asset), []).append(abs(amount))
+    return found

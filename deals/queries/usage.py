@@ -1,0 +1,132 @@
+"""Which deals used a table's rows, and would now get other figures from it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from functools import cache
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from deals.models import Collateral, Deal, Ending
+from deals.models.reviews import Cause
+from deals.reference.changes import RowChange
+from deals.reference.lookups import haircut_row
+from deals.reference.models import (
+    FacilityRate,
+    FacilityTerms,
+    FxRate,
+    Haircut,
+    PolicyRate,
+    Price,
+    RateBasis,
+    Security,
+)
+
+IN_FORCE_TABLES = (PolicyRate, FacilityRate, FacilityTerms, Haircut)
+"""A row of these holds from its date until a later one."""
+
+_NEVER_COUNTED = (Ending.VOIDED, Ending.WITHDRAWN)
+_SOLD = (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
+_FIGURES: dict[type, Callable[[Any], object]] = {
+    Price: attrgetter("price", "accrued_per_unit"),
+    FxRate: attrgetter("selling_rate"),
+    PolicyRate: attrgetter("rate"),
+    FacilityRate: attrgetter("rate"),
+    Haircut: attrgetter("haircut"),
+    FacilityTerms: lambda row: (row.arithmetic(), row.rate_basis, row.margin),
+    Security: lambda row: row.details(),
+}
+
+
+class Use(NamedTuple):
+    deal_number: int
+    cause: Cause
+    was: Any
+    """The row that it used."""
+    now: Any
+    """The row that it would use after the changes, if any."""
+
+    @property
+    def is_changed(self) -> bool:
+        figures = _FIGURES[type(self.was)]
+        return not self.now or figures(self.was) != figures(self.now)
+
+
+def uses(changes: Sequence[RowChange]) -> list[Use]:
+    """The changes are to one table."""
+    model = type(changes[0].row)
+    if model in IN_FORCE_TABLES:
+        return list(_of_rows_in_force(model, changes))
+    altered = [change for change in changes if change.before]
+    if model not in _FIGURES or not altered:
+        return []
+    return list(_of_securities(altered) if model is Security else _of_days(model, altered))
+
+
+def _of_securities(changes: Sequence[RowChange]) -> Iterator[Use]:
+    by_id = {change.before.pk: change for change in changes}
+    lots = Collateral.objects.filter(security__in=list(by_id)).exclude(
+        deal__ending__in=_NEVER_COUNTED
+    )
+    for number, security_id in lots.values_list("deal", "security").iterator():
+        yield Use(number, Cause.TRADE, by_id[security_id].before, by_id[security_id].after)
+
+
+def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
+    key = attrgetter("date", "security_id" if model is Price else "currency")
+    before = {key(change.before): change.before for change in changes}
+    after = {key(change.after): change.after for change in changes if change.after}
+    span = min(day for day, _ in before), max(day for day, _ in before)
+    deals = Deal.objects.exclude(ending__in=_NEVER_COUNTED)
+    subject = "collateral__security" if model is Price else "currency"
+    for cause, day, found in (
+        (Cause.TRADE, "trade_date", deals.filter(trade_date__range=span)),
+        (Cause.SALE, "end_date", deals.filter(end_date__range=span, ending__in=_SOLD)),
+    ):
+        for number, *used in found.values_list("pk", day, subject).iterator():
+            if tuple(used) in before:
+                yield Use(number, cause, before[tuple(used)], after.get(tuple(used)))
+
+
+def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]:
+    since = min(row.date for x in changes for row in (x.before, x.after) if row)
+    deals = Deal.objects.filter(trade_date__gte=since).exclude(ending__in=_NEVER_COUNTED)
+    touched = {change.before.pk for change in changes if change.before}
+    before = list(model.objects.all())
+    after = [x for x in before if x.pk not in touched] + [x.after for x in changes if x.after]
+    find_before, find_after = _finder(model, before), _finder(model, after)
+    columns = ["facility", "trade_date", "collateral__security" if model is Haircut else "tenor"]
+    for number, *about in deals.values_list("pk", *columns).iterator():
+        was, now = find_before(*about), find_after(*about)
+        if was and was is not now:
+            yield Use(number, Cause.TRADE, was, now)
+
+
+def _finder(model: type, rows: list[Any]) -> Callable[..., Any]:
+    """From a deal's facility, trade date, and tenor or security, to the row that applies."""
+    all_terms = list(FacilityTerms.objects.all())
+    securities = Security.objects.in_bulk() if model is Haircut else {}
+
+    def latest(among: list[Any], day: date, **same: object) -> Any:
+        found = [
+            x for x in among if x.date <= day and all(vars(x)[k] == v for k, v in same.items())
+        ]
+        return max(found, key=attrgetter("date"), default=None)
+
+    @cache
+    def find(facility_id: int, day: date, detail: Any) -> Any:
+        if model is Haircut:
+            own = (row for row in rows if row.facility_id == facility_id)
+            return haircut_row(own, securities[detail], on=day)
+        if model is FacilityTerms:
+            return latest(rows, day, facility_id=facility_id)
+        terms = latest(all_terms, day, facility_id=facility_id)
+        is_announced = bool(terms) and terms.rate_basis == RateBasis.ANNOUNCED
+        if is_announced != (model is FacilityRate):
+            return None
+        return (
+            latest(rows, day, facility_id=facility_id, tenor=detail)
+            if is_announced
+            else latest(rows, day)
+        )
+
+    return find

@@ -1,0 +1,67 @@
+"""What Today shows besides the legs due: what was booked, and what has come back to someone."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Generic, TypeVar
+
+from django.db.models import Exists, OuterRef, Q
+
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import BusinessDay, Line
+from deals.ledger.statements import turnover
+from deals.models import Action, Approval, ApprovalStatus, Event, Review
+from deals.queries.bookings import Booking, with_cash
+from deals.queries.history import open_flags
+from deals.staff.models import User
+
+SHOWN = 8
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Some(Generic[T]):
+    """The start of a list."""
+
+    rows: list[T]
+    count: int
+
+    @property
+    def more(self) -> int:
+        return self.count - len(self.rows)
+
+
+def booked(day: date) -> Some[Booking]:
+    """Latest first. A deal that started as it was booked is listed once."""
+    started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
+    events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
+    events = events.exclude(Exists(started), action=Action.PROPOSE)
+    return Some(with_cash(events[:SHOWN]), events.count())
+
+
+def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
+    """By currency: the debits to all giros, and the credits."""
+    lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by("account__asset")
+    sums = lines.values_list("account__asset").annotate(**turnover())
+    return [(currency, debits, abs(credits)) for currency, debits, credits in sums]
+
+
+def flags() -> Some[Review]:
+    found = open_flags().select_related("deal__bank", "reviewer").order_by("-pk")
+    return Some(list(found[:SHOWN]), found.count())
+
+
+def rejections(maker: User) -> list[Approval]:
+    """Of this business day and the one before, until the maker tries the same again."""
+    days = BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:2]
+    rejected = Approval.objects.filter(
+        maker=maker, status=ApprovalStatus.REJECTED, date__in=list(days)
+    )
+    alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
+    since = {"date__gte": OuterRef("date")}
+    asked = Approval.objects.filter(alike, **since, maker=maker, made_at__gt=OuterRef("decided_at"))
+    done = Event.objects.filter(
+        alike, **since, actor=maker, approver=None, at__gt=OuterRef("decided_at")
+    )
+    return list(rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by"))

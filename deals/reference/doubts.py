@@ -1,0 +1,117 @@
+"""Values that could be true, but are more likely mistyped."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from calculations.accrual import accrued_return
+from calculations.calendars import DAY
+from calculations.money import UNIT, exact, percent, round_half_up
+from deals.core import formats
+from deals.reference import lookups
+from deals.reference.models import FacilityRate, FxRate, PolicyRate, Price
+
+QUOTE_TOLERANCE_DAYS = 2
+
+
+class _Series(NamedTuple):
+    key: tuple[str, ...]
+    value: str
+    show: Callable[[Decimal], str] = formats.percent
+
+
+_SERIES: dict[type, _Series] = {
+    Price: _Series(("security_id",), "price"),
+    FxRate: _Series(("currency",), "selling_rate", formats.money),
+    PolicyRate: _Series((), "rate"),
+    FacilityRate: _Series(("facility_id", "tenor"), "rate"),
+}
+
+
+class Move(NamedTuple):
+    size: Decimal
+    is_relative: bool
+    """In percent, and not in points."""
+    is_far: bool
+
+    def __str__(self) -> str:
+        sign = "+" if self.size > 0 else ""
+        return sign + (
+            formats.percent(self.size) if self.is_relative else formats.number(self.size)
+        )
+
+
+def move_between(last: Any, row: Any, *, limit: Decimal) -> Move:
+    old, new = (getattr(each, _SERIES[type(row)].value) for each in (last, row))
+    if not isinstance(row, FxRate):
+        return Move(new - old, False, abs(new - old) > limit)
+    size = (exact(new) / exact(old) - 1) * 100
+    return Move(round_half_up(size), True, abs(size) > exact(limit))
+
+
+def doubts_about(rows: Sequence[Any], *, limit: Decimal) -> Iterator[str]:
+    """The rows are of one table, and may or may not be stored yet."""
+    if not rows or type(rows[0]) not in _SERIES:
+        return
+    series = _SERIES[type(rows[0])]
+    for last, row in _with_the_last(rows, series):
+        if (move := move_between(last, row, limit=limit)).is_far:
+            yield _("%(row)s: %(value)s is far from %(last)s on %(date)s (%(move)s).") % {
+                "row": row,
+                "value": series.show(getattr(row, series.value)),
+                "last": series.show(getattr(last, series.value)),
+                "date": formats.day(last.date),
+                "move": move,
+            }
+    yield from filter(None, (_odd_quote(row) for row in rows if isinstance(row, Price)))
+
+
+def _with_the_last(rows: Sequence[Any], series: _Series) -> Iterator[tuple[Any, Any]]:
+    """Each row that has one before it, among these or on file."""
+    timelines: defaultdict[tuple[Any, ...], dict[Any, Any]] = defaultdict(dict)
+    own_ids = {row.pk for row in rows}
+    for row in [*(x for x in _neighbours(rows, series) if x.pk not in own_ids), *rows]:
+        timelines[tuple(getattr(row, name) for name in series.key)][row.date] = row
+    asked = set(map(id, rows))
+    for timeline in timelines.values():
+        in_order = (timeline[day] for day in sorted(timeline))
+        yield from (pair for pair in pairwise(in_order) if id(pair[1]) in asked)
+
+
+def _neighbours(rows: Sequence[Any], series: _Series) -> Any:
+    """Those on file between the rows' dates, and the last of each series before them."""
+    model, first, last = type(rows[0]), min(x.date for x in rows), max(x.date for x in rows)
+    between = Q(date__gte=first, date__lt=last)
+    if model is Price:  # The one long table: find each series' last by its index.
+        ids = {row.security_id for row in rows}
+        earlier = lookups.latest_prices(ids, on=first - DAY).values()
+        later = Price.objects.filter(between, security__in=ids) if first < last else []
+        return [*earlier, *later]
+    found = []
+    for key in {tuple(getattr(row, name) for name in series.key) for row in rows}:
+        same = model.objects.filter(**dict(zip(series.key, key, strict=True)))
+        found += same.filter(date__lt=first).order_by("-date")[:1]
+        found += same.filter(between) if first < last else []
+    return found
+
+
+def _odd_quote(row: Price) -> str:
+    if row.accrued_per_unit is None:
+        return ""
+    security = row.security.details()
+    worked_out = accrued_return(security, UNIT, on=row.date)[-1].amount
+    tolerance = exact(UNIT) * percent(security.coupon) * QUOTE_TOLERANCE_DAYS / 360
+    if abs(exact(row.accrued_per_unit) - exact(worked_out)) <= tolerance:
+        return ""
+    return _(
+        "%(row)s: %(quoted)s is quoted as accrued on a unit, but the coupon gives %(due)s."
+    ) % {
+        "row": row,
+        "quoted": formats.money(row.accrued_per_unit),
+        "due": formats.money(worked_out),
+    }

@@ -1,0 +1,67 @@
+"""From a request that was not approved, back to the form that made it."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.apps import apps
+from django.urls import reverse
+
+from deals import desk
+from deals.core.form_fields import NumberField
+from deals.desk.drafting.instructions import stored_instruction
+from deals.models import Approval
+from deals.models.deals import reference_of
+from deals.reference.models import Security
+from deals.web.forms.corrections import PURPOSES, agreed_values
+from deals.web.forms.proposal import lot_values
+
+
+def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
+    """Its address, and what to fill it in with."""
+    url, values = _of_a_bank(approval) if approval.bank else _of_a_table(approval.instruction)
+    return url, {name: NumberField().prepare_value(value) for name, value in values.items()}
+
+
+def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
+    asked = stored_instruction(approval.instruction)
+    values = {name: x for name, x in asked if x is not None and name != "securities"}
+    match asked:
+        case desk.Proposal():
+            return reverse("new-deal"), values | lot_values(asked.securities)
+        case desk.Rebooking():
+            assert approval.deal
+            agreed = agreed_values(approval.deal, asked.securities)
+            return reverse("rebook", args=[asked.deal]), agreed | values
+        case desk.Transfer():
+            return reverse("transfer", args=[asked.bank]), values
+        case desk.Reversal():
+            return reverse("reversal", args=[asked.bank, asked.entry]), values
+        case desk.Lift():
+            return reverse(f"lift-{asked.sanction}", args=[asked.bank, asked.number]), values
+        case desk.Adjustment():
+            wanted = (asked.kind, 1 if asked.amount > 0 else -1)
+            values["purpose"] = next((x for x, row in PURPOSES.items() if row[1:] == wanted), "")
+            values |= {"amount": abs(asked.amount), "deal": asked.deal and reference_of(asked.deal)}
+            return reverse("adjust", args=[asked.bank]), values
+    return reverse(asked.action, args=[asked.deal]), values
+
+
+def _of_a_table(instruction: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    changes = instruction["changes"]
+    first, rows = changes[0], [change["after"] for change in changes]
+    table = f"admin:{first['table'].replace('.', '_')}"
+    if instruction["file"] or not all(rows):
+        return reverse(f"{table}_{'import' if instruction['file'] else 'changelist'}"), {}
+    if len(rows) > 1:  # Only the day's grid changes several.
+        series = dict(Security.objects.values_list("pk", "series"))
+        typed = {
+            row.get("currency") or series[row["security_id"]]: Decimal(
+                row.get("price") or row["selling_rate"]
+            )
+            for row in rows
+        }
+        return f"{reverse('admin:reference_price_day')}?date={rows[0]['date']}", typed
+    model = apps.get_model(first["table"])
+    fields = [(model._meta.get_field(name), value) for name, value in rows[0].items()]
+    url = reverse(f"{table}_change", args=[first["id"]]) if first["id"] else reverse(f"{table}_add")
+    return url, {field.name: field.to_python(value) for field, value in fields}

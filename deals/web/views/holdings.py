@@ -1,0 +1,80 @@
+"""Opening holdings from a file: choose it, see what it would deposit, and confirm."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from deals.core.refusal import Refusal
+from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
+from deals.files.tables import Options, TableFile, report
+from deals.queries.workbench import Some
+from deals.reference.models import PendingUpload
+from deals.web.request import DeskRequest
+
+LISTED = 200
+
+
+class FileForm(forms.Form):
+    file = forms.FileField(
+        label=gettext_lazy("File"),
+        help_text=gettext_lazy(
+            "CSV or a workbook of up to 1 MB, with the columns bank, asset and amount."
+        ),
+    )
+
+
+class StoredFileForm(forms.Form):
+    upload = forms.UUIDField()
+    decimal_mark = forms.ChoiceField(choices=[(mark, mark) for mark in ".,"], required=False)
+
+
+def choose_file(request: DeskRequest) -> HttpResponse:
+    form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
+    if not form.is_valid():
+        return render(request, "banks/holdings_file.html", {"form": form})
+    file = TableFile(form.cleaned_data["file"].name, form.cleaned_data["file"].read())
+    about = {"table": "holdings", "file_name": file.shown_name, "content": file.content}
+    upload = PendingUpload.objects.create(user=request.user, **about)
+    PendingUpload.objects.clear_old(user=request.user)
+    return redirect(f"{reverse('holdings-preview')}?upload={upload.pk}")
+
+
+def preview(request: DeskRequest) -> HttpResponse:
+    form = StoredFileForm(request.GET)
+    uploads = PendingUpload.objects.current().filter(user=request.user, table="holdings")
+    if not (upload := form.is_valid() and uploads.filter(pk=form.cleaned_data["upload"]).first()):
+        messages.warning(request, _("That file has been imported already, or has expired."))
+        return redirect("holdings")
+    file = TableFile(upload.file_name, bytes(upload.content))
+    options, problem = Options(decimal_mark=form.cleaned_data["decimal_mark"]), None
+    if request.method == "POST":
+        try:
+            tick = request.POST.get("acknowledged", "")
+            plan, waiting = deposit_holdings(file, options, by=request.user, acknowledged=tick)
+        except Refusal as refusal:
+            problem = refusal
+        else:
+            if not plan.problems:
+                upload.delete()
+                message = _("Deposited: %(done)s. Waiting for a supervisor: %(waiting)s.")
+                counts = {"done": len(plan.deposits) - len(waiting), "waiting": len(waiting)}
+                messages.success(request, message % counts)
+                return redirect("banks")
+    context = _shown(plan_holdings(file, options)) | {"problem": problem}
+    return render(request, "banks/holdings_preview.html", context)
+
+
+def _shown(plan: HoldingsPlan) -> dict[str, Any]:
+    return {
+        "plan": plan,
+        "problems": Some(plan.problems[:LISTED], len(plan.problems)),
+        "deposits": Some(list(plan.deposits.items())[:LISTED], len(plan.deposits)),
+        "skipped": [(report.row_list(rows), reason) for reason, rows in plan.skipped.items()],
+        "asks_for_mark": any(problem.option == "decimal_mark" for problem in plan.problems),
+    }

@@ -1,0 +1,56 @@
+from io import StringIO
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from deals.models import Approval
+from tests.sample_desk import BILLION, all_records
+from tests.web.visitor import Visitor
+
+FILE = "Bank;Seri;Nominal\nA;ifr-1;2.000.000.000\na;IDR;1.500.000,25\n"
+
+
+@pytest.fixture
+def run(desk, tmp_path):
+    def import_holdings(content, *options):
+        (path := tmp_path / "holdings.csv").write_text(content)
+        call_command("import", "holdings", path, *options, stdout=(out := StringIO()), stderr=out)
+        return out.getvalue()
+
+    return import_holdings
+
+
+def test_a_file_is_previewed_then_deposited_once(desk, run):
+    operator = Visitor(desk.operator)
+    page = operator.open("/holdings/").send(file=SimpleUploadedFile("saldo.csv", FILE.encode()))
+    assert ("Rp1,500,000.25" in page, desk.giro()) == (True, 0)
+    assert "Deposited: 2." in page.send()
+    assert "imported already" in page.send()
+    assert "It was imported before." in run(FILE, "--user=operator")
+    assert (str(desk.giro()), desk.held("free", "IFR0001")) == ("1500000.25", 3 * BILLION)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("Z;IDR;5", "No bank has the code Z"),
+        ("A;IDR;5", "in row 3 too"),
+        ("A;FR99;1000000", "FR0099"),
+    ],
+)
+def test_one_bad_row_holds_back_the_file(run, row, cause):
+    before = all_records()
+    with pytest.raises(CommandError, match=cause):
+        run(FILE + row, "--user=operator")
+    assert all_records() == before
+
+
+def test_it_needs_an_operator_and_a_large_holding_waits_like_any_deposit(desk, run):
+    large = f"bank,asset,amount\nA,IDR,{100 * BILLION}"
+    assert "Dry run" in run(large, "--dry-run")
+    with pytest.raises(CommandError, match="role operator"):
+        run(large, "--user=admin")
+    assert "1 waiting for a supervisor" in run(large, "--user=operator")
+    run(large, "--user=operator")
+    assert (Approval.objects.count(), desk.giro()) == (1, 0)

@@ -1,0 +1,93 @@
+"""Today as a workbench."""
+
+import re
+from decimal import Decimal
+
+import pytest
+
+from deals import desk as actions
+from deals.models import Approval
+from deals.queries.agenda import Agenda
+from deals.queries.readiness import readiness
+from deals.reference.models import FacilityRate, PolicyRate
+from tests.sample_desk import BILLION, proposal, refused, transition
+from tests.web.visitor import Visitor
+
+
+def test_the_amount_to_fund_includes_the_arrears_and_is_enough(desk, operator):
+    deal = desk.start()
+    desk.run_up_arrears("1039959016.40")
+    # The arrears, and Example 1's second leg of 901,497,950.82.
+    assert "Fund it with Rp1,941,456,967.22" in operator.open("/")
+    with refused("insufficient_funds", "Rp1,941,456,967.22"):
+        desk.act("second-leg", deal)
+    desk.deposit("IDR", Decimal("1941456967.22"))
+    assert (desk.act("second-leg", deal).state, desk.giro()) == ("settled", 0)
+
+
+@pytest.mark.parametrize(("strict", "waiting"), [(False, [0, 0, 0]), (True, [0, 0, 1])])
+def test_needs_approval_foretells_what_settling_does(desk, strict, waiting):
+    desk.deposit("IFR0001", 2 * BILLION)
+    deals = [desk.propose() for _ in range(3)]
+    desk.settings(strict_controls=strict, approval_threshold=3 * BILLION)
+    other = desk.user("other", is_operator=True)
+    foretold = [row.needs_approval for row in readiness(Agenda(on=desk.today), maker=other)]
+    results = [desk.commit(transition("first-leg", deal), by=other) for deal in deals]
+    assert foretold == [isinstance(result, Approval) for result in results] == waiting
+
+
+def test_it_lists_what_was_booked_with_the_cash_and_counts_what_it_leaves_out(desk, operator):
+    desk.deposit("IFR0001", 9 * BILLION)
+    desk.close()
+    desk.price("IFR0001", "95")
+    desk.deposit("IDR", 7)
+    desk.drain(leave=2)
+    page = operator.open("/")
+    assert "credited to giros today Rp7.00 Cash in: debited to giros today Rp5.00" in page
+    assert "Bank A -Rp5.00 operator" in page
+    for _ in range(10):
+        desk.start(tenor="7D")
+    assert re.search("Booked today.*And 4 more Coming up.*And 2 more", operator.open("/").text)
+
+
+def test_a_rejection_reaches_its_maker_who_changes_it_and_sends_it_again(desk, operator):
+    desk.settings(approval_threshold=0)
+    request = desk.commit(proposal(tenor="7D", label="First try"))
+    actions.reject(request, by=desk.supervisor, reason="It asked for 14 days.")
+    assert "Rejected by supervisor: It asked for 14 days." in operator.open("/")
+    again = f"{request.get_absolute_url()}again/"
+    assert Visitor(desk.supervisor).client.get(again).status_code == 404
+    form = operator.open(again)
+    assert [form.value(name) for name in ("tenor", "label")] == ["7D", "First try"]
+    form.send(tenor="14D").confirm()
+    assert Approval.objects.latest("pk").instruction["tenor"] == "14D"
+    assert "Rejected by" not in operator.open("/")
+
+
+def test_it_names_a_held_series_without_a_price(ccr_desk):
+    ccr_desk.security("FR0001", "bond", "6", "2030-01-15")
+    ccr_desk.close()
+    ccr_desk.price("FR0080", "106")
+    ccr_desk.price("SPN12230105", "99")
+    assert "Banks hold FR0044, with no price for today." in Visitor(ccr_desk.operator).open("/")
+
+
+@pytest.mark.parametrize("model", [PolicyRate, FacilityRate])
+@pytest.mark.parametrize(("day", "is_stale"), [("2021-03-21", False), ("2021-03-20", True)])
+def test_it_points_out_a_rate_over_a_year_old(ccr_desk, model, day, is_stale):
+    model.objects.update(date=day)
+    assert ("the rate in force dates from" in Visitor(ccr_desk.operator).open("/")) == is_stale
+
+
+def test_it_recommends_strict_controls_until_they_are_on(desk, operator):
+    assert "turn on strict controls" in operator.open("/")
+    desk.settings(strict_controls=True)
+    assert "turn on strict controls" not in operator.open("/")
+
+
+def test_it_and_the_count_of_requests_are_sent_again_when_they_change(desk, supervisor):
+    (poll,) = re.findall(r'hx-get="(/live/today/[^"]*)"', supervisor.open("/").html)
+    assert supervisor.client.get(poll).status_code == 204
+    desk.deposit("IDR", 100 * BILLION)
+    assert "1 request waits for you." in supervisor.client.get(poll).text
+    assert '"innerHTML">1</span>' in supervisor.client.get("/live/frame/").text
