@@ -10,7 +10,7 @@ from fractions import Fraction
 from calculations.accrual import accrued_return
 from calculations.legs import Pledge, Repo
 from calculations.money import UNIT, ZERO, exact, percent, round_half_up, round_up, total
-from calculations.sale import Sale, SalePrice, sell_outright
+from calculations.sale import Sale, SalePrice, left_to_sell, sell_outright
 
 PRICE_STEP = Decimal("0.000001")
 
@@ -83,7 +83,8 @@ def revalue(
 ) -> Revaluation:
     """Value an open repo at other prices, as its proposal would be valued on that day."""
     value, market_value = Fraction(), Fraction()
-    for pledge in repo.pledges:
+    held = tuple(left_to_sell(repo, prices, on=on))
+    for pledge in held:
         market = prices[pledge.security.series]
         value += replace(pledge, price=market.price).value
         market_value += exact(pledge.nominal) * exact(market.price)
@@ -99,11 +100,21 @@ def revalue(
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=first_leg)
     debt = exact(sale.owed) + (0 if sale.penalty_netted else exact(sale.penalty))
     to_rupiah = exact(fx_rate) if fx_rate and repo.terms.is_cross_currency else 1
+    cash = round_half_up(exact(first_leg) * to_rupiah)
+    if not held:
+        return Revaluation(
+            collateral_value=ZERO,
+            cash_in_rupiah=cash,
+            sale=sale,
+            average_price=ZERO,
+            break_even_price=ZERO,
+        )
+    repo = replace(repo, pledges=held)
     nominal = exact(repo.nominal)
-    haircuts = (exact(each.nominal) * percent(each.haircut) for each in repo.pledges)
+    haircuts = (exact(each.nominal) * percent(each.haircut) for each in held)
     return Revaluation(
         collateral_value=round_half_up(value),
-        cash_in_rupiah=round_half_up(exact(first_leg) * to_rupiah),
+        cash_in_rupiah=cash,
         sale=sale,
         average_price=round_half_up(market_value / nominal, PRICE_STEP),
         break_even_price=_break_even(repo, debt - exact(sale.sale_accrued), on=on),

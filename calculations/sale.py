@@ -56,6 +56,7 @@ def sell_outright(
     """Sell every security at `prices`, by series. Before maturity nothing is penalised.
 
     `fx_rate` is that day's selling rate. `first_leg` is the cash paid out, where that is on record.
+    A security that has matured may be given no price: it was redeemed, and brings nothing more.
     """
     first_leg = price_legs(repo).first_leg if first_leg is None else first_leg
     back = repayment(repo, first_leg, on=on)
@@ -70,16 +71,17 @@ def sell_outright(
     else:
         owed = due
         debt, own_debits = [owed], list(penalty.working)
-    accruals = _accrued_at_sale(repo, on, prices)
+    sold = left_to_sell(repo, prices, on=on)
+    accruals = _accrued_at_sale(repo, sold, on, prices)
     accrued = accruals[-1].amount if accruals else ZERO
-    proceeds = _sale_value(repo, prices, accrued)
+    proceeds = _sale_value(repo, sold, prices, accrued)
     sale_value = proceeds[-1].amount
     movement = Step(
         "giro_movement",
         money(difference(sale_value, owed.amount)),
         formula("{} − {}", money(sale_value), money(owed.amount)),
     )
-    fall = _price_fall(repo, prices) if failed and repo.terms.charges_price_fall else []
+    fall = _price_fall(sold, prices) if failed and repo.terms.charges_price_fall else []
     return Sale(
         fee=back.fee,
         second_leg=back.second_leg,
@@ -92,6 +94,10 @@ def sell_outright(
         price_fall_charge=total(step.amount for step in fall),
         working=(*back.working, *debt, *accruals, *proceeds, movement, *own_debits, *fall),
     )
+
+
+def left_to_sell(repo: Repo, prices: Mapping[str, SalePrice], *, on: date) -> list[Pledge]:
+    return [x for x in repo.pledges if x.security.series in prices or x.security.maturity_date > on]
 
 
 def _due_in_rupiah(
@@ -107,11 +113,13 @@ def _due_in_rupiah(
     return Step("owed", money(amount), working, note="to_rupiah")
 
 
-def _accrued_at_sale(repo: Repo, on: date, prices: Mapping[str, SalePrice]) -> list[Step]:
+def _accrued_at_sale(
+    repo: Repo, sold: list[Pledge], on: date, prices: Mapping[str, SalePrice]
+) -> list[Step]:
     if not repo.terms.sale_includes_accrued:
         return []
     accruals = []
-    for pledge in repo.pledges:
+    for pledge in sold:
         *per_unit, accrued = accrued_return(
             pledge.security,
             pledge.nominal,
@@ -135,9 +143,13 @@ def _sale_price(repo: Repo, pledge: Pledge, market_price: Decimal) -> Step:
     )
 
 
-def _sale_value(repo: Repo, prices: Mapping[str, SalePrice], accrued: Decimal) -> list[Step]:
-    steps = [_sale_price(repo, each, prices[each.security.series].price) for each in repo.pledges]
-    lots = [(pledge.nominal, step.amount) for pledge, step in zip(repo.pledges, steps, strict=True)]
+def _sale_value(
+    repo: Repo, sold: list[Pledge], prices: Mapping[str, SalePrice], accrued: Decimal
+) -> list[Step]:
+    if not sold:
+        return [Step("sale_value", money(total([])), note="redeemed")]
+    steps = [_sale_price(repo, each, prices[each.security.series].price) for each in sold]
+    lots = [(pledge.nominal, step.amount) for pledge, step in zip(sold, steps, strict=True)]
     value = sum((exact(nominal) * percent(price) for nominal, price in lots), exact(accrued))
     parts = [formula("{} × {}", money(nominal), rate(price)) for nominal, price in lots]
     if accrued:
@@ -145,9 +157,9 @@ def _sale_value(repo: Repo, prices: Mapping[str, SalePrice], accrued: Decimal) -
     return [*steps, Step("sale_value", money(round_half_up(value)), added(parts))]
 
 
-def _price_fall(repo: Repo, prices: Mapping[str, SalePrice]) -> list[Step]:
+def _price_fall(sold: list[Pledge], prices: Mapping[str, SalePrice]) -> list[Step]:
     charge, parts = Fraction(), []
-    for pledge in repo.pledges:
+    for pledge in sold:
         price = prices[pledge.security.series].price
         if price < pledge.price:
             charge += exact(pledge.nominal) * (percent(pledge.price) - percent(price))

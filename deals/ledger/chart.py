@@ -15,6 +15,7 @@ class AccountKind(models.TextChoices):
     EXCHANGE_POSITION = "exchange-position", _("Exchange position")
     FEE_INCOME = "fee-income", _("Fee income")
     PENALTY_INCOME = "penalty-income", _("Penalty income")
+    SECURITIES_INCOME = "securities-income", _("Income on securities bought")
     COMPENSATION = "compensation", _("Compensation paid")
     WRITTEN_OFF = "written-off", _("Arrears written off")
     FREE = "free", _("Free")
@@ -24,7 +25,12 @@ class AccountKind(models.TextChoices):
     OUTSIDE = "outside", _("Outside world")
 
 
-CREDIT_KINDS = (AccountKind.GIRO, AccountKind.FEE_INCOME, AccountKind.PENALTY_INCOME)
+CREDIT_KINDS = (
+    AccountKind.GIRO,
+    AccountKind.FEE_INCOME,
+    AccountKind.PENALTY_INCOME,
+    AccountKind.SECURITIES_INCOME,
+)
 HOLDING_KINDS = (AccountKind.FREE, AccountKind.RESERVED, AccountKind.UNDER_REPO)
 NEVER_IN_CREDIT = (*HOLDING_KINDS, AccountKind.SOLD, AccountKind.RECEIVABLE, AccountKind.ARREARS)
 
@@ -64,6 +70,7 @@ class EntryKind(models.TextChoices):
     PENALTY = "penalty", _("Penalty")
     PRICE_FALL = "price-fall", _("Price-fall charge")
     COUPON = "coupon", _("Coupon")
+    REDEMPTION = "redemption", _("Redemption")
     COLLECTION = "collection", _("Arrears collected")
     ADJUSTMENT = "adjustment", _("Adjustment")
     WRITE_OFF = "write-off", _("Write-off")

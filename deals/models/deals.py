@@ -166,6 +166,9 @@ class Deal(Guarded):
     def calendar(self, calendars: Calendars) -> Calendar:
         return calendars.jakarta_and(self.other_calendar)
 
+    def unmatured_lots(self, *, on: date) -> list["Collateral"]:
+        return [lot for lot in self.lots if lot.security.maturity_date > on]
+
     def due_date(self, calendars: Calendars, *, on: date) -> date:
         """When its next leg settles, allowing for holidays declared since it was made."""
         return self.calendar(calendars).roll_forward(max(self.agreed_date, on))

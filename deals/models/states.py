@@ -34,6 +34,9 @@ class Action(models.TextChoices):
     WITHDRAW = "withdraw", _("Proposal withdrawn")
     FAIL_FIRST_LEG = "fail-first-leg", _("Failed first leg")
     COUPON = "coupon", _("Coupon")
+    REDEMPTION = "redemption", _("Redemption")
+    DESK_COUPON = "desk-coupon", _("Coupon to the desk")
+    DESK_REDEMPTION = "desk-redemption", _("Redemption to the desk")
     DEPOSIT = "deposit", _("Deposit")
     WITHDRAWAL = "withdrawal", _("Withdrawal")
     REVERSAL = "reversal", _("Reversal")
@@ -45,6 +48,9 @@ class Action(models.TextChoices):
     LIFT = "lift", _("Sanction lifted")
     CHANGE_TABLE = "change-table", _("Table change")
 
+
+DESK_PAYMENTS = (Action.DESK_COUPON, Action.DESK_REDEMPTION)
+"""What securities pay once an outright sale has made them the desk's."""
 
 CORRECTIONS = (Action.VOID, Action.REBOOK, Action.UNDO, Action.ADJUST, Action.LIFT)
 """Each needs a reason and a second person, whatever its size."""

@@ -35,6 +35,9 @@ _MAIN_FIGURES = {
     Action.SELL_OUTRIGHT: ("sale_value", IDR),
     Action.FAIL_FIRST_LEG: ("penalty", IDR),
     Action.COUPON: ("coupon", IDR),
+    Action.REDEMPTION: ("redemption", IDR),
+    Action.DESK_COUPON: ("coupon", IDR),
+    Action.DESK_REDEMPTION: ("redemption", IDR),
     Action.WITHDRAW: ("", None),
 }
 

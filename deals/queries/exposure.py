@@ -52,8 +52,9 @@ def exposures(*, on: date) -> list[Exposure]:
 
 
 def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date) -> Exposure:
-    rows = {lot.series: prices[lot.security_id] for lot in deal.lots if lot.security_id in prices}
-    if len(rows) < len(deal.lots) or (deal.fx_rate and not fx_rate):
+    lots = deal.unmatured_lots(on=on)
+    rows = {lot.series: prices[lot.security_id] for lot in lots if lot.security_id in prices}
+    if len(rows) < len(lots) or (deal.fx_rate and not fx_rate):
         return Exposure(deal)
     value = revalue(
         deal.current_repo,
@@ -66,4 +67,4 @@ def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: 
         },
         fx_rate=fx_rate.selling_rate if fx_rate else None,
     )
-    return Exposure(deal, value, min(row.date for row in rows.values()), fx_rate)
+    return Exposure(deal, value, min((row.date for row in rows.values()), default=None), fx_rate)

@@ -50,6 +50,7 @@ INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     "ssi": (_("Settlement instruction"), str),
     "purpose": (_("Purpose"), str),
     "series": (_("Series"), str),
+    "matured_on": (_("Maturity date"), _day),
     "coupon_date": (_("Coupon date"), _day),
     "reverses": (_("Reverses"), str),
     "as_of": (_("As of"), _day),

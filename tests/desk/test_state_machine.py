@@ -65,7 +65,7 @@ FACILITIES = {
 MUST_REACH = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
-    *(f"did {action}" for action in Action if action != Action.CHANGE_TABLE),
+    *(f"did {action}" for action in {*Action} - {"change-table", "redemption", "desk-redemption"}),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",
     "collected arrears",

@@ -37,7 +37,10 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
         ("second-leg", True),
     ]
     assert len(agenda.approvals) == Suspension.objects.filter(last_date__gte=agenda.on).count() == 1
-    assert set(Event.objects.values_list("action", flat=True)) == {*Action} - {"change-table"}
+    assert set(Event.objects.values_list("action", flat=True)) == {*Action} - {
+        "change-table",
+        "redemption",
+    }
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
     assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind.values)
     (moved,) = (leg for leg in agenda.legs if "late holiday" in leg.deal.label)

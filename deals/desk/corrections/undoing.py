@@ -7,7 +7,7 @@ from deals.desk.corrections import taking_back
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import coupons, rollovers, sanctions, timing
+from deals.desk.repos import coupons, portfolio, redemptions, rollovers, sanctions, timing
 from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.drafts import DraftLine
@@ -60,9 +60,10 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
 
 
 def _undo_sale(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
-    _reopen(
-        plan, deal, step, entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {}), reason
-    )
+    portfolio.take_back_payments(plan, deal, reason=reason)
+    plan.main_act = len(plan.acts)
+    back = entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {})
+    _reopen(plan, deal, step, back, reason)
     for later in deal.rollovers.filter(ending=Ending.WITHDRAWN):
         # Nothing can follow a deal that is sold, so a later withdrawal is the sale's own.
         if (withdrawal := ending_step(later)).pk > step.pk:
@@ -99,6 +100,7 @@ def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], re
     if deal.start_date and step.as_of < deal.maturity_date:
         until = timing.day_due(deal, deal.maturity_date, on=plan.on)
         coupons.plan_missed_coupons(plan, deal, after=step.as_of, until=until)
+        redemptions.plan_redemptions(plan, deal, until=until)
 
 
 def _carried(deal: Deal) -> Carried:

@@ -9,16 +9,16 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
+from deals.desk.day.payments import payments_by_day
 from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
-from deals.desk.repos.coupons import plan_coupon
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
 from deals.models import Action, Event
-from deals.queries.agenda import Agenda, CouponDue
+from deals.queries.agenda import Agenda
 from deals.reference.models import DeskSettings
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
@@ -37,7 +37,7 @@ def close_day(
     closing: date | None = None,
     limit_jump: bool = False,
 ) -> Event:
-    """Move to the next business day, or to `to`, paying the coupons on the way.
+    """Move to the next business day, or to `to`, paying coupons and redemptions on the way.
 
     `closing` is the day that the user believes to be open; if another is, nothing is done.
     `limit_jump`, like strict controls, keeps `to` within `latest_date`.
@@ -62,12 +62,13 @@ def close_day(
     )
     change = ("business_date", today.isoformat(), to.isoformat())
     audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
-    coupons = agenda.coupons(until=to)
-    for day in sorted({to, *(coupon.pay_date for coupon in coupons)}):
+    payments = payments_by_day(agenda, until=to)
+    for day in sorted({to, *payments}):
         open_day(day, by=by)
-        for coupon in coupons:
-            if coupon.pay_date == day:
-                _pay(coupon, by=by)
+        for bank, pay in payments[day]:
+            pay(plan := Plan(bank, on=day))
+            if plan.acts:
+                record(plan, actor=by)
     request.keep_receipt(event=event)
     return event
 
@@ -117,9 +118,3 @@ def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
             date=formats.day(to),
             real=formats.day(jakarta_date()),
         )
-
-
-def _pay(coupon: CouponDue, *, by: User) -> None:
-    plan, pledge = Plan(coupon.deal.bank, on=coupon.pay_date), coupon.pledge
-    plan_coupon(plan, coupon.deal, pledge.security, pledge.nominal, coupon.coupon_date)
-    record(plan, actor=by)

@@ -49,6 +49,30 @@ def coupon(amount: Decimal) -> Draft:
     return draft(EntryKind.COUPON, *_from_outside(IDR, amount))
 
 
+def redemption(amount: Decimal) -> Draft:
+    return draft(EntryKind.REDEMPTION, *_from_outside(IDR, amount))
+
+
+def retirement(nominals: Carried, out_of: Account) -> Draft:
+    """Of securities whose redemption has been paid."""
+    return draft(EntryKind.REDEMPTION, *moved(nominals, out_of, Account.OUTSIDE))
+
+
+def desk_coupon(amount: Decimal) -> Draft:
+    lines = move(IDR, amount, out_of=Account.SECURITIES_INCOME, into=Account.OUTSIDE)
+    return draft(EntryKind.COUPON, *lines)
+
+
+def desk_redemption(series: str, nominal: Decimal, *, cost: Decimal) -> Draft:
+    return draft(
+        EntryKind.REDEMPTION,
+        debit(Account.OUTSIDE, IDR, nominal),
+        credit(Account.SECURITIES_BOUGHT, IDR, cost),
+        credit(Account.SECURITIES_INCOME, IDR, nominal - cost),
+        *move(series, nominal, out_of=Account.SOLD, into=Account.OUTSIDE),
+    )
+
+
 def reservation(deal: Deal, carried: Carried) -> Draft:
     return draft(EntryKind.RESERVATION, *securities(deal, Account.FREE, Account.RESERVED, carried))
 

@@ -40,10 +40,13 @@ def plan_missed_coupons(plan: Plan, deal: Deal, *, after: date, until: date) -> 
 
 
 def take_back_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> None:
-    """Those paid for days when, as the deal now stands, it did not hold the securities."""
-    paid = standing_steps(deal, Action.COUPON)
-    undue = [x for x in paid if date.fromisoformat(x.inputs["coupon_date"]) > after]
-    for event in undue:
+    """Those, and redemptions, paid for days when the deal as it now stands held nothing."""
+    for event in standing_steps(deal, Action.COUPON, Action.REDEMPTION):
+        if (
+            date.fromisoformat(event.inputs.get("coupon_date") or event.inputs["matured_on"])
+            <= after
+        ):
+            continue
         for entry in plan.not_yet_reversed(standing_entries(event)):
             plan.enter(entries.reversal(entry, reason))
         inputs = event.inputs | {"takes_back": [event.pk]}

@@ -76,7 +76,8 @@ def priced_lot(
 def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, dict[str, Any]]:
     """The outright sale at that day's prices, and the inputs that it used."""
     repo = deal.current_repo
-    rows = lookups.prices([lot.security for lot in deal.lots], on=on)
+    unredeemed = deal.unmatured_lots(on=on)
+    rows = lookups.prices([lot.security for lot in unredeemed], on=on)
     fx_row = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
     if plan:
         doubt(plan, list(rows.values()), [fx_row] if fx_row else [])
@@ -85,7 +86,7 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, di
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)
     lots = [
         as_inputs({"series": lot.series, "nominal": lot.nominal, **asdict(prices[lot.series])})
-        for lot in deal.lots
+        for lot in unredeemed
     ]
     days = deal.repo.days_charged(on)
     return sale, as_inputs({"days": days, "fx_rate": fx_rate, "securities": lots})

@@ -16,8 +16,8 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import Transition, require_reason
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import coupons, pricing, rollovers, sanctions, timing
-from deals.ledger.chart import EntryKind
+from deals.desk.repos import coupons, portfolio, pricing, redemptions, rollovers, sanctions, timing
+from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal
 from deals.models.states import Move, move_from
 from deals.queries.controls import payment_warnings
@@ -77,6 +77,7 @@ def plan_second_leg(
     later = rolled_into or rollovers.rollover_of(deal)
     carried = rollovers.carried_into(later) if later else {}
     plan.enter(entries.second_leg(deal, back.fee, carried, reserve_carried=not rolled_into))
+    plan.enter(entries.retirement(redemptions.retired(deal, carried, on=day), AccountKind.FREE))
     figures = amount_figures(fee=back.fee, second_leg=back.second_leg)
     plan.conclude(
         Action.SECOND_LEG,
@@ -98,6 +99,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
             plan.warnings.append(_("The giro could pay the second leg. A sale is still a failure."))
         drawn = sanctions.for_failure(plan, deal, on=day)
     plan.enter(entries.outright_sale(deal, sale, giro=plan.giro()))
+    plan.enter(entries.retirement(redemptions.retired(deal, {}, on=day), AccountKind.SOLD))
     own_penalty = ZERO if sale.penalty_netted else sale.penalty
     plan.enter(entries.charge(EntryKind.PENALTY, own_penalty, giro=plan.giro()))
     plan.enter(entries.charge(EntryKind.PRICE_FALL, sale.price_fall_charge, giro=plan.giro()))
@@ -110,6 +112,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         working=sale.working,
         sanctions=drawn,
     )
+    portfolio.plan_missed_payments(plan, deal, sale.working, sold_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -174,6 +177,7 @@ def _end_on(plan: Plan, deal: Deal, *, early: bool, reason: str) -> date:
     day = timing.effective_date(deal, on=plan.on, early=early)
     if day < plan.on:
         coupons.take_back_coupons(plan, deal, after=day, reason=reason)
+    redemptions.plan_redemptions(plan, deal, until=day)
     return day
 
 

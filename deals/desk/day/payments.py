@@ -1,0 +1,39 @@
+"""What securities pay as the business date moves on."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import coupons, portfolio, redemptions
+from deals.models import State
+from deals.queries.agenda import Agenda
+from deals.reference.models import Bank
+
+Payments = defaultdict[date, list[tuple[Bank, Callable[[Plan], None]]]]
+
+
+def payments_by_day(agenda: Agenda, *, until: date) -> Payments:
+    """Each on the business day that it falls on, or the next. One that is overdue comes first."""
+    found: Payments = defaultdict(list)
+
+    def add(day: date, bank: Bank, pay: Callable[[Plan], None]) -> None:
+        day = agenda.calendars.jakarta.roll_forward(max(day, agenda.next_business_day))
+        found[day].append((bank, pay))
+
+    for due in agenda.coupons(until=until):
+        pay = partial(
+            coupons.plan_coupon,
+            deal=due.deal,
+            security=due.pledge.security,
+            nominal=due.pledge.nominal,
+            day=due.coupon_date,
+        )
+        add(due.pay_date, due.deal.bank, pay)
+    for deal in (leg.deal for leg in agenda.legs if leg.deal.state == State.FIRST_LEG):
+        for day in {x.security.maturity_date for x in redemptions.matured_lots(deal, by=until)}:
+            add(day, deal.bank, partial(redemptions.plan_redemptions, deal=deal, until=day))
+    for each in portfolio.payments_due(until=until):
+        add(each.day, each.lot.deal.bank, partial(portfolio.plan_payment, payment=each))
+    return found

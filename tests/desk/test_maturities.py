@@ -1,0 +1,121 @@
+"""Securities that the desk bought pay it, and those that mature under repo pay the bank."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from deals.ledger.models import Entry
+from deals.queries.exposure import exposures
+from deals.queries.verification import verify
+from tests.sample_desk import BILLION, ringgit
+from tests.web.visitor import Visitor
+
+
+def buy(desk, *lots):
+    """The desk buys them on 22 March 2022, the day that a ringgit repo on them starts."""
+    deal = desk.start(*lots, **ringgit(1_000_000))
+    desk.fx("3446.79")
+    for series, _nominal in lots:
+        desk.price(series, "101.35" if series == "FR0044" else "99.126")
+    return desk.act("sell-outright", deal, early=True)
+
+
+def portfolio(desk, series="FR0044"):
+    kinds = [("sold", series), ("securities-bought", "IDR"), ("securities-income", "IDR")]
+    assert verify().problems == []
+    return [desk.held(*each) for each in kinds]
+
+
+# Rp50bn × 101.35%, and 50,000 units with 7 of 184 days of a Rp50,000 coupon: Rp1,902 each.
+COST = 50_675_000_000 + 95_100_000
+COUPON = 2_500_000_000
+
+
+def test_the_desk_collects_each_coupon_and_the_redemption_of_what_it_bought(ccr_desk):
+    desk = ccr_desk
+    desk.deposit("FR0044", 44 * BILLION)
+    deal = buy(desk, ("FR0044", 50 * BILLION))
+    giro = desk.giro()
+    desk.close("2022-09-14")
+    assert portfolio(desk) == [50 * BILLION, COST, 0]
+    desk.close()
+    desk.close()
+    assert portfolio(desk) == [50 * BILLION, COST, COUPON]
+    desk.close("2026-01-15")
+    assert (portfolio(desk), desk.giro()) == ([0, 0, 5 * COUPON + 50 * BILLION - COST], giro)
+    # It matures on a Sunday.
+    assert Entry.objects.get(kind="redemption").date == date(2024, 9, 16)
+    assert "-Rp770,100,000.00" in Visitor(desk.operator).open(deal.get_absolute_url())
+
+
+def test_each_series_of_one_sale_leaves_at_its_own_cost(ccr_desk):
+    buy(ccr_desk, ("FR0044", 2 * BILLION), ("SPN12230105", 2 * BILLION))
+    ccr_desk.close("2023-01-05")
+    # The bill cost 99.126%. The bond is left, and has paid one coupon of Rp100m.
+    assert portfolio(ccr_desk, "SPN12230105") == [0, COST / 25, 17_480_000 + 100_000_000]
+
+
+def test_what_the_desk_collected_goes_back_with_an_undone_sale_and_comes_once_again(ccr_desk):
+    desk = ccr_desk
+    deal = buy(desk, ("FR0044", 4 * BILLION))
+    desk.close("2024-10-01")
+    collected = portfolio(desk)
+    desk.undo(deal)
+    assert (portfolio(desk), desk.held("under-repo", "FR0044")) == ([0, 0, 0], 4 * BILLION)
+    desk.act("sell-outright", deal, early=True)
+    assert portfolio(desk) == collected
+    desk.close()
+    assert portfolio(desk) == collected
+
+
+def test_what_matured_unnoticed_is_redeemed_at_the_next_close(ccr_desk, monkeypatch):
+    buy(ccr_desk, ("FR0044", 4 * BILLION))
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("deals.desk.repos.portfolio.payments_due", lambda until: [])
+        ccr_desk.close("2026-01-15")
+    ccr_desk.close()
+    assert portfolio(ccr_desk) == [0, 0, (5 * COUPON + 50 * BILLION - COST) * 4 // 50]
+
+
+@pytest.fixture
+def overrun(desk):
+    """An overnight deal on a bill that matures on 24 August, held up by three late holidays."""
+    desk.security("SPNS24082010", "sukuk-bill", "0", "2010-08-24")
+    desk.terms("sbsn", bill_life_left_days=2)
+    desk.price("SPNS24082010", "99.9")
+    desk.haircut("sbsn", "SPNS24082010", "5")
+    desk.deposit("SPNS24082010", BILLION)
+    deal = desk.start(("SPNS24082010", BILLION))
+    desk.drain()
+    for day in ("20", "23", "24"):
+        desk.holiday(f"2010-08-{day}")
+    desk.close()
+    return deal
+
+
+def bills(desk):
+    assert verify().problems == []
+    return [desk.held(kind, "SPNS24082010") for kind in ("free", "under-repo", "sold")]
+
+
+# The first leg was 94.9% of Rp1bn, the fee is Rp208,333.33, and a sale's penalty Rp10m.
+@pytest.mark.parametrize(
+    ("action", "left"), [("second-leg", "50791666.67"), ("sell-outright", "40791666.67")]
+)
+def test_a_bill_that_matures_under_repo_is_redeemed_to_its_bank(desk, overrun, action, left):
+    assert desk.giro() == BILLION
+    assert exposures(on=desk.today)[0].value.giro_effect == Decimal("-959208333.33")
+    assert "-Rp959,208,333.33" in Visitor(desk.supervisor).open("/exposure/")
+    for _made_again in range(2):
+        desk.act(action, overrun)
+        desk.close()
+        assert (str(desk.giro()), bills(desk)) == (left, [0, 0, 0])
+        desk.undo(overrun)
+        assert (desk.giro(), bills(desk)) == (BILLION, [0, BILLION, 0])
+
+
+def test_a_void_takes_the_redemption_back(desk, overrun):
+    desk.deposit("IDR", 949_000_000)
+    desk.void(overrun)
+    assert (desk.giro(), bills(desk)) == (0, [BILLION, 0, 0])
