@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-postgres test-install lint soak bench messages
+.PHONY: demo test test-postgres test-install test-lowest test-deployed lint soak bench messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -15,6 +15,13 @@ test-postgres: .venv/tools-installed
 
 test-install: | $(BIN)/python
 	$(BIN)/python -m tests.installed
+
+test-lowest: .venv/tools-installed
+	$(BIN)/python -m tests.lowest
+
+# Needs PostgreSQL, PgBouncer and nginx.
+test-deployed: .venv/tools-installed
+	$(BIN)/pytest tests/deployed/checks.py $(ARGS)
 
 soak: .venv/tools-installed
 	$(BIN)/python -m tests.soak $(ARGS)

@@ -1,6 +1,7 @@
 """What the settings read from the environment and the data folder."""
 
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
@@ -53,20 +54,43 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
                 "timeout": LOCK_TIMEOUT_SECONDS,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;"
+                # On macOS, a plain fsync leaves the data in the drive's cache.
+                " PRAGMA fullfsync=ON",
             },
         }
     if not url.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must start with postgres://, or be unset.")
-    try:
-        config = dict(dj_database_url.parse(url))
-    except ValueError:
-        raise ImproperlyConfigured("DATABASE_URL is not a valid address.") from None
+    config = _postgresql(url)
     options: Any = config.setdefault("OPTIONS", {})
     options.setdefault("connect_timeout", 5)
     options["prepare_threshold"] = 2  # Only deals/ledger/cursors.py makes use of it.
-    options["options"] = f"{options.get('options', '')} -c lock_timeout={LOCK_TIMEOUT_SECONDS}s"
     return config | common
+
+
+def _postgresql(url: str) -> dict[str, Any]:
+    invalid = ImproperlyConfigured("DATABASE_URL is not a valid address.")
+    hosts = re.split("[/?]", url.partition("://")[2])[0].rpartition("@")[2]
+    if "," not in hosts:
+        try:
+            return dict(dj_database_url.parse(url))
+        except ValueError:
+            raise invalid from None
+    from psycopg import ProgrammingError, conninfo  # Slow to import, so only when it is needed.
+
+    try:
+        options = conninfo.conninfo_to_dict(url)
+    except ProgrammingError:
+        raise invalid from None
+    parts = {
+        "NAME": "dbname",
+        "USER": "user",
+        "PASSWORD": "password",
+        "HOST": "host",
+        "PORT": "port",
+    }
+    config = {name: options.pop(part, "") for name, part in parts.items()}
+    return config | {"ENGINE": "django.db.backends.postgresql", "OPTIONS": options}
 
 
 @cache

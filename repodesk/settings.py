@@ -26,6 +26,7 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.names("REPODESK
 DATABASES = {
     "default": environment.database(DATA_DIR, None if IS_DEMO else os.environ.get("DATABASE_URL"))
 }
+LOCK_TIMEOUT_SECONDS = environment.LOCK_TIMEOUT_SECONDS
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
@@ -59,6 +60,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "deals.web.middleware.limits.LimitsMiddleware",
+    "deals.web.middleware.soundness.SoundnessMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -118,6 +120,7 @@ CSRF_COOKIE_NAME = "repodesk_demo_csrf" if IS_DEMO else "repodesk_csrf"
 CSRF_FAILURE_VIEW = "deals.web.errors.stale_form"
 SESSION_COOKIE_AGE = 60 * environment.number("REPODESK_IDLE_MINUTES", 30, least=2)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+SESSION_ENGINE = "deals.web.sessions"
 
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
@@ -137,6 +140,7 @@ AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 OTP_TOTP_ISSUER = "Repodesk"
 
 REQUESTS_A_MINUTE = environment.number("REPODESK_RATE_LIMIT", 6000)
+XLSX_ROWS = environment.number("REPODESK_XLSX_ROWS", 0)
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -154,7 +158,9 @@ if BEHIND_HTTPS_PROXY:
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # Asking browsers to preload a domain is its owner's decision, and takes months to undo.
+    SILENCED_SYSTEM_CHECKS += ["security.W021"]
 
 LOGGING = {
     "version": 1,

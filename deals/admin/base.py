@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
@@ -11,7 +11,10 @@ from django.db import models
 from django.http import Http404, HttpRequest
 from django.utils.html import format_html
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 from simple_history.admin import SimpleHistoryAdmin
+
+LONGEST_SEARCH = 200
 
 
 class PlainList(admin.ModelAdmin[Any]):
@@ -26,6 +29,13 @@ class PlainList(admin.ModelAdmin[Any]):
         if not all(map(_is_id, request.POST.getlist(ACTION_CHECKBOX_NAME))):
             raise BadRequest
         return super().changelist_view(request, title | (extra_context or {}))
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        if len(search_term) <= LONGEST_SEARCH:
+            return super().get_search_results(request, queryset, search_term)
+        message = _("A search has at most %(most)s characters.") % {"most": LONGEST_SEARCH}
+        messages.error(request, message)
+        return queryset.none(), False
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         try:

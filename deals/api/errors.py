@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterable
 from typing import Any
 
-from django import db
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, SuspiciousOperation
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.utils.translation import gettext as _
@@ -12,6 +11,7 @@ from django.views.decorators.csrf import csrf_exempt
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
+from deals.core import database
 from deals.core.refusal import Refusal
 
 RETRY_AFTER_SECONDS = 2
@@ -57,13 +57,10 @@ def unknown_route(request: HttpRequest) -> HttpResponse:
 
 
 def _failure(request: HttpRequest, error: Exception) -> HttpResponse:
-    if isinstance(error, db.OperationalError | db.InterfaceError):
+    if database.is_outage(error):
         logger.error("The database is unavailable: %s", error)
-        # A connection can break after the commit, so "nothing was saved" could be untrue.
-        message = _(
-            "The database is unreachable, full or busy. "
-            "It is safe to send the request again with the same Idempotency-Key."
-        )
+        database.drop_connection()
+        message = database.advice_for_programs()
         return _reply(503, "unavailable", message, {"Retry-After": str(RETRY_AFTER_SECONDS)})
     logger.error("%s %r failed.", request.method, request.path, exc_info=error)
     return _reply(500, "server_error", _("The server failed. Its log has the cause."))

@@ -4,8 +4,9 @@ They are put up after every migration rather than inside one, because Django dro
 table's triggers whenever it rebuilds the table.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar
 
 from django.apps import apps
@@ -51,23 +52,20 @@ def guards() -> Iterator[Guard]:
 
 
 def put_up_guards(**_signal: Any) -> None:
-    create = _for_postgresql if connection.vendor == "postgresql" else _for_sqlite
+    """Only those that are off or differ: replacing one locks its table against a live desk."""
     tables = set(connection.introspection.table_names())
     if not all(guard.table in tables for guard in guards()):
         return  # Partly migrated: the rules would name tables that are not there.
     with transaction.atomic(), connection.cursor() as cursor:
-        take_down_guards()
+        wanted, installed = _definitions(connection.vendor), _installed()
+        _drop(name for name in installed if installed[name] != wanted.get(name, False))
         for guard in guards():
-            cursor.execute(create(guard))
+            if installed.get(guard.name) != wanted[guard.name]:
+                cursor.execute(_creation(guard))
 
 
 def take_down_guards() -> None:
-    with connection.cursor() as cursor:
-        for name in _installed(enabled_only=False):
-            if connection.vendor == "postgresql":
-                cursor.execute(f"DROP FUNCTION IF EXISTS {name} CASCADE")
-            else:
-                cursor.execute(f"DROP TRIGGER {name}")
+    _drop(_installed())
 
 
 def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
@@ -79,8 +77,11 @@ def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
 
 
 def missing_guards() -> list[str]:
-    installed = _installed(enabled_only=True)
-    return [guard.name for guard in guards() if guard.name not in installed]
+    """Those that are absent, would not fire, or are not this version's."""
+    installed = _installed()
+    return [
+        x for x, wanted in _definitions(connection.vendor).items() if installed.get(x) != wanted
+    ]
 
 
 def _has_records() -> bool:
@@ -125,20 +126,46 @@ def _for_postgresql(guard: Guard) -> str:
         f" RAISE integrity_constraint_violation USING MESSAGE = '{rule.message}'; END IF;"
         for rule in guard.rules
     )
+    return f" BEGIN {checks} RETURN NEW; END "
+
+
+@cache
+def _definitions(vendor: str) -> dict[str, str]:
+    """Each guard's text, as the database's own catalogue holds it."""
+    define = _for_postgresql if vendor == "postgresql" else _for_sqlite
+    return {guard.name: define(guard) for guard in guards()}
+
+
+def _creation(guard: Guard) -> str:
+    if connection.vendor != "postgresql":
+        return _for_sqlite(guard)
     scope = "STATEMENT" if guard.operation == "TRUNCATE" else "ROW"
     return f"""
         CREATE OR REPLACE FUNCTION {guard.name}() RETURNS trigger LANGUAGE plpgsql
-        AS $$ BEGIN {checks} RETURN NEW; END $$;
+        AS $${_for_postgresql(guard)}$$;
         CREATE TRIGGER {guard.name} BEFORE {guard.operation} ON {guard.table}
         FOR EACH {scope} EXECUTE FUNCTION {guard.name}()"""
 
 
-def _installed(*, enabled_only: bool) -> set[str]:
+def _drop(names: Iterable[str]) -> None:
+    with connection.cursor() as cursor:
+        for name in names:
+            if connection.vendor == "postgresql":
+                cursor.execute(f"DROP FUNCTION IF EXISTS {name} CASCADE")
+            else:
+                cursor.execute(f"DROP TRIGGER {name}")
+
+
+def _installed() -> dict[str, str | None]:
+    """Each trigger's text, or None if it would not fire."""
     if connection.vendor == "postgresql":
-        sql = "SELECT tgname, tgenabled <> 'D' FROM pg_trigger WHERE pg_table_is_visible(tgrelid)"
+        sql = """
+            SELECT tgname, CASE WHEN tgqual IS NULL AND (tgenabled = 'A' OR tgenabled = 'O'
+                AND current_setting('session_replication_role') <> 'replica')
+                THEN (SELECT prosrc FROM pg_proc WHERE oid = tgfoid) END
+            FROM pg_trigger WHERE NOT tgisinternal AND pg_table_is_visible(tgrelid)"""
     else:
-        sql = "SELECT name, TRUE FROM sqlite_master WHERE type = 'trigger'"
+        sql = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
     with connection.cursor() as cursor:
         cursor.execute(sql)
-        rows = cursor.fetchall()
-    return {name for name, on in rows if name.startswith(PREFIX) and (on or not enabled_only)}
+        return {name: text for name, text in cursor.fetchall() if name.startswith(PREFIX)}

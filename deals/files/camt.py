@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from itertools import chain, islice
 from uuid import uuid4
 from xml.sax.saxutils import escape
@@ -14,6 +15,7 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files.caveats import desk_caveats, period_caveats
+from deals.ledger import statements
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry, Line
 from deals.ledger.statements import Statement
@@ -32,15 +34,19 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
     """Any refusal comes from this call, before the first chunk is asked for."""
     if statement.account.kind != AccountKind.GIRO:
         raise Refusal("not_a_giro", _("Only a giro has a camt.053 statement."))
+    if statement.end_date > (today := statement.business_date):
+        start_date = min(statement.start_date, today)
+        statement = statements.statement(statement.account, start_date=start_date, end_date=today)
+    closing = "ITBD" if statement.is_provisional else "CLBD"
     desk = DeskSettings.load()
-    caveats = " ".join([*desk_caveats(desk), *period_caveats(statement.end_date)])
+    caveats = " ".join([*desk_caveats(desk), *period_caveats(statement)])
     start = [
         f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><BkToCstmrStmt>',
         _group_header(),
         "<Stmt>",
         _heading(statement, desk),
         _balance("OPBD", statement.opening, statement.account.asset, statement.start_date),
-        _balance("CLBD", statement.closing, statement.account.asset, statement.end_date),
+        _balance(closing, statement.closing, statement.account.asset, statement.end_date),
         _summary(statement),
     ]
     entries = map(_entry, statement.lines.iterator(ENTRIES_PER_CHUNK))
@@ -61,8 +67,6 @@ def _group_header() -> str:
 def _heading(statement: Statement, desk: DeskSettings) -> str:
     bank, currency = statement.account.bank, statement.account.asset
     start, end = statement.start_date.isoformat(), statement.end_date.isoformat()
-    # With the longest bank code, this is the 35 characters that the schema allows.
-    statement_id = bank.code + currency + f"{start}{end}".replace("-", "")
     period = _text("FrDtTm", f"{start}T00:00:00"), _text("ToDtTm", f"{end}T23:59:59")
     account = _element(
         "Acct",
@@ -71,7 +75,17 @@ def _heading(statement: Statement, desk: DeskSettings) -> str:
         _element("Ownr", _text("Nm", bank.name), _text("Id/OrgId/Othr/Id", bank.code)),
         _text("Svcr/FinInstnId/Nm", desk.name),
     )
-    return _text("Id", statement_id) + _element("FrToDt", *period) + account
+    return _text("Id", _statement_id(statement)) + _element("FrToDt", *period) + account
+
+
+def _statement_id(statement: Statement) -> str:
+    """With the longest bank code, either form has the 35 characters that the schema allows."""
+    giro = statement.account.bank.code + statement.account.asset
+    if not statement.is_provisional:
+        return f"{giro}{statement.start_date:%Y%m%d}{statement.end_date:%Y%m%d}"
+    # A reader drops an Id that it has seen, so each further entry makes another.
+    content = f"{statement.start_date} {statement.credit_count + statement.debit_count}"
+    return f"{giro}{statement.end_date:%Y%m%d}P{sha256(content.encode()).hexdigest()[:7]}"
 
 
 def _balance(code: str, amount: Decimal, currency: str, day: date) -> str:
@@ -109,7 +123,9 @@ def _summary(statement: Statement) -> str:
 def _entry(line: Line) -> str:
     entry = line.entry
     deal = reference_of(entry.deal_number) if entry.deal_number else ""
-    note = [entry.note[at : at + NOTE_PIECE] for at in range(0, len(entry.note), NOTE_PIECE)]
+    title = f"{entry.title} {deal}".strip()
+    text = entry.note or title
+    note = [text[at : at + NOTE_PIECE] for at in range(0, len(text), NOTE_PIECE)]
     details = [
         _element("Refs", _text("EndToEndId", deal), _reversed(entry)),
         _element("RmtInf", *(_text("Ustrd", piece) for piece in note)),
@@ -126,7 +142,7 @@ def _entry(line: Line) -> str:
         _text("AcctSvcrRef", str(entry)),
         _text("BkTxCd/Prtry/Cd", entry.kind),
         _element("NtryDtls/TxDtls", *details),
-        _text("AddtlNtryInf", f"{entry.title} {deal}".strip()),
+        _text("AddtlNtryInf", title),
     )
 
 

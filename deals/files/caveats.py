@@ -1,11 +1,9 @@
 """What the reader of a statement or a document must be told, whatever its format."""
 
-from datetime import date
-
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.ledger.days import business_date
+from deals.ledger.statements import Statement
 from deals.reference.models import DeskSettings
 
 
@@ -14,9 +12,8 @@ def desk_caveats(desk: DeskSettings) -> list[str]:
     return [simulated, _("This is sample data.")] if desk.is_sample else [simulated]
 
 
-def period_caveats(end_date: date) -> list[str]:
-    today = business_date()
-    if end_date < today:
+def period_caveats(statement: Statement) -> list[str]:
+    if not statement.is_provisional:
         return []
     message = _("Provisional: %(date)s is not closed yet, so more entries may follow.")
-    return [message % {"date": formats.day(today)}]
+    return [message % {"date": formats.day(statement.business_date)}]

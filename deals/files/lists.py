@@ -37,16 +37,18 @@ AUDIT_HEADERS = ("at", "user", "kind", "action", "table", "subject", "deal", "ch
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
-    return Sheet(_("Deals"), DEAL_HEADERS, _deal_rows(deals))
+    return Sheet(_("Deals"), DEAL_HEADERS, _deal_rows(deals), deals.count)
 
 
 def journal_sheet(lines: QuerySet[Line]) -> Sheet:
-    return Sheet(_("Journal"), JOURNAL_HEADERS, _journal_rows(lines))
+    return Sheet(_("Journal"), JOURNAL_HEADERS, _journal_rows(lines), lines.count)
 
 
 def statement_sheet(statement: Statement) -> Sheet:
     """The lines, between a row for the opening balance and one for the closing balance."""
-    return Sheet(_("Statement"), STATEMENT_HEADERS, _statement_rows(statement))
+    return Sheet(
+        _("Statement"), STATEMENT_HEADERS, _statement_rows(statement), statement.lines.count
+    )
 
 
 def trial_balance_sheet(assets: Iterable[TrialAsset]) -> Sheet:
@@ -59,7 +61,7 @@ def trial_balance_sheet(assets: Iterable[TrialAsset]) -> Sheet:
 
 
 def audit_sheet(records: QuerySet[AuditRecord]) -> Sheet:
-    return Sheet(_("Audit trail"), AUDIT_HEADERS, _audit_rows(records))
+    return Sheet(_("Audit trail"), AUDIT_HEADERS, _audit_rows(records), records.count)
 
 
 def _deal_rows(deals: QuerySet[Deal]) -> Rows:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -23,8 +23,15 @@ WORKSHEET_ROWS = 1_048_576
 SPREADSHEET_DIGITS = 15
 MIN_WIDTH, MAX_WIDTH = 8, 60
 
+CUT_OFF = '"THIS FILE IS NOT COMPLETE: the export failed here.\n'
+"""Its quote is never closed, so that a strict reader refuses the file too."""
+
+# A spreadsheet set to another separator starts a cell after any of these, quoted or not.
+_CELL_START = r"(?:^|(?<=[,;|\t\r\n]))"
 # Leading apostrophes count too, so that a guard can always be told from the text's own.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+_SIGN = r"""'*(?:[^\S\t\r\n]|")*[=+\-@\uff1d\uff0b\uff0d\uff20]"""
+_UNGUARDED = re.compile(rf"^(?='*[\t\r\n])|{_CELL_START}(?={_SIGN})")
+_GUARD = re.compile(rf"^'(?='*[\t\r\n])|{_CELL_START}'(?={_SIGN})")
 
 
 @dataclass(frozen=True)
@@ -32,26 +39,34 @@ class Sheet:
     title: str
     headers: Sequence[str]
     rows: Iterable[Sequence[Cell]]
+    count: Callable[[], int] | None = None
+    """Of the rows, for a list that can be long."""
 
 
 def guard(text: str) -> str:
-    """The text behind an apostrophe, where a spreadsheet would otherwise run it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    """With an apostrophe wherever a spreadsheet could otherwise find a formula to run."""
+    return _UNGUARDED.sub("'", text)
 
 
 def unguard(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARD.sub("", text)
 
 
-def csv_chunks(sheet: Sheet) -> Iterator[str]:
+def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
+    """`indonesian` is for spreadsheets set so: semicolons, decimal commas and a byte-order mark."""
     # The writer quotes only the line breaks in its own terminator, so it keeps the usual CR LF.
-    writer = csv.writer(_Echo())
-    lines = (
-        writer.writerow([guard(cell) if isinstance(cell, str) else _plain(cell) for cell in row])
-        for row in chain([sheet.headers], sheet.rows)
-    )
-    while chunk := "".join(islice(lines, CHUNK_ROWS)):
-        yield chunk
+    writer = csv.writer(_Echo(), delimiter=";" if indonesian else ",")
+    written = _with_decimal_comma if indonesian else _plain
+    lines = (writer.writerow(map(written, row)) for row in chain([sheet.headers], sheet.rows))
+    start, has_begun = "\ufeff" if indonesian else "", False
+    try:
+        while chunk := "".join(islice(lines, CHUNK_ROWS)):
+            yield start + chunk
+            start, has_begun = "", True
+    except Exception:
+        if has_begun:
+            yield CUT_OFF
+        raise
 
 
 def xlsx_chunks(sheet: Sheet) -> Iterator[bytes]:
@@ -84,7 +99,11 @@ def _plain(cell: Cell) -> str:
             return str(cell)
         case float():
             raise TypeError("Money and rates must be Decimal, never float.")
-    return guard(str(cell))  # A lazy translation.
+    return guard(str(cell))
+
+
+def _with_decimal_comma(cell: Cell) -> str:
+    return _plain(cell).replace(".", ",") if isinstance(cell, Decimal) else _plain(cell)
 
 
 def _local(moment: datetime) -> datetime:

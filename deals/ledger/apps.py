@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.translation import gettext_lazy as _
 
@@ -8,7 +9,8 @@ class LedgerConfig(AppConfig):
     verbose_name = _("Ledger")
 
     def ready(self) -> None:
-        from deals.core import guards
+        from deals.core import database, guards
 
+        connection_created.connect(database.pin_settings)
         pre_migrate.connect(guards.take_down_guards_to_migrate, sender=self)
         post_migrate.connect(guards.put_up_guards, sender=self)

@@ -12,6 +12,7 @@ from calculations.money import CURRENCIES, ZERO
 from deals.core.totals import total_of
 from deals.ledger.balances import balance, open_balances
 from deals.ledger.chart import AccountKind, natural
+from deals.ledger.days import business_date
 from deals.ledger.models import Account, Entry, Line
 from deals.reference.models import Bank, Security
 
@@ -27,6 +28,12 @@ class Statement:
     debit_count: int
     credit_count: int
     lines: QuerySet[Line]
+    business_date: date = date.max
+    """Read before the lines, so that a day closing meanwhile leaves the statement provisional."""
+
+    @property
+    def is_provisional(self) -> bool:
+        return self.end_date >= self.business_date
 
     @property
     def file_stem(self) -> str:
@@ -48,6 +55,7 @@ def turnover() -> dict[str, Func]:
 
 
 def statement(account: Account, *, start_date: date, end_date: date) -> Statement:
+    today = business_date()
     lines = Line.objects.filter(account_id=account.pk or 0, date__range=(start_date, end_date))
     sums = lines.aggregate(
         **turnover(),
@@ -61,6 +69,7 @@ def statement(account: Account, *, start_date: date, end_date: date) -> Statemen
         account=account,
         start_date=start_date,
         end_date=end_date,
+        business_date=today,
         opening=balance(account, on=start_date - DAY),
         lines=listed.select_related("entry__bank", "entry__reverses", "account").order_by(
             "date", "id"

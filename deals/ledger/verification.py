@@ -22,6 +22,8 @@ class Findings:
     entries: int = 0
     lines: int = 0
     problems: list[str] = field(default_factory=list)
+    late: list[str] = field(default_factory=list)
+    """Postings to a closed day. Nothing can remove one, so it must not stop every later backup."""
 
     def __str__(self) -> str:
         counts = [(self.books, "book", "books"), (self.entries, "entry", "entries")]

@@ -4,20 +4,69 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('deals', '0003_controls'),
+        ("deals", "0003_controls"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='approval',
-            name='action',
-            field=models.CharField(choices=[('propose', 'Proposal'), ('first-leg', 'First leg'), ('second-leg', 'Second leg'), ('sell-outright', 'Outright sale'), ('withdraw', 'Proposal withdrawn'), ('fail-first-leg', 'Failed first leg'), ('coupon', 'Coupon'), ('redemption', 'Redemption'), ('desk-coupon', 'Coupon to the desk'), ('desk-redemption', 'Redemption to the desk'), ('deposit', 'Deposit'), ('withdrawal', 'Withdrawal'), ('reversal', 'Reversal'), ('close-day', 'Close of day'), ('void', 'Void'), ('rebook', 'Rebooking'), ('undo', 'Undo'), ('adjust', 'Adjustment'), ('lift', 'Sanction lifted'), ('change-table', 'Table change')], max_length=16, verbose_name='action'),
+            model_name="approval",
+            name="action",
+            field=models.CharField(
+                choices=[
+                    ("propose", "Proposal"),
+                    ("first-leg", "First leg"),
+                    ("second-leg", "Second leg"),
+                    ("sell-outright", "Outright sale"),
+                    ("withdraw", "Proposal withdrawn"),
+                    ("fail-first-leg", "Failed first leg"),
+                    ("coupon", "Coupon"),
+                    ("redemption", "Redemption"),
+                    ("desk-coupon", "Coupon to the desk"),
+                    ("desk-redemption", "Redemption to the desk"),
+                    ("deposit", "Deposit"),
+                    ("withdrawal", "Withdrawal"),
+                    ("reversal", "Reversal"),
+                    ("close-day", "Close of day"),
+                    ("void", "Void"),
+                    ("rebook", "Rebooking"),
+                    ("undo", "Undo"),
+                    ("adjust", "Adjustment"),
+                    ("lift", "Sanction lifted"),
+                    ("change-table", "Table change"),
+                ],
+                max_length=16,
+                verbose_name="action",
+            ),
         ),
         migrations.AlterField(
-            model_name='event',
-            name='action',
-            field=models.CharField(choices=[('propose', 'Proposal'), ('first-leg', 'First leg'), ('second-leg', 'Second leg'), ('sell-outright', 'Outright sale'), ('withdraw', 'Proposal withdrawn'), ('fail-first-leg', 'Failed first leg'), ('coupon', 'Coupon'), ('redemption', 'Redemption'), ('desk-coupon', 'Coupon to the desk'), ('desk-redemption', 'Redemption to the desk'), ('deposit', 'Deposit'), ('withdrawal', 'Withdrawal'), ('reversal', 'Reversal'), ('close-day', 'Close of day'), ('void', 'Void'), ('rebook', 'Rebooking'), ('undo', 'Undo'), ('adjust', 'Adjustment'), ('lift', 'Sanction lifted'), ('change-table', 'Table change')], max_length=16, verbose_name='action'),
+            model_name="event",
+            name="action",
+            field=models.CharField(
+                choices=[
+                    ("propose", "Proposal"),
+                    ("first-leg", "First leg"),
+                    ("second-leg", "Second leg"),
+                    ("sell-outright", "Outright sale"),
+                    ("withdraw", "Proposal withdrawn"),
+                    ("fail-first-leg", "Failed first leg"),
+                    ("coupon", "Coupon"),
+                    ("redemption", "Redemption"),
+                    ("desk-coupon", "Coupon to the desk"),
+                    ("desk-redemption", "Redemption to the desk"),
+                    ("deposit", "Deposit"),
+                    ("withdrawal", "Withdrawal"),
+                    ("reversal", "Reversal"),
+                    ("close-day", "Close of day"),
+                    ("void", "Void"),
+                    ("rebook", "Rebooking"),
+                    ("undo", "Undo"),
+                    ("adjust", "Adjustment"),
+                    ("lift", "Sanction lifted"),
+                    ("change-table", "Table change"),
+                ],
+                max_length=16,
+                verbose_name="action",
+            ),
         ),
     ]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, islice, pairwise
 
-from django.db.models import Count, F, OuterRef, Subquery
+from django.db.models import Count, Exists, F, OuterRef, Subquery
 from django.db.models.functions import Coalesce
 
 from deals.core.fields import from_integer, to_integer
@@ -26,7 +26,18 @@ def verify() -> Findings:
         findings = verify_ledger()
         findings.problems += [*_events_without_entries(), *_books_at_odds_with_deals()]
         findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
+        findings.late += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
     return findings
+
+
+def _events_in_closed_days() -> Iterator[str]:
+    later = Event.objects.filter(date=OuterRef("date"), pk__gt=OuterRef("pk"))
+    for close in Event.objects.filter(Exists(later), action=Action.CLOSE_DAY):
+        for event in Event.objects.filter(date=close.date, pk__gt=close.pk).select_related("bank"):
+            yield (
+                f"{event.bank.code if event.bank else 'The desk'}, event {event.pk}"
+                f" ({event.action}): it was booked on {event.date} after that day was closed."
+            )
 
 
 def _events_without_entries() -> Iterator[str]:

@@ -2,11 +2,13 @@
 
 import sys
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from deals.core import database
+from deals.core.guards import missing_guards
 from deals.core.request_id import request_id
 from deals.ledger.days import find_business_date
 
@@ -14,11 +16,11 @@ RETRY_SECONDS = 5
 
 
 def error_response(
-    request: HttpRequest, status: int, code: str, title: str, message: str
+    request: HttpRequest, status: int, code: str, title: str, message: str, **more: object
 ) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"code": code, "message": message}, status=status)
-    context = {"title": title, "message": message, "request_id": request_id.get()}
+    context = {"title": title, "message": message, "request_id": request_id.get(), **more}
     return HttpResponse(render_to_string("error.html", context), status=status)
 
 
@@ -43,23 +45,43 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if not isinstance(sys.exception(), OperationalError | InterfaceError):
+    if not database.is_outage(sys.exception()):
         message = _("Nothing was half done. Give your administrator the request number below.")
         return error_response(request, 500, "server_error", _("Something went wrong"), message)
-    message = _(
-        "The database is busy, full or out of reach. Try again in a moment by reloading this "
-        "page. That is safe: if your action did get through just before, it is not done twice."
-    )
-    response = error_response(request, 503, "unavailable", _("Nothing was saved"), message)
+    database.drop_connection()
+    title, again = _("The database is unavailable"), None
+    if request.path.startswith("/api/"):
+        message = database.advice_for_programs()
+    elif request.method != "POST":
+        message = _("It is busy, full or out of reach. Reload this page in a moment.")
+    elif request.POST.get("key"):
+        title, again = _("The desk cannot tell whether this was saved"), request.POST.lists()
+        message = _(
+            "The database did not answer. Do not type it again, which could do it twice. "
+            "Send it again from here: if it did get through, you are shown its result."
+        )
+    else:
+        title = _("The desk cannot tell whether this was saved")
+        message = _("The database did not answer. Look before you do it again.")
+    response = error_response(request, 503, "unavailable", title, message, again=again)
     response["Retry-After"] = str(RETRY_SECONDS)
     return response
 
 
+def rules_are_off(request: HttpRequest) -> HttpResponse:
+    message = _(
+        "The database rules that protect the books are off, so the desk has stopped. "
+        "An administrator must run “repodesk init”, then “repodesk verify”."
+    )
+    return error_response(request, 503, "rules_off", _("The desk has stopped"), message)
+
+
 def health(request: HttpRequest) -> HttpResponse:
-    """For a load balancer: whether this server can reach a desk."""
+    """For a load balancer: whether this server can reach a desk, and safely write to it."""
     try:
-        is_up = find_business_date() is not None
-    except (OperationalError, InterfaceError):
-        connection.close()
+        is_up = bool(find_business_date()) and not (database.is_read_only() or missing_guards())
+    except Error:
         is_up = False
+    if not is_up:
+        database.drop_connection()
     return JsonResponse({"status": "ok" if is_up else "unavailable"}, status=200 if is_up else 503)

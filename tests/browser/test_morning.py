@@ -4,7 +4,7 @@ from decimal import Decimal
 from django.core.management import call_command
 from playwright.sync_api import expect
 
-from deals.models import Deal
+from deals.models import Approval, Deal
 from deals.reference.models import Price
 from tests.sample_desk import BILLION
 
@@ -35,7 +35,7 @@ def test_a_morning_under_strict_controls(desk, sign_in):
     supervisor.page.clock.fast_forward("01:00")
     supervisor.sees("1 request waits for you.")
     expect(supervisor.page.locator("#waiting")).to_have_text("1")
-    supervisor.click("A000001")
+    supervisor.click(str(Approval.objects.get()))
     supervisor.sees("PBS007", "101.381")
     supervisor.click("Approve the change")
 

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal as D  # noqa: N817
 from importlib.util import find_spec
 from pathlib import Path
@@ -26,9 +27,9 @@ def schema():
 def read(desk, schema):
     """Write a statement up to today, validate it and hand it to a parser that is not ours."""
 
-    def write_and_read(since=None, *, bank="A", currency="IDR"):
+    def write_and_read(since=None, until=None, *, bank="A", currency="IDR"):
         giro = giro_account(Bank.objects.get(code=bank), currency)
-        period = statement(giro, start_date=since or desk.today, end_date=desk.today)
+        period = statement(giro, start_date=since or desk.today, end_date=until or desk.today)
         xml = b"".join(camt.camt053_chunks(period))
         schema.validate(xml.decode())
         return Reading(xml)
@@ -41,11 +42,12 @@ class Reading:
         parser = Camt053Parser(xml)
         (self.info,) = parser.get_statement_info()
         self.entries = parser.get_transactions()
-        self.balances = D(self.info["OpeningBalance"]), D(self.info["ClosingBalance"])
+        self.tree = ElementTree.fromstring(xml)
+        self.balances = tuple(map(D, self.texts("Bal/Amt")))
+        assert D(self.info["OpeningBalance"]) == self.balances[0]
         signs = {"CRDT": 1, "DBIT": -1}
         self.amounts = [D(x["Amount"]) * signs[x["CreditDebitIndicator"]] for x in self.entries]
         assert self.balances[0] + sum(self.amounts) == self.balances[1]
-        self.tree = ElementTree.fromstring(xml)
 
     def texts(self, path):
         return [found.text for found in self.tree.iterfind(f".//{path}", {"": camt.NAMESPACE})]
@@ -70,8 +72,31 @@ def test_the_sbsn_annexs_first_example(desk, read):
         ("A/5", "2010-08-20", str(deal)),
     ]
     assert reading.texts("BkTxCd/Prtry/Cd") == ["first-leg", "deposit", "second-leg"]
+    assert reading.texts("Ustrd") == [f"First leg {deal}", "Deposit", f"Second leg {deal}"]
     assert reading.texts("NbOfNtries") == ["3", "2", "1"]
     assert reading.texts("Sum") == ["1803787568.31", "902289617.49", "901497950.82"]
+
+
+def test_an_open_day_cannot_be_taken_for_the_final_statement(desk, read):
+    day = desk.today
+    desk.deposit("IDR", 100)
+    morning = read()
+    desk.deposit("IDR", 50)
+    noon, again = read(), read()
+    desk.close()
+    final = read(day, day)
+    assert noon.texts("Bal/Tp/CdOrPrtry/Cd") == ["OPBD", "ITBD"]
+    assert final.texts("Bal/Tp/CdOrPrtry/Cd") == ["OPBD", "CLBD"]
+    assert D(final.info["ClosingBalance"]) == 150
+    ids = [x.texts("Stmt/Id")[0] for x in (morning, noon, again, final)]
+    assert (len(set(ids)), ids[1], ids[3]) == (3, ids[2], "AIDR2010081920100819")
+
+
+@pytest.mark.parametrize("since", [date(2010, 8, 19), date(2010, 8, 25)])
+def test_nothing_is_dated_past_the_business_date(desk, read, since):
+    reading = read(since, date(2010, 8, 31))
+    days = reading.texts("Bal/Dt/Dt") + reading.texts("FrDtTm") + reading.texts("ToDtTm")
+    assert {day[:10] for day in days} == {"2010-08-19"}
 
 
 def test_statement_edges(desk, read):

@@ -2,12 +2,12 @@ import csv
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from io import BytesIO, StringIO
-from itertools import count
+from itertools import chain, count, product
 from zipfile import ZipFile
 
 import pytest
 from django.utils.translation import gettext_lazy
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
@@ -44,15 +44,35 @@ def test_csv_has_iso_dates_and_plain_decimals():
     ]
 
 
-@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1", "\r=1"])
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", "\tx", " =1", "\rx"])
 def test_a_name_stays_text_and_a_negative_amount_stays_a_number(name):
     assert as_csv(name, Decimal("-38502049.18")) == [f"'{name}", "-38502049.18"]
     assert as_xlsx(name, Decimal("-38502049.18")) == [name, -38502049.18]
 
 
-@given(st.text("'=+-@ \tx"))
-def test_the_guard_comes_off_exactly(text):
+@example("ref 7;=1+1;")
+@given(st.text("'\"=+-@ \t\n,;|x"))
+def test_text_stays_text_under_any_separator_and_the_guard_comes_off_exactly(text):
     assert unguard(guard(text)) == text
+    for indonesian, separator in product((False, True), ",;|\t"):
+        written = "".join(csv_chunks(Sheet("List", "ab", [("x", text)]), indonesian=indonesian))
+        cells = chain(*csv.reader(StringIO(written, newline=""), delimiter=separator))
+        assert not any(cell.lstrip(" ").startswith(tuple("=+-@")) for cell in cells)
+
+
+def test_the_indonesian_form_has_semicolons_decimal_commas_and_says_that_it_is_utf_8():
+    sheet = Sheet("List", ["name", "rate"], [["Ma’ruf, Tbk.", Decimal("6.125")]])
+    written = "".join(csv_chunks(sheet, indonesian=True))
+    assert written == "\ufeffname;rate\nMa’ruf, Tbk.;6,125\n"
+
+
+def test_a_file_that_breaks_off_says_so_and_no_strict_reader_takes_it():
+    rows, written = ([1 // (600 - n)] for n in count()), []
+    with pytest.raises(ZeroDivisionError):
+        written.extend(csv_chunks(Sheet("List", ["n"], rows)))
+    assert "NOT COMPLETE" in written[-1]
+    with pytest.raises(csv.Error, match="unexpected end"):
+        list(csv.reader(StringIO("".join(written)), strict=True))
 
 
 def test_csv_is_written_before_the_rows_run_out():

@@ -78,7 +78,7 @@ def test_a_full_disk_saves_nothing_and_the_server_recovers(committing, desk, tmp
         assert (status, error["code"], desk.giro()) == (503, "unavailable", 1)
         with pytest.raises(HTTPError, match="503") as page:
             browser.open(server, "/sign-in/", username="operator", password="wrong")
-        assert b"Nothing was saved" in page.value.read()
+        assert b"cannot tell whether this was saved" in page.value.read()
         limit_file_size(usual)
         assert (deposit(server, token, "second")[0], desk.giro()) == (201, 2)
     assert verify().problems == []

@@ -1,5 +1,6 @@
 """A desk with long names and trillions, and the address of each kind of page on it."""
 
+from deals.admin import site
 from deals.ledger.models import Account
 from deals.reference.models import Bank, Price
 from tests.sample_desk import BILLION
@@ -31,3 +32,11 @@ def pages_with_data(desk):
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
     ]
+
+
+def admin_pages():
+    for model in site._registry:
+        table = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
+        yield from (table, f"{table}?q=a", f"{table}add/")
+        if row := model.objects.first():
+            yield from (f"{table}{row.pk}/{page}/" for page in ("change", "delete"))

@@ -41,11 +41,11 @@ def test_exposure_is_red_only_where_a_sale_falls_short(desk, price, colour):
 
 
 def test_the_deal_list_says_what_its_dates_and_its_fee_total_mean(desk, operator):
-    desk.start(tenor="7D")
+    deal = desk.start(tenor="7D")
     page = operator.open("/deals/?since=2010-08-19&until=2010-08-19")
     assert "Those traded between these dates." in page
     assert "Fees for their whole terms" in page
-    assert "IFR0001" in page.text.partition("R000001")[2]
+    assert "IFR0001" in page.text.partition(str(deal))[2]
 
 
 def test_settling_everything_shows_the_total_and_the_giro_after(desk, operator):
@@ -87,7 +87,7 @@ def test_search_finds_an_amount_a_request_and_an_entry(desk, operator):
     for amount in ("901,289,617.49", "Rp901.497.950,82"):
         assert str(deal) in operator.open(f"/search/?q={amount}")
     assert str(deal) not in operator.open("/search/?q=901,289,617.48")
-    assert operator.open("/search/?q=a000001").url == request.get_absolute_url()
+    assert operator.open(f"/search/?q={str(request).lower()}").url == request.get_absolute_url()
     assert operator.open("/search/?q=a/2").url == "/banks/A/entries/2/"
 
 

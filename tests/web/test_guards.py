@@ -59,6 +59,11 @@ def test_past_the_rate_limit_one_address_is_told_when_to_retry(db, settings, mon
     assert Client(REMOTE_ADDR="192.0.2.9").get("/api/v1/day").status_code == 401
 
 
+def test_a_body_in_chunks_is_never_taken_for_empty():
+    response = Client().post("/api/v1/deals", CONTENT_LENGTH="", HTTP_TRANSFER_ENCODING="chunked")
+    assert (response.status_code, response.json()["code"]) == (411, "length_required")
+
+
 def test_a_null_character_in_an_address_is_a_bad_request(operator):
     assert operator.client.get("/search/?q=a%00b").status_code == 400
 
@@ -79,7 +84,7 @@ def test_logs_name_the_request_and_the_user_and_hold_no_secret(desk, caplog):
 @pytest.mark.parametrize(
     ("error", "status", "words"),
     [
-        (OperationalError("database or disk is full"), 503, "Nothing was saved"),
+        (OperationalError("database or disk is full"), 503, "cannot tell whether"),
         (ZeroDivisionError("inner detail"), 500, "Something went wrong"),
     ],
 )

@@ -8,9 +8,8 @@ import pytest
 from babel.messages import extract, mofile, pofile
 from django.utils.translation import template, trans_real
 
-from deals.admin import site
 from deals.reference.models import Facility
-from tests.web.every_page import pages_with_data
+from tests.web.every_page import admin_pages, pages_with_data
 from tests.web.visitor import Visitor
 
 ROOT = Path(__file__).parents[2]
@@ -66,12 +65,7 @@ def test_the_compiled_catalogue_is_up_to_date():
 
 
 def test_no_page_falls_back_to_a_librarys_english(desk, monkeypatch):
-    urls = pages_with_data(desk)
-    for model in site._registry:
-        table = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
-        row = model.objects.first()
-        urls += [table, f"{table}?q=a", f"{table}add/"]
-        urls += [f"{table}{row.pk}/{page}/" for page in ("change", "delete") if row]
+    urls = [*pages_with_data(desk), *admin_pages()]
     untranslated, gettext = set(), trans_real.DjangoTranslation.gettext
 
     def watching(self, message):

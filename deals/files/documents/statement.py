@@ -35,7 +35,7 @@ def statement_pdf(statement: Statement) -> bytes:
     account = statement.account
     dates = {"first": formats.day(statement.start_date), "last": formats.day(statement.end_date)}
     content = [
-        *map(alert, period_caveats(statement.end_date)),
+        *map(alert, period_caveats(statement)),
         facts((_("Account"), account), (_("Period"), _("%(first)s to %(last)s") % dates)),
         *section(_("Summary"), _summary(statement)),
         *section(_("Entries"), _lines(statement)),

@@ -4,20 +4,59 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('ledger', '0002_corrections'),
+        ("ledger", "0002_corrections"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='account',
-            name='kind',
-            field=models.CharField(choices=[('giro', 'Giro'), ('receivable', 'Repo receivable'), ('arrears', 'Arrears'), ('securities-bought', 'Securities bought'), ('exchange-position', 'Exchange position'), ('fee-income', 'Fee income'), ('penalty-income', 'Penalty income'), ('securities-income', 'Income on securities bought'), ('compensation', 'Compensation paid'), ('written-off', 'Arrears written off'), ('free', 'Free'), ('reserved', 'Reserved'), ('under-repo', 'Under repo'), ('sold', 'Sold'), ('outside', 'Outside world')], max_length=20, verbose_name='account'),
+            model_name="account",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("giro", "Giro"),
+                    ("receivable", "Repo receivable"),
+                    ("arrears", "Arrears"),
+                    ("securities-bought", "Securities bought"),
+                    ("exchange-position", "Exchange position"),
+                    ("fee-income", "Fee income"),
+                    ("penalty-income", "Penalty income"),
+                    ("securities-income", "Income on securities bought"),
+                    ("compensation", "Compensation paid"),
+                    ("written-off", "Arrears written off"),
+                    ("free", "Free"),
+                    ("reserved", "Reserved"),
+                    ("under-repo", "Under repo"),
+                    ("sold", "Sold"),
+                    ("outside", "Outside world"),
+                ],
+                max_length=20,
+                verbose_name="account",
+            ),
         ),
         migrations.AlterField(
-            model_name='entry',
-            name='kind',
-            field=models.CharField(choices=[('deposit', 'Deposit'), ('withdrawal', 'Withdrawal'), ('reversal', 'Reversal'), ('reservation', 'Securities reserved'), ('release', 'Securities released'), ('first-leg', 'First leg'), ('second-leg', 'Second leg'), ('sale', 'Outright sale'), ('penalty', 'Penalty'), ('price-fall', 'Price-fall charge'), ('coupon', 'Coupon'), ('redemption', 'Redemption'), ('collection', 'Arrears collected'), ('adjustment', 'Adjustment'), ('write-off', 'Write-off')], max_length=12, verbose_name='kind'),
+            model_name="entry",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("deposit", "Deposit"),
+                    ("withdrawal", "Withdrawal"),
+                    ("reversal", "Reversal"),
+                    ("reservation", "Securities reserved"),
+                    ("release", "Securities released"),
+                    ("first-leg", "First leg"),
+                    ("second-leg", "Second leg"),
+                    ("sale", "Outright sale"),
+                    ("penalty", "Penalty"),
+                    ("price-fall", "Price-fall charge"),
+                    ("coupon", "Coupon"),
+                    ("redemption", "Redemption"),
+                    ("collection", "Arrears collected"),
+                    ("adjustment", "Adjustment"),
+                    ("write-off", "Write-off"),
+                ],
+                max_length=12,
+                verbose_name="kind",
+            ),
         ),
     ]

@@ -26,13 +26,19 @@ class Command(DeskCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("table", metavar="TABLE", choices=SHEETS, help=", ".join(SHEETS))
+        parser.add_argument(
+            "--indonesian",
+            action="store_true",
+            help="semicolons and decimal commas, for a spreadsheet with Indonesian settings",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Whatever the terminal's code page.
         try:
             with snapshot():
-                for chunk in csv_chunks(SHEETS[options["table"]]()):
+                sheet = SHEETS[options["table"]]()
+                for chunk in csv_chunks(sheet, indonesian=options["indonesian"]):
                     self.stdout.write(chunk, ending="")
             self.stdout.flush()
         except BrokenPipeError:

@@ -19,3 +19,5 @@ class Command(DeskCommand):
         self.stdout.write(
             f"Restored and verified {findings}. The business date is {business_date()}."
         )
+        for fault in findings.late:
+            self.stderr.write(f"Warning: {fault}")

@@ -1,6 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.core.management import CommandError
+
+from deals.core.guards import missing_guards
 from deals.management.base import DeskCommand, port_number
 from deals.management.server import serve
 
@@ -13,6 +16,10 @@ class Command(DeskCommand):
         parser.add_argument("--port", type=port_number, default=8000, help="default: %(default)s")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if missing := missing_guards():
+            raise CommandError(
+                f"The database rule {missing[0]} is off. Run: repodesk init, then repodesk verify"
+            )
         serve(options["host"], options["port"], announce=self.announce)
 
     def announce(self, address: str) -> None:

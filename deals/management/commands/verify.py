@@ -11,6 +11,6 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         findings = verify()
-        if findings.problems:
-            raise CommandError("\n".join(["The ledger is not sound.", *findings.problems]))
+        if faults := [*findings.problems, *findings.late]:
+            raise CommandError("\n".join(["The ledger is not sound.", *faults]))
         self.stdout.write(f"The ledger is sound: {findings}.")

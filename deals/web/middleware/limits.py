@@ -20,13 +20,22 @@ SIGN_INS_A_MINUTE = 120
 
 class LimitsMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
-        return _too_large(request) or _too_frequent(request) or _holds_null(request)
+        checks = (_has_no_length, _too_large, _too_frequent, _holds_null)
+        return next(filter(None, (check(request) for check in checks)), None)
 
 
 def client_address(request: HttpRequest) -> str:
     # The last address is the one that the desk's own proxy added. A client can forge the others.
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_HTTPS_PROXY else ""
     return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR", "")
+
+
+def _has_no_length(request: HttpRequest) -> HttpResponse | None:
+    """Django would take such a body for empty. nginx and `serve` give each body its length."""
+    if "Transfer-Encoding" not in request.headers or request.META.get("CONTENT_LENGTH"):
+        return None
+    message = _("Send the body with a Content-Length, not in chunks. Nothing was saved.")
+    return error_response(request, 411, "length_required", _("Bad request"), message)
 
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:

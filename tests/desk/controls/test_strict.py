@@ -127,8 +127,9 @@ def test_an_import_names_its_maker_and_waits(strict_desk, tmp_path):
     with pytest.raises(CommandError, match="--user NAME"):
         call_command("import", "policy-rates", path)
     call_command("import", "policy-rates", path, user="admin", stdout=(out := StringIO()))
-    assert ("A000001 waits" in out.getvalue(), PolicyRate.objects.count()) == (True, 1)
-    Caller(strict_desk.supervisor).post("/approvals/1/approve")
+    request = Approval.objects.get()
+    assert (f"{request} waits" in out.getvalue(), PolicyRate.objects.count()) == (True, 1)
+    Caller(strict_desk.supervisor).post(f"/approvals/{request.pk}/approve")
     assert PolicyRate.objects.count() == 2
 
 

@@ -239,8 +239,8 @@ def test_a_sale_made_again_gives_back_a_coupon_before_it_makes_arrears(desk):
     desk.drain()
     desk.price("IFR0001", "50")
     desk.act("sell-outright", deal, early=True)
-    before = book(desk.bank.pk)
     desk.close("2011-02-16")
+    before = book(desk.bank.pk)
     assert desk.act("sell-outright", desk.undo(deal), early=True).ending == "sold_early"
     assert book(desk.bank.pk) == before
 

@@ -1,0 +1,74 @@
+"""What the desk needs of its database, whatever that server's own defaults are."""
+
+import sqlite3
+from typing import Any
+
+from django.conf import settings
+from django.db import Error, InterfaceError, OperationalError, connection
+from django.utils.translation import gettext as _
+
+READ_ONLY_TRANSACTION = "25006"
+LIMIT_EXCEEDED = "54"
+
+# Set on each connection and not in its start-up packet, which PgBouncer refuses.
+_PINNED = {
+    # A writer reads the books once it holds its lock. At a stricter level it would see them as
+    # they stood before it began to wait, and could post to a day that has closed meanwhile.
+    "default_transaction_isolation": "read committed",
+    # Together these free a vanished server's locks within a minute.
+    "tcp_keepalives_idle": "30",
+    "tcp_keepalives_interval": "10",
+    "tcp_keepalives_count": "3",
+}
+
+
+def pin_settings(*, connection: Any, **_signal: Any) -> None:
+    if connection.vendor != "postgresql":
+        return
+    pinned = _PINNED | {"lock_timeout": f"{settings.LOCK_TIMEOUT_SECONDS}s"}
+    statements = [f"SET {name} = '{value}'" for name, value in pinned.items()]
+    # Any other value is a choice about standbys. `off` would acknowledge what a crash can lose.
+    statements.append(
+        "SELECT set_config('synchronous_commit', 'on', false)"
+        " WHERE current_setting('synchronous_commit') = 'off'"
+    )
+    connection.connection.execute("; ".join(statements))
+
+
+def is_read_only() -> bool:
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW transaction_read_only")
+        return bool(cursor.fetchone()[0] == "on")
+
+
+def is_outage(error: BaseException | None) -> bool:
+    """Whether the database failed, and not the request: trying again may then succeed."""
+    if not isinstance(error, Error):
+        # Closing a cursor on a broken connection raises the driver's own error over Django's.
+        return error is not None and is_outage(error.__context__)
+    state = getattr(error.__cause__, "sqlstate", None) or ""
+    if state.startswith(LIMIT_EXCEEDED):
+        return False
+    if getattr(error.__cause__, "sqlite_errorcode", None) == sqlite3.SQLITE_ERROR:
+        return False
+    return (
+        isinstance(error, OperationalError | InterfaceError)
+        or state == READ_ONLY_TRANSACTION
+        or is_outage(error.__context__)
+    )
+
+
+def drop_connection() -> None:
+    """So that the next request looks for the primary afresh."""
+    if not connection.in_atomic_block:
+        connection.close()
+
+
+def advice_for_programs() -> str:
+    # A connection can break after the commit, so "nothing was saved" could be untrue.
+    return _(
+        "The database is unreachable, full or busy. "
+        "It is safe to send the request again with the same Idempotency-Key."
+    )

@@ -1,0 +1,46 @@
+"""Serving nothing on a database without its rules, and no download that could pass for whole."""
+
+from collections.abc import Callable
+from tempfile import TemporaryFile
+
+from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.urls import reverse
+
+from deals.core.guards import missing_guards
+from deals.web.errors import rules_are_off
+
+
+class SoundnessMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+        self.had_rules = False
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if request.method not in ("GET", "HEAD") or not self.had_rules:
+            if request.path == reverse("health"):  # It makes this check itself.
+                return self.get_response(request)
+            self.had_rules = not missing_guards()
+            if not self.had_rules:
+                return rules_are_off(request)
+        response = self.get_response(request)
+        is_download = "Content-Disposition" in response
+        has_no_chunks = request.META.get("SERVER_PROTOCOL") == "HTTP/1.0"
+        if is_download and has_no_chunks and isinstance(response, StreamingHttpResponse):
+            return _with_length(response)
+        return response
+
+
+def _with_length(response: StreamingHttpResponse) -> FileResponse:
+    """In HTTP/1.0, which nginx speaks by default, only a length tells an end from a break."""
+    whole = TemporaryFile()  # noqa: SIM115 (the reply closes it)
+    try:
+        whole.writelines(response)
+    except BaseException:
+        whole.close()
+        raise
+    whole.seek(0)
+    sized = FileResponse(whole)
+    for name, value in response.items():
+        sized[name] = value
+    sized.cookies = response.cookies
+    return sized

@@ -1,0 +1,1 @@
+"""The manual's production set-up, run on loopback: `make test-deployed`."""
