@@ -22,6 +22,7 @@ LABELS = {
     "penalty": gettext_noop("Penalty"),
     "penalty_before_limits": gettext_noop("Penalty before limits"),
     "price_fall_charge": gettext_noop("Price-fall charge"),
+    "proceeds": gettext_noop("Proceeds"),
     "rate": gettext_noop("Rate"),
     "redemption": gettext_noop("Redemption"),
     "required_collateral": gettext_noop("Required collateral"),

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from calculations.accrual import accrued_return, add_up, coupon_payment
+from calculations.calendars import DAY
 from calculations.money import UNIT, exact, percent, round_half_up, round_up, total
 from calculations.securities import Security
 from calculations.terms import FeeBase, Terms
@@ -159,6 +160,11 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
             Step("second_leg", money(second_leg, terms.currency), second_formula),
         ),
     )
+
+
+def accrued_fee(repo: Repo, first_leg: Decimal, *, through: date) -> Decimal:
+    """At the close of a day. The value date and that day both count, up to the whole term."""
+    return repayment(repo, first_leg, on=through + DAY).fee
 
 
 def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:

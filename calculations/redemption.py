@@ -1,11 +1,13 @@
-"""A security's redemption at par, and what the desk gains by one that it bought."""
+"""A security's redemption at par, and what the desk gains as one that it bought leaves."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 
+from calculations.accrual import accrued_return
 from calculations.money import difference, exact, percent, round_half_up, total
 from calculations.securities import Security
-from calculations.working import Step, formula, money, rate
+from calculations.working import Step, added, formula, money, rate
 
 
 def redemption(security: Security, nominal: Decimal) -> Step:
@@ -14,11 +16,25 @@ def redemption(security: Security, nominal: Decimal) -> Step:
     return Step("redemption", amount, at_par, series=security.series, on=security.maturity_date)
 
 
-def gain_on(redeemed: Step, cost: Decimal) -> list[Step]:
+def gain_on(proceeds: Step, cost: Decimal) -> list[Step]:
     """Its last step is the gain, which is negative for a loss."""
-    less_cost = formula("{} − {}", money(redeemed.amount), money(cost))
-    gain = Step("gain", money(difference(redeemed.amount, cost)), less_cost)
-    return [redeemed, Step("cost", money(cost)), gain]
+    less_cost = formula("{} − {}", money(proceeds.amount), money(cost))
+    gain = Step("gain", money(difference(proceeds.amount, cost)), less_cost)
+    return [proceeds, Step("cost", money(cost)), gain]
+
+
+def market_value(security: Security, nominal: Decimal, price: Decimal, *, on: date) -> list[Step]:
+    """Its last step is the value, accrued return included."""
+    accrual = accrued_return(security, nominal, on=on)
+    accrued = accrual[-1].amount
+    value = round_half_up(exact(nominal) * percent(price) + exact(accrued))
+    parts = [formula("{} × {}", money(nominal), rate(price))]
+    parts += [formula("{}", money(accrued))] if accrued else []
+    return [*(accrual if accrued else ()), Step("proceeds", money(value), added(parts))]
+
+
+def share_of(cost: Decimal, part: Decimal, whole: Decimal) -> Decimal:
+    return round_half_up(exact(cost) * exact(part) / exact(whole))
 
 
 def costs_in(sale_working: Sequence[Step], nominals: Mapping[str, Decimal]) -> dict[str, Decimal]:

@@ -215,6 +215,10 @@ def adjustment(kind, amount, *, bank="A", asset="IDR", deal=None):
     return desk.Adjustment(bank=bank, kind=kind, asset=asset, amount=amount, **about)
 
 
+def resale(deal, nominal, price):
+    return desk.Resale(deal=deal.pk, series=deal.lots[0].series, nominal=nominal, price=price)
+
+
 def lift(sanction):
     kind = type(sanction).__name__.lower()
     return desk.Lift(bank=sanction.bank.code, sanction=kind, number=sanction.pk, reason="Unfair.")

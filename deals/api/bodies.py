@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from deals.api.values import Amount, Day, Id, SignedAmount, Text
+from deals.api.values import Amount, Day, Id, Percent, SignedAmount, Text
 from deals.desk.drafting.instructions import MAX_SECURITIES
 
 
@@ -96,6 +96,11 @@ class NewAdjustment(Reasoned):
 class NewLift(Reasoned):
     sanction: Literal["reprimand", "suspension"]
     number: Id = Field(strict=True, description="Its `id` in the bank's sanctions.")
+
+
+class NewResale(Confirmable, NewLot):
+    price: Percent = Field(description="Without accrued return, which the desk works out.")
+    note: Text = ""
 
 
 class Rejection(Body):

@@ -17,6 +17,7 @@ from deals.core import validators
 
 MAX_ID = 2**63 - 1
 PLAIN_DECIMAL = r"-?[0-9]+(\.[0-9]{1,2}0*)?"
+PERCENT = r"[0-9]{1,4}(\.[0-9]{1,6}0*)?"
 MAX_EXPONENT = 100
 
 
@@ -45,11 +46,23 @@ def _passing(validator: Callable[[Any], None]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _plain_decimal(value: object) -> Decimal:
+def _plain_decimal(value: object, pattern: str = PLAIN_DECIMAL) -> Decimal | None:
     if isinstance(value, Decimal) and abs(value.adjusted()) < MAX_EXPONENT:
         value = f"{value:f}"
-    if isinstance(value, str | int) and re.fullmatch(PLAIN_DECIMAL, str(value)):
+    if isinstance(value, str | int) and re.fullmatch(pattern, str(value)):
         return Decimal(value)
+    return None
+
+
+def _percent(value: object) -> Decimal:
+    if (number := _plain_decimal(value, PERCENT)) is not None:
+        return number
+    raise ValueError(_("Write the percentage in digits with at most six decimals, like 5.25."))
+
+
+def _amount(value: object) -> Decimal:
+    if (number := _plain_decimal(value)) is not None:
+        return number
     raise ValueError(_("Write the amount in digits with at most two decimals, like 1500000.50."))
 
 
@@ -59,9 +72,14 @@ def _iso_date(value: object) -> date:
     raise ValueError(_("Write the date as YYYY-MM-DD."))
 
 
+Percent = Annotated[
+    Decimal,
+    BeforeValidator(_percent),
+    WithJsonSchema({"type": "string", "pattern": f"^{PERCENT}$", "examples": ["5.25"]}),
+]
 Amount = Annotated[
     Decimal,
-    BeforeValidator(_plain_decimal),
+    BeforeValidator(_amount),
     _passing(validators.positive_amount),
     WithJsonSchema(
         {"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$", "examples": ["1000000000"]}
@@ -69,7 +87,7 @@ Amount = Annotated[
 ]
 SignedAmount = Annotated[
     Decimal,
-    BeforeValidator(_plain_decimal),
+    BeforeValidator(_amount),
     _passing(validators.signed_amount),
     WithJsonSchema({"type": "string", "pattern": r"^-?[0-9]{1,16}(\.[0-9]{1,2})?$"}),
 ]

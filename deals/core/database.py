@@ -4,7 +4,7 @@ import sqlite3
 from typing import Any
 
 from django.conf import settings
-from django.db import Error, InterfaceError, OperationalError, connection
+from django.db import Error, InterfaceError, InternalError, OperationalError, connection
 from django.utils.translation import gettext as _
 
 READ_ONLY_TRANSACTION = "25006"
@@ -55,6 +55,8 @@ def is_outage(error: BaseException | None) -> bool:
         return False
     return (
         isinstance(error, OperationalError | InterfaceError)
+        # The driver's own: the server went away in the middle of an answer.
+        or (isinstance(error, InternalError) and not state)
         or state == READ_ONLY_TRANSACTION
         or is_outage(error.__context__)
     )

@@ -8,7 +8,7 @@ from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
 
 from calculations import Tenor, notation
-from calculations.money import CURRENCIES, IDR, MYR, exact, round_half_up
+from calculations.money import CURRENCIES, IDR, MYR, ZERO, exact, round_half_up, total
 
 
 def language() -> str:
@@ -17,6 +17,12 @@ def language() -> str:
 
 def money(amount: Decimal, currency: str = IDR) -> str:
     return notation.format_money(amount, currency, language=language())
+
+
+def by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
+    """The total in each currency that has one."""
+    sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}
+    return [money(x, code) for code, x in sums.items() if x] or [money(ZERO)]
 
 
 def nominal(amount: Decimal) -> str:

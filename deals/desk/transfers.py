@@ -8,6 +8,7 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Reversal, Transfer, checked, require_reason
 from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.repos import portfolio
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
@@ -16,6 +17,12 @@ from deals.queries.steps import standing_entries
 from deals.reference import lookups
 
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
+
+
+def is_reversible(entry: Entry) -> bool:
+    """Whether it stands alone, and is not a part of a deal's own steps."""
+    is_of_a_holding = entry.kind == EntryKind.REDEMPTION and not entry.deal_number
+    return entry.kind in (*REVERSIBLE, EntryKind.RESALE) or is_of_a_holding
 
 
 def plan_transfer(plan: Plan, transfer: Transfer) -> None:
@@ -53,7 +60,7 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
     if undone_by := Entry.objects.filter(reverses=entry).first():
         message = _("%(entry)s was already reversed by %(other)s.")
         raise Refusal("already_reversed", message, entry=entry, other=undone_by)
-    if entry.kind not in REVERSIBLE:
+    if not is_reversible(entry):
         message = _(
             "Only a transfer or an adjustment can be reversed. A deal is corrected on its own page."
         )
@@ -63,5 +70,9 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
     event = Event.objects.get(pk=entry.event_number or 0)
     for undone in standing_entries(event):
         plan.enter(entries.reversal(undone, reversal.reason))
-    inputs = {"reverses": str(entry), "takes_back": [event.pk] if event.is_correction else None}
+    is_resale = event.action == Action.RESALE
+    takes_back = [event.pk] if event.is_correction or is_resale else None
+    inputs = {"reverses": str(entry), "takes_back": takes_back}
     plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=as_inputs(inputs))
+    if is_resale and event.deal:
+        portfolio.plan_payments_without(plan, event.deal, event)

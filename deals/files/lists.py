@@ -68,12 +68,11 @@ def _deal_rows(deals: QuerySet[Deal]) -> Rows:
     deals = deals.select_related("bank", "facility", "proposed_by").defer(None)
     deals = deals.defer("terms", "figures").prefetch_related(None).prefetch_related("collateral")
     for deal in deals.iterator(ROWS_PER_READ):
-        securities = "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in deal.lots)
         yield (
             *(str(deal), deal.label, deal.bank.code, deal.bank.name, deal.facility.code),
             *(deal.state, deal.ending, deal.trade_date, deal.value_date, deal.maturity_date),
             *(deal.end_date, deal.tenor, deal.rate, deal.currency, deal.first_leg, deal.fee),
-            *(deal.second_leg, deal.nominal, securities, deal.fx_rate),
+            *(deal.second_leg, deal.nominal, deal.listed_lots, deal.fx_rate),
             *(_reference(deal.rolled_from_id), deal.proposed_by.username),
         )
 

@@ -71,6 +71,7 @@ class EntryKind(models.TextChoices):
     PRICE_FALL = "price-fall", _("Price-fall charge")
     COUPON = "coupon", _("Coupon")
     REDEMPTION = "redemption", _("Redemption")
+    RESALE = "resale", _("Resale")
     COLLECTION = "collection", _("Arrears collected")
     ADJUSTMENT = "adjustment", _("Adjustment")
     WRITE_OFF = "write-off", _("Write-off")

@@ -50,7 +50,7 @@ class Deal(Guarded):
     value_date = models.DateField(_("value date"))
     maturity_date = models.DateField(_("maturity date"))
     start_date = models.DateField(_("first leg settled on"), null=True)
-    end_date = models.DateField(_("ended on"), null=True, db_index=True)
+    end_date = models.DateField(_("ended on"), null=True)
     tenor = models.CharField(_("tenor"), max_length=4)
     other_calendar = models.CharField(_("calendar besides Jakarta's"), max_length=12, blank=True)
 
@@ -80,6 +80,7 @@ class Deal(Guarded):
         verbose_name_plural = _("deals")
         indexes = [
             models.Index(fields=["trade_date", "id"], name="deals_by_date"),
+            models.Index(fields=["end_date", "value_date"], name="deals_by_life"),
             models.Index(fields=["bank", "id"], name="deals_by_bank"),
             models.Index(fields=["id", "label"], condition=~Q(label=""), name="labelled_deals"),
         ]
@@ -118,6 +119,11 @@ class Deal(Guarded):
     def lots(self) -> list["Collateral"]:
         """Its collateral. A deal that is only planned has this set by hand."""
         return list(self.collateral.all())
+
+    @property
+    def listed_lots(self) -> str:
+        """As the exports have them."""
+        return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in self.lots)
 
     @cached_property
     def repo(self) -> Repo:

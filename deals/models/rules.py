@@ -86,7 +86,8 @@ REPRIMAND_RULES = (
 
 SUSPENSION_RULES = (
     Rule(
-        "a suspension never changes", _changes("id", "bank_id", "date", "first_date", "last_date")
+        "a suspension never changes",
+        _changes("id", "bank_id", "date", "first_date", "last_date", "booked_on"),
     ),
     _marked_once("lifted_by_id", Action.LIFT),
     # A failure recorded again as of an earlier day can restart the count sooner.

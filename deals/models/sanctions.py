@@ -60,6 +60,8 @@ class Suspension(Guarded):
     """The day of the failures that drew it."""
     first_date = models.DateField()
     last_date = models.DateField()
+    booked_on = models.DateField(null=True)
+    """Where a correction drew it after its date."""
     lifted_by = _cancelling_event()
     """It is over, and has still answered those failures."""
     undone_by = _cancelling_event()

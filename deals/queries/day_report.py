@@ -5,7 +5,7 @@ facilities go by the names that they had when it closed.
 """
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -14,7 +14,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, IDR, ZERO, total
+from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core import formats
 from deals.core.snapshot import snapshot
 from deals.ledger.balances import with_balances
@@ -38,6 +38,7 @@ _MAIN_FIGURES = {
     Action.REDEMPTION: ("redemption", IDR),
     Action.DESK_COUPON: ("coupon", IDR),
     Action.DESK_REDEMPTION: ("redemption", IDR),
+    Action.RESALE: ("proceeds", IDR),
     Action.WITHDRAW: ("", None),
 }
 
@@ -165,7 +166,7 @@ class DayReport:
             _("Fees received"): [(row.currency, row.fees) for row in self.income],
             _("Penalties charged"): [(row.currency, row.penalties) for row in self.income],
         }
-        return [(name, _by_currency(amounts)) for name, amounts in figures.items()]
+        return [(name, formats.by_currency(amounts)) for name, amounts in figures.items()]
 
     @property
     def headline(self) -> str:
@@ -245,11 +246,6 @@ def _names(model: Any, *, at: datetime | None) -> dict[str, str]:
     versions = model.history.filter(history_date__lte=at) if at else model.objects.all()
     rows = versions.order_by("history_id" if at else "pk").values_list("code", "name")
     return {code: _(name) if model is Facility else name for code, name in rows}
-
-
-def _by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
-    sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}
-    return [formats.money(x, code) for code, x in sums.items() if x] or [formats.money(ZERO)]
 
 
 def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:

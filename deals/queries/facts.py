@@ -50,6 +50,8 @@ INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     "ssi": (_("Settlement instruction"), str),
     "purpose": (_("Purpose"), str),
     "series": (_("Series"), str),
+    "nominal": (_("Nominal"), lambda text: formats.nominal(Decimal(text))),
+    "price": (_("Price"), lambda text: formats.percent(Decimal(text))),
     "matured_on": (_("Maturity date"), _day),
     "coupon_date": (_("Coupon date"), _day),
     "reverses": (_("Reverses"), str),

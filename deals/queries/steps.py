@@ -14,11 +14,16 @@ def taken_back(events: Iterable[Event]) -> dict[int, Event]:
     return {number: event for event in events for number in event.takes_back}
 
 
+def standing(events: Iterable[Event]) -> list[Event]:
+    """Of all one deal's events, those that were not taken back."""
+    events = list(events)
+    cancelled = taken_back(events)
+    return [event for event in events if event.pk not in cancelled]
+
+
 def standing_steps(deal: Deal, *actions: Action) -> list[Event]:
     """Oldest first."""
-    events = list(deal.events.all()) if deal.pk else []
-    cancelled = taken_back(events)
-    return [x for x in events if x.action in actions and x.pk not in cancelled]
+    return [x for x in standing(deal.events.all() if deal.pk else ()) if x.action in actions]
 
 
 def ending_step(deal: Deal) -> Event:

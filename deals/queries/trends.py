@@ -1,11 +1,7 @@
 """The figures behind the charts, in rupiah. Other currencies count at each deal's own rate."""
 
-from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from itertools import accumulate
-
-from django.db.models import Q
 
 from calculations.calendars import DAY
 from calculations.money import IDR, ZERO
@@ -13,7 +9,6 @@ from deals.ledger.balances import balance
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import giro_account
-from deals.models import Deal, Ending, State
 from deals.queries.agenda import Agenda
 from deals.queries.positions import in_rupiah
 from deals.reference.models import Bank, Facility
@@ -26,22 +21,6 @@ ByFacility = dict[Facility, list[Decimal]]
 
 def days_up_to(last_date: date, *, count: int) -> list[date]:
     return [last_date - n * DAY for n in reversed(range(count))]
-
-
-def outstanding(days: list[date]) -> ByFacility:
-    """The first legs not yet repaid at the end of each day."""
-    changes: defaultdict[tuple[int, date | None], Decimal] = defaultdict(Decimal)
-    running = Q(state=State.FIRST_LEG) | Q(end_date__range=(days[0], days[-1]))
-    deals = Deal.objects.filter(running, start_date__isnull=False).exclude(ending=Ending.VOIDED)
-    columns = ("facility_id", "start_date", "end_date", "first_leg", "fx_rate")
-    for facility_id, start_date, end_date, first_leg, fx_rate in deals.values_list(*columns):
-        amount = in_rupiah(first_leg, fx_rate)
-        changes[facility_id, max(start_date or days[0], days[0])] += amount
-        changes[facility_id, end_date] -= amount
-    return {
-        facility: list(accumulate(changes[facility.pk, day] for day in days))
-        for facility in Facility.objects.all()
-    }
 
 
 def maturity_ladder(*, on: date) -> ByFacility:

@@ -36,6 +36,8 @@ def booked(day: date) -> Some[Booking]:
     """Latest first. A deal that started as it was booked is listed once."""
     started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
     events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
+    # On a coupon date these would crowd out all that people did.
+    events = events.exclude(action__in=(Action.HELD_COUPON, Action.HELD_REDEMPTION))
     events = events.exclude(Exists(started), action=Action.PROPOSE)
     return Some(with_cash(events[:SHOWN]), events.count())
 

@@ -112,6 +112,14 @@ def _without_cash(act: ShownAct, bank: Bank) -> str:
             take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
             sentence = add if act.action == Action.DEPOSIT else take
             values["amount"] = formats.roughly(Decimal(act.inputs["amount"]))
+        case Action.RESALE:
+            figures = {step.name: step.amount for step in act.steps}
+            gain = _("Resell %(series)s for %(amount)s, at a gain of %(gain)s.")
+            loss = _("Resell %(series)s for %(amount)s, at a loss of %(gain)s.")
+            sentence = gain if figures["gain"] >= 0 else loss
+            values["series"] = act.inputs["series"]
+            values["amount"] = formats.roughly(figures["proceeds"])
+            values["gain"] = formats.roughly(abs(figures["gain"]))
         case Action.LIFT:
             sentence = _("Cancel a sanction on %(bank)s from today.")
         case _:

@@ -27,6 +27,7 @@ DONE = {
     Action.SELL_OUTRIGHT: gettext_lazy("The securities of %(deal)s are sold outright."),
     Action.WITHDRAW: gettext_lazy("%(deal)s is withdrawn."),
     Action.FAIL_FIRST_LEG: gettext_lazy("The first leg of %(deal)s is marked as failed."),
+    Action.RESALE: gettext_lazy("The resale is booked."),
     Action.DEPOSIT: gettext_lazy("The deposit is booked."),
     Action.WITHDRAWAL: gettext_lazy("The withdrawal is booked."),
 }

@@ -73,6 +73,7 @@ def _desk_links(user: User) -> list[Link]:
         Link(_("Banks"), reverse("banks"), key="b"),
         Link(_("Approvals"), reverse("approvals"), count=waiting),
         Link(_("Day's report"), reverse("day-report")),
+        Link(_("Reports"), reverse("month")),
         Link(_("Calculator"), reverse("calculator")),
     ]
 

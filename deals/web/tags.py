@@ -58,7 +58,7 @@ def step_remark(step: Step) -> str:
 
 @register.filter
 def is_key_figure(step: Step) -> bool:
-    return step.name in ("first_leg", "second_leg", "giro_movement", "penalty", "coupon")
+    return step.name in ("first_leg", "second_leg", "giro_movement", "penalty", "coupon", "gain")
 
 
 @register.filter

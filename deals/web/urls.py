@@ -21,6 +21,7 @@ from deals.web.views import (
     holdings,
     ledger,
     proposals,
+    reports,
     search,
     statements,
     supervision,
@@ -74,6 +75,10 @@ urlpatterns = [
         path("approvals/<number:number>/", approvals.approval_page, name="approval"),
         path("approvals/<number:number>/again/", approvals.try_again, name="try-again"),
         path("day/report/", days.report_page, name="day-report"),
+        path("reports/", reports.month_page, name="month"),
+        path("reports/income/", reports.income_page, name="income"),
+        path("reports/outstanding/", reports.outstanding_page, name="outstanding"),
+        path("reports/portfolio/", reports.portfolio_page, name="portfolio"),
         path("calculator/", calculator.calculator, name="calculator"),
     ),
     *open_to(
@@ -85,6 +90,7 @@ urlpatterns = [
             path(f"{DEAL}{move}/", transitions.transition, {"action": move.value}, name=move.value)
             for move in TRANSITIONS
         ),
+        path(DEAL + "resell/<slug:series>/", reports.resale, name="resale"),
         path(DEAL + "correct/", corrections.choose_for_deal, name="correct-deal"),
         path(DEAL + "void/", corrections.void_or_undo, {"action": "void"}, name="void"),
         path(DEAL + "undo/", corrections.void_or_undo, {"action": "undo"}, name="undo"),

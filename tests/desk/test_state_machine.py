@@ -7,9 +7,11 @@ import os
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
+from itertools import pairwise
 
 from django.db import transaction
+from django.db.models import Q
 from hypothesis import seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -39,8 +41,11 @@ from deals.models import (
 )
 from deals.models.states import FAILURES
 from deals.queries.agenda import Agenda
+from deals.queries.portfolio import portfolio
 from deals.queries.verification import verify
 from deals.reference.models import Bank, FxRate, Holiday, Price
+from deals.reports.income import income
+from deals.reports.outstanding import outstanding
 from tests.sample_desk import (
     BILLION,
     adjustment,
@@ -48,11 +53,13 @@ from tests.sample_desk import (
     lift,
     proposal,
     rebooking,
+    resale,
+    reversal,
     ringgit,
     transfer,
     transition,
 )
-from tests.small_market import SERIES, two_banks_before_a_coupon
+from tests.small_market import COUPON_DATE, HALF_YEARS_COUPON, SERIES, two_banks_before_a_coupon
 
 LEAST_ROUNDS = int(os.environ.get("REPODESK_TEST_ROUNDS", 1))
 MOST_ROUNDS = LEAST_ROUNDS + 40
@@ -65,7 +72,7 @@ FACILITIES = {
 MUST_REACH = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
-    *(f"did {action}" for action in {*Action} - {"change-table", "redemption", "desk-redemption"}),
+    *(f"did {action}" for action in Action if not action.endswith(("table", "redemption"))),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",
     "collected arrears",
@@ -104,6 +111,7 @@ class Weeks(RuleBasedStateMachine):
         self.desk, self.reached = desk, reached
         self.savepoint = transaction.savepoint()
         self.closed_records = records_before(desk.today)
+        self.closed_reports, self.coupons_due = {}, Counter()
 
     def teardown(self):
         problems = verify().problems
@@ -135,8 +143,10 @@ class Weeks(RuleBasedStateMachine):
         terms["tenor"] = data.draw(st.sampled_from(tenors))
         return proposal(*lots, bank=bank, settle_first_leg=data.draw(st.booleans()), **terms | more)
 
-    @initialize(data=st.data())
-    def open_with_a_deal_in_each_facility(self, data):
+    @initialize(data=st.data(), custody=st.sampled_from([True, True, False]))
+    def open_with_a_deal_in_each_facility(self, data, custody):
+        self.custody = custody
+        self.desk.settings(custody=custody)
         self.propose(data, FACILITIES)
 
     @rule(data=st.data(), facilities=st.sets(st.sampled_from(list(FACILITIES)), min_size=1))
@@ -206,6 +216,14 @@ class Weeks(RuleBasedStateMachine):
         deal = data.draw(st.sampled_from(ended_deals()))
         self.correct(correction("undo", deal), deal.bank)
 
+    @precondition(lambda self: portfolio(on=self.desk.today).rows)
+    @rule(data=st.data(), size=sizes, by_mistake=st.booleans())
+    def resell(self, data, size, by_mistake):
+        deal = data.draw(st.sampled_from(portfolio(on=self.desk.today).rows)).bought.lot.deal
+        self.attempt(resale(deal, min(size, deal.lots[0].nominal), 101), approved=True)
+        if by_mistake and (event := Event.objects.filter(action="resale").first()):
+            self.attempt(reversal(event), approved=True)
+
     @rule(data=st.data(), code=banks, amount=st.sampled_from([1000, -1000, 10_000_000]))
     def adjust_or_lift(self, data, code, amount):
         bank = Bank.objects.get(code=code)
@@ -247,11 +265,49 @@ class Weeks(RuleBasedStateMachine):
                     self.attempt(self.proposal(data, facility, rolls_over=leg.deal.pk))
                 case _:
                     self.settle(leg)
+        held = self.whole_nominals()
         self.desk.close(agenda.next_leg.due_date if far and agenda.next_leg else None)
+        if agenda.on < COUPON_DATE <= self.desk.today:
+            self.coupons_due = held
+        self.closed_reports[agenda.on] = self.reports(agenda.on)
+        self.check_the_reports()
         self.closed_records = records_before(self.desk.today)
         for series in SERIES:
             self.desk.price(series, price)
         self.desk.fx("3445.51")
+
+    def whole_nominals(self):
+        """Free, reserved, under repo or the desk's: all that has come in from outside."""
+        held = Counter()
+        for line in Line.objects.filter(account__kind="outside", account__asset__in=SERIES):
+            held[line.account.bank_id, line.account.asset] -= line.amount
+        return held
+
+    def reports(self, day):
+        earned = income(start_date=day, end_date=day).by("deal")
+        out = outstanding(on=day)
+        assert all(check.agrees for check in out.checks)
+        lent = Counter()
+        for line in Line.objects.filter(account__kind="receivable", date__lte=day):
+            lent[line.entry.deal_number] += line.amount
+        assert {row.deal.pk: row.deal.first_leg for row in out.rows} == +lent
+        return earned, [(row.deal.pk, row.accrued_fee) for row in out.rows], out.arrears
+
+    def check_the_reports(self):
+        first, today = min(self.closed_reports), self.desk.today
+        assert self.reports(first) == self.closed_reports[first]
+        earned, expected = Counter(), Counter()
+        ends = [first - timedelta(1), *self.closed_reports, today]
+        for before, last in pairwise(ends):
+            for row in income(start_date=before + timedelta(1), end_date=last).by("total"):
+                earned[row.currency] += row.figures.fee_earned
+        for deal in Deal.objects.exclude(start_date=None).exclude(ending="voided"):
+            days = min(today + timedelta(1), deal.maturity_date) - deal.value_date
+            base = deal.nominal if deal.facility.code == "sbsn" else deal.first_leg
+            accrued = base * deal.rate * days.days / (36500 if deal.fx_rate else 36000)
+            fee = accrued.quantize(Decimal("0.01"), ROUND_HALF_UP) if deal.is_open else deal.fee
+            expected[deal.currency] += fee
+        assert earned == expected
 
     def fail(self, deal):
         if cash := book(deal.bank_id).held("giro", "IDR"):
@@ -316,6 +372,24 @@ class Weeks(RuleBasedStateMachine):
         assert reprimanded - set(lifted) <= standing <= reprimanded
         for each in Suspension.objects.all():
             assert each.bank.reprimands.filter(date__lte=each.date).count() >= 3
+
+    @invariant()
+    def with_custody_each_coupon_is_paid_once_on_the_whole_nominal(self):
+        if not self.custody:
+            return
+        paid, due = Counter(), Counter()
+        lines = Line.objects.filter(account__kind="outside")
+        for line in lines.filter(Q(entry__kind="coupon") | Q(entry__reverses__kind="coupon")):
+            paid[line.account.bank_id] += line.amount
+        for (bank, series), nominal in self.coupons_due.items():
+            due[bank] += nominal * HALF_YEARS_COUPON[series]
+        # What was resold before the coupon date, by a mistake since reversed, was the desk's too.
+        for undone in Event.objects.filter(action="reversal", date__gte=COUPON_DATE):
+            resales = Event.objects.filter(action="resale", date__lt=COUPON_DATE)
+            for each in resales.filter(pk__in=undone.takes_back):
+                rate = HALF_YEARS_COUPON[each.inputs["series"]]
+                due[each.bank_id] += Decimal(each.inputs["nominal"]) * rate
+        assert paid == due
 
     @invariant()
     def no_giro_holds_cash_beside_arrears(self):

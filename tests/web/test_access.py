@@ -19,8 +19,9 @@ EXPECTED = {
     "sign-in-code password authenticator": {NO_ROLE, *ALL_ROLES},
     "today search deals deal confirmation notice banks bank statement entry": ALL_ROLES,
     "correction-notice approvals approval day-report calculator": ALL_ROLES,
+    "month income outstanding portfolio": ALL_ROLES,
     "live-today live-frame try-again": ALL_ROLES,
-    "holdings holdings-preview": {"operator"},
+    "holdings holdings-preview resale": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
     "correct-deal correct-bank void rebook undo adjust lift-reprimand lift-suspension": {

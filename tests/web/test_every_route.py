@@ -8,6 +8,7 @@ from tests.web.visitor import Visitor
 DOWNLOADS = (
     *(f"/deals/?period=all&export={form}" for form in ("csv", "csv-id", "xlsx")),
     *(f"/banks/A/statement/?export={form}" for form in ("pdf", "camt")),
+    *(f"/reports/{page}?export=pdf" for page in ("", "income/", "outstanding/")),
     *("/day/report/?export=pdf", "/admin/reference/price/export/?format=csv-id"),
 )
 

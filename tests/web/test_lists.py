@@ -8,6 +8,7 @@ import pytest
 
 from deals.queries import trends
 from deals.reference.models import Bank, Price
+from deals.reports.outstanding import by_day
 from tests.sample_desk import BILLION, ringgit
 from tests.web.visitor import Visitor
 
@@ -163,7 +164,7 @@ def test_the_charts_figures(ccr_desk):
     ccr_desk.start(("FR0080", 4 * BILLION), **ringgit(1_000_000))
     facility = ccr_desk.facility("ccr-myr")
     days = trends.days_up_to(date(2022, 3, 22), count=3)
-    assert trends.outstanding(days)[facility] == [0, 0, 3_446_790_000]
+    assert by_day(days)[facility] == [0, 0, 3_446_790_000]
     assert trends.giro_balances(ccr_desk.bank, days) == [0, 7, 7]
     # 1,001,579.73 × 3,446.79, due in 31 days.
     ladder = [0, 0, 0, 0, Decimal("3452234997.57"), 0, 0]

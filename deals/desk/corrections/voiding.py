@@ -7,7 +7,7 @@ from deals.desk.corrections import taking_back, undoing
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, rollovers
+from deals.desk.repos import coupons, redemptions, rollovers
 from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
@@ -27,9 +27,7 @@ def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
         take_back_deal(plan, deal, Action.VOID, kept, reason=reason)
         plan.main_act = len(plan.acts) - 1
     if any(act.action == Action.REVERSAL for act in plan.acts):
-        plan.warnings.append(
-            _("Its coupons are taken back too. The desk pays none on securities that are free.")
-        )
+        plan.warnings.append(_("What its securities paid under it is taken back too."))
 
 
 def check_voidable(deal: Deal, action: Action) -> None:
@@ -52,6 +50,8 @@ def take_back_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, rea
     rebooking = [ending_step(deal.replaces)] if deal.replaces else []
     collected = standing_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
     taking_back.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
+    if not kept:
+        redemptions.plan_retirement_of_carried(plan, deal)
     plan.conclude(action, deal=deal, note=reason, inputs={"takes_back": [x.pk for x in steps]})
 
 

@@ -55,14 +55,14 @@ def close_day(
     to = to or agenda.next_business_day
     _check_nothing_is_open(agenda)
     _check_target(agenda, to, ahead_of_clock=ahead_of_clock)
-    if limit_jump or DeskSettings.load().strict_controls:
+    settings = DeskSettings.load()
+    if limit_jump or settings.strict_controls:
         _check_jump(agenda, to)
-    event = Event.objects.create(
-        action=Action.CLOSE_DAY, date=today, actor=by, inputs={"to": to.isoformat()}
-    )
+    inputs = {"to": to.isoformat()} | ({"custody": True} if settings.custody else {})
+    event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
     change = ("business_date", today.isoformat(), to.isoformat())
     audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
-    payments = payments_by_day(agenda, until=to)
+    payments = payments_by_day(agenda, until=to, has_custody=settings.custody)
     for day in sorted({to, *payments}):
         open_day(day, by=by)
         for bank, pay in payments[day]:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, portfolio, redemptions
+from deals.desk.repos import coupons, custody, portfolio, redemptions
 from deals.models import State
 from deals.queries.agenda import Agenda
 from deals.reference.models import Bank
@@ -14,7 +14,7 @@ from deals.reference.models import Bank
 Payments = defaultdict[date, list[tuple[Bank, Callable[[Plan], None]]]]
 
 
-def payments_by_day(agenda: Agenda, *, until: date) -> Payments:
+def payments_by_day(agenda: Agenda, *, until: date, has_custody: bool) -> Payments:
     """Each on the business day that it falls on, or the next. One that is overdue comes first."""
     found: Payments = defaultdict(list)
 
@@ -36,4 +36,12 @@ def payments_by_day(agenda: Agenda, *, until: date) -> Payments:
             add(day, deal.bank, partial(redemptions.plan_redemptions, deal=deal, until=day))
     for each in portfolio.payments_due(until=until):
         add(each.day, each.lot.deal.bank, partial(portfolio.plan_payment, payment=each))
+    # A reserved holding that matures is redeemed once its deal has started or released it.
+    for bank, security, free, reserved in custody.holdings() if has_custody else ():
+        for day in security.details().coupon_dates(after=agenda.on, until=until):
+            whole = free + reserved
+            add(day, bank, partial(custody.plan_coupon, security=security, nominal=whole, day=day))
+        if free and security.maturity_date <= until:
+            redeem = partial(custody.plan_redemption, security=security, nominal=free)
+            add(security.maturity_date, bank, redeem)
     return found

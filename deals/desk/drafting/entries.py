@@ -63,14 +63,28 @@ def desk_coupon(amount: Decimal) -> Draft:
     return draft(EntryKind.COUPON, *lines)
 
 
-def desk_redemption(series: str, nominal: Decimal, *, cost: Decimal) -> Draft:
+def disposal(
+    kind: EntryKind, series: str, nominal: Decimal, *, proceeds: Decimal, cost: Decimal
+) -> Draft:
+    """Of securities that the desk bought, by redemption or resale."""
     return draft(
-        EntryKind.REDEMPTION,
-        debit(Account.OUTSIDE, IDR, nominal),
+        kind,
+        debit(Account.OUTSIDE, IDR, proceeds),
         credit(Account.SECURITIES_BOUGHT, IDR, cost),
-        credit(Account.SECURITIES_INCOME, IDR, nominal - cost),
+        credit(Account.SECURITIES_INCOME, IDR, proceeds - cost),
         *move(series, nominal, out_of=Account.SOLD, into=Account.OUTSIDE),
     )
+
+
+def held_coupon(series: str, amount: Decimal, *, giro: Decimal) -> Draft:
+    """A negative one is owed back, and can run into arrears."""
+    lines = [debit(Account.OUTSIDE, IDR, amount), *_charged(-amount, giro=giro)]
+    return draft(EntryKind.COUPON, *lines, note=series)
+
+
+def held_redemption(series: str, nominal: Decimal) -> Draft:
+    lines = [*_from_outside(IDR, nominal), *_from_outside(series, -nominal)]
+    return draft(EntryKind.REDEMPTION, *lines, note=series)
 
 
 def reservation(deal: Deal, carried: Carried) -> Draft:

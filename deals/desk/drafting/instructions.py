@@ -116,9 +116,18 @@ class Lift(_Data):
     reason: str
 
 
-Instruction = (
-    Proposal | Transition | Transfer | Reversal | Correction | Rebooking | Adjustment | Lift
-)
+class Resale(_Data):
+    action: Literal["resale"] = "resale"
+    deal: int
+    """In whose outright sale the desk bought them."""
+    series: str
+    nominal: Amount
+    price: Amount
+    note: str = ""
+
+
+OnADeal = Transition | Correction | Rebooking | Resale
+Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift
 _STORED: TypeAdapter[Instruction] = TypeAdapter(
     Annotated[Instruction, Field(discriminator="action")]
 )

@@ -1,7 +1,8 @@
 """From any instruction to its plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -17,8 +18,10 @@ from deals.desk.drafting.instructions import (
     Correction,
     Instruction,
     Lift,
+    OnADeal,
     Proposal,
     Rebooking,
+    Resale,
     Reversal,
     Transfer,
     Transition,
@@ -26,6 +29,7 @@ from deals.desk.drafting.instructions import (
     require_reason,
 )
 from deals.desk.drafting.plans import Plan
+from deals.desk.repos.portfolio import plan_resale
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.transitions import plan_transition
 from deals.desk.transfers import plan_reversal, plan_transfer
@@ -47,7 +51,7 @@ def plan(instruction: Instruction, *, by: User | None = None) -> Plan:
 
 def bank_of(instruction: Instruction) -> Bank:
     check_texts(instruction)
-    if not isinstance(instruction, Transition | Correction | Rebooking):
+    if not isinstance(instruction, OnADeal):
         return lookups.bank_by_code(instruction.bank)
     if bank := Bank.objects.filter(deal=instruction.deal).first():
         return bank
@@ -77,24 +81,30 @@ def plan_for(
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
     if instruction.action in CORRECTIONS:
         require_reason(getattr(instruction, "reason", ""))
-    match instruction:
-        case Proposal():
-            plan_proposal(plan, instruction)
-        case Transition():
-            plan_transition(plan, _deal(instruction.deal), instruction)
-        case Transfer():
-            plan_transfer(plan, instruction)
-        case Reversal():
-            plan_reversal(plan, instruction)
-        case Correction():
-            correct = plan_void if instruction.action == "void" else plan_undo
-            correct(plan, _deal(instruction.deal), reason=instruction.reason)
-        case Rebooking():
-            plan_rebooking(plan, _deal(instruction.deal), instruction)
-        case Adjustment():
-            plan_adjustment(plan, instruction)
-        case Lift():
-            plan_lift(plan, instruction)
+    if isinstance(instruction, OnADeal):
+        _ON_A_DEAL[type(instruction)](plan, _deal(instruction.deal), instruction)
+    else:
+        _ON_A_BANK[type(instruction)](plan, instruction)
+
+
+def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
+    correct = plan_void if correction.action == "void" else plan_undo
+    correct(plan, deal, reason=correction.reason)
+
+
+_ON_A_BANK: dict[type, Callable[[Plan, Any], None]] = {
+    Proposal: plan_proposal,
+    Transfer: plan_transfer,
+    Reversal: plan_reversal,
+    Adjustment: plan_adjustment,
+    Lift: plan_lift,
+}
+_ON_A_DEAL: dict[type, Callable[[Plan, Deal, Any], None]] = {
+    Transition: plan_transition,
+    Correction: _plan_correction,
+    Rebooking: plan_rebooking,
+    Resale: plan_resale,
+}
 
 
 def _deal(number: int) -> Deal:

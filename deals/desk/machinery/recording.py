@@ -5,7 +5,7 @@ from django.utils import timezone
 from deals.desk.drafting.plans import Act, Plan, Sanctions
 from deals.ledger.models import Entry
 from deals.ledger.posting import post
-from deals.models import Action, Collateral, Deal, Event
+from deals.models import Action, Collateral, Deal, Event, Suspension
 from deals.models.states import move_from
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -77,6 +77,8 @@ def _sanction(sanctions: Sanctions, event: Event) -> None:
         undone.undone_by = event
         undone.save(update_fields=["undone_by"])
     for drawn in sanctions.drawn:
+        if isinstance(drawn, Suspension) and drawn.date != event.date:
+            drawn.booked_on = event.date
         drawn.save(force_insert=True)
 
 

@@ -9,7 +9,7 @@ from calculations.legs import coupons_between
 from calculations.quotes import Figures, amount_figures
 from deals.desk.drafting import entries
 from deals.desk.drafting.plans import Plan, as_inputs
-from deals.desk.repos import timing
+from deals.desk.repos import custody, timing
 from deals.models import Action, Deal
 from deals.queries.steps import standing_entries, standing_steps
 
@@ -35,17 +35,16 @@ def plan_missed_coupons(plan: Plan, deal: Deal, *, after: date, until: date) -> 
         security = lot.security.details()
         for day in security.coupon_dates(after=after, until=until):
             was_carried = carried_until and day <= carried_until
-            if nominal := lot.nominal - (lot.carried if was_carried else 0):
+            nominal = lot.nominal - (lot.carried if was_carried else 0)
+            if nominal and not custody.covered(day):
                 plan_coupon(plan, deal, security, nominal, day)
 
 
 def take_back_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> None:
     """Those, and redemptions, paid for days when the deal as it now stands held nothing."""
     for event in standing_steps(deal, Action.COUPON, Action.REDEMPTION):
-        if (
-            date.fromisoformat(event.inputs.get("coupon_date") or event.inputs["matured_on"])
-            <= after
-        ):
+        day = date.fromisoformat(event.inputs.get("coupon_date") or event.inputs["matured_on"])
+        if day <= after or (event.action == Action.COUPON and custody.covered(day)):
             continue
         for entry in plan.not_yet_reversed(standing_entries(event)):
             plan.enter(entries.reversal(entry, reason))

@@ -1,99 +1,154 @@
-"""The coupons and redemptions of the securities that the desk bought in outright sales."""
+"""The securities that the desk bought in outright sales: their coupons, redemption and resale."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import OuterRef, Subquery
+from django.utils.translation import gettext as _
 
 from calculations import Step
 from calculations.accrual import coupon_payment
+from calculations.money import total
 from calculations.quotes import amount_figures
-from calculations.redemption import costs_in, gain_on, redemption
+from calculations.redemption import costs_in, gain_on, market_value, redemption, share_of
+from calculations.securities import canonical_series
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Resale, checked
 from deals.desk.drafting.plans import Plan, as_inputs
-from deals.ledger import balances
-from deals.ledger.chart import AccountKind
-from deals.models import Action, Collateral, Deal, Ending, Event
+from deals.desk.repos import custody
+from deals.ledger.chart import EntryKind
+from deals.models import Action, Collateral, Deal, Event
 from deals.models.states import DESK_PAYMENTS
-from deals.queries.steps import ending_step, standing_entries, standing_steps
+from deals.queries.portfolio import Bought, bought, sold_lots
+from deals.queries.steps import standing_entries, standing_steps
+from deals.reference import lookups
+from deals.reference.models import Price
 
 
 @dataclass(frozen=True)
 class Payment:
     lot: Collateral
     day: date
+    nominal: Decimal
     cost: Decimal | None = None
-    """Of the lot, where this redeems it. Otherwise it is a coupon."""
+    """Where this redeems the lot. Otherwise it is a coupon."""
 
 
 def payments_due(*, until: date) -> Iterator[Payment]:
     """All that have not been collected, however long ago they fell."""
-    held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
     steps = Event.objects.filter(
         deal=OuterRef("deal"), action__in=(Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
     ).order_by("-pk")
-    lots = Collateral.objects.filter(
-        series__in=held, deal__ending__in=(Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
-    ).annotate(last_step=Subquery(steps.values("date")[:1]))
+    lots = sold_lots().annotate(last_step=Subquery(steps.values("date")[:1]))
     # A step collects all that fell by its day, so most lots need no closer look.
-    for lot in lots.select_related("security", "deal__bank").order_by("pk"):
-        security = lot.security.details()
-        if security.maturity_date <= until or security.coupon_dates(
-            after=lot.last_step, until=until
-        ):
-            yield from _uncollected(lot, until)
+    paying = [
+        lot
+        for lot in lots.select_related("security")
+        if lot.security.maturity_date <= until
+        or lot.security.details().coupon_dates(after=lot.last_step, until=until)
+    ]
+    for held in bought(paying):
+        yield from _payments(held, until=until)
 
 
 def plan_payment(plan: Plan, payment: Payment) -> None:
-    lot, security = payment.lot, payment.lot.security.details()
+    lot, nominal, security = payment.lot, payment.nominal, payment.lot.security.details()
     if payment.cost is None:
         action, day_name = Action.DESK_COUPON, "coupon_date"
-        working = coupon_payment(security, lot.nominal, coupon_date=payment.day)
+        working = coupon_payment(security, nominal, coupon_date=payment.day)
         figures = amount_figures(coupon=working[-1].amount)
         plan.enter(entries.desk_coupon(working[-1].amount))
     else:
         action, day_name = Action.DESK_REDEMPTION, "matured_on"
-        working = gain_on(redemption(security, lot.nominal), payment.cost)
+        working = gain_on(redemption(security, nominal), payment.cost)
         figures = amount_figures(**{step.name: step.amount for step in working})
-        plan.enter(entries.desk_redemption(lot.series, lot.nominal, cost=payment.cost))
-    inputs = as_inputs({"series": lot.series, day_name: payment.day})
+        amounts = {"proceeds": nominal, "cost": payment.cost}
+        plan.enter(entries.disposal(EntryKind.REDEMPTION, lot.series, nominal, **amounts))
+    inputs = as_inputs({"series": lot.series, "nominal": nominal, day_name: payment.day})
     plan.conclude(action, deal=lot.deal, inputs=inputs, figures=figures, working=working)
 
 
 def plan_missed_payments(plan: Plan, deal: Deal, working: Sequence[Step], *, sold_on: date) -> None:
     """For a sale that is made again as of an earlier day."""
-    for lot in deal.lots:
-        for payment in _payments(lot, working, after=sold_on, until=plan.on):
+    costs = costs_in(working, {lot.series: lot.nominal for lot in deal.lots})
+    for lot in (each for each in deal.lots if each.series in costs):
+        for payment in _payments(Bought(lot, sold_on, costs[lot.series]), until=plan.on):
+            if payment.cost is None and custody.covered(payment.day):
+                custody.plan_coupon(plan, lot.security, -payment.nominal, payment.day, deal=deal)
             plan_payment(plan, payment)
 
 
 def take_back_payments(plan: Plan, deal: Deal, *, reason: str) -> None:
     """The sale is undone, so the securities never were the desk's."""
+    for resale in standing_steps(deal, Action.RESALE):
+        message = _("The desk has resold securities from %(deal)s. Reverse %(entry)s first.")
+        raise Refusal("later_step", message, deal=deal, entry=standing_entries(resale).last())
+    securities = {lot.series: lot.security for lot in deal.lots}
     for event in reversed(standing_steps(deal, *DESK_PAYMENTS)):
         for entry in standing_entries(event):
             plan.enter(entries.reversal(entry, reason))
         inputs = event.inputs | {"takes_back": [event.pk]}
         plan.conclude(Action.REVERSAL, deal=deal, note=reason, inputs=inputs)
+        if "coupon_date" in inputs and custody.covered(day := custody.coupon_date_of(event)):
+            security, nominal = securities[inputs["series"]], Decimal(inputs["nominal"])
+            custody.plan_coupon(plan, security, nominal, day, deal=deal)
 
 
-def _uncollected(lot: Collateral, until: date) -> list[Payment]:
-    steps = standing_steps(lot.deal, *DESK_PAYMENTS)
-    own = [step for step in steps if step.inputs["series"] == lot.series]
-    if any(step.action == Action.DESK_REDEMPTION for step in own):
-        return []
-    sale = ending_step(lot.deal)
-    after = date.fromisoformat(own[-1].inputs["coupon_date"]) if own else sale.as_of
-    return _payments(lot, sale.steps, after=after, until=until)
+def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
+    checked(validators.whole_units, resale.nominal)
+    checked(Price._meta.get_field("price").run_validators, resale.price)
+    nominal, held = total([resale.nominal]), _held(deal, canonical_series(resale.series))
+    security = held.lot.security
+    if nominal > held.nominal:
+        message = _("The desk holds %(held)s of %(series)s from %(deal)s, and can resell no more.")
+        most = formats.nominal(held.nominal)
+        raise Refusal("insufficient_holding", message, held=most, series=security, deal=deal)
+    if security.maturity_date <= plan.on:
+        message = _("%(series)s has matured. The next close redeems it.")
+        raise Refusal("security_matured", message, series=security)
+    latest = lookups.latest_prices([security.pk], on=plan.on).get(security.pk)
+    if latest and abs(latest.price - resale.price) > plan.controls.settings.largest_move:
+        message = _("%(price)s is far from the latest price on file, %(latest)s.")
+        prices = {"price": formats.percent(resale.price), "latest": formats.percent(latest.price)}
+        plan.warnings.append(message % prices)
+    *accrual, proceeds = market_value(security.details(), nominal, resale.price, on=plan.on)
+    outcome = gain_on(proceeds, cost := share_of(held.cost, nominal, held.nominal))
+    amounts = {"proceeds": proceeds.amount, "cost": cost}
+    entry = entries.disposal(EntryKind.RESALE, security.series, nominal, **amounts)
+    plan.enter(replace(entry, note=resale.note))
+    plan.conclude(
+        Action.RESALE,
+        deal=deal,
+        note=resale.note,
+        inputs=as_inputs({"series": security.series, "nominal": nominal, "price": resale.price}),
+        figures=amount_figures(**{step.name: step.amount for step in outcome}),
+        working=[*accrual, *outcome],
+    )
 
 
-def _payments(lot: Collateral, sale: Sequence[Step], *, after: date, until: date) -> list[Payment]:
-    costs = costs_in(sale, {each.series: each.nominal for each in lot.deal.lots})
-    if lot.series not in costs:  # It had been redeemed before the sale.
-        return []
-    security = lot.security.details()
-    found = [Payment(lot, day) for day in security.coupon_dates(after=after, until=until)]
-    if security.maturity_date <= until:
-        found.append(Payment(lot, security.maturity_date, costs[lot.series]))
-    return found
+def plan_payments_without(plan: Plan, deal: Deal, resale: Event) -> None:
+    """What the desk would have collected since, had a resale that is now reversed not been made."""
+    for held in bought(lot for lot in deal.lots if lot.series == resale.inputs["series"]):
+        others = tuple(step for step in held.steps if step != resale)
+        for payment in _payments(replace(held, steps=others), until=plan.on):
+            plan_payment(plan, payment)
+
+
+def _held(deal: Deal, series: str) -> Bought:
+    for held in bought(lot for lot in deal.lots if lot.series == series):
+        return held
+    message = _("The desk holds no %(series)s from %(deal)s. The portfolio lists what it holds.")
+    raise Refusal("not_held", message, series=series, deal=deal)
+
+
+def _payments(held: Bought, *, until: date) -> Iterator[Payment]:
+    security = held.lot.security.details()
+    for day in security.coupon_dates(after=held.bought_on, until=until):
+        if (nominal := held.uncollected(day)) > 0 and held.nominal:
+            yield Payment(held.lot, day, nominal)
+    if security.maturity_date <= until and held.nominal:
+        yield Payment(held.lot, security.maturity_date, held.nominal, held.cost)

@@ -10,6 +10,7 @@ from calculations.redemption import redemption
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, as_inputs
+from deals.ledger.chart import AccountKind
 from deals.models import Action, Collateral, Deal
 from deals.queries.steps import standing_steps
 
@@ -36,6 +37,14 @@ def plan_redemptions(plan: Plan, deal: Deal, *, until: date) -> None:
 def retired(deal: Deal, carried: Carried, *, on: date) -> Carried:
     """What leaves the books as the deal ends."""
     return {x.series: x.nominal - carried.get(x.series, ZERO) for x in matured_lots(deal, by=on)}
+
+
+def plan_retirement_of_carried(plan: Plan, deal: Deal) -> None:
+    """A rollover is called off, and what it frees had been redeemed under the deal before."""
+    earlier = deal.rolled_from
+    if earlier and not earlier.is_open:
+        paid = {x.series: min(x.carried, _paid(earlier, x.series)) for x in deal.lots if x.carried}
+        plan.enter(entries.retirement(paid, AccountKind.FREE))
 
 
 def _unpaid(deal: Deal, until: date) -> Iterator[tuple[Collateral, Decimal]]:

@@ -122,7 +122,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
 
 def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
     """Free the securities, at no cost."""
-    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
+    _release(plan, deal)
     plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=timing.as_of(on, on=plan.on))
 
 
@@ -130,7 +130,7 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
     """Free the securities and charge the penalty."""
     penalty = penalty_for(deal.repo, deal.first_leg)
     day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
-    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
+    _release(plan, deal)
     plan.enter(entries.charge(EntryKind.PENALTY, penalty.amount, giro=plan.giro()))
     plan.conclude(
         Action.FAIL_FIRST_LEG,
@@ -170,6 +170,11 @@ def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
         if not deal.calendar(plan.calendars).is_open(plan.on):
             message = _("Today is a holiday for %(deal)s. End it on the next business day.")
             raise Refusal("closed_day", message, **values)
+
+
+def _release(plan: Plan, deal: Deal) -> None:
+    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
+    redemptions.plan_retirement_of_carried(plan, deal)
 
 
 def _end_on(plan: Plan, deal: Deal, *, early: bool, reason: str) -> date:

@@ -5,8 +5,13 @@ from reportlab.platypus import Flowable
 
 from deals.core import formats
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.parts import quantity_or_blank
-from deals.files.documents.tables import Column, Total, amount, code, facts, prose, table
+from deals.files.documents.parts import (
+    corrections_table,
+    quantity_or_blank,
+    table_or_none,
+    trial_balance_table,
+)
+from deals.files.documents.tables import Total, amount, code, facts, prose
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.queries.day_report import DayReport, GiroMovement
 
@@ -21,10 +26,14 @@ def day_report_pdf(report: DayReport) -> bytes:
         alert(report.headline),
         facts(*((name, "\n".join(amounts)) for name, amounts in report.summary)),
         *section(_("Deals done"), _steps(report)),
-        *(section(_("Corrections"), _corrections(report)) if report.corrections else ()),
+        *(
+            section(_("Corrections"), corrections_table(report.corrections))
+            if report.corrections
+            else ()
+        ),
         *section(_("Giro movements"), _giro(report)),
         *section(_("Fees and penalties"), _charges(report)),
-        *section(_("Trial balance"), _trial_balance(report)),
+        *section(_("Trial balance"), trial_balance_table(report.trial_balance)),
         *section(_("Each book's last hash"), paragraph(about_hashes, SMALL), _seals(report)),
     ]
     day = formats.day(report.day)
@@ -52,21 +61,7 @@ def _steps(report: DayReport) -> Flowable:
         ]
         for step in report.steps
     ]
-    return _table_or_none([*columns, prose(_("By / approved by")), amount(_("Amount"))], rows)
-
-
-def _corrections(report: DayReport) -> Flowable:
-    rows = [
-        [
-            *(str(x.event.deal or ""), x.event.bank.code if x.event.bank else "", str(x.event)),
-            "\n".join([*(f"{label}: {value}" for label, value in x.facts), x.event.note]),
-            f"{x.event.actor} / {x.event.approver}" if x.event.approver else str(x.event.actor),
-            " ".join(formats.money(value, currency) for currency, value in x.cash.items()),
-        ]
-        for x in report.corrections
-    ]
-    columns = [code(_("Deal")), code(_("Bank")), code(_("Step")), prose(_("Details"))]
-    return table([*columns, prose(_("By / approved by")), amount(_("To the bank"))], rows)
+    return table_or_none([*columns, prose(_("By / approved by")), amount(_("Amount"))], rows)
 
 
 def _giro(report: DayReport) -> Flowable:
@@ -81,7 +76,7 @@ def _giro(report: DayReport) -> Flowable:
         for x in report.giro_with_totals
     ]
     titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
-    return _table_or_none([prose(_("Bank")), *map(amount, titles)], rows)
+    return table_or_none([prose(_("Bank")), *map(amount, titles)], rows)
 
 
 def _charges(report: DayReport) -> Flowable:
@@ -94,29 +89,13 @@ def _charges(report: DayReport) -> Flowable:
         totals = (formats.money(x, income.currency) for x in (income.fees, income.penalties))
         rows.append(Total([_("Total"), "", "", *totals]))
     columns = [code(_("Deal")), prose(_("Bank")), code(_("Charge"))]
-    return _table_or_none([*columns, amount(_("Fees")), amount(_("Penalties"))], rows)
-
-
-def _trial_balance(report: DayReport) -> Flowable:
-    rows = []
-    for each in report.trial_balance:
-        for row in each.rows:
-            sides = (quantity_or_blank(side, each.asset) for side in (row.debit, row.credit))
-            rows.append([each.asset, str(row.kind.label), *sides])
-        totals = (formats.quantity(side, each.asset) for side in (each.debit, each.credit))
-        rows.append(Total([each.asset, _("Total"), *totals]))
-    columns = [code(_("Asset")), code(_("Account")), amount(_("Debit")), amount(_("Credit"))]
-    return _table_or_none(columns, rows)
+    return table_or_none([*columns, amount(_("Fees")), amount(_("Penalties"))], rows)
 
 
 def _seals(report: DayReport) -> Flowable:
     rows = [[f"{x.bank_code}/{x.number}", formats.day(x.date), x.hash] for x in report.seals]
-    return _table_or_none([code(_("Entry")), code(_("Date")), code(_("Hash"))], rows)
+    return table_or_none([code(_("Entry")), code(_("Date")), code(_("Hash"))], rows)
 
 
 def _bank(report: DayReport, bank_code: str) -> str:
     return report.bank_names.get(bank_code, bank_code)
-
-
-def _table_or_none(columns: list[Column], rows: list[list[str]]) -> Flowable:
-    return table(columns, rows) if rows else paragraph(_("None."))

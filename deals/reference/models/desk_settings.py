@@ -41,6 +41,13 @@ class DeskSettings(TableRow):
             "The threshold counts a maker's day with a bank."
         ),
     )
+    custody = models.BooleanField(
+        _("custody"),
+        default=False,
+        help_text=_(
+            "The desk also pays coupons and redemptions on what the banks hold outside a repo."
+        ),
+    )
     largest_move = RateField(
         _("largest move without a warning"),
         default=Decimal(3),

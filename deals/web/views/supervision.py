@@ -5,14 +5,15 @@ from django.shortcuts import render
 
 from calculations.money import total
 from deals.core.clock import jakarta_date
+from deals.files import charts
 from deals.files.lists import audit_sheet
 from deals.files.overviews import exposure_sheet
 from deals.ledger.days import business_date
 from deals.queries import trends
 from deals.queries.exposure import exposures
 from deals.reference.models import Bank
+from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
-from deals.web import charts
 from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
@@ -58,7 +59,7 @@ def chart_page(request: DeskRequest) -> HttpResponse:
     context = {
         "form": form,
         "bank": bank,
-        "outstanding": charts.over_time(days, trends.outstanding(days)),
+        "outstanding": charts.over_time(days, by_day(days)),
         "ladder": charts.ladder(trends.maturity_ladder(on=today)),
         "giro": bank and charts.over_time(days, {bank: trends.giro_balances(bank, days)}),
     }

@@ -6,9 +6,10 @@ import pytest
 from deals import desk as actions
 from deals.ledger.balances import book
 from deals.models import Approval, Deal
-from deals.queries import history, trends
+from deals.queries import history
 from deals.queries.day_report import day_report
 from deals.reference.models import PolicyRate, Price
+from deals.reports.outstanding import outstanding
 from tests.sample_desk import BILLION, correction, rebooking, refused, ringgit
 
 # SBSN example 1, for each billion.
@@ -42,7 +43,7 @@ def test_a_void_leaves_a_closed_day_as_it_was_and_counts_in_no_chart(desk):
     report = day_report(day)
     desk.void(deal)
     assert day_report(day) == report
-    assert not any(map(any, trends.outstanding([day, desk.today]).values()))
+    assert outstanding(on=desk.today).rows == []
     (shown,) = day_report(desk.today).corrections
     assert shown.cash == {"IDR": -FIRST_LEG}
     assert shown.facts == [("Takes back", "Proposal, 19 Aug 2010; First leg, 19 Aug 2010")]
@@ -156,6 +157,6 @@ def test_a_coupon_is_paid_once_on_the_nominal_that_stands(desk):
     desk.close("2011-02-16")
     new = desk.rebook(old, ("IFR0001", 2 * BILLION))
     assert desk.giro() == new.first_leg + 2 * COUPON
-    assert "coupons are taken back" in actions.plan(correction("void", new)).warnings[0]
+    assert "is taken back too" in actions.plan(correction("void", new)).warnings[0]
     desk.void(new)
     assert desk.giro() == 0

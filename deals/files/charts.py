@@ -1,4 +1,4 @@
-"""Stacked columns for parts/chart.html to draw: heights in pixels, widths as percentages."""
+"""Stacked columns for a page or a PDF to draw: heights in pixels, widths as percentages."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -46,7 +46,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Chart:
-    series: list[str]
+    series: dict[int, str]
+    """Those with something to show, by their place among all, which gives each its colour."""
     unit: str
     ticks: list[tuple[int, str]]
     columns: list[Column]
@@ -75,7 +76,8 @@ def ladder(series: Series) -> Chart:
 
 def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) -> Chart:
     """`filled` is the percentage of the width that the columns take."""
-    stacks = [[values[n] for values in series.values()] for n in range(len(names))]
+    shown = {place: name for place, name in enumerate(series) if any(series[name])}
+    stacks = [[series[name][n] for name in shown.values()] for n in range(len(names))]
     highest = max(sum(stack, Decimal(0)) for stack in stacks)
     step = _round_step(highest)
     steps = max(1, math.ceil(highest / step))
@@ -90,18 +92,18 @@ def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) 
             f"{width:.3f}%",
             f"{x:.3f}%",
             stack,
-            _blocks(stack, top),
+            _blocks(dict(zip(shown, stack, strict=True)), top),
         )
         for name, label, x, stack in zip(names, labels, middles, stacks, strict=True)
     ]
     size, unit = _unit(top)
     ticks = [(_y(step * n, top), formats.number(step * n / size)) for n in range(steps + 1)]
-    return Chart([str(name) for name in series], unit, ticks, columns)
+    return Chart({place: str(name) for place, name in shown.items()}, unit, ticks, columns)
 
 
-def _blocks(stack: list[Decimal], top: Decimal) -> list[Block]:
+def _blocks(stack: dict[int, Decimal], top: Decimal) -> list[Block]:
     blocks, below = [], Decimal(0)
-    for series, value in enumerate(stack):
+    for series, value in stack.items():
         if value:
             y = _y(below + value, top)
             blocks.append(Block(series, y, max(1, _y(below, top) - y)))

@@ -1,0 +1,200 @@
+from datetime import date
+from typing import Any, Literal
+
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from ninja import Query
+from pydantic import BaseModel, Field
+
+from deals.api.bodies import NewResale
+from deals.api.finding import find_deal
+from deals.api.replies import EventReply
+from deals.api.routing import File, Routes
+from deals.api.values import Day, Exact, Id
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk import Resale
+from deals.files.documents.reports import month_pdf
+from deals.files.reports import INCOME_FIGURES
+from deals.files.statement_bundle import statements_zip
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.queries.portfolio import portfolio
+from deals.reports.checks import Check
+from deals.reports.income import Row, income
+from deals.reports.month import month_bounds, month_of
+from deals.reports.outstanding import outstanding
+
+routes = Routes(tags=["Reports"])
+
+
+class OnADay(BaseModel):
+    date: Day | None = Field(None, description="By default, the business date.")
+
+
+class IncomeQuery(BaseModel):
+    start_date: Day | None = Field(None, description="By default, the first of the end's month.")
+    end_date: Day | None = Field(None, description="By default, the business date.")
+    by: Literal["facility", "bank", "deal"] = "facility"
+
+
+class CheckReply(BaseModel):
+    account: AccountKind
+    asset: str
+    reported: Exact
+    ledger: Exact
+
+
+class Report(BaseModel):
+    is_provisional: bool = Field(description="Its last day is not closed yet.")
+    checks: list[CheckReply]
+
+
+class IncomeItem(BaseModel):
+    facility: str | None = Field(None, description="Null for an adjustment that names no deal.")
+    bank: str | None = None
+    deal_id: int | None = None
+    is_sharia: bool
+    currency: str = Field(description="A ringgit facility's penalties are in an item for IDR.")
+    fee_earned: Exact
+    fee_received: Exact
+    accrued_opening: Exact
+    accrued_closing: Exact
+    penalties: Exact
+    adjustments: Exact
+    securities_income: Exact
+
+
+class IncomeReply(Report):
+    start_date: date
+    end_date: date
+    items: list[IncomeItem]
+
+
+class LotReply(BaseModel):
+    series: str
+    nominal: Exact
+
+
+class OutstandingItem(BaseModel):
+    deal_id: int
+    bank: str
+    facility: str
+    currency: str
+    first_leg: Exact
+    accrued_fee: Exact
+    value_date: date
+    maturity_date: date
+    securities: list[LotReply]
+
+
+class OutstandingReply(Report):
+    date: date
+    items: list[OutstandingItem]
+    arrears: dict[str, Exact] = Field(description="By bank.")
+
+
+class PortfolioItem(LotReply):
+    deal_id: int
+    bought_on: date
+    cost: Exact
+    price: Exact | None
+    value: Exact | None
+
+
+class PortfolioReply(BaseModel):
+    items: list[PortfolioItem]
+
+
+@routes.read("/reports/income", IncomeReply)
+def read_income(request: HttpRequest, query: Query[IncomeQuery]) -> IncomeReply:
+    """Earned is received, plus the closing accrual, less the opening one."""
+    end_date = query.end_date or business_date()
+    start_date = query.start_date or end_date.replace(day=1)
+    if start_date > end_date:
+        message = _("The period starts after its end, %(date)s.")
+        raise Refusal("invalid", message, date=formats.day(end_date))
+    report = income(start_date=start_date, end_date=end_date)
+    return IncomeReply(
+        start_date=report.start_date,
+        end_date=report.end_date,
+        is_provisional=report.is_provisional,
+        checks=_checks(report.checks),
+        items=[_income_item(row, query.by) for row in report.by(query.by)],
+    )
+
+
+@routes.read("/reports/outstanding", OutstandingReply)
+def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingReply:
+    """At the close of a day, as the books stood then."""
+    report = outstanding(on=query.date or business_date())
+    items = [
+        OutstandingItem(
+            deal_id=row.deal.pk,
+            bank=row.deal.bank.code,
+            facility=row.deal.facility.code,
+            currency=row.deal.currency,
+            first_leg=row.deal.first_leg,
+            accrued_fee=row.accrued_fee,
+            value_date=row.deal.value_date,
+            maturity_date=row.deal.maturity_date,
+            securities=[LotReply(series=x.series, nominal=x.nominal) for x in row.deal.lots],
+        )
+        for row in report.rows
+    ]
+    return OutstandingReply(
+        date=report.on,
+        is_provisional=report.is_provisional,
+        checks=_checks(report.checks),
+        items=items,
+        arrears={bank.code: amount for bank, amount in report.arrears},
+    )
+
+
+@routes.download("/reports/month-end.pdf")
+def download_month_end_pack(request: HttpRequest, query: Query[OnADay]) -> File:
+    """For the month that holds `date`."""
+    month = month_of(query.date or business_date())
+    return f"month-end-{month.days[0]:%Y-%m}.pdf", [month_pdf(month)]
+
+
+@routes.download("/reports/statements.zip")
+def download_every_statement(request: HttpRequest, query: Query[OnADay]) -> File:
+    """Every bank's, for the month that holds `date`."""
+    first, last = month_bounds(query.date or business_date())
+    chunks = statements_zip(start_date=first, end_date=last, language=formats.language())
+    return f"statements-{first:%Y-%m}.zip", chunks
+
+
+@routes.read("/portfolio", PortfolioReply)
+def read_portfolio(request: HttpRequest) -> PortfolioReply:
+    """What the desk bought in outright sales and still holds."""
+    items = [
+        PortfolioItem(
+            series=row.bought.lot.series,
+            nominal=row.bought.nominal,
+            deal_id=row.bought.lot.deal_id,
+            bought_on=row.bought.bought_on,
+            cost=row.bought.cost,
+            price=row.price.price if row.price else None,
+            value=row.value,
+        )
+        for row in portfolio(on=business_date()).rows
+    ]
+    return PortfolioReply(items=items)
+
+
+@routes.instruction("/deals/{id}/resales", 201, EventReply, EventReply.after)
+def resell(request: HttpRequest, id: Id, body: NewResale) -> Resale:
+    """Sell on some or all of a series that the desk bought in this deal's outright sale."""
+    return Resale(deal=find_deal(id).pk, **body.model_dump(exclude={"digest"}))
+
+
+def _income_item(row: Row, by: str) -> IncomeItem:
+    about: dict[str, Any] = {name: getattr(row.figures, name) for name in INCOME_FIGURES}
+    about |= {"deal_id": row.subject} if by == "deal" else {by: row.subject and row.subject.code}
+    return IncomeItem(is_sharia=row.is_sharia, currency=row.currency, **about)
+
+
+def _checks(checks: list[Check]) -> list[CheckReply]:
+    return [CheckReply.model_validate(check, from_attributes=True) for check in checks]

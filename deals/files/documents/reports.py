@@ -1,0 +1,151 @@
+"""Income, outstanding, and the month-end pack that holds both."""
+
+from datetime import date
+from itertools import groupby
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+from reportlab.platypus import Flowable, PageBreak
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.files.documents.chart import column_chart
+from deals.files.documents.pages import alert, render, section
+from deals.files.documents.parts import corrections_table, table_or_none, trial_balance_table
+from deals.files.documents.tables import Total, amount, code, facts, prose, table
+from deals.files.reports import book_name, income_columns, subject_name
+from deals.models.deals import reference_of
+from deals.reports.checks import Check
+from deals.reports.income import Income, Row
+from deals.reports.month import Month
+from deals.reports.outstanding import Outstanding
+
+MOST_ROWS = 5000
+"""A PDF is laid out whole, in memory, while its reader waits."""
+
+
+def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> bytes:
+    """`tables` are by their titles."""
+    period = _period(report.start_date, report.end_date)
+    content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
+    return render(content, title=_("Income"), subtitle=period, reference=period)
+
+
+def outstanding_pdf(report: Outstanding) -> bytes:
+    day, content = formats.day(report.on), [*_caveat(report.is_provisional), *_outstanding(report)]
+    return render(content, title=_("Outstanding"), subtitle=day, reference=day)
+
+
+def month_pdf(month: Month) -> bytes:
+    income, name = month.income, date_format(month.days[0], "F Y")
+    tables = {
+        _("Income by facility"): income.by("facility"),
+        _("Income by bank"): income.by("bank"),
+    }
+    agreement = (
+        _("Both reports agree with the ledger.")
+        if month.agrees
+        else _("A report does not agree with the ledger. Run repodesk verify.")
+    )
+    content = [
+        *_caveat(income.is_provisional),
+        facts(*((title, "\n".join(amounts)) for title, amounts in month.summary)),
+        alert(agreement),
+        *section(_("Outstanding by facility"), *column_chart(month.days, month.daily)),
+        PageBreak(),
+        *_income(income, tables, income.by("total")),
+        *_outstanding(month.outstanding),
+        *section(_("Corrections"), corrections_table(month.corrections)),
+        *section(_("Sanctions"), _sanctions(month)),
+        *section(_("Trial balance"), trial_balance_table(month.trial_balance)),
+    ]
+    period = _period(month.days[0], month.days[-1])
+    return render(content, title=_("Month end"), subtitle=period, reference=name)
+
+
+def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> list[Flowable]:
+    columns = income_columns([row for rows in tables.values() for row in rows])
+
+    def figures(row: Row) -> list[str]:
+        return [formats.money(getattr(row.figures, name), row.currency) for name in columns]
+
+    content: list[Flowable] = []
+    for title, rows in tables.items():
+        _check_length(len(rows))
+        lines: list[list[str]] = []
+        for is_sharia, own in groupby(rows, lambda row: row.is_sharia):
+            lines += ([subject_name(row), *figures(row)] for row in own)
+            sums = (row for row in totals if row.is_sharia == is_sharia)
+            lines += (Total([book_name(is_sharia), *figures(row)]) for row in sums)
+        content += section(title, table_or_none([prose(""), *map(amount, columns.values())], lines))
+    return [*content, *_checks(report.checks)]
+
+
+def _outstanding(report: Outstanding) -> list[Flowable]:
+    _check_length(len(report.rows))
+    rows: list[list[str]] = [
+        [
+            *(str(row.deal), f"{row.deal.bank}\n{row.deal.facility}"),
+            formats.day(row.deal.maturity_date),
+            "\n".join(f"{lot.series} {formats.nominal(lot.nominal)}" for lot in row.deal.lots),
+            *(formats.money(x, row.deal.currency) for x in (row.deal.first_leg, row.accrued_fee)),
+        ]
+        for row in report.rows
+    ]
+    for each in report.totals:
+        cash = (formats.money(x, each.currency) for x in (each.first_leg, each.accrued_fee))
+        rows.append(Total([_("Total"), "", "", formats.nominal(each.nominal), *cash]))
+    columns = [code(_("Deal")), prose(_("Bank")), code(_("Maturity date")), prose(_("Collateral"))]
+    columns += [amount(_("First leg")), amount(_("Accrued fee"))]
+    arrears = [[str(bank), formats.money(due)] for bank, due in report.arrears]
+    arrears += [Total([_("Total"), formats.money(report.total_arrears)])] if arrears else []
+    return [
+        *section(_("Deals outstanding"), table_or_none(columns, rows)),
+        *section(_("Arrears"), table_or_none([prose(_("Bank")), amount(_("Amount"))], arrears)),
+        *_checks(report.checks),
+    ]
+
+
+def _checks(checks: list[Check]) -> list[Flowable]:
+    rows = [
+        [
+            str(x.account.label),
+            *(formats.money(figure, x.asset) for figure in (x.reported, x.ledger)),
+            _("Agrees") if x.agrees else _("Does not agree"),
+        ]
+        for x in checks
+    ]
+    columns = [prose(_("Account")), amount(_("This report")), amount(_("The ledger")), code("")]
+    return section(_("Against the ledger"), table(columns, rows))
+
+
+def _sanctions(month: Month) -> Flowable:
+    rows = [
+        [
+            *(formats.day(x.date), str(x.bank)),
+            f"{x.get_ending_display()} {reference_of(x.deal_id or 0)}",
+            _("Taken back") if penalty is None else formats.money(penalty),
+        ]
+        for x, penalty in month.failures
+    ]
+    rows += [
+        [formats.day(x.date), str(x.bank), f"{_('Suspension')}: {period}", ""]
+        for x in month.suspensions
+        for period in [_period(x.first_date, x.last_date)]
+    ]
+    columns = [code(_("Date")), prose(_("Bank")), prose(_("Details")), amount(_("Penalty"))]
+    return table_or_none(columns, rows)
+
+
+def _caveat(is_provisional: bool) -> list[Flowable]:
+    return [alert(_("Provisional: its last day is not closed yet."))] if is_provisional else []
+
+
+def _period(first: date, last: date) -> str:
+    return _("%(first)s to %(last)s") % {"first": formats.day(first), "last": formats.day(last)}
+
+
+def _check_length(count: int) -> None:
+    if count > MOST_ROWS:
+        message = _("A PDF takes at most %(most)s rows. Narrow the report, or take it as CSV.")
+        raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS))

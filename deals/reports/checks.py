@@ -1,0 +1,29 @@
+"""A report's total beside the ledger's own balance."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from deals.ledger.balances import Balances, open_balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Account
+
+
+@dataclass(frozen=True)
+class Check:
+    account: AccountKind
+    asset: str
+    reported: Decimal
+    ledger: Decimal
+
+    @property
+    def agrees(self) -> bool:
+        return self.reported == self.ledger
+
+
+def ledger_totals(*kinds: AccountKind, on: date) -> Balances:
+    """Over all the books, debits positive."""
+    accounts, totals = Account.objects.filter(kind__in=kinds), Balances()
+    for _id, _bank, kind, asset, amount in open_balances(accounts, on=on):
+        totals[kind, asset] += amount
+    return totals

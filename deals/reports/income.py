@@ -1,0 +1,175 @@
+"""What a period earned. The accrual is worked out, and never posted."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
+
+from calculations.calendars import DAY
+from calculations.money import CURRENCIES, IDR, ZERO
+from deals.core.snapshot import snapshot
+from deals.core.totals import total_of
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.days import business_date
+from deals.ledger.models import Account, Line
+from deals.models import Deal
+from deals.reference.lookups import all_terms_in_force
+from deals.reference.models import Bank, BankKind, Facility, OpenTo
+from deals.reports.checks import Check, ledger_totals
+from deals.reports.outstanding import running
+
+INCOME_ACCOUNTS: dict[Any, str] = {
+    AccountKind.FEE_INCOME: "fee_received",
+    AccountKind.PENALTY_INCOME: "penalties",
+    AccountKind.SECURITIES_INCOME: "securities_income",
+    AccountKind.COMPENSATION: "adjustments",
+    AccountKind.WRITTEN_OFF: "adjustments",
+}
+"""The figure that each one's lines count in, unless they are adjustments."""
+
+
+@dataclass
+class Figures:
+    fee_received: Decimal = ZERO
+    accrued_opening: Decimal = ZERO
+    accrued_closing: Decimal = ZERO
+    penalties: Decimal = ZERO
+    """With price-fall charges."""
+    adjustments: Decimal = ZERO
+    """Further charges, less refunds, compensation and write-offs."""
+    securities_income: Decimal = ZERO
+
+    @property
+    def fee_earned(self) -> Decimal:
+        return self.fee_received + self.accrued_closing - self.accrued_opening
+
+    @property
+    def total(self) -> Decimal:
+        return self.fee_earned + self.penalties + self.adjustments + self.securities_income
+
+    def add(self, name: str, amount: Decimal) -> None:
+        setattr(self, name, getattr(self, name) + amount)
+
+    def __iadd__(self, other: "Figures") -> Self:
+        for name in _NAMES:
+            self.add(name, getattr(other, name))
+        return self
+
+
+_NAMES = [field.name for field in fields(Figures)]
+
+
+class Source(NamedTuple):
+    """Where income came from. An adjustment may have no deal, and so no facility."""
+
+    is_sharia: bool
+    facility: Facility | None
+    bank: Bank
+    deal_number: int | None
+    currency: str
+
+
+@dataclass(frozen=True)
+class Row:
+    is_sharia: bool
+    subject: Any
+    currency: str
+    figures: Figures
+
+
+GROUPINGS: dict[str, Callable[[Source], tuple[Any, Any]]] = {
+    "facility": lambda x: ((not x.facility, x.facility and x.facility.pk), x.facility),
+    "bank": lambda x: ((x.bank.name, x.bank.pk), x.bank),
+    "deal": lambda x: (x.deal_number or 0, x.deal_number),
+    "total": lambda _x: (0, None),
+}
+"""Each gives a source's place in the order, and its subject."""
+
+
+@dataclass(frozen=True)
+class Income:
+    start_date: date
+    end_date: date
+    is_provisional: bool
+    sources: dict[Source, Figures]
+    checks: list[Check]
+
+    def by(self, grouping: str, *, only: Callable[[Source], bool] = bool) -> list[Row]:
+        """Sharia first, and never added to conventional."""
+        sums: defaultdict[tuple[Any, ...], Figures] = defaultdict(Figures)
+        for source in filter(only, self.sources):
+            key = (source.is_sharia, *GROUPINGS[grouping](source), source.currency)
+            sums[key] += self.sources[source]
+        keys = sorted(sums, key=lambda x: (not x[0], x[1], x[3]))
+        return [Row(key[0], key[2], key[3], sums[key]) for key in keys]
+
+
+def income(*, start_date: date, end_date: date) -> Income:
+    """A period is cut short at the business date."""
+    with snapshot():
+        today = business_date()
+        before, end_date = min(start_date - DAY, today), min(end_date, today)
+        booked = list(_booked(before, end_date))
+        amounts = [amount for _kind, amount in booked]
+        for name, day in (("accrued_opening", before), ("accrued_closing", end_date)):
+            amounts += (
+                _Amount(x.deal.bank_id, x.deal.pk, x.deal.currency, name, x.accrued_fee)
+                for x in running(on=day)
+            )
+        sources, checks = _by_source(amounts, on=end_date), _checks(booked, before, end_date)
+        return Income(start_date, max(start_date, end_date), end_date == today, sources, checks)
+
+
+class _Amount(NamedTuple):
+    bank_id: int
+    deal_number: int | None
+    currency: str
+    name: str
+    amount: Decimal
+
+
+def _booked(before: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
+    accounts = Account.objects.filter(kind__in=INCOME_ACCOUNTS).in_bulk()
+    lines = Line.objects.filter(account__in=accounts, date__gt=before, date__lte=end_date)
+    columns = ("account", "entry__deal_number", "entry__kind", "entry__reverses__kind")
+    sums = lines.order_by().values_list(*columns).annotate(total=total_of("amount"))
+    for account_id, deal_number, *kinds, amount in sums:
+        account = accounts[account_id]
+        name = "adjustments" if EntryKind.ADJUSTMENT in kinds else INCOME_ACCOUNTS[account.kind]
+        yield account.kind, _Amount(account.bank_id, deal_number, account.asset, name, -amount)
+
+
+def _by_source(amounts: list[_Amount], *, on: date) -> dict[Source, Figures]:
+    banks, facilities = Bank.objects.in_bulk(), Facility.objects.in_bulk()
+    sharia = {x.facility_id for x in all_terms_in_force(on=on) if x.open_to == OpenTo.SHARIA}
+    facility_ids = _facility_ids(filter(None, (each.deal_number for each in amounts)))
+    sources: defaultdict[Source, Figures] = defaultdict(Figures)
+    for bank_id, number, currency, name, amount in amounts:
+        bank, facility = banks[bank_id], facilities[facility_ids[number]] if number else None
+        is_sharia = facility.pk in sharia if facility else bank.kind == BankKind.SHARIA
+        sources[Source(is_sharia, facility, bank, number, currency)].add(name, amount)
+    return dict(sources)
+
+
+def _facility_ids(numbers: Iterable[int]) -> dict[int, int]:
+    wanted = sorted(set(numbers))
+    batches = (wanted[at : at + 10_000] for at in range(0, len(wanted), 10_000))
+    deals = Deal.objects.values_list("pk", "facility")
+    return {number: of for batch in batches for number, of in deals.filter(pk__in=batch)}
+
+
+def _checks(booked: list[tuple[str, _Amount]], before: date, end_date: date) -> list[Check]:
+    """The lines that were counted, against the change in each account's running balance."""
+    opening, closing = (ledger_totals(*INCOME_ACCOUNTS, on=day) for day in (before, end_date))
+    counted: defaultdict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
+    for kind, each in booked:
+        counted[kind, each.currency] += each.amount
+    checks = (
+        Check(kind, code, counted[kind, code], opening[kind, code] - closing[kind, code])
+        for kind in INCOME_ACCOUNTS
+        for code in CURRENCIES
+    )
+    always = (AccountKind.FEE_INCOME, IDR)
+    return [x for x in checks if x.reported or x.ledger or (x.account, x.asset) == always]

@@ -1,0 +1,70 @@
+from datetime import date
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django import forms
+from django.db.models import Min
+from django.utils.formats import date_format
+from django.utils.translation import gettext_lazy as _
+
+from deals import desk
+from deals.core import validators
+from deals.core.form_fields import NoteField, NumberField
+from deals.ledger.models import BusinessDay
+from deals.models import Deal
+from deals.reference.models import Bank, Facility, Price
+from deals.reports.income import Source
+from deals.web.forms.actions import PeriodForm
+
+
+class IncomeForm(PeriodForm):
+    currency = None  # type: ignore[assignment]
+    facility = forms.ModelChoiceField(
+        Facility.objects.all(),
+        label=_("Facility"),
+        to_field_name="code",
+        required=False,
+        empty_label=_("All facilities"),
+    )
+    bank = forms.ModelChoiceField(
+        Bank.objects.order_by("name"),
+        label=_("Bank"),
+        to_field_name="code",
+        required=False,
+        empty_label=_("All banks"),
+    )
+    by = forms.ChoiceField(
+        label=_("A row for each"),
+        choices=[("facility", _("Facility")), ("bank", _("Bank")), ("deal", _("Deal"))],
+    )
+
+    def admits(self, source: Source) -> bool:
+        facility, bank = self.cleaned_data["facility"], self.cleaned_data["bank"]
+        return facility in (None, source.facility) and bank in (None, source.bank)
+
+
+class MonthForm(forms.Form):
+    month = forms.TypedChoiceField(label=_("Month"), coerce=lambda x: date.fromisoformat(f"{x}-01"))
+
+    def __init__(self, data: Any, *, today: date) -> None:
+        super().__init__(data)
+        month, choices = today.replace(day=1), []
+        first = BusinessDay.objects.aggregate(first=Min("date"))["first"].replace(day=1)
+        while month >= first:
+            choices.append((f"{month:%Y-%m}", date_format(month, "F Y")))
+            month -= relativedelta(months=1)
+        self.fields["month"].choices = choices  # type: ignore[attr-defined]
+
+
+class ResaleForm(forms.Form):
+    nominal = NumberField(label=_("Nominal"), validators=[validators.whole_units])
+    price = NumberField(
+        label=_("Price"),
+        places=6,
+        validators=Price._meta.get_field("price").validators,
+        help_text=_("Percent of the nominal, without accrued return."),
+    )
+    note = NoteField(label=_("Note"), required=False, help_text=_("Such as the buyer."))
+
+    def resale(self, deal: Deal, series: str) -> desk.Resale:
+        return desk.Resale(deal=deal.pk, series=series, **self.cleaned_data)

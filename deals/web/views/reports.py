@@ -1,0 +1,140 @@
+"""The month-end pack, its two reports, and the desk's portfolio."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.core.snapshot import snapshot
+from deals.files import charts
+from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
+from deals.files.downloads import download
+from deals.files.reports import income_sheet, outstanding_sheet, portfolio_sheet
+from deals.files.statement_bundle import statements_zip
+from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
+from deals.models import Collateral
+from deals.queries.portfolio import bought, portfolio
+from deals.reports.checks import Check
+from deals.reports.income import income
+from deals.reports.month import month_bounds, month_of
+from deals.reports.outstanding import outstanding
+from deals.web.confirming import fill_then_confirm
+from deals.web.errors import error_response
+from deals.web.exports import export, wants_sheet
+from deals.web.forms.actions import DayForm
+from deals.web.forms.reports import IncomeForm, MonthForm, ResaleForm
+from deals.web.request import DeskRequest
+from deals.web.tables.income import income_table
+from deals.web.views.statements import usual_periods
+
+PAGE_SIZE = 200
+
+
+def month_page(request: DeskRequest) -> HttpResponseBase:
+    today = business_date()
+    form = MonthForm({"month": request.GET.get("month") or f"{today:%Y-%m}"}, today=today)
+    if not form.is_valid():
+        return render(request, "reports/month.html", {"form": form})
+    first, last = month_bounds(form.cleaned_data["month"])
+    if request.GET.get("export") == "zip":
+        chunks = statements_zip(start_date=first, end_date=last, language=formats.language())
+        return download(f"statements-{first:%Y-%m}.zip", chunks)
+    month = month_of(first)
+    if _wants_pdf(request):
+        return _pdf(request, f"month-end-{first:%Y-%m}", lambda: month_pdf(month))
+    context = {
+        "form": form,
+        "month": month,
+        "day": last,
+        "chart": charts.over_time(month.days, month.daily),
+        "income": income_table(month.income, "facility"),
+    }
+    return render(request, "reports/month.html", context)
+
+
+def income_page(request: DeskRequest) -> HttpResponseBase:
+    today = business_date()
+    form = IncomeForm(_given(request, since=today.replace(day=1), until=today, by="facility"))
+    context: dict[str, Any] = {"form": form, "periods": usual_periods(today)}
+    if not form.is_valid():
+        return render(request, "reports/income.html", context)
+    since, until, by = (form.cleaned_data[name] for name in ("since", "until", "by"))
+    report, stem = income(start_date=since, end_date=until), f"income-{since}-{until}"
+    rows, totals = report.by(by, only=form.admits), report.by("total", only=form.admits)
+    if wants_sheet(request):
+        return export(request, income_sheet(rows, by), stem)
+    if _wants_pdf(request):
+        chosen = filter(None, (form.cleaned_data[name] for name in ("facility", "bank")))
+        title = " · ".join(map(str, [_("Income"), *chosen]))
+        return _pdf(request, stem, lambda: income_pdf(report, {title: rows}, totals))
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
+    context |= {
+        "report": report,
+        "earned": " + ".join(earned),
+        "page": page,
+        "income": income_table(report, by, rows=list(page), totals=totals, query=request.GET),
+    }
+    return render(request, "reports/income.html", context)
+
+
+def outstanding_page(request: DeskRequest) -> HttpResponseBase:
+    form = DayForm(_given(request, date=business_date()))
+    if not form.is_valid():
+        return render(request, "reports/outstanding.html", {"form": form})
+    report = outstanding(on=form.cleaned_data["date"])
+    if wants_sheet(request):
+        return export(request, outstanding_sheet(report), f"outstanding-{report.on}")
+    if _wants_pdf(request):
+        return _pdf(request, f"outstanding-{report.on}", lambda: outstanding_pdf(report))
+    context = {
+        "form": form,
+        "report": report,
+        "lent": " + ".join(formats.by_currency([(x.currency, x.first_leg) for x in report.totals])),
+        "page": Paginator(report.rows, PAGE_SIZE).get_page(request.GET.get("page")),
+    }
+    return render(request, "reports/outstanding.html", context)
+
+
+def portfolio_page(request: DeskRequest) -> HttpResponseBase:
+    with snapshot():
+        held = portfolio(on=business_date())
+    if wants_sheet(request):
+        return export(request, portfolio_sheet(held), f"portfolio-{held.on}")
+    page = Paginator(held.rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    check = Check(AccountKind.SECURITIES_BOUGHT, IDR, held.cost, held.ledger_cost)
+    context = {"portfolio": held, "page": page, "checks": [check]}
+    return render(request, "reports/portfolio.html", context)
+
+
+def resale(request: DeskRequest, number: int, series: str) -> HttpResponse:
+    lot = get_object_or_404(Collateral, deal=number, series=series)
+    held = next(bought([lot]), None)
+    form = ResaleForm(request.POST or None, initial={"nominal": held and held.nominal})
+    templates = ("reports/resale.html", "reports/confirm_resale.html")
+    context = {"lot": lot, "held": held}
+    return fill_then_confirm(
+        request, form, lambda: form.resale(lot.deal, series), templates, **context
+    )
+
+
+def _given(request: DeskRequest, **defaults: object) -> dict[str, object]:
+    return defaults | {name: text for name, text in request.GET.dict().items() if text}
+
+
+def _wants_pdf(request: DeskRequest) -> bool:
+    return request.GET.get("export") == "pdf"
+
+
+def _pdf(request: DeskRequest, stem: str, make: Callable[[], bytes]) -> HttpResponseBase:
+    try:
+        return download(f"{stem}.pdf", [make()])
+    except Refusal as refusal:
+        return error_response(request, 413, refusal.code, _("Too large"), refusal.message)
