@@ -5,6 +5,7 @@ again under the bank's lock and records it, or sets it aside for a supervisor.
 """
 
 from deals.desk.day.closing import close_day
+from deals.desk.day.holidays import refresh_holidays
 from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import set_up_desk
 from deals.desk.drafting.instructions import (
@@ -43,6 +44,7 @@ __all__ = [
     "close_day",
     "commit",
     "plan",
+    "refresh_holidays",
     "reject",
     "review",
     "set_up_desk",

@@ -1,4 +1,4 @@
-"""The terms, haircuts and calendars that a new desk starts with.
+"""The terms and haircuts that a new desk starts with.
 
 Only what was never there is added: rows that an administrator changed or deleted stay so.
 """
@@ -8,7 +8,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-import holidays
 from django.utils.translation import gettext_noop
 from simple_history.utils import bulk_create_with_history
 
@@ -19,15 +18,12 @@ from deals.reference.models import (
     Facility,
     FacilityTerms,
     Haircut,
-    Holiday,
     OpenTo,
     RateBasis,
 )
 from deals.reference.models import SecurityKind as Kind
 
 SINCE = date(2000, 1, 1)
-FIRST_CALENDAR_YEAR = 2008
-CALENDAR_YEARS_AHEAD = 3
 REASON = "Default"
 
 SBSN = [Kind.SUKUK, Kind.SUKUK_BILL]
@@ -83,13 +79,6 @@ def add_settings_and_facilities() -> None:
             _add_facility(code)
 
 
-def add_calendars(*, year: int) -> None:
-    years = range(FIRST_CALENDAR_YEAR, year + CALENDAR_YEARS_AHEAD + 1)
-    seeded = Holiday.history.filter(history_change_reason=REASON).values_list("date", flat=True)
-    if new_years := set(years) - {day.year for day in seeded}:
-        _add_holidays(new_years)
-
-
 def _add_facility(code: str) -> None:
     (facility,) = _add([Facility(code=code, name=NAMES[code])])
     terms = asdict(DEFAULT_TERMS[code]) | ELIGIBILITY[code]
@@ -107,27 +96,6 @@ def _add_facility(code: str) -> None:
             for of_facility, kinds, over, up_to, haircut in HAIRCUTS
             for kind in kinds
             if of_facility == code
-        ]
-    )
-
-
-def _add_holidays(years: set[int]) -> None:
-    published = {
-        # "government" holds collective leave, when the settlement systems are closed too.
-        CalendarName.JAKARTA: holidays.country_holidays(
-            "ID", years=years, categories=("public", "government"), language="id"
-        ),
-        CalendarName.KUALA_LUMPUR: holidays.country_holidays(
-            "MY", years=years, subdiv="KUL", language="ms_MY"
-        ),
-    }
-    known = set(Holiday.history.values_list("calendar", "date"))
-    _add(
-        [
-            Holiday(calendar=calendar, date=day, name=name)
-            for calendar, days in published.items()
-            for day, name in sorted(days.items())
-            if (calendar, day) not in known
         ]
     )
 

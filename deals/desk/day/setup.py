@@ -10,7 +10,7 @@ from deals.desk.drafting.instructions import checked
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import find_business_date, open_day
-from deals.reference import defaults
+from deals.reference import default_holidays, defaults
 from deals.reference.lookups import Calendars
 from deals.reference.models import DeskSettings
 
@@ -26,7 +26,7 @@ def set_up_desk(*, first_date: date | None = None, strict: bool = False) -> date
     if strict and not (settings := DeskSettings.load()).strict_controls:
         settings.strict_controls = True
         settings.save()
-    defaults.add_calendars(year=max(start, jakarta_date()).year)
+    default_holidays.add_calendars(year=max(start, jakarta_date()).year, after=today or date.min)
     if today:
         return today
     calendars = Calendars(since=start)

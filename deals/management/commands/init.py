@@ -21,6 +21,7 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
         today = desk.set_up_desk(first_date=options["date"], strict=options["strict"])
+        self._refresh_holidays()
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
         if options["strict"]:
             self.stdout.write("Strict controls are on.")
@@ -28,3 +29,13 @@ class Command(DeskCommand):
             self.stdout.write("--date applies to a new desk only. Close the day to move the date.")
         if not User.objects.exists():
             self.stdout.write("Next: repodesk user NAME --role admin, then repodesk serve")
+
+    def _refresh_holidays(self) -> None:
+        changes, moved = desk.refresh_holidays()
+        for change in changes:
+            names = " → ".join(row.name for row in (change.before, change.after) if row)
+            row = change.row
+            self.stdout.write(f"Holiday {change.action.value}: {row.date}, {row.calendar}, {names}")
+        for deal, leg, was, now in moved:
+            warning = f"Warning: The {leg} of {deal} now settles on {now}, not {was}."
+            self.stderr.write(warning, style_func=str)
