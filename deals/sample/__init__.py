@@ -28,6 +28,7 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
     days = [calendar.roll_back(today)]
     while len(days) < BUSINESS_DAYS_OF_HISTORY:
         days.insert(0, calendar.previous_business_day(days[0]))
+    DeskSettings.objects.update(custody=True)
     report("Making up prices and rates")
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
     weeks.Weeks(crew, days).play(report)

@@ -16,15 +16,17 @@ from deals.reference.models import DeskSettings
 
 
 @transaction.atomic
-def set_up_desk(*, first_date: date | None = None, strict: bool = False) -> date:
+def set_up_desk(*, first_date: date | None = None, strict: bool = False, custody: bool = False) -> date:
     """Add the defaults, open the first day if none is open, and return the business date."""
     locks.lock_desk()
     today = find_business_date()
     start = today or first_date or jakarta_date()
     checked(plausible_date, start)
     defaults.add_settings_and_facilities()
-    if strict and not (settings := DeskSettings.load()).strict_controls:
-        settings.strict_controls = True
+    settings = DeskSettings.load()
+    if strict > settings.strict_controls or custody > settings.custody:
+        settings.strict_controls |= strict
+        settings.custody |= custody
         settings.save()
     default_holidays.add_calendars(year=max(start, jakarta_date()).year, after=today or date.min)
     if today:

@@ -17,14 +17,21 @@ class Command(DeskCommand):
             "--date", type=iso_date, help="a new desk's first business date (default: today)"
         )
         parser.add_argument("--strict", action="store_true", help="turn on strict controls")
+        parser.add_argument(
+            "--custody",
+            action="store_true",
+            help="pay coupons and redemptions on the banks' free holdings too",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
-        today = desk.set_up_desk(first_date=options["date"], strict=options["strict"])
+        today = desk.set_up_desk(first_date=options["date"], strict=options["strict"], custody=options["custody"])
         self._refresh_holidays()
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
         if options["strict"]:
             self.stdout.write("Strict controls are on.")
+        if options["custody"]:
+            self.stdout.write("Custody is on.")
         if options["date"] not in (None, today):
             self.stdout.write("--date applies to a new desk only. Close the day to move the date.")
         if not User.objects.exists():
