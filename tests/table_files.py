@@ -3,10 +3,13 @@
 from datetime import date
 from io import BytesIO
 
+import pytest
 from xlsxwriter import Workbook
 
+from deals.core.refusal import Refusal
 from deals.files import tables
 from deals.files.spreadsheets import csv_chunks
+from deals.files.tables import report
 
 
 def plan(table, content, name="file.csv", **options):
@@ -24,6 +27,22 @@ def load(table, content, name="file.csv", *, by=None, **options):
 def problem(table, content, name="file.csv", **options):
     (only,) = plan(table, content, name, **options).problems
     return only
+
+
+def refusal(table, content, name="file.csv", **options):
+    """The one problem, once it is seen that nothing can be stored."""
+    before, planned = exported(table), plan(table, content, name, **options)
+    with pytest.raises(Refusal):
+        tables.store(planned, by=None)
+    assert exported(table) == before
+    (only,) = planned.problems
+    return only
+
+
+def assumed(table, content, name="file.csv", **options):
+    planned = plan(table, content, name, **options)
+    assert planned.problems == []
+    return report.assumptions(planned.assumed)
 
 
 def exported(table):

@@ -21,8 +21,8 @@ class UploadForm(forms.Form):
     file = forms.FileField(
         label=_("File"),
         help_text=_(
-            "CSV, TSV, pipe-separated text, XLSX or XLS, up to 20 MB and 200,000 rows. "
-            "Nothing is stored until you have seen the preview."
+            "CSV, TSV, pipe-separated text, XLSX, XLS, JSON or, for holidays, ICS, up to 20 MB and "
+            "200,000 rows. Nothing is stored until you have seen the preview."
         ),
     )
 
@@ -61,11 +61,16 @@ class OptionsForm(forms.Form):
         label=_("Encoding"), max_length=30, help_text=_("Of a text file, such as cp1251.")
     )
     sheet = forms.CharField(label=_("Sheet"), max_length=100, help_text=_("Of a workbook."))
+    skip_conflicts = forms.BooleanField(
+        label=_("Skip conflicts"),
+        help_text=_("Leave out the rows that disagree with each other, and store the rest."),
+    )
 
     def __init__(self, table: tables.Table, data: Any) -> None:
         super().__init__(data)
         needs = {"date_order": Day, "decimal_mark": Number, "fractions": Percent}
-        offered = {"encoding", "sheet", *(x.name for x in table.columns if x.stand_in)}
+        offered = {"encoding", "sheet", "skip_conflicts"}
+        offered |= {column.name for column in table.columns if column.stand_in}
         offered |= {x for x in needs if any(isinstance(each, needs[x]) for each in table.columns)}
         self.fields = {name: field for name, field in self.fields.items() if name in offered}
         for field in self.fields.values():

@@ -129,6 +129,7 @@ class ImportableAdmin(TableAdmin):
                 "columns": self.table.stored_columns,
                 "problems": [(x, form.field_for(x)) for x in plan.problems[:LISTED]],
                 "is_option_needed": any(problem.option for problem in plan.problems),
+                "assumptions": report.assumptions(plan.assumed)[:LISTED],
                 "new": [(x.row, report.cells(plan, x)) for x in plan.new[:LISTED]],
                 "changed": [(x.row, report.cells(plan, x)) for x in plan.changed[:LISTED]],
                 "skipped": [

@@ -88,6 +88,15 @@ def find_in(text: str) -> list[Readings]:
     return [each for each in found if each]
 
 
+def is_month(word: str) -> bool:
+    return word in _MONTHS
+
+
+def is_ignored(word: str) -> bool:
+    """A weekday's name, or the like, which adds nothing to a date."""
+    return word in _IGNORED_WORDS
+
+
 def _pieces(text: str) -> list[str]:
     return [piece for piece in _PIECE.findall(text) if piece not in _IGNORED_WORDS]
 

@@ -11,9 +11,11 @@ from deals import desk
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
+from deals.files.tables import report
 from deals.files.tables.columns import Code, Column, Number, Series
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
-from deals.files.tables.reading import Reading, Record
+from deals.files.tables.reading import Reading
+from deals.files.tables.records import Record, RowsByReason, note_row
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Table
 from deals.ledger import locks
@@ -46,7 +48,7 @@ class HoldingsPlan:
     notes: list[str] = field(default_factory=list)
     deposits: dict[int, desk.Transfer] = field(default_factory=dict)
     """By row."""
-    skipped: dict[str, list[int]] = field(default_factory=dict)
+    skipped: RowsByReason = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
@@ -69,17 +71,22 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     except UnreadableError as error:
         return HoldingsPlan(file.shown_name, problems=[error.problem])
     plan.notes = reading.notes
-    earlier, listed = _imported_before(), dict[tuple[str, str], Record]()
+    plan.warnings = report.assumptions(reading.source.assumed)
+    listed: dict[tuple[str, str], list[Record]] = {}
     for record in reading.records():
-        if record.is_remark:
-            plan.skipped.setdefault(_("A remark or a total, not a row of the table."), []).append(
-                record.row
-            )
+        if record.reason_to_skip:
+            note_row(plan.skipped, record.reason_to_skip, record.row)
         elif record.problems:
             plan.problems += record.problems
         else:
-            first = listed.setdefault((record.values["bank"], record.values["asset"]), record)
-            _admit(plan, record, first, earlier)
+            listed.setdefault((record.values["bank"], record.values["asset"]), []).append(record)
+    earlier = _imported_before()
+    for records in listed.values():
+        if len(records) == 1:
+            _admit(plan, records[0], earlier)
+        else:
+            _settle_conflict(plan, records, options)
+    plan.problems.sort(key=lambda problem: problem.row or 0)
     return plan
 
 
@@ -97,18 +104,23 @@ def deposit_holdings(
     return plan, [result for result in results if isinstance(result, Approval)]
 
 
-def _admit(
-    plan: HoldingsPlan, record: Record, first: Record, earlier: dict[Any, list[Decimal]]
-) -> None:
-    bank, asset, amount = (record.values[name] for name in ("bank", "asset", "amount"))
-    about = {"bank": bank, "asset": asset, "row": first.row}
-    before = earlier.get((bank, asset), [])
-    if first is not record:
+def _settle_conflict(plan: HoldingsPlan, records: list[Record], options: Options) -> None:
+    about = records[0].values | {"row": records[0].row}
+    if options.skip_conflicts:
+        reason = _("%(bank)s has %(asset)s in several rows.") % about
+        plan.skipped[reason] = [record.row for record in records]
+    else:
         cause = _("%(bank)s has %(asset)s in row %(row)s too. Put the whole amount in one row.")
-        plan.problems.append(Problem(cause % about, row=record.row))
-    elif not amount or amount in before:
+        plan.problems += [Problem(cause % about, "skip_conflicts", x.row) for x in records[1:]]
+
+
+def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]) -> None:
+    bank, asset, amount = (record.values[name] for name in ("bank", "asset", "amount"))
+    about = {"bank": bank, "asset": asset}
+    before = earlier.get((bank, asset), [])
+    if not amount or amount in before:
         reason = _("It was imported before.") if amount else _("The amount is zero.")
-        plan.skipped.setdefault(reason, []).append(record.row)
+        note_row(plan.skipped, reason, record.row)
     else:
         deposit = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=NOTE)
         try:

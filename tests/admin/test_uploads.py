@@ -73,6 +73,15 @@ def test_an_error_is_settled_without_uploading_again(client):
     assert Price.objects.filter(date="2022-04-03").exists()
 
 
+def test_the_preview_shows_what_is_left_out_and_what_is_assumed(client):
+    address = upload(client, PRICES.replace("107", "107.0000004") + "2022-03-21,FR80,106.9")
+    assert "Set “Skip conflicts” below" in client.get(address).text
+    page = client.get(address := f"{address}?skip_conflicts=on").text
+    assert ("Rows 2, 5" in page, "Row 3: “price” was rounded" in page) == (True, True)
+    client.post(address, confirmation(client, address))
+    assert rows("prices")[1::2] == ["2022-03-21,FR0080,106.85,", "2022-03-22,FR0080,107,"]
+
+
 def test_a_preview_that_no_longer_holds_is_shown_afresh(client, ccr_desk):
     form = confirmation(client, address := upload(client))
     ccr_desk.price("FR0080", "105")

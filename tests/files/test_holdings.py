@@ -54,3 +54,8 @@ def test_it_needs_an_operator_and_a_large_holding_waits_like_any_deposit(desk, r
     assert "1 waiting for a supervisor" in run(large, "--user=operator")
     run(large, "--user=operator")
     assert (Approval.objects.count(), desk.giro()) == (1, 0)
+
+
+def test_a_holding_in_two_rows_can_be_left_out(desk, run):
+    assert "Skipped rows 3, 4" in run(FILE + "A;IDR;5", "--user=operator", "--skip-conflicts")
+    assert (desk.giro(), desk.held("free", "IFR0001")) == (0, 3 * BILLION)

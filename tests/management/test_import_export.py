@@ -76,3 +76,18 @@ def test_a_long_import_shows_progress(run, monkeypatch):
 def test_a_missing_file_is_named(ccr_desk, tmp_path):
     with pytest.raises(CommandError, match=r"absent\.csv: No such file"):
         call_command("import", "prices", tmp_path / "absent.csv")
+
+
+def test_an_assumption_is_a_warning_on_standard_error(ccr_desk, tmp_path):
+    (path := tmp_path / "libur.csv").write_text("date,name\n2022-05-02,Raya")
+    call_command("import", "holidays", path, stdout=StringIO(), stderr=(errors := StringIO()))
+    assert errors.getvalue() == "Warning: Row 2: No calendar is stated, so Jakarta was assumed.\n"
+
+
+def test_conflicts_are_left_out_on_request(run):
+    content = f"{PRICES}21/03/2022;FR80;106,9"
+    with pytest.raises(CommandError, match=r"Row 5, .* Use --skip-conflicts"):
+        run(content)
+    assert Price.objects.count() == 3
+    assert "Skipped rows 2, 5: The rows for 2022-03-21" in run(content, "--skip-conflicts")[-3]
+    assert Price.objects.count() == 4

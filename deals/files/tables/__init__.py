@@ -2,13 +2,15 @@
 
 A file goes one way: `sources` splits it into cells, `layout` finds its columns, `notation` settles
 how it writes dates and numbers, `reading` turns its rows into values, `comparing` holds them
-against the table, and `storing` hands on the difference. `catalogue` has what is special to each.
+against the table to make a plan, and `storing` hands on the difference. `catalogue`, `securities`
+and `holidays` have what is special to each table.
 """
 
 from deals.files.tables.catalogue import TABLES
-from deals.files.tables.comparing import Plan, plan_import
+from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
 from deals.files.tables.inputs import MAX_BYTES, MAX_ROWS, Options, Problem, TableFile
+from deals.files.tables.plans import Plan
 from deals.files.tables.storing import store, store_in_steps
 from deals.files.tables.table import Table
 

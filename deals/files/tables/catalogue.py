@@ -12,6 +12,8 @@ from django.utils.translation import gettext as _
 
 from deals.core import dates
 from deals.files.tables.columns import (
+    DATE_HEADINGS,
+    YES_OR_NO,
     Choice,
     Code,
     Column,
@@ -24,11 +26,12 @@ from deals.files.tables.columns import (
     Tenor,
     WholeNumber,
 )
+from deals.files.tables.holidays import Holidays
+from deals.files.tables.records import Record, Values
 from deals.files.tables.securities import KINDS, SERIES_HEADINGS, Securities
-from deals.files.tables.table import Table, Values
-from deals.reference.models import Bank, FacilityRate, FxRate, Haircut, Holiday, PolicyRate, Price
+from deals.files.tables.table import Table
+from deals.reference.models import Bank, FacilityRate, FxRate, Haircut, PolicyRate, Price
 
-DATE_HEADINGS = "tanggal, tgl, tarikh"
 IN_FORCE_HEADINGS = (
     f"{DATE_HEADINGS}, in force from, effective date, tanggal berlaku, berlaku sejak,"
     " berlaku mulai, period, periode"
@@ -38,7 +41,6 @@ _QUOTED_CURRENCY = re.compile(
     "(?<![A-Z])(?:AED|AUD|BND|CAD|CHF|CNH|CNY|DKK|EUR|GBP|HKD|INR|JPY|KRW|KWD|LAK|MYR|NOK|NZD|PGK"
     "|PHP|SAR|SEK|SGD|THB|USD|VND)(?![A-Z])"
 )
-YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 DATE_IN_TITLE = StandIn(dates.find_in)
 CURRENCY_IN_TITLE = StandIn(lambda text: _QUOTED_CURRENCY.findall(text.upper()))
 
@@ -64,11 +66,16 @@ class Banks(Table):
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
     )
 
+    def complete(self, record: Record, stored: Values | None) -> None:
+        if not stored and "accd" not in record.values:
+            record.assumptions += (_("No accd is stated, so the bank was taken not to be one."),)
+
 
 class Prices(Table):
     name = "prices"
     model = Price
     key = ("date", "security")
+    quote = "price"
     columns = (
         Day("date", f"{DATE_HEADINGS}, price date, tanggal harga", stand_in=DATE_IN_TITLE),
         Series("series", f"{SERIES_HEADINGS}, isin", stored_as="security"),
@@ -86,6 +93,7 @@ class FxRates(Table):
     name = "fx-rates"
     model = FxRate
     key = ("date", "currency")
+    quote = "selling_rate"
     columns = (
         Day("date", DATE_HEADINGS, stand_in=DATE_IN_TITLE),
         Code("currency", "currencies, mata uang, valuta, ccy", stand_in=CURRENCY_IN_TITLE),
@@ -111,6 +119,7 @@ class PolicyRates(Table):
     name = "policy-rates"
     model = PolicyRate
     key = ("date",)
+    quote = "rate"
     columns = (
         Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
         Percent(
@@ -125,35 +134,12 @@ class FacilityRates(Table):
     name = "facility-rates"
     model = FacilityRate
     key = ("date", "facility", "tenor")
+    quote = "rate"
     columns = (
         Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
         Column("facility", "fasilitas"),
         Tenor("tenor", "jangka waktu, term"),
         Percent("rate", f"repo rate, {RATE_HEADINGS}"),
-    )
-
-
-class Holidays(Table):
-    name = "holidays"
-    model = Holiday
-    key = ("date", "calendar")
-    columns = (
-        Day("date", f"{DATE_HEADINGS}, holiday date, tanggal libur"),
-        Name(
-            "name",
-            "nama, holiday, holiday name, hari libur, nama libur, nama hari libur, keterangan,"
-            " description",
-        ),
-        Choice(
-            "calendar",
-            "kalender",
-            required=False,
-            stand_in=StandIn(),
-            choices={
-                "jakarta": "jakarta, jkt, indonesia, id",
-                "kuala-lumpur": "kuala-lumpur, kl, malaysia, my",
-            },
-        ),
     )
 
 

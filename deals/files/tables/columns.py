@@ -15,13 +15,16 @@ from django.utils.translation import gettext as _
 from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.files.spreadsheets import unguard
+from deals.files.tables import date_spans
 from deals.files.tables.inputs import Cell, UnreadableError, as_text, quoted
 from deals.files.tables.notation import Notation
 
-SPREADSHEET_EPOCH = date(1899, 12, 30)
+DATE_HEADINGS = "tanggal, tgl, tarikh"
+YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
+MAX_DAYS_IN_A_ROW = 31
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff\u00ad")
-_NOTHING = {"-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none"}
+_NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
 # What another code page's letters turn into when they are read as Windows-1252.
 _GARBLED = re.compile("[^\x00-\x7fÀ-ÿ\xa0‘’“”–—…€®]|[À-ÿ]{3}|[a-z][À-Þ]")  # noqa: RUF001
 
@@ -96,6 +99,13 @@ class Name(Column):
         return unguard(text) if notation.is_guarded else text
 
 
+class Wording(Column):
+    """Free text that is never stored, so nothing in it is an error."""
+
+    def read(self, cell: Cell, notation: Notation) -> str:
+        return as_text(cell)[: validators.MAX_NOTE_LENGTH]
+
+
 class Code(Column):
     def is_empty(self, cell: Cell) -> bool:
         return cell == ""
@@ -141,16 +151,41 @@ class WholeNumber(Column):
 
 
 class Day(Column):
-    def read(self, cell: Cell, notation: Notation) -> date:
+    def dates_in(self, text: str) -> list[str]:
+        return [text]
+
+    def read(self, cell: Cell, notation: Notation) -> Any:
         if isinstance(cell, date):
             return cell
         text = as_text(cell)
         if serial := re.fullmatch(r"([3-7][0-9]{4})(?:[.,][0-9]+)?", text):
             # A spreadsheet's date that has lost its format.
-            return SPREADSHEET_EPOCH + timedelta(int(serial[1]))
+            return notation.epoch + timedelta(int(serial[1]))
         if day := notation.dates.read(text, formats.day):
             return day
         raise UnreadableError(_("%(text)s is not a date, such as 2022-03-21."), text=quoted(text))
+
+
+class Days(Day):
+    """A date, or a list or range of them."""
+
+    def dates_in(self, text: str) -> list[str]:
+        return [day for span in date_spans.spans(text) for day in span]
+
+    def read(self, cell: Cell, notation: Notation) -> list[date]:
+        read_day = super().read
+        if isinstance(cell, date) or not (spans := date_spans.spans(as_text(cell))):
+            return [read_day(cell, notation)]
+        ends = [(read_day(first, notation), read_day(last, notation)) for first, last in spans]
+        return sorted({day for first, last in ends for day in days_from(first, last)})
+
+
+def days_from(first: date, last: date) -> list[date]:
+    if not 0 <= (length := (last - first).days) < MAX_DAYS_IN_A_ROW:
+        message = _("%(first)s to %(last)s is not a stretch of 1 to %(most)s days.")
+        ends = {"first": formats.day(first), "last": formats.day(last)}
+        raise UnreadableError(message % (ends | {"most": MAX_DAYS_IN_A_ROW}))
+    return [first + timedelta(number) for number in range(length + 1)]
 
 
 class Number(Column):

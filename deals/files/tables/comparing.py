@@ -1,25 +1,25 @@
-"""What a file would do to a table. Planning writes nothing."""
+"""Holding a file's rows against the table. Planning writes nothing."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from deals.core import formats
+from calculations.money import exact, round_half_up
+from calculations.notation import decimal_places
+from deals.core.fields import RATE_PLACES, RateField
 from deals.core.refusal import Refusal
 from deals.core.snapshot import snapshot
-from deals.desk.tables.checking import TablePlan, plan_changes
 from deals.files.tables.columns import Percent
-from deals.files.tables.exporting import shown
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted
-from deals.files.tables.reading import Reading, Record
-from deals.files.tables.stored import Key, Related, Scope, scope_of, stored_rows
-from deals.files.tables.table import Table, Values
-from deals.models import Approval
-from deals.reference.changes import RowChange
+from deals.files.tables.plans import Edit, Plan
+from deals.files.tables.reading import Reading
+from deals.files.tables.records import Record, RowsByReason, Values, note_row
+from deals.files.tables.repeats import Repeats
+from deals.files.tables.stored import Key, Related, scope_of, stored_rows
+from deals.files.tables.table import Table
 
 PROGRESS_ROWS = 10_000
 
@@ -27,77 +27,15 @@ Progress = Callable[[int, int], None]
 """Told now and then how many rows are done, of how many."""
 
 
-class Edit(NamedTuple):
-    row: int
-    after: Any
-    """The model's instance, not yet saved."""
-    before: Values | None = None
-
-
-@dataclass
-class Plan:
-    table: Table
-    file_name: str
-    notes: list[str] = field(default_factory=list)
-    """How the file was read."""
-    new: list[Edit] = field(default_factory=list)
-    changed: list[Edit] = field(default_factory=list)
-    unchanged: int = 0
-    skipped: dict[str, list[int]] = field(default_factory=dict)
-    """Row numbers, by the reason."""
-    problems: list[Problem] = field(default_factory=list)
-    """With any of these, nothing can be stored."""
-    warnings: list[str] = field(default_factory=list)
-    needs_approval: bool = False
-    approval: Approval | None = None
-    """What it waits for, once it has been sent."""
-    scope: Scope = field(default_factory=dict)
-    basis: object = None
-    """What the desk held when this was planned."""
-
-    @property
-    def size(self) -> int:
-        return len(self.new) + len(self.changed)
-
-    @property
-    def skipped_count(self) -> int:
-        return sum(map(len, self.skipped.values()))
-
-    def summary(self) -> str:
-        message = _("%(new)s new, %(changed)s changed, %(same)s unchanged, %(skipped)s skipped.")
-        counts = {"new": len(self.new), "changed": len(self.changed)}
-        counts |= {"same": self.unchanged, "skipped": self.skipped_count}
-        return message % {name: formats.number(count) for name, count in counts.items()}
-
-    def fingerprint(self) -> str:
-        """The same for two plans only if they would write the same over the same."""
-        digest = hashlib.sha256(repr((self.unchanged, self.skipped_count)).encode())
-        for edit in [*self.new, *self.changed]:
-            after = [getattr(edit.after, x.attname) for x in self.table.fields.values()]
-            digest.update(repr((edit.row, after, edit.before)).encode())
-        return digest.hexdigest()
-
-    def checked(self) -> TablePlan:
-        """By the desk's rules for any change to a table. Raises Refusal."""
-        changes = [
-            RowChange(edit.before and self.table.model(**edit.before), edit.after)
-            for edit in [*self.new, *self.changed]
-        ]
-        return plan_changes(changes, file_name=self.file_name or "-", summary=self.summary())
-
-    def still_holds(self) -> bool:
-        return self.basis == (Related(self.table).state, stored_rows(self.table, self.scope))
-
-
 def plan_import(
     table: Table, file: TableFile, options: Options, *, progress: Progress | None = None
 ) -> Plan:
     try:
         reading = Reading(table, file, options)
+        with snapshot():
+            return _Planner(reading, progress).plan()
     except UnreadableError as error:
         return Plan(table, file.shown_name, problems=[error.problem])
-    with snapshot():
-        return _Planner(reading, progress).plan()
 
 
 class _Planner:
@@ -106,13 +44,17 @@ class _Planner:
         self.table = reading.table
         self.related = Related(self.table)
         self.result = Plan(self.table, reading.file.shown_name, reading.notes)
+        self.result.assumed = reading.source.assumed
         self.wanted: dict[Key, Record] = {}
+        self.repeats: dict[Key, Repeats] = {}
+        self.rates = [name for name, x in self.table.fields.items() if isinstance(x, RateField)]
         self.reported: set[object] = set()
         self.defaults = {name: x.get_default() for name, x in self.table.fields.items()}
 
     def plan(self) -> Plan:
         for record in self.reading.records():
             self._admit(record)
+        self._settle_repeats()
         self.result.scope = scope_of(self.table, self.wanted)
         rows = stored_rows(self.table, self.result.scope)
         self.result.basis = (self.related.state, rows)
@@ -121,9 +63,11 @@ class _Planner:
             self._compare(record, stored.get(key))
             if self.progress and done % PROGRESS_ROWS == 0:
                 self.progress(done, len(self.wanted))
-        self._find_clashes(stored)
+        self._settle_clashes(stored)
         if not self.result.problems:
             self._check()
+        for numbers in self.result.skipped.values():
+            numbers.sort()
         self.result.problems.sort(key=lambda problem: problem.row or 0)
         return self.result
 
@@ -140,7 +84,7 @@ class _Planner:
 
     def _admit(self, record: Record) -> None:
         if reason := self._reason_to_skip(record):
-            self.result.skipped.setdefault(reason, []).append(record.row)
+            note_row(self.result.skipped, reason, record.row)
         elif record.problems:
             self._report(record.problems)
         else:
@@ -149,13 +93,16 @@ class _Planner:
             except ValidationError as error:
                 self._report(self._problems(record, error))
                 return
-            first = self.wanted.setdefault(self._key(record.values), record)
-            if first is not record:
-                self._repeat(first, record)
+            self._round(record)
+            key = self._key(record.values)
+            if (first := self.wanted.setdefault(key, record)) is not record:
+                if key not in self.repeats:
+                    self.repeats[key] = Repeats(self.table, key, first, self.reading.heading)
+                self.repeats[key].add(record)
 
     def _reason_to_skip(self, record: Record) -> str:
-        if record.is_remark:
-            return _("A remark or a total, not a row of the table.")
+        if record.reason_to_skip:
+            return record.reason_to_skip
         series = record.values.get("security")
         # In a row whose cells have slipped, what stands under the series may be anything.
         has_slipped = any(not problem.column for problem in record.problems)
@@ -180,24 +127,37 @@ class _Planner:
             if name in values and (values[name] is not None or model_field.blank)
         }
 
-    def _repeat(self, first: Record, again: Record) -> None:
-        differing = [
-            x for x in again.values if first.values.get(x, again.values[x]) != again.values[x]
-        ]
-        if not differing:
-            first.values |= again.values
-            self.result.skipped.setdefault(_("The same as an earlier row."), []).append(again.row)
-        for name in differing:
-            if self._is_news((first.row, name, again.values[name])):
-                cause = _("%(key)s has %(value)s here, but %(earlier)s in row %(row)s.") % {
-                    "key": " ".join(shown(x) for x in self._key(first.values) if x),
-                    "value": quoted(shown(again.values[name])),
-                    "earlier": quoted(shown(first.values[name])),
-                    "row": first.row,
-                }
-                self._report([Problem(cause, row=again.row, column=self.reading.heading(name))])
+    def _round(self, record: Record) -> None:
+        """A price or rate that a formula gave. An amount of money is never rounded."""
+        for name in self.rates:
+            value = record.values.get(name)
+            if not isinstance(value, Decimal) or decimal_places(value) <= RATE_PLACES:
+                continue
+            record.values[name] = round_half_up(exact(value), to=Decimal(1).scaleb(-RATE_PLACES))
+            if record.values[name] != value:
+                about = {"column": quoted(self.reading.heading(name)), "places": RATE_PLACES}
+                record.assumptions += (_("%(column)s was rounded to %(places)s decimals.") % about,)
+
+    def _settle_repeats(self) -> None:
+        left_out: RowsByReason = {}
+        for key, repeats in self.repeats.items():
+            if repeats.conflicts and not self.reading.options.skip_conflicts:
+                self._report(repeats.conflicts.values())
+                continue
+            if repeats.conflicts:
+                del self.wanted[key]
+            for reason, row in repeats.reasons_to_skip():
+                note_row(left_out if repeats.conflicts else self.result.skipped, reason, row)
+        # First, since a long list of reasons is cut short.
+        self.result.skipped = left_out | self.result.skipped
 
     def _compare(self, record: Record, before: Values | None) -> None:
+        self.table.complete(record, before)
+        if record.reason_to_skip:
+            note_row(self.result.skipped, record.reason_to_skip, record.row)
+            return
+        for assumption in record.assumptions:
+            note_row(self.result.assumed, assumption, record.row)
         if before and record.values.items() <= before.items():
             self.result.unchanged += 1
             return
@@ -214,7 +174,20 @@ class _Planner:
         else:
             self.result.unchanged += 1
 
-    def _find_clashes(self, stored: dict[Key, Values]) -> None:
+    def _settle_clashes(self, stored: dict[Key, Values]) -> None:
+        # A changed row that is left out keeps its stored band, which may overlap in its turn.
+        while clashes := list(self._clashes(stored)):
+            if not self.reading.options.skip_conflicts:
+                self._report({id(pair): x for pair, x in clashes}.values())
+                return
+            left_out = {x.row: x.cause for _pair, x in clashes if x.row}
+            for row, cause in left_out.items():
+                note_row(self.result.skipped, cause, row)
+            for edits in self.result.new, self.result.changed:
+                edits[:] = [edit for edit in edits if edit.row not in left_out]
+
+    def _clashes(self, stored: dict[Key, Values]) -> Iterator[tuple[object, Problem]]:
+        """For each pair, a problem for each of its rows that the file gives, the later last."""
         edits = [*self.result.new, *self.result.changed]
         numbers = {id(edit.after): edit.row for edit in edits}
 
@@ -224,10 +197,11 @@ class _Planner:
             yield from (self.table.model(**x) for x in stored.values() if x["id"] not in edited)
 
         for pair in self.table.clashes(rows_afterwards()):
-            other, own = sorted(pair, key=lambda row: numbers.get(id(row), 0))
-            if id(own) in numbers:
-                cause = _("This band overlaps another: %(other)s.") % {"other": other}
-                self._report([Problem(cause, row=numbers[id(own)])])
+            earlier, later = sorted(pair, key=lambda row: numbers.get(id(row), 0))
+            for own, other in (earlier, later), (later, earlier):
+                if id(own) in numbers:
+                    cause = _("This band overlaps another: %(other)s.") % {"other": other}
+                    yield pair, Problem(cause, "skip_conflicts", numbers[id(own)])
 
     def _key(self, values: Values) -> Key:
         return tuple(values.get(name, self.defaults[name]) for name in self.table.key)

@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from django.utils.translation import gettext as _
 
@@ -15,9 +15,21 @@ MAX_BYTES = 20 * MEGABYTE
 MAX_ROWS = 200_000
 MAX_ROWS_ABOVE_HEADER = 50
 MAX_QUOTED_LENGTH = 60
+NEVER_COMPUTED = "=?"
 
 Cell = str | Decimal | datetime.date
-"""Only a workbook's cells can be numbers or dates already."""
+"""In separated text, every cell is a string."""
+
+
+class FaultyCell(str):
+    """A workbook's error, such as `#REF!`, or NEVER_COMPUTED."""
+
+    address: str
+
+    def __new__(cls, text: str, address: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.address = address
+        return cell
 
 
 class Row(NamedTuple):
@@ -48,6 +60,7 @@ class Options:
     fractions: bool = False
     encoding: str = ""
     sheet: str = ""
+    skip_conflicts: bool = False
 
 
 @dataclass(frozen=True)

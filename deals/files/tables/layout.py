@@ -1,7 +1,8 @@
 """Where a file keeps its header, and which of its columns are the table's."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
@@ -20,7 +21,9 @@ class Layout:
     header: Row
     places: dict[Column, list[int]]
     """More than one place means that the header is repeated."""
-    titles: list[str]
+    titles: tuple[str, ...] = ()
+    stacked: tuple[Row, ...] = ()
+    """The two rows from which the header was put together, if it was."""
 
     @property
     def missing(self) -> list[Column]:
@@ -28,13 +31,31 @@ class Layout:
         return [column for column in needed if column not in self.places]
 
     @property
-    def fit(self) -> tuple[bool, int, int]:
+    def is_header(self) -> bool:
         """A title may be spelled like a header, but stands alone or repeats across its row."""
+        return not self.missing and len(self.places) > 1
+
+    @property
+    def fit(self) -> tuple[bool, int, int]:
         return not self.missing, len(self.places), len(set(self.header.cells) - {""})
+
+    @property
+    def clarity(self) -> tuple[bool, int]:
+        return not self.missing, sum(len(places) == 1 for places in self.places.values())
 
     @property
     def width(self) -> int:
         return max(x for x, cell in enumerate(self.header.cells, start=1) if _spelling(cell))
+
+    @property
+    def unread_headings(self) -> list[str]:
+        read = {place for places in self.places.values() for place in places}
+        return [
+            quoted(x) for n, x in enumerate(self.header.cells) if n not in read and _spelling(x)
+        ]
+
+    def repeats_header(self, row: Row) -> bool:
+        return any(row.cells == each.cells for each in self.stacked or [self.header])
 
     def heading(self, column: Column) -> str:
         """The file's own name for a column."""
@@ -60,26 +81,61 @@ class Layout:
 
 
 def find_layout(table: Table, rows: list[Row]) -> Layout:
-    """The header is the first row to name all that the table needs, or else the most."""
-    best = Layout(table, Row(0, []), {}, [])
+    """The header is the first row, or pair, to name all that the table needs, or else the most."""
+    best = Layout(table, Row(0, []), {})
     titles: list[str] = []
-    for row in rows:
-        layout = Layout(table, row, _places(table, row), [*titles])
+    for row, below in zip_longest(rows, rows[1:]):
+        layout = _on_one_row(table, row)
+        title = " ".join(dict.fromkeys(as_text(cell) for cell in row.cells if cell))
+        if below and (stacked := _better_on_two_rows(layout, below)):
+            layout = replace(stacked, titles=(*titles, title))
+        else:
+            layout = replace(layout, titles=tuple(titles))
         if not best.header.cells or layout.fit > best.fit:
             best = layout
-        if not layout.missing and len(layout.places) > 1:
+        if layout.is_header:
             break
-        titles.append(" ".join(dict.fromkeys(as_text(cell) for cell in row.cells if cell)))
+        titles.append(title)
     return best
 
 
-def _places(table: Table, row: Row) -> dict[Column, list[int]]:
+def _on_one_row(table: Table, row: Row) -> Layout:
     headings = [_spelling(cell) for cell in row.cells]
     places = {}
     for column in table.columns:
         if best := next((name for name in column.headings if name in headings), None):
             places[column] = [x for x, heading in enumerate(headings) if heading == best]
-    return places
+    return Layout(table, row, places)
+
+
+def _better_on_two_rows(upper: Layout, below: Row) -> Layout | None:
+    both = _on_two_rows(upper.table, upper.header, below)
+    if both.missing:
+        return None
+    if upper.is_header:
+        says_more = any(both.heading(x) != upper.heading(x) for x in both.places)
+        return both if says_more and both.clarity >= upper.clarity else None
+    alone = max(upper.clarity, _on_one_row(upper.table, below).clarity)
+    return both if both.clarity > alone else None
+
+
+def _on_two_rows(table: Table, upper: Row, lower: Row) -> Layout:
+    """An upper heading stands over the lower ones to its right, up to the next upper one."""
+    cells: list[Cell] = []
+    names: list[set[str]] = []
+    group = ""
+    for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
+        own = as_text(below).strip() if _spelling(below) else ""
+        group = as_text(above).strip() or (group if own else "")
+        parts = list(dict.fromkeys(x[:MAX_HEADER_LENGTH] for x in (group, own) if x))
+        cells.append(" ".join(parts))
+        names.append({_spelling(x) for x in (" ".join(parts), " ".join(parts[::-1]), own)})
+    places = {}
+    for column in table.columns:
+        matches = ([x for x, each in enumerate(names) if name in each] for name in column.headings)
+        if found := min(filter(None, matches), key=len, default=None):
+            places[column] = found
+    return Layout(table, Row(lower.number, cells), places, stacked=(upper, lower))
 
 
 def _spelling(cell: Cell) -> str:

@@ -52,7 +52,7 @@ class Convention(Generic[Way, Value]):
 
     def read(self, text: str, show: Callable[[Value], str]) -> Value | None:
         """None if the text means nothing, whichever way it is read."""
-        if not (found := self.readings[text]):
+        if not (found := self.readings.get(text)):
             return None
         if len(meanings := self._meanings(found)) > 1:
             raise UnreadableError(
@@ -84,6 +84,8 @@ class Notation:
     is_guarded: bool
     """Text that looks like a formula may stand behind an apostrophe."""
     is_code_page_assumed: bool
+    epoch: date
+    """What a spreadsheet's day numbers count from."""
     fractions: set[str] = field(default_factory=set)
     """The percent columns in which 0.06 means 6%."""
 

@@ -1,8 +1,8 @@
 """A file's rows as values, without a look at the database."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -13,7 +13,9 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.files.tables.columns import Column, Day, Number, Percent
 from deals.files.tables.inputs import (
+    NEVER_COMPUTED,
     Cell,
+    FaultyCell,
     Options,
     Problem,
     Row,
@@ -23,28 +25,13 @@ from deals.files.tables.inputs import (
     quoted,
 )
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
+from deals.files.tables.records import Record
+from deals.files.tables.remarks import is_remark
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Table, Values
+from deals.files.tables.table import Table
 
-_COMMENT = re.compile(
-    r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
-)
-"""But not a spreadsheet's #REF! or #N/A."""
-_FOOTER = re.compile(
-    r"[*©]|[-=_ :+]{3,}$|(?:source|sumber|notes?|catatan|keterangan|total|jumlah|generated"
-    r"|exported|printed|dicetak|page|halaman|disclaimer|end of)\b",
-    re.IGNORECASE,
-)
-_UNIT = re.compile(r"[(\[]?(?:%|rp|idr|percent|persen|rupiah)[)\]]?", re.IGNORECASE)
-
-
-@dataclass(slots=True)
-class Record:
-    row: int
-    values: Values = field(default_factory=dict)
-    """None for an empty cell. A column that the file lacks is absent."""
-    problems: tuple[Problem, ...] = ()
-    is_remark: bool = False
+_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
+"""As a spreadsheet writes its errors into a text file."""
 
 
 class Reading:
@@ -63,8 +50,16 @@ class Reading:
         self.notation = self._settle_notation()
         self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
 
-    def records(self) -> Iterator[Record]:
-        width = self.layout.width if self.source.sheet_name is None else None
+    @property
+    def titles(self) -> list[str]:
+        return [*self.layout.titles, self.source.sheet_name, self.file.name]
+
+    def records(self) -> Iterable[Record]:
+        """May raise UnreadableError too, as they are taken."""
+        return self.table.refine(self._records(), self.titles)
+
+    def _records(self) -> Iterator[Record]:
+        width = self.layout.width if self.source.is_separated_text else None
         for row, *cells in zip(self.rows, *self.cells.values(), strict=True):
             record = Record(row.number, dict(self.stand_ins))
             for column, cell in zip(self.cells, cells, strict=True):
@@ -73,8 +68,19 @@ class Reading:
                 cause = _("The row has more cells than the header. Is a separator unquoted?")
                 record.problems = (Problem(cause, row=row.number),)
             if record.problems:
-                record.is_remark = _is_remark(row, header=self.layout.header)
+                record.reason_to_skip = self._harmless(record, row, cells)
             yield record
+
+    def _harmless(self, record: Record, row: Row, cells: list[Cell]) -> str:
+        """Why a row that cannot be read loses nothing by being left out."""
+        if is_remark(row, header=self.layout.header):
+            return _("A remark or a total, not a row of the table.")
+        empty = [x for x, cell in zip(self.cells, cells, strict=True) if x.is_empty(cell)]
+        if not {x.column for x in record.problems} <= set(map(self.layout.heading, empty)):
+            return ""
+        if quote := next((x for x in empty if x.name == self.table.quote), None):
+            return _("No value under %(column)s.") % {"column": quoted(self.layout.heading(quote))}
+        return _("Nothing in the columns that are read.") if len(empty) == len(cells) else ""
 
     def heading(self, field_name: str) -> str:
         columns = (x for x in self.table.columns if x.field == field_name)
@@ -82,6 +88,7 @@ class Reading:
 
     def _read_cell(self, record: Record, column: Column, cell: Cell) -> None:
         try:
+            _refuse_faulty(cell)
             if not column.is_empty(cell):
                 record.values[column.field] = column.read(cell, self.notation)
             elif column.required and column.field not in record.values:
@@ -95,19 +102,32 @@ class Reading:
     def _holds_data(self, row: Row) -> bool:
         is_blank = not any(as_text(cell).strip() for cell in row.cells)
         # Files that were joined, or printed in pages, repeat their header.
-        return not is_blank and row.cells != self.layout.header.cells
+        return not is_blank and not self.layout.repeats_header(row)
 
     def _describe_columns(self) -> Iterator[str]:
         pairs = ((self.layout.heading(column), column.name) for column in self.cells)
         columns = (name if name == heading else f"{name} ← {heading}" for heading, name in pairs)
         values = {"row": self.layout.header.number, "columns": ", ".join(columns)}
-        yield _("The header is row %(row)s. Columns read: %(columns)s.") % values
+        if self.layout.stacked:
+            message = _("The header is rows %(upper)s and %(row)s. Columns read: %(columns)s.")
+            yield message % (values | {"upper": self.layout.stacked[0].number})
+        elif self.layout.header.number:
+            yield _("The header is row %(row)s. Columns read: %(columns)s.") % values
+        else:
+            yield _("Columns read: %(columns)s.") % values
+        if unread := self.layout.unread_headings:
+            yield _("Columns not read: %(columns)s.") % {"columns": formats.some(unread)}
 
     def _settle_notation(self) -> Notation:
-        day_cells = [
-            x for column in self.cells if isinstance(column, Day) for x in self.cells[column]
+        day_columns = [column for column in self.cells if isinstance(column, Day)]
+        day_cells = [cell for column in day_columns for cell in self.cells[column]]
+        days = [
+            text
+            for column in day_columns
+            for cell in self.cells[column]
+            if cell != "" and not isinstance(cell, date)
+            for text in column.dates_in(as_text(cell))
         ]
-        days = [as_text(cell) for cell in day_cells if cell != "" and not isinstance(cell, date)]
         headings = {column.name: self.layout.heading(column) for column in self.cells}
         usual_order = self.table.usual_date_order(headings, days[0]) if days else None
         numbers = [
@@ -120,7 +140,8 @@ class Reading:
         notation = Notation(
             dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
             numbers=settle_numbers(numbers, stated=self.options.decimal_mark),
-            is_guarded=self.source.sheet_name is None,
+            is_guarded=self.source.is_separated_text,
+            epoch=self.source.epoch,
             is_code_page_assumed=self.source.is_code_page_assumed,
         )
         _refuse_half_converted_dates(day_cells, notation)
@@ -143,7 +164,7 @@ class Reading:
                 continue
             if number < column.fractions_below and "%" not in str(cell):
                 numbers.append(number)
-            elif not _is_remark(row, header=self.layout.header):
+            elif not is_remark(row, header=self.layout.header):
                 return False
         return any(number > 0 and number % 1 for number in numbers)
 
@@ -161,8 +182,7 @@ class Reading:
 
     def _from_titles(self, column: Column) -> Any:
         find = column.stand_in and column.stand_in.find
-        texts = [*self.layout.titles, self.source.sheet_name or "", self.file.name]
-        found = [each for text in texts for each in find(text)] if find else []
+        found = [each for text in self.titles for each in find(text)] if find else []
         if isinstance(column, Day):
             order = self.options.date_order
             found = [day for each in found for way, day in each.items() if order in (None, way)]
@@ -180,7 +200,7 @@ class Reading:
 
 def _cell(row: Row, place: int, column: Column) -> Cell:
     cell = row.cells[place] if place < len(row.cells) else ""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or isinstance(cell, FaultyCell):
         return cell
     text = (cell if cell.isascii() else column.tidy(cell)).strip()
     # ="008" is how some programs keep a spreadsheet from dropping the zeros.
@@ -191,12 +211,18 @@ def _shown(value: object) -> str:
     return formats.day(value) if isinstance(value, date) else str(value)
 
 
-def _is_remark(row: Row, *, header: Row) -> bool:
-    """A comment, a total, a footer or a row of units. A sound row can look like one too."""
-    filled = [text for cell in row.cells if (text := as_text(cell).strip())]
-    is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
-    is_footer = is_sparse and _FOOTER.match(filled[0])
-    return bool(is_footer or _COMMENT.match(filled[0]) or all(map(_UNIT.fullmatch, filled)))
+def _refuse_faulty(cell: Cell) -> None:
+    if isinstance(cell, FaultyCell):
+        if cell == NEVER_COMPUTED:
+            message = _(
+                "Cell %(cell)s holds a formula that was never computed. Recalculate the workbook "
+                "in a spreadsheet, and save it."
+            )
+        else:
+            message = _("Cell %(cell)s holds the error %(text)s.")
+        raise UnreadableError(message, cell=cell.address, text=quoted(cell))
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        raise UnreadableError(_("%(text)s is a spreadsheet's error."), text=quoted(cell))
 
 
 def _refuse_half_converted_dates(cells: list[Cell], notation: Notation) -> None:

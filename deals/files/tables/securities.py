@@ -1,6 +1,8 @@
 """The securities table, which also reads lists that hold far more than the desk's paper."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -8,9 +10,11 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals.files.tables.columns import Choice, Code, Column, Day, Percent, Series, spelling, words
 from deals.files.tables.inputs import quoted
-from deals.files.tables.table import Table, Values
+from deals.files.tables.records import Record, Values
+from deals.files.tables.table import Table
 from deals.reference.models import Security
 from deals.reference.models import SecurityKind as Kind
+from deals.reference.models.securities import BILL_KINDS
 
 SERIES_HEADINGS = (
     "seri, series code, kode seri, nomor seri, security, security code, bond code, bond id,"
@@ -31,6 +35,9 @@ _KIND_BY_SERIES = {
     "IFR|PBS[A-Z]*|SR|ST": Kind.SUKUK,
     "FR[A-Z]*|VR|ORI|SBR": Kind.BOND,
 }
+_COUPONS_BY_SERIES = {"ORI|SR|ST|SBR": 12, "VR": 4}
+_FLOATING_SERIES = re.compile("(?:VR|ST|SBR)[0-9]")
+_NOT_FIXED = re.compile("float|variab|mengambang|frn|step|index|indeks")
 # Names that cover several kinds, so that the series must tell.
 _BROAD_KINDS = words({None: "sbn, sun, sbsn, government bond, retail, ritel"})
 _OTHER_KINDS = re.compile(
@@ -76,7 +83,11 @@ class Securities(Table):
         Code("isin", "isin code, kode isin", required=False),
         Column("issuer", "penerbit", required=False),
         Code("currency", "mata uang", required=False),
-        Column("interest_type", "coupon type, jenis kupon", required=False),
+        Column(
+            "interest_type",
+            "coupon type, rate type, jenis kupon, tipe kupon, jenis imbalan",
+            required=False,
+        ),
     )
 
     def reason_to_skip(self, values: Values) -> str:
@@ -87,14 +98,15 @@ class Securities(Table):
             return _("Not in rupiah, but %(currency)s.") % {"currency": quoted(values["currency"])}
         if issuer and not _ISSUERS.match(spelling(issuer)):
             return _("Not issued by the government or the central bank.")
-        if re.search("float|variab|mengambang", spelling(values.get("interest_type") or "")):
+        if _NOT_FIXED.search(spelling(f"{kind} {values.get('interest_type') or ''}")):
             return _("The coupon is not fixed.")
         return ""
 
     def adapt(self, values: Values) -> None:
         if re.search("zero|discount|diskonto", spelling(values.get("interest_type") or "")):
             values["coupon"] = 0
-        word, implied = spelling(values.get("kind") or ""), _kind_of_series(values["series"])
+        word = spelling(values.get("kind") or "")
+        implied = str(_by_series(_KIND_BY_SERIES, values["series"]) or "")
         if implied and (not word or word in _BROAD_KINDS):
             values["kind"] = implied
         elif word in _KIND_BY_NAME:
@@ -104,7 +116,32 @@ class Securities(Table):
             shown = {"text": quoted(values["kind"]), "choices": ", ".join(Kind.values)}
             raise ValidationError({"kind": message % shown})
 
+    def complete(self, record: Record, stored: Values | None) -> None:
+        row = (stored or {}) | record.values
+        if row.get("kind") in BILL_KINDS:
+            return
+        if _FLOATING_SERIES.match(row["series"]):
+            # Whoever states its terms in full, as an export does, means to hold it.
+            if "coupons_per_year" not in row:
+                record.reason_to_skip = _(
+                    "The series has a floating coupon. To store it as fixed, state its "
+                    "coupons_per_year."
+                )
+                return
+            record.assumptions += (_("The series has a floating coupon, which is held as fixed."),)
+        usual = _by_series(_COUPONS_BY_SERIES, row["series"])
+        about = {"usual": usual, "count": row.get("coupons_per_year")}
+        if "coupons_per_year" in row:
+            if usual not in (None, row["coupons_per_year"]):
+                message = _("Such a series pays %(usual)s coupons a year, but this has %(count)s.")
+                record.assumptions += (message % about,)
+        elif usual:
+            record.values["coupons_per_year"] = usual
+            message = _("No coupon frequency is stated. A retail series was taken to pay monthly.")
+            record.assumptions += (message,)
+        else:
+            record.assumptions += (_("No coupon frequency is stated, so half-yearly was assumed."),)
 
-def _kind_of_series(series: str) -> str:
-    kinds = (kind for start, kind in _KIND_BY_SERIES.items() if re.match(f"({start})[0-9]", series))
-    return str(next(kinds, ""))
+
+def _by_series(table: Mapping[str, Any], series: str) -> Any:
+    return next((x for start, x in table.items() if re.match(f"({start})[0-9]", series)), None)

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 
 from deals.files.tables.columns import spelling
 from deals.files.tables.inputs import quoted
-from deals.files.tables.table import Table, Values
+from deals.files.tables.records import Values
+from deals.files.tables.table import Table
 from deals.reference.models import Facility, Security
 
 MAX_LISTED_VALUES = 400

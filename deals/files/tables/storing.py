@@ -9,7 +9,8 @@ from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.desk.machinery.table_changes import commit_changes
 from deals.desk.tables import storing
-from deals.files.tables.comparing import PROGRESS_ROWS, Plan, Progress
+from deals.files.tables.comparing import PROGRESS_ROWS, Progress
+from deals.files.tables.plans import Plan
 from deals.ledger import locks
 from deals.staff.models import User
 

@@ -1,6 +1,6 @@
 """What a table declares to be read and written."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
@@ -8,10 +8,8 @@ from typing import Any, ClassVar
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.tables.columns import Column
+from deals.files.tables.records import Record, Values
 from deals.reference.models import TableRow
-
-Values = dict[str, Any]
-"""One row, by the model's field names."""
 
 
 class Table:
@@ -21,6 +19,8 @@ class Table:
     """The fields that say which row is meant."""
     columns: ClassVar[tuple[Column, ...]]
     """A column that names no field of the model only helps to understand the others."""
+    quote: ClassVar[str] = ""
+    """The price or rate that a row is for. Lists leave it empty on days without one."""
 
     @cached_property
     def fields(self) -> dict[str, Any]:
@@ -52,12 +52,23 @@ class Table:
         """The order of a layout that is known by its headings and one of its dates."""
         return None
 
+    def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterable[Record]:
+        """The records as the whole file explains them. May raise UnreadableError."""
+        return records
+
     def reason_to_skip(self, values: Values) -> str:
         """Why a row is not this desk's. Cells that could not be read are absent."""
         return ""
 
     def adapt(self, values: Values) -> None:
         """Turn what the file says into what the model holds, or raise a ValidationError."""
+
+    def merged(self, name: str, earlier: Any, later: Any) -> Any:
+        """One value for two rows that differ in a field, or None if they conflict."""
+        return None
+
+    def complete(self, record: Record, stored: Values | None) -> None:
+        """Supply what a row leaves unsaid and note it as assumed, or give a reason to skip it."""
 
     def validate(self, row: Any) -> None:
         # The related rows are in hand already, and Django would query for each again.

@@ -42,8 +42,10 @@ def decode(content: bytes, *, encoding: str = "") -> tuple[str, str]:
 
 def lines_of(text: str) -> list[str]:
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
-    if text.count("\x00") > 1 or text.startswith("%PDF"):
-        raise UnreadableError(_("The file is neither text nor an XLSX or XLS workbook."))
+    if text.count("\x00") > 1:
+        raise UnreadableError(
+            _("The file's format is unknown: it is neither text nor an XLSX or XLS workbook.")
+        )
     if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text[:1000], re.IGNORECASE):
         raise UnreadableError(_("The file is a web page or XML. Save its table as XLSX or CSV."))
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,19 +1,22 @@
 """A program that reads a workbook on standard input and prints its visible sheets as JSON.
 
 It runs apart from the desk because calamine aborts its process on some damaged files, and on a
-sheet with one stray cell in a far corner.
+sheet with one stray cell in a far corner. Its one argument is the most text that it may print.
 """
 
 import json
 import sys
 from contextlib import suppress
 from datetime import date
-from io import BytesIO
+from io import BytesIO, StringIO
+from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY_BYTES = 1024**3
 SPREADSHEET_DIGITS = 15
+TOO_MUCH_TEXT = 3
+"""An exit status."""
 
 
 def main() -> None:
@@ -22,22 +25,56 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    workbook = CalamineWorkbook.from_filelike(BytesIO(sys.stdin.buffer.read()))
-    sheets = [
-        [sheet.name, _rows(workbook, sheet.name)]
-        for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    ]
-    sys.stdout.write(json.dumps(sheets))
+    content, room = sys.stdin.buffer.read(), int(sys.argv[1])
+    found = {} if content.startswith(b"PK") else _survey_xls(content, room)
+    workbook = CalamineWorkbook.from_filelike(BytesIO(content))
+    found["sheets"] = []
+    for entry in workbook.sheets_metadata:
+        if entry.typ == SheetTypeEnum.WorkSheet and entry.visible == SheetVisibleEnum.Visible:
+            sheet = workbook.get_sheet_by_name(entry.name)
+            rows = sheet.to_python(skip_empty_area=False)
+            filled = {y: row for y, row in enumerate(rows) if row.count("") < len(row)}
+            _fill_merged_cells_down(sheet, filled)
+            room = _room_after(filled.values(), room)
+            cells = [[y + 1, [_cell(value) for value in row]] for y, row in filled.items()]
+            found["sheets"].append([entry.name, cells])
+    sys.stdout.write(json.dumps(found))
 
 
-def _rows(workbook: CalamineWorkbook, name: str) -> list[object]:
-    rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    return [
-        [number, [_cell(value) for value in row]]
-        for number, row in enumerate(rows, start=1)
-        if row.count("") < len(row)
-    ]
+def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
+    """Calamine reads an error as an empty cell, and copies a shared string for each cell."""
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+    )
+    faults = []
+    for sheet in book.sheets():
+        room = _room_after(map(sheet.row_values, range(sheet.nrows)), room)
+        faults += [
+            [sheet.name, y, x, xlrd.error_text_from_code.get(sheet.cell_value(y, x), "#N/A")]
+            for y in range(sheet.nrows)
+            for x, kind in enumerate(sheet.row_types(y))
+            if kind == xlrd.XL_CELL_ERROR
+        ]
+    return {"faults": faults, "counts_from_1904": bool(book.datemode)}
+
+
+def _room_after(rows: Any, room: int) -> int:
+    room -= sum(len(value) for row in rows for value in row if isinstance(value, str))
+    if room < 0:
+        sys.exit(TOO_MUCH_TEXT)
+    return room
+
+
+def _fill_merged_cells_down(sheet: CalamineSheet, rows: dict[int, list[Any]]) -> None:
+    """Not across, where a price would become the next column's amount as well."""
+    last = max(rows, default=0)
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or []:
+        if top in rows and left < len(rows[top]):
+            for y in range(top + 1, min(bottom, last) + 1):
+                if y in rows:
+                    rows[y][left] = rows[top][left]
 
 
 def _cell(value: object) -> object:

@@ -1,59 +1,111 @@
-"""XLSX and XLS files, split into cells."""
+"""Workbooks, split into cells."""
 
 import json
 import subprocess
 import sys
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from io import BytesIO
-from pathlib import Path
-from zipfile import BadZipFile, ZipFile
+from typing import Any
+from zipfile import ZipFile
 
 from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from deals.files.tables.inputs import MAX_BYTES, MEGABYTE, Cell, Row, UnreadableError
+from deals.files.tables import file_kinds, workbook_process
+from deals.files.tables.inputs import MAX_BYTES, MEGABYTE, Cell, FaultyCell, Row, UnreadableError
+from deals.files.tables.workbook_xml import Faults, Survey, survey_ods, survey_xlsx
 
-ZIP_MARK = b"PK\x03\x04"
-XLS_MARK = b"\xd0\xcf\x11\xe0"
 TIMEOUT_SECONDS = 60
-_PROGRAM = Path(__file__).with_name("workbook_process.py")
+
+
+@dataclass(frozen=True)
+class Workbook:
+    sheets: dict[str, list[Row]]
+    """The visible ones."""
+    counts_from_1904: bool
+    hides_errors: bool
+    """Its error cells cannot be told from empty ones."""
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((ZIP_MARK, XLS_MARK))
+    return content.startswith((file_kinds.ZIP_MARK, file_kinds.OFFICE_97_MARK))
 
 
-def sheets(content: bytes) -> dict[str, list[Row]]:
-    if content.startswith(ZIP_MARK) and _unpacked_size(content) > MAX_BYTES:
-        message = _("Unpacked, the workbook is over the limit of %(limit)s MB. Save it as CSV.")
-        raise UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
-    try:
-        printed = subprocess.run(
-            [sys.executable, "-P", _PROGRAM],
-            input=content,
-            capture_output=True,
-            check=True,
-            timeout=TIMEOUT_SECONDS,
-        ).stdout
-    except subprocess.SubprocessError:
-        raise _damaged() from None
-    found = json.loads(printed, object_hook=_cell)
-    return {name: [Row(*row) for row in rows] for name, rows in found}
+def open_workbook(content: bytes) -> Workbook:
+    surveyed = _survey_zip(content) if content.startswith(file_kinds.ZIP_MARK) else Survey()
+    survey = surveyed or Survey()
+    if survey.text_length > MAX_BYTES:
+        raise _too_large_unpacked()
+    found = _read_apart(content)
+    for name, y, x, fault in found.get("faults", []):
+        survey.faults.setdefault(name, {})[y, x] = fault
+    return Workbook(
+        {name: _rows(rows, survey.faults.get(name, {})) for name, rows in found["sheets"]},
+        counts_from_1904=found.get("counts_from_1904", survey.counts_from_1904),
+        hides_errors=not surveyed,
+    )
 
 
-def _unpacked_size(content: bytes) -> int:
+def _survey_zip(content: bytes) -> Survey | None:
+    """None for XLSB, which is not XML."""
     try:
         with ZipFile(BytesIO(content)) as archive:
-            return sum(member.file_size for member in archive.infolist())
-    except (BadZipFile, NotImplementedError, ValueError):
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise _too_large_unpacked()
+            members = archive.namelist()
+            if "xl/workbook.bin" in members:
+                return None
+            if "xl/workbook.xml" in map(str.lower, members):
+                return survey_xlsx(archive)
+            if "mimetype" in members and b"opendocument" in (kind := archive.read("mimetype")):
+                if b"spreadsheet" in kind:
+                    return survey_ods(archive)
+                raise file_kinds.unread_format("OpenDocument (ODT, ODP)")
+            raise file_kinds.not_a_workbook(members)
+    except UnreadableError:
+        raise
+    except Exception:  # Each decompressor, and the XML parser, has errors of its own.
         raise _damaged() from None
 
 
-def _cell(typed: dict[str, str]) -> Cell:
-    if "date" in typed:
-        return date.fromisoformat(typed["date"])
-    number = Decimal(typed["number"])
-    return number if number.is_finite() else typed["number"]
+def _read_apart(content: bytes) -> Any:
+    command = [sys.executable, "-P", workbook_process.__file__, str(MAX_BYTES)]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, timeout=TIMEOUT_SECONDS)
+    except subprocess.SubprocessError:
+        raise _damaged() from None
+    if done.returncode == workbook_process.TOO_MUCH_TEXT:
+        raise _too_large_unpacked()
+    if done.returncode:
+        raise _damaged()
+    return json.loads(done.stdout, object_hook=_typed)
+
+
+def _typed(found: dict[str, Any]) -> Any:
+    if "date" in found:
+        return date.fromisoformat(found["date"])
+    if "number" in found:
+        number = Decimal(found["number"])
+        return number if number.is_finite() else found["number"]
+    return found
+
+
+def _rows(printed: list[tuple[int, list[Cell]]], faults: Faults) -> list[Row]:
+    rows = dict(printed)
+    if sum(x for _y, x in faults) > MAX_BYTES:
+        raise _damaged()
+    for (y, x), fault in faults.items():
+        cells = rows.setdefault(y + 1, [])
+        cells += [""] * (x + 1 - len(cells))
+        cells[x] = FaultyCell(fault, xl_rowcol_to_cell(y, x))
+    return [Row(number, rows[number]) for number in sorted(rows)]
+
+
+def _too_large_unpacked() -> UnreadableError:
+    message = _("Unpacked, the workbook is over the limit of %(limit)s MB. Save it as CSV.")
+    return UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
 
 
 def _damaged() -> UnreadableError:

@@ -23,16 +23,18 @@ DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 USAGE = {
     "date": "--date YYYY-MM-DD",
     "currency": "--currency, as in --currency MYR",
+    "calendar": "--calendar jakarta or kuala-lumpur",
     "date_order": "--date-order dmy, mdy or ymd",
     "decimal_mark": "--decimal-mark point or comma",
     "fractions": "--fractions, if 0.06 means 6%",
     "encoding": "--encoding, as in --encoding cp1251",
     "sheet": "--sheet NAME",
+    "skip_conflicts": "--skip-conflicts to leave such rows out",
 }
 
 
 class Command(DeskCommand):
-    help = "Import a table from a CSV, TSV, XLSX or XLS file: all of its rows or none."
+    help = "Import a table from a CSV, TSV, XLSX, XLS, JSON or ICS file: all of its rows or none."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -48,6 +50,7 @@ class Command(DeskCommand):
         add("--fractions", action="store_true", help="0.06 means 6%%")
         add("--encoding", default="", help="of a text file, such as cp1251")
         add("--sheet", default="", help="the workbook's sheet to read")
+        add("--skip-conflicts", action="store_true", help="leave out rows that disagree")
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.most = None if options["verbosity"] > 1 else LISTED
@@ -95,10 +98,14 @@ class Command(DeskCommand):
         if plan.problems:
             errors = self._listed([_error(problem) for problem in plan.problems])
             raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
-        skips = [f"Skipped {report.row_list(rows)}: {why}" for why, rows in plan.skipped.items()]
+        skips = [
+            f"Skipped {report.row_list(rows, in_full=not self.most)}: {why}"
+            for why, rows in plan.skipped.items()
+        ]
         for line in self._listed(skips):
             self.stdout.write(line)
-        for warning in plan.warnings:
+        assumed = report.assumptions(plan.assumed) if isinstance(plan, tables.Plan) else []
+        for warning in [*self._listed(assumed), *plan.warnings]:
             self.stderr.write(f"Warning: {warning}", style_func=str)
 
     def _preview(self, plan: tables.Plan) -> None:

@@ -1,0 +1,74 @@
+"""An iCalendar file's events, as the rows of a list of holidays."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calculations.calendars import DAY
+from deals.files.tables.holidays import NOT_A_DAY_OFF, PART_OF_A_DAY
+from deals.files.tables.inputs import MEGABYTE, Cell, Row, UnreadableError, quoted
+
+MAX_LENGTH = 2 * MEGABYTE
+HEADER = Row(0, ["date", "end_date", "name", "type", "states"])
+HOUR = timedelta(hours=1)
+
+
+def read(text: str) -> tuple[list[Row], list[str]]:
+    """The header as row 0 and a row for each event, and the calendar's own names."""
+    import icalendar  # Slow to load, and seldom needed.
+
+    if len(text) > MAX_LENGTH:
+        message = _("The file is over the limit of %(limit)s MB. Split it.")
+        raise UnreadableError(message, limit=MAX_LENGTH // MEGABYTE)
+    # A space at the end of a line is part of the text only where the next line continues it.
+    text = re.sub(r"(?<![ \t])[ \t]+\n(?![ \t])", "\n", re.sub(r"\r+\n?", "\n", text)).strip()
+    try:
+        calendars = icalendar.Calendar.from_ical(text.encode(), multiple=True)
+    except Exception:  # Its parsers of time zones and rules raise errors of many kinds.
+        calendars = []
+    if not calendars or not text.upper().endswith("END:VCALENDAR"):
+        raise UnreadableError(_("The iCalendar file is damaged or cut short."))
+    events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
+    names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
+    return [HEADER, *(_row(number, x) for number, x in enumerate(events, start=1))], names
+
+
+def _row(number: int, event: Any) -> Row:
+    name = str(event.get("SUMMARY", ""))
+    try:
+        days = _whole_days(event.start, event.end)
+    except (ValueError, TypeError, AttributeError, OverflowError):
+        message = _("The event %(name)s has no dates that can be read.")
+        raise UnreadableError(message, row=number, name=quoted(name)) from None
+    # Google's calendars open the description with "Observance" or "Public holiday in Johor".
+    about = str(event.get("DESCRIPTION", "")).partition("\n")[0]
+    kinds = [str(event.get("STATUS", "")), *_categories(event), about]
+    kind = next(filter(NOT_A_DAY_OFF.match, kinds), "" if days else PART_OF_A_DAY)
+    if not kind and ("RRULE" in event or "RDATE" in event):
+        message = _("The event %(name)s repeats by a rule. List each of its dates as an event.")
+        raise UnreadableError(message, row=number, name=quoted(name))
+    where = re.match(r"(?:public holiday in|cuti umum di|hari libur \w+ di) (.+)", about, re.I)
+    states = where[1] if where else str(event.get("LOCATION", ""))
+    first_and_last: tuple[Cell, Cell] = days or ("", "")
+    return Row(number, [*first_and_last, name, kind, states])
+
+
+def _categories(event: Any) -> list[str]:
+    found = event.get("CATEGORIES", [])
+    lines = found if isinstance(found, list) else [found]
+    return [str(name) for line in lines for name in getattr(line, "cats", [])]
+
+
+def _whole_days(start: date, end: date) -> tuple[date, date] | None:
+    """The first and the last. An event ends as its DTEND begins."""
+    if isinstance(start, datetime) and isinstance(end, datetime):
+        if start.tzname() == "UTC" and start.time() != time.min:
+            start, end = timezone.localtime(start), timezone.localtime(end)
+        # Kuala Lumpur's midnight is an hour before Jakarta's, and some days end at 23:59.
+        if (start + HOUR).hour > 1 or timedelta(0) < end - start < DAY - HOUR:
+            return None
+        start, end = (start + HOUR).date(), (end + HOUR).date()
+    return start, (start if end == start else end - DAY)

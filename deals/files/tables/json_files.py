@@ -1,0 +1,80 @@
+"""A JSON list, split into cells."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calculations.notation import MAX_TYPED_LENGTH
+from deals.core import dates
+from deals.files.tables.inputs import MAX_ROWS, Cell, Row, UnreadableError, as_text, too_many_rows
+
+MAX_KEYS = 100
+
+Item = dict[str, Any]
+
+
+def rows_of(text: str) -> list[Row]:
+    """The keys as row 0, then a row for each item."""
+    try:
+        whole = json.loads(text, parse_float=_number, parse_int=_number, parse_constant=str)
+        lists = _lists_in(whole)
+        if len(lists) != 1:
+            message = _("A JSON file must hold one list of objects, but this holds %(count)s.")
+            raise UnreadableError(message, count=len(lists))
+        return _rows(lists[0])
+    except json.JSONDecodeError as error:
+        message = _("The file is not valid JSON: see line %(line)s, column %(column)s.")
+        raise UnreadableError(message, line=error.lineno, column=error.colno) from None
+    except RecursionError:
+        raise UnreadableError(_("The JSON is nested too deeply to be a table.")) from None
+
+
+def _lists_in(value: Any) -> list[list[Item]]:
+    """Services wrap the list in an object, or key its items by their dates."""
+    if isinstance(value, list):
+        return [value] if value and all(isinstance(item, dict) for item in value) else []
+    if not isinstance(value, dict):
+        return []
+    if by_date := [_dated(key, item) for key, item in value.items() if dates.readings(key)]:
+        return [by_date]
+    return [found for each in value.values() for found in _lists_in(each)]
+
+
+def _dated(day: str, item: Any) -> Item:
+    return {"date": day} | (item if isinstance(item, dict) else {"name": item})
+
+
+def _rows(items: list[Item]) -> list[Row]:
+    if len(items) > MAX_ROWS:
+        raise too_many_rows()
+    keys = list(dict.fromkeys(key for item in items for key in item))
+    if len(keys) > MAX_KEYS:
+        message = _("The objects in the list have over %(limit)s keys between them.")
+        raise UnreadableError(message, limit=MAX_KEYS)
+    # "holiday": true says whether the day is one, where a column of that name holds its name.
+    is_flag = isinstance(items[0].get("holiday"), bool)
+    header: list[Cell] = ["is holiday" if is_flag and key == "holiday" else key for key in keys]
+    rows = (Row(n, [_cell(item.get(key)) for key in keys]) for n, item in enumerate(items, start=1))
+    return [Row(0, header), *rows]
+
+
+def _cell(value: Any) -> Cell:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case list():
+            return ", ".join(as_text(_cell(each)) for each in value)
+        case {"iso": inner} | {"date": inner} | {"name": inner}:
+            return _cell(inner)
+        case Decimal():
+            return value
+    return str(value)
+
+
+def _number(text: str) -> Cell:
+    """One that could be vast stays text, which is read within limits."""
+    return text if "e" in text.lower() or len(text) > MAX_TYPED_LENGTH else Decimal(text)

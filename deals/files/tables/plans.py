@@ -1,0 +1,79 @@
+"""What a file would do to a table."""
+
+import hashlib
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.desk.tables.checking import TablePlan, plan_changes
+from deals.files.tables.inputs import Problem
+from deals.files.tables.records import RowsByReason, Values
+from deals.files.tables.stored import Related, Scope, stored_rows
+from deals.files.tables.table import Table
+from deals.models import Approval
+from deals.reference.changes import RowChange
+
+
+class Edit(NamedTuple):
+    row: int
+    after: Any
+    """The model's instance, not yet saved."""
+    before: Values | None = None
+
+
+@dataclass
+class Plan:
+    table: Table
+    file_name: str
+    notes: list[str] = field(default_factory=list)
+    """How the file was read."""
+    new: list[Edit] = field(default_factory=list)
+    changed: list[Edit] = field(default_factory=list)
+    unchanged: int = 0
+    skipped: RowsByReason = field(default_factory=dict)
+    assumed: RowsByReason = field(default_factory=dict)
+    """Shown as warnings, but with no tick asked."""
+    problems: list[Problem] = field(default_factory=list)
+    """With any of these, nothing can be stored."""
+    warnings: list[str] = field(default_factory=list)
+    needs_approval: bool = False
+    approval: Approval | None = None
+    """What it waits for, once it has been sent."""
+    scope: Scope = field(default_factory=dict)
+    basis: object = None
+    """What the desk held when this was planned."""
+
+    @property
+    def size(self) -> int:
+        return len(self.new) + len(self.changed)
+
+    @property
+    def skipped_count(self) -> int:
+        return sum(map(len, self.skipped.values()))
+
+    def summary(self) -> str:
+        message = _("%(new)s new, %(changed)s changed, %(same)s unchanged, %(skipped)s skipped.")
+        counts = {"new": len(self.new), "changed": len(self.changed)}
+        counts |= {"same": self.unchanged, "skipped": self.skipped_count}
+        return message % {name: formats.number(count) for name, count in counts.items()}
+
+    def fingerprint(self) -> str:
+        """The same for two plans only if they would write the same over the same."""
+        digest = hashlib.sha256(repr((self.unchanged, self.skipped_count)).encode())
+        for edit in [*self.new, *self.changed]:
+            after = [getattr(edit.after, x.attname) for x in self.table.fields.values()]
+            digest.update(repr((edit.row, after, edit.before)).encode())
+        return digest.hexdigest()
+
+    def checked(self) -> TablePlan:
+        """By the desk's rules for any change to a table. Raises Refusal."""
+        changes = [
+            RowChange(edit.before and self.table.model(**edit.before), edit.after)
+            for edit in [*self.new, *self.changed]
+        ]
+        return plan_changes(changes, file_name=self.file_name or "-", summary=self.summary())
+
+    def still_holds(self) -> bool:
+        return self.basis == (Related(self.table).state, stored_rows(self.table, self.scope))

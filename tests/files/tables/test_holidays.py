@@ -1,0 +1,192 @@
+"""Lists of holidays, as governments and calendar services publish them."""
+
+import json
+
+import pytest
+
+from tests.table_files import assumed, load, plan, refusal, rows
+
+KL = "kuala-lumpur"
+ASSUMED = "No calendar is stated, so Jakarta was assumed."
+
+
+def days():
+    return [row[5:10] for row in rows("holidays")]
+
+
+def ics(*events, name="Holidays"):
+    body = "".join(f"BEGIN:VEVENT\n{event}\nEND:VEVENT\n" for event in events)
+    return f"BEGIN:VCALENDAR\nX-WR-CALNAME:{name}\n{body}END:VCALENDAR\n".replace("\n", "\r\n")
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        ("21-22 Maret 2026", "03-21 03-22"),
+        ("20, 23 dan 24 Maret 2026", "03-20 03-23 03-24"),
+        ("20, 23, dan 24 Maret 2026", "03-20 03-23 03-24"),
+        ("Sabtu-Minggu, 21–22 Maret 2026", "03-21 03-22"),
+        ("Jumat, 20 Maret s.d. Minggu, 22 Maret 2026", "03-20 03-21 03-22"),
+        ("31 Maret s/d 1 April 2026", "03-31 04-01"),
+        ("18 & 20-22 Mac 2026", "03-18 03-20 03-21 03-22"),
+        ("March 20th-22nd, 2026", "03-20 03-21 03-22"),
+        ("March 31 to April 1, 2026", "03-31 04-01"),
+        ("31 Des 2026 - 1 Jan 2027", "12-31 01-01"),
+        ("2026-03-20 - 2026-03-22", "03-20 03-21 03-22"),
+        ("12/03/2026-13/03/2026", "03-12 03-13"),
+        ("20-Mar-2026, 22-Mar-2026", "03-20 03-22"),
+    ],
+)
+def test_a_cell_may_hold_several_days(cell, expected):
+    load("holidays", f"Tanggal|Keterangan\n{cell}|Libur")
+    assert days() == expected.split()
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "22-20 Maret 2026",
+        "20 Maret 2026 - 24 Maret 2027",
+        "20-24 Maret",
+        "March 20-24",
+        "20 atau 21 Maret 2026",
+        "30-31 Februari 2026",
+        "20 Maret 2026 s.d.",
+    ],
+)
+def test_doubtful_days_are_refused(cell):
+    assert refusal("holidays", f"Tanggal|Keterangan\n{cell}|Libur").column == "Tanggal"
+
+
+def test_an_end_date_is_the_last_day():
+    content = "Start date,End date,Name\n2026-03-20,2026-03-22,Raya\n2026-05-01,,Buruh"
+    assert refusal("holidays", content.replace("03-22", "03-19")).row == 2
+    load("holidays", content)
+    assert days() == ["03-20", "03-21", "03-22", "05-01"]
+
+
+def test_two_holidays_on_one_date_are_one_row():
+    content = "date,name\n2026-05-01,Buruh\n2026-05-01,Waisak\n2026-05-01,Buruh"
+    load("holidays", content)
+    assert rows("holidays") == ["2026-05-01,Buruh; Waisak,jakarta"]
+    assert load("holidays", content).size == 0
+
+
+def test_jakarta_is_assumed_aloud():
+    content = "date,name\n2026-08-17,Independence Day"
+    assert assumed("holidays", content, "indonesia-2026.csv") == [f"Row 2: {ASSUMED}"]
+    assert assumed("holidays", content, calendar="jakarta") == []
+    assert assumed("holidays", "date,name,calendar\n2026-09-16,Hari Malaysia,kl") == []
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("date,name\n2026-01-01,New Year", "malaysia_2026.csv"),
+        ("Singapore public holidays\ndate,name\n2026-01-01,New Year", "list.csv"),
+        ("date,name\n2026-01-01,New Year\n2026-02-01,Thaipusam", "list.csv"),
+        ("date,name,states\n2026-01-01,New Year,National except Johor", "list.csv"),
+        ('[{"date": "2026-01-01", "name": "New Year", "countryCode": "MY"}]', "list.json"),
+        (ics("DTSTART;VALUE=DATE:20260101\nSUMMARY:New Year", name="Cuti di Malaysia"), "a.ics"),
+    ],
+)
+def test_a_list_that_is_not_jakartas_asks_whose_it_is(content, name):
+    assert refusal("holidays", content, name).option == "calendar"
+    load("holidays", content, name, calendar=KL)
+    assert rows("holidays")[0] == f"2026-01-01,New Year,{KL}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "calendar", "applies"),
+    [
+        ("States", "National", KL, True),
+        ("States", "", KL, True),
+        ("States", "Selangor", KL, False),
+        ("States", "Kuala Lumpur, Labuan & Putrajaya", KL, True),
+        ("States", "Federal Territory of Labuan", KL, False),
+        ("States", "National except Johor, Kedah", KL, True),
+        ("Negeri", "Semua negeri kecuali Kuala Lumpur", KL, False),
+        ("Counties", "MY-10, MY-14", KL, True),
+        ("Counties", "MY-10", KL, False),
+        ("W.P. Kuala Lumpur", "√", KL, True),
+        ("W.P. Kuala Lumpur", "-", KL, False),
+        ("Country", "Indonesia", KL, False),
+        ("Country", "Republik Indonesia", "", True),
+        ("Provinsi", "Bali", "", False),
+        ("Provinsi", "DKI Jakarta", "", True),
+        ("Berlaku", "tidak", "", False),
+        ("Applies", "yes", "", True),
+        ("Type", "Observance", "", False),
+        ("Jenis", "Cuti bersama", "", True),
+    ],
+)
+def test_a_row_can_say_that_it_does_not_apply(heading, cell, calendar, applies):
+    planned = load("holidays", f"Date|Holiday|{heading}\n11 Dec 2026|Day|{cell}", calendar=calendar)
+    assert (len(days()), planned.skipped_count) == (applies, not applies)
+
+
+def test_an_unknown_place_is_kept_aloud():
+    content = "date,name,region\n2026-05-01,Day,Several"
+    assert assumed("holidays", content, calendar=KL) == [
+        "Row 2: “Several” was taken to include Kuala Lumpur."
+    ]
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        [{"Keterangan": "Buruh", "Tanggal": "2026-05-01"}],
+        {"status": 200, "data": {"holidays": [{"name": "Buruh", "date": {"iso": "2026-05-01"}}]}},
+        {"2026-05-01": "Buruh"},
+        {
+            "2026-05-01": {"summary": ["Buruh"], "holiday": True},
+            "2026-05-02": {"summary": ["Pendidikan"], "holiday": False},
+            "info": {"author": "Ani"},
+        },
+        [
+            {"holiday_date": "2026-05-1", "holiday_name": "Buruh", "is_national_holiday": True},
+            {"holiday_date": "2026-06-17", "holiday_name": "Bali", "is_national_holiday": False},
+        ],
+    ],
+)
+def test_a_json_list(listed):
+    load("holidays", json.dumps(listed, indent=1))
+    assert rows("holidays") == ["2026-05-01,Buruh,jakarta"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('[{"date": "2026-05-01",\n"name": }]', "line 2"),
+        ('{"a": [{"date": 1}], "b": [{"date": 2}]}', "holds 2"),
+        ("[]", "holds 0"),
+        ('[{"date": 1e999999999, "name": "A"}]', "not a date"),
+        pytest.param("[" * 100_000, "nested", id="deep"),
+        (ics("DTSTART;VALUE=DATE:20260501\nSUMMARY:Buruh\nRRULE:FREQ=YEARLY"), "“Buruh” repeats"),
+        (ics("SUMMARY:Buruh"), "no dates"),
+        (ics("DTSTART;VALUE=DATE:20260231\nSUMMARY:Buruh"), "no dates"),
+        (ics("DTSTART;VALUE=DATE:20260501\nDTEND:soon\nSUMMARY:Buruh"), "no dates"),
+        (ics("DTSTART;VALUE=DATE:20260501\nSUMMARY:Buruh")[:-15], "cut short"),
+    ],
+)
+def test_a_faulty_list_is_refused(content, cause):
+    assert cause in refusal("holidays", content).cause
+
+
+@pytest.mark.parametrize("line_end", ["\r\n", "\n", "\r", " \n"])
+def test_an_icalendar_gives_its_whole_days_off(line_end):
+    content = ics(
+        "DTSTART;VALUE=DATE:20260101\nSUMMARY:Tahun Baru\\, Masehi",
+        "DTSTART;VALUE=DATE:20260320\nDTEND;VALUE=DATE:20260322\nSUMMARY:Raya",  # RFC 5545, 3.6.1.
+        "DTSTART:20260430T170000Z\nDURATION:P1D\nSUMMARY:Buruh",  # Jakarta's midnight.
+        "DTSTART:20260601T000000\nDTEND:20260601T235959\nSUMMARY:Pancasila",
+        "DTSTART;VALUE=DATE:20260701\nSUMMARY:Off\nSTATUS:CANCELLED",
+        "DTSTART;VALUE=DATE:20260702\nSUMMARY:Eve\nDESCRIPTION:Observance\\nTo hide these",
+        "DTSTART;VALUE=DATE:20260703\nSUMMARY:Ibu\nCATEGORIES:Observance\nRRULE:FREQ=YEARLY",
+        "DTSTART:20260706T090000\nDTEND:20260706T100000\nSUMMARY:Rapat",
+        "DTSTART;VALUE=DATE:20260707\nSUMMARY:Galungan\nDESCRIPTION:Public holiday in Bali",
+    ).replace("\r\n", line_end)
+    assert plan("holidays", content).skipped_count == 5
+    load("holidays", content)
+    assert days() == ["01-01", "03-20", "03-21", "05-01", "06-01"]
+    assert rows("holidays")[0] == '2026-01-01,"Tahun Baru, Masehi",jakarta'

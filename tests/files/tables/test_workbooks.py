@@ -1,0 +1,202 @@
+"""What a workbook can hold that a text file cannot."""
+
+import re
+from datetime import date
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pytest
+import xlwt
+from xlsxwriter import Workbook
+
+from deals.files.tables import workbooks
+from tests.table_files import load, plan, problem, refusal, rows, workbook
+
+HEADER = ["date", "series", "price", "accrued_per_unit"]
+ROW = ["2022-03-21", "FR80", 99]
+
+
+def xlsx(cells, finish, **options):
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True} | options) as book:
+        sheet = book.add_worksheet()
+        for y, row in enumerate(cells):
+            sheet.write_row(y, 0, row)
+        finish(sheet)
+    return content.getvalue()
+
+
+def xls(cells, finish, *, dates_1904=False):
+    book, content = xlwt.Workbook(), BytesIO()
+    book.dates_1904 = dates_1904
+    sheet = book.add_sheet("Sheet1", cell_overwrite_ok=True)
+    for y, row in enumerate(cells):
+        for x, cell in enumerate(row):
+            sheet.write(y, x, cell)
+    finish(sheet)
+    book.save(content)
+    return content.getvalue()
+
+
+def zipped(members):
+    with ZipFile(content := BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def rewritten(content, pattern, replacement):
+    with ZipFile(BytesIO(content)) as archive:
+        texts = {name: archive.read(name).decode() for name in archive.namelist()}
+    return zipped({name: re.sub(pattern, replacement, text) for name, text in texts.items()})
+
+
+def ods(last_cell):
+    def row(cells, last=""):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(cell.format, cells))}{last}</table:table-row>"
+
+    table = f'<table:table table:name="A">{row(HEADER)}{row(ROW, last_cell)}</table:table>'
+    body = f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f"<office:document-content>{body}</office:document-content>",
+        }
+    )
+
+
+def formula(value):
+    return xlsx([HEADER, ROW], lambda sheet: sheet.write_formula("D2", "=X1", None, value))
+
+
+FAULTS = {
+    "xlsx": (formula("#REF!"), "Cell D2 holds the error “#REF!”"),
+    "not available": (formula("#N/A"), "Cell D2 holds the error “#N/A”"),
+    "no addresses": (rewritten(formula("#REF!"), r' r="[A-Z]?[0-9]"', ""), "Cell D2"),
+    "xls": (
+        xls([HEADER, ROW], lambda sheet: sheet.row(1).set_cell_error(3, "#DIV/0!")),
+        "Cell D2 holds the error “#DIV/0!”",
+    ),
+    "ods": (
+        ods(
+            '<table:table-cell office:value-type="string" office:string-value=""'
+            ' calcext:value-type="error"><text:p>#REF!</text:p></table:table-cell>'
+        ),
+        "Cell D2 holds the error “#REF!”",
+    ),
+    "csv": (f"{','.join(HEADER)}\n2022-03-21,FR80,99,#N/A", "“#N/A” is a spreadsheet's error"),
+    "a placeholder": (formula(0), "Cell D2 holds a formula that was never computed"),
+    "no value": (rewritten(formula(7), "<v>7</v>", "<v/>"), "never computed"),
+}
+
+
+@pytest.mark.parametrize(("content", "cause"), FAULTS.values(), ids=FAULTS)
+def test_a_cell_without_a_true_value_erases_nothing(content, cause):
+    load("prices", f"{','.join(HEADER)}\n2022-03-21,FR80,98,26374")
+    found = refusal("prices", content)
+    assert (found.row, found.column) == (2, "accrued_per_unit")
+    assert cause in found.cause
+
+
+def test_an_error_is_not_stored_as_a_name():
+    assert refusal("banks", "code,name,kind\nA,#REF!,sharia").column == "name"
+
+
+@pytest.mark.parametrize(
+    ("content", "accrued"),
+    [
+        (formula(26374), "26374"),
+        (rewritten(formula(0), ' fullCalcOnLoad="1"', ""), "0"),
+        (rewritten(formula("x"), "<v>x</v>", "<v></v>"), ""),
+        (ods(""), ""),
+    ],
+    ids=["a number", "zero", "empty text", "ods"],
+)
+def test_a_computed_formula_gives_its_value(content, accrued):
+    load("prices", content)
+    assert rows("prices") == [f"2022-03-21,FR0080,99,{accrued}"]
+
+
+def test_errors_outside_what_is_stored_do_no_harm():
+    def finish(sheet):
+        sheet.write_formula("D2", "=X1", None, "#REF!")
+        sheet.write_formula("C3", "=X1", None, "#N/A")
+        sheet.write_formula("C4", "=SUM(C2:C3)")
+
+    cells = [["date", "series", "price", "yield"], ROW, ["2022-03-21", "FR99"], ["Total"]]
+    assert load("prices", xlsx(cells, finish)).skipped_count == 2
+    assert rows("prices") == ["2022-03-21,FR0080,99,"]
+
+
+def test_days_may_count_from_1904():
+    number = (date(2022, 3, 21) - date(1904, 1, 1)).days
+    cells, style = [HEADER, [number, "FR80", 99]], xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    for content in (
+        xlsx(cells, lambda sheet: None, date_1904=True),
+        xlsx(
+            cells,
+            lambda sheet: sheet.write("A2", date(2022, 3, 21)),
+            date_1904=True,
+            default_date_format="dd/mm/yyyy",
+        ),
+        xls(cells, lambda sheet: None, dates_1904=True),
+        xls(cells, lambda sheet: sheet.write(1, 0, number, style), dates_1904=True),
+    ):
+        assert [edit.after.date for edit in plan("prices", content).new] == [date(2022, 3, 21)]
+
+
+def test_a_merged_cell_serves_each_of_its_rows():
+    cells = [HEADER, ["", "FR80", 99], ["", "FR44", 101]]
+    for content in (
+        xlsx(cells, lambda sheet: sheet.merge_range("A2:A3", "2022-03-21")),
+        xls(cells, lambda sheet: sheet.write_merge(1, 2, 0, 0, "2022-03-21")),
+    ):
+        assert load("prices", content).skipped == {}
+        assert rows("prices") == ["2022-03-21,FR0044,101,", "2022-03-21,FR0080,99,"]
+
+
+def test_a_merged_cell_serves_only_its_first_column():
+    load("prices", xlsx([HEADER, ROW[:2]], lambda sheet: sheet.merge_range("C2:D2", 99)))
+    assert rows("prices") == ["2022-03-21,FR0080,99,"]
+
+
+def test_a_header_of_merged_cells_on_two_rows():
+    def finish(sheet):
+        for cells, text in ("A2:A3", "Series"), ("B2:C2", "Yesterday"), ("D2:E2", "Today"):
+            sheet.merge_range(cells, text)
+
+    lower = ["", "Yield (%)", "Price (%)", "Yield (%)", "Price (%)"]
+    cells = [["Harga 2 Maret 2026"], [], lower, ["FR80", 6.3, 100.5, 6.2, 101.25]]
+    load("prices", xlsx(cells, finish))
+    assert rows("prices") == ["2026-03-02,FR0080,101.25,"]
+
+
+def test_a_repeated_long_string_is_refused_before_it_is_unpacked(monkeypatch):
+    cells = [["x" * 30_000]] * 700  # 21 million characters.
+    assert "over the limit of 20 MB" in problem("prices", xls(cells, lambda sheet: None)).cause
+    monkeypatch.delattr(workbooks, "_read_apart")
+    assert "over the limit of 20 MB" in problem("prices", workbook({"A": cells})).cause
+    repeated = '<table:table-cell table:number-columns-repeated="700"><text:p>{}</text:p>'
+    content = ods(repeated.format("x" * 30_000) + "</table:table-cell>")
+    assert "over the limit of 20 MB" in problem("prices", content).cause
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b"%PDF-1.7", "PDF"),
+        (b"\x89PNG\r\n\x1a\n", "PNG"),
+        (b"\xff\xd8\xff\xe0", "JPEG"),
+        (b"\x1f\x8b\x08", "gzip"),
+        (b"{\\rtf1", "RTF"),
+        (zipped({"prices.csv": "date"}), "ZIP"),
+        (zipped({"word/document.xml": ""}), "Word (DOCX)"),
+        (b"\xd0\xcf\x11\xe0" + "WordDocument\0".encode("utf-16-le"), "Word (DOC)"),
+        ("BEGIN:VCALENDAR", "iCalendar"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_another_format_is_named(content, name):
+    assert name in refusal("prices", content, "prices.xlsx").cause
