@@ -5,7 +5,17 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from calculations.money import RUPIAH, UNIT, exact, percent, round_half_down, round_half_up, total
+from calculations.money import (
+    RUPIAH,
+    UNIT,
+    ZERO,
+    difference,
+    exact,
+    percent,
+    round_half_down,
+    round_half_up,
+    total,
+)
 from calculations.securities import Security, Stretch
 from calculations.terms import Accrual
 from calculations.working import Formula, Step, added, count, formula, money, rate, sum_of
@@ -20,10 +30,21 @@ def accrued_return(
     on: date,
     method: Accrual = Accrual.MARKET,
     quoted_per_unit: Decimal | None = None,
+    ex_coupon: date | None = None,
 ) -> list[Step]:
-    """The working of the return accrued on a day. Its last step is the amount."""
+    """The working of the return accrued on a day. Its last step is the amount.
+
+    `ex_coupon` is the date of a coupon that the seller keeps, and so pays the buyer's days of.
+    """
     if quoted_per_unit is not None and not security.is_bill:
         return [replace(_times_units("accrued", security, nominal, quoted_per_unit), note="quoted")]
+    if ex_coupon:
+        left = security.stretches_left(on, coupon_date=ex_coupon)
+        ahead = _per_unit("accrued_per_unit", security, left)
+        negated = Formula(f"−({ahead.formula.pattern})", ahead.formula.operands)
+        amount = difference(ZERO, ahead.amount)
+        per_unit = replace(ahead, result=money(amount), formula=negated, note="ex_coupon")
+        return [per_unit, _times_units("accrued", security, nominal, amount)]
     stretches = security.accrued_stretches(on)
     if not stretches:
         return [Step("accrued", money(total([])), series=security.series)]

@@ -7,10 +7,10 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from calculations.accrual import accrued_return
 from calculations.legs import Pledge, Repo
 from calculations.money import UNIT, ZERO, exact, percent, round_half_up, round_up, total
-from calculations.sale import Sale, SalePrice, left_to_sell, sell_outright
+from calculations.sale import Sale, SalePrice, is_redeemed_early, left_to_sell, sell_outright
+from calculations.terms import SalePriceRule
 
 PRICE_STEP = Decimal("0.000001")
 
@@ -43,7 +43,10 @@ class Revaluation:
     sale: Sale
     average_price: Decimal
     break_even_price: Decimal
-    """The average sale price at which the sale and its charges leave the giro as it was."""
+    """The average sale price at which the sale and its charges leave the giro as it was.
+
+    Zero where the price makes no difference.
+    """
     haircut_value: Decimal = ZERO
     """What the haircuts hold back."""
 
@@ -89,13 +92,8 @@ def revalue(
         value += replace(pledge, price=market.price).value
         market_value += exact(pledge.nominal) * exact(market.price)
         if not repo.terms.is_cross_currency:
-            accrued = accrued_return(
-                pledge.security,
-                pledge.nominal,
-                on=max(on, repo.value_date),
-                method=repo.terms.accrual,
-                quoted_per_unit=market.accrued_per_unit,
-            )
+            day = max(on, repo.value_date)
+            accrued = repo.accrued(pledge, on=day, quoted=market.accrued_per_unit)
             value += exact(accrued[-1].amount)
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=first_leg)
     debt = exact(sale.owed) + (0 if sale.penalty_netted else exact(sale.penalty))
@@ -111,22 +109,28 @@ def revalue(
         )
     repo = replace(repo, pledges=held)
     nominal = exact(repo.nominal)
+    unpriced = [sale.sale_accrued, *sale.redeemed.values()]
     haircuts = (exact(each.nominal) * percent(each.haircut) for each in held)
     return Revaluation(
         collateral_value=round_half_up(value),
         cash_in_rupiah=cash,
         sale=sale,
         average_price=round_half_up(market_value / nominal, PRICE_STEP),
-        break_even_price=_break_even(repo, debt - exact(sale.sale_accrued), on=on),
+        break_even_price=_break_even(repo, debt - exact(total(unpriced)), on=on),
         haircut_value=round_half_up(sum(haircuts, Fraction())),
     )
 
 
 def _break_even(repo: Repo, debt: Fraction, *, on: date) -> Decimal:
     """Below its first price, each point that a security loses is paid again as a charge."""
-    nominal = exact(repo.nominal)
-    if repo.terms.charges_price_fall and on >= repo.maturity_date:
-        for pledge in sorted(repo.pledges, key=lambda each: each.price, reverse=True):
+    sold = [each for each in repo.pledges if not is_redeemed_early(repo, each)]
+    nominal = exact(total(each.nominal for each in sold))
+    pays_for_a_fall = repo.terms.charges_price_fall and on >= repo.maturity_date
+    is_price_fixed = repo.terms.sale_price_rule == SalePriceRule.FIRST_LEG
+    if not sold or (is_price_fixed and not pays_for_a_fall):
+        return ZERO
+    if pays_for_a_fall and not is_price_fixed:
+        for pledge in sorted(sold, key=lambda each: each.price, reverse=True):
             if debt / nominal < percent(pledge.price):
                 debt += exact(pledge.nominal) * percent(pledge.price)
                 nominal += exact(pledge.nominal)

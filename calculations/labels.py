@@ -14,6 +14,7 @@ LABELS = {
     "coupon_per_unit": gettext_noop("Coupon per unit"),
     "coupons_in_term": gettext_noop("Coupons in the term"),
     "cost": gettext_noop("Cost to the desk"),
+    "early_redemption": gettext_noop("Early redemption"),
     "fee": gettext_noop("Fee"),
     "first_leg": gettext_noop("First leg"),
     "gain": gettext_noop("Gain or loss"),
@@ -35,6 +36,8 @@ LABELS = {
 
 NOTES = {
     "announced": gettext_noop("as announced for the tenor from that date"),
+    "ex_coupon": gettext_noop("negative, since the bank keeps the next business day's coupon"),
+    "first_leg_price": gettext_noop("the first leg's price"),
     "lower_price": gettext_noop("the lower of that day's price and the trade date's"),
     "maximum": gettext_noop("lowered to the maximum"),
     "minimum": gettext_noop("raised to the minimum"),

@@ -1,12 +1,12 @@
 """A repo and the cash that changes hands on its two legs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from calculations.accrual import accrued_return, add_up, coupon_payment
-from calculations.calendars import DAY
+from calculations.calendars import DAY, Calendar
 from calculations.money import UNIT, exact, percent, round_half_up, round_up, total
 from calculations.securities import Security
 from calculations.terms import FeeBase, Terms
@@ -44,6 +44,8 @@ class Repo:
     """Cross-currency only: the cash asked for."""
     fx_rate: Decimal | None = None
     """Cross-currency only: the selling rate on the trade date."""
+    calendar: Calendar = field(default_factory=Calendar, compare=False)
+    """It tells the day before a coupon, where the terms go ex-coupon."""
 
     def __post_init__(self) -> None:
         if not self.pledges:
@@ -60,6 +62,27 @@ class Repo:
     @property
     def nominal(self) -> Decimal:
         return total(pledge.nominal for pledge in self.pledges)
+
+    def ex_coupon(self, security: Security, *, on: date) -> date | None:
+        """The date of a coupon that is paid on the next business day, if the terms heed that."""
+        if not self.terms.goes_ex_coupon:
+            return None
+        paid = security.coupon_dates(after=on, until=self.calendar.next_business_day(on))
+        return next(iter(paid), None)
+
+    def accrued(self, pledge: Pledge, *, on: date, quoted: Decimal | None) -> list[Step]:
+        ex_coupon = self.ex_coupon(pledge.security, on=on)
+        # One price row serves every facility. A quote that is for the other kind is passed over.
+        if quoted and (quoted > 0 if ex_coupon else quoted < 0 and not self.terms.goes_ex_coupon):
+            quoted = None
+        return accrued_return(
+            pledge.security,
+            pledge.nominal,
+            on=on,
+            method=self.terms.accrual,
+            quoted_per_unit=quoted,
+            ex_coupon=ex_coupon,
+        )
 
     def days_charged(self, end_date: date) -> int:
         """Ending early costs the days elapsed, at least one. Ending late costs no more."""
@@ -179,13 +202,6 @@ def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:
 
 def _accrued_on_value_date(repo: Repo) -> list[Step]:
     accruals = [
-        accrued_return(
-            pledge.security,
-            pledge.nominal,
-            on=repo.value_date,
-            method=repo.terms.accrual,
-            quoted_per_unit=pledge.accrued_per_unit,
-        )
-        for pledge in repo.pledges
+        repo.accrued(x, on=repo.value_date, quoted=x.accrued_per_unit) for x in repo.pledges
     ]
     return add_up("accrued", accruals)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from calculations.legs import Legs, Repo, price_legs
-from calculations.sale import Sale, SalePrice, sell_outright
+from calculations.sale import Sale, SalePrice, is_redeemed_early, sell_outright
 from calculations.working import Step
 
 Figures = dict[str, str | bool | list[str]]
@@ -35,8 +35,9 @@ def quote(
 ) -> Quote:
     """Both legs and, given a price for every security, the outright sale at maturity."""
     legs, sale = price_legs(repo), None
-    if sale_prices and all(pledge.security.series in sale_prices for pledge in repo.pledges):
-        sale = sell_outright(repo, on=repo.maturity_date, prices=sale_prices, fx_rate=sale_fx_rate)
+    prices = sale_prices or {}
+    if all(x.security.series in prices or is_redeemed_early(repo, x) for x in repo.pledges):
+        sale = sell_outright(repo, on=repo.maturity_date, prices=prices, fx_rate=sale_fx_rate)
     return Quote(legs, sale)
 
 

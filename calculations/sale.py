@@ -1,17 +1,18 @@
 """The outright sale of a repo's securities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from calculations.accrual import accrued_return, add_up
+from calculations.accrual import add_up
 from calculations.legs import Pledge, Repayment, Repo, price_legs, repayment
 from calculations.money import RUPIAH, ZERO, difference, exact, percent, round_half_up, total
 from calculations.penalties import Penalty, penalty_for
+from calculations.redemption import early_redemption
 from calculations.terms import SalePriceRule
-from calculations.working import Formula, Step, added, formula, money, rate, sum_of
+from calculations.working import Formula, Step, added, formula, money, plus, rate, sum_of
 
 NO_PENALTY = Penalty(before_limits=ZERO, amount=ZERO, working=())
 
@@ -36,6 +37,13 @@ class Sale:
     penalty_netted: bool
     price_fall_charge: Decimal
     working: tuple[Step, ...]
+    coupons_kept: Mapping[str, date] = field(default_factory=dict)
+    """By series, the date of a coupon that is still the bank's."""
+
+    @property
+    def redeemed(self) -> dict[str, Decimal]:
+        """By series, the proceeds of the bills that were redeemed early instead of sold."""
+        return {x.series: x.amount for x in self.working if x.name == "early_redemption"}
 
     @property
     def giro_movements(self) -> list[Decimal]:
@@ -57,6 +65,7 @@ def sell_outright(
 
     `fx_rate` is that day's selling rate. `first_leg` is the cash paid out, where that is on record.
     A security that has matured may be given no price: it was redeemed, and brings nothing more.
+    Nor does a bill that is redeemed early need one.
     """
     first_leg = price_legs(repo).first_leg if first_leg is None else first_leg
     back = repayment(repo, first_leg, on=on)
@@ -71,10 +80,12 @@ def sell_outright(
     else:
         owed = due
         debt, own_debits = [owed], list(penalty.working)
-    sold = left_to_sell(repo, prices, on=on)
+    held = left_to_sell(repo, prices, on=on)
+    sold = [each for each in held if not is_redeemed_early(repo, each)]
+    redeemed = [early_redemption(x.security, x.nominal, on=on) for x in held if x not in sold]
     accruals = _accrued_at_sale(repo, sold, on, prices)
     accrued = accruals[-1].amount if accruals else ZERO
-    proceeds = _sale_value(repo, sold, prices, accrued)
+    proceeds = _sale_value(repo, sold, prices, accrued, redeemed)
     sale_value = proceeds[-1].amount
     movement = Step(
         "giro_movement",
@@ -93,7 +104,16 @@ def sell_outright(
         penalty_netted=repo.terms.penalty_netted,
         price_fall_charge=total(step.amount for step in fall),
         working=(*back.working, *debt, *accruals, *proceeds, movement, *own_debits, *fall),
+        coupons_kept={
+            each.security.series: day
+            for each in sold
+            if repo.terms.sale_includes_accrued and (day := repo.ex_coupon(each.security, on=on))
+        },
     )
+
+
+def is_redeemed_early(repo: Repo, pledge: Pledge) -> bool:
+    return repo.terms.redeems_own_bills and pledge.security.issue_discount_rate is not None
 
 
 def left_to_sell(repo: Repo, prices: Mapping[str, SalePrice], *, on: date) -> list[Pledge]:
@@ -120,13 +140,8 @@ def _accrued_at_sale(
         return []
     accruals = []
     for pledge in sold:
-        *per_unit, accrued = accrued_return(
-            pledge.security,
-            pledge.nominal,
-            on=on,
-            method=repo.terms.accrual,
-            quoted_per_unit=prices[pledge.security.series].accrued_per_unit,
-        )
+        quoted = prices[pledge.security.series].accrued_per_unit
+        *per_unit, accrued = repo.accrued(pledge, on=on, quoted=quoted)
         accruals.append([*per_unit, replace(accrued, name="sale_accrued")])
     return add_up("sale_accrued", accruals)
 
@@ -135,6 +150,8 @@ def _sale_price(repo: Repo, pledge: Pledge, market_price: Decimal) -> Step:
     step = Step("sale_price", rate(market_price), series=pledge.security.series)
     if repo.terms.sale_price_rule == SalePriceRule.THAT_DAY:
         return step
+    if repo.terms.sale_price_rule == SalePriceRule.FIRST_LEG:
+        return replace(step, result=rate(pledge.price), note="first_leg_price")
     return replace(
         step,
         result=rate(min(market_price, pledge.price)),
@@ -144,17 +161,22 @@ def _sale_price(repo: Repo, pledge: Pledge, market_price: Decimal) -> Step:
 
 
 def _sale_value(
-    repo: Repo, sold: list[Pledge], prices: Mapping[str, SalePrice], accrued: Decimal
+    repo: Repo,
+    sold: list[Pledge],
+    prices: Mapping[str, SalePrice],
+    accrued: Decimal,
+    redeemed: list[Step],
 ) -> list[Step]:
-    if not sold:
+    if not (sold or redeemed):
         return [Step("sale_value", money(total([])), note="redeemed")]
     steps = [_sale_price(repo, each, prices[each.security.series].price) for each in sold]
     lots = [(pledge.nominal, step.amount) for pledge, step in zip(sold, steps, strict=True)]
-    value = sum((exact(nominal) * percent(price) for nominal, price in lots), exact(accrued))
+    others = exact(total([accrued, *(step.amount for step in redeemed)]))
+    value = sum((exact(nominal) * percent(price) for nominal, price in lots), others)
     parts = [formula("{} × {}", money(nominal), rate(price)) for nominal, price in lots]
-    if accrued:
-        parts.append(formula("{}", money(accrued)))
-    return [*steps, Step("sale_value", money(round_half_up(value)), added(parts))]
+    parts += [formula("{}", step.result) for step in redeemed]
+    working = plus(added(parts), [accrued] if accrued else [])
+    return [*steps, *redeemed, Step("sale_value", money(round_half_up(value)), working)]
 
 
 def _price_fall(sold: list[Pledge], prices: Mapping[str, SalePrice]) -> list[Step]:

@@ -30,6 +30,6 @@ def suspending_failures(
             yield day
 
 
-def suspension_days(failure_date: date, calendar: Calendar) -> list[date]:
-    days = range(1, SUSPENSION_BUSINESS_DAYS + 1)
+def suspension_days(failure_date: date, calendar: Calendar, *, lag_days: int = 1) -> list[date]:
+    days = range(lag_days, lag_days + SUSPENSION_BUSINESS_DAYS)
     return [calendar.add_business_days(failure_date, number) for number in days]

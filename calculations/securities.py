@@ -40,12 +40,16 @@ class Security:
     issue_date: date | None = None
     first_coupon_date: date | None = None
     """Needed only when the first period is long."""
+    issue_discount_rate: Decimal | None = None
+    """Percent a year. Only the central bank's own bills have one."""
 
     def __post_init__(self) -> None:
         if self.issue_date and self.issue_date >= self.maturity_date:
             raise ValueError(f"{self.series} must be issued before it matures.")
         if self.is_bill:
             return
+        if self.issue_discount_rate is not None:
+            raise ValueError(f"{self.series} has a coupon, so it has no discount rate at issue.")
         if self.coupons_per_year not in COUPON_FREQUENCIES:
             raise ValueError(f"{self.series} must pay 1, 2, 3, 4, 6 or 12 coupons a year.")
         if first := self.first_coupon_date:
@@ -71,6 +75,10 @@ class Security:
         if self.is_bill or on >= self.maturity_date:
             return []
         return self._stretches(self._accrual_start(on), on)
+
+    def stretches_left(self, on: date, *, coupon_date: date) -> list[Stretch]:
+        """The days that a coupon has yet to earn."""
+        return self._stretches(max(on, self.issue_date or on), coupon_date)
 
     def coupon_stretches(self, coupon_date: date) -> list[Stretch]:
         """The days that one coupon pays for."""

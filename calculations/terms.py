@@ -20,6 +20,7 @@ class FeeBase(StrEnum):
 class SalePriceRule(StrEnum):
     THAT_DAY = "that-day"
     LOWER = "lower"
+    FIRST_LEG = "first-leg"
 
 
 class PenaltyBase(StrEnum):
@@ -42,6 +43,18 @@ class Terms:
     penalty_maximum: Decimal | None
     penalty_netted: bool
     charges_price_fall: bool = False
+    goes_ex_coupon: bool = False
+    """Accrued is negative on the business day before a coupon, which stays the bank's."""
+    redeems_own_bills: bool = False
+    can_be_withdrawn: bool = True
+    can_be_repaid_early: bool = True
+    charges_next_day: bool = False
+    suspension_lag_days: int = 1
+    """Business days from the failure to the first day of a suspension that it draws."""
+    first_legs_fail_as_one: bool = False
+    second_legs_fail_as_one: bool = False
+    """Towards a suspension, on one day in one facility."""
+    reprimand_copied_to: str = ""
 
     def __post_init__(self) -> None:
         if self.is_cross_currency and self.fee_base == FeeBase.NOMINAL:
@@ -83,4 +96,28 @@ _CCR_MYR = replace(
     penalty_maximum=None,
 )
 
-DEFAULT_TERMS = {"sbsn": _SBSN, "ccr-myr": _CCR_MYR, "conventional": _CONVENTIONAL}
+_TERM_REPO = replace(
+    _CONVENTIONAL,
+    sale_price_rule=SalePriceRule.LOWER,
+    goes_ex_coupon=True,
+    redeems_own_bills=True,
+    can_be_withdrawn=False,
+    can_be_repaid_early=False,
+    charges_next_day=True,
+    suspension_lag_days=2,
+    second_legs_fail_as_one=True,
+    reprimand_copied_to="Otoritas Jasa Keuangan (OJK)",
+)
+_SHARIA_TERM_REPO = replace(
+    _TERM_REPO, sale_price_rule=SalePriceRule.FIRST_LEG, charges_price_fall=True
+)
+
+DEFAULT_TERMS = {
+    "sbsn": _SBSN,
+    "ccr-myr": _CCR_MYR,
+    "conventional": _CONVENTIONAL,
+    "lending": replace(_TERM_REPO, first_legs_fail_as_one=True),
+    "financing": replace(_SHARIA_TERM_REPO, first_legs_fail_as_one=True),
+    "term-repo": _TERM_REPO,
+    "sharia-term-repo": _SHARIA_TERM_REPO,
+}

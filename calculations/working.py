@@ -68,7 +68,14 @@ def added(formulas: list[Formula]) -> Formula:
 def sum_of(amounts: list[Decimal], currency: str = IDR) -> Formula:
     if len(amounts) < 2:
         return Formula()
-    return added([formula("{}", money(amount, currency)) for amount in amounts])
+    return plus(formula("{}", money(amounts[0], currency)), amounts[1:], currency)
+
+
+def plus(start: Formula, amounts: list[Decimal], currency: str = IDR) -> Formula:
+    """A negative amount is written as taken away."""
+    pattern = "".join(" − {}" if amount < 0 else " + {}" for amount in amounts)
+    operands = (money(amount.copy_abs(), currency) for amount in amounts)
+    return Formula(start.pattern + pattern, (*start.operands, *operands))
 
 
 @dataclass(frozen=True)

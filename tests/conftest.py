@@ -34,6 +34,12 @@ def ccr_desk(db):
 
 
 @pytest.fixture
+def modern_desk(db):
+    """A desk open on Monday 2 March 2026, under the current rules."""
+    return SampleDesk.for_current_rules()
+
+
+@pytest.fixture
 def committing(transactional_db):
     """For tests whose threads or servers need real commits. Ask for it before `desk`."""
     yield

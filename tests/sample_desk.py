@@ -69,6 +69,26 @@ class SampleDesk:
             self.deposit(series, 6 * BILLION)
         return self
 
+    @classmethod
+    def for_current_rules(cls, first_date=date(2026, 3, 2)):
+        """Bank A is sharia, and B is conventional. The facilities' rate is 5.5%."""
+        self = cls(first_date)
+        Bank.objects.create(code="B", name="Bank B", kind="conventional")
+        PolicyRate.objects.create(date=date(2025, 10, 1), rate=Decimal("4.75"))
+        facility, rate = self.facility("term-repo"), Decimal("5.5")
+        FacilityRate.objects.create(date=first_date, facility=facility, tenor="7D", rate=rate)
+        self.security("FR0080", "bond", "7.5", "2035-06-15")
+        self.security("PBS034", "sukuk", "6.5", "2039-06-15")
+        self.security("SRBI1", "bi-bill", "0", "2026-09-01", issue_discount_rate=Decimal("6.31"))
+        self.usual_prices()
+        for bank, series in (("A", "PBS034"), ("B", "FR0080"), ("B", "SRBI1")):
+            self.deposit(series, 90 * BILLION, bank=bank)
+        return self
+
+    def usual_prices(self):
+        for series, price in (("FR0080", "107.5"), ("PBS034", "101.5"), ("SRBI1", "96.9")):
+            self.price(series, price)
+
     @property
     def today(self):
         return business_date()
@@ -167,11 +187,11 @@ class SampleDesk:
         to = date.fromisoformat(to) if isinstance(to, str) else to
         return desk.close_day(by=self.supervisor, to=to, ahead_of_clock=True)
 
-    def held(self, kind, asset):
-        return balances.book(self.bank.pk).held(AccountKind(kind), asset)
+    def held(self, kind, asset, *, bank="A"):
+        return balances.book(Bank.objects.get(code=bank).pk).held(AccountKind(kind), asset)
 
-    def giro(self, currency="IDR"):
-        return self.held("giro", currency)
+    def giro(self, currency="IDR", *, bank="A"):
+        return self.held("giro", currency, bank=bank)
 
     def last_entries(self):
         """The latest event's entries, each as its kind and its lines."""

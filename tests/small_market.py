@@ -7,19 +7,19 @@ from deals.reference.models import Bank, FacilityRate, PolicyRate
 from tests.sample_desk import BILLION, SampleDesk
 
 SERIES = ("PBS001", "FR0044")
-COUPON_DATE = date(2022, 3, 15)
+COUPON_DATE = date(2026, 6, 15)
 HALF_YEARS_COUPON = {"PBS001": Decimal("0.0305"), "FR0044": Decimal("0.05")}
 
 
 def two_banks_before_a_coupon(*, tenors):
-    desk = SampleDesk(date(2022, 3, 10))
+    desk = SampleDesk(date(2026, 6, 10))
     Bank.objects.create(code="B", name="Bank B", kind="conventional")
     PolicyRate.objects.create(date=desk.today, rate=Decimal("3.5"))
     for tenor in tenors:
-        facility = desk.facility("ccr-myr")
-        FacilityRate.objects.create(date=desk.today, facility=facility, tenor=tenor, rate=2)
-    desk.security("PBS001", "sukuk", "6.1", "2037-03-15")
-    desk.security("FR0044", "bond", "10", "2024-09-15")
+        for facility in map(desk.facility, ("ccr-myr", "term-repo")):
+            FacilityRate.objects.create(date=desk.today, facility=facility, tenor=tenor, rate=2)
+    desk.security("PBS001", "sukuk", "6.1", "2037-06-15")
+    desk.security("FR0044", "bond", "10", "2028-12-15")
     for series in SERIES:
         desk.price(series, "100")
         for bank in "AB":

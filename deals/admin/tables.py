@@ -81,10 +81,10 @@ class SecurityAdmin(FindsAnySpelling):
 
 @admin.register(Facility, site=site)
 class FacilityAdmin(TableAdmin):
-    list_display = ["code", "name"]
+    list_display = ["code", "name", "rules_year", "closed_from"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
-    fields = ["code", "name"]
+    fields = ["code", "name", "rules_year", "closed_from"]
 
 
 class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
@@ -94,6 +94,10 @@ class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
         widget=forms.CheckboxSelectMultiple,
     )
     longest_tenor = TenorField(label=_("Longest tenor"), help_text=_("Such as 14D or 6M."))
+
+
+def _part(title: Any, names: str) -> Any:
+    return title, {"fields": names.split()}
 
 
 @admin.register(FacilityTerms, site=site)
@@ -110,27 +114,29 @@ class FacilityTermsAdmin(TableAdmin):
                 "description": _("A deal keeps the terms of its trade date."),
             },
         ),
-        (
-            _("Eligibility"),
-            {"fields": ["open_to", "security_kinds", "life_left_days", "bill_life_left_days"]},
+        _part(_("Eligibility"), "open_to open_when_suspended made_by least_nominal nominal_step"),
+        _part(
+            _("Securities"),
+            "security_kinds life_left_days bill_life_left_days own_bill_life_left_days",
         ),
-        (_("Dates"), {"fields": ["value_lag_days", "longest_tenor", "other_calendar"]}),
-        (_("Fee"), {"fields": ["rate_basis", "margin", "accrual", "fee_base", "year_days"]}),
-        (
+        _part(
+            _("Dates"),
+            "value_lag_days longest_tenor other_calendar can_be_withdrawn can_be_repaid_early",
+        ),
+        _part(_("Fee"), "rate_basis margin accrual goes_ex_coupon fee_base year_days"),
+        _part(
             _("Outright sale"),
-            {"fields": ["sale_price_rule", "sale_includes_accrued", "charges_price_fall"]},
+            "sale_price_rule sale_includes_accrued charges_price_fall redeems_own_bills",
         ),
-        (
+        _part(
             _("Penalty"),
-            {
-                "fields": [
-                    "penalty_base",
-                    "penalty_rate",
-                    "penalty_minimum",
-                    "penalty_maximum",
-                    "penalty_netted",
-                ]
-            },
+            "penalty_base penalty_rate penalty_minimum penalty_maximum penalty_netted"
+            " charges_next_day",
+        ),
+        _part(
+            _("Suspension"),
+            "first_legs_fail_as_one second_legs_fail_as_one suspension_lag_days"
+            " reprimand_copied_to",
         ),
     ]
 
@@ -184,6 +190,7 @@ class HaircutAdmin(FindsAnySpelling):
         "security",
         "over_years",
         "up_to_years",
+        "includes_start",
         figure(Haircut, "haircut", formats.percent),
     ]
     list_filter = ["facility", "kind"]

@@ -19,7 +19,7 @@ from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.refusal import Refusal
 from deals.files import tables
-from deals.files.downloads import sheet_download
+from deals.files.downloads import download_as
 from deals.files.tables import report
 from deals.files.tables.storing import table_changed
 from deals.reference.models import DeskSettings, PendingUpload
@@ -54,14 +54,14 @@ class ImportableAdmin(TableAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         request.GET = request.GET.copy()
-        is_workbook = request.GET.pop("format", ["csv"])[-1] == "xlsx"
+        form = request.GET.pop("format", ["csv"])[-1]
         request.GET.pop("p", None)
         try:
             sheet = tables.table_sheet(self.table, self.get_changelist_instance(request).queryset)
         except IncorrectLookupParameters:
             messages.error(request, _("The list's filters are not valid."))
             return redirect(self._url("changelist"))
-        return sheet_download(f"{self.table.name}.{'xlsx' if is_workbook else 'csv'}", sheet)
+        return download_as(form, self.table.name, sheet)
 
     def import_view(self, request: Any) -> HttpResponseBase:
         self._require_permission(request)
@@ -160,7 +160,10 @@ class ImportableAdmin(TableAdmin):
         except Refusal as refusal:
             yield step(failure=refusal.message, preview_url=request.get_full_path())
         except OperationalError:
-            failure = _("The database is busy or full, so nothing was stored.")
+            failure = _(
+                "The database did not answer, so the file is stored whole or not at all. "
+                "The preview shows which."
+            )
             yield step(failure=failure, preview_url=request.get_full_path())
         else:
             upload.delete()

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import PydanticCustomError
 
-from calculations import DEFAULT_TERMS, Pledge, Quote, Repo, SalePrice, Security, quote
+from calculations import DEFAULT_TERMS, Calendar, Pledge, Quote, Repo, SalePrice, Security, quote
 from calculations.money import MAX_AMOUNT
 from deals.core import dates
 from deals.core.refusal import Refusal
@@ -28,6 +28,7 @@ Day = Annotated[date, BeforeValidator(_plain_date), Field(gt=date(1900, 1, 1), l
 Amount = Annotated[Decimal, Field(gt=0, le=MAX_AMOUNT, decimal_places=2)]
 Percent = Annotated[Decimal, Field(ge=0, le=1000, decimal_places=6)]
 PerUnit = Annotated[Decimal, Field(ge=0, le=1_000_000, decimal_places=6)]
+Accrued = Annotated[Decimal, Field(ge=-1_000_000, le=1_000_000, decimal_places=6)]
 
 
 class CaseSecurity(BaseModel):
@@ -42,7 +43,8 @@ class CaseSecurity(BaseModel):
     first_coupon_date: Day | None = None
     price: Percent
     haircut: Percent
-    accrued_per_unit: PerUnit | None = None
+    accrued_per_unit: Accrued | None = None
+    issue_discount_rate: Percent | None = None
     sale_price: Percent | None = None
 
     def pledge(self) -> Pledge:
@@ -71,6 +73,7 @@ class Case(BaseModel):
     amount: Amount | None = None
     fx_rate: PerUnit | None = None
     sale_fx_rate: PerUnit | None = None
+    holidays: list[Day] = Field([], max_length=10_000)
     securities: list[CaseSecurity]
 
     def quote(self) -> Quote:
@@ -80,8 +83,12 @@ class Case(BaseModel):
             {x.series for x in self.securities}
         ):
             raise ValueError("A series is listed twice with different sale prices.")
+        terms = DEFAULT_TERMS[self.facility]
+        if not terms.goes_ex_coupon and any((x.accrued_per_unit or 0) < 0 for x in self.securities):
+            raise ValueError(f"accrued_per_unit cannot be negative in {self.facility}.")
         repo = Repo(
-            terms=DEFAULT_TERMS[self.facility],
+            terms=terms,
+            calendar=Calendar(frozenset(self.holidays)),
             value_date=self.value_date,
             maturity_date=self.maturity_date,
             rate=self.rate,

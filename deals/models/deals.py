@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 import calculations
-from calculations import Calendar, Pledge, Repo
+from calculations import Calendar, Pledge, Repo, Terms
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
 from deals.models import rules
@@ -126,9 +126,13 @@ class Deal(Guarded):
         return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in self.lots)
 
     @cached_property
+    def agreed_terms(self) -> Terms:
+        return TERMS_AS_JSON.validate_python(self.terms)
+
+    @cached_property
     def repo(self) -> Repo:
         """The deal as the calculations see it, from its own records and no table."""
-        terms = TERMS_AS_JSON.validate_python(self.terms)
+        terms = self.agreed_terms
         return Repo(
             terms=terms,
             value_date=self.value_date,
@@ -197,6 +201,7 @@ class Collateral(Guarded):
     maturity_date = models.DateField(_("maturity date"))
     issue_date = models.DateField(_("issue date"), null=True)
     first_coupon_date = models.DateField(_("first coupon date"), null=True)
+    issue_discount_rate = RateField(_("discount rate at issue"), null=True)
 
     class Meta:
         ordering = ["id"]
@@ -216,6 +221,7 @@ class Collateral(Guarded):
                 maturity_date=self.maturity_date,
                 issue_date=self.issue_date,
                 first_coupon_date=self.first_coupon_date,
+                issue_discount_rate=self.issue_discount_rate,
             ),
             nominal=self.nominal,
             price=self.price,

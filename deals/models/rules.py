@@ -79,7 +79,9 @@ EVENT_RULES = (
 REPRIMAND_RULES = (
     Rule(
         "a reprimand never changes",
-        _changes("id", "bank_id", "deal_id", "date", "failures_to_suspend"),
+        _changes(
+            "id", "bank_id", "deal_id", "date", "failure_date", "counts_with", "failures_to_suspend"
+        ),
     ),
     _marked_once("lifted_by_id", Action.LIFT, Action.UNDO),
 )

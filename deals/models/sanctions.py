@@ -1,5 +1,6 @@
 """Reprimands and suspensions. `objects` has those that stand, and `ever` the cancelled ones too."""
 
+import datetime
 from typing import Any
 
 from django.db import models
@@ -29,6 +30,10 @@ class Reprimand(Guarded):
         Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand"
     )
     date = models.DateField()
+    failure_date = models.DateField(null=True)
+    """Where the reprimand bears a later one."""
+    counts_with = models.CharField(max_length=40, blank=True)
+    """A bank's failures that share this count as one."""
     failures_to_suspend = models.PositiveSmallIntegerField(null=True)
     """The desk's setting at the time, for counting again. Release 1.0.0 did not keep it."""
     lifted_by = _cancelling_event()
@@ -50,6 +55,15 @@ class Reprimand(Guarded):
 
     def __str__(self) -> str:
         return f"{self.bank.code} {self.date}"
+
+    @property
+    def failed_on(self) -> datetime.date:
+        return self.failure_date or self.date
+
+    @property
+    def suspension(self) -> "Suspension | None":
+        """The one that stands for its day's failures."""
+        return self.bank.suspensions.filter(date=self.failed_on).first()
 
 
 class Suspension(Guarded):

@@ -33,6 +33,7 @@ class Action(models.TextChoices):
     SELL_OUTRIGHT = "sell-outright", _("Outright sale")
     WITHDRAW = "withdraw", _("Proposal withdrawn")
     FAIL_FIRST_LEG = "fail-first-leg", _("Failed first leg")
+    PENALTY = "penalty", _("Penalty")
     COUPON = "coupon", _("Coupon")
     REDEMPTION = "redemption", _("Redemption")
     DESK_COUPON = "desk-coupon", _("Coupon to the desk")

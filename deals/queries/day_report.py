@@ -34,6 +34,7 @@ _MAIN_FIGURES = {
     Action.SECOND_LEG: ("second_leg", None),
     Action.SELL_OUTRIGHT: ("sale_value", IDR),
     Action.FAIL_FIRST_LEG: ("penalty", IDR),
+    Action.PENALTY: ("charges", IDR),
     Action.COUPON: ("coupon", IDR),
     Action.REDEMPTION: ("redemption", IDR),
     Action.DESK_COUPON: ("coupon", IDR),

@@ -1,12 +1,12 @@
 """Every open deal revalued at the latest prices and rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import prefetch_related_objects
 
-from calculations import SalePrice
+from calculations import Calendar, SalePrice
 from calculations.cover import Revaluation, revalue
 from calculations.money import ZERO
 from deals.models import Deal, State
@@ -45,19 +45,22 @@ def exposures(*, on: date) -> list[Exposure]:
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
-    rows = [_exposure(deal, prices, fx_rates.get(deal.currency), on) for deal in deals]
+    calendar = lookups.Calendars(since=on).jakarta
+    rows = [_exposure(deal, prices, fx_rates.get(deal.currency), on, calendar) for deal in deals]
     return sorted(
         rows, key=lambda x: (not x.shortfall, x.value.cover if x.value else Decimal(-1), x.deal.pk)
     )
 
 
-def _exposure(deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date) -> Exposure:
+def _exposure(
+    deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date, calendar: Calendar
+) -> Exposure:
     lots = deal.unmatured_lots(on=on)
     rows = {lot.series: prices[lot.security_id] for lot in lots if lot.security_id in prices}
     if len(rows) < len(lots) or (deal.fx_rate and not fx_rate):
         return Exposure(deal)
     value = revalue(
-        deal.current_repo,
+        replace(deal.current_repo, calendar=calendar),
         deal.first_leg,
         on=on,
         prices={

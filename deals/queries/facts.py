@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations import Tenor
 from calculations.calendars import DAY, SATURDAY
+from calculations.money import total
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.deals import reference_of
@@ -36,6 +37,15 @@ def _steps(numbers: list[int]) -> str:
     return "; ".join(f"{Action(action).label}, {formats.day(day)}" for action, day in steps)
 
 
+def _left(left: dict[str, Any]) -> str:
+    charges = total(Decimal(left.get(name, 0)) for name in ("penalty", "price_fall_charge"))
+    debit = gettext("%(amount)s is debited") % {"amount": formats.money(charges)}
+    credits = [
+        gettext("the coupon on %(series)s is credited") % {"series": x} for x in left["coupons"]
+    ]
+    return "; ".join([debit, *credits] if charges else credits)
+
+
 INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     "facility": (_("Facility"), lambda code: str(Facility.objects.get(code=code))),
     "trade_date": (_("Trade date"), _day),
@@ -55,6 +65,7 @@ INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     "matured_on": (_("Maturity date"), _day),
     "coupon_date": (_("Coupon date"), _day),
     "reverses": (_("Reverses"), str),
+    "next_day": (_("As the next business day opens"), _left),
     "as_of": (_("As of"), _day),
     "takes_back": (_("Takes back"), _steps),
     "adjustment": (_("Kind"), lambda kind: str(ADJUSTMENTS[kind])),

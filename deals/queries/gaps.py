@@ -18,10 +18,11 @@ from deals.reference import lookups
 from deals.reference.models import (
     Bank,
     CalendarName,
-    Facility,
     FacilityRate,
+    FacilityTerms,
     FxRate,
     Holiday,
+    MadeBy,
     PolicyRate,
     Price,
     RateBasis,
@@ -88,21 +89,22 @@ def _rates(on: date) -> Iterator[Gap]:
         yield _stale(capfirst(_("policy rate")), policy.date, row)
     banks = list(Bank.objects.all())
     for terms in lookups.all_terms_in_force(on=on):
-        if not any(terms.admits(bank) for bank in banks):
+        if not (terms.is_made(MadeBy.REQUEST, on=on) and any(map(terms.admits, banks))):
             continue
         if terms.rate_basis == RateBasis.ANNOUNCED:
-            yield from _announced_rates(terms.facility, on)
+            yield from _announced_rates(terms, on)
         fx_rate: dict[str, object] = {"currency": terms.currency, "date": on}
         if terms.is_cross_currency and not FxRate.objects.filter(**fx_rate).exists():
             text = _("There is no %(currency)s selling rate for today.") % fx_rate
             yield Gap(text, MissingRow("fxrate", fx_rate))
 
 
-def _announced_rates(facility: Facility, on: date) -> Iterator[Gap]:
+def _announced_rates(terms: FacilityTerms, on: date) -> Iterator[Gap]:
+    facility = terms.facility
     rows = FacilityRate.objects.filter(facility=facility, date__lte=on).order_by()
     dates = dict(rows.values_list("tenor").annotate(Max("date")))
     row = MissingRow("facilityrate", {"facility": facility.pk, "date": on})
-    if not dates:
+    if not dates and terms.made_by == MadeBy.REQUEST:  # Otherwise tenders may be all it is for.
         yield Gap(_("%(facility)s has no announced rate.") % {"facility": facility}, row)
     if old := {tenor: day for tenor, day in dates.items() if day < on - RATE_GOES_STALE}:
         yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)

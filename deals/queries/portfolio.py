@@ -8,6 +8,7 @@ from itertools import groupby
 
 from django.db.models import QuerySet
 
+from calculations import Step
 from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
 from deals.ledger import balances
@@ -30,6 +31,8 @@ class Bought:
     bought_on: date
     price_paid: Decimal
     """For all of it, accrued return included."""
+    banks_coupon: date | None = None
+    """The date of one that the sale left to the bank."""
     steps: tuple[Event, ...] = ()
 
     @property
@@ -39,6 +42,10 @@ class Bought:
     @property
     def cost(self) -> Decimal:
         return self.price_paid - total(Decimal(step.figures["cost"]) for step in self._disposals)
+
+    def value_of(self, nominal: Decimal, price: Decimal, *, on: date) -> list[Step]:
+        ex_coupon = self.banks_coupon if self.banks_coupon and on < self.banks_coupon else None
+        return market_value(self.lot.security.details(), nominal, price, on=on, ex_coupon=ex_coupon)
 
     def uncollected(self, coupon_date: date) -> Decimal:
         """The nominal that the desk held for a coupon, and has not been paid on."""
@@ -118,7 +125,9 @@ def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
         for lot in deal.lots:
             if lot.pk in wanted and lot.series in costs:  # Otherwise it was redeemed by then.
                 own = tuple(x for x in since if x.inputs.get("series") == lot.series)
-                yield Bought(lot, sale.as_of, costs[lot.series], own)
+                kept = sale.inputs.get("coupons_kept", {}).get(lot.series)
+                banks_coupon = date.fromisoformat(kept) if kept else None
+                yield Bought(lot, sale.as_of, costs[lot.series], banks_coupon, own)
 
 
 def _nominal(step: Event) -> Decimal:
@@ -126,8 +135,7 @@ def _nominal(step: Event) -> Decimal:
 
 
 def _valued(held: Bought, price: Price | None, on: date) -> Valued:
-    security = held.lot.security.details()
-    if security.maturity_date <= on:
+    if held.lot.security.maturity_date <= on:
         return Valued(held, None, held.nominal)
-    value = market_value(security, held.nominal, price.price, on=on)[-1].amount if price else None
+    value = held.value_of(held.nominal, price.price, on=on)[-1].amount if price else None
     return Valued(held, price, value)

@@ -1,16 +1,22 @@
 """Where a bank stands with its sanctions."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from django.db.models import QuerySet
 
 from calculations.sanctions import LOOK_BACK, counted_failures
-from deals.models import Suspension
+from deals.models import Reprimand, Suspension
 from deals.reference.models import Bank
 
 
 def suspension_on(bank: Bank, day: date) -> Suspension | None:
     return bank.suspensions.filter(first_date__lte=day, last_date__gte=day).first()
+
+
+def suspended_banks(*, on: date) -> set[int]:
+    current = Suspension.objects.filter(first_date__lte=on, last_date__gte=on)
+    return set(current.values_list("bank", flat=True))
 
 
 def answering_suspensions(bank: Bank) -> QuerySet[Suspension]:
@@ -20,6 +26,14 @@ def answering_suspensions(bank: Bank) -> QuerySet[Suspension]:
 
 def failures_counted(bank: Bank, day: date) -> int:
     """Those that count towards the next suspension."""
-    recent = bank.reprimands.filter(date__gte=day - LOOK_BACK).values_list("date", flat=True)
+    recent = counted_once(bank.reprimands.filter(date__gte=day - LOOK_BACK))
     last = answering_suspensions(bank).values_list("date", flat=True).first()
-    return counted_failures(recent, on=day, last_suspended_on=last)
+    return counted_failures((x.failed_on for x in recent), on=day, last_suspended_on=last)
+
+
+def counted_once(reprimands: Iterable[Reprimand]) -> list[Reprimand]:
+    """In the order of their failures. Of those that count as one, only the first."""
+    first: dict[object, Reprimand] = {}
+    for each in sorted(reprimands, key=lambda x: (x.failed_on, x.pk is None, x.pk)):
+        first.setdefault(each.counts_with or id(each), each)
+    return list(first.values())

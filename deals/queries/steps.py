@@ -15,7 +15,7 @@ def taken_back(events: Iterable[Event]) -> dict[int, Event]:
 
 
 def standing(events: Iterable[Event]) -> list[Event]:
-    """Of all one deal's events, those that were not taken back."""
+    """Those that none of the others took back."""
     events = list(events)
     cancelled = taken_back(events)
     return [event for event in events if event.pk not in cancelled]

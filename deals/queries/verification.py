@@ -109,7 +109,7 @@ def _fault_of(deal: Deal, events: list[Event]) -> str | None:
             return f"event {event.pk} ({event.action}) cannot follow {deal.standing}"
         if event.is_correction and event.approver_id in (None, event.actor_id):
             return f"event {event.pk} ({event.action}) has no second person"
-        is_exact = (event.takes_back, event.figures) == ([before.pk], events[0].figures)
+        is_exact = (event.takes_back[:1], event.figures) == ([before.pk], events[0].figures)
         if event.action == Action.UNDO and not is_exact:
             return f"event {event.pk} (undo) does not restore what was agreed"
         deal.follow(event)

@@ -18,21 +18,48 @@ from deals.reference.models import (
     Facility,
     FacilityTerms,
     Haircut,
+    MadeBy,
     OpenTo,
     RateBasis,
 )
 from deals.reference.models import SecurityKind as Kind
 
 SINCE = date(2000, 1, 1)
+CURRENT_RULES = date(2025, 10, 20)
 REASON = "Default"
 
 SBSN = [Kind.SUKUK, Kind.SUKUK_BILL]
 SBN = [Kind.BOND, Kind.BILL, *SBSN]
 
-NAMES = {
-    "sbsn": gettext_noop("SBSN repo"),
-    "ccr-myr": gettext_noop("Ringgit repo"),
-    "conventional": gettext_noop("Conventional repo"),
+# Name, the year of its rules, and the date of its terms and haircuts.
+FACILITIES = {
+    "sbsn": (gettext_noop("SBSN repo"), 2010, SINCE),
+    "ccr-myr": (gettext_noop("Ringgit repo"), 2022, SINCE),
+    "conventional": (gettext_noop("Conventional repo"), 2008, SINCE),
+    "lending": (gettext_noop("Lending Facility"), 2025, CURRENT_RULES),
+    "financing": (gettext_noop("Financing Facility"), 2025, CURRENT_RULES),
+    "term-repo": (gettext_noop("Term repo"), 2025, CURRENT_RULES),
+    "sharia-term-repo": (gettext_noop("Sharia term repo"), 2025, CURRENT_RULES),
+}
+
+_LIFE_LEFT = {"life_left_days": 3, "bill_life_left_days": 3, "own_bill_life_left_days": 2}
+_CONVENTIONAL = {
+    "open_to": OpenTo.CONVENTIONAL,
+    "security_kinds": [*SBN, Kind.BI_BILL],
+    **_LIFE_LEFT,
+}
+_SHARIA = {"open_to": OpenTo.SHARIA, "security_kinds": SBSN, **_LIFE_LEFT}
+_OVERNIGHT = {
+    "longest_tenor": "1D",
+    "rate_basis": RateBasis.POLICY,
+    "margin": Decimal("0.75"),
+    "open_when_suspended": True,
+}
+_TERM = {
+    "longest_tenor": "12M",
+    "rate_basis": RateBasis.ANNOUNCED,
+    "least_nominal": Decimal(1_000_000_000),
+    "nominal_step": Decimal(100_000_000),
 }
 ELIGIBILITY: dict[str, dict[str, Any]] = {
     "sbsn": {
@@ -59,7 +86,18 @@ ELIGIBILITY: dict[str, dict[str, Any]] = {
         "rate_basis": RateBasis.POLICY,
         "margin": Decimal("0.75"),
     },
+    "lending": _CONVENTIONAL | _OVERNIGHT,
+    "financing": _SHARIA | _OVERNIGHT,
+    "term-repo": _CONVENTIONAL | _TERM | {"made_by": MadeBy.EITHER},
+    "sharia-term-repo": _SHARIA | _TERM | {"made_by": MadeBy.TENDER},
 }
+_CURRENT_BANDS = [
+    ([Kind.BI_BILL], 0, None, "0"),
+    (SBN, 0, 1, "2"),
+    ([Kind.BOND, Kind.BILL], 1, 5, "5"),
+    ([Kind.BOND, Kind.BILL], 5, None, "7.5"),
+    (SBSN, 1, None, "6.5"),
+]
 # Facility, kinds, life over (years), life up to (years), haircut.
 HAIRCUTS = [
     ("sbsn", SBSN, 0, None, "5"),
@@ -68,34 +106,47 @@ HAIRCUTS = [
     ("ccr-myr", SBN, 5, None, "7.5"),
     ("conventional", [Kind.BOND, Kind.SUKUK], 0, None, "5"),
     ("conventional", [Kind.BILL, Kind.SUKUK_BILL, Kind.BI_BILL], 0, None, "0"),
+    *(
+        (code, *band)
+        for code, x in FACILITIES.items()
+        if CURRENT_RULES in x
+        for band in _CURRENT_BANDS
+    ),
 ]
 
 
 def add_settings_and_facilities() -> None:
     if not DeskSettings.objects.exists():
         _add([DeskSettings.load()])
-    for code in NAMES:
-        if not Facility.history.filter(code=code).exists():
+    taken = {
+        x
+        for rows in (Facility.history, Facility.objects)
+        for x in rows.values_list("code", flat=True)
+    }
+    for code in FACILITIES:
+        if code not in taken:
             _add_facility(code)
 
 
 def _add_facility(code: str) -> None:
-    (facility,) = _add([Facility(code=code, name=NAMES[code])])
+    name, year, since = FACILITIES[code]
+    (facility,) = _add([Facility(code=code, name=name, rules_year=year)])
     terms = asdict(DEFAULT_TERMS[code]) | ELIGIBILITY[code]
-    _add([FacilityTerms(facility=facility, date=SINCE, **terms)])
+    _add([FacilityTerms(facility=facility, date=since, **terms)])
     _add(
         [
             Haircut(
                 facility=facility,
-                date=SINCE,
+                date=since,
                 kind=kind,
                 over_years=over,
                 up_to_years=up_to,
+                includes_start=(since, over) == (CURRENT_RULES, 1),
                 haircut=Decimal(haircut),
             )
             for of_facility, kinds, over, up_to, haircut in HAIRCUTS
             for kind in kinds
-            if of_facility == code
+            if of_facility == code and kind in terms["security_kinds"]
         ]
     )
 

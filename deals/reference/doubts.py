@@ -17,6 +17,7 @@ from deals.reference import lookups
 from deals.reference.models import FacilityRate, FxRate, PolicyRate, Price
 
 QUOTE_TOLERANCE_DAYS = 2
+LONGEST_EX_COUPON = 14 * DAY
 
 
 class _Series(NamedTuple):
@@ -104,7 +105,9 @@ def _odd_quote(row: Price) -> str:
     if row.accrued_per_unit is None:
         return ""
     security = row.security.details()
-    worked_out = accrued_return(security, UNIT, on=row.date)[-1].amount
+    coming = security.coupon_dates(after=row.date, until=row.date + LONGEST_EX_COUPON)
+    ex_coupon = coming[0] if coming and row.accrued_per_unit < 0 else None
+    worked_out = accrued_return(security, UNIT, on=row.date, ex_coupon=ex_coupon)[-1].amount
     tolerance = exact(UNIT) * percent(security.coupon) * QUOTE_TOLERANCE_DAYS / 360
     if abs(exact(row.accrued_per_unit) - exact(worked_out)) <= tolerance:
         return ""

@@ -179,9 +179,12 @@ def haircut_row(rows: Iterable[Haircut], security: Security, *, on: date) -> Hai
             trade_date=on,
             over_years=row.over_years,
             up_to_years=row.up_to_years,
+            includes_start=row.includes_start,
         )
     ]
-    return max(matching, key=lambda row: (bool(row.security_id), row.date), default=None)
+    return max(
+        matching, key=lambda row: (bool(row.security_id), row.date, row.over_years), default=None
+    )
 
 
 class Haircuts:

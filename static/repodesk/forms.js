@@ -1,7 +1,7 @@
 // Makes forms quicker to fill in and safe to go back to. Every form works without it.
 "use strict";
 
-// Choosing a bank moves to a facility that is open to it, and a facility brings its usual tenor.
+// Choosing a bank leaves the facilities that it can use, and a facility brings its usual tenor.
 document.addEventListener("input", ({ target }) => {
   const { bank, facility, tenor } = target.form?.elements ?? {};
   if (!(bank && facility && tenor)) return;
@@ -12,6 +12,9 @@ document.addEventListener("input", ({ target }) => {
     const isStanding = [...bank.options].some((option) => option.dataset.ssi === ssi.value);
     if (!ssi.value || isStanding) ssi.value = bank.selectedOptions[0].dataset.ssi ?? "";
     const open = bank.selectedOptions[0].dataset.facilities?.split(" ") ?? [];
+    for (const option of facility.options) {
+      option.hidden = option.disabled = Boolean(open[0]) && !open.includes(option.value);
+    }
     if (!open[0] || open.includes(facility.value)) return;
     facility.value = open[0];
   } else if (target !== facility) {

@@ -47,6 +47,12 @@ def test_what_is_imported_is_exported(run):
     )
 
 
+def test_the_indonesian_form_is_read_back_unchanged(run):
+    call_command("export", "prices", "--indonesian", stdout=(out := StringIO()))
+    assert "SPN12230105;99,126;" in out.getvalue()
+    assert run(out.getvalue())[-1].startswith("0 new, 0 changed, 3 unchanged")
+
+
 def test_the_deals_and_the_journal_are_exported(desk):
     def exported(name):
         call_command("export", name, stdout=(out := StringIO()))

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from calculations.money import ZERO
+from calculations.money import ZERO, total
 from deals.core import validators
 from deals.core.refusal import Refusal
 from deals.desk.corrections import taking_back, voiding
@@ -24,6 +24,7 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
     # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
     eligibility.check_admitted(plan, terms)
+    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
     new, details = proposing.priced_deal(plan, terms, proposal, _dates(plan, old, terms, proposal))
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:

@@ -13,7 +13,7 @@ from deals.ledger.chart import AccountKind as Account
 from deals.ledger.drafts import DraftLine
 from deals.models import Action, Deal, Ending, Event, State
 from deals.models.states import move_from
-from deals.queries.steps import ending_step, standing_steps
+from deals.queries.steps import ending_step, standing_entries, standing_steps
 
 
 def can_be_undone(deal: Deal) -> bool:
@@ -61,6 +61,8 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
 
 def _undo_sale(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
     portfolio.take_back_payments(plan, deal, reason=reason)
+    if "coupons_kept" in step.inputs:
+        coupons.take_back_coupons(plan, deal, after=step.as_of, reason=reason)
     plan.main_act = len(plan.acts)
     back = entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {})
     _reopen(plan, deal, step, back, reason)
@@ -84,11 +86,19 @@ def _undo_failed_first_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> 
 
 
 def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], reason: str) -> None:
-    taking_back.check_no_adjustment_since(step)
+    steps = [step, *standing_steps(deal, Action.PENALTY)]
+    for each in steps:
+        taking_back.check_no_adjustment_since(each)
     reprimand = deal.reprimands.first()
     cancelled = sanctions.without(reprimand) if reprimand else Sanctions()
-    taking_back.reverse(plan, step, securities=securities, reason=reason)
-    inputs = {"takes_back": [step.pk], "undone": step.action, "undone_date": step.as_of.isoformat()}
+    taking_back.reverse(
+        plan, step, securities=securities, reason=reason, also=standing_entries(*steps[1:])
+    )
+    inputs = {
+        "takes_back": [x.pk for x in steps],
+        "undone": step.action,
+        "undone_date": step.as_of.isoformat(),
+    }
     plan.conclude(
         Action.UNDO,
         deal=deal,

@@ -1,4 +1,4 @@
-"""What securities pay as the business date moves on."""
+"""What securities pay, and failures cost, as the business date moves on."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -6,9 +6,10 @@ from datetime import date
 from functools import partial
 
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, custody, portfolio, redemptions
+from deals.desk.repos import aftermath, coupons, custody, portfolio, redemptions
 from deals.models import State
 from deals.queries.agenda import Agenda
+from deals.queries.coming import coming
 from deals.reference.models import Bank
 
 Payments = defaultdict[date, list[tuple[Bank, Callable[[Plan], None]]]]
@@ -44,4 +45,6 @@ def payments_by_day(agenda: Agenda, *, until: date, has_custody: bool) -> Paymen
         if free and security.maturity_date <= until:
             redeem = partial(custody.plan_redemption, security=security, nominal=free)
             add(security.maturity_date, bank, redeem)
+    for left in coming(on=agenda.on):
+        add(agenda.on, left.deal.bank, partial(aftermath.plan_left, due=left))
     return found

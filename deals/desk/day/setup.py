@@ -16,7 +16,9 @@ from deals.reference.models import DeskSettings
 
 
 @transaction.atomic
-def set_up_desk(*, first_date: date | None = None, strict: bool = False, custody: bool = False) -> date:
+def set_up_desk(
+    *, first_date: date | None = None, strict: bool = False, custody: bool = False
+) -> date:
     """Add the defaults, open the first day if none is open, and return the business date."""
     locks.lock_desk()
     today = find_business_date()

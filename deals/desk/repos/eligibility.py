@@ -1,10 +1,12 @@
 """Who may deal, in what, and for how long."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from calculations import Calendar, Tenor
+from calculations.money import UNIT
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
@@ -12,7 +14,34 @@ from deals.models import Deal
 from deals.queries.positions import in_rupiah, outstanding
 from deals.queries.sanctions import suspension_on
 from deals.reference.lookups import Calendars
-from deals.reference.models import FacilityTerms, Security, SecurityKind
+from deals.reference.models import FacilityTerms, MadeBy, Security, SecurityKind
+
+
+def check_made(terms: FacilityTerms, way: MadeBy, *, on: date) -> None:
+    facility = terms.facility
+    if facility.closed_from and facility.is_closed(on=on):
+        message = _("%(facility)s has been closed to new deals since %(date)s.")
+        closed_from = formats.day(facility.closed_from)
+        raise Refusal("facility_closed", message, facility=facility, date=closed_from)
+    if terms.is_made(way, on=on):
+        return
+    if way == MadeBy.REQUEST:
+        raise Refusal(
+            "by_tender_only", _("%(facility)s is made by tender only."), facility=facility
+        )
+    raise Refusal("not_by_tender", _("%(facility)s is not made by tender."), facility=facility)
+
+
+def check_size(terms: FacilityTerms, nominal: Decimal) -> None:
+    least, step = terms.least_nominal or UNIT, terms.nominal_step or UNIT
+    if nominal < least or nominal % step:
+        raise Refusal(
+            "wrong_size",
+            _("%(facility)s takes a nominal from %(least)s, in steps of %(step)s."),
+            facility=terms.facility,
+            least=formats.nominal(least),
+            step=formats.nominal(step),
+        )
 
 
 def check_admitted(plan: Plan, terms: FacilityTerms) -> None:
@@ -31,7 +60,7 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
     if plan.bank.blocked:
         message = _("%(bank)s is blocked from new deals. An administrator can unblock it.")
         raise Refusal("bank_blocked", message, bank=plan.bank)
-    if suspension := suspension_on(plan.bank, plan.on):
+    if not terms.open_when_suspended and (suspension := suspension_on(plan.bank, plan.on)):
         raise Refusal(
             "bank_suspended",
             _("%(bank)s is suspended up to and including %(date)s. It can deal again after that."),
@@ -116,7 +145,7 @@ def check_security(
             series=security,
             date=formats.day(security.issue_date),
         )
-    days = terms.bill_life_left_days if security.is_bill else terms.life_left_days
+    days = terms.life_left(security.kind)
     if security.maturity_date < plan.calendars.jakarta.add_business_days(maturity_date, days):
         raise Refusal(
             "security_matures_too_soon",

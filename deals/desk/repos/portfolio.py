@@ -1,6 +1,6 @@
 """The securities that the desk bought in outright sales: their coupons, redemption and resale."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -8,11 +8,11 @@ from decimal import Decimal
 from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
-from calculations import Step
+from calculations import Sale
 from calculations.accrual import coupon_payment
 from calculations.money import total
 from calculations.quotes import amount_figures
-from calculations.redemption import costs_in, gain_on, market_value, redemption, share_of
+from calculations.redemption import costs_in, gain_on, redemption, share_of
 from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
@@ -72,11 +72,12 @@ def plan_payment(plan: Plan, payment: Payment) -> None:
     plan.conclude(action, deal=lot.deal, inputs=inputs, figures=figures, working=working)
 
 
-def plan_missed_payments(plan: Plan, deal: Deal, working: Sequence[Step], *, sold_on: date) -> None:
+def plan_missed_payments(plan: Plan, deal: Deal, sale: Sale, *, sold_on: date) -> None:
     """For a sale that is made again as of an earlier day."""
-    costs = costs_in(working, {lot.series: lot.nominal for lot in deal.lots})
+    costs = costs_in(sale.working, {lot.series: lot.nominal for lot in deal.lots})
     for lot in (each for each in deal.lots if each.series in costs):
-        for payment in _payments(Bought(lot, sold_on, costs[lot.series]), until=plan.on):
+        held = Bought(lot, sold_on, costs[lot.series], sale.coupons_kept.get(lot.series))
+        for payment in _payments(held, until=plan.on):
             if payment.cost is None and custody.covered(payment.day):
                 custody.plan_coupon(plan, lot.security, -payment.nominal, payment.day, deal=deal)
             plan_payment(plan, payment)
@@ -115,7 +116,7 @@ def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
         message = _("%(price)s is far from the latest price on file, %(latest)s.")
         prices = {"price": formats.percent(resale.price), "latest": formats.percent(latest.price)}
         plan.warnings.append(message % prices)
-    *accrual, proceeds = market_value(security.details(), nominal, resale.price, on=plan.on)
+    *accrual, proceeds = held.value_of(nominal, resale.price, on=plan.on)
     outcome = gain_on(proceeds, cost := share_of(held.cost, nominal, held.nominal))
     amounts = {"proceeds": proceeds.amount, "cost": cost}
     entry = entries.disposal(EntryKind.RESALE, security.series, nominal, **amounts)
@@ -147,7 +148,7 @@ def _held(deal: Deal, series: str) -> Bought:
 
 def _payments(held: Bought, *, until: date) -> Iterator[Payment]:
     security = held.lot.security.details()
-    for day in security.coupon_dates(after=held.bought_on, until=until):
+    for day in security.coupon_dates(after=held.banks_coupon or held.bought_on, until=until):
         if (nominal := held.uncollected(day)) > 0 and held.nominal:
             yield Payment(held.lot, day, nominal)
     if security.maturity_date <= until and held.nominal:

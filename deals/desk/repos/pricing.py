@@ -1,14 +1,14 @@
 """Gathering a deal's inputs from the tables, for the calculations to work on."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calculations import Sale, SalePrice, Step, sell_outright
+from calculations import Repo, Sale, SalePrice, Step, sell_outright
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
@@ -23,6 +23,7 @@ from deals.reference.models import (
     Price,
     RateBasis,
     Security,
+    SecurityKind,
     TableRow,
 )
 
@@ -75,8 +76,8 @@ def priced_lot(
 
 def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, dict[str, Any]]:
     """The outright sale at that day's prices, and the inputs that it used."""
-    repo = deal.current_repo
-    unredeemed = deal.unmatured_lots(on=on)
+    repo = on_the_calendar(deal.current_repo, since=on)
+    unredeemed = [lot for lot in deal.unmatured_lots(on=on) if _needs_a_price(deal, lot.security)]
     rows = lookups.prices([lot.security for lot in unredeemed], on=on)
     fx_row = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
     if plan:
@@ -90,6 +91,24 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, di
     ]
     days = deal.repo.days_charged(on)
     return sale, as_inputs({"days": days, "fx_rate": fx_rate, "securities": lots})
+
+
+def on_the_calendar(repo: Repo, *, since: date) -> Repo:
+    if not repo.terms.goes_ex_coupon:
+        return repo
+    return replace(repo, calendar=lookups.Calendars(since=since).jakarta)
+
+
+def _needs_a_price(deal: Deal, security: Security) -> bool:
+    if not (deal.agreed_terms.redeems_own_bills and security.kind == SecurityKind.BI_BILL):
+        return True
+    if security.issue_discount_rate is None:
+        message = _(
+            "%(series)s is redeemed at its discount rate at issue, which is not on file. "
+            "An administrator can add it to the security."
+        )
+        raise Refusal("missing_discount_rate", message, series=security)
+    return False
 
 
 def proposal_inputs(deal: Deal) -> dict[str, Any]:

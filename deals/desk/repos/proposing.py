@@ -1,5 +1,6 @@
 """Planning a new deal."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Collateral, Deal, State
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms
+from deals.reference.models import FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
 
 MAX_LABEL_LENGTH = 80
@@ -38,7 +39,9 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     if terms.is_cross_currency and not proposal.ssi.strip():
         proposal = proposal.model_copy(update={"ssi": plan.bank.ssi})
     check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
     eligibility.check_bank(plan, terms)
+    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
     tenor = checked(validators.read_tenor, proposal.tenor)
     dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
     deal, details = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
@@ -81,7 +84,7 @@ def priced_deal(
         first_leg=proposal.amount or 0,
     )
     deal.lots = lots
-    legs = price_legs(deal.repo)
+    legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
     _check_size_and_cover(deal, legs)
     if legs.required_collateral and deal.nominal < legs.required_collateral:
         message = _(

@@ -17,6 +17,7 @@ from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Ending, State
 from deals.reference import lookups
 from deals.reference.lookups import Calendars
+from deals.reference.models import MadeBy
 
 
 def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
@@ -71,7 +72,7 @@ def same_again(deal: Deal) -> Proposal:
 def can_be_followed(deal: Deal, calendars: Calendars, *, on: date) -> bool:
     """Whether it matures by the time that a deal made today would start."""
     terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
-    if deal.facility_id not in terms:
+    if deal.facility_id not in terms or not terms[deal.facility_id].is_made(MadeBy.REQUEST, on=on):
         return False
     lag = terms[deal.facility_id].value_lag_days
     value_date = deal.calendar(calendars).add_business_days(on, lag)

@@ -8,19 +8,23 @@ from django.utils.translation import gettext as _
 from calculations.sanctions import LOOK_BACK, suspending_failures, suspension_days
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.models import Action, Deal, Reprimand, Suspension
-from deals.queries.sanctions import answering_suspensions
+from deals.models import Action, Deal, Reprimand, State, Suspension
+from deals.queries.coming import charge_date
+from deals.queries.sanctions import answering_suspensions, counted_once
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, DeskSettings
 
 
 def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
     """Warns of what it draws. Recorded again after an undo, it draws what it drew before."""
-    first = Reprimand.ever.filter(deal=deal, date=on).select_related("lifted_by").first()
+    first = next((x for x in Reprimand.ever.filter(deal=deal) if x.failed_on == on), None)
     if first and first.lifted_by and first.lifted_by.action == Action.LIFT:
         return Sanctions()
     limit = (first and first.failures_to_suspend) or plan.controls.settings.failures_to_suspend
     reprimand = Reprimand(bank=plan.bank, deal=deal, date=on, failures_to_suspend=limit)
+    reprimand.counts_with = _counts_with(deal, on)
+    if deal.agreed_terms.charges_next_day:
+        reprimand.failure_date, reprimand.date = on, charge_date(on)
     drawn: Sequence[Suspension] = ()
     undone: Sequence[Suspension] = ()
     # All of one day's failures belong to one suspension.
@@ -38,13 +42,20 @@ def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
 
 def without(reprimand: Reprimand) -> Sanctions:
     """The bank's sanctions become what they would be had this failure never counted."""
-    others = [each for each in _recent(reprimand.bank, reprimand.date) if each != reprimand]
-    drawn, undone = _recount(reprimand.bank, others, since=reprimand.date)
+    others = [each for each in _recent(reprimand.bank, reprimand.failed_on) if each != reprimand]
+    drawn, undone = _recount(reprimand.bank, others, since=reprimand.failed_on)
     return Sanctions(drawn=drawn, lifted=[reprimand], undone=undone)
 
 
 def period(suspension: Suspension) -> dict[str, str]:
     return {"first": formats.day(suspension.first_date), "last": formats.day(suspension.last_date)}
+
+
+def _counts_with(deal: Deal, day: date) -> str:
+    terms = deal.agreed_terms
+    if deal.state == State.FIRST_LEG:
+        return f"second {deal.facility_id} {day}" if terms.second_legs_fail_as_one else ""
+    return f"first {deal.facility_id} {day}" if terms.first_legs_fail_as_one else ""
 
 
 def _recent(bank: Bank, day: date) -> list[Reprimand]:
@@ -58,22 +69,26 @@ def _recount(
     """From a day on: the suspensions that these failures newly draw, and those they do not."""
     recent = list(answering_suspensions(bank).filter(date__gte=since - LOOK_BACK))
     later = {each.date: each for each in recent if each.date >= since}
+    failures = counted_once(failures)
     limit = DeskSettings.load().failures_to_suspend
     due = list(
         suspending_failures(
-            [(each.date, each.failures_to_suspend or limit) for each in failures],
+            [(each.failed_on, each.failures_to_suspend or limit) for each in failures],
             since=since,
             last_suspended_on=next((each.date for each in recent if each.date < since), None),
         )
     )
-    drawn = [_suspension(bank, day) for day in due if day not in later]
+    last_to_fail = {each.failed_on: each for each in failures}
+    drawn = [_suspension(last_to_fail[day]) for day in due if day not in later]
     return drawn, [each for day, each in later.items() if day not in due]
 
 
-def _suspension(bank: Bank, day: date) -> Suspension:
+def _suspension(failure: Reprimand) -> Suspension:
+    bank, day = failure.bank, failure.failed_on
     if before := Suspension.ever.filter(bank=bank, date=day).order_by("pk").last():
         # It comes back as it was: with its dates, and lifted if it had been.
         kept = {name: getattr(before, name) for name in ("first_date", "last_date", "lifted_by_id")}
         return Suspension(bank=bank, date=day, **kept)
-    days = suspension_days(day, Calendars(since=day).jakarta)
+    lag_days = failure.deal.agreed_terms.suspension_lag_days
+    days = suspension_days(day, Calendars(since=day).jakarta, lag_days=lag_days)
     return Suspension(bank=bank, date=day, first_date=days[0], last_date=days[-1])

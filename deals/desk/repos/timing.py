@@ -16,7 +16,14 @@ def allowed_actions(deal: Deal, *, on: date, due_date: date) -> list[Action]:
         Action.SECOND_LEG: on == due_date or on < deal.maturity_date,
         Action.SELL_OUTRIGHT: on == due_date or on < deal.maturity_date,
     }
-    return [x for x in TRANSITIONS if move_from(deal.standing, x) and timely[x]]
+    possible = (x for x in TRANSITIONS if move_from(deal.standing, x))
+    return [x for x in possible if timely[x] and terms_allow(deal, x, on=on)]
+
+
+def terms_allow(deal: Deal, action: Action, *, on: date) -> bool:
+    if action == Action.SECOND_LEG and on < deal.maturity_date:
+        return deal.agreed_terms.can_be_repaid_early
+    return action != Action.WITHDRAW or deal.agreed_terms.can_be_withdrawn
 
 
 def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:

@@ -15,11 +15,21 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import Transition, require_reason
-from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import coupons, portfolio, pricing, redemptions, rollovers, sanctions, timing
+from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.desk.repos import (
+    aftermath,
+    coupons,
+    portfolio,
+    pricing,
+    redemptions,
+    rollovers,
+    sanctions,
+    timing,
+)
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal
 from deals.models.states import Move, move_from
+from deals.queries.coming import Coming
 from deals.queries.controls import payment_warnings
 from deals.queries.history import open_flags
 
@@ -100,19 +110,25 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         drawn = sanctions.for_failure(plan, deal, on=day)
     plan.enter(entries.outright_sale(deal, sale, giro=plan.giro()))
     plan.enter(entries.retirement(redemptions.retired(deal, {}, on=day), AccountKind.SOLD))
+    for lot in deal.lots:
+        if proceeds := sale.redeemed.get(lot.series):
+            amounts = {"proceeds": proceeds, "cost": proceeds}
+            plan.enter(entries.disposal(EntryKind.REDEMPTION, lot.series, lot.nominal, **amounts))
     own_penalty = ZERO if sale.penalty_netted else sale.penalty
-    plan.enter(entries.charge(EntryKind.PENALTY, own_penalty, giro=plan.giro()))
-    plan.enter(entries.charge(EntryKind.PRICE_FALL, sale.price_fall_charge, giro=plan.giro()))
+    due = Coming(deal, own_penalty, sale.price_fall_charge, dict(sale.coupons_kept))
+    left, next_day = aftermath.enter_or_leave(plan, due, ended_on=day)
+    kept = {"coupons_kept": as_inputs(sale.coupons_kept)} if sale.coupons_kept else {}
     plan.conclude(
         Action.SELL_OUTRIGHT,
         deal=deal,
         note=reason,
-        inputs=inputs | timing.as_of(day, on=plan.on),
+        inputs=inputs | kept | next_day | timing.as_of(day, on=plan.on),
         figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=day),
         working=sale.working,
         sanctions=drawn,
     )
-    portfolio.plan_missed_payments(plan, deal, sale.working, sold_on=day)
+    aftermath.plan_left(plan, left)
+    portfolio.plan_missed_payments(plan, deal, sale, sold_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -131,16 +147,18 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
     penalty = penalty_for(deal.repo, deal.first_leg)
     day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
     _release(plan, deal)
-    plan.enter(entries.charge(EntryKind.PENALTY, penalty.amount, giro=plan.giro()))
+    due = Coming(deal, penalty.amount, ZERO, {})
+    left, next_day = aftermath.enter_or_leave(plan, due, ended_on=day)
     plan.conclude(
         Action.FAIL_FIRST_LEG,
         deal=deal,
         note=reason,
         figures=amount_figures(penalty_before_limits=penalty.before_limits, penalty=penalty.amount),
         working=penalty.working,
-        inputs=timing.as_of(day, on=plan.on),
+        inputs=next_day | timing.as_of(day, on=plan.on),
         sanctions=sanctions.for_failure(plan, deal, on=day),
     )
+    aftermath.plan_left(plan, left)
 
 
 def require_move(deal: Deal, action: Action) -> Move:
@@ -156,6 +174,7 @@ def require_move(deal: Deal, action: Action) -> Move:
 
 def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
     move = require_move(deal, action)
+    _check_terms(deal, action, day=timing.effective_date(deal, on=plan.on, early=early))
     due_date = deal.due_date(plan.calendars, on=plan.on)
     values: dict[str, Any] = {"deal": deal, "date": formats.day(due_date)}
     if action not in timing.allowed_actions(deal, on=plan.on, due_date=due_date):
@@ -170,6 +189,16 @@ def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
         if not deal.calendar(plan.calendars).is_open(plan.on):
             message = _("Today is a holiday for %(deal)s. End it on the next business day.")
             raise Refusal("closed_day", message, **values)
+
+
+def _check_terms(deal: Deal, action: Action, *, day: date) -> None:
+    if timing.terms_allow(deal, action, on=day):
+        return
+    if action == Action.WITHDRAW:
+        message = _("%(facility)s allows no withdrawal. If %(deal)s is a mistake, void it.")
+        raise Refusal("cannot_withdraw", message, facility=deal.facility, deal=deal)
+    message = _("%(facility)s allows no early repayment. The desk can end %(deal)s by a sale.")
+    raise Refusal("cannot_repay_early", message, facility=deal.facility, deal=deal)
 
 
 def _release(plan: Plan, deal: Deal) -> None:

@@ -22,6 +22,7 @@ from deals.files.backup.archive import Migration
 from deals.ledger import locks
 from deals.ledger.verification import Findings
 from deals.queries.verification import verify
+from deals.reference import defaults
 from deals.reference.models import Bank
 from deals.staff.models import User
 
@@ -40,6 +41,7 @@ def restore(path: Path) -> Findings:
             ContentType.objects.clear_cache()
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
             put_up_guards()
+            defaults.add_settings_and_facilities()  # Those that are newer than the backup.
             findings = verify()
             if findings.problems:
                 opening = "The ledger in the backup is not sound. Nothing was restored."

@@ -18,6 +18,7 @@ from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
 from deals.models.states import FAILURES
 from deals.queries.bookings import cash_lines
+from deals.queries.coming import charge_date
 from deals.queries.steps import ending_step, standing_steps
 
 _WORDING = {
@@ -61,7 +62,7 @@ def notice_pdf(deal: Deal) -> bytes:
         paragraph(opening % {"deal": deal, "date": formats.day(event.as_of)}),
         paragraph(f"{_('Reason')}: {event.note}"),
         *_sanction(deal, event),
-        *bookings(list(cash_lines([event]))),
+        *bookings(list(cash_lines([event, *standing_steps(deal, Action.PENALTY)]))),
     ]
     enclosure = [
         *section(_("Enclosure: how the figures were reached"), _circumstances(deal, event)),
@@ -97,10 +98,18 @@ def _sanction(deal: Deal, event: Event) -> list[Flowable]:
     else:
         reprimanded = _("The reprimand for this failure has been lifted.")
     content: list[Flowable] = [facts(*charges), paragraph(reprimanded)]
-    if reprimand and (suspension := deal.bank.suspensions.filter(date=reprimand.date).first()):
+    terms = deal.agreed_terms
+    if terms.charges_next_day:
+        day = formats.day(reprimand.date if reprimand else charge_date(event.as_of))
+        message = _("The charges are debited as %(date)s opens, and the reprimand bears that date.")
+        content.append(paragraph(message % {"date": day}))
+    if reprimand and terms.reprimand_copied_to:
+        content.append(paragraph(_("Copy to: %(name)s.") % {"name": terms.reprimand_copied_to}))
+    if reprimand and (suspension := reprimand.suspension):
         message = _(
             "For repeated failures, the bank is suspended from %(first)s to %(last)s inclusive. "
-            "It cannot make new deals on those days, and must still settle its open ones."
+            "On those days it can use only the facilities that stay open to a suspended bank, "
+            "and must still settle its open deals."
         )
         first, last = formats.day(suspension.first_date), formats.day(suspension.last_date)
         content.append(alert(message % {"first": first, "last": last}))

@@ -161,6 +161,7 @@ class Haircuts(Table):
         WholeNumber("over_years", "life over (years), lebih dari (tahun)", required=False),
         WholeNumber("up_to_years", "life up to (years), sampai dengan (tahun)", required=False),
         Percent("haircut", "potongan"),
+        Choice("includes_start", "includes its start", required=False, choices=YES_OR_NO),
     )
 
     def validate(self, row: Haircut) -> None:

@@ -81,6 +81,11 @@ class Securities(Table):
         Day("issue_date", "tanggal terbit, tanggal penerbitan, tgl terbit", required=False),
         Day("first_coupon_date", "first coupon, tanggal kupon pertama", required=False),
         Code("isin", "isin code, kode isin", required=False),
+        Percent(
+            "issue_discount_rate",
+            "discount rate at issue, discount rate, tingkat diskonto, diskonto saat terbit",
+            required=False,
+        ),
         Column("issuer", "penerbit", required=False),
         Code("currency", "mata uang", required=False),
         Column(
@@ -107,6 +112,8 @@ class Securities(Table):
             values["coupon"] = 0
         word = spelling(values.get("kind") or "")
         implied = str(_by_series(_KIND_BY_SERIES, values["series"]) or "")
+        if values.get("issue_discount_rate") and not implied:
+            implied = Kind.BI_BILL.value
         if implied and (not word or word in _BROAD_KINDS):
             values["kind"] = implied
         elif word in _KIND_BY_NAME:

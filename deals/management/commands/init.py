@@ -25,7 +25,9 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
-        today = desk.set_up_desk(first_date=options["date"], strict=options["strict"], custody=options["custody"])
+        today = desk.set_up_desk(
+            first_date=options["date"], strict=options["strict"], custody=options["custody"]
+        )
         self._refresh_holidays()
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
         if options["strict"]:

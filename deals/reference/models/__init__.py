@@ -1,7 +1,7 @@
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow
 from deals.reference.models.desk_settings import DeskSettings
-from deals.reference.models.facilities import Facility, FacilityTerms, OpenTo, RateBasis
+from deals.reference.models.facilities import Facility, FacilityTerms, MadeBy, OpenTo, RateBasis
 from deals.reference.models.haircuts import Haircut
 from deals.reference.models.holidays import CalendarName, Holiday
 from deals.reference.models.rates import FacilityRate, FxRate, PolicyRate, Price
@@ -19,6 +19,7 @@ __all__ = [
     "FxRate",
     "Haircut",
     "Holiday",
+    "MadeBy",
     "OpenTo",
     "PendingUpload",
     "PolicyRate",

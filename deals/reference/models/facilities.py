@@ -1,7 +1,8 @@
+import datetime
 from dataclasses import fields
 from decimal import Decimal
 
-from django.core.validators import MaxValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -11,11 +12,19 @@ from calculations import Tenor, Terms
 from calculations.money import CURRENCIES, IDR
 from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
 from deals.core.fields import MoneyField, RateField
-from deals.core.validators import Plausible, plausible_date, read_tenor, within_amount_limit
+from deals.core.validators import (
+    FIRST_DATE,
+    LAST_DATE,
+    Plausible,
+    plausible_date,
+    read_tenor,
+    whole_units,
+    within_amount_limit,
+)
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.holidays import CalendarName
-from deals.reference.models.securities import SecurityKind
+from deals.reference.models.securities import BILL_KINDS, SecurityKind
 
 TERMS_AS_JSON = TypeAdapter(Terms)
 
@@ -28,6 +37,20 @@ class Facility(TableRow):
         help_text=_("Used in addresses and files. It cannot be changed later."),
     )
     name = models.CharField(_("name"), max_length=60)
+    rules_year = models.PositiveSmallIntegerField(
+        _("year of its rules"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(FIRST_DATE.year), MaxValueValidator(LAST_DATE.year)],
+        help_text=_("Shown beside its name where a facility is chosen."),
+    )
+    closed_from = models.DateField(
+        _("closed to new deals from"),
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text=_("Its open deals still settle, and can be corrected."),
+    )
 
     class Meta:
         ordering = ["id"]
@@ -37,6 +60,13 @@ class Facility(TableRow):
     def __str__(self) -> str:
         # The default facilities' names are in the catalogue; any other stays as typed.
         return gettext(self.name)
+
+    @property
+    def name_and_year(self) -> str:
+        return f"{self} ({self.rules_year})" if self.rules_year else str(self)
+
+    def is_closed(self, *, on: datetime.date) -> bool:
+        return self.closed_from is not None and self.closed_from <= on
 
     def tidy(self) -> None:
         self.code = self.code.lower()
@@ -53,6 +83,12 @@ class RateBasis(models.TextChoices):
     ANNOUNCED = "announced", _("Announced for each tenor")
 
 
+class MadeBy(models.TextChoices):
+    REQUEST = "request", _("On request")
+    TENDER = "tender", _("By tender")
+    EITHER = "either", _("On request or by tender")
+
+
 ACCRUALS = {
     Accrual.MARKET.value: _("Market: per unit, over the period's actual days"),
     Accrual.FIXED_HALF_YEAR.value: _("Fixed half-year: on the nominal, over 183 days"),
@@ -61,6 +97,7 @@ FEE_BASES = {FeeBase.NOMINAL.value: _("The nominal"), FeeBase.FIRST_LEG.value: _
 SALE_PRICE_RULES = {
     SalePriceRule.THAT_DAY.value: _("That day's price"),
     SalePriceRule.LOWER.value: _("The lower of that day's price and the trade date's"),
+    SalePriceRule.FIRST_LEG.value: _("The first leg's price"),
 }
 PENALTY_BASES = {
     PenaltyBase.NOMINAL.value: _("The nominal"),
@@ -95,6 +132,29 @@ class FacilityTerms(TableRow):
         validators=[MaxValueValidator(260)],
         help_text=_("Business days."),
     )
+    own_bill_life_left_days = models.PositiveSmallIntegerField(
+        _("life left for the central bank's bills"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(260)],
+        help_text=_("Business days. Leave empty for the same as other bills."),
+    )
+    made_by = models.CharField(
+        _("made"), max_length=10, choices=MadeBy, default=MadeBy.REQUEST, blank=True
+    )
+    least_nominal = MoneyField(
+        _("least nominal"),
+        null=True,
+        blank=True,
+        validators=[whole_units],
+        help_text=_("Of a request or a bid. Leave empty for none."),
+    )
+    nominal_step = MoneyField(
+        _("step of the nominal"), null=True, blank=True, validators=[whole_units]
+    )
+    open_when_suspended = models.BooleanField(_("open to a suspended bank"), default=False)
+    can_be_withdrawn = models.BooleanField(_("a proposal can be withdrawn"), default=True)
+    can_be_repaid_early = models.BooleanField(_("a bank can repay early"), default=True)
     value_lag_days = models.PositiveSmallIntegerField(
         _("business days from trade to value date"), default=0, validators=[MaxValueValidator(5)]
     )
@@ -138,6 +198,31 @@ class FacilityTerms(TableRow):
         _("a failed second leg pays for a fall in price"), default=False
     )
 
+    goes_ex_coupon = models.BooleanField(
+        _("accrued is negative on the day before a coupon"), default=False
+    )
+    redeems_own_bills = models.BooleanField(
+        _("the central bank's bills are redeemed early, not sold"), default=False
+    )
+    charges_next_day = models.BooleanField(
+        _("charges are debited as the next business day opens"), default=False
+    )
+    suspension_lag_days = models.PositiveSmallIntegerField(
+        _("business days from a failure to its suspension"),
+        default=1,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(10)],
+    )
+    first_legs_fail_as_one = models.BooleanField(
+        _("one day's failed first legs count as one"), default=False
+    )
+    second_legs_fail_as_one = models.BooleanField(
+        _("one day's failed second legs count as one"), default=False
+    )
+    reprimand_copied_to = models.CharField(
+        _("a reprimand is copied to"), max_length=100, blank=True
+    )
+
     class Meta:
         ordering = ["facility", "-date"]
         verbose_name = _("facility terms")
@@ -160,6 +245,20 @@ class FacilityTerms(TableRow):
             {field.name: getattr(self, field.name) for field in fields(Terms)}
         )
 
+    def is_made(self, way: MadeBy, *, on: datetime.date) -> bool:
+        return self.made_by in (way, MadeBy.EITHER) and not self.facility.is_closed(on=on)
+
+    def life_left(self, kind: str) -> int:
+        if kind == SecurityKind.BI_BILL and self.own_bill_life_left_days is not None:
+            return self.own_bill_life_left_days
+        return self.bill_life_left_days if kind in BILL_KINDS else self.life_left_days
+
+    def tidy(self) -> None:
+        self.made_by = self.made_by or MadeBy.REQUEST
+        self.suspension_lag_days = (
+            1 if self.suspension_lag_days is None else self.suspension_lag_days
+        )
+
     def admits(self, bank: Bank) -> bool:
         return bank.accd if self.open_to == OpenTo.ACCD else bank.kind == BankKind(self.open_to)
 
@@ -169,6 +268,8 @@ class FacilityTerms(TableRow):
             return {"security_kinds": gettext("Choose from the kinds listed.")}
         if self.is_cross_currency and self.fee_base == FeeBase.NOMINAL:
             return {"fee_base": gettext("A fee in another currency cannot rest on the nominal.")}
+        if self.is_cross_currency and self.made_by != MadeBy.REQUEST:
+            return {"made_by": gettext("A tender is in rupiah.")}
         if self.penalty_maximum is not None and self.penalty_maximum < self.penalty_minimum:
             return {"penalty_maximum": gettext("It cannot be below the least penalty.")}
         return {}

@@ -38,6 +38,11 @@ class Haircut(TableRow):
         validators=[MaxValueValidator(MAX_YEARS)],
         help_text=_("Included in the band. Leave empty for no upper bound."),
     )
+    includes_start = models.BooleanField(
+        _("includes its start"),
+        default=False,
+        help_text=_("A life of exactly that many years falls in this band, not the one below."),
+    )
     haircut = RateField(
         _("haircut"),
         validators=[Plausible("0.5", "50", or_zero=True)],

@@ -70,7 +70,7 @@ class Price(TableRow):
         _("accrued per unit"),
         null=True,
         blank=True,
-        validators=[Plausible("0", "300000")],
+        validators=[Plausible("-30000", "300000")],
         help_text=_("Rupiah on Rp1,000,000, as quoted for the day. It replaces the calculation."),
     )
 
@@ -89,7 +89,7 @@ class Price(TableRow):
         if not self.accrued_per_unit:
             return {}
         most = next_coupon_per_unit(self.security.details(), after=self.date)
-        if self.accrued_per_unit > most:
+        if abs(self.accrued_per_unit) > most:
             message = gettext(
                 "A unit cannot have accrued %(quoted)s: its next coupon is %(coupon)s."
             )

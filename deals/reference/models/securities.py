@@ -53,6 +53,13 @@ class Security(TableRow):
         validators=[plausible_date],
         help_text=_("Only when the first period is longer than the others."),
     )
+    issue_discount_rate = RateField(
+        _("discount rate at issue"),
+        null=True,
+        blank=True,
+        validators=[Plausible("0.25", "50")],
+        help_text=_("Percent a year. Only for the central bank's bills, to redeem them early."),
+    )
     isin = models.CharField(
         _("ISIN"),
         max_length=12,
@@ -82,6 +89,7 @@ class Security(TableRow):
             maturity_date=self.maturity_date,
             issue_date=self.issue_date,
             first_coupon_date=self.first_coupon_date,
+            issue_discount_rate=self.issue_discount_rate,
         )
 
     def tidy(self) -> None:
@@ -95,6 +103,8 @@ class Security(TableRow):
             return {"coupon": gettext("A bill has no coupon.")}
         if not self.is_bill and not (self.coupon and self.coupons_per_year):
             return {"coupon": gettext("A bond or sukuk needs a coupon and its number a year.")}
+        if self.issue_discount_rate is not None and self.kind != SecurityKind.BI_BILL:
+            return {"issue_discount_rate": gettext("Only the central bank's bills have one.")}
         if self.issue_date and self.issue_date >= self.maturity_date:
             return {"issue_date": gettext("The issue date must be before the maturity date.")}
         try:

@@ -58,6 +58,12 @@ class CalculatorForm(forms.Form):
     security_maturity_date = DayField(label=_("The security matures"))
     price = _percent(_("Price, %"), PLAUSIBLE_PRICE)
     haircut = _percent(_("Haircut, %"), Plausible("0", "50"))
+    issue_discount_rate = _percent(
+        _("Discount rate at issue, %"),
+        Plausible("0.25", "50"),
+        required=False,
+        help_text=_("Only for the central bank's own bill."),
+    )
     sale_prices = forms.CharField(
         label=_("Sale prices, %"),
         required=False,
@@ -69,7 +75,11 @@ class CalculatorForm(forms.Form):
         super().__init__(data)
         self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
         self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
-        self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
+        self.fields["compare"] = other = FacilityField(self.terms.values(), on=today)
+        other.label, other.required = _("Compare with"), False
+        other.choices = [("", _("Nothing")), *other.choices]  # type: ignore[misc]
+        chosen = (self[name].value() for name in ("facility", "compare"))
+        self.is_cross_currency = any(map(facility.is_cross_currency, chosen))
 
     def clean_sale_prices(self) -> list[Decimal]:
         typed = self.cleaned_data["sale_prices"].replace(";", " ").replace("%", " ").split()
@@ -90,28 +100,32 @@ class CalculatorForm(forms.Form):
             self.add_error("maturity_date", _("It must be 1 to 999 days after the value date."))
         elif data["security_maturity_date"] <= data["maturity_date"]:
             self.add_error("security_maturity_date", _("The security must outlive the repo."))
+        if data["coupon"] and data["issue_discount_rate"]:
+            self.add_error("issue_discount_rate", _("A bill has no coupon."))
         if data["haircut"] >= data["price"]:
             self.add_error("haircut", _("The haircut must be below the price."))
 
-    def repo(self) -> Repo:
-        data = self.cleaned_data
+    def repo(self, facility: str) -> Repo:
+        data, terms = self.cleaned_data, self.terms[facility].arithmetic()
         security = Security(
             series="",
             coupon=data["coupon"],
             coupons_per_year=data["coupons_per_year"],
             maturity_date=data["security_maturity_date"],
+            issue_discount_rate=data["issue_discount_rate"],
         )
         pledge = Pledge(
             security=security, nominal=data["nominal"], price=data["price"], haircut=data["haircut"]
         )
         return Repo(
-            terms=self.terms[data["facility"]].arithmetic(),
+            terms=terms,
+            calendar=lookups.Calendars(since=data["value_date"]).jakarta,
             value_date=data["value_date"],
             maturity_date=data["maturity_date"],
             rate=data["rate"],
             pledges=(pledge,),
-            amount=data["amount"] if self.is_cross_currency else None,
-            fx_rate=data["fx_rate"] if self.is_cross_currency else None,
+            amount=data["amount"] if terms.is_cross_currency else None,
+            fx_rate=data["fx_rate"] if terms.is_cross_currency else None,
         )
 
     def prices(self) -> list[Decimal]:

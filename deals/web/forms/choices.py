@@ -9,8 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
+from deals.queries.sanctions import suspended_banks
 from deals.reference import lookups
-from deals.reference.models import Bank, FacilityTerms, RateBasis
+from deals.reference.models import Bank, FacilityTerms, MadeBy, RateBasis
 
 
 class DescribedSelect(forms.Select):
@@ -27,17 +28,23 @@ class BankField(forms.ChoiceField):
 
     widget: Any = DescribedSelect
 
-    def __init__(self, terms: Collection[FacilityTerms]) -> None:
+    def __init__(self, terms: Collection[FacilityTerms], *, on: date) -> None:
+        suspended = suspended_banks(on=on)
         self.banks = {bank.code: bank for bank in Bank.objects.all()}
         choices = [(code, f"{code} · {bank}") for code, bank in self.banks.items()]
         super().__init__(label=_("Bank"), choices=[("", ""), *choices])
         self.widget.option_attrs = {
             code: {
-                "data-facilities": " ".join(facilities_open_to(bank, terms)),
+                "data-facilities": " ".join(
+                    facilities_open_to(bank, terms, is_suspended=bank.pk in suspended)
+                ),
                 "data-ssi": bank.ssi,
             }
             for code, bank in self.banks.items()
         }
+
+    def facilities_of(self, code: str | None) -> list[str]:
+        return str(self.widget.option_attrs.get(code, {}).get("data-facilities", "")).split()
 
     def clean(self, value: Any) -> Bank:
         return self.banks[super().clean(value)]
@@ -47,9 +54,14 @@ class FacilityField(forms.ChoiceField):
     widget: Any = DescribedSelect
 
     def __init__(self, terms: Collection[FacilityTerms], *, on: date) -> None:
-        choices = [(row.facility.code, str(row.facility)) for row in terms]
+        choices = [(row.facility.code, row.facility.name_and_year) for row in terms]
         super().__init__(label=_("Facility"), choices=choices)
         self.widget.option_attrs = {row.facility.code: _described(row, on) for row in terms}
+
+    def show_only(self, codes: Collection[str]) -> None:
+        """With none to show, all stay, so that choosing one brings the reason."""
+        for code, attrs in self.widget.option_attrs.items():
+            attrs["hidden"] = attrs["disabled"] = bool(codes) and code not in codes
 
     def is_cross_currency(self, code: str | None) -> bool:
         return bool(self.widget.option_attrs.get(code, {}).get("data-cross-currency"))
@@ -59,10 +71,17 @@ class FacilityField(forms.ChoiceField):
         return str(options.get(code, next(iter(options.values()), {})).get("data-tenor-hint", ""))
 
 
-def facilities_open_to(bank: Bank, terms: Collection[FacilityTerms]) -> list[str]:
+def facilities_open_to(
+    bank: Bank, terms: Collection[FacilityTerms], *, is_suspended: bool
+) -> list[str]:
     """Those in rupiah come first."""
     rows = sorted(terms, key=lambda row: row.is_cross_currency)
-    return [row.facility.code for row in rows if row.admits(bank)]
+    usable = (row for row in rows if row.open_when_suspended or not is_suspended)
+    return [row.facility.code for row in usable if row.admits(bank)]
+
+
+def on_request(*, on: date) -> list[FacilityTerms]:
+    return [x for x in lookups.all_terms_in_force(on=on) if x.is_made(MadeBy.REQUEST, on=on)]
 
 
 def _described(terms: FacilityTerms, on: date) -> dict[str, Any]:

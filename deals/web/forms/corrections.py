@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -10,7 +11,8 @@ from deals.core import validators
 from deals.core.form_fields import NoteField, NumberField
 from deals.models import Deal
 from deals.queries.search import deal_number
-from deals.reference.models import Bank
+from deals.reference import lookups
+from deals.reference.models import Bank, FacilityTerms
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -40,6 +42,9 @@ class RebookingForm(ProposalForm):
         )
         self.deal = deal
         del self.fields["settle_first_leg"], self.fields["rolls_over"]
+
+    def offered_terms(self, today: date) -> list[FacilityTerms]:
+        return lookups.all_terms_in_force(on=today)
 
     def rebooking(self) -> desk.Rebooking:
         stated = self.proposal().model_dump(exclude={"action", "bank", "facility", "rolls_over"})

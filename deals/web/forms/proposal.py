@@ -11,8 +11,8 @@ from deals.core import validators
 from deals.core.form_fields import NoteField, NumberField, TenorField
 from deals.desk.drafting.instructions import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
-from deals.reference import lookups
-from deals.web.forms.choices import BankField, FacilityField
+from deals.reference.models import FacilityTerms
+from deals.web.forms.choices import BankField, FacilityField, on_request
 
 CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
 
@@ -41,10 +41,12 @@ class ProposalForm(forms.Form):
 
     def __init__(self, data: Any = None, *, today: date, initial: Any = None) -> None:
         super().__init__(data, initial=initial)
-        self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
-        self.fields["bank"] = BankField(self.terms.values())
+        self.terms = {row.facility.code: row for row in self.offered_terms(today)}
+        self.fields["bank"] = bank = BankField(self.terms.values(), on=today)
         self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
         self.order_fields(["bank", "facility"])
+        if usable := bank.facilities_of(self["bank"].value()):
+            facility.show_only({*usable, self["facility"].value()})
         self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
         self.rows = range(1, last_row(data or initial or {}) + 1)
@@ -58,6 +60,9 @@ class ProposalForm(forms.Form):
             self.fields[f"nominal_{row}"] = NumberField(
                 label=_("Nominal"), required=False, validators=[validators.whole_units]
             )
+
+    def offered_terms(self, today: date) -> list[FacilityTerms]:
+        return on_request(on=today)
 
     @property
     def lots(self) -> list[tuple[forms.BoundField, forms.BoundField]]:

@@ -99,4 +99,5 @@ class ExposureTable(Table):
 
     def render_break_even(self, record: Exposure) -> str:
         value = record.value
-        return formats.percent(value.break_even_price, 6) if value and record.can_be_sold else ""
+        price = value.break_even_price if value and record.can_be_sold else None
+        return formats.percent(price, 6) if price else ""

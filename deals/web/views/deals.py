@@ -17,9 +17,10 @@ from deals.files.lists import deals_sheet
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
-from deals.models import Deal, Verdict
+from deals.models import Action, Deal, Verdict
 from deals.models.states import MOVING_ACTIONS
 from deals.queries import history
+from deals.queries.coming import coming
 from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
@@ -65,6 +66,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         }
     acts = shown_events(deal.events.select_related("actor", "approver"))
     ends = [act for act in acts if act.action in MOVING_ACTIONS]
+    last = [*ends[-1:], *(x for x in acts if x.action == Action.PENALTY and not x.taken_back_by)]
     outcome = NETTED_OUTCOME if deal.repo.terms.penalty_netted else OUTCOME
     reprimand = deal.reprimands.first()
     context.setdefault("review_form", ReviewForm())
@@ -73,13 +75,14 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         "answer": standing(deal, due_date=context.get("due_date")),
         "acts": acts[::-1],
+        "coming": [x for x in coming(on=today) if x.deal == deal] if deal.has_notice else [],
         "flags": history.open_flags().filter(deal=deal),
         "reprimand": reprimand,
-        "suspension": reprimand and deal.bank.suspensions.filter(date=reprimand.date).first(),
+        "suspension": reprimand and reprimand.suspension,
         "replacement": getattr(deal, "replacement", None),
         "reviews": deal.reviews.select_related("reviewer"),
         "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in outcome if x in deal.figures],
-        "bookings": ends[-1].bookings if deal.has_notice else [],
+        "bookings": [x for act in last for x in act.bookings] if deal.has_notice else [],
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal),
         "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),

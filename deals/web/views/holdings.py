@@ -32,6 +32,7 @@ class FileForm(forms.Form):
 class StoredFileForm(forms.Form):
     upload = forms.UUIDField()
     decimal_mark = forms.ChoiceField(choices=[(mark, mark) for mark in ".,"], required=False)
+    skip_conflicts = forms.BooleanField(required=False)
 
 
 def choose_file(request: DeskRequest) -> HttpResponse:
@@ -52,7 +53,8 @@ def preview(request: DeskRequest) -> HttpResponse:
         messages.warning(request, _("That file has been imported already, or has expired."))
         return redirect("holdings")
     file = TableFile(upload.file_name, bytes(upload.content))
-    options, problem = Options(decimal_mark=form.cleaned_data["decimal_mark"]), None
+    options = Options(**{x: form.cleaned_data[x] for x in ("decimal_mark", "skip_conflicts")})
+    problem = None
     if request.method == "POST":
         try:
             tick = request.POST.get("acknowledged", "")
@@ -76,5 +78,5 @@ def _shown(plan: HoldingsPlan) -> dict[str, Any]:
         "problems": Some(plan.problems[:LISTED], len(plan.problems)),
         "deposits": Some(list(plan.deposits.items())[:LISTED], len(plan.deposits)),
         "skipped": [(report.row_list(rows), reason) for reason, rows in plan.skipped.items()],
-        "asks_for_mark": any(problem.option == "decimal_mark" for problem in plan.problems),
+        "options": {problem.option for problem in plan.problems},
     }

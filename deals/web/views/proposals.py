@@ -15,10 +15,9 @@ from deals.ledger import balances
 from deals.ledger.days import business_date
 from deals.models import Deal
 from deals.queries.positions import holdings
-from deals.reference import lookups
 from deals.reference.models import Bank, Security
 from deals.web.confirming import commit_confirmed, form_key, plan_context
-from deals.web.forms.choices import facilities_open_to
+from deals.web.forms.choices import BankField, on_request
 from deals.web.forms.from_bid import values_from_bid
 from deals.web.forms.proposal import ProposalForm, last_row, lot_values
 from deals.web.request import DeskRequest
@@ -29,6 +28,7 @@ FIELD_AT_FAULT = {
     "bank_blocked": "bank",
     "over_limit": "nominal_1",
     "bank_not_eligible": "facility",
+    "wrong_size": "nominal_1",
     "tenor_too_long": "tenor",
     "missing_facility_rate": "tenor",
     "insufficient_holding": "nominal_1",
@@ -112,7 +112,7 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
 
 def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
-    usual = facilities_open_to(bank, lookups.all_terms_in_force(on=today)) if bank else []
+    usual = BankField(on_request(on=today), on=today).facilities_of(bank.code) if bank else []
     chosen = {"bank": bank and bank.code, "facility": next(iter(usual), None)}
     return chosen | {"ssi": bank and bank.ssi, "tenor": "1D", "settle_first_leg": True}
 

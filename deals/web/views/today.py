@@ -20,6 +20,8 @@ from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
 from deals.queries.readiness import Readiness, readiness
 from deals.queries.waiting import waiting_requests
+from deals.reference import lookups
+from deals.reference.models import MadeBy
 from deals.web.middleware.access import in_background
 from deals.web.request import DeskRequest
 
@@ -45,10 +47,12 @@ def live_frame(request: DeskRequest) -> HttpResponse:
 def _board(request: DeskRequest) -> dict[str, str]:
     user, agenda = request.user, Agenda(on=business_date())
     due = readiness(agenda, maker=user)
+    terms = lookups.all_terms_in_force(on=agenda.on)
     context = {
         "agenda": agenda,
         "due": due,
         "totals": _totals(due),
+        "on_request": {x.facility_id for x in terms if x.is_made(MadeBy.REQUEST, on=agenda.on)},
         "short": sum(bool(row.short) for row in due),
         "to_decide": sum(user.is_supervisor and x.maker != user for x in agenda.approvals),
         "rejections": workbench.rejections(user),

@@ -1,5 +1,6 @@
 """Two desks live through the same days. One makes a mistake and corrects it, and they end alike."""
 
+import os
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,8 +16,8 @@ from deals.queries.verification import verify
 from tests.sample_desk import BILLION, ringgit
 from tests.small_market import two_banks_before_a_coupon
 
-# Thursday 10 March 2022 and the business days after it. The coupon falls on the 15th.
-DAYS = [date(2022, 3, day) for day in (10, 11, 14, 15, 16, 17, 18, 21, 22)]
+# Wednesday 10 June 2026 and the business days after it. The coupon falls on the 15th.
+DAYS = [date(2026, 6, day) for day in (10, 11, 12, 15, 16, 17, 18, 19, 22)]
 SERIES = "PBS001"
 BEFORE_THE_END = ["no such deal", "false failure", "nominal", "trade price", "tenor", "early end"]
 AT_THE_END = ["sale price", "other ending"]
@@ -30,16 +31,18 @@ class Story:
     other_failures: list[int]
     """The tenors of the bank's other deals, all sold outright."""
     is_poor: bool
+    has_custody: bool
     days_unnoticed: int
 
 
 stories = st.builds(
     Story,
-    facility=st.sampled_from(["sbsn", "ccr-myr"]),
-    tenor=st.sampled_from([4, 1, 7]),
+    facility=st.sampled_from(["sbsn", "term", "ccr-myr"]),
+    tenor=st.sampled_from([2, 1, 5, 7]),
     ending=st.sampled_from(["sell-outright", "second-leg"]),
-    other_failures=st.lists(st.sampled_from([1, 4, 6, 8]), min_size=1, max_size=3),
+    other_failures=st.lists(st.sampled_from([1, 2, 6, 8]), min_size=1, max_size=3),
     is_poor=st.booleans(),
+    has_custody=st.booleans(),
     days_unnoticed=st.sampled_from([3, 0, 1, 6]),
 )
 
@@ -73,12 +76,14 @@ class Run:
 
     def book(self, days, size=BILLION):
         terms = ringgit(100_000) if self.story.facility == "ccr-myr" else {}
+        terms |= {"facility": "term-repo"} if self.story.facility == "term" else {}
         return self.desk.propose(
             (SERIES, size), settle_first_leg=True, **terms | {"tenor": f"{days}D"}
         )
 
     def open(self):
         desk, story, mistake = self.desk, self.story, self.mistake
+        desk.settings(custody=story.has_custody)
         desk.deposit("MYR", 10_000)
         desk.deposit("IDR", BILLION)
         self.others = [desk.start((SERIES, BILLION), tenor=f"{x}D") for x in story.other_failures]
@@ -154,13 +159,14 @@ def outcome_of(*arguments):
 
 @pytest.fixture
 def desk(db):
-    desk = two_banks_before_a_coupon(tenors=("1D", "4D", "7D", "14D"))
+    desk = two_banks_before_a_coupon(tenors=("1D", "2D", "5D", "7D", "14D"))
+    desk.terms("term-repo", open_to="sharia")
     desk.settings(approval_threshold=100 * BILLION)
     return desk
 
 
 @pytest.mark.parametrize("mistake", BEFORE_THE_END + AT_THE_END)
-@settings(max_examples=5)
+@settings(max_examples=int(os.environ.get("REPODESK_TEST_ROUNDS", 1)) * 5)
 @given(story=stories)
 def test_a_corrected_desk_ends_as_its_twin(desk, mistake, story):
     if mistake == "sale price":
@@ -171,6 +177,8 @@ def test_a_corrected_desk_ends_as_its_twin(desk, mistake, story):
 
 
 def test_the_control_a_mistake_left_uncorrected_shows(desk, monkeypatch):
-    story = Story("sbsn", 1, "sell-outright", [4], is_poor=True, days_unnoticed=1)
+    story = Story(
+        "sbsn", 1, "sell-outright", [2], is_poor=True, has_custody=False, days_unnoticed=1
+    )
     monkeypatch.setattr(desk, "undo", lambda _deal: None)
     assert outcome_of(desk, story, "sale price") != outcome_of(desk, story)
