@@ -9,6 +9,7 @@ def gettext_noop(message: str) -> str:
 LABELS = {
     "accrued": gettext_noop("Accrued return"),
     "accrued_per_unit": gettext_noop("Accrued per unit"),
+    "average_rate": gettext_noop("Average rate"),
     "collateral_value": gettext_noop("Collateral value"),
     "coupon": gettext_noop("Coupon"),
     "coupon_per_unit": gettext_noop("Coupon per unit"),
@@ -24,6 +25,7 @@ LABELS = {
     "penalty_before_limits": gettext_noop("Penalty before limits"),
     "price_fall_charge": gettext_noop("Price-fall charge"),
     "proceeds": gettext_noop("Proceeds"),
+    "pro_rata": gettext_noop("Share at the last rate"),
     "rate": gettext_noop("Rate"),
     "redemption": gettext_noop("Redemption"),
     "required_collateral": gettext_noop("Required collateral"),
@@ -32,6 +34,9 @@ LABELS = {
     "sale_price": gettext_noop("Sale price"),
     "sale_value": gettext_noop("Sale value"),
     "second_leg": gettext_noop("Second leg"),
+    "stop_out_rate": gettext_noop("Stop-out rate"),
+    "total_allotted": gettext_noop("Total allotted"),
+    "total_bid": gettext_noop("Total bid"),
 }
 
 NOTES = {
@@ -44,6 +49,8 @@ NOTES = {
     "policy_plus_margin": gettext_noop("the policy rate set on that date, plus the margin"),
     "quoted": gettext_noop("per unit as quoted with the price"),
     "redeemed": gettext_noop("the securities were redeemed, and the bank was paid"),
+    "tendered": gettext_noop("as won in the tender"),
+    "to_unit": gettext_noop("each bid's share is rounded to a whole million"),
     "to_rupiah": gettext_noop("rounded to the rupiah"),
     "up_to_unit": gettext_noop("rounded up to a whole million"),
 }

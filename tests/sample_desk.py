@@ -12,7 +12,7 @@ from deals.core.refusal import Refusal
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date, open_day
-from deals.models import Deal, Event
+from deals.models import Deal, Event, Tender
 from deals.reference import defaults
 from deals.reference.models import (
     Bank,
@@ -183,6 +183,22 @@ class SampleDesk:
     def rebook(self, deal, *lots, **changes):
         return self.correct(rebooking(deal, *lots, **changes)).deal
 
+    def on_tender(self, instruction, **more):
+        return desk.commit_tender(instruction, **{"by": self.operator} | more)
+
+    def announce(self, *bids, **terms):
+        """An open tender. A bid is a bank, a series, a nominal and, if variable, a rate."""
+        tender = Tender.objects.get(pk=self.on_tender(announcement(**terms)).inputs["tender"])
+        if bids:
+            self.on_tender(bidding(tender, *bids))
+        return tender
+
+    def allot(self, tender, amount):
+        """Have it approved, and return its deals in the order of their bids."""
+        desk.approve(self.on_tender(allotting(tender, amount)), by=self.supervisor)
+        tender.refresh_from_db()
+        return list(tender.deals.order_by("bid"))
+
     def close(self, to=None):
         to = date.fromisoformat(to) if isinstance(to, str) else to
         return desk.close_day(by=self.supervisor, to=to, ahead_of_clock=True)
@@ -219,6 +235,21 @@ def transition(action, deal, **more):
     if action in {"sell-outright", "withdraw", "fail-first-leg"}:
         more.setdefault("reason", "The bank asked.")
     return desk.Transition(action=action, deal=deal.pk, **more)
+
+
+def announcement(*, facility="term-repo", tenor="7D", **more):
+    more.setdefault("method", "fixed" if "rate" in more else "variable")
+    return desk.Announcement(facility=facility, tenor=tenor, **more)
+
+
+def bidding(tender, *bids):
+    names = ("bank", "series", "nominal", "rate")
+    new = [desk.NewBid(**dict(zip(names, bid, strict=False))) for bid in bids]
+    return desk.Bidding(tender=tender.pk, bids=new)
+
+
+def allotting(tender, amount):
+    return desk.Allotting(tender=tender.pk, amount=amount)
 
 
 def correction(action, deal):

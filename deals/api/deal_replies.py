@@ -43,6 +43,7 @@ class DealReply(BaseModel):
     purpose: str
     rolled_from: int | None
     replaces: int | None = Field(description="The deal that was rebooked as this one.")
+    tender_id: int | None
     securities: list[LotReply]
     figures: Figures = Field(description="Keyed as in `repodesk quote`.")
 
@@ -69,6 +70,7 @@ class DealReply(BaseModel):
             purpose=deal.purpose,
             rolled_from=deal.rolled_from_id,
             replaces=deal.replaces_id,
+            tender_id=deal.tender_id,
             securities=[LotReply.model_validate(lot) for lot in deal.lots],
             figures=deal.figures,
         )

@@ -4,7 +4,7 @@ from django.http import Http404
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.models import Approval, Deal, Event
+from deals.models import Approval, Deal, Event, Tender
 from deals.reference import lookups
 from deals.reference.models import Bank
 
@@ -36,3 +36,9 @@ def find_event(number: int) -> Event:
     if event := EVENTS.filter(pk=number).first():
         return event
     raise Http404(_("There is no event %(number)s.") % {"number": number})
+
+
+def find_tender(number: int) -> Tender:
+    if tender := Tender.objects.select_related("facility", "ended_by").filter(pk=number).first():
+        return tender
+    raise Http404(_("There is no tender %(number)s.") % {"number": number})

@@ -8,8 +8,9 @@ from pydantic import BaseModel, Field
 from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
-from deals.desk import Instruction, Plan
+from deals.desk import Plan
 from deals.desk.drafting.plans import digest_of
+from deals.desk.tenders.plans import TenderPlan
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
@@ -92,7 +93,7 @@ class EventReply(Act):
         )
 
     @classmethod
-    def after(cls, event: Event, _instruction: Instruction) -> Self:
+    def after(cls, event: Event, _instruction: object) -> Self:
         return cls.of(event)
 
 
@@ -127,10 +128,21 @@ class RowChangeReply(BaseModel):
     changes: list[tuple[str, str, str]] = Field(description="Each field, before and after.")
 
 
+class PlannedBid(BaseModel):
+    id: int | None = None
+    bank: str
+    series: str
+    nominal: Exact
+    rate: Exact
+    allotted: Exact | None = None
+    first_leg: Exact | None = None
+
+
 class PlanReply(BaseModel):
     business_date: date
     bank: str | None
     changes: list[RowChangeReply] = Field(description="Of a request to change a table.")
+    bids: list[PlannedBid] = Field(description="Of a request in a tender.")
     digest: str = Field(description="Send it with the request, to confirm these very figures.")
     acts: list[PlannedAct] = Field(description="Several, when a rollover or a first leg follows.")
     balances: list[BalanceChange]
@@ -141,6 +153,7 @@ class PlanReply(BaseModel):
             business_date=preview["date"],
             bank=preview["bank"],
             changes=preview.get("changes", []),
+            bids=preview.get("bids", []),
             digest=digest_of(preview),
             acts=[PlannedAct.of(act) for act in preview["acts"]],
             balances=[
@@ -156,7 +169,7 @@ class PreviewReply(PlanReply):
     warnings: list[str]
 
     @classmethod
-    def of(cls, plan: Plan) -> Self:
+    def of(cls, plan: Plan | TenderPlan) -> Self:
         return cls.of_preview(
             plan.preview(), needs_approval=plan.needs_approval, warnings=plan.warnings
         )
@@ -167,7 +180,8 @@ class ApprovalReply(BaseModel):
     approval_id: int
     status: ApprovalStatus
     action: Action
-    bank: str | None = Field(description="Null for a change to a table.")
+    bank: str | None = Field(description="Null for a change to a table, or an allotment.")
+    tender_id: int | None
     deal_id: int | None = Field(description="A proposal has one once it is approved.")
     event_id: int | None = Field(description="What was done, once it is approved.")
     worth: Exact | None = Field(description="In rupiah; null if a currency has no rate on file.")
@@ -185,6 +199,7 @@ class ApprovalReply(BaseModel):
             status=approval.status,
             action=approval.action,
             bank=approval.bank.code if approval.bank else None,
+            tender_id=approval.tender_id,
             deal_id=approval.deal_id,
             event_id=approval.event_id,
             worth=approval.worth,

@@ -57,7 +57,13 @@ class Routes(Router):
         return self.post(path, response=replies | ERRORS, auth=auth, openapi_extra=extra)
 
     def instruction(
-        self, path: str, status: int, reply: Any, answer: Callable[[Event, Any], Any]
+        self,
+        path: str,
+        status: int,
+        reply: Any,
+        answer: Callable[[Event, Any], Any],
+        *,
+        on_tender: bool = False,
     ) -> Callable[[View], View]:
         """Two routes from a view that only builds an instruction: one does it, one previews it.
 
@@ -70,7 +76,8 @@ class Routes(Router):
             def commit(request: HttpRequest, **values: Any) -> Status[Any]:
                 instruction, seen = build(request, **values), values["body"].digest
                 key = request_key(request)
-                result = desk.commit(instruction, by=caller(request), key=key, seen=seen)
+                carry_out = desk.commit_tender if on_tender else desk.commit
+                result = carry_out(instruction, by=caller(request), key=key, seen=seen)
                 if isinstance(result, Approval):
                     return Status(202, ApprovalReply.of(result))
                 return Status(status, answer(result, instruction))
@@ -78,7 +85,10 @@ class Routes(Router):
             @wraps(build)
             def preview(request: HttpRequest, **values: Any) -> PreviewReply:
                 with snapshot():
-                    return PreviewReply.of(desk.plan(build(request, **values), by=caller(request)))
+                    instruction = build(request, **values)
+                    if on_tender:
+                        return PreviewReply.of(desk.plan_tender(instruction))
+                    return PreviewReply.of(desk.plan(instruction, by=caller(request)))
 
             preview.__name__ = f"preview_{build.__name__}"
             preview.__doc__ = "What the same request would do now. Nothing is saved."

@@ -6,7 +6,16 @@ from ninja.operation import Operation
 
 from deals.api import errors
 from deals.api.access import ANY_ROLE
-from deals.api.routes import approvals, banks, corrections, days, deals, reports, statements
+from deals.api.routes import (
+    approvals,
+    banks,
+    corrections,
+    days,
+    deals,
+    reports,
+    statements,
+    tenders,
+)
 from deals.api.values import ExactParser
 
 
@@ -26,7 +35,7 @@ api = DeskAPI(
     auth=ANY_ROLE,
     parser=ExactParser(),
 )
-for module in (days, banks, statements, deals, corrections, approvals, reports):
+for module in (days, banks, statements, deals, corrections, tenders, approvals, reports):
     api.add_router("", module.routes)
 
 _routes: list[Any]

@@ -85,6 +85,12 @@ Amount = Annotated[
         {"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$", "examples": ["1000000000"]}
     ),
 ]
+AmountOrZero = Annotated[
+    Decimal,
+    BeforeValidator(_amount),
+    _passing(validators.within_amount_limit),
+    WithJsonSchema({"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$"}),
+]
 SignedAmount = Annotated[
     Decimal,
     BeforeValidator(_amount),

@@ -25,25 +25,43 @@ from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
 from deals.desk.machinery.committing import commit
 from deals.desk.machinery.planning import plan
+from deals.desk.machinery.tendering import commit_tender
 from deals.desk.reviews import review
+from deals.desk.tenders.instructions import (
+    Allotting,
+    Announcement,
+    Bidding,
+    Cancellation,
+    NewBid,
+    StrikeOut,
+)
+from deals.desk.tenders.planning import plan_tender
 
 __all__ = [
     "Adjustment",
+    "Allotting",
+    "Announcement",
+    "Bidding",
+    "Cancellation",
     "Correction",
     "Instruction",
     "Lift",
     "Lot",
+    "NewBid",
     "Plan",
     "Proposal",
     "Rebooking",
     "Resale",
     "Reversal",
+    "StrikeOut",
     "Transfer",
     "Transition",
     "approve",
     "close_day",
     "commit",
+    "commit_tender",
     "plan",
+    "plan_tender",
     "refresh_holidays",
     "reject",
     "review",

@@ -1,4 +1,6 @@
-"""The banks, the approvals and the exposure as sheets."""
+"""The banks, the approvals, the exposure and the tenders as sheets."""
+
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -8,6 +10,7 @@ from deals.models import Approval
 from deals.models.deals import reference_of
 from deals.queries.exposure import Exposure
 from deals.queries.positions import Position
+from deals.queries.tenders import Award
 
 
 def positions_sheet(positions: list[Position]) -> Sheet:
@@ -61,3 +64,24 @@ def _exposure_row(row: Exposure) -> list[Cell]:
         *((value.average_price, value.collateral_value, value.cover) if value else (None,) * 3),
         *((sale.giro_effect, sale.break_even_price) if sale else (None, None)),
     ]
+
+
+def tenders_sheet(tenders: QuerySet[Any]) -> Sheet:
+    names = [
+        *("state", "method", "tenor", "rate", "target", "date", "value_date", "maturity_date"),
+        *("bid_count", "total_bid", "total_allotted", "stop_out_rate", "average_rate"),
+    ]
+    rows = ([str(x), x.facility.code, *(getattr(x, name) for name in names)] for x in tenders)
+    return Sheet(_("Tenders"), ["tender", "facility", *names], rows)
+
+
+def awards_sheet(awards: list[Award]) -> Sheet:
+    headers = ["bank", "series", "nominal", "rate", "allotted", "first_leg", "deal", "struck_for"]
+    rows = (
+        [
+            *(x.bid.bank.code, x.bid.security.series, x.bid.nominal, x.bid.rate, x.allotted),
+            *(x.first_leg, x.deal_number and reference_of(x.deal_number), x.bid.struck_for),
+        ]
+        for x in awards
+    )
+    return Sheet(_("Bids"), headers, rows)

@@ -5,12 +5,14 @@ from deals.models.receipts import Receipt
 from deals.models.reviews import Review, Verdict
 from deals.models.sanctions import Reprimand, Suspension
 from deals.models.states import OPEN_STATES, Action, Ending, State
+from deals.models.tenders import Bid, Tender
 
 __all__ = [
     "OPEN_STATES",
     "Action",
     "Approval",
     "ApprovalStatus",
+    "Bid",
     "Collateral",
     "Deal",
     "Ending",
@@ -20,5 +22,6 @@ __all__ = [
     "Review",
     "State",
     "Suspension",
+    "Tender",
     "Verdict",
 ]

@@ -8,6 +8,7 @@ from deals.core.guards import Guarded, Rule
 from deals.models.deals import Deal
 from deals.models.events import Event
 from deals.models.states import Action
+from deals.models.tenders import Tender
 from deals.reference.models import Bank
 from deals.staff.models import User
 
@@ -26,7 +27,10 @@ class Approval(Guarded):
     bank = models.ForeignKey(
         Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+"
     )
-    """None for a change to the tables."""
+    """None for a change to the tables, or an allotment."""
+    tender = models.ForeignKey(
+        Tender, models.PROTECT, verbose_name=_("tender"), null=True, related_name="approvals"
+    )
     deal = models.ForeignKey(
         Deal, models.PROTECT, verbose_name=_("deal"), null=True, related_name="approvals"
     )

@@ -15,6 +15,7 @@ from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
 from deals.models import rules
 from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State
+from deals.models.tenders import Bid, Tender
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility, Security
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -45,6 +46,15 @@ class Deal(Guarded):
         "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replacement"
     )
     """The deal that a rebooking voided to make this one."""
+    tender = models.ForeignKey(
+        Tender,
+        models.PROTECT,
+        verbose_name=_("tender"),
+        null=True,
+        db_index=False,
+        related_name="deals",
+    )
+    bid = models.ForeignKey(Bid, models.PROTECT, null=True, db_index=False, related_name="+")
 
     trade_date = models.DateField(_("trade date"))
     value_date = models.DateField(_("value date"))
@@ -83,6 +93,14 @@ class Deal(Guarded):
             models.Index(fields=["end_date", "value_date"], name="deals_by_life"),
             models.Index(fields=["bank", "id"], name="deals_by_bank"),
             models.Index(fields=["id", "label"], condition=~Q(label=""), name="labelled_deals"),
+            models.Index(
+                fields=["tender"], condition=Q(tender__isnull=False), name="tendered_deals"
+            ),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bid"], condition=Q(bid__isnull=False, replaces=None), name="one_deal_a_bid"
+            )
         ]
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""What the database refuses to let happen to a deal or a sanction.
+"""What the database refuses to let happen to a deal, a sanction or a tender.
 
 A correction's event is written first, so that the change it permits can be checked against it.
 """
@@ -55,7 +55,7 @@ DEAL_RULES = (
         _changes(
             *("bank_id", "facility_id", "trade_date", "value_date", "maturity_date", "tenor"),
             *("terms", "rate", "currency", "fx_rate", "nominal", "first_leg", "other_calendar"),
-            *("rolled_from_id", "replaces_id", "proposed_by_id"),
+            *("rolled_from_id", "replaces_id", "proposed_by_id", "tender_id", "bid_id"),
         ),
     ),
     Rule(
@@ -73,6 +73,10 @@ EVENT_RULES = (
         "a correction needs a reason and a second person",
         f"""NEW.action IN ({_listed(CORRECTIONS)})
             AND (NEW.note = '' OR COALESCE(NEW.approver_id = NEW.actor_id, TRUE))""",
+    ),
+    Rule(
+        "an allotment needs a second person",
+        "NEW.action = 'allot' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
     ),
 )
 
@@ -95,5 +99,32 @@ SUSPENSION_RULES = (
     # A failure recorded again as of an earlier day can restart the count sooner.
     _marked_once(
         "undone_by_id", Action.LIFT, Action.UNDO, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG
+    ),
+)
+
+TENDER_RULES = (
+    Rule("a tender ends once", "OLD.state <> 'open' OR NEW.ended_by_id IS NULL"),
+    Rule(
+        "what was announced never changes",
+        _changes(
+            *("id", "facility_id", "method", "tenor", "rate", "target"),
+            *("date", "value_date", "maturity_date", "announced_by_id"),
+        ),
+    ),
+)
+
+NEW_BID_RULES = (
+    Rule(
+        "the tender is over",
+        "NOT EXISTS (SELECT 1 FROM deals_tender WHERE id = NEW.tender_id AND state = 'open')",
+    ),
+)
+
+BID_RULES = (
+    *NEW_BID_RULES,
+    Rule(
+        "a bid can only be struck out, and only once",
+        "OLD.struck_for <> '' OR "
+        + _changes("id", "tender_id", "bank_id", "security_id", "nominal", "rate"),
     ),
 )

@@ -51,6 +51,11 @@ class Action(models.TextChoices):
     ADJUST = "adjust", _("Adjustment")
     LIFT = "lift", _("Sanction lifted")
     CHANGE_TABLE = "change-table", _("Table change")
+    ANNOUNCE = "announce", _("Tender announced")
+    BID = "bid", _("Bids entered")
+    STRIKE_BID = "strike-bid", _("Bid struck out")
+    CANCEL_TENDER = "cancel-tender", _("Tender cancelled")
+    ALLOT = "allot", _("Allotment")
 
 
 DESK_PAYMENTS = (Action.DESK_COUPON, Action.DESK_REDEMPTION)

@@ -8,7 +8,8 @@ from functools import cached_property
 from django.db.models import QuerySet, prefetch_related_objects
 
 from calculations import Pledge
-from deals.models import OPEN_STATES, Action, Approval, Deal, State
+from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
+from deals.queries.tenders import open_tenders
 from deals.queries.waiting import waiting_requests
 from deals.reference.lookups import Calendars
 
@@ -70,6 +71,11 @@ class Agenda:
     @cached_property
     def approvals(self) -> list[Approval]:
         return list(waiting_requests().select_related("bank", "maker", "deal"))
+
+    @cached_property
+    def tenders(self) -> list[Tender]:
+        """Those still open."""
+        return list(open_tenders(on=self.on))
 
     def coupons(self, *, until: date) -> list[CouponDue]:
         """On the securities under repo, after today and up to a business day."""

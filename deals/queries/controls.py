@@ -66,8 +66,14 @@ class Controls:
         deals: Collection[int] = (),
         ends_early: bool = False,
         pays_a_debtor: bool = False,
+        was_allotted: bool = False,
     ) -> str:
-        """Why it needs a supervisor. Empty if it does not."""
+        """Why it needs a supervisor. Empty if it does not.
+
+        `was_allotted` is for a tender's first leg, whose very amount a supervisor has approved.
+        """
+        if was_allotted and not (pays_a_debtor and self.settings.strict_controls):
+            return ""
         threshold = self.settings.approval_threshold
         amounts = {"threshold": formats.nominal(threshold), "bank": bank}
         if worth is None:

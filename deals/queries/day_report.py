@@ -25,6 +25,7 @@ from deals.models import Action, Ending, Event
 from deals.models.deals import reference_of
 from deals.queries.bookings import Booking, corrections
 from deals.queries.steps import taken_back
+from deals.queries.tenders import all_tenders
 from deals.reference.models import Bank, Facility
 
 # The figure that sums up each action, and its currency where that is not the deal's own.
@@ -143,6 +144,7 @@ class DayReport:
     facility_names: dict[str, str]
     """By code."""
     steps: list[DealStep]
+    tenders: list[Any]
     corrections: list[Booking]
     giro: list[GiroMovement]
     """Each giro that held money or moved, by currency and bank."""
@@ -232,6 +234,7 @@ def day_report(day: date) -> DayReport:
             bank_names=_names(Bank, at=later.opened_at if later else None),
             facility_names=_names(Facility, at=later.opened_at if later else None),
             steps=_steps(day, taken_back(row.event for row in corrected)),
+            tenders=list(all_tenders().filter(date=day).reverse()),
             corrections=corrected,
             giro=_giro_movements(day),
             charges=_charges(day),

@@ -14,6 +14,7 @@ from calculations.money import total
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.deals import reference_of
+from deals.models.tenders import tender_reference
 from deals.reference.models import CalendarName, Facility, Holiday
 
 ADJUSTMENTS = {
@@ -56,6 +57,7 @@ INPUTS: dict[str, tuple[Any, Callable[[Any], str]]] = {
     "fx_rate": (_("Selling rate"), lambda text: formats.money(Decimal(text))),
     "rolls_over": (_("Rolls over"), reference_of),
     "replaces": (_("Replaces"), reference_of),
+    "tender": (_("Tender"), tender_reference),
     "label": (_("Label"), str),
     "ssi": (_("Settlement instruction"), str),
     "purpose": (_("Purpose"), str),

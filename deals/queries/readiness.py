@@ -85,11 +85,13 @@ def _settle(step: list[Readiness], book: Balances, controls: Controls, flagged: 
     legs = [row.leg for row in step]
     sides = [side for x in legs for side in (*sides_of(x.deal), (x.deal.currency, x.amount))]
     worth = controls.worth(sides)
+    was_allotted = first.is_first_leg and bool(deal.tender_id)
     reason = controls.reason_to_wait(
         deal.bank,
         worth,
         deals=[x.deal.pk for x in legs],
         pays_a_debtor=first.is_first_leg and bool(arrears),
+        was_allotted=was_allotted,
     )
     if first.is_first_leg:
         is_flagged = deal.pk in flagged
@@ -101,5 +103,5 @@ def _settle(step: list[Readiness], book: Balances, controls: Controls, flagged: 
     first.needs_first_legs = not (short or first.is_first_leg) and first.giro < first.leg.amount
     if not short:
         book.update(after)
-        if worth and not reason:
+        if worth and not (reason or was_allotted):
             controls.count(deal, worth)

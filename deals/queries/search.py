@@ -11,7 +11,7 @@ from calculations.notation import decimal_places, readings
 from calculations.securities import canonical_series
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry, Line
-from deals.models import Approval, Collateral, Deal
+from deals.models import Approval, Collateral, Deal, Tender
 from deals.queries.history import listed_deals
 from deals.reference.models import Bank, Security
 
@@ -76,8 +76,10 @@ def search(text: str) -> Found:
     return Found(banks, securities, list(dict.fromkeys(deals))[:MOST], lines)
 
 
-def by_reference(text: str) -> Approval | Entry | None:
-    """`A000034`, or `SEROJA/21`."""
+def by_reference(text: str) -> Approval | Entry | Tender | None:
+    """`A000034`, `T000002` or `SEROJA/21`."""
+    if match := re.fullmatch(r"[Tt]([0-9]{1,15})", text):
+        return Tender.objects.filter(pk=int(match[1])).first()
     if match := re.fullmatch(r"[Aa]([0-9]{1,15})", text):
         return Approval.objects.filter(pk=int(match[1])).first()
     if match := re.fullmatch(r"([\w-]+) ?/ ?([0-9]{1,9})", text):

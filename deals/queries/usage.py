@@ -90,6 +90,8 @@ def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
 def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]:
     since = min(row.date for x in changes for row in (x.before, x.after) if row)
     deals = Deal.objects.filter(trade_date__gte=since).exclude(ending__in=_NEVER_COUNTED)
+    if model in (PolicyRate, FacilityRate):
+        deals = deals.filter(tender=None)
     touched = {change.before.pk for change in changes if change.before}
     before = list(model.objects.all())
     after = [x for x in before if x.pk not in touched] + [x.after for x in changes if x.after]

@@ -9,11 +9,12 @@ from django.db.models.functions import Coalesce
 
 from deals.core.fields import from_integer, to_integer
 from deals.core.snapshot import snapshot
+from deals.core.totals import total_of
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.ledger.verification import Findings, verify_ledger
-from deals.models import Action, Deal, Event, State
+from deals.models import Action, Deal, Event, State, Tender
 from deals.models.states import MOVING_ACTIONS, move_from
 from deals.queries.agenda import open_deals
 from deals.reference.models import Bank
@@ -26,8 +27,18 @@ def verify() -> Findings:
         findings = verify_ledger()
         findings.problems += [*_events_without_entries(), *_books_at_odds_with_deals()]
         findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
+        findings.problems += islice(_tenders_at_odds_with_deals(), MOST_DEALS_NAMED)
         findings.late += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
     return findings
+
+
+def _tenders_at_odds_with_deals() -> Iterator[str]:
+    deals = Deal.objects.filter(tender__isnull=False, replaces=None).order_by()
+    booked = dict(deals.values_list("tender").annotate(nominal_sum=total_of("nominal")))
+    for tender in Tender.objects.select_related("ended_by").iterator():
+        allotted, found = tender.total_allotted or 0, booked.get(tender.pk, 0)
+        if allotted != found:
+            yield f"{tender}: it allotted {allotted}, but its deals make {found}."
 
 
 def _events_in_closed_days() -> Iterator[str]:

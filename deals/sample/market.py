@@ -38,7 +38,9 @@ SECURITIES = [
     ("PBS038", "sukuk", "6.875", "2049-12-15"),
 ]
 BILL = "SPNSAMPLE"
-"""Made up, since no real bill lasts long enough."""
+OWN_BILL = "SRBISAMPLE"
+"""Both are made up, since no real bill lasts long enough."""
+TERM_REPO_RATES = {"7D": "5.5", "14D": "5.55", "1M": "5.65"}
 RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"}
 
 
@@ -46,13 +48,15 @@ def add_banks_and_securities(*, today: date) -> None:
     for code, name, kind, accd in BANKS:
         ssi = f"{code} ringgit account 001" if accd else ""
         Bank.objects.create(code=code, name=name, kind=kind, accd=accd, ssi=ssi, limit=2 * 10**12)
-    bill = (BILL, "bill", "0", str(today + relativedelta(months=11)))
-    for series, kind, coupon, matures in [*SECURITIES, bill]:
+    far_off = str(today + relativedelta(months=11))
+    bills = (BILL, "bill", "0", far_off), (OWN_BILL, "bi-bill", "0", far_off)
+    for series, kind, coupon, matures in [*SECURITIES, *bills]:
         security = Security(
             series=series,
             kind=kind,
             coupon=Decimal(coupon),
             maturity_date=date.fromisoformat(matures),
+            issue_discount_rate=Decimal("4.9") if series == OWN_BILL else None,
         )
         security.full_clean()
         security.save()
@@ -75,9 +79,10 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
     bulk_create_with_history(prices, Price, default_change_reason="Made up")
     bulk_create_with_history(fx_rates, FxRate, default_change_reason="Made up")
     PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
-    facility = Facility.objects.get(code="ccr-myr")
-    for tenor, rate in RINGGIT_RATES.items():
-        FacilityRate.objects.create(date=since, facility=facility, tenor=tenor, rate=Decimal(rate))
+    for code, rates in (("ccr-myr", RINGGIT_RATES), ("term-repo", TERM_REPO_RATES)):
+        dated = {"date": since, "facility": Facility.objects.get(code=code)}
+        for tenor, rate in rates.items():
+            FacilityRate.objects.create(**dated, tenor=tenor, rate=Decimal(rate))
 
 
 def _usual_price(security: Security) -> Decimal:

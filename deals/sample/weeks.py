@@ -17,12 +17,14 @@ from deals.reference.models import Bank, Holiday, Price, Security
 from deals.sample import market
 from deals.sample.crew import BILLION, Crew
 from deals.sample.mistakes import Mistakes
+from deals.sample.tenders import Tenders
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]
 BONDS = ["FR0080", "FR0091", "FR0103", "FR0106"]
 DAYS_NOT_REVIEWED = 4
 PRICE_FALL = "Sold with a price-fall charge"
 THREE_MONTHS = "Three months, moved by a late holiday"
+REDEEMED = "Unpaid, so the bill is redeemed early"
 UNPAID = "The giro was not funded by the cut-off."
 
 
@@ -33,6 +35,7 @@ class Weeks:
         current = Security.objects.filter(prices__date=days[-1]).values_list("series", flat=True)
         self.sukuk, self.bonds = ([x for x in kind if x in current] for kind in (SUKUK, BONDS))
         self.mistakes = Mistakes(crew, self.sukuk[0])
+        self.tenders = Tenders(crew, self.bonds)
         # By business days before the last one.
         self.story: dict[int, Callable[[], None]] = {
             len(days) - 1: self.open_accounts,
@@ -46,10 +49,15 @@ class Weeks:
             22: self.deal_under_a_price_fall_charge,
             21: self.sell_after_a_price_fall,
             20: self.repay_early,
+            19: self.tenders.announce_and_cancel,
             18: self.declare_a_holiday,
+            17: self.resell,
             16: self.reject_a_large_deal,
             14: self.fail_a_first_leg,
+            13: self.lend_against_an_own_bill,
+            12: self.redeem_the_own_bill,
             11: self.withdraw_a_proposal,
+            10: self.tenders.run_one,
             9: self.deal_overnight,
             8: self.roll_over,
             6: self.sell_early,
@@ -79,10 +87,13 @@ class Weeks:
         dice = self.dice
         if days_left > 1:  # Today's work is chosen, not left to chance.
             bank = dice.choice(["MERANTI", "CENDANA"])
-            self.crew.propose(bank, "conventional", "1D", self.lots(self.bonds))
+            facility = dice.choice(["conventional", "lending", "lending", "term-repo"])
+            tenor = "7D" if facility == "term-repo" else "1D"
+            self.crew.propose(bank, facility, tenor, self.lots(self.bonds))
         if dice.randrange(3) and days_left > 1:
             bank, tenor = dice.choice(["CEMPAKA", "KENANGA"]), dice.choice(["3D", "7D", "14D"])
-            self.crew.propose(bank, "sbsn", tenor, self.lots(self.sukuk))
+            facility, tenor = ("financing", "1D") if tenor == "3D" else ("sbsn", tenor)
+            self.crew.propose(bank, facility, tenor, self.lots(self.sukuk))
         if days_left % 6 == 2:
             bank, tenor = dice.choice(["MERANTI", "CENDANA"]), dice.choice(["14D", "1M"])
             amount = Decimal(dice.randint(2, 20) * 1_000_000)
@@ -131,6 +142,21 @@ class Weeks:
     def sell_after_a_price_fall(self) -> None:
         self.lower_the_price(self.sukuk[0])
         self.crew.move(Deal.objects.get(label=PRICE_FALL), "sell-outright", UNPAID)
+
+    def resell(self) -> None:
+        series, nominal = self.sukuk[0], Decimal(4 * BILLION)
+        price = Price.objects.get(security__series=series, date=self.crew.today).price
+        deal = Deal.objects.get(label=PRICE_FALL)
+        self.crew.do(desk.Resale(deal=deal.pk, series=series, nominal=nominal, price=price))
+
+    def lend_against_an_own_bill(self) -> None:
+        self.crew.deposit("GAHARU", market.OWN_BILL, 50 * BILLION)
+        self.crew.propose(
+            "GAHARU", "lending", "1D", {market.OWN_BILL: 25 * BILLION}, label=REDEEMED
+        )
+
+    def redeem_the_own_bill(self) -> None:
+        self.crew.move(Deal.objects.get(label=REDEEMED), "sell-outright", UNPAID)
 
     def lower_the_price(self, series: str) -> None:
         price = Price.objects.get(security__series=series, date=self.crew.today)
@@ -206,3 +232,4 @@ class Weeks:
         lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
         crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
         self.ask_for_a_large_deal()
+        self.tenders.take_bids(tenor="7D")

@@ -88,6 +88,7 @@ class AuditKind(models.TextChoices):
     DEAL = "deal", _("Deals")
     TRANSFER = "transfer", _("Deposits and withdrawals")
     CORRECTION = "correction", _("Corrections")
+    TENDER = "tender", _("Tenders")
     APPROVAL = "approval", _("Approvals")
     REVIEW = "review", _("Reviews")
     CLOSE = "close", _("Closes")

@@ -70,6 +70,7 @@ def _desk_links(user: User) -> list[Link]:
         Link(_("Today"), reverse("today"), key="t"),
         *([Link(_("New deal"), reverse("new-deal"), key="n")] if user.is_operator else []),
         Link(_("Deals"), reverse("deals"), key="d"),
+        Link(_("Tenders"), reverse("tenders")),
         Link(_("Banks"), reverse("banks"), key="b"),
         Link(_("Approvals"), reverse("approvals"), count=waiting),
         Link(_("Day's report"), reverse("day-report")),

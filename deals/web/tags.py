@@ -17,11 +17,12 @@ from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.models.deals import reference_of
+from deals.models.tenders import tender_reference
 from deals.queries.wording import Wording
 
 register = template.Library()
 
-for name in ("nominal", "percent", "number", "tenor", "currency_name"):
+for name in ("percent", "number", "tenor", "currency_name"):
     register.filter(name, getattr(formats, name))
 register.filter(tick_for)
 
@@ -29,6 +30,11 @@ register.filter(tick_for)
 @register.filter
 def money(amount: Decimal | None, currency: str = IDR) -> str:
     return "" if amount is None else formats.money(amount, currency)
+
+
+@register.filter
+def nominal(amount: Decimal | None) -> str:
+    return "" if amount is None else formats.nominal(amount)
 
 
 @register.filter
@@ -72,6 +78,19 @@ def deal_link(number: int | None) -> str:
         return ""
     url = reverse("deal", args=[number])
     return format_html('<a class="reference" href="{}">{}</a>', url, reference_of(number))
+
+
+@register.filter
+def tender_link(number: int | None) -> str:
+    if not number:
+        return ""
+    url = reverse("tender", args=[number])
+    return format_html('<a class="reference" href="{}">{}</a>', url, tender_reference(number))
+
+
+@register.filter
+def rate(percentage: Decimal | None) -> str:
+    return "" if percentage is None else formats.percent(percentage, 2)
 
 
 @register.filter

@@ -11,6 +11,7 @@ from deals.web import errors
 from deals.web.middleware.access import PUBLIC, SIGNED_IN, open_to
 from deals.web.views import (
     accounts,
+    allotments,
     approvals,
     banks,
     calculator,
@@ -25,6 +26,7 @@ from deals.web.views import (
     search,
     statements,
     supervision,
+    tenders,
     today,
     transitions,
 )
@@ -38,6 +40,7 @@ register_converter(NumberConverter, "number")
 
 DEAL = "deals/<number:number>/"
 BANK = "banks/<slug:code>/"
+TENDER = "tenders/<number:number>/"
 ENTRY = BANK + "entries/<number:number>/"
 
 urlpatterns = [
@@ -71,6 +74,15 @@ urlpatterns = [
         path(BANK, banks.bank_page, name="bank"),
         path(BANK + "statement/", statements.giro_statement, name="statement"),
         path(ENTRY, ledger.entry_page, name="entry"),
+        path("tenders/", tenders.tender_list, name="tenders"),
+        path(TENDER, tenders.tender_page, name="tender"),
+        *(
+            path(TENDER + name, tenders.document, {"name": name}, name=f"tender-{name[:-4]}")
+            for name in ("announcement.pdf", "result.pdf", "winners.zip")
+        ),
+        path(
+            TENDER + "winners/<slug:code>.pdf", tenders.document, {"name": ""}, name="tender-winner"
+        ),
         path("approvals/", approvals.approval_list, name="approvals"),
         path("approvals/<number:number>/", approvals.approval_page, name="approval"),
         path("approvals/<number:number>/again/", approvals.try_again, name="try-again"),
@@ -108,6 +120,11 @@ urlpatterns = [
         ),
         path(BANK + "transfer/", banks.transfer, name="transfer"),
         path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
+        path("tenders/new/", tenders.announce, name="new-tender"),
+        path(TENDER + "bids/", tenders.enter_bids, name="bids"),
+        path(TENDER + "bids/<number:bid>/strike/", tenders.strike_out, name="strike-bid"),
+        path(TENDER + "allot/", allotments.allot, name="allot"),
+        path(TENDER + "cancel/", tenders.cancel, name="cancel-tender"),
         path("holdings/", holdings.choose_file, name="holdings"),
         path("holdings/preview/", holdings.preview, name="holdings-preview"),
         path("day/settle/", today.settle_everything, name="settle-everything"),

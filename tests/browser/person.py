@@ -49,6 +49,12 @@ class Person:
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
 
+    def approve_the_first_request(self):
+        self.go("Approvals")
+        with self.page.expect_navigation():
+            self.page.locator("tbody a.reference").first.click()
+        self.click("Approve and book")
+
     def close_the_day(self, to):
         self.go("Close the day")
         self.fill({"Next business date": to})

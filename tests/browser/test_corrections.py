@@ -3,13 +3,6 @@ from django.core.management import call_command
 from tests.sample_desk import BILLION
 
 
-def approve(supervisor):
-    supervisor.go("Approvals")
-    with supervisor.page.expect_navigation():
-        supervisor.page.locator("tbody a.reference").first.click()
-    supervisor.click("Approve and book")
-
-
 def test_a_sale_at_59_for_95_is_undone_and_made_again(desk, sign_in):
     desk.deposit("IFR0001", 89 * BILLION)
     deal = desk.start(("IFR0001", 90 * BILLION))
@@ -32,7 +25,7 @@ def test_a_sale_at_59_for_95_is_undone_and_made_again(desk, sign_in):
     operator.sees("Credit Bank A with Rp28.0 billion today.", "Reprimand cancelled")
     operator.fill({"Reason": "59 was typed for 95."})
     operator.click("Ask for approval")
-    approve(supervisor)
+    supervisor.approve_the_first_request()
 
     desk.price("IFR0001", "95")
     sell()

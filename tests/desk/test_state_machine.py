@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from django.db import transaction
 from django.db.models import Q
-from hypothesis import seed, settings
+from hypothesis import Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -41,6 +41,7 @@ from deals.models import (
 )
 from deals.models.states import FAILURES
 from deals.queries.agenda import Agenda
+from deals.queries.coming import coming
 from deals.queries.portfolio import portfolio
 from deals.queries.verification import verify
 from deals.reference.models import Bank, FxRate, Holiday, Price
@@ -49,6 +50,7 @@ from deals.reports.outstanding import outstanding
 from tests.sample_desk import (
     BILLION,
     adjustment,
+    allotting,
     correction,
     lift,
     proposal,
@@ -68,7 +70,12 @@ FACILITIES = {
     "sbsn": ("A", SERIES[:1], ("7D", "1D")),
     "ccr-myr": ("A", SERIES, ("7D", "1M")),
     "conventional": ("B", SERIES, ("1D",)),
+    "lending": ("B", SERIES, ("1D",)),
+    "financing": ("A", SERIES[:1], ("1D",)),
+    "term-repo": ("B", SERIES, ("7D", "1M")),
+    "sharia-term-repo": ("A", SERIES[:1], ("7D", "1D")),
 }
+BY_TENDER = ["term-repo", "sharia-term-repo"]
 MUST_REACH = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
@@ -144,15 +151,31 @@ class Weeks(RuleBasedStateMachine):
         return proposal(*lots, bank=bank, settle_first_leg=data.draw(st.booleans()), **terms | more)
 
     @initialize(data=st.data(), custody=st.sampled_from([True, True, False]))
-    def open_with_a_deal_in_each_facility(self, data, custody):
+    def open_with_some_deals(self, data, custody):
         self.custody = custody
         self.desk.settings(custody=custody)
-        self.propose(data, FACILITIES)
+        self.propose(data, data.draw(st.permutations(list(FACILITIES)))[:4])
 
     @rule(data=st.data(), facilities=st.sets(st.sampled_from(list(FACILITIES)), min_size=1))
     def propose(self, data, facilities):
         for facility in sorted(facilities):
             self.attempt(self.proposal(data, facility))
+
+    @rule(data=st.data(), facility=st.sampled_from(BY_TENDER), lag=st.integers(0, 1))
+    def run_a_tender(self, data, facility, lag):
+        bank, series, tenors = FACILITIES[facility]
+        terms = {"tenor": data.draw(st.sampled_from(tenors)), "value_lag_days": lag}
+        bids = [(bank, each, 2 * BILLION, rate) for each in series for rate in (5, "5.25")]
+        with suppress(Refusal):
+            tender = self.desk.announce(*bids, facility=facility, **terms)
+            if data.draw(st.booleans()):
+                struck = actions.StrikeOut(
+                    tender=tender.pk, bid=tender.bids.last().pk, reason="No."
+                )
+                self.desk.on_tender(struck)
+            request = self.desk.on_tender(allotting(tender, data.draw(sizes)))
+            if data.draw(st.integers(0, 3)) < 3:
+                actions.approve(request, by=self.desk.supervisor)
 
     @precondition(lambda _: open_deals())
     @rule(data=st.data(), tries=st.lists(moves, min_size=1, max_size=3))
@@ -265,6 +288,8 @@ class Weeks(RuleBasedStateMachine):
                     self.attempt(self.proposal(data, facility, rolls_over=leg.deal.pk))
                 case _:
                     self.settle(leg)
+        for tender in agenda.tenders:
+            self.desk.on_tender(actions.Cancellation(tender=tender.pk, reason="Too late."))
         held = self.whole_nominals()
         self.desk.close(agenda.next_leg.due_date if far and agenda.next_leg else None)
         if agenda.on < COUPON_DATE <= self.desk.today:
@@ -357,8 +382,12 @@ class Weeks(RuleBasedStateMachine):
         fees, penalties, reprimanded = Counter(), Counter(), set()
         for deal in ended_deals():
             fees[deal.bank_id, deal.currency] += deal.fee if deal.start_date else 0
-            penalties[deal.bank_id, "IDR"] += Decimal(deal.figures.get("penalty", 0))
+            for charge in ("penalty", "price_fall_charge"):
+                penalties[deal.bank_id, "IDR"] += Decimal(deal.figures.get(charge, 0))
             reprimanded |= {deal.pk} if deal.ending in FAILURES else set()
+        for due in coming(on=self.desk.today):
+            assert due.deal.facility.code not in ("sbsn", "ccr-myr", "conventional")
+            penalties[due.deal.bank_id, "IDR"] -= due.charges
         lines = Line.objects.exclude(entry__kind="adjustment").exclude(
             entry__reverses__kind="adjustment"
         )
@@ -371,7 +400,7 @@ class Weeks(RuleBasedStateMachine):
         standing = set(Reprimand.objects.values_list("deal", flat=True))
         assert reprimanded - set(lifted) <= standing <= reprimanded
         for each in Suspension.objects.all():
-            assert each.bank.reprimands.filter(date__lte=each.date).count() >= 3
+            assert sum(x.failed_on <= each.date for x in each.bank.reprimands.all()) >= 3
 
     @invariant()
     def with_custody_each_coupon_is_paid_once_on_the_whole_nominal(self):
@@ -407,7 +436,7 @@ def test_random_weeks_keep_the_books_right(db):
     for number in range(MOST_ROUNDS):
         run_state_machine_as_test(
             seed(number)(lambda: Weeks(desk, reached)),
-            settings=settings(max_examples=4, stateful_step_count=20),
+            settings=settings(max_examples=4, stateful_step_count=20, phases=[Phase.generate]),
         )
         if number + 1 >= LEAST_ROUNDS and set(+reached) >= MUST_REACH:
             break

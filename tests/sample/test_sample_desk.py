@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
-from deals.models import Action, Deal, Ending, Event, Review, Suspension
+from deals.models import Action, Deal, Ending, Event, Review, Suspension, Tender
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
 from deals.queries.readiness import readiness
@@ -43,6 +43,13 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     }
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
     assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind.values)
+    assert [(x.state, x.bids.count()) for x in Tender.objects.all()] == [
+        ("open", 6),
+        ("allotted", 6),
+        ("cancelled", 0),
+    ]
+    recent = Deal.objects.filter(trade_date__year=2026).values_list("facility__code", flat=True)
+    assert set(recent) == {"sbsn", "ccr-myr", "conventional", "lending", "financing", "term-repo"}
     (moved,) = (leg for leg in agenda.legs if "late holiday" in leg.deal.label)
     assert moved.due_date > moved.deal.maturity_date
     assert Review.objects.filter(verdict="flagged").exists()

@@ -3,7 +3,7 @@
 from deals.admin import site
 from deals.ledger.models import Account
 from deals.reference.models import Bank, Price
-from tests.sample_desk import BILLION
+from tests.sample_desk import BILLION, allotting
 
 LONG_NAME = "PT Bank Pembangunan Daerah Kepulauan Selatan dan Tenggara, Unit Usaha Syariah Tbk"
 
@@ -17,6 +17,7 @@ def pages_with_data(desk):
     desk.price("IFR0001", "85")
     desk.act("sell-outright", sold)
     desk.act("sell-outright", desk.undo(sold))
+    tenders = _tender_pages(desk)
     desk.settings(approval_threshold=0)
     approval = desk.deposit("IDR", 999_999 * BILLION)
     price = f"/admin/reference/price/{Price.objects.first().pk}"
@@ -33,6 +34,19 @@ def pages_with_data(desk):
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
+        *tenders,
+    ]
+
+
+def _tender_pages(desk):
+    desk.terms("sbsn", made_by="either")
+    bids = [("A", "IFR0001", 9_000 * BILLION, rate) for rate in ("7.5", "7.55", "7.6")]
+    over, waiting, live = (desk.announce(*bids, facility="sbsn") for _ in "123")
+    desk.allot(over, 10_000 * BILLION)
+    request = desk.on_tender(allotting(waiting, 10_000 * BILLION))
+    return [
+        *("/tenders/", "/tenders/new/", over.get_absolute_url(), request.get_absolute_url()),
+        *(f"/tenders/{live.pk}/{page}" for page in ("", "bids/", "allot/", "cancel/")),
     ]
 
 

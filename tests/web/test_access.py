@@ -20,6 +20,8 @@ EXPECTED = {
     "today search deals deal confirmation notice banks bank statement entry": ALL_ROLES,
     "correction-notice approvals approval day-report calculator": ALL_ROLES,
     "month income outstanding portfolio": ALL_ROLES,
+    "tenders tender tender-announcement tender-result tender-winners tender-winner": ALL_ROLES,
+    "new-tender bids strike-bid allot cancel-tender": {"operator"},
     "live-today live-frame try-again": ALL_ROLES,
     "holdings holdings-preview resale": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},

@@ -37,6 +37,7 @@ class AgendaReply(DayReply):
     next_business_date: date
     legs_due: list[LegReply]
     approvals_waiting: list[int]
+    tenders_open: list[int]
 
 
 @routes.read("/day", DayReply)
@@ -62,6 +63,7 @@ def read_agenda(request: HttpRequest) -> AgendaReply:
             for leg in agenda.due
         ],
         approvals_waiting=[approval.pk for approval in agenda.approvals],
+        tenders_open=[tender.pk for tender in agenda.tenders],
     )
 
 

@@ -30,6 +30,7 @@ class DealFilters(Paging):
     ending: Ending | None = None
     series: Text | None = None
     label: Text | None = None
+    tender: Id | None = None
     traded_from: Day | None = Field(None, description="Each range includes both its ends.")
     traded_to: Day | None = None
     matures_from: Day | None = None
@@ -45,6 +46,7 @@ def list_deals(request: HttpRequest, filters: Query[DealFilters]) -> dict[str, A
             state=filters.state,
             ending=filters.ending,
             label=filters.label,
+            tender=filters.tender,
             trade_date__gte=filters.traded_from,
             trade_date__lte=filters.traded_to,
             maturity_date__gte=filters.matures_from,

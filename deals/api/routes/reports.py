@@ -162,7 +162,7 @@ def download_month_end_pack(request: HttpRequest, query: Query[OnADay]) -> File:
 def download_every_statement(request: HttpRequest, query: Query[OnADay]) -> File:
     """Every bank's, for the month that holds `date`."""
     first, last = month_bounds(query.date or business_date())
-    chunks = statements_zip(start_date=first, end_date=last, language=formats.language())
+    chunks = statements_zip(start_date=first, end_date=last)
     return f"statements-{first:%Y-%m}.zip", chunks
 
 

@@ -8,24 +8,26 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections import taking_back, voiding
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Proposal, Rebooking, checked
+from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, proposing, rollovers, transitions
 from deals.models import Action, Deal
 from deals.reference import lookups
-from deals.reference.lookups import Calendars
 from deals.reference.models import FacilityTerms
 
 
 def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     voiding.check_voidable(old, Action.REBOOK)
-    plan.calendars = Calendars(since=old.trade_date)
+    plan.market = Market(since=old.trade_date)
     terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
     proposal = _as_corrected(old, rebooking)
     proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
     # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
     eligibility.check_admitted(plan, terms)
-    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-    new, details = proposing.priced_deal(plan, terms, proposal, _dates(plan, old, terms, proposal))
+    if not old.bid:
+        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
+    dates = _dates(plan, old, terms, proposal)
+    new, details = proposing.priced_deal(plan, terms, proposal, dates, bid=old.bid)
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:
         rollovers.carry(new.rolled_from, into=new)
@@ -57,6 +59,8 @@ def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> p
         message = _("That day's terms are now in another currency. Void the deal instead.")
         raise Refusal("terms_changed", message)
     tenor, maturity_date = checked(validators.read_tenor, proposal.tenor), old.maturity_date
+    if str(tenor) != old.tenor and old.tender_id:
+        raise Refusal("invalid", _("A deal from a tender keeps the tender's tenor."))
     if str(tenor) != old.tenor:  # Otherwise, a holiday declared since would add to the fee.
         calendar = plan.calendars.jakarta_and(terms.other_calendar)
         maturity_date = eligibility.maturity_date(terms, tenor, calendar, value_date=old.value_date)

@@ -100,6 +100,9 @@ def _check_nothing_is_open(agenda: Agenda) -> None:
     if waiting := agenda.approvals:
         message = _("Requests are still waiting: %(requests)s. Approve or reject each one.")
         raise Refusal("approvals_waiting", message, requests=formats.some(waiting))
+    if tenders := agenda.tenders:
+        message = _("Tenders are still open: %(tenders)s. Allot or cancel each one.")
+        raise Refusal("tenders_open", message, tenders=formats.some(tenders))
 
 
 def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:

@@ -20,16 +20,16 @@ T = TypeVar("T")
 Amount = Annotated[Decimal, PlainSerializer(plain_number)]
 
 
-class _Data(BaseModel):
+class Data(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Lot(_Data):
+class Lot(Data):
     series: str
     nominal: Amount
 
 
-class Proposal(_Data):
+class Proposal(Data):
     action: Literal["propose"] = "propose"
     bank: str
     facility: str
@@ -45,7 +45,7 @@ class Proposal(_Data):
     """Go on to the first leg, if the value date is today."""
 
 
-class Transition(_Data):
+class Transition(Data):
     action: Literal["first-leg", "second-leg", "sell-outright", "withdraw", "fail-first-leg"]
     deal: int
     reason: str = ""
@@ -59,7 +59,7 @@ class Transition(_Data):
         return {name: x for name, x in serialize(self).items() if x or name != "as_of_today"}
 
 
-class Transfer(_Data):
+class Transfer(Data):
     action: Literal["deposit", "withdrawal"]
     bank: str
     asset: str
@@ -67,7 +67,7 @@ class Transfer(_Data):
     note: str = ""
 
 
-class Reversal(_Data):
+class Reversal(Data):
     action: Literal["reversal"] = "reversal"
     bank: str
     entry: int
@@ -75,13 +75,13 @@ class Reversal(_Data):
     reason: str
 
 
-class Correction(_Data):
+class Correction(Data):
     action: Literal["void", "undo"]
     deal: int
     reason: str
 
 
-class Rebooking(_Data):
+class Rebooking(Data):
     """Whatever is left out is as in the deal that it replaces."""
 
     action: Literal["rebook"] = "rebook"
@@ -96,7 +96,7 @@ class Rebooking(_Data):
     settle_first_leg: bool = False
 
 
-class Adjustment(_Data):
+class Adjustment(Data):
     action: Literal["adjust"] = "adjust"
     bank: str
     kind: Literal["fee", "penalty", "compensation", "write-off"]
@@ -107,7 +107,7 @@ class Adjustment(_Data):
     deal: int | None = None
 
 
-class Lift(_Data):
+class Lift(Data):
     action: Literal["lift"] = "lift"
     bank: str
     sanction: Literal["reprimand", "suspension"]
@@ -116,7 +116,7 @@ class Lift(_Data):
     reason: str
 
 
-class Resale(_Data):
+class Resale(Data):
     action: Literal["resale"] = "resale"
     deal: int
     """In whose outright sale the desk bought them."""
@@ -145,7 +145,7 @@ def checked(validator: Callable[[Any], T], value: Any) -> T:
         raise Refusal("invalid", " ".join(error.messages)) from None
 
 
-def check_texts(instruction: Instruction) -> None:
+def check_texts(instruction: Data) -> None:
     for _name, value in instruction:
         if isinstance(value, str):
             checked(storable_text, value)

@@ -14,6 +14,7 @@ from calculations import Step
 from calculations.money import CURRENCIES, IDR, ZERO
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
+from deals.desk.drafting.market import Market
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
@@ -75,8 +76,16 @@ class Plan:
     """Acts on one bank's book, each checked against the balances that those before it leave."""
 
     def __init__(
-        self, bank: Bank, *, on: date, maker: User | None = None, approving: Approval | None = None
+        self,
+        bank: Bank,
+        *,
+        on: date,
+        maker: User | None = None,
+        approving: Approval | None = None,
+        market: Market | None = None,
+        book: Balances | None = None,
     ) -> None:
+        """Plans that make one request share a `market`, and can have their books read together."""
         self.bank = bank
         self.on = on
         self.acts: list[Act] = []
@@ -86,16 +95,17 @@ class Plan:
         self.reason_to_wait = ""
         self.controls = Controls(on=on, maker=maker)
         self._approving = approving
-        self.before = balances.book(bank.pk)
+        self.market = market or Market(since=on)
+        self.before = balances.book(bank.pk) if book is None else book
         self.after = Balances(self.before)
         self.main_act = 0
         """The place of the one that was asked for, whose event is the result."""
         self._entries: list[Draft] = []
         self._shortfalls: Shortfalls | None = None
 
-    @cached_property
+    @property
     def calendars(self) -> Calendars:
-        return Calendars(since=self.on)
+        return self.market.calendars
 
     @cached_property
     def waiting(self) -> list[Approval]:
@@ -175,7 +185,8 @@ class Plan:
 def digest_of(preview: dict[str, Any]) -> str:
     """Changes with the date or any figure, but not with a note or others' use of the giro."""
     acts = [act | {"note": ""} for act in preview["acts"]]
-    content = json.dumps([preview["date"], preview["bank"], acts], sort_keys=True)
+    parts = [preview["date"], preview["bank"], acts, *preview.get("bids", ())]
+    content = json.dumps(parts, sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()
 
 

@@ -37,14 +37,10 @@ def commit(
     with transaction.atomic():
         locks.lock_book(bank.pk)
         if receipt := request.earlier_receipt():
-            return _first_result(receipt)
+            return first_result(receipt)
         plan = plan_for(bank, instruction, on=business_date(), maker=by)
-        if seen is not None and seen != plan.digest:
-            message = _(
-                "Nothing was saved: the figures or the business date changed after you saw them. "
-                "Check the new figures and confirm again."
-            )
-            raise Refusal("figures_changed", message)
+        if seen is not None:
+            require_seen(plan.digest, seen)
         require_acknowledged(plan.warnings, acknowledged)
         if plan.needs_approval:
             approval = _set_aside(plan, instruction, maker=by)
@@ -55,7 +51,16 @@ def commit(
         return event
 
 
-def _first_result(receipt: Receipt) -> Event | Approval:
+def require_seen(digest: str, seen: str | None) -> None:
+    if seen not in (None, digest):
+        message = _(
+            "Nothing was saved: the figures or the business date changed after you saw them. "
+            "Check the new figures and confirm again."
+        )
+        raise Refusal("figures_changed", message)
+
+
+def first_result(receipt: Receipt) -> Event | Approval:
     approval = receipt.approval
     if event := receipt.event or (approval and approval.event):
         return event

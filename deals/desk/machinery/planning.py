@@ -75,6 +75,8 @@ def plan_for(
     result.worth = result.controls.worth(_sides(result))
     result.reason_to_wait = _reason_to_wait(result, instruction)
     result.needs_approval = bool(result.reason_to_wait)
+    if _was_allotted(result) and not result.needs_approval:
+        result.worth = None  # It is no part of what its maker did alone.
     return result
 
 
@@ -142,4 +144,10 @@ def _reason_to_wait(plan: Plan, instruction: Instruction) -> str:
         deals=[each.deal.pk for each in plan.acts if each.deal],
         ends_early=bool(is_end and act.deal and day < act.deal.maturity_date),
         pays_a_debtor=pays_out and bool(plan.before.held(AccountKind.ARREARS, IDR)),
+        was_allotted=_was_allotted(plan),
     )
+
+
+def _was_allotted(plan: Plan) -> bool:
+    act = plan.acts[plan.main_act]
+    return bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)

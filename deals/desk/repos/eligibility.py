@@ -1,5 +1,6 @@
 """Who may deal, in what, and for how long."""
 
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
@@ -14,7 +15,7 @@ from deals.models import Deal
 from deals.queries.positions import in_rupiah, outstanding
 from deals.queries.sanctions import suspension_on
 from deals.reference.lookups import Calendars
-from deals.reference.models import FacilityTerms, MadeBy, Security, SecurityKind
+from deals.reference.models import Bank, FacilityTerms, MadeBy, Security, SecurityKind
 
 
 def check_made(terms: FacilityTerms, way: MadeBy, *, on: date) -> None:
@@ -78,16 +79,17 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
 
 def over_limit(deal: Deal) -> str:
     """In words, if it is. A rollover or a replacement takes the place of the deal before."""
-    if deal.bank.limit is None:
-        return ""
-    others = outstanding(deal.bank, without=(deal.rolled_from_id, deal.replaces_id))
-    after = others + in_rupiah(deal.first_leg, deal.fx_rate)
-    if after <= deal.bank.limit:
+    lent = in_rupiah(deal.first_leg, deal.fx_rate)
+    return over_limit_with(deal.bank, lent, without=(deal.rolled_from_id, deal.replaces_id))
+
+
+def over_limit_with(bank: Bank, lent: Decimal, *, without: Collection[int | None] = ()) -> str:
+    if bank.limit is None or (after := outstanding(bank, without=without) + lent) <= bank.limit:
         return ""
     return _("%(bank)s would have %(after)s outstanding, which is %(excess)s over its limit.") % {
-        "bank": deal.bank,
+        "bank": bank,
         "after": formats.money(after),
-        "excess": formats.money(after - deal.bank.limit),
+        "excess": formats.money(after - bank.limit),
     }
 
 
@@ -98,11 +100,18 @@ def check_business_day(calendars: Calendars, day: date) -> None:
 
 
 def settlement_dates(
-    terms: FacilityTerms, tenor: Tenor, calendars: Calendars, *, on: date
+    terms: FacilityTerms,
+    tenor: Tenor,
+    calendars: Calendars,
+    *,
+    on: date,
+    lag_days: int | None = None,
 ) -> tuple[date, date]:
     """The value date and the maturity date."""
     calendar = calendars.jakarta_and(terms.other_calendar)
-    value_date = calendar.add_business_days(on, terms.value_lag_days)
+    value_date = calendar.add_business_days(
+        on, terms.value_lag_days if lag_days is None else lag_days
+    )
     if not (calendars.jakarta.is_open(on) and calendar.is_open(value_date)):
         raise Refusal(
             "closed_day",

@@ -26,7 +26,7 @@ from deals.models.states import DESK_PAYMENTS
 from deals.queries.portfolio import Bought, bought, sold_lots
 from deals.queries.steps import standing_entries, standing_steps
 from deals.reference import lookups
-from deals.reference.models import Price
+from deals.reference.models.rates import PLAUSIBLE_PRICE
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def take_back_payments(plan: Plan, deal: Deal, *, reason: str) -> None:
 
 def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
     checked(validators.whole_units, resale.nominal)
-    checked(Price._meta.get_field("price").run_validators, resale.price)
+    checked(PLAUSIBLE_PRICE, resale.price)
     nominal, held = total([resale.nominal]), _held(deal, canonical_series(resale.series))
     security = held.lot.security
     if nominal > held.nominal:

@@ -13,9 +13,8 @@ from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan, as_inputs
-from deals.models import Collateral, Deal
+from deals.models import Bid, Collateral, Deal
 from deals.reference import lookups
-from deals.reference.doubts import doubts_about
 from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
@@ -34,7 +33,7 @@ def doubt(plan: Plan, *tables: Sequence[TableRow]) -> None:
         for row in rows:
             if isinstance(row, Price) and (problems := row.problems()):
                 raise Refusal("impossible_price", f"{row}: {' '.join(problems.values())}")
-        plan.warnings += doubts_about(rows, limit=plan.controls.settings.largest_move)
+        plan.warnings += plan.market.new_doubts(rows, limit=plan.controls.settings.largest_move)
 
 
 def rate_row(terms: FacilityTerms, tenor: str, *, on: date) -> PolicyRate | FacilityRate:
@@ -43,7 +42,12 @@ def rate_row(terms: FacilityTerms, tenor: str, *, on: date) -> PolicyRate | Faci
     return lookups.policy_rate(on=on)
 
 
-def repo_rate(terms: FacilityTerms, row: PolicyRate | FacilityRate) -> Step:
+def won_rate(bid: Bid) -> Step:
+    return Step("rate", rate(bid.rate), note="tendered")
+
+
+def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
+    doubt(plan, [row := rate_row(terms, tenor, on=on)])
     if isinstance(row, FacilityRate):
         return Step("rate", rate(row.rate), on=row.date, note="announced")
     working = formula("{} + {}", rate(row.rate), rate(terms.margin))
@@ -128,6 +132,7 @@ def proposal_inputs(deal: Deal) -> dict[str, Any]:
             "purpose": deal.purpose,
             "rolls_over": deal.rolled_from_id,
             "replaces": deal.replaces_id,
+            "tender": deal.tender_id,
             "securities": [as_inputs({n: getattr(lot, n) for n in names}) for lot in deal.lots],
         }
     )

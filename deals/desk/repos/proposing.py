@@ -17,7 +17,7 @@ from deals.desk.drafting.instructions import MAX_SECURITIES, Proposal, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
-from deals.models import Action, Collateral, Deal, State
+from deals.models import Action, Bid, Collateral, Deal, State
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -57,21 +57,22 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
 
 
 def priced_deal(
-    plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates
+    plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates, *, bid: Bid | None = None
 ) -> tuple[Deal, dict[str, Any]]:
     """The deal on its trade date's tables, and its proposal's figures and working."""
     on, tenor = dates.trade_date, str(checked(validators.read_tenor, proposal.tenor))
     lots = _lots(plan, terms, proposal, dates)
-    rate_row = pricing.rate_row(terms, tenor, on=on)
-    rate = pricing.repo_rate(terms, rate_row)
+    rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
     fx_row = lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None
-    pricing.doubt(plan, [rate_row], [fx_row] if fx_row else [])
+    pricing.doubt(plan, [fx_row] if fx_row else [])
     deal = Deal(
         **dates._asdict(),
         bank=plan.bank,
         facility=terms.facility,
         label=proposal.label.strip(),
         state=State.PROPOSED,
+        tender_id=bid.tender_id if bid else None,
+        bid=bid,
         tenor=tenor,
         other_calendar=terms.other_calendar,
         terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
@@ -122,7 +123,7 @@ def check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
 
 def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) -> list[Collateral]:
     on, value_date, maturity_date = dates
-    securities = lookups.securities_by_series(lot.series for lot in proposal.securities)
+    securities = plan.market.securities(lot.series for lot in proposal.securities)
     for security in securities:
         if securities.count(security) > 1:
             message = _("%(series)s is listed twice. Put its whole nominal on one line.")
@@ -130,9 +131,9 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
         eligibility.check_security(
             plan, terms, security, value_date=value_date, maturity_date=maturity_date
         )
-    prices = lookups.prices(securities, on=on)
+    prices = plan.market.prices(securities, on=on)
     pricing.doubt(plan, list(prices.values()))
-    haircuts = lookups.Haircuts(terms.facility, on=on)
+    haircuts = plan.market.haircuts(terms.facility, on=on)
     return [
         pricing.priced_lot(
             security,

@@ -55,6 +55,8 @@ def _counts_with(deal: Deal, day: date) -> str:
     terms = deal.agreed_terms
     if deal.state == State.FIRST_LEG:
         return f"second {deal.facility_id} {day}" if terms.second_legs_fail_as_one else ""
+    if deal.tender_id:
+        return f"tender {deal.tender_id}"
     return f"first {deal.facility_id} {day}" if terms.first_legs_fail_as_one else ""
 
 

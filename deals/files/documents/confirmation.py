@@ -60,6 +60,7 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
         (_("Rate"), _("%(rate)s a year") % {"rate": formats.percent(deal.rate)}),
         (_("Selling rate"), deal.fx_rate and formats.money(deal.fx_rate)),
         (_("Rolled over from"), deal.rolled_from_id and reference_of(deal.rolled_from_id)),
+        (_("Tender"), deal.tender),
         (_("Replaces"), deal.replaces_id and reference_of(deal.replaces_id)),
         (_("Settlement instruction"), deal.ssi),
         (_("Purpose"), deal.purpose),

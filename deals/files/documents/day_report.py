@@ -11,7 +11,7 @@ from deals.files.documents.parts import (
     table_or_none,
     trial_balance_table,
 )
-from deals.files.documents.tables import Total, amount, code, facts, prose
+from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.queries.day_report import DayReport, GiroMovement
 
@@ -31,6 +31,7 @@ def day_report_pdf(report: DayReport) -> bytes:
             if report.corrections
             else ()
         ),
+        *(section(_("Tenders"), _tenders(report)) if report.tenders else ()),
         *section(_("Giro movements"), _giro(report)),
         *section(_("Fees and penalties"), _charges(report)),
         *section(_("Trial balance"), trial_balance_table(report.trial_balance)),
@@ -62,6 +63,20 @@ def _steps(report: DayReport) -> Flowable:
         for step in report.steps
     ]
     return table_or_none([*columns, prose(_("By / approved by")), amount(_("Amount"))], rows)
+
+
+def _tenders(report: DayReport) -> Flowable:
+    rows = [
+        [
+            *(str(x), f"{report.facility_names[x.facility.code]}, {formats.tenor(x.tenor)}"),
+            *(x.get_state_display(), formats.nominal(x.total_bid)),
+            formats.nominal(x.total_allotted) if x.total_allotted is not None else "",
+            formats.percent(x.average_rate, 2) if x.average_rate else "",
+        ]
+        for x in report.tenders
+    ]
+    figures = map(amount, (_("Total bid"), _("Total allotted"), _("Average rate")))
+    return table([code(_("Tender")), prose(_("Facility")), code(_("State")), *figures], rows)
 
 
 def _giro(report: DayReport) -> Flowable:

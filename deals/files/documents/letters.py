@@ -25,8 +25,10 @@ def letter(
     basis: str,
     body: Iterable[Flowable],
     enclosure: Iterable[Flowable] = (),
+    part: str = "",
 ) -> bytes:
-    number = f"N{event.pk:06d}/{event.date.year}"
+    """`part` tells apart the letters that one event sends to several banks."""
+    number = "/".join(filter(None, [f"N{event.pk:06d}", part, str(event.date.year)]))
     heading = facts(
         (_("Number"), number),
         (_("Date"), formats.day(event.date)),

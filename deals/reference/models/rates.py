@@ -16,6 +16,7 @@ from deals.reference.models.securities import Security
 
 PLAUSIBLE_PRICE = Plausible("10", "200")
 PLAUSIBLE_RINGGIT_RATE = Plausible("500", "20000")
+PLAUSIBLE_REPO_RATE = Plausible("0.25", "50")
 
 
 class PolicyRate(TableRow):
@@ -37,9 +38,7 @@ class FacilityRate(TableRow):
         Facility, models.PROTECT, verbose_name=_("facility"), related_name="rates"
     )
     tenor = models.CharField(_("tenor"), max_length=12, help_text=_("Such as 7D or 1M."))
-    rate = RateField(
-        _("rate"), validators=[Plausible("0.25", "50")], help_text=_("Percent a year.")
-    )
+    rate = RateField(_("rate"), validators=[PLAUSIBLE_REPO_RATE], help_text=_("Percent a year."))
 
     class Meta:
         ordering = ["-date", "facility", "tenor"]

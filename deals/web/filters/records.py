@@ -9,7 +9,9 @@ from django_filters import CharFilter
 from calculations.securities import canonical_series
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, ApprovalStatus
+from deals.models.tenders import TenderState
 from deals.queries.search import deal_number
+from deals.reference.models import Facility
 from deals.staff.models import AuditKind, User
 from deals.web.filters.base import DatedFilters, bank_choice, choice, row_choice
 
@@ -56,3 +58,11 @@ class JournalFilters(DatedFilters):
 
     def of_asset(self, lines: Rows, _name: str, text: str) -> Rows:
         return lines.filter(account__asset=canonical_series(text))
+
+
+class TenderFilters(DatedFilters):
+    default_period = "365d"
+    first_fields = ("state", "facility", "period")
+
+    state = choice(_("State"), TenderState.choices)
+    facility = row_choice(_("Facility"), Facility.objects.all(), "code")

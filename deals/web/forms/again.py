@@ -18,6 +18,9 @@ from deals.web.forms.proposal import lot_values
 
 def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
     """Its address, and what to fill it in with."""
+    if approval.tender_id:
+        amount = NumberField().prepare_value(Decimal(approval.instruction["amount"]))
+        return f"{reverse('allot', args=[approval.tender_id])}?amount={amount}", {}
     url, values = _of_a_bank(approval) if approval.bank else _of_a_table(approval.instruction)
     return url, {name: NumberField().prepare_value(value) for name, value in values.items()}
 

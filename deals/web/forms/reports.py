@@ -12,7 +12,8 @@ from deals.core import validators
 from deals.core.form_fields import NoteField, NumberField
 from deals.ledger.models import BusinessDay
 from deals.models import Deal
-from deals.reference.models import Bank, Facility, Price
+from deals.reference.models import Bank, Facility
+from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
 from deals.web.forms.actions import PeriodForm
 
@@ -61,7 +62,7 @@ class ResaleForm(forms.Form):
     price = NumberField(
         label=_("Price"),
         places=6,
-        validators=Price._meta.get_field("price").validators,
+        validators=[PLAUSIBLE_PRICE],
         help_text=_("Percent of the nominal, without accrued return."),
     )
     note = NoteField(label=_("Note"), required=False, help_text=_("Such as the buyer."))

@@ -11,12 +11,15 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
+from calculations.labels import LABELS
 from deals.core import formats
 from deals.models import Action, ApprovalStatus, Ending, State, Verdict
+from deals.models.tenders import Method
 from deals.queries.facts import ADJUSTMENTS, INPUTS
 from deals.staff.audit import AuditAction
-from deals.staff.models import AuditRecord
+from deals.staff.models import AuditKind, AuditRecord
 from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
+from deals.web.tags import tender_link
 
 ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -35,24 +38,34 @@ class AuditTable(Table):
         "status": dict(ApprovalStatus.choices),
         "review": dict(Verdict.choices),
         "undone": dict(Action.choices),
+        "method": dict(Method.choices),
         "adjustment": ADJUSTMENTS,
     }
     NUMBERS = {
         *("amount", "price", "accrued_per_unit", "rate", "selling_rate", "haircut", "coupon"),
         *("margin", "penalty_rate", "penalty_minimum", "penalty_maximum", "approval_threshold"),
-        *("limit", "largest_move"),
+        *("limit", "largest_move", "target", "total_bid", "total_allotted", "first_legs"),
+        *("stop_out_rate", "average_rate", "issue_discount_rate", "least_nominal", "nominal_step"),
     }
-    FIELDS = {
-        "state": _("State"),
-        "ending": _("How it ended"),
-        "status": _("Status"),
-        "review": _("Review"),
-        "business_date": _("Business date"),
-        "asset": _("Currency or series"),
-        "amount": _("Amount"),
-        "undone": _("Takes back"),
-        "undone_date": _("As of"),
-    } | {name: label for name, (label, _show) in INPUTS.items()}
+    FIELDS = (
+        {
+            "state": _("State"),
+            "ending": _("How it ended"),
+            "status": _("Status"),
+            "review": _("Review"),
+            "business_date": _("Business date"),
+            "asset": _("Currency or series"),
+            "amount": _("Amount"),
+            "undone": _("Takes back"),
+            "undone_date": _("As of"),
+            "bid": _("Bid"),
+            "method": _("Method"),
+            "target": _("Target"),
+            "first_legs": _("Cash to pay"),
+        }
+        | {name: _(label) for name, label in LABELS.items()}
+        | {name: label for name, (label, _show) in INPUTS.items()}
+    )
 
     def render_actor(self, record: AuditRecord) -> str:
         return str(record.actor or "–")
@@ -66,6 +79,8 @@ class AuditTable(Table):
         if record.deal_number:
             url = reverse("deal", args=[record.deal_number])
             subject = format_html('<a href="{}">{}</a>', url, subject)
+        elif record.kind == AuditKind.TENDER:
+            subject = tender_link(int(subject[1:]))
         return with_remark(subject, record.note)
 
     def render_changes(self, record: AuditRecord) -> str:

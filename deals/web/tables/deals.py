@@ -65,7 +65,10 @@ class ApprovalTable(Table):
         return format_html(link, record.get_absolute_url(), record)
 
     def render_action(self, record: Approval) -> str:
-        return with_remark(record.get_action_display(), tags.deal_link(record.deal_id))
+        return with_remark(
+            record.get_action_display(),
+            tags.deal_link(record.deal_id) or tags.tender_link(record.tender_id),
+        )
 
     def render_bank(self, record: Approval) -> str:
         return bank_link(record.bank) if record.bank else ""

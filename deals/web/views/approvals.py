@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import replan
+from deals.desk.machinery.approvals import approve_in_steps, replan
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
@@ -25,6 +25,7 @@ from deals.web.listing import Listing, paginate
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
+from deals.web.views import allotments
 
 APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
 
@@ -39,7 +40,7 @@ def approval_list(request: DeskRequest) -> HttpResponseBase:
     return render(request, "approvals/list.html", listing.context())
 
 
-def approval_page(request: DeskRequest, number: int) -> HttpResponse:
+def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
     approval = get_object_or_404(APPROVALS, pk=number)
     decision = request.POST.get("decision")
     form = ReasonForm(request.POST or None, required=decision == "reject")
@@ -54,8 +55,10 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponse:
             context["warnings"] = replan(approval).warnings
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
-    preview = shown_preview(approval.preview)
-    if approval.bank:
+    if approval.tender:
+        context |= allotments.allotment_context(approval.tender, approval.preview)
+    elif approval.bank:
+        preview = shown_preview(approval.preview)
         context |= {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
     else:
         rows = [AuditRecord(**change) for change in approval.preview["changes"]]
@@ -72,13 +75,15 @@ def try_again(request: DeskRequest, number: int) -> HttpResponse:
 
 def _decide(
     request: DeskRequest, approval: Approval, decision: str | None, reason: str
-) -> HttpResponse:
+) -> HttpResponseBase:
     by, key = request.user, request_key(request, [approval.pk, decision, reason])
     match decision:
         case "approve":
-            desk.approve(
-                approval, by=by, key=key, acknowledged=request.POST.get("acknowledged", "")
-            )
+            tick = request.POST.get("acknowledged", "")
+            if allotments.deals_in(approval) > allotments.DEALS_WITHOUT_PROGRESS:
+                steps = approve_in_steps(approval, by=by, key=key, acknowledged=tick)
+                return allotments.progress_page(request, approval, steps)
+            desk.approve(approval, by=by, key=key, acknowledged=tick)
             message = _("%(request)s is approved and booked.")
         case "reject":
             desk.reject(approval, by=by, reason=reason, key=key)

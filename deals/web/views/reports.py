@@ -44,7 +44,7 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
         return render(request, "reports/month.html", {"form": form})
     first, last = month_bounds(form.cleaned_data["month"])
     if request.GET.get("export") == "zip":
-        chunks = statements_zip(start_date=first, end_date=last, language=formats.language())
+        chunks = statements_zip(start_date=first, end_date=last)
         return download(f"statements-{first:%Y-%m}.zip", chunks)
     month = month_of(first)
     if _wants_pdf(request):

@@ -12,7 +12,7 @@ from calculations.quotes import amount_figures, leg_figures, sale_figures
 from calculations.sanctions import LOOK_BACK
 from deals.desk import Lot, Proposal, Transfer, Transition
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Act, as_inputs
+from deals.desk.drafting.plans import Act, Plan, as_inputs
 from deals.desk.repos import pricing
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Collateral, Deal, Reprimand, State
@@ -97,7 +97,7 @@ class _Dealing:
         key = (terms.pk, order.tenor, day.year, day.month)
         if key not in self.of_the_month:
             self.of_the_month[key] = (
-                pricing.repo_rate(terms, pricing.rate_row(terms, order.tenor, on=day)),
+                pricing.table_rate(Plan(order.bank, on=day), terms, order.tenor, on=day),
                 lookups.Haircuts(terms.facility, on=day),
                 TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
             )
@@ -172,7 +172,9 @@ class _Dealing:
         drafts += [entries.charge(EntryKind.PENALTY, penalty, giro=giro)] if penalty else []
         details = {"inputs": inputs, "figures": sale_figures(sale), "working": sale.working}
         self.move(Action.SELL_OUTRIGHT, deal, drafts, note="The bank did not pay.", **details)
-        self.rows.add(Reprimand, bank_id=deal.bank_id, deal_id=deal.pk, date=self.today)
+        self.rows.add(
+            Reprimand, bank_id=deal.bank_id, deal_id=deal.pk, date=self.today, counts_with=""
+        )
         self.last_failures[deal.bank_id] = self.today
 
     def move(self, action, deal, drafts, **details):

@@ -1,0 +1,193 @@
+from datetime import date
+from typing import Any, Literal, Self
+
+from django.http import HttpRequest
+from ninja import Query
+from pydantic import BaseModel, Field
+
+from calculations.money import total
+from deals import desk
+from deals.api.bodies import Confirmable, Reasoned
+from deals.api.finding import find_bank, find_tender
+from deals.api.paging import Page, Paging, given, page_of
+from deals.api.replies import EventReply
+from deals.api.routing import File, Routes
+from deals.api.values import Amount, AmountOrZero, Day, Exact, Id, Percent, Text
+from deals.files.documents import tenders as documents
+from deals.models import Bid, Event, Tender
+from deals.models.tenders import Method, TenderState
+from deals.queries.tenders import Award, all_tenders, awards, waiting_allotment
+
+routes = Routes(tags=["Tenders"])
+
+
+class NewTender(Confirmable):
+    facility: Text = Field(examples=["term-repo"])
+    tenor: Text = Field(examples=["7D"])
+    method: Literal["fixed", "variable"]
+    rate: Percent | None = Field(None, description="If it is fixed.")
+    target: Amount | None = None
+    value_lag_days: int = Field(0, ge=0, le=1, strict=True)
+
+
+class NewBid(Confirmable):
+    bank: Text
+    series: Text
+    nominal: Amount
+    rate: Percent | None = Field(None, description="If it is variable.")
+
+
+class NewAllotment(Confirmable):
+    amount: AmountOrZero = Field(description="The nominal to allot.")
+
+
+class TenderFilters(Paging):
+    state: TenderState | None = None
+    date: Day | None = None
+
+
+class BidReply(BaseModel):
+    id: int
+    bank: str
+    series: str
+    nominal: Exact
+    rate: Exact
+
+    @classmethod
+    def of(cls, bid: Bid, **more: Any) -> Self:
+        names = {"bank": bid.bank.code, "series": bid.security.series}
+        return cls(id=bid.pk, nominal=bid.nominal, rate=bid.rate, **names, **more)
+
+
+class NewBidReply(BidReply):
+    warnings: list[str]
+
+    @classmethod
+    def after(cls, event: Event, _instruction: object) -> Self:
+        bid = Bid.objects.get(pk=event.inputs["bids"][0])
+        return cls.of(bid, warnings=event.inputs["warnings"])
+
+
+class AwardReply(BidReply):
+    struck_for: str = Field(description="The reason, if it is struck out.")
+    allotted: Exact | None = Field(description="Null until the tender is allotted.")
+    first_leg: Exact | None
+    deal_id: int | None
+
+    @classmethod
+    def of_award(cls, x: Award) -> Self:
+        won = {"allotted": x.allotted, "first_leg": x.first_leg, "deal_id": x.deal_number}
+        return cls.of(x.bid, struck_for=x.bid.struck_for, **won)
+
+
+class TenderSummary(BaseModel):
+    id: int
+    reference: str
+    state: TenderState
+    facility: str
+    tenor: str
+    method: Method
+    rate: Exact | None
+    target: Exact | None
+    trade_date: date
+    value_date: date
+    maturity_date: date
+    total_bid: Exact
+    total_allotted: Exact | None
+    stop_out_rate: Exact | None
+    average_rate: Exact | None
+
+    @classmethod
+    def of(cls, tender: Tender, **more: Any) -> Self:
+        named = {"reference": str(tender), "facility": tender.facility.code}
+        values = named | {"trade_date": tender.date} | more
+        return cls(
+            **{x: values[x] if x in values else getattr(tender, x) for x in cls.model_fields}
+        )
+
+
+class TenderReply(TenderSummary):
+    approval_id: int | None = Field(description="Of an allotment that waits.")
+    bids: list[AwardReply] = Field(description="In the order given.")
+
+    @classmethod
+    def announced(cls, event: Event, _instruction: object) -> Self:
+        """As it was then, whatever came later."""
+        tender = find_tender(event.inputs["tender"])
+        tender.state, tender.ended_by = TenderState.OPEN, None
+        return cls.of(tender, total_bid=total([]), approval_id=None, bids=[])
+
+    @classmethod
+    def current(cls, tender: Tender) -> Self:
+        rows, request = awards(tender), waiting_allotment(tender)
+        return cls.of(
+            tender,
+            total_bid=total(row.bid.nominal for row in rows if not row.bid.struck_for),
+            approval_id=request.pk if request else None,
+            bids=[AwardReply.of_award(row) for row in rows],
+        )
+
+    @classmethod
+    def ended(cls, event: Event, _instruction: object) -> Self:
+        return cls.current(find_tender(event.inputs["tender"]))
+
+
+@routes.read("/tenders", Page[TenderSummary])
+def list_tenders(request: HttpRequest, filters: Query[TenderFilters]) -> dict[str, Any]:
+    tenders = all_tenders().filter(**given(state=filters.state, date=filters.date))
+    return page_of(request, tenders, filters, TenderSummary.of)
+
+
+@routes.instruction("/tenders", 201, TenderReply, TenderReply.announced, on_tender=True)
+def announce(request: HttpRequest, body: NewTender) -> desk.Announcement:
+    """It must be allotted or cancelled before the day can close."""
+    return desk.Announcement(**body.model_dump(exclude={"digest"}))
+
+
+@routes.read("/tenders/{id}", TenderReply)
+def read_tender(request: HttpRequest, id: Id) -> TenderReply:
+    return TenderReply.current(find_tender(id))
+
+
+@routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after, on_tender=True)
+def bid(request: HttpRequest, id: Id, body: NewBid) -> desk.Bidding:
+    """A bid reserves nothing."""
+    new = desk.NewBid(**body.model_dump(exclude={"digest"}))
+    return desk.Bidding(tender=find_tender(id).pk, bids=(new,))
+
+
+@routes.instruction(
+    "/tenders/{id}/bids/{bid_id}/strike", 200, EventReply, EventReply.after, on_tender=True
+)
+def strike_out(request: HttpRequest, id: Id, bid_id: Id, body: Reasoned) -> desk.StrikeOut:
+    return desk.StrikeOut(tender=find_tender(id).pk, bid=bid_id, reason=body.reason)
+
+
+@routes.instruction("/tenders/{id}/cancel", 200, TenderReply, TenderReply.ended, on_tender=True)
+def cancel_tender(request: HttpRequest, id: Id, body: Reasoned) -> desk.Cancellation:
+    return desk.Cancellation(tender=find_tender(id).pk, reason=body.reason)
+
+
+@routes.instruction("/tenders/{id}/allot", 200, TenderReply, TenderReply.ended, on_tender=True)
+def allot(request: HttpRequest, id: Id, body: NewAllotment) -> desk.Allotting:
+    """It always waits for a supervisor. Once approved, all its deals are proposed, or none."""
+    return desk.Allotting(tender=find_tender(id).pk, amount=body.amount)
+
+
+@routes.download("/tenders/{id}/announcement.pdf")
+def download_announcement(request: HttpRequest, id: Id) -> File:
+    tender = find_tender(id)
+    return f"{tender}-announcement.pdf", [documents.announcement_pdf(tender)]
+
+
+@routes.download("/tenders/{id}/result.pdf")
+def download_public_result(request: HttpRequest, id: Id) -> File:
+    """It names no bank."""
+    tender = find_tender(id)
+    return f"{tender}-result.pdf", [documents.public_result_pdf(tender)]
+
+
+@routes.download("/tenders/{id}/winners/{code}/result.pdf")
+def download_winners_result(request: HttpRequest, id: Id, code: Text) -> File:
+    tender, bank = find_tender(id), find_bank(code)
+    return f"{tender}-{bank.code}.pdf", [documents.winners_result_pdf(tender, bank)]

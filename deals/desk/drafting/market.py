@@ -1,0 +1,47 @@
+"""The tables that a request reads, each once. It lives no longer than the request."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from calculations.securities import canonical_series
+from deals.reference import lookups
+from deals.reference.doubts import doubts_about
+from deals.reference.lookups import Calendars, Haircuts
+from deals.reference.models import Facility, Price, Security, TableRow
+
+
+class Market:
+    def __init__(self, *, since: date) -> None:
+        self.since = since
+        self._securities: dict[str, Security] = {}
+        self._prices: dict[tuple[str, date], Price] = {}
+        self._haircuts: dict[tuple[int, date], Haircuts] = {}
+        self._doubted: list[TableRow] = []
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(since=self.since)
+
+    def securities(self, spellings: Iterable[str]) -> list[Security]:
+        wanted = list(map(canonical_series, spellings))
+        if unread := [series for series in wanted if series not in self._securities]:
+            self._securities |= {x.series: x for x in lookups.securities_by_series(unread)}
+        return [self._securities[series] for series in wanted]
+
+    def prices(self, securities: list[Security], *, on: date) -> dict[str, Price]:
+        if unread := [x for x in securities if (x.series, on) not in self._prices]:
+            self._prices |= {(x, on): row for x, row in lookups.prices(unread, on=on).items()}
+        return {x.series: self._prices[x.series, on] for x in securities}
+
+    def haircuts(self, facility: Facility, *, on: date) -> Haircuts:
+        if (facility.pk, on) not in self._haircuts:
+            self._haircuts[facility.pk, on] = Haircuts(facility, on=on)
+        return self._haircuts[facility.pk, on]
+
+    def new_doubts(self, rows: Sequence[TableRow], *, limit: Decimal) -> list[str]:
+        """About those of one table's rows that have not been asked about before."""
+        fresh = [row for row in rows if row not in self._doubted]
+        self._doubted += fresh
+        return list(doubts_about(fresh, limit=limit))

@@ -1,0 +1,51 @@
+"""Writing a tender's plan down. This is the one place that creates or changes a tender or a bid."""
+
+from deals.desk.tenders.plans import TenderPlan
+from deals.models import Action, Bid, Event
+from deals.models.tenders import TenderState
+from deals.staff import audit
+from deals.staff.models import AuditKind, User
+
+_ENDS = {Action.ALLOT: TenderState.ALLOTTED, Action.CANCEL_TENDER: TenderState.CANCELLED}
+
+
+def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = None) -> Event:
+    """The caller holds the desk's lock, and has recorded an allotment's proposals."""
+    tender, bids = plan.tender, [award.bid for award in plan.awards]
+    inputs = dict(plan.inputs)
+    changes = [
+        (name, "", str(x)) for name, x in (inputs | plan.figures).items() if name != "tender"
+    ]
+    if plan.action == Action.ANNOUNCE:
+        tender.announced_by = actor
+        tender.save(force_insert=True)
+    elif plan.action == Action.BID:
+        Bid.objects.bulk_create(bids)
+        inputs |= {"bids": [bid.pk for bid in bids], "warnings": plan.warnings}
+        changes += [("bid", "", _described(bid)) for bid in bids]
+    elif plan.action == Action.STRIKE_BID:
+        bids[0].struck_for = plan.note
+        bids[0].save(update_fields=["struck_for"])
+        inputs["bids"] = [bids[0].pk]
+        changes.append(("bid", _described(bids[0]), ""))
+    event = Event.objects.create(
+        action=plan.action,
+        date=plan.on,
+        actor=actor,
+        approver=approver,
+        note=plan.note,
+        inputs=inputs | {"tender": tender.pk},
+        figures=plan.figures,
+        working=[step.to_json() for step in plan.working],
+    )
+    if plan.action in _ENDS:
+        tender.state, tender.ended_by = _ENDS[plan.action], event
+        tender.save(update_fields=["state", "ended_by"])
+    audit.record(
+        AuditKind.TENDER, plan.action, actor=actor, subject=tender, changes=changes, note=plan.note
+    )
+    return event
+
+
+def _described(bid: Bid) -> str:
+    return f"{bid.bank.code} {bid.security} {bid.nominal:.0f} {bid.rate}"

@@ -1,0 +1,1 @@
+"""A tender, from its announcement to the proposals that it ends in."""

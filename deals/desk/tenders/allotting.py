@@ -1,0 +1,65 @@
+"""Planning an allotment: each winning bid becomes a proposal, at its own rate."""
+
+from decimal import Decimal
+
+from calculations.money import total
+from calculations.quotes import amount_figures
+from calculations.tenders import allot
+from deals.core import validators
+from deals.core.refusal import Refusal
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Lot, Proposal, checked
+from deals.desk.drafting.plans import as_inputs
+from deals.desk.repos import eligibility, pricing, proposing
+from deals.desk.tenders.bidding import Bidders
+from deals.desk.tenders.instructions import Allotting
+from deals.desk.tenders.plans import TenderPlan
+from deals.models import Action, Bid
+from deals.queries.tenders import Award, bids_in, cash_of
+
+
+def plan_allotment(plan: TenderPlan, asked: Allotting) -> None:
+    if asked.amount:
+        checked(validators.positive_amount, asked.amount)
+    bids = list(bids_in(plan.tender).filter(struck_for=""))
+    result = allot([bid.offer for bid in bids], asked.amount)
+    won = list(zip(bids, result.shares, strict=True))
+    bidders = Bidders(plan.tender, list(dict.fromkeys(bid.bank for bid, share in won if share)))
+    for bid, share in won:
+        try:
+            plan.awards.append(Award(bid, share, _propose(bidders, bid, share) if share else None))
+        except Refusal as refusal:
+            plan.awards.append(Award(bid, share))
+            named = Refusal(refusal.code, f"{bid}: {refusal}", missing=refusal.missing)
+            plan.obstacles.append((bid, named))
+    plan.proposals = [each for each in bidders.plans.values() if each.acts]
+    for each in plan.proposals:
+        plan.warnings += each.warnings
+        lent = total(act.deal.first_leg for act in each.acts if act.deal)
+        if excess := eligibility.over_limit_with(each.bank, lent):
+            plan.obstacles.append((None, Refusal("over_limit", excess)))
+    plan.inputs |= as_inputs({"amount": asked.amount})
+    plan.working = result.working
+    plan.figures = amount_figures(
+        total_bid=result.total_bid,
+        total_allotted=result.total_allotted,
+        stop_out_rate=result.stop_out_rate,
+        average_rate=result.average_rate,
+        first_legs=cash_of(plan.awards),
+    )
+
+
+def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
+    """Add it to its bank's plan, and return its first leg."""
+    tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
+    proposal = Proposal(
+        bank=bid.bank.code,
+        facility=tender.facility.code,
+        tenor=tender.tenor,
+        securities=(Lot(series=bid.security.series, nominal=nominal),),
+    )
+    dates = proposing.Dates(tender.date, tender.value_date, tender.maturity_date)
+    deal, details = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)
+    plan.enter(entries.reservation(deal, {}))
+    plan.conclude(Action.PROPOSE, deal=deal, inputs=pricing.proposal_inputs(deal), **details)
+    return deal.first_leg

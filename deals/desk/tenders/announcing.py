@@ -1,0 +1,53 @@
+"""Planning a tender's announcement."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from calculations.money import total
+from deals.core import validators
+from deals.core.fields import RateField
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.plans import as_inputs
+from deals.desk.repos import eligibility
+from deals.desk.tenders.instructions import Announcement
+from deals.desk.tenders.plans import TenderPlan
+from deals.models import Action, Tender
+from deals.models.tenders import Method, TenderState
+from deals.reference import lookups
+from deals.reference.lookups import Calendars
+from deals.reference.models import MadeBy
+from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
+
+
+def plan_announcement(asked: Announcement, *, on: date) -> TenderPlan:
+    terms = lookups.terms_in_force(asked.facility, on=on)
+    eligibility.check_made(terms, MadeBy.TENDER, on=on)
+    if (Method(asked.method) == Method.FIXED) != (asked.rate is not None):
+        raise Refusal("invalid", _("A fixed rate tender states its rate. A variable one has none."))
+    if asked.rate is not None:
+        checked(PLAUSIBLE_REPO_RATE, asked.rate)
+        checked(RateField().to_python, asked.rate)
+    if asked.target is not None:
+        checked(validators.whole_units, asked.target)
+    tenor = checked(validators.read_tenor, asked.tenor)
+    value_date, maturity_date = eligibility.settlement_dates(
+        terms, tenor, Calendars(since=on), on=on, lag_days=asked.value_lag_days
+    )
+    stated = {
+        "method": asked.method,
+        "tenor": str(tenor),
+        "rate": asked.rate,
+        "target": asked.target and total([asked.target]),
+        "value_date": value_date,
+        "maturity_date": maturity_date,
+    }
+    tender = Tender(facility=terms.facility, date=on, **stated)
+    plan = TenderPlan(Action.ANNOUNCE, tender, on)
+    plan.inputs = as_inputs(stated | {"facility": terms.facility.code})
+    alike = Tender.objects.filter(date=on, state=TenderState.OPEN, tenor=tender.tenor)
+    if twin := alike.filter(facility=terms.facility).first():
+        message = _("%(tender)s is already open, for the same facility and tenor.")
+        plan.warnings.append(message % {"tender": twin})
+    return plan

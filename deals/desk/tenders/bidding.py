@@ -1,0 +1,138 @@
+"""Planning bids, each checked as it arrives. A bid reserves nothing."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from statistics import median_low
+
+from django.utils.translation import gettext as _
+
+from calculations.money import MAX_AMOUNT, ZERO, exact, total
+from calculations.tenders import RATE_STEP
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import check_texts, checked, require_reason
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility
+from deals.desk.tenders.instructions import Bidding, NewBid, StrikeOut
+from deals.desk.tenders.plans import TenderPlan
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.models import Bid, Tender
+from deals.queries.controls import Controls
+from deals.queries.tenders import Award, bids_in
+from deals.reference import lookups
+from deals.reference.models import Bank
+from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
+
+MAX_BIDS = 2000
+MOST_WARNINGS = 20
+
+
+class Bidders:
+    """A plan for each bank, on tables and books that are read once for all."""
+
+    def __init__(self, tender: Tender, banks: Collection[Bank]) -> None:
+        on, self.tender = tender.date, tender
+        self.terms = lookups.terms_in_force(tender.facility.code, on=on)
+        self.controls, market = Controls(on=on), Market(since=on)
+        books = balances.books(bank.pk for bank in banks)
+        self.plans = {x.code: Plan(x, on=on, market=market, book=books[x.pk]) for x in banks}
+        for plan in self.plans.values():
+            plan.controls = self.controls
+        self._admitted: set[str] = set()
+
+    def admitted(self, code: str) -> Plan:
+        plan = self.plans.get(code) or self.plans[lookups.bank_by_code(code).code]
+        if code not in self._admitted:
+            eligibility.check_bank(plan, self.terms)
+            self._admitted.add(code)
+        return plan
+
+
+def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
+    earlier = list(bids_in(plan.tender))
+    if not bidding.bids:
+        raise Refusal("invalid", _("Enter at least one bid."))
+    if len(earlier) + len(bidding.bids) > MAX_BIDS:
+        message = _("A tender takes at most %(most)s bids, and this one has %(count)s.")
+        counts = formats.number(MAX_BIDS), formats.number(len(earlier))
+        raise Refusal("too_many_bids", message, most=counts[0], count=counts[1])
+    for asked in bidding.bids:
+        check_texts(asked)
+    codes = {asked.bank.strip().upper() for asked in bidding.bids}
+    bidders = Bidders(plan.tender, list(Bank.objects.filter(code__in=codes)))
+    for asked in bidding.bids:
+        try:
+            plan.awards.append(Award(_checked_bid(bidders, asked)))
+        except Refusal as refusal:
+            where = _("Row %(row)s:") % {"row": asked.row} if asked.row else ""
+            named = Refusal(refusal.code, f"{where} {refusal}".strip(), missing=refusal.missing)
+            plan.obstacles.append((None, named))
+    new, standing = [x.bid for x in plan.awards], [x for x in earlier if not x.struck_for]
+    if total(bid.nominal for bid in [*standing, *new]) > MAX_AMOUNT:
+        message = _("A tender's bids can add up to at most %(limit)s.")
+        raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_AMOUNT))
+    warnings = [*_short_holdings(bidders, standing, new), *_odd_bids(bidders, standing, new)]
+    plan.warnings = warnings[:MOST_WARNINGS]
+    if more := len(warnings[MOST_WARNINGS:]):
+        plan.warnings.append(_("And %(count)s more like these.") % {"count": formats.number(more)})
+
+
+def plan_strike_out(plan: TenderPlan, asked: StrikeOut) -> None:
+    require_reason(asked.reason)
+    if not (bid := bids_in(plan.tender).filter(pk=asked.bid, struck_for="").first()):
+        message = _("%(tender)s has no such bid, or it is struck out already.")
+        raise Refusal("unknown_bid", message, tender=plan.tender)
+    plan.awards, plan.note = [Award(bid)], asked.reason
+
+
+def _checked_bid(bidders: Bidders, asked: NewBid) -> Bid:
+    tender, plan = bidders.tender, bidders.admitted(asked.bank.strip().upper())
+    (security,) = plan.market.securities([asked.series])
+    dates = {"value_date": tender.value_date, "maturity_date": tender.maturity_date}
+    eligibility.check_security(plan, bidders.terms, security, **dates)
+    checked(validators.whole_units, asked.nominal)
+    eligibility.check_size(bidders.terms, asked.nominal)
+    nominal, rate = total([asked.nominal]), _rate(tender, asked.rate)
+    return Bid(tender=tender, bank=plan.bank, security=security, nominal=nominal, rate=rate)
+
+
+def _rate(tender: Tender, asked: Decimal | None) -> Decimal:
+    if tender.rate is not None:
+        if asked not in (None, tender.rate):
+            message = _("The rate is fixed at %(rate)s. Leave it out.")
+            raise Refusal("invalid", message, rate=formats.percent(tender.rate, 2))
+        return tender.rate
+    if asked is None:
+        raise Refusal("invalid", _("In a variable rate tender, each bid states its rate."))
+    checked(PLAUSIBLE_REPO_RATE, asked)
+    if exact(asked) % exact(RATE_STEP):
+        message = _("A rate is bid in steps of %(step)s.")
+        raise Refusal("invalid", message, step=formats.number(RATE_STEP))
+    return asked.quantize(RATE_STEP)
+
+
+def _short_holdings(bidders: Bidders, standing: list[Bid], new: list[Bid]) -> Iterable[str]:
+    asked = dict.fromkeys(((bid.bank, bid.security) for bid in new), ZERO)
+    for bid in (x for x in [*standing, *new] if (x.bank, x.security) in asked):
+        asked[bid.bank, bid.security] += bid.nominal
+    message = _("%(bank)s has bid %(bid)s of %(series)s in all, and has %(free)s free.")
+    for (bank, security), nominal in asked.items():
+        free = bidders.plans[bank.code].before.held(AccountKind.FREE, security.series)
+        if nominal > free:
+            amounts = {"bid": formats.nominal(nominal), "free": formats.nominal(free)}
+            yield message % {"bank": bank, "series": security, **amounts}
+
+
+def _odd_bids(bidders: Bidders, standing: list[Bid], new: list[Bid]) -> Iterable[str]:
+    seen = Counter((x.bank_id, x.security_id, x.offer) for x in standing)
+    usual = median_low(x.rate for x in [*standing, *new]) if new else ZERO
+    for bid in new:
+        if seen[key := (bid.bank_id, bid.security_id, bid.offer)]:
+            yield _("The bid %(bid)s is entered twice.") % {"bid": bid}
+        seen[key] += 1
+        if abs(bid.rate - usual) > bidders.controls.settings.largest_move:
+            about = {"bid": bid, "rate": formats.percent(usual, 2)}
+            yield _("The bid %(bid)s is far from the others, at about %(rate)s.") % about

@@ -1,0 +1,64 @@
+"""From any instruction about a tender to its plan."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import check_texts, require_reason
+from deals.desk.tenders.allotting import plan_allotment
+from deals.desk.tenders.announcing import plan_announcement
+from deals.desk.tenders.bidding import plan_bids, plan_strike_out
+from deals.desk.tenders.instructions import (
+    Allotting,
+    Announcement,
+    Bidding,
+    Cancellation,
+    OnATender,
+    StrikeOut,
+)
+from deals.desk.tenders.plans import TenderPlan
+from deals.ledger.days import business_date
+from deals.models import Action, Approval, Tender
+from deals.queries.tenders import waiting_allotment
+
+
+def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
+    """What the instruction would do today. Writes nothing; raises Refusal."""
+    plan = draw_up(instruction, on=business_date(), approving=approving)
+    plan.require_no_obstacle()
+    return plan
+
+
+def draw_up(instruction: OnATender, *, on: date, approving: Approval | None = None) -> TenderPlan:
+    """A bid that is at fault does not stop it, but is listed in its `obstacles`."""
+    check_texts(instruction)
+    if isinstance(instruction, Announcement):
+        return plan_announcement(instruction, on=on)
+    tender = _open_tender(instruction.tender, approving)
+    plan = TenderPlan(Action(instruction.action), tender, on, inputs={"tender": tender.pk})
+    match instruction:
+        case Bidding():
+            plan_bids(plan, instruction)
+        case StrikeOut():
+            plan_strike_out(plan, instruction)
+        case Allotting():
+            plan_allotment(plan, instruction)
+        case Cancellation():
+            require_reason(instruction.reason)
+            plan.note = instruction.reason
+    return plan
+
+
+def _open_tender(number: int, approving: Approval | None) -> Tender:
+    if not (tender := Tender.objects.select_related("facility").filter(pk=number).first()):
+        raise Refusal("unknown_tender", _("There is no tender %(number)s."), number=number)
+    if not tender.is_open:
+        message = _("%(tender)s is over, and nothing in it can change: %(state)s.")
+        raise Refusal("tender_over", message, tender=tender, state=tender.get_state_display())
+    if (request := waiting_allotment(tender)) and request != approving:
+        message = _(
+            "%(deal)s has request %(request)s waiting. Have it decided or take it back first."
+        )
+        raise Refusal("approval_waiting", message, deal=tender, request=request)
+    return tender

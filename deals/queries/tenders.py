@@ -1,0 +1,71 @@
+"""A tender's bids, and what each of them won."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet
+
+from calculations.money import ZERO, total
+from deals.core.totals import total_of
+from deals.models import Approval, Bid, Tender
+from deals.models.tenders import TenderState
+from deals.queries.waiting import waiting_requests
+
+
+@dataclass(frozen=True)
+class Award:
+    bid: Bid
+    allotted: Decimal | None = None
+    """None until there is an allotment."""
+    first_leg: Decimal | None = None
+    deal_number: int | None = None
+
+
+def all_tenders() -> QuerySet[Any]:
+    """With `bid_count` and `total_bid`, of the bids that stand."""
+    stands = Q(bids__struck_for="")
+    sums = {
+        "bid_count": Count("bids", filter=stands),
+        "total_bid": total_of("bids__nominal", where=stands),
+    }
+    tenders = Tender.objects.select_related("facility").prefetch_related("ended_by")
+    return tenders.annotate(**sums).order_by("-id")
+
+
+def open_tenders(*, on: date) -> QuerySet[Any]:
+    return all_tenders().filter(date=on, state=TenderState.OPEN)
+
+
+def bids_in(tender: Tender) -> QuerySet[Bid]:
+    return tender.bids.select_related("bank", "security")
+
+
+def waiting_allotment(tender: Tender) -> Approval | None:
+    return waiting_requests().filter(tender=tender).first()
+
+
+def awards(tender: Tender) -> list[Award]:
+    """In the order given, and as allotted, whatever has become of the deals since."""
+    deals = tender.deals.filter(replaces=None).values_list("bid", "nominal", "first_leg", "pk")
+    won = {row[0]: row[1:] for row in deals}
+    nothing = (ZERO,) if tender.state == TenderState.ALLOTTED else ()
+    return [Award(bid, *won.get(bid.pk, nothing)) for bid in bids_in(tender)]
+
+
+def previewed_awards(tender: Tender, preview: dict[str, Any]) -> list[Award]:
+    bids = bids_in(tender).in_bulk()
+    return [
+        Award(bids[x["id"]], Decimal(x["allotted"]), x.get("first_leg") and Decimal(x["first_leg"]))
+        for x in preview["bids"]
+    ]
+
+
+def ranked(rows: Iterable[Award]) -> list[Award]:
+    return sorted(rows, key=lambda x: (bool(x.bid.struck_for), -x.bid.rate))
+
+
+def cash_of(rows: Iterable[Award]) -> Decimal:
+    return total(row.first_leg or ZERO for row in rows)

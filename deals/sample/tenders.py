@@ -1,0 +1,61 @@
+"""The demo's tenders: one allotted, one cancelled, and one that is open today."""
+
+from decimal import Decimal
+
+from deals import desk
+from deals.desk.tenders.instructions import OnATender
+from deals.models import Approval, Tender
+from deals.sample.crew import BILLION, Crew
+
+# The bank, which of the series, billions, and the rate.
+BIDS = [
+    ("MERANTI", 0, 60, "5.62"),
+    ("CENDANA", 1, 45, "5.58"),
+    ("GAHARU", 0, 80, "5.55"),
+    ("MERANTI", 1, 40, "5.55"),
+    ("CENDANA", 0, 50, "5.51"),
+    ("GAHARU", 1, 30, "5.47"),
+]
+TARGET = Decimal(200 * BILLION)
+
+
+class Tenders:
+    def __init__(self, crew: Crew, bonds: list[str]) -> None:
+        self.crew, self.bonds = crew, bonds
+
+    def announce_and_cancel(self) -> None:
+        fixed = desk.Announcement(
+            facility="sharia-term-repo", tenor="7D", method="fixed", rate=Decimal("5.5")
+        )
+        tender = self.announce(fixed)
+        self.send(desk.Cancellation(tender=tender.pk, reason="No bank bid by the cut-off."))
+
+    def run_one(self) -> None:
+        tender = self.take_bids(tenor="1M")
+        last = tender.bids.latest("pk")
+        self.send(desk.StrikeOut(tender=tender.pk, bid=last.pk, reason="It came in late."))
+        self.send(desk.Allotting(tender=tender.pk, amount=TARGET))
+        desk.approve(Approval.objects.get(tender=tender), by=self.crew.supervisor)
+
+    def take_bids(self, *, tenor: str) -> Tender:
+        tender = self.announce(
+            desk.Announcement(facility="term-repo", tenor=tenor, method="variable", target=TARGET)
+        )
+        bids = tuple(
+            desk.NewBid(
+                bank=bank,
+                series=self.bonds[place],
+                nominal=Decimal(billions * BILLION),
+                rate=Decimal(rate),
+            )
+            for bank, place, billions, rate in BIDS
+        )
+        self.send(desk.Bidding(tender=tender.pk, bids=bids))
+        return tender
+
+    def announce(self, announcement: desk.Announcement) -> Tender:
+        self.send(announcement)
+        return Tender.objects.latest("pk")
+
+    def send(self, instruction: OnATender) -> None:
+        desk.commit_tender(instruction, by=self.crew.operator)

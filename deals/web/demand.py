@@ -1,0 +1,59 @@
+"""The demand curve of tenders/curve.html: widths in percent, heights in pixels."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calculations.money import ZERO, total
+from calculations.tenders import Offer, demand
+from deals.core import formats
+from deals.queries.tenders import Award
+
+TOP, BOTTOM = 16, 190
+LEAST_HEIGHT = 40
+MOST_RATES_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Level:
+    """The bids at one rate."""
+
+    rate: Decimal
+    nominal: Decimal
+    allotted: Decimal
+    x: str
+    width: str
+    won_width: str
+    y: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Curve:
+    levels: list[Level]
+    ticks: list[Level]
+    cut: str
+    """Where the amount allotted falls."""
+    total: str
+
+
+def curve_of(rows: list[Award]) -> Curve | None:
+    standing = [row for row in rows if not row.bid.struck_for]
+    if not (asked := demand([row.bid.offer for row in standing])):
+        return None
+    won = demand([Offer(row.allotted or ZERO, row.bid.rate) for row in standing])
+    whole, highest, spread = total(asked.values()), max(asked), max(asked) - min(asked)
+
+    def share(nominal: Decimal) -> str:
+        return f"{100 * nominal / whole:.3f}%"
+
+    levels, before = [], ZERO
+    for rate, nominal in asked.items():
+        y = TOP + round((BOTTOM - TOP - LEAST_HEIGHT) * (highest - rate) / (spread or 1))
+        widths = share(before), share(nominal), share(won[rate])
+        levels.append(Level(rate, nominal, won[rate], *widths, y, BOTTOM - y))
+        before += nominal
+    ticks = levels[:1]
+    for level in levels:
+        if level.y - ticks[-1].y >= (BOTTOM - TOP - LEAST_HEIGHT) // MOST_RATES_NAMED:
+            ticks.append(level)
+    return Curve(levels, ticks, share(total(won.values())), formats.roughly(whole))
