@@ -76,9 +76,11 @@ def test_the_form_follows_the_bank_and_survives_the_back_button(ccr_desk, sign_i
     operator.go("New deal")
     operator.fill({"Bank": "A · Bank A"})
     assert page.input_value("[name=facility]") == "conventional"
-    operator.fill({"Facility": "Ringgit repo"})
+    operator.fill({"Facility": "Ringgit repo (2022)"})
     assert page.input_value("[name=tenor]") == "1M"  # The only one with a rate.
-    operator.fill({"Facility": "Conventional repo", "Series": "FR80", "Nominal": "1.000.000.000"})
+    operator.fill(
+        {"Facility": "Conventional repo (2008)", "Series": "FR80", "Nominal": "1.000.000.000"}
+    )
     operator.click("Review the deal")
     page.go_back()
     assert page.input_value("[name=nominal_1]") == "1.000.000.000"

@@ -4,7 +4,7 @@ from django.core.management import call_command
 
 SBSN = {
     "Bank": "A · Bank A",
-    "Facility": "SBSN repo",
+    "Facility": "SBSN repo (2010)",
     "Series": "IFR0001",
     "Nominal": "1.000.000.000",
 }
@@ -67,7 +67,7 @@ def test_cross_currency_example_d1_is_sold_outright(ccr_desk, sign_in):
     ccr_desk.price("FR0080", "106.80")
     ccr_desk.haircut("ccr-myr", "FR0080", "5")
     operator.go("New deal")
-    operator.fill({"Bank": "A · Bank A", "Facility": "Ringgit repo", "Tenor": "1M"})
+    operator.fill({"Bank": "A · Bank A", "Facility": "Ringgit repo (2022)", "Tenor": "1M"})
     operator.fill({"Amount": "1,500,000", "Series": "FR80", "Nominal": "5,200,000,000"})
     operator.fill({"Settlement instruction": "Account 1", "Purpose": "Cover"})
     operator.sees("Rp5,171,000,000.00", "MYR1,502,369.59")

@@ -8,7 +8,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from django.db import transaction
 from django.db.models import Q
@@ -43,6 +43,7 @@ from deals.models.states import FAILURES
 from deals.queries.agenda import Agenda
 from deals.queries.coming import coming
 from deals.queries.portfolio import portfolio
+from deals.queries.steps import standing
 from deals.queries.verification import verify
 from deals.reference.models import Bank, FxRate, Holiday, Price
 from deals.reports.income import income
@@ -103,6 +104,11 @@ def ended_deals():
 
 def waiting():
     return list(Approval.objects.filter(status="waiting").order_by("pk"))
+
+
+def leaves_the_coupon_to_the_bank(resale):
+    sale = resale.deal.events.filter(action="sell-outright", pk__lt=resale.pk).last()
+    return resale.inputs["series"] in sale.inputs.get("coupons_kept", ())
 
 
 def records_before(day):
@@ -302,10 +308,16 @@ class Weeks(RuleBasedStateMachine):
         self.desk.fx("3445.51")
 
     def whole_nominals(self):
-        """Free, reserved, under repo or the desk's: all that has come in from outside."""
+        """Free, reserved, under repo or the desk's: all that has come in from outside.
+
+        And what the desk has resold without its coupon.
+        """
         held = Counter()
         for line in Line.objects.filter(account__kind="outside", account__asset__in=SERIES):
             held[line.account.bank_id, line.account.asset] -= line.amount
+        for each in standing(Event.objects.all()):
+            if each.action == "resale" and leaves_the_coupon_to_the_bank(each):
+                held[each.bank_id, each.inputs["series"]] += Decimal(each.inputs["nominal"])
         return held
 
     def reports(self, day):
@@ -415,7 +427,8 @@ class Weeks(RuleBasedStateMachine):
         # What was resold before the coupon date, by a mistake since reversed, was the desk's too.
         for undone in Event.objects.filter(action="reversal", date__gte=COUPON_DATE):
             resales = Event.objects.filter(action="resale", date__lt=COUPON_DATE)
-            for each in resales.filter(pk__in=undone.takes_back):
+            resales = resales.filter(pk__in=undone.takes_back)
+            for each in filterfalse(leaves_the_coupon_to_the_bank, resales):
                 rate = HALF_YEARS_COUPON[each.inputs["series"]]
                 due[each.bank_id] += Decimal(each.inputs["nominal"]) * rate
         assert paid == due

@@ -5,11 +5,7 @@ The release comes from this repository's history.
 
 import gzip
 import json
-import subprocess
 import sys
-import tarfile
-from io import BytesIO
-from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 from uuid import uuid4
 
@@ -17,10 +13,9 @@ import pytest
 from django.db import connection
 
 from tests.api.caller import SBSN_DEAL
+from tests.releases.source import unpack_release
 from tests.soak.site import Server, Site
 
-ROOT = Path(__file__).parents[2]
-RELEASE = "c94cfd8"
 BILLION = "1000000000"
 TABLES = {
     "banks": "code,name,kind\nA,Bank A,sharia\n",
@@ -29,6 +24,15 @@ TABLES = {
     "policy-rates": "date,rate\n2010-01-01,6.5\n",
 }
 LARGE_DEAL = SBSN_DEAL | {"securities": [{"series": "IFR0001", "nominal": f"{BILLION}00"}]}
+NEW_FACILITIES = ["lending", "financing", "term-repo", "sharia-term-repo"]
+ADDED_TO = [
+    *("auth.permission", "contenttypes.contenttype"),
+    *(
+        f"reference.{x}{name}"
+        for x in ("", "historical")
+        for name in ("facility", "facilityterms", "haircut")
+    ),
+]
 # Who sends what. Requests 1 and 2 are approved; 3, 4 and 5 are left waiting.
 REQUESTS = [
     ("maker", "/banks/A/deposits", {"asset": "IFR0001", "amount": "99000000000"}),
@@ -47,12 +51,8 @@ REQUESTS = [
 
 @pytest.fixture(scope="module")
 def release(tmp_path_factory):
-    packed = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
-    if packed.returncode:
+    if not unpack_release(folder := tmp_path_factory.mktemp("release")):
         pytest.skip("This copy lacks the repository's history.")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:
-        archive.extractall(folder, filter="data")
     return [sys.executable, str(folder / "manage.py")]
 
 
@@ -128,7 +128,8 @@ def test_a_released_desk_is_taken_up_in_place_and_from_its_backup(release, new_s
     site.run("init")
     for each in (site, restored):
         after = rows_in(each)
-        for table in ("auth.permission", "contenttypes.contenttype"):  # New tables add to these.
+        assert [row["code"] for row in after["reference.facility"][3:]] == NEW_FACILITIES
+        for table in ADDED_TO:
             del after[table][len(rows[table]) :]
         assert as_far_as(rows, after) == rows
         with Server(each) as server:

@@ -71,7 +71,7 @@ class IncomeReply(Report):
     items: list[IncomeItem]
 
 
-class LotReply(BaseModel):
+class NominalReply(BaseModel):
     series: str
     nominal: Exact
 
@@ -85,7 +85,7 @@ class OutstandingItem(BaseModel):
     accrued_fee: Exact
     value_date: date
     maturity_date: date
-    securities: list[LotReply]
+    securities: list[NominalReply]
 
 
 class OutstandingReply(Report):
@@ -94,7 +94,7 @@ class OutstandingReply(Report):
     arrears: dict[str, Exact] = Field(description="By bank.")
 
 
-class PortfolioItem(LotReply):
+class PortfolioItem(NominalReply):
     deal_id: int
     bought_on: date
     cost: Exact
@@ -138,7 +138,7 @@ def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingR
             accrued_fee=row.accrued_fee,
             value_date=row.deal.value_date,
             maturity_date=row.deal.maturity_date,
-            securities=[LotReply(series=x.series, nominal=x.nominal) for x in row.deal.lots],
+            securities=[NominalReply(series=x.series, nominal=x.nominal) for x in row.deal.lots],
         )
         for row in report.rows
     ]

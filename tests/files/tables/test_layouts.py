@@ -62,9 +62,10 @@ def test_a_master_file_gives_only_the_desks_securities():
         "31-JUL-2026|SPNS01022027|SBSN|PEMERINTAH RI|IDR|01-FEB-2027|5|Zero/Discounted|\n",
     )
     assert list(planned.skipped.values()) == [[2], [3], [4], [5]]
-    assert {"FR0056,bond,8.375,2,2026-09-15,,,", "SPNS01022027,sukuk-bill,0,0,2027-02-01,,,"} < set(
-        rows("securities")
-    )
+    assert {
+        "FR0056,bond,8.375,2,2026-09-15,,,,",
+        "SPNS01022027,sukuk-bill,0,0,2027-02-01,,,,",
+    } < set(rows("securities"))
 
 
 def test_a_misspelled_kind_is_an_error_not_a_skip():
@@ -84,8 +85,8 @@ def test_auction_results_may_repeat_a_series_but_not_contradict_it():
     assert (found.row, found.cause) == (5, "FR0104 has “6.375” here, but “6.5” in row 3.")
     load("securities", content)
     assert rows("securities")[2:] == [
-        "FR0104,bond,6.5,2,2030-07-15,,,",
-        "SPN12240201,bill,0,0,2024-02-01,,,",
+        "FR0104,bond,6.5,2,2030-07-15,,,,",
+        "SPN12240201,bill,0,0,2024-02-01,,,,",
     ]
 
 

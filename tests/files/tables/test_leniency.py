@@ -55,7 +55,7 @@ def test_a_line_break_in_a_description_is_joined():
     content += "FR0065|OBLIGASI NEGARA|GOVERNMENT BOND|15-MAY-2033|6.625|2"
     assert assumed("securities", content)[0].startswith("Row 4: A line break")
     load("securities", content)
-    assert "FR0064,bond,6.125,2,2028-05-15,,," in rows("securities")
+    assert "FR0064,bond,6.125,2,2028-05-15,,,," in rows("securities")
 
 
 def test_short_rows_that_add_up_to_one_are_not_joined():
@@ -122,4 +122,4 @@ def test_overlapping_bands_can_be_left_out():
     content = "facility,kind,over_years,up_to_years,haircut,date\n"
     content += "".join(f"sbsn,{band},2022-01-01\n" for band in bands)
     assert load("haircuts", content, skip_conflicts=True).skipped_count == 2
-    assert [x for x in rows("haircuts") if "2022" in x] == ["2022-01-01,sbsn,bill,,0,,1"]
+    assert [x for x in rows("haircuts") if "2022" in x] == ["2022-01-01,sbsn,bill,,0,,1,no"]

@@ -21,16 +21,20 @@ EXPORTS = {
         'B,"S&P, <Syariah>",conventional,no,no,,\n'
     ),
     "securities": (
-        "series,kind,coupon,coupons_per_year,maturity_date,issue_date,first_coupon_date,isin\n"
-        "FR0091,bond,6.375,2,2032-04-15,2021-07-08,2022-04-15,IDG000009507\n"
-        "SPN12230105,bill,0,0,2023-01-05,,,\n"
+        "series,kind,coupon,coupons_per_year,maturity_date,issue_date,first_coupon_date,isin,"
+        "issue_discount_rate\n"
+        "FR0091,bond,6.375,2,2032-04-15,2021-07-08,2022-04-15,IDG000009507,\n"
+        "SRBI1,bi-bill,0,0,2023-01-05,,,,6.31\n"
     ),
     "prices": "date,series,price,accrued_per_unit\n2022-03-21,FR0080,100,26.3740\n",
     "fx-rates": "date,currency,selling_rate\n2024-04-30,JPY,104.9840\n",
     "policy-rates": "date,rate\n2022-01-01,3.125\n",
     "facility-rates": "date,facility,tenor,rate\n2022-03-21,ccr-myr,1M,1.86\n",
     "holidays": 'date,name,calendar\n2022-05-02,"\'- Raya\nfirst  day",kuala-lumpur\n',
-    "haircuts": f"{HAIRCUTS}2022-01-01,sbsn,bond,,0,5,0\n2022-01-01,sbsn,,FR0080,5,,7.5\n",
+    "haircuts": (
+        f"{HAIRCUTS.strip()},includes_start\n"
+        "2022-01-01,sbsn,bond,,0,5,0,no\n2022-01-01,sbsn,,FR0080,5,,7.5,yes\n"
+    ),
 }
 
 
