@@ -17,7 +17,7 @@ def shown(figure):
 
 parser = ArgumentParser(prog="python -m tests.soak")
 parser.add_argument("--database", choices=DATABASES, help="default: each in turn")
-parser.add_argument("--actions", type=int, default=3000, help="at least this many")
+parser.add_argument("--actions", type=int, default=10_000, help="at least, on each database")
 parser.add_argument("--kills", type=int, default=40)
 parser.add_argument("--servers", type=int, default=3)
 parser.add_argument("--seed", type=int, default=1)

@@ -7,11 +7,11 @@ from django.core.management import call_command
 from django.db import transaction
 
 from deals.models import Approval, Event
-from deals.reference.models import Bank, PolicyRate, Price
+from deals.reference.models import Bank, Holiday, PolicyRate, Price
 from deals.staff.models import User
 from deals.staff.tokens import issue_token
 from tests.sample_desk import BILLION, SampleDesk
-from tests.soak.clients import BANKS, CLIENTS, MOST_CLOSES, OPENING_GIRO, SERIES
+from tests.soak.work import BANKS, CLIENTS, MOST_CLOSES, OPENING_GIRO, SERIES
 
 
 def set_up():
@@ -26,7 +26,8 @@ def set_up():
             Bank.objects.create(code=code, name=f"Bank {code}", kind="sharia")
             desk.deposit(SERIES, 99 * BILLION, bank=code, note="opening")
             desk.deposit("IDR", OPENING_GIRO, bank=code, note="opening")
-        desk.settings(approval_threshold=BILLION)
+        desk.terms("sbsn", made_by="either")
+        desk.settings(approval_threshold=BILLION, strict_controls=True)
         users = [
             User.objects.create(username=f"client{number}", is_operator=True)
             for number in range(CLIENTS)
@@ -36,11 +37,16 @@ def set_up():
 
 def list_what_was_saved():
     """Each action under the name that its client knows it by, with the time that it was saved."""
-    saved = [
-        (f"request {approval.instruction['note']}", approval.made_at)
-        for approval in Approval.objects.all()
-    ]
-    for event in Event.objects.exclude(note="opening").select_related("deal"):
-        subject = event.deal.label if event.deal else event.note or event.date
-        saved.append((f"{event.action} {subject}", event.at))
+    saved = [(f"request {x.pk} {x.action}", x.made_at) for x in Approval.objects.all()]
+    saved += Holiday.history.values_list("name", "history_date")
+    events = Event.objects.exclude(note="opening").exclude(action="change-table")
+    saved += [(f"{x.action} {_subject(x)}", x.at) for x in events.select_related("deal")]
     print(json.dumps([(name, at.timestamp()) for name, at in saved]))
+
+
+def _subject(event):
+    if event.deal:
+        return event.deal.label or f"of bid {event.deal.bid_id}"
+    if "tender" in event.inputs:
+        return event.inputs.get("bids", [event.inputs["tender"]])[0]
+    return event.note or event.date

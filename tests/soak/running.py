@@ -10,17 +10,18 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from tests.soak.clients import BANKS, OPENING_GIRO, Client, call
+from tests.soak.clients import call
 from tests.soak.databases import DATABASES
 from tests.soak.site import Server, Site
+from tests.soak.work import BANKS, OPENING_GIRO, Operator
 
-LONGEST_SECONDS = 1200
+LONGEST_SECONDS = 1800
 
 
 @dataclass
 class Figures:
     actions: int = 0
-    closes: int = 0
+    kinds: Counter = field(default_factory=Counter)
     kills: int = 0
     database_crashes: int = 0
     retries: Counter = field(default_factory=Counter)
@@ -44,7 +45,9 @@ def soak(folder, kind, *, actions, kills, servers, seed, uses_keys=True):
         supervisor, *tokens = inside(site, "set_up")
         running = [stack.enter_context(Server(site)) for _ in range(servers)]
         shared = {"supervisor_token": supervisor, "seed": seed, "uses_keys": uses_keys}
-        clients = [Client(n, running, token=token, **shared) for n, token in enumerate(tokens)]
+        clients = [
+            Operator(n, running, site=site, token=token, **shared) for n, token in enumerate(tokens)
+        ]
         choices = random.Random(seed)
         mishaps = [
             (choices.randrange(actions), lambda: kill(choices.choice(running), figures))
@@ -112,10 +115,10 @@ def compare(clients, saved, figures):
     acknowledged = {name: at for client in clients for name, at in client.acknowledged.items()}
     told, found = Counter(acknowledged.keys()), Counter(name for name, _at in saved)
     figures.actions = len(acknowledged)
+    figures.kinds = Counter(name.split()[0] for name in acknowledged)
     figures.lost, figures.doubled = (told - found).total(), (found - told).total()
     figures.saved_but_unanswered = sum(at < acknowledged.get(name, 0) for name, at in saved)
     for client in clients:
-        figures.closes += client.closes
         figures.retries += client.retries
         figures.faults += client.faults
 

@@ -50,8 +50,8 @@ class Site:
 
 
 class Server:
-    def __init__(self, site):
-        self.site, self.port = site, free_port()
+    def __init__(self, site, *options):
+        self.site, self.options, self.port = site, options, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = site.folder / f"server-{self.port}.log"
 
@@ -64,7 +64,7 @@ class Server:
 
     def start(self):
         with self.log.open("a") as log:
-            command = [*self.site.manage, "serve", "--port", str(self.port)]
+            command = [*self.site.manage, "serve", "--port", str(self.port), *self.options]
             self.process = subprocess.Popen(
                 command, env=self.site.environment, stdout=log, stderr=log
             )

@@ -1,8 +1,13 @@
 """Real server processes that share nothing but the database."""
 
+import os
 import re
 import resource
+import signal
+import socket
+import time
 from functools import partial
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -82,3 +87,33 @@ def test_a_full_disk_saves_nothing_and_the_server_recovers(committing, desk, tmp
         limit_file_size(usual)
         assert (deposit(server, token, "second")[0], desk.giro()) == (201, 2)
     assert verify().problems == []
+
+
+def test_workers_share_one_port_are_replaced_and_end_with_their_parent(desk, tmp_path):
+    def workers():
+        own = Path(f"/proc/{server.process.pid}/task/{server.process.pid}/children")
+        return set(map(int, own.read_text().split()))
+
+    def is_listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", server.port)) == 0
+
+    if not Path("/proc/self/task").exists():
+        pytest.skip("It finds the workers in Linux's /proc.")
+    token = issue_token(desk.operator)
+    with Server(Site.on_the_test_database(tmp_path), "--workers", "2") as server:
+        assert call(server.wait_until_listening(), token, "/day")[0] == 200
+        wait_for(lambda: len(workers()) == 2)
+        first = workers()
+        for worker in first:
+            os.kill(worker, signal.SIGKILL)
+        wait_for(lambda: len(workers() - first) == 2)
+        assert call(server, token, "/day")[0] == 200
+    wait_for(lambda: not is_listening())
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
