@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-postgres test-install test-lowest test-deployed lint soak bench messages
+# The tests start many processes, which should not each compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-postgres test-install test-lowest test-deployed lint soak bench mutants messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -28,6 +31,10 @@ soak: .venv/tools-installed
 
 bench: .venv/tools-installed
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+mutants: .venv/tools-installed
+	$(INSTALL) mutmut
+	$(BIN)/python -m tests.mutants $(ARGS)
 
 # Needs GNU gettext. The compiled catalogue is committed, so nothing else does.
 messages: .venv/product-installed
