@@ -4,14 +4,14 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from calculations.money import (
     RUPIAH,
     UNIT,
     ZERO,
     difference,
-    exact,
-    percent,
+    product,
     round_half_down,
     round_half_up,
     total,
@@ -78,17 +78,20 @@ def add_up(name: str, workings: list[list[Step]]) -> list[Step]:
 
 
 def _per_unit(name: str, security: Security, stretches: list[Stretch]) -> Step:
-    amount = total(
-        round_half_down(_earned(security, UNIT, stretch), RUPIAH) for stretch in stretches
-    )
+    amount = _earned_by_a_unit(security, tuple(stretches))
     working = added([_earning_formula(security, UNIT, stretch) for stretch in stretches])
     return Step(name, money(amount), working, series=security.series, note="to_rupiah")
 
 
+@lru_cache(maxsize=4096)
+def _earned_by_a_unit(security: Security, stretches: tuple[Stretch, ...]) -> Decimal:
+    return total(round_half_down(_earned(security, UNIT, each), RUPIAH) for each in stretches)
+
+
 def _times_units(name: str, security: Security, nominal: Decimal, per_unit: Decimal) -> Step:
-    units = exact(nominal) / exact(UNIT)
+    units = product(nominal, over=int(UNIT))
     working = formula("{} × {}", money(per_unit), count(round_half_up(units, Decimal("1e-8"))))
-    amount = round_half_up(exact(per_unit) * units)
+    amount = round_half_up(product(per_unit, units))
     return Step(name, money(amount), working, series=security.series)
 
 
@@ -101,8 +104,8 @@ def _on_whole_nominal(security: Security, nominal: Decimal, stretches: list[Stre
 
 
 def _earned(security: Security, nominal: Decimal, stretch: Stretch) -> Fraction:
-    coupon = exact(nominal) * percent(security.coupon) / security.coupons_per_year
-    return coupon * stretch.days / stretch.period_days
+    year_days = stretch.period_days * security.coupons_per_year
+    return product(nominal, security.coupon, stretch.days, over=100 * year_days)
 
 
 def _earning_formula(security: Security, nominal: Decimal, stretch: Stretch) -> Formula:

@@ -6,9 +6,21 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from calculations.legs import Pledge, Repo
-from calculations.money import UNIT, ZERO, exact, percent, round_half_up, round_up, total
+from calculations.money import (
+    UNIT,
+    ZERO,
+    difference,
+    exact,
+    percent,
+    percent_of,
+    product,
+    round_half_up,
+    round_up,
+    total,
+)
 from calculations.sale import Sale, SalePrice, is_redeemed_early, left_to_sell, sell_outright
 from calculations.terms import SalePriceRule
 
@@ -50,17 +62,17 @@ class Revaluation:
     haircut_value: Decimal = ZERO
     """What the haircuts hold back."""
 
-    @property
+    @cached_property
     def cover(self) -> Decimal:
         """Percent, rounded down so that a shortfall never shows as 100."""
-        ratio = exact(self.collateral_value) / exact(self.cash_in_rupiah)
-        return round_half_up(Fraction(math.floor(ratio * 10_000), 100))
+        steps = product(self.collateral_value, 10_000) // exact(self.cash_in_rupiah)
+        return round_half_up(Fraction(steps, 100))
 
     @property
     def covered(self) -> bool:
         return self.collateral_value >= self.cash_in_rupiah
 
-    @property
+    @cached_property
     def shortfall(self) -> Decimal:
         """What the sale would fail to bring of the first leg and the fee."""
         penalty = self.sale.penalty if self.sale.penalty_netted else ZERO
@@ -68,8 +80,8 @@ class Revaluation:
 
     @property
     def has_used_half_the_haircut(self) -> bool:
-        used = exact(self.cash_in_rupiah) - exact(self.collateral_value)
-        return used > 0 and 2 * used >= exact(self.haircut_value)
+        used = difference(self.cash_in_rupiah, self.collateral_value)
+        return used > 0 and total([used, used]) >= self.haircut_value
 
     @property
     def giro_effect(self) -> Decimal:
@@ -85,20 +97,14 @@ def revalue(
     fx_rate: Decimal | None = None,
 ) -> Revaluation:
     """Value an open repo at other prices, as its proposal would be valued on that day."""
-    value, market_value = Fraction(), Fraction()
-    held = tuple(left_to_sell(repo, prices, on=on))
-    for pledge in held:
-        market = prices[pledge.security.series]
-        value += replace(pledge, price=market.price).value
-        market_value += exact(pledge.nominal) * exact(market.price)
-        if not repo.terms.is_cross_currency:
-            day = max(on, repo.value_date)
-            accrued = repo.accrued(pledge, on=day, quoted=market.accrued_per_unit)
-            value += exact(accrued[-1].amount)
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=first_leg)
-    debt = exact(sale.owed) + (0 if sale.penalty_netted else exact(sale.penalty))
-    to_rupiah = exact(fx_rate) if fx_rate and repo.terms.is_cross_currency else 1
-    cash = round_half_up(exact(first_leg) * to_rupiah)
+    held = tuple(left_to_sell(repo, prices, on=on))
+    market_value, haircuts = Fraction(), Fraction()
+    for pledge in held:
+        market_value += percent_of(pledge.nominal, prices[pledge.security.series].price)
+        haircuts += percent_of(pledge.nominal, pledge.haircut)
+    to_rupiah = fx_rate if fx_rate and repo.terms.is_cross_currency else 1
+    cash = round_half_up(product(first_leg, to_rupiah))
     if not held:
         return Revaluation(
             collateral_value=ZERO,
@@ -107,23 +113,35 @@ def revalue(
             average_price=ZERO,
             break_even_price=ZERO,
         )
-    repo = replace(repo, pledges=held)
-    nominal = exact(repo.nominal)
-    unpriced = [sale.sale_accrued, *sale.redeemed.values()]
-    haircuts = (exact(each.nominal) * percent(each.haircut) for each in held)
+    nominal = exact(total(each.nominal for each in held))
+    accrued = _accrued_in_cover(repo, held, sale, on, prices)
+    debt = total([sale.owed, ZERO if sale.penalty_netted else sale.penalty])
+    unpriced = total([sale.sale_accrued, *sale.redeemed.values()])
     return Revaluation(
-        collateral_value=round_half_up(value),
+        collateral_value=round_half_up(market_value - haircuts + exact(accrued)),
         cash_in_rupiah=cash,
         sale=sale,
-        average_price=round_half_up(market_value / nominal, PRICE_STEP),
-        break_even_price=_break_even(repo, debt - exact(total(unpriced)), on=on),
-        haircut_value=round_half_up(sum(haircuts, Fraction())),
+        average_price=round_half_up(market_value / nominal * 100, PRICE_STEP),
+        break_even_price=_break_even(repo, held, exact(difference(debt, unpriced)), on=on),
+        haircut_value=round_half_up(haircuts),
     )
 
 
-def _break_even(repo: Repo, debt: Fraction, *, on: date) -> Decimal:
+def _accrued_in_cover(
+    repo: Repo, held: Iterable[Pledge], sale: Sale, on: date, prices: Mapping[str, SalePrice]
+) -> Decimal:
+    if repo.terms.is_cross_currency:
+        return ZERO
+    if repo.terms.sale_includes_accrued and on >= repo.value_date:
+        return sale.sale_accrued
+    day = max(on, repo.value_date)
+    quotes = ((each, prices[each.security.series].accrued_per_unit) for each in held)
+    return total(repo.accrued(x, on=day, quoted=quote)[-1].amount for x, quote in quotes)
+
+
+def _break_even(repo: Repo, held: Iterable[Pledge], debt: Fraction, *, on: date) -> Decimal:
     """Below its first price, each point that a security loses is paid again as a charge."""
-    sold = [each for each in repo.pledges if not is_redeemed_early(repo, each)]
+    sold = [each for each in held if not is_redeemed_early(repo, each)]
     nominal = exact(total(each.nominal for each in sold))
     pays_for_a_fall = repo.terms.charges_price_fall and on >= repo.maturity_date
     is_price_fixed = repo.terms.sale_price_rule == SalePriceRule.FIRST_LEG
@@ -132,6 +150,6 @@ def _break_even(repo: Repo, debt: Fraction, *, on: date) -> Decimal:
     if pays_for_a_fall and not is_price_fixed:
         for pledge in sorted(sold, key=lambda each: each.price, reverse=True):
             if debt / nominal < percent(pledge.price):
-                debt += exact(pledge.nominal) * percent(pledge.price)
+                debt += percent_of(pledge.nominal, pledge.price)
                 nominal += exact(pledge.nominal)
     return round_up(debt / nominal * 100, PRICE_STEP)

@@ -7,7 +7,16 @@ from fractions import Fraction
 
 from calculations.accrual import accrued_return, add_up, coupon_payment
 from calculations.calendars import DAY, Calendar
-from calculations.money import UNIT, exact, percent, round_half_up, round_up, total
+from calculations.money import (
+    UNIT,
+    exact,
+    is_whole_units,
+    percent,
+    product,
+    round_half_up,
+    round_up,
+    total,
+)
 from calculations.securities import Security
 from calculations.terms import FeeBase, Terms
 from calculations.working import Formula, Step, added, count, formula, money, rate, sum_of
@@ -25,7 +34,7 @@ class Pledge:
     """As quoted for the value date. It replaces the calculation."""
 
     def __post_init__(self) -> None:
-        if self.nominal <= 0 or exact(self.nominal) % exact(UNIT):
+        if self.nominal <= 0 or not is_whole_units(self.nominal):
             raise ValueError(f"{self.security.series}'s nominal must be whole Rp1,000,000 units.")
 
     @property
@@ -162,7 +171,7 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
     """What the bank pays back if the repo ends on a day."""
     terms, days = repo.terms, repo.days_charged(on)
     base = repo.nominal if terms.fee_base == FeeBase.NOMINAL else first_leg
-    unrounded_fee = exact(base) * percent(repo.rate) * days / terms.year_days
+    unrounded_fee = product(base, repo.rate, days, over=100 * terms.year_days)
     fee = round_half_up(unrounded_fee)
     second_leg = total([first_leg, fee])
     fee_formula = formula(

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 IDR = "IDR"
 MYR = "MYR"
@@ -24,25 +25,34 @@ HALF = Fraction(1, 2)
 
 
 def exact(value: Decimal | Fraction | int) -> Fraction:
-    if isinstance(value, float):
-        raise TypeError("Money and rates must be Decimal, never float.")
-    return Fraction(value)
+    return Fraction(*_ratio(value))
 
 
 def percent(value: Decimal) -> Fraction:
-    return exact(value) / 100
+    numerator, denominator = _ratio(value)
+    return Fraction(numerator, 100 * denominator)
+
+
+def product(*factors: Decimal | Fraction | int, over: int = 1) -> Fraction:
+    """Exact, and reduced once instead of at each step."""
+    numerator, denominator = 1, over
+    for top, bottom in map(_ratio, factors):
+        numerator, denominator = numerator * top, denominator * bottom
+    return Fraction(numerator, denominator)
+
+
+def percent_of(amount: Decimal, percentage: Decimal) -> Fraction:
+    return product(amount, percentage, over=100)
 
 
 def round_half_up(value: Fraction, to: Decimal = SEN) -> Decimal:
     """Round to the nearest multiple of `to`, halves away from zero."""
-    steps = math.floor(abs(value) / exact(to) + HALF)
-    return _multiple(steps if value >= 0 else -steps, of=to)
+    return _nearest(*_ratio(value), to, halves_go_out=True)
 
 
 def round_half_down(value: Fraction, to: Decimal = SEN) -> Decimal:
     """Round to the nearest multiple of `to`, halves towards zero."""
-    steps = math.ceil(abs(value) / exact(to) - HALF)
-    return _multiple(steps if value >= 0 else -steps, of=to)
+    return _nearest(*_ratio(value), to, halves_go_out=False)
 
 
 def round_up(value: Fraction, to: Decimal = SEN) -> Decimal:
@@ -50,15 +60,48 @@ def round_up(value: Fraction, to: Decimal = SEN) -> Decimal:
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    return round_half_up(sum(map(exact, amounts), Fraction()))
+    numerator, denominator = 0, 100
+    for top, bottom in map(_ratio, amounts):
+        common = math.lcm(denominator, bottom)
+        numerator = numerator * (common // denominator) + top * (common // bottom)
+        denominator = common
+    return _nearest(numerator, denominator, SEN, halves_go_out=True)
 
 
 def difference(amount: Decimal, less: Decimal) -> Decimal:
-    return round_half_up(exact(amount) - exact(less))
+    (top, bottom), (less_top, less_bottom) = _ratio(amount), _ratio(less)
+    numerator = top * less_bottom - less_top * bottom
+    return _nearest(numerator, bottom * less_bottom, SEN, halves_go_out=True)
+
+
+def is_whole_units(nominal: Decimal) -> bool:
+    numerator, denominator = _ratio(nominal)
+    return denominator == 1 and numerator % int(UNIT) == 0
+
+
+def _ratio(value: Decimal | Fraction | int) -> tuple[int, int]:
+    if isinstance(value, float):
+        raise TypeError("Money and rates must be Decimal, never float.")
+    return value.as_integer_ratio()
+
+
+def _nearest(numerator: int, denominator: int, to: Decimal, *, halves_go_out: bool) -> Decimal:
+    """In whole numbers, which are several times as quick as fractions."""
+    step, per = _ratio(to)
+    steps, rest = divmod(abs(numerator) * per, denominator * step)
+    past_half = 2 * rest - denominator * step
+    steps += past_half >= 0 if halves_go_out else past_half > 0
+    return _multiple(-steps if numerator < 0 else steps, of=to)
 
 
 def _multiple(steps: int, *, of: Decimal) -> Decimal:
     """`steps` times `of`, with the decimals of `of` and at least two."""
-    places = max(2, -int(of.as_tuple().exponent))
-    numerator, denominator = of.as_integer_ratio()
-    return Decimal(f"{steps * numerator * 10**places // denominator}e-{places}")
+    size, places = _in_last_places(str(of))
+    return Decimal(f"{steps * size}e-{places}")
+
+
+@lru_cache(maxsize=64)
+def _in_last_places(step: str) -> tuple[int, int]:
+    """By its text, since 1 and 1.000 are equal but differ in their decimals."""
+    places = max(2, -int(Decimal(step).as_tuple().exponent))
+    return int(exact(Decimal(step)) * 10**places), places

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from calculations.legs import Repo
-from calculations.money import RUPIAH, SEN, exact, percent, round_half_up, total
+from calculations.money import (
+    RUPIAH,
+    SEN,
+    exact,
+    percent_of,
+    round_half_up,
+    total,
+)
 from calculations.terms import PenaltyBase, Terms
 from calculations.working import Step, formula, money, rate
 
@@ -32,7 +39,7 @@ def penalty_for(repo: Repo, first_leg: Decimal, *, due_in_rupiah: Decimal | None
 
 def _within_limits(terms: Terms, base: Decimal, *working_of_base: Step) -> Penalty:
     to, rounding = (RUPIAH, "to_rupiah") if terms.is_cross_currency else (SEN, "")
-    before_limits = round_half_up(exact(base) * percent(terms.penalty_rate), to)
+    before_limits = round_half_up(percent_of(base, terms.penalty_rate), to)
     amount, limit = before_limits, ""
     if amount < terms.penalty_minimum:
         amount, limit = total([terms.penalty_minimum]), "minimum"

@@ -8,7 +8,17 @@ from fractions import Fraction
 
 from calculations.accrual import add_up
 from calculations.legs import Pledge, Repayment, Repo, price_legs, repayment
-from calculations.money import RUPIAH, ZERO, difference, exact, percent, round_half_up, total
+from calculations.money import (
+    RUPIAH,
+    ZERO,
+    difference,
+    exact,
+    percent,
+    percent_of,
+    product,
+    round_half_up,
+    total,
+)
 from calculations.penalties import Penalty, penalty_for
 from calculations.redemption import early_redemption
 from calculations.terms import SalePriceRule
@@ -129,7 +139,7 @@ def _due_in_rupiah(
         raise ValueError("A cross-currency sale needs that day's exchange rate.")
     due = added([formula("{}", money(first_leg, repo.terms.currency)), back.fee_formula])
     working = Formula(f"({due.pattern}) × {{}}", (*due.operands, money(fx_rate)))
-    amount = round_half_up(back.unrounded * exact(fx_rate), RUPIAH)
+    amount = round_half_up(product(back.unrounded, fx_rate), RUPIAH)
     return Step("owed", money(amount), working, note="to_rupiah")
 
 
@@ -172,7 +182,7 @@ def _sale_value(
     steps = [_sale_price(repo, each, prices[each.security.series].price) for each in sold]
     lots = [(pledge.nominal, step.amount) for pledge, step in zip(sold, steps, strict=True)]
     others = exact(total([accrued, *(step.amount for step in redeemed)]))
-    value = sum((exact(nominal) * percent(price) for nominal, price in lots), others)
+    value = sum((percent_of(nominal, price) for nominal, price in lots), others)
     parts = [formula("{} × {}", money(nominal), rate(price)) for nominal, price in lots]
     parts += [formula("{}", step.result) for step in redeemed]
     working = plus(added(parts), [accrued] if accrued else [])

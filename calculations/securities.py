@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 
@@ -104,9 +105,7 @@ class Security:
 
     def _regular_date(self, periods_before_maturity: int) -> date:
         months = periods_before_maturity * 12 // self.coupons_per_year
-        pays_on_month_ends = (self.maturity_date + DAY).day == 1
-        day = 31 if pays_on_month_ends else self.maturity_date.day
-        return self.maturity_date - relativedelta(months=months, day=day)
+        return _months_before(self.maturity_date, months)
 
     def _periods_left(self, on: date) -> int:
         """Periods from the last regular date on or before `on` to maturity."""
@@ -115,3 +114,10 @@ class Security:
         while self._regular_date(periods) > on:
             periods += 1
         return periods
+
+
+@lru_cache(maxsize=4096)
+def _months_before(maturity_date: date, months: int) -> date:
+    pays_on_month_ends = (maturity_date + DAY).day == 1
+    day = 31 if pays_on_month_ends else maturity_date.day
+    return maturity_date - relativedelta(months=months, day=day)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from calculations.money import UNIT, exact, round_half_down, round_half_up, total
+from calculations.money import UNIT, exact, is_whole_units, round_half_down, round_half_up, total
 from calculations.working import Step, added, formula, money, rate
 
 RATE_STEP = Decimal("0.01")
@@ -45,7 +45,7 @@ def amount_down_to(bids: Sequence[Offer], stop_out_rate: Decimal) -> Decimal:
 
 def allot(bids: Sequence[Offer], amount: Decimal) -> Allotment:
     """No remainder is handed out, so the total can differ a little from `amount`."""
-    if amount < 0 or any(bid.nominal <= 0 or exact(bid.nominal) % exact(UNIT) for bid in bids):
+    if amount < 0 or any(bid.nominal <= 0 or not is_whole_units(bid.nominal) for bid in bids):
         raise ValueError("The amount cannot be negative, and a bid is whole Rp1,000,000 units.")
     left, parts, sharing = exact(amount), {}, []
     for level, asked in demand(bids).items():

@@ -64,7 +64,7 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
     config = _postgresql(url)
     options: Any = config.setdefault("OPTIONS", {})
     options.setdefault("connect_timeout", 5)
-    options["prepare_threshold"] = 2  # Only deals/ledger/cursors.py makes use of it.
+    options["prepare_threshold"] = 2  # Only deals/core/prepared.py makes use of it.
     return config | common
 
 

@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Self
 
-from django.db.models import Q
+from django.db.models import QuerySet
 from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.quotes import Figures
 from deals.api.finding import find_deal
 from deals.api.values import Exact
+from deals.core.prepared import prepared
 from deals.desk import Instruction, Proposal
 from deals.models import Action, Deal, Ending, Event, State
 
@@ -79,10 +80,16 @@ class DealReply(BaseModel):
     def after(cls, event: Event, instruction: Instruction) -> Self:
         """The deal as the instruction left it, replayed from its events, whatever came later."""
         deal = find_deal(event.deal_id or 0)
-        done = Q(pk__lte=event.pk) | Q(at=event.at)
-        if isinstance(instruction, Proposal) and instruction.settle_first_leg:
-            # Release 1.0.0 gave each event of a request a time of its own.
-            done |= Q(action=Action.FIRST_LEG) if deal.value_date == deal.trade_date else Q()
-        for step in deal.events.filter(done).defer("working"):
-            deal.follow(step)
+        # Release 1.0.0 gave each event of a request a time of its own.
+        settles = isinstance(instruction, Proposal) and instruction.settle_first_leg
+        started = settles and deal.value_date == deal.trade_date
+        for step in _steps(deal.pk):
+            is_its_start = started and step.action == Action.FIRST_LEG
+            if step.pk <= event.pk or step.at == event.at or is_its_start:
+                deal.follow(step)
         return cls.of(deal)
+
+
+@prepared
+def _steps(deal_number: int) -> QuerySet[Event]:
+    return Event.objects.filter(deal=deal_number).defer("working")

@@ -1,8 +1,10 @@
 """What a path names, or 404."""
 
+from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext as _
 
+from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.models import Approval, Deal, Event, Tender
 from deals.reference import lookups
@@ -21,9 +23,14 @@ def find_bank(code: str) -> Bank:
 
 
 def find_deal(number: int) -> Deal:
-    if deal := DEALS.filter(pk=number).first():
+    if deal := first(_deals(number)):
         return deal
     raise Http404(_("There is no deal %(number)s.") % {"number": number})
+
+
+@prepared
+def _deals(number: int) -> QuerySet[Deal]:
+    return Deal.objects.filter(pk=number).select_related("bank", "facility")
 
 
 def find_approval(number: int) -> Approval:

@@ -13,6 +13,8 @@ from django.apps import apps
 from django.core.management import CommandError
 from django.db import connection, models, transaction
 
+from deals.core.prepared import repeating_cursor
+
 PREFIX = "guard_"
 
 
@@ -166,6 +168,6 @@ def _installed() -> dict[str, str | None]:
             FROM pg_trigger WHERE NOT tgisinternal AND pg_table_is_visible(tgrelid)"""
     else:
         sql = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
-    with connection.cursor() as cursor:
+    with repeating_cursor() as cursor:
         cursor.execute(sql)
         return {name: text for name, text in cursor.fetchall() if name.startswith(PREFIX)}

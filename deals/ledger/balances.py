@@ -10,8 +10,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from calculations.money import ZERO
 from deals.core.fields import from_integer
+from deals.core.prepared import prepared, repeating_cursor
 from deals.ledger.chart import AccountKind, natural
-from deals.ledger.cursors import repeating_cursor
 from deals.ledger.models import Account, Line
 
 _BALANCE = """SELECT balance FROM ledger_line WHERE account_id = %s AND date <= %s
@@ -77,4 +77,10 @@ def books(
 
 
 def book(bank_id: int) -> Balances:
-    return books([bank_id])[bank_id]
+    return Balances({(kind, asset): amount for kind, asset, amount in _book(bank_id) if amount})
+
+
+@prepared
+def _book(bank_id: int) -> QuerySet[Any, tuple[str, str, Decimal]]:
+    accounts = with_balances(Account.objects.filter(bank=bank_id))
+    return accounts.order_by().values_list("kind", "asset", "balance")

@@ -2,15 +2,17 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.ledger.models import BusinessDay
 from deals.staff.models import User
 
 
 def find_business_date() -> date | None:
-    return BusinessDay.objects.order_by("-date").values_list("date", flat=True).first()
+    return first(_last_opened())
 
 
 def business_date() -> date:
@@ -22,3 +24,8 @@ def business_date() -> date:
 def open_day(day: date, *, by: User | None) -> None:
     """Move the business date. From here on the database takes no entry dated earlier."""
     BusinessDay.objects.create(date=day, opened_by=by)
+
+
+@prepared
+def _last_opened() -> QuerySet[BusinessDay, date]:
+    return BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:1]

@@ -6,12 +6,14 @@ On SQLite a write transaction already excludes every other, so there is nothing 
 from django.db import connection
 from django.db.transaction import TransactionManagementError
 
+from deals.core.prepared import repeating_cursor
+
 _DESK, _BOOK = 1, 2
 
 
 def lock_book(bank_id: int) -> None:
     """Exclude other writers of this bank's book, and the closing of the day."""
-    _take(f"pg_advisory_xact_lock_shared({_DESK}, 0), pg_advisory_xact_lock({_BOOK}, {bank_id:d})")
+    _take(f"pg_advisory_xact_lock_shared({_DESK}, 0), pg_advisory_xact_lock({_BOOK}, %s)", bank_id)
 
 
 def lock_desk() -> None:
@@ -19,9 +21,9 @@ def lock_desk() -> None:
     _take(f"pg_advisory_xact_lock({_DESK}, 0)")
 
 
-def _take(locks: str) -> None:
+def _take(locks: str, *numbers: int) -> None:
     if not connection.in_atomic_block:
         raise TransactionManagementError("A lock needs a transaction.")
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {locks}")
+        with repeating_cursor() as cursor:
+            cursor.execute(f"SELECT {locks}", numbers)

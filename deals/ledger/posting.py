@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from calculations.money import CURRENCIES, ZERO
 from deals.core.fields import from_integer, to_integer
+from deals.core.prepared import repeating_cursor
 from deals.ledger import limits, locks
-from deals.ledger.cursors import repeating_cursor
 from deals.ledger.drafts import Draft, DraftLine
 from deals.ledger.hashing import HashedLine, entry_hash
 from deals.ledger.models import BOOK_SIZE, Account, Entry

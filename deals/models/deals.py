@@ -1,4 +1,4 @@
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -13,6 +13,7 @@ import calculations
 from calculations import Calendar, Pledge, Repo, Terms
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
+from deals.core.prepared import prepared
 from deals.models import rules
 from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State
 from deals.models.tenders import Bid, Tender
@@ -119,6 +120,10 @@ class Deal(Guarded):
         return self.ending or self.state
 
     @property
+    def standing_in_words(self) -> str:
+        return str((Ending(self.ending) if self.ending else State(self.state)).label)
+
+    @property
     def reprimand(self) -> "Reprimand":
         """The one that stands. Raises Reprimand.DoesNotExist."""
         return self.reprimands.get()
@@ -136,7 +141,9 @@ class Deal(Guarded):
     @cached_property
     def lots(self) -> list["Collateral"]:
         """Its collateral. A deal that is only planned has this set by hand."""
-        return list(self.collateral.all())
+        if "collateral" in getattr(self, "_prefetched_objects_cache", ()):
+            return list(self.collateral.all())
+        return _lots_of(self.pk)
 
     @property
     def listed_lots(self) -> str:
@@ -150,23 +157,30 @@ class Deal(Guarded):
     @cached_property
     def repo(self) -> Repo:
         """The deal as the calculations see it, from its own records and no table."""
+        return self._repo_of((lot.pledge() for lot in self.lots), Calendar())
+
+    @cached_property
+    def current_repo(self) -> Repo:
+        """With each security's coupon and dates as now on file, for what is still to be paid."""
+        if not all(map(Collateral.security.is_cached, self.lots)):
+            models.prefetch_related_objects(self.lots, "security")
+        return self.current_repo_on(Calendar())
+
+    def current_repo_on(self, calendar: Calendar) -> Repo:
+        return self._repo_of((lot.pledge(lot.security.details()) for lot in self.lots), calendar)
+
+    def _repo_of(self, pledges: Iterable[Pledge], calendar: Calendar) -> Repo:
         terms = self.agreed_terms
         return Repo(
             terms=terms,
             value_date=self.value_date,
             maturity_date=self.maturity_date,
             rate=self.rate,
-            pledges=tuple(lot.pledge() for lot in self.lots),
+            pledges=tuple(pledges),
             amount=self.first_leg if terms.is_cross_currency else None,
             fx_rate=self.fx_rate,
+            calendar=calendar,
         )
-
-    @cached_property
-    def current_repo(self) -> Repo:
-        """With each security's coupon and dates as now on file, for what is still to be paid."""
-        models.prefetch_related_objects(self.lots, "security")
-        pledges = (replace(x.pledge(), security=x.security.details()) for x in self.lots)
-        return replace(self.repo, pledges=tuple(pledges))
 
     @property
     def agreed_date(self) -> date:
@@ -230,9 +244,11 @@ class Collateral(Guarded):
     def __str__(self) -> str:
         return self.series
 
-    def pledge(self) -> Pledge:
+    def pledge(self, security: calculations.Security | None = None) -> Pledge:
+        """With the security as it was known then, unless another is given."""
         return Pledge(
-            security=calculations.Security(
+            security=security
+            or calculations.Security(
                 series=self.series,
                 coupon=self.coupon,
                 coupons_per_year=self.coupons_per_year,
@@ -246,3 +262,8 @@ class Collateral(Guarded):
             haircut=self.haircut,
             accrued_per_unit=self.accrued_per_unit,
         )
+
+
+@prepared
+def _lots_of(deal_number: int) -> models.QuerySet[Collateral]:
+    return Collateral.objects.filter(deal=deal_number).select_related("security")

@@ -50,7 +50,7 @@ class Event(Guarded):
         verbose_name_plural = _("events")
 
     def __str__(self) -> str:
-        return self.get_action_display()
+        return str(Action(self.action).label)
 
     @property
     def steps(self) -> list[Step]:

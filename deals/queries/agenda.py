@@ -5,18 +5,53 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import QuerySet, prefetch_related_objects
+from django.db.models import QuerySet
 
 from calculations import Pledge
+from deals.core.prepared import prepared
 from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
+from deals.queries.history import attach_lots
 from deals.queries.tenders import open_tenders
 from deals.queries.waiting import waiting_requests
 from deals.reference.lookups import Calendars
+from deals.reference.models import Bank, Facility
 
 
-def open_deals() -> QuerySet[Deal]:
-    deals = Deal.objects.filter(state__in=OPEN_STATES).select_related("bank", "facility")
-    return deals.prefetch_related("collateral")
+def open_deals() -> list[Deal]:
+    return attach_lots(_with_parties(_open_deals()))
+
+
+def _with_parties(deals: list[Deal]) -> list[Deal]:
+    """They share their banks and facilities, which are far fewer."""
+    banks, facilities = {x.pk: x for x in _banks()}, {x.pk: x for x in _facilities()}
+    for deal in deals:
+        deal.bank, deal.facility = banks[deal.bank_id], facilities[deal.facility_id]
+    return deals
+
+
+@prepared
+def _banks() -> QuerySet[Bank]:
+    return Bank.objects.order_by()
+
+
+@prepared
+def _facilities() -> QuerySet[Facility]:
+    return Facility.objects.all()
+
+
+@prepared
+def _waiting() -> QuerySet[Approval]:
+    return waiting_requests().select_related("bank", "maker", "deal")
+
+
+@prepared
+def _open_deals() -> QuerySet[Deal]:
+    return Deal.objects.filter(state__in=OPEN_STATES).order_by("maturity_date", "pk")
+
+
+@prepared
+def _open_deals_in_brief() -> QuerySet[Deal]:
+    return Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures")
 
 
 @dataclass(frozen=True)
@@ -49,8 +84,13 @@ class Agenda:
     @cached_property
     def legs(self) -> list[Leg]:
         """Each open deal's next leg: soonest first, and first legs before second legs."""
-        legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in open_deals()]
+        deals = _with_parties(_open_deals_in_brief())
+        legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in deals]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
+
+    @cached_property
+    def running(self) -> list[Deal]:
+        return [deal for deal in open_deals() if deal.state == State.FIRST_LEG]
 
     @property
     def due(self) -> list[Leg]:
@@ -70,20 +110,18 @@ class Agenda:
 
     @cached_property
     def approvals(self) -> list[Approval]:
-        return list(waiting_requests().select_related("bank", "maker", "deal"))
+        return _waiting()
 
     @cached_property
     def tenders(self) -> list[Tender]:
         """Those still open."""
-        return list(open_tenders(on=self.on))
+        return open_tenders(on=self.on)
 
     def coupons(self, *, until: date) -> list[CouponDue]:
         """On the securities under repo, after today and up to a business day."""
-        running = [leg.deal for leg in self.legs if leg.deal.state == State.FIRST_LEG]
-        prefetch_related_objects([lot for deal in running for lot in deal.lots], "security")
         return [
             CouponDue(deal, pledge, day, self.calendars.jakarta.roll_forward(day))
-            for deal in running
+            for deal in self.running
             for pledge in deal.current_repo.pledges
             for day in pledge.security.coupon_dates(after=self.on, until=until)
         ]

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from calculations.money import ZERO
+from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Event
@@ -28,20 +30,41 @@ class Booking:
 def corrections(events: QuerySet[Event]) -> list[Booking]:
     """Those among these events, with the coupons and adjustments that were taken back."""
     found = events.filter(Q(action__in=CORRECTIONS) | Q(inputs__has_key="takes_back"))
-    return with_cash(found)
+    return with_cash(list(_with_names(found)))
 
 
-def with_cash(events: QuerySet[Event]) -> list[Booking]:
-    listed = list(events.select_related("bank", "deal", "actor", "approver").defer("working"))
+def bookings(event_numbers: list[int]) -> list[Booking]:
+    """Latest first."""
+    return with_cash(_numbered(event_numbers))
+
+
+def with_cash(events: list[Event]) -> list[Booking]:
     cash: defaultdict[int, dict[str, Decimal]] = defaultdict(dict)
-    for line in cash_lines(listed):
-        of_event, currency = cash[line.entry.event_number or 0], line.account.asset
-        of_event[currency] = of_event.get(currency, ZERO) - line.amount
-    return [Booking(event, cash[event.pk]) for event in listed]
+    for number, currency, amount in _cash([event.pk for event in events]):
+        cash[number][currency] = cash[number].get(currency, ZERO) - amount
+    return [Booking(event, cash[event.pk]) for event in events]
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:
     """What these events booked to the giro and to arrears."""
-    lines = Line.objects.filter(entry__event_number__in=[event.pk for event in events])
-    lines = lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
+    lines = _cash_lines([event.pk for event in events])
     return lines.select_related("entry__bank", "entry__reverses", "account")
+
+
+def _cash_lines(event_numbers: list[int]) -> QuerySet[Line]:
+    lines = Line.objects.filter(entry__event_number__in=event_numbers)
+    return lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
+
+
+@prepared
+def _cash(event_numbers: list[int]) -> QuerySet[Any, Any]:
+    return _cash_lines(event_numbers).values_list("entry__event_number", "account__asset", "amount")
+
+
+@prepared
+def _numbered(event_numbers: list[int]) -> QuerySet[Event]:
+    return _with_names(Event.objects.filter(pk__in=event_numbers).order_by("-pk"))
+
+
+def _with_names(events: QuerySet[Event]) -> QuerySet[Event]:
+    return events.select_related("bank", "deal", "actor", "approver").defer("working")

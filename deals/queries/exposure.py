@@ -1,10 +1,8 @@
 """Every open deal revalued at the latest prices and rates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-
-from django.db.models import prefetch_related_objects
 
 from calculations import Calendar, SalePrice
 from calculations.cover import Revaluation, revalue
@@ -40,8 +38,7 @@ class Exposure:
 
 def exposures(*, on: date) -> list[Exposure]:
     """Those that a sale would leave short come first, then the worst covered."""
-    deals = list(open_deals())
-    prefetch_related_objects([lot for deal in deals for lot in deal.lots], "security")
+    deals = open_deals()
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
@@ -60,7 +57,7 @@ def _exposure(
     if len(rows) < len(lots) or (deal.fx_rate and not fx_rate):
         return Exposure(deal)
     value = revalue(
-        replace(deal.current_repo, calendar=calendar),
+        deal.current_repo_on(calendar),
         deal.first_leg,
         on=on,
         prices={

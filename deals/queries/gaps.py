@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.core.prepared import prepared
 from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
-from deals.ledger.models import Account
+from deals.ledger.models import Account, BusinessDay
 from deals.queries.positions import held_series
 from deals.reference import lookups
 from deals.reference.models import (
@@ -20,10 +22,8 @@ from deals.reference.models import (
     CalendarName,
     FacilityRate,
     FacilityTerms,
-    FxRate,
     Holiday,
     MadeBy,
-    PolicyRate,
     Price,
     RateBasis,
     Security,
@@ -43,71 +43,109 @@ class Gap:
 
 
 def gaps(*, on: date) -> list[Gap]:
-    return [*_people(), *_tables(on), *_prices(on), *_rates(on)]
+    banks = _kinds_of_bank()
+    return [*_people(), *_tables(on, banks), *_prices(on), *_rates(on, banks)]
+
+
+def _kinds_of_bank() -> list[Bank]:
+    """A stand-in for each kind on file, which is all that a facility's terms ask."""
+    return [Bank(kind=kind, accd=accd) for kind, accd in _kinds()]
+
+
+@prepared
+def _kinds() -> QuerySet[Any, tuple[str, bool]]:
+    return Bank.objects.order_by().values_list("kind", "accd").distinct()
 
 
 def _people() -> Iterator[Gap]:
-    users = User.objects.filter(is_active=True)
-    if not users.filter(is_operator=True).exists():
+    users = _roles()
+    if not any(is_operator for is_operator, _is_supervisor in users):
         row = MissingRow("user", {"is_operator": 1}, app_label="staff")
         yield Gap(_("Nobody is an operator, so nobody can book a deal."), row)
-    if not users.filter(is_supervisor=True).exists():
+    if not any(is_supervisor for _is_operator, is_supervisor in users):
         row = MissingRow("user", {"is_supervisor": 1}, app_label="staff")
         yield Gap(_("Nobody is a supervisor, so nobody can approve or close the day."), row)
 
 
-def _tables(on: date) -> Iterator[Gap]:
-    if not Bank.objects.exists():
+@prepared
+def _roles() -> QuerySet[Any, tuple[bool, bool]]:
+    users = User.objects.filter(is_active=True).order_by()
+    return users.values_list("is_operator", "is_supervisor").distinct()
+
+
+def _tables(on: date, banks: list[Bank]) -> Iterator[Gap]:
+    if not banks:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
-    if not Security.objects.filter(maturity_date__gt=on).exists():
+    ((has_securities, has_holidays, has_holdings),) = _filled(on, on + CALENDAR_NEEDED)
+    if not has_securities:
         yield Gap(_("No current security is on file."), MissingRow("security", {}))
-    jakarta = Holiday.objects.filter(calendar=CalendarName.JAKARTA)
-    if not jakarta.filter(date__gt=on + CALENDAR_NEEDED).exists():
+    if not has_holidays:
         yield Gap(_("The holiday calendar runs out within months."), MissingRow("holiday", {}))
-    if not Account.objects.filter(kind=AccountKind.FREE).exists():
+    if not has_holdings:
         yield Gap(_("No bank holds securities yet. An operator deposits or imports them."))
 
 
+@prepared
+def _filled(on: date, far_off: date) -> QuerySet[Any, Any]:
+    return BusinessDay.objects.values_list(
+        Exists(Security.objects.filter(maturity_date__gt=on)),
+        Exists(Holiday.objects.filter(calendar=CalendarName.JAKARTA, date__gt=far_off)),
+        Exists(Account.objects.filter(kind=AccountKind.FREE)),
+    )[:1]
+
+
 def _prices(on: date) -> Iterator[Gap]:
-    priced = set(Price.objects.filter(date=on).values_list("security__series", flat=True))
-    row = MissingRow("price", {"date": on})
-    if not priced:
+    row, current = MissingRow("price", {"date": on}), _current_series(on)
+    unpriced = [series for series, is_priced in current if not is_priced]
+    if len(unpriced) == len(current):
         yield Gap(_("There are no prices for today."), row)
-    elif unpriced := sorted(held_series(on=on) - priced):
+    elif unpriced and (held := sorted(held_series(on=on, among=unpriced))):
         message = _("Banks hold %(series)s, with no price for today.")
-        yield Gap(message % {"series": formats.some(unpriced)}, row)
+        yield Gap(message % {"series": formats.some(held)}, row)
 
 
-def _rates(on: date) -> Iterator[Gap]:
-    policy, row = (
-        PolicyRate.objects.filter(date__lte=on).first(),
-        MissingRow("policyrate", {"date": on}),
-    )
+@prepared
+def _current_series(on: date) -> QuerySet[Any, Any]:
+    is_priced = Exists(Price.objects.filter(security=OuterRef("pk"), date=on))
+    return Security.objects.filter(maturity_date__gt=on).values_list("series", is_priced)
+
+
+def _rates(on: date, banks: list[Bank]) -> Iterator[Gap]:
+    policy, row = lookups.latest_policy_rate(on=on), MissingRow("policyrate", {"date": on})
     if not policy:
         yield Gap(_("No policy rate is in force."), row)
     elif policy.date < on - RATE_GOES_STALE:
         yield _stale(capfirst(_("policy rate")), policy.date, row)
-    banks = list(Bank.objects.all())
     for terms in lookups.all_terms_in_force(on=on):
         if not (terms.is_made(MadeBy.REQUEST, on=on) and any(map(terms.admits, banks))):
             continue
         if terms.rate_basis == RateBasis.ANNOUNCED:
             yield from _announced_rates(terms, on)
         fx_rate: dict[str, object] = {"currency": terms.currency, "date": on}
-        if terms.is_cross_currency and not FxRate.objects.filter(**fx_rate).exists():
+        if terms.is_cross_currency and not _has_fx_rate(terms.currency, on):
             text = _("There is no %(currency)s selling rate for today.") % fx_rate
             yield Gap(text, MissingRow("fxrate", fx_rate))
 
 
+def _has_fx_rate(currency: str, on: date) -> bool:
+    latest = lookups.latest_fx_rate(currency, on=on)
+    return bool(latest and latest.date == on)
+
+
 def _announced_rates(terms: FacilityTerms, on: date) -> Iterator[Gap]:
     facility = terms.facility
-    rows = FacilityRate.objects.filter(facility=facility, date__lte=on).order_by()
-    dates = dict(rows.values_list("tenor").annotate(Max("date")))
+    dates = dict(_last_announced(facility.pk, on))
     row = MissingRow("facilityrate", {"facility": facility.pk, "date": on})
     if not dates and terms.made_by == MadeBy.REQUEST:  # Otherwise tenders may be all it is for.
         yield Gap(_("%(facility)s has no announced rate.") % {"facility": facility}, row)
     if old := {tenor: day for tenor, day in dates.items() if day < on - RATE_GOES_STALE}:
         yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)
+
+
+@prepared
+def _last_announced(facility_id: int, on: date) -> QuerySet[Any, Any]:
+    rows = FacilityRate.objects.filter(facility=facility_id, date__lte=on).order_by()
+    return rows.values_list("tenor").annotate(Max("date"))
 
 
 def _stale(subject: object, day: date, row: MissingRow) -> Gap:

@@ -1,12 +1,15 @@
 """Deals past and present."""
 
+from collections import defaultdict
 from typing import Any
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
+from deals.core.prepared import prepared
 from deals.core.totals import total_of
-from deals.models import Action, Deal, Ending, Event, Review, State, Verdict
+from deals.models import Action, Collateral, Deal, Ending, Event, Review, State, Verdict
 from deals.models.reviews import Cause
+from deals.reference.models import Security
 
 
 def all_deals() -> QuerySet[Deal]:
@@ -16,6 +19,19 @@ def all_deals() -> QuerySet[Deal]:
 
 def listed_deals() -> QuerySet[Deal]:
     return all_deals().prefetch_related("collateral")
+
+
+def attach_lots(deals: list[Deal]) -> list[Deal]:
+    """With their securities, in two queries. Prefetching would build a query set for each deal."""
+    lots = list(Collateral.objects.filter(deal__pk__in=[deal.pk for deal in deals]))
+    securities = Security.objects.in_bulk({lot.security_id for lot in lots})
+    by_deal = defaultdict(list)
+    for lot in lots:
+        lot.security = securities[lot.security_id]
+        by_deal[lot.deal_id].append(lot)
+    for deal in deals:
+        deal.lots = by_deal[deal.pk]
+    return deals
 
 
 def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:
@@ -32,6 +48,17 @@ def open_flags() -> QuerySet[Review]:
     flags = Review.objects.filter(~Exists(accepted), verdict=Verdict.FLAGGED)
     flags = flags.exclude(Exists(undone), cause=Cause.SALE)
     return flags.exclude(~Q(cause=""), deal__ending=Ending.VOIDED)
+
+
+@prepared
+def open_flag_numbers() -> QuerySet[Any, tuple[int, int]]:
+    """Latest first, each with its deal's."""
+    return open_flags().order_by("-pk").values_list("pk", "deal")
+
+
+@prepared
+def open_flags_on(deal_number: int) -> QuerySet[Review]:
+    return open_flags().filter(deal=deal_number)
 
 
 def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:

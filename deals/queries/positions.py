@@ -73,9 +73,11 @@ def holdings(book: Balances, *, on: date) -> list[Holding]:
     ]
 
 
-def held_series(*, on: date) -> set[str]:
+def held_series(*, on: date, among: Collection[str] | None = None) -> set[str]:
     """Those not yet matured that any bank has, free or pledged."""
     accounts = Account.objects.filter(kind__in=HOLDING_KINDS, security__maturity_date__gt=on)
+    if among is not None:
+        accounts = accounts.filter(asset__in=among)
     return {asset for _id, _bank, _kind, asset, _held in balances.open_balances(accounts)}
 
 

@@ -10,7 +10,7 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.queries.agenda import Agenda, Leg
 from deals.queries.controls import Controls, payment_warnings, sides_of
-from deals.queries.history import open_flags
+from deals.queries.history import open_flag_numbers
 from deals.queries.waiting import by_subject
 from deals.staff.models import User
 
@@ -43,7 +43,7 @@ def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
-    flagged = set(open_flags().values_list("deal", flat=True))
+    flagged = {deal for _flag, deal in open_flag_numbers()}
     controls = Controls(on=agenda.on, maker=maker)
     for step in _steps(rows):
         _settle(step, books[step[0].leg.deal.bank_id], controls, flagged)

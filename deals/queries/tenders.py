@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet
 
 from calculations.money import ZERO, total
+from deals.core.prepared import prepared
 from deals.core.totals import total_of
 from deals.models import Approval, Bid, Tender
 from deals.models.tenders import TenderState
@@ -35,8 +36,14 @@ def all_tenders() -> QuerySet[Any]:
     return tenders.annotate(**sums).order_by("-id")
 
 
-def open_tenders(*, on: date) -> QuerySet[Any]:
-    return all_tenders().filter(date=on, state=TenderState.OPEN)
+def open_tenders(*, on: date) -> list[Any]:
+    numbers = _open_numbers(on)
+    return list(all_tenders().filter(pk__in=numbers)) if numbers else []
+
+
+@prepared
+def _open_numbers(on: date) -> QuerySet[Any, int]:
+    return Tender.objects.filter(date=on, state=TenderState.OPEN).values_list("pk", flat=True)
 
 
 def bids_in(tender: Tender) -> QuerySet[Bid]:

@@ -67,7 +67,7 @@ def _events_without_entries() -> Iterator[str]:
 
 def _books_at_odds_with_deals() -> Iterator[str]:
     expected: Counter[tuple[int, str, str]] = Counter()
-    deals = open_deals().in_bulk()
+    deals = {deal.pk: deal for deal in open_deals()}
     for deal in deals.values():
         started = deal.state == State.FIRST_LEG
         if started:

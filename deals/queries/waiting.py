@@ -5,12 +5,27 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from deals.core.prepared import prepared
 from deals.models import Approval, ApprovalStatus
 from deals.models.deals import reference_of
 
 
 def waiting_requests() -> QuerySet[Approval]:
     return Approval.objects.filter(status=ApprovalStatus.WAITING).order_by("pk")
+
+
+def waiting_count() -> int:
+    return len(_waiting_numbers())
+
+
+@prepared
+def _waiting_numbers() -> QuerySet[Any, int]:
+    return waiting_requests().values_list("pk", flat=True)
+
+
+@prepared
+def waiting_for(bank_id: int) -> QuerySet[Approval]:
+    return waiting_requests().filter(bank=bank_id)
 
 
 def subjects_of(preview: dict[str, Any]) -> set[str]:

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import BusinessDay, Line
 from deals.ledger.statements import turnover
 from deals.models import Action, Approval, ApprovalStatus, Event, Review
-from deals.queries.bookings import Booking, with_cash
-from deals.queries.history import open_flags
+from deals.queries.bookings import Booking, bookings
+from deals.queries.history import open_flag_numbers
 from deals.staff.models import User
 
 SHOWN = 8
@@ -34,36 +35,51 @@ class Some(Generic[T]):
 
 def booked(day: date) -> Some[Booking]:
     """Latest first. A deal that started as it was booked is listed once."""
+    numbers = _booked(day)
+    return Some(bookings(numbers[:SHOWN]), len(numbers))
+
+
+@prepared
+def _booked(day: date) -> QuerySet[Any, int]:
     started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
     events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
     # On a coupon date these would crowd out all that people did.
     events = events.exclude(action__in=(Action.HELD_COUPON, Action.HELD_REDEMPTION))
-    events = events.exclude(Exists(started), action=Action.PROPOSE)
-    return Some(with_cash(events[:SHOWN]), events.count())
+    return events.exclude(Exists(started), action=Action.PROPOSE).values_list("pk", flat=True)
 
 
 def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
     """By currency: the debits to all giros, and the credits."""
+    return [(currency, debits, abs(credits)) for currency, debits, credits in _turnover(day)]
+
+
+@prepared
+def _turnover(day: date) -> QuerySet[Any, Any]:
     lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by("account__asset")
-    sums = lines.values_list("account__asset").annotate(**turnover())
-    return [(currency, debits, abs(credits)) for currency, debits, credits in sums]
+    return lines.values_list("account__asset").annotate(**turnover())
 
 
 def flags() -> Some[Review]:
-    found = open_flags().select_related("deal__bank", "reviewer").order_by("-pk")
-    return Some(list(found[:SHOWN]), found.count())
+    numbers = [number for number, _deal in open_flag_numbers()]
+    if not numbers:
+        return Some([], 0)
+    latest = Review.objects.filter(pk__in=numbers[:SHOWN]).select_related("deal__bank", "reviewer")
+    return Some(list(latest.order_by("-pk")), len(numbers))
 
 
 def rejections(maker: User) -> list[Approval]:
     """Of this business day and the one before, until the maker tries the same again."""
+    return _rejections(maker.pk)
+
+
+@prepared
+def _rejections(maker: int) -> QuerySet[Approval]:
     days = BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:2]
-    rejected = Approval.objects.filter(
-        maker=maker, status=ApprovalStatus.REJECTED, date__in=list(days)
-    )
+    rejected = Approval.objects.filter(maker=maker, status=ApprovalStatus.REJECTED, date__in=days)
     alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
     since = {"date__gte": OuterRef("date")}
     asked = Approval.objects.filter(alike, **since, maker=maker, made_at__gt=OuterRef("decided_at"))
     done = Event.objects.filter(
         alike, **since, actor=maker, approver=None, at__gt=OuterRef("decided_at")
     )
-    return list(rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by"))
+    return rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by")

@@ -93,6 +93,8 @@ def _neighbours(rows: Sequence[Any], series: _Series) -> Any:
         earlier = lookups.latest_prices(ids, on=first - DAY).values()
         later = Price.objects.filter(between, security__in=ids) if first < last else []
         return [*earlier, *later]
+    if model is PolicyRate and first == last:  # Every proposal asks this.
+        return filter(None, [lookups.latest_policy_rate(on=first - DAY)])
     found = []
     for key in {tuple(getattr(row, name) for name in series.key) for row in rows}:
         same = model.objects.filter(**dict(zip(series.key, key, strict=True)))

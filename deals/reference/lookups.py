@@ -11,7 +11,9 @@ from calculations import Calendar, Tenor
 from calculations.haircuts import is_in_band
 from calculations.securities import canonical_series
 from deals.core import formats
+from deals.core.prepared import first
 from deals.core.refusal import MissingRow, Refusal
+from deals.reference import rows_on_file as on_file
 from deals.reference.models import (
     Bank,
     CalendarName,
@@ -20,7 +22,6 @@ from deals.reference.models import (
     FacilityTerms,
     FxRate,
     Haircut,
-    Holiday,
     PolicyRate,
     Price,
     Security,
@@ -31,8 +32,7 @@ class Calendars:
     """Every calendar from a day onwards, read once."""
 
     def __init__(self, *, since: date) -> None:
-        rows = Holiday.objects.filter(date__gte=since).order_by()
-        self._holidays = list(rows.values_list("date", "calendar"))
+        self._holidays = on_file.holidays(since)
         self._joined: dict[str, Calendar] = {}
 
     @property
@@ -48,14 +48,14 @@ class Calendars:
 
 
 def bank_by_code(code: str) -> Bank:
-    if bank := Bank.objects.filter(code=code.upper()).first():
+    if bank := first(on_file.banks(code.upper())):
         return bank
     raise Refusal("unknown_bank", _("No bank has the code %(code)s."), code=code)
 
 
 def securities_by_series(spellings: Iterable[str]) -> list[Security]:
     wanted = [canonical_series(spelling) for spelling in spellings]
-    found = Security.objects.in_bulk(wanted, field_name="series")
+    found = {security.series: security for security in on_file.securities(wanted)}
     for series in wanted:
         if series not in found:
             raise Refusal(
@@ -68,8 +68,7 @@ def securities_by_series(spellings: Iterable[str]) -> list[Security]:
 
 
 def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
-    rows = FacilityTerms.objects.filter(facility__code=facility_code, date__lte=on)
-    if terms := rows.select_related("facility").order_by("-date").first():
+    if terms := first(on_file.latest_terms(facility_code, on)):
         return terms
     facility = Facility.objects.filter(code=facility_code).first()
     if not facility:
@@ -86,12 +85,11 @@ def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
 
 
 def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
-    rows = FacilityTerms.objects.filter(date__lte=on).select_related("facility")
-    return list({row.facility_id: row for row in rows.order_by("facility_id", "date")}.values())
+    return list({row.facility_id: row for row in on_file.all_terms(on)}.values())
 
 
 def policy_rate(*, on: date) -> PolicyRate:
-    if row := PolicyRate.objects.filter(date__lte=on).order_by("-date").first():
+    if row := latest_policy_rate(on=on):
         return row
     raise Refusal(
         "missing_policy_rate",
@@ -99,6 +97,10 @@ def policy_rate(*, on: date) -> PolicyRate:
         missing=MissingRow("policyrate", {"date": on}),
         date=formats.day(on),
     )
+
+
+def latest_policy_rate(*, on: date) -> PolicyRate | None:
+    return first(on_file.latest_policy_rate(on))
 
 
 def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
@@ -129,7 +131,7 @@ def announced_rate(facility: Facility, tenor: str, *, on: date) -> FacilityRate:
 
 def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
     """That very day's prices, by series."""
-    rows = {row.security_id: row for row in Price.objects.filter(security__in=securities, date=on)}
+    rows = {row.security_id: row for row in on_file.prices([x.pk for x in securities], on)}
     if unpriced := [security for security in securities if security.pk not in rows]:
         raise Refusal(
             "missing_price",
@@ -144,15 +146,12 @@ def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
 
 
 def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
-    earlier = Price.objects.filter(security=OuterRef("pk"), date__lte=on).order_by("-date")
-    wanted = Security.objects.filter(pk__in=set(security_ids))
-    ids = wanted.annotate(latest=Subquery(earlier.values("pk")[:1])).values("latest")
-    return {row.security_id: row for row in Price.objects.filter(pk__in=ids)}
+    return {row.security_id: row for row in on_file.latest_prices(list(set(security_ids)), on)}
 
 
 def fx_rate(currency: str, *, on: date) -> FxRate:
     """That very day's selling rate."""
-    if row := FxRate.objects.filter(currency=currency, date=on).first():
+    if (row := latest_fx_rate(currency, on=on)) and row.date == on:
         return row
     raise Refusal(
         "missing_fx_rate",
@@ -164,7 +163,7 @@ def fx_rate(currency: str, *, on: date) -> FxRate:
 
 
 def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
-    return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
+    return first(on_file.latest_fx_rate(currency, on))
 
 
 def haircut_row(rows: Iterable[Haircut], security: Security, *, on: date) -> Haircut | None:
@@ -192,7 +191,7 @@ class Haircuts:
 
     def __init__(self, facility: Facility, *, on: date) -> None:
         self._facility, self._on = facility, on
-        self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
+        self._rows = on_file.haircuts(facility.pk, on)
 
     def find(self, security: Security) -> Decimal | None:
         row = haircut_row(self._rows, security, on=self._on)

@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calculations.notation import plain_number
+from deals.core.prepared import insert
 from deals.staff.models import AuditKind, AuditRecord, User
 
 Change = tuple[str, str, str]
@@ -49,7 +50,7 @@ def record(
     changes: Iterable[Change] = (),
     note: str = "",
 ) -> None:
-    AuditRecord.objects.create(
+    row = AuditRecord(
         kind=kind,
         action=action,
         actor=actor,
@@ -59,6 +60,7 @@ def record(
         changes=list(changes),
         note=note,
     )
+    insert(row)
 
 
 def record_sign_in(*, user: User, **_signal: Any) -> None:

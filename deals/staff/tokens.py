@@ -4,8 +4,10 @@ import hashlib
 import secrets
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from deals.core.prepared import first, prepared
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Token, User
@@ -27,8 +29,12 @@ def revoke_token(token: Token, *, by: User | None = None) -> None:
 
 
 def token_holder(secret: str) -> User | None:
-    holders = User.objects.filter(is_active=True)
-    return holders.filter(tokens__digest=_digest(secret), tokens__revoked_at=None).first()
+    return first(_holders(_digest(secret)))
+
+
+@prepared
+def _holders(digest: str) -> QuerySet[User]:
+    return User.objects.filter(is_active=True, tokens__digest=digest, tokens__revoked_at=None)
 
 
 def _digest(secret: str) -> str:

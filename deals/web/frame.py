@@ -11,7 +11,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from deals.ledger.days import business_date
-from deals.queries.waiting import waiting_requests
+from deals.queries.waiting import waiting_count
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
 
@@ -65,7 +65,7 @@ def frame(request: HttpRequest) -> dict[str, Frame]:
 
 
 def _desk_links(user: User) -> list[Link]:
-    waiting = waiting_requests().count()
+    waiting = waiting_count()
     return [
         Link(_("Today"), reverse("today"), key="t"),
         *([Link(_("New deal"), reverse("new-deal"), key="n")] if user.is_operator else []),

@@ -6,25 +6,30 @@ from urllib.parse import urlencode
 from django import template
 from django.forms import BoundField
 from django.urls import NoReverseMatch, reverse
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
+from django_tables2 import Table
 
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
+from deals.core.addresses import address_of
 from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.models.deals import reference_of
 from deals.models.tenders import tender_reference
 from deals.queries.wording import Wording
+from deals.web.tables.columns import bank_link
 
 register = template.Library()
 
 for name in ("percent", "number", "tenor", "currency_name"):
     register.filter(name, getattr(formats, name))
 register.filter(tick_for)
+register.filter(address_of)
+register.filter(bank_link)
 
 
 @register.filter
@@ -76,7 +81,7 @@ def named(code: str, names: dict[str, str]) -> str:
 def deal_link(number: int | None) -> str:
     if not number:
         return ""
-    url = reverse("deal", args=[number])
+    url = address_of(number, "deal")
     return format_html('<a class="reference" href="{}">{}</a>', url, reference_of(number))
 
 
@@ -132,3 +137,14 @@ def table(content: SafeString, label: str, css_class: str = "") -> str:
         css_class,
         content,
     )
+
+
+@register.simple_tag
+def rows_of(table: Table) -> str:
+    """Each cell is its table's `render_<column>(record)`. The library's way takes far longer."""
+    columns = [(x.attrs["td"].as_html(), getattr(table, f"render_{x.name}")) for x in table.columns]
+    rows = (
+        "".join(f"<td {css}>{conditional_escape(cell(row.record))}</td>" for css, cell in columns)
+        for row in table.paginated_rows
+    )
+    return SafeString("\n".join(f"<tr>{row}</tr>" for row in rows))

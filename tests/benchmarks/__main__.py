@@ -1,4 +1,4 @@
-"""Measure Repodesk against other ledgers, and against itself at ten times the size."""
+"""Measure Repodesk against other ledgers, its first release, and itself at ten times the size."""
 
 import argparse
 import json
@@ -14,13 +14,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from tests.benchmarks import measures, report
-from tests.benchmarks.stores import BOOK, PEERS, POSTGRESQL, SQLITE, open_stores
+from tests.benchmarks.stores import BOOK, PEERS, POSTGRESQL, RELEASED, SQLITE, open_stores
 from tests.benchmarks.workers import BUILD, LOG, WorkerError
 
-ON_BOTH_DESKS = ("balance", "pages", "transitions", "close", "export", "verify")
-ON_THE_USUAL_DESK = ("throughput", "imports")
+ON_BOTH_DESKS = ("balance", "pages", "transitions", "corrections", "close", "export", "verify")
+ON_THE_USUAL_DESK = ("release", "tender", "imports")
 MEASURES = ("peers", *ON_BOTH_DESKS, *ON_THE_USUAL_DESK)
-ONLY_ON_POSTGRESQL = ("peers", "imports")
+ONLY_ON_POSTGRESQL = ("peers", *ON_THE_USUAL_DESK)
 ENGINES = {"postgresql": POSTGRESQL, "sqlite": SQLITE}
 
 
@@ -46,6 +46,7 @@ def build(stores, engines, chosen):
 
     large = ["large"] if set(chosen) & set(ON_BOTH_DESKS) else []
     others = ["usual"] if set(chosen) - {"peers"} else []
+    others += [RELEASED] if "release" in chosen and POSTGRESQL in engines else []
     others += [BOOK, *PEERS] if "peers" in chosen and POSTGRESQL in engines else []
     with ThreadPoolExecutor() as pool:
         list(pool.map(build_each, [large, others]))

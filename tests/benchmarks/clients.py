@@ -9,18 +9,22 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from uuid import uuid4
 
-from tests.benchmarks.workers import LOG, ROOT, WorkerError
+from tests.benchmarks.workers import LOG, WorkerError
 from tests.postgres import free_port
 
 
 @contextmanager
-def server(database):
+def server(database, *options):
     port = free_port()
-    command = [sys.executable, "manage.py", "serve", "--port", str(port)]
+    command = [sys.executable, "manage.py", "serve", "--port", str(port), *options]
     with (
         LOG.open("a") as log,
         subprocess.Popen(
-            command, cwd=ROOT, env=database.environment, stdout=subprocess.PIPE, stderr=log
+            command,
+            cwd=database.source,
+            env=database.environment,
+            stdout=subprocess.PIPE,
+            stderr=log,
         ) as process,
     ):
         try:

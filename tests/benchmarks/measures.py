@@ -3,14 +3,17 @@
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
+from functools import partial
 from statistics import median
 
 from tests.benchmarks import clients
-from tests.benchmarks.stores import BOOK, DEALS, PEERS
-from tests.benchmarks.workload import AMOUNTS, ENTRIES
+from tests.benchmarks.stores import BOOK, DEALS, PEERS, RELEASED
+from tests.benchmarks.workload import AMOUNTS, ENTRIES, TENDER_BIDS
 
 EMPTY_VIEW = "Empty view"
 IMPORT_ROWS = (10_000, 100_000)
+COMPARED_PAGES = {"Today": "/", "Deal list": "/deals/", "Exposure": "/exposure/"}
+ONE_CLIENT, EIGHT_CLIENTS = "A transition through the API", "The same, with eight clients"
 
 
 def in_turn(sides, sample, *, rounds, warm_up=1):
@@ -113,6 +116,30 @@ def transitions(stores, engine):
         return in_turn(desks, sample, rounds=75, warm_up=5)
 
 
+def corrections(stores, engine):
+    def sample(size):
+        desk = desks[size]
+        deal = desk.call("propose", proposals[size].pop()).value
+        for action in ("first-leg", "second-leg"):
+            desk.call("move", action, deal)
+        return {x.title(): desk.call("correct", x, deal).seconds for x in ("undo", "void")}
+
+    with workers(stores, engine, "writing", on_copies=True) as desks:
+        proposals = {size: desk.call("fund_sharia_banks").value for size, desk in desks.items()}
+        return in_turn(desks, sample, rounds=31, warm_up=3)
+
+
+def tender(stores, engine):
+    def sample(way):
+        with stores.copy(engine, "usual") as database, database.worker("tendering") as desk:
+            desk.call("take_bids")
+            reply = desk.call(way)
+            assert reply.value == TENDER_BIDS
+        return {"seconds": reply.seconds}
+
+    return in_turn(("allot", "book_one_by_one"), sample, rounds=3, warm_up=0)
+
+
 def close(stores, engine):
     def sample(size):
         desks[size].call("settle_what_is_due")
@@ -130,16 +157,32 @@ def verify(stores, engine):
     return _in_new_processes(stores, engine, "verify", "Verify", rounds=3)
 
 
-def throughput(stores, engine):
-    def sample(count):
-        rate = clients.transitions_per_second(port, token, proposals[:count], seconds=2)
-        return {"transitions_per_second": rate}
+def release(stores, engine):
+    """Seconds for each, here and in release 1.0.0."""
+    sides = ("usual", RELEASED)
 
-    with stores.copy(engine, "usual") as database:
+    def open_pages(side):
+        return {x: desks[side].call("open_page", url).seconds for x, url in COMPARED_PAGES.items()}
+
+    with workers(stores, engine, "reading", names=sides) as desks:
+        figures = in_turn(sides, open_pages, rounds=31, warm_up=3)
+    for name, count, options in ((ONE_CLIENT, 1, ()), (EIGHT_CLIENTS, 8, ("--workers", "2"))):
+        with ExitStack() as stack:
+            rates = {
+                side: stack.enter_context(_dealing(stores, engine, side, count, *given))
+                for side, given in zip(sides, (options, ()), strict=True)
+            }
+            figures[name] = in_turn(sides, lambda x, of=rates: {"": 1 / of[x]()}, rounds=7)[""]
+    return figures
+
+
+@contextmanager
+def _dealing(stores, engine, name, count, *options):
+    with stores.copy(engine, name) as database:
         with database.worker("writing") as desk:
             proposals, token = desk.call("fund_sharia_banks").value, desk.call("api_token").value
-        with clients.server(database) as port:
-            return in_turn((1, 8), sample, rounds=3)
+        with clients.server(database, *options) as port:
+            yield partial(clients.transitions_per_second, port, token, proposals[:count], seconds=2)
 
 
 def imports(stores, engine):

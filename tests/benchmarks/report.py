@@ -2,12 +2,20 @@
 
 from typing import NamedTuple
 
-from tests.benchmarks.measures import EMPTY_VIEW, IMPORT_ROWS
-from tests.benchmarks.stores import BOOK, POSTGRESQL, SQLITE
+from tests.benchmarks.measures import EIGHT_CLIENTS, EMPTY_VIEW, IMPORT_ROWS, ONE_CLIENT
+from tests.benchmarks.stores import BOOK, POSTGRESQL, RELEASED, SQLITE
 
-WIDENED = ("Deal list, all dates", "Trial balance, all series")
-"""Reported, but not pages as they open by default."""
-GROWTH_MEASURES = ("balance", "transitions", "close", "export", "verify")
+WIDENED = ("Deal list, all dates", "Trial balance, all series", "Portfolio")
+"""Reported but not counted: what they list grows with the years."""
+REPORTS = ("Month-end pack", "A month's income", "Outstanding at a month's end")
+AGAINST_THE_RELEASE = {
+    "api_vs_release": ONE_CLIENT,
+    "deal_list_vs_release": "Deal list",
+    "exposure_vs_release": "Exposure",
+    "today_vs_release": "Today",
+    "eight_clients_vs_release": EIGHT_CLIENTS,
+}
+GROWTH_MEASURES = ("balance", "transitions", "corrections", "close", "export", "verify")
 LEDGERS = {
     BOOK: "Repodesk",
     "hordak": "django-hordak",
@@ -25,11 +33,19 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "posting_vs_hordak": Target("at least", 1.2),
+    "api_vs_release": Target("at least", 2),
+    "deal_list_vs_release": Target("at least", 2),
+    "exposure_vs_release": Target("at least", 2),
+    "today_vs_release": Target("at least", 1.5),
+    "eight_clients_vs_release": Target("at least", 2.5),
+    "allotment_vs_one_by_one": Target("at least", 1),
+    "posting_vs_hordak": Target("at least", 2),
     "balance_vs_hordak": Target("at least", 20),
     "balance_at_10x": Target("at most", 1.5),
     "posting_at_10x": Target("at most", 1.25),
     "worst_page_at_10x": Target("at most", 1.5),
+    "reports_at_10x": Target("at most", 1.5),
+    "corrections_at_10x": Target("at most", 1.25),
     "close_at_10x": Target("at most", 1.5),
     "export_memory_at_10x": Target("at most", 1.5),
     "verify_at_10x": Target("at most", 12),
@@ -43,10 +59,16 @@ def ratios(figures):
     found = {}
     for what, seconds in figures.get("peers", {}).items():
         found[f"{what}_vs_hordak"] = seconds["hordak"] / seconds[BOOK]
+    if seconds := figures.get("release"):
+        found |= {key: _gain(seconds[part]) for key, part in AGAINST_THE_RELEASE.items()}
+    if seconds := figures.get("tender", {}).get("seconds"):
+        found["allotment_vs_one_by_one"] = seconds["book_one_by_one"] / seconds["allot"]
     for key, measure, counts in (
         ("balance_at_10x", "balance", bool),
         ("posting_at_10x", "transitions", bool),
-        ("worst_page_at_10x", "pages", lambda part: part not in WIDENED),
+        ("worst_page_at_10x", "pages", lambda part: part not in (*WIDENED, *REPORTS)),
+        ("reports_at_10x", "pages", lambda part: part in REPORTS),
+        ("corrections_at_10x", "corrections", bool),
         ("close_at_10x", "close", bool),
         ("export_memory_at_10x", "export", _is_memory),
         ("verify_at_10x", "verify", lambda part: not _is_memory(part)),
@@ -67,7 +89,7 @@ def missed(found):
 def markdown(results):
     sections = [results["machine"], _targets(results)]
     for engine, figures in results["figures"].items():
-        tables = [table(figures) for table in (_peers, _growths, _pages, _throughput, _imports)]
+        tables = [table(figures) for table in (_release, _peers, _growths, _pages, _others)]
         sections += [f"### {engine}", *tables] if any(tables) else []
     return "\n\n".join(filter(None, sections)) + "\n"
 
@@ -116,17 +138,21 @@ def _pages(figures):
     return _table(["Page", "Usual", "Large", "Growth", "Usual over an empty view", "Queries"], rows)
 
 
-def _throughput(figures):
-    rates = figures.get("throughput", {}).get("transitions_per_second", {})
-    rows = [[clients, f"{rate:.0f}"] for clients, rate in sorted(rates.items())]
-    return _table(["Clients", "Transitions a second"], rows)
+def _release(figures):
+    rows = [
+        [part, _time(sides[RELEASED]), _time(sides["usual"]), f"{_gain(sides):.2f}"]
+        for part, sides in figures.get("release", {}).items()
+    ]
+    return _table(["On the usual desk", "1.0.0", "Now", "Times as fast"], rows)
 
 
-def _imports(figures):
-    times = figures.get("imports", {}).get("seconds", {})
-    return _table(
-        ["Prices imported", "Time"], [[f"{int(n):,}", _time(x)] for n, x in times.items()]
-    )
+def _others(figures):
+    rows = [
+        [f"{measure}: {side}", _time(seconds)]
+        for measure in ("tender", "imports")
+        for side, seconds in figures.get(measure, {}).get("seconds", {}).items()
+    ]
+    return _table(["Measure", "Time"], rows)
 
 
 def _table(headers, rows):
@@ -136,6 +162,10 @@ def _table(headers, rows):
 
 def _sizes(sizes, shown):
     return shown(sizes["usual"]), shown(sizes["large"]), f"{_growth(sizes):.2f}"
+
+
+def _gain(sides):
+    return sides[RELEASED] / sides["usual"]
 
 
 def _growth(sizes):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import venv
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -16,11 +16,15 @@ import psycopg
 
 from tests.benchmarks.workers import BUILD, ROOT, Worker
 from tests.postgres import Cluster, find_binaries
+from tests.releases.source import unpack_release
 
 POSTGRESQL, SQLITE = "PostgreSQL", "SQLite"
 DEALS = {"usual": 10_000, "large": 100_000}
 OPEN_DEALS = 200
 BOOK = "book"
+RELEASED = "released"
+"""The usual desk, built and run by release 1.0.0 with its own generator and workers."""
+RELEASED_SOURCE = BUILD / "bench-1.0.0"
 PEERS = ("hordak", "django_ledger", "driver")
 HERE = Path(__file__).parent
 PEERS_ENVIRONMENT = BUILD / "bench-peers"
@@ -32,6 +36,7 @@ class Database:
     folder: Path
     url: str = ""
     peer: str = ""
+    source: Path = ROOT
 
     @property
     def file(self):
@@ -53,7 +58,7 @@ class Database:
     def worker(self, side):
         if self.peer:
             return Worker(f"peers.{self.peer}", self.environment, python=PEERS_PYTHON)
-        return Worker(f"sides.{side}", self.environment)
+        return Worker(f"sides.{side}", self.environment, source=self.source)
 
 
 class Stores:
@@ -79,7 +84,9 @@ class Stores:
     @contextmanager
     def copy(self, engine, name):
         original, copy_name = self.original(engine, name), f"{name}_copy"
-        copy = self._database(engine, copy_name, peer=original.peer)
+        copy = replace(
+            self._database(engine, copy_name), peer=original.peer, source=original.source
+        )
         self._empty(engine, copy_name, template=name)
         if engine == SQLITE:
             for path in original.folder.glob(f"{original.file.name}*"):
@@ -100,9 +107,10 @@ class Stores:
             cursor = server.execute(sql)
             return cursor.fetchone()[0] if cursor.description else None
 
-    def _database(self, engine, name, *, peer=""):
+    def _database(self, engine, name):
         url = self.cluster.url(name) if engine == POSTGRESQL else ""
-        return Database(self.folder / f"{engine}-{name}", url, name if name in PEERS else peer)
+        peer, source = name * (name in PEERS), RELEASED_SOURCE if name == RELEASED else ROOT
+        return Database(self.folder / f"{engine}-{name}", url, peer, source)
 
     def _remove(self, engine, name):
         shutil.rmtree(self._database(engine, name).folder, ignore_errors=True)
@@ -118,6 +126,8 @@ class Stores:
     def _build(self, engine, name, database):
         if database.peer:
             _install_peers()
+        if name == RELEASED and not unpack_release(RELEASED_SOURCE):
+            sys.exit("This copy lacks the repository's history, which holds release 1.0.0.")
         with database.worker("building") as worker:
             if database.peer:
                 worker.call("build")
@@ -128,7 +138,8 @@ class Stores:
             elif name == BOOK:
                 worker.call("build_book")
             else:
-                worker.call("build_desk", DEALS[name], OPEN_DEALS, str(self.today))
+                deals = DEALS["usual" if name == RELEASED else name]
+                worker.call("build_desk", deals, OPEN_DEALS, str(self.today))
 
 
 @contextmanager

@@ -21,7 +21,12 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
                 "Today": {"usual": 10, "large": 11},
                 "Charts": {"usual": 10, "large": 16},
                 report.WIDENED[0]: {"usual": 10, "large": 50},
+                report.REPORTS[0]: {"usual": 10, "large": 13},
             },
+            "release": {
+                x: {"usual": 1, "released": 3} for x in report.AGAINST_THE_RELEASE.values()
+            },
+            "tender": {"seconds": {"allot": 4, "book_one_by_one": 2}},
             "verify": {
                 "Verify": {"usual": 1, "large": 12},
                 "Verify, peak memory": {"usual": 80, "large": 100},
@@ -29,10 +34,18 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
         }
     )
     assert found == {
+        **dict.fromkeys(report.AGAINST_THE_RELEASE, 3),
+        "allotment_vs_one_by_one": 0.5,
+        "reports_at_10x": 1.3,
         "posting_vs_hordak": 1.5,
         "balance_vs_hordak": 19,
         "worst_page_at_10x": 1.6,
         "verify_at_10x": 12,
         "verify_memory_at_10x": 1.25,
     }
-    assert report.missed(found) == ["balance_vs_hordak", "worst_page_at_10x"]
+    assert report.missed(found) == [
+        "allotment_vs_one_by_one",
+        "posting_vs_hordak",
+        "balance_vs_hordak",
+        "worst_page_at_10x",
+    ]

@@ -22,5 +22,5 @@ def race_without_locks(monkeypatch):
     """The control: it shows that a race is real, and that the locks are what prevents it."""
     if connection.vendor != "postgresql":
         pytest.skip("SQLite's write lock cannot be turned off.")
-    monkeypatch.setattr("deals.ledger.locks._take", lambda _locks: None)
+    monkeypatch.setattr("deals.ledger.locks._take", lambda *_locks: None)
     return Race(monkeypatch, head_start_seconds=30)

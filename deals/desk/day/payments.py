@@ -7,7 +7,6 @@ from functools import partial
 
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import aftermath, coupons, custody, portfolio, redemptions
-from deals.models import State
 from deals.queries.agenda import Agenda
 from deals.queries.coming import coming
 from deals.reference.models import Bank
@@ -32,7 +31,7 @@ def payments_by_day(agenda: Agenda, *, until: date, has_custody: bool) -> Paymen
             day=due.coupon_date,
         )
         add(due.pay_date, due.deal.bank, pay)
-    for deal in (leg.deal for leg in agenda.legs if leg.deal.state == State.FIRST_LEG):
+    for deal in agenda.running:
         for day in {x.security.maturity_date for x in redemptions.matured_lots(deal, by=until)}:
             add(day, deal.bank, partial(redemptions.plan_redemptions, deal=deal, until=day))
     for each in portfolio.payments_due(until=until):

@@ -22,7 +22,7 @@ from deals.ledger.drafts import Draft
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, Deal, Reprimand, Suspension
 from deals.queries.controls import Controls
-from deals.queries.waiting import waiting_requests
+from deals.queries.waiting import waiting_for
 from deals.reference.changes import plain
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
@@ -110,7 +110,7 @@ class Plan:
     @cached_property
     def waiting(self) -> list[Approval]:
         """The bank's other requests."""
-        return [x for x in waiting_requests().filter(bank=self.bank) if x != self._approving]
+        return [x for x in waiting_for(self.bank.pk) if x != self._approving]
 
     def giro(self, currency: str = IDR) -> Decimal:
         return self.after.held(AccountKind.GIRO, currency)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import formats
+from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
 from deals.desk.corrections.rebooking import plan_rebooking
@@ -53,7 +55,7 @@ def bank_of(instruction: Instruction) -> Bank:
     check_texts(instruction)
     if not isinstance(instruction, OnADeal):
         return lookups.bank_by_code(instruction.bank)
-    if bank := Bank.objects.filter(deal=instruction.deal).first():
+    if bank := first(_banks_of(instruction.deal)):
         return bank
     raise Refusal("unknown_deal", _("There is no deal %(number)s."), number=instruction.deal)
 
@@ -84,7 +86,7 @@ def _draw_up(plan: Plan, instruction: Instruction) -> None:
     if instruction.action in CORRECTIONS:
         require_reason(getattr(instruction, "reason", ""))
     if isinstance(instruction, OnADeal):
-        _ON_A_DEAL[type(instruction)](plan, _deal(instruction.deal), instruction)
+        _ON_A_DEAL[type(instruction)](plan, _deal(plan, instruction.deal), instruction)
     else:
         _ON_A_BANK[type(instruction)](plan, instruction)
 
@@ -109,8 +111,20 @@ _ON_A_DEAL: dict[type, Callable[[Plan, Deal, Any], None]] = {
 }
 
 
-def _deal(number: int) -> Deal:
-    return Deal.objects.select_related("facility", "rolled_from").get(pk=number)
+@prepared
+def _banks_of(deal_number: int) -> QuerySet[Bank]:
+    return Bank.objects.filter(deal=deal_number).order_by()
+
+
+def _deal(plan: Plan, number: int) -> Deal:
+    (deal,) = _deals(number)
+    deal.bank = plan.bank
+    return deal
+
+
+@prepared
+def _deals(number: int) -> QuerySet[Deal]:
+    return Deal.objects.filter(pk=number).select_related("facility")
 
 
 def _check_nothing_waits(plan: Plan) -> None:

@@ -2,10 +2,11 @@
 
 from django.utils import timezone
 
+from deals.core.prepared import insert, update
 from deals.desk.drafting.plans import Act, Plan, Sanctions
 from deals.ledger.models import Entry
 from deals.ledger.posting import post
-from deals.models import Action, Collateral, Deal, Event, Suspension
+from deals.models import Action, Deal, Event, Suspension
 from deals.models.states import move_from
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -40,7 +41,7 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
     if deal:
         _record_on_deal(deal, event)
     else:
-        event.save(force_insert=True)
+        insert(event)
     _sanction(act.sanctions, event)
     posted = [
         post(plan.bank, entry, on=plan.on, deal_number=event.deal_id, event_number=event.pk)
@@ -51,10 +52,10 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
 
 def _create(deal: Deal, act: Act, actor: User) -> None:
     deal.proposed_by, deal.figures = actor, act.figures
-    deal.save(force_insert=True)
+    insert(deal)
     for lot in deal.lots:
         lot.deal = deal
-    Collateral.objects.bulk_create(deal.lots)
+        insert(lot)
 
 
 def _record_on_deal(deal: Deal, event: Event) -> None:
@@ -63,23 +64,23 @@ def _record_on_deal(deal: Deal, event: Event) -> None:
         early_ending = move.early_ending if event.as_of < deal.maturity_date else None
         event.state, event.ending = move.target, early_ending or move.ending or ""
     # The event goes first: the database lets an ended deal change only after an undo's.
-    event.save(force_insert=True)
+    insert(event)
     if move:
         deal.follow(event)
-        deal.save(update_fields=Deal.FOLLOWED)
+        update(deal, Deal.FOLLOWED)
 
 
 def _sanction(sanctions: Sanctions, event: Event) -> None:
     for lifted in sanctions.lifted:
         lifted.lifted_by = event
-        lifted.save(update_fields=["lifted_by"])
+        update(lifted, ["lifted_by"])
     for undone in sanctions.undone:
         undone.undone_by = event
-        undone.save(update_fields=["undone_by"])
+        update(undone, ["undone_by"])
     for drawn in sanctions.drawn:
         if isinstance(drawn, Suspension) and drawn.date != event.date:
             drawn.booked_on = event.date
-        drawn.save(force_insert=True)
+        insert(drawn)
 
 
 def _audit(plan: Plan, event: Event, posted: list[Entry], before: tuple[str, str]) -> None:

@@ -7,8 +7,10 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core.prepared import first, insert, prepared
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
 from deals.desk.drafting.instructions import checked
@@ -45,7 +47,7 @@ class Request:
     def earlier_receipt(self) -> Receipt | None:
         if not self.key:
             return None
-        receipt = Receipt.objects.filter(user=self.user, key=self.key).first()
+        receipt = first(_receipts(self.user.pk, self.key))
         if receipt and receipt.fingerprint != self.fingerprint:
             raise _key_reused()
         return receipt
@@ -53,17 +55,17 @@ class Request:
     def keep_receipt(self, *, event: Event | None = None, approval: Approval | None = None) -> None:
         if not self.key:
             return
+        asked = {"user": self.user, "key": self.key, "fingerprint": self.fingerprint}
         try:
-            Receipt.objects.create(
-                user=self.user,
-                key=self.key,
-                fingerprint=self.fingerprint,
-                event=event,
-                approval=approval,
-            )
+            insert(Receipt(**asked, event=event, approval=approval))
         except IntegrityError:
             # The key raced in with another bank's request, which holds another lock.
             raise _key_reused() from None
+
+
+@prepared
+def _receipts(user_id: int, key: str) -> QuerySet[Receipt]:
+    return Receipt.objects.filter(user=user_id, key=key)
 
 
 def _key_reused() -> Refusal:

@@ -5,12 +5,15 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations import Legs, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.quotes import leg_figures
 from deals.core import formats, validators
+from deals.core.fields import to_integer
+from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import MAX_SECURITIES, Proposal, checked
@@ -18,6 +21,7 @@ from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Bid, Collateral, Deal, State
+from deals.models.deals import reference_of
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -147,11 +151,9 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
 
 
 def _warn_of_twin(plan: Plan, deal: Deal) -> None:
-    # The bank and the facility stay out of the query, or SQLite may search all their years.
-    alike = {name: getattr(deal, name) for name in ("trade_date", "tenor", "nominal", "first_leg")}
-    others = Deal.objects.filter(**alike).exclude(state=State.CANCELLED)
-    twins = (x for x in others if (x.bank_id, x.facility_id) == (deal.bank_id, deal.facility_id))
-    if twin := next(twins, None):
+    alike = (deal.bank_id, deal.facility_id, deal.tenor)
+    same_size = _of_size(deal.trade_date, to_integer(deal.first_leg), to_integer(deal.nominal))
+    if twin := next((reference_of(x[0]) for x in same_size if x[1:] == alike), None):
         message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
         plan.warnings.append(message % {"deal": twin})
     inputs = pricing.proposal_inputs(deal)
@@ -165,6 +167,13 @@ def _warn_of_twin(plan: Plan, deal: Deal) -> None:
                 "%(request)s, which waits for approval, has the same bank, tenor and amounts."
             )
             plan.warnings.append(message % {"request": request})
+
+
+@prepared
+def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
+    """In sen. The bank and the facility stay out, or SQLite may search all their years."""
+    deals = Deal.objects.filter(trade_date=day, first_leg=first_leg, nominal=nominal)
+    return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 
 
 def _check_size_and_cover(deal: Deal, legs: Legs) -> None:

@@ -7,10 +7,12 @@ While the earlier deal is open, the two legs settle together and the giro meets 
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
 from deals.core import formats
+from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import Lot, Proposal
 from deals.desk.drafting.plans import Plan
@@ -87,8 +89,13 @@ def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> boo
 
 def rollover_of(deal: Deal) -> Deal | None:
     """The deal that follows this one, unless it was voided or never began."""
+    return first(_rollovers(deal.pk))
+
+
+@prepared
+def _rollovers(deal_number: int) -> QuerySet[Deal]:
     called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED, Ending.VOIDED)
-    return deal.rollovers.exclude(ending__in=called_off).first()
+    return Deal.objects.filter(rolled_from=deal_number).exclude(ending__in=called_off)
 
 
 def net_effect(deal: Deal) -> Decimal | None:

@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
+
+from deals.core.prepared import first, prepared
 from deals.models import Action, Deal, Event
 from deals.models.states import TRANSITIONS, move_from
 from deals.reference.lookups import Calendars
@@ -45,8 +48,13 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
 
 def _last_undo(deal: Deal) -> Event | None:
     """Its own, or that of the deal which it replaces."""
-    undo = deal.events.filter(action=Action.UNDO).last() if deal.pk else None
+    undo = first(_undos(deal.pk)) if deal.pk else None
     return undo or (_last_undo(deal.replaces) if deal.replaces else None)
+
+
+@prepared
+def _undos(deal_number: int) -> QuerySet[Event]:
+    return Event.objects.filter(deal=deal_number, action=Action.UNDO).order_by("-pk")
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:

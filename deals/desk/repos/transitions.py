@@ -31,7 +31,7 @@ from deals.models import Action, Deal
 from deals.models.states import Move, move_from
 from deals.queries.coming import Coming
 from deals.queries.controls import payment_warnings
-from deals.queries.history import open_flags
+from deals.queries.history import open_flags_on
 
 NEEDS_REASON = (Action.WITHDRAW, Action.FAIL_FIRST_LEG, Action.SELL_OUTRIGHT)
 
@@ -46,7 +46,7 @@ def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     keeps_its_day = transition.early and not transition.as_of_today
     match action:
         case Action.FIRST_LEG:
-            flagged = deal if open_flags().filter(deal=deal).exists() else None
+            flagged = deal if open_flags_on(deal.pk) else None
             plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=flagged)
             plan_first_leg(plan, deal, note=reason)
         case Action.SECOND_LEG:
@@ -168,7 +168,7 @@ def require_move(deal: Deal, action: Action) -> Move:
         "wrong_state",
         _("%(deal)s stands at “%(state)s”, so this cannot be done. Its page shows what can."),
         deal=deal,
-        state=deal.get_ending_display() or deal.get_state_display(),
+        state=deal.standing_in_words,
     )
 
 

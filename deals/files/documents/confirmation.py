@@ -54,7 +54,7 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
     return facts(
         (_("Deal"), " · ".join(filter(None, [str(deal), deal.label]))),
         (_("Facility"), deal.facility),
-        (_("State"), deal.get_ending_display() or deal.get_state_display()),
+        (_("State"), deal.standing_in_words),
         (_("Trade date"), formats.day(deal.trade_date)),
         (_("Tenor"), tenor if tenor == days else f"{tenor} ({days})"),
         (_("Rate"), _("%(rate)s a year") % {"rate": formats.percent(deal.rate)}),

@@ -1,8 +1,8 @@
 from django.core.validators import RegexValidator
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from deals.core.addresses import address_of
 from deals.core.fields import MoneyField
 from deals.core.validators import storable_text, within_amount_limit
 from deals.reference.models.base import TableRow
@@ -63,7 +63,7 @@ class Bank(TableRow):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("bank", args=[self.code])
+        return address_of(self.code, "bank")
 
     def tidy(self) -> None:
         self.code = self.code.strip().upper()

@@ -5,6 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.fields import MoneyField, RateField
+from deals.core.prepared import first, prepared
 from deals.core.validators import Plausible, within_amount_limit
 from deals.reference.models.base import TableRow
 
@@ -71,4 +72,9 @@ class DeskSettings(TableRow):
 
     @classmethod
     def load(cls) -> "DeskSettings":
-        return cls.objects.filter(pk=ONLY_ID).first() or cls(pk=ONLY_ID)
+        return first(_stored()) or cls(pk=ONLY_ID)
+
+
+@prepared
+def _stored() -> models.QuerySet[DeskSettings]:
+    return DeskSettings.objects.all()

@@ -1,8 +1,12 @@
 from datetime import date, timedelta
 from typing import Any
 
+from django import forms
 from django.db.models import Q, QuerySet
+from django.forms.utils import flatatt
 from django.http import QueryDict
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, Filter, FilterSet, ModelChoiceFilter
 
@@ -31,11 +35,27 @@ class AmountFilter(Filter):
         super().__init__(*args, validators=[within_amount_limit], **kwargs)
 
 
+class QuickSelect(forms.Select):
+    """Django's own renders two templates for each option, and there can be hundreds."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        chosen = self.format_value(value)
+        options = ((key, " selected" * (str(key) in chosen), text) for key, text in self.choices)
+        return format_html(
+            '<select name="{}"{}>{}</select>',
+            name,
+            flatatt(self.build_attrs(self.attrs, attrs)),
+            format_html_join("", '<option value="{}"{}>{}</option>', options),
+        )
+
+
 def choice(label: Any, choices: Any, **options: Any) -> Filter:
+    options["widget"] = QuickSelect
     return ChoiceFilter(label=label, choices=choices, empty_label=_("Any"), **options)
 
 
 def row_choice(label: Any, rows: QuerySet[Any], key: str, **options: Any) -> Filter:
+    options["widget"] = QuickSelect
     return ModelChoiceFilter(
         label=label, queryset=rows, to_field_name=key, empty_label=_("Any"), **options
     )

@@ -6,8 +6,10 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
+from django.utils.timezone import localtime
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
@@ -66,6 +68,9 @@ class AuditTable(Table):
         | {name: _(label) for name, label in LABELS.items()}
         | {name: label for name, (label, _show) in INPUTS.items()}
     )
+
+    def render_at(self, record: AuditRecord) -> str:
+        return date_format(localtime(record.at), "DATETIME_FORMAT")
 
     def render_actor(self, record: AuditRecord) -> str:
         return str(record.actor or "–")

@@ -1,5 +1,3 @@
-from datetime import date
-
 from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -29,15 +27,18 @@ class DealTable(Table):
     def render_bank(self, record: Deal) -> str:
         return bank_link(record.bank)
 
+    def render_facility(self, record: Deal) -> str:
+        return str(record.facility)
+
     def render_series(self, record: Deal) -> str:
         first, *others = record.lots
         return f"{first} +{len(others)}" if others else str(first)
 
-    def render_trade_date(self, value: date) -> str:
-        return date_format(value, "j M Y")
+    def render_trade_date(self, record: Deal) -> str:
+        return date_format(record.trade_date, "j M Y")
 
-    def render_maturity_date(self, value: date) -> str:
-        return date_format(value, "j M Y")
+    def render_maturity_date(self, record: Deal) -> str:
+        return date_format(record.maturity_date, "j M Y")
 
     def render_first_leg(self, record: Deal) -> str:
         return formats.money(record.first_leg, record.currency)
@@ -48,7 +49,7 @@ class DealTable(Table):
         return formats.money(record.fee, record.currency)
 
     def render_state(self, record: Deal) -> str:
-        return tags.badge(record.state, record.get_ending_display() or record.get_state_display())
+        return tags.badge(record.state, record.standing_in_words)
 
 
 class ApprovalTable(Table):
@@ -75,6 +76,12 @@ class ApprovalTable(Table):
 
     def render_worth(self, record: Approval) -> str:
         return tags.money(record.worth)
+
+    def render_maker(self, record: Approval) -> str:
+        return str(record.maker)
+
+    def render_date(self, record: Approval) -> str:
+        return formats.day(record.date)
 
     def render_status(self, record: Approval) -> str:
         badge = tags.badge(record.status, record.get_status_display())

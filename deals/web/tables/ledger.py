@@ -3,6 +3,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
+from deals.core import formats
 from deals.ledger.models import Line
 from deals.web import tags
 from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, column, with_remark
@@ -15,6 +16,9 @@ class StatementTable(Table):
     debit = column(_("Debit"), attrs=FIGURE)
     credit = column(_("Credit"), attrs=FIGURE)
     balance = column(_("Balance"), attrs=FIGURE)
+
+    def render_date(self, record: Line) -> str:
+        return formats.day(record.date)
 
     def render_entry(self, record: Line) -> str:
         url = record.entry.get_absolute_url()

@@ -16,8 +16,6 @@ from deals.web.tables.columns import FIGURE, NAME, bank_link, with_remark
 
 
 def column(title: Any, order: str = "", **options: Any) -> Column:
-    # Left to look for an attribute of the column's name, a miss would print the whole record.
-    options["accessor"] = order.partition("__")[0] or "deal"
     return Column(title, order_by=(order,), orderable=bool(order), empty_values=(), **options)
 
 
@@ -33,14 +31,14 @@ class PositionTable(Table):
         facts = [bank.code, bank.get_kind_display(), *(["ACCD"] if bank.accd else [])]
         return with_remark(bank_link(bank), " · ".join(facts))
 
-    def render_rupiah(self, value: Any) -> str:
-        return formats.money(value)
+    def render_rupiah(self, record: Position) -> str:
+        return formats.money(record.rupiah)
 
     def render_ringgit(self, record: Position) -> str:
         return formats.money(record.ringgit, MYR) if record.bank.accd or record.ringgit else ""
 
-    def render_under_repo(self, value: Any) -> str:
-        return formats.nominal(value)
+    def render_under_repo(self, record: Position) -> str:
+        return formats.nominal(record.under_repo)
 
     def render_standing(self, record: Position) -> str:
         faults = []

@@ -20,6 +20,9 @@ class TenderTable(Table):
     def render_tender(self, record: Any) -> str:
         return tags.tender_link(record.pk)
 
+    def render_date(self, record: Any) -> str:
+        return formats.day(record.date)
+
     def render_facility(self, record: Any) -> str:
         remark = f"{formats.tenor(record.tenor)} · {record.get_method_display()}"
         return with_remark(record.facility, remark)

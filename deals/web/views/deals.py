@@ -39,11 +39,14 @@ NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
-    filters = DealFilters(request.GET, history.listed_deals(), today=business_date())
+    filters = DealFilters(request.GET, history.all_deals(), today=business_date())
     listing = Listing(request, filters, DealTable)
     if wants_sheet(request) and listing.is_valid:
-        return export(request, deals_sheet(listing.sorted_rows), "deals")
+        return export(
+            request, deals_sheet(listing.sorted_rows.prefetch_related("collateral")), "deals"
+        )
     context = listing.context() | {"totals": history.totals(listing.rows)}
+    history.attach_lots([row.record for row in listing.table.paginated_rows])
     return render(request, "deals/list.html", context)
 
 

@@ -19,7 +19,7 @@ from deals.queries import workbench
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
 from deals.queries.readiness import Readiness, readiness
-from deals.queries.waiting import waiting_requests
+from deals.queries.waiting import waiting_count
 from deals.reference import lookups
 from deals.reference.models import MadeBy
 from deals.web.middleware.access import in_background
@@ -41,7 +41,7 @@ def live_today(request: DeskRequest) -> HttpResponse:
 
 @in_background
 def live_frame(request: DeskRequest) -> HttpResponse:
-    return render(request, "frame/live.html", {"waiting": waiting_requests().count()})
+    return render(request, "frame/live.html", {"waiting": waiting_count()})
 
 
 def _board(request: DeskRequest) -> dict[str, str]:

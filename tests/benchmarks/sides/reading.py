@@ -1,6 +1,7 @@
 """What leaves a desk as it was: balances, pages, the export and verification."""
 
 import io
+from datetime import timedelta
 from functools import cache
 from urllib.parse import quote_plus
 
@@ -14,6 +15,7 @@ from django.urls import path
 from calculations.money import IDR
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
 from deals.ledger.models import Account, BusinessDay, Line
 from deals.models import Deal, State
 from deals.staff.models import User
@@ -25,6 +27,8 @@ urlpatterns = [path("", lambda request: HttpResponse())]
 def page_addresses():
     """By name. The deal is the latest one that was repaid, which is alike on every desk."""
     deal = Deal.objects.filter(state=State.SETTLED).latest("pk")
+    last_day = business_date().replace(day=1) - timedelta(days=1)
+    month = f"start_date={last_day.replace(day=1)}&end_date={last_day}"
     return {
         "Today": "/",
         "Deal list": "/deals/",
@@ -40,6 +44,10 @@ def page_addresses():
         "Audit trail": "/audit/",
         "Trial balance": "/trial-balance/",
         "Trial balance, all series": "/trial-balance/?series=all",
+        "Month-end pack": f"/reports/?month={last_day:%Y-%m}",
+        "A month's income": f"/reports/income/?{month}",
+        "Outstanding at a month's end": f"/reports/outstanding/?date={last_day}",
+        "Portfolio": "/reports/portfolio/",
     }
 
 

@@ -31,7 +31,7 @@ def fund_sharia_banks():
     series = set(current.values_list("series", flat=True))
     proposals = []
     for bank in Bank.objects.filter(kind=BankKind.SHARIA):
-        _commit(desk.Transfer(action="deposit", bank=bank.code, asset=IDR, amount=NOMINAL))
+        commit(desk.Transfer(action="deposit", bank=bank.code, asset=IDR, amount=NOMINAL))
         free = balances.book(bank.pk).by_asset(AccountKind.FREE)
         lot = {
             "series": max(series & set(free), key=lambda x: (free[x], x)),
@@ -44,11 +44,16 @@ def fund_sharia_banks():
 
 
 def propose(proposal):
-    return _commit(desk.Proposal(**proposal)).deal_id
+    return commit(desk.Proposal(**proposal)).deal_id
 
 
 def move(action, deal):
-    _commit(desk.Transition(action=action, deal=deal, early=action == Action.SECOND_LEG))
+    commit(desk.Transition(action=action, deal=deal, early=action == Action.SECOND_LEG))
+
+
+def correct(action, deal):
+    """Both the request and its approval."""
+    commit(desk.Correction(action=action, deal=deal, reason="A mistake."))
 
 
 def settle_what_is_due():
@@ -56,16 +61,16 @@ def settle_what_is_due():
         deal = leg.deal
         if leg.action == Action.SECOND_LEG:
             funds = {"asset": deal.currency, "amount": deal.second_leg}
-            _commit(desk.Transfer(action="deposit", bank=deal.bank.code, **funds))
-        _commit(desk.Transition(action=leg.action.value, deal=deal.pk))
+            commit(desk.Transfer(action="deposit", bank=deal.bank.code, **funds))
+        commit(desk.Transition(action=leg.action.value, deal=deal.pk))
 
 
 def close_day():
-    desk.close_day(by=_user(USERNAME), ahead_of_clock=True, key=uuid4().hex)
+    desk.close_day(by=user(USERNAME), ahead_of_clock=True, key=uuid4().hex)
 
 
 def api_token():
-    return issue_token(_user(USERNAME), by=None)
+    return issue_token(user(USERNAME), by=None)
 
 
 def write_prices(path, rows):
@@ -90,13 +95,13 @@ def count_imported_prices():
     return Price.objects.filter(security__series__startswith="FR5").count()
 
 
-def _commit(instruction):
-    outcome = desk.commit(instruction, by=_user(USERNAME), key=uuid4().hex)
+def commit(instruction):
+    outcome = desk.commit(instruction, by=user(USERNAME), key=uuid4().hex)
     if isinstance(outcome, Approval):
-        return desk.approve(outcome, by=_user("checker")).event
+        return desk.approve(outcome, by=user("checker")).event
     return outcome
 
 
 @cache
-def _user(username):
+def user(username):
     return User.objects.get(username=username)
