@@ -11,10 +11,10 @@ demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
 
 test: .venv/tools-installed
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 test-postgres: .venv/tools-installed
-	$(BIN)/python -m tests.postgres $(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/python -m tests.postgres $(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 test-install: | $(BIN)/python
 	$(BIN)/python -m tests.installed

@@ -83,3 +83,10 @@ def some(items: Sequence[object], most: int = 10) -> str:
         "items": listed,
         "count": number(len(items) - most),
     }
+
+
+def first_few(sentences: list[str], most: int) -> list[str]:
+    if len(sentences) <= most:
+        return sentences
+    more = gettext("And %(count)s more like these.") % {"count": number(len(sentences) - most)}
+    return [*sentences[:most], more]

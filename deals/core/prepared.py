@@ -82,8 +82,9 @@ def insert(row: models.Model) -> None:
     row._prepare_related_fields_for_save(operation_name="insert")  # type: ignore[attr-defined]
     sql, fields = _insertion(type(row))
     with repeating_cursor() as cursor:
-        cursor.execute(sql, _stored(row, fields))
-        (row.pk,) = cursor.fetchone()
+        can_return = cursor.db.features.can_return_columns_from_insert  # SQLite, from 3.35.
+        cursor.execute(f"{sql} RETURNING id" if can_return else sql, _stored(row, fields))
+        row.pk = cursor.fetchone()[0] if can_return else cursor.lastrowid
     row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
 
 
@@ -149,7 +150,7 @@ def _fits(value: object) -> bool:
 def _insertion(model: type[models.Model]) -> tuple[str, list[Any]]:
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     columns, marks = ", ".join(f'"{x.column}"' for x in fields), ", ".join(["%s"] * len(fields))
-    return f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks}) RETURNING id', fields
+    return f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks})', fields
 
 
 def _stored(row: models.Model, fields: list[Any]) -> list[Any]:

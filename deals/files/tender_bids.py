@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
+from itertools import dropwhile
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -18,6 +20,7 @@ from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableErr
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Table
+from deals.reference.models import Bank
 
 HEADER = ("bank", "series", "nominal", "rate")
 
@@ -44,7 +47,7 @@ class ReadBids:
 
 def read_pasted(text: str) -> ReadBids:
     """Without a header, the columns are in the order of the grid."""
-    lines = text.strip("\r\n").splitlines()
+    lines = list(dropwhile(lambda line: not line.strip(), text.rstrip("\r\n").splitlines())) or [""]
     separator = next((mark for mark in "\t;" if mark in text), "")
     if not separator:
         is_spaced = " " in lines[0].strip().replace(", ", ",")
@@ -73,8 +76,10 @@ def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
         elif record.problems:
             found.problems += (Problem(x.cause, row=row, column=x.column) for x in record.problems)
         else:
-            bank = bank_named(values["bank"])
-            found.bids.append(
-                desk.NewBid(**values | {"bank": bank.code if bank else values["bank"], "row": row})
-            )
+            found.bids.append(new_bid(values | {"row": row}, bank_named(values["bank"])))
     return found
+
+
+def new_bid(values: dict[str, Any], bank: Bank | None) -> desk.NewBid:
+    """A name that is no bank's is passed on, for the desk to refuse."""
+    return desk.NewBid(**values | ({"bank": bank.code} if bank else {}))

@@ -1,5 +1,6 @@
 """Several server processes, which take connections from the sockets that they share."""
 
+import logging
 import os
 import signal
 import threading
@@ -37,9 +38,13 @@ def _start(work: Callable[[], None], listening_end: int, parents_end: int) -> in
     if worker := os.fork():
         return worker
     try:
+        # Ctrl+C reaches all of them. Only the parent answers it, so that each is stopped once.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         os.close(parents_end)
         threading.Thread(target=_end_with_the_parent, args=[listening_end], daemon=True).start()
         work()
+    except Exception:
+        logging.exception("A worker failed, and will be replaced.")
     finally:
         os._exit(0)
 

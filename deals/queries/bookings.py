@@ -6,14 +6,16 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
 from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
-from deals.models import Event
+from deals.models import Action, Event
 from deals.models.states import CORRECTIONS
 from deals.queries.facts import facts_of
+from deals.queries.steps import done_together
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,22 @@ class Booking:
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        return facts_of(self.event.inputs)
+        facts, deal = facts_of(self.event.inputs), self.event.deal
+        if deal and self.event.action == Action.REBOOK:
+            facts.append((_("Replaced by"), str(deal.replacement)))
+        return facts
 
 
 def corrections(events: QuerySet[Event]) -> list[Booking]:
     """Those among these events, with the coupons and adjustments that were taken back."""
     found = events.filter(Q(action__in=CORRECTIONS) | Q(inputs__has_key="takes_back"))
-    return with_cash(list(_with_names(found)))
+    listed = with_cash(list(_with_names(found)))
+    for row in (each for each in listed if each.event.action == Action.REBOOK):
+        # The giro met only the difference, so the replacement's cash belongs on the same row.
+        unlisted = done_together(row.event).exclude(pk__in=found)
+        for _number, currency, amount in _cash(list(unlisted.values_list("pk", flat=True))):
+            row.cash[currency] = row.cash.get(currency, ZERO) - amount
+    return listed
 
 
 def bookings(event_numbers: list[int]) -> list[Booking]:

@@ -181,7 +181,7 @@ class DayReport:
             "new": counts[Action.PROPOSE],
             "repaid": counts[Action.SECOND_LEG],
             "failed": counts[Action.SELL_OUTRIGHT] + counts[Action.FAIL_FIRST_LEG],
-            "corrections": sum(row.event.is_correction for row in self.corrections),
+            "corrections": len({row.event.at for row in self.corrections}),
         }
 
     @property

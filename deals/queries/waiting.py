@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from deals.core.prepared import prepared
+from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
 from deals.models.deals import reference_of
 
@@ -39,3 +41,8 @@ def subjects_of(preview: dict[str, Any]) -> set[str]:
 
 def by_subject(requests: Iterable[Approval]) -> dict[str, Approval]:
     return {subject: each for each in requests for subject in subjects_of(each.preview)}
+
+
+def held_up(subject: object, *, by: Approval) -> Refusal:
+    message = _("%(deal)s has request %(request)s waiting. Have it decided or take it back first.")
+    return Refusal("approval_waiting", message, deal=subject, request=by)

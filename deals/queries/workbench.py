@@ -12,6 +12,7 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.models import BusinessDay, Line
 from deals.ledger.statements import turnover
 from deals.models import Action, Approval, ApprovalStatus, Event, Review
+from deals.models.tenders import TenderState
 from deals.queries.bookings import Booking, bookings
 from deals.queries.history import open_flag_numbers
 from deals.staff.models import User
@@ -77,8 +78,10 @@ def _rejections(maker: int) -> QuerySet[Approval]:
     days = BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:2]
     rejected = Approval.objects.filter(maker=maker, status=ApprovalStatus.REJECTED, date__in=days)
     alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
+    rejected = rejected.filter(Q(tender=None) | Q(tender__state=TenderState.OPEN))
     since = {"date__gte": OuterRef("date")}
     asked = Approval.objects.filter(alike, **since, maker=maker, made_at__gt=OuterRef("decided_at"))
+    asked = asked.filter(Q(tender=None) | Q(tender=OuterRef("tender")))
     done = Event.objects.filter(
         alike, **since, actor=maker, approver=None, at__gt=OuterRef("decided_at")
     )

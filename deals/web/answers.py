@@ -54,7 +54,11 @@ def table_answer(rows: list[AuditRecord]) -> str:
 
 def standing(deal: Deal, *, due_date: date | None) -> str:
     leg = deal.first_leg if deal.state == State.PROPOSED else deal.second_leg
-    net = sum(map(Decimal, deal.figures.get("giro_movements", ())), ZERO)
+    movements = deal.figures.get("giro_movements", [])
+    # Charges that are debited on another day are not the sale's own.
+    net = sum(
+        map(Decimal, movements[:1] if deal.agreed_terms.charges_next_day else movements), ZERO
+    )
     if net >= 0:
         sold = _("Sold outright on %(date)s, with %(net)s to %(bank)s.")
     else:

@@ -86,14 +86,18 @@ def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> Htt
     shown = {name: request.POST.get(name, "") for name in ("seen", "acknowledged")}
     result = desk.commit(instruction, by=request.user, key=key, **shown)
     if isinstance(result, Approval):
-        message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
-        messages.info(request, message % {"request": result})
-        return redirect(result)
+        return to_waiting_request(request, result)
     if result.at < started_at:
         messages.info(request, _("This form had been sent already. Here is its result."))
     else:
         messages.success(request, DONE[Action(result.action)] % {"deal": result.deal})
     return _result_page(request, result)
+
+
+def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse:
+    message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
+    messages.info(request, message % {"request": approval})
+    return redirect(approval)
 
 
 def _result_page(request: HttpRequest, event: Event) -> HttpResponse:

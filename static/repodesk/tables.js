@@ -5,11 +5,14 @@
 function stackWideTables() {
   for (const table of document.querySelectorAll(".data:not(.stacked, .working)")) {
     if (table.offsetWidth <= table.parentElement.offsetWidth) continue;
-    const headers = [...table.querySelectorAll("thead th")].map((th) => th.textContent.trim());
+    const headers = [...table.querySelectorAll("thead th, thead td")].map((cell) => cell.textContent.trim());
     for (const row of table.querySelectorAll("tbody tr")) {
-      // Counted from the right, since a row may lack a first cell that spans several.
-      const skipped = headers.length - row.cells.length;
-      for (const cell of row.cells) cell.dataset.label = headers[cell.cellIndex + skipped] ?? "";
+      // Counted from the right, since a row may lack a first cell that spans several rows.
+      let column = headers.length;
+      for (const cell of [...row.cells].reverse()) {
+        column -= cell.colSpan;
+        cell.dataset.label = cell.colSpan > 1 ? "" : (headers[column] ?? "");
+      }
     }
     table.classList.add("stacked");
   }

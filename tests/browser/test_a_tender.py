@@ -1,6 +1,6 @@
 from django.core.management import call_command
 
-from deals.models import Deal
+from deals.models import Deal, Tender
 from deals.reference.models import Bank
 from tests.sample_desk import BILLION, SampleDesk
 
@@ -31,6 +31,10 @@ def test_a_variable_rate_tender_from_announcement_to_settled_first_legs(browser,
     operator.sees("Allot Rp25.0 billion", "5.54%")  # (10 × 5.6 + 15 × 5.5) / 25
     operator.click("Ask for approval")
     supervisor.approve_the_first_request()
+
+    phone = sign_in("operator", viewport={"width": 375, "height": 700}).page
+    phone.goto(Tender.objects.get().get_absolute_url())
+    assert phone.locator("[data-label=Allotted]").nth(1).inner_text() == "Rp10,000,000,000"
 
     operator.go("Today")
     operator.click("Settle everything due")

@@ -10,18 +10,21 @@ AXE_OPTIONS = {"preload": False, "resultTypes": ["violations"]}
 
 
 @pytest.mark.parametrize(
-    ("width", "language", "theme"), [(1366, "en", "light"), (390, "id", "dark")]
+    ("width", "language", "theme", "one_in"), [(1366, "en", "light", 1), (390, "id", "dark", 4)]
 )
-def test_every_page(desk, sign_in, width, language, theme):
+def test_every_page(desk, sign_in, width, language, theme, one_in):
+    """axe-core is slow, and the markup is the same, so its second pass takes a sample."""
     urls = pages_with_data(desk)
     desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
     viewport = {"width": width, "height": 800}
     page = sign_in("all", viewport=viewport, locale=language, color_scheme=theme).page
     faults = []
-    for url in urls:
+    for number, url in enumerate(urls):
         assert page.goto(url).ok, url
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults.append((url, "wider than the screen"))
+        if number % one_in:
+            continue
         faults += [
             (url, violation["id"], violation["nodes"][0]["html"][:120])
             for violation in Axe().run(page, options=AXE_OPTIONS).response["violations"]

@@ -4,7 +4,7 @@ import pytest
 
 from calculations import Calendar, Tenor
 from calculations.haircuts import is_in_band
-from calculations.sanctions import counted_failures, suspension_days
+from calculations.sanctions import counted_failures, suspending_failures, suspension_days
 
 day = date.fromisoformat
 
@@ -61,3 +61,39 @@ def test_failures_count_for_six_months_and_restart_after_a_suspension():
     assert counted_failures(failures, on=on, last_suspended_on=None) == 3
     assert counted_failures(failures, on=on, last_suspended_on=day("2015-10-09")) == 1
     assert [each.day for each in suspension_days(on, Calendar())] == [7, 8, 11, 12, 13]
+
+
+def test_each_third_failure_suspends_and_the_count_restarts():
+    days = [date(2026, 3, number) for number in (2, 3, 4, 5, 6, 9, 10)]
+    failures = [(day, 3) for day in reversed(days)]
+
+    def drawn(since, last=None):
+        return list(suspending_failures(failures, since=since, last_suspended_on=last))
+
+    assert (drawn(days[0]), drawn(days[2])) == ([days[2], days[5]],) * 2
+    assert (drawn(days[3]), drawn(days[1], days[0])) == ([days[3], days[6]],) * 2
+
+
+@pytest.mark.parametrize(
+    ("lag", "numbers"), [({}, [6, 9, 10, 11, 12]), ({"lag_days": 2}, [9, 10, 11, 12, 13])]
+)
+def test_a_suspension_lasts_five_business_days(lag, numbers):
+    days = suspension_days(date(2026, 3, 5), Calendar(), **lag)
+    assert days == [date(2026, 3, number) for number in numbers]
+
+
+def test_the_business_days_around_a_weekend():
+    friday, monday = date(2026, 3, 6), date(2026, 3, 9)
+    assert Calendar().previous_business_day(monday) == friday
+    assert Calendar().next_business_day(friday) == monday
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        *((each, "1D") for each in (" Overnight ", "O/N", "on", "1")),
+        *(("2 weeks", "14D"), ("3 bulan", "3M"), ("999d", "999D")),
+    ],
+)
+def test_a_tenor_has_many_spellings(typed, meant):
+    assert str(Tenor.parse(typed)) == meant

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.db import connection
 
 from deals.core import prepared as statements
 from deals.core.prepared import insert, prepared, update
@@ -49,7 +50,10 @@ def test_a_number_beyond_a_column_finds_nothing(desk, number):
     assert prepared(lambda pk: Security.objects.filter(pk=pk))(number) == []
 
 
-def test_what_is_inserted_and_updated_reads_back(desk):
+@pytest.mark.parametrize("is_old_sqlite", [False, True])
+def test_what_is_inserted_and_updated_reads_back(desk, monkeypatch, is_old_sqlite):
+    if is_old_sqlite and connection.vendor == "sqlite":
+        monkeypatch.setattr(connection.features, "can_return_columns_from_insert", False)
     event = Event(action="deposit", date=desk.today, actor=desk.operator, note="50% 'é'")
     event.inputs, event.worth = {"a": [1, None]}, Decimal("12.34")
     insert(event)

@@ -245,6 +245,16 @@ class Weeks(RuleBasedStateMachine):
         deal = data.draw(st.sampled_from(ended_deals()))
         self.correct(correction("undo", deal), deal.bank)
 
+    @precondition(lambda _: open_deals())
+    @rule(data=st.data(), overnight=st.booleans())
+    def fail_by_mistake(self, data, overnight):
+        deal = data.draw(st.sampled_from(open_deals()))
+        failure = "fail-first-leg" if deal.state == "proposed" else "sell-outright"
+        self.attempt(transition(failure, deal, early=True), approved=True)
+        if overnight:
+            self.finish_the_day(data, far=False, price="100")
+        self.correct(correction("undo", deal), deal.bank)
+
     @precondition(lambda self: portfolio(on=self.desk.today).rows)
     @rule(data=st.data(), size=sizes, by_mistake=st.booleans())
     def resell(self, data, size, by_mistake):

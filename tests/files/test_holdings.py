@@ -59,3 +59,11 @@ def test_it_needs_an_operator_and_a_large_holding_waits_like_any_deposit(desk, r
 def test_a_holding_in_two_rows_can_be_left_out(desk, run):
     assert "Skipped rows 3, 4" in run(FILE + "A;IDR;5", "--user=operator", "--skip-conflicts")
     assert (desk.giro(), desk.held("free", "IFR0001")) == (0, 3 * BILLION)
+
+
+def test_the_page_offers_to_leave_such_rows_out_too(desk):
+    operator, file = Visitor(desk.operator), (FILE + "A;IDR;5").encode()
+    page = operator.open("/holdings/").send(file=SimpleUploadedFile("saldo.csv", file))
+    assert "Leave those rows out" in page
+    assert "Deposited: 1." in operator.open(f"{page.url}&skip_conflicts=1").send()
+    assert (desk.giro(), desk.held("free", "IFR0001")) == (0, 3 * BILLION)

@@ -63,7 +63,8 @@ def copy_project(folder, part):
         "do_not_mutate": ["*/migrations/*"],
         "also_copy": ["repodesk", "static", "templates"],
         "pytest_add_cli_args_test_selection": part.tests,
-        "pytest_add_cli_args": ["-p", "no:cacheprovider", "-p", "no:xdist"],
+        "pytest_add_cli_args": ["-p", "no:cacheprovider", "-o", "django_find_project=false"],
+        "process_isolation": "forkserver",
         "track_dependencies": False,
         "use_git_change_detection": False,
         "timeout_multiplier": 3,
@@ -84,19 +85,23 @@ def survivors(folder, names):
     return [name for name in names if found[name] in (PASSED, *NOT_RUN)]
 
 
+def run_python(folder, *arguments):
+    environment = {k: v for k, v in os.environ.items() if k != "DATABASE_URL"}
+    with (folder / "log").open("w") as log:
+        if subprocess.call([sys.executable, *arguments], cwd=folder, env=environment, stdout=log):
+            sys.exit(f"mutmut failed. See {log.name}.")
+
+
 def run(name, part, *, again):
     folder = ROOT / "build/mutants" / name
     if not again:
         shutil.rmtree(folder, ignore_errors=True)
     copy_project(folder, part)
-    environment = {k: v for k, v in os.environ.items() if k != "DATABASE_URL"}
-    there = {"cwd": folder, "env": environment, "check": True}
-    subprocess.run([sys.executable, "-c", GENERATE], **there)
+    run_python(folder, "-c", GENERATE)
     names = sorted(everything := outcomes(folder))
     names = random.Random(SEED).sample(names, part.sample or len(names))
     if untried := survivors(folder, names):
-        with (folder / "log").open("w") as log:
-            subprocess.run([sys.executable, "-m", "mutmut", "run", *untried], stdout=log, **there)
+        run_python(folder, "-m", "mutmut", "run", *untried)
     left = sorted(survivors(folder, names))
     (folder / "survivors").write_text("".join(f"{each}\n" for each in left))
     killed = len(names) - len(left)

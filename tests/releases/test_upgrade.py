@@ -26,11 +26,11 @@ TABLES = {
 LARGE_DEAL = SBSN_DEAL | {"securities": [{"series": "IFR0001", "nominal": f"{BILLION}00"}]}
 NEW_FACILITIES = ["lending", "financing", "term-repo", "sharia-term-repo"]
 ADDED_TO = [
-    *("auth.permission", "contenttypes.contenttype"),
+    *("auth.permission", "contenttypes.contenttype", "staff.auditrecord"),
     *(
         f"reference.{x}{name}"
         for x in ("", "historical")
-        for name in ("facility", "facilityterms", "haircut")
+        for name in ("facility", "facilityterms", "haircut", "holiday")
     ),
 ]
 # Who sends what. Requests 1 and 2 are approved; 3, 4 and 5 are left waiting.
@@ -131,6 +131,7 @@ def test_a_released_desk_is_taken_up_in_place_and_from_its_backup(release, new_s
         assert [row["code"] for row in after["reference.facility"][3:]] == NEW_FACILITIES
         for table in ADDED_TO:
             del after[table][len(rows[table]) :]
+        assert {x: len(after[x]) for x in rows} == {x: len(rows[x]) for x in rows}
         assert as_far_as(rows, after) == rows
         with Server(each) as server:
             assert as_far_as(replies, send_all(server.wait_until_listening(), tokens)) == replies

@@ -89,7 +89,7 @@ def test_a_full_disk_saves_nothing_and_the_server_recovers(committing, desk, tmp
     assert verify().problems == []
 
 
-def test_workers_share_one_port_are_replaced_and_end_with_their_parent(desk, tmp_path):
+def test_workers_share_one_port_are_replaced_and_end_with_their_parent(committing, desk, tmp_path):
     def workers():
         own = Path(f"/proc/{server.process.pid}/task/{server.process.pid}/children")
         return set(map(int, own.read_text().split()))

@@ -118,3 +118,23 @@ def test_indonesian_gives_a_sukuk_no_coupon_and_the_action_button_its_verb(desk)
     page = visitor.open(desk.propose().get_absolute_url())
     assert ("Imbalan berjalan" in page, "upon" in page) == (True, False)
     assert "Jalankan" in visitor.open("/admin/reference/price/")
+
+
+def test_a_sale_whose_penalty_comes_a_day_later_leads_with_what_the_giro_got(modern_desk):
+    desk = modern_desk
+    deal = desk.start(("FR0080", BILLION), bank="B", facility="lending")
+    desk.close()
+    desk.usual_prices()
+    before = desk.giro(bank="B")
+    desk.act("sell-outright", deal)
+    page = Visitor(desk.operator).open(deal.get_absolute_url())
+    assert f"with Rp{desk.giro(bank='B') - before:,} to Bank B" in page
+
+
+def test_a_rebooking_is_listed_with_its_replacement_and_the_difference(desk, supervisor):
+    desk.deposit("IFR0001", BILLION)
+    new = desk.rebook(desk.start(), ("IFR0001", 2 * BILLION))
+    page = supervisor.open("/day/report/")
+    # Twice Example 1's accrued of 1,289,617.486… rounds to a sen less than twice its first leg.
+    for words in (f"Replaced by: {new}", "+Rp901,289,617.48", "Corrections: 1"):
+        assert words in page

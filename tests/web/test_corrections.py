@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from deals import desk as actions
 from deals.models import Approval, Deal
-from tests.sample_desk import BILLION, ringgit
+from tests.sample_desk import BILLION, resale, ringgit
 from tests.web.visitor import Visitor
 
 
@@ -105,3 +105,10 @@ def test_an_early_end_undone_on_the_day_due_can_be_made_again_or_not(desk, opera
     assert "reprimand" in operator.open(url)
     operator.open(f"{url}?early").confirm(reason="As agreed.")
     assert Deal.objects.get().ending == "sold_early"
+
+
+def test_a_resale_is_among_a_deals_mistakes(desk, operator):
+    deal = desk.act("sell-outright", desk.start(), early=True)
+    assert "The resale" not in operator.open(f"/deals/{deal.pk}/correct/")
+    desk.commit(resale(deal, 1_000_000, 95))
+    assert "The resale of 19 Aug 2010 is wrong" in operator.open(f"/deals/{deal.pk}/correct/")

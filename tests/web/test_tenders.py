@@ -25,7 +25,7 @@ def entered(tender):
     "given",
     [
         {"pasted": "B\tFR0080\t6,000,000,000\t5.6\nb\tSRBI1\t10,000,000,000\t5.50%\n"},
-        {"pasted": "B FR0080 6000000000 5.6\nB SRBI1 10000000000 5.5"},
+        {"pasted": "  \nB FR0080 6000000000 5.6\nB SRBI1 10000000000 5.5"},
         {
             "pasted": "Seri;Peserta;Nominal;Rate\nFR0080;Bank B;6.000.000.000;5,6\n"
             "SRBI1;B;10.000.000.000;5,5"
@@ -63,6 +63,7 @@ def test_a_short_holding_must_be_acknowledged(desk, operator):
     form = operator.open(f"/tenders/{tender.pk}/bids/")
     review = form.send(pasted="B FR0080 91000000000 5.5", file=None).confirm()
     assert entered(tender) == []
+    assert review.send(step="edit").value("pasted") == "B FR0080 91000000000 5.5"
     assert "1 bid is entered." in review.confirm(**review.tick)
     allot = operator.open(f"/tenders/{tender.pk}/allot/")
     assert ("Strike out the bid" in allot, "Ask for approval" in allot) == (True, False)
@@ -112,7 +113,7 @@ def test_the_result_is_in_the_list_the_days_report_and_a_letter_to_each_winner(d
 
 def test_announcing_twice_is_pointed_out_and_a_cancellation_needs_its_reason(desk, operator):
     form = operator.open("/tenders/new/")
-    assert "states its rate" in form.send(facility="term-repo", method="fixed")
+    assert "Give the rate" in form.send(facility="term-repo", method="fixed")
     form.send(facility="term-repo")
     assert "is already open" in operator.open("/tenders/new/").send(facility="term-repo")
     cancel = operator.open(f"/tenders/{Tender.objects.get().pk}/cancel/")

@@ -33,6 +33,9 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         rollovers.carry(new.rolled_from, into=new)
     if new.first_leg > old.first_leg and (excess := eligibility.over_limit(new)):
         plan.warnings.append(excess)
+    if old.tender and new.listed_lots != old.listed_lots:
+        message = _("This differs from what %(tender)s allotted, on the bid %(bid)s.")
+        plan.warnings.append(message % {"tender": old.tender, "bid": old.bid})
     if _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
     with taking_back.correcting(plan):

@@ -39,7 +39,7 @@ def commit(
         if receipt := request.earlier_receipt():
             return first_result(receipt)
         plan = plan_for(bank, instruction, on=business_date(), maker=by)
-        if seen is not None:
+        if seen is not None:  # A digest takes time to work out.
             require_seen(plan.digest, seen)
         require_acknowledged(plan.warnings, acknowledged)
         if plan.needs_approval:

@@ -40,7 +40,7 @@ from deals.ledger.days import business_date
 from deals.models import Approval, Deal
 from deals.models.states import CORRECTIONS, MOVING_ACTIONS, Action
 from deals.queries.controls import Side, sides_of
-from deals.queries.waiting import by_subject, subjects_of
+from deals.queries.waiting import by_subject, held_up, subjects_of
 from deals.reference import lookups
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -128,14 +128,9 @@ def _deals(number: int) -> QuerySet[Deal]:
 
 
 def _check_nothing_waits(plan: Plan) -> None:
-    held_up = by_subject(plan.waiting)
-    if held_up and (subject := min(held_up.keys() & subjects_of(plan.preview()), default="")):
-        raise Refusal(
-            "approval_waiting",
-            _("%(deal)s has request %(request)s waiting. Have it decided or take it back first."),
-            deal=subject,
-            request=held_up[subject],
-        )
+    waiting = by_subject(plan.waiting)
+    if waiting and (subject := min(waiting.keys() & subjects_of(plan.preview()), default="")):
+        raise held_up(subject, by=waiting[subject])
 
 
 def _sides(plan: Plan) -> Iterator[Side]:

@@ -71,9 +71,7 @@ def plan_changes(
         _check_nothing_used_goes(of_table, used)
         plan.flags += [use for use in used if use.is_changed]
         doubts += doubts_about(rows, limit=settings.largest_move)
-    plan.warnings = doubts[:MOST_DOUBTS]
-    if more := len(doubts[MOST_DOUBTS:]):
-        plan.warnings.append(_("And %(count)s more like these.") % {"count": formats.number(more)})
+    plan.warnings = formats.first_few(doubts, MOST_DOUBTS)
     if plan.flags:
         message = _(
             "These deals used what this changes: %(deals)s. They keep their figures, and are "

@@ -5,7 +5,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from calculations.money import total
-from deals.core import validators
+from deals.core import formats, validators
 from deals.core.fields import RateField
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import checked
@@ -17,7 +17,7 @@ from deals.models import Action, Tender
 from deals.models.tenders import Method, TenderState
 from deals.reference import lookups
 from deals.reference.lookups import Calendars
-from deals.reference.models import MadeBy
+from deals.reference.models import DeskSettings, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 
 
@@ -25,7 +25,9 @@ def plan_announcement(asked: Announcement, *, on: date) -> TenderPlan:
     terms = lookups.terms_in_force(asked.facility, on=on)
     eligibility.check_made(terms, MadeBy.TENDER, on=on)
     if (Method(asked.method) == Method.FIXED) != (asked.rate is not None):
-        raise Refusal("invalid", _("A fixed rate tender states its rate. A variable one has none."))
+        raise Refusal(
+            "invalid", _("Give the rate for a fixed rate tender, and none for a variable one.")
+        )
     if asked.rate is not None:
         checked(PLAUSIBLE_REPO_RATE, asked.rate)
         checked(RateField().to_python, asked.rate)
@@ -50,4 +52,9 @@ def plan_announcement(asked: Announcement, *, on: date) -> TenderPlan:
     if twin := alike.filter(facility=terms.facility).first():
         message = _("%(tender)s is already open, for the same facility and tenor.")
         plan.warnings.append(message % {"tender": twin})
+    policy, limit = lookups.latest_policy_rate(on=on), DeskSettings.load().largest_move
+    if asked.rate and policy and abs(asked.rate - policy.rate) > limit:
+        message = _("%(rate)s is far from the policy rate, %(policy)s.")
+        rates = {"rate": formats.percent(asked.rate), "policy": formats.percent(policy.rate)}
+        plan.warnings.append(message % rates)
     return plan

@@ -23,7 +23,7 @@ from deals.models import Bid, Tender
 from deals.queries.controls import Controls
 from deals.queries.tenders import Award, bids_in
 from deals.reference import lookups
-from deals.reference.models import Bank
+from deals.reference.models import Bank, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 
 MAX_BIDS = 2000
@@ -36,6 +36,7 @@ class Bidders:
     def __init__(self, tender: Tender, banks: Collection[Bank]) -> None:
         on, self.tender = tender.date, tender
         self.terms = lookups.terms_in_force(tender.facility.code, on=on)
+        eligibility.check_made(self.terms, MadeBy.TENDER, on=on)
         self.controls, market = Controls(on=on), Market(since=on)
         books = balances.books(bank.pk for bank in banks)
         self.plans = {x.code: Plan(x, on=on, market=market, book=books[x.pk]) for x in banks}
@@ -75,9 +76,7 @@ def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
         message = _("A tender's bids can add up to at most %(limit)s.")
         raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_AMOUNT))
     warnings = [*_short_holdings(bidders, standing, new), *_odd_bids(bidders, standing, new)]
-    plan.warnings = warnings[:MOST_WARNINGS]
-    if more := len(warnings[MOST_WARNINGS:]):
-        plan.warnings.append(_("And %(count)s more like these.") % {"count": formats.number(more)})
+    plan.warnings = formats.first_few(warnings, MOST_WARNINGS)
 
 
 def plan_strike_out(plan: TenderPlan, asked: StrikeOut) -> None:

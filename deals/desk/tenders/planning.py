@@ -21,6 +21,7 @@ from deals.desk.tenders.plans import TenderPlan
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, Tender
 from deals.queries.tenders import waiting_allotment
+from deals.queries.waiting import held_up
 
 
 def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
@@ -57,8 +58,5 @@ def _open_tender(number: int, approving: Approval | None) -> Tender:
         message = _("%(tender)s is over, and nothing in it can change: %(state)s.")
         raise Refusal("tender_over", message, tender=tender, state=tender.get_state_display())
     if (request := waiting_allotment(tender)) and request != approving:
-        message = _(
-            "%(deal)s has request %(request)s waiting. Have it decided or take it back first."
-        )
-        raise Refusal("approval_waiting", message, deal=tender, request=request)
+        raise held_up(tender, by=request)
     return tender

@@ -6,10 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from calculations import Step
 from calculations.quotes import Figures
+from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan, as_inputs, digest_of
 from deals.models import Action, Bid, Tender
@@ -48,9 +47,7 @@ class TenderPlan:
         if len(refusals) == 1:
             raise refusals[0]
         if refusals:
-            messages = [refusal.message for refusal in refusals[:MOST_NAMED]]
-            if more := len(refusals[MOST_NAMED:]):
-                messages.append(_("And %(count)s more like these.") % {"count": more})
+            messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
             raise Refusal(refusals[0].code, " ".join(messages))
 
     def preview(self) -> dict[str, Any]:

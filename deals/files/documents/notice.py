@@ -26,7 +26,7 @@ _WORDING = {
         gettext_lazy("Notice of outright sale and sanction"),
         gettext_lazy(
             "The second leg of deal %(deal)s was not settled on %(date)s. "
-            "Its securities were sold outright, and a penalty was charged."
+            "Its securities were sold outright. The failure draws a penalty."
         ),
     ),
     Ending.SOLD_EARLY: (
@@ -40,7 +40,7 @@ _WORDING = {
         gettext_lazy("Notice of failed first leg and sanction"),
         gettext_lazy(
             "The first leg of deal %(deal)s failed on %(date)s. "
-            "The deal was cancelled, its securities were released, and a penalty was charged."
+            "The deal was cancelled and its securities were released. The failure draws a penalty."
         ),
     ),
 }

@@ -34,7 +34,7 @@ TOP = A4[1] - 14 * mm
 FOOT = 19 * mm
 LETTERHEAD_SHARE = 0.5
 FOLIO_WIDTH = 90
-ROOM_FOR_A_SECTION = 30 * mm
+ROOM_FOR_A_SECTION = 45 * mm
 
 DESK_NAME = style(11, font=STRONG, colour=ACCENT)
 RUNNING_TITLE = style(9, colour=MUTED, alignment=TA_RIGHT)

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import NumberField, TenorField
+from deals.files.bids.matching import match_bank
 from deals.files.tables import TableFile
-from deals.files.tender_bids import ReadBids, read_file, read_pasted
+from deals.files.tender_bids import ReadBids, new_bid, read_file, read_pasted
 from deals.models import Tender
 from deals.models.tenders import Method
 from deals.reference import lookups
@@ -69,7 +70,7 @@ class BidsForm(forms.Form):
         label=_("Or import a file"),
         required=False,
         help_text=_(
-            "CSV or a workbook of up to 1 MB, with the columns bank, series, nominal and rate."
+            "CSV or a workbook of up to 1 MB, with the columns bank, series, nominal and any rate."
         ),
     )
 
@@ -113,15 +114,13 @@ class BidsForm(forms.Form):
             return read_file(TableFile(file.name, file.read()))
         if data["pasted"].strip():
             return read_pasted(data["pasted"])
-        rows = self.typed_rows
-        return ReadBids(
-            [desk.NewBid(row=row, **{x: data[f"{x}_{row}"] for x in self.columns}) for row in rows]
-        )
+        rows = [{x: data[f"{x}_{n}"] for x in self.columns} | {"row": n} for n in self.typed_rows]
+        return ReadBids([new_bid(values, match_bank(values["bank"])) for values in rows])
 
 
 def _listed(label: Any, choices: str) -> forms.CharField:
     widget = forms.TextInput({"list": choices, "autocomplete": "off"})
-    return forms.CharField(label=label, required=False, max_length=30, widget=widget)
+    return forms.CharField(label=label, required=False, max_length=100, widget=widget)
 
 
 class AmountForm(forms.Form):

@@ -5,7 +5,6 @@ from contextlib import closing
 from decimal import Decimal
 from typing import Any
 
-from django.contrib import messages
 from django.db import Error
 from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,7 +22,7 @@ from deals.desk.tenders.planning import draw_up
 from deals.ledger.days import business_date
 from deals.models import Approval, Tender
 from deals.queries.tenders import previewed_awards
-from deals.web.confirming import form_key
+from deals.web.confirming import form_key, to_waiting_request
 from deals.web.forms.tenders import AmountForm, StopOutForm
 from deals.web.request import DeskRequest
 from deals.web.views.tenders import awards_context, send
@@ -114,6 +113,4 @@ def _ask(request: DeskRequest, instruction: desk.Allotting) -> HttpResponse:
     result = send(request, instruction)
     if not isinstance(result, Approval):
         return redirect("tender", instruction.tender)
-    message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
-    messages.info(request, message % {"request": result})
-    return redirect(result)
+    return to_waiting_request(request, result)

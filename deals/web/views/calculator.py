@@ -28,6 +28,10 @@ class Case:
     sales: list[Revaluation]
     wording: Wording
 
+    @property
+    def charges_price_fall(self) -> bool:
+        return any(row.sale.price_fall_charge for row in self.sales)
+
     def figures(self) -> Iterator[tuple[str, Decimal, str]]:
         """Each with its name and currency."""
         yield _("First leg"), self.legs.first_leg, self.currency

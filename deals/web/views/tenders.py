@@ -172,7 +172,8 @@ def _confirm_bids(request: DeskRequest, context: dict[str, Any]) -> HttpResponse
     try:
         send(request, bidding)
     except Refusal as refusal:
-        context |= _planned(bidding) | {"problem": refusal}
+        typed = BidsForm(context["tender"], request.POST)
+        context |= _planned(bidding) | {"problem": refusal, "typed": typed}
         return render(request, "tenders/confirm_bids.html", context)
     count = len(bidding.bids)
     message = ngettext("%(count)s bid is entered.", "%(count)s bids are entered.", count)

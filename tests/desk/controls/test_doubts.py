@@ -75,6 +75,17 @@ def test_a_quote_of_accrued_return(desk, quote, outcome):
     assert "refused" * bool(plan.problems) + "warned" * bool(plan.warnings) == outcome
 
 
+# A day of the 182 before 15 June earns 37,500 / 182 = 206 on a unit of FR0080.
+@pytest.mark.parametrize(
+    ("day", "quote", "outcome"),
+    [("12", -618, ""), ("12", -1100, "warned"), ("12", -30_001, "refused"), ("16", -618, "warned")],
+)
+def test_a_negative_quote_fits_only_the_days_before_a_coupon(modern_desk, day, quote, outcome):
+    content = f"date,series,price,accrued_per_unit\n2026-06-{day},FR0080,107.5,{quote}"
+    plan = table_files.plan("prices", content)
+    assert "refused" * bool(plan.problems) + "warned" * bool(plan.warnings) == outcome
+
+
 def test_an_impossible_quote_already_on_file_prices_nothing(desk):
     desk.price("IFR0001", "95", accrued_per_unit=289617)
     with refused("impossible_price", "its next coupon is Rp59,000.00"):

@@ -9,7 +9,8 @@ from deals import desk as actions
 from deals.desk.machinery import approvals
 from deals.desk.tenders import bidding as bid_rules
 from deals.models import Bid, Deal, Event, Suspension
-from deals.reference.models import Bank, Price
+from deals.queries.workbench import rejections
+from deals.reference.models import Bank, Facility, Price
 from deals.staff.models import AuditRecord
 from tests.sample_desk import (
     BILLION,
@@ -17,6 +18,7 @@ from tests.sample_desk import (
     allotting,
     announcement,
     bidding,
+    rebooking,
     refused,
     transition,
 )
@@ -95,6 +97,12 @@ def test_an_announcement_is_checked(desk, terms, code):
         desk.on_tender(announcement(**terms))
 
 
+@pytest.mark.parametrize(("rate", "count"), [("1.75", 0), ("1.74", 1), ("7.76", 1)])
+def test_a_fixed_rate_far_from_the_policy_rate_is_pointed_out(desk, rate, count):
+    warnings = actions.plan_tender(announcement(rate=rate)).warnings
+    assert warnings == [f"{rate}% is far from the policy rate, 4.75%."] * count
+
+
 def test_a_second_tender_of_the_same_kind_is_pointed_out(desk, tender):
     assert "T00" in actions.plan_tender(announcement()).warnings[0]
     assert actions.plan_tender(announcement(tenor="14D")).warnings == []
@@ -154,6 +162,22 @@ def test_a_doubtful_bid_is_taken_with_a_warning(desk, tender, bid, warning):
     warnings = desk.on_tender(bidding(tender, bid)).inputs["warnings"]
     assert [warning in each for each in warnings] == [True] * bool(warning)
     assert desk.held("reserved", "FR0080", bank="B") == 0
+
+
+def test_a_facility_that_closes_meanwhile_takes_no_bid_and_allots_nothing(desk, tender):
+    Facility.objects.update(closed_from=desk.today)
+    for instruction in (bidding(tender, BIDS[0]), allotting(tender, BILLION)):
+        with refused("facility_closed"):
+            desk.on_tender(instruction)
+
+
+def test_a_rejected_allotment_stays_on_today_until_its_own_tender_moves_on(desk, tender):
+    request = desk.on_tender(allotting(tender, BILLION))
+    actions.reject(request, by=desk.supervisor, reason="Too little.")
+    desk.on_tender(allotting(desk.announce(BIDS[0]), BILLION))
+    assert rejections(desk.operator) == [request]
+    desk.on_tender(actions.Cancellation(tender=tender.pk, reason="No need."))
+    assert rejections(desk.operator) == []
 
 
 def test_the_limit_on_bids(desk, tender, monkeypatch):
@@ -236,6 +260,9 @@ def test_one_tenders_failed_first_legs_count_once(desk):
 def test_a_won_deal_is_corrected_like_any_other_and_keeps_its_rate(desk, tender):
     first, second, _third = desk.allot(tender, 25 * BILLION)
     assert desk.void(first).ending == "voided"
+    (warning,) = actions.plan(rebooking(second, ("FR0080", 9 * BILLION))).warnings
+    assert f"differs from what {tender} allotted" in warning
+    assert actions.plan(rebooking(second, label="Only the label")).warnings == []
     replacement = desk.rebook(second, ("FR0080", 9 * BILLION))
     assert (replacement.tender, replacement.rate) == (tender, second.rate)
 
