@@ -1,20 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --dist worksteal
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 # The tests start many processes, which should not each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-postgres test-install test-lowest test-deployed lint soak bench mutants messages
+.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-deployed lint soak bench mutants messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
 
 test: .venv/tools-installed
-	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+	$(PYTEST) -m "not end_to_end" $(ARGS)
+
+# Needs Chromium.
+test-end-to-end: .venv/tools-installed
+	$(PYTEST) -m end_to_end $(ARGS)
 
 test-postgres: .venv/tools-installed
-	$(BIN)/python -m tests.postgres $(BIN)/pytest -n auto --dist worksteal $(ARGS)
+	$(BIN)/python -m tests.postgres $(PYTEST) $(ARGS)
 
 test-install: | $(BIN)/python
 	$(BIN)/python -m tests.installed

@@ -1,5 +1,6 @@
 """Django settings. docs/operations.md lists the environment variables that change them."""
 
+import gc
 import os
 from datetime import timedelta
 from pathlib import Path
@@ -12,6 +13,9 @@ from repodesk import environment
 
 # Lets annotations such as ModelAdmin[Bank] run.
 django_stubs_ext.monkeypatch()
+
+# At the default of 700, Python looks for garbage many times in one page, and through all of Django.
+gc.set_threshold(50_000)
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel holds templates/ and static/ inside the package; a checkout holds them beside it.

@@ -45,3 +45,8 @@ def committing(transactional_db):
     yield
     # The ledger refuses to be emptied. Django's flush puts the guards up again.
     guards.take_down_guards()
+
+
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("end_to_end")

@@ -1,5 +1,6 @@
 """A small desk for tests, with shorthand for what its users do."""
 
+import re
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -299,6 +300,7 @@ def refused(code, *fragments):
     with pytest.raises(Refusal) as caught:
         yield
     assert caught.value.code == code, caught.value.message
+    assert not re.search(r"\bNone\b|%\(", caught.value.message)  # Each blank is filled in.
     for fragment in fragments:
         assert fragment in caught.value.message
     assert all_records() == before

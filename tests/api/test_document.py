@@ -16,6 +16,7 @@ def test_the_document_names_the_token_the_key_and_no_float(db):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed.")
+@pytest.mark.end_to_end
 def test_the_page_calls_the_api_offline_under_a_strict_policy(committing, operator, live_server):
     from playwright.sync_api import expect, sync_playwright
 

@@ -12,6 +12,8 @@ import pytest
 from tests.postgres import free_port
 from tests.soak.site import MANAGE, Site
 
+pytestmark = pytest.mark.end_to_end
+
 MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
 
 

@@ -8,6 +8,7 @@ import pytest
 from deals.ledger.models import Entry
 from deals.queries.exposure import exposures
 from deals.queries.verification import verify
+from deals.reference.models import Security
 from tests.sample_desk import BILLION, ringgit
 from tests.web.visitor import Visitor
 
@@ -119,3 +120,28 @@ def test_a_void_takes_the_redemption_back(desk, overrun):
     desk.deposit("IDR", 949_000_000)
     desk.void(overrun)
     assert (desk.giro(), bills(desk)) == (0, [BILLION, 0, 0])
+
+
+def test_one_sale_does_not_hide_the_coupon_that_another_is_still_due(ccr_desk, monkeypatch):
+    desk = ccr_desk
+    buy(desk, ("FR0044", 4 * BILLION))
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr("deals.desk.repos.portfolio.payments_due", lambda until: [])
+        desk.close("2022-09-20")
+    desk.fx("3446.79")
+    desk.price("SPN12230105", "99.126")
+    buy(desk, ("SPN12230105", 4 * BILLION))
+    desk.close()
+    assert portfolio(desk)[2] == 200_000_000
+
+
+def test_what_matures_under_a_rollover_leaves_the_books_once(desk):
+    desk.deposit("IDR", BILLION)
+    deal = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    later = desk.propose(("IFR0001", 400_000_000), rolls_over=deal.pk)
+    Security.objects.update(maturity_date=desk.today)
+    desk.act("second-leg", deal)
+    held = [desk.held(kind, "IFR0001") for kind in ("free", "reserved", "under-repo")]
+    assert held == [0, later.nominal, 0]

@@ -4,6 +4,8 @@ import pytest
 
 from tests.soak.site import MANAGE, Site
 
+pytestmark = pytest.mark.end_to_end
+
 
 @pytest.fixture
 def site(tmp_path):

@@ -16,6 +16,8 @@ from tests.api.caller import SBSN_DEAL
 from tests.releases.source import unpack_release
 from tests.soak.site import Server, Site
 
+pytestmark = pytest.mark.end_to_end
+
 BILLION = "1000000000"
 TABLES = {
     "banks": "code,name,kind\nA,Bank A,sharia\n",

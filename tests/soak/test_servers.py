@@ -24,6 +24,8 @@ from tests.sample_desk import PASSWORD
 from tests.soak.clients import call
 from tests.soak.site import Server, Site
 
+pytestmark = pytest.mark.end_to_end
+
 SHARED_SECRET = {"REPODESK_SECRET_KEY": "the same on every machine, and long enough to be a key"}
 
 

@@ -1,6 +1,9 @@
+import pytest
 from django.db import connection
 
 from tests.soak.running import soak
+
+pytestmark = pytest.mark.end_to_end
 
 
 def test_a_short_soak_loses_and_doubles_nothing(tmp_path):
