@@ -18,7 +18,7 @@ from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Verdict
-from deals.models.states import MOVING_ACTIONS
+from deals.models.states import DESK_PAYMENTS, MOVING_ACTIONS
 from deals.queries import history
 from deals.queries.coming import coming
 from deals.queries.waiting import by_subject, waiting_requests
@@ -77,7 +77,8 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "deal": deal,
         "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
         "answer": standing(deal, due_date=context.get("due_date")),
-        "acts": acts[::-1],
+        "acts": [act for act in reversed(acts) if act.action not in DESK_PAYMENTS],
+        "desk_payments": [act for act in reversed(acts) if act.action in DESK_PAYMENTS],
         "coming": [x for x in coming(on=today) if x.deal == deal] if deal.has_notice else [],
         "flags": history.open_flags().filter(deal=deal),
         "reprimand": reprimand,
