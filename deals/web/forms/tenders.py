@@ -114,7 +114,9 @@ class BidsForm(forms.Form):
             return read_file(TableFile(file.name, file.read()))
         if data["pasted"].strip():
             return read_pasted(data["pasted"])
-        rows = [{x: data[f"{x}_{n}"] for x in self.columns} | {"row": n} for n in self.typed_rows]
+        rows: list[dict[str, Any]] = [
+            {x: data[f"{x}_{n}"] for x in self.columns} | {"row": n} for n in self.typed_rows
+        ]
         return ReadBids([new_bid(values, match_bank(values["bank"])) for values in rows])
 
 
