@@ -60,7 +60,7 @@ def open_page(address):
 def queries_of(address):
     with CaptureQueriesContext(connection) as made:
         open_page(address)
-    return [[float(query["time"]), query["sql"]] for query in made]
+    return [[float(query["time"]), query["sql"] or ""] for query in made]
 
 
 def serve_only_an_empty_view():
