@@ -78,14 +78,17 @@ def add_up(name: str, workings: list[list[Step]]) -> list[Step]:
 
 
 def _per_unit(name: str, security: Security, stretches: list[Stretch]) -> Step:
-    amount = _earned_by_a_unit(security, tuple(stretches))
-    working = added([_earning_formula(security, UNIT, stretch) for stretch in stretches])
-    return Step(name, money(amount), working, series=security.series, note="to_rupiah")
+    return _earned_by_a_unit(name, security, tuple(stretches), str(security.coupon))
 
 
 @lru_cache(maxsize=4096)
-def _earned_by_a_unit(security: Security, stretches: tuple[Stretch, ...]) -> Decimal:
-    return total(round_half_down(_earned(security, UNIT, each), RUPIAH) for each in stretches)
+def _earned_by_a_unit(
+    name: str, security: Security, stretches: tuple[Stretch, ...], _coupon_as_written: str
+) -> Step:
+    """Coupons of 6 and 6.00 are equal, but the stored working tells them apart."""
+    amount = total(round_half_down(_earned(security, UNIT, each), RUPIAH) for each in stretches)
+    working = added([_earning_formula(security, UNIT, stretch) for stretch in stretches])
+    return Step(name, money(amount), working, series=security.series, note="to_rupiah")
 
 
 def _times_units(name: str, security: Security, nominal: Decimal, per_unit: Decimal) -> Step:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
@@ -43,7 +44,12 @@ def number(value: Decimal | int) -> str:
 
 
 def day(value: date) -> str:
-    return date_format(value)
+    return _day_in(get_language(), value.year, value.month, value.day)
+
+
+@lru_cache(maxsize=4096)
+def _day_in(_active_language: str | None, year: int, month: int, day: int) -> str:
+    return date_format(date(year, month, day))
 
 
 def tenor(text: str) -> str:

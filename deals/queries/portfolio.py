@@ -13,7 +13,7 @@ from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
-from deals.models import Action, Collateral, Deal, Ending, Event
+from deals.models import Action, Collateral, Deal, Ending, Event, State
 from deals.models.states import DESK_PAYMENTS
 from deals.queries.steps import standing
 from deals.reference import lookups
@@ -109,7 +109,10 @@ def portfolio(*, on: date) -> Portfolio:
 def sold_lots() -> QuerySet[Collateral]:
     """Of the series that the desk still has."""
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
-    return Collateral.objects.filter(series__in=held, deal__ending__in=SOLD)
+    # The state has an index, and the ending has none.
+    return Collateral.objects.filter(
+        series__in=held, deal__state=State.CANCELLED, deal__ending__in=SOLD
+    )
 
 
 def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:

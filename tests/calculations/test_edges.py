@@ -7,7 +7,7 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from calculations import DEFAULT_TERMS, Pledge, Repo, SalePrice, Security, sell_outright
-from calculations.accrual import next_coupon_per_unit
+from calculations.accrual import accrued_return, next_coupon_per_unit
 from calculations.cover import revalue
 from calculations.haircuts import is_in_band
 from calculations.money import difference, total
@@ -88,3 +88,9 @@ def test_the_marks_of_a_number():
     assert format_percent(D("5.5"), min_places=2) == "5.50%"
     sum_ = plus(formula("{}", money(D(1))), [D(0), D("-0.01")])
     assert sum_.render() == "Rp1.00 + Rp0.00 − Rp0.01"
+
+
+def test_the_working_keeps_a_coupon_as_written_whatever_was_worked_before():
+    for written in ("6", "6.00"):
+        per_unit, _ = accrued_return(replace(BOND, coupon=D(written)), BILLION, on=END)
+        assert [written, "%"] in per_unit.to_json()["operands"]

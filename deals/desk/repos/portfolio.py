@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
@@ -26,6 +27,7 @@ from deals.models.states import DESK_PAYMENTS
 from deals.queries.portfolio import Bought, bought, sold_lots
 from deals.queries.steps import standing_entries, standing_steps
 from deals.reference import lookups
+from deals.reference.models import Security
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 
 
@@ -43,15 +45,17 @@ def payments_due(*, until: date) -> Iterator[Payment]:
     steps = Event.objects.filter(
         deal=OuterRef("deal"), action__in=(Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
     ).order_by("-pk")
-    lots = sold_lots().annotate(last_step=Subquery(steps.values("date")[:1]))
+    lots = list(sold_lots().values_list("pk", "security", Subquery(steps.values("date")[:1])))
+    securities = Security.objects.in_bulk({security for _lot, security, _day in lots})
+
+    @cache
+    def has_paid(security: int, *, after: date) -> bool:
+        details = securities[security].details()
+        return details.maturity_date <= until or any(details.coupon_dates(after=after, until=until))
+
     # A step collects all that fell by its day, so most lots need no closer look.
-    paying = [
-        lot
-        for lot in lots.select_related("security")
-        if lot.security.maturity_date <= until
-        or lot.security.details().coupon_dates(after=lot.last_step, until=until)
-    ]
-    for held in bought(paying):
+    paying = [lot for lot, security, last_step in lots if has_paid(security, after=last_step)]
+    for held in bought(Collateral.objects.filter(pk__in=paying)):
         yield from _payments(held, until=until)
 
 
