@@ -56,7 +56,9 @@ def round_half_down(value: Fraction, to: Decimal = SEN) -> Decimal:
 
 
 def round_up(value: Fraction, to: Decimal = SEN) -> Decimal:
-    return _multiple(math.ceil(value / exact(to)), of=to)
+    (numerator, denominator), (step, places) = _ratio(value), _in_last_places(str(to))
+    steps = -(-numerator * 10**places // (denominator * step))
+    return Decimal(f"{steps * step}e-{places}")
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
@@ -87,21 +89,15 @@ def _ratio(value: Decimal | Fraction | int) -> tuple[int, int]:
 
 def _nearest(numerator: int, denominator: int, to: Decimal, *, halves_go_out: bool) -> Decimal:
     """In whole numbers, which are several times as quick as fractions."""
-    step, per = _ratio(to)
-    steps, rest = divmod(abs(numerator) * per, denominator * step)
+    step, places = _in_last_places(str(to))
+    steps, rest = divmod(abs(numerator) * 10**places, denominator * step)
     past_half = 2 * rest - denominator * step
     steps += past_half >= 0 if halves_go_out else past_half > 0
-    return _multiple(-steps if numerator < 0 else steps, of=to)
-
-
-def _multiple(steps: int, *, of: Decimal) -> Decimal:
-    """`steps` times `of`, with the decimals of `of` and at least two."""
-    size, places = _in_last_places(str(of))
-    return Decimal(f"{steps * size}e-{places}")
+    return Decimal(f"{(-steps if numerator < 0 else steps) * step}e-{places}")
 
 
 @lru_cache(maxsize=64)
 def _in_last_places(step: str) -> tuple[int, int]:
-    """By its text, since 1 and 1.000 are equal but differ in their decimals."""
+    """A step's size and decimals, at least two. By its text, since 1 and 1.000 differ in those."""
     places = max(2, -int(Decimal(step).as_tuple().exponent))
     return int(exact(Decimal(step)) * 10**places), places
