@@ -37,9 +37,10 @@ def standing_entries(*events: Event) -> QuerySet[Entry]:
 
     Where a correction reversed one of their collections and collected part again, that counts too.
     """
-    entries = Entry.objects.filter(event_number__in=[event.pk for event in events], reverses=None)
-    ids = list(entries.values_list("pk", flat=True))
-    repaid = entries.filter(kind=EntryKind.COLLECTION, reversal__isnull=False)
+    entries = Entry.objects.filter(event_number__in=[event.pk for event in events])
+    # Asked for `reverses=None`, SQLite would walk that column's index, and so nearly every entry.
+    ids = [pk for pk, reverses in entries.values_list("pk", "reverses") if not reverses]
+    repaid = Entry.objects.filter(pk__in=ids, kind=EntryKind.COLLECTION, reversal__isnull=False)
     for correction in Event.objects.filter(pk__in=repaid.values("reversal__event_number")):
         again = standing_entries(*done_together(correction)).filter(kind=EntryKind.COLLECTION)
         ids += again.values_list("pk", flat=True)

@@ -56,8 +56,8 @@ def waiting_allotment(tender: Tender) -> Approval | None:
 
 def awards(tender: Tender) -> list[Award]:
     """In the order given, and as allotted, whatever has become of the deals since."""
-    deals = tender.deals.filter(replaces=None).values_list("bid", "nominal", "first_leg", "pk")
-    won = {row[0]: row[1:] for row in deals}
+    deals = tender.deals.values_list("replaces", "bid", "nominal", "first_leg", "pk")
+    won = {bid: award for replaces, bid, *award in deals if not replaces}
     nothing = (ZERO,) if tender.state == TenderState.ALLOTTED else ()
     return [Award(bid, *won.get(bid.pk, nothing)) for bid in bids_in(tender)]
 

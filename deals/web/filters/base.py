@@ -1,14 +1,17 @@
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
+from django.forms.models import ModelChoiceIterator
 from django.forms.utils import flatatt
 from django.http import QueryDict
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, Filter, FilterSet, ModelChoiceFilter
+from django_filters.fields import ModelChoiceField
 
 from deals.core.form_fields import DayField, NumberField
 from deals.core.validators import within_amount_limit
@@ -49,6 +52,23 @@ class QuickSelect(forms.Select):
         )
 
 
+class _RowOptions(ModelChoiceIterator):
+    """Django's own opens a server-side cursor, which costs more than these short lists do."""
+
+    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+        yield "", self.field.empty_label
+        for row in self.queryset.all():
+            yield self.field.prepare_value(row), row
+
+
+class _RowField(ModelChoiceField):
+    iterator = _RowOptions
+
+
+class _RowFilter(ModelChoiceFilter):
+    field_class = _RowField
+
+
 def choice(label: Any, choices: Any, **options: Any) -> Filter:
     options["widget"] = QuickSelect
     return ChoiceFilter(label=label, choices=choices, empty_label=_("Any"), **options)
@@ -56,13 +76,14 @@ def choice(label: Any, choices: Any, **options: Any) -> Filter:
 
 def row_choice(label: Any, rows: QuerySet[Any], key: str, **options: Any) -> Filter:
     options["widget"] = QuickSelect
-    return ModelChoiceFilter(
+    return _RowFilter(
         label=label, queryset=rows, to_field_name=key, empty_label=_("Any"), **options
     )
 
 
 def bank_choice(field_name: str = "bank") -> Filter:
-    return row_choice(_("Bank"), Bank.objects.order_by("name"), "code", field_name=field_name)
+    banks = Bank.objects.only("code", "name").order_by("name")
+    return row_choice(_("Bank"), banks, "code", field_name=field_name)
 
 
 class DatedFilters(FilterSet):
@@ -73,7 +94,11 @@ class DatedFilters(FilterSet):
     """Always in view. The others fold away."""
 
     period = ChoiceFilter(
-        label=_("Period"), choices=list(PERIODS.items()), empty_label=None, method="in_period"
+        label=_("Period"),
+        choices=list(PERIODS.items()),
+        empty_label=None,
+        method="in_period",
+        widget=QuickSelect,
     )
     since = DayFilter(label=_("From"), method="from_day")
     until = DayFilter(label=_("To"), method="to_day")
