@@ -101,3 +101,16 @@ def test_what_matured_before_custody_is_redeemed_at_the_next_close(desk):
     desk.settings(custody=True)
     desk.close()
     assert (desk.giro(), desk.held("free", "IFR0001")) == (BILLION, 0)
+
+
+@pytest.mark.parametrize(("before", "after", "kept"), [(True, False, 3), (False, True, 0)])
+def test_the_close_that_reached_a_coupon_says_whether_it_had_custody(
+    custodian, before, after, kept
+):
+    desk, deal = custodian, custodian.start(tenor="7D")
+    desk.settings(custody=before)
+    desk.close("2011-02-15")
+    desk.settings(custody=after)
+    desk.close()
+    desk.void(deal)
+    assert coupons(desk) == (kept * COUPON, 0)

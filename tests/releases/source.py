@@ -1,4 +1,4 @@
-"""Release 1.0.0's own source, from this repository's history."""
+"""Each release's own source, from this repository's history."""
 
 import subprocess
 import tarfile
@@ -6,12 +6,13 @@ from io import BytesIO
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "c94cfd8"
+COMMITS = {"1.0.0": "c94cfd8", "1.1.0": "fcf0db7"}
 
 
-def unpack_release(folder):
+def unpack_release(folder, version="1.0.0"):
     """Returns whether this copy has the history."""
-    packed = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+    command = ["git", "-C", ROOT, "archive", COMMITS[version]]
+    packed = subprocess.run(command, capture_output=True)
     if packed.returncode == 0:
         with tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:
             archive.extractall(folder, filter="data")

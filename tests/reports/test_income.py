@@ -5,7 +5,7 @@ from deals.core import guards
 from deals.ledger.models import Line
 from deals.reference.models import Bank
 from deals.reports.income import income
-from deals.reports.outstanding import outstanding
+from deals.reports.outstanding import by_day, outstanding
 from tests.api.caller import Caller
 from tests.sample_desk import BILLION, adjustment, reversal, ringgit
 
@@ -146,3 +146,10 @@ def test_a_report_that_differs_from_the_ledger_says_so(committing, desk):
     Line.objects.filter(account__kind__in=("fee-income", "receivable")).update(balance=1)
     assert not income(**AUGUST).checks[0].agrees
     assert not outstanding(on=desk.today).checks[0].agrees
+
+
+def test_ringgit_that_is_out_as_a_month_starts_is_charted_in_rupiah(ccr_desk):
+    deal = ccr_desk.start(("FR0044", 4 * BILLION), **ringgit(1_000_000))
+    ccr_desk.close("2022-04-04")
+    days = [date(2022, 4, 1), date(2022, 4, 2)]
+    assert by_day(days)[deal.facility] == [1_000_000 * D("3446.79")] * 2

@@ -8,7 +8,7 @@ from deals.ledger.balances import book
 from deals.models import Approval, Deal
 from deals.queries import history
 from deals.queries.day_report import day_report
-from deals.reference.models import PolicyRate, Price
+from deals.reference.models import FacilityTerms, PolicyRate, Price
 from deals.reports.outstanding import outstanding
 from tests.sample_desk import BILLION, correction, rebooking, refused, ringgit
 
@@ -160,3 +160,13 @@ def test_a_coupon_is_paid_once_on_the_nominal_that_stands(desk):
     assert "is taken back too" in actions.plan(correction("void", new)).warnings[0]
     desk.void(new)
     assert desk.giro() == 0
+
+
+def test_a_rebooking_keeps_the_terms_of_its_trade_date(desk):
+    old = desk.start(tenor="7D")
+    desk.close()
+    newer = FacilityTerms.objects.get(facility__code="sbsn")
+    newer.pk, newer.date, newer.margin, newer.year_days = None, desk.today, 2, 365
+    newer.save()
+    # Rp2bn × (6.5% + 1) × 7/360.
+    assert desk.rebook(old, ("IFR0001", 2 * BILLION)).fee == Decimal("2916666.67")

@@ -291,3 +291,23 @@ def test_the_database_refuses_a_late_bid(desk, tender):
     late.pk = None
     with pytest.raises(IntegrityError, match="the tender is over"), transaction.atomic():
         Bid.objects.bulk_create([late])
+
+
+@pytest.mark.parametrize("is_strict", [False, True])
+def test_under_strict_controls_an_allotted_first_leg_waits_for_a_bank_in_arrears(
+    desk, tender, is_strict
+):
+    (won,) = desk.allot(tender, 10 * BILLION)
+    desk.act("fail-first-leg", desk.propose(("FR0080", BILLION), bank="B", facility="conventional"))
+    desk.settings(strict_controls=is_strict)
+    assert desk.held("arrears", "IDR", bank="B") == 10_000_000  # The least penalty.
+    assert desk.act("first-leg", won).state == ("proposed" if is_strict else "first_leg")
+
+
+def test_an_allotment_warns_of_a_doubtful_price_once(desk):
+    desk.close()
+    desk.usual_prices()
+    desk.price("FR0080", "97.5")
+    tender = desk.announce(BIDS[0], ("B", "FR0080", BILLION, "5.5"))
+    (warning,) = actions.plan_tender(allotting(tender, 11 * BILLION)).warnings
+    assert all(part in warning for part in ("FR0080", "97.5", "107.5"))
