@@ -10,16 +10,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from deals import desk
 from deals.admin.base import WithHistory
 from deals.core.form_fields import DayField, refill
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
-from deals.desk.machinery.table_changes import commit_changes
-from deals.desk.tables.checking import TablePlan, plan_changes
+from deals.desk.tables.checking import TablePlan
 from deals.ledger import locks
 from deals.models import Approval
-from deals.queries.usage import IN_FORCE_TABLES
 from deals.reference.changes import RowChange
+from deals.reference.in_force import IN_FORCE_TABLES
 
 
 class _WaitsError(Exception):
@@ -49,7 +49,7 @@ class _CheckedForm:
             return
         change = RowChange(before, self.instance)
         try:
-            self.plan = plan_changes([change] if change.differences else [])
+            self.plan = desk.plan(desk.TableChange([change] if change.differences else []))
             require_acknowledged(self.plan.warnings, self.data.get("acknowledged", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
@@ -121,13 +121,13 @@ def tell_it_waits(request: HttpRequest, approval: Approval) -> HttpResponse:
 
 
 def _deletion(rows: Any) -> TablePlan:
-    return plan_changes([RowChange(row, None) for row in rows])
+    return desk.plan(desk.TableChange([RowChange(row, None) for row in rows]))
 
 
 def _store(request: Any, plan: TablePlan) -> None:
-    if plan.needs_approval and plan.changes:
+    if plan.needs_approval:
         raise _WaitsError(plan)
-    commit_changes(plan, by=request.user)
+    desk.commit(plan.asked, by=request.user)
 
 
 def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -> Any:
@@ -140,6 +140,6 @@ def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -
             with transaction.atomic():
                 return view(request, *args, **kwargs)
         except _WaitsError as waits:
-            approval = commit_changes(waits.plan, by=request.user)
+            approval = desk.commit(waits.plan.asked, by=request.user)
             assert approval
             return tell_it_waits(request, approval)

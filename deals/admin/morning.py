@@ -11,14 +11,12 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from deals import desk
 from deals.admin.editing import tell_it_waits
 from deals.admin.price_grid import PriceGrid
 from deals.admin.site import site
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
-from deals.desk.machinery.table_changes import commit_changes
-from deals.desk.tables.checking import plan_changes
 from deals.ledger import locks
 from deals.ledger.days import business_date
 
@@ -48,21 +46,20 @@ def day_view(request: Any) -> HttpResponse:
     else:
         grid = PriceGrid(day, typed or None)
     if grid.is_valid() and "warnings" not in context:
-        context["warnings"] = plan_changes(grid.changes()).warnings
+        context["warnings"] = desk.plan(desk.TableChange(grid.changes())).warnings
     grid.show_moves()
     return render(request, "admin/prices/day.html", context | {"grid": grid, "day": day})
 
 
 def _save(request: Any, grid: PriceGrid, day: date, context: dict[str, Any]) -> HttpResponse | None:
-    plan = plan_changes(grid.changes())
+    asked, tick = desk.TableChange(grid.changes()), request.POST.get("acknowledged", "")
     try:
-        require_acknowledged(plan.warnings, request.POST.get("acknowledged", ""))
+        if approval := desk.commit(asked, by=request.user, acknowledged=tick):
+            return tell_it_waits(request, approval)
     except Refusal as refusal:
-        context |= {"problem": refusal.message, "warnings": plan.warnings}
+        context["problem"] = refusal.message
         return None
-    if approval := commit_changes(plan, by=request.user):
-        return tell_it_waits(request, approval)
-    count = len(plan.changes)
+    count = len(asked.changes)
     saved = ngettext("%(count)s value is saved.", "%(count)s values are saved.", count)
     messages.success(request, saved % {"count": count} if count else _("Nothing had changed."))
     return redirect(f"{request.path}?date={day}")

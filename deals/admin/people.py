@@ -7,10 +7,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from deals import desk
 from deals.admin.base import PlainList, ReadOnly, WithHistory
 from deals.admin.site import site
-from deals.desk.machinery.table_changes import commit_changes
-from deals.desk.tables.checking import plan_changes
 from deals.reference.changes import POWERS, RowChange
 from deals.reference.models import DeskSettings
 from deals.staff import audit, authenticators
@@ -47,7 +46,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         super().save_model(request, obj, form, change)
         vars(after := copy(obj)).update(wanted)
         if (asked := RowChange(obj, after)).differences:
-            approval = commit_changes(plan_changes([asked]), by=request.user)
+            approval = desk.commit(desk.TableChange([asked]), by=request.user)
             message = _("The roles of %(user)s wait for a supervisor, as request %(request)s.")
             self.message_user(request, message % {"user": obj, "request": approval}, "warning")
 

@@ -1,7 +1,7 @@
 """Import and Export on a table's admin page."""
 
 from collections.abc import Iterator
-from contextlib import closing
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 
 from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
+from deals.core.progress import watch
 from deals.core.refusal import Refusal
 from deals.files import tables
 from deals.files.downloads import download_as
@@ -154,9 +155,9 @@ class ImportableAdmin(TableAdmin):
         try:
             plan = self._confirmed_plan(request, upload, form)
             tick = request.POST.get("acknowledged", "")
-            with closing(tables.store_in_steps(plan, by=request.user, acknowledged=tick)) as steps:
-                for done in steps:
-                    yield step(done=done, total=plan.size)
+            store = partial(tables.store, plan, by=request.user, acknowledged=tick)
+            for done in watch(lambda tell: store(progress=lambda rows, _total: tell(rows))):
+                yield step(done=done, total=plan.size)
         except Refusal as refusal:
             yield step(failure=refusal.message, preview_url=request.get_full_path())
         except OperationalError:

@@ -62,7 +62,10 @@ class Rollover(DealOptions):
     purpose: Text | None = None
 
 
-class Move(Confirmable):
+class NewTransition(Confirmable):
+    __qualname__ = "Move"  # The name that the API's document was released with.
+    model_config = ConfigDict(title=__qualname__)
+
     reason: Text = ""
     early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
     as_of_today: StrictBool = Field(
@@ -70,7 +73,10 @@ class Move(Confirmable):
     )
 
 
-class MoveWithReason(Move):
+class TransitionWithReason(NewTransition):
+    __qualname__ = "MoveWithReason"
+    model_config = ConfigDict(title=__qualname__)
+
     reason: Text
 
 

@@ -85,7 +85,7 @@ class DealReply(BaseModel):
         started = settles and deal.value_date == deal.trade_date
         for step in _steps(deal.pk):
             is_its_start = started and step.action == Action.FIRST_LEG
-            if step.pk <= event.pk or step.at == event.at or is_its_start:
+            if step.pk <= event.pk or step.plan_key == event.plan_key or is_its_start:
                 deal.follow(step)
         return cls.of(deal)
 

@@ -8,12 +8,11 @@ from pydantic import BaseModel, Field
 from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
-from deals.desk import Plan
-from deals.desk.drafting.plans import digest_of
-from deals.desk.tenders.plans import TenderPlan
+from deals.desk.drafting.plans import AnyPlan, digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
+from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
 
 
@@ -102,7 +101,7 @@ class PlannedAct(Act):
 
     @classmethod
     def of(cls, act: dict[str, Any]) -> Self:
-        wording = Wording(deal_number=act["deal"], facility=act["inputs"].get("facility", ""))
+        wording = Wording.of_act(act["deal"], inputs_of(act))
         return cls(
             action=act["action"],
             deal_id=act["deal"],
@@ -169,7 +168,7 @@ class PreviewReply(PlanReply):
     warnings: list[str]
 
     @classmethod
-    def of(cls, plan: Plan | TenderPlan) -> Self:
+    def of(cls, plan: AnyPlan) -> Self:
         return cls.of_preview(
             plan.preview(), needs_approval=plan.needs_approval, warnings=plan.warnings
         )

@@ -62,8 +62,6 @@ class Routes(Router):
         status: int,
         reply: Any,
         answer: Callable[[Event, Any], Any],
-        *,
-        on_tender: bool = False,
     ) -> Callable[[View], View]:
         """Two routes from a view that only builds an instruction: one does it, one previews it.
 
@@ -76,8 +74,7 @@ class Routes(Router):
             def commit(request: HttpRequest, **values: Any) -> Status[Any]:
                 instruction, seen = build(request, **values), values["body"].digest
                 key = request_key(request)
-                carry_out = desk.commit_tender if on_tender else desk.commit
-                result = carry_out(instruction, by=caller(request), key=key, seen=seen)
+                result = desk.commit(instruction, by=caller(request), key=key, seen=seen)
                 if isinstance(result, Approval):
                     return Status(202, ApprovalReply.of(result))
                 return Status(status, answer(result, instruction))
@@ -86,8 +83,6 @@ class Routes(Router):
             def preview(request: HttpRequest, **values: Any) -> PreviewReply:
                 with snapshot():
                     instruction = build(request, **values)
-                    if on_tender:
-                        return PreviewReply.of(desk.plan_tender(instruction))
                     return PreviewReply.of(desk.plan(instruction, by=caller(request)))
 
             preview.__name__ = f"preview_{build.__name__}"

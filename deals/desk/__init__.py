@@ -1,7 +1,7 @@
 """Everything that writes.
 
 An instruction says what is wanted. `plan` works it out and writes nothing. `commit` plans it
-again under the bank's lock and records it, or sets it aside for a supervisor.
+again under a lock and records it, or sets it aside for a supervisor.
 """
 
 from deals.desk.day.closing import close_day
@@ -10,32 +10,29 @@ from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import set_up_desk
 from deals.desk.drafting.instructions import (
     Adjustment,
+    Allotting,
+    Announcement,
+    Bidding,
+    Cancellation,
     Correction,
     Instruction,
     Lift,
     Lot,
+    NewBid,
     Proposal,
     Rebooking,
     Resale,
     Reversal,
+    StrikeOut,
+    TableChange,
     Transfer,
     Transition,
 )
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
-from deals.desk.machinery.committing import commit
-from deals.desk.machinery.planning import plan
-from deals.desk.machinery.tendering import commit_tender
+from deals.desk.machinery.committing import commit, commit_tender
+from deals.desk.machinery.planning import plan, plan_tender
 from deals.desk.reviews import review
-from deals.desk.tenders.instructions import (
-    Allotting,
-    Announcement,
-    Bidding,
-    Cancellation,
-    NewBid,
-    StrikeOut,
-)
-from deals.desk.tenders.planning import plan_tender
 
 __all__ = [
     "Adjustment",
@@ -54,6 +51,7 @@ __all__ = [
     "Resale",
     "Reversal",
     "StrikeOut",
+    "TableChange",
     "Transfer",
     "Transition",
     "approve",

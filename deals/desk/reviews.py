@@ -8,8 +8,8 @@ from deals.core.validators import storable_text
 from deals.desk.drafting.instructions import checked
 from deals.desk.machinery.requests import require_role
 from deals.ledger import locks
-from deals.models import Action, Deal, Review, Verdict
-from deals.models.states import MOVING_ACTIONS
+from deals.models import Deal, Review, Verdict
+from deals.models.states import STEPS
 from deals.queries.history import open_flags
 from deals.reference.models import DeskSettings
 from deals.staff import audit
@@ -24,7 +24,7 @@ def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
     if verdict == Verdict.FLAGGED and not note.strip():
         raise Refusal("reason_required", _("Say in the note why the deal is flagged."))
     locks.lock_book(deal.bank_id)
-    is_own = deal.events.filter(actor=by, action__in=(Action.PROPOSE, *MOVING_ACTIONS)).exists()
+    is_own = deal.events.filter(actor=by, action__in=STEPS).exists()
     if is_own and verdict == Verdict.REVIEWED and DeskSettings.load().strict_controls:
         raise Refusal("own_deal", _("You worked on this deal, so someone else must review it."))
     others_flags = open_flags().filter(deal=deal).exclude(reviewer=by, cause="")

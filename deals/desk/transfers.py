@@ -6,14 +6,15 @@ from calculations.money import CURRENCIES, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Reversal, Transfer, checked, require_reason
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.instructions import Reversal, Transfer, checked
+from deals.desk.drafting.plans import Plan
 from deals.desk.repos import portfolio
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
+from deals.models.inputs import ReversalInputs, TransferInputs
 from deals.queries.controls import payment_warnings
-from deals.queries.steps import standing_entries
+from deals.queries.steps import unreversed_entries
 from deals.reference import lookups
 
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
@@ -45,7 +46,7 @@ def plan_transfer(plan: Plan, transfer: Transfer) -> None:
         plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
     entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
     plan.enter(entry(asset, amount, transfer.note))
-    inputs = as_inputs({"asset": asset, "amount": amount})
+    inputs = TransferInputs(asset=asset, amount=amount)
     plan.conclude(action, note=transfer.note, inputs=inputs)
 
 
@@ -65,14 +66,13 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
             "Only a transfer or an adjustment can be reversed. A deal is corrected on its own page."
         )
         raise Refusal("not_reversible", message)
-    require_reason(reversal.reason)
     # Arrears that a mistaken deposit paid off are owed again, as far as the giro cannot meet them.
     event = Event.objects.get(pk=entry.event_number or 0)
-    for undone in standing_entries(event):
+    for undone in unreversed_entries(event):
         plan.enter(entries.reversal(undone, reversal.reason))
     is_resale = event.action == Action.RESALE
-    takes_back = [event.pk] if event.is_correction or is_resale else None
-    inputs = {"reverses": str(entry), "takes_back": takes_back}
-    plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=as_inputs(inputs))
+    takes_back = (event.pk,) if event.is_correction or is_resale else ()
+    inputs = ReversalInputs(reverses=str(entry), takes_back=takes_back)
+    plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=inputs)
     if is_resale and event.deal:
         portfolio.plan_payments_without(plan, event.deal, event)

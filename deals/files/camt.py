@@ -13,13 +13,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.caveats import desk_caveats, period_caveats
 from deals.ledger import statements
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry, Line
 from deals.ledger.statements import Statement
-from deals.models.deals import reference_of
 from deals.reference.models import DeskSettings
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"

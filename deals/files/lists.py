@@ -9,12 +9,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
-from deals.models.deals import reference_of
 from deals.staff.models import AuditRecord
 
 ROWS_PER_READ = 1000

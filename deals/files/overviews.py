@@ -5,9 +5,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Cell, Sheet
 from deals.models import Approval
-from deals.models.deals import reference_of
 from deals.queries.exposure import Exposure
 from deals.queries.positions import Position
 from deals.queries.tenders import Award

@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext as _
 
+from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Sheet
-from deals.models.deals import reference_of
 from deals.queries.portfolio import Portfolio
 from deals.reports.income import Row
 from deals.reports.outstanding import Outstanding

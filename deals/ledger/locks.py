@@ -21,6 +21,11 @@ def lock_desk() -> None:
     _take(f"pg_advisory_xact_lock({_DESK}, 0)")
 
 
+def lock(bank_id: int | None) -> None:
+    """Lock one bank's book or, for what concerns no single bank, the whole desk."""
+    lock_book(bank_id) if bank_id else lock_desk()
+
+
 def _take(locks: str, *numbers: int) -> None:
     if not connection.in_atomic_block:
         raise TransactionManagementError("A lock needs a transaction.")

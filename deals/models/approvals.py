@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded, Rule
+from deals.models.actions import TRAITS, Kind
 from deals.models.deals import Deal
 from deals.models.events import Event
 from deals.models.states import Action
@@ -78,6 +79,14 @@ class Approval(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("approval", args=[self.pk])
+
+    @property
+    def kind(self) -> Kind:
+        return TRAITS[self.action].kind
+
+    @property
+    def is_table_change(self) -> bool:
+        return self.kind == Kind.TABLE
 
     @property
     def is_waiting(self) -> bool:

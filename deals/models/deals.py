@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 import calculations
 from calculations import Calendar, Pledge, Repo, Terms
+from deals.core.addresses import reference_of
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
 from deals.core.prepared import prepared
@@ -25,10 +26,6 @@ from deals.staff.models import User
 if TYPE_CHECKING:
     from deals.models.events import Event
     from deals.models.sanctions import Reprimand
-
-
-def reference_of(deal_number: int) -> str:
-    return f"R{deal_number:06d}"
 
 
 class Deal(Guarded):

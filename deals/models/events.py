@@ -8,8 +8,10 @@ from calculations import Step
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.models import rules
+from deals.models.actions import TRAITS, read_inputs
 from deals.models.deals import Deal
-from deals.models.states import CORRECTIONS, Action, Ending, State
+from deals.models.inputs import Inputs, Record
+from deals.models.states import Action, Ending, State
 from deals.reference.models import Bank
 from deals.staff.models import User
 
@@ -20,7 +22,8 @@ class Event(Guarded):
     action = models.CharField(_("action"), max_length=16, choices=Action)
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
-    """The same for all the events of one request."""
+    plan_id = models.UUIDField(null=True, editable=False)
+    """The same for all the events that one plan made. Before release 1.2.0 there was none."""
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
     approver = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"
@@ -35,10 +38,11 @@ class Event(Guarded):
     ending = models.CharField(_("ending"), max_length=16, choices=Ending, blank=True)
     note = models.TextField(_("note"), blank=True)
     inputs = models.JSONField(_("inputs"), default=dict)
+    """The code reads this only through `typed_inputs` and `inputs_as`."""
     figures = models.JSONField(_("figures"), default=dict)
     working = models.JSONField(_("working"), default=list)
     worth = MoneyField(_("worth"), null=True)
-    """Of its whole request, in rupiah, on the main event alone."""
+    """The worth of the whole plan, in rupiah. Only the plan's main event has it."""
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
     """Lets verification notice entries lost from the end of a book, which no hash follows."""
 
@@ -57,16 +61,36 @@ class Event(Guarded):
         return [Step.from_json(step) for step in self.working]
 
     @property
+    def typed_inputs(self) -> Inputs:
+        return read_inputs(self.action, self.inputs)
+
+    def inputs_as(self, record: type[Record]) -> Record:
+        """Read the inputs as its action's record, or as one that this extends."""
+        assert issubclass(TRAITS[self.action].inputs, record), self.action
+        return record.read(self.inputs)
+
+    @property
     def as_of(self) -> datetime.date:
         """The day that it counts for. A step made again after a correction keeps its own day."""
-        stated = self.inputs.get("as_of")
-        return datetime.date.fromisoformat(stated) if stated else self.date
+        return self.inputs_as(Inputs).as_of or self.date
 
     @property
     def is_correction(self) -> bool:
-        return self.action in CORRECTIONS
+        return TRAITS[self.action].is_correction
 
     @property
     def takes_back(self) -> list[int]:
-        """The ids of the events that it cancels."""
-        return list(self.inputs.get("takes_back", ()))
+        """The ids of the events that it reverses."""
+        return list(self.inputs_as(Inputs).takes_back)
+
+    @property
+    def plan_key(self) -> tuple[tuple[str, object], ...]:
+        """The columns that it shares with the other events of its plan, and with no others."""
+        if self.plan_id:
+            return (("plan_id", self.plan_id),)
+        # Release 1.1.0 gave all the events of a plan one time.
+        return (("bank_id", self.bank_id), ("at", self.at))
+
+    def with_its_plan(self) -> "models.QuerySet[Event]":
+        """All the events that its plan made, itself included."""
+        return Event.objects.filter(*self.plan_key, date=self.date)

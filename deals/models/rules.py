@@ -6,7 +6,8 @@ A correction's event is written first, so that the change it permits can be chec
 from collections.abc import Iterable
 
 from deals.core.guards import Rule
-from deals.models.states import CORRECTIONS, MOVES, Action
+from deals.models.actions import CORRECTIONS
+from deals.models.states import MOVES, Action
 
 
 def _listed(values: Iterable[str]) -> str:

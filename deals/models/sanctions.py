@@ -13,7 +13,7 @@ from deals.models.events import Event
 from deals.reference.models import Bank
 
 
-class Standing(models.Manager[Any]):
+class InForce(models.Manager[Any]):
     def get_queryset(self) -> models.QuerySet[Any]:
         return super().get_queryset().filter(self.model.STANDS)
 
@@ -38,7 +38,7 @@ class Reprimand(Guarded):
     """The desk's setting at the time, for counting again. Release 1.0.0 did not keep it."""
     lifted_by = _cancelling_event()
 
-    objects = Standing()
+    objects = InForce()
     ever = models.Manager()
 
     is_append_only = False
@@ -81,7 +81,7 @@ class Suspension(Guarded):
     undone_by = _cancelling_event()
     """It should never have been, so its other failures count again."""
 
-    objects = Standing()
+    objects = InForce()
     ever = models.Manager()
 
     is_append_only = False

@@ -58,14 +58,9 @@ class Action(models.TextChoices):
     ALLOT = "allot", _("Allotment")
 
 
-DESK_PAYMENTS = (Action.DESK_COUPON, Action.DESK_REDEMPTION)
-"""What securities pay once an outright sale has made them the desk's."""
-
-CORRECTIONS = (Action.VOID, Action.REBOOK, Action.UNDO, Action.ADJUST, Action.LIFT)
-"""Each needs a reason and a second person, whatever its size."""
-
 FAILURES = (Ending.FIRST_LEG_FAILED, Ending.SOLD_OUTRIGHT)
 """The endings that draw a penalty and a reprimand."""
+SALES = (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
 
 
 class Move(NamedTuple):
@@ -102,7 +97,10 @@ MOVES = (
     Move(Action.UNDO, Ending.WITHDRAWN, State.PROPOSED),
 )
 MOVING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES))
-TRANSITIONS = tuple(action for action in MOVING_ACTIONS if action not in CORRECTIONS)
+STEPS = (Action.PROPOSE, *MOVING_ACTIONS)
+"""The actions that give a deal its state."""
+ENDING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES if move.ending))
+FAILING_ACTIONS = tuple(move.action for move in MOVES if move.ending in FAILURES)
 
 _BY_ACTION_AND_SOURCE = {(move.action.value, move.source.value): move for move in MOVES}
 

@@ -6,15 +6,12 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.tenders import Offer
 from deals.core import formats
+from deals.core.addresses import tender_reference
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
 from deals.models import rules
 from deals.reference.models import Bank, Facility, Security
 from deals.staff.models import User
-
-
-def tender_reference(number: int) -> str:
-    return f"T{number:06d}"
 
 
 class Method(models.TextChoices):

@@ -13,9 +13,8 @@ from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
-from deals.models.states import CORRECTIONS
+from deals.models.actions import CORRECTIONS
 from deals.queries.facts import facts_of
-from deals.queries.steps import done_together
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Booking:
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        facts, deal = facts_of(self.event.inputs), self.event.deal
+        facts, deal = facts_of(self.event.typed_inputs), self.event.deal
         if deal and self.event.action == Action.REBOOK:
             facts.append((_("Replaced by"), str(deal.replacement)))
         return facts
@@ -38,7 +37,7 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     listed = with_cash(list(_with_names(found)))
     for row in (each for each in listed if each.event.action == Action.REBOOK):
         # The giro met only the difference, so the replacement's cash belongs on the same row.
-        unlisted = done_together(row.event).exclude(pk__in=found)
+        unlisted = row.event.with_its_plan().exclude(pk__in=found)
         for _number, currency, amount in _cash(list(unlisted.values_list("pk", flat=True))):
             row.cash[currency] = row.cash.get(currency, ZERO) - amount
     return listed

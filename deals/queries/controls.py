@@ -19,10 +19,6 @@ Side = tuple[str, Decimal]
 """An asset, and an amount of it that changes hands."""
 
 
-def sides_of(deal: Deal) -> list[Side]:
-    return [(IDR, deal.nominal), (deal.currency, deal.first_leg)]
-
-
 def payment_warnings(bank: Bank, *, arrears: Decimal, flagged: Deal | None = None) -> Iterator[str]:
     """Before cash or securities go out to a bank."""
     if arrears:

@@ -16,33 +16,19 @@ from django.utils.translation import gettext as _
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.snapshot import snapshot
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.models import Account, BusinessDay, Line
 from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
 from deals.models import Action, Ending, Event
-from deals.models.deals import reference_of
+from deals.models.actions import TRAITS, actions_where
+from deals.models.states import FAILING_ACTIONS
 from deals.queries.bookings import Booking, corrections
-from deals.queries.steps import taken_back
+from deals.queries.steps import reversed_by
 from deals.queries.tenders import all_tenders
 from deals.reference.models import Bank, Facility
-
-# The figure that sums up each action, and its currency where that is not the deal's own.
-_MAIN_FIGURES = {
-    Action.PROPOSE: ("first_leg", None),
-    Action.FIRST_LEG: ("first_leg", None),
-    Action.SECOND_LEG: ("second_leg", None),
-    Action.SELL_OUTRIGHT: ("sale_value", IDR),
-    Action.FAIL_FIRST_LEG: ("penalty", IDR),
-    Action.PENALTY: ("charges", IDR),
-    Action.COUPON: ("coupon", IDR),
-    Action.REDEMPTION: ("redemption", IDR),
-    Action.DESK_COUPON: ("coupon", IDR),
-    Action.DESK_REDEMPTION: ("redemption", IDR),
-    Action.RESALE: ("proceeds", IDR),
-    Action.WITHDRAW: ("", None),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +45,7 @@ class DealStep:
     approver: str
     is_new: bool = False
     """A first leg whose deal was proposed that day, and is not listed again for that."""
-    is_taken_back: bool = False
+    is_reversed: bool = False
     """That same day."""
 
     @property
@@ -161,7 +147,7 @@ class DayReport:
         """Each figure's name, and its amount in each currency."""
 
         def legs(*actions: Action) -> list[tuple[str, Decimal | None]]:
-            return [(x.currency, x.amount) for x in self._standing if x.action in actions]
+            return [(x.currency, x.amount) for x in self._unreversed if x.action in actions]
 
         figures: dict[str, list[tuple[str, Decimal | None]]] = {
             _("First legs paid"): legs(Action.FIRST_LEG),
@@ -173,20 +159,22 @@ class DayReport:
 
     @property
     def headline(self) -> str:
-        counts = Counter(Action.PROPOSE if step.is_new else step.action for step in self._standing)
+        counts = Counter(
+            Action.PROPOSE if step.is_new else step.action for step in self._unreversed
+        )
         return _(
             "New deals: %(new)s. Repaid: %(repaid)s. "
             "Sold or failed: %(failed)s. Corrections: %(corrections)s."
         ) % {
             "new": counts[Action.PROPOSE],
             "repaid": counts[Action.SECOND_LEG],
-            "failed": counts[Action.SELL_OUTRIGHT] + counts[Action.FAIL_FIRST_LEG],
-            "corrections": len({row.event.at for row in self.corrections}),
+            "failed": sum(counts[action] for action in FAILING_ACTIONS),
+            "corrections": len({row.event.plan_key for row in self.corrections}),
         }
 
     @property
-    def _standing(self) -> list[DealStep]:
-        return [step for step in self.steps if not step.is_taken_back]
+    def _unreversed(self) -> list[DealStep]:
+        return [step for step in self.steps if not step.is_reversed]
 
     @property
     def giro_totals(self) -> list[GiroMovement]:
@@ -233,7 +221,7 @@ def day_report(day: date) -> DayReport:
             closed_by=closer.username if closer else "",
             bank_names=_names(Bank, at=later.opened_at if later else None),
             facility_names=_names(Facility, at=later.opened_at if later else None),
-            steps=_steps(day, taken_back(row.event for row in corrected)),
+            steps=_steps(day, reversed_by(row.event for row in corrected)),
             tenders=list(all_tenders().filter(date=day).reverse()),
             corrections=corrected,
             giro=_giro_movements(day),
@@ -253,7 +241,8 @@ def _names(model: Any, *, at: datetime | None) -> dict[str, str]:
 
 
 def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
-    rows = Event.objects.filter(date=day, action__in=_MAIN_FIGURES).values_list(
+    listed = actions_where(lambda x: x.figure is not None)
+    rows = Event.objects.filter(date=day, action__in=listed).values_list(
         *("pk", "deal_id", "bank__code", "deal__facility__code", "deal__currency"),
         *("action", "ending", "figures", "actor__username", "approver__username"),
     )
@@ -264,19 +253,19 @@ def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
     for pk, number, bank, facility, currency, action, ending, figures, actor, approver in rows:
         if action == Action.PROPOSE and number in started:
             continue
-        figure, own_currency = _MAIN_FIGURES[action]
+        traits = TRAITS[action]
         step = DealStep(
             deal_number=number,
             bank_code=bank,
             facility_code=facility,
             action=Action(action),
             ending=Ending(ending) if ending else None,
-            currency=own_currency or currency,
-            amount=Decimal(figures[figure]) if figure else None,
+            currency=currency if traits.is_leg or not traits.figure else IDR,
+            amount=Decimal(figures[traits.figure]) if traits.figure else None,
             actor=actor,
             approver=approver or "",
             is_new=action == Action.FIRST_LEG and number in proposed,
-            is_taken_back=pk in cancelled,
+            is_reversed=pk in cancelled,
         )
         steps.append(step)
     return steps

@@ -13,14 +13,15 @@ from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
-from deals.models import Action, Collateral, Deal, Ending, Event, State
-from deals.models.states import DESK_PAYMENTS
-from deals.queries.steps import standing
+from deals.models import Action, Collateral, Deal, Event, State
+from deals.models.actions import DESK_PAYMENTS
+from deals.models.inputs import PaymentInputs, SaleInputs
+from deals.models.states import SALES
+from deals.queries.steps import unreversed
 from deals.reference import lookups
 from deals.reference.models import Price
 
 OWN_STEPS = (Action.RESALE, *DESK_PAYMENTS)
-SOLD = (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Bought:
             _nominal(step)
             for step in self.steps
             if (step.action == Action.RESALE and step.date < coupon_date)
-            or step.inputs.get("coupon_date") == coupon_date.isoformat()
+            or (step.action == Action.DESK_COUPON and _about(step).coupon_date == coupon_date)
         )
 
     @property
@@ -111,30 +112,35 @@ def sold_lots() -> QuerySet[Collateral]:
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
     # The state has an index, and the ending has none.
     return Collateral.objects.filter(
-        series__in=held, deal__state=State.CANCELLED, deal__ending__in=SOLD
+        series__in=held, deal__state=State.CANCELLED, deal__ending__in=SALES
     )
 
 
 def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
     wanted = {lot.pk: lot.deal_id for lot in lots}
-    deals = Deal.objects.filter(pk__in=set(wanted.values()), ending__in=SOLD).select_related("bank")
+    deals = Deal.objects.filter(pk__in=set(wanted.values()), ending__in=SALES).select_related(
+        "bank"
+    )
     deals = deals.prefetch_related("collateral__security").order_by("pk")
     events = Event.objects.filter(deal__in=set(wanted.values())).order_by("deal_id", "pk")
-    steps = {number: standing(x) for number, x in groupby(events, lambda event: event.deal_id)}
+    steps = {number: unreversed(x) for number, x in groupby(events, lambda event: event.deal_id)}
     for deal in deals:
         sale = [x for x in steps[deal.pk] if x.action == Action.SELL_OUTRIGHT][-1]
         costs = costs_in(sale.steps, {lot.series: lot.nominal for lot in deal.lots})
         since = [x for x in steps[deal.pk] if x.pk > sale.pk and x.action in OWN_STEPS]
         for lot in deal.lots:
             if lot.pk in wanted and lot.series in costs:  # Otherwise it was redeemed by then.
-                own = tuple(x for x in since if x.inputs.get("series") == lot.series)
-                kept = sale.inputs.get("coupons_kept", {}).get(lot.series)
-                banks_coupon = date.fromisoformat(kept) if kept else None
+                own = tuple(x for x in since if _about(x).series == lot.series)
+                banks_coupon = sale.inputs_as(SaleInputs).coupons_kept.get(lot.series)
                 yield Bought(lot, sale.as_of, costs[lot.series], banks_coupon, own)
 
 
+def _about(step: Event) -> PaymentInputs:
+    return PaymentInputs.read(step.inputs)
+
+
 def _nominal(step: Event) -> Decimal:
-    return Decimal(step.inputs["nominal"])
+    return _about(step).nominal or ZERO
 
 
 def _valued(held: Bought, price: Price | None, on: date) -> Valued:

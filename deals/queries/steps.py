@@ -1,4 +1,4 @@
-"""Which of a deal's steps still stand, and the corrections that took the others back."""
+"""Which events and entries have been reversed, and which have not."""
 
 from collections.abc import Iterable
 
@@ -7,33 +7,33 @@ from django.db.models import QuerySet
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
+from deals.models.states import ENDING_ACTIONS
 
 
-def taken_back(events: Iterable[Event]) -> dict[int, Event]:
-    """By the id of each event that was cancelled, the one that cancelled it."""
+def reversed_by(events: Iterable[Event]) -> dict[int, Event]:
+    """Map the id of each event that these reversed to the event that reversed it."""
     return {number: event for event in events for number in event.takes_back}
 
 
-def standing(events: Iterable[Event]) -> list[Event]:
-    """Those that none of the others took back."""
+def unreversed(events: Iterable[Event]) -> list[Event]:
+    """Keep the events that none of the others reversed."""
     events = list(events)
-    cancelled = taken_back(events)
+    cancelled = reversed_by(events)
     return [event for event in events if event.pk not in cancelled]
 
 
-def standing_steps(deal: Deal, *actions: Action) -> list[Event]:
-    """Oldest first."""
-    return [x for x in standing(deal.events.all() if deal.pk else ()) if x.action in actions]
+def unreversed_steps(deal: Deal, *actions: Action) -> list[Event]:
+    """The deal's unreversed events of these actions, oldest first."""
+    return [x for x in unreversed(deal.events.all() if deal.pk else ()) if x.action in actions]
 
 
 def ending_step(deal: Deal) -> Event:
-    """Of a deal that has ended."""
-    ends = (Action.SECOND_LEG, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG, Action.WITHDRAW)
-    return standing_steps(deal, *ends, Action.VOID, Action.REBOOK)[-1]
+    """The event that ended a deal which is no longer open."""
+    return unreversed_steps(deal, *ENDING_ACTIONS)[-1]
 
 
-def standing_entries(*events: Event) -> QuerySet[Entry]:
-    """Latest first, which is the order in which they can be taken back.
+def unreversed_entries(*events: Event) -> QuerySet[Entry]:
+    """The unreversed entries of these events, latest first, as they can be reversed.
 
     Where a correction reversed one of their collections and collected part again, that counts too.
     """
@@ -42,11 +42,6 @@ def standing_entries(*events: Event) -> QuerySet[Entry]:
     ids = [pk for pk, reverses in entries.values_list("pk", "reverses") if not reverses]
     repaid = Entry.objects.filter(pk__in=ids, kind=EntryKind.COLLECTION, reversal__isnull=False)
     for correction in Event.objects.filter(pk__in=repaid.values("reversal__event_number")):
-        again = standing_entries(*done_together(correction)).filter(kind=EntryKind.COLLECTION)
+        again = unreversed_entries(*correction.with_its_plan()).filter(kind=EntryKind.COLLECTION)
         ids += again.values_list("pk", flat=True)
     return Entry.objects.filter(pk__in=ids, reversal=None).select_related("bank").order_by("-pk")
-
-
-def done_together(event: Event) -> QuerySet[Event]:
-    """All the events of its request."""
-    return Event.objects.filter(date=event.date, bank=event.bank_id or 0, at=event.at)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from deals.models import Collateral, Deal, Ending
 from deals.models.reviews import Cause
+from deals.models.states import SALES
 from deals.reference.changes import RowChange
-from deals.reference.lookups import haircut_row
+from deals.reference.in_force import IN_FORCE_TABLES, haircut_row, rate_row, terms_row
 from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
@@ -17,15 +18,10 @@ from deals.reference.models import (
     Haircut,
     PolicyRate,
     Price,
-    RateBasis,
     Security,
 )
 
-IN_FORCE_TABLES = (PolicyRate, FacilityRate, FacilityTerms, Haircut)
-"""A row of these holds from its date until a later one."""
-
 _NEVER_COUNTED = (Ending.VOIDED, Ending.WITHDRAWN)
-_SOLD = (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
 _FIGURES: dict[type, Callable[[Any], object]] = {
     Price: attrgetter("price", "accrued_per_unit"),
     FxRate: attrgetter("selling_rate"),
@@ -80,7 +76,7 @@ def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
     subject = "collateral__security" if model is Price else "currency"
     for cause, day, found in (
         (Cause.TRADE, "trade_date", deals.filter(trade_date__range=span)),
-        (Cause.SALE, "end_date", deals.filter(end_date__range=span, ending__in=_SOLD)),
+        (Cause.SALE, "end_date", deals.filter(end_date__range=span, ending__in=SALES)),
     ):
         for number, *used in found.values_list("pk", day, subject).iterator():
             if tuple(used) in before:
@@ -108,27 +104,13 @@ def _finder(model: type, rows: list[Any]) -> Callable[..., Any]:
     all_terms = list(FacilityTerms.objects.all())
     securities = Security.objects.in_bulk() if model is Haircut else {}
 
-    def latest(among: list[Any], day: date, **same: object) -> Any:
-        found = [
-            x for x in among if x.date <= day and all(vars(x)[k] == v for k, v in same.items())
-        ]
-        return max(found, key=attrgetter("date"), default=None)
-
     @cache
     def find(facility_id: int, day: date, detail: Any) -> Any:
         if model is Haircut:
-            own = (row for row in rows if row.facility_id == facility_id)
-            return haircut_row(own, securities[detail], on=day)
+            return haircut_row(rows, facility_id, securities[detail], on=day)
         if model is FacilityTerms:
-            return latest(rows, day, facility_id=facility_id)
-        terms = latest(all_terms, day, facility_id=facility_id)
-        is_announced = bool(terms) and terms.rate_basis == RateBasis.ANNOUNCED
-        if is_announced != (model is FacilityRate):
-            return None
-        return (
-            latest(rows, day, facility_id=facility_id, tenor=detail)
-            if is_announced
-            else latest(rows, day)
-        )
+            return terms_row(rows, facility_id, on=day)
+        terms = terms_row(all_terms, facility_id, on=day)
+        return terms and rate_row(rows, terms, detail, on=day)
 
     return find

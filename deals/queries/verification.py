@@ -15,7 +15,7 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.ledger.verification import Findings, verify_ledger
 from deals.models import Action, Deal, Event, State, Tender
-from deals.models.states import MOVING_ACTIONS, move_from
+from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
 from deals.reference.models import Bank
 
@@ -97,7 +97,7 @@ def _books_at_odds_with_deals() -> Iterator[str]:
 
 
 def _deals_at_odds_with_events() -> Iterator[str]:
-    steps = Event.objects.filter(action__in=(Action.PROPOSE, *MOVING_ACTIONS)).defer("working")
+    steps = Event.objects.filter(action__in=STEPS).defer("working")
     by_deal = groupby(steps.order_by("deal_id", "pk").iterator(), lambda event: event.deal_id)
     number, events = next(by_deal, (None, iter(())))
     for deal in Deal.objects.only(*Deal.FOLLOWED).order_by("pk").iterator():

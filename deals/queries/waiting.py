@@ -6,10 +6,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core.addresses import reference_of
 from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
-from deals.models.deals import reference_of
+from deals.models.actions import read_inputs
+from deals.models.inputs import Inputs, ProposalInputs, ReversalInputs
 
 
 def waiting_requests() -> QuerySet[Approval]:
@@ -34,9 +36,18 @@ def subjects_of(preview: dict[str, Any]) -> set[str]:
     """The references of the deals that a plan moves or rolls over, and of an entry it reverses."""
     subjects = set()
     for act in preview["acts"]:
-        deals = filter(None, [act["deal"], act["inputs"].get("rolls_over")])
-        subjects |= {*map(reference_of, deals), act["inputs"].get("reverses")}
-    return {subject for subject in subjects if subject}
+        if act["deal"]:
+            subjects.add(reference_of(act["deal"]))
+        match inputs_of(act):
+            case ProposalInputs(rolls_over=int(earlier)):
+                subjects.add(reference_of(earlier))
+            case ReversalInputs(reverses=entry) if entry:
+                subjects.add(entry)
+    return subjects
+
+
+def inputs_of(previewed_act: dict[str, Any]) -> Inputs:
+    return read_inputs(previewed_act["action"], previewed_act["inputs"])
 
 
 def by_subject(requests: Iterable[Approval]) -> dict[str, Approval]:

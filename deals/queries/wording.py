@@ -7,6 +7,7 @@ from django.utils.translation import gettext, pgettext
 
 from calculations import Step
 from deals.core import formats
+from deals.models.inputs import Inputs, ProposalInputs
 from deals.reference.models import FacilityTerms, OpenTo, Security, SecurityKind
 
 
@@ -16,6 +17,13 @@ class Wording:
             Q(facility__code=facility) if facility else Q(facility__deal=deal_number or 0)
         )
         self._is_needed = formats.language().startswith("id")
+
+    @classmethod
+    def of_act(cls, deal_number: int | None, inputs: Inputs) -> "Wording":
+        """A proposal that is only planned has no deal yet, but names its facility."""
+        if isinstance(inputs, ProposalInputs):
+            return cls(facility=inputs.facility)
+        return cls(deal_number=deal_number)
 
     @property
     def fee(self) -> str:

@@ -12,6 +12,7 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.models import BusinessDay, Line
 from deals.ledger.statements import turnover
 from deals.models import Action, Approval, ApprovalStatus, Event, Review
+from deals.models.actions import PaidOn, actions_where
 from deals.models.tenders import TenderState
 from deals.queries.bookings import Booking, bookings
 from deals.queries.history import open_flag_numbers
@@ -45,7 +46,7 @@ def _booked(day: date) -> QuerySet[Any, int]:
     started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
     events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
     # On a coupon date these would crowd out all that people did.
-    events = events.exclude(action__in=(Action.HELD_COUPON, Action.HELD_REDEMPTION))
+    events = events.exclude(action__in=actions_where(lambda x: x.paid_on == PaidOn.HOLDING))
     return events.exclude(Exists(started), action=Action.PROPOSE).values_list("pk", flat=True)
 
 

@@ -1,6 +1,6 @@
 """Finding the row that applies on a day, or refusing with the name of the one that is missing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -8,11 +8,11 @@ from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
 from calculations import Calendar, Tenor
-from calculations.haircuts import is_in_band
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.prepared import first
 from deals.core.refusal import MissingRow, Refusal
+from deals.reference import in_force
 from deals.reference import rows_on_file as on_file
 from deals.reference.models import (
     Bank,
@@ -21,7 +21,6 @@ from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
     FxRate,
-    Haircut,
     PolicyRate,
     Price,
     Security,
@@ -85,12 +84,23 @@ def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
 
 
 def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
-    return list({row.facility_id: row for row in on_file.all_terms(on)}.values())
+    rows = on_file.all_terms(on)
+    facilities = dict.fromkeys(row.facility_id for row in rows)
+    return [terms for x in facilities if (terms := in_force.terms_row(rows, x, on=on))]
 
 
-def policy_rate(*, on: date) -> PolicyRate:
-    if row := latest_policy_rate(on=on):
+def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
+    """The policy rate or the announced one, whichever the terms go by."""
+    is_announced = in_force.rate_table(terms) is FacilityRate
+    rows: Sequence[in_force.Rate] = (
+        on_file.latest_announced_rate(terms.facility_id, tenor, on)
+        if is_announced
+        else on_file.latest_policy_rate(on)
+    )
+    if row := in_force.rate_row(rows, terms, tenor, on=on):
         return row
+    if is_announced:
+        raise _no_announced_rate(terms.facility, tenor, on)
     raise Refusal(
         "missing_policy_rate",
         _("No policy rate is in force on %(date)s. An administrator can add it."),
@@ -111,11 +121,8 @@ def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
     return dict(sorted(rates, key=lambda row: Tenor.parse(row[0]).end_date(on)))
 
 
-def announced_rate(facility: Facility, tenor: str, *, on: date) -> FacilityRate:
-    rows = FacilityRate.objects.filter(facility=facility, tenor=tenor, date__lte=on)
-    if row := rows.order_by("-date").first():
-        return row
-    raise Refusal(
+def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
+    return Refusal(
         "missing_facility_rate",
         _(
             "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
@@ -166,26 +173,6 @@ def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
     return first(on_file.latest_fx_rate(currency, on))
 
 
-def haircut_row(rows: Iterable[Haircut], security: Security, *, on: date) -> Haircut | None:
-    """Of one facility's rows, the one that applies."""
-    matching = [
-        row
-        for row in rows
-        if row.date <= on
-        and (row.security_id == security.pk or row.kind == security.kind)
-        and is_in_band(
-            security.maturity_date,
-            trade_date=on,
-            over_years=row.over_years,
-            up_to_years=row.up_to_years,
-            includes_start=row.includes_start,
-        )
-    ]
-    return max(
-        matching, key=lambda row: (bool(row.security_id), row.date, row.over_years), default=None
-    )
-
-
 class Haircuts:
     """A facility's haircuts in force on a day, read once."""
 
@@ -194,7 +181,7 @@ class Haircuts:
         self._rows = on_file.haircuts(facility.pk, on)
 
     def find(self, security: Security) -> Decimal | None:
-        row = haircut_row(self._rows, security, on=self._on)
+        row = in_force.haircut_row(self._rows, self._facility.pk, security, on=self._on)
         return row.haircut if row else None
 
     def require(self, security: Security) -> Decimal:

@@ -8,6 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from deals.core.prepared import prepared
 from deals.reference.models import (
     Bank,
+    FacilityRate,
     FacilityTerms,
     FxRate,
     Haircut,
@@ -48,6 +49,12 @@ def all_terms(on: date) -> QuerySet[FacilityTerms]:
 @prepared
 def latest_policy_rate(on: date) -> QuerySet[PolicyRate]:
     return PolicyRate.objects.filter(date__lte=on).order_by("-date")[:1]
+
+
+@prepared
+def latest_announced_rate(facility_id: int, tenor: str, on: date) -> QuerySet[FacilityRate]:
+    rows = FacilityRate.objects.filter(facility=facility_id, tenor=tenor, date__lte=on)
+    return rows.order_by("-date")[:1]
 
 
 @prepared

@@ -15,10 +15,10 @@ from deals.core.refusal import Refusal
 from deals.core.snapshot import snapshot
 from deals.ledger.days import business_date
 from deals.ledger.statements import TrialAsset, trial_balance
-from deals.models import Action, Event, Suspension
-from deals.models.states import FAILURES
+from deals.models import Event, Suspension
+from deals.models.states import FAILING_ACTIONS, FAILURES
 from deals.queries.bookings import Booking, corrections
-from deals.queries.steps import taken_back
+from deals.queries.steps import reversed_by
 from deals.queries.trends import days_up_to
 from deals.reference.models import Facility
 from deals.reports.income import Income, income
@@ -73,14 +73,12 @@ def month_of(day: date) -> Month:
         first, last = month_bounds(day)
         days = days_up_to(last, count=last.day)
         events = Event.objects.filter(date__range=(first, last))
-        failures = events.filter(
-            action__in=(Action.FAIL_FIRST_LEG, Action.SELL_OUTRIGHT), ending__in=FAILURES
-        )
+        failures = events.filter(action__in=FAILING_ACTIONS, ending__in=FAILURES)
         drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
         stood = Q(undone_by=None) | Q(undone_by__date__gt=last)
         drawn = drawn.filter(stood, day__range=(first, last)).select_related("bank")
         corrected = corrections(events)
-        undone = taken_back(row.event for row in corrected)
+        undone = reversed_by(row.event for row in corrected)
         return Month(
             days,
             income(start_date=first, end_date=last),

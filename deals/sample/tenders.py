@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from deals import desk
-from deals.desk.tenders.instructions import OnATender
+from deals.desk.drafting.instructions import OnATender
 from deals.models import Approval, Tender
 from deals.sample.crew import BILLION, Crew
 
@@ -58,4 +58,4 @@ class Tenders:
         return Tender.objects.latest("pk")
 
     def send(self, instruction: OnATender) -> None:
-        desk.commit_tender(instruction, by=self.crew.operator)
+        desk.commit(instruction, by=self.crew.operator)

@@ -12,8 +12,10 @@ from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
 from deals.models import Action, Event
+from deals.models.inputs import Inputs, ProposalInputs
 from deals.queries.facts import closed_days, facts_of
-from deals.queries.steps import taken_back
+from deals.queries.steps import reversed_by
+from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
 
 
@@ -29,32 +31,26 @@ class ShownAct:
     action: Action
     deal_number: int | None
     note: str
-    inputs: dict[str, Any]
+    inputs: Inputs
     steps: list[Step]
     entries: list[ShownEntry]
     event: Event | None = None
-    taken_back_by: Event | None = None
+    reversed_by: Event | None = None
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        return [*facts_of(self.inputs), *closed_days(self.inputs)]
+        delays = closed_days(self.inputs) if isinstance(self.inputs, ProposalInputs) else []
+        return [*facts_of(self.inputs), *delays]
 
     @cached_property
     def wording(self) -> Wording:
-        return Wording(deal_number=self.deal_number, facility=self.inputs.get("facility", ""))
+        return Wording.of_act(self.deal_number, self.inputs)
 
     @property
     def bookings(self) -> list[tuple[EntryKind, DraftLine]]:
         """What it did to the bank's giro and arrears."""
         kinds = (AccountKind.GIRO, AccountKind.ARREARS)
         return [(x.kind, line) for x in self.entries for line in x.lines if line.kind in kinds]
-
-    @property
-    def securities(self) -> list[dict[str, Any]]:
-        return [
-            {name: text if name == "series" else Decimal(text) for name, text in lot.items()}
-            for lot in self.inputs.get("securities", [])
-        ]
 
 
 @dataclass(frozen=True)
@@ -93,13 +89,13 @@ def shown_events(events: Iterable[Event]) -> list[ShownAct]:
     posted = posted.select_related("bank", "reverses")
     for entry in posted.prefetch_related("lines__account").order_by("pk"):
         entries[entry.event_number].append(shown_entry(entry))
-    cancelled = taken_back(events)
+    cancelled = reversed_by(events)
     return [
         ShownAct(
             Action(x.action),
             x.deal_id,
             x.note,
-            x.inputs,
+            x.typed_inputs,
             x.steps,
             entries[x.pk],
             x,
@@ -126,4 +122,4 @@ def _planned(act: dict[str, Any]) -> ShownAct:
         for entry in act["entries"]
     ]
     steps = [Step.from_json(step) for step in act["working"]]
-    return ShownAct(Action(act["action"]), act["deal"], act["note"], act["inputs"], steps, entries)
+    return ShownAct(Action(act["action"]), act["deal"], act["note"], inputs_of(act), steps, entries)

@@ -10,9 +10,11 @@ from django.utils.translation import ngettext
 
 from calculations.money import CURRENCIES, ZERO
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal, Ending, State
-from deals.models.deals import reference_of
+from deals.models.actions import TRAITS
+from deals.models.inputs import AdjustmentInputs, ProposalInputs, ResaleInputs, TransferInputs
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
@@ -25,12 +27,7 @@ def answer(action: str, bank: Bank, preview: Preview) -> str:
     for each in preview.movements:
         net[each.currency] += each.change if each.kind == AccountKind.GIRO else -each.change
     sentences = [_cash(act, bank, amount, code) for code, amount in net.items() if amount]
-    openings = {
-        Action.VOID: _("Void %(deal)s."),
-        Action.REBOOK: _("Replace %(deal)s."),
-        Action.UNDO: _("Open %(deal)s again."),
-    }
-    opening = openings.get(act.action, "") % {"deal": reference_of(act.deal_number or 0)}
+    opening = TRAITS[action].opening % {"deal": reference_of(act.deal_number or 0)}
     return f"{opening} {' '.join(sentences) or _without_cash(act, bank)}".strip()
 
 
@@ -52,7 +49,7 @@ def table_answer(rows: list[AuditRecord]) -> str:
     )
 
 
-def standing(deal: Deal, *, due_date: date | None) -> str:
+def deal_answer(deal: Deal, *, due_date: date | None) -> str:
     leg = deal.first_leg if deal.state == State.PROPOSED else deal.second_leg
     movements = deal.figures.get("giro_movements", [])
     # Charges that are debited on another day are not the sale's own.
@@ -86,9 +83,9 @@ def standing(deal: Deal, *, due_date: date | None) -> str:
 
 
 def _cash(act: ShownAct, bank: Bank, amount: Decimal, currency: str) -> str:
-    if act.inputs.get("adjustment") == "write-off":
+    if isinstance(act.inputs, AdjustmentInputs) and act.inputs.adjustment == "write-off":
         sentence = _("Write off %(amount)s of what %(bank)s owes.")
-    elif act.action in (Action.PROPOSE, Action.FIRST_LEG, Action.SECOND_LEG):
+    elif TRAITS[act.action].is_leg:
         pay, collect = (
             _("Pay %(amount)s to %(bank)s today."),
             _("Collect %(amount)s from %(bank)s today."),
@@ -104,27 +101,27 @@ def _cash(act: ShownAct, bank: Bank, amount: Decimal, currency: str) -> str:
 
 
 def _without_cash(act: ShownAct, bank: Bank) -> str:
-    values = {"bank": str(bank), "series": act.inputs.get("asset")}
-    match act.action:
-        case Action.PROPOSE:
+    values = {"bank": str(bank)}
+    match act.inputs:
+        case ProposalInputs(value_date=value_date):
             sentence = _("Agree to pay %(amount)s to %(bank)s on %(date)s.")
             first_leg = next(step.result for step in act.steps if step.name == "first_leg")
             values["amount"] = formats.roughly(first_leg.value, first_leg.unit)
-            values["date"] = formats.day(date.fromisoformat(act.inputs["value_date"]))
-        case Action.DEPOSIT | Action.WITHDRAWAL:
+            values["date"] = formats.day(value_date)
+        case TransferInputs(asset=series, amount=nominal):
             add = _("Add %(amount)s of %(series)s to the holdings of %(bank)s.")
             take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
             sentence = add if act.action == Action.DEPOSIT else take
-            values["amount"] = formats.roughly(Decimal(act.inputs["amount"]))
-        case Action.RESALE:
+            values |= {"series": series, "amount": formats.roughly(nominal)}
+        case ResaleInputs(series=series):
             figures = {step.name: step.amount for step in act.steps}
             gain = _("Resell %(series)s for %(amount)s, at a gain of %(gain)s.")
             loss = _("Resell %(series)s for %(amount)s, at a loss of %(gain)s.")
             sentence = gain if figures["gain"] >= 0 else loss
-            values["series"] = act.inputs["series"]
+            values["series"] = series
             values["amount"] = formats.roughly(figures["proceeds"])
             values["gain"] = formats.roughly(abs(figures["gain"]))
-        case Action.LIFT:
+        case _ if act.action == Action.LIFT:
             sentence = _("Cancel a sanction on %(bank)s from today.")
         case _:
             sentence = _("No cash moves to or from %(bank)s.")

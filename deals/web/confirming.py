@@ -11,26 +11,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.models import Action, Approval, Event
+from deals.models import Approval, Event
+from deals.models.actions import TRAITS
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
 from deals.web.request import DeskRequest
-
-DONE = {
-    Action.PROPOSE: gettext_lazy("%(deal)s is booked."),
-    Action.FIRST_LEG: gettext_lazy("The first leg of %(deal)s is settled."),
-    Action.SECOND_LEG: gettext_lazy("The second leg of %(deal)s is settled."),
-    Action.SELL_OUTRIGHT: gettext_lazy("The securities of %(deal)s are sold outright."),
-    Action.WITHDRAW: gettext_lazy("%(deal)s is withdrawn."),
-    Action.FAIL_FIRST_LEG: gettext_lazy("The first leg of %(deal)s is marked as failed."),
-    Action.RESALE: gettext_lazy("The resale is booked."),
-    Action.DEPOSIT: gettext_lazy("The deposit is booked."),
-    Action.WITHDRAWAL: gettext_lazy("The withdrawal is booked."),
-}
 
 
 def form_key(request: HttpRequest) -> str:
@@ -90,7 +78,7 @@ def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> Htt
     if result.at < started_at:
         messages.info(request, _("This form had been sent already. Here is its result."))
     else:
-        messages.success(request, DONE[Action(result.action)] % {"deal": result.deal})
+        messages.success(request, TRAITS[result.action].done % {"deal": result.deal})
     return _result_page(request, result)
 
 

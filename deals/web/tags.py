@@ -14,12 +14,10 @@ from django_tables2 import Table
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
-from deals.core.addresses import address_of
+from deals.core.addresses import address_of, reference_of, tender_reference
 from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
-from deals.models.deals import reference_of
-from deals.models.tenders import tender_reference
 from deals.queries.wording import Wording
 from deals.web.tables.columns import bank_link
 

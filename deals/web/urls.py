@@ -5,7 +5,7 @@ from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 from django.views.i18n import set_language
 
-from deals.models.states import TRANSITIONS
+from deals.models.actions import TRANSITIONS
 from deals.staff.models import Role
 from deals.web import errors
 from deals.web.middleware.access import PUBLIC, SIGNED_IN, open_to

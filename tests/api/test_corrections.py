@@ -59,7 +59,7 @@ def test_an_adjustment_and_a_lift(desk, operator, correct):
     }
 
 
-def test_every_key_gets_its_first_reply_after_its_step_is_taken_back(desk, operator, correct):
+def test_every_key_gets_its_first_reply_after_its_step_is_reversed(desk, operator, correct):
     def send_all():
         return [operator.post(path, body, key=path, expect=status) for path, body, status in sent]
 

@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
+from deals.desk.day.readiness import readiness
 from deals.models import Approval
 from deals.queries.agenda import Agenda
-from deals.queries.readiness import readiness
 from deals.queries.verification import verify
 from tests.sample_desk import BILLION, proposal, refused, ringgit
 

@@ -41,9 +41,9 @@ from deals.models import (
 )
 from deals.models.states import FAILURES
 from deals.queries.agenda import Agenda
-from deals.queries.coming import coming
+from deals.queries.deferred import deferred
 from deals.queries.portfolio import portfolio
-from deals.queries.steps import standing
+from deals.queries.steps import unreversed
 from deals.queries.verification import verify
 from deals.reference.models import Bank, FxRate, Holiday, Price
 from deals.reports.income import income
@@ -325,7 +325,7 @@ class Weeks(RuleBasedStateMachine):
         held = Counter()
         for line in Line.objects.filter(account__kind="outside", account__asset__in=SERIES):
             held[line.account.bank_id, line.account.asset] -= line.amount
-        for each in standing(Event.objects.all()):
+        for each in unreversed(Event.objects.all()):
             if each.action == "resale" and leaves_the_coupon_to_the_bank(each):
                 held[each.bank_id, each.inputs["series"]] += Decimal(each.inputs["nominal"])
         return held
@@ -407,9 +407,9 @@ class Weeks(RuleBasedStateMachine):
             for charge in ("penalty", "price_fall_charge"):
                 penalties[deal.bank_id, "IDR"] += Decimal(deal.figures.get(charge, 0))
             reprimanded |= {deal.pk} if deal.ending in FAILURES else set()
-        for due in coming(on=self.desk.today):
-            assert due.deal.facility.code not in ("sbsn", "ccr-myr", "conventional")
-            penalties[due.deal.bank_id, "IDR"] -= due.charges
+        for deal, due in deferred(on=self.desk.today):
+            assert deal.facility.code not in ("sbsn", "ccr-myr", "conventional")
+            penalties[deal.bank_id, "IDR"] -= due.charges
         lines = Line.objects.exclude(entry__kind="adjustment").exclude(
             entry__reverses__kind="adjustment"
         )

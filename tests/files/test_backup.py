@@ -244,6 +244,7 @@ def test_a_released_version_is_restored(committing, released):
     run("restore", released)
     findings = verify()
     assert (findings.problems, findings.entries > 0) == ([], True)
+    assert all(event.typed_inputs.stored() == event.inputs for event in Event.objects.all())
     example = Deal.objects.get(label="SBSN example 1, repaid")
     assert example.figures["second_leg"] == "901497950.82"
     assert example.events.first().steps[-1].render().endswith("Rp901,497,950.82")

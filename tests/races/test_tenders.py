@@ -10,7 +10,7 @@ from deals.queries.verification import verify
 from tests.sample_desk import BILLION, SampleDesk, allotting, bidding, transfer
 
 BID = ("B", "FR0080", 90 * BILLION, 5)
-ASKING = "deals.desk.machinery.tendering.set_aside"
+ASKING = "deals.desk.machinery.committing.set_aside"
 BOOKING = "deals.desk.machinery.approvals.record"
 
 

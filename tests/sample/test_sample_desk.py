@@ -3,12 +3,12 @@ from datetime import date
 import pytest
 from django.core.management import CommandError, call_command
 
+from deals.desk.day.readiness import readiness
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Review, Suspension, Tender
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
-from deals.queries.readiness import readiness
 from deals.queries.verification import verify
 from deals.reference.models import Price
 from deals.sample import build_sample_desk

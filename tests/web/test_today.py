@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
+from deals.desk.day.readiness import readiness
 from deals.models import Approval
 from deals.queries.agenda import Agenda
-from deals.queries.readiness import readiness
 from deals.reference.models import FacilityRate, PolicyRate
 from tests.sample_desk import BILLION, proposal, refused, transition
 from tests.web.visitor import Visitor

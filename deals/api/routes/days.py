@@ -10,6 +10,7 @@ from deals.api.routing import Routes, request_key
 from deals.api.values import Exact
 from deals.ledger.days import business_date
 from deals.models import Action
+from deals.models.inputs import CloseInputs
 from deals.queries.agenda import Agenda
 
 routes = Routes(tags=["The day"])
@@ -71,4 +72,4 @@ def read_agenda(request: HttpRequest) -> AgendaReply:
 def close_day(request: HttpRequest, body: Close = TO_THE_NEXT_DAY) -> CloseReply:
     """Open a later day, and pay the coupons up to it."""
     event = desk.close_day(by=caller(request), key=request_key(request), **dict(body))
-    return CloseReply(business_date=event.inputs["to"], closed_date=event.date)
+    return CloseReply(business_date=event.inputs_as(CloseInputs).to, closed_date=event.date)

@@ -5,7 +5,7 @@ from ninja import Query
 from pydantic import Field
 
 from calculations.securities import canonical_series
-from deals.api.bodies import Move, MoveWithReason, NewDeal, Rollover
+from deals.api.bodies import NewDeal, NewTransition, Rollover, TransitionWithReason
 from deals.api.deal_replies import DealReply
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
 from deals.api.paging import Page, Paging, given, page_of
@@ -19,7 +19,7 @@ from deals.models import Collateral, Ending, State
 
 routes = Routes(tags=["Deals"])
 
-NO_OPTIONS = Move()
+NO_OPTIONS = NewTransition()
 SAME_AGAIN = Rollover()
 
 
@@ -95,31 +95,31 @@ def read_event(request: HttpRequest, id: Id) -> EventReply:
 
 
 @routes.instruction("/deals/{id}/first-leg", 200, DealReply, DealReply.after)
-def first_leg(request: HttpRequest, id: Id, body: Move = NO_OPTIONS) -> Transition:
+def first_leg(request: HttpRequest, id: Id, body: NewTransition = NO_OPTIONS) -> Transition:
     """Take the securities and pay out the cash."""
     return _transition("first-leg", id, body)
 
 
 @routes.instruction("/deals/{id}/second-leg", 200, DealReply, DealReply.after)
-def second_leg(request: HttpRequest, id: Id, body: Move = NO_OPTIONS) -> Transition:
+def second_leg(request: HttpRequest, id: Id, body: NewTransition = NO_OPTIONS) -> Transition:
     """Collect the repayment and return the securities."""
     return _transition("second-leg", id, body)
 
 
 @routes.instruction("/deals/{id}/sell-outright", 200, DealReply, DealReply.after)
-def sell_outright(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+def sell_outright(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
     """Buy the securities, and settle the difference and any penalty with the giro."""
     return _transition("sell-outright", id, body)
 
 
 @routes.instruction("/deals/{id}/withdraw", 200, DealReply, DealReply.after)
-def withdraw(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+def withdraw(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
     """Call a proposal off on its trade date, at no cost."""
     return _transition("withdraw", id, body)
 
 
 @routes.instruction("/deals/{id}/fail-first-leg", 200, DealReply, DealReply.after)
-def fail_first_leg(request: HttpRequest, id: Id, body: MoveWithReason) -> Transition:
+def fail_first_leg(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
     """Free the securities and charge the penalty."""
     return _transition("fail-first-leg", id, body)
 
@@ -131,6 +131,6 @@ def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Prop
     return Proposal(**dict(same) | body.model_dump(exclude={"digest"}, exclude_none=True))
 
 
-def _transition(action: Any, number: int, body: Move) -> Transition:
+def _transition(action: Any, number: int, body: NewTransition) -> Transition:
     deal = find_deal(number)
     return Transition(action=action, deal=deal.pk, **body.model_dump(exclude={"digest"}))

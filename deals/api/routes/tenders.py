@@ -15,6 +15,7 @@ from deals.api.routing import File, Routes
 from deals.api.values import Amount, AmountOrZero, Day, Exact, Id, Percent, Text
 from deals.files.documents import tenders as documents
 from deals.models import Bid, Event, Tender
+from deals.models.inputs import BidInputs, TenderInputs
 from deals.models.tenders import Method, TenderState
 from deals.queries.tenders import Award, all_tenders, awards, waiting_allotment
 
@@ -64,8 +65,8 @@ class NewBidReply(BidReply):
 
     @classmethod
     def after(cls, event: Event, _instruction: object) -> Self:
-        bid = Bid.objects.get(pk=event.inputs["bids"][0])
-        return cls.of(bid, warnings=event.inputs["warnings"])
+        entered = event.inputs_as(BidInputs)
+        return cls.of(Bid.objects.get(pk=entered.bids[0]), warnings=entered.warnings)
 
 
 class AwardReply(BidReply):
@@ -113,7 +114,7 @@ class TenderReply(TenderSummary):
     @classmethod
     def announced(cls, event: Event, _instruction: object) -> Self:
         """As it was then, whatever came later."""
-        tender = find_tender(event.inputs["tender"])
+        tender = find_tender(event.inputs_as(TenderInputs).tender or 0)
         tender.state, tender.ended_by = TenderState.OPEN, None
         return cls.of(tender, total_bid=total([]), approval_id=None, bids=[])
 
@@ -129,7 +130,7 @@ class TenderReply(TenderSummary):
 
     @classmethod
     def ended(cls, event: Event, _instruction: object) -> Self:
-        return cls.current(find_tender(event.inputs["tender"]))
+        return cls.current(find_tender(event.inputs_as(TenderInputs).tender or 0))
 
 
 @routes.read("/tenders", Page[TenderSummary])
@@ -138,7 +139,7 @@ def list_tenders(request: HttpRequest, filters: Query[TenderFilters]) -> dict[st
     return page_of(request, tenders, filters, TenderSummary.of)
 
 
-@routes.instruction("/tenders", 201, TenderReply, TenderReply.announced, on_tender=True)
+@routes.instruction("/tenders", 201, TenderReply, TenderReply.announced)
 def announce(request: HttpRequest, body: NewTender) -> desk.Announcement:
     """It must be allotted or cancelled before the day can close."""
     return desk.Announcement(**body.model_dump(exclude={"digest"}))
@@ -149,26 +150,24 @@ def read_tender(request: HttpRequest, id: Id) -> TenderReply:
     return TenderReply.current(find_tender(id))
 
 
-@routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after, on_tender=True)
+@routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after)
 def bid(request: HttpRequest, id: Id, body: NewBid) -> desk.Bidding:
     """A bid reserves nothing."""
     new = desk.NewBid(**body.model_dump(exclude={"digest"}))
     return desk.Bidding(tender=find_tender(id).pk, bids=(new,))
 
 
-@routes.instruction(
-    "/tenders/{id}/bids/{bid_id}/strike", 200, EventReply, EventReply.after, on_tender=True
-)
+@routes.instruction("/tenders/{id}/bids/{bid_id}/strike", 200, EventReply, EventReply.after)
 def strike_out(request: HttpRequest, id: Id, bid_id: Id, body: Reasoned) -> desk.StrikeOut:
     return desk.StrikeOut(tender=find_tender(id).pk, bid=bid_id, reason=body.reason)
 
 
-@routes.instruction("/tenders/{id}/cancel", 200, TenderReply, TenderReply.ended, on_tender=True)
+@routes.instruction("/tenders/{id}/cancel", 200, TenderReply, TenderReply.ended)
 def cancel_tender(request: HttpRequest, id: Id, body: Reasoned) -> desk.Cancellation:
     return desk.Cancellation(tender=find_tender(id).pk, reason=body.reason)
 
 
-@routes.instruction("/tenders/{id}/allot", 200, TenderReply, TenderReply.ended, on_tender=True)
+@routes.instruction("/tenders/{id}/allot", 200, TenderReply, TenderReply.ended)
 def allot(request: HttpRequest, id: Id, body: NewAllotment) -> desk.Allotting:
     """It always waits for a supervisor. Once approved, all its deals are proposed, or none."""
     return desk.Allotting(tender=find_tender(id).pk, amount=body.amount)

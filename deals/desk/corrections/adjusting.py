@@ -5,13 +5,14 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.corrections import taking_back
+from deals.desk.corrections import reversing
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Adjustment, Lift, checked
-from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.repos import sanctions
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal
+from deals.models.inputs import AdjustmentInputs
 
 ACCOUNTS = {
     "fee": AccountKind.FEE_INCOME,
@@ -33,12 +34,12 @@ def plan_adjustment(plan: Plan, adjustment: Adjustment) -> None:
     if kind == "write-off" and amount > plan.arrears:
         message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
         raise Refusal("over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears))
-    with taking_back.correcting(plan):
+    with reversing.correcting(plan):
         if kind == "write-off":
             plan.enter(entries.write_off(amount, reason))
         else:
             plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
-        inputs = as_inputs({"adjustment": kind, "asset": asset, "amount": amount})
+        inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount)
         plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
     if kind in ("fee", "penalty") and plan.after.held(ACCOUNTS[kind], asset) < 0:
         plan.warnings.append(_("This refunds more than the bank has ever paid of that kind."))
@@ -55,7 +56,7 @@ def plan_lift(plan: Plan, lift: Lift) -> None:
         if not (suspension := current.filter(pk=lift.number).first()):
             raise _nothing_to_lift(plan)
         lifted = Sanctions(lifted=[suspension])
-    inputs = taking_back.sanction_inputs(lifted)
+    inputs = lifted.as_inputs()
     plan.conclude(Action.LIFT, deal=deal, note=lift.reason, inputs=inputs, sanctions=lifted)
 
 

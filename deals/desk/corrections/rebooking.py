@@ -5,12 +5,12 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO, total
 from deals.core import validators
 from deals.core.refusal import Refusal
-from deals.desk.corrections import taking_back, voiding
+from deals.desk.corrections import reversing, voiding
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Proposal, Rebooking, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import eligibility, pricing, proposing, rollovers, transitions
+from deals.desk.repos import eligibility, proposing, rollovers, transitions
 from deals.models import Action, Deal
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms
@@ -27,7 +27,7 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     if not old.bid:
         eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
     dates = _dates(plan, old, terms, proposal)
-    new, details = proposing.priced_deal(plan, terms, proposal, dates, bid=old.bid)
+    new, working = proposing.priced_deal(plan, terms, proposal, dates, bid=old.bid)
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:
         rollovers.carry(new.rolled_from, into=new)
@@ -38,15 +38,14 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         plan.warnings.append(message % {"tender": old.tender, "bid": old.bid})
     if _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
-    with taking_back.correcting(plan):
+    with reversing.correcting(plan):
         # The new deal comes first, so that the giro meets only the difference.
         kept = _with_carried(new, rollovers.shared(new, old))
-        plan.enter(entries.reservation(new, kept))
-        plan.conclude(Action.PROPOSE, deal=new, inputs=pricing.proposal_inputs(new), **details)
+        proposing.reserve(plan, new, working, carried=kept)
         if old.start_date:
             transitions.plan_start(plan, new, kept, on=old.start_date)
         kept = _with_carried(old, rollovers.shared(new, old))
-        voiding.take_back_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
+        voiding.reverse_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
     is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
     if rebooking.settle_first_leg and not old.start_date and is_due:
         transitions.plan_first_leg(plan, new)

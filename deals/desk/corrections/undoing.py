@@ -1,9 +1,11 @@
 """Undo: a wrong ending is taken back with all that it caused, and the leg is due again."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.corrections import taking_back
+from deals.desk.corrections import reversing
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, Sanctions
@@ -12,8 +14,9 @@ from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.drafts import DraftLine
 from deals.models import Action, Deal, Ending, Event, State
+from deals.models.inputs import SaleInputs, UndoInputs
 from deals.models.states import move_from
-from deals.queries.steps import ending_step, standing_entries, standing_steps
+from deals.queries.steps import ending_step, unreversed_entries, unreversed_steps
 
 
 def can_be_undone(deal: Deal) -> bool:
@@ -27,7 +30,7 @@ def plan_undo(plan: Plan, deal: Deal, *, reason: str) -> None:
         message = _("%(deal)s was withdrawn, which cost nothing. Propose it again.")
         raise Refusal("wrong_state", message, deal=deal)
     step = ending_step(deal)
-    with taking_back.correcting(plan):
+    with reversing.correcting(plan):
         match step.action:
             case Action.SECOND_LEG:
                 _undo_second_leg(plan, deal, step, reason)
@@ -60,9 +63,9 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
 
 
 def _undo_sale(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
-    portfolio.take_back_payments(plan, deal, reason=reason)
-    if "coupons_kept" in step.inputs:
-        coupons.take_back_coupons(plan, deal, after=step.as_of, reason=reason)
+    portfolio.reverse_payments(plan, deal, reason=reason)
+    if step.inputs_as(SaleInputs).coupons_kept:
+        coupons.reverse_coupons(plan, deal, after=step.as_of, reason=reason)
     plan.main_act = len(plan.acts)
     back = entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {})
     _reopen(plan, deal, step, back, reason)
@@ -86,25 +89,21 @@ def _undo_failed_first_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> 
 
 
 def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], reason: str) -> None:
-    steps = [step, *standing_steps(deal, Action.PENALTY)]
+    steps = [step, *unreversed_steps(deal, Action.PENALTY)]
     for each in steps:
-        taking_back.check_no_adjustment_since(each)
+        reversing.check_no_adjustment_since(each)
     reprimand = deal.reprimands.first()
     cancelled = sanctions.without(reprimand) if reprimand else Sanctions()
-    taking_back.reverse(
-        plan, step, securities=securities, reason=reason, also=standing_entries(*steps[1:])
+    reversing.reverse(
+        plan, step, securities=securities, reason=reason, also=unreversed_entries(*steps[1:])
     )
-    inputs = {
-        "takes_back": [x.pk for x in steps],
-        "undone": step.action,
-        "undone_date": step.as_of.isoformat(),
-    }
+    inputs = UndoInputs(undone=step.action, undone_date=step.as_of, **vars(cancelled.as_inputs()))
     plan.conclude(
         Action.UNDO,
         deal=deal,
         note=reason,
-        inputs=inputs | taking_back.sanction_inputs(cancelled),
-        figures=standing_steps(deal, Action.PROPOSE)[0].figures,
+        inputs=replace(inputs, takes_back=tuple(x.pk for x in steps)),
+        figures=unreversed_steps(deal, Action.PROPOSE)[0].figures,
         sanctions=cancelled,
     )
     if deal.start_date and step.as_of < deal.maturity_date:

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.corrections import taking_back, undoing
+from deals.desk.corrections import reversing, undoing
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan
@@ -12,19 +12,20 @@ from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal, State
-from deals.queries.steps import ending_step, standing_entries, standing_steps
+from deals.models.inputs import Inputs
+from deals.queries.steps import ending_step, unreversed_entries, unreversed_steps
 
 
 def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
     check_voidable(deal, Action.VOID)
-    with taking_back.correcting(plan):
+    with reversing.correcting(plan):
         kept = rollovers.carried_into(deal)
         if earlier := _repaid_by(deal):
             kept = rollovers.shared(deal, earlier)
             undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
             message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
             plan.warnings.append(message % {"deal": earlier})
-        take_back_deal(plan, deal, Action.VOID, kept, reason=reason)
+        reverse_deal(plan, deal, Action.VOID, kept, reason=reason)
         plan.main_act = len(plan.acts) - 1
     if any(act.action == Action.REVERSAL for act in plan.acts):
         plan.warnings.append(_("What its securities paid under it is taken back too."))
@@ -37,22 +38,23 @@ def check_voidable(deal: Deal, action: Action) -> None:
             "%(later)s is to follow %(deal)s, on its securities. Void or withdraw that first."
         )
         raise Refusal("later_step", message, deal=deal, later=later)
-    taking_back.check_no_adjustment_since(standing_steps(deal, Action.PROPOSE)[0])
+    reversing.check_no_adjustment_since(unreversed_steps(deal, Action.PROPOSE)[0])
 
 
-def take_back_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reason: str) -> None:
+def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reason: str) -> None:
     """`kept` is what another deal holds on to, and so does not become free."""
-    coupons.take_back_coupons(plan, deal, after=deal.value_date, reason=reason)
-    steps = standing_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
+    coupons.reverse_coupons(plan, deal, after=deal.value_date, reason=reason)
+    steps = unreversed_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
     held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
     freed = entries.securities(deal, held_in, Account.FREE, kept)
     # A replacement's first leg paid off any arrears as its rebooking ended.
     rebooking = [ending_step(deal.replaces)] if deal.replaces else []
-    collected = standing_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
-    taking_back.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
+    collected = unreversed_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
+    reversing.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
     if not kept:
         redemptions.plan_retirement_of_carried(plan, deal)
-    plan.conclude(action, deal=deal, note=reason, inputs={"takes_back": [x.pk for x in steps]})
+    inputs = Inputs(takes_back=tuple(step.pk for step in steps))
+    plan.conclude(action, deal=deal, note=reason, inputs=inputs)
 
 
 def _repaid_by(deal: Deal) -> Deal | None:

@@ -18,6 +18,7 @@ from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
 from deals.models import Action, Event
+from deals.models.inputs import CloseInputs
 from deals.queries.agenda import Agenda
 from deals.reference.models import DeskSettings
 from deals.staff import audit
@@ -58,7 +59,7 @@ def close_day(
     settings = DeskSettings.load()
     if limit_jump or settings.strict_controls:
         _check_jump(agenda, to)
-    inputs = {"to": to.isoformat()} | ({"custody": True} if settings.custody else {})
+    inputs = CloseInputs(to=to, custody=settings.custody).stored()
     event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
     change = ("business_date", today.isoformat(), to.isoformat())
     audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])

@@ -6,9 +6,9 @@ from datetime import date
 from functools import partial
 
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import aftermath, coupons, custody, portfolio, redemptions
+from deals.desk.repos import charges, coupons, custody, portfolio, redemptions
 from deals.queries.agenda import Agenda
-from deals.queries.coming import coming
+from deals.queries.deferred import deferred
 from deals.reference.models import Bank
 
 Payments = defaultdict[date, list[tuple[Bank, Callable[[Plan], None]]]]
@@ -44,6 +44,6 @@ def payments_by_day(agenda: Agenda, *, until: date, has_custody: bool) -> Paymen
         if free and security.maturity_date <= until:
             redeem = partial(custody.plan_redemption, security=security, nominal=free)
             add(security.maturity_date, bank, redeem)
-    for left in coming(on=agenda.on):
-        add(agenda.on, left.deal.bank, partial(aftermath.plan_left, due=left))
+    for deal, left in deferred(on=agenda.on):
+        add(agenda.on, deal.bank, partial(charges.plan_deferred, deal=deal, due=left))
     return found

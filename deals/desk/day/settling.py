@@ -10,7 +10,7 @@ from deals.desk.machinery.requests import require_role
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
 from deals.queries.agenda import Agenda, Leg
-from deals.queries.steps import standing_steps
+from deals.queries.steps import unreversed_steps
 from deals.staff.models import Role, User
 
 
@@ -48,7 +48,7 @@ def _settle(leg: Leg, user: User, result: Settlement) -> None:
         outcome = commit(Transition(action=leg.action.value, deal=leg.deal.pk), by=user)
     except Refusal as refusal:
         # Its rollover or a colleague may have got there first.
-        outcome = next(iter(standing_steps(leg.deal, leg.action)), None)
+        outcome = next(iter(unreversed_steps(leg.deal, leg.action)), None)
         if not outcome and refusal.code != "approval_waiting":
             result.left.append((leg, refusal))
             return

@@ -1,27 +1,29 @@
-"""What an operator can ask for. They are plain data, so one can wait for approval as JSON."""
+"""What a user can ask for. Each is plain data, so it can wait for approval as JSON."""
 
-from collections.abc import Callable
-from decimal import Decimal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, TypeAdapter, model_serializer
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_serializer
 
-from calculations.notation import plain_number
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
+from deals.models import Approval
+from deals.models.inputs import Amount
+from deals.reference.changes import RowChange, stored_changes
 
 MAX_SECURITIES = 20
 
 T = TypeVar("T")
 
-# 100 and 100.00 are the same request.
-Amount = Annotated[Decimal, PlainSerializer(plain_number)]
-
 
 class Data(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
 
 
 class Lot(Data):
@@ -126,14 +128,82 @@ class Resale(Data):
     note: str = ""
 
 
+class Announcement(Data):
+    action: Literal["announce"] = "announce"
+    facility: str
+    tenor: str
+    method: Literal["fixed", "variable"]
+    rate: Amount | None = None
+    target: Amount | None = None
+    value_lag_days: Literal[0, 1] = 0
+
+
+class NewBid(Data):
+    bank: str
+    series: str
+    nominal: Amount
+    rate: Amount | None = None
+    row: int | None = None
+    """In the grid or the file, to name it by."""
+
+
+class Bidding(Data):
+    """All of them, or none."""
+
+    action: Literal["bid"] = "bid"
+    tender: int
+    bids: tuple[NewBid, ...]
+
+
+class StrikeOut(Data):
+    action: Literal["strike-bid"] = "strike-bid"
+    tender: int
+    bid: int
+    reason: str
+
+
+class Cancellation(Data):
+    action: Literal["cancel-tender"] = "cancel-tender"
+    tender: int
+    reason: str
+
+
+class Allotting(Data):
+    action: Literal["allot"] = "allot"
+    tender: int
+    amount: Amount
+
+
+@dataclass(frozen=True)
+class TableChange:
+    """An administrator's change to the tables. Each of its rows is already valid by itself."""
+
+    changes: Sequence[RowChange]
+    file_name: str = ""
+    """The file that it came from, or nothing if it was typed."""
+    summary: str = ""
+    action: Literal["change-table"] = "change-table"
+
+    def stored(self) -> dict[str, Any]:
+        about = {"action": self.action, "file": self.file_name, "summary": self.summary}
+        return about | {"changes": [change.to_json() for change in self.changes]}
+
+
 OnADeal = Transition | Correction | Rebooking | Resale
 Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift
-_STORED: TypeAdapter[Instruction] = TypeAdapter(
-    Annotated[Instruction, Field(discriminator="action")]
+"""An instruction about one bank."""
+OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
+AnyInstruction = Instruction | OnATender | TableChange
+_STORED: TypeAdapter[Instruction | OnATender] = TypeAdapter(
+    Annotated[Instruction | OnATender, Field(discriminator="action")]
 )
 
 
-def stored_instruction(data: dict[str, Any]) -> Instruction:
+def stored_instruction(request: Approval) -> AnyInstruction:
+    """Raises Refusal for a change to rows that have changed since it was asked for."""
+    data = request.instruction
+    if request.is_table_change:
+        return TableChange(stored_changes(data["changes"]), data["file"], data["summary"])
     return _STORED.validate_python(data)
 
 

@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 from calculations import Step
 from calculations.money import CURRENCIES, IDR, ZERO
@@ -20,10 +20,11 @@ from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
 from deals.ledger.models import Entry
-from deals.models import Action, Approval, Deal, Reprimand, Suspension
+from deals.models import Action, Approval, Deal, Reprimand, Suspension, Tender
+from deals.models.actions import TRAITS
+from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_for
-from deals.reference.changes import plain
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -40,6 +41,23 @@ class Sanctions:
     lifted: Sequence[Reprimand | Suspension] = ()
     undone: Sequence[Suspension] = ()
 
+    def as_inputs(self) -> SanctionInputs:
+        """What changes, so that an approver sees it and the record keeps it."""
+
+        def periods(*rows: Reprimand | Suspension) -> Periods:
+            found = (x for x in rows if isinstance(x, Suspension) and not x.lifted_by_id)
+            return tuple((x.first_date, x.last_date) for x in found)
+
+        reprimands = (x.date for x in self.lifted if isinstance(x, Reprimand))
+        return SanctionInputs(
+            reprimand_cancelled=next(reprimands, None),
+            suspensions_ended=periods(*self.lifted, *self.undone),
+            suspensions_drawn=periods(*self.drawn),
+        )
+
+
+NO_INPUTS, NO_SANCTIONS = Inputs(), Sanctions()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Act:
@@ -48,11 +66,19 @@ class Act:
     action: Action
     deal: Deal | None = None
     note: str = ""
-    inputs: dict[str, Any] = field(default_factory=dict)
+    typed_inputs: Inputs = NO_INPUTS
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     entries: Sequence[Draft] = ()
-    sanctions: Sanctions = Sanctions()
+    sanctions: Sanctions = NO_SANCTIONS
+
+    def __post_init__(self) -> None:
+        assert type(self.typed_inputs) is TRAITS[self.action].inputs, self.action
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The inputs as its event will store them."""
+        return self.typed_inputs.stored()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -72,8 +98,41 @@ class Act:
         }
 
 
-class Plan:
+class Subject(NamedTuple):
+    """What a request for approval is filed under."""
+
+    note: str
+    bank: Bank | None = None
+    deal_number: int | None = None
+    tender: Tender | None = None
+
+
+class AnyPlan(Protocol):
+    """All that `commit` and `approve` ask of a plan, be it for a bank, a tender or a table."""
+
+    warnings: list[str]
+
+    @property
+    def needs_approval(self) -> bool: ...
+
+    @property
+    def worth(self) -> Decimal | None: ...
+
+    def subject(self, action: str) -> Subject: ...
+
+    def preview(self) -> dict[str, Any]:
+        """All that a person confirms, in a form that an approval can keep."""
+
+    @property
+    def digest(self) -> str:
+        return digest_of(self.preview())
+
+
+class Plan(AnyPlan):
     """Acts on one bank's book, each checked against the balances that those before it leave."""
+
+    worth: Decimal | None = None
+    needs_approval: bool = False
 
     def __init__(
         self,
@@ -83,23 +142,22 @@ class Plan:
         maker: User | None = None,
         approving: Approval | None = None,
         market: Market | None = None,
+        controls: Controls | None = None,
         book: Balances | None = None,
     ) -> None:
-        """Plans that make one request share a `market`, and can have their books read together."""
+        """Plans that are made together can share their tables, and be given their books."""
         self.bank = bank
         self.on = on
         self.acts: list[Act] = []
         self.warnings: list[str] = []
-        self.worth: Decimal | None = None
-        self.needs_approval = False
         self.reason_to_wait = ""
-        self.controls = Controls(on=on, maker=maker)
+        self.controls = controls or Controls(on=on, maker=maker)
         self._approving = approving
         self.market = market or Market(since=on)
         self.before = balances.book(bank.pk) if book is None else book
         self.after = Balances(self.before)
         self.main_act = 0
-        """The place of the one that was asked for, whose event is the result."""
+        """The place of the act whose event is the result of the commit."""
         self._entries: list[Draft] = []
         self._shortfalls: Shortfalls | None = None
 
@@ -111,6 +169,10 @@ class Plan:
     def waiting(self) -> list[Approval]:
         """The bank's other requests."""
         return [x for x in waiting_for(self.bank.pk) if x != self._approving]
+
+    def as_of(self, day: date) -> date | None:
+        """An act stores the day that it counts for only where that is not the plan's own."""
+        return None if day == self.on else day
 
     def giro(self, currency: str = IDR) -> Decimal:
         return self.after.held(AccountKind.GIRO, currency)
@@ -137,11 +199,31 @@ class Plan:
         if entry.lines:
             self._entries.append(entry)
 
-    def conclude(self, action: Action, **details: Any) -> None:
+    def conclude(
+        self,
+        action: Action,
+        *,
+        deal: Deal | None = None,
+        note: str = "",
+        inputs: Inputs = NO_INPUTS,
+        figures: Figures | None = None,
+        working: Sequence[Step] = (),
+        sanctions: Sanctions = NO_SANCTIONS,
+    ) -> None:
         """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
         if self._shortfalls is None:
             self._collect_arrears()
-        self.acts.append(Act(action=action, entries=self._entries, **details))
+        act = Act(
+            action=action,
+            deal=deal,
+            note=note,
+            typed_inputs=inputs,
+            figures=figures or {},
+            working=working,
+            entries=self._entries,
+            sanctions=sanctions,
+        )
+        self.acts.append(act)
         self._entries = []
 
     @contextmanager
@@ -162,8 +244,11 @@ class Plan:
     def _collect_arrears(self) -> None:
         self.enter(entries.collection(self.after.collectable(IDR)))
 
+    def subject(self, action: str) -> Subject:
+        asked = next(act for act in self.acts if act.action == action)
+        return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
+
     def preview(self) -> dict[str, Any]:
-        """All that a person confirms, in a form that an approval can keep."""
         watched = [(AccountKind.GIRO, code) for code in CURRENCIES] + [(AccountKind.ARREARS, IDR)]
         moved = {(x.kind, x.asset) for act in self.acts for e in act.entries for x in e.lines}
         return {
@@ -177,19 +262,10 @@ class Plan:
             ],
         }
 
-    @property
-    def digest(self) -> str:
-        return digest_of(self.preview())
-
 
 def digest_of(preview: dict[str, Any]) -> str:
-    """Changes with the date or any figure, but not with a note or others' use of the giro."""
+    """It changes with the date or any figure, but not with a note or others' use of the giro."""
     acts = [act | {"note": ""} for act in preview["acts"]]
     parts = [preview["date"], preview["bank"], acts, *preview.get("bids", ())]
     content = json.dumps(parts, sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()
-
-
-def as_inputs(values: Mapping[str, Any]) -> dict[str, Any]:
-    """As JSON can hold them exactly, without those that do not apply."""
-    return {name: plain(value) for name, value in values.items() if value not in (None, "")}

@@ -1,8 +1,7 @@
 """From any instruction to its plan."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
-from typing import Any
+from typing import overload
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -17,41 +16,64 @@ from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
 from deals.desk.drafting.instructions import (
     Adjustment,
+    AnyInstruction,
     Correction,
     Instruction,
     Lift,
     OnADeal,
+    OnATender,
     Proposal,
     Rebooking,
     Resale,
     Reversal,
+    TableChange,
     Transfer,
     Transition,
     check_texts,
     require_reason,
 )
-from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.plans import AnyPlan, Plan
 from deals.desk.repos.portfolio import plan_resale
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.transitions import plan_transition
+from deals.desk.tables.checking import TablePlan, plan_table_change
+from deals.desk.tenders.planning import draw_up
+from deals.desk.tenders.plans import TenderPlan
 from deals.desk.transfers import plan_reversal, plan_transfer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Approval, Deal
-from deals.models.states import CORRECTIONS, MOVING_ACTIONS, Action
-from deals.queries.controls import Side, sides_of
+from deals.models.actions import TRAITS
+from deals.models.states import STEPS, Action
+from deals.queries.controls import Side
 from deals.queries.waiting import by_subject, held_up, subjects_of
 from deals.reference import lookups
 from deals.reference.models import Bank
 from deals.staff.models import User
 
 
-def plan(instruction: Instruction, *, by: User | None = None) -> Plan:
+@overload
+def plan(instruction: Instruction, *, by: User | None = None) -> Plan: ...
+@overload
+def plan(instruction: OnATender, *, by: User | None = None) -> TenderPlan: ...
+@overload
+def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
+def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
     """What the instruction would do today. Writes nothing; raises Refusal."""
-    return plan_for(bank_of(instruction), instruction, on=business_date(), maker=by)
+    return plan_for(instruction, bank_of(instruction), maker=by)
 
 
-def bank_of(instruction: Instruction) -> Bank:
+def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
+    """As `plan` does, for an instruction about a tender."""
+    result = draw_up(instruction, on=business_date(), approving=approving)
+    result.require_no_obstacle()
+    return result
+
+
+def bank_of(instruction: AnyInstruction) -> Bank | None:
+    """The one bank that an instruction is about. A tender or a table has none."""
+    if not isinstance(instruction, Instruction):
+        return None
     check_texts(instruction)
     if not isinstance(instruction, OnADeal):
         return lookups.bank_by_code(instruction.bank)
@@ -61,34 +83,57 @@ def bank_of(instruction: Instruction) -> Bank:
 
 
 def plan_for(
-    bank: Bank,
-    instruction: Instruction,
+    instruction: AnyInstruction,
+    bank: Bank | None,
     *,
-    on: date,
-    maker: User | None = None,
+    maker: User | None,
     approving: Approval | None = None,
-) -> Plan:
-    result = Plan(bank, on=on, maker=maker, approving=approving)
+) -> AnyPlan:
+    if isinstance(instruction, TableChange):
+        return plan_table_change(instruction)
+    if isinstance(instruction, OnATender):
+        return plan_tender(instruction, approving=approving)
+    assert bank
+    result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)
     _check_nothing_waits(result)
     if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
         result.warnings.append(message % {"arrears": formats.money(result.arrears)})
-    result.worth = result.controls.worth(_sides(result))
-    result.reason_to_wait = _reason_to_wait(result, instruction)
-    result.needs_approval = bool(result.reason_to_wait)
-    if _was_allotted(result) and not result.needs_approval:
-        result.worth = None  # It is no part of what its maker did alone.
+    weigh(result, instruction.action)
     return result
 
 
-def _draw_up(plan: Plan, instruction: Instruction) -> None:
-    if instruction.action in CORRECTIONS:
-        require_reason(getattr(instruction, "reason", ""))
-    if isinstance(instruction, OnADeal):
-        _ON_A_DEAL[type(instruction)](plan, _deal(plan, instruction.deal), instruction)
+def weigh(plan: Plan, asked: str) -> None:
+    """Work out what the plan is worth, and whether it must wait for a supervisor."""
+    act, traits = plan.acts[plan.main_act], TRAITS[asked]
+    was_allotted = bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)
+    day = act.typed_inputs.as_of or plan.on
+    plan.worth = plan.controls.worth(_sides(plan))
+    if traits.always_waits:
+        plan.reason_to_wait = _("Every correction needs a second person.")
     else:
-        _ON_A_BANK[type(instruction)](plan, instruction)
+        plan.reason_to_wait = plan.controls.reason_to_wait(
+            plan.bank,
+            plan.worth,
+            deals=[each.deal.pk for each in plan.acts if each.deal],
+            ends_early=bool(traits.can_be_early and act.deal and day < act.deal.maturity_date),
+            pays_a_debtor=traits.pays_out and bool(plan.before.held(AccountKind.ARREARS, IDR)),
+            was_allotted=was_allotted,
+        )
+    plan.needs_approval = bool(plan.reason_to_wait)
+    if was_allotted and not plan.needs_approval:
+        plan.worth = None  # It is no part of what its maker did alone.
+
+
+def _draw_up(plan: Plan, instruction: Instruction) -> None:
+    if TRAITS[instruction.action].always_waits:
+        require_reason(getattr(instruction, "reason", ""))
+    planner = PLANNERS[type(instruction)]
+    if isinstance(instruction, OnADeal):
+        planner(plan, _deal(plan, instruction.deal), instruction)
+    else:
+        planner(plan, instruction)
 
 
 def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
@@ -96,19 +141,18 @@ def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
     correct(plan, deal, reason=correction.reason)
 
 
-_ON_A_BANK: dict[type, Callable[[Plan, Any], None]] = {
+PLANNERS: dict[type, Callable[..., None]] = {
     Proposal: plan_proposal,
     Transfer: plan_transfer,
     Reversal: plan_reversal,
     Adjustment: plan_adjustment,
     Lift: plan_lift,
-}
-_ON_A_DEAL: dict[type, Callable[[Plan, Deal, Any], None]] = {
     Transition: plan_transition,
     Correction: _plan_correction,
     Rebooking: plan_rebooking,
     Resale: plan_resale,
 }
+"""Each takes the plan, then the deal if the instruction is about one, then the instruction."""
 
 
 @prepared
@@ -135,28 +179,6 @@ def _check_nothing_waits(plan: Plan) -> None:
 
 def _sides(plan: Plan) -> Iterator[Side]:
     for act in plan.acts:
-        if act.deal and act.action in (Action.PROPOSE, *MOVING_ACTIONS):
-            yield from sides_of(act.deal)
+        if act.deal and act.action in STEPS:
+            yield from ((IDR, act.deal.nominal), (act.deal.currency, act.deal.first_leg))
         yield from ((x.asset, abs(x.amount)) for entry in act.entries for x in entry.lines)
-
-
-def _reason_to_wait(plan: Plan, instruction: Instruction) -> str:
-    if instruction.action in (*CORRECTIONS, Action.REVERSAL):
-        return _("Every correction needs a second person.")
-    act = plan.acts[plan.main_act]
-    is_end = act.action in (Action.SECOND_LEG, Action.SELL_OUTRIGHT)
-    day = date.fromisoformat(act.inputs.get("as_of", plan.on.isoformat()))
-    pays_out = act.action in (Action.FIRST_LEG, Action.WITHDRAWAL)
-    return plan.controls.reason_to_wait(
-        plan.bank,
-        plan.worth,
-        deals=[each.deal.pk for each in plan.acts if each.deal],
-        ends_early=bool(is_end and act.deal and day < act.deal.maturity_date),
-        pays_a_debtor=pays_out and bool(plan.before.held(AccountKind.ARREARS, IDR)),
-        was_allotted=_was_allotted(plan),
-    )
-
-
-def _was_allotted(plan: Plan) -> bool:
-    act = plan.acts[plan.main_act]
-    return bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)

@@ -1,27 +1,45 @@
 """Writing a plan down. This is the one place that creates or changes a deal or a sanction."""
 
+from uuid import uuid4
+
 from django.utils import timezone
 
 from deals.core.prepared import insert, update
-from deals.desk.drafting.plans import Act, Plan, Sanctions
+from deals.core.progress import Progress, unwatched
+from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
+from deals.desk.tables.checking import TablePlan
+from deals.desk.tables.storing import store_approved
+from deals.desk.tenders.plans import TenderPlan
+from deals.desk.tenders.recording import record_on_tender
 from deals.ledger.models import Entry
 from deals.ledger.posting import post
 from deals.models import Action, Deal, Event, Suspension
+from deals.models.inputs import Inputs, ReversalInputs
 from deals.models.states import move_from
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
-_AUDITED = (
-    *("asset", "amount", "reverses", "adjustment", "undone", "undone_date"),
-    *("reprimand_cancelled", "suspensions_ended", "suspensions_drawn"),
-)
+
+def record(
+    plan: AnyPlan, *, actor: User, approver: User | None = None, progress: Progress = unwatched
+) -> Event:
+    """Write a plan down and return its main event. The caller holds the lock that it needs."""
+    if isinstance(plan, Plan):
+        return _record_acts(plan, actor, approver)
+    if isinstance(plan, TablePlan) and approver:
+        return store_approved(plan, maker=actor, approver=approver)
+    assert isinstance(plan, TenderPlan)
+    booked = 0
+    for proposals in plan.proposals:
+        _record_acts(proposals, actor, approver)
+        progress(booked := booked + len(proposals.acts))
+    return record_on_tender(plan, actor=actor, approver=approver)
 
 
-def record(plan: Plan, *, actor: User, approver: User | None = None) -> Event:
-    """Record every act and return the main one's event. The caller holds the bank's lock."""
-    now = timezone.now()
+def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
+    now, plan_id = timezone.now(), uuid4()
     events = [
-        Event(date=plan.on, at=now, actor=actor, approver=approver, bank=plan.bank)
+        Event(date=plan.on, at=now, plan_id=plan_id, actor=actor, approver=approver, bank=plan.bank)
         for _act in plan.acts
     ]
     events[plan.main_act].worth = plan.worth
@@ -37,7 +55,7 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
     event.inputs, event.figures = act.inputs, act.figures
     event.working = [step.to_json() for step in act.working]
     if deal and act.action == Action.PROPOSE:
-        _create(deal, act, event.actor)
+        _create(deal, event.actor)
     if deal:
         _record_on_deal(deal, event)
     else:
@@ -47,11 +65,11 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
         post(plan.bank, entry, on=plan.on, deal_number=event.deal_id, event_number=event.pk)
         for entry in act.entries
     ]
-    _audit(plan, event, posted, before)
+    _audit(plan, act.typed_inputs, event, posted, before)
 
 
-def _create(deal: Deal, act: Act, actor: User) -> None:
-    deal.proposed_by, deal.figures = actor, act.figures
+def _create(deal: Deal, actor: User) -> None:
+    deal.proposed_by = actor
     insert(deal)
     for lot in deal.lots:
         lot.deal = deal
@@ -83,7 +101,9 @@ def _sanction(sanctions: Sanctions, event: Event) -> None:
         insert(drawn)
 
 
-def _audit(plan: Plan, event: Event, posted: list[Entry], before: tuple[str, str]) -> None:
+def _audit(
+    plan: Plan, inputs: Inputs, event: Event, posted: list[Entry], before: tuple[str, str]
+) -> None:
     if event.deal:
         kind, subject = AuditKind.DEAL, f"{event.deal} {plan.bank.code}"
     else:
@@ -91,10 +111,10 @@ def _audit(plan: Plan, event: Event, posted: list[Entry], before: tuple[str, str
     changes = [("state", before[0], event.state), ("ending", before[1], event.ending)]
     changes += [
         (name, "", ", ".join(map(" – ".join, value)) if isinstance(value, list) else value)
-        for name, value in event.inputs.items()
-        if name in _AUDITED
+        for name, value in inputs.stored().items()
+        if name in inputs.facts() and inputs.facts()[name].is_audited
     ]
-    if event.takes_back and "reverses" not in event.inputs:
+    if inputs.takes_back and not (isinstance(inputs, ReversalInputs) and inputs.reverses):
         reversed_entries = (str(entry.reverses) for entry in posted if entry.reverses)
         changes.append(("reverses", "", ", ".join(reversed_entries)))
     audit.record(

@@ -29,7 +29,7 @@ def require_role(user: User, role: Role) -> None:
 class Request:
     """A user's request under its key. Look it up only while holding the lock that it needs."""
 
-    user: User
+    user: User | None
     key: str | None
     content: Any
 
@@ -45,7 +45,7 @@ class Request:
         return hashlib.sha256(content.encode()).hexdigest()
 
     def earlier_receipt(self) -> Receipt | None:
-        if not self.key:
+        if not (self.key and self.user):
             return None
         receipt = first(_receipts(self.user.pk, self.key))
         if receipt and receipt.fingerprint != self.fingerprint:

@@ -1,5 +1,6 @@
 """Planning the coupons that a deal's securities pay to its bank."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -8,10 +9,11 @@ from calculations.accrual import coupon_payment
 from calculations.legs import coupons_between
 from calculations.quotes import Figures, amount_figures
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.desk.repos import custody, timing
 from deals.models import Action, Deal
-from deals.queries.steps import standing_entries, standing_steps
+from deals.models.inputs import PaymentInputs, ReversalInputs
+from deals.queries.steps import unreversed_entries, unreversed_steps
 
 
 def plan_coupon(plan: Plan, deal: Deal, security: Security, nominal: Decimal, day: date) -> None:
@@ -20,7 +22,7 @@ def plan_coupon(plan: Plan, deal: Deal, security: Security, nominal: Decimal, da
     plan.conclude(
         Action.COUPON,
         deal=deal,
-        inputs=as_inputs({"series": security.series, "coupon_date": day}),
+        inputs=PaymentInputs(series=security.series, coupon_date=day),
         figures=amount_figures(coupon=working[-1].amount),
         working=working,
     )
@@ -40,15 +42,16 @@ def plan_missed_coupons(plan: Plan, deal: Deal, *, after: date, until: date) -> 
                 plan_coupon(plan, deal, security, nominal, day)
 
 
-def take_back_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> None:
+def reverse_coupons(plan: Plan, deal: Deal, *, after: date, reason: str) -> None:
     """Those, and redemptions, paid for days when the deal as it now stands held nothing."""
-    for event in standing_steps(deal, Action.COUPON, Action.REDEMPTION):
-        day = date.fromisoformat(event.inputs.get("coupon_date") or event.inputs["matured_on"])
+    for event in unreversed_steps(deal, Action.COUPON, Action.REDEMPTION):
+        paid = event.inputs_as(PaymentInputs)
+        day = paid.coupon_date or paid.matured_on or date.min
         if day <= after or (event.action == Action.COUPON and custody.covered(day)):
             continue
-        for entry in plan.not_yet_reversed(standing_entries(event)):
+        for entry in plan.not_yet_reversed(unreversed_entries(event)):
             plan.enter(entries.reversal(entry, reason))
-        inputs = event.inputs | {"takes_back": [event.pk]}
+        inputs = replace(ReversalInputs.read(event.inputs), takes_back=(event.pk,))
         plan.conclude(Action.REVERSAL, deal=deal, note=reason, inputs=inputs)
 
 

@@ -9,10 +9,11 @@ from calculations.accrual import coupon_payment
 from calculations.quotes import amount_figures
 from calculations.redemption import redemption
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal, Event
+from deals.models.inputs import CloseInputs, PaymentInputs
 from deals.reference.models import Bank, Security
 
 
@@ -41,11 +42,8 @@ def covered(coupon_date: date) -> bool:
     securities into or out of a deal for that date then has no coupon to pay or take back.
     """
     closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=coupon_date)
-    return "custody" in (closes.order_by("-date").values_list("inputs", flat=True).first() or {})
-
-
-def coupon_date_of(event: Event) -> date:
-    return date.fromisoformat(event.inputs["coupon_date"])
+    close = closes.order_by("-date").first()
+    return bool(close and close.inputs_as(CloseInputs).custody)
 
 
 def plan_coupon(
@@ -57,7 +55,7 @@ def plan_coupon(
     plan.conclude(
         Action.HELD_COUPON,
         deal=deal,
-        inputs=as_inputs({"series": security.series, "nominal": nominal, "coupon_date": day}),
+        inputs=PaymentInputs(series=security.series, nominal=nominal, coupon_date=day),
         figures=amount_figures(coupon=working[-1].amount),
         working=working,
     )
@@ -68,7 +66,7 @@ def plan_redemption(plan: Plan, security: Security, nominal: Decimal) -> None:
     plan.enter(entries.held_redemption(security.series, nominal))
     plan.conclude(
         Action.HELD_REDEMPTION,
-        inputs=as_inputs({"series": security.series, "nominal": nominal, "matured_on": step.on}),
+        inputs=PaymentInputs(series=security.series, nominal=nominal, matured_on=step.on),
         figures=amount_figures(redemption=step.amount),
         working=[step],
     )

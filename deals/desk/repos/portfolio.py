@@ -19,13 +19,14 @@ from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Resale, checked
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.desk.repos import custody
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Collateral, Deal, Event
-from deals.models.states import DESK_PAYMENTS
+from deals.models.actions import DESK_PAYMENTS
+from deals.models.inputs import PaymentInputs, ResaleInputs, ReversalInputs
 from deals.queries.portfolio import Bought, bought, sold_lots
-from deals.queries.steps import standing_entries, standing_steps
+from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference import lookups
 from deals.reference.models import Security
 from deals.reference.models.rates import PLAUSIBLE_PRICE
@@ -61,18 +62,18 @@ def payments_due(*, until: date) -> Iterator[Payment]:
 
 def plan_payment(plan: Plan, payment: Payment) -> None:
     lot, nominal, security = payment.lot, payment.nominal, payment.lot.security.details()
+    inputs = PaymentInputs(series=lot.series, nominal=nominal)
     if payment.cost is None:
-        action, day_name = Action.DESK_COUPON, "coupon_date"
+        action, inputs = Action.DESK_COUPON, replace(inputs, coupon_date=payment.day)
         working = coupon_payment(security, nominal, coupon_date=payment.day)
         figures = amount_figures(coupon=working[-1].amount)
         plan.enter(entries.desk_coupon(working[-1].amount))
     else:
-        action, day_name = Action.DESK_REDEMPTION, "matured_on"
+        action, inputs = Action.DESK_REDEMPTION, replace(inputs, matured_on=payment.day)
         working = gain_on(redemption(security, nominal), payment.cost)
         figures = amount_figures(**{step.name: step.amount for step in working})
         amounts = {"proceeds": nominal, "cost": payment.cost}
         plan.enter(entries.disposal(EntryKind.REDEMPTION, lot.series, nominal, **amounts))
-    inputs = as_inputs({"series": lot.series, "nominal": nominal, day_name: payment.day})
     plan.conclude(action, deal=lot.deal, inputs=inputs, figures=figures, working=working)
 
 
@@ -87,19 +88,19 @@ def plan_missed_payments(plan: Plan, deal: Deal, sale: Sale, *, sold_on: date) -
             plan_payment(plan, payment)
 
 
-def take_back_payments(plan: Plan, deal: Deal, *, reason: str) -> None:
+def reverse_payments(plan: Plan, deal: Deal, *, reason: str) -> None:
     """The sale is undone, so the securities never were the desk's."""
-    for resale in standing_steps(deal, Action.RESALE):
+    for resale in unreversed_steps(deal, Action.RESALE):
         message = _("The desk has resold securities from %(deal)s. Reverse %(entry)s first.")
-        raise Refusal("later_step", message, deal=deal, entry=standing_entries(resale).last())
+        raise Refusal("later_step", message, deal=deal, entry=unreversed_entries(resale).last())
     securities = {lot.series: lot.security for lot in deal.lots}
-    for event in reversed(standing_steps(deal, *DESK_PAYMENTS)):
-        for entry in standing_entries(event):
+    for event in reversed(unreversed_steps(deal, *DESK_PAYMENTS)):
+        for entry in unreversed_entries(event):
             plan.enter(entries.reversal(entry, reason))
-        inputs = event.inputs | {"takes_back": [event.pk]}
+        inputs = replace(ReversalInputs.read(event.inputs), takes_back=(event.pk,))
         plan.conclude(Action.REVERSAL, deal=deal, note=reason, inputs=inputs)
-        if "coupon_date" in inputs and custody.covered(day := custody.coupon_date_of(event)):
-            security, nominal = securities[inputs["series"]], Decimal(inputs["nominal"])
+        if (day := inputs.coupon_date) and custody.covered(day):
+            security, nominal = securities[inputs.series], inputs.nominal or Decimal(0)
             custody.plan_coupon(plan, security, nominal, day, deal=deal)
 
 
@@ -129,7 +130,7 @@ def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
         Action.RESALE,
         deal=deal,
         note=resale.note,
-        inputs=as_inputs({"series": security.series, "nominal": nominal, "price": resale.price}),
+        inputs=ResaleInputs(series=security.series, nominal=nominal, price=resale.price),
         figures=amount_figures(**{step.name: step.amount for step in outcome}),
         working=[*accrual, *outcome],
     )
@@ -137,7 +138,9 @@ def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
 
 def plan_payments_without(plan: Plan, deal: Deal, resale: Event) -> None:
     """What the desk would have collected since, had a resale that is now reversed not been made."""
-    for held in bought(lot for lot in deal.lots if lot.series == resale.inputs["series"]):
+    for held in bought(
+        lot for lot in deal.lots if lot.series == resale.inputs_as(ResaleInputs).series
+    ):
         others = tuple(step for step in held.steps if step != resale)
         for payment in _payments(replace(held, steps=others), until=plan.on):
             plan_payment(plan, payment)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -12,15 +11,14 @@ from calculations import Repo, Sale, SalePrice, Step, sell_outright
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.models import Bid, Collateral, Deal
+from deals.models.inputs import PricedLot, ProposalInputs, SaleInputs
 from deals.reference import lookups
 from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
-    PolicyRate,
     Price,
-    RateBasis,
     Security,
     SecurityKind,
     TableRow,
@@ -36,18 +34,12 @@ def doubt(plan: Plan, *tables: Sequence[TableRow]) -> None:
         plan.warnings += plan.market.new_doubts(rows, limit=plan.controls.settings.largest_move)
 
 
-def rate_row(terms: FacilityTerms, tenor: str, *, on: date) -> PolicyRate | FacilityRate:
-    if terms.rate_basis == RateBasis.ANNOUNCED:
-        return lookups.announced_rate(terms.facility, tenor, on=on)
-    return lookups.policy_rate(on=on)
-
-
 def won_rate(bid: Bid) -> Step:
     return Step("rate", rate(bid.rate), note="tendered")
 
 
 def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
-    doubt(plan, [row := rate_row(terms, tenor, on=on)])
+    doubt(plan, [row := lookups.rate_in_force(terms, tenor, on=on)])
     if isinstance(row, FacilityRate):
         return Step("rate", rate(row.rate), on=row.date, note="announced")
     working = formula("{} + {}", rate(row.rate), rate(terms.margin))
@@ -78,7 +70,7 @@ def priced_lot(
     )
 
 
-def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, dict[str, Any]]:
+def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, SaleInputs]:
     """The outright sale at that day's prices, and the inputs that it used."""
     repo = on_the_calendar(deal.current_repo, since=on)
     unredeemed = [lot for lot in deal.unmatured_lots(on=on) if _needs_a_price(deal, lot.security)]
@@ -89,12 +81,12 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, di
     prices = {series: SalePrice(row.price, row.accrued_per_unit) for series, row in rows.items()}
     fx_rate = fx_row.selling_rate if fx_row else None
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)
-    lots = [
-        as_inputs({"series": lot.series, "nominal": lot.nominal, **asdict(prices[lot.series])})
+    lots = tuple(
+        PricedLot(series=lot.series, nominal=lot.nominal, **asdict(prices[lot.series]))
         for lot in unredeemed
-    ]
-    days = deal.repo.days_charged(on)
-    return sale, as_inputs({"days": days, "fx_rate": fx_rate, "securities": lots})
+    )
+    days, kept = deal.repo.days_charged(on), dict(sale.coupons_kept)
+    return sale, SaleInputs(days=days, fx_rate=fx_rate, securities=lots, coupons_kept=kept)
 
 
 def on_the_calendar(repo: Repo, *, since: date) -> Repo:
@@ -115,24 +107,30 @@ def _needs_a_price(deal: Deal, security: Security) -> bool:
     return False
 
 
-def proposal_inputs(deal: Deal) -> dict[str, Any]:
-    names = ("series", "nominal", "price", "haircut", "accrued_per_unit")
-    return as_inputs(
-        {
-            "facility": deal.facility.code,
-            "label": deal.label,
-            "trade_date": deal.trade_date,
-            "value_date": deal.value_date,
-            "maturity_date": deal.maturity_date,
-            "tenor": deal.tenor,
-            "days": deal.repo.days,
-            "rate": deal.rate,
-            "fx_rate": deal.fx_rate,
-            "ssi": deal.ssi,
-            "purpose": deal.purpose,
-            "rolls_over": deal.rolled_from_id,
-            "replaces": deal.replaces_id,
-            "tender": deal.tender_id,
-            "securities": [as_inputs({n: getattr(lot, n) for n in names}) for lot in deal.lots],
-        }
+def proposal_inputs(deal: Deal) -> ProposalInputs:
+    return ProposalInputs(
+        facility=deal.facility.code,
+        label=deal.label,
+        trade_date=deal.trade_date,
+        value_date=deal.value_date,
+        maturity_date=deal.maturity_date,
+        tenor=deal.tenor,
+        days=deal.repo.days,
+        rate=deal.rate,
+        fx_rate=deal.fx_rate,
+        ssi=deal.ssi,
+        purpose=deal.purpose,
+        rolls_over=deal.rolled_from_id,
+        replaces=deal.replaces_id,
+        tender=deal.tender_id,
+        securities=tuple(
+            PricedLot(
+                series=lot.series,
+                nominal=lot.nominal,
+                price=lot.price,
+                haircut=lot.haircut,
+                accrued_per_unit=lot.accrued_per_unit,
+            )
+            for lot in deal.lots
+        ),
     )

@@ -3,15 +3,17 @@
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from calculations import Legs, price_legs
+from calculations import Legs, Step, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.quotes import leg_figures
 from deals.core import formats, validators
+from deals.core.addresses import reference_of
 from deals.core.fields import to_integer
 from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
@@ -21,7 +23,8 @@ from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Bid, Collateral, Deal, State
-from deals.models.deals import reference_of
+from deals.models.inputs import ProposalInputs
+from deals.queries.waiting import inputs_of
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -48,22 +51,21 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
     tenor = checked(validators.read_tenor, proposal.tenor)
     dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
-    deal, details = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
+    deal, working = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
     if proposal.rolls_over is not None:
         rollovers.link(plan, deal, proposal.rolls_over)
     if excess := eligibility.over_limit(deal):
         raise Refusal("over_limit", excess)
     _warn_of_twin(plan, deal)
-    plan.enter(entries.reservation(deal, rollovers.carried_into(deal)))
-    plan.conclude(Action.PROPOSE, deal=deal, inputs=pricing.proposal_inputs(deal), **details)
+    reserve(plan, deal, working, carried=rollovers.carried_into(deal))
     if proposal.settle_first_leg and deal.value_date == plan.on:
         plan_first_leg(plan, deal)
 
 
 def priced_deal(
     plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates, *, bid: Bid | None = None
-) -> tuple[Deal, dict[str, Any]]:
-    """The deal on its trade date's tables, and its proposal's figures and working."""
+) -> tuple[Deal, list[Step]]:
+    """Price a deal on its trade date's tables, and return it with the working."""
     on, tenor = dates.trade_date, str(checked(validators.read_tenor, proposal.tenor))
     lots = _lots(plan, terms, proposal, dates)
     rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
@@ -99,7 +101,15 @@ def priced_deal(
         amounts = {"nominal": deal.nominal, "required": legs.required_collateral}
         plan.warnings.append(message % {name: formats.nominal(x) for name, x in amounts.items()})
     deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
-    return deal, {"figures": leg_figures(legs), "working": (rate, *legs.working)}
+    deal.figures = leg_figures(legs)
+    return deal, [rate, *legs.working]
+
+
+def reserve(plan: Plan, deal: Deal, working: list[Step], *, carried: entries.Carried) -> None:
+    """Add a priced deal's proposal to the plan."""
+    plan.enter(entries.reservation(deal, carried))
+    inputs = pricing.proposal_inputs(deal)
+    plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
 
 
 def check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
@@ -156,12 +166,11 @@ def _warn_of_twin(plan: Plan, deal: Deal) -> None:
     if twin := next((reference_of(x[0]) for x in same_size if x[1:] == alike), None):
         message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
         plan.warnings.append(message % {"deal": twin})
-    inputs = pricing.proposal_inputs(deal)
+    terms_of = attrgetter("facility", "tenor", "securities")
     for request in plan.waiting:
-        act = request.preview["acts"][0]
-        is_alike = all(
-            act["inputs"].get(x) == inputs[x] for x in ("facility", "tenor", "securities")
-        )
+        asked = inputs_of(act := request.preview["acts"][0])
+        own = pricing.proposal_inputs(deal)
+        is_alike = isinstance(asked, ProposalInputs) and terms_of(asked) == terms_of(own)
         if is_alike and Decimal(act["figures"]["first_leg"]) == deal.first_leg:
             message = _(
                 "%(request)s, which waits for approval, has the same bank, tenor and amounts."

@@ -9,10 +9,11 @@ from calculations.quotes import amount_figures
 from calculations.redemption import redemption
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
-from deals.desk.drafting.plans import Plan, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Collateral, Deal
-from deals.queries.steps import standing_steps
+from deals.models.inputs import PaymentInputs
+from deals.queries.steps import unreversed_steps
 
 
 def matured_lots(deal: Deal, *, by: date) -> list[Collateral]:
@@ -28,7 +29,7 @@ def plan_redemptions(plan: Plan, deal: Deal, *, until: date) -> None:
         plan.conclude(
             Action.REDEMPTION,
             deal=deal,
-            inputs=as_inputs({"series": lot.series, "matured_on": step.on}),
+            inputs=PaymentInputs(series=lot.series, matured_on=step.on),
             figures=amount_figures(redemption=step.amount),
             working=[step],
         )
@@ -55,5 +56,9 @@ def _unpaid(deal: Deal, until: date) -> Iterator[tuple[Collateral, Decimal]]:
 
 
 def _paid(deal: Deal, series: str) -> Decimal:
-    steps = standing_steps(deal, Action.REDEMPTION)
-    return total(Decimal(x.figures["redemption"]) for x in steps if x.inputs["series"] == series)
+    steps = unreversed_steps(deal, Action.REDEMPTION)
+    return total(
+        Decimal(x.figures["redemption"])
+        for x in steps
+        if x.inputs_as(PaymentInputs).series == series
+    )

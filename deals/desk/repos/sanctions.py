@@ -9,7 +9,7 @@ from calculations.sanctions import LOOK_BACK, suspending_failures, suspension_da
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.models import Action, Deal, Reprimand, State, Suspension
-from deals.queries.coming import charge_date
+from deals.queries.deferred import charge_date
 from deals.queries.sanctions import answering_suspensions, counted_once
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, DeskSettings

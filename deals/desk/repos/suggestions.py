@@ -29,7 +29,7 @@ def suggest_collateral(
     terms = lookups.terms_in_force(facility, on=plan.on)
     length = checked(validators.read_tenor, tenor)
     dates = eligibility.settlement_dates(terms, length, plan.calendars, on=plan.on)
-    pricing.rate_row(terms, str(length), on=plan.on)  # Refuses a tenor that has no rate.
+    lookups.rate_in_force(terms, str(length), on=plan.on)  # Refuses a tenor that has no rate.
     fx_rate = lookups.fx_rate(terms.currency, on=plan.on).selling_rate
     required = required_collateral(amount, terms.currency, fx_rate).amount
     holdings = plan.before.by_asset(AccountKind.FREE)

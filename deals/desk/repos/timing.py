@@ -6,21 +6,22 @@ from django.db.models import QuerySet
 
 from deals.core.prepared import first, prepared
 from deals.models import Action, Deal, Event
-from deals.models.states import TRANSITIONS, move_from
+from deals.models.actions import TRAITS, TRANSITIONS, When
+from deals.models.inputs import UndoInputs
+from deals.models.states import move_from
 from deals.reference.lookups import Calendars
 
 
 def allowed_actions(deal: Deal, *, on: date, due_date: date) -> list[Action]:
     """The transitions out of the deal's state that the date permits."""
-    timely = {
-        Action.FIRST_LEG: on == due_date,
-        Action.WITHDRAW: on == deal.trade_date,
-        Action.FAIL_FIRST_LEG: on == due_date or on > deal.trade_date,
-        Action.SECOND_LEG: on == due_date or on < deal.maturity_date,
-        Action.SELL_OUTRIGHT: on == due_date or on < deal.maturity_date,
+    holds = {
+        When.ON_THE_TRADE_DATE: on == deal.trade_date,
+        When.AFTER_THE_TRADE_DATE: on > deal.trade_date,
+        When.BEFORE_MATURITY: on < deal.maturity_date,
+        When.DUE: on == due_date,
     }
-    possible = (x for x in TRANSITIONS if move_from(deal.standing, x))
-    return [x for x in possible if timely[x] and terms_allow(deal, x, on=on)]
+    timely = (x for x in TRANSITIONS if any(holds[when] for when in TRAITS[x].when))
+    return [x for x in timely if move_from(deal.standing, x) and terms_allow(deal, x, on=on)]
 
 
 def terms_allow(deal: Deal, action: Action, *, on: date) -> bool:
@@ -30,15 +31,20 @@ def terms_allow(deal: Deal, action: Action, *, on: date) -> bool:
 
 
 def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
-    """Today, unless a correction has brought back a leg whose day has passed.
+    """The day that the deal's next step counts for, if it is made on the day `on`.
 
-    An early end that is undone keeps its day only until the close. After that the deal runs on.
+    That is `on` itself, unless a correction has brought back a leg whose day has passed.
+    Take a deal that is due on 24 June:
+
+    - It is sold on the 24th, and that is undone on the 26th. Its next end counts for the 24th.
+    - It is repaid early on the 20th, and that is undone on the 22nd. An early end on the 22nd
+      counts for the 20th. Once the 22nd has closed, the deal simply runs on.
     """
     if on == deal.agreed_date and not early:
         return on
     undo = _last_undo(deal)
     if undo and undo.state == deal.state:
-        first_day = date.fromisoformat(undo.inputs["undone_date"])
+        first_day = undo.inputs_as(UndoInputs).undone_date
         if first_day < deal.agreed_date and early and undo.date == on:
             return first_day
         if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
@@ -47,7 +53,7 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
 
 
 def _last_undo(deal: Deal) -> Event | None:
-    """Its own, or that of the deal which it replaces."""
+    """The deal's latest undo, or else that of the deal which it replaces."""
     undo = first(_undos(deal.pk)) if deal.pk else None
     return undo or (_last_undo(deal.replaces) if deal.replaces else None)
 
@@ -62,8 +68,3 @@ def day_due(deal: Deal, agreed: date, *, on: date) -> date:
     if agreed >= on:
         return on
     return min(on, deal.calendar(Calendars(since=agreed)).roll_forward(agreed))
-
-
-def as_of(day: date, *, on: date) -> dict[str, str]:
-    """An event's input, where it counts for another day than its own."""
-    return {} if day == on else {"as_of": day.isoformat()}

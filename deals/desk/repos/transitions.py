@@ -1,5 +1,6 @@
 """Planning each move in the state table."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,9 +16,9 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import Transition, require_reason
-from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.repos import (
-    aftermath,
+    charges,
     coupons,
     portfolio,
     pricing,
@@ -28,20 +29,19 @@ from deals.desk.repos import (
 )
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal
+from deals.models.actions import TRAITS
+from deals.models.inputs import FailureInputs, Inputs, NextDay, RepaymentInputs
 from deals.models.states import Move, move_from
-from deals.queries.coming import Coming
 from deals.queries.controls import payment_warnings
 from deals.queries.history import open_flags_on
-
-NEEDS_REASON = (Action.WITHDRAW, Action.FAIL_FIRST_LEG, Action.SELL_OUTRIGHT)
 
 
 def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     action, reason = Action(transition.action), transition.reason
     _check_move(plan, deal, action, early=transition.early)
-    if action in NEEDS_REASON:
+    if TRAITS[action].needs_reason:
         require_reason(reason)
-    if transition.early and action in (Action.SECOND_LEG, Action.SELL_OUTRIGHT):
+    if transition.early and TRAITS[action].can_be_early:
         _warn_if_not_early(plan, deal)
     keeps_its_day = transition.early and not transition.as_of_today
     match action:
@@ -54,7 +54,7 @@ def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
         case Action.SELL_OUTRIGHT:
             plan_outright_sale(plan, deal, reason=reason, early=keeps_its_day)
         case Action.WITHDRAW:
-            plan_withdrawal(plan, deal, reason=reason, on=plan.on)
+            plan_withdraw(plan, deal, reason=reason, on=plan.on)
         case Action.FAIL_FIRST_LEG:
             plan_failed_first_leg(plan, deal, reason=reason)
     plan.main_act = [act.action for act in plan.acts].index(action)
@@ -70,7 +70,7 @@ def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
 
 def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str = "") -> None:
     plan.enter(entries.first_leg(deal, carried))
-    figures, inputs = amount_figures(first_leg=deal.first_leg), timing.as_of(on, on=plan.on)
+    figures, inputs = amount_figures(first_leg=deal.first_leg), Inputs(as_of=plan.as_of(on))
     plan.conclude(Action.FIRST_LEG, deal=deal, note=note, inputs=inputs, figures=figures)
     until = plan.on if on == plan.on else timing.day_due(deal, deal.maturity_date, on=plan.on)
     coupons.plan_missed_coupons(plan, deal, after=deal.value_date, until=until)
@@ -93,7 +93,7 @@ def plan_second_leg(
         Action.SECOND_LEG,
         deal=deal,
         note=note,
-        inputs={"days": deal.repo.days_charged(day)} | timing.as_of(day, on=plan.on),
+        inputs=RepaymentInputs(days=deal.repo.days_charged(day), as_of=plan.as_of(day)),
         figures=figures | coupons.coupons_at_end(deal, on=day),
         working=back.working,
     )
@@ -115,31 +115,33 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
             amounts = {"proceeds": proceeds, "cost": proceeds}
             plan.enter(entries.disposal(EntryKind.REDEMPTION, lot.series, lot.nominal, **amounts))
     own_penalty = ZERO if sale.penalty_netted else sale.penalty
-    due = Coming(deal, own_penalty, sale.price_fall_charge, dict(sale.coupons_kept))
-    left, next_day = aftermath.enter_or_leave(plan, due, ended_on=day)
-    kept = {"coupons_kept": as_inputs(sale.coupons_kept)} if sale.coupons_kept else {}
+    due = NextDay(
+        penalty=own_penalty, price_fall_charge=sale.price_fall_charge, coupons=inputs.coupons_kept
+    )
+    overdue, next_day = charges.charge_or_defer(plan, deal, due, ended_on=day)
     plan.conclude(
         Action.SELL_OUTRIGHT,
         deal=deal,
         note=reason,
-        inputs=inputs | kept | next_day | timing.as_of(day, on=plan.on),
+        inputs=replace(inputs, next_day=next_day, as_of=plan.as_of(day)),
         figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=day),
         working=sale.working,
         sanctions=drawn,
     )
-    aftermath.plan_left(plan, left)
+    if overdue:
+        charges.plan_deferred(plan, deal, overdue)
     portfolio.plan_missed_payments(plan, deal, sale, sold_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
         plan.warnings.append(message % {"later": later})
-        plan_withdrawal(plan, later, reason=reason, on=max(day, later.trade_date))
+        plan_withdraw(plan, later, reason=reason, on=max(day, later.trade_date))
 
 
-def plan_withdrawal(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
+def plan_withdraw(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
     """Free the securities, at no cost."""
     _release(plan, deal)
-    plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=timing.as_of(on, on=plan.on))
+    plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=Inputs(as_of=plan.as_of(on)))
 
 
 def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
@@ -147,18 +149,19 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
     penalty = penalty_for(deal.repo, deal.first_leg)
     day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
     _release(plan, deal)
-    due = Coming(deal, penalty.amount, ZERO, {})
-    left, next_day = aftermath.enter_or_leave(plan, due, ended_on=day)
+    due = NextDay(penalty=penalty.amount, coupons={})
+    overdue, next_day = charges.charge_or_defer(plan, deal, due, ended_on=day)
     plan.conclude(
         Action.FAIL_FIRST_LEG,
         deal=deal,
         note=reason,
         figures=amount_figures(penalty_before_limits=penalty.before_limits, penalty=penalty.amount),
         working=penalty.working,
-        inputs=next_day | timing.as_of(day, on=plan.on),
+        inputs=FailureInputs(next_day=next_day, as_of=plan.as_of(day)),
         sanctions=sanctions.for_failure(plan, deal, on=day),
     )
-    aftermath.plan_left(plan, left)
+    if overdue:
+        charges.plan_deferred(plan, deal, overdue)
 
 
 def require_move(deal: Deal, action: Action) -> Move:
@@ -210,7 +213,7 @@ def _end_on(plan: Plan, deal: Deal, *, early: bool, reason: str) -> date:
     """The day that the end counts for. Any coupon paid for a later one goes back first."""
     day = timing.effective_date(deal, on=plan.on, early=early)
     if day < plan.on:
-        coupons.take_back_coupons(plan, deal, after=day, reason=reason)
+        coupons.reverse_coupons(plan, deal, after=day, reason=reason)
     redemptions.plan_redemptions(plan, deal, until=day)
     return day
 

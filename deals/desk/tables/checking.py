@@ -1,6 +1,5 @@
 """What a change to the tables would do. It writes nothing."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -8,12 +7,15 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
-from deals.ledger.days import find_business_date
-from deals.models import Action, Event
-from deals.models.deals import reference_of
+from deals.desk.drafting.instructions import TableChange
+from deals.desk.drafting.plans import AnyPlan, Subject
+from deals.ledger.days import business_date, find_business_date
+from deals.models import Event
+from deals.models.actions import When, actions_where
 from deals.queries.usage import Use, uses
-from deals.reference.changes import RowChange, stored_changes
+from deals.reference.changes import RowChange
 from deals.reference.doubts import doubts_about
 from deals.reference.models import CalendarName, DeskSettings, Holiday
 
@@ -22,49 +24,39 @@ MOST_ROWS_TO_APPROVE = 10_000
 
 
 @dataclass
-class TablePlan:
-    changes: Sequence[RowChange]
-    file_name: str = ""
-    """Empty for what was typed."""
-    summary: str = ""
+class TablePlan(AnyPlan):
+    asked: TableChange
+    needs_approval: bool = False
+    worth: None = None
     warnings: list[str] = field(default_factory=list)
     flags: list[Use] = field(default_factory=list)
-    needs_approval: bool = False
 
-    def by_table(self) -> Iterator[list[RowChange]]:
-        return (list(group) for _model, group in groupby(self.changes, lambda x: type(x.row)))
+    def subject(self, action: str) -> Subject:
+        return Subject(self.asked.file_name)
 
-    def instruction(self) -> dict[str, Any]:
-        about = {
-            "action": Action.CHANGE_TABLE.value,
-            "file": self.file_name,
-            "summary": self.summary,
-        }
-        return about | {"changes": [change.to_json() for change in self.changes]}
-
-    def preview(self) -> list[dict[str, Any]]:
-        return [
+    def preview(self) -> dict[str, Any]:
+        changes = [
             {
                 "table": change.row._meta.label_lower,
                 "action": change.action.value,
                 "subject": str(change.row),
                 "changes": change.differences,
             }
-            for change in self.changes
+            for change in self.asked.changes
         ]
+        day = business_date().isoformat()
+        return {"date": day, "bank": None, "acts": [], "balances": [], "changes": changes}
 
 
-def plan_changes(
-    changes: Sequence[RowChange], *, file_name: str = "", summary: str = ""
-) -> TablePlan:
-    """Each row is already valid by itself. Raises Refusal."""
-    settings = DeskSettings.load()
-    plan = TablePlan(changes, file_name, summary, needs_approval=settings.strict_controls)
+def plan_table_change(asked: TableChange) -> TablePlan:
+    changes, settings = asked.changes, DeskSettings.load()
+    plan = TablePlan(asked, needs_approval=settings.strict_controls and bool(changes))
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
         message = _("One request for approval takes at most %(most)s rows. Split the file.")
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
     doubts: list[str] = []
-    for of_table in plan.by_table():
+    for _table, group in groupby(changes, lambda change: type(change.row)):
+        of_table = list(group)
         rows = [change.after for change in of_table if change.after]
         _check_holidays(rows)
         used = uses(of_table)
@@ -79,11 +71,6 @@ def plan_changes(
         )
         plan.warnings.append(message % {"deals": _named(plan.flags)})
     return plan
-
-
-def stored_table_plan(instruction: dict[str, Any]) -> TablePlan:
-    changes = stored_changes(instruction["changes"])
-    return plan_changes(changes, file_name=instruction["file"], summary=instruction["summary"])
 
 
 def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
@@ -105,7 +92,7 @@ def _check_holidays(rows: list[Any]) -> None:
     for row in (each for each in rows if each.date == today):
         if Holiday.objects.filter(date=row.date, calendar=row.calendar).exists():
             continue
-        ends = (Action.FIRST_LEG, Action.SECOND_LEG, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG)
+        ends = actions_where(lambda x: When.DUE in x.when)
         legs = Event.objects.filter(date=row.date, action__in=ends)
         if row.calendar != CalendarName.JAKARTA:
             legs = legs.filter(deal__other_calendar=row.calendar)

@@ -1,12 +1,12 @@
 """Writing a change to the tables, with its history, its audit trail and its flags."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.db import IntegrityError
 from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history, get_history_manager_for_model
 
+from deals.core.progress import Progress, unwatched
 from deals.desk.tables.checking import TablePlan
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
@@ -19,25 +19,25 @@ from deals.staff.models import AuditKind, AuditRecord, User
 BATCH_ROWS = 1000
 
 
-def store_in_steps(plan: TablePlan, *, by: User | None) -> Iterator[int]:
-    """Yields how many rows are written so far. The caller holds the desk's lock."""
-    for start in range(0, len(plan.changes), BATCH_ROWS):
-        batch = plan.changes[start : start + BATCH_ROWS]
-        if plan.file_name:
-            _import(list(batch), plan.file_name, by)
+def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
+    """The caller holds the desk's lock."""
+    changes, file_name = plan.asked.changes, plan.asked.file_name
+    for start in range(0, len(changes), BATCH_ROWS):
+        batch = changes[start : start + BATCH_ROWS]
+        if file_name:
+            _import(list(batch), file_name, by)
         else:
             for change in batch:
                 _save(change, by)
-        yield start + len(batch)
-    if plan.file_name and plan.changes:
-        table = plan.changes[0].row._meta.label_lower
+        progress(start + len(batch))
+    if file_name and changes:
         audit.record(
             AuditKind.TABLE,
             AuditAction.IMPORTED,
             actor=by,
-            subject=plan.file_name,
-            table=table,
-            note=plan.summary,
+            subject=file_name,
+            table=changes[0].row._meta.label_lower,
+            note=plan.asked.summary,
         )
     _flag(plan, by)
 
@@ -45,13 +45,13 @@ def store_in_steps(plan: TablePlan, *, by: User | None) -> Iterator[int]:
 def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
     """Other rows may have come since it was asked, so the rules between rows are tried again."""
     try:
-        list(store_in_steps(plan, by=maker))
+        store(plan, by=maker, progress=unwatched)
     except IntegrityError:
         raise outdated() from None
-    if any(x.after.problems() for x in plan.changes if isinstance(x.after, TableRow)):
+    if any(x.after.problems() for x in plan.asked.changes if isinstance(x.after, TableRow)):
         raise outdated()
-    about = {"date": business_date(), "actor": maker, "approver": approver, "note": plan.file_name}
-    return Event.objects.create(action=Action.CHANGE_TABLE, **about)
+    about = {"date": business_date(), "actor": maker, "approver": approver}
+    return Event.objects.create(action=Action.CHANGE_TABLE, note=plan.asked.file_name, **about)
 
 
 def _save(change: RowChange, by: User | None) -> None:

@@ -7,14 +7,12 @@ from calculations.quotes import amount_figures
 from calculations.tenders import allot
 from deals.core import validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Lot, Proposal, checked
-from deals.desk.drafting.plans import as_inputs
-from deals.desk.repos import eligibility, pricing, proposing
+from deals.desk.drafting.instructions import Allotting, Lot, Proposal, checked
+from deals.desk.repos import eligibility, proposing
 from deals.desk.tenders.bidding import Bidders
-from deals.desk.tenders.instructions import Allotting
 from deals.desk.tenders.plans import TenderPlan
-from deals.models import Action, Bid
+from deals.models import Bid
+from deals.models.inputs import AllotmentInputs
 from deals.queries.tenders import Award, bids_in, cash_of
 
 
@@ -38,7 +36,7 @@ def plan_allotment(plan: TenderPlan, asked: Allotting) -> None:
         lent = total(act.deal.first_leg for act in each.acts if act.deal)
         if excess := eligibility.over_limit_with(each.bank, lent):
             plan.obstacles.append((None, Refusal("over_limit", excess)))
-    plan.inputs |= as_inputs({"amount": asked.amount})
+    plan.typed_inputs = AllotmentInputs(tender=plan.tender.pk, amount=asked.amount)
     plan.working = result.working
     plan.figures = amount_figures(
         total_bid=result.total_bid,
@@ -59,7 +57,6 @@ def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
         securities=(Lot(series=bid.security.series, nominal=nominal),),
     )
     dates = proposing.Dates(tender.date, tender.value_date, tender.maturity_date)
-    deal, details = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)
-    plan.enter(entries.reservation(deal, {}))
-    plan.conclude(Action.PROPOSE, deal=deal, inputs=pricing.proposal_inputs(deal), **details)
+    deal, working = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)
+    proposing.reserve(plan, deal, working, carried={})
     return deal.first_leg

@@ -8,12 +8,11 @@ from calculations.money import total
 from deals.core import formats, validators
 from deals.core.fields import RateField
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import checked
-from deals.desk.drafting.plans import as_inputs
+from deals.desk.drafting.instructions import Announcement, checked
 from deals.desk.repos import eligibility
-from deals.desk.tenders.instructions import Announcement
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Action, Tender
+from deals.models.inputs import AnnouncementInputs
 from deals.models.tenders import Method, TenderState
 from deals.reference import lookups
 from deals.reference.lookups import Calendars
@@ -37,17 +36,18 @@ def plan_announcement(asked: Announcement, *, on: date) -> TenderPlan:
     value_date, maturity_date = eligibility.settlement_dates(
         terms, tenor, Calendars(since=on), on=on, lag_days=asked.value_lag_days
     )
-    stated = {
-        "method": asked.method,
-        "tenor": str(tenor),
-        "rate": asked.rate,
-        "target": asked.target and total([asked.target]),
-        "value_date": value_date,
-        "maturity_date": maturity_date,
-    }
-    tender = Tender(facility=terms.facility, date=on, **stated)
-    plan = TenderPlan(Action.ANNOUNCE, tender, on)
-    plan.inputs = as_inputs(stated | {"facility": terms.facility.code})
+    stated = AnnouncementInputs(
+        method=asked.method,
+        tenor=str(tenor),
+        rate=asked.rate,
+        target=asked.target and total([asked.target]),
+        value_date=value_date,
+        maturity_date=maturity_date,
+        facility=terms.facility.code,
+    )
+    columns = ("method", "tenor", "rate", "target", "value_date", "maturity_date")
+    tender = Tender(facility=terms.facility, date=on, **{x: getattr(stated, x) for x in columns})
+    plan = TenderPlan(Action.ANNOUNCE, tender, on, stated)
     alike = Tender.objects.filter(date=on, state=TenderState.OPEN, tenor=tender.tenor)
     if twin := alike.filter(facility=terms.facility).first():
         message = _("%(tender)s is already open, for the same facility and tenor.")

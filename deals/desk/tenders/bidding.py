@@ -11,15 +11,21 @@ from calculations.money import MAX_AMOUNT, ZERO, exact, total
 from calculations.tenders import RATE_STEP
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import check_texts, checked, require_reason
+from deals.desk.drafting.instructions import (
+    Bidding,
+    NewBid,
+    StrikeOut,
+    check_texts,
+    checked,
+)
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility
-from deals.desk.tenders.instructions import Bidding, NewBid, StrikeOut
 from deals.desk.tenders.plans import TenderPlan
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Bid, Tender
+from deals.models.inputs import BidInputs
 from deals.queries.controls import Controls
 from deals.queries.tenders import Award, bids_in
 from deals.reference import lookups
@@ -39,9 +45,10 @@ class Bidders:
         eligibility.check_made(self.terms, MadeBy.TENDER, on=on)
         self.controls, market = Controls(on=on), Market(since=on)
         books = balances.books(bank.pk for bank in banks)
-        self.plans = {x.code: Plan(x, on=on, market=market, book=books[x.pk]) for x in banks}
-        for plan in self.plans.values():
-            plan.controls = self.controls
+        self.plans = {
+            x.code: Plan(x, on=on, market=market, controls=self.controls, book=books[x.pk])
+            for x in banks
+        }
         self._admitted: set[str] = set()
 
     def admitted(self, code: str) -> Plan:
@@ -53,7 +60,7 @@ class Bidders:
 
 
 def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
-    earlier = list(bids_in(plan.tender))
+    plan.typed_inputs, earlier = BidInputs(tender=plan.tender.pk), list(bids_in(plan.tender))
     if not bidding.bids:
         raise Refusal("invalid", _("Enter at least one bid."))
     if len(earlier) + len(bidding.bids) > MAX_BIDS:
@@ -80,11 +87,10 @@ def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
 
 
 def plan_strike_out(plan: TenderPlan, asked: StrikeOut) -> None:
-    require_reason(asked.reason)
     if not (bid := bids_in(plan.tender).filter(pk=asked.bid, struck_for="").first()):
         message = _("%(tender)s has no such bid, or it is struck out already.")
         raise Refusal("unknown_bid", message, tender=plan.tender)
-    plan.awards, plan.note = [Award(bid)], asked.reason
+    plan.awards, plan.typed_inputs = [Award(bid)], BidInputs(tender=plan.tender.pk)
 
 
 def _checked_bid(bidders: Bidders, asked: NewBid) -> Bid:

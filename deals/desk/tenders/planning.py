@@ -5,30 +5,24 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import check_texts, require_reason
-from deals.desk.tenders.allotting import plan_allotment
-from deals.desk.tenders.announcing import plan_announcement
-from deals.desk.tenders.bidding import plan_bids, plan_strike_out
-from deals.desk.tenders.instructions import (
+from deals.desk.drafting.instructions import (
     Allotting,
     Announcement,
     Bidding,
     Cancellation,
     OnATender,
     StrikeOut,
+    check_texts,
+    require_reason,
 )
+from deals.desk.tenders.allotting import plan_allotment
+from deals.desk.tenders.announcing import plan_announcement
+from deals.desk.tenders.bidding import plan_bids, plan_strike_out
 from deals.desk.tenders.plans import TenderPlan
-from deals.ledger.days import business_date
 from deals.models import Action, Approval, Tender
+from deals.models.inputs import TenderInputs
 from deals.queries.tenders import waiting_allotment
 from deals.queries.waiting import held_up
-
-
-def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
-    """What the instruction would do today. Writes nothing; raises Refusal."""
-    plan = draw_up(instruction, on=business_date(), approving=approving)
-    plan.require_no_obstacle()
-    return plan
 
 
 def draw_up(instruction: OnATender, *, on: date, approving: Approval | None = None) -> TenderPlan:
@@ -37,7 +31,10 @@ def draw_up(instruction: OnATender, *, on: date, approving: Approval | None = No
     if isinstance(instruction, Announcement):
         return plan_announcement(instruction, on=on)
     tender = _open_tender(instruction.tender, approving)
-    plan = TenderPlan(Action(instruction.action), tender, on, inputs={"tender": tender.pk})
+    plan = TenderPlan(Action(instruction.action), tender, on, TenderInputs(tender=tender.pk))
+    if isinstance(instruction, StrikeOut | Cancellation):
+        require_reason(instruction.reason)
+        plan.note = instruction.reason
     match instruction:
         case Bidding():
             plan_bids(plan, instruction)
@@ -45,9 +42,6 @@ def draw_up(instruction: OnATender, *, on: date, approving: Approval | None = No
             plan_strike_out(plan, instruction)
         case Allotting():
             plan_allotment(plan, instruction)
-        case Cancellation():
-            require_reason(instruction.reason)
-            plan.note = instruction.reason
     return plan
 
 

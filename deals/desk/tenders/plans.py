@@ -10,20 +10,23 @@ from calculations import Step
 from calculations.quotes import Figures
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.plans import Plan, as_inputs, digest_of
+from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
 from deals.models import Action, Bid, Tender
+from deals.models.actions import TRAITS
+from deals.models.inputs import TenderInputs
 from deals.queries.tenders import Award
+from deals.reference.changes import plain
 
 MOST_NAMED = 5
 
 
 @dataclass
-class TenderPlan:
+class TenderPlan(AnyPlan):
     action: Action
     tender: Tender
     on: date
+    typed_inputs: TenderInputs
     note: str = ""
-    inputs: dict[str, Any] = field(default_factory=dict)
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     awards: list[Award] = field(default_factory=list)
@@ -35,8 +38,12 @@ class TenderPlan:
     """All of them, so that one look shows everything that must be mended."""
 
     @property
+    def inputs(self) -> dict[str, Any]:
+        return self.typed_inputs.stored()
+
+    @property
     def needs_approval(self) -> bool:
-        return self.action == Action.ALLOT
+        return TRAITS[self.action].always_waits
 
     @property
     def worth(self) -> Decimal | None:
@@ -50,34 +57,30 @@ class TenderPlan:
             messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
             raise Refusal(refusals[0].code, " ".join(messages))
 
+    def subject(self, action: str) -> Subject:
+        return Subject(self.note, tender=self.tender)
+
     def preview(self) -> dict[str, Any]:
-        """All that a person confirms, in a form that an approval can keep."""
-        act = {
-            "action": self.action.value,
-            "deal": None,
-            "note": self.note,
-            "inputs": self.inputs,
-            "figures": self.figures,
-            "working": [step.to_json() for step in self.working],
-            "entries": [],
-        }
-        bids = [
-            as_inputs(
-                {
-                    "id": x.bid.pk,
-                    "bank": x.bid.bank.code,
-                    "series": x.bid.security.series,
-                    "nominal": x.bid.nominal,
-                    "rate": x.bid.rate,
-                    "allotted": x.allotted,
-                    "first_leg": x.first_leg,
-                }
-            )
-            for x in self.awards
-        ]
+        act = Act(
+            action=self.action,
+            note=self.note,
+            typed_inputs=self.typed_inputs,
+            figures=self.figures,
+            working=self.working,
+        ).to_json()
+        bids = list(map(_previewed, self.awards))
         day = self.on.isoformat()
         return {"date": day, "bank": None, "acts": [act], "balances": [], "bids": bids}
 
-    @property
-    def digest(self) -> str:
-        return digest_of(self.preview())
+
+def _previewed(award: Award) -> dict[str, Any]:
+    values = {
+        "id": award.bid.pk,
+        "bank": award.bid.bank.code,
+        "series": award.bid.security.series,
+        "nominal": award.bid.nominal,
+        "rate": award.bid.rate,
+        "allotted": award.allotted,
+        "first_leg": award.first_leg,
+    }
+    return {name: plain(value) for name, value in values.items() if value is not None}

@@ -6,11 +6,11 @@ from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.models import Action, Deal, Ending, Event
-from deals.models.deals import reference_of
 from deals.queries.wording import Wording
 
 

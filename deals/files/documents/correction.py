@@ -3,7 +3,6 @@
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from reportlab.platypus import Flowable
 
 from calculations.money import CURRENCIES, total
@@ -12,33 +11,15 @@ from deals.files.documents.letters import bookings, letter
 from deals.files.documents.pages import alert
 from deals.files.documents.tables import facts
 from deals.files.documents.typeset import paragraph
-from deals.models import Action, Event
+from deals.models import Event
+from deals.models.actions import TRAITS
 from deals.queries.bookings import cash_lines
 from deals.queries.facts import facts_of
-from deals.queries.steps import done_together
-
-_OPENINGS: dict[str, object] = {
-    Action.VOID: gettext_lazy(
-        "Deal %(deal)s was booked in error, and is void. It draws no fee, penalty or reprimand."
-    ),
-    Action.REBOOK: gettext_lazy(
-        "Deal %(deal)s was booked with an error, and is void. Deal %(replacement)s replaces it, "
-        "from the same dates."
-    ),
-    Action.UNDO: gettext_lazy(
-        "The ending of deal %(deal)s was recorded in error, and is taken back with all that it "
-        "caused. The deal is open again."
-    ),
-    Action.ADJUST: gettext_lazy("The bank's account is adjusted as set out below."),
-    Action.LIFT: gettext_lazy(
-        "The sanction set out below is cancelled from the date of this notice."
-    ),
-}
 
 
 def correction_pdf(event: Event) -> bytes:
     assert event.bank
-    steps = list(done_together(event))
+    steps = list(event.with_its_plan())
     lines = list(cash_lines(steps))
     body = [part for step in steps if step.is_correction for part in _described(step)]
     body.append(paragraph(f"{_('Reason')}: {event.note}"))
@@ -57,8 +38,8 @@ def correction_pdf(event: Event) -> bytes:
 
 def _described(step: Event) -> list[Flowable]:
     about = {"deal": step.deal, "replacement": getattr(step.deal, "replacement", "")}
-    known = [(_("Deal"), str(step.deal or "")), *facts_of(step.inputs)]
-    return [paragraph(str(_OPENINGS[step.action]) % about), facts(*known)]
+    known = [(_("Deal"), str(step.deal or "")), *facts_of(step.typed_inputs)]
+    return [paragraph(TRAITS[step.action].notice % about), facts(*known)]
 
 
 def _outcome(net: Decimal, currency: str) -> Flowable:

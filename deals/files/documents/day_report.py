@@ -56,7 +56,7 @@ def _steps(report: DayReport) -> Flowable:
         [
             *(step.reference, _bank(report, step.bank_code)),
             report.facility_names.get(step.facility_code, step.facility_code),
-            f"{step.label} ({_('Taken back')})" if step.is_taken_back else step.label,
+            f"{step.label} ({_('Taken back')})" if step.is_reversed else step.label,
             " / ".join(filter(None, [step.actor, step.approver])),
             quantity_or_blank(step.amount, step.currency),
         ]

@@ -16,10 +16,11 @@ from deals.files.documents.pages import alert, section
 from deals.files.documents.tables import amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
+from deals.models.inputs import SaleInputs
 from deals.models.states import FAILURES
 from deals.queries.bookings import cash_lines
-from deals.queries.coming import charge_date
-from deals.queries.steps import ending_step, standing_steps
+from deals.queries.deferred import charge_date
+from deals.queries.steps import ending_step, unreversed_steps
 
 _WORDING = {
     Ending.SOLD_OUTRIGHT: (
@@ -48,7 +49,7 @@ _WORDING = {
 
 def notice_pdf(deal: Deal) -> bytes:
     """Of how it ended or, if it is open again, of the undo."""
-    undone = standing_steps(deal, Action.UNDO) if deal.is_open else []
+    undone = unreversed_steps(deal, Action.UNDO) if deal.is_open else []
     if not (deal.has_notice or undone):
         message = _("%(deal)s has no notice. Only a sale, a failure or a correction has one.")
         raise Refusal("no_notice", message, deal=deal)
@@ -62,7 +63,7 @@ def notice_pdf(deal: Deal) -> bytes:
         paragraph(opening % {"deal": deal, "date": formats.day(event.as_of)}),
         paragraph(f"{_('Reason')}: {event.note}"),
         *_sanction(deal, event),
-        *bookings(list(cash_lines([event, *standing_steps(deal, Action.PENALTY)]))),
+        *bookings(list(cash_lines([event, *unreversed_steps(deal, Action.PENALTY)]))),
     ]
     enclosure = [
         *section(_("Enclosure: how the figures were reached"), _circumstances(deal, event)),
@@ -75,13 +76,14 @@ def notice_pdf(deal: Deal) -> bytes:
 
 
 def _circumstances(deal: Deal, event: Event) -> Flowable:
-    fx_rate = event.inputs.get("fx_rate")
+    sale = event.typed_inputs
+    fx_rate = sale.fx_rate if isinstance(sale, SaleInputs) else None
     return facts(
         (_("Facility"), deal.facility),
         (_("Value date"), formats.day(deal.value_date)),
         (_("Maturity date"), formats.day(deal.maturity_date)),
         (_("First leg"), formats.money(deal.first_leg, deal.currency)),
-        (_("Selling rate at the sale"), fx_rate and formats.money(Decimal(fx_rate))),
+        (_("Selling rate at the sale"), fx_rate and formats.money(fx_rate)),
     )
 
 
@@ -117,15 +119,17 @@ def _sanction(deal: Deal, event: Event) -> list[Flowable]:
 
 
 def _securities_sold(event: Event) -> list[Flowable]:
+    if not isinstance(sale := event.typed_inputs, SaleInputs):
+        return []
     sale_prices = {step.series: step.amount for step in event.steps if step.name == "sale_price"}
     rows = [
         [
-            lot["series"],
-            formats.percent(Decimal(lot["price"])),
-            formats.percent(sale_prices[lot["series"]]),
-            formats.nominal(Decimal(lot["nominal"])),
+            lot.series,
+            formats.percent(lot.price),
+            formats.percent(sale_prices[lot.series]),
+            formats.nominal(lot.nominal),
         ]
-        for lot in event.inputs.get("securities", ())
+        for lot in sale.securities
     ]
     figures = (_("That day's price"), _("Sale price"), _("Nominal"))
     columns = [code(_("Series")), *map(amount, figures)]

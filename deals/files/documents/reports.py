@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable, PageBreak
 
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.documents.chart import column_chart
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import corrections_table, table_or_none, trial_balance_table
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.files.reports import book_name, income_columns, subject_name
-from deals.models.deals import reference_of
 from deals.reports.checks import Check
 from deals.reports.income import Income, Row
 from deals.reports.month import Month

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.caveats import period_caveats
 from deals.files.documents import parts
@@ -14,7 +15,6 @@ from deals.files.documents.tables import Total, amount, code, facts, prose, tabl
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.ledger.statements import Statement
-from deals.models.deals import reference_of
 
 MAX_STATEMENT_LINES = 2000
 """A PDF is laid out whole, in memory, while its reader waits."""

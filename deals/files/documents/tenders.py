@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable
 
 from calculations.money import UNIT, ZERO, total
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.archives import zip_chunks
 from deals.files.documents.letters import letter
@@ -15,7 +16,6 @@ from deals.files.documents.pages import alert, render, section
 from deals.files.documents.tables import Total, amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.models import Event, Tender
-from deals.models.deals import reference_of
 from deals.models.tenders import TenderState
 from deals.queries.tenders import Award, awards, cash_of
 from deals.reference import lookups

@@ -11,7 +11,7 @@ from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
 from deals.files.tables.inputs import MAX_BYTES, MAX_ROWS, Options, Problem, TableFile
 from deals.files.tables.plans import Plan
-from deals.files.tables.storing import store, store_in_steps
+from deals.files.tables.storing import store
 from deals.files.tables.table import Table
 
 __all__ = [
@@ -25,6 +25,5 @@ __all__ = [
     "TableFile",
     "plan_import",
     "store",
-    "store_in_steps",
     "table_sheet",
 ]

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from deals import desk
 from deals.core import formats
-from deals.desk.tables.checking import TablePlan, plan_changes
+from deals.desk.tables.checking import TablePlan
 from deals.files.tables.inputs import Problem
 from deals.files.tables.records import RowsByReason, Values
 from deals.files.tables.stored import Related, Scope, stored_rows
@@ -68,12 +69,15 @@ class Plan:
         return digest.hexdigest()
 
     def checked(self) -> TablePlan:
-        """By the desk's rules for any change to a table. Raises Refusal."""
+        """Apply the desk's rules for any change to a table. Raises Refusal."""
+        return desk.plan(self.instruction())
+
+    def instruction(self) -> desk.TableChange:
         changes = [
             RowChange(edit.before and self.table.model(**edit.before), edit.after)
             for edit in [*self.new, *self.changed]
         ]
-        return plan_changes(changes, file_name=self.file_name or "-", summary=self.summary())
+        return desk.TableChange(changes, file_name=self.file_name or "-", summary=self.summary())
 
     def still_holds(self) -> bool:
         return self.basis == (Related(self.table).state, stored_rows(self.table, self.scope))

@@ -7,10 +7,11 @@ from django.apps import apps
 from django.urls import reverse
 
 from deals import desk
+from deals.core.addresses import reference_of
 from deals.core.form_fields import NumberField
-from deals.desk.drafting.instructions import stored_instruction
+from deals.desk.drafting.instructions import OnADeal, stored_instruction
 from deals.models import Approval
-from deals.models.deals import reference_of
+from deals.models.actions import Kind
 from deals.reference.models import Security
 from deals.web.forms.corrections import PURPOSES, agreed_values
 from deals.web.forms.proposal import lot_values
@@ -18,15 +19,16 @@ from deals.web.forms.proposal import lot_values
 
 def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
     """Its address, and what to fill it in with."""
-    if approval.tender_id:
+    if approval.kind == Kind.TENDER:
         amount = NumberField().prepare_value(Decimal(approval.instruction["amount"]))
         return f"{reverse('allot', args=[approval.tender_id])}?amount={amount}", {}
-    url, values = _of_a_bank(approval) if approval.bank else _of_a_table(approval.instruction)
+    url, values = (_of_a_table if approval.is_table_change else _of_a_bank)(approval)
     return url, {name: NumberField().prepare_value(value) for name, value in values.items()}
 
 
 def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
-    asked = stored_instruction(approval.instruction)
+    asked = stored_instruction(approval)
+    assert isinstance(asked, desk.Instruction)
     values = {name: x for name, x in asked if x is not None and name != "securities"}
     match asked:
         case desk.Proposal():
@@ -48,10 +50,13 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
             values["purpose"] = next((x for x, row in PURPOSES.items() if row[1:] == wanted), "")
             values |= {"amount": abs(asked.amount), "deal": asked.deal and reference_of(asked.deal)}
             return reverse("adjust", args=[asked.bank]), values
-    return reverse(asked.action, args=[asked.deal]), values
+    # Any other page is named after its action.
+    subject = asked.deal if isinstance(asked, OnADeal) else asked.bank
+    return reverse(asked.action, args=[subject]), values
 
 
-def _of_a_table(instruction: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
+    instruction = approval.instruction
     changes = instruction["changes"]
     first, rows = changes[0], [change["after"] for change in changes]
     table = f"admin:{first['table'].replace('.', '_')}"

@@ -16,8 +16,9 @@ from django_tables2 import Table
 from calculations.labels import LABELS
 from deals.core import formats
 from deals.models import Action, ApprovalStatus, Ending, State, Verdict
+from deals.models.actions import TRAITS
+from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
-from deals.queries.facts import ADJUSTMENTS, INPUTS
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord
 from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
@@ -56,17 +57,11 @@ class AuditTable(Table):
             "status": _("Status"),
             "review": _("Review"),
             "business_date": _("Business date"),
-            "asset": _("Currency or series"),
-            "amount": _("Amount"),
-            "undone": _("Takes back"),
-            "undone_date": _("As of"),
             "bid": _("Bid"),
-            "method": _("Method"),
-            "target": _("Target"),
             "first_legs": _("Cash to pay"),
         }
         | {name: _(label) for name, label in LABELS.items()}
-        | {name: label for name, (label, _show) in INPUTS.items()}
+        | {name: x.label for row in TRAITS.values() for name, x in row.inputs.facts().items()}
     )
 
     def render_at(self, record: AuditRecord) -> str:

@@ -1,7 +1,6 @@
 """Choosing how much of a tender to allot, and approving that."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -16,8 +15,8 @@ from calculations.money import total
 from calculations.tenders import amount_down_to, demand
 from deals import desk
 from deals.core import formats
+from deals.core.progress import Progress, watch
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import Steps
 from deals.desk.tenders.planning import draw_up
 from deals.ledger.days import business_date
 from deals.models import Approval, Tender
@@ -72,7 +71,9 @@ def deals_in(approval: Approval) -> int:
     return sum("first_leg" in bid for bid in approval.preview.get("bids", ()))
 
 
-def progress_page(request: DeskRequest, approval: Approval, steps: Steps) -> StreamingHttpResponse:
+def progress_page(
+    request: DeskRequest, approval: Approval, work: Callable[[Progress], object]
+) -> StreamingHttpResponse:
     """It grows as the deals are booked, so it needs no script."""
     context = {"approval": approval, "total": deals_in(approval)}
     top, bottom = render_to_string("tenders/progress.html", context, request).split(STEPS_MARK)
@@ -83,8 +84,7 @@ def progress_page(request: DeskRequest, approval: Approval, steps: Steps) -> Str
     def page() -> Iterator[str]:
         yield top
         try:
-            with closing(steps):
-                yield from (step(done=done) for done in steps)
+            yield from (step(done=done) for done in watch(work))
         except Refusal as refusal:
             yield step(failure=refusal.message)
         except Error:

@@ -1,5 +1,8 @@
 """Four eyes: the queue, and deciding one request."""
 
+from functools import partial
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import Case, When
 from django.http import HttpResponse, HttpResponseBase
@@ -8,10 +11,12 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import approve_in_steps, replan
+from deals.desk.machinery.approvals import replan
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus
+from deals.models import Approval, ApprovalStatus, Tender
+from deals.models.actions import Kind
+from deals.reference.models import Bank
 from deals.staff.models import AuditRecord
 from deals.web import unsent
 from deals.web.acts import shown_preview
@@ -55,15 +60,18 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             context["warnings"] = replan(approval).warnings
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
-    if approval.tender:
-        context |= allotments.allotment_context(approval.tender, approval.preview)
-    elif approval.bank:
-        preview = shown_preview(approval.preview)
-        context |= {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
-    else:
-        rows = [AuditRecord(**change) for change in approval.preview["changes"]]
-        context |= {"table": paginate(request, ChangeTable(rows)), "answer": table_answer(rows)}
-    return render(request, "approvals/approval.html", context)
+    return render(request, "approvals/approval.html", context | _as_asked(request, approval))
+
+
+def _as_asked(request: DeskRequest, approval: Approval) -> dict[str, Any]:
+    match approval.kind, approval.bank, approval.tender:
+        case Kind.BANK, Bank() as bank, None:
+            preview = shown_preview(approval.preview)
+            return {"preview": preview, "answer": answer(approval.action, bank, preview)}
+        case Kind.TENDER, None, Tender() as tender:
+            return allotments.allotment_context(tender, approval.preview)
+    rows = [AuditRecord(**change) for change in approval.preview["changes"]]
+    return {"table": paginate(request, ChangeTable(rows)), "answer": table_answer(rows)}
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:
@@ -80,10 +88,10 @@ def _decide(
     match decision:
         case "approve":
             tick = request.POST.get("acknowledged", "")
+            approve = partial(desk.approve, approval, by=by, key=key, acknowledged=tick)
             if allotments.deals_in(approval) > allotments.DEALS_WITHOUT_PROGRESS:
-                steps = approve_in_steps(approval, by=by, key=key, acknowledged=tick)
-                return allotments.progress_page(request, approval, steps)
-            desk.approve(approval, by=by, key=key, acknowledged=tick)
+                return allotments.progress_page(request, approval, lambda x: approve(progress=x))
+            approve()
             message = _("%(request)s is approved and booked.")
         case "reject":
             desk.reject(approval, by=by, reason=reason, key=key)

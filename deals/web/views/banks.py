@@ -8,9 +8,9 @@ from deals.desk.transfers import REVERSIBLE
 from deals.files.overviews import positions_sheet
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
-from deals.models.states import CORRECTIONS
+from deals.models.actions import CORRECTIONS
 from deals.queries.bookings import corrections
-from deals.queries.coming import coming
+from deals.queries.deferred import deferred
 from deals.queries.history import listed_deals
 from deals.queries.positions import holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
@@ -54,7 +54,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "reprimands": bank.reprimands.select_related("deal")[:RECENT],
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
         "outstanding": outstanding(bank) if bank.limit is not None else None,
-        "coming": coming(on=today, bank=bank),
+        "deferred": deferred(on=today, bank=bank),
         "failures": failures_counted(bank, today),
     }
     return render(request, "banks/bank.html", context)

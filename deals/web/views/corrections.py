@@ -14,7 +14,7 @@ from deals.desk.corrections.undoing import can_be_undone
 from deals.desk.repos import sanctions
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Ending, Reprimand
-from deals.queries.steps import standing_entries, standing_steps
+from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm, form_key
 from deals.web.forms.corrections import AdjustmentForm, RebookingForm, agreed_values
@@ -110,7 +110,7 @@ def _for_deal(deal: Deal) -> Iterator[Remedy]:
             mistake = _("The second leg was not really paid, or the deal itself is wrong")
         cure = _("Undo that step. The deal is open again, to be ended rightly, rebooked or voided.")
         yield Remedy(mistake, cure, reverse("undo", args=[deal.pk]))
-    for entry in standing_entries(*standing_steps(deal, Action.RESALE)):
+    for entry in unreversed_entries(*unreversed_steps(deal, Action.RESALE)):
         yield Remedy(
             _("The resale of %(date)s is wrong") % {"date": formats.day(entry.date)},
             _("Open its entry, and reverse it."),

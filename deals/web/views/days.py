@@ -19,8 +19,8 @@ from deals.files.documents import day_report_pdf
 from deals.files.downloads import download
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
-from deals.queries.coming import coming
 from deals.queries.day_report import day_report
+from deals.queries.deferred import deferred
 from deals.web.confirming import form_key, request_key
 from deals.web.forms.actions import CloseForm, DayForm
 from deals.web.request import DeskRequest
@@ -51,7 +51,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "problem": problem,
         "key": form_key(request),
         "coupons": agenda.coupons(until=latest),
-        "coming": coming(on=agenda.on),
+        "deferred": deferred(on=agenda.on),
         "warnings": warnings,
     }
     return render(request, "days/close.html", context)

@@ -18,13 +18,14 @@ from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Verdict
-from deals.models.states import DESK_PAYMENTS, MOVING_ACTIONS
+from deals.models.actions import DESK_PAYMENTS
+from deals.models.states import MOVING_ACTIONS
 from deals.queries import history
-from deals.queries.coming import coming
+from deals.queries.deferred import deferred
 from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
-from deals.web.answers import standing
+from deals.web.answers import deal_answer
 from deals.web.exports import export, wants_sheet
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
@@ -69,17 +70,17 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         }
     acts = shown_events(deal.events.select_related("actor", "approver"))
     ends = [act for act in acts if act.action in MOVING_ACTIONS]
-    last = [*ends[-1:], *(x for x in acts if x.action == Action.PENALTY and not x.taken_back_by)]
+    last = [*ends[-1:], *(x for x in acts if x.action == Action.PENALTY and not x.reversed_by)]
     outcome = NETTED_OUTCOME if deal.repo.terms.penalty_netted else OUTCOME
     reprimand = deal.reprimands.first()
     context.setdefault("review_form", ReviewForm())
     context |= {
         "deal": deal,
         "approval": by_subject(waiting_requests().filter(bank=deal.bank)).get(str(deal)),
-        "answer": standing(deal, due_date=context.get("due_date")),
+        "answer": deal_answer(deal, due_date=context.get("due_date")),
         "acts": [act for act in reversed(acts) if act.action not in DESK_PAYMENTS],
         "desk_payments": [act for act in reversed(acts) if act.action in DESK_PAYMENTS],
-        "coming": [x for x in coming(on=today) if x.deal == deal] if deal.has_notice else [],
+        "deferred": [x for x in deferred(on=today) if x[0] == deal] if deal.has_notice else [],
         "flags": history.open_flags().filter(deal=deal),
         "reprimand": reprimand,
         "suspension": reprimand and reprimand.suspension,

@@ -7,7 +7,7 @@ from deals.core.refusal import Refusal
 from deals.files.documents import confirmation_pdf, correction_pdf, notice_pdf
 from deals.files.downloads import download
 from deals.models import Deal, Event
-from deals.models.states import CORRECTIONS
+from deals.models.actions import CORRECTIONS
 from deals.web.request import DeskRequest
 
 

@@ -14,13 +14,14 @@ from django.utils.translation import ngettext
 from calculations.money import total
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.tenders.instructions import OnATender
+from deals.desk.drafting.instructions import OnATender
 from deals.desk.tenders.planning import draw_up
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
 from deals.files.overviews import awards_sheet, tenders_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, Bid, Event, Tender
+from deals.models.inputs import TenderInputs
 from deals.queries import tenders
 from deals.queries.wording import Wording
 from deals.reference.models import Bank, Security
@@ -95,11 +96,11 @@ def announce(request: DeskRequest) -> HttpResponse:
         except Refusal as refusal:
             context["problem"] = refusal
             if refusal.code == "unacknowledged":
-                context["warnings"] = desk.plan_tender(form.announcement()).warnings
+                context["warnings"] = desk.plan(form.announcement()).warnings
         else:
             assert isinstance(event, Event)
             messages.success(request, _("The tender is announced. Send out its notice."))
-            return redirect("tender", event.inputs["tender"])
+            return redirect("tender", event.inputs_as(TenderInputs).tender)
     return render(request, "tenders/announce.html", context)
 
 
@@ -146,7 +147,7 @@ def cancel(request: DeskRequest, number: int) -> HttpResponse:
 
 
 def send(request: DeskRequest, instruction: OnATender) -> Event | Approval:
-    return desk.commit_tender(
+    return desk.commit(
         instruction,
         by=request.user,
         key=request_key(request, instruction.model_dump_json()),

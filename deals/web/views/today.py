@@ -14,11 +14,11 @@ from django.utils.translation import ngettext
 from calculations.money import IDR, ZERO
 from deals import desk
 from deals.core.clock import jakarta_date
+from deals.desk.day.readiness import Readiness, readiness
 from deals.ledger.days import business_date
 from deals.queries import workbench
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
-from deals.queries.readiness import Readiness, readiness
 from deals.queries.waiting import waiting_count
 from deals.reference import lookups
 from deals.reference.models import MadeBy

@@ -5,16 +5,14 @@ from typing import Any, NamedTuple
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext_lazy as _
 
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos.timing import effective_date
-from deals.desk.repos.transitions import NEEDS_REASON
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
 from deals.models import Action, Deal
-from deals.models.states import CORRECTIONS
+from deals.models.actions import TRAITS
 from deals.web.confirming import commit_confirmed, form_key, plan_context
 from deals.web.forms.actions import ReasonForm
 from deals.web.request import DeskRequest
@@ -26,25 +24,10 @@ class Offer(NamedTuple):
     style: str
 
 
-VERBS = {
-    Action.FIRST_LEG: _("Settle the first leg"),
-    Action.SECOND_LEG: _("Settle the second leg"),
-    Action.SELL_OUTRIGHT: _("Sell outright"),
-    Action.WITHDRAW: _("Withdraw the proposal"),
-    Action.FAIL_FIRST_LEG: _("Mark the first leg failed"),
-    Action.REVERSAL: _("Reverse the entry"),
-    Action.VOID: _("Void the deal"),
-    Action.REBOOK: _("Rebook the deal"),
-    Action.UNDO: _("Undo the ending"),
-    Action.ADJUST: _("Adjust the account"),
-    Action.LIFT: _("Lift the sanction"),
-}
-EARLY_VERBS = {Action.SECOND_LEG: _("Repay early"), Action.SELL_OUTRIGHT: _("Sell outright early")}
-
-
 def offered(action: Action, *, is_early: bool = False) -> Offer:
-    verb = EARLY_VERBS[action] if is_early and action in EARLY_VERBS else VERBS[action]
-    is_routine = action in (Action.FIRST_LEG, Action.SECOND_LEG, *CORRECTIONS)
+    traits = TRAITS[action]
+    verb = (is_early and traits.early_verb) or traits.verb
+    is_routine = traits.is_correction or not traits.needs_reason
     return Offer(action, verb, "danger" if not is_routine else "quiet" if is_early else "primary")
 
 
@@ -52,7 +35,7 @@ def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
     today = business_date()
     # On the day due, an early end that was undone today can still be made again as of its own day.
-    is_end = action in EARLY_VERBS
+    is_end = TRAITS[action].can_be_early
     is_early = is_end and (today < deal.maturity_date or "early" in request.GET)
 
     def instruction(reason: str) -> desk.Transition:
@@ -82,7 +65,7 @@ def confirm(
     offer: Offer,
     **context: Any,
 ) -> HttpResponse:
-    needs_reason = offer.action in (*NEEDS_REASON, Action.REVERSAL, *CORRECTIONS)
+    needs_reason = TRAITS[offer.action].needs_reason
     form = ReasonForm(request.POST if request.method == "POST" else None, required=needs_reason)
     if form.is_valid():
         try:

@@ -12,10 +12,11 @@ from calculations.quotes import amount_figures, leg_figures, sale_figures
 from calculations.sanctions import LOOK_BACK
 from deals.desk import Lot, Proposal, Transfer, Transition
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Act, Plan, as_inputs
+from deals.desk.drafting.plans import Act, Plan
 from deals.desk.repos import pricing
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Collateral, Deal, Reprimand, State
+from deals.models.inputs import PaymentInputs, RepaymentInputs, TransferInputs
 from deals.models.states import move_from
 from deals.reference import lookups
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -80,7 +81,7 @@ class _Dealing:
         act = Act(
             action=Action.PROPOSE,
             deal=deal,
-            inputs=pricing.proposal_inputs(deal),
+            typed_inputs=pricing.proposal_inputs(deal),
             figures=deal.figures,
             working=(rate, *legs.working),
             entries=[entries.reservation(deal, {})],
@@ -158,7 +159,7 @@ class _Dealing:
             Action.SECOND_LEG,
             deal,
             [entries.second_leg(deal, deal.fee, {}, reserve_carried=True)],
-            inputs={"days": deal.repo.days},
+            typed_inputs=RepaymentInputs(days=deal.repo.days),
             figures=amount_figures(fee=deal.fee, second_leg=deal.second_leg),
             working=[step for step in legs.working if step.name in ("fee", "second_leg")],
         )
@@ -170,7 +171,7 @@ class _Dealing:
         giro = self.held(deal.bank, AccountKind.GIRO, IDR)
         drafts = [entries.outright_sale(deal, sale, giro=giro)]
         drafts += [entries.charge(EntryKind.PENALTY, penalty, giro=giro)] if penalty else []
-        details = {"inputs": inputs, "figures": sale_figures(sale), "working": sale.working}
+        details = {"typed_inputs": inputs, "figures": sale_figures(sale), "working": sale.working}
         self.move(Action.SELL_OUTRIGHT, deal, drafts, note="The bank did not pay.", **details)
         self.rows.add(
             Reprimand, bank_id=deal.bank_id, deal_id=deal.pk, date=self.today, counts_with=""
@@ -195,7 +196,7 @@ class _Dealing:
         act = Act(
             action=Action.COUPON,
             deal=deal,
-            inputs=as_inputs({"series": pledge.security.series, "coupon_date": day}),
+            typed_inputs=PaymentInputs(series=pledge.security.series, coupon_date=day),
             figures=amount_figures(coupon=working[-1].amount),
             working=working,
             entries=[entries.coupon(working[-1].amount)],
@@ -214,9 +215,9 @@ class _Dealing:
 
     def transfer(self, action, bank, asset, amount):
         entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
-        inputs = as_inputs({"asset": asset, "amount": amount})
-        act = Act(action=action, inputs=inputs, entries=[entry(asset, amount, "")])
-        self.clerk.record(bank, act, Transfer(action=action.value, bank=bank.code, **inputs))
+        inputs = TransferInputs(asset=asset, amount=amount)
+        act = Act(action=action, typed_inputs=inputs, entries=[entry(asset, amount, "")])
+        self.clerk.record(bank, act, Transfer(action=action.value, bank=bank.code, **act.inputs))
 
 
 def _proposal_of(deal):

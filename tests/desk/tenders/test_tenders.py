@@ -6,7 +6,6 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, connection, transaction
 
 from deals import desk as actions
-from deals.desk.machinery import approvals
 from deals.desk.tenders import bidding as bid_rules
 from deals.models import Bid, Deal, Event, Suspension
 from deals.queries.workbench import rejections
@@ -227,9 +226,13 @@ def test_an_allotment_waits_for_another_person_and_nothing_changes_meanwhile(des
 def test_an_allotment_that_is_cut_short_books_nothing(desk, tender):
     request = desk.on_tender(allotting(tender, 25 * BILLION))
     before = all_records()
-    steps = approvals.approve_in_steps(request, by=desk.supervisor)
-    assert (next(steps), Deal.objects.count()) == (2, 2)
-    steps.close()
+
+    def fail(done):
+        assert (done, Deal.objects.count()) == (2, 2)
+        raise ConnectionError
+
+    with pytest.raises(ConnectionError):
+        actions.approve(request, by=desk.supervisor, progress=fail)
     assert all_records() == before
 
 

@@ -87,9 +87,13 @@ def test_one_error_stores_nothing():
 
 def test_an_import_that_is_cut_short_stores_nothing(monkeypatch):
     monkeypatch.setattr(storing, "PROGRESS_ROWS", 1)
-    steps = tables.store_in_steps(plan("policy-rates", RATES), by=None)
-    assert next(steps) == PolicyRate.objects.count() == 2
-    steps.close()
+
+    def fail(done, _total):
+        assert done == PolicyRate.objects.count() == 2
+        raise ConnectionError
+
+    with pytest.raises(ConnectionError):
+        tables.store(plan("policy-rates", RATES), by=None, progress=fail)
     assert not PolicyRate.objects.exists()
 
 

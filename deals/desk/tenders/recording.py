@@ -1,7 +1,10 @@
 """Writing a tender's plan down. This is the one place that creates or changes a tender or a bid."""
 
+from dataclasses import replace
+
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Action, Bid, Event
+from deals.models.inputs import BidInputs
 from deals.models.tenders import TenderState
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -12,21 +15,19 @@ _ENDS = {Action.ALLOT: TenderState.ALLOTTED, Action.CANCEL_TENDER: TenderState.C
 def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = None) -> Event:
     """The caller holds the desk's lock, and has recorded an allotment's proposals."""
     tender, bids = plan.tender, [award.bid for award in plan.awards]
-    inputs = dict(plan.inputs)
-    changes = [
-        (name, "", str(x)) for name, x in (inputs | plan.figures).items() if name != "tender"
-    ]
+    inputs, stated = plan.typed_inputs, replace(plan.typed_inputs, tender=None).stored()
+    changes = [(name, "", str(x)) for name, x in (stated | plan.figures).items()]
     if plan.action == Action.ANNOUNCE:
         tender.announced_by = actor
         tender.save(force_insert=True)
     elif plan.action == Action.BID:
         Bid.objects.bulk_create(bids)
-        inputs |= {"bids": [bid.pk for bid in bids], "warnings": plan.warnings}
+        inputs = BidInputs(bids=tuple(bid.pk for bid in bids), warnings=tuple(plan.warnings))
         changes += [("bid", "", _described(bid)) for bid in bids]
     elif plan.action == Action.STRIKE_BID:
         bids[0].struck_for = plan.note
         bids[0].save(update_fields=["struck_for"])
-        inputs["bids"] = [bids[0].pk]
+        inputs = BidInputs(bids=(bids[0].pk,))
         changes.append(("bid", _described(bids[0]), ""))
     event = Event.objects.create(
         action=plan.action,
@@ -34,7 +35,7 @@ def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = N
         actor=actor,
         approver=approver,
         note=plan.note,
-        inputs=inputs | {"tender": tender.pk},
+        inputs=replace(inputs, tender=tender.pk).stored(),
         figures=plan.figures,
         working=[step.to_json() for step in plan.working],
     )

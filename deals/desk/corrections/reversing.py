@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -11,12 +10,12 @@ from calculations.money import IDR, ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Plan, Sanctions, as_inputs
+from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import Draft, DraftLine, draft
 from deals.ledger.models import Entry
-from deals.models import OPEN_STATES, Deal, Event, Reprimand, Suspension
-from deals.queries.steps import standing_entries
+from deals.models import OPEN_STATES, Deal, Event
+from deals.queries.steps import unreversed_entries
 
 _MOVE_SECURITIES = (
     *(EntryKind.RESERVATION, EntryKind.RELEASE),
@@ -40,12 +39,12 @@ def reverse(
     plan: Plan, step: Event, *, securities: list[DraftLine], reason: str, also: Iterable[Entry] = ()
 ) -> None:
     """Mirror the step's cash. Its securities move from where they are now, as the caller says."""
-    standing = plan.not_yet_reversed([*also, *standing_entries(step)])
+    posted = plan.not_yet_reversed([*also, *unreversed_entries(step)])
     drafts = [
         entries.reversal(x, reason, securities=securities if x.kind in _MOVE_SECURITIES else None)
-        for x in standing
+        for x in posted
     ]
-    if not any(entry.kind in _MOVE_SECURITIES for entry in standing):
+    if not any(entry.kind in _MOVE_SECURITIES for entry in posted):
         # A rollover's securities were all carried, so the step had none to move.
         drafts.append(draft(EntryKind.REVERSAL, *securities, note=reason))
     for each in [*_repayments(plan, drafts, reason), *drafts]:
@@ -61,28 +60,11 @@ def check_no_adjustment_since(step: Event) -> None:
     )
     charges = {"lines__account__kind": AccountKind.ARREARS, "lines__amount__gt": 0}
     entry = found.first()
-    if not entry and standing_entries(step).filter(**charges).exists():
+    if not entry and unreversed_entries(step).filter(**charges).exists():
         entry = later.filter(kind=EntryKind.WRITE_OFF).first()
     if entry:
         message = _("%(entry)s (%(kind)s) was booked since, and rests on this. Reverse it first.")
         raise Refusal("later_step", message, entry=entry, kind=entry.get_kind_display())
-
-
-def sanction_inputs(sanctions: Sanctions) -> dict[str, Any]:
-    """So that the approver sees them, and the record keeps them."""
-
-    def periods(*rows: Reprimand | Suspension) -> list[list[str]] | None:
-        found = [x for x in rows if isinstance(x, Suspension) and not x.lifted_by_id]
-        return [[x.first_date.isoformat(), x.last_date.isoformat()] for x in found] or None
-
-    reprimands = [x.date for x in sanctions.lifted if isinstance(x, Reprimand)]
-    return as_inputs(
-        {
-            "reprimand_cancelled": next(iter(reprimands), None),
-            "suspensions_ended": periods(*sanctions.lifted, *sanctions.undone),
-            "suspensions_drawn": periods(*sanctions.drawn),
-        }
-    )
 
 
 def _repayments(plan: Plan, drafts: list[Draft], reason: str) -> Iterator[Draft]:
@@ -116,7 +98,9 @@ def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
     holders = Deal.objects.filter(bank=plan.bank, state__in=OPEN_STATES, collateral__series=series)
     holders = holders.exclude(pk__in=[act.deal.pk for act in plan.acts if act.deal and act.deal.pk])
     message = _("This correction needs %(short)s more of %(series)s than %(bank)s has free.")
-    redeemed = plan.bank.entries.filter(kind=EntryKind.REDEMPTION, note=series, reversal=None)
+    redeemed = plan.bank.entries.filter(
+        kind=EntryKind.REDEMPTION, deal_number=None, lines__account__asset=series, reversal=None
+    )
     if named := str(redeemed.order_by("pk").last() or ""):
         way_out = _(
             "It has been redeemed. Reverse %(named)s first; the next close redeems it again."

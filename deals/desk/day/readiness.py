@@ -1,15 +1,25 @@
-"""Whether each leg due can be settled. It asks a plan's own rules, without the cost of a plan."""
+"""Whether each leg due can be settled.
 
+Each leg's cash is entered in a real plan, which is weighed as any other. Only its securities and
+its working are left out, since those cost the most and decide nothing here.
+"""
+
+from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from calculations.money import IDR, ZERO
+from calculations.money import ZERO
+from deals.desk.drafting import entries
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Plan
+from deals.desk.machinery.planning import weigh
 from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
+from deals.models.inputs import RepaymentInputs
 from deals.queries.agenda import Agenda, Leg
-from deals.queries.controls import Controls, payment_warnings, sides_of
+from deals.queries.controls import Controls, payment_warnings
 from deals.queries.history import open_flag_numbers
 from deals.queries.waiting import by_subject
 from deals.staff.models import User
@@ -37,16 +47,22 @@ class Readiness:
 
 def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
     """Each leg draws on what those settled before it leave."""
-    kinds = (AccountKind.GIRO, AccountKind.ARREARS)
+    kinds = (AccountKind.GIRO, AccountKind.ARREARS, AccountKind.RECEIVABLE)
     books = balances.books({leg.deal.bank_id for leg in agenda.due}, kinds=kinds)
     approvals = by_subject(agenda.approvals)
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
     flagged = {deal for _flag, deal in open_flag_numbers()}
-    controls = Controls(on=agenda.on, maker=maker)
+    controls, market = Controls(on=agenda.on, maker=maker), Market(since=agenda.on)
     for step in _steps(rows):
-        _settle(step, books[step[0].leg.deal.bank_id], controls, flagged)
+        bank = step[0].leg.deal.bank
+        plan = Plan(bank, on=agenda.on, market=market, controls=controls, book=books[bank.pk])
+        _rehearse(plan, step, flagged)
+        if not step[0].short:
+            books[bank.pk] = plan.after
+            if plan.worth and not plan.needs_approval:
+                controls.count(step[0].leg.deal, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
     return rows
@@ -69,39 +85,24 @@ def _steps(rows: list[Readiness]) -> list[list[Readiness]]:
     return steps + [[row] for row in repayments.values()]
 
 
-def _settle(step: list[Readiness], book: Balances, controls: Controls, flagged: set[int]) -> None:
-    first, deal = step[0], step[0].leg.deal
-    arrears, after = book.held(AccountKind.ARREARS, IDR), Balances(book)
-    short, giro = ZERO, (AccountKind.GIRO, deal.currency)
+def _rehearse(plan: Plan, step: list[Readiness], flagged: set[int]) -> None:
+    first, short = step[0], ZERO
     for row in step:
+        deal = copy(row.leg.deal)
+        deal.lots = []
         if row.is_first_leg:
-            after[giro] -= row.leg.amount
-            collected = after.collectable(deal.currency)
-            after[giro] += collected
-            after[AccountKind.ARREARS, deal.currency] -= collected
-        else:
-            short = after.lacking(deal.currency, row.leg.amount)
-            after[giro] += row.leg.amount
-    legs = [row.leg for row in step]
-    sides = [side for x in legs for side in (*sides_of(x.deal), (x.deal.currency, x.amount))]
-    worth = controls.worth(sides)
-    was_allotted = first.is_first_leg and bool(deal.tender_id)
-    reason = controls.reason_to_wait(
-        deal.bank,
-        worth,
-        deals=[x.deal.pk for x in legs],
-        pays_a_debtor=first.is_first_leg and bool(arrears),
-        was_allotted=was_allotted,
-    )
-    if first.is_first_leg:
-        is_flagged = deal.pk in flagged
-        first.warnings += payment_warnings(
-            deal.bank, arrears=arrears, flagged=deal if is_flagged else None
-        )
+            doubted = deal if deal.pk in flagged else None
+            row.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=doubted)
+            plan.enter(entries.first_leg(deal, {}))
+            plan.conclude(Action.FIRST_LEG, deal=deal)
+            continue
+        if short := plan.after.lacking(deal.currency, deal.second_leg):
+            # It is weighed as it will be once the giro is funded.
+            plan.enter(entries.deposit(deal.currency, deal.second_leg, ""))
+        plan.enter(entries.second_leg(deal, deal.fee, {}, reserve_carried=False))
+        days = (deal.maturity_date - deal.value_date).days
+        plan.conclude(Action.SECOND_LEG, deal=deal, inputs=RepaymentInputs(days=days))
+    weigh(plan, first.leg.action)
     for row in step:
-        row.short, row.needs_approval = short, bool(reason)
+        row.short, row.needs_approval = short, plan.needs_approval
     first.needs_first_legs = not (short or first.is_first_leg) and first.giro < first.leg.amount
-    if not short:
-        book.update(after)
-        if worth and not (reason or was_allotted):
-            controls.count(deal, worth)

@@ -1,0 +1,213 @@
+"""The table of each action's traits. The desk, the pages and the reports all read it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, Flag, auto
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from deals.models import inputs
+from deals.models.states import MOVING_ACTIONS, Action
+from deals.staff.models import Role
+
+
+class Kind(Enum):
+    """What an action is done to, which decides its plan, its lock and its maker's role."""
+
+    BANK = auto()
+    TENDER = auto()
+    TABLE = auto()
+    DAY = auto()
+
+
+class When(Flag):
+    """The days on which an operator may move a deal in some way."""
+
+    NEVER = 0
+    ON_THE_TRADE_DATE = auto()
+    AFTER_THE_TRADE_DATE = auto()
+    BEFORE_MATURITY = auto()
+    DUE = auto()
+
+
+class PaidOn(Enum):
+    """The securities that a coupon or a redemption is paid on."""
+
+    COLLATERAL = auto()
+    HOLDING = auto()
+    """The bank holds them outside a repo, and the desk has custody."""
+    PORTFOLIO = auto()
+    """The desk bought them in an outright sale."""
+
+
+@dataclass(frozen=True)
+class Traits:
+    inputs: type[inputs.Inputs]
+    kind: Kind = Kind.BANK
+    when: When = When.NEVER
+    paid_on: PaidOn | None = None
+    needs_reason: bool = False
+    always_waits: bool = False
+    """It needs a second person, whatever its size."""
+    pays_out: bool = False
+    """It hands cash or securities to the bank, which matters if that is in arrears."""
+    is_leg: bool = False
+    """Its cash is the deal's own: in the deal's currency, and said to be paid or collected."""
+    figure: str | None = None
+    """The figure that the day's report lists it with: "" for none, and None to leave it out."""
+    verb: Any = ""
+    """The words on the button that does it."""
+    early_verb: Any = ""
+    opening: Any = ""
+    """The sentence that its confirmation opens with, before the cash."""
+    done: Any = ""
+    """The message once it is booked. An action that always waits needs none."""
+    notice: Any = ""
+    """The sentence that its letter to the bank opens with. Only a correction has one."""
+
+    @property
+    def is_correction(self) -> bool:
+        return bool(self.notice)
+
+    @property
+    def makers_role(self) -> Role:
+        return {Kind.TABLE: Role.ADMIN, Kind.DAY: Role.SUPERVISOR}.get(self.kind, Role.OPERATOR)
+
+    @property
+    def can_be_early(self) -> bool:
+        return When.BEFORE_MATURITY in self.when
+
+
+def _correction(
+    record: type[inputs.Inputs], *, verb: Any, notice: Any, opening: Any = ""
+) -> Traits:
+    return Traits(
+        record, needs_reason=True, always_waits=True, verb=verb, notice=notice, opening=opening
+    )
+
+
+def _payment(paid_on: PaidOn, figure: str | None) -> Traits:
+    return Traits(inputs.PaymentInputs, paid_on=paid_on, figure=figure)
+
+
+TRAITS: dict[str, Traits] = {
+    Action.PROPOSE: Traits(
+        inputs.ProposalInputs, is_leg=True, figure="first_leg", done=_("%(deal)s is booked.")
+    ),
+    Action.FIRST_LEG: Traits(
+        inputs.Inputs,
+        when=When.DUE,
+        pays_out=True,
+        is_leg=True,
+        figure="first_leg",
+        verb=_("Settle the first leg"),
+        done=_("The first leg of %(deal)s is settled."),
+    ),
+    Action.SECOND_LEG: Traits(
+        inputs.RepaymentInputs,
+        when=When.DUE | When.BEFORE_MATURITY,
+        is_leg=True,
+        figure="second_leg",
+        verb=_("Settle the second leg"),
+        early_verb=_("Repay early"),
+        done=_("The second leg of %(deal)s is settled."),
+    ),
+    Action.SELL_OUTRIGHT: Traits(
+        inputs.SaleInputs,
+        when=When.DUE | When.BEFORE_MATURITY,
+        needs_reason=True,
+        figure="sale_value",
+        verb=_("Sell outright"),
+        early_verb=_("Sell outright early"),
+        done=_("The securities of %(deal)s are sold outright."),
+    ),
+    Action.WITHDRAW: Traits(
+        inputs.Inputs,
+        when=When.ON_THE_TRADE_DATE,
+        needs_reason=True,
+        figure="",
+        verb=_("Withdraw the proposal"),
+        done=_("%(deal)s is withdrawn."),
+    ),
+    Action.FAIL_FIRST_LEG: Traits(
+        inputs.FailureInputs,
+        when=When.DUE | When.AFTER_THE_TRADE_DATE,
+        needs_reason=True,
+        figure="penalty",
+        verb=_("Mark the first leg failed"),
+        done=_("The first leg of %(deal)s is marked as failed."),
+    ),
+    Action.PENALTY: Traits(inputs.Inputs, figure="charges"),
+    Action.COUPON: _payment(PaidOn.COLLATERAL, "coupon"),
+    Action.REDEMPTION: _payment(PaidOn.COLLATERAL, "redemption"),
+    Action.DESK_COUPON: _payment(PaidOn.PORTFOLIO, "coupon"),
+    Action.DESK_REDEMPTION: _payment(PaidOn.PORTFOLIO, "redemption"),
+    Action.HELD_COUPON: _payment(PaidOn.HOLDING, None),
+    Action.HELD_REDEMPTION: _payment(PaidOn.HOLDING, None),
+    Action.RESALE: Traits(inputs.ResaleInputs, figure="proceeds", done=_("The resale is booked.")),
+    Action.DEPOSIT: Traits(inputs.TransferInputs, done=_("The deposit is booked.")),
+    Action.WITHDRAWAL: Traits(
+        inputs.TransferInputs, pays_out=True, done=_("The withdrawal is booked.")
+    ),
+    Action.REVERSAL: Traits(
+        inputs.ReversalInputs, needs_reason=True, always_waits=True, verb=_("Reverse the entry")
+    ),
+    Action.VOID: _correction(
+        inputs.Inputs,
+        verb=_("Void the deal"),
+        opening=_("Void %(deal)s."),
+        notice=_(
+            "Deal %(deal)s was booked in error, and is void. It draws no fee, penalty or reprimand."
+        ),
+    ),
+    Action.REBOOK: _correction(
+        inputs.Inputs,
+        verb=_("Rebook the deal"),
+        opening=_("Replace %(deal)s."),
+        notice=_(
+            "Deal %(deal)s was booked with an error, and is void. "
+            "Deal %(replacement)s replaces it, from the same dates."
+        ),
+    ),
+    Action.UNDO: _correction(
+        inputs.UndoInputs,
+        verb=_("Undo the ending"),
+        opening=_("Open %(deal)s again."),
+        notice=_(
+            "The ending of deal %(deal)s was recorded in error, and is taken back with all that it "
+            "caused. The deal is open again."
+        ),
+    ),
+    Action.ADJUST: _correction(
+        inputs.AdjustmentInputs,
+        verb=_("Adjust the account"),
+        notice=_("The bank's account is adjusted as set out below."),
+    ),
+    Action.LIFT: _correction(
+        inputs.SanctionInputs,
+        verb=_("Lift the sanction"),
+        notice=_("The sanction set out below is cancelled from the date of this notice."),
+    ),
+    Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY),
+    Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE),
+    Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER),
+    Action.BID: Traits(inputs.BidInputs, Kind.TENDER),
+    Action.STRIKE_BID: Traits(inputs.BidInputs, Kind.TENDER, needs_reason=True),
+    Action.CANCEL_TENDER: Traits(inputs.TenderInputs, Kind.TENDER, needs_reason=True),
+    Action.ALLOT: Traits(inputs.AllotmentInputs, Kind.TENDER, always_waits=True),
+}
+
+
+def actions_where(has_trait: Callable[[Traits], object]) -> tuple[Action, ...]:
+    return tuple(Action(action) for action, traits in TRAITS.items() if has_trait(traits))
+
+
+CORRECTIONS = actions_where(lambda x: x.is_correction)
+TRANSITIONS = tuple(action for action in MOVING_ACTIONS if TRAITS[action].when)
+"""The moves that an operator makes in a deal's ordinary life."""
+DESK_PAYMENTS = actions_where(lambda x: x.paid_on == PaidOn.PORTFOLIO)
+
+
+def read_inputs(action: str, stored: dict[str, Any]) -> inputs.Inputs:
+    return TRAITS[action].inputs.read(stored)
