@@ -15,9 +15,8 @@ from deals.files.tables import report
 from deals.files.tables.columns import Code, Column, Number, Series
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
 from deals.files.tables.reading import Reading
-from deals.files.tables.records import Record, RowsByReason, note_row
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, RowsByReason, Table, note_row
 from deals.ledger import locks
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Line

@@ -9,14 +9,13 @@ and `holidays` have what is special to each table.
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
-from deals.files.tables.inputs import MAX_BYTES, MAX_ROWS, Options, Problem, TableFile
+from deals.files.tables.inputs import MAX_BYTES, Options, Problem, TableFile
 from deals.files.tables.plans import Plan
 from deals.files.tables.storing import store
 from deals.files.tables.table import Table
 
 __all__ = [
     "MAX_BYTES",
-    "MAX_ROWS",
     "TABLES",
     "Options",
     "Plan",

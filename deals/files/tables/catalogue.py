@@ -27,9 +27,8 @@ from deals.files.tables.columns import (
     WholeNumber,
 )
 from deals.files.tables.holidays import Holidays
-from deals.files.tables.records import Record, Values
 from deals.files.tables.securities import KINDS, SERIES_HEADINGS, Securities
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import Bank, FacilityRate, FxRate, Haircut, PolicyRate, Price
 
 IN_FORCE_HEADINGS = (

@@ -13,10 +13,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations.securities import canonical_series
-from deals.core import formats, validators
+from deals.core import dates, formats, validators
 from deals.files.spreadsheets import unguard
-from deals.files.tables import date_spans
-from deals.files.tables.inputs import Cell, UnreadableError, as_text, quoted
+from deals.files.tables.inputs import Cell, UnreadableError, as_text, not_one_of, quoted
 from deals.files.tables.notation import Notation
 
 DATE_HEADINGS = "tanggal, tgl, tarikh"
@@ -27,6 +26,17 @@ _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff
 _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
 # What another code page's letters turn into when they are read as Windows-1252.
 _GARBLED = re.compile("[^\x00-\x7fÀ-ÿ\xa0‘’“”–—…€®]|[À-ÿ]{3}|[a-z][À-Þ]")  # noqa: RUF001
+
+MAX_SPANS_LENGTH = 300
+
+_DATE_TOKEN = re.compile(
+    r"(?P<whole>[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}"
+    r"|[0-9]{1,2}(?P<mark>[-/.])(?:[0-9]{1,2}|[a-z]{3,9})(?P=mark)(?:[0-9]{4}|[0-9]{2}))(?![0-9])"
+    r"|(?P<year>[0-9]{4})(?![0-9])|(?P<day>[0-9]{1,2})(?![0-9])"
+    r"|(?P<until>[-\u2010-\u2015~]|(?:s[./]?d|sampai dengan|sampai|hingga|to|until|through)\b)"
+    r"|(?P<filler>[,;&.()]|(?:dan|and)\b)|(?P<word>[a-z']+|\S)"
+)
+_DAYS_WITHOUT_A_YEAR = re.compile(r"[a-z]+\.? [0-9]{1,2} ?[-\u2010-\u2015] ?[0-9]{1,2}")
 
 
 def spelling(text: str) -> str:
@@ -137,9 +147,8 @@ class Choice(Column):
 
     def read_text(self, text: str) -> Any:
         if (word := spelling(re.sub(r"[.,]0+$", "", text))) not in self._values:
-            usual = ", ".join(names.split(",")[0] for names in self.choices.values())
-            message = _("%(text)s is not one of: %(choices)s.")
-            raise UnreadableError(message, text=quoted(text), choices=usual)
+            usual = (names.split(",")[0] for names in self.choices.values())
+            raise UnreadableError(not_one_of(text, usual))
         return self._values[word]
 
 
@@ -170,11 +179,11 @@ class Days(Day):
     """A date, or a list or range of them."""
 
     def dates_in(self, text: str) -> list[str]:
-        return [day for span in date_spans.spans(text) for day in span]
+        return [day for span in _date_spans(text) for day in span]
 
     def read(self, cell: Cell, notation: Notation) -> list[date]:
         read_day = super().read
-        if isinstance(cell, date) or not (spans := date_spans.spans(as_text(cell))):
+        if isinstance(cell, date) or not (spans := _date_spans(as_text(cell))):
             return [read_day(cell, notation)]
         ends = [(read_day(first, notation), read_day(last, notation)) for first, last in spans]
         return sorted({day for first, last in ends for day in days_from(first, last)})
@@ -215,3 +224,53 @@ class Percent(Number):
     @cached_property
     def _zeros(self) -> dict[str, Any]:
         return words({0: self.zero})
+
+
+@dataclass
+class _ListedDate:
+    ends_a_range: bool
+    whole: str = ""
+    day: str = ""
+    month: str = ""
+    year: str = ""
+
+
+def _date_spans(text: str) -> list[tuple[str, str]]:
+    """The first and last day of each stretch, written in full. Empty if it is not dates."""
+    if len(text) > MAX_SPANS_LENGTH or _DAYS_WITHOUT_A_YEAR.fullmatch(text.lower()):
+        return []
+    if dates.readings(text):
+        return [(text, text)]
+    found: list[tuple[str, str]] = []
+    for each in _listed_dates(text.lower()):
+        if not (each.whole or (each.month and each.year)):
+            return []
+        written = each.whole or f"{each.day} {each.month} {each.year}"
+        found.append((found.pop()[0] if each.ends_a_range else written, written))
+    return found
+
+
+def _listed_dates(text: str) -> list[_ListedDate]:
+    """A month or a year serves the days before it, unless the text opens with a month."""
+    found: list[_ListedDate] = []
+    leading_month, is_range = "", False
+    for token in _DATE_TOKEN.finditer(text):
+        kind, word = token.lastgroup or "", token[0]
+        if kind in ("whole", "day"):
+            found.append(_ListedDate(is_range and bool(found), month=leading_month, **{kind: word}))
+            is_range = False
+        elif kind == "until":
+            is_range = True
+        elif kind == "filler":
+            is_range = is_range and word not in (";", "&", "dan", "and", ")")
+        elif dates.is_month(word) and (leading_month or not found):
+            leading_month = word
+        elif kind == "year" or dates.is_month(word):
+            part = "year" if kind == "year" else "month"
+            if not (waiting := [each for each in found if not getattr(each, part)]):
+                return []
+            for each in waiting:
+                setattr(each, part, word)
+        elif not dates.is_ignored(word):
+            return []
+    return [] if is_range else found

@@ -1,6 +1,7 @@
-"""Holding a file's rows against the table. Planning writes nothing."""
+"""Comparing a file's rows with the table and with each other, to make a plan. It writes nothing."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -13,13 +14,12 @@ from deals.core.fields import RATE_PLACES, RateField
 from deals.core.refusal import Refusal
 from deals.core.snapshot import snapshot
 from deals.files.tables.columns import Percent
+from deals.files.tables.exporting import shown
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted
 from deals.files.tables.plans import Edit, Plan
 from deals.files.tables.reading import Reading
-from deals.files.tables.records import Record, RowsByReason, Values, note_row
-from deals.files.tables.repeats import Repeats
 from deals.files.tables.stored import Key, Related, scope_of, stored_rows
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, RowsByReason, Table, Values, note_row
 
 PROGRESS_ROWS = 10_000
 
@@ -46,9 +46,9 @@ class _Planner:
         self.result = Plan(self.table, reading.file.shown_name, reading.notes)
         self.result.assumed = reading.source.assumed
         self.wanted: dict[Key, Record] = {}
-        self.repeats: dict[Key, Repeats] = {}
+        self.repeats: dict[Key, _Repeats] = {}
         self.rates = [name for name, x in self.table.fields.items() if isinstance(x, RateField)]
-        self.reported: set[object] = set()
+        self.options_asked_for: set[str] = set()
         self.defaults = {name: x.get_default() for name, x in self.table.fields.items()}
 
     def plan(self) -> Plan:
@@ -77,10 +77,8 @@ class _Planner:
         except Refusal as refusal:
             self._report([Problem(refusal.message)])
         else:
-            self.result.warnings, self.result.needs_approval = (
-                checked.warnings,
-                checked.needs_approval,
-            )
+            self.result.warnings = checked.warnings
+            self.result.needs_approval = checked.needs_approval
 
     def _admit(self, record: Record) -> None:
         if reason := self._reason_to_skip(record):
@@ -97,7 +95,7 @@ class _Planner:
             key = self._key(record.values)
             if (first := self.wanted.setdefault(key, record)) is not record:
                 if key not in self.repeats:
-                    self.repeats[key] = Repeats(self.table, key, first, self.reading.heading)
+                    self.repeats[key] = _Repeats(self.table, key, first, self.reading.heading)
                 self.repeats[key].add(record)
 
     def _reason_to_skip(self, record: Record) -> str:
@@ -225,11 +223,64 @@ class _Planner:
         )
 
     def _report(self, problems: Iterable[Problem]) -> None:
-        self.result.problems += [
-            x for x in problems if not x.is_file_wide or self._is_news(x.option)
-        ]
+        for problem in problems:
+            if not problem.is_file_wide or problem.option not in self.options_asked_for:
+                self.result.problems.append(problem)
+            if problem.is_file_wide:
+                self.options_asked_for.add(problem.option)
 
-    def _is_news(self, fact: object) -> bool:
-        is_news = fact not in self.reported
-        self.reported.add(fact)
-        return is_news
+
+@dataclass
+class _Repeats:
+    """Those after the first, which takes on whatever they add to it."""
+
+    table: Table
+    key: Key
+    first: Record
+    heading: Callable[[str], str]
+    rows: list[int] = field(default_factory=list)
+    merged_rows: set[int] = field(default_factory=set)
+    conflicts: dict[tuple[str, object], Problem] = field(default_factory=dict)
+    """One for each field and value that contradicts the first row."""
+
+    def add(self, again: Record) -> None:
+        self.rows.append(again.row)
+        for name, value in again.values.items():
+            earlier = self.first.values.setdefault(name, value)
+            if earlier == value:
+                continue
+            if (merged := self.table.merged(name, earlier, value)) is None:
+                self.conflicts.setdefault((name, value), self._conflict(name, value, again.row))
+            elif merged != earlier:
+                self.first.values[name] = merged
+                self.merged_rows.add(again.row)
+
+    def reasons_to_skip(self) -> Iterator[tuple[str, int]]:
+        if self.conflicts:
+            reason = self._disagreement()
+            yield from ((reason, row) for row in [self.first.row, *self.rows])
+            return
+        same, joined = _("The same as an earlier row."), _("Its name joins an earlier row's.")
+        yield from ((joined if row in self.merged_rows else same, row) for row in self.rows)
+
+    @property
+    def _subject(self) -> str:
+        return " ".join(shown(x) for x in self.key if x)
+
+    def _conflict(self, name: str, value: object, row: int) -> Problem:
+        cause = _("%(key)s has %(value)s here, but %(earlier)s in row %(row)s.") % {
+            "key": self._subject,
+            "value": quoted(shown(value)),
+            "earlier": quoted(shown(self.first.values[name])),
+            "row": self.first.row,
+        }
+        return Problem(cause, "skip_conflicts", row, self.heading(name))
+
+    def _disagreement(self) -> str:
+        name, value = next(iter(self.conflicts))
+        return _("The rows for %(key)s conflict: %(column)s is %(earlier)s and %(value)s.") % {
+            "key": self._subject,
+            "column": self.heading(name),
+            "earlier": quoted(shown(self.first.values[name])),
+            "value": quoted(shown(value)),
+        }

@@ -1,14 +1,17 @@
-"""The holidays table, which reads lists as governments and calendar services publish them."""
+"""The holidays table, which reads published lists and keeps the days off in the desk's cities."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
+import holidays
+from babel import Locale
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from deals.files.tables import places
+from deals.core.dates import LANGUAGES
 from deals.files.tables.columns import (
     DATE_HEADINGS,
     YES_OR_NO,
@@ -24,8 +27,7 @@ from deals.files.tables.columns import (
     words,
 )
 from deals.files.tables.inputs import Problem, UnreadableError, quoted
-from deals.files.tables.records import Record, Values
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import CalendarName, Holiday
 
 PART_OF_A_DAY = "part of a day"
@@ -38,6 +40,26 @@ NOT_A_DAY_OFF = re.compile(
 _DISOWNED = re.compile(r"\((?:observance|not a \w+ holiday|bukan (?:hari )?libur)", re.IGNORECASE)
 _ANSWERS = words(YES_OR_NO) | words({False: "not applicable, tidak berlaku, does not apply"})
 _PLACE_COLUMNS = ("country", "states", "applies")
+
+_COUNTRY_CODES = {CalendarName.JAKARTA.value: "ID", CalendarName.KUALA_LUMPUR.value: "MY"}
+
+_CITIES = {
+    "ID": re.compile(r"\b(?:jakarta|jkt|dki|id jk)\b"),
+    "MY": re.compile(
+        r"\b(?:kuala lumpur|kl|kul|my 14"
+        r"|(?:federal territor(?:y|ies)|wilayah persekutuan)(?! (?:of )?(?:labuan|putrajaya)))\b"
+    ),
+}
+_EVERYWHERE = re.compile(r"\b(?:national|nationwide|nasional|kebangsaan|all|semua|seluruh)\b")
+_EXCEPT = re.compile(r"\b(?:except|excluding|excl|other than|but not|not in|kecuali|selain)\b")
+_OTHER_NAMES = {"MY": ["Penang", "Malacca", "Labuan", "Putrajaya"], "ID": ["Bali", "Papua"]}
+# Holidays that Indonesia does not keep, or calls otherwise.
+_FOREIGN_HOLIDAYS = re.compile(
+    r"\b(?:malaysia|agong|keputeraan|sultan of|thaipusam|hari kebangsaan|merdeka day"
+    r"|federal territory|wilayah persekutuan|hari raya (?:puasa|haji)|aidil ?(?:fitri|adha)"
+    r"|awal muharam|tahun baharu|hari krismas|cuti umum|kelepasan"
+    r"|thanksgiving|boxing day|(?:king|queen|emperor) s birthday)\b"
+)
 
 
 class Holidays(Table):
@@ -129,10 +151,10 @@ def _places_named(values: Values) -> list[str]:
 
 
 def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[str]:
-    yield from filter(places.is_abroad, titles)
+    yield from filter(_is_abroad, titles)
     for values in (record.values for record in records):
-        yield from filter(places.is_abroad, _places_named(values))
-        yield from filter(places.is_foreign_holiday, [values.get("name") or ""])
+        yield from filter(_is_abroad, _places_named(values))
+        yield from filter(_is_foreign_holiday, [values.get("name") or ""])
         if "kuala_lumpur" in values:
             yield str(CalendarName.KUALA_LUMPUR.label)
 
@@ -147,7 +169,7 @@ def _check_places(record: Record) -> None:
             record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
         about = {"places": quoted(text), "city": calendar.label}
-        if (is_covered := places.covers(text, calendar)) is None:
+        if (is_covered := _covers(text, calendar)) is None:
             record.assumptions += (_("%(places)s was taken to include %(city)s.") % about,)
         elif not is_covered:
             record.reason_to_skip = _("It is for %(places)s, not %(city)s.") % about
@@ -161,3 +183,59 @@ def _each_day(record: Record) -> list[Record]:
         except UnreadableError as error:
             return [replace(record, problems=(Problem(error.problem.cause, row=record.row),))]
     return [replace(record, values=record.values | {"date": day}) for day in days]
+
+
+def _covers(text: str, calendar: str) -> bool | None:
+    """Whether a list of places takes in the calendar's city. None if it names no known place."""
+    country = _COUNTRY_CODES[calendar]
+    if re.fullmatch("[A-Z]{2}", text) and not _CITIES[country].match(text.lower()):
+        return text == country
+    included, *excepted = _EXCEPT.split(_plain(text), maxsplit=1)
+    if excepted and _CITIES[country].search(excepted[0]):
+        return False
+    if _CITIES[country].search(included) or _EVERYWHERE.search(included) or not included.strip():
+        return True
+    if any(_regions(each).search(included) for each in _CITIES):
+        return False
+    if _countries(only=country).search(included):
+        return True
+    return False if _countries().search(included) else None
+
+
+def _is_abroad(text: str) -> bool:
+    """Whether a title or a list of places points outside Indonesia."""
+    plain = _plain(text)
+    if re.fullmatch("[A-Z]{2}", text):
+        return text != "ID"
+    elsewhere = (_CITIES["MY"], _regions("MY"), _FOREIGN_HOLIDAYS)
+    without_indonesia = _regions("ID").sub("", _countries(only="ID").sub("", plain))
+    return any(x.search(plain) for x in elsewhere) or bool(_countries().search(without_indonesia))
+
+
+def _is_foreign_holiday(name: str) -> bool:
+    return bool(_FOREIGN_HOLIDAYS.search(_plain(name)))
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
+
+
+def _any_of(names: Iterable[str]) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(sorted(set(map(_plain, names)), key=len)[::-1])})\b")
+
+
+@cache
+def _regions(country: str) -> re.Pattern[str]:
+    known = holidays.country_holidays(country)
+    codes = (f"{country} {code}" for code in known.subdivisions)
+    return _any_of([*known.subdivisions_aliases, *codes, *_OTHER_NAMES[country]])
+
+
+@cache
+def _countries(only: str = "") -> re.Pattern[str]:
+    return _any_of(
+        name
+        for language in LANGUAGES
+        for code, name in Locale(language).territories.items()
+        if code.isalpha() and only in ("", code)
+    )

@@ -9,11 +9,15 @@ from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
 from deals.files.tables.holidays import NOT_A_DAY_OFF, PART_OF_A_DAY
-from deals.files.tables.inputs import MEGABYTE, Cell, Row, UnreadableError, quoted
+from deals.files.tables.inputs import MEGABYTE, Cell, Row, UnreadableError, quoted, too_large
 
 MAX_LENGTH = 2 * MEGABYTE
 HEADER = Row(0, ["date", "end_date", "name", "type", "states"])
 HOUR = timedelta(hours=1)
+
+
+def is_icalendar(text: str) -> bool:
+    return bool(re.match(r"\s*BEGIN:VCALENDAR", text, re.IGNORECASE))
 
 
 def read(text: str) -> tuple[list[Row], list[str]]:
@@ -21,8 +25,7 @@ def read(text: str) -> tuple[list[Row], list[str]]:
     import icalendar  # Slow to load, and seldom needed.
 
     if len(text) > MAX_LENGTH:
-        message = _("The file is over the limit of %(limit)s MB. Split it.")
-        raise UnreadableError(message, limit=MAX_LENGTH // MEGABYTE)
+        raise too_large(MAX_LENGTH)
     # A space at the end of a line is part of the text only where the next line continues it.
     text = re.sub(r"(?<![ \t])[ \t]+\n(?![ \t])", "\n", re.sub(r"\r+\n?", "\n", text)).strip()
     try:

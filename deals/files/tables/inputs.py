@@ -1,6 +1,7 @@
 """What an import is given, and how it objects."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple, Self
@@ -91,14 +92,19 @@ class UnreadableError(Exception):
         self.problem = Problem(cause, option, row, is_file_wide=is_file_wide)
 
 
-def too_large() -> UnreadableError:
+def too_large(limit: int = MAX_BYTES) -> UnreadableError:
     message = _("The file is over the limit of %(limit)s MB. Split it.")
-    return UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
+    return UnreadableError(message, limit=limit // MEGABYTE)
 
 
 def too_many_rows() -> UnreadableError:
     message = _("The file is over the limit of %(limit)s rows. Split it.")
     return UnreadableError(message, limit=formats.number(MAX_ROWS))
+
+
+def not_one_of(text: str, choices: Iterable[str]) -> str:
+    message = _("%(text)s is not one of: %(choices)s.")
+    return message % {"text": quoted(text), "choices": ", ".join(choices)}
 
 
 def as_text(cell: Cell) -> str:

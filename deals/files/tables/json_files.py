@@ -1,6 +1,7 @@
 """A JSON list, split into cells."""
 
 import json
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +14,11 @@ from deals.files.tables.inputs import MAX_ROWS, Cell, Row, UnreadableError, as_t
 MAX_KEYS = 100
 
 Item = dict[str, Any]
+
+
+def is_json(text: str) -> bool:
+    """A title may start with a bracket too."""
+    return bool(re.match(r'\s*(?:\[\s*[]["{]|\{\s*["}])', text))
 
 
 def rows_of(text: str) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Where a file keeps its header, and which of its columns are the table's."""
+"""Where the table lies in a file: its header, its columns, and which lines are its rows."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,13 +6,28 @@ from itertools import zip_longest
 
 from django.utils.translation import gettext as _
 
-from deals.files.tables.columns import Column, spelling
+from deals.files.tables.columns import Column, Name, spelling
 from deals.files.tables.inputs import Cell, Row, UnreadableError, as_text, quoted
 from deals.files.tables.table import Table
 
 MAX_HEADER_LENGTH = 100
 
-_UNIT = re.compile(r"\((?:%|p\.?a\.?|in |dalam |percent|persen|idr|rp|rupiah| )*\)", re.IGNORECASE)
+_UNIT_IN_HEADING = re.compile(
+    r"\((?:%|p\.?a\.?|in |dalam |percent|persen|idr|rp|rupiah| )*\)", re.IGNORECASE
+)
+
+_COMMENT = re.compile(
+    r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
+)
+"""But not a spreadsheet's #REF! or #N/A."""
+_FOOTER = re.compile(
+    r"[*©]|[-=_ :+]{3,}$|(?:source|sumber|notes?|catatan|keterangan|total|jumlah|generated"
+    r"|exported|printed|dicetak|page|halaman|disclaimer|end of)\b",
+    re.IGNORECASE,
+)
+_UNIT_CELL = re.compile(r"[(\[]?(?:%|rp|idr|percent|persen|rupiah)[)\]]?", re.IGNORECASE)
+
+MAX_PIECES = 5
 
 
 @dataclass(frozen=True)
@@ -139,4 +154,51 @@ def _on_two_rows(table: Table, upper: Row, lower: Row) -> Layout:
 
 
 def _spelling(cell: Cell) -> str:
-    return spelling(_UNIT.sub("", as_text(cell)[:MAX_HEADER_LENGTH]))
+    return spelling(_UNIT_IN_HEADING.sub("", as_text(cell)[:MAX_HEADER_LENGTH]))
+
+
+def is_remark(row: Row, *, header: Row) -> bool:
+    """A comment, a total, a footer or a row of units. A sound row can look like one too."""
+    filled = [text for cell in row.cells if (text := as_text(cell).strip())]
+    is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
+    is_footer = is_sparse and _FOOTER.match(filled[0])
+    return bool(is_footer or _COMMENT.match(filled[0]) or all(map(_UNIT_CELL.fullmatch, filled)))
+
+
+def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:
+    """The rows, and the numbers of those that were joined.
+
+    Short rows are also how some files leave out empty cells. So pieces are joined only where whole
+    rows are the rule, they add up to one exactly, and they cannot each be a row.
+    """
+    width = len(layout.header.cells)
+    whole = sum(len(row.cells) >= width for row in rows)
+    if whole == len(rows) or 2 * whole < len(rows) - 2:
+        return rows, []
+    mended, joined, index = [], [], 0
+    while index < len(rows):
+        pieces = _pieces(rows[index : index + MAX_PIECES], layout, width)
+        cells = [*rows[index].cells]
+        for piece in pieces[1:]:
+            cells[-1:] = [f"{cells[-1]} {piece.cells[0]}", *piece.cells[1:]]
+        mended.append(Row(rows[index].number, cells))
+        joined += [piece.number for piece in pieces[:1]]
+        index += len(pieces) or 1
+    return mended, joined
+
+
+def _pieces(rows: list[Row], layout: Layout, width: int) -> list[Row]:
+    read = {place: column for column, (place,) in layout.places.items()}
+    shortest_row = 1 + max(place for place, column in read.items() if column.required)
+    length = 1
+    for count, row in enumerate(rows, start=1):
+        length += len(row.cells) - 1
+        if len(row.cells) >= width or length > width:
+            break
+        if length == width:
+            pieces = rows[:count]
+            return pieces if any(len(x.cells) < shortest_row for x in pieces) else []
+        is_in_free_text = length - 1 not in read or isinstance(read[length - 1], Name)
+        if not is_in_free_text:
+            break
+    return []

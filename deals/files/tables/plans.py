@@ -10,9 +10,8 @@ from deals import desk
 from deals.core import formats
 from deals.desk.tables.checking import TablePlan
 from deals.files.tables.inputs import Problem
-from deals.files.tables.records import RowsByReason, Values
 from deals.files.tables.stored import Related, Scope, stored_rows
-from deals.files.tables.table import Table
+from deals.files.tables.table import RowsByReason, Table, Values
 from deals.models import Approval
 from deals.reference.changes import RowChange
 

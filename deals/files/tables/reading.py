@@ -24,11 +24,10 @@ from deals.files.tables.inputs import (
     as_text,
     quoted,
 )
+from deals.files.tables.layout import is_remark
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
-from deals.files.tables.records import Record
-from deals.files.tables.remarks import is_remark
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, Table
 
 _ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
 """As a spreadsheet writes its errors into a text file."""

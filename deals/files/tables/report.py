@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 
 from deals.files.tables.exporting import shown
 from deals.files.tables.plans import Edit, Plan
-from deals.files.tables.records import RowsByReason
+from deals.files.tables.table import RowsByReason
 
 LISTED_ROW_NUMBERS = 10
 

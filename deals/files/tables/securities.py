@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.files.tables.columns import Choice, Code, Column, Day, Percent, Series, spelling, words
-from deals.files.tables.inputs import quoted
-from deals.files.tables.records import Record, Values
-from deals.files.tables.table import Table
+from deals.files.tables.inputs import not_one_of, quoted
+from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import Security
 from deals.reference.models import SecurityKind as Kind
 from deals.reference.models.securities import BILL_KINDS
@@ -119,9 +118,7 @@ class Securities(Table):
         elif word in _KIND_BY_NAME:
             values["kind"] = _KIND_BY_NAME[word].value
         elif word:
-            message = _("%(text)s is not one of: %(choices)s.")
-            shown = {"text": quoted(values["kind"]), "choices": ", ".join(Kind.values)}
-            raise ValidationError({"kind": message % shown})
+            raise ValidationError({"kind": not_one_of(values["kind"], Kind.values)})
 
     def complete(self, record: Record, stored: Values | None) -> None:
         row = (stored or {}) | record.values

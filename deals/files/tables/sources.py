@@ -7,7 +7,7 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from deals.files.tables import broken_rows, file_kinds, ics_files, json_files, text_files, workbooks
+from deals.files.tables import ics_files, json_files, text_files, workbooks
 from deals.files.tables.inputs import (
     MAX_BYTES,
     MAX_ROWS,
@@ -19,9 +19,8 @@ from deals.files.tables.inputs import (
     too_large,
     too_many_rows,
 )
-from deals.files.tables.layout import Layout, find_layout
-from deals.files.tables.records import RowsByReason
-from deals.files.tables.table import Table
+from deals.files.tables.layout import Layout, find_layout, mend_broken_rows
+from deals.files.tables.table import RowsByReason, Table
 
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 EPOCH_OF_1904 = date(1904, 1, 1)
@@ -43,7 +42,7 @@ class Source:
 def open_source(table: Table, content: bytes, options: Options) -> Source:
     if len(content) > MAX_BYTES:
         raise too_large()
-    file_kinds.refuse_other_formats(content)
+    workbooks.refuse_other_formats(content)
     opener = _workbook if workbooks.is_workbook(content) else _text
     source = opener(table, content, options)
     if len(source.rows) > MAX_ROWS:
@@ -53,9 +52,9 @@ def open_source(table: Table, content: bytes, options: Options) -> Source:
 
 def _text(table: Table, content: bytes, options: Options) -> Source:
     text, encoding = text_files.decode(content, encoding=options.encoding)
-    if file_kinds.is_icalendar(text):
+    if ics_files.is_icalendar(text):
         source = _icalendar(table, text)
-    elif file_kinds.is_json(text):
+    elif json_files.is_json(text):
         source = _listed(table, json_files.rows_of(text), _("A JSON list. Each item is a row."))
     else:
         source = _separated(table, text, encoding)
@@ -89,7 +88,7 @@ def _separated(table: Table, text: str, encoding: str) -> Source:
     if len(kept) > MAX_ROWS:
         raise too_many_rows()
     layout.require_complete()
-    kept, joined = broken_rows.mend(kept, layout)
+    kept, joined = mend_broken_rows(kept, layout)
     broken = _("A line break was taken to be inside a cell, and the next line was joined on.")
     names = {",": _("commas"), ";": _("semicolons"), "\t": _("tabs"), "|": _("pipes")}
     description = _("Text in %(encoding)s, separated by %(separator)s.")

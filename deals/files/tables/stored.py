@@ -3,12 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from deals.files.tables.columns import spelling
-from deals.files.tables.inputs import quoted
-from deals.files.tables.records import Values
-from deals.files.tables.table import Table
+from deals.files.tables.inputs import not_one_of
+from deals.files.tables.table import Table, Values
 from deals.reference.models import Facility, Security
 
 MAX_LISTED_VALUES = 400
@@ -39,8 +36,7 @@ class Related:
         return self._facilities.get(spelling(name))
 
     def no_such_facility(self, name: str) -> str:
-        codes = ", ".join(x.code for x in self.by_id["facility"].values())
-        return _("%(text)s is not one of: %(choices)s.") % {"text": quoted(name), "choices": codes}
+        return not_one_of(name, (x.code for x in self.by_id["facility"].values()))
 
 
 def scope_of(table: Table, keys: Iterable[Key]) -> Scope:

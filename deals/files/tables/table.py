@@ -1,6 +1,7 @@
-"""What a table declares to be read and written."""
+"""What a table declares in order to be read and written, and the records that it is given."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
@@ -8,8 +9,29 @@ from typing import Any, ClassVar
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.tables.columns import Column
-from deals.files.tables.records import Record, Values
+from deals.files.tables.inputs import Problem
 from deals.reference.models import TableRow
+
+Values = dict[str, Any]
+"""One row, by the model's field names."""
+RowsByReason = dict[str, list[int]]
+
+
+@dataclass(slots=True)
+class Record:
+    row: int
+    values: Values = field(default_factory=dict)
+    """None for an empty cell. A column that the file lacks is absent."""
+    problems: tuple[Problem, ...] = ()
+    reason_to_skip: str = ""
+    assumptions: tuple[str, ...] = ()
+    """What was taken to be so, though the row does not say it."""
+
+
+def note_row(rows: RowsByReason, reason: str, row: int) -> None:
+    """A row that spans several days is several records, but is listed once."""
+    if (listed := rows.setdefault(reason, []))[-1:] != [row]:
+        listed.append(row)
 
 
 class Table:

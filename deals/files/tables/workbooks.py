@@ -1,6 +1,16 @@
-"""Workbooks, split into cells."""
+"""Binary files: a workbook is split into cells, and any other format is refused by its name.
+
+Three parsers share the work, because calamine reads an error cell as empty in every format:
+
+- calamine gives the values of XLSX, XLS, XLSB and ODS (`workbook_process`).
+- xlrd finds the error cells of XLS (`workbook_process`).
+- Our own pass finds the error cells and uncomputed formulas of XLSX and ODS (`workbook_xml`).
+
+The last two also measure the text before calamine unpacks it. Nothing sees an error in XLSB.
+"""
 
 import json
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -13,11 +23,37 @@ from zipfile import ZipFile
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from deals.files.tables import file_kinds, workbook_process
+from deals.files.tables import workbook_process
 from deals.files.tables.inputs import MAX_BYTES, MEGABYTE, Cell, FaultyCell, Row, UnreadableError
 from deals.files.tables.workbook_xml import Faults, Survey, survey_ods, survey_xlsx
 
 TIMEOUT_SECONDS = 60
+
+ZIP_MARK = b"PK\x03\x04"
+OFFICE_97_MARK = b"\xd0\xcf\x11\xe0"
+
+_OTHER_FORMATS = {
+    "PDF": rb"\s*%PDF-",
+    "PNG": rb"\x89PNG",
+    "JPEG": rb"\xff\xd8\xff",
+    "GIF": rb"GIF8[79]a",
+    "TIFF": rb"II\*\x00|MM\x00\*",
+    "WebP": rb"RIFF....WEBP",
+    "HEIC": rb"\x00...ftyphei",
+    "RTF": rb"\{\\rtf",
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9]1AY",
+    "XZ": rb"\xfd7zXZ",
+    "7-Zip": rb"7z\xbc\xaf",
+    "RAR": rb"Rar!\x1a",
+    "Parquet": rb"PAR1\x15",
+    "SQLite": rb"SQLite format 3",
+}
+_ZIP_MEMBERS = {
+    "word/document.xml": "Word (DOCX)",
+    "ppt/presentation.xml": "PowerPoint (PPTX)",
+    "Index/Document.iwa": "Apple Numbers",
+}
 
 
 @dataclass(frozen=True)
@@ -30,11 +66,11 @@ class Workbook:
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((file_kinds.ZIP_MARK, file_kinds.OFFICE_97_MARK))
+    return content.startswith((ZIP_MARK, OFFICE_97_MARK))
 
 
 def open_workbook(content: bytes) -> Workbook:
-    surveyed = _survey_zip(content) if content.startswith(file_kinds.ZIP_MARK) else Survey()
+    surveyed = _survey_zip(content) if content.startswith(ZIP_MARK) else Survey()
     survey = surveyed or Survey()
     if survey.text_length > MAX_BYTES:
         raise _too_large_unpacked()
@@ -62,8 +98,9 @@ def _survey_zip(content: bytes) -> Survey | None:
             if "mimetype" in members and b"opendocument" in (kind := archive.read("mimetype")):
                 if b"spreadsheet" in kind:
                     return survey_ods(archive)
-                raise file_kinds.unread_format("OpenDocument (ODT, ODP)")
-            raise file_kinds.not_a_workbook(members)
+                raise _unread_format("OpenDocument (ODT, ODP)")
+            names = (name for member, name in _ZIP_MEMBERS.items() if member in members)
+            raise _unread_format(next(names, "ZIP"))
     except UnreadableError:
         raise
     except Exception:  # Each decompressor, and the XML parser, has errors of its own.
@@ -115,3 +152,25 @@ def _damaged() -> UnreadableError:
             "a stray cell far from the table. Save the table as CSV."
         )
     )
+
+
+def refuse_other_formats(content: bytes) -> None:
+    for name, mark in _OTHER_FORMATS.items():
+        if re.match(mark, content[:100], re.DOTALL):
+            raise _unread_format(name)
+    if content.startswith(OFFICE_97_MARK) and not _has_stream(content, "Workbook"):
+        if _has_stream(content, "WordDocument"):
+            raise _unread_format("Word (DOC)")
+        if _has_stream(content, "EncryptedPackage"):
+            raise UnreadableError(_("The file has a password. Save a copy without one."))
+
+
+def _unread_format(name: str) -> UnreadableError:
+    message = _(
+        "The file's format is %(format)s, which cannot be imported. Save the table as XLSX or CSV."
+    )
+    return UnreadableError(message, format=name)
+
+
+def _has_stream(content: bytes, name: str) -> bool:
+    return f"{name}\x00".encode("utf-16-le") in content
