@@ -1,10 +1,13 @@
-"""A file as an HTTP reply, for the pages, the admin site and the API alike."""
+"""Sending a file, or a ZIP of several, a piece at a time: for the pages, admin site and API."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.conf import settings
 from django.http import StreamingHttpResponse
+from django.utils import translation
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
@@ -21,6 +24,8 @@ CONTENT_TYPES = {
     "zip": "application/zip",
 }
 
+Member = tuple[str, Iterable[bytes]]
+
 
 def content_type_of(name: str) -> str:
     return CONTENT_TYPES[name.rpartition(".")[2]]
@@ -31,15 +36,40 @@ def download(name: str, chunks: Iterable[str | bytes]) -> StreamingHttpResponse:
     return StreamingHttpResponse(chunks, content_type=content_type_of(name), headers=headers)
 
 
-def sheet_download(name: str, sheet: Sheet, *, indonesian: bool = False) -> StreamingHttpResponse:
-    if not name.endswith(".xlsx"):
-        return download(name, csv_chunks(sheet, indonesian=indonesian))
+def download_as(form: str, stem: str, sheet: Sheet) -> StreamingHttpResponse:
+    """Send a sheet in one of SHEET_FORMS. `stem` is the file's name without its ending."""
+    if form != "xlsx":
+        return download(f"{stem}.csv", csv_chunks(sheet, indonesian=form == "csv-id"))
     if settings.XLSX_ROWS and sheet.count and sheet.count() > settings.XLSX_ROWS:
         message = _("An XLSX file takes at most %(most)s rows. Narrow the list, or take it as CSV.")
         raise Refusal("too_many_rows", message, most=formats.number(Decimal(settings.XLSX_ROWS)))
-    return download(name, xlsx_chunks(sheet))
+    return download(f"{stem}.xlsx", xlsx_chunks(sheet))
 
 
-def download_as(form: str, stem: str, sheet: Sheet) -> StreamingHttpResponse:
-    name = f"{stem}.{'xlsx' if form == 'xlsx' else 'csv'}"
-    return sheet_download(name, sheet, indonesian=form == "csv-id")
+class _Pipe(BytesIO):
+    """A file that cannot be rewound, so that what is written to it can be sent and forgotten."""
+
+    def tell(self) -> int:
+        raise OSError
+
+    def drain(self) -> bytes:
+        written = self.getvalue()
+        self.seek(0)
+        self.truncate()
+        return written
+
+
+def zip_chunks(members: Iterable[Member]) -> Iterator[bytes]:
+    return _zipped(members, formats.language())
+
+
+def _zipped(members: Iterable[Member], language: str) -> Iterator[bytes]:
+    # Not in a `with`: one that breaks off must not get the directory that makes it look whole.
+    archive = ZipFile(pipe := _Pipe(), "w", ZIP_DEFLATED)
+    with translation.override(language):
+        for name, chunks in members:
+            with archive.open(name, "w") as member:
+                member.writelines(chunks)
+            yield pipe.drain()
+    archive.close()
+    yield pipe.drain()

@@ -6,9 +6,9 @@ from datetime import date
 
 from calculations.money import IDR
 from deals.core.refusal import Refusal
-from deals.files.archives import Member, zip_chunks
 from deals.files.camt import camt053_chunks
 from deals.files.documents import statement_pdf
+from deals.files.downloads import Member, zip_chunks
 from deals.files.lists import statement_sheet
 from deals.files.spreadsheets import csv_chunks
 from deals.ledger.chart import AccountKind

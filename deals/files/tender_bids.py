@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
-from deals.files.bids.matching import match_bank
+from deals.files.bids import match_bank
 from deals.files.tables import report
 from deals.files.tables.catalogue import RATE_HEADINGS
 from deals.files.tables.columns import Column, Name, Number, Percent, Series

@@ -7,8 +7,8 @@ from reportlab.platypus import Flowable
 
 from calculations.money import CURRENCIES, total
 from deals.core import formats
-from deals.files.documents.letters import bookings, letter
 from deals.files.documents.pages import alert
+from deals.files.documents.parts import bookings, letter
 from deals.files.documents.tables import facts
 from deals.files.documents.typeset import paragraph
 from deals.models import Event

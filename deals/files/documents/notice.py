@@ -11,8 +11,8 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files.documents import parts
 from deals.files.documents.correction import correction_pdf
-from deals.files.documents.letters import bookings, letter
 from deals.files.documents.pages import alert, section
+from deals.files.documents.parts import bookings, letter
 from deals.files.documents.tables import amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event

@@ -1,18 +1,80 @@
-"""What several documents say in the same way."""
+"""What several documents share: the frame of a letter to a bank, and the common tables."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
-from reportlab.platypus import Flowable
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
 from deals.core import formats
-from deals.files.documents.tables import Column, Total, amount, code, prose, table
-from deals.files.documents.typeset import moment, paragraph
+from deals.files.documents.pages import alert, render, section
+from deals.files.documents.tables import Column, Total, amount, code, facts, prose, table
+from deals.files.documents.typeset import SMALL, moment, paragraph
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Line
 from deals.ledger.statements import TrialAsset
 from deals.models import Event
 from deals.queries.bookings import Booking
 from deals.queries.wording import Wording
-from deals.reference.models import Bank
+from deals.reference.models import Bank, DeskSettings
+
+
+def letter(
+    event: Event,
+    bank: Bank,
+    *,
+    title: str,
+    basis: str,
+    body: Iterable[Flowable],
+    enclosure: Iterable[Flowable] = (),
+    part: str = "",
+) -> bytes:
+    """`part` tells apart the letters that one event sends to several banks."""
+    number = "/".join(filter(None, [f"N{event.pk:06d}", part, str(event.date.year)]))
+    heading = facts(
+        (_("Number"), number),
+        (_("Date"), formats.day(event.date)),
+        (_("Addressed to"), _("The management of %(bank)s") % {"bank": addressee(bank)}),
+        (_("Basis"), basis),
+    )
+    enclosed = list(enclosure)
+    content = [heading, Spacer(0, 3 * mm), *body, _signature(event)]
+    content += [PageBreak(), *enclosed] if enclosed else []
+    return render(content, title=title, subtitle=bank.name, reference=number)
+
+
+def bookings(lines: list[Line]) -> list[Flowable]:
+    """From its lines in the giro and in arrears."""
+    if not lines:
+        return [paragraph(_("Nothing was debited or credited to the giro."))]
+    rows = [
+        [
+            *(str(line.entry), line.entry.title, line.account.get_kind_display()),
+            quantity_or_blank(line.debit, line.account.asset),
+            quantity_or_blank(line.credit, line.account.asset),
+        ]
+        for line in lines
+    ]
+    columns = [code(_("Entry")), prose(_("Details")), code(_("Account"))]
+    content: list[Flowable] = [table([*columns, amount(_("Debit")), amount(_("Credit"))], rows)]
+    arrears = [line.balance for line in lines if line.account.kind == AccountKind.ARREARS]
+    if arrears and arrears[-1]:
+        message = _(
+            "This left the bank owing %(arrears)s in arrears. They are collected from the next "
+            "rupiah credits, and bar new deals until they are paid."
+        )
+        content.append(alert(message % {"arrears": formats.money(arrears[-1])}))
+    return section(_("Booked to the bank"), *content)
+
+
+def _signature(event: Event) -> Flowable:
+    sender = _("For %(desk)s,") % {"desk": DeskSettings.load().name}
+    trace = f"{_('Recorded')}: {recorded(event)}"
+    block = [Spacer(0, 5 * mm), paragraph(sender), Spacer(0, 14 * mm), paragraph("_" * 40)]
+    return KeepTogether(
+        [*block, paragraph(_("Name, title and signature")), paragraph(trace, SMALL)]
+    )
 
 
 def addressee(bank: Bank) -> str:

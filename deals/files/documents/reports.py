@@ -1,19 +1,23 @@
-"""Income, outstanding, and the month-end pack that holds both."""
+"""The PDFs of income, of what is outstanding, and of the month-end pack that holds both."""
 
 from datetime import date
 from itertools import groupby
+from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from reportlab.graphics.shapes import Drawing, Line, Rect, String
+from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, PageBreak
 
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
-from deals.files.documents.chart import column_chart
+from deals.files.charts import BOTTOM, Series, over_time
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import corrections_table, table_or_none, trial_balance_table
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
+from deals.files.documents.typeset import MUTED, REGULAR, RULE, SMALL, WIDTH, paragraph, printable
 from deals.files.reports import book_name, income_columns, subject_name
 from deals.reports.checks import Check
 from deals.reports.income import Income, Row
@@ -22,6 +26,10 @@ from deals.reports.outstanding import Outstanding
 
 MOST_ROWS = 5000
 """A PDF is laid out whole, in memory, while its reader waits."""
+
+COLOURS = ("#17807a", "#e09b2d", "#5570b5", "#a8548c", "#7f9a3c", "#c0603f", "#6b7a86")
+AXIS = 30
+LEGEND_ROW = 13
 
 
 def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> bytes:
@@ -51,7 +59,7 @@ def month_pdf(month: Month) -> bytes:
         *_caveat(income.is_provisional),
         facts(*((title, "\n".join(amounts)) for title, amounts in month.summary)),
         alert(agreement),
-        *section(_("Outstanding by facility"), *column_chart(month.days, month.daily)),
+        *section(_("Outstanding by facility"), *_column_chart(month.days, month.daily)),
         PageBreak(),
         *_income(income, tables, income.by("total")),
         *_outstanding(month.outstanding),
@@ -149,3 +157,34 @@ def _check_length(count: int) -> None:
     if count > MOST_ROWS:
         message = _("A PDF takes at most %(most)s rows. Narrow the report, or take it as CSV.")
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS))
+
+
+def _column_chart(days: list[date], series: Series) -> list[Flowable]:
+    chart = over_time(days, series)
+    if chart.is_empty:
+        return [paragraph(_("None."))]
+    unit = paragraph(chart.unit, SMALL)
+    top, span = BOTTOM + 20 + LEGEND_ROW * len(chart.series), WIDTH - AXIS
+    drawing = Drawing(WIDTH, top)
+
+    def write(x: float, y: float, text: str, anchor: Any) -> None:
+        look: Any = {"fontName": REGULAR, "fontSize": 8, "fillColor": MUTED, "textAnchor": anchor}
+        drawing.add(String(x, top - y, printable(text), **look))
+
+    def fill(x: float, y: float, width: float, height: float, number: int) -> None:
+        look: Any = {"fillColor": HexColor(COLOURS[number % len(COLOURS)]), "strokeColor": None}
+        drawing.add(Rect(x, top - y - height, width, height, **look))
+
+    for y, text in chart.ticks:
+        drawing.add(Line(AXIS, top - y, WIDTH, top - y, strokeColor=RULE, strokeWidth=0.3))
+        write(AXIS - 5, y + 3, text, "end")
+    width = span / len(chart.columns)
+    for place, column in enumerate(chart.columns):
+        for block in column.blocks:
+            fill(AXIS + place * width, block.y, width * 0.9, block.height, block.series)
+        write(AXIS + (place + 0.45) * width, BOTTOM + 11, column.label, "middle")
+    for row, (number, name) in enumerate(chart.series.items()):
+        y = BOTTOM + 20 + row * LEGEND_ROW
+        fill(AXIS, y, 7, 7, number)
+        write(AXIS + 11, y + 6.5, name, "start")
+    return [unit, drawing]

@@ -10,11 +10,11 @@ from calculations.money import UNIT, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
-from deals.files.archives import zip_chunks
-from deals.files.documents.letters import letter
 from deals.files.documents.pages import alert, render, section
+from deals.files.documents.parts import letter
 from deals.files.documents.tables import Total, amount, code, facts, table
 from deals.files.documents.typeset import paragraph
+from deals.files.downloads import zip_chunks
 from deals.models import Event, Tender
 from deals.models.tenders import TenderState
 from deals.queries.tenders import Award, awards, cash_of

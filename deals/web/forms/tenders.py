@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import NumberField, TenorField
-from deals.files.bids.matching import match_bank
+from deals.files.bids import match_bank
 from deals.files.tables import TableFile
 from deals.files.tender_bids import ReadBids, new_bid, read_file, read_pasted
 from deals.models import Tender

@@ -1,0 +1,272 @@
+"""A bank's ringgit bid: reading it from pasted text, and comparing it with the desk's records."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from calculations import notation
+from calculations.securities import canonical_series
+from deals.core import dates, formats, validators
+from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
+from deals.reference.models import Bank
+
+MAX_LENGTH = 10_000
+
+T = TypeVar("T")
+
+_LABELS = {
+    "bank": "bank ?name|name of bank|nama bank|bank",
+    "trade_date": r"(?:transaction|trade|deal) ?date|(?:tanggal|tgl\.?) transaksi",
+    "value_date": r"(?:val\.?|value|settlement) ?date|(?:tanggal|tgl\.?) (?:valuta|setelmen)",
+    "maturity_date": r"maturity(?: ?date)?|(?:(?:tanggal|tgl\.?) )?jatuh (?:tempo|waktu)",
+    "amount": "value ?trade|trade value|amount|(?:nilai|nominal)(?: nominal)? transaksi|jumlah",
+    "tenor": "tenor|jangka waktu",
+    "securities": "collaterals?|securities|agunan|jaminan|surat berharga",
+    "ssi": "ssi|(?:standard )?settlement instructions?",
+    "purpose": "purpose|tujuan(?: transaksi)?",
+}
+_ANY_LABEL = "|".join(f"(?P<{name}>{words})" for name, words in _LABELS.items())
+_LABELLED = re.compile(rf"(?:[0-9]{{1,2}}[.)] ?)?(?:{_ANY_LABEL}) ?(?:[:=]|$)", re.IGNORECASE)
+_CLOSING = re.compile(
+    r"(?:(?:best|kind|warm) )?regards|(?:yours )?sincerely|thanks|thank you|salam|hormat kami"
+    r"|terima kasih|demikian",
+    re.IGNORECASE,
+)
+
+_SERIES = re.compile(
+    r"\b(?:(?:I?FR|VR|PBS|ORI|SBR|SR|ST|SPN(?:-?S)?)[ .-]?|(?!IDR|RP|MYR|RM)[A-Z]{2,6})"
+    r"[0-9]+[A-Z0-9]*\b",
+    re.IGNORECASE,
+)
+_LIST_MARK = re.compile(r"^(?:[a-z][.):]?|[0-9]{1,2}[.)]?) ", re.IGNORECASE)
+_REMAINING_LIFE = re.compile(
+    r"\(?(?:remaining|sisa)\b[a-z :]*[0-9.,]+ ?[a-z]*\.?\)?|\b(?:nominal|seri|series)\b",
+    re.IGNORECASE,
+)
+_STATED_DAYS = re.compile(
+    r"[(/] ?([0-9]{1,4}) ?(?:days?|d|hari)(?: kalender)? ?\)?$", re.IGNORECASE
+)
+_SCALES = {"million": 6, "mio": 6, "juta": 6, "billion": 9, "bn": 9, "miliar": 9, "milyar": 9}
+_SCALES |= {"trillion": 12, "triliun": 12}
+
+
+@dataclass
+class Bid:
+    """What the application states. Whatever could not be read is empty, and has a problem."""
+
+    bank: str = ""
+    amount: Decimal | None = None
+    tenor: str = ""
+    trade_date: date | None = None
+    value_date: date | None = None
+    maturity_date: date | None = None
+    days: int | None = None
+    lots: list[Lot] = field(default_factory=list)
+    ssi: str = ""
+    purpose: str = ""
+    problems: dict[str, str] = field(default_factory=dict)
+    """By the proposal form's field, or under "" for the bid as a whole."""
+
+    def note(self, name: str, problem: str) -> None:
+        # The form has no date fields: its dates follow from the tenor.
+        name = "tenor" if name.endswith("_date") else name
+        self.problems[name] = f"{self.problems.get(name, '')} {problem}".strip()
+
+
+def read_bid(text: str, *, today: date) -> Bid:
+    """`today` supplies a year that the bid leaves out, and tells 03/04 from 04/03."""
+    bid = Bid()
+    if len(text) > MAX_LENGTH:
+        message = _("The limit for a bid is %(limit)s characters.")
+        bid.note("", message % {"limit": formats.number(MAX_LENGTH)})
+        return bid
+    stated = _read_sections(text, bid)
+    if not stated:
+        bid.note("", _("This is not a bid: it has no lines such as “Tenor: 1 month”."))
+        return bid
+
+    def read(name: str, reader: Callable[[list[str]], T]) -> T | None:
+        try:
+            if stated.get(name):
+                return reader(stated[name])
+            if name not in bid.problems:
+                bid.note(name, _("The bid does not state this."))
+        except ValidationError as error:
+            bid.note(name, " ".join(error.messages))
+        return None
+
+    bid.bank = read("bank", lambda lines: _read_text(lines[:1])) or ""
+    bid.amount = read("amount", lambda lines: _read_ringgit(lines[0]))
+    bid.tenor, bid.days = read("tenor", lambda lines: _read_term(lines[0])) or ("", None)
+    bid.lots = read("securities", lambda lines: _read_lots(lines, bid)) or []
+    bid.ssi = read("ssi", _read_text) or ""
+    bid.purpose = read("purpose", _read_text) or ""
+    _read_dates(bid, stated, today)
+    return bid
+
+
+def match_bank(name: str) -> Bank | None:
+    """The one bank with this name or code, whatever the case, punctuation, PT or Tbk."""
+    wanted = _bare_name(name)
+    found = [x for x in Bank.objects.all() if wanted in (_bare_name(x.name), _bare_name(x.code))]
+    return found[0] if wanted and len(found) == 1 else None
+
+
+def differences(
+    bid: Bid, *, trade_date: date, value_date: date, maturity_date: date
+) -> dict[str, str]:
+    """Where the bid's dates and days are not the desk's own, by the form's field."""
+    compared = [
+        (_("The bid's trade date is %(bid)s; the desk's is %(desk)s."), bid.trade_date, trade_date),
+        (_("The bid's value date is %(bid)s; the desk's is %(desk)s."), bid.value_date, value_date),
+        (_("The bid matures on %(bid)s; the deal, on %(desk)s."), bid.maturity_date, maturity_date),
+    ]
+    found = [
+        message % {"bid": formats.day(stated), "desk": formats.day(own)}
+        for message, stated, own in compared
+        if stated and stated != own
+    ]
+    days = (maturity_date - value_date).days
+    if bid.days is not None and bid.days != days:
+        message = _("The bid counts %(bid)s days; the desk counts %(desk)s.")
+        found.append(message % {"bid": bid.days, "desk": days})
+    return {"tenor": " ".join(found)} if found else {}
+
+
+def _bare_name(name: str) -> str:
+    words = re.findall(r"\w+", name.casefold().replace("p.t.", ""))
+    return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
+
+
+def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
+    """The lines under each label. A label that is given twice, differently, gets none."""
+    sections: list[tuple[str, list[str]]] = []
+    lines: list[str] = []
+    for line in map(_tidy, text.splitlines()):
+        if label := _LABELLED.match(line):
+            sections.append((str(label.lastgroup), lines := []))
+            line = line[label.end() :].strip(" :")
+        elif _CLOSING.fullmatch(line.split(",")[0].rstrip(".")):
+            lines = []
+        if line:
+            lines.append(line)
+    stated: dict[str, list[str]] = {}
+    for name in dict(sections):
+        versions = [each for label_name, each in sections if label_name == name and each]
+        kept = None if name in ("securities", "ssi", "purpose") else 1
+        if len({tuple(version[:kept]) for version in versions}) > 1:
+            message = _("The bid states both “%(one)s” and “%(other)s”.")
+            bid.note(name, message % {"one": versions[0][0], "other": versions[-1][0]})
+            versions = []
+        stated[name] = versions[0] if versions else []
+    return stated
+
+
+def _tidy(line: str) -> str:
+    """Without an email's quote marks, bullets, invisible characters or spare spaces."""
+    line = unicodedata.normalize("NFKC", line).strip()
+    label, tab, rest = line.partition("\t")
+    if tab and _LABELLED.fullmatch(" ".join(label.split())):
+        line = f"{label.rstrip(': ')}: {rest}"
+    line = "".join(x for x in line if x.isprintable() or x.isspace())
+    return " ".join(line.split()).lstrip(">*•·-– ")
+
+
+def _read_text(lines: list[str]) -> str:
+    text = "\n".join(lines)
+    validators.storable_text(text)
+    return re.sub(r"\A\[([^]]*)]\Z", r"\1", text)
+
+
+def _unreadable(text: str) -> ValidationError:
+    return ValidationError(_("“%(text)s” cannot be read.") % {"text": text[:100]})
+
+
+def _amount(text: str) -> Decimal:
+    figure, _space, word = text.rpartition(" ")
+    if scale := _SCALES.get(word.lower(), 0):
+        found = [number.scaleb(scale) for number in notation.readings(figure)]
+    else:
+        found = [x for x in notation.readings(text) if notation.decimal_places(x) <= 2]
+    if len(found) != 1:
+        raise _unreadable(text)
+    return Decimal(f"{found[0]:f}")
+
+
+def _read_ringgit(text: str) -> Decimal:
+    if re.search("idr|rp", text, re.IGNORECASE):
+        raise ValidationError(_("“%(text)s” is not in ringgit.") % {"text": text[:100]})
+    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."))
+    validators.positive_amount(amount)
+    return amount
+
+
+def _read_term(text: str) -> tuple[str, int | None]:
+    days = _STATED_DAYS.search(text := text.rstrip("."))
+    length = text[: days.start()] if days else text
+    try:
+        # Letters spell a number out after it: 1 (satu) bulan.
+        tenor = validators.read_tenor(re.sub(r"\([a-zA-Z ]+\)", "", length))
+    except ValidationError:
+        raise _unreadable(text) from None
+    return str(tenor), int(days[1]) if days else None
+
+
+def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
+    lots = []
+    for item in filter(None, map(str.strip, ";".join(lines).split(";"))):
+        if not (bare := _REMAINING_LIFE.sub(" ", _LIST_MARK.sub("", item)).strip()):
+            continue
+        try:
+            lots.append(_lot(bare))
+        except ValidationError as error:
+            bid.note("securities", " ".join(error.messages))
+    if not lots and "securities" not in bid.problems:
+        raise _unreadable(lines[0])
+    if len(lots) > MAX_SECURITIES:
+        message = _("A deal has at most %(most)s securities.")
+        raise ValidationError(message % {"most": MAX_SECURITIES})
+    return lots
+
+
+def _lot(text: str) -> Lot:
+    series = _SERIES.findall(text)
+    if len(series) != 1 or re.search(r"\b(?:myr|rm)", text, re.IGNORECASE):
+        raise _unreadable(text)
+    try:
+        nominal = _amount(_SERIES.sub("", text).replace(",-", "").strip(" :=,.|()-–"))
+    except ValidationError:
+        raise _unreadable(text) from None
+    return Lot(series=canonical_series(series[0]), nominal=nominal)
+
+
+def _read_dates(bid: Bid, stated: dict[str, list[str]], today: date) -> None:
+    texts = {name: lines[0] for name, lines in stated.items() if name.endswith("_date") and lines}
+    found = {name: _date_readings(text, today) for name, text in texts.items()}
+    orders = [x for x in dates.DateOrder if all(x in each for each in found.values() if each)]
+    orders = [x for x in orders if found.get("trade_date", {}).get(x) == today] or orders
+    for name, readings in found.items():
+        days = {readings[order] for order in orders if order in readings}
+        if len(days) == 1:
+            setattr(bid, name, days.pop())
+        else:
+            bid.note(name, _("The date “%(text)s” is not clear.") % {"text": texts[name][:100]})
+
+
+def _date_readings(text: str, today: date) -> dates.Readings:
+    """With no year, or the template's 20XX, it is the date nearest to today."""
+    if found := dates.readings(text):
+        return found
+    yearless = re.sub("20xx", "", text, flags=re.IGNORECASE)
+    nearest: dates.Readings = {}
+    for year in range(today.year - 1, today.year + 2):
+        for order, day in dates.readings(f"{yearless} {year}").items():
+            nearest[order] = min(day, nearest.get(order, day), key=lambda x: abs(x - today))
+    return nearest
