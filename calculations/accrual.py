@@ -32,9 +32,13 @@ def accrued_return(
     quoted_per_unit: Decimal | None = None,
     ex_coupon: date | None = None,
 ) -> list[Step]:
-    """The working of the return accrued on a day. Its last step is the amount.
+    """Return the working of the return accrued on a day. Its last step is the amount.
 
-    `ex_coupon` is the date of a coupon that the seller keeps, and so pays the buyer's days of.
+    Take Rp1 billion of a 6% half-yearly bond, 90 days into a period of 181. By the market's method
+    a unit has earned 1,000,000 × 6%/2 × 90/181 = Rp14,917, and the 1,000 units Rp14,917,000.
+
+    `ex_coupon` is the date of a coupon that the seller keeps. The amount is then negative, since
+    the seller owes the buyer the days that are left until that date.
     """
     if quoted_per_unit is not None and not security.is_bill:
         return [replace(_times_units("accrued", security, nominal, quoted_per_unit), note="quoted")]
@@ -55,14 +59,14 @@ def accrued_return(
 
 
 def coupon_payment(security: Security, nominal: Decimal, *, coupon_date: date) -> list[Step]:
-    """The working of one coupon. Its last step is the amount."""
+    """Return the working of one coupon. Its last step is the amount."""
     per_unit = _per_unit("coupon_per_unit", security, security.coupon_stretches(coupon_date))
     payment = _times_units("coupon", security, nominal, per_unit.amount)
     return [replace(per_unit, on=coupon_date), replace(payment, on=coupon_date)]
 
 
 def next_coupon_per_unit(security: Security, *, after: date) -> Decimal:
-    """The most that a unit can have accrued. Zero when no coupon is left."""
+    """Return a unit's next coupon, which is the most that it can accrue. Zero if none is left."""
     left = security.coupon_dates(after=after, until=security.maturity_date)
     return coupon_payment(security, UNIT, coupon_date=left[0])[-1].amount if left else total([])
 
@@ -85,7 +89,7 @@ def _per_unit(name: str, security: Security, stretches: list[Stretch]) -> Step:
 def _earned_by_a_unit(
     name: str, security: Security, stretches: tuple[Stretch, ...], _coupon_as_written: str
 ) -> Step:
-    """Coupons of 6 and 6.00 are equal, but the stored working tells them apart."""
+    """`_coupon_as_written` keys the cache: 6 equals 6.00, but their stored workings differ."""
     amount = total(round_half_down(_earned(security, UNIT, each), RUPIAH) for each in stretches)
     working = added([_earning_formula(security, UNIT, stretch) for stretch in stretches])
     return Step(name, money(amount), working, series=security.series, note="to_rupiah")

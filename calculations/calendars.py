@@ -10,7 +10,7 @@ SATURDAY = 5
 
 @dataclass(frozen=True)
 class Calendar:
-    """Open on weekdays other than its holidays."""
+    """A calendar is open on every weekday that is not one of its holidays."""
 
     holidays: Container[date] = frozenset()
 

@@ -1,4 +1,4 @@
-"""How well securities cover a repo, and how little would."""
+"""How well securities cover a repo, and the least collateral that would cover it."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -28,7 +28,7 @@ PRICE_STEP = Decimal("0.000001")
 
 
 def least_collateral(required: Decimal, available: Iterable[Pledge]) -> list[Pledge] | None:
-    """The smallest total nominal worth `required`, or None when all of it is too little.
+    """Choose the smallest total nominal worth `required`. Return None if all is too little.
 
     Every unit has the same nominal, so taking the most valuable units first is optimal.
     """
@@ -50,21 +50,21 @@ def _unit_value(pledge: Pledge) -> Fraction:
 @dataclass(frozen=True, kw_only=True)
 class Revaluation:
     collateral_value: Decimal
-    """At the given prices after haircuts, with accrued return where the first leg paid for it."""
+    """The securities' value after haircuts, with accrued return if the first leg paid for it."""
     cash_in_rupiah: Decimal
     sale: Sale
     average_price: Decimal
     break_even_price: Decimal
-    """The average sale price at which the sale and its charges leave the giro as it was.
+    """At this average sale price, the sale and its charges leave the giro as it was.
 
     Zero where the price makes no difference.
     """
     haircut_value: Decimal = ZERO
-    """What the haircuts hold back."""
+    """The haircuts take this many rupiah off the securities' market value."""
 
     @cached_property
     def cover(self) -> Decimal:
-        """Percent, rounded down so that a shortfall never shows as 100."""
+        """Return the cover in percent, rounded down so that a shortfall never shows as 100."""
         steps = product(self.collateral_value, 10_000) // exact(self.cash_in_rupiah)
         return round_half_up(Fraction(steps, 100))
 
@@ -74,7 +74,7 @@ class Revaluation:
 
     @cached_property
     def shortfall(self) -> Decimal:
-        """What the sale would fail to bring of the first leg and the fee."""
+        """Return how much of the first leg and the fee a sale would leave unpaid."""
         penalty = self.sale.penalty if self.sale.penalty_netted else ZERO
         return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value]))
 
@@ -140,7 +140,12 @@ def _accrued_in_cover(
 
 
 def _break_even(repo: Repo, held: Iterable[Pledge], debt: Fraction, *, on: date) -> Decimal:
-    """Below its first price, each point that a security loses is paid again as a charge."""
+    """Return the average price at which a sale just pays `debt` and any price-fall charge.
+
+    Under that charge, each point below the first leg's price costs the bank twice. With Rp1 billion
+    pledged at 100 and Rp980 million owed, the answer is 99 and not 98: the sale brings Rp990
+    million, and the charge takes Rp10 million.
+    """
     sold = [each for each in held if not is_redeemed_early(repo, each)]
     nominal = exact(total(each.nominal for each in sold))
     pays_for_a_fall = repo.terms.charges_price_fall and on >= repo.maturity_date

@@ -1,4 +1,4 @@
-"""Bands of remaining life."""
+"""The bands of a security's remaining life, by which its haircut is chosen."""
 
 from datetime import date
 

@@ -31,7 +31,7 @@ class Pledge:
     price: Decimal
     haircut: Decimal
     accrued_per_unit: Decimal | None = None
-    """As quoted for the value date. It replaces the calculation."""
+    """A return quoted for the value date is used instead of the calculated one."""
 
     def __post_init__(self) -> None:
         if self.nominal <= 0 or not is_whole_units(self.nominal):
@@ -50,11 +50,11 @@ class Repo:
     rate: Decimal
     pledges: tuple[Pledge, ...]
     amount: Decimal | None = None
-    """Cross-currency only: the cash asked for."""
+    """The bank asks for this much cash. Only a cross-currency repo states an amount."""
     fx_rate: Decimal | None = None
-    """Cross-currency only: the selling rate on the trade date."""
+    """A cross-currency repo is valued at this selling rate, which is the trade date's."""
     calendar: Calendar = field(default_factory=Calendar, compare=False)
-    """It tells the day before a coupon, where the terms go ex-coupon."""
+    """The calendar finds the business day before a coupon, for terms that go ex-coupon."""
 
     def __post_init__(self) -> None:
         if not self.pledges:
@@ -73,7 +73,7 @@ class Repo:
         return total(pledge.nominal for pledge in self.pledges)
 
     def ex_coupon(self, security: Security, *, on: date) -> date | None:
-        """The date of a coupon that is paid on the next business day, if the terms heed that."""
+        """Return the date of a coupon due by the next business day, if the terms go ex-coupon."""
         if not self.terms.goes_ex_coupon:
             return None
         paid = security.coupon_dates(after=on, until=self.calendar.next_business_day(on))
@@ -103,7 +103,7 @@ class Repayment:
     fee: Decimal
     second_leg: Decimal
     unrounded: Fraction
-    """The second leg before rounding, which is what a sale converts to rupiah."""
+    """A sale converts this, the second leg before rounding, to rupiah."""
     fee_formula: Formula
     working: tuple[Step, ...]
 
@@ -125,7 +125,7 @@ class Legs:
 
 
 def price_legs(repo: Repo) -> Legs:
-    """Both legs of a repo that runs to maturity."""
+    """Work out both legs of a repo that runs to maturity."""
     collateral = collateral_value(repo.pledges)
     required, accrued = None, None
     if repo.terms.is_cross_currency and repo.amount and repo.fx_rate:
@@ -168,7 +168,7 @@ def required_collateral(amount: Decimal, currency: str, fx_rate: Decimal) -> Ste
 
 
 def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
-    """What the bank pays back if the repo ends on a day."""
+    """Work out what the bank pays back if the repo ends on a day."""
     terms, days = repo.terms, repo.days_charged(on)
     base = repo.nominal if terms.fee_base == FeeBase.NOMINAL else first_leg
     unrounded_fee = product(base, repo.rate, days, over=100 * terms.year_days)
@@ -195,12 +195,12 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
 
 
 def accrued_fee(repo: Repo, first_leg: Decimal, *, through: date) -> Decimal:
-    """At the close of a day. The value date and that day both count, up to the whole term."""
+    """Return the fee earned by a day's close. That day counts too, up to the whole term."""
     return repayment(repo, first_leg, on=through + DAY).fee
 
 
 def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:
-    """The working of the coupons on the repo's securities. Its last step is their total."""
+    """Return the working of the coupons on a repo's securities. Its last step is the total."""
     payments = [
         coupon_payment(pledge.security, pledge.nominal, coupon_date=coupon_date)
         for pledge in repo.pledges

@@ -34,7 +34,7 @@ def percent(value: Decimal) -> Fraction:
 
 
 def product(*factors: Decimal | Fraction | int, over: int = 1) -> Fraction:
-    """Exact, and reduced once instead of at each step."""
+    """Multiply exactly. The fraction is reduced once, which is quicker than at each step."""
     numerator, denominator = 1, over
     for top, bottom in map(_ratio, factors):
         numerator, denominator = numerator * top, denominator * bottom
@@ -88,7 +88,7 @@ def _ratio(value: Decimal | Fraction | int) -> tuple[int, int]:
 
 
 def _nearest(numerator: int, denominator: int, to: Decimal, *, halves_go_out: bool) -> Decimal:
-    """In whole numbers, which are several times as quick as fractions."""
+    """Round a ratio in whole numbers, which are several times as quick as fractions."""
     step, places = _in_last_places(str(to))
     steps, rest = divmod(abs(numerator) * 10**places, denominator * step)
     past_half = 2 * rest - denominator * step
@@ -98,6 +98,9 @@ def _nearest(numerator: int, denominator: int, to: Decimal, *, halves_go_out: bo
 
 @lru_cache(maxsize=64)
 def _in_last_places(step: str) -> tuple[int, int]:
-    """A step's size and decimals, at least two. By its text, since 1 and 1.000 differ in those."""
+    """Return a rounding step in its last decimal place, and its places: "0.1" is (10, 2).
+
+    The step comes as text because the cache would take 1 and 1.000 for the same.
+    """
     places = max(2, -int(Decimal(step).as_tuple().exponent))
     return int(exact(Decimal(step)) * 10**places), places

@@ -20,7 +20,7 @@ def format_number(value: Decimal | int, *, language: str = "en", min_places: int
 
 
 def plain_number(value: Decimal) -> str:
-    """For files and records: no group marks, exponent or trailing zeros."""
+    """Write a number for a file or a record, with no group marks, exponent or trailing zeros."""
     return f"{value.normalize():f}"
 
 
@@ -38,7 +38,7 @@ def format_percent(value: Decimal, *, language: str = "en", min_places: int = 0)
 
 
 def read_number(text: str, *, decimal_mark: str) -> Decimal | None:
-    """The number that `text` is under one decimal mark, with its decimals as typed."""
+    """Read `text` under one decimal mark, keeping its decimals. Return None if it cannot be."""
     if len(text) > MAX_TYPED_LENGTH:
         return None
     text = text.strip().replace("\u2212", "-")
@@ -52,7 +52,7 @@ def read_number(text: str, *, decimal_mark: str) -> Decimal | None:
 
 
 def readings(text: str) -> list[Decimal]:
-    """Every number that `text` can mean: two for `1.500`, one for `1.5`, none for `1.5.0`."""
+    """List the numbers that `text` can mean: two for `1.500`, one for `1.5`, none for `1.5.0`."""
     found = (read_number(text, decimal_mark=mark) for mark in ".,")
     return sorted({number for number in found if number is not None})
 

@@ -24,7 +24,7 @@ class Penalty:
 
 
 def penalty_for(repo: Repo, first_leg: Decimal, *, due_in_rupiah: Decimal | None = None) -> Penalty:
-    """The penalty for a failed second leg or, with nothing yet due, for a failed first leg."""
+    """Work out the penalty for a failed leg. Only a second leg has a `due_in_rupiah`."""
     terms = repo.terms
     if terms.penalty_base == PenaltyBase.NOMINAL:
         return _within_limits(terms, repo.nominal)

@@ -33,7 +33,7 @@ def quote(
     sale_prices: Mapping[str, SalePrice] | None = None,
     sale_fx_rate: Decimal | None = None,
 ) -> Quote:
-    """Both legs and, given a price for every security, the outright sale at maturity."""
+    """Work out both legs and, given a price for every security, the outright sale at maturity."""
     legs, sale = price_legs(repo), None
     prices = sale_prices or {}
     if all(x.security.series in prices or is_redeemed_early(repo, x) for x in repo.pledges):

@@ -1,4 +1,4 @@
-"""A security's redemption at par, and what the desk gains as one that it bought leaves."""
+"""A security's redemption, and the desk's gain when one that it bought is sold or redeemed."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -30,7 +30,7 @@ def early_redemption(security: Security, nominal: Decimal, *, on: date) -> Step:
 
 
 def gain_on(proceeds: Step, cost: Decimal) -> list[Step]:
-    """Its last step is the gain, which is negative for a loss."""
+    """Return the working of proceeds less cost. Its last step is the gain, negative if a loss."""
     less_cost = formula("{} − {}", money(proceeds.amount), money(cost))
     gain = Step("gain", money(difference(proceeds.amount, cost)), less_cost)
     return [proceeds, Step("cost", money(cost)), gain]
@@ -39,7 +39,7 @@ def gain_on(proceeds: Step, cost: Decimal) -> list[Step]:
 def market_value(
     security: Security, nominal: Decimal, price: Decimal, *, on: date, ex_coupon: date | None = None
 ) -> list[Step]:
-    """Its last step is the value, accrued return included."""
+    """Return the working of a holding's value. Its last step is that value, with accrued return."""
     accrual = accrued_return(security, nominal, on=on, ex_coupon=ex_coupon)
     accrued = accrual[-1].amount
     value = round_half_up(exact(nominal) * percent(price) + exact(accrued))
@@ -52,7 +52,7 @@ def share_of(cost: Decimal, part: Decimal, whole: Decimal) -> Decimal:
 
 
 def costs_in(sale_working: Sequence[Step], nominals: Mapping[str, Decimal]) -> dict[str, Decimal]:
-    """Each series' part of a sale's value, accrued return included. The last takes the rounding."""
+    """Split a sale's value, with accrued return, by series. The last one takes the rounding."""
     amounts = {(step.name, step.series): step.amount for step in sale_working}
     costs = {
         series: round_half_up(

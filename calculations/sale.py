@@ -48,16 +48,16 @@ class Sale:
     price_fall_charge: Decimal
     working: tuple[Step, ...]
     coupons_kept: Mapping[str, date] = field(default_factory=dict)
-    """By series, the date of a coupon that is still the bank's."""
+    """For each series sold ex-coupon, this is the date of the coupon that the bank keeps."""
 
     @property
     def redeemed(self) -> dict[str, Decimal]:
-        """By series, the proceeds of the bills that were redeemed early instead of sold."""
+        """Return the proceeds, by series, of the bills that were redeemed early and not sold."""
         return {x.series: x.amount for x in self.working if x.name == "early_redemption"}
 
     @property
     def giro_movements(self) -> list[Decimal]:
-        """The sale's difference, then each charge that is debited on its own."""
+        """List the sale's value less what is owed, then each charge that is debited apart."""
         charges = [ZERO if self.penalty_netted else self.penalty, self.price_fall_charge]
         debits = [charge.copy_negate() for charge in charges if charge]
         return [difference(self.sale_value, self.owed), *debits]

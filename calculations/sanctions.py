@@ -14,7 +14,7 @@ SUSPENSION_BUSINESS_DAYS = 5
 def counted_failures(
     failure_dates: Iterable[date], *, on: date, last_suspended_on: date | None
 ) -> int:
-    """Failures in the last six months that no suspension has answered yet."""
+    """Count the failures of the last six months that came after the bank's last suspension."""
     restart = last_suspended_on or date.min
     return sum(on - LOOK_BACK <= day <= on and day > restart for day in failure_dates)
 
@@ -22,7 +22,11 @@ def counted_failures(
 def suspending_failures(
     failures: Collection[tuple[date, int]], *, since: date, last_suspended_on: date | None
 ) -> Iterator[date]:
-    """The days from `since` on that draw a suspension. Each failure comes with its day's limit."""
+    """Yield the days, from `since` on, on which a failure suspends the bank.
+
+    Each failure is its date and the limit then in force. With a limit of 3, failures on 2, 3, 4
+    and 5 March yield only 4 March, since the count starts again after a suspension.
+    """
     dates = [day for day, _limit in failures]
     for day, limit in sorted(each for each in failures if each[0] >= since):
         if counted_failures(dates, on=day, last_suspended_on=last_suspended_on) >= limit:

@@ -15,7 +15,7 @@ _SERIAL_DIGITS = {"FR": 4, "IFR": 4, "VR": 4, "PBS": 3, "ORI": 3, "SR": 3, "ST":
 
 
 def canonical_series(text: str) -> str:
-    """One spelling for a series: `fr 80` and `FR080` are `FR0080`."""
+    """Return a series in its one spelling: `fr 80` and `FR080` are `FR0080`."""
     series = re.sub(r"[\s._\-\u2010-\u2014]", "", text).upper()
     match = re.fullmatch(r"([A-Z]+)0*([0-9]{1,4})(T[0-9]+)?", series)
     if match and match[1] in _SERIAL_DIGITS:
@@ -25,7 +25,7 @@ def canonical_series(text: str) -> str:
 
 @dataclass(frozen=True)
 class Stretch:
-    """Days that earn a return, within one regular coupon period."""
+    """A stretch is a run of days that earn a return, within one regular coupon period."""
 
     days: int
     period_days: int
@@ -36,13 +36,13 @@ class Security:
     series: str
     maturity_date: date
     coupon: Decimal = Decimal(0)
-    """Percent a year. Zero for a bill."""
+    """The coupon is in percent a year, and is zero for a bill."""
     coupons_per_year: int = 2
     issue_date: date | None = None
     first_coupon_date: date | None = None
-    """Needed only when the first period is long."""
+    """The first coupon's date is needed only when the first period is longer than the others."""
     issue_discount_rate: Decimal | None = None
-    """Percent a year. Only the central bank's own bills have one."""
+    """Only the central bank's own bills have a discount rate, which is in percent a year."""
 
     def __post_init__(self) -> None:
         if self.issue_date and self.issue_date >= self.maturity_date:
@@ -64,7 +64,7 @@ class Security:
         return not self.coupon
 
     def coupon_dates(self, *, after: date, until: date) -> list[date]:
-        """The coupons dated after one day, up to and including another."""
+        """List the coupon dates after one day, up to and including another."""
         if self.is_bill:
             return []
         last, first = self._periods_left(until), self._periods_left(after) - 1
@@ -72,17 +72,17 @@ class Security:
         return [day for day in dates if self._pays_on(day)]
 
     def accrued_stretches(self, on: date) -> list[Stretch]:
-        """The days earned since the last coupon; none on a coupon date."""
+        """Return the days earned since the last coupon. On a coupon date there are none."""
         if self.is_bill or on >= self.maturity_date:
             return []
         return self._stretches(self._accrual_start(on), on)
 
     def stretches_left(self, on: date, *, coupon_date: date) -> list[Stretch]:
-        """The days that a coupon has yet to earn."""
+        """Return the days that a coupon has yet to earn."""
         return self._stretches(max(on, self.issue_date or on), coupon_date)
 
     def coupon_stretches(self, coupon_date: date) -> list[Stretch]:
-        """The days that one coupon pays for."""
+        """Return the days that one coupon pays for."""
         return self._stretches(self._accrual_start(coupon_date - DAY), coupon_date)
 
     def _pays_on(self, regular_date: date) -> bool:
@@ -108,7 +108,7 @@ class Security:
         return _months_before(self.maturity_date, months)
 
     def _periods_left(self, on: date) -> int:
-        """Periods from the last regular date on or before `on` to maturity."""
+        """Count the periods to maturity from the last regular date on or before `on`."""
         months = (self.maturity_date.year - on.year) * 12 + self.maturity_date.month - on.month
         periods = max(0, months * self.coupons_per_year // 12)
         while self._regular_date(periods) > on:

@@ -21,17 +21,17 @@ class Offer(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Allotment:
     shares: tuple[Decimal, ...]
-    """In the order of the bids."""
+    """Each bid wins this nominal. The shares are in the order of the bids."""
     total_bid: Decimal
     total_allotted: Decimal
     stop_out_rate: Decimal | None
-    """The lowest that wins anything."""
+    """The stop-out rate is the lowest rate that wins anything."""
     average_rate: Decimal | None
     working: tuple[Step, ...]
 
 
 def demand(bids: Sequence[Offer]) -> dict[Decimal, Decimal]:
-    """The nominal bid at each rate, highest first."""
+    """Return the nominal bid at each rate, with the highest rate first."""
     levels: dict[Decimal, Fraction] = {}
     for bid in sorted(bids, key=lambda each: each.rate, reverse=True):
         levels[bid.rate] = levels.get(bid.rate, Fraction()) + exact(bid.nominal)
@@ -39,12 +39,17 @@ def demand(bids: Sequence[Offer]) -> dict[Decimal, Decimal]:
 
 
 def amount_down_to(bids: Sequence[Offer], stop_out_rate: Decimal) -> Decimal:
-    """What it takes for every bid at that rate or above to win in full."""
+    """Return the amount that lets every bid at this rate or above win in full."""
     return total(bid.nominal for bid in bids if bid.rate >= stop_out_rate)
 
 
 def allot(bids: Sequence[Offer], amount: Decimal) -> Allotment:
-    """No remainder is handed out, so the total can differ a little from `amount`."""
+    """Share `amount` among the bids, from the highest rate down.
+
+    Of Rp10 billion, a bid of 6 billion at 6.10% wins in full. Bids of 6 and 2 billion at 6.00%
+    share the other 4, and win 3 and 1. Each share is rounded to a whole unit and no remainder is
+    handed out, so the total can differ a little from `amount`.
+    """
     if amount < 0 or any(bid.nominal <= 0 or not is_whole_units(bid.nominal) for bid in bids):
         raise ValueError("The amount cannot be negative, and a bid is whole Rp1,000,000 units.")
     left, parts, sharing = exact(amount), {}, []

@@ -40,7 +40,7 @@ class Tenor:
         return cls(count, "M" if match["months"] else "D")
 
     def end_date(self, start_date: date) -> date:
-        """The end before any rolling, which is what a tenor limit tests."""
+        """Return the end before it is rolled to a business day. A tenor limit tests this date."""
         if self.unit == "D":
             return start_date + self.count * DAY
         return start_date + relativedelta(months=self.count)

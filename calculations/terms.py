@@ -44,16 +44,16 @@ class Terms:
     penalty_netted: bool
     charges_price_fall: bool = False
     goes_ex_coupon: bool = False
-    """Accrued is negative on the business day before a coupon, which stays the bank's."""
+    """Accrued return is negative on the business day before a coupon, which the bank keeps."""
     redeems_own_bills: bool = False
     can_be_withdrawn: bool = True
     can_be_repaid_early: bool = True
     charges_next_day: bool = False
     suspension_lag_days: int = 1
-    """Business days from the failure to the first day of a suspension that it draws."""
+    """A suspension begins this many business days after the failure that draws it."""
     first_legs_fail_as_one: bool = False
     second_legs_fail_as_one: bool = False
-    """Towards a suspension, on one day in one facility."""
+    """A bank's failed second legs of one day and facility count as one towards a suspension."""
     reprimand_copied_to: str = ""
 
     def __post_init__(self) -> None:
@@ -62,7 +62,7 @@ class Terms:
 
     @property
     def is_cross_currency(self) -> bool:
-        """The bank states a cash amount, and the securities must cover it."""
+        """In a cross-currency repo the bank states a cash amount, which securities must cover."""
         return self.currency != IDR
 
 

@@ -21,7 +21,7 @@ ShowDate = Callable[[date], str]
 class Quantity:
     value: Decimal
     unit: str
-    """A currency code, PERCENT or COUNT."""
+    """The unit is a currency code, PERCENT or COUNT."""
 
     def render(self, language: str = "en") -> str:
         if self.unit == PERCENT:
@@ -45,7 +45,7 @@ def count(number: Decimal | int) -> Quantity:
 
 @dataclass(frozen=True)
 class Formula:
-    """Symbols with a `{}` for each operand. It holds no words, so it needs no translation."""
+    """A formula is symbols with a `{}` for each operand. It has no words to translate."""
 
     pattern: str = ""
     operands: tuple[Quantity, ...] = ()
@@ -72,7 +72,7 @@ def sum_of(amounts: list[Decimal], currency: str = IDR) -> Formula:
 
 
 def plus(start: Formula, amounts: list[Decimal], currency: str = IDR) -> Formula:
-    """A negative amount is written as taken away."""
+    """Add amounts to a formula. A negative amount is written as a subtraction."""
     pattern = "".join(" − {}" if amount < 0 else " + {}" for amount in amounts)
     operands = (money(amount.copy_abs(), currency) for amount in amounts)
     return Formula(start.pattern + pattern, (*start.operands, *operands))
@@ -83,13 +83,13 @@ class Step:
     """One line of working: `Fee = Rp1,000,000,000.00 × 7.5% × 1/360 = Rp208,333.33`."""
 
     name: str
-    """A key of LABELS."""
+    """The name is a key of LABELS."""
     result: Quantity
     formula: Formula = Formula()
     series: str = ""
     on: date | None = None
     note: str = ""
-    """A key of NOTES."""
+    """The note is a key of NOTES, or empty."""
 
     @property
     def amount(self) -> Decimal:

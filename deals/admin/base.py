@@ -58,7 +58,7 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
 
 
 class ReadOnly:
-    """For everyone, superusers included."""
+    """This mixin lets nobody add, change or delete a row, not even a superuser."""
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
@@ -71,7 +71,7 @@ class ReadOnly:
 
 
 def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> Any:
-    """A list column for a number: formatted by `show`, aligned right and sortable."""
+    """Make a list column for a number, formatted by `show`, aligned right and sortable."""
     field: Any = model._meta.get_field(name)
 
     @admin.display(description=field.verbose_name, ordering=name)

@@ -23,14 +23,14 @@ from deals.reference.models import DeskSettings, FxRate, Price, Security
 from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
 
 MOST_SERIES = 800
-"""Django takes 1,000 fields in a form."""
+"""The grid stays this short because Django takes at most 1,000 fields in a form."""
 MOST_PASTED_LINES = 2000
 
 
 @dataclass
 class Cell:
     name: str
-    """A series or a currency, and its field's name."""
+    """The name is a series or a currency, and is also the name of the cell's form field."""
     blank: Price | FxRate
     stored: Price | FxRate | None
     last: Price | FxRate | None
@@ -54,7 +54,7 @@ class Cell:
 
 
 class PriceGrid(forms.Form):
-    """An empty box leaves its row as it is."""
+    """The grid has a box for each price and rate. An empty box leaves its row as it is."""
 
     def __init__(self, day: date, data: Any = None) -> None:
         super().__init__(data)
@@ -84,7 +84,7 @@ class PriceGrid(forms.Form):
         return [change for change in found if change.differences]
 
     def read_paste(self, text: str) -> tuple[dict[str, str], list[str]]:
-        """Lines of a name and a value. Returns the values, and what was left out."""
+        """Read lines of a name and a value. Return the values, and remarks on those left out."""
         values: dict[str, str] = {}
         unread, unknown, twice = [], [], []
         lines = [line.strip() for line in text.splitlines() if line.strip()]
@@ -129,7 +129,7 @@ def _currencies(day: date) -> list[Cell]:
 
 
 def _series(day: date) -> list[Cell]:
-    """Those that banks hold come first."""
+    """Return a cell for each series that has not matured. Those that banks hold come first."""
     securities, held = list(Security.objects.filter(maturity_date__gte=day)), held_series(on=day)
     stored = {x.security_id: x for x in Price.objects.filter(date=day).select_related("security")}
     last = lookups.latest_prices((each.pk for each in securities), on=day - DAY)

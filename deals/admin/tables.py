@@ -34,7 +34,7 @@ from deals.reference.models import (
 
 
 class FindsAnySpelling(ImportableAdmin):
-    """A search for FR80 finds FR0080."""
+    """This admin page finds a series by any spelling: a search for FR80 finds FR0080."""
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
         series = canonical_series(search_term)

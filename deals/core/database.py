@@ -44,7 +44,7 @@ def is_read_only() -> bool:
 
 
 def is_outage(error: BaseException | None) -> bool:
-    """Whether the database failed, and not the request: trying again may then succeed."""
+    """Tell whether the database failed, and not the request, so that a retry may succeed."""
     if not isinstance(error, Error):
         # Closing a cursor on a broken connection raises the driver's own error over Django's.
         return error is not None and is_outage(error.__context__)
@@ -63,7 +63,7 @@ def is_outage(error: BaseException | None) -> bool:
 
 
 def drop_connection() -> None:
-    """So that the next request looks for the primary afresh."""
+    """Close the connection, so that the next request looks for the primary server afresh."""
     if not connection.in_atomic_block:
         connection.close()
 

@@ -54,7 +54,11 @@ Readings = dict[DateOrder, date]
 
 
 def readings(text: str) -> Readings:
-    """What the text means under each order that fits it. `2022-03-21` is the same under all."""
+    """Return the date that the text means under each order of day, month and year that fits.
+
+    `03/04/2022` is 3 April with the day first, and 4 March with the month first. `21/03/2022` fits
+    only the day first. `2022-03-21` is the same under every order.
+    """
     if len(text) > MAX_LENGTH:
         return {}
     text = " ".join(text.lower().split())
@@ -83,7 +87,7 @@ def readings(text: str) -> Readings:
 
 
 def find_in(text: str) -> list[Readings]:
-    """The dates within a title or a name, such as `Bond-Data-04-Desember-2023.xlsx`."""
+    """Find the dates within a title or a name, such as `Bond-Data-04-Desember-2023.xlsx`."""
     found = (readings(each) for each in _IN_TEXT.findall(" ".join(text.lower().split())))
     return [each for each in found if each]
 
@@ -93,7 +97,7 @@ def is_month(word: str) -> bool:
 
 
 def is_ignored(word: str) -> bool:
-    """A weekday's name, or the like, which adds nothing to a date."""
+    """Tell whether a word adds nothing to a date, as a weekday's name does."""
     return word in _IGNORED_WORDS
 
 

@@ -74,7 +74,7 @@ class MoneyField(ScaledField[Set, Get]):
 
 
 class RateField(ScaledField[Set, Get]):
-    """A price, rate or haircut."""
+    """This field holds a price, a rate or a haircut, to six decimals."""
 
     places = RATE_PLACES
 

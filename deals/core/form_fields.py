@@ -16,7 +16,7 @@ from deals.core import dates, formats, validators
 
 
 class NumberField(forms.Field):
-    """Takes either decimal mark. Where both readings would do, it asks which is meant."""
+    """This field takes either decimal mark. If both readings are valid, it asks which is meant."""
 
     def __init__(self, *, places: int = 2, **kwargs: Any) -> None:
         self.places = places
@@ -63,7 +63,7 @@ class NumberField(forms.Field):
 
 
 def _unmistakable(number: Decimal) -> str:
-    """The number in the reader's notation, written so that it has only one reading."""
+    """Write a number in the reader's notation, so that it can be read in only one way."""
     text = formats.number(number)
     if len(notation.readings(text)) == 1:
         return text
@@ -77,7 +77,7 @@ class TenorField(forms.CharField):
 
 
 class DayInput(forms.TextInput):
-    """A browser's own date box is written in the browser's language, and not the page's."""
+    """This is a text box, since a browser's own date box ignores the page's language."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -107,7 +107,7 @@ class DayField(forms.DateField):
 
 
 def _plain_day(text: str) -> date | None:
-    """If it has one meaning only, as with a named month in any of the desk's languages."""
+    """Return the date that the text means, or None unless it has exactly one meaning."""
     found = set(dates.readings(text).values())
     return found.pop() if len(found) == 1 else None
 
@@ -122,7 +122,7 @@ class NoteField(forms.CharField):
 
 
 def refill(field: forms.BoundField, typed: Mapping[str, Any]) -> None:
-    """Open a field on what was typed into it before."""
+    """Show in a field what the user had typed into it before."""
     widget, files = field.field.widget, MultiValueDict[str, Any]()
     if typed and not widget.value_omitted_from_data(typed, files, field.html_name):
         vars(field)["initial"] = widget.value_from_datadict(typed, files, field.html_name)

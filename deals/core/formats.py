@@ -21,7 +21,7 @@ def money(amount: Decimal, currency: str = IDR) -> str:
 
 
 def by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
-    """The total in each currency that has one."""
+    """Format the total of each currency that has one. If none has, give zero rupiah."""
     sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}
     return [money(x, code) for code, x in sums.items() if x] or [money(ZERO)]
 
@@ -31,7 +31,7 @@ def nominal(amount: Decimal) -> str:
 
 
 def quantity(amount: Decimal, asset: str) -> str:
-    """An amount of cash, or a nominal of a series."""
+    """Format an amount of cash, or a nominal of a series."""
     return money(amount, asset) if asset in CURRENCIES else nominal(amount)
 
 
@@ -66,7 +66,7 @@ def currency_name(code: str) -> str:
 
 
 def roughly(amount: Decimal, currency: str = IDR) -> str:
-    """For a headline, whose exact figure stands near it: Rp47.0 billion."""
+    """Round an amount for a headline, as in Rp47.0 billion. Show the exact figure near it."""
     scales = {
         10**12: gettext("%(amount)s trillion"),
         10**9: gettext("%(amount)s billion"),
@@ -81,7 +81,7 @@ def roughly(amount: Decimal, currency: str = IDR) -> str:
 
 
 def some(items: Sequence[object], most: int = 10) -> str:
-    """A list that says how many it leaves out."""
+    """Join the first `most` items with commas, and say how many are left out."""
     listed = ", ".join(map(str, items[:most]))
     if len(items) <= most:
         return listed

@@ -22,7 +22,7 @@ PREFIX = "guard_"
 class Rule:
     message: str
     broken_when: str = "TRUE"
-    """A condition on NEW and OLD, in SQL that both databases understand."""
+    """The rule is broken when this SQL on NEW and OLD is true. Both databases must accept it."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Guard:
 
 
 class Guarded(models.Model):
-    """Rows that are never deleted and, unless `is_append_only` is off, never changed."""
+    """A guarded row is never deleted and, unless `is_append_only` is off, never changed."""
 
     is_append_only: ClassVar[bool] = True
     insert_rules: ClassVar[tuple[Rule, ...]] = ()
@@ -54,7 +54,7 @@ def guards() -> Iterator[Guard]:
 
 
 def put_up_guards(**_signal: Any) -> None:
-    """Only those that are off or differ: replacing one locks its table against a live desk."""
+    """Create the triggers that are off or differ. Replacing a sound one would lock its table."""
     tables = set(connection.introspection.table_names())
     if not all(guard.table in tables for guard in guards()):
         return  # Partly migrated: the rules would name tables that are not there.
@@ -79,7 +79,7 @@ def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
 
 
 def missing_guards() -> list[str]:
-    """Those that are absent, would not fire, or are not this version's."""
+    """Name the triggers that are absent, would not fire, or are not this version's."""
     installed = _installed()
     return [
         x for x, wanted in _definitions(connection.vendor).items() if installed.get(x) != wanted
@@ -133,7 +133,7 @@ def _for_postgresql(guard: Guard) -> str:
 
 @cache
 def _definitions(vendor: str) -> dict[str, str]:
-    """Each guard's text, as the database's own catalogue holds it."""
+    """Return each guard's text by its name, as the database's own catalogue would hold it."""
     define = _for_postgresql if vendor == "postgresql" else _for_sqlite
     return {guard.name: define(guard) for guard in guards()}
 
@@ -159,7 +159,7 @@ def _drop(names: Iterable[str]) -> None:
 
 
 def _installed() -> dict[str, str | None]:
-    """Each trigger's text, or None if it would not fire."""
+    """Return each installed guard's text by its name, or None for one that would not fire."""
     if connection.vendor == "postgresql":
         sql = """
             SELECT tgname, CASE WHEN tgqual IS NULL AND (tgenabled = 'A' OR tgenabled = 'O'

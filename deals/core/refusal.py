@@ -28,5 +28,5 @@ class Refusal(Exception):  # noqa: N818 (the desk's own word)
         self.message = message % values if values else message
         self.missing = missing
         self.shortfall = shortfall
-        """The asset, and the deposit of it that would get past the refusal."""
+        """A shortfall is an asset, and the deposit of it that would get past the refusal."""
         super().__init__(self.message)

@@ -59,7 +59,7 @@ _SCALES |= {"trillion": 12, "triliun": 12}
 
 @dataclass
 class Bid:
-    """What the application states. Whatever could not be read is empty, and has a problem."""
+    """A bid holds what the bank stated. A value that could not be read is empty, with a problem."""
 
     bank: str = ""
     amount: Decimal | None = None
@@ -72,7 +72,7 @@ class Bid:
     ssi: str = ""
     purpose: str = ""
     problems: dict[str, str] = field(default_factory=dict)
-    """By the proposal form's field, or under "" for the bid as a whole."""
+    """Each problem is under its field of the proposal form, or under "" for the whole bid."""
 
     def note(self, name: str, problem: str) -> None:
         # The form has no date fields: its dates follow from the tenor.
@@ -81,7 +81,7 @@ class Bid:
 
 
 def read_bid(text: str, *, today: date) -> Bid:
-    """`today` supplies a year that the bid leaves out, and tells 03/04 from 04/03."""
+    """Read a pasted bid. `today` supplies a missing year, and tells 03/04 from 04/03."""
     bid = Bid()
     if len(text) > MAX_LENGTH:
         message = _("The limit for a bid is %(limit)s characters.")
@@ -113,7 +113,7 @@ def read_bid(text: str, *, today: date) -> Bid:
 
 
 def match_bank(name: str) -> Bank | None:
-    """The one bank with this name or code, whatever the case, punctuation, PT or Tbk."""
+    """Find the one bank with this name or code, ignoring case, punctuation, PT and Tbk."""
     wanted = _bare_name(name)
     found = [x for x in Bank.objects.all() if wanted in (_bare_name(x.name), _bare_name(x.code))]
     return found[0] if wanted and len(found) == 1 else None
@@ -122,7 +122,7 @@ def match_bank(name: str) -> Bank | None:
 def differences(
     bid: Bid, *, trade_date: date, value_date: date, maturity_date: date
 ) -> dict[str, str]:
-    """Where the bid's dates and days are not the desk's own, by the form's field."""
+    """Say where the bid's dates and days differ from the desk's own, by the form's field."""
     compared = [
         (_("The bid's trade date is %(bid)s; the desk's is %(desk)s."), bid.trade_date, trade_date),
         (_("The bid's value date is %(bid)s; the desk's is %(desk)s."), bid.value_date, value_date),
@@ -146,7 +146,7 @@ def _bare_name(name: str) -> str:
 
 
 def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
-    """The lines under each label. A label that is given twice, differently, gets none."""
+    """Return the lines under each label. A label that is given twice, differently, gets none."""
     sections: list[tuple[str, list[str]]] = []
     lines: list[str] = []
     for line in map(_tidy, text.splitlines()):
@@ -170,7 +170,7 @@ def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
 
 
 def _tidy(line: str) -> str:
-    """Without an email's quote marks, bullets, invisible characters or spare spaces."""
+    """Strip a line of an email's quote marks, bullets, invisible characters and spare spaces."""
     line = unicodedata.normalize("NFKC", line).strip()
     label, tab, rest = line.partition("\t")
     if tab and _LABELLED.fullmatch(" ".join(label.split())):
@@ -261,7 +261,7 @@ def _read_dates(bid: Bid, stated: dict[str, list[str]], today: date) -> None:
 
 
 def _date_readings(text: str, today: date) -> dates.Readings:
-    """With no year, or the template's 20XX, it is the date nearest to today."""
+    """Read a date. With no year, or the template's 20XX, it is the one nearest to today."""
     if found := dates.readings(text):
         return found
     yearless = re.sub("20xx", "", text, flags=re.IGNORECASE)

@@ -31,7 +31,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def camt053_chunks(statement: Statement) -> Iterator[bytes]:
-    """Any refusal comes from this call, before the first chunk is asked for."""
+    """Write a statement as camt.053. Any refusal comes from this call, before the first chunk."""
     if statement.account.kind != AccountKind.GIRO:
         raise Refusal("not_a_giro", _("Only a giro has a camt.053 statement."))
     if statement.end_date > (today := statement.business_date):
@@ -79,7 +79,7 @@ def _heading(statement: Statement, desk: DeskSettings) -> str:
 
 
 def _statement_id(statement: Statement) -> str:
-    """With the longest bank code, either form has the 35 characters that the schema allows."""
+    """Make the statement's Id. With the longest bank code, it has the schema's 35 characters."""
     giro = statement.account.bank.code + statement.account.asset
     if not statement.is_provisional:
         return f"{giro}{statement.start_date:%Y%m%d}{statement.end_date:%Y%m%d}"
@@ -154,7 +154,7 @@ def _reversed(entry: Entry) -> str:
 
 
 def _fits(amount: Decimal) -> bool:
-    """Zeros at the end of the decimals do not count as digits."""
+    """Tell whether the schema can hold an amount. Zeros that end the decimals do not count."""
     whole, _point, decimals = f"{amount:f}".partition(".")
     return len(whole + decimals.rstrip("0")) <= MAX_DIGITS
 
@@ -169,7 +169,7 @@ def _text(path: str, text: str) -> str:
 
 
 def _element(path: str, *children: str) -> str:
-    """Elements nested as in `Id/Othr/Id`, or nothing if there is nothing to put in them."""
+    """Nest the children in a path such as `Id/Othr/Id`. With no content, write nothing."""
     markup = "".join(children)
     for name in reversed(path.split("/")):
         markup = markup and f"<{name}>{markup}</{name}>"

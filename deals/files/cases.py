@@ -17,7 +17,7 @@ MAX_BYTES = 20 * 1024 * 1024
 
 
 def _plain_date(value: Any) -> date:
-    """Only a date that is the same whichever of day and month comes first."""
+    """Accept only a date that reads the same whether the day or the month comes first."""
     found = dates.readings(value) if isinstance(value, str) else {}
     if len(found) < len(dates.DateOrder) or len(days := set(found.values())) > 1:
         raise PydanticCustomError("date", "write the date as YYYY-MM-DD")

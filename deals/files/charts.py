@@ -32,7 +32,7 @@ class Block:
 class Column:
     name: str
     label: str
-    """Under the axis, where there is room."""
+    """The label stands under the axis. It is empty where there is no room for one."""
     x: str
     width: str
     middle: str
@@ -47,7 +47,7 @@ class Column:
 @dataclass(frozen=True)
 class Chart:
     series: dict[int, str]
-    """Those with something to show, by their place among all, which gives each its colour."""
+    """Each series that is not all zero is named under its place among all, which is its colour."""
     unit: str
     ticks: list[tuple[int, str]]
     columns: list[Column]
@@ -75,7 +75,7 @@ def ladder(series: Series) -> Chart:
 
 
 def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) -> Chart:
-    """`filled` is the percentage of the width that the columns take."""
+    """Lay out a chart whose columns take up `filled` percent of its width."""
     shown = {place: name for place, name in enumerate(series) if any(series[name])}
     stacks = [[series[name][n] for name in shown.values()] for n in range(len(names))]
     highest = max(sum(stack, Decimal(0)) for stack in stacks)
@@ -116,7 +116,7 @@ def _y(value: Decimal, top: Decimal) -> int:
 
 
 def _round_step(highest: Decimal) -> Decimal:
-    """The least of 1, 2, 5, 10, 20, 50… that reaches the highest value in few enough ticks."""
+    """Return the least of 1, 2, 5, 10, 20, 50… that reaches `highest` within MOST_TICKS steps."""
     power = Decimal(10) ** max(0, highest.adjusted() - 1)
     return next(power * n for n in (1, 2, 5, 10, 20) if power * n * MOST_TICKS >= highest)
 

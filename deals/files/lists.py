@@ -45,7 +45,7 @@ def journal_sheet(lines: QuerySet[Line]) -> Sheet:
 
 
 def statement_sheet(statement: Statement) -> Sheet:
-    """The lines, between a row for the opening balance and one for the closing balance."""
+    """List a statement's lines, between rows for its opening and closing balances."""
     return Sheet(
         _("Statement"), STATEMENT_HEADERS, _statement_rows(statement), statement.lines.count
     )

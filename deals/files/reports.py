@@ -15,7 +15,7 @@ INCOME_FIGURES = (
 
 
 def income_columns(rows: list[Row]) -> dict[str, str]:
-    """By figure, its title. The rare ones are left out while they are nothing."""
+    """Return the title of each income figure. A rare figure is left out while it is all zero."""
     usual = {
         "fee_earned": _("Fees earned"),
         "fee_received": _("Fees received"),
@@ -51,7 +51,7 @@ def income_sheet(rows: list[Row], by: str) -> Sheet:
 
 
 def outstanding_sheet(report: Outstanding) -> Sheet:
-    """A row for each deal, then one for each bank in arrears."""
+    """List each outstanding deal, and then each bank in arrears."""
     headers = [
         *("deal", "bank", "facility", "value_date", "maturity_date", "rate", "currency"),
         *("first_leg", "accrued_fee", "nominal", "securities", "arrears"),

@@ -24,7 +24,7 @@ SPREADSHEET_DIGITS = 15
 MIN_WIDTH, MAX_WIDTH = 8, 60
 
 CUT_OFF = '"THIS FILE IS NOT COMPLETE: the export failed here.\n'
-"""Its quote is never closed, so that a strict reader refuses the file too."""
+"""This line ends a failed export. Its quote is never closed, so a strict reader refuses it."""
 
 # A spreadsheet set to another separator starts a cell after any of these, quoted or not.
 _CELL_START = r"(?:^|(?<=[,;|\t\r\n]))"
@@ -40,11 +40,11 @@ class Sheet:
     headers: Sequence[str]
     rows: Iterable[Sequence[Cell]]
     count: Callable[[], int] | None = None
-    """Of the rows, for a list that can be long."""
+    """A list that can be long gives this function, which counts its rows."""
 
 
 def guard(text: str) -> str:
-    """With an apostrophe wherever a spreadsheet could otherwise find a formula to run."""
+    """Put an apostrophe wherever a spreadsheet could otherwise find a formula to run."""
     return _UNGUARDED.sub("'", text)
 
 
@@ -53,7 +53,7 @@ def unguard(text: str) -> str:
 
 
 def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
-    """`indonesian` is for spreadsheets set so: semicolons, decimal commas and a byte-order mark."""
+    """Write a sheet as CSV. `indonesian` gives semicolons, decimal commas and a byte-order mark."""
     # The writer quotes only the line breaks in its own terminator, so it keeps the usual CR LF.
     writer = csv.writer(_Echo(), delimiter=";" if indonesian else ",")
     written = _with_decimal_comma if indonesian else _plain
@@ -70,7 +70,7 @@ def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
 
 
 def xlsx_chunks(sheet: Sheet) -> Iterator[bytes]:
-    """Rows wait in temporary files, since a workbook can only be packed once it is whole."""
+    """Write a sheet as XLSX. Rows wait in temporary files, since only a whole one can be packed."""
     with TemporaryDirectory() as folder, TemporaryFile() as packed:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with Workbook(packed, options) as workbook:
@@ -116,7 +116,7 @@ def _fits_a_spreadsheet(number: Decimal | int) -> bool:
 
 
 def _worksheet_name(title: str, number: int) -> str:
-    """Excel allows 31 characters, and none of those replaced here."""
+    """Make a name that Excel allows: at most 31 characters, and none of those replaced here."""
     suffix = f" ({number})" if number > 1 else ""
     name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title)[: 31 - len(suffix)]
     return (name.strip("' ") or "Sheet") + suffix

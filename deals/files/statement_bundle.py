@@ -18,7 +18,7 @@ from deals.reference.models import Bank
 
 
 def statements_zip(*, start_date: date, end_date: date) -> Iterator[bytes]:
-    """Each rupiah giro, and any other that held money or moved."""
+    """Pack the statements of each rupiah giro, and of any other giro that held or got money."""
     others = Account.objects.filter(kind=AccountKind.GIRO).exclude(asset=IDR).select_related("bank")
     giros = [*(giro_account(bank, IDR) for bank in Bank.objects.all()), *others]
     periods = (statement(giro, start_date=start_date, end_date=end_date) for giro in giros)

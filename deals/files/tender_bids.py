@@ -46,7 +46,7 @@ class ReadBids:
 
 
 def read_pasted(text: str) -> ReadBids:
-    """Without a header, the columns are in the order of the grid."""
+    """Read pasted rows of bids. Without a header, the columns are in the order of HEADER."""
     lines = list(dropwhile(lambda line: not line.strip(), text.rstrip("\r\n").splitlines())) or [""]
     separator = next((mark for mark in "\t;" if mark in text), "")
     if not separator:
@@ -81,5 +81,5 @@ def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
 
 
 def new_bid(values: dict[str, Any], bank: Bank | None) -> desk.NewBid:
-    """A name that is no bank's is passed on, for the desk to refuse."""
+    """Make a bid from a row. A name that is no bank's is passed on, for the desk to refuse."""
     return desk.NewBid(**values | ({"bank": bank.code} if bank else {}))

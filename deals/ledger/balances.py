@@ -19,7 +19,7 @@ _BALANCE = """SELECT balance FROM ledger_line WHERE account_id = %s AND date <= 
 
 
 def balance(account: Account, *, on: date = date.max) -> Decimal:
-    """One account at the end of a day, with the sign that people read it with."""
+    """Return an account's balance at the end of a day, with the sign that people read it with."""
     with repeating_cursor() as cursor:
         cursor.execute(_BALANCE, [account.pk, on.isoformat()])
         row = cursor.fetchone()
@@ -27,7 +27,7 @@ def balance(account: Account, *, on: date = date.max) -> Decimal:
 
 
 def with_balances(accounts: QuerySet[Account], *, on: date = date.max) -> QuerySet[Any]:
-    """Adds `balance`: debits positive, and None for an account not yet used."""
+    """Give each account a `balance`, with debits positive. It is None for one not yet used."""
     lines = Line.objects.filter(account=OuterRef("pk"), date__lte=on).order_by("-date", "-id")
     return accounts.annotate(balance=Subquery(lines.values("balance")[:1]))
 
@@ -35,7 +35,7 @@ def with_balances(accounts: QuerySet[Account], *, on: date = date.max) -> QueryS
 def open_balances(
     accounts: QuerySet[Account], *, on: date = date.max
 ) -> list[tuple[int, int, str, str, Decimal]]:
-    """The id, bank, kind, asset and balance of those that hold something, debits positive."""
+    """List the id, bank, kind, asset and balance (debits positive) of each non-empty account."""
     rows = with_balances(accounts, on=on).values_list("pk", "bank_id", "kind", "asset", "balance")
     return [row for row in rows if row[-1]]
 
@@ -50,12 +50,12 @@ class Balances(dict[tuple[str, str], Decimal]):
         return natural(kind, self[kind, asset])
 
     def lacking(self, currency: str, due: Decimal) -> Decimal:
-        """The deposit that would let the giro pay this. It pays off any arrears first."""
+        """Return the deposit that lets the giro pay `due`, given that arrears are paid first."""
         short = due - self.held(AccountKind.GIRO, currency)
         return short + self.held(AccountKind.ARREARS, currency) if short > 0 else ZERO
 
     def collectable(self, currency: str) -> Decimal:
-        """The arrears that the giro can now meet."""
+        """Return how much of the arrears the giro can now pay."""
         return min(self.held(AccountKind.ARREARS, currency), self.held(AccountKind.GIRO, currency))
 
     def by_asset(self, kind: AccountKind) -> dict[str, Decimal]:
@@ -66,7 +66,7 @@ class Balances(dict[tuple[str, str], Decimal]):
 def books(
     bank_ids: Iterable[int] | None = None, *, kinds: Iterable[AccountKind] = AccountKind
 ) -> defaultdict[int, Balances]:
-    """The present balances of several banks, or of all, in one query."""
+    """Fetch the present balances of several banks, or of all, in one query."""
     accounts = Account.objects.filter(kind__in=list(kinds))
     if bank_ids is not None:
         accounts = accounts.filter(bank__in=set(bank_ids))

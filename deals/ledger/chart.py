@@ -36,7 +36,7 @@ NEVER_IN_CREDIT = (*HOLDING_KINDS, AccountKind.SOLD, AccountKind.RECEIVABLE, Acc
 
 
 class Sided:
-    """Splits a line's signed amount into the two columns that people read."""
+    """This mixin splits a line's signed amount into the debit and credit that people read."""
 
     amount: Any
 

@@ -13,11 +13,11 @@ class DraftLine(Sided):
     kind: AccountKind
     asset: str
     amount: Decimal
-    """A debit when positive, a credit when negative."""
+    """The amount is a debit when positive, and a credit when negative."""
 
     @property
     def change(self) -> Decimal:
-        """Positive where the account grows."""
+        """Return the amount with its everyday sign, which is positive if the account grows."""
         return natural(self.kind, self.amount)
 
 
@@ -51,5 +51,5 @@ class Draft:
 def draft(
     kind: EntryKind, *lines: DraftLine, note: str = "", reverses_id: int | None = None
 ) -> Draft:
-    """An entry of those lines that move something."""
+    """Make a draft entry, leaving out any line whose amount is zero."""
     return Draft(kind, tuple(line for line in lines if line.amount), note, reverses_id)

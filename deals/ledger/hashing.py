@@ -8,7 +8,7 @@ from datetime import UTC
 from deals.ledger.models import Entry
 
 HashedLine = tuple[str, str, int, int]
-"""The account's kind and asset, then the amount and the balance in minor units."""
+"""A line is hashed as its account's kind and asset, then its amount and balance in minor units."""
 
 
 def entry_hash(entry: Entry, bank_code: str, lines: Iterable[HashedLine]) -> str:

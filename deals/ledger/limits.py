@@ -1,4 +1,4 @@
-"""What no line may do. A plan and a posting both ask here, so they refuse alike."""
+"""The limits on a line and its balance. A plan and a posting both ask here, so they agree."""
 
 from decimal import Decimal
 

@@ -15,7 +15,7 @@ from deals.reference.models import Bank, Security
 from deals.staff.models import User
 
 BOOK_SIZE = 10**9
-"""An entry's id is its bank's id times this, plus its number: lines can name it in advance."""
+"""An entry's id is its bank's id times this, plus its number, so its lines know it in advance."""
 
 
 class BusinessDay(Guarded):
@@ -37,7 +37,7 @@ class Account(Guarded):
     )
     kind = models.CharField(_("account"), max_length=20, choices=AccountKind)
     asset = models.CharField(_("asset"), max_length=24)
-    """A currency code or a series."""
+    """The asset is a currency code or a series."""
     security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -89,7 +89,7 @@ class Entry(Guarded):
 
     @property
     def title(self) -> str:
-        """Its kind. A reversal names what it takes back."""
+        """Return the entry's kind in words. A reversal also names the entry that it reverses."""
         if not self.reverses:
             return self.get_kind_display()
         about = {
@@ -109,7 +109,7 @@ class Line(Sided, Guarded):
     )
     date = models.DateField(_("date"))
     amount = MoneyField(_("amount"))
-    """A debit when positive, a credit when negative."""
+    """The amount is a debit when positive, and a credit when negative."""
     balance = MoneyField(_("balance"))
     """The account's balance after this line."""
 

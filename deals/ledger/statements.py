@@ -1,4 +1,4 @@
-"""An account over a period, and all accounts on a day."""
+"""An account's statement for a period, and the trial balance of all accounts on a day."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ class Statement:
     credit_count: int
     lines: QuerySet[Line]
     business_date: date = date.max
-    """Read before the lines, so that a day closing meanwhile leaves the statement provisional."""
+    """This date is read before the lines, so a close meanwhile leaves the statement provisional."""
 
     @property
     def is_provisional(self) -> bool:
@@ -47,7 +47,7 @@ class Statement:
 
 
 def turnover() -> dict[str, Func]:
-    """Aggregates of lines: their debits, and their credits, which come out negative."""
+    """Return the aggregates that sum lines' debits and credits. The credits come out negative."""
     return {
         "debits": total_of("amount", where=Q(amount__gt=0)),
         "credits": total_of("amount", where=Q(amount__lt=0)),
@@ -79,7 +79,7 @@ def statement(account: Account, *, start_date: date, end_date: date) -> Statemen
 
 
 def giro_account(bank: Bank, currency: str) -> Account:
-    """The bank's giro; an unsaved one, with no lines, if it was never used."""
+    """Return the bank's giro. If it was never used, return an unsaved account with no lines."""
     key = {"bank": bank, "kind": AccountKind.GIRO, "asset": currency}
     return Account.objects.filter(**key).select_related("bank").first() or Account(**key)
 
@@ -90,7 +90,7 @@ class TrialRow:
     debit: Decimal = ZERO
     credit: Decimal = ZERO
     account_id: int | None = None
-    """Set when the row is one bank's account."""
+    """The id is set only when the row is one bank's account."""
 
 
 @dataclass
@@ -110,7 +110,7 @@ class TrialAsset:
 def trial_balance(
     *, on: date, bank: Bank | None = None, with_matured: bool = True
 ) -> list[TrialAsset]:
-    """Currencies first, then each series."""
+    """Sum the balances at a day's end by asset and kind, with currencies first, then series."""
     rows: defaultdict[str, dict[str, TrialRow]] = defaultdict(dict)
     accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
     if not with_matured:
@@ -128,7 +128,7 @@ def trial_balance(
 
 
 def last_entries(*, on: date) -> QuerySet[Entry]:
-    """Each book's last entry up to a day, whose hash vouches for all before it."""
+    """Return each book's last entry up to a day. Its hash vouches for all the entries before it."""
     entries = Entry.objects.filter(bank=OuterRef("pk"), date__lte=on).order_by("-date", "-id")
     ids = Bank.objects.annotate(last=Subquery(entries.values("pk")[:1])).values("last")
     return Entry.objects.filter(pk__in=ids).select_related("bank").order_by("bank__code")

@@ -23,7 +23,7 @@ class Findings:
     lines: int = 0
     problems: list[str] = field(default_factory=list)
     late: list[str] = field(default_factory=list)
-    """Postings to a closed day. Nothing can remove one, so it must not stop every later backup."""
+    """These name postings to a closed day. None can be removed, so they do not stop a backup."""
 
     def __str__(self) -> str:
         counts = [(self.books, "book", "books"), (self.entries, "entry", "entries")]
@@ -44,7 +44,7 @@ class _Walk:
 
 
 StoredLine = tuple[int, date, int, int]
-"""The account's id, the date, the amount and the balance."""
+"""A stored line is its account's id, its date, its amount and its balance."""
 
 
 def verify_ledger() -> Findings:

@@ -18,11 +18,11 @@ YEARS_AHEAD = 3
 SUNDAY = 6
 
 Names = dict[tuple[str, date], str]
-"""By calendar and date."""
+"""Holidays' names are kept under their calendar and date."""
 
 
 def add_calendars(*, year: int, after: date = date.min) -> None:
-    """The years that were never there."""
+    """Add the default holidays of each year that never had them, to YEARS_AHEAD past `year`."""
     years = set(range(max(FIRST_YEAR, after.year), year + YEARS_AHEAD + 1)) - _years_added()
     known = set(Holiday.history.values_list("calendar", "date"))
     rows = [
@@ -35,7 +35,7 @@ def add_calendars(*, year: int, after: date = date.min) -> None:
 
 
 def revisions(*, after: date) -> list[RowChange]:
-    """Where the package now differs, on days that nobody has added, changed or deleted."""
+    """List where the `holidays` package now differs, on days that no person has touched."""
     wanted = published([year for year in _years_added() if year >= after.year])
     stored = {(x.calendar, x.date): x for x in Holiday.objects.filter(date__gt=after)}
     history = Holiday.history.all()

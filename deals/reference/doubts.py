@@ -37,7 +37,7 @@ _SERIES: dict[type, _Series] = {
 class Move(NamedTuple):
     size: Decimal
     is_relative: bool
-    """In percent, and not in points."""
+    """A relative size is in percent. Any other is in points."""
     is_far: bool
 
     def __str__(self) -> str:
@@ -56,7 +56,7 @@ def move_between(last: Any, row: Any, *, limit: Decimal) -> Move:
 
 
 def doubts_about(rows: Sequence[Any], *, limit: Decimal) -> Iterator[str]:
-    """The rows are of one table, and may or may not be stored yet."""
+    """Yield a warning for each doubtful value. The rows are of one table, stored or not."""
     if not rows or type(rows[0]) not in _SERIES:
         return
     series = _SERIES[type(rows[0])]
@@ -73,7 +73,7 @@ def doubts_about(rows: Sequence[Any], *, limit: Decimal) -> Iterator[str]:
 
 
 def _with_the_last(rows: Sequence[Any], series: _Series) -> Iterator[tuple[Any, Any]]:
-    """Each row that has one before it, among these or on file."""
+    """Yield (previous, row) for each row that has an earlier one, among these or on file."""
     timelines: defaultdict[tuple[Any, ...], dict[Any, Any]] = defaultdict(dict)
     own_ids = {row.pk for row in rows}
     for row in [*(x for x in _neighbours(rows, series) if x.pk not in own_ids), *rows]:
@@ -85,7 +85,7 @@ def _with_the_last(rows: Sequence[Any], series: _Series) -> Iterator[tuple[Any, 
 
 
 def _neighbours(rows: Sequence[Any], series: _Series) -> Any:
-    """Those on file between the rows' dates, and the last of each series before them."""
+    """Fetch the stored rows between these rows' dates, and each series' last one before them."""
     model, first, last = type(rows[0]), min(x.date for x in rows), max(x.date for x in rows)
     between = Q(date__gte=first, date__lt=last)
     if model is Price:  # The one long table: find each series' last by its index.

@@ -12,11 +12,11 @@ from deals.core.prepared import insert
 from deals.staff.models import AuditKind, AuditRecord, User
 
 Change = tuple[str, str, str]
-"""A field's name, its value before and its value after."""
+"""A change is a field's name, its value before and its value after."""
 
 
 class AuditAction(models.TextChoices):
-    """What can be done besides a desk action."""
+    """These are the audited actions that are not the desk's own, such as signing in."""
 
     ADDED = "added", _("Added")
     CHANGED = "changed", _("Changed")

@@ -15,7 +15,7 @@ def authenticator_of(user: User) -> TOTPDevice | None:
 
 
 def pending_authenticator(user: User) -> TOTPDevice:
-    """The one being set up. It counts for nothing until a code from it is confirmed."""
+    """Return the authenticator being set up. It counts only once a code from it is confirmed."""
     pending = TOTPDevice.objects.filter(user=user, confirmed=False).first()
     return pending or TOTPDevice.objects.create(user=user, name="app", confirmed=False)
 

@@ -107,7 +107,7 @@ class AuditRecord(Guarded):
     subject = models.CharField(_("subject"), max_length=200, blank=True)
     deal_number = models.BigIntegerField(_("deal"), null=True)
     changes = models.JSONField(_("changes"), default=list)
-    """Each is [field, before, after]."""
+    """Each change is [field, before, after]."""
     note = models.TextField(_("note"), blank=True)
 
     class Meta:

@@ -38,14 +38,14 @@ class Header(BaseModel):
     made_at: datetime
     business_date: date
     migrations: list[Migration]
-    """Each app's last one. They say what shape the tables have."""
+    """These are each app's last migration, which says what shape its tables have."""
 
 
 class Heading(BaseModel):
     model: str
     fields: list[str]
     last_id: int | None
-    """The last one given out, which may be a deleted row's."""
+    """This is the last id that the table gave out, which may be a deleted row's."""
 
 
 Table = tuple[Heading, Iterator[Row]]
@@ -85,7 +85,7 @@ def check(source: IO[bytes]) -> Header:
 
 
 def read(source: IO[bytes]) -> Iterator[Table]:
-    """Each table in turn. Its rows must be used up before the next is asked for."""
+    """Yield each table in turn. A table's rows must be used up before the next is asked for."""
     lines = _lines(source)
     next(lines)
     for line in lines:
@@ -131,7 +131,7 @@ def _line(item: object) -> bytes:
 
 
 def _as_text(value: object) -> str:
-    """What a model field's `to_python` reads back, to the last digit and microsecond."""
+    """Write a value so that its field's `to_python` reads it back, to the digit and microsecond."""
     return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 

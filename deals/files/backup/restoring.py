@@ -62,7 +62,7 @@ def _require_empty_desk() -> None:
 
 
 def _empty_tables_as_of(last_migrations: list[Migration]) -> Apps:
-    """Return the models as they were then."""
+    """Make empty tables in the shape that these migrations give, and return their models."""
     executor = MigrationExecutor(connection)
     graph = executor.loader.graph
     if not all(key in graph.nodes for key in last_migrations):
@@ -83,7 +83,7 @@ def _own_tables(apps: Apps) -> list[str]:
 
 
 def _drop_tables() -> None:
-    """Running the migrations backwards would fail at the first one that cannot be undone."""
+    """Drop every table. Migrating backwards would fail at a migration that cannot be undone."""
     names = connection.introspection.django_table_names(only_existing=True)
     with connection.schema_editor() as editor:
         for name in [*names, "django_migrations"]:

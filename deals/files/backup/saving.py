@@ -47,7 +47,7 @@ def _write(path: Path) -> None:
 
 
 def _check_replaceable(path: Path) -> None:
-    """A slip of the hand must not overwrite the database, or anything else."""
+    """Refuse a path that holds anything but a backup, so that a slip overwrites nothing else."""
     if not path.parent.is_dir():
         raise Refusal("no_folder", f"There is no folder {path.parent}.")
     if not path.exists():
@@ -61,7 +61,7 @@ def _check_replaceable(path: Path) -> None:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    """An owner-only file that takes the name only once all of it is on the disk."""
+    """Open an owner-only file that takes the path's name only once all of it is on the disk."""
     handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
     try:
         with os.fdopen(handle, "wb") as target:

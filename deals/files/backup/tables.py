@@ -18,7 +18,7 @@ PASSING_MODELS = {"reference.pendingupload"}
 
 
 def kept_models(apps: Apps) -> list[type[Model]]:
-    """Content types are among them, so whatever points to one keeps its meaning."""
+    """List the models to back up. Content types are kept, so links to them keep their meaning."""
     return [
         model
         for model in apps.get_models(include_auto_created=True)
@@ -37,7 +37,7 @@ def dump(model: type[Model]) -> Table:
 
 
 def load(model: type[Model], heading: Heading, rows: Iterable[Row]) -> None:
-    """Straight into the table: saving would stamp new times and write new history."""
+    """Insert rows straight into a table. Saving them would stamp new times and write history."""
     database = connections[DEFAULT_DB_ALIAS]  # Its proxy is too slow to use for every value.
     fields: list[Any] = [model._meta.get_field(name) for name in heading.fields]
     prepared = (
@@ -64,7 +64,7 @@ def load(model: type[Model], heading: Heading, rows: Iterable[Row]) -> None:
 
 
 def _last_id(model: type[Model]) -> int | None:
-    """Giving a deleted row's id out again would join two rows' histories."""
+    """Return the last id given out. Reusing a deleted row's id would join two rows' histories."""
     if not isinstance(model._meta.pk, AutoField):
         return None
     with connection.cursor() as cursor:

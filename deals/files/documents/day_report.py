@@ -1,4 +1,4 @@
-"""The day's report."""
+"""The day's report as a PDF."""
 
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable

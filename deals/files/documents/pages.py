@@ -56,7 +56,7 @@ def alert(text: str) -> Flowable:
 
 
 def render(content: Iterable[Flowable], *, title: str, subtitle: str, reference: str) -> bytes:
-    """`reference` tells this document from others of its kind, at the head of every page."""
+    """Print content as a PDF. `reference` heads each page, to tell it from others of its kind."""
     desk, output = DeskSettings.load(), io.BytesIO()
     stationery = _Stationery(desk, f"{title} · {reference}")
     document = BaseDocTemplate(
@@ -106,7 +106,7 @@ class _Stationery:
 
 
 class _NumberedCanvas(Canvas):
-    """Each page names a form for its number, which is filled in once the pages are counted."""
+    """This canvas leaves a slot for "Page 1 of 3", and fills it once the pages are counted."""
 
     def save(self) -> None:
         pages = self.getPageNumber() - 1

@@ -30,7 +30,7 @@ def letter(
     enclosure: Iterable[Flowable] = (),
     part: str = "",
 ) -> bytes:
-    """`part` tells apart the letters that one event sends to several banks."""
+    """Print a letter to a bank. `part` tells apart the letters of one event to several banks."""
     number = "/".join(filter(None, [f"N{event.pk:06d}", part, str(event.date.year)]))
     heading = facts(
         (_("Number"), number),
@@ -45,7 +45,7 @@ def letter(
 
 
 def bookings(lines: list[Line]) -> list[Flowable]:
-    """From its lines in the giro and in arrears."""
+    """Show what was booked to a bank, from the lines of its giro and arrears accounts."""
     if not lines:
         return [paragraph(_("Nothing was debited or credited to the giro."))]
     rows = [

@@ -25,7 +25,7 @@ from deals.reports.month import Month
 from deals.reports.outstanding import Outstanding
 
 MOST_ROWS = 5000
-"""A PDF is laid out whole, in memory, while its reader waits."""
+"""The rows are limited because a PDF is laid out whole, in memory, while its reader waits."""
 
 COLOURS = ("#17807a", "#e09b2d", "#5570b5", "#a8548c", "#7f9a3c", "#c0603f", "#6b7a86")
 AXIS = 30
@@ -33,7 +33,7 @@ LEGEND_ROW = 13
 
 
 def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> bytes:
-    """`tables` are by their titles."""
+    """Print the income report. `tables` holds each table's rows under its title."""
     period = _period(report.start_date, report.end_date)
     content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
     return render(content, title=_("Income"), subtitle=period, reference=period)

@@ -1,4 +1,4 @@
-"""An account's statement."""
+"""An account's statement as a PDF."""
 
 from django.db.models import Count, Sum
 from django.db.models.functions import Length
@@ -17,7 +17,7 @@ from deals.ledger.models import Entry
 from deals.ledger.statements import Statement
 
 MAX_STATEMENT_LINES = 2000
-"""A PDF is laid out whole, in memory, while its reader waits."""
+"""The lines are limited because a PDF is laid out whole, in memory, while its reader waits."""
 NOTE_CHARACTERS_PER_LINE = 200
 
 
@@ -49,7 +49,7 @@ def statement_pdf(statement: Statement) -> bytes:
 
 
 def _line_count(statement: Statement) -> int:
-    """Long notes cost as much to lay out as more entries would."""
+    """Count a statement's lines. A long note counts as several, being as slow to lay out."""
     extra = Sum(Length("entry__note") / NOTE_CHARACTERS_PER_LINE, default=0)
     return int(statement.lines.aggregate(lines=Count("pk") + extra)["lines"])
 

@@ -23,7 +23,7 @@ from deals.files.documents.typeset import (
 
 SIZE = 9
 GAP = 10
-"""Between columns, in points."""
+"""Columns stand this many points apart."""
 NARROWEST_PROSE = 100
 FACT_LABEL_WIDTH = 130
 
@@ -45,7 +45,7 @@ def prose(title: str) -> Column:
 
 
 def code(title: str) -> Column:
-    """Short text on one line: a date, a reference, a series."""
+    """Make a column of short text that never wraps, such as a date, a reference or a series."""
     return Column(title, Holds.CODE)
 
 
@@ -58,7 +58,7 @@ class Total(list[str]):
 
 
 def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
-    """Its header repeats on every page. The type shrinks if the widest amounts need that."""
+    """Make a table whose header repeats on each page. Its type shrinks if the amounts need it."""
     lines = [Total(column.title for column in columns), *rows]
     widths, scale = _fit(columns, lines)
     size = SIZE * scale
@@ -85,7 +85,7 @@ def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
 
 
 def facts(*pairs: tuple[str, object]) -> Table:
-    """A label and its value on each row. Those with no value are left out."""
+    """Make a table with a label and its value on each row. A label with no value is left out."""
     label_look, value_look = style(SIZE + 0.5, colour=MUTED), style(SIZE + 0.5)
     cells = [
         [paragraph(label, label_look), paragraph(value, value_look)]
@@ -106,7 +106,7 @@ class _Table(LongTable):
 
 
 def _fit(columns: Sequence[Column], lines: list[Sequence[str]]) -> tuple[list[float], float]:
-    """Each column's width, and how far the type must shrink for all to fit."""
+    """Return each column's width, and the scale to which the type must shrink for all to fit."""
     wanted = [
         max(width_of(printable(line[x]), SIZE, _font(line)) for line in lines) + GAP + 1
         for x in range(len(columns))

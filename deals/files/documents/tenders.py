@@ -1,4 +1,4 @@
-"""A tender's announcement, its public result, and each winner's own."""
+"""The PDFs of a tender: its announcement, its public result, and each winner's own result."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -55,7 +55,7 @@ def announcement_pdf(tender: Tender) -> bytes:
 
 
 def public_result_pdf(tender: Tender) -> bytes:
-    """It names no bank."""
+    """Print the tender's public result, which names no bank."""
     _allotment(tender)
     content = [_terms(tender), *section(_("Result"), _result(tender))]
     return _render(content, _("Tender result"), tender)

@@ -1,4 +1,4 @@
-"""Fonts and colours, and text that stays text."""
+"""The PDFs' fonts and colours, and the escaping of the text that they print."""
 
 import unicodedata
 from datetime import datetime
@@ -39,13 +39,13 @@ SMALL = style(8, colour=MUTED)
 
 
 def paragraph(text: object, look: ParagraphStyle = BODY) -> Paragraph:
-    """The only way that text gets into a paragraph, since ReportLab reads it as markup."""
+    """Make a paragraph. Always use this function, since ReportLab reads bare text as markup."""
     lines = (escape(printable(line)) for line in str(text).splitlines())
     return Paragraph("<br/>".join(filter(None, lines)), look)
 
 
 def printable(line: str) -> str:
-    """A character that the font lacks would print as a blank box, so it shows its code point."""
+    """Replace each character that the font lacks, which would print blank, with its code point."""
     drawn = load_fonts()
     return "".join(
         char if char in drawn else f"[U+{ord(char):04X}]"

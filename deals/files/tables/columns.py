@@ -40,7 +40,7 @@ _DAYS_WITHOUT_A_YEAR = re.compile(r"[a-z]+\.? [0-9]{1,2} ?[-\u2010-\u2015] ?[0-9
 
 
 def spelling(text: str) -> str:
-    """Letters and digits alone, so that `Kurs Jual` and `kurs_jual` are one word."""
+    """Keep only letters and digits, so that `Kurs Jual` and `kurs_jual` are one word."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
@@ -51,18 +51,18 @@ def words(spellings: Mapping[Any, str]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class StandIn:
-    """Where a value for the whole file can come from, when no column holds it."""
+    """A column with a stand-in can take one value for the whole file, from an option or a title."""
 
     find: Callable[[str], list[Any]] | None = None
-    """Finds it in a title or a name. The option named like the column comes first."""
+    """This function finds the value in a title or a name. It is used only if no option is given."""
 
 
 @dataclass(eq=False)
 class Column:
     name: str
-    """Its header in an export."""
+    """The name is the column's header in an export."""
     aliases: str = ""
-    """Its other headers, comma-separated. Where a file has several, the earliest is read."""
+    """The column's other headers, comma-separated. Of several in a file, the first here is read."""
     _: KW_ONLY
     required: bool = True
     stored_as: str = ""
@@ -110,7 +110,7 @@ class Name(Column):
 
 
 class Wording(Column):
-    """Free text that is never stored, so nothing in it is an error."""
+    """This column holds free text that is never stored, so nothing in it is an error."""
 
     def read(self, cell: Cell, notation: Notation) -> str:
         return as_text(cell)[: validators.MAX_NOTE_LENGTH]
@@ -139,7 +139,7 @@ class Tenor(Column):
 @dataclass(eq=False, kw_only=True)
 class Choice(Column):
     choices: Mapping[Any, str]
-    """Each value's names, comma-separated, its usual one first."""
+    """Each value has its names here, comma-separated, with its usual name first."""
 
     @cached_property
     def _values(self) -> dict[str, Any]:
@@ -176,7 +176,7 @@ class Day(Column):
 
 
 class Days(Day):
-    """A date, or a list or range of them."""
+    """A cell of this column holds a date, or a list or range of dates."""
 
     def dates_in(self, text: str) -> list[str]:
         return [day for span in _date_spans(text) for day in span]
@@ -212,7 +212,7 @@ class Percent(Number):
     fractions_below: Decimal = Decimal("0.2")
     """No plausible percentage is this low. A column that stays below it holds fractions."""
     zero: str = ""
-    """Words that mean 0, comma-separated."""
+    """These words, comma-separated, are read as 0."""
 
     def read(self, cell: Cell, notation: Notation) -> Decimal:
         if self.zero and isinstance(cell, str) and spelling(cell) in self._zeros:
@@ -236,7 +236,11 @@ class _ListedDate:
 
 
 def _date_spans(text: str) -> list[tuple[str, str]]:
-    """The first and last day of each stretch, written in full. Empty if it is not dates."""
+    """Return the first and last day of each stretch in a text, or nothing if it is not dates.
+
+    `20, 23-24 Maret 2026` is two stretches: the 20th alone, and the 23rd to the 24th. Each day
+    comes back written in full, as in `23 maret 2026`.
+    """
     if len(text) > MAX_SPANS_LENGTH or _DAYS_WITHOUT_A_YEAR.fullmatch(text.lower()):
         return []
     if dates.readings(text):
@@ -251,7 +255,7 @@ def _date_spans(text: str) -> list[tuple[str, str]]:
 
 
 def _listed_dates(text: str) -> list[_ListedDate]:
-    """A month or a year serves the days before it, unless the text opens with a month."""
+    """List a text's days. Each takes the month and year after it, or a month that leads it."""
     found: list[_ListedDate] = []
     leading_month, is_range = "", False
     for token in _DATE_TOKEN.finditer(text):

@@ -24,7 +24,7 @@ from deals.files.tables.table import Record, RowsByReason, Table, Values, note_r
 PROGRESS_ROWS = 10_000
 
 Progress = Callable[[int, int], None]
-"""Told now and then how many rows are done, of how many."""
+"""This function is told now and then how many rows are done, and how many there are."""
 
 
 def plan_import(
@@ -126,7 +126,7 @@ class _Planner:
         }
 
     def _round(self, record: Record) -> None:
-        """A price or rate that a formula gave. An amount of money is never rounded."""
+        """Round a price or a rate that has too many decimals. Money is never rounded."""
         for name in self.rates:
             value = record.values.get(name)
             if not isinstance(value, Decimal) or decimal_places(value) <= RATE_PLACES:
@@ -185,7 +185,7 @@ class _Planner:
                 edits[:] = [edit for edit in edits if edit.row not in left_out]
 
     def _clashes(self, stored: dict[Key, Values]) -> Iterator[tuple[object, Problem]]:
-        """For each pair, a problem for each of its rows that the file gives, the later last."""
+        """Yield each clashing pair with a problem for each of its rows in the file, in order."""
         edits = [*self.result.new, *self.result.changed]
         numbers = {id(edit.after): edit.row for edit in edits}
 
@@ -232,7 +232,7 @@ class _Planner:
 
 @dataclass
 class _Repeats:
-    """Those after the first, which takes on whatever they add to it."""
+    """These rows of a file repeat a key. The first row takes on whatever the later ones add."""
 
     table: Table
     key: Key
@@ -241,7 +241,7 @@ class _Repeats:
     rows: list[int] = field(default_factory=list)
     merged_rows: set[int] = field(default_factory=set)
     conflicts: dict[tuple[str, object], Problem] = field(default_factory=dict)
-    """One for each field and value that contradicts the first row."""
+    """There is one problem for each field and value that contradicts the first row."""
 
     def add(self, again: Record) -> None:
         self.rows.append(again.row)

@@ -17,14 +17,14 @@ _NAMED_BY = {"security": "security__series", "facility": "facility__code"}
 
 
 def table_sheet(table: Table, rows: QuerySet[Any] | None = None) -> Sheet:
-    """The given rows in their own order, or else the whole table in the order of its key."""
+    """Export the given rows in their own order, or else the whole table in its key's order."""
     if rows is None:
         rows = table.model._default_manager.order_by(*(_NAMED_BY.get(x, x) for x in table.key))
     return Sheet(table.name, [column.name for column in table.stored_columns], _cells(table, rows))
 
 
 def shown(value: object) -> str:
-    """A field's value as a file would state it."""
+    """Write a field's value as a file would state it."""
     match value:
         case None:
             return ""
@@ -44,7 +44,7 @@ def _cells(table: Table, rows: QuerySet[Any]) -> Iterator[list[Cell]]:
 
 
 def _unmistakable(table: Table, column: Column, value: Cell) -> Cell:
-    """104.984 gets a fourth decimal, in a column where it could be taken for 104,984."""
+    """Give 104.984 a fourth decimal, in a column where it could be taken for 104,984."""
     if not isinstance(value, Decimal) or notation.decimal_places(value) != 3:
         return value
     if table.is_plausible(column, value * 1000) and len(notation.readings(f"{value:f}")) > 1:

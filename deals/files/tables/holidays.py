@@ -126,7 +126,7 @@ class Holidays(Table):
             yield from [record] if record.reason_to_skip or record.problems else _each_day(record)
 
     def merged(self, name: str, earlier: Any, later: Any) -> str:
-        """Two holidays can fall on one day."""
+        """Join the names of two holidays that fall on one day."""
         names = dict.fromkeys([*earlier.split("; "), *later.split("; ")])
         return Truncator("; ".join(names)).chars(self.fields["name"].max_length)
 
@@ -186,7 +186,7 @@ def _each_day(record: Record) -> list[Record]:
 
 
 def _covers(text: str, calendar: str) -> bool | None:
-    """Whether a list of places takes in the calendar's city. None if it names no known place."""
+    """Tell whether a list of places includes the calendar's city. None means no place is known."""
     country = _COUNTRY_CODES[calendar]
     if re.fullmatch("[A-Z]{2}", text) and not _CITIES[country].match(text.lower()):
         return text == country
@@ -203,7 +203,7 @@ def _covers(text: str, calendar: str) -> bool | None:
 
 
 def _is_abroad(text: str) -> bool:
-    """Whether a title or a list of places points outside Indonesia."""
+    """Tell whether a title or a list of places points outside Indonesia."""
     plain = _plain(text)
     if re.fullmatch("[A-Z]{2}", text):
         return text != "ID"

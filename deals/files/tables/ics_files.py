@@ -21,7 +21,7 @@ def is_icalendar(text: str) -> bool:
 
 
 def read(text: str) -> tuple[list[Row], list[str]]:
-    """The header as row 0 and a row for each event, and the calendar's own names."""
+    """Return the rows, which are a header as row 0 and each event, and the calendar's names."""
     import icalendar  # Slow to load, and seldom needed.
 
     if len(text) > MAX_LENGTH:
@@ -66,7 +66,7 @@ def _categories(event: Any) -> list[str]:
 
 
 def _whole_days(start: date, end: date) -> tuple[date, date] | None:
-    """The first and the last. An event ends as its DTEND begins."""
+    """Return an event's first and last day, or None for part of a day. DTEND is not included."""
     if isinstance(start, datetime) and isinstance(end, datetime):
         if start.tzname() == "UTC" and start.time() != time.min:
             start, end = timezone.localtime(start), timezone.localtime(end)

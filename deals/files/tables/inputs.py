@@ -1,4 +1,4 @@
-"""What an import is given, and how it objects."""
+"""What an import is given, and the problems that it can report."""
 
 import datetime
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ Cell = str | Decimal | datetime.date
 
 
 class FaultyCell(str):
-    """A workbook's error, such as `#REF!`, or NEVER_COMPUTED."""
+    """This cell of a workbook holds an error such as `#REF!`, or else NEVER_COMPUTED."""
 
     address: str
 
@@ -35,7 +35,7 @@ class FaultyCell(str):
 
 class Row(NamedTuple):
     number: int
-    """As an editor or a spreadsheet shows it."""
+    """The row's number is the one that an editor or a spreadsheet shows."""
     cells: list[Cell]
 
 
@@ -51,7 +51,7 @@ class TableFile:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """What a person can state when the file does not."""
+    """The options are what a person can state about a file when the file does not say."""
 
     date: datetime.date | None = None
     currency: str = ""
@@ -68,11 +68,11 @@ class Options:
 class Problem:
     cause: str
     option: str = ""
-    """The field of `Options` that settles it."""
+    """This names the field of `Options` that would settle the problem, if any would."""
     row: int | None = None
     column: str = ""
     is_file_wide: bool = False
-    """Many rows may show it, but one is enough to name."""
+    """Many rows may show a file-wide problem, so only the first is reported."""
 
 
 class UnreadableError(Exception):
@@ -112,7 +112,7 @@ def as_text(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    """A file's own words, fit to stand in a message or on a terminal."""
+    """Quote a file's own words, cut short and made safe for a message or a terminal."""
     text = as_text(cell)
     shown = "".join(x if x.isprintable() else " " for x in text[:MAX_QUOTED_LENGTH])
     return f"“{shown}…”" if len(text) > MAX_QUOTED_LENGTH else f"“{shown}”"

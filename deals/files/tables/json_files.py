@@ -17,12 +17,12 @@ Item = dict[str, Any]
 
 
 def is_json(text: str) -> bool:
-    """A title may start with a bracket too."""
+    """Tell JSON from separated text, whose title may start with a bracket too."""
     return bool(re.match(r'\s*(?:\[\s*[]["{]|\{\s*["}])', text))
 
 
 def rows_of(text: str) -> list[Row]:
-    """The keys as row 0, then a row for each item."""
+    """Return the keys as row 0, and then a row for each item."""
     try:
         whole = json.loads(text, parse_float=_number, parse_int=_number, parse_constant=str)
         lists = _lists_in(whole)
@@ -38,7 +38,7 @@ def rows_of(text: str) -> list[Row]:
 
 
 def _lists_in(value: Any) -> list[list[Item]]:
-    """Services wrap the list in an object, or key its items by their dates."""
+    """Find the lists of objects. A service may wrap its list, or key the items by their dates."""
     if isinstance(value, list):
         return [value] if value and all(isinstance(item, dict) for item in value) else []
     if not isinstance(value, dict):
@@ -82,5 +82,5 @@ def _cell(value: Any) -> Cell:
 
 
 def _number(text: str) -> Cell:
-    """One that could be vast stays text, which is read within limits."""
+    """Read a JSON number. One that could be vast stays text, to be read later within limits."""
     return text if "e" in text.lower() or len(text) > MAX_TYPED_LENGTH else Decimal(text)

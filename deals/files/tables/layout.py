@@ -19,7 +19,7 @@ _UNIT_IN_HEADING = re.compile(
 _COMMENT = re.compile(
     r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
 )
-"""But not a spreadsheet's #REF! or #N/A."""
+"""This matches the start of a comment or a total, but not a spreadsheet's #REF! or #N/A."""
 _FOOTER = re.compile(
     r"[*©]|[-=_ :+]{3,}$|(?:source|sumber|notes?|catatan|keterangan|total|jumlah|generated"
     r"|exported|printed|dicetak|page|halaman|disclaimer|end of)\b",
@@ -35,10 +35,10 @@ class Layout:
     table: Table
     header: Row
     places: dict[Column, list[int]]
-    """More than one place means that the header is repeated."""
+    """Each column stands at these positions, from 0. More than one means a repeated heading."""
     titles: tuple[str, ...] = ()
     stacked: tuple[Row, ...] = ()
-    """The two rows from which the header was put together, if it was."""
+    """A header that was put together from two rows keeps those rows here."""
 
     @property
     def missing(self) -> list[Column]:
@@ -47,7 +47,7 @@ class Layout:
 
     @property
     def is_header(self) -> bool:
-        """A title may be spelled like a header, but stands alone or repeats across its row."""
+        """Tell a header from a title that is spelled like one: a header names several columns."""
         return not self.missing and len(self.places) > 1
 
     @property
@@ -73,7 +73,7 @@ class Layout:
         return any(row.cells == each.cells for each in self.stacked or [self.header])
 
     def heading(self, column: Column) -> str:
-        """The file's own name for a column."""
+        """Return the file's own name for a column."""
         if column not in self.places:
             return column.name
         return quoted(as_text(self.header.cells[self.places[column][0]]).strip())[1:-1]
@@ -96,7 +96,7 @@ class Layout:
 
 
 def find_layout(table: Table, rows: list[Row]) -> Layout:
-    """The header is the first row, or pair, to name all that the table needs, or else the most."""
+    """Find the header: the first row, or pair, to name every needed column, or else the best."""
     best = Layout(table, Row(0, []), {})
     titles: list[str] = []
     for row, below in zip_longest(rows, rows[1:]):
@@ -135,7 +135,14 @@ def _better_on_two_rows(upper: Layout, below: Row) -> Layout | None:
 
 
 def _on_two_rows(table: Table, upper: Row, lower: Row) -> Layout:
-    """An upper heading stands over the lower ones to its right, up to the next upper one."""
+    """Read two rows as one header. An upper heading spans rightwards, up to the next one.
+
+    Series | Yesterday |       | Today |
+           | Yield     | Price | Yield | Price
+
+    Here the last column answers to `Today Price`, `Price Today` and `Price`. Of a column's names,
+    the one that matches the fewest places is used, so `today price` wins over `price`.
+    """
     cells: list[Cell] = []
     names: list[set[str]] = []
     group = ""
@@ -158,7 +165,7 @@ def _spelling(cell: Cell) -> str:
 
 
 def is_remark(row: Row, *, header: Row) -> bool:
-    """A comment, a total, a footer or a row of units. A sound row can look like one too."""
+    """Tell whether a row looks like a comment, total, footer or units. A sound row can, too."""
     filled = [text for cell in row.cells if (text := as_text(cell).strip())]
     is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
     is_footer = is_sparse and _FOOTER.match(filled[0])
@@ -166,7 +173,7 @@ def is_remark(row: Row, *, header: Row) -> bool:
 
 
 def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:
-    """The rows, and the numbers of those that were joined.
+    """Join rows that an unquoted line break cut. Return all rows, and the joined ones' numbers.
 
     Short rows are also how some files leave out empty cells. So pieces are joined only where whole
     rows are the rule, they add up to one exactly, and they cannot each be a row.

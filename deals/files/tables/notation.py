@@ -1,4 +1,4 @@
-"""How one file writes its dates and numbers. It is settled once, from all of them."""
+"""How one file writes its dates and numbers, which is settled once from all of its cells."""
 
 import re
 from collections import Counter
@@ -29,7 +29,11 @@ _EXPONENT = re.compile(r"(.*[0-9])[eE]([+-]?[0-9]{1,2})")
 
 @dataclass
 class Convention(Generic[Way, Value]):
-    """The ways of writing that are still open, and what each text means under each."""
+    """A convention holds the ways of writing that a file may use, and each text's meanings.
+
+    `03/04/2022` fits day first and month first, so both ways stay open and reading it is an error.
+    If the file also holds `21/04/2022`, day first fits more texts, and becomes the only way.
+    """
 
     option: str
     ways: Sequence[Way]
@@ -51,7 +55,7 @@ class Convention(Generic[Way, Value]):
         return any(len(self._meanings(found)) > 1 for found in self.readings.values())
 
     def read(self, text: str, show: Callable[[Value], str]) -> Value | None:
-        """None if the text means nothing, whichever way it is read."""
+        """Return the text's one meaning, or None if it has none. Raise if it is in doubt."""
         if not (found := self.readings.get(text)):
             return None
         if len(meanings := self._meanings(found)) > 1:
@@ -82,12 +86,12 @@ class Notation:
     dates: Convention[DateOrder, date]
     numbers: Convention[str, Decimal]
     is_guarded: bool
-    """Text that looks like a formula may stand behind an apostrophe."""
+    """In a guarded file, text that looks like a formula may stand behind an apostrophe."""
     is_code_page_assumed: bool
     epoch: date
-    """What a spreadsheet's day numbers count from."""
+    """A spreadsheet's day numbers count from this date."""
     fractions: set[str] = field(default_factory=set)
-    """The percent columns in which 0.06 means 6%."""
+    """In these percent columns, 0.06 means 6%."""
 
     def describe(self) -> list[str]:
         orders = {
@@ -107,7 +111,7 @@ class Notation:
 def settle_dates(
     texts: Sequence[str], *, stated: DateOrder | None, usual: DateOrder | None
 ) -> Convention[DateOrder, date]:
-    """`usual` is the order of a known layout, for when the dates themselves cannot tell."""
+    """Settle the date order. `usual` is a known layout's, for when the dates cannot tell."""
     readings = {text: dates.readings(text) for text in dict.fromkeys(texts)}
     convention = Convention("date_order", [stated] if stated else list(DateOrder), readings)
     convention.keep_best_fitting()
@@ -123,7 +127,7 @@ def settle_dates(
 def settle_numbers(
     texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str
 ) -> Convention[str, Decimal]:
-    """Each text comes with its column's test of a plausible value."""
+    """Settle the decimal mark. Each text comes with its column's test of a plausible value."""
     readings = {text: _number_readings(text) for text, _test in texts}
     convention = Convention("decimal_mark", [stated] if stated else DECIMAL_MARKS, readings)
     convention.keep_best_fitting()

@@ -1,4 +1,4 @@
-"""A file's rows as values, without a look at the database."""
+"""Turning a file's rows into values, without a look at the database."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -30,11 +30,11 @@ from deals.files.tables.sources import open_source
 from deals.files.tables.table import Record, Table
 
 _ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
-"""As a spreadsheet writes its errors into a text file."""
+"""This matches an error as a spreadsheet writes it into a text file."""
 
 
 class Reading:
-    """Raises UnreadableError if the file as a whole cannot be read."""
+    """A reading opens one file for one table. It raises UnreadableError if it cannot."""
 
     def __init__(self, table: Table, file: TableFile, options: Options) -> None:
         self.table, self.file, self.options = table, file, options
@@ -54,7 +54,7 @@ class Reading:
         return [*self.layout.titles, self.source.sheet_name, self.file.name]
 
     def records(self) -> Iterable[Record]:
-        """May raise UnreadableError too, as they are taken."""
+        """Return the rows as records. Iterating over them may raise UnreadableError too."""
         return self.table.refine(self._records(), self.titles)
 
     def _records(self) -> Iterator[Record]:
@@ -71,7 +71,7 @@ class Reading:
             yield record
 
     def _harmless(self, record: Record, row: Row, cells: list[Cell]) -> str:
-        """Why a row that cannot be read loses nothing by being left out."""
+        """Return the reason why an unreadable row is safe to skip, or "" if it is not."""
         if is_remark(row, header=self.layout.header):
             return _("A remark or a total, not a row of the table.")
         empty = [x for x, cell in zip(self.cells, cells, strict=True) if x.is_empty(cell)]
@@ -168,7 +168,7 @@ class Reading:
         return any(number > 0 and number % 1 for number in numbers)
 
     def _stand_in(self, column: Column) -> Any:
-        """The value for rows that have none: the option's, or the one in the titles and names."""
+        """Return the value for rows that have none, from the option or the titles and names."""
         if not column.stand_in:
             return None
         value = getattr(self.options, column.name)
@@ -225,7 +225,7 @@ def _refuse_faulty(cell: Cell) -> None:
 
 
 def _refuse_half_converted_dates(cells: list[Cell], notation: Notation) -> None:
-    """A spreadsheet that expects the other order converts 7/1, wrongly, and leaves 6/30 as text."""
+    """Refuse dates that a spreadsheet read in the wrong order: it swaps 7/1 and leaves 6/30."""
     converted = [cell for cell in cells if isinstance(cell, date)]
     left = [found for found in notation.dates.readings.values() if found]
     could_be_swapped = all(x.day <= 12 for x in converted) and any(

@@ -12,7 +12,7 @@ LISTED_ROW_NUMBERS = 10
 
 
 def cells(plan: Plan, edit: Edit) -> list[str]:
-    """One for each stored column. A changed one reads `before → after`."""
+    """Return a row's text for each stored column. A changed cell reads `before → after`."""
     found = []
     for name in plan.table.fields:
         after = shown(getattr(edit.after, name))

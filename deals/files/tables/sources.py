@@ -1,4 +1,4 @@
-"""The one part of a file that holds a table's rows."""
+"""Opening a file of any format, and finding the one part of it that holds the table."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -30,7 +30,7 @@ EPOCH_OF_1904 = date(1904, 1, 1)
 class Source:
     layout: Layout
     rows: list[Row]
-    """Those below the header."""
+    """These are the rows below the header."""
     description: str
     sheet_name: str = ""
     is_separated_text: bool = False

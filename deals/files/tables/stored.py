@@ -1,4 +1,4 @@
-"""What the desk holds already, as far as one file is concerned."""
+"""The stored rows, securities and facilities with which a file is compared."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -45,7 +45,7 @@ def scope_of(table: Table, keys: Iterable[Key]) -> Scope:
 
 
 def stored_rows(table: Table, scope: Scope) -> list[Values]:
-    """In one query, every row that is in scope, and perhaps more."""
+    """Fetch every row that is in scope, and perhaps more, in one query."""
     rows = table.model._default_manager.order_by("pk")
     for name, values in scope.items():
         if len(values) <= MAX_LISTED_VALUES:

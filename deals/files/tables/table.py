@@ -13,7 +13,7 @@ from deals.files.tables.inputs import Problem
 from deals.reference.models import TableRow
 
 Values = dict[str, Any]
-"""One row, by the model's field names."""
+"""One row's values are kept under the model's field names."""
 RowsByReason = dict[str, list[int]]
 
 
@@ -21,15 +21,15 @@ RowsByReason = dict[str, list[int]]
 class Record:
     row: int
     values: Values = field(default_factory=dict)
-    """None for an empty cell. A column that the file lacks is absent."""
+    """An empty cell's value is None. A column that the file lacks is absent."""
     problems: tuple[Problem, ...] = ()
     reason_to_skip: str = ""
     assumptions: tuple[str, ...] = ()
-    """What was taken to be so, though the row does not say it."""
+    """Each sentence tells the user of something that was assumed about the row."""
 
 
 def note_row(rows: RowsByReason, reason: str, row: int) -> None:
-    """A row that spans several days is several records, but is listed once."""
+    """List a row under a reason, and only once, though a row of several days is many records."""
     if (listed := rows.setdefault(reason, []))[-1:] != [row]:
         listed.append(row)
 
@@ -38,11 +38,11 @@ class Table:
     name: ClassVar[str]
     model: ClassVar[type[TableRow]]
     key: ClassVar[tuple[str, ...]]
-    """The fields that say which row is meant."""
+    """These fields say which row is meant."""
     columns: ClassVar[tuple[Column, ...]]
     """A column that names no field of the model only helps to understand the others."""
     quote: ClassVar[str] = ""
-    """The price or rate that a row is for. Lists leave it empty on days without one."""
+    """This column is the row's price or rate. A row that leaves it empty is skipped."""
 
     @cached_property
     def fields(self) -> dict[str, Any]:
@@ -63,7 +63,7 @@ class Table:
         return self.key
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
-        """By the field's own range. Running its validator would word a message for each miss."""
+        """Check a number against its field's range. The validator would word a message too."""
         return all(
             Decimal(rule.low) <= number <= Decimal(rule.high) or (rule.or_zero and not number)
             for rule in self.fields[column.field].validators
@@ -71,22 +71,22 @@ class Table:
         )
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> DateOrder | None:
-        """The order of a layout that is known by its headings and one of its dates."""
+        """Return the date order of a layout that is known by its headings and one of its dates."""
         return None
 
     def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterable[Record]:
-        """The records as the whole file explains them. May raise UnreadableError."""
+        """Amend the records in the light of the whole file. This may raise UnreadableError."""
         return records
 
     def reason_to_skip(self, values: Values) -> str:
-        """Why a row is not this desk's. Cells that could not be read are absent."""
+        """Say why a row is not for this desk, or return "". Unreadable cells are absent."""
         return ""
 
     def adapt(self, values: Values) -> None:
         """Turn what the file says into what the model holds, or raise a ValidationError."""
 
     def merged(self, name: str, earlier: Any, later: Any) -> Any:
-        """One value for two rows that differ in a field, or None if they conflict."""
+        """Return one value for two rows that differ in a field, or None if they conflict."""
         return None
 
     def complete(self, record: Record, stored: Values | None) -> None:
@@ -97,5 +97,5 @@ class Table:
         row.clean_fields(exclude=["id", *self.relations])
 
     def clashes(self, rows: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-        """Pairs that cannot both stand, among the rows as they would be after the import."""
+        """Yield the pairs that cannot both stand, among the rows as the import would leave them."""
         return iter(())

@@ -13,10 +13,10 @@ from deals.files.tables.inputs import MAX_ROWS, Row, UnreadableError, too_many_r
 
 SEPARATORS = ",;\t|"
 USUAL_CODE_PAGE = "windows-1252"
-"""What Windows saves in, in Indonesia and Malaysia as in English-speaking countries."""
+"""Windows saves text in this code page in Indonesia, Malaysia and English-speaking countries."""
 MAX_LINE_LENGTH = 100_000
 MAX_LINES = 3 * MAX_ROWS
-"""Blank lines included."""
+"""This limit counts blank lines too."""
 
 # UTF-32's little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -29,7 +29,7 @@ _MARKS = {
 
 
 def decode(content: bytes, *, encoding: str = "") -> tuple[str, str]:
-    """The text and its encoding: the file's own mark, the one stated, or the one that fits."""
+    """Return the text and its encoding: the file's own mark, the one stated, or one that fits."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
     encoding = marked or encoding or _unmarked_encoding(content)
     try:

@@ -16,7 +16,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 MAX_MEMORY_BYTES = 1024**3
 SPREADSHEET_DIGITS = 15
 TOO_MUCH_TEXT = 3
-"""An exit status."""
+"""The program exits with this status when the workbook holds more text than it may print."""
 
 
 def main() -> None:
@@ -42,7 +42,10 @@ def main() -> None:
 
 
 def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
-    """Calamine reads an error as an empty cell, and copies a shared string for each cell."""
+    """Find an XLS file's errors and date system with xlrd, since calamine reports neither.
+
+    This also stops at too much text, before calamine copies a shared string into every cell.
+    """
     import xlrd
 
     book = xlrd.open_workbook(
@@ -68,7 +71,7 @@ def _room_after(rows: Any, room: int) -> int:
 
 
 def _fill_merged_cells_down(sheet: CalamineSheet, rows: dict[int, list[Any]]) -> None:
-    """Not across, where a price would become the next column's amount as well."""
+    """Copy a merged cell down its rows. Across, a price would become the next column's value."""
     last = max(rows, default=0)
     for (top, left), (bottom, _right) in sheet.merged_cell_ranges or []:
         if top in rows and left < len(rows[top]):

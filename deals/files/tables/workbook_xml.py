@@ -1,4 +1,8 @@
-"""What calamine does not tell of an XLSX or ODS file, found by streaming through its XML."""
+"""What calamine does not tell of an XLSX or ODS file, found by streaming through its XML.
+
+Calamine reads an error as an empty cell, and an uncomputed formula as empty or 0. It does not say
+whether days count from 1904, and it unpacks repeated text without a limit.
+"""
 
 import posixpath
 from collections.abc import Callable
@@ -13,16 +17,16 @@ from deals.files.tables.inputs import MAX_ROWS, NEVER_COMPUTED, too_many_rows
 
 Attributes = dict[str, str]
 Faults = dict[tuple[int, int], str]
-"""A cell's error, or NEVER_COMPUTED, by its row and column, both from 0."""
+"""A cell's error, or NEVER_COMPUTED, is kept under its row and column, both counted from 0."""
 
 
 @dataclass
 class Survey:
     faults: dict[str, Faults] = field(default_factory=dict)
-    """By the sheet's name."""
+    """Each sheet's faults are kept under its name."""
     counts_from_1904: bool = False
     text_length: int = 0
-    """With a shared string counted for each cell that shows it."""
+    """The length counts a shared string once for each cell that shows it."""
 
 
 def survey_xlsx(archive: ZipFile) -> Survey:
@@ -52,7 +56,7 @@ def survey_ods(archive: ZipFile) -> Survey:
 
 
 class _Reader:
-    """Keeps no tree, and drops the prefixes of names."""
+    """A reader streams through XML without keeping a tree, and drops the prefixes of tags."""
 
     def read(self, archive: ZipFile, member: str) -> None:
         parser = expat.ParserCreate()

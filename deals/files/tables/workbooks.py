@@ -59,10 +59,10 @@ _ZIP_MEMBERS = {
 @dataclass(frozen=True)
 class Workbook:
     sheets: dict[str, list[Row]]
-    """The visible ones."""
+    """Each visible sheet's rows are kept under its name."""
     counts_from_1904: bool
     hides_errors: bool
-    """Its error cells cannot be told from empty ones."""
+    """In an XLSB workbook, error cells cannot be told from empty ones."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -85,7 +85,7 @@ def open_workbook(content: bytes) -> Workbook:
 
 
 def _survey_zip(content: bytes) -> Survey | None:
-    """None for XLSB, which is not XML."""
+    """Survey an XLSX or ODS file. Return None for XLSB, which is not XML."""
     try:
         with ZipFile(BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:

@@ -10,12 +10,12 @@ from deals.core import formats
 
 
 def from_date(subject: object, day: date) -> str:
-    """The title of a row that holds until a later one."""
+    """Return the title of a row that is in force from a day until a later row replaces it."""
     return gettext("%(subject)s, from %(date)s") % {"subject": subject, "date": formats.day(day)}
 
 
 class TableRow(models.Model):
-    """A row that keeps who changed what."""
+    """A table's row keeps a history of who changed what."""
 
     history = HistoricalRecords(inherit=True)
 
@@ -38,5 +38,5 @@ class TableRow(models.Model):
         """Bring typed values to their one spelling."""
 
     def problems(self) -> dict[str, str]:
-        """What is wrong between the fields, by the field to correct."""
+        """Return what is wrong between the fields, under the name of the field to correct."""
         return {}

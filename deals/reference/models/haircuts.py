@@ -84,7 +84,7 @@ class Haircut(TableRow):
         return max(self.over_years, other.over_years) < min(ends)
 
     def own_problems(self) -> dict[str, str]:
-        """Those that need no other row to show."""
+        """Return the problems that show without a look at any other row."""
         if bool(self.kind) == bool(self.security_id):
             return {"kind": gettext("Give a kind of security or one series, not both.")}
         if self.up_to_years is not None and self.up_to_years <= self.over_years:

@@ -15,14 +15,14 @@ class PendingUploads(models.QuerySet["PendingUpload"]):
         return self.filter(created_at__gt=timezone.now() - KEPT_FOR)
 
     def clear_old(self, *, user: Any) -> None:
-        """Delete everyone's expired files, and all but this user's latest."""
+        """Delete everyone's expired files, and all but this user's latest KEPT_PER_USER."""
         self.filter(created_at__lte=timezone.now() - KEPT_FOR).delete()
         own = self.filter(user=user).order_by("-created_at").values_list("pk", flat=True)
         self.filter(pk__in=list(own[KEPT_PER_USER:])).delete()
 
 
 class PendingUpload(models.Model):
-    """A file between its preview and its import, which another server may handle."""
+    """An uploaded file waits here between preview and import, which another server may handle."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
