@@ -18,7 +18,7 @@ from deals.files.tables.inputs import quoted
 from deals.queries.positions import held_series
 from deals.reference import lookups
 from deals.reference.changes import RowChange
-from deals.reference.doubts import Move, move_between
+from deals.reference.doubts import MarketMove, move_between
 from deals.reference.models import DeskSettings, FxRate, Price, Security
 from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
 
@@ -36,7 +36,7 @@ class Cell:
     last: Price | FxRate | None
     is_held: bool = True
     field: forms.BoundField | None = None
-    move: Move | None = None
+    move: MarketMove | None = None
 
     @property
     def column(self) -> str:

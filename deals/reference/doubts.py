@@ -34,7 +34,9 @@ _SERIES: dict[type, _Series] = {
 }
 
 
-class Move(NamedTuple):
+class MarketMove(NamedTuple):
+    """A market move is how far a price or a rate lies from the one before it."""
+
     size: Decimal
     is_relative: bool
     """A relative size is in percent. Any other is in points."""
@@ -47,12 +49,12 @@ class Move(NamedTuple):
         )
 
 
-def move_between(last: Any, row: Any, *, limit: Decimal) -> Move:
+def move_between(last: Any, row: Any, *, limit: Decimal) -> MarketMove:
     old, new = (getattr(each, _SERIES[type(row)].value) for each in (last, row))
     if not isinstance(row, FxRate):
-        return Move(new - old, False, abs(new - old) > limit)
+        return MarketMove(new - old, False, abs(new - old) > limit)
     size = (exact(new) / exact(old) - 1) * 100
-    return Move(round_half_up(size), True, abs(size) > exact(limit))
+    return MarketMove(round_half_up(size), True, abs(size) > exact(limit))
 
 
 def doubts_about(rows: Sequence[Any], *, limit: Decimal) -> Iterator[str]:
