@@ -11,7 +11,7 @@ from deals import desk
 from deals.api.access import OPERATOR, Token, caller
 from deals.api.errors import ERRORS
 from deals.api.replies import ApprovalReply, PreviewReply
-from deals.core.snapshot import snapshot
+from deals.core.database import snapshot
 from deals.desk.machinery.requests import MAX_KEY_LENGTH
 from deals.files.downloads import content_type_of, download
 from deals.models import Approval, Event

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.db.models import BigIntegerField, ExpressionWrapper, F, Func, Q, Sum, TextField
 from django.utils.translation import gettext as _
 
 from calculations.notation import plain_number
@@ -82,3 +83,25 @@ class RateField(ScaledField[Set, Get]):
         if value is None:
             return None
         return Decimal(plain_number(from_integer(value, self.places)))
+
+
+_SPLIT = 10**9
+
+
+class _TotalField(TextField[Any, Any]):
+    def from_db_value(self, value: str | None, *_: Any) -> Decimal:
+        high, low = (value or "0:0").split(":")
+        return from_integer(int(high) * _SPLIT + int(low))
+
+
+def total_of(field: str, *, where: Q | None = None) -> Func:
+    """An aggregate that sums a MoneyField's high and low digits apart, and joins them in Python."""
+    stored = ExpressionWrapper(F(field), BigIntegerField())
+    high, low = stored / _SPLIT, stored % _SPLIT
+    return Func(
+        Sum(high, filter=where),
+        Sum(low, filter=where),
+        template="(%(expressions)s)",
+        arg_joiner=" || ':' || ",
+        output_field=_TotalField(),
+    )

@@ -9,7 +9,7 @@ from django.db.models import Count, Func, Max, OuterRef, Q, QuerySet, Subquery
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, ZERO
-from deals.core.totals import total_of
+from deals.core.fields import total_of
 from deals.ledger.balances import balance, open_balances
 from deals.ledger.chart import AccountKind, natural
 from deals.ledger.days import business_date

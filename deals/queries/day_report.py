@@ -17,7 +17,7 @@ from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core import formats
 from deals.core.addresses import reference_of
-from deals.core.snapshot import snapshot
+from deals.core.database import snapshot
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.models import Account, BusinessDay, Line

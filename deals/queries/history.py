@@ -5,8 +5,8 @@ from typing import Any
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
+from deals.core.fields import total_of
 from deals.core.prepared import prepared
-from deals.core.totals import total_of
 from deals.models import Action, Collateral, Deal, Ending, Event, Review, State, Verdict
 from deals.models.reviews import Cause
 from deals.reference.models import Security

@@ -9,8 +9,8 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet
 
 from calculations.money import ZERO, total
+from deals.core.fields import total_of
 from deals.core.prepared import prepared
-from deals.core.totals import total_of
 from deals.models import Approval, Bid, Tender
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests

@@ -7,9 +7,8 @@ from itertools import groupby, islice, pairwise
 from django.db.models import Count, Exists, F, OuterRef, Subquery
 from django.db.models.functions import Coalesce
 
-from deals.core.fields import from_integer, to_integer
-from deals.core.snapshot import snapshot
-from deals.core.totals import total_of
+from deals.core.database import snapshot
+from deals.core.fields import from_integer, to_integer, total_of
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry

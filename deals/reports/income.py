@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
-from deals.core.snapshot import snapshot
-from deals.core.totals import total_of
+from deals.core.database import snapshot
+from deals.core.fields import total_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line

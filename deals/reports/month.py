@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES
 from deals.core import formats
+from deals.core.database import snapshot
 from deals.core.refusal import Refusal
-from deals.core.snapshot import snapshot
 from deals.ledger.days import business_date
 from deals.ledger.statements import TrialAsset, trial_balance
 from deals.models import Event, Suspension

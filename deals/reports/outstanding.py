@@ -10,8 +10,8 @@ from django.db.models import Q, prefetch_related_objects
 from calculations.calendars import DAY
 from calculations.legs import accrued_fee
 from calculations.money import CURRENCIES, IDR, ZERO, total
-from deals.core.snapshot import snapshot
-from deals.core.totals import total_of
+from deals.core.database import snapshot
+from deals.core.fields import total_of
 from deals.ledger.balances import open_balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date

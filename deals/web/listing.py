@@ -7,11 +7,16 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext as _
 from django_filters import FilterSet
 from django_tables2 import Table
 
 from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.files.downloads import SHEET_FORMS, download_as
+from deals.files.spreadsheets import Sheet
+from deals.web.errors import error_response
 from deals.web.filters.base import ALL_DATES
 
 PAGE_SIZE = 50
@@ -70,3 +75,14 @@ def _shown(field: forms.Field, value: Any) -> str:
     if isinstance(value, str) and isinstance(field, forms.ChoiceField):
         return str(dict(field.choices)[value])  # type: ignore[arg-type]
     return str(value)
+
+
+def wants_sheet(request: HttpRequest) -> bool:
+    return request.GET.get("export") in SHEET_FORMS
+
+
+def export(request: HttpRequest, sheet: Sheet, stem: str) -> HttpResponseBase:
+    try:
+        return download_as(request.GET["export"], stem, sheet)
+    except Refusal as refusal:
+        return error_response(request, 413, refusal.code, _("Too large"), refusal.message)

@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from deals.core.fields import total_of
 from deals.core.refusal import Refusal
-from deals.core.totals import total_of
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import credit, debit, draft

@@ -11,8 +11,8 @@ from django.apps import apps
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
+from deals.core.database import snapshot
 from deals.core.refusal import Refusal
-from deals.core.snapshot import snapshot
 from deals.files.backup import archive, tables
 from deals.ledger.days import business_date
 from deals.ledger.verification import Findings

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from calculations.money import exact, round_half_up
 from calculations.notation import decimal_places
+from deals.core.database import snapshot
 from deals.core.fields import RATE_PLACES, RateField
 from deals.core.refusal import Refusal
-from deals.core.snapshot import snapshot
 from deals.files.tables.columns import Percent
 from deals.files.tables.exporting import shown
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted

@@ -6,7 +6,7 @@ from functools import partial
 from io import TextIOWrapper
 from typing import Any
 
-from deals.core.snapshot import snapshot
+from deals.core.database import snapshot
 from deals.files.lists import deals_sheet, journal_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables import TABLES, table_sheet

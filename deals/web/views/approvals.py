@@ -22,11 +22,10 @@ from deals.web import unsent
 from deals.web.acts import shown_preview
 from deals.web.answers import answer, table_answer
 from deals.web.confirming import form_key, request_key
-from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
-from deals.web.listing import Listing, paginate
+from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable

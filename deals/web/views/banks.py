@@ -16,9 +16,8 @@ from deals.queries.positions import holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm
-from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import TransferForm
-from deals.web.listing import paginate
+from deals.web.listing import export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
 from deals.web.tables.positions import PositionTable

@@ -26,10 +26,9 @@ from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
 from deals.web.answers import deal_answer
-from deals.web.exports import export, wants_sheet
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
-from deals.web.listing import Listing
+from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
 from deals.web.views.transitions import offered

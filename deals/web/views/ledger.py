@@ -10,10 +10,9 @@ from deals.ledger.models import Entry, Line
 from deals.ledger.statements import trial_balance
 from deals.models import Event
 from deals.web.acts import shown_entry
-from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import JournalFilters
 from deals.web.forms.actions import TrialBalanceForm
-from deals.web.listing import Listing
+from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.ledger import JournalTable
 

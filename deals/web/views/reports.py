@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import formats
+from deals.core.database import snapshot
 from deals.core.refusal import Refusal
-from deals.core.snapshot import snapshot
 from deals.files import charts
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
@@ -27,9 +27,9 @@ from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
 from deals.web.errors import error_response
-from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reports import IncomeForm, MonthForm, ResaleForm
+from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.income import income_table
 from deals.web.views.statements import usual_periods

@@ -19,9 +19,8 @@ from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
 from deals.reference.models import Bank
-from deals.web.exports import export, wants_sheet
 from deals.web.forms.actions import PeriodForm
-from deals.web.listing import paginate
+from deals.web.listing import export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.ledger import StatementTable
 

@@ -14,10 +14,9 @@ from deals.queries.exposure import exposures
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
-from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
-from deals.web.listing import Listing, paginate
+from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import AuditTable
 from deals.web.tables.positions import ExposureTable

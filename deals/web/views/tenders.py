@@ -27,11 +27,10 @@ from deals.queries.wording import Wording
 from deals.reference.models import Bank, Security
 from deals.web.confirming import form_key, request_key
 from deals.web.demand import curve_of
-from deals.web.exports import export, wants_sheet
 from deals.web.filters.records import TenderFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.tenders import AnnouncementForm, BidsForm
-from deals.web.listing import Listing
+from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.tenders import TenderTable
 
