@@ -24,6 +24,8 @@ class Findings:
     problems: list[str] = field(default_factory=list)
     late: list[str] = field(default_factory=list)
     """These name postings to a closed day. None can be removed, so they do not stop a backup."""
+    warnings: list[str] = field(default_factory=list)
+    """What someone should look into, although the ledger itself is sound."""
 
     def __str__(self) -> str:
         counts = [(self.books, "book", "books"), (self.entries, "entry", "entries")]

@@ -36,6 +36,10 @@ class DeskCommand(BaseCommand):
             where = f"{error.filename}: " if error.filename else ""
             raise CommandError(f"{where}{error.strerror or error}.") from error
 
+    def warn(self, *warnings: str) -> None:
+        for warning in warnings:
+            self.stderr.write(f"Warning: {warning}", style_func=str)
+
 
 def require_ready_desk() -> None:
     executor = MigrationExecutor(connection)

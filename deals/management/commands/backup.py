@@ -16,5 +16,4 @@ class Command(DeskCommand):
         path = Path(options["file"])
         findings = back_up(path)
         self.stdout.write(f"Wrote {path}: {findings}.")
-        for fault in findings.late:
-            self.stderr.write(f"Warning: {fault}")
+        self.warn(*findings.late, *findings.warnings)

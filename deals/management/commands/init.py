@@ -46,5 +46,4 @@ class Command(DeskCommand):
             row = change.row
             self.stdout.write(f"Holiday {change.action.value}: {row.date}, {row.calendar}, {names}")
         for deal, leg, was, now in moved:
-            warning = f"Warning: The {leg} of {deal} now settles on {now}, not {was}."
-            self.stderr.write(warning, style_func=str)
+            self.warn(f"The {leg} of {deal} now settles on {now}, not {was}.")

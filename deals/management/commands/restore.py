@@ -19,5 +19,4 @@ class Command(DeskCommand):
         self.stdout.write(
             f"Restored and verified {findings}. The business date is {business_date()}."
         )
-        for fault in findings.late:
-            self.stderr.write(f"Warning: {fault}")
+        self.warn(*findings.late, *findings.warnings)

@@ -11,6 +11,7 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         findings = verify()
+        self.warn(*findings.warnings)
         if faults := [*findings.problems, *findings.late]:
             raise CommandError("\n".join(["The ledger is not sound.", *faults]))
         self.stdout.write(f"The ledger is sound: {findings}.")
