@@ -71,6 +71,18 @@ class Security:
         dates = (self._regular_date(periods) for periods in range(first, last - 1, -1))
         return [day for day in dates if self._pays_on(day)]
 
+    def is_coupon_date(self, day: date) -> bool:
+        return bool(self.coupon_dates(after=day - DAY, until=day))
+
+    def nearest_coupon_date(self, day: date) -> date:
+        """The nearest regular date, even one before the issue or past maturity. A bill has none."""
+        if self.is_bill:
+            return day
+        months = (self.maturity_date.year - day.year) * 12 + self.maturity_date.month - day.month
+        periods = months * self.coupons_per_year // 12
+        near = (self._regular_date(periods + step) for step in (1, 0, -1))
+        return min(near, key=lambda regular: abs(regular - day))
+
     def accrued_stretches(self, on: date) -> list[Stretch]:
         """Return the days earned since the last coupon. On a coupon date there are none."""
         if self.is_bill or on >= self.maturity_date:

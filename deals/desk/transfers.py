@@ -8,7 +8,6 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Reversal, Transfer, checked
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import portfolio
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
@@ -21,9 +20,12 @@ REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, Ent
 
 
 def is_reversible(entry: Entry) -> bool:
-    """Whether it stands alone, and is not a part of a deal's own steps."""
-    is_of_a_holding = entry.kind == EntryKind.REDEMPTION and not entry.deal_number
-    return entry.kind in (*REVERSIBLE, EntryKind.RESALE) or is_of_a_holding
+    """Whether an entry stands alone, and is not a part of a deal's own steps."""
+    if entry.kind == EntryKind.REDEMPTION:
+        return Event.objects.filter(
+            pk=entry.event_number or 0, action=Action.HELD_REDEMPTION
+        ).exists()
+    return entry.kind in (*REVERSIBLE, EntryKind.RESALE)
 
 
 def plan_transfer(plan: Plan, transfer: Transfer) -> None:
@@ -74,5 +76,3 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
     takes_back = (event.pk,) if event.is_correction or is_resale else ()
     inputs = ReversalInputs(reverses=str(entry), takes_back=takes_back)
     plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=inputs)
-    if is_resale and event.deal:
-        portfolio.plan_payments_without(plan, event.deal, event)

@@ -6,6 +6,7 @@ from deals.models.reviews import Review, Verdict
 from deals.models.sanctions import Reprimand, Suspension
 from deals.models.states import OPEN_STATES, Action, Ending, State
 from deals.models.tenders import Bid, Tender
+from deals.models.watched import WatchedSeries
 
 __all__ = [
     "OPEN_STATES",
@@ -24,4 +25,5 @@ __all__ = [
     "Suspension",
     "Tender",
     "Verdict",
+    "WatchedSeries",
 ]

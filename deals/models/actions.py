@@ -189,6 +189,11 @@ TRAITS: dict[str, Traits] = {
         verb=_("Lift the sanction"),
         notice=_("The sanction set out below is cancelled from the date of this notice."),
     ),
+    Action.SETTLE_PAYMENTS: _correction(
+        inputs.SettlementInputs,
+        verb=_("Settle the differences"),
+        notice=_("What was paid on the securities below was not what was owed, and is put right."),
+    ),
     Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY),
     Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE),
     Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER),
@@ -211,3 +216,10 @@ DESK_PAYMENTS = actions_where(lambda x: x.paid_on == PaidOn.PORTFOLIO)
 
 def read_inputs(action: str, stored: dict[str, Any]) -> inputs.Inputs:
     return TRAITS[action].inputs.read(stored)
+
+
+def is_payment(action: str, record: inputs.Inputs) -> bool:
+    """Whether an act is a coupon or a redemption, or the desk's own reversal of one."""
+    return bool(
+        TRAITS[action].paid_on or (isinstance(record, inputs.ReversalInputs) and record.series)
+    )

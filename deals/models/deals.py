@@ -16,7 +16,7 @@ from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
 from deals.core.prepared import prepared
 from deals.models import rules
-from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State
+from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State, move_from
 from deals.models.tenders import Bid, Tender
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility, Security
@@ -183,6 +183,14 @@ class Deal(Guarded):
     def agreed_date(self) -> date:
         """Of its next leg."""
         return self.value_date if self.state == State.PROPOSED else self.maturity_date
+
+    def place(self, event: "Event") -> bool:
+        """Give a new event the state that it leaves the deal in. Return whether that is a move."""
+        event.state, event.ending = self.state, self.ending
+        if move := move_from(self.standing, event.action):
+            early_ending = move.early_ending if event.as_of < self.maturity_date else None
+            event.state, event.ending = move.target, early_ending or move.ending or ""
+        return bool(move)
 
     def follow(self, event: "Event") -> None:
         """Take on, in memory, what one of its events made of it."""

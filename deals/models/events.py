@@ -29,7 +29,7 @@ class Event(Guarded):
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"
     )
     bank = models.ForeignKey(
-        Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+"
+        Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+", db_index=False
     )
     deal = models.ForeignKey(
         Deal, models.PROTECT, verbose_name=_("deal"), null=True, related_name="events"
@@ -52,6 +52,7 @@ class Event(Guarded):
         ordering = ["id"]
         verbose_name = _("event")
         verbose_name_plural = _("events")
+        indexes = [models.Index(fields=["bank", "action", "date"], name="events_by_bank")]
 
     def __str__(self) -> str:
         return str(Action(self.action).label)

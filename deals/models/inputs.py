@@ -214,6 +214,50 @@ class UndoInputs(SanctionInputs):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Difference:
+    """A coupon or a redemption for which what stands paid is not what is owed."""
+
+    series: str
+    date: date
+    owed: Decimal
+    paid: Decimal
+    is_redemption: bool = False
+    desks_deal: int | None = None
+    """The deal in whose sale the desk bought the securities. It is None where the bank is owed."""
+    nominal: Decimal = ZERO
+    """The nominal that should come back to the bank's holdings, or leave them if negative."""
+
+    def __str__(self) -> str:
+        if self.is_redemption:
+            payment = gettext("%(series)s, the redemption of %(date)s")
+        else:
+            payment = gettext("%(series)s, the coupon of %(date)s")
+        if self.desks_deal:
+            amounts = gettext("the desk is owed %(owed)s from %(deal)s, and was paid %(paid)s.")
+        else:
+            amounts = gettext("the bank is owed %(owed)s, and was paid %(paid)s.")
+        if self.nominal > 0:
+            amounts += " " + gettext("A nominal of %(nominal)s should come back to it.")
+        elif self.nominal:
+            amounts += " " + gettext("A nominal of %(nominal)s should leave its holdings.")
+        return f"{payment}: {amounts}" % {
+            "series": self.series,
+            "date": formats.day(self.date),
+            "deal": reference_of(self.desks_deal or 0),
+            "owed": formats.money(self.owed),
+            "paid": formats.money(self.paid),
+            "nominal": formats.nominal(abs(self.nominal)),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class SettlementInputs(Inputs):
+    differences: Annotated[
+        tuple[Difference, ...], Fact(_("Differences"), lambda rows: "\n".join(map(str, rows)))
+    ]
+
+
+@dataclass(frozen=True, kw_only=True)
 class CloseInputs(Inputs):
     to: date
     custody: bool = False

@@ -50,6 +50,7 @@ class Action(models.TextChoices):
     UNDO = "undo", _("Undo")
     ADJUST = "adjust", _("Adjustment")
     LIFT = "lift", _("Sanction lifted")
+    SETTLE_PAYMENTS = "settle-payments", _("Payments settled")
     CHANGE_TABLE = "change-table", _("Table change")
     ANNOUNCE = "announce", _("Tender announced")
     BID = "bid", _("Bids entered")

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 
-from calculations import Pledge
 from deals.core.prepared import prepared
 from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
 from deals.queries.history import attach_lots
@@ -68,14 +67,6 @@ class Leg:
         return self.deal.first_leg if self.action == Action.FIRST_LEG else self.deal.second_leg
 
 
-@dataclass(frozen=True)
-class CouponDue:
-    deal: Deal
-    pledge: Pledge
-    coupon_date: date
-    pay_date: date
-
-
 class Agenda:
     def __init__(self, *, on: date) -> None:
         self.on = on
@@ -87,10 +78,6 @@ class Agenda:
         deals = _with_parties(_open_deals_in_brief())
         legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in deals]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
-
-    @cached_property
-    def running(self) -> list[Deal]:
-        return [deal for deal in open_deals() if deal.state == State.FIRST_LEG]
 
     @property
     def due(self) -> list[Leg]:
@@ -116,12 +103,3 @@ class Agenda:
     def tenders(self) -> list[Tender]:
         """Those still open."""
         return open_tenders(on=self.on)
-
-    def coupons(self, *, until: date) -> list[CouponDue]:
-        """On the securities under repo, after today and up to a business day."""
-        return [
-            CouponDue(deal, pledge, day, self.calendars.jakarta.roll_forward(day))
-            for deal in self.running
-            for pledge in deal.current_repo.pledges
-            for day in pledge.security.coupon_dates(after=self.on, until=until)
-        ]

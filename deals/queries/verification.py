@@ -11,11 +11,14 @@ from deals.core.database import snapshot
 from deals.core.fields import from_integer, to_integer, total_of
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
 from deals.ledger.models import Entry
 from deals.ledger.verification import Findings, verify_ledger
 from deals.models import Action, Deal, Event, State, Tender
 from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
+from deals.queries.payments.days import Days
+from deals.queries.payments.differences import in_words, review
 from deals.reference.models import Bank
 
 MOST_DEALS_NAMED = 20
@@ -28,6 +31,9 @@ def verify() -> Findings:
         findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
         findings.problems += islice(_tenders_at_odds_with_deals(), MOST_DEALS_NAMED)
         findings.late += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
+        days = Days(business_date())
+        for bank in () if findings.problems else Bank.objects.all():
+            findings.warnings += in_words(bank, review(bank.pk, days).differences)
     return findings
 
 

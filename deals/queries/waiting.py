@@ -11,7 +11,7 @@ from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
 from deals.models.actions import read_inputs
-from deals.models.inputs import Inputs, ProposalInputs, ReversalInputs
+from deals.models.inputs import Inputs, ProposalInputs, ReversalInputs, SettlementInputs
 
 
 def waiting_requests() -> QuerySet[Approval]:
@@ -43,6 +43,8 @@ def subjects_of(preview: dict[str, Any]) -> set[str]:
                 subjects.add(reference_of(earlier))
             case ReversalInputs(reverses=entry) if entry:
                 subjects.add(entry)
+            case SettlementInputs():
+                subjects.add(preview["bank"])
     return subjects
 
 

@@ -13,7 +13,7 @@ from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal, Ending, State
-from deals.models.actions import TRAITS
+from deals.models.actions import TRAITS, is_payment
 from deals.models.inputs import AdjustmentInputs, ProposalInputs, ResaleInputs, TransferInputs
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
@@ -22,7 +22,7 @@ from deals.web.acts import Preview, ShownAct
 
 
 def answer(action: str, bank: Bank, preview: Preview) -> str:
-    act = next(act for act in preview.acts if act.action == action)
+    act = next(x for x in preview.acts if x.action == action and not is_payment(x.action, x.inputs))
     net = dict.fromkeys(CURRENCIES, ZERO)
     for each in preview.movements:
         net[each.currency] += each.change if each.kind == AccountKind.GIRO else -each.change

@@ -108,6 +108,7 @@ urlpatterns = [
         path(DEAL + "undo/", corrections.void_or_undo, {"action": "undo"}, name="undo"),
         path(DEAL + "rebook/", corrections.rebook, name="rebook"),
         path(BANK + "correct/", corrections.choose_for_bank, name="correct-bank"),
+        path(BANK + "settle-payments/", corrections.settle_payments, name="settle-payments"),
         path(BANK + "adjust/", corrections.adjust, name="adjust"),
         *(
             path(

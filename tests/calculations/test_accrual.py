@@ -130,3 +130,20 @@ def test_a_first_coupon_off_the_schedule_is_refused():
 )
 def test_a_series_has_one_spelling(typed, series):
     assert canonical_series(typed) == series
+
+
+@pytest.mark.parametrize(
+    ("day", "nearest"),
+    [
+        (date(2026, 6, 18), date(2026, 6, 15)),
+        (date(2026, 9, 14), date(2026, 6, 15)),  # 91 days after June's, and 92 before December's.
+        (date(2026, 9, 15), date(2026, 12, 15)),
+        (date(2026, 6, 1), date(2026, 6, 15)),
+        (date(2038, 1, 2), date(2037, 12, 15)),
+    ],
+)
+def test_a_day_belongs_to_the_nearest_regular_date(day, nearest):
+    sukuk = Security(series="PBS001", coupon=Decimal(6), maturity_date=date(2037, 6, 15))
+    assert sukuk.nearest_coupon_date(day) == nearest
+    assert sukuk.is_coupon_date(nearest) == (nearest <= sukuk.maturity_date)
+    assert not sukuk.is_coupon_date(day)

@@ -80,7 +80,11 @@ BY_TENDER = ["term-repo", "sharia-term-repo"]
 MUST_REACH = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
-    *(f"did {action}" for action in Action if not action.endswith(("table", "redemption"))),
+    *(
+        f"did {action}"
+        for action in Action
+        if not action.endswith(("table", "redemption", "payments"))
+    ),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",
     "collected arrears",
@@ -434,6 +438,11 @@ class Weeks(RuleBasedStateMachine):
             paid[line.account.bank_id] += line.amount
         for (bank, series), nominal in self.coupons_due.items():
             due[bank] += nominal * HALF_YEARS_COUPON[series]
+        # A transfer that has been reversed since was never made.
+        undone = Line.objects.filter(date__gte=COUPON_DATE, entry__reverses__date__lt=COUPON_DATE)
+        for line in undone.filter(account__kind="outside", account__asset__in=SERIES):
+            if line.entry.reverses.kind in ("deposit", "withdrawal"):
+                due[line.account.bank_id] -= line.amount * HALF_YEARS_COUPON[line.account.asset]
         # What was resold before the coupon date, by a mistake since reversed, was the desk's too.
         for undone in Event.objects.filter(action="reversal", date__gte=COUPON_DATE):
             resales = Event.objects.filter(action="resale", date__lt=COUPON_DATE)

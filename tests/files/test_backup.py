@@ -243,7 +243,7 @@ def test_a_released_version_is_restored(committing, released):
     empty_the_desk()
     run("restore", released)
     findings = verify()
-    assert (findings.problems, findings.entries > 0) == ([], True)
+    assert (findings.problems, findings.warnings, findings.entries > 0) == ([], [], True)
     assert all(event.typed_inputs.stored() == event.inputs for event in Event.objects.all())
     example = Deal.objects.get(label="SBSN example 1, repaid")
     assert example.figures["second_leg"] == "901497950.82"

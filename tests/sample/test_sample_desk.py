@@ -40,6 +40,7 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert set(Event.objects.values_list("action", flat=True)) == {*Action} - {
         "change-table",
         "redemption",
+        "settle-payments",
     }
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
     assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind.values)
@@ -54,7 +55,8 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert moved.due_date > moved.deal.maturity_date
     assert Review.objects.filter(verdict="flagged").exists()
     assert Price.objects.filter(date__gt=date(2027, 3, 31)).exists()
-    assert (gaps(on=agenda.on), verify().problems) == ([], [])
+    findings = verify()
+    assert (gaps(on=agenda.on), findings.problems, findings.warnings) == ([], [], [])
 
 
 def test_the_demo_never_opens_a_real_desk():

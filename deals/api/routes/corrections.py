@@ -2,17 +2,19 @@ from datetime import date
 
 from django.http import Http404, HttpRequest
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from deals.api.bodies import NewAdjustment, NewLift, NewRebooking, Reasoned
 from deals.api.deal_replies import DealReply
 from deals.api.finding import find_bank, find_deal, find_event
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
-from deals.api.values import Id, Text
-from deals.desk import Adjustment, Correction, Lift, Rebooking
+from deals.api.values import Exact, Id, Text
+from deals.desk import Adjustment, Correction, Lift, PaymentSettlement, Rebooking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
+from deals.queries.payments.days import Days
+from deals.queries.payments.differences import review
 from deals.queries.sanctions import failures_counted
 
 routes = Routes(tags=["Corrections"])
@@ -38,6 +40,24 @@ class SanctionsReply(BaseModel):
     failures_counted: int
     reprimands: list[ReprimandReply]
     suspensions: list[SuspensionReply]
+
+
+class DifferenceReply(BaseModel):
+    series: str
+    date: date
+    owed: Exact
+    paid: Exact
+    is_redemption: bool
+    desks_deal: int | None = Field(
+        description="Null where the bank is owed. Else the desk is, on what it bought in this deal."
+    )
+    nominal: Exact = Field(
+        description="What should come back to the holdings, or leave if negative."
+    )
+
+
+class DifferencesReply(BaseModel):
+    items: list[DifferenceReply]
 
 
 @routes.instruction("/deals/{id}/void", 200, DealReply, DealReply.after)
@@ -68,6 +88,21 @@ def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
 def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
     """Cancel a reprimand or a suspension from today."""
     return Lift(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
+
+
+@routes.read("/banks/{code}/payment-differences", DifferencesReply)
+def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesReply:
+    """Each coupon or redemption for which what was paid is not what is owed."""
+    found = review(find_bank(code).pk, Days(business_date())).differences
+    return DifferencesReply(items=[DifferenceReply(**vars(each)) for each in found])
+
+
+@routes.instruction("/banks/{code}/payment-differences/settle", 201, EventReply, EventReply.after)
+def settle_payment_differences(
+    request: HttpRequest, code: Text, body: Reasoned
+) -> PaymentSettlement:
+    """Pay or reverse all of those differences. It always waits for a supervisor."""
+    return PaymentSettlement(bank=find_bank(code).code, reason=body.reason)
 
 
 @routes.read("/banks/{code}/sanctions", SanctionsReply)

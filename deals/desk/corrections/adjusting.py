@@ -1,16 +1,18 @@
 """Adjust and lift: what is left when no step can be taken back."""
 
+from decimal import Decimal
+
 from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.corrections import reversing
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Adjustment, Lift, checked
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.repos import sanctions
 from deals.ledger.chart import AccountKind
+from deals.ledger.models import Line
 from deals.models import Action, Deal
 from deals.models.inputs import AdjustmentInputs
 
@@ -34,14 +36,38 @@ def plan_adjustment(plan: Plan, adjustment: Adjustment) -> None:
     if kind == "write-off" and amount > plan.arrears:
         message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
         raise Refusal("over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears))
-    with reversing.correcting(plan):
-        if kind == "write-off":
-            plan.enter(entries.write_off(amount, reason))
-        else:
-            plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
-        inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount)
-        plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
-    if kind in ("fee", "penalty") and plan.after.held(ACCOUNTS[kind], asset) < 0:
+    if kind == "write-off":
+        plan.enter(entries.write_off(amount, reason))
+    else:
+        plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
+    inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount)
+    plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
+    if kind in ("fee", "penalty") and amount > 0:
+        _warn_of_refund(plan, deal, ACCOUNTS[kind], asset, amount)
+
+
+def _warn_of_refund(
+    plan: Plan, deal: Deal | None, account: AccountKind, asset: str, amount: Decimal
+) -> None:
+    lines = Line.objects.filter(entry__deal_number=deal.pk if deal else 0)
+    unreversed = [
+        line.amount
+        for line in lines.filter(entry__reversal=None).select_related("entry", "account")
+        if (line.account.kind, line.account.asset) == (account, asset)
+        and not line.entry.reverses_id
+    ]
+    charged, refunded = (total(abs(x) for x in unreversed if x * side > 0) for side in (-1, 1))
+    if deal and refunded + amount > charged:
+        message = _(
+            "This refunds more than is left to refund: %(deal)s was charged %(charged)s of that "
+            "kind, and %(refunded)s has been refunded."
+        )
+        amounts = {
+            "charged": formats.money(charged, asset),
+            "refunded": formats.money(refunded, asset),
+        }
+        plan.warnings.append(message % {"deal": deal, **amounts})
+    elif plan.after.held(account, asset) < 0:
         plan.warnings.append(_("This refunds more than the bank has ever paid of that kind."))
 
 

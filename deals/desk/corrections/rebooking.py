@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO, total
 from deals.core import validators
 from deals.core.refusal import Refusal
-from deals.desk.corrections import reversing, voiding
+from deals.desk.corrections import voiding
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Proposal, Rebooking, checked
 from deals.desk.drafting.market import Market
@@ -38,14 +38,13 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         plan.warnings.append(message % {"tender": old.tender, "bid": old.bid})
     if _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
-    with reversing.correcting(plan):
-        # The new deal comes first, so that the giro meets only the difference.
-        kept = _with_carried(new, rollovers.shared(new, old))
-        proposing.reserve(plan, new, working, carried=kept)
-        if old.start_date:
-            transitions.plan_start(plan, new, kept, on=old.start_date)
-        kept = _with_carried(old, rollovers.shared(new, old))
-        voiding.reverse_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
+    # The new deal comes first, so that the giro meets only the difference.
+    kept = _with_carried(new, rollovers.shared(new, old))
+    proposing.reserve(plan, new, working, carried=kept)
+    if old.start_date:
+        transitions.plan_start(plan, new, kept, on=old.start_date)
+    kept = _with_carried(old, rollovers.shared(new, old))
+    voiding.reverse_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
     is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
     if rebooking.settle_first_leg and not old.start_date and is_due:
         transitions.plan_first_leg(plan, new)

@@ -98,14 +98,7 @@ def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
     holders = Deal.objects.filter(bank=plan.bank, state__in=OPEN_STATES, collateral__series=series)
     holders = holders.exclude(pk__in=[act.deal.pk for act in plan.acts if act.deal and act.deal.pk])
     message = _("This correction needs %(short)s more of %(series)s than %(bank)s has free.")
-    redeemed = plan.bank.entries.filter(
-        kind=EntryKind.REDEMPTION, deal_number=None, lines__account__asset=series, reversal=None
-    )
-    if named := str(redeemed.order_by("pk").last() or ""):
-        way_out = _(
-            "It has been redeemed. Reverse %(named)s first; the next close redeems it again."
-        )
-    elif named := ", ".join(map(str, holders.order_by("-pk")[:MOST_NAMED])):
+    if named := ", ".join(map(str, holders.order_by("-pk")[:MOST_NAMED])):
         way_out = _("Deposit it, or first free what is pledged in %(deals)s.")
     else:
         way_out = _("Deposit it first.")
@@ -116,6 +109,5 @@ def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
         series=series,
         short=formats.nominal(short),
         deals=named,
-        named=named,
         shortfall=(series, short),
     )

@@ -9,13 +9,14 @@ from deals.desk.corrections import reversing
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import coupons, portfolio, redemptions, rollovers, sanctions, timing
+from deals.desk.repos import eligibility, rollovers, sanctions
 from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.drafts import DraftLine
 from deals.models import Action, Deal, Ending, Event, State
-from deals.models.inputs import SaleInputs, UndoInputs
+from deals.models.inputs import UndoInputs
 from deals.models.states import move_from
+from deals.queries.positions import in_rupiah
 from deals.queries.steps import ending_step, unreversed_entries, unreversed_steps
 
 
@@ -30,14 +31,13 @@ def plan_undo(plan: Plan, deal: Deal, *, reason: str) -> None:
         message = _("%(deal)s was withdrawn, which cost nothing. Propose it again.")
         raise Refusal("wrong_state", message, deal=deal)
     step = ending_step(deal)
-    with reversing.correcting(plan):
-        match step.action:
-            case Action.SECOND_LEG:
-                _undo_second_leg(plan, deal, step, reason)
-            case Action.SELL_OUTRIGHT:
-                _undo_sale(plan, deal, step, reason)
-            case _:
-                _undo_failed_first_leg(plan, deal, step, reason)
+    match step.action:
+        case Action.SECOND_LEG:
+            _undo_second_leg(plan, deal, step, reason)
+        case Action.SELL_OUTRIGHT:
+            _undo_sale(plan, deal, step, reason)
+        case _:
+            _undo_failed_first_leg(plan, deal, step, reason)
 
 
 def reopen_with_rollover(plan: Plan, deal: Deal, carried: Carried, *, reason: str) -> None:
@@ -63,10 +63,9 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
 
 
 def _undo_sale(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
-    portfolio.reverse_payments(plan, deal, reason=reason)
-    if step.inputs_as(SaleInputs).coupons_kept:
-        coupons.reverse_coupons(plan, deal, after=step.as_of, reason=reason)
-    plan.main_act = len(plan.acts)
+    for resale in unreversed_steps(deal, Action.RESALE):
+        message = _("The desk has resold securities from %(deal)s. Reverse %(entry)s first.")
+        raise Refusal("later_step", message, deal=deal, entry=unreversed_entries(resale).last())
     back = entries.securities(deal, Account.SOLD, Account.UNDER_REPO, {})
     _reopen(plan, deal, step, back, reason)
     for later in deal.rollovers.filter(ending=Ending.WITHDRAWN):
@@ -92,6 +91,11 @@ def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], re
     steps = [step, *unreversed_steps(deal, Action.PENALTY)]
     for each in steps:
         reversing.check_no_adjustment_since(each)
+    later, lent = rollovers.rollover_of(deal), in_rupiah(deal.first_leg, deal.fx_rate)
+    in_its_place = (deal.rolled_from_id, later.pk if later else None)
+    excess = eligibility.over_limit_with(plan.bank, lent, without=in_its_place)
+    if excess and excess not in plan.warnings:
+        plan.warnings.append(excess)
     reprimand = deal.reprimands.first()
     cancelled = sanctions.without(reprimand) if reprimand else Sanctions()
     reversing.reverse(
@@ -106,10 +110,6 @@ def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], re
         figures=unreversed_steps(deal, Action.PROPOSE)[0].figures,
         sanctions=cancelled,
     )
-    if deal.start_date and step.as_of < deal.maturity_date:
-        until = timing.day_due(deal, deal.maturity_date, on=plan.on)
-        coupons.plan_missed_coupons(plan, deal, after=step.as_of, until=until)
-        redemptions.plan_redemptions(plan, deal, until=until)
 
 
 def _carried(deal: Deal) -> Carried:

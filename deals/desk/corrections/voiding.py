@@ -7,7 +7,7 @@ from deals.desk.corrections import reversing, undoing
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, redemptions, rollovers
+from deals.desk.repos import rollovers
 from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
@@ -18,17 +18,14 @@ from deals.queries.steps import ending_step, unreversed_entries, unreversed_step
 
 def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
     check_voidable(deal, Action.VOID)
-    with reversing.correcting(plan):
-        kept = rollovers.carried_into(deal)
-        if earlier := _repaid_by(deal):
-            kept = rollovers.shared(deal, earlier)
-            undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
-            message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
-            plan.warnings.append(message % {"deal": earlier})
-        reverse_deal(plan, deal, Action.VOID, kept, reason=reason)
-        plan.main_act = len(plan.acts) - 1
-    if any(act.action == Action.REVERSAL for act in plan.acts):
-        plan.warnings.append(_("What its securities paid under it is taken back too."))
+    kept = rollovers.carried_into(deal)
+    if earlier := _repaid_by(deal):
+        kept = rollovers.shared(deal, earlier)
+        undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
+        message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
+        plan.warnings.append(message % {"deal": earlier})
+    reverse_deal(plan, deal, Action.VOID, kept, reason=reason)
+    plan.main_act = len(plan.acts) - 1
 
 
 def check_voidable(deal: Deal, action: Action) -> None:
@@ -43,16 +40,13 @@ def check_voidable(deal: Deal, action: Action) -> None:
 
 def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reason: str) -> None:
     """`kept` is what another deal holds on to, and so does not become free."""
-    coupons.reverse_coupons(plan, deal, after=deal.value_date, reason=reason)
     steps = unreversed_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
     held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
     freed = entries.securities(deal, held_in, Account.FREE, kept)
     # A replacement's first leg paid off any arrears as its rebooking ended.
-    rebooking = [ending_step(deal.replaces)] if deal.replaces else []
+    rebooking = ending_step(deal.replaces).with_its_plan() if deal.replaces else ()
     collected = unreversed_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
     reversing.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
-    if not kept:
-        redemptions.plan_retirement_of_carried(plan, deal)
     inputs = Inputs(takes_back=tuple(step.pk for step in steps))
     plan.conclude(action, deal=deal, note=reason, inputs=inputs)
 

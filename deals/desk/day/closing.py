@@ -9,11 +9,11 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
-from deals.desk.day.payments import payments_by_day
+from deals.desk.day.mornings import plans_by_day
 from deals.desk.drafting.instructions import checked
-from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.payments import watching
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
@@ -63,13 +63,11 @@ def close_day(
     event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
     change = ("business_date", today.isoformat(), to.isoformat())
     audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
-    payments = payments_by_day(agenda, until=to, has_custody=settings.custody)
-    for day in sorted({to, *payments}):
+    for day, plans in plans_by_day(agenda, until=to):
         open_day(day, by=by)
-        for bank, pay in payments[day]:
-            pay(plan := Plan(bank, on=day))
-            if plan.acts:
-                record(plan, actor=by)
+        for plan in plans:
+            record(plan, actor=by)
+    watching.look_again()
     request.keep_receipt(event=event)
     return event
 

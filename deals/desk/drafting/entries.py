@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from calculations import Sale
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
 from deals.ledger.drafts import Draft, DraftLine, credit, debit, draft, move
@@ -26,7 +26,7 @@ def withdrawal(asset: str, amount: Decimal, note: str) -> Draft:
 
 
 def reversal(entry: Entry, reason: str, *, securities: list[DraftLine] | None = None) -> Draft:
-    """Its mirror image. `securities` replaces those lines, where a rollover has moved them on."""
+    """An entry's mirror image. `securities` replaces its securities' lines, if they moved on."""
     lines = [
         DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
         for line in entry.lines.select_related("account").reverse()
@@ -45,17 +45,22 @@ def write_off(amount: Decimal, reason: str) -> Draft:
     return draft(EntryKind.WRITE_OFF, *lines, note=reason)
 
 
-def coupon(amount: Decimal) -> Draft:
-    return draft(EntryKind.COUPON, *_from_outside(IDR, amount))
+def payment(kind: EntryKind, amount: Decimal, *, giro: Decimal | None, note: str = "") -> Draft:
+    """A coupon or a redemption. Given the giro's balance, a negative one can run into arrears."""
+    charged = _charged(-amount, giro=-amount if giro is None else giro)
+    return draft(kind, debit(Account.OUTSIDE, IDR, amount), *charged, note=note)
 
 
-def redemption(amount: Decimal) -> Draft:
-    return draft(EntryKind.REDEMPTION, *_from_outside(IDR, amount))
+def retirement(series: str, nominal: Decimal, *, out_of: Account = Account.FREE) -> Draft:
+    """Securities leave the books once they are redeemed. A negative nominal brings them back."""
+    lines = move(series, nominal, out_of=out_of, into=Account.OUTSIDE)
+    return draft(EntryKind.REDEMPTION, *lines, note=series)
 
 
-def retirement(nominals: Carried, out_of: Account) -> Draft:
-    """Of securities whose redemption has been paid."""
-    return draft(EntryKind.REDEMPTION, *moved(nominals, out_of, Account.OUTSIDE))
+def parts_of(amount: Decimal) -> list[Decimal]:
+    """Split what the desk posts by itself, since nobody could be asked to."""
+    whole, rest = divmod(amount, MAX_AMOUNT)
+    return [MAX_AMOUNT.copy_sign(amount)] * abs(int(whole)) + [rest] * bool(rest)
 
 
 def desk_coupon(amount: Decimal) -> Draft:
@@ -66,7 +71,7 @@ def desk_coupon(amount: Decimal) -> Draft:
 def disposal(
     kind: EntryKind, series: str, nominal: Decimal, *, proceeds: Decimal, cost: Decimal
 ) -> Draft:
-    """Of securities that the desk bought, by redemption or resale."""
+    """Securities that the desk bought leave the books, by redemption or resale."""
     return draft(
         kind,
         debit(Account.OUTSIDE, IDR, proceeds),
@@ -74,17 +79,6 @@ def disposal(
         credit(Account.SECURITIES_INCOME, IDR, proceeds - cost),
         *move(series, nominal, out_of=Account.SOLD, into=Account.OUTSIDE),
     )
-
-
-def held_coupon(series: str, amount: Decimal, *, giro: Decimal) -> Draft:
-    """A negative one is owed back, and can run into arrears."""
-    lines = [debit(Account.OUTSIDE, IDR, amount), *_charged(-amount, giro=giro)]
-    return draft(EntryKind.COUPON, *lines, note=series)
-
-
-def held_redemption(series: str, nominal: Decimal) -> Draft:
-    lines = [*_from_outside(IDR, nominal), *_from_outside(series, -nominal)]
-    return draft(EntryKind.REDEMPTION, *lines, note=series)
 
 
 def reservation(deal: Deal, carried: Carried) -> Draft:
@@ -146,7 +140,7 @@ def collection(amount: Decimal) -> Draft:
 
 
 def securities(deal: Deal, out_of: Account, into: Account, carried: Carried) -> list[DraftLine]:
-    """The deal's own, but for what is carried."""
+    """Move the deal's securities, except for what is carried to or from another deal."""
     own = {lot.series: lot.nominal - carried.get(lot.series, ZERO) for lot in deal.lots}
     return moved(own, out_of, into)
 

@@ -118,6 +118,14 @@ class Lift(Data):
     reason: str
 
 
+class PaymentSettlement(Data):
+    """Settle every difference between what a bank's securities paid and what was owed."""
+
+    action: Literal["settle-payments"] = "settle-payments"
+    bank: str
+    reason: str
+
+
 class Resale(Data):
     action: Literal["resale"] = "resale"
     deal: int
@@ -190,7 +198,7 @@ class TableChange:
 
 
 OnADeal = Transition | Correction | Rebooking | Resale
-Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift
+Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift | PaymentSettlement
 """An instruction about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
 AnyInstruction = Instruction | OnATender | TableChange

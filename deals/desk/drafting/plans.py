@@ -20,11 +20,11 @@ from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
 from deals.ledger.models import Entry
-from deals.models import Action, Approval, Deal, Reprimand, Suspension, Tender
-from deals.models.actions import TRAITS
+from deals.models import Action, Approval, Deal, Event, Reprimand, Suspension, Tender
+from deals.models.actions import TRAITS, is_payment
 from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.queries.controls import Controls
-from deals.queries.waiting import waiting_for
+from deals.queries.waiting import inputs_of, waiting_for
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -79,6 +79,18 @@ class Act:
     def inputs(self) -> dict[str, Any]:
         """The inputs as its event will store them."""
         return self.typed_inputs.stored()
+
+    def as_event(self, *, on: date) -> Event:
+        """Its event, before it is told who made it and what it leaves the deal as."""
+        return Event(
+            action=self.action,
+            date=on,
+            note=self.note,
+            inputs=self.inputs,
+            figures=self.figures,
+            working=[step.to_json() for step in self.working],
+            entry_count=len(self.entries),
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -159,7 +171,8 @@ class Plan(AnyPlan):
         self.main_act = 0
         """The place of the act whose event is the result of the commit."""
         self._entries: list[Draft] = []
-        self._shortfalls: Shortfalls | None = None
+        self.is_correction = False
+        """Its acts meet the accounts together, so only the whole is checked against them."""
 
     @property
     def calendars(self) -> Calendars:
@@ -191,9 +204,7 @@ class Plan(AnyPlan):
         for line in entry.lines:
             key = (line.kind, line.asset)
             balance = self.after[key] + line.amount
-            if self._shortfalls is not None and is_overdrawn(line.kind, balance):
-                self._shortfalls[key] = max(abs(balance), self._shortfalls.get(key, ZERO))
-            else:
+            if not (self.is_correction and is_overdrawn(line.kind, balance)):
                 limits.balance_after(self.bank, line, self.after[key])
             self.after[key] = balance
         if entry.lines:
@@ -211,7 +222,7 @@ class Plan(AnyPlan):
         sanctions: Sanctions = NO_SANCTIONS,
     ) -> None:
         """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
-        if self._shortfalls is None:
+        if not self.is_correction:
             self._collect_arrears()
         act = Act(
             action=action,
@@ -226,26 +237,51 @@ class Plan(AnyPlan):
         self.acts.append(act)
         self._entries = []
 
+    def bring_forward(self) -> None:
+        """Put the last act ahead of those that correct, so that they can draw on what it brings."""
+        if (place := self._first_correcting()) < len(self.acts) - 1:
+            self.acts.insert(place, self.acts.pop())
+            self.main_act += self.main_act >= place
+
+    def amend(self, entry: Draft, *, is_needed: bool = False) -> None:
+        """Add an entry to the last act or, if a correction needs it, ahead of all that corrects."""
+        self.enter(entry)
+        added, self._entries = self._entries, []
+        place = self._first_correcting() if is_needed else len(self.acts)
+        if place < len(self.acts):
+            self.acts[place] = replace(
+                self.acts[place], entries=[*added, *self.acts[place].entries]
+            )
+        else:
+            self.acts[-1] = replace(self.acts[-1], entries=[*self.acts[-1].entries, *added])
+
     @contextmanager
     def as_a_whole(self) -> Iterator[Shortfalls]:
         """Acts that meet the accounts together. The caller refuses if there are shortfalls."""
         shortfalls: Shortfalls = {}
-        self._shortfalls = shortfalls
+        self.is_correction = True
         yield shortfalls
-        self._shortfalls = None
+        book = Balances(self.before)
+        for line in (x for act in self.acts for entry in act.entries for x in entry.lines):
+            key = (line.kind, line.asset)
+            book[key] += line.amount
+            if is_overdrawn(line.kind, book[key]):
+                shortfalls[key] = max(abs(book[key]), shortfalls.get(key, ZERO))
         if not shortfalls:
-            self._collect_arrears()
-            last = self.acts[-1]
-            self.acts[-1], self._entries = (
-                replace(last, entries=[*last.entries, *self._entries]),
-                [],
-            )
+            self.amend(entries.collection(self.after.collectable(IDR)))
+
+    def _first_correcting(self) -> int:
+        """The place of the first act that was asked for and needs a second person, if any."""
+        for place, act in enumerate(self.acts if self.is_correction else ()):
+            if TRAITS[act.action].always_waits and not is_payment(act.action, act.typed_inputs):
+                return place
+        return len(self.acts)
 
     def _collect_arrears(self) -> None:
         self.enter(entries.collection(self.after.collectable(IDR)))
 
     def subject(self, action: str) -> Subject:
-        asked = next(act for act in self.acts if act.action == action)
+        asked = next(x for x in [self.acts[self.main_act], *self.acts] if x.action == action)
         return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
 
     def preview(self) -> dict[str, Any]:
@@ -269,3 +305,23 @@ def digest_of(preview: dict[str, Any]) -> str:
     parts = [preview["date"], preview["bank"], acts, *preview.get("bids", ())]
     content = json.dumps(parts, sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()
+
+
+def has_same_effect(preview: dict[str, Any], other: dict[str, Any]) -> bool:
+    """Whether two previews make the same steps, and move each account by the same amount.
+
+    Release 1.1.0 split a correction's coupons into other acts, and its requests still approve.
+    """
+
+    def effect(of: dict[str, Any]) -> tuple[str, dict[tuple[str, str], Decimal]]:
+        steps = [
+            x | {"entries": []} for x in of["acts"] if not is_payment(x["action"], inputs_of(x))
+        ]
+        net = Balances()
+        for kind, asset, amount in (
+            x for act in of["acts"] for e in act["entries"] for x in e["lines"]
+        ):
+            net[kind, asset] += Decimal(amount)
+        return digest_of(of | {"acts": steps}), {key: x for key, x in net.items() if x}
+
+    return effect(preview) == effect(other)

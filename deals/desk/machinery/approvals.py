@@ -15,7 +15,7 @@ from deals.desk.drafting.instructions import (
     require_reason,
     stored_instruction,
 )
-from deals.desk.drafting.plans import AnyPlan, digest_of
+from deals.desk.drafting.plans import AnyPlan, has_same_effect
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
@@ -97,7 +97,7 @@ def replan(approval: Approval) -> AnyPlan:
         message = _("%(maker)s is no longer an operator. Reject the request.")
         raise Refusal("maker_not_operator", message, maker=maker)
     plan = plan_for(stored_instruction(approval), approval.bank, maker=maker, approving=approval)
-    if plan.digest != digest_of(approval.preview):
+    if not has_same_effect(plan.preview(), approval.preview):
         message = _(
             "The figures have changed since %(maker)s saw them. "
             "Reject the request, or have it taken back and made again."

@@ -1,6 +1,7 @@
 """From any instruction to its plan."""
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from typing import overload
 
 from django.db.models import QuerySet
@@ -12,6 +13,7 @@ from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
 from deals.desk.corrections.rebooking import plan_rebooking
+from deals.desk.corrections.reversing import correcting
 from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
 from deals.desk.drafting.instructions import (
@@ -22,6 +24,7 @@ from deals.desk.drafting.instructions import (
     Lift,
     OnADeal,
     OnATender,
+    PaymentSettlement,
     Proposal,
     Rebooking,
     Resale,
@@ -33,8 +36,9 @@ from deals.desk.drafting.instructions import (
     require_reason,
 )
 from deals.desk.drafting.plans import AnyPlan, Plan
-from deals.desk.repos.portfolio import plan_resale
+from deals.desk.payments.asking import follow_up, plan_settlement
 from deals.desk.repos.proposing import plan_proposal
+from deals.desk.repos.resales import plan_resale
 from deals.desk.repos.transitions import plan_transition
 from deals.desk.tables.checking import TablePlan, plan_table_change
 from deals.desk.tenders.planning import draw_up
@@ -127,13 +131,12 @@ def weigh(plan: Plan, asked: str) -> None:
 
 
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
-    if TRAITS[instruction.action].always_waits:
+    if is_correction := TRAITS[instruction.action].always_waits:
         require_reason(getattr(instruction, "reason", ""))
-    planner = PLANNERS[type(instruction)]
-    if isinstance(instruction, OnADeal):
-        planner(plan, _deal(plan, instruction.deal), instruction)
-    else:
-        planner(plan, instruction)
+    deal = [_deal(plan, instruction.deal)] if isinstance(instruction, OnADeal) else []
+    with correcting(plan) if is_correction else nullcontext():
+        PLANNERS[type(instruction)](plan, *deal, instruction)
+        follow_up(plan)
 
 
 def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
@@ -147,6 +150,7 @@ PLANNERS: dict[type, Callable[..., None]] = {
     Reversal: plan_reversal,
     Adjustment: plan_adjustment,
     Lift: plan_lift,
+    PaymentSettlement: plan_settlement,
     Transition: plan_transition,
     Correction: _plan_correction,
     Rebooking: plan_rebooking,

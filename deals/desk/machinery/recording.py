@@ -7,6 +7,7 @@ from django.utils import timezone
 from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
 from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
+from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.storing import store_approved
 from deals.desk.tenders.plans import TenderPlan
@@ -15,7 +16,6 @@ from deals.ledger.models import Entry
 from deals.ledger.posting import post
 from deals.models import Action, Deal, Event, Suspension
 from deals.models.inputs import Inputs, ReversalInputs
-from deals.models.states import move_from
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
@@ -38,22 +38,20 @@ def record(
 
 def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
     now, plan_id = timezone.now(), uuid4()
-    events = [
-        Event(date=plan.on, at=now, plan_id=plan_id, actor=actor, approver=approver, bank=plan.bank)
-        for _act in plan.acts
-    ]
+    events = [act.as_event(on=plan.on) for act in plan.acts]
     events[plan.main_act].worth = plan.worth
     for act, event in zip(plan.acts, events, strict=True):
+        event.at, event.plan_id, event.bank = now, plan_id, plan.bank
+        event.actor, event.approver = actor, approver
         _record_act(plan, act, event)
+    if plan.is_correction:
+        watching.look_again(bank=plan.bank)
     return events[plan.main_act]
 
 
 def _record_act(plan: Plan, act: Act, event: Event) -> None:
     deal = act.deal
     before = (deal.state, deal.ending) if deal and deal.pk else ("", "")
-    event.action, event.note, event.entry_count = act.action, act.note, len(act.entries)
-    event.inputs, event.figures = act.inputs, act.figures
-    event.working = [step.to_json() for step in act.working]
     if deal and act.action == Action.PROPOSE:
         _create(deal, event.actor)
     if deal:
@@ -77,13 +75,10 @@ def _create(deal: Deal, actor: User) -> None:
 
 
 def _record_on_deal(deal: Deal, event: Event) -> None:
-    event.deal, event.state, event.ending = deal, deal.state, deal.ending
-    if move := move_from(deal.standing, event.action):
-        early_ending = move.early_ending if event.as_of < deal.maturity_date else None
-        event.state, event.ending = move.target, early_ending or move.ending or ""
+    event.deal, is_a_move = deal, deal.place(event)
     # The event goes first: the database lets an ended deal change only after an undo's.
     insert(event)
-    if move:
+    if is_a_move:
         deal.follow(event)
         update(deal, Deal.FOLLOWED)
 

@@ -1,13 +1,11 @@
-"""A failure's charges, and a coupon that a sale leaves to the bank: at once, or a day later."""
+"""A failure's charges, which are debited at once or on the next business day."""
 
-from dataclasses import replace
 from datetime import date
 
 from calculations.quotes import amount_figures
 from calculations.working import Step, money
 from deals.desk.drafting import entries
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import coupons, custody
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal
 from deals.models.inputs import NextDay
@@ -27,16 +25,11 @@ def charge_or_defer(
         due = NextDay(coupons=due.coupons)
     if not (due.charges or due.coupons):
         return None, None
-    if charge_date(ended_on) > plan.on:
-        return None, due
-    unpaid = {series: day for series, day in due.coupons.items() if not custody.covered(day)}
-    return replace(due, coupons=unpaid), None
+    return (None, due) if charge_date(ended_on) > plan.on else (due, None)
 
 
 def plan_deferred(plan: Plan, deal: Deal, due: NextDay) -> None:
-    for lot in deal.lots if due.coupons else ():
-        if day := due.coupons.get(lot.series):
-            coupons.plan_coupon(plan, deal, lot.security.details(), lot.nominal, day)
+    """Book its charges. Its coupons are paid as any other, when their date comes."""
     if due.charges:
         _enter_charges(plan, due)
         amounts = {"penalty": due.penalty, "price_fall_charge": due.price_fall_charge}

@@ -7,10 +7,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calculations.legs import repayment
+from calculations.legs import coupons_between, repayment
 from calculations.money import ZERO
 from calculations.penalties import penalty_for
-from calculations.quotes import amount_figures, sale_figures
+from calculations.quotes import Figures, amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
@@ -19,10 +19,7 @@ from deals.desk.drafting.instructions import Transition, require_reason
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.repos import (
     charges,
-    coupons,
-    portfolio,
     pricing,
-    redemptions,
     rollovers,
     sanctions,
     timing,
@@ -72,36 +69,33 @@ def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str 
     plan.enter(entries.first_leg(deal, carried))
     figures, inputs = amount_figures(first_leg=deal.first_leg), Inputs(as_of=plan.as_of(on))
     plan.conclude(Action.FIRST_LEG, deal=deal, note=note, inputs=inputs, figures=figures)
-    until = plan.on if on == plan.on else timing.day_due(deal, deal.maturity_date, on=plan.on)
-    coupons.plan_missed_coupons(plan, deal, after=deal.value_date, until=until)
 
 
 def plan_second_leg(
     plan: Plan, deal: Deal, *, note: str = "", early: bool = False, rolled_into: Deal | None = None
 ) -> None:
     """Collect the repayment and return the securities."""
-    day = _end_on(plan, deal, early=early, reason=note)
+    day = timing.effective_date(deal, on=plan.on, early=early)
     back = repayment(deal.repo, deal.first_leg, on=day)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)
     later = rolled_into or rollovers.rollover_of(deal)
     carried = rollovers.carried_into(later) if later else {}
     plan.enter(entries.second_leg(deal, back.fee, carried, reserve_carried=not rolled_into))
-    plan.enter(entries.retirement(redemptions.retired(deal, carried, on=day), AccountKind.FREE))
     figures = amount_figures(fee=back.fee, second_leg=back.second_leg)
     plan.conclude(
         Action.SECOND_LEG,
         deal=deal,
         note=note,
         inputs=RepaymentInputs(days=deal.repo.days_charged(day), as_of=plan.as_of(day)),
-        figures=figures | coupons.coupons_at_end(deal, on=day),
+        figures=figures | _coupons_at_end(deal, on=day),
         working=back.working,
     )
 
 
 def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> None:
     """Buy the securities, and settle the difference and any charges with the giro."""
-    day = _end_on(plan, deal, early=early, reason=reason)
+    day = timing.effective_date(deal, on=plan.on, early=early)
     sale, inputs = pricing.sale_of(deal, on=day, plan=plan)
     drawn = Sanctions()
     if day >= deal.maturity_date:
@@ -109,9 +103,10 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
             plan.warnings.append(_("The giro could pay the second leg. A sale is still a failure."))
         drawn = sanctions.for_failure(plan, deal, on=day)
     plan.enter(entries.outright_sale(deal, sale, giro=plan.giro()))
-    plan.enter(entries.retirement(redemptions.retired(deal, {}, on=day), AccountKind.SOLD))
     for lot in deal.lots:
-        if proceeds := sale.redeemed.get(lot.series):
+        if lot not in deal.unmatured_lots(on=day):
+            plan.enter(entries.retirement(lot.series, lot.nominal, out_of=AccountKind.SOLD))
+        elif proceeds := sale.redeemed.get(lot.series):
             amounts = {"proceeds": proceeds, "cost": proceeds}
             plan.enter(entries.disposal(EntryKind.REDEMPTION, lot.series, lot.nominal, **amounts))
     own_penalty = ZERO if sale.penalty_netted else sale.penalty
@@ -124,13 +119,12 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         deal=deal,
         note=reason,
         inputs=replace(inputs, next_day=next_day, as_of=plan.as_of(day)),
-        figures=sale_figures(sale) | coupons.coupons_at_end(deal, on=day),
+        figures=sale_figures(sale) | _coupons_at_end(deal, on=day),
         working=sale.working,
         sanctions=drawn,
     )
     if overdue:
         charges.plan_deferred(plan, deal, overdue)
-    portfolio.plan_missed_payments(plan, deal, sale, sold_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -140,7 +134,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
 
 def plan_withdraw(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
     """Free the securities, at no cost."""
-    _release(plan, deal)
+    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
     plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=Inputs(as_of=plan.as_of(on)))
 
 
@@ -148,7 +142,7 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
     """Free the securities and charge the penalty."""
     penalty = penalty_for(deal.repo, deal.first_leg)
     day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
-    _release(plan, deal)
+    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
     due = NextDay(penalty=penalty.amount, coupons={})
     overdue, next_day = charges.charge_or_defer(plan, deal, due, ended_on=day)
     plan.conclude(
@@ -204,18 +198,12 @@ def _check_terms(deal: Deal, action: Action, *, day: date) -> None:
     raise Refusal("cannot_repay_early", message, facility=deal.facility, deal=deal)
 
 
-def _release(plan: Plan, deal: Deal) -> None:
-    plan.enter(entries.release(deal, rollovers.carried_into(deal)))
-    redemptions.plan_retirement_of_carried(plan, deal)
-
-
-def _end_on(plan: Plan, deal: Deal, *, early: bool, reason: str) -> date:
-    """The day that the end counts for. Any coupon paid for a later one goes back first."""
-    day = timing.effective_date(deal, on=plan.on, early=early)
-    if day < plan.on:
-        coupons.reverse_coupons(plan, deal, after=day, reason=reason)
-    redemptions.plan_redemptions(plan, deal, until=day)
-    return day
+def _coupons_at_end(deal: Deal, *, on: date) -> Figures:
+    """The term's coupons again, if the deal ends on another day or a coupon has been corrected."""
+    if on == deal.maturity_date and deal.current_repo == deal.repo:
+        return {}
+    working = coupons_between(deal.current_repo, after=deal.value_date, until=on)
+    return amount_figures(coupons_in_term=working[-1].amount)
 
 
 def _warn_if_not_early(plan: Plan, deal: Deal) -> None:

@@ -7,11 +7,12 @@ from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history, get_history_manager_for_model
 
 from deals.core.progress import Progress, unwatched
+from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
 from deals.reference.changes import RowChange, outdated
-from deals.reference.models import TableRow
+from deals.reference.models import Security, TableRow
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
@@ -40,6 +41,10 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
             note=plan.asked.summary,
         )
     _flag(plan, by)
+    edited = [x for x in changes if isinstance(x.before, Security) and x.after]
+    watching.look_at_series(
+        [x.before.pk for x in edited if x.before.details() != x.after.details()]
+    )
 
 
 def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:

@@ -17,6 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from deals.core.guards import put_up_guards, take_down_guards
 from deals.core.refusal import Refusal
+from deals.desk.payments.watching import look_at_every_book
 from deals.files.backup import archive, tables
 from deals.files.backup.archive import Migration
 from deals.ledger import locks
@@ -46,6 +47,7 @@ def restore(path: Path) -> Findings:
             if findings.problems:
                 opening = "The ledger in the backup is not sound. Nothing was restored."
                 raise Refusal("unsound", "\n".join([opening, *findings.problems]))
+            look_at_every_book()
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE")  # Until then, the planner takes every table for empty.

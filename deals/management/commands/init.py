@@ -4,7 +4,9 @@ from typing import Any
 from django.core.management import call_command
 
 from deals import desk
+from deals.desk.payments.watching import look_at_every_book
 from deals.management.base import DeskCommand, iso_date
+from deals.queries.payments.differences import in_words
 from deals.staff.models import User
 
 
@@ -29,6 +31,8 @@ class Command(DeskCommand):
             first_date=options["date"], strict=options["strict"], custody=options["custody"]
         )
         self._refresh_holidays()
+        for bank, differences in look_at_every_book().items():
+            self.warn(*in_words(bank, differences))
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
         if options["strict"]:
             self.stdout.write("Strict controls are on.")

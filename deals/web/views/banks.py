@@ -12,6 +12,7 @@ from deals.models.actions import CORRECTIONS
 from deals.queries.bookings import corrections
 from deals.queries.deferred import deferred
 from deals.queries.history import listed_deals
+from deals.queries.payments.differences import known_differences_of
 from deals.queries.positions import holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
@@ -54,6 +55,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
         "outstanding": outstanding(bank) if bank.limit is not None else None,
         "deferred": deferred(on=today, bank=bank),
+        "differences": known_differences_of(bank, on=today),
         "failures": failures_counted(bank, today),
     }
     return render(request, "banks/bank.html", context)

@@ -62,6 +62,15 @@ def lift(request: DeskRequest, code: str, sanction: Any, number: int) -> HttpRes
     return confirm(request, instruction, offered(Action.LIFT), bank=bank)
 
 
+def settle_payments(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+
+    def instruction(reason: str) -> desk.PaymentSettlement:
+        return desk.PaymentSettlement(bank=code, reason=reason)
+
+    return confirm(request, instruction, offered(Action.SETTLE_PAYMENTS), bank=bank)
+
+
 def rebook(request: DeskRequest, number: int) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
     typed = request.POST.dict()
@@ -128,6 +137,11 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
         _("A deposit, a withdrawal or an adjustment is wrong"),
         _("Open its entry, and reverse it."),
         f"{bank.get_absolute_url()}#transfers",
+    )
+    yield Remedy(
+        _("A coupon or a redemption was paid wrongly"),
+        _("Have the security corrected in the table, then settle the differences."),
+        reverse("settle-payments", args=[bank.code]),
     )
     yield _adjusting(bank)
     for suspension in bank.suspensions.filter(last_date__gte=business_date()):

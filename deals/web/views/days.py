@@ -1,6 +1,8 @@
 """Closing the day, and a day's report."""
 
+from collections import defaultdict
 from datetime import date
+from decimal import Decimal
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
@@ -15,6 +17,7 @@ from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.desk.day.closing import is_ordinary, latest_date
+from deals.desk.day.mornings import coming_payments
 from deals.files.documents import day_report_pdf
 from deals.files.downloads import download
 from deals.ledger.days import business_date
@@ -50,11 +53,20 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "form": form,
         "problem": problem,
         "key": form_key(request),
-        "coupons": agenda.coupons(until=latest),
+        "payments": _to_the_banks(agenda, until=latest),
         "deferred": deferred(on=agenda.on),
         "warnings": warnings,
     }
     return render(request, "days/close.html", context)
+
+
+def _to_the_banks(agenda: Agenda, *, until: date) -> list[tuple[date, str, Decimal]]:
+    """What the securities will pay the banks, by day and series."""
+    sums: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    for pay_date, _bank, due, _dues in coming_payments(agenda, until=until):
+        if not due.desks_deal:
+            sums[pay_date, due.security.series] += due.unpaid
+    return [(*key, amount) for key, amount in sorted(sums.items())]
 
 
 def _jump(agenda: Agenda, to: date) -> list[str]:

@@ -19,6 +19,7 @@ from deals.ledger.days import business_date
 from deals.queries import workbench
 from deals.queries.agenda import Agenda
 from deals.queries.gaps import gaps
+from deals.queries.payments.differences import known_differences
 from deals.queries.waiting import waiting_count
 from deals.reference import lookups
 from deals.reference.models import MadeBy
@@ -56,6 +57,7 @@ def _board(request: DeskRequest) -> dict[str, str]:
         "short": sum(bool(row.short) for row in due),
         "to_decide": sum(user.is_supervisor and x.maker != user for x in agenda.approvals),
         "rejections": workbench.rejections(user),
+        "differences": known_differences().items(),
         "flags": workbench.flags(),
         "booked": workbench.booked(agenda.on),
         "cash": workbench.cash_moved(agenda.on) or [(IDR, ZERO, ZERO)],

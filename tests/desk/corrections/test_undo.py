@@ -8,10 +8,11 @@ from deals.ledger.balances import book
 from deals.models import Deal, Reprimand
 from deals.queries.agenda import Agenda
 from deals.queries.sanctions import failures_counted
-from deals.reference.models import Price
-from tests.sample_desk import BILLION, adjustment, lift, refused, reversal, ringgit
+from deals.reference.models import Bank, Price
+from tests.sample_desk import BILLION, adjustment, correction, lift, refused, reversal, ringgit
 
 SECOND_LEG = Decimal("901497950.82")  # SBSN example 1.
+FIRST_LEG = Decimal("901289617.49")  # The first example's.
 COUPON = 59_000_000  # Half of 11.8% on a billion.
 
 
@@ -281,3 +282,28 @@ def test_a_deposit_that_paid_two_penalties_can_be_reversed_after_one_is_undone(d
     desk.undo(failed[0])
     desk.correct(reversal(deposit))
     assert (desk.giro(), desk.held("arrears", "IDR")) == (0, 10_000_000)
+
+
+@pytest.mark.parametrize(("limit", "count"), [(2 * FIRST_LEG, 0), (2 * FIRST_LEG - 1, 1)])
+def test_an_undo_that_takes_a_bank_over_its_limit_is_warned_of(desk, limit, count):
+    desk.deposit("IDR", BILLION)
+    repaid = desk.act("second-leg", desk.start(tenor="7D"), early=True)
+    desk.start(tenor="7D")
+    Bank.objects.update(limit=limit)
+    warnings = actions.plan(correction("undo", repaid)).warnings
+    assert ["Rp1.00 over its limit" in warning for warning in warnings] == [True] * count
+
+
+def test_a_refund_of_more_than_a_deal_was_charged_is_warned_of(desk):
+    def warnings(deal, amount):
+        return actions.plan(adjustment("penalty", amount, deal=deal)).warnings
+
+    desk.deposit("IDR", BILLION)
+    first, second = (desk.act("fail-first-leg", desk.propose()) for _ in "12")
+    assert warnings(first, 10_000_000) == []
+    refund = desk.correct(adjustment("penalty", 10_000_000, deal=first))
+    (twice,) = warnings(first, 1)
+    assert "was charged Rp10,000,000.00 of that kind, and Rp10,000,000.00 has been" in twice
+    assert "was charged Rp0.00" in warnings(desk.start(), 1)[0]
+    desk.correct(reversal(refund))
+    assert warnings(first, 10_000_000) == warnings(second, 10_000_000) == []

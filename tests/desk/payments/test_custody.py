@@ -7,7 +7,7 @@ from deals.ledger.models import Line
 from deals.models import Event
 from deals.queries.verification import verify
 from deals.reference.models import DeskSettings
-from tests.sample_desk import BILLION, correction, refused, reversal
+from tests.sample_desk import BILLION, reversal
 
 COUPON = 59_000_000
 
@@ -88,19 +88,19 @@ def test_a_holding_is_redeemed_once_and_can_come_back_for_a_correction(custodian
     desk.close()
     desk.close()
     assert (desk.giro() - before, desk.held("free", "IFR0001")) == (3 * (BILLION + COUPON), 0)
-    with refused("insufficient_holding", "It has been redeemed. Reverse A/"):
-        desk.commit(correction("undo", deal))
-    desk.correct(reversal(Event.objects.get(action="held-redemption")))
-    desk.act("second-leg", desk.undo(deal), early=True)
+    desk.undo(deal)
+    assert (desk.held("under-repo", "IFR0001"), desk.held("free", "IFR0001")) == (BILLION, 0)
+    desk.act("second-leg", deal, early=True)
+    desk.correct(reversal(Event.objects.get(action="held-redemption")))  # It is still owed.
     desk.close()
     assert (desk.giro() - before, desk.held("free", "IFR0001")) == (3 * (BILLION + COUPON), 0)
 
 
-def test_what_matured_before_custody_is_redeemed_at_the_next_close(desk):
+def test_what_matured_before_custody_is_not_the_desks_to_redeem(desk):
     desk.close("2016-01-04")
     desk.settings(custody=True)
     desk.close()
-    assert (desk.giro(), desk.held("free", "IFR0001")) == (BILLION, 0)
+    assert (desk.giro(), desk.held("free", "IFR0001")) == (0, BILLION)
 
 
 @pytest.mark.parametrize(("before", "after", "kept"), [(True, False, 3), (False, True, 0)])

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from deals.desk import PaymentSettlement
 from deals.ledger.models import Entry
 from deals.queries.exposure import exposures
 from deals.queries.verification import verify
@@ -70,10 +71,9 @@ def test_what_the_desk_collected_goes_back_with_an_undone_sale_and_comes_once_ag
     assert portfolio(desk) == collected
 
 
-def test_what_matured_unnoticed_is_redeemed_at_the_next_close(ccr_desk, monkeypatch):
+def test_what_matured_unnoticed_is_redeemed_at_the_next_close(ccr_desk, earlier_release):
     buy(ccr_desk, ("FR0044", 4 * BILLION))
-    with monkeypatch.context() as earlier_release:
-        earlier_release.setattr("deals.desk.repos.portfolio.payments_due", lambda until: [])
+    with earlier_release():
         ccr_desk.close("2026-01-15")
     ccr_desk.close()
     assert portfolio(ccr_desk) == [0, 0, (5 * COUPON + 50 * BILLION - COST) * 4 // 50]
@@ -122,11 +122,10 @@ def test_a_void_takes_the_redemption_back(desk, overrun):
     assert (desk.giro(), bills(desk)) == (0, [BILLION, 0, 0])
 
 
-def test_one_sale_does_not_hide_the_coupon_that_another_is_still_due(ccr_desk, monkeypatch):
+def test_one_sale_does_not_hide_the_coupon_that_another_is_still_due(ccr_desk, earlier_release):
     desk = ccr_desk
     buy(desk, ("FR0044", 4 * BILLION))
-    with monkeypatch.context() as earlier_release:
-        earlier_release.setattr("deals.desk.repos.portfolio.payments_due", lambda until: [])
+    with earlier_release():
         desk.close("2022-09-20")
     desk.fx("3446.79")
     desk.price("SPN12230105", "99.126")
@@ -142,6 +141,7 @@ def test_what_matures_under_a_rollover_leaves_the_books_once(desk):
     desk.price("IFR0001", "95")
     later = desk.propose(("IFR0001", 400_000_000), rolls_over=deal.pk)
     Security.objects.update(maturity_date=desk.today)
+    desk.correct(PaymentSettlement(bank="A", reason="It has matured."))
     desk.act("second-leg", deal)
     held = [desk.held(kind, "IFR0001") for kind in ("free", "reserved", "under-repo")]
     assert held == [0, later.nominal, 0]

@@ -1,0 +1,1 @@
+"""Posting what securities pay, by the one rule in `deals.queries.payments`."""

@@ -1,0 +1,131 @@
+"""Who asks the rule, and how much of its answer they post."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import copy
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations import Security as Schedule
+from calculations.money import CURRENCIES, ZERO, total
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import PaymentSettlement
+from deals.desk.drafting.plans import Act, Plan
+from deals.desk.payments.posting import Poster
+from deals.ledger.models import Entry
+from deals.models import Action, Deal, Event
+from deals.models.inputs import SettlementInputs
+from deals.models.states import STEPS
+from deals.queries.payments.days import Days
+from deals.queries.payments.differences import is_ahead, is_back_payment, review
+from deals.queries.payments.dues import Due, Dues
+from deals.queries.payments.holders import NEW_DEAL, Planned
+from deals.reference import lookups
+
+
+def plan_settlement(plan: Plan, asked: PaymentSettlement) -> None:
+    """Name the differences. As after any correction, `follow_up` then posts them."""
+    if not (differences := review(plan.bank.pk, Days(plan.on)).differences):
+        message = _("%(bank)s has been paid what it is owed, so there is nothing to settle.")
+        raise Refusal("no_difference", message, bank=plan.bank)
+    inputs = SettlementInputs(differences=tuple(differences))
+    plan.conclude(Action.SETTLE_PAYMENTS, note=asked.reason, inputs=inputs)
+
+
+def follow_up(plan: Plan) -> None:
+    """Add the payments that follow from the plan's acts, for the series that they touch.
+
+    A correction is approved, so it settles all that differs from its first day on. Any other step
+    posts only the change that it makes itself, and leaves an earlier difference as it was.
+    """
+    reversed_entries = _reversed_entries(plan) if plan.is_correction else []
+    after: defaultdict[str, date] = defaultdict(lambda: plan.on)
+    for series, day in _touched(plan, reversed_entries):
+        after[series] = min(after[series], day)
+    if not after:
+        return
+    securities = [row.details() for row in lookups.securities_by_series(after)]
+    days, first_day = Days(plan.on), min(after.values())
+    planned = _planned(plan, reversed_entries)
+    dues = Dues(plan.bank.pk, securities, days, after=first_day, planned=planned)
+    before = Dues(plan.bank.pk, securities, days, after=first_day)
+    main = plan.acts[plan.main_act]
+    poster = Poster(plan, reason=next((act.note for act in plan.acts if act.note), ""))
+    for security in securities:
+        found = [x for x in dues.of(security) if x.is_redemption or x.day > after[security.series]]
+        if plan.is_correction:
+            amounts = [_unpaid_by(due, plan.on) for due in found]
+        else:
+            earlier = {due.key: due for due in before.of(security)}
+            amounts = [_own_change(due, earlier.get(due.key), plan.on) for due in found]
+        posts = sorted(zip(found, amounts, strict=True), key=lambda x: x[1] < 0)
+        for due, amount in posts:
+            if amount and amount == due.unpaid:
+                poster.settle(due)
+            elif amount:
+                poster.pay(due, due.desks_deal or (main.deal.pk if main.deal else None), amount)
+        poster.retire(dues, found[-1], paid=found[-1].paid + amounts[-1])
+        if main.action != Action.SETTLE_PAYMENTS:
+            _warn_of_debit(plan, security, total(x for due, x in posts if not due.desks_deal))
+
+
+def _unpaid_by(due: Due, today: date) -> Decimal:
+    """A coupon that is yet to fall due is not paid early, though too much of it can be reversed."""
+    return min(due.unpaid, ZERO) if is_ahead(due, today) else due.unpaid
+
+
+def _own_change(due: Due, earlier: Due | None, today: date) -> Decimal:
+    """What a step changes of the difference, as far as that brings it nearer to nothing."""
+    unpaid = _unpaid_by(due, today)
+    if not earlier or is_back_payment(earlier):  # Once it is resold, no close would collect it.
+        return unpaid
+    change = unpaid - _unpaid_by(earlier, today)
+    return min(unpaid, change, key=abs) if unpaid * change > 0 else ZERO
+
+
+def _warn_of_debit(plan: Plan, security: Schedule, net: Decimal) -> None:
+    if net < 0:
+        message = _("Of what %(series)s paid the bank, %(amount)s is taken back too.")
+        plan.warnings.append(message % {"series": security.series, "amount": formats.money(-net)})
+
+
+def _touched(plan: Plan, reversed_entries: list[Entry]) -> Iterator[tuple[str, date]]:
+    """Each series whose holder the plan may change, with the day after which it may."""
+    for act in plan.acts:
+        if isinstance(act.typed_inputs, SettlementInputs):
+            yield from ((x.series, date.min) for x in act.typed_inputs.differences)
+        elif act.deal and act.action in (*STEPS, Action.RESALE):
+            yield from _touched_by(act, act.deal, plan)
+    for entry in reversed_entries:
+        assets = {line.account.asset for line in entry.lines.all()}
+        yield from ((series, entry.date) for series in sorted(assets - set(CURRENCIES)))
+
+
+def _touched_by(act: Act, deal: Deal, plan: Plan) -> Iterator[tuple[str, date]]:
+    is_on_time = act.action in STEPS and not act.typed_inputs.as_of and deal.agreed_date >= plan.on
+    for lot in deal.lots:
+        if plan.is_correction or not is_on_time:
+            yield lot.series, deal.value_date
+        elif lot.security.maturity_date <= plan.on:
+            yield lot.series, plan.on
+
+
+def _reversed_entries(plan: Plan) -> list[Entry]:
+    numbers = [x.reverses_id for act in plan.acts for x in act.entries if x.reverses_id]
+    return list(Entry.objects.filter(pk__in=numbers).prefetch_related("lines__account"))
+
+
+def _planned(plan: Plan, reversed_entries: list[Entry]) -> Planned:
+    events: list[Event] = []
+    moved: dict[int, Deal] = {}
+    for act in plan.acts:
+        events.append(event := act.as_event(on=plan.on))
+        if act.deal:
+            event.deal_id = act.deal.pk
+            deal = moved.setdefault(act.deal.pk or NEW_DEAL, copy(act.deal))
+            if deal.place(event):
+                deal.follow(event)
+    return Planned(events, list(moved.values()), reversed_entries)

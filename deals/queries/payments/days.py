@@ -1,0 +1,75 @@
+"""What is known of the payment dates, whichever bank is paid."""
+
+from datetime import date, timedelta
+from functools import cached_property
+
+from django.db.models import Subquery
+
+from calculations import Security as Schedule
+from deals.ledger.models import BusinessDay
+from deals.models import Action, Event
+from deals.models.inputs import CloseInputs
+from deals.reference.lookups import Calendars
+from deals.reference.models import DeskSettings, Security
+
+HALF_A_YEAR = timedelta(days=184)
+
+
+class Days:
+    """It lives no longer than one request, and reads each table once."""
+
+    def __init__(self, today: date) -> None:
+        self.today = today
+        self._custody: dict[date, bool] = {}
+        self._calendars: dict[date, Calendars] = {}
+
+    def has_custody(self, day: date) -> bool:
+        """The close that passed a date decides. For a date yet to come, today's setting does."""
+        if day > self.today:
+            return self._settings.custody
+        if day not in self._custody:
+            closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day)
+            close = closes.order_by("-date").first()
+            self._custody[day] = bool(close and close.inputs_as(CloseInputs).custody)
+        return self._custody[day]
+
+    def due_date(self, maturity_date: date, other_calendar: str) -> date:
+        """The day when an open deal's second leg is due, or was."""
+        since = min(maturity_date, self.today)
+        if since not in self._calendars:
+            self._calendars[since] = Calendars(since=since)
+        return self._calendars[since].jakarta_and(other_calendar).roll_forward(maturity_date)
+
+    @cached_property
+    def first_day(self) -> date:
+        return BusinessDay.objects.earliest("date").date
+
+    @cached_property
+    def moved(self) -> dict[str, set[tuple[date, bool]]]:
+        """By series, the payments that were to come at the last close and are now in the past.
+
+        Each is a date, and whether it is the redemption.
+        """
+        closed_at = Subquery(BusinessDay.objects.filter(date=self.today).values("opened_at"))
+        edited = Security.history.filter(history_date__gt=closed_at, history_type="~")
+        return {
+            now.series: moved
+            for now in Security.objects.filter(pk__in=edited.values("id"))
+            if (then := now.history.filter(history_date__lte=closed_at).first())
+            if (moved := _moved_back(then.instance.details(), now.details(), self.today))
+        }
+
+    @cached_property
+    def _settings(self) -> DeskSettings:
+        return DeskSettings.load()
+
+
+def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:
+    """Only a move of less than half a period counts, and none that comes of another frequency."""
+    if then.coupons_per_year != now.coupons_per_year:
+        return set()
+    coming = then.coupon_dates(after=today, until=then.maturity_date)[:1]
+    moved = {(now.nearest_coupon_date(day), False) for day in coming}
+    if today < then.maturity_date < now.maturity_date + HALF_A_YEAR / (now.coupons_per_year or 2):
+        moved.add((now.maturity_date, True))
+    return {(day, is_redemption) for day, is_redemption in moved if day <= today}

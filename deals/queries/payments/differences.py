@@ -1,0 +1,166 @@
+"""Where what was paid is not what is owed: what the close will pay, and what needs a person."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+
+from calculations import Security as Schedule
+from calculations.calendars import DAY
+from calculations.money import ZERO
+from deals.core.prepared import prepared
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Account
+from deals.models import Event, WatchedSeries
+from deals.models.inputs import Difference
+from deals.queries.payments.days import Days
+from deals.queries.payments.dues import Due, Dues
+from deals.queries.portfolio import COLLECTING, sold_lots
+from deals.reference.models import Bank, Security
+
+
+def close_pays(due: Due, days: Days) -> bool:
+    """Whether the close pays it unasked. It takes nothing back, and catches up in two cases."""
+    was_moved = (due.day, due.is_redemption) in days.moved.get(due.security.series, ())
+    return due.unpaid > 0 and (due.day > days.today or was_moved or is_back_payment(due))
+
+
+def coming_dues(days: Days, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
+    """For each bank and series that a close up to that day may pay on, all of its dues."""
+    after = _back_payments(until)
+    paying = [x.series for x in _held_series(days.today) if _pays(x.details(), days.today, until)]
+    # Every holding came from the outside world, but without custody only a repo earns.
+    has_custody = days.moved or days.has_custody(until)
+    kind = AccountKind.OUTSIDE if has_custody else AccountKind.UNDER_REPO
+    accounts = Account.objects.filter(kind=kind, security__series__in=[*paying, *days.moved])
+    for bank_id, series in accounts.values_list("bank", "asset"):
+        moved = (day - DAY for day, _is_redemption in days.moved.get(series, ()))
+        after[bank_id][series] = min([after[bank_id].get(series, days.today), *moved])
+    securities = _schedules({series for of_bank in after.values() for series in of_bank})
+    for bank_id, of_bank in sorted(after.items()):
+        own = [securities[series] for series in sorted(of_bank)]
+        dues = Dues(bank_id, own, days, after=min(of_bank.values()), until=until)
+        yield from ((dues, dues.of(security)) for security in own)
+
+
+def _back_payments(until: date) -> defaultdict[int, dict[str, date]]:
+    """By bank and series, the day after which the desk may have a payment to collect."""
+    steps = Event.objects.filter(deal=OuterRef("deal"), action__in=COLLECTING).order_by("-pk")
+    lots = (
+        sold_lots()
+        .order_by()
+        .values_list("deal__bank", "series", Subquery(steps.values("date")[:1]))
+    )
+    securities = _schedules({series for _bank, series, _day in lots})
+    pays = cache(lambda series, day: _pays(securities[series], day, until))
+    found: defaultdict[int, dict[str, date]] = defaultdict(dict)
+    for bank_id, series, day in sorted(lots, reverse=True):
+        if pays(series, day):
+            found[bank_id][series] = day
+    return found
+
+
+def _schedules(series: Collection[str]) -> dict[str, Schedule]:
+    return {row.series: row.details() for row in Security.objects.filter(series__in=series)}
+
+
+def is_back_payment(due: Due) -> bool:
+    """Whether it is the desk's own, on a date that its deal knew, and no close has collected it.
+
+    Release 1.0.0 collected none. A date that only an edited table has is not one of these.
+    """
+    if not (due.bought and due.bought.nominal and due.day > due.bought.collected_until):
+        return False
+    known = due.bought.lot.pledge().security
+    return due.day == known.maturity_date if due.is_redemption else known.is_coupon_date(due.day)
+
+
+def _pays(security: Schedule, after: date, until: date) -> bool:
+    return after < security.maturity_date <= until or any(
+        security.coupon_dates(after=after, until=until)
+    )
+
+
+@prepared
+def _held_series(today: date) -> QuerySet[Security]:
+    accounts = Account.objects.filter(security=OuterRef("pk"))
+    return Security.objects.filter(Exists(accounts), maturity_date__gt=today)
+
+
+@dataclass
+class Review:
+    """What a look at a bank's whole history found."""
+
+    differences: list[Difference]
+    unsettled: set[str]
+    """The series that a close must pass before they can be judged."""
+
+
+def review(bank_id: int, days: Days, *, only: Collection[int] | None = None) -> Review:
+    """`only` limits it to some securities."""
+    securities = _series_of(bank_id, only=only)
+    dues = Dues(bank_id, securities, days)
+    book, found = balances.book(bank_id), Review([], set())
+    for security in securities:
+        *others, banks = dues.of(security)
+        nominals = {banks.key: dues.to_retire(banks, book, paid=banks.owed)}
+        for due in (*others, banks):
+            if is_ahead(due, days.today) or close_pays(due, days):
+                found.unsettled.add(security.series)
+            elif due.unpaid or nominals.get(due.key):
+                found.differences.append(_difference(due, nominals.get(due.key, ZERO)))
+    return found
+
+
+def is_ahead(due: Due, today: date) -> bool:
+    return not due.is_redemption and due.day > today and due.security.is_coupon_date(due.day)
+
+
+def _series_of(bank_id: int, *, only: Collection[int] | None = None) -> list[Schedule]:
+    """Every series that the bank has ever held."""
+    accounts = Account.objects.filter(bank=bank_id).values("security")
+    securities = Security.objects.filter(pk__in=accounts)
+    return [x.details() for x in (securities if only is None else securities.filter(pk__in=only))]
+
+
+def _difference(due: Due, to_retire: Decimal) -> Difference:
+    return Difference(
+        series=due.security.series,
+        date=due.day,
+        owed=due.owed,
+        paid=due.paid,
+        is_redemption=due.is_redemption,
+        desks_deal=due.desks_deal,
+        nominal=-to_retire,
+    )
+
+
+def in_words(bank: Bank, differences: list[Difference]) -> list[str]:
+    """The lines that a command prints."""
+    return [f"{bank.code}, {each} Settle it from the bank's page." for each in differences]
+
+
+def known_differences() -> dict[Bank, list[str]]:
+    """By bank, the series that differed when the desk last looked. It costs Today one query."""
+    found = defaultdict(list)
+    for watched in _known():
+        found[watched.bank].append(watched.security.series)
+    return dict(found)
+
+
+def known_differences_of(bank: Bank, *, on: date) -> list[Difference]:
+    """Look afresh at just those of its series that are watched."""
+    watched = list(WatchedSeries.objects.filter(bank=bank).values_list("security", flat=True))
+    return review(bank.pk, Days(on), only=watched).differences if watched else []
+
+
+@prepared
+def _known() -> QuerySet[Any]:
+    rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
+    return rows.order_by("bank__name", "security__series")

@@ -1,0 +1,202 @@
+"""The one rule: for each series and date, what is owed less what stands paid."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.db.models import Exists, OuterRef, Q
+
+from calculations import Security, Step
+from calculations.accrual import coupon_payment
+from calculations.money import ZERO, total
+from calculations.redemption import redemption
+from deals.ledger.balances import Balances
+from deals.ledger.chart import HOLDING_KINDS, AccountKind, EntryKind
+from deals.ledger.models import Entry
+from deals.models import Action, Event
+from deals.models.actions import TRAITS, PaidOn
+from deals.models.inputs import PaymentInputs
+from deals.queries.payments.days import HALF_A_YEAR, Days
+from deals.queries.payments.holders import NOTHING_PLANNED, Holders, Planned, Share
+from deals.queries.portfolio import Bought
+
+COUPONS = (Action.COUPON, Action.HELD_COUPON, Action.DESK_COUPON)
+REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION)
+
+
+@dataclass
+class Due:
+    """One coupon or the redemption, for the bank or for one lot that the desk bought."""
+
+    security: Security
+    day: date
+    is_redemption: bool
+    desks_deal: int | None = None
+    """The deal in whose sale the desk bought the lot. It is None where the bank is owed."""
+    nominals: dict[Share, Decimal] = field(default_factory=dict)
+    posted: dict[Share, list[Event]] = field(default_factory=dict)
+    bought: Bought | None = None
+
+    @property
+    def key(self) -> tuple[str, date, bool, int | None]:
+        return self.security.series, self.day, self.is_redemption, self.desks_deal
+
+    @cached_property
+    def owed(self) -> Decimal:
+        return self._earned_by(total(self.nominals.values()))
+
+    @cached_property
+    def paid(self) -> Decimal:
+        return total(map(self.paid_on, self.posted))
+
+    @property
+    def unpaid(self) -> Decimal:
+        """It is negative where too much was paid."""
+        return self.owed - self.paid
+
+    def owed_on(self, share: Share) -> Decimal:
+        return self._earned_by(self.nominals.get(share, ZERO))
+
+    def paid_on(self, share: Share) -> Decimal:
+        return total(map(amount_of, self.posted.get(share, ())))
+
+    def working(self, nominal: Decimal) -> list[Step]:
+        """Its last step is what that nominal earns."""
+        if self.is_redemption:
+            return [redemption(self.security, nominal)]
+        return coupon_payment(self.security, nominal, coupon_date=self.day)
+
+    def _earned_by(self, nominal: Decimal) -> Decimal:
+        return self.working(nominal)[-1].amount if nominal else ZERO
+
+
+def amount_of(payment: Event) -> Decimal:
+    return Decimal(payment.figures["redemption" if payment.action in REDEMPTIONS else "coupon"])
+
+
+class Dues:
+    """Of one bank's book and some series: the coupons after a date, and the redemption."""
+
+    def __init__(
+        self,
+        bank_id: int,
+        securities: Collection[Security],
+        days: Days,
+        *,
+        after: date = date.min,
+        until: date | None = None,
+        planned: Planned = NOTHING_PLANNED,
+    ) -> None:
+        """`until` is today, unless a close is looking ahead."""
+        self.bank_id, self.days, self.planned = bank_id, days, planned
+        self.after, self.until = after, until or days.today
+        since = min([after, *(security.maturity_date for security in securities)])
+        series = [security.series for security in securities]
+        self.holders = Holders(bank_id, series, days, since=since, planned=planned)
+        self._by_date: dict[Security, dict[date | None, list[Event]]] = {}
+
+    def of(self, security: Security) -> list[Due]:
+        """Each that anything is owed or paid for, by date. The bank's redemption comes last.
+
+        A coupon that was paid ahead of a corrected date is there too, owed on the deals and
+        holdings as they now stand.
+        """
+        found = [
+            due for day in self._coupon_dates(security) for due in self._coupons(security, day)
+        ]
+        *desks, banks = self._redemptions(security)
+        return [*(due for due in [*found, *desks] if due.owed or due.posted), banks]
+
+    def to_retire(self, banks: Due, book: Balances, *, paid: Decimal) -> Decimal:
+        """The nominal that should now leave the bank's holdings, or come back if negative.
+
+        What is redeemed leaves once no open deal holds it. `paid` is the redemption's cash, and
+        while that differs from what is owed, the nominal waits for the settlement too.
+        """
+        series = banks.security.series
+        held = total(book.held(kind, series) for kind in HOLDING_KINDS)
+        free, retired = book.held(AccountKind.FREE, series), self.holders.owned(series) - held
+        least, most = min(banks.owed, paid) - (held - free), max(banks.owed, paid)
+        wanted = min(max(retired, least), most, retired + free)
+        return max(wanted, ZERO) - retired
+
+    def _coupon_dates(self, security: Security) -> list[date]:
+        first = self.after if self.after > date.min else self.days.first_day
+        scheduled = security.coupon_dates(after=first, until=self.until)
+        paid = (day for day in self._posted_by_date(security) if day and day > self.after)
+        return sorted({*scheduled, *paid})
+
+    def _coupons(self, security: Security, day: date) -> list[Due]:
+        is_scheduled = security.is_coupon_date(day)
+        lots = [x for x in self._bought(security) if is_scheduled and x.takes_coupon(day)]
+        desks, banks = self._dues(security, day, lots, is_redemption=False)
+        banks.nominals = self.holders.of_a_coupon(security, day) if is_scheduled else {}
+        return [banks, *desks]
+
+    def _redemptions(self, security: Security) -> list[Due]:
+        day = security.maturity_date
+        lots = self._bought(security) if day <= self.until else []
+        desks, banks = self._dues(security, day, lots, is_redemption=True)
+        if day <= self.until:
+            # Release 1.1.0 also redeemed what had matured before custody was turned on.
+            was_paid = any(
+                x.inputs_as(PaymentInputs).matured_on == day for x in banks.posted.get(None, ())
+            )
+            has_custody = was_paid or self.days.has_custody(day)
+            banks.nominals = self.holders.of_the_redemption(security, has_custody=has_custody)
+        return [*desks, banks]
+
+    def _dues(
+        self, security: Security, day: date, lots: list[Bought], *, is_redemption: bool
+    ) -> tuple[list[Due], Due]:
+        """The desk's, with what they are owed on, and the bank's. Each has what was paid."""
+        banks, desks = Due(security, day, is_redemption), {}
+        for held in lots:
+            number = held.lot.deal_id
+            nominals: dict[Share, Decimal] = {
+                number: held.unsold_before(date.max if is_redemption else day)
+            }
+            desks[number] = Due(security, day, is_redemption, number, nominals, bought=held)
+        for event in self._posted_by_date(security).get(None if is_redemption else day, ()):
+            paid_on, due = TRAITS[event.action].paid_on, banks
+            share = None if paid_on == PaidOn.HOLDING else event.deal_id
+            if paid_on == PaidOn.PORTFOLIO and share:
+                due = desks.setdefault(share, Due(security, day, is_redemption, share))
+            due.posted.setdefault(share, []).append(event)
+        return list(desks.values()), banks
+
+    def _bought(self, security: Security) -> list[Bought]:
+        return [x for x in self.holders.sales[security.series] if x.is_the_desks]
+
+    def _posted_by_date(self, security: Security) -> dict[date | None, list[Event]]:
+        """A coupon belongs to the nearest date on the schedule. The redemption is under None."""
+        if security not in self._by_date:
+            found = self._by_date[security] = defaultdict(list)
+            for event, paid_for in self._posted[security.series]:
+                found[paid_for and security.nearest_coupon_date(paid_for)].append(event)
+        return self._by_date[security]
+
+    @cached_property
+    def _posted(self) -> defaultdict[str, list[tuple[Event, date | None]]]:
+        """By series, each payment that stands, with the coupon date that it was paid for."""
+        # No coupon was paid more than half a period before the date that it now belongs to.
+        since = max(self.after, date.min + HALF_A_YEAR) - HALF_A_YEAR
+        own = Q(bank=self.bank_id)
+        events = Event.objects.filter(
+            own & Q(action__in=COUPONS, date__gte=since) | own & Q(action__in=REDEMPTIONS)
+        )
+        kinds = (EntryKind.COUPON, EntryKind.REDEMPTION)
+        undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=kinds)
+        events = events.exclude(Exists(undone.filter(reversal__isnull=False))).defer("working")
+        going = {
+            entry.event_number for entry in self.planned.reversed_entries if entry.kind in kinds
+        }
+        found = defaultdict(list)
+        for event in sorted(events.order_by(), key=lambda x: x.pk):
+            if event.pk not in going:
+                paid = event.inputs_as(PaymentInputs)
+                found[paid.series].append((event, paid.coupon_date))
+        return found

@@ -1,0 +1,173 @@
+"""Who held a series on a date, as one bank's history now stands."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import F, Q, QuerySet
+
+from calculations import Security
+from calculations.money import ZERO, total
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.models import Entry, Line
+from deals.models import Action, Collateral, Deal, Ending, Event
+from deals.queries.payments.days import Days
+from deals.queries.portfolio import Bought, sold_in
+
+Share = int | None
+"""The deal that a nominal is in, or None for what a bank holds outside any repo."""
+NEW_DEAL = 0
+"""The share of a deal that is only planned, and so has no id."""
+TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """What a plan would add to the history."""
+
+    events: Sequence[Event] = ()
+    deals: Sequence[Deal] = ()
+    """Copies of the deals that it moves, as it would leave them."""
+    reversed_entries: Sequence[Entry] = ()
+
+
+NOTHING_PLANNED = Planned()
+
+
+class Spell(NamedTuple):
+    """A lot's time under repo. It earns what falls after its value date, up to its last day."""
+
+    deal: int
+    rolled_from: int | None
+    value_date: date
+    last_day: date
+    nominal: Decimal
+    carried: Decimal
+
+
+class Holders:
+    """One bank's book, for some series, on the dates from `since` on."""
+
+    def __init__(
+        self,
+        bank_id: int,
+        series: Collection[str],
+        days: Days,
+        *,
+        since: date,
+        planned: Planned = NOTHING_PLANNED,
+    ) -> None:
+        self.bank_id, self.series, self.days = bank_id, series, days
+        self.since, self.planned = since, planned
+
+    def of_a_coupon(self, security: Security, day: date) -> dict[Share, Decimal]:
+        """The nominal on which the bank is owed a coupon.
+
+        Say that it has deposited Rp90bn, of which Rp10bn is under repo in deal 7 and Rp30bn was
+        sold last month. Without custody that gives {7: 10bn}, and with it {7: 10bn, None: 50bn}.
+        """
+        shares, sales = self._under_repo(security.series, day), self.sales[security.series]
+        shares |= {x.lot.deal_id: x.lot.nominal for x in sales if x.leaves_coupon(day)}
+        if self.days.has_custody(day):
+            sold = total(x.lot.nominal for x in sales if x.takes_coupon(day))
+            held = self._deposited(security.series, before=day) - sold
+            shares[None] = max(held - total(shares.values()), ZERO)
+        return shares
+
+    def of_the_redemption(self, security: Security, *, has_custody: bool) -> dict[Share, Decimal]:
+        """As for a coupon, but nothing is owed on what has since been sold or withdrawn."""
+        series, day = security.series, security.maturity_date
+        shares, sales = self._under_repo(series, day), self.sales[series]
+        for sale in sales:
+            shares.pop(sale.lot.deal_id, None)
+        if has_custody:
+            held = self._deposited(series, before=day) - total(x.lot.nominal for x in sales)
+            shares[None] = max(held - total(shares.values()), ZERO)
+        left = max(self.owned(series), ZERO)
+        for share, nominal in shares.items():
+            shares[share] = min(nominal, left)
+            left -= shares[share]
+        return shares
+
+    def owned(self, series: str) -> Decimal:
+        """The nominal that the bank would now hold, had none of it been redeemed."""
+        sold = total(sale.lot.nominal for sale in self.sales[series])
+        return self._deposited(series, before=date.max) - sold
+
+    @cached_property
+    def sales(self) -> defaultdict[str, list[Bought]]:
+        """By series, each lot that left the bank in a sale that stands."""
+        lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
+        numbers = {*lines.values_list("entry__deal_number", flat=True)}
+        numbers |= {x.deal_id for x in self.planned.events if x.action == Action.SELL_OUTRIGHT}
+        found = defaultdict(list)
+        for sale in sold_in(numbers, planned=self.planned.events) if numbers else ():
+            found[sale.lot.series].append(sale)
+        return found
+
+    def _under_repo(self, series: str, day: date) -> dict[Share, Decimal]:
+        running = {x.deal: x for x in self._spells[series] if x.value_date < day <= x.last_day}
+        # What a rollover carries is counted under the deal before it, while that still runs.
+        return {
+            x.deal: x.nominal - (x.carried if x.rolled_from in running else ZERO)
+            for x in running.values()
+        }
+
+    def _deposited(self, series: str, *, before: date) -> Decimal:
+        return total(nominal for day, nominal in self._transfers[series] if day < before)
+
+    @cached_property
+    def _transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
+        lines = self._lines(AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
+        columns = ("entry", "entry__reversal", "account__asset", "date", "amount")
+        going = {entry.pk for entry in self.planned.reversed_entries}
+        found = defaultdict(list)
+        for entry, reversal, series, day, amount in lines.values_list(*columns):
+            if not reversal and entry not in going:
+                found[series].append((day, -amount))
+        return found
+
+    @cached_property
+    def _spells(self) -> defaultdict[str, list[Spell]]:
+        deals = Deal.objects.exclude(start_date=None).exclude(ending=Ending.VOIDED)
+        if self.since == date.min:
+            deals = deals.filter(bank=self.bank_id)
+        else:
+            # The sum keeps SQLite off the bank's index, which would search all of its years.
+            deals = deals.alias(book=F("bank") + 0).filter(book=self.bank_id)
+            deals = deals.filter(Q(end_date=None) | Q(end_date__gte=self.since))
+        moved = [deal.pk for deal in self.planned.deals if deal.pk]
+        lots = Collateral.objects.filter(
+            deal__in=deals.exclude(pk__in=moved), series__in=self.series
+        )
+        of_deal = (
+            "pk",
+            "rolled_from_id",
+            "value_date",
+            "end_date",
+            "maturity_date",
+            "other_calendar",
+        )
+        of_lot = ("series", "nominal", "carried")
+        rows = list(lots.order_by().values_list(*(f"deal__{x}" for x in of_deal), *of_lot))
+        rows += [
+            (*(getattr(deal, x) for x in of_deal), *(getattr(lot, x) for x in of_lot))
+            for deal in self.planned.deals
+            if deal.start_date and deal.ending != Ending.VOIDED
+            for lot in deal.lots
+        ]
+        found = defaultdict(list)
+        for pk, rolled_from, value_date, end_date, matures, calendar, series, *nominals in rows:
+            last_day = end_date or self.days.due_date(matures, calendar)
+            found[series].append(
+                Spell(pk or NEW_DEAL, rolled_from, value_date, last_day, *nominals)
+            )
+        return found
+
+    def _lines(self, kind: AccountKind) -> QuerySet[Line]:
+        accounts = {"account__bank": self.bank_id, "account__asset__in": self.series}
+        return Line.objects.filter(account__kind=kind, **accounts).order_by()
