@@ -23,14 +23,14 @@ from deals.reference.in_force import IN_FORCE_TABLES
 
 
 class _WaitsError(Exception):
-    """Stops Django's view before it logs and announces a change that has not been made."""
+    """This stops Django's view before it logs and announces a change that has not been made."""
 
     def __init__(self, plan: TablePlan) -> None:
         self.plan = plan
 
 
 class _CheckedForm:
-    """Mixed into a model's form."""
+    """This mixin puts a model's form through the desk's checks."""
 
     plan: TablePlan | None = None
     instance: Any
@@ -57,7 +57,7 @@ class _CheckedForm:
 
 class TableAdmin(WithHistory):
     fixed_fields: tuple[str, ...] = ()
-    """Names that addresses, files and the ledger rely on: set once, never edited."""
+    """These fields are set only once, since addresses, files and the ledger rely on them."""
 
     formfield_overrides = {models.DateField: {"form_class": DayField}}
     change_form_template = "admin/table_form.html"

@@ -66,7 +66,7 @@ def _save(request: Any, grid: PriceGrid, day: date, context: dict[str, Any]) -> 
 
 
 def _one_move(request: Any, day: date) -> HttpResponse:
-    """For the cell beside a box that was just typed in."""
+    """Render how far a price that was just typed has moved, for the cell beside its box."""
     grid = PriceGrid(day, request.GET)
     grid.show_moves()
     for cell in grid.cells:

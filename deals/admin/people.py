@@ -36,7 +36,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     ]
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
-        """Under strict controls the roles wait. A leaver is still stopped at once."""
+        """Save a user. Under strict controls, new roles wait but a deactivation does not."""
         if not DeskSettings.load().strict_controls:
             return super().save_model(request, obj, form, change)
         wanted = {name: getattr(obj, name) for name in POWERS}

@@ -51,7 +51,7 @@ class ImportableAdmin(TableAdmin):
         return [*own, *super().get_urls()]
 
     def export_view(self, request: Any) -> HttpResponseBase:
-        """The list as it is searched, filtered and sorted, with all of its pages."""
+        """Export every page of the list, as it is searched, filtered and sorted."""
         if not self.has_view_permission(request):
             raise PermissionDenied
         request.GET = request.GET.copy()
@@ -81,7 +81,7 @@ class ImportableAdmin(TableAdmin):
         return redirect(self._url("preview", upload.pk))
 
     def preview_view(self, request: Any, upload_id: UUID) -> HttpResponseBase:
-        """The options are in the address, so the confirmation posts back with the same ones."""
+        """Preview an upload, or store it. The address holds the options, so both use the same."""
         self._require_permission(request)
         uploads = PendingUpload.objects.current().filter(user=request.user, table=self.table.name)
         if not (upload := uploads.filter(pk=upload_id).first()):
@@ -143,7 +143,7 @@ class ImportableAdmin(TableAdmin):
     def _progress_page(
         self, request: Any, upload: PendingUpload, form: OptionsForm
     ) -> Iterator[str]:
-        """A page that grows as the rows are written, so that it needs no script."""
+        """Yield a page that grows as the rows are written, so that it needs no script."""
 
         def step(**values: object) -> str:
             return render_to_string("admin/upload/step.html", {"opts": self.opts, **values})

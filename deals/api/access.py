@@ -11,7 +11,10 @@ from deals.staff.tokens import token_holder
 
 
 class Token(HttpBearer):
-    """Lets in a token's holder who has `role`, or any role if none is named. Never a cookie."""
+    """A token lets its holder in if they have `role`, or any role if none is named.
+
+    A cookie never lets anyone in.
+    """
 
     def __init__(self, role: Role | None = None) -> None:
         super().__init__()

@@ -54,7 +54,7 @@ class NewDeal(DealOptions):
 
 
 class Rollover(DealOptions):
-    """Whatever is left out, but for the label, is as in the maturing deal."""
+    """A field that is left out is copied from the maturing deal. The label is not copied."""
 
     tenor: Text | None = None
     securities: list[NewLot] | None = Field(None, min_length=1, max_length=MAX_SECURITIES)
@@ -85,7 +85,7 @@ class Reasoned(Confirmable):
 
 
 class NewRebooking(Rollover, Reasoned):
-    """Whatever is left out is as in the deal that it replaces."""
+    """A field that is left out is copied from the deal that is replaced."""
 
     label: Text | None = None  # type: ignore[assignment]
 

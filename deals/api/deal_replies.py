@@ -78,7 +78,7 @@ class DealReply(BaseModel):
 
     @classmethod
     def after(cls, event: Event, instruction: Instruction) -> Self:
-        """The deal as the instruction left it, replayed from its events, whatever came later."""
+        """Replay the deal's events to show it as the instruction left it, whatever came later."""
         deal = find_deal(event.deal_id or 0)
         # Release 1.0.0 gave each event of a request a time of its own.
         settles = isinstance(instruction, Proposal) and instruction.settle_first_leg

@@ -38,5 +38,5 @@ def page_of(
 
 
 def given(**conditions: object) -> dict[str, object]:
-    """The filters that the caller used."""
+    """Keep only the filters that the caller gave a value for."""
     return {lookup: value for lookup, value in conditions.items() if value is not None}

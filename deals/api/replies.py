@@ -38,7 +38,7 @@ class PlannedEntry(BaseModel):
 class EntryReply(BaseModel):
     number: int = Field(description="In the bank's book. A reversal names it.")
     kind: EntryKind
-    reverses: int | None = Field(description="The entry that this one takes back.")
+    reverses: int | None = Field(description="The entry that this one reverses.")
     hash: str
     lines: list[LineReply]
 

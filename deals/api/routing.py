@@ -34,12 +34,12 @@ def request_key(request: HttpRequest) -> str | None:
 
 class Routes(Router):
     def read(self, path: str, reply: Any, **options: Any) -> Callable[[View], View]:
-        """A GET for any role, answered from the database as it stood at one moment."""
+        """Declare a GET for any role, answered from the database as it stood at one moment."""
         declare = self.get(path, response={200: reply} | ERRORS, **options)
         return lambda view: declare(snapshot()(view))
 
     def download(self, path: str) -> Callable[[View], View]:
-        """From a view that returns a file's name and its chunks."""
+        """Declare a download, from a view that returns a file's name and its chunks."""
         described: Any = {"responses": {200: {"content": {content_type_of(path): {}}}}}
 
         def declare(make: View) -> View:
@@ -63,10 +63,10 @@ class Routes(Router):
         reply: Any,
         answer: Callable[[Event, Any], Any],
     ) -> Callable[[View], View]:
-        """Two routes from a view that only builds an instruction: one does it, one previews it.
+        """Declare two routes from a view that builds an instruction: a commit and a preview.
 
-        `answer` makes the reply from the event and the instruction alone, so a repeat gets the
-        same one.
+        `answer` makes the reply from the event and the instruction alone, so a repeated request
+        gets the same reply.
         """
 
         def declare(build: View) -> View:

@@ -34,7 +34,7 @@ def _each_name_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _passing(validator: Callable[[Any], None]) -> AfterValidator:
-    """The forms' own validator, so that both ways in have the same limits and words."""
+    """Wrap a form's validator, so that the API and the pages have the same limits and words."""
 
     def check(value: Any) -> Any:
         try:
@@ -110,4 +110,4 @@ Exact = Annotated[
     PlainSerializer(lambda value: f"{value:f}"),
     WithJsonSchema({"type": "string", "format": "decimal", "examples": ["208333.33"]}),
 ]
-"""A number in a reply."""
+"""A reply writes a number as a string, so that no client reads it as a float."""

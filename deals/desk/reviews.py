@@ -18,7 +18,7 @@ from deals.staff.models import AuditKind, Role, User
 
 @transaction.atomic
 def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
-    """Mark the deal in the state that `deal` shows, which is the one that the reviewer saw."""
+    """Record a verdict on the deal in the state that `deal` shows, which the reviewer saw."""
     require_role(by, Role.SUPERVISOR)
     checked(storable_text, note)
     if verdict == Verdict.FLAGGED and not note.strip():

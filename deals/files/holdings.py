@@ -26,7 +26,7 @@ from deals.staff.models import User
 
 MAX_HOLDINGS = 5000
 NOTE = "Opening holding"
-"""Stored, and how a second import knows the first one's deposits."""
+"""Each deposit stores this note, by which a second import finds the first one's deposits."""
 
 
 class Holdings(Table):
@@ -46,7 +46,7 @@ class HoldingsPlan:
     file_name: str
     notes: list[str] = field(default_factory=list)
     deposits: dict[int, desk.Transfer] = field(default_factory=dict)
-    """By row."""
+    """The deposits are keyed by their row in the file."""
     skipped: RowsByReason = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -60,7 +60,7 @@ class HoldingsPlan:
 
 
 def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
-    """Writes nothing."""
+    """Work out the deposits that a file would make, and write nothing."""
     plan = HoldingsPlan(file.shown_name)
     try:
         reading = Reading(Holdings(), file, options)
@@ -93,7 +93,7 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
 def deposit_holdings(
     file: TableFile, options: Options, *, by: User, acknowledged: str | None = None
 ) -> tuple[HoldingsPlan, list[Approval]]:
-    """All of them or none. Returns the plan, and the requests that wait for a supervisor."""
+    """Make all of a file's deposits or none. Return the plan and the requests that wait."""
     locks.lock_desk()
     plan = plan_holdings(file, options)
     if plan.problems:
@@ -134,7 +134,7 @@ def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]
 
 
 def _imported_before() -> dict[tuple[str, str], list[Decimal]]:
-    """Those that stand or wait."""
+    """Return, by bank and asset, the amounts of earlier imports that are unreversed or waiting."""
     lines = Line.objects.filter(
         account__kind=AccountKind.OUTSIDE,
         entry__kind=EntryKind.DEPOSIT,

@@ -22,13 +22,13 @@ class ApprovalStatus(models.TextChoices):
 
 
 class Approval(Guarded):
-    """A request that waits for a second pair of eyes, with the figures that its maker saw."""
+    """An approval is a request for a supervisor to decide, with the figures that its maker saw."""
 
     action = models.CharField(_("action"), max_length=16, choices=Action)
     bank = models.ForeignKey(
         Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+"
     )
-    """None for a change to the tables, or an allotment."""
+    """A change to the tables has no bank, and neither has an allotment."""
     tender = models.ForeignKey(
         Tender, models.PROTECT, verbose_name=_("tender"), null=True, related_name="approvals"
     )
@@ -36,7 +36,7 @@ class Approval(Guarded):
         Deal, models.PROTECT, verbose_name=_("deal"), null=True, related_name="approvals"
     )
     worth = MoneyField(_("worth"), null=True)
-    """In rupiah. None for a table, or a currency with no rate on file."""
+    """The worth is in rupiah. A table change has none, nor has a currency with no rate on file."""
     maker = models.ForeignKey(User, models.PROTECT, verbose_name=_("asked by"), related_name="+")
     date = models.DateField(_("business date"), db_index=True)
     made_at = models.DateTimeField(_("asked"), default=timezone.now)

@@ -43,7 +43,7 @@ class Deal(Guarded):
     replaces = models.OneToOneField(
         "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replacement"
     )
-    """The deal that a rebooking voided to make this one."""
+    """A rebooking voided that deal to make this one."""
     tender = models.ForeignKey(
         Tender,
         models.PROTECT,
@@ -63,7 +63,7 @@ class Deal(Guarded):
     other_calendar = models.CharField(_("calendar besides Jakarta's"), max_length=12, blank=True)
 
     terms = models.JSONField(_("terms"))
-    """As they stood on the trade date."""
+    """The deal keeps the facility's terms as they were on the trade date."""
     rate = RateField(_("rate"))
     currency = models.CharField(_("currency"), max_length=3)
     fx_rate = RateField(_("selling rate"), null=True)
@@ -71,14 +71,14 @@ class Deal(Guarded):
     purpose = models.TextField(_("purpose"), blank=True)
 
     figures = models.JSONField(_("figures"), default=dict)
-    """Keyed as in a quote. The amounts below repeat those that lists sort and total."""
+    """The figures are keyed as in a quote. The fields below repeat some, to sort and total."""
     nominal = MoneyField(_("nominal"))
     first_leg = MoneyField(_("first leg"))
     fee = MoneyField(_("fee"))
     second_leg = MoneyField(_("second leg"))
 
     FOLLOWED = ("state", "ending", "start_date", "end_date", "figures", "fee", "second_leg")
-    """The fields that its events change."""
+    """A deal's events change these fields, through `follow`."""
 
     is_append_only = False
     update_rules = rules.DEAL_RULES
@@ -113,7 +113,7 @@ class Deal(Guarded):
 
     @property
     def standing(self) -> str:
-        """Its place in the state table."""
+        """The deal's place in the state table is its ending, or its state if it has none."""
         return self.ending or self.state
 
     @property
@@ -122,7 +122,7 @@ class Deal(Guarded):
 
     @property
     def reprimand(self) -> "Reprimand":
-        """The one that stands. Raises Reprimand.DoesNotExist."""
+        """Return the deal's uncancelled reprimand, or raise Reprimand.DoesNotExist."""
         return self.reprimands.get()
 
     @property
@@ -132,19 +132,19 @@ class Deal(Guarded):
 
     @property
     def has_notice(self) -> bool:
-        """Whether it ended in a way that the bank must be told of."""
+        """Tell whether the deal ended in a way that the bank must be told of."""
         return self.state == State.CANCELLED and self.ending != Ending.WITHDRAWN
 
     @cached_property
     def lots(self) -> list["Collateral"]:
-        """Its collateral. A deal that is only planned has this set by hand."""
+        """List the deal's collateral. A deal that is only planned has this set by hand."""
         if "collateral" in getattr(self, "_prefetched_objects_cache", ()):
             return list(self.collateral.all())
         return _lots_of(self.pk)
 
     @property
     def listed_lots(self) -> str:
-        """As the exports have them."""
+        """Write the collateral as the exports do: each series and nominal, joined by "; "."""
         return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in self.lots)
 
     @cached_property
@@ -153,12 +153,12 @@ class Deal(Guarded):
 
     @cached_property
     def repo(self) -> Repo:
-        """The deal as the calculations see it, from its own records and no table."""
+        """Build the deal as the calculations see it, from its own records and no table."""
         return self._repo_of((lot.pledge() for lot in self.lots), Calendar())
 
     @cached_property
     def current_repo(self) -> Repo:
-        """With each security's coupon and dates as now on file, for what is still to be paid."""
+        """Build `repo` with each security's coupon and dates as now on file, for later payments."""
         if not all(map(Collateral.security.is_cached, self.lots)):
             models.prefetch_related_objects(self.lots, "security")
         return self.current_repo_on(Calendar())
@@ -181,7 +181,7 @@ class Deal(Guarded):
 
     @property
     def agreed_date(self) -> date:
-        """Of its next leg."""
+        """The deal's next leg was agreed for this date, before any later holiday moved it."""
         return self.value_date if self.state == State.PROPOSED else self.maturity_date
 
     def place(self, event: "Event") -> bool:
@@ -193,7 +193,7 @@ class Deal(Guarded):
         return bool(move)
 
     def follow(self, event: "Event") -> None:
-        """Take on, in memory, what one of its events made of it."""
+        """Apply one of the deal's events to its state, dates and figures, in memory only."""
         if event.action == Action.PROPOSE:
             self.figures, self.start_date = {}, None
         elif event.action not in MOVING_ACTIONS:
@@ -217,19 +217,19 @@ class Deal(Guarded):
         return [lot for lot in self.lots if lot.security.maturity_date > on]
 
     def due_date(self, calendars: Calendars, *, on: date) -> date:
-        """When its next leg settles, allowing for holidays declared since it was made."""
+        """Return the day on which the next leg settles, allowing for holidays declared since."""
         return self.calendar(calendars).roll_forward(max(self.agreed_date, on))
 
 
 class Collateral(Guarded):
-    """One security in a deal, with all that was known of it on the trade date."""
+    """A lot is one security in a deal, with all that was known of it on the trade date."""
 
     deal = models.ForeignKey(Deal, models.PROTECT, related_name="collateral")
     security = models.ForeignKey(Security, models.PROTECT, related_name="+", db_index=False)
     series = models.CharField(_("series"), max_length=24)
     nominal = MoneyField(_("nominal"))
     carried = MoneyField(_("carried over"), default=Decimal(0))
-    """The part that a rollover takes straight from the deal before it."""
+    """A rollover takes this part of the nominal straight from the deal before it."""
     price = RateField(_("price"))
     haircut = RateField(_("haircut"))
     accrued_per_unit = RateField(_("accrued per unit"), null=True)
@@ -250,7 +250,7 @@ class Collateral(Guarded):
         return self.series
 
     def pledge(self, security: calculations.Security | None = None) -> Pledge:
-        """With the security as it was known then, unless another is given."""
+        """Build the lot for the calculations. The security is as on the trade date unless given."""
         return Pledge(
             security=security
             or calculations.Security(

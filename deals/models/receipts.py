@@ -7,7 +7,7 @@ from deals.staff.models import User
 
 
 class Receipt(Guarded):
-    """What came of a user's request key, so that a repeat gets the same answer."""
+    """A receipt keeps the result of a user's request key, so that a repeat gets the same answer."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     key = models.CharField(max_length=255)

@@ -14,7 +14,7 @@ class Verdict(models.TextChoices):
 
 
 class Cause(models.TextChoices):
-    """What a flag that the desk raised itself is about: a table row changed since it was used."""
+    """The desk flags a deal itself when a table row that priced its trade or its sale changes."""
 
     TRADE = "trade"
     SALE = "sale"
@@ -23,14 +23,14 @@ class Cause(models.TextChoices):
 class Review(Guarded):
     deal = models.ForeignKey(Deal, models.PROTECT, related_name="reviews")
     state = models.CharField(max_length=10, choices=State)
-    """The deal's state when reviewed. Once it moves on, it needs reviewing again."""
+    """The deal was in this state when reviewed. Once it moves on, it needs reviewing again."""
     verdict = models.CharField(max_length=8, choices=Verdict)
     note = models.TextField(blank=True)
     reviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    """None when a file that named no user raised the flag."""
+    """A flag has no reviewer if it was raised by an import that named no user."""
     cause = models.CharField(max_length=5, choices=Cause, blank=True, default="")
     clears_flags = models.BooleanField(default=True)
-    """Not when the reviewer had a hand in the deal."""
+    """A review clears no flags if the reviewer had a hand in the deal."""
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

@@ -1,4 +1,4 @@
-"""Reprimands and suspensions. `objects` has those that stand, and `ever` the cancelled ones too."""
+"""Reprimands and suspensions. `objects` leaves out the cancelled ones, and `ever` has all."""
 
 import datetime
 from typing import Any
@@ -31,11 +31,11 @@ class Reprimand(Guarded):
     )
     date = models.DateField()
     failure_date = models.DateField(null=True)
-    """Where the reprimand bears a later one."""
+    """The day of the failure is kept here only if the reprimand is dated later."""
     counts_with = models.CharField(max_length=40, blank=True)
-    """A bank's failures that share this count as one."""
+    """A bank's failures that share this key count as one."""
     failures_to_suspend = models.PositiveSmallIntegerField(null=True)
-    """The desk's setting at the time, for counting again. Release 1.0.0 did not keep it."""
+    """The desk's setting at the time is kept for recounts. Release 1.0.0 did not keep it."""
     lifted_by = _cancelling_event()
 
     objects = InForce()
@@ -62,7 +62,7 @@ class Reprimand(Guarded):
 
     @property
     def suspension(self) -> "Suspension | None":
-        """The one that stands for its day's failures."""
+        """Return the uncancelled suspension, if any, that the failures of that day drew."""
         return self.bank.suspensions.filter(date=self.failed_on).first()
 
 
@@ -71,15 +71,15 @@ class Suspension(Guarded):
 
     bank = models.ForeignKey(Bank, models.PROTECT, related_name="suspensions", db_index=False)
     date = models.DateField()
-    """The day of the failures that drew it."""
+    """A suspension is dated on the day of the failures that drew it."""
     first_date = models.DateField()
     last_date = models.DateField()
     booked_on = models.DateField(null=True)
-    """Where a correction drew it after its date."""
+    """The day of booking is kept only if a correction drew the suspension after its date."""
     lifted_by = _cancelling_event()
-    """It is over, and has still answered those failures."""
+    """A lifted suspension is over, but the failures that drew it do not count again."""
     undone_by = _cancelling_event()
-    """It should never have been, so its other failures count again."""
+    """An undone suspension should never have been, so its other failures count again."""
 
     objects = InForce()
     ever = models.Manager()

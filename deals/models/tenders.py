@@ -26,7 +26,7 @@ class TenderState(models.TextChoices):
 
 
 class Tender(Guarded):
-    """It opens and ends on its trade date, since an open one blocks the close."""
+    """A tender opens and ends on its trade date, since an open one blocks the close."""
 
     facility = models.ForeignKey(
         Facility, models.PROTECT, verbose_name=_("facility"), related_name="+"
@@ -45,7 +45,7 @@ class Tender(Guarded):
         User, models.PROTECT, verbose_name=_("announced by"), related_name="+"
     )
     ended_by = models.OneToOneField("deals.Event", models.PROTECT, null=True, related_name="+")
-    """It holds the result and its working, or the reason for cancelling."""
+    """This event holds the result and its working, or the reason for cancelling."""
 
     is_append_only = False
     update_rules = rules.TENDER_RULES
@@ -66,7 +66,7 @@ class Tender(Guarded):
         return self.state == TenderState.OPEN
 
     def figure(self, name: str) -> Decimal | None:
-        """Of its result."""
+        """Return one figure of the tender's result, or None if there is no such figure."""
         text = self.ended_by.figures.get(name) if self.ended_by else None
         return None if text is None else Decimal(text)
 

@@ -21,7 +21,7 @@ def open_deals() -> list[Deal]:
 
 
 def _with_parties(deals: list[Deal]) -> list[Deal]:
-    """They share their banks and facilities, which are far fewer."""
+    """Attach each deal's bank and facility. These are few, so they are read once and shared."""
     banks, facilities = {x.pk: x for x in _banks()}, {x.pk: x for x in _facilities()}
     for deal in deals:
         deal.bank, deal.facility = banks[deal.bank_id], facilities[deal.facility_id]
@@ -74,7 +74,7 @@ class Agenda:
 
     @cached_property
     def legs(self) -> list[Leg]:
-        """Each open deal's next leg: soonest first, and first legs before second legs."""
+        """List each open deal's next leg: soonest first, and first legs before second legs."""
         deals = _with_parties(_open_deals_in_brief())
         legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in deals]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
@@ -101,5 +101,5 @@ class Agenda:
 
     @cached_property
     def tenders(self) -> list[Tender]:
-        """Those still open."""
+        """List the tenders that are still open."""
         return open_tenders(on=self.on)

@@ -16,11 +16,11 @@ from deals.reference.models import Bank, DeskSettings, FxRate
 from deals.staff.models import User
 
 Side = tuple[str, Decimal]
-"""An asset, and an amount of it that changes hands."""
+"""A side is an asset and the amount of it that changes hands."""
 
 
 def payment_warnings(bank: Bank, *, arrears: Decimal, flagged: Deal | None = None) -> Iterator[str]:
-    """Before cash or securities go out to a bank."""
+    """Yield the warnings to show before cash or securities go out to a bank."""
     if arrears:
         message = _("%(bank)s owes %(arrears)s in arrears, and this pays out to it.")
         yield message % {"bank": bank, "arrears": formats.money(arrears)}
@@ -31,7 +31,7 @@ def payment_warnings(bank: Bank, *, arrears: Decimal, flagged: Deal | None = Non
 
 
 class Controls:
-    """The desk's rules for one maker on one day, each table read once."""
+    """The controls decide which of a maker's actions on one day need a supervisor."""
 
     def __init__(self, *, on: date, maker: User | None = None) -> None:
         self.on, self.maker = on, maker
@@ -42,7 +42,7 @@ class Controls:
         return DeskSettings.load()
 
     def worth(self, sides: Iterable[Side]) -> Decimal | None:
-        """The largest side in rupiah; None if a currency has no rate to tell it by."""
+        """Return the largest side in rupiah, or None if a currency has no rate on file."""
         largest = exact(0)
         for asset, amount in sides:
             is_foreign = asset in CURRENCIES and asset != IDR
@@ -64,7 +64,7 @@ class Controls:
         pays_a_debtor: bool = False,
         was_allotted: bool = False,
     ) -> str:
-        """Why it needs a supervisor. Empty if it does not.
+        """Return why an action needs a supervisor, or an empty string if it does not.
 
         `was_allotted` is for a tender's first leg, whose very amount a supervisor has approved.
         """
@@ -88,14 +88,18 @@ class Controls:
         return ""
 
     def count(self, deal: Deal, worth: Decimal) -> None:
-        """Add a step that is yet to be made to the maker's day."""
+        """Count a step that is not yet booked towards the maker's total for the day."""
         if self.settings.strict_controls:
             day = self._day[deal.bank_id]
             day[deal.pk] = max(worth, day.get(deal.pk, ZERO))
 
     @cached_property
     def _day(self) -> defaultdict[int, dict[object, Decimal]]:
-        """By bank, what the maker has done alone. A deal counts once, whatever its steps."""
+        """Return, by bank, the worth of each thing that the maker has done today unapproved.
+
+        A deal counts once, at its largest step: a proposal and a first leg that are each worth Rp10
+        billion count as Rp10 billion.
+        """
         day: defaultdict[int, dict[object, Decimal]] = defaultdict(dict)
         events = Event.objects.filter(date=self.on, actor=self.maker.pk if self.maker else 0)
         alone = events.filter(approver=None, worth__isnull=False)

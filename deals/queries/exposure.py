@@ -17,9 +17,9 @@ from deals.reference.models import FxRate, Price
 class Exposure:
     deal: Deal
     value: Revaluation | None = None
-    """None when a price or the exchange rate is no longer on file."""
+    """There is no value if a price or the exchange rate is no longer on file."""
     price_date: date | None = None
-    """Of the oldest price used."""
+    """This is the date of the oldest price used."""
     fx_rate: FxRate | None = None
 
     @property
@@ -28,7 +28,7 @@ class Exposure:
 
     @property
     def shortfall(self) -> Decimal:
-        """What a sale today would leave the desk short of."""
+        """Return how much a sale today would leave unpaid to the desk."""
         return self.value.shortfall if self.value and self.can_be_sold else ZERO
 
     @property
@@ -37,7 +37,7 @@ class Exposure:
 
 
 def exposures(*, on: date) -> list[Exposure]:
-    """Those that a sale would leave short come first, then the worst covered."""
+    """Revalue the open deals. Those with a shortfall come first, then the worst covered."""
     deals = open_deals()
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}

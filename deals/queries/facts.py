@@ -11,7 +11,7 @@ from deals.reference.models import CalendarName, Holiday
 
 
 def facts_of(inputs: Inputs) -> list[tuple[str, str]]:
-    """Each fact's label and its value, for the fields that are filled in."""
+    """List a label and a value for each of the inputs that is filled in."""
     facts = [
         (fact.label, str(fact.show(value)))
         for name, fact in inputs.facts().items()
@@ -25,7 +25,7 @@ def facts_of(inputs: Inputs) -> list[tuple[str, str]]:
 
 
 def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
-    """Why a proposal runs for longer than its tenor."""
+    """Name the holidays and the weekend that make a proposal run for longer than its tenor."""
     end_date = Tenor.parse(proposal.tenor).end_date(proposal.value_date)
     if end_date >= (maturity_date := proposal.maturity_date):
         return []

@@ -31,7 +31,7 @@ from deals.reference.models import (
 from deals.staff.models import User
 
 CALENDAR_NEEDED = timedelta(days=200)
-"""A little over the longest default tenor."""
+"""Holidays must be on file this far ahead, which is a little over the longest default tenor."""
 RATE_GOES_STALE = relativedelta(years=1)
 
 
@@ -39,7 +39,7 @@ RATE_GOES_STALE = relativedelta(years=1)
 class Gap:
     text: str
     row: MissingRow | None = None
-    """What an administrator adds. Without one, it is an operator's deposit that is missing."""
+    """An administrator must add this row. If there is none, an operator's deposit is missing."""
 
 
 def gaps(*, on: date) -> list[Gap]:
@@ -48,7 +48,7 @@ def gaps(*, on: date) -> list[Gap]:
 
 
 def _kinds_of_bank() -> list[Bank]:
-    """A stand-in for each kind on file, which is all that a facility's terms ask."""
+    """Make one unsaved bank for each kind and ACCD status on file, to try the terms on."""
     return [Bank(kind=kind, accd=accd) for kind, accd in _kinds()]
 
 

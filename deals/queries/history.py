@@ -13,7 +13,7 @@ from deals.reference.models import Security
 
 
 def all_deals() -> QuerySet[Deal]:
-    """Newest first, with what a list shows of each."""
+    """Return every deal, newest first, with its bank and facility."""
     return Deal.objects.select_related("bank", "facility").order_by("-id")
 
 
@@ -22,7 +22,7 @@ def listed_deals() -> QuerySet[Deal]:
 
 
 def attach_lots(deals: list[Deal]) -> list[Deal]:
-    """With their securities, in two queries. Prefetching would build a query set for each deal."""
+    """Attach the deals' lots in two queries. Prefetching would build a query set for each deal."""
     lots = list(Collateral.objects.filter(deal__pk__in=[deal.pk for deal in deals]))
     securities = Security.objects.in_bulk({lot.security_id for lot in lots})
     by_deal = defaultdict(list)
@@ -35,13 +35,17 @@ def attach_lots(deals: list[Deal]) -> list[Deal]:
 
 
 def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:
-    """A deal needs another review once it has moved on."""
+    """Keep the deals that nobody has reviewed in their present state."""
     reviews = Review.objects.filter(deal=OuterRef("pk"), state=OuterRef("state"), cause="")
     return deals.filter(~Exists(reviews))
 
 
 def open_flags() -> QuerySet[Review]:
-    """A flag stays up until it is accepted. One about a table falls with the step that used it."""
+    """Return the flags that no later review has cleared.
+
+    A flag that a table change raised also goes when the deal is voided or, if it is about a sale,
+    when that sale is undone.
+    """
     later = Review.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("pk"))
     accepted = later.filter(verdict=Verdict.REVIEWED, clears_flags=True)
     undone = Event.objects.filter(deal=OuterRef("deal"), action=Action.UNDO, at__gt=OuterRef("at"))
@@ -52,7 +56,7 @@ def open_flags() -> QuerySet[Review]:
 
 @prepared
 def open_flag_numbers() -> QuerySet[Any, tuple[int, int]]:
-    """Latest first, each with its deal's."""
+    """Return the id of each open flag with the id of its deal, latest first."""
     return open_flags().order_by("-pk").values_list("pk", "deal")
 
 
@@ -70,7 +74,7 @@ def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:
 
 
 def totals(deals: QuerySet[Deal]) -> list[Any]:
-    """By currency, without the deals that were voided, or called off before any cash moved."""
+    """Total the deals by currency, without those voided or called off before any cash moved."""
     real = deals.exclude(Q(state=State.CANCELLED, start_date=None) | Q(ending=Ending.VOIDED))
     sums = {f"total_{name}": total_of(name) for name in ("nominal", "first_leg", "fee")}
     return list(real.order_by("currency").values("currency").annotate(count=Count("pk"), **sums))

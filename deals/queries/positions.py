@@ -20,7 +20,7 @@ class Position:
     bank: Bank
     book: Balances
     suspension: Suspension | None
-    """In force, or about to be."""
+    """The bank's suspension is either in force or about to start."""
 
     @property
     def rupiah(self) -> Decimal:
@@ -74,7 +74,7 @@ def holdings(book: Balances, *, on: date) -> list[Holding]:
 
 
 def held_series(*, on: date, among: Collection[str] | None = None) -> set[str]:
-    """Those not yet matured that any bank has, free or pledged."""
+    """Return the series that have not matured and that any bank holds, free or pledged."""
     accounts = Account.objects.filter(kind__in=HOLDING_KINDS, security__maturity_date__gt=on)
     if among is not None:
         accounts = accounts.filter(asset__in=among)
@@ -82,7 +82,7 @@ def held_series(*, on: date, among: Collection[str] | None = None) -> set[str]:
 
 
 def outstanding(bank: Bank, *, without: Collection[int | None] = ()) -> Decimal:
-    """The first legs of its open deals in rupiah, each at its own rate."""
+    """Total the first legs of a bank's open deals in rupiah, each at its own exchange rate."""
     # By state alone, or SQLite may search all the bank's years.
     deals = Deal.objects.filter(state__in=OPEN_STATES).values_list(
         "pk", "bank", "first_leg", "fx_rate"

@@ -26,19 +26,19 @@ def suspended_banks(*, on: date) -> set[int]:
 
 
 def answering_suspensions(bank: Bank) -> QuerySet[Suspension]:
-    """Latest first. Each restarted the count of failures, even if it was lifted."""
+    """Return the suspensions that restarted the count of failures, lifted or not, latest first."""
     return Suspension.ever.filter(bank=bank, undone_by=None)
 
 
 def failures_counted(bank: Bank, day: date) -> int:
-    """Those that count towards the next suspension."""
+    """Count the bank's failures that go towards its next suspension."""
     recent = counted_once(bank.reprimands.filter(date__gte=day - LOOK_BACK))
     last = answering_suspensions(bank).values_list("date", flat=True).first()
     return counted_failures((x.failed_on for x in recent), on=day, last_suspended_on=last)
 
 
 def counted_once(reprimands: Iterable[Reprimand]) -> list[Reprimand]:
-    """In the order of their failures. Of those that count as one, only the first."""
+    """Sort reprimands by the day of failure, keeping only the first of those that count as one."""
     first: dict[object, Reprimand] = {}
     for each in sorted(reprimands, key=lambda x: (x.failed_on, x.pk is None, x.pk)):
         first.setdefault(each.counts_with or id(each), each)

@@ -25,11 +25,11 @@ class Found:
     securities: list[Security]
     deals: list[Deal]
     entries: list[Line]
-    """Lines in a giro, for an amount."""
+    """A search for an amount finds these lines in the giros."""
 
 
 def deal_number(text: str) -> int | None:
-    """The number in `R000123`, `r123` or `123`."""
+    """Read a deal's number from `R000123`, `r123` or `123`."""
     match = re.fullmatch(r"[Rr#]?\s*([0-9]{1,15})", text.strip())
     return int(match[1]) if match else None
 
@@ -44,7 +44,7 @@ def labelled(text: str) -> Q:
 
 
 def deals_matching(text: str) -> Q:
-    """By number, label, amount, bank or series."""
+    """Build the filter that matches deals by number, label, amount, bank or series."""
     return (
         Q(pk=deal_number(text) or 0)
         | labelled(text)
@@ -55,7 +55,7 @@ def deals_matching(text: str) -> Q:
 
 
 def search(text: str) -> Found:
-    """Deals by label, then the latest of the bank or series where the text names just one."""
+    """Find what matches a text. If it names just one bank or series, add their latest deals."""
     banks = list(Bank.objects.filter(banks_named(text))[:MOST])
     series = Q(series__startswith=canonical_series(text) or text) | Q(isin=text.upper())
     securities = list(Security.objects.filter(series)[:MOST])
@@ -77,7 +77,7 @@ def search(text: str) -> Found:
 
 
 def by_reference(text: str) -> Approval | Entry | Tender | None:
-    """`A000034`, `T000002` or `SEROJA/21`."""
+    """Find a request, tender or entry by its reference: `A000034`, `T000002` or `SEROJA/21`."""
     if match := re.fullmatch(r"[Tt]([0-9]{1,15})", text):
         return Tender.objects.filter(pk=int(match[1])).first()
     if match := re.fullmatch(r"[Aa]([0-9]{1,15})", text):
@@ -88,7 +88,10 @@ def by_reference(text: str) -> Approval | Entry | Tender | None:
 
 
 def _amounts(text: str) -> list[Decimal]:
-    """No index finds one, so what may be a deal's number is not looked for."""
+    """List the amounts that a text can mean.
+
+    No index covers amounts, so a small whole number, which may be a deal's, is left out.
+    """
     found = (abs(number) for number in readings(text) if decimal_places(number) <= 2)
     return [
         amount

@@ -18,24 +18,25 @@ def reversed_by(events: Iterable[Event]) -> dict[int, Event]:
 def unreversed(events: Iterable[Event]) -> list[Event]:
     """Keep the events that none of the others reversed."""
     events = list(events)
-    cancelled = reversed_by(events)
-    return [event for event in events if event.pk not in cancelled]
+    reversals = reversed_by(events)
+    return [event for event in events if event.pk not in reversals]
 
 
 def unreversed_steps(deal: Deal, *actions: Action) -> list[Event]:
-    """The deal's unreversed events of these actions, oldest first."""
+    """List the deal's unreversed events of these actions, oldest first."""
     return [x for x in unreversed(deal.events.all() if deal.pk else ()) if x.action in actions]
 
 
 def ending_step(deal: Deal) -> Event:
-    """The event that ended a deal which is no longer open."""
+    """Return the event that ended a deal which is no longer open."""
     return unreversed_steps(deal, *ENDING_ACTIONS)[-1]
 
 
 def unreversed_entries(*events: Event) -> QuerySet[Entry]:
-    """The unreversed entries of these events, latest first, as they can be reversed.
+    """Return these events' unreversed entries, latest first, which is the order to reverse them.
 
-    Where a correction reversed one of their collections and collected part again, that counts too.
+    Say an event collected Rp10 million of arrears, and a correction reversed that and collected Rp4
+    million again. The entry for Rp4 million is then returned as one of the event's own.
     """
     entries = Entry.objects.filter(event_number__in=[event.pk for event in events])
     # Asked for `reverses=None`, SQLite would walk that column's index, and so nearly every entry.

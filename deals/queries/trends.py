@@ -14,7 +14,7 @@ from deals.queries.positions import in_rupiah
 from deals.reference.models import Bank, Facility
 
 LADDER_DAYS = (0, 1, 7, 14, 31, 92)
-"""Each rung's last day from today. One more rung takes the rest."""
+"""Each rung of the ladder ends this many days from today. One more rung takes the rest."""
 
 ByFacility = dict[Facility, list[Decimal]]
 
@@ -24,7 +24,7 @@ def days_up_to(last_date: date, *, count: int) -> list[date]:
 
 
 def maturity_ladder(*, on: date) -> ByFacility:
-    """The second legs of open deals, on the rungs of LADDER_DAYS."""
+    """Total the second legs of open deals, by facility and by rung of LADDER_DAYS."""
     rungs = {facility: [ZERO] * (len(LADDER_DAYS) + 1) for facility in Facility.objects.all()}
     for leg in Agenda(on=on).legs:
         deal = leg.deal
@@ -35,7 +35,7 @@ def maturity_ladder(*, on: date) -> ByFacility:
 
 
 def giro_balances(bank: Bank, days: list[date]) -> list[Decimal]:
-    """The rupiah giro at the end of each day."""
+    """List the balance of the bank's rupiah giro at the end of each day."""
     account = giro_account(bank, IDR)
     lines = Line.objects.filter(account_id=account.pk or 0, date__range=(days[0], days[-1]))
     closing = dict(lines.order_by("date", "id").values_list("date", "balance"))

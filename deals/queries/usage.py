@@ -37,9 +37,9 @@ class Use(NamedTuple):
     deal_number: int
     cause: Cause
     was: Any
-    """The row that it used."""
+    """The deal used this row."""
     now: Any
-    """The row that it would use after the changes, if any."""
+    """The deal would use this row after the changes. It is None if no row would apply."""
 
     @property
     def is_changed(self) -> bool:
@@ -48,7 +48,7 @@ class Use(NamedTuple):
 
 
 def uses(changes: Sequence[RowChange]) -> list[Use]:
-    """The changes are to one table."""
+    """List the deals' uses of rows that these changes affect. All must be to one table."""
     model = type(changes[0].row)
     if model in IN_FORCE_TABLES:
         return list(_of_rows_in_force(model, changes))
@@ -100,7 +100,10 @@ def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]
 
 
 def _finder(model: type, rows: list[Any]) -> Callable[..., Any]:
-    """From a deal's facility, trade date, and tenor or security, to the row that applies."""
+    """Make a function that finds which of `rows` applies to a deal.
+
+    It takes the facility's id, the trade date, and the tenor or, for a haircut, the security's id.
+    """
     all_terms = list(FacilityTerms.objects.all())
     securities = Security.objects.in_bulk() if model is Haircut else {}
 

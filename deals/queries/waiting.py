@@ -33,7 +33,7 @@ def waiting_for(bank_id: int) -> QuerySet[Approval]:
 
 
 def subjects_of(preview: dict[str, Any]) -> set[str]:
-    """The references of the deals that a plan moves or rolls over, and of an entry it reverses."""
+    """Name the deals that a plan moves or rolls over, and any entry that it reverses."""
     subjects = set()
     for act in preview["acts"]:
         if act["deal"]:

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Some(Generic[T]):
-    """The start of a list."""
+    """This holds the first few items of a list, and the length of the whole."""
 
     rows: list[T]
     count: int
@@ -36,7 +36,7 @@ class Some(Generic[T]):
 
 
 def booked(day: date) -> Some[Booking]:
-    """Latest first. A deal that started as it was booked is listed once."""
+    """List a day's latest bookings. A deal that started as it was booked is listed once."""
     numbers = _booked(day)
     return Some(bookings(numbers[:SHOWN]), len(numbers))
 
@@ -51,7 +51,7 @@ def _booked(day: date) -> QuerySet[Any, int]:
 
 
 def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
-    """By currency: the debits to all giros, and the credits."""
+    """List, for each currency, a day's total debits and credits to all giros."""
     return [(currency, debits, abs(credits)) for currency, debits, credits in _turnover(day)]
 
 
@@ -70,7 +70,7 @@ def flags() -> Some[Review]:
 
 
 def rejections(maker: User) -> list[Approval]:
-    """Of this business day and the one before, until the maker tries the same again."""
+    """List a maker's requests rejected on this business day or the last, and not tried again."""
     return _rejections(maker.pk)
 
 

@@ -16,15 +16,15 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import ROLE_FIELDS, User
 
 POWERS = (*ROLE_FIELDS.values(), "is_active")
-"""All that is controlled of a user."""
+"""Of a user's fields, only these need a supervisor's approval under strict controls."""
 
 
 @dataclass(frozen=True)
 class RowChange:
     before: Any
-    """None for a row that is added."""
+    """A row that is added has None here."""
     after: Any
-    """None for a row that is deleted."""
+    """A row that is deleted has None here."""
 
     @property
     def row(self) -> Any:
@@ -46,7 +46,7 @@ class RowChange:
 
 
 def stored_changes(stored: list[dict[str, Any]]) -> list[RowChange]:
-    """On the rows as they are now. Refuses if those are not what the maker saw."""
+    """Rebuild a request's changes on today's rows. Refuse if those are not what the maker saw."""
     changes = []
     for table in dict.fromkeys(each["table"] for each in stored):
         model, items = apps.get_model(table), [x for x in stored if x["table"] == table]
@@ -92,7 +92,7 @@ def _values(row: Any) -> dict[str, Any] | None:
 
 
 def plain(value: Any) -> Any:
-    """As JSON can hold it exactly."""
+    """Write a decimal or a date as text, so that JSON holds it exactly."""
     if isinstance(value, Decimal):
         return plain_number(value)
     return value.isoformat() if isinstance(value, date) else value

@@ -28,7 +28,7 @@ from deals.reference.models import (
 
 
 class Calendars:
-    """Every calendar from a day onwards, read once."""
+    """This holds every calendar's holidays from a day onwards, so that they are read once."""
 
     def __init__(self, *, since: date) -> None:
         self._holidays = on_file.holidays(since)
@@ -90,7 +90,7 @@ def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
 
 
 def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
-    """The policy rate or the announced one, whichever the terms go by."""
+    """Return the policy rate or the announced one, whichever the terms go by."""
     is_announced = in_force.rate_table(terms) is FacilityRate
     rows: Sequence[in_force.Rate] = (
         on_file.latest_announced_rate(terms.facility_id, tenor, on)
@@ -114,7 +114,7 @@ def latest_policy_rate(*, on: date) -> PolicyRate | None:
 
 
 def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
-    """The rate in force for each tenor, shortest first."""
+    """Return the announced rate in force for each tenor, shortest first."""
     rows = FacilityRate.objects.filter(facility=facility, date__lte=on)
     latest = rows.filter(tenor=OuterRef("tenor")).order_by("-date").values("date")[:1]
     rates = rows.filter(date=Subquery(latest)).values_list("tenor", "rate")
@@ -137,7 +137,7 @@ def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
 
 
 def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
-    """That very day's prices, by series."""
+    """Return that very day's prices by series. An earlier day's price will not do."""
     rows = {row.security_id: row for row in on_file.prices([x.pk for x in securities], on)}
     if unpriced := [security for security in securities if security.pk not in rows]:
         raise Refusal(
@@ -157,7 +157,7 @@ def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
 
 
 def fx_rate(currency: str, *, on: date) -> FxRate:
-    """That very day's selling rate."""
+    """Return that very day's selling rate. An earlier day's rate will not do."""
     if (row := latest_fx_rate(currency, on=on)) and row.date == on:
         return row
     raise Refusal(
@@ -174,7 +174,7 @@ def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
 
 
 class Haircuts:
-    """A facility's haircuts in force on a day, read once."""
+    """This holds a facility's haircuts in force on a day, so that they are read once."""
 
     def __init__(self, facility: Facility, *, on: date) -> None:
         self._facility, self._on = facility, on

@@ -16,7 +16,10 @@ BUSINESS_DAYS_OF_HISTORY = 35
 
 @transaction.atomic
 def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
-    """All of it or, if interrupted, none. Its last day is the business day on or before `today`."""
+    """Build the demo's desk, up to the business day on or before `today`.
+
+    If it is interrupted, nothing is kept.
+    """
     desk.set_up_desk(first_date=annexes.FIRST_DATE)
     DeskSettings.objects.update(is_sample=True)
     crew = Crew()

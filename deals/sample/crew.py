@@ -26,7 +26,7 @@ class Crew:
         return business_date()
 
     def do(self, instruction: desk.Instruction) -> Event:
-        """Commit it, and have it approved if it needs that."""
+        """Commit an instruction as the operator, and have it approved if it needs that."""
         result = desk.commit(instruction, by=self.operator)
         if isinstance(result, Approval):
             return Event.objects.get(pk=desk.approve(result, by=self.supervisor).event_id or 0)

@@ -39,7 +39,7 @@ SECURITIES = [
 ]
 BILL = "SPNSAMPLE"
 OWN_BILL = "SRBISAMPLE"
-"""Both are made up, since no real bill lasts long enough."""
+"""These two bills are made up, since no real bill lasts long enough."""
 TERM_REPO_RATES = {"7D": "5.5", "14D": "5.55", "1M": "5.65"}
 RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"}
 

@@ -131,7 +131,7 @@ class Weeks:
         self.crew.do(desk.Reversal(bank="GAHARU", entry=number, reason="It was another bank's."))
 
     def deal_under_a_price_fall_charge(self) -> None:
-        """The term is on for this one day. The deal keeps it for life."""
+        """Switch the price-fall charge on for one day, and make a deal that keeps it for life."""
         today = self.crew.today
         for day, is_on in ((today, True), (today + DAY, False)):
             terms = terms_in_force("sbsn", on=day)
@@ -209,7 +209,7 @@ class Weeks:
         )
 
     def sell_into_arrears(self) -> None:
-        """The bank's third failure, so it is suspended too."""
+        """Sell a deal outright into arrears. It is the bank's third failure, so it is suspended."""
         deal = self.latest("ULIN")
         self.crew.drain("ULIN")
         # A sharp fall on the day, so that the sale cannot meet what is owed.

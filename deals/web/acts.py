@@ -48,7 +48,7 @@ class ShownAct:
 
     @property
     def bookings(self) -> list[tuple[EntryKind, DraftLine]]:
-        """What it did to the bank's giro and arrears."""
+        """List the act's ledger lines in the bank's giro and arrears."""
         kinds = (AccountKind.GIRO, AccountKind.ARREARS)
         return [(x.kind, line) for x in self.entries for line in x.lines if line.kind in kinds]
 
@@ -72,7 +72,7 @@ class Preview:
 
 
 def shown_preview(preview: dict[str, Any]) -> Preview:
-    """From Plan.preview(), fresh or as an approval kept it."""
+    """Make `Plan.preview()` ready to show, whether it is fresh or an approval kept it."""
     return Preview(
         [_planned(act) for act in preview["acts"]],
         [

@@ -22,12 +22,12 @@ from deals.web.request import DeskRequest
 
 
 def form_key(request: HttpRequest) -> str:
-    """Drawn when a form is first shown, and carried through each of its steps."""
+    """Return the form's random key, which is drawn once and passed through each of its steps."""
     return request.POST.get("key") or secrets.token_urlsafe(16)
 
 
 def request_key(request: HttpRequest, content: object) -> str:
-    """A form sent twice is one request. Sent again with other content, it is another."""
+    """Derive the key that makes a form sent twice one request, unless its content changed."""
     return hashlib.sha256(f"{form_key(request)} {content}".encode()).hexdigest()
 
 
@@ -51,7 +51,7 @@ def fill_then_confirm(
     templates: tuple[str, str],
     **context: Any,
 ) -> HttpResponse:
-    """A form, then its confirmation, at one address. `templates` are those of the two steps."""
+    """Serve a form and then its confirmation at one address. `templates` has one for each."""
     step = request.POST.get("step")
     context["key"] = form_key(request)
     if form.is_valid() and step != "edit":
@@ -68,7 +68,7 @@ def fill_then_confirm(
 
 
 def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:
-    """Commit, and go to the result. Raises Refusal."""
+    """Commit the instruction and redirect to its result. Raises Refusal."""
     started_at = timezone.now()
     key = request_key(request, instruction.model_dump_json())
     shown = {name: request.POST.get(name, "") for name in ("seen", "acknowledged")}

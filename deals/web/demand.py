@@ -15,7 +15,7 @@ MOST_RATES_NAMED = 6
 
 @dataclass(frozen=True)
 class Level:
-    """The bids at one rate."""
+    """A level of the curve holds the bids at one rate."""
 
     rate: Decimal
     nominal: Decimal
@@ -32,15 +32,15 @@ class Curve:
     levels: list[Level]
     ticks: list[Level]
     cut: str
-    """Where the amount allotted falls."""
+    """The amount allotted falls at this point of the curve's width."""
     total: str
 
 
 def curve_of(rows: list[Award]) -> Curve | None:
-    standing = [row for row in rows if not row.bid.struck_for]
-    if not (asked := demand([row.bid.offer for row in standing])):
+    live = [row for row in rows if not row.bid.struck_for]
+    if not (asked := demand([row.bid.offer for row in live])):
         return None
-    won = demand([Offer(row.allotted or ZERO, row.bid.rate) for row in standing])
+    won = demand([Offer(row.allotted or ZERO, row.bid.rate) for row in live])
     whole, highest, spread = total(asked.values()), max(asked), max(asked) - min(asked)
 
     def share(nominal: Decimal) -> str:

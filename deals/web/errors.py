@@ -77,7 +77,7 @@ def rules_are_off(request: HttpRequest) -> HttpResponse:
 
 
 def health(request: HttpRequest) -> HttpResponse:
-    """For a load balancer: whether this server can reach a desk, and safely write to it."""
+    """Tell a load balancer whether this server can reach a desk, and safely write to it."""
     try:
         is_up = bool(find_business_date()) and not (database.is_read_only() or missing_guards())
     except Error:

@@ -4,8 +4,8 @@ from deals.staff.models import User
 
 
 class DeskRequest(HttpRequest):
-    """For annotations: a request that the access check has let through."""
+    """This type annotates a request that the access check has let through."""
 
     user: User
     typed: QueryDict
-    """What was typed into this page's form before a time-out, or in a rejected request."""
+    """The user typed this into the page's form before a time-out, or in a rejected request."""

@@ -127,7 +127,7 @@ def field(
 
 @register.simple_block_tag
 def table(content: SafeString, label: str, css_class: str = "") -> str:
-    """A table that scrolls sideways on a narrow screen, by keyboard too."""
+    """Wrap rows in a table that scrolls sideways on a narrow screen, by keyboard too."""
     return format_html(
         '<div class="scroll" role="group" aria-label="{}" tabindex="0">'
         '<table class="data {}">{}</table></div>',
@@ -139,7 +139,7 @@ def table(content: SafeString, label: str, css_class: str = "") -> str:
 
 @register.simple_tag
 def rows_of(table: Table) -> str:
-    """Each cell is its table's `render_<column>(record)`. The library's way takes far longer."""
+    """Render each cell by `render_<column>(record)`. django-tables2's own way is far slower."""
     columns = [(x.attrs["td"].as_html(), getattr(table, f"render_{x.name}")) for x in table.columns]
     rows = (
         "".join(f"<td {css}>{conditional_escape(cell(row.record))}</td>" for css, cell in columns)

@@ -34,7 +34,10 @@ def read_approval(request: HttpRequest, id: Id) -> ApprovalReply:
 
 @routes.write("/approvals/{id}/approve", {200: ApprovalReply}, auth=SUPERVISOR)
 def approve(request: HttpRequest, id: Id) -> ApprovalReply:
-    """Do it, if the figures are still those that its maker saw. Never for the maker."""
+    """Carry out a request, if its figures are still those that its maker saw.
+
+    The maker cannot approve their own request.
+    """
     key = request_key(request)
     return ApprovalReply.of(desk.approve(find_approval(id), by=caller(request), key=key))
 
@@ -47,6 +50,6 @@ def reject(request: HttpRequest, id: Id, body: Rejection) -> ApprovalReply:
 
 @routes.write("/approvals/{id}/take-back", {200: ApprovalReply}, auth=OPERATOR)
 def take_back(request: HttpRequest, id: Id) -> ApprovalReply:
-    """Only for the request's maker."""
+    """Take back a request that still waits. Only its maker can."""
     key = request_key(request)
     return ApprovalReply.of(desk.take_back(find_approval(id), by=caller(request), key=key))

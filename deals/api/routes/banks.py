@@ -75,7 +75,7 @@ def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
 
 @routes.instruction("/banks/{code}/reversals", 201, EventReply, EventReply.after)
 def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
-    """Undo a mistaken deposit, withdrawal or adjustment. It always waits for a supervisor."""
+    """Reverse a mistaken deposit, withdrawal or adjustment. It always waits for a supervisor."""
     return Reversal(bank=find_bank(code).code, entry=body.entry, reason=body.reason)
 
 

@@ -84,7 +84,7 @@ def download_confirmation(request: HttpRequest, id: Id) -> File:
 
 @routes.download("/deals/{id}/notice.pdf")
 def download_notice(request: HttpRequest, id: Id) -> File:
-    """Of an outright sale, a failed first leg, or the correction that the deal stands by."""
+    """Download the notice of the deal's outright sale, failed first leg or correction in force."""
     deal = find_deal(id)
     return f"{deal}-notice.pdf", [notice_pdf(deal)]
 

@@ -37,7 +37,7 @@ class Movement(BaseModel):
     business_date: date
     kind: EntryKind
     deal_id: int | None
-    reverses: int | None = Field(description="The entry that this one takes back.")
+    reverses: int | None = Field(description="The entry that this one reverses.")
     note: str
     amount: Exact = Field(description="Positive into the giro, negative out of it.")
     balance: Exact

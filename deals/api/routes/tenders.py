@@ -113,7 +113,7 @@ class TenderReply(TenderSummary):
 
     @classmethod
     def announced(cls, event: Event, _instruction: object) -> Self:
-        """As it was then, whatever came later."""
+        """Show the tender as it was when announced, whatever came later."""
         tender = find_tender(event.inputs_as(TenderInputs).tender or 0)
         tender.state, tender.ended_by = TenderState.OPEN, None
         return cls.of(tender, total_bid=total([]), approval_id=None, bids=[])
@@ -141,7 +141,7 @@ def list_tenders(request: HttpRequest, filters: Query[TenderFilters]) -> dict[st
 
 @routes.instruction("/tenders", 201, TenderReply, TenderReply.announced)
 def announce(request: HttpRequest, body: NewTender) -> desk.Announcement:
-    """It must be allotted or cancelled before the day can close."""
+    """Announce a tender. It must be allotted or cancelled before the day can close."""
     return desk.Announcement(**body.model_dump(exclude={"digest"}))
 
 
@@ -152,7 +152,7 @@ def read_tender(request: HttpRequest, id: Id) -> TenderReply:
 
 @routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after)
 def bid(request: HttpRequest, id: Id, body: NewBid) -> desk.Bidding:
-    """A bid reserves nothing."""
+    """Enter a bank's bid. A bid reserves no securities."""
     new = desk.NewBid(**body.model_dump(exclude={"digest"}))
     return desk.Bidding(tender=find_tender(id).pk, bids=(new,))
 
@@ -169,7 +169,7 @@ def cancel_tender(request: HttpRequest, id: Id, body: Reasoned) -> desk.Cancella
 
 @routes.instruction("/tenders/{id}/allot", 200, TenderReply, TenderReply.ended)
 def allot(request: HttpRequest, id: Id, body: NewAllotment) -> desk.Allotting:
-    """It always waits for a supervisor. Once approved, all its deals are proposed, or none."""
+    """Ask a supervisor to approve an allotment. Then all its deals are proposed, or none."""
     return desk.Allotting(tender=find_tender(id).pk, amount=body.amount)
 
 
@@ -181,7 +181,7 @@ def download_announcement(request: HttpRequest, id: Id) -> File:
 
 @routes.download("/tenders/{id}/result.pdf")
 def download_public_result(request: HttpRequest, id: Id) -> File:
-    """It names no bank."""
+    """Download the tender's result for publication, which names no bank."""
     tender = find_tender(id)
     return f"{tender}-result.pdf", [documents.public_result_pdf(tender)]
 

@@ -23,7 +23,10 @@ class MovedLeg(NamedTuple):
 
 @transaction.atomic
 def refresh_holidays() -> tuple[list[RowChange], list[MovedLeg]]:
-    """Only days after the open one change. Deals keep their figures, as with any late holiday."""
+    """Revise the default holidays after the business date. Return the changes and the legs moved.
+
+    Deals keep their figures, as with any holiday that is declared late.
+    """
     locks.lock_desk()
     today = business_date()
     if not (changes := default_holidays.revisions(after=today)):

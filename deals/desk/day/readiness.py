@@ -31,13 +31,13 @@ class Readiness:
     giro: Decimal
     approval: Approval | None = None
     settles_with: Deal | None = None
-    """The other deal of a rollover."""
+    """In a rollover, the leg settles together with a leg of this other deal."""
     needs_first_legs: bool = False
     needs_approval: bool = False
     short: Decimal = ZERO
-    """The deposit that it needs."""
+    """The bank must deposit this much before the leg can be settled."""
     giro_after: Decimal = ZERO
-    """Once every leg that can be settled is."""
+    """The giro holds this much once every leg that can be settled has been."""
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -46,7 +46,7 @@ class Readiness:
 
 
 def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
-    """Each leg draws on what those settled before it leave."""
+    """Rehearse the legs due, in order. Each draws on the balances that the earlier ones leave."""
     kinds = (AccountKind.GIRO, AccountKind.ARREARS, AccountKind.RECEIVABLE)
     books = balances.books({leg.deal.bank_id for leg in agenda.due}, kinds=kinds)
     approvals = by_subject(agenda.approvals)
@@ -73,7 +73,10 @@ def _giro(books: dict[int, Balances], deal: Deal) -> Decimal:
 
 
 def _steps(rows: list[Readiness]) -> list[list[Readiness]]:
-    """A rollover's two legs are one step. Those that bring cash go before those that need it."""
+    """Group the legs in the order of settling. A rollover's two legs make one group.
+
+    Groups that bring the bank cash go before those that need it.
+    """
     repayments = {row.leg.deal.pk: row for row in rows if not row.is_first_leg}
     steps = []
     for row in (each for each in rows if each.is_first_leg):

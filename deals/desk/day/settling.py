@@ -24,7 +24,10 @@ class Settlement:
 def settle_everything_due(
     *, by: User, only: Collection[tuple[int, str]] | None = None
 ) -> Settlement:
-    """Each leg is its own transaction. `only` holds the deals and actions that the user saw."""
+    """Settle each leg due in its own transaction, and retry the rest while any succeeds.
+
+    `only` limits the legs to those that the user saw, as pairs of a deal's id and an action.
+    """
     require_role(by, Role.OPERATOR)
     result = Settlement()
     legs = [

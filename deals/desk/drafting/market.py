@@ -41,7 +41,7 @@ class Market:
         return self._haircuts[facility.pk, on]
 
     def new_doubts(self, rows: Sequence[TableRow], *, limit: Decimal) -> list[str]:
-        """About those of one table's rows that have not been asked about before."""
+        """Return the doubts about one table's rows, skipping rows that were already checked."""
         fresh = [row for row in rows if row not in self._doubted]
         self._doubted += fresh
         return list(doubts_about(fresh, limit=limit))

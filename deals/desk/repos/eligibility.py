@@ -78,7 +78,10 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
 
 
 def over_limit(deal: Deal) -> str:
-    """In words, if it is. A rollover or a replacement takes the place of the deal before."""
+    """Return a warning if the deal takes its bank over its limit, or else an empty string.
+
+    The deal that it rolls over or replaces is not counted.
+    """
     lent = in_rupiah(deal.first_leg, deal.fx_rate)
     return over_limit_with(deal.bank, lent, without=(deal.rolled_from_id, deal.replaces_id))
 
@@ -107,7 +110,7 @@ def settlement_dates(
     on: date,
     lag_days: int | None = None,
 ) -> tuple[date, date]:
-    """The value date and the maturity date."""
+    """Return the value date and the maturity date of a deal that is made on the day `on`."""
     calendar = calendars.jakarta_and(terms.other_calendar)
     value_date = calendar.add_business_days(
         on, terms.value_lag_days if lag_days is None else lag_days

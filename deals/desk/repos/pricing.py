@@ -71,7 +71,7 @@ def priced_lot(
 
 
 def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, SaleInputs]:
-    """The outright sale at that day's prices, and the inputs that it used."""
+    """Work out the outright sale at a day's prices, and return it with the inputs it used."""
     repo = on_the_calendar(deal.current_repo, since=on)
     unredeemed = [lot for lot in deal.unmatured_lots(on=on) if _needs_a_price(deal, lot.security)]
     rows = lookups.prices([lot.security for lot in unredeemed], on=on)

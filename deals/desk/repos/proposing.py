@@ -31,7 +31,7 @@ from deals.reference.models.facilities import TERMS_AS_JSON
 
 MAX_LABEL_LENGTH = 80
 MAX_DEAL = MAX_AMOUNT * 4 / 10
-"""Sold at the highest plausible price, with accrued return, it still fits in one amount."""
+"""A deal of this size still fits one amount if sold, with accrued return, at the highest price."""
 
 
 class Dates(NamedTuple):
@@ -113,7 +113,7 @@ def reserve(plan: Plan, deal: Deal, working: list[Step], *, carried: entries.Car
 
 
 def check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
-    """The bank must state what the facility asks for."""
+    """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
     if not 1 <= len(proposal.securities) <= MAX_SECURITIES:
         raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
     if len(proposal.label) > MAX_LABEL_LENGTH:
@@ -180,7 +180,10 @@ def _warn_of_twin(plan: Plan, deal: Deal) -> None:
 
 @prepared
 def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
-    """In sen. The bank and the facility stay out, or SQLite may search all their years."""
+    """Find a day's uncancelled deals with this first leg and nominal, both given in sen.
+
+    The caller matches the bank and the facility, or SQLite might search all their years.
+    """
     deals = Deal.objects.filter(trade_date=day, first_leg=first_leg, nominal=nominal)
     return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 

@@ -52,13 +52,13 @@ def carry(earlier: Deal, *, into: Deal) -> None:
 
 
 def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
-    """By series, the nominal that can pass from one to the other."""
+    """Return, by series, the nominal that both deals have and so can pass between them."""
     held = {lot.series: lot.nominal for lot in other.lots}
     return {x.series: min(x.nominal, held[x.series]) for x in deal.lots if x.series in held}
 
 
 def same_again(deal: Deal) -> Proposal:
-    """The proposal that rolls a deal over on the same terms."""
+    """Build the proposal that rolls a deal over with the same tenor and securities."""
     return Proposal(
         bank=deal.bank.code,
         facility=deal.facility.code,
@@ -72,7 +72,7 @@ def same_again(deal: Deal) -> Proposal:
 
 
 def can_be_followed(deal: Deal, calendars: Calendars, *, on: date) -> bool:
-    """Whether it matures by the time that a deal made today would start."""
+    """Tell whether the deal can be rolled over: it must mature by a new deal's value date."""
     terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
     if deal.facility_id not in terms or not terms[deal.facility_id].is_made(MadeBy.REQUEST, on=on):
         return False
@@ -88,7 +88,7 @@ def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> boo
 
 
 def rollover_of(deal: Deal) -> Deal | None:
-    """The deal that follows this one, unless it was voided or never began."""
+    """Return the deal that follows this one, unless that was voided or never began."""
     return first(_rollovers(deal.pk))
 
 
@@ -99,7 +99,7 @@ def _rollovers(deal_number: int) -> QuerySet[Deal]:
 
 
 def net_effect(deal: Deal) -> Decimal | None:
-    """What a rollover does to the giro: its first leg, less the second leg of the deal before."""
+    """Return a rollover's effect on the giro: its first leg less the earlier deal's second leg."""
     return deal.first_leg - deal.rolled_from.second_leg if deal.rolled_from else None
 
 
@@ -109,7 +109,7 @@ def open_predecessor(deal: Deal) -> Deal | None:
 
 
 def carried_into(deal: Deal) -> dict[str, Decimal]:
-    """By series, what the earlier deal still holds for this one."""
+    """Return, by series, the nominal that the earlier deal still holds for this rollover."""
     if not open_predecessor(deal):
         return {}
     return {lot.series: lot.carried for lot in deal.lots if lot.carried}

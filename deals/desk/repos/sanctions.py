@@ -16,7 +16,10 @@ from deals.reference.models import Bank, DeskSettings
 
 
 def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
-    """Warns of what it draws. Recorded again after an undo, it draws what it drew before."""
+    """Work out the sanctions that a failure draws, and warn of them in the plan.
+
+    A failure that is recorded again after an undo draws what it drew the first time.
+    """
     first = next((x for x in Reprimand.ever.filter(deal=deal) if x.failed_on == on), None)
     if first and first.lifted_by and first.lifted_by.action == Action.LIFT:
         return Sanctions()
@@ -41,7 +44,7 @@ def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
 
 
 def without(reprimand: Reprimand) -> Sanctions:
-    """The bank's sanctions become what they would be had this failure never counted."""
+    """Work out the changes that leave a bank's sanctions as if this failure had never counted."""
     others = [each for each in _recent(reprimand.bank, reprimand.failed_on) if each != reprimand]
     drawn, undone = _recount(reprimand.bank, others, since=reprimand.failed_on)
     return Sanctions(drawn=drawn, lifted=[reprimand], undone=undone)
@@ -61,14 +64,19 @@ def _counts_with(deal: Deal, day: date) -> str:
 
 
 def _recent(bank: Bank, day: date) -> list[Reprimand]:
-    """Those that can count on that day or later."""
+    """List the bank's reprimands that are recent enough to count on that day or later."""
     return list(bank.reprimands.filter(date__gte=day - LOOK_BACK))
 
 
 def _recount(
     bank: Bank, failures: list[Reprimand], *, since: date
 ) -> tuple[list[Suspension], list[Suspension]]:
-    """From a day on: the suspensions that these failures newly draw, and those they do not."""
+    """Count these failures again from `since`. Return the suspensions to add and those to undo.
+
+    Say three failures suspend a bank, and it failed on 1, 8, 15 and 22 June, so it was suspended
+    for the 15th. Without the failure of the 8th, a suspension for the 22nd is added and that for
+    the 15th is undone.
+    """
     recent = list(answering_suspensions(bank).filter(date__gte=since - LOOK_BACK))
     later = {each.date: each for each in recent if each.date >= since}
     failures = counted_once(failures)

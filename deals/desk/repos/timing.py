@@ -13,7 +13,7 @@ from deals.reference.lookups import Calendars
 
 
 def allowed_actions(deal: Deal, *, on: date, due_date: date) -> list[Action]:
-    """The transitions out of the deal's state that the date permits."""
+    """List the transitions that the deal's state, its terms and the date all permit."""
     holds = {
         When.ON_THE_TRADE_DATE: on == deal.trade_date,
         When.AFTER_THE_TRADE_DATE: on > deal.trade_date,
@@ -53,7 +53,7 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
 
 
 def _last_undo(deal: Deal) -> Event | None:
-    """The deal's latest undo, or else that of the deal which it replaces."""
+    """Return the deal's latest undo, or else that of the deal which it replaces."""
     undo = first(_undos(deal.pk)) if deal.pk else None
     return undo or (_last_undo(deal.replaces) if deal.replaces else None)
 
@@ -64,7 +64,7 @@ def _undos(deal_number: int) -> QuerySet[Event]:
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:
-    """The day that a leg was due, if that has passed. Otherwise, today."""
+    """Return the business day on which a leg was due, if that has passed, or else `on`."""
     if agreed >= on:
         return on
     return min(on, deal.calendar(Calendars(since=agreed)).roll_forward(agreed))

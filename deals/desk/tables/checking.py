@@ -85,7 +85,7 @@ def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
 
 
 def _check_holidays(rows: list[Any]) -> None:
-    """Once legs are settling, a holiday would excuse those left from the close."""
+    """Refuse to make today a holiday once a leg is booked: the close would skip those left."""
     if not rows or not isinstance(rows[0], Holiday):
         return
     today = find_business_date()

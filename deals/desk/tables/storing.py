@@ -21,7 +21,7 @@ BATCH_ROWS = 1000
 
 
 def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
-    """The caller holds the desk's lock."""
+    """Write a plan's rows and flag the deals that used them. The caller holds the desk's lock."""
     changes, file_name = plan.asked.changes, plan.asked.file_name
     for start in range(0, len(changes), BATCH_ROWS):
         batch = changes[start : start + BATCH_ROWS]
@@ -48,7 +48,7 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
 
 
 def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
-    """Other rows may have come since it was asked, so the rules between rows are tried again."""
+    """Store an approved change, checking it again against rows that came while it waited."""
     try:
         store(plan, by=maker, progress=unwatched)
     except IntegrityError:

@@ -48,7 +48,7 @@ def plan_allotment(plan: TenderPlan, asked: Allotting) -> None:
 
 
 def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
-    """Add it to its bank's plan, and return its first leg."""
+    """Add a winning bid's proposal to its bank's plan, and return the deal's first leg."""
     tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
     proposal = Proposal(
         bank=bid.bank.code,

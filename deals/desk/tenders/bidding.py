@@ -37,7 +37,7 @@ MOST_WARNINGS = 20
 
 
 class Bidders:
-    """A plan for each bank, on tables and books that are read once for all."""
+    """Each bidding bank gets a plan here, on tables and books that are read once for them all."""
 
     def __init__(self, tender: Tender, banks: Collection[Bank]) -> None:
         on, self.tender = tender.date, tender
@@ -78,11 +78,11 @@ def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
             where = _("Row %(row)s:") % {"row": asked.row} if asked.row else ""
             named = Refusal(refusal.code, f"{where} {refusal}".strip(), missing=refusal.missing)
             plan.obstacles.append((None, named))
-    new, standing = [x.bid for x in plan.awards], [x for x in earlier if not x.struck_for]
-    if total(bid.nominal for bid in [*standing, *new]) > MAX_AMOUNT:
+    new, live = [x.bid for x in plan.awards], [x for x in earlier if not x.struck_for]
+    if total(bid.nominal for bid in [*live, *new]) > MAX_AMOUNT:
         message = _("A tender's bids can add up to at most %(limit)s.")
         raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_AMOUNT))
-    warnings = [*_short_holdings(bidders, standing, new), *_odd_bids(bidders, standing, new)]
+    warnings = [*_short_holdings(bidders, live, new), *_odd_bids(bidders, live, new)]
     plan.warnings = formats.first_few(warnings, MOST_WARNINGS)
 
 
@@ -119,9 +119,9 @@ def _rate(tender: Tender, asked: Decimal | None) -> Decimal:
     return asked.quantize(RATE_STEP)
 
 
-def _short_holdings(bidders: Bidders, standing: list[Bid], new: list[Bid]) -> Iterable[str]:
+def _short_holdings(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str]:
     asked = dict.fromkeys(((bid.bank, bid.security) for bid in new), ZERO)
-    for bid in (x for x in [*standing, *new] if (x.bank, x.security) in asked):
+    for bid in (x for x in [*live, *new] if (x.bank, x.security) in asked):
         asked[bid.bank, bid.security] += bid.nominal
     message = _("%(bank)s has bid %(bid)s of %(series)s in all, and has %(free)s free.")
     for (bank, security), nominal in asked.items():
@@ -131,9 +131,9 @@ def _short_holdings(bidders: Bidders, standing: list[Bid], new: list[Bid]) -> It
             yield message % {"bank": bank, "series": security, **amounts}
 
 
-def _odd_bids(bidders: Bidders, standing: list[Bid], new: list[Bid]) -> Iterable[str]:
-    seen = Counter((x.bank_id, x.security_id, x.offer) for x in standing)
-    usual = median_low(x.rate for x in [*standing, *new]) if new else ZERO
+def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str]:
+    seen = Counter((x.bank_id, x.security_id, x.offer) for x in live)
+    usual = median_low(x.rate for x in [*live, *new]) if new else ZERO
     for bid in new:
         if seen[key := (bid.bank_id, bid.security_id, bid.offer)]:
             yield _("The bid %(bid)s is entered twice.") % {"bid": bid}

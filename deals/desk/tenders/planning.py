@@ -26,7 +26,7 @@ from deals.queries.waiting import held_up
 
 
 def draw_up(instruction: OnATender, *, on: date, approving: Approval | None = None) -> TenderPlan:
-    """A bid that is at fault does not stop it, but is listed in its `obstacles`."""
+    """Plan an instruction on a tender. A faulty bid is listed in `obstacles` and not raised."""
     check_texts(instruction)
     if isinstance(instruction, Announcement):
         return plan_announcement(instruction, on=on)

@@ -30,12 +30,12 @@ class TenderPlan(AnyPlan):
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     awards: list[Award] = field(default_factory=list)
-    """The bids that it enters, strikes out or allots."""
+    """These are the bids that the plan enters, strikes out or allots."""
     proposals: list[Plan] = field(default_factory=list)
-    """One for each winning bank."""
+    """An allotment has one plan of proposals for each winning bank."""
     warnings: list[str] = field(default_factory=list)
     obstacles: list[tuple[Bid | None, Refusal]] = field(default_factory=list)
-    """All of them, so that one look shows everything that must be mended."""
+    """Every refusal is kept, so that one look shows everything that must be mended."""
 
     @property
     def inputs(self) -> dict[str, Any]:

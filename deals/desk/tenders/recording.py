@@ -13,7 +13,10 @@ _ENDS = {Action.ALLOT: TenderState.ALLOTTED, Action.CANCEL_TENDER: TenderState.C
 
 
 def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = None) -> Event:
-    """The caller holds the desk's lock, and has recorded an allotment's proposals."""
+    """Write a tender's plan down, and return its event.
+
+    The caller holds the desk's lock, and has already recorded an allotment's proposals.
+    """
     tender, bids = plan.tender, [award.bid for award in plan.awards]
     inputs, stated = plan.typed_inputs, replace(plan.typed_inputs, tender=None).stored()
     changes = [(name, "", str(x)) for name, x in (stated | plan.figures).items()]

@@ -18,7 +18,7 @@ def confirmation_pdf(deal: Deal) -> bytes:
     events = {event.action: event for event in deal.events.select_related("actor", "approver")}
     proposal = events[Action.PROPOSE]
     content = [
-        *_standing(deal),
+        *_ended_alert(deal),
         _terms(deal, proposal),
         *section(_("Cash"), _legs(deal, proposal)),
         *section(_("Securities"), _securities(deal)),
@@ -34,8 +34,8 @@ def confirmation_pdf(deal: Deal) -> bytes:
     )
 
 
-def _standing(deal: Deal) -> list[Flowable]:
-    """A deal that did not run its course must not pass for one that stands."""
+def _ended_alert(deal: Deal) -> list[Flowable]:
+    """Warn that the deal has ended, unless it was repaid, so that it cannot pass for valid."""
     if not deal.end_date or deal.ending == Ending.REPAID:
         return []
     if deal.ending == Ending.VOIDED:

@@ -48,7 +48,7 @@ _WORDING = {
 
 
 def notice_pdf(deal: Deal) -> bytes:
-    """Of how it ended or, if it is open again, of the undo."""
+    """Make the notice of how a deal ended or, if an undo has reopened it, of that undo."""
     undone = unreversed_steps(deal, Action.UNDO) if deal.is_open else []
     if not (deal.has_notice or undone):
         message = _("%(deal)s has no notice. Only a sale, a failure or a correction has one.")

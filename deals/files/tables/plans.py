@@ -19,7 +19,7 @@ from deals.reference.changes import RowChange
 class Edit(NamedTuple):
     row: int
     after: Any
-    """The model's instance, not yet saved."""
+    """This is the row as it would be stored: a model instance that is not yet saved."""
     before: Values | None = None
 
 
@@ -28,22 +28,22 @@ class Plan:
     table: Table
     file_name: str
     notes: list[str] = field(default_factory=list)
-    """How the file was read."""
+    """The notes tell the user how the file was read."""
     new: list[Edit] = field(default_factory=list)
     changed: list[Edit] = field(default_factory=list)
     unchanged: int = 0
     skipped: RowsByReason = field(default_factory=dict)
     assumed: RowsByReason = field(default_factory=dict)
-    """Shown as warnings, but with no tick asked."""
+    """These assumptions are shown as warnings, but the user need not acknowledge them."""
     problems: list[Problem] = field(default_factory=list)
-    """With any of these, nothing can be stored."""
+    """If there is any problem, nothing can be stored."""
     warnings: list[str] = field(default_factory=list)
     needs_approval: bool = False
     approval: Approval | None = None
-    """What it waits for, once it has been sent."""
+    """Once the import is sent to a supervisor, this is its request."""
     scope: Scope = field(default_factory=dict)
     basis: object = None
-    """What the desk held when this was planned."""
+    """This records what the desk held at planning, so that a later change is noticed."""
 
     @property
     def size(self) -> int:
@@ -60,7 +60,7 @@ class Plan:
         return message % {name: formats.number(count) for name, count in counts.items()}
 
     def fingerprint(self) -> str:
-        """The same for two plans only if they would write the same over the same."""
+        """Hash the plan. Two plans match only if they write the same values over the same rows."""
         digest = hashlib.sha256(repr((self.unchanged, self.skipped_count)).encode())
         for edit in [*self.new, *self.changed]:
             after = [getattr(edit.after, x.attname) for x in self.table.fields.values()]

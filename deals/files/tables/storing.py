@@ -18,7 +18,7 @@ def store(
     progress: Progress | None = None,
     acknowledged: str | None = None,
 ) -> None:
-    """Under strict controls it writes no row, and sets the plan's `approval`."""
+    """Store a plan's rows. Under strict controls, only ask for that and set `plan.approval`."""
 
     def report(done: int) -> None:
         if progress and done % PROGRESS_ROWS == 0:

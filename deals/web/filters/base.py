@@ -39,7 +39,7 @@ class AmountFilter(Filter):
 
 
 class QuickSelect(forms.Select):
-    """Django's own renders two templates for each option, and there can be hundreds."""
+    """This select is quicker than Django's, which renders two templates for each option."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         chosen = self.format_value(value)
@@ -53,7 +53,7 @@ class QuickSelect(forms.Select):
 
 
 class _RowOptions(ModelChoiceIterator):
-    """Django's own opens a server-side cursor, which costs more than these short lists do."""
+    """These options avoid Django's server-side cursor, which costs more than a short list does."""
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:
         yield "", self.field.empty_label
@@ -87,11 +87,14 @@ def bank_choice(field_name: str = "bank") -> Filter:
 
 
 class DatedFilters(FilterSet):
-    """Opens on a recent period, so that a list costs the same after ten years. Dates replace it."""
+    """A list opens on a recent period, so that it costs the same after ten years.
+
+    Dates that the user gives replace that period.
+    """
 
     default_period = "30d"
     first_fields: tuple[str, ...] = ()
-    """Always in view. The others fold away."""
+    """These filters are always in view. The others fold away."""
 
     period = ChoiceFilter(
         label=_("Period"),

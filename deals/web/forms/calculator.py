@@ -30,7 +30,7 @@ EXAMPLE = {
     "price": Decimal(95),
     "haircut": Decimal(5),
 }
-"""The SBSN annex's first example, which the page opens on."""
+"""The page opens on this, the SBSN annex's first example."""
 
 
 def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:

@@ -59,7 +59,7 @@ class FacilityField(forms.ChoiceField):
         self.widget.option_attrs = {row.facility.code: _described(row, on) for row in terms}
 
     def show_only(self, codes: Collection[str]) -> None:
-        """With none to show, all stay, so that choosing one brings the reason."""
+        """Hide the other options. With no codes, hide none, so that a choice shows its refusal."""
         for code, attrs in self.widget.option_attrs.items():
             attrs["hidden"] = attrs["disabled"] = bool(codes) and code not in codes
 
@@ -74,7 +74,7 @@ class FacilityField(forms.ChoiceField):
 def facilities_open_to(
     bank: Bank, terms: Collection[FacilityTerms], *, is_suspended: bool
 ) -> list[str]:
-    """Those in rupiah come first."""
+    """List the codes of the facilities that a bank may use, with those in rupiah first."""
     rows = sorted(terms, key=lambda row: row.is_cross_currency)
     usable = (row for row in rows if row.open_when_suspended or not is_suspended)
     return [row.facility.code for row in usable if row.admits(bank)]

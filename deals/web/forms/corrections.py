@@ -27,7 +27,7 @@ PURPOSES = {
 
 
 def agreed_values(deal: Deal, lots: Any = None) -> dict[str, Any]:
-    """What a rebooking's form opens on."""
+    """Return the deal's agreed values, which a rebooking's form opens on."""
     stated = {name: getattr(deal, name) for name in ("tenor", "ssi", "purpose", "label")}
     return stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
 

@@ -19,7 +19,7 @@ from deals.web.forms.proposal import lot_values
 def values_from_bid(
     text: str, facilities: Iterable[FacilityTerms], *, on: date
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    """The form's values, and what to point out beside each field."""
+    """Read a pasted bid into the form's values, and the remarks to show beside its fields."""
     bid = read_bid(text, today=on)
     terms = next((row for row in facilities if row.is_cross_currency), None)
     bank = match_bank(bid.bank)

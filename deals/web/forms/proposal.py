@@ -18,7 +18,7 @@ CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
 
 
 class ProposalForm(forms.Form):
-    """Its securities are the fields series_1 and nominal_1, series_2 and nominal_2, and so on."""
+    """The form's securities are its fields series_1 and nominal_1, series_2, and so on."""
 
     tenor = TenorField(label=_("Tenor"), initial="1D")
     amount = NumberField(
@@ -104,7 +104,7 @@ def last_row(values: Any) -> int:
 
 
 def lot_values(lots: Any) -> dict[str, Any]:
-    """The form's fields for anything with a series and a nominal."""
+    """Turn anything with a series and a nominal into the form's numbered fields."""
     return {
         f"{name}_{row}": getattr(lot, name)
         for row, lot in enumerate(lots, start=1)

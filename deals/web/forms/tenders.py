@@ -57,7 +57,7 @@ class AnnouncementForm(forms.Form):
 
 
 class BidsForm(forms.Form):
-    """A grid of bank_1, series_1, nominal_1 and rate_1, and so on. Or pasted rows, or a file."""
+    """Bids come as pasted rows, a file, or a grid: bank_1, series_1, nominal_1, rate_1 and on."""
 
     pasted = forms.CharField(
         label=_("Paste from a spreadsheet"),

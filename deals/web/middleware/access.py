@@ -24,10 +24,10 @@ from deals.web import unsent
 
 PUBLIC = "public"
 SIGNED_IN = "signed-in"
-"""With a password, whatever the roles."""
+"""A route with this role is open to anyone who is signed in, whatever their roles."""
 RENEW_SESSION_SECONDS = 60
 STOP_POLLING = 286
-"""The status that htmx takes so."""
+"""htmx stops polling when it gets this status."""
 
 Audience = Collection[Role] | str
 
@@ -39,13 +39,16 @@ def open_to(audience: Audience, *routes: URLPattern) -> list[URLPattern]:
 
 
 def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
-    """For what a page asks by itself, which says nothing of whether anyone is there."""
+    """Mark a view that pages call by themselves, so that a call does not count as activity."""
     view.is_background = True  # type: ignore[attr-defined]
     return view
 
 
 def was_signed_in(request: HttpRequest) -> bool:
-    """In this browser, without signing out. It outlasts the session, to tell a time-out by."""
+    """Tell whether someone signed in with this browser and has not signed out.
+
+    The cookie outlasts the session, so that a time-out can be told from a first visit.
+    """
     return bool(request.get_signed_cookie(_presence_cookie(), default=""))
 
 
@@ -95,7 +98,7 @@ class AccessMiddleware(MiddlewareMixin):
 
 
 def _step_left(request: Any) -> str | None:
-    """The page that must still be passed to finish signing in."""
+    """Name the page that the user must still pass to finish signing in, if there is one."""
     if request.user.is_verified():
         return None
     if authenticator_of(request.user):

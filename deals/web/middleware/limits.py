@@ -31,7 +31,10 @@ def client_address(request: HttpRequest) -> str:
 
 
 def _has_no_length(request: HttpRequest) -> HttpResponse | None:
-    """Django would take such a body for empty. nginx and `serve` give each body its length."""
+    """Refuse a chunked body with no length, which Django would take for empty.
+
+    nginx and `serve` give each body its length.
+    """
     if "Transfer-Encoding" not in request.headers or request.META.get("CONTENT_LENGTH"):
         return None
     message = _("Send the body with a Content-Length, not in chunks. Nothing was saved.")
@@ -50,7 +53,7 @@ def _too_large(request: HttpRequest) -> HttpResponse | None:
 
 
 def _too_frequent(request: HttpRequest) -> HttpResponse | None:
-    """Each server process counts for itself, so that counting never touches the database."""
+    """Refuse a client over the limit. Each process counts for itself, to spare the database."""
     kind, limit = "any", settings.REQUESTS_A_MINUTE
     if not limit:
         return None
@@ -70,7 +73,10 @@ def _too_frequent(request: HttpRequest) -> HttpResponse | None:
 
 
 def _holds_null(request: HttpRequest) -> HttpResponse | None:
-    """PostgreSQL cannot even search for a null character. The API checks its own input."""
+    """Refuse an address with a null character, which PostgreSQL cannot even search for.
+
+    The API checks its own input.
+    """
     has_null = "\0" in request.path or "%00" in request.META.get("QUERY_STRING", "")
     if not has_null or request.path.startswith("/api/"):
         return None

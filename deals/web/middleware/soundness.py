@@ -31,7 +31,10 @@ class SoundnessMiddleware:
 
 
 def _with_length(response: StreamingHttpResponse) -> FileResponse:
-    """In HTTP/1.0, which nginx speaks by default, only a length tells an end from a break."""
+    """Spool a download to a file, so that it is sent with its length.
+
+    In HTTP/1.0, which nginx speaks by default, only a length tells an end from a break.
+    """
     whole = TemporaryFile()  # noqa: SIM115 (the reply closes it)
     try:
         whole.writelines(response)

@@ -117,7 +117,7 @@ class AuditTable(Table):
 
 
 class ChangeTable(AuditTable):
-    """The rows of a request to change a table."""
+    """This table lists the rows that a request would change."""
 
     class Meta:
         exclude = ["at", "actor"]

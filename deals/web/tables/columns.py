@@ -11,7 +11,7 @@ NAME = {"td": {"class": "name"}}
 
 
 def column(title: Any, *order: str, **options: Any) -> Column:
-    """Sortable by `order`, if it is given. Its cell comes from the table's render method."""
+    """Make a column that the table's render method fills. It sorts by `order`, if given."""
     keys = tuple(dict.fromkeys((*order, "id")))
     # None leaves it to the table, which may be a short one that is never sorted.
     orderable = None if order else False

@@ -74,7 +74,7 @@ def deals_in(approval: Approval) -> int:
 def progress_page(
     request: DeskRequest, approval: Approval, work: Callable[[Progress], object]
 ) -> StreamingHttpResponse:
-    """It grows as the deals are booked, so it needs no script."""
+    """Stream a page that grows as the deals are booked, so that it needs no script."""
     context = {"approval": approval, "total": deals_in(approval)}
     top, bottom = render_to_string("tenders/progress.html", context, request).split(STEPS_MARK)
 
@@ -97,7 +97,10 @@ def progress_page(
 
 
 def _chosen(request: DeskRequest, tender: Tender) -> tuple[AmountForm, dict[str, Any]]:
-    """The amount: as typed, or by a stop-out rate, or else the target or all that was bid."""
+    """Return the form with the amount to allot, and the page's context.
+
+    A stop-out rate sets the amount. Otherwise it is as typed, or the target, or all that was bid.
+    """
     offers = [bid.offer for bid in tender.bids.filter(struck_for="")]
     rates = [(f"{rate:f}", formats.percent(rate, 2)) for rate in demand(offers)]
     given = request.POST or request.GET

@@ -33,7 +33,7 @@ class Case:
         return any(row.sale.price_fall_charge for row in self.sales)
 
     def figures(self) -> Iterator[tuple[str, Decimal, str]]:
-        """Each with its name and currency."""
+        """Yield each of the case's figures as its name, amount and currency."""
         yield _("First leg"), self.legs.first_leg, self.currency
         yield _("Fee"), self.legs.fee, self.currency
         yield _("Second leg"), self.legs.second_leg, self.currency
@@ -66,7 +66,7 @@ def _case(form: CalculatorForm, code: str) -> Case:
 
 
 def _compared(first: Case, second: Case) -> list[tuple[str, str, str, str]]:
-    """Each figure's name, its two amounts and, in one currency, their difference."""
+    """List each figure's name, its two amounts and, if in one currency, their difference."""
     return [
         (
             name,

@@ -35,7 +35,7 @@ from deals.web.views.transitions import offered
 
 OUTCOME = ("owed", "sale_value", "penalty", "price_fall_charge")
 NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
-"""What is owed includes the penalty, so that comes first."""
+"""The penalty is shown first, since what is owed includes it."""
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:

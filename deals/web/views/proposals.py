@@ -125,7 +125,7 @@ def _form_page(
     focus: str = "",
     **context: Any,
 ) -> HttpResponse:
-    """The form with these values in it. Only a `form` that was sent for review shows errors."""
+    """Render the form with these values. Only a `form` that was sent for review shows errors."""
     today = business_date()
     # A box that was not ticked comes back as nothing from the form, and "False" from the review.
     values = values | {"settle_first_leg": values.get("settle_first_leg") not in (None, "False")}

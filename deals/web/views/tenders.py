@@ -59,7 +59,7 @@ def tender_page(request: DeskRequest, number: int) -> HttpResponseBase:
 
 
 def awards_context(rows: list[tenders.Award]) -> dict[str, Any]:
-    """For tenders/curve.html and tenders/bids.html."""
+    """Build the context for tenders/curve.html and tenders/bids.html."""
     return {
         "rows": tenders.ranked(rows),
         "curve": curve_of(rows),
