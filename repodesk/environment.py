@@ -16,9 +16,9 @@ from platformdirs import user_data_path
 LOCK_TIMEOUT_SECONDS = 20
 
 
-def flag(name: str) -> bool:
-    value = os.environ.get(name, "").strip().lower()
-    if value not in {"", "0", "no", "false", "1", "yes", "true"}:
+def flag(name: str, *, default: bool = False) -> bool:
+    value = os.environ.get(name, "").strip().lower() or str(int(default))
+    if value not in {"0", "no", "false", "1", "yes", "true"}:
         raise ImproperlyConfigured(f"{name} must be 1 or 0, not {value!r}.")
     return value in {"1", "yes", "true"}
 

@@ -31,6 +31,7 @@ DATABASES = {
     "default": environment.database(DATA_DIR, None if IS_DEMO else os.environ.get("DATABASE_URL"))
 }
 LOCK_TIMEOUT_SECONDS = environment.LOCK_TIMEOUT_SECONDS
+PREPARED_STATEMENTS = environment.flag("REPODESK_PREPARED", default=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [

@@ -35,6 +35,11 @@ def from_integer(steps: int, places: int = MONEY_PLACES) -> Decimal:
     return Decimal(f"{steps}e-{places}")
 
 
+def as_stored(name: str) -> models.Expression:
+    """Let a query compare a scaled field with an integer that `to_integer` gave."""
+    return models.ExpressionWrapper(models.F(name), models.BigIntegerField())
+
+
 class ScaledField(models.Field[Set, Get]):
     places: int
     # django-stubs reads these to type a model's attributes.

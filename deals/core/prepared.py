@@ -1,20 +1,27 @@
 """Statements that run all day, turned into SQL once. Only their text is kept, never their rows.
 
 Django takes longer to build a simple query, and PostgreSQL to plan it, than either takes to run it.
+This module rests on Django's private parts, so REPODESK_PREPARED=0 switches all of it off.
 """
 
+import re
 from collections.abc import Callable, Collection, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, wraps
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, NoReturn, ParamSpec, TypeVar
 
+import django
+from django.conf import settings
+from django.core.exceptions import EmptyResultSet
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import Expression, QuerySet
 from django.db.models.query import (  # type: ignore[attr-defined]
     FlatValuesListIterable,
     ModelIterable,
+    ValuesListIterable,
     get_related_populators,
 )
+from django.db.models.signals import post_save, pre_save
 
 LONGEST_LIST = 8
 """Each length makes a statement of its own, so a longer list takes Django's usual way."""
@@ -28,10 +35,14 @@ Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
 
 
+class CannotPrepareError(TypeError):
+    """The code asks for something that a prepared statement would get wrong."""
+
+
 def repeating_cursor() -> Any:
-    """With Django's own, PostgreSQL plans each statement afresh."""
+    """Return a cursor whose statements PostgreSQL plans once. Django's plans each afresh."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
-    if connection.vendor != "postgresql":
+    if connection.vendor != "postgresql" or not settings.PREPARED_STATEMENTS:
         return connection.cursor()
     connection.close_if_health_check_failed()
     connection.ensure_connection()
@@ -41,24 +52,30 @@ def repeating_cursor() -> Any:
 
 
 def prepared(build: Callable[Arguments, "QuerySet[Any, Row]"]) -> Callable[Arguments, list[Row]]:
-    """For a function that only passes its arguments into a query: ints, strs, dates or lists.
+    """Turn a function that builds a query into one that returns the query's rows.
 
-    It is called once, with stand-ins for them. A list is matched by a field, as in `bank__pk__in`.
+        @prepared
+        def prices(security_ids: list[int], on: date) -> QuerySet[Price]:
+            return Price.objects.filter(security__pk__in=security_ids, date=on)
+
+    The function's body runs only at first use, so it may do nothing with its arguments but pass
+    them into the query. Those are ints, strs, dates or short lists of one of them. A call with
+    any other value takes Django's usual way. A list is matched by a field, as in `bank__pk__in`.
     """
 
     @cache
     def statement(*shapes: _Shape) -> _Select:
-        places = iter(range(LONGEST_LIST * len(shapes)))
-        slots = [
-            [_Slot(next(places), x.kind) for _ in range(x.length)]
-            if x.length
-            else _Slot(next(places), x.kind)
-            for x in shapes
-        ]
-        return _Select(build(*slots))  # type: ignore[arg-type, call-arg]
+        try:
+            return _Select(build, shapes)
+        except CannotPrepareError as error:
+            raise CannotPrepareError(f"{build.__qualname__} cannot be prepared: {error}") from error
 
     @wraps(build)
-    def run(*arguments: Any) -> list[Row]:
+    def run(*arguments: Any, **keywords: Any) -> list[Row]:
+        if keywords:
+            raise CannotPrepareError(f"{build.__qualname__} takes no keyword arguments.")
+        if not settings.PREPARED_STATEMENTS:
+            return list(build(*arguments))  # type: ignore[call-arg]
         shapes: list[_Shape] = []
         values: list[Any] = []
         for argument in arguments:
@@ -70,7 +87,7 @@ def prepared(build: Callable[Arguments, "QuerySet[Any, Row]"]) -> Callable[Argum
             values += items
         return statement(*shapes).rows(values)
 
-    return run  # type: ignore[return-value]
+    return run
 
 
 def first(rows: Sequence[Row]) -> Row | None:
@@ -78,7 +95,10 @@ def first(rows: Sequence[Row]) -> Row | None:
 
 
 def insert(row: models.Model) -> None:
-    """As `save(force_insert=True)` does, for a model that has no signal or `save` of its own."""
+    """Do what `save(force_insert=True)` does, for a model with no signal or `save` of its own."""
+    if not settings.PREPARED_STATEMENTS:
+        row.save(force_insert=True)
+        return
     row._prepare_related_fields_for_save(operation_name="insert")  # type: ignore[attr-defined]
     sql, fields = _insertion(type(row))
     with repeating_cursor() as cursor:
@@ -89,56 +109,146 @@ def insert(row: models.Model) -> None:
 
 
 def update(row: models.Model, names: Collection[str]) -> None:
-    """As `save(update_fields=names)` does, for such a model."""
+    """Do what `save(update_fields=names)` does, for a model with no signal or `save` of its own."""
+    if not settings.PREPARED_STATEMENTS:
+        row.save(update_fields=names)
+        return
     fields: list[Any] = [row._meta.get_field(name) for name in names]
     changes = ", ".join(f'"{field.column}" = %s' for field in fields)
+    sql = f'UPDATE "{_plain_table(type(row))}" SET {changes} WHERE id = %s'
     with repeating_cursor() as cursor:
-        sql = f'UPDATE "{row._meta.db_table}" SET {changes} WHERE id = %s'
         cursor.execute(sql, [*_stored(row, fields), row.pk])
 
 
 class _Shape(NamedTuple):
     kind: type
     length: int
-    """0 for a value that is not in a list."""
+    """The length is 0 for a value that is not in a list."""
+
+
+class _StandIn:
+    """A prepared function gets this in place of a value. Only a query can make use of it."""
+
+    def __init__(self, place: int, kind: type) -> None:
+        self._slot = _Slot(place, kind)
+
+    def resolve_expression(self, *_arguments: Any, **_options: Any) -> "_Slot":
+        return self._slot
+
+    def _refuse(self, *_arguments: Any) -> NoReturn:
+        raise CannotPrepareError("it uses an argument's value. Do that in its caller.")
+
+    # Python would answer each of these without the value. Any other use fails by itself.
+    __bool__ = __eq__ = __ne__ = __hash__ = __str__ = __repr__ = __format__ = _refuse
+    __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
 
 class _Slot(Expression):
+    """A slot marks where in the SQL one of a call's values goes."""
+
     def __init__(self, place: int, kind: type) -> None:
         super().__init__(_FIELDS[kind]())
         self.place = place
 
-    def as_sql(self, *_arguments: Any, **_options: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, *_arguments: Any, **_options: Any) -> tuple[str, Any]:
+        return "%s", (self,)
 
 
 class _Select:
-    def __init__(self, queryset: QuerySet[Any, Any]) -> None:
-        self.compiler: Any = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
-        self.sql, self.parameters = self.compiler.as_sql()
+    """A query's SQL is kept here, with what turns its rows into Django's results."""
+
+    def __init__(self, build: Callable[..., Any], shapes: Sequence[_Shape]) -> None:
+        queryset = build(*_arguments(shapes, _StandIn))
+        self.compiler, self.sql, self.parameters = _compile(queryset)
+        if unsupported := _unsupported(queryset, self.compiler):
+            raise CannotPrepareError(f"it uses {unsupported}.")
+        self._check_against_django(build, shapes)
         self.converters = self.compiler.get_converters([each[0] for each in self.compiler.select])
         self.form = queryset._iterable_class
         if self.form is ModelIterable:
             about, select = self.compiler.klass_info, self.compiler.select
             self.model = queryset.model
             self.names = [select[place][0].target.attname for place in about["select_fields"]]
-            self.related = get_related_populators(about, select, DEFAULT_DB_ALIAS)
-            assert not self.compiler.annotation_col_map, "Ask for annotations by values_list."
+            fetch_mode = _fetch_mode(queryset)
+            self.related = get_related_populators(about, select, DEFAULT_DB_ALIAS, *fetch_mode)
 
     def rows(self, values: list[Any]) -> list[Any]:
         with repeating_cursor() as cursor:
-            given = [values[x.place] if isinstance(x, _Slot) else x for x in self.parameters]
-            cursor.execute(self.sql, given)
+            cursor.execute(self.sql, self._filled(values))
             found = self.compiler.apply_converters(cursor.fetchall(), self.converters)
         if self.form is ModelIterable:
             return list(map(self._instance, found))
         return [row[0] if self.form is FlatValuesListIterable else tuple(row) for row in found]
+
+    def _filled(self, values: list[Any]) -> list[Any]:
+        return [values[x.place] if isinstance(x, _Slot) else x for x in self.parameters]
 
     def _instance(self, row: list[Any]) -> Any:
         instance = self.model.from_db(DEFAULT_DB_ALIAS, self.names, row[: len(self.names)])
         for populator in self.related:
             populator.populate(row, instance)
         return instance
+
+    def _check_against_django(self, build: Callable[..., Any], shapes: Sequence[_Shape]) -> None:
+        """Build the query again from sample values, to catch what a stand-in cannot notice."""
+
+        def gist(sql: str, parameters: Sequence[Any]) -> list[str]:
+            return [re.sub("[()]", "", sql), *map(str, parameters)]
+
+        samples = _arguments(shapes, _sample)
+        values = [x for each in samples for x in (each if isinstance(each, list) else [each])]
+        _compiler, sql, parameters = _compile(build(*samples))
+        if gist(sql, parameters) != gist(self.sql, self._filled(values)):
+            raise CannotPrepareError(
+                "Django sends something else for real values. A field or a lookup may convert an"
+                " argument, or the query may depend on more than its arguments."
+            )
+
+
+def _arguments(shapes: Sequence[_Shape], make: Callable[[int, type], Any]) -> list[Any]:
+    """Make arguments of these shapes. Each value is made from its place in the call."""
+    places = iter(range(LONGEST_LIST * len(shapes)))
+    return [
+        [make(next(places), x.kind) for _ in range(x.length)]
+        if x.length
+        else make(next(places), x.kind)
+        for x in shapes
+    ]
+
+
+def _sample(place: int, kind: type) -> Any:
+    return date(2001, 1, 1) + timedelta(place) if kind is date else kind(101 + place)
+
+
+def _compile(queryset: Any) -> tuple[Any, str, Sequence[Any]]:
+    if not isinstance(queryset, QuerySet):
+        raise CannotPrepareError("it returns no QuerySet.")
+    compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
+    try:
+        return compiler, *compiler.as_sql()
+    except EmptyResultSet:
+        raise CannotPrepareError("its query can never match a row.") from None
+
+
+def _unsupported(queryset: Any, compiler: Any) -> str | None:
+    """Name a part of the query that Django applies outside its SQL, and `_Select` does not."""
+    query, form = queryset.query, queryset._iterable_class
+    is_model, is_list = form is ModelIterable, form in (ValuesListIterable, FlatValuesListIterable)
+    uses = {
+        "values() or named rows. Ask for a plain values_list()": not (is_model or is_list),
+        "annotations. Ask for them by values_list()": is_model and query.annotation_select,
+        "prefetch_related()": queryset._prefetch_related_lookups,
+        "select_for_update()": query.select_for_update,
+        "extra()": query.extra_select,
+        "distinct() in the order of a column that it does not select": compiler.has_extra_select,
+        "fetch_mode()": _fetch_mode(queryset) != _fetch_mode(QuerySet(queryset.model)),
+    }
+    return next((name for name, is_used in uses.items() if is_used), None)
+
+
+def _fetch_mode(queryset: Any) -> list[Any]:
+    """Return the query's fetch mode as a list of arguments. Django has none before 6.1."""
+    return [queryset._fetch_mode] if django.VERSION >= (6, 1) else []
 
 
 def _fits(value: object) -> bool:
@@ -147,10 +257,18 @@ def _fits(value: object) -> bool:
 
 
 @cache
+def _plain_table(model: type[models.Model]) -> str:
+    has_signal = pre_save.has_listeners(model) or post_save.has_listeners(model)
+    if has_signal or model.save is not models.Model.save:
+        raise CannotPrepareError(f"{model.__name__} has a signal or a save() of its own. Use that.")
+    return model._meta.db_table
+
+
+@cache
 def _insertion(model: type[models.Model]) -> tuple[str, list[Any]]:
     fields = [field for field in model._meta.concrete_fields if not field.primary_key]
     columns, marks = ", ".join(f'"{x.column}"' for x in fields), ", ".join(["%s"] * len(fields))
-    return f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({marks})', fields
+    return f'INSERT INTO "{_plain_table(model)}" ({columns}) VALUES ({marks})', fields
 
 
 def _stored(row: models.Model, fields: list[Any]) -> list[Any]:

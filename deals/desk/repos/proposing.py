@@ -14,7 +14,7 @@ from calculations.money import MAX_AMOUNT, total
 from calculations.quotes import leg_figures
 from deals.core import formats, validators
 from deals.core.addresses import reference_of
-from deals.core.fields import to_integer
+from deals.core.fields import as_stored, to_integer
 from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
@@ -184,7 +184,8 @@ def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
 
     The caller matches the bank and the facility, or SQLite might search all their years.
     """
-    deals = Deal.objects.filter(trade_date=day, first_leg=first_leg, nominal=nominal)
+    deals = Deal.objects.alias(first_leg_sen=as_stored("first_leg"), sen=as_stored("nominal"))
+    deals = deals.filter(trade_date=day, first_leg_sen=first_leg, sen=nominal)
     return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 
 
