@@ -1,55 +1,66 @@
-"""Several server processes, which take connections from the sockets that they share."""
+"""Several server processes, which gunicorn starts, replaces and stops. Windows cannot import it."""
 
-import logging
 import os
 import signal
-import threading
-import time
+import socket
 from collections.abc import Callable
-from contextlib import suppress
+from typing import Any
 
-RESTART_SECONDS = 1
+from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
+from gunicorn.workers.base import Worker
 
-
-def can_fork() -> bool:
-    return hasattr(os, "fork")
-
-
-def run_workers(count: int, work: Callable[[], None]) -> None:
-    """Until interrupted or told to stop. A worker that dies is replaced."""
-    lifeline = os.pipe()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    workers: set[int] = set()
-    try:
-        while True:
-            while len(workers) < count:
-                workers.add(_start(work, *lifeline))
-            workers.discard(os.wait()[0])
-            time.sleep(RESTART_SECONDS)
-    except KeyboardInterrupt:
-        for worker in workers:
-            with suppress(ProcessLookupError):
-                os.kill(worker, signal.SIGTERM)
-        for worker in workers:
-            os.waitpid(worker, 0)
+Work = Callable[[list[socket.socket], Callable[[], bool]], None]
+"""The work is to answer on some sockets, for as long as a function returns true."""
 
 
-def _start(work: Callable[[], None], listening_end: int, parents_end: int) -> int:
-    if worker := os.fork():
-        return worker
-    try:
-        # Ctrl+C reaches all of them. Only the parent answers it, so that each is stopped once.
+def run_workers(count: int, work: Work, sockets: list[socket.socket], *, stop_seconds: int) -> None:
+    """Run until told to stop, and then end the process. A worker that dies is replaced."""
+    options = {
+        "bind": [f"fd://{each.detach()}" for each in sockets],
+        "workers": count,
+        "worker_class": _Worker,
+        "graceful_timeout": stop_seconds,
+        "timeout": 0,  # A long import must not be taken for a hung worker.
+        "control_socket_disable": True,
+        "loglevel": "warning",
+    }
+    _Arbiter(_Application(work, options)).run()
+
+
+class _Application(BaseApplication):
+    def __init__(self, work: Work, options: dict[str, Any]) -> None:
+        self.work, self.options = work, options
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Work:
+        return self.work
+
+
+class _Arbiter(Arbiter):
+    # gunicorn would take SIGHUP to mean a reload, and so outlive a closed terminal.
+    SIGNALS = [signal.SIGINT, signal.SIGQUIT, signal.SIGTERM]
+
+    def handle_int(self) -> None:
+        """Ctrl+C lets requests finish, as SIGTERM does. A second one does not wait."""
+        self.handle_term()
+
+
+class _Worker(Worker):
+    """gunicorn's threaded worker would give each slow client a thread, so this one runs `Work`."""
+
+    SIGNALS = [signal.SIGCHLD]  # gunicorn resets these, which for SIGHUP would undo nohup.
+
+    def init_signals(self) -> None:
+        super().init_signals()
+        # Ctrl+C reaches every process. Only the parent answers it, so that each is stopped once.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        os.close(parents_end)
-        threading.Thread(target=_end_with_the_parent, args=[listening_end], daemon=True).start()
-        work()
-    except Exception:
-        logging.exception("A worker failed, and will be replaced.")
-    finally:
-        os._exit(0)
 
-
-def _end_with_the_parent(lifeline: int) -> None:
-    """Even one that was killed outright, or its workers would keep the port."""
-    os.read(lifeline, 1)
-    os.kill(os.getpid(), signal.SIGTERM)
+    def run(self) -> None:
+        # A worker whose parent was killed outright must end too, or it would keep the port.
+        sockets = [listener.sock for listener in self.sockets]
+        self.app.work(sockets, lambda: self.alive and os.getppid() == self.ppid)

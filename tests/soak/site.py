@@ -51,7 +51,8 @@ class Site:
 
 
 class Server:
-    def __init__(self, site, *options):
+    def __init__(self, site, *options, **process_options):
+        self.process_options = process_options
         self.site, self.options, self.port = site, options, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = site.folder / f"server-{self.port}.log"
@@ -67,7 +68,7 @@ class Server:
         with self.log.open("a") as log:
             command = [*self.site.manage, "serve", "--port", str(self.port), *self.options]
             self.process = subprocess.Popen(
-                command, env=self.site.environment, stdout=log, stderr=log
+                command, env=self.site.environment, stdout=log, stderr=log, **self.process_options
             )
 
     def wait_until_listening(self):

@@ -5,17 +5,22 @@ import re
 import resource
 import signal
 import socket
+import sys
 import time
+from contextlib import ExitStack, closing
 from functools import partial
+from http.client import HTTPConnection
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import urlencode, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from uuid import uuid4
 
 import pytest
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import connection
 
+from deals.management.server import THREADS
 from deals.queries.verification import verify
 from deals.staff.models import User
 from deals.staff.tokens import issue_token
@@ -96,10 +101,6 @@ def test_workers_share_one_port_are_replaced_and_end_with_their_parent(committin
         own = Path(f"/proc/{server.process.pid}/task/{server.process.pid}/children")
         return set(map(int, own.read_text().split()))
 
-    def is_listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", server.port)) == 0
-
     if not Path("/proc/self/task").exists():
         pytest.skip("It finds the workers in Linux's /proc.")
     token = issue_token(desk.operator)
@@ -111,7 +112,99 @@ def test_workers_share_one_port_are_replaced_and_end_with_their_parent(committin
             os.kill(worker, signal.SIGKILL)
         wait_for(lambda: len(workers() - first) == 2)
         assert call(server, token, "/day")[0] == 200
-    wait_for(lambda: not is_listening())
+    wait_for(lambda: not is_listening(server))
+
+
+one_or_several = pytest.mark.parametrize("workers", ["1", "2"])
+
+
+def begin_deposit(server, token):
+    """Send all of a deposit but its last byte, which is a closing brace."""
+    body = b'{"asset": "IDR", "amount": "1"}'
+    link = HTTPConnection("127.0.0.1", server.port, timeout=30)
+    headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": uuid4().hex}
+    headers |= {"Content-Type": "application/json", "Content-Length": str(len(body))}
+    # A first answer shows that a worker has taken the connection.
+    link.request("GET", "/healthz")
+    link.getresponse().read()
+    link.request("POST", "/api/v1/banks/A/deposits", body[:-1], headers)
+    return closing(link)
+
+
+@one_or_several
+def test_slow_clients_hold_no_thread(committing, desk, tmp_path, workers):
+    token, site = issue_token(desk.operator), Site.on_the_test_database(tmp_path)
+    with Server(site, "--workers", workers) as server, ExitStack() as slow:
+        server.wait_until_listening()
+        for _ in range(THREADS * int(workers) + 1):
+            slow.enter_context(begin_deposit(server, token))
+        assert (deposit(server, token, "k")[0], desk.giro()) == (201, 1)
+
+
+@one_or_several
+@pytest.mark.parametrize(
+    ("send", "number"),
+    [(os.kill, signal.SIGTERM), (os.killpg, signal.SIGTERM), (os.killpg, signal.SIGINT)],
+    ids=["SIGTERM", "SIGTERM to the group", "Ctrl+C"],
+)
+def test_a_request_in_flight_outlasts_the_stop(committing, desk, tmp_path, workers, send, number):
+    token, site = issue_token(desk.operator), Site.on_the_test_database(tmp_path)
+    with (
+        Server(site, "--workers", workers, process_group=0) as server,
+        begin_deposit(server.wait_until_listening(), token) as link,
+    ):
+        send(server.process.pid, number)
+        wait_for(lambda: not is_listening(server))
+        link.send(b"}")
+        assert (link.getresponse().status, desk.giro()) == (201, 1)
+        assert server.process.wait(60) == 0
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_workers_end_when_their_terminal_closes(committing, desk, tmp_path):
+    as_in_a_terminal = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    site = Site.on_the_test_database(tmp_path)
+    with Server(site, "--workers", "2", preexec_fn=as_in_a_terminal) as server:
+        assert call(server.wait_until_listening(), issue_token(desk.operator), "/day")[0] == 200
+        server.process.send_signal(signal.SIGHUP)
+        wait_for(lambda: not is_listening(server))
+
+
+WATCHED_MANAGE = """
+import os, sys
+from repodesk.cli import main
+users = set()
+def watch(event, _arguments):
+    if event == "sqlite3.connect":
+        users.add(os.getpid())
+    if event == "os.fork":
+        print("Forked after SQLite." if os.getpid() in users else "Forked cleanly.", flush=True)
+sys.addaudithook(watch)
+main()
+"""
+
+
+def test_no_process_forks_after_using_sqlite(committing, desk, tmp_path):
+    site = Site.on_the_test_database(tmp_path)
+    site.manage = [sys.executable, "-c", WATCHED_MANAGE]
+    with Server(site, "--workers", "2") as server:
+        assert call(server.wait_until_listening(), issue_token(desk.operator), "/day")[0] == 200
+    assert set(re.findall("Forked .*", server.log.read_text())) == {"Forked cleanly."}
+
+
+@one_or_several
+def test_it_says_why_it_cannot_start(committing, desk, tmp_path, workers):
+    with pytest.raises(AssertionError, match=r"^CommandError: There is no desk here yet"):
+        Site(tmp_path / "empty").run("serve", "--workers", workers)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port, site = taken.getsockname()[1], Site.on_the_test_database(tmp_path)
+        with pytest.raises(AssertionError, match=f"Cannot listen on 127.0.0.1:{port} "):
+            site.run("serve", "--port", port, "--workers", workers)
+
+
+def is_listening(server):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", server.port)) == 0
 
 
 def wait_for(condition):
