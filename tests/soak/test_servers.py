@@ -170,9 +170,44 @@ def test_workers_end_when_their_terminal_closes(committing, desk, tmp_path):
         wait_for(lambda: not is_listening(server))
 
 
-WATCHED_MANAGE = """
-import os, sys
-from repodesk.cli import main
+def patched_site(folder, patch):
+    """Return a site whose commands run some Python first."""
+    site = Site.on_the_test_database(folder)
+    program = f"import os, socket, sys\nfrom repodesk.cli import main\n{patch}\nmain()"
+    site.manage = [sys.executable, "-c", program]
+    return site
+
+
+def test_without_fork_or_gunicorn_one_worker_serves(committing, desk, tmp_path):
+    as_on_windows = patched_site(tmp_path, "del os.fork; sys.modules['gunicorn'] = None")
+    with Server(as_on_windows, "--workers", "2") as server:
+        assert call(server.wait_until_listening(), issue_token(desk.operator), "/day")[0] == 200
+    assert "this system allows only one worker" in server.log.read_text()
+
+
+TWO_ADDRESSES = """
+look_up = socket.getaddrinfo
+socket.getaddrinfo = lambda host, *more, **options: [
+    address
+    for each in (["127.0.0.1", "127.0.0.2"] if host == "localhost" else [host])
+    for address in look_up(each, *more, **options)
+]
+"""
+
+
+@one_or_several
+@pytest.mark.skipif(sys.platform != "linux", reason="It needs a second loopback address.")
+def test_a_name_is_served_on_each_of_its_addresses(committing, desk, tmp_path, workers):
+    site = patched_site(tmp_path, TWO_ADDRESSES)
+    with Server(site, "--host", "localhost", "--workers", workers) as server:
+        server.wait_until_listening()
+        for address in ("127.0.0.1", "127.0.0.2"):
+            with closing(HTTPConnection(address, server.port, timeout=30)) as link:
+                link.request("GET", "/healthz", headers={"Host": "localhost"})
+                assert link.getresponse().status == 200
+
+
+WATCH_FORKS = """
 users = set()
 def watch(event, _arguments):
     if event == "sqlite3.connect":
@@ -180,14 +215,11 @@ def watch(event, _arguments):
     if event == "os.fork":
         print("Forked after SQLite." if os.getpid() in users else "Forked cleanly.", flush=True)
 sys.addaudithook(watch)
-main()
 """
 
 
 def test_no_process_forks_after_using_sqlite(committing, desk, tmp_path):
-    site = Site.on_the_test_database(tmp_path)
-    site.manage = [sys.executable, "-c", WATCHED_MANAGE]
-    with Server(site, "--workers", "2") as server:
+    with Server(patched_site(tmp_path, WATCH_FORKS), "--workers", "2") as server:
         assert call(server.wait_until_listening(), issue_token(desk.operator), "/day")[0] == 200
     assert set(re.findall("Forked .*", server.log.read_text())) == {"Forked cleanly."}
 
