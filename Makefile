@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n auto --dist worksteal
+ON_EACH_CORE := -n auto --dist worksteal
+PYTEST := $(BIN)/pytest $(ON_EACH_CORE)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 # The tests start many processes, which should not each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-deployed lint soak bench mutants messages
+.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint soak bench mutants messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -26,6 +27,13 @@ test-install: | $(BIN)/python
 
 test-lowest: .venv/tools-installed
 	$(BIN)/python -m tests.lowest
+
+# Takes the newest python3.x on the PATH, or the one that NEWEST_PYTHON names.
+test-newest: | $(BIN)/python
+	$(BIN)/python -m tests.newest $(ON_EACH_CORE) -m "not end_to_end" $(ARGS)
+
+test-unprepared: .venv/tools-installed
+	REPODESK_PREPARED=0 $(PYTEST) -m "not end_to_end" $(ARGS)
 
 # Needs PostgreSQL, PgBouncer and nginx.
 test-deployed: .venv/tools-installed

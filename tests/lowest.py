@@ -9,7 +9,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TOOLS = ("hypothesis", "pypdf", "pytest", "pytest-django", "xlwt")
-TESTS = ("tests/web/test_every_route.py", "tests/api/test_deals.py", "tests/files/tables")
+TESTS = (
+    "tests/web/test_every_route.py",
+    "tests/api/test_deals.py",
+    "tests/files/tables",
+    "tests/soak/test_servers.py",
+)
 
 
 def main():

@@ -10,6 +10,10 @@ from django.utils.translation import gettext_noop
 
 # Django's Indonesian says "Open" on the button that runs an action, which may be a deletion.
 gettext_noop("Go")
+# From Django 6, that button says "Running", and the other two have no Indonesian.
+gettext_noop("Run")
+gettext_noop("- Select an option -")
+gettext_noop("Filter by %(field_name)s")
 
 APP_ORDER = ["reference", "staff", "deals", "ledger"]
 
