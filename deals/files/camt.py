@@ -18,6 +18,7 @@ from deals.core.refusal import Refusal
 from deals.files.caveats import desk_caveats, period_caveats
 from deals.ledger import statements
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.models import Entry, Line
 from deals.ledger.statements import Statement
 from deals.reference.models import DeskSettings
@@ -38,7 +39,7 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
         start_date = min(statement.start_date, today)
         statement = statements.statement(statement.account, start_date=start_date, end_date=today)
     closing = "ITBD" if statement.is_provisional else "CLBD"
-    desk = DeskSettings.load()
+    desk = TablesAtClose(statement.end_date).desk
     caveats = " ".join([*desk_caveats(desk), *period_caveats(statement)])
     start = [
         f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><BkToCstmrStmt>',

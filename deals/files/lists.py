@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from calculations.money import ZERO
 from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
@@ -71,7 +72,8 @@ def _deal_rows(deals: QuerySet[Deal]) -> Rows:
         yield (
             *(str(deal), deal.label, deal.bank.code, deal.bank.name, deal.facility.code),
             *(deal.state, deal.ending, deal.trade_date, deal.value_date, deal.maturity_date),
-            *(deal.end_date, deal.tenor, deal.rate, deal.currency, deal.first_leg, deal.fee),
+            *(deal.end_date, deal.tenor, deal.rate, deal.currency, deal.first_leg),
+            deal.fee if deal.earns_a_fee else ZERO,
             *(deal.second_leg, deal.nominal, deal.listed_lots, deal.fx_rate),
             *(_reference(deal.rolled_from_id), deal.proposed_by.username),
         )

@@ -81,7 +81,8 @@ def awards_sheet(awards: list[Award]) -> Sheet:
         [
             *(x.bid.bank.code, x.bid.security.series, x.bid.nominal, x.bid.rate, x.allotted),
             *(x.first_leg, x.deal_number and reference_of(x.deal_number), x.bid.struck_for),
+            *(x.called_off.ending if x.called_off else "", str(x.replacement or "")),
         ]
         for x in awards
     )
-    return Sheet(_("Bids"), headers, rows)
+    return Sheet(_("Bids"), [*headers, "called_off", "replaced_by"], rows)

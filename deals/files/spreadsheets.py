@@ -21,10 +21,13 @@ CHUNK_ROWS = 500
 CHUNK_BYTES = 64 * 1024
 WORKSHEET_ROWS = 1_048_576
 SPREADSHEET_DIGITS = 15
+CELL_CHARACTERS = 32_767
 MIN_WIDTH, MAX_WIDTH = 8, 60
 
 CUT_OFF = '"THIS FILE IS NOT COMPLETE: the export failed here.\n'
 """This line ends a failed export. Its quote is never closed, so a strict reader refuses it."""
+
+CUT_CELL = " [CUT HERE: a spreadsheet cell holds no more. The CSV export has all of it.]"
 
 # A spreadsheet set to another separator starts a cell after any of these, quoted or not.
 _CELL_START = r"(?:^|(?<=[,;|\t\r\n]))"
@@ -182,7 +185,16 @@ class _Worksheets:
         return self.styles[pattern]
 
 
+def _within_a_cell(text: str) -> str:
+    """Cut a text that no cell can hold, and say so. Excel counts an emoji as two characters."""
+    units = text.encode("utf-16-le", "surrogatepass")
+    if len(units) <= 2 * CELL_CHARACTERS:
+        return text
+    return units[: 2 * (CELL_CHARACTERS - len(CUT_CELL))].decode("utf-16-le", "ignore") + CUT_CELL
+
+
 def _write_text(page: Any, y: int, x: int, text: str, style: Any) -> int:
+    text = _within_a_cell(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy this into the workbook as markup. In pieces, it stays text.
         page.write_rich_string(y, x, text[:1], text[1:2], text[2:], style)

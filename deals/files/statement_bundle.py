@@ -12,17 +12,19 @@ from deals.files.downloads import Member, zip_chunks
 from deals.files.lists import statement_sheet
 from deals.files.spreadsheets import csv_chunks
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
-from deals.reference.models import Bank
 
 
 def statements_zip(*, start_date: date, end_date: date) -> Iterator[bytes]:
-    """Pack the statements of each rupiah giro, and of any other giro that held or got money."""
-    others = Account.objects.filter(kind=AccountKind.GIRO).exclude(asset=IDR).select_related("bank")
-    giros = [*(giro_account(bank, IDR) for bank in Bank.objects.all()), *others]
+    """Pack each bank's rupiah giro as at the close, and any other giro that held or got money."""
+    banks = TablesAtClose(end_date).banks
+    others = Account.objects.filter(kind=AccountKind.GIRO).exclude(asset=IDR, bank__in=banks)
+    usual = [giro_account(bank, IDR) for bank in sorted(banks.values(), key=lambda x: x.code)]
+    giros = [*usual, *others.order_by("pk")]
     periods = (statement(giro, start_date=start_date, end_date=end_date) for giro in giros)
-    wanted = (x for x in periods if x.account.asset == IDR or x.opening or x.credits)
+    wanted = (x for at, x in enumerate(periods) if at < len(usual) or x.opening or x.credits)
     return zip_chunks(file for period in wanted for file in _files(period))
 
 

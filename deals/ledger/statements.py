@@ -1,6 +1,7 @@
 """An account's statement for a period, and the trial balance of all accounts on a day."""
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -12,6 +13,7 @@ from calculations.money import CURRENCIES, ZERO
 from deals.core.fields import total_of
 from deals.ledger.balances import balance, open_balances
 from deals.ledger.chart import AccountKind, natural
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Entry, Line
 from deals.reference.models import Bank, Security
@@ -55,7 +57,8 @@ def turnover() -> dict[str, Func]:
 
 
 def statement(account: Account, *, start_date: date, end_date: date) -> Statement:
-    today = business_date()
+    today, account = business_date(), copy(account)
+    account.bank = TablesAtClose(end_date).bank(account.bank_id)
     lines = Line.objects.filter(account_id=account.pk or 0, date__range=(start_date, end_date))
     sums = lines.aggregate(
         **turnover(),
@@ -114,8 +117,8 @@ def trial_balance(
     rows: defaultdict[str, dict[str, TrialRow]] = defaultdict(dict)
     accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
     if not with_matured:
-        current = Security.objects.filter(maturity_date__gte=on)
-        accounts = accounts.filter(Q(security=None) | Q(security__in=current))
+        matured = TablesAtClose(on).versions(Security).filter(maturity_date__lt=on)
+        accounts = accounts.exclude(security__in=matured.values("id"))
     for account_id, _bank_id, kind, asset, amount in open_balances(accounts, on=on):
         if kind not in rows[asset]:
             rows[asset][kind] = TrialRow(AccountKind(kind), account_id=account_id if bank else None)

@@ -1,7 +1,7 @@
-"""Events, each with what it did to the bank's cash."""
+"""A booking is an event with what it did to the bank's cash."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -9,11 +9,13 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
+from deals.core import formats
 from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
-from deals.models.actions import CORRECTIONS
+from deals.models.actions import CORRECTIONS, TRAITS
+from deals.models.inputs import PaymentInputs, ReversalInputs
 from deals.queries.facts import facts_of
 
 
@@ -21,30 +23,53 @@ from deals.queries.facts import facts_of
 class Booking:
     event: Event
     cash: dict[str, Decimal]
-    """By currency, in the bank's favour: into its giro, or off its arrears."""
+    """The cash is by currency, and in the bank's favour: into its giro, or off its arrears."""
+    caused: list[Event] = field(default_factory=list)
+    """A correction also made these events, which have no row of their own. `cash` counts theirs."""
 
     @property
     def facts(self) -> list[tuple[str, str]]:
         facts, deal = facts_of(self.event.typed_inputs), self.event.deal
         if deal and self.event.action == Action.REBOOK:
             facts.append((_("Replaced by"), str(deal.replacement)))
-        return facts
+        return facts + [(str(x), _payment(x)) for x in self.caused if TRAITS[x.action].paid_on]
+
+
+def _payment(event: Event) -> str:
+    amount = event.figures.get("coupon") or event.figures.get("redemption") or 0
+    return f"{event.inputs_as(PaymentInputs).series} {formats.money(Decimal(amount))}"
 
 
 def corrections(events: QuerySet[Event]) -> list[Booking]:
-    """Those among these events, with the coupons and adjustments that were taken back."""
-    found = events.filter(Q(action__in=CORRECTIONS) | Q(inputs__has_key="takes_back"))
-    listed = with_cash(list(_with_names(found)))
-    for row in (each for each in listed if each.event.action == Action.REBOOK):
-        # The giro met only the difference, so the replacement's cash belongs on the same row.
-        unlisted = row.event.with_its_plan().exclude(pk__in=found)
-        for _number, currency, amount in _cash(list(unlisted.values_list("pk", flat=True))):
-            row.cash[currency] = row.cash.get(currency, ZERO) - amount
+    """List the corrections and reversals among these events.
+
+    A correction's row also holds whatever else its plan booked, such as a replacement's first leg
+    or a missed coupon, since the giro met only the net.
+    """
+    is_listed = Q(action__in=(*CORRECTIONS, Action.REVERSAL)) | Q(inputs__has_key="takes_back")
+    listed = with_cash(list(_with_names(events.filter(is_listed))))
+    asked_for = sorted(filter(_was_asked_for, listed), key=lambda row: row.event.is_correction)
+    by_plan = {row.event.plan_key: row for row in asked_for}
+    numbers, heads = {row.event.pk for row in listed}, [row.event for row in by_plan.values()]
+    # The events of one plan have one time. `plan_key` tells apart two plans that share it.
+    near = Event.objects.filter(date__in={x.date for x in heads}, at__in={x.at for x in heads})
+    caused = [x for x in near.defer("working") if x.plan_key in by_plan and x.pk not in numbers]
+    for each in with_cash(caused) if caused else ():
+        row = by_plan[each.event.plan_key]
+        row.caused.append(each.event)
+        for currency, amount in each.cash.items():
+            row.cash[currency] = row.cash.get(currency, ZERO) + amount
     return listed
 
 
+def _was_asked_for(row: Booking) -> bool:
+    """Tell a correction that a person asked for from a reversal that came with another action."""
+    inputs = row.event.typed_inputs
+    return row.event.is_correction or (isinstance(inputs, ReversalInputs) and bool(inputs.reverses))
+
+
 def bookings(event_numbers: list[int]) -> list[Booking]:
-    """Latest first."""
+    """List these events with their cash, latest first."""
     return with_cash(_numbered(event_numbers))
 
 
@@ -56,7 +81,7 @@ def with_cash(events: list[Event]) -> list[Booking]:
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:
-    """What these events booked to the giro and to arrears."""
+    """Select the lines that these events booked to the giro and to arrears."""
     lines = _cash_lines([event.pk for event in events])
     return lines.select_related("entry__bank", "entry__reverses", "account")
 

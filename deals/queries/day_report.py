@@ -1,12 +1,12 @@
-"""What the desk did on a day.
+"""The day's report says what the desk did on a day.
 
-It reads only what can never change, so a closed day's report stays as it was. Banks and
-facilities go by the names that they had when it closed.
+It reads only what can never change, so a closed day's report stays as it was. Corrections stand
+apart from the day's own business. The giros' movements are listed from the ledger's lines, so that
+no action can be left out.
 """
 
 from collections import Counter
-from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -20,33 +20,37 @@ from deals.core.addresses import reference_of
 from deals.core.database import snapshot
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.models import Account, BusinessDay, Line
 from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
 from deals.models import Action, Ending, Event
 from deals.models.actions import TRAITS, actions_where
-from deals.models.states import FAILING_ACTIONS
+from deals.models.inputs import PaymentInputs
+from deals.models.states import FAILING_ACTIONS, STEPS
 from deals.queries.bookings import Booking, corrections
+from deals.queries.income_lines import is_adjustment
 from deals.queries.steps import reversed_by
 from deals.queries.tenders import all_tenders
-from deals.reference.models import Bank, Facility
 
 
 @dataclass(frozen=True, kw_only=True)
 class DealStep:
+    event_number: int
     deal_number: int
     bank_code: str
+    facility_id: int
     facility_code: str
     action: Action
     ending: Ending | None
     currency: str
     amount: Decimal | None
-    """The leg, the sale value, the penalty or the coupon. A withdrawn proposal has none."""
+    """This is the leg, sale value, penalty or coupon. A withdrawn proposal has none."""
     actor: str
     approver: str
     is_new: bool = False
-    """A first leg whose deal was proposed that day, and is not listed again for that."""
+    """The step is the first leg of a deal proposed that day, whose proposal is not listed too."""
     is_reversed: bool = False
-    """That same day."""
+    """The step was taken back on the same day."""
 
     @property
     def reference(self) -> str:
@@ -63,7 +67,7 @@ class DealStep:
 @dataclass(frozen=True, kw_only=True)
 class GiroMovement:
     bank_code: str
-    """Empty on a total."""
+    """The code is empty on a total."""
     currency: str
     opening: Decimal
     debits: Decimal
@@ -75,8 +79,20 @@ class GiroMovement:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cash:
+    """A row of cash holds what one entry, or all of one kind, debited and credited to the giros."""
+
+    label: str
+    currency: str
+    debits: Decimal = ZERO
+    credits: Decimal = ZERO
+    bank_code: str = ""
+    entry_number: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Charge:
-    """A fee or a penalty taken into income, whether the giro met it or it stands in arrears."""
+    """A charge is a fee or a penalty taken into income, whether paid or left in arrears."""
 
     deal_number: int | None
     bank_code: str
@@ -98,8 +114,11 @@ class Charge:
         if self.entry_kind == EntryKind.PRICE_FALL:
             return _("Price-fall charge")
         name = _("Fee") if self.is_fee else _("Penalty")
-        is_correction = self.entry_kind in (EntryKind.REVERSAL, EntryKind.ADJUSTMENT)
-        return f"{name} ({self.entry_kind.label})" if is_correction else name
+        return f"{name} ({self.entry_kind.label})" if self.is_reversal else name
+
+    @property
+    def is_reversal(self) -> bool:
+        return self.entry_kind == EntryKind.REVERSAL
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +130,7 @@ class Income:
 
 @dataclass(frozen=True, kw_only=True)
 class Seal:
-    """A book's last entry, whose hash vouches for all before it."""
+    """A seal is a book's last entry, whose hash vouches for all before it."""
 
     bank_code: str
     number: int
@@ -123,18 +142,23 @@ class Seal:
 class DayReport:
     day: date
     was_opened: bool
-    """False for a day that the desk passed over, or has yet to reach."""
+    """This is false for a day that the desk passed over, or has yet to reach."""
     closed_at: datetime | None
     closed_by: str
     bank_names: dict[str, str]
     facility_names: dict[str, str]
-    """By code."""
+    """The names are by code, as they were at the close."""
     steps: list[DealStep]
     tenders: list[Any]
     corrections: list[Booking]
     giro: list[GiroMovement]
-    """Each giro that held money or moved, by currency and bank."""
+    """Each giro that held money or moved has a row, by currency and bank."""
+    giro_by_kind: list[Cash]
+    """Every debit and credit counts in one of these rows, so they add up to the giros' totals."""
+    other_cash: list[Cash]
+    """Each giro entry that belongs to no step and no correction has a row here."""
     charges: list[Charge]
+    """Adjustments are not among the charges, just as the income report keeps them apart."""
     trial_balance: list[TrialAsset]
     seals: list[Seal]
 
@@ -144,16 +168,21 @@ class DayReport:
 
     @property
     def summary(self) -> list[tuple[str, list[str]]]:
-        """Each figure's name, and its amount in each currency."""
+        """List each figure's name, and its amount in each currency."""
 
         def legs(*actions: Action) -> list[tuple[str, Decimal | None]]:
             return [(x.currency, x.amount) for x in self._unreversed if x.action in actions]
 
+        fees, penalties = _("Fees received"), _("Penalties charged")
+        if any(x.is_reversal and x.is_fee for x in self.charges):
+            fees = _("Fees received, less those taken back")
+        if any(x.is_reversal and not x.is_fee for x in self.charges):
+            penalties = _("Penalties charged, less those taken back")
         figures: dict[str, list[tuple[str, Decimal | None]]] = {
             _("First legs paid"): legs(Action.FIRST_LEG),
             _("Second legs collected"): legs(Action.SECOND_LEG),
-            _("Fees received"): [(row.currency, row.fees) for row in self.income],
-            _("Penalties charged"): [(row.currency, row.penalties) for row in self.income],
+            fees: [(row.currency, row.fees) for row in self.income],
+            penalties: [(row.currency, row.penalties) for row in self.income],
         }
         return [(name, formats.by_currency(amounts)) for name, amounts in figures.items()]
 
@@ -209,43 +238,46 @@ class DayReport:
 
 def day_report(day: date) -> DayReport:
     with snapshot():
-        days = BusinessDay.objects.select_related("opened_by").order_by("date")
-        # Opening a day is what closes those before it. The desk's first day closed none.
-        later = days.filter(date__gt=day).first()
-        closer = later.opened_by if later else None
+        tables = TablesAtClose(day)
+        close = tables.next_opening
         corrected = corrections(Event.objects.filter(date=day))
+        tables.attach(row.event for row in corrected)
+        steps, last = _steps(tables, corrected), list(last_entries(on=day))
+        banks = (tables.banks[x] for x in {*tables.banks, *(entry.bank_id for entry in last)})
+        used = (step.facility_id for step in steps)
+        facilities = (tables.facilities[x] for x in {*tables.facilities, *used})
+        by_kind, other_cash = _cash(day, steps, corrected)
         return DayReport(
             day=day,
-            was_opened=days.filter(date=day).exists(),
-            closed_at=later.opened_at if later else None,
-            closed_by=closer.username if closer else "",
-            bank_names=_names(Bank, at=later.opened_at if later else None),
-            facility_names=_names(Facility, at=later.opened_at if later else None),
-            steps=_steps(day, reversed_by(row.event for row in corrected)),
-            tenders=list(all_tenders().filter(date=day).reverse()),
+            was_opened=BusinessDay.objects.filter(date=day).exists(),
+            closed_at=close.opened_at if close else None,
+            # The desk's first day was opened by no one.
+            closed_by=close.opened_by.username if close and close.opened_by else "",
+            bank_names={x.code: str(x) for x in banks},
+            facility_names={x.code: str(x) for x in facilities},
+            steps=steps,
+            tenders=tables.attach(all_tenders().filter(date=day).reverse()),
             corrections=corrected,
             giro=_giro_movements(day),
+            giro_by_kind=by_kind,
+            other_cash=other_cash,
             charges=_charges(day),
             trial_balance=trial_balance(on=day),
             seals=[
-                Seal(bank_code=last.bank.code, number=last.number, date=last.date, hash=last.hash)
-                for last in last_entries(on=day)
+                Seal(bank_code=x.bank.code, number=x.number, date=x.date, hash=x.hash) for x in last
             ],
         )
 
 
-def _names(model: Any, *, at: datetime | None) -> dict[str, str]:
-    versions = model.history.filter(history_date__lte=at) if at else model.objects.all()
-    rows = versions.order_by("history_id" if at else "pk").values_list("code", "name")
-    return {code: _(name) if model is Facility else name for code, name in rows}
-
-
-def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
+def _steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep]:
+    cancelled = reversed_by(row.event for row in corrected)
+    apart = {x.pk for row in corrected for x in row.caused if not _is_the_days_own(x, row)}
     listed = actions_where(lambda x: x.figure is not None)
-    rows = Event.objects.filter(date=day, action__in=listed).values_list(
-        *("pk", "deal_id", "bank__code", "deal__facility__code", "deal__currency"),
+    found = Event.objects.filter(date=tables.day, action__in=listed).values_list(
+        *("pk", "deal_id", "bank__code", "deal__facility", "deal__currency"),
         *("action", "ending", "figures", "actor__username", "approver__username"),
     )
+    rows = [row for row in found if row[1] and row[0] not in apart]
     proposed, started = (
         {row[1] for row in rows if row[5] == x} for x in (Action.PROPOSE, Action.FIRST_LEG)
     )
@@ -255,9 +287,11 @@ def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
             continue
         traits = TRAITS[action]
         step = DealStep(
+            event_number=pk,
             deal_number=number,
             bank_code=bank,
-            facility_code=facility,
+            facility_id=facility,
+            facility_code=tables.facilities[facility].code,
             action=Action(action),
             ending=Ending(ending) if ending else None,
             currency=currency if traits.is_leg or not traits.figure else IDR,
@@ -269,6 +303,55 @@ def _steps(day: date, cancelled: Container[int]) -> list[DealStep]:
         )
         steps.append(step)
     return steps
+
+
+def _is_the_days_own(event: Event, correction: Booking) -> bool:
+    """A replacement's step is the day's business only if it counts for this very day."""
+    deal = correction.event.deal
+    if event.action not in STEPS or not deal:
+        return False
+    return event.date == (deal.trade_date if event.action == Action.PROPOSE else event.as_of)
+
+
+def _cash(
+    day: date, steps: list[DealStep], corrected: list[Booking]
+) -> tuple[list[Cash], list[Cash]]:
+    """Sum the day's giro lines by kind, and list those that no step or correction accounts for."""
+    of_corrections = {x.pk for row in corrected for x in (row.event, *row.caused)}
+    listed = of_corrections | {step.event_number for step in steps}
+    lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).values_list(
+        *("entry__event_number", "entry__kind", "account__asset", "amount"),
+        *("entry__bank__code", "entry__number"),
+    )
+    labels = _labels(day)
+    by_kind: dict[tuple[str, int], Cash] = {}
+    others = []
+    for event, kind, currency, amount, bank_code, number in lines:
+        debit, credit = max(amount, ZERO), max(-amount, ZERO)
+        if event in of_corrections:
+            place, label = len(EntryKind), _("Corrections")
+        else:
+            place, label = EntryKind.values.index(kind), str(EntryKind(kind).label)
+        row = by_kind.get((currency, place), Cash(label=label, currency=currency))
+        by_kind[currency, place] = replace(
+            row, debits=row.debits + debit, credits=row.credits + credit
+        )
+        if event not in listed:
+            # Arrears are collected in the event that funded the giro, and keep their own name.
+            label = label if kind == EntryKind.COLLECTION else labels.get(event, label)
+            about = {"bank_code": bank_code, "entry_number": number}
+            others.append(
+                Cash(label=label, currency=currency, debits=debit, credits=credit, **about)
+            )
+    return [by_kind[key] for key in sorted(by_kind)], others
+
+
+def _labels(day: date) -> dict[int, str]:
+    """Name each of the day's payments by its action and its series."""
+    payments = Event.objects.filter(date=day, action__in=actions_where(lambda x: x.paid_on))
+    return {
+        x.pk: f"{x}: {x.inputs_as(PaymentInputs).series}" for x in payments.only("action", "inputs")
+    }
 
 
 def _giro_movements(day: date) -> list[GiroMovement]:
@@ -293,7 +376,7 @@ def _charges(day: date) -> list[Charge]:
     kinds = (AccountKind.FEE_INCOME, AccountKind.PENALTY_INCOME)
     rows = Line.objects.filter(date=day, account__kind__in=kinds).values_list(
         *("entry__deal_number", "account__bank__code", "account__kind", "entry__kind"),
-        *("account__asset", "amount"),
+        *("entry__reverses__kind", "account__asset", "amount"),
     )
     return [
         Charge(
@@ -304,5 +387,6 @@ def _charges(day: date) -> list[Charge]:
             currency=currency,
             amount=natural(account_kind, amount),
         )
-        for number, code, account_kind, entry_kind, currency, amount in rows
+        for number, code, account_kind, entry_kind, reversed_kind, currency, amount in rows
+        if not is_adjustment(entry_kind, reversed_kind)
     ]

@@ -1,4 +1,4 @@
-"""A tender's bids, and what each of them won."""
+"""These queries read a tender's bids, and what each of them won."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from django.db.models import Count, Q, QuerySet
 from calculations.money import ZERO, total
 from deals.core.fields import total_of
 from deals.core.prepared import prepared
-from deals.models import Approval, Bid, Tender
+from deals.models import Approval, Bid, Deal, Tender
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests
 
@@ -20,13 +20,17 @@ from deals.queries.waiting import waiting_requests
 class Award:
     bid: Bid
     allotted: Decimal | None = None
-    """None until there is an allotment."""
+    """This is None until there is an allotment."""
     first_leg: Decimal | None = None
     deal_number: int | None = None
+    called_off: Deal | None = None
+    """The allotted deal is here if its cash no longer stands: it is void, or it never started."""
+    replacement: Deal | None = None
+    """This is the latest deal that a rebooking put in its place."""
 
 
 def all_tenders() -> QuerySet[Any]:
-    """With `bid_count` and `total_bid`, of the bids that stand."""
+    """Select the tenders, each with the `bid_count` and `total_bid` of the bids that stand."""
     stands = Q(bids__struck_for="")
     sums = {
         "bid_count": Count("bids", filter=stands),
@@ -55,11 +59,20 @@ def waiting_allotment(tender: Tender) -> Approval | None:
 
 
 def awards(tender: Tender) -> list[Award]:
-    """In the order given, and as allotted, whatever has become of the deals since."""
-    deals = tender.deals.values_list("replaces", "bid", "nominal", "first_leg", "pk")
-    won = {bid: award for replaces, bid, *award in deals if not replaces}
-    nothing = (ZERO,) if tender.state == TenderState.ALLOTTED else ()
-    return [Award(bid, *won.get(bid.pk, nothing)) for bid in bids_in(tender)]
+    """List the bids in the order given. Their figures stay as allotted, whatever came after."""
+    deals = list(tender.deals.defer("terms", "figures").order_by("pk"))
+    won = {x.bid_id: x for x in deals if not x.replaces_id}
+    replacements = {x.bid_id: x for x in deals if x.replaces_id}
+
+    def award(bid: Bid) -> Award:
+        if not (deal := won.get(bid.pk)):
+            return Award(bid, ZERO if tender.state == TenderState.ALLOTTED else None)
+        called_off = None if deal.earns_a_fee else deal
+        return Award(
+            bid, deal.nominal, deal.first_leg, deal.pk, called_off, replacements.get(bid.pk)
+        )
+
+    return [award(bid) for bid in bids_in(tender)]
 
 
 def previewed_awards(tender: Tender, preview: dict[str, Any]) -> list[Award]:

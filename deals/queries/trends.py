@@ -1,4 +1,4 @@
-"""The figures behind the charts, in rupiah. Other currencies count at each deal's own rate."""
+"""The charts' figures are in rupiah. Other currencies count at each deal's own rate."""
 
 from datetime import date
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Checking the ledger, and that the deals agree with it."""
+"""`verify` checks the ledger, and that the deals and the closed months agree with it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from deals.ledger.verification import Findings, verify_ledger
 from deals.models import Action, Deal, Event, State, Tender
 from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
+from deals.queries.closed_months import months_at_odds_with_ledger
 from deals.queries.payments.days import Days
 from deals.queries.payments.differences import in_words, review
 from deals.reference.models import Bank
@@ -34,6 +35,7 @@ def verify() -> Findings:
         days = Days(business_date())
         for bank in () if findings.problems else Bank.objects.all():
             findings.warnings += in_words(bank, review(bank.pk, days).differences)
+        findings.warnings += months_at_odds_with_ledger()
     return findings
 
 
@@ -113,7 +115,7 @@ def _deals_at_odds_with_events() -> Iterator[str]:
 
 
 def _fault_of(deal: Deal, events: list[Event]) -> str | None:
-    """Replay its steps through the state table."""
+    """Replay a deal's steps through the state table, and say what is wrong with them."""
     if not events or events[0].action != Action.PROPOSE:
         return "it has no proposal"
     stored = [getattr(deal, name) for name in Deal.FOLLOWED]

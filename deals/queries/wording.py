@@ -1,28 +1,33 @@
-"""A figure's name in a deal. Indonesian has other words for a sharia one's than for the rest."""
+"""Indonesian has other words for a sharia deal's figures than for the rest.
 
+A deal keeps the words of its trade date, whatever is changed in the tables after that day's close.
+"""
+
+from datetime import date
 from functools import cached_property
 
-from django.db.models import Q
 from django.utils.translation import gettext, pgettext
 
 from calculations import Step
 from deals.core import formats
+from deals.ledger.closed_tables import TablesAtClose
+from deals.models import Deal
 from deals.models.inputs import Inputs, ProposalInputs
-from deals.reference.models import FacilityTerms, OpenTo, Security, SecurityKind
+from deals.reference.models import Facility, Security, SecurityKind
 
 
 class Wording:
-    def __init__(self, *, deal_number: int | None = None, facility: str = "") -> None:
-        self._facility = (
-            Q(facility__code=facility) if facility else Q(facility__deal=deal_number or 0)
-        )
+    def __init__(
+        self, *, deal_number: int | None = None, facility: str = "", on: date = date.max
+    ) -> None:
+        self._deal_number, self._facility_code, self._on = deal_number, facility, on
         self._is_needed = formats.language().startswith("id")
 
     @classmethod
     def of_act(cls, deal_number: int | None, inputs: Inputs) -> "Wording":
         """A proposal that is only planned has no deal yet, but names its facility."""
         if isinstance(inputs, ProposalInputs):
-            return cls(facility=inputs.facility)
+            return cls(facility=inputs.facility, on=inputs.trade_date)
         return cls(deal_number=deal_number)
 
     @property
@@ -51,11 +56,23 @@ class Wording:
         return gettext(message)
 
     @cached_property
+    def _facility_and_tables(self) -> tuple[int, TablesAtClose]:
+        deals = Deal.objects.filter(pk=self._deal_number or 0)
+        if deal := deals.values_list("facility", "trade_date").first():
+            return deal[0], TablesAtClose(deal[1])
+        facility = Facility.objects.filter(code=self._facility_code).first()
+        return facility.pk if facility else 0, TablesAtClose(self._on)
+
+    @cached_property
     def _is_sharia(self) -> bool:
-        sharia = FacilityTerms.objects.filter(self._facility, open_to=OpenTo.SHARIA)
-        return self._is_needed and sharia.exists()
+        if not self._is_needed:
+            return False
+        facility_id, tables = self._facility_and_tables
+        return tables.is_sharia(facility_id)
 
     @cached_property
     def _sukuk(self) -> set[str]:
-        sukuk = Security.objects.filter(kind=SecurityKind.SUKUK).values_list("series", flat=True)
-        return set(sukuk) if self._is_needed else set()
+        if not self._is_needed:
+            return set()
+        sukuk = self._facility_and_tables[1].versions(Security).filter(kind=SecurityKind.SUKUK)
+        return set(sukuk.values_list("series", flat=True))

@@ -1,4 +1,4 @@
-"""A report's total beside the ledger's own balance."""
+"""A check sets a report's total beside the ledger's own balance."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,7 +22,7 @@ class Check:
 
 
 def ledger_totals(*kinds: AccountKind, on: date) -> Balances:
-    """Over all the books, debits positive."""
+    """Sum these accounts over all the books at a day's close, with debits positive."""
     accounts, totals = Account.objects.filter(kind__in=kinds), Balances()
     for _id, _bank, kind, asset, amount in open_balances(accounts, on=on):
         totals[kind, asset] += amount

@@ -1,33 +1,26 @@
-"""What a period earned. The accrual is worked out, and never posted."""
+"""The income report says what a period earned. The accrual is worked out, and never posted."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core.database import snapshot
 from deals.core.fields import total_of
-from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
 from deals.models import Deal
-from deals.reference.lookups import all_terms_in_force
-from deals.reference.models import Bank, BankKind, Facility, OpenTo
+from deals.queries.income_lines import INCOME_ACCOUNTS, is_adjustment
+from deals.reference.models import Bank, BankKind, Facility
 from deals.reports.checks import Check, ledger_totals
 from deals.reports.outstanding import running
-
-INCOME_ACCOUNTS: dict[Any, str] = {
-    AccountKind.FEE_INCOME: "fee_received",
-    AccountKind.PENALTY_INCOME: "penalties",
-    AccountKind.SECURITIES_INCOME: "securities_income",
-    AccountKind.COMPENSATION: "adjustments",
-    AccountKind.WRITTEN_OFF: "adjustments",
-}
-"""The figure that each one's lines count in, unless they are adjustments."""
 
 
 @dataclass
@@ -36,9 +29,9 @@ class Figures:
     accrued_opening: Decimal = ZERO
     accrued_closing: Decimal = ZERO
     penalties: Decimal = ZERO
-    """With price-fall charges."""
+    """The penalties include price-fall charges."""
     adjustments: Decimal = ZERO
-    """Further charges, less refunds, compensation and write-offs."""
+    """The adjustments are further charges, less refunds, compensation and write-offs."""
     securities_income: Decimal = ZERO
 
     @property
@@ -62,7 +55,7 @@ _NAMES = [field.name for field in fields(Figures)]
 
 
 class Source(NamedTuple):
-    """Where income came from. An adjustment may have no deal, and so no facility."""
+    """A source is where income came from. An adjustment may have no deal, and so no facility."""
 
     is_sharia: bool
     facility: Facility | None
@@ -85,7 +78,7 @@ GROUPINGS: dict[str, Callable[[Source], tuple[Any, Any]]] = {
     "deal": lambda x: (x.deal_number or 0, x.deal_number),
     "total": lambda _x: (0, None),
 }
-"""Each gives a source's place in the order, and its subject."""
+"""Each grouping gives a source's place in the order, and its subject."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +90,7 @@ class Income:
     checks: list[Check]
 
     def by(self, grouping: str, *, only: Callable[[Source], bool] = bool) -> list[Row]:
-        """Sharia first, and never added to conventional."""
+        """Sum the sources into rows. Sharia rows come first, and never join conventional ones."""
         sums: defaultdict[tuple[Any, ...], Figures] = defaultdict(Figures)
         for source in filter(only, self.sources):
             key = (source.is_sharia, *GROUPINGS[grouping](source), source.currency)
@@ -107,7 +100,7 @@ class Income:
 
 
 def income(*, start_date: date, end_date: date) -> Income:
-    """A period is cut short at the business date."""
+    """Report a period's income. The period is cut short at the business date."""
     with snapshot():
         today = business_date()
         before, end_date = min(start_date - DAY, today), min(end_date, today)
@@ -137,18 +130,19 @@ def _booked(before: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
     sums = lines.order_by().values_list(*columns).annotate(total=total_of("amount"))
     for account_id, deal_number, *kinds, amount in sums:
         account = accounts[account_id]
-        name = "adjustments" if EntryKind.ADJUSTMENT in kinds else INCOME_ACCOUNTS[account.kind]
+        name = "adjustments" if is_adjustment(*kinds) else INCOME_ACCOUNTS[account.kind]
         yield account.kind, _Amount(account.bank_id, deal_number, account.asset, name, -amount)
 
 
 def _by_source(amounts: list[_Amount], *, on: date) -> dict[Source, Figures]:
-    banks, facilities = Bank.objects.in_bulk(), Facility.objects.in_bulk()
-    sharia = {x.facility_id for x in all_terms_in_force(on=on) if x.open_to == OpenTo.SHARIA}
+    tables = TablesAtClose(on)
+    banks, facilities = tables.banks, tables.facilities
+    is_sharia_facility = cache(tables.is_sharia)
     facility_ids = _facility_ids(filter(None, (each.deal_number for each in amounts)))
     sources: defaultdict[Source, Figures] = defaultdict(Figures)
     for bank_id, number, currency, name, amount in amounts:
         bank, facility = banks[bank_id], facilities[facility_ids[number]] if number else None
-        is_sharia = facility.pk in sharia if facility else bank.kind == BankKind.SHARIA
+        is_sharia = is_sharia_facility(facility.pk) if facility else bank.kind == BankKind.SHARIA
         sources[Source(is_sharia, facility, bank, number, currency)].add(name, amount)
     return dict(sources)
 
@@ -161,7 +155,7 @@ def _facility_ids(numbers: Iterable[int]) -> dict[int, int]:
 
 
 def _checks(booked: list[tuple[str, _Amount]], before: date, end_date: date) -> list[Check]:
-    """The lines that were counted, against the change in each account's running balance."""
+    """Set the lines that were counted against the change in each account's running balance."""
     opening, closing = (ledger_totals(*INCOME_ACCOUNTS, on=day) for day in (before, end_date))
     counted: defaultdict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for kind, each in booked:

@@ -1,7 +1,9 @@
-"""What was out at the close of a day, as the books stood then."""
+"""The outstanding report says what was out at the close of a day, as the books stood then."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from itertools import accumulate
 
@@ -14,14 +16,14 @@ from deals.core.database import snapshot
 from deals.core.fields import total_of
 from deals.ledger.balances import open_balances
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
 from deals.models import Deal, Event, State
+from deals.models.states import STEPS
 from deals.queries.positions import in_rupiah
 from deals.reference.models import Bank, Facility
 from deals.reports.checks import Check, ledger_totals
-
-LONGEST_CLOSURE = timedelta(days=31)
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,15 @@ class Outstanding:
 
 
 def outstanding(*, on: date) -> Outstanding:
-    """A later date than the business date is taken as that."""
+    """Report what was out at a day's close. A day yet to come is taken as the business date."""
     with snapshot():
         today = business_date()
         on = min(on, today)
-        rows = running(on=on)
+        rows, tables = running(on=on), TablesAtClose(on)
+        tables.attach(row.deal for row in rows)
         owing = open_balances(Account.objects.filter(kind=AccountKind.ARREARS), on=on)
-        banks = Bank.objects.in_bulk(row[1] for row in owing)
-        arrears = sorted(((banks[row[1]], row[-1]) for row in owing), key=lambda x: x[0].name)
+        arrears = [(tables.banks[row[1]], row[-1]) for row in owing]
+        arrears.sort(key=lambda x: (x[0].name, x[0].pk))
         return Outstanding(on, on == today, rows, arrears, _checks(rows, on))
 
 
@@ -75,20 +78,39 @@ def running(*, on: date) -> list[Running]:
 
 
 def deals_out(*, on: date) -> list[Deal]:
-    # A step that is made again ends a deal as of an earlier day than the books show.
-    later = Event.objects.filter(date__range=(on + DAY, on + LONGEST_CLOSURE))
-    ended_as_of = later.filter(inputs__has_key="as_of").values_list("deal", flat=True)
+    """List the deals whose last step, of those booked by a day's close, left them running."""
     alive = Deal.objects.filter(Q(end_date=None) | Q(end_date__gt=on), value_date__lte=on)
-    steps = Event.objects.filter(deal__in=[*alive.values_list("pk", flat=True), *ended_as_of])
+    deals = _running_among(alive.values_list("pk", flat=True), on)
+    return sorted([*deals, *_running_among(_ended_as_of(on, deals), on)], key=lambda x: x.pk)
+
+
+def _running_among(numbers: Iterable[int], on: date) -> list[Deal]:
+    # Only a step gives a deal its state. Release 1.1.0 stored a stale one with some payments.
+    steps = Event.objects.filter(deal__in=list(numbers), action__in=STEPS)
     # The date stays out of the query, or SQLite may search all the years before it.
     states = {
         number: state
         for number, day, state in steps.order_by("pk").values_list("deal", "date", "state")
         if day <= on
     }
-    numbers = [number for number, state in states.items() if state == State.FIRST_LEG]
-    deals = Deal.objects.filter(pk__in=numbers).select_related("bank", "facility")
-    return list(deals.defer("figures").order_by("pk"))
+    out = [number for number, state in states.items() if state == State.FIRST_LEG]
+    return list(Deal.objects.filter(pk__in=out).defer("figures"))
+
+
+def _ended_as_of(on: date, found: list[Deal]) -> Iterable[int]:
+    """Find the deals that a later step ended as of this day or an earlier one.
+
+    A step that is made again keeps its own day, however long ago that was. So a deal may have been
+    out on a day after its `end_date`. Its bank's receivable then held more than the deals found,
+    and only such an account's later lines are searched.
+    """
+    lent: defaultdict[tuple[int, str], Decimal] = defaultdict(lambda: ZERO)
+    for deal in found:
+        lent[deal.bank_id, deal.currency] += deal.first_leg
+    balances = open_balances(Account.objects.filter(kind=AccountKind.RECEIVABLE), on=on)
+    accounts = [pk for pk, bank_id, _kind, code, held in balances if held != lent[bank_id, code]]
+    later = Line.objects.filter(account__in=accounts, date__gt=on).values("entry__deal_number")
+    return Deal.objects.filter(pk__in=later, end_date__lte=on).values_list("pk", flat=True)
 
 
 def subtotals(rows: list[Running]) -> list[Subtotal]:
@@ -106,7 +128,7 @@ def subtotals(rows: list[Running]) -> list[Subtotal]:
 
 
 def by_day(days: list[date]) -> dict[Facility, list[Decimal]]:
-    """The first legs out at the close of each day, in rupiah at each deal's own rate."""
+    """Sum the first legs out at the close of each day, in rupiah at each deal's own rate."""
     lines = Line.objects.filter(
         date__range=(days[0], days[-1]), account__kind=AccountKind.RECEIVABLE
     )
@@ -115,13 +137,15 @@ def by_day(days: list[date]) -> dict[Facility, list[Decimal]]:
     )
     deals = Deal.objects.filter(pk__in=lines.values("entry__deal_number"))
     about = {pk: (of, rate) for pk, of, rate in deals.values_list("pk", "facility", "fx_rate")}
-    changes = {facility.pk: dict.fromkeys(days, ZERO) for facility in Facility.objects.all()}
+    changes: defaultdict[int, dict[date, Decimal]] = defaultdict(lambda: dict.fromkeys(days, ZERO))
     for deal in deals_out(on=days[0] - DAY):
         changes[deal.facility_id][days[0]] += in_rupiah(deal.first_leg, deal.fx_rate)
     for day, number, amount in moves:
         facility_id, fx_rate = about[number]
         changes[facility_id][day] += in_rupiah(amount, fx_rate)
-    return {x: list(accumulate(changes[x.pk].values())) for x in Facility.objects.all()}
+    facilities = TablesAtClose(days[-1]).facilities
+    numbers = sorted({*facilities, *changes})
+    return {facilities[x]: list(accumulate(changes[x].values())) for x in numbers}
 
 
 def _checks(rows: list[Running], on: date) -> list[Check]:

@@ -114,3 +114,13 @@ def test_the_header_is_bold_and_frozen():
     with ZipFile(packed(Sheet("List", ["h"], [["x"]]))) as parts:
         assert b'state="frozen"' in parts.read("xl/worksheets/sheet1.xml")
         assert b"<b/>" in parts.read("xl/styles.xml")
+
+
+@pytest.mark.parametrize(("letter", "most"), [("x", 32_767), ("😀", 16_383)])
+def test_a_text_too_long_for_a_cell_is_marked_as_cut(letter, most):
+    whole, cut = as_xlsx(letter * most, letter * (most + 1))
+    assert whole == letter * most
+    assert cut.startswith(letter * 16_000)
+    assert cut.endswith("The CSV export has all of it.]")
+    assert len(cut.encode("utf-16-le")) <= 2 * 32_767
+    assert as_csv(letter * (most + 1)) == [letter * (most + 1)]

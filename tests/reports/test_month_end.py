@@ -22,6 +22,7 @@ def text_of(pdf):
 def august(desk):
     """The annex's first example, sold outright, and a week that runs into September."""
     desk.settings(failures_to_suspend=1)
+    Bank.objects.create(code="B", name="Bank B", kind="sharia")
     desk.deposit("IFR0001", BILLION)
     desk.sold = desk.start()
     desk.close()
@@ -66,7 +67,7 @@ def test_the_reports_as_sheets(desk, august):
 
 
 def test_one_download_holds_every_banks_statement(desk, august):
-    Bank.objects.create(code="B", name="Bank B", kind="sharia")
+    Bank.objects.create(code="C", name="Added after the close", kind="sharia")
     reply = Caller(desk.operator).client.get("/api/v1/reports/statements.zip?date=2010-08-05")
     for content in (august.download(f"{AUGUST}&export=zip"), b"".join(reply.streaming_content)):
         with ZipFile(BytesIO(content)) as archive:

@@ -14,7 +14,7 @@ from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Amount, AmountOrZero, Day, Exact, Id, Percent, Text
 from deals.files.documents import tenders as documents
-from deals.models import Bid, Event, Tender
+from deals.models import Bid, Ending, Event, Tender
 from deals.models.inputs import BidInputs, TenderInputs
 from deals.models.tenders import Method, TenderState
 from deals.queries.tenders import Award, all_tenders, awards, waiting_allotment
@@ -74,11 +74,17 @@ class AwardReply(BidReply):
     allotted: Exact | None = Field(description="Null until the tender is allotted.")
     first_leg: Exact | None
     deal_id: int | None
+    called_off: Ending | None = Field(None, description="How its deal ended, if its cash is off.")
+    replaced_by: int | None = Field(None, description="The latest deal that it was rebooked as.")
 
     @classmethod
     def of_award(cls, x: Award) -> Self:
         won = {"allotted": x.allotted, "first_leg": x.first_leg, "deal_id": x.deal_number}
-        return cls.of(x.bid, struck_for=x.bid.struck_for, **won)
+        since = {
+            "called_off": x.called_off.ending if x.called_off else None,
+            "replaced_by": x.replacement.pk if x.replacement else None,
+        }
+        return cls.of(x.bid, struck_for=x.bid.struck_for, **won, **since)
 
 
 class TenderSummary(BaseModel):

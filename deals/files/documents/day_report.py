@@ -13,7 +13,7 @@ from deals.files.documents.parts import (
 )
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
-from deals.queries.day_report import DayReport, GiroMovement
+from deals.queries.day_report import Cash, DayReport, GiroMovement
 
 
 def day_report_pdf(report: DayReport) -> bytes:
@@ -33,12 +33,14 @@ def day_report_pdf(report: DayReport) -> bytes:
         ),
         *(section(_("Tenders"), _tenders(report)) if report.tenders else ()),
         *section(_("Giro movements"), _giro(report)),
+        *_by_kind(report),
+        *_other_cash(report),
         *section(_("Fees and penalties"), _charges(report)),
         *section(_("Trial balance"), trial_balance_table(report.trial_balance)),
         *section(_("Each book's last hash"), paragraph(about_hashes, SMALL), _seals(report)),
     ]
     day = formats.day(report.day)
-    return render(content, title=_("The day's report"), subtitle=day, reference=day)
+    return render(content, title=_("The day's report"), subtitle=day, reference=day, on=report.day)
 
 
 def _standing(report: DayReport) -> list[Flowable]:
@@ -68,7 +70,7 @@ def _steps(report: DayReport) -> Flowable:
 def _tenders(report: DayReport) -> Flowable:
     rows = [
         [
-            *(str(x), f"{report.facility_names[x.facility.code]}, {formats.tenor(x.tenor)}"),
+            *(str(x), f"{x.facility}, {formats.tenor(x.tenor)}"),
             *(x.get_state_display(), formats.nominal(x.total_bid)),
             formats.nominal(x.total_allotted) if x.total_allotted is not None else "",
             formats.percent(x.average_rate, 2) if x.average_rate else "",
@@ -92,6 +94,26 @@ def _giro(report: DayReport) -> Flowable:
     ]
     titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
     return table_or_none([prose(_("Bank")), *map(amount, titles)], rows)
+
+
+def _by_kind(report: DayReport) -> list[Flowable]:
+    rows = [[x.label, *_sides(x)] for x in report.giro_by_kind]
+    columns = [prose(_("Kind")), amount(_("Debits")), amount(_("Credits"))]
+    return section(_("Debits and credits by kind"), table(columns, rows)) if rows else []
+
+
+def _other_cash(report: DayReport) -> list[Flowable]:
+    rows = [
+        [f"{x.bank_code}/{x.entry_number}", _bank(report, x.bank_code), x.label, *_sides(x)]
+        for x in report.other_cash
+    ]
+    columns = [code(_("Entry")), prose(_("Bank")), prose(_("Details"))]
+    columns += [amount(_("Debit")), amount(_("Credit"))]
+    return section(_("Other cash"), table(columns, rows)) if rows else []
+
+
+def _sides(row: Cash) -> list[str]:
+    return [quantity_or_blank(side, row.currency) for side in (row.debits, row.credits)]
 
 
 def _charges(report: DayReport) -> Flowable:

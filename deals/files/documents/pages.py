@@ -3,6 +3,7 @@
 import io
 import threading
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -28,6 +29,7 @@ from deals.files.documents.typeset import (
     paragraph,
     style,
 )
+from deals.ledger.closed_tables import TablesAtClose
 from deals.reference.models import DeskSettings
 
 TOP = A4[1] - 14 * mm
@@ -55,9 +57,14 @@ def alert(text: str) -> Flowable:
     return paragraph(text, ALERT)
 
 
-def render(content: Iterable[Flowable], *, title: str, subtitle: str, reference: str) -> bytes:
-    """Print content as a PDF. `reference` heads each page, to tell it from others of its kind."""
-    desk, output = DeskSettings.load(), io.BytesIO()
+def render(
+    content: Iterable[Flowable], *, title: str, subtitle: str, reference: str, on: date = date.max
+) -> bytes:
+    """Print content as a PDF. `reference` heads each page, to tell it from others of its kind.
+
+    A report gives its last day as `on`, and so keeps the letterhead that it had at that close.
+    """
+    desk, output = TablesAtClose(on).desk, io.BytesIO()
     stationery = _Stationery(desk, f"{title} · {reference}")
     document = BaseDocTemplate(
         output,

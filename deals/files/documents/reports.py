@@ -10,12 +10,18 @@ from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, PageBreak
 
+from calculations.money import IDR
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.charts import BOTTOM, Series, over_time
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.parts import corrections_table, table_or_none, trial_balance_table
+from deals.files.documents.parts import (
+    corrections_table,
+    quantity_or_blank,
+    table_or_none,
+    trial_balance_table,
+)
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.files.documents.typeset import MUTED, REGULAR, RULE, SMALL, WIDTH, paragraph, printable
 from deals.files.reports import book_name, income_columns, subject_name
@@ -36,12 +42,12 @@ def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) 
     """Print the income report. `tables` holds each table's rows under its title."""
     period = _period(report.start_date, report.end_date)
     content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
-    return render(content, title=_("Income"), subtitle=period, reference=period)
+    return render(content, title=_("Income"), subtitle=period, reference=period, on=report.end_date)
 
 
 def outstanding_pdf(report: Outstanding) -> bytes:
     day, content = formats.day(report.on), [*_caveat(report.is_provisional), *_outstanding(report)]
-    return render(content, title=_("Outstanding"), subtitle=day, reference=day)
+    return render(content, title=_("Outstanding"), subtitle=day, reference=day, on=report.on)
 
 
 def month_pdf(month: Month) -> bytes:
@@ -68,7 +74,7 @@ def month_pdf(month: Month) -> bytes:
         *section(_("Trial balance"), trial_balance_table(month.trial_balance)),
     ]
     period = _period(month.days[0], month.days[-1])
-    return render(content, title=_("Month end"), subtitle=period, reference=name)
+    return render(content, title=_("Month end"), subtitle=period, reference=name, on=month.days[-1])
 
 
 def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> list[Flowable]:
@@ -86,7 +92,8 @@ def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> 
             sums = (row for row in totals if row.is_sharia == is_sharia)
             lines += (Total([book_name(is_sharia), *figures(row)]) for row in sums)
         content += section(title, table_or_none([prose(""), *map(amount, columns.values())], lines))
-    return [*content, *_checks(report.checks)]
+    remark = _("The whole desk's, adjustments included. The accrual is not posted.")
+    return [*content, *_checks(report.checks, _("The whole desk"), paragraph(remark, SMALL))]
 
 
 def _outstanding(report: Outstanding) -> list[Flowable]:
@@ -110,11 +117,11 @@ def _outstanding(report: Outstanding) -> list[Flowable]:
     return [
         *section(_("Deals outstanding"), table_or_none(columns, rows)),
         *section(_("Arrears"), table_or_none([prose(_("Bank")), amount(_("Amount"))], arrears)),
-        *_checks(report.checks),
+        *_checks(report.checks, _("This report")),
     ]
 
 
-def _checks(checks: list[Check]) -> list[Flowable]:
+def _checks(checks: list[Check], title: str, *remark: Flowable) -> list[Flowable]:
     rows = [
         [
             str(x.account.label),
@@ -123,25 +130,29 @@ def _checks(checks: list[Check]) -> list[Flowable]:
         ]
         for x in checks
     ]
-    columns = [prose(_("Account")), amount(_("This report")), amount(_("The ledger")), code("")]
-    return section(_("Against the ledger"), table(columns, rows))
+    columns = [prose(_("Account")), amount(title), amount(_("The ledger")), code("")]
+    return section(_("Against the ledger"), *remark, table(columns, rows))
 
 
 def _sanctions(month: Month) -> Flowable:
     rows = [
         [
-            *(formats.day(x.date), str(x.bank)),
-            f"{x.get_ending_display()} {reference_of(x.deal_id or 0)}",
-            _("Taken back") if penalty is None else formats.money(penalty),
+            *(formats.day(x.date), str(x.bank), f"{x.label} {reference_of(x.deal_number or 0)}"),
+            _("Taken back") if x.is_taken_back else quantity_or_blank(x.charged, IDR),
+            quantity_or_blank(x.deferred, IDR),
         ]
-        for x, penalty in month.failures
+        for x in month.penalties
     ]
     rows += [
-        [formats.day(x.date), str(x.bank), f"{_('Suspension')}: {period}", ""]
+        [formats.day(x.date), str(x.bank), f"{_('Suspension')}: {period}", "", ""]
         for x in month.suspensions
         for period in [_period(x.first_date, x.last_date)]
     ]
-    columns = [code(_("Date")), prose(_("Bank")), prose(_("Details")), amount(_("Penalty"))]
+    if month.penalties:
+        totals = (month.penalties_charged, month.penalties_deferred)
+        rows.append(Total([_("Total"), "", "", *map(formats.money, totals)]))
+    columns = [code(_("Date")), prose(_("Bank")), prose(_("Details"))]
+    columns += [amount(_("Penalties charged")), amount(_("To be debited later"))]
     return table_or_none(columns, rows)
 
 

@@ -45,6 +45,7 @@ def statement_pdf(statement: Statement) -> bytes:
         title=_("Giro statement") if account.kind == AccountKind.GIRO else _("Account statement"),
         subtitle=parts.addressee(account.bank),
         reference=f"{account.bank.code} {account.asset}",
+        on=statement.end_date,
     )
 
 

@@ -15,7 +15,8 @@ from deals.files.documents.parts import letter
 from deals.files.documents.tables import Total, amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.files.downloads import zip_chunks
-from deals.models import Event, Tender
+from deals.ledger.closed_tables import TablesAtClose
+from deals.models import Deal, Event, Tender
 from deals.models.tenders import TenderState
 from deals.queries.tenders import Award, awards, cash_of
 from deals.reference import lookups
@@ -23,7 +24,8 @@ from deals.reference.models import Bank, SecurityKind
 
 
 def announcement_pdf(tender: Tender) -> bytes:
-    terms = lookups.terms_in_force(tender.facility.code, on=tender.date)
+    terms = _as_on_its_day(tender).terms(tender.facility_id)
+    terms = terms or lookups.terms_in_force(tender.facility.code, on=tender.date)
     size = _("From %(least)s, in steps of %(step)s") % {
         "least": formats.nominal(terms.least_nominal or UNIT),
         "step": formats.nominal(terms.nominal_step or UNIT),
@@ -57,6 +59,7 @@ def announcement_pdf(tender: Tender) -> bytes:
 def public_result_pdf(tender: Tender) -> bytes:
     """Print the tender's public result, which names no bank."""
     _allotment(tender)
+    _as_on_its_day(tender)
     content = [_terms(tender), *section(_("Result"), _result(tender))]
     return _render(content, _("Tender result"), tender)
 
@@ -67,13 +70,18 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
     if not (won := total(row.allotted or ZERO for row in own)):
         message = _("%(bank)s won nothing in %(tender)s, so it has only the public result.")
         raise Refusal("no_result", message, bank=bank, tender=tender)
-    opening = _("The bank is allotted %(nominal)s, for which it receives %(cash)s on %(date)s.") % {
+    if changes := [alert(_what_became_of(row)) for row in own if row.called_off]:
+        opening = _("The bank was allotted %(nominal)s. The figures below are as first allotted.")
+    else:
+        opening = _("The bank is allotted %(nominal)s, for which it receives %(cash)s on %(date)s.")
+    about = {
         "nominal": formats.nominal(won),
         "cash": formats.money(cash_of(own)),
         "date": formats.day(tender.value_date),
     }
     body = [
-        paragraph(opening),
+        *changes,
+        paragraph(opening % about),
         _bids(own, won),
         _terms(tender),
         *section(_("Result"), _result(tender)),
@@ -91,6 +99,32 @@ def winners_zip(tender: Tender) -> Iterator[bytes]:
     )
 
 
+def _what_became_of(award: Award) -> str:
+    """Say that an allotted deal's cash no longer stands, and what stands in its place."""
+    deal, replacement = award.called_off, award.replacement
+    assert deal
+    sentences = [_called_off(deal)]
+    if replacement:
+        message = _("Deal %(deal)s replaces it, with a first leg of %(cash)s.")
+        cash = formats.money(replacement.first_leg)
+        sentences.append(message % {"deal": replacement, "cash": cash})
+        sentences += [] if replacement.earns_a_fee else [_called_off(replacement)]
+    return " ".join(sentences)
+
+
+def _called_off(deal: Deal) -> str:
+    message = _("Deal %(deal)s ended on %(date)s: %(ending)s. Its cash no longer stands.")
+    day, ending = formats.day(deal.end_date or deal.trade_date), deal.standing_in_words.lower()
+    return message % {"deal": deal, "date": day, "ending": ending}
+
+
+def _as_on_its_day(tender: Tender) -> TablesAtClose:
+    """Give the tender its facility as at its day's close, and return that day's tables."""
+    tables = TablesAtClose(tender.date)
+    tables.attach([tender])
+    return tables
+
+
 def _allotment(tender: Tender) -> Event:
     if tender.state != TenderState.ALLOTTED or not tender.ended_by:
         raise Refusal("no_result", _("%(tender)s has not been allotted."), tender=tender)
@@ -99,7 +133,7 @@ def _allotment(tender: Tender) -> Event:
 
 def _render(content: list[Flowable], title: str, tender: Tender) -> bytes:
     subtitle = f"{tender.facility}, {formats.tenor(tender.tenor)}"
-    return render(content, title=title, subtitle=subtitle, reference=str(tender))
+    return render(content, title=title, subtitle=subtitle, reference=str(tender), on=tender.date)
 
 
 def _terms(tender: Tender) -> Flowable:
@@ -126,7 +160,7 @@ def _result(tender: Tender) -> Flowable:
 def _bids(own: list[Award], won: Decimal) -> Flowable:
     rows = [
         [
-            *(reference_of(x.deal_number) if x.deal_number else "", x.bid.security.series),
+            *(_deal_of(x), x.bid.security.series),
             *(_rate(x.bid.rate), formats.nominal(x.bid.nominal)),
             *(formats.nominal(x.allotted or ZERO), formats.money(x.first_leg or ZERO)),
         ]
@@ -135,6 +169,12 @@ def _bids(own: list[Award], won: Decimal) -> Flowable:
     sums = Total([_("Total"), "", "", "", formats.nominal(won), formats.money(cash_of(own))])
     figures = (_("Rate"), _("Bid"), _("Allotted"), _("First leg"))
     return table([code(_("Deal")), code(_("Series")), *map(amount, figures)], [*rows, sums])
+
+
+def _deal_of(award: Award) -> str:
+    if award.called_off:
+        return f"{award.called_off} ({award.called_off.standing_in_words})"
+    return reference_of(award.deal_number) if award.deal_number else ""
 
 
 def _rate(percentage: Decimal | None) -> str:

@@ -20,6 +20,7 @@ from deals.desk.day.closing import is_ordinary, latest_date
 from deals.desk.day.mornings import coming_payments
 from deals.files.documents import day_report_pdf
 from deals.files.downloads import download
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
@@ -93,4 +94,5 @@ def report_page(request: DeskRequest) -> HttpResponseBase:
     report = day_report(day)
     if request.GET.get("export") == "pdf":
         return download(f"report-{day}.pdf", [day_report_pdf(report)])
-    return render(request, "days/report.html", {"form": form, "report": report, "day": day})
+    context = {"form": form, "report": report, "day": day, "tables_at_close": TablesAtClose(day)}
+    return render(request, "days/report.html", context)

@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404, render
 
 from deals.desk.transfers import is_reversible
 from deals.files.lists import journal_sheet, trial_balance_sheet
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry, Line
 from deals.ledger.statements import trial_balance
@@ -50,6 +51,5 @@ def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
     assets = trial_balance(on=day, bank=bank, with_matured=series == "all")
     if wants_sheet(request):
         return export(request, trial_balance_sheet(assets), f"trial-balance-{day}")
-    return render(
-        request, "ledger/trial_balance.html", {"form": form, "assets": assets, "day": day}
-    )
+    context = {"form": form, "assets": assets, "day": day, "tables_at_close": TablesAtClose(day)}
+    return render(request, "ledger/trial_balance.html", context)

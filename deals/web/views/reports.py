@@ -18,6 +18,7 @@ from deals.files.downloads import download
 from deals.files.reports import income_sheet, outstanding_sheet, portfolio_sheet
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.models import Collateral
 from deals.queries.portfolio import bought, portfolio
@@ -53,6 +54,7 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
         "form": form,
         "month": month,
         "day": last,
+        "tables_at_close": TablesAtClose(last),
         "chart": charts.over_time(month.days, month.daily),
         "income": income_table(month.income, "facility"),
     }
@@ -70,14 +72,17 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
     rows, totals = report.by(by, only=form.admits), report.by("total", only=form.admits)
     if wants_sheet(request):
         return export(request, income_sheet(rows, by), stem)
+    tables = TablesAtClose(report.end_date)
     if _wants_pdf(request):
-        chosen = filter(None, (form.cleaned_data[name] for name in ("facility", "bank")))
+        names: dict[str, Any] = {"facility": tables.facilities, "bank": tables.banks}
+        chosen = (names[name][row.pk] for name in names if (row := form.cleaned_data[name]))
         title = " · ".join(map(str, [_("Income"), *chosen]))
         return _pdf(request, stem, lambda: income_pdf(report, {title: rows}, totals))
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
     context |= {
         "report": report,
+        "tables_at_close": tables,
         "earned": " + ".join(earned),
         "page": page,
         "income": income_table(report, by, rows=list(page), totals=totals, query=request.GET),
@@ -97,6 +102,7 @@ def outstanding_page(request: DeskRequest) -> HttpResponseBase:
     context = {
         "form": form,
         "report": report,
+        "tables_at_close": TablesAtClose(report.on),
         "lent": " + ".join(formats.by_currency([(x.currency, x.first_leg) for x in report.totals])),
         "page": Paginator(report.rows, PAGE_SIZE).get_page(request.GET.get("page")),
     }

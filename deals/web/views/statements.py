@@ -15,6 +15,7 @@ from deals.files.documents import statement_pdf
 from deals.files.downloads import download
 from deals.files.lists import statement_sheet
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
@@ -63,6 +64,7 @@ def _statement_page(
     if form.is_valid():
         data = form.cleaned_data
         period = statement(account, start_date=data["since"], end_date=data["until"])
+        account, context["tables_at_close"] = period.account, TablesAtClose(period.end_date)
         try:
             if file := _download(request, period, is_giro=is_giro):
                 return file

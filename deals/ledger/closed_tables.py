@@ -1,0 +1,114 @@
+"""The tables as a day's reports must read them: as their history had them when that day closed.
+
+Every report of a period takes its table rows from here, for the period's last day. While that day
+is open, they are the rows now on file.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from django.db.models import Max, Min, Q, QuerySet
+from django.db.models.functions import Coalesce
+
+from deals.ledger.models import BusinessDay
+from deals.reference.in_force import terms_row
+from deals.reference.models import Bank, DeskSettings, Facility, FacilityTerms, OpenTo, TableRow
+from deals.reference.models.desk_settings import ONLY_ID
+
+Row = TypeVar("Row", bound=TableRow)
+Record = TypeVar("Record")
+
+
+class Rows(dict[int, Row], Generic[Row]):
+    """A table's rows at the close, by id and in that order.
+
+    A row that was not on file by then is not listed. Asked for by its id, it is given as it was
+    first stored, which cannot change either. One with no history at all is given as it is now.
+    """
+
+    def __init__(self, model: type[Row]) -> None:
+        super().__init__()
+        self.model = model
+        self.others: dict[int, Row] = {}
+
+    def __missing__(self, number: int) -> Row:
+        if number not in self.others:
+            self.others[number] = self.model._default_manager.get(pk=number)
+        return self.others[number]
+
+
+class TablesAtClose:
+    def __init__(self, day: date) -> None:
+        self.day = day
+        # Opening a day is what closes those before it.
+        later = BusinessDay.objects.filter(date__gt=day).select_related("opened_by")
+        self.next_opening = later.order_by("date").first()
+
+    @cached_property
+    def banks(self) -> Rows[Bank]:
+        return self._rows(Bank)
+
+    @cached_property
+    def facilities(self) -> Rows[Facility]:
+        return self._rows(Facility)
+
+    @cached_property
+    def desk(self) -> DeskSettings:
+        now = DeskSettings.load()
+        desk = self._rows(DeskSettings).get(ONLY_ID, now) if self.next_opening else now
+        # No one can edit this mark, and it is set without a history.
+        desk.is_sample = now.is_sample
+        return desk
+
+    def bank(self, number: int) -> Bank:
+        """Read one bank without reading the rest."""
+        return self._rows(Bank, id=number)[number]
+
+    def terms(self, facility_id: int) -> FacilityTerms | None:
+        """Return the facility's terms that were in force on the day."""
+        on_file = terms_row(self._terms.values(), facility_id, on=self.day)
+        if on_file or not self.next_opening:
+            return on_file
+        first_stored = terms_row(self._terms.others.values(), facility_id, on=self.day)
+        return first_stored or terms_row(FacilityTerms.objects.all(), facility_id, on=self.day)
+
+    def is_sharia(self, facility_id: int) -> bool:
+        terms = self.terms(facility_id)
+        return terms is not None and terms.open_to == OpenTo.SHARIA
+
+    def attach(self, records: Iterable[Record]) -> list[Record]:
+        """Give deals, events and the like their bank and facility as those were at the close."""
+        listed: list[Any] = list(records)
+        for record in listed:
+            if getattr(record, "bank_id", None):
+                record.bank = self.banks[record.bank_id]
+            if getattr(record, "facility_id", None):
+                record.facility = self.facilities[record.facility_id]
+        return listed
+
+    def versions(self, model: Any, **where: Any) -> QuerySet[Any]:
+        """Select each row's last version by the close, or else its first, to filter by column."""
+        if not self.next_opening:
+            return model.objects.filter(**where)  # type: ignore[no-any-return]
+        by_then = Q(history_date__lte=self.next_opening.opened_at)
+        version = Coalesce(Max("history_id", filter=by_then), Min("history_id"))
+        chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
+        return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
+
+    @cached_property
+    def _terms(self) -> Rows[FacilityTerms]:
+        return self._rows(FacilityTerms)
+
+    def _rows(self, model: type[Row], **where: Any) -> Rows[Row]:
+        rows = Rows(model)
+        versions = self.versions(model, **where).order_by("id")
+        if not self.next_opening:
+            rows.update((row.pk, row) for row in versions)
+            return rows
+        for version in versions:
+            is_known = version.history_date <= self.next_opening.opened_at
+            on_file = is_known and version.history_type != "-"
+            (rows if on_file else rows.others)[version.id] = version.instance
+        return rows

@@ -1,0 +1,19 @@
+"""Which figure of income a ledger line counts in. Every report that names one asks here."""
+
+from typing import Any
+
+from deals.ledger.chart import AccountKind, EntryKind
+
+INCOME_ACCOUNTS: dict[Any, str] = {
+    AccountKind.FEE_INCOME: "fee_received",
+    AccountKind.PENALTY_INCOME: "penalties",
+    AccountKind.SECURITIES_INCOME: "securities_income",
+    AccountKind.COMPENSATION: "adjustments",
+    AccountKind.WRITTEN_OFF: "adjustments",
+}
+"""Each account's lines count in this figure, unless they are adjustments."""
+
+
+def is_adjustment(entry_kind: str, reversed_kind: str | None) -> bool:
+    """An adjustment and its reversal stand apart from the fees and penalties that they adjust."""
+    return EntryKind.ADJUSTMENT in (entry_kind, reversed_kind)
