@@ -92,7 +92,9 @@ def test_a_winners_result_is_marked_once_its_deal_is_void_or_rebooked(modern_des
     assert f"Deal {latest} replaces it, with a first leg of Rp{latest.first_leg:,}." in letter()
     assert f"{rebooked} (Voided)" in letter()
     url = tender.get_absolute_url()
-    assert f"Voided Replaced by {latest}" in Visitor(desk.supervisor).open(url)
+    page = Visitor(desk.supervisor).open(url)
+    assert f"Voided Replaced by {latest}" in page
+    assert "Cash to pay" not in page
     rows, bids = exported(desk, f"{url}?export=csv"), api.get(f"/tenders/{tender.pk}")["bids"]
     assert [(x["called_off"], x["replaced_by"]) for x in [*rows, *bids]] == [
         *(("voided", ""), ("voided", str(latest)), ("voided", None), ("voided", latest.pk))

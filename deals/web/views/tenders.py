@@ -64,6 +64,7 @@ def awards_context(rows: list[tenders.Award]) -> dict[str, Any]:
         "rows": tenders.ranked(rows),
         "curve": curve_of(rows),
         "wording": Wording(),
+        "has_called_off": any(row.called_off for row in rows),
         "asked": total(row.bid.nominal for row in rows if not row.bid.struck_for),
         "is_allotted": any(row.allotted is not None for row in rows),
         "allotted": total(row.allotted for row in rows if row.allotted),
