@@ -26,9 +26,8 @@ EXPECTED = {
     "holdings holdings-preview resale": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
-    "correct-deal correct-bank void rebook undo adjust lift-reprimand lift-suspension": {
-        "operator"
-    },
+    "correct-deal void rebook undo": {"operator"},
+    "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},
     "close-day review exposure charts audit journal account trial-balance": {"supervisor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}
