@@ -1,14 +1,55 @@
 """Numbers as people write them: 1,234.50 in English and 1.234,50 in Indonesian."""
 
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 
-from calculations.money import IDR
+from calculations.money import IDR, MYR
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _DECORATION = re.compile(r"^(?:rp\.?|idr|myr|rm)\s*|\s*(?:%|[.,]-|idr|myr)$", re.IGNORECASE)
 _GROUP_SPACES = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 MAX_TYPED_LENGTH = 60
+
+_CURRENCY_SIGNS = {"rp": IDR, "idr": IDR, "rupiah": IDR, "rm": MYR, "myr": MYR, "ringgit": MYR}
+_SCALE_WORDS = {
+    (3,): "ribu rb k thousand",
+    (6,): "juta jt million millions mn mln mio",
+    (9,): "miliar milyar miliyar milliar bilion billion billions bn bln bio b",
+    (12,): "triliun trilyun trilliun trilion trillion trillions tn trn t",
+    # In Indonesian these are short for miliar, and in English for million.
+    (6, 9): "m mil",
+}
+_SCALES = {word: powers for powers, words in _SCALE_WORDS.items() for word in words.split()}
+_WRITTEN = re.compile(
+    r"(?P<minus>-?)\s*(?:(?P<before>{signs})\.?\s*)?"
+    r"(?P<figure>[0-9](?:[0-9.,\s'\u2019]*[0-9])?)"
+    r"(?:e(?P<exponent>[+-]?[0-9]{{1,2}})|[.,]-|\s*(?P<scale>{scales})\.?)?"
+    r"\s*(?:(?P<percent>%)|(?P<after>{signs}))?".format(
+        signs="|".join(_CURRENCY_SIGNS), scales="|".join(_SCALES)
+    )
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Written:
+    """A number as it was written, with the signs around it. The reader decides which may stand.
+
+    `Rp1,5 miliar` has the figure `1,5`, the currency IDR and the one power 9.
+    """
+
+    figure: str
+    currency: str | None
+    is_percent: bool
+    powers: tuple[int, ...]
+    """The powers of ten that its word can mean: none without a word, and two for a lone M."""
+    exponent: int | None
+    """The 12 in `1.23457E+12`, which is how a spreadsheet shortens a number and loses digits."""
+
+    def readings(self) -> list[Decimal]:
+        """List every number that it can mean, smallest first."""
+        powers = self.powers or (self.exponent or 0,)
+        return sorted({_shifted(x, power) for x in readings(self.figure) for power in powers})
 
 
 def format_number(value: Decimal | int, *, language: str = "en", min_places: int = 0) -> str:
@@ -55,6 +96,31 @@ def readings(text: str) -> list[Decimal]:
     """List the numbers that `text` can mean: two for `1.500`, one for `1.5`, none for `1.5.0`."""
     found = (read_number(text, decimal_mark=mark) for mark in ".,")
     return sorted({number for number in found if number is not None})
+
+
+def take_apart(text: str) -> Written | None:
+    """Part a figure from its currency, percent sign and word. Return None if it is no number."""
+    if len(text) > MAX_TYPED_LENGTH:
+        return None
+    found = _WRITTEN.fullmatch(text.strip().lower().replace("\u2212", "-"))
+    if not found or not readings(found["figure"]):
+        return None
+    currencies = {_CURRENCY_SIGNS[sign] for sign in (found["before"], found["after"]) if sign}
+    if len(currencies) > 1:
+        return None
+    return Written(
+        figure=found["minus"] + found["figure"],
+        currency=next(iter(currencies), None),
+        is_percent=bool(found["percent"]),
+        powers=_SCALES.get(found["scale"], ()),
+        exponent=int(found["exponent"]) if found["exponent"] else None,
+    )
+
+
+def _shifted(number: Decimal, power: int) -> Decimal:
+    """Multiply by a power of ten. Unlike `scaleb`, this never rounds to the decimal context."""
+    sign, digits, exponent = number.as_tuple()
+    return Decimal(f"{Decimal((sign, digits, int(exponent) + power)):f}")
 
 
 def decimal_places(number: Decimal) -> int:

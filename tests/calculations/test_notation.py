@@ -1,4 +1,4 @@
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import pytest
@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calculations.money import exact, round_half_down, round_half_up
-from calculations.notation import format_money, read_number, readings
+from calculations.notation import format_money, read_number, readings, take_apart
 
 
 @pytest.mark.parametrize(
@@ -32,6 +32,54 @@ from calculations.notation import format_money, read_number, readings
 )
 def test_readings(typed, meanings):
     assert readings(typed) == [Decimal(each) for each in meanings]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meanings"),
+    [
+        ("5 miliar", ["5000000000"]),
+        ("5bn", ["5000000000"]),
+        ("1,5 triliun", ["1500000000000"]),
+        ("1.5T", ["1500000000000"]),
+        ("Rp 250 juta", ["250000000"]),
+        ("250jt.", ["250000000"]),
+        ("2 Milyar rupiah", ["2000000000"]),
+        ("-750 ribu", ["-750000"]),
+        ("1,2345678 juta", ["1234567.8"]),
+        ("5 M", ["5000000", "5000000000"]),
+        ("1.500 juta", ["1500000", "1500000000"]),
+        ("5 myr", ["5"]),
+        ("Rp. 5.000.000,-", ["5000000"]),
+        ("1.23457E+12", ["1234570000000"]),
+    ],
+)
+def test_a_word_multiplies_exactly_in_any_decimal_context(typed, meanings):
+    with localcontext(prec=2):
+        assert take_apart(typed).readings() == [Decimal(each) for each in meanings]
+
+
+@pytest.mark.parametrize(
+    ("typed", "signs"),
+    [
+        ("MYR 1,500,000", ("MYR", False, None)),
+        ("RM1.5 juta", ("MYR", False, None)),
+        ("-Rp5", ("IDR", False, None)),
+        ("5 miliar IDR", ("IDR", False, None)),
+        ("7,5 %", (None, True, None)),
+        ("2E+12", (None, False, 12)),
+        ("12", (None, False, None)),
+    ],
+)
+def test_the_signs_around_a_figure_are_kept(typed, signs):
+    written = take_apart(typed)
+    assert (written.currency, written.is_percent, written.exponent) == signs
+
+
+@pytest.mark.parametrize(
+    "typed", ["", "miliar", "5 juta juta", "Rp5 MYR", "USD 5", "$5", "1,00,000 bn", "1" * 61]
+)
+def test_what_is_no_number_is_not_taken_apart(typed):
+    assert take_apart(typed) is None
 
 
 def test_each_language_has_its_marks():
