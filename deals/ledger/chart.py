@@ -75,3 +75,4 @@ class EntryKind(models.TextChoices):
     COLLECTION = "collection", _("Arrears collected")
     ADJUSTMENT = "adjustment", _("Adjustment")
     WRITE_OFF = "write-off", _("Write-off")
+    OPENING = "opening", _("Brought in")

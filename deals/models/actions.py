@@ -17,6 +17,7 @@ class Kind(Enum):
 
     BANK = auto()
     TENDER = auto()
+    OPENING_BOOK = auto()
     TABLE = auto()
     DAY = auto()
 
@@ -194,6 +195,14 @@ TRAITS: dict[str, Traits] = {
         verb=_("Settle the differences"),
         notice=_("What was paid on the securities below was not what was owed, and is put right."),
     ),
+    Action.LEFT_OUT: _correction(
+        inputs.Inputs,
+        verb=_("Book the deal"),
+        notice=_("Deal %(deal)s was left out in error. It is now booked, from its own dates."),
+    ),
+    Action.BRING_DEALS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
+    Action.BRING_SANCTIONS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
+    Action.OPENING_SANCTION: Traits(inputs.OpeningSanctionInputs),
     Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY),
     Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE),
     Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER),

@@ -53,6 +53,13 @@ class Deal(Guarded):
         related_name="deals",
     )
     bid = models.ForeignKey(Bid, models.PROTECT, null=True, db_index=False, related_name="+")
+    opening_reference = models.CharField(_("reference"), max_length=80, blank=True)
+    """What the opening book called the deal. It is empty for a deal that the desk booked itself."""
+    brought_in_on = models.DateField(_("brought in on"), null=True)
+    """The day when it came in with its first leg already paid, outside this desk.
+
+    A deal that came in unpaid has none. A rebooking's replacement keeps the first deal's day.
+    """
 
     trade_date = models.DateField(_("trade date"))
     value_date = models.DateField(_("value date"))

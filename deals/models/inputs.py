@@ -31,6 +31,11 @@ ADJUSTMENTS = {
     "compensation": _("Compensation"),
     "write-off": _("Write-off"),
 }
+OPENING_SANCTIONS = {
+    "arrears": _("Arrears"),
+    "reprimand": _("Reprimand"),
+    "suspension": _("Suspension"),
+}
 
 
 class Fact(NamedTuple):
@@ -255,6 +260,22 @@ class SettlementInputs(Inputs):
     differences: Annotated[
         tuple[Difference, ...], Fact(_("Differences"), lambda rows: "\n".join(map(str, rows)))
     ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpeningFileInputs(Inputs):
+    """One of the opening book's two files. Each deal or sanction in it has events of its own."""
+
+    file_name: Annotated[str, Fact(_("File"), str, is_audited=True)] = ""
+    count: Annotated[int, Fact(_("Brought in"), formats.number, is_audited=True)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpeningSanctionInputs(Inputs):
+    sanction: Annotated[str, Fact(_("Kind"), OPENING_SANCTIONS.get, is_audited=True)]
+    start_date: Annotated[date, Fact(_("Date"), formats.day, is_audited=True)]
+    end_date: Annotated[date | None, Fact(_("Last day"), formats.day, is_audited=True)] = None
+    amount: Annotated[Amount | None, Fact(_("Amount"), formats.money, is_audited=True)] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -57,6 +57,7 @@ DEAL_RULES = (
             *("bank_id", "facility_id", "trade_date", "value_date", "maturity_date", "tenor"),
             *("terms", "rate", "currency", "fx_rate", "nominal", "first_leg", "other_calendar"),
             *("rolled_from_id", "replaces_id", "proposed_by_id", "tender_id", "bid_id"),
+            *("opening_reference", "brought_in_on"),
         ),
     ),
     Rule(
@@ -69,6 +70,8 @@ DEAL_RULES = (
     ),
 )
 
+_OPENING = (Action.BRING_DEALS, Action.BRING_SANCTIONS, Action.OPENING_SANCTION)
+
 EVENT_RULES = (
     Rule(
         "a correction needs a reason and a second person",
@@ -79,13 +82,19 @@ EVENT_RULES = (
         "an allotment needs a second person",
         "NEW.action = 'allot' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
     ),
+    Rule(
+        "the opening book needs a second person",
+        f"""NEW.action IN ({_listed(_OPENING)})
+            AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)""",
+    ),
 )
 
 REPRIMAND_RULES = (
     Rule(
         "a reprimand never changes",
         _changes(
-            "id", "bank_id", "deal_id", "date", "failure_date", "counts_with", "failures_to_suspend"
+            *("id", "bank_id", "deal_id", "date", "failure_date", "counts_with"),
+            *("failures_to_suspend", "brought_in_by_id"),
         ),
     ),
     _marked_once("lifted_by_id", Action.LIFT, Action.UNDO),
@@ -94,7 +103,9 @@ REPRIMAND_RULES = (
 SUSPENSION_RULES = (
     Rule(
         "a suspension never changes",
-        _changes("id", "bank_id", "date", "first_date", "last_date", "booked_on"),
+        _changes(
+            "id", "bank_id", "date", "first_date", "last_date", "booked_on", "brought_in_by_id"
+        ),
     ),
     _marked_once("lifted_by_id", Action.LIFT),
     # A failure recorded again as of an earlier day can restart the count sooner.

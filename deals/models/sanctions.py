@@ -18,7 +18,7 @@ class InForce(models.Manager[Any]):
         return super().get_queryset().filter(self.model.STANDS)
 
 
-def _cancelling_event() -> "models.ForeignKey[Event | None, Event | None]":
+def _event() -> "models.ForeignKey[Event | None, Event | None]":
     return models.ForeignKey(Event, models.PROTECT, null=True, related_name="+", db_index=False)
 
 
@@ -27,8 +27,10 @@ class Reprimand(Guarded):
 
     bank = models.ForeignKey(Bank, models.PROTECT, related_name="reprimands", db_index=False)
     deal = models.ForeignKey(
-        Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand"
+        Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand", null=True
     )
+    """A reprimand that came with the opening book has no deal."""
+    brought_in_by = _event()
     date = models.DateField()
     failure_date = models.DateField(null=True)
     """The day of the failure is kept here only if the reprimand is dated later."""
@@ -36,7 +38,7 @@ class Reprimand(Guarded):
     """A bank's failures that share this key count as one."""
     failures_to_suspend = models.PositiveSmallIntegerField(null=True)
     """The desk's setting at the time is kept for recounts. Release 1.0.0 did not keep it."""
-    lifted_by = _cancelling_event()
+    lifted_by = _event()
 
     objects = InForce()
     ever = models.Manager()
@@ -76,9 +78,11 @@ class Suspension(Guarded):
     last_date = models.DateField()
     booked_on = models.DateField(null=True)
     """The day of booking is kept only if a correction drew the suspension after its date."""
-    lifted_by = _cancelling_event()
+    brought_in_by = _event()
+    """The event that brought it in with the opening book, if the desk did not draw it itself."""
+    lifted_by = _event()
     """A lifted suspension is over, but the failures that drew it do not count again."""
-    undone_by = _cancelling_event()
+    undone_by = _event()
     """An undone suspension should never have been, so its other failures count again."""
 
     objects = InForce()

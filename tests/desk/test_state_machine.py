@@ -84,6 +84,7 @@ MUST_REACH = {
         f"did {action}"
         for action in Action
         if not action.endswith(("table", "redemption", "payments"))
+        and not action.startswith(("left-out", "bring-", "opening-"))
     ),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",

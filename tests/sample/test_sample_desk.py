@@ -41,9 +41,10 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
         "change-table",
         "redemption",
         "settle-payments",
+        *("left-out", "bring-deals", "bring-sanctions", "opening-sanction"),
     }
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
-    assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind.values)
+    assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind) - {"opening"}
     assert [(x.state, x.bids.count()) for x in Tender.objects.all()] == [
         ("open", 6),
         ("allotted", 6),

@@ -99,6 +99,6 @@ def _suspension(failure: Reprimand) -> Suspension:
         # It comes back as it was: with its dates, and lifted if it had been.
         kept = {name: getattr(before, name) for name in ("first_date", "last_date", "lifted_by_id")}
         return Suspension(bank=bank, date=day, **kept)
-    lag_days = failure.deal.agreed_terms.suspension_lag_days
+    lag_days = failure.deal.agreed_terms.suspension_lag_days if failure.deal else 1
     days = suspension_days(day, Calendars(since=day).jakarta, lag_days=lag_days)
     return Suspension(bank=bank, date=day, first_date=days[0], last_date=days[-1])
