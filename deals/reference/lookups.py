@@ -1,6 +1,7 @@
 """Finding the row that applies on a day, or refusing with the name of the one that is missing."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
@@ -26,6 +27,9 @@ from deals.reference.models import (
     Security,
 )
 
+Closure = tuple[date, str]
+"""A closure is a holiday's date and the name of its calendar."""
+
 
 class Calendars:
     """This holds every calendar's holidays from a day onwards, so that they are read once."""
@@ -33,6 +37,13 @@ class Calendars:
     def __init__(self, *, since: date) -> None:
         self._holidays = on_file.holidays(since)
         self._joined: dict[str, Calendar] = {}
+
+    def changed(self, *, added: Iterable[Closure], removed: Iterable[Closure]) -> "Calendars":
+        """Return the calendars as they would be after a change to the holidays."""
+        result = copy(self)
+        result._holidays = list({*self._holidays}.difference(removed).union(added))
+        result._joined = {}
+        return result
 
     @property
     def jakarta(self) -> Calendar:

@@ -1,24 +1,12 @@
 """Bringing the default holidays up to date on a desk that is running."""
 
-from datetime import date
-from typing import NamedTuple
-
 from django.db import transaction
 
 from deals.ledger import locks
 from deals.ledger.days import business_date
-from deals.models import Deal
-from deals.models.states import OPEN_STATES, State
+from deals.queries.moved_legs import MovedLeg, legs_moved_by
 from deals.reference import default_holidays
 from deals.reference.changes import RowChange
-from deals.reference.lookups import Calendars
-
-
-class MovedLeg(NamedTuple):
-    deal: Deal
-    leg: str
-    was: date
-    now: date
 
 
 @transaction.atomic
@@ -29,20 +17,8 @@ def refresh_holidays() -> tuple[list[RowChange], list[MovedLeg]]:
     """
     locks.lock_desk()
     today = business_date()
-    if not (changes := default_holidays.revisions(after=today)):
-        return [], []
-    before = _settlement_dates(today)
+    changes = default_holidays.revisions(after=today)
+    moved = legs_moved_by(changes, on=today)
     for change in changes:
         default_holidays.revise(change)
-    after = _settlement_dates(today)
-    return changes, [MovedLeg(*x, before[x], after[x]) for x in before if before[x] != after[x]]
-
-
-def _settlement_dates(today: date) -> dict[tuple[Deal, str], date]:
-    calendars, found = Calendars(since=today), {}
-    for deal in Deal.objects.filter(state__in=OPEN_STATES).order_by("pk"):
-        if deal.state == State.PROPOSED:
-            found[deal, "first leg"] = deal.due_date(calendars, on=today)
-        matures = max(deal.maturity_date, today)
-        found[deal, "second leg"] = deal.calendar(calendars).roll_forward(matures)
-    return found
+    return changes, moved

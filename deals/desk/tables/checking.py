@@ -14,6 +14,7 @@ from deals.desk.drafting.plans import AnyPlan, Subject
 from deals.ledger.days import business_date, find_business_date
 from deals.models import Event
 from deals.models.actions import When, actions_where
+from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, uses
 from deals.reference.changes import RowChange
 from deals.reference.doubts import doubts_about
@@ -64,6 +65,9 @@ def plan_table_change(asked: TableChange) -> TablePlan:
         plan.flags += [use for use in used if use.is_changed]
         doubts += doubts_about(rows, limit=settings.largest_move)
     plan.warnings = formats.first_few(doubts, MOST_DOUBTS)
+    if today := find_business_date():
+        moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
+        plan.warnings += formats.first_few(moves, MOST_DOUBTS)
     if plan.flags:
         message = _(
             "These deals used what this changes: %(deals)s. They keep their figures, and are "
