@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime, time
 
 from django.utils import timezone
 
@@ -6,3 +6,8 @@ from django.utils import timezone
 def jakarta_date() -> date:
     """The real date at the desk, whatever the server's time zone."""
     return timezone.localdate(timezone=timezone.get_default_timezone())
+
+
+def jakarta_midnight() -> datetime:
+    """Return the moment at which the real day began at the desk."""
+    return datetime.combine(jakarta_date(), time.min, timezone.get_default_timezone())

@@ -42,6 +42,18 @@ class PaidOn(Enum):
     """The desk bought them in an outright sale."""
 
 
+class Counted(Enum):
+    """How an action counts towards the approval threshold. docs/controls.md lists the same."""
+
+    ONCE_A_DEAL = auto()
+    """All of a deal's steps count as one, at the largest of them."""
+    EACH_TIME = auto()
+    ALWAYS_WAITS = auto()
+    BY_RULE = auto()
+    """The desk posts it by itself, and nobody chooses its amount."""
+    MOVES_NOTHING = auto()
+
+
 @dataclass(frozen=True)
 class Traits:
     inputs: type[inputs.Inputs]
@@ -51,8 +63,10 @@ class Traits:
     needs_reason: bool = False
     always_waits: bool = False
     """It needs a second person, whatever its size."""
+    counted: Counted | None = None
+    """An action that always waits needs none. The rest of the code reads `counting`."""
     pays_out: bool = False
-    """It hands cash or securities to the bank, which matters if that is in arrears."""
+    """It hands cash or securities to the bank, which matters if that is blocked or in arrears."""
     is_leg: bool = False
     """Its cash is the deal's own: in the deal's currency, and said to be paid or collected."""
     figure: str | None = None
@@ -66,6 +80,10 @@ class Traits:
     """The message once it is booked. An action that always waits needs none."""
     notice: Any = ""
     """The sentence that its letter to the bank opens with. Only a correction has one."""
+
+    @property
+    def counting(self) -> Counted | None:
+        return Counted.ALWAYS_WAITS if self.always_waits else self.counted
 
     @property
     def is_correction(self) -> bool:
@@ -89,16 +107,21 @@ def _correction(
 
 
 def _payment(paid_on: PaidOn, figure: str | None) -> Traits:
-    return Traits(inputs.PaymentInputs, paid_on=paid_on, figure=figure)
+    return Traits(inputs.PaymentInputs, paid_on=paid_on, counted=Counted.BY_RULE, figure=figure)
 
 
 TRAITS: dict[str, Traits] = {
     Action.PROPOSE: Traits(
-        inputs.ProposalInputs, is_leg=True, figure="first_leg", done=_("%(deal)s is booked.")
+        inputs.ProposalInputs,
+        counted=Counted.ONCE_A_DEAL,
+        is_leg=True,
+        figure="first_leg",
+        done=_("%(deal)s is booked."),
     ),
     Action.FIRST_LEG: Traits(
         inputs.Inputs,
         when=When.DUE,
+        counted=Counted.ONCE_A_DEAL,
         pays_out=True,
         is_leg=True,
         figure="first_leg",
@@ -108,6 +131,7 @@ TRAITS: dict[str, Traits] = {
     Action.SECOND_LEG: Traits(
         inputs.RepaymentInputs,
         when=When.DUE | When.BEFORE_MATURITY,
+        counted=Counted.ONCE_A_DEAL,
         is_leg=True,
         figure="second_leg",
         verb=_("Settle the second leg"),
@@ -117,6 +141,7 @@ TRAITS: dict[str, Traits] = {
     Action.SELL_OUTRIGHT: Traits(
         inputs.SaleInputs,
         when=When.DUE | When.BEFORE_MATURITY,
+        counted=Counted.ONCE_A_DEAL,
         needs_reason=True,
         figure="sale_value",
         verb=_("Sell outright"),
@@ -126,6 +151,7 @@ TRAITS: dict[str, Traits] = {
     Action.WITHDRAW: Traits(
         inputs.Inputs,
         when=When.ON_THE_TRADE_DATE,
+        counted=Counted.ONCE_A_DEAL,
         needs_reason=True,
         figure="",
         verb=_("Withdraw the proposal"),
@@ -134,22 +160,33 @@ TRAITS: dict[str, Traits] = {
     Action.FAIL_FIRST_LEG: Traits(
         inputs.FailureInputs,
         when=When.DUE | When.AFTER_THE_TRADE_DATE,
+        counted=Counted.ONCE_A_DEAL,
         needs_reason=True,
         figure="penalty",
         verb=_("Mark the first leg failed"),
         done=_("The first leg of %(deal)s is marked as failed."),
     ),
-    Action.PENALTY: Traits(inputs.Inputs, figure="charges"),
+    Action.PENALTY: Traits(inputs.Inputs, counted=Counted.BY_RULE, figure="charges"),
     Action.COUPON: _payment(PaidOn.COLLATERAL, "coupon"),
     Action.REDEMPTION: _payment(PaidOn.COLLATERAL, "redemption"),
     Action.DESK_COUPON: _payment(PaidOn.PORTFOLIO, "coupon"),
     Action.DESK_REDEMPTION: _payment(PaidOn.PORTFOLIO, "redemption"),
     Action.HELD_COUPON: _payment(PaidOn.HOLDING, None),
     Action.HELD_REDEMPTION: _payment(PaidOn.HOLDING, None),
-    Action.RESALE: Traits(inputs.ResaleInputs, figure="proceeds", done=_("The resale is booked.")),
-    Action.DEPOSIT: Traits(inputs.TransferInputs, done=_("The deposit is booked.")),
+    Action.RESALE: Traits(
+        inputs.ResaleInputs,
+        counted=Counted.EACH_TIME,
+        figure="proceeds",
+        done=_("The resale is booked."),
+    ),
+    Action.DEPOSIT: Traits(
+        inputs.TransferInputs, counted=Counted.EACH_TIME, done=_("The deposit is booked.")
+    ),
     Action.WITHDRAWAL: Traits(
-        inputs.TransferInputs, pays_out=True, done=_("The withdrawal is booked.")
+        inputs.TransferInputs,
+        counted=Counted.EACH_TIME,
+        pays_out=True,
+        done=_("The withdrawal is booked."),
     ),
     Action.REVERSAL: Traits(
         inputs.ReversalInputs, needs_reason=True, always_waits=True, verb=_("Reverse the entry")
@@ -202,13 +239,17 @@ TRAITS: dict[str, Traits] = {
     ),
     Action.BRING_DEALS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
     Action.BRING_SANCTIONS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
-    Action.OPENING_SANCTION: Traits(inputs.OpeningSanctionInputs),
-    Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY),
-    Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE),
-    Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER),
-    Action.BID: Traits(inputs.BidInputs, Kind.TENDER),
-    Action.STRIKE_BID: Traits(inputs.BidInputs, Kind.TENDER, needs_reason=True),
-    Action.CANCEL_TENDER: Traits(inputs.TenderInputs, Kind.TENDER, needs_reason=True),
+    Action.OPENING_SANCTION: Traits(inputs.OpeningSanctionInputs, counted=Counted.ALWAYS_WAITS),
+    Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY, counted=Counted.BY_RULE),
+    Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE, counted=Counted.MOVES_NOTHING),
+    Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING),
+    Action.BID: Traits(inputs.BidInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING),
+    Action.STRIKE_BID: Traits(
+        inputs.BidInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING, needs_reason=True
+    ),
+    Action.CANCEL_TENDER: Traits(
+        inputs.TenderInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING, needs_reason=True
+    ),
     Action.ALLOT: Traits(inputs.AllotmentInputs, Kind.TENDER, always_waits=True),
 }
 

@@ -1,16 +1,22 @@
 """What waits for a supervisor, and what a payment warns of. A plan and Today both ask here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from datetime import date
+from collections.abc import Hashable, Iterable, Iterator
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
+from django.db.models import Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up, total
 from deals.core import formats
+from deals.core.clock import jakarta_midnight
+from deals.core.prepared import prepared
+from deals.ledger.models import BusinessDay
 from deals.models import Deal, Event
+from deals.models.actions import TRAITS, Counted
 from deals.reference import lookups
 from deals.reference.models import Bank, DeskSettings, FxRate
 from deals.staff.models import User
@@ -28,6 +34,28 @@ def payment_warnings(bank: Bank, *, arrears: Decimal, flagged: Deal | None = Non
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": bank}
     if flagged:
         yield _("%(deal)s is flagged. Its page says why.") % {"deal": flagged}
+
+
+class Tally:
+    """A tally adds up what one maker has done alone with one bank, as each action's traits say.
+
+    A proposal of Rp10 billion and its first leg count as Rp10 billion. Two resales of Rp10 billion
+    count as Rp20 billion, even if both come from one deal.
+    """
+
+    def __init__(self) -> None:
+        self._amounts: dict[Hashable, Decimal] = {}
+
+    def add(self, action: str, deal_number: int | None, worth: Decimal) -> None:
+        self._amounts |= self._raised(action, deal_number, worth)
+
+    def total_with(self, action: str, deal_number: int | None, worth: Decimal) -> Decimal:
+        return total((self._amounts | self._raised(action, deal_number, worth)).values())
+
+    def _raised(self, action: str, deal: int | None, worth: Decimal) -> dict[Hashable, Decimal]:
+        if deal and TRAITS[action].counting == Counted.ONCE_A_DEAL:
+            return {deal: max(worth, self._amounts.get(deal, ZERO))}
+        return {object(): worth}
 
 
 class Controls:
@@ -57,18 +85,24 @@ class Controls:
     def reason_to_wait(
         self,
         bank: Bank,
+        action: str,
         worth: Decimal | None,
         *,
-        deals: Collection[int] = (),
+        deal_number: int | None = None,
         ends_early: bool = False,
-        pays_a_debtor: bool = False,
+        is_in_arrears: bool = False,
         was_allotted: bool = False,
     ) -> str:
         """Return why an action needs a supervisor, or an empty string if it does not.
 
         `was_allotted` is for a tender's first leg, whose very amount a supervisor has approved.
         """
-        if was_allotted and not (pays_a_debtor and self.settings.strict_controls):
+        if self.settings.strict_controls and TRAITS[action].pays_out:
+            if bank.blocked:
+                return _("It pays out to a blocked bank.")
+            if is_in_arrears:
+                return _("It pays out to a bank in arrears.")
+        if was_allotted:
             return ""
         threshold = self.settings.approval_threshold
         amounts = {"threshold": formats.nominal(threshold), "bank": bank}
@@ -80,30 +114,30 @@ class Controls:
             return ""
         if ends_early:
             return _("It ends a deal early.")
-        if pays_a_debtor:
-            return _("It pays out to a bank in arrears.")
-        earlier = (x for subject, x in self._day[bank.pk].items() if subject not in deals)
-        if total([worth, *earlier]) >= threshold:
+        if self._day[bank.pk].total_with(action, deal_number, worth) >= threshold:
             return _("It takes the maker's day with %(bank)s to %(threshold)s or more.") % amounts
         return ""
 
-    def count(self, deal: Deal, worth: Decimal) -> None:
+    def count(self, action: str, deal: Deal, worth: Decimal) -> None:
         """Count a step that is not yet booked towards the maker's total for the day."""
         if self.settings.strict_controls:
-            day = self._day[deal.bank_id]
-            day[deal.pk] = max(worth, day.get(deal.pk, ZERO))
+            self._day[deal.bank_id].add(action, deal.pk, worth)
 
     @cached_property
-    def _day(self) -> defaultdict[int, dict[object, Decimal]]:
-        """Return, by bank, the worth of each thing that the maker has done today unapproved.
-
-        A deal counts once, at its largest step: a proposal and a first leg that are each worth Rp10
-        billion count as Rp10 billion.
-        """
-        day: defaultdict[int, dict[object, Decimal]] = defaultdict(dict)
-        events = Event.objects.filter(date=self.on, actor=self.maker.pk if self.maker else 0)
-        alone = events.filter(approver=None, worth__isnull=False)
-        for number, bank_id, deal_id, worth in alone.values_list("pk", "bank", "deal", "worth"):
-            subject = deal_id or ("event", number)
-            day[bank_id][subject] = max(worth or ZERO, day[bank_id].get(subject, ZERO))
+    def _day(self) -> defaultdict[int, Tally]:
+        """Return, by bank, what the maker has done alone since the count last started."""
+        day: defaultdict[int, Tally] = defaultdict(Tally)
+        done = _done_alone(self.maker.pk, self.on, jakarta_midnight()) if self.maker else []
+        for bank_id, action, deal_number, worth in done:
+            day[bank_id].add(action, deal_number, worth)
         return day
+
+
+@prepared
+def _done_alone(maker_id: int, on: date, midnight: datetime) -> QuerySet[Any, Any]:
+    """List the business day's actions, and the real day's from before the maker's own closes."""
+    restarts = BusinessDay.objects.exclude(opened_by=maker_id, opened_at__gte=midnight)
+    since = Subquery(restarts.order_by("-date").values_list("date")[:1])
+    events = Event.objects.filter(Q(date=on) | Q(at__gte=midnight), date__gte=since)
+    alone = events.filter(actor=maker_id, approver=None, worth__isnull=False)
+    return alone.order_by().values_list("bank", "action", "deal", "worth")

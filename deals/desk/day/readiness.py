@@ -62,7 +62,7 @@ def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
         if not step[0].short:
             books[bank.pk] = plan.after
             if plan.worth and not plan.needs_approval:
-                controls.count(step[0].leg.deal, plan.worth)
+                controls.count(step[0].leg.action, step[0].leg.deal, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
     return rows

@@ -119,10 +119,11 @@ def weigh(plan: Plan, asked: str) -> None:
     else:
         plan.reason_to_wait = plan.controls.reason_to_wait(
             plan.bank,
+            asked,
             plan.worth,
-            deals=[each.deal.pk for each in plan.acts if each.deal],
+            deal_number=act.deal.pk if act.deal else None,
             ends_early=bool(traits.can_be_early and act.deal and day < act.deal.maturity_date),
-            pays_a_debtor=traits.pays_out and bool(plan.before.held(AccountKind.ARREARS, IDR)),
+            is_in_arrears=bool(plan.before.held(AccountKind.ARREARS, IDR)),
             was_allotted=was_allotted,
         )
     plan.needs_approval = bool(plan.reason_to_wait)
