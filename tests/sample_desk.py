@@ -4,6 +4,7 @@ import re
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 import pytest
 from django.apps import apps
@@ -93,6 +94,10 @@ class SampleDesk:
     @property
     def today(self):
         return business_date()
+
+    @cached_property
+    def auditor(self):
+        return self.user("auditor", is_auditor=True)
 
     def user(self, name, **roles):
         return User.objects.create_user(name, password=PASSWORD, **roles)

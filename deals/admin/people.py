@@ -60,13 +60,13 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         # Administrators cannot lock themselves out, so the desk always has one.
         return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
 
-    @admin.action(description=_("Unlock after wrong passwords"))
+    @admin.action(description=_("Unlock after wrong passwords"), permissions=["change"])
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
         for user in users:
             authenticators.unlock(user, by=request.user)
         self.message_user(request, _("They can try to sign in again."))
 
-    @admin.action(description=_("Remove the authenticator app"))
+    @admin.action(description=_("Remove the authenticator app"), permissions=["change"])
     def remove_authenticator(self, request: Any, users: QuerySet[User]) -> None:
         for user in users:
             authenticators.remove_authenticator(user, by=request.user)
@@ -85,7 +85,10 @@ class TokenAdmin(ReadOnly, PlainList):
     search_fields = ["prefix", "user__username"]
     actions = ["revoke"]
 
-    @admin.action(description=_("Revoke the selected tokens"))
+    def has_revoke_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("staff.change_token")
+
+    @admin.action(description=_("Revoke the selected tokens"), permissions=["revoke"])
     def revoke(self, request: Any, tokens: QuerySet[Token]) -> None:
         for token in tokens:
             revoke_token(token, by=request.user)

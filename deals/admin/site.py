@@ -24,6 +24,10 @@ class DeskAdminSite(admin.AdminSite):
     final_catch_all_view = False
     enable_nav_sidebar = False  # The desk's own side bar surrounds it.
 
+    def has_permission(self, request: Any) -> bool:
+        # AccessMiddleware has already checked the roles that each page names.
+        return bool(request.user.is_authenticated and request.user.roles)
+
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         # One way in, so that no check at sign-in can be walked around.
         return redirect_to_login(reverse("admin:index"))

@@ -31,6 +31,8 @@ from deals.reference.models import (
     Security,
     SecurityKind,
 )
+from deals.staff.audiences import open_to
+from deals.staff.models import Role
 
 
 class FindsAnySpelling(ImportableAdmin):
@@ -170,7 +172,8 @@ class PriceAdmin(FindsAnySpelling):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(day_view)
-        return [path("day/", view, name="reference_price_day"), *super().get_urls()]
+        grid = open_to([Role.ADMIN], path("day/", view, name="reference_price_day"))
+        return [*grid, *super().get_urls()]
 
 
 @admin.register(FxRate, site=site)

@@ -28,6 +28,8 @@ class Token(HttpBearer):
             require_role(user, self.role)
         elif not user.roles:
             raise PermissionDenied(_("This user has no role."))
+        elif not user.roles_for(request.method or ""):
+            raise PermissionDenied(_("An auditor reads the desk, and changes nothing."))
         return user
 
 

@@ -63,7 +63,10 @@ def outdated() -> Refusal:
 
 
 def _stored_change(model: Any, item: dict[str, Any], before: Any) -> RowChange:
-    if _values(before) != item["before"]:
+    now = _values(before)
+    if now and item["before"]:  # A request from an earlier release lacks the fields added since.
+        now = {name: now[name] for name in item["before"]}
+    if now != item["before"]:
         raise outdated()
     if item["after"] is None:
         return RowChange(before, None)

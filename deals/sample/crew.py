@@ -1,4 +1,4 @@
-"""The demo's three users, and shorthand for what they do."""
+"""The demo's users, and shorthand for what they do."""
 
 from datetime import date
 from decimal import Decimal
@@ -20,6 +20,7 @@ class Crew:
         self.operator = User.objects.create_user(Role.OPERATOR, is_operator=True)
         self.supervisor = User.objects.create_user(Role.SUPERVISOR, is_supervisor=True)
         User.objects.create_user(Role.ADMIN, is_staff=True)
+        User.objects.create_user(Role.AUDITOR, is_auditor=True)
 
     @property
     def today(self) -> date:

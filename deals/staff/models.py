@@ -13,13 +13,16 @@ class Role(models.TextChoices):
     OPERATOR = "operator", _("Operator")
     SUPERVISOR = "supervisor", _("Supervisor")
     ADMIN = "admin", _("Administrator")
+    AUDITOR = "auditor", _("Auditor")
 
 
 ROLE_FIELDS = {
     Role.OPERATOR: "is_operator",
     Role.SUPERVISOR: "is_supervisor",
     Role.ADMIN: "is_staff",
+    Role.AUDITOR: "is_auditor",
 }
+READING_METHODS = ("GET", "HEAD")
 
 
 class User(AbstractUser):
@@ -33,6 +36,9 @@ class User(AbstractUser):
     )
     is_staff = models.BooleanField(
         _("administrator"), default=False, help_text=_("Keeps the tables and the users.")
+    )
+    is_auditor = models.BooleanField(
+        _("auditor"), default=False, help_text=_("Reads everything, and changes nothing.")
     )
     groups = None  # type: ignore[assignment]
     user_permissions = None  # type: ignore[assignment]
@@ -59,11 +65,21 @@ class User(AbstractUser):
     def has_role(self, role: Role) -> bool:
         return self.is_active and getattr(self, ROLE_FIELDS[role])
 
+    def roles_for(self, method: str) -> set[Role]:
+        """Return the roles that count in an HTTP request. An auditor's counts only for reading."""
+        return {role for role in self.roles if role != Role.AUDITOR or method in READING_METHODS}
+
+    @property
+    def oversees(self) -> bool:
+        """Tell whether the user reads the supervision pages, such as the audit trail."""
+        return self.has_role(Role.SUPERVISOR) or self.has_role(Role.AUDITOR)
+
     def has_perm(self, perm: str, obj: Any = None) -> bool:
-        return self.has_role(Role.ADMIN)
+        is_to_view = perm.partition(".")[2].startswith("view_")
+        return self.has_role(Role.ADMIN) or (is_to_view and self.has_role(Role.AUDITOR))
 
     def has_module_perms(self, app_label: str) -> bool:
-        return self.has_role(Role.ADMIN)
+        return self.has_role(Role.ADMIN) or self.has_role(Role.AUDITOR)
 
 
 class Token(models.Model):

@@ -45,10 +45,10 @@ class Frame:
         if not isinstance(user, User) or not user.roles:
             return []
         sections = [(_("Desk"), _desk_links(user))]
-        if user.is_supervisor:
-            sections.append((_("Supervision"), _supervisor_links()))
-        if user.is_staff:
-            sections.append((_("Administration"), _admin_links()))
+        if user.oversees:
+            sections.append((_("Supervision"), _supervisor_links(user)))
+        if user.is_staff or user.is_auditor:
+            sections.append((_("Administration"), _admin_links(user)))
         links = [link for _title, section in sections for link in section]
         above = [link for link in links if self._is_under(link.url)]
         if above:
@@ -79,9 +79,9 @@ def _desk_links(user: User) -> list[Link]:
     ]
 
 
-def _supervisor_links() -> list[Link]:
+def _supervisor_links(user: User) -> list[Link]:
     return [
-        Link(_("Close the day"), reverse("close-day")),
+        *([Link(_("Close the day"), reverse("close-day"))] if user.is_supervisor else []),
         Link(_("Exposure"), reverse("exposure")),
         Link(_("To review"), f"{reverse('deals')}?review=pending&period=all"),
         Link(_("Charts"), reverse("charts")),
@@ -91,7 +91,7 @@ def _supervisor_links() -> list[Link]:
     ]
 
 
-def _admin_links() -> list[Link]:
+def _admin_links(user: User) -> list[Link]:
     tables = [
         Link(
             str(capfirst(apps.get_model("reference", name)._meta.verbose_name_plural)),
@@ -99,5 +99,9 @@ def _admin_links() -> list[Link]:
         )
         for name in TABLES
     ]
-    morning = Link(_("The day’s prices"), reverse("admin:reference_price_day"))
-    return [morning, *tables, Link(_("All tables and users"), reverse("admin:index"))]
+    morning = [_prices_link()] if user.is_staff else []
+    return [*morning, *tables, Link(_("All tables and users"), reverse("admin:index"))]
+
+
+def _prices_link() -> Link:
+    return Link(_("The day’s prices"), reverse("admin:reference_price_day"))

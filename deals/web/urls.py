@@ -1,4 +1,8 @@
-"""Every page, under the roles that may open it."""
+"""Every page, under the roles that may open it.
+
+An auditor belongs in each group of pages to read, and in no group of action forms. Whatever the
+group, the middleware lets an auditor only read.
+"""
 
 from django.contrib.auth.views import LogoutView
 from django.urls import path, register_converter
@@ -6,9 +10,9 @@ from django.urls.converters import IntConverter
 from django.views.i18n import set_language
 
 from deals.models.actions import TRANSITIONS
+from deals.staff.audiences import PUBLIC, SIGNED_IN, open_to
 from deals.staff.models import Role
 from deals.web import errors
-from deals.web.middleware.access import PUBLIC, SIGNED_IN, open_to
 from deals.web.views import (
     accounts,
     allotments,
@@ -134,6 +138,9 @@ urlpatterns = [
         [Role.SUPERVISOR],
         path("day/close/", days.close_day, name="close-day"),
         path(DEAL + "review/", deals.review, name="review"),
+    ),
+    *open_to(
+        [Role.SUPERVISOR, Role.AUDITOR],
         path("exposure/", supervision.exposure, name="exposure"),
         path("charts/", supervision.chart_page, name="charts"),
         path("audit/", supervision.audit_trail, name="audit"),

@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from deals.api.urls import api
-from deals.staff.models import Token, User
+from deals.staff.models import ROLE_FIELDS, Token, User
 from deals.staff.tokens import revoke_token
 from tests.api.caller import Caller
 from tests.sample_desk import all_records
@@ -35,7 +35,7 @@ def test_nothing_opens_without_a_token_even_for_someone_signed_in(desk):
     assert client.get("/api/v1/day")["WWW-Authenticate"] == "Bearer"
 
 
-@pytest.mark.parametrize("role", ["is_operator", "is_supervisor", "is_staff", "is_superuser"])
+@pytest.mark.parametrize("role", [*ROLE_FIELDS.values(), "is_superuser"])
 def test_any_role_reads_and_only_the_right_one_writes(desk, role):
     for (method, path), status in statuses(Caller(desk.user("x", **{role: True})).client).items():
         if method == "GET":

@@ -13,7 +13,7 @@ from repodesk import urls
 from tests.web.visitor import Visitor
 
 NOBODY, NO_ROLE = "nobody", "no role"
-ALL_ROLES = {"operator", "supervisor", "admin"}
+ALL_ROLES = {"operator", "supervisor", "admin", "auditor"}
 EXPECTED = {
     "sign-in sign-out language health": {NOBODY, NO_ROLE, *ALL_ROLES},
     "sign-in-code password authenticator": {NO_ROLE, *ALL_ROLES},
@@ -28,9 +28,11 @@ EXPECTED = {
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
     "correct-deal void rebook undo": {"operator"},
     "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},
-    "close-day review exposure charts audit journal account trial-balance": {"supervisor"},
+    "close-day review": {"supervisor"},
+    "exposure charts audit journal account trial-balance": {"supervisor", "auditor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}
+IN_ADMIN = {"reference_price_day": {"admin"}}
 # The API's own tests walk its operations against each role's token.
 PUBLIC_IN_API = {"openapi-json", "openapi-view", "api-root"}
 
@@ -66,7 +68,9 @@ def test_each_route_admits_only_its_roles(desk, who):
     for namespace, name, url in routes():
         if namespace == "api":
             continue
-        allowed = {"admin"} if namespace == "admin" else ALLOWED[name]
+        allowed = (
+            IN_ADMIN.get(name, {"admin", "auditor"}) if namespace == "admin" else ALLOWED[name]
+        )
         for method in ("GET", "POST") if who not in allowed else ("GET",):
             assert is_let_in(client, method, url) == (who in allowed), (method, url)
 

@@ -20,7 +20,7 @@ class Command(DeskCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=port_number, default=8000, help="default: %(default)s")
-        parser.add_argument("--password", help="for all three users (default: a random one)")
+        parser.add_argument("--password", help="for all its users (default: a random one)")
         parser.add_argument("--reset", action="store_true", help="build the sample desk afresh")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -34,6 +34,8 @@ class Command(DeskCommand):
         if not find_business_date():
             build_sample_desk(today=jakarta_date(), report=lambda step: self.say(f"  {step}"))
         password = options["password"] or secrets.token_hex(6)
+        # A sample desk that an earlier release built has no auditor.
+        User.objects.get_or_create(username=Role.AUDITOR, defaults={"is_auditor": True})
         for user in User.objects.filter(username__in=Role.values):
             user.set_password(password)
             user.save(update_fields=["password"])

@@ -1,9 +1,8 @@
 """Who may open what. A route that names no roles is closed to everyone."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
-from functools import wraps
 from typing import Any
 
 from django.conf import settings
@@ -12,30 +11,22 @@ from django.contrib.sessions.backends.base import SessionBase, UpdateError
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
-from django.urls import URLPattern, reverse
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from deals.reference.models import DeskSettings
+from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role
 from deals.web import unsent
 
-PUBLIC = "public"
-SIGNED_IN = "signed-in"
-"""A route with this role is open to anyone who is signed in, whatever their roles."""
+ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
+"""These roles open a page of the admin site that names no roles of its own."""
 RENEW_SESSION_SECONDS = 60
 STOP_POLLING = 286
 """htmx stops polling when it gets this status."""
-
-Audience = Collection[Role] | str
-
-
-def open_to(audience: Audience, *routes: URLPattern) -> list[URLPattern]:
-    for route in routes:
-        route.callback = _marked(route.callback, audience)
-    return list(routes)
 
 
 def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
@@ -56,19 +47,10 @@ def _presence_cookie() -> str:
     return f"{settings.SESSION_COOKIE_NAME}_seen"
 
 
-def _marked(view: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
-    @wraps(view)
-    def marked(*args: Any, **kwargs: Any) -> Any:
-        return view(*args, **kwargs)
-
-    marked.audience = audience  # type: ignore[attr-defined]
-    return marked
-
-
 class AccessMiddleware(MiddlewareMixin):
     def process_view(self, request: Any, view: Any, *_arguments: Any) -> HttpResponse | None:
         match = request.resolver_match
-        audience = [Role.ADMIN] if match.namespace == "admin" else getattr(view, "audience", [])
+        audience = getattr(view, "audience", ADMIN_SITE if match.namespace == "admin" else [])
         if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
             return None
         if not request.user.is_authenticated:
@@ -78,9 +60,8 @@ class AccessMiddleware(MiddlewareMixin):
             _renew(request.session)
         if (step := _step_left(request)) and match.view_name != step:
             return _send_to(step, request)
-        if audience != SIGNED_IN and not any(request.user.has_role(role) for role in audience):
-            roles = ", ".join(str(Role(role).label) for role in audience)
-            raise PermissionDenied(_("This page is for: %(roles)s.") % {"roles": roles})
+        if audience != SIGNED_IN:
+            _require_one_of(audience, request)
         request.typed = unsent.take(request)
         return None
 
@@ -95,6 +76,15 @@ class AccessMiddleware(MiddlewareMixin):
                 _presence_cookie(), "1", secure=secure, httponly=True, samesite="Lax"
             )
         return response
+
+
+def _require_one_of(audience: Audience, request: Any) -> None:
+    if request.user.roles_for(request.method).intersection(audience):
+        return
+    if Role.AUDITOR in audience and request.user.has_role(Role.AUDITOR):
+        raise PermissionDenied(_("An auditor reads the desk, and changes nothing."))
+    roles = ", ".join(str(Role(role).label) for role in audience)
+    raise PermissionDenied(_("This page is for: %(roles)s.") % {"roles": roles})
 
 
 def _step_left(request: Any) -> str | None:

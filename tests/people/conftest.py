@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def strict_desk(desk):
+    desk.settings(strict_controls=True)
+    return desk
