@@ -18,12 +18,16 @@ from django.utils.translation import gettext as _
 
 READ_ONLY_TRANSACTION = "25006"
 LIMIT_EXCEEDED = "54"
+PLAN_CACHE = "plancache.c"
 
 # Set on each connection and not in its start-up packet, which PgBouncer refuses.
 _PINNED = {
     # A writer reads the books once it holds its lock. At a stricter level it would see them as
     # they stood before it began to wait, and could post to a day that has closed meanwhile.
     "default_transaction_isolation": "read committed",
+    # The driver reads times in no other style.
+    "datestyle": "ISO, YMD",
+    "intervalstyle": "postgres",
     # Together these free a vanished server's locks within a minute.
     "tcp_keepalives_idle": "30",
     "tcp_keepalives_interval": "10",
@@ -44,14 +48,6 @@ def pin_settings(*, connection: Any, **_signal: Any) -> None:
     connection.connection.execute("; ".join(statements))
 
 
-def is_read_only() -> bool:
-    if connection.vendor != "postgresql":
-        return False
-    with connection.cursor() as cursor:
-        cursor.execute("SHOW transaction_read_only")
-        return bool(cursor.fetchone()[0] == "on")
-
-
 def is_outage(error: BaseException | None) -> bool:
     """Tell whether the database failed, and not the request, so that a retry may succeed."""
     if not isinstance(error, Error):
@@ -67,14 +63,32 @@ def is_outage(error: BaseException | None) -> bool:
         # The driver's own: the server went away in the middle of an answer.
         or (isinstance(error, InternalError) and not state)
         or state == READ_ONLY_TRANSACTION
+        or _has_outdated_plan(error)
         or is_outage(error.__context__)
     )
+
+
+def _has_outdated_plan(error: Error) -> bool:
+    """Tell whether a column changed under a prepared statement, which a new connection mends.
+
+    That error has no code of its own, and its words follow the server's language.
+    """
+    return getattr(getattr(error.__cause__, "diag", None), "source_file", None) == PLAN_CACHE
 
 
 def drop_connection() -> None:
     """Close the connection, so that the next request looks for the primary server afresh."""
     if not connection.in_atomic_block:
         connection.close()
+
+
+def sqlite_has_log_race() -> bool:
+    """Tell whether this SQLite has the WAL-reset bug, which docs/operations.md describes."""
+    version = sqlite3.sqlite_version_info
+    is_mended = version >= (3, 51, 3) or any(
+        version[:2] == backport[:2] and version >= backport for backport in ((3, 44, 6), (3, 50, 7))
+    )
+    return connection.vendor == "sqlite" and not is_mended
 
 
 def advice_for_programs() -> str:

@@ -7,7 +7,7 @@ table's triggers whenever it rebuilds the table.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from django.apps import apps
 from django.core.management import CommandError
@@ -54,20 +54,23 @@ def guards() -> Iterator[Guard]:
 
 
 def put_up_guards(**_signal: Any) -> None:
-    """Create the triggers that are off or differ. Replacing a sound one would lock its table."""
+    """Replace the rules that are off or differ. Replacing a sound one would lock its table."""
     tables = set(connection.introspection.table_names())
     if not all(guard.table in tables for guard in guards()):
         return  # Partly migrated: the rules would name tables that are not there.
     with transaction.atomic(), connection.cursor() as cursor:
-        wanted, installed = _definitions(connection.vendor), _installed()
+        wanted, triggers = _definitions(connection.vendor), _triggers()
+        installed = _installed(triggers)
         _drop(name for name in installed if installed[name] != wanted.get(name, False))
+        for name in _foreign_keys_off(triggers):
+            _add_again(name)
         for guard in guards():
             if installed.get(guard.name) != wanted[guard.name]:
                 cursor.execute(_creation(guard))
 
 
 def take_down_guards() -> None:
-    _drop(_installed())
+    _drop(_installed(_triggers()))
 
 
 def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
@@ -79,11 +82,10 @@ def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
 
 
 def missing_guards() -> list[str]:
-    """Name the triggers that are absent, would not fire, or are not this version's."""
-    installed = _installed()
-    return [
-        x for x, wanted in _definitions(connection.vendor).items() if installed.get(x) != wanted
-    ]
+    """Name the triggers and foreign keys that are absent, off, or not this version's."""
+    triggers, wanted = _triggers(), _definitions(connection.vendor)
+    installed = _installed(triggers)
+    return [x for x in wanted if installed.get(x) != wanted[x]] + _foreign_keys_off(triggers)
 
 
 def _has_records() -> bool:
@@ -158,16 +160,47 @@ def _drop(names: Iterable[str]) -> None:
                 cursor.execute(f"DROP TRIGGER {name}")
 
 
-def _installed() -> dict[str, str | None]:
-    """Return each installed guard's text by its name, or None for one that would not fire."""
+def _add_again(foreign_key: str) -> None:
+    """Replace a foreign key, which checks the rows that came in while it was off.
+
+    The table's owner may do that, whereas only a superuser may switch its triggers back on.
+    """
+    sql = """
+        SELECT format('ALTER TABLE %%s DROP CONSTRAINT %%I, ADD CONSTRAINT %%2$I %%s',
+            conrelid::regclass, conname, pg_get_constraintdef(oid))
+        FROM pg_constraint WHERE conname = %s AND pg_table_is_visible(conrelid)"""
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [foreign_key])
+        cursor.execute(cursor.fetchone()[0])
+
+
+class _Trigger(NamedTuple):
+    name: str
+    text: str | None
+    """A trigger that would not fire has no text."""
+    is_foreign_key: bool
+
+
+def _installed(triggers: list[_Trigger]) -> dict[str, str | None]:
+    return {x.name: x.text for x in triggers if x.name.startswith(PREFIX)}
+
+
+def _foreign_keys_off(triggers: list[_Trigger]) -> list[str]:
+    return sorted({x.name for x in triggers if x.is_foreign_key})
+
+
+def _triggers() -> list[_Trigger]:
+    """List the database's triggers, and the foreign keys whose own triggers are switched off."""
     if connection.vendor == "postgresql":
         sql = """
-            SELECT tgname, CASE WHEN tgqual IS NULL AND (tgenabled = 'A' OR tgenabled = 'O'
+            SELECT coalesce((SELECT conname FROM pg_constraint WHERE oid = tgconstraint), tgname),
+                CASE WHEN tgqual IS NULL AND (tgenabled = 'A' OR tgenabled = 'O'
                 AND current_setting('session_replication_role') <> 'replica')
-                THEN (SELECT prosrc FROM pg_proc WHERE oid = tgfoid) END
-            FROM pg_trigger WHERE NOT tgisinternal AND pg_table_is_visible(tgrelid)"""
+                THEN (SELECT prosrc FROM pg_proc WHERE oid = tgfoid) END, tgisinternal
+            FROM pg_trigger
+            WHERE (NOT tgisinternal OR tgenabled IN ('D', 'R')) AND pg_table_is_visible(tgrelid)"""
     else:
-        sql = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
+        sql = "SELECT name, sql, 0 FROM sqlite_master WHERE type = 'trigger'"
     with repeating_cursor() as cursor:
         cursor.execute(sql)
-        return {name: text for name, text in cursor.fetchall() if name.startswith(PREFIX)}
+        return list(map(_Trigger._make, cursor.fetchall()))

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from io import BytesIO
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.conf import settings
 from django.http import StreamingHttpResponse
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
@@ -65,10 +65,12 @@ def zip_chunks(members: Iterable[Member]) -> Iterator[bytes]:
 
 def _zipped(members: Iterable[Member], language: str) -> Iterator[bytes]:
     # Not in a `with`: one that breaks off must not get the directory that makes it look whole.
-    archive = ZipFile(pipe := _Pipe(), "w", ZIP_DEFLATED)
+    archive = ZipFile(pipe := _Pipe(), "w")
     with translation.override(language):
         for name, chunks in members:
-            with archive.open(name, "w") as member:
+            about = ZipInfo(name, timezone.localtime().timetuple()[:6])
+            about.compress_type = ZIP_DEFLATED
+            with archive.open(about, "w") as member:
                 member.writelines(chunks)
             yield pipe.drain()
     archive.close()

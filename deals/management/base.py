@@ -7,10 +7,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import Error as DatabaseError
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from deals.core.refusal import Refusal
+from deals.core.schema import schema_fault
 from deals.ledger.days import business_date
 
 
@@ -42,16 +41,8 @@ class DeskCommand(BaseCommand):
 
 
 def require_ready_desk() -> None:
-    executor = MigrationExecutor(connection)
-    applied, known = executor.loader.applied_migrations, executor.loader.disk_migrations
-    if not applied:
-        raise CommandError("There is no desk here yet. Run: repodesk init")
-    if any(
-        key not in known and key[0] in {"deals", "ledger", "reference", "staff"} for key in applied
-    ):
-        raise CommandError("A newer Repodesk has upgraded this database. Install that version.")
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise CommandError("The database needs upgrading. Run: repodesk init")
+    if fault := schema_fault():
+        raise CommandError(fault)
     business_date()
 
 

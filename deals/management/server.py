@@ -2,6 +2,7 @@
 
 import gc
 import os
+import select
 import signal
 import socket
 import threading
@@ -22,6 +23,8 @@ from waitress.server import BaseWSGIServer, create_server
 
 THREADS = 8
 BACKLOG = 1024
+CONNECTIONS = 500
+"""A process keeps this many open. Windows lets it watch no more than 512 sockets."""
 LARGEST_BODY_READ = 64 * 1024 * 1024
 """Above the desk's own limits, so that a file somewhat too large gets the desk's own page."""
 STOP_SECONDS = 30
@@ -30,6 +33,8 @@ LINGER_SECONDS = 1
 """A stopping process keeps an idle connection this long, as a request may be on its way."""
 NOTICE_SECONDS = 0.2
 """An idle process looks this often whether it should stop."""
+# select() fails on a descriptor above 1,023, which connections and temporary files can reach.
+_poll = wasyncore.poll2 if hasattr(select, "poll") else wasyncore.poll
 
 
 def can_fork() -> bool:
@@ -86,12 +91,14 @@ def _answer(application: Any, sockets: list[socket.socket], goes_on: Callable[[]
         map=watched,
         sockets=sockets,
         threads=THREADS,
+        # waitress also counts each listener, and the pipe by which threads wake it.
+        connection_limit=CONNECTIONS + 2 * len(sockets),
         ident="Repodesk",
         max_request_body_size=LARGEST_BODY_READ,
         clear_untrusted_proxy_headers=not settings.BEHIND_HTTPS_PROXY,
     )
     while goes_on():
-        wasyncore.poll(NOTICE_SECONDS, watched)
+        _poll(NOTICE_SECONDS, watched)
     _finish_requests(watched)
     server.task_dispatcher.shutdown()
 
@@ -110,4 +117,4 @@ def _finish_requests(watched: dict[int, Any]) -> None:
             is_idle = not (channel.request or channel.requests or channel.total_outbufs_len)
             if is_idle and waited > LINGER_SECONDS:
                 channel.will_close = True
-        wasyncore.poll(NOTICE_SECONDS, watched)
+        _poll(NOTICE_SECONDS, watched)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from deals.core import database
 from deals.core.guards import missing_guards
 from deals.core.request_id import request_id
+from deals.core.schema import rehearse_writes, schema_fault
 from deals.ledger.days import find_business_date
 
 RETRY_SECONDS = 5
@@ -42,6 +43,14 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     message = _("There is nothing at this address.")
     return error_response(request, 404, "not_found", _("Not found"), message)
+
+
+def wrong_method(request: HttpRequest, allowed: str) -> HttpResponse:
+    message = _("This address takes %(allowed)s, not %(method)s. Nothing was saved.")
+    message %= {"allowed": allowed, "method": request.method}
+    response = error_response(request, 405, "method_not_allowed", _("Bad request"), message)
+    response["Allow"] = allowed
+    return response
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
@@ -79,7 +88,8 @@ def rules_are_off(request: HttpRequest) -> HttpResponse:
 def health(request: HttpRequest) -> HttpResponse:
     """Tell a load balancer whether this server can reach a desk, and safely write to it."""
     try:
-        is_up = bool(find_business_date()) and not (database.is_read_only() or missing_guards())
+        rehearse_writes()
+        is_up = bool(find_business_date()) and not (schema_fault() or missing_guards())
     except Error:
         is_up = False
     if not is_up:

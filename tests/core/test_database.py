@@ -1,16 +1,19 @@
 """What the desk needs of its database, and what it does without it."""
 
+from contextlib import closing
 from datetime import date
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
-from django.db import OperationalError, connection
+from django.db import IntegrityError, OperationalError, connection
 from django.test import Client
+from django.utils import timezone
 
 from deals.core import database, guards
 from deals.models import Event
 from deals.queries.verification import verify
+from deals.reference.models import Bank
 from repodesk import environment
 from tests.api.caller import Caller
 from tests.sample_desk import all_records
@@ -114,3 +117,102 @@ def test_a_statement_that_is_too_much_for_the_database_is_not_called_an_outage(d
     with pytest.raises(OperationalError) as caught:
         run("SELECT " + ", ".join(["1"] * 3000))
     assert not database.is_outage(caught.value)
+
+
+@pytest.fixture
+def postgresql():
+    if connection.vendor != "postgresql":
+        pytest.skip("Only PostgreSQL can be set up in this way.")
+
+
+def test_foreign_keys_that_were_switched_off_are_seen_and_put_back(postgresql, committing, desk):
+    run("ALTER TABLE ledger_line DISABLE TRIGGER ALL")
+    off = [x for x in guards.missing_guards() if not x.startswith(guards.PREFIX)]
+    assert sorted(x.split("_")[2] for x in off) == ["account", "entry"]
+    assert f"The database rule {off[0]} is off." in verify().problems
+    columns = "account_id, date, amount, balance"
+    stray = f"INSERT INTO ledger_line (entry_id, {columns}) SELECT 7, {columns} FROM ledger_line"
+    run(stray)
+    with pytest.raises(CommandError, match=r"Key \(entry_id\)=\(7\) is not present"):
+        call_command("init")
+    assert Client().get("/healthz").status_code == 503
+
+    run("DELETE FROM ledger_line WHERE entry_id = 7")
+    call_command("init")
+    assert (guards.missing_guards(), verify().problems) == ([], [])
+    run("ALTER TABLE ledger_line DISABLE TRIGGER guard_ledger_line_insert")
+    with pytest.raises(IntegrityError, match="foreign key"):
+        run(stray)
+    guards.put_up_guards()
+
+
+def test_dates_are_read_whatever_the_servers_style(postgresql, committing, desk):
+    run(f"ALTER DATABASE \"{connection.settings_dict['NAME']}\" SET datestyle = 'SQL, DMY'")
+    try:
+        connection.close()
+        desk.deposit("IDR", 7)
+        assert Event.objects.last().at.year == timezone.now().year
+        assert run("SELECT '2010-08-02'::date") == date(2010, 8, 2)
+    finally:
+        run(f'ALTER DATABASE "{connection.settings_dict["NAME"]}" RESET datestyle')
+
+
+def test_a_server_recovers_from_a_column_that_is_widened_under_it(
+    postgresql, committing, desk, settings
+):
+    def deposit():
+        body, headers = {"asset": "IDR", "amount": "1"}, {"Idempotency-Key": str(desk.giro())}
+        path = "/api/v1/banks/A/deposits"
+        return caller.client.post(path, body, "application/json", headers=headers).status_code
+
+    settings.PREPARED_STATEMENTS, caller = True, Caller(desk.operator)
+    assert [deposit() for _ in range(4)] == [201] * 4
+    width = Bank._meta.get_field("name").max_length
+    with closing(connection.copy()) as other, other.cursor() as cursor:
+        cursor.execute(f"ALTER TABLE reference_bank ALTER name TYPE varchar({width + 1})")
+        assert ([deposit(), deposit()], desk.giro()) == ([503, 201], 5)
+        cursor.execute(f"ALTER TABLE reference_bank ALTER name TYPE varchar({width})")
+    connection.close()
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "ALTER TABLE deals_receipt RENAME COLUMN key TO other",
+        "DELETE FROM django_migrations WHERE name = '0007_tenders'",
+        "UPDATE django_migrations SET name = '9999_later' WHERE name = '0007_tenders'",
+    ],
+)
+def test_a_server_is_not_healthy_on_a_database_that_is_not_its_own(desk, fault):
+    assert Client().get("/healthz").status_code == 200
+    connection.check_constraints()
+    run(fault)
+    assert Client().get("/healthz").status_code == 503
+
+
+def test_the_health_check_writes_nothing(desk):
+    before = all_records()
+    assert (Client().get("/healthz").status_code, all_records()) == (200, before)
+
+
+@pytest.mark.parametrize(
+    ("version", "has_race"),
+    [
+        *(((3, 44, 5), True), ((3, 44, 6), False), ((3, 45, 9), True), ((3, 50, 6), True)),
+        *(((3, 50, 7), False), ((3, 51, 2), True), ((3, 51, 3), False), ((3, 53, 0), False)),
+    ],
+)
+def test_the_sqlite_versions_with_the_wal_reset_bug(monkeypatch, version, has_race):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", version)
+    assert database.sqlite_has_log_race() == (has_race and connection.vendor == "sqlite")
+
+
+def test_a_wrong_method_gets_the_usual_error(desk):
+    reply = Caller(desk.operator).client.get("/api/v1/banks/A/deposits")
+    assert (reply.status_code, reply["Allow"]) == (405, "POST")
+    assert reply.json() == {
+        "code": "method_not_allowed",
+        "message": "This address takes POST, not GET. Nothing was saved.",
+    }
+    page = Visitor(desk.operator).client.get("/sign-out/")
+    assert (page.status_code, b"This address takes POST" in page.content) == (405, True)

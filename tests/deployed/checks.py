@@ -2,7 +2,9 @@
 
 import http.client
 import json
+import os
 import re
+import signal
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -50,7 +52,11 @@ def stack():
     with tempfile.TemporaryDirectory(prefix="repodesk-deployed-") as folder, ExitStack() as exits:
         stack = Stack(Path(folder), exits.enter_context)
         # Defaults that a database's administrator might choose, and the desk must withstand.
-        for default in ("default_transaction_isolation = 'repeatable read'", "lock_timeout = 0"):
+        for default in (
+            "default_transaction_isolation = 'repeatable read'",
+            "lock_timeout = 0",
+            "datestyle = 'SQL, DMY'",
+        ):
             sql(stack.primary, f"ALTER ROLE repodesk SET {default}")
         stack.site.run("migrate")
         stack.site.run("shell", "-c", MAKE_A_DESK)
@@ -126,6 +132,22 @@ def test_a_deposit_queued_behind_the_close_lands_in_the_new_day(stack, program):
     assert str(sql(stack.primary, "SELECT MAX(date) FROM ledger_entry")[0][0]) == "2010-08-20"
 
 
+@pytest.mark.parametrize("send", [os.kill, os.killpg], ids=["gunicorn", "all, as systemd does"])
+def test_a_request_in_flight_outlasts_a_stop(stack, program, send):
+    before = giro(stack)
+    with ThreadPoolExecutor() as pool, psycopg.connect(stack.primary.url("repodesk")) as gate:
+        gate.execute("SELECT pg_advisory_xact_lock(1, 0)")
+        deposit = pool.submit(program.call, "/banks/A/deposits", asset="IDR", amount="1")
+        until(lambda: sessions(stack, "wait_event = 'advisory'"))
+        send(stack.gunicorn.pid, signal.SIGTERM)
+        with pytest.raises(subprocess.TimeoutExpired):
+            stack.gunicorn.wait(2)
+        gate.commit()
+    assert (deposit.result()[0], giro(stack), stack.gunicorn.wait(60)) == (201, before + 1, 0)
+    stack.start_gunicorn()
+    assert health(program) == 200
+
+
 def test_a_body_in_chunks_is_read_through_nginx_and_refused_without_it(stack, program):
     body, before = json.dumps({"asset": "IDR", "amount": "2"}).encode(), giro(stack)
     with program.open("/api/v1/banks/A/deposits", iter([body]), program.headers) as reply:
@@ -198,6 +220,22 @@ def test_a_read_only_database_is_unavailable_to_writers_and_the_balancer(stack, 
     assert (health(program), status, error["code"], page.status) == (503, 503, "unavailable", 503)
     sql(stack.primary, "ALTER ROLE repodesk RESET default_transaction_read_only")
     cut(stack)
+    assert health(program) == 200
+
+
+def test_a_server_that_may_not_write_a_table_is_not_healthy(stack, program):
+    sql(stack.primary, "REVOKE INSERT ON ledger_entry FROM repodesk")
+    status = program.call("/banks/A/deposits", asset="IDR", amount="1")[0]
+    assert (status, health(program)) == (500, 503)
+    sql(stack.primary, "GRANT INSERT ON ledger_entry TO repodesk")
+    assert health(program) == 200
+
+
+def test_init_puts_back_foreign_keys_without_being_a_superuser(stack, program):
+    sql(stack.primary, "ALTER TABLE ledger_line DISABLE TRIGGER ALL")
+    assert health(program) == 503
+    stack.site.run("init")
+    assert sql(stack.primary, "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'O'") == []
     assert health(program) == 200
 
 

@@ -97,7 +97,7 @@ def listening(port, command, log, **options):
         process = subprocess.Popen(command, stdout=out, stderr=out, **options)
     try:
         until(answers)
-        yield
+        yield process
     finally:
         process.terminate()
         process.wait()
@@ -122,7 +122,8 @@ class Stack:
         self.certificate = self._make_certificate()
 
     def serve(self):
-        self.gunicorn_port = self._start_gunicorn()
+        self.gunicorn_port = free_port()
+        self.start_gunicorn()
         self.port = self.start_nginx()
 
     def start_nginx(self, changes=()):
@@ -169,14 +170,14 @@ class Stack:
         lines = shlex.split(printed("REPODESK_HTTPS=1", here))
         return Site(self.folder / "desk", **dict(line.split("=", 1) for line in lines))
 
-    def _start_gunicorn(self):
-        port = free_port()
+    def start_gunicorn(self):
+        port = self.gunicorn_port
         here = {"/opt/repodesk/bin": Path(sys.executable).parent, ":8000": f":{port}"}
         before, start = map(shlex.split, re.findall(r"ExecStart\w*=(.*)", printed("[Unit]", here)))
         options = {"env": self.site.environment | {"HOME": str(self.folder)}, "cwd": ROOT}
         subprocess.run(before, check=True, **options)
-        self.keep(listening(port, start, self.folder / "gunicorn.log", **options))
-        return port
+        log = self.folder / "gunicorn.log"
+        self.gunicorn = self.keep(listening(port, start, log, process_group=0, **options))
 
     def _make_certificate(self):
         request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -days 1"

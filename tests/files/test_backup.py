@@ -5,6 +5,7 @@ import stat
 from datetime import date
 from io import StringIO
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from axes.models import AccessAttempt
@@ -19,7 +20,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals import desk as actions
 from deals.core import guards
-from deals.files.backup import archive, tables
+from deals.files.backup import archive, saving, tables
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, Event
 from deals.queries.verification import verify
@@ -251,3 +252,13 @@ def test_a_released_version_is_restored(committing, released):
     operator = User.objects.filter(is_operator=True).first()
     actions.commit(transfer("IDR", 1, bank=Bank.objects.first().code), by=operator)
     assert verify().entries > findings.entries
+
+
+def test_on_macos_a_backup_is_flushed_past_the_drives_cache(monkeypatch, tmp_path):
+    asked = []
+    monkeypatch.setattr("deals.files.backup.saving.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("fcntl.F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr("fcntl.fcntl", lambda _handle, command: asked.append(command))
+    with saving._replacing(tmp_path / "desk.backup") as target:
+        target.write(b"rows")
+    assert asked == [51, 51]  # For the file, and then for its folder.

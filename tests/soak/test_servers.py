@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import select
 import signal
 import socket
 import sys
@@ -20,7 +21,7 @@ import pytest
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.db import connection
 
-from deals.management.server import THREADS
+from deals.management.server import CONNECTIONS, THREADS
 from deals.queries.verification import verify
 from deals.staff.models import User
 from deals.staff.tokens import issue_token
@@ -139,6 +140,23 @@ def test_slow_clients_hold_no_thread(committing, desk, tmp_path, workers):
         for _ in range(THREADS * int(workers) + 1):
             slow.enter_context(begin_deposit(server, token))
         assert (deposit(server, token, "k")[0], desk.giro()) == (201, 1)
+
+
+def test_a_worker_keeps_its_stated_connections_and_the_next_waits(committing, desk, tmp_path):
+    def asking():
+        link = links.enter_context(closing(HTTPConnection("127.0.0.1", server.port, timeout=30)))
+        link.request("GET", "/static/repodesk/icon.svg")
+        return link
+
+    with Server(Site.on_the_test_database(tmp_path)) as server, ExitStack() as links:
+        server.wait_until_listening()
+        for _ in range(CONNECTIONS):
+            kept = asking()
+            assert kept.getresponse().read()
+        one_more = asking()
+        assert select.select([one_more.sock], [], [], 0.5)[0] == []
+        kept.close()
+        assert one_more.getresponse().status == 200
 
 
 @one_or_several

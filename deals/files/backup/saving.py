@@ -1,9 +1,10 @@
 """Making a backup while the desk works."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -67,13 +68,23 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
         with os.fdopen(handle, "wb") as target:
             yield target
             target.flush()
-            os.fsync(handle)
+            _flush_to_disk(handle)
         Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)
     if os.name == "posix":
         folder = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            _flush_to_disk(folder)
         finally:
             os.close(folder)
+
+
+def _flush_to_disk(handle: int) -> None:
+    os.fsync(handle)
+    if sys.platform == "darwin":
+        import fcntl
+
+        # On macOS, fsync leaves the data in the drive's cache. A network folder can do no more.
+        with suppress(OSError):
+            fcntl.fcntl(handle, fcntl.F_FULLFSYNC)

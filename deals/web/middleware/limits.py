@@ -10,7 +10,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from deals.files.tables.inputs import MAX_BYTES, MEGABYTE
-from deals.web.errors import error_response
+from deals.web.errors import error_response, wrong_method
 
 BODY_MEGABYTES = 1
 UPLOAD_MEGABYTES = MAX_BYTES // MEGABYTE
@@ -22,6 +22,12 @@ class LimitsMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         checks = (_has_no_length, _too_large, _too_frequent, _holds_null)
         return next(filter(None, (check(request) for check in checks)), None)
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        # Django and Ninja refuse a wrong method by themselves, and not in the desk's usual form.
+        if response.status_code == 405:
+            return wrong_method(request, response["Allow"])
+        return response
 
 
 def client_address(request: HttpRequest) -> str:

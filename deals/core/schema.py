@@ -1,0 +1,53 @@
+"""Whether the database is the one that this version needs, and will take its writes."""
+
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+
+from django.apps import apps
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+OWN_APPS = {"deals", "ledger", "reference", "staff"}
+
+
+def schema_fault() -> str | None:
+    """Say why this version cannot work on the database, if its migrations are not this one's."""
+    applied = MigrationRecorder(connection).applied_migrations().keys()
+    if not applied:
+        return "There is no desk here yet. Run: repodesk init"
+    if any(app in OWN_APPS for app, _name in applied - _migrations()):
+        return "A newer Repodesk has upgraded this database. Install that version."
+    if _migrations() - applied:
+        return "The database needs upgrading. Run: repodesk init"
+    return None
+
+
+def rehearse_writes() -> None:
+    """Raise the error that an action would get from a missing column, a lost right or a standby.
+
+    Each statement touches no row, so it takes no id and waits for no other writer.
+    """
+    quoted = connection.ops.quote_name
+    with connection.cursor() as cursor:
+        for model in apps.get_models():
+            table = quoted(model._meta.db_table)
+            columns = [quoted(str(field.column)) for field in model._meta.concrete_fields]
+            sql = f"SELECT {', '.join(f'{table}.{x}' for x in columns)} FROM {table} WHERE 1 = 0"
+            # SQLite has no rights or standbys, and would take its one write lock even for this.
+            if connection.vendor != "sqlite":
+                sql = f"INSERT INTO {table} ({', '.join(columns)}) {sql}"
+            cursor.execute(sql)
+
+
+@cache
+def _migrations() -> set[tuple[str, str]]:
+    """List the migrations by their files' names. Django's loader would import each, slowly."""
+    found: set[tuple[str, str]] = set()
+    for app in apps.get_app_configs():
+        try:
+            folders = import_module(f"{app.name}.migrations").__path__
+        except ModuleNotFoundError:
+            continue
+        found |= {(app.label, x.name) for x in iter_modules(folders) if x.name[0] not in "_~"}
+    return found
