@@ -17,6 +17,7 @@ from deals.admin.price_grid import PriceGrid
 from deals.admin.site import site
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
+from deals.desk.tables.makers import changes_wait
 from deals.ledger import locks
 from deals.ledger.days import business_date
 
@@ -28,6 +29,7 @@ class DayForm(forms.Form):
 def day_view(request: Any) -> HttpResponse:
     chooser = DayForm({"date": request.GET.get("date") or business_date()})
     context = {**site.each_context(request), "title": _("The day’s prices"), "chooser": chooser}
+    context["waits"] = changes_wait(request.user)
     if not chooser.is_valid():
         return render(request, "admin/prices/day.html", context)
     day = chooser.cleaned_data["date"]

@@ -16,6 +16,7 @@ from deals.admin.site import site
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
 from deals.core.form_fields import TenorField
+from deals.desk.tables.makers import roles_that_fill
 from deals.ledger.days import business_date
 from deals.reference.models import (
     Bank,
@@ -32,7 +33,6 @@ from deals.reference.models import (
     SecurityKind,
 )
 from deals.staff.audiences import open_to
-from deals.staff.models import Role
 
 
 class FindsAnySpelling(ImportableAdmin):
@@ -172,7 +172,7 @@ class PriceAdmin(FindsAnySpelling):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(day_view)
-        grid = open_to([Role.ADMIN], path("day/", view, name="reference_price_day"))
+        grid = open_to(roles_that_fill(Price), path("day/", view, name="reference_price_day"))
         return [*grid, *super().get_urls()]
 
 

@@ -19,11 +19,13 @@ from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.progress import watch
 from deals.core.refusal import Refusal
+from deals.desk.tables.makers import changes_wait, roles_that_fill
 from deals.files import tables
 from deals.files.downloads import download_as
 from deals.files.tables import report
 from deals.files.tables.storing import table_changed
-from deals.reference.models import DeskSettings, PendingUpload
+from deals.reference.models import PendingUpload
+from deals.staff.audiences import open_to
 
 LISTED = 100
 LONG_IMPORT_BYTES = 200_000
@@ -39,16 +41,15 @@ class ImportableAdmin(TableAdmin):
         return next(table for table in tables.TABLES.values() if table.model is self.model)
 
     def get_urls(self) -> list[URLPattern]:
-        routes: list[tuple[str, Any, str]] = [
-            ("import/", self.import_view, "import"),
-            ("import/<uuid:upload_id>/", self.preview_view, "preview"),
-            ("export/", self.export_view, "export"),
-        ]
-        own = [
-            path(route, self.admin_site.admin_view(view), name=self._route_name(name))
-            for route, view, name in routes
-        ]
-        return [*own, *super().get_urls()]
+        def route(address: str, view: Any, name: str) -> URLPattern:
+            return path(address, self.admin_site.admin_view(view), name=self._route_name(name))
+
+        importing = open_to(
+            roles_that_fill(self.model),
+            route("import/", self.import_view, "import"),
+            route("import/<uuid:upload_id>/", self.preview_view, "preview"),
+        )
+        return [*importing, route("export/", self.export_view, "export"), *super().get_urls()]
 
     def export_view(self, request: Any) -> HttpResponseBase:
         """Export every page of the list, as it is searched, filtered and sorted."""
@@ -65,7 +66,6 @@ class ImportableAdmin(TableAdmin):
         return download_as(form, self.table.name, sheet)
 
     def import_view(self, request: Any) -> HttpResponseBase:
-        self._require_permission(request)
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if not form.is_valid():
             context = self._context(request, form=form, columns=self.table.stored_columns)
@@ -82,17 +82,16 @@ class ImportableAdmin(TableAdmin):
 
     def preview_view(self, request: Any, upload_id: UUID) -> HttpResponseBase:
         """Preview an upload, or store it. The address holds the options, so both use the same."""
-        self._require_permission(request)
         uploads = PendingUpload.objects.current().filter(user=request.user, table=self.table.name)
         if not (upload := uploads.filter(pk=upload_id).first()):
             messages.warning(request, _("That file has been imported already, or has expired."))
-            return redirect(self._url("changelist"))
+            return redirect(self._list_url(request))
         form = OptionsForm(self.table, request.GET)
         if not form.is_valid():
             return self._preview(request, upload, form, plan=None)
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
-        if len(upload.content) > LONG_IMPORT_BYTES and not DeskSettings.load().strict_controls:
+        if len(upload.content) > LONG_IMPORT_BYTES and not changes_wait(request.user):
             return StreamingHttpResponse(
                 self._progress_page(request, upload, form), headers={"X-Accel-Buffering": "no"}
             )
@@ -106,7 +105,7 @@ class ImportableAdmin(TableAdmin):
         if plan.approval:
             return tell_it_waits(request, plan.approval)
         messages.success(request, _imported(plan))
-        return redirect(self._url("changelist"))
+        return redirect(self._list_url(request))
 
     def _plan(self, upload: PendingUpload, form: OptionsForm) -> tables.Plan:
         file = tables.TableFile(upload.file_name, bytes(upload.content))
@@ -171,9 +170,10 @@ class ImportableAdmin(TableAdmin):
             yield step(success=_imported(plan))
         yield bottom
 
-    def _require_permission(self, request: Any) -> None:
-        if not (self.has_add_permission(request) and self.has_change_permission(request)):
-            raise PermissionDenied
+    def _list_url(self, request: Any) -> str:
+        """Return where an import ends. An operator cannot open the table's list."""
+        may_list = self.has_view_permission(request)
+        return self._url("changelist") if may_list else reverse("admin:reference_price_day")
 
     def _context(self, request: Any, **more: object) -> dict[str, Any]:
         title = _("Import %(table)s") % {"table": self.opts.verbose_name_plural}

@@ -69,6 +69,7 @@ def _desk_links(user: User) -> list[Link]:
     return [
         Link(_("Today"), reverse("today"), key="t"),
         *([Link(_("New deal"), reverse("new-deal"), key="n")] if user.is_operator else []),
+        *([_prices_link()] if user.is_operator and not user.is_staff else []),
         Link(_("Deals"), reverse("deals"), key="d"),
         Link(_("Tenders"), reverse("tenders")),
         Link(_("Banks"), reverse("banks"), key="b"),

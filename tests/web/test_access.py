@@ -1,6 +1,7 @@
 """Every route against every role, and against nobody."""
 
 import re
+from uuid import uuid4
 
 import pytest
 from django.http import HttpResponse
@@ -32,9 +33,14 @@ EXPECTED = {
     "exposure charts audit journal account trial-balance": {"supervisor", "auditor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}
-IN_ADMIN = {"reference_price_day": {"admin"}}
 # The API's own tests walk its operations against each role's token.
 PUBLIC_IN_API = {"openapi-json", "openapi-view", "api-root"}
+
+
+def allowed_in_admin(name):
+    if re.fullmatch("reference_(price|fxrate)_(day|import|preview)", name or ""):
+        return {"admin", "operator"}
+    return {"admin"} if re.search("_(import|preview)$", name or "") else {"admin", "auditor"}
 
 
 def routes(patterns=None, prefix="", namespace=""):
@@ -47,6 +53,7 @@ def routes(patterns=None, prefix="", namespace=""):
 
 
 def example_of(route):
+    route = re.sub("<uuid:.*?>", str(uuid4()), route)
     route = re.sub(r"\^\(\?P<app_label>.*", "reference/", route)
     route = re.sub(r"\(\[\^/]\+\)|<[^>]*>", "1", route.replace("<slug:code>", "A"))
     return route.replace("^", "").replace("$", "")
@@ -68,9 +75,7 @@ def test_each_route_admits_only_its_roles(desk, who):
     for namespace, name, url in routes():
         if namespace == "api":
             continue
-        allowed = (
-            IN_ADMIN.get(name, {"admin", "auditor"}) if namespace == "admin" else ALLOWED[name]
-        )
+        allowed = allowed_in_admin(name) if namespace == "admin" else ALLOWED[name]
         for method in ("GET", "POST") if who not in allowed else ("GET",):
             assert is_let_in(client, method, url) == (who in allowed), (method, url)
 

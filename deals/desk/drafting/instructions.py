@@ -184,7 +184,7 @@ class Allotting(Data):
 
 @dataclass(frozen=True)
 class TableChange:
-    """An administrator's change to the tables. Each of its rows is already valid by itself."""
+    """A change to the tables. Each of its rows is already valid by itself."""
 
     changes: Sequence[RowChange]
     file_name: str = ""

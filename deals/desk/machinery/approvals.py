@@ -19,6 +19,7 @@ from deals.desk.drafting.plans import AnyPlan, has_same_effect
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.tables.makers import may_ask
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, ApprovalStatus, Event
@@ -89,14 +90,15 @@ def take_back(approval: Approval, *, by: User, key: str | None = None) -> Approv
 
 def replan(approval: Approval) -> AnyPlan:
     """The request's plan as things stand, refused if that is not what its maker saw."""
-    maker, role = approval.maker, TRAITS[approval.action].makers_role
-    if role == Role.ADMIN and not maker.has_role(role):
-        message = _("%(maker)s is no longer an administrator. Reject the request.")
-        raise Refusal("maker_not_administrator", message, maker=maker)
-    if not maker.has_role(role):
+    maker, asked = approval.maker, stored_instruction(approval)
+    if isinstance(asked, TableChange):
+        if not may_ask(maker, asked):
+            message = _("%(maker)s no longer has the role for this change. Reject the request.")
+            raise Refusal("maker_not_administrator", message, maker=maker)
+    elif not maker.has_role(TRAITS[approval.action].makers_role):
         message = _("%(maker)s is no longer an operator. Reject the request.")
         raise Refusal("maker_not_operator", message, maker=maker)
-    plan = plan_for(stored_instruction(approval), approval.bank, maker=maker, approving=approval)
+    plan = plan_for(asked, approval.bank, maker=maker, approving=approval)
     if not has_same_effect(plan.preview(), approval.preview):
         message = _(
             "The figures have changed since %(maker)s saw them. "

@@ -14,6 +14,7 @@ from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables.checking import TablePlan
+from deals.desk.tables.makers import may_ask
 from deals.desk.tables.storing import store
 from deals.ledger import locks
 from deals.models import Approval, Event, Receipt
@@ -56,7 +57,7 @@ def commit(
     A change to a table that is stored at once has no event, since the table keeps its own history.
     Only such a change can come from the server's shell, with nobody as its maker.
     """
-    if by:
+    if by and not (isinstance(instruction, TableChange) and may_ask(by, instruction)):
         require_role(by, TRAITS[instruction.action].makers_role)
     bank = bank_of(instruction)
     request = Request(by, key, instruction.stored() if key else None)

@@ -94,7 +94,7 @@ def plan_for(
     approving: Approval | None = None,
 ) -> AnyPlan:
     if isinstance(instruction, TableChange):
-        return plan_table_change(instruction)
+        return plan_table_change(instruction, maker=maker)
     if isinstance(instruction, OnATender):
         return plan_tender(instruction, approving=approving)
     assert bank

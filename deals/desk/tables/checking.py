@@ -11,6 +11,7 @@ from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import TableChange
 from deals.desk.drafting.plans import AnyPlan, Subject
+from deals.desk.tables.makers import changes_wait
 from deals.ledger.days import business_date, find_business_date
 from deals.models import Event
 from deals.models.actions import When, actions_where
@@ -19,6 +20,7 @@ from deals.queries.usage import Use, uses
 from deals.reference.changes import RowChange
 from deals.reference.doubts import doubts_about
 from deals.reference.models import CalendarName, DeskSettings, Holiday
+from deals.staff.models import User
 
 MOST_DOUBTS = 20
 MOST_ROWS_TO_APPROVE = 10_000
@@ -49,9 +51,9 @@ class TablePlan(AnyPlan):
         return {"date": day, "bank": None, "acts": [], "balances": [], "changes": changes}
 
 
-def plan_table_change(asked: TableChange) -> TablePlan:
+def plan_table_change(asked: TableChange, *, maker: User | None = None) -> TablePlan:
     changes, settings = asked.changes, DeskSettings.load()
-    plan = TablePlan(asked, needs_approval=settings.strict_controls and bool(changes))
+    plan = TablePlan(asked, needs_approval=changes_wait(maker) and bool(changes))
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
         message = _("One request for approval takes at most %(most)s rows. Split the file.")
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))

@@ -10,6 +10,7 @@ from django.core.management import CommandError
 
 from deals.core import formats
 from deals.core.dates import DateOrder
+from deals.desk.tables.makers import roles_that_fill
 from deals.files import tables
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables import report
@@ -56,9 +57,11 @@ class Command(DeskCommand):
         self.most = None if options["verbosity"] > 1 else LISTED
         stated = tables.Options(**{x.name: options[x.name] for x in fields(tables.Options)})
         name, is_dry = options["table"], options["dry_run"]
-        role = Role.OPERATOR if name == "holdings" else Role.ADMIN
-        user, file = _user(options["user"], role), _read(options["file"])
+        table = tables.TABLES.get(name)
+        roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
+        user, file = _user(options["user"], roles), _read(options["file"])
         if not (user or is_dry) and (name == "holdings" or DeskSettings.load().strict_controls):
+            role = " or ".join(roles)
             raise CommandError(f"Say who makes this change: --user NAME, with the role {role}.")
         if name == "holdings":
             self._holdings(file, stated, by=None if is_dry else user)
@@ -126,10 +129,10 @@ class Command(DeskCommand):
         self.stderr.write(f"{verb} {done:,} of {total:,} rows", style_func=str)
 
 
-def _user(name: str | None, role: Role) -> User | None:
+def _user(name: str | None, roles: list[Role]) -> User | None:
     user = User.objects.filter(username=name).first()
-    if name is not None and not (user and user.has_role(role)):
-        raise CommandError(f"There is no user {name} with the role {role}.")
+    if name is not None and not (user and any(map(user.has_role, roles))):
+        raise CommandError(f"There is no user {name} with the role {' or '.join(roles)}.")
     return user
 
 

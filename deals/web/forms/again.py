@@ -10,6 +10,7 @@ from deals import desk
 from deals.core.addresses import reference_of
 from deals.core.form_fields import NumberField
 from deals.desk.drafting.instructions import OnADeal, stored_instruction
+from deals.desk.tables.makers import DAILY_TABLES
 from deals.models import Approval
 from deals.models.actions import Kind
 from deals.reference.models import Security
@@ -60,9 +61,11 @@ def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
     changes = instruction["changes"]
     first, rows = changes[0], [change["after"] for change in changes]
     table = f"admin:{first['table'].replace('.', '_')}"
+    is_daily_table = apps.get_model(first["table"]) in DAILY_TABLES
     if instruction["file"] or not all(rows):
         return reverse(f"{table}_{'import' if instruction['file'] else 'changelist'}"), {}
-    if len(rows) > 1:  # Only the day's grid changes several.
+    # Only the day's grid changes several rows, and it is the only form that an operator has.
+    if len(rows) > 1 or (is_daily_table and not approval.maker.is_staff):
         series = dict(Security.objects.values_list("pk", "series"))
         typed = {
             row.get("currency") or series[row["security_id"]]: Decimal(

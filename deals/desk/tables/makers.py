@@ -1,0 +1,28 @@
+"""Who may ask for a change to the tables, and whose changes wait for a supervisor."""
+
+from django.db.models import Model
+
+from deals.desk.drafting.instructions import TableChange
+from deals.reference.models import DeskSettings, FxRate, Price
+from deals.staff.models import Role, User
+
+DAILY_TABLES = (Price, FxRate)
+
+
+def roles_that_fill(table: type[Model]) -> list[Role]:
+    """Return the roles that may add rows to a table, or correct them."""
+    return [Role.ADMIN, Role.OPERATOR] if table in DAILY_TABLES else [Role.ADMIN]
+
+
+def is_daily(asked: TableChange) -> bool:
+    """Tell whether a change only enters prices and exchange rates, and deletes nothing."""
+    return all(isinstance(change.after, DAILY_TABLES) for change in asked.changes)
+
+
+def may_ask(user: User, asked: TableChange) -> bool:
+    return user.has_role(Role.ADMIN) or (user.has_role(Role.OPERATOR) and is_daily(asked))
+
+
+def changes_wait(maker: User | None) -> bool:
+    """Tell whether this user's changes wait. An operator's always do, since they deal on them."""
+    return DeskSettings.load().strict_controls or bool(maker and not maker.has_role(Role.ADMIN))
