@@ -7,12 +7,15 @@ from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import BadRequest
-from django.db import models
+from django.db import models, transaction
 from django.http import Http404, HttpRequest
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from simple_history.admin import SimpleHistoryAdmin
+
+from deals.core.only_edits import OPENED_WITH, SavesOnlyEdits
+from deals.ledger import locks
 
 LONGEST_SEARCH = 200
 
@@ -45,7 +48,26 @@ class PlainList(admin.ModelAdmin[Any]):
 
 
 class WithHistory(PlainList, SimpleHistoryAdmin):
+    """These pages edit rows that keep a history. A form saves only what its user edited."""
+
     object_history_list_template = "admin/history_list.html"
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
+        form = super().get_form(request, obj, change=change, **options)
+        return type(form.__name__, (SavesOnlyEdits, form), {}) if obj else form
+
+    def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
+        if isinstance(form := context["adminform"].form, SavesOnlyEdits):
+            # What was typed before a time-out is judged against the values that it was typed over.
+            context[OPENED_WITH] = request.typed.get(OPENED_WITH) or form.opened_with()
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if request.method != "POST":
+            return super().changeform_view(request, *args, **kwargs)
+        with transaction.atomic():
+            locks.lock_desk()  # Nobody changes the row between reading it and saving it.
+            return super().changeform_view(request, *args, **kwargs)
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
         if not _is_id(object_id):

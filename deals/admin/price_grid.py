@@ -14,6 +14,7 @@ from calculations.calendars import DAY
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.form_fields import NumberField
+from deals.core.only_edits import SavesOnlyEdits
 from deals.files.tables.inputs import quoted
 from deals.queries.positions import held_series
 from deals.reference import lookups
@@ -53,7 +54,7 @@ class Cell:
         return row
 
 
-class PriceGrid(forms.Form):
+class PriceGrid(SavesOnlyEdits, forms.Form):
     """The grid has a box for each price and rate. An empty box leaves its row as it is."""
 
     def __init__(self, day: date, data: Any = None) -> None:

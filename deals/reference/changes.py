@@ -25,6 +25,8 @@ class RowChange:
     """A row that is added has None here."""
     after: Any
     """A row that is deleted has None here."""
+    replaces: Any = None
+    """A row that is added from a date takes over from this one. The desk fills it in."""
 
     @property
     def row(self) -> Any:
@@ -38,7 +40,7 @@ class RowChange:
 
     @property
     def differences(self) -> list[audit.Change]:
-        return audit.row_changes(_fields(type(self.row)), self.before, self.after)
+        return audit.row_changes(_fields(type(self.row)), self.before or self.replaces, self.after)
 
     def to_json(self) -> dict[str, Any]:
         sides = {"before": _values(self.before), "after": _values(self.after)}
@@ -46,13 +48,14 @@ class RowChange:
 
 
 def stored_changes(stored: list[dict[str, Any]]) -> list[RowChange]:
-    """Rebuild a request's changes on today's rows. Refuse if those are not what the maker saw."""
+    """Make a request's edits again on today's rows. Refuse if another change clashes with one."""
     changes = []
     for table in dict.fromkeys(each["table"] for each in stored):
         model, items = apps.get_model(table), [x for x in stored if x["table"] == table]
         rows = model.objects.in_bulk([item["id"] for item in items if item["id"]])
         of_table = [_stored_change(model, item, rows.get(item["id"])) for item in items]
         _attach_related(model, [row for x in of_table for row in (x.before, x.after) if row])
+        _check_keys_are_free(model, of_table)
         changes += of_table
     return changes
 
@@ -63,17 +66,47 @@ def outdated() -> Refusal:
 
 
 def _stored_change(model: Any, item: dict[str, Any], before: Any) -> RowChange:
-    now = _values(before)
-    if now and item["before"]:  # A request from an earlier release lacks the fields added since.
-        now = {name: now[name] for name in item["before"]}
-    if now != item["before"]:
+    was, wanted, now = item["before"] or {}, item["after"], _values(before) or {}
+    if was and not now:
         raise outdated()
-    if item["after"] is None:
+    edited = [name for name in wanted or was if not (was and wanted) or wanted[name] != was[name]]
+    # A row whose key has changed is no longer the row that the maker meant.
+    relied_on = {*edited, *(name for key in _keys(model) for name in key)}
+    if clashes := [name for name in was if name in relied_on and was[name] != now[name]]:
+        raise changed_since(before, clashes)
+    if wanted is None:
         return RowChange(before, None)
     after = copy(before) if before else model()
-    for name, value in item["after"].items():
-        setattr(after, name, model._meta.get_field(name).to_python(value))
+    for name in edited:
+        setattr(after, name, model._meta.get_field(name).to_python(wanted[name]))
     return RowChange(before, after)
+
+
+def changed_since(row: Any, field_names: list[str]) -> Refusal:
+    message = _(
+        "“%(row)s” has changed since this was asked, in: %(fields)s. "
+        "Reject it, or have it made again."
+    )
+    labels = (str(row._meta.get_field(name).verbose_name) for name in field_names)
+    return Refusal("table_changed", message, row=row, fields=", ".join(labels))
+
+
+def _keys(model: Any) -> list[list[str]]:
+    """List the sets of columns in which no two rows may agree."""
+    meta = model._meta
+    keys = [*meta.unique_together, *([x.name] for x in _fields(model) if x.unique)]
+    keys += [x.fields for x in meta.total_unique_constraints]
+    return [[meta.get_field(name).attname for name in key] for key in keys]
+
+
+def _check_keys_are_free(model: Any, changes: list[RowChange]) -> None:
+    """Refuse to add a row that someone else has added in the meantime."""
+    added = [change.after for change in changes if not change.before]
+    for key in _keys(model) if added else ():
+        wanted = {tuple(getattr(row, name) for name in key) for row in added}
+        near = model.objects.filter(**{f"{key[0]}__in": {values[0] for values in wanted}})
+        if any(None not in taken for taken in wanted & set(near.values_list(*key))):
+            raise outdated()
 
 
 def _attach_related(model: Any, rows: list[Any]) -> None:

@@ -81,7 +81,8 @@ def record_failed_sign_in(*, credentials: dict[str, Any], **_signal: Any) -> Non
 def record_table_edit(*, instance: models.Model, history_instance: Any, **_signal: Any) -> None:
     action, before, after = AuditAction.CHANGED, None, history_instance
     if history_instance.history_type == "+":
-        action = AuditAction.ADDED
+        # The desk says which row a dated row takes over from, so that the trail shows both.
+        action, before = AuditAction.ADDED, getattr(instance, "_replaces", None)
     elif history_instance.history_type == "-":
         action, before, after = AuditAction.DELETED, history_instance, None
     else:

@@ -19,6 +19,7 @@ from deals.desk.drafting.plans import AnyPlan, has_same_effect
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
 from deals.ledger import locks
 from deals.ledger.days import business_date
@@ -99,6 +100,8 @@ def replan(approval: Approval) -> AnyPlan:
         message = _("%(maker)s is no longer an operator. Reject the request.")
         raise Refusal("maker_not_operator", message, maker=maker)
     plan = plan_for(asked, approval.bank, maker=maker, approving=approval)
+    if isinstance(plan, TablePlan):
+        plan.require_as_asked(approval.preview)
     if not has_same_effect(plan.preview(), approval.preview):
         message = _(
             "The figures have changed since %(maker)s saw them. "

@@ -1,9 +1,11 @@
 """What a change to the tables would do. It writes nothing."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from deals.core import formats
@@ -17,9 +19,10 @@ from deals.models import Event
 from deals.models.actions import When, actions_where
 from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, uses
-from deals.reference.changes import RowChange
+from deals.reference.changes import RowChange, changed_since, outdated
 from deals.reference.doubts import doubts_about
-from deals.reference.models import CalendarName, DeskSettings, Holiday
+from deals.reference.models import Bank, CalendarName, DeskSettings, Holiday, TableRow
+from deals.reference.replacing import with_replaced_rows
 from deals.staff.models import User
 
 MOST_DOUBTS = 20
@@ -34,8 +37,31 @@ class TablePlan(AnyPlan):
     warnings: list[str] = field(default_factory=list)
     flags: list[Use] = field(default_factory=list)
 
+    @cached_property
+    def changes(self) -> list[RowChange]:
+        """Return the changes that were asked for, each with the row that it replaces."""
+        return with_replaced_rows(self.asked.changes)
+
     def subject(self, action: str) -> Subject:
-        return Subject(self.asked.file_name)
+        row = self.asked.changes[0].row
+        return Subject(self.asked.file_name or f"{capfirst(row._meta.verbose_name)}: {row}")
+
+    def require_as_asked(self, preview: dict[str, Any]) -> None:
+        """Refuse a waiting request that would now undo another change, or break a rule.
+
+        New terms copy the fields of the old ones. If the old margin is corrected while they wait,
+        they would put the wrong margin back.
+        """
+        for change, seen in zip(self.changes, preview["changes"], strict=True):
+            # Release 1.1.0 did not show what a new row replaced, so there is nothing to compare.
+            if change.replaces and any(was for _name, was, _now in seen["changes"]):
+                shown = {"date", *(name for name, _was, _now in seen["changes"])}
+                if unseen := [name for name, *_values in change.differences if name not in shown]:
+                    raise changed_since(change.replaces, unseen)
+        # Several rows may be sound only together, so those are checked once they are stored.
+        row = self.changes[0].after
+        if len(self.changes) == 1 and isinstance(row, TableRow) and row.problems():
+            raise outdated()
 
     def preview(self) -> dict[str, Any]:
         changes = [
@@ -45,7 +71,7 @@ class TablePlan(AnyPlan):
                 "subject": str(change.row),
                 "changes": change.differences,
             }
-            for change in self.asked.changes
+            for change in self.changes
         ]
         day = business_date().isoformat()
         return {"date": day, "bank": None, "acts": [], "balances": [], "changes": changes}
@@ -53,7 +79,8 @@ class TablePlan(AnyPlan):
 
 def plan_table_change(asked: TableChange, *, maker: User | None = None) -> TablePlan:
     changes, settings = asked.changes, DeskSettings.load()
-    plan = TablePlan(asked, needs_approval=changes_wait(maker) and bool(changes))
+    waits = changes_wait(maker) and not all(map(_only_blocks, changes))
+    plan = TablePlan(asked, needs_approval=waits)
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
         message = _("One request for approval takes at most %(most)s rows. Split the file.")
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
@@ -70,6 +97,12 @@ def plan_table_change(asked: TableChange, *, maker: User | None = None) -> Table
     if today := find_business_date():
         moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
         plan.warnings += formats.first_few(moves, MOST_DOUBTS)
+    if waits and (blocked := [change.after for change in changes if _blocks(change)]):
+        message = _(
+            "The block on %(banks)s would wait with the rest of this change. "
+            "A block that is saved by itself holds at once."
+        )
+        plan.warnings.append(message % {"banks": formats.some(blocked)})
     if plan.flags:
         message = _(
             "These deals used what this changes: %(deals)s. They keep their figures, and are "
@@ -77,6 +110,16 @@ def plan_table_change(asked: TableChange, *, maker: User | None = None) -> Table
         )
         plan.warnings.append(message % {"deals": _named(plan.flags)})
     return plan
+
+
+def _blocks(change: RowChange) -> bool:
+    was, now = change.before, change.after
+    return isinstance(was, Bank) and isinstance(now, Bank) and now.blocked and not was.blocked
+
+
+def _only_blocks(change: RowChange) -> bool:
+    """Tell whether a change stops a bank and does nothing else, in which case it never waits."""
+    return _blocks(change) and len(change.differences) == 1
 
 
 def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:

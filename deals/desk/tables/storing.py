@@ -22,7 +22,7 @@ BATCH_ROWS = 1000
 
 def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
     """Write a plan's rows and flag the deals that used them. The caller holds the desk's lock."""
-    changes, file_name = plan.asked.changes, plan.asked.file_name
+    changes, file_name = plan.changes, plan.asked.file_name
     for start in range(0, len(changes), BATCH_ROWS):
         batch = changes[start : start + BATCH_ROWS]
         if file_name:
@@ -60,7 +60,7 @@ def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
 
 
 def _save(change: RowChange, by: User | None) -> None:
-    change.row._history_user = by
+    change.row._history_user, change.row._replaces = by, change.replaces
     if change.after:
         change.after.save()
     else:
@@ -70,17 +70,17 @@ def _save(change: RowChange, by: User | None) -> None:
 def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
     model = type(changes[0].row)
     history: dict[str, Any] = {"default_user": by, "default_change_reason": file_name}
+    # A new row is in the trail only through its file, unless it takes over from one on file.
+    audited = [x for x in changes if x.before or (x.replaces and x.replaces.pk)]
     if new := [change.after for change in changes if not change.before]:
         bulk_create_with_history(new, model, **history)
-    if not (changed := [change for change in changes if change.before]):
-        return
-    rows = [change.after for change in changed]
-    names = [field.name for field in model._meta.concrete_fields if not field.primary_key]
-    # An upsert on the id, since bulk_update() builds a CASE for every row and field.
-    model.objects.bulk_create(
-        rows, update_conflicts=True, unique_fields=["id"], update_fields=names
-    )
-    get_history_manager_for_model(model).bulk_history_create(rows, update=True, **history)
+    if rows := [change.after for change in changes if change.before]:
+        names = [field.name for field in model._meta.concrete_fields if not field.primary_key]
+        # An upsert on the id, since bulk_update() builds a CASE for every row and field.
+        model.objects.bulk_create(
+            rows, update_conflicts=True, unique_fields=["id"], update_fields=names
+        )
+        get_history_manager_for_model(model).bulk_history_create(rows, update=True, **history)
     AuditRecord.objects.bulk_create(
         AuditRecord(
             kind=AuditKind.TABLE,
@@ -91,7 +91,7 @@ def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
             changes=change.differences,
             note=file_name,
         )
-        for change in changed
+        for change in audited
     )
 
 

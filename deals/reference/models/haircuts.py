@@ -78,8 +78,10 @@ class Haircut(TableRow):
 
     def overlaps(self, other: "Haircut") -> bool:
         same = ("facility_id", "date", "kind", "security_id")
-        if any(getattr(self, name) != getattr(other, name) for name in same):
-            return False
+        is_peer = all(getattr(self, name) == getattr(other, name) for name in same)
+        return is_peer and self.shares_lives_with(other)
+
+    def shares_lives_with(self, other: "Haircut") -> bool:
         ends = (row.up_to_years or MAX_YEARS + 1 for row in (self, other))
         return max(self.over_years, other.over_years) < min(ends)
 

@@ -14,6 +14,7 @@ from deals.queries.search import deal_number
 from deals.reference.models import Facility
 from deals.staff.models import AuditKind, User
 from deals.web.filters.base import DatedFilters, bank_choice, choice, row_choice
+from deals.web.row_words import named_by
 
 Rows = QuerySet[Any]
 
@@ -44,7 +45,11 @@ class AuditFilters(DatedFilters):
     def matching(self, records: Rows, _name: str, text: str) -> Rows:
         if text[0] in "Rr" and (number := deal_number(text)):
             return records.filter(deal_number=number)
-        return records.filter(Q(subject__icontains=text) | Q(note__icontains=text))
+        tables, fields = named_by(text)
+        found = Q(subject__icontains=text) | Q(note__icontains=text) | Q(table__in=tables)
+        for name in fields:
+            found |= Q(kind=AuditKind.TABLE, changes__icontains=f'["{name}",')
+        return records.filter(found)
 
 
 class JournalFilters(DatedFilters):

@@ -4,7 +4,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
-from django.core.exceptions import FieldDoesNotExist
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.html import format_html, format_html_join
@@ -21,6 +20,7 @@ from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord
+from deals.web.row_words import field_label, value_in_words
 from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
 from deals.web.tags import tender_link
 
@@ -45,10 +45,8 @@ class AuditTable(Table):
         "adjustment": ADJUSTMENTS,
     }
     NUMBERS = {
-        *("amount", "price", "accrued_per_unit", "rate", "selling_rate", "haircut", "coupon"),
-        *("margin", "penalty_rate", "penalty_minimum", "penalty_maximum", "approval_threshold"),
-        *("limit", "largest_move", "target", "total_bid", "total_allotted", "first_legs"),
-        *("stop_out_rate", "average_rate", "issue_discount_rate", "least_nominal", "nominal_step"),
+        *("amount", "price", "rate", "target", "total_bid", "total_allotted", "first_legs"),
+        *("stop_out_rate", "average_rate"),
     }
     FIELDS = (
         {
@@ -87,19 +85,21 @@ class AuditTable(Table):
         rows = (
             (
                 self._field_label(record, name),
-                self._before(self._value(name, before)),
-                self._value(name, after) or "–",
+                self._before(self._value(record, name, before)),
+                self._value(record, name, after) or "–",
             )
             for name, before, after in record.changes
         )
         return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
 
-    def _value(self, name: str, text: str) -> Any:
+    def _value(self, record: AuditRecord, name: str, text: str) -> Any:
+        if record.table:
+            return value_in_words(record.table, name, text)
         if name.endswith("date") or name.startswith(("reprimand_", "suspensions_")):
             return ISO_DATE.sub(lambda day: formats.day(date.fromisoformat(day[0])), text)
         if text and name in self.NUMBERS:
             return formats.number(Decimal(text))
-        if text in ("True", "False") and name not in ("name", "ssi"):
+        if text in ("True", "False") and name != "ssi":
             return _("Yes") if text == "True" else _("No")
         return self.WORDS.get(name, {}).get(text, text)
 
@@ -107,13 +107,7 @@ class AuditTable(Table):
         return format_html("<del>{}</del> → ", value) if value else ""
 
     def _field_label(self, record: AuditRecord, name: str) -> Any:
-        if not record.table:
-            return self.FIELDS.get(name, name)
-        try:
-            field: Any = apps.get_model(record.table)._meta.get_field(name)
-        except FieldDoesNotExist:
-            return name
-        return capfirst(field.verbose_name)
+        return field_label(record.table, name) if record.table else self.FIELDS.get(name, name)
 
 
 class ChangeTable(AuditTable):

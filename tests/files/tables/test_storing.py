@@ -67,6 +67,11 @@ def test_changes_reach_the_history_and_the_audit_trail():
     trail = AuditRecord.objects.filter(table="reference.policyrate", action="imported", actor=user)
     assert list(trail.order_by("id").values_list("subject", "changes", "note")) == [
         ("first.csv", [], "2 new, 0 changed, 0 unchanged, 0 skipped."),
+        (
+            "Policy rate, from 1 Mar 2022",
+            [["date", "2022-02-01", "2022-03-01"], ["rate", "4", "4.25"]],
+            "second.csv",
+        ),
         ("Policy rate, from 1 Feb 2022", [["rate", "3.75", "4"]], "second.csv"),
         ("second.csv", [], "1 new, 1 changed, 1 unchanged, 0 skipped."),
     ]
