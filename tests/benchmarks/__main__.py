@@ -1,4 +1,4 @@
-"""Measure Repodesk against other ledgers, its first release, and itself at ten times the size."""
+"""Measure Repodesk against other ledgers, release 1.1.0, and itself at ten times the size."""
 
 import argparse
 import json
@@ -97,7 +97,7 @@ def main():
     (BUILD / "bench.json").write_text(json.dumps(results, indent=2) + "\n")
     print(report.markdown(results))
     if missed := report.missed(results["ratios"]):
-        sys.exit(f"Targets missed on PostgreSQL: {', '.join(missed)}.")
+        sys.exit(f"Missed on PostgreSQL by more than the spread: {', '.join(missed)}.")
 
 
 try:

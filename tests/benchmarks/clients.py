@@ -1,4 +1,4 @@
-"""Clients that deal through the HTTP API of a real server on loopback."""
+"""Clients of the real program: its commands, and the HTTP API of its server on loopback."""
 
 import json
 import subprocess
@@ -33,6 +33,16 @@ def server(database, *options):
             yield port
         finally:
             process.terminate()
+
+
+def command_seconds(database, *arguments, typed=""):
+    """Time a command from the start of its process to the end."""
+    command, start = [sys.executable, "manage.py", *arguments], time.perf_counter()
+    options = {"cwd": database.source, "env": database.environment, "capture_output": True}
+    done = subprocess.run(command, input=typed, text=True, **options)
+    if done.returncode:
+        raise WorkerError(done.stderr)
+    return time.perf_counter() - start
 
 
 def transitions_per_second(port, token, proposals, *, seconds):

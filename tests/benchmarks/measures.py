@@ -1,18 +1,21 @@
 """Each measure runs its sides in turn, round after round, and returns their medians."""
 
+import json
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 from functools import partial
-from statistics import median
 
 from tests.benchmarks import clients
+from tests.benchmarks.figures import Median
 from tests.benchmarks.stores import BOOK, DEALS, PEERS, RELEASED
-from tests.benchmarks.workload import AMOUNTS, ENTRIES, TENDER_BIDS
+from tests.benchmarks.workload import AMOUNTS, ENTRIES, ONE_CASE, TENDER_BIDS
 
 EMPTY_VIEW = "Empty view"
 IMPORT_ROWS = (10_000, 100_000)
-COMPARED_PAGES = {"Today": "/", "Deal list": "/deals/", "Exposure": "/exposure/"}
+REPORTS = ("Month-end pack", "A month's income", "Outstanding at a month's end")
+COMPARED_PAGES = ("Today", "Deal list", "Exposure", *REPORTS)
+QUOTE, EXPORT_BANKS = "`quote` on one case", "`export banks`"
 ONE_CLIENT, EIGHT_CLIENTS = "A transition through the API", "The same, with eight clients"
 
 
@@ -24,7 +27,7 @@ def in_turn(sides, sample, *, rounds, warm_up=1):
             for name, figure in sample(side).items():
                 samples[name][str(side)] += [figure] if number >= 0 else []
     return {
-        name: {side: median(figures) for side, figures in by_side.items()}
+        name: {side: Median(figures) for side, figures in by_side.items()}
         for name, by_side in samples.items()
     }
 
@@ -158,19 +161,28 @@ def verify(stores, engine):
 
 
 def release(stores, engine):
-    """Seconds for each, here and in release 1.0.0."""
+    """Seconds for each, here and in release 1.1.0."""
     sides = ("usual", RELEASED)
 
     def open_pages(side):
-        return {x: desks[side].call("open_page", url).seconds for x, url in COMPARED_PAGES.items()}
+        return {x: desks[side].call("open_page", addresses[x]).seconds for x in COMPARED_PAGES}
+
+    def start_commands(side):
+        database = stores.original(engine, side)
+        return {
+            QUOTE: clients.command_seconds(database, "quote", "-", typed=json.dumps([ONE_CASE])),
+            EXPORT_BANKS: clients.command_seconds(database, "export", "banks"),
+        }
 
     with workers(stores, engine, "reading", names=sides) as desks:
+        addresses = desks["usual"].call("page_addresses").value
         figures = in_turn(sides, open_pages, rounds=31, warm_up=3)
+    figures |= in_turn(sides, start_commands, rounds=11)
     for name, count, options in ((ONE_CLIENT, 1, ()), (EIGHT_CLIENTS, 8, ("--workers", "2"))):
         with ExitStack() as stack:
             rates = {
-                side: stack.enter_context(_dealing(stores, engine, side, count, *given))
-                for side, given in zip(sides, (options, ()), strict=True)
+                side: stack.enter_context(_dealing(stores, engine, side, count, *options))
+                for side in sides
             }
             figures[name] = in_turn(sides, lambda x, of=rates: {"": 1 / of[x]()}, rounds=7)[""]
     return figures

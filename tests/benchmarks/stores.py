@@ -23,8 +23,9 @@ DEALS = {"usual": 10_000, "large": 100_000}
 OPEN_DEALS = 200
 BOOK = "book"
 RELEASED = "released"
-"""The usual desk, built and run by release 1.0.0 with its own generator and workers."""
-RELEASED_SOURCE = BUILD / "bench-1.0.0"
+"""The usual desk, built and run by release 1.1.0 with its own generator and workers."""
+RELEASED_SOURCE = BUILD / "bench-1.1.0"
+NOT_INHERITED = ("REPODESK_", "PYTHONDONTWRITEBYTECODE")
 PEERS = ("hordak", "django_ledger", "driver")
 HERE = Path(__file__).parent
 PEERS_ENVIRONMENT = BUILD / "bench-peers"
@@ -45,7 +46,7 @@ class Database:
     @property
     def environment(self):
         """None of the caller's own settings, which may point at a real desk."""
-        return {k: v for k, v in os.environ.items() if not k.startswith("REPODESK_")} | {
+        return {k: v for k, v in os.environ.items() if not k.startswith(NOT_INHERITED)} | {
             "DJANGO_SETTINGS_MODULE": f"{__package__}.peers.settings"
             if self.peer
             else "repodesk.settings",
@@ -126,8 +127,8 @@ class Stores:
     def _build(self, engine, name, database):
         if database.peer:
             _install_peers()
-        if name == RELEASED and not unpack_release(RELEASED_SOURCE):
-            sys.exit("This copy lacks the repository's history, which holds release 1.0.0.")
+        if name == RELEASED and not unpack_release(RELEASED_SOURCE, "1.1.0"):
+            sys.exit("This copy lacks the repository's history, which holds release 1.1.0.")
         with database.worker("building") as worker:
             if database.peer:
                 worker.call("build")

@@ -1,5 +1,12 @@
 from tests.benchmarks import report
+from tests.benchmarks.figures import Median, Ratio
 from tests.benchmarks.measures import in_turn
+
+
+def measured(figures):
+    if isinstance(figures, dict):
+        return {name: measured(each) for name, each in figures.items()}
+    return Median([figures])
 
 
 def test_sides_take_turns_and_the_warm_up_does_not_count():
@@ -15,25 +22,30 @@ def test_sides_take_turns_and_the_warm_up_does_not_count():
 
 def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
     found = report.ratios(
-        {
-            "peers": {"posting": {"book": 2, "hordak": 3}, "balance": {"book": 1, "hordak": 19}},
-            "pages": {
-                "Today": {"usual": 10, "large": 11},
-                "Charts": {"usual": 10, "large": 16},
-                report.WIDENED[0]: {"usual": 10, "large": 50},
-                report.REPORTS[0]: {"usual": 10, "large": 13},
-            },
-            "release": {
-                x: {"usual": 1, "released": 3} for x in report.AGAINST_THE_RELEASE.values()
-            },
-            "tender": {"seconds": {"allot": 4, "book_one_by_one": 2}},
-            "verify": {
-                "Verify": {"usual": 1, "large": 12},
-                "Verify, peak memory": {"usual": 80, "large": 100},
-            },
-        }
+        measured(
+            {
+                "peers": {
+                    "posting": {"book": 2, "hordak": 3},
+                    "balance": {"book": 1, "hordak": 19},
+                },
+                "pages": {
+                    "Today": {"usual": 10, "large": 11},
+                    "Charts": {"usual": 10, "large": 16},
+                    report.WIDENED[0]: {"usual": 10, "large": 50},
+                    report.REPORTS[0]: {"usual": 10, "large": 13},
+                },
+                "release": {
+                    x: {"usual": 1, "released": 3} for x in report.AGAINST_THE_RELEASE.values()
+                },
+                "tender": {"seconds": {"allot": 4, "book_one_by_one": 2}},
+                "verify": {
+                    "Verify": {"usual": 1, "large": 12},
+                    "Verify, peak memory": {"usual": 80, "large": 100},
+                },
+            }
+        )
     )
-    assert found == {
+    assert {key: ratio.value for key, ratio in found.items()} == {
         **dict.fromkeys(report.AGAINST_THE_RELEASE, 3),
         "allotment_vs_one_by_one": 0.5,
         "reports_at_10x": 1.3,
@@ -49,3 +61,15 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
         "balance_vs_hordak",
         "worst_page_at_10x",
     ]
+
+
+def test_only_a_miss_that_the_spread_cannot_explain_fails():
+    # The rounds' ratios are 1.7, 1.8, 1.9, 1.9, 1.9, 2.0 and 2.5, so the quartiles are 1.8 and 2.
+    ours = Median([10, 20, 10, 10, 10, 10, 10])
+    close = Ratio.of(Median([17, 36, 19, 19, 19, 20, 25]), ours)
+    clear = Ratio.of(Median([17, 36, 19, 19, 19, 19, 25]), ours)
+    assert (close, clear) == ((1.9, 1.8, 2.0), (1.9, 1.8, 1.9))
+    assert report.missed({"posting_vs_hordak": close}) == []
+    assert report.missed({"posting_vs_hordak": clear}) == ["posting_vs_hordak"]
+    assert report.missed({"close_at_10x": Ratio(1.6, 1.5, 1.7)}) == []
+    assert report.missed({"close_at_10x": Ratio(1.6, 1.51, 1.7)}) == ["close_at_10x"]

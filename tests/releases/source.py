@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 COMMITS = {"1.0.0": "c94cfd8", "1.1.0": "fcf0db7"}
 
 
-def unpack_release(folder, version="1.0.0"):
+def unpack_release(folder, version):
     """Returns whether this copy has the history."""
     command = ["git", "-C", ROOT, "archive", COMMITS[version]]
     packed = subprocess.run(command, capture_output=True)
