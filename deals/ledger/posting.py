@@ -28,7 +28,7 @@ _INSERT_LINES = "INSERT INTO ledger_line (entry_id, account_id, date, amount, ba
 _INSERT_ENTRY = """
     INSERT INTO ledger_entry (id, bank_id, number, date, posted_at, kind, note, deal_number,
                               event_number, reverses_id, previous_hash, hash)
-    VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s)"""
+    VALUES ({id}, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s)"""
 
 
 @dataclass
@@ -103,28 +103,30 @@ def _open_account(bank: Bank, line: DraftLine) -> _OpenAccount:
 
 def _write(cursor: Any, entry: Entry, book: _Book, lines: list[HashedLine]) -> None:
     day = entry.date.isoformat()
-    cursor.execute(
-        _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines)),
-        [
-            value
-            for kind, asset, amount, balance in lines
-            for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
-        ],
-    )
-    cursor.execute(
-        _INSERT_ENTRY,
-        [
-            entry.pk,
-            entry.bank_id,
-            entry.number,
-            day,
-            connection.ops.adapt_datetimefield_value(entry.posted_at),
-            str(entry.kind),
-            entry.note,
-            entry.deal_number,
-            entry.event_number,
-            entry.reverses_id,
-            entry.previous_hash,
-            entry.hash,
-        ],
-    )
+    insert_lines = _INSERT_LINES + ", ".join(["(%s, %s, %s, %s, %s)"] * len(lines))
+    line_values = [
+        value
+        for kind, asset, amount, balance in lines
+        for value in (entry.pk, book.accounts[kind, asset].id, day, amount, balance)
+    ]
+    entry_values = [
+        entry.bank_id,
+        entry.number,
+        day,
+        connection.ops.adapt_datetimefield_value(entry.posted_at),
+        str(entry.kind),
+        entry.note,
+        entry.deal_number,
+        entry.event_number,
+        entry.reverses_id,
+        entry.previous_hash,
+        entry.hash,
+    ]
+    if connection.vendor == "postgresql":
+        # One statement saves a round trip. The entry takes its id from its lines, so they go first.
+        insert_entry = _INSERT_ENTRY.format(id="(SELECT MIN(entry_id) FROM lines)")
+        both = f"WITH lines AS ({insert_lines} RETURNING entry_id) {insert_entry}"
+        cursor.execute(both, [*line_values, *entry_values])
+    else:
+        cursor.execute(insert_lines, line_values)
+        cursor.execute(_INSERT_ENTRY.format(id="%s"), [entry.pk, *entry_values])
