@@ -1,18 +1,26 @@
 """The `repodesk` command, which is also `manage.py`."""
 
+import atexit
+import gc
 import os
 import sys
-from importlib.metadata import version
+from importlib import metadata
 from io import TextIOWrapper
 
 import django
+from django.conf import settings
 from django.core import management
 from django.core.exceptions import ImproperlyConfigured
 
+WITHOUT_PAGES = {"backup", "export", "import", "reconcile", "user", "verify"}
+
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "repodesk.settings")
-    if sys.argv[1:2] == ["demo"]:
+    atexit.register(gc.freeze)  # Python would otherwise search all of Django for garbage at exit.
+    command = "".join(sys.argv[1:2])
+    module = "settings_without_pages" if command in WITHOUT_PAGES else "settings"
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", f"repodesk.{module}")
+    if command == "demo":
         # Chosen before the settings load, so the demo cannot open a real desk's database.
         os.environ["REPODESK_DEMO"] = "1"
     if isinstance(sys.stdout, TextIOWrapper):
@@ -21,7 +29,11 @@ def main() -> None:
         if sys.argv[1:] in ([], ["--help"], ["-h"]):
             print(_overview())
         elif sys.argv[1:] == ["--version"]:
-            print(version("repodesk"))
+            print(metadata.version("repodesk"))
+        elif command == "quote":
+            # It needs no model or setting, and loading those would take most of its time.
+            settings.configure(USE_I18N=False)
+            management.load_command_class("deals", command).run_from_argv(sys.argv)
         else:
             management.execute_from_command_line(sys.argv)
     except ImproperlyConfigured as error:

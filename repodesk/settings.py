@@ -1,6 +1,5 @@
 """Django settings. docs/operations.md lists the environment variables that change them."""
 
-import gc
 import os
 from datetime import timedelta
 from pathlib import Path
@@ -13,9 +12,6 @@ from repodesk import environment
 
 # Lets annotations such as ModelAdmin[Bank] run.
 django_stubs_ext.monkeypatch()
-
-# At the default of 700, Python looks for garbage many times in one page, and through all of Django.
-gc.set_threshold(50_000)
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel holds templates/ and static/ inside the package; a checkout holds them beside it.
@@ -34,6 +30,15 @@ LOCK_TIMEOUT_SECONDS = environment.LOCK_TIMEOUT_SECONDS
 PREPARED_STATEMENTS = environment.flag("REPODESK_PREPARED", default=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+PAGE_APPS = [
+    "bootstrap",
+    "crispy_bootstrap5",
+    "crispy_forms",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+    "ninja",
+]
 INSTALLED_APPS = [
     "deals",
     "deals.ledger",
@@ -46,16 +51,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "axes",
-    "bootstrap",
-    "crispy_bootstrap5",
-    "crispy_forms",
-    "django_filters",
-    "django_htmx",
     "django_otp",
     "django_otp.plugins.otp_totp",
-    "django_tables2",
-    "ninja",
     "simple_history",
+    *PAGE_APPS,
 ]
 
 MIDDLEWARE = [

@@ -1,49 +1,23 @@
-"""What the desk's commands share: plain failures, and a database that is ready."""
+"""What the desk's commands share: a database that is ready, and the kinds of argument."""
 
 from argparse import ArgumentTypeError
 from datetime import date
-from typing import Any
 
-from django.conf import settings
-from django.core.management import BaseCommand, CommandError
-from django.db import Error as DatabaseError
+from django.core.management import CommandError
 
-from deals.core.refusal import Refusal
 from deals.core.schema import schema_fault
 from deals.ledger.days import business_date
+from deals.management.plain import PlainCommand
 
 
-class DeskCommand(BaseCommand):
-    requires_system_checks = []
+class DeskCommand(PlainCommand):
     needs_desk = True
 
-    def execute(self, *args: Any, **options: Any) -> Any:
-        try:
-            if self.needs_desk:
-                require_ready_desk()
-            return super().execute(*args, **options)
-        except Refusal as refusal:
-            raise CommandError(refusal.message) from refusal
-        except DatabaseError as error:
-            where = settings.DATABASES["default"]["NAME"]
-            raise CommandError(f"The database {where} cannot be used: {error}") from error
-        except UnicodeEncodeError as error:
-            raise CommandError(
-                f"{error.object!a} holds a character that cannot be used."
-            ) from error
-        except OSError as error:
-            where = f"{error.filename}: " if error.filename else ""
-            raise CommandError(f"{where}{error.strerror or error}.") from error
-
-    def warn(self, *warnings: str) -> None:
-        for warning in warnings:
-            self.stderr.write(f"Warning: {warning}", style_func=str)
-
-
-def require_ready_desk() -> None:
-    if fault := schema_fault():
-        raise CommandError(fault)
-    business_date()
+    def prepare(self) -> None:
+        if self.needs_desk:
+            if fault := schema_fault():
+                raise CommandError(fault)
+            business_date()
 
 
 def iso_date(text: str) -> date:

@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from deals.files.cases import MAX_BYTES, quote_cases
-from deals.management.base import DeskCommand
+from deals.management.plain import PlainCommand
 
 
-class Command(DeskCommand):
+class Command(PlainCommand):
     help = "Work out a JSON list of cases on the default terms. Needs no database."
-    needs_desk = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", help="the cases; - for standard input")

@@ -1,0 +1,37 @@
+"""A command whose failures are plain sentences. It loads no model, so it starts quickly."""
+
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import Error as DatabaseError
+
+from deals.core.refusal import Refusal
+
+
+class PlainCommand(BaseCommand):
+    requires_system_checks = []
+
+    def prepare(self) -> None:
+        """A subclass checks here that it has what it needs."""
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            self.prepare()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(refusal.message) from refusal
+        except DatabaseError as error:
+            where = settings.DATABASES["default"]["NAME"]
+            raise CommandError(f"The database {where} cannot be used: {error}") from error
+        except UnicodeEncodeError as error:
+            raise CommandError(
+                f"{error.object!a} holds a character that cannot be used."
+            ) from error
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise CommandError(f"{where}{error.strerror or error}.") from error
+
+    def warn(self, *warnings: str) -> None:
+        for warning in warnings:
+            self.stderr.write(f"Warning: {warning}", style_func=str)
