@@ -45,7 +45,7 @@ def main() -> None:
 def _overview() -> str:
     django.setup()
     names = sorted(name for name, app in management.get_commands().items() if app == "deals")
-    lines = [f"  {name:<9}{management.load_command_class('deals', name).help}" for name in names]
+    lines = [f"  {name:<11}{management.load_command_class('deals', name).help}" for name in names]
     more = (
         "`repodesk COMMAND --help` gives its options. `repodesk help` lists Django's commands too."
     )

@@ -179,7 +179,9 @@ class ApprovalReply(BaseModel):
     approval_id: int
     status: ApprovalStatus
     action: Action
-    bank: str | None = Field(description="Null for a change to a table, or an allotment.")
+    bank: str | None = Field(
+        description="Null for a change to a table, or a request about many banks."
+    )
     tender_id: int | None
     deal_id: int | None = Field(description="A proposal has one once it is approved.")
     event_id: int | None = Field(description="What was done, once it is approved.")

@@ -12,6 +12,7 @@ from deals.api.routes import (
     corrections,
     days,
     deals,
+    reconciling,
     reports,
     statements,
     tenders,
@@ -35,7 +36,17 @@ api = DeskAPI(
     auth=ANY_ROLE,
     parser=ExactParser(),
 )
-for module in (days, banks, statements, deals, corrections, tenders, approvals, reports):
+for module in (
+    days,
+    banks,
+    statements,
+    deals,
+    corrections,
+    tenders,
+    approvals,
+    reports,
+    reconciling,
+):
     api.add_router("", module.routes)
 
 _routes: list[Any]

@@ -13,6 +13,7 @@ from deals.desk.drafting.instructions import (
     Allotting,
     Announcement,
     Bidding,
+    BookingOfDifferences,
     Cancellation,
     Correction,
     Instruction,
@@ -33,6 +34,7 @@ from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
 from deals.desk.machinery.committing import commit, commit_tender
 from deals.desk.machinery.planning import plan, plan_tender
+from deals.desk.reconciling import explain_differences, reconcile
 from deals.desk.reviews import review
 
 __all__ = [
@@ -40,6 +42,7 @@ __all__ = [
     "Allotting",
     "Announcement",
     "Bidding",
+    "BookingOfDifferences",
     "Cancellation",
     "Correction",
     "Instruction",
@@ -60,8 +63,10 @@ __all__ = [
     "close_day",
     "commit",
     "commit_tender",
+    "explain_differences",
     "plan",
     "plan_tender",
+    "reconcile",
     "refresh_holidays",
     "reject",
     "review",

@@ -118,7 +118,11 @@ def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]
     about = {"bank": bank, "asset": asset}
     before = earlier.get((bank, asset), [])
     if not amount or amount in before:
-        reason = _("It was imported before.") if amount else _("The amount is zero.")
+        repeated = _(
+            "It was imported before. To bring a later day's balances in, upload them under "
+            "Reports, Reconciling, or run: repodesk reconcile"
+        )
+        reason = repeated if amount else _("The amount is zero.")
         note_row(plan.skipped, reason, record.row)
     else:
         deposit = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=NOTE)

@@ -2,6 +2,7 @@ from deals.models.approvals import Approval, ApprovalStatus
 from deals.models.deals import Collateral, Deal
 from deals.models.events import Event
 from deals.models.receipts import Receipt
+from deals.models.reconciliations import Reconciliation
 from deals.models.reviews import Review, Verdict
 from deals.models.sanctions import Reprimand, Suspension
 from deals.models.states import OPEN_STATES, Action, Ending, State
@@ -19,6 +20,7 @@ __all__ = [
     "Ending",
     "Event",
     "Receipt",
+    "Reconciliation",
     "Reprimand",
     "Review",
     "State",

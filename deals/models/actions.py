@@ -20,6 +20,7 @@ class Kind(Enum):
     OPENING_BOOK = auto()
     TABLE = auto()
     DAY = auto()
+    RECONCILIATION = auto()
 
 
 class When(Flag):
@@ -251,6 +252,13 @@ TRAITS: dict[str, Traits] = {
         inputs.TenderInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING, needs_reason=True
     ),
     Action.ALLOT: Traits(inputs.AllotmentInputs, Kind.TENDER, always_waits=True),
+    Action.RECONCILE: Traits(inputs.Inputs, Kind.RECONCILIATION, counted=Counted.MOVES_NOTHING),
+    Action.BOOK_DIFFERENCES: Traits(
+        inputs.DifferencesInputs, Kind.RECONCILIATION, always_waits=True
+    ),
+    Action.EXPLAIN: Traits(
+        inputs.Inputs, Kind.RECONCILIATION, counted=Counted.MOVES_NOTHING, needs_reason=True
+    ),
 }
 
 

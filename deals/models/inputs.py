@@ -279,6 +279,22 @@ class OpeningSanctionInputs(Inputs):
 
 
 @dataclass(frozen=True, kw_only=True)
+class BookedDifference:
+    difference: int
+    bank_id: int
+    bank: str
+    asset: str
+    amount: Amount
+    """A deposit when positive, and a withdrawal when negative."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DifferencesInputs(Inputs):
+    reconciliation: int
+    transfers: tuple[BookedDifference, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class CloseInputs(Inputs):
     to: date
     custody: bool = False

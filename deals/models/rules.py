@@ -79,6 +79,10 @@ EVENT_RULES = (
             AND (NEW.note = '' OR COALESCE(NEW.approver_id = NEW.actor_id, TRUE))""",
     ),
     Rule(
+        "booking differences needs a second person",
+        "NEW.action = 'book-differences' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
+    ),
+    Rule(
         "an allotment needs a second person",
         "NEW.action = 'allot' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
     ),

@@ -61,6 +61,9 @@ class Action(models.TextChoices):
     STRIKE_BID = "strike-bid", _("Bid struck out")
     CANCEL_TENDER = "cancel-tender", _("Tender cancelled")
     ALLOT = "allot", _("Allotment")
+    RECONCILE = "reconcile", _("Reconciliation")
+    BOOK_DIFFERENCES = "book-differences", _("Booking of differences")
+    EXPLAIN = "explain", _("Difference explained")
 
 
 FAILURES = (Ending.FIRST_LEG_FAILED, Ending.SOLD_OUTRIGHT)

@@ -26,7 +26,7 @@ class Crew:
     def today(self) -> date:
         return business_date()
 
-    def do(self, instruction: desk.Instruction) -> Event:
+    def do(self, instruction: desk.Instruction | desk.BookingOfDifferences) -> Event:
         """Commit an instruction as the operator, and have it approved if it needs that."""
         result = desk.commit(instruction, by=self.operator)
         if isinstance(result, Approval):

@@ -17,6 +17,7 @@ from deals.reference.models import Bank, Holiday, Price, Security
 from deals.sample import market
 from deals.sample.crew import BILLION, Crew
 from deals.sample.mistakes import Mistakes
+from deals.sample.reconciling import reconcile_last_night
 from deals.sample.tenders import Tenders
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]
@@ -226,6 +227,7 @@ class Weeks:
 
     def leave_work(self) -> None:
         crew = self.crew
+        reconcile_last_night(crew)
         usual = Deal.objects.filter(label="", state__in=[State.PROPOSED, State.FIRST_LEG])
         moves = [(deal.pk, move) for deal in usual for move in ("first-leg", "second-leg")]
         desk.settle_everything_due(by=crew.operator, only=moves)

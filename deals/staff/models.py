@@ -107,6 +107,7 @@ class AuditKind(models.TextChoices):
     TENDER = "tender", _("Tenders")
     APPROVAL = "approval", _("Approvals")
     REVIEW = "review", _("Reviews")
+    RECONCILING = "reconcile", _("Reconciling")
     CLOSE = "close", _("Closes")
     ACCESS = "access", _("Sign-ins and access")
     TABLE = "table", _("Table edits")

@@ -26,6 +26,7 @@ from deals.web.views import (
     holdings,
     ledger,
     proposals,
+    reconciling,
     reports,
     search,
     statements,
@@ -45,6 +46,7 @@ register_converter(NumberConverter, "number")
 DEAL = "deals/<number:number>/"
 BANK = "banks/<slug:code>/"
 TENDER = "tenders/<number:number>/"
+RECONCILIATION = "reports/reconciling/<number:number>/"
 ENTRY = BANK + "entries/<number:number>/"
 
 urlpatterns = [
@@ -95,6 +97,8 @@ urlpatterns = [
         path("reports/income/", reports.income_page, name="income"),
         path("reports/outstanding/", reports.outstanding_page, name="outstanding"),
         path("reports/portfolio/", reports.portfolio_page, name="portfolio"),
+        path("reports/reconciling/", reconciling.result_list, name="reconciliations"),
+        path(RECONCILIATION, reconciling.result_page, name="reconciliation"),
         path("calculator/", calculator.calculator, name="calculator"),
     ),
     *open_to(
@@ -132,6 +136,9 @@ urlpatterns = [
         path(TENDER + "cancel/", tenders.cancel, name="cancel-tender"),
         path("holdings/", holdings.choose_file, name="holdings"),
         path("holdings/preview/", holdings.preview, name="holdings-preview"),
+        path("reports/reconciling/upload/", reconciling.upload, name="reconcile"),
+        path(RECONCILIATION + "book/", reconciling.book, name="book-differences"),
+        path(RECONCILIATION + "explain/", reconciling.explain, name="explain-differences"),
         path("day/settle/", today.settle_everything, name="settle-everything"),
     ),
     *open_to(

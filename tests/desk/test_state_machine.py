@@ -85,6 +85,7 @@ MUST_REACH = {
         for action in Action
         if not action.endswith(("table", "redemption", "payments"))
         and not action.startswith(("left-out", "bring-", "opening-"))
+        and action not in (Action.RECONCILE, Action.BOOK_DIFFERENCES, Action.EXPLAIN)
     ),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",

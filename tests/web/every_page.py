@@ -3,6 +3,7 @@
 from deals.admin import site
 from deals.ledger.models import Account
 from deals.reference.models import Bank, Price
+from tests.reconciling.statements import book, reconciled
 from tests.sample_desk import BILLION, allotting
 
 LONG_NAME = "PT Bank Pembangunan Daerah Kepulauan Selatan dan Tenggara, Unit Usaha Syariah Tbk"
@@ -18,6 +19,7 @@ def pages_with_data(desk):
     desk.act("sell-outright", sold)
     desk.act("sell-outright", desk.undo(sold))
     tenders = _tender_pages(desk)
+    reconciling = _reconciling_pages(desk)
     desk.settings(approval_threshold=0)
     approval = desk.deposit("IDR", 999_999 * BILLION)
     price = f"/admin/reference/price/{Price.objects.first().pk}"
@@ -35,6 +37,7 @@ def pages_with_data(desk):
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
         *tenders,
+        *reconciling,
     ]
 
 
@@ -47,6 +50,16 @@ def _tender_pages(desk):
     return [
         *("/tenders/", "/tenders/new/", over.get_absolute_url(), request.get_absolute_url()),
         *(f"/tenders/{live.pk}/{page}" for page in ("", "bids/", "allot/", "cancel/")),
+    ]
+
+
+def _reconciling_pages(desk):
+    result = reconciled(desk, f"A,IDR,giro,{999_999 * BILLION}", "A,MYR,giro,1", "A,IFR0001,held,0")
+    rupiah, ringgit = (x.pk for x in result.differences.all()[:2])
+    url, request = result.get_absolute_url(), book(desk, result, ringgit)
+    return [
+        *("/reports/reconciling/", "/reports/reconciling/upload/", url, request.get_absolute_url()),
+        *(f"{url}{page}/?difference={rupiah}" for page in ("book", "explain")),
     ]
 
 

@@ -24,6 +24,8 @@ EXPECTED = {
     "tenders tender tender-announcement tender-result tender-winners tender-winner": ALL_ROLES,
     "new-tender bids strike-bid allot cancel-tender": {"operator"},
     "live-today live-frame try-again": ALL_ROLES,
+    "reconciliations reconciliation": ALL_ROLES,
+    "reconcile book-differences explain-differences": {"operator"},
     "holdings holdings-preview resale": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},

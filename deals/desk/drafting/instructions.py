@@ -182,6 +182,16 @@ class Allotting(Data):
     amount: Amount
 
 
+class BookingOfDifferences(Data):
+    """Book a reconciliation's differences as today's deposits and withdrawals."""
+
+    action: Literal["book-differences"] = "book-differences"
+    reconciliation: int
+    differences: tuple[int, ...] | None = None
+    """Their ids, or None for all that can be booked."""
+    note: str = ""
+
+
 @dataclass(frozen=True)
 class TableChange:
     """A change to the tables. Each of its rows is already valid by itself."""
@@ -201,9 +211,9 @@ OnADeal = Transition | Correction | Rebooking | Resale
 Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift | PaymentSettlement
 """An instruction about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
-AnyInstruction = Instruction | OnATender | TableChange
-_STORED: TypeAdapter[Instruction | OnATender] = TypeAdapter(
-    Annotated[Instruction | OnATender, Field(discriminator="action")]
+AnyInstruction = Instruction | OnATender | BookingOfDifferences | TableChange
+_STORED: TypeAdapter[Instruction | OnATender | BookingOfDifferences] = TypeAdapter(
+    Annotated[Instruction | OnATender | BookingOfDifferences, Field(discriminator="action")]
 )
 
 

@@ -8,7 +8,13 @@ from django.utils.translation import gettext as _
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
-from deals.desk.drafting.instructions import AnyInstruction, Instruction, OnATender, TableChange
+from deals.desk.drafting.instructions import (
+    AnyInstruction,
+    BookingOfDifferences,
+    Instruction,
+    OnATender,
+    TableChange,
+)
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
@@ -24,7 +30,7 @@ from deals.staff.models import User
 
 @overload
 def commit(
-    instruction: Instruction | OnATender,
+    instruction: Instruction | OnATender | BookingOfDifferences,
     *,
     by: User,
     key: str | None = None,

@@ -16,9 +16,11 @@ from deals.desk.corrections.rebooking import plan_rebooking
 from deals.desk.corrections.reversing import correcting
 from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
+from deals.desk.differences import DifferencesPlan, plan_differences
 from deals.desk.drafting.instructions import (
     Adjustment,
     AnyInstruction,
+    BookingOfDifferences,
     Correction,
     Instruction,
     Lift,
@@ -61,6 +63,8 @@ def plan(instruction: Instruction, *, by: User | None = None) -> Plan: ...
 @overload
 def plan(instruction: OnATender, *, by: User | None = None) -> TenderPlan: ...
 @overload
+def plan(instruction: BookingOfDifferences, *, by: User | None = None) -> DifferencesPlan: ...
+@overload
 def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
 def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
     """What the instruction would do today. Writes nothing; raises Refusal."""
@@ -97,6 +101,8 @@ def plan_for(
         return plan_table_change(instruction, maker=maker)
     if isinstance(instruction, OnATender):
         return plan_tender(instruction, approving=approving)
+    if isinstance(instruction, BookingOfDifferences):
+        return plan_differences(instruction, on=business_date(), approving=approving)
     assert bank
     result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
+from deals.desk.differences import DifferencesPlan, record_differences
 from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
@@ -28,6 +29,12 @@ def record(
         return _record_acts(plan, actor, approver)
     if isinstance(plan, TablePlan) and approver:
         return store_approved(plan, maker=actor, approver=approver)
+    if isinstance(plan, DifferencesPlan):
+        transfers: list[Event] = []
+        for book in plan.books.values():
+            transfers += _record_each_act(book, actor, approver)
+            progress(len(transfers))
+        return record_differences(plan, transfers, actor=actor, approver=approver)
     assert isinstance(plan, TenderPlan)
     booked = 0
     for proposals in plan.proposals:
@@ -37,6 +44,10 @@ def record(
 
 
 def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
+    return _record_each_act(plan, actor, approver)[plan.main_act]
+
+
+def _record_each_act(plan: Plan, actor: User, approver: User | None) -> list[Event]:
     now, plan_id = timezone.now(), uuid4()
     events = [act.as_event(on=plan.on) for act in plan.acts]
     events[plan.main_act].worth = plan.worth
@@ -46,7 +57,7 @@ def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
         _record_act(plan, act, event)
     if plan.is_correction:
         watching.look_again(bank=plan.bank)
-    return events[plan.main_act]
+    return events
 
 
 def _record_act(plan: Plan, act: Act, event: Event) -> None:

@@ -6,12 +6,16 @@ from functools import partial
 from io import TextIOWrapper
 from typing import Any
 
+from django.core.management import CommandError
+
 from deals.core.database import snapshot
+from deals.files.balances import balances_sheet
 from deals.files.lists import deals_sheet, journal_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables import TABLES, table_sheet
+from deals.ledger.days import business_date
 from deals.ledger.models import Line
-from deals.management.base import DeskCommand
+from deals.management.base import DeskCommand, iso_date
 from deals.models import Deal
 
 SHEETS: dict[str, Callable[[], Sheet]] = {
@@ -19,13 +23,15 @@ SHEETS: dict[str, Callable[[], Sheet]] = {
     "deals": lambda: deals_sheet(Deal.objects.order_by("id")),
     "journal": lambda: journal_sheet(Line.objects.order_by("date", "id")),
 }
+NAMES = [*SHEETS, "balances"]
 
 
 class Command(DeskCommand):
     help = "Print a table, the deals or the journal as CSV, with ISO dates and plain decimals."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("table", metavar="TABLE", choices=SHEETS, help=", ".join(SHEETS))
+        parser.add_argument("table", metavar="TABLE", choices=NAMES, help=", ".join(NAMES))
+        parser.add_argument("--date", type=iso_date, help="of the balances; by default, today")
         parser.add_argument(
             "--indonesian",
             action="store_true",
@@ -37,10 +43,18 @@ class Command(DeskCommand):
             sys.stdout.reconfigure(encoding="utf-8")  # Whatever the terminal's code page.
         try:
             with snapshot():
-                sheet = SHEETS[options["table"]]()
+                sheet = _sheet(options)
                 for chunk in csv_chunks(sheet, indonesian=options["indonesian"]):
                     self.stdout.write(chunk, ending="")
             self.stdout.flush()
         except BrokenPipeError:
             # The reader, such as `head`, has had enough. Python would complain again at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _sheet(options: dict[str, Any]) -> Sheet:
+    if options["table"] == "balances":
+        return balances_sheet(options["date"] or business_date())
+    if options["date"]:
+        raise CommandError("Only the balances take --date.")
+    return SHEETS[options["table"]]()

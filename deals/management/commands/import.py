@@ -1,9 +1,7 @@
 # ruff: noqa: N999 (Django names a command after its module)
-import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from dataclasses import fields
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
@@ -15,23 +13,12 @@ from deals.files import tables
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables import report
 from deals.management.base import DeskCommand, iso_date
+from deals.management.reading import decimal_mark, problem_line, read_file, user_in_role
 from deals.reference.models import CalendarName, DeskSettings
 from deals.staff.models import Role, User
 
 LISTED = 100
 NAMES = [*tables.TABLES, "holdings"]
-DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-USAGE = {
-    "date": "--date YYYY-MM-DD",
-    "currency": "--currency, as in --currency MYR",
-    "calendar": "--calendar jakarta or kuala-lumpur",
-    "date_order": "--date-order dmy, mdy or ymd",
-    "decimal_mark": "--decimal-mark point or comma",
-    "fractions": "--fractions, if 0.06 means 6%",
-    "encoding": "--encoding, as in --encoding cp1251",
-    "sheet": "--sheet NAME",
-    "skip_conflicts": "--skip-conflicts to leave such rows out",
-}
 
 
 class Command(DeskCommand):
@@ -47,7 +34,7 @@ class Command(DeskCommand):
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
         add("--date-order", type=DateOrder, choices=list(DateOrder))
-        add("--decimal-mark", type=_decimal_mark, metavar="{point,comma}")
+        add("--decimal-mark", type=decimal_mark, metavar="{point,comma}")
         add("--fractions", action="store_true", help="0.06 means 6%%")
         add("--encoding", default="", help="of a text file, such as cp1251")
         add("--sheet", default="", help="the workbook's sheet to read")
@@ -59,7 +46,7 @@ class Command(DeskCommand):
         name, is_dry = options["table"], options["dry_run"]
         table = tables.TABLES.get(name)
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
-        user, file = _user(options["user"], roles), _read(options["file"])
+        user, file = user_in_role(options["user"], roles), read_file(options["file"])
         if not (user or is_dry) and (name == "holdings" or DeskSettings.load().strict_controls):
             role = " or ".join(roles)
             raise CommandError(f"Say who makes this change: --user NAME, with the role {role}.")
@@ -99,7 +86,7 @@ class Command(DeskCommand):
         for note in plan.notes:
             self.stdout.write(note)
         if plan.problems:
-            errors = self._listed([_error(problem) for problem in plan.problems])
+            errors = self._listed([problem_line(problem) for problem in plan.problems])
             raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
         skips = [
             f"Skipped {report.row_list(rows, in_full=not self.most)}: {why}"
@@ -127,32 +114,3 @@ class Command(DeskCommand):
 
     def _progress(self, verb: str, done: int, total: int) -> None:
         self.stderr.write(f"{verb} {done:,} of {total:,} rows", style_func=str)
-
-
-def _user(name: str | None, roles: list[Role]) -> User | None:
-    user = User.objects.filter(username=name).first()
-    if name is not None and not (user and any(map(user.has_role, roles))):
-        raise CommandError(f"There is no user {name} with the role {' or '.join(roles)}.")
-    return user
-
-
-def _read(name: str) -> tables.TableFile:
-    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
-        content = source.read(tables.MAX_BYTES + 1)
-    return tables.TableFile("standard input" if name == "-" else Path(name).name, content)
-
-
-def _decimal_mark(text: str) -> str:
-    if text not in DECIMAL_MARKS:
-        raise ArgumentTypeError(f"{text!r} is neither point nor comma")
-    return DECIMAL_MARKS[text]
-
-
-def _error(problem: tables.Problem) -> str:
-    place = [
-        f"Row {problem.row}" if problem.row else "",
-        problem.column and f"column {problem.column}",
-    ]
-    where = ", ".join(filter(None, place))
-    way_out = f" Use {USAGE[problem.option]}." if problem.option else ""
-    return f"{where}{': ' if where else ''}{problem.cause}{way_out}"

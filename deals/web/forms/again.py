@@ -20,6 +20,8 @@ from deals.web.forms.proposal import lot_values
 
 def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
     """Return the address of the form that made a request, and the values to fill it in with."""
+    if approval.kind == Kind.RECONCILIATION:
+        return reverse("reconciliation", args=[approval.instruction["reconciliation"]]), {}
     if approval.kind == Kind.TENDER:
         amount = NumberField().prepare_value(Decimal(approval.instruction["amount"]))
         return f"{reverse('allot', args=[approval.tender_id])}?amount={amount}", {}

@@ -16,6 +16,7 @@ BODY_MEGABYTES = 1
 UPLOAD_MEGABYTES = MAX_BYTES // MEGABYTE
 FORM_BYTES_AROUND_UPLOAD = 64 * 1024
 SIGN_INS_A_MINUTE = 120
+STATEMENT_UPLOADS = ("/reports/reconciling/upload/", "/api/v1/reconciliations/file")
 
 
 class LimitsMiddleware(MiddlewareMixin):
@@ -49,6 +50,7 @@ def _has_no_length(request: HttpRequest) -> HttpResponse | None:
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:
     is_upload = request.path.startswith("/admin/") and request.path.endswith("/import/")
+    is_upload = is_upload or request.path in STATEMENT_UPLOADS
     megabytes = UPLOAD_MEGABYTES if is_upload else BODY_MEGABYTES
     limit = megabytes * MEGABYTE + (FORM_BYTES_AROUND_UPLOAD if is_upload else 0)
     length = str(request.META.get("CONTENT_LENGTH", ""))

@@ -79,6 +79,9 @@ class AuditTable(Table):
             subject = format_html('<a href="{}">{}</a>', url, subject)
         elif record.kind == AuditKind.TENDER:
             subject = tender_link(int(subject[1:]))
+        elif record.kind == AuditKind.RECONCILING:
+            url = reverse("reconciliation", args=[int(subject[1:])])
+            subject = format_html('<a href="{}">{}</a>', url, subject)
         return with_remark(subject, record.note)
 
     def render_changes(self, record: AuditRecord) -> str:

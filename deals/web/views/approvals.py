@@ -29,7 +29,7 @@ from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
-from deals.web.views import allotments
+from deals.web.views import allotments, reconciling
 
 APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
 
@@ -69,6 +69,8 @@ def _as_asked(request: DeskRequest, approval: Approval) -> dict[str, Any]:
             return {"preview": preview, "answer": answer(approval.action, bank, preview)}
         case Kind.TENDER, None, Tender() as tender:
             return allotments.allotment_context(tender, approval.preview)
+        case Kind.RECONCILIATION, None, None:
+            return reconciling.booking_context(request, approval.preview)
     rows = [AuditRecord(**change) for change in approval.preview["changes"]]
     return {"table": paginate(request, ChangeTable(rows)), "answer": table_answer(rows)}
 
@@ -90,6 +92,10 @@ def _decide(
             approve = partial(desk.approve, approval, by=by, key=key, acknowledged=tick)
             if allotments.deals_in(approval) > allotments.DEALS_WITHOUT_PROGRESS:
                 return allotments.progress_page(request, approval, lambda x: approve(progress=x))
+            if reconciling.is_long(approval):
+                return reconciling.approval_progress(
+                    request, approval, lambda x: approve(progress=x)
+                )
             approve()
             message = _("%(request)s is approved and booked.")
         case "reject":

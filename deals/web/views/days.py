@@ -25,6 +25,7 @@ from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
 from deals.queries.deferred import deferred
+from deals.queries.reconciling.results import made_on
 from deals.web.confirming import form_key, request_key
 from deals.web.forms.actions import CloseForm, DayForm
 from deals.web.request import DeskRequest
@@ -56,6 +57,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "key": form_key(request),
         "payments": _to_the_banks(agenda, until=latest),
         "deferred": deferred(on=agenda.on),
+        "reconciled": made_on(agenda.on),
         "warnings": warnings,
     }
     return render(request, "days/close.html", context)

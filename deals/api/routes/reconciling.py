@@ -1,0 +1,270 @@
+from datetime import date, datetime
+from typing import Any, Literal, Self
+
+from django.http import Http404, HttpRequest
+from ninja import File, Form, Query, Status, UploadedFile
+from pydantic import BaseModel, Field
+
+from calculations.securities import canonical_series
+from deals import desk
+from deals.api.access import OPERATOR, caller
+from deals.api.bodies import Body, Confirmable
+from deals.api.errors import ERRORS
+from deals.api.paging import Page, Paging, given, page_of
+from deals.api.replies import EventReply
+from deals.api.routing import Routes, request_key
+from deals.api.values import AmountOrZero, Day, Exact, Id, Text
+from deals.core.database import snapshot
+from deals.core.refusal import Refusal
+from deals.files.balances import balance_rows, read_statement, statement_of
+from deals.files.tables import Options, TableFile
+from deals.files.tables.table import Record
+from deals.ledger.days import business_date
+from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation
+from deals.queries.reconciling import results
+from deals.queries.reconciling.comparing import OutsideStatement, compare
+
+routes = Routes(tags=["Reconciling"])
+
+BY_DEFAULT = "By default, the business date."
+
+
+class OnADay(BaseModel):
+    date: Day | None = Field(None, description=BY_DEFAULT)
+
+
+class ResultFilters(Paging):
+    date: Day | None = Field(None, description="Of the balances.")
+
+
+class StatedBalance(Body):
+    bank: Text
+    asset: Text = Field(examples=["IDR"])
+    account: OutsideAccount | None = Field(None, description="By default, giro or held.")
+    balance: AmountOrZero
+
+
+class NewStatement(Body):
+    date: Day | None = Field(None, description=BY_DEFAULT)
+    name: Text = Field("API", description="It is kept as the file's name.")
+    balances: list[StatedBalance]
+
+    def read(self) -> OutsideStatement:
+        records = (
+            Record(
+                row,
+                {
+                    "bank": each.bank.upper(),
+                    "asset": canonical_series(each.asset),
+                    "account": each.account and each.account.value,
+                    "balance": each.balance,
+                },
+            )
+            for row, each in enumerate(self.balances, start=1)
+        )
+        name = TableFile(self.name, b"").shown_name
+        return statement_of(records, name=name, on=self.date or business_date())
+
+
+class FileOptions(OnADay):
+    decimal_mark: Literal["", ".", ","] = ""
+    encoding: Text = ""
+    sheet: Text = ""
+
+
+class NewBooking(Confirmable):
+    differences: list[Id] | None = Field(None, description="By default, all that can be booked.")
+    note: Text = ""
+
+
+class NewNote(Body):
+    differences: list[Id]
+    note: Text
+
+
+class BalanceReply(BaseModel):
+    bank: str
+    asset: str
+    account: OutsideAccount
+    balance: Exact
+
+
+class BalancesReply(BaseModel):
+    date: date
+    items: list[BalanceReply]
+
+
+class FoundDifference(BaseModel):
+    bank: str
+    asset: str
+    account: OutsideAccount
+    desk: Exact
+    statement: Exact
+    difference: Exact = Field(description="The statement less the desk.")
+
+    @classmethod
+    def found(cls, row: BalanceDifference, **more: Any) -> Self:
+        return cls(
+            bank=row.bank.code,
+            asset=row.asset,
+            account=row.account,
+            desk=row.desk,
+            statement=row.statement,
+            difference=row.amount,
+            **more,
+        )
+
+
+class NoteReply(BaseModel):
+    note: str
+    maker: str
+    made_at: datetime
+
+
+class KeptDifference(FoundDifference):
+    id: int
+    status: results.Status = Field(description="Only one that is `open` can be booked.")
+    to_book: Exact = Field(description="What booking it would deposit, or withdraw if negative.")
+    approval_id: int | None = Field(description="The request that waits to move it.")
+    notes: list[NoteReply]
+
+    @classmethod
+    def of(cls, item: results.Item) -> Self:
+        return cls.found(
+            item.difference,
+            id=item.difference.pk,
+            status=item.status,
+            to_book=item.to_book,
+            approval_id=item.request.pk if item.request else None,
+            notes=[
+                NoteReply(note=x.note, maker=x.actor.username, made_at=x.at) for x in item.notes
+            ],
+        )
+
+
+class ComparisonReply(BaseModel):
+    date: date
+    balance_count: int
+    banks_left_out: int
+    differences: list[FoundDifference]
+
+
+class ReconciliationReply(BaseModel):
+    id: int
+    reference: str
+    date: date
+    file_name: str
+    maker: str
+    made_at: datetime
+    balance_count: int
+    difference_count: int
+    banks_left_out: int
+    remarks: list[str] = Field(description="What was skipped or assumed in reading the file.")
+
+    @classmethod
+    def of(cls, result: Reconciliation) -> Self:
+        return cls(
+            id=result.pk,
+            reference=str(result),
+            date=result.date,
+            file_name=result.file_name,
+            maker=result.event.actor.username,
+            made_at=result.event.at,
+            balance_count=result.balance_count,
+            difference_count=result.difference_count,
+            banks_left_out=result.banks_left_out,
+            remarks=result.remarks,
+        )
+
+
+@routes.read("/balances", BalancesReply)
+def list_balances(request: HttpRequest, query: Query[OnADay]) -> BalancesReply:
+    """Every balance that is not zero, at a day's close or now if the day is open."""
+    day = query.date or business_date()
+    items = [
+        BalanceReply(bank=bank, asset=asset, account=account, balance=balance)
+        for bank, asset, account, balance in balance_rows(day)
+    ]
+    return BalancesReply(date=day, items=items)
+
+
+@routes.read("/reconciliations", Page[ReconciliationReply])
+def list_reconciliations(request: HttpRequest, filters: Query[ResultFilters]) -> dict[str, Any]:
+    kept = results.results().filter(**given(date=filters.date))
+    return page_of(request, kept, filters, ReconciliationReply.of)
+
+
+@routes.write("/reconciliations", {201: ReconciliationReply}, auth=OPERATOR)
+def reconcile(request: HttpRequest, body: NewStatement) -> Status[ReconciliationReply]:
+    """Compare balances with the desk's, and keep the result. Nothing is booked."""
+    return _keep(request, body.read())
+
+
+@routes.post("/reconciliations/preview", response={200: ComparisonReply} | ERRORS, auth=OPERATOR)
+def preview_reconcile(request: HttpRequest, body: NewStatement) -> ComparisonReply:
+    """The differences that the same request would find now. Nothing is saved."""
+    with snapshot():
+        comparison = compare(statement := body.read())
+    return ComparisonReply(
+        date=statement.date,
+        balance_count=comparison.balance_count,
+        banks_left_out=comparison.banks_left_out,
+        differences=[FoundDifference.found(row) for row in comparison.differences],
+    )
+
+
+@routes.write("/reconciliations/file", {201: ReconciliationReply}, auth=OPERATOR)
+def reconcile_file(
+    request: HttpRequest, file: File[UploadedFile], options: Form[FileOptions]
+) -> Status[ReconciliationReply]:
+    """Do the same with a statement's file, sent as multipart/form-data."""
+    statement = read_statement(
+        TableFile(file.name or "", file.read()),
+        Options(decimal_mark=options.decimal_mark, encoding=options.encoding, sheet=options.sheet),
+        on=options.date or business_date(),
+    )
+    return _keep(request, statement)
+
+
+@routes.read("/reconciliations/{id}", ReconciliationReply)
+def read_reconciliation(request: HttpRequest, id: Id) -> ReconciliationReply:
+    return ReconciliationReply.of(_find(id))
+
+
+@routes.read("/reconciliations/{id}/differences", Page[KeptDifference])
+def list_differences(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
+    """The differences as they were found, each with what has become of it."""
+    result = _find(id)
+    items = {item.difference.pk: item for item in results.Outcome(result).items}
+    return page_of(
+        request, result.differences.all(), paging, lambda x: KeptDifference.of(items[x.pk])
+    )
+
+
+@routes.instruction("/reconciliations/{id}/book", 200, EventReply, EventReply.after)
+def book_differences(request: HttpRequest, id: Id, body: NewBooking) -> desk.BookingOfDifferences:
+    """Ask a supervisor to approve the deposits and withdrawals that remove some differences."""
+    return desk.BookingOfDifferences(
+        reconciliation=_find(id).pk, **body.model_dump(exclude={"digest"})
+    )
+
+
+@routes.write("/reconciliations/{id}/explain", {200: EventReply}, auth=OPERATOR)
+def explain_differences(request: HttpRequest, id: Id, body: NewNote) -> EventReply:
+    """Add a note to some differences. Nothing is booked."""
+    numbers, by, key = tuple(body.differences), caller(request), request_key(request)
+    return EventReply.of(
+        desk.explain_differences(_find(id), numbers, note=body.note, by=by, key=key)
+    )
+
+
+def _keep(request: HttpRequest, statement: OutsideStatement) -> Status[ReconciliationReply]:
+    result = desk.reconcile(statement, by=caller(request), key=request_key(request))
+    return Status(201, ReconciliationReply.of(result))
+
+
+def _find(number: int) -> Reconciliation:
+    try:
+        return results.find_result(number)
+    except Refusal as refusal:
+        raise Http404(refusal.message) from None

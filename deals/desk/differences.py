@@ -1,0 +1,168 @@
+"""Booking a statement's differences, as ordinary deposits and withdrawals in many banks' books."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR, MAX_AMOUNT, total
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import BookingOfDifferences, Transfer, check_texts
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
+from deals.desk.transfers import plan_transfer
+from deals.ledger import balances
+from deals.ledger.chart import AccountKind
+from deals.models import Action, Approval, Event
+from deals.models.inputs import BookedDifference, DifferencesInputs, TransferInputs
+from deals.models.reconciliations import DifferenceBooking, Reconciliation
+from deals.queries.controls import Controls
+from deals.queries.reconciling.results import Item, Outcome, find_result
+from deals.staff import audit
+from deals.staff.models import AuditKind, User
+
+MAX_BOOKED_AT_ONCE = 5000
+MOST_NAMED = 5
+
+
+@dataclass
+class DifferencesPlan(AnyPlan):
+    result: Reconciliation
+    on: date
+    note: str
+    items: list[Item]
+    books: dict[int, Plan] = field(default_factory=dict)
+    """Each bank's plan has one act for each of its items, in their order."""
+    warnings: list[str] = field(default_factory=list)
+    worths: list[Decimal | None] = field(default_factory=list)
+
+    @property
+    def needs_approval(self) -> bool:
+        return True
+
+    @property
+    def worth(self) -> Decimal | None:
+        known = [worth for worth in self.worths if worth is not None]
+        return min(total(known), MAX_AMOUNT) if len(known) == len(self.worths) else None
+
+    @property
+    def act(self) -> Act:
+        transfers = tuple(
+            BookedDifference(
+                difference=item.difference.pk,
+                bank_id=item.difference.bank_id,
+                bank=item.difference.bank.code,
+                asset=item.difference.asset,
+                amount=item.to_book,
+            )
+            for item in self.items
+        )
+        inputs = DifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
+        return Act(action=Action.BOOK_DIFFERENCES, note=self.note, typed_inputs=inputs)
+
+    def subject(self, action: str) -> Subject:
+        return Subject(self.note)
+
+    def preview(self) -> dict[str, Any]:
+        paid = (x.before.held(AccountKind.ARREARS, IDR) - x.arrears for x in self.books.values())
+        return {
+            "date": self.on.isoformat(),
+            "bank": None,
+            "acts": [self.act.to_json()],
+            "balances": [],
+            "arrears_paid": f"{total(paid):f}",
+        }
+
+
+def booked_in(preview: dict[str, Any]) -> DifferencesInputs:
+    return DifferencesInputs.read(preview["acts"][0]["inputs"])
+
+
+def plan_differences(
+    asked: BookingOfDifferences, *, on: date, approving: Approval | None = None
+) -> DifferencesPlan:
+    check_texts(asked)
+    outcome = Outcome(find_result(asked.reconciliation), approving=approving)
+    plan = DifferencesPlan(outcome.result, on, asked.note, _chosen(outcome, asked, approving))
+    controls, market = Controls(on=on), Market(since=on)
+    books = balances.books(item.difference.bank_id for item in plan.items)
+    refusals = [item.refusal for item in plan.items if not item.can_be_booked]
+    for item in (each for each in plan.items if each.can_be_booked):
+        bank = item.difference.bank
+        if bank.pk not in plan.books:
+            book = books[bank.pk]
+            plan.books[bank.pk] = Plan(bank, on=on, market=market, controls=controls, book=book)
+        try:
+            plan_transfer(plan.books[bank.pk], _transfer(plan, item))
+        except Refusal as refusal:
+            refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
+        plan.worths.append(controls.worth([(item.difference.asset, abs(item.to_book))]))
+    if refusals:
+        messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
+        raise Refusal(refusals[0].code, " ".join(messages))
+    warnings = (warning for each in plan.books.values() for warning in each.warnings)
+    plan.warnings = list(dict.fromkeys([*warnings, *_perhaps_booked_by_hand(plan)]))
+    return plan
+
+
+def record_differences(
+    plan: DifferencesPlan, transfers: list[Event], *, actor: User, approver: User | None
+) -> Event:
+    """Link each difference to its transfer, which the caller has recorded in the items' order."""
+    DifferenceBooking.objects.bulk_create(
+        DifferenceBooking(difference=item.difference, event=event)
+        for item, event in zip(plan.items, transfers, strict=True)
+    )
+    event = plan.act.as_event(on=plan.on)
+    event.actor, event.approver = actor, approver
+    event.save(force_insert=True)
+    kind = AuditKind.RECONCILING
+    audit.record(kind, event.action, actor=actor, subject=plan.result, note=plan.note)
+    return event
+
+
+def _chosen(
+    outcome: Outcome, asked: BookingOfDifferences, approving: Approval | None
+) -> list[Item]:
+    if approving:  # "All" means those that its maker saw.
+        return outcome.choose(tuple(x.difference for x in booked_in(approving.preview).transfers))
+    if asked.differences is None:
+        items = outcome.bookable[:MAX_BOOKED_AT_ONCE]
+    elif len(items := outcome.choose(asked.differences)) > MAX_BOOKED_AT_ONCE:
+        message = _("One request books at most %(most)s differences. Choose fewer.")
+        raise Refusal("too_many_differences", message, most=formats.number(MAX_BOOKED_AT_ONCE))
+    if not items:
+        message = _("No difference of %(result)s is chosen that can be booked.")
+        raise Refusal("nothing_to_book", message, result=outcome.result)
+    return items
+
+
+def _transfer(plan: DifferencesPlan, item: Item) -> Transfer:
+    return Transfer(
+        action="deposit" if item.to_book > 0 else "withdrawal",
+        bank=item.difference.bank.code,
+        asset=item.difference.asset,
+        amount=abs(item.to_book),
+        note=f"Reconciliation {plan.result}, {plan.result.date}",
+    )
+
+
+def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
+    """A closed day's balance cannot show a transfer that was typed today to put it right."""
+    if plan.result.date == plan.on:
+        return
+    events = Event.objects.filter(date=plan.on, action__in=(Action.DEPOSIT, Action.WITHDRAWAL))
+    booked = DifferenceBooking.objects.filter(event__date=plan.on).values("event")
+    typed = set()
+    for event in events.exclude(pk__in=booked):
+        moved = event.inputs_as(TransferInputs)
+        amount = moved.amount if event.action == Action.DEPOSIT else -moved.amount
+        typed.add((event.bank_id, moved.asset, amount))
+    for item in plan.items:
+        if (item.difference.bank_id, item.difference.asset, item.to_book) in typed:
+            message = _("%(subject)s: the same amount was moved by hand today. This adds to it.")
+            yield message % {"subject": item.difference}

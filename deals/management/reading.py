@@ -1,0 +1,52 @@
+"""What the commands that read a file share."""
+
+import sys
+from argparse import ArgumentTypeError
+from pathlib import Path
+
+from django.core.management import CommandError
+
+from deals.files import tables
+from deals.staff.models import Role, User
+
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+USAGE = {
+    "date": "--date YYYY-MM-DD",
+    "currency": "--currency, as in --currency MYR",
+    "calendar": "--calendar jakarta or kuala-lumpur",
+    "date_order": "--date-order dmy, mdy or ymd",
+    "decimal_mark": "--decimal-mark point or comma",
+    "fractions": "--fractions, if 0.06 means 6%",
+    "encoding": "--encoding, as in --encoding cp1251",
+    "sheet": "--sheet NAME",
+    "skip_conflicts": "--skip-conflicts to leave such rows out",
+}
+
+
+def user_in_role(name: str | None, roles: list[Role]) -> User | None:
+    user = User.objects.filter(username=name).first()
+    if name is not None and not (user and any(map(user.has_role, roles))):
+        raise CommandError(f"There is no user {name} with the role {' or '.join(roles)}.")
+    return user
+
+
+def read_file(name: str) -> tables.TableFile:
+    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
+        content = source.read(tables.MAX_BYTES + 1)
+    return tables.TableFile("standard input" if name == "-" else Path(name).name, content)
+
+
+def decimal_mark(text: str) -> str:
+    if text not in DECIMAL_MARKS:
+        raise ArgumentTypeError(f"{text!r} is neither point nor comma")
+    return DECIMAL_MARKS[text]
+
+
+def problem_line(problem: tables.Problem) -> str:
+    place = [
+        f"Row {problem.row}" if problem.row else "",
+        problem.column and f"column {problem.column}",
+    ]
+    where = ", ".join(filter(None, place))
+    way_out = f" Use {USAGE[problem.option]}." if problem.option else ""
+    return f"{where}{': ' if where else ''}{problem.cause}{way_out}"

@@ -1,0 +1,1 @@
+"""The desk's balances beside an outside statement's."""

@@ -1,0 +1,238 @@
+"""What has become of a kept result's differences. The pages and the booking both ask here."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.db import models
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calculations.money import CURRENCIES, ZERO
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.ledger.chart import AccountKind
+from deals.ledger.models import Entry
+from deals.models import Action, Approval, Event
+from deals.models.inputs import DifferencesInputs
+from deals.models.reconciliations import (
+    BalanceDifference,
+    DifferenceBooking,
+    DifferenceNote,
+    OutsideAccount,
+    Position,
+    Reconciliation,
+)
+from deals.queries.reconciling.comparing import (
+    DeskSide,
+    OutsideStatement,
+    can_be_booked,
+    usual_account,
+)
+from deals.queries.waiting import inputs_of, waiting_requests
+from deals.reference.models import Bank
+
+BY_HAND = (Action.DEPOSIT, Action.WITHDRAWAL, Action.REVERSAL)
+
+
+class Status(models.TextChoices):
+    OPEN = "open", _("To book or explain")
+    WAITING = "waiting", _("Waiting")
+    BOOKED = "booked", _("Booked")
+    GONE = "gone", _("Agrees now")
+    CHANGED = "changed", _("Has changed")
+    REPLACED = "replaced", _("Replaced")
+    UNDER_REPO = "under-repo", _("To explain")
+    TOO_OLD = "too-old", _("Too old to book")
+
+
+_DEALT_WITH = (Status.WAITING, Status.BOOKED, Status.GONE, Status.REPLACED)
+_WHY_NOT = {
+    Status.WAITING: _("%(subject)s: request %(request)s already waits to move it."),
+    Status.BOOKED: _("%(subject)s: this difference is already booked."),
+    Status.GONE: _("%(subject)s: the desk now agrees with the statement."),
+    Status.CHANGED: _("%(subject)s: the difference has changed. Upload a statement again."),
+    Status.REPLACED: _("%(subject)s: a later statement has replaced this one."),
+    Status.UNDER_REPO: _(
+        "%(subject)s: only a deal moves securities under repo. Explain the difference with a note."
+    ),
+    Status.TOO_OLD: _(
+        "%(subject)s: only the differences of the open day or the last closed one can be booked."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    """A difference, as things now stand."""
+
+    difference: BalanceDifference
+    status: Status
+    notes: list[Event]
+    to_book: Decimal = ZERO
+    """A deposit when positive, and a withdrawal when negative."""
+    request: Approval | None = None
+
+    @property
+    def can_be_booked(self) -> bool:
+        return self.status == Status.OPEN
+
+    @property
+    def needs_attention(self) -> bool:
+        return not (self.notes or self.status in _DEALT_WITH)
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether a note is all that has been done about it."""
+        return bool(self.notes) and self.status not in _DEALT_WITH
+
+    @property
+    def refusal(self) -> Refusal:
+        code = f"difference_{self.status.name.lower()}"
+        message = str(_WHY_NOT[self.status])
+        return Refusal(code, message, subject=self.difference, request=self.request)
+
+
+def results() -> QuerySet[Reconciliation]:
+    return Reconciliation.objects.select_related("event__actor").defer("statement")
+
+
+def find_result(number: int) -> Reconciliation:
+    if result := results().filter(pk=number).first():
+        return result
+    message = gettext("There is no reconciliation %(number)s.")
+    raise Refusal("unknown_reconciliation", message, number=number)
+
+
+class Outcome:
+    """A kept result, seen today. `approving` is a request that must not hold itself up."""
+
+    def __init__(self, result: Reconciliation, *, approving: Approval | None = None) -> None:
+        self.result, self._approving = result, approving
+        self.is_recent = can_be_booked(result.date)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return [self._item(difference) for difference in self._differences]
+
+    @cached_property
+    def bookable(self) -> list[Item]:
+        return [item for item in self.items if item.can_be_booked]
+
+    @cached_property
+    def unattended_count(self) -> int:
+        return sum(item.needs_attention for item in self.items)
+
+    def choose(self, numbers: tuple[int, ...]) -> list[Item]:
+        wanted = set(numbers)
+        chosen = [item for item in self.items if item.difference.pk in wanted]
+        if unknown := wanted - {item.difference.pk for item in chosen}:
+            message = gettext("%(result)s has no difference %(numbers)s.")
+            about = {"result": self.result, "numbers": formats.some(sorted(unknown))}
+            raise Refusal("unknown_difference", message % about)
+        return chosen
+
+    def _item(self, difference: BalanceDifference) -> Item:
+        position, notes = difference.position, self._notes.get(difference.pk, [])
+        if difference.account == OutsideAccount.UNDER_REPO:
+            is_replaced = self._is_replaced(difference)
+            return Item(difference, Status.REPLACED if is_replaced else Status.UNDER_REPO, notes)
+        if (position, difference.statement) in self._booked_since:
+            return Item(difference, Status.BOOKED, notes)
+        as_found = difference.amount - difference.booked_before
+        if not self.is_recent:
+            return Item(difference, Status.TOO_OLD if as_found else Status.BOOKED, notes)
+        desk, _paid_off = self._side.figure(position, difference.statement)
+        put_right = self._side.put_right.get(position, ZERO)
+        if not (left := difference.statement - desk - put_right):
+            return Item(difference, Status.BOOKED if put_right else Status.GONE, notes)
+        if request := self._waiting.get((position, None)) or self._waiting.get((position, left)):
+            return Item(difference, Status.WAITING, notes, request=request)
+        if position in self._booked_for_a_later_day or self._is_replaced(difference):
+            return Item(difference, Status.REPLACED, notes)
+        # The whole is open again once the part that was booked before has been reversed.
+        if left not in (as_found, difference.amount):
+            return Item(difference, Status.CHANGED, notes)
+        return Item(difference, Status.OPEN, notes, to_book=left)
+
+    def _is_replaced(self, difference: BalanceDifference) -> bool:
+        """Whether the latest upload for the day that speaks of this balance gives another."""
+        said = (statement.says(difference.position) for statement in self._later_statements)
+        return next((x != difference.statement for x in said if x is not None), False)
+
+    @cached_property
+    def _differences(self) -> list[BalanceDifference]:
+        differences = list(self.result.differences.all())
+        banks = Bank.objects.in_bulk() if differences else {}
+        for difference in differences:
+            difference.bank = banks[difference.bank_id]
+        return differences
+
+    @cached_property
+    def _side(self) -> DeskSide:
+        return DeskSide(self.result.date, {x.bank_id for x in self._differences})
+
+    @cached_property
+    def _notes(self) -> dict[int, list[Event]]:
+        notes = DifferenceNote.objects.filter(difference__reconciliation=self.result)
+        found = defaultdict(list)
+        for note in notes.prefetch_related("event__actor"):
+            found[note.difference_id].append(note.event)
+        return found
+
+    @cached_property
+    def _later_statements(self) -> list[OutsideStatement]:
+        later = Reconciliation.objects.filter(date=self.result.date, pk__gt=self.result.pk)
+        return [OutsideStatement.kept_in(each) for each in later.order_by("-pk")]
+
+    @cached_property
+    def _booked_since(self) -> set[tuple[Position, Decimal]]:
+        """The day's stated balances that were booked after this upload, from it or from another."""
+        bookings = _unreversed_bookings().filter(
+            difference__reconciliation__date=self.result.date, event__gt=self.result.event_id
+        )
+        return set(_stated(bookings))
+
+    @cached_property
+    def _booked_for_a_later_day(self) -> set[Position]:
+        later = _unreversed_bookings().filter(difference__reconciliation__date__gt=self.result.date)
+        return {position for position, _amount in _stated(later)}
+
+    @cached_property
+    def _waiting(self) -> dict[tuple[Position, Decimal | None], Approval]:
+        """A booking that waits holds a balance up. So does a transfer of the difference's size."""
+        found: dict[tuple[Position, Decimal | None], Approval] = {}
+        for request in waiting_requests().filter(action__in=(Action.BOOK_DIFFERENCES, *BY_HAND)):
+            if request != self._approving:
+                found |= dict.fromkeys(_moved_by(request), request)
+        return found
+
+
+def made_on(day: date, *, most: int = 5) -> list[Outcome]:
+    """The latest results that were made on a business day, oldest first."""
+    return [Outcome(x) for x in results().filter(event__date=day).order_by("-pk")[:most]][::-1]
+
+
+def _unreversed_bookings() -> QuerySet[DifferenceBooking]:
+    undone = Entry.objects.filter(event_number=OuterRef("event"), reversal__isnull=False)
+    return DifferenceBooking.objects.filter(~Exists(undone))
+
+
+def _stated(bookings: QuerySet[DifferenceBooking]) -> Iterator[tuple[Position, Decimal]]:
+    columns = (f"difference__{name}" for name in ("bank", "asset", "account", "statement"))
+    return ((Position(*place), amount) for *place, amount in bookings.values_list(*columns))
+
+
+def _moved_by(request: Approval) -> Iterator[tuple[Position, Decimal | None]]:
+    for act in request.preview["acts"]:
+        if isinstance(inputs := inputs_of(act), DifferencesInputs):
+            for each in inputs.transfers:
+                yield Position(each.bank_id, each.asset, usual_account(each.asset)), None
+        for kind, asset, amount in (line for entry in act["entries"] for line in entry["lines"]):
+            if kind == AccountKind.OUTSIDE and request.bank_id:
+                change = Decimal(amount) if asset in CURRENCIES else -Decimal(amount)
+                yield Position(request.bank_id, asset, usual_account(asset)), change
