@@ -95,7 +95,7 @@ class Repo:
 
     def days_charged(self, end_date: date) -> int:
         """Ending early costs the days elapsed, at least one. Ending late costs no more."""
-        return max(1, min(self.days, (end_date - self.value_date).days))
+        return _days_charged(self.value_date, self.maturity_date, end_date)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,8 +170,8 @@ def required_collateral(amount: Decimal, currency: str, fx_rate: Decimal) -> Ste
 def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
     """Work out what the bank pays back if the repo ends on a day."""
     terms, days = repo.terms, repo.days_charged(on)
-    base = repo.nominal if terms.fee_base == FeeBase.NOMINAL else first_leg
-    unrounded_fee = product(base, repo.rate, days, over=100 * terms.year_days)
+    base = _fee_base(terms, repo.nominal, first_leg)
+    unrounded_fee = _unrounded_fee(terms, base, repo.rate, days)
     fee = round_half_up(unrounded_fee)
     second_leg = total([first_leg, fee])
     fee_formula = formula(
@@ -199,6 +199,21 @@ def accrued_fee(repo: Repo, first_leg: Decimal, *, through: date) -> Decimal:
     return repayment(repo, first_leg, on=through + DAY).fee
 
 
+def fee_through(
+    terms: Terms,
+    *,
+    nominal: Decimal,
+    first_leg: Decimal,
+    rate: Decimal,
+    value_date: date,
+    maturity_date: date,
+    through: date,
+) -> Decimal:
+    """Return what `accrued_fee` does, from a repo's totals alone and without any working."""
+    days = _days_charged(value_date, maturity_date, through + DAY)
+    return round_half_up(_unrounded_fee(terms, _fee_base(terms, nominal, first_leg), rate, days))
+
+
 def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:
     """Return the working of the coupons on a repo's securities. Its last step is the total."""
     payments = [
@@ -207,6 +222,18 @@ def coupons_between(repo: Repo, *, after: date, until: date) -> list[Step]:
         for coupon_date in pledge.security.coupon_dates(after=after, until=until)
     ]
     return add_up("coupons_in_term", payments)
+
+
+def _days_charged(value_date: date, maturity_date: date, end_date: date) -> int:
+    return max(1, (min(maturity_date, end_date) - value_date).days)
+
+
+def _fee_base(terms: Terms, nominal: Decimal, first_leg: Decimal) -> Decimal:
+    return nominal if terms.fee_base == FeeBase.NOMINAL else first_leg
+
+
+def _unrounded_fee(terms: Terms, base: Decimal, yearly_rate: Decimal, days: int) -> Fraction:
+    return product(base, yearly_rate, days, over=100 * terms.year_days)
 
 
 def _accrued_on_value_date(repo: Repo) -> list[Step]:

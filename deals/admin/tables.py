@@ -25,6 +25,7 @@ from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
     FxRate,
+    GlAccount,
     Haircut,
     Holiday,
     PolicyRate,
@@ -207,6 +208,14 @@ class HolidayAdmin(ImportableAdmin):
     list_filter = ["calendar"]
     date_hierarchy = "date"
     search_fields = ["date", "name"]
+
+
+@admin.register(GlAccount, site=site)
+class GlAccountAdmin(ImportableAdmin):
+    list_display = ["account", "facility", "currency", "bank", "code", "name"]
+    list_filter = ["account", "facility", "currency"]
+    list_select_related = ["facility", "bank"]
+    search_fields = ["account", "code", "name", "bank__code", "facility__code"]
 
 
 @admin.register(DeskSettings, site=site)

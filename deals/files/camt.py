@@ -35,8 +35,11 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
     """Write a statement as camt.053. Any refusal comes from this call, before the first chunk."""
     if statement.account.kind != AccountKind.GIRO:
         raise Refusal("not_a_giro", _("Only a giro has a camt.053 statement."))
-    if statement.end_date > (today := statement.business_date):
-        start_date = min(statement.start_date, today)
+    start_date, today = statement.start_date, statement.business_date
+    if start_date > today:
+        message = _("That period has not begun. The business date is %(date)s.")
+        raise Refusal("invalid", message, date=formats.day(today))
+    if statement.end_date > today:
         statement = statements.statement(statement.account, start_date=start_date, end_date=today)
     closing = "ITBD" if statement.is_provisional else "CLBD"
     desk = TablesAtClose(statement.end_date).desk

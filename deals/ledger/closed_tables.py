@@ -4,17 +4,28 @@ Every report of a period takes its table rows from here, for the period's last d
 is open, they are the rows now on file.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from deals.ledger.models import BusinessDay
+from deals.reference import lookups
 from deals.reference.in_force import terms_row
-from deals.reference.models import Bank, DeskSettings, Facility, FacilityTerms, OpenTo, TableRow
+from deals.reference.models import (
+    Bank,
+    DeskSettings,
+    Facility,
+    FacilityTerms,
+    FxRate,
+    OpenTo,
+    Price,
+    Security,
+    TableRow,
+)
 from deals.reference.models.desk_settings import ONLY_ID
 
 Row = TypeVar("Row", bound=TableRow)
@@ -66,6 +77,24 @@ class TablesAtClose:
         """Read one bank without reading the rest."""
         return self._rows(Bank, id=number)[number]
 
+    def securities(self, numbers: Collection[int]) -> Rows[Security]:
+        return self._rows(Security, id__in=numbers)
+
+    def latest_prices(self, security_ids: Collection[int]) -> dict[int, Price]:
+        """Return each security's latest price by the day, of those that were known at its close."""
+        if not self.next_opening:
+            return lookups.latest_prices(security_ids, on=self.day)
+        known = self._known(Price).filter(security=OuterRef("pk")).values("history_id")
+        wanted = Security.objects.filter(pk__in=security_ids).annotate(latest=Subquery(known[:1]))
+        versions = Price.history.filter(history_id__in=wanted.values("latest")).order_by()
+        return {version.security_id: version.instance for version in versions}
+
+    def latest_fx_rate(self, currency: str) -> FxRate | None:
+        if not self.next_opening:
+            return lookups.latest_fx_rate(currency, on=self.day)
+        version = self._known(FxRate).filter(currency=currency).first()
+        return version.instance if version else None
+
     def terms(self, facility_id: int) -> FacilityTerms | None:
         """Return the facility's terms that were in force on the day."""
         on_file = terms_row(self._terms.values(), facility_id, on=self.day)
@@ -96,6 +125,17 @@ class TablesAtClose:
         version = Coalesce(Max("history_id", filter=by_then), Min("history_id"))
         chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
         return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
+
+    def _known(self, model: Any) -> QuerySet[Any]:
+        """Select the versions that stood at the close and are dated by the day, latest day first.
+
+        `versions` would read the table's whole history, which for prices grows every day.
+        """
+        assert self.next_opening
+        by_then = model.history.filter(history_date__lte=self.next_opening.opened_at)
+        newer = by_then.filter(id=OuterRef("id"), history_id__gt=OuterRef("history_id"))
+        stood: QuerySet[Any] = by_then.filter(~Exists(newer), date__lte=self.day)
+        return stood.exclude(history_type="-").order_by("-date")
 
     @cached_property
     def _terms(self) -> Rows[FacilityTerms]:

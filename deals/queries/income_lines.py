@@ -14,6 +14,17 @@ INCOME_ACCOUNTS: dict[Any, str] = {
 """Each account's lines count in this figure, unless they are adjustments."""
 
 
+def figure_of(account_kind: str, entry_kind: str, reversed_kind: str | None) -> str:
+    """Name the income report's figure for a line. Two of the figures above have two parts there."""
+    if account_kind == AccountKind.SECURITIES_INCOME:
+        return "coupons" if EntryKind.COUPON in (entry_kind, reversed_kind) else "gains"
+    if account_kind == AccountKind.FEE_INCOME and is_adjustment(entry_kind, reversed_kind):
+        return "fee_adjustments"
+    if INCOME_ACCOUNTS[account_kind] == "adjustments" or is_adjustment(entry_kind, reversed_kind):
+        return "other_adjustments"
+    return INCOME_ACCOUNTS[account_kind]
+
+
 def is_adjustment(entry_kind: str, reversed_kind: str | None) -> bool:
     """An adjustment and its reversal stand apart from the fees and penalties that they adjust."""
     return EntryKind.ADJUSTMENT in (entry_kind, reversed_kind)

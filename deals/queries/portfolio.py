@@ -3,24 +3,31 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Sum
 
 from calculations import Step
 from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
+from deals.core.fields import as_stored
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
+from deals.ledger.days import business_date
+from deals.ledger.models import Account, Line
 from deals.models import Action, Collateral, Deal, Event, State
 from deals.models.actions import DESK_PAYMENTS
 from deals.models.inputs import PaymentInputs, ResaleInputs, SaleInputs
 from deals.models.states import SALES
+from deals.queries.market_values import MarketAtClose
 from deals.queries.steps import unreversed
-from deals.reference import lookups
 from deals.reference.models import Price
 
+LONGEST_COUPON_PERIOD = timedelta(days=366)
 COLLECTING = (Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
 """Each of these leaves nothing uncollected on its deal that fell by its own day."""
 
@@ -86,37 +93,105 @@ class Valued:
         return None if self.value is None else self.value - self.bought.cost
 
 
-@dataclass(frozen=True)
-class Portfolio:
-    on: date
-    rows: list[Valued]
-    ledger_cost: Decimal
+class Holding(NamedTuple):
+    """A holding is a series that one deal's sale left to the desk."""
 
-    @property
-    def nominal(self) -> Decimal:
-        return total(row.bought.nominal for row in self.rows)
+    series: str
+    deal_number: int
+
+
+class Portfolio:
+    """What the desk held at a day's close, at the prices known then.
+
+    Working out a row means reading its sale, which is slow. So the totals come from the ledger's
+    balance of each series, and a page works out only the rows that it shows.
+    """
+
+    def __init__(self, on: date, *, is_provisional: bool) -> None:
+        self.on, self.is_provisional, self.tables = on, is_provisional, TablesAtClose(on)
+        kinds = (AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT)
+        accounts = balances.with_balances(Account.objects.filter(kind__in=kinds), on=on)
+        held = [account for account in accounts if account.balance]
+        self._accounts = [x for x in held if x.kind == AccountKind.SOLD]
+        self._market = MarketAtClose(self.tables, {x.security_id for x in self._accounts})
+        self.nominal = total(account.balance for account in self._accounts)
+        self.ledger_cost = total(x.balance for x in held if x.kind != AccountKind.SOLD)
+
+    @cached_property
+    def holdings(self) -> list[Holding]:
+        lines = Line.objects.filter(account__in=self._accounts, date__lte=self.on).order_by()
+        sums = lines.values_list("account__asset", "entry__deal_number").annotate(
+            nominal=Sum(as_stored("amount"))
+        )
+        return sorted(Holding(series, number) for series, number, nominal in sums if nominal)
+
+    @cached_property
+    def rows(self) -> list[Valued]:
+        return self.rows_of(self.holdings)
+
+    def rows_of(self, holdings: Iterable[Holding]) -> list[Valued]:
+        wanted = set(holdings)
+        lots = sold_in({holding.deal_number for holding in wanted}, until=self.on)
+        found = {Holding(x.lot.series, x.lot.deal_id): x for x in lots if x.is_the_desks}
+        return [self._valued(found[x]) for x in sorted(wanted & found.keys())]
 
     @property
     def cost(self) -> Decimal:
+        """This is the rows' cost, which should be the ledger's."""
         return total(row.bought.cost for row in self.rows)
 
-    @property
+    @cached_property
     def value(self) -> Decimal:
         """What has no price counts at its cost."""
-        return self.cost + self.gain
+        values = [self._plain_value(x.security_id, x.balance) for x in self._accounts]
+        for row in self.rows_of(self._valued_apart()):
+            plain = self._plain_value(row.bought.lot.security_id, row.bought.nominal)
+            values += [row.bought.cost if row.value is None else row.value, -plain]
+        return total(values)
 
     @property
     def gain(self) -> Decimal:
-        return total(row.gain or ZERO for row in self.rows)
+        return self.value - self.ledger_cost
+
+    def _plain_value(self, security_id: int, nominal: Decimal) -> Decimal:
+        if self._market.has_matured(security_id):
+            return nominal
+        is_priced = security_id in self._market.prices
+        return self._market.value(security_id, nominal) if is_priced else ZERO
+
+    def _valued_apart(self) -> list[Holding]:
+        """Find the holdings that have no price, or whose next coupon may be left to the bank."""
+        market = self._market
+        unpriced = {
+            x.asset
+            for x in self._accounts
+            if x.security_id not in market.prices and not market.has_matured(x.security_id)
+        }
+        sales = Event.objects.filter(
+            bank__in={account.bank_id for account in self._accounts},
+            action=Action.SELL_OUTRIGHT,
+            date__range=(self.on - LONGEST_COUPON_PERIOD, self.on),
+            inputs__has_key="coupons_kept",
+        )
+        ex_coupon = set(sales.values_list("deal", flat=True))
+        if not unpriced and not ex_coupon:
+            return []
+        return [x for x in self.holdings if x.series in unpriced or x.deal_number in ex_coupon]
+
+    def _valued(self, held: Bought) -> Valued:
+        number = held.lot.security_id
+        held.lot.security = self._market.securities[number]
+        if self._market.has_matured(number):
+            return Valued(held, None, held.nominal)
+        if not (price := self._market.prices.get(number)):
+            return Valued(held, None, None)
+        return Valued(held, price, held.value_of(held.nominal, price.price, on=self.on)[-1].amount)
 
 
 def portfolio(*, on: date) -> Portfolio:
-    held = [each for each in bought(sold_lots()) if each.nominal]
-    prices = lookups.latest_prices((each.lot.security_id for each in held), on=on)
-    books = balances.books(kinds=[AccountKind.SECURITIES_BOUGHT]).values()
-    rows = [_valued(each, prices.get(each.lot.security_id), on) for each in held]
-    rows.sort(key=lambda row: row.bought.lot.series)
-    return Portfolio(on, rows, total(cost for book in books for cost in book.values()))
+    """A day yet to come is taken as the business date. Read it inside one `snapshot`."""
+    today = business_date()
+    return Portfolio(min(on, today), is_provisional=on >= today)
 
 
 def sold_lots() -> QuerySet[Collateral]:
@@ -135,13 +210,17 @@ def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
 
 
 def sold_in(
-    deal_numbers: Collection[int | None], *, planned: Sequence[Event] = ()
+    deal_numbers: Collection[int | None], *, planned: Sequence[Event] = (), until: date = date.max
 ) -> Iterator[Bought]:
-    """Each lot that left its bank in a sale of these deals, as it will stand after `planned`."""
+    """Each lot that left its bank in a sale of these deals, as it will stand after `planned`.
+
+    With `until`, it is as it stood at that day's close.
+    """
     deals = Deal.objects.filter(pk__in=deal_numbers).select_related("bank")
     events = defaultdict(list)
     for event in [*Event.objects.filter(deal__in=deal_numbers), *planned]:
-        events[event.deal_id].append(event)
+        if event.date <= until:
+            events[event.deal_id].append(event)
     for deal in deals.prefetch_related("collateral__security").order_by("pk"):
         steps = unreversed(events[deal.pk])
         for sale in (x for x in steps if x.action == Action.SELL_OUTRIGHT):
@@ -173,10 +252,3 @@ def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> It
 
 def _cost_of(disposals: Iterable[Event]) -> Decimal:
     return total(Decimal(event.figures["cost"]) for event in disposals)
-
-
-def _valued(held: Bought, price: Price | None, on: date) -> Valued:
-    if held.lot.security.maturity_date <= on:
-        return Valued(held, None, held.nominal)
-    value = held.value_of(held.nominal, price.price, on=on)[-1].amount if price else None
-    return Valued(held, price, value)

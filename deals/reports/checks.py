@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from calculations.money import IDR
 from deals.ledger.balances import Balances, open_balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
+from deals.queries.portfolio import Portfolio
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,10 @@ class Check:
     @property
     def agrees(self) -> bool:
         return self.reported == self.ledger
+
+
+def portfolio_check(portfolio: Portfolio) -> Check:
+    return Check(AccountKind.SECURITIES_BOUGHT, IDR, portfolio.cost, portfolio.ledger_cost)
 
 
 def ledger_totals(*kinds: AccountKind, on: date) -> Balances:

@@ -17,10 +17,10 @@ from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
 from deals.models import Deal
-from deals.queries.income_lines import INCOME_ACCOUNTS, is_adjustment
+from deals.queries.income_lines import INCOME_ACCOUNTS, figure_of
 from deals.reference.models import Bank, BankKind, Facility
+from deals.reports.accruals import accrued, deals_out, earlier_accruals
 from deals.reports.checks import Check, ledger_totals
-from deals.reports.outstanding import running
 
 
 @dataclass
@@ -30,9 +30,20 @@ class Figures:
     accrued_closing: Decimal = ZERO
     penalties: Decimal = ZERO
     """The penalties include price-fall charges."""
-    adjustments: Decimal = ZERO
-    """The adjustments are further charges, less refunds, compensation and write-offs."""
-    securities_income: Decimal = ZERO
+    fee_adjustments: Decimal = ZERO
+    other_adjustments: Decimal = ZERO
+    coupons: Decimal = ZERO
+    gains: Decimal = ZERO
+    """The gains are on resales and redemptions, less the losses."""
+
+    @property
+    def adjustments(self) -> Decimal:
+        """The adjustments are further charges, less refunds, compensation and write-offs."""
+        return self.fee_adjustments + self.other_adjustments
+
+    @property
+    def securities_income(self) -> Decimal:
+        return self.coupons + self.gains
 
     @property
     def fee_earned(self) -> Decimal:
@@ -100,19 +111,20 @@ class Income:
 
 
 def income(*, start_date: date, end_date: date) -> Income:
-    """Report a period's income. The period is cut short at the business date."""
+    """Report a period's income. One that has begun is cut short at the business date."""
     with snapshot():
         today = business_date()
-        before, end_date = min(start_date - DAY, today), min(end_date, today)
+        if start_date > today:
+            return Income(start_date, end_date, True, {}, _checks([], today, today))
+        before, end_date = start_date - DAY, min(end_date, today)
         booked = list(_booked(before, end_date))
         amounts = [amount for _kind, amount in booked]
         for name, day in (("accrued_opening", before), ("accrued_closing", end_date)):
-            amounts += (
-                _Amount(x.deal.bank_id, x.deal.pk, x.deal.currency, name, x.accrued_fee)
-                for x in running(on=day)
-            )
+            amounts += (_accrual(x, name, accrued(x, through=day)) for x in deals_out(on=day))
+        earlier = earlier_accruals(start_date, end_date)
+        amounts += (_accrual(x.deal, "accrued_opening", x.amount) for x in earlier)
         sources, checks = _by_source(amounts, on=end_date), _checks(booked, before, end_date)
-        return Income(start_date, max(start_date, end_date), end_date == today, sources, checks)
+        return Income(start_date, end_date, end_date == today, sources, checks)
 
 
 class _Amount(NamedTuple):
@@ -123,6 +135,10 @@ class _Amount(NamedTuple):
     amount: Decimal
 
 
+def _accrual(deal: Deal, name: str, amount: Decimal) -> _Amount:
+    return _Amount(deal.bank_id, deal.pk, deal.currency, name, amount)
+
+
 def _booked(before: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
     accounts = Account.objects.filter(kind__in=INCOME_ACCOUNTS).in_bulk()
     lines = Line.objects.filter(account__in=accounts, date__gt=before, date__lte=end_date)
@@ -130,7 +146,7 @@ def _booked(before: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
     sums = lines.order_by().values_list(*columns).annotate(total=total_of("amount"))
     for account_id, deal_number, *kinds, amount in sums:
         account = accounts[account_id]
-        name = "adjustments" if is_adjustment(*kinds) else INCOME_ACCOUNTS[account.kind]
+        name = figure_of(account.kind, *kinds)
         yield account.kind, _Amount(account.bank_id, deal_number, account.asset, name, -amount)
 
 

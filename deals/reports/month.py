@@ -18,6 +18,7 @@ from deals.ledger.days import business_date
 from deals.ledger.statements import TrialAsset, trial_balance
 from deals.models import Event, Suspension
 from deals.queries.bookings import Booking, corrections
+from deals.queries.portfolio import Portfolio, portfolio
 from deals.queries.steps import reversed_by
 from deals.queries.trends import days_up_to
 from deals.reference.models import Facility
@@ -32,6 +33,7 @@ class Month:
     """The month's days stop at the business date."""
     income: Income
     outstanding: Outstanding
+    portfolio: Portfolio
     daily: dict[Facility, list[Decimal]]
     corrections: list[Booking]
     penalties: list[Penalty]
@@ -90,6 +92,7 @@ def month_of(day: date) -> Month:
             days,
             income(start_date=first, end_date=last),
             outstanding(on=last),
+            portfolio(on=last),
             by_day(days),
             corrected,
             penalties(first, tables, taken_back=set(undone)),

@@ -1,16 +1,13 @@
 """The outstanding report says what was out at the close of a day, as the books stood then."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from itertools import accumulate
 
-from django.db.models import Q, prefetch_related_objects
-
 from calculations.calendars import DAY
-from calculations.legs import accrued_fee
 from calculations.money import CURRENCIES, IDR, ZERO, total
 from deals.core.database import snapshot
 from deals.core.fields import total_of
@@ -19,10 +16,11 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
-from deals.models import Deal, Event, State
-from deals.models.states import STEPS
+from deals.models import Collateral, Deal
+from deals.queries.market_values import MarketAtClose
 from deals.queries.positions import in_rupiah
-from deals.reference.models import Bank, Facility
+from deals.reference.models import Bank, Facility, FxRate
+from deals.reports.accruals import accrued, deals_out
 from deals.reports.checks import Check, ledger_totals
 
 
@@ -30,6 +28,25 @@ from deals.reports.checks import Check, ledger_totals
 class Running:
     deal: Deal
     accrued_fee: Decimal
+    market_value: Decimal | None
+    """The collateral's value has accrued return and no haircut. It is None if a price lacks."""
+    price_date: date | None
+    """This is the date of the oldest price used."""
+    fx_rate: FxRate | None
+    """A ringgit deal has the latest rate known at the close, if there was one."""
+
+    @property
+    def first_leg_idr(self) -> Decimal | None:
+        return self._in_rupiah(self.deal.first_leg)
+
+    @property
+    def accrued_fee_idr(self) -> Decimal | None:
+        return self._in_rupiah(self.accrued_fee)
+
+    def _in_rupiah(self, amount: Decimal) -> Decimal | None:
+        if self.fx_rate:
+            return in_rupiah(amount, self.fx_rate.selling_rate)
+        return amount if self.deal.currency == IDR else None
 
 
 @dataclass(frozen=True)
@@ -39,6 +56,8 @@ class Subtotal:
     nominal: Decimal
     first_leg: Decimal
     accrued_fee: Decimal
+    market_value: Decimal
+    """The deals that have no market value are left out of it."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +68,31 @@ class Outstanding:
     arrears: list[tuple[Bank, Decimal]]
     checks: list[Check]
 
-    @property
+    @cached_property
     def totals(self) -> list[Subtotal]:
         return subtotals(self.rows)
+
+    @cached_property
+    def fx_rate(self) -> FxRate | None:
+        return next((row.fx_rate for row in self.rows if row.fx_rate), None)
+
+    @cached_property
+    def total_in_rupiah(self) -> Subtotal | None:
+        """Add up all the deals. There is no such total unless some are in ringgit, with a rate."""
+        if not self.fx_rate:
+            return None
+        return Subtotal(
+            IDR,
+            len(self.rows),
+            total(each.nominal for each in self.totals),
+            total(row.first_leg_idr or ZERO for row in self.rows),
+            total(row.accrued_fee_idr or ZERO for row in self.rows),
+            total(each.market_value for each in self.totals),
+        )
+
+    @property
+    def unpriced_count(self) -> int:
+        return sum(row.market_value is None for row in self.rows)
 
     @property
     def total_arrears(self) -> Decimal:
@@ -63,54 +104,33 @@ def outstanding(*, on: date) -> Outstanding:
     with snapshot():
         today = business_date()
         on = min(on, today)
-        rows, tables = running(on=on), TablesAtClose(on)
-        tables.attach(row.deal for row in rows)
+        tables = TablesAtClose(on)
+        rows = _valued(tables.attach(deals_out(on=on)), tables)
         owing = open_balances(Account.objects.filter(kind=AccountKind.ARREARS), on=on)
         arrears = [(tables.banks[row[1]], row[-1]) for row in owing]
         arrears.sort(key=lambda x: (x[0].name, x[0].pk))
         return Outstanding(on, on == today, rows, arrears, _checks(rows, on))
 
 
-def running(*, on: date) -> list[Running]:
-    deals = deals_out(on=on)
-    prefetch_related_objects(deals, "collateral")
-    return [Running(deal, accrued_fee(deal.repo, deal.first_leg, through=on)) for deal in deals]
-
-
-def deals_out(*, on: date) -> list[Deal]:
-    """List the deals whose last step, of those booked by a day's close, left them running."""
-    alive = Deal.objects.filter(Q(end_date=None) | Q(end_date__gt=on), value_date__lte=on)
-    deals = _running_among(alive.values_list("pk", flat=True), on)
-    return sorted([*deals, *_running_among(_ended_as_of(on, deals), on)], key=lambda x: x.pk)
-
-
-def _running_among(numbers: Iterable[int], on: date) -> list[Deal]:
-    # Only a step gives a deal its state. Release 1.1.0 stored a stale one with some payments.
-    steps = Event.objects.filter(deal__in=list(numbers), action__in=STEPS)
-    # The date stays out of the query, or SQLite may search all the years before it.
-    states = {
-        number: state
-        for number, day, state in steps.order_by("pk").values_list("deal", "date", "state")
-        if day <= on
-    }
-    out = [number for number, state in states.items() if state == State.FIRST_LEG]
-    return list(Deal.objects.filter(pk__in=out).defer("figures"))
-
-
-def _ended_as_of(on: date, found: list[Deal]) -> Iterable[int]:
-    """Find the deals that a later step ended as of this day or an earlier one.
-
-    A step that is made again keeps its own day, however long ago that was. So a deal may have been
-    out on a day after its `end_date`. Its bank's receivable then held more than the deals found,
-    and only such an account's later lines are searched.
-    """
-    lent: defaultdict[tuple[int, str], Decimal] = defaultdict(lambda: ZERO)
-    for deal in found:
-        lent[deal.bank_id, deal.currency] += deal.first_leg
-    balances = open_balances(Account.objects.filter(kind=AccountKind.RECEIVABLE), on=on)
-    accounts = [pk for pk, bank_id, _kind, code, held in balances if held != lent[bank_id, code]]
-    later = Line.objects.filter(account__in=accounts, date__gt=on).values("entry__deal_number")
-    return Deal.objects.filter(pk__in=later, end_date__lte=on).values_list("pk", flat=True)
+def _valued(deals: list[Deal], tables: TablesAtClose) -> list[Running]:
+    lots: defaultdict[int, list[Collateral]] = defaultdict(list)
+    found = Collateral.objects.filter(deal__in=[deal.pk for deal in deals])
+    for lot in found.only("deal", "security", "series", "nominal"):
+        lots[lot.deal_id].append(lot)
+    market = MarketAtClose(tables, {lot.security_id for own in lots.values() for lot in own})
+    fx_rates = {x: tables.latest_fx_rate(x) for x in {deal.currency for deal in deals} - {IDR}}
+    rows = []
+    for deal in deals:
+        deal.lots = lots[deal.pk]
+        # The bank is paid for a security that matures under repo, so it covers nothing more.
+        live = [lot for lot in deal.lots if not market.has_matured(lot.security_id)]
+        value = price_date = None
+        if all(lot.security_id in market.prices for lot in live):
+            value = total(market.value(lot.security_id, lot.nominal) for lot in live)
+            price_date = min((market.prices[lot.security_id].date for lot in live), default=None)
+        fee = accrued(deal, through=tables.day)
+        rows.append(Running(deal, fee, value, price_date, fx_rates.get(deal.currency)))
+    return rows
 
 
 def subtotals(rows: list[Running]) -> list[Subtotal]:
@@ -121,6 +141,7 @@ def subtotals(rows: list[Running]) -> list[Subtotal]:
             total(row.deal.nominal for row in own),
             total(row.deal.first_leg for row in own),
             total(row.accrued_fee for row in own),
+            total(row.market_value or ZERO for row in own),
         )
         for currency in CURRENCIES
         if (own := [row for row in rows if row.deal.currency == currency])

@@ -14,6 +14,7 @@ from deals.ledger.days import business_date
 from deals.queries.waiting import waiting_count
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
+from deals.web.report_tabs import kept_period
 
 TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday", "security")
 
@@ -25,6 +26,8 @@ class Link:
     count: int | None = None
     key: str = ""
     is_current: bool = False
+    also: tuple[str, ...] = ()
+    """These pages belong under the link too, although their addresses do not begin with its."""
 
 
 class Frame:
@@ -50,10 +53,14 @@ class Frame:
         if user.is_staff or user.is_auditor:
             sections.append((_("Administration"), _admin_links(user)))
         links = [link for _title, section in sections for link in section]
-        above = [link for link in links if self._is_under(link.url)]
+        above = [link for link in links if any(map(self._is_under, (link.url, *link.also)))]
         if above:
             max(above, key=lambda link: len(link.url)).is_current = True
         return sections
+
+    @cached_property
+    def kept_period(self) -> dict[str, str]:
+        return kept_period(self.request.GET, today=self.today)
 
     def _is_under(self, url: str) -> bool:
         address = self.request.get_full_path()
@@ -74,8 +81,7 @@ def _desk_links(user: User) -> list[Link]:
         Link(_("Tenders"), reverse("tenders")),
         Link(_("Banks"), reverse("banks"), key="b"),
         Link(_("Approvals"), reverse("approvals"), count=waiting),
-        Link(_("Day's report"), reverse("day-report")),
-        Link(_("Reports"), reverse("month")),
+        Link(_("Reports"), reverse("month"), also=(reverse("day-report"), reverse("charts"))),
         Link(_("Calculator"), reverse("calculator")),
     ]
 
@@ -85,7 +91,6 @@ def _supervisor_links(user: User) -> list[Link]:
         *([Link(_("Close the day"), reverse("close-day"))] if user.is_supervisor else []),
         Link(_("Exposure"), reverse("exposure")),
         Link(_("To review"), f"{reverse('deals')}?review=pending&period=all"),
-        Link(_("Charts"), reverse("charts")),
         Link(_("Audit trail"), reverse("audit")),
         Link(_("Journal"), reverse("journal")),
         Link(_("Trial balance"), reverse("trial-balance")),

@@ -99,6 +99,7 @@ urlpatterns = [
         path("reports/portfolio/", reports.portfolio_page, name="portfolio"),
         path("reports/reconciling/", reconciling.result_list, name="reconciliations"),
         path(RECONCILIATION, reconciling.result_page, name="reconciliation"),
+        path("reports/general-ledger/", reports.general_ledger_page, name="general-ledger"),
         path("calculator/", calculator.calculator, name="calculator"),
     ),
     *open_to(

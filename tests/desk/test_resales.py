@@ -77,7 +77,7 @@ def test_a_price_far_from_the_last_is_pointed_out(desk, sold, price, warnings):
 
 def test_from_the_portfolio_page_and_the_api(desk, sold):
     operator, api = Visitor(desk.operator), Caller(desk.operator)
-    assert "What cost Rp950,000,000.00 is worth Rp951,603,000.00" in operator.open(
+    assert "What cost Rp950,000,000.00 was worth Rp951,603,000.00" in operator.open(
         "/reports/portfolio/"
     )
     form = operator.open(f"/deals/{sold.pk}/resell/IFR0001/")

@@ -92,9 +92,14 @@ def test_an_open_day_cannot_be_taken_for_the_final_statement(desk, read):
     assert (len(set(ids)), ids[1], ids[3]) == (3, ids[2], "AIDR2010081920100819")
 
 
-@pytest.mark.parametrize("since", [date(2010, 8, 19), date(2010, 8, 25)])
-def test_nothing_is_dated_past_the_business_date(desk, read, since):
-    reading = read(since, date(2010, 8, 31))
+def test_a_period_that_has_not_begun_is_refused(desk, read):
+    desk.deposit("IDR", 100)
+    with refused("invalid", "has not begun", "19 Aug 2010"):
+        read(date(2010, 8, 20), date(2010, 8, 31))
+
+
+def test_nothing_is_dated_past_the_business_date(desk, read):
+    reading = read(date(2010, 8, 19), date(2010, 8, 31))
     days = reading.texts("Bal/Dt/Dt") + reading.texts("FrDtTm") + reading.texts("ToDtTm")
     assert {day[:10] for day in days} == {"2010-08-19"}
 

@@ -51,7 +51,8 @@ def test_the_page_and_the_pack_say_the_same_and_no_later_correction_changes_them
 def test_each_figure_leads_to_its_deals(desk, august):
     assert "facility=sbsn" in august.open(IN_AUGUST).main
     page = august.open(f"{IN_AUGUST}&facility=sbsn&by=deal")
-    assert f"{desk.sold} Rp208,333.33 Rp208,333.33 – – Rp10,000,000.00" in page
+    assert f"{desk.sold} Rp208,333.33 Rp208,333.33 – – {desk.running}" in page
+    assert f"Other income Penalties {desk.sold} Rp10,000,000.00" in page
     assert f"{desk.running} Rp416,666.67 – – Rp416,666.67" in page
     assert "Nothing was earned" in august.open(f"{IN_AUGUST}&facility=ccr-myr")
 

@@ -32,7 +32,7 @@ def pages_with_data(desk):
         *("/approvals/", approval.get_absolute_url(), "/day/settle/", "/day/close/"),
         *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
         *("/reports/", "/reports/income/", "/reports/income/?by=deal", "/reports/outstanding/"),
-        *("/reports/portfolio/", f"/deals/{sold.pk}/resell/IFR0001/"),
+        *("/reports/portfolio/", "/reports/general-ledger/", f"/deals/{sold.pk}/resell/IFR0001/"),
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),

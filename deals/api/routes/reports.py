@@ -15,12 +15,14 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk import Resale
 from deals.files.documents.reports import month_pdf
-from deals.files.reports import INCOME_FIGURES
+from deals.files.reports import INCOME_FIGURES, general_ledger_sheet
+from deals.files.spreadsheets import csv_chunks
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.queries.portfolio import portfolio
-from deals.reports.checks import Check
+from deals.reports.checks import Check, portfolio_check
+from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import Row, income
 from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
@@ -32,9 +34,20 @@ class OnADay(BaseModel):
     date: Day | None = Field(None, description="By default, the business date.")
 
 
-class IncomeQuery(BaseModel):
+class ReportPeriod(BaseModel):
     start_date: Day | None = Field(None, description="By default, the first of the end's month.")
     end_date: Day | None = Field(None, description="By default, the business date.")
+
+    def dates(self) -> tuple[date, date]:
+        end_date = self.end_date or business_date()
+        start_date = self.start_date or end_date.replace(day=1)
+        if start_date > end_date:
+            message = _("The period starts after its end, %(date)s.")
+            raise Refusal("invalid", message, date=formats.day(end_date))
+        return start_date, end_date
+
+
+class IncomeQuery(ReportPeriod):
     by: Literal["facility", "bank", "deal"] = "facility"
 
 
@@ -63,6 +76,9 @@ class IncomeItem(BaseModel):
     penalties: Exact
     adjustments: Exact
     securities_income: Exact
+    fee_adjustments: Exact = Field(description="The part of `adjustments` that is of fees.")
+    coupons: Exact = Field(description="With `gains`, it makes up `securities_income`.")
+    gains: Exact = Field(description="On resales and redemptions, less the losses.")
 
 
 class IncomeReply(Report):
@@ -86,6 +102,12 @@ class OutstandingItem(BaseModel):
     value_date: date
     maturity_date: date
     securities: list[NominalReply]
+    market_value: Exact | None = Field(description="Of the securities. Null if a price lacks.")
+    price_date: date | None = Field(description="Of the oldest price used.")
+    first_leg_idr: Exact | None
+    accrued_fee_idr: Exact | None
+    selling_rate: Exact | None = Field(description="For ringgit, the latest known at the close.")
+    selling_rate_date: date | None
 
 
 class OutstandingReply(Report):
@@ -99,21 +121,34 @@ class PortfolioItem(NominalReply):
     bought_on: date
     cost: Exact
     price: Exact | None
+    price_date: date | None
     value: Exact | None
 
 
-class PortfolioReply(BaseModel):
+class PortfolioReply(Report):
+    date: date
     items: list[PortfolioItem]
+
+
+class CodeItem(BaseModel):
+    code: str
+    name: str
+    currency: str
+    debit: Exact
+    credit: Exact
+
+
+class GeneralLedgerReply(BaseModel):
+    start_date: date
+    end_date: date | None = Field(description="The file's last day. Null if none is closed.")
+    items: list[CodeItem]
+    warnings: list[str]
 
 
 @routes.read("/reports/income", IncomeReply)
 def read_income(request: HttpRequest, query: Query[IncomeQuery]) -> IncomeReply:
     """Earned is received, plus the closing accrual, less the opening one."""
-    end_date = query.end_date or business_date()
-    start_date = query.start_date or end_date.replace(day=1)
-    if start_date > end_date:
-        message = _("The period starts after its end, %(date)s.")
-        raise Refusal("invalid", message, date=formats.day(end_date))
+    start_date, end_date = query.dates()
     report = income(start_date=start_date, end_date=end_date)
     return IncomeReply(
         start_date=report.start_date,
@@ -139,6 +174,12 @@ def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingR
             value_date=row.deal.value_date,
             maturity_date=row.deal.maturity_date,
             securities=[NominalReply(series=x.series, nominal=x.nominal) for x in row.deal.lots],
+            market_value=row.market_value,
+            price_date=row.price_date,
+            first_leg_idr=row.first_leg_idr,
+            accrued_fee_idr=row.accrued_fee_idr,
+            selling_rate=row.fx_rate.selling_rate if row.fx_rate else None,
+            selling_rate_date=row.fx_rate.date if row.fx_rate else None,
         )
         for row in report.rows
     ]
@@ -166,9 +207,32 @@ def download_every_statement(request: HttpRequest, query: Query[OnADay]) -> File
     return f"statements-{first:%Y-%m}.zip", chunks
 
 
+@routes.read("/reports/general-ledger", GeneralLedgerReply)
+def read_general_ledger(request: HttpRequest, query: Query[ReportPeriod]) -> GeneralLedgerReply:
+    """The totals by code of the general ledger's file, and the warnings that go with it."""
+    start_date, end_date = query.dates()
+    ledger = GeneralLedger(start_date=start_date, end_date=end_date)
+    items = [CodeItem.model_validate(row, from_attributes=True) for row in ledger.totals()]
+    return GeneralLedgerReply(
+        start_date=start_date,
+        end_date=ledger.last_closed_date if ledger.has_closed_days else None,
+        items=items,
+        warnings=ledger.warnings(),
+    )
+
+
+@routes.download("/reports/general-ledger.csv")
+def download_general_ledger(request: HttpRequest, query: Query[ReportPeriod]) -> File:
+    """Each closed day's cash under your account codes, with each month's accrued fees."""
+    start_date, end_date = query.dates()
+    ledger = GeneralLedger(start_date=start_date, end_date=end_date)
+    return f"{ledger.file_stem}.csv", map(str.encode, csv_chunks(general_ledger_sheet(ledger)))
+
+
 @routes.read("/portfolio", PortfolioReply)
-def read_portfolio(request: HttpRequest) -> PortfolioReply:
-    """What the desk bought in outright sales and still holds."""
+def read_portfolio(request: HttpRequest, query: Query[OnADay]) -> PortfolioReply:
+    """What the desk had bought in outright sales and still held, at the close of a day."""
+    held = portfolio(on=query.date or business_date())
     items = [
         PortfolioItem(
             series=row.bought.lot.series,
@@ -177,11 +241,15 @@ def read_portfolio(request: HttpRequest) -> PortfolioReply:
             bought_on=row.bought.bought_on,
             cost=row.bought.cost,
             price=row.price.price if row.price else None,
+            price_date=row.price.date if row.price else None,
             value=row.value,
         )
-        for row in portfolio(on=business_date()).rows
+        for row in held.rows
     ]
-    return PortfolioReply(items=items)
+    checks = _checks([portfolio_check(held)])
+    return PortfolioReply(
+        date=held.on, is_provisional=held.is_provisional, checks=checks, items=items
+    )
 
 
 @routes.instruction("/deals/{id}/resales", 201, EventReply, EventReply.after)

@@ -106,9 +106,10 @@ def working(event: Event) -> Flowable:
     return table([prose(_("Figure")), prose(_("Working")), amount(_("Result"))], rows)
 
 
-def corrections_table(corrections: list[Booking]) -> Flowable:
+def corrections_table(corrections: list[Booking], *, with_dates: bool = False) -> Flowable:
     rows = [
         [
+            *([formats.day(x.event.date)] if with_dates else []),
             *(str(x.event.deal or ""), x.event.bank.code if x.event.bank else "", str(x.event)),
             "\n".join([*(f"{label}: {value}" for label, value in x.facts), x.event.note]),
             f"{x.event.actor} / {x.event.approver}" if x.event.approver else str(x.event.actor),
@@ -116,7 +117,8 @@ def corrections_table(corrections: list[Booking]) -> Flowable:
         ]
         for x in corrections
     ]
-    columns = [code(_("Deal")), code(_("Bank")), code(_("Step")), prose(_("Details"))]
+    columns = [code(_("Date"))] if with_dates else []
+    columns += [code(_("Deal")), code(_("Bank")), code(_("Step")), prose(_("Details"))]
     return table_or_none([*columns, prose(_("By / approved by")), amount(_("To the bank"))], rows)
 
 

@@ -1,7 +1,7 @@
 """The PDFs of income, of what is outstanding, and of the month-end pack that holds both."""
 
 from datetime import date
-from itertools import groupby
+from decimal import Decimal
 from typing import Any
 
 from django.utils.formats import date_format
@@ -24,11 +24,12 @@ from deals.files.documents.parts import (
 )
 from deals.files.documents.tables import Total, amount, code, facts, prose, table
 from deals.files.documents.typeset import MUTED, REGULAR, RULE, SMALL, WIDTH, paragraph, printable
-from deals.files.reports import book_name, income_columns, subject_name
-from deals.reports.checks import Check
+from deals.files.reports import IncomeLine, income_tables
+from deals.queries.portfolio import Portfolio
+from deals.reports.checks import Check, portfolio_check
 from deals.reports.income import Income, Row
 from deals.reports.month import Month
-from deals.reports.outstanding import Outstanding
+from deals.reports.outstanding import Outstanding, Running
 
 MOST_ROWS = 5000
 """The rows are limited because a PDF is laid out whole, in memory, while its reader waits."""
@@ -57,7 +58,7 @@ def month_pdf(month: Month) -> bytes:
         _("Income by bank"): income.by("bank"),
     }
     agreement = (
-        _("Both reports agree with the ledger.")
+        _("Income and Outstanding agree with the ledger.")
         if month.agrees
         else _("A report does not agree with the ledger. Run repodesk verify.")
     )
@@ -69,7 +70,8 @@ def month_pdf(month: Month) -> bytes:
         PageBreak(),
         *_income(income, tables, income.by("total")),
         *_outstanding(month.outstanding),
-        *section(_("Corrections"), corrections_table(month.corrections)),
+        *_portfolio(month.portfolio),
+        *section(_("Corrections"), corrections_table(month.corrections, with_dates=True)),
         *section(_("Sanctions"), _sanctions(month)),
         *section(_("Trial balance"), trial_balance_table(month.trial_balance)),
     ]
@@ -78,46 +80,88 @@ def month_pdf(month: Month) -> bytes:
 
 
 def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> list[Flowable]:
-    columns = income_columns([row for rows in tables.values() for row in rows])
-
-    def figures(row: Row) -> list[str]:
-        return [formats.money(getattr(row.figures, name), row.currency) for name in columns]
+    def cells(line: IncomeLine) -> list[str]:
+        written = [line.name, *(formats.money(x, line.row.currency) for x in line.amounts)]
+        return Total(written) if line.is_total else written
 
     content: list[Flowable] = []
     for title, rows in tables.items():
         _check_length(len(rows))
-        lines: list[list[str]] = []
-        for is_sharia, own in groupby(rows, lambda row: row.is_sharia):
-            lines += ([subject_name(row), *figures(row)] for row in own)
-            sums = (row for row in totals if row.is_sharia == is_sharia)
-            lines += (Total([book_name(is_sharia), *figures(row)]) for row in sums)
-        content += section(title, table_or_none([prose(""), *map(amount, columns.values())], lines))
+        parts = [
+            table([prose(x.title), *map(amount, x.columns)], map(cells, x.lines))
+            for x in income_tables(rows, totals)
+        ]
+        content += section(title, *parts or [paragraph(_("None."))])
     remark = _("The whole desk's, adjustments included. The accrual is not posted.")
     return [*content, *_checks(report.checks, _("The whole desk"), paragraph(remark, SMALL))]
 
 
 def _outstanding(report: Outstanding) -> list[Flowable]:
     _check_length(len(report.rows))
-    rows: list[list[str]] = [
-        [
-            *(str(row.deal), f"{row.deal.bank}\n{row.deal.facility}"),
-            formats.day(row.deal.maturity_date),
-            "\n".join(f"{lot.series} {formats.nominal(lot.nominal)}" for lot in row.deal.lots),
-            *(formats.money(x, row.deal.currency) for x in (row.deal.first_leg, row.accrued_fee)),
-        ]
-        for row in report.rows
-    ]
-    for each in report.totals:
+    rows = [_running(row) for row in report.rows]
+    sums = [(_("Total"), each) for each in report.totals]
+    sums += [(_("All, in rupiah"), report.total_in_rupiah)] if report.total_in_rupiah else []
+    for name, each in sums:
         cash = (formats.money(x, each.currency) for x in (each.first_leg, each.accrued_fee))
-        rows.append(Total([_("Total"), "", "", formats.nominal(each.nominal), *cash]))
-    columns = [code(_("Deal")), prose(_("Bank")), code(_("Maturity date")), prose(_("Collateral"))]
-    columns += [amount(_("First leg")), amount(_("Accrued fee"))]
+        collateral = (formats.nominal(each.nominal), formats.money(each.market_value))
+        rows.append(Total(["", name, *collateral, *cash]))
+    columns = [code(f"{_('Deal')}\n{_('Maturity date')}"), prose(_("Bank")), prose(_("Collateral"))]
+    columns += [amount(_("Market value")), amount(_("First leg")), amount(_("Accrued fee"))]
     arrears = [[str(bank), formats.money(due)] for bank, due in report.arrears]
     arrears += [Total([_("Total"), formats.money(report.total_arrears)])] if arrears else []
     return [
-        *section(_("Deals outstanding"), table_or_none(columns, rows)),
+        *section(_("Deals outstanding"), table_or_none(columns, rows), *_remarks(report)),
         *section(_("Arrears"), table_or_none([prose(_("Bank")), amount(_("Amount"))], arrears)),
         *_checks(report.checks, _("This report")),
+    ]
+
+
+def _running(row: Running) -> list[str]:
+    def cash(own: Decimal, in_rupiah: Decimal | None) -> str:
+        converted = f"\n{formats.money(in_rupiah)}" if row.fx_rate and in_rupiah else ""
+        return formats.money(own, row.deal.currency) + converted
+
+    deal = row.deal
+    return [
+        *(f"{deal}\n{formats.day(deal.maturity_date)}", f"{deal.bank}\n{deal.facility}"),
+        "\n".join(f"{lot.series} {formats.nominal(lot.nominal)}" for lot in deal.lots),
+        _("No price") if row.market_value is None else formats.money(row.market_value),
+        *(cash(deal.first_leg, row.first_leg_idr), cash(row.accrued_fee, row.accrued_fee_idr)),
+    ]
+
+
+def _remarks(report: Outstanding) -> list[Flowable]:
+    remarks = []
+    if rate := report.fx_rate:
+        about = {"rate": formats.money(rate.selling_rate), "date": formats.day(rate.date)}
+        remarks.append(_("At %(rate)s a ringgit, the rate of %(date)s") % about)
+    if report.unpriced_count:
+        message = _("Deals left out of the market value, for want of a price: %(count)s.")
+        remarks.append(message % {"count": formats.number(report.unpriced_count)})
+    return [paragraph(remark, SMALL) for remark in remarks]
+
+
+def _portfolio(held: Portfolio) -> list[Flowable]:
+    _check_length(len(held.holdings))
+    rows: list[list[str]] = [
+        [
+            *(x.bought.lot.series, reference_of(x.bought.lot.deal_id)),
+            *(formats.nominal(x.bought.nominal), formats.money(x.bought.cost)),
+            formats.percent(x.price.price) if x.price else "",
+            _("No price") if x.value is None else formats.money(x.value),
+            "" if x.gain is None else formats.money(x.gain),
+        ]
+        for x in held.rows
+    ]
+    if not rows and not held.ledger_cost:
+        return section(_("Portfolio"), paragraph(_("None.")))
+    sums = (formats.nominal(held.nominal), formats.money(held.ledger_cost), "")
+    rows.append(Total([_("Total"), "", *sums, *map(formats.money, (held.value, held.gain))]))
+    titles = (_("Nominal"), _("Cost to the desk"), _("Price"), _("Value"), _("Gain or loss"))
+    columns = [code(_("Series")), code(_("Deal")), *map(amount, titles)]
+    return [
+        *section(_("Portfolio"), table(columns, rows)),
+        *_checks([portfolio_check(held)], _("This report")),
     ]
 
 

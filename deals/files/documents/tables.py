@@ -77,7 +77,7 @@ def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
         look = style(size, font=_font(line), colour=INK if y else ACCENT)
         cells.append(
             [
-                paragraph(text, look) if column.holds == Holds.PROSE else printable(text)
+                paragraph(text, look) if column.holds == Holds.PROSE else _as_lines(text)
                 for column, text in zip(columns, line, strict=True)
             ]
         )
@@ -108,8 +108,7 @@ class _Table(LongTable):
 def _fit(columns: Sequence[Column], lines: list[Sequence[str]]) -> tuple[list[float], float]:
     """Return each column's width, and the scale to which the type must shrink for all to fit."""
     wanted = [
-        max(width_of(printable(line[x]), SIZE, _font(line)) for line in lines) + GAP + 1
-        for x in range(len(columns))
+        max(_width(line[x], _font(line)) for line in lines) + GAP + 1 for x in range(len(columns))
     ]
     least = [
         min(width, NARROWEST_PROSE) if column.holds == Holds.PROSE else width
@@ -121,6 +120,14 @@ def _fit(columns: Sequence[Column], lines: list[Sequence[str]]) -> tuple[list[fl
         return [width * WIDTH / sum(wanted) for width in wanted], 1
     share = (WIDTH - sum(least)) / (sum(wanted) - sum(least))
     return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)], 1
+
+
+def _width(text: str, font: str) -> float:
+    return max(width_of(part, SIZE, font) for part in _as_lines(text).split("\n"))
+
+
+def _as_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def _font(line: Sequence[str]) -> str:

@@ -26,6 +26,7 @@ from deals.files.tables.columns import (
     Tenor,
     WholeNumber,
 )
+from deals.files.tables.gl_accounts import GlAccounts
 from deals.files.tables.holidays import Holidays
 from deals.files.tables.securities import KINDS, SERIES_HEADINGS, Securities
 from deals.files.tables.table import Record, Table, Values
@@ -188,5 +189,6 @@ TABLES: dict[str, Table] = {
         FacilityRates,
         Holidays,
         Haircuts,
+        GlAccounts,
     )
 }

@@ -118,6 +118,11 @@ class _Planner:
             values["facility"] = self.related.facility(name)
             if not values["facility"]:
                 raise ValidationError({"facility": self.related.no_such_facility(name)})
+        if code := values.get("bank"):
+            values["bank"] = self.related.bank(code)
+            if not values["bank"]:
+                message = _("No bank has the code %(code)s.") % {"code": quoted(code)}
+                raise ValidationError({"bank": message})
         # An empty cell clears a field that may be blank, and leaves any other as it is.
         return {
             name: self.defaults[name] if values[name] is None else values[name]

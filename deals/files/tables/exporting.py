@@ -11,9 +11,9 @@ from calculations.notation import plain_number
 from deals.files.spreadsheets import Cell, Sheet
 from deals.files.tables.columns import Column
 from deals.files.tables.table import Table
-from deals.reference.models import Facility
+from deals.reference.models import Bank, Facility
 
-_NAMED_BY = {"security": "security__series", "facility": "facility__code"}
+_NAMED_BY = {"security": "security__series", "facility": "facility__code", "bank": "bank__code"}
 
 
 def table_sheet(table: Table, rows: QuerySet[Any] | None = None) -> Sheet:
@@ -32,7 +32,7 @@ def shown(value: object) -> str:
             return "yes" if value else "no"
         case Decimal():
             return plain_number(value)
-        case Facility():
+        case Facility() | Bank():
             return value.code
     return str(value)
 

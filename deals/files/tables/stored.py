@@ -1,4 +1,4 @@
-"""The stored rows, securities and facilities with which a file is compared."""
+"""The stored rows, securities, facilities and banks with which a file is compared."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from deals.files.tables.columns import spelling
 from deals.files.tables.inputs import not_one_of
 from deals.files.tables.table import Table, Values
-from deals.reference.models import Facility, Security
+from deals.reference.models import Bank, Facility, Security
 
 MAX_LISTED_VALUES = 400
 
@@ -15,25 +15,31 @@ Scope = Mapping[str, Collection[Any]]
 
 
 class Related:
-    """The securities and facilities that a table's rows can name, by any of their names."""
+    """The securities, facilities and banks that a table's rows can name, by any of their names."""
 
     def __init__(self, table: Table) -> None:
         securities = list(Security.objects.all()) if "security" in table.relations else []
         facilities = list(Facility.objects.all()) if "facility" in table.relations else []
+        banks = list(Bank.objects.all()) if "bank" in table.relations else []
         self.by_id: dict[str, dict[int, Any]] = {
             "security": {x.pk: x for x in securities},
             "facility": {x.pk: x for x in facilities},
+            "bank": {x.pk: x for x in banks},
         }
+        self._banks = {x.code: x for x in banks}
         self._securities = {x.isin: x for x in securities} | {x.series: x for x in securities}
         self._facilities = {spelling(str(x)): x for x in facilities}
         self._facilities |= {spelling(x.code): x for x in facilities}
-        self.state = [(x.pk, x.kind) for x in securities], [x.pk for x in facilities]
+        self.state = [(x.pk, x.kind) for x in securities], [x.pk for x in (*facilities, *banks)]
 
     def security(self, series: str) -> Security | None:
         return self._securities.get(series) if series else None
 
     def facility(self, name: str) -> Facility | None:
         return self._facilities.get(spelling(name))
+
+    def bank(self, code: str) -> Bank | None:
+        return self._banks.get(code)
 
     def no_such_facility(self, name: str) -> str:
         return not_one_of(name, (x.code for x in self.by_id["facility"].values()))

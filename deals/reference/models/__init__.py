@@ -2,6 +2,7 @@ from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow
 from deals.reference.models.desk_settings import DeskSettings
 from deals.reference.models.facilities import Facility, FacilityTerms, MadeBy, OpenTo, RateBasis
+from deals.reference.models.gl_accounts import CashAccount, GlAccount
 from deals.reference.models.haircuts import Haircut
 from deals.reference.models.holidays import CalendarName, Holiday
 from deals.reference.models.rates import FacilityRate, FxRate, PolicyRate, Price
@@ -12,11 +13,13 @@ __all__ = [
     "Bank",
     "BankKind",
     "CalendarName",
+    "CashAccount",
     "DeskSettings",
     "Facility",
     "FacilityRate",
     "FacilityTerms",
     "FxRate",
+    "GlAccount",
     "Haircut",
     "Holiday",
     "MadeBy",

@@ -1,5 +1,6 @@
 from collections.abc import Collection
 from datetime import date
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -14,10 +15,17 @@ def from_date(subject: object, day: date) -> str:
     return gettext("%(subject)s, from %(date)s") % {"subject": subject, "date": formats.day(day)}
 
 
+class _History(HistoricalRecords):  # type: ignore[misc]
+    def get_meta_options(self, model: Any) -> dict[str, Any]:
+        options: dict[str, Any] = super().get_meta_options(model)
+        return options | ({"indexes": model.history_indexes} if model.history_indexes else {})
+
+
 class TableRow(models.Model):
     """A table's row keeps a history of who changed what."""
 
-    history = HistoricalRecords(inherit=True)
+    history = _History(inherit=True)
+    history_indexes: ClassVar[tuple[models.Index, ...]] = ()
 
     class Meta:
         abstract = True

@@ -73,6 +73,8 @@ class Price(TableRow):
         help_text=_("Rupiah on Rp1,000,000, as quoted for the day. It replaces the calculation."),
     )
 
+    history_indexes = (models.Index(fields=["security", "date"], name="price_versions"),)
+
     class Meta:
         ordering = ["-date", "security_id"]
         verbose_name = _("price")
@@ -113,6 +115,8 @@ class FxRate(TableRow):
         validators=[Plausible("0.01", "1000000")],
         help_text=_("Rupiah for one unit."),
     )
+
+    history_indexes = (models.Index(fields=["currency", "date"], name="fx_rate_versions"),)
 
     class Meta:
         ordering = ["-date", "currency"]

@@ -8,7 +8,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.core import validators
+from deals.core import formats, validators
 from deals.core.form_fields import NoteField, NumberField
 from deals.ledger.models import BusinessDay
 from deals.models import Deal
@@ -18,8 +18,22 @@ from deals.reports.income import Source
 from deals.web.forms.actions import PeriodForm
 
 
-class IncomeForm(PeriodForm):
+class ReportPeriodForm(PeriodForm):
     currency = None  # type: ignore[assignment]
+
+    def __init__(self, data: Any, *, today: date) -> None:
+        super().__init__(data)
+        self.today = today
+
+    def clean_since(self) -> date:
+        since: date = self.cleaned_data["since"]
+        if since > self.today:
+            message = _("That period has not begun. The business date is %(date)s.")
+            raise forms.ValidationError(message % {"date": formats.day(self.today)})
+        return since
+
+
+class IncomeForm(ReportPeriodForm):
     facility = forms.ModelChoiceField(
         Facility.objects.all(),
         label=_("Facility"),

@@ -1,63 +1,50 @@
 """The income report as reports/income_table.html shows it, each row leading to its deals."""
 
-from dataclasses import dataclass
-from decimal import Decimal
-from itertools import groupby
+from typing import NamedTuple
 
 from django.http import QueryDict
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.http import urlencode
+from django.utils.safestring import SafeString
 
-from deals.files.reports import book_name, income_columns, subject_name
-from deals.reports.income import Income, Row
+from deals.core import formats
+from deals.core.addresses import address_of
+from deals.files.reports import IncomeLine, IncomeTable
+from deals.reports.income import Income
 
-
-@dataclass(frozen=True)
-class Line:
-    name: str
-    url: str
-    currency: str
-    amounts: list[Decimal]
+_NOTHING = '<span class="quiet">–</span>'
 
 
-@dataclass(frozen=True)
-class Book:
-    name: str
-    lines: list[Line]
-    totals: list[Line]
+class LinkedTable(NamedTuple):
+    title: str
+    columns: list[str]
+    rows: SafeString
 
 
-@dataclass(frozen=True)
-class IncomeTable:
-    titles: list[str]
-    books: list[Book]
-
-
-def income_table(
-    report: Income,
-    by: str,
-    *,
-    rows: list[Row] | None = None,
-    totals: list[Row] | None = None,
-    query: QueryDict | None = None,
-) -> IncomeTable:
-    rows = report.by(by) if rows is None else rows
-    totals = report.by("total") if totals is None else totals
-    columns = income_columns([*rows, *totals])
+def linked(
+    tables: list[IncomeTable], report: Income, by: str, *, query: QueryDict | None = None
+) -> list[LinkedTable]:
     kept = {name: str(query[name]) for name in ("facility", "bank") if query and query.get(name)}
     kept |= {"since": str(report.start_date), "until": str(report.end_date), "by": "deal"}
+    page = reverse("income")
 
-    def line(row: Row) -> Line:
-        if isinstance(row.subject, int):
-            url = reverse("deal", args=[row.subject])
-        else:
-            url = row.subject and f"{reverse('income')}?{urlencode(kept | {by: row.subject.code})}"
-        return Line(
-            subject_name(row), url, row.currency, [getattr(row.figures, x) for x in columns]
-        )
+    def row(line: IncomeLine) -> str:
+        subject = line.row.subject
+        if isinstance(subject, int):
+            return _row(line, address_of(subject, "deal"))
+        return _row(line, subject and f"{page}?{urlencode(kept | {by: subject.code})}")
 
-    books = [
-        Book(book_name(key), [*map(line, own)], [line(x) for x in totals if x.is_sharia == key])
-        for key, own in groupby(rows, lambda row: row.is_sharia)
-    ]
-    return IncomeTable(list(columns.values()), books)
+    return [LinkedTable(x.title, x.columns, SafeString("".join(map(row, x.lines)))) for x in tables]
+
+
+def _row(line: IncomeLine, url: str | None) -> str:
+    """Write a row here, since a template takes several times as long over a page of them."""
+    name = format_html('<a href="{}">{}</a>', url, line.name) if url else line.name
+    figures = (
+        formats.money(x, line.row.currency) if x or line.is_total else _NOTHING
+        for x in line.amounts
+    )
+    cells = SafeString("".join(f'<td class="numeric">{figure}</td>' for figure in figures))
+    look = "key-figure" if line.is_total else ""
+    return format_html('<tr class="{}"><th scope="row">{}</th>{}</tr>\n', look, name, cells)

@@ -1,4 +1,4 @@
-"""The month-end pack, its two reports, and the desk's portfolio."""
+"""The month-end pack, its reports, and the general ledger's file."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,36 +8,46 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR
+from calculations.calendars import DAY
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.files import charts
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
-from deals.files.reports import income_sheet, outstanding_sheet, portfolio_sheet
+from deals.files.reports import (
+    general_ledger_sheet,
+    income_sheet,
+    income_tables,
+    outstanding_sheet,
+    portfolio_sheet,
+)
 from deals.files.statement_bundle import statements_zip
-from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.models import Collateral
 from deals.queries.portfolio import bought, portfolio
-from deals.reports.checks import Check
+from deals.reference.models import GlAccount
+from deals.reports.checks import portfolio_check
+from deals.reports.general_ledger import GeneralLedger, by_currency
 from deals.reports.income import income
 from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
 from deals.web.errors import error_response
 from deals.web.forms.actions import DayForm
-from deals.web.forms.reports import IncomeForm, MonthForm, ResaleForm
+from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm, ResaleForm
 from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.income import income_table
+from deals.web.tables.income import linked
+from deals.web.tables.outstanding import outstanding_rows
 from deals.web.views.statements import usual_periods
 
 PAGE_SIZE = 200
+PORTFOLIO_PAGE_SIZE = 50
 
 
+@snapshot()
 def month_page(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
     form = MonthForm({"month": request.GET.get("month") or f"{today:%Y-%m}"}, today=today)
@@ -50,20 +60,22 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
     month = month_of(first)
     if _wants_pdf(request):
         return _pdf(request, f"month-end-{first:%Y-%m}", lambda: month_pdf(month))
+    tables = income_tables(month.income.by("facility"), month.income.by("total"))
     context = {
         "form": form,
         "month": month,
         "day": last,
         "tables_at_close": TablesAtClose(last),
         "chart": charts.over_time(month.days, month.daily),
-        "income": income_table(month.income, "facility"),
+        "income": linked(tables, month.income, "facility"),
     }
     return render(request, "reports/month.html", context)
 
 
 def income_page(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
-    form = IncomeForm(_given(request, since=today.replace(day=1), until=today, by="facility"))
+    given = _given(request, since=today.replace(day=1), until=today, by="facility")
+    form = IncomeForm(given, today=today)
     context: dict[str, Any] = {"form": form, "periods": usual_periods(today)}
     if not form.is_valid():
         return render(request, "reports/income.html", context)
@@ -79,13 +91,14 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
         title = " · ".join(map(str, [_("Income"), *chosen]))
         return _pdf(request, stem, lambda: income_pdf(report, {title: rows}, totals))
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = income_tables(rows, totals, shown=slice(page.start_index() - 1, page.end_index()))
     earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
     context |= {
         "report": report,
         "tables_at_close": tables,
         "earned": " + ".join(earned),
         "page": page,
-        "income": income_table(report, by, rows=list(page), totals=totals, query=request.GET),
+        "income": linked(shown, report, by, query=request.GET),
     }
     return render(request, "reports/income.html", context)
 
@@ -99,25 +112,64 @@ def outstanding_page(request: DeskRequest) -> HttpResponseBase:
         return export(request, outstanding_sheet(report), f"outstanding-{report.on}")
     if _wants_pdf(request):
         return _pdf(request, f"outstanding-{report.on}", lambda: outstanding_pdf(report))
+    page = Paginator(report.rows, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "form": form,
         "report": report,
         "tables_at_close": TablesAtClose(report.on),
         "lent": " + ".join(formats.by_currency([(x.currency, x.first_leg) for x in report.totals])),
-        "page": Paginator(report.rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": page,
+        "rows": outstanding_rows(page),
     }
     return render(request, "reports/outstanding.html", context)
 
 
+@snapshot()
 def portfolio_page(request: DeskRequest) -> HttpResponseBase:
-    with snapshot():
-        held = portfolio(on=business_date())
+    form = DayForm(_given(request, date=business_date()))
+    if not form.is_valid():
+        return render(request, "reports/portfolio.html", {"form": form})
+    held = portfolio(on=form.cleaned_data["date"])
     if wants_sheet(request):
         return export(request, portfolio_sheet(held), f"portfolio-{held.on}")
-    page = Paginator(held.rows, PAGE_SIZE).get_page(request.GET.get("page"))
-    check = Check(AccountKind.SECURITIES_BOUGHT, IDR, held.cost, held.ledger_cost)
-    context = {"portfolio": held, "page": page, "checks": [check]}
+    page = Paginator(held.holdings, PORTFOLIO_PAGE_SIZE).get_page(request.GET.get("page"))
+    is_whole = not page.has_other_pages()
+    context = {
+        "form": form,
+        "portfolio": held,
+        "tables_at_close": held.tables,
+        "page": page,
+        "rows": held.rows if is_whole else held.rows_of(page),
+        "checks": [portfolio_check(held)] if is_whole else [],
+        "can_resell": held.is_provisional and request.user.is_operator,
+    }
     return render(request, "reports/portfolio.html", context)
+
+
+def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
+    """Show the file's totals by code. By default it is for the last closed day's month."""
+    today = business_date()
+    last = today - DAY
+    form = ReportPeriodForm(_given(request, since=last.replace(day=1), until=last), today=today)
+    context: dict[str, Any] = {
+        "form": form,
+        "periods": usual_periods(today),
+        "has_codes": GlAccount.objects.exists(),
+    }
+    if form.is_valid():
+        since, until = form.cleaned_data["since"], form.cleaned_data["until"]
+        ledger = GeneralLedger(start_date=since, end_date=until)
+        if wants_sheet(request):
+            return export(request, general_ledger_sheet(ledger), ledger.file_stem)
+        totals = ledger.totals()
+        context |= {
+            "ledger": ledger,
+            "tables_at_close": TablesAtClose(ledger.last_closed_date),
+            "page": Paginator(totals, PAGE_SIZE).get_page(request.GET.get("page")),
+            "sums": by_currency(totals),
+            "warnings": ledger.warnings(),
+        }
+    return render(request, "reports/general_ledger.html", context)
 
 
 def resale(request: DeskRequest, number: int, series: str) -> HttpResponse:

@@ -31,6 +31,10 @@ EXPORTS = {
     "policy-rates": "date,rate\n2022-01-01,3.125\n",
     "facility-rates": "date,facility,tenor,rate\n2022-03-21,ccr-myr,1M,1.86\n",
     "holidays": 'date,name,calendar\n2022-05-02,"\'- Raya\nfirst  day",kuala-lumpur\n',
+    "gl-accounts": (
+        "account,facility,currency,bank,code,name\n"
+        "fee-income,,,,0410.10,Pendapatan repo\nfee-income,sbsn,IDR,A,4200-a,\n"
+    ),
     "haircuts": (
         f"{HAIRCUTS.strip()},includes_start\n"
         "2022-01-01,sbsn,bond,,0,5,0,no\n2022-01-01,sbsn,,FR0080,5,,7.5,yes\n"
@@ -41,6 +45,7 @@ EXPORTS = {
 @pytest.mark.parametrize("name", tables.TABLES)
 def test_an_export_reads_back_unchanged(name):
     table = tables.TABLES[name]
+    load("banks", "code,name,kind\nA,Bank A,sharia\n")
     table.model.objects.all().delete()
     load(name, EXPORTS[name])
     assert sorted(exported(name).splitlines()) == sorted(EXPORTS[name].splitlines())

@@ -1,0 +1,30 @@
+"""What securities were worth at a day's close, at the prices that were known then."""
+
+from collections.abc import Collection
+from decimal import Decimal
+
+from calculations.money import UNIT, product, round_half_up
+from calculations.redemption import market_value
+from deals.ledger.closed_tables import TablesAtClose
+
+
+class MarketAtClose:
+    def __init__(self, tables: TablesAtClose, security_ids: Collection[int]) -> None:
+        self.day = tables.day
+        self.securities = tables.securities(security_ids)
+        self.prices = tables.latest_prices(security_ids)
+        self._unit_values: dict[int, Decimal] = {}
+
+    def has_matured(self, security_id: int) -> bool:
+        return self.securities[security_id].maturity_date <= self.day
+
+    def value(self, security_id: int, nominal: Decimal) -> Decimal:
+        """Value a security that has a price, with its accrued return to the day.
+
+        A unit's value is exact to the sen, so each series is worked out only once.
+        """
+        if security_id not in self._unit_values:
+            security, price = self.securities[security_id].details(), self.prices[security_id].price
+            working = market_value(security, UNIT, price, on=self.day)
+            self._unit_values[security_id] = working[-1].amount
+        return round_half_up(product(self._unit_values[security_id], nominal, over=int(UNIT)))

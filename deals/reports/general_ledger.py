@@ -1,0 +1,215 @@
+"""The desk's cash, summed by day under the user's own account codes, with each month's accrual.
+
+A day's lines depend on nothing but that day, so any split of a period gives the same lines.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from functools import cache
+from typing import NamedTuple
+
+from dateutil.relativedelta import relativedelta
+from django.db.models import Min, OuterRef, Subquery
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from calculations.calendars import DAY
+from calculations.money import CURRENCIES, ZERO, total
+from deals.core import formats
+from deals.core.fields import total_of
+from deals.ledger.chart import EntryKind, Sided
+from deals.ledger.days import business_date
+from deals.ledger.models import BusinessDay, Line
+from deals.models import Deal
+from deals.reference.models import CashAccount, GlAccount
+from deals.reports.accruals import accrued, deals_out, earlier_accruals
+
+
+class Narrative(Enum):
+    """A day's lines come in these sets, in this order, and each set balances.
+
+    Programs pick lines by these words, so they are the same in every language.
+    """
+
+    ACCRUAL_REVERSED = "Accrued fees reversed"
+    OPENING = "Opening: brought in"
+    OPENING_REVERSED = "Opening: taken back"
+    EARLIER_ACCRUAL = "Fees accrued before go-live"
+    ENTRIES = "Entries of the day"
+    ACCRUAL = "Accrued fees"
+
+
+_ORDER = {narrative: place for place, narrative in enumerate(Narrative)}
+
+
+@dataclass(frozen=True)
+class GlLine(Sided):
+    date: date
+    narrative: Narrative
+    currency: str
+    code: str
+    name: str
+    amount: Decimal
+
+
+@dataclass
+class CodeTotal:
+    currency: str
+    code: str
+    name: str
+    debit: Decimal = ZERO
+    credit: Decimal = ZERO
+
+
+class _Place(NamedTuple):
+    """A place holds all that decides an amount's code."""
+
+    account: str
+    currency: str
+    bank_id: int
+    facility_id: int | None
+
+
+_Posting = tuple[date, Narrative, _Place, Decimal]
+
+
+class _Codes:
+    """The table of account codes as it is today. It notes each account that it lacks."""
+
+    def __init__(self) -> None:
+        rows = list(GlAccount.objects.order_by("pk"))
+        self.is_set_up = bool(rows)
+        self.lacking: set[tuple[str, str]] = set()
+        self._codes = {(x.account, x.bank_id, x.facility_id, x.currency): x.code for x in rows}
+        with translation.override("en"):
+            labels = {account.value: str(account.label) for account in CashAccount}
+        # Rows may share a code. It takes the first name that any of them gives.
+        self.names = labels | {x.code: labels[x.account] for x in reversed(rows)}
+        self.names |= {x.code: x.name for x in reversed(rows) if x.name}
+        self.of = cache(self._find)
+
+    def _find(self, place: _Place) -> str:
+        """A bank's row beats a facility's, which beats a currency's."""
+        for bank_id in (place.bank_id, None):
+            for facility_id in (place.facility_id, None):
+                for currency in (place.currency, ""):
+                    if code := self._codes.get((place.account, bank_id, facility_id, currency)):
+                        return code
+        self.lacking.add((place.account, place.currency))
+        return place.account
+
+
+class GeneralLedger:
+    """A period's file. It reads only closed days, so it needs no snapshot while it streams."""
+
+    def __init__(self, *, start_date: date, end_date: date) -> None:
+        self._today, self._codes = business_date(), _Codes()
+        self.start_date, self.end_date = start_date, end_date
+        self.last_closed_date = min(end_date, self._today - DAY)
+
+    @property
+    def has_closed_days(self) -> bool:
+        return self.start_date <= self.last_closed_date
+
+    @property
+    def file_stem(self) -> str:
+        """Name the file for the days that it holds, which may stop short of those asked for."""
+        last = self.last_closed_date if self.has_closed_days else self.end_date
+        return f"general-ledger-{self.start_date}-{last}"
+
+    def lines(self) -> Iterator[GlLine]:
+        """Yield the lines in order. Only one month's are in memory at a time."""
+        first = max(self.start_date, BusinessDay.objects.aggregate(x=Min("date"))["x"])
+        while first <= self.last_closed_date:
+            last = min(first + relativedelta(day=31), self.last_closed_date)
+            yield from self._lines_of(first, last)
+            first = last + DAY
+
+    def totals(self) -> list[CodeTotal]:
+        """Add up each code's lines."""
+        totals: dict[tuple[str, str], CodeTotal] = {}
+        for line in self.lines():
+            empty = CodeTotal(line.currency, line.code, line.name)
+            row = totals.setdefault((line.currency, line.code), empty)
+            row.debit += line.debit or ZERO
+            row.credit += line.credit or ZERO
+        return [totals[key] for key in sorted(totals)]
+
+    def warnings(self) -> list[str]:
+        """Say what the reader must know. Ask once the lines are read, since they show it."""
+        warnings = []
+        if self.end_date >= self._today:
+            message = _("The days from %(date)s are left out, since they are not closed yet.")
+            warnings.append(message % {"date": formats.day(max(self.start_date, self._today))})
+        if self._codes.is_set_up and self._codes.lacking:
+            message = _(
+                "Some lines of these accounts have no code, and go out under the account's own "
+                "name: %(accounts)s."
+            )
+            lacking = (f"{name} ({currency})" for name, currency in sorted(self._codes.lacking))
+            warnings.append(message % {"accounts": ", ".join(lacking)})
+        return warnings
+
+    def _lines_of(self, first: date, last: date) -> Iterator[GlLine]:
+        sums: defaultdict[tuple[date, Narrative, str, str], Decimal] = defaultdict(lambda: ZERO)
+        for day, narrative, place, amount in (*_entries(first, last), *_accruals(first, last)):
+            sums[day, narrative, place.currency, self._codes.of(place)] += amount
+        for key in sorted(sums, key=lambda x: (x[0], _ORDER[x[1]], *x[2:])):
+            if sums[key]:
+                yield GlLine(*key, self._codes.names[key[-1]], sums[key])
+
+
+def by_currency(totals: list[CodeTotal]) -> list[CodeTotal]:
+    return [
+        CodeTotal(code, "", "", total(x.debit for x in own), total(x.credit for x in own))
+        for code in CURRENCIES
+        if (own := [row for row in totals if row.currency == code])
+    ]
+
+
+def _entries(first: date, last: date) -> Iterator[_Posting]:
+    facility = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("facility")
+    lines = Line.objects.filter(date__range=(first, last), account__asset__in=CURRENCIES)
+    columns = ("date", "entry__kind", "entry__reverses__kind")
+    places = ("account__kind", "account__asset", "account__bank", "facility")
+    rows = lines.annotate(facility=Subquery(facility)).order_by().values_list(*columns, *places)
+    for day, kind, reversed_kind, *place, amount in rows.annotate(total=total_of("amount")):
+        yield day, _narrative(kind, reversed_kind), _Place(*place), amount
+
+
+def _narrative(kind: str, reversed_kind: str | None) -> Narrative:
+    if kind == EntryKind.OPENING:
+        return Narrative.OPENING
+    return Narrative.OPENING_REVERSED if reversed_kind == EntryKind.OPENING else Narrative.ENTRIES
+
+
+def _accruals(first: date, last: date) -> Iterator[_Posting]:
+    """Yield the accruals of some days of one month."""
+    asset, income = CashAccount.ACCRUED_FEE, CashAccount.FEE_INCOME
+    if first.day == 1:
+        for deal in deals_out(on=first - DAY):
+            amount = accrued(deal, through=first - DAY)
+            yield from _pair(first, Narrative.ACCRUAL_REVERSED, deal, income, asset, amount)
+    for day, deal, amount in earlier_accruals(first, last):
+        yield from _pair(day, Narrative.EARLIER_ACCRUAL, deal, income, CashAccount.OUTSIDE, amount)
+    if (last + DAY).day == 1:
+        for deal in deals_out(on=last):
+            amount = accrued(deal, through=last)
+            yield from _pair(last, Narrative.ACCRUAL, deal, asset, income, amount)
+
+
+def _pair(
+    day: date,
+    narrative: Narrative,
+    deal: Deal,
+    debited: CashAccount,
+    credited: CashAccount,
+    amount: Decimal,
+) -> Iterator[_Posting]:
+    for account, signed in ((debited, amount), (credited, -amount)):
+        place = _Place(account.value, deal.currency, deal.bank_id, deal.facility_id)
+        yield day, narrative, place, signed
