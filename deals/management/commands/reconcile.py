@@ -26,14 +26,14 @@ class Command(DeskCommand):
         add("file", metavar="FILE", help="bank, asset, [account] and balance; - for standard input")
         add("--user", metavar="NAME", required=True, help="the operator who makes the comparison")
         add("--date", type=iso_date, help="of the balances; by default, the business date")
-        add("--decimal-mark", type=decimal_mark, default="", metavar="{point,comma}")
+        add("--decimal-mark", type=decimal_mark, metavar="{point,comma}")
         add("--encoding", default="", help="of a text file, such as cp1251")
         add("--sheet", default="", help="the workbook's sheet to read")
 
     def handle(self, *args: Any, **options: Any) -> None:
         user, file = user_in_role(options["user"], Role.OPERATOR), read_file(options["file"])
         assert user
-        stated = Options(**{x: options[x] for x in ("decimal_mark", "encoding", "sheet")})
+        stated = Options(**{x: options[x] or "" for x in ("decimal_mark", "encoding", "sheet")})
         try:
             statement = read_statement(
                 file,
