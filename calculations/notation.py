@@ -11,7 +11,7 @@ _DECORATION = re.compile(r"^(?:rp\.?|idr|myr|rm)\s*|\s*(?:%|[.,]-|idr|myr)$", re
 _GROUP_SPACES = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 MAX_TYPED_LENGTH = 60
 
-_CURRENCY_SIGNS = {"rp": IDR, "idr": IDR, "rupiah": IDR, "rm": MYR, "myr": MYR, "ringgit": MYR}
+CURRENCY_SIGNS = {"rp": IDR, "idr": IDR, "rupiah": IDR, "rm": MYR, "myr": MYR, "ringgit": MYR}
 _SCALE_WORDS = {
     (3,): "ribu rb k thousand",
     (6,): "juta jt million millions mn mln mio",
@@ -20,13 +20,13 @@ _SCALE_WORDS = {
     # In Indonesian these are short for miliar, and in English for million.
     (6, 9): "m mil",
 }
-_SCALES = {word: powers for powers, words in _SCALE_WORDS.items() for word in words.split()}
+SCALES = {word: powers for powers, words in _SCALE_WORDS.items() for word in words.split()}
 _WRITTEN = re.compile(
     r"(?P<minus>-?)\s*(?:(?P<before>{signs})\.?\s*)?"
     r"(?P<figure>[0-9](?:[0-9.,\s'\u2019]*[0-9])?)"
     r"(?:e(?P<exponent>[+-]?[0-9]{{1,2}})|[.,]-|\s*(?P<scale>{scales})\.?)?"
     r"\s*(?:(?P<percent>%)|(?P<after>{signs}))?".format(
-        signs="|".join(_CURRENCY_SIGNS), scales="|".join(_SCALES)
+        signs="|".join(CURRENCY_SIGNS), scales="|".join(SCALES)
     )
 )
 
@@ -105,14 +105,14 @@ def take_apart(text: str) -> Written | None:
     found = _WRITTEN.fullmatch(text.strip().lower().replace("\u2212", "-"))
     if not found or not readings(found["figure"]):
         return None
-    currencies = {_CURRENCY_SIGNS[sign] for sign in (found["before"], found["after"]) if sign}
+    currencies = {CURRENCY_SIGNS[sign] for sign in (found["before"], found["after"]) if sign}
     if len(currencies) > 1:
         return None
     return Written(
         figure=found["minus"] + found["figure"],
         currency=next(iter(currencies), None),
         is_percent=bool(found["percent"]),
-        powers=_SCALES.get(found["scale"], ()),
+        powers=SCALES.get(found["scale"], ()),
         exponent=int(found["exponent"]) if found["exponent"] else None,
     )
 

@@ -1,7 +1,7 @@
 """Dates as people write them, in English, Indonesian or Malay."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 
 from babel.dates import get_day_names, get_month_names
@@ -38,9 +38,11 @@ _WEEKDAYS = {
 _IGNORED_WORDS = _WEEKDAYS | {"jum'at", "st", "nd", "rd", "th", "of"}
 
 _TIME = re.compile(
-    r"(?:t|,? )[0-9]{1,2}[:.][0-9]{2}(?:[:.][0-9]{2}(?:\.[0-9]+)?)? ?(?:[ap]m)?"
-    r" ?(?:z|utc|wib|[+-][0-9]{2}:?[0-9]{2})?$"
+    r"(?:t|,? )(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})(?:[:.][0-9]{2}(?:\.[0-9]+)?)?"
+    r" ?(?P<half>[ap]m)? ?(?:(?P<utc>z|utc)|wib|(?P<hours>[+-][0-9]{2}):?(?P<minutes>[0-9]{2}))?$"
 )
+_MINUTES_IN_A_DAY = 24 * 60
+_JAKARTA_MINUTES = 7 * 60
 _PIECE = re.compile(r"[0-9]+|[a-z']+|[^ ,./_\-\u2010-\u2015]")
 _IN_TEXT = re.compile(
     r"(?<![0-9])(?=("
@@ -57,12 +59,38 @@ def readings(text: str) -> Readings:
     """Return the date that the text means under each order of day, month and year that fits.
 
     `03/04/2022` is 3 April with the day first, and 4 March with the month first. `21/03/2022` fits
-    only the day first. `2022-03-21` is the same under every order.
+    only the day first. `2022-03-21` is the same under every order. A time in another zone
+    gives the desk's day: `2027-02-02T17:00Z` is 3 February.
     """
     if len(text) > MAX_LENGTH:
         return {}
     text = " ".join(text.lower().split())
-    pieces = _pieces(_TIME.sub("", text))
+    found = _readings(_TIME.sub("", text))
+    if not (time := _TIME.search(text)) or not (shift := _days_to_the_desk(time)):
+        return found
+    return {order: day + shift for order, day in found.items() if date.min < day < date.max}
+
+
+def _days_to_the_desk(time: re.Match[str]) -> timedelta:
+    """Return how far the desk's date is from the one that is written beside a time."""
+    hour = (
+        int(time["hour"]) % 12 + 12 * (time["half"] == "pm") if time["half"] else int(time["hour"])
+    )
+    minutes = hour * 60 + int(time["minute"])
+    sign, hours = (time["hours"] or "+")[0], abs(int(time["hours"] or 0))
+    offset = int(f"{sign}{hours * 60 + int(time['minutes'] or 0)}")
+    # The first or last minute of a day stands for that day, in whichever zone it is written.
+    is_whole_day = minutes in (0, _MINUTES_IN_A_DAY - 1)
+    is_local = not (time["utc"] or time["hours"]) or 0 <= offset - _JAKARTA_MINUTES <= 120
+    if is_whole_day or is_local:
+        return timedelta(0)
+    days, in_jakarta = divmod(minutes - offset + _JAKARTA_MINUTES, _MINUTES_IN_A_DAY)
+    is_kuala_lumpur_midnight = in_jakarta == 23 * 60
+    return timedelta(max(-1, min(1, days + is_kuala_lumpur_midnight)))
+
+
+def _readings(text: str) -> Readings:
+    pieces = _pieces(text)
     if len(pieces) == 1 and re.fullmatch("[0-9]{8}", digits := pieces[0]):
         year_first = _under_every_order(digits[:4], digits[4:6], digits[6:])
         if year_first and digits[:2] in ("19", "20"):

@@ -33,8 +33,8 @@ def plan_transfer(plan: Plan, transfer: Transfer) -> None:
     if asset in CURRENCIES:
         checked(validators.positive_amount, transfer.amount)
     else:
-        checked(validators.whole_units, transfer.amount)
         (security,) = lookups.securities_by_series([asset])
+        checked(validators.whole_units, transfer.amount)
         asset = security.series
         if action == Action.DEPOSIT and security.maturity_date <= plan.on:
             raise Refusal(

@@ -1,4 +1,4 @@
-"""A bank's ringgit bid: reading it from pasted text, and comparing it with the desk's records."""
+"""A bank's ringgit bid is read from pasted text, and compared with the desk's records."""
 
 import re
 import unicodedata
@@ -12,9 +12,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations import notation
+from calculations.money import IDR, MYR
 from calculations.securities import canonical_series
 from deals.core import dates, formats, validators
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
+from deals.files.tables import marks
 from deals.reference.models import Bank
 
 MAX_LENGTH = 10_000
@@ -53,8 +55,7 @@ _REMAINING_LIFE = re.compile(
 _STATED_DAYS = re.compile(
     r"[(/] ?([0-9]{1,4}) ?(?:days?|d|hari)(?: kalender)? ?\)?$", re.IGNORECASE
 )
-_SCALES = {"million": 6, "mio": 6, "juta": 6, "billion": 9, "bn": 9, "miliar": 9, "milyar": 9}
-_SCALES |= {"trillion": 12, "triliun": 12}
+_UNITS = re.compile(rf"\b(?:in|dalam) {marks.UNIT.pattern}|\({marks.UNIT.pattern}\)", re.IGNORECASE)
 
 
 @dataclass
@@ -90,6 +91,9 @@ def read_bid(text: str, *, today: date) -> Bid:
     stated = _read_sections(text, bid)
     if not stated:
         bid.note("", _("This is not a bid: it has no lines such as “Tenor: 1 month”."))
+        return bid
+    if cause := next(filter(None, map(marks.scale_stated, _UNITS.findall(text))), ""):
+        bid.note("", cause)
         return bid
 
     def read(name: str, reader: Callable[[list[str]], T]) -> T | None:
@@ -189,21 +193,21 @@ def _unreadable(text: str) -> ValidationError:
     return ValidationError(_("“%(text)s” cannot be read.") % {"text": text[:100]})
 
 
-def _amount(text: str) -> Decimal:
-    figure, _space, word = text.rpartition(" ")
-    if scale := _SCALES.get(word.lower(), 0):
-        found = [number.scaleb(scale) for number in notation.readings(figure)]
-    else:
-        found = [x for x in notation.readings(text) if notation.decimal_places(x) <= 2]
-    if len(found) != 1:
+def _amount(text: str, currency: str) -> Decimal:
+    written = notation.take_apart(text)
+    if not written or written.is_percent or written.exponent is not None:
         raise _unreadable(text)
-    return Decimal(f"{found[0]:f}")
+    found = [x for x in written.readings() if notation.decimal_places(x) <= 2]
+    if len(found) != 1 or written.currency not in (None, currency):
+        raise _unreadable(text)
+    return found[0]
 
 
 def _read_ringgit(text: str) -> Decimal:
-    if re.search("idr|rp", text, re.IGNORECASE):
+    if marks.sign_in(text) not in ("", MYR):
         raise ValidationError(_("“%(text)s” is not in ringgit.") % {"text": text[:100]})
-    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."))
+    # Letters spell the amount out after it: (satu juta ringgit).
+    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."), MYR)
     validators.positive_amount(amount)
     return amount
 
@@ -238,10 +242,10 @@ def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
 
 def _lot(text: str) -> Lot:
     series = _SERIES.findall(text)
-    if len(series) != 1 or re.search(r"\b(?:myr|rm)", text, re.IGNORECASE):
+    if len(series) != 1:
         raise _unreadable(text)
     try:
-        nominal = _amount(_SERIES.sub("", text).replace(",-", "").strip(" :=,.|()-–"))
+        nominal = _amount(_SERIES.sub("", text).replace(",-", "").strip(" :=,.|()-–"), IDR)
     except ValidationError:
         raise _unreadable(text) from None
     return Lot(series=canonical_series(series[0]), nominal=nominal)

@@ -1,4 +1,4 @@
-"""Cases for `repodesk quote`, read from JSON."""
+"""The cases for `repodesk quote` are read from JSON."""
 
 import json
 from datetime import date

@@ -1,4 +1,4 @@
-"""Opening cash and securities from a file, as ordinary deposits."""
+"""A file of opening cash and securities becomes ordinary deposits."""
 
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -8,7 +8,6 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals import desk
-from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.files.tables import report
@@ -31,6 +30,7 @@ NOTE = "Opening holding"
 
 class Holdings(Table):
     name = "holdings"
+    max_rows = MAX_HOLDINGS
     columns = (
         Code("bank", "bank code, kode bank, sandi bank"),
         Series("asset", f"aset, currency or series, series, {SERIES_HEADINGS}"),
@@ -64,9 +64,6 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     plan = HoldingsPlan(file.shown_name)
     try:
         reading = Reading(Holdings(), file, options)
-        if len(reading.rows) > MAX_HOLDINGS:
-            message = _("The file is over the limit of %(limit)s rows. Split it.")
-            raise UnreadableError(message, limit=formats.number(MAX_HOLDINGS))
     except UnreadableError as error:
         return HoldingsPlan(file.shown_name, problems=[error.problem])
     plan.notes = reading.notes

@@ -37,6 +37,10 @@ def test_a_file_is_previewed_then_deposited_once(desk, run):
         ("Z;IDR;5", "No bank has the code Z"),
         ("A;IDR;5", "in row 3 too"),
         ("A;FR99;1000000", "FR0099"),
+        ("A;RUPIAH;2500,50", "RUPIAH is not on file"),
+        ("A;MYR;Rp 2500000", "is in IDR, but this figure must be in MYR"),
+        ("A;MYR;1,23457E+12", "digits were lost"),
+        ("Catatan: dalam juta rupiah", "states a scale"),
     ],
 )
 def test_one_bad_row_holds_back_the_file(run, row, cause):
@@ -54,6 +58,15 @@ def test_it_needs_an_operator_and_a_large_holding_waits_like_any_deposit(desk, r
     assert "1 waiting for a supervisor" in run(large, "--user=operator")
     run(large, "--user=operator")
     assert (Approval.objects.count(), desk.giro()) == (1, 0)
+
+
+def test_a_shortened_amount_is_warned_of(run):
+    assert "Warning: Row 2: A spreadsheet may" in run("bank,asset,amount\nA,IDR,2E+12", "--dry-run")
+
+
+def test_the_limit_on_rows_is_named(run):
+    with pytest.raises(CommandError, match="limit of 5,000 rows"):
+        run("bank,asset,amount\n" + "A,IDR,5\n" * 5001, "--dry-run")
 
 
 def test_a_holding_in_two_rows_can_be_left_out(desk, run):

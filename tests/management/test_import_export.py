@@ -87,7 +87,10 @@ def test_a_missing_file_is_named(ccr_desk, tmp_path):
 def test_an_assumption_is_a_warning_on_standard_error(ccr_desk, tmp_path):
     (path := tmp_path / "libur.csv").write_text("date,name\n2022-05-02,Raya")
     call_command("import", "holidays", path, stdout=StringIO(), stderr=(errors := StringIO()))
-    assert errors.getvalue() == "Warning: Row 2: No calendar is stated, so Jakarta was assumed.\n"
+    assert errors.getvalue().splitlines() == [
+        "Warning: Row 2: No calendar is stated, so Jakarta was assumed.",
+        "Warning: This closes working days in Jakarta: 2 May 2022 (Raya).",
+    ]
 
 
 def test_conflicts_are_left_out_on_request(run):

@@ -58,6 +58,11 @@ def test_every_fault_is_named_by_its_row_and_the_typing_is_kept(desk, operator):
     assert (page.value("pasted"), entered(tender)) == (pasted, [])
 
 
+def test_a_shortened_nominal_is_warned_of_before_it_is_entered(desk, operator):
+    form = operator.open(f"/tenders/{desk.announce().pk}/bids/")
+    assert "It is read as 2,000,000,000." in form.send(pasted="B FR0080 2E+09 5.5", file=None)
+
+
 def test_a_short_holding_must_be_acknowledged(desk, operator):
     tender = desk.announce()
     form = operator.open(f"/tenders/{tender.pk}/bids/")

@@ -1,5 +1,6 @@
 """What a change to the tables would do. It writes nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -8,6 +9,7 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from calculations.calendars import Calendar
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
@@ -26,6 +28,7 @@ from deals.reference.replacing import with_replaced_rows
 from deals.staff.models import User
 
 MOST_DOUBTS = 20
+MOST_DAYS_NAMED = 500
 MOST_ROWS_TO_APPROVE = 10_000
 
 
@@ -94,6 +97,8 @@ def plan_table_change(asked: TableChange, *, maker: User | None = None) -> Table
         plan.flags += [use for use in used if use.is_changed]
         doubts += doubts_about(rows, limit=settings.largest_move)
     plan.warnings = formats.first_few(doubts, MOST_DOUBTS)
+    if asked.file_name:
+        plan.warnings += _days_closed(changes)
     if today := find_business_date():
         moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
         plan.warnings += formats.first_few(moves, MOST_DOUBTS)
@@ -131,6 +136,20 @@ def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
             row=lost[0].was,
             deals=_named([use for use in lost if use.was == lost[0].was]),
         )
+
+
+def _days_closed(changes: Sequence[RowChange]) -> list[str]:
+    """Name each working day that a file would close: a published list holds more than days off."""
+    new = [x.after for x in changes if isinstance(x.after, Holiday) and not x.before]
+    closed: dict[str, list[str]] = {}
+    for row in sorted(new, key=lambda row: row.date):
+        if Calendar().is_open(row.date):
+            closed.setdefault(row.calendar, []).append(f"{formats.day(row.date)} ({row.name})")
+    message = _("This closes working days in %(city)s: %(days)s.")
+    return [
+        message % {"city": CalendarName(name).label, "days": formats.some(days, MOST_DAYS_NAMED)}
+        for name, days in closed.items()
+    ]
 
 
 def _check_holidays(rows: list[Any]) -> None:

@@ -1,9 +1,9 @@
-"""The desk's tables, to and from files.
+"""This package reads the desk's tables from files, and writes them back.
 
 A file goes one way: `sources` splits it into cells, `layout` finds its columns, `notation` settles
-how it writes dates and numbers, `reading` turns its rows into values, `comparing` holds them
-against the table to make a plan, and `storing` hands on the difference. `catalogue`, `securities`
-and `holidays` have what is special to each table.
+how it writes dates and numbers, `reading` turns its rows into values and checks their `marks`,
+`comparing` holds them against the table to make a plan, and `storing` hands on the difference.
+`catalogue`, `securities` and `holidays` have what is special to each table.
 """
 
 from deals.files.tables.catalogue import TABLES

@@ -1,4 +1,4 @@
-"""Every table that can be imported and exported."""
+"""The catalogue lists every table that can be imported and exported."""
 
 import re
 from collections import defaultdict
@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from calculations.money import IDR
 from deals.core import dates
 from deals.files.tables.columns import (
     DATE_HEADINGS,
@@ -100,6 +101,9 @@ class FxRates(Table):
         Number("selling_rate", "kurs jual, sell, selling, sell rate, jual, rate, kurs"),
         WholeNumber("units", "nilai, value, unit, satuan", required=False),
     )
+
+    def currency_of(self, column: Column, values: Values) -> str:
+        return IDR
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> dates.DateOrder | None:
         """Bank Indonesia's download has the month first, unless a spreadsheet has rewritten it."""

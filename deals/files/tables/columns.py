@@ -1,4 +1,4 @@
-"""The kinds of column, and how each reads a cell."""
+"""Each kind of column reads a cell in its own way."""
 
 import re
 import unicodedata
@@ -12,9 +12,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from calculations.notation import take_apart
 from calculations.securities import canonical_series
 from deals.core import dates, formats, validators
 from deals.files.spreadsheets import unguard
+from deals.files.tables import marks
 from deals.files.tables.inputs import Cell, UnreadableError, as_text, not_one_of, quoted
 from deals.files.tables.notation import Notation
 
@@ -62,7 +64,7 @@ class Column:
     name: str
     """The name is the column's header in an export."""
     aliases: str = ""
-    """The column's other headers, comma-separated. Of several in a file, the first here is read."""
+    """Its other headers are comma-separated. Of several in a file, the first here is read."""
     _: KW_ONLY
     required: bool = True
     stored_as: str = ""
@@ -83,6 +85,7 @@ class Column:
         return isinstance(cell, str) and (not cell or cell.lower() in _NOTHING)
 
     def read(self, cell: Cell, notation: Notation) -> Any:
+        marks.refuse_lost_digits(cell)
         text = as_text(cell)
         try:
             validators.storable_text(text)
@@ -203,7 +206,11 @@ class Number(Column):
             return cell
         number = notation.numbers.read(cell, "{:f}".format) if isinstance(cell, str) else None
         if number is None:
-            raise UnreadableError(_("%(text)s is not a number."), text=quoted(cell))
+            message = _("%(text)s is not a number.")
+            if (written := take_apart(as_text(cell))) and len(written.powers) > 1:
+                message = _("%(text)s can be millions or billions. Write it in full.")
+            raise UnreadableError(message, text=quoted(cell))
+        marks.refuse_lost_digits(cell, number)
         return number
 
 
@@ -218,7 +225,7 @@ class Percent(Number):
         if self.zero and isinstance(cell, str) and spelling(cell) in self._zeros:
             return Decimal(0)
         number = super().read(cell, notation)
-        is_fraction = self.name in notation.fractions and "%" not in str(cell)
+        is_fraction = self.name in notation.fractions and marks.PERCENT not in marks.signs_of(cell)
         return number.scaleb(2) if is_fraction else number
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Comparing a file's rows with the table and with each other, to make a plan. It writes nothing."""
+"""A file's rows are compared with the table and with each other. Nothing is written here."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -77,7 +77,7 @@ class _Planner:
         except Refusal as refusal:
             self._report([Problem(refusal.message)])
         else:
-            self.result.warnings = checked.warnings
+            self.result.desk_warnings = checked.warnings
             self.result.needs_approval = checked.needs_approval
 
     def _admit(self, record: Record) -> None:
@@ -86,6 +86,7 @@ class _Planner:
         elif record.problems:
             self._report(record.problems)
         else:
+            record.empty_fields = tuple(name for name, x in record.values.items() if x is None)
             try:
                 record.values = self._for_the_model(record.values)
             except ValidationError as error:
@@ -173,7 +174,11 @@ class _Planner:
         if not before:
             self.result.new.append(Edit(record.row, after))
         elif any(getattr(after, name) != value for name, value in before.items()):
-            self.result.changed.append(Edit(record.row, after, before))
+            lost = (
+                x for x in record.empty_fields if x in before and getattr(after, x) != before[x]
+            )
+            emptied = tuple((self.reading.heading(name), shown(before[name])) for name in lost)
+            self.result.changed.append(Edit(record.row, after, before, emptied))
         else:
             self.result.unchanged += 1
 

@@ -1,4 +1,4 @@
-"""A table as a sheet that `import` reads back."""
+"""A table is exported as a sheet that `import` reads back."""
 
 from collections.abc import Iterator
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""The table of the user's own account codes, as a file."""
+"""The gl-accounts table holds the user's own account codes."""
 
 from deals.files.tables.columns import Choice, Code, Column, Name
 from deals.files.tables.table import Table

@@ -1,4 +1,4 @@
-"""The holidays table, which reads published lists and keeps the days off in the desk's cities."""
+"""The holidays table reads published lists, and keeps the days off in the desk's cities."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,6 +31,7 @@ from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import CalendarName, Holiday
 
 PART_OF_A_DAY = "part of a day"
+REVISED = "revised"
 NOT_A_DAY_OFF = re.compile(
     rf"(?:observances?|perayaan|peringatan|season|cancell?ed|dibatalkan|batal|{PART_OF_A_DAY}"
     r"|working day|hari kerja|not an? (?:\w+ )?holiday|bukan (?:hari )?libur(?: nasional)?)"
@@ -102,8 +103,11 @@ class Holidays(Table):
             required=False,
         ),
         Wording(
-            "applies",
-            "applicable, berlaku, is holiday, is national holiday, is public holiday, closed",
+            "applies", "applicable, berlaku, is holiday, is public holiday, closed", required=False
+        ),
+        Wording(
+            "national",
+            "is national, is national holiday, nationwide, global, nasional, is nasional",
             required=False,
         ),
         Column("kuala_lumpur", "kl, wp kuala lumpur", required=False),
@@ -134,6 +138,10 @@ class Holidays(Table):
 def _not_a_day_off(values: Values) -> str:
     if values.get("type") == PART_OF_A_DAY:
         return _("The event is not a whole day.")
+    if values.get("type") == REVISED:
+        return _("The file has a later revision of this event.")
+    if _answer(values.get("national")) is False and not values.get("states"):
+        return _("The holiday is not national, and the row names no place.")
     said = [x for name in ("type", "status") if NOT_A_DAY_OFF.match(x := values.get(name) or "")]
     if said or _DISOWNED.search(values.get("name") or ""):
         return _("Not a day off: %(text)s.") % {"text": quoted([*said, values.get("name", "")][0])}

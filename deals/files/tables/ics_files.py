@@ -1,4 +1,4 @@
-"""An iCalendar file's events, as the rows of a list of holidays."""
+"""An iCalendar file's events become the rows of a list of holidays."""
 
 import re
 from datetime import date, datetime, time, timedelta
@@ -8,16 +8,27 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from deals.files.tables.holidays import NOT_A_DAY_OFF, PART_OF_A_DAY
+from deals.files.tables.holidays import NOT_A_DAY_OFF, PART_OF_A_DAY, REVISED
 from deals.files.tables.inputs import MEGABYTE, Cell, Row, UnreadableError, quoted, too_large
 
 MAX_LENGTH = 2 * MEGABYTE
 HEADER = Row(0, ["date", "end_date", "name", "type", "states"])
 HOUR = timedelta(hours=1)
+_MIDNIGHTS = ("1600UTC", "1700UTC")
+_PLACES = re.compile(
+    r"(?:(?:public |state )?holiday in|observed in|cuti \w+ di|(?:hari )?libur \w+ di) (.+)"
+    r"|((?:regional|states?\b|negeri|daerah|national\b.{0,20}except).*)",
+    re.IGNORECASE,
+)
 
 
 def is_icalendar(text: str) -> bool:
     return bool(re.match(r"\s*BEGIN:VCALENDAR", text, re.IGNORECASE))
+
+
+def with_whole_letters(content: bytes) -> bytes:
+    """Join the lines that were folded between the bytes of one letter (RFC 5545, 3.1)."""
+    return re.sub(rb"\r{0,2}\n[ \t](?=[\x80-\xbf])", b"", content)
 
 
 def read(text: str) -> tuple[list[Row], list[str]]:
@@ -36,10 +47,21 @@ def read(text: str) -> tuple[list[Row], list[str]]:
         raise UnreadableError(_("The iCalendar file is damaged or cut short."))
     events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
     names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
-    return [HEADER, *(_row(number, x) for number, x in enumerate(events, start=1))], names
+    # Of the events that share a UID, the highest SEQUENCE is the one in force.
+    latest = dict(sorted(map(_revision, events)))
+    is_revised = (bool(uid) and n < latest[uid] for uid, n in map(_revision, events))
+    pairs = enumerate(zip(events, is_revised, strict=True), start=1)
+    return [HEADER, *(_row(number, *pair) for number, pair in pairs)], names
 
 
-def _row(number: int, event: Any) -> Row:
+def _revision(event: Any) -> tuple[str, int]:
+    uid, sequence = event.get("UID"), event.get("SEQUENCE")
+    return "" if "RECURRENCE-ID" in event else str(uid or ""), sequence if isinstance(
+        sequence, int
+    ) else 0
+
+
+def _row(number: int, event: Any, is_revised: bool) -> Row:
     name = str(event.get("SUMMARY", ""))
     try:
         days = _whole_days(event.start, event.end)
@@ -50,11 +72,12 @@ def _row(number: int, event: Any) -> Row:
     about = str(event.get("DESCRIPTION", "")).partition("\n")[0]
     kinds = [str(event.get("STATUS", "")), *_categories(event), about]
     kind = next(filter(NOT_A_DAY_OFF.match, kinds), "" if days else PART_OF_A_DAY)
+    kind = REVISED if is_revised else kind
     if not kind and ("RRULE" in event or "RDATE" in event):
         message = _("The event %(name)s repeats by a rule. List each of its dates as an event.")
         raise UnreadableError(message, row=number, name=quoted(name))
-    where = re.match(r"(?:public holiday in|cuti umum di|hari libur \w+ di) (.+)", about, re.I)
-    states = where[1] if where else str(event.get("LOCATION", ""))
+    where = _PLACES.match(about)
+    states = where[1] or where[2] if where else str(event.get("LOCATION", ""))
     first_and_last: tuple[Cell, Cell] = days or ("", "")
     return Row(number, [*first_and_last, name, kind, states])
 
@@ -68,6 +91,10 @@ def _categories(event: Any) -> list[str]:
 def _whole_days(start: date, end: date) -> tuple[date, date] | None:
     """Return an event's first and last day, or None for part of a day. DTEND is not included."""
     if isinstance(start, datetime) and isinstance(end, datetime):
+        if start == end:  # A moment is a reminder, unless it is a midnight that stands for its day.
+            end += (
+                DAY if start.time() == time.min or start.strftime("%H%M%Z") in _MIDNIGHTS else HOUR
+            )
         if start.tzname() == "UTC" and start.time() != time.min:
             start, end = timezone.localtime(start), timezone.localtime(end)
         # Kuala Lumpur's midnight is an hour before Jakarta's, and some days end at 23:59.

@@ -1,10 +1,11 @@
-"""What an import is given, and the problems that it can report."""
+"""These types hold what an import is given, and the problems that it can report."""
 
 import datetime
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -17,6 +18,8 @@ MAX_ROWS = 200_000
 MAX_ROWS_ABOVE_HEADER = 50
 MAX_QUOTED_LENGTH = 60
 NEVER_COMPUTED = "=?"
+SHOWN_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
+"""This matches an error as a spreadsheet shows it."""
 
 Cell = str | Decimal | datetime.date
 """In separated text, every cell is a string."""
@@ -27,10 +30,11 @@ class FaultyCell(str):
 
     address: str
 
-    def __new__(cls, text: str, address: str) -> Self:
-        cell = super().__new__(cls, text)
-        cell.address = address
-        return cell
+
+class ShownNumber(Decimal):
+    """A workbook shows this number with a currency or percent sign. 6% is held as 6."""
+
+    sign: str
 
 
 class Row(NamedTuple):
@@ -97,9 +101,9 @@ def too_large(limit: int = MAX_BYTES) -> UnreadableError:
     return UnreadableError(message, limit=limit // MEGABYTE)
 
 
-def too_many_rows() -> UnreadableError:
+def too_many_rows(limit: int = MAX_ROWS) -> UnreadableError:
     message = _("The file is over the limit of %(limit)s rows. Split it.")
-    return UnreadableError(message, limit=formats.number(MAX_ROWS))
+    return UnreadableError(message, limit=formats.number(limit))
 
 
 def not_one_of(text: str, choices: Iterable[str]) -> str:

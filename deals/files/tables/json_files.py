@@ -1,15 +1,27 @@
-"""A JSON list, split into cells."""
+"""A JSON list is split into cells."""
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from calculations.calendars import DAY
 from calculations.notation import MAX_TYPED_LENGTH
-from deals.core import dates
-from deals.files.tables.inputs import MAX_ROWS, Cell, Row, UnreadableError, as_text, too_many_rows
+from deals.core import dates, formats
+from deals.files.tables.inputs import (
+    MAX_ROWS,
+    Cell,
+    Row,
+    UnreadableError,
+    as_text,
+    quoted,
+    too_many_rows,
+)
 
 MAX_KEYS = 100
 
@@ -25,11 +37,15 @@ def rows_of(text: str) -> list[Row]:
     """Return the keys as row 0, and then a row for each item."""
     try:
         whole = json.loads(text, parse_float=_number, parse_int=_number, parse_constant=str)
-        lists = _lists_in(whole)
-        if len(lists) != 1:
-            message = _("A JSON file must hold one list of objects, but this holds %(count)s.")
-            raise UnreadableError(message, count=len(lists))
-        return _rows(lists[0])
+        lists: dict[str, list[Item]] = {}
+        for path, items in _lists_in(whole, ""):
+            lists.setdefault(path, []).extend(items)
+        if len(lists) > 1:
+            message = _("The JSON holds several lists: %(lists)s. Save a copy with only one.")
+            raise UnreadableError(message, lists=formats.some([quoted(x or "…") for x in lists]))
+        if not lists:
+            raise UnreadableError(_("The JSON holds no list of objects."))
+        return _rows([_with_last_day(item) for item in lists.popitem()[1]])
     except json.JSONDecodeError as error:
         message = _("The file is not valid JSON: see line %(line)s, column %(column)s.")
         raise UnreadableError(message, line=error.lineno, column=error.colno) from None
@@ -37,15 +53,32 @@ def rows_of(text: str) -> list[Row]:
         raise UnreadableError(_("The JSON is nested too deeply to be a table.")) from None
 
 
-def _lists_in(value: Any) -> list[list[Item]]:
-    """Find the lists of objects. A service may wrap its list, or key the items by their dates."""
-    if isinstance(value, list):
-        return [value] if value and all(isinstance(item, dict) for item in value) else []
-    if not isinstance(value, dict):
-        return []
-    if by_date := [_dated(key, item) for key, item in value.items() if dates.readings(key)]:
-        return [by_date]
-    return [found for each in value.values() for found in _lists_in(each)]
+def _lists_in(value: Any, path: str) -> Iterator[tuple[str, list[Item]]]:
+    """Yield each list of objects with its path. A year is no part of a path, so its lists join.
+
+    A service may wrap its list, give one for each year, or key the items by their dates.
+    """
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        if len(value[0]) == 2 and value[0].keys() & {"year", "tahun"}:
+            yield from (found for year in value for found in _lists_in(year, path))
+        else:
+            yield path, value
+    elif isinstance(value, dict):
+        if by_date := [_dated(key, item) for key, item in value.items() if dates.readings(key)]:
+            yield path, by_date
+        for key, each in () if by_date else value.items():
+            yield from _lists_in(
+                each, path if key.isdecimal() else f"{path}.{key}"[-200:].strip(".")
+            )
+
+
+def _with_last_day(item: Item) -> Item:
+    """A calendar service's `"end": {"date": …}` is the day after the event, as in an iCalendar."""
+    match item:
+        case {"end": {"date": str(after)}} if after != _cell(item.get("start")):
+            with suppress(ValueError, OverflowError):
+                return item | {"end": str(date.fromisoformat(after) - DAY)}
+    return item
 
 
 def _dated(day: str, item: Any) -> Item:

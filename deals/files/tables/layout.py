@@ -1,4 +1,4 @@
-"""Where the table lies in a file: its header, its columns, and which lines are its rows."""
+"""A layout says where the table lies in a file: its header, its columns and its rows."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,14 +8,12 @@ from django.utils.translation import gettext as _
 
 from deals.files.tables.columns import Column, Name, spelling
 from deals.files.tables.inputs import Cell, Row, UnreadableError, as_text, quoted
+from deals.files.tables.marks import UNIT
 from deals.files.tables.table import Table
 
 MAX_HEADER_LENGTH = 100
 
-_UNIT_IN_HEADING = re.compile(
-    r"\((?:%|p\.?a\.?|in |dalam |percent|persen|idr|rp|rupiah| )*\)", re.IGNORECASE
-)
-
+_UNIT_IN_HEADING = re.compile(rf"\((?:{UNIT.pattern})?\)", re.IGNORECASE)
 _COMMENT = re.compile(
     r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
 )
@@ -25,7 +23,6 @@ _FOOTER = re.compile(
     r"|exported|printed|dicetak|page|halaman|disclaimer|end of)\b",
     re.IGNORECASE,
 )
-_UNIT_CELL = re.compile(r"[(\[]?(?:%|rp|idr|percent|persen|rupiah)[)\]]?", re.IGNORECASE)
 
 MAX_PIECES = 5
 
@@ -169,7 +166,8 @@ def is_remark(row: Row, *, header: Row) -> bool:
     filled = [text for cell in row.cells if (text := as_text(cell).strip())]
     is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
     is_footer = is_sparse and _FOOTER.match(filled[0])
-    return bool(is_footer or _COMMENT.match(filled[0]) or all(map(_UNIT_CELL.fullmatch, filled)))
+    is_units = all(UNIT.fullmatch(text.strip("()[]")) for text in filled)
+    return bool(is_footer or is_units or _COMMENT.match(filled[0]))
 
 
 def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:

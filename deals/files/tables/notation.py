@@ -1,4 +1,4 @@
-"""How one file writes its dates and numbers, which is settled once from all of its cells."""
+"""How a file writes its dates and numbers is settled once, from all of its cells."""
 
 import re
 from collections import Counter
@@ -11,11 +11,12 @@ from typing import Generic, TypeVar
 
 from django.utils.translation import gettext as _
 
-from calculations.notation import MAX_TYPED_LENGTH, read_number
+from calculations.notation import read_number, take_apart
 from deals.core import dates
 from deals.core.dates import DateOrder
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
 from deals.files.tables.inputs import UnreadableError, quoted
+from deals.files.tables.marks import TOO_LONG_FOR_SEN
 
 DECIMAL_MARKS = (".", ",")
 
@@ -24,7 +25,7 @@ Value = TypeVar("Value")
 
 # Digits past a spreadsheet's are a float's noise, as in 0.07000000000000001.
 _SPREADSHEET = Context(prec=SPREADSHEET_DIGITS)
-_EXPONENT = re.compile(r"(.*[0-9])[eE]([+-]?[0-9]{1,2})")
+_PADDED_EXPONENT = re.compile(r"(?<=[eE][+-])0(?=[0-9]{2}$)")
 
 
 @dataclass
@@ -125,10 +126,13 @@ def settle_dates(
 
 
 def settle_numbers(
-    texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str
+    texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str, may_mix: bool
 ) -> Convention[str, Decimal]:
     """Settle the decimal mark. Each text comes with its column's test of a plausible value."""
     readings = {text: _number_readings(text) for text, _test in texts}
+    for text, is_plausible in texts if may_mix else ():
+        if len(plausible := set(filter(is_plausible, readings[text].values()))) == 1:
+            readings[text] = dict.fromkeys(DECIMAL_MARKS, plausible.pop())
     convention = Convention("decimal_mark", [stated] if stated else DECIMAL_MARKS, readings)
     convention.keep_best_fitting()
     if convention.is_open:
@@ -137,13 +141,15 @@ def settle_numbers(
 
 
 def _number_readings(text: str) -> dict[str, Decimal]:
-    if len(text) > MAX_TYPED_LENGTH:
-        return {}
-    scientific = _EXPONENT.fullmatch(text)
-    digits, exponent = (scientific[1], int(scientific[2])) if scientific else (text, 0)
-    digits = f"0{digits}" if digits.startswith(DECIMAL_MARKS) else digits.removeprefix("+")
-    found = {mark: read_number(digits, decimal_mark=mark) for mark in DECIMAL_MARKS}
-    return {mark: x.scaleb(exponent, _SPREADSHEET) for mark, x in found.items() if x is not None}
+    figure, power = f"0{text}" if text.startswith(DECIMAL_MARKS) else text.removeprefix("+"), 0
+    if figure.strip("0123456789.,"):
+        written = take_apart(_PADDED_EXPONENT.sub("", figure))
+        if not written or len(written.powers) > 1:
+            return {}
+        figure, power = written.figure, written.exponent or sum(written.powers)
+    found = {mark: read_number(figure, decimal_mark=mark) for mark in DECIMAL_MARKS}
+    scaled = {mark: x.scaleb(power) for mark, x in found.items() if x is not None}
+    return {m: _SPREADSHEET.plus(x) if abs(x) < TOO_LONG_FOR_SEN else x for m, x in scaled.items()}
 
 
 def _is_sorted(readings: Iterable[dates.Readings], order: DateOrder) -> bool:

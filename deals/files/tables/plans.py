@@ -1,4 +1,4 @@
-"""What a file would do to a table."""
+"""A plan says what a file would do to a table."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -9,11 +9,13 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.desk.tables.checking import TablePlan
-from deals.files.tables.inputs import Problem
+from deals.files.tables.inputs import Problem, quoted
 from deals.files.tables.stored import Related, Scope, stored_rows
 from deals.files.tables.table import RowsByReason, Table, Values
 from deals.models import Approval
 from deals.reference.changes import RowChange
+
+MOST_ERASED = 100
 
 
 class Edit(NamedTuple):
@@ -21,6 +23,8 @@ class Edit(NamedTuple):
     after: Any
     """This is the row as it would be stored: a model instance that is not yet saved."""
     before: Values | None = None
+    emptied: tuple[tuple[str, str], ...] = ()
+    """Each pair is the heading of an empty cell, and the stored value that it would erase."""
 
 
 @dataclass
@@ -37,13 +41,25 @@ class Plan:
     """These assumptions are shown as warnings, but the user need not acknowledge them."""
     problems: list[Problem] = field(default_factory=list)
     """If there is any problem, nothing can be stored."""
-    warnings: list[str] = field(default_factory=list)
+    desk_warnings: list[str] = field(default_factory=list)
     needs_approval: bool = False
     approval: Approval | None = None
     """Once the import is sent to a supervisor, this is its request."""
     scope: Scope = field(default_factory=dict)
     basis: object = None
     """This records what the desk held at planning, so that a later change is noticed."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """List what the user must acknowledge: each value that is erased, and the desk's doubts."""
+        message = _("Row %(row)s, %(subject)s: the empty %(column)s erases the stored %(value)s.")
+        erased = [
+            message
+            % {"row": x.row, "subject": x.after, "column": quoted(heading), "value": quoted(was)}
+            for x in self.changed
+            for heading, was in x.emptied
+        ]
+        return [*formats.first_few(erased, MOST_ERASED), *self.desk_warnings]
 
     @property
     def size(self) -> int:

@@ -1,7 +1,7 @@
-"""Turning a file's rows into values, without a look at the database."""
+"""A reading turns a file's rows into values, without a look at the database."""
 
-import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -11,9 +11,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.files.tables import marks
 from deals.files.tables.columns import Column, Day, Number, Percent
 from deals.files.tables.inputs import (
     NEVER_COMPUTED,
+    SHOWN_ERROR,
     Cell,
     FaultyCell,
     Options,
@@ -23,14 +25,12 @@ from deals.files.tables.inputs import (
     UnreadableError,
     as_text,
     quoted,
+    too_many_rows,
 )
 from deals.files.tables.layout import is_remark
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Record, Table
-
-_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
-"""This matches an error as a spreadsheet writes it into a text file."""
+from deals.files.tables.table import Record, Table, note_row
 
 
 class Reading:
@@ -41,13 +41,18 @@ class Reading:
         self.source = open_source(table, file.content, options)
         self.layout = self.source.layout
         self.rows = [row for row in self.source.rows if self._holds_data(row)]
+        if len(self.rows) > table.max_rows:
+            raise too_many_rows(table.max_rows)
         self.cells = {
             column: [_cell(row, place, column) for row in self.rows]
             for column, (place,) in self.layout.places.items()
         }
+        self.numbers = [column for column in self.cells if isinstance(column, Number)]
+        self.stated_signs = {x.name: self._stated_signs(x) for x in self.numbers}
         self.notes = [self.source.description, *self._describe_columns()]
         self.notation = self._settle_notation()
         self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
+        self._doubt_short_numbers()
 
     @property
     def titles(self) -> list[str]:
@@ -63,12 +68,67 @@ class Reading:
             record = Record(row.number, dict(self.stand_ins))
             for column, cell in zip(self.cells, cells, strict=True):
                 self._read_cell(record, column, cell)
+            for column, cell in zip(self.cells, cells, strict=True):
+                if isinstance(column, Number) and record.values.get(column.field):
+                    self._check_signs(record, column, cell)
             if width and any(as_text(cell).strip() for cell in row.cells[width:]):
                 cause = _("The row has more cells than the header. Is a separator unquoted?")
                 record.problems = (Problem(cause, row=row.number),)
             if record.problems:
                 record.reason_to_skip = self._harmless(record, row, cells)
+            # A footnote can state a scale as well as a title can.
+            remarks = [*map(as_text, row.cells)] if record.reason_to_skip else []
+            if remarks and (cause := self._scale_in(remarks, self.numbers)):
+                record = Record(row.number, problems=(Problem(cause, row=row.number),))
             yield record
+
+    def _stated_signs(self, column: Number) -> dict[str, str]:
+        """Return the signs that a column's heading and titles state, with the words that do.
+
+        A scale in any of them is refused. A row of units under the header counts as a heading.
+        """
+        (place,), header = self.layout.places[column], self.layout.header
+        units = [row for row in self.rows[:1] if is_remark(row, header=header)]
+        headings = [as_text(_cell(row, place, column)) for row in [header, *units]]
+        beside = [
+            text for cell in header.cells if marks.UNIT.fullmatch(text := as_text(cell).strip("()"))
+        ]
+        if cause := self._scale_in([*headings, *beside, *self.titles], [column]):
+            raise UnreadableError(cause)
+        if isinstance(column, Percent):
+            return {}
+        signs = {marks.currency_of_title(text): text for text in self.titles}
+        return signs | {marks.sign_in(text): text for text in headings}
+
+    def _check_signs(self, record: Record, column: Column, cell: Cell) -> None:
+        is_percent = isinstance(column, Percent)
+        unit = marks.PERCENT if is_percent else self.table.currency_of(column, record.values)
+        signs = self.stated_signs[column.name] | dict.fromkeys(marks.signs_of(cell), as_text(cell))
+        if sign := next((x for x in signs if x not in ("", unit)), ""):
+            cause = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
+            cause %= {"text": quoted(signs[sign]), "sign": sign, "unit": unit}
+            record.problems += (Problem(cause, row=record.row, column=self.layout.heading(column)),)
+
+    def _scale_in(self, texts: list[str], columns: list[Number]) -> str:
+        kinds = {isinstance(column, Percent) for column in columns}
+        causes = (marks.scale_stated(x, of_percent=kind) for x in texts for kind in kinds)
+        return next(filter(None, causes), "")
+
+    def _doubt_short_numbers(self) -> None:
+        """Warn through the source's assumptions, which every reader shows."""
+        message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
+        for column in self.numbers:
+            for row, cell, number in self._numbers_in(column, self.notation):
+                if marks.may_have_lost_digits(cell, number):
+                    about = {"text": quoted(cell), "number": formats.number(number)}
+                    note_row(self.source.assumed, message % about, row.number)
+
+    def _numbers_in(
+        self, column: Number, notation: Notation
+    ) -> Iterator[tuple[Row, Cell, Decimal]]:
+        for row, cell in zip(self.rows, self.cells[column], strict=True):
+            with suppress(UnreadableError):
+                yield row, cell, column.read(cell, notation)
 
     def _harmless(self, record: Record, row: Row, cells: list[Cell]) -> str:
         """Return the reason why an unreadable row is safe to skip, or "" if it is not."""
@@ -131,14 +191,15 @@ class Reading:
         usual_order = self.table.usual_date_order(headings, days[0]) if days else None
         numbers = [
             (cell, partial(self.table.is_plausible, column))
-            for column, cells in self.cells.items()
-            if isinstance(column, Number)
-            for cell in dict.fromkeys(cells)
+            for column in self.numbers
+            for cell in dict.fromkeys(self.cells[column])
             if isinstance(cell, str)
         ]
         notation = Notation(
             dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
-            numbers=settle_numbers(numbers, stated=self.options.decimal_mark),
+            numbers=settle_numbers(
+                numbers, stated=self.options.decimal_mark, may_mix=self.table.mixes_decimal_marks
+            ),
             is_guarded=self.source.is_separated_text,
             epoch=self.source.epoch,
             is_code_page_assumed=self.source.is_code_page_assumed,
@@ -156,12 +217,8 @@ class Reading:
         if self.options.fractions:
             return True
         numbers: list[Decimal] = []
-        for row, cell in zip(self.rows, self.cells[column], strict=True):
-            try:
-                number = column.read(cell, notation)
-            except UnreadableError:
-                continue
-            if number < column.fractions_below and "%" not in str(cell):
+        for row, cell, number in self._numbers_in(column, notation):
+            if number < column.fractions_below and marks.PERCENT not in marks.signs_of(cell):
                 numbers.append(number)
             elif not is_remark(row, header=self.layout.header):
                 return False
@@ -220,7 +277,7 @@ def _refuse_faulty(cell: Cell) -> None:
         else:
             message = _("Cell %(cell)s holds the error %(text)s.")
         raise UnreadableError(message, cell=cell.address, text=quoted(cell))
-    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+    if isinstance(cell, str) and SHOWN_ERROR.fullmatch(cell):
         raise UnreadableError(_("%(text)s is a spreadsheet's error."), text=quoted(cell))
 
 

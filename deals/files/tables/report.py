@@ -1,4 +1,4 @@
-"""A plan's rows in words, for the command line and the preview page alike."""
+"""A plan's rows are put in words here, for the command line and the preview page alike."""
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _

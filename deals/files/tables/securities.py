@@ -1,4 +1,4 @@
-"""The securities table, which also reads lists that hold far more than the desk's paper."""
+"""The securities table also reads lists that hold far more than the desk's paper."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Opening a file of any format, and finding the one part of it that holds the table."""
+"""A source is the one part of a file, in any format, that holds the table."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -53,6 +53,8 @@ def open_source(table: Table, content: bytes, options: Options) -> Source:
 def _text(table: Table, content: bytes, options: Options) -> Source:
     text, encoding = text_files.decode(content, encoding=options.encoding)
     if ics_files.is_icalendar(text):
+        whole = ics_files.with_whole_letters(content)
+        text, encoding = text_files.decode(whole, encoding=options.encoding)
         source = _icalendar(table, text)
     elif json_files.is_json(text):
         source = _listed(table, json_files.rows_of(text), _("A JSON list. Each item is a row."))

@@ -1,4 +1,4 @@
-"""The stored rows, securities, facilities and banks with which a file is compared."""
+"""A file is compared with these stored rows, securities, facilities and banks."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -15,7 +15,7 @@ Scope = Mapping[str, Collection[Any]]
 
 
 class Related:
-    """The securities, facilities and banks that a table's rows can name, by any of their names."""
+    """This finds the securities, facilities and banks that a table's rows name."""
 
     def __init__(self, table: Table) -> None:
         securities = list(Security.objects.all()) if "security" in table.relations else []

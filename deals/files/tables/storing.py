@@ -1,10 +1,11 @@
-"""Storing what a file would do: all of its rows or none."""
+"""A plan is stored whole: all of its rows or none."""
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.core.warnings import require_acknowledged, tick_for
 from deals.files.tables.comparing import PROGRESS_ROWS, Progress
 from deals.files.tables.plans import Plan
 from deals.ledger import locks
@@ -30,8 +31,9 @@ def store(
         locks.lock_desk()
         if not plan.still_holds():
             raise table_changed()
-        asked = plan.instruction()
-        plan.approval = desk.commit(asked, by=by, acknowledged=acknowledged, progress=report)
+        require_acknowledged(plan.warnings, acknowledged)
+        tick = None if acknowledged is None else tick_for(plan.desk_warnings)
+        plan.approval = desk.commit(plan.instruction(), by=by, acknowledged=tick, progress=report)
 
 
 def table_changed() -> Refusal:

@@ -1,4 +1,4 @@
-"""What a table declares in order to be read and written, and the records that it is given."""
+"""A table declares how it is read and written, and is given a record for each row."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,10 +6,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
+from calculations.money import IDR, MYR
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.tables.columns import Column
-from deals.files.tables.inputs import Problem
+from deals.files.tables.inputs import MAX_ROWS, Problem
 from deals.reference.models import TableRow
 
 Values = dict[str, Any]
@@ -26,6 +27,7 @@ class Record:
     reason_to_skip: str = ""
     assumptions: tuple[str, ...] = ()
     """Each sentence tells the user of something that was assumed about the row."""
+    empty_fields: tuple[str, ...] = ()
 
 
 def note_row(rows: RowsByReason, reason: str, row: int) -> None:
@@ -43,6 +45,9 @@ class Table:
     """A column that names no field of the model only helps to understand the others."""
     quote: ClassVar[str] = ""
     """This column is the row's price or rate. A row that leaves it empty is skipped."""
+    max_rows: ClassVar[int] = MAX_ROWS
+    mixes_decimal_marks: ClassVar[bool] = False
+    """If this is set, a number with one plausible meaning is read whatever the others use."""
 
     @cached_property
     def fields(self) -> dict[str, Any]:
@@ -69,6 +74,10 @@ class Table:
             for rule in self.fields[column.field].validators
             if isinstance(rule, Plausible)
         )
+
+    def currency_of(self, column: Column, values: Values) -> str:
+        """Return the currency of a row's amount. A sign that names another is refused."""
+        return MYR if MYR in (values.get("asset"), values.get("currency")) else IDR
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> DateOrder | None:
         """Return the date order of a layout that is known by its headings and one of its dates."""

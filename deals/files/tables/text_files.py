@@ -1,4 +1,4 @@
-"""Separated text, decoded and split into cells."""
+"""Separated text is decoded and split into cells."""
 
 import codecs
 import csv

@@ -1,4 +1,4 @@
-"""A program that reads a workbook on standard input and prints its visible sheets as JSON.
+"""This program reads a workbook on standard input and prints its visible sheets as JSON.
 
 It runs apart from the desk because calamine aborts its process on some damaged files, and on a
 sheet with one stray cell in a far corner. Its one argument is the most text that it may print.
@@ -11,7 +11,7 @@ from datetime import date
 from io import BytesIO, StringIO
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY_BYTES = 1024**3
 SPREADSHEET_DIGITS = 15
@@ -34,33 +34,40 @@ def main() -> None:
             sheet = workbook.get_sheet_by_name(entry.name)
             rows = sheet.to_python(skip_empty_area=False)
             filled = {y: row for y, row in enumerate(rows) if row.count("") < len(row)}
-            _fill_merged_cells_down(sheet, filled)
             room = _room_after(filled.values(), room)
             cells = [[y + 1, [_cell(value) for value in row]] for y, row in filled.items()]
-            found["sheets"].append([entry.name, cells])
+            found["sheets"].append([entry.name, cells, sheet.merged_cell_ranges or []])
     sys.stdout.write(json.dumps(found))
 
 
 def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
-    """Find an XLS file's errors and date system with xlrd, since calamine reports neither.
+    """Find an XLS file's errors, formats and date system with xlrd: calamine reports none.
 
     This also stops at too much text, before calamine copies a shared string into every cell.
     """
     import xlrd
 
-    book = xlrd.open_workbook(
-        file_contents=content, logfile=StringIO(), ragged_rows=True, ignore_workbook_corruption=True
-    )
-    faults = []
+    lenient = {"ragged_rows": True, "ignore_workbook_corruption": True, "logfile": StringIO()}
+    book = xlrd.open_workbook(file_contents=content, formatting_info=True, **lenient)
+    codes = {key: each.format_str or "" for key, each in book.format_map.items()}
+    faults, styles = [], []
     for sheet in book.sheets():
         room = _room_after(map(sheet.row_values, range(sheet.nrows)), room)
-        faults += [
-            [sheet.name, y, x, xlrd.error_text_from_code.get(sheet.cell_value(y, x), "#N/A")]
-            for y in range(sheet.nrows)
-            for x, kind in enumerate(sheet.row_types(y))
-            if kind == xlrd.XL_CELL_ERROR
-        ]
-    return {"faults": faults, "counts_from_1904": bool(book.datemode)}
+        for y, row in enumerate(sheet.get_rows()):
+            for x, cell in enumerate(row):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    faults.append(
+                        [sheet.name, y, x, xlrd.error_text_from_code.get(cell.value, "#N/A")]
+                    )
+                elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                    styles.append([sheet.name, y, x, cell.xf_index])
+    formats = [codes.get(style.format_key, "") for style in book.xf_list]
+    return {
+        "faults": faults,
+        "styles": styles,
+        "formats": formats,
+        "counts_from_1904": bool(book.datemode),
+    }
 
 
 def _room_after(rows: Any, room: int) -> int:
@@ -68,16 +75,6 @@ def _room_after(rows: Any, room: int) -> int:
     if room < 0:
         sys.exit(TOO_MUCH_TEXT)
     return room
-
-
-def _fill_merged_cells_down(sheet: CalamineSheet, rows: dict[int, list[Any]]) -> None:
-    """Copy a merged cell down its rows. Across, a price would become the next column's value."""
-    last = max(rows, default=0)
-    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or []:
-        if top in rows and left < len(rows[top]):
-            for y in range(top + 1, min(bottom, last) + 1):
-                if y in rows:
-                    rows[y][left] = rows[top][left]
 
 
 def _cell(value: object) -> object:

@@ -1,50 +1,76 @@
-"""What calamine does not tell of an XLSX or ODS file, found by streaming through its XML.
+"""A survey streams through the XML of an XLSX or ODS file, for what calamine does not tell.
 
-Calamine reads an error as an empty cell, and an uncomputed formula as empty or 0. It does not say
-whether days count from 1904, and it unpacks repeated text without a limit.
+Calamine reads an error as an empty cell, and an uncomputed formula as empty or 0. It says nothing
+of a number's format, of ODS's merged cells or of days that count from 1904, and it unpacks
+repeated text without a limit.
 """
 
 import posixpath
+import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
 from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from deals.files.tables.inputs import MAX_ROWS, NEVER_COMPUTED, too_many_rows
+from deals.files.tables.inputs import MAX_ROWS, NEVER_COMPUTED, SHOWN_ERROR, too_many_rows
+from deals.files.tables.marks import PERCENT, sign_in
 
 Attributes = dict[str, str]
-Faults = dict[tuple[int, int], str]
-"""A cell's error, or NEVER_COMPUTED, is kept under its row and column, both counted from 0."""
+Place = tuple[int, int]
+"""A place is a cell's row and column, both counted from 0."""
+MAX_NOTED_CELLS = 5 * MAX_ROWS
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+
+
+@dataclass
+class SheetSurvey:
+    faults: dict[Place, str] = field(default_factory=dict)
+    """A fault is a cell's error, or NEVER_COMPUTED."""
+    signs: dict[Place, str] = field(default_factory=dict)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
 
 
 @dataclass
 class Survey:
-    faults: dict[str, Faults] = field(default_factory=dict)
-    """Each sheet's faults are kept under its name."""
+    sheets: dict[str, SheetSurvey] = field(default_factory=lambda: defaultdict(SheetSurvey))
     counts_from_1904: bool = False
     text_length: int = 0
     """The length counts a shared string once for each cell that shows it."""
 
 
-def survey_xlsx(archive: ZipFile) -> Survey:
-    members = {name.lower(): name for name in archive.namelist()}
-    book, links, strings = _Elements(), _Elements(), _SharedStrings()
-    book.read(archive, members["xl/workbook.xml"])
-    links.read(archive, members["xl/_rels/workbook.xml.rels"])
-    if "xl/sharedstrings.xml" in members:
-        strings.read(archive, members["xl/sharedstrings.xml"])
-    targets = {x["Id"]: x["Target"] for x in links.found.get("Relationship", [])}
+@lru_cache(maxsize=100)
+def sign_of_format(code: str) -> str:
+    """Return the sign that a number format shows. A quoted % does not multiply, so it is none."""
+    return sign_in(re.sub(r'\[\$|"[^"%]{0,9}%"|\\%|[_*].', " ", code).replace("\\", ""))
+
+
+def survey_xlsx(archive: ZipFile, members: dict[str, str]) -> Survey:
+    book, strings = _Book(), _SharedStrings()
+    for reader, name in (
+        (book, "workbook.xml"),
+        (book, "_rels/workbook.xml.rels"),
+        (book, "styles.xml"),
+        (strings, "sharedstrings.xml"),
+    ):
+        if f"xl/{name}" in members:
+            reader.read(archive, members[f"xl/{name}"])
+    targets = {x["Id"]: x["Target"] for x in book.found["Relationship"]}
+    codes = _BUILT_IN_FORMATS | {x["numFmtId"]: x["formatCode"] for x in book.found["numFmt"][::-1]}
+    signs = [sign_of_format(codes.get(x.get("numFmtId", ""), "")) for x in book.found["xf"]]
     survey = Survey(counts_from_1904=book.is_set("workbookPr", "date1904"))
-    for entry in book.found.get("sheet", []):
+    for entry in book.found["sheet"]:
         if entry.get("state", "visible") != "visible" or entry.get("id") not in targets:
             continue
-        sheet = _XlsxSheet(strings.lengths, book.is_set("calcPr", "fullCalcOnLoad"))
+        sheet = _XlsxSheet(strings.lengths, signs, book.is_set("calcPr", "fullCalcOnLoad"))
         path = posixpath.normpath(posixpath.join("/xl", targets[entry["id"]].removeprefix("xl/")))
         sheet.read(archive, members[path[1:].lower()])
-        survey.faults[entry["name"]] = sheet.faults
+        survey.sheets[entry["name"]] = sheet.found
         survey.text_length += sheet.text_length
     return survey
 
@@ -75,16 +101,20 @@ class _Reader:
     def end(self, tag: str) -> None: ...
 
 
-class _Elements(_Reader):
+class _Book(_Reader):
+    """This reader keeps the attributes of every element, under its tag."""
+
     def __init__(self) -> None:
-        self.found: dict[str, list[Attributes]] = {}
+        self.found: dict[str, list[Attributes]] = defaultdict(list)
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "cellXfs":  # A cell's style is an index among the `xf` elements in this one.
+            self.found["xf"] = []
         plain = {name.rpartition(":")[2]: value for name, value in attributes.items()}
-        self.found.setdefault(tag, []).append(plain)
+        self.found[tag].append(plain)
 
     def is_set(self, tag: str, name: str) -> bool:
-        return any(each.get(name) in ("1", "true") for each in self.found.get(tag, []))
+        return any(each.get(name) in ("1", "true") for each in self.found[tag])
 
 
 class _SharedStrings(_Reader):
@@ -101,20 +131,22 @@ class _SharedStrings(_Reader):
 
 
 class _XlsxSheet(_Reader):
-    def __init__(self, string_lengths: list[int], awaits_computing: bool) -> None:
+    def __init__(self, string_lengths: list[int], signs: list[str], awaits_computing: bool) -> None:
         self.string_lengths = string_lengths
+        self.signs = {str(style): sign for style, sign in enumerate(signs) if sign}
         # Programs that write formulas leave no value, or a 0 and a request to compute on opening.
         self.placeholders = ("", "0") if awaits_computing else ("",)
-        self.faults: Faults = {}
+        self.found = SheetSurvey()
         self.text_length = 0
         self.row, self.address, self.cells_since_address = -1, "", 0
-        self.kind, self.value = "", ""
+        self.kind = self.value = self.style = ""
         self.is_formula = self.is_in_value = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self.is_in_value = tag in ("v", "t")
         if tag == "c":
             self.kind, self.value, self.is_formula = attributes.get("t", ""), "", False
+            self.style = attributes.get("s", "0")
             self.cells_since_address += 1
             if "r" in attributes:
                 self.address, self.cells_since_address = attributes["r"], 0
@@ -134,51 +166,67 @@ class _XlsxSheet(_Reader):
             return
         if self.kind == "s" and self.value.strip():
             self.text_length += self.string_lengths[int(self.value)]
-        elif self.kind == "e":
-            self._note(self.value or NEVER_COMPUTED)
+        elif self.kind == "e" or SHOWN_ERROR.fullmatch(self.value):
+            self.found.faults[self._place()] = self.value or NEVER_COMPUTED
         elif self.is_formula and self.kind in ("", "n") and self.value in self.placeholders:
-            self._note(NEVER_COMPUTED)
+            self.found.faults[self._place()] = NEVER_COMPUTED
+        elif self.value and self.style in self.signs:
+            self.found.signs[self._place()] = self.signs[self.style]
 
-    def _note(self, fault: str) -> None:
+    def _place(self) -> Place:
         row, column = xl_cell_to_rowcol(self.address.upper())
-        self.faults[row, column + self.cells_since_address] = fault
+        return row, column + self.cells_since_address
 
 
 class _OdsContent(_Reader):
     def __init__(self) -> None:
-        self.survey = Survey()
-        self.faults: Faults = {}
+        self.survey, self.sheet = Survey(), SheetSurvey()
         self.rows = self.columns = range(0)
-        self.error: str | None = None
+        self.cell: Attributes = {}
+        self.shown: str | None = None
+        self.noted = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table":
-            self.faults = self.survey.faults.setdefault(attributes.get("table:name", ""), {})
-            self.rows = range(0)
+            self.sheet, self.rows = self.survey.sheets[attributes.get("table:name", "")], range(0)
         elif tag == "table-row":
             self.rows = _next(self.rows, attributes.get("table:number-rows-repeated"))
             self.columns = range(0)
         elif tag in ("table-cell", "covered-table-cell"):
             self.columns = _next(self.columns, attributes.get("table:number-columns-repeated"))
-            if attributes.get("calcext:value-type") == "error":
-                self.error = ""
-            elif "table:formula" in attributes and "office:value-type" not in attributes:
-                self.error = NEVER_COMPUTED
+            self.cell, self.shown = attributes, None
+        elif tag == "p":
+            self.shown = ""
 
     def text(self, text: str) -> None:
         self.survey.text_length += len(text.strip()) * len(self.rows) * len(self.columns)
-        if self.error == "":
-            self.error = text.strip()
+        if self.shown is not None:
+            self.shown = (self.shown + text)[:100]
 
     def end(self, tag: str) -> None:
-        if tag == "p" and self.error == NEVER_COMPUTED:
-            self.error = None  # It was computed, and gave empty text.
-        elif tag.endswith("table-cell") and self.error is not None:
-            if len(self.faults) + len(self.rows) * len(self.columns) > MAX_ROWS:
-                raise too_many_rows()
-            cells = ((row, column) for row in self.rows for column in self.columns)
-            self.faults.update(dict.fromkeys(cells, self.error or "#N/A"))
-            self.error = None
+        if tag == "annotation":  # A comment's text is not what the cell shows.
+            self.shown = None
+        if not tag.endswith("table-cell"):
+            return
+        cell, shown = self.cell, (self.shown or "").strip()
+        kind = cell.get("office:value-type")
+        if "error" in (kind, cell.get("calcext:value-type")) or SHOWN_ERROR.fullmatch(shown):
+            self._note(self.sheet.faults, shown or "#N/A")
+        elif "table:formula" in cell and not kind and self.shown is None:
+            self._note(self.sheet.faults, NEVER_COMPUTED)
+        elif kind == "percentage":
+            self._note(self.sheet.signs, PERCENT)
+        elif kind in ("float", "currency") and (sign := sign_in(shown.replace(PERCENT, ""))):
+            self._note(self.sheet.signs, sign)
+        if (height := int(cell.get("table:number-rows-spanned", 1))) > 1:
+            top, left = self.rows.start, self.columns.start
+            self.sheet.merged.append(((top, left), (top + height - 1, left)))
+
+    def _note(self, noted: dict[Place, str], text: str) -> None:
+        self.noted += len(self.rows) * len(self.columns)
+        if self.noted > MAX_NOTED_CELLS:
+            raise too_many_rows()
+        noted.update(dict.fromkeys(product(self.rows, self.columns), text))
 
 
 def _next(last: range, repeated: str | None) -> range:

@@ -1,10 +1,10 @@
-"""Binary files: a workbook is split into cells, and any other format is refused by its name.
+"""A workbook is split into cells, and any other format is refused by its name.
 
 Three parsers share the work, because calamine reads an error cell as empty in every format:
 
 - calamine gives the values of XLSX, XLS, XLSB and ODS (`workbook_process`).
-- xlrd finds the error cells of XLS (`workbook_process`).
-- Our own pass finds the error cells and uncomputed formulas of XLSX and ODS (`workbook_xml`).
+- xlrd finds the error cells and number formats of XLS (`workbook_process`).
+- Our own pass finds those, and uncomputed formulas, in XLSX and ODS (`workbook_xml`).
 
 The last two also measure the text before calamine unpacks it. Nothing sees an error in XLSB.
 """
@@ -24,8 +24,24 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from deals.files.tables import workbook_process
-from deals.files.tables.inputs import MAX_BYTES, MEGABYTE, Cell, FaultyCell, Row, UnreadableError
-from deals.files.tables.workbook_xml import Faults, Survey, survey_ods, survey_xlsx
+from deals.files.tables.inputs import (
+    MAX_BYTES,
+    MEGABYTE,
+    Cell,
+    FaultyCell,
+    Row,
+    ShownNumber,
+    UnreadableError,
+    as_text,
+)
+from deals.files.tables.marks import PERCENT
+from deals.files.tables.workbook_xml import (
+    SheetSurvey,
+    Survey,
+    sign_of_format,
+    survey_ods,
+    survey_xlsx,
+)
 
 TIMEOUT_SECONDS = 60
 
@@ -52,7 +68,7 @@ _OTHER_FORMATS = {
 _ZIP_MEMBERS = {
     "word/document.xml": "Word (DOCX)",
     "ppt/presentation.xml": "PowerPoint (PPTX)",
-    "Index/Document.iwa": "Apple Numbers",
+    "index/document.iwa": "Apple Numbers",
 }
 
 
@@ -76,9 +92,13 @@ def open_workbook(content: bytes) -> Workbook:
         raise _too_large_unpacked()
     found = _read_apart(content)
     for name, y, x, fault in found.get("faults", []):
-        survey.faults.setdefault(name, {})[y, x] = fault
+        survey.sheets[name].faults[y, x] = fault
+    for name, y, x, style in found.get("styles", []):
+        survey.sheets[name].signs[y, x] = sign_of_format(found["formats"][style])
+    for name, _printed, merged in found["sheets"]:
+        survey.sheets[name].merged += merged
     return Workbook(
-        {name: _rows(rows, survey.faults.get(name, {})) for name, rows in found["sheets"]},
+        {name: _rows(dict(rows), survey.sheets[name]) for name, rows, _merged in found["sheets"]},
         counts_from_1904=found.get("counts_from_1904", survey.counts_from_1904),
         hides_errors=not surveyed,
     )
@@ -90,11 +110,12 @@ def _survey_zip(content: bytes) -> Survey | None:
         with ZipFile(BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise _too_large_unpacked()
-            members = archive.namelist()
+            # Some programs on Windows write a member's path with backslashes.
+            members = {x.replace("\\", "/").lower(): x for x in archive.namelist()}
             if "xl/workbook.bin" in members:
                 return None
-            if "xl/workbook.xml" in map(str.lower, members):
-                return survey_xlsx(archive)
+            if "xl/workbook.xml" in members:
+                return survey_xlsx(archive, members)
             if "mimetype" in members and b"opendocument" in (kind := archive.read("mimetype")):
                 if b"spreadsheet" in kind:
                     return survey_ods(archive)
@@ -129,15 +150,35 @@ def _typed(found: dict[str, Any]) -> Any:
     return found
 
 
-def _rows(printed: list[tuple[int, list[Cell]]], faults: Faults) -> list[Row]:
-    rows = dict(printed)
-    if sum(x for _y, x in faults) > MAX_BYTES:
+def _rows(rows: dict[int, list[Cell]], survey: SheetSurvey) -> list[Row]:
+    """Add what the survey found to calamine's rows, which are numbered from 1."""
+    if sum(x for _y, x in survey.faults) > MAX_BYTES:
         raise _damaged()
-    for (y, x), fault in faults.items():
-        cells = rows.setdefault(y + 1, [])
-        cells += [""] * (x + 1 - len(cells))
-        cells[x] = FaultyCell(fault, xl_rowcol_to_cell(y, x))
+    for (y, x), fault in survey.faults.items():
+        _put(rows.setdefault(y + 1, []), x, faulty := FaultyCell(fault))
+        faulty.address = xl_rowcol_to_cell(y, x)
+    for (y, x), sign in survey.signs.items():
+        if sign and isinstance(number := _get(rows, y, x), Decimal):
+            rows[y + 1][x] = shown = ShownNumber(number.scaleb(2) if sign == PERCENT else number)
+            shown.sign = sign
+    # A merged cell is copied down only. Across, a price would become the next column's value.
+    last, room = max(rows, default=0), MAX_BYTES
+    for (top, left), (bottom, _right) in survey.merged:
+        cell, below = _get(rows, top, left), range(top + 2, min(bottom + 1, last) + 1)
+        if (room := room - len(below) * (1 + left + len(as_text(cell)))) < 0:
+            raise _too_large_unpacked()
+        for number_below in filter(rows.__contains__, below):
+            _put(rows[number_below], left, cell)
     return [Row(number, rows[number]) for number in sorted(rows)]
+
+
+def _get(rows: dict[int, list[Cell]], y: int, x: int) -> Cell:
+    return cells[x] if x < len(cells := rows.get(y + 1, [])) else ""
+
+
+def _put(cells: list[Cell], x: int, cell: Cell) -> None:
+    cells += [""] * (x + 1 - len(cells))
+    cells[x] = cell
 
 
 def _too_large_unpacked() -> UnreadableError:

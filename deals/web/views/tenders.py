@@ -113,7 +113,7 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
     form = BidsForm(tender, *sent, initial=request.typed.dict())
     if request.POST.get("step") != "edit" and form.is_valid():
         read = form.read()
-        context |= {"problems": read.problems, "notes": read.notes}
+        context |= {"problems": read.problems, "notes": read.notes, "doubts": read.warnings}
         if not read.problems:
             context |= _planned(desk.Bidding(tender=tender.pk, bids=tuple(read.bids)))
         if "plan" in context and not context["plan"].obstacles:

@@ -158,8 +158,8 @@ def test_a_json_list(listed):
     ("content", "cause"),
     [
         ('[{"date": "2026-05-01",\n"name": }]', "line 2"),
-        ('{"a": [{"date": 1}], "b": [{"date": 2}]}', "holds 2"),
-        ("[]", "holds 0"),
+        ('{"a": [{"date": 1}], "b": [{"date": 2}]}', "several lists: “a”, “b”"),
+        ("[]", "holds no list"),
         ('[{"date": 1e999999999, "name": "A"}]', "not a date"),
         pytest.param("[" * 100_000, "nested", id="deep"),
         (ics("DTSTART;VALUE=DATE:20260501\nSUMMARY:Buruh\nRRULE:FREQ=YEARLY"), "“Buruh” repeats"),
@@ -190,3 +190,134 @@ def test_an_icalendar_gives_its_whole_days_off(line_end):
     load("holidays", content)
     assert days() == ["01-01", "03-20", "03-21", "05-01", "06-01"]
     assert rows("holidays")[0] == '2026-01-01,"Tahun Baru, Masehi",jakarta'
+
+
+@pytest.mark.parametrize(
+    ("moment", "day"),
+    [
+        ("2027-02-02T17:00:00.000Z", "02-03"),  # Jakarta's midnight, at UTC+7.
+        ("2027-02-02T16:00:00Z", "02-03"),  # Kuala Lumpur's, at UTC+8.
+        ("2027-02-02T16:59:59Z", "02-02"),
+        ("2027-02-02T12:00:00-05:00", "02-03"),
+        ("2027-02-02 5:00 PM UTC", "02-03"),
+        ("2027-02-03T01:00:00+13:00", "02-02"),
+        ("2027-02-03T00:00:00Z", "02-03"),
+        ("2027-02-03T23:59:59Z", "02-03"),
+        ("2027-02-03T00:00:00+13:00", "02-03"),
+        ("2027-02-03T00:30:00+08:00", "02-03"),
+        ("2027-02-03T23:00:00", "02-03"),
+    ],
+)
+def test_a_time_zone_is_honoured(moment, day):
+    load("holidays", json.dumps([{"date": moment, "name": "Libur"}]))
+    assert days() == [day]
+
+
+@pytest.mark.parametrize(
+    ("ends", "expected"),
+    [
+        ({"end": {"date": "2027-02-04"}}, "02-03"),
+        ({"end": {"date": "2027-02-05"}}, "02-03 02-04"),
+        ({"end": {"date": "2027-02-03"}}, "02-03"),
+        ({"end": "2027-02-04"}, "02-03 02-04"),
+        ({"end_date": "2027-02-04"}, "02-03 02-04"),
+    ],
+)
+def test_only_a_nested_end_date_is_the_day_after(ends, expected):
+    item = {"summary": "Libur", "start": {"date": "2027-02-03"}} | ends
+    load("holidays", json.dumps({"items": [item]}))
+    assert days() == expected.split()
+
+
+@pytest.mark.parametrize("flag", ["is_national", "is_national_holiday", "nationwide", "global"])
+def test_a_holiday_that_is_not_national_needs_to_name_the_city(flag):
+    items = [
+        {"date": "2027-02-01", "name": "City day", flag: False, "states": ["Kuala Lumpur"]},
+        {"date": "2027-05-03", "name": "Labour", flag: 1},
+        {"date": "2027-10-29", "name": "Diwali", flag: 0},
+    ]
+    assert load("holidays", json.dumps(items), calendar=KL).skipped_count == 1
+    assert days() == ["02-01", "05-03"]
+
+
+CUTI = [{"date": "2026-12-24", "name": "Cuti"}], [{"date": "2027-02-05", "name": "Cuti"}]
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        {"years": {"2026": {"entries": CUTI[0]}, "2027": {"entries": CUTI[1]}}},
+        {"2026": CUTI[0], "2027": CUTI[1]},
+        [{"year": 2026, "holidays": CUTI[0]}, {"year": 2027, "holidays": CUTI[1]}],
+    ],
+)
+def test_a_list_for_each_year_is_joined(listed):
+    load("holidays", json.dumps(listed))
+    assert days() == ["12-24", "02-05"]
+
+
+def test_lists_of_different_things_are_not_joined():
+    listed = {"2026": {"public": CUTI[0]}, "2027": {"school": CUTI[1]}}
+    assert "“public”, “school”" in refusal("holidays", json.dumps(listed)).cause
+
+
+@pytest.mark.parametrize(
+    ("description", "applies"),
+    [
+        ("Regional — Sarawak", False),
+        ("Regional holiday: Johor\\, Kedah", False),
+        ("State holiday in Sabah", False),
+        ("National except Kuala Lumpur", False),
+        ("Regional — Kuala Lumpur\\, Labuan", True),
+        ("National except Sarawak", True),
+        ("Marks the union with Sabah and Sarawak", True),
+    ],
+)
+def test_an_events_description_can_name_its_states(description, applies):
+    event = f"DTSTART;VALUE=DATE:20270722\nSUMMARY:Day\nDESCRIPTION:{description}"
+    planned = load("holidays", ics(event), calendar=KL)
+    assert (planned.size, planned.skipped_count) == (applies, not applies)
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [
+        (";TZID=Asia/Jakarta:20270202T233000", []),
+        (";TZID=Asia/Jakarta:20270202T230000", []),
+        (":20270203T003000", []),
+        (":20270202T171500Z", []),
+        (":20270203T000000", ["02-03"]),
+        (":20270202T170000Z", ["02-03"]),
+    ],
+)
+def test_an_event_without_a_length_is_a_reminder_unless_it_is_at_midnight(start, expected):
+    load("holidays", ics(f"DTSTART{start}\nSUMMARY:Laporan"))
+    assert days() == expected
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_only_an_events_latest_revision_counts(order):
+    event = "UID:{}\nSEQUENCE:{}\nDTSTART;VALUE=DATE:202702{:02}\nSUMMARY:Libur".format
+    moved = [event("a", 0, 2), event("a", 1, 3)]
+    called_off = [event("b", 0, 8), event("b", 2, 8) + "\nSTATUS:CANCELLED"]
+    one_careless_uid = [event("c", 0, 15), event("c", 0, 16)]
+    load("holidays", ics(*[*moved, *called_off, *one_careless_uid][::order]))
+    assert sorted(days()) == ["02-03", "02-15", "02-16"]
+
+
+def test_a_line_may_be_folded_within_a_letter():
+    content = ics("DTSTART;VALUE=DATE:20270202\nSUMMARY:Isra Mi’raj").encode()
+    load("holidays", content.replace(b"\xe2\x80", b"\xe2\x80\r\n "))
+    assert rows("holidays") == ["2027-02-02,Isra Mi’raj,jakarta"]
+
+
+def test_each_working_day_that_would_close_is_named():
+    load("holidays", "date,name\n2027-02-01,Old name")
+    content = (
+        "date,name,calendar\n2027-02-01,New name,jakarta\n2027-02-05 - 2027-02-08,Imlek,jakarta"
+    )
+    assert plan("holidays", f"{content}\n2027-02-01,City day,kl").warnings == [
+        "This closes working days in Kuala Lumpur: 1 Feb 2027 (City day).",
+        "This closes working days in Jakarta: 5 Feb 2027 (Imlek), 8 Feb 2027 (Imlek).",
+    ]
+    assert plan("holidays", "date,name\n2027-02-06,A Saturday").warnings == []

@@ -86,6 +86,21 @@ FAULTS = {
         ),
         "Cell D2 holds the error “#REF!”",
     ),
+    "ods, typed as an error": (
+        ods(
+            '<table:table-cell office:value-type="error"><text:p>#REF!</text:p></table:table-cell>'
+        ),
+        "Cell D2 holds the error “#REF!”",
+    ),
+    "ods, typed as zero": (
+        ods(
+            '<table:table-cell office:value-type="float" office:value="0">'
+            "<text:p><text:span>#DIV/</text:span>0!</text:p></table:table-cell>"
+        ),
+        "Cell D2 holds the error “#DIV/0!”",
+    ),
+    "xlsx, typed as text": (rewritten(formula("#REF!"), 't="e"', 't="str"'), "Cell D2 holds"),
+    "xlsx, with no type": (rewritten(formula("#REF!"), ' t="e"', ""), "Cell D2 holds"),
     "csv": (f"{','.join(HEADER)}\n2022-03-21,FR80,99,#N/A", "“#N/A” is a spreadsheet's error"),
     "a placeholder": (formula(0), "Cell D2 holds a formula that was never computed"),
     "no value": (rewritten(formula(7), "<v>7</v>", "<v/>"), "never computed"),
@@ -128,6 +143,13 @@ def test_errors_outside_what_is_stored_do_no_harm():
     cells = [["date", "series", "price", "yield"], ROW, ["2022-03-21", "FR99"], ["Total"]]
     assert load("prices", xlsx(cells, finish)).skipped_count == 2
     assert rows("prices") == ["2022-03-21,FR0080,99,"]
+
+
+def test_a_members_path_may_have_backslashes():
+    with ZipFile(BytesIO(formula(26374))) as archive:
+        members = {name.replace("/", "\\"): archive.read(name) for name in archive.namelist()}
+    load("prices", zipped(members))
+    assert rows("prices") == ["2022-03-21,FR0080,99,26374"]
 
 
 def test_days_may_count_from_1904():
