@@ -109,6 +109,10 @@ class NewResale(Confirmable, NewLot):
     note: Text = ""
 
 
+class Block(Body):
+    reason: Text
+
+
 class Rejection(Body):
     reason: Text
 

@@ -4,6 +4,7 @@ An instruction says what is wanted. `plan` works it out and writes nothing. `com
 again under a lock and records it, or sets it aside for a supervisor.
 """
 
+from deals.desk.blocking import block_bank
 from deals.desk.day.closing import close_day
 from deals.desk.day.holidays import refresh_holidays
 from deals.desk.day.settling import settle_everything_due
@@ -60,6 +61,7 @@ __all__ = [
     "Transfer",
     "Transition",
     "approve",
+    "block_bank",
     "close_day",
     "commit",
     "commit_tender",

@@ -19,6 +19,7 @@ from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.queries.wording import Wording
+from deals.web.request_words import in_words
 from deals.web.tables.columns import bank_link
 
 register = template.Library()
@@ -28,6 +29,7 @@ for name in ("percent", "number", "tenor", "currency_name"):
 register.filter(tick_for)
 register.filter(address_of)
 register.filter(bank_link)
+register.filter(in_words)
 
 
 @register.filter

@@ -18,6 +18,7 @@ from deals.web.views import (
     allotments,
     approvals,
     banks,
+    blocking,
     calculator,
     corrections,
     days,
@@ -146,6 +147,7 @@ urlpatterns = [
         [Role.SUPERVISOR],
         path("day/close/", days.close_day, name="close-day"),
         path(DEAL + "review/", deals.review, name="review"),
+        path(BANK + "block/", blocking.block, name="block"),
     ),
     *open_to(
         [Role.SUPERVISOR, Role.AUDITOR],

@@ -9,7 +9,7 @@ from deals.staff.tokens import revoke_token
 from tests.api.caller import Caller
 from tests.sample_desk import all_records
 
-FOR_SUPERVISORS = {"/day/close", "/approvals/1/approve", "/approvals/1/reject"}
+FOR_SUPERVISORS = {"/banks/1/block", "/day/close", "/approvals/1/approve", "/approvals/1/reject"}
 
 
 def operations():

@@ -28,7 +28,7 @@ def pages_with_data(desk):
         *(f"/deals/{due.pk}/sell-outright/", "/banks/", "/banks/A/", "/banks/A/statement/"),
         *("/banks/A/transfer/", "/banks/A/entries/1/", f"/accounts/{Account.objects.first().pk}/"),
         *(f"/deals/{due.pk}/{page}/" for page in ("correct", "void", "rebook")),
-        *("/banks/A/correct/", "/banks/A/adjust/"),
+        *("/banks/A/correct/", "/banks/A/adjust/", "/banks/A/block/"),
         *("/approvals/", approval.get_absolute_url(), "/day/settle/", "/day/close/"),
         *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
         *("/reports/", "/reports/income/", "/reports/income/?by=deal", "/reports/outstanding/"),

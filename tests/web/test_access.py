@@ -31,7 +31,7 @@ EXPECTED = {
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
     "correct-deal void rebook undo": {"operator"},
     "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},
-    "close-day review": {"supervisor"},
+    "close-day review block": {"supervisor"},
     "exposure charts audit journal account trial-balance": {"supervisor", "auditor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}

@@ -5,13 +5,14 @@ from ninja import Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.money import CURRENCIES, IDR
-from deals.api.bodies import NewReversal, NewTransfer
+from deals.api.access import SUPERVISOR, caller
+from deals.api.bodies import Block, NewReversal, NewTransfer
 from deals.api.finding import find_bank
 from deals.api.paging import Page, Paging, page_of
 from deals.api.replies import EventReply
-from deals.api.routing import Routes
+from deals.api.routing import Routes, request_key
 from deals.api.values import Exact, Text
-from deals.desk import Reversal, Transfer
+from deals.desk import Reversal, Transfer, block_bank
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.reference.models import Bank, BankKind
@@ -77,6 +78,14 @@ def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
 def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
     """Reverse a mistaken deposit, withdrawal or adjustment. It always waits for a supervisor."""
     return Reversal(bank=find_bank(code).code, entry=body.entry, reason=body.reason)
+
+
+@routes.write("/banks/{code}/block", {200: BankReply}, auth=SUPERVISOR)
+def block(request: HttpRequest, code: Text, body: Block) -> BankReply:
+    """Stop the bank from making any new deal, at once. Unblocking is a change to its table."""
+    bank, key = find_bank(code), request_key(request)
+    blocked = block_bank(bank, by=caller(request), reason=body.reason, key=key)
+    return BankReply.model_validate(blocked)
 
 
 def _transfer(action: Any, code: str, body: NewTransfer) -> Transfer:

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from calculations.money import ZERO
+from calculations.money import ZERO, total
 from deals.desk.drafting import entries
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
@@ -17,7 +17,7 @@ from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
-from deals.models.inputs import RepaymentInputs
+from deals.models.inputs import RepaymentInputs, TransferInputs
 from deals.queries.agenda import Agenda, Leg
 from deals.queries.controls import Controls, payment_warnings
 from deals.queries.history import open_flag_numbers
@@ -36,9 +36,16 @@ class Readiness:
     needs_approval: bool = False
     short: Decimal = ZERO
     """The bank must deposit this much before the leg can be settled."""
+    funding: list[Approval] = field(default_factory=list)
+    """These deposits to the giro that is short wait for a supervisor."""
     giro_after: Decimal = ZERO
     """The giro holds this much once every leg that can be settled has been."""
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def to_fund(self) -> Decimal:
+        """Return how much will still be short once the deposits that wait are approved."""
+        return max(ZERO, total([self.short, *(-_asked(x).amount for x in self.funding)]))
 
     @property
     def is_first_leg(self) -> bool:
@@ -65,7 +72,17 @@ def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
                 controls.count(step[0].leg.action, step[0].leg.deal, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
+        row.funding = _funding(agenda, row.leg.deal) if row.short else []
     return rows
+
+
+def _funding(agenda: Agenda, deal: Deal) -> list[Approval]:
+    deposits = (x for x in agenda.approvals if x.action == Action.DEPOSIT)
+    return [x for x in deposits if (x.bank_id, _asked(x).asset) == (deal.bank_id, deal.currency)]
+
+
+def _asked(deposit: Approval) -> TransferInputs:
+    return TransferInputs.read(deposit.preview["acts"][0]["inputs"])
 
 
 def _giro(books: dict[int, Balances], deal: Deal) -> Decimal:

@@ -71,7 +71,8 @@ def commit(
         locks.lock(bank.pk if bank else None)
         if receipt := request.earlier_receipt():
             return _first_result(receipt)
-        plan = plan_for(instruction, bank, maker=by)
+        # The bank is read again, since it may have been blocked while this waited for the lock.
+        plan = plan_for(instruction, bank_of(instruction), maker=by)
         if seen is not None and seen != plan.digest:
             message = _(
                 "Nothing was saved: the figures or the business date changed after you saw them. "

@@ -38,6 +38,7 @@ from deals.desk.drafting.instructions import (
     require_reason,
 )
 from deals.desk.drafting.plans import AnyPlan, Plan
+from deals.desk.machinery.cautions import cautions
 from deals.desk.payments.asking import follow_up, plan_settlement
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.resales import plan_resale
@@ -111,6 +112,7 @@ def plan_for(
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
         result.warnings.append(message % {"arrears": formats.money(result.arrears)})
     weigh(result, instruction.action)
+    result.warnings += [x for x in cautions(result, instruction) if x not in result.warnings]
     return result
 
 

@@ -6,6 +6,7 @@ from django_tables2 import Table
 from deals.core import formats
 from deals.models import Approval, Deal
 from deals.web import tags
+from deals.web.request_words import in_words
 from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
 
 
@@ -54,7 +55,7 @@ class DealTable(Table):
 
 class ApprovalTable(Table):
     request_number = column(_("Request"), "id")
-    action = column(_("Action"), "action")
+    action = column(_("Action"), "action", attrs=NAME)
     bank = column(_("Bank"), "bank__name", attrs=NAME)
     worth = column(_("Worth"), "worth", attrs=FIGURE)
     maker = column(_("Asked by"), "maker__username")
@@ -66,10 +67,10 @@ class ApprovalTable(Table):
         return format_html(link, record.get_absolute_url(), record)
 
     def render_action(self, record: Approval) -> str:
-        return with_remark(
-            record.get_action_display(),
-            tags.deal_link(record.deal_id) or tags.tender_link(record.tender_id),
-        )
+        about = tags.deal_link(record.deal_id) or tags.tender_link(record.tender_id)
+        named = format_html("{} {}", record.get_action_display(), about)
+        words = in_words(record)
+        return with_remark(words, named) if words else named
 
     def render_bank(self, record: Approval) -> str:
         return bank_link(record.bank) if record.bank else ""

@@ -16,17 +16,19 @@ from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus, Tender
 from deals.models.actions import Kind
+from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
-from deals.staff.models import AuditRecord
+from deals.staff.models import AuditRecord, Role, User
 from deals.web import unsent
 from deals.web.acts import shown_preview
-from deals.web.answers import answer, table_answer
+from deals.web.answers import answer
 from deals.web.confirming import form_key, request_key
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
 from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
+from deals.web.request_words import changes_in_words
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
 from deals.web.views import allotments, reconciling
@@ -54,25 +56,39 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             return _decide(request, approval, decision, form.cleaned_data["reason"])
         except Refusal as refusal:
             context["problem"] = refusal
+    preview = approval.preview
     if approval.is_waiting:
         try:
-            context["warnings"] = replan(approval).warnings
+            plan = replan(approval)
+            # Its steps are those that its maker saw, but the balances around them may have moved.
+            context |= {"warnings": plan.warnings, "is_current": True}
+            preview = plan.preview()
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
-    return render(request, "approvals/approval.html", context | _as_asked(request, approval))
+    else:
+        context["next"] = _next_to_decide(request.user, after=approval)
+    return render(request, "approvals/approval.html", context | _shown(request, approval, preview))
 
 
-def _as_asked(request: DeskRequest, approval: Approval) -> dict[str, Any]:
+def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
+    """Return the next request in the queue that this user may decide, going round at its end."""
+    if not user.has_role(Role.SUPERVISOR):
+        return None
+    others = waiting_requests().exclude(maker=user)
+    return others.filter(pk__gt=after.pk).first() or others.first()
+
+
+def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) -> dict[str, Any]:
     match approval.kind, approval.bank, approval.tender:
         case Kind.BANK, Bank() as bank, None:
-            preview = shown_preview(approval.preview)
+            preview = shown_preview(planned)
             return {"preview": preview, "answer": answer(approval.action, bank, preview)}
         case Kind.TENDER, None, Tender() as tender:
-            return allotments.allotment_context(tender, approval.preview)
+            return allotments.allotment_context(tender, planned)
         case Kind.RECONCILIATION, None, None:
-            return reconciling.booking_context(request, approval.preview)
-    rows = [AuditRecord(**change) for change in approval.preview["changes"]]
-    return {"table": paginate(request, ChangeTable(rows)), "answer": table_answer(rows)}
+            return reconciling.booking_context(request, planned)
+    table = ChangeTable([AuditRecord(**change) for change in planned["changes"]])
+    return {"table": paginate(request, table), "answer": changes_in_words(planned["changes"])}
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:

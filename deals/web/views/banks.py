@@ -22,6 +22,7 @@ from deals.web.listing import export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
 from deals.web.tables.positions import PositionTable
+from deals.web.views.blocking import at_stake
 
 RECENT = 8
 
@@ -58,6 +59,8 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "differences": known_differences_of(bank, on=today),
         "failures": failures_counted(bank, today),
     }
+    if bank.blocked:
+        context |= at_stake(bank, on=today)
     return render(request, "banks/bank.html", context)
 
 

@@ -1,0 +1,67 @@
+"""Warnings that come from what else is going on with a bank, whichever action is planned."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, IDR, total
+from deals.core import formats
+from deals.core.prepared import prepared
+from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
+from deals.desk.drafting.plans import Plan
+from deals.ledger.chart import AccountKind
+from deals.models import Action, Approval, ApprovalStatus
+from deals.models.actions import TRAITS
+from deals.queries.deferred import deferred
+
+
+def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
+    """Yield the warnings for a plan that has been drawn up and weighed."""
+    if isinstance(instruction, Transfer | Adjustment):
+        yield from _twins(plan, instruction)
+    if instruction.action == Action.WITHDRAWAL and _giro_change(plan, IDR):
+        yield from _charges_coming(plan)
+    is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
+    if plan.bank.blocked and is_credited and TRAITS[instruction.action].always_waits:
+        yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
+
+
+def _giro_change(plan: Plan, currency: str) -> Decimal:
+    return plan.giro(currency) - plan.before.held(AccountKind.GIRO, currency)
+
+
+def _twins(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
+    """Warn of a like request that waits, and of the very same one that was approved today."""
+    asset = asked.asset.strip().upper()
+    approved = _approved(plan.bank.pk, plan.on) if plan.needs_approval else []
+    for request in (*plan.waiting, *approved):
+        other = request.instruction
+        if request.action != asked.action or other["asset"].strip().upper() != asset:
+            continue
+        amount = Decimal(other["amount"])
+        if request.is_waiting:
+            message = _("Request %(request)s, for %(amount)s, already waits. This would add to it.")
+        elif amount == asked.amount:
+            message = _("Request %(request)s, for the same %(amount)s, was approved today.")
+        else:
+            continue
+        yield message % {"request": request, "amount": formats.quantity(amount, asset)}
+
+
+@prepared
+def _approved(bank_id: int, day: date) -> QuerySet[Approval]:
+    requests = Approval.objects.filter(bank=bank_id, date=day, status=ApprovalStatus.APPROVED)
+    return requests.defer("preview").order_by("pk")
+
+
+def _charges_coming(plan: Plan) -> Iterator[str]:
+    charges = total(left.charges for _deal, left in deferred(on=plan.on, bank=plan.bank))
+    if charges > plan.giro():
+        message = _(
+            "Charges of %(charges)s are debited as the next business day opens, and this leaves "
+            "%(left)s in the giro. What the giro cannot meet becomes arrears."
+        )
+        yield message % {"charges": formats.money(charges), "left": formats.money(plan.giro())}

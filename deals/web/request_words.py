@@ -1,0 +1,56 @@
+"""What a request for approval asks, in one line for a list."""
+
+from typing import Any
+
+from django.apps import apps
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.models import Approval
+from deals.models.actions import Kind
+from deals.staff.audit import AuditAction
+from deals.staff.models import AuditRecord
+from deals.web.acts import shown_preview
+from deals.web.answers import answer, table_answer
+from deals.web.row_words import field_label, value_in_words
+
+MOST_NAMED = 3
+LONGEST_VALUE = 60
+
+
+def in_words(approval: Approval) -> str:
+    """Return the line, or nothing where the action's own name says it all."""
+    if approval.kind == Kind.BANK and approval.bank:
+        return answer(approval.action, approval.bank, shown_preview(approval.preview))
+    if approval.kind == Kind.TABLE:
+        return changes_in_words(approval.preview["changes"])
+    return ""
+
+
+def changes_in_words(changes: list[dict[str, Any]]) -> str:
+    if len(changes) == 1:
+        return _one_row(changes[0])
+    counts = table_answer([AuditRecord(action=x["action"], table=x["table"]) for x in changes])
+    rows = formats.some([f"“{x['subject']}”" for x in changes], MOST_NAMED)
+    return f"{counts} {rows}."
+
+
+def _one_row(change: dict[str, Any]) -> str:
+    table, subject = change["table"], change["subject"]
+    sentences: dict[str, str] = {
+        AuditAction.ADDED: _("Add the %(table)s “%(row)s”."),
+        AuditAction.CHANGED: _("Change the %(table)s “%(row)s”."),
+        AuditAction.DELETED: _("Delete the %(table)s “%(row)s”."),
+    }
+    named = {"table": apps.get_model(table)._meta.verbose_name, "row": subject}
+    details = []
+    for name, *values in change["changes"] if change["action"] != AuditAction.DELETED else ():
+        was, now = (Truncator(value_in_words(table, name, x)).chars(LONGEST_VALUE) for x in values)
+        # A new row's title already gives its date and its series.
+        is_in_title = name == "date" or (not was and now in subject and not now[:1].isdigit())
+        if change["action"] == AuditAction.CHANGED or not is_in_title:
+            shown = f"{was} → {now or '–'}" if was else now
+            details.append(f"{field_label(table, name)}: {shown}")
+    listed = f" {formats.some(details, MOST_NAMED)}." if details else ""
+    return sentences[change["action"]] % named + listed
