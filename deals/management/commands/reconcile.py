@@ -31,7 +31,7 @@ class Command(DeskCommand):
         add("--sheet", default="", help="the workbook's sheet to read")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        user, file = user_in_role(options["user"], Role.OPERATOR), read_file(options["file"])
+        user, file = user_in_role(options["user"], [Role.OPERATOR]), read_file(options["file"])
         assert user
         stated = Options(**{x: options[x] or "" for x in ("decimal_mark", "encoding", "sheet")})
         try:
