@@ -39,6 +39,7 @@ DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "differen
 
 class StatementTable(Table):
     name = "balances"
+    max_rows = MAX_BALANCES
     columns = (
         Code("bank", "bank code, kode bank, sandi bank"),
         Series(
@@ -107,7 +108,6 @@ def read_statement(
     require_statements_day(on)
     try:
         reading = Reading(StatementTable(), file, options)
-        _require_within_limit(len(reading.rows))
         records = _counted(reading.records(), progress)
         remarks = report.assumptions(reading.source.assumed)
         return statement_of(records, name=file.shown_name, on=on, remarks=remarks)
@@ -184,12 +184,6 @@ def _fault_in(balance: Decimal, asset: str) -> str:
             "limit": formats.quantity(MAX_BALANCE, asset)
         }
     return _("An amount has at most two decimals.") if balance % SEN else ""
-
-
-def _require_within_limit(count: int) -> None:
-    if count > MAX_BALANCES:
-        message = _("The file is over the limit of %(limit)s rows. Split it by bank.")
-        raise UnreadableError(message, limit=formats.number(MAX_BALANCES))
 
 
 def _counted(records: Iterable[Record], progress: Progress) -> Iterator[Record]:

@@ -132,7 +132,7 @@ def test_a_bad_row_is_named_and_nothing_is_stored(desk, row, cause):
 def test_a_statement_needs_a_balance_and_keeps_to_its_limit(desk, monkeypatch):
     with pytest.raises(balances.BadStatement):
         reconciled(desk)
-    monkeypatch.setattr(balances, "MAX_BALANCES", 2)
+    monkeypatch.setattr(balances.StatementTable, "max_rows", 2)
     rows = ["A,IDR,giro,0", "A,MYR,giro,0", "A,IFR0001,held,0"]
     assert reconciled(desk, *rows[:2]).balance_count == 2
     with refused("invalid", "limit of 2 rows"):
