@@ -50,9 +50,21 @@ class _CheckedForm:
         change = RowChange(before, self.instance)
         try:
             self.plan = desk.plan(desk.TableChange([change] if change.differences else []))
+            if self.adds_a_row:
+                self.plan.warnings += _put_back(self.plan.changes[0], self.changed_data)
             require_acknowledged(self.plan.warnings, self.data.get("acknowledged", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
+
+
+def _put_back(change: RowChange, edited: list[str]) -> list[str]:
+    """Warn if a new row copies fields from an old one, over what a row between them changed."""
+    names = [name for name, _was, _now in change.differences if name not in edited]
+    if not (change.replaces and names):
+        return []
+    message = _("This takes over from “%(row)s”, and also changes what you left alone: %(fields)s.")
+    labels = (str(change.row._meta.get_field(name).verbose_name) for name in names)
+    return [message % {"row": change.replaces, "fields": ", ".join(labels)}]
 
 
 class TableAdmin(WithHistory):

@@ -60,6 +60,18 @@ def stored_changes(stored: list[dict[str, Any]]) -> list[RowChange]:
     return changes
 
 
+def redone(item: dict[str, Any]) -> dict[str, Any]:
+    """Return the values of a stored change's row as it now stands, with that change's edits."""
+    row = apps.get_model(item["table"]).objects.filter(pk=item["id"]).first()
+    return (_values(row) or item["after"]) | {name: item["after"][name] for name in _edited(item)}
+
+
+def _edited(item: dict[str, Any]) -> list[str]:
+    """Name the fields that a stored change edits. Adding or deleting a row edits all of them."""
+    was, wanted = item["before"], item["after"]
+    return [x for x in wanted if wanted[x] != was[x]] if was and wanted else list(was or wanted)
+
+
 def outdated() -> Refusal:
     message = _("The table has changed since this was asked. Reject it, or have it made again.")
     return Refusal("table_changed", message)
@@ -69,7 +81,7 @@ def _stored_change(model: Any, item: dict[str, Any], before: Any) -> RowChange:
     was, wanted, now = item["before"] or {}, item["after"], _values(before) or {}
     if was and not now:
         raise outdated()
-    edited = [name for name in wanted or was if not (was and wanted) or wanted[name] != was[name]]
+    edited = _edited(item)
     # A row whose key has changed is no longer the row that the maker meant.
     relied_on = {*edited, *(name for key in _keys(model) for name in key)}
     if clashes := [name for name in was if name in relied_on and was[name] != now[name]]:

@@ -94,9 +94,10 @@ def test_dates_numbers_lists_and_links_keep_what_another_saved(desk, language):
 def test_every_table_has_it_and_an_untouched_form_saves_nothing(ccr_desk):
     ccr_desk.holiday("2022-05-02")
     editable = [model for model, page in site._registry.items() if isinstance(page, WithHistory)]
-    assert len(editable) >= 12
-    for model in editable:
-        form = form_of(model.objects.first(), ccr_desk.admin)
+    rows = [row for model in editable if (row := model.objects.first())]
+    assert len(rows) >= 12
+    for row in rows:
+        form = form_of(row, ccr_desk.admin)
         assert "password" not in form.value("opened_with")
         form.send()
     assert not AuditRecord.objects.filter(kind="table", action="changed").exists()
@@ -121,6 +122,17 @@ def test_the_grid_does_not_put_back_a_corrected_price(ccr_desk):
     assert list(prices) == [Decimal("101.4"), Decimal("106.5"), Decimal("99.3")]
 
 
+def test_new_terms_copied_from_old_ones_do_not_undo_those_between_unawares(desk):
+    terms = FacilityTerms.objects.get(facility__code="sbsn")
+    mine = form_of(terms, desk.admin)
+    form_of(terms, desk.admin).send(date="2010-09-01", margin="2")
+    page = mine.send(date="2010-10-01", longest_tenor="7D")
+    assert "from 1 Sep 2010”, and also changes what you left alone: margin" in page
+    assert not FacilityTerms.objects.filter(date="2010-10-01").exists()
+    page.send(margin="2")
+    assert FacilityTerms.objects.get(date="2010-10-01").margin == 2
+
+
 class TestThroughARequest:
     @pytest.fixture(autouse=True)
     def strict(self, desk):
@@ -137,6 +149,14 @@ class TestThroughARequest:
         Bank.objects.update(blocked=True)
         form.send(name="Bank Aman")
         (row,) = Approval.objects.get().preview["changes"]
+        assert row["changes"] == [["name", "Bank A", "Bank Aman"]]
+
+    def test_sending_a_rejected_request_again_brings_back_only_its_edit(self, desk):
+        form_of(desk.bank, desk.admin).send(name="Bank Aman")
+        request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Not yet.")
+        Bank.objects.update(blocked=True, limit=1000)
+        Visitor(desk.admin).open(f"/approvals/{request.pk}/again/").send()
+        (row,) = Approval.objects.latest("pk").preview["changes"]
         assert row["changes"] == [["name", "Bank A", "Bank Aman"]]
 
     def test_a_clash_is_refused_naming_the_field(self, desk):

@@ -22,7 +22,7 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     """Yield the warnings for a plan that has been drawn up and weighed."""
     if isinstance(instruction, Transfer | Adjustment):
         yield from _twins(plan, instruction)
-    if instruction.action == Action.WITHDRAWAL and _giro_change(plan, IDR):
+    if Action(instruction.action) == Action.WITHDRAWAL and _giro_change(plan, IDR):
         yield from _charges_coming(plan)
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
     if plan.bank.blocked and is_credited and TRAITS[instruction.action].always_waits:

@@ -13,6 +13,7 @@ from deals.desk.drafting.instructions import OnADeal, stored_instruction
 from deals.desk.tables.makers import DAILY_TABLES
 from deals.models import Approval
 from deals.models.actions import Kind
+from deals.reference.changes import redone
 from deals.reference.models import Security
 from deals.web.forms.corrections import PURPOSES, agreed_values
 from deals.web.forms.proposal import lot_values
@@ -77,6 +78,6 @@ def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
         }
         return f"{reverse('admin:reference_price_day')}?date={rows[0]['date']}", typed
     model = apps.get_model(first["table"])
-    fields = [(model._meta.get_field(name), value) for name, value in rows[0].items()]
+    fields = [(model._meta.get_field(name), value) for name, value in redone(first).items()]
     url = reverse(f"{table}_change", args=[first["id"]]) if first["id"] else reverse(f"{table}_add")
     return url, {field.name: field.to_python(value) for field, value in fields}
