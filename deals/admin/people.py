@@ -1,33 +1,56 @@
+"""The users and their API tokens."""
+
 from copy import copy
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
-from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import URLPattern, path
+from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.debug import sensitive_post_parameters
 
 from deals import desk
 from deals.admin.base import PlainList, ReadOnly, WithHistory
+from deals.admin.editing import tell_it_waits
+from deals.admin.people_forms import TypedPasswordForm, UserForm, UserWithoutPasswordForm
 from deals.admin.site import site
+from deals.core.refusal import Refusal
+from deals.files.downloads import download_as
+from deals.files.roles import roles_sheet
+from deals.ledger import locks
+from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
 from deals.reference.models import DeskSettings
-from deals.staff import audit, authenticators
-from deals.staff.audit import AuditAction
-from deals.staff.models import ROLE_FIELDS, AuditKind, Token, User
+from deals.staff import authenticators, passwords, resets
+from deals.staff.models import ROLE_FIELDS, Credential, Reset, Token, User
 from deals.staff.tokens import revoke_token
 
 ROLES = list(ROLE_FIELDS.values())
+NO_PASSWORD_HERE = _(
+    "Nobody chooses a password for another. Saving asks a supervisor for the roles, and gives you "
+    "a code for the new user."
+)
 
 
 @admin.register(User, site=site)
 class UserAdmin(WithHistory, DjangoUserAdmin[User]):
-    list_display = ["username", "first_name", "last_name", *ROLES, "is_active", "last_login"]
+    form = UserForm
+    list_display = [
+        *("username", "full_name", "role_names", "is_active"),
+        *("has_authenticator", "sign_in_state", "last_login"),
+    ]
     list_filter = [*ROLES, "is_active"]
     filter_horizontal = ()
     actions = ["unlock", "remove_authenticator"]
     fieldsets = [
-        (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
+        (None, {"fields": ["username", "first_name", "last_name", "email"]}),
         (_("Roles"), {"fields": [*ROLES, "is_active"]}),
     ]
     add_fieldsets = [
@@ -35,9 +58,63 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         (_("Roles"), {"fields": ROLES}),
     ]
 
+    def get_urls(self) -> list[URLPattern]:
+        roles = path("roles/", self.admin_site.admin_view(self.roles_view), name="staff_user_roles")
+        return [roles, *super().get_urls()]
+
+    def roles_view(self, request: HttpRequest) -> HttpResponseBase:
+        return download_as(request.GET.get("format", "csv"), "roles", roles_sheet())
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        users = authenticators.with_sign_in_state(super().get_queryset(request))
+        return users.annotate(has_link=Exists(resets.open_resets().filter(user=OuterRef("pk"))))
+
+    @admin.display(description=_("name"), ordering="first_name")
+    def full_name(self, user: User) -> str:
+        return user.get_full_name()
+
+    @admin.display(description=_("Roles"))
+    def role_names(self, user: User) -> str:
+        return ", ".join(str(x.label) for x, field in ROLE_FIELDS.items() if getattr(user, field))
+
+    @admin.display(description=_("Authenticator app"), boolean=True)
+    def has_authenticator(self, user: Any) -> bool:
+        return bool(user.has_authenticator)
+
+    @admin.display(description=_("Password"))
+    def sign_in_state(self, user: Any) -> Any:
+        if user.is_locked_out:
+            return _("Locked out")
+        if user.has_link:
+            return _("To be chosen, with a link and a code")
+        if not user.has_usable_password():
+            return _("None yet")
+        if user.password_known_to:
+            return _("Typed by %(users)s") % {"users": ", ".join(user.password_known_to)}
+        return _("Set")
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj or not _is_strict():
+            return super().get_fieldsets(request, obj)
+        name = (None, {"fields": ["username"], "description": NO_PASSWORD_HERE})
+        return [name, *self.add_fieldsets[1:]]
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
+        if not obj and _is_strict():
+            options["form"] = UserWithoutPasswordForm
+        return super().get_form(request, obj, change=change, **options)
+
+    def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
+        if warnings := getattr(context["adminform"].form, "warnings", None):
+            context |= {"errors": [], "warnings": warnings}
+        return super().render_change_form(request, context, *args, **kwargs)
+
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
         """Save a user. Under strict controls, new roles wait but a deactivation does not."""
-        if not DeskSettings.load().strict_controls:
+        request.approval = None
+        if not _is_strict():
+            if not change:
+                passwords.note_typist(obj, request.user)
             return super().save_model(request, obj, form, change)
         wanted = {name: getattr(obj, name) for name in POWERS}
         held = User.objects.get(pk=obj.pk) if change else User()
@@ -45,10 +122,60 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         obj.is_active &= wanted["is_active"]
         super().save_model(request, obj, form, change)
         vars(after := copy(obj)).update(wanted)
-        if (asked := RowChange(obj, after)).differences:
-            approval = desk.commit(desk.TableChange([asked]), by=request.user)
+        asked = [roles] if (roles := RowChange(obj, after)).differences else []
+        if not change:
+            request.approval = _ask(request, [*asked, _reset(obj, Credential.PASSWORD)])
+        elif asked:
             message = _("The roles of %(user)s wait for a supervisor, as request %(request)s.")
-            self.message_user(request, message % {"user": obj, "request": approval}, "warning")
+            values = {"user": obj, "request": _ask(request, asked)}
+            self.message_user(request, message % values, "warning")
+
+    def response_add(self, request: Any, obj: User, post_url_continue: Any = None) -> HttpResponse:
+        if request.approval:
+            return tell_it_waits(request, request.approval)
+        return super().response_add(request, obj, post_url_continue)
+
+    @method_decorator(sensitive_post_parameters())
+    def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied
+        with transaction.atomic():
+            if request.method == "POST":
+                locks.lock_desk()  # Strict controls cannot come on halfway.
+            if not (user := self.get_object(request, id)):
+                raise Http404
+            if _is_strict():
+                return self._ask_for_reset(request, user)
+            return self._type_password(request, user)
+
+    def _ask_for_reset(self, request: Any, user: User) -> HttpResponse:
+        if user == request.user:
+            return redirect("password")
+        asked = [_reset(user, Credential.PASSWORD)]
+        try:
+            if request.method == "POST":
+                return tell_it_waits(request, _ask(request, asked))
+            desk.plan(desk.TableChange(asked), by=request.user)
+        except Refusal as refusal:
+            return self._reset_page(request, user, problem=refusal.message)
+        return self._reset_page(request, user)
+
+    def _type_password(self, request: Any, user: User) -> HttpResponse:
+        form = TypedPasswordForm(user, request.POST or None)
+        if not form.is_valid():
+            return self._reset_page(request, user, form=form)
+        passwords.store_password(user, form.cleaned_data["password1"], typed_by=request.user)
+        passwords.record_change(user, by=request.user)
+        update_session_auth_hash(request, user)
+        messages.success(request, _("The password of %(user)s is changed.") % {"user": user})
+        return redirect("admin:staff_user_change", user.pk)
+
+    def _reset_page(
+        self, request: Any, user: User, *, form: TypedPasswordForm | None = None, problem: str = ""
+    ) -> HttpResponse:
+        title = _("Reset the password of %(user)s") % {"user": user}
+        about = {"title": title, "subject": user, "form": form, "problem": problem}
+        return render(request, "admin/staff/user/reset.html", site.each_context(request) | about)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         # The records must keep saying who did what. A leaver is made inactive.
@@ -61,22 +188,41 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
 
     @admin.action(description=_("Unlock after wrong passwords"), permissions=["change"])
+    @transaction.atomic
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
+        locks.lock_desk()
         for user in users:
-            authenticators.unlock(user, by=request.user)
-        self.message_user(request, _("They can try to sign in again."))
+            if _is_strict() and authenticators.was_unlocked_lately(user):
+                message = _(
+                    "Under strict controls, %(user)s can be unlocked only once in 24 hours. "
+                    "The lock-out ends by itself within 15 minutes."
+                )
+                messages.error(request, message % {"user": user})
+            else:
+                authenticators.unlock(user, by=request.user)
+                messages.success(request, _("%(user)s can try to sign in again.") % {"user": user})
 
     @admin.action(description=_("Remove the authenticator app"), permissions=["change"])
+    @transaction.atomic
     def remove_authenticator(self, request: Any, users: QuerySet[User]) -> None:
+        locks.lock_desk()
         for user in users:
-            authenticators.remove_authenticator(user, by=request.user)
-        self.message_user(request, _("They can set up another authenticator app."))
+            try:
+                message = self._remove_authenticator(request, user)
+            except Refusal as refusal:
+                messages.error(request, refusal.message)
+            else:
+                messages.info(request, message)
 
-    def log_change(self, request: Any, obj: User, message: Any) -> Any:
-        if request.resolver_match.url_name == "auth_user_password_change":
-            action = AuditAction.PASSWORD_CHANGED
-            audit.record(AuditKind.ACCESS, action, actor=request.user, subject=obj)
-        return super().log_change(request, obj, message)
+    def _remove_authenticator(self, request: Any, user: User) -> str:
+        if not authenticators.authenticator_of(user):
+            return _("%(user)s has no authenticator app.") % {"user": user}
+        if not _is_strict():
+            authenticators.remove_authenticator(user, by=request.user)
+            return _("%(user)s can set up another authenticator app.") % {"user": user}
+        approval = _ask(request, [_reset(user, Credential.AUTHENTICATOR)])
+        message = _("Removing the app of %(user)s waits for a supervisor, as request %(request)s.")
+        return message % {"user": user, "request": approval}
 
 
 @admin.register(Token, site=site)
@@ -93,3 +239,17 @@ class TokenAdmin(ReadOnly, PlainList):
         for token in tokens:
             revoke_token(token, by=request.user)
         self.message_user(request, _("The tokens no longer work."))
+
+
+def _is_strict() -> bool:
+    return DeskSettings.load().strict_controls
+
+
+def _reset(user: User, credential: Credential) -> RowChange:
+    return RowChange(None, Reset(user=user, credential=credential.value))
+
+
+def _ask(request: Any, changes: list[RowChange]) -> Approval:
+    approval = desk.commit(desk.TableChange(changes), by=request.user)
+    assert approval
+    return approval

@@ -16,6 +16,7 @@ from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
+from deals.staff import shell
 from deals.staff.models import AuditRecord
 
 ROWS_PER_READ = 1000
@@ -34,7 +35,18 @@ JOURNAL_HEADERS = (
 )
 STATEMENT_HEADERS = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
 TRIAL_BALANCE_HEADERS = ("asset", "account", "debit", "credit")
-AUDIT_HEADERS = ("at", "user", "kind", "action", "table", "subject", "deal", "changes", "note")
+AUDIT_HEADERS = (
+    "at",
+    "user",
+    "kind",
+    "action",
+    "table",
+    "subject",
+    "deal",
+    "changes",
+    "note",
+    "via",
+)
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
@@ -107,11 +119,12 @@ def _audit_rows(records: QuerySet[AuditRecord]) -> Rows:
     rows = _values(
         records,
         *("at", "actor__username", "kind", "action", "table", "subject"),
-        *("deal_number", "changes", "note"),
+        *("deal_number", "changes", "note", "from_shell"),
     )
-    for *about, deal, changes, note in rows:
+    for at, user, kind, action, table, subject, deal, changes, note, from_shell in rows:
+        via = "shell" if shell.made(from_shell, has_actor=bool(user), action=action) else ""
         described = "\n".join(f"{name}: {before} → {after}" for name, before, after in changes)
-        yield (*about, _reference(deal), described, note)
+        yield (at, user, kind, action, table, subject, _reference(deal), described, note, via)
 
 
 def _values(rows: QuerySet[Any], *names: str) -> Iterator[Any]:

@@ -1,17 +1,26 @@
 """What the desk's commands share: a database that is ready, and the kinds of argument."""
 
 from argparse import ArgumentTypeError
+from contextlib import nullcontext
 from datetime import date
+from typing import Any
 
 from django.core.management import CommandError
 
 from deals.core.schema import schema_fault
 from deals.ledger.days import business_date
 from deals.management.plain import PlainCommand
+from deals.staff import shell
 
 
 class DeskCommand(PlainCommand):
     needs_desk = True
+    serves = False
+    """What a server's users do is their own work, and is not marked as the shell's."""
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        with nullcontext() if self.serves else shell.at_work():
+            return super().execute(*args, **options)
 
     def prepare(self) -> None:
         if self.needs_desk:

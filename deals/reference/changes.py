@@ -13,10 +13,12 @@ from calculations.notation import plain_number
 from deals.core.refusal import Refusal
 from deals.staff import audit
 from deals.staff.audit import AuditAction
-from deals.staff.models import ROLE_FIELDS, User
+from deals.staff.models import ROLE_FIELDS, Reset, User
 
 POWERS = (*ROLE_FIELDS.values(), "is_active")
 """Of a user's fields, only these need a supervisor's approval under strict controls."""
+_ASKED = {User: POWERS, Reset: ("user", "credential")}
+"""A request holds only these fields of these tables, and so never a password."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ def _attach_related(model: Any, rows: list[Any]) -> None:
 
 def _fields(model: Any) -> list[Any]:
     own = [field for field in model._meta.concrete_fields if not field.primary_key]
-    return [field for field in own if model is not User or field.name in POWERS]
+    return [field for field in own if model not in _ASKED or field.name in _ASKED[model]]
 
 
 def _values(row: Any) -> dict[str, Any] | None:

@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 from django.contrib.auth import signals as auth_signals
+from django.db.models.signals import pre_save
 from django.utils.translation import gettext_lazy as _
 from simple_history.signals import post_create_historical_record
 
@@ -9,10 +10,12 @@ class StaffConfig(AppConfig):
     verbose_name = _("People")
 
     def ready(self) -> None:
-        from deals.staff import audit
+        from deals.staff import audit, sign_ins
 
         # Django's sign-in and the table history offer no other hook than these signals.
         auth_signals.user_logged_in.connect(audit.record_sign_in)
         auth_signals.user_logged_out.connect(audit.record_sign_out)
         auth_signals.user_login_failed.connect(audit.record_failed_sign_in)
         post_create_historical_record.connect(audit.record_table_edit)
+        # A user is saved by the admin site, by an approval and by the shell.
+        pre_save.connect(sign_ins.end_access_if_switched, sender=self.get_model("User"))

@@ -32,6 +32,8 @@ class AuditAction(models.TextChoices):
     SIGNED_OUT = "signed-out", _("Signed out")
     SIGN_IN_FAILED = "sign-in-failed", _("Sign-in failed")
     PASSWORD_CHANGED = "password-changed", _("Password changed")
+    PASSWORD_RESET = "password-reset", _("Password reset")
+    WRONG_CODE = "wrong-code", _("Wrong code for a new password")
     UNLOCKED = "unlocked", _("Unlocked")
     TOKEN_ISSUED = "token-issued", _("API token issued")
     TOKEN_REVOKED = "token-revoked", _("API token revoked")

@@ -1,12 +1,22 @@
 """A user's authenticator app, and the lock-out after wrong passwords."""
 
+from datetime import timedelta
+from typing import Any
+
+from axes.models import AccessAttempt
 from axes.utils import reset
+from django.conf import settings
 from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.staff import audit
 from deals.staff.audit import AuditAction
-from deals.staff.models import AuditKind, User
+from deals.staff.models import AuditKind, AuditRecord, User
+
+BETWEEN_UNLOCKS = timedelta(days=1)
+"""Each unlocking allows more guesses at the password, so strict controls space them out."""
 
 
 def authenticator_of(user: User) -> TOTPDevice | None:
@@ -18,6 +28,11 @@ def pending_authenticator(user: User) -> TOTPDevice:
     """Return the authenticator being set up. It counts only once a code from it is confirmed."""
     pending = TOTPDevice.objects.filter(user=user, confirmed=False).first()
     return pending or TOTPDevice.objects.create(user=user, name="app", confirmed=False)
+
+
+def forget_pending_authenticator(user: User) -> None:
+    """Drop a key that was shown but never confirmed, since whoever had the password saw it."""
+    TOTPDevice.objects.filter(user=user, confirmed=False).delete()
 
 
 @transaction.atomic
@@ -38,3 +53,22 @@ def remove_authenticator(user: User, *, by: User | None) -> None:
 def unlock(user: User, *, by: User | None) -> None:
     if reset(username=user.username):
         audit.record(AuditKind.ACCESS, AuditAction.UNLOCKED, actor=by, subject=user)
+
+
+def was_unlocked_lately(user: User) -> bool:
+    """Tell whether an administrator has lifted this user's lock-out in the last day."""
+    recent = AuditRecord.objects.filter(at__gt=timezone.now() - BETWEEN_UNLOCKS)
+    unlocks = recent.filter(action=AuditAction.UNLOCKED, subject=user.username)
+    return unlocks.exclude(actor=None).exclude(actor=user).exists()
+
+
+def with_sign_in_state(users: QuerySet[User]) -> QuerySet[Any]:
+    """Add `is_locked_out` and `has_authenticator` to each user."""
+    attempts = AccessAttempt.objects.filter(
+        username=OuterRef("username"), attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
+    )
+    failures = attempts.order_by().values("username").annotate(count=Sum("failures_since_start"))
+    return users.annotate(
+        is_locked_out=Exists(failures.filter(count__gte=settings.AXES_FAILURE_LIMIT)),
+        has_authenticator=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
+    )

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from deals.core.guards import Guarded
+from deals.staff import shell
 
 
 class Role(models.TextChoices):
@@ -23,6 +24,7 @@ ROLE_FIELDS = {
     Role.AUDITOR: "is_auditor",
 }
 READING_METHODS = ("GET", "HEAD")
+SIGN_IN_FIELDS = ["password", "password_known_to", "last_login"]
 
 
 class User(AbstractUser):
@@ -40,9 +42,14 @@ class User(AbstractUser):
     is_auditor = models.BooleanField(
         _("auditor"), default=False, help_text=_("Reads everything, and changes nothing.")
     )
+    password_known_to = models.JSONField(default=list, blank=True, editable=False)
+    """These are the names of the other users who could have got in with a password that they typed.
+
+    The user's own change of password does not clear it, since one of them could have made that.
+    """
     groups = None  # type: ignore[assignment]
     user_permissions = None  # type: ignore[assignment]
-    history = HistoricalRecords(excluded_fields=["password", "last_login"])
+    history = HistoricalRecords(excluded_fields=SIGN_IN_FIELDS)
 
     class Meta:
         ordering = ["username"]
@@ -51,7 +58,7 @@ class User(AbstractUser):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         # Signing in edits nothing that the history keeps.
-        if set(kwargs.get("update_fields") or ["all"]) <= {"last_login", "password"}:
+        if set(kwargs.get("update_fields") or ["all"]) <= set(SIGN_IN_FIELDS):
             self.skip_history_when_saving = True
         try:
             super().save(*args, **kwargs)
@@ -68,6 +75,11 @@ class User(AbstractUser):
     def roles_for(self, method: str) -> set[Role]:
         """Return the roles that count in an HTTP request. An auditor's counts only for reading."""
         return {role for role in self.roles if role != Role.AUDITOR or method in READING_METHODS}
+
+    @property
+    def usable_by(self) -> set[str]:
+        """Return the names of all who may be able to sign in as this user, their own included."""
+        return {self.username, *self.password_known_to}
 
     @property
     def oversees(self) -> bool:
@@ -100,6 +112,38 @@ class Token(models.Model):
         return f"{self.prefix}…"
 
 
+class Credential(models.TextChoices):
+    PASSWORD = "password", _("Password")
+    AUTHENTICATOR = "authenticator", _("Authenticator app")
+
+
+class Reset(models.Model):
+    """A reset takes away a user's password or authenticator, with a supervisor's approval.
+
+    A request names only the user and the credential. The rest is filled in when it is approved.
+    """
+
+    user = models.ForeignKey(User, models.PROTECT, verbose_name=_("user"), related_name="resets")
+    credential = models.CharField(_("what is reset"), max_length=13, choices=Credential)
+    request_number = models.BigIntegerField(null=True, unique=True)
+    asked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_at = models.DateTimeField(null=True)
+    expires_at = models.DateTimeField(null=True)
+    """The link and the code work until then. Using them or issuing others brings it forward."""
+    wrong_codes = models.PositiveSmallIntegerField(default=0)
+    old_password = models.CharField(max_length=128, blank=True)
+    """Its hash is kept until the user is told, so that whoever types it learns why it fails."""
+    is_told = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = _("sign-in reset")
+        verbose_name_plural = _("sign-in resets")
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
 class AuditKind(models.TextChoices):
     DEAL = "deal", _("Deals")
     TRANSFER = "transfer", _("Deposits and withdrawals")
@@ -126,6 +170,8 @@ class AuditRecord(Guarded):
     changes = models.JSONField(_("changes"), default=list)
     """Each change is [field, before, after]."""
     note = models.TextField(_("note"), blank=True)
+    from_shell = models.BooleanField(null=True, default=shell.is_at_work)
+    """A command on the server did it, under whatever name it was given. Old records have None."""
 
     class Meta:
         indexes = [
@@ -135,3 +181,7 @@ class AuditRecord(Guarded):
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
+
+    @property
+    def is_the_shells(self) -> bool:
+        return shell.made(self.from_shell, has_actor=bool(self.actor_id), action=self.action)

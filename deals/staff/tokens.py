@@ -28,6 +28,11 @@ def revoke_token(token: Token, *, by: User | None = None) -> None:
         audit.record(AuditKind.ACCESS, AuditAction.TOKEN_REVOKED, actor=by, subject=subject)
 
 
+def revoke_tokens(user: User, *, by: User | None = None) -> None:
+    for token in user.tokens.filter(revoked_at=None):
+        revoke_token(token, by=by)
+
+
 def token_holder(secret: str) -> User | None:
     return first(_holders(_digest(secret)))
 

@@ -54,6 +54,7 @@ urlpatterns = [
     *open_to(
         PUBLIC,
         path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
+        path("sign-in/new-password/", accounts.new_password, name="new-password"),
         path("sign-out/", LogoutView.as_view(), name="sign-out"),
         path("language/", set_language, name="language"),
         path("healthz", errors.health, name="health"),

@@ -24,6 +24,7 @@ from tests.web.visitor import Visitor
 
 METHODS = ("GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE")
 OWN_SIGN_IN = {"sign-in", "sign-out", "sign-in-code", "password", "authenticator"}
+PUBLIC = ("/language/", "/healthz", "/sign-in/new-password/")
 FORM = "decision=approve&action=revoke&_selected_action=1&post=yes&step=confirm&reason=Mine"
 WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.*"django_session")', re.DOTALL)
 
@@ -59,7 +60,7 @@ def test_no_page_writes_for_an_auditor_by_any_method(desk):
             for method in METHODS:
                 response = client.generic(method, url, FORM, "application/x-www-form-urlencoded")
                 b"".join(response)
-                if method not in ("GET", "HEAD") and url not in ("/language/", "/healthz"):
+                if method not in ("GET", "HEAD") and url not in PUBLIC:
                     assert response.status_code in (403, 404), (method, url)
     assert Token.objects.get().revoked_at is None
 

@@ -16,7 +16,7 @@ from tests.web.visitor import Visitor
 NOBODY, NO_ROLE = "nobody", "no role"
 ALL_ROLES = {"operator", "supervisor", "admin", "auditor"}
 EXPECTED = {
-    "sign-in sign-out language health": {NOBODY, NO_ROLE, *ALL_ROLES},
+    "sign-in sign-out new-password language health": {NOBODY, NO_ROLE, *ALL_ROLES},
     "sign-in-code password authenticator": {NO_ROLE, *ALL_ROLES},
     "today search deals deal confirmation notice banks bank statement entry": ALL_ROLES,
     "correction-notice approvals approval day-report calculator": ALL_ROLES,
@@ -64,7 +64,8 @@ def example_of(route):
 def is_let_in(client, method, url):
     response = client.generic(method, url)
     is_sent_to_sign_in = response.get("Location", "").startswith("/sign-in/?next=" + url)
-    return not is_sent_to_sign_in and b"This page is for" not in getattr(response, "content", b"")
+    is_refused = re.search(b"This page is for|no role yet", getattr(response, "content", b""))
+    return not (is_sent_to_sign_in or is_refused)
 
 
 @pytest.mark.parametrize("who", [NOBODY, NO_ROLE, *sorted(ALL_ROLES)])

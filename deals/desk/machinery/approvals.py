@@ -19,6 +19,7 @@ from deals.desk.drafting.plans import AnyPlan, has_same_effect
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.tables import people
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
 from deals.ledger import locks
@@ -68,9 +69,13 @@ def approve(
     """Commit the request, if its figures are still those that its maker saw."""
 
     def carry_out(current: Approval) -> Event:
+        people.require_second_person(current, by)
         plan = replan(current)
         require_acknowledged(plan.warnings, acknowledged)
-        return record(plan, actor=current.maker, approver=by, progress=progress)
+        event = record(plan, actor=current.maker, approver=by, progress=progress)
+        if isinstance(plan, TablePlan):
+            people.carry_out_resets(plan.asked.changes, current, approver=by)
+        return event
 
     _require_other_supervisor(approval, by)
     return _decide(approval, ApprovalStatus.APPROVED, by=by, key=key, carry_out=carry_out)

@@ -99,7 +99,7 @@ def plan_for(
     approving: Approval | None = None,
 ) -> AnyPlan:
     if isinstance(instruction, TableChange):
-        return plan_table_change(instruction, maker=maker)
+        return plan_table_change(instruction, maker=maker, approving=approving)
     if isinstance(instruction, OnATender):
         return plan_tender(instruction, approving=approving)
     if isinstance(instruction, BookingOfDifferences):

@@ -15,9 +15,10 @@ from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import TableChange
 from deals.desk.drafting.plans import AnyPlan, Subject
+from deals.desk.tables import people
 from deals.desk.tables.makers import changes_wait
 from deals.ledger.days import business_date, find_business_date
-from deals.models import Event
+from deals.models import Approval, Event
 from deals.models.actions import When, actions_where
 from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, uses
@@ -80,13 +81,16 @@ class TablePlan(AnyPlan):
         return {"date": day, "bank": None, "acts": [], "balances": [], "changes": changes}
 
 
-def plan_table_change(asked: TableChange, *, maker: User | None = None) -> TablePlan:
+def plan_table_change(
+    asked: TableChange, *, maker: User | None = None, approving: Approval | None = None
+) -> TablePlan:
     changes, settings = asked.changes, DeskSettings.load()
     waits = changes_wait(maker) and not all(map(_only_blocks, changes))
     plan = TablePlan(asked, needs_approval=waits)
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
         message = _("One request for approval takes at most %(most)s rows. Split the file.")
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
+    people.check_resets(changes, maker=maker, approving=approving)
     doubts: list[str] = []
     for _table, group in groupby(changes, lambda change: type(change.row)):
         of_table = list(group)
@@ -108,6 +112,7 @@ def plan_table_change(asked: TableChange, *, maker: User | None = None) -> Table
             "A block that is saved by itself holds at once."
         )
         plan.warnings.append(message % {"banks": formats.some(blocked)})
+    plan.warnings += people.warnings_about(changes)
     if plan.flags:
         message = _(
             "These deals used what this changes: %(deals)s. They keep their figures, and are "

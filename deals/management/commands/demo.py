@@ -12,11 +12,13 @@ from deals.management.server import serve
 from deals.sample import build_sample_desk
 from deals.staff.authenticators import unlock
 from deals.staff.models import Role, User
+from deals.staff.passwords import store_password
 
 
 class Command(DeskCommand):
     help = "Build a sample desk on first use, and serve it on loopback. No real desk is touched."
     needs_desk = False
+    serves = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=port_number, default=8000, help="default: %(default)s")
@@ -37,8 +39,7 @@ class Command(DeskCommand):
         # A sample desk that an earlier release built has no auditor.
         User.objects.get_or_create(username=Role.AUDITOR, defaults={"is_auditor": True})
         for user in User.objects.filter(username__in=Role.values):
-            user.set_password(password)
-            user.save(update_fields=["password"])
+            store_password(user, password, typed_by=None)
             unlock(user, by=None)
 
         def announce(address: str) -> None:

@@ -13,6 +13,7 @@ from deals.core.database import snapshot
 from deals.files.balances import balances_sheet
 from deals.files.lists import deals_sheet, journal_sheet
 from deals.files.reports import general_ledger_sheet
+from deals.files.roles import roles_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables import TABLES, table_sheet
 from deals.ledger.days import business_date
@@ -23,6 +24,7 @@ from deals.reports.general_ledger import GeneralLedger
 
 SHEETS: dict[str, Callable[[], Sheet]] = {
     **{name: partial(table_sheet, table) for name, table in TABLES.items()},
+    "roles": roles_sheet,
     "deals": lambda: deals_sheet(Deal.objects.order_by("id")),
     "journal": lambda: journal_sheet(Line.objects.order_by("date", "id")),
 }

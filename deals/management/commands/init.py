@@ -5,6 +5,7 @@ from django.core.management import call_command
 
 from deals import desk
 from deals.desk.payments.watching import look_at_every_book
+from deals.desk.tables.people import shared_password_warnings
 from deals.management.base import DeskCommand, iso_date
 from deals.queries.payments.differences import in_words
 from deals.staff.models import User
@@ -36,6 +37,7 @@ class Command(DeskCommand):
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
         if options["strict"]:
             self.stdout.write("Strict controls are on.")
+            self.warn(*shared_password_warnings())
         if options["custody"]:
             self.stdout.write("Custody is on.")
         if options["date"] not in (None, today):

@@ -17,6 +17,7 @@ MOST_WORKERS = 32
 class Command(DeskCommand):
     help = "Serve the real desk."
     needs_desk = False  # `handle` checks the desk itself.
+    serves = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")

@@ -8,11 +8,14 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.db import transaction
 
+from deals.desk.tables.people import warnings_about
+from deals.ledger import locks
 from deals.management.base import DeskCommand
-from deals.staff import audit, authenticators
-from deals.staff.audit import AuditAction
-from deals.staff.models import ROLE_FIELDS, AuditKind, Role, User
-from deals.staff.tokens import issue_token, revoke_token
+from deals.reference.changes import RowChange
+from deals.staff import authenticators
+from deals.staff.models import ROLE_FIELDS, Role, User
+from deals.staff.passwords import record_change, store_password
+from deals.staff.tokens import issue_token, revoke_tokens
 
 
 class Command(DeskCommand):
@@ -29,35 +32,62 @@ class Command(DeskCommand):
         instead = parser.add_argument_group("instead of setting a password")
         instead.add_argument("--token", action="store_true", help="print a new API token")
         instead.add_argument("--revoke-tokens", action="store_true", help="revoke all their tokens")
+        instead.add_argument(
+            "--activate", action="store_true", help="make an inactive user active again"
+        )
         parser.add_argument(
             "--remove-authenticator", action="store_true", help="for one who has lost their phone"
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        user = self.find_or_start(options["name"], options["role"])
-        sets_password = not (options["token"] or options["revoke_tokens"])
+        name, roles = options["name"], options["role"]
+        password, user = None, self.find_or_start(name, roles)
         try:
             user.full_clean()
-            if sets_password:
+            if not (user.pk and options["activate"]) and not (
+                options["token"] or options["revoke_tokens"]
+            ):
                 validate_password(password := self.ask_password(), user)
-                user.set_password(password)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from error
         with transaction.atomic():
-            if sets_password and user.pk:
-                audit.record(
-                    AuditKind.ACCESS, AuditAction.PASSWORD_CHANGED, actor=None, subject=user
-                )
-            user.save()
-            if sets_password:
-                authenticators.unlock(user, by=None)
+            # The user is read again, since the desk went on while the password was being typed.
+            locks.lock_desk()
+            user = self.save(name, roles, password=password, activate=options["activate"])
             if options["remove_authenticator"]:
                 authenticators.remove_authenticator(user, by=None)
-            for token in user.tokens.all() if options["revoke_tokens"] else ():
-                revoke_token(token)
+            if options["revoke_tokens"]:
+                revoke_tokens(user)
+            if options["token"] and not user.is_active:
+                self.warn(f"{user} is inactive, so this token will never work. Use --activate.")
             secret = issue_token(user) if options["token"] else None
-        revoked = " Their tokens are revoked." if options["revoke_tokens"] else ""
-        self.stdout.write(secret or f"Saved {user}: {', '.join(user.roles)}.{revoked}")
+        self.stdout.write(secret or self.summary(user, has_revoked=options["revoke_tokens"]))
+
+    def save(
+        self, name: str, roles: list[str] | None, *, password: str | None, activate: bool
+    ) -> User:
+        stored, user = User.objects.filter(username=name).first(), self.find_or_start(name, roles)
+        user.is_active |= activate
+        if stored:
+            self.warn(*warnings_about([RowChange(stored, user)]))
+        user.save()
+        if password:
+            store_password(user, password, typed_by=None)
+            if stored:
+                record_change(user, by=None)
+            authenticators.unlock(user, by=None)
+        return user
+
+    def summary(self, user: User, *, has_revoked: bool) -> str:
+        roles = [role for role, field in ROLE_FIELDS.items() if getattr(user, field)]
+        sentences = [f"Saved {user}: {', '.join(roles) or 'no role'}."]
+        if has_revoked:
+            sentences.append("Their tokens are revoked.")
+        if not user.is_active:
+            sentences.append(
+                f"They are inactive. To bring them back: repodesk user {user} --activate"
+            )
+        return " ".join(sentences)
 
     def find_or_start(self, name: str, roles: list[str] | None) -> User:
         user = User.objects.filter(username=name).first()

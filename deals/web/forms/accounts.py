@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.forms import SetPasswordForm
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -37,3 +38,13 @@ class CodeForm(forms.Form):
                 AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=device.user
             )
         raise ValidationError(_("That code is wrong or already used. Type the app's current one."))
+
+
+class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+    # An unsent form is kept without the fields that have "password" in their names.
+    password_code = forms.CharField(
+        label=_("Code"),
+        max_length=30,
+        widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off", "autofocus": True}),
+    )
+    field_order = ["password_code"]

@@ -15,6 +15,7 @@ from deals.models import Approval
 from deals.models.actions import Kind
 from deals.reference.changes import redone
 from deals.reference.models import Security
+from deals.staff.models import Credential, Reset
 from deals.web.forms.corrections import PURPOSES, agreed_values
 from deals.web.forms.proposal import lot_values
 
@@ -61,7 +62,12 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
 
 def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
     instruction = approval.instruction
-    changes = instruction["changes"]
+    changes = [x for x in instruction["changes"] if x["table"] != Reset._meta.label_lower]
+    if not changes:
+        reset = instruction["changes"][0]["after"]
+        if reset["credential"] == Credential.PASSWORD:
+            return reverse("admin:auth_user_password_change", args=[reset["user_id"]]), {}
+        return reverse("admin:staff_user_changelist"), {}
     first, rows = changes[0], [change["after"] for change in changes]
     table = f"admin:{first['table'].replace('.', '_')}"
     is_daily_table = apps.get_model(first["table"]) in DAILY_TABLES

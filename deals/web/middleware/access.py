@@ -10,16 +10,18 @@ from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import SessionBase, UpdateError
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from deals.queries.waiting import waiting_requests
 from deals.reference.models import DeskSettings
 from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
-from deals.staff.models import Role
+from deals.staff.models import Role, User
 from deals.web import unsent
 
 ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
@@ -43,6 +45,11 @@ def was_signed_in(request: HttpRequest) -> bool:
     return bool(request.get_signed_cookie(_presence_cookie(), default=""))
 
 
+def forget_presence(response: HttpResponse) -> HttpResponse:
+    response.delete_cookie(_presence_cookie())
+    return response
+
+
 def _presence_cookie() -> str:
     return f"{settings.SESSION_COOKIE_NAME}_seen"
 
@@ -61,6 +68,8 @@ class AccessMiddleware(MiddlewareMixin):
         if (step := _step_left(request)) and match.view_name != step:
             return _send_to(step, request)
         if audience != SIGNED_IN:
+            if not request.user.roles:
+                return _no_role_yet(request)
             _require_one_of(audience, request)
         request.typed = unsent.take(request)
         return None
@@ -69,7 +78,7 @@ class AccessMiddleware(MiddlewareMixin):
         # Nobody can page back through the desk after its user has signed out.
         add_never_cache_headers(response)
         if request.resolver_match and request.resolver_match.view_name == "sign-out":
-            response.delete_cookie(_presence_cookie())
+            forget_presence(response)
         elif "REMOTE_USER" in request.META and not was_signed_in(request):
             secure = settings.SESSION_COOKIE_SECURE
             response.set_signed_cookie(
@@ -85,6 +94,14 @@ def _require_one_of(audience: Audience, request: Any) -> None:
         raise PermissionDenied(_("An auditor reads the desk, and changes nothing."))
     roles = ", ".join(str(Role(role).label) for role in audience)
     raise PermissionDenied(_("This page is for: %(roles)s.") % {"roles": roles})
+
+
+def _no_role_yet(request: Any) -> HttpResponse:
+    asked = waiting_requests().filter(
+        instruction__changes__0__table=User._meta.label_lower,
+        instruction__changes__0__id=request.user.pk,
+    )
+    return render(request, "accounts/no_role.html", {"approval": asked.first()}, status=403)
 
 
 def _step_left(request: Any) -> str | None:

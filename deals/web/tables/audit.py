@@ -66,7 +66,10 @@ class AuditTable(Table):
         return date_format(localtime(record.at), "DATETIME_FORMAT")
 
     def render_actor(self, record: AuditRecord) -> str:
-        return str(record.actor or "–")
+        if not record.is_the_shells:
+            return str(record.actor or "–")
+        name = _("as %(user)s") % {"user": record.actor} if record.actor else ""
+        return with_remark(_("The server's shell"), name)
 
     def render_action(self, record: AuditRecord) -> str:
         table = capfirst(apps.get_model(record.table)._meta.verbose_name) if record.table else ""

@@ -7,20 +7,25 @@ import django_otp
 import segno
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth import logout, update_session_auth_hash
 from django.contrib.auth import views as auth_views
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse_lazy
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
 
-from deals.staff import audit, authenticators
-from deals.staff.audit import AuditAction
-from deals.staff.models import AuditKind
+from deals.core.refusal import Refusal
+from deals.staff import authenticators, resets
+from deals.staff.passwords import change_own_password
+from deals.staff.sign_ins import WAS_ENDED
 from deals.web.errors import error_response
-from deals.web.forms.accounts import CodeForm
-from deals.web.middleware.access import was_signed_in
+from deals.web.forms.accounts import CodeForm, NewPasswordForm
+from deals.web.middleware.access import forget_presence, was_signed_in
 from deals.web.request import DeskRequest
+from deals.web.resets import explanation_of
+
+LINK = "password_link"
 
 
 class SignIn(auth_views.LoginView):
@@ -30,25 +35,66 @@ class SignIn(auth_views.LoginView):
         request = self.request
         has_timed_out = was_signed_in(request) and not request.user.is_authenticated
         about = {"has_timed_out": has_timed_out, "is_kept": "unsent" in request.session}
+        about["was_ended"] = WAS_ENDED in request.session
         return super().get_context_data(**kwargs) | about
 
     def form_valid(self, form: Any) -> HttpResponse:
         self.request.session.clear_expired()
         # A new sign-in never inherits an earlier one's code.
         self.request.session.pop(django_otp.DEVICE_ID_SESSION_KEY, None)
+        self.request.session.pop(WAS_ENDED, None)
+        for reset in resets.take_untold(form.get_user()):
+            messages.warning(self.request, explanation_of(reset))
         return super().form_valid(form)
+
+    def form_invalid(self, form: Any) -> HttpResponse:
+        name, password = (form.cleaned_data.get(x, "") for x in ("username", "password"))
+        if reset := resets.reset_that_ended(name, password):
+            way_out = _("Choose a new one with the link and the code that they have for you.")
+            is_chosen = reset.user.has_usable_password()
+            form.errors.clear()
+            form.add_error(None, f"{explanation_of(reset)} {'' if is_chosen else way_out}")
+        return super().form_invalid(form)
 
 
 class ChangePassword(auth_views.PasswordChangeView):
     template_name = "accounts/password.html"
-    success_url = reverse_lazy("today")
 
     def form_valid(self, form: Any) -> HttpResponse:
-        response = super().form_valid(form)
-        user = form.user
-        audit.record(AuditKind.ACCESS, AuditAction.PASSWORD_CHANGED, actor=user, subject=user)
+        # Django's form would save the whole user, and so undo a reset or a change of roles that
+        # came while the password was being checked.
+        if not change_own_password(form.user, form.cleaned_data["new_password1"]):
+            return redirect("sign-in")
+        update_session_auth_hash(self.request, form.user)
         messages.success(self.request, _("Your password is changed."))
-        return response
+        return redirect("today")
+
+
+@sensitive_post_parameters()
+def new_password(request: HttpRequest) -> HttpResponse:
+    """Let someone choose a password, with the approver's link and the maker's code."""
+    if "link" in request.GET:
+        # The token leaves the address at once, so that no later request names it as its Referer.
+        request.session.pop(LINK, None)
+        if resets.reset_of_link(token := request.GET["link"]):
+            request.session[LINK] = token
+        return redirect("new-password")
+    token = request.session.get(LINK, "")
+    if not (reset := resets.reset_of_link(token)):
+        return render(request, "accounts/new_password.html")
+    form = NewPasswordForm(reset.user, request.POST or None)
+    if form.is_valid():
+        code, password = form.cleaned_data["password_code"], form.cleaned_data["new_password1"]
+        try:
+            resets.choose_password(token, code=code, password=password)
+        except Refusal as refusal:
+            form.add_error("password_code", refusal.message)
+        else:
+            logout(request)  # It may be a colleague's browser.
+            messages.success(request, _("Your password is saved. Sign in with it."))
+            return forget_presence(redirect("sign-in"))
+    context = {"form": form, "reset": resets.reset_of_link(token)}
+    return render(request, "accounts/new_password.html", context)
 
 
 def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:

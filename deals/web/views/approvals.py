@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import replan
+from deals.desk.tables.people import require_second_person
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus, Tender
@@ -29,6 +30,7 @@ from deals.web.forms.again import form_for
 from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.request_words import changes_in_words
+from deals.web.resets import handover_for
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
 from deals.web.views import allotments, reconciling
@@ -56,6 +58,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             return _decide(request, approval, decision, form.cleaned_data["reason"])
         except Refusal as refusal:
             context["problem"] = refusal
+    context["handover"] = handover_for(request, approval)
     preview = approval.preview
     if approval.is_waiting:
         try:
@@ -63,6 +66,8 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             # Its steps are those that its maker saw, but the balances around them may have moved.
             context |= {"warnings": plan.warnings, "is_current": True}
             preview = plan.preview()
+            if request.user.is_supervisor and request.user != approval.maker:
+                require_second_person(approval, request.user)
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
     else:

@@ -1,0 +1,110 @@
+"""The rules for a request about a user, and for who counts as a second person."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.models import Approval
+from deals.reference.changes import POWERS, RowChange
+from deals.reference.models import DeskSettings
+from deals.staff import resets
+from deals.staff.models import Credential, Reset, Role, User
+
+
+def check_resets(
+    changes: Sequence[RowChange], *, maker: User | None, approving: Approval | None
+) -> None:
+    for reset in _resets(changes):
+        if not reset.user.is_active:
+            message = _("%(user)s is inactive. Make them active first.")
+            raise Refusal("user_inactive", message, user=reset.user)
+        if reset.credential != Credential.PASSWORD:
+            continue
+        if reset.user == maker:
+            raise Refusal("own_password", _("Change your own password under “Your account”."))
+        if approving and approving.made_at + resets.LIFETIME <= timezone.now():
+            message = _(
+                "This request is over a day old, so its code has expired. "
+                "Reject it, or have it taken back and made again."
+            )
+            raise Refusal("request_expired", message)
+
+
+def carry_out_resets(changes: Sequence[RowChange], approval: Approval, *, approver: User) -> None:
+    for reset in _resets(changes):
+        resets.carry_out(
+            reset,
+            request_number=approval.pk,
+            asked_at=approval.made_at,
+            asked_by=approval.maker,
+            approved_by=approver,
+        )
+
+
+def require_second_person(approval: Approval, approver: User) -> None:
+    """Under strict controls, refuse an approver who gains by it, or who may really be the maker."""
+    shared = approval.maker.usable_by & approver.usable_by
+    is_their_own = approval.is_table_change and any(
+        _favours(change, approver) for change in approval.instruction["changes"]
+    )
+    if not (shared or is_their_own) or not DeskSettings.load().strict_controls:
+        return
+    if is_their_own:
+        message = _(
+            "This request is about your own account, so another supervisor must approve it."
+        )
+        raise Refusal("own_account", message)
+    message = _(
+        "%(user)s could sign in as both %(maker)s and %(approver)s, having typed a password for "
+        "them before strict controls. Another supervisor must approve this. A reset of that "
+        "password puts it right, and so does “repodesk user” on the server."
+    )
+    raise Refusal("same_person", message, user=min(shared), maker=approval.maker, approver=approver)
+
+
+def warnings_about(changes: Sequence[RowChange]) -> Iterator[str]:
+    for change in changes:
+        was, now = change.before, change.after
+        if isinstance(was, User) and now and leaves_no_supervisor(was, now):
+            message = _(
+                "%(user)s is the last active supervisor. Without one, nobody can approve a request "
+                "or close the day. Under strict controls, only “repodesk user” on the server can "
+                "then add one."
+            )
+            yield message % {"user": was}
+        if isinstance(was, DeskSettings) and now.strict_controls and not was.strict_controls:
+            yield from shared_password_warnings()
+
+
+def leaves_no_supervisor(was: User, now: User) -> bool:
+    if not was.has_role(Role.SUPERVISOR) or now.has_role(Role.SUPERVISOR):
+        return False
+    return not User.objects.filter(is_active=True, is_supervisor=True).exclude(pk=was.pk).exists()
+
+
+def shared_password_warnings() -> Iterator[str]:
+    if users := [user for user in User.objects.filter(is_active=True) if user.password_known_to]:
+        message = _(
+            "An administrator typed a password for %(users)s. Under strict controls, they cannot "
+            "approve that administrator's requests, or each other's, until their passwords are "
+            "reset. If that leaves no supervisor to approve a reset, use “repodesk user” on the "
+            "server."
+        )
+        yield message % {"users": formats.some(users, 20)}
+
+
+def _resets(changes: Sequence[RowChange]) -> list[Reset]:
+    return [change.after for change in changes if isinstance(change.after, Reset)]
+
+
+def _favours(change: dict[str, Any], user: User) -> bool:
+    """Tell whether a stored change resets this user's sign-in, or gives them a role."""
+    was, now = change["before"], change["after"]
+    if change["table"] == Reset._meta.label_lower:
+        return bool(now["user_id"] == user.pk)
+    is_theirs = change["table"] == User._meta.label_lower and change["id"] == user.pk
+    return is_theirs and any(now.get(name) and not was.get(name) for name in POWERS)
