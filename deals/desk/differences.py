@@ -21,6 +21,7 @@ from deals.models import Action, Approval, Event
 from deals.models.inputs import BookedDifference, DifferencesInputs, TransferInputs
 from deals.models.reconciliations import DifferenceBooking, Reconciliation
 from deals.queries.controls import Controls
+from deals.queries.reconciling.comparing import corrected_since
 from deals.queries.reconciling.results import Item, Outcome, find_result
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -105,7 +106,9 @@ def plan_differences(
         messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
         raise Refusal(refusals[0].code, " ".join(messages))
     warnings = (warning for each in plan.books.values() for warning in each.warnings)
-    plan.warnings = list(dict.fromkeys([*warnings, *_perhaps_booked_by_hand(plan)]))
+    plan.warnings = list(
+        dict.fromkeys([*warnings, *_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan)])
+    )
     return plan
 
 
@@ -131,7 +134,7 @@ def _chosen(
     if approving:  # "All" means those that its maker saw.
         return outcome.choose(tuple(x.difference for x in booked_in(approving.preview).transfers))
     if asked.differences is None:
-        items = outcome.bookable[:MAX_BOOKED_AT_ONCE]
+        items = outcome.to_book[:MAX_BOOKED_AT_ONCE]
     elif len(items := outcome.choose(asked.differences)) > MAX_BOOKED_AT_ONCE:
         message = _("One request books at most %(most)s differences. Choose fewer.")
         raise Refusal("too_many_differences", message, most=formats.number(MAX_BOOKED_AT_ONCE))
@@ -165,4 +168,16 @@ def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
     for item in plan.items:
         if (item.difference.bank_id, item.difference.asset, item.to_book) in typed:
             message = _("%(subject)s: the same amount was moved by hand today. This adds to it.")
+            yield message % {"subject": item.difference}
+
+
+def _perhaps_corrected(plan: DifferencesPlan) -> Iterator[str]:
+    """The desk cannot tell whether a step that was taken back today ever reached the statement."""
+    corrected = corrected_since(plan.result.date, today=plan.on)
+    for item in plan.items:
+        if item.difference.position in corrected:
+            message = _(
+                "%(subject)s: a correction made today has moved this balance. "
+                "Check that it has not already put the difference right."
+            )
             yield message % {"subject": item.difference}

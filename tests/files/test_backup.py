@@ -29,6 +29,7 @@ from deals.reference.models import Bank, Holiday, PendingUpload
 from deals.staff.models import User
 from tests.api.caller import Caller
 from tests.races.threads import all_at_once
+from tests.reconciling.statements import booked, reconciled, statuses
 from tests.sample_desk import BILLION, PASSWORD, SampleDesk, transfer
 from tests.soak.site import Site
 
@@ -120,6 +121,19 @@ def test_a_restored_desk_is_the_same_and_carries_on(desk, tmp_path):
     assert verify().problems == []
     with pytest.raises(IntegrityError, match="never changed"):
         Entry.objects.update(note="")
+
+
+def test_a_reconciliation_is_restored_with_what_was_booked_from_it(desk, tmp_path):
+    result, path = reconciled(desk, "A,MYR,giro,20"), tmp_path / "desk.backup"
+    booked(desk, result)
+    numbers = (result.differences.get().pk,)
+    actions.explain_differences(result, numbers, note="Incoming.", by=desk.operator)
+    before = every_row()
+    run("backup", path)
+    empty_the_desk()
+    run("restore", path)
+    assert every_row() == before
+    assert (statuses(result), len(before["deals.DifferenceNote"])) == (["booked"], 1)
 
 
 def test_a_backup_is_of_one_moment_and_holds_nobody_up(desk, tmp_path, monkeypatch):

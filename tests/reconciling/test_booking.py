@@ -263,3 +263,22 @@ def test_a_booking_takes_only_its_own_results_differences_and_only_so_many(desk,
     the_desk.take_back(first, by=desk.operator)
     the_desk.approve(second, by=desk.supervisor)
     assert statuses(result) == ["open", "booked"]
+
+
+def test_booking_all_passes_over_what_was_explained(desk):
+    result = reconciled(desk, "A,IDR,giro,5", "A,IFR0001,held,0")
+    holding = result.differences.get(account="held").pk
+    the_desk.explain_differences(result, (holding,), note="In transit.", by=desk.operator)
+    the_desk.approve(desk.commit(everything_in(result)), by=desk.supervisor)
+    assert statuses(result) == ["booked", "open"]
+    assert book(desk, result, holding).is_waiting
+
+
+def test_a_void_this_morning_of_a_deal_that_the_statement_lacks_draws_a_warning(desk):
+    desk.deposit("IDR", 5 * BILLION)
+    deal = desk.start(("IFR0001", BILLION), tenor="7D")
+    result = giro_at(desk, 5 * BILLION, on=desk.close().date)
+    assert the_desk.plan(everything_in(result)).warnings == []
+    desk.void(deal)
+    (warning,) = the_desk.plan(everything_in(result)).warnings
+    assert "A IDR: a correction made today" in warning

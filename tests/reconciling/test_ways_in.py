@@ -122,9 +122,10 @@ def test_the_api_compares_books_and_explains(desk):
     path = f"/reconciliations/{kept['id']}"
     (item,) = supervisor.get(f"{path}/differences")["items"]
     operator.post(f"{path}/explain", {"differences": [item["id"]], "note": "Incoming."})
-    digest = operator.post(f"{path}/book/preview", {})["digest"]
-    request = operator.post(f"{path}/book", {"digest": digest}, expect=202)
-    twice = operator.refused(f"{path}/book", {"differences": [item["id"]]})
+    chosen = {"differences": [item["id"]]}
+    digest = operator.post(f"{path}/book/preview", chosen)["digest"]
+    request = operator.post(f"{path}/book", chosen | {"digest": digest}, expect=202)
+    twice = operator.refused(f"{path}/book", chosen)
     assert twice["code"] == "difference_waiting"
     done = supervisor.post(f"/approvals/{request['approval_id']}/approve")
     assert supervisor.get(f"/events/{done['event_id']}")["action"] == "book-differences"

@@ -73,7 +73,9 @@ class FileOptions(OnADay):
 
 
 class NewBooking(Confirmable):
-    differences: list[Id] | None = Field(None, description="By default, all that can be booked.")
+    differences: list[Id] | None = Field(
+        None, description="By default, all open ones with no note."
+    )
     note: Text = ""
 
 

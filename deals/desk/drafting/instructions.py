@@ -188,7 +188,7 @@ class BookingOfDifferences(Data):
     action: Literal["book-differences"] = "book-differences"
     reconciliation: int
     differences: tuple[int, ...] | None = None
-    """Their ids, or None for all that can be booked."""
+    """Their ids, or None for all that can be booked and have no note."""
     note: str = ""
 
 

@@ -33,7 +33,11 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         user, file = user_in_role(options["user"], [Role.OPERATOR]), read_file(options["file"])
         assert user
-        stated = Options(**{x: options[x] or "" for x in ("decimal_mark", "encoding", "sheet")})
+        stated = Options(
+            decimal_mark=options["decimal_mark"] or "",
+            encoding=options["encoding"],
+            sheet=options["sheet"],
+        )
         try:
             statement = read_statement(
                 file,

@@ -66,6 +66,17 @@ def can_be_booked(day: date) -> bool:
     return day >= (last_closed_day() or day)
 
 
+def corrected_since(day: date, *, today: date) -> set[Position]:
+    """The balances that today's corrections have moved, by reversing what a closed day holds."""
+    if day == today:
+        return set()
+    lines = Line.objects.filter(
+        date=today, entry__reverses__date__lte=day, account__kind__in=list(_SEEN_AS)
+    ).exclude(entry__reverses__kind__in=(*TRANSFERS, EntryKind.COLLECTION))
+    rows = lines.values_list("account__bank", "account__asset", "account__kind")
+    return {Position(bank_id, asset, _SEEN_AS[kind]) for bank_id, asset, kind in rows}
+
+
 def require_desks_day(day: date) -> None:
     if day > (today := business_date()):
         message = _("%(date)s has not opened yet. The business date is %(today)s.")

@@ -124,6 +124,11 @@ class Outcome:
         return [item for item in self.items if item.can_be_booked]
 
     @cached_property
+    def to_book(self) -> list[Item]:
+        """What "book all" takes. One that has been explained is booked only if it is chosen."""
+        return [item for item in self.bookable if not item.notes]
+
+    @cached_property
     def unattended_count(self) -> int:
         return sum(item.needs_attention for item in self.items)
 

@@ -60,11 +60,12 @@ def result_list(request: DeskRequest) -> HttpResponseBase:
 
 
 def upload(request: DeskRequest) -> HttpResponseBase:
+    usual_date = last_closed_day() or business_date()
     if request.method == "POST":
         form = StatementForm(request.POST, request.FILES)
     else:
-        form = StatementForm(initial={"date": last_closed_day() or business_date()})
-    context: dict[str, Any] = {"form": form, "key": form_key(request)}
+        form = StatementForm(initial={"date": usual_date})
+    context: dict[str, Any] = {"form": form, "key": form_key(request), "usual_date": usual_date}
     if form.is_valid():
         file, day = form.table_file(), form.cleaned_data["date"]
 
