@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # The tests start many processes, which should not each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint soak bench mutants messages
+.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint simulate soak bench mutants messages
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -38,6 +38,9 @@ test-unprepared: .venv/tools-installed
 # Needs PostgreSQL, PgBouncer and nginx.
 test-deployed: .venv/tools-installed
 	$(BIN)/pytest tests/deployed/checks.py $(ARGS)
+
+simulate: .venv/tools-installed
+	$(BIN)/python -m tests.simulator $(ARGS)
 
 soak: .venv/tools-installed
 	$(BIN)/python -m tests.soak $(ARGS)

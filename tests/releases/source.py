@@ -11,7 +11,11 @@ COMMITS = {"1.0.0": "c94cfd8", "1.1.0": "fcf0db7"}
 
 def unpack_release(folder, version):
     """Returns whether this copy has the history."""
-    command = ["git", "-C", ROOT, "archive", COMMITS[version]]
+    return unpack_commit(folder, COMMITS[version])
+
+
+def unpack_commit(folder, commit):
+    command = ["git", "-C", ROOT, "archive", "--end-of-options", commit]
     packed = subprocess.run(command, capture_output=True)
     if packed.returncode == 0:
         with tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:

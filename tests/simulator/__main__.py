@@ -1,0 +1,113 @@
+"""`make simulate`: play seeded stories until enough actions are done, and say what they reached."""
+
+import argparse
+import gc
+import os
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from functools import cache, partial
+from itertools import count
+from multiprocessing import get_context
+from pathlib import Path
+
+from tests.releases.source import COMMITS, unpack_commit
+from tests.simulator.tally import Tally
+
+STORIES_TO_A_NOTE = 10
+
+
+def read_options():
+    parser = argparse.ArgumentParser(prog="python -m tests.simulator", description=__doc__)
+    add, names = parser.add_argument, {"type": lambda text: text.split(","), "default": []}
+    add("--actions", type=int, default=10_000, help="stop after the story that reaches this many")
+    add("--seed", type=int, default=1, help="the first story's; each later one takes the next")
+    add("--jobs", type=int, default=1, help="processes to play in")
+    add("--against", help="a release, a commit or a folder to play on, in place of the checkout")
+    add("--steps", **names, help="draw only these kinds, such as Sell,Undo, with deals and closes")
+    add("--checks", **names, help="run only these checks, such as coupons,balances")
+    add("--failures", type=int, default=1, help="stop after this many stories have failed")
+    add("--no-shrink", action="store_true", help="print a failed story whole")
+    options = parser.parse_args()
+    if min(options.actions, options.jobs, options.failures) < 1:
+        parser.error("--actions, --jobs and --failures must each be at least 1.")
+    return options
+
+
+def find_source(against, stack):
+    """Return the folder that holds the product to play on."""
+    if (Path(against) / "deals").is_dir():
+        return str(Path(against).resolve())
+    folder = stack.enter_context(tempfile.TemporaryDirectory())
+    if not unpack_commit(folder, COMMITS.get(against, against)):
+        sys.exit(f"{against} is neither a folder with the source nor a commit that git has here.")
+    return folder
+
+
+def load(source):
+    """Import the product from `source`, if one is given, and else from the checkout."""
+    import django
+
+    sys.path[:0] = [source] if source else []
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.simulator.settings"
+    django.setup()
+
+
+@cache
+def open_desk():
+    from tests.simulator.desk import Desk
+
+    desk = Desk()
+    gc.freeze()  # The collector would otherwise spend much of the run on Django's own objects.
+    gc.set_threshold(50_000)
+    return desk
+
+
+def play(options, seed):
+    from tests.simulator.stories import tell
+
+    return tell(open_desk(), seed, options.steps, options.checks, shrinks=not options.no_shrink)
+
+
+def outcomes(options, source, stack):
+    """Yield each story's outcome in the order of the seeds, whatever the number of jobs."""
+    if options.jobs == 1:
+        yield from map(partial(play, options), count(options.seed))
+    pool = stack.enter_context(get_context("spawn").Pool(options.jobs, load, [source]))
+    batch = 20 * options.jobs
+    for first in count(options.seed, batch):
+        yield from pool.imap(partial(play, options), range(first, first + batch))
+
+
+def main():
+    options, start, tally = read_options(), time.monotonic(), Tally()
+    with ExitStack() as stack:
+        source = options.against and find_source(options.against, stack)
+        load(source)
+        kinds = kinds_to_draw(options)
+        for outcome in outcomes(options, source, stack):
+            tally.add(outcome)
+            if outcome.failure:
+                print(outcome.failure, end="\n\n", flush=True)
+            if tally.stories % STORIES_TO_A_NOTE == 0:
+                print(f"Up to seed {outcome.seed}: {tally.actions:,} actions.", file=sys.stderr)
+            if tally.actions >= options.actions or tally.failures >= options.failures:
+                break
+    print(*tally.lines(kinds, seconds=time.monotonic() - start), sep="\n")
+    return int(bool(tally.failures or tally.never_done(kinds)))
+
+
+def kinds_to_draw(options):
+    """Refuse a step or a check that does not exist."""
+    from tests.simulator import checks, steps
+
+    drawn = [name for name, kind in steps.KINDS.items() if kind.weight]
+    for given, known in ((options.steps, drawn), (options.checks, checks.NAMES)):
+        if unknown := sorted(set(given) - set(known)):
+            sys.exit(f"{', '.join(unknown)} is not one of {', '.join(known)}.")
+    return options.steps or drawn
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,215 @@
+"""The product, used as its people use it: through the API, the pages and the commands."""
+
+import csv
+import json
+import sqlite3
+from collections import Counter, defaultdict
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from io import StringIO
+from urllib.parse import urlencode
+
+import lxml.html
+from django.apps import apps
+from django.conf import settings
+from django.core.management import CommandError, call_command, load_command_class
+from django.db import connection
+from django.db.models import Q
+from django.test import Client
+
+from tests.simulator.model import tables
+
+API = "/api/v1"
+FORM = "application/x-www-form-urlencoded"
+REASON = {"reason": "Simulated."}
+
+
+class RefusedError(Exception):
+    """The desk said no, and so the model is left as it was."""
+
+    def __init__(self, code, message):
+        super().__init__(f"{code}: {message}")
+        self.code = code
+
+
+class DifferenceError(Exception):
+    """The desk is not as it should be."""
+
+    def __init__(self, check, message, symptom=""):
+        """Shrinking keeps the check and the symptom, so that it does not stray to another fault."""
+        super().__init__(message)
+        self.check, self.symptom = check, symptom
+
+
+def text_of(value):
+    if isinstance(value, Fraction):
+        return f"{Decimal(value.numerator) / value.denominator:f}"
+    return str(value)
+
+
+class Desk:
+    """A desk with its banks, securities and prices, and with nothing booked."""
+
+    def __init__(self):
+        self.actions = 0
+        """The instructions, approvals and edits that the desk has accepted."""
+        self.client = Client()
+        call_command("init", f"--date={tables.FIRST_DAY}", stdout=StringIO())
+        # The default holidays change with their package, which would change every seed's story.
+        self.rows("reference.Holiday").all().delete()
+        roles = ["--role=operator", "--role=supervisor", "--role=admin"]
+        self.tokens = {
+            x: self.run("user", x, *roles, "--token")[0].strip() for x in ("ani", "budi")
+        }
+        user = self.rows("staff.User").get(username="ani")
+        self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        self._import_the_market()
+        self.unused = sqlite3.connect(":memory:")
+        connection.connection.backup(self.unused)
+
+    def reset(self):
+        self.unused.backup(connection.connection)
+        self.actions = 0
+
+    def rows(self, model):
+        return apps.get_model(model).objects
+
+    def coupons_posted(self):
+        """Return what stands posted in each book for the bank or the desk, by series and date."""
+        parties = {"giro": "bank", "arrears": "bank", "securities-income": "desk"}
+        is_coupon = Q(entry__kind="coupon") | Q(entry__reverses__kind="coupon")
+        lines = self.rows("ledger.Line").filter(is_coupon, account__kind__in=parties)
+        columns = ("account__bank__code", "account__kind", "entry__event_number", "amount")
+        lines = list(lines.values_list(*columns))
+        events = self.rows("deals.Event").filter(pk__in=[line[2] for line in lines])
+        inputs, posted = dict(events.values_list("pk", "inputs")), defaultdict(Counter)
+        for bank, account, event, amount in lines:
+            coupon = inputs[event]["series"], date.fromisoformat(inputs[event]["coupon_date"])
+            posted[bank, parties[account]][coupon] -= Fraction(amount)
+        return posted
+
+    # The API.
+
+    def get(self, path, *, if_missing=None):
+        response = self._api("GET", path, "ani")
+        if response.status_code == 404 and if_missing is not None:
+            return if_missing
+        return self._sound(response, 200).json()
+
+    def post(self, path, body=None, *, by="ani"):
+        """Return the reply or, for what waits, the approval that a supervisor then gives."""
+        response = self._api("POST", path, by, body or {})
+        if response.status_code == 409:
+            raise RefusedError(response.json()["code"], response.json()["message"])
+        reply = self._sound(response, 200, 201, 202).json()
+        self.actions += 1
+        if response.status_code != 202:
+            return reply
+        try:
+            return self.post(f"/approvals/{reply['approval_id']}/approve", by="budi")
+        except RefusedError as refusal:
+            message = f"{path} was accepted, but its approval at once was refused: {refusal}"
+            raise DifferenceError("replies", message) from None
+
+    def _api(self, method, path, by, body=None):
+        data = "" if body is None else json.dumps(body, default=text_of)
+        token = {"HTTP_AUTHORIZATION": f"Bearer {self.tokens[by]}"}
+        return self.client.generic(method, API + path, data, "application/json", **token)
+
+    # Pages and files.
+
+    def download(self, path):
+        response = self._api("GET", path.removeprefix(API), "ani") if API in path else None
+        return self._sound(response or self.client.get(path), 200).getvalue()
+
+    def page(self, path):
+        return lxml.html.fromstring(self.download(path).decode())
+
+    def export(self, path):
+        text = self.download(f"{path}{'&' if '?' in path else '?'}export=csv").decode("utf-8-sig")
+        return list(csv.DictReader(StringIO(text)))
+
+    # The tables.
+
+    def save(self, row, page="change", **changes):
+        """Open a row's form in the admin site, change it, tick any warning and save."""
+        path = f"/admin/reference/{row._meta.model_name}/{row.pk}/{page}/"
+        html = self.page(path)
+        for _attempt in range(2):
+            (form,) = html.xpath("//*[@id='content']//form[@method='post']")
+            values = [(x, value) for x, value in form.form_values() if x not in changes]
+            values += [(x, text_of(value)) for x, value in changes.items() if value is not False]
+            values += [("acknowledged", x) for x in form.xpath(".//*[@name='acknowledged']/@value")]
+            response = self.client.post(path, urlencode(values), FORM)
+            if self._sound(response, 200, 302).status_code == 302:
+                self.actions += 1
+                self.client.cookies.pop("messages", None)  # Or the next page would show it.
+                return
+            html = lxml.html.fromstring(response.content.decode())
+        raise RefusedError("form", html.xpath("//*[contains(@class, 'errorlist')]//text()"))
+
+    def load(self, table, *rows):
+        """Import rows, each a dictionary, with `repodesk import`."""
+        file = settings.DATA_DIR / f"{table}.csv"
+        lines = [rows[0].keys(), *(row.values() for row in rows)]
+        file.write_text("".join(",".join(map(text_of, line)) + "\n" for line in lines))
+        try:
+            self.run("import", table, file, "--decimal-mark=point")
+        except CommandError as error:
+            raise RefusedError("import", error) from None
+        self.actions += 1
+
+    def load_securities(self, *securities):
+        rows = [
+            {"series": x.series, "kind": x.kind, "coupon": x.coupon}
+            | {"coupons_per_year": x.per_year, "maturity_date": x.maturity}
+            | {"issue_discount_rate": "" if x.per_year else tables.BILL_DISCOUNT * 100}
+            for x in securities
+        ]
+        self.load("securities", *rows)
+
+    def run(self, name, *arguments):
+        """Run a command, and return its standard output and standard error."""
+        command, out, errors = load_command_class("deals", name), StringIO(), StringIO()
+        command.needs_desk = False  # Looking for migrations would take longer than the command.
+        call_command(command, *arguments, stdout=out, stderr=errors)
+        return out.getvalue(), errors.getvalue()
+
+    def _import_the_market(self):
+        first, last = tables.FIRST_DAY, tables.LAST_DAY
+        days = [first + n * tables.DAY for n in range((last - first).days + 1)]
+        banks = [
+            {"code": code, "name": f"Bank {code}", "kind": kind, "accd": "yes", "ssi": "Account 1"}
+            for code, kind in tables.BANKS.items()
+        ]
+        self.load("banks", *banks)
+        self.load_securities(
+            *(
+                tables.Security(x, *((0, 0) if kind == "bi-bill" else (6, 2)), last)
+                for x, kind in tables.SERIES.items()
+            )
+        )
+        prices = [
+            {"date": day, "series": series, "price": tables.usual_price(series, day)}
+            for day in days
+            for series in tables.SERIES
+        ]
+        self.load("prices", *prices)
+        rates = [
+            {"date": x, "currency": "MYR", "selling_rate": tables.selling_rate(x)} for x in days
+        ]
+        self.load("fx-rates", *rates)
+        self.load("policy-rates", {"date": first, "rate": tables.POLICY_RATE})
+        rates = [
+            {"date": first, "facility": facility, "tenor": tenor, "rate": tables.ANNOUNCED_RATE}
+            for facility, terms in tables.TERMS.items()
+            for tenor in (() if terms.margin else terms.tenors)
+        ]
+        self.load("facility-rates", *rates)
+
+    def _sound(self, response, *statuses):
+        if response.status_code not in statuses:
+            path, text = response.request["PATH_INFO"], response.getvalue()[:300].decode()
+            raise DifferenceError("replies", f"{path} replied {response.status_code}: {text}")
+        return response

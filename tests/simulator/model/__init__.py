@@ -1,0 +1,1 @@
+"""The expected values. Nothing here imports the product."""

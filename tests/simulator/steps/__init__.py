@@ -1,0 +1,9 @@
+"""Each kind of step: how it is drawn, and what it does to the desk and then to the model.
+
+To add a kind, subclass `Step` in one of these modules, or in a new one that is imported here.
+"""
+
+from tests.simulator.steps import books, closing, corrections, edits, repos
+from tests.simulator.steps.base import KINDS
+
+__all__ = ["KINDS", "books", "closing", "corrections", "edits", "repos"]

@@ -1,0 +1,62 @@
+"""The close, after which the desk is compared with the model."""
+
+from contextlib import suppress
+from datetime import date
+
+from tests.simulator import checks
+from tests.simulator.collisions import note_close
+from tests.simulator.desk import REASON, DifferenceError, RefusedError
+from tests.simulator.model.tables import BANKS
+from tests.simulator.steps.base import Step, is_due
+from tests.simulator.steps.repos import Repay, Start
+from tests.simulator.steps.sending import post_funded
+
+
+class Close(Step):
+    """Settle whatever is due, close the day and check the desk, until a date is open."""
+
+    weight = 5
+    to: date
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(story.model.tables.open_after(story.model.today, rng.choice((1, 1, 1, 2))))
+
+    def play(self, story):
+        model = story.model
+        while model.today < self.to:
+            self._settle_legs(story)
+            running = [x for x in model.deals.values() if not x.ending]
+            dues = [x.settles_on(model.today, model.tables) for x in running]
+            to, closed = model.tables.open_from(min([self.to, *dues])), model.today
+            try:
+                story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
+            except RefusedError as refusal:
+                raise DifferenceError("replies", f"{closed} cannot be closed: {refusal}") from None
+            model.close(to)
+            note_close(story, closed)
+            settle_differences(story, closed)
+            checks.after_close(story, closed)
+
+    def _settle_legs(self, story):
+        for step, is_started in ((Start, False), (Repay, True)):
+            for name, deal in list(story.model.deals.items()):
+                if deal.is_started == is_started and is_due(story, deal):
+                    with suppress(RefusedError):
+                        step(name).play(story)
+
+
+def settle_differences(story, closed):
+    for bank in BANKS:
+        path = f"/banks/{bank}/payment-differences"
+        # Release 1.1.0 has no such list.
+        if items := story.desk.get(path, if_missing={"items": []})["items"]:
+            checks.books.listed_differences(story, bank, items, closed)
+            try:
+                post_funded(story, bank, f"{path}/settle", REASON)
+            except RefusedError as refusal:
+                raise DifferenceError(
+                    "differences", f"{items} cannot be settled: {refusal}"
+                ) from None
+            story.reach("a difference settled")
+    story.model.edited.clear()

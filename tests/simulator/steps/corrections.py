@@ -1,0 +1,140 @@
+"""Corrections. Each erases its mistake from the model."""
+
+from datetime import date
+
+from tests.simulator.collisions import note_correction
+from tests.simulator.desk import REASON
+from tests.simulator.model.facts import Transfer
+from tests.simulator.model.tables import BANKS, MILLION, TERMS
+from tests.simulator.steps.base import Step, draw_lots, find, pick, pick_deal
+from tests.simulator.steps.sending import asked_for, deal_in, entry_of, post_funded, post_to
+
+
+class Void(Step):
+    weight = 3
+    deal: str
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(pick_deal(story, rng, lambda x: not x.ending))
+
+    def play(self, story):
+        deal = find(story.model.deals, self.deal)
+        post_to(story, deal, "void", REASON)
+        note_correction(story, self.deal)
+        story.model.void(self.deal)
+
+
+class Rebook(Step):
+    """The replacement takes the name of the deal that it replaces."""
+
+    weight = 4
+    deal: str
+    tenor: str | None
+    lots: dict | None
+
+    @classmethod
+    def draw(cls, story, rng):
+        name = pick_deal(story, rng, lambda x: not x.ending)
+        facility = story.model.deals[name].facility
+        tenor = (
+            None if story.model.deals[name].tender else rng.choice((None, *TERMS[facility].tenors))
+        )
+        return cls(name, tenor, rng.choice((None, draw_lots(story, rng, facility))))
+
+    def play(self, story):
+        deal = find(story.model.deals, self.deal)
+        body = asked_for(story, deal.facility, self.lots) | {"tenor": self.tenor} | REASON
+        reply = deal_in(story, post_to(story, deal, "rebook", body))
+        note_correction(story, self.deal)
+        story.model.rebook(self.deal, reply, body.get("amount"))
+
+
+class Undo(Step):
+    weight = 8
+    deal: str
+
+    @classmethod
+    def draw(cls, story, rng):
+        how = rng.choice(("sold", "sold", "sold", "repaid", "repaid", "failed"))
+        return cls(pick_deal(story, rng, lambda x: x.ended(how)))
+
+    def play(self, story):
+        deal = find(story.model.deals, self.deal)
+        post_to(story, deal, "undo", REASON)
+        note_correction(story, self.deal)
+        story.model.undo(deal)
+
+
+class Reverse(Step):
+    weight = 3
+    entry: str
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(pick(rng, (x for x in story.model.entries if isinstance(x, str))))
+
+    def play(self, story):
+        made = find(story.model.entries, self.entry)
+        body = {"entry": made.entry} | REASON
+        post_funded(story, made.bank, f"/banks/{made.bank}/reversals", body)
+        del story.model.entries[self.entry]
+        story.reach(f"a {type(made).__name__.lower()} reversed")
+
+
+class Adjust(Step):
+    weight = 2
+    name: str
+    bank: str
+    kind: str
+    amount: int
+
+    @classmethod
+    def draw(cls, story, rng):
+        kind = rng.choice(("fee", "penalty", "compensation", "write-off"))
+        sign = rng.choice((1, -1)) if kind in ("fee", "penalty") else 1
+        return cls(story.new_name("t"), rng.choice(list(BANKS)), kind, sign * 3 * MILLION)
+
+    def play(self, story):
+        body = {"kind": self.kind, "asset": "IDR", "amount": self.amount} | REASON
+        entry = entry_of(story, story.desk.post(f"/banks/{self.bank}/adjustments", body))
+        made = Transfer(self.bank, entry, story.model.today, "IDR", self.amount)
+        story.model.entries[self.name] = made
+        story.reach(f"an adjustment: {self.kind}")
+
+
+class LiftReprimand(Step):
+    weight = 1
+    deal: str
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(pick_deal(story, rng, lambda x: x in story.model.failures(x.bank)))
+
+    def play(self, story):
+        deal = find(story.model.deals, self.deal)
+        standing = story.desk.get(f"/banks/{deal.bank}/sanctions")["reprimands"]
+        number = find({x["deal_id"]: x["id"] for x in standing}, deal.number)
+        body = {"sanction": "reprimand", "number": number} | REASON
+        story.desk.post(f"/banks/{deal.bank}/lifts", body)
+        deal.forgiven.add(deal.ending.as_of)
+        story.model.count_failures(deal.bank)
+
+
+class LiftSuspension(Step):
+    weight = 2
+    bank: str
+    day: date
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(*pick(rng, story.model.suspensions))
+
+    def play(self, story):
+        find(story.model.suspensions, (self.bank, self.day))
+        standing = story.desk.get(f"/banks/{self.bank}/sanctions")["suspensions"]
+        number = find({x["date"]: x["id"] for x in standing}, str(self.day))
+        body = {"sanction": "suspension", "number": number} | REASON
+        story.desk.post(f"/banks/{self.bank}/lifts", body)
+        story.model.lifted.add((self.bank, self.day))
+        story.model.count_failures(self.bank)
