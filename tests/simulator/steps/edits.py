@@ -45,7 +45,10 @@ class EditCoupon(Edit):
 
 
 class EditMaturity(Edit):
-    """Move it by a few days, or mistype its year so that it falls in the story, or mend that."""
+    """Move it by a few days, or mistype its year so that it falls in the story, or mend that.
+
+    A move often takes a coupon from the past into the future, or the other way.
+    """
 
     weight = 2
     series: str
@@ -53,10 +56,21 @@ class EditMaturity(Edit):
 
     @classmethod
     def draw(cls, story, rng):
-        series, today = rng.choice(list(SERIES)), story.model.today
-        maturity = story.model.tables.securities[series].maturity
-        if rng.random() < 0.7:
-            return cls(series, maturity + rng.choice((-4, -3, -2, -1, 1, 2, 3, 4)) * DAY)
+        today, securities = story.model.today, story.model.tables.securities
+        shifts = [n * DAY for n in (-4, -3, -2, -1, 1, 2, 3, 4)]
+        across_today = [
+            (x.series, x.maturity + shift)
+            for x in securities.values()
+            for day in x.coupon_dates
+            for shift in shifts
+            if (day <= today) != (day + shift <= today)
+        ]
+        if across_today and rng.random() < 0.5:
+            return cls(*rng.choice(across_today))
+        series = rng.choice(list(SERIES))
+        maturity = securities[series].maturity
+        if rng.random() < 0.5:
+            return cls(series, maturity + rng.choice(shifts))
         if maturity.year > today.year + 1:
             return cls(series, today + rng.randint(-2, 4) * DAY)
         return cls(series, maturity + 4018 * DAY)
