@@ -108,7 +108,8 @@ class TableAdmin(WithHistory):
             _deletion(objs)
         except Refusal as refusal:
             protected = [*protected, refusal.message]
-        return listed, counts, forbidden, protected
+        # Django would blame the user's rights for rows that nobody may delete, such as accounts.
+        return listed, counts, set() if protected else forbidden, protected
 
     def delete_model(self, request: Any, obj: Any) -> None:
         _store(request, _deletion([obj]))

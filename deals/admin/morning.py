@@ -20,6 +20,7 @@ from deals.core.refusal import Refusal
 from deals.desk.tables.makers import changes_wait
 from deals.ledger import locks
 from deals.ledger.days import business_date
+from deals.queries.waiting import waiting_prices, waiting_requests
 
 
 class DayForm(forms.Form):
@@ -50,6 +51,7 @@ def day_view(request: Any) -> HttpResponse:
     if grid.is_valid() and "warnings" not in context:
         context["warnings"] = desk.plan(desk.TableChange(grid.changes())).warnings
     grid.show_moves()
+    context["requests"] = grid.show_waiting(waiting_prices(waiting_requests(), on=day))
     return render(request, "admin/prices/day.html", context | {"grid": grid, "day": day})
 
 

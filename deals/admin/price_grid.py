@@ -4,6 +4,7 @@ import re
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -16,7 +17,9 @@ from deals.core import formats
 from deals.core.form_fields import NumberField
 from deals.core.only_edits import SavesOnlyEdits
 from deals.files.tables.inputs import quoted
+from deals.models import Approval
 from deals.queries.positions import held_series
+from deals.queries.waiting import Waiting
 from deals.reference import lookups
 from deals.reference.changes import RowChange
 from deals.reference.doubts import MarketMove, move_between
@@ -38,6 +41,7 @@ class Cell:
     is_held: bool = True
     field: forms.BoundField | None = None
     move: MarketMove | None = None
+    waiting: Decimal | None = None
 
     @property
     def column(self) -> str:
@@ -78,6 +82,13 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
                 continue
             if value and cell.last:
                 cell.move = move_between(cell.last, cell.with_value(value), limit=self.limit)
+
+    def show_waiting(self, waiting: dict[int | str, Waiting]) -> list[Approval]:
+        """Put each value that waits for approval beside its box. Return the requests."""
+        for cell in self.cells:
+            found = waiting.get(getattr(cell.blank, "security_id", cell.name))
+            cell.waiting = found.value if found else None
+        return list(dict.fromkeys(each.request for each in waiting.values()))
 
     def changes(self) -> list[RowChange]:
         typed = [(cell, self.cleaned_data[cell.name]) for cell in self.cells]

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.securities import canonical_series
 from deals.admin.base import figure
 from deals.admin.editing import TableAdmin
+from deals.admin.facility_choice import choice_view
 from deals.admin.morning import day_view
 from deals.admin.site import site
 from deals.admin.uploads import ImportableAdmin
@@ -34,6 +35,7 @@ from deals.reference.models import (
     SecurityKind,
 )
 from deals.staff.audiences import open_to
+from deals.staff.models import Role
 
 
 class FindsAnySpelling(ImportableAdmin):
@@ -88,6 +90,11 @@ class FacilityAdmin(TableAdmin):
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
     fields = ["code", "name", "rules_year", "closed_from"]
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(choice_view)
+        choice = open_to([Role.ADMIN], path("choose/", view, name="reference_facility_choose"))
+        return [*choice, *super().get_urls()]
 
 
 class FacilityTermsForm(forms.ModelForm[FacilityTerms]):

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Cell, Sheet
 from deals.models import Approval
-from deals.queries.exposure import Exposure
+from deals.queries.exposure import Exposure, Total
 from deals.queries.positions import Position
 from deals.queries.tenders import Award
 
@@ -52,6 +52,15 @@ def exposure_sheet(exposures: list[Exposure]) -> Sheet:
         *("cover_percent", "giro_effect_of_sale", "break_even_price"),
     ]
     return Sheet(_("Exposure"), headers, map(_exposure_row, exposures))
+
+
+def bank_exposure_sheet(exposure: Total) -> Sheet:
+    headers = ["bank", "deals", "first_legs_in_rupiah", "collateral_value", "shortfall"]
+    rows = (
+        [bank.code, len(x.rows), x.cash, x.collateral, x.shortfall]
+        for bank, x in exposure.by_bank()
+    )
+    return Sheet(_("Exposure"), headers, rows)
 
 
 def _exposure_row(row: Exposure) -> list[Cell]:

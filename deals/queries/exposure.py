@@ -1,16 +1,17 @@
 """Every open deal revalued at the latest prices and rates."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from calculations import Calendar, SalePrice
 from calculations.cover import Revaluation, revalue
-from calculations.money import ZERO
+from calculations.money import ZERO, total
 from deals.models import Deal, State
 from deals.queries.agenda import open_deals
 from deals.reference import lookups
-from deals.reference.models import FxRate, Price
+from deals.reference.models import Bank, FxRate, Price
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,40 @@ class Exposure:
         return not self.shortfall and (not self.value or self.value.has_used_half_the_haircut)
 
 
-def exposures(*, on: date) -> list[Exposure]:
-    """Revalue the open deals. Those with a shortfall come first, then the worst covered."""
-    deals = open_deals()
+@dataclass(frozen=True)
+class Total:
+    """The exposure on several deals: all that are open, or one bank's."""
+
+    rows: list[Exposure]
+
+    @property
+    def short(self) -> list[Exposure]:
+        return sorted((x for x in self.rows if x.shortfall), key=lambda x: -x.shortfall)
+
+    @property
+    def shortfall(self) -> Decimal:
+        return total(row.shortfall for row in self.rows)
+
+    @property
+    def cash(self) -> Decimal:
+        return total(row.value.cash_in_rupiah for row in self.rows if row.value)
+
+    @property
+    def collateral(self) -> Decimal:
+        return total(row.value.collateral_value for row in self.rows if row.value)
+
+    def by_bank(self) -> list[tuple[Bank, "Total"]]:
+        """Total each bank's deals. The largest shortfall comes first, and then the most cash."""
+        rows = defaultdict(list)
+        for row in self.rows:
+            rows[row.deal.bank].append(row)
+        totals = [(bank, Total(of_bank)) for bank, of_bank in rows.items()]
+        return sorted(totals, key=lambda x: (-x[1].shortfall, -x[1].cash))
+
+
+def exposures(*, on: date, deals: list[Deal] | None = None) -> list[Exposure]:
+    """Revalue the open deals, or these. Those with a shortfall lead, then the worst covered."""
+    deals = open_deals() if deals is None else deals
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}

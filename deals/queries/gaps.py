@@ -1,6 +1,6 @@
 """What the desk still lacks before it can deal today."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -15,11 +15,14 @@ from deals.core.prepared import prepared
 from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account, BusinessDay
+from deals.models import Approval, Deal
 from deals.queries.positions import held_series
+from deals.queries.waiting import waiting_prices
 from deals.reference import lookups
 from deals.reference.models import (
     Bank,
     CalendarName,
+    Facility,
     FacilityRate,
     FacilityTerms,
     Holiday,
@@ -28,7 +31,7 @@ from deals.reference.models import (
     RateBasis,
     Security,
 )
-from deals.staff.models import User
+from deals.staff.models import Role, User
 
 CALENDAR_NEEDED = timedelta(days=200)
 """Holidays must be on file this far ahead, which is a little over the longest default tenor."""
@@ -39,12 +42,34 @@ RATE_GOES_STALE = relativedelta(years=1)
 class Gap:
     text: str
     row: MissingRow | None = None
-    """An administrator must add this row. If there is none, an operator's deposit is missing."""
+    """An administrator must add this row."""
+    page: str = ""
+    """Or else someone fills the gap on the page of this name."""
+    role: Role = Role.OPERATOR
+    verb: str = ""
+    """These words are on the button, unless it is to import a file."""
 
 
-def gaps(*, on: date) -> list[Gap]:
-    banks = _kinds_of_bank()
-    return [*_people(), *_tables(on, banks), *_prices(on), *_rates(on, banks)]
+def gaps(*, on: date, waiting: Iterable[Approval] = ()) -> list[Gap]:
+    """A price or an exchange rate that is in one of the `waiting` requests is no gap."""
+    banks, asked = _kinds_of_bank(), waiting_prices(waiting, on=on)
+    market = [*_prices(on, asked), *_rates(on, banks, asked)]
+    return [*_people(), *_facilities(), *_tables(on, banks), *market]
+
+
+def _facilities() -> Iterator[Gap]:
+    """Offer the choice until the desk has closed a facility, or got to work with them all."""
+    if not any(*_has_chosen()):
+        text = _("Every facility is open. An administrator can choose those that this desk runs.")
+        page, verb = "admin:reference_facility_choose", _("Choose the facilities")
+        yield Gap(text, page=page, role=Role.ADMIN, verb=verb)
+
+
+@prepared
+def _has_chosen() -> QuerySet[Any, Any]:
+    return BusinessDay.objects.values_list(
+        Exists(Facility.objects.filter(closed_from__isnull=False)), Exists(Deal.objects.all())
+    )[:1]
 
 
 def _kinds_of_bank() -> list[Bank]:
@@ -82,7 +107,10 @@ def _tables(on: date, banks: list[Bank]) -> Iterator[Gap]:
     if not has_holidays:
         yield Gap(_("The holiday calendar runs out within months."), MissingRow("holiday", {}))
     if not has_holdings:
-        yield Gap(_("No bank holds securities yet. An operator deposits or imports them."))
+        yield Gap(
+            _("No bank holds securities yet. An operator deposits or imports them."),
+            page="holdings",
+        )
 
 
 @prepared
@@ -94,9 +122,9 @@ def _filled(on: date, far_off: date) -> QuerySet[Any, Any]:
     )[:1]
 
 
-def _prices(on: date) -> Iterator[Gap]:
+def _prices(on: date, asked: Container[int | str]) -> Iterator[Gap]:
     row, current = MissingRow("price", {"date": on}), _current_series(on)
-    unpriced = [series for series, is_priced in current if not is_priced]
+    unpriced = [series for pk, series, is_priced in current if not (is_priced or pk in asked)]
     if len(unpriced) == len(current):
         yield Gap(_("There are no prices for today."), row)
     elif unpriced and (held := sorted(held_series(on=on, among=unpriced))):
@@ -107,10 +135,10 @@ def _prices(on: date) -> Iterator[Gap]:
 @prepared
 def _current_series(on: date) -> QuerySet[Any, Any]:
     is_priced = Exists(Price.objects.filter(security=OuterRef("pk"), date=on))
-    return Security.objects.filter(maturity_date__gt=on).values_list("series", is_priced)
+    return Security.objects.filter(maturity_date__gt=on).values_list("pk", "series", is_priced)
 
 
-def _rates(on: date, banks: list[Bank]) -> Iterator[Gap]:
+def _rates(on: date, banks: list[Bank], asked: Container[int | str]) -> Iterator[Gap]:
     policy, row = lookups.latest_policy_rate(on=on), MissingRow("policyrate", {"date": on})
     if not policy:
         yield Gap(_("No policy rate is in force."), row)
@@ -122,7 +150,9 @@ def _rates(on: date, banks: list[Bank]) -> Iterator[Gap]:
         if terms.rate_basis == RateBasis.ANNOUNCED:
             yield from _announced_rates(terms, on)
         fx_rate: dict[str, object] = {"currency": terms.currency, "date": on}
-        if terms.is_cross_currency and not _has_fx_rate(terms.currency, on):
+        if terms.is_cross_currency and not (
+            terms.currency in asked or _has_fx_rate(terms.currency, on)
+        ):
             text = _("There is no %(currency)s selling rate for today.") % fx_rate
             yield Gap(text, MissingRow("fxrate", fx_rate))
 

@@ -65,6 +65,16 @@ def open_flags_on(deal_number: int) -> QuerySet[Review]:
     return open_flags().filter(deal=deal_number)
 
 
+def review_marks(deals: list[Deal]) -> dict[int, Verdict]:
+    """Return, by deal, whether it has an open flag or else was reviewed in its present state."""
+    numbers = [deal.pk for deal in deals]
+    reviews = Review.objects.filter(
+        deal__in=numbers, verdict=Verdict.REVIEWED, state=F("deal__state")
+    )
+    marks = dict.fromkeys(reviews.order_by().values_list("deal", flat=True), Verdict.REVIEWED)
+    return marks | {deal: Verdict.FLAGGED for _flag, deal in open_flag_numbers()}
+
+
 def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:
     flagged = Q(pk__in=open_flags().values("deal"))
     if verdict == Verdict.FLAGGED:

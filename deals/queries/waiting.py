@@ -1,7 +1,9 @@
 """The requests that wait for a supervisor, and what each of them holds up."""
 
 from collections.abc import Iterable
-from typing import Any
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -12,6 +14,16 @@ from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
 from deals.models.actions import read_inputs
 from deals.models.inputs import Inputs, ProposalInputs, ReversalInputs, SettlementInputs
+
+_PRICE_COLUMNS = {
+    "reference.price": ("security_id", "price"),
+    "reference.fxrate": ("currency", "selling_rate"),
+}
+
+
+class Waiting(NamedTuple):
+    request: Approval
+    value: Decimal
 
 
 def waiting_requests() -> QuerySet[Approval]:
@@ -30,6 +42,18 @@ def _waiting_numbers() -> QuerySet[Any, int]:
 @prepared
 def waiting_for(bank_id: int) -> QuerySet[Approval]:
     return waiting_requests().filter(bank=bank_id)
+
+
+def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str, Waiting]:
+    """Find a day's prices and exchange rates in these requests, by security's id or by currency."""
+    found: dict[int | str, Waiting] = {}
+    for request in requests:
+        for change in request.instruction.get("changes", ()) if request.is_table_change else ():
+            row = change["after"]
+            if change["table"] in _PRICE_COLUMNS and row and row["date"] == on.isoformat():
+                key, value = (row[name] for name in _PRICE_COLUMNS[change["table"]])
+                found[int(key) if str(key).isdecimal() else key] = Waiting(request, Decimal(value))
+    return found
 
 
 def subjects_of(preview: dict[str, Any]) -> set[str]:

@@ -61,11 +61,11 @@ def _turnover(day: date) -> QuerySet[Any, Any]:
     return lines.values_list("account__asset").annotate(**turnover())
 
 
-def flags() -> Some[Review]:
+def flags(*, most: int | None = SHOWN) -> Some[Review]:
     numbers = [number for number, _deal in open_flag_numbers()]
     if not numbers:
         return Some([], 0)
-    latest = Review.objects.filter(pk__in=numbers[:SHOWN]).select_related("deal__bank", "reviewer")
+    latest = Review.objects.filter(pk__in=numbers[:most]).select_related("deal__bank", "reviewer")
     return Some(list(latest.order_by("-pk")), len(numbers))
 
 

@@ -8,7 +8,7 @@ from django.apps import apps
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import CURRENCIES, ZERO
+from calculations.money import ZERO
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
@@ -18,15 +18,16 @@ from deals.models.inputs import AdjustmentInputs, ProposalInputs, ResaleInputs, 
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
-from deals.web.acts import Preview, ShownAct
+from deals.web.acts import Movement, Preview, ShownAct
 
 
 def answer(action: str, bank: Bank, preview: Preview) -> str:
     act = next(x for x in preview.acts if x.action == action and not is_payment(x.action, x.inputs))
-    net = dict.fromkeys(CURRENCIES, ZERO)
-    for each in preview.movements:
-        net[each.currency] += each.change if each.kind == AccountKind.GIRO else -each.change
-    sentences = [_cash(act, bank, amount, code) for code, amount in net.items() if amount]
+    sentences = [
+        (_cash if each.kind == AccountKind.GIRO else _owed)(act, bank, each)
+        for each in preview.movements
+        if each.change
+    ]
     opening = TRAITS[action].opening % {"deal": reference_of(act.deal_number or 0)}
     return f"{opening} {' '.join(sentences) or _without_cash(act, bank)}".strip()
 
@@ -82,10 +83,9 @@ def deal_answer(deal: Deal, *, due_date: date | None) -> str:
     }
 
 
-def _cash(act: ShownAct, bank: Bank, amount: Decimal, currency: str) -> str:
-    if isinstance(act.inputs, AdjustmentInputs) and act.inputs.adjustment == "write-off":
-        sentence = _("Write off %(amount)s of what %(bank)s owes.")
-    elif TRAITS[act.action].is_leg:
+def _cash(act: ShownAct, bank: Bank, giro: Movement) -> str:
+    amount = giro.change
+    if TRAITS[act.action].is_leg:
         pay, collect = (
             _("Pay %(amount)s to %(bank)s today."),
             _("Collect %(amount)s from %(bank)s today."),
@@ -97,7 +97,17 @@ def _cash(act: ShownAct, bank: Bank, amount: Decimal, currency: str) -> str:
             _("Debit %(bank)s with %(amount)s today."),
         )
         sentence = credit if amount > 0 else debit
-    return sentence % {"bank": bank, "amount": formats.roughly(abs(amount), currency)}
+    return sentence % {"bank": bank, "amount": formats.roughly(abs(amount), giro.currency)}
+
+
+def _owed(act: ShownAct, bank: Bank, arrears: Movement) -> str:
+    if isinstance(act.inputs, AdjustmentInputs) and act.inputs.adjustment == "write-off":
+        sentence = _("Write off %(amount)s of what %(bank)s owes.")
+    elif arrears.change > 0:
+        sentence = _("The arrears of %(bank)s rise by %(amount)s.")
+    else:
+        sentence = _("The arrears of %(bank)s fall by %(amount)s.")
+    return sentence % {"bank": bank, "amount": formats.roughly(abs(arrears.change))}
 
 
 def _without_cash(act: ShownAct, bank: Bank) -> str:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.models import Approval, Event
+from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
@@ -78,8 +78,15 @@ def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> Htt
     if result.at < started_at:
         messages.info(request, _("This form had been sent already. Here is its result."))
     else:
-        messages.success(request, TRAITS[result.action].done % {"deal": result.deal})
+        messages.success(request, _what_was_done(result))
     return _result_page(request, result)
+
+
+def _what_was_done(event: Event) -> str:
+    """Say what was asked for, and name the other leg where a rollover's two settled net."""
+    legs = event.with_its_plan().filter(action__in=(Action.FIRST_LEG, Action.SECOND_LEG))
+    others = legs.exclude(deal=event.deal).select_related("deal") if event.deal else ()
+    return " ".join(TRAITS[x.action].done % {"deal": x.deal} for x in (event, *others))
 
 
 def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse:

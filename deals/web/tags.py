@@ -8,7 +8,7 @@ from django.forms import BoundField
 from django.urls import NoReverseMatch, reverse
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 from django_tables2 import Table
 
 from calculations.money import IDR
@@ -18,6 +18,7 @@ from deals.core.addresses import address_of, reference_of, tender_reference
 from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
+from deals.queries.exposure import Total
 from deals.queries.wording import Wording
 from deals.web.request_words import in_words
 from deals.web.tables.columns import bank_link
@@ -91,6 +92,16 @@ def tender_link(number: int | None) -> str:
         return ""
     url = reverse("tender", args=[number])
     return format_html('<a class="reference" href="{}">{}</a>', url, tender_reference(number))
+
+
+@register.filter
+def shortfall_in_words(exposure: Total) -> str:
+    count = len(exposure.short)
+    return ngettext(
+        "A sale today would leave the desk %(amount)s short on %(count)s deal.",
+        "A sale today would leave the desk %(amount)s short on %(count)s deals.",
+        count,
+    ) % {"amount": formats.money(exposure.shortfall), "count": formats.number(count)}
 
 
 @register.filter

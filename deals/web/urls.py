@@ -69,6 +69,7 @@ urlpatterns = [
         list(Role),
         path("", today.today, name="today"),
         path("live/today/", today.live_today, name="live-today"),
+        path("live/shortfalls/", today.live_shortfalls, name="live-shortfalls"),
         path("live/frame/", today.live_frame, name="live-frame"),
         path("search/", search.search_page, name="search"),
         path("deals/", deals.deal_list, name="deals"),

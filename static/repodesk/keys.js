@@ -21,3 +21,11 @@ document.addEventListener("keydown", (event) => {
   if (target.matches("a")) target.click();
   else target.select();
 });
+
+// A menu closes once it is used, on a click elsewhere, and on Escape.
+for (const type of ["click", "keydown"]) {
+  document.addEventListener(type, (event) => {
+    if (type === "click" ? event.target.closest(".menu > summary") : event.key !== "Escape") return;
+    for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
+  });
+}

@@ -7,13 +7,17 @@ from tests.web.every_page import pages_with_data
 
 # Preloading copies style sheets into the page, which the content security policy forbids.
 AXE_OPTIONS = {"preload": False, "resultTypes": ["violations"]}
+TABLES_THAT_SCROLL = """[...document.querySelectorAll(".scroll, .results")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1)
+    .map((box) => `${box.ariaLabel}, by ${box.scrollWidth - box.clientWidth} px`)"""
 
 
 @pytest.mark.parametrize(
-    ("width", "language", "theme", "one_in"), [(1366, "en", "light", 1), (390, "id", "dark", 4)]
+    ("width", "language", "theme", "one_in"),
+    [(1280, "en", "light", 1), (1280, "id", "light", 0), (390, "id", "dark", 4)],
 )
 def test_every_page(desk, sign_in, width, language, theme, one_in):
-    """axe-core is slow, and the markup is the same, so its second pass takes a sample."""
+    """axe-core is slow, and the markup is the same, so its later passes take none or a sample."""
     urls = pages_with_data(desk)
     desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
     viewport = {"width": width, "height": 800}
@@ -23,7 +27,9 @@ def test_every_page(desk, sign_in, width, language, theme, one_in):
         assert page.goto(url).ok, url
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults.append((url, "wider than the screen"))
-        if number % one_in:
+        if width > 1000 and (wide := page.evaluate(TABLES_THAT_SCROLL)):
+            faults.append((url, "scrolls sideways", wide))
+        if not one_in or number % one_in:
             continue
         faults += [
             (url, violation["id"], violation["nodes"][0]["html"][:120])

@@ -7,7 +7,8 @@ from deals.desk.day.readiness import readiness
 from deals.models import Approval
 from deals.queries.agenda import Agenda
 from deals.queries.verification import verify
-from tests.sample_desk import BILLION, proposal, refused, ringgit
+from deals.reference.models import Bank
+from tests.sample_desk import BILLION, proposal, refused, ringgit, transition
 
 
 @pytest.fixture
@@ -119,3 +120,21 @@ def test_a_ringgit_deal_rolls_over_the_day_before_it_is_due(ccr_desk):
     desk.start(lot, **ringgit(1_002_000), rolls_over=deal.pk)
     assert desk.giro("MYR") == 1_000_000 + 1_002_000 - Decimal("1001579.73")
     assert verify().problems == []
+
+
+def test_repaying_settles_net_with_the_rollover_only_where_it_must(desk, maturing):
+    rolled = desk.propose(rolls_over=maturing.pk)
+    result = actions.settle_everything_due(by=desk.operator, only=[(maturing.pk, "second-leg")])
+    assert [leg.deal for leg in result.settled] == [maturing, rolled]
+    assert desk.giro() == Decimal("901612021.86") - Decimal("901497950.82")  # Examples 2 and 1
+
+
+def test_a_repayment_that_pays_out_a_rollover_is_warned_of_and_waits_as_that_would(desk, maturing):
+    desk.propose(rolls_over=maturing.pk)
+    Bank.objects.update(blocked=True)
+    desk.settings(strict_controls=True)
+    plan = actions.plan(transition("second-leg", maturing), by=desk.operator)
+    assert (plan.warnings, plan.needs_approval) == (
+        ["Bank A is blocked, and this pays out to it."],
+        True,
+    )

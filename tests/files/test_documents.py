@@ -85,12 +85,11 @@ def test_a_confirmation_keeps_the_agreed_fee_after_an_early_end(desk):
 
 
 def test_the_notice_of_a_sale(desk):
-    notice = notice_pdf(deal := sold(desk))
+    notice = notice_pdf(sold(desk))
     assert_says(
         notice,
         "Reason: The bank asked.",
-        f"Number N{deal.events.last().pk:06d}/2010 Date 20 Aug 2010 "
-        "Addressed to The management of Bank A (A) Basis",
+        "Number 001/A/2010 Date 20 Aug 2010 Addressed to The management of Bank A (A) Basis",
         "Sanction Penalty Rp10,000,000.00",
         "Name, title and signature",
         "written reprimand",

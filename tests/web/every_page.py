@@ -35,6 +35,7 @@ def pages_with_data(desk):
         *("/reports/portfolio/", "/reports/general-ledger/", f"/deals/{sold.pk}/resell/IFR0001/"),
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
+        *("/admin/reference/facility/choose/", "/exposure/?by=bank", "/?all"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
         *tenders,
         *reconciling,

@@ -7,10 +7,10 @@ import pytest
 
 from deals import desk as actions
 from deals.desk.day.readiness import readiness
-from deals.models import Approval
+from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
-from deals.reference.models import FacilityRate, PolicyRate
-from tests.sample_desk import BILLION, proposal, refused, transition
+from deals.reference.models import Facility, FacilityRate, Holiday, PolicyRate
+from tests.sample_desk import BILLION, proposal, refused, ringgit, transition
 from tests.web.visitor import Visitor
 
 
@@ -47,7 +47,9 @@ def test_it_lists_what_was_booked_with_the_cash_and_counts_what_it_leaves_out(de
     assert "Bank A -Rp5.00 operator" in page
     for _ in range(10):
         desk.start(tenor="7D")
-    assert re.search("Booked today.*And 4 more Coming up.*And 2 more", operator.open("/").text)
+    assert re.search(
+        "The day so far.*And 4 more What is coming.*And 2 more", operator.open("/").text
+    )
 
 
 def test_a_rejection_reaches_its_maker_who_changes_it_and_sends_it_again(desk, operator):
@@ -91,3 +93,85 @@ def test_it_and_the_count_of_requests_are_sent_again_when_they_change(desk, supe
     desk.deposit("IDR", 100 * BILLION)
     assert "1 request waits for you." in supervisor.client.get(poll).text
     assert '"innerHTML">1</span>' in supervisor.client.get("/live/frame/").text
+
+
+def statuses(page):
+    return re.findall(r'<tr class="need">\s*<td><span class="state [^"]*">([^<]*)', page.main)
+
+
+def test_what_needs_me_is_one_list_worst_first_and_each_row_has_its_next_step(desk):
+    desk.deposit("IFR0001", 9 * BILLION)
+    flagged, _short = desk.start(tenor="7D"), desk.start()
+    desk.drain()
+    desk.close()
+    desk.price("IFR0001", "85")
+    desk.terms("sbsn", made_by="either")
+    desk.announce(facility="sbsn")
+    desk.propose(("IFR0001", BILLION // 10))
+    actions.review(flagged, Verdict.FLAGGED, by=desk.supervisor, note="Ask why.")
+    desk.settings(approval_threshold=0)
+    desk.deposit("IFR0001", BILLION)
+    Holiday.objects.all().delete()
+    worst, rest = ["Short of funds", "Short of collateral"], ["Ready", "Open for bids", "Flagged"]
+
+    for user, wanted in (
+        (desk.supervisor, [*worst, "To decide", "To set up", *rest]),
+        (desk.operator, [*worst, "To set up", *rest, "Waiting"]),
+    ):
+        page = Visitor(user).open("/?all")
+        assert list(dict.fromkeys(statuses(page))) == wanted
+        steps = re.findall(r'<tr class="need">.*?"row-actions">(.*?)</td>', page.main, re.DOTALL)
+        assert all("<a " in each for each in steps)
+
+    visitor = Visitor(desk.operator)
+    assert "Short of collateral" not in visitor.open("/")
+    assert b"short on 2 deals" in visitor.client.get("/live/shortfalls/").content
+
+
+def test_many_legs_of_one_kind_do_not_push_the_other_needs_out_of_sight(desk, operator):
+    for _ in range(10):
+        desk.propose(("IFR0001", BILLION // 10))
+    assert statuses(page := operator.open("/")).count("Ready") == 8
+    assert "10 legs are due" in page
+    assert "And 2 more like these." in page
+    assert statuses(operator.open("/?all")).count("Ready") == 10
+
+
+def test_a_ringgit_deal_can_be_rolled_over_from_today_on_the_day_before_it_is_due(ccr_desk):
+    deal = ccr_desk.start(("FR0044", 6 * BILLION), **ringgit(1_000_000))
+    link, visitor = f"/deals/{deal.pk}/roll-over/", Visitor(ccr_desk.operator)
+    assert str(deal.maturity_date) == "2022-04-22"
+    ccr_desk.close("2022-04-20")
+    assert link not in visitor.open("/").main
+    ccr_desk.close("2022-04-21")
+    assert link in visitor.open("/").main
+
+
+def test_prices_that_wait_are_not_called_missing(desk, operator):
+    desk.close()
+    assert "There are no prices for today." in operator.open("/")
+    operator.open("/admin/reference/price/day/").client.post(
+        "/admin/reference/price/day/", {"IFR0001": "95.5"}
+    )
+    page = operator.open("/")
+    assert ("Today's prices wait for approval." in page, "no prices" in page) == (True, False)
+    grid = operator.open("/admin/reference/price/day/")
+    assert "Prices for this day wait for approval" in grid
+    assert "IFR0001 Waiting: 95.5" in grid
+
+
+def test_a_new_desk_chooses_its_facilities(desk):
+    admin, url = Visitor(desk.admin), "/admin/reference/facility/choose/"
+    assert url in admin.open("/").main
+    assert "There is no MYR selling rate" in admin.open("/")
+    form = admin.open(url)
+    unticked = {name: None for name in form.form["values"] if name.startswith("runs-")}
+    assert "Tick at least one" in form.send(**unticked)
+    today = form.send(**unticked | {"runs-sbsn": "on"})
+    assert [x.code for x in Facility.objects.filter(closed_from=None)] == ["sbsn"]
+    assert (url in today.main, "MYR selling rate" in today) == (False, False)
+
+    desk.settings(strict_controls=True)
+    assert "now waits for a supervisor" in admin.open(url).send(**{"runs-ccr-myr": "on"})
+    actions.approve(Approval.objects.get(), by=desk.supervisor)
+    assert desk.facility("ccr-myr").closed_from is None

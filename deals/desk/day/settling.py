@@ -30,11 +30,8 @@ def settle_everything_due(
     """
     require_role(by, Role.OPERATOR)
     result = Settlement()
-    legs = [
-        leg
-        for leg in Agenda(on=business_date()).due
-        if only is None or (leg.deal.pk, leg.action) in only
-    ]
+    due = Agenda(on=business_date()).due
+    legs = [leg for leg in due if only is None or (leg.deal.pk, leg.action) in only]
     # First legs come first, since their cash may fund a second leg. A rollover can both need
     # cash and bring it, so go round again for as long as anything settles.
     while legs:
@@ -42,7 +39,20 @@ def settle_everything_due(
         for leg in legs:
             _settle(leg, by, result)
         legs = [leg for leg, _ in result.left] if len(result.settled) > done_before else []
+    result.settled += _settled_net_with(result.settled, due)
     return result
+
+
+def _settled_net_with(settled: list[Leg], due: list[Leg]) -> list[Leg]:
+    """Find the legs that were not chosen, but went with the other leg of their rollover."""
+    done = {leg.deal.pk for leg in settled}
+    earlier = {leg.deal.rolled_from_id for leg in settled}
+    return [
+        leg
+        for leg in due
+        if leg.deal.pk not in done and (leg.deal.pk in earlier or leg.deal.rolled_from_id in done)
+        if unreversed_steps(leg.deal, leg.action)
+    ]
 
 
 def _settle(leg: Leg, user: User, result: Settlement) -> None:

@@ -118,7 +118,12 @@ def plan_for(
 
 def weigh(plan: Plan, asked: str) -> None:
     """Work out what the plan is worth, and whether it must wait for a supervisor."""
-    act, traits = plan.acts[plan.main_act], TRAITS[asked]
+    act = plan.acts[plan.main_act]
+    if asked == Action.SECOND_LEG:
+        # A repayment that brings its rollover's first leg with it is weighed as that leg is.
+        act = next((x for x in plan.acts if x.action == Action.FIRST_LEG), act)
+        asked = act.action
+    traits = TRAITS[asked]
     was_allotted = bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)
     day = act.typed_inputs.as_of or plan.on
     plan.worth = plan.controls.worth(_sides(plan))

@@ -71,14 +71,23 @@ def same_again(deal: Deal) -> Proposal:
     )
 
 
-def can_be_followed(deal: Deal, calendars: Calendars, *, on: date) -> bool:
-    """Tell whether the deal can be rolled over: it must mature by a new deal's value date."""
-    terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
-    if deal.facility_id not in terms or not terms[deal.facility_id].is_made(MadeBy.REQUEST, on=on):
-        return False
-    lag = terms[deal.facility_id].value_lag_days
-    value_date = deal.calendar(calendars).add_business_days(on, lag)
-    return _is_maturing(deal, calendars, on=on, by=value_date)
+class Openings:
+    """Tells which deals can be rolled over on one day, reading the terms once for all of them."""
+
+    def __init__(self, calendars: Calendars, *, on: date) -> None:
+        self.calendars, self.on = calendars, on
+        self._terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
+        self._value_dates: dict[int, date] = {}
+
+    def can_follow(self, deal: Deal) -> bool:
+        """A deal can be rolled over if it matures by the value date of one that is made today."""
+        terms = self._terms.get(deal.facility_id)
+        if not (terms and terms.is_made(MadeBy.REQUEST, on=self.on)):
+            return False
+        if terms.pk not in self._value_dates:
+            calendar = self.calendars.jakarta_and(terms.other_calendar)
+            self._value_dates[terms.pk] = calendar.add_business_days(self.on, terms.value_lag_days)
+        return _is_maturing(deal, self.calendars, on=self.on, by=self._value_dates[terms.pk])
 
 
 def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> bool:

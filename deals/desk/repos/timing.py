@@ -1,6 +1,7 @@
 """When a deal may move, and the day that a move counts for."""
 
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -53,14 +54,26 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
 
 
 def _last_undo(deal: Deal) -> Event | None:
-    """Return the deal's latest undo, or else that of the deal which it replaces."""
-    undo = first(_undos(deal.pk)) if deal.pk else None
-    return undo or (_last_undo(deal.replaces) if deal.replaces else None)
+    """Return the latest undo of the deal, or of any that it replaces through its rebookings."""
+    numbers = [deal.pk] if deal.pk else []
+    if earlier := deal.replaces_id:
+        replaced = dict(_rebooked(deal.trade_date))
+        while earlier:
+            numbers.append(earlier)
+            earlier = replaced.get(earlier)
+    return first(_undos(numbers))
 
 
 @prepared
-def _undos(deal_number: int) -> QuerySet[Event]:
-    return Event.objects.filter(deal=deal_number, action=Action.UNDO).order_by("-pk")
+def _rebooked(trade_date: date) -> QuerySet[Any, tuple[int, int | None]]:
+    """A replacement keeps its trade date, so one query finds the whole chain."""
+    deals = Deal.objects.filter(trade_date=trade_date, replaces__isnull=False)
+    return deals.order_by().values_list("pk", "replaces")
+
+
+@prepared
+def _undos(deal_numbers: list[int]) -> QuerySet[Event]:
+    return Event.objects.filter(deal__pk__in=deal_numbers, action=Action.UNDO).order_by("-pk")
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:

@@ -25,7 +25,7 @@ from deals.desk.repos import (
     timing,
 )
 from deals.ledger.chart import AccountKind, EntryKind
-from deals.models import Action, Deal
+from deals.models import Action, Deal, State
 from deals.models.actions import TRAITS
 from deals.models.inputs import FailureInputs, Inputs, NextDay, RepaymentInputs
 from deals.models.states import Move, move_from
@@ -43,9 +43,9 @@ def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     keeps_its_day = transition.early and not transition.as_of_today
     match action:
         case Action.FIRST_LEG:
-            flagged = deal if open_flags_on(deal.pk) else None
-            plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=flagged)
-            plan_first_leg(plan, deal, note=reason)
+            _pay_out(plan, deal, note=reason)
+        case Action.SECOND_LEG if later := _rollover_that_funds(plan, deal):
+            _pay_out(plan, later, note=reason)
         case Action.SECOND_LEG:
             plan_second_leg(plan, deal, note=reason, early=keeps_its_day)
         case Action.SELL_OUTRIGHT:
@@ -55,6 +55,23 @@ def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
         case Action.FAIL_FIRST_LEG:
             plan_failed_first_leg(plan, deal, reason=reason)
     plan.main_act = [act.action for act in plan.acts].index(action)
+
+
+def _pay_out(plan: Plan, deal: Deal, *, note: str) -> None:
+    flagged = deal if open_flags_on(deal.pk) else None
+    plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=flagged)
+    plan_first_leg(plan, deal, note=note)
+
+
+def _rollover_that_funds(plan: Plan, deal: Deal) -> Deal | None:
+    """Return the rollover that starts today, if the bank cannot repay without its first leg."""
+    if plan.giro(deal.currency) >= deal.second_leg:
+        return None
+    later = rollovers.rollover_of(deal)
+    if not later or later.state != State.PROPOSED:
+        return None
+    later.bank, later.rolled_from = plan.bank, deal
+    return later if later.due_date(plan.calendars, on=plan.on) == plan.on else None
 
 
 def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:

@@ -1,6 +1,7 @@
 """Writing a tender's plan down. This is the one place that creates or changes a tender or a bid."""
 
 from dataclasses import replace
+from uuid import uuid4
 
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Action, Bid, Event
@@ -35,6 +36,7 @@ def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = N
     event = Event.objects.create(
         action=plan.action,
         date=plan.on,
+        plan_id=uuid4(),
         actor=actor,
         approver=approver,
         note=plan.note,

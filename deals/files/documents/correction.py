@@ -5,12 +5,13 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
-from calculations.money import CURRENCIES, total
 from deals.core import formats
 from deals.files.documents.pages import alert
 from deals.files.documents.parts import bookings, letter
 from deals.files.documents.tables import facts
 from deals.files.documents.typeset import paragraph
+from deals.ledger.balances import Balances
+from deals.ledger.chart import AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS
 from deals.queries.bookings import cash_lines
@@ -23,9 +24,10 @@ def correction_pdf(event: Event) -> bytes:
     lines = list(cash_lines(steps))
     body = [part for step in steps if step.is_correction for part in _described(step)]
     body.append(paragraph(f"{_('Reason')}: {event.note}"))
-    for currency in CURRENCIES:
-        if net := -total(line.amount for line in lines if line.account.asset == currency):
-            body.append(_outcome(net, currency))
+    net = Balances()
+    for line in lines:
+        net[line.account.kind, line.account.asset] -= line.amount
+    body += [_outcome(kind, amount, currency) for (kind, currency), amount in net.items() if amount]
     basis = _("A correction made by %(user)s and approved by %(approver)s")
     return letter(
         event,
@@ -42,9 +44,12 @@ def _described(step: Event) -> list[Flowable]:
     return [paragraph(TRAITS[step.action].notice % about), facts(*known)]
 
 
-def _outcome(net: Decimal, currency: str) -> Flowable:
-    if net > 0:
-        message = _("In all, %(amount)s goes to the bank.")
+def _outcome(kind: str, in_its_favour: Decimal, currency: str) -> Flowable:
+    if kind == AccountKind.GIRO:
+        gain = _("In all, %(amount)s goes to the bank.")
+        loss = _("In all, %(amount)s is taken from the bank.")
     else:
-        message = _("In all, %(amount)s is taken from the bank.")
-    return alert(message % {"amount": formats.money(abs(net), currency)})
+        gain = _("The bank's arrears fall by %(amount)s.")
+        loss = _("The bank's arrears rise by %(amount)s.")
+    amount = formats.money(abs(in_its_favour), currency)
+    return alert((gain if in_its_favour > 0 else loss) % {"amount": amount})

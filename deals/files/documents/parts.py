@@ -16,6 +16,7 @@ from deals.ledger.models import Line
 from deals.ledger.statements import TrialAsset
 from deals.models import Event
 from deals.queries.bookings import Booking
+from deals.queries.notices import notice_number
 from deals.queries.wording import Wording
 from deals.reference.models import Bank, DeskSettings
 
@@ -28,10 +29,10 @@ def letter(
     basis: str,
     body: Iterable[Flowable],
     enclosure: Iterable[Flowable] = (),
-    part: str = "",
+    number: str = "",
 ) -> bytes:
-    """Print a letter to a bank. `part` tells apart the letters of one event to several banks."""
-    number = "/".join(filter(None, [f"N{event.pk:06d}", part, str(event.date.year)]))
+    """Print a letter to a bank. Without a `number` of its own, it is numbered as a notice."""
+    number = number or notice_number(event)
     heading = facts(
         (_("Number"), number),
         (_("Date"), formats.day(event.date)),

@@ -18,6 +18,7 @@ from deals.files.downloads import zip_chunks
 from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Deal, Event, Tender
 from deals.models.tenders import TenderState
+from deals.queries.notices import result_number
 from deals.queries.tenders import Award, awards, cash_of
 from deals.reference import lookups
 from deals.reference.models import Bank, SecurityKind
@@ -87,7 +88,8 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
         *section(_("Result"), _result(tender)),
     ]
     basis = f"{_('Tender')} {tender}"
-    return letter(event, bank, title=_("Tender result"), basis=basis, body=body, part=bank.code)
+    number = result_number(tender, event, bank)
+    return letter(event, bank, title=_("Tender result"), basis=basis, body=body, number=number)
 
 
 def winners_zip(tender: Tender) -> Iterator[bytes]:

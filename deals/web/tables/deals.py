@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from django_tables2 import Table
 
 from deals.core import formats
-from deals.models import Approval, Deal
+from deals.models import Approval, Deal, Verdict
 from deals.web import tags
 from deals.web.request_words import in_words
 from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
@@ -20,6 +20,8 @@ class DealTable(Table):
     first_leg = column(_("First leg"), "currency", "first_leg", attrs=FIGURE)
     fee = column(_("Fee"), "currency", "fee", attrs=FIGURE)
     state = column(_("State"), "state", "ending")
+    marks: dict[int, Verdict] = {}
+    """The review marks of the deals that are shown."""
 
     def render_deal(self, record: Deal) -> str:
         label = record.label and format_html('<span title="{0}">{0}</span>', record.label)
@@ -50,7 +52,10 @@ class DealTable(Table):
         return formats.money(record.fee, record.currency)
 
     def render_state(self, record: Deal) -> str:
-        return tags.badge(record.state, record.standing_in_words)
+        mark = self.marks.get(record.pk)
+        style = "fault" if mark == Verdict.FLAGGED else "quiet"
+        remark = mark and format_html('<span class="{}">{}</span>', style, mark.label)
+        return with_remark(tags.badge(record.state, record.standing_in_words), remark)
 
 
 class ApprovalTable(Table):

@@ -1,5 +1,6 @@
 """Lists that are worked out in Python, and so are sorted there."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.utils.html import format_html, format_html_join
@@ -7,12 +8,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import Column, Table
 
-from calculations.money import MYR
+from calculations.money import MYR, exact, round_half_up, round_up
 from deals.core import formats
 from deals.queries.exposure import Exposure
 from deals.queries.positions import Position
 from deals.web import tags
 from deals.web.tables.columns import FIGURE, NAME, bank_link, with_remark
+
+PRICE_STEP = Decimal("0.001")
+"""The page shows a price that it worked out to this step. The export keeps six decimals."""
 
 
 def column(title: Any, order: str = "", **options: Any) -> Column:
@@ -74,7 +78,7 @@ class ExposureTable(Table):
     def render_price(self, record: Exposure) -> str:
         if not (record.value and record.price_date):
             return tags.badge("warning", gettext("No price or rate"))
-        price = formats.percent(record.value.average_price, 3)
+        price = formats.percent(round_half_up(exact(record.value.average_price), PRICE_STEP), 3)
         return with_remark(price, formats.day(record.price_date))
 
     def render_collateral(self, record: Exposure) -> str:
@@ -98,4 +102,4 @@ class ExposureTable(Table):
     def render_break_even(self, record: Exposure) -> str:
         value = record.value
         price = value.break_even_price if value and record.can_be_sold else None
-        return formats.percent(price, 6) if price else ""
+        return formats.percent(round_up(exact(price), PRICE_STEP), 3) if price else ""

@@ -22,9 +22,12 @@ from deals.files.documents import day_report_pdf
 from deals.files.downloads import download
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
+from deals.queries import workbench
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
 from deals.queries.deferred import deferred
+from deals.queries.exposure import Total, exposures
+from deals.queries.payments.differences import known_differences
 from deals.queries.reconciling.results import made_on
 from deals.web.confirming import form_key, request_key
 from deals.web.forms.actions import CloseForm, DayForm
@@ -59,6 +62,9 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "deferred": deferred(on=agenda.on),
         "reconciled": made_on(agenda.on),
         "warnings": warnings,
+        "total": Total(exposures(on=agenda.on)),
+        "flags": workbench.flags(),
+        "differences": known_differences().items(),
     }
     return render(request, "days/close.html", context)
 

@@ -15,13 +15,16 @@ from deals.desk.repos import rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
 from deals.files.lists import deals_sheet
 from deals.ledger import balances
-from deals.ledger.chart import AccountKind
+from deals.ledger.chart import AccountKind, natural
 from deals.ledger.days import business_date
-from deals.models import Action, Deal, Verdict
+from deals.models import Action, Deal, Ending, Verdict
 from deals.models.actions import DESK_PAYMENTS
-from deals.models.states import MOVING_ACTIONS
+from deals.models.states import FAILURES, MOVING_ACTIONS
 from deals.queries import history
+from deals.queries.bookings import cash_lines
 from deals.queries.deferred import deferred
+from deals.queries.exposure import exposures
+from deals.queries.steps import ending_step
 from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
@@ -45,15 +48,17 @@ def deal_list(request: DeskRequest) -> HttpResponseBase:
         return export(
             request, deals_sheet(listing.sorted_rows.prefetch_related("collateral")), "deals"
         )
-    context = listing.context() | {"totals": history.totals(listing.rows)}
-    history.attach_lots([row.record for row in listing.table.paginated_rows])
+    totals = history.totals(listing.rows)
+    context = listing.context() | {"totals": totals, "summed": sum(x["count"] for x in totals)}
+    shown = history.attach_lots([row.record for row in listing.table.paginated_rows])
+    listing.table.marks = history.review_marks(shown)
     return render(request, "deals/list.html", context)
 
 
 def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse:
     deal = get_object_or_404(history.all_deals(), pk=number)
     today = business_date()
-    calendars = Calendars(since=today)
+    calendars = Calendars(since=min(today, deal.maturity_date) if deal.is_open else today)
     rollover = rollovers.rollover_of(deal)
     if deal.is_open:
         due_date = deal.due_date(calendars, on=today)
@@ -65,6 +70,8 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
             ),
             "actions": [offered(action, is_early=today < due_date) for action in actions],
             "as_of": effective_date(deal, on=today, early=True),
+            "is_moved_by_a_holiday": not deal.calendar(calendars).is_open(deal.maturity_date),
+            "exposure": exposures(on=today, deals=[deal])[0],
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
         }
     acts = shown_events(deal.events.select_related("actor", "approver"))
@@ -86,12 +93,21 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "replacement": getattr(deal, "replacement", None),
         "reviews": deal.reviews.select_related("reviewer"),
         "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in outcome if x in deal.figures],
-        "bookings": [x for act in last for x in act.bookings] if deal.has_notice else [],
+        "bookings": [x for act in last for x in act.bookings] if deal.ending in FAILURES else [],
+        "voided": _net_of_void(deal) if deal.ending == Ending.VOIDED else [],
         "rollover": rollover,
-        "rollover_net": rollovers.net_effect(rollover or deal),
-        "can_roll_over": not rollover and rollovers.can_be_followed(deal, calendars, on=today),
+        "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
+        "can_roll_over": not rollover and rollovers.Openings(calendars, on=today).can_follow(deal),
     }
     return render(request, "deals/deal.html", context)
+
+
+def _net_of_void(deal: Deal) -> list[tuple[AccountKind, str, Decimal]]:
+    """Sum what the whole correction did to the giro and arrears, as its confirmation did."""
+    net = balances.Balances()
+    for line in cash_lines(list(ending_step(deal).with_its_plan())):
+        net[line.account.kind, line.account.asset] += line.amount
+    return [(AccountKind(kind), asset, natural(kind, x)) for (kind, asset), x in net.items() if x]
 
 
 def review(request: DeskRequest, number: int) -> HttpResponse:

@@ -3,14 +3,13 @@
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
-from calculations.money import total
 from deals.core.clock import jakarta_date
 from deals.files import charts
 from deals.files.lists import audit_sheet
-from deals.files.overviews import exposure_sheet
+from deals.files.overviews import bank_exposure_sheet, exposure_sheet
 from deals.ledger.days import business_date
 from deals.queries import trends
-from deals.queries.exposure import exposures
+from deals.queries.exposure import Total, exposures
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
@@ -25,17 +24,17 @@ from deals.web.tables.positions import ExposureTable
 def exposure(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
     rows = exposures(on=today)
+    table = ExposureTable(rows, order_by=request.GET.get("sort"))
+    is_by_bank = request.GET.get("by") == "bank"
+    if wants_sheet(request) and is_by_bank:
+        return export(request, bank_exposure_sheet(Total(rows)), f"exposure-by-bank-{today}")
     if wants_sheet(request):
-        return export(request, exposure_sheet(rows), f"exposure-{today}")
-    table = paginate(request, ExposureTable(rows, order_by=request.GET.get("sort")))
-    values = [row.value for row in rows if row.value]
+        return export(request, exposure_sheet(list(table.data)), f"exposure-{today}")
     context = {
-        "table": table,
-        "short": sum(bool(row.shortfall) for row in rows),
-        "shortfall": total(row.shortfall for row in rows),
+        "table": paginate(request, table),
+        "total": Total(rows),
         "to_watch": sum(row.needs_watching for row in rows),
-        "cash": total(value.cash_in_rupiah for value in values),
-        "collateral": total(value.collateral_value for value in values),
+        "is_by_bank": is_by_bank,
     }
     return render(request, "supervision/exposure.html", context)
 

@@ -1,28 +1,20 @@
 """Today, and settling everything on it."""
 
 import hashlib
-from collections import defaultdict
-from decimal import Decimal
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
-from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import IDR, ZERO
 from deals import desk
 from deals.core.clock import jakarta_date
-from deals.desk.day.readiness import Readiness, readiness
+from deals.desk.day.readiness import readiness
 from deals.ledger.days import business_date
-from deals.queries import workbench
 from deals.queries.agenda import Agenda
-from deals.queries.gaps import gaps
-from deals.queries.payments.differences import known_differences
 from deals.queries.waiting import waiting_count
-from deals.reference import lookups
-from deals.reference.models import MadeBy
+from deals.web.board import Board, shortfall_needs, totals_of
 from deals.web.middleware.access import in_background
 from deals.web.request import DeskRequest
 
@@ -45,37 +37,22 @@ def live_frame(request: DeskRequest) -> HttpResponse:
     return render(request, "frame/live.html", {"waiting": waiting_count()})
 
 
-def _board(request: DeskRequest) -> dict[str, str]:
-    user, agenda = request.user, Agenda(on=business_date())
-    due = readiness(agenda, maker=user)
-    terms = lookups.all_terms_in_force(on=agenda.on)
+@in_background
+def live_shortfalls(request: DeskRequest) -> HttpResponse:
+    """Revaluing every open deal takes longer than all the rest of Today, so it comes after."""
+    return render(request, "today/needs.html", {"needs": shortfall_needs(request.user)})
+
+
+def _board(request: DeskRequest) -> dict[str, object]:
+    is_whole = "all" in request.GET
     context = {
-        "agenda": agenda,
-        "due": due,
-        "totals": _totals(due),
-        "on_request": {x.facility_id for x in terms if x.is_made(MadeBy.REQUEST, on=agenda.on)},
-        "short": sum(bool(row.short) for row in due),
-        "to_decide": sum(user.is_supervisor and x.maker != user for x in agenda.approvals),
-        "rejections": workbench.rejections(user),
-        "differences": known_differences().items(),
-        "flags": workbench.flags(),
-        "booked": workbench.booked(agenda.on),
-        "cash": workbench.cash_moved(agenda.on) or [(IDR, ZERO, ZERO)],
-        "upcoming": workbench.Some(agenda.upcoming[: workbench.SHOWN], len(agenda.upcoming)),
-        "gaps": gaps(on=agenda.on),
+        "board": Board(request.user, is_whole=is_whole),
+        "shortfalls": shortfall_needs(request.user) if is_whole else None,
         "real_date": jakarta_date(),
     }
     board = render_to_string("today/board.html", context, request)
-    return {"board": board, "version": hashlib.sha256(board.encode()).hexdigest()[:16]}
-
-
-def _totals(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:
-    """By leg and currency."""
-    sums: defaultdict[tuple[bool, str], Decimal] = defaultdict(Decimal)
-    for row in due:
-        sums[not row.is_first_leg, row.leg.deal.currency] += row.leg.amount
-    names = (_("First legs, to pay"), _("Second legs, to collect"))
-    return [(names[leg], currency, amount) for (leg, currency), amount in sorted(sums.items())]
+    version = hashlib.sha256(board.encode()).hexdigest()[:16]
+    return {"board": board, "version": version, "is_whole": is_whole}
 
 
 def settle_everything(request: DeskRequest) -> HttpResponse:
@@ -84,7 +61,7 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
         due = readiness(agenda, maker=request.user)
         ready = [row for row in due if not (row.short or row.approval)]
         return render(
-            request, "today/settle.html", {"due": due, "ready": ready, "totals": _totals(ready)}
+            request, "today/settle.html", {"due": due, "ready": ready, "totals": totals_of(ready)}
         )
     # Only the legs that were on the page: one booked since then waits for its own confirmation.
     ticked = set(request.POST.getlist("leg"))

@@ -1,0 +1,115 @@
+"""The three parts of Today: what needs me, the day so far, and what is coming."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR, ZERO
+from deals.desk.day.readiness import Readiness, readiness
+from deals.desk.repos.rollovers import Openings
+from deals.ledger.days import business_date
+from deals.queries import workbench
+from deals.queries.agenda import Agenda, Leg
+from deals.queries.exposure import Total, exposures
+from deals.queries.gaps import gaps
+from deals.queries.payments.differences import known_differences
+from deals.queries.workbench import SHOWN, Some
+from deals.staff.models import User
+from deals.web import needs
+from deals.web.needs import Need
+
+
+class ComingLeg(NamedTuple):
+    leg: Leg
+    can_roll_over: bool
+
+
+class Board:
+    def __init__(self, user: User, *, is_whole: bool) -> None:
+        """A board that is not whole lists only the first few needs of each kind."""
+        self.user, self.is_whole = user, is_whole
+        self.agenda = Agenda(on=business_date())
+        self.due = readiness(self.agenda, maker=user)
+        self.short = [row for row in self.due if row.short and not row.approval]
+        self.to_decide = [x for x in self.agenda.approvals if needs.can_decide(user, x)]
+        self.rejections, self.flags = workbench.rejections(user), workbench.flags()
+        self._openings = Openings(self.agenda.calendars, on=self.agenda.on)
+
+    @cached_property
+    def worst_needs(self) -> list[Some[Need]]:
+        """List what comes before a shortfall in collateral, which is loaded after the page."""
+        return [self._some(self.short, self._of_leg)]
+
+    @cached_property
+    def other_needs(self) -> list[Some[Need]]:
+        """List the rest by kind, worst first. What only waits for someone else comes last."""
+        user, agenda = self.user, self.agenda
+        of_request = partial(needs.of_request, user=user)
+        # A request that holds up a leg due is shown once, as that leg.
+        held_up = [row for row in self.due if row.approval]
+        shown_as_legs = {row.approval for row in held_up}
+        requests = [x for x in agenda.approvals if x not in shown_as_legs]
+        missing = [needs.of_gap(gap, user) for gap in gaps(on=agenda.on, waiting=agenda.approvals)]
+        return [
+            self._some(list(known_differences().items()), lambda x: needs.of_difference(*x)),
+            self._some(self.rejections, needs.of_rejection),
+            self._some([x for x in held_up if x.approval in self.to_decide], self._of_leg),
+            self._some([x for x in requests if x in self.to_decide], of_request),
+            Some(missing, len(missing)),
+            self._some([x for x in self.due if not (x.short or x.approval)], self._of_leg),
+            self._some(agenda.tenders, partial(needs.of_tender, user=user)),
+            Some([needs.of_flag(flag, user) for flag in self._flags], self.flags.count),
+            self._some([x for x in held_up if x.approval not in self.to_decide], self._of_leg),
+            self._some([x for x in requests if x not in self.to_decide], of_request),
+        ]
+
+    @property
+    def totals(self) -> list[tuple[str, str, Decimal]]:
+        return totals_of(self.due)
+
+    @cached_property
+    def booked(self) -> Some[Any]:
+        return workbench.booked(self.agenda.on)
+
+    @cached_property
+    def cash(self) -> list[tuple[str, Decimal, Decimal]]:
+        return workbench.cash_moved(self.agenda.on) or [(IDR, ZERO, ZERO)]
+
+    @cached_property
+    def coming(self) -> Some[ComingLeg]:
+        """List the next few legs, and any later one that can be rolled over only today."""
+        legs = self.agenda.upcoming
+        rolled_over = {leg.deal.rolled_from_id for leg in legs}
+        rows = (
+            ComingLeg(x, x.deal.pk not in rolled_over and self._openings.can_follow(x.deal))
+            for x in legs
+        )
+        return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(legs))
+
+    @property
+    def _flags(self) -> list[Any]:
+        return workbench.flags(most=None).rows if self.is_whole else self.flags.rows
+
+    def _of_leg(self, row: Readiness) -> Need:
+        return needs.of_leg(row, self.user, self._openings)
+
+    def _some(self, items: Sequence[Any], need_of: Callable[[Any], Need]) -> Some[Need]:
+        return Some(list(map(need_of, items[: None if self.is_whole else SHOWN])), len(items))
+
+
+def shortfall_needs(user: User) -> list[Need]:
+    exposure = Total(exposures(on=business_date()))
+    return [needs.of_shortfall(exposure, user)] if exposure.short else []
+
+
+def totals_of(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:
+    """Total the legs by their kind and currency."""
+    sums: defaultdict[tuple[bool, str], Decimal] = defaultdict(Decimal)
+    for row in due:
+        sums[not row.is_first_leg, row.leg.deal.currency] += row.leg.amount
+    names = (_("First legs, to pay"), _("Second legs, to collect"))
+    return [(names[leg], currency, amount) for (leg, currency), amount in sorted(sums.items())]
