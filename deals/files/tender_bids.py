@@ -71,6 +71,9 @@ def read_pasted(text: str) -> ReadBids:
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         message = _("A line is over the limit of %(limit)s characters.")
         return ReadBids(problems=[Problem(message % {"limit": formats.number(MAX_LINE_LENGTH)})])
+    # Past the limit, the rest need not be split in order to be refused.
+    if sum(bool(line.strip()) for line in lines) > MAX_BIDS + MAX_ROWS_ABOVE_HEADER:
+        return ReadBids(problems=[_too_many().problem])
     separator = next((mark for mark in "\t;|" if mark in text), "")
     rows = [_split(line, separator) for line in lines]
     top = [Row(0, [*cells]) for cells in rows[:MAX_ROWS_ABOVE_HEADER]]
@@ -116,8 +119,7 @@ def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
     try:
         reading = Reading(Bids(), file, Options())
         if len(reading.rows) > MAX_BIDS:
-            message = _("A tender takes at most %(most)s bids.")
-            raise UnreadableError(message, most=formats.number(MAX_BIDS))
+            raise _too_many()
     except UnreadableError as error:
         return ReadBids(problems=[error.problem])
     found = ReadBids(notes=reading.notes, warnings=[*reading.source.assumed])
@@ -131,6 +133,11 @@ def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
         else:
             found.bids.append(new_bid(values | {"row": row}, bank_named(values["bank"])))
     return found
+
+
+def _too_many() -> UnreadableError:
+    message = _("A tender takes at most %(most)s bids.")
+    return UnreadableError(message, most=formats.number(MAX_BIDS))
 
 
 def new_bid(values: dict[str, Any], bank: Bank | None) -> desk.NewBid:

@@ -61,6 +61,16 @@ def test_a_faulty_row_is_refused_for_its_true_cause(text, column, cause):
     assert (found.row, found.column, cause in found.cause) == (1, column, True)
 
 
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [("A FR80 1000000 5\n" * count, "2,000 bids") for count in (2001, 9000)]
+    + [("1" * 1001, "1,000 char")],
+    ids=["one too many", "far too many", "long"],
+)
+def test_the_limits_are_named(text, limit):
+    assert limit in read_pasted(text).problems[0].cause
+
+
 def test_a_scale_in_the_header_is_refused():
     (found,) = read_pasted("Bank\tSeri\tNominal (Rp juta)\nA\tFR80\t5000000").problems
     assert "“Nominal (Rp juta)” states a scale" in found.cause

@@ -14,9 +14,9 @@ from deals.files.tables.inputs import MEGABYTE, Cell, Row, UnreadableError, quot
 MAX_LENGTH = 2 * MEGABYTE
 HEADER = Row(0, ["date", "end_date", "name", "type", "states"])
 HOUR = timedelta(hours=1)
-_MIDNIGHTS = ("1600UTC", "1700UTC")
 _PLACES = re.compile(
-    r"(?:(?:public |state )?holiday in|observed in|cuti \w+ di|(?:hari )?libur \w+ di) (.+)"
+    r"(?:(?:(?:public |state )?holiday|observed) in(?! lieu)"
+    r"|cuti \w+ di|(?:hari )?libur \w+ di) (.+)"
     r"|((?:regional|states?\b|negeri|daerah|national\b.{0,20}except).*)",
     re.IGNORECASE,
 )
@@ -49,35 +49,33 @@ def read(text: str) -> tuple[list[Row], list[str]]:
     names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
     # Of the events that share a UID, the highest SEQUENCE is the one in force.
     latest = dict(sorted(map(_revision, events)))
-    is_revised = (bool(uid) and n < latest[uid] for uid, n in map(_revision, events))
-    pairs = enumerate(zip(events, is_revised, strict=True), start=1)
-    return [HEADER, *(_row(number, *pair) for number, pair in pairs)], names
+    return [HEADER, *(_row(number, x, latest) for number, x in enumerate(events, start=1))], names
 
 
 def _revision(event: Any) -> tuple[str, int]:
-    uid, sequence = event.get("UID"), event.get("SEQUENCE")
-    return "" if "RECURRENCE-ID" in event else str(uid or ""), sequence if isinstance(
-        sequence, int
-    ) else 0
+    uid, sequence = str(event.get("UID", "")), event.get("SEQUENCE")
+    return (uid, sequence) if uid and isinstance(sequence, int) else (uid, 0)
 
 
-def _row(number: int, event: Any, is_revised: bool) -> Row:
+def _row(number: int, event: Any, latest: dict[str, int]) -> Row:
     name = str(event.get("SUMMARY", ""))
     try:
-        days = _whole_days(event.start, event.end)
+        days, categories = _whole_days(event.start, event.end), _categories(event)
     except (ValueError, TypeError, AttributeError, OverflowError):
         message = _("The event %(name)s has no dates that can be read.")
         raise UnreadableError(message, row=number, name=quoted(name)) from None
     # Google's calendars open the description with "Observance" or "Public holiday in Johor".
     about = str(event.get("DESCRIPTION", "")).partition("\n")[0]
-    kinds = [str(event.get("STATUS", "")), *_categories(event), about]
+    kinds = [str(event.get("STATUS", "")), *categories, about]
     kind = next(filter(NOT_A_DAY_OFF.match, kinds), "" if days else PART_OF_A_DAY)
-    kind = REVISED if is_revised else kind
+    uid, sequence = _revision(event)
+    kind = REVISED if sequence < latest[uid] else kind
     if not kind and ("RRULE" in event or "RDATE" in event):
         message = _("The event %(name)s repeats by a rule. List each of its dates as an event.")
         raise UnreadableError(message, row=number, name=quoted(name))
-    where = _PLACES.match(about)
-    states = where[1] or where[2] if where else str(event.get("LOCATION", ""))
+    states = str(event.get("LOCATION", ""))
+    if where := _PLACES.match(about):
+        states = where[1] or f"{states} {where[2]}".strip()
     first_and_last: tuple[Cell, Cell] = days or ("", "")
     return Row(number, [*first_and_last, name, kind, states])
 
@@ -91,14 +89,15 @@ def _categories(event: Any) -> list[str]:
 def _whole_days(start: date, end: date) -> tuple[date, date] | None:
     """Return an event's first and last day, or None for part of a day. DTEND is not included."""
     if isinstance(start, datetime) and isinstance(end, datetime):
-        if start == end:  # A moment is a reminder, unless it is a midnight that stands for its day.
-            end += (
-                DAY if start.time() == time.min or start.strftime("%H%M%Z") in _MIDNIGHTS else HOUR
-            )
         if start.tzname() == "UTC" and start.time() != time.min:
-            start, end = timezone.localtime(start), timezone.localtime(end)
-        # Kuala Lumpur's midnight is an hour before Jakarta's, and some days end at 23:59.
-        if (start + HOUR).hour > 1 or timedelta(0) < end - start < DAY - HOUR:
+            # Kuala Lumpur's midnight is an hour before Jakarta's.
+            ahead = HOUR if start.hour == 16 else timedelta(0)
+            start, end = timezone.localtime(start) + ahead, timezone.localtime(end) + ahead
+        # An event without a length is a reminder, unless it is at midnight. A day may end at 23:59.
+        is_midnight = start == end and start.time() == time.min
+        if not is_midnight and (
+            (start + HOUR).hour > 1 or timedelta(0) <= end - start < DAY - HOUR
+        ):
             return None
         start, end = (start + HOUR).date(), (end + HOUR).date()
     return start, (start if end == start else end - DAY)

@@ -34,6 +34,7 @@ class FaultyCell(str):
 class ShownNumber(Decimal):
     """A workbook shows this number with a currency or percent sign. 6% is held as 6."""
 
+    __slots__ = ("sign",)
     sign: str
 
 

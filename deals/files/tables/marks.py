@@ -38,8 +38,8 @@ _SHORTENED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2,3}", re.IGNORECASE)
 
 def sign_in(text: str) -> str:
     """Return the currency or percent sign that a heading or a cell's format shows, or ""."""
-    if currency := re.search(rf"(?<![a-z]){_SIGN}(?![a-z])", text, re.IGNORECASE):
-        return CURRENCY_SIGNS[currency[0].casefold()]
+    if currency := re.search(rf"(?<![a-z]){_SIGN}(?![a-z])", text.lower()):
+        return CURRENCY_SIGNS[currency[0]]
     if other := _OTHER_CURRENCY.search(text):
         return other[0]
     return PERCENT if re.search("%|percent|persen", text, re.IGNORECASE) else ""
@@ -83,8 +83,8 @@ def refuse_lost_digits(cell: Cell, number: Decimal | None = None) -> None:
 
 
 def may_have_lost_digits(cell: Cell, number: Decimal) -> bool:
-    is_full = abs(number) >= TOO_LONG_FOR_SEN and _digits(number) == SPREADSHEET_DIGITS
-    return is_full or _hides_digits(cell, number)
+    is_full = _digits(number) == _digits(number.normalize()) == SPREADSHEET_DIGITS
+    return (is_full and abs(number) >= TOO_LONG_FOR_SEN) or _hides_digits(cell, number)
 
 
 def _hides_digits(cell: Cell, number: Decimal) -> bool:

@@ -98,13 +98,16 @@ class Reading:
         if isinstance(column, Percent):
             return {}
         signs = {marks.currency_of_title(text): text for text in self.titles}
-        return signs | {marks.sign_in(text): text for text in headings}
+        signs |= {marks.sign_in(text): text for text in headings}
+        return {sign: text for sign, text in signs.items() if sign}
 
     def _check_signs(self, record: Record, column: Column, cell: Cell) -> None:
+        signs = self.stated_signs[column.name] | {x: as_text(cell) for x in marks.signs_of(cell)}
+        if not signs:
+            return
         is_percent = isinstance(column, Percent)
         unit = marks.PERCENT if is_percent else self.table.currency_of(column, record.values)
-        signs = self.stated_signs[column.name] | dict.fromkeys(marks.signs_of(cell), as_text(cell))
-        if sign := next((x for x in signs if x not in ("", unit)), ""):
+        if sign := next((x for x in signs if x != unit), ""):
             cause = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
             cause %= {"text": quoted(signs[sign]), "sign": sign, "unit": unit}
             record.problems += (Problem(cause, row=record.row, column=self.layout.heading(column)),)
@@ -117,7 +120,7 @@ class Reading:
     def _doubt_short_numbers(self) -> None:
         """Warn through the source's assumptions, which every reader shows."""
         message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
-        for column in self.numbers:
+        for column in (x for x in self.numbers if not isinstance(x, Percent)):
             for row, cell, number in self._numbers_in(column, self.notation):
                 if marks.may_have_lost_digits(cell, number):
                     about = {"text": quoted(cell), "number": formats.number(number)}

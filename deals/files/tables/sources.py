@@ -44,10 +44,7 @@ def open_source(table: Table, content: bytes, options: Options) -> Source:
         raise too_large()
     workbooks.refuse_other_formats(content)
     opener = _workbook if workbooks.is_workbook(content) else _text
-    source = opener(table, content, options)
-    if len(source.rows) > MAX_ROWS:
-        raise too_many_rows()
-    return source
+    return opener(table, content, options)
 
 
 def _text(table: Table, content: bytes, options: Options) -> Source:

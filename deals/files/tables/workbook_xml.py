@@ -24,8 +24,7 @@ from deals.files.tables.marks import PERCENT, sign_in
 Attributes = dict[str, str]
 Place = tuple[int, int]
 """A place is a cell's row and column, both counted from 0."""
-MAX_NOTED_CELLS = 5 * MAX_ROWS
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+MAX_SIGNS = 5 * MAX_ROWS
 
 
 @dataclass
@@ -52,17 +51,14 @@ def sign_of_format(code: str) -> str:
 
 def survey_xlsx(archive: ZipFile, members: dict[str, str]) -> Survey:
     book, strings = _Book(), _SharedStrings()
-    for reader, name in (
-        (book, "workbook.xml"),
-        (book, "_rels/workbook.xml.rels"),
-        (book, "styles.xml"),
-        (strings, "sharedstrings.xml"),
-    ):
-        if f"xl/{name}" in members:
-            reader.read(archive, members[f"xl/{name}"])
+    for name in "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml":
+        book.read(archive, members.get(name))
+    strings.read(archive, members.get("xl/sharedstrings.xml"))
     targets = {x["Id"]: x["Target"] for x in book.found["Relationship"]}
-    codes = _BUILT_IN_FORMATS | {x["numFmtId"]: x["formatCode"] for x in book.found["numFmt"][::-1]}
-    signs = [sign_of_format(codes.get(x.get("numFmtId", ""), "")) for x in book.found["xf"]]
+    # A conditional format may reuse a format's number further down, so the first one counts.
+    codes = {x.get("numFmtId"): x.get("formatCode", "") for x in reversed(book.found["numFmt"])}
+    codes = {"9": "0%", "10": "0.00%"} | codes  # These two are built in.
+    signs = [sign_of_format(codes.get(x.get("numFmtId"), "")) for x in book.found["xf"]]
     survey = Survey(counts_from_1904=book.is_set("workbookPr", "date1904"))
     for entry in book.found["sheet"]:
         if entry.get("state", "visible") != "visible" or entry.get("id") not in targets:
@@ -84,7 +80,9 @@ def survey_ods(archive: ZipFile) -> Survey:
 class _Reader:
     """A reader streams through XML without keeping a tree, and drops the prefixes of tags."""
 
-    def read(self, archive: ZipFile, member: str) -> None:
+    def read(self, archive: ZipFile, member: str | None) -> None:
+        if not member:
+            return
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = _refuse_entities
@@ -184,7 +182,7 @@ class _OdsContent(_Reader):
         self.rows = self.columns = range(0)
         self.cell: Attributes = {}
         self.shown: str | None = None
-        self.noted = 0
+        self.room = {"faults": MAX_ROWS, "signs": MAX_SIGNS}
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table":
@@ -211,26 +209,27 @@ class _OdsContent(_Reader):
         cell, shown = self.cell, (self.shown or "").strip()
         kind = cell.get("office:value-type")
         if "error" in (kind, cell.get("calcext:value-type")) or SHOWN_ERROR.fullmatch(shown):
-            self._note(self.sheet.faults, shown or "#N/A")
+            self._note("faults", shown or "#N/A")
         elif "table:formula" in cell and not kind and self.shown is None:
-            self._note(self.sheet.faults, NEVER_COMPUTED)
+            self._note("faults", NEVER_COMPUTED)
         elif kind == "percentage":
-            self._note(self.sheet.signs, PERCENT)
+            self._note("signs", PERCENT)
         elif kind in ("float", "currency") and (sign := sign_in(shown.replace(PERCENT, ""))):
-            self._note(self.sheet.signs, sign)
+            self._note("signs", sign)
         if (height := int(cell.get("table:number-rows-spanned", 1))) > 1:
             top, left = self.rows.start, self.columns.start
             self.sheet.merged.append(((top, left), (top + height - 1, left)))
 
-    def _note(self, noted: dict[Place, str], text: str) -> None:
-        self.noted += len(self.rows) * len(self.columns)
-        if self.noted > MAX_NOTED_CELLS:
+    def _note(self, kind: str, text: str) -> None:
+        """Note a fault or a sign in each place where the cell repeats, within the file's limit."""
+        self.room[kind] -= len(self.rows) * len(self.columns)
+        if self.room[kind] < 0:
             raise too_many_rows()
-        noted.update(dict.fromkeys(product(self.rows, self.columns), text))
+        getattr(self.sheet, kind).update(dict.fromkeys(product(self.rows, self.columns), text))
 
 
 def _next(last: range, repeated: str | None) -> range:
-    return range(last.stop, last.stop + int(repeated or 1))
+    return range(last.stop, last.stop + max(1, int(repeated or 1)))
 
 
 def _unprefixed(handler: Callable[..., None]) -> Callable[..., None]:

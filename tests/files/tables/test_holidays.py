@@ -267,6 +267,8 @@ def test_lists_of_different_things_are_not_joined():
         ("Regional — Sarawak", False),
         ("Regional holiday: Johor\\, Kedah", False),
         ("State holiday in Sabah", False),
+        ("Regional holiday\nLOCATION:Sarawak", False),
+        ("Observed in lieu of the Sultan of Johor's visit", True),
         ("National except Kuala Lumpur", False),
         ("Regional — Kuala Lumpur\\, Labuan", True),
         ("National except Sarawak", True),
@@ -288,6 +290,7 @@ def test_an_events_description_can_name_its_states(description, applies):
         (":20270202T171500Z", []),
         (":20270203T000000", ["02-03"]),
         (":20270202T170000Z", ["02-03"]),
+        (":20270202T160000Z", ["02-03"]),
     ],
 )
 def test_an_event_without_a_length_is_a_reminder_unless_it_is_at_midnight(start, expected):

@@ -145,6 +145,12 @@ def test_errors_outside_what_is_stored_do_no_harm():
     assert rows("prices") == ["2022-03-21,FR0080,99,"]
 
 
+def test_a_repeated_error_is_refused_before_it_is_unpacked(monkeypatch):
+    monkeypatch.delattr(workbooks, "_read_apart")
+    cell = '<table:table-cell office:value-type="error" table:number-columns-repeated="200001"/>'
+    assert "over the limit" in problem("prices", ods(cell)).cause
+
+
 def test_a_members_path_may_have_backslashes():
     with ZipFile(BytesIO(formula(26374))) as archive:
         members = {name.replace("/", "\\"): archive.read(name) for name in archive.namelist()}
