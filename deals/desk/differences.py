@@ -39,6 +39,7 @@ class DifferencesPlan(AnyPlan):
     books: dict[int, Plan] = field(default_factory=dict)
     """Each bank's plan has one act for each of its items, in their order."""
     warnings: list[str] = field(default_factory=list)
+    transfers: list[tuple[Plan, Transfer]] = field(default_factory=list)
     worths: list[Decimal | None] = field(default_factory=list)
 
     @property
@@ -97,8 +98,9 @@ def plan_differences(
         if bank.pk not in plan.books:
             book = books[bank.pk]
             plan.books[bank.pk] = Plan(bank, on=on, market=market, controls=controls, book=book)
+        plan.transfers.append((plan.books[bank.pk], _transfer(plan, item)))
         try:
-            plan_transfer(plan.books[bank.pk], _transfer(plan, item))
+            plan_transfer(*plan.transfers[-1])
         except Refusal as refusal:
             refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
         plan.worths.append(controls.worth([(item.difference.asset, abs(item.to_book))]))

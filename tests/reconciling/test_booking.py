@@ -282,3 +282,11 @@ def test_a_void_this_morning_of_a_deal_that_the_statement_lacks_draws_a_warning(
     desk.void(deal)
     (warning,) = the_desk.plan(everything_in(result)).warnings
     assert "A IDR: a correction made today" in warning
+
+
+def test_a_booking_warns_as_a_typed_transfer_would(desk):
+    result = giro_at(desk, 20, on=desk.close().date)
+    desk.settings(approval_threshold=0)
+    other = desk.deposit("IDR", 7)
+    (warning,) = the_desk.plan(everything_in(result)).warnings
+    assert warning.startswith(f"A IDR: Request {other}, for Rp7.00, already waits.")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats
 from deals.core.prepared import prepared
+from deals.desk.differences import DifferencesPlan
 from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
@@ -27,6 +28,13 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
     if plan.bank.blocked and is_credited and TRAITS[instruction.action].always_waits:
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
+
+
+def cautions_for_giros(booking: DifferencesPlan) -> Iterator[str]:
+    """Yield the warnings that a booking's cash transfers would draw if each were typed."""
+    for plan, transfer in booking.transfers:
+        if transfer.asset in CURRENCIES:
+            yield from (f"{transfer.bank} {transfer.asset}: {x}" for x in cautions(plan, transfer))
 
 
 def _giro_change(plan: Plan, currency: str) -> Decimal:

@@ -38,7 +38,7 @@ from deals.desk.drafting.instructions import (
     require_reason,
 )
 from deals.desk.drafting.plans import AnyPlan, Plan
-from deals.desk.machinery.cautions import cautions
+from deals.desk.machinery.cautions import cautions, cautions_for_giros
 from deals.desk.payments.asking import follow_up, plan_settlement
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.resales import plan_resale
@@ -103,7 +103,9 @@ def plan_for(
     if isinstance(instruction, OnATender):
         return plan_tender(instruction, approving=approving)
     if isinstance(instruction, BookingOfDifferences):
-        return plan_differences(instruction, on=business_date(), approving=approving)
+        booking = plan_differences(instruction, on=business_date(), approving=approving)
+        booking.warnings += cautions_for_giros(booking)
+        return booking
     assert bank
     result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)
