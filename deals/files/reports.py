@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.files.spreadsheets import Cell, Sheet
+from deals.models.deals import listed
 from deals.queries.portfolio import Portfolio
 from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import Row
@@ -143,8 +144,15 @@ def outstanding_sheet(report: Outstanding) -> Sheet:
     ]
     deals: list[list[Cell]] = [
         [
-            *(str(x), x.bank.code, x.facility.code, x.value_date, x.maturity_date, x.rate),
-            *(x.currency, x.first_leg, row.accrued_fee, x.nominal, x.listed_lots, None),
+            *(
+                reference_of(x.pk),
+                row.bank.code,
+                row.facility.code,
+                x.value_date,
+                x.maturity_date,
+                x.rate,
+            ),
+            *(x.currency, x.first_leg, row.accrued_fee, x.nominal, listed(row.lots), None),
             *(row.market_value, row.price_date, row.first_leg_idr, row.accrued_fee_idr),
             *((row.fx_rate.selling_rate, row.fx_rate.date) if row.fx_rate else (None, None)),
         ]

@@ -4,8 +4,8 @@ Every report of a period takes its table rows from here, for the period's last d
 is open, they are the rows now on file.
 """
 
-from collections.abc import Collection, Iterable
-from datetime import date
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -87,7 +87,7 @@ class TablesAtClose:
         known = self._known(Price).filter(security=OuterRef("pk")).values("history_id")
         wanted = Security.objects.filter(pk__in=security_ids).annotate(latest=Subquery(known[:1]))
         versions = Price.history.filter(history_id__in=wanted.values("latest")).order_by()
-        return {version.security_id: version.instance for version in versions}
+        return {row.security_id: row for *_about, row in _as_rows(Price, versions)}
 
     def latest_fx_rate(self, currency: str) -> FxRate | None:
         if not self.next_opening:
@@ -147,8 +147,15 @@ class TablesAtClose:
         if not self.next_opening:
             rows.update((row.pk, row) for row in versions)
             return rows
-        for version in versions:
-            is_known = version.history_date <= self.next_opening.opened_at
-            on_file = is_known and version.history_type != "-"
-            (rows if on_file else rows.others)[version.id] = version.instance
+        for number, made_at, change, row in _as_rows(model, versions):
+            on_file = made_at <= self.next_opening.opened_at and change != "-"
+            (rows if on_file else rows.others)[number] = row
         return rows
+
+
+def _as_rows(model: type[Row], versions: QuerySet[Any]) -> Iterator[tuple[int, datetime, str, Row]]:
+    """Yield each version's id, time, kind of change and row. Its `instance` is far slower."""
+    names = [field.attname for field in model._meta.concrete_fields]
+    for made_at, change, *values in versions.values_list("history_date", "history_type", *names):
+        row = model.from_db(versions.db, names, values)
+        yield row.pk, made_at, change, row

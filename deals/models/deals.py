@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.db.models import Q
@@ -151,8 +151,7 @@ class Deal(Guarded):
 
     @property
     def listed_lots(self) -> str:
-        """Write the collateral as the exports do: each series and nominal, joined by "; "."""
-        return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in self.lots)
+        return listed(self.lots)
 
     @cached_property
     def agreed_terms(self) -> Terms:
@@ -274,6 +273,11 @@ class Collateral(Guarded):
             haircut=self.haircut,
             accrued_per_unit=self.accrued_per_unit,
         )
+
+
+def listed(lots: Iterable[Any]) -> str:
+    """Write collateral as the exports do: each series and nominal, joined by "; "."""
+    return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in lots)
 
 
 @prepared

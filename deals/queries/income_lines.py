@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
+
 from deals.ledger.chart import AccountKind, EntryKind
+from deals.models import Deal
 
 INCOME_ACCOUNTS: dict[Any, str] = {
     AccountKind.FEE_INCOME: "fee_received",
@@ -28,3 +31,8 @@ def figure_of(account_kind: str, entry_kind: str, reversed_kind: str | None) -> 
 def is_adjustment(entry_kind: str, reversed_kind: str | None) -> bool:
     """An adjustment and its reversal stand apart from the fees and penalties that they adjust."""
     return EntryKind.ADJUSTMENT in (entry_kind, reversed_kind)
+
+
+def of_its_deal(column: str) -> Subquery:
+    """Select a column of a line's deal, which the ledger knows only by number."""
+    return Subquery(Deal.objects.filter(pk=OuterRef("entry__deal_number")).values(column))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from calculations.money import UNIT, product, round_half_up
+from calculations.money import UNIT
 from calculations.redemption import market_value
 from deals.ledger.closed_tables import TablesAtClose
 
@@ -21,10 +21,11 @@ class MarketAtClose:
     def value(self, security_id: int, nominal: Decimal) -> Decimal:
         """Value a security that has a price, with its accrued return to the day.
 
-        A unit's value is exact to the sen, so each series is worked out only once.
+        Holdings are whole units, and a unit's value is exact to the sen, so each series is
+        worked out only once.
         """
         if security_id not in self._unit_values:
             security, price = self.securities[security_id].details(), self.prices[security_id].price
             working = market_value(security, UNIT, price, on=self.day)
             self._unit_values[security_id] = working[-1].amount
-        return round_half_up(product(self._unit_values[security_id], nominal, over=int(UNIT)))
+        return self._unit_values[security_id] * (nominal // UNIT)

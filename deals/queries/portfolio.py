@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet, Sum
 
@@ -14,6 +14,7 @@ from calculations import Step
 from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
 from deals.core.fields import as_stored
+from deals.core.prepared import prepared
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -100,6 +101,15 @@ class Holding(NamedTuple):
     deal_number: int
 
 
+class _Balance(NamedTuple):
+    pk: int
+    bank_id: int
+    kind: str
+    asset: str
+    security_id: int
+    balance: Decimal
+
+
 class Portfolio:
     """What the desk held at a day's close, at the prices known then.
 
@@ -107,11 +117,9 @@ class Portfolio:
     balance of each series, and a page works out only the rows that it shows.
     """
 
-    def __init__(self, on: date, *, is_provisional: bool) -> None:
-        self.on, self.is_provisional, self.tables = on, is_provisional, TablesAtClose(on)
-        kinds = (AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT)
-        accounts = balances.with_balances(Account.objects.filter(kind__in=kinds), on=on)
-        held = [account for account in accounts if account.balance]
+    def __init__(self, tables: TablesAtClose) -> None:
+        self.tables, self.on, self.is_provisional = tables, tables.day, not tables.next_opening
+        held = [_Balance._make(row) for row in _desks_accounts(self.on) if row[-1]]
         self._accounts = [x for x in held if x.kind == AccountKind.SOLD]
         self._market = MarketAtClose(self.tables, {x.security_id for x in self._accounts})
         self.nominal = total(account.balance for account in self._accounts)
@@ -119,7 +127,9 @@ class Portfolio:
 
     @cached_property
     def holdings(self) -> list[Holding]:
-        lines = Line.objects.filter(account__in=self._accounts, date__lte=self.on).order_by()
+        lines = Line.objects.filter(
+            account__in=[x.pk for x in self._accounts], date__lte=self.on
+        ).order_by()
         sums = lines.values_list("account__asset", "entry__deal_number").annotate(
             nominal=Sum(as_stored("amount"))
         )
@@ -173,7 +183,14 @@ class Portfolio:
             date__range=(self.on - LONGEST_COUPON_PERIOD, self.on),
             inputs__has_key="coupons_kept",
         )
-        ex_coupon = set(sales.values_list("deal", flat=True))
+        held = {x.asset: market.securities[x.security_id] for x in self._accounts}
+        ex_coupon = {
+            sale.deal_id
+            for sale in sales.only("deal", "action", "inputs")
+            for series, kept in sale.inputs_as(SaleInputs).coupons_kept.items()
+            if series in held
+            and self.on < (held[series].details().nearest_coupon_date(kept) or kept)
+        }
         if not unpriced and not ex_coupon:
             return []
         return [x for x in self.holdings if x.series in unpriced or x.deal_number in ex_coupon]
@@ -190,8 +207,13 @@ class Portfolio:
 
 def portfolio(*, on: date) -> Portfolio:
     """A day yet to come is taken as the business date. Read it inside one `snapshot`."""
-    today = business_date()
-    return Portfolio(min(on, today), is_provisional=on >= today)
+    return Portfolio(TablesAtClose(min(on, business_date())))
+
+
+@prepared
+def _desks_accounts(on: date) -> QuerySet[Any, Any]:
+    accounts = Account.objects.filter(kind__in=(AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT))
+    return balances.with_balances(accounts, on=on).values_list(*_Balance._fields)
 
 
 def sold_lots() -> QuerySet[Collateral]:

@@ -13,7 +13,7 @@ from functools import cache
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Min, OuterRef, Subquery
+from django.db.models import Min
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -24,9 +24,10 @@ from deals.core.fields import total_of
 from deals.ledger.chart import EntryKind, Sided
 from deals.ledger.days import business_date
 from deals.ledger.models import BusinessDay, Line
-from deals.models import Deal
+from deals.queries.income_lines import of_its_deal
 from deals.reference.models import CashAccount, GlAccount
-from deals.reports.accruals import accrued, deals_out, earlier_accruals
+from deals.reports.accruals import Loan, earlier_accruals
+from deals.reports.closes import Close
 
 
 class Narrative(Enum):
@@ -172,11 +173,12 @@ def by_currency(totals: list[CodeTotal]) -> list[CodeTotal]:
 
 
 def _entries(first: date, last: date) -> Iterator[_Posting]:
-    facility = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("facility")
     lines = Line.objects.filter(date__range=(first, last), account__asset__in=CURRENCIES)
     columns = ("date", "entry__kind", "entry__reverses__kind")
     places = ("account__kind", "account__asset", "account__bank", "facility")
-    rows = lines.annotate(facility=Subquery(facility)).order_by().values_list(*columns, *places)
+    rows = (
+        lines.annotate(facility=of_its_deal("facility")).order_by().values_list(*columns, *places)
+    )
     for day, kind, reversed_kind, *place, amount in rows.annotate(total=total_of("amount")):
         yield day, _narrative(kind, reversed_kind), _Place(*place), amount
 
@@ -191,21 +193,19 @@ def _accruals(first: date, last: date) -> Iterator[_Posting]:
     """Yield the accruals of some days of one month."""
     asset, income = CashAccount.ACCRUED_FEE, CashAccount.FEE_INCOME
     if first.day == 1:
-        for deal in deals_out(on=first - DAY):
-            amount = accrued(deal, through=first - DAY)
+        for deal, amount in Close(first - DAY).loans:
             yield from _pair(first, Narrative.ACCRUAL_REVERSED, deal, income, asset, amount)
     for day, deal, amount in earlier_accruals(first, last):
         yield from _pair(day, Narrative.EARLIER_ACCRUAL, deal, income, CashAccount.OUTSIDE, amount)
     if (last + DAY).day == 1:
-        for deal in deals_out(on=last):
-            amount = accrued(deal, through=last)
+        for deal, amount in Close(last).loans:
             yield from _pair(last, Narrative.ACCRUAL, deal, asset, income, amount)
 
 
 def _pair(
     day: date,
     narrative: Narrative,
-    deal: Deal,
+    deal: Loan,
     debited: CashAccount,
     credited: CashAccount,
     amount: Decimal,

@@ -1,26 +1,28 @@
 """The income report says what a period earned. The accrual is worked out, and never posted."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core.database import snapshot
-from deals.core.fields import total_of
+from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
-from deals.models import Deal
-from deals.queries.income_lines import INCOME_ACCOUNTS, figure_of
+from deals.queries.income_lines import INCOME_ACCOUNTS, figure_of, of_its_deal
 from deals.reference.models import Bank, BankKind, Facility
-from deals.reports.accruals import accrued, deals_out, earlier_accruals
+from deals.reports.accruals import Loan, earlier_accruals
 from deals.reports.checks import Check, ledger_totals
+from deals.reports.closes import Close
 
 
 @dataclass
@@ -54,15 +56,7 @@ class Figures:
         return self.fee_earned + self.penalties + self.adjustments + self.securities_income
 
     def add(self, name: str, amount: Decimal) -> None:
-        setattr(self, name, getattr(self, name) + amount)
-
-    def __iadd__(self, other: "Figures") -> Self:
-        for name in _NAMES:
-            self.add(name, getattr(other, name))
-        return self
-
-
-_NAMES = [field.name for field in fields(Figures)]
+        vars(self)[name] += amount
 
 
 class Source(NamedTuple):
@@ -97,17 +91,20 @@ class Income:
     start_date: date
     end_date: date
     is_provisional: bool
-    sources: dict[Source, Figures]
+    amounts: list[tuple[Source, str, Decimal]]
+    """Each amount has its source, and the name of the figure that it counts in."""
     checks: list[Check]
 
     def by(self, grouping: str, *, only: Callable[[Source], bool] = bool) -> list[Row]:
-        """Sum the sources into rows. Sharia rows come first, and never join conventional ones."""
-        sums: defaultdict[tuple[Any, ...], Figures] = defaultdict(Figures)
-        for source in filter(only, self.sources):
-            key = (source.is_sharia, *GROUPINGS[grouping](source), source.currency)
-            sums[key] += self.sources[source]
-        keys = sorted(sums, key=lambda x: (not x[0], x[1], x[3]))
-        return [Row(key[0], key[2], key[3], sums[key]) for key in keys]
+        """Sum the amounts into rows. Sharia rows come first, and never join conventional ones."""
+        rows: dict[tuple[Any, ...], Row] = {}
+        for source, name, amount in self.amounts:
+            if only(source):
+                place, subject = GROUPINGS[grouping](source)
+                if (key := (not source.is_sharia, place, source.currency)) not in rows:
+                    rows[key] = Row(source.is_sharia, subject, source.currency, Figures())
+                rows[key].figures.add(name, amount)
+        return [rows[key] for key in sorted(rows)]
 
 
 def income(*, start_date: date, end_date: date) -> Income:
@@ -115,59 +112,63 @@ def income(*, start_date: date, end_date: date) -> Income:
     with snapshot():
         today = business_date()
         if start_date > today:
-            return Income(start_date, end_date, True, {}, _checks([], today, today))
-        before, end_date = start_date - DAY, min(end_date, today)
-        booked = list(_booked(before, end_date))
-        amounts = [amount for _kind, amount in booked]
-        for name, day in (("accrued_opening", before), ("accrued_closing", end_date)):
-            amounts += (_accrual(x, name, accrued(x, through=day)) for x in deals_out(on=day))
-        earlier = earlier_accruals(start_date, end_date)
-        amounts += (_accrual(x.deal, "accrued_opening", x.amount) for x in earlier)
-        sources, checks = _by_source(amounts, on=end_date), _checks(booked, before, end_date)
-        return Income(start_date, end_date, end_date == today, sources, checks)
+            return Income(start_date, end_date, True, [], _checks([], today, today))
+        return income_between(Close(start_date - DAY), Close(min(end_date, today)))
+
+
+def income_between(opening: Close, closing: Close) -> Income:
+    start_date, end_date = opening.day + DAY, closing.day
+    booked = list(_booked(start_date, end_date))
+    amounts = [
+        *(amount for _kind, amount in booked),
+        *(_accrual(loan, "accrued_opening", fee) for loan, fee in opening.loans),
+        *(_accrual(loan, "accrued_closing", fee) for loan, fee in closing.loans),
+        *(
+            _accrual(earlier.loan, "accrued_opening", earlier.amount)
+            for earlier in earlier_accruals(start_date, end_date)
+        ),
+    ]
+    is_provisional, checks = not closing.tables.next_opening, _checks(booked, opening.day, end_date)
+    return Income(start_date, end_date, is_provisional, _sourced(amounts, closing.tables), checks)
 
 
 class _Amount(NamedTuple):
     bank_id: int
+    facility_id: int | None
     deal_number: int | None
     currency: str
     name: str
     amount: Decimal
 
 
-def _accrual(deal: Deal, name: str, amount: Decimal) -> _Amount:
-    return _Amount(deal.bank_id, deal.pk, deal.currency, name, amount)
+def _accrual(loan: Loan, name: str, amount: Decimal) -> _Amount:
+    return _Amount(loan.bank_id, loan.facility_id, loan.pk, loan.currency, name, amount)
 
 
-def _booked(before: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
-    accounts = Account.objects.filter(kind__in=INCOME_ACCOUNTS).in_bulk()
-    lines = Line.objects.filter(account__in=accounts, date__gt=before, date__lte=end_date)
-    columns = ("account", "entry__deal_number", "entry__kind", "entry__reverses__kind")
-    sums = lines.order_by().values_list(*columns).annotate(total=total_of("amount"))
-    for account_id, deal_number, *kinds, amount in sums:
-        account = accounts[account_id]
-        name = figure_of(account.kind, *kinds)
-        yield account.kind, _Amount(account.bank_id, deal_number, account.asset, name, -amount)
+def _booked(start_date: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
+    name_of = cache(figure_of)
+    for *source, account, kind, reversed_kind, amount in _income_lines(start_date, end_date):
+        yield account, _Amount._make((*source, name_of(account, kind, reversed_kind), -amount))
 
 
-def _by_source(amounts: list[_Amount], *, on: date) -> dict[Source, Figures]:
-    tables = TablesAtClose(on)
-    banks, facilities = tables.banks, tables.facilities
-    is_sharia_facility = cache(tables.is_sharia)
-    facility_ids = _facility_ids(filter(None, (each.deal_number for each in amounts)))
-    sources: defaultdict[Source, Figures] = defaultdict(Figures)
-    for bank_id, number, currency, name, amount in amounts:
-        bank, facility = banks[bank_id], facilities[facility_ids[number]] if number else None
-        is_sharia = is_sharia_facility(facility.pk) if facility else bank.kind == BankKind.SHARIA
-        sources[Source(is_sharia, facility, bank, number, currency)].add(name, amount)
-    return dict(sources)
+@prepared
+def _income_lines(start_date: date, end_date: date) -> QuerySet[Any, Any]:
+    accounts = Account.objects.filter(kind__in=list(INCOME_ACCOUNTS))
+    lines = Line.objects.filter(account__in=accounts, date__gte=start_date, date__lte=end_date)
+    return lines.order_by().values_list(
+        *("account__bank", of_its_deal("facility"), "entry__deal_number", "account__asset"),
+        *("account__kind", "entry__kind", "entry__reverses__kind", "amount"),
+    )
 
 
-def _facility_ids(numbers: Iterable[int]) -> dict[int, int]:
-    wanted = sorted(set(numbers))
-    batches = (wanted[at : at + 10_000] for at in range(0, len(wanted), 10_000))
-    deals = Deal.objects.values_list("pk", "facility")
-    return {number: of for batch in batches for number, of in deals.filter(pk__in=batch)}
+def _sourced(amounts: list[_Amount], tables: TablesAtClose) -> list[tuple[Source, str, Decimal]]:
+    banks, facilities, is_sharia_facility = tables.banks, tables.facilities, cache(tables.is_sharia)
+    sourced = []
+    for bank_id, facility_id, number, currency, name, amount in amounts:
+        bank, facility = banks[bank_id], facilities[facility_id] if facility_id else None
+        is_sharia = is_sharia_facility(facility_id) if facility_id else bank.kind == BankKind.SHARIA
+        sourced.append((Source(is_sharia, facility, bank, number, currency), name, amount))
+    return sourced
 
 
 def _checks(booked: list[tuple[str, _Amount]], before: date, end_date: date) -> list[Check]:

@@ -9,21 +9,22 @@ from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
+from calculations.calendars import DAY
 from calculations.money import CURRENCIES, total
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
-from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.statements import TrialAsset, trial_balance
 from deals.models import Event, Suspension
 from deals.queries.bookings import Booking, corrections
-from deals.queries.portfolio import Portfolio, portfolio
+from deals.queries.portfolio import Portfolio
 from deals.queries.steps import reversed_by
 from deals.queries.trends import days_up_to
 from deals.reference.models import Facility
-from deals.reports.income import Income, income
-from deals.reports.outstanding import Outstanding, by_day, outstanding
+from deals.reports.closes import Close
+from deals.reports.income import Income, income_between
+from deals.reports.outstanding import Outstanding, daily_between, outstanding_at
 from deals.reports.penalties import Penalty, penalties
 
 
@@ -82,7 +83,8 @@ def month_of(day: date) -> Month:
     with snapshot():
         first, last = month_bounds(day)
         days = days_up_to(last, count=last.day)
-        tables = TablesAtClose(last)
+        opening, closing = Close(first - DAY), Close(last)
+        tables = closing.tables
         drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
         stood = Q(undone_by=None) | Q(undone_by__date__gt=last)
         drawn = drawn.filter(stood, day__range=(first, last))
@@ -90,10 +92,10 @@ def month_of(day: date) -> Month:
         undone = reversed_by(tables.attach(row.event for row in corrected))
         return Month(
             days,
-            income(start_date=first, end_date=last),
-            outstanding(on=last),
-            portfolio(on=last),
-            by_day(days),
+            income_between(opening, closing),
+            outstanding_at(closing),
+            Portfolio(tables),
+            daily_between(opening, closing),
             corrected,
             penalties(first, tables, taken_back=set(undone)),
             tables.attach(drawn.order_by("date", "pk")),

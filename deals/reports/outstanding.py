@@ -6,27 +6,40 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
+from typing import Any, NamedTuple
+
+from django.db.models import Case, QuerySet, When
 
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO, total
 from deals.core.database import snapshot
 from deals.core.fields import total_of
-from deals.ledger.balances import open_balances
+from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
-from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
-from deals.models import Collateral, Deal
+from deals.models import Collateral
+from deals.queries.income_lines import of_its_deal
 from deals.queries.market_values import MarketAtClose
 from deals.queries.positions import in_rupiah
+from deals.queries.trends import days_up_to
 from deals.reference.models import Bank, Facility, FxRate
-from deals.reports.accruals import accrued, deals_out
-from deals.reports.checks import Check, ledger_totals
+from deals.reports.accruals import Loan
+from deals.reports.checks import Check, balances_on, ledger_totals
+from deals.reports.closes import Close
 
 
-@dataclass(frozen=True)
-class Running:
-    deal: Deal
+class Lot(NamedTuple):
+    security_id: int
+    series: str
+    nominal: Decimal
+
+
+class Running(NamedTuple):
+    deal: Loan
+    bank: Bank
+    facility: Facility
+    lots: list[Lot]
     accrued_fee: Decimal
     market_value: Decimal | None
     """The collateral's value has accrued return and no haircut. It is None if a price lacks."""
@@ -65,12 +78,9 @@ class Outstanding:
     on: date
     is_provisional: bool
     rows: list[Running]
+    totals: list[Subtotal]
     arrears: list[tuple[Bank, Decimal]]
     checks: list[Check]
-
-    @cached_property
-    def totals(self) -> list[Subtotal]:
-        return subtotals(self.rows)
 
     @cached_property
     def fx_rate(self) -> FxRate | None:
@@ -102,34 +112,37 @@ class Outstanding:
 def outstanding(*, on: date) -> Outstanding:
     """Report what was out at a day's close. A day yet to come is taken as the business date."""
     with snapshot():
-        today = business_date()
-        on = min(on, today)
-        tables = TablesAtClose(on)
-        rows = _valued(tables.attach(deals_out(on=on)), tables)
-        owing = open_balances(Account.objects.filter(kind=AccountKind.ARREARS), on=on)
-        arrears = [(tables.banks[row[1]], row[-1]) for row in owing]
-        arrears.sort(key=lambda x: (x[0].name, x[0].pk))
-        return Outstanding(on, on == today, rows, arrears, _checks(rows, on))
+        return outstanding_at(Close(min(on, business_date())))
 
 
-def _valued(deals: list[Deal], tables: TablesAtClose) -> list[Running]:
-    lots: defaultdict[int, list[Collateral]] = defaultdict(list)
-    found = Collateral.objects.filter(deal__in=[deal.pk for deal in deals])
-    for lot in found.only("deal", "security", "series", "nominal"):
-        lots[lot.deal_id].append(lot)
+def outstanding_at(close: Close) -> Outstanding:
+    tables, rows = close.tables, _valued(close)
+    owing = balances_on([AccountKind.ARREARS], close.day)
+    arrears = [(tables.banks[row.bank_id], row.amount) for row in owing]
+    arrears.sort(key=lambda x: (x[0].name, x[0].pk))
+    totals = subtotals(rows)
+    checks = _checks(totals, close.day)
+    return Outstanding(close.day, not tables.next_opening, rows, totals, arrears, checks)
+
+
+def _valued(close: Close) -> list[Running]:
+    tables, loans = close.tables, [loan for loan, _fee in close.loans]
+    lots: defaultdict[int, list[Lot]] = defaultdict(list)
+    found = Collateral.objects.filter(deal__pk__in=[loan.pk for loan in loans])
+    for number, *lot in found.values_list("deal", *Lot._fields):
+        lots[number].append(Lot(*lot))
     market = MarketAtClose(tables, {lot.security_id for own in lots.values() for lot in own})
-    fx_rates = {x: tables.latest_fx_rate(x) for x in {deal.currency for deal in deals} - {IDR}}
+    fx_rates = {x: tables.latest_fx_rate(x) for x in {loan.currency for loan in loans} - {IDR}}
     rows = []
-    for deal in deals:
-        deal.lots = lots[deal.pk]
+    for loan, fee in close.loans:
         # The bank is paid for a security that matures under repo, so it covers nothing more.
-        live = [lot for lot in deal.lots if not market.has_matured(lot.security_id)]
+        live = [lot for lot in lots[loan.pk] if not market.has_matured(lot.security_id)]
         value = price_date = None
         if all(lot.security_id in market.prices for lot in live):
-            value = total(market.value(lot.security_id, lot.nominal) for lot in live)
+            value = sum((market.value(lot.security_id, lot.nominal) for lot in live), ZERO)
             price_date = min((market.prices[lot.security_id].date for lot in live), default=None)
-        fee = accrued(deal, through=tables.day)
-        rows.append(Running(deal, fee, value, price_date, fx_rates.get(deal.currency)))
+        about = (tables.banks[loan.bank_id], tables.facilities[loan.facility_id], lots[loan.pk])
+        rows.append(Running(loan, *about, fee, value, price_date, fx_rates.get(loan.currency)))
     return rows
 
 
@@ -149,29 +162,38 @@ def subtotals(rows: list[Running]) -> list[Subtotal]:
 
 
 def by_day(days: list[date]) -> dict[Facility, list[Decimal]]:
+    return daily_between(Close(days[0] - DAY), Close(days[-1]))
+
+
+def daily_between(opening: Close, closing: Close) -> dict[Facility, list[Decimal]]:
     """Sum the first legs out at the close of each day, in rupiah at each deal's own rate."""
-    lines = Line.objects.filter(
-        date__range=(days[0], days[-1]), account__kind=AccountKind.RECEIVABLE
-    )
-    moves = (
-        lines.order_by().values_list("date", "entry__deal_number").annotate(x=total_of("amount"))
-    )
-    deals = Deal.objects.filter(pk__in=lines.values("entry__deal_number"))
-    about = {pk: (of, rate) for pk, of, rate in deals.values_list("pk", "facility", "fx_rate")}
+    days = days_up_to(closing.day, count=(closing.day - opening.day).days)
     changes: defaultdict[int, dict[date, Decimal]] = defaultdict(lambda: dict.fromkeys(days, ZERO))
-    for deal in deals_out(on=days[0] - DAY):
-        changes[deal.facility_id][days[0]] += in_rupiah(deal.first_leg, deal.fx_rate)
-    for day, number, amount in moves:
-        facility_id, fx_rate = about[number]
+    for loan, _fee in opening.loans:
+        changes[loan.facility_id][days[0]] += in_rupiah(loan.first_leg, loan.fx_rate)
+    for day, facility_id, fx_rate, _number, amount in _lent_and_repaid(days[0], days[-1]):
         changes[facility_id][day] += in_rupiah(amount, fx_rate)
-    facilities = TablesAtClose(days[-1]).facilities
+    facilities = closing.tables.facilities
     numbers = sorted({*facilities, *changes})
     return {facilities[x]: list(accumulate(changes[x].values())) for x in numbers}
 
 
-def _checks(rows: list[Running], on: date) -> list[Check]:
+@prepared
+def _lent_and_repaid(first: date, last: date) -> QuerySet[Any, Any]:
+    """Sum by day and facility. Each ringgit deal stays apart, to be rounded as when it ends."""
+    accounts = Account.objects.filter(kind=AccountKind.RECEIVABLE)
+    lines = Line.objects.filter(account__in=accounts, date__gte=first, date__lte=last).annotate(
+        facility=of_its_deal("facility"),
+        fx_rate=of_its_deal("fx_rate"),
+        number=Case(When(account__asset=IDR, then=None), default="entry__deal_number"),
+    )
+    moves = lines.order_by().values_list("date", "facility", "fx_rate", "number")
+    return moves.annotate(total=total_of("amount"))
+
+
+def _checks(reported: list[Subtotal], on: date) -> list[Check]:
     lent, held = AccountKind.RECEIVABLE, AccountKind.UNDER_REPO
-    ledger, reported = ledger_totals(lent, held, on=on), subtotals(rows)
+    ledger = ledger_totals(lent, held, on=on)
     cash = {each.currency: each.first_leg for each in reported}
     checks = [Check(lent, x, cash.get(x, ZERO), ledger[lent, x]) for x in CURRENCIES]
     nominal = total(each.nominal for each in reported)

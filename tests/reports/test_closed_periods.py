@@ -210,7 +210,7 @@ def test_a_deal_was_out_however_much_later_it_ended_as_of_an_earlier_day(ccr_des
     april = {"start_date": date(2022, 4, 1), "end_date": date(2022, 4, 30)}
     before = income(**april)
     assert desk.act("second-leg", deal).end_date == date(2022, 4, 22)
-    assert [row.deal for row in outstanding(on=april["end_date"]).rows] == [deal]
+    assert [row.deal.pk for row in outstanding(on=april["end_date"]).rows] == [deal.pk]
     assert (income(**april), verify().warnings) == (before, [])
 
 

@@ -57,7 +57,7 @@ def test_a_void_in_september_leaves_august_as_it_was(desk):
     august = income(**AUGUST), outstanding(on=AUGUST["end_date"])
     desk.void(deal)
     assert (income(**AUGUST), outstanding(on=AUGUST["end_date"])) == august
-    assert [row.deal for row in august[1].rows] == [deal]
+    assert [row.deal.pk for row in august[1].rows] == [deal.pk]
     assert fees(SEPTEMBER) == (D("-1041666.67"), 0, D("1041666.67"), 0)
 
 

@@ -166,14 +166,14 @@ def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingR
     items = [
         OutstandingItem(
             deal_id=row.deal.pk,
-            bank=row.deal.bank.code,
-            facility=row.deal.facility.code,
+            bank=row.bank.code,
+            facility=row.facility.code,
             currency=row.deal.currency,
             first_leg=row.deal.first_leg,
             accrued_fee=row.accrued_fee,
             value_date=row.deal.value_date,
             maturity_date=row.deal.maturity_date,
-            securities=[NominalReply(series=x.series, nominal=x.nominal) for x in row.deal.lots],
+            securities=[NominalReply(series=x.series, nominal=x.nominal) for x in row.lots],
             market_value=row.market_value,
             price_date=row.price_date,
             first_leg_idr=row.first_leg_idr,

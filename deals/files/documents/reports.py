@@ -123,8 +123,11 @@ def _running(row: Running) -> list[str]:
 
     deal = row.deal
     return [
-        *(f"{deal}\n{formats.day(deal.maturity_date)}", f"{deal.bank}\n{deal.facility}"),
-        "\n".join(f"{lot.series} {formats.nominal(lot.nominal)}" for lot in deal.lots),
+        *(
+            f"{reference_of(deal.pk)}\n{formats.day(deal.maturity_date)}",
+            f"{row.bank}\n{row.facility}",
+        ),
+        "\n".join(f"{lot.series} {formats.nominal(lot.nominal)}" for lot in row.lots),
         _("No price") if row.market_value is None else formats.money(row.market_value),
         *(cash(deal.first_leg, row.first_leg_idr), cash(row.accrued_fee, row.accrued_fee_idr)),
     ]

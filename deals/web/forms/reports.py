@@ -15,6 +15,7 @@ from deals.models import Deal
 from deals.reference.models import Bank, Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
+from deals.web.filters.base import QuickSelect
 from deals.web.forms.actions import PeriodForm
 
 
@@ -40,6 +41,7 @@ class IncomeForm(ReportPeriodForm):
         to_field_name="code",
         required=False,
         empty_label=_("All facilities"),
+        widget=QuickSelect,
     )
     bank = forms.ModelChoiceField(
         Bank.objects.order_by("name"),
@@ -47,6 +49,7 @@ class IncomeForm(ReportPeriodForm):
         to_field_name="code",
         required=False,
         empty_label=_("All banks"),
+        widget=QuickSelect,
     )
     by = forms.ChoiceField(
         label=_("A row for each"),

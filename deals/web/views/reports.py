@@ -65,7 +65,7 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
         "form": form,
         "month": month,
         "day": last,
-        "tables_at_close": TablesAtClose(last),
+        "tables_at_close": month.portfolio.tables,
         "chart": charts.over_time(month.days, month.daily),
         "income": linked(tables, month.income, "facility"),
     }

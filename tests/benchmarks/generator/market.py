@@ -1,7 +1,7 @@
 """The tables: made-up banks, securities, prices and rates for every day of the desk's life."""
 
 import random
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cache
 
@@ -100,4 +100,7 @@ def _choose_slots(bank_code, slots):
 
 
 def _add(rows):
-    return bulk_create_with_history(rows, type(rows[0]))
+    """The rows were on file before the first day, or no closed day's report would know them."""
+    return bulk_create_with_history(
+        rows, type(rows[0]), default_date=datetime(2000, 1, 1, tzinfo=UTC)
+    )
