@@ -1,6 +1,7 @@
 """One day's prices and exchange rates as one form."""
 
 import re
+from collections.abc import Container
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +13,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
+from calculations.notation import MAX_TYPED_LENGTH, take_apart
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.form_fields import NumberField
@@ -101,7 +103,7 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
         unread, unknown, twice = [], [], []
         lines = [line.strip() for line in text.splitlines() if line.strip()]
         for line in lines[:MOST_PASTED_LINES]:
-            if not (pair := _name_and_value(line)):
+            if not (pair := _name_and_value(line, self.fields)):
                 unread.append(quoted(line))
             elif (name := canonical_series(pair[0])) not in self.fields:
                 unknown.append(quoted(pair[0]))
@@ -119,14 +121,16 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
         ]
 
 
-def _name_and_value(line: str) -> list[str] | None:
+def _name_and_value(line: str, names: Container[str]) -> list[str] | None:
     if separator := re.search(r"[\t;|]", line):
         cells = [cell.strip(' "') for cell in line.split(separator[0]) if cell.strip()]
-    elif re.match(r"[A-Za-z][\w -]*,", line) and not re.match(r"\S+ [0-9]+,[0-9]+%?$", line):
-        cells = [cell.strip(' "') for cell in line.split(",", 1)]
-    else:
-        cells = line.rsplit(maxsplit=1)
-    return cells if len(cells) == 2 else None
+        return cells if len(cells) == 2 else None
+    # Spaces and commas also stand within names and numbers, as in `FR 80 99,5`.
+    marks = re.finditer(r"[\s,]+", line[:MAX_TYPED_LENGTH])
+    ways = [[line[: x.start()].strip('"'), line[x.end() :].strip(' "')] for x in marks]
+    if known := [way for way in ways if canonical_series(way[0]) in names]:
+        return known[0] if take_apart(known[0][1]) else None
+    return next((way for way in ways if take_apart(way[1])), None)
 
 
 def _currencies(day: date) -> list[Cell]:
