@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.admin.base import WithHistory
-from deals.core.form_fields import DayField, refill
+from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.desk.tables.checking import TablePlan
@@ -83,8 +83,6 @@ class TableAdmin(WithHistory):
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
         form = context["adminform"].form
-        for field in form:
-            refill(field, request.typed)
         if form.plan:  # Only its warnings hold it up, and those are not errors.
             context |= {"errors": [], "warnings": form.plan.warnings}
         context |= {

@@ -13,6 +13,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
+from calculations.money import IDR
 from calculations.notation import MAX_TYPED_LENGTH, take_apart
 from calculations.securities import canonical_series
 from deals.core import formats
@@ -72,7 +73,12 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
             limits = PLAUSIBLE_PRICE if isinstance(cell.blank, Price) else PLAUSIBLE_RINGGIT_RATE
             stored = cell.stored and getattr(cell.stored, cell.column)
             self.fields[cell.name] = NumberField(
-                label=cell.name, places=6, required=False, validators=[limits], initial=stored
+                label=cell.name,
+                places=6,
+                currency=None if isinstance(cell.blank, Price) else IDR,
+                required=False,
+                validators=[limits],
+                initial=stored,
             )
             cell.field = self[cell.name]
 

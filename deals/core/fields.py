@@ -11,6 +11,7 @@ from django.db import models
 from django.db.models import BigIntegerField, ExpressionWrapper, F, Func, Q, Sum, TextField
 from django.utils.translation import gettext as _
 
+from calculations.money import IDR
 from calculations.notation import plain_number
 from deals.core.form_fields import NumberField
 
@@ -42,6 +43,8 @@ def as_stored(name: str) -> models.Expression:
 
 class ScaledField(models.Field[Set, Get]):
     places: int
+    currency: str | None = None
+    """Its form field takes this currency's sign."""
     # django-stubs reads these to type a model's attributes.
     _pyi_private_set_type: Decimal | int
     _pyi_private_get_type: Decimal
@@ -70,6 +73,7 @@ class ScaledField(models.Field[Set, Get]):
         defaults: Any = {
             "form_class": NumberField,
             "places": self.places,
+            "currency": self.currency,
             "validators": self.validators,
         }
         return super().formfield(*args, **defaults | kwargs)
@@ -77,12 +81,18 @@ class ScaledField(models.Field[Set, Get]):
 
 class MoneyField(ScaledField[Set, Get]):
     places = MONEY_PLACES
+    currency = IDR
 
 
 class RateField(ScaledField[Set, Get]):
     """This field holds a price, a rate or a haircut, to six decimals."""
 
     places = RATE_PLACES
+
+    def __init__(self, *args: Any, currency: str | None = None, **kwargs: Any) -> None:
+        """A rate is a percentage, unless it has a `currency`."""
+        self.currency = currency
+        super().__init__(*args, **kwargs)
 
     def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
         if value is None:

@@ -1,30 +1,43 @@
 """Form fields that take values as people type them."""
 
-from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from calculations import notation
+from calculations.money import CURRENCIES, IDR
 from deals.core import dates, formats, validators
 
 
 class NumberField(forms.Field):
-    """This field takes either decimal mark. If both readings are valid, it asks which is meant."""
+    """This field takes either decimal mark. If both readings are valid, it asks which is meant.
 
-    def __init__(self, *, places: int = 2, **kwargs: Any) -> None:
-        self.places = places
+    With two `places` it holds an amount, which may end in a word, as in `5 miliar`. With more it
+    holds a percentage or, if it has a `currency`, a rate in money. An amount with no `currency`
+    is in the one chosen in its form's `asset` or `currency`, or else in rupiah. A typed sign that
+    says otherwise is refused.
+    """
+
+    def __init__(self, *, places: int = 2, currency: str | None = None, **kwargs: Any) -> None:
+        self.places, self.currency = places, currency
+        self.is_amount = places <= 2
         kwargs.setdefault("widget", forms.TextInput())
         super().__init__(**kwargs)
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, str]:
-        return {"inputmode": "decimal", "autocomplete": "off"}
+        # A phone's number pad has no letters for an amount's word.
+        return {"autocomplete": "off"} | ({} if self.is_amount else {"inputmode": "decimal"})
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        if self.is_amount and not self.currency:
+            chosen = (form.data.get(form.add_prefix(name)) for name in ("asset", "currency"))
+            self.currency = next((code for code in chosen if code in CURRENCIES), None)
+        return super().get_bound_field(form, field_name)
 
     def prepare_value(self, value: Any) -> Any:
         return _unmistakable(value) if isinstance(value, Decimal) else value
@@ -39,20 +52,47 @@ class NumberField(forms.Field):
         text = "" if value is None else str(self.prepare_value(value)).strip()
         if not text:
             return None
-        readings = notation.readings(text)
-        if not readings:
-            raise ValidationError(_("Enter a number, such as 1,000,000.50 or 1.000.000,50."))
-        fitting = [each for each in readings if notation.decimal_places(each) <= self.places]
+        written = notation.take_apart(text)
+        if not written:
+            message = _("Enter a number, such as 1,000,000.50 or 1.000.000,50.")
+            example = _("An amount can end in a word, as in 250 million or 5bn.")
+            raise ValidationError(f"{message} {example}" if self.is_amount else message)
+        self._check_signs(written, text)
+        fitting = [x for x in written.readings() if notation.decimal_places(x) <= self.places]
         if not fitting:
             message = _("Enter a number with at most %(places)s decimals.")
             raise ValidationError(message % {"places": self.places})
-        valid = [each for each in fitting if self._is_valid(each)]
+        # The field's limits may choose between two decimal marks, but never what a word means.
+        valid = fitting if written.powers else [each for each in fitting if self._is_valid(each)]
         if len(valid) > 1:
             message = _("%(typed)s can be read in two ways. Type %(small)s or %(large)s.")
-            small, large = sorted(valid, key=abs)
-            options = {"typed": text, "small": _unmistakable(small), "large": f"{large:f}"}
+            small, large = sorted(valid, key=abs)[:2]
+            in_full = _unmistakable(large) if written.powers else f"{large:f}"
+            options = {"typed": text, "small": _unmistakable(small), "large": in_full}
             raise ValidationError(message % options, "ambiguous")
         return (valid or fitting)[0]
+
+    def _check_signs(self, written: notation.Written, text: str) -> None:
+        """Refuse whatever stands beside the figure and cannot be honoured."""
+        currency = self.currency or (IDR if self.is_amount else None)
+        figure, unit = written.figure, formats.currency_name(currency or "")
+        if written.exponent is not None:
+            message = _("%(typed)s is shortened, and may have lost digits. Type it in full.")
+        elif len(written.powers) > 1 and self.is_amount:
+            message = _(
+                "M can mean million or miliar. Type %(figure)s million or %(figure)s billion."
+            )
+        elif written.powers and not self.is_amount:
+            message = _("%(typed)s is an amount, but this box takes a rate or a price.")
+        elif written.currency and not currency:
+            message = _("%(typed)s is money, but this box takes a percentage.")
+        elif written.is_percent and currency:
+            message = _("%(typed)s is a percentage, but this box takes %(unit)s.")
+        elif written.currency not in (None, currency):
+            message = _("%(typed)s is in another currency. This box takes %(unit)s.")
+        else:
+            return
+        raise ValidationError(message % {"typed": text, "figure": figure, "unit": unit}, "sign")
 
     def _is_valid(self, number: Decimal) -> bool:
         try:
@@ -119,10 +159,3 @@ class NoteField(forms.CharField):
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").replace("\r\n", "\n")
-
-
-def refill(field: forms.BoundField, typed: Mapping[str, Any]) -> None:
-    """Show in a field what the user had typed into it before."""
-    widget, files = field.field.widget, MultiValueDict[str, Any]()
-    if typed and not widget.value_omitted_from_data(typed, files, field.html_name):
-        vars(field)["initial"] = widget.value_from_datadict(typed, files, field.html_name)

@@ -4,7 +4,9 @@ import sys
 
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from deals.core import database
@@ -36,7 +38,14 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    message = _("Nothing was saved. Go back, reload the page and try again, with cookies on.")
+    is_outdated = reason.endswith("incorrect.")
+    if is_outdated and request.path == reverse("sign-in"):
+        # Someone signed in from another tab since this one opened, so it asks again.
+        return redirect(request.get_full_path())
+    message = _(
+        "Nothing was saved. Someone else may have signed in with this browser, or its cookies "
+        "are off. Go back, reload the page and try again."
+    )
     return error_response(request, 403, "stale_form", _("This form has expired"), message)
 
 

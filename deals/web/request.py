@@ -8,4 +8,7 @@ class DeskRequest(HttpRequest):
 
     user: User
     typed: QueryDict
-    """The user typed this into the page's form before a time-out, or in a rejected request."""
+    """The user had typed this into the page's form, which gets it back without the view's help.
+
+    A view reads it only where the values decide what the page draws, such as how many rows.
+    """

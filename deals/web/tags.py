@@ -15,7 +15,6 @@ from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
 from deals.core.addresses import address_of, reference_of, tender_reference
-from deals.core.form_fields import refill
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.queries.exposure import Total
@@ -130,11 +129,8 @@ def badge(tone: str, word: str) -> str:
     return format_html('<span class="state state-{}">{}</span>', tone, word)
 
 
-@register.inclusion_tag("parts/field.html", takes_context=True)
-def field(
-    context: template.Context, bound: BoundField, css_class: str = "", remark: str = ""
-) -> dict[str, object]:
-    refill(bound, getattr(context.get("request"), "typed", {}))
+@register.inclusion_tag("parts/field.html")
+def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
     return {"field": bound, "css_class": css_class, "remark": remark}
 
 

@@ -1,28 +1,63 @@
-"""What someone had typed, kept until the form that it belongs in is next opened."""
+"""What someone had typed, kept until they next open the page that it belongs on."""
 
+import re
 from collections.abc import Mapping
-from typing import Any
-from urllib.parse import urlencode
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlencode, urlsplit
 
 from django.http import HttpRequest, QueryDict
 
-LONGEST = 100_000
-_NEVER_KEPT = ("csrfmiddlewaretoken", "password", "acknowledged", "seen")
+LONGEST = 500_000
+MOST_FORMS = 5
+NEVER_KEPT = re.compile("^(csrfmiddlewaretoken|otp_token|acknowledged|closing|seen.*)$|password")
+"""These fields are secrets, or vouch for what one page showed. unsent.js reads this pattern too."""
+
+_SESSION_KEY = "unsent_forms"
 
 
-def keep(request: HttpRequest, path: str, values: Mapping[str, Any]) -> None:
-    pairs = [
-        (name, x)
-        for name, x in values.items()
-        if x is not None and not any(y in name for y in _NEVER_KEPT)
-    ]
+class Unsent(NamedTuple):
+    owner: int | None
+    address: str
+    values: str
+    is_whole: bool
+    """A whole form leaves out only its unticked boxes. A part leaves the rest as the page opens."""
+
+    def belongs_on(self, request: HttpRequest) -> bool:
+        address = urlsplit(self.address)
+        is_same_query = not address.query or QueryDict(address.query) == request.GET
+        return unquote(address.path) == request.path and is_same_query
+
+
+def keep(
+    request: HttpRequest,
+    address: str,
+    values: Mapping[str, Any],
+    *,
+    owner: int | None = None,
+    is_whole: bool = False,
+) -> None:
+    """Keep the values for their `owner`, who is the user unless nobody is signed in."""
+    pairs = [(name, x) for name, x in values.items() if not (x is None or NEVER_KEPT.search(name))]
     if len(text := urlencode(pairs, doseq=True)) <= LONGEST:
-        request.session["unsent"] = [path, text]
+        others = [x for x in _kept(request) if x.address != address]
+        newest = Unsent(owner or request.user.pk, address, text, is_whole)
+        request.session[_SESSION_KEY] = [*others, newest][-MOST_FORMS:]
 
 
-def take(request: HttpRequest) -> QueryDict:
-    path, text = request.session.get("unsent", ("", ""))
-    if request.method != "GET" or path != request.path:
-        return QueryDict()
-    del request.session["unsent"]
-    return QueryDict(text)
+def take(request: HttpRequest) -> Unsent | None:
+    """Hand over what the user typed on this page. What anyone else typed is thrown away."""
+    if request.method != "GET" or "HX-Request" in request.headers or not is_any_kept(request):
+        return None
+    own = [x for x in _kept(request) if x.owner == request.user.pk]
+    left = [x for x in own if not x.belongs_on(request)]
+    if left != _kept(request):
+        request.session[_SESSION_KEY] = left
+    return next((x for x in reversed(own) if x.belongs_on(request)), None)
+
+
+def is_any_kept(request: HttpRequest) -> bool:
+    return bool(_kept(request))
+
+
+def _kept(request: HttpRequest) -> list[Unsent]:
+    return [Unsent(*each) for each in request.session.get(_SESSION_KEY, [])]

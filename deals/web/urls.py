@@ -35,6 +35,7 @@ from deals.web.views import (
     tenders,
     today,
     transitions,
+    unsent,
 )
 
 
@@ -71,6 +72,7 @@ urlpatterns = [
         path("live/today/", today.live_today, name="live-today"),
         path("live/shortfalls/", today.live_shortfalls, name="live-shortfalls"),
         path("live/frame/", today.live_frame, name="live-frame"),
+        path("live/unsent/", unsent.keep, name="keep-unsent"),
         path("search/", search.search_page, name="search"),
         path("deals/", deals.deal_list, name="deals"),
         path(DEAL, deals.deal_page, name="deal"),

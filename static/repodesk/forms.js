@@ -1,44 +1,38 @@
-// Makes forms quicker to fill in and safe to go back to. Every form works without it.
+// Makes a deal and an allotment quicker to fill in. Both forms work without it.
 "use strict";
 
-// Choosing a bank leaves the facilities that it can use, and a facility brings its usual tenor.
+// Choosing a bank offers its usual facility, and a facility brings its usual tenor.
 document.addEventListener("input", ({ target }) => {
-  const { bank, facility, tenor } = target.form?.elements ?? {};
-  if (!(bank && facility && tenor)) return;
-  if (target === tenor) tenor.dataset.typed = "yes";
+  const form = target.closest("form");
+  const { bank, facility, tenor, ssi, rolls_over: rollsOver } = form?.elements ?? {};
+  if (!(bank?.options && facility?.options && tenor)) return;
+  // An input on the form itself means that it was brought back as typed.
+  for (const box of [facility, tenor]) if (target === box || target === form) box.dataset.typed = "yes";
+  if (![bank, facility, form].includes(target)) return;
+
+  const open = bank.selectedOptions[0].dataset.facilities?.split(" ").filter(Boolean) ?? [];
   if (target === bank) {
     // A standing instruction follows its bank. One that was typed stays.
-    const { ssi } = target.form.elements;
-    const isStanding = [...bank.options].some((option) => option.dataset.ssi === ssi.value);
-    if (!ssi.value || isStanding) ssi.value = bank.selectedOptions[0].dataset.ssi ?? "";
-    const open = bank.selectedOptions[0].dataset.facilities?.split(" ") ?? [];
-    for (const option of facility.options) {
-      option.hidden = option.disabled = Boolean(open[0]) && !open.includes(option.value);
-    }
-    if (!open[0] || open.includes(facility.value)) return;
-    facility.value = open[0];
-  } else if (target !== facility) {
-    return;
+    const isStanding = [...bank.options].some((option) => option.dataset.ssi === ssi?.value);
+    if (ssi && (!ssi.value || isStanding)) ssi.value = bank.selectedOptions[0].dataset.ssi ?? "";
+    const isChosen = (facility.dataset.typed || rollsOver?.value) && open.includes(facility.value);
+    if (open.length && !isChosen) [facility.value] = open;
+  }
+  for (const option of facility.options) {
+    option.hidden = option.disabled = open.length > 0 && !open.includes(option.value) && !option.selected;
   }
   const usual = facility.selectedOptions[0].dataset;
   if (!tenor.dataset.typed) tenor.value = usual.tenor;
   document.getElementById(tenor.id + "_helptext").textContent = usual.tenorHint;
 });
 
-// A browser cannot go back to a page that a POST made, so its place in the history becomes a GET.
-history.replaceState(null, "");
-
-// Going back to a form marked data-keep brings back what was typed, once it has been sent.
-const kept = document.querySelector("form[data-keep]");
-const typed = [...(kept?.querySelectorAll("select, textarea, input[type=text]") ?? [])];
-kept?.addEventListener("submit", () => {
-  const values = Object.fromEntries(typed.map((field) => [field.name, field.value]));
-  sessionStorage.setItem(location.pathname, JSON.stringify(values));
+// A stop-out rate puts its amount in the box at once, and a typed amount clears the rate.
+document.addEventListener("input", ({ target }) => {
+  const [amount, stopOut] = ["id_amount", "id_stop_out"].map((id) => document.getElementById(id));
+  if (!stopOut) return;
+  if (target === stopOut && stopOut.value) {
+    amount.value = stopOut.selectedOptions[0].dataset.amount;
+  } else if (amount.value !== stopOut.selectedOptions[0].dataset.amount) {
+    stopOut.value = "";
+  }
 });
-if (kept && performance.getEntriesByType("navigation")[0]?.type === "back_forward") {
-  window.addEventListener("pageshow", () => {
-    const values = JSON.parse(sessionStorage.getItem(location.pathname)) ?? {};
-    for (const field of typed) field.value = values[field.name] ?? field.value;
-    kept.dispatchEvent(new Event("input"));
-  });
-}

@@ -23,7 +23,7 @@ EXPECTED = {
     "month income outstanding portfolio general-ledger": ALL_ROLES,
     "tenders tender tender-announcement tender-result tender-winners tender-winner": ALL_ROLES,
     "new-tender bids strike-bid allot cancel-tender": {"operator"},
-    "live-today live-shortfalls live-frame try-again": ALL_ROLES,
+    "live-today live-shortfalls live-frame keep-unsent try-again": ALL_ROLES,
     "reconciliations reconciliation": ALL_ROLES,
     "reconcile book-differences explain-differences": {"operator"},
     "holdings holdings-preview resale": {"operator"},

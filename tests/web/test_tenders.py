@@ -71,7 +71,8 @@ def test_a_short_holding_must_be_acknowledged(desk, operator):
     assert review.send(step="edit").value("pasted") == "B FR0080 91000000000 5.5"
     assert "1 bid is entered." in review.confirm(**review.tick)
     allot = operator.open(f"/tenders/{tender.pk}/allot/")
-    assert ("Strike out the bid" in allot, "Ask for approval" in allot) == (True, False)
+    assert "Strike out the bid" in allot.send()
+    assert not tender.approvals.exists()
     strike = operator.open(f"/tenders/{tender.pk}/bids/{tender.bids.get().pk}/strike/")
     assert "Struck out It lacks them." in strike.send(reason="It lacks them.")
 

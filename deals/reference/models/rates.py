@@ -67,6 +67,7 @@ class Price(TableRow):
     )
     accrued_per_unit = RateField(
         _("accrued per unit"),
+        currency=IDR,
         null=True,
         blank=True,
         validators=[Plausible("-30000", "300000")],
@@ -112,6 +113,7 @@ class FxRate(TableRow):
     )
     selling_rate = RateField(
         _("selling rate"),
+        currency=IDR,
         validators=[Plausible("0.01", "1000000")],
         help_text=_("Rupiah for one unit."),
     )

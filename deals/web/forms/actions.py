@@ -30,7 +30,7 @@ class TransferForm(forms.Form):
     amount = NumberField(
         label=_("Amount"),
         validators=[validators.positive_amount],
-        help_text=_("For securities, the nominal."),
+        help_text=_("Such as 250 million or 5bn. For securities, the nominal."),
     )
     note = NoteField(label=_("Note"), required=False)
 

@@ -5,10 +5,12 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
+from deals.models import Deal, Ending
 from deals.queries.sanctions import suspended_banks
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy, RateBasis
@@ -30,17 +32,23 @@ class BankField(forms.ChoiceField):
 
     def __init__(self, terms: Collection[FacilityTerms], *, on: date) -> None:
         suspended = suspended_banks(on=on)
-        self.banks = {bank.code: bank for bank in Bank.objects.all()}
+        offered = [row.facility_id for row in terms]
+        used = Deal.objects.filter(bank=OuterRef("pk"), facility__in=offered, tender=None)
+        last = used.exclude(ending=Ending.VOIDED).order_by("-pk").values("facility")[:1]
+        banks = Bank.objects.annotate(last_facility=Subquery(last))
+        self.banks: dict[str, Bank] = {bank.code: bank for bank in banks}
         choices = [(code, f"{code} · {bank}") for code, bank in self.banks.items()]
         super().__init__(label=_("Bank"), choices=[("", ""), *choices])
         self.widget.option_attrs = {
-            code: {
+            bank.code: {
                 "data-facilities": " ".join(
-                    facilities_open_to(bank, terms, is_suspended=bank.pk in suspended)
+                    facilities_open_to(
+                        bank, terms, is_suspended=bank.pk in suspended, last_used=bank.last_facility
+                    )
                 ),
                 "data-ssi": bank.ssi,
             }
-            for code, bank in self.banks.items()
+            for bank in banks
         }
 
     def facilities_of(self, code: str | None) -> list[str]:
@@ -66,16 +74,27 @@ class FacilityField(forms.ChoiceField):
     def is_cross_currency(self, code: str | None) -> bool:
         return bool(self.widget.option_attrs.get(code, {}).get("data-cross-currency"))
 
+    def usual_tenor(self, code: str | None) -> str:
+        return str(self.widget.option_attrs.get(code, {}).get("data-tenor", "1D"))
+
     def tenor_hint(self, code: str | None) -> str:
         options = self.widget.option_attrs
         return str(options.get(code, next(iter(options.values()), {})).get("data-tenor-hint", ""))
 
 
 def facilities_open_to(
-    bank: Bank, terms: Collection[FacilityTerms], *, is_suspended: bool
+    bank: Bank, terms: Collection[FacilityTerms], *, is_suspended: bool, last_used: int | None
 ) -> list[str]:
-    """List the codes of the facilities that a bank may use, with those in rupiah first."""
-    rows = sorted(terms, key=lambda row: row.is_cross_currency)
+    """List the codes of the facilities that a bank may use. The first is the one to offer it.
+
+    That is the one it last used, or else the newest in rupiah, or else the newest.
+    """
+
+    def rank(row: FacilityTerms) -> tuple[bool, bool, int]:
+        year = row.facility.rules_year or 0
+        return row.facility_id != last_used, row.is_cross_currency, -year
+
+    rows = sorted(terms, key=rank)
     usable = (row for row in rows if row.open_when_suspended or not is_suspended)
     return [row.facility.code for row in usable if row.admits(bank)]
 

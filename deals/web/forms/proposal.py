@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.money import MYR
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import NoteField, NumberField, TenorField
@@ -22,7 +23,10 @@ class ProposalForm(forms.Form):
 
     tenor = TenorField(label=_("Tenor"), initial="1D")
     amount = NumberField(
-        label=_("Amount in ringgit"), required=False, validators=[validators.positive_amount]
+        label=_("Amount in ringgit"),
+        currency=MYR,
+        required=False,
+        validators=[validators.positive_amount],
     )
     ssi = NoteField(label=_("Settlement instruction"), required=False)
     purpose = NoteField(label=_("Purpose"), required=False)

@@ -1,3 +1,4 @@
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -7,8 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations import notation
 from deals import desk
-from deals.core import validators
+from deals.core import formats, validators
 from deals.core.form_fields import NumberField, TenorField
 from deals.files.bids import match_bank
 from deals.files.tables import TableFile
@@ -18,6 +20,7 @@ from deals.models.tenders import Method
 from deals.reference import lookups
 from deals.reference.models import MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
+from deals.web.forms.choices import DescribedSelect
 
 GRID_ROWS = 10
 
@@ -76,6 +79,7 @@ class BidsForm(forms.Form):
 
     def __init__(self, tender: Tender, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.tender = tender
         self.columns = ["bank", "series", "nominal", *(["rate"] if tender.rate is None else [])]
         for row in range(1, GRID_ROWS + 1):
             cells = {
@@ -119,6 +123,17 @@ class BidsForm(forms.Form):
         ]
         return ReadBids([new_bid(values, match_bank(values["bank"])) for values in rows])
 
+    def without_its_file(self, bids: Sequence[desk.NewBid]) -> "BidsForm":
+        """Return the form with a file's bids as pasted rows, since no page can choose a file."""
+        if not self.files:
+            return self
+        rows = ("\t".join(_as_pasted(getattr(bid, x)) for x in self.columns) for bid in bids)
+        return BidsForm(self.tender, {"pasted": "\n".join(rows)})
+
+
+def _as_pasted(value: str | Decimal | None) -> str:
+    return notation.plain_number(value) if isinstance(value, Decimal) else value or ""
+
 
 def _listed(label: Any, choices: str) -> forms.CharField:
     widget = forms.TextInput({"list": choices, "autocomplete": "off"})
@@ -130,8 +145,17 @@ class AmountForm(forms.Form):
 
 
 class StopOutForm(forms.Form):
-    stop_out = forms.TypedChoiceField(label=_("Or every bid down to"), coerce=Decimal)
+    stop_out = forms.TypedChoiceField(
+        label=_("Or every bid down to"),
+        coerce=Decimal,
+        widget=DescribedSelect({"class": "form-select"}),
+    )
 
-    def __init__(self, data: Any, rates: list[tuple[str, str]], **options: Any) -> None:
-        super().__init__(data, **options)
-        self.fields["stop_out"].choices = [("", ""), *rates]  # type: ignore[attr-defined]
+    def __init__(self, data: Any, amounts: Mapping[Decimal, Decimal]) -> None:
+        """`amounts` has the nominal that is bid at each rate or above."""
+        super().__init__(data)
+        field: Any = self.fields["stop_out"]
+        field.choices = [("", ""), *((f"{x:f}", formats.percent(x, 2)) for x in amounts)]
+        field.widget.option_attrs = {
+            f"{rate:f}": {"data-amount": formats.number(amount)} for rate, amount in amounts.items()
+        }

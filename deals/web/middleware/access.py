@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.contrib.sessions.backends.base import SessionBase, UpdateError
 from django.core.exceptions import PermissionDenied
@@ -22,7 +21,7 @@ from deals.reference.models import DeskSettings
 from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role, User
-from deals.web import unsent
+from deals.web import presence, unsent
 
 ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
 """These roles open a page of the admin site that names no roles of its own."""
@@ -37,53 +36,48 @@ def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
     return view
 
 
-def was_signed_in(request: HttpRequest) -> bool:
-    """Tell whether someone signed in with this browser and has not signed out.
-
-    The cookie outlasts the session, so that a time-out can be told from a first visit.
-    """
-    return bool(request.get_signed_cookie(_presence_cookie(), default=""))
-
-
-def forget_presence(response: HttpResponse) -> HttpResponse:
-    response.delete_cookie(_presence_cookie())
-    return response
-
-
-def _presence_cookie() -> str:
-    return f"{settings.SESSION_COOKIE_NAME}_seen"
+def may_keep_typing(request: Any, view: Any) -> bool:
+    """Tell whether what is typed on a page may be kept. The account's pages take only secrets."""
+    is_desks = getattr(view, "audience", PUBLIC) not in (PUBLIC, SIGNED_IN)
+    return is_desks or request.resolver_match.namespace == "admin"
 
 
 class AccessMiddleware(MiddlewareMixin):
+    def process_request(self, request: Any) -> None:
+        request.csrf_secret_before = request.META.get("CSRF_COOKIE", "")
+
     def process_view(self, request: Any, view: Any, *_arguments: Any) -> HttpResponse | None:
         match = request.resolver_match
         audience = getattr(view, "audience", ADMIN_SITE if match.namespace == "admin" else [])
         if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
             return None
         if not request.user.is_authenticated:
-            return _ask_to_sign_in(request)
+            _keep_typing(request, view, owner=presence.last_user(request))
+            return _send_to("sign-in", request)
         request.META["REMOTE_USER"] = request.user.username
         if not getattr(view, "is_background", False):
             _renew(request.session)
         if (step := _step_left(request)) and match.view_name != step:
+            _keep_typing(request, view, owner=request.user.pk)
             return _send_to(step, request)
         if audience != SIGNED_IN:
             if not request.user.roles:
                 return _no_role_yet(request)
             _require_one_of(audience, request)
-        request.typed = unsent.take(request)
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         # Nobody can page back through the desk after its user has signed out.
         add_never_cache_headers(response)
+        before = getattr(request, "csrf_secret_before", "")
+        is_new_secret = request.META.get("CSRF_COOKIE", "") != before
+        has_signed_in = request.method == "POST" and is_new_secret and request.user.is_authenticated
+        if has_signed_in:
+            presence.keep_open_forms_valid(request, response, before=before)
         if request.resolver_match and request.resolver_match.view_name == "sign-out":
-            forget_presence(response)
-        elif "REMOTE_USER" in request.META and not was_signed_in(request):
-            secure = settings.SESSION_COOKIE_SECURE
-            response.set_signed_cookie(
-                _presence_cookie(), "1", secure=secure, httponly=True, samesite="Lax"
-            )
+            presence.forget_user(response)
+        elif has_signed_in or "REMOTE_USER" in request.META:
+            presence.note_user(request, response)
         return response
 
 
@@ -113,10 +107,12 @@ def _step_left(request: Any) -> str | None:
     return "authenticator" if DeskSettings.load().requires_totp else None
 
 
-def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
-    if request.method == "POST" and was_signed_in(request) and "HX-Request" not in request.headers:
-        unsent.keep(request, request.path, dict(request.POST.lists()))
-    return _send_to("sign-in", request)
+def _keep_typing(request: HttpRequest, view: Any, *, owner: int | None) -> None:
+    """Keep a form that was sent while its owner was not, or not yet fully, signed in."""
+    is_form = request.method == "POST" and "HX-Request" not in request.headers
+    if owner and is_form and may_keep_typing(request, view):
+        values = dict(request.POST.lists())
+        unsent.keep(request, request.get_full_path(), values, owner=owner, is_whole=True)
 
 
 def _send_to(page: str, request: HttpRequest) -> HttpResponse:

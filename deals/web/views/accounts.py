@@ -19,9 +19,9 @@ from deals.core.refusal import Refusal
 from deals.staff import authenticators, resets
 from deals.staff.passwords import change_own_password
 from deals.staff.sign_ins import WAS_ENDED
+from deals.web import presence, unsent
 from deals.web.errors import error_response
 from deals.web.forms.accounts import CodeForm, NewPasswordForm
-from deals.web.middleware.access import forget_presence, was_signed_in
 from deals.web.request import DeskRequest
 from deals.web.resets import explanation_of
 
@@ -33,8 +33,8 @@ class SignIn(auth_views.LoginView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         request = self.request
-        has_timed_out = was_signed_in(request) and not request.user.is_authenticated
-        about = {"has_timed_out": has_timed_out, "is_kept": "unsent" in request.session}
+        has_timed_out = presence.last_user(request) and not request.user.is_authenticated
+        about = {"has_timed_out": has_timed_out, "is_kept": unsent.is_any_kept(request)}
         about["was_ended"] = WAS_ENDED in request.session
         return super().get_context_data(**kwargs) | about
 
@@ -92,7 +92,7 @@ def new_password(request: HttpRequest) -> HttpResponse:
         else:
             logout(request)  # It may be a colleague's browser.
             messages.success(request, _("Your password is saved. Sign in with it."))
-            return forget_presence(redirect("sign-in"))
+            return presence.forget_user(redirect("sign-in"))
     context = {"form": form, "reset": resets.reset_of_link(token)}
     return render(request, "accounts/new_password.html", context)
 

@@ -99,7 +99,7 @@ def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) ->
 def try_again(request: DeskRequest, number: int) -> HttpResponse:
     """Open the request's own form, filled in as it was sent."""
     url, values = form_for(get_object_or_404(APPROVALS, pk=number, maker=request.user))
-    unsent.keep(request, url.partition("?")[0], values)
+    unsent.keep(request, url, values)
     return redirect(url)
 
 

@@ -17,7 +17,7 @@ from deals.models import Deal
 from deals.queries.positions import holdings
 from deals.reference.models import Bank, Security
 from deals.web.confirming import commit_confirmed, form_key, plan_context
-from deals.web.forms.choices import BankField, on_request
+from deals.web.forms.choices import BankField, FacilityField, on_request
 from deals.web.forms.from_bid import values_from_bid
 from deals.web.forms.proposal import ProposalForm, last_row, lot_values
 from deals.web.request import DeskRequest
@@ -40,15 +40,21 @@ FIELD_AT_FAULT = {
 def new_deal(request: DeskRequest) -> HttpResponse:
     today = business_date()
     if request.method != "POST":
-        values = request.typed.dict() or _opening_values(request, today)
+        # What was typed may be only the bid, which has a form of its own.
+        is_typed = "bank" in request.typed
+        values = request.typed.dict() if is_typed else _opening_values(request, today)
         return _form_page(request, values, focus="bank", bid=request.typed.get("bid", ""))
-    return _next_step(request, today)
+    return _next_step(request, request.POST.dict(), today)
 
 
 def roll_over(request: DeskRequest, number: int) -> HttpResponse:
+    """Every step stays at this address, so the link to the earlier deal cannot be lost."""
     deal = get_object_or_404(Deal, pk=number)
-    values = dict(rollovers.same_again(deal)) | {"settle_first_leg": True}
-    return _form_page(request, values | lot_values(deal.lots), focus="tenor")
+    link = {"rolls_over": deal.pk}
+    if request.method == "POST":
+        return _next_step(request, request.POST.dict() | link, business_date())
+    same = dict(rollovers.same_again(deal)) | {"settle_first_leg": True} | lot_values(deal.lots)
+    return _form_page(request, (request.typed.dict() or same) | link, focus="tenor")
 
 
 @require_POST
@@ -57,8 +63,7 @@ def live_preview(request: DeskRequest) -> HttpResponse:
     return render(request, "proposals/preview.html", context)
 
 
-def _next_step(request: DeskRequest, today: date) -> HttpResponse:
-    typed = request.POST.dict()
+def _next_step(request: DeskRequest, typed: dict[str, Any], today: date) -> HttpResponse:
     form = ProposalForm(typed, today=today)
     match typed.get("step"):
         case "read-bid":
@@ -112,9 +117,12 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
 
 def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
-    usual = BankField(on_request(on=today), on=today).facilities_of(bank.code) if bank else []
-    chosen = {"bank": bank and bank.code, "facility": next(iter(usual), None)}
-    return chosen | {"ssi": bank and bank.ssi, "tenor": "1D", "settle_first_leg": True}
+    terms = on_request(on=today)
+    usable = BankField(terms, on=today).facilities_of(bank.code) if bank else []
+    facility = next(iter(usable), None)
+    tenor = FacilityField(terms, on=today).usual_tenor(facility) if facility else "1D"
+    chosen = {"bank": bank and bank.code, "facility": facility, "tenor": tenor}
+    return chosen | {"ssi": bank and bank.ssi, "settle_first_leg": True}
 
 
 def _form_page(

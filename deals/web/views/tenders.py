@@ -110,14 +110,15 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
     if request.POST.get("step") == "confirm":
         return _confirm_bids(request, context)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = BidsForm(tender, *sent, initial=request.typed.dict())
+    form = BidsForm(tender, *sent)
     if request.POST.get("step") != "edit" and form.is_valid():
         read = form.read()
         context |= {"problems": read.problems, "notes": read.notes, "doubts": read.warnings}
         if not read.problems:
             context |= _planned(desk.Bidding(tender=tender.pk, bids=tuple(read.bids)))
         if "plan" in context and not context["plan"].obstacles:
-            return render(request, "tenders/confirm_bids.html", context | {"typed": form})
+            typed = form.without_its_file(read.bids)
+            return render(request, "tenders/confirm_bids.html", context | {"typed": typed})
     context |= {
         "form": form,
         "banks": Bank.objects.all(),
@@ -146,12 +147,14 @@ def cancel(request: DeskRequest, number: int) -> HttpResponse:
     )
 
 
-def send(request: DeskRequest, instruction: OnATender) -> Event | Approval:
+def send(
+    request: DeskRequest, instruction: OnATender, *, seen: str | None = None
+) -> Event | Approval:
     return desk.commit(
         instruction,
         by=request.user,
         key=request_key(request, instruction.model_dump_json()),
-        seen=request.POST.get("seen"),
+        seen=seen,
         acknowledged=request.POST.get("acknowledged", ""),
     )
 
