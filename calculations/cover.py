@@ -27,20 +27,30 @@ from calculations.terms import SalePriceRule
 PRICE_STEP = Decimal("0.000001")
 
 
-def least_collateral(required: Decimal, available: Iterable[Pledge]) -> list[Pledge] | None:
+def least_collateral(
+    required: Decimal,
+    available: Iterable[Pledge],
+    *,
+    least_nominal: Decimal = ZERO,
+    step: Decimal = UNIT,
+) -> list[Pledge] | None:
     """Choose the smallest total nominal worth `required`. Return None if all is too little.
 
-    Every unit has the same nominal, so taking the most valuable units first is optimal.
+    The total is also at least `least_nominal`, and a multiple of `step`. Every unit has the same
+    nominal, so taking the most valuable units first is optimal.
     """
-    chosen, missing = [], exact(required)
-    for pledge in sorted(available, key=_unit_value, reverse=True):
-        if missing <= 0 or pledge.value <= 0:
-            break
-        units = math.ceil(missing / _unit_value(pledge))
-        nominal = min(pledge.nominal, round_half_up(units * exact(UNIT)))
-        chosen.append(replace(pledge, nominal=nominal))
-        missing -= chosen[-1].value
-    return chosen if missing <= 0 else None
+    best_first = sorted((x for x in available if x.value > 0), key=_unit_value, reverse=True)
+    units, missing = 0, exact(required)
+    for pledge in best_first:
+        needed = max(0, math.ceil(missing / _unit_value(pledge)))
+        taken = min(needed, exact(pledge.nominal) // exact(UNIT))
+        units, missing = units + taken, missing - taken * _unit_value(pledge)
+    chosen, left = [], round_up(max(units * exact(UNIT), exact(least_nominal)), step)
+    for pledge in best_first:
+        if left > 0:
+            chosen.append(replace(pledge, nominal=min(pledge.nominal, left)))
+            left = difference(left, chosen[-1].nominal)
+    return chosen if missing <= 0 and not left else None
 
 
 def _unit_value(pledge: Pledge) -> Fraction:

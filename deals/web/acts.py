@@ -17,6 +17,7 @@ from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import reversed_by
 from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
+from deals.web.rebooked import Rebooked, rebooked
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class Movement:
 class Preview:
     acts: list[ShownAct]
     movements: list[Movement]
+    rebooked: Rebooked | None = None
 
 
 def shown_preview(preview: dict[str, Any]) -> Preview:
@@ -79,6 +81,7 @@ def shown_preview(preview: dict[str, Any]) -> Preview:
             Movement(AccountKind(kind), currency, Decimal(before), Decimal(after))
             for kind, currency, before, after in preview["balances"]
         ],
+        rebooked(preview),
     )
 
 

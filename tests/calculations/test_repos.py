@@ -145,6 +145,17 @@ def test_the_suggested_collateral_is_as_small_as_a_search_finds(holdings, millio
     assert (chosen and sum(x.nominal for x in chosen) / UNIT) == min(enough, default=None)
 
 
+@pytest.mark.parametrize(
+    ("least", "step", "millions"),
+    [(0, 1, [4]), (5, 1, [5]), (6, 1, [5, 1]), (0, 3, [5, 1]), (8, 1, [5, 3]), (9, 1, None)],
+)
+def test_the_suggested_collateral_has_the_size_that_is_asked_for(least, step, millions):
+    """Four units at 130 − 5 are worth exactly the five million that is required."""
+    size = {"least_nominal": D(least * UNIT), "step": D(step * UNIT)}
+    chosen = least_collateral(D(5 * UNIT), [pledge(3, 90), pledge(5, 130)], **size)
+    assert (chosen and [x.nominal / UNIT for x in chosen]) == millions
+
+
 def test_revaluation_of_the_first_sbsn_example():
     deal = repo()
     view = revalue(deal, D("901289617.49"), on=deal.maturity_date, prices=at(85))

@@ -2,8 +2,9 @@
 
 from django.utils.translation import gettext as _
 
-from calculations.money import ZERO, total
-from deals.core import validators
+from calculations.legs import repayment
+from calculations.money import ZERO, difference, total
+from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.corrections import voiding
 from deals.desk.drafting import entries
@@ -38,6 +39,7 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         plan.warnings.append(message % {"tender": old.tender, "bid": old.bid})
     if _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
+    _warn_of_past_fee(plan, old, new)
     # The new deal comes first, so that the giro meets only the difference.
     kept = _with_carried(new, rollovers.shared(new, old))
     proposing.reserve(plan, new, working, carried=kept)
@@ -48,6 +50,24 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
     if rebooking.settle_first_leg and not old.start_date and is_due:
         transitions.plan_first_leg(plan, new)
+
+
+def _warn_of_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
+    """A rebooking is no way to swap collateral or repay part, since it changes the days gone by."""
+    if not old.start_date or plan.on <= old.value_date:
+        return
+    was, now = (
+        repayment(x.repo, x.first_leg, on=min(plan.on, x.maturity_date)).fee for x in (old, new)
+    )
+    if was != now:
+        message = _(
+            "This rewrites the deal from its first day, %(date)s. The fee for the days up to today "
+            "goes from %(was)s to %(now)s, a change of %(change)s. If the bank wants other terms "
+            "only from today, end the deal and book a new one."
+        )
+        amounts = {"was": was, "now": now, "change": difference(now, was)}
+        shown = {name: formats.money(x, old.currency) for name, x in amounts.items()}
+        plan.warnings.append(message % (shown | {"date": formats.day(old.value_date)}))
 
 
 def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:

@@ -1,14 +1,16 @@
-"""The least collateral that covers a cross-currency amount."""
+"""The least collateral that covers a cross-currency amount, and draws no warning."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from calculations import Pledge
 from calculations.cover import least_collateral
 from calculations.legs import collateral_value, required_collateral
-from calculations.money import ZERO
+from calculations.money import UNIT, ZERO
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, checked
@@ -19,6 +21,11 @@ from deals.ledger.days import business_date
 from deals.models import Collateral, State
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, Price
+
+
+class _Holding(NamedTuple):
+    pledge: Pledge
+    is_price_doubted: bool
 
 
 def suggest_collateral(
@@ -36,9 +43,9 @@ def suggest_collateral(
     maturing = Collateral.objects.filter(deal__bank=bank, deal__state=State.FIRST_LEG)
     for lot in maturing.filter(deal=rolls_over or 0):
         holdings[lot.series] = holdings.get(lot.series, ZERO) + lot.nominal
-    available = _pledges(plan, terms, holdings, *dates)
-    chosen = least_collateral(required, available)
-    if chosen is None or len(chosen) > MAX_SECURITIES:
+    available = _holdings(plan, terms, holdings, *dates)
+    chosen = next(filter(None, _choices(terms, required, available)), None)
+    if not chosen:
         raise Refusal(
             "not_covered",
             _(
@@ -46,22 +53,38 @@ def suggest_collateral(
                 "and %(required)s is required. Lower the amount or deposit more securities."
             ),
             bank=bank,
-            value=formats.money(collateral_value(tuple(available)).amount),
+            value=formats.money(collateral_value(tuple(x.pledge for x in available)).amount),
             required=formats.money(required),
         )
     return [Lot(series=pledge.security.series, nominal=pledge.nominal) for pledge in chosen]
 
 
-def _pledges(
+def _choices(
+    terms: FacilityTerms, required: Decimal, available: list[_Holding]
+) -> Iterator[list[Pledge] | None]:
+    """Yield the choices from best to worst, with None for each that the bank cannot make.
+
+    A deal is warned of if a price is in doubt, or if its nominal is below the required value.
+    Only a bank that has nothing else is offered such a deal.
+    """
+    least, step = terms.least_nominal or UNIT, terms.nominal_step or UNIT
+    trusted = [x.pledge for x in available if not x.is_price_doubted]
+    for pledges in (trusted, [x.pledge for x in available]):
+        for nominal in (max(required, least), least):
+            chosen = least_collateral(required, pledges, least_nominal=nominal, step=step)
+            yield chosen if chosen and len(chosen) <= MAX_SECURITIES else None
+
+
+def _holdings(
     plan: Plan,
     terms: FacilityTerms,
     holdings: dict[str, Decimal],
     value_date: date,
     maturity_date: date,
-) -> list[Pledge]:
+) -> list[_Holding]:
     haircuts = lookups.Haircuts(terms.facility, on=plan.on)
     prices = Price.objects.filter(security__series__in=holdings, date=plan.on)
-    pledges = []
+    found, limit = [], plan.controls.settings.largest_move
     for price in prices.select_related("security"):
         security = price.security
         try:
@@ -73,5 +96,6 @@ def _pledges(
             lot = pricing.priced_lot(security, nominal, price, haircut, value_date=value_date)
         except Refusal:
             continue
-        pledges.append(lot.pledge())
-    return pledges
+        if not price.problems():
+            found.append(_Holding(lot.pledge(), bool(plan.market.new_doubts([price], limit=limit))))
+    return found
