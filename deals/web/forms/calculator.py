@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -6,7 +8,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calculations import Pledge, Repo, Security
+from calculations import Pledge, Repo, SalePrice, Security
+from calculations.money import IDR, MYR
 from calculations.securities import COUPON_FREQUENCIES
 from deals.core import validators
 from deals.core.form_fields import DayField, NumberField
@@ -16,21 +19,22 @@ from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
 from deals.web.forms.choices import FacilityField
 
 MOST_PRICES = 12
-PRICE_STEPS = (-10, -5, -2, 0, 3)
+PRICE_STEPS = (0, -10, -5, -2, 3)
+OF_A_SECURITY = (
+    "nominal",
+    "security_maturity_date",
+    "coupon",
+    "coupons_per_year",
+    "price",
+    "haircut",
+)
+SECOND = "_2"
+"""The second security's fields have the first one's names, with this after them."""
 
-EXAMPLE = {
-    "facility": "sbsn",
-    "value_date": date(2010, 8, 19),
-    "maturity_date": date(2010, 8, 20),
-    "rate": Decimal("7.5"),
-    "nominal": Decimal(1_000_000_000),
-    "coupon": Decimal("11.8"),
-    "coupons_per_year": 2,
-    "security_maturity_date": date(2015, 8, 15),
-    "price": Decimal(95),
-    "haircut": Decimal(5),
-}
-"""The page opens on this, the SBSN annex's first example."""
+
+def as_typed(values: Mapping[str, Any]) -> dict[str, str]:
+    """Write values as a person would type them into the form."""
+    return {name: str(NumberField().prepare_value(value)) for name, value in values.items()}
 
 
 def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:
@@ -38,7 +42,7 @@ def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:
 
 
 def _fx_rate(label: Any, **options: Any) -> NumberField:
-    return _percent(label, PLAUSIBLE_RINGGIT_RATE, required=False, **options)
+    return _percent(label, PLAUSIBLE_RINGGIT_RATE, currency=IDR, required=False, **options)
 
 
 class CalculatorForm(forms.Form):
@@ -46,7 +50,10 @@ class CalculatorForm(forms.Form):
     maturity_date = DayField(label=_("Maturity date"))
     rate = _percent(_("Rate, % a year"), Plausible("0", "50"))
     amount = NumberField(
-        label=_("Amount in ringgit"), required=False, validators=[validators.positive_amount]
+        label=_("Amount in ringgit"),
+        currency=MYR,
+        required=False,
+        validators=[validators.positive_amount],
     )
     fx_rate = _fx_rate(_("Selling rate"))
     sale_fx_rate = _fx_rate(_("Selling rate at the sale"), help_text=_("If it differs."))
@@ -71,8 +78,9 @@ class CalculatorForm(forms.Form):
         help_text=_("Optional. Put a space between them: 85 95 98."),
     )
 
-    def __init__(self, data: Any, *, today: date) -> None:
-        super().__init__(data)
+    def __init__(self, data: dict[str, Any], *, today: date) -> None:
+        super().__init__({f"coupons_per_year{SECOND}": "2"} | data)
+        self.today = today
         self.terms = {row.facility.code: row for row in lookups.all_terms_in_force(on=today)}
         self.fields["facility"] = facility = FacilityField(self.terms.values(), on=today)
         self.fields["compare"] = other = FacilityField(self.terms.values(), on=today)
@@ -80,6 +88,30 @@ class CalculatorForm(forms.Form):
         other.choices = [("", _("Nothing")), *other.choices]  # type: ignore[misc]
         chosen = (self[name].value() for name in ("facility", "compare"))
         self.is_cross_currency = any(map(facility.is_cross_currency, chosen))
+        typed = (
+            data.get(name + SECOND, "") for name in OF_A_SECURITY if name != "coupons_per_year"
+        )
+        self.has_second_security = any(str(text).strip() for text in typed)
+        for name in OF_A_SECURITY:
+            self.fields[name + SECOND] = second = deepcopy(self.fields[name])
+            second.required = self.has_second_security
+        self.suffixes = ["", SECOND] if self.has_second_security else [""]
+
+    @property
+    def first_security(self) -> list[forms.BoundField]:
+        return [self[name] for name in OF_A_SECURITY]
+
+    @property
+    def second_security(self) -> list[forms.BoundField]:
+        return [self[name + SECOND] for name in OF_A_SECURITY]
+
+    def labels_changed_from(self, inputs: Mapping[str, Any]) -> list[str]:
+        """Name the fields whose values are no longer these inputs."""
+        original = CalculatorForm(as_typed(inputs), today=self.today)
+        original.is_valid()
+        before, now = original.cleaned_data, self.cleaned_data
+        changed = (x for x in self.fields if x != "compare" and before.get(x) != now.get(x))
+        return list(dict.fromkeys(str(self.fields[name].label) for name in changed))
 
     def clean_sale_prices(self) -> list[Decimal]:
         typed = self.cleaned_data["sale_prices"].replace(";", " ").replace("%", " ").split()
@@ -96,38 +128,51 @@ class CalculatorForm(forms.Form):
         if self.errors:
             return
         data = self.cleaned_data
-        if not 0 < (data["maturity_date"] - data["value_date"]).days <= 999:
+        is_a_term = 0 < (data["maturity_date"] - data["value_date"]).days <= 999
+        ends = data["maturity_date"]
+        if not is_a_term:
             self.add_error("maturity_date", _("It must be 1 to 999 days after the value date."))
-        elif data["security_maturity_date"] <= data["maturity_date"]:
-            self.add_error("security_maturity_date", _("The security must outlive the repo."))
         if data["coupon"] and data["issue_discount_rate"]:
             self.add_error("issue_discount_rate", _("A bill has no coupon."))
-        if data["haircut"] >= data["price"]:
-            self.add_error("haircut", _("The haircut must be below the price."))
+        for suffix in self.suffixes:
+            if is_a_term and data[name := f"security_maturity_date{suffix}"] <= ends:
+                self.add_error(name, _("The security must outlive the repo."))
+            if data[f"haircut{suffix}"] >= data[f"price{suffix}"]:
+                self.add_error(f"haircut{suffix}", _("The haircut must be below the price."))
 
     def repo(self, facility: str) -> Repo:
         data, terms = self.cleaned_data, self.terms[facility].arithmetic()
-        security = Security(
-            series="",
-            coupon=data["coupon"],
-            coupons_per_year=data["coupons_per_year"],
-            maturity_date=data["security_maturity_date"],
-            issue_discount_rate=data["issue_discount_rate"],
-        )
-        pledge = Pledge(
-            security=security, nominal=data["nominal"], price=data["price"], haircut=data["haircut"]
-        )
         return Repo(
             terms=terms,
             calendar=lookups.Calendars(since=data["value_date"]).jakarta,
             value_date=data["value_date"],
             maturity_date=data["maturity_date"],
             rate=data["rate"],
-            pledges=(pledge,),
+            pledges=tuple(map(self._pledge, self.suffixes)),
             amount=data["amount"] if terms.is_cross_currency else None,
             fx_rate=data["fx_rate"] if terms.is_cross_currency else None,
         )
 
-    def prices(self) -> list[Decimal]:
-        around = [self.cleaned_data["price"] + step for step in PRICE_STEPS]
-        return sorted(set(self.cleaned_data["sale_prices"] or around))
+    def sales(self, repo: Repo) -> list[dict[str, SalePrice]]:
+        """List the prices of each sale by series. The first sale is the one to explain.
+
+        A typed price holds for both securities. Otherwise each moves in steps from its own.
+        """
+        held = {pledge.security.series: pledge.price for pledge in repo.pledges}
+        if typed := dict.fromkeys(self.cleaned_data["sale_prices"]):
+            return [dict.fromkeys(held, SalePrice(price)) for price in typed]
+        steps = (step for step in PRICE_STEPS if min(held.values()) + step > 0)
+        return [{name: SalePrice(x + step) for name, x in held.items()} for step in steps]
+
+    def _pledge(self, suffix: str) -> Pledge:
+        data = {name: self.cleaned_data[name + suffix] for name in OF_A_SECURITY}
+        security = Security(
+            series=("B" if suffix else "A") if self.has_second_security else "",
+            coupon=data["coupon"],
+            coupons_per_year=data["coupons_per_year"],
+            maturity_date=data["security_maturity_date"],
+            issue_discount_rate=None if suffix else self.cleaned_data["issue_discount_rate"],
+        )
+        return Pledge(
+            security=security, nominal=data["nominal"], price=data["price"], haircut=data["haircut"]
+        )

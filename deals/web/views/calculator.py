@@ -3,21 +3,29 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from calculations import Legs, SalePrice, price_legs
+from calculations import Legs, Step, price_legs
 from calculations.cover import Revaluation, revalue
-from calculations.money import IDR
+from calculations.money import IDR, difference
+from calculations.quotes import leg_figures, sale_figures
+from calculations.terms import DEFAULT_TERMS
+from calculations.working import money
 from deals.core import formats
 from deals.ledger.days import business_date
 from deals.queries.wording import Wording
 from deals.reference.models import Facility
-from deals.web.forms.calculator import EXAMPLE, CalculatorForm
+from deals.web.examples import ANNEXES, EXAMPLES, Example, Inputs
+from deals.web.forms.calculator import CalculatorForm, as_typed
 from deals.web.request import DeskRequest
 from deals.web.tags import signed
+
+IN_THE_DEALS_CURRENCY = ("first_leg", "fee", "second_leg")
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,8 @@ class Case:
     currency: str
     legs: Legs
     sales: list[Revaluation]
+    main_sale: Revaluation
+    """The page shows this sale's working, and sets it beside the annex's."""
     wording: Wording
 
     @property
@@ -42,13 +52,31 @@ class Case:
             yield _("To the giro if it fails at %(price)s") % {"price": price}, row.giro_effect, IDR
 
 
+class Beside(NamedTuple):
+    """One figure as the annex prints it, and as it is worked out here."""
+
+    name: str
+    printed: str
+    worked_out: str
+    difference: str
+
+    @property
+    def agrees(self) -> bool:
+        return self.printed == self.worked_out
+
+
 def calculator(request: DeskRequest) -> HttpResponse:
-    form = CalculatorForm(request.GET or EXAMPLE, today=business_date())
-    if not form.is_valid():
-        return render(request, "calculator.html", {"form": form})
-    codes = dict.fromkeys(filter(None, (form.cleaned_data[x] for x in ("facility", "compare"))))
-    cases = [_case(form, code) for code in codes]
-    context = {"form": form, "cases": cases, "side_by_side": _compared(*cases) if cases[1:] else []}
+    given = request.GET.dict() or {"example": next(iter(EXAMPLES))}
+    example = EXAMPLES.get(given.get("example", ""))
+    opening = as_typed(example.inputs) if example else {}
+    form = CalculatorForm(opening | given, today=business_date())
+    context: dict[str, Any] = {"form": form, "annexes": ANNEXES, "example": example}
+    if form.is_valid():
+        chosen = (form.cleaned_data[name] for name in ("facility", "compare"))
+        cases = [_case(form, code) for code in dict.fromkeys(filter(None, chosen))]
+        context |= {"cases": cases, "side_by_side": _compared(*cases) if cases[1:] else []}
+        if example and example.inputs["facility"] == cases[0].facility.code:
+            context["annex"] = _beside_the_annex(example, form, cases[0])
     return render(request, "calculator.html", context)
 
 
@@ -57,12 +85,12 @@ def _case(form: CalculatorForm, code: str) -> Case:
     legs = price_legs(repo)
     fx_rate = form.cleaned_data.get("sale_fx_rate") or repo.fx_rate
     sales = [
-        revalue(
-            repo, legs.first_leg, on=repo.maturity_date, prices={"": SalePrice(x)}, fx_rate=fx_rate
-        )
-        for x in form.prices()
+        revalue(repo, legs.first_leg, on=repo.maturity_date, prices=prices, fx_rate=fx_rate)
+        for prices in form.sales(repo)
     ]
-    return Case(form.terms[code].facility, repo.terms.currency, legs, sales, Wording(facility=code))
+    by_price = sorted(sales, key=lambda sale: sale.average_price)
+    facility = form.terms[code].facility
+    return Case(facility, repo.terms.currency, legs, by_price, sales[0], Wording(facility=code))
 
 
 def _compared(first: Case, second: Case) -> list[tuple[str, str, str, str]]:
@@ -78,3 +106,36 @@ def _compared(first: Case, second: Case) -> list[tuple[str, str, str, str]]:
             first.figures(), second.figures(), strict=True
         )
     ]
+
+
+def _beside_the_annex(example: Example, form: CalculatorForm, case: Case) -> dict[str, Any]:
+    rows = list(_beside(example, case))
+    code = case.facility.code
+    return {
+        "rows": rows,
+        "differing": sum(not row.agrees for row in rows),
+        "changed": form.labels_changed_from(example.inputs),
+        "has_other_terms": form.terms[code].arithmetic() != DEFAULT_TERMS[code],
+        "contradictions": [(x, _address(example, x.other_reading)) for x in example.contradictions],
+    }
+
+
+def _beside(example: Example, case: Case) -> Iterator[Beside]:
+    sale = case.main_sale.sale
+    figures: dict[str, Any] = sale_figures(sale) | leg_figures(case.legs)
+    figures["giro_movement"] = sale.giro_movements[0]
+    annexes_currency = DEFAULT_TERMS[case.facility.code].currency
+    for name, text in example.printed.items():
+        is_cash = name in IN_THE_DEALS_CURRENCY
+        printed_in, unit = (annexes_currency, case.currency) if is_cash else (IDR, IDR)
+        printed, found = Decimal(text), Decimal(figures.get(name, 0))
+        yield Beside(
+            case.wording.label(Step(name, money(printed))),
+            formats.money(printed, printed_in),
+            formats.money(found, unit),
+            signed(difference(found, printed), unit) if unit == printed_in else "",
+        )
+
+
+def _address(example: Example, changes: Inputs) -> str:
+    return "?" + urlencode({"example": example.code} | as_typed(changes))
