@@ -9,7 +9,9 @@ from django.http import HttpRequest, QueryDict
 
 LONGEST = 500_000
 MOST_FORMS = 5
-NEVER_KEPT = re.compile("^(csrfmiddlewaretoken|otp_token|acknowledged|closing|seen.*)$|password")
+NEVER_KEPT = re.compile(
+    "^(csrfmiddlewaretoken|otp_token|acknowledged|closing|fingerprint|seen.*)$|password"
+)
 """These fields are secrets, or vouch for what one page showed. unsent.js reads this pattern too."""
 
 _SESSION_KEY = "unsent_forms"

@@ -149,24 +149,27 @@
 
   // A preview never passes for that of newer values: it fades until it is current, or says why not.
 
+  let edits = 0;
   main.addEventListener("input", ({ target }) => {
     const form = target.closest("form");
-    if (!form || target.name === "acknowledged") return;
+    const asker = form?.querySelector("[hx-trigger^=edited]");
+    if (!asker || target.name === "acknowledged") return;
+    edits += 1;
+    document.querySelector(asker.getAttribute("hx-target")).ariaBusy = "true";
     form.dispatchEvent(new Event("edited"));
-    for (const asker of form.querySelectorAll("[hx-trigger^=edited]")) {
-      // An answer that is still on its way is about the values before this edit.
-      htmx.trigger(asker, "htmx:abort");
-      document.querySelector(asker.getAttribute("hx-target")).ariaBusy = "true";
-    }
   });
-  const isPreview = ({ detail }) => forms.includes(detail.elt.closest("form"));
-  main.addEventListener("htmx:configRequest", (event) => {
-    if (isPreview(event)) event.detail.timeout = PREVIEW_WAIT;
+  const isPreview = (asker) => asker.matches("[hx-trigger^=edited]");
+  main.addEventListener("htmx:configRequest", ({ detail }) => {
+    if (isPreview(detail.elt)) Object.assign(detail, { timeout: PREVIEW_WAIT, edits });
   });
-  for (const type of ["afterOnLoad", "sendError", "timeout"]) {
-    main.addEventListener(`htmx:${type}`, (event) => {
-      if (!isPreview(event)) return;
-      const { target, xhr } = event.detail;
+  for (const type of ["beforeSwap", "sendError", "timeout"]) {
+    main.addEventListener(`htmx:${type}`, ({ detail }) => {
+      const { requestConfig, target, xhr } = detail;
+      if (!isPreview(requestConfig.elt)) return;
+      if (requestConfig.edits !== edits) {
+        detail.shouldSwap = false; // It answers earlier values, and the newer ones are asked next.
+        return;
+      }
       target.ariaBusy = null;
       if (xhr.status !== 200) target.replaceChildren(notice("warning", about.noPreview));
     });

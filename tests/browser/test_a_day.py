@@ -40,18 +40,25 @@ def test_an_operator_and_a_supervisor_run_a_day(desk, sign_in):
     call_command("verify")
 
 
-def test_a_routine_repo_needs_no_mouse(desk, sign_in):
+def test_a_routine_repo_takes_no_mouse_and_at_most_twenty_keys(desk, sign_in):
     operator = sign_in("operator")
+    # The tab itself counts each key, on every page.
+    count = """addEventListener("keydown", () => sessionStorage.keys += ".")"""
+    operator.page.add_init_script(count)
+    operator.page.reload()
     operator.press("n")
     operator.page.wait_for_function("() => document.activeElement.name === 'bank'")
     operator.page.keyboard.type("A")
-    for keys in ("", "7", "ifr1", "1000000000"):
+    for keys in ("", "7", "ifr1", "1miliar"):
         operator.page.keyboard.press("Tab")
         operator.page.keyboard.type(keys)
     operator.press("Enter")
     operator.page.wait_for_function("() => document.activeElement.value === 'confirm'")
     operator.press("Enter")
-    assert list(Deal.objects.values_list("state", "tenor")) == [("first_leg", "7D")]
+    booked = Deal.objects.values_list("state", "tenor", "nominal")
+    assert list(booked) == [("first_leg", "7D", BILLION)]
+    # n, the bank, four tabs, the tenor, four for the series, seven for the nominal, Enter twice.
+    assert operator.page.evaluate("sessionStorage.keys").count(".") == 20
 
 
 def test_a_supervisor_finds_why_a_bank_was_debited_last_month(desk, sign_in):
