@@ -6,9 +6,7 @@ from tests.simulator.model.tables import BANKS, SERIES
 def note_correction(story, name):
     model, deal = story.model, story.model.deals[name]
     securities = [model.tables.securities[x] for x in deal.lots]
-    paid = [
-        day for x in securities for day in x.coupon_dates if deal.value_date < day <= model.today
-    ]
+    paid = model.coupon_dates_since(deal)
     collisions = {
         "of a corrected deal": name in story.corrected,
         "across a coupon": paid,

@@ -86,7 +86,8 @@ class Story:
         while len(self.done) < STEPS_IN_A_STORY and self.model.today < self.month_end + 20 * DAY:
             (name,) = rng.choices(list(weights), list(weights.values()))
             with suppress(NothingToDoError):
-                yield KINDS[name].draw(self, rng)
+                yield (step := KINDS[name].draw(self, rng))
+                yield from step.sequels(self, rng)
         yield Close(self.model.tables.open_after(self.model.today))
 
     def _opening(self, rng, *, may_have_custody):

@@ -1,6 +1,6 @@
 """Each bank's book, against the model."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import date
 from fractions import Fraction
 
@@ -33,14 +33,22 @@ def coupons(story):
     story.paid_ahead = set()
     for bank in BANKS:
         for party, owed in (("bank", model.coupons(bank)), ("desk", model.desk_coupons(bank))):
-            paid = Counter()
+            paid, dates = Counter(), defaultdict(list)
             for (series, day), amount in story.posted[bank, party].items():
-                paid[series, model.tables.securities[series].nearest_coupon(day)] += amount
+                coupon = series, model.tables.securities[series].nearest_coupon(day)
+                paid[coupon] += amount
+                dates[coupon] += [str(day)] * (amount > 0)
             for series, day in list(paid):
                 if day > model.today and series in model.ever_edited and paid.pop((series, day)):
                     story.paid_ahead.add((bank, series))
                     story.reach("a coupon paid ahead of its corrected date")
-            same("coupons", f"The {party}'s coupon in {bank}'s book", paid, owed)
+            what = f"The {party}'s coupon in {bank}'s book"
+            for coupon, amount in paid.items():
+                if len(dates[coupon]) > 1 and amount > owed[coupon]:
+                    each = " and for ".join(dates[coupon])
+                    message = f"{what}, {coupon[0]}, was paid for {each}."
+                    raise DifferenceError("coupons", message, "twice")
+            same("coupons", what, paid, owed)
 
 
 def balances(story):

@@ -169,6 +169,11 @@ class Model:
                     owed[series, day] += coupon_on(self._unsold(deal, series, day), security)
         return owed
 
+    def coupon_dates_since(self, deal):
+        """Return the dates on which the deal's series have paid since its value date."""
+        so_far = self._coupons_so_far()
+        return [day for series, _, day in so_far if series in deal.lots and day > deal.value_date]
+
     def _coupons_so_far(self):
         for series, security in self.tables.securities.items():
             for day in security.coupon_dates:

@@ -35,6 +35,10 @@ class Step:
     def play(self, story):
         raise NotImplementedError
 
+    def sequels(self, story, rng):
+        """Return the steps that a user would be likely to take next."""
+        return []
+
 
 def pick(rng, choices):
     if not (choices := list(choices)):
@@ -43,10 +47,16 @@ def pick(rng, choices):
 
 
 def pick_deal(story, rng, wanted):
-    """Favour the deals that were corrected, so that corrections pile up on them."""
-    names = [name for name, deal in story.model.deals.items() if wanted(deal)]
-    again = [x for x in names if x in story.corrected]
-    return pick(rng, again if again and rng.random() < 0.5 else names)
+    """Favour the deals that were corrected or have seen a coupon, so that trouble piles up."""
+    model = story.model
+    weights = {
+        name: 4 ** ((name in story.corrected) + bool(model.coupon_dates_since(deal)))
+        for name, deal in model.deals.items()
+        if wanted(deal)
+    }
+    if not weights:
+        raise NothingToDoError
+    return rng.choices(list(weights), list(weights.values()))[0]
 
 
 def find(things, name):

@@ -7,6 +7,7 @@ from tests.simulator.desk import REASON
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.tables import BANKS, MILLION, TERMS
 from tests.simulator.steps.base import Step, draw_lots, find, pick, pick_deal
+from tests.simulator.steps.repos import Repay, Sell
 from tests.simulator.steps.sending import asked_for, deal_in, entry_of, post_funded, post_to
 
 
@@ -64,6 +65,12 @@ class Undo(Step):
         post_to(story, deal, "undo", REASON)
         note_correction(story, self.deal)
         story.model.undo(deal)
+
+    def sequels(self, story, rng):
+        deal = story.model.deals[self.deal]
+        if deal.ending or not deal.is_started or rng.random() < 0.3:
+            return []
+        return [rng.choice((Sell, Sell, Repay)).draw_for(self.deal, story, rng)]
 
 
 class Reverse(Step):

@@ -170,7 +170,10 @@ class Repay(Step):
 
     @classmethod
     def draw(cls, story, rng):
-        name = pick_deal(story, rng, lambda x: can_end(story, rng, x))
+        return cls.draw_for(pick_deal(story, rng, lambda x: can_end(story, rng, x)), story, rng)
+
+    @classmethod
+    def draw_for(cls, name, story, rng):
         deal = story.model.deals[name]
         was_early = bool(deal.undone and deal.undone.is_early)
         early = not is_due(story, deal) or (was_early and rng.random() < 0.7)
