@@ -51,6 +51,7 @@ NOTES = {
     "policy_plus_margin": gettext_noop("the policy rate set on that date, plus the margin"),
     "quoted": gettext_noop("per unit as quoted with the price"),
     "redeemed": gettext_noop("the securities were redeemed, and the bank was paid"),
+    "stated": gettext_noop("as stated in the opening book"),
     "tendered": gettext_noop("as won in the tender"),
     "to_unit": gettext_noop("each bid's share is rounded to a whole million"),
     "to_rupiah": gettext_noop("rounded to the rupiah"),

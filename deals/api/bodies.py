@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from deals.api.values import Amount, Day, Id, Percent, SignedAmount, Text
+from deals.api.values import Amount, Day, FxRate, Id, Percent, SignedAmount, Text
 from deals.desk.drafting.instructions import MAX_SECURITIES
 
 
@@ -84,10 +84,36 @@ class Reasoned(Confirmable):
     reason: Text
 
 
+class NewLeftOutDeal(NewDeal, Reasoned):
+    trade_date: Day
+    settle_first_leg: StrictBool = Field(
+        False, description="Pay the first leg too, as of its value date, if that has come."
+    )
+
+
+class NewQuote(Body):
+    series: Text
+    price: Percent | None = None
+    haircut: Percent | None = None
+
+
+class NewRestatement(Body):
+    trade_date: Day | None = None
+    value_date: Day | None = None
+    maturity_date: Day | None = None
+    rate: Percent | None = None
+    fx_rate: FxRate | None = None
+    first_leg: Amount | None = None
+    quotes: list[NewQuote] = Field([], max_length=MAX_SECURITIES)
+
+
 class NewRebooking(Rollover, Reasoned):
     """A field that is left out is copied from the deal that is replaced."""
 
     label: Text | None = None  # type: ignore[assignment]
+    stated: NewRestatement | None = Field(
+        None, description="For a deal from the opening book only."
+    )
 
 
 class NewAdjustment(Reasoned):

@@ -45,6 +45,7 @@ class DealReply(BaseModel):
     rolled_from: int | None
     replaces: int | None = Field(description="The deal that was rebooked as this one.")
     tender_id: int | None
+    brought_in_on: date | None = Field(description="When it came in with its first leg paid.")
     securities: list[LotReply]
     figures: Figures = Field(description="Keyed as in `repodesk quote`.")
 
@@ -72,6 +73,7 @@ class DealReply(BaseModel):
             rolled_from=deal.rolled_from_id,
             replaces=deal.replaces_id,
             tender_id=deal.tender_id,
+            brought_in_on=deal.brought_in_on,
             securities=[LotReply.model_validate(lot) for lot in deal.lots],
             figures=deal.figures,
         )

@@ -12,6 +12,7 @@ from deals.api.routes import (
     corrections,
     days,
     deals,
+    opening,
     reconciling,
     reports,
     statements,
@@ -45,6 +46,7 @@ for module in (
     tenders,
     approvals,
     reports,
+    opening,
     reconciling,
 ):
     api.add_router("", module.routes)

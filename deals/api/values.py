@@ -18,6 +18,7 @@ from deals.core import validators
 MAX_ID = 2**63 - 1
 PLAIN_DECIMAL = r"-?[0-9]+(\.[0-9]{1,2}0*)?"
 PERCENT = r"[0-9]{1,4}(\.[0-9]{1,6}0*)?"
+FX_RATE = r"[0-9]{1,7}(\.[0-9]{1,6}0*)?"
 MAX_EXPONENT = 100
 
 
@@ -60,6 +61,12 @@ def _percent(value: object) -> Decimal:
     raise ValueError(_("Write the percentage in digits with at most six decimals, like 5.25."))
 
 
+def _fx_rate(value: object) -> Decimal:
+    if (number := _plain_decimal(value, FX_RATE)) is not None:
+        return number
+    raise ValueError(_("Write the rate in digits with at most six decimals, like 3446.79."))
+
+
 def _amount(value: object) -> Decimal:
     if (number := _plain_decimal(value)) is not None:
         return number
@@ -76,6 +83,11 @@ Percent = Annotated[
     Decimal,
     BeforeValidator(_percent),
     WithJsonSchema({"type": "string", "pattern": f"^{PERCENT}$", "examples": ["5.25"]}),
+]
+FxRate = Annotated[
+    Decimal,
+    BeforeValidator(_fx_rate),
+    WithJsonSchema({"type": "string", "pattern": f"^{FX_RATE}$", "examples": ["3446.79"]}),
 ]
 Amount = Annotated[
     Decimal,

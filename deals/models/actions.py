@@ -235,7 +235,8 @@ TRAITS: dict[str, Traits] = {
     ),
     Action.LEFT_OUT: _correction(
         inputs.Inputs,
-        verb=_("Book the deal"),
+        verb=_("Book a deal that was left out"),
+        opening=_("Book the deal as of its own trade date."),
         notice=_("Deal %(deal)s was left out in error. It is now booked, from its own dates."),
     ),
     Action.BRING_DEALS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),

@@ -263,11 +263,37 @@ class SettlementInputs(Inputs):
 
 
 @dataclass(frozen=True, kw_only=True)
+class DealsTotal:
+    """What a file brings in for one bank and currency, or for all banks."""
+
+    bank: str = ""
+    currency: str
+    count: int
+    unpaid: int
+    """So many of them come in as proposals."""
+    nominal: Amount
+    first_legs: Amount
+    second_legs: Amount
+
+
+@dataclass(frozen=True, kw_only=True)
+class SanctionsTotal:
+    bank: str = ""
+    arrears: Amount
+    reprimands: int
+    suspensions: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class OpeningFileInputs(Inputs):
     """One of the opening book's two files. Each deal or sanction in it has events of its own."""
 
     file_name: Annotated[str, Fact(_("File"), str, is_audited=True)] = ""
     count: Annotated[int, Fact(_("Brought in"), formats.number, is_audited=True)]
+    deals: tuple[DealsTotal, ...] = ()
+    sanctions: tuple[SanctionsTotal, ...] = ()
+    fingerprint: str
+    """A hash of every figure, so that approving the totals approves the rest."""
 
 
 @dataclass(frozen=True, kw_only=True)

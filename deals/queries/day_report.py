@@ -11,6 +11,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
@@ -29,6 +30,7 @@ from deals.models.inputs import PaymentInputs
 from deals.models.states import FAILING_ACTIONS, STEPS
 from deals.queries.bookings import Booking, corrections
 from deals.queries.income_lines import is_adjustment
+from deals.queries.opening import files_in_words
 from deals.queries.steps import reversed_by
 from deals.queries.tenders import all_tenders
 
@@ -151,6 +153,8 @@ class DayReport:
     steps: list[DealStep]
     tenders: list[Any]
     corrections: list[Booking]
+    brought_in: list[str]
+    """Each file of the opening book has a line, with its totals."""
     giro: list[GiroMovement]
     """Each giro that held money or moved has a row, by currency and bank."""
     giro_by_kind: list[Cash]
@@ -258,6 +262,7 @@ def day_report(day: date) -> DayReport:
             steps=steps,
             tenders=tables.attach(all_tenders().filter(date=day).reverse()),
             corrections=corrected,
+            brought_in=files_in_words(on=day),
             giro=_giro_movements(day),
             giro_by_kind=by_kind,
             other_cash=other_cash,
@@ -273,7 +278,10 @@ def _steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep]:
     cancelled = reversed_by(row.event for row in corrected)
     apart = {x.pk for row in corrected for x in row.caused if not _is_the_days_own(x, row)}
     listed = actions_where(lambda x: x.figure is not None)
-    found = Event.objects.filter(date=tables.day, action__in=listed).values_list(
+    # What the opening book brought in was agreed, and perhaps paid, elsewhere.
+    elsewhere = Q(action=Action.PROPOSE, deal__opening_reference__gt="")
+    elsewhere |= Q(action=Action.FIRST_LEG, deal__brought_in_on__isnull=False)
+    found = Event.objects.filter(~elsewhere, date=tables.day, action__in=listed).values_list(
         *("pk", "deal_id", "bank__code", "deal__facility", "deal__currency"),
         *("action", "ending", "figures", "actor__username", "approver__username"),
     )

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Exists, Max, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -15,7 +15,7 @@ from deals.core.prepared import prepared
 from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account, BusinessDay
-from deals.models import Approval, Deal
+from deals.models import Action, Approval, ApprovalStatus, Deal
 from deals.queries.positions import held_series
 from deals.queries.waiting import waiting_prices
 from deals.reference import lookups
@@ -54,7 +54,9 @@ def gaps(*, on: date, waiting: Iterable[Approval] = ()) -> list[Gap]:
     """A price or an exchange rate that is in one of the `waiting` requests is no gap."""
     banks, asked = _kinds_of_bank(), waiting_prices(waiting, on=on)
     market = [*_prices(on, asked), *_rates(on, banks, asked)]
-    return [*_people(), *_facilities(), *_tables(on, banks), *market]
+    (filled,) = _filled(on, on + CALENDAR_NEEDED)
+    # They are in the order in which a new desk fills them.
+    return [*_people(), *_facilities(), *_tables(banks, *filled[:2]), *market, *_books(*filled[2:])]
 
 
 def _facilities() -> Iterator[Gap]:
@@ -98,27 +100,45 @@ def _roles() -> QuerySet[Any, tuple[bool, bool]]:
     return users.values_list("is_operator", "is_supervisor").distinct()
 
 
-def _tables(on: date, banks: list[Bank]) -> Iterator[Gap]:
+def _tables(banks: list[Bank], has_securities: bool, has_holidays: bool) -> Iterator[Gap]:
     if not banks:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
-    ((has_securities, has_holidays, has_holdings),) = _filled(on, on + CALENDAR_NEEDED)
     if not has_securities:
         yield Gap(_("No current security is on file."), MissingRow("security", {}))
     if not has_holidays:
         yield Gap(_("The holiday calendar runs out within months."), MissingRow("holiday", {}))
+
+
+def _books(
+    has_holdings: bool, has_closed: bool, has_dealt: bool, has_deals: bool, has_sanctions: bool
+) -> Iterator[Gap]:
     if not has_holdings:
         yield Gap(
             _("No bank holds securities yet. An operator deposits or imports them."),
             page="holdings",
         )
+    # Not every desk has an opening book, so these go once the desk is at work.
+    if has_closed or has_dealt:
+        return
+    if not has_deals:
+        text = _("If deals are already running, an operator brings them in.")
+        yield Gap(text, page="opening-deals")
+    if not has_sanctions:
+        text = _("If banks have arrears, reprimands or suspensions, an operator brings them in.")
+        yield Gap(text, page="opening-sanctions")
 
 
 @prepared
 def _filled(on: date, far_off: date) -> QuerySet[Any, Any]:
+    asked = Q(date=on, status__in=(ApprovalStatus.WAITING, ApprovalStatus.APPROVED))
     return BusinessDay.objects.values_list(
         Exists(Security.objects.filter(maturity_date__gt=on)),
         Exists(Holiday.objects.filter(calendar=CalendarName.JAKARTA, date__gt=far_off)),
         Exists(Account.objects.filter(kind=AccountKind.FREE)),
+        Exists(BusinessDay.objects.filter(date__lt=on)),
+        Exists(Deal.objects.filter(opening_reference="")),
+        Exists(Approval.objects.filter(asked, action=Action.BRING_DEALS)),
+        Exists(Approval.objects.filter(asked, action=Action.BRING_SANCTIONS)),
     )[:1]
 
 

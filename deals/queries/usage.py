@@ -75,7 +75,7 @@ def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
     deals = Deal.objects.exclude(ending__in=_NEVER_COUNTED)
     subject = "collateral__security" if model is Price else "currency"
     for cause, day, found in (
-        (Cause.TRADE, "trade_date", deals.filter(trade_date__range=span)),
+        (Cause.TRADE, "trade_date", deals.filter(trade_date__range=span, opening_reference="")),
         (Cause.SALE, "end_date", deals.filter(end_date__range=span, ending__in=SALES)),
     ):
         for number, *used in found.values_list("pk", day, subject).iterator():
@@ -86,6 +86,8 @@ def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
 def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]:
     since = min(row.date for x in changes for row in (x.before, x.after) if row)
     deals = Deal.objects.filter(trade_date__gte=since).exclude(ending__in=_NEVER_COUNTED)
+    if model is not FacilityTerms:  # A deal from the opening book states its rate and haircuts.
+        deals = deals.filter(opening_reference="")
     if model in (PolicyRate, FacilityRate):
         deals = deals.filter(tender=None)
     touched = {change.before.pk for change in changes if change.before}

@@ -149,6 +149,7 @@ class AuditKind(models.TextChoices):
     TRANSFER = "transfer", _("Deposits and withdrawals")
     CORRECTION = "correction", _("Corrections")
     TENDER = "tender", _("Tenders")
+    OPENING = "opening", _("The opening book")
     APPROVAL = "approval", _("Approvals")
     REVIEW = "review", _("Reviews")
     RECONCILING = "reconcile", _("Reconciling")

@@ -26,6 +26,7 @@ from deals.web.views import (
     documents,
     holdings,
     ledger,
+    opening,
     proposals,
     reconciling,
     reports,
@@ -123,6 +124,7 @@ urlpatterns = [
         path(DEAL + "rebook/", corrections.rebook, name="rebook"),
         path(BANK + "correct/", corrections.choose_for_bank, name="correct-bank"),
         path(BANK + "settle-payments/", corrections.settle_payments, name="settle-payments"),
+        path(BANK + "left-out/", corrections.left_out, name="left-out"),
         path(BANK + "adjust/", corrections.adjust, name="adjust"),
         *(
             path(
@@ -145,6 +147,14 @@ urlpatterns = [
         path("reports/reconciling/upload/", reconciling.upload, name="reconcile"),
         path(RECONCILIATION + "book/", reconciling.book, name="book-differences"),
         path(RECONCILIATION + "explain/", reconciling.explain, name="explain-differences"),
+        *(
+            path(f"{x}/{page}", view, {"name": x}, name=x + ending)
+            for x in ("opening-deals", "opening-sanctions")
+            for page, view, ending in (
+                ("", opening.choose_file, ""),
+                ("preview/", opening.preview, "-preview"),
+            )
+        ),
         path("day/settle/", today.settle_everything, name="settle-everything"),
     ),
     *open_to(

@@ -4,13 +4,13 @@ from django.http import Http404, HttpRequest
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, ConfigDict, Field
 
-from deals.api.bodies import NewAdjustment, NewLift, NewRebooking, Reasoned
+from deals.api.bodies import NewAdjustment, NewLeftOutDeal, NewLift, NewRebooking, Reasoned
 from deals.api.deal_replies import DealReply
 from deals.api.finding import find_bank, find_deal, find_event
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Exact, Id, Text
-from deals.desk import Adjustment, Correction, Lift, PaymentSettlement, Rebooking
+from deals.desk import Adjustment, Correction, LeftOutDeal, Lift, PaymentSettlement, Rebooking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
 from deals.queries.payments.days import Days
@@ -28,7 +28,7 @@ class SanctionReply(BaseModel):
 
 
 class ReprimandReply(SanctionReply):
-    deal_id: int
+    deal_id: int | None = Field(description="Null for one that came with the opening book.")
 
 
 class SuspensionReply(SanctionReply):
@@ -70,6 +70,12 @@ def void(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
 def rebook(request: HttpRequest, id: Id, body: NewRebooking) -> Rebooking:
     """Void an open deal and book its replacement, on its trade date's tables as they now stand."""
     return Rebooking(deal=find_deal(id).pk, **body.model_dump(exclude={"digest"}))
+
+
+@routes.instruction("/left-out-deals", 201, DealReply, DealReply.after)
+def book_left_out_deal(request: HttpRequest, body: NewLeftOutDeal) -> LeftOutDeal:
+    """Book a deal as of an earlier business day, on that day's tables. It always waits."""
+    return LeftOutDeal(**body.model_dump(exclude={"digest"}))
 
 
 @routes.instruction("/deals/{id}/undo", 200, DealReply, DealReply.after)

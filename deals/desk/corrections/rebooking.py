@@ -2,16 +2,17 @@
 
 from django.utils.translation import gettext as _
 
+from calculations import Step
 from calculations.legs import repayment
 from calculations.money import ZERO, difference, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.corrections import voiding
+from deals.desk.corrections import restating, voiding
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Proposal, Rebooking, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import eligibility, proposing, rollovers, transitions
+from deals.desk.repos import eligibility, proposing, rollovers, stated, transitions
 from deals.models import Action, Deal
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms
@@ -20,15 +21,8 @@ from deals.reference.models import FacilityTerms
 def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     voiding.check_voidable(old, Action.REBOOK)
     plan.market = Market(since=old.trade_date)
-    terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
-    proposal = _as_corrected(old, rebooking)
-    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
-    # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
-    eligibility.check_admitted(plan, terms)
-    if not old.bid:
-        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-    dates = _dates(plan, old, terms, proposal)
-    new, working = proposing.priced_deal(plan, terms, proposal, dates, bid=old.bid)
+    price = restating.restated_deal if old.opening_reference else _priced_again
+    new, working = price(plan, old, rebooking)
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:
         rollovers.carry(new.rolled_from, into=new)
@@ -37,14 +31,19 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     if old.tender and new.listed_lots != old.listed_lots:
         message = _("This differs from what %(tender)s allotted, on the bid %(bid)s.")
         plan.warnings.append(message % {"tender": old.tender, "bid": old.bid})
-    if _is_same(new, old):
+    if _is_same(new, old) and old.opening_reference:
+        plan.warnings.append(_("The replacement has the same figures."))
+    elif _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
     _warn_of_past_fee(plan, old, new)
     # The new deal comes first, so that the giro meets only the difference.
     kept = _with_carried(new, rollovers.shared(new, old))
-    proposing.reserve(plan, new, working, carried=kept)
-    if old.start_date:
-        transitions.plan_start(plan, new, kept, on=old.start_date)
+    if new.brought_in_on:
+        stated.bring_in(plan, new, working)
+    else:
+        proposing.reserve(plan, new, working, carried=kept)
+        if old.start_date:
+            transitions.plan_start(plan, new, kept, on=old.start_date)
     kept = _with_carried(old, rollovers.shared(new, old))
     voiding.reverse_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
     is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
@@ -70,9 +69,27 @@ def _warn_of_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
         plan.warnings.append(message % (shown | {"date": formats.day(old.value_date)}))
 
 
+def _priced_again(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, list[Step]]:
+    if rebooking.stated:
+        message = _(
+            "Only a deal from the opening book states its own dates, rate and prices. "
+            "For this one, have the table corrected."
+        )
+        raise Refusal("invalid", message)
+    terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
+    proposal = _as_corrected(old, rebooking)
+    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
+    eligibility.check_admitted(plan, terms)
+    if not old.bid:
+        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
+    dates = _dates(plan, old, terms, proposal)
+    return proposing.priced_deal(plan, terms, proposal, dates, bid=old.bid)
+
+
 def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
-    stated = rebooking.model_dump(exclude={"action", "deal", "reason"}, exclude_none=True)
-    return Proposal(**dict(rollovers.same_again(old)) | {"label": old.label} | stated)
+    changed = rebooking.model_dump(exclude={"action", "deal", "reason"}, exclude_none=True)
+    return Proposal(**dict(rollovers.same_again(old)) | {"label": old.label} | changed)
 
 
 def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:
@@ -95,5 +112,5 @@ def _with_carried(deal: Deal, shared: entries.Carried) -> entries.Carried:
 
 
 def _is_same(new: Deal, old: Deal) -> bool:
-    texts = ("label", "ssi", "purpose")
-    return new.repo == old.repo and all(getattr(new, x) == getattr(old, x) for x in texts)
+    others = ("label", "ssi", "purpose", "first_leg", "trade_date")
+    return new.repo == old.repo and all(getattr(new, x) == getattr(old, x) for x in others)

@@ -8,6 +8,7 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import rollovers
+from deals.desk.repos.timing import was_left_out
 from deals.desk.repos.transitions import require_move
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
@@ -42,10 +43,11 @@ def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reaso
     """`kept` is what another deal holds on to, and so does not become free."""
     steps = unreversed_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
     held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
-    freed = entries.securities(deal, held_in, Account.FREE, kept)
-    # A replacement's first leg paid off any arrears as its rebooking ended.
-    rebooking = ending_step(deal.replaces).with_its_plan() if deal.replaces else ()
-    collected = unreversed_entries(*rebooking).filter(kind=EntryKind.COLLECTION)
+    # The mirror of an opening entry returns its securities to the outside world.
+    freed = [] if deal.brought_in_on else entries.securities(deal, held_in, Account.FREE, kept)
+    # A first leg that a correction paid went to any arrears as that correction ended.
+    correction = steps[0].with_its_plan() if deal.replaces or was_left_out(deal) else ()
+    collected = unreversed_entries(*correction).filter(kind=EntryKind.COLLECTION)
     reversing.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)
     inputs = Inputs(takes_back=tuple(step.pk for step in steps))
     plan.conclude(action, deal=deal, note=reason, inputs=inputs)

@@ -98,6 +98,20 @@ def first_leg(deal: Deal, carried: Carried) -> Draft:
     )
 
 
+def opening(deal: Deal) -> Draft:
+    """A first leg that was paid elsewhere. The opening giro already holds its cash."""
+    return draft(
+        EntryKind.OPENING,
+        *move(deal.currency, deal.first_leg, out_of=Account.OUTSIDE, into=Account.RECEIVABLE),
+        *securities(deal, Account.OUTSIDE, Account.UNDER_REPO, {}),
+    )
+
+
+def opening_arrears(amount: Decimal, note: str) -> Draft:
+    lines = move(IDR, amount, out_of=Account.OUTSIDE, into=Account.ARREARS)
+    return draft(EntryKind.OPENING, *lines, note=note)
+
+
 def second_leg(deal: Deal, fee: Decimal, carried: Carried, *, reserve_carried: bool) -> Draft:
     return draft(
         EntryKind.SECOND_LEG,

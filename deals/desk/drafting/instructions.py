@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -83,6 +84,24 @@ class Correction(Data):
     reason: str
 
 
+class Quote(Data):
+    series: str
+    price: Amount | None = None
+    haircut: Amount | None = None
+
+
+class Restatement(Data):
+    """The figures that a deal from the opening book states, and any other takes from the tables."""
+
+    trade_date: date | None = None
+    value_date: date | None = None
+    maturity_date: date | None = None
+    rate: Amount | None = None
+    fx_rate: Amount | None = None
+    first_leg: Amount | None = None
+    quotes: tuple[Quote, ...] = ()
+
+
 class Rebooking(Data):
     """Whatever is left out is as in the deal that it replaces."""
 
@@ -96,6 +115,30 @@ class Rebooking(Data):
     purpose: str | None = None
     label: str | None = None
     settle_first_leg: bool = False
+    stated: Restatement | None = None
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        """Stored request keys hold a fingerprint of this, from before `stated`."""
+        return {name: x for name, x in serialize(self).items() if x or name != "stated"}
+
+
+class LeftOutDeal(Data):
+    """A proposal that should have been booked on an earlier business day."""
+
+    action: Literal["left-out"] = "left-out"
+    trade_date: date
+    reason: str
+    bank: str
+    facility: str
+    tenor: str
+    securities: tuple[Lot, ...]
+    amount: Amount | None = None
+    ssi: str = ""
+    purpose: str = ""
+    label: str = ""
+    settle_first_leg: bool = False
+    """Go on to the first leg, if the value date has come."""
 
 
 class Adjustment(Data):
@@ -192,6 +235,63 @@ class BookingOfDifferences(Data):
     note: str = ""
 
 
+class StatedLot(Data):
+    series: str
+    nominal: Amount
+    price: Amount
+    haircut: Amount
+    row: int | None = None
+    """In the file, to name it by."""
+
+
+class StatedDeal(Data):
+    """A deal that was agreed outside this desk, with its own dates, rate, prices and haircuts."""
+
+    reference: str
+    bank: str
+    facility: str
+    trade_date: date
+    value_date: date | None = None
+    maturity_date: date
+    rate: Amount
+    securities: tuple[StatedLot, ...]
+    tenor: str = ""
+    first_leg: Amount | None = None
+    """It stands, whatever the desk works out."""
+    second_leg: Amount | None = None
+    """It is a check on what the desk works out."""
+    amount: Amount | None = None
+    fx_rate: Amount | None = None
+    ssi: str = ""
+    purpose: str = ""
+    row: int | None = None
+
+
+class StatedSanction(Data):
+    bank: str
+    kind: Literal["arrears", "reprimand", "suspension"]
+    end_date: date | None = None
+    date: date
+    """That of a reprimand's failure, or a suspension's first day."""
+    amount: Amount | None = None
+    note: str = ""
+    row: int | None = None
+
+
+class OpeningDeals(Data):
+    """All of them, or none."""
+
+    action: Literal["bring-deals"] = "bring-deals"
+    file: str = ""
+    items: tuple[StatedDeal, ...]
+
+
+class OpeningSanctions(Data):
+    action: Literal["bring-sanctions"] = "bring-sanctions"
+    file: str = ""
+    items: tuple[StatedSanction, ...]
+
+
 @dataclass(frozen=True)
 class TableChange:
     """A change to the tables. Each of its rows is already valid by itself."""
@@ -208,13 +308,15 @@ class TableChange:
 
 
 OnADeal = Transition | Correction | Rebooking | Resale
-Instruction = OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift | PaymentSettlement
+Instruction = (
+    OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift | PaymentSettlement | LeftOutDeal
+)
 """An instruction about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
-AnyInstruction = Instruction | OnATender | BookingOfDifferences | TableChange
-_STORED: TypeAdapter[Instruction | OnATender | BookingOfDifferences] = TypeAdapter(
-    Annotated[Instruction | OnATender | BookingOfDifferences, Field(discriminator="action")]
-)
+OpeningFile = OpeningDeals | OpeningSanctions
+_PlainData = Instruction | OnATender | BookingOfDifferences | OpeningFile
+AnyInstruction = _PlainData | TableChange
+_STORED: TypeAdapter[_PlainData] = TypeAdapter(Annotated[_PlainData, Field(discriminator="action")])
 
 
 def stored_instruction(request: Approval) -> AnyInstruction:

@@ -13,12 +13,14 @@ from deals.desk.drafting.instructions import (
     BookingOfDifferences,
     Instruction,
     OnATender,
+    OpeningFile,
     TableChange,
 )
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
+from deals.desk.opening.plans import OpeningPlan
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
 from deals.desk.tables.storing import store
@@ -30,7 +32,7 @@ from deals.staff.models import User
 
 @overload
 def commit(
-    instruction: Instruction | OnATender | BookingOfDifferences,
+    instruction: Instruction | OnATender | BookingOfDifferences | OpeningFile,
     *,
     by: User,
     key: str | None = None,
@@ -80,6 +82,8 @@ def commit(
             )
             raise Refusal("figures_changed", message)
         require_acknowledged(plan.warnings, acknowledged)
+        if isinstance(plan, OpeningPlan):
+            instruction = plan.fresh
         if plan.needs_approval:
             request.keep_receipt(approval=(approval := set_aside(plan, instruction, maker=by)))
             return approval

@@ -12,6 +12,7 @@ from deals.core import formats
 from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
+from deals.desk.corrections.left_out import plan_left_out
 from deals.desk.corrections.rebooking import plan_rebooking
 from deals.desk.corrections.reversing import correcting
 from deals.desk.corrections.undoing import plan_undo
@@ -23,9 +24,11 @@ from deals.desk.drafting.instructions import (
     BookingOfDifferences,
     Correction,
     Instruction,
+    LeftOutDeal,
     Lift,
     OnADeal,
     OnATender,
+    OpeningFile,
     PaymentSettlement,
     Proposal,
     Rebooking,
@@ -39,6 +42,8 @@ from deals.desk.drafting.instructions import (
 )
 from deals.desk.drafting.plans import AnyPlan, Plan
 from deals.desk.machinery.cautions import cautions, cautions_for_giros
+from deals.desk.opening import planning as opening
+from deals.desk.opening.plans import OpeningPlan
 from deals.desk.payments.asking import follow_up, plan_settlement
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.resales import plan_resale
@@ -67,6 +72,8 @@ def plan(instruction: OnATender, *, by: User | None = None) -> TenderPlan: ...
 def plan(instruction: BookingOfDifferences, *, by: User | None = None) -> DifferencesPlan: ...
 @overload
 def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
+@overload
+def plan(instruction: OpeningFile, *, by: User | None = None) -> OpeningPlan: ...
 def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
     """What the instruction would do today. Writes nothing; raises Refusal."""
     return plan_for(instruction, bank_of(instruction), maker=by)
@@ -80,7 +87,7 @@ def plan_tender(instruction: OnATender, *, approving: Approval | None = None) ->
 
 
 def bank_of(instruction: AnyInstruction) -> Bank | None:
-    """The one bank that an instruction is about. A tender or a table has none."""
+    """The one bank that an instruction is about. A tender, a table or a file has none."""
     if not isinstance(instruction, Instruction):
         return None
     check_texts(instruction)
@@ -106,6 +113,10 @@ def plan_for(
         booking = plan_differences(instruction, on=business_date(), approving=approving)
         booking.warnings += cautions_for_giros(booking)
         return booking
+    if isinstance(instruction, OpeningFile):
+        book = opening.draw_up(instruction, on=business_date(), approving=approving)
+        book.require_something_sound()
+        return book
     assert bank
     result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)
@@ -166,6 +177,7 @@ PLANNERS: dict[type, Callable[..., None]] = {
     Reversal: plan_reversal,
     Adjustment: plan_adjustment,
     Lift: plan_lift,
+    LeftOutDeal: plan_left_out,
     PaymentSettlement: plan_settlement,
     Transition: plan_transition,
     Correction: _plan_correction,

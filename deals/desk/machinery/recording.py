@@ -8,6 +8,7 @@ from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
 from deals.desk.differences import DifferencesPlan, record_differences
 from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
+from deals.desk.opening.plans import OpeningPlan
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.storing import store_approved
@@ -19,6 +20,8 @@ from deals.models import Action, Deal, Event, Suspension
 from deals.models.inputs import Inputs, ReversalInputs
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
+
+PARTS_A_REPORT = 50
 
 
 def record(
@@ -35,12 +38,31 @@ def record(
             transfers += _record_each_act(book, actor, approver)
             progress(len(transfers))
         return record_differences(plan, transfers, actor=actor, approver=approver)
+    if isinstance(plan, OpeningPlan):
+        return _record_file(plan, actor, approver, progress)
     assert isinstance(plan, TenderPlan)
     booked = 0
     for proposals in plan.proposals:
         _record_acts(proposals, actor, approver)
         progress(booked := booked + len(proposals.acts))
     return record_on_tender(plan, actor=actor, approver=approver)
+
+
+def _record_file(
+    plan: OpeningPlan, actor: User, approver: User | None, progress: Progress
+) -> Event:
+    for done, (_stated, part) in enumerate(plan.parts, start=1):
+        _record_acts(part, actor, approver)
+        if not done % PARTS_A_REPORT:
+            progress(done)
+    event = plan.act.as_event(on=plan.books.on)
+    event.plan_id, event.actor, event.approver, event.worth = uuid4(), actor, approver, plan.worth
+    insert(event)
+    changes = [("count", "", str(len(plan.parts)))]
+    audit.record(
+        AuditKind.OPENING, event.action, actor=actor, subject=plan.asked.file, changes=changes
+    )
+    return event
 
 
 def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
@@ -104,6 +126,8 @@ def _sanction(sanctions: Sanctions, event: Event) -> None:
     for drawn in sanctions.drawn:
         if isinstance(drawn, Suspension) and drawn.date != event.date:
             drawn.booked_on = event.date
+        if event.action == Action.OPENING_SANCTION:
+            drawn.brought_in_by = event
         insert(drawn)
 
 
@@ -113,7 +137,8 @@ def _audit(
     if event.deal:
         kind, subject = AuditKind.DEAL, f"{event.deal} {plan.bank.code}"
     else:
-        kind, subject = AuditKind.TRANSFER, str(posted[0]) if posted else plan.bank.code
+        kind = AuditKind.OPENING if event.action == Action.OPENING_SANCTION else AuditKind.TRANSFER
+        subject = str(posted[0]) if posted else plan.bank.code
     changes = [("state", before[0], event.state), ("ending", before[1], event.ending)]
     changes += [
         (name, "", ", ".join(map(" – ".join, value)) if isinstance(value, list) else value)

@@ -56,7 +56,7 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
         rollovers.link(plan, deal, proposal.rolls_over)
     if excess := eligibility.over_limit(deal):
         raise Refusal("over_limit", excess)
-    _warn_of_twin(plan, deal)
+    warn_of_twin(plan, deal)
     reserve(plan, deal, working, carried=rollovers.carried_into(deal))
     if proposal.settle_first_leg and deal.value_date == plan.on:
         plan_first_leg(plan, deal)
@@ -92,7 +92,8 @@ def priced_deal(
     )
     deal.lots = lots
     legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
-    _check_size_and_cover(deal, legs)
+    check_size(deal, legs)
+    check_cover(legs)
     if legs.required_collateral and deal.nominal < legs.required_collateral:
         message = _(
             "The nominal, %(nominal)s, is below the required %(required)s. "
@@ -160,11 +161,14 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
     ]
 
 
-def _warn_of_twin(plan: Plan, deal: Deal) -> None:
+def warn_of_twin(plan: Plan, deal: Deal) -> None:
     alike = (deal.bank_id, deal.facility_id, deal.tenor)
     same_size = _of_size(deal.trade_date, to_integer(deal.first_leg), to_integer(deal.nominal))
     if twin := next((reference_of(x[0]) for x in same_size if x[1:] == alike), None):
-        message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
+        if deal.trade_date == plan.on:
+            message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
+        else:
+            message = _("%(deal)s has the same bank, trade date, tenor and amounts.")
         plan.warnings.append(message % {"deal": twin})
     terms_of = attrgetter("facility", "tenor", "securities")
     for request in plan.waiting:
@@ -189,10 +193,13 @@ def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
     return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 
 
-def _check_size_and_cover(deal: Deal, legs: Legs) -> None:
+def check_size(deal: Deal, legs: Legs) -> None:
     if max(deal.nominal, legs.second_leg) > MAX_DEAL:
         message = _("One deal can be for at most %(limit)s. Split it.")
         raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_DEAL))
+
+
+def check_cover(legs: Legs) -> None:
     if not legs.covered:
         required = legs.required_collateral or Decimal(0)
         raise Refusal(

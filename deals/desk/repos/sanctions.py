@@ -1,11 +1,12 @@
 """Reprimands, and the suspensions that follow from them."""
 
+import sys
 from collections.abc import Sequence
 from datetime import date
 
 from django.utils.translation import gettext as _
 
-from calculations.sanctions import LOOK_BACK, suspending_failures, suspension_days
+from calculations.sanctions import LOOK_BACK, counted_failures, suspending_failures, suspension_days
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.models import Action, Deal, Reprimand, State, Suspension
@@ -79,11 +80,14 @@ def _recount(
     """
     recent = list(answering_suspensions(bank).filter(date__gte=since - LOOK_BACK))
     later = {each.date: each for each in recent if each.date >= since}
-    failures = counted_once(failures)
     limit = DeskSettings.load().failures_to_suspend
+    # The count starts again after a suspension that stands by itself, so nothing later changes.
+    until = min((day for day, x in later.items() if _stands_alone(x, recent)), default=date.max)
+    later = {day: each for day, each in later.items() if day < until}
+    failures = [each for each in counted_once(failures) if each.failed_on < until]
     due = list(
         suspending_failures(
-            [(each.failed_on, each.failures_to_suspend or limit) for each in failures],
+            [(each.failed_on, _limit_of(each, usual=limit)) for each in failures],
             since=since,
             last_suspended_on=next((each.date for each in recent if each.date < since), None),
         )
@@ -93,11 +97,30 @@ def _recount(
     return drawn, [each for day, each in later.items() if day not in due]
 
 
+def _limit_of(failure: Reprimand, *, usual: int) -> int:
+    """A reprimand from the opening book counts, but draws no suspension that the book lacked."""
+    stated = Suspension.ever.filter(bank=failure.bank_id, date=failure.failed_on)
+    if failure.brought_in_by_id and not stated.exists():
+        return sys.maxsize
+    return failure.failures_to_suspend or usual
+
+
+def _stands_alone(suspension: Suspension, recent: list[Suspension]) -> bool:
+    """Whether it came with the opening book, without the failures that drew it."""
+    if not suspension.brought_in_by_id:
+        return False
+    day, failures = suspension.date, counted_once(_recent(suspension.bank, suspension.date))
+    before = next((each.date for each in recent if each.date < day), None)
+    count = counted_failures((x.failed_on for x in failures), on=day, last_suspended_on=before)
+    return not any(x.failed_on == day and count >= (x.failures_to_suspend or 0) for x in failures)
+
+
 def _suspension(failure: Reprimand) -> Suspension:
     bank, day = failure.bank, failure.failed_on
     if before := Suspension.ever.filter(bank=bank, date=day).order_by("pk").last():
         # It comes back as it was: with its dates, and lifted if it had been.
-        kept = {name: getattr(before, name) for name in ("first_date", "last_date", "lifted_by_id")}
+        names = ("first_date", "last_date", "lifted_by_id", "brought_in_by_id")
+        kept = {name: getattr(before, name) for name in names}
         return Suspension(bank=bank, date=day, **kept)
     lag_days = failure.deal.agreed_terms.suspension_lag_days if failure.deal else 1
     days = suspension_days(day, Calendars(since=day).jakarta, lag_days=lag_days)

@@ -50,7 +50,12 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
             return first_day
         if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
             return first_day
-    return day_due(deal, deal.agreed_date, on=on) if undo or deal.replaces_id else on
+    is_overdue = deal.agreed_date < on and (undo or deal.replaces_id or was_left_out(deal))
+    return day_due(deal, deal.agreed_date, on=on) if is_overdue else on
+
+
+def was_left_out(deal: Deal) -> bool:
+    return bool(deal.pk) and deal.events.filter(action=Action.LEFT_OUT).exists()
 
 
 def _last_undo(deal: Deal) -> Event | None:

@@ -62,10 +62,18 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
         (_("Rolled over from"), deal.rolled_from_id and reference_of(deal.rolled_from_id)),
         (_("Tender"), deal.tender),
         (_("Replaces"), deal.replaces_id and reference_of(deal.replaces_id)),
+        (_("The opening book"), _how_brought_in(deal)),
         (_("Settlement instruction"), deal.ssi),
         (_("Purpose"), deal.purpose),
         (_("Recorded"), parts.recorded(proposal)),
     )
+
+
+def _how_brought_in(deal: Deal) -> str:
+    if deal.brought_in_on:
+        message = _("Brought in on %(date)s. Its first leg had been paid outside this desk.")
+        return message % {"date": formats.day(deal.brought_in_on)}
+    return _("Brought in before its first leg was paid.") if deal.opening_reference else ""
 
 
 def _legs(deal: Deal, proposal: Event) -> Flowable:

@@ -32,6 +32,11 @@ def day_report_pdf(report: DayReport) -> bytes:
             else ()
         ),
         *(section(_("Tenders"), _tenders(report)) if report.tenders else ()),
+        *(
+            section(_("The opening book"), *map(paragraph, report.brought_in))
+            if report.brought_in
+            else ()
+        ),
         *section(_("Giro movements"), _giro(report)),
         *_by_kind(report),
         *_other_cash(report),

@@ -6,19 +6,24 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from deals import desk
 from deals.core import formats
 from deals.core.dates import DateOrder
 from deals.desk.tables.makers import roles_that_fill
 from deals.files import tables
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
+from deals.files.opening import OPENING_TABLES, OpeningImport, OpeningTable, plan_opening
 from deals.files.tables import report
 from deals.management.base import DeskCommand, iso_date
 from deals.management.reading import decimal_mark, problem_line, read_file, user_in_role
+from deals.models.inputs import OpeningFileInputs
+from deals.queries.opening import in_words
 from deals.reference.models import CalendarName, DeskSettings
 from deals.staff.models import Role, User
 
 LISTED = 100
-NAMES = [*tables.TABLES, "holdings"]
+CHECKS_A_REPORT = 1000
+NAMES = [*tables.TABLES, "holdings", *OPENING_TABLES]
 
 
 class Command(DeskCommand):
@@ -47,11 +52,14 @@ class Command(DeskCommand):
         table = tables.TABLES.get(name)
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
         user, file = user_in_role(options["user"], roles), read_file(options["file"])
-        if not (user or is_dry) and (name == "holdings" or DeskSettings.load().strict_controls):
+        if not (user or is_dry) and (not table or DeskSettings.load().strict_controls):
             role = " or ".join(roles)
             raise CommandError(f"Say who makes this change: --user NAME, with the role {role}.")
         if name == "holdings":
             self._holdings(file, stated, by=None if is_dry else user)
+            return
+        if name in OPENING_TABLES:
+            self._opening(OPENING_TABLES[name], file, stated, by=None if is_dry else user)
             return
         checked = partial(self._progress, "Checked")
         plan = tables.plan_import(tables.TABLES[name], file, stated, progress=checked)
@@ -82,7 +90,31 @@ class Command(DeskCommand):
         ]:
             self.stdout.write(line)
 
-    def _report(self, plan: tables.Plan | HoldingsPlan) -> None:
+    def _opening(
+        self,
+        table: OpeningTable,
+        file: tables.TableFile,
+        stated: tables.Options,
+        *,
+        by: User | None,
+    ) -> None:
+        def checked(done: int) -> None:
+            if not done % CHECKS_A_REPORT:
+                self.stderr.write(f"Checked {done:,}", style_func=str)
+
+        self._report(found := plan_opening(table, file, stated, progress=checked))
+        if not (plan := found.plan) or not plan.parts:
+            self.stdout.write("There is nothing new to bring in.")
+            return
+        totals = in_words(OpeningFileInputs.read(plan.act.inputs))
+        if not by:
+            self.stdout.write(f"{totals} Dry run: nothing was stored.")
+            return
+        request = desk.commit(plan.asked, by=by, seen=plan.digest)
+        waits = f"Request {request} waits for a supervisor: nothing is booked until then."
+        self.stdout.write(f"{totals} {waits}")
+
+    def _report(self, plan: tables.Plan | HoldingsPlan | OpeningImport) -> None:
         for note in plan.notes:
             self.stdout.write(note)
         if plan.problems:
@@ -95,7 +127,7 @@ class Command(DeskCommand):
         for line in self._listed(skips):
             self.stdout.write(line)
         assumed = report.assumptions(plan.assumed) if isinstance(plan, tables.Plan) else []
-        for warning in [*self._listed(assumed), *plan.warnings]:
+        for warning in [*self._listed(assumed), *self._listed(plan.warnings)]:
             self.stderr.write(f"Warning: {warning}", style_func=str)
 
     def _preview(self, plan: tables.Plan) -> None:

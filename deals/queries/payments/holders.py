@@ -8,7 +8,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from calculations import Security
 from calculations.money import ZERO, total
@@ -22,7 +23,8 @@ Share = int | None
 """The deal that a nominal is in, or None for what a bank holds outside any repo."""
 NEW_DEAL = 0
 """The share of a deal that is only planned, and so has no id."""
-TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL)
+TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
+"""The entries by which securities enter and leave the desk's custody."""
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,12 @@ NOTHING_PLANNED = Planned()
 
 
 class Spell(NamedTuple):
-    """A lot's time under repo. It earns what falls after its value date, up to its last day."""
+    """A lot's time under repo. It earns what falls after its first day, up to its last."""
 
     deal: int
     rolled_from: int | None
-    value_date: date
+    first_day: date
+    """The value date or, since earlier coupons were paid elsewhere, the day it was brought in."""
     last_day: date
     nominal: Decimal
     carried: Decimal
@@ -110,7 +113,7 @@ class Holders:
         return found
 
     def _under_repo(self, series: str, day: date) -> dict[Share, Decimal]:
-        running = {x.deal: x for x in self._spells[series] if x.value_date < day <= x.last_day}
+        running = {x.deal: x for x in self._spells[series] if x.first_day < day <= x.last_day}
         # What a rollover carries is counted under the deal before it, while that still runs.
         return {
             x.deal: x.nominal - (x.carried if x.rolled_from in running else ZERO)
@@ -123,12 +126,19 @@ class Holders:
     @cached_property
     def _transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
         lines = self._lines(AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
-        columns = ("entry", "entry__reversal", "account__asset", "date", "amount")
+        # A replacement's securities have been here since the first deal was brought in.
+        came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
+        lines = lines.annotate(day=Coalesce(Subquery(came), "date"))
+        columns = ("entry", "entry__reversal", "account__asset", "day", "amount")
         going = {entry.pk for entry in self.planned.reversed_entries}
         found = defaultdict(list)
         for entry, reversal, series, day, amount in lines.values_list(*columns):
             if not reversal and entry not in going:
                 found[series].append((day, -amount))
+        for deal in self.planned.deals:
+            for lot in deal.lots:
+                if deal.brought_in_on and not deal.pk:
+                    found[lot.series].append((deal.brought_in_on, lot.nominal))
         return found
 
     @cached_property
@@ -148,6 +158,7 @@ class Holders:
             "pk",
             "rolled_from_id",
             "value_date",
+            "brought_in_on",
             "end_date",
             "maturity_date",
             "other_calendar",
@@ -161,11 +172,9 @@ class Holders:
             for lot in deal.lots
         ]
         found = defaultdict(list)
-        for pk, rolled_from, value_date, end_date, matures, calendar, series, *nominals in rows:
-            last_day = end_date or self.days.due_date(matures, calendar)
-            found[series].append(
-                Spell(pk or NEW_DEAL, rolled_from, value_date, last_day, *nominals)
-            )
+        for pk, rolled_from, starts, came, ended, matures, calendar, series, *nominals in rows:
+            days = came or starts, ended or self.days.due_date(matures, calendar)
+            found[series].append(Spell(pk or NEW_DEAL, rolled_from, *days, *nominals))
         return found
 
     def _lines(self, kind: AccountKind) -> QuerySet[Line]:

@@ -24,6 +24,8 @@ def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
     """Return the address of the form that made a request, and the values to fill it in with."""
     if approval.kind == Kind.RECONCILIATION:
         return reverse("reconciliation", args=[approval.instruction["reconciliation"]]), {}
+    if approval.kind == Kind.OPENING_BOOK:
+        return reverse(approval.action.replace("bring", "opening")), {}
     if approval.kind == Kind.TENDER:
         amount = NumberField().prepare_value(Decimal(approval.instruction["amount"]))
         return f"{reverse('allot', args=[approval.tender_id])}?amount={amount}", {}
@@ -38,9 +40,11 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
     match asked:
         case desk.Proposal():
             return reverse("new-deal"), values | lot_values(asked.securities)
+        case desk.LeftOutDeal():
+            return reverse("left-out", args=[asked.bank]), values | lot_values(asked.securities)
         case desk.Rebooking():
             assert approval.deal
-            agreed = agreed_values(approval.deal, asked.securities)
+            agreed = agreed_values(approval.deal, asked.securities, values.pop("stated", None))
             return reverse("rebook", args=[asked.deal]), agreed | values
         case desk.Transfer():
             return reverse("transfer", args=[asked.bank]), values

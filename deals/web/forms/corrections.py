@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import CURRENCIES
 from deals import desk
 from deals.core import validators
-from deals.core.form_fields import NoteField, NumberField
+from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.models import Deal
 from deals.queries.search import deal_number
 from deals.reference import lookups
-from deals.reference.models import Bank, FacilityTerms
+from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -26,10 +26,25 @@ PURPOSES = {
 }
 
 
-def agreed_values(deal: Deal, lots: Any = None) -> dict[str, Any]:
+RESTATED = ("trade_date", "value_date", "maturity_date", "rate", "fx_rate", "first_leg")
+
+
+def agreed_values(
+    deal: Deal, lots: Any = None, restated: desk.Restatement | None = None
+) -> dict[str, Any]:
     """Return the deal's agreed values, which a rebooking's form opens on."""
     stated = {name: getattr(deal, name) for name in ("tenor", "ssi", "purpose", "label")}
-    return stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
+    values = stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
+    if deal.opening_reference:
+        values |= {name: getattr(deal, name) for name in RESTATED if name != "first_leg"}
+        values |= {name: x for name, x in restated or () if x and name in RESTATED}
+        quoted: list[Any] = [*deal.lots, *(restated.quotes if restated else ())]
+        quotes = {x.series: x for x in quoted}
+        for row, lot in enumerate(lots or deal.lots, start=1):
+            values |= {
+                f"{x}_{row}": getattr(quotes.get(lot.series), x, None) for x in ("price", "haircut")
+            }
+    return {name: x.isoformat() if isinstance(x, date) else x for name, x in values.items()}
 
 
 class RebookingForm(ProposalForm):
@@ -49,6 +64,77 @@ class RebookingForm(ProposalForm):
     def rebooking(self) -> desk.Rebooking:
         stated = self.proposal().model_dump(exclude={"action", "bank", "facility", "rolls_over"})
         return desk.Rebooking(deal=self.deal.pk, reason=self.cleaned_data["reason"], **stated)
+
+
+class RestatingForm(RebookingForm):
+    """A deal from the opening book states what any other deal takes from the tables."""
+
+    trade_date = DayField(label=_("Trade date"))
+    value_date = DayField(label=_("Value date"))
+    maturity_date = DayField(label=_("Maturity date"))
+    rate = NumberField(label=_("Rate"))
+    fx_rate = NumberField(label=_("Selling rate"), required=False)
+    first_leg = NumberField(
+        label=_("First leg"),
+        required=False,
+        help_text=_(
+            "Optional. If it is empty, it changes only with the securities or the value date."
+        ),
+    )
+
+    def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
+        super().__init__(deal, data, initial=initial)
+        for row in self.rows:
+            self.fields[f"price_{row}"] = NumberField(label=_("Price"), required=False)
+            self.fields[f"haircut_{row}"] = NumberField(label=_("Haircut"), required=False)
+
+    def offered_terms(self, today: date) -> list[FacilityTerms]:
+        return lookups.all_terms_in_force(on=date.max)
+
+    @property
+    def quoted_lots(self) -> list[list[forms.BoundField]]:
+        names = ("series", "nominal", "price", "haircut")
+        return [[self[f"{name}_{row}"] for name in names] for row in self.rows]
+
+    def _require(self, name: str) -> None:
+        if name not in ("ssi", "purpose"):  # The opening book may have left them out.
+            super()._require(name)
+
+    def rebooking(self) -> desk.Rebooking:
+        data = self.cleaned_data
+        quotes = [
+            desk.Quote(series=series, price=data[f"price_{row}"], haircut=data[f"haircut_{row}"])
+            for row in self.rows
+            if (series := data[f"series_{row}"])
+        ]
+        stated = desk.Restatement(**{name: data[name] for name in RESTATED}, quotes=quotes)
+        return super().rebooking().model_copy(update={"stated": stated})
+
+
+class LeftOutForm(ProposalForm):
+    trade_date = DayField(label=_("Trade date"))
+    reason = NoteField(label=_("Reason"))
+
+    def __init__(self, bank: Bank, data: Any = None, *, today: date, initial: Any = None) -> None:
+        self.bank, fixed = bank, {"bank": bank.code}
+        super().__init__(data and data | fixed, today=today, initial=(initial or {}) | fixed)
+        self.fields["settle_first_leg"].label = _(
+            "Its first leg was paid, if that was due by today"
+        )
+        del self.fields["rolls_over"]
+        facility: Any = self.fields["facility"]
+        facility.show_only(())
+
+    def offered_terms(self, today: date) -> list[FacilityTerms]:
+        """A facility may have closed, or the bank been suspended, since the deal was agreed."""
+        rows = [x for x in lookups.all_terms_in_force(on=today) if x.made_by != MadeBy.TENDER]
+        return [x for x in rows if x.admits(self.bank)] or rows
+
+    def left_out(self) -> desk.LeftOutDeal:
+        stated = self.proposal().model_dump(exclude={"action", "rolls_over"})
+        return desk.LeftOutDeal(
+            **stated, **{x: self.cleaned_data[x] for x in ("trade_date", "reason")}
+        )
 
 
 class AdjustmentForm(forms.Form):

@@ -13,8 +13,10 @@ from deals.files.tables.inputs import MAX_BYTES, MEGABYTE
 from deals.web.errors import error_response, wrong_method
 
 BODY_MEGABYTES = 1
+OPENING_BOOK_MEGABYTES = 2
 UPLOAD_MEGABYTES = MAX_BYTES // MEGABYTE
 FORM_BYTES_AROUND_UPLOAD = 64 * 1024
+OPENING_UPLOADS = ("/opening-deals/", "/opening-sanctions/")
 SIGN_INS_A_MINUTE = 120
 STATEMENT_UPLOADS = ("/reports/reconciling/upload/", "/api/v1/reconciliations/file")
 
@@ -50,8 +52,10 @@ def _has_no_length(request: HttpRequest) -> HttpResponse | None:
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:
     is_upload = request.path.startswith("/admin/") and request.path.endswith("/import/")
-    is_upload = is_upload or request.path in STATEMENT_UPLOADS
+    is_upload = is_upload or request.path in (*STATEMENT_UPLOADS, *OPENING_UPLOADS)
     megabytes = UPLOAD_MEGABYTES if is_upload else BODY_MEGABYTES
+    if request.path.startswith("/api/v1/opening-"):
+        megabytes = OPENING_BOOK_MEGABYTES
     limit = megabytes * MEGABYTE + (FORM_BYTES_AROUND_UPLOAD if is_upload else 0)
     length = str(request.META.get("CONTENT_LENGTH", ""))
     if not length.isdecimal() or int(length[:20]) <= limit:

@@ -21,6 +21,7 @@ from deals.core.refusal import Refusal
 from deals.desk.tenders.planning import draw_up
 from deals.ledger.days import business_date
 from deals.models import Approval, Tender
+from deals.models.actions import Kind
 from deals.queries.tenders import previewed_awards
 from deals.web.confirming import form_key, to_waiting_request
 from deals.web.forms.tenders import AmountForm, StopOutForm
@@ -70,6 +71,8 @@ def allotment_context(tender: Tender, preview: dict[str, Any]) -> dict[str, Any]
 
 
 def deals_in(approval: Approval) -> int:
+    if approval.kind == Kind.OPENING_BOOK:
+        return len(approval.instruction["items"])
     return sum("first_leg" in bid for bid in approval.preview.get("bids", ()))
 
 

@@ -33,7 +33,7 @@ from deals.web.request_words import changes_in_words
 from deals.web.resets import handover_for
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
-from deals.web.views import allotments, reconciling
+from deals.web.views import allotments, opening, reconciling
 
 APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
 
@@ -88,6 +88,8 @@ def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) ->
         case Kind.BANK, Bank() as bank, None:
             preview = shown_preview(planned)
             return {"preview": preview, "answer": answer(approval.action, bank, preview)}
+        case Kind.OPENING_BOOK, None, None:
+            return opening.totals_context(approval.preview)
         case Kind.TENDER, None, Tender() as tender:
             return allotments.allotment_context(tender, planned)
         case Kind.RECONCILIATION, None, None:

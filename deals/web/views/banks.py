@@ -52,7 +52,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "holdings": holdings(position.book, on=today),
         "table": DealTable(shown, orderable=False),
         "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
-        "reprimands": bank.reprimands.select_related("deal")[:RECENT],
+        "reprimands": bank.reprimands.select_related("deal", "brought_in_by")[:RECENT],
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
         "outstanding": outstanding(bank) if bank.limit is not None else None,
         "deferred": deferred(on=today, bank=bank),

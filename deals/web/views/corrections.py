@@ -12,12 +12,19 @@ from deals import desk
 from deals.core import formats
 from deals.desk.corrections.undoing import can_be_undone
 from deals.desk.repos import sanctions
+from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
-from deals.models import Action, Deal, Ending, Reprimand
+from deals.models import Action, Deal, Ending, Event, Reprimand
 from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm, form_key
-from deals.web.forms.corrections import AdjustmentForm, RebookingForm, agreed_values
+from deals.web.forms.corrections import (
+    AdjustmentForm,
+    LeftOutForm,
+    RebookingForm,
+    RestatingForm,
+    agreed_values,
+)
 from deals.web.forms.proposal import last_row
 from deals.web.request import DeskRequest
 from deals.web.views.transitions import confirm, offered
@@ -74,17 +81,35 @@ def settle_payments(request: DeskRequest, code: str) -> HttpResponse:
 def rebook(request: DeskRequest, number: int) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
     typed = request.POST.dict()
+    form_class = RestatingForm if deal.opening_reference else RebookingForm
     context = {"deal": deal, "bank": deal.bank, "offer": offered(Action.REBOOK)}
     if typed and typed.get("step") != "add-security":
-        form = RebookingForm(deal, typed)
+        form = form_class(deal, typed)
         templates = ("corrections/rebook.html", "deals/confirm.html")
         return fill_then_confirm(request, form, form.rebooking, templates, **context)
     agreed = agreed_values(deal)
     values = (
         typed | {f"series_{last_row(typed) + 1}": ""} if typed else request.typed.dict() or agreed
     )
-    context |= {"form": RebookingForm(deal, initial=values), "key": form_key(request)}
+    context |= {"form": form_class(deal, initial=values), "key": form_key(request)}
     return render(request, "corrections/rebook.html", context)
+
+
+def left_out(request: DeskRequest, code: str) -> HttpResponse:
+    bank, today = get_object_or_404(Bank, code=code), business_date()
+    typed = request.POST.dict()
+    context = {"bank": bank, "offer": offered(Action.LEFT_OUT)}
+    if typed and typed.get("step") != "add-security":
+        form = LeftOutForm(bank, typed, today=today)
+        templates = ("corrections/left_out.html", "deals/confirm.html")
+        return fill_then_confirm(request, form, form.left_out, templates, **context)
+    values: dict[str, Any] = request.typed.dict()
+    if typed:
+        values = typed | {f"series_{last_row(typed) + 1}": ""}
+    is_paid = values.get("settle_first_leg") not in (None, "False") if values else True
+    form = LeftOutForm(bank, today=today, initial=values | {"settle_first_leg": is_paid})
+    context |= {"form": form, "key": form_key(request)}
+    return render(request, "corrections/left_out.html", context)
 
 
 def adjust(request: DeskRequest, code: str) -> HttpResponse:
@@ -134,6 +159,11 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
         f"{reverse('deals')}?bank={bank.code}",
     )
     yield Remedy(
+        _("A deal was left out"),
+        _("Book it now, as of the earlier day on which it was traded."),
+        reverse("left-out", args=[bank.code]),
+    )
+    yield Remedy(
         _("A deposit, a withdrawal or an adjustment is wrong"),
         _("Open its entry, and reverse it."),
         f"{bank.get_absolute_url()}#transfers",
@@ -144,6 +174,15 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
         reverse("settle-payments", args=[bank.code]),
     )
     yield _adjusting(bank)
+    opening = Event.objects.filter(bank=bank, action=Action.OPENING_SANCTION).values("pk")
+    for entry in bank.entries.filter(
+        event_number__in=opening, kind=EntryKind.OPENING, reversal=None
+    ):
+        yield Remedy(
+            _("The arrears from the opening book, in %(entry)s, are wrong") % {"entry": entry},
+            _("Open its entry, and reverse it."),
+            entry.get_absolute_url(),
+        )
     for suspension in bank.suspensions.filter(last_date__gte=business_date()):
         yield Remedy(
             _("The suspension from %(first)s to %(last)s should end")
@@ -164,8 +203,12 @@ def _adjusting(bank: Bank, query: str = "") -> Remedy:
 
 def _lifting(reprimand: Reprimand) -> Remedy:
     about = {"date": formats.day(reprimand.date), "deal": reprimand.deal}
+    if reprimand.deal:
+        mistake = _("The reprimand of %(date)s for %(deal)s is not deserved")
+    else:
+        mistake = _("The reprimand of %(date)s, from the opening book, is wrong")
     return Remedy(
-        _("The reprimand of %(date)s for %(deal)s is not deserved") % about,
+        mistake % about,
         _("Lift it, with any suspension that rests on it. The penalty stays."),
         reverse("lift-reprimand", args=[reprimand.bank.code, reprimand.pk]),
     )

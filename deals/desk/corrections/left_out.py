@@ -1,0 +1,100 @@
+"""A deal that was left out: it is booked today, as of its own trade date."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from calculations.money import total
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import LeftOutDeal, Proposal, checked
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility, proposing, timing, transitions
+from deals.ledger.chart import AccountKind
+from deals.models import Action, Deal
+from deals.models.inputs import Inputs
+from deals.queries.controls import payment_warnings
+from deals.queries.payments.days import Days
+from deals.queries.sanctions import suspension_on
+from deals.reference import lookups
+from deals.reference.models import FacilityTerms, MadeBy
+
+
+def plan_left_out(plan: Plan, asked: LeftOutDeal) -> None:
+    day = asked.trade_date
+    _check_trade_date(plan, day)
+    terms = lookups.terms_in_force(asked.facility, on=day)
+    proposal = Proposal(**asked.model_dump(exclude={"action", "trade_date", "reason"}))
+    if terms.is_cross_currency and not proposal.ssi.strip():
+        proposal = proposal.model_copy(update={"ssi": plan.bank.ssi})
+    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    eligibility.check_made(terms, MadeBy.REQUEST, on=day)
+    eligibility.check_admitted(plan, terms)
+    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
+    tenor = checked(validators.read_tenor, proposal.tenor)
+    dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=day)
+    deal, working = proposing.priced_deal(plan, terms, proposal, proposing.Dates(day, *dates))
+    _check_not_redeemed(plan, deal)
+    is_paid = asked.settle_first_leg and deal.value_date <= plan.on
+    _warn(plan, terms, deal, is_paid=is_paid)
+    proposing.reserve(plan, deal, working, carried={})
+    if is_paid:
+        transitions.plan_start(plan, deal, {}, on=deal.value_date)
+    plan.conclude(Action.LEFT_OUT, deal=deal, note=asked.reason, inputs=Inputs(as_of=day))
+    plan.main_act = len(plan.acts) - 1
+
+
+def _check_trade_date(plan: Plan, day: date) -> None:
+    if day >= plan.on:
+        message = _(
+            "A deal that was left out was traded before %(date)s. Propose this as a new deal."
+        )
+        raise Refusal("not_an_earlier_day", message, date=formats.day(plan.on))
+    if day < (first_day := Days(plan.on).first_day):
+        message = _(
+            "The desk first opened on %(date)s, with giros that hold the cash of earlier deals. "
+            "Bring this deal in with the opening book."
+        )
+        raise Refusal("before_first_day", message, date=formats.day(first_day))
+    plan.market = Market(since=day)
+    eligibility.check_business_day(plan.calendars, day)
+
+
+def _check_not_redeemed(plan: Plan, deal: Deal) -> None:
+    """Securities that have matured cannot be deposited again, as other shortfalls can."""
+    for lot in deal.lots:
+        if (
+            lot.maturity_date <= plan.on
+            and plan.after.held(AccountKind.FREE, lot.series) < lot.nominal
+        ):
+            message = _(
+                "%(series)s has matured and left the holdings, so the deal cannot be booked. "
+                "Charge its fee, %(fee)s, with an adjustment."
+            )
+            fee = formats.money(deal.fee, deal.currency)
+            raise Refusal("security_matured", message, series=lot.series, fee=fee)
+
+
+def _warn(plan: Plan, terms: FacilityTerms, deal: Deal, *, is_paid: bool) -> None:
+    """What bars a new deal must not keep an agreed one off the books, so it only warns."""
+    plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
+    if not terms.open_when_suspended and suspension_on(plan.bank, deal.trade_date):
+        message = _("%(bank)s was suspended on %(date)s.")
+        plan.warnings.append(message % {"bank": plan.bank, "date": formats.day(deal.trade_date)})
+    if excess := eligibility.over_limit(deal):
+        plan.warnings.append(excess)
+    proposing.warn_of_twin(plan, deal)
+    due = timing.day_due(deal, deal.maturity_date if is_paid else deal.value_date, on=plan.on)
+    if due < plan.on:
+        if is_paid:
+            message = _(
+                "Its second leg was due on %(date)s. Settle it or sell the securities before the "
+                "close. Either counts as of that day, at no extra fee."
+            )
+        else:
+            message = _(
+                "Its first leg was due on %(date)s, and is not paid by this. Settle it or mark it "
+                "failed before the close. Either counts as of that day."
+            )
+        plan.warnings.append(message % {"date": formats.day(due)})

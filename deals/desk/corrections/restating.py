@@ -1,0 +1,118 @@
+"""The replacement of a deal from the opening book, which no table of the desk's ever priced."""
+
+from datetime import date
+from typing import TypeVar
+
+from django.utils.translation import gettext as _
+
+from calculations import Step
+from calculations.securities import canonical_series
+from deals.core import formats, validators
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import (
+    Lot,
+    Quote,
+    Rebooking,
+    Restatement,
+    StatedDeal,
+    StatedLot,
+    checked,
+)
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import proposing, stated
+from deals.models import Deal
+
+T = TypeVar("T")
+
+
+def restated_deal(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, list[Step]]:
+    """Price the deal again on what the rebooking states, and for the rest on what it had."""
+    plan.market = Market(since=date.min)
+    corrected = _as_corrected(plan, old, rebooking)
+    terms = stated.terms_of(old.facility.code, corrected.trade_date)
+    if terms.currency != old.currency:
+        message = _("That day's terms are now in another currency. Void the deal instead.")
+        raise Refusal("terms_changed", message)
+    new, working, doubts = stated.price_stated(
+        plan, terms, corrected, brought_in_on=old.brought_in_on
+    )
+    _check_dates(plan, old, new)
+    new.label = _either(rebooking.label, old.label).strip()
+    if len(new.label) > proposing.MAX_LABEL_LENGTH:
+        message = _("A label has at most %(most)s characters.")
+        raise Refusal("invalid", message, most=proposing.MAX_LABEL_LENGTH)
+    plan.warnings += (doubt.message for doubt in doubts)
+    return new, working
+
+
+def _as_corrected(plan: Plan, old: Deal, rebooking: Rebooking) -> StatedDeal:
+    figures = rebooking.stated or Restatement()
+    value_date, maturity_date = figures.value_date or old.value_date, figures.maturity_date
+    tenor = str(checked(validators.read_tenor, _either(rebooking.tenor, old.tenor)))
+    if tenor != old.tenor and maturity_date in (None, old.maturity_date):
+        length = validators.read_tenor(tenor)
+        maturity_date = length.maturity_date(value_date, old.calendar(plan.calendars))
+    maturity_date = maturity_date or old.maturity_date
+    if tenor == old.tenor and (value_date, maturity_date) != (old.value_date, old.maturity_date):
+        tenor = ""
+    lots = _lots(old, rebooking.securities, figures.quotes)
+    # The first leg that stood goes on standing, unless what it rests on has changed.
+    is_as_before = value_date == old.value_date and set(lots) == set(_lots(old, None, ()))
+    kept = old.first_leg if is_as_before and not old.fx_rate else None
+    return StatedDeal(
+        reference=old.opening_reference,
+        bank=old.bank.code,
+        facility=old.facility.code,
+        trade_date=figures.trade_date or old.trade_date,
+        value_date=value_date,
+        maturity_date=maturity_date,
+        tenor=tenor,
+        rate=_either(figures.rate, old.rate),
+        securities=lots,
+        first_leg=_either(figures.first_leg, kept),
+        amount=_either(rebooking.amount, old.repo.amount),
+        fx_rate=_either(figures.fx_rate, old.fx_rate),
+        ssi=_either(rebooking.ssi, old.ssi),
+        purpose=_either(rebooking.purpose, old.purpose),
+    )
+
+
+def _lots(
+    old: Deal, securities: tuple[Lot, ...] | None, quotes: tuple[Quote, ...]
+) -> tuple[StatedLot, ...]:
+    had = {lot.series: lot for lot in old.lots}
+    quoted = {canonical_series(quote.series): quote for quote in quotes}
+    lots = []
+    for lot in old.lots if securities is None else securities:
+        checked(validators.storable_text, lot.series)
+        series = canonical_series(lot.series)
+        quote, before = quoted.pop(series, Quote(series=series)), had.get(series)
+        price = _either(quote.price, before.price if before else None)
+        haircut = _either(quote.haircut, before.haircut if before else None)
+        if price is None or haircut is None:
+            message = _("State the price and the haircut of %(series)s, as they were agreed.")
+            raise Refusal("invalid", message, series=series)
+        lots.append(StatedLot(series=series, nominal=lot.nominal, price=price, haircut=haircut))
+    if quoted:
+        raise Refusal("invalid", _("%(series)s is not in the deal."), series=min(quoted))
+    return tuple(lots)
+
+
+def _check_dates(plan: Plan, old: Deal, new: Deal) -> None:
+    """A rebooking keeps the deal's state, and so cannot change who paid its first leg."""
+    if not old.brought_in_on:
+        if new.value_date != old.value_date:
+            message = _("This deal came in unpaid, so it keeps its value date. Void it instead.")
+            raise Refusal("invalid", message)
+        if new.trade_date > plan.on:
+            raise Refusal("invalid", _("It cannot be after %(date)s."), date=formats.day(plan.on))
+    elif not new.brought_in_on:
+        message = _("It came in paid on %(date)s, so its value date is before that. Or void it.")
+        raise Refusal("invalid", message, date=formats.day(old.brought_in_on))
+    else:
+        stated.check_still_running(plan, new, on=old.brought_in_on)
+
+
+def _either(given: T | None, otherwise: T) -> T:
+    return otherwise if given is None else given

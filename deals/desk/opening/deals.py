@@ -1,0 +1,189 @@
+"""Planning the deals that were running before the desk started."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calculations.money import MAX_AMOUNT, total
+from calculations.securities import canonical_series
+from deals.core import formats
+from deals.core.addresses import reference_of
+from deals.core.progress import Progress
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import StatedDeal, check_texts
+from deals.desk.opening.plans import OpeningPlan
+from deals.desk.repos import eligibility, proposing
+from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading, terms_of
+from deals.models import OPEN_STATES, Deal, Ending
+from deals.models.inputs import DealsTotal
+from deals.queries.positions import in_rupiah
+from deals.reference.models import FacilityTerms
+
+MAX_DEALS = 10_000
+
+
+def plan_deals(plan: OpeningPlan, items: Sequence[StatedDeal], progress: Progress) -> None:
+    """The deals come in by trade date and reference, whatever their order in the file."""
+    if len(items) > MAX_DEALS:
+        message = _("One file brings in at most %(most)s deals. Split it.")
+        raise Refusal("too_many_deals", message, most=formats.number(MAX_DEALS))
+    earlier, cached_terms, seen = _Earlier(plan), cache(terms_of), set[str]()
+    in_order = sorted(items, key=lambda x: (x.trade_date, reference_key(x.reference)))
+    for done, stated in enumerate(in_order, start=1):
+        with plan.weighing(stated):
+            with reading("reference"):
+                _check_reference(stated, seen)
+                reason = earlier.reason_to_skip(stated)
+            if reason:
+                plan.skipped.append((stated, reason))
+            else:
+                with reading("facility"):
+                    terms = cached_terms(stated.facility, stated.trade_date)
+                _plan_deal(plan, stated, terms)
+        progress(done)
+    deals = [part.acts[0].deal for _stated, part in plan.parts if part.acts[0].deal]
+    _doubt_twins(plan, deals)
+    _add_up(plan, deals)
+
+
+def reference_key(reference: str) -> str:
+    """Spell a reference so that a spreadsheet's changes to it make no new deal."""
+    text = " ".join(reference.casefold().split())
+    return text.lstrip("0") if text.isdigit() else text
+
+
+def _check_reference(stated: StatedDeal, seen: set[str]) -> None:
+    check_texts(stated)
+    if not 0 < len(stated.reference.strip()) <= len(stated.reference) <= proposing.MAX_LABEL_LENGTH:
+        message = _("A reference has 1 to %(most)s characters.")
+        raise Refusal("invalid", message, most=proposing.MAX_LABEL_LENGTH)
+    if (key := reference_key(stated.reference)) in seen:
+        message = _("Two deals have the reference %(reference)s.")
+        raise Refusal("invalid", message, reference=stated.reference)
+    seen.add(key)
+
+
+def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> None:
+    with reading("bank"):
+        part = plan.books.plan_for(plan.books.bank(stated.bank))
+    if stated.trade_date > part.on:
+        message = _("It is not traded until %(date)s. Propose it on that day.")
+        with reading("trade_date"):
+            raise Refusal("not_traded_yet", message, date=formats.day(stated.trade_date))
+    deal, working, doubts = price_stated(part, terms, stated, brought_in_on=part.on)
+    check_still_running(part, deal, on=part.on)
+    if deal.brought_in_on:
+        bring_in(part, deal, working)
+    else:
+        with reading("nominal"):
+            proposing.reserve(part, deal, working, carried={})
+    plan.add(stated, part)
+    for code, message in doubts:
+        plan.doubt(code, f"{stated.reference}: {message}")
+    if terms.date > stated.trade_date:
+        message = _(
+            "The terms of %(facility)s start on %(date)s. This earlier deal takes them too."
+        )
+        about = {"facility": terms.facility, "date": formats.day(terms.date)}
+        plan.doubt("later_terms", f"{stated.reference}: {message % about}")
+
+
+class _Earlier:
+    """The deals that have come in before, and those that wait to, by their reference."""
+
+    def __init__(self, plan: OpeningPlan) -> None:
+        self.waiting = {reference_key(x.reference): (request, x) for request, x in plan.waiting()}
+        self.deals: defaultdict[str, list[Deal]] = defaultdict(list)
+        found = Deal.objects.exclude(opening_reference="").select_related("bank", "facility")
+        for deal in found.defer("terms", "figures").prefetch_related("collateral").order_by("pk"):
+            self.deals[reference_key(deal.opening_reference)].append(deal)
+
+    def reason_to_skip(self, stated: StatedDeal) -> str:
+        """Return nothing for a new deal. Refuse one whose reference is taken by other figures."""
+        key = reference_key(stated.reference)
+        if key in self.waiting:
+            request, other = self.waiting[key]
+            if _agrees(stated, other, value_date=other.value_date, cash=_cash(other)):
+                return _("It waits in request %(request)s.") % {"request": request}
+            message = _(
+                "%(reference)s waits in request %(request)s, with other figures. "
+                "Have that decided or take it back first."
+            )
+            raise Refusal("approval_waiting", message, reference=stated.reference, request=request)
+        if not (deals := self.deals.get(key)):
+            return ""
+        is_void = deals[-1].ending == Ending.VOIDED
+        if any(_agrees(stated, x, value_date=x.value_date, cash=x.first_leg) for x in deals):
+            if is_void:
+                return _("It was brought in and then voided. A new reference brings it in again.")
+            return _("It was brought in before.")
+        if is_void:
+            return ""
+        message = _(
+            "%(reference)s was brought in as %(deal)s, with other figures. Rebook or void that."
+        )
+        raise Refusal("reference_taken", message, reference=stated.reference, deal=deals[-1])
+
+
+def _cash(stated: StatedDeal) -> object:
+    return stated.first_leg or stated.amount
+
+
+def _agrees(
+    stated: StatedDeal, other: StatedDeal | Deal, *, value_date: object, cash: object
+) -> bool:
+    """Whether two records are of one deal. What only one of them states is no difference."""
+    optional = (
+        (stated.value_date, value_date),
+        (_cash(stated), cash),
+        (stated.fx_rate, other.fx_rate),
+    )
+    return _essence(stated) == _essence(other) and all(x == y for x, y in optional if x and y)
+
+
+def _essence(deal: StatedDeal | Deal) -> tuple[object, ...]:
+    lots: Sequence[Any]
+    if isinstance(deal, Deal):
+        bank, facility, lots = deal.bank.code, deal.facility.code, deal.lots
+    else:
+        bank, facility, lots = deal.bank.strip().upper(), deal.facility, deal.securities
+    listed = sorted((canonical_series(x.series), x.nominal, x.price, x.haircut) for x in lots)
+    return bank, facility, deal.trade_date, deal.maturity_date, deal.rate, listed
+
+
+def _doubt_twins(plan: OpeningPlan, deals: list[Deal]) -> None:
+    """Warn of a deal that the desk may already have under another name."""
+    names = ("bank_id", "facility_id", "value_date", "maturity_date", "rate", "first_leg")
+    rows = Deal.objects.filter(state__in=OPEN_STATES).order_by("pk").values_list("pk", *names)
+    booked = {tuple(row[1:]): row[0] for row in rows}
+    for deal in deals:
+        if twin := booked.get(tuple(getattr(deal, name) for name in names)):
+            message = _("%(deal)s has the same bank, dates, rate and first leg.")
+            plan.doubt("twin", f"{deal.label}: {message % {'deal': reference_of(twin)}}")
+
+
+def _add_up(plan: OpeningPlan, deals: list[Deal]) -> None:
+    groups: defaultdict[tuple[str, str], list[Deal]] = defaultdict(list)
+    lent = defaultdict(list)
+    for deal in deals:
+        groups[deal.bank.code, deal.currency].append(deal)
+        lent[deal.bank].append(in_rupiah(deal.first_leg, deal.fx_rate))
+    plan.deal_totals = [
+        DealsTotal(
+            bank=bank,
+            currency=currency,
+            count=len(own),
+            unpaid=sum(not deal.brought_in_on for deal in own),
+            nominal=total(deal.nominal for deal in own),
+            first_legs=total(deal.first_leg for deal in own),
+            second_legs=total(deal.second_leg for deal in own),
+        )
+        for (bank, currency), own in sorted(groups.items())
+    ]
+    plan.worth = min(total(x for amounts in lent.values() for x in amounts), MAX_AMOUNT)
+    for bank, amounts in lent.items():
+        if excess := eligibility.over_limit_with(bank, total(amounts)):
+            plan.doubt("over_limit", excess)

@@ -1,0 +1,28 @@
+"""From either of the opening book's files to its plan."""
+
+from datetime import date
+
+from deals.core.progress import Progress, unwatched
+from deals.desk.drafting.instructions import OpeningDeals, OpeningFile, check_texts
+from deals.desk.opening.deals import plan_deals
+from deals.desk.opening.plans import Books, OpeningPlan
+from deals.desk.opening.sanctions import plan_sanctions
+from deals.models import Approval
+
+
+def draw_up(
+    asked: OpeningFile,
+    *,
+    on: date,
+    approving: Approval | None = None,
+    progress: Progress = unwatched,
+) -> OpeningPlan:
+    """Plan a file. A faulty deal or sanction is listed in `obstacles` and not raised."""
+    check_texts(asked)
+    plan = OpeningPlan(asked, Books(on=on), approving)
+    if isinstance(asked, OpeningDeals):
+        plan_deals(plan, asked.items, progress)
+    else:
+        plan_sanctions(plan, asked.items, progress)
+    plan.conclude()
+    return plan

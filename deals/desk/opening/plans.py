@@ -1,0 +1,171 @@
+"""What one of the opening book's files would bring in, worked out but not written."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import OpeningFile, StatedDeal, StatedSanction
+from deals.desk.drafting.market import Market
+from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
+from deals.desk.repos.stated import Misstated
+from deals.ledger import balances
+from deals.models import Action, Approval
+from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
+from deals.queries.controls import Controls
+from deals.queries.waiting import waiting_requests
+from deals.reference import lookups
+from deals.reference.changes import plain
+from deals.reference.models import Bank
+
+MOST_NAMED = 5
+MOST_OF_A_KIND = 10
+MOST_LISTED = 200
+"""A preview lists so many deals or sanctions. Its totals cover them all."""
+
+Item = StatedDeal | StatedSanction
+
+
+class Obstacle(NamedTuple):
+    row: int | None
+    column: str
+    refusal: Refusal
+
+    def __str__(self) -> str:
+        place = [_("Row %(row)s") % {"row": self.row} if self.row else "", self.column]
+        return ": ".join(filter(None, [", ".join(filter(None, place)), self.refusal.message]))
+
+
+class Books:
+    """The banks, their books and the tables, read once for a whole file."""
+
+    def __init__(self, *, on: date) -> None:
+        self.on, self.controls, self.market = on, Controls(on=on), Market(since=date.min)
+        self.banks = {bank.code: bank for bank in Bank.objects.all()}
+        self.balances = balances.books()
+
+    def bank(self, code: str) -> Bank:
+        return self.banks.get(code.strip().upper()) or lookups.bank_by_code(code.strip())
+
+    def plan_for(self, bank: Bank) -> Plan:
+        book = self.balances[bank.pk]
+        return Plan(bank, on=self.on, market=self.market, controls=self.controls, book=book)
+
+
+@dataclass
+class OpeningPlan(AnyPlan):
+    asked: OpeningFile
+    books: Books
+    approving: Approval | None = None
+    parts: list[tuple[Any, Plan]] = field(default_factory=list)
+    """Each deal or sanction that comes in, as it was stated and with a plan of its own."""
+    skipped: list[tuple[Item, str]] = field(default_factory=list)
+    """What has come in before, or waits to, with the reason in words."""
+    obstacles: list[Obstacle] = field(default_factory=list)
+    """Every refusal is kept, so that one look shows everything that must be mended."""
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+    """All the warnings, by their kind. `warnings` has the first few of each."""
+    warnings: list[str] = field(default_factory=list)
+    deal_totals: Sequence[DealsTotal] = ()
+    sanction_totals: Sequence[SanctionsTotal] = ()
+    worth: Decimal | None = None
+    needs_approval: bool = True
+
+    @property
+    def fresh(self) -> OpeningFile:
+        """The instruction without what is skipped, which is what waits for a supervisor."""
+        return self.asked.model_copy(update={"items": tuple(item for item, _plan in self.parts)})
+
+    def waiting(self) -> Iterator[tuple[Approval, Any]]:
+        """Yield what the other requests for this kind of file would bring in."""
+        for request in waiting_requests().filter(action=self.asked.action):
+            if request != self.approving:
+                stated = type(self.asked).model_validate(request.instruction)
+                yield from ((request, item) for item in stated.items)
+
+    @contextmanager
+    def weighing(self, item: Item) -> Iterator[None]:
+        """Keep any refusal of one deal or sanction, and go on to the next."""
+        try:
+            yield
+        except Misstated as refusal:
+            self.obstacles.append(Obstacle(refusal.row or item.row, refusal.column, refusal))
+        except Refusal as refusal:
+            self.obstacles.append(Obstacle(item.row, "", refusal))
+
+    def add(self, item: Item, part: Plan) -> None:
+        self.parts.append((item, part))
+        self.books.balances[part.bank.pk] = part.after
+
+    def doubt(self, code: str, message: str) -> None:
+        self.doubts.setdefault(code, []).append(message)
+
+    def conclude(self) -> None:
+        self.obstacles.sort(key=lambda obstacle: obstacle.row or 0)
+        for of_a_kind in self.doubts.values():
+            self.warnings += formats.first_few(of_a_kind, MOST_OF_A_KIND)
+
+    def require_something_sound(self) -> None:
+        if self.obstacles:
+            refusal = self.obstacles[0].refusal
+            messages = formats.first_few(list(map(str, self.obstacles)), MOST_NAMED)
+            raise Refusal(refusal.code, " ".join(messages), missing=refusal.missing)
+        if not self.parts:
+            reasons = list(dict.fromkeys(reason for _item, reason in self.skipped))
+            messages = [_("There is nothing new to bring in."), *reasons[:MOST_NAMED]]
+            raise Refusal("nothing_new", " ".join(messages))
+
+    @cached_property
+    def act(self) -> Act:
+        """The event of the file as a whole, which keeps its totals."""
+        figures = hashlib.sha256()
+        for _item, part in self.parts:
+            acts = [part.bank.code, *(act.to_json() for act in part.acts)]
+            figures.update(json.dumps(acts, sort_keys=True).encode())
+        inputs = OpeningFileInputs(
+            file_name=self.asked.file,
+            count=len(self.parts),
+            deals=tuple(self.deal_totals),
+            sanctions=tuple(self.sanction_totals),
+            fingerprint=figures.hexdigest(),
+        )
+        return Act(action=Action(self.asked.action), typed_inputs=inputs)
+
+    def subject(self, action: str) -> Subject:
+        return Subject(self.asked.file)
+
+    def preview(self) -> dict[str, Any]:
+        day = self.books.on.isoformat()
+        listed = [_listed(part) for _item, part in self.parts[:MOST_LISTED]]
+        acts = [self.act.to_json()]
+        return {"date": day, "bank": None, "acts": acts, "balances": [], "listed": listed}
+
+
+def _listed(part: Plan) -> dict[str, Any]:
+    act = part.acts[0]
+    if not (deal := act.deal):
+        return {"bank": part.bank.code, "note": act.note, **act.inputs}
+    names = (
+        "label",
+        "value_date",
+        "maturity_date",
+        "currency",
+        "nominal",
+        "first_leg",
+        "second_leg",
+    )
+    about = {
+        "bank": part.bank.code,
+        "facility": deal.facility.code,
+        "is_paid": bool(deal.brought_in_on),
+    }
+    return about | {name: plain(getattr(deal, name)) for name in names}

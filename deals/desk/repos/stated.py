@@ -1,0 +1,308 @@
+"""A deal that was agreed outside this desk is priced on what is stated of it, not on the tables."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from calculations import Calendar, Legs, Step, Tenor, price_legs
+from calculations.legs import repayment
+from calculations.money import total
+from calculations.notation import decimal_places
+from calculations.quotes import amount_figures, leg_figures
+from calculations.working import money, rate
+from deals.core import formats, validators
+from deals.core.fields import RATE_PLACES, from_integer, to_integer
+from deals.core.refusal import Refusal
+from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import (
+    MAX_SECURITIES,
+    StatedDeal,
+    StatedLot,
+    check_texts,
+    checked,
+)
+from deals.desk.drafting.plans import Plan
+from deals.desk.repos import eligibility, pricing, proposing
+from deals.models import Action, Collateral, Deal, State
+from deals.models.inputs import Inputs
+from deals.reference import lookups
+from deals.reference.models import FacilityTerms, Haircut
+from deals.reference.models.facilities import TERMS_AS_JSON
+from deals.reference.models.rates import (
+    PLAUSIBLE_PRICE,
+    PLAUSIBLE_REPO_RATE,
+    PLAUSIBLE_RINGGIT_RATE,
+)
+
+USUAL_TENORS = [Tenor(n, "D") for n in (1, 7, 14, 21)] + [Tenor(n, "M") for n in range(1, 13)]
+LONGEST_DAYS = 999
+(_PLAUSIBLE_HAIRCUT,) = Haircut._meta.get_field("haircut").validators
+
+
+class Misstated(Refusal):
+    """A refusal that knows where in the file its cause lies."""
+
+    def __init__(self, cause: Refusal, *, column: str, row: int | None) -> None:
+        super().__init__(cause.code, cause.message, missing=cause.missing)
+        self.column, self.row = column, row
+
+
+class Doubt(NamedTuple):
+    """A warning, with a code by which those of one kind are listed together."""
+
+    code: str
+    message: str
+
+
+class Priced(NamedTuple):
+    deal: Deal
+    working: list[Step]
+    doubts: list[Doubt]
+
+
+@contextmanager
+def reading(column: str, *, row: int | None = None) -> Iterator[None]:
+    """Lay any refusal within at the door of one column."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Misstated(refusal, column=column, row=row) from None
+
+
+def terms_of(facility: str, trade_date: date) -> FacilityTerms:
+    """The terms of the trade date or, if the table starts later, its first."""
+    rows = FacilityTerms.objects.filter(facility__code=facility).order_by("date")
+    first_date = rows.values_list("date", flat=True).first() or trade_date
+    return lookups.terms_in_force(facility, on=max(trade_date, first_date))
+
+
+def price_stated(
+    plan: Plan, terms: FacilityTerms, stated: StatedDeal, *, brought_in_on: date | None
+) -> Priced:
+    """Work out the deal's legs. It was agreed already, so a breach of the rules is only a doubt.
+
+    Its first leg counts as paid elsewhere if its value date is before `brought_in_on`.
+    """
+    check_texts(stated)
+    calendar = plan.calendars.jakarta_and(terms.other_calendar)
+    value_date = _value_date(stated, terms, calendar)
+    _check_figures(stated, terms)
+    with reading("tenor"):
+        usual = usual_tenor(value_date, stated.maturity_date, calendar)
+        tenor = checked(validators.read_tenor, stated.tenor) if stated.tenor else usual
+    lots = _lots(plan, stated, value_date)
+    deal = Deal(
+        bank=plan.bank,
+        facility=terms.facility,
+        label=stated.reference,
+        opening_reference=stated.reference,
+        brought_in_on=brought_in_on if brought_in_on and value_date < brought_in_on else None,
+        state=State.PROPOSED,
+        trade_date=stated.trade_date,
+        value_date=value_date,
+        maturity_date=stated.maturity_date,
+        tenor=str(tenor),
+        other_calendar=terms.other_calendar,
+        terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
+        rate=_as_stored(stated.rate),
+        currency=terms.currency,
+        fx_rate=_as_stored(stated.fx_rate) if stated.fx_rate else None,
+        ssi=stated.ssi or (plan.bank.ssi if terms.is_cross_currency else ""),
+        purpose=stated.purpose,
+        nominal=total(lot.nominal for lot in lots),
+        first_leg=total([stated.first_leg or stated.amount or Decimal(0)]),
+    )
+    deal.lots = lots
+    legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
+    doubts = list(_breaches(plan, terms, deal, legs))
+    own = stated.amount if terms.is_cross_currency and stated.amount else legs.first_leg
+    if stated.first_leg and stated.first_leg != own:
+        message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
+        doubts.append(Doubt("first_leg", message % _both(stated.first_leg, own, deal.currency)))
+        legs = _with_first_leg(deal, legs, deal.first_leg)
+    proposing.check_size(deal, legs)
+    if stated.second_leg is not None and stated.second_leg != legs.second_leg:
+        message = _("The stated second leg is %(stated)s, and the desk works out %(own)s.")
+        both = _both(stated.second_leg, legs.second_leg, deal.currency)
+        with reading("second_leg"):
+            raise Refusal("second_leg_differs", message % both)
+    deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
+    deal.figures = leg_figures(legs)
+    return Priced(deal, [Step("rate", rate(deal.rate), note="stated"), *legs.working], doubts)
+
+
+def bring_in(plan: Plan, deal: Deal, working: list[Step]) -> None:
+    """Add the two steps of a deal whose first leg was paid elsewhere. No cash moves."""
+    inputs = pricing.proposal_inputs(deal)
+    plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
+    plan.enter(entries.opening(deal))
+    figures = amount_figures(first_leg=deal.first_leg)
+    plan.conclude(
+        Action.FIRST_LEG, deal=deal, inputs=Inputs(as_of=deal.value_date), figures=figures
+    )
+
+
+def check_still_running(plan: Plan, deal: Deal, *, on: date) -> None:
+    due_date = deal.calendar(plan.calendars).roll_forward(deal.maturity_date)
+    if due_date < on:
+        message = _("Its second leg was due on %(due)s, so it was not running on %(date)s.")
+        with reading("maturity_date"):
+            raise Refusal("not_running", message, due=formats.day(due_date), date=formats.day(on))
+
+
+def usual_tenor(value_date: date, maturity_date: date, calendar: Calendar) -> Tenor:
+    """Name a deal's length as a dealer would. From Friday to Monday is overnight."""
+    fitting = (x for x in USUAL_TENORS if x.maturity_date(value_date, calendar) == maturity_date)
+    return next(fitting, Tenor((maturity_date - value_date).days, "D"))
+
+
+def _value_date(stated: StatedDeal, terms: FacilityTerms, calendar: Calendar) -> date:
+    """Check the deal's dates, and return its value date, which by default follows the terms."""
+    for column in ("trade_date", "value_date", "maturity_date"):
+        _check(column, getattr(stated, column), validators.plausible_date)
+    day = stated.value_date or calendar.add_business_days(stated.trade_date, terms.value_lag_days)
+    if day < stated.trade_date:
+        with reading("value_date"):
+            raise Refusal("invalid", _("The value date cannot be before the trade date."))
+    if not 0 < (stated.maturity_date - day).days <= LONGEST_DAYS:
+        message = _("The maturity date must be 1 to %(most)s days after the value date, %(date)s.")
+        with reading("maturity_date"):
+            raise Refusal("invalid", message, most=LONGEST_DAYS, date=formats.day(day))
+    return day
+
+
+def _check_figures(stated: StatedDeal, terms: FacilityTerms) -> None:
+    _check_percent("rate", stated.rate, PLAUSIBLE_REPO_RATE)
+    for column in ("first_leg", "second_leg"):
+        _check(column, getattr(stated, column), validators.positive_amount)
+    if not terms.is_cross_currency:
+        for column in ("amount", "fx_rate"):
+            if getattr(stated, column):
+                with reading(column):
+                    raise Refusal("invalid", _("Only a ringgit deal has this. Leave it empty."))
+        return
+    for column, value in (
+        ("amount", stated.amount or stated.first_leg),
+        ("fx_rate", stated.fx_rate),
+    ):
+        if value is None:
+            with reading(column):
+                raise Refusal("invalid", _("A ringgit deal needs its amount and its fx_rate."))
+    _check("amount", stated.amount, validators.positive_amount)
+    _check_percent("fx_rate", stated.fx_rate, PLAUSIBLE_RINGGIT_RATE)
+
+
+def _check(
+    column: str, value: object, validator: Callable[[Any], None], *, row: int | None = None
+) -> None:
+    if value is not None:
+        with reading(column, row=row):
+            checked(validator, value)
+
+
+def _check_percent(
+    column: str, value: Decimal | None, plausible: Callable[[Any], None], *, row: int | None = None
+) -> None:
+    _check(column, value, plausible, row=row)
+    if value and decimal_places(value) > RATE_PLACES:
+        with reading(column, row=row):
+            message = _("Round it to at most %(places)s decimals.")
+            raise Refusal("invalid", message, places=RATE_PLACES)
+
+
+def _lots(plan: Plan, stated: StatedDeal, value_date: date) -> list[Collateral]:
+    if not 1 <= len(stated.securities) <= MAX_SECURITIES:
+        raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
+    lots: dict[str, Collateral] = {}
+    for each in stated.securities:
+        lot = _lot(plan, each, value_date)
+        if lots.setdefault(lot.series, lot) is not lot:
+            message = _("%(series)s is listed twice. Put its whole nominal on one line.")
+            with reading("series", row=each.row):
+                raise Refusal("invalid", message, series=lot.series)
+    return [lots[series] for series in sorted(lots)]
+
+
+def _lot(plan: Plan, lot: StatedLot, value_date: date) -> Collateral:
+    with reading("series", row=lot.row):
+        check_texts(lot)
+        (security,) = plan.market.securities([lot.series])
+        if security.maturity_date <= value_date:
+            message = _("%(series)s had matured by the value date, on %(date)s.")
+            day = formats.day(security.maturity_date)
+            raise Refusal("security_matured", message, series=security, date=day)
+    _check("nominal", lot.nominal, validators.whole_units, row=lot.row)
+    _check_percent("price", lot.price, PLAUSIBLE_PRICE, row=lot.row)
+    _check_percent("haircut", lot.haircut, _PLAUSIBLE_HAIRCUT, row=lot.row)
+    if lot.haircut >= lot.price:
+        with reading("haircut", row=lot.row):
+            raise Refusal("no_collateral_value", _("The haircut must be below the price."))
+    return Collateral(
+        security=security,
+        nominal=total([lot.nominal]),
+        price=_as_stored(lot.price),
+        haircut=_as_stored(lot.haircut),
+        **asdict(security.details()),
+    )
+
+
+def _as_stored(figure: Decimal) -> Decimal:
+    """Give it the database's decimals, so that 106.8 and 106.80 have the same working."""
+    return from_integer(to_integer(figure, RATE_PLACES), RATE_PLACES)
+
+
+def _with_first_leg(deal: Deal, legs: Legs, first_leg: Decimal) -> Legs:
+    """Put a stated first leg after the desk's own, and work the second leg out from it."""
+    back = repayment(deal.repo, first_leg, on=deal.maturity_date)
+    names = [step.name for step in legs.working]
+    working = (
+        *legs.working[: names.index("first_leg") + (not deal.fx_rate)],
+        Step("first_leg", money(first_leg, deal.currency), note="stated"),
+        *back.working,
+        *legs.working[names.index("second_leg") + 1 :],
+    )
+    return replace(
+        legs, first_leg=first_leg, fee=back.fee, second_leg=back.second_leg, working=working
+    )
+
+
+def _both(stated: Decimal, own: Decimal, currency: str) -> dict[str, str]:
+    return {"stated": formats.money(stated, currency), "own": formats.money(own, currency)}
+
+
+def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Iterator[Doubt]:
+    tenor, calendar = Tenor.parse(deal.tenor), deal.calendar(plan.calendars)
+    dates = {"value_date": deal.value_date, "maturity_date": deal.maturity_date}
+    rules: list[Callable[[], object]] = [
+        partial(eligibility.check_admitted, plan, terms),
+        partial(eligibility.check_size, terms, deal.nominal),
+        partial(eligibility.maturity_date, terms, tenor, calendar, value_date=deal.value_date),
+        *(partial(eligibility.check_security, plan, terms, x.security, **dates) for x in deal.lots),
+        partial(proposing.check_cover, legs),
+    ]
+    for rule in rules:
+        try:
+            rule()
+        except Refusal as refusal:
+            message = _("A new deal would be refused: “%(cause)s”")
+            yield Doubt(refusal.code, message % {"cause": refusal.message})
+    if deal.maturity_date not in (
+        end := tenor.maturity_date(deal.value_date, calendar),
+        tenor.end_date(deal.value_date),
+    ):
+        message = _("Its maturity date stands, though %(tenor)s would end on %(date)s.")
+        about = {"tenor": formats.tenor(deal.tenor), "date": formats.day(end)}
+        yield Doubt("tenor_differs", message % about)
+    for lot in deal.lots:
+        if deal.brought_in_on and lot.maturity_date <= deal.brought_in_on:
+            message = _(
+                "%(series)s has matured, and its redemption is taken as paid. "
+                "Withdraw it once the deal has ended."
+            )
+            yield Doubt("redeemed", message % {"series": lot.series})

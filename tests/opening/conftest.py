@@ -1,0 +1,9 @@
+import pytest
+
+from tests.opening.books import new_desk
+
+
+@pytest.fixture
+def desk(db):
+    """A desk that first opens on Wednesday 10 June 2026, five days before a coupon."""
+    return new_desk()
