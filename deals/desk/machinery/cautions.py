@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -17,6 +18,7 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, ApprovalStatus
 from deals.models.actions import TRAITS
 from deals.queries.deferred import deferred
+from deals.queries.steps import unreversed_entries
 
 
 def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
@@ -43,20 +45,25 @@ def _giro_change(plan: Plan, currency: str) -> Decimal:
 
 def _twins(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
     """Warn of a like request that waits, and of the very same one that was approved today."""
-    asset = asked.asset.strip().upper()
+    asset, purpose = asked.asset.strip().upper(), _purpose(asked.stored())
     approved = _approved(plan.bank.pk, plan.on) if plan.needs_approval else []
     for request in (*plan.waiting, *approved):
         other = request.instruction
-        if request.action != asked.action or other["asset"].strip().upper() != asset:
+        if _purpose(other) != purpose or other["asset"].strip().upper() != asset:
             continue
         amount = Decimal(other["amount"])
         if request.is_waiting:
             message = _("Request %(request)s, for %(amount)s, already waits. This would add to it.")
-        elif amount == asked.amount:
+        elif amount == asked.amount and request.event and unreversed_entries(request.event):
             message = _("Request %(request)s, for the same %(amount)s, was approved today.")
         else:
             continue
         yield message % {"request": request, "amount": formats.quantity(amount, asset)}
+
+
+def _purpose(stored: dict[str, Any]) -> list[Any]:
+    """Return what an instruction is for. Refunds on two deals are not twins."""
+    return [stored.get(name) for name in ("action", "kind", "deal")]
 
 
 @prepared
