@@ -86,7 +86,10 @@ def read_pasted(text: str) -> ReadBids:
         rows = [[*HEADER], *(row[margin:] for row in rows)]
     csv.writer(content := StringIO(), delimiter="\t").writerows(rows)
     file = TableFile("pasted", content.getvalue().encode(errors="replace"))
-    return read_file(file, rows_added=int(not has_header))
+    found = read_file(file, rows_added=int(not has_header))
+    # The first notes describe the file and the header that were made here, not what was pasted.
+    del found.notes[: 1 if has_header else 2]
+    return found
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -71,6 +71,10 @@ def test_the_limits_are_named(text, limit):
     assert limit in read_pasted(text).problems[0].cause
 
 
+def test_the_notes_speak_only_of_what_was_pasted():
+    assert read_pasted("A,FR80,1000000,5").notes == []
+
+
 def test_a_scale_in_the_header_is_refused():
     (found,) = read_pasted("Bank\tSeri\tNominal (Rp juta)\nA\tFR80\t5000000").problems
     assert "“Nominal (Rp juta)” states a scale" in found.cause

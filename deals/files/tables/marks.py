@@ -83,8 +83,9 @@ def refuse_lost_digits(cell: Cell, number: Decimal | None = None) -> None:
 
 
 def may_have_lost_digits(cell: Cell, number: Decimal) -> bool:
-    is_full = _digits(number) == _digits(number.normalize()) == SPREADSHEET_DIGITS
-    return (is_full and abs(number) >= TOO_LONG_FOR_SEN) or _hides_digits(cell, number)
+    if abs(number) >= TOO_LONG_FOR_SEN and _digits(number.normalize()) == SPREADSHEET_DIGITS:
+        return _digits(number) == SPREADSHEET_DIGITS
+    return _hides_digits(cell, number)
 
 
 def _hides_digits(cell: Cell, number: Decimal) -> bool:

@@ -3,6 +3,7 @@
 from deals import desk as actions
 from deals.reference.changes import RowChange
 from deals.reference.models import Holiday
+from tests import table_files
 from tests.web.visitor import Visitor
 
 
@@ -32,4 +33,12 @@ def test_taking_a_late_holiday_away_moves_the_leg_back(desk):
     plan = actions.plan(actions.TableChange([RowChange(desk.holiday("2010-08-20"), None)]))
     assert plan.warnings == [
         f"This moves the second leg of {deal} from 23 Aug 2010 to 20 Aug 2010."
+    ]
+
+
+def test_an_import_names_the_day_that_it_closes_and_the_leg_that_moves(desk):
+    deal = desk.start()
+    assert table_files.plan("holidays", "date,name\n2010-08-20,Election").warnings == [
+        "This closes working days in Jakarta: 20 Aug 2010 (Election).",
+        f"This moves the second leg of {deal} from 20 Aug 2010 to 23 Aug 2010.",
     ]
