@@ -197,13 +197,13 @@ def test_the_tabs_keep_the_month_and_lead_to_the_days_report_and_the_charts(desk
 
     august = tabs(supervisor, "/reports/?month=2010-08")
     period = "?since=2010-08-01&until=2010-08-31"
-    dated = [x for x in august if "?" in x]
-    assert dated == [
+    assert august == [
         *("/reports/?month=2010-08", "/day/report/?date=2010-08-31", f"/reports/income/{period}"),
         *("/reports/outstanding/?date=2010-08-31", "/reports/portfolio/?date=2010-08-31"),
-        *(f"/reports/general-ledger/{period}", f"/charts/{period}"),
+        *(f"/reports/general-ledger/{period}", f"/reports/reconciling/{period}"),
+        f"/charts/{period}",
     ]
-    for url in dated:
+    for url in august:
         assert tabs(supervisor, url) == august
     plain = tabs(Visitor(desk.operator), "/reports/outstanding/?date=nonsense")
     assert plain == [x.partition("?")[0] for x in august if "charts" not in x]
