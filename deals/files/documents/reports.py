@@ -87,7 +87,7 @@ def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> 
     content: list[Flowable] = []
     for title, rows in tables.items():
         _check_length(len(rows))
-        parts = [
+        parts: list[Flowable] = [
             table([prose(x.title), *map(amount, x.columns)], map(cells, x.lines))
             for x in income_tables(rows, totals)
         ]

@@ -15,7 +15,7 @@ def from_date(subject: object, day: date) -> str:
     return gettext("%(subject)s, from %(date)s") % {"subject": subject, "date": formats.day(day)}
 
 
-class _History(HistoricalRecords):  # type: ignore[misc]
+class _History(HistoricalRecords):
     def get_meta_options(self, model: Any) -> dict[str, Any]:
         options: dict[str, Any] = super().get_meta_options(model)
         return options | ({"indexes": model.history_indexes} if model.history_indexes else {})
