@@ -44,7 +44,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     form = UserForm
     list_display = [
         *("username", "full_name", "role_names", "is_active"),
-        *("has_authenticator", "sign_in_state", "last_login"),
+        *("authenticator", "sign_in_state", "last_login"),
     ]
     list_filter = [*ROLES, "is_active"]
     filter_horizontal = ()
@@ -77,9 +77,9 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     def role_names(self, user: User) -> str:
         return ", ".join(str(x.label) for x, field in ROLE_FIELDS.items() if getattr(user, field))
 
-    @admin.display(description=_("Authenticator app"), boolean=True)
-    def has_authenticator(self, user: Any) -> bool:
-        return bool(user.has_authenticator)
+    @admin.display(description=_("Authenticator app"), ordering="has_authenticator")
+    def authenticator(self, user: Any) -> Any:
+        return _("Yes") if user.has_authenticator else _("No")
 
     @admin.display(description=_("Password"))
     def sign_in_state(self, user: Any) -> Any:

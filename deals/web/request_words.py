@@ -10,7 +10,7 @@ from deals.core import formats
 from deals.models import Approval
 from deals.models.actions import Kind
 from deals.staff.audit import AuditAction
-from deals.staff.models import AuditRecord
+from deals.staff.models import AuditRecord, Credential, Reset
 from deals.web.acts import shown_preview
 from deals.web.answers import answer, table_answer
 from deals.web.row_words import field_label, value_in_words
@@ -29,8 +29,8 @@ def in_words(approval: Approval) -> str:
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:
-    if len(changes) == 1:
-        return _one_row(changes[0])
+    if len(changes) == 1 or changes[-1]["table"] == Reset._meta.label_lower:
+        return " ".join(map(_one_row, changes))
     counts = table_answer([AuditRecord(action=x["action"], table=x["table"]) for x in changes])
     rows = formats.some([f"“{x['subject']}”" for x in changes], MOST_NAMED)
     return f"{counts} {rows}."
@@ -38,6 +38,8 @@ def changes_in_words(changes: list[dict[str, Any]]) -> str:
 
 def _one_row(change: dict[str, Any]) -> str:
     table, subject = change["table"], change["subject"]
+    if table == Reset._meta.label_lower:
+        return _reset(change)
     sentences: dict[str, str] = {
         AuditAction.ADDED: _("Add the %(table)s “%(row)s”."),
         AuditAction.CHANGED: _("Change the %(table)s “%(row)s”."),
@@ -54,3 +56,10 @@ def _one_row(change: dict[str, Any]) -> str:
             details.append(f"{field_label(table, name)}: {shown}")
     listed = f" {formats.some(details, MOST_NAMED)}." if details else ""
     return sentences[change["action"]] % named + listed
+
+
+def _reset(change: dict[str, Any]) -> str:
+    asked = {name: value for name, _before, value in change["changes"]}
+    if asked["credential"] == Credential.PASSWORD:
+        return _("Let %(user)s choose a new password.") % asked
+    return _("Remove the authenticator app of %(user)s.") % asked

@@ -62,6 +62,7 @@ def test_a_new_user_chooses_a_password_that_nobody_else_has_seen(desk):
     form = Visitor(desk.admin).open(f"{USERS}add/")
     assert 'type="password"' not in form.main
     asked = form.send(username="sari", is_operator="on", password1=PASSWORD, password2=PASSWORD)
+    assert "Operator: No → Yes. Let sari choose a new password." in asked
     assert (fresh("sari").has_usable_password(), fresh("sari").roles) == (False, [])
     link = secret_on(approve_the_last(by=desk.supervisor), "link")
     saved = choose(link, secret_on(asked, "code"))
@@ -227,7 +228,7 @@ def test_removing_an_authenticator_waits_and_then_ends_a_half_finished_sign_in(d
     halfway = sign_in("operator")
     assert "waits for a supervisor" in act_on(desk.operator, "remove_authenticator", by=desk.admin)
     assert TOTPDevice.objects.exists()
-    approve_the_last(by=desk.supervisor)
+    assert "Remove the authenticator app of operator." in approve_the_last(by=desk.supervisor)
     assert not TOTPDevice.objects.exists()
     assert halfway.client.get("/").url == "/sign-in/?next=/"
     assert "Your authenticator app was removed" in sign_in("operator")

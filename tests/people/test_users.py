@@ -93,10 +93,9 @@ def test_the_list_shows_who_is_locked_out_and_who_has_an_authenticator(desk):
         for _ in range(guesses):
             sign_in(name, "a guess")
     page = Visitor(desk.admin).open(USERS)
-    rows = {user.username: user for user in page.response.context["cl"].result_list}
-    assert [name for name in rows if rows[name].has_authenticator] == ["supervisor"]
-    for words in ("operator - Operator Locked out", "supervisor - Supervisor Set"):
+    for words in ("operator - Operator No Locked out", "supervisor - Supervisor Yes Set"):
         assert words in page
+    assert "admin - Administrator No Set" in page
     for words in ("Typed by admin", "To be chosen, with a link and a code", "None yet"):
         assert words in page
 
