@@ -65,7 +65,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     def roles_view(self, request: HttpRequest) -> HttpResponseBase:
         return download_as(request.GET.get("format", "csv"), "roles", roles_sheet())
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+    def get_queryset(self, request: HttpRequest) -> Any:
         users = authenticators.with_sign_in_state(super().get_queryset(request))
         return users.annotate(has_link=Exists(resets.open_resets().filter(user=OuterRef("pk"))))
 

@@ -46,7 +46,7 @@ class UserForm(forms.ModelForm[User]):
             self.add_error(None, refusal.message)
 
 
-class TypedPasswordForm(SetPasswordMixin, forms.Form):
+class TypedPasswordForm(SetPasswordMixin, forms.Form):  # type: ignore[type-arg]
     password1, password2 = SetPasswordMixin.create_password_fields()
 
     def __init__(self, user: User, data: Any) -> None:

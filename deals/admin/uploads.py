@@ -41,7 +41,7 @@ class ImportableAdmin(TableAdmin):
         return next(table for table in tables.TABLES.values() if table.model is self.model)
 
     def get_urls(self) -> list[URLPattern]:
-        def route(address: str, view: Any, name: str) -> URLPattern:
+        def route(address: str, view: Any, name: str) -> Any:
             return path(address, self.admin_site.admin_view(view), name=self._route_name(name))
 
         importing = open_to(

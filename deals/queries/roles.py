@@ -26,7 +26,8 @@ class Tenure:
 
 def tenures() -> list[Tenure]:
     history = User.history.select_related("history_user").order_by("username", "history_id")
-    approvals, found = _approvals_by_user(), []
+    approvals = _approvals_by_user()
+    found: list[Tenure] = []
     for user_id, rows in groupby(history, lambda row: row.id):
         versions = list(rows)
         found += _tenures_of(versions, _approvers(versions, approvals[user_id]))
