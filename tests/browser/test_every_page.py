@@ -36,4 +36,4 @@ def test_every_page(desk, sign_in, width, language, theme, one_in):
             for violation in Axe().run(page, options=AXE_OPTIONS).response["violations"]
             if violation["impact"] in ("serious", "critical")
         ]
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))

@@ -10,7 +10,7 @@ from tests.sample_desk import BILLION, PASSWORD
 
 
 def test_the_demos_morning_fits_a_small_laptop(sign_in):
-    build_sample_desk(today=date(2026, 6, 10))
+    build_sample_desk(today=date(2026, 6, 10), report=lambda _step: None)
     for user in User.objects.filter(username__in=("operator", "supervisor")):
         user.set_password(PASSWORD)
         user.save()

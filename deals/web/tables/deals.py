@@ -14,12 +14,11 @@ class DealTable(Table):
     deal = column(_("Deal"), "id", attrs={"td": {"class": "labelled"}})
     bank = column(_("Bank"), "bank__name", attrs={"td": {"class": "clipped"}})
     facility = column(_("Facility"), "facility__name", attrs={"td": {"class": "clipped"}})
-    series = column(_("Series"), attrs=ONE_LINE)
     trade_date = column(_("Trade date"), "trade_date", attrs=ONE_LINE)
     maturity_date = column(_("Maturity date"), "maturity_date", attrs=ONE_LINE)
     first_leg = column(_("First leg"), "currency", "first_leg", attrs=FIGURE)
     fee = column(_("Fee"), "currency", "fee", attrs=FIGURE)
-    state = column(_("State"), "state", "ending")
+    state = column(_("State"), "state", "ending", attrs={"td": {"class": "wraps"}})
     marks: dict[int, Verdict] = {}
     """The review marks of the deals that are shown."""
 
@@ -31,11 +30,8 @@ class DealTable(Table):
         return bank_link(record.bank)
 
     def render_facility(self, record: Deal) -> str:
-        return str(record.facility)
-
-    def render_series(self, record: Deal) -> str:
         first, *others = record.lots
-        return f"{first} +{len(others)}" if others else str(first)
+        return with_remark(str(record.facility), f"{first} +{len(others)}" if others else first)
 
     def render_trade_date(self, record: Deal) -> str:
         return date_format(record.trade_date, "j M Y")
