@@ -43,7 +43,7 @@ PUBLIC_IN_API = {"openapi-json", "openapi-view", "api-root"}
 def allowed_in_admin(name):
     if re.fullmatch("reference_(price|fxrate)_(day|import|preview)", name or ""):
         return {"admin", "operator"}
-    return {"admin"} if re.search("_(import|preview)$", name or "") else {"admin", "auditor"}
+    return {"admin"} if re.search("_(import|preview|choose)$", name or "") else {"admin", "auditor"}
 
 
 def routes(patterns=None, prefix="", namespace=""):

@@ -91,7 +91,7 @@ class BalanceReply(BaseModel):
     balance: Exact
 
 
-class BalancesReply(BaseModel):
+class DeskBalancesReply(BaseModel):
     date: date
     items: list[BalanceReply]
 
@@ -179,15 +179,15 @@ class ReconciliationReply(BaseModel):
         )
 
 
-@routes.read("/balances", BalancesReply)
-def list_balances(request: HttpRequest, query: Query[OnADay]) -> BalancesReply:
+@routes.read("/balances", DeskBalancesReply)
+def list_balances(request: HttpRequest, query: Query[OnADay]) -> DeskBalancesReply:
     """Every balance that is not zero, at a day's close or now if the day is open."""
     day = query.date or business_date()
     items = [
         BalanceReply(bank=bank, asset=asset, account=account, balance=balance)
         for bank, asset, account, balance in balance_rows(day)
     ]
-    return BalancesReply(date=day, items=items)
+    return DeskBalancesReply(date=day, items=items)
 
 
 @routes.read("/reconciliations", Page[ReconciliationReply])
