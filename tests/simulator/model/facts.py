@@ -270,20 +270,19 @@ class Model:
     def count_failures(self, bank):
         """Bring the bank's suspensions up to date, and return the failures since the last."""
         failures, counted, standing = self.failures(bank), set(), {}
-        lifted = {day for code, day in self.lifted if code == bank}
-        for day in sorted({x.ending.as_of for x in failures} | lifted):
+        for day in sorted({x.ending.as_of for x in failures}):
             that_day = [x for x in failures if x.ending.as_of == day]
             new = {_counts_as(x): x for x in that_day if _counts_as(x) not in counted}
             counted |= new.keys()
-            if day in lifted:
-                counted = set()
-            elif len(counted) >= FAILURES_TO_SUSPEND:
+            if len(counted) >= FAILURES_TO_SUSPEND:
                 *_, last = new.values()
                 first = self.tables.open_after(day, 2 if last.terms.is_current else 1)
                 dates = self.announced.setdefault(
                     (bank, day), (first, self.tables.open_after(first, 4))
                 )
-                standing[bank, day], counted = dates, set()
+                counted = set()
+                if (bank, day) not in self.lifted:
+                    standing[bank, day] = dates
         self.suspensions = {k: v for k, v in self.suspensions.items() if k[0] != bank} | standing
         return len(counted)
 
