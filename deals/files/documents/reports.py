@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from reportlab.graphics.shapes import Drawing, Line, Rect, String
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, PageBreak
@@ -29,7 +30,7 @@ from deals.queries.portfolio import Portfolio
 from deals.reports.checks import Check, portfolio_check
 from deals.reports.income import Income, Row
 from deals.reports.month import Month
-from deals.reports.outstanding import Outstanding, Running
+from deals.reports.outstanding import Outstanding, Running, Subtotal
 
 MOST_ROWS = 5000
 """The rows are limited because a PDF is laid out whole, in memory, while its reader waits."""
@@ -99,7 +100,7 @@ def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> 
 def _outstanding(report: Outstanding) -> list[Flowable]:
     _check_length(len(report.rows))
     rows = [_running(row) for row in report.rows]
-    sums = [(_("Total"), each) for each in report.totals]
+    sums = [(_deals_in(each), each) for each in report.totals]
     sums += [(_("All, in rupiah"), report.total_in_rupiah)] if report.total_in_rupiah else []
     for name, each in sums:
         cash = (formats.money(x, each.currency) for x in (each.first_leg, each.accrued_fee))
@@ -114,6 +115,12 @@ def _outstanding(report: Outstanding) -> list[Flowable]:
         *section(_("Arrears"), table_or_none([prose(_("Bank")), amount(_("Amount"))], arrears)),
         *_checks(report.checks, _("This report")),
     ]
+
+
+def _deals_in(subtotal: Subtotal) -> str:
+    count, currency = subtotal.count, formats.currency_name(subtotal.currency)
+    words = ngettext("%(count)s deal in %(currency)s", "%(count)s deals in %(currency)s", count)
+    return words % {"count": formats.number(count), "currency": currency}
 
 
 def _running(row: Running) -> list[str]:
