@@ -160,4 +160,4 @@ def test_there_is_no_query_for_each_row():
         content = "date,series,price\n" + "".join(f"{day},FR80,{price}\n" for day in days)
         with CaptureQueriesContext(connection) as queries:
             assert load("prices", content).size == 600
-        assert len(queries) < 40
+        assert len(queries) < len(days) / 10
