@@ -1,5 +1,6 @@
 """An operator enters the day's prices, and they always wait for a supervisor."""
 
+import re
 from copy import copy
 from decimal import Decimal
 from io import StringIO
@@ -89,4 +90,5 @@ def test_a_rejected_price_comes_back_to_the_operators_grid(desk):
     request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Yesterday's.")
     page = operator.open(f"/approvals/{request.pk}/again/")
     assert page.url == f"{GRID}?date=2010-08-19"
-    assert 'name="IFR0001" value="96"' in page.main
+    (box,) = re.findall('<input[^>]* name="IFR0001"[^>]*>', page.main)
+    assert 'value="96"' in box
