@@ -56,10 +56,10 @@ def exposure_sheet(exposures: list[Exposure]) -> Sheet:
 
 def bank_exposure_sheet(exposure: Total) -> Sheet:
     headers = ["bank", "deals", "first_legs_in_rupiah", "collateral_value", "shortfall"]
-    rows = (
+    rows: list[list[Cell]] = [
         [bank.code, len(x.rows), x.cash, x.collateral, x.shortfall]
         for bank, x in exposure.by_bank()
-    )
+    ]
     return Sheet(_("Exposure"), headers, rows)
 
 

@@ -104,7 +104,7 @@ def test_a_request_whose_maker_is_no_longer_an_administrator(desk):
     desk.settings(strict_controls=True)
     table_files.load("policy-rates", "date,rate\n2010-08-19,6.75", by=desk.admin)
     User.objects.update(is_staff=False)
-    with refused("maker_not_administrator", "admin is no longer an administrator"):
+    with refused("maker_not_administrator", "admin no longer has the role"):
         actions.approve(Approval.objects.get(), by=desk.supervisor)
 
 
