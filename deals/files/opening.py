@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
+from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
@@ -197,7 +198,7 @@ class _Codes:
         self._bank_named = cache(match_bank)
 
     def replace_names(self, values: Values) -> None:
-        if bank := values.get("bank"):
+        if bank := normalize("NFKC", values.get("bank", "")):
             named = None if bank.upper() in self._banks else self._bank_named(bank)
             values["bank"] = named.code if named else bank.upper()
         if facility := values.get("facility"):

@@ -28,6 +28,13 @@ class Booking:
     """A correction also made these events, which have no row of their own. `cash` counts theirs."""
 
     @property
+    def title(self) -> str:
+        """A first leg from the opening book was not paid here, so it is not called one."""
+        deal = self.event.deal
+        is_brought_in = self.event.action == Action.FIRST_LEG and deal and deal.brought_in_on
+        return _("Brought in") if is_brought_in else str(self.event)
+
+    @property
     def facts(self) -> list[tuple[str, str]]:
         facts, deal = facts_of(self.event.typed_inputs), self.event.deal
         if deal and self.event.action == Action.REBOOK:

@@ -87,7 +87,7 @@ def month_of(day: date) -> Month:
         tables = closing.tables
         drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
         stood = Q(undone_by=None) | Q(undone_by__date__gt=last)
-        drawn = drawn.filter(stood, day__range=(first, last))
+        drawn = drawn.filter(stood, day__range=(first, last), brought_in_by=None)
         corrected = corrections(Event.objects.filter(date__range=(first, last)))
         undone = reversed_by(tables.attach(row.event for row in corrected))
         return Month(

@@ -44,6 +44,7 @@ def test_a_file_is_previewed_sent_once_and_approved_on_its_totals(desk, operator
     assert "approved and booked" in page.send(decision="approve", **page.tick)
     assert "brought in with the opening book on 10 Jun 2026" in operator.open("/deals/1/")
     assert "1 deal, with a first leg" in operator.open("/day/report/")
+    assert "Brought in R000001" in operator.open("/")
     assert operator.download("/day/report/?export=pdf").startswith(b"%PDF")
     assert "Opening deals" in Visitor(desk.supervisor).open("/audit/")
     assert "A000001 Opening deals 1 deal" in operator.open("/opening-sanctions/")

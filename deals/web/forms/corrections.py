@@ -119,7 +119,7 @@ class LeftOutForm(ProposalForm):
         self.bank, fixed = bank, {"bank": bank.code}
         super().__init__(data and data | fixed, today=today, initial=(initial or {}) | fixed)
         self.fields["settle_first_leg"].label = _(
-            "Its first leg was paid, if that was due by today"
+            "Pay its first leg too, if its value date has come"
         )
         del self.fields["rolls_over"]
         facility: Any = self.fields["facility"]
@@ -128,6 +128,7 @@ class LeftOutForm(ProposalForm):
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         """A facility may have closed, or the bank been suspended, since the deal was agreed."""
         rows = [x for x in lookups.all_terms_in_force(on=today) if x.made_by != MadeBy.TENDER]
+        rows.sort(key=lambda x: x.is_cross_currency)
         return [x for x in rows if x.admits(self.bank)] or rows
 
     def left_out(self) -> desk.LeftOutDeal:

@@ -131,10 +131,10 @@ def test_what_bars_a_new_deal_only_warns_and_a_void_brings_the_arrears_back(desk
 
 
 def test_it_warns_of_a_twin_that_was_booked_or_waits(desk):
-    desk.start(("PBS001", BILLION), tenor="14D")
+    twin = desk.start(("PBS001", BILLION), tenor="14D")
     desk.close()
     assert (
-        "R000001 has the same bank, trade date"
+        f"{twin} has the same bank, trade date"
         in actions.plan(left_out(("PBS001", BILLION))).warnings[0]
     )
     request = desk.commit(left_out(("PBS001", 2 * BILLION)))
