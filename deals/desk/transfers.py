@@ -1,4 +1,4 @@
-"""Planning the deposits and withdrawals that feed the simulated accounts, and their reversal."""
+"""Planning the deposits and withdrawals that feed the simulated accounts."""
 
 from django.utils.translation import gettext as _
 
@@ -6,14 +6,13 @@ from calculations.money import CURRENCIES, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Reversal, Transfer, checked
+from deals.desk.drafting.instructions import Transfer, checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
-from deals.models.inputs import ReversalInputs, TransferInputs
+from deals.models.inputs import TransferInputs
 from deals.queries.controls import payment_warnings
-from deals.queries.steps import unreversed_entries
 from deals.reference import lookups
 
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
@@ -52,29 +51,3 @@ def plan_transfer(plan: Plan, transfer: Transfer) -> None:
     plan.enter(entry(asset, amount, transfer.note))
     inputs = TransferInputs(asset=asset, amount=amount)
     plan.conclude(action, note=transfer.note, inputs=inputs)
-
-
-def plan_reversal(plan: Plan, reversal: Reversal) -> None:
-    entry = plan.bank.entries.filter(number=reversal.entry).first()
-    if not entry:
-        message = _("%(bank)s's book has no entry %(number)s.")
-        raise Refusal("unknown_entry", message, bank=plan.bank, number=reversal.entry)
-    if entry.reverses:
-        message = _("%(entry)s is itself the reversal of %(other)s. Book the transfer again.")
-        raise Refusal("already_reversed", message, entry=entry, other=entry.reverses)
-    if undone_by := Entry.objects.filter(reverses=entry).first():
-        message = _("%(entry)s was already reversed by %(other)s.")
-        raise Refusal("already_reversed", message, entry=entry, other=undone_by)
-    if not is_reversible(entry):
-        message = _(
-            "Only a transfer or an adjustment can be reversed. A deal is corrected on its own page."
-        )
-        raise Refusal("not_reversible", message)
-    # Arrears that a mistaken deposit paid off are owed again, as far as the giro cannot meet them.
-    event = Event.objects.get(pk=entry.event_number or 0)
-    for undone in unreversed_entries(event):
-        plan.enter(entries.reversal(undone, reversal.reason))
-    is_resale = event.action == Action.RESALE
-    takes_back = (event.pk,) if event.is_correction or is_resale else ()
-    inputs = ReversalInputs(reverses=str(entry), takes_back=takes_back)
-    plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=inputs)

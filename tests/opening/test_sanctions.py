@@ -10,7 +10,7 @@ from deals.queries.sanctions import failures_counted
 from deals.queries.verification import verify
 from deals.reports.month import month_of
 from tests.opening.books import TODAY, sanction, sanctions_file
-from tests.sample_desk import BILLION, lift, refused, reversal
+from tests.sample_desk import BILLION, adjustment, lift, refused, reversal
 
 
 @pytest.fixture(autouse=True)
@@ -58,6 +58,21 @@ def test_a_giro_with_cash_pays_them_at_once_and_a_reversal_gives_that_back(desk)
     assert (desk.held("arrears", "IDR"), desk.giro()) == (3000, 0)
     desk.correct(reversal(Event.objects.get(action="opening-sanction")))
     assert (desk.held("arrears", "IDR"), desk.giro()) == (0, 2000)
+
+
+@pytest.mark.parametrize("paid", [2000, 5000, 9000])
+def test_a_reversal_gives_back_what_later_deposits_paid_off(desk, paid):
+    bring(desk, sanction("arrears", "2026-06-01", amount=5000))
+    desk.deposit("IDR", paid)
+    desk.correct(reversal(Event.objects.get(action="opening-sanction")))
+    assert (desk.held("arrears", "IDR"), desk.giro()) == (0, paid)
+
+
+def test_arrears_that_were_written_off_are_not_reversed_as_well(desk):
+    bring(desk, sanction("arrears", "2026-06-01", amount=5000))
+    desk.correct(adjustment("write-off", 2000))
+    with refused("later_step", "Reverse it first"):
+        desk.commit(reversal(Event.objects.get(action="opening-sanction")))
 
 
 def test_two_reprimands_and_a_failure_suspend_the_bank(desk):

@@ -10,11 +10,14 @@ from calculations.money import IDR, ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import Reversal
 from deals.desk.drafting.plans import Plan
+from deals.desk.transfers import is_reversible
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import Draft, DraftLine, draft
 from deals.ledger.models import Entry
-from deals.models import OPEN_STATES, Deal, Event
+from deals.models import OPEN_STATES, Action, Deal, Event
+from deals.models.inputs import ReversalInputs
 from deals.queries.steps import unreversed_entries
 
 _MOVE_SECURITIES = (
@@ -51,6 +54,33 @@ def reverse(
         plan.enter(each)
 
 
+def plan_reversal(plan: Plan, reversal: Reversal) -> None:
+    entry = plan.bank.entries.filter(number=reversal.entry).first()
+    if not entry:
+        message = _("%(bank)s's book has no entry %(number)s.")
+        raise Refusal("unknown_entry", message, bank=plan.bank, number=reversal.entry)
+    if entry.reverses:
+        message = _("%(entry)s is itself the reversal of %(other)s. Book the transfer again.")
+        raise Refusal("already_reversed", message, entry=entry, other=entry.reverses)
+    if undone_by := Entry.objects.filter(reverses=entry).first():
+        message = _("%(entry)s was already reversed by %(other)s.")
+        raise Refusal("already_reversed", message, entry=entry, other=undone_by)
+    if not is_reversible(entry):
+        message = _(
+            "Only a transfer or an adjustment can be reversed. A deal is corrected on its own page."
+        )
+        raise Refusal("not_reversible", message)
+    # Arrears that a mistaken deposit paid off are owed again, as far as the giro cannot meet them.
+    event = Event.objects.get(pk=entry.event_number or 0)
+    if event.action == Action.OPENING_SANCTION:
+        check_no_adjustment_since(event)
+    reverse(plan, event, securities=[], reason=reversal.reason)
+    is_resale = event.action == Action.RESALE
+    takes_back = (event.pk,) if event.is_correction or is_resale else ()
+    inputs = ReversalInputs(reverses=str(entry), takes_back=takes_back)
+    plan.conclude(Action.REVERSAL, deal=event.deal, note=reversal.reason, inputs=inputs)
+
+
 def check_no_adjustment_since(step: Event) -> None:
     """Taking the step back as well would refund or forgive one amount twice."""
     later = Entry.objects.filter(bank=step.bank_id or 0, date__gte=step.date, reversal=None)
@@ -59,7 +89,7 @@ def check_no_adjustment_since(step: Event) -> None:
         lines__account__kind=AccountKind.COMPENSATION
     )
     charges = {"lines__account__kind": AccountKind.ARREARS, "lines__amount__gt": 0}
-    entry = found.first()
+    entry = found.first() if step.deal_id else None
     if not entry and unreversed_entries(step).filter(**charges).exists():
         entry = later.filter(kind=EntryKind.WRITE_OFF).first()
     if entry:

@@ -14,7 +14,7 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
 from deals.desk.corrections.left_out import plan_left_out
 from deals.desk.corrections.rebooking import plan_rebooking
-from deals.desk.corrections.reversing import correcting
+from deals.desk.corrections.reversing import correcting, plan_reversal
 from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
 from deals.desk.differences import DifferencesPlan, plan_differences
@@ -51,7 +51,7 @@ from deals.desk.repos.transitions import plan_transition
 from deals.desk.tables.checking import TablePlan, plan_table_change
 from deals.desk.tenders.planning import draw_up
 from deals.desk.tenders.plans import TenderPlan
-from deals.desk.transfers import plan_reversal, plan_transfer
+from deals.desk.transfers import plan_transfer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Approval, Deal
