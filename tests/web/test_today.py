@@ -175,3 +175,14 @@ def test_a_new_desk_chooses_its_facilities(desk):
     assert "now waits for a supervisor" in admin.open(url).send(**{"runs-ccr-myr": "on"})
     actions.approve(Approval.objects.get(), by=desk.supervisor)
     assert desk.facility("ccr-myr").closed_from is None
+
+
+def test_a_rejected_choice_of_facilities_comes_back_as_it_was_sent(desk):
+    desk.settings(strict_controls=True)
+    admin = Visitor(desk.admin)
+    form = admin.open("/admin/reference/facility/choose/")
+    ticks = {name for name in form.form["values"] if name.startswith("runs-")}
+    form.send(**{"runs-sbsn": None, "runs-ccr-myr": None})
+    request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Not both.")
+    again = admin.open(f"/approvals/{request.pk}/again/")
+    assert ticks - again.form["values"].keys() == {"runs-sbsn", "runs-ccr-myr"}

@@ -14,7 +14,7 @@ from deals.desk.tables.makers import DAILY_TABLES
 from deals.models import Approval
 from deals.models.actions import Kind
 from deals.reference.changes import redone
-from deals.reference.models import Security
+from deals.reference.models import Facility, Security
 from deals.staff.models import Credential, Reset
 from deals.web.forms.corrections import PURPOSES, agreed_values
 from deals.web.forms.proposal import lot_values
@@ -77,7 +77,9 @@ def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
     is_daily_table = apps.get_model(first["table"]) in DAILY_TABLES
     if instruction["file"] or not all(rows):
         return reverse(f"{table}_{'import' if instruction['file'] else 'changelist'}"), {}
-    # Only the day's grid changes several rows, and it is the only form that an operator has.
+    if len(rows) > 1 and first["table"] == Facility._meta.label_lower:
+        return reverse(f"{table}_choose"), {f"runs-{x['code']}": not x["closed_from"] for x in rows}
+    # Otherwise only the day's grid changes several rows. It is the only form that an operator has.
     if len(rows) > 1 or (is_daily_table and not approval.maker.is_staff):
         series = dict(Security.objects.values_list("pk", "series"))
         typed = {
