@@ -18,6 +18,8 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, ApprovalStatus
 from deals.models.actions import TRAITS
 from deals.queries.deferred import deferred
+from deals.queries.reconciling.comparing import seen_moving
+from deals.queries.reconciling.results import last_booked
 from deals.queries.steps import unreversed_entries
 
 
@@ -27,6 +29,7 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
         yield from _twins(plan, instruction)
     if Action(instruction.action) == Action.WITHDRAWAL and _giro_change(plan, IDR):
         yield from _charges_coming(plan)
+    yield from _perhaps_in_a_statement(plan)
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
     if plan.bank.blocked and is_credited and TRAITS[instruction.action].always_waits:
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
@@ -70,6 +73,22 @@ def _purpose(stored: dict[str, Any]) -> list[Any]:
 def _approved(bank_id: int, day: date) -> QuerySet[Approval]:
     requests = Approval.objects.filter(bank=bank_id, date=day, status=ApprovalStatus.APPROVED)
     return requests.defer("preview").order_by("pk")
+
+
+def _perhaps_in_a_statement(plan: Plan) -> Iterator[str]:
+    """Warn if the plan mends the past, and a statement has since set a balance that it moves."""
+    days = [act.typed_inputs.as_of for act in plan.acts if act.typed_inputs.as_of]
+    entries = [x.reverses_id for act in plan.acts for x in act.entries if x.reverses_id]
+    if not (days or entries):
+        return
+    booked = last_booked(plan.bank.pk, since=days, after_entries=entries)
+    message = _(
+        "%(subject)s was booked from the statement of %(date)s, which may already hold what this "
+        "moves. If it does, this moves it twice. Reconcile again afterwards."
+    )
+    for position in sorted(booked.keys() & seen_moving(plan.bank.pk, plan.before, plan.after)):
+        subject = f"{plan.bank.code} {position.asset}"
+        yield message % {"subject": subject, "date": formats.day(booked[position])}
 
 
 def _charges_coming(plan: Plan) -> Iterator[str]:

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.ledger.balances import open_balances
+from deals.ledger.balances import Balances, open_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, BusinessDay, Line
@@ -26,11 +26,13 @@ from deals.models.reconciliations import (
     Position,
     Reconciliation,
 )
-from deals.queries.payments.holders import TRANSFERS
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 
 Amounts = dict[Position, Decimal]
+
+TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL)
+"""Only these entries move a giro or a holding against the outside world alone."""
 
 _SEEN_AS: dict[str, str] = {
     AccountKind.GIRO: OutsideAccount.GIRO.value,
@@ -43,6 +45,16 @@ _SEEN_AS: dict[str, str] = {
 def usual_account(asset: str) -> str:
     """The account that a deposit of the asset goes into, and that a row without one means."""
     return _SEEN_AS[AccountKind.GIRO if asset in CURRENCIES else AccountKind.FREE]
+
+
+def seen_moving(bank_id: int, before: Balances, after: Balances) -> set[Position]:
+    """Find the balances that an outsider sees change between two states of a bank's book."""
+    changes: Amounts = defaultdict(Decimal)
+    for kind, asset in {*before, *after}:
+        if kind in _SEEN_AS:
+            change = after[kind, asset] - before[kind, asset]
+            changes[Position(bank_id, asset, _SEEN_AS[kind])] += change
+    return {position for position, change in changes.items() if change}
 
 
 def desk_balances(on: date, bank_ids: Collection[int] | None = None) -> Amounts:
@@ -67,11 +79,18 @@ def can_be_booked(day: date) -> bool:
 
 
 def corrected_since(day: date, *, today: date) -> set[Position]:
-    """The balances that today's corrections have moved, by reversing what a closed day holds."""
+    """The balances that today's corrections have moved, for something that a closed day holds.
+
+    That is a reversal of one of its entries, a step that counts for it, or an amount put right.
+    """
     if day == today:
         return set()
+    mends = Q(inputs__has_key="as_of") | Q(action__in=(Action.ADJUST, Action.SETTLE_PAYMENTS))
+    events = Event.objects.filter(mends, date=today).values("pk")
     lines = Line.objects.filter(
-        date=today, entry__reverses__date__lte=day, account__kind__in=list(_SEEN_AS)
+        Q(entry__reverses__date__lte=day) | Q(entry__event_number__in=events),
+        date=today,
+        account__kind__in=list(_SEEN_AS),
     ).exclude(entry__reverses__kind__in=(*TRANSFERS, EntryKind.COLLECTION))
     rows = lines.values_list("account__bank", "account__asset", "account__kind")
     return {Position(bank_id, asset, _SEEN_AS[kind]) for bank_id, asset, kind in rows}

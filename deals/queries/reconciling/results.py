@@ -1,14 +1,14 @@
 """What has become of a kept result's differences. The pages and the booking both ask here."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
 from django.db import models
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -220,6 +220,25 @@ class Outcome:
 def made_on(day: date, *, most: int = 5) -> list[Outcome]:
     """The latest results that were made on a business day, oldest first."""
     return [Outcome(x) for x in results().filter(event__date=day).order_by("-pk")[:most]][::-1]
+
+
+def last_booked(
+    bank_id: int, *, since: Collection[date], after_entries: Collection[int]
+) -> dict[Position, date]:
+    """Date the latest statement from which each of a bank's balances was booked.
+
+    Only a statement counts that could show one of those days, or one of those entries.
+    """
+    could_show = Q(difference__reconciliation__date__gte=min(since, default=date.max))
+    if entry := Entry.objects.filter(pk__in=after_entries).order_by("pk").first():
+        could_show |= Q(
+            difference__reconciliation__date__gte=entry.date,
+            difference__reconciliation__event__gt=entry.event_number or 0,
+        )
+    bookings = _unreversed_bookings().filter(could_show, difference__bank=bank_id)
+    names = ("asset", "account", "reconciliation__date")
+    rows = sorted(bookings.values_list(*(f"difference__{name}" for name in names)))
+    return {Position(bank_id, asset, account): day for asset, account, day in rows}
 
 
 def _unreversed_bookings() -> QuerySet[DifferenceBooking]:
