@@ -13,7 +13,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import BookingOfDifferences, Transfer, check_texts
 from deals.desk.drafting.market import Market
-from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
+from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
 from deals.desk.transfers import plan_transfer
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
@@ -31,16 +31,20 @@ MOST_NAMED = 5
 
 
 @dataclass
-class DifferencesPlan(AnyPlan):
+class DifferencesPlan(JointPlan):
     result: Reconciliation
     on: date
     note: str
     items: list[Item]
+    action: Action = Action.BOOK_DIFFERENCES
     books: dict[int, Plan] = field(default_factory=dict)
     """Each bank's plan has one act for each of its items, in their order."""
     warnings: list[str] = field(default_factory=list)
-    transfers: list[tuple[Plan, Transfer]] = field(default_factory=list)
     worths: list[Decimal | None] = field(default_factory=list)
+
+    @property
+    def bank_plans(self) -> list[Plan]:
+        return list(self.books.values())
 
     @property
     def needs_approval(self) -> bool:
@@ -64,7 +68,7 @@ class DifferencesPlan(AnyPlan):
             for item in self.items
         )
         inputs = DifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
-        return Act(action=Action.BOOK_DIFFERENCES, note=self.note, typed_inputs=inputs)
+        return Act(action=self.action, note=self.note, typed_inputs=inputs)
 
     def subject(self, action: str) -> Subject:
         return Subject(self.note)
@@ -98,9 +102,8 @@ def plan_differences(
         if bank.pk not in plan.books:
             book = books[bank.pk]
             plan.books[bank.pk] = Plan(bank, on=on, market=market, controls=controls, book=book)
-        plan.transfers.append((plan.books[bank.pk], _transfer(plan, item)))
         try:
-            plan_transfer(*plan.transfers[-1])
+            plan_transfer(plan.books[bank.pk], _transfer(plan, item))
         except Refusal as refusal:
             refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
         plan.worths.append(controls.worth([(item.difference.asset, abs(item.to_book))]))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.models import inputs
 from deals.models.states import MOVING_ACTIONS, Action
-from deals.staff.models import Role
+from deals.staff.models import AuditKind, Role
 
 
 class Kind(Enum):
@@ -72,6 +72,8 @@ class Traits:
     """Its cash is the deal's own: in the deal's currency, and said to be paid or collected."""
     figure: str | None = None
     """The figure that the day's report lists it with: "" for none, and None to leave it out."""
+    audited_as: AuditKind = AuditKind.TRANSFER
+    """The audit trail files a bank's act under this kind, unless it corrects or is on a deal."""
     verb: Any = ""
     """The words on the button that does it."""
     early_verb: Any = ""
@@ -241,7 +243,9 @@ TRAITS: dict[str, Traits] = {
     ),
     Action.BRING_DEALS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
     Action.BRING_SANCTIONS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
-    Action.OPENING_SANCTION: Traits(inputs.OpeningSanctionInputs, counted=Counted.ALWAYS_WAITS),
+    Action.OPENING_SANCTION: Traits(
+        inputs.OpeningSanctionInputs, counted=Counted.ALWAYS_WAITS, audited_as=AuditKind.OPENING
+    ),
     Action.CLOSE_DAY: Traits(inputs.CloseInputs, Kind.DAY, counted=Counted.BY_RULE),
     Action.CHANGE_TABLE: Traits(inputs.Inputs, Kind.TABLE, counted=Counted.MOVES_NOTHING),
     Action.ANNOUNCE: Traits(inputs.AnnouncementInputs, Kind.TENDER, counted=Counted.MOVES_NOTHING),

@@ -314,7 +314,9 @@ Instruction = (
 """An instruction about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
 OpeningFile = OpeningDeals | OpeningSanctions
-_PlainData = Instruction | OnATender | BookingOfDifferences | OpeningFile
+JointInstruction = OnATender | BookingOfDifferences | OpeningFile
+"""These instructions can touch many banks, so each gets a `JointPlan`."""
+_PlainData = Instruction | JointInstruction
 AnyInstruction = _PlainData | TableChange
 _STORED: TypeAdapter[_PlainData] = TypeAdapter(Annotated[_PlainData, Field(discriminator="action")])
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from calculations import Step
 from calculations.money import CURRENCIES, IDR, ZERO
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
+from deals.desk.drafting.instructions import AnyInstruction
 from deals.desk.drafting.market import Market
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
@@ -40,6 +42,8 @@ class Sanctions:
     drawn: Sequence[Reprimand | Suspension] = ()
     lifted: Sequence[Reprimand | Suspension] = ()
     undone: Sequence[Suspension] = ()
+    are_brought_in: bool = False
+    """The drawn ones come from the opening book, and no failure on this desk caused them."""
 
     def as_inputs(self) -> SanctionInputs:
         """What changes, so that an approver sees it and the record keeps it."""
@@ -120,7 +124,7 @@ class Subject(NamedTuple):
 
 
 class AnyPlan(Protocol):
-    """All that `commit` and `approve` ask of a plan, be it for a bank, a tender or a table."""
+    """This is all that `commit` and `approve` ask of a plan, for one bank, many or a table."""
 
     warnings: list[str]
 
@@ -138,6 +142,10 @@ class AnyPlan(Protocol):
     @property
     def digest(self) -> str:
         return digest_of(self.preview())
+
+    def left_to_do(self, asked: AnyInstruction) -> AnyInstruction:
+        """Return the instruction to keep for a supervisor, without anything that the plan skips."""
+        return asked
 
 
 class Plan(AnyPlan):
@@ -297,6 +305,23 @@ class Plan(AnyPlan):
                 if key in moved
             ],
         }
+
+
+class JointPlan(AnyPlan):
+    """A joint plan holds plans for any number of banks, and ends with one event of its own.
+
+    The machinery adds the cautions for the banks' plans and records them, all or none.
+    """
+
+    action: Action
+
+    @property
+    @abstractmethod
+    def bank_plans(self) -> Sequence[Plan]:
+        """Return the banks' plans, in the order in which they are to be recorded."""
+
+    def require_no_obstacle(self) -> None:
+        """Raise the refusals that the plan kept, if it keeps any for a page to list."""
 
 
 def digest_of(preview: dict[str, Any]) -> str:

@@ -11,9 +11,8 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats
 from deals.core.prepared import prepared
-from deals.desk.differences import DifferencesPlan
 from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
-from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.plans import JointPlan, Plan
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, ApprovalStatus
 from deals.models.actions import TRAITS
@@ -27,19 +26,32 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     """Yield the warnings for a plan that has been drawn up and weighed."""
     if isinstance(instruction, Transfer | Adjustment):
         yield from _twins(plan, instruction)
-    if Action(instruction.action) == Action.WITHDRAWAL and _giro_change(plan, IDR):
+    yield from _about_the_giro(plan, instruction.action)
+
+
+def joint_cautions(joint: JointPlan) -> Iterator[str]:
+    """Yield the warnings that each act in the banks' plans would draw if it were typed alone.
+
+    Transfers of securities draw none, since a statement can list thousands of them.
+    """
+    for plan in joint.bank_plans:
+        bank = plan.bank.code
+        for act in plan.acts:
+            if act.action not in (Action.DEPOSIT, Action.WITHDRAWAL):
+                yield from (f"{bank}: {x}" for x in _about_the_giro(plan, act.action))
+                continue
+            typed = Transfer.model_validate({"action": act.action.value, "bank": bank} | act.inputs)
+            if typed.asset in CURRENCIES:
+                yield from (f"{bank} {typed.asset}: {x}" for x in cautions(plan, typed))
+
+
+def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
+    if action == Action.WITHDRAWAL and _giro_change(plan, IDR):
         yield from _charges_coming(plan)
     yield from _perhaps_in_a_statement(plan)
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
-    if plan.bank.blocked and is_credited and TRAITS[instruction.action].always_waits:
+    if plan.bank.blocked and is_credited and TRAITS[action].always_waits:
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
-
-
-def cautions_for_giros(booking: DifferencesPlan) -> Iterator[str]:
-    """Yield the warnings that a booking's cash transfers would draw if each were typed."""
-    for plan, transfer in booking.transfers:
-        if transfer.asset in CURRENCIES:
-            yield from (f"{transfer.bank} {transfer.asset}: {x}" for x in cautions(plan, transfer))
 
 
 def _giro_change(plan: Plan, currency: str) -> Decimal:

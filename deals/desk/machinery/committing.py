@@ -10,17 +10,14 @@ from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.desk.drafting.instructions import (
     AnyInstruction,
-    BookingOfDifferences,
     Instruction,
-    OnATender,
-    OpeningFile,
+    JointInstruction,
     TableChange,
 )
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
-from deals.desk.opening.plans import OpeningPlan
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
 from deals.desk.tables.storing import store
@@ -32,7 +29,7 @@ from deals.staff.models import User
 
 @overload
 def commit(
-    instruction: Instruction | OnATender | BookingOfDifferences | OpeningFile,
+    instruction: Instruction | JointInstruction,
     *,
     by: User,
     key: str | None = None,
@@ -82,10 +79,9 @@ def commit(
             )
             raise Refusal("figures_changed", message)
         require_acknowledged(plan.warnings, acknowledged)
-        if isinstance(plan, OpeningPlan):
-            instruction = plan.fresh
         if plan.needs_approval:
-            request.keep_receipt(approval=(approval := set_aside(plan, instruction, maker=by)))
+            approval = set_aside(plan, plan.left_to_do(instruction), maker=by)
+            request.keep_receipt(approval=approval)
             return approval
         if isinstance(plan, TablePlan):
             store(plan, by=by, progress=progress)

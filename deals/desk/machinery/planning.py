@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from typing import overload
+from typing import cast, overload
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -17,18 +17,16 @@ from deals.desk.corrections.rebooking import plan_rebooking
 from deals.desk.corrections.reversing import correcting, plan_reversal
 from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
-from deals.desk.differences import DifferencesPlan, plan_differences
 from deals.desk.drafting.instructions import (
     Adjustment,
     AnyInstruction,
-    BookingOfDifferences,
     Correction,
     Instruction,
+    JointInstruction,
     LeftOutDeal,
     Lift,
     OnADeal,
     OnATender,
-    OpeningFile,
     PaymentSettlement,
     Proposal,
     Rebooking,
@@ -40,16 +38,14 @@ from deals.desk.drafting.instructions import (
     check_texts,
     require_reason,
 )
-from deals.desk.drafting.plans import AnyPlan, Plan
-from deals.desk.machinery.cautions import cautions, cautions_for_giros
-from deals.desk.opening import planning as opening
-from deals.desk.opening.plans import OpeningPlan
+from deals.desk.drafting.plans import AnyPlan, JointPlan, Plan
+from deals.desk.machinery.cautions import cautions, joint_cautions
+from deals.desk.machinery.joint import joint_for
 from deals.desk.payments.asking import follow_up, plan_settlement
 from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.resales import plan_resale
 from deals.desk.repos.transitions import plan_transition
 from deals.desk.tables.checking import TablePlan, plan_table_change
-from deals.desk.tenders.planning import draw_up
 from deals.desk.tenders.plans import TenderPlan
 from deals.desk.transfers import plan_transfer
 from deals.ledger.chart import AccountKind
@@ -67,13 +63,9 @@ from deals.staff.models import User
 @overload
 def plan(instruction: Instruction, *, by: User | None = None) -> Plan: ...
 @overload
-def plan(instruction: OnATender, *, by: User | None = None) -> TenderPlan: ...
-@overload
-def plan(instruction: BookingOfDifferences, *, by: User | None = None) -> DifferencesPlan: ...
+def plan(instruction: JointInstruction, *, by: User | None = None) -> JointPlan: ...
 @overload
 def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
-@overload
-def plan(instruction: OpeningFile, *, by: User | None = None) -> OpeningPlan: ...
 def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
     """What the instruction would do today. Writes nothing; raises Refusal."""
     return plan_for(instruction, bank_of(instruction), maker=by)
@@ -81,9 +73,7 @@ def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
 
 def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
     """As `plan` does, for an instruction about a tender."""
-    result = draw_up(instruction, on=business_date(), approving=approving)
-    result.require_no_obstacle()
-    return result
+    return cast(TenderPlan, _joint_plan(instruction, approving))
 
 
 def bank_of(instruction: AnyInstruction) -> Bank | None:
@@ -107,16 +97,8 @@ def plan_for(
 ) -> AnyPlan:
     if isinstance(instruction, TableChange):
         return plan_table_change(instruction, maker=maker, approving=approving)
-    if isinstance(instruction, OnATender):
-        return plan_tender(instruction, approving=approving)
-    if isinstance(instruction, BookingOfDifferences):
-        booking = plan_differences(instruction, on=business_date(), approving=approving)
-        booking.warnings += cautions_for_giros(booking)
-        return booking
-    if isinstance(instruction, OpeningFile):
-        book = opening.draw_up(instruction, on=business_date(), approving=approving)
-        book.require_something_sound()
-        return book
+    if isinstance(instruction, JointInstruction):
+        return _joint_plan(instruction, approving)
     assert bank
     result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)
@@ -126,6 +108,14 @@ def plan_for(
         result.warnings.append(message % {"arrears": formats.money(result.arrears)})
     weigh(result, instruction.action)
     result.warnings += [x for x in cautions(result, instruction) if x not in result.warnings]
+    return result
+
+
+def _joint_plan(instruction: JointInstruction, approving: Approval | None) -> JointPlan:
+    draw_up = joint_for(instruction.action).draw_up
+    result = draw_up(instruction, on=business_date(), approving=approving)
+    result.require_no_obstacle()
+    result.warnings += joint_cautions(result)
     return result
 
 

@@ -6,22 +6,20 @@ from django.utils import timezone
 
 from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
-from deals.desk.differences import DifferencesPlan, record_differences
-from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
-from deals.desk.opening.plans import OpeningPlan
+from deals.desk.drafting.plans import Act, AnyPlan, JointPlan, Plan, Sanctions
+from deals.desk.machinery.joint import joint_for
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.storing import store_approved
-from deals.desk.tenders.plans import TenderPlan
-from deals.desk.tenders.recording import record_on_tender
 from deals.ledger.models import Entry
 from deals.ledger.posting import post
-from deals.models import Action, Deal, Event, Suspension
+from deals.models import Deal, Event, Suspension
+from deals.models.actions import TRAITS
 from deals.models.inputs import Inputs, ReversalInputs
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
-PARTS_A_REPORT = 50
+REPORT_EVERY = 50
 
 
 def record(
@@ -29,47 +27,30 @@ def record(
 ) -> Event:
     """Write a plan down and return its main event. The caller holds the lock that it needs."""
     if isinstance(plan, Plan):
-        return _record_acts(plan, actor, approver)
+        return _record_acts(plan, actor, approver)[plan.main_act]
     if isinstance(plan, TablePlan) and approver:
         return store_approved(plan, maker=actor, approver=approver)
-    if isinstance(plan, DifferencesPlan):
-        transfers: list[Event] = []
-        for book in plan.books.values():
-            transfers += _record_each_act(book, actor, approver)
-            progress(len(transfers))
-        return record_differences(plan, transfers, actor=actor, approver=approver)
-    if isinstance(plan, OpeningPlan):
-        return _record_file(plan, actor, approver, progress)
-    assert isinstance(plan, TenderPlan)
-    booked = 0
-    for proposals in plan.proposals:
-        _record_acts(proposals, actor, approver)
-        progress(booked := booked + len(proposals.acts))
-    return record_on_tender(plan, actor=actor, approver=approver)
+    assert isinstance(plan, JointPlan)
+    events = _record_bank_plans(plan, actor, approver, progress)
+    return joint_for(plan.action).record(plan, events, actor=actor, approver=approver)
 
 
-def _record_file(
-    plan: OpeningPlan, actor: User, approver: User | None, progress: Progress
-) -> Event:
-    for done, (_stated, part) in enumerate(plan.parts, start=1):
-        _record_acts(part, actor, approver)
-        if not done % PARTS_A_REPORT:
-            progress(done)
-    event = plan.act.as_event(on=plan.books.on)
-    event.plan_id, event.actor, event.approver, event.worth = uuid4(), actor, approver, plan.worth
-    insert(event)
-    changes = [("count", "", str(len(plan.parts)))]
-    audit.record(
-        AuditKind.OPENING, event.action, actor=actor, subject=plan.asked.file, changes=changes
-    )
-    return event
+def _record_bank_plans(
+    joint: JointPlan, actor: User, approver: User | None, progress: Progress
+) -> list[Event]:
+    events: list[Event] = []
+    done = reported = 0
+    for plan in joint.bank_plans:
+        events += (recorded := _record_acts(plan, actor, approver))
+        done += len({event.deal or event for event in recorded})  # A deal's steps count as one.
+        if done - reported >= REPORT_EVERY:
+            progress(reported := done)
+    if done > reported:
+        progress(done)
+    return events
 
 
-def _record_acts(plan: Plan, actor: User, approver: User | None) -> Event:
-    return _record_each_act(plan, actor, approver)[plan.main_act]
-
-
-def _record_each_act(plan: Plan, actor: User, approver: User | None) -> list[Event]:
+def _record_acts(plan: Plan, actor: User, approver: User | None) -> list[Event]:
     now, plan_id = timezone.now(), uuid4()
     events = [act.as_event(on=plan.on) for act in plan.acts]
     events[plan.main_act].worth = plan.worth
@@ -85,7 +66,7 @@ def _record_each_act(plan: Plan, actor: User, approver: User | None) -> list[Eve
 def _record_act(plan: Plan, act: Act, event: Event) -> None:
     deal = act.deal
     before = (deal.state, deal.ending) if deal and deal.pk else ("", "")
-    if deal and act.action == Action.PROPOSE:
+    if deal and not deal.pk:
         _create(deal, event.actor)
     if deal:
         _record_on_deal(deal, event)
@@ -126,7 +107,7 @@ def _sanction(sanctions: Sanctions, event: Event) -> None:
     for drawn in sanctions.drawn:
         if isinstance(drawn, Suspension) and drawn.date != event.date:
             drawn.booked_on = event.date
-        if event.action == Action.OPENING_SANCTION:
+        if sanctions.are_brought_in:
             drawn.brought_in_by = event
         insert(drawn)
 
@@ -137,7 +118,7 @@ def _audit(
     if event.deal:
         kind, subject = AuditKind.DEAL, f"{event.deal} {plan.bank.code}"
     else:
-        kind = AuditKind.OPENING if event.action == Action.OPENING_SANCTION else AuditKind.TRANSFER
+        kind = TRAITS[event.action].audited_as
         subject = str(posted[0]) if posted else plan.bank.code
     changes = [("state", before[0], event.state), ("ending", before[1], event.ending)]
     changes += [

@@ -7,7 +7,7 @@ from deals.desk.drafting.instructions import OpeningDeals, OpeningFile, check_te
 from deals.desk.opening.deals import plan_deals
 from deals.desk.opening.plans import Books, OpeningPlan
 from deals.desk.opening.sanctions import plan_sanctions
-from deals.models import Approval
+from deals.models import Action, Approval
 
 
 def draw_up(
@@ -19,7 +19,7 @@ def draw_up(
 ) -> OpeningPlan:
     """Plan a file. A faulty deal or sanction is listed in `obstacles` and not raised."""
     check_texts(asked)
-    plan = OpeningPlan(asked, Books(on=on), approving)
+    plan = OpeningPlan(Action(asked.action), asked, Books(on=on), approving)
     if isinstance(asked, OpeningDeals):
         plan_deals(plan, asked.items, progress)
     else:

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import OpeningFile, StatedDeal, StatedSanction
+from deals.desk.drafting.instructions import AnyInstruction, OpeningFile, StatedDeal, StatedSanction
 from deals.desk.drafting.market import Market
-from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
+from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
 from deals.desk.repos.stated import Misstated
 from deals.ledger import balances
 from deals.models import Action, Approval
@@ -62,7 +62,8 @@ class Books:
 
 
 @dataclass
-class OpeningPlan(AnyPlan):
+class OpeningPlan(JointPlan):
+    action: Action
     asked: OpeningFile
     books: Books
     approving: Approval | None = None
@@ -81,8 +82,10 @@ class OpeningPlan(AnyPlan):
     needs_approval: bool = True
 
     @property
-    def fresh(self) -> OpeningFile:
-        """The instruction without what is skipped, which is what waits for a supervisor."""
+    def bank_plans(self) -> list[Plan]:
+        return [part for _item, part in self.parts]
+
+    def left_to_do(self, asked: AnyInstruction) -> OpeningFile:
         return self.asked.model_copy(update={"items": tuple(item for item, _plan in self.parts)})
 
     def waiting(self) -> Iterator[tuple[Approval, Any]]:
@@ -114,7 +117,7 @@ class OpeningPlan(AnyPlan):
         for of_a_kind in self.doubts.values():
             self.warnings += formats.first_few(of_a_kind, MOST_OF_A_KIND)
 
-    def require_something_sound(self) -> None:
+    def require_no_obstacle(self) -> None:
         if self.obstacles:
             refusal = self.obstacles[0].refusal
             messages = formats.first_few(list(map(str, self.obstacles)), MOST_NAMED)
@@ -138,7 +141,7 @@ class OpeningPlan(AnyPlan):
             sanctions=tuple(self.sanction_totals),
             fingerprint=figures.hexdigest(),
         )
-        return Act(action=Action(self.asked.action), typed_inputs=inputs)
+        return Act(action=self.action, typed_inputs=inputs)
 
     def subject(self, action: str) -> Subject:
         return Subject(self.asked.file)

@@ -138,7 +138,7 @@ class _Record:
             Action.OPENING_SANCTION,
             note=stated.note,
             inputs=inputs,
-            sanctions=Sanctions(drawn=drawn),
+            sanctions=Sanctions(are_brought_in=True, drawn=drawn),
         )
         self.plan.add(stated, part)
         self.added.append(stated)

@@ -10,7 +10,7 @@ from calculations import Step
 from calculations.quotes import Figures
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
+from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
 from deals.models import Action, Bid, Tender
 from deals.models.actions import TRAITS
 from deals.models.inputs import TenderInputs
@@ -21,7 +21,7 @@ MOST_NAMED = 5
 
 
 @dataclass
-class TenderPlan(AnyPlan):
+class TenderPlan(JointPlan):
     action: Action
     tender: Tender
     on: date
@@ -48,6 +48,10 @@ class TenderPlan(AnyPlan):
     @property
     def worth(self) -> Decimal | None:
         return Decimal(str(self.figures["total_allotted"])) if self.needs_approval else None
+
+    @property
+    def bank_plans(self) -> list[Plan]:
+        return self.proposals
 
     def require_no_obstacle(self) -> None:
         refusals = [refusal for _bid, refusal in self.obstacles]

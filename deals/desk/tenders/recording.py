@@ -13,7 +13,9 @@ from deals.staff.models import AuditKind, User
 _ENDS = {Action.ALLOT: TenderState.ALLOTTED, Action.CANCEL_TENDER: TenderState.CANCELLED}
 
 
-def record_on_tender(plan: TenderPlan, *, actor: User, approver: User | None = None) -> Event:
+def record_on_tender(
+    plan: TenderPlan, _proposals: list[Event], *, actor: User, approver: User | None
+) -> Event:
     """Write a tender's plan down, and return its event.
 
     The caller holds the desk's lock, and has already recorded an allotment's proposals.
