@@ -3,34 +3,32 @@
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from deals.core.dates import DateOrder
 from deals.core.form_fields import DayField
 from deals.files import tables
+from deals.files.form_fields import (
+    FROM_THE_FILE,
+    TableFileField,
+    date_order_field,
+    decimal_mark_field,
+    encoding_field,
+    sheet_field,
+)
 from deals.files.tables.columns import Day, Number, Percent
-from deals.files.tables.inputs import too_large
 from deals.reference.models import CalendarName
 
-FROM_THE_FILE = ("", _("As the file shows"))
 FOR_ROWS_WITHOUT = _("For rows that state none.")
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(
+    file = TableFileField(
         label=_("File"),
         help_text=_(
             "CSV, TSV, pipe-separated text, XLSX, XLS, JSON or, for holidays, ICS, up to 20 MB and "
             "200,000 rows. Nothing is stored until you have seen the preview."
         ),
     )
-
-    def clean_file(self) -> tables.TableFile:
-        file = self.cleaned_data["file"]
-        if file.size > tables.MAX_BYTES:
-            raise ValidationError(too_large().problem.cause)
-        return tables.TableFile(file.name, file.read())
 
 
 class OptionsForm(forms.Form):
@@ -41,26 +39,11 @@ class OptionsForm(forms.Form):
         choices=[FROM_THE_FILE, *CalendarName.choices],
         help_text=FOR_ROWS_WITHOUT,
     )
-    date_order = forms.TypedChoiceField(
-        label=_("Date order"),
-        choices=[
-            FROM_THE_FILE,
-            (DateOrder.DAY_FIRST, _("Day first: 21/03/2022")),
-            (DateOrder.MONTH_FIRST, _("Month first: 03/21/2022")),
-            (DateOrder.YEAR_FIRST, _("Year first: 22-03-21")),
-        ],
-        coerce=DateOrder,
-        empty_value=None,
-    )
-    decimal_mark = forms.ChoiceField(
-        label=_("Decimal mark"),
-        choices=[FROM_THE_FILE, (".", _("Point: 1,234.50")), (",", _("Comma: 1.234,50"))],
-    )
+    date_order = date_order_field()
+    decimal_mark = decimal_mark_field()
     fractions = forms.BooleanField(label=_("Fractions"), help_text=_("0.06 means 6 percent."))
-    encoding = forms.CharField(
-        label=_("Encoding"), max_length=30, help_text=_("Of a text file, such as cp1251.")
-    )
-    sheet = forms.CharField(label=_("Sheet"), max_length=100, help_text=_("Of a workbook."))
+    encoding = encoding_field()
+    sheet = sheet_field()
     skip_conflicts = forms.BooleanField(
         label=_("Skip conflicts"),
         help_text=_("Leave out the rows that disagree with each other, and store the rest."),

@@ -8,19 +8,19 @@ from uuid import UUID
 from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
-from django.db import OperationalError
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
-from django.template.loader import render_to_string
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 
 from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.progress import watch
+from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Report, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.tables.makers import changes_wait, roles_that_fill
 from deals.files import tables
+from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
 from deals.files.tables import report
 from deals.files.tables.storing import table_changed
@@ -28,9 +28,6 @@ from deals.reference.models import PendingUpload
 from deals.staff.audiences import open_to
 
 LISTED = 100
-LONG_IMPORT_BYTES = 200_000
-"""A larger file gets a page that reports its progress."""
-STEPS_MARK = "<!-- steps -->"
 
 
 class ImportableAdmin(TableAdmin):
@@ -65,19 +62,16 @@ class ImportableAdmin(TableAdmin):
             return redirect(self._url("changelist"))
         return download_as(form, self.table.name, sheet)
 
+    @accepts(AN_UPLOAD)
     def import_view(self, request: Any) -> HttpResponseBase:
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if not form.is_valid():
             context = self._context(request, form=form, columns=self.table.stored_columns)
             return render(request, "admin/upload/choose.html", context)
         file = form.cleaned_data["file"]
-        upload = PendingUpload.objects.create(
-            user=request.user,
-            table=self.table.name,
-            file_name=file.shown_name,
-            content=file.content,
+        upload = PendingUpload.objects.keep(
+            request.user, self.table.name, file.shown_name, file.content
         )
-        PendingUpload.objects.clear_old(user=request.user)
         return redirect(self._url("preview", upload.pk))
 
     def preview_view(self, request: Any, upload_id: UUID) -> HttpResponseBase:
@@ -91,9 +85,10 @@ class ImportableAdmin(TableAdmin):
             return self._preview(request, upload, form, plan=None)
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
-        if len(upload.content) > LONG_IMPORT_BYTES and not changes_wait(request.user):
-            return StreamingHttpResponse(
-                self._progress_page(request, upload, form), headers={"X-Accel-Buffering": "no"}
+        if len(upload.content) > BYTES_WITHOUT_PROGRESS and not changes_wait(request.user):
+            reports = self._storing(request, upload, form)
+            return progress_page(
+                request, reports, title=upload.file_name, back=request.get_full_path()
             )
         try:
             plan = self._confirmed_plan(request, upload, form)
@@ -139,36 +134,14 @@ class ImportableAdmin(TableAdmin):
             }
         return render(request, "admin/upload/preview.html", context)
 
-    def _progress_page(
-        self, request: Any, upload: PendingUpload, form: OptionsForm
-    ) -> Iterator[str]:
-        """Yield a page that grows as the rows are written, so that it needs no script."""
-
-        def step(**values: object) -> str:
-            return render_to_string("admin/upload/step.html", {"opts": self.opts, **values})
-
-        context = self._context(request, subtitle=upload.file_name)
-        page = render_to_string("admin/upload/progress.html", context, request)
-        top, bottom = page.split(STEPS_MARK)
-        yield top
-        try:
-            plan = self._confirmed_plan(request, upload, form)
-            tick = request.POST.get("acknowledged", "")
-            store = partial(tables.store, plan, by=request.user, acknowledged=tick)
-            for done in watch(lambda tell: store(progress=lambda rows, _total: tell(rows))):
-                yield step(done=done, total=plan.size)
-        except Refusal as refusal:
-            yield step(failure=refusal.message, preview_url=request.get_full_path())
-        except OperationalError:
-            failure = _(
-                "The database did not answer, so the file is stored whole or not at all. "
-                "The preview shows which."
-            )
-            yield step(failure=failure, preview_url=request.get_full_path())
-        else:
-            upload.delete()
-            yield step(success=_imported(plan))
-        yield bottom
+    def _storing(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Iterator[Report]:
+        plan = self._confirmed_plan(request, upload, form)
+        tick = request.POST.get("acknowledged", "")
+        store = partial(tables.store, plan, by=request.user, acknowledged=tick)
+        for done in watch(lambda tell: store(progress=lambda rows, _total: tell(rows))):
+            yield Report.so_far(_("%(done)s of %(total)s rows"), done, plan.size)
+        upload.delete()
+        yield Report(_imported(plan), result=self._list_url(request))
 
     def _list_url(self, request: Any) -> str:
         """Return where an import ends. An operator cannot open the table's list."""

@@ -13,6 +13,7 @@ from deals.api.errors import ERRORS
 from deals.api.replies import ApprovalReply, PreviewReply
 from deals.core.database import snapshot
 from deals.desk.machinery.requests import MAX_KEY_LENGTH
+from deals.files.body_limits import ORDINARY, BodyLimit, limit_of
 from deals.files.downloads import content_type_of, download
 from deals.models import Approval, Event
 
@@ -33,6 +34,11 @@ def request_key(request: HttpRequest) -> str | None:
 
 
 class Routes(Router):
+    def body_limits(self) -> dict[str, BodyLimit]:
+        """Return the limits that the views declare, by the names of their routes."""
+        views = (x.view_func for path in self.path_operations.values() for x in path.operations)
+        return {view.__name__: limit_of(view) for view in views if limit_of(view) != ORDINARY}
+
     def read(self, path: str, reply: Any, **options: Any) -> Callable[[View], View]:
         """Declare a GET for any role, answered from the database as it stood at one moment."""
         declare = self.get(path, response={200: reply} | ERRORS, **options)

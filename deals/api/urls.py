@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.urls import path, re_path
+from django.urls import URLPattern, path, re_path
 from ninja import NinjaAPI
 from ninja.operation import Operation
 
@@ -19,6 +19,7 @@ from deals.api.routes import (
     tenders,
 )
 from deals.api.values import ExactParser
+from deals.files.body_limits import accepts
 
 
 class DeskAPI(NinjaAPI):
@@ -37,7 +38,7 @@ api = DeskAPI(
     auth=ANY_ROLE,
     parser=ExactParser(),
 )
-for module in (
+MODULES = (
     days,
     banks,
     statements,
@@ -48,11 +49,17 @@ for module in (
     reports,
     opening,
     reconciling,
-):
+)
+for module in MODULES:
     api.add_router("", module.routes)
 
 _routes: list[Any]
 _routes, _app, _namespace = api.urls
+# Ninja puts a view of its own around each of ours, and the middleware sees only that one.
+_limits = {name: x for module in MODULES for name, x in module.routes.body_limits().items()}
+for _route in _routes:
+    if isinstance(_route, URLPattern) and _route.name in _limits:
+        accepts(_limits[_route.name])(_route.callback)
 # Ninja's last route only anchors the others' addresses, and would answer with a page.
 _routes.insert(-1, re_path("", errors.unknown_route, name="unknown_route"))
 urlpatterns = [path("", (_routes, _app, _namespace))]

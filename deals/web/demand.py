@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from calculations.money import ZERO, total
 from calculations.tenders import Offer, demand
 from deals.core import formats
-from deals.queries.tenders import Award
+from deals.queries.tenders import Award, cash_of, ranked
+from deals.queries.wording import Wording
 
 TOP, BOTTOM = 16, 190
 LEAST_HEIGHT = 40
@@ -57,3 +59,18 @@ def curve_of(rows: list[Award]) -> Curve | None:
         if level.y - ticks[-1].y >= (BOTTOM - TOP - LEAST_HEIGHT) // MOST_RATES_NAMED:
             ticks.append(level)
     return Curve(levels, ticks, share(total(won.values())), formats.roughly(whole))
+
+
+def awards_context(rows: list[Award]) -> dict[str, Any]:
+    """Build the context for tenders/curve.html and tenders/bids.html."""
+    return {
+        "rows": ranked(rows),
+        "curve": curve_of(rows),
+        "wording": Wording(),
+        "has_called_off": any(row.called_off for row in rows),
+        "asked": total(row.bid.nominal for row in rows if not row.bid.struck_for),
+        "is_allotted": any(row.allotted is not None for row in rows),
+        "allotted": total(row.allotted for row in rows if row.allotted),
+        "cash": cash_of(rows),
+        "winners": sum(bool(row.allotted) for row in rows),
+    }

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 from django_filters import FilterSet
@@ -86,3 +87,8 @@ def export(request: HttpRequest, sheet: Sheet, stem: str) -> HttpResponseBase:
         return download_as(request.GET["export"], stem, sheet)
     except Refusal as refusal:
         return error_response(request, 413, refusal.code, _("Too large"), refusal.message)
+
+
+def page_of(request: HttpRequest, rows: Any, *, size: int = PAGE_SIZE) -> Page[Any]:
+    """Return the page of rows that the address asks for, where no table class draws them."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))

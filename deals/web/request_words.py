@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.models import Approval
-from deals.models.actions import Kind
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord, Credential, Reset
 from deals.web.acts import shown_preview
 from deals.web.answers import answer, table_answer
+from deals.web.joint_requests import JOINT_REQUESTS
 from deals.web.row_words import field_label, value_in_words
 
 MOST_NAMED = 3
@@ -20,12 +20,11 @@ LONGEST_VALUE = 60
 
 
 def in_words(approval: Approval) -> str:
-    """Return the line, or nothing where the action's own name says it all."""
-    if approval.kind == Kind.BANK and approval.bank:
+    if joint := JOINT_REQUESTS.get(approval.action):
+        return joint.in_words(approval)
+    if approval.bank:
         return answer(approval.action, approval.bank, shown_preview(approval.preview))
-    if approval.kind == Kind.TABLE:
-        return changes_in_words(approval.preview["changes"])
-    return ""
+    return changes_in_words(approval.preview["changes"])
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:

@@ -93,7 +93,7 @@ def test_a_preview_that_no_longer_holds_is_shown_afresh(client, ccr_desk):
 
 
 def test_a_long_import_reports_its_progress(client, monkeypatch):
-    monkeypatch.setattr(uploads, "LONG_IMPORT_BYTES", 0)
+    monkeypatch.setattr(uploads, "BYTES_WITHOUT_PROGRESS", 0)
     monkeypatch.setattr("deals.desk.tables.storing.BATCH_ROWS", 1)
     monkeypatch.setattr("deals.files.tables.storing.PROGRESS_ROWS", 1)
     form = confirmation(client, address := upload(client))

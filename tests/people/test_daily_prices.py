@@ -46,7 +46,7 @@ def test_an_operator_goes_from_today_to_the_grid_and_it_waits(ccr_desk, strict):
 
 @pytest.mark.parametrize("long_import_bytes", [10, 200_000])
 def test_an_operators_file_waits_whatever_its_size(desk, monkeypatch, long_import_bytes):
-    monkeypatch.setattr("deals.admin.uploads.LONG_IMPORT_BYTES", long_import_bytes)
+    monkeypatch.setattr("deals.admin.uploads.BYTES_WITHOUT_PROGRESS", long_import_bytes)
     page = Visitor(desk.operator).open("/admin/reference/price/import/")
     preview = page.send(file=SimpleUploadedFile("prices.csv", FILE.encode()))
     assert '/admin/reference/price/"' not in preview.main

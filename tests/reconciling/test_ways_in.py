@@ -96,7 +96,7 @@ def test_long_work_shows_progress_and_a_long_result_is_paged(
 
     monkeypatch.setattr("deals.files.balances.ROWS_PER_STEP", 50)
     monkeypatch.setattr(reconciling, "BYTES_WITHOUT_PROGRESS", 0)
-    monkeypatch.setattr(reconciling, "TRANSFERS_WITHOUT_PROGRESS", 50)
+    monkeypatch.setattr("deals.web.views.approvals.BOOKED_WITHOUT_PROGRESS", 50)
     banks = [Bank.objects.create(code=f"B{n}", name=f"B{n}", kind="sharia") for n in range(51)]
     rows = [f"{bank.code},IDR,giro,1" for bank in banks]
     assert "Row 2: No bank" in streamed(operator, UPLOAD, file=a_file("Z,IDR,,1"), date=desk.today)

@@ -40,6 +40,14 @@ def test_pages_forbid_inline_and_foreign_content_and_are_never_cached(operator):
         ("/deals/new/", MEGABYTE + 1, b"limit is 1 MB"),
         ("/api/v1/deals", MEGABYTE + 1, b'"code": "too_large"'),
         ("/admin/reference/price/import/", 21 * MEGABYTE, b"limit is 20 MB"),
+        ("/opening-deals/", 21 * MEGABYTE, b"limit is 20 MB"),
+        ("/opening-sanctions/", 21 * MEGABYTE, b"limit is 20 MB"),
+        ("/opening-deals/preview/", MEGABYTE + 1, b"limit is 1 MB"),
+        ("/reports/reconciling/upload/", 21 * MEGABYTE, b"limit is 20 MB"),
+        ("/api/v1/reconciliations/file", 21 * MEGABYTE, b"limit is 20 MB"),
+        ("/api/v1/opening-deals", 2 * MEGABYTE + 1, b"limit is 2 MB"),
+        ("/api/v1/opening-sanctions/preview", 2 * MEGABYTE + 1, b"limit is 2 MB"),
+        ("/no-such-page/", MEGABYTE + 1, b"limit is 1 MB"),
     ],
 )
 def test_a_large_body_is_refused_unread(url, size, message):

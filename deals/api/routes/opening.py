@@ -11,8 +11,10 @@ from deals.desk import OpeningDeals, OpeningSanctions
 from deals.desk.drafting.instructions import MAX_SECURITIES
 from deals.desk.opening.deals import MAX_DEALS
 from deals.desk.opening.sanctions import MAX_SANCTIONS
+from deals.files.body_limits import BodyLimit, accepts
 
 routes = Routes(tags=["The opening book"])
+A_WHOLE_BOOK = BodyLimit(megabytes=2)
 
 
 class OpeningLot(NewLot):
@@ -56,12 +58,14 @@ class NewOpeningSanctions(Confirmable):
 
 
 @routes.instruction("/opening-deals", 201, EventReply, EventReply.after)
+@accepts(A_WHOLE_BOOK)
 def bring_in_deals(request: HttpRequest, body: NewOpeningDeals) -> OpeningDeals:
     """Bring in deals that are already running: all of them or none. It always waits."""
     return OpeningDeals(items=_numbered(body))
 
 
 @routes.instruction("/opening-sanctions", 201, EventReply, EventReply.after)
+@accepts(A_WHOLE_BOOK)
 def bring_in_sanctions(request: HttpRequest, body: NewOpeningSanctions) -> OpeningSanctions:
     """Bring in arrears, reprimands and suspensions: all of them or none. It always waits."""
     return OpeningSanctions(items=_numbered(body))

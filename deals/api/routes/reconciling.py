@@ -17,6 +17,7 @@ from deals.api.values import AmountOrZero, Day, Exact, Id, Text
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.files.balances import balance_rows, read_statement, statement_of
+from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.tables import Options, TableFile
 from deals.files.tables.table import Record
 from deals.ledger.days import business_date
@@ -216,6 +217,7 @@ def preview_reconcile(request: HttpRequest, body: NewStatement) -> ComparisonRep
 
 
 @routes.write("/reconciliations/file", {201: ReconciliationReply}, auth=OPERATOR)
+@accepts(AN_UPLOAD)
 def reconcile_file(
     request: HttpRequest, file: File[UploadedFile], options: Form[FileOptions]
 ) -> Status[ReconciliationReply]:

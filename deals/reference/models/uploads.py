@@ -14,11 +14,13 @@ class PendingUploads(models.QuerySet["PendingUpload"]):
     def current(self) -> Self:
         return self.filter(created_at__gt=timezone.now() - KEPT_FOR)
 
-    def clear_old(self, *, user: Any) -> None:
-        """Delete everyone's expired files, and all but this user's latest KEPT_PER_USER."""
+    def keep(self, user: Any, table: str, file_name: str, content: bytes) -> "PendingUpload":
+        """Store a file. Delete everyone's expired files, and all but this user's latest few."""
+        upload = self.create(user=user, table=table, file_name=file_name, content=content)
         self.filter(created_at__lte=timezone.now() - KEPT_FOR).delete()
         own = self.filter(user=user).order_by("-created_at").values_list("pk", flat=True)
         self.filter(pk__in=list(own[KEPT_PER_USER:])).delete()
+        return upload
 
 
 class PendingUpload(models.Model):

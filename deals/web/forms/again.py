@@ -12,23 +12,18 @@ from deals.core.form_fields import NumberField
 from deals.desk.drafting.instructions import OnADeal, stored_instruction
 from deals.desk.tables.makers import DAILY_TABLES
 from deals.models import Approval
-from deals.models.actions import Kind
 from deals.reference.changes import redone
 from deals.reference.models import Facility, Security
 from deals.staff.models import Credential, Reset
 from deals.web.forms.corrections import PURPOSES, agreed_values
 from deals.web.forms.proposal import lot_values
+from deals.web.joint_requests import JOINT_REQUESTS
 
 
 def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
     """Return the address of the form that made a request, and the values to fill it in with."""
-    if approval.kind == Kind.RECONCILIATION:
-        return reverse("reconciliation", args=[approval.instruction["reconciliation"]]), {}
-    if approval.kind == Kind.OPENING_BOOK:
-        return reverse(approval.action.replace("bring", "opening")), {}
-    if approval.kind == Kind.TENDER:
-        amount = NumberField().prepare_value(Decimal(approval.instruction["amount"]))
-        return f"{reverse('allot', args=[approval.tender_id])}?amount={amount}", {}
+    if joint := JOINT_REQUESTS.get(approval.action):
+        return joint.form_url(approval), {}
     url, values = (_of_a_table if approval.is_table_change else _of_a_bank)(approval)
     return url, {name: NumberField().prepare_value(value) for name, value in values.items()}
 

@@ -4,11 +4,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.form_fields import DayField, NoteField
-from deals.files.tables import Options, TableFile
+from deals.files.form_fields import TableFileField, decimal_mark_field, encoding_field, sheet_field
+from deals.files.tables import Options
 
 
 class StatementForm(forms.Form):
-    file = forms.FileField(
+    file = TableFileField(
         label=_("File"),
         help_text=_(
             "CSV or a workbook of up to 20 MB and 50,000 rows, with the columns bank, asset, "
@@ -19,27 +20,9 @@ class StatementForm(forms.Form):
         label=_("Date of the balances"),
         help_text=_("A closed day is compared at its close, and the open day as it is now."),
     )
-    decimal_mark = forms.ChoiceField(
-        label=_("Decimal mark"),
-        choices=[
-            ("", _("As the file shows")),
-            (".", _("Point: 1,234.50")),
-            (",", _("Comma: 1.234,50")),
-        ],
-        required=False,
-    )
-    sheet = forms.CharField(
-        label=_("Sheet"), max_length=100, help_text=_("Of a workbook."), required=False
-    )
-    encoding = forms.CharField(
-        label=_("Encoding"),
-        max_length=30,
-        help_text=_("Of a text file, such as cp1251."),
-        required=False,
-    )
-
-    def table_file(self) -> TableFile:
-        return TableFile(self.cleaned_data["file"].name, self.cleaned_data["file"].read())
+    decimal_mark = decimal_mark_field()
+    sheet = sheet_field()
+    encoding = encoding_field()
 
     def options(self) -> Options:
         return Options(**{x: self.cleaned_data[x] for x in ("decimal_mark", "sheet", "encoding")})

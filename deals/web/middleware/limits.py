@@ -1,24 +1,19 @@
 """Refusing a request that is too large or too frequent, before any work is done on it."""
 
 import time
+from contextlib import suppress
 
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
+from django.urls import Resolver404, resolve, reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
-from deals.files.tables.inputs import MAX_BYTES, MEGABYTE
+from deals.files.body_limits import ORDINARY, limit_of
 from deals.web.errors import error_response, wrong_method
 
-BODY_MEGABYTES = 1
-OPENING_BOOK_MEGABYTES = 2
-UPLOAD_MEGABYTES = MAX_BYTES // MEGABYTE
-FORM_BYTES_AROUND_UPLOAD = 64 * 1024
-OPENING_UPLOADS = ("/opening-deals/", "/opening-sanctions/")
 SIGN_INS_A_MINUTE = 120
-STATEMENT_UPLOADS = ("/reports/reconciling/upload/", "/api/v1/reconciliations/file")
 
 
 class LimitsMiddleware(MiddlewareMixin):
@@ -51,16 +46,16 @@ def _has_no_length(request: HttpRequest) -> HttpResponse | None:
 
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:
-    is_upload = request.path.startswith("/admin/") and request.path.endswith("/import/")
-    is_upload = is_upload or request.path in (*STATEMENT_UPLOADS, *OPENING_UPLOADS)
-    megabytes = UPLOAD_MEGABYTES if is_upload else BODY_MEGABYTES
-    if request.path.startswith("/api/v1/opening-"):
-        megabytes = OPENING_BOOK_MEGABYTES
-    limit = megabytes * MEGABYTE + (FORM_BYTES_AROUND_UPLOAD if is_upload else 0)
-    length = str(request.META.get("CONTENT_LENGTH", ""))
-    if not length.isdecimal() or int(length[:20]) <= limit:
+    stated = str(request.META.get("CONTENT_LENGTH", ""))
+    length, limit = int(stated[:20]) if stated.isdecimal() else 0, ORDINARY
+    if length > limit.size:
+        with suppress(Resolver404):
+            limit = limit_of(resolve(request.path_info).func)
+    if length <= limit.size:
         return None
-    message = _("The limit is %(megabytes)s MB. Nothing was saved.") % {"megabytes": megabytes}
+    message = _("The limit is %(megabytes)s MB. Nothing was saved.") % {
+        "megabytes": limit.megabytes
+    }
     return error_response(request, 413, "too_large", _("Too large"), message)
 
 

@@ -70,8 +70,7 @@ class ApprovalTable(Table):
     def render_action(self, record: Approval) -> str:
         about = tags.deal_link(record.deal_id) or tags.tender_link(record.tender_id)
         named = format_html("{} {}", record.get_action_display(), about)
-        words = in_words(record)
-        return with_remark(words, named) if words else named
+        return with_remark(in_words(record), named)
 
     def render_bank(self, record: Approval) -> str:
         return bank_link(record.bank) if record.bank else ""

@@ -1,5 +1,6 @@
 """Four eyes: the queue, and deciding one request."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,15 +11,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from deals import desk
+from deals.core.progress import Progress, watch
+from deals.core.progress_page import Report, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import replan
 from deals.desk.tables.people import require_second_person
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus, Tender
-from deals.models.actions import Kind
+from deals.models import Approval, ApprovalStatus
 from deals.queries.waiting import waiting_requests
-from deals.reference.models import Bank
 from deals.staff.models import AuditRecord, Role, User
 from deals.web import unsent
 from deals.web.acts import shown_preview
@@ -27,15 +28,16 @@ from deals.web.confirming import form_key, request_key
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
+from deals.web.joint_requests import JOINT_REQUESTS
 from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.request_words import changes_in_words
 from deals.web.resets import handover_for
 from deals.web.tables.audit import ChangeTable
 from deals.web.tables.deals import ApprovalTable
-from deals.web.views import allotments, opening, reconciling
 
-APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
+APPROVALS = Approval.objects.select_related("bank", "tender", "maker", "decided_by")
+BOOKED_WITHOUT_PROGRESS = 100
 
 
 def approval_list(request: DeskRequest) -> HttpResponseBase:
@@ -84,16 +86,11 @@ def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
 
 
 def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) -> dict[str, Any]:
-    match approval.kind, approval.bank, approval.tender:
-        case Kind.BANK, Bank() as bank, None:
-            preview = shown_preview(planned)
-            return {"preview": preview, "answer": answer(approval.action, bank, preview)}
-        case Kind.OPENING_BOOK, None, None:
-            return opening.totals_context(approval.preview)
-        case Kind.TENDER, None, Tender() as tender:
-            return allotments.allotment_context(tender, planned)
-        case Kind.RECONCILIATION, None, None:
-            return reconciling.booking_context(request, planned)
+    if joint := JOINT_REQUESTS.get(approval.action):
+        return {"joint": joint} | joint.context(request, approval, planned)
+    if approval.bank:
+        preview = shown_preview(planned)
+        return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
     table = ChangeTable([AuditRecord(**change) for change in planned["changes"]])
     return {"table": paginate(request, table), "answer": changes_in_words(planned["changes"])}
 
@@ -113,11 +110,12 @@ def _decide(
         case "approve":
             tick = request.POST.get("acknowledged", "")
             approve = partial(desk.approve, approval, by=by, key=key, acknowledged=tick)
-            if allotments.deals_in(approval) > allotments.DEALS_WITHOUT_PROGRESS:
-                return allotments.progress_page(request, approval, lambda x: approve(progress=x))
-            if reconciling.is_long(approval):
-                return reconciling.approval_progress(
-                    request, approval, lambda x: approve(progress=x)
+            joint = JOINT_REQUESTS.get(approval.action)
+            if joint and joint.size(approval) > BOOKED_WITHOUT_PROGRESS:
+                reports = _approving(approval, lambda tell: approve(progress=tell))
+                title = f"{approval}: {approval.get_action_display()}"
+                return progress_page(
+                    request, reports, title=title, back=approval.get_absolute_url()
                 )
             approve()
             message = _("%(request)s is approved and booked.")
@@ -131,3 +129,11 @@ def _decide(
             raise Refusal("invalid", _("Choose one of the buttons."))
     messages.success(request, message % {"request": approval})
     return redirect(approval)
+
+
+def _approving(approval: Approval, approve: Callable[[Progress], object]) -> Iterator[Report]:
+    joint = JOINT_REQUESTS[approval.action]
+    total = joint.size(approval)
+    yield from (Report.so_far(joint.so_far, done, total) for done in watch(approve))
+    message = _("%(request)s is approved and booked.") % {"request": approval}
+    yield Report(message, result=(approval.tender or approval).get_absolute_url())

@@ -6,22 +6,22 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from deals.core.refusal import Refusal
+from deals.files.form_fields import TableFileField
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables import Options, TableFile, report
 from deals.queries.workbench import Some
-from deals.reference.models import PendingUpload
 from deals.web.request import DeskRequest
+from deals.web.uploads import pending_upload, to_preview
 
 LISTED = 200
 
 
 class FileForm(forms.Form):
-    file = forms.FileField(
+    file = TableFileField(
         label=gettext_lazy("File"),
         help_text=gettext_lazy(
             "CSV or a workbook of up to 1 MB, with the columns bank, asset and amount."
@@ -39,18 +39,12 @@ def choose_file(request: DeskRequest) -> HttpResponse:
     form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
     if not form.is_valid():
         return render(request, "banks/holdings_file.html", {"form": form})
-    file = TableFile(form.cleaned_data["file"].name, form.cleaned_data["file"].read())
-    about = {"table": "holdings", "file_name": file.shown_name, "content": file.content}
-    upload = PendingUpload.objects.create(user=request.user, **about)
-    PendingUpload.objects.clear_old(user=request.user)
-    return redirect(f"{reverse('holdings-preview')}?upload={upload.pk}")
+    return to_preview(request, "holdings", form.cleaned_data["file"])
 
 
 def preview(request: DeskRequest) -> HttpResponse:
     form = StoredFileForm(request.GET)
-    uploads = PendingUpload.objects.current().filter(user=request.user, table="holdings")
-    if not (upload := form.is_valid() and uploads.filter(pk=form.cleaned_data["upload"]).first()):
-        messages.warning(request, _("That file has been imported already, or has expired."))
+    if not (upload := pending_upload(request, "holdings", form)):
         return redirect("holdings")
     file = TableFile(upload.file_name, bytes(upload.content))
     options = Options(**{x: form.cleaned_data[x] for x in ("decimal_mark", "skip_conflicts")})

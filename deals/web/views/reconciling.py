@@ -1,26 +1,20 @@
 """Reconciling: upload a statement, read its result, and book or explain its differences."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
-from django.db import Error
-from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
-from calculations.money import CURRENCIES
 from deals import desk
 from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
+from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Report, progress_page
 from deals.core.refusal import Refusal
-from deals.desk.differences import MAX_BOOKED_AT_ONCE, booked_in
+from deals.desk.differences import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
     BadStatement,
     balances_sheet,
@@ -28,22 +22,21 @@ from deals.files.balances import (
     outcome_sheet,
     read_statement,
 )
+from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.ledger.days import business_date
-from deals.models import Action, Approval
+from deals.models import Approval
 from deals.models.reconciliations import Reconciliation
 from deals.queries.reconciling.comparing import last_closed_day
-from deals.queries.reconciling.results import Outcome, find_result, results
+from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
 from deals.web.confirming import form_key, request_key, to_waiting_request
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reconciling import NoteForm, StatementForm
-from deals.web.listing import PAGE_SIZE, export, wants_sheet
+from deals.web.joint_requests import booking_context
+from deals.web.listing import export, page_of, wants_sheet
 from deals.web.request import DeskRequest
 
-BYTES_WITHOUT_PROGRESS = 200_000
-TRANSFERS_WITHOUT_PROGRESS = 200
 PROBLEMS_LISTED = 100
-STEPS_MARK = "<!-- steps -->"
 
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
@@ -55,10 +48,11 @@ def result_list(request: DeskRequest) -> HttpResponseBase:
             return export(request, balances_sheet(day), f"balances-{day}")
         except Refusal as refusal:
             form.add_error("date", refusal.message)
-    page = _page(request, results().order_by("-pk"))
+    page = page_of(request, results().order_by("-pk"))
     return render(request, "reconciling/list.html", {"form": form, "page": page})
 
 
+@accepts(AN_UPLOAD)
 def upload(request: DeskRequest) -> HttpResponseBase:
     usual_date = last_closed_day() or business_date()
     if request.method == "POST":
@@ -67,7 +61,7 @@ def upload(request: DeskRequest) -> HttpResponseBase:
         form = StatementForm(initial={"date": usual_date})
     context: dict[str, Any] = {"form": form, "key": form_key(request), "usual_date": usual_date}
     if form.is_valid():
-        file, day = form.table_file(), form.cleaned_data["date"]
+        file, day = form.cleaned_data["file"], form.cleaned_data["date"]
 
         def compare(progress: Progress) -> Reconciliation:
             statement = read_statement(file, form.options(), on=day, progress=progress)
@@ -75,7 +69,8 @@ def upload(request: DeskRequest) -> HttpResponseBase:
             return desk.reconcile(statement, by=request.user, key=key)
 
         if len(file.content) > BYTES_WITHOUT_PROGRESS:
-            return _progress_page(request, compare, title=file.shown_name, back=request.path)
+            reports = _comparing(compare, back=request.path)
+            return progress_page(request, reports, title=file.shown_name, back=request.path)
         try:
             return redirect(compare(unwatched))
         except BadStatement as bad:
@@ -92,7 +87,7 @@ def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
     context = {
         "result": result,
         "outcome": outcome,
-        "page": _page(request, outcome.items),
+        "page": page_of(request, outcome.items),
         "most": MAX_BOOKED_AT_ONCE,
     }
     return render(request, "reconciling/result.html", context)
@@ -152,73 +147,18 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
     return render(request, "reconciling/explain.html", context)
 
 
-def booking_context(request: DeskRequest, preview: dict[str, Any]) -> dict[str, Any]:
-    """What a booking's confirmation and its request for approval both show."""
-    booked = booked_in(preview)
-    result, count = find_result(booked.reconciliation), len(booked.transfers)
-    # Every series is a nominal in rupiah, so they are summed together, under no currency.
-    sums: dict[tuple[bool, str], Decimal] = defaultdict(Decimal)
-    for each in booked.transfers:
-        sums[each.amount < 0, each.asset if each.asset in CURRENCIES else ""] += abs(each.amount)
-    answer = ngettext(
-        "Book %(count)s difference from the statement of %(date)s.",
-        "Book %(count)s differences from the statement of %(date)s.",
-        count,
-    )
-    return {
-        "reconciliation": result,
-        "answer": answer % {"count": formats.number(count), "date": formats.day(result.date)},
-        "page": _page(request, booked.transfers),
-        "sums": [(*key, amount) for key, amount in sorted(sums.items())],
-        "arrears_paid": Decimal(preview["arrears_paid"]),
-        "booking_note": preview["acts"][0]["note"],
-    }
-
-
-def is_long(approval: Approval) -> bool:
-    if approval.action != Action.BOOK_DIFFERENCES:
-        return False
-    return len(booked_in(approval.preview).transfers) > TRANSFERS_WITHOUT_PROGRESS
-
-
-def approval_progress(
-    request: DeskRequest, approval: Approval, approve: Callable[[Progress], Approval]
-) -> StreamingHttpResponse:
-    count, back = len(booked_in(approval.preview).transfers), approval.get_absolute_url()
-    return _progress_page(request, approve, title=str(approval), back=back, total=count)
-
-
-def _progress_page(
-    request: DeskRequest,
-    work: Callable[[Progress], Approval | Reconciliation],
-    *,
-    title: str,
-    back: str,
-    total: int | None = None,
-) -> StreamingHttpResponse:
-    """Stream a page that grows as the work goes on, so that it needs no script."""
-    context = {"title": title, "back": back, "total": total}
-    top, bottom = render_to_string("reconciling/progress.html", context, request).split(STEPS_MARK)
-
-    def step(values: dict[str, Any]) -> str:
-        return render_to_string("reconciling/progress_step.html", context | values)
-
-    def page() -> Iterator[str]:
-        yield top
-        made = []
-        try:
-            yield from (step({"done": x}) for x in watch(lambda tell: made.append(work(tell))))
-        except BadStatement as bad:
-            yield step(_problems(bad))
-        except Refusal as refusal:
-            yield step({"failure": refusal.message})
-        except Error:
-            yield step({"failure": _("The database did not answer. Look before you do it again.")})
-        else:
-            yield step({"made": made[0]})
-        yield bottom
-
-    return StreamingHttpResponse(page(), headers={"X-Accel-Buffering": "no"})
+def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> Iterator[Report]:
+    kept = []
+    try:
+        for done in watch(lambda tell: kept.append(compare(tell))):
+            yield Report(_("%(done)s rows are read.") % {"done": formats.number(done)})
+    except BadStatement as bad:
+        causes = formats.first_few(list(map(in_words, bad.problems)), PROBLEMS_LISTED)
+        message = _("Nothing can be stored until these errors are settled.")
+        yield Report(message, back=back, causes=causes)
+    else:
+        message = _("The result is kept as %(made)s.") % {"made": kept[0]}
+        yield Report(message, result=kept[0].get_absolute_url())
 
 
 def _problems(bad: BadStatement) -> dict[str, Any]:
@@ -230,7 +170,3 @@ def _problems(bad: BadStatement) -> dict[str, Any]:
 def _ticked(request: DeskRequest) -> tuple[int, ...]:
     given = request.GET.getlist("difference")
     return tuple(sorted({int(text) for text in given if re.fullmatch("[0-9]{1,15}", text)}))
-
-
-def _page(request: DeskRequest, rows: Any) -> Any:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -37,7 +36,7 @@ from deals.web.confirming import fill_then_confirm
 from deals.web.errors import error_response
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm, ResaleForm
-from deals.web.listing import export, wants_sheet
+from deals.web.listing import export, page_of, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.income import linked
 from deals.web.tables.outstanding import outstanding_rows
@@ -90,7 +89,7 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
         chosen = (names[name][row.pk] for name in names if (row := form.cleaned_data[name]))
         title = " · ".join(map(str, [_("Income"), *chosen]))
         return _pdf(request, stem, lambda: income_pdf(report, {title: rows}, totals))
-    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, rows, size=PAGE_SIZE)
     shown = income_tables(rows, totals, shown=slice(page.start_index() - 1, page.end_index()))
     earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
     context |= {
@@ -112,7 +111,7 @@ def outstanding_page(request: DeskRequest) -> HttpResponseBase:
         return export(request, outstanding_sheet(report), f"outstanding-{report.on}")
     if _wants_pdf(request):
         return _pdf(request, f"outstanding-{report.on}", lambda: outstanding_pdf(report))
-    page = Paginator(report.rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, report.rows, size=PAGE_SIZE)
     context = {
         "form": form,
         "report": report,
@@ -132,7 +131,7 @@ def portfolio_page(request: DeskRequest) -> HttpResponseBase:
     held = portfolio(on=form.cleaned_data["date"])
     if wants_sheet(request):
         return export(request, portfolio_sheet(held), f"portfolio-{held.on}")
-    page = Paginator(held.holdings, PORTFOLIO_PAGE_SIZE).get_page(request.GET.get("page"))
+    page = page_of(request, held.holdings, size=PORTFOLIO_PAGE_SIZE)
     is_whole = not page.has_other_pages()
     context = {
         "form": form,
@@ -165,7 +164,7 @@ def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
         context |= {
             "ledger": ledger,
             "tables_at_close": TablesAtClose(ledger.last_closed_date),
-            "page": Paginator(totals, PAGE_SIZE).get_page(request.GET.get("page")),
+            "page": page_of(request, totals, size=PAGE_SIZE),
             "sums": by_currency(totals),
             "warnings": ledger.warnings(),
         }

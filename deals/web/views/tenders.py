@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import total
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import OnATender
@@ -23,10 +22,9 @@ from deals.ledger.days import business_date
 from deals.models import Approval, Bid, Event, Tender
 from deals.models.inputs import TenderInputs
 from deals.queries import tenders
-from deals.queries.wording import Wording
 from deals.reference.models import Bank, Security
 from deals.web.confirming import form_key, request_key
-from deals.web.demand import curve_of
+from deals.web.demand import awards_context
 from deals.web.filters.records import TenderFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.tenders import AnnouncementForm, BidsForm
@@ -56,21 +54,6 @@ def tender_page(request: DeskRequest, number: int) -> HttpResponseBase:
         "steps": tender.ended_by.steps if tender.ended_by else [],
     }
     return render(request, "tenders/tender.html", context)
-
-
-def awards_context(rows: list[tenders.Award]) -> dict[str, Any]:
-    """Build the context for tenders/curve.html and tenders/bids.html."""
-    return {
-        "rows": tenders.ranked(rows),
-        "curve": curve_of(rows),
-        "wording": Wording(),
-        "has_called_off": any(row.called_off for row in rows),
-        "asked": total(row.bid.nominal for row in rows if not row.bid.struck_for),
-        "is_allotted": any(row.allotted is not None for row in rows),
-        "allotted": total(row.allotted for row in rows if row.allotted),
-        "cash": tenders.cash_of(rows),
-        "winners": sum(bool(row.allotted) for row in rows),
-    }
 
 
 def document(request: DeskRequest, number: int, name: str, code: str = "") -> HttpResponseBase:

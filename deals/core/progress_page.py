@@ -1,0 +1,59 @@
+"""A page that grows while long work goes on, so that it needs no script."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from django.db import Error
+from django.http import HttpRequest, StreamingHttpResponse
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from deals.core import formats
+from deals.core.refusal import Refusal
+
+BYTES_WITHOUT_PROGRESS = 200_000
+"""A larger file gets a progress page."""
+REPORTS_MARK = "<!-- reports -->"
+
+
+@dataclass(frozen=True)
+class Report:
+    """Each report replaces the one before it on the page."""
+
+    message: str
+    done: int = 0
+    total: int = 0
+    result: str = ""
+    """Work that has succeeded gives the address of what it made."""
+    back: str = ""
+    """Work that has failed gives the address to try again from."""
+    causes: Sequence[str] = ()
+
+    @classmethod
+    def so_far(cls, words: str, done: int, total: int) -> "Report":
+        counts = {"done": formats.number(done), "total": formats.number(total)}
+        return cls(words % counts, done, total)
+
+
+def progress_page(
+    request: HttpRequest, reports: Iterator[Report], *, title: str, back: str
+) -> StreamingHttpResponse:
+    """Stream the reports as they come. If the work fails, the page says why and links to `back`."""
+    top, bottom = render_to_string("progress/page.html", {"title": title}, request).split(
+        REPORTS_MARK
+    )
+
+    def to_the_end() -> Iterator[Report]:
+        try:
+            yield from reports
+        except Refusal as refusal:
+            yield Report(refusal.message, back=back)
+        except Error:
+            yield Report(_("The database did not answer. Look before you do it again."), back=back)
+
+    def page() -> Iterator[str]:
+        yield top
+        yield from (render_to_string("progress/report.html", {"report": x}) for x in to_the_end())
+        yield bottom
+
+    return StreamingHttpResponse(page(), headers={"X-Accel-Buffering": "no"})
