@@ -223,7 +223,8 @@ def test_an_allotment_waits_for_another_person_and_nothing_changes_meanwhile(des
     assert (tender.state, tender.total_allotted, tender.stop_out_rate) == ("allotted", 0, None)
 
 
-def test_an_allotment_that_is_cut_short_books_nothing(desk, tender):
+def test_an_allotment_that_is_cut_short_books_nothing(desk, tender, monkeypatch):
+    monkeypatch.setattr("deals.desk.machinery.recording.REPORT_EVERY", 1)
     request = desk.on_tender(allotting(tender, 25 * BILLION))
     before = all_records()
 
