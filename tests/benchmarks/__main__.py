@@ -17,7 +17,16 @@ from tests.benchmarks import measures, report
 from tests.benchmarks.stores import BOOK, PEERS, POSTGRESQL, RELEASED, SQLITE, open_stores
 from tests.benchmarks.workers import BUILD, LOG, WorkerError
 
-ON_BOTH_DESKS = ("balance", "pages", "transitions", "corrections", "close", "export", "verify")
+ON_BOTH_DESKS = (
+    "balance",
+    "pages",
+    "transitions",
+    "corrections",
+    "close",
+    "other_books",
+    "export",
+    "verify",
+)
 ON_THE_USUAL_DESK = ("release", "tender", "imports")
 MEASURES = ("peers", *ON_BOTH_DESKS, *ON_THE_USUAL_DESK)
 ONLY_ON_POSTGRESQL = ("peers", *ON_THE_USUAL_DESK)

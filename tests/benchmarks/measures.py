@@ -15,6 +15,7 @@ EMPTY_VIEW = "Empty view"
 IMPORT_ROWS = (10_000, 100_000)
 REPORTS = ("Month-end pack", "A month's income", "Outstanding at a month's end")
 COMPARED_PAGES = ("Today", "Deal list", "Exposure", *REPORTS)
+GENERAL_LEDGER = "A month's general ledger file"
 QUOTE, EXPORT_BANKS = "`quote` on one case", "`export banks`"
 ONE_CLIENT, EIGHT_CLIENTS = "A transition through the API", "The same, with eight clients"
 
@@ -149,6 +150,20 @@ def close(stores, engine):
         return {"Closing a day": desks[size].call("close_day").seconds}
 
     with workers(stores, engine, "writing", on_copies=True) as desks:
+        return in_turn(desks, sample, rounds=11)
+
+
+def other_books(stores, engine):
+    def sample(size):
+        return {
+            "Reconciling": desks[size].call("reconcile", paths[size]).seconds,
+            GENERAL_LEDGER: desks[size].call("export_last_months_general_ledger").seconds,
+        }
+
+    paths = {size: str(stores.folder / f"{size}-statement.csv") for size in DEALS}
+    with workers(stores, engine, "writing", on_copies=True) as desks:
+        for size, desk in desks.items():
+            desk.call("write_statement", paths[size])
         return in_turn(desks, sample, rounds=11)
 
 

@@ -7,6 +7,7 @@ from tests.benchmarks.measures import (
     EIGHT_CLIENTS,
     EMPTY_VIEW,
     EXPORT_BANKS,
+    GENERAL_LEDGER,
     IMPORT_ROWS,
     ONE_CLIENT,
     QUOTE,
@@ -28,7 +29,15 @@ AGAINST_THE_RELEASE = {
     "quote_vs_release": QUOTE,
     "export_banks_vs_release": EXPORT_BANKS,
 }
-GROWTH_MEASURES = ("balance", "transitions", "corrections", "close", "export", "verify")
+GROWTH_MEASURES = (
+    "balance",
+    "transitions",
+    "corrections",
+    "close",
+    "other_books",
+    "export",
+    "verify",
+)
 LEDGERS = {
     BOOK: "Repodesk",
     "hordak": "django-hordak",
@@ -66,6 +75,8 @@ TARGETS = {
     "posting_at_10x": Target("at most", 1.25),
     "worst_page_at_10x": Target("at most", 1.5),
     "reports_at_10x": Target("at most", 1.5),
+    "reconciling_at_10x": Target("at most", 1.5),
+    "general_ledger_at_10x": Target("at most", 1.5),
     "corrections_at_10x": Target("at most", 1.25),
     "close_at_10x": Target("at most", 1.5),
     "export_memory_at_10x": Target("at most", 1.5),
@@ -89,6 +100,8 @@ def ratios(figures):
         ("posting_at_10x", "transitions", bool),
         ("worst_page_at_10x", "pages", lambda part: part not in (*WIDENED, *REPORTS)),
         ("reports_at_10x", "pages", lambda part: part in REPORTS),
+        ("reconciling_at_10x", "other_books", lambda part: part != GENERAL_LEDGER),
+        ("general_ledger_at_10x", "other_books", lambda part: part == GENERAL_LEDGER),
         ("corrections_at_10x", "corrections", bool),
         ("close_at_10x", "close", bool),
         ("export_memory_at_10x", "export", _is_memory),

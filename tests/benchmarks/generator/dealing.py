@@ -199,7 +199,7 @@ class _Dealing:
             typed_inputs=PaymentInputs(series=pledge.security.series, coupon_date=day),
             figures=amount_figures(coupon=working[-1].amount),
             working=working,
-            entries=[entries.coupon(working[-1].amount)],
+            entries=[entries.payment(EntryKind.COUPON, working[-1].amount, giro=None)],
         )
         self.clerk.record(deal.bank, act, state_before=deal.state)
 

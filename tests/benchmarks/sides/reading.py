@@ -28,7 +28,7 @@ def page_addresses():
     """By name. The deal is the latest one that was repaid, which is alike on every desk."""
     deal = Deal.objects.filter(state=State.SETTLED).latest("pk")
     last_day = business_date().replace(day=1) - timedelta(days=1)
-    month = f"start_date={last_day.replace(day=1)}&end_date={last_day}"
+    month = f"since={last_day.replace(day=1)}&until={last_day}"
     return {
         "Today": "/",
         "Deal list": "/deals/",

@@ -3,6 +3,7 @@
 import csv
 from datetime import date, timedelta
 from functools import cache
+from io import StringIO
 from itertools import cycle
 from pathlib import Path
 from uuid import uuid4
@@ -14,6 +15,7 @@ from deals import desk
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
+from deals.ledger.models import BusinessDay
 from deals.models import Action, Approval
 from deals.queries.agenda import Agenda
 from deals.reference.models import Bank, BankKind, Price, Security
@@ -67,6 +69,28 @@ def settle_what_is_due():
 
 def close_day():
     desk.close_day(by=user(USERNAME), ahead_of_clock=True, key=uuid4().hex)
+
+
+def write_statement(path):
+    """Write the last close's own balances, as an outside system would if it agreed."""
+    with Path(path).open("w") as file:
+        call_command("export", "balances", date=_last_closed(), stdout=file)
+
+
+def reconcile(path):
+    call_command("reconcile", path, user=USERNAME, date=_last_closed(), stdout=StringIO())
+
+
+def _last_closed():
+    return BusinessDay.objects.order_by("-date")[1].date
+
+
+def export_last_months_general_ledger():
+    last_day, output = business_date().replace(day=1) - timedelta(days=1), StringIO()
+    call_command(
+        "export", "gl", f"--from={last_day.replace(day=1)}", f"--to={last_day}", stdout=output
+    )
+    assert "fee-income" in output.getvalue()
 
 
 def api_token():
