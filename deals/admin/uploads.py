@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
 from deals.core.progress import watch
-from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Report, progress_page
+from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.tables.makers import changes_wait, roles_that_fill
 from deals.files import tables
@@ -86,9 +86,9 @@ class ImportableAdmin(TableAdmin):
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
         if len(upload.content) > BYTES_WITHOUT_PROGRESS and not changes_wait(request.user):
-            reports = self._storing(request, upload, form)
+            updates = self._storing(request, upload, form)
             return progress_page(
-                request, reports, title=upload.file_name, back=request.get_full_path()
+                request, updates, title=upload.file_name, back=request.get_full_path()
             )
         try:
             plan = self._confirmed_plan(request, upload, form)
@@ -134,14 +134,14 @@ class ImportableAdmin(TableAdmin):
             }
         return render(request, "admin/upload/preview.html", context)
 
-    def _storing(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Iterator[Report]:
+    def _storing(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Iterator[Update]:
         plan = self._confirmed_plan(request, upload, form)
         tick = request.POST.get("acknowledged", "")
         store = partial(tables.store, plan, by=request.user, acknowledged=tick)
         for done in watch(lambda tell: store(progress=lambda rows, _total: tell(rows))):
-            yield Report.so_far(_("%(done)s of %(total)s rows"), done, plan.size)
+            yield Update.so_far(_("%(done)s of %(total)s rows"), done, plan.size)
         upload.delete()
-        yield Report(_imported(plan), result=self._list_url(request))
+        yield Update(_imported(plan), result=self._list_url(request))
 
     def _list_url(self, request: Any) -> str:
         """Return where an import ends. An operator cannot open the table's list."""

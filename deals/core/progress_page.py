@@ -13,12 +13,12 @@ from deals.core.refusal import Refusal
 
 BYTES_WITHOUT_PROGRESS = 200_000
 """A larger file gets a progress page."""
-REPORTS_MARK = "<!-- reports -->"
+UPDATES_MARK = "<!-- updates -->"
 
 
 @dataclass(frozen=True)
-class Report:
-    """Each report replaces the one before it on the page."""
+class Update:
+    """Each update replaces the one before it on the page."""
 
     message: str
     done: int = 0
@@ -30,30 +30,30 @@ class Report:
     causes: Sequence[str] = ()
 
     @classmethod
-    def so_far(cls, words: str, done: int, total: int) -> "Report":
+    def so_far(cls, words: str, done: int, total: int) -> "Update":
         counts = {"done": formats.number(done), "total": formats.number(total)}
         return cls(words % counts, done, total)
 
 
 def progress_page(
-    request: HttpRequest, reports: Iterator[Report], *, title: str, back: str
+    request: HttpRequest, updates: Iterator[Update], *, title: str, back: str
 ) -> StreamingHttpResponse:
-    """Stream the reports as they come. If the work fails, the page says why and links to `back`."""
+    """Stream the updates as they come. If the work fails, the page says why and links to `back`."""
     top, bottom = render_to_string("progress/page.html", {"title": title}, request).split(
-        REPORTS_MARK
+        UPDATES_MARK
     )
 
-    def to_the_end() -> Iterator[Report]:
+    def to_the_end() -> Iterator[Update]:
         try:
-            yield from reports
+            yield from updates
         except Refusal as refusal:
-            yield Report(refusal.message, back=back)
+            yield Update(refusal.message, back=back)
         except Error:
-            yield Report(_("The database did not answer. Look before you do it again."), back=back)
+            yield Update(_("The database did not answer. Look before you do it again."), back=back)
 
     def page() -> Iterator[str]:
         yield top
-        yield from (render_to_string("progress/report.html", {"report": x}) for x in to_the_end())
+        yield from (render_to_string("progress/update.html", {"update": x}) for x in to_the_end())
         yield bottom
 
     return StreamingHttpResponse(page(), headers={"X-Accel-Buffering": "no"})

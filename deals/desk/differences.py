@@ -160,7 +160,7 @@ def _transfer(plan: DifferencesPlan, item: Item) -> Transfer:
 
 
 def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
-    """A closed day's balance cannot show a transfer that was typed today to put it right."""
+    """Warn of a like transfer typed today, which a closed day's balance cannot show."""
     if plan.result.date == plan.on:
         return
     events = Event.objects.filter(date=plan.on, action__in=(Action.DEPOSIT, Action.WITHDRAWAL))
@@ -177,7 +177,7 @@ def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
 
 
 def _perhaps_corrected(plan: DifferencesPlan) -> Iterator[str]:
-    """The desk cannot tell whether a step that was taken back today ever reached the statement."""
+    """Warn of a balance corrected today. The desk cannot tell if the statement saw the mistake."""
     corrected = corrected_since(plan.result.date, today=plan.on)
     for item in plan.items:
         if item.difference.position in corrected:

@@ -31,7 +31,7 @@ def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
     mark = {"state": deal.state, "verdict": verdict, "note": note, "reviewer_id": by.pk}
     last = deal.reviews.last()
     if last and all(getattr(last, name) == value for name, value in mark.items()):
-        return last  # A double click.
+        return last  # A double click sent the same mark again.
     audit.record(
         AuditKind.REVIEW,
         verdict,

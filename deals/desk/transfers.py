@@ -19,7 +19,7 @@ REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, Ent
 
 
 def is_reversible(entry: Entry) -> bool:
-    """Whether an entry stands alone, and is not a part of a deal's own steps."""
+    """Tell whether an entry stands alone, and is not a part of a deal's own steps."""
     if entry.kind == EntryKind.OPENING:
         return not entry.deal_number
     if entry.kind == EntryKind.REDEMPTION:

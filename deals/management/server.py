@@ -26,7 +26,7 @@ BACKLOG = 1024
 CONNECTIONS = 500
 """A process keeps this many open. Windows lets it watch no more than 512 sockets."""
 LARGEST_BODY_READ = 64 * 1024 * 1024
-"""Above the desk's own limits, so that a file somewhat too large gets the desk's own page."""
+"""This exceeds the desk's own limits, so a file a little too large gets the desk's own page."""
 STOP_SECONDS = 30
 """Requests in flight get this long to finish, which is more than one may wait for a lock."""
 LINGER_SECONDS = 1
@@ -53,8 +53,8 @@ def serve(host: str, port: int, *, announce: Callable[[str], None], workers: int
         message = f"Cannot listen on {host}:{port} ({error}). Choose another with --port."
         raise CommandError(message) from error
     work = partial(_answer, get_wsgi_application())
-    get_resolver().check()  # Loads every view, so that no first request waits for that.
-    gc.freeze()  # All of which lasts, so no collection need go through it again.
+    get_resolver().check()  # Load every view now, so that no first request waits.
+    gc.freeze()  # What is loaded by now lasts, so the collector may skip it.
     announce(f"http://{f'[{host}]' if ':' in host else host}:{sockets[0].getsockname()[1]}/")
     if workers > 1:
         from deals.management.workers import run_workers  # Windows has no gunicorn.
@@ -78,7 +78,7 @@ def _until_signalled() -> Callable[[], bool]:
         received.append(number)
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    if threading.current_thread() is threading.main_thread():  # No other may handle signals.
+    if threading.current_thread() is threading.main_thread():  # No other thread may handle signals.
         signal.signal(signal.SIGINT, note)
         signal.signal(signal.SIGTERM, note)
     return lambda: not received

@@ -15,7 +15,10 @@ def charge_date(failure_date: date) -> date:
 
 
 def deferred(*, on: date, bank: Bank | None = None) -> list[tuple[Deal, NextDay]]:
-    """`on` is the business date. Its close books all of them, so no earlier day has any left."""
+    """List the charges that the close of the business date `on` will book.
+
+    No earlier day has any.
+    """
     events = Event.objects.filter(date=on, action__in=(*FAILING_ACTIONS, Action.UNDO))
     return [
         (event.deal, left)

@@ -39,7 +39,7 @@ class Exposure:
 
 @dataclass(frozen=True)
 class Total:
-    """The exposure on several deals: all that are open, or one bank's."""
+    """A total is the exposure on several deals: all that are open, or one bank's."""
 
     rows: list[Exposure]
 

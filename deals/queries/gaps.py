@@ -44,14 +44,14 @@ class Gap:
     row: MissingRow | None = None
     """An administrator must add this row."""
     page: str = ""
-    """Or else someone fills the gap on the page of this name."""
+    """If no row is missing, someone fills the gap on the page of this name."""
     role: Role = Role.OPERATOR
     verb: str = ""
     """These words are on the button, unless it is to import a file."""
 
 
 def gaps(*, on: date, waiting: Iterable[Approval] = ()) -> list[Gap]:
-    """A price or an exchange rate that is in one of the `waiting` requests is no gap."""
+    """List what the tables lack. A price or a rate in one of the `waiting` requests is no gap."""
     banks, asked = _kinds_of_bank(), waiting_prices(waiting, on=on)
     market = [*_prices(on, asked), *_rates(on, banks, asked)]
     (filled,) = _filled(on, on + CALENDAR_NEEDED)

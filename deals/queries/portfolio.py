@@ -30,25 +30,25 @@ from deals.reference.models import Price
 
 LONGEST_COUPON_PERIOD = timedelta(days=366)
 COLLECTING = (Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
-"""Each of these leaves nothing uncollected on its deal that fell by its own day."""
+"""Each of these steps collects all that its deal's securities had paid by the step's day."""
 
 
 @dataclass(frozen=True)
 class Bought:
-    """One series from one sale, and what has become of it since."""
+    """This is one series that the desk bought in one sale, and what has become of it since."""
 
     lot: Collateral
     bought_on: date
     price_paid: Decimal
-    """The price of all of it, accrued return included."""
+    """This is the price of the whole lot, accrued return included."""
     collected_until: date
-    """The day when the sale, or the latest payment on it, was booked."""
+    """This is the day on which the sale, or the latest payment on it, was booked."""
     banks_coupon: date | None = None
-    """The date of a coupon that the sale left to the bank."""
+    """This is the date of a coupon that the sale left to the bank."""
     resales: tuple[Event, ...] = ()
     redemptions: tuple[Event, ...] = ()
     is_the_desks: bool = True
-    """It is not where the central bank's own bill was redeemed early in the sale."""
+    """This is false for a bill of the central bank's own, which the sale redeemed early."""
 
     @property
     def nominal(self) -> Decimal:
@@ -68,7 +68,7 @@ class Bought:
         return self.lot.nominal - total(resold)
 
     def leaves_coupon(self, day: date) -> bool:
-        """Whether the sale left the coupon of that date to the bank, even if the date has moved."""
+        """Tell whether the sale left this date's coupon to the bank, even if the date moved."""
         kept = self.banks_coupon
         return bool(kept and self.lot.security.details().nearest_coupon_date(kept) == day)
 
@@ -87,7 +87,7 @@ class Valued:
     bought: Bought
     price: Price | None
     value: Decimal | None
-    """The value at that price with the accrued return to date, or at par once it has matured."""
+    """The value includes the accrued return to date. A matured series is valued at par."""
 
     @property
     def gain(self) -> Decimal | None:
@@ -111,7 +111,7 @@ class _Balance(NamedTuple):
 
 
 class Portfolio:
-    """What the desk held at a day's close, at the prices known then.
+    """The portfolio is what the desk held at a day's close, at the prices known then.
 
     Working out a row means reading its sale, which is slow. So the totals come from the ledger's
     balance of each series, and a page works out only the rows that it shows.
@@ -152,7 +152,7 @@ class Portfolio:
 
     @cached_property
     def value(self) -> Decimal:
-        """What has no price counts at its cost."""
+        """Total the holdings' values. A holding with no price counts at its cost."""
         values = [self._plain_value(x.security_id, x.balance) for x in self._accounts]
         for row in self.rows_of(self._valued_apart()):
             plain = self._plain_value(row.bought.lot.security_id, row.bought.nominal)
@@ -206,7 +206,10 @@ class Portfolio:
 
 
 def portfolio(*, on: date) -> Portfolio:
-    """A day yet to come is taken as the business date. Read it inside one `snapshot`."""
+    """Return a day's portfolio.
+
+    A future day means the business date. Call it inside one `snapshot`.
+    """
     return Portfolio(TablesAtClose(min(on, business_date())))
 
 
@@ -217,7 +220,7 @@ def _desks_accounts(on: date) -> QuerySet[Any, Any]:
 
 
 def sold_lots() -> QuerySet[Collateral]:
-    """The lots that were sold to the desk, in the series that it still has."""
+    """Select the lots that were sold to the desk, in the series that it still has."""
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
     # The state has an index, and the ending has none.
     return Collateral.objects.filter(
@@ -226,7 +229,7 @@ def sold_lots() -> QuerySet[Collateral]:
 
 
 def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
-    """Those of these lots that the desk bought, whether or not it still has them."""
+    """Yield those of these lots that the desk bought, whether or not it still has them."""
     wanted = {lot.pk: lot.deal_id for lot in lots}
     return (x for x in sold_in(set(wanted.values())) if x.lot.pk in wanted and x.is_the_desks)
 
@@ -234,9 +237,9 @@ def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
 def sold_in(
     deal_numbers: Collection[int | None], *, planned: Sequence[Event] = (), until: date = date.max
 ) -> Iterator[Bought]:
-    """Each lot that left its bank in a sale of these deals, as it will stand after `planned`.
+    """Yield each lot that left its bank in these deals' sales, as it will stand after `planned`.
 
-    With `until`, it is as it stood at that day's close.
+    With `until`, each lot is as it stood at that day's close.
     """
     deals = Deal.objects.filter(pk__in=deal_numbers).select_related("bank")
     events = defaultdict(list)

@@ -83,7 +83,7 @@ def held_series(*, on: date, among: Collection[str] | None = None) -> set[str]:
 
 def outstanding(bank: Bank, *, without: Collection[int | None] = ()) -> Decimal:
     """Total the first legs of a bank's open deals in rupiah, each at its own exchange rate."""
-    # By state alone, or SQLite may search all the bank's years.
+    # Filter by state alone, or SQLite may search all the bank's years.
     deals = Deal.objects.filter(state__in=OPEN_STATES).values_list(
         "pk", "bank", "first_leg", "fx_rate"
     )

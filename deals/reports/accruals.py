@@ -60,7 +60,7 @@ class EarlierAccrual(NamedTuple):
     date: date
     loan: Loan
     amount: Decimal
-    """It is negative on the day when the deal is voided or rebooked."""
+    """The amount is negative on the day when the deal is voided or rebooked."""
 
 
 def earlier_accruals(first: date, last: date) -> list[EarlierAccrual]:

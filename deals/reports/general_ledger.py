@@ -79,7 +79,7 @@ _Posting = tuple[date, Narrative, _Place, Decimal]
 
 
 class _Codes:
-    """The table of account codes as it is today. It notes each account that it lacks."""
+    """This is the table of account codes as it is today. It notes each account that it lacks."""
 
     def __init__(self) -> None:
         rows = list(GlAccount.objects.order_by("pk"))
@@ -105,7 +105,10 @@ class _Codes:
 
 
 class GeneralLedger:
-    """A period's file. It reads only closed days, so it needs no snapshot while it streams."""
+    """This is a period's file.
+
+    It reads only closed days, so it needs no snapshot while it streams.
+    """
 
     def __init__(self, *, start_date: date, end_date: date) -> None:
         self._today, self._codes = business_date(), _Codes()

@@ -42,7 +42,7 @@ class Running(NamedTuple):
     lots: list[Lot]
     accrued_fee: Decimal
     market_value: Decimal | None
-    """The collateral's value has accrued return and no haircut. It is None if a price lacks."""
+    """The value includes accrued return, with no haircut. It is None if a price is missing."""
     price_date: date | None
     """This is the date of the oldest price used."""
     fx_rate: FxRate | None

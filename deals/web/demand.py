@@ -1,4 +1,4 @@
-"""The demand curve of tenders/curve.html: widths in percent, heights in pixels."""
+"""A tender's bids as its pages show them. The curve's widths are percent, its heights pixels."""
 
 from dataclasses import dataclass
 from decimal import Decimal

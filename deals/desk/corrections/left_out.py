@@ -62,7 +62,7 @@ def _check_trade_date(plan: Plan, day: date) -> None:
 
 
 def _check_not_redeemed(plan: Plan, deal: Deal) -> None:
-    """Securities that have matured cannot be deposited again, as other shortfalls can."""
+    """Refuse a deal whose securities have matured, since no deposit can make up for them."""
     for lot in deal.lots:
         if (
             lot.maturity_date <= plan.on
@@ -77,7 +77,7 @@ def _check_not_redeemed(plan: Plan, deal: Deal) -> None:
 
 
 def _warn(plan: Plan, terms: FacilityTerms, deal: Deal, *, is_paid: bool) -> None:
-    """What bars a new deal must not keep an agreed one off the books, so it only warns."""
+    """Warn of what would bar a new deal. It must not keep an agreed deal off the books."""
     plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
     if not terms.open_when_suspended and suspension_on(plan.bank, deal.trade_date):
         message = _("%(bank)s was suspended on %(date)s.")

@@ -52,7 +52,7 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
 
 
 def _warn_of_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
-    """A rebooking is no way to swap collateral or repay part, since it changes the days gone by."""
+    """Warn that a rebooking changes past days, so it is no way to swap collateral or repay part."""
     if not old.start_date or plan.on <= old.value_date:
         return
     was, now = (
@@ -106,7 +106,7 @@ def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> p
 
 
 def _with_carried(deal: Deal, shared: entries.Carried) -> entries.Carried:
-    """What need not come from, or go to, the free holdings."""
+    """Return the securities that need not come from, or go to, the bank's free holdings."""
     carried = rollovers.carried_into(deal)
     return {x: max(shared.get(x, ZERO), carried.get(x, ZERO)) for x in {*shared, *carried}}
 

@@ -29,7 +29,7 @@ MOST_NAMED = 5
 
 @contextmanager
 def correcting(plan: Plan) -> Iterator[None]:
-    """The accounts meet only the net of what is done within, and no arrears come of it."""
+    """Check only the net of the acts within against the accounts. No arrears come of them."""
     with plan.as_a_whole() as shortfalls:
         yield
     for (kind, asset), short in shortfalls.items():
@@ -82,7 +82,7 @@ def plan_reversal(plan: Plan, reversal: Reversal) -> None:
 
 
 def check_no_adjustment_since(step: Event) -> None:
-    """Taking the step back as well would refund or forgive one amount twice."""
+    """Refuse a step that was adjusted since, or one amount would be refunded or forgiven twice."""
     later = Entry.objects.filter(bank=step.bank_id or 0, date__gte=step.date, reversal=None)
     later = later.filter(event_number__gt=step.pk)
     found = later.filter(kind=EntryKind.ADJUSTMENT, deal_number=step.deal_id).exclude(
@@ -98,7 +98,7 @@ def check_no_adjustment_since(step: Event) -> None:
 
 
 def _repayments(plan: Plan, drafts: list[Draft], reason: str) -> Iterator[Draft]:
-    """Arrears that go may have been collected since. The latest collections come back."""
+    """Yield entries that repay cancelled arrears which were collected since, the latest first."""
     lines = [x for each in drafts for x in each.lines if x.kind == AccountKind.ARREARS]
     collected = -(plan.arrears + sum((line.amount for line in lines), ZERO))
     if collected <= 0:

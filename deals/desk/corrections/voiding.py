@@ -40,7 +40,10 @@ def check_voidable(deal: Deal, action: Action) -> None:
 
 
 def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reason: str) -> None:
-    """`kept` is what another deal holds on to, and so does not become free."""
+    """Reverse a deal's steps.
+
+    Another deal holds on to the `kept` securities, so they are not freed.
+    """
     steps = unreversed_steps(deal, Action.PROPOSE, Action.FIRST_LEG)
     held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
     # The mirror of an opening entry returns its securities to the outside world.
@@ -54,7 +57,7 @@ def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reaso
 
 
 def _repaid_by(deal: Deal) -> Deal | None:
-    """The deal before, if its second leg settled net with this one's first."""
+    """Return the deal that this one rolled over, if the two deals' legs settled net."""
     earlier, original = deal.rolled_from, deal
     if not earlier or deal.state != State.FIRST_LEG:
         return None

@@ -25,7 +25,7 @@ from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 
 LONGEST_LEAD = timedelta(days=31)
-"""Over the real date, where no leg due sets a limit."""
+"""A close may go this far past the real date, unless a leg that is due sets a limit."""
 
 
 @transaction.atomic
@@ -73,7 +73,7 @@ def close_day(
 
 
 def latest_date(agenda: Agenda) -> date:
-    """As far as a jump may go."""
+    """Return the latest date that a close may jump to."""
     if agenda.next_leg:
         return agenda.next_leg.due_date
     return max(
@@ -82,7 +82,7 @@ def latest_date(agenda: Agenda) -> date:
 
 
 def is_ordinary(agenda: Agenda, to: date) -> bool:
-    """Whether it is the evening's close: by one business day, from a day that has really come."""
+    """Tell whether the close moves one business day on, from a day that has really come."""
     return to == agenda.next_business_day and agenda.on <= jakarta_date()
 
 

@@ -25,7 +25,10 @@ class Payment(NamedTuple):
 
 
 def coming_payments(agenda: Agenda, *, until: date) -> list[Payment]:
-    """What a close up to that day pays: each on the business day that it falls on, or the next."""
+    """List what a close up to `until` pays.
+
+    What falls on a holiday is paid on the next business day.
+    """
     days, banks, roll = (
         Days(agenda.on),
         Bank.objects.in_bulk(),
@@ -41,7 +44,7 @@ def coming_payments(agenda: Agenda, *, until: date) -> list[Payment]:
 
 
 def plans_by_day(agenda: Agenda, *, until: date) -> Iterator[tuple[date, Iterator[Plan]]]:
-    """Each day that must be opened, with its plans. Record each plan before asking for the next."""
+    """Yield each day to open, with its plans. Record each plan before asking for the next."""
     payments: defaultdict[date, list[Payment]] = defaultdict(list, {until: []})
     for payment in coming_payments(agenda, until=until):
         payments[payment.pay_date].append(payment)

@@ -12,7 +12,7 @@ from deals.ledger.models import Entry
 from deals.models import Deal
 
 Carried = Mapping[str, Decimal]
-"""By series, the nominal that passes between two deals without ever being free."""
+"""This gives, by series, the nominal that passes between two deals without ever being free."""
 
 
 def deposit(asset: str, amount: Decimal, note: str) -> Draft:
@@ -26,7 +26,10 @@ def withdrawal(asset: str, amount: Decimal, note: str) -> Draft:
 
 
 def reversal(entry: Entry, reason: str, *, securities: list[DraftLine] | None = None) -> Draft:
-    """An entry's mirror image. `securities` replaces its securities' lines, if they moved on."""
+    """Draft an entry's opposite.
+
+    If its securities have moved on, `securities` replaces their lines.
+    """
     lines = [
         DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
         for line in entry.lines.select_related("account").reverse()
@@ -46,13 +49,13 @@ def write_off(amount: Decimal, reason: str) -> Draft:
 
 
 def payment(kind: EntryKind, amount: Decimal, *, giro: Decimal | None, note: str = "") -> Draft:
-    """A coupon or a redemption. Given the giro's balance, a negative one can run into arrears."""
+    """Draft a coupon or a redemption. If `giro` is given, a negative one can run into arrears."""
     charged = _charged(-amount, giro=-amount if giro is None else giro)
     return draft(kind, debit(Account.OUTSIDE, IDR, amount), *charged, note=note)
 
 
 def retirement(series: str, nominal: Decimal, *, out_of: Account = Account.FREE) -> Draft:
-    """Securities leave the books once they are redeemed. A negative nominal brings them back."""
+    """Take redeemed securities off the books. A negative nominal brings them back."""
     lines = move(series, nominal, out_of=out_of, into=Account.OUTSIDE)
     return draft(EntryKind.REDEMPTION, *lines, note=series)
 
@@ -71,7 +74,7 @@ def desk_coupon(amount: Decimal) -> Draft:
 def disposal(
     kind: EntryKind, series: str, nominal: Decimal, *, proceeds: Decimal, cost: Decimal
 ) -> Draft:
-    """Securities that the desk bought leave the books, by redemption or resale."""
+    """Take securities that the desk bought off the books, when they are redeemed or resold."""
     return draft(
         kind,
         debit(Account.OUTSIDE, IDR, proceeds),
@@ -99,7 +102,7 @@ def first_leg(deal: Deal, carried: Carried) -> Draft:
 
 
 def opening(deal: Deal) -> Draft:
-    """A first leg that was paid elsewhere. The opening giro already holds its cash."""
+    """Draft a first leg that was paid elsewhere. The opening giro already holds its cash."""
     return draft(
         EntryKind.OPENING,
         *move(deal.currency, deal.first_leg, out_of=Account.OUTSIDE, into=Account.RECEIVABLE),

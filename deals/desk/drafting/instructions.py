@@ -43,9 +43,9 @@ class Proposal(Data):
     purpose: str = ""
     label: str = ""
     rolls_over: int | None = None
-    """The maturing deal that this one follows."""
+    """This is the number of the maturing deal that the new one follows."""
     settle_first_leg: bool = False
-    """Go on to the first leg, if the value date is today."""
+    """If this is set and the value date is today, the first leg is settled at once."""
 
 
 class Transition(Data):
@@ -54,11 +54,11 @@ class Transition(Data):
     reason: str = ""
     early: bool = False
     as_of_today: bool = False
-    """For an early end on the day that another was undone: it is a new one, not that one again."""
+    """If this is set, an early end counts for today, and not for the day of one undone today."""
 
     @model_serializer(mode="wrap")
     def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        """Stored request keys hold a fingerprint of this, from before `as_of_today`."""
+        """Leave `as_of_today` out if unset, so that request keys from before it still match."""
         return {name: x for name, x in serialize(self).items() if x or name != "as_of_today"}
 
 
@@ -74,7 +74,7 @@ class Reversal(Data):
     action: Literal["reversal"] = "reversal"
     bank: str
     entry: int
-    """Its number in the bank's book."""
+    """This is the entry's number in the bank's book."""
     reason: str
 
 
@@ -91,7 +91,7 @@ class Quote(Data):
 
 
 class Restatement(Data):
-    """The figures that a deal from the opening book states, and any other takes from the tables."""
+    """A deal from the opening book states these figures. Any other takes them from the tables."""
 
     trade_date: date | None = None
     value_date: date | None = None
@@ -103,7 +103,7 @@ class Restatement(Data):
 
 
 class Rebooking(Data):
-    """Whatever is left out is as in the deal that it replaces."""
+    """A rebooking replaces a deal. A field that is left out keeps the old deal's value."""
 
     action: Literal["rebook"] = "rebook"
     deal: int
@@ -119,12 +119,12 @@ class Rebooking(Data):
 
     @model_serializer(mode="wrap")
     def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        """Stored request keys hold a fingerprint of this, from before `stated`."""
+        """Leave `stated` out if unset, so that request keys from before it still match."""
         return {name: x for name, x in serialize(self).items() if x or name != "stated"}
 
 
 class LeftOutDeal(Data):
-    """A proposal that should have been booked on an earlier business day."""
+    """A left-out deal is a proposal that should have been booked on an earlier business day."""
 
     action: Literal["left-out"] = "left-out"
     trade_date: date
@@ -138,7 +138,7 @@ class LeftOutDeal(Data):
     purpose: str = ""
     label: str = ""
     settle_first_leg: bool = False
-    """Go on to the first leg, if the value date has come."""
+    """If this is set and the value date has come, the first leg is settled at once."""
 
 
 class Adjustment(Data):
@@ -147,7 +147,7 @@ class Adjustment(Data):
     kind: Literal["fee", "penalty", "compensation", "write-off"]
     asset: str
     amount: Amount
-    """Into the giro when positive, and out of it when negative. A write-off lowers arrears."""
+    """A positive amount goes into the giro, and a negative one out. A write-off lowers arrears."""
     reason: str
     deal: int | None = None
 
@@ -157,7 +157,7 @@ class Lift(Data):
     bank: str
     sanction: Literal["reprimand", "suspension"]
     number: int
-    """The sanction's id."""
+    """This is the id of the reprimand or the suspension."""
     reason: str
 
 
@@ -172,7 +172,7 @@ class PaymentSettlement(Data):
 class Resale(Data):
     action: Literal["resale"] = "resale"
     deal: int
-    """In whose outright sale the desk bought them."""
+    """This is the deal in whose outright sale the desk bought the securities."""
     series: str
     nominal: Amount
     price: Amount
@@ -195,11 +195,11 @@ class NewBid(Data):
     nominal: Amount
     rate: Amount | None = None
     row: int | None = None
-    """In the grid or the file, to name it by."""
+    """A refusal names the bid by this row of the grid or the file."""
 
 
 class Bidding(Data):
-    """All of them, or none."""
+    """The bids are entered together: all of them, or none."""
 
     action: Literal["bid"] = "bid"
     tender: int
@@ -231,7 +231,7 @@ class BookingOfDifferences(Data):
     action: Literal["book-differences"] = "book-differences"
     reconciliation: int
     differences: tuple[int, ...] | None = None
-    """Their ids, or None for all that can be booked and have no note."""
+    """These are the differences' ids. None means all that can be booked and have no note."""
     note: str = ""
 
 
@@ -241,11 +241,11 @@ class StatedLot(Data):
     price: Amount
     haircut: Amount
     row: int | None = None
-    """In the file, to name it by."""
+    """A refusal names the lot by this row of the file."""
 
 
 class StatedDeal(Data):
-    """A deal that was agreed outside this desk, with its own dates, rate, prices and haircuts."""
+    """A stated deal was agreed outside this desk, with its own dates, rate, prices and haircuts."""
 
     reference: str
     bank: str
@@ -257,9 +257,9 @@ class StatedDeal(Data):
     securities: tuple[StatedLot, ...]
     tenor: str = ""
     first_leg: Amount | None = None
-    """It stands, whatever the desk works out."""
+    """A stated first leg stands, whatever the desk works out."""
     second_leg: Amount | None = None
-    """It is a check on what the desk works out."""
+    """A stated second leg is only a check on what the desk works out."""
     amount: Amount | None = None
     fx_rate: Amount | None = None
     ssi: str = ""
@@ -272,14 +272,14 @@ class StatedSanction(Data):
     kind: Literal["arrears", "reprimand", "suspension"]
     end_date: date | None = None
     date: date
-    """That of a reprimand's failure, or a suspension's first day."""
+    """This is the day of a reprimand's failure, or a suspension's first day."""
     amount: Amount | None = None
     note: str = ""
     row: int | None = None
 
 
 class OpeningDeals(Data):
-    """All of them, or none."""
+    """The deals come in together: all of them, or none."""
 
     action: Literal["bring-deals"] = "bring-deals"
     file: str = ""
@@ -294,11 +294,11 @@ class OpeningSanctions(Data):
 
 @dataclass(frozen=True)
 class TableChange:
-    """A change to the tables. Each of its rows is already valid by itself."""
+    """This changes rows of the tables. Each row is already valid by itself."""
 
     changes: Sequence[RowChange]
     file_name: str = ""
-    """The file that it came from, or nothing if it was typed."""
+    """This names the file that the change came from. It is empty if the change was typed."""
     summary: str = ""
     action: Literal["change-table"] = "change-table"
 
@@ -311,7 +311,7 @@ OnADeal = Transition | Correction | Rebooking | Resale
 Instruction = (
     OnADeal | Proposal | Transfer | Reversal | Adjustment | Lift | PaymentSettlement | LeftOutDeal
 )
-"""An instruction about one bank."""
+"""Each of these instructions is about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
 OpeningFile = OpeningDeals | OpeningSanctions
 JointInstruction = OnATender | BookingOfDifferences | OpeningFile
@@ -322,7 +322,7 @@ _STORED: TypeAdapter[_PlainData] = TypeAdapter(Annotated[_PlainData, Field(discr
 
 
 def stored_instruction(request: Approval) -> AnyInstruction:
-    """Raises Refusal for a change to rows that have changed since it was asked for."""
+    """Read a request's instruction. Refuse a table change whose rows have changed since."""
     data = request.instruction
     if request.is_table_change:
         return TableChange(stored_changes(data["changes"]), data["file"], data["summary"])

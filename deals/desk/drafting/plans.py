@@ -32,12 +32,12 @@ from deals.reference.models import Bank
 from deals.staff.models import User
 
 Shortfalls = dict[tuple[AccountKind, str], Decimal]
-"""By account and asset, the most that it would lack."""
+"""This gives, by account and asset, the most that the account would lack at any point."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sanctions:
-    """What an act does to the bank's reprimands and suspensions."""
+    """These are the reprimands and suspensions that an act draws, lifts or undoes."""
 
     drawn: Sequence[Reprimand | Suspension] = ()
     lifted: Sequence[Reprimand | Suspension] = ()
@@ -46,7 +46,7 @@ class Sanctions:
     """The drawn ones come from the opening book, and no failure on this desk caused them."""
 
     def as_inputs(self) -> SanctionInputs:
-        """What changes, so that an approver sees it and the record keeps it."""
+        """Describe the changes, so that an approver sees them and the event keeps them."""
 
         def periods(*rows: Reprimand | Suspension) -> Periods:
             found = (x for x in rows if isinstance(x, Suspension) and not x.lifted_by_id)
@@ -65,7 +65,7 @@ NO_INPUTS, NO_SANCTIONS = Inputs(), Sanctions()
 
 @dataclass(frozen=True, kw_only=True)
 class Act:
-    """One event to be. A plan has several when a rollover or a proposal settles at once."""
+    """An act is an event that is yet to be written. A rollover's plan, for one, has several."""
 
     action: Action
     deal: Deal | None = None
@@ -81,11 +81,11 @@ class Act:
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """The inputs as its event will store them."""
+        """Return the inputs as the act's event will store them."""
         return self.typed_inputs.stored()
 
     def as_event(self, *, on: date) -> Event:
-        """Its event, before it is told who made it and what it leaves the deal as."""
+        """Build the act's event, still without its maker or the deal's new state."""
         return Event(
             action=self.action,
             date=on,
@@ -115,7 +115,7 @@ class Act:
 
 
 class Subject(NamedTuple):
-    """What a request for approval is filed under."""
+    """A request for approval is filed under this subject."""
 
     note: str
     bank: Bank | None = None
@@ -137,7 +137,7 @@ class AnyPlan(Protocol):
     def subject(self, action: str) -> Subject: ...
 
     def preview(self) -> dict[str, Any]:
-        """All that a person confirms, in a form that an approval can keep."""
+        """Return all that a person confirms, in a form that an approval can keep."""
 
     @property
     def digest(self) -> str:
@@ -149,7 +149,7 @@ class AnyPlan(Protocol):
 
 
 class Plan(AnyPlan):
-    """Acts on one bank's book, each checked against the balances that those before it leave."""
+    """A plan holds acts on one bank's book. Each is checked against what the earlier ones leave."""
 
     worth: Decimal | None = None
     needs_approval: bool = False
@@ -177,10 +177,10 @@ class Plan(AnyPlan):
         self.before = balances.book(bank.pk) if book is None else book
         self.after = Balances(self.before)
         self.main_act = 0
-        """The place of the act whose event is the result of the commit."""
+        """This is the index of the act whose event `commit` returns."""
         self._entries: list[Draft] = []
         self.is_correction = False
-        """Its acts meet the accounts together, so only the whole is checked against them."""
+        """A correction's acts are checked against the accounts together, and not one by one."""
 
     @property
     def calendars(self) -> Calendars:
@@ -188,7 +188,7 @@ class Plan(AnyPlan):
 
     @cached_property
     def waiting(self) -> list[Approval]:
-        """The bank's other requests."""
+        """Return the bank's other waiting requests."""
         return [x for x in waiting_for(self.bank.pk) if x != self._approving]
 
     def as_of(self, day: date) -> date | None:
@@ -265,7 +265,7 @@ class Plan(AnyPlan):
 
     @contextmanager
     def as_a_whole(self) -> Iterator[Shortfalls]:
-        """Acts that meet the accounts together. The caller refuses if there are shortfalls."""
+        """Check the acts within together, and yield the shortfalls, which the caller refuses."""
         shortfalls: Shortfalls = {}
         self.is_correction = True
         yield shortfalls
@@ -279,7 +279,7 @@ class Plan(AnyPlan):
             self.amend(entries.collection(self.after.collectable(IDR)))
 
     def _first_correcting(self) -> int:
-        """The place of the first act that was asked for and needs a second person, if any."""
+        """Return the index of the first act that was asked for and needs a second person."""
         for place, act in enumerate(self.acts if self.is_correction else ()):
             if TRAITS[act.action].always_waits and not is_payment(act.action, act.typed_inputs):
                 return place
@@ -325,7 +325,7 @@ class JointPlan(AnyPlan):
 
 
 def digest_of(preview: dict[str, Any]) -> str:
-    """It changes with the date or any figure, but not with a note or others' use of the giro."""
+    """Hash a preview's date and figures. A note, or others' use of the giro, changes nothing."""
     acts = [act | {"note": ""} for act in preview["acts"]]
     parts = [preview["date"], preview["bank"], acts, *preview.get("bids", ())]
     content = json.dumps(parts, sort_keys=True)
@@ -333,7 +333,7 @@ def digest_of(preview: dict[str, Any]) -> str:
 
 
 def has_same_effect(preview: dict[str, Any], other: dict[str, Any]) -> bool:
-    """Whether two previews make the same steps, and move each account by the same amount.
+    """Tell whether two previews make the same steps, and move each account by the same amount.
 
     Release 1.1.0 split a correction's coupons into other acts, and its requests still approve.
     """

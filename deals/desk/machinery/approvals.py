@@ -95,7 +95,7 @@ def take_back(approval: Approval, *, by: User, key: str | None = None) -> Approv
 
 
 def replan(approval: Approval) -> AnyPlan:
-    """The request's plan as things stand, refused if that is not what its maker saw."""
+    """Plan the request as things now stand, and refuse it if its maker saw other figures."""
     maker, asked = approval.maker, stored_instruction(approval)
     if isinstance(asked, TableChange):
         if not may_ask(maker, asked):

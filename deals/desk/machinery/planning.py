@@ -67,17 +67,17 @@ def plan(instruction: JointInstruction, *, by: User | None = None) -> JointPlan:
 @overload
 def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
 def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
-    """What the instruction would do today. Writes nothing; raises Refusal."""
+    """Work out what the instruction would do today, or raise Refusal. Nothing is written."""
     return plan_for(instruction, bank_of(instruction), maker=by)
 
 
 def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
-    """As `plan` does, for an instruction about a tender."""
+    """Do as `plan` does, for an instruction about a tender."""
     return cast(TenderPlan, _joint_plan(instruction, approving))
 
 
 def bank_of(instruction: AnyInstruction) -> Bank | None:
-    """The one bank that an instruction is about. A tender, a table or a file has none."""
+    """Return the one bank that an instruction is about. A tender, a table or a file has none."""
     if not isinstance(instruction, Instruction):
         return None
     check_texts(instruction)
@@ -144,7 +144,7 @@ def weigh(plan: Plan, asked: str) -> None:
         )
     plan.needs_approval = bool(plan.reason_to_wait)
     if was_allotted and not plan.needs_approval:
-        plan.worth = None  # It is no part of what its maker did alone.
+        plan.worth = None  # A leg approved in its allotment is not its maker's alone.
 
 
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
@@ -174,7 +174,7 @@ PLANNERS: dict[type, Callable[..., None]] = {
     Rebooking: plan_rebooking,
     Resale: plan_resale,
 }
-"""Each takes the plan, then the deal if the instruction is about one, then the instruction."""
+"""A planner takes the plan, the deal if the instruction is about one, and the instruction."""
 
 
 @prepared

@@ -27,7 +27,7 @@ def require_role(user: User, role: Role) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    """A user's request under its key. Look it up only while holding the lock that it needs."""
+    """This is a user's request under its key. Look it up only while holding the request's lock."""
 
     user: User | None
     key: str | None

@@ -26,7 +26,7 @@ MAX_DEALS = 10_000
 
 
 def plan_deals(plan: OpeningPlan, items: Sequence[StatedDeal], progress: Progress) -> None:
-    """The deals come in by trade date and reference, whatever their order in the file."""
+    """Plan the deals by trade date and reference, whatever their order in the file."""
     if len(items) > MAX_DEALS:
         message = _("One file brings in at most %(most)s deals. Split it.")
         raise Refusal("too_many_deals", message, most=formats.number(MAX_DEALS))
@@ -92,7 +92,7 @@ def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> N
 
 
 class _Earlier:
-    """The deals that have come in before, and those that wait to, by their reference."""
+    """This finds, by reference, the deals that have come in before or are waiting to."""
 
     def __init__(self, plan: OpeningPlan) -> None:
         self.waiting = {reference_key(x.reference): (request, x) for request, x in plan.waiting()}
@@ -135,7 +135,7 @@ def _cash(stated: StatedDeal) -> object:
 def _agrees(
     stated: StatedDeal, other: StatedDeal | Deal, *, value_date: object, cash: object
 ) -> bool:
-    """Whether two records are of one deal. What only one of them states is no difference."""
+    """Tell whether two records are of one deal. A figure that only one states is no difference."""
     optional = (
         (stated.value_date, value_date),
         (_cash(stated), cash),

@@ -46,7 +46,7 @@ class Obstacle(NamedTuple):
 
 
 class Books:
-    """The banks, their books and the tables, read once for a whole file."""
+    """This holds the banks, their books and the tables, which are read once for a whole file."""
 
     def __init__(self, *, on: date) -> None:
         self.on, self.controls, self.market = on, Controls(on=on), Market(since=date.min)
@@ -68,13 +68,13 @@ class OpeningPlan(JointPlan):
     books: Books
     approving: Approval | None = None
     parts: list[tuple[Any, Plan]] = field(default_factory=list)
-    """Each deal or sanction that comes in, as it was stated and with a plan of its own."""
+    """Each deal or sanction that comes in is here as it was stated, with a plan of its own."""
     skipped: list[tuple[Item, str]] = field(default_factory=list)
-    """What has come in before, or waits to, with the reason in words."""
+    """These items have come in before, or are waiting to. Each has the reason in words."""
     obstacles: list[Obstacle] = field(default_factory=list)
     """Every refusal is kept, so that one look shows everything that must be mended."""
     doubts: dict[str, list[str]] = field(default_factory=dict)
-    """All the warnings, by their kind. `warnings` has the first few of each."""
+    """This holds all the warnings, by their kind. `warnings` has the first few of each."""
     warnings: list[str] = field(default_factory=list)
     deal_totals: Sequence[DealsTotal] = ()
     sanction_totals: Sequence[SanctionsTotal] = ()
@@ -129,7 +129,7 @@ class OpeningPlan(JointPlan):
 
     @cached_property
     def act(self) -> Act:
-        """The event of the file as a whole, which keeps its totals."""
+        """Return the act of the file as a whole, which keeps its totals."""
         figures = hashlib.sha256()
         for _item, part in self.parts:
             acts = [part.bank.code, *(act.to_json() for act in part.acts)]

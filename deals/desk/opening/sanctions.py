@@ -99,7 +99,7 @@ def _check(stated: StatedSanction, *, on: date) -> None:
 
 
 class _Record:
-    """One bank's sanctions: those that the desk has, and those that the file has added so far."""
+    """A record holds one bank's sanctions: the desk's own, and those added by the file so far."""
 
     def __init__(self, plan: OpeningPlan, bank: Bank) -> None:
         self.plan, self.bank = plan, bank

@@ -78,7 +78,7 @@ def _unpaid_by(due: Due, today: date) -> Decimal:
 
 
 def _own_change(due: Due, earlier: Due | None, today: date) -> Decimal:
-    """What a step changes of the difference, as far as that brings it nearer to nothing."""
+    """Return the part of a difference that a step changes, as far as that makes it smaller."""
     unpaid = _unpaid_by(due, today)
     if not earlier or is_back_payment(earlier):  # Once it is resold, no close would collect it.
         return unpaid
@@ -96,7 +96,7 @@ def _warn_of_move(plan: Plan, security: Schedule, net: Decimal) -> None:
 
 
 def _touched(plan: Plan, reversed_entries: list[Entry]) -> Iterator[tuple[str, date]]:
-    """Each series whose holder the plan may change, with the day after which it may."""
+    """Yield each series whose holder the plan may change, with the day after which it may."""
     for act in plan.acts:
         if isinstance(act.typed_inputs, SettlementInputs):
             yield from ((x.series, date.min) for x in act.typed_inputs.differences)

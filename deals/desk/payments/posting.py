@@ -37,7 +37,10 @@ class Poster:
             self._reverse(due.posted[share], is_desks=False)
 
     def pay(self, due: Due, share: Share, amount: Decimal) -> None:
-        """A negative amount is owed back. Outside a correction, it can run into arrears."""
+        """Plan a payment.
+
+        A negative one is owed back, and outside a correction can become arrears.
+        """
         if not amount:
             return
         plan, series, nominal = self.plan, due.security.series, due.nominals.get(share, ZERO)
@@ -76,7 +79,7 @@ class Poster:
             self.plan.amend(entries.retirement(banks.security.series, part), is_needed=part < 0)
 
     def _is_done_again(self, due: Due, share: Share) -> bool:
-        """Whether what was paid is reversed, and what is owed is paid afresh, rather than the net.
+        """Tell whether to reverse what was paid and pay afresh, rather than post the net.
 
         A reversal names its entry, and brings back any arrears that the payment paid off.
         """

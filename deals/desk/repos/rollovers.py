@@ -72,7 +72,7 @@ def same_again(deal: Deal) -> Proposal:
 
 
 class Openings:
-    """Tells which deals can be rolled over on one day, reading the terms once for all of them."""
+    """This tells which deals can be rolled over on one day. It reads the terms only once."""
 
     def __init__(self, calendars: Calendars, *, on: date) -> None:
         self.calendars, self.on = calendars, on

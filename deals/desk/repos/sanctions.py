@@ -106,7 +106,7 @@ def _limit_of(failure: Reprimand, *, usual: int) -> int:
 
 
 def _stands_alone(suspension: Suspension, recent: list[Suspension]) -> bool:
-    """Whether it came with the opening book, without the failures that drew it."""
+    """Tell whether a suspension came with the opening book, without the failures that drew it."""
     if not suspension.brought_in_by_id:
         return False
     day, failures = suspension.date, counted_once(_recent(suspension.bank, suspension.date))

@@ -46,7 +46,7 @@ LONGEST_DAYS = 999
 
 
 class Misstated(Refusal):
-    """A refusal that knows where in the file its cause lies."""
+    """This refusal knows the row and the column of the file that caused it."""
 
     def __init__(self, cause: Refusal, *, column: str, row: int | None) -> None:
         super().__init__(cause.code, cause.message, missing=cause.missing)
@@ -54,7 +54,7 @@ class Misstated(Refusal):
 
 
 class Doubt(NamedTuple):
-    """A warning, with a code by which those of one kind are listed together."""
+    """A doubt is a warning with a code, by which those of one kind are listed together."""
 
     code: str
     message: str
@@ -68,7 +68,7 @@ class Priced(NamedTuple):
 
 @contextmanager
 def reading(column: str, *, row: int | None = None) -> Iterator[None]:
-    """Lay any refusal within at the door of one column."""
+    """Mark any refusal raised within as caused by this column."""
     try:
         yield
     except Refusal as refusal:
@@ -76,7 +76,7 @@ def reading(column: str, *, row: int | None = None) -> Iterator[None]:
 
 
 def terms_of(facility: str, trade_date: date) -> FacilityTerms:
-    """The terms of the trade date or, if the table starts later, its first."""
+    """Return the terms in force on the trade date, or the first terms if all start later."""
     rows = FacilityTerms.objects.filter(facility__code=facility).order_by("date")
     first_date = rows.values_list("date", flat=True).first() or trade_date
     return lookups.terms_in_force(facility, on=max(trade_date, first_date))

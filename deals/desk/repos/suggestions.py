@@ -31,12 +31,12 @@ class _Holding(NamedTuple):
 def suggest_collateral(
     bank: Bank, *, facility: str, tenor: str, amount: Decimal, rolls_over: int | None = None
 ) -> list[Lot]:
-    """From the bank's free holdings that are eligible and priced today. Writes nothing."""
+    """Suggest lots from the bank's free holdings that are eligible and priced today."""
     plan = Plan(bank, on=business_date())
     terms = lookups.terms_in_force(facility, on=plan.on)
     length = checked(validators.read_tenor, tenor)
     dates = eligibility.settlement_dates(terms, length, plan.calendars, on=plan.on)
-    lookups.rate_in_force(terms, str(length), on=plan.on)  # Refuses a tenor that has no rate.
+    lookups.rate_in_force(terms, str(length), on=plan.on)  # This refuses a tenor with no rate.
     fx_rate = lookups.fx_rate(terms.currency, on=plan.on).selling_rate
     required = required_collateral(amount, terms.currency, fx_rate).amount
     holdings = plan.before.by_asset(AccountKind.FREE)

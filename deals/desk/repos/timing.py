@@ -32,7 +32,7 @@ def terms_allow(deal: Deal, action: Action, *, on: date) -> bool:
 
 
 def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
-    """The day that the deal's next step counts for, if it is made on the day `on`.
+    """Return the day that the deal's next step counts for, if it is made on the day `on`.
 
     That is `on` itself, unless a correction has brought back a leg whose day has passed.
     Take a deal that is due on 24 June:

@@ -216,7 +216,7 @@ def _check_terms(deal: Deal, action: Action, *, day: date) -> None:
 
 
 def _coupons_at_end(deal: Deal, *, on: date) -> Figures:
-    """The term's coupons again, if the deal ends on another day or a coupon has been corrected."""
+    """Work out the term's coupons again, if the deal ends on another day or one was corrected."""
     if on == deal.maturity_date and deal.current_repo == deal.repo:
         return {}
     working = coupons_between(deal.current_repo, after=deal.value_date, until=on)

@@ -76,7 +76,7 @@ def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
         bulk_create_with_history(new, model, **history)
     if rows := [change.after for change in changes if change.before]:
         names = [field.name for field in model._meta.concrete_fields if not field.primary_key]
-        # An upsert on the id, since bulk_update() builds a CASE for every row and field.
+        # This is an upsert on the id, since bulk_update() builds a CASE for every row and field.
         model.objects.bulk_create(
             rows, update_conflicts=True, unique_fields=["id"], update_fields=names
         )

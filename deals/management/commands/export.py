@@ -48,7 +48,7 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         ledger = _general_ledger(options["table"], options["from"], options["to"])
         if isinstance(sys.stdout, TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")  # Whatever the terminal's code page.
+            sys.stdout.reconfigure(encoding="utf-8")  # This overrides the terminal's code page.
         try:
             with snapshot():
                 sheet = _sheet(options, ledger)

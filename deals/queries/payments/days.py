@@ -16,7 +16,7 @@ HALF_A_YEAR = timedelta(days=184)
 
 
 class Days:
-    """It lives no longer than one request, and reads each table once."""
+    """This answers what the tables said on a given day. It reads each of them only once."""
 
     def __init__(self, today: date) -> None:
         self.today = today
@@ -34,7 +34,7 @@ class Days:
         return self._custody[day]
 
     def due_date(self, maturity_date: date, other_calendar: str) -> date:
-        """The day when an open deal's second leg is due, or was."""
+        """Return the day on which an open deal's second leg is due, or was due."""
         since = min(maturity_date, self.today)
         if since not in self._calendars:
             self._calendars[since] = Calendars(since=since)
@@ -46,7 +46,7 @@ class Days:
 
     @cached_property
     def moved(self) -> dict[str, set[tuple[date, bool]]]:
-        """By series, the payments that were to come at the last close and are now in the past.
+        """Return, by series, the payments that were to come at the last close and are now past.
 
         Each is a date, and whether it is the redemption.
         """
@@ -65,7 +65,7 @@ class Days:
 
 
 def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:
-    """Only a move of less than half a period counts, and none that comes of another frequency."""
+    """Return the payments that moved back under half a period, if the frequency is unchanged."""
     if then.coupons_per_year != now.coupons_per_year:
         return set()
     coming = then.coupon_dates(after=today, until=then.maturity_date)[:1]

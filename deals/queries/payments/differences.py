@@ -26,13 +26,16 @@ from deals.reference.models import Bank, Security
 
 
 def close_pays(due: Due, days: Days) -> bool:
-    """Whether the close pays it unasked. It takes nothing back, and catches up in two cases."""
+    """Tell whether the close pays this due unasked.
+
+    It never takes back, and catches up in two cases.
+    """
     was_moved = (due.day, due.is_redemption) in days.moved.get(due.security.series, ())
     return due.unpaid > 0 and (due.day > days.today or was_moved or is_back_payment(due))
 
 
 def coming_dues(days: Days, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
-    """For each bank and series that a close up to that day may pay on, all of its dues."""
+    """Yield all the dues of each bank and series that a close up to `until` may pay on."""
     after = _back_payments(until)
     paying = [x.series for x in _held_series(days.today) if _pays(x.details(), days.today, until)]
     # Every holding came from the outside world, but without custody only a repo earns.
@@ -50,7 +53,7 @@ def coming_dues(days: Days, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
 
 
 def _back_payments(until: date) -> defaultdict[int, dict[str, date]]:
-    """By bank and series, the day after which the desk may have a payment to collect."""
+    """Return, by bank and series, the day after which the desk may have a payment to collect."""
     steps = Event.objects.filter(deal=OuterRef("deal"), action__in=COLLECTING).order_by("-pk")
     lots = (
         sold_lots()
@@ -71,7 +74,7 @@ def _schedules(series: Collection[str]) -> dict[str, Schedule]:
 
 
 def is_back_payment(due: Due) -> bool:
-    """Whether it is the desk's own, on a date that its deal knew, and no close has collected it.
+    """Tell whether a due is the desk's own, on a date that its deal knew, and still uncollected.
 
     Release 1.0.0 collected none. A date that only an edited table has is not one of these.
     """
@@ -95,15 +98,15 @@ def _held_series(today: date) -> QuerySet[Security]:
 
 @dataclass
 class Review:
-    """What a look at a bank's whole history found."""
+    """A review is what a look at a bank's whole history found."""
 
     differences: list[Difference]
     unsettled: set[str]
-    """The series that a close must pass before they can be judged."""
+    """These series cannot be judged until a close has passed them."""
 
 
 def review(bank_id: int, days: Days, *, only: Collection[int] | None = None) -> Review:
-    """`only` limits it to some securities."""
+    """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
     securities = _series_of(bank_id, only=only)
     dues = Dues(bank_id, securities, days)
     book, found = balances.book(bank_id), Review([], set())
@@ -123,7 +126,7 @@ def is_ahead(due: Due, today: date) -> bool:
 
 
 def _series_of(bank_id: int, *, only: Collection[int] | None = None) -> list[Schedule]:
-    """Every series that the bank has ever held."""
+    """List every series that the bank has ever held."""
     accounts = Account.objects.filter(bank=bank_id).values("security")
     securities = Security.objects.filter(pk__in=accounts)
     return [x.details() for x in (securities if only is None else securities.filter(pk__in=only))]
@@ -142,12 +145,12 @@ def _difference(due: Due, to_retire: Decimal) -> Difference:
 
 
 def in_words(bank: Bank, differences: list[Difference]) -> list[str]:
-    """The lines that a command prints."""
+    """Return the lines that a command prints about a bank's differences."""
     return [f"{bank.code}, {each} Settle it from the bank's page." for each in differences]
 
 
 def known_differences() -> dict[Bank, list[str]]:
-    """By bank, the series that differed when the desk last looked. It costs Today one query."""
+    """Return, by bank, the series that differed when the desk last looked. It takes one query."""
     found = defaultdict(list)
     for watched in _known():
         found[watched.bank].append(watched.security.series)

@@ -29,13 +29,13 @@ REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION
 
 @dataclass
 class Due:
-    """One coupon or the redemption, for the bank or for one lot that the desk bought."""
+    """A due is a coupon or the redemption, owed to the bank or on a lot that the desk bought."""
 
     security: Security
     day: date
     is_redemption: bool
     desks_deal: int | None = None
-    """The deal in whose sale the desk bought the lot. It is None where the bank is owed."""
+    """This is the deal in whose sale the desk bought the lot. It is None if the bank is owed."""
     nominals: dict[Share, Decimal] = field(default_factory=dict)
     posted: dict[Share, list[Event]] = field(default_factory=dict)
     bought: Bought | None = None
@@ -54,7 +54,7 @@ class Due:
 
     @property
     def unpaid(self) -> Decimal:
-        """It is negative where too much was paid."""
+        """Return what is still owed, which is negative if too much was paid."""
         return self.owed - self.paid
 
     def owed_on(self, share: Share) -> Decimal:
@@ -64,7 +64,7 @@ class Due:
         return total(map(amount_of, self.posted.get(share, ())))
 
     def working(self, nominal: Decimal) -> list[Step]:
-        """Its last step is what that nominal earns."""
+        """Return the working, whose last step is what this nominal earns."""
         if self.is_redemption:
             return [redemption(self.security, nominal)]
         return coupon_payment(self.security, nominal, coupon_date=self.day)
@@ -78,7 +78,7 @@ def amount_of(payment: Event) -> Decimal:
 
 
 class Dues:
-    """Of one bank's book and some series: the coupons after a date, and the redemption."""
+    """This finds one bank's dues on some series: the coupons after a date, and the redemption."""
 
     def __init__(
         self,
@@ -99,7 +99,7 @@ class Dues:
         self._by_date: dict[Security, dict[date | None, list[Event]]] = {}
 
     def of(self, security: Security) -> list[Due]:
-        """Each that anything is owed or paid for, by date. The bank's redemption comes last.
+        """List by date the dues with anything owed or paid. The bank's redemption is last.
 
         A coupon that was paid ahead of a corrected date is there too, owed on the deals and
         holdings as they now stand.
@@ -111,7 +111,7 @@ class Dues:
         return [*(due for due in [*found, *desks] if due.owed or due.posted), banks]
 
     def to_retire(self, banks: Due, book: Balances, *, paid: Decimal) -> Decimal:
-        """The nominal that should now leave the bank's holdings, or come back if negative.
+        """Return the nominal that should now leave the bank's holdings. A negative one comes back.
 
         What is redeemed leaves once no open deal holds it. `paid` is the redemption's cash, and
         while that differs from what is owed, the nominal waits for the settlement too.
@@ -152,7 +152,7 @@ class Dues:
     def _dues(
         self, security: Security, day: date, lots: list[Bought], *, is_redemption: bool
     ) -> tuple[list[Due], Due]:
-        """The desk's, with what they are owed on, and the bank's. Each has what was paid."""
+        """Return the desk's dues and the bank's due for one date, each with what was paid."""
         banks, desks = Due(security, day, is_redemption), {}
         for held in lots:
             number = held.lot.deal_id
@@ -172,7 +172,10 @@ class Dues:
         return [x for x in self.holders.sales[security.series] if x.is_the_desks]
 
     def _posted_by_date(self, security: Security) -> dict[date | None, list[Event]]:
-        """A coupon belongs to the nearest date on the schedule. The redemption is under None."""
+        """Group the posted payments by the nearest date on the schedule.
+
+        A redemption is under None.
+        """
         if security not in self._by_date:
             found = self._by_date[security] = defaultdict(list)
             for event, paid_for in self._posted[security.series]:
@@ -181,7 +184,7 @@ class Dues:
 
     @cached_property
     def _posted(self) -> defaultdict[str, list[tuple[Event, date | None]]]:
-        """By series, each payment that stands, with the coupon date that it was paid for."""
+        """Return, by series, each payment that stands, with the coupon date that it is for."""
         # No coupon was paid more than half a period before the date that it now belongs to.
         since = max(self.after, date.min + HALF_A_YEAR) - HALF_A_YEAR
         own = Q(bank=self.bank_id)

@@ -20,20 +20,20 @@ from deals.queries.payments.days import Days
 from deals.queries.portfolio import Bought, sold_in
 
 Share = int | None
-"""The deal that a nominal is in, or None for what a bank holds outside any repo."""
+"""A share is the id of the deal that a nominal is in, or None for a holding outside any repo."""
 NEW_DEAL = 0
-"""The share of a deal that is only planned, and so has no id."""
+"""This is the share of a deal that is only planned, and so has no id."""
 TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
-"""The entries by which securities enter and leave the desk's custody."""
+"""Securities enter and leave the desk's custody by these kinds of entry."""
 
 
 @dataclass(frozen=True)
 class Planned:
-    """What a plan would add to the history."""
+    """This is what a plan would add to the bank's history."""
 
     events: Sequence[Event] = ()
     deals: Sequence[Deal] = ()
-    """Copies of the deals that it moves, as it would leave them."""
+    """These are copies of the deals that the plan moves, as it would leave them."""
     reversed_entries: Sequence[Entry] = ()
 
 
@@ -41,19 +41,22 @@ NOTHING_PLANNED = Planned()
 
 
 class Spell(NamedTuple):
-    """A lot's time under repo. It earns what falls after its first day, up to its last."""
+    """A spell is a lot's time under repo.
+
+    It earns what falls after its first day, up to its last.
+    """
 
     deal: int
     rolled_from: int | None
     first_day: date
-    """The value date or, since earlier coupons were paid elsewhere, the day it was brought in."""
+    """This is the value date, or the day of bringing in, as earlier coupons were paid elsewhere."""
     last_day: date
     nominal: Decimal
     carried: Decimal
 
 
 class Holders:
-    """One bank's book, for some series, on the dates from `since` on."""
+    """This tells who held some series in one bank's book, on the dates from `since` on."""
 
     def __init__(
         self,
@@ -68,7 +71,7 @@ class Holders:
         self.since, self.planned = since, planned
 
     def of_a_coupon(self, security: Security, day: date) -> dict[Share, Decimal]:
-        """The nominal on which the bank is owed a coupon.
+        """Return, by share, the nominal on which the bank is owed a coupon.
 
         Say that it has deposited Rp90bn, of which Rp10bn is under repo in deal 7 and Rp30bn was
         sold last month. Without custody that gives {7: 10bn}, and with it {7: 10bn, None: 50bn}.
@@ -82,7 +85,10 @@ class Holders:
         return shares
 
     def of_the_redemption(self, security: Security, *, has_custody: bool) -> dict[Share, Decimal]:
-        """As for a coupon, but nothing is owed on what has since been sold or withdrawn."""
+        """Return the nominal to redeem, by share.
+
+        Nothing is owed on what was since sold or withdrawn.
+        """
         series, day = security.series, security.maturity_date
         shares, sales = self._under_repo(series, day), self.sales[series]
         for sale in sales:
@@ -97,13 +103,13 @@ class Holders:
         return shares
 
     def owned(self, series: str) -> Decimal:
-        """The nominal that the bank would now hold, had none of it been redeemed."""
+        """Return the nominal that the bank would now hold, had none of it been redeemed."""
         sold = total(sale.lot.nominal for sale in self.sales[series])
         return self._deposited(series, before=date.max) - sold
 
     @cached_property
     def sales(self) -> defaultdict[str, list[Bought]]:
-        """By series, each lot that left the bank in a sale that stands."""
+        """Return, by series, each lot that left the bank in a sale that stands."""
         lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
         numbers = {*lines.values_list("entry__deal_number", flat=True)}
         numbers |= {x.deal_id for x in self.planned.events if x.action == Action.SELL_OUTRIGHT}

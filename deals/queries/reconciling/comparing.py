@@ -43,7 +43,7 @@ _SEEN_AS: dict[str, str] = {
 
 
 def usual_account(asset: str) -> str:
-    """The account that a deposit of the asset goes into, and that a row without one means."""
+    """Return the account that a deposit of the asset goes into. A row that names none means it."""
     return _SEEN_AS[AccountKind.GIRO if asset in CURRENCIES else AccountKind.FREE]
 
 
@@ -74,12 +74,15 @@ def last_closed_day() -> date | None:
 
 
 def can_be_booked(day: date) -> bool:
-    """Whether the day's differences can be. A close that jumped has closed several days at once."""
+    """Tell whether a day's differences can be booked.
+
+    A close that jumps closes several days at once.
+    """
     return day >= (last_closed_day() or day)
 
 
 def corrected_since(day: date, *, today: date) -> set[Position]:
-    """The balances that today's corrections have moved, for something that a closed day holds.
+    """Return the balances that today's corrections moved, for something that a closed day holds.
 
     That is a reversal of one of its entries, a step that counts for it, or an amount put right.
     """
@@ -117,13 +120,13 @@ def require_statements_day(day: date) -> None:
 
 @dataclass(frozen=True)
 class OutsideStatement:
-    """The balances that the payment system or the depository gives for a day."""
+    """This holds the balances that the payment system or the depository gives for a day."""
 
     date: date
     file_name: str
     balances: Amounts
     whole_accounts: tuple[str, ...] = ()
-    """In these accounts, a series that it lacks for a bank that it names counts as zero."""
+    """In these accounts, a series that is left out for a named bank counts as zero."""
     remarks: tuple[str, ...] = ()
 
     @classmethod
@@ -145,7 +148,7 @@ class OutsideStatement:
 
 
 class DeskSide:
-    """What some banks' books say of one day, and what has been put right since."""
+    """This is what some banks' books say of one day, and what has been put right since."""
 
     def __init__(self, day: date, bank_ids: Collection[int]) -> None:
         self.day, self.today = day, business_date()
@@ -166,7 +169,7 @@ class DeskSide:
 
     @cached_property
     def put_right(self) -> Amounts:
-        """What today's entries have done for a closed day's balances, which they cannot change.
+        """Return what today's entries have put right of a closed day's balances.
 
         They are the differences booked from its statements, and reversals of earlier transfers.
         """
@@ -191,7 +194,7 @@ class DeskSide:
 
     @cached_property
     def _arrears_paid(self) -> dict[Position, dict[date, Decimal]]:
-        """What the day's booked deposits paid off, by giro and by the date of their statement."""
+        """Return the arrears that booked deposits paid off, by giro and statement date."""
         booked = DifferenceBooking.objects.filter(event__date=self.day, difference__asset=IDR)
         if not (dates := dict(booked.values_list("event", "difference__reconciliation__date"))):
             return {}
@@ -210,7 +213,7 @@ class DeskSide:
 @dataclass(frozen=True)
 class Comparison:
     differences: list[BalanceDifference]
-    """They are not saved yet. They are in order of bank code, account and asset."""
+    """The differences are not saved yet, and are in order of bank code, account and asset."""
     balance_count: int
     banks_left_out: int
 

@@ -68,13 +68,13 @@ _WHY_NOT = {
 
 @dataclass(frozen=True)
 class Item:
-    """A difference, as things now stand."""
+    """An item is a kept difference, as things now stand."""
 
     difference: BalanceDifference
     status: Status
     notes: list[Event]
     to_book: Decimal = ZERO
-    """A deposit when positive, and a withdrawal when negative."""
+    """A positive amount is booked as a deposit, and a negative one as a withdrawal."""
     request: Approval | None = None
 
     @property
@@ -87,7 +87,7 @@ class Item:
 
     @property
     def is_explained(self) -> bool:
-        """Whether a note is all that has been done about it."""
+        """Tell whether a note is all that has been done about the difference."""
         return bool(self.notes) and self.status not in _DEALT_WITH
 
     @property
@@ -109,7 +109,7 @@ def find_result(number: int) -> Reconciliation:
 
 
 class Outcome:
-    """A kept result, seen today. `approving` is a request that must not hold itself up."""
+    """An outcome is a kept result as it stands today. The request `approving` holds nothing up."""
 
     def __init__(self, result: Reconciliation, *, approving: Approval | None = None) -> None:
         self.result, self._approving = result, approving
@@ -125,7 +125,7 @@ class Outcome:
 
     @cached_property
     def to_book(self) -> list[Item]:
-        """What "book all" takes. One that has been explained is booked only if it is chosen."""
+        """List what "book all" takes. An explained difference is booked only if it is chosen."""
         return [item for item in self.bookable if not item.notes]
 
     @cached_property
@@ -165,7 +165,7 @@ class Outcome:
         return Item(difference, Status.OPEN, notes, to_book=left)
 
     def _is_replaced(self, difference: BalanceDifference) -> bool:
-        """Whether the latest upload for the day that speaks of this balance gives another."""
+        """Tell whether the day's latest upload that names this balance gives another figure."""
         said = (statement.says(difference.position) for statement in self._later_statements)
         return next((x != difference.statement for x in said if x is not None), False)
 
@@ -196,7 +196,7 @@ class Outcome:
 
     @cached_property
     def _booked_since(self) -> set[tuple[Position, Decimal]]:
-        """The day's stated balances that were booked after this upload, from it or from another."""
+        """Return the day's stated balances that were booked after this upload, from any upload."""
         bookings = _unreversed_bookings().filter(
             difference__reconciliation__date=self.result.date, event__gt=self.result.event_id
         )
@@ -209,7 +209,7 @@ class Outcome:
 
     @cached_property
     def _waiting(self) -> dict[tuple[Position, Decimal | None], Approval]:
-        """A booking that waits holds a balance up. So does a transfer of the difference's size."""
+        """Return the requests that hold a balance up: a booking, or a transfer of the same size."""
         found: dict[tuple[Position, Decimal | None], Approval] = {}
         for request in waiting_requests().filter(action__in=(Action.BOOK_DIFFERENCES, *BY_HAND)):
             if request != self._approving:
@@ -218,7 +218,7 @@ class Outcome:
 
 
 def made_on(day: date, *, most: int = 5) -> list[Outcome]:
-    """The latest results that were made on a business day, oldest first."""
+    """Return the latest results that were made on a business day, oldest first."""
     return [Outcome(x) for x in results().filter(event__date=day).order_by("-pk")[:most]][::-1]
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.progress import Progress, watch
-from deals.core.progress_page import Report, progress_page
+from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import replan
 from deals.desk.tables.people import require_second_person
@@ -112,10 +112,10 @@ def _decide(
             approve = partial(desk.approve, approval, by=by, key=key, acknowledged=tick)
             joint = JOINT_REQUESTS.get(approval.action)
             if joint and joint.size(approval) > BOOKED_WITHOUT_PROGRESS:
-                reports = _approving(approval, lambda tell: approve(progress=tell))
+                updates = _approving(approval, lambda tell: approve(progress=tell))
                 title = f"{approval}: {approval.get_action_display()}"
                 return progress_page(
-                    request, reports, title=title, back=approval.get_absolute_url()
+                    request, updates, title=title, back=approval.get_absolute_url()
                 )
             approve()
             message = _("%(request)s is approved and booked.")
@@ -131,9 +131,9 @@ def _decide(
     return redirect(approval)
 
 
-def _approving(approval: Approval, approve: Callable[[Progress], object]) -> Iterator[Report]:
+def _approving(approval: Approval, approve: Callable[[Progress], object]) -> Iterator[Update]:
     joint = JOINT_REQUESTS[approval.action]
     total = joint.size(approval)
-    yield from (Report.so_far(joint.so_far, done, total) for done in watch(approve))
+    yield from (Update.so_far(joint.so_far, done, total) for done in watch(approve))
     message = _("%(request)s is approved and booked.") % {"request": approval}
-    yield Report(message, result=(approval.tender or approval).get_absolute_url())
+    yield Update(message, result=(approval.tender or approval).get_absolute_url())

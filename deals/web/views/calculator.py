@@ -53,7 +53,7 @@ class Case:
 
 
 class Beside(NamedTuple):
-    """One figure as the annex prints it, and as it is worked out here."""
+    """This holds one figure as the annex prints it, and as it is worked out here."""
 
     name: str
     printed: str

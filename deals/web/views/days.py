@@ -70,7 +70,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
 
 
 def _to_the_banks(agenda: Agenda, *, until: date) -> list[tuple[date, str, Decimal]]:
-    """What the securities will pay the banks, by day and series."""
+    """List what the securities will pay the banks, by day and series."""
     sums: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
     for pay_date, _bank, due, _dues in coming_payments(agenda, until=until):
         if not due.desks_deal:
@@ -79,7 +79,7 @@ def _to_the_banks(agenda: Agenda, *, until: date) -> list[tuple[date, str, Decim
 
 
 def _jump(agenda: Agenda, to: date) -> list[str]:
-    """What to confirm, unless it is the evening's close or will be refused anyway."""
+    """List the warnings to tick for a jump. An ordinary close, or one to be refused, has none."""
     is_possible = agenda.on < to <= latest_date(agenda) and agenda.calendars.jakarta.is_open(to)
     if is_ordinary(agenda, to) or not is_possible:
         return []

@@ -111,7 +111,7 @@ def _net_of_void(deal: Deal) -> list[tuple[AccountKind, str, Decimal]]:
 
 
 def review(request: DeskRequest, number: int) -> HttpResponse:
-    if request.method != "POST":  # Back from signing in, with the note that was typed.
+    if request.method != "POST":  # The user is back from signing in, with a typed note.
         return deal_page(request, number)
     deal = get_object_or_404(Deal, pk=number)
     form = ReviewForm(request.POST)

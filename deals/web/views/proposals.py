@@ -48,7 +48,10 @@ def new_deal(request: DeskRequest) -> HttpResponse:
 
 
 def roll_over(request: DeskRequest, number: int) -> HttpResponse:
-    """Every step stays at this address, so the link to the earlier deal cannot be lost."""
+    """Roll a deal over.
+
+    Every step stays at this address, so the link to the old deal is never lost.
+    """
     deal = get_object_or_404(Deal, pk=number)
     link = {"rolls_over": deal.pk}
     if request.method == "POST":

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
-from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Report, progress_page
+from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.differences import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
@@ -69,8 +69,8 @@ def upload(request: DeskRequest) -> HttpResponseBase:
             return desk.reconcile(statement, by=request.user, key=key)
 
         if len(file.content) > BYTES_WITHOUT_PROGRESS:
-            reports = _comparing(compare, back=request.path)
-            return progress_page(request, reports, title=file.shown_name, back=request.path)
+            updates = _comparing(compare, back=request.path)
+            return progress_page(request, updates, title=file.shown_name, back=request.path)
         try:
             return redirect(compare(unwatched))
         except BadStatement as bad:
@@ -147,18 +147,18 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
     return render(request, "reconciling/explain.html", context)
 
 
-def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> Iterator[Report]:
+def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> Iterator[Update]:
     kept = []
     try:
         for done in watch(lambda tell: kept.append(compare(tell))):
-            yield Report(_("%(done)s rows are read.") % {"done": formats.number(done)})
+            yield Update(_("%(done)s rows are read.") % {"done": formats.number(done)})
     except BadStatement as bad:
         causes = formats.first_few(list(map(in_words, bad.problems)), PROBLEMS_LISTED)
         message = _("Nothing can be stored until these errors are settled.")
-        yield Report(message, back=back, causes=causes)
+        yield Update(message, back=back, causes=causes)
     else:
         message = _("The result is kept as %(made)s.") % {"made": kept[0]}
-        yield Report(message, result=kept[0].get_absolute_url())
+        yield Update(message, result=kept[0].get_absolute_url())
 
 
 def _problems(bad: BadStatement) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def today(request: DeskRequest) -> HttpResponse:
 
 @in_background
 def live_today(request: DeskRequest) -> HttpResponse:
-    """Nothing, unless it has changed: a needless swap would take the reader's place away."""
+    """Send Today only if it has changed, since a needless swap would lose the reader's place."""
     board = _board(request)
     if board["version"] == request.GET.get("version"):
         return HttpResponse(status=204)
@@ -39,7 +39,7 @@ def live_frame(request: DeskRequest) -> HttpResponse:
 
 @in_background
 def live_shortfalls(request: DeskRequest) -> HttpResponse:
-    """Revaluing every open deal takes longer than all the rest of Today, so it comes after."""
+    """Send the shortfalls after the page, since revaluing every deal is the slowest part."""
     return render(request, "today/needs.html", {"needs": shortfall_needs(request.user)})
 
 
@@ -63,7 +63,7 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
         return render(
             request, "today/settle.html", {"due": due, "ready": ready, "totals": totals_of(ready)}
         )
-    # Only the legs that were on the page: one booked since then waits for its own confirmation.
+    # Settle only the legs that were on the page. A later one needs its own confirmation.
     ticked = set(request.POST.getlist("leg"))
     seen = [(x.deal.pk, x.action) for x in agenda.due if f"{x.deal.pk}-{x.action}" in ticked]
     result = desk.settle_everything_due(by=request.user, only=seen)
