@@ -53,6 +53,9 @@ class Board:
         held_up = [row for row in self.due if row.approval]
         shown_as_legs = {row.approval for row in held_up}
         requests = [x for x in agenda.approvals if x not in shown_as_legs]
+        # A tender whose allotment waits can take no bid, so it too is shown once, as that request.
+        being_allotted = {x.tender_id for x in requests}
+        tenders = [x for x in agenda.tenders if x.pk not in being_allotted]
         missing = [needs.of_gap(gap, user) for gap in gaps(on=agenda.on, waiting=agenda.approvals)]
         return [
             self._some(list(known_differences().items()), lambda x: needs.of_difference(*x)),
@@ -61,7 +64,7 @@ class Board:
             self._some([x for x in requests if x in self.to_decide], of_request),
             Some(missing, len(missing)),
             self._some([x for x in self.due if not (x.short or x.approval)], self._of_leg),
-            self._some(agenda.tenders, partial(needs.of_tender, user=user)),
+            self._some(tenders, partial(needs.of_tender, user=user)),
             Some([needs.of_flag(flag, user) for flag in self._flags], self.flags.count),
             self._some([x for x in held_up if x.approval not in self.to_decide], self._of_leg),
             self._some([x for x in requests if x not in self.to_decide], of_request),

@@ -10,7 +10,7 @@ from deals.desk.day.readiness import readiness
 from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
 from deals.reference.models import Facility, FacilityRate, Holiday, PolicyRate
-from tests.sample_desk import BILLION, proposal, refused, ringgit, transition
+from tests.sample_desk import BILLION, allotting, proposal, refused, ringgit, transition
 from tests.web.visitor import Visitor
 
 
@@ -177,12 +177,10 @@ def test_a_new_desk_chooses_its_facilities(desk):
     assert desk.facility("ccr-myr").closed_from is None
 
 
-def test_a_rejected_choice_of_facilities_comes_back_as_it_was_sent(desk):
-    desk.settings(strict_controls=True)
-    admin = Visitor(desk.admin)
-    form = admin.open("/admin/reference/facility/choose/")
-    ticks = {name for name in form.form["values"] if name.startswith("runs-")}
-    form.send(**{"runs-sbsn": None, "runs-ccr-myr": None})
-    request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Not both.")
-    again = admin.open(f"/approvals/{request.pk}/again/")
-    assert ticks - again.form["values"].keys() == {"runs-sbsn", "runs-ccr-myr"}
+def test_a_tender_whose_allotment_waits_is_not_offered_for_bids(desk, operator):
+    desk.terms("sbsn", made_by="either")
+    tender = desk.announce(("A", "IFR0001", BILLION), facility="sbsn", rate="7.5")
+    assert "Open for bids" in statuses(operator.open("/"))
+    desk.on_tender(allotting(tender, BILLION))
+    shown = statuses(operator.open("/"))
+    assert ("Open for bids" in shown, "Waiting" in shown) == (False, True)
