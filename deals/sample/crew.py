@@ -18,6 +18,7 @@ BILLION = 1_000_000_000
 class Crew:
     def __init__(self) -> None:
         self.operator = User.objects.create_user(Role.OPERATOR, is_operator=True)
+        self.colleague = User.objects.create_user("dewi", is_operator=True)
         self.supervisor = User.objects.create_user(Role.SUPERVISOR, is_supervisor=True)
         User.objects.create_user(Role.ADMIN, is_staff=True)
         User.objects.create_user(Role.AUDITOR, is_auditor=True)

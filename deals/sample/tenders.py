@@ -1,6 +1,7 @@
-"""The demo's tenders: one allotted, one cancelled, and one that is open today."""
+"""The demo's tenders: one allotted, one cancelled, and one whose allotment waits today."""
 
 from decimal import Decimal
+from typing import Literal
 
 from deals import desk
 from deals.desk.drafting.instructions import OnATender
@@ -31,15 +32,26 @@ class Tenders:
         self.send(desk.Cancellation(tender=tender.pk, reason="No bank bid by the cut-off."))
 
     def run_one(self) -> None:
-        tender = self.take_bids(tenor="1M")
+        tender = self.take_bids(tenor="1M", value_lag_days=0)
         last = tender.bids.latest("pk")
         self.send(desk.StrikeOut(tender=tender.pk, bid=last.pk, reason="It came in late."))
         self.send(desk.Allotting(tender=tender.pk, amount=TARGET))
         desk.approve(Approval.objects.get(tender=tender), by=self.crew.supervisor)
 
-    def take_bids(self, *, tenor: str) -> Tender:
+    def leave_one_for_approval(self) -> None:
+        """Its deals start on the next business day, so approving it clears the way to the close."""
+        tender = self.take_bids(tenor="7D", value_lag_days=1)
+        self.send(desk.Allotting(tender=tender.pk, amount=TARGET))
+
+    def take_bids(self, *, tenor: str, value_lag_days: Literal[0, 1]) -> Tender:
         tender = self.announce(
-            desk.Announcement(facility="term-repo", tenor=tenor, method="variable", target=TARGET)
+            desk.Announcement(
+                facility="term-repo",
+                tenor=tenor,
+                method="variable",
+                target=TARGET,
+                value_lag_days=value_lag_days,
+            )
         )
         bids = tuple(
             desk.NewBid(

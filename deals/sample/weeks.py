@@ -180,10 +180,6 @@ class Weeks:
         self.crew.move(deal, "sell-outright", "The bank asked to sell.", early=True)
 
     def reject_a_large_deal(self) -> None:
-        reason = "The bid says 25 billion, not 250."
-        desk.reject(self.ask_for_a_large_deal(), by=self.crew.supervisor, reason=reason)
-
-    def ask_for_a_large_deal(self) -> Approval:
         lot = desk.Lot(series=self.bonds[-1], nominal=Decimal(250 * BILLION))
         proposal = desk.Proposal(
             bank="GAHARU",
@@ -193,7 +189,8 @@ class Weeks:
             settle_first_leg=True,
         )
         desk.commit(proposal, by=self.crew.operator)
-        return Approval.objects.latest("pk")
+        reason = "The bid says 25 billion, not 250."
+        desk.reject(Approval.objects.latest("pk"), by=self.crew.supervisor, reason=reason)
 
     def withdraw_a_proposal(self) -> None:
         lots = self.lots(self.sukuk)
@@ -226,12 +223,13 @@ class Weeks:
         crew.drain("SEROJA", leave=5 * BILLION)
 
     def leave_work(self) -> None:
+        """Leave the morning that docs/tour.md starts from, which is the same on any date."""
         crew = self.crew
         reconcile_last_night(crew)
         usual = Deal.objects.filter(label="", state__in=[State.PROPOSED, State.FIRST_LEG])
         moves = [(deal.pk, move) for deal in usual for move in ("first-leg", "second-leg")]
-        desk.settle_everything_due(by=crew.operator, only=moves)
+        # These legs vary with the date. As the operator's, they could make the tour's steps wait.
+        desk.settle_everything_due(by=crew.colleague, only=moves)
         lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
         crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
-        self.ask_for_a_large_deal()
-        self.tenders.take_bids(tenor="7D")
+        self.tenders.leave_one_for_approval()

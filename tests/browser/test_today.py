@@ -19,7 +19,7 @@ def test_the_demos_morning_fits_a_small_laptop(sign_in):
                 user.username, viewport={"width": 1366, "height": 768}, locale=language
             ).page
             page.wait_for_load_state("networkidle")
-            assert page.locator(".need").count() >= 6
+            assert page.locator(".need").count() >= 5
             cash = page.locator("#cash").bounding_box()
             assert cash["y"] + cash["height"] <= 768, (user, language)
 
