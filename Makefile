@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # The tests start many processes, which should not each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint simulate soak bench mutants messages
+.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint simulate soak bench mutants messages pictures
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -51,6 +51,10 @@ bench: .venv/tools-installed
 mutants: .venv/tools-installed
 	$(INSTALL) mutmut
 	$(BIN)/python -m tests.mutants $(ARGS)
+
+# Needs Chromium. Takes the manual's pictures again, from a fresh demo.
+pictures: .venv/tools-installed
+	$(BIN)/python -m tests.pictures
 
 # Needs GNU gettext. The compiled catalogue is committed, so nothing else does.
 messages: .venv/product-installed
