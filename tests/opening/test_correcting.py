@@ -8,6 +8,7 @@ import pytest
 from deals import desk as actions
 from deals.files.documents import correction_pdf
 from deals.ledger.balances import book
+from deals.models import Deal
 from deals.queries.verification import verify
 from tests.opening.books import COUPON, FEE, FIRST_LEG, TODAY, bring, deals_file, lot, stated
 from tests.sample_desk import BILLION, rebooking, refused
@@ -136,3 +137,15 @@ def test_it_rolls_over_on_its_own_securities_and_that_can_be_voided(desk):
     assert later.opening_reference == ""
     desk.void(later)
     assert (desk.giro(), desk.held("under-repo", "PBS001")) == (COUPON, 10 * BILLION)
+
+
+def test_an_undone_end_keeps_its_day_through_a_rebooking_of_the_trade_date(desk):
+    deal = bring(desk)
+    desk.deposit("IDR", 11 * BILLION)
+    desk.act("second-leg", deal, early=True)
+    desk.close()
+    desk.undo(deal)
+    desk.rebook(deal, label="Another")
+    desk.rebook(Deal.objects.latest("pk"), stated={"trade_date": "2026-06-02"})
+    repaid = desk.act("second-leg", Deal.objects.latest("pk"), early=True)
+    assert (repaid.end_date, repaid.fee) == (date(2026, 6, 10), FEE / 2)  # 7 of its 14 days.
