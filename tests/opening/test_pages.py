@@ -1,10 +1,12 @@
 """The opening book and the left-out deal, on the pages and in the API."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from deals import desk as actions
 from deals.models import Approval, Deal, Reprimand
 from tests.api.caller import Caller
 from tests.opening.books import (
@@ -13,6 +15,7 @@ from tests.opening.books import (
     HEADER,
     ROW,
     bring,
+    lot,
     new_desk,
     stated,
 )
@@ -111,6 +114,16 @@ def test_a_deal_brought_in_is_rebooked_on_the_figures_in_its_form(desk, operator
         FIRST_LEG + 1,
         FEE / 2,
     )
+
+
+def test_a_rebookings_form_takes_every_decimal_that_the_opening_book_did(desk, operator):
+    figures = {"facility": "ccr-myr", "amount": 1_000_000, "rate": "1.865", "fx_rate": "3446.795"}
+    old = bring(desk, stated("M-1", lot("FR0044", price="99.126", haircut="5.125"), **figures))
+    page = operator.open("/deals/1/rebook/").send(step="review", rate="1,875%", reason="A slip.")
+    page.confirm(**page.tick)
+    new = actions.approve(Approval.objects.latest("pk"), by=desk.supervisor).deal
+    assert (new.rate, new.fx_rate, new.first_leg) == (Decimal("1.875"), old.fx_rate, 1_000_000)
+    assert (new.lots[0].price, new.lots[0].haircut) == (Decimal("99.126"), Decimal("5.125"))
 
 
 @pytest.fixture

@@ -32,8 +32,9 @@ from deals.desk.repos import eligibility, pricing, proposing
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms, Haircut
+from deals.reference.models import FacilityTerms
 from deals.reference.models.facilities import TERMS_AS_JSON
+from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
 from deals.reference.models.rates import (
     PLAUSIBLE_PRICE,
     PLAUSIBLE_REPO_RATE,
@@ -42,7 +43,6 @@ from deals.reference.models.rates import (
 
 USUAL_TENORS = [Tenor(n, "D") for n in (1, 7, 14, 21)] + [Tenor(n, "M") for n in range(1, 13)]
 LONGEST_DAYS = 999
-(_PLAUSIBLE_HAIRCUT,) = Haircut._meta.get_field("haircut").validators
 
 
 class Misstated(Refusal):
@@ -239,7 +239,7 @@ def _lot(plan: Plan, lot: StatedLot, value_date: date) -> Collateral:
             raise Refusal("security_matured", message, series=security, date=day)
     _check("nominal", lot.nominal, validators.whole_units, row=lot.row)
     _check_percent("price", lot.price, PLAUSIBLE_PRICE, row=lot.row)
-    _check_percent("haircut", lot.haircut, _PLAUSIBLE_HAIRCUT, row=lot.row)
+    _check_percent("haircut", lot.haircut, PLAUSIBLE_HAIRCUT, row=lot.row)
     if lot.haircut >= lot.price:
         with reading("haircut", row=lot.row):
             raise Refusal("no_collateral_value", _("The haircut must be below the price."))

@@ -12,6 +12,8 @@ from deals.reference.models.securities import Security, SecurityKind
 
 MAX_YEARS = 100
 
+PLAUSIBLE_HAIRCUT = Plausible("0.5", "50", or_zero=True)
+
 
 class Haircut(TableRow):
     date = models.DateField(_("in force from"), validators=[plausible_date])
@@ -45,7 +47,7 @@ class Haircut(TableRow):
     )
     haircut = RateField(
         _("haircut"),
-        validators=[Plausible("0.5", "50", or_zero=True)],
+        validators=[PLAUSIBLE_HAIRCUT],
         help_text=_("Percent of the nominal, subtracted from the price."),
     )
 

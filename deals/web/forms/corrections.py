@@ -5,14 +5,21 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES
+from calculations.money import CURRENCIES, IDR
 from deals import desk
 from deals.core import validators
+from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.models import Deal
 from deals.queries.search import deal_number
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
+from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
+from deals.reference.models.rates import (
+    PLAUSIBLE_PRICE,
+    PLAUSIBLE_REPO_RATE,
+    PLAUSIBLE_RINGGIT_RATE,
+)
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -66,14 +73,23 @@ class RebookingForm(ProposalForm):
         return desk.Rebooking(deal=self.deal.pk, reason=self.cleaned_data["reason"], **stated)
 
 
+def _quoted(
+    label: Any, limits: validators.Plausible, *, currency: str | None = None, required: bool = False
+) -> NumberField:
+    """Make a box for a rate or a price, with all the decimals that a deal can hold."""
+    return NumberField(
+        label=label, places=RATE_PLACES, currency=currency, required=required, validators=[limits]
+    )
+
+
 class RestatingForm(RebookingForm):
     """A deal from the opening book states what any other deal takes from the tables."""
 
     trade_date = DayField(label=_("Trade date"))
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
-    rate = NumberField(label=_("Rate"))
-    fx_rate = NumberField(label=_("Selling rate"), required=False)
+    rate = _quoted(_("Rate"), PLAUSIBLE_REPO_RATE, required=True)
+    fx_rate = _quoted(_("Selling rate"), PLAUSIBLE_RINGGIT_RATE, currency=IDR)
     first_leg = NumberField(
         label=_("First leg"),
         required=False,
@@ -85,8 +101,8 @@ class RestatingForm(RebookingForm):
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
         super().__init__(deal, data, initial=initial)
         for row in self.rows:
-            self.fields[f"price_{row}"] = NumberField(label=_("Price"), required=False)
-            self.fields[f"haircut_{row}"] = NumberField(label=_("Haircut"), required=False)
+            self.fields[f"price_{row}"] = _quoted(_("Price"), PLAUSIBLE_PRICE)
+            self.fields[f"haircut_{row}"] = _quoted(_("Haircut"), PLAUSIBLE_HAIRCUT)
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         return lookups.all_terms_in_force(on=date.max)
