@@ -27,7 +27,7 @@ class Example:
     code: str
     name: Words
     story: Words
-    inputs: Inputs
+    given: Inputs
     printed: dict[str, str]
     """The annex's figures, by their names in the working."""
     contradictions: tuple[Contradiction, ...]
@@ -107,7 +107,7 @@ _SBSN_EXAMPLES = (
         code="sbsn-1",
         name=_("Example 1"),
         story=_("Overnight"),
-        inputs=_SBSN,
+        given=_SBSN,
         printed=_OVERNIGHT | {"sale_value": "950000000", "giro_movement": "38502049.18"},
         contradictions=(_COUPON, _PERIOD),
     ),
@@ -115,7 +115,7 @@ _SBSN_EXAMPLES = (
         code="sbsn-2",
         name=_("Example 2"),
         story=_("Over a weekend"),
-        inputs=_SBSN | {"value_date": date(2010, 8, 20), "maturity_date": date(2010, 8, 23)},
+        given=_SBSN | {"value_date": date(2010, 8, 20), "maturity_date": date(2010, 8, 23)},
         printed={
             "accrued": "1612021.86",
             "first_leg": "901612021.86",
@@ -133,7 +133,7 @@ _SBSN_EXAMPLES = (
         code="sbsn-3a",
         name=_("Example 3A"),
         story=_("The price rises"),
-        inputs=_SBSN | {"sale_prices": Decimal(98)},
+        given=_SBSN | {"sale_prices": Decimal(98)},
         printed=_OVERNIGHT | {"sale_value": "980000000", "giro_movement": "68502049.18"},
         contradictions=(_COUPON, _PERIOD),
     ),
@@ -141,7 +141,7 @@ _SBSN_EXAMPLES = (
         code="sbsn-3b",
         name=_("Example 3B"),
         story=_("The price falls"),
-        inputs=_SBSN | {"sale_prices": Decimal(85)},
+        given=_SBSN | {"sale_prices": Decimal(85)},
         printed=_OVERNIGHT | {"sale_value": "850000000", "giro_movement": "-61497950.82"},
         contradictions=(_COUPON, _PERIOD),
     ),
@@ -152,7 +152,7 @@ _RINGGIT_EXAMPLES = (
         code="ccr-a-c",
         name=_("Sections A to C"),
         story=_("Two bonds, repaid"),
-        inputs=_RINGGIT
+        given=_RINGGIT
         | {
             "nominal": Decimal(2_000_000_000),
             "coupon": Decimal(10),
@@ -185,7 +185,7 @@ _RINGGIT_EXAMPLES = (
         code="ccr-d1",
         name=_("Section D.1"),
         story=_("A bond is sold"),
-        inputs=_RINGGIT_SALE
+        given=_RINGGIT_SALE
         | {
             "amount": Decimal(1_500_000),
             "nominal": Decimal(5_200_000_000),
@@ -240,7 +240,7 @@ _RINGGIT_EXAMPLES = (
         code="ccr-d2",
         name=_("Section D.2"),
         story=_("A bill is sold"),
-        inputs=_RINGGIT_SALE
+        given=_RINGGIT_SALE
         | {
             "nominal": Decimal(3_650_000_000),
             "coupon": Decimal(0),

@@ -31,7 +31,7 @@ def test_today_says_that_the_funding_waits(desk, short, operator):
     assert "Fund it with" in operator.open("/")
     desk.deposit("IFR0001", 200 * BILLION)
     part = desk.deposit("IDR", short - 1000)
-    assert f"A deposit waits for approval: {part} Fund it with Rp1,000.00" in operator.open("/")
+    assert f"A deposit waits for approval: {part} · Fund it with Rp1,000.00" in operator.open("/")
     actions.take_back(part, by=desk.operator)
     whole = desk.deposit("IDR", short)
     today = operator.open("/")

@@ -3,7 +3,6 @@
 from datetime import date
 from decimal import Decimal
 from html import escape
-from urllib.parse import quote
 
 import pytest
 
@@ -119,16 +118,13 @@ def test_the_live_preview_works_out_every_figure_and_writes_nothing(operator):
     assert all_records() == before
 
 
-def test_a_missing_rate_is_named_with_a_link_that_fills_in_the_admins_form(ccr_desk):
+def test_a_missing_rate_is_named_with_a_link_that_opens_that_days_prices(ccr_desk):
     FxRate.objects.update(date=date(2022, 3, 18))
     typed = RINGGIT | {"ssi": "S", "purpose": "P", "series_1": "FR44", "nominal_1": "4000000000"}
     page = Visitor(ccr_desk.operator).open("/deals/new/").send(**typed)
     link = "/admin/reference/price/day/?date=2022-03-21"
     assert "no MYR selling rate for 21 Mar 2022" in page
-    assert f"/sign-in/?next={quote(link)}" in page.html
-    ccr_desk.operator.is_staff = True
-    ccr_desk.operator.save()
-    assert f'href="{escape(link)}"' in page.send().html
+    assert f'href="{escape(link)}"' in page.html
     assert Visitor(ccr_desk.admin).open(link).value("date") == "21 Mar 2022"
 
 

@@ -68,14 +68,14 @@ class Beside(NamedTuple):
 def calculator(request: DeskRequest) -> HttpResponse:
     given = request.GET.dict() or {"example": next(iter(EXAMPLES))}
     example = EXAMPLES.get(given.get("example", ""))
-    opening = as_typed(example.inputs) if example else {}
+    opening = as_typed(example.given) if example else {}
     form = CalculatorForm(opening | given, today=business_date())
     context: dict[str, Any] = {"form": form, "annexes": ANNEXES, "example": example}
     if form.is_valid():
         chosen = (form.cleaned_data[name] for name in ("facility", "compare"))
         cases = [_case(form, code) for code in dict.fromkeys(filter(None, chosen))]
         context |= {"cases": cases, "side_by_side": _compared(*cases) if cases[1:] else []}
-        if example and example.inputs["facility"] == cases[0].facility.code:
+        if example and example.given["facility"] == cases[0].facility.code:
             context["annex"] = _beside_the_annex(example, form, cases[0])
     return render(request, "calculator.html", context)
 
@@ -114,7 +114,7 @@ def _beside_the_annex(example: Example, form: CalculatorForm, case: Case) -> dic
     return {
         "rows": rows,
         "differing": sum(not row.agrees for row in rows),
-        "changed": form.labels_changed_from(example.inputs),
+        "changed": form.labels_changed_from(example.given),
         "has_other_terms": form.terms[code].arithmetic() != DEFAULT_TERMS[code],
         "contradictions": [(x, _address(example, x.other_reading)) for x in example.contradictions],
     }
