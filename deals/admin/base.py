@@ -21,7 +21,7 @@ LONGEST_SEARCH = 200
 
 
 class PlainList(admin.ModelAdmin[Any]):
-    """A list headed by its own name, with no counts that would read the whole table twice."""
+    """This list is headed by its own name, and has no counts that would read the table twice."""
 
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False

@@ -110,7 +110,7 @@ class _TotalField(TextField[Any, Any]):
 
 
 def total_of(field: str, *, where: Q | None = None) -> Func:
-    """An aggregate that sums a MoneyField's high and low digits apart, and joins them in Python."""
+    """Sum a MoneyField's high and low digits apart, and join them in Python."""
     stored = ExpressionWrapper(F(field), BigIntegerField())
     high, low = stored / _SPLIT, stored % _SPLIT
     return Func(

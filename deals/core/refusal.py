@@ -4,7 +4,7 @@ from decimal import Decimal
 
 @dataclass(frozen=True)
 class MissingRow:
-    """A row that an administrator could add to get past a refusal."""
+    """This is a row that an administrator could add to get past a refusal."""
 
     model_name: str
     initial: dict[str, object]

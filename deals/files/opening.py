@@ -49,7 +49,7 @@ _RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (
 
 
 class OpeningTable(Table):
-    """A file of the opening book. Its rows make one instruction, and fill no table."""
+    """This is a file of the opening book. Its rows make one instruction, and fill no table."""
 
     def instruction(self, records: list[Record], into: "OpeningImport") -> OpeningFile:
         raise NotImplementedError
@@ -67,7 +67,7 @@ class OpeningTable(Table):
 
 @dataclass
 class OpeningImport:
-    """What was read from a file and, if it could all be read, what it would bring in."""
+    """This holds what was read from a file and, if all of it was, what it would bring in."""
 
     file_name: str
     notes: list[str] = field(default_factory=list)

@@ -41,7 +41,7 @@ def open_balances(
 
 
 class Balances(dict[tuple[str, str], Decimal]):
-    """One book's balances by kind and asset, debits positive."""
+    """These are one book's balances by kind and asset, with debits positive."""
 
     def __missing__(self, key: tuple[str, str]) -> Decimal:
         return ZERO

@@ -33,7 +33,7 @@ Record = TypeVar("Record")
 
 
 class Rows(dict[int, Row], Generic[Row]):
-    """A table's rows at the close, by id and in that order.
+    """These are a table's rows at the close, by id and in that order.
 
     A row that was not on file by then is not listed. Asked for by its id, it is given as it was
     first stored, which cannot change either. One with no history at all is given as it is now.

@@ -111,7 +111,7 @@ class Line(Sided, Guarded):
     amount = MoneyField(_("amount"))
     """The amount is a debit when positive, and a credit when negative."""
     balance = MoneyField(_("balance"))
-    """The account's balance after this line."""
+    """This is the account's balance after the line."""
 
     insert_rules = rules.LINE_RULES
 

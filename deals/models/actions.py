@@ -13,7 +13,7 @@ from deals.staff.models import AuditKind, Role
 
 
 class Kind(Enum):
-    """What an action is done to, which decides its plan, its lock and its maker's role."""
+    """A kind says what an action is done to. It decides the plan, the lock and the maker's role."""
 
     BANK = auto()
     TENDER = auto()
@@ -24,7 +24,7 @@ class Kind(Enum):
 
 
 class When(Flag):
-    """The days on which an operator may move a deal in some way."""
+    """These are the days on which an operator may move a deal in some way."""
 
     NEVER = 0
     ON_THE_TRADE_DATE = auto()
@@ -34,7 +34,7 @@ class When(Flag):
 
 
 class PaidOn(Enum):
-    """The securities that a coupon or a redemption is paid on."""
+    """A coupon or a redemption is paid on one of these kinds of securities."""
 
     COLLATERAL = auto()
     HOLDING = auto()
@@ -44,7 +44,7 @@ class PaidOn(Enum):
 
 
 class Counted(Enum):
-    """How an action counts towards the approval threshold. docs/controls.md lists the same."""
+    """An action counts towards the threshold in one of these ways, as docs/controls.md lists."""
 
     ONCE_A_DEAL = auto()
     """All of a deal's steps count as one, at the largest of them."""
@@ -71,18 +71,18 @@ class Traits:
     is_leg: bool = False
     """Its cash is the deal's own: in the deal's currency, and said to be paid or collected."""
     figure: str | None = None
-    """The figure that the day's report lists it with: "" for none, and None to leave it out."""
+    """The day's report lists the action with this figure: "" for none, None to leave it out."""
     audited_as: AuditKind = AuditKind.TRANSFER
     """The audit trail files a bank's act under this kind, unless it corrects or is on a deal."""
     verb: Any = ""
-    """The words on the button that does it."""
+    """These words are on the button that does the action."""
     early_verb: Any = ""
     opening: Any = ""
-    """The sentence that its confirmation opens with, before the cash."""
+    """The action's confirmation opens with this sentence, before the cash."""
     done: Any = ""
-    """The message once it is booked. An action that always waits needs none."""
+    """This message shows once it is booked. An action that always waits needs none."""
     notice: Any = ""
-    """The sentence that its letter to the bank opens with. Only a correction has one."""
+    """Its letter to the bank opens with this sentence. Only a correction has one."""
 
     @property
     def counting(self) -> Counted | None:
@@ -273,7 +273,7 @@ def actions_where(has_trait: Callable[[Traits], object]) -> tuple[Action, ...]:
 
 CORRECTIONS = actions_where(lambda x: x.is_correction)
 TRANSITIONS = tuple(action for action in MOVING_ACTIONS if TRAITS[action].when)
-"""The moves that an operator makes in a deal's ordinary life."""
+"""An operator makes these moves in a deal's ordinary life."""
 DESK_PAYMENTS = actions_where(lambda x: x.paid_on == PaidOn.PORTFOLIO)
 
 

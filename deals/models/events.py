@@ -17,13 +17,13 @@ from deals.staff.models import User
 
 
 class Event(Guarded):
-    """Something the desk did: who, when, on which inputs and with what working."""
+    """An event records what the desk did: who, when, on which inputs and with what working."""
 
     action = models.CharField(_("action"), max_length=16, choices=Action)
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
     plan_id = models.UUIDField(null=True, editable=False)
-    """The same for all the events that one plan made. Before release 1.2.0 there was none."""
+    """All the events of one plan share this id. Those from before release 1.2.0 have none."""
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
     approver = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"
@@ -44,7 +44,7 @@ class Event(Guarded):
     worth = MoneyField(_("worth"), null=True)
     """The worth of the whole plan, in rupiah. Only the plan's main event has it."""
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
-    """Lets verification notice entries lost from the end of a book, which no hash follows."""
+    """This lets verification notice entries lost from a book's end, which no hash follows."""
 
     insert_rules = rules.EVENT_RULES
 
@@ -72,7 +72,7 @@ class Event(Guarded):
 
     @property
     def as_of(self) -> datetime.date:
-        """The day that it counts for. A step made again after a correction keeps its own day."""
+        """Return the day that the event counts for. A step that is made again keeps its own day."""
         return self.inputs_as(Inputs).as_of or self.date
 
     @property
@@ -81,17 +81,17 @@ class Event(Guarded):
 
     @property
     def takes_back(self) -> list[int]:
-        """The ids of the events that it reverses."""
+        """Return the ids of the events that this one reverses."""
         return list(self.inputs_as(Inputs).takes_back)
 
     @property
     def plan_key(self) -> tuple[tuple[str, object], ...]:
-        """The columns that it shares with the other events of its plan, and with no others."""
+        """Return the columns that only the events of this one's plan share."""
         if self.plan_id:
             return (("plan_id", self.plan_id),)
         # Release 1.1.0 gave all the events of a plan one time.
         return (("bank_id", self.bank_id), ("at", self.at))
 
     def with_its_plan(self) -> "models.QuerySet[Event]":
-        """All the events that its plan made, itself included."""
+        """Select all the events that this one's plan made, itself included."""
         return Event.objects.filter(*self.plan_key, date=self.date)

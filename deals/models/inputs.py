@@ -54,7 +54,7 @@ class Inputs:
     as_of: Annotated[date | None, Fact(_("As of"), formats.day)] = None
     """The day that a step counts for, where that is not the day when it was booked."""
     takes_back: tuple[int, ...] = ()
-    """The ids of the events that this one reverses."""
+    """These are the ids of the events that this one reverses."""
 
     @classmethod
     def read(cls, stored: dict[str, Any]) -> Self:
@@ -128,7 +128,7 @@ class RepaymentInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True)
 class NextDay:
-    """What a failure or a sale leaves to be booked as the next business day opens."""
+    """This is what a failure or a sale leaves to be booked as the next business day opens."""
 
     penalty: Decimal = ZERO
     price_fall_charge: Decimal = ZERO
@@ -156,9 +156,9 @@ class SaleInputs(FailureInputs):
     days: Annotated[int, _DAYS]
     fx_rate: Annotated[Amount | None, _FX_RATE] = None
     securities: tuple[PricedLot, ...]
-    """The lots that were sold at a price, which leaves out those that were redeemed."""
+    """These lots were sold at a price. Those that were redeemed are left out."""
     coupons_kept: dict[str, date] = field(default_factory=dict)
-    """By series, the date of a coupon that the sale left to the bank."""
+    """This gives, by series, the date of a coupon that the sale left to the bank."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,7 +230,7 @@ class Difference:
     desks_deal: int | None = None
     """The deal in whose sale the desk bought the securities. It is None where the bank is owed."""
     nominal: Decimal = ZERO
-    """The nominal that should come back to the bank's holdings, or leave them if negative."""
+    """This nominal should come back to the bank's holdings, or leave them if it is negative."""
 
     def __str__(self) -> str:
         if self.is_redemption:
@@ -264,13 +264,13 @@ class SettlementInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True)
 class DealsTotal:
-    """What a file brings in for one bank and currency, or for all banks."""
+    """This is what a file brings in for one bank and currency, or for all banks."""
 
     bank: str = ""
     currency: str
     count: int
     unpaid: int
-    """So many of them come in as proposals."""
+    """This many of the deals come in as proposals."""
     nominal: Amount
     first_legs: Amount
     second_legs: Amount
@@ -293,7 +293,7 @@ class OpeningFileInputs(Inputs):
     deals: tuple[DealsTotal, ...] = ()
     sanctions: tuple[SanctionsTotal, ...] = ()
     fingerprint: str
-    """A hash of every figure, so that approving the totals approves the rest."""
+    """This hashes every figure, so that approving the totals approves the rest."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -311,7 +311,7 @@ class BookedDifference:
     bank: str
     asset: str
     amount: Amount
-    """A deposit when positive, and a withdrawal when negative."""
+    """A positive amount is a deposit, and a negative one a withdrawal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -324,7 +324,7 @@ class DifferencesInputs(Inputs):
 class CloseInputs(Inputs):
     to: date
     custody: bool = False
-    """Whether the desk had custody for the payment dates that this close reached."""
+    """This is true if the desk had custody for the payment dates that the close reached."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,7 @@ from deals.reference.models import Bank
 
 
 class OutsideAccount(models.TextChoices):
-    """The accounts as the payment system and the depository see them."""
+    """These are the accounts as the payment system and the depository see them."""
 
     GIRO = "giro", _("Giro")
     HELD = "held", _("Held")
@@ -22,7 +22,7 @@ class OutsideAccount(models.TextChoices):
 
 
 class Position(NamedTuple):
-    """One balance's place, on the desk and in a statement alike."""
+    """A position is one balance's place, on the desk and in a statement alike."""
 
     bank_id: int
     asset: str
@@ -40,7 +40,7 @@ class Reconciliation(Guarded):
     whole_accounts = models.JSONField()
     """In these accounts, a series that the statement lacks for a bank it names counts as zero."""
     remarks = models.JSONField(default=list)
-    """What the reader skipped or assumed, in the words that the maker saw."""
+    """The remarks say what the reader skipped or assumed, in the words that the maker saw."""
     balance_count = models.PositiveIntegerField()
     difference_count = models.PositiveIntegerField()
     banks_left_out = models.PositiveIntegerField()
@@ -53,7 +53,7 @@ class Reconciliation(Guarded):
 
     @property
     def was_open(self) -> bool:
-        """Whether the day was still open, so that the desk's balances were those of the moment."""
+        """Tell whether the day was still open, so that the desk's balances could yet change."""
         return self.date == self.event.date
 
 

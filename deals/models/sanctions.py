@@ -79,7 +79,7 @@ class Suspension(Guarded):
     booked_on = models.DateField(null=True)
     """The day of booking is kept only if a correction drew the suspension after its date."""
     brought_in_by = _event()
-    """The event that brought it in with the opening book, if the desk did not draw it itself."""
+    """This event brought the suspension in with the opening book, if the desk did not draw it."""
     lifted_by = _event()
     """A lifted suspension is over, but the failures that drew it do not count again."""
     undone_by = _event()

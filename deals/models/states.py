@@ -67,14 +67,14 @@ class Action(models.TextChoices):
 
 
 FAILURES = (Ending.FIRST_LEG_FAILED, Ending.SOLD_OUTRIGHT)
-"""The endings that draw a penalty and a reprimand."""
+"""These endings draw a penalty and a reprimand."""
 SALES = (Ending.SOLD_OUTRIGHT, Ending.SOLD_EARLY)
 
 
 class Move(NamedTuple):
     action: Action
     source: State | Ending
-    """An open deal's state, or an ended deal's ending."""
+    """A move starts from an open deal's state, or from an ended deal's ending."""
     target: State
     ending: Ending | None = None
     early_ending: Ending | None = None
@@ -106,7 +106,7 @@ MOVES = (
 )
 MOVING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES))
 STEPS = (Action.PROPOSE, *MOVING_ACTIONS)
-"""The actions that give a deal its state."""
+"""These actions give a deal its state."""
 ENDING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES if move.ending))
 FAILING_ACTIONS = tuple(move.action for move in MOVES if move.ending in FAILURES)
 

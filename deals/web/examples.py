@@ -29,7 +29,7 @@ class Example:
     story: Words
     given: Inputs
     printed: dict[str, str]
-    """The annex's figures, by their names in the working."""
+    """These are the annex's figures, by their names in the working."""
     contradictions: tuple[Contradiction, ...]
 
 

@@ -24,7 +24,7 @@ Edit = tuple[int, int, str]
 
 @dataclass
 class _Control:
-    """An input, a textarea or one option of a select, and its place in the page."""
+    """A control is an input, a textarea or one option of a select, with its place in the page."""
 
     tag: str
     name: str

@@ -54,7 +54,7 @@ def amount(title: str) -> Column:
 
 
 class Total(list[str]):
-    """A row that sums up others, set in the stronger face."""
+    """A total is a row that sums up others. It is set in the stronger face."""
 
 
 def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
