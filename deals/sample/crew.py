@@ -27,9 +27,11 @@ class Crew:
     def today(self) -> date:
         return business_date()
 
-    def do(self, instruction: desk.Instruction | desk.BookingOfDifferences) -> Event:
-        """Commit an instruction as the operator, and have it approved if it needs that."""
-        result = desk.commit(instruction, by=self.operator)
+    def do(
+        self, instruction: desk.Instruction | desk.BookingOfDifferences, *, by: User | None = None
+    ) -> Event:
+        """Commit an instruction as an operator, and have it approved if it needs that."""
+        result = desk.commit(instruction, by=by or self.operator)
         if isinstance(result, Approval):
             return Event.objects.get(pk=desk.approve(result, by=self.supervisor).event_id or 0)
         return result
@@ -54,12 +56,11 @@ class Crew:
         transfer = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=note)
         return self.do(transfer)
 
-    def drain(self, bank: str, *, leave: int = 0) -> None:
+    def drain(self, bank: str, *, leave: int = 0, by: User | None = None) -> None:
         amount = self.held(bank, AccountKind.GIRO, "IDR") - leave
         note = "Payments to other banks"
-        self.do(
-            desk.Transfer(action="withdrawal", bank=bank, asset="IDR", amount=amount, note=note)
-        )
+        out = desk.Transfer(action="withdrawal", bank=bank, asset="IDR", amount=amount, note=note)
+        self.do(out, by=by)
 
     def held(self, bank: str, kind: AccountKind, asset: str) -> Decimal:
         return balances.book(bank_by_code(bank).pk).held(kind, asset)

@@ -220,7 +220,6 @@ class Weeks:
         crew, lots = self.crew, {self.sukuk[0]: 30 * BILLION}
         crew.propose("CEMPAKA", "sbsn", "1D", lots, label="Second leg, funded")
         crew.propose("SEROJA", "sbsn", "1D", lots, label="Second leg, not funded")
-        crew.drain("SEROJA", leave=5 * BILLION)
 
     def leave_work(self) -> None:
         """Leave the morning that docs/tour.md starts from, which is the same on any date."""
@@ -228,8 +227,10 @@ class Weeks:
         reconcile_last_night(crew)
         usual = Deal.objects.filter(label="", state__in=[State.PROPOSED, State.FIRST_LEG])
         moves = [(deal.pk, move) for deal in usual for move in ("first-leg", "second-leg")]
-        # These legs vary with the date. As the operator's, they could make the tour's steps wait.
+        # These sums vary with the date. As the operator's, they could make the tour's steps wait.
         desk.settle_everything_due(by=crew.colleague, only=moves)
+        # Had this been done yesterday, a coupon in the night could have funded the giro again.
+        crew.drain("SEROJA", leave=5 * BILLION, by=crew.colleague)
         lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
         crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
         self.tenders.leave_one_for_approval()

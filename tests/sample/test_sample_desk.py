@@ -60,6 +60,13 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert (gaps(on=agenda.on), findings.problems, findings.warnings) == ([], [], [])
 
 
+def test_a_coupon_in_the_night_leaves_the_tours_deal_short_of_funds(db):
+    coupon_day = date(2026, 6, 15)  # Two of the sukuk that Bank Seroja holds pay on it.
+    build_sample_desk(today=coupon_day, report=lambda _step: None)
+    short = [row.leg.deal.label for row in readiness(Agenda(on=coupon_day)) if row.short]
+    assert short == ["Second leg, not funded"]
+
+
 def test_the_demo_never_opens_a_real_desk():
     with pytest.raises(CommandError, match="would open the real desk"):
         call_command("demo")
