@@ -184,3 +184,14 @@ def test_a_tender_whose_allotment_waits_is_not_offered_for_bids(desk, operator):
     desk.on_tender(allotting(tender, BILLION))
     shown = statuses(operator.open("/"))
     assert ("Open for bids" in shown, "Waiting" in shown) == (False, True)
+
+
+def test_a_rejected_choice_of_facilities_comes_back_as_it_was_sent(desk):
+    desk.settings(strict_controls=True)
+    admin = Visitor(desk.admin)
+    form = admin.open("/admin/reference/facility/choose/")
+    ticks = {name for name in form.form["values"] if name.startswith("runs-")}
+    form.send(**{"runs-sbsn": None, "runs-ccr-myr": None})
+    request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Not both.")
+    again = admin.open(f"/approvals/{request.pk}/again/")
+    assert ticks - again.form["values"].keys() == {"runs-sbsn", "runs-ccr-myr"}
