@@ -286,3 +286,13 @@ def test_today_leads_a_new_desk_through_the_files_in_order(desk):
     assert pages() == ["opening-sanctions"]
     desk.close()
     assert pages() == []
+
+
+def test_only_an_unpaid_deal_warns_that_its_bank_is_blocked(desk):
+    desk.deposit("PBS001", 10 * BILLION)
+    file = deals_file(stated(), stated("R-2", trade_date="2026-06-10"))
+    assert actions.plan(file).warnings == []
+    actions.block_bank(desk.bank, by=desk.supervisor, reason="Under review.")
+    assert actions.plan(file).warnings == [
+        "R-2: Bank A is blocked, and this deal's first leg is still to be paid to it."
+    ]

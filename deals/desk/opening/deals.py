@@ -83,6 +83,9 @@ def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> N
     plan.add(stated, part)
     for code, message in doubts:
         plan.doubt(code, f"{stated.reference}: {message}")
+    if part.bank.blocked and not deal.brought_in_on:
+        message = _("%(bank)s is blocked, and this deal's first leg is still to be paid to it.")
+        plan.doubt("blocked", f"{stated.reference}: {message % {'bank': part.bank}}")
     if terms.date > stated.trade_date:
         message = _(
             "The terms of %(facility)s start on %(date)s. This earlier deal takes them too."
