@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -14,6 +15,9 @@ from deals.models import Deal, Ending
 from deals.queries.sanctions import suspended_banks
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy, RateBasis
+
+DEALS_RECALLED = 100
+"""Without this bound, a bank that deals only by tender would have its whole history read."""
 
 
 class DescribedSelect(forms.Select):
@@ -33,9 +37,7 @@ class BankField(forms.ChoiceField):
     def __init__(self, terms: Collection[FacilityTerms], *, on: date) -> None:
         suspended = suspended_banks(on=on)
         offered = [row.facility_id for row in terms]
-        used = Deal.objects.filter(bank=OuterRef("pk"), facility__in=offered, tender=None)
-        last = used.exclude(ending=Ending.VOIDED).order_by("-pk").values("facility")[:1]
-        banks = Bank.objects.annotate(last_facility=Subquery(last))
+        banks = Bank.objects.annotate(last_facility=_last_used(offered))
         self.banks: dict[str, Bank] = {bank.code: bank for bank in banks}
         choices = [(code, f"{code} · {bank}") for code, bank in self.banks.items()]
         super().__init__(label=_("Bank"), choices=[("", ""), *choices])
@@ -80,6 +82,15 @@ class FacilityField(forms.ChoiceField):
     def tenor_hint(self, code: str | None) -> str:
         options = self.widget.option_attrs
         return str(options.get(code, next(iter(options.values()), {})).get("data-tenor-hint", ""))
+
+
+def _last_used(facilities: list[int]) -> Subquery:
+    """Find which of these a bank last asked for, among its latest deals."""
+    latest = Deal.objects.filter(bank=OuterRef(OuterRef("pk"))).order_by("-pk").values("pk")
+    too_old = Coalesce(Subquery(latest[DEALS_RECALLED : DEALS_RECALLED + 1]), 0)
+    recent = Deal.objects.filter(bank=OuterRef("pk"), pk__gt=too_old).order_by("-pk")
+    used = recent.filter(facility__in=facilities, tender=None).exclude(ending=Ending.VOIDED)
+    return Subquery(used.values("facility")[:1])
 
 
 def facilities_open_to(
