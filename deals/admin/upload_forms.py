@@ -13,6 +13,7 @@ from deals.files.form_fields import (
     date_order_field,
     decimal_mark_field,
     encoding_field,
+    fractions_field,
     sheet_field,
 )
 from deals.files.tables.columns import Day, Number, Percent
@@ -41,7 +42,7 @@ class OptionsForm(forms.Form):
     )
     date_order = date_order_field()
     decimal_mark = decimal_mark_field()
-    fractions = forms.BooleanField(label=_("Fractions"), help_text=_("0.06 means 6 percent."))
+    fractions = fractions_field()
     encoding = encoding_field()
     sheet = sheet_field()
     skip_conflicts = forms.BooleanField(

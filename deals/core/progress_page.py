@@ -14,6 +14,7 @@ from deals.core.refusal import Refusal
 BYTES_WITHOUT_PROGRESS = 200_000
 """A larger file gets a progress page."""
 UPDATES_MARK = "<!-- updates -->"
+SEQUEL_MARK = "<!-- sequel -->"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Update:
     back: str = ""
     """Work that has failed gives the address to try again from."""
     causes: Sequence[str] = ()
+    sequel: str = ""
+    """Work whose result has no address ends with its HTML, which takes the place of the updates."""
 
     @classmethod
     def so_far(cls, words: str, done: int, total: int) -> "Update":
@@ -36,12 +39,11 @@ class Update:
 
 
 def progress_page(
-    request: HttpRequest, updates: Iterator[Update], *, title: str, back: str
+    request: HttpRequest, updates: Iterator[Update], *, title: str, back: str, lead_in: str = ""
 ) -> StreamingHttpResponse:
     """Stream the updates as they come. If the work fails, the page says why and links to `back`."""
-    top, bottom = render_to_string("progress/page.html", {"title": title}, request).split(
-        UPDATES_MARK
-    )
+    frame = render_to_string("progress/page.html", {"title": title, "lead_in": lead_in}, request)
+    top, bottom = frame.split(UPDATES_MARK)
 
     def to_the_end() -> Iterator[Update]:
         try:
@@ -53,7 +55,10 @@ def progress_page(
 
     def page() -> Iterator[str]:
         yield top
-        yield from (render_to_string("progress/update.html", {"update": x}) for x in to_the_end())
-        yield bottom
+        sequel = ""
+        for update in to_the_end():
+            if not (sequel := update.sequel):
+                yield render_to_string("progress/update.html", {"update": update})
+        yield bottom.replace(SEQUEL_MARK, sequel and f'<div class="sequel">{sequel}</div>')
 
     return StreamingHttpResponse(page(), headers={"X-Accel-Buffering": "no"})

@@ -37,6 +37,11 @@ def decimal_mark_field() -> forms.Field:
     return forms.ChoiceField(label=_("Decimal mark"), choices=choices, required=False)
 
 
+def fractions_field() -> forms.Field:
+    help_text = _("0.06 means 6 percent.")
+    return forms.BooleanField(label=_("Fractions"), help_text=help_text, required=False)
+
+
 def sheet_field() -> forms.Field:
     help_text = _("Of a workbook.")
     return forms.CharField(label=_("Sheet"), max_length=100, help_text=help_text, required=False)

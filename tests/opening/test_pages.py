@@ -69,6 +69,34 @@ def test_a_bad_file_names_its_row_and_can_be_read_another_way(operator):
     assert "has expired" in operator.open("/opening-deals/preview/?upload=1")
 
 
+def test_a_long_preview_and_its_send_show_their_progress(desk, operator, monkeypatch):
+    preview = upload(operator, HEADER, ROW.replace(",A,", ",B,"), ROW.replace("R-1", "R-2"))
+    monkeypatch.setattr("deals.web.views.opening.BYTES_WITHOUT_PROGRESS", 10)
+    monkeypatch.setattr("deals.web.views.opening.CHECKED_PER_UPDATE", 2)
+    page = operator.download(preview.url).decode()
+    assert page.index("2 are checked so far") < page.index("Ask for approval")
+    assert preview.value("seen") in page
+
+    def send(**typed):
+        response = operator.client.post(preview.url, preview.form["values"] | typed)
+        return b"".join(response.streaming_content).decode()
+
+    assert "tick the box" in send()
+    assert not Approval.objects.exists()
+    for _again in range(2):
+        page = send(**preview.tick)
+        assert page.index("is being sent") < page.index(Approval.objects.get().get_absolute_url())
+
+
+def test_percentages_can_be_stated_to_be_fractions(operator):
+    # By themselves, a price of 1 and a haircut of 0.25 do not look like fractions.
+    page = upload(operator, HEADER, ROW.replace("7.2", "0.072").replace("100,5", "1,0.25"))
+    assert 'name="fractions"' in page.html
+    assert "Ask for approval" not in page
+    first_leg = FIRST_LEG - 2 * BILLION  # The haircut is 20% of Rp10bn more than that of ROW.
+    assert f"Rp{first_leg:,}" in operator.open(f"{page.url}&fractions=on")
+
+
 def test_a_long_approval_shows_its_progress(desk, operator):
     upload(operator, HEADER, *(ROW.replace("R-1", str(n)) for n in range(1, 102))).send()
     supervisor, url = Visitor(desk.supervisor), Approval.objects.get().get_absolute_url()

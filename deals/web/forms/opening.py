@@ -8,6 +8,7 @@ from deals.files.form_fields import (
     date_order_field,
     decimal_mark_field,
     encoding_field,
+    fractions_field,
     sheet_field,
 )
 from deals.files.tables import Options
@@ -21,6 +22,7 @@ class OptionsForm(forms.Form):
     upload = forms.UUIDField(widget=forms.HiddenInput)
     date_order = date_order_field()
     decimal_mark = decimal_mark_field()
+    fractions = fractions_field()
     sheet = sheet_field()
     encoding = encoding_field()
 

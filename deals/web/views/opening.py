@@ -1,11 +1,18 @@
 """The opening book: choose a file, see its totals, and ask a supervisor to approve them."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from deals import desk
+from deals.core import formats
+from deals.core.progress import Progress, unwatched, watch
+from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.desk.opening.deals import MAX_DEALS
@@ -13,9 +20,10 @@ from deals.desk.opening.plans import MOST_LISTED
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
 from deals.files.tables import TableFile, report
-from deals.models import Approval
+from deals.models import Approval, Event
 from deals.queries import opening
 from deals.queries.workbench import Some
+from deals.reference.models import PendingUpload
 from deals.web.confirming import form_key, request_key, to_waiting_request
 from deals.web.forms.opening import FileForm, OptionsForm
 from deals.web.joint_requests import opening_context, opening_inputs
@@ -24,6 +32,9 @@ from deals.web.request import DeskRequest
 from deals.web.uploads import pending_upload, to_preview
 
 EARLIER_SHOWN = 10
+BYTES_WITHOUT_PROGRESS = 40_000
+"""This is about 500 deals. It is less than for other files, since each row is priced."""
+CHECKED_PER_UPDATE = 100
 
 
 @accepts(AN_UPLOAD)
@@ -49,26 +60,62 @@ def choose_file(request: DeskRequest, name: str) -> HttpResponseBase:
     return render(request, "opening/choose.html", context)
 
 
-def preview(request: DeskRequest, name: str) -> HttpResponse:
+def preview(request: DeskRequest, name: str) -> HttpResponseBase:
     form = OptionsForm(request.GET)
     if not (upload := pending_upload(request, name, form)):
         return redirect(name)
+    if len(upload.content) > BYTES_WITHOUT_PROGRESS:
+        updates, lead_in = _working(request, upload, form), _("Nothing is booked yet.")
+        back = request.get_full_path()
+        return progress_page(request, updates, title=upload.file_name, back=back, lead_in=lead_in)
+    sent, context = _answer(request, upload, form, _read(upload, form, unwatched))
+    if isinstance(sent, Approval):
+        return to_waiting_request(request, sent)
+    return redirect(name) if sent else render(request, "opening/preview.html", context)
+
+
+def _read(upload: PendingUpload, form: OptionsForm, progress: Progress) -> OpeningImport:
     file = TableFile(upload.file_name, bytes(upload.content))
-    found = plan_opening(OPENING_TABLES[name], file, form.options())
+    return plan_opening(OPENING_TABLES[upload.table], file, form.options(), progress=progress)
+
+
+def _answer(
+    request: DeskRequest, upload: PendingUpload, form: OptionsForm, found: OpeningImport
+) -> tuple[Event | Approval | None, dict[str, Any]]:
+    """Send the file if that is asked. Return what came of it, or else the preview's context."""
     warnings = [*found.assumptions, *(found.plan.warnings if found.plan else ())]
-    context = {"name": name, "options": form, "warnings": warnings, "key": form_key(request)}
+    context = {
+        "name": upload.table,
+        "options": form,
+        "warnings": warnings,
+        "key": form_key(request),
+    }
     if request.method == "POST" and found.plan:
         try:
             require_acknowledged(warnings, request.POST.get("acknowledged", ""))
             key, seen = request_key(request, upload.pk), request.POST.get("seen", "")
-            result = desk.commit(found.plan.asked, by=request.user, key=key, seen=seen)
+            return desk.commit(found.plan.asked, by=request.user, key=key, seen=seen), {}
         except Refusal as refusal:
             context["problem"] = refusal
-        else:
-            if isinstance(result, Approval):
-                return to_waiting_request(request, result)
-            return redirect(name)
-    return render(request, "opening/preview.html", context | _shown(found))
+    return None, context | _shown(found)
+
+
+def _working(request: DeskRequest, upload: PendingUpload, form: OptionsForm) -> Iterator[Update]:
+    yield Update(_("The file is being read."))
+    found = []
+    for done in watch(lambda tell: found.append(_read(upload, form, tell))):
+        if done % CHECKED_PER_UPDATE == 0:
+            yield Update(_("%(done)s are checked so far.") % {"done": formats.number(done)})
+    if request.method == "POST":
+        yield Update(_("The request is being sent."))
+    sent, context = _answer(request, upload, form, found[0])
+    if isinstance(sent, Approval):
+        message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
+        yield Update(message % {"request": sent}, result=sent.get_absolute_url())
+    elif sent:
+        yield Update(_("It was brought in before."), result=reverse(upload.table))
+    else:
+        yield Update("", sequel=render_to_string("opening/found.html", context, request))
 
 
 def _shown(found: OpeningImport) -> dict[str, Any]:
