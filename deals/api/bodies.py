@@ -128,6 +128,9 @@ class NewAdjustment(Reasoned):
 class NewLift(Reasoned):
     sanction: Literal["reprimand", "suspension"]
     number: Id = Field(strict=True, description="Its `id` in the bank's sanctions.")
+    strike_out: bool = Field(
+        default=False, description="Erase a suspension that is in the bank's `open_to_striking`."
+    )
 
 
 class NewResale(Confirmable, NewLot):

@@ -203,6 +203,7 @@ class SanctionInputs(Inputs):
     reprimand_cancelled: Annotated[
         date | None, Fact(_("Reprimand cancelled"), formats.day, is_audited=True)
     ] = None
+    struck_out: Annotated[Periods, Fact(_("Suspension struck out"), _periods, is_audited=True)] = ()
     suspensions_ended: Annotated[
         Periods, Fact(_("Suspension ended"), _periods, is_audited=True)
     ] = ()

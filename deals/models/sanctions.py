@@ -10,6 +10,7 @@ from deals.core.guards import Guarded
 from deals.models import rules
 from deals.models.deals import Deal
 from deals.models.events import Event
+from deals.models.inputs import SanctionInputs
 from deals.reference.models import Bank
 
 
@@ -101,3 +102,10 @@ class Suspension(Guarded):
 
     def __str__(self) -> str:
         return f"{self.bank.code} {self.first_date} {self.last_date}"
+
+    @property
+    def is_struck_out(self) -> bool:
+        """Tell whether it was itself the mistake, and not just undone by a recount."""
+        inputs = self.undone_by.typed_inputs if self.undone_by else None
+        period = (self.first_date, self.last_date)
+        return isinstance(inputs, SanctionInputs) and period in inputs.struck_out

@@ -14,7 +14,13 @@ from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Deal, Ending, State
 from deals.models.actions import TRAITS, is_payment
-from deals.models.inputs import AdjustmentInputs, ProposalInputs, ResaleInputs, TransferInputs
+from deals.models.inputs import (
+    AdjustmentInputs,
+    ProposalInputs,
+    ResaleInputs,
+    SanctionInputs,
+    TransferInputs,
+)
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
@@ -131,6 +137,8 @@ def _without_cash(act: ShownAct, bank: Bank) -> str:
             values["series"] = series
             values["amount"] = formats.roughly(figures["proceeds"])
             values["gain"] = formats.roughly(abs(figures["gain"]))
+        case SanctionInputs(struck_out=periods) if periods:
+            sentence = _("Strike out a suspension of %(bank)s, as if it had never been.")
         case _ if act.action == Action.LIFT:
             sentence = _("Cancel a sanction on %(bank)s from today.")
         case _:

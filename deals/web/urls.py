@@ -135,6 +135,12 @@ urlpatterns = [
             )
             for x in ("reprimand", "suspension")
         ),
+        path(
+            BANK + "suspensions/<number:number>/strike/",
+            corrections.lift,
+            {"sanction": "suspension", "strike_out": True},
+            name="strike-suspension",
+        ),
         path(BANK + "transfer/", banks.transfer, name="transfer"),
         path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
         path("tenders/new/", tenders.announce, name="new-tender"),

@@ -54,6 +54,7 @@ def test_an_adjustment_and_a_lift(desk, operator, correct):
     correct("/banks/A/lifts", {"sanction": "reprimand", "number": reprimand["id"]})
     assert operator.get("/banks/A/sanctions") == {
         "failures_counted": 0,
+        "open_to_striking": [],
         "reprimands": [],
         "suspensions": [],
     }

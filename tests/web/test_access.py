@@ -31,6 +31,7 @@ EXPECTED = {
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
     "correct-deal void rebook undo left-out": {"operator"},
     "opening-deals opening-deals-preview opening-sanctions opening-sanctions-preview": {"operator"},
+    "strike-suspension": {"operator"},
     "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},
     "close-day review block": {"supervisor"},
     "exposure charts audit journal account trial-balance": {"supervisor", "auditor"},

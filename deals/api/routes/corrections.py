@@ -11,6 +11,7 @@ from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Exact, Id, Text
 from deals.desk import Adjustment, Correction, LeftOutDeal, Lift, PaymentSettlement, Rebooking
+from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
 from deals.queries.payments.days import Days
@@ -40,6 +41,9 @@ class SanctionsReply(BaseModel):
     failures_counted: int
     reprimands: list[ReprimandReply]
     suspensions: list[SuspensionReply]
+    open_to_striking: list[SuspensionReply] = Field(
+        description="The suspensions that a lift can strike out, even if over or lifted."
+    )
 
 
 class DifferenceReply(BaseModel):
@@ -92,7 +96,7 @@ def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
 
 @routes.instruction("/banks/{code}/lifts", 201, EventReply, EventReply.after)
 def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
-    """Cancel a reprimand or a suspension from today."""
+    """Cancel a reprimand or a suspension from today, or strike out a wrong suspension."""
     return Lift(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
 
 
@@ -119,6 +123,7 @@ def read_sanctions(request: HttpRequest, code: Text) -> SanctionsReply:
         failures_counted=failures_counted(bank, business_date()),
         reprimands=[ReprimandReply.model_validate(row) for row in bank.reprimands.all()],
         suspensions=[SuspensionReply.model_validate(row) for row in bank.suspensions.all()],
+        open_to_striking=[SuspensionReply.model_validate(row) for row in open_to_striking(bank)],
     )
 
 

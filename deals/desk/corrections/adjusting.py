@@ -1,5 +1,6 @@
 """Adjust and lift: what is left when no step can be taken back."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -72,6 +73,9 @@ def _warn_of_refund(
 
 
 def plan_lift(plan: Plan, lift: Lift) -> None:
+    if lift.strike_out:
+        _strike_out(plan, lift)
+        return
     deal = None
     if lift.sanction == "reprimand":
         if not (reprimand := plan.bank.reprimands.filter(pk=lift.number).first()):
@@ -84,6 +88,20 @@ def plan_lift(plan: Plan, lift: Lift) -> None:
         lifted = Sanctions(lifted=[suspension])
     inputs = lifted.as_inputs()
     plan.conclude(Action.LIFT, deal=deal, note=lift.reason, inputs=inputs, sanctions=lifted)
+
+
+def _strike_out(plan: Plan, lift: Lift) -> None:
+    found = sanctions.open_to_striking(plan.bank) if lift.sanction == "suspension" else []
+    if not (wrong := next((each for each in found if each.pk == lift.number), None)):
+        message = _(
+            "%(bank)s has no such suspension to strike out. "
+            "It must come from the opening book, or have been made needless by one that did."
+        )
+        raise Refusal("no_sanction", message, bank=plan.bank)
+    recounted = sanctions.without_suspension(wrong)
+    inputs = replace(recounted.as_inputs(), struck_out=((wrong.first_date, wrong.last_date),))
+    changes = replace(recounted, undone=[wrong, *recounted.undone])
+    plan.conclude(Action.LIFT, note=lift.reason, inputs=inputs, sanctions=changes)
 
 
 def _linked_deal(plan: Plan, number: int | None) -> Deal | None:

@@ -159,6 +159,13 @@ class Lift(Data):
     number: int
     """This is the id of the reprimand or the suspension."""
     reason: str
+    strike_out: bool = False
+    """If this is set, the suspension should never have been, and failures are counted again."""
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        """Leave `strike_out` out if unset, so that request keys from before it still match."""
+        return {name: x for name, x in serialize(self).items() if x or name != "strike_out"}
 
 
 class PaymentSettlement(Data):

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
 from calculations.money import MAX_AMOUNT, ZERO, total
-from calculations.sanctions import counted_failures, suspension_days
+from calculations.sanctions import LOOK_BACK, counted_failures, suspension_days
 from deals.core import formats, validators
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
@@ -17,6 +17,7 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import StatedSanction, check_texts, checked
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.plans import OpeningPlan
+from deals.desk.repos.sanctions import period
 from deals.desk.repos.stated import reading
 from deals.models import Action, Event, Reprimand, Suspension
 from deals.models.inputs import OpeningSanctionInputs, SanctionsTotal
@@ -68,7 +69,9 @@ def _earlier(plan: OpeningPlan) -> defaultdict[Key, list[str]]:
     found: defaultdict[Key, list[str]] = defaultdict(list)
     if plan.approving:  # A request holds only what was new, and no later request repeats it.
         return found
-    for event in Event.objects.filter(action=Action.OPENING_SANCTION).select_related("bank"):
+    events = Event.objects.filter(action=Action.OPENING_SANCTION)
+    struck = [x.brought_in_by_id for x in _struck_out() if x.brought_in_by_id]
+    for event in events.exclude(pk__in=struck).select_related("bank"):
         assert event.bank
         was = event.inputs_as(OpeningSanctionInputs)
         key = (event.bank.code, was.sanction, was.start_date, was.amount)
@@ -76,6 +79,11 @@ def _earlier(plan: OpeningPlan) -> defaultdict[Key, list[str]]:
     for request, stated in plan.waiting():
         found[_key(stated)].append(_("It waits in request %(request)s.") % {"request": request})
     return found
+
+
+def _struck_out(bank: Bank | None = None) -> list[Suspension]:
+    undone = Suspension.ever.exclude(undone_by=None).select_related("undone_by")
+    return [x for x in (undone.filter(bank=bank) if bank else undone) if x.is_struck_out]
 
 
 def _check(stated: StatedSanction, *, on: date) -> None:
@@ -106,6 +114,7 @@ class _Record:
         self.limit = plan.books.controls.settings.failures_to_suspend
         self.failures = [x.failed_on for x in counted_once(bank.reprimands.all())]
         self.suspensions = list(answering_suspensions(bank))
+        self.struck = _struck_out(bank)
         self.added: list[StatedSanction] = []
 
     @property
@@ -175,16 +184,25 @@ class _Record:
         for other in self.suspensions:
             if day == other.date or first == other.first_date:
                 message = _("%(bank)s already has the suspension from %(first)s to %(last)s.")
-                period = {
-                    "first": formats.day(other.first_date),
-                    "last": formats.day(other.last_date),
-                }
                 with reading("date"):
-                    raise Refusal("suspended_already", message % {"bank": self.bank, **period})
+                    raise Refusal("suspended_already", message, bank=self.bank, **period(other))
         self.suspensions.append(
-            Suspension(bank=self.bank, date=day, first_date=first, last_date=last)
+            new := Suspension(bank=self.bank, date=day, first_date=first, last_date=last)
         )
-        return self.suspensions[-1]
+        self._doubt_suspension(new)
+        return new
+
+    def _doubt_suspension(self, new: Suspension) -> None:
+        if any((x.first_date, x.last_date) == (new.first_date, new.last_date) for x in self.struck):
+            message = _("The suspension of %(bank)s from %(first)s to %(last)s was struck out.")
+            self.plan.doubt("struck_out", message % {"bank": self.bank, **period(new)})
+        for own in self.suspensions:
+            if own.pk and not own.brought_in_by_id and own.date - LOOK_BACK <= new.date < own.date:
+                message = _(
+                    "The later suspension of %(bank)s, from %(first)s to %(last)s, stays. "
+                    "If this one answers its failures, strike it out afterwards."
+                )
+                self.plan.doubt("later_suspension", message % {"bank": self.bank, **period(own)})
 
     def _drawn_on(self, first_date: date) -> date:
         """Find the day after which the count of failures starts again.

@@ -51,6 +51,29 @@ def without(reprimand: Reprimand) -> Sanctions:
     return Sanctions(drawn=drawn, lifted=[reprimand], undone=undone)
 
 
+def without_suspension(wrong: Suspension) -> Sanctions:
+    """Work out what else changes when a bank's failures are counted as if this had never been."""
+    failures = _recent(wrong.bank, wrong.date)
+    drawn, undone = _recount(wrong.bank, failures, since=wrong.date, striking=wrong)
+    return Sanctions(drawn=drawn, undone=undone)
+
+
+def open_to_striking(bank: Bank) -> list[Suspension]:
+    """List the suspensions that can be struck out, latest first, even if over or lifted.
+
+    They are the opening book's, and any of the desk's own whose failures turn out to have been
+    answered by one that was brought in afterwards.
+    """
+    every = list(answering_suspensions(bank))
+    brought = [each for each in every if each.brought_in_by_id]
+
+    def is_needless(own: Suspension) -> bool:
+        is_overtaken = any(x.pk > own.pk and x.date < own.date for x in brought)
+        return is_overtaken and all(x.date != own.date for x in without_suspension(own).drawn)
+
+    return [each for each in every if each.brought_in_by_id or is_needless(each)]
+
+
 def period(suspension: Suspension) -> dict[str, str]:
     return {"first": formats.day(suspension.first_date), "last": formats.day(suspension.last_date)}
 
@@ -70,7 +93,7 @@ def _recent(bank: Bank, day: date) -> list[Reprimand]:
 
 
 def _recount(
-    bank: Bank, failures: list[Reprimand], *, since: date
+    bank: Bank, failures: list[Reprimand], *, since: date, striking: Suspension | None = None
 ) -> tuple[list[Suspension], list[Suspension]]:
     """Count these failures again from `since`. Return the suspensions to add and those to undo.
 
@@ -78,7 +101,8 @@ def _recount(
     for the 15th. Without the failure of the 8th, a suspension for the 22nd is added and that for
     the 15th is undone.
     """
-    recent = list(answering_suspensions(bank).filter(date__gte=since - LOOK_BACK))
+    answering = answering_suspensions(bank).filter(date__gte=since - LOOK_BACK)
+    recent = [each for each in answering if each != striking]
     later = {each.date: each for each in recent if each.date >= since}
     limit = DeskSettings.load().failures_to_suspend
     # The count starts again after a suspension that stands by itself, so nothing later changes.
@@ -87,20 +111,27 @@ def _recount(
     failures = [each for each in counted_once(failures) if each.failed_on < until]
     due = list(
         suspending_failures(
-            [(each.failed_on, _limit_of(each, usual=limit)) for each in failures],
+            [(each.failed_on, _limit_of(each, striking, usual=limit)) for each in failures],
             since=since,
             last_suspended_on=next((each.date for each in recent if each.date < since), None),
         )
     )
     last_to_fail = {each.failed_on: each for each in failures}
-    drawn = [_suspension(last_to_fail[day]) for day in due if day not in later]
+    drawn = [_suspension(last_to_fail[day], striking) for day in due if day not in later]
     return drawn, [each for day, each in later.items() if day not in due]
 
 
-def _limit_of(failure: Reprimand, *, usual: int) -> int:
+def _drawn_before(failure: Reprimand, striking: Suspension | None) -> Suspension | None:
+    """Find the last suspension of the failure's day. One that is struck out leaves no trace."""
+    last = (
+        Suspension.ever.filter(bank=failure.bank_id, date=failure.failed_on).order_by("pk").last()
+    )
+    return None if not last or last == striking or last.is_struck_out else last
+
+
+def _limit_of(failure: Reprimand, striking: Suspension | None, *, usual: int) -> int:
     """A reprimand from the opening book counts, but draws no suspension that the book lacked."""
-    stated = Suspension.ever.filter(bank=failure.bank_id, date=failure.failed_on)
-    if failure.brought_in_by_id and not stated.exists():
+    if failure.brought_in_by_id and not _drawn_before(failure, striking):
         return sys.maxsize
     return failure.failures_to_suspend or usual
 
@@ -115,9 +146,9 @@ def _stands_alone(suspension: Suspension, recent: list[Suspension]) -> bool:
     return not any(x.failed_on == day and count >= (x.failures_to_suspend or 0) for x in failures)
 
 
-def _suspension(failure: Reprimand) -> Suspension:
+def _suspension(failure: Reprimand, striking: Suspension | None) -> Suspension:
     bank, day = failure.bank, failure.failed_on
-    if before := Suspension.ever.filter(bank=bank, date=day).order_by("pk").last():
+    if before := _drawn_before(failure, striking):
         # It comes back as it was: with its dates, and lifted if it had been.
         names = ("first_date", "last_date", "lifted_by_id", "brought_in_by_id")
         kept = {name: getattr(before, name) for name in names}

@@ -47,6 +47,8 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
             return reverse("reversal", args=[asked.bank, asked.entry]), values
         case desk.Resale():
             return reverse("resale", args=[asked.deal, asked.series]), values
+        case desk.Lift(strike_out=True):
+            return reverse("strike-suspension", args=[asked.bank, asked.number]), values
         case desk.Lift():
             return reverse(f"lift-{asked.sanction}", args=[asked.bank, asked.number]), values
         case desk.Adjustment():

@@ -60,11 +60,15 @@ def void_or_undo(request: DeskRequest, number: int, action: Any) -> HttpResponse
     return confirm(request, instruction, offered(Action(action)), deal=deal, bank=deal.bank)
 
 
-def lift(request: DeskRequest, code: str, sanction: Any, number: int) -> HttpResponse:
+def lift(
+    request: DeskRequest, code: str, sanction: Any, number: int, strike_out: bool = False
+) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
 
     def instruction(reason: str) -> desk.Lift:
-        return desk.Lift(bank=code, sanction=sanction, number=number, reason=reason)
+        return desk.Lift(
+            bank=code, sanction=sanction, number=number, reason=reason, strike_out=strike_out
+        )
 
     return confirm(request, instruction, offered(Action.LIFT), bank=bank)
 
@@ -189,6 +193,13 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
             % sanctions.period(suspension),
             _("Lift it, so that the bank can deal from today."),
             reverse("lift-suspension", args=[bank.code, suspension.pk]),
+        )
+    for suspension in sanctions.open_to_striking(bank):
+        yield Remedy(
+            _("The suspension from %(first)s to %(last)s should never have been")
+            % sanctions.period(suspension),
+            _("Strike it out, and the failures are counted again. Then bring in any right one."),
+            reverse("strike-suspension", args=[bank.code, suspension.pk]),
         )
     yield from map(_lifting, bank.reprimands.select_related("deal")[:REPRIMANDS_OFFERED])
 
