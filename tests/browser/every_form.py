@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from deals.models import Approval, Deal, Event, Tender
 from deals.models.reconciliations import DifferenceNote, Reconciliation
-from deals.reference.models import Bank, Holiday, PolicyRate, Price
+from deals.reference.models import Bank, Facility, Holiday, PolicyRate, Price
 from deals.staff.models import User
 from tests.reconciling.statements import content, giro_at
 from tests.sample_desk import BILLION, correction
@@ -332,3 +332,10 @@ def _(desk):
     booked = rows(Price.objects.filter(date=desk.today), "price")
     url = "/admin/reference/price/day/"
     return Form(url, {"IFR0001": "95,25"}, booked, [(Decimal("95.25"),)], who="admin")
+
+
+@form("admin:choose")
+def _(desk):
+    booked = rows(Facility.objects.filter(closed_from=desk.today), "code")
+    url = "/admin/reference/facility/choose/"
+    return Form(url, {"runs-sbsn": False}, booked, [("sbsn",)], who="admin")

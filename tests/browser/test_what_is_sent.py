@@ -18,11 +18,11 @@ from tests.web.visitor import Visitor
 NOT_TAKEN = {
     "correct-deal correct-bank": "They are lists of links.",
     "live-preview": "It only shows figures.",
-    "holdings opening-deals opening-sanctions admin:import admin:choose": "They lead to a preview.",
+    "holdings opening-deals opening-sanctions admin:import": "They lead to a preview.",
     "opening-deals-preview": "It is the same page as opening-sanctions-preview.",
     "admin:changelist": "Its ticks only lead to a confirmation.",
     "deal": "Its form is the review.",
-    "lift-suspension settle-payments": "They are the same page as lift-reprimand.",
+    "lift-suspension strike-suspension settle-payments": "They share lift-reprimand's page.",
     "admin:password": "It takes a secret, or is only a button.",
     "sign-in password authenticator": "They take only secrets, which are never kept.",
 }
