@@ -124,7 +124,7 @@ def of_shortfall(exposure: Total, user: User) -> Need:
 
 
 def of_difference(bank: Bank, series: list[str]) -> Need:
-    what = _("What %(series)s paid in the book of %(bank)s is not what is owed.")
+    what = _("%(bank)s: what was paid on %(series)s is not what is owed.")
     what %= {"series": formats.some(series), "bank": bank}
     step = Step(_("See the differences"), bank.get_absolute_url())
     return Need("bad", _("Paid wrongly"), what, steps=[step])

@@ -1,19 +1,22 @@
 """The notice of a correction."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
+from deals.core.addresses import reference_of
+from deals.files.documents import tables
 from deals.files.documents.pages import alert
 from deals.files.documents.parts import bookings, letter
-from deals.files.documents.tables import facts
 from deals.files.documents.typeset import paragraph
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS
+from deals.models.inputs import Difference, SanctionInputs, SettlementInputs
 from deals.queries.bookings import cash_lines
 from deals.queries.facts import facts_of
 
@@ -40,8 +43,37 @@ def correction_pdf(event: Event) -> bytes:
 
 def _described(step: Event) -> list[Flowable]:
     about = {"deal": step.deal, "replacement": getattr(step.deal, "replacement", "")}
-    known = [(_("Deal"), str(step.deal or "")), *facts_of(step.typed_inputs)]
-    return [paragraph(TRAITS[step.action].notice % about), facts(*known)]
+    notice = paragraph(TRAITS[step.action].notice % about)
+    if isinstance(inputs := step.typed_inputs, SettlementInputs):
+        return [notice, *_working(inputs.differences)]
+    if isinstance(inputs, SanctionInputs) and inputs.struck_out:
+        notice = paragraph(_("A suspension was recorded in error, and is struck out."))
+    known = [(_("Deal"), str(step.deal or "")), *facts_of(inputs)]
+    return [notice, tables.facts(*known)]
+
+
+def _working(differences: Sequence[Difference]) -> list[Flowable]:
+    columns = [tables.code(_("Series")), tables.code(_("Date")), tables.prose(_("Payment"))]
+    columns += map(tables.amount, (_("Owed"), _("Paid"), _("Difference")))
+    rows = [
+        [
+            x.series,
+            formats.day(x.date),
+            _payment(x),
+            *map(formats.money, (x.owed, x.paid, x.owed - x.paid)),
+        ]
+        for x in differences
+    ]
+    # A nominal that moves has no column, so its sentence follows the table.
+    return [tables.table(columns, rows), *(paragraph(x) for x in differences if x.nominal)]
+
+
+def _payment(difference: Difference) -> str:
+    kind = _("Redemption") if difference.is_redemption else _("Coupon")
+    if not difference.desks_deal:
+        return kind
+    about = {"payment": kind, "deal": reference_of(difference.desks_deal)}
+    return _("%(payment)s, the desk's own from %(deal)s") % about
 
 
 def _outcome(kind: str, in_its_favour: Decimal, currency: str) -> Flowable:

@@ -17,6 +17,7 @@ from deals.queries.verification import verify
 from deals.reference.models import PolicyRate
 from tests import table_files
 from tests.api.caller import Caller
+from tests.files.test_documents import assert_says
 from tests.sample_desk import (
     BILLION,
     SampleDesk,
@@ -303,7 +304,11 @@ def test_a_difference_is_settled_once_from_the_pages_with_its_working_and_a_noti
     Visitor(desk.supervisor).open(request.url).send(decision="approve")
     assert (paid(), differences(desk)) == ((400_000_000, 0), [])
     event = Event.objects.get(action="settle-payments")
-    assert operator.download(f"/corrections/{event.pk}/notice.pdf").startswith(b"%PDF")
+    assert_says(
+        operator.download(f"/corrections/{event.pk}/notice.pdf"),
+        "Series Date Payment Owed Paid Difference",
+        "PBS001 15 Jun 2026 Coupon Rp400,000,000.00 Rp300,000,000.00 Rp100,000,000.00",
+    )
 
 
 def test_a_settlement_is_refused_once_the_table_has_changed_again(desk):
