@@ -54,6 +54,7 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
             "OPTIONS": {
                 "transaction_mode": "IMMEDIATE",
                 "timeout": LOCK_TIMEOUT_SECONDS,
+                "cached_statements": 1024,  # A day's work has many more than the default 128.
                 "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;"
                 # On macOS, a plain fsync leaves the data in the drive's cache.
                 " PRAGMA fullfsync=ON",

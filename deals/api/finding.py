@@ -34,15 +34,25 @@ def _deals(number: int) -> QuerySet[Deal]:
 
 
 def find_approval(number: int) -> Approval:
-    if approval := APPROVALS.filter(pk=number).first():
+    if approval := first(_approvals(number)):
         return approval
     raise Http404(_("There is no request %(number)s.") % {"number": number})
 
 
+@prepared
+def _approvals(number: int) -> QuerySet[Approval]:
+    return APPROVALS.filter(pk=number)
+
+
 def find_event(number: int) -> Event:
-    if event := EVENTS.filter(pk=number).first():
+    if event := first(_events(number)):
         return event
     raise Http404(_("There is no event %(number)s.") % {"number": number})
+
+
+@prepared
+def _events(number: int) -> QuerySet[Event]:
+    return EVENTS.filter(pk=number)
 
 
 def find_tender(number: int) -> Tender:

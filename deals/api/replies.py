@@ -3,13 +3,16 @@
 from datetime import date, datetime
 from typing import Any, Self
 
+from django.db.models import QuerySet
 from pydantic import BaseModel, Field
 
 from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
+from deals.core.prepared import prepared
 from deals.desk.drafting.plans import AnyPlan, digest_of
 from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
 from deals.queries.waiting import inputs_of
@@ -46,7 +49,7 @@ class EntryReply(BaseModel):
     def of(cls, entry: Entry) -> Self:
         lines = [
             LineReply(account=line.account.kind, asset=line.account.asset, amount=line.amount)
-            for line in entry.lines.all()
+            for line in lines_of(entry.pk)
         ]
         reverses = entry.reverses.number if entry.reverses else None
         return cls(
@@ -63,6 +66,11 @@ class Act(BaseModel):
     working: list[str]
 
 
+@prepared
+def _entries_of(event_id: int) -> QuerySet[Entry]:
+    return Entry.objects.filter(event_number=event_id).select_related("reverses").order_by("pk")
+
+
 class EventReply(Act):
     id: int
     business_date: date
@@ -74,7 +82,6 @@ class EventReply(Act):
 
     @classmethod
     def of(cls, event: Event) -> Self:
-        entries = Entry.objects.filter(event_number=event.pk).order_by("pk")
         return cls(
             id=event.pk,
             action=event.action,
@@ -88,7 +95,7 @@ class EventReply(Act):
             inputs=event.inputs,
             figures=event.figures,
             working=list(map(Wording(deal_number=event.deal_id).line, event.steps)),
-            entries=[EntryReply.of(x) for x in entries.prefetch_related("lines__account")],
+            entries=[EntryReply.of(x) for x in _entries_of(event.pk)],
         )
 
     @classmethod

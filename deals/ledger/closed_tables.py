@@ -4,14 +4,16 @@ Every report of a period takes its table rows from here, for the period's last d
 is open, they are the rows now on file.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date, datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Generic, TypeVar
 
+from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from deals.core.prepared import first, prepared
 from deals.ledger.models import BusinessDay
 from deals.reference import lookups
 from deals.reference.in_force import terms_row
@@ -54,8 +56,7 @@ class TablesAtClose:
     def __init__(self, day: date) -> None:
         self.day = day
         # Opening a day is what closes those before it.
-        later = BusinessDay.objects.filter(date__gt=day).select_related("opened_by")
-        self.next_opening = later.order_by("date").first()
+        self.next_opening = first(_next_opening(day))
 
     @cached_property
     def banks(self) -> Rows[Bank]:
@@ -75,10 +76,10 @@ class TablesAtClose:
 
     def bank(self, number: int) -> Bank:
         """Read one bank without reading the rest."""
-        return self._rows(Bank, id=number)[number]
+        return self._rows(Bank, [number])[number]
 
     def securities(self, numbers: Collection[int]) -> Rows[Security]:
-        return self._rows(Security, id__in=numbers)
+        return self._rows(Security, list(numbers))
 
     def latest_prices(self, security_ids: Collection[int]) -> dict[int, Price]:
         """Return each security's latest price by the day, of those that were known at its close."""
@@ -87,7 +88,7 @@ class TablesAtClose:
         known = self._known(Price).filter(security=OuterRef("pk")).values("history_id")
         wanted = Security.objects.filter(pk__in=security_ids).annotate(latest=Subquery(known[:1]))
         versions = Price.history.filter(history_id__in=wanted.values("latest")).order_by()
-        return {row.security_id: row for *_about, row in _as_rows(Price, versions)}
+        return {row.security_id: row for *_about, row in _as_rows(Price, _columns(Price, versions))}
 
     def latest_fx_rate(self, currency: str) -> FxRate | None:
         if not self.next_opening:
@@ -121,10 +122,7 @@ class TablesAtClose:
         """Select each row's last version by the close, or else its first, to filter by column."""
         if not self.next_opening:
             return model.objects.filter(**where)  # type: ignore[no-any-return]
-        by_then = Q(history_date__lte=self.next_opening.opened_at)
-        version = Coalesce(Max("history_id", filter=by_then), Min("history_id"))
-        chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
-        return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
+        return _versions(model, self.next_opening.opened_at, where)
 
     def _known(self, model: Any) -> QuerySet[Any]:
         """Select the versions that stood at the close and are dated by the day, latest day first.
@@ -141,21 +139,62 @@ class TablesAtClose:
     def _terms(self) -> Rows[FacilityTerms]:
         return self._rows(FacilityTerms)
 
-    def _rows(self, model: type[Row], **where: Any) -> Rows[Row]:
-        rows = Rows(model)
-        versions = self.versions(model, **where).order_by("id")
-        if not self.next_opening:
-            rows.update((row.pk, row) for row in versions)
+    def _rows(self, model: type[Row], numbers: list[int] | None = None) -> Rows[Row]:
+        """Read the rows with these ids, or all."""
+        rows, only = Rows(model), [] if numbers is None else [numbers]
+        if numbers == []:
             return rows
-        for number, made_at, change, row in _as_rows(model, versions):
+        read_now, read_then = _readers(model)
+        if not self.next_opening:
+            rows.update((row.pk, row) for row in read_now(*only))
+            return rows
+        for number, made_at, change, row in _as_rows(
+            model, read_then(self.next_opening.date, *only)
+        ):
             on_file = made_at <= self.next_opening.opened_at and change != "-"
             (rows if on_file else rows.others)[number] = row
         return rows
 
 
-def _as_rows(model: type[Row], versions: QuerySet[Any]) -> Iterator[tuple[int, datetime, str, Row]]:
+@prepared
+def _next_opening(day: date) -> QuerySet[BusinessDay]:
+    return BusinessDay.objects.filter(date__gt=day).select_related("opened_by").order_by("date")[:1]
+
+
+def _versions(model: Any, at: datetime | Subquery, where: dict[str, Any]) -> QuerySet[Any]:
+    version = Coalesce(Max("history_id", filter=Q(history_date__lte=at)), Min("history_id"))
+    chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
+    return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
+
+
+@cache
+def _readers(model: Any) -> tuple[Callable[..., list[Any]], Callable[..., list[Any]]]:
+    """Prepare a table's two queries: for its rows now, and for their versions as a day opened."""
+
+    def among(numbers: list[int] | None) -> dict[str, Any]:
+        return {} if numbers is None else {"id__in": numbers}
+
+    def now(numbers: list[int] | None = None) -> QuerySet[Any]:
+        return model.objects.filter(**among(numbers)).order_by("id")  # type: ignore[no-any-return]
+
+    def then(opened: date, numbers: list[int] | None = None) -> QuerySet[Any, Any]:
+        at = Subquery(BusinessDay.objects.filter(date=opened).values("opened_at"))
+        return _columns(model, _versions(model, at, among(numbers)).order_by("id"))
+
+    return prepared(now), prepared(then)
+
+
+def _names(model: type[Row]) -> list[str]:
+    return [field.attname for field in model._meta.concrete_fields]
+
+
+def _columns(model: type[Row], versions: QuerySet[Any]) -> QuerySet[Any, Any]:
+    return versions.values_list("history_date", "history_type", *_names(model))
+
+
+def _as_rows(model: type[Row], columns: Iterable[Any]) -> Iterator[tuple[int, datetime, str, Row]]:
     """Yield each version's id, time, kind of change and row. Its `instance` is far slower."""
-    names = [field.attname for field in model._meta.concrete_fields]
-    for made_at, change, *values in versions.values_list("history_date", "history_type", *names):
-        row = model.from_db(versions.db, names, values)
+    names = _names(model)
+    for made_at, change, *values in columns:
+        row = model.from_db(DEFAULT_DB_ALIAS, names, values)
         yield row.pk, made_at, change, row

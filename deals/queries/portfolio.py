@@ -127,12 +127,7 @@ class Portfolio:
 
     @cached_property
     def holdings(self) -> list[Holding]:
-        lines = Line.objects.filter(
-            account__in=[x.pk for x in self._accounts], date__lte=self.on
-        ).order_by()
-        sums = lines.values_list("account__asset", "entry__deal_number").annotate(
-            nominal=Sum(as_stored("amount"))
-        )
+        sums = _nominals([x.pk for x in self._accounts], self.on) if self._accounts else []
         return sorted(Holding(series, number) for series, number, nominal in sums if nominal)
 
     @cached_property
@@ -219,6 +214,13 @@ def _desks_accounts(on: date) -> QuerySet[Any, Any]:
     return balances.with_balances(accounts, on=on).values_list(*_Balance._fields)
 
 
+@prepared
+def _nominals(account_ids: list[int], on: date) -> QuerySet[Any, tuple[str, int, int]]:
+    lines = Line.objects.filter(account__pk__in=account_ids, date__lte=on).order_by()
+    sums = lines.values_list("account__asset", "entry__deal_number")
+    return sums.annotate(nominal=Sum(as_stored("amount")))
+
+
 def sold_lots() -> QuerySet[Collateral]:
     """Select the lots that were sold to the desk, in the series that it still has."""
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
@@ -241,16 +243,37 @@ def sold_in(
 
     With `until`, each lot is as it stood at that day's close.
     """
-    deals = Deal.objects.filter(pk__in=deal_numbers).select_related("bank")
-    events = defaultdict(list)
-    for event in [*Event.objects.filter(deal__in=deal_numbers), *planned]:
+    if not (numbers := sorted(filter(None, deal_numbers))):
+        return
+    events, lots = defaultdict(list), defaultdict(list)
+    for event in [*_events_of(numbers), *planned]:
         if event.date <= until:
             events[event.deal_id].append(event)
-    for deal in deals.prefetch_related("collateral__security").order_by("pk"):
+    for lot in _lots_of(numbers):
+        lots[lot.deal_id].append(lot)
+    for deal in _deals(numbers):
+        deal.lots = lots[deal.pk]
+        for lot in deal.lots:
+            lot.deal = deal
         steps = unreversed(events[deal.pk])
         for sale in (x for x in steps if x.action == Action.SELL_OUTRIGHT):
             booked_on = max(x.date for x in events[deal.pk] if x.action in COLLECTING)
             yield from _lots_in(sale, deal, steps, booked_on)
+
+
+@prepared
+def _deals(numbers: list[int]) -> QuerySet[Deal]:
+    return Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk")
+
+
+@prepared
+def _events_of(deal_numbers: list[int]) -> QuerySet[Event]:
+    return Event.objects.filter(deal__pk__in=deal_numbers)
+
+
+@prepared
+def _lots_of(deal_numbers: list[int]) -> QuerySet[Collateral]:
+    return Collateral.objects.filter(deal__pk__in=deal_numbers).select_related("security")
 
 
 def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> Iterator[Bought]:

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from deals.core.prepared import prepared
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
@@ -135,7 +137,7 @@ def _decide(
 ) -> Approval:
     request = Request(by, key, [status, approval.pk, reason])
     locks.lock(approval.bank_id)
-    approval = Approval.objects.select_related("bank", "maker").get(pk=approval.pk)
+    (approval,) = _as_it_stands(approval.pk)
     if request.earlier_receipt():
         return approval
     if not approval.is_waiting:
@@ -155,6 +157,11 @@ def _decide(
     _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
     request.keep_receipt(approval=approval)
     return approval
+
+
+@prepared
+def _as_it_stands(number: int) -> QuerySet[Approval]:
+    return Approval.objects.select_related("bank", "maker").filter(pk=number)
 
 
 def _audit(approval: Approval, action: AuditAction, *, by: User, before: str, note: str) -> None:

@@ -6,15 +6,18 @@ from copy import copy
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations import Security as Schedule
 from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
+from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import PaymentSettlement
 from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.posting import Poster
+from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
 from deals.models.inputs import SettlementInputs
@@ -103,7 +106,7 @@ def _touched(plan: Plan, reversed_entries: list[Entry]) -> Iterator[tuple[str, d
         elif act.deal and act.action in (*STEPS, Action.RESALE):
             yield from _touched_by(act, act.deal, plan)
     for entry in reversed_entries:
-        assets = {line.account.asset for line in entry.lines.all()}
+        assets = {line.account.asset for line in lines_of(entry.pk)}
         yield from ((series, entry.date) for series in sorted(assets - set(CURRENCIES)))
 
 
@@ -118,7 +121,12 @@ def _touched_by(act: Act, deal: Deal, plan: Plan) -> Iterator[tuple[str, date]]:
 
 def _reversed_entries(plan: Plan) -> list[Entry]:
     numbers = [x.reverses_id for act in plan.acts for x in act.entries if x.reverses_id]
-    return list(Entry.objects.filter(pk__in=numbers).prefetch_related("lines__account"))
+    return _entries(numbers) if numbers else []
+
+
+@prepared
+def _entries(ids: list[int]) -> QuerySet[Entry]:
+    return Entry.objects.filter(pk__in=ids)
 
 
 def _planned(plan: Plan, reversed_entries: list[Entry]) -> Planned:

@@ -2,10 +2,12 @@
 
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Any
 
-from django.db.models import Subquery
+from django.db.models import QuerySet, Subquery
 
 from calculations import Security as Schedule
+from deals.core.prepared import first, prepared
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Event
 from deals.models.inputs import CloseInputs
@@ -28,8 +30,7 @@ class Days:
         if day > self.today:
             return self._settings.custody
         if day not in self._custody:
-            closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day)
-            close = closes.order_by("-date").first()
+            close = first(_close_before(day))
             self._custody[day] = bool(close and close.inputs_as(CloseInputs).custody)
         return self._custody[day]
 
@@ -42,7 +43,7 @@ class Days:
 
     @cached_property
     def first_day(self) -> date:
-        return BusinessDay.objects.earliest("date").date
+        return _first_day()[0]
 
     @cached_property
     def moved(self) -> dict[str, set[tuple[date, bool]]]:
@@ -50,18 +51,42 @@ class Days:
 
         Each is a date, and whether it is the redemption.
         """
-        closed_at = Subquery(BusinessDay.objects.filter(date=self.today).values("opened_at"))
-        edited = Security.history.filter(history_date__gt=closed_at, history_type="~")
         return {
             now.series: moved
-            for now in Security.objects.filter(pk__in=edited.values("id"))
-            if (then := now.history.filter(history_date__lte=closed_at).first())
+            for now in _edited_on(self.today)
+            if (then := first(_as_the_day_opened(now.pk, self.today)))
             if (moved := _moved_back(then.instance.details(), now.details(), self.today))
         }
 
     @cached_property
     def _settings(self) -> DeskSettings:
         return DeskSettings.load()
+
+
+@prepared
+def _close_before(day: date) -> QuerySet[Event]:
+    return Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day).order_by("-date")[:1]
+
+
+@prepared
+def _first_day() -> QuerySet[BusinessDay, date]:
+    return BusinessDay.objects.order_by("date").values_list("date", flat=True)[:1]
+
+
+def _opening_time(day: date) -> Subquery:
+    return Subquery(BusinessDay.objects.filter(date=day).values("opened_at"))
+
+
+@prepared
+def _edited_on(today: date) -> QuerySet[Security]:
+    edited = Security.history.filter(history_date__gt=_opening_time(today), history_type="~")
+    return Security.objects.filter(pk__in=edited.values("id"))
+
+
+@prepared
+def _as_the_day_opened(security_id: int, today: date) -> QuerySet[Any]:
+    versions: QuerySet[Any] = Security.history.filter(id=security_id)
+    return versions.filter(history_date__lte=_opening_time(today))[:1]
 
 
 def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:

@@ -127,9 +127,12 @@ def is_ahead(due: Due, today: date) -> bool:
 
 def _series_of(bank_id: int, *, only: Collection[int] | None = None) -> list[Schedule]:
     """List every series that the bank has ever held."""
-    accounts = Account.objects.filter(bank=bank_id).values("security")
-    securities = Security.objects.filter(pk__in=accounts)
-    return [x.details() for x in (securities if only is None else securities.filter(pk__in=only))]
+    return [x.details() for x in _ever_held(bank_id) if only is None or x.pk in only]
+
+
+@prepared
+def _ever_held(bank_id: int) -> QuerySet[Security]:
+    return Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
 
 
 def _difference(due: Due, to_retire: Decimal) -> Difference:

@@ -7,12 +7,13 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, QuerySet
 
 from calculations import Security, Step
 from calculations.accrual import coupon_payment
 from calculations.money import ZERO, total
 from calculations.redemption import redemption
+from deals.core.prepared import prepared
 from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind, EntryKind
 from deals.ledger.models import Entry
@@ -25,6 +26,7 @@ from deals.queries.portfolio import Bought
 
 COUPONS = (Action.COUPON, Action.HELD_COUPON, Action.DESK_COUPON)
 REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION)
+_PAYING = (EntryKind.COUPON, EntryKind.REDEMPTION)
 
 
 @dataclass
@@ -187,19 +189,20 @@ class Dues:
         """Return, by series, each payment that stands, with the coupon date that it is for."""
         # No coupon was paid more than half a period before the date that it now belongs to.
         since = max(self.after, date.min + HALF_A_YEAR) - HALF_A_YEAR
-        own = Q(bank=self.bank_id)
-        events = Event.objects.filter(
-            own & Q(action__in=COUPONS, date__gte=since) | own & Q(action__in=REDEMPTIONS)
-        )
-        kinds = (EntryKind.COUPON, EntryKind.REDEMPTION)
-        undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=kinds)
-        events = events.exclude(Exists(undone.filter(reversal__isnull=False))).defer("working")
-        going = {
-            entry.event_number for entry in self.planned.reversed_entries if entry.kind in kinds
-        }
+        going = {x.event_number for x in self.planned.reversed_entries if x.kind in _PAYING}
         found = defaultdict(list)
-        for event in sorted(events.order_by(), key=lambda x: x.pk):
+        for event in sorted(_payments(self.bank_id, since), key=lambda x: x.pk):
             if event.pk not in going:
                 paid = event.inputs_as(PaymentInputs)
                 found[paid.series].append((event, paid.coupon_date))
         return found
+
+
+@prepared
+def _payments(bank_id: int, since: date) -> QuerySet[Event]:
+    """Select a bank's unreversed redemptions, and its unreversed coupons from a date on."""
+    coupons = Event.objects.filter(bank=bank_id, action__in=COUPONS, date__gte=since)
+    events = coupons | Event.objects.filter(bank=bank_id, action__in=REDEMPTIONS)
+    undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=_PAYING)
+    standing = events.exclude(Exists(undone.filter(reversal__isnull=False)))
+    return standing.defer("working").order_by()

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from calculations import Security
 from calculations.money import ZERO, total
+from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
@@ -25,6 +26,16 @@ NEW_DEAL = 0
 """This is the share of a deal that is only planned, and so has no id."""
 TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
 """Securities enter and leave the desk's custody by these kinds of entry."""
+_OF_DEAL = (
+    "pk",
+    "rolled_from_id",
+    "value_date",
+    "brought_in_on",
+    "end_date",
+    "maturity_date",
+    "other_calendar",
+)
+_OF_LOT = ("series", "nominal", "carried")
 
 
 @dataclass(frozen=True)
@@ -67,7 +78,7 @@ class Holders:
         since: date,
         planned: Planned = NOTHING_PLANNED,
     ) -> None:
-        self.bank_id, self.series, self.days = bank_id, series, days
+        self.bank_id, self.series, self.days = bank_id, list(series), days
         self.since, self.planned = since, planned
 
     def of_a_coupon(self, security: Security, day: date) -> dict[Share, Decimal]:
@@ -110,8 +121,7 @@ class Holders:
     @cached_property
     def sales(self) -> defaultdict[str, list[Bought]]:
         """Return, by series, each lot that left the bank in a sale that stands."""
-        lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
-        numbers = {*lines.values_list("entry__deal_number", flat=True)}
+        numbers = {*_sold_deals(self.bank_id, self.series)}
         numbers |= {x.deal_id for x in self.planned.events if x.action == Action.SELL_OUTRIGHT}
         found = defaultdict(list)
         for sale in sold_in(numbers, planned=self.planned.events) if numbers else ():
@@ -131,14 +141,9 @@ class Holders:
 
     @cached_property
     def _transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
-        lines = self._lines(AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
-        # A replacement's securities have been here since the first deal was brought in.
-        came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
-        lines = lines.annotate(day=Coalesce(Subquery(came), "date"))
-        columns = ("entry", "entry__reversal", "account__asset", "day", "amount")
         going = {entry.pk for entry in self.planned.reversed_entries}
         found = defaultdict(list)
-        for entry, reversal, series, day, amount in lines.values_list(*columns):
+        for entry, reversal, series, day, amount in _transfers(self.bank_id, self.series):
             if not reversal and entry not in going:
                 found[series].append((day, -amount))
         for deal in self.planned.deals:
@@ -149,30 +154,14 @@ class Holders:
 
     @cached_property
     def _spells(self) -> defaultdict[str, list[Spell]]:
-        deals = Deal.objects.exclude(start_date=None).exclude(ending=Ending.VOIDED)
         if self.since == date.min:
-            deals = deals.filter(bank=self.bank_id)
+            stored = _all_lots(self.bank_id, self.series)
         else:
-            # The sum keeps SQLite off the bank's index, which would search all of its years.
-            deals = deals.alias(book=F("bank") + 0).filter(book=self.bank_id)
-            deals = deals.filter(Q(end_date=None) | Q(end_date__gte=self.since))
-        moved = [deal.pk for deal in self.planned.deals if deal.pk]
-        lots = Collateral.objects.filter(
-            deal__in=deals.exclude(pk__in=moved), series__in=self.series
-        )
-        of_deal = (
-            "pk",
-            "rolled_from_id",
-            "value_date",
-            "brought_in_on",
-            "end_date",
-            "maturity_date",
-            "other_calendar",
-        )
-        of_lot = ("series", "nominal", "carried")
-        rows = list(lots.order_by().values_list(*(f"deal__{x}" for x in of_deal), *of_lot))
+            stored = _recent_lots(self.bank_id, self.series, self.since)
+        moved = {deal.pk for deal in self.planned.deals}
+        rows = [row for row in stored if row[0] not in moved]
         rows += [
-            (*(getattr(deal, x) for x in of_deal), *(getattr(lot, x) for x in of_lot))
+            (*(getattr(deal, x) for x in _OF_DEAL), *(getattr(lot, x) for x in _OF_LOT))
             for deal in self.planned.deals
             if deal.start_date and deal.ending != Ending.VOIDED
             for lot in deal.lots
@@ -183,6 +172,40 @@ class Holders:
             found[series].append(Spell(pk or NEW_DEAL, rolled_from, *days, *nominals))
         return found
 
-    def _lines(self, kind: AccountKind) -> QuerySet[Line]:
-        accounts = {"account__bank": self.bank_id, "account__asset__in": self.series}
-        return Line.objects.filter(account__kind=kind, **accounts).order_by()
+
+def _lines(bank_id: int, series: list[str], kind: AccountKind) -> QuerySet[Line]:
+    accounts = {"account__bank": bank_id, "account__asset__in": series}
+    return Line.objects.filter(account__kind=kind, **accounts).order_by()
+
+
+@prepared
+def _sold_deals(bank_id: int, series: list[str]) -> QuerySet[Any, int | None]:
+    lines = _lines(bank_id, series, AccountKind.SOLD).filter(amount__gt=0)
+    return lines.values_list("entry__deal_number", flat=True)
+
+
+@prepared
+def _transfers(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
+    lines = _lines(bank_id, series, AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
+    # A replacement's securities have been here since the first deal was brought in.
+    came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
+    dated = lines.annotate(day=Coalesce(Subquery(came), "date"))
+    return dated.values_list("entry", "entry__reversal", "account__asset", "day", "amount")
+
+
+@prepared
+def _all_lots(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
+    return _started_lots(Deal.objects.filter(bank=bank_id), series)
+
+
+@prepared
+def _recent_lots(bank_id: int, series: list[str], since: date) -> QuerySet[Any, Any]:
+    # The sum keeps SQLite off the bank's index, which would search all of its years.
+    deals = Deal.objects.alias(book=F("bank") + 0).filter(book=bank_id)
+    return _started_lots(deals.filter(Q(end_date=None) | Q(end_date__gte=since)), series)
+
+
+def _started_lots(deals: QuerySet[Deal], series: list[str]) -> QuerySet[Any, Any]:
+    started = deals.exclude(start_date=None).exclude(ending=Ending.VOIDED)
+    lots = Collateral.objects.filter(deal__in=started, series__in=series).order_by()
+    return lots.values_list(*(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)
