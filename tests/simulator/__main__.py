@@ -6,6 +6,7 @@ import os
 import sys
 import tempfile
 import time
+from collections import deque
 from contextlib import ExitStack
 from functools import cache, partial
 from itertools import count
@@ -16,6 +17,7 @@ from tests.releases.source import COMMITS, unpack_commit
 from tests.simulator.tally import Tally
 
 STORIES_TO_A_NOTE = 10
+STORIES_AHEAD = 4
 
 
 def read_options():
@@ -70,23 +72,25 @@ def play(options, seed):
     return tell(open_desk(), seed, options.steps, options.checks, shrinks=not options.no_shrink)
 
 
-def outcomes(options, source, stack):
+def outcomes(options, stack):
     """Yield each story's outcome in the order of the seeds, whatever the number of jobs."""
+    open_desk()
     if options.jobs == 1:
         yield from map(partial(play, options), count(options.seed))
-    pool = stack.enter_context(get_context("spawn").Pool(options.jobs, load, [source]))
-    batch = 20 * options.jobs
-    for first in count(options.seed, batch):
-        yield from pool.imap(partial(play, options), range(first, first + batch))
+    # Each process is forked with its own copy of the desk, since that is in memory.
+    pool, ahead = stack.enter_context(get_context("fork").Pool(options.jobs)), deque()
+    for seed in count(options.seed):
+        ahead.append(pool.apply_async(play, (options, seed)))
+        if len(ahead) > STORIES_AHEAD * options.jobs:
+            yield ahead.popleft().get()
 
 
 def main():
     options, start, tally = read_options(), time.monotonic(), Tally()
     with ExitStack() as stack:
-        source = options.against and find_source(options.against, stack)
-        load(source)
+        load(options.against and find_source(options.against, stack))
         kinds = kinds_to_draw(options)
-        for outcome in outcomes(options, source, stack):
+        for outcome in outcomes(options, stack):
             tally.add(outcome)
             if outcome.failure:
                 print(outcome.failure, end="\n\n", flush=True)

@@ -16,6 +16,7 @@ def note_correction(story, name):
         "after an edit to its series": model.ever_edited.intersection(deal.lots),
         "of a rollover": deal.follows,
         "of a tender's deal": deal.tender,
+        "of a deal from the opening book": deal.is_stated,
     }
     for collision, happened in collisions.items():
         story.reach(f"a correction {collision}", bool(happened))

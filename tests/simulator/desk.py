@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import sqlite3
 from collections import Counter, defaultdict
 from datetime import date
@@ -18,6 +19,7 @@ from django.db import connection
 from django.db.models import Q
 from django.test import Client
 
+from tests.simulator.migrating import migrate
 from tests.simulator.model import tables
 
 API = "/api/v1"
@@ -54,7 +56,8 @@ class Desk:
     def __init__(self):
         self.actions = 0
         """The instructions, approvals and edits that the desk has accepted."""
-        self.client = Client()
+        self.client, self.replies, self.replies_at = Client(), {}, None
+        migrate()
         call_command("init", f"--date={tables.FIRST_DAY}", stdout=StringIO())
         # The default holidays change with their package, which would change every seed's story.
         self.rows("reference.Holiday").all().delete()
@@ -65,12 +68,13 @@ class Desk:
         user = self.rows("staff.User").get(username="ani")
         self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         self._import_the_market()
+        self.can_reconcile = bool(self.get("/balances", if_missing={}))  # Release 1.1.0 cannot.
         self.unused = sqlite3.connect(":memory:")
         connection.connection.backup(self.unused)
 
     def reset(self):
         self.unused.backup(connection.connection)
-        self.actions = 0
+        self.actions, self.replies = 0, {}
 
     def rows(self, model):
         return apps.get_model(model).objects
@@ -89,13 +93,28 @@ class Desk:
             posted[bank, parties[account]][coupon] -= Fraction(amount)
         return posted
 
+    def last_transfer(self, bank, asset):
+        """Return the number of the bank's latest entry against the outside world in an asset."""
+        account = {"account__bank__code": bank, "account__asset": asset, "account__kind": "outside"}
+        lines = self.rows("ledger.Line").filter(**account)
+        return lines.values_list("entry__number", flat=True).latest("pk")
+
     # The API.
 
+    def balances(self, day=None):
+        """Return what outsiders would see, by bank, asset and account."""
+        items = self.get(f"/balances?date={day}" if day else "/balances")["items"]
+        return {(x["bank"], x["asset"], x["account"]): Fraction(x["balance"]) for x in items}
+
     def get(self, path, *, if_missing=None):
-        response = self._api("GET", path, "ani")
-        if response.status_code == 404 and if_missing is not None:
+        """A reply is kept until the database next changes, since several checks may want it."""
+        if self.replies_at != (changes := connection.connection.total_changes):
+            self.replies, self.replies_at = {}, changes
+        if path not in self.replies:
+            self.replies[path] = self._api("GET", path, "ani")
+        if self.replies[path].status_code == 404 and if_missing is not None:
             return if_missing
-        return self._sound(response, 200).json()
+        return json.loads(self._sound(self.replies[path], 200).content)
 
     def post(self, path, body=None, *, by="ani"):
         """Return the reply or, for what waits, the approval that a supervisor then gives."""
@@ -151,7 +170,7 @@ class Desk:
 
     def load(self, table, *rows):
         """Import rows, each a dictionary, with `repodesk import`."""
-        file = settings.DATA_DIR / f"{table}.csv"
+        file = settings.DATA_DIR / f"{table}-{os.getpid()}.csv"
         lines = [rows[0].keys(), *(row.values() for row in rows)]
         file.write_text("".join(",".join(map(text_of, line)) + "\n" for line in lines))
         try:

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from random import Random
+from traceback import format_exc
 
 from dateutil.relativedelta import relativedelta
 
@@ -18,6 +19,7 @@ from tests.simulator.steps.base import NothingToDoError
 from tests.simulator.steps.books import Deposit, Securities
 from tests.simulator.steps.closing import Close
 from tests.simulator.steps.edits import SetCustody
+from tests.simulator.steps.opening import BringIn, BringInArrears, BringInSanctions
 
 MONTH_ENDS = [date(2025, 10, 31), date(2025, 11, 30), date(2025, 12, 31), date(2026, 2, 28)]
 STEPS_IN_A_STORY = 150
@@ -44,10 +46,15 @@ class Story:
         self.corrected, self.half_done = set(), Counter()
         self.readings = {}
         """Each closed report's lines, as they were first read."""
+        self.closes, self.ledger_days = [], {}
         self.posted, self.paid_ahead = {}, set()
         desk.reset()
         if self.model.today > FIRST_DAY:
             desk.post("/day/close", {"to": self.model.today, "ahead_of_clock": True})
+
+    @property
+    def last_close(self):
+        return self.closes[-1] if self.closes else None
 
     def play(self, some_steps):
         """Return the first difference, if there is one."""
@@ -57,6 +64,8 @@ class Story:
             checks.at_the_end(self)
         except DifferenceError as difference:
             return difference
+        except Exception as error:  # It too must name its seed, and be shrunk.
+            return DifferenceError("crashes", format_exc(limit=-6), type(error).__name__)
         return None
 
     def _play(self, step):
@@ -83,6 +92,8 @@ class Story:
         for name in () if kinds else weights.keys() - ALWAYS_DRAWN:
             weights[name] *= Random(f"{self.seed} {name}").choice((0, 1, 1, 2))
         yield from self._opening(rng, may_have_custody=weights.get("SetCustody") or not kinds)
+        if weights.get("BringIn"):
+            yield from self._opening_book(rng)
         while len(self.done) < STEPS_IN_A_STORY and self.model.today < self.month_end + 20 * DAY:
             (name,) = rng.choices(list(weights), list(weights.values()))
             with suppress(NothingToDoError):
@@ -108,6 +119,16 @@ class Story:
             for series in SERIES:
                 yield Deposit(self.new_name("t"), bank, series, 90 * BILLION)
 
+    def _opening_book(self, rng):
+        for _ in range(rng.randint(2, 5)):
+            with suppress(NothingToDoError):
+                yield BringIn.draw(self, rng)
+        for bank in BANKS:
+            if rng.random() < 0.7:
+                yield BringInSanctions.draw(self, rng, bank)
+            if rng.random() < 0.2:
+                yield replace(BringInArrears.draw(self, rng), bank=bank)
+
     def new_name(self, prefix):
         self.names += 1
         return f"{prefix}{self.names}"
@@ -130,7 +151,8 @@ def tell(desk, seed, kinds=(), wanted_checks=(), *, shrinks=True):
 
     def replay(some_steps):
         # The other checks are left out, for speed. Only that of coupons sees what was paid ahead.
-        again = Story(desk, seed, [check, *["coupons"] * (check == "differences")])
+        needed = {"differences": [check, "coupons"], "crashes": wanted_checks}
+        again = Story(desk, seed, needed.get(check, [check]))
         return again.done, again.play(some_steps)
 
     steps, check = story.done, difference.check

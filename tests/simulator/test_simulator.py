@@ -23,7 +23,8 @@ def simulate(*options):
 def test_a_short_run_finds_no_difference():
     run = simulate("--actions=100")
     assert run.returncode == 0, run.stdout + run.stderr
-    assert "a month closed" in run.stdout
+    for reached in ("a month closed", "a deal brought in paid", "day booked"):
+        assert reached in run.stdout
 
 
 def test_a_planted_fault_is_found(tmp_path):

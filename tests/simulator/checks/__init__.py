@@ -1,9 +1,14 @@
 """What must hold after each close. Each check raises a `DifferenceError` under its own name."""
 
-from tests.simulator.checks import books, reports
+from tests.simulator.checks import books, other_books, reports
 
-OF_THE_BOOKS = (books.coupons, books.balances, books.portfolio, books.sanctions)
-OF_THE_REPORTS = (reports.closed_reports, reports.exports)
+OF_THE_BOOKS = (books.coupons, books.balances, books.portfolio, books.fees, books.sanctions)
+OF_THE_REPORTS = (
+    reports.closed_reports,
+    reports.exports,
+    other_books.general_ledger,
+    other_books.closed_holdings,
+)
 NAMES = ["differences", "verify", *(check.__name__ for check in (*OF_THE_BOOKS, *OF_THE_REPORTS))]
 
 

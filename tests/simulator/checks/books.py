@@ -88,7 +88,7 @@ def portfolio(story):
     held = {(x["deal_id"], x["series"]): Fraction(x["nominal"]) for x in items}
     expected = {(deal.number, series): n for (deal, series), n in model.portfolio().items()}
     same("portfolio", "The desk's holding from deal", held, expected)
-    income = desk.get(f"/reports/income?start_date={model.first_day}&by=bank")
+    income = _income_so_far(story)
     cash, bank_of = Counter(), {x.number: x.bank for x in model.deals.values()}
     for item in income["items"]:
         cash[item["bank"]] += Fraction(item["securities_income"])
@@ -99,18 +99,34 @@ def portfolio(story):
     agrees_with_the_ledger("portfolio", income)
 
 
+def fees(story):
+    """The fees earned so far are those of the deals that really ran, for the days on this desk."""
+    earned, expected = Counter(), Counter()
+    for item in _income_so_far(story)["items"]:
+        earned[item["bank"], item["currency"]] += Fraction(item["fee_earned"])
+    for deal in story.model.deals.values():
+        expected[deal.bank, deal.terms.currency] += deal.fee_earned(story.model.today)
+    same("fees", "The fees earned from", earned, expected)
+
+
+def _income_so_far(story):
+    return story.desk.get(f"/reports/income?start_date={story.model.first_day}&by=bank")
+
+
 def sanctions(story):
     model = story.model
     for bank in BANKS:
         found = story.desk.get(f"/banks/{bank}/sanctions")
         standing = {
-            "reprimands": sorted((x["deal_id"], x["date"]) for x in found["reprimands"]),
+            "reprimands": sorted((x["deal_id"] or 0, x["date"]) for x in found["reprimands"]),
             "suspensions": sorted((x["first_date"], x["last_date"]) for x in found["suspensions"]),
             "failures counted": found["failures_counted"],
         }
         suspensions = [dates for (code, _), dates in model.suspensions.items() if code == bank]
+        reprimands = [(x.number, str(x.ending.reprimand)) for x in model.failures(bank)]
+        reprimands += [(0, str(day)) for day in model.records[bank].brought_in]
         expected = {
-            "reprimands": sorted((x.number, str(x.ending.reprimand)) for x in model.failures(bank)),
+            "reprimands": sorted(reprimands),
             "suspensions": sorted((str(first), str(last)) for first, last in suspensions),
             "failures counted": model.count_failures(bank),
         }

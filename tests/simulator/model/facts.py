@@ -5,14 +5,21 @@ each figure is worked out afresh from the facts that are left.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 
 from tests.simulator.model.repos import Deal, Ending, Lot, accrued, coupon_on
-from tests.simulator.model.tables import ANNOUNCED_RATE, DAY, POLICY_RATE, SERIES, Tables, haircut
-
-FAILURES_TO_SUSPEND = 3
+from tests.simulator.model.sanctions import Failure, Record
+from tests.simulator.model.tables import (
+    ANNOUNCED_RATE,
+    BANKS,
+    DAY,
+    POLICY_RATE,
+    SERIES,
+    Tables,
+    haircut,
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,10 @@ class Transfer:
     day: date
     asset: str
     amount: Fraction
+    statement: date | None = None
+    """The day of the statement whose difference it books."""
+    is_adjustment: bool = False
+    """An adjustment, like arrears that were brought in, moves no cash to or from outside."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +56,8 @@ class Model:
         self.entries = {}
         """The transfers and resales that stand, by name."""
         self.custody_days = set()
-        self.suspensions = {}
-        """The first and last day of each suspension, by the bank and the day of its failure."""
-        self.announced = {}
-        """The same for every suspension that was ever drawn, since one keeps its dates."""
-        self.lifted = set()
+        self.records = {bank: Record(self.tables) for bank in BANKS}
+        self.reversed_today = []
         self.edited = {}
         """The earlier versions of each security that was edited since the last settlement."""
         self.ever_edited = set()
@@ -81,8 +89,30 @@ class Model:
         new = self.book(name, reply, rate=old.tender and old.rate, amount=amount)
         new.follows, new.is_started, new.undone = old.follows, old.is_started, old.undone
         new.forgiven = old.forgiven
+        self._hand_over(old, new)
+
+    def bring_in(self, name, deal):
+        deal.is_stated, deal.is_started = True, deal.value_date < self.today
+        deal.brought_in = self.today if deal.is_started else None
+        self.deals[name] = deal
+
+    def restate(self, name, number, amount, **changes):
+        """Rebook a deal from the opening book. Its first leg stands unless its lots change."""
+        old = self.deals[name]
+        new = self.deals[name] = replace(old, number=number, **changes)
+        new.terms = self.tables.terms(old.facility, old.trade_date)
+        if new.terms.currency == "MYR":
+            new.first_leg = amount or old.first_leg
+        elif new.lots != old.lots:
+            new.first_leg = new.rupiah_first_leg(self.tables)
+        self._hand_over(old, new)
+
+    def _hand_over(self, old, new):
         for other in self._ended_by(old):
             other.ending.caused_by = new
+
+    def reverse(self, name):
+        self.reversed_today.append(self.entries.pop(name))
 
     def start(self, deal):
         deal.is_started, deal.undone = True, None
@@ -128,6 +158,7 @@ class Model:
         self.entries[name] = Resale(deal.bank, entry, self.today, deal, series, nominal, proceeds)
 
     def close(self, to):
+        self.reversed_today = []
         while self.today < to:
             self.today += DAY
             if self.tables.custody:
@@ -189,7 +220,8 @@ class Model:
             x
             for x in self.deals_of(bank)
             if x.is_started
-            and x.value_date < day <= (x.ending.as_of if x.ending else x.due(self.tables))
+            and (x.brought_in or x.value_date) < day
+            and day <= (x.ending.as_of if x.ending else x.due(self.tables))
             and not (but_sold and x.ending and series in x.ending.sold)
         ]
         under_repo = sum(
@@ -200,7 +232,9 @@ class Model:
     def _held(self, bank, series, before=date.max):
         """Return all that the bank had of a series as a day began, leaving redemption aside."""
         moved = sum(x.amount for x in self._transfers(bank, series) if x.day < before)
-        endings = [x.ending for x in self.deals_of(bank) if x.ending]
+        deals = self.deals_of(bank)
+        moved += sum(x.nominal(series) for x in deals if x.brought_in and x.brought_in < before)
+        endings = [x.ending for x in deals if x.ending]
         return moved - sum(x.sold.get(series, 0) for x in endings if x.as_of < before)
 
     def _unsold(self, deal, series, before=date.max):
@@ -212,9 +246,10 @@ class Model:
     def cash(self, bank, currency):
         """Return the giro less any arrears, leaving out what securities paid."""
         deals = self.deals_of(bank)
+        paid = [x for x in deals if x.is_started and not x.brought_in]
         return (
             sum(x.amount for x in self._transfers(bank, currency))
-            + sum(x.first_leg for x in deals if x.is_started and x.terms.currency == currency)
+            + sum(x.first_leg for x in paid if x.terms.currency == currency)
             + sum(x.ending.cash.get(currency, 0) for x in deals if x.ending)
         )
 
@@ -259,7 +294,29 @@ class Model:
     def _resales(self, bank):
         return [x for x in self.entries.values() if isinstance(x, Resale) and x.bank == bank]
 
-    # Sanctions. No story is long enough for a failure to grow six months old.
+    # Reconciling.
+
+    def left_to_book(self, bank, asset, day, difference):
+        """Return what is left of a statement's difference, once today's entries are counted."""
+        if day == self.today:
+            return difference
+        booked = [x for x in self._transfers(bank, asset) if x.statement and x.day == self.today]
+        if any(x.statement > day for x in booked):
+            return 0
+        gone = [
+            x
+            for x in self.reversed_today
+            if isinstance(x, Transfer) and (x.bank, x.asset) == (bank, asset)
+            if x.day <= day and not x.is_adjustment
+        ]
+        return difference - sum(x.amount for x in booked) + sum(x.amount for x in gone)
+
+    def may_have_paid_arrears(self, bank):
+        """The model does not know arrears apart, so any deposit booked today may have paid some."""
+        today = (x for x in self._transfers(bank, "IDR") if x.statement == self.today)
+        return any(x.amount > 0 for x in today)
+
+    # Sanctions.
 
     def failures(self, bank):
         """Return the deals whose reprimands stand, in the order in which they failed."""
@@ -269,22 +326,16 @@ class Model:
 
     def count_failures(self, bank):
         """Bring the bank's suspensions up to date, and return the failures since the last."""
-        failures, counted, standing = self.failures(bank), set(), {}
-        for day in sorted({x.ending.as_of for x in failures}):
-            that_day = [x for x in failures if x.ending.as_of == day]
-            new = {_counts_as(x): x for x in that_day if _counts_as(x) not in counted}
-            counted |= new.keys()
-            if len(counted) >= FAILURES_TO_SUSPEND:
-                *_, last = new.values()
-                first = self.tables.open_after(day, 2 if last.terms.is_current else 1)
-                dates = self.announced.setdefault(
-                    (bank, day), (first, self.tables.open_after(first, 4))
-                )
-                counted = set()
-                if (bank, day) not in self.lifted:
-                    standing[bank, day] = dates
-        self.suspensions = {k: v for k, v in self.suspensions.items() if k[0] != bank} | standing
-        return len(counted)
+        failures = [
+            Failure(x.ending.as_of, _counts_as(x), 2 if x.terms.is_current else 1)
+            for x in self.failures(bank)
+        ]
+        return self.records[bank].count(failures, self.today)
+
+    @property
+    def suspensions(self):
+        """The first and last day of each suspension, by the bank and the day of its failure."""
+        return {(x, day): to for x in BANKS for day, to in self.records[x].suspensions.items()}
 
 
 def _counts_as(deal):

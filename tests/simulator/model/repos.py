@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 from math import ceil, floor
 
-from tests.simulator.model.tables import BILL_DISCOUNT, MILLION, Terms, selling_rate
+from tests.simulator.model.tables import BILL_DISCOUNT, DAY, MILLION, Terms, selling_rate
 
 HALF = Fraction(1, 2)
 
@@ -89,6 +89,11 @@ class Deal:
     tender: int | None = None
     first_leg: Fraction = 0
     follows: "Deal | None" = None
+    is_stated: bool = False
+    """It is from the opening book, and so no table prices it."""
+    brought_in: date | None = None
+    """The day when it came in with its first leg paid."""
+    fx_rate: Fraction | None = None
     is_started: bool = False
     ending: Ending | None = None
     undone: Ending | None = None
@@ -121,13 +126,20 @@ class Deal:
             for series, lot in self.lots.items()
         )
 
+    def fee_earned(self, today):
+        """Return the fee that it has paid, or accrued through today, less other books' part."""
+        if not self.is_started:
+            return 0
+        fee = to_sen(self._fee(self.ending.as_of if self.ending else today + DAY))
+        return fee - (to_sen(self._fee(self.brought_in)) if self.brought_in else 0)
+
     def repayment(self, day, tables):
         cash = {self.terms.currency: -self.first_leg - to_sen(self._fee(day))}
         return Ending("repaid", day, day < self.due(tables), cash)
 
     def failure(self, day, tables):
         is_rupiah = self.terms.currency == "IDR"
-        base = self.first_leg * (1 if is_rupiah else selling_rate(self.trade_date))
+        base = self.first_leg * (1 if is_rupiah else self.fx_rate or selling_rate(self.trade_date))
         cash = {"IDR": -self._penalty(base)}
         return Ending("failed", day, cash=cash, reprimand=self._reprimand_date(day, tables))
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import date
+from typing import NamedTuple
 
 from tests.simulator import checks
 from tests.simulator.collisions import note_close
@@ -10,6 +11,14 @@ from tests.simulator.model.tables import BANKS
 from tests.simulator.steps.base import Step, is_due
 from tests.simulator.steps.repos import Repay, Start
 from tests.simulator.steps.sending import post_funded
+
+
+class Closed(NamedTuple):
+    """What the desk held just before a day closed."""
+
+    day: date
+    balances: dict
+    portfolio: list
 
 
 class Close(Step):
@@ -29,6 +38,9 @@ class Close(Step):
             running = [x for x in model.deals.values() if not x.ending]
             dues = [x.settles_on(model.today, model.tables) for x in running]
             to, closed = model.tables.open_from(min([self.to, *dues])), model.today
+            if story.desk.can_reconcile:
+                held = story.desk.get("/portfolio")["items"]
+                story.closes.append(Closed(closed, story.desk.balances(), held))
             try:
                 story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
             except RefusedError as refusal:

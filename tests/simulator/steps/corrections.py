@@ -1,13 +1,16 @@
 """Corrections. Each erases its mistake from the model."""
 
+from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 
 from tests.simulator.collisions import note_correction
 from tests.simulator.desk import REASON
 from tests.simulator.model.facts import Transfer
-from tests.simulator.model.tables import BANKS, MILLION, TERMS
-from tests.simulator.steps.base import Step, draw_lots, find, pick, pick_deal
-from tests.simulator.steps.repos import Repay, Sell
+from tests.simulator.model.repos import Lot
+from tests.simulator.model.tables import BANKS, BILLION, DAY, MILLION, TERMS
+from tests.simulator.steps.base import NothingToDoError, Step, draw_lots, find, pick, pick_deal
+from tests.simulator.steps.repos import Propose, Repay, Sell
 from tests.simulator.steps.sending import asked_for, deal_in, entry_of, post_funded, post_to
 
 
@@ -36,7 +39,7 @@ class Rebook(Step):
 
     @classmethod
     def draw(cls, story, rng):
-        name = pick_deal(story, rng, lambda x: not x.ending)
+        name = pick_deal(story, rng, lambda x: not (x.ending or x.is_stated))
         facility = story.model.deals[name].facility
         tenor = (
             None if story.model.deals[name].tender else rng.choice((None, *TERMS[facility].tenors))
@@ -49,6 +52,66 @@ class Rebook(Step):
         reply = deal_in(story, post_to(story, deal, "rebook", body))
         note_correction(story, self.deal)
         story.model.rebook(self.deal, reply, body.get("amount"))
+
+
+class Restate(Step):
+    """Rebook a deal from the opening book, on other stated figures."""
+
+    weight = 2
+    deal: str
+    rate: str | None
+    maturity: date | None
+    lots: dict | None
+
+    @classmethod
+    def draw(cls, story, rng):
+        name = pick_deal(story, rng, lambda x: x.is_stated and not x.ending)
+        deal = story.model.deals[name]
+        maturity = deal.maturity + rng.choice((-3, -1, 1, 4)) * DAY
+        maturity = story.model.tables.open_from(maturity, deal.terms.currency)
+        changes = ("7.3", maturity, draw_lots(story, rng, deal.facility))
+        return cls(name, *(rng.choice((None, x)) for x in changes))
+
+    def play(self, story):
+        deal = find(story.model.deals, self.deal)
+        lots = {
+            x: Lot(n * BILLION, Fraction(99), Fraction(3)) for x, n in (self.lots or {}).items()
+        }
+        quotes = [{"series": x, "price": 99, "haircut": 3} for x in lots]
+        body = asked_for(story, deal.facility, self.lots) | REASON
+        body["stated"] = {"rate": self.rate, "maturity_date": self.maturity, "quotes": quotes}
+        number = post_to(story, deal, "rebook", body)["deal_id"]
+        note_correction(story, self.deal)
+        story.model.restate(
+            self.deal,
+            number,
+            body.get("amount"),
+            rate=Fraction(self.rate or deal.rate),
+            maturity=self.maturity or deal.maturity,
+            lots=lots or deal.lots,
+        )
+
+
+class LeftOut(Propose):
+    weight = 2.5
+    trade_date: date
+
+    @classmethod
+    def draw(cls, story, rng):
+        model = story.model
+        day = model.tables.open_from(max(model.today - rng.randint(1, 7) * DAY, model.first_day))
+        if day >= model.today:
+            raise NothingToDoError
+        proposal = replace(Propose.draw(story, rng), start=rng.random() < 0.75)
+        return cls(**vars(proposal), trade_date=day)
+
+    def play(self, story):
+        body = self.body(story) | {"trade_date": self.trade_date} | REASON
+        reply = deal_in(story, post_funded(story, self.bank, "/left-out-deals", body))
+        deal = story.model.book(self.name, reply, amount=body.get("amount"))
+        if self.start and deal.value_date <= story.model.today:
+            story.model.start(deal)
+        note_correction(story, self.name)
 
 
 class Undo(Step):
@@ -85,7 +148,8 @@ class Reverse(Step):
         made = find(story.model.entries, self.entry)
         body = {"entry": made.entry} | REASON
         post_funded(story, made.bank, f"/banks/{made.bank}/reversals", body)
-        del story.model.entries[self.entry]
+        story.model.reverse(self.entry)
+        story.reach("a booked difference reversed", bool(getattr(made, "statement", None)))
         story.reach(f"a {type(made).__name__.lower()} reversed")
 
 
@@ -105,7 +169,7 @@ class Adjust(Step):
     def play(self, story):
         body = {"kind": self.kind, "asset": "IDR", "amount": self.amount} | REASON
         entry = entry_of(story, story.desk.post(f"/banks/{self.bank}/adjustments", body))
-        made = Transfer(self.bank, entry, story.model.today, "IDR", self.amount)
+        made = Transfer(self.bank, entry, story.model.today, "IDR", self.amount, is_adjustment=True)
         story.model.entries[self.name] = made
         story.reach(f"an adjustment: {self.kind}")
 
@@ -143,5 +207,5 @@ class LiftSuspension(Step):
         number = find({x["date"]: x["id"] for x in standing}, str(self.day))
         body = {"sanction": "suspension", "number": number} | REASON
         story.desk.post(f"/banks/{self.bank}/lifts", body)
-        story.model.lifted.add((self.bank, self.day))
+        story.model.records[self.bank].lifted.add(self.day)
         story.model.count_failures(self.bank)

@@ -36,9 +36,12 @@ class Propose(Step):
         lots = draw_lots(story, rng, facility)
         return cls(story.new_name("d"), bank, facility, tenor, lots, start)
 
-    def play(self, story):
+    def body(self, story):
         body = {"bank": self.bank, "facility": self.facility, "tenor": self.tenor}
-        body |= asked_for(story, self.facility, self.lots) | {"settle_first_leg": self.start}
+        return body | asked_for(story, self.facility, self.lots) | {"settle_first_leg": self.start}
+
+    def play(self, story):
+        body = self.body(story)
         reply = deal_in(story, story.desk.post("/deals", body))
         deal = story.model.book(self.name, reply, amount=body.get("amount"))
         if self.start:
@@ -112,9 +115,12 @@ class RollOver(Step):
     def play(self, story):
         old = find(story.model.deals, self.deal)
         body = asked_for(story, old.facility, self.lots) | {"settle_first_leg": self.start}
+        if old.is_stated:  # Its own tenor may be one that is not on offer.
+            body |= {"tenor": old.terms.tenors[-1]}
         reply = deal_in(story, post_to(story, old, "rollover", body))
         amount = old.terms.currency == "MYR" and body.get("amount", old.first_leg)
         deal = story.model.book(self.name, reply, amount=amount, follows=old)
+        story.reach("a rollover of a deal from the opening book", old.is_stated)
         if self.start:
             story.model.start(deal)
 
@@ -184,6 +190,7 @@ class Repay(Step):
         when = {"early": self.early, "as_of_today": self.as_of_today}
         post_to(story, deal, self.route, when | REASON)
         story.model.end(deal, self.how, **when)
+        story.reach(f"a deal from the opening book {self.how}", deal.is_stated)
         if deal.ending.as_of < story.model.today:
             story.reach(f"a deal {self.how} as of an earlier day")
 

@@ -1,8 +1,9 @@
 """Sending a step to the desk, and reading its reply."""
 
+from contextlib import suppress
 from math import floor
 
-from tests.simulator.desk import RefusedError
+from tests.simulator.desk import DifferenceError, RefusedError
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.tables import BILLION, MILLION, TERMS, selling_rate
 
@@ -32,6 +33,15 @@ def post_funded(story, bank, path, body=None):
             currency = "MYR" if "MYR" in str(refusal) else "IDR"
         transfer(story, bank, currency, FUNDS[currency])
     return story.desk.post(path, body)
+
+
+def post_once(story, path, body, *, twice):
+    """Send a part of the opening book. Sending it a second time must change nothing."""
+    story.desk.post(path, body)
+    if twice:
+        with suppress(RefusedError):
+            story.desk.post(path, body)
+            raise DifferenceError("replies", f"{path} brought the same rows in twice.")
 
 
 def post_to(story, deal, action, body=None):
