@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections import deque
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from itertools import count
 from multiprocessing import get_context
@@ -87,7 +87,8 @@ def outcomes(options, stack):
 
 def main():
     options, start, tally = read_options(), time.monotonic(), Tally()
-    with ExitStack() as stack:
+    kinds = []
+    with suppress(KeyboardInterrupt), ExitStack() as stack:  # Ctrl-C still prints the tally.
         load(options.against and find_source(options.against, stack))
         kinds = kinds_to_draw(options)
         for outcome in outcomes(options, stack):
