@@ -69,7 +69,8 @@ class Bought:
 
     def leaves_coupon(self, day: date) -> bool:
         """Tell whether the sale left this date's coupon to the bank, even if the date moved."""
-        kept = self.banks_coupon
+        # A date that has moved back to the sale or before it belongs to whoever then held the lot.
+        kept = self.banks_coupon if self.bought_on < day else None
         return bool(kept and self.lot.security.details().nearest_coupon_date(kept) == day)
 
     def takes_coupon(self, day: date) -> bool:
