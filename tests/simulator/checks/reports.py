@@ -14,6 +14,7 @@ from tests.simulator.desk import API, DifferenceError, text_of
 from tests.simulator.model.tables import DAY
 
 AMOUNT = re.compile(r"([-−]?)(?:Rp|MYR)([\d,]+(?:\.\d+)?)")
+PRINTED_AT = re.compile(r"Made on .*? WIB\.")
 
 
 def closed_reports(story, closed=None):
@@ -62,7 +63,8 @@ def _in_turn(choices, turn):
 def _read(desk, path):
     if ".pdf" in path:
         pages = PdfReader(BytesIO(desk.download(path))).pages
-        return [line for page in pages for line in page.extract_text().splitlines()]
+        lines = (line for page in pages for line in page.extract_text().splitlines())
+        return [PRINTED_AT.sub("", line) for line in lines]
     if path.startswith(API):
         reply = desk.get(path.removeprefix(API))
         agrees_with_the_ledger("closed_reports", reply, path)

@@ -227,7 +227,12 @@ class Model:
         under_repo = sum(
             x.nominal(series) - x.carried(series) * (x.follows in running) for x in running
         )
-        return max(under_repo, self._held(bank, series, day) if day in self.custody_days else 0)
+        if day not in self.custody_days:
+            return under_repo
+        # A maturity that was corrected into the past can lie before a sale of that series.
+        later = [x.ending for x in self.deals_of(bank) if x.ending and x.ending.as_of >= day]
+        sold_since = sum(x.sold.get(series, 0) for x in later) if but_sold else 0
+        return max(under_repo, self._held(bank, series, day) - sold_since)
 
     def _held(self, bank, series, before=date.max):
         """Return all that the bank had of a series as a day began, leaving redemption aside."""
