@@ -67,7 +67,7 @@ class Restate(Step):
     def draw(cls, story, rng):
         name = pick_deal(story, rng, lambda x: x.is_stated and not x.ending)
         deal = story.model.deals[name]
-        maturity = deal.maturity + rng.choice((-3, -1, 1, 4)) * DAY
+        maturity = max(deal.maturity + rng.choice((-3, -1, 1, 4)) * DAY, deal.value_date + DAY)
         maturity = story.model.tables.open_from(maturity, deal.terms.currency)
         changes = ("7.3", maturity, draw_lots(story, rng, deal.facility))
         return cls(name, *(rng.choice((None, x)) for x in changes))
