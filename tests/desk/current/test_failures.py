@@ -8,6 +8,8 @@ import pytest
 from deals.files.documents import notice_pdf
 from deals.ledger.models import Entry
 from deals.models import Reprimand, Suspension
+from deals.queries.payments.days import Days
+from deals.queries.payments.differences import review
 from deals.queries.portfolio import portfolio
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank, Security
@@ -152,3 +154,17 @@ def test_the_coupon_after_a_sale_on_the_day_before_is_the_banks_once(desk, custo
     # Without custody, the desk pays nothing on what was free by then.
     assert paid == (9 * COUPON if custody else 0 if then.endswith("repay") else COUPON)
     assert desk.held("securities-income", "IDR", bank="B") == 0
+
+
+def test_a_coupon_left_to_the_bank_is_not_paid_once_its_date_moves_before_the_deal(desk):
+    """The bond was free on the true date, and without custody the desk pays nothing on that."""
+    next_day(desk, "2026-06-05")
+    deal = desk.start(("FR0080", TEN), bank="B", facility="term-repo", tenor="7D")
+    next_day(desk, "2026-06-12")
+    desk.act("sell-outright", deal)
+    bond = Security.objects.get(series="FR0080")
+    bond.maturity_date = bond.maturity_date.replace(day=4)
+    bond.save()
+    desk.close()
+    assert not Entry.objects.filter(kind="coupon").exists()
+    assert review(deal.bank_id, Days(desk.today)).differences == []
