@@ -185,7 +185,9 @@ class _Record:
             if day == other.date or first == other.first_date:
                 message = _("%(bank)s already has the suspension from %(first)s to %(last)s.")
                 with reading("date"):
-                    raise Refusal("suspended_already", message, bank=self.bank, **period(other))
+                    raise Refusal(
+                        "suspended_already", message % {"bank": self.bank, **period(other)}
+                    )
         self.suspensions.append(
             new := Suspension(bank=self.bank, date=day, first_date=first, last_date=last)
         )
