@@ -122,8 +122,8 @@ class Model:
 
     def end(self, deal, how, *, early=False, as_of_today=False):
         day = min(self.today, deal.due(self.tables))
-        if deal.undone and not as_of_today and (early or not deal.undone.is_early):
-            day = min(day, deal.undone.as_of) if deal.undone.is_early else day
+        if deal.undone and early and not as_of_today:
+            day = min(day, deal.undone.as_of)
         match how:
             case "repaid":
                 deal.ending = deal.repayment(day, self.tables)
