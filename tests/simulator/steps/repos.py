@@ -19,6 +19,17 @@ def can_end(story, rng, deal):
     return deal.is_started and not deal.ending and is_likely
 
 
+def rollover_that_must_pay(story, deal):
+    """A bank that cannot repay from its giro repays from a rollover that starts today."""
+    for later in story.model.deals.values():
+        if later.follows is deal and not later.is_started and is_due(story, later):
+            giros = story.desk.get(f"/banks/{deal.bank}/balances")["giro"]
+            change = deal.repayment(deal.maturity, story.model.tables).cash
+            if any(Fraction(giros[currency]) + x < 0 for currency, x in change.items()):
+                return later
+    return None
+
+
 class Propose(Step):
     weight = 22
     name: str
@@ -188,8 +199,13 @@ class Repay(Step):
     def play(self, story):
         deal = find(story.model.deals, self.deal)
         when = {"early": self.early, "as_of_today": self.as_of_today}
+        funding = self.how == "repaid" and rollover_that_must_pay(story, deal)
         post_to(story, deal, self.route, when | REASON)
-        story.model.end(deal, self.how, **when)
+        if funding:
+            story.model.start(funding)
+            story.reach("a repayment that started its rollover")
+        else:
+            story.model.end(deal, self.how, **when)
         story.reach(f"a deal from the opening book {self.how}", deal.is_stated)
         if deal.ending.as_of < story.model.today:
             story.reach(f"a deal {self.how} as of an earlier day")
