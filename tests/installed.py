@@ -33,7 +33,7 @@ def use(address):
 
     token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', read("/sign-in/"))[1]
     form = {"csrfmiddlewaretoken": token, "username": "operator", "password": "a password"}
-    assert "Jatuh waktu hari ini" in read("/sign-in/", form)
+    assert "Perlu tindakan saya" in read("/sign-in/", form)
     # The demo's first deal is the SBSN annex's first example.
     assert "Rp901.497.950,82" in read("/deals/1/")
     assert read("/deals/1/confirmation.pdf").startswith("%PDF")

@@ -145,7 +145,7 @@ def of_request(request: Approval, user: User) -> Need:
         "waiting",
         _("To decide") if can_decide(user, request) else _("Waiting"),
         what,
-        remarks=[_line(in_words(request), f"{_('Asked by')} {request.maker}")],
+        remarks=[_line(f"{_('Asked by')} {request.maker}", in_words(request))],
         amount=tags.money(request.worth),
         steps=[_request_step(request, user)],
     )
