@@ -52,7 +52,9 @@ def test_sbsn_example_3b_is_sold_outright(desk, sign_in):
     supervisor.close_the_day("2010-08-20")
     admin.go("Today")
     with admin.page.expect_navigation():
-        admin.page.locator("li", has_text="no prices for today").get_by_role("link").first.click()
+        admin.page.locator(".need", has_text="no prices for today").get_by_role(
+            "link"
+        ).first.click()
     admin.fill({"IFR0001": "85"})
     admin.click("Save the prices")
     admin.acknowledge()  # The annex has it fall ten points.

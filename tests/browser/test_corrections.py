@@ -22,7 +22,7 @@ def test_a_sale_at_59_for_95_is_undone_and_made_again(desk, sign_in):
     operator.sees("at a cost of Rp28,044,815,573.77")
     operator.click("Correct a mistake")
     operator.click("The sale, its price or the deal itself is wrong")
-    operator.sees("Credit Bank A with Rp28.0 billion today.", "Reprimand cancelled")
+    operator.sees("The arrears of Bank A fall by Rp28.0 billion.", "Reprimand cancelled")
     operator.fill({"Reason": "59 was typed for 95."})
     operator.click("Ask for approval")
     supervisor.approve_the_first_request()

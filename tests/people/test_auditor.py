@@ -26,7 +26,8 @@ METHODS = ("GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE")
 OWN_SIGN_IN = {"sign-in", "sign-out", "sign-in-code", "password", "authenticator"}
 PUBLIC = ("/language/", "/healthz", "/sign-in/new-password/")
 FORM = "decision=approve&action=revoke&_selected_action=1&post=yes&step=confirm&reason=Mine"
-WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.*"django_session")', re.DOTALL)
+# The health check rehearses inserts that select no row.
+WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)\b(?!.*("django_session"|WHERE 1 = 0$))', re.DOTALL)
 
 
 @contextmanager
