@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from django.db import connection
+
 from deals.models import OPEN_STATES, Deal, Event
 from deals.queries.verification import verify
 from tests.benchmarks.generator.dealing import generate_desk
@@ -10,6 +12,8 @@ from tests.benchmarks.sides import writing
 
 def test_a_generated_desk_is_sound_and_the_real_desk_carries_on_from_it(db, tmp_path):
     generate_desk(deals=320, open_deals=100, last_date=date(2024, 3, 19))
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("ANALYZE")  # Or its planner takes every table for empty.
     assert (Deal.objects.count(), Deal.objects.filter(state__in=OPEN_STATES).count()) == (320, 100)
     assert Event.objects.filter(action="coupon").exists()
     findings = verify()
