@@ -1,6 +1,7 @@
 """A booking is an event with what it did to the bank's cash."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -91,6 +92,14 @@ def cash_lines(events: list[Event]) -> QuerySet[Line]:
     """Select the lines that these events booked to the giro and to arrears."""
     lines = _cash_lines([event.pk for event in events])
     return lines.select_related("entry__bank", "entry__reverses", "account")
+
+
+def net_of(lines: Iterable[Line]) -> dict[tuple[AccountKind, str], Decimal]:
+    """Sum lines by account and asset, with debits positive. Leave out those that cancel."""
+    net: defaultdict[tuple[AccountKind, str], Decimal] = defaultdict(Decimal)
+    for line in lines:
+        net[AccountKind(line.account.kind), line.account.asset] += line.amount
+    return {key: amount for key, amount in net.items() if amount}
 
 
 def _cash_lines(event_numbers: list[int]) -> QuerySet[Line]:

@@ -36,7 +36,6 @@ class Board:
         self.due = readiness(self.agenda, maker=user)
         self.short = [row for row in self.due if row.short and not row.approval]
         self.to_decide = [x for x in self.agenda.approvals if needs.can_decide(user, x)]
-        self.rejections, self.flags = workbench.rejections(user), workbench.flags()
         self._openings = Openings(self.agenda.calendars, on=self.agenda.on)
 
     @cached_property
@@ -56,16 +55,17 @@ class Board:
         # A tender whose allotment waits can take no bid, so it too is shown once, as that request.
         being_allotted = {x.tender_id for x in requests}
         tenders = [x for x in agenda.tenders if x.pk not in being_allotted]
+        flags = workbench.flags(most=None if self.is_whole else SHOWN)
         missing = [needs.of_gap(gap, user) for gap in gaps(on=agenda.on, waiting=agenda.approvals)]
         return [
             self._some(list(known_differences().items()), lambda x: needs.of_difference(*x)),
-            self._some(self.rejections, needs.of_rejection),
+            self._some(workbench.rejections(user), needs.of_rejection),
             self._some([x for x in held_up if x.approval in self.to_decide], self._of_leg),
             self._some([x for x in requests if x in self.to_decide], of_request),
             Some(missing, len(missing)),
             self._some([x for x in self.due if not (x.short or x.approval)], self._of_leg),
             self._some(tenders, partial(needs.of_tender, user=user)),
-            Some([needs.of_flag(flag, user) for flag in self._flags], self.flags.count),
+            Some([needs.of_flag(flag, user) for flag in flags.rows], flags.count),
             self._some([x for x in held_up if x.approval not in self.to_decide], self._of_leg),
             self._some([x for x in requests if x not in self.to_decide], of_request),
         ]
@@ -92,10 +92,6 @@ class Board:
             for x in legs
         )
         return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(legs))
-
-    @property
-    def _flags(self) -> list[Any]:
-        return workbench.flags(most=None).rows if self.is_whole else self.flags.rows
 
     def _of_leg(self, row: Readiness) -> Need:
         return needs.of_leg(row, self.user, self._openings)

@@ -12,12 +12,11 @@ from deals.files.documents import tables
 from deals.files.documents.pages import alert
 from deals.files.documents.parts import bookings, letter
 from deals.files.documents.typeset import paragraph
-from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS
 from deals.models.inputs import Difference, SanctionInputs, SettlementInputs
-from deals.queries.bookings import cash_lines
+from deals.queries.bookings import cash_lines, net_of
 from deals.queries.facts import facts_of
 
 
@@ -27,10 +26,7 @@ def correction_pdf(event: Event) -> bytes:
     lines = list(cash_lines(steps))
     body = [part for step in steps if step.is_correction for part in _described(step)]
     body.append(paragraph(f"{_('Reason')}: {event.note}"))
-    net = Balances()
-    for line in lines:
-        net[line.account.kind, line.account.asset] -= line.amount
-    body += [_outcome(kind, amount, currency) for (kind, currency), amount in net.items() if amount]
+    body += [_outcome(kind, -amount, asset) for (kind, asset), amount in net_of(lines).items()]
     basis = _("A correction made by %(user)s and approved by %(approver)s")
     return letter(
         event,

@@ -21,7 +21,7 @@ from deals.models import Action, Deal, Ending, Verdict
 from deals.models.actions import DESK_PAYMENTS
 from deals.models.states import FAILURES, MOVING_ACTIONS
 from deals.queries import history
-from deals.queries.bookings import cash_lines
+from deals.queries.bookings import cash_lines, net_of
 from deals.queries.deferred import deferred
 from deals.queries.exposure import exposures
 from deals.queries.steps import ending_step
@@ -104,10 +104,8 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
 
 def _net_of_void(deal: Deal) -> list[tuple[AccountKind, str, Decimal]]:
     """Sum what the whole correction did to the giro and arrears, as its confirmation did."""
-    net = balances.Balances()
-    for line in cash_lines(list(ending_step(deal).with_its_plan())):
-        net[line.account.kind, line.account.asset] += line.amount
-    return [(AccountKind(kind), asset, natural(kind, x)) for (kind, asset), x in net.items() if x]
+    net = net_of(cash_lines(list(ending_step(deal).with_its_plan())))
+    return [(kind, asset, natural(kind, amount)) for (kind, asset), amount in net.items()]
 
 
 def review(request: DeskRequest, number: int) -> HttpResponse:
