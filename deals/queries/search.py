@@ -70,9 +70,8 @@ def search(text: str) -> Found:
         deals += listed_deals().filter(_of_amount(amounts))[:MOST]
         either_way = [*amounts, *(-amount for amount in amounts)]
         found = Line.objects.filter(account__kind=AccountKind.GIRO, amount__in=either_way)
-        lines += found.select_related("entry__bank", "entry__reverses", "account").order_by("-pk")[
-            :MOST
-        ]
+        found = found.select_related("entry__bank", "entry__reverses", "account")
+        lines += found.order_by("-pk")[:MOST]
     return Found(banks, securities, list(dict.fromkeys(deals))[:MOST], lines)
 
 

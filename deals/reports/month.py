@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, total
+from calculations.money import IDR, total
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
@@ -66,7 +66,7 @@ class Month:
             ],
             _("Penalties charged"): [(x.currency, x.figures.penalties) for x in rows],
             _("First legs out at the end"): [(x.currency, x.first_leg) for x in out.totals],
-            _("Arrears at the end"): [(CURRENCIES[0], out.total_arrears)],
+            _("Arrears at the end"): [(IDR, out.total_arrears)],
         }
         return [(name, formats.by_currency(amounts)) for name, amounts in figures.items()]
 

@@ -31,7 +31,7 @@ class Penalty:
 
 
 def penalties(first: date, tables: TablesAtClose, *, taken_back: set[int]) -> list[Penalty]:
-    """List them from `first` to the tables' day. `taken_back` holds the events undone by then."""
+    """List the rows from `first` to the tables' day. `taken_back` holds the events then undone."""
     period = (first, tables.day)
     events = Event.objects.filter(
         date__range=period, action__in=FAILING_ACTIONS, ending__in=FAILURES

@@ -28,7 +28,8 @@ from deals.reference.models import Bank, Security
 def close_pays(due: Due, days: Days) -> bool:
     """Tell whether the close pays this due unasked.
 
-    It never takes back, and catches up in two cases.
+    It never takes back. It catches up only on a payment that today's edit moved into the past, and
+    on the desk's own back payments.
     """
     was_moved = (due.day, due.is_redemption) in days.moved.get(due.security.series, ())
     return due.unpaid > 0 and (due.day > days.today or was_moved or is_back_payment(due))
