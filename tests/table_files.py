@@ -7,20 +7,24 @@ import pytest
 from xlsxwriter import Workbook
 
 from deals.core.refusal import Refusal
-from deals.files import tables
 from deals.files.spreadsheets import csv_chunks
 from deals.files.tables import report
+from deals.files.tables.catalogue import TABLES
+from deals.files.tables.comparing import plan_import
+from deals.files.tables.exporting import table_sheet
+from deals.files.tables.inputs import Options, TableFile
+from deals.files.tables.storing import store
 
 
 def plan(table, content, name="file.csv", **options):
-    file = tables.TableFile(name, content.encode() if isinstance(content, str) else content)
-    return tables.plan_import(tables.TABLES[table], file, tables.Options(**options))
+    file = TableFile(name, content.encode() if isinstance(content, str) else content)
+    return plan_import(TABLES[table], file, Options(**options))
 
 
 def load(table, content, name="file.csv", *, by=None, **options):
     planned = plan(table, content, name, **options)
     assert planned.problems == []
-    tables.store(planned, by=by)
+    store(planned, by=by)
     return planned
 
 
@@ -33,7 +37,7 @@ def refusal(table, content, name="file.csv", **options):
     """The one problem, once it is seen that nothing can be stored."""
     before, planned = exported(table), plan(table, content, name, **options)
     with pytest.raises(Refusal):
-        tables.store(planned, by=None)
+        store(planned, by=None)
     assert exported(table) == before
     (only,) = planned.problems
     return only
@@ -46,7 +50,7 @@ def assumed(table, content, name="file.csv", **options):
 
 
 def exported(table):
-    return "".join(csv_chunks(tables.table_sheet(tables.TABLES[table])))
+    return "".join(csv_chunks(table_sheet(TABLES[table])))
 
 
 def rows(table):

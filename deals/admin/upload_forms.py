@@ -6,7 +6,6 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.form_fields import DayField
-from deals.files import tables
 from deals.files.form_fields import (
     FROM_THE_FILE,
     TableFileField,
@@ -17,6 +16,8 @@ from deals.files.form_fields import (
     sheet_field,
 )
 from deals.files.tables.columns import Day, Number, Percent
+from deals.files.tables.inputs import Options, Problem
+from deals.files.tables.table import Table
 from deals.reference.models import CalendarName
 
 FOR_ROWS_WITHOUT = _("For rows that state none.")
@@ -50,7 +51,7 @@ class OptionsForm(forms.Form):
         help_text=_("Leave out the rows that disagree with each other, and store the rest."),
     )
 
-    def __init__(self, table: tables.Table, data: Any) -> None:
+    def __init__(self, table: Table, data: Any) -> None:
         super().__init__(data)
         needs = {"date_order": Day, "decimal_mark": Number, "fractions": Percent}
         offered = {"encoding", "sheet", "skip_conflicts"}
@@ -63,8 +64,8 @@ class OptionsForm(forms.Form):
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()
 
-    def options(self) -> tables.Options:
-        return tables.Options(**self.cleaned_data)
+    def options(self) -> Options:
+        return Options(**self.cleaned_data)
 
-    def field_for(self, problem: tables.Problem) -> forms.BoundField | None:
+    def field_for(self, problem: Problem) -> forms.BoundField | None:
         return self[problem.option] if problem.option in self.fields else None

@@ -19,11 +19,16 @@ from deals.core.progress import watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.tables.makers import changes_wait, roles_that_fill
-from deals.files import tables
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
 from deals.files.tables import report
-from deals.files.tables.storing import table_changed
+from deals.files.tables.catalogue import TABLES
+from deals.files.tables.comparing import plan_import
+from deals.files.tables.exporting import table_sheet
+from deals.files.tables.inputs import TableFile
+from deals.files.tables.plans import Plan
+from deals.files.tables.storing import store, table_changed
+from deals.files.tables.table import Table
 from deals.reference.models import PendingUpload
 from deals.staff.audiences import open_to
 
@@ -34,8 +39,8 @@ class ImportableAdmin(TableAdmin):
     change_list_template = "admin/upload/change_list.html"
 
     @property
-    def table(self) -> tables.Table:
-        return next(table for table in tables.TABLES.values() if table.model is self.model)
+    def table(self) -> Table:
+        return next(table for table in TABLES.values() if table.model is self.model)
 
     def get_urls(self) -> list[URLPattern]:
         def route(address: str, view: Any, name: str) -> Any:
@@ -56,7 +61,7 @@ class ImportableAdmin(TableAdmin):
         form = request.GET.pop("format", ["csv"])[-1]
         request.GET.pop("p", None)
         try:
-            sheet = tables.table_sheet(self.table, self.get_changelist_instance(request).queryset)
+            sheet = table_sheet(self.table, self.get_changelist_instance(request).queryset)
         except IncorrectLookupParameters:
             messages.error(request, _("The list's filters are not valid."))
             return redirect(self._url("changelist"))
@@ -92,7 +97,7 @@ class ImportableAdmin(TableAdmin):
             )
         try:
             plan = self._confirmed_plan(request, upload, form)
-            tables.store(plan, by=request.user, acknowledged=request.POST.get("acknowledged", ""))
+            store(plan, by=request.user, acknowledged=request.POST.get("acknowledged", ""))
         except Refusal as refusal:
             messages.error(request, refusal.message)
             return redirect(request.get_full_path())
@@ -102,20 +107,18 @@ class ImportableAdmin(TableAdmin):
         messages.success(request, _imported(plan))
         return redirect(self._list_url(request))
 
-    def _plan(self, upload: PendingUpload, form: OptionsForm) -> tables.Plan:
-        file = tables.TableFile(upload.file_name, bytes(upload.content))
-        return tables.plan_import(self.table, file, form.options())
+    def _plan(self, upload: PendingUpload, form: OptionsForm) -> Plan:
+        file = TableFile(upload.file_name, bytes(upload.content))
+        return plan_import(self.table, file, form.options())
 
-    def _confirmed_plan(
-        self, request: Any, upload: PendingUpload, form: OptionsForm
-    ) -> tables.Plan:
+    def _confirmed_plan(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Plan:
         plan = self._plan(upload, form)
         if plan.fingerprint() != request.POST.get("fingerprint"):
             raise table_changed()
         return plan
 
     def _preview(
-        self, request: Any, upload: PendingUpload, form: OptionsForm, *, plan: tables.Plan | None
+        self, request: Any, upload: PendingUpload, form: OptionsForm, *, plan: Plan | None
     ) -> HttpResponseBase:
         context = self._context(request, subtitle=upload.file_name, form=form, plan=plan)
         if plan:
@@ -137,8 +140,8 @@ class ImportableAdmin(TableAdmin):
     def _storing(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Iterator[Update]:
         plan = self._confirmed_plan(request, upload, form)
         tick = request.POST.get("acknowledged", "")
-        store = partial(tables.store, plan, by=request.user, acknowledged=tick)
-        for done in watch(lambda tell: store(progress=lambda rows, _total: tell(rows))):
+        write = partial(store, plan, by=request.user, acknowledged=tick)
+        for done in watch(lambda tell: write(progress=lambda rows, _total: tell(rows))):
             yield Update.so_far(_("%(done)s of %(total)s rows"), done, plan.size)
         upload.delete()
         yield Update(_imported(plan), result=self._list_url(request))
@@ -159,5 +162,5 @@ class ImportableAdmin(TableAdmin):
         return reverse(f"admin:{self._route_name(view)}", args=args)
 
 
-def _imported(plan: tables.Plan) -> str:
+def _imported(plan: Plan) -> str:
     return _("Imported %(file)s: %(summary)s") % {"file": plan.file_name, "summary": plan.summary()}

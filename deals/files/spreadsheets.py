@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 from django.utils import timezone
-from xlsxwriter import Workbook
 
 from calculations.notation import decimal_places
 
@@ -74,6 +73,8 @@ def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
 
 def xlsx_chunks(sheet: Sheet) -> Iterator[bytes]:
     """Write a sheet as XLSX. Rows wait in temporary files, since only a whole one can be packed."""
+    from xlsxwriter import Workbook  # It is slow to load, and a CSV export does not need it.
+
     with TemporaryDirectory() as folder, TemporaryFile() as packed:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with Workbook(packed, options) as workbook:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.core.management import CommandError
 
-from deals.files import tables
+from deals.files.tables.inputs import MAX_BYTES, Problem, TableFile
 from deals.staff.models import Role, User
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -30,10 +30,10 @@ def user_in_role(name: str | None, roles: list[Role]) -> User | None:
     return user
 
 
-def read_file(name: str) -> tables.TableFile:
+def read_file(name: str) -> TableFile:
     with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
-        content = source.read(tables.MAX_BYTES + 1)
-    return tables.TableFile("standard input" if name == "-" else Path(name).name, content)
+        content = source.read(MAX_BYTES + 1)
+    return TableFile("standard input" if name == "-" else Path(name).name, content)
 
 
 def decimal_mark(text: str) -> str:
@@ -42,7 +42,7 @@ def decimal_mark(text: str) -> str:
     return DECIMAL_MARKS[text]
 
 
-def problem_line(problem: tables.Problem) -> str:
+def problem_line(problem: Problem) -> str:
     place = [
         f"Row {problem.row}" if problem.row else "",
         problem.column and f"column {problem.column}",

@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from deals.files.tables import TableFile
+from deals.files.tables.inputs import TableFile
 from deals.reference.models import PendingUpload
 from deals.web.request import DeskRequest
 

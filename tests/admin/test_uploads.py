@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from deals.admin import uploads
 from deals.core.warnings import tick_for
-from deals.files import tables
+from deals.files.tables.catalogue import TABLES
 from deals.reference.models import Bank, Holiday, PendingUpload, Price
 from tests.table_files import rows
 
@@ -36,7 +36,7 @@ def streamed(response):
     return b"".join(response.streaming_content)
 
 
-@pytest.mark.parametrize("table", tables.TABLES.values(), ids=tables.TABLES)
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_every_table_links_to_its_import_and_export(client, table):
     route = f"admin:reference_{table.model._meta.model_name}"
     page = client.get(reverse(f"{route}_changelist"), {"q": "x"}).text

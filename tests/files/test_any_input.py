@@ -18,11 +18,11 @@ from hypothesis import strategies as st
 from deals.admin.price_grid import PriceGrid
 from deals.core import dates
 from deals.core.refusal import Refusal
-from deals.files import tables
 from deals.files.balances import read_statement
 from deals.files.bids import read_bid
 from deals.files.cases import quote_cases
 from deals.files.holdings import plan_holdings
+from deals.files.tables.inputs import Options, TableFile
 from deals.files.tender_bids import read_pasted
 from tests.files.tables.saved_by_libreoffice import SAVED
 from tests.published import EXAMPLES
@@ -65,7 +65,7 @@ def assert_clear(problems):
 
 def file_of(title, header, rows):
     lines = [title, *(";".join(cells) for cells in [header, *rows])]
-    return tables.TableFile("a.csv", "\n".join(lines).encode(errors="replace"))
+    return TableFile("a.csv", "\n".join(lines).encode(errors="replace"))
 
 
 def rows_like(*sound):
@@ -76,9 +76,9 @@ def rows_like(*sound):
 @given(title=CELLS, unit=WORDS, rows=rows_like("A", "IDR", "5000000"))
 def test_any_amounts(modern_desk, title, unit, rows):
     file = file_of(title, ["bank", "asset", f"amount ({unit})"], rows)
-    assert_clear(plan_holdings(file, tables.Options()).problems)
+    assert_clear(plan_holdings(file, Options()).problems)
     with suppress(Refusal):
-        read_statement(file, tables.Options(), on=modern_desk.today)
+        read_statement(file, Options(), on=modern_desk.today)
 
 
 @fuzzed

@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 from io import StringIO
 
 import pytest
@@ -100,3 +102,13 @@ def test_conflicts_are_left_out_on_request(run):
     assert Price.objects.count() == 3
     assert "Skipped rows 2, 5: The rows for 2022-03-21" in run(content, "--skip-conflicts")[-3]
     assert Price.objects.count() == 4
+
+
+def test_export_starts_without_what_only_importing_or_a_workbook_needs():
+    script = (
+        "import sys, django; django.setup(); import deals.management.commands.export;"
+        "print(*{'deals.desk', 'deals.files.tables.reading', 'holidays', 'xlsxwriter'}"
+        " & sys.modules.keys())"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stdout.split() == []

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from deals import desk as actions
 from deals.files.opening import OPENING_TABLES, plan_opening
-from deals.files.tables import Options, TableFile
+from deals.files.tables.inputs import Options, TableFile
 from deals.models import Deal
 from deals.reference.models import Bank, PolicyRate
 from tests.sample_desk import BILLION, SampleDesk

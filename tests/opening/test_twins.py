@@ -18,7 +18,7 @@ from calculations import Calendar
 from deals import desk as actions
 from deals.core.refusal import Refusal
 from deals.files.holdings import deposit_holdings
-from deals.files.tables import Options, TableFile
+from deals.files.tables.inputs import Options, TableFile
 from deals.ledger.balances import book
 from deals.models import OPEN_STATES, Deal
 from deals.queries.agenda import Agenda

@@ -2,7 +2,7 @@
 
 from deals import desk as the_desk
 from deals.files.balances import read_statement
-from deals.files.tables import Options, TableFile
+from deals.files.tables.inputs import Options, TableFile
 from deals.queries.reconciling.results import Outcome
 
 HEADER = "bank,asset,account,balance"

@@ -79,7 +79,8 @@ def _fields(owner, schema, schemas, *, is_input=False):
 
 
 def _columns():
-    from deals.files import lists, overviews, tables
+    from deals.files import lists, overviews
+    from deals.files.tables.catalogue import TABLES
     from deals.models import Approval
 
     sheets = {
@@ -87,7 +88,7 @@ def _columns():
         "approvals": overviews.approvals_sheet(Approval.objects.none()).headers,
         "exposure": overviews.exposure_sheet([]).headers,
         **{name: getattr(lists, name) for name in dir(lists) if name.endswith("_HEADERS")},
-        **{name: [x.name for x in table.stored_columns] for name, table in tables.TABLES.items()},
+        **{name: [x.name for x in table.stored_columns] for name, table in TABLES.items()},
     }
     for name, headers in sheets.items():
         yield from (f"export {name} column {n}: {x}" for n, x in enumerate(headers, start=1))

@@ -18,7 +18,7 @@ from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.files.balances import balance_rows, read_statement, statement_of
 from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.tables import Options, TableFile
+from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.table import Record
 from deals.ledger.days import business_date
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import holidays
 from babel import Locale
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -234,7 +233,9 @@ def _any_of(names: Iterable[str]) -> re.Pattern[str]:
 
 @cache
 def _regions(country: str) -> re.Pattern[str]:
-    known = holidays.country_holidays(country)
+    from holidays import country_holidays  # It is slow to load, and only this table needs it.
+
+    known = country_holidays(country)
     codes = (f"{country} {code}" for code in known.subdivisions)
     return _any_of([*known.subdivisions_aliases, *codes, *_OTHER_NAMES[country]])
 

@@ -10,10 +10,14 @@ from deals import desk
 from deals.core import formats
 from deals.core.dates import DateOrder
 from deals.desk.tables.makers import roles_that_fill
-from deals.files import tables
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.opening import OPENING_TABLES, OpeningImport, OpeningTable, plan_opening
 from deals.files.tables import report
+from deals.files.tables.catalogue import TABLES
+from deals.files.tables.comparing import plan_import
+from deals.files.tables.inputs import Options, TableFile
+from deals.files.tables.plans import Plan
+from deals.files.tables.storing import store
 from deals.management.base import DeskCommand, iso_date
 from deals.management.reading import decimal_mark, problem_line, read_file, user_in_role
 from deals.models.inputs import OpeningFileInputs
@@ -23,7 +27,7 @@ from deals.staff.models import Role, User
 
 LISTED = 100
 CHECKS_A_REPORT = 1000
-NAMES = [*tables.TABLES, "holdings", *OPENING_TABLES]
+NAMES = [*TABLES, "holdings", *OPENING_TABLES]
 
 
 class Command(DeskCommand):
@@ -47,9 +51,9 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.most = None if options["verbosity"] > 1 else LISTED
-        stated = tables.Options(**{x.name: options[x.name] for x in fields(tables.Options)})
+        stated = Options(**{x.name: options[x.name] for x in fields(Options)})
         name, is_dry = options["table"], options["dry_run"]
-        table = tables.TABLES.get(name)
+        table = TABLES.get(name)
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
         user, file = user_in_role(options["user"], roles), read_file(options["file"])
         if not (user or is_dry) and (not table or DeskSettings.load().strict_controls):
@@ -62,17 +66,17 @@ class Command(DeskCommand):
             self._opening(OPENING_TABLES[name], file, stated, by=None if is_dry else user)
             return
         checked = partial(self._progress, "Checked")
-        plan = tables.plan_import(tables.TABLES[name], file, stated, progress=checked)
+        plan = plan_import(TABLES[name], file, stated, progress=checked)
         self._report(plan)
         if is_dry:
             self._preview(plan)
             self.stdout.write(f"{plan.summary()} Dry run: nothing was stored.")
             return
-        tables.store(plan, by=user, progress=partial(self._progress, "Wrote"))
+        store(plan, by=user, progress=partial(self._progress, "Wrote"))
         waits = f" Request {plan.approval} waits for a supervisor: nothing is stored until then."
         self.stdout.write(plan.summary() + (waits if plan.approval else ""))
 
-    def _holdings(self, file: tables.TableFile, stated: tables.Options, *, by: User | None) -> None:
+    def _holdings(self, file: TableFile, stated: Options, *, by: User | None) -> None:
         plan, waiting = (
             deposit_holdings(file, stated, by=by) if by else (plan_holdings(file, stated), [])
         )
@@ -93,8 +97,8 @@ class Command(DeskCommand):
     def _opening(
         self,
         table: OpeningTable,
-        file: tables.TableFile,
-        stated: tables.Options,
+        file: TableFile,
+        stated: Options,
         *,
         by: User | None,
     ) -> None:
@@ -114,7 +118,7 @@ class Command(DeskCommand):
         waits = f"Request {request} waits for a supervisor: nothing is booked until then."
         self.stdout.write(f"{totals} {waits}")
 
-    def _report(self, plan: tables.Plan | HoldingsPlan | OpeningImport) -> None:
+    def _report(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
         for note in plan.notes:
             self.stdout.write(note)
         if plan.problems:
@@ -126,11 +130,11 @@ class Command(DeskCommand):
         ]
         for line in self._listed(skips):
             self.stdout.write(line)
-        assumed = report.assumptions(plan.assumed) if isinstance(plan, tables.Plan) else []
+        assumed = report.assumptions(plan.assumed) if isinstance(plan, Plan) else []
         for warning in [*self._listed(assumed), *self._listed(plan.warnings)]:
             self.stderr.write(f"Warning: {warning}", style_func=str)
 
-    def _preview(self, plan: tables.Plan) -> None:
+    def _preview(self, plan: Plan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):
             lines = [
                 f"{word}, row {edit.row}: {', '.join(filter(None, report.cells(plan, edit)))}"

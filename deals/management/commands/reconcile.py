@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from deals import desk
 from deals.files.balances import BadStatement, differences_sheet, read_statement
 from deals.files.spreadsheets import csv_chunks
-from deals.files.tables import Options
+from deals.files.tables.inputs import Options
 from deals.ledger.days import business_date
 from deals.management.base import DeskCommand, iso_date
 from deals.management.reading import decimal_mark, problem_line, read_file, user_in_role

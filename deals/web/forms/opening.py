@@ -11,7 +11,7 @@ from deals.files.form_fields import (
     fractions_field,
     sheet_field,
 )
-from deals.files.tables import Options
+from deals.files.tables.inputs import Options
 
 
 class FileForm(forms.Form):

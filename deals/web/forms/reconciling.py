@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.core.form_fields import DayField, NoteField
 from deals.files.form_fields import TableFileField, decimal_mark_field, encoding_field, sheet_field
-from deals.files.tables import Options
+from deals.files.tables.inputs import Options
 
 
 class StatementForm(forms.Form):

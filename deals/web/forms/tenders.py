@@ -13,7 +13,7 @@ from deals import desk
 from deals.core import formats, validators
 from deals.core.form_fields import NumberField, TenorField
 from deals.files.bids import match_bank
-from deals.files.tables import TableFile
+from deals.files.tables.inputs import TableFile
 from deals.files.tender_bids import ReadBids, new_bid, read_file, read_pasted
 from deals.models import Tender
 from deals.models.tenders import Method

@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy
 from deals.core.refusal import Refusal
 from deals.files.form_fields import TableFileField
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
-from deals.files.tables import Options, TableFile, report
+from deals.files.tables import report
+from deals.files.tables.inputs import Options, TableFile
 from deals.queries.workbench import Some
 from deals.web.request import DeskRequest
 from deals.web.uploads import pending_upload, to_preview

@@ -19,7 +19,8 @@ from deals.desk.opening.deals import MAX_DEALS
 from deals.desk.opening.plans import MOST_LISTED
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
-from deals.files.tables import TableFile, report
+from deals.files.tables import report
+from deals.files.tables.inputs import TableFile
 from deals.models import Approval, Event
 from deals.queries import opening
 from deals.queries.workbench import Some

@@ -7,10 +7,10 @@ import pytest
 
 from deals.core.refusal import Refusal
 from deals.core.warnings import tick_for
-from deals.files import tables
 from deals.files.holdings import Holdings
-from deals.files.tables.inputs import UnreadableError
+from deals.files.tables.inputs import Options, TableFile, UnreadableError
 from deals.files.tables.reading import Reading
+from deals.files.tables.storing import store
 from tests.table_files import assumed, exported, load, plan, refusal, rows, workbook
 
 BANKS = "code;name;kind;accd;limit\nA;Bank A;sharia;no;"
@@ -25,7 +25,7 @@ def limit(cell):
 def causes(content):
     """Read holdings as any new reader would, with nothing opted into."""
     try:
-        reading = Reading(Holdings(), tables.TableFile("a.csv", content.encode()), tables.Options())
+        reading = Reading(Holdings(), TableFile("a.csv", content.encode()), Options())
     except UnreadableError as error:
         return [error.problem.cause]
     kept = (record for record in reading.records() if not record.reason_to_skip)
@@ -164,9 +164,9 @@ def test_emptying_a_stored_value_is_a_warning_to_acknowledge(cell):
     assert warning.startswith(f"Row {1 if cell is None else 2}, ")
     assert warning.endswith("Bank A: the empty “limit” erases the stored “5000000000”.")
     with pytest.raises(Refusal, match="Read the warnings"):
-        tables.store(planned, by=None, acknowledged="")
+        store(planned, by=None, acknowledged="")
     assert exported("banks") == before
-    tables.store(planned, by=None, acknowledged=tick_for(planned.warnings))
+    store(planned, by=None, acknowledged=tick_for(planned.warnings))
     assert rows("banks") == ["A,Bank A,sharia,no,no,,"]
 
 

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from xlsxwriter import Workbook
 
 from deals.core.dates import DateOrder
-from deals.files import tables
+from deals.files.tables.catalogue import TABLES
+from deals.files.tables.inputs import MAX_BYTES
+from deals.files.tables.storing import store
 from tests.table_files import exported, load, plan, problem, rows, workbook
 
 CLEAN = "date,series,price\n2022-03-04,FR0080,99.442\n2022-03-21,FR0044,101.35\n"
@@ -164,11 +166,11 @@ def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
 
 
 def test_the_limits_are_named():
-    assert "20 MB" in problem("prices", b" " * (tables.MAX_BYTES + 1)).cause
+    assert "20 MB" in problem("prices", b" " * (MAX_BYTES + 1)).cause
     assert "200,000 rows" in problem("policy-rates", "date,rate\n" + "a,1\n" * 200_001).cause
     packed = BytesIO()
     with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", b" " * (tables.MAX_BYTES + 1))
+        archive.writestr("xl/worksheets/sheet1.xml", b" " * (MAX_BYTES + 1))
     assert "Unpacked" in problem("prices", packed.getvalue()).cause
 
 
@@ -176,7 +178,7 @@ def assert_read_or_refused(name, content):
     planned = plan(name, content)
     assert all(each.cause for each in planned.problems)
     if not planned.problems:
-        tables.store(planned, by=None)
+        store(planned, by=None)
         assert load(name, exported(name)).size == 0
 
 
@@ -190,9 +192,9 @@ ODD += ["sharia", "bill", "yes", "FR44", "=1+1", "'=1", '"', "\x00", "2019-12-15
 
 
 @settings(max_examples=120)
-@given(st.data(), st.sampled_from(list(tables.TABLES)), st.sampled_from(";\t|"))
+@given(st.data(), st.sampled_from(list(TABLES)), st.sampled_from(";\t|"))
 def test_any_cells_are_read_or_refused(data, name, separator):
-    headers = [column.name for column in tables.TABLES[name].columns]
+    headers = [column.name for column in TABLES[name].columns]
     odd_cells = st.dictionaries(
         st.sampled_from(headers), st.sampled_from(ODD) | st.text(), max_size=2
     )

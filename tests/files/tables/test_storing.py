@@ -6,9 +6,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals.core.refusal import Refusal
-from deals.files import tables
 from deals.files.spreadsheets import xlsx_chunks
 from deals.files.tables import storing
+from deals.files.tables.catalogue import TABLES
+from deals.files.tables.exporting import table_sheet
+from deals.files.tables.storing import store
 from deals.reference.models import PolicyRate, Price, Security
 from deals.staff.models import AuditRecord, User
 from tests.table_files import exported, load, plan, problem, rows
@@ -42,21 +44,21 @@ EXPORTS = {
 }
 
 
-@pytest.mark.parametrize("name", tables.TABLES)
+@pytest.mark.parametrize("name", TABLES)
 def test_an_export_reads_back_unchanged(name):
-    table = tables.TABLES[name]
+    table = TABLES[name]
     load("banks", "code,name,kind\nA,Bank A,sharia\n")
     table.model.objects.all().delete()
     load(name, EXPORTS[name])
     assert sorted(exported(name).splitlines()) == sorted(EXPORTS[name].splitlines())
-    for content in exported(name), b"".join(xlsx_chunks(tables.table_sheet(table))):
+    for content in exported(name), b"".join(xlsx_chunks(table_sheet(table))):
         again = load(name, content)
         assert (again.size, again.unchanged) == (0, table.model.objects.count())
 
 
 def test_a_formula_is_guarded_in_the_file_but_not_in_the_table():
     load("banks", EXPORTS["banks"])
-    assert tables.TABLES["banks"].model.objects.get(code="008").name == "=1+1"
+    assert TABLES["banks"].model.objects.get(code="008").name == "=1+1"
     assert rows("banks")[0] == "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1"
 
 
@@ -91,7 +93,7 @@ def test_importing_twice_writes_nothing():
 
 def test_one_error_stores_nothing():
     with pytest.raises(Refusal, match="has errors"):
-        tables.store(plan("policy-rates", RATES + "2022-03-01,350"), by=None)
+        store(plan("policy-rates", RATES + "2022-03-01,350"), by=None)
     assert not PolicyRate.objects.exists()
 
 
@@ -103,7 +105,7 @@ def test_an_import_that_is_cut_short_stores_nothing(monkeypatch):
         raise ConnectionError
 
     with pytest.raises(ConnectionError):
-        tables.store(plan("policy-rates", RATES), by=None, progress=fail)
+        store(plan("policy-rates", RATES), by=None, progress=fail)
     assert not PolicyRate.objects.exists()
 
 
@@ -111,7 +113,7 @@ def test_a_plan_is_refused_once_the_table_has_changed():
     planned = plan("policy-rates", RATES)
     load("policy-rates", "date,rate\n2022-01-01,9")
     with pytest.raises(Refusal, match="has changed"):
-        tables.store(planned, by=None)
+        store(planned, by=None)
     assert rows("policy-rates") == ["2022-01-01,9"]
 
 
