@@ -3,7 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
-from tests.simulator.desk import REASON
+from tests.simulator.desk import REASON, DifferenceError
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.repos import Deal, Lot
 from tests.simulator.model.sanctions import COUNTS_FOR
@@ -120,6 +120,7 @@ class BringInSanctions(Step):
         record.brought_in += map(date.fromisoformat, days)
         if first:
             record.announced[first - DAY] = first, model.tables.open_after(first, 4)
+            record.brought_in_suspensions.add(first - DAY)
             record.alone |= {first - DAY} if len(self.before) < 3 else set()
         model.count_failures(self.bank)
 
@@ -144,3 +145,35 @@ class LiftOldReprimand(Step):
         story.desk.post(f"/banks/{self.bank}/lifts", body)
         days.remove(self.day)
         story.model.count_failures(self.bank)
+
+
+class StrikeOutSuspension(Step):
+    """Strike out a suspension from the opening book, even one that is over or lifted."""
+
+    weight = 1
+    bank: str
+    day: date
+
+    @classmethod
+    def draw(cls, story, rng):
+        return cls(*pick(rng, ((x, day) for x in BANKS for day in _open_to_striking(story, x))))
+
+    def play(self, story):
+        model, record = story.model, story.model.records[self.bank]
+        if self.day not in _open_to_striking(story, self.bank):
+            raise NothingToDoError
+        offered = story.desk.get(f"/banks/{self.bank}/sanctions")["open_to_striking"]
+        if not (number := next((x["id"] for x in offered if x["date"] == str(self.day)), None)):
+            raise DifferenceError("sanctions", f"The desk does not offer this step: {self}.")
+        body = {"sanction": "suspension", "number": number, "strike_out": True} | REASON
+        story.desk.post(f"/banks/{self.bank}/lifts", body)
+        story.reach("a lifted suspension struck out", self.day in record.lifted)
+        before = record.answering
+        record.strike_out(self.day)
+        model.count_failures(self.bank)
+        story.reach("a suspension drawn by striking one out", len(record.answering - before))
+
+
+def _open_to_striking(story, bank):
+    record = story.model.records[bank]
+    return sorted(record.brought_in_suspensions & record.answering)
