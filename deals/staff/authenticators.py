@@ -11,6 +11,7 @@ from django.db.models import Exists, OuterRef, QuerySet, Sum
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from deals.core.prepared import prepared
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
@@ -20,8 +21,13 @@ BETWEEN_UNLOCKS = timedelta(days=1)
 
 
 def authenticator_of(user: User) -> TOTPDevice | None:
-    device: TOTPDevice | None = TOTPDevice.objects.filter(user=user, confirmed=True).first()
-    return device
+    return next(iter(_confirmed_devices(user.pk)), None)
+
+
+@prepared
+def _confirmed_devices(user_id: int) -> QuerySet[TOTPDevice]:
+    devices: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(user=user_id, confirmed=True)
+    return devices.order_by("pk")
 
 
 def pending_authenticator(user: User) -> TOTPDevice:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -10,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, ZERO
 from deals.desk.day.readiness import Readiness, readiness
+from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.rollovers import Openings
-from deals.ledger.days import business_date
+from deals.models import Deal
 from deals.queries import workbench
 from deals.queries.agenda import Agenda, Leg
 from deals.queries.exposure import Total, exposures
@@ -29,19 +31,18 @@ class ComingLeg(NamedTuple):
 
 
 class Board:
-    def __init__(self, user: User, *, is_whole: bool) -> None:
+    def __init__(self, user: User, *, on: date, is_whole: bool) -> None:
         """A board that is not whole lists only the first few needs of each kind."""
         self.user, self.is_whole = user, is_whole
-        self.agenda = Agenda(on=business_date())
+        self.agenda = Agenda(on=on)
         self.due = readiness(self.agenda, maker=user)
         self.short = [row for row in self.due if row.short and not row.approval]
-        self.to_decide = [x for x in self.agenda.approvals if needs.can_decide(user, x)]
-        self._openings = Openings(self.agenda.calendars, on=self.agenda.on)
+        self.to_decide = [x for x in self.agenda.approvals if may_decide(x, user)]
 
     @cached_property
-    def worst_needs(self) -> list[Some[Need]]:
-        """List what comes before a shortfall in collateral, which is loaded after the page."""
-        return [self._some(self.short, self._of_leg)]
+    def unfunded_legs(self) -> Some[Need]:
+        """List the legs that are short of funds, which lead the page."""
+        return self._some(self.short, self._of_leg)
 
     @cached_property
     def other_needs(self) -> list[Some[Need]]:
@@ -58,7 +59,7 @@ class Board:
         flags = workbench.flags(most=None if self.is_whole else SHOWN)
         missing = [needs.of_gap(gap, user) for gap in gaps(on=agenda.on, waiting=agenda.approvals)]
         return [
-            self._some(list(known_differences().items()), lambda x: needs.of_difference(*x)),
+            self._some(list(known_differences().items()), lambda x: needs.of_wrong_payment(*x)),
             self._some(workbench.rejections(user), needs.of_rejection),
             self._some([x for x in held_up if x.approval in self.to_decide], self._of_leg),
             self._some([x for x in requests if x in self.to_decide], of_request),
@@ -88,20 +89,26 @@ class Board:
         legs = self.agenda.upcoming
         rolled_over = {leg.deal.rolled_from_id for leg in legs}
         rows = (
-            ComingLeg(x, x.deal.pk not in rolled_over and self._openings.can_follow(x.deal))
-            for x in legs
+            ComingLeg(x, x.deal.pk not in rolled_over and self._can_roll_over(x.deal)) for x in legs
         )
         return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(legs))
 
+    @cached_property
+    def _openings(self) -> Openings:
+        return Openings(self.agenda.calendars, on=self.agenda.on)
+
+    def _can_roll_over(self, deal: Deal) -> bool:
+        return self.user.is_operator and self._openings.can_follow(deal)
+
     def _of_leg(self, row: Readiness) -> Need:
-        return needs.of_leg(row, self.user, self._openings)
+        return needs.of_leg(row, self.user, can_roll_over=self._can_roll_over(row.leg.deal))
 
     def _some(self, items: Sequence[Any], need_of: Callable[[Any], Need]) -> Some[Need]:
         return Some(list(map(need_of, items[: None if self.is_whole else SHOWN])), len(items))
 
 
-def shortfall_needs(user: User) -> list[Need]:
-    exposure = Total(exposures(on=business_date()))
+def shortfall_needs(user: User, *, on: date) -> list[Need]:
+    exposure = Total(exposures(on=on))
     return [needs.of_shortfall(exposure, user)] if exposure.short else []
 
 

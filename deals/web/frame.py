@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 from django.apps import apps
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -29,6 +30,11 @@ class Link:
     also: tuple[str, ...] = ()
     """These pages belong under the link too, although their addresses do not begin with its."""
 
+    def is_above(self, address: str) -> bool:
+        if self.url == "/":
+            return address.partition("?")[0] == "/"
+        return address.startswith((self.url, *self.also))
+
 
 class Frame:
     def __init__(self, request: HttpRequest) -> None:
@@ -43,18 +49,22 @@ class Frame:
         return DeskSettings.load()
 
     @cached_property
+    def waiting(self) -> int:
+        return waiting_count()
+
+    @cached_property
     def sections(self) -> list[tuple[str, list[Link]]]:
         user = self.request.user
         if not isinstance(user, User) or not user.roles:
             return []
-        sections = [(_("Desk"), _desk_links(user))]
+        sections = [(_("Desk"), _desk_links(user, self.waiting))]
         if user.oversees:
             sections.append((_("Supervision"), _supervisor_links(user)))
         if user.is_staff or user.is_auditor:
             sections.append((_("Administration"), _admin_links(user)))
         links = [link for _title, section in sections for link in section]
-        above = [link for link in links if any(map(self._is_under, (link.url, *link.also)))]
-        if above:
+        address = self.request.get_full_path()
+        if above := [link for link in links if link.is_above(address)]:
             max(above, key=lambda link: len(link.url)).is_current = True
         return sections
 
@@ -62,38 +72,41 @@ class Frame:
     def kept_period(self) -> dict[str, str]:
         return kept_period(self.request.GET, today=self.today)
 
-    def _is_under(self, url: str) -> bool:
-        address = self.request.get_full_path()
-        return self.request.path == url if url == "/" else address.startswith(url)
+
+def frame_of(request: Any) -> Frame:
+    """Return the request's one frame, so that the settings and the date are read only once."""
+    if not hasattr(request, "frame"):
+        request.frame = Frame(request)
+    found: Frame = request.frame
+    return found
 
 
 def frame(request: HttpRequest) -> dict[str, Frame]:
-    return {"frame": Frame(request)}
+    return {"frame": frame_of(request)}
 
 
-def _desk_links(user: User) -> list[Link]:
-    waiting = waiting_count()
+def _desk_links(user: User, waiting: int) -> list[Link]:
     return [
-        Link(_("Today"), reverse("today"), key="t"),
-        *([Link(_("New deal"), reverse("new-deal"), key="n")] if user.is_operator else []),
+        Link(_("Today"), _url("today"), key="t"),
+        *([Link(_("New deal"), _url("new-deal"), key="n")] if user.is_operator else []),
         *([_prices_link()] if user.is_operator and not user.is_staff else []),
-        Link(_("Deals"), reverse("deals"), key="d"),
-        Link(_("Tenders"), reverse("tenders")),
-        Link(_("Banks"), reverse("banks"), key="b"),
-        Link(_("Approvals"), reverse("approvals"), count=waiting),
-        Link(_("Reports"), reverse("month"), also=(reverse("day-report"), reverse("charts"))),
-        Link(_("Calculator"), reverse("calculator")),
+        Link(_("Deals"), _url("deals"), key="d"),
+        Link(_("Tenders"), _url("tenders")),
+        Link(_("Banks"), _url("banks"), key="b"),
+        Link(_("Approvals"), _url("approvals"), count=waiting),
+        Link(_("Reports"), _url("month"), also=(_url("day-report"), _url("charts"))),
+        Link(_("Calculator"), _url("calculator")),
     ]
 
 
 def _supervisor_links(user: User) -> list[Link]:
     return [
-        *([Link(_("Close the day"), reverse("close-day"))] if user.is_supervisor else []),
-        Link(_("Exposure"), reverse("exposure")),
-        Link(_("To review"), f"{reverse('deals')}?review=pending&period=all"),
-        Link(_("Audit trail"), reverse("audit")),
-        Link(_("Journal"), reverse("journal")),
-        Link(_("Trial balance"), reverse("trial-balance")),
+        *([Link(_("Close the day"), _url("close-day"))] if user.is_supervisor else []),
+        Link(_("Exposure"), _url("exposure")),
+        Link(_("To review"), f"{_url('deals')}?review=pending&period=all"),
+        Link(_("Audit trail"), _url("audit")),
+        Link(_("Journal"), _url("journal")),
+        Link(_("Trial balance"), _url("trial-balance")),
     ]
 
 
@@ -101,13 +114,23 @@ def _admin_links(user: User) -> list[Link]:
     tables = [
         Link(
             str(capfirst(apps.get_model("reference", name)._meta.verbose_name_plural)),
-            reverse(f"admin:reference_{name}_changelist"),
+            _url(f"admin:reference_{name}_changelist"),
         )
         for name in TABLES
     ]
     morning = [_prices_link()] if user.is_staff else []
-    return [*morning, *tables, Link(_("All tables and users"), reverse("admin:index"))]
+    return [*morning, *tables, Link(_("All tables and users"), _url("admin:index"))]
 
 
 def _prices_link() -> Link:
-    return Link(_("The day’s prices"), reverse("admin:reference_price_day"))
+    return Link(_("The day’s prices"), _url("admin:reference_price_day"))
+
+
+def _url(page: str) -> str:
+    """Every page needs a score of these, and Django's `reverse` is slow."""
+    return _reversed(page, get_script_prefix())
+
+
+@cache
+def _reversed(page: str, _prefix: str) -> str:
+    return reverse(page)

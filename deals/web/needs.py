@@ -1,4 +1,4 @@
-"""The rows of "What needs me" on Today. Each says what is the matter, and the next step."""
+"""The rows of "What needs me" on Today. Each says what is the matter, and what to do about it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from deals.core import formats
 from deals.core.addresses import address_of
 from deals.core.refusal import MissingRow
 from deals.desk.day.readiness import Readiness
-from deals.desk.repos.rollovers import Openings
+from deals.desk.machinery.approvals import may_decide
 from deals.models import Approval, Review
 from deals.queries.exposure import Total
 from deals.queries.gaps import Gap
@@ -22,13 +22,13 @@ from deals.reference.models import Bank
 from deals.staff.models import User
 from deals.web import tags
 from deals.web.request_words import in_words
-from deals.web.tables.columns import bank_link
+from deals.web.tables.columns import bank_link, link
 
 MOST_DEALS_NAMED = 8
 LONGEST_NOTE = 200
 
 
-class Step(NamedTuple):
+class Button(NamedTuple):
     label: str
     url: str
     style: str = "quiet"
@@ -39,137 +39,142 @@ class Need:
     tone: str
     status: str
     what: str
-    remarks: Sequence[Any] = ()
+    remark: str = ""
     warnings: Sequence[str] = ()
     amount: str = ""
-    steps: Sequence[Step] = ()
+    buttons: Sequence[Button] = ()
     missing: MissingRow | None = None
 
 
-def can_decide(user: User, request: Approval) -> bool:
-    return user.is_supervisor and request.maker_id != user.pk
+class LegStatus(NamedTuple):
+    tone: str
+    word: str
+    remarks: list[str]
 
 
-def of_leg(row: Readiness, user: User, openings: Openings) -> Need:
-    deal, remarks = row.leg.deal, [_line(row.leg.deal.facility, row.leg.deal.label)]
+def status_of(row: Readiness) -> LegStatus:
+    """Say whether a leg that is due can be settled, and what it waits for."""
     if row.approval:
-        tone, status = "waiting", _("Waiting")
-        remarks.append(_link(row.approval))
-    elif row.short:
-        tone, status = "bad", _("Short of funds")
-        remarks += [
-            format_html("{} {}", _("A deposit waits for approval:"), _link(x)) for x in row.funding
+        return LegStatus("waiting", _("Waiting"), [link(row.approval)])
+    if row.short:
+        remarks: list[str] = [
+            format_html("{} {}", _("A deposit waits for approval:"), link(x)) for x in row.funding
         ]
         if row.to_fund:
-            amount = formats.money(row.to_fund, deal.currency)
+            amount = formats.money(row.to_fund, row.leg.deal.currency)
             remarks.append(_("Fund it with %(amount)s") % {"amount": amount})
-    else:
-        tone, status = "good", _("Ready")
-        if row.settles_with:
-            remarks.append(_("Rollover, with %(deal)s") % {"deal": row.settles_with})
-        elif row.needs_first_legs:
-            remarks.append(_("Once today's first legs settle"))
-        if row.needs_approval:
-            remarks.append(_("A supervisor must approve it"))
+        return LegStatus("bad", _("Short of funds"), remarks)
+    ready = LegStatus("good", _("Ready"), [])
+    if row.settles_with:
+        ready.remarks.append(_("Rollover, with %(deal)s") % {"deal": row.settles_with})
+    elif row.needs_first_legs:
+        ready.remarks.append(_("Once today's first legs settle"))
+    if row.needs_approval:
+        ready.remarks.append(_("A supervisor must approve it"))
+    return ready
+
+
+def of_leg(row: Readiness, user: User, *, can_roll_over: bool) -> Need:
+    deal, status = row.leg.deal, status_of(row)
     return Need(
-        tone,
-        status,
+        status.tone,
+        status.word,
         _line(tags.deal_link(deal.pk), row.leg.action.label, bank_link(deal.bank)),
-        remarks=[_line(*remarks)],
+        remark=_line(deal.facility, deal.label, *status.remarks),
         warnings=row.warnings,
         amount=formats.money(row.leg.amount, deal.currency),
-        steps=list(_leg_steps(row, user, openings)),
+        buttons=list(_leg_buttons(row, user, can_roll_over=can_roll_over)),
     )
 
 
-def _leg_steps(row: Readiness, user: User, openings: Openings) -> Iterator[Step]:
+def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator[Button]:
     deal = row.leg.deal
     if row.approval:
-        yield _request_step(row.approval, user)
+        yield _request_button(row.approval, user)
         return
     if not user.is_operator:
-        yield Step(_("View"), address_of(deal.pk, "deal"))
+        yield Button(_("View"), address_of(deal.pk, "deal"))
         return
-    if not row.settles_with and openings.can_follow(deal):
-        yield Step(_("Roll over"), address_of(deal.pk, "roll-over"))
+    if can_roll_over and not row.settles_with:
+        yield Button(_("Roll over"), address_of(deal.pk, "roll-over"))
     if not row.short:
         # A rollover's first leg settles both legs net, so either row leads there.
         first = deal if row.is_first_leg else row.settles_with
         url = address_of(first.pk, "first-leg") if first else address_of(deal.pk, "second-leg")
-        yield Step(_("Settle"), f"{url}?back=today", "primary")
+        yield Button(_("Settle"), f"{url}?back=today", "primary")
         return
     if row.to_fund:
         url = address_of(deal.bank.code, "transfer")
-        yield Step(_("Fund"), f"{url}?asset={deal.currency}&amount={row.to_fund}&back=today")
+        yield Button(_("Fund"), f"{url}?asset={deal.currency}&amount={row.to_fund}&back=today")
     if deal.start_date:
         url = address_of(deal.pk, "sell-outright")
-        yield Step(_("Sell outright"), f"{url}?back=today", "danger")
+        yield Button(_("Sell outright"), f"{url}?back=today", "danger")
 
 
 def of_shortfall(exposure: Total, user: User) -> Need:
     short = [row.deal for row in exposure.short]
     named = [tags.deal_link(deal.pk) for deal in short[:MOST_DEALS_NAMED]]
     if user.oversees:
-        step = Step(_("Exposure"), reverse("exposure"))
+        button = Button(_("Exposure"), reverse("exposure"))
     else:
-        step = Step(_("View the worst"), address_of(short[0].pk, "deal"))
+        button = Button(_("View the worst"), address_of(short[0].pk, "deal"))
     return Need(
         "bad",
         _("Short of collateral"),
         tags.shortfall_in_words(exposure),
-        remarks=[_line(*named, "…" * (len(short) > len(named)))],
+        remark=_line(*named, "…" * (len(short) > len(named))),
         amount=formats.money(exposure.shortfall),
-        steps=[step],
+        buttons=[button],
     )
 
 
-def of_difference(bank: Bank, series: list[str]) -> Need:
+def of_wrong_payment(bank: Bank, series: list[str]) -> Need:
     what = _("%(bank)s: what was paid on %(series)s is not what is owed.")
     what %= {"series": formats.some(series), "bank": bank}
-    step = Step(_("See the differences"), bank.get_absolute_url())
-    return Need("bad", _("Paid wrongly"), what, steps=[step])
+    button = Button(_("See the differences"), bank.get_absolute_url())
+    return Need("bad", _("Paid wrongly"), what, buttons=[button])
 
 
 def of_rejection(request: Approval) -> Need:
     remark = _("Rejected by %(user)s: %(reason)s")
     remark %= {"user": request.decided_by, "reason": request.reason}
-    step = Step(_("Change it and send it again"), reverse("try-again", args=[request.pk]))
-    return Need("bad", _("Rejected"), _about(request), [remark], steps=[step])
+    button = Button(_("Change it and send it again"), reverse("try-again", args=[request.pk]))
+    return Need("bad", _("Rejected"), _about(request), remark, buttons=[button])
 
 
 def of_request(request: Approval, user: User) -> Need:
     what = _about(request)
     if waiting_prices([request], on=request.date):
-        what = _line(_link(request), _("Today's prices wait for approval."))
+        what = _line(link(request), _("Today's prices wait for approval."))
     return Need(
         "waiting",
-        _("To decide") if can_decide(user, request) else _("Waiting"),
+        _("To decide") if may_decide(request, user) else _("Waiting"),
         what,
-        remarks=[_line(f"{_('Asked by')} {request.maker}", in_words(request))],
+        remark=_line(f"{_('Asked by')} {request.maker}", in_words(request)),
         amount=tags.money(request.worth),
-        steps=[_request_step(request, user)],
+        buttons=[_request_button(request, user)],
     )
 
 
 def of_gap(gap: Gap, user: User) -> Need:
     verb = gap.verb or _("Import a file")
-    steps = [Step(verb, reverse(gap.page))] if gap.page and gap.role in user.roles else []
-    return Need("warning", _("To set up"), gap.text, steps=steps, missing=gap.row)
+    buttons = [Button(verb, reverse(gap.page))] if gap.page and gap.role in user.roles else []
+    return Need("warning", _("To set up"), gap.text, buttons=buttons, missing=gap.row)
 
 
 def of_tender(tender: Any, user: User) -> Need:
-    steps = [Step(_("View"), tender.get_absolute_url())]
+    buttons = [Button(_("View"), tender.get_absolute_url())]
     if user.is_operator:
-        steps = [Step(_("Enter bids"), reverse("bids", args=[tender.pk]))]
+        buttons = [Button(_("Enter bids"), reverse("bids", args=[tender.pk]))]
         if tender.total_bid:
-            steps.append(Step(_("Allot"), reverse("allot", args=[tender.pk]), "primary"))
+            buttons.append(Button(_("Allot"), reverse("allot", args=[tender.pk]), "primary"))
     return Need(
         "open",
         tender.get_state_display(),
         _line(tags.tender_link(tender.pk), _("Tender"), tender.facility),
-        remarks=[_line(formats.tenor(tender.tenor), tender.get_method_display())],
+        remark=_line(formats.tenor(tender.tenor), tender.get_method_display()),
         amount=tags.nominal(tender.total_bid),
-        steps=steps,
+        buttons=buttons,
     )
 
 
@@ -179,25 +184,21 @@ def of_flag(flag: Review, user: User) -> Need:
         "flagged" if user.is_supervisor else "warning",
         _("Flagged"),
         _line(tags.deal_link(flag.deal_id), bank_link(flag.deal.bank)),
-        remarks=[_line(Truncator(flag.note).chars(LONGEST_NOTE), flag.reviewer)],
-        steps=[Step(verb, address_of(flag.deal_id, "deal"))],
+        remark=_line(Truncator(flag.note).chars(LONGEST_NOTE), flag.reviewer),
+        buttons=[Button(verb, address_of(flag.deal_id, "deal"))],
     )
 
 
-def _request_step(request: Approval, user: User) -> Step:
-    if can_decide(user, request):
-        return Step(_("Decide"), request.get_absolute_url(), "primary")
-    return Step(_("View"), request.get_absolute_url())
+def _request_button(request: Approval, user: User) -> Button:
+    if may_decide(request, user):
+        return Button(_("Decide"), request.get_absolute_url(), "primary")
+    return Button(_("View"), request.get_absolute_url())
 
 
 def _about(request: Approval) -> str:
     subject = tags.deal_link(request.deal_id) or tags.tender_link(request.tender_id)
     bank = request.bank and bank_link(request.bank)
-    return _line(_link(request), request.get_action_display(), subject, bank)
-
-
-def _link(request: Approval) -> str:
-    return format_html('<a class="reference" href="{}">{}</a>', request.get_absolute_url(), request)
+    return _line(link(request), request.get_action_display(), subject, bank)
 
 
 def _line(*parts: Any) -> str:

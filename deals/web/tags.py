@@ -20,7 +20,9 @@ from deals.core.warnings import tick_for
 from deals.queries.exposure import Total
 from deals.queries.wording import Wording
 from deals.web.request_words import in_words
-from deals.web.tables.columns import bank_link
+from deals.web.tables.columns import bank_link, link
+
+BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}
 
 register = template.Library()
 
@@ -29,6 +31,7 @@ for name in ("percent", "number", "tenor", "currency_name"):
 register.filter(tick_for)
 register.filter(address_of)
 register.filter(bank_link)
+register.filter(link)
 register.filter(in_words)
 
 
@@ -131,7 +134,9 @@ def badge(tone: str, word: str) -> str:
 
 @register.inclusion_tag("parts/field.html")
 def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
-    return {"field": bound, "css_class": css_class, "remark": remark}
+    look = BOX_CLASSES.get(getattr(bound.field.widget, "input_type", ""), "form-control")
+    box = bound.as_widget(attrs={"class": f"{look} is-invalid" if bound.errors else look})
+    return {"field": bound, "box": box, "css_class": css_class, "remark": remark}
 
 
 @register.simple_block_tag
@@ -151,7 +156,7 @@ def rows_of(table: Table) -> str:
     """Render each cell by `render_<column>(record)`. django-tables2's own way is far slower."""
     columns = [(x.attrs["td"].as_html(), getattr(table, f"render_{x.name}")) for x in table.columns]
     rows = (
-        "".join(f"<td {css}>{conditional_escape(cell(row.record))}</td>" for css, cell in columns)
-        for row in table.paginated_rows
+        "".join(f"<td {css}>{conditional_escape(cell(record))}</td>" for css, cell in columns)
+        for record in table.paginated_rows.data
     )
     return SafeString("\n".join(f"<tr>{row}</tr>" for row in rows))

@@ -14,5 +14,4 @@ for (const box of document.querySelectorAll("input[data-day]")) {
   const both = Object.assign(document.createElement("span"), { className: "day" });
   box.after(both);
   both.append(box, picker);
-  if (box.classList.contains("is-invalid")) both.classList.add("is-invalid");
 }

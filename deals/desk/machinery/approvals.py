@@ -118,9 +118,14 @@ def replan(approval: Approval) -> AnyPlan:
     return plan
 
 
+def may_decide(approval: Approval, user: User) -> bool:
+    """Tell whether the user is a supervisor other than the request's maker."""
+    return user.has_role(Role.SUPERVISOR) and user.pk != approval.maker_id
+
+
 def _require_other_supervisor(approval: Approval, user: User) -> None:
     require_role(user, Role.SUPERVISOR)
-    if user.pk == approval.maker_id:
+    if not may_decide(approval, user):
         message = _("You made this request, so someone else must decide it.")
         raise Refusal("own_request", message)
 

@@ -148,7 +148,7 @@ class StopOutForm(forms.Form):
     stop_out = forms.TypedChoiceField(
         label=_("Or every bid down to"),
         coerce=Decimal,
-        widget=DescribedSelect({"class": "form-select"}),
+        widget=DescribedSelect,
     )
 
     def __init__(self, data: Any, amounts: Mapping[Decimal, Decimal]) -> None:

@@ -17,11 +17,11 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from deals.queries.waiting import waiting_requests
-from deals.reference.models import DeskSettings
 from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role, User
 from deals.web import presence, unsent
+from deals.web.frame import frame_of
 
 ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
 """These roles open a page of the admin site that names no roles of its own."""
@@ -104,7 +104,7 @@ def _step_left(request: Any) -> str | None:
         return None
     if authenticator_of(request.user):
         return "sign-in-code"
-    return "authenticator" if DeskSettings.load().requires_totp else None
+    return "authenticator" if frame_of(request).desk.requires_totp else None
 
 
 def _keep_typing(request: HttpRequest, view: Any, *, owner: int | None) -> None:

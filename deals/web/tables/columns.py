@@ -18,8 +18,13 @@ def column(title: Any, *order: str, **options: Any) -> Column:
     return Column(title, order_by=keys, orderable=orderable, empty_values=(), **options)
 
 
+def link(row: Any, look: str = "reference") -> str:
+    """Write a row's name as a link to its page."""
+    return format_html('<a class="{}" href="{}">{}</a>', look, row.get_absolute_url(), row)
+
+
 def bank_link(bank: Any) -> str:
-    return format_html('<a class="plain" href="{}">{}</a>', bank.get_absolute_url(), bank)
+    return link(bank, "plain")
 
 
 def with_remark(main: Any, remark: Any) -> str:

@@ -1,3 +1,6 @@
+from datetime import date
+from functools import lru_cache
+
 from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -7,7 +10,13 @@ from deals.core import formats
 from deals.models import Approval, Deal, Verdict
 from deals.web import tags
 from deals.web.request_words import in_words
-from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, with_remark
+from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, bank_link, column, link, with_remark
+
+
+@lru_cache(maxsize=4096)
+def _short_date(day: date, _active_language: str) -> str:
+    """Write a date with its month cut short. Django is slow at it, and a list repeats its dates."""
+    return date_format(day, "j M Y")
 
 
 class DealTable(Table):
@@ -34,10 +43,10 @@ class DealTable(Table):
         return with_remark(str(record.facility), f"{first} +{len(others)}" if others else first)
 
     def render_trade_date(self, record: Deal) -> str:
-        return date_format(record.trade_date, "j M Y")
+        return _short_date(record.trade_date, formats.language())
 
     def render_maturity_date(self, record: Deal) -> str:
-        return date_format(record.maturity_date, "j M Y")
+        return _short_date(record.maturity_date, formats.language())
 
     def render_first_leg(self, record: Deal) -> str:
         return formats.money(record.first_leg, record.currency)
@@ -64,8 +73,7 @@ class ApprovalTable(Table):
     status = column(_("Status"), "status")
 
     def render_request_number(self, record: Approval) -> str:
-        link = '<a class="reference" href="{}">{}</a>'
-        return format_html(link, record.get_absolute_url(), record)
+        return link(record)
 
     def render_action(self, record: Approval) -> str:
         about = tags.deal_link(record.deal_id) or tags.tender_link(record.tender_id)

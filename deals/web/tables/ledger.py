@@ -6,7 +6,7 @@ from django_tables2 import Table
 from deals.core import formats
 from deals.ledger.models import Line
 from deals.web import tags
-from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, column, with_remark
+from deals.web.tables.columns import FIGURE, NAME, ONE_LINE, column, link, with_remark
 
 
 class StatementTable(Table):
@@ -21,8 +21,7 @@ class StatementTable(Table):
         return formats.day(record.date)
 
     def render_entry(self, record: Line) -> str:
-        url = record.entry.get_absolute_url()
-        return format_html('<a class="plain" href="{}">{}</a>', url, record.entry)
+        return link(record.entry, "plain")
 
     def render_details(self, record: Line) -> str:
         entry = record.entry

@@ -14,13 +14,13 @@ from deals import desk
 from deals.core.progress import Progress, watch
 from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import replan
+from deals.desk.machinery.approvals import may_decide, replan
 from deals.desk.tables.people import require_second_person
 from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
 from deals.queries.waiting import waiting_requests
-from deals.staff.models import AuditRecord, Role, User
+from deals.staff.models import AuditRecord, User
 from deals.web import unsent
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
@@ -55,6 +55,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
     decision = request.POST.get("decision")
     form = ReasonForm(request.POST or None, required=decision == "reject")
     context = {"approval": approval, "form": form, "key": form_key(request)}
+    context["may_decide"] = may_decide(approval, request.user)
     if form.is_valid():
         try:
             return _decide(request, approval, decision, form.cleaned_data["reason"])
@@ -68,7 +69,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             # Its steps are those that its maker saw, but the balances around them may have moved.
             context |= {"warnings": plan.warnings, "is_current": True}
             preview = plan.preview()
-            if request.user.is_supervisor and request.user != approval.maker:
+            if context["may_decide"]:
                 require_second_person(approval, request.user)
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
@@ -79,10 +80,8 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
 
 def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
     """Return the next request in the queue that this user may decide, going round at its end."""
-    if not user.has_role(Role.SUPERVISOR):
-        return None
-    others = waiting_requests().exclude(maker=user)
-    return others.filter(pk__gt=after.pk).first() or others.first()
+    queue = [x for x in waiting_requests().only("maker") if may_decide(x, user)]
+    return min(queue, key=lambda x: (x.pk < after.pk, x.pk), default=None)
 
 
 def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) -> dict[str, Any]:

@@ -31,6 +31,7 @@ from deals.web.acts import shown_events
 from deals.web.answers import deal_answer
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
+from deals.web.frame import frame_of
 from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.deals import DealTable
@@ -42,7 +43,7 @@ NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
 
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
-    filters = DealFilters(request.GET, history.all_deals(), today=business_date())
+    filters = DealFilters(request.GET, history.all_deals(), today=frame_of(request).today)
     listing = Listing(request, filters, DealTable)
     if wants_sheet(request) and listing.is_valid:
         return export(
@@ -50,7 +51,7 @@ def deal_list(request: DeskRequest) -> HttpResponseBase:
         )
     totals = history.totals(listing.rows)
     context = listing.context() | {"totals": totals, "summed": sum(x["count"] for x in totals)}
-    shown = history.attach_lots([row.record for row in listing.table.paginated_rows])
+    shown = history.attach_lots(list(listing.table.paginated_rows.data))
     listing.table.marks = history.review_marks(shown)
     return render(request, "deals/list.html", context)
 

@@ -15,6 +15,7 @@ from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
+from deals.web.frame import frame_of
 from deals.web.listing import Listing, export, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import AuditTable
@@ -22,7 +23,7 @@ from deals.web.tables.positions import ExposureTable
 
 
 def exposure(request: DeskRequest) -> HttpResponseBase:
-    today = business_date()
+    today = frame_of(request).today
     rows = exposures(on=today)
     table = ExposureTable(rows, order_by=request.GET.get("sort"))
     is_by_bank = request.GET.get("by") == "bank"

@@ -13,9 +13,10 @@ from deals.core.clock import jakarta_date
 from deals.desk.day.readiness import readiness
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
-from deals.queries.waiting import waiting_count
 from deals.web.board import Board, shortfall_needs, totals_of
+from deals.web.frame import frame_of
 from deals.web.middleware.access import in_background
+from deals.web.needs import status_of
 from deals.web.request import DeskRequest
 
 
@@ -34,20 +35,21 @@ def live_today(request: DeskRequest) -> HttpResponse:
 
 @in_background
 def live_frame(request: DeskRequest) -> HttpResponse:
-    return render(request, "frame/live.html", {"waiting": waiting_count()})
+    return render(request, "frame/live.html")
 
 
 @in_background
 def live_shortfalls(request: DeskRequest) -> HttpResponse:
     """Send the shortfalls after the page, since revaluing every deal is the slowest part."""
-    return render(request, "today/needs.html", {"needs": shortfall_needs(request.user)})
+    needs = shortfall_needs(request.user, on=business_date())
+    return render(request, "today/needs.html", {"needs": needs})
 
 
 def _board(request: DeskRequest) -> dict[str, object]:
-    is_whole = "all" in request.GET
+    frame, is_whole = frame_of(request), "all" in request.GET
     context = {
-        "board": Board(request.user, is_whole=is_whole),
-        "shortfalls": shortfall_needs(request.user) if is_whole else None,
+        "board": Board(request.user, on=frame.today, is_whole=is_whole),
+        "shortfalls": shortfall_needs(request.user, on=frame.today) if is_whole else None,
         "real_date": jakarta_date(),
     }
     board = render_to_string("today/board.html", context, request)
@@ -60,9 +62,9 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
     if request.method != "POST":
         due = readiness(agenda, maker=request.user)
         ready = [row for row in due if not (row.short or row.approval)]
-        return render(
-            request, "today/settle.html", {"due": due, "ready": ready, "totals": totals_of(ready)}
-        )
+        rows = [(row, status_of(row)) for row in due]
+        context = {"due": rows, "ready": ready, "totals": totals_of(ready)}
+        return render(request, "today/settle.html", context)
     # Settle only the legs that were on the page. A later one needs its own confirmation.
     ticked = set(request.POST.getlist("leg"))
     seen = [(x.deal.pk, x.action) for x in agenda.due if f"{x.deal.pk}-{x.action}" in ticked]
