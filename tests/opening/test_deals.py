@@ -91,6 +91,17 @@ def test_a_desk_at_work_takes_the_coupon_that_it_has_passed_as_paid_too(desk):
     assert (desk.giro(), verify().warnings) == (0, [])
 
 
+def test_a_first_leg_that_the_opening_giro_cannot_hold_draws_a_warning(desk):
+    """Sent on the 10th, the second deal would have been a proposal, and the desk would pay it."""
+    desk.deposit("IDR", BILLION)
+    desk.close()
+    assert warnings(stated(trade_date="2026-06-09")) == ""
+    assert "If the giro here never got that cash" in warnings(stated(trade_date=TODAY))
+    deal, moved = bring(desk), actions.Restatement(trade_date=TODAY, value_date=TODAY)
+    rebooking = actions.Rebooking(deal=deal.pk, reason="Misdated.", stated=moved)
+    assert "never got that cash" in " ".join(actions.plan(rebooking).warnings)
+
+
 def test_its_securities_earn_as_a_holding_once_it_is_repaid(desk):
     desk.settings(custody=True)
     deal = bring(desk)

@@ -108,6 +108,20 @@ def test_a_suspension_bars_deals_and_restarts_the_count_after_the_failure_that_d
     assert periods() == []
 
 
+def test_a_suspension_that_ended_with_a_misdated_reprimand_comes_in_again(desk):
+    suspension = sanction("suspension", "2026-06-08")
+    bring(desk, suspension, *reprimands("04-05", "05-05", "06-04"))
+    desk.correct(lift(Reprimand.objects.get(date=date(2026, 4, 5))))
+    assert periods() == []
+    mended = sanctions_file(suspension, *reprimands("05-04", "05-05", "06-04"))
+    (warning,) = actions.plan(mended).warnings
+    assert "8 Jun 2026 to 12 Jun 2026 was struck out, or ended with a reprimand" in warning
+    desk.correct(mended)
+    assert (periods(), failures_counted(desk.bank, TODAY)) == ([("06-08", "06-12")], 0)
+    with refused("nothing_new"):
+        desk.commit(mended)
+
+
 def test_a_suspension_without_its_failures_ends_only_if_it_is_lifted(desk):
     bring(
         desk,

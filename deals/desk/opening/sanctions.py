@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
@@ -70,8 +71,8 @@ def _earlier(plan: OpeningPlan) -> defaultdict[Key, list[str]]:
     if plan.approving:  # A request holds only what was new, and no later request repeats it.
         return found
     events = Event.objects.filter(action=Action.OPENING_SANCTION)
-    struck = [x.brought_in_by_id for x in _struck_out() if x.brought_in_by_id]
-    for event in events.exclude(pk__in=struck).select_related("bank"):
+    gone = [x.brought_in_by_id for x in _undone()]
+    for event in events.exclude(pk__in=gone).select_related("bank"):
         assert event.bank
         was = event.inputs_as(OpeningSanctionInputs)
         key = (event.bank.code, was.sanction, was.start_date, was.amount)
@@ -81,9 +82,10 @@ def _earlier(plan: OpeningPlan) -> defaultdict[Key, list[str]]:
     return found
 
 
-def _struck_out(bank: Bank | None = None) -> list[Suspension]:
-    undone = Suspension.ever.exclude(undone_by=None).select_related("undone_by")
-    return [x for x in (undone.filter(bank=bank) if bank else undone) if x.is_struck_out]
+def _undone() -> QuerySet[Suspension]:
+    """Select the opening book's suspensions that were undone, and that no recount brought back."""
+    brought = Suspension.ever.exclude(brought_in_by=None)
+    return brought.exclude(brought_in_by__in=brought.filter(undone_by=None).values("brought_in_by"))
 
 
 def _check(stated: StatedSanction, *, on: date) -> None:
@@ -114,7 +116,6 @@ class _Record:
         self.limit = plan.books.controls.settings.failures_to_suspend
         self.failures = [x.failed_on for x in counted_once(bank.reprimands.all())]
         self.suspensions = list(answering_suspensions(bank))
-        self.struck = _struck_out(bank)
         self.added: list[StatedSanction] = []
 
     @property
@@ -195,9 +196,12 @@ class _Record:
         return new
 
     def _doubt_suspension(self, new: Suspension) -> None:
-        if any((x.first_date, x.last_date) == (new.first_date, new.last_date) for x in self.struck):
-            message = _("The suspension of %(bank)s from %(first)s to %(last)s was struck out.")
-            self.plan.doubt("struck_out", message % {"bank": self.bank, **period(new)})
+        if _undone().filter(bank=self.bank, first_date=new.first_date, last_date=new.last_date):
+            message = _(
+                "The suspension of %(bank)s from %(first)s to %(last)s was struck out, or ended "
+                "with a reprimand that was lifted. This brings it in again."
+            )
+            self.plan.doubt("undone", message % {"bank": self.bank, **period(new)})
         for own in self.suspensions:
             if own.pk and not own.brought_in_by_id and own.date - LOOK_BACK <= new.date < own.date:
                 message = _(

@@ -29,6 +29,7 @@ from deals.desk.drafting.instructions import (
 )
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, proposing
+from deals.ledger.days import first_entry_date
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
 from deals.reference import lookups
@@ -120,7 +121,7 @@ def price_stated(
     )
     deal.lots = lots
     legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
-    doubts = list(_breaches(plan, terms, deal, legs))
+    doubts = [*_breaches(plan, terms, deal, legs), *_doubts_of_payment(deal)]
     own = stated.amount if terms.is_cross_currency and stated.amount else legs.first_leg
     if stated.first_leg and stated.first_leg != own:
         message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
@@ -299,8 +300,21 @@ def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Itera
         message = _("Its maturity date stands, though %(tenor)s would end on %(date)s.")
         about = {"tenor": formats.tenor(deal.tenor), "date": formats.day(end)}
         yield Doubt("tenor_differs", message % about)
+
+
+def _doubts_of_payment(deal: Deal) -> Iterator[Doubt]:
+    """Doubt what a deal that comes in paid takes to have been paid elsewhere."""
+    if not deal.brought_in_on:
+        return
+    if (since := first_entry_date(deal.bank_id)) and since <= deal.value_date:
+        message = _(
+            "Its first leg, on %(date)s, moves no cash, though the desk has kept the accounts of "
+            "%(bank)s since %(since)s. If the giro here never got that cash, deposit it."
+        )
+        dates = {"date": formats.day(deal.value_date), "since": formats.day(since)}
+        yield Doubt("paid_since", message % {"bank": deal.bank, **dates})
     for lot in deal.lots:
-        if deal.brought_in_on and lot.maturity_date <= deal.brought_in_on:
+        if lot.maturity_date <= deal.brought_in_on:
             message = _(
                 "%(series)s has matured, and its redemption is taken as paid. "
                 "Withdraw it once the deal has ended."
