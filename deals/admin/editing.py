@@ -49,7 +49,7 @@ class _CheckedForm:
             return
         change = RowChange(before, self.instance)
         try:
-            self.plan = desk.plan(desk.TableChange([change] if change.differences else []))
+            self.plan = desk.plan(desk.TableChange([change] if change.changed_fields else []))
             if self.adds_a_row:
                 self.plan.warnings += _put_back(self.plan.changes[0], self.changed_data)
             require_acknowledged(self.plan.warnings, self.data.get("acknowledged", ""))
@@ -59,7 +59,7 @@ class _CheckedForm:
 
 def _put_back(change: RowChange, edited: list[str]) -> list[str]:
     """Warn if a new row copies fields from an old one, over what a row between them changed."""
-    names = [name for name, _was, _now in change.differences if name not in edited]
+    names = [name for name, _was, _now in change.changed_fields if name not in edited]
     if not (change.replaces and names):
         return []
     message = _("This takes over from “%(row)s”, and also changes what you left alone: %(fields)s.")

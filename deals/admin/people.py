@@ -122,7 +122,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         obj.is_active &= wanted["is_active"]
         super().save_model(request, obj, form, change)
         vars(after := copy(obj)).update(wanted)
-        asked = [roles] if (roles := RowChange(obj, after)).differences else []
+        asked = [roles] if (roles := RowChange(obj, after)).changed_fields else []
         if not change:
             request.approval = _ask(request, [*asked, _reset(obj, Credential.PASSWORD)])
         elif asked:

@@ -101,7 +101,7 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
     def changes(self) -> list[RowChange]:
         typed = [(cell, self.cleaned_data[cell.name]) for cell in self.cells]
         found = (RowChange(cell.stored, cell.with_value(value)) for cell, value in typed if value)
-        return [change for change in found if change.differences]
+        return [change for change in found if change.changed_fields]
 
     def read_paste(self, text: str) -> tuple[dict[str, str], list[str]]:
         """Read lines of a name and a value. Return the values, and remarks on those left out."""

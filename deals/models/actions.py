@@ -259,7 +259,7 @@ TRAITS: dict[str, Traits] = {
     Action.ALLOT: Traits(inputs.AllotmentInputs, Kind.TENDER, always_waits=True),
     Action.RECONCILE: Traits(inputs.Inputs, Kind.RECONCILIATION, counted=Counted.MOVES_NOTHING),
     Action.BOOK_DIFFERENCES: Traits(
-        inputs.DifferencesInputs, Kind.RECONCILIATION, always_waits=True
+        inputs.BalanceDifferencesInputs, Kind.RECONCILIATION, always_waits=True
     ),
     Action.EXPLAIN: Traits(
         inputs.Inputs, Kind.RECONCILIATION, counted=Counted.MOVES_NOTHING, needs_reason=True

@@ -21,6 +21,7 @@ from deals.models.tenders import Bid, Tender
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility, Security
 from deals.reference.models.facilities import TERMS_AS_JSON
+from deals.reference.models.securities import details_of
 from deals.staff.models import User
 
 if TYPE_CHECKING:
@@ -258,16 +259,7 @@ class Collateral(Guarded):
     def pledge(self, security: calculations.Security | None = None) -> Pledge:
         """Build the lot for the calculations. The security is as on the trade date unless given."""
         return Pledge(
-            security=security
-            or calculations.Security(
-                series=self.series,
-                coupon=self.coupon,
-                coupons_per_year=self.coupons_per_year,
-                maturity_date=self.maturity_date,
-                issue_date=self.issue_date,
-                first_coupon_date=self.first_coupon_date,
-                issue_discount_rate=self.issue_discount_rate,
-            ),
+            security=security or details_of(self),
             nominal=self.nominal,
             price=self.price,
             haircut=self.haircut,

@@ -23,7 +23,10 @@ class Event(Guarded):
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
     plan_id = models.UUIDField(null=True, editable=False)
-    """All the events of one plan share this id. Those from before release 1.2.0 have none."""
+    """All the events of one plan share this id.
+
+    Those from before release 1.2.0 have none, nor has an event that stands alone, such as a close.
+    """
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
     approver = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"

@@ -220,7 +220,7 @@ class UndoInputs(SanctionInputs):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Difference:
+class PaymentDifference:
     """A coupon or a redemption for which what stands paid is not what is owed."""
 
     series: str
@@ -259,7 +259,8 @@ class Difference:
 @dataclass(frozen=True, kw_only=True)
 class SettlementInputs(Inputs):
     differences: Annotated[
-        tuple[Difference, ...], Fact(_("Differences"), lambda rows: "\n".join(map(str, rows)))
+        tuple[PaymentDifference, ...],
+        Fact(_("Differences"), lambda rows: "\n".join(map(str, rows))),
     ]
 
 
@@ -316,7 +317,7 @@ class BookedDifference:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DifferencesInputs(Inputs):
+class BalanceDifferencesInputs(Inputs):
     reconciliation: int
     transfers: tuple[BookedDifference, ...]
 

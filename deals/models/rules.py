@@ -70,26 +70,27 @@ DEAL_RULES = (
     ),
 )
 
+_IS_ALONE = "COALESCE(NEW.approver_id = NEW.actor_id, TRUE)"
 _OPENING = (Action.BRING_DEALS, Action.BRING_SANCTIONS, Action.OPENING_SANCTION)
 
 EVENT_RULES = (
     Rule(
         "a correction needs a reason and a second person",
         f"""NEW.action IN ({_listed(CORRECTIONS)})
-            AND (NEW.note = '' OR COALESCE(NEW.approver_id = NEW.actor_id, TRUE))""",
+            AND (NEW.note = '' OR {_IS_ALONE})""",
     ),
     Rule(
         "booking differences needs a second person",
-        "NEW.action = 'book-differences' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
+        f"NEW.action = 'book-differences' AND {_IS_ALONE}",
     ),
     Rule(
         "an allotment needs a second person",
-        "NEW.action = 'allot' AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)",
+        f"NEW.action = 'allot' AND {_IS_ALONE}",
     ),
     Rule(
         "the opening book needs a second person",
         f"""NEW.action IN ({_listed(_OPENING)})
-            AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)""",
+            AND {_IS_ALONE}""",
     ),
 )
 

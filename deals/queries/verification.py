@@ -19,7 +19,7 @@ from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
 from deals.queries.closed_months import months_at_odds_with_ledger
 from deals.queries.payments.days import Days
-from deals.queries.payments.differences import in_words, review
+from deals.queries.payments.differences import compare_payments, in_words
 from deals.reference.models import Bank
 
 MOST_DEALS_NAMED = 20
@@ -34,7 +34,7 @@ def verify() -> Findings:
         findings.late += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
         days = Days(business_date())
         for bank in () if findings.problems else Bank.objects.all():
-            findings.warnings += in_words(bank, review(bank.pk, days).differences)
+            findings.warnings += in_words(bank, compare_payments(bank.pk, days).differences)
         findings.warnings += months_at_odds_with_ledger()
     return findings
 

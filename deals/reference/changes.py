@@ -41,8 +41,15 @@ class RowChange:
         return AuditAction.ADDED if self.after else AuditAction.DELETED
 
     @property
-    def differences(self) -> list[audit.Change]:
+    def changed_fields(self) -> list[audit.Change]:
         return audit.row_changes(_fields(type(self.row)), self.before or self.replaces, self.after)
+
+    def save(self) -> None:
+        """Write the change. Only the desk calls this, under its lock."""
+        if self.after:
+            self.after.save()
+        else:
+            self.before.delete()
 
     def to_json(self) -> dict[str, Any]:
         sides = {"before": _values(self.before), "after": _values(self.after)}

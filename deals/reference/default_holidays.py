@@ -56,10 +56,7 @@ def revisions(*, after: date) -> list[RowChange]:
 
 def revise(change: RowChange) -> None:
     change.row._change_reason = REASON
-    if change.after:
-        change.after.save()
-    else:
-        change.before.delete()
+    change.save()
 
 
 def published(years: Collection[int]) -> Names:

@@ -16,7 +16,7 @@ from calculations import Step
 from calculations.money import CURRENCIES
 from deals.core import formats
 from deals.core.form_fields import NumberField
-from deals.desk.differences import booked_in
+from deals.desk.balance_differences import booked_in
 from deals.models import Action, Approval, Tender
 from deals.models.inputs import OPENING_SANCTIONS, OpeningFileInputs
 from deals.models.reconciliations import Reconciliation

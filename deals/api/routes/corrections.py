@@ -15,7 +15,7 @@ from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
 from deals.queries.payments.days import Days
-from deals.queries.payments.differences import review
+from deals.queries.payments.differences import compare_payments
 from deals.queries.sanctions import failures_counted
 
 routes = Routes(tags=["Corrections"])
@@ -103,7 +103,7 @@ def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)
 def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesReply:
     """Each coupon or redemption for which what was paid is not what is owed."""
-    found = review(find_bank(code).pk, Days(business_date())).differences
+    found = compare_payments(find_bank(code).pk, Days(business_date())).differences
     return DifferencesReply(items=[DifferenceReply(**vars(each)) for each in found])
 
 

@@ -26,9 +26,8 @@ def plan_left_out(plan: Plan, asked: LeftOutDeal) -> None:
     _check_trade_date(plan, day)
     terms = lookups.terms_in_force(asked.facility, on=day)
     proposal = Proposal(**asked.model_dump(exclude={"action", "trade_date", "reason"}))
-    if terms.is_cross_currency and not proposal.ssi.strip():
-        proposal = proposal.model_copy(update={"ssi": plan.bank.ssi})
-    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    proposal = proposing.with_standing_ssi(proposal, plan.bank, terms)
+    proposing.check_proposal(proposal, terms)
     eligibility.check_made(terms, MadeBy.REQUEST, on=day)
     eligibility.check_admitted(plan, terms)
     eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))

@@ -77,8 +77,9 @@ def _priced_again(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
         )
         raise Refusal("invalid", message)
     terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
+    restating.check_same_currency(old, terms)
     proposal = _as_corrected(old, rebooking)
-    proposing.check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    proposing.check_proposal(proposal, terms)
     # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
     eligibility.check_admitted(plan, terms)
     if not old.bid:
@@ -93,9 +94,6 @@ def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
 
 
 def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:
-    if terms.currency != old.currency:
-        message = _("That day's terms are now in another currency. Void the deal instead.")
-        raise Refusal("terms_changed", message)
     tenor, maturity_date = checked(validators.read_tenor, proposal.tenor), old.maturity_date
     if str(tenor) != old.tenor and old.tender_id:
         raise Refusal("invalid", _("A deal from a tender keeps the tender's tenor."))

@@ -11,17 +11,18 @@ from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import (
     Lot,
-    Quote,
     Rebooking,
     Restatement,
     StatedDeal,
     StatedLot,
+    StatedQuote,
     checked,
 )
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, stated
 from deals.models import Deal
+from deals.reference.models import FacilityTerms
 
 T = TypeVar("T")
 
@@ -31,19 +32,21 @@ def restated_deal(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
     plan.market = Market(since=date.min)
     corrected = _as_corrected(plan, old, rebooking)
     terms = stated.terms_of(old.facility.code, corrected.trade_date)
-    if terms.currency != old.currency:
-        message = _("That day's terms are now in another currency. Void the deal instead.")
-        raise Refusal("terms_changed", message)
+    check_same_currency(old, terms)
     new, working, doubts = stated.price_stated(
         plan, terms, corrected, brought_in_on=old.brought_in_on
     )
     _check_dates(plan, old, new)
     new.label = _either(rebooking.label, old.label).strip()
-    if len(new.label) > proposing.MAX_LABEL_LENGTH:
-        message = _("A label has at most %(most)s characters.")
-        raise Refusal("invalid", message, most=proposing.MAX_LABEL_LENGTH)
+    proposing.check_label(new.label)
     plan.warnings += (doubt.message for doubt in doubts)
     return new, working
+
+
+def check_same_currency(old: Deal, terms: FacilityTerms) -> None:
+    if terms.currency != old.currency:
+        message = _("That day's terms are now in another currency. Void the deal instead.")
+        raise Refusal("terms_changed", message)
 
 
 def _as_corrected(plan: Plan, old: Deal, rebooking: Rebooking) -> StatedDeal:
@@ -79,7 +82,7 @@ def _as_corrected(plan: Plan, old: Deal, rebooking: Rebooking) -> StatedDeal:
 
 
 def _lots(
-    old: Deal, securities: tuple[Lot, ...] | None, quotes: tuple[Quote, ...]
+    old: Deal, securities: tuple[Lot, ...] | None, quotes: tuple[StatedQuote, ...]
 ) -> tuple[StatedLot, ...]:
     had = {lot.series: lot for lot in old.lots}
     quoted = {canonical_series(quote.series): quote for quote in quotes}
@@ -87,7 +90,7 @@ def _lots(
     for lot in old.lots if securities is None else securities:
         checked(validators.storable_text, lot.series)
         series = canonical_series(lot.series)
-        quote, before = quoted.pop(series, Quote(series=series)), had.get(series)
+        quote, before = quoted.pop(series, StatedQuote(series=series)), had.get(series)
         price = _either(quote.price, before.price if before else None)
         haircut = _either(quote.haircut, before.haircut if before else None)
         if price is None or haircut is None:

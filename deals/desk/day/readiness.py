@@ -10,16 +10,14 @@ from decimal import Decimal
 
 from calculations.money import ZERO, total
 from deals.desk.drafting import entries
-from deals.desk.drafting.market import Market
+from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.planning import weigh
-from deals.ledger import balances
-from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.models.inputs import RepaymentInputs, TransferInputs
 from deals.queries.agenda import Agenda, Leg
-from deals.queries.controls import Controls, payment_warnings
+from deals.queries.controls import payment_warnings
 from deals.queries.history import open_flag_numbers
 from deals.queries.waiting import by_subject
 from deals.staff.models import User
@@ -55,21 +53,19 @@ class Readiness:
 def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
     """Rehearse the legs due, in order. Each draws on the balances that the earlier ones leave."""
     kinds = (AccountKind.GIRO, AccountKind.ARREARS, AccountKind.RECEIVABLE)
-    books = balances.books({leg.deal.bank_id for leg in agenda.due}, kinds=kinds)
+    books = Books({x.deal.bank_id for x in agenda.due}, on=agenda.on, maker=maker, kinds=kinds)
     approvals = by_subject(agenda.approvals)
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
     flagged = {deal for _flag, deal in open_flag_numbers()}
-    controls, market = Controls(on=agenda.on, maker=maker), Market(since=agenda.on)
     for step in _steps(rows):
-        bank = step[0].leg.deal.bank
-        plan = Plan(bank, on=agenda.on, market=market, controls=controls, book=books[bank.pk])
+        plan = books.plan_for(step[0].leg.deal.bank)
         _rehearse(plan, step, flagged)
         if not step[0].short:
-            books[bank.pk] = plan.after
+            books.carry_on_from(plan)
             if plan.worth and not plan.needs_approval:
-                controls.count(step[0].leg.action, step[0].leg.deal, plan.worth)
+                plan.controls.count(step[0].leg.action, step[0].leg.deal, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
         row.funding = _funding(agenda, row.leg.deal) if row.short else []
@@ -85,8 +81,8 @@ def _asked(deposit: Approval) -> TransferInputs:
     return TransferInputs.read(deposit.preview["acts"][0]["inputs"])
 
 
-def _giro(books: dict[int, Balances], deal: Deal) -> Decimal:
-    return books[deal.bank_id].held(AccountKind.GIRO, deal.currency)
+def _giro(books: Books, deal: Deal) -> Decimal:
+    return books.balances[deal.bank_id].held(AccountKind.GIRO, deal.currency)
 
 
 def _steps(rows: list[Readiness]) -> list[list[Readiness]]:

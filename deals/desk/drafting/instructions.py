@@ -27,6 +27,18 @@ class Data(BaseModel):
         return self.model_dump(mode="json")
 
 
+class _Extended(Data):
+    """Such an instruction has gained a field since its release, which is left out unless set.
+
+    A request key from before the field was added then still matches.
+    """
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+        added = ("as_of_today", "stated", "strike_out")
+        return {name: x for name, x in serialize(self).items() if x or name not in added}
+
+
 class Lot(Data):
     series: str
     nominal: Amount
@@ -48,18 +60,13 @@ class Proposal(Data):
     """If this is set and the value date is today, the first leg is settled at once."""
 
 
-class Transition(Data):
+class Transition(_Extended):
     action: Literal["first-leg", "second-leg", "sell-outright", "withdraw", "fail-first-leg"]
     deal: int
     reason: str = ""
     early: bool = False
     as_of_today: bool = False
     """If this is set, an early end counts for today, and not for the day of one undone today."""
-
-    @model_serializer(mode="wrap")
-    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        """Leave `as_of_today` out if unset, so that request keys from before it still match."""
-        return {name: x for name, x in serialize(self).items() if x or name != "as_of_today"}
 
 
 class Transfer(Data):
@@ -84,7 +91,7 @@ class Correction(Data):
     reason: str
 
 
-class Quote(Data):
+class StatedQuote(Data):
     series: str
     price: Amount | None = None
     haircut: Amount | None = None
@@ -99,10 +106,10 @@ class Restatement(Data):
     rate: Amount | None = None
     fx_rate: Amount | None = None
     first_leg: Amount | None = None
-    quotes: tuple[Quote, ...] = ()
+    quotes: tuple[StatedQuote, ...] = ()
 
 
-class Rebooking(Data):
+class Rebooking(_Extended):
     """A rebooking replaces a deal. A field that is left out keeps the old deal's value."""
 
     action: Literal["rebook"] = "rebook"
@@ -116,11 +123,6 @@ class Rebooking(Data):
     label: str | None = None
     settle_first_leg: bool = False
     stated: Restatement | None = None
-
-    @model_serializer(mode="wrap")
-    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        """Leave `stated` out if unset, so that request keys from before it still match."""
-        return {name: x for name, x in serialize(self).items() if x or name != "stated"}
 
 
 class LeftOutDeal(Data):
@@ -152,7 +154,7 @@ class Adjustment(Data):
     deal: int | None = None
 
 
-class Lift(Data):
+class Lift(_Extended):
     action: Literal["lift"] = "lift"
     bank: str
     sanction: Literal["reprimand", "suspension"]
@@ -161,11 +163,6 @@ class Lift(Data):
     reason: str
     strike_out: bool = False
     """If this is set, the suspension should never have been, and failures are counted again."""
-
-    @model_serializer(mode="wrap")
-    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        """Leave `strike_out` out if unset, so that request keys from before it still match."""
-        return {name: x for name, x in serialize(self).items() if x or name != "strike_out"}
 
 
 class PaymentSettlement(Data):

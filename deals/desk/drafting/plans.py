@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -231,7 +230,7 @@ class Plan(AnyPlan):
     ) -> None:
         """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
         if not self.is_correction:
-            self._collect_arrears()
+            self.enter(entries.collection(self.after.collectable(IDR)))
         act = Act(
             action=action,
             deal=deal,
@@ -285,9 +284,6 @@ class Plan(AnyPlan):
                 return place
         return len(self.acts)
 
-    def _collect_arrears(self) -> None:
-        self.enter(entries.collection(self.after.collectable(IDR)))
-
     def subject(self, action: str) -> Subject:
         asked = next(x for x in [self.acts[self.main_act], *self.acts] if x.action == action)
         return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
@@ -305,23 +301,6 @@ class Plan(AnyPlan):
                 if key in moved
             ],
         }
-
-
-class JointPlan(AnyPlan):
-    """A joint plan holds plans for any number of banks, and ends with one event of its own.
-
-    The machinery adds the cautions for the banks' plans and records them, all or none.
-    """
-
-    action: Action
-
-    @property
-    @abstractmethod
-    def bank_plans(self) -> Sequence[Plan]:
-        """Return the banks' plans, in the order in which they are to be recorded."""
-
-    def require_no_obstacle(self) -> None:
-        """Raise the refusals that the plan kept, if it keeps any for a page to list."""
 
 
 def digest_of(preview: dict[str, Any]) -> str:

@@ -12,7 +12,8 @@ from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats
 from deals.core.prepared import prepared
 from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
-from deals.desk.drafting.plans import JointPlan, Plan
+from deals.desk.drafting.joint_plans import JointPlan
+from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, ApprovalStatus
 from deals.models.actions import TRAITS

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from deals.desk.differences import plan_differences, record_differences
-from deals.desk.drafting.plans import JointPlan
+from deals.desk.balance_differences import plan_differences, record_differences
+from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.opening import planning as opening
 from deals.desk.opening.recording import record_file
 from deals.desk.tenders import planning as tenders

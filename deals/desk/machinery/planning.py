@@ -38,7 +38,8 @@ from deals.desk.drafting.instructions import (
     check_texts,
     require_reason,
 )
-from deals.desk.drafting.plans import AnyPlan, JointPlan, Plan
+from deals.desk.drafting.joint_plans import JointPlan
+from deals.desk.drafting.plans import AnyPlan, Plan
 from deals.desk.machinery.cautions import cautions, joint_cautions
 from deals.desk.machinery.joint import joint_for
 from deals.desk.payments.asking import follow_up, plan_settlement

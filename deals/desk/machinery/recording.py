@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
-from deals.desk.drafting.plans import Act, AnyPlan, JointPlan, Plan, Sanctions
+from deals.desk.drafting.joint_plans import JointPlan
+from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
 from deals.desk.machinery.joint import joint_for
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan

@@ -33,7 +33,7 @@ def plan_deals(plan: OpeningPlan, items: Sequence[StatedDeal], progress: Progres
     earlier, cached_terms, seen = _Earlier(plan), cache(terms_of), set[str]()
     in_order = sorted(items, key=lambda x: (x.trade_date, reference_key(x.reference)))
     for done, stated in enumerate(in_order, start=1):
-        with plan.weighing(stated):
+        with plan.keeping_refusals(stated):
             with reading("reference"):
                 _check_reference(stated, seen)
                 reason = earlier.reason_to_skip(stated)
@@ -68,7 +68,7 @@ def _check_reference(stated: StatedDeal, seen: set[str]) -> None:
 
 def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> None:
     with reading("bank"):
-        part = plan.books.plan_for(plan.books.bank(stated.bank))
+        part = plan.books.plan_for(plan.bank(stated.bank))
     if stated.trade_date > part.on:
         message = _("It is not traded until %(date)s. Propose it on that day.")
         with reading("trade_date"):

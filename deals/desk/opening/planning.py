@@ -2,12 +2,15 @@
 
 from datetime import date
 
+from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.desk.drafting.instructions import OpeningDeals, OpeningFile, check_texts
 from deals.desk.opening.deals import plan_deals
-from deals.desk.opening.plans import Books, OpeningPlan
+from deals.desk.opening.plans import OpeningPlan
 from deals.desk.opening.sanctions import plan_sanctions
 from deals.models import Action, Approval
+
+MOST_OF_A_KIND = 10
 
 
 def draw_up(
@@ -19,10 +22,12 @@ def draw_up(
 ) -> OpeningPlan:
     """Plan a file. A faulty deal or sanction is listed in `obstacles` and not raised."""
     check_texts(asked)
-    plan = OpeningPlan(Action(asked.action), asked, Books(on=on), approving)
+    plan = OpeningPlan(Action(asked.action), asked, on, approving)
     if isinstance(asked, OpeningDeals):
         plan_deals(plan, asked.items, progress)
     else:
         plan_sanctions(plan, asked.items, progress)
-    plan.conclude()
+    plan.obstacles.sort(key=lambda obstacle: obstacle.row or 0)
+    for of_a_kind in plan.doubts.values():
+        plan.warnings += formats.first_few(of_a_kind, MOST_OF_A_KIND)
     return plan

@@ -12,23 +12,18 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import AnyInstruction, OpeningFile, StatedDeal, StatedSanction
-from deals.desk.drafting.market import Market
-from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
+from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
+from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.desk.repos.stated import Misstated
-from deals.ledger import balances
 from deals.models import Action, Approval
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
-from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
 from deals.reference.changes import plain
 from deals.reference.models import Bank
 
-MOST_NAMED = 5
-MOST_OF_A_KIND = 10
 MOST_LISTED = 200
 """A preview lists so many deals or sanctions. Its totals cover them all."""
 
@@ -40,32 +35,18 @@ class Obstacle(NamedTuple):
     column: str
     refusal: Refusal
 
-    def __str__(self) -> str:
+    def as_refusal(self) -> Refusal:
+        """Return the refusal, with its row and column before its message."""
         place = [_("Row %(row)s") % {"row": self.row} if self.row else "", self.column]
-        return ": ".join(filter(None, [", ".join(filter(None, place)), self.refusal.message]))
-
-
-class Books:
-    """This holds the banks, their books and the tables, which are read once for a whole file."""
-
-    def __init__(self, *, on: date) -> None:
-        self.on, self.controls, self.market = on, Controls(on=on), Market(since=date.min)
-        self.banks = {bank.code: bank for bank in Bank.objects.all()}
-        self.balances = balances.books()
-
-    def bank(self, code: str) -> Bank:
-        return self.banks.get(code.strip().upper()) or lookups.bank_by_code(code.strip())
-
-    def plan_for(self, bank: Bank) -> Plan:
-        book = self.balances[bank.pk]
-        return Plan(bank, on=self.on, market=self.market, controls=self.controls, book=book)
+        message = ": ".join(filter(None, [", ".join(filter(None, place)), self.refusal.message]))
+        return Refusal(self.refusal.code, message, missing=self.refusal.missing)
 
 
 @dataclass
 class OpeningPlan(JointPlan):
     action: Action
     asked: OpeningFile
-    books: Books
+    on: date
     approving: Approval | None = None
     parts: list[tuple[Any, Plan]] = field(default_factory=list)
     """Each deal or sanction that comes in is here as it was stated, with a plan of its own."""
@@ -85,6 +66,17 @@ class OpeningPlan(JointPlan):
     def bank_plans(self) -> list[Plan]:
         return [part for _item, part in self.parts]
 
+    @cached_property
+    def books(self) -> Books:
+        return Books(on=self.on, since=date.min)
+
+    @cached_property
+    def _banks(self) -> dict[str, Bank]:
+        return Bank.objects.in_bulk(field_name="code")
+
+    def bank(self, code: str) -> Bank:
+        return self._banks.get(code.strip().upper()) or lookups.bank_by_code(code.strip())
+
     def left_to_do(self, asked: AnyInstruction) -> OpeningFile:
         return self.asked.model_copy(update={"items": tuple(item for item, _plan in self.parts)})
 
@@ -96,7 +88,7 @@ class OpeningPlan(JointPlan):
                 yield from ((request, item) for item in stated.items)
 
     @contextmanager
-    def weighing(self, item: Item) -> Iterator[None]:
+    def keeping_refusals(self, item: Item) -> Iterator[None]:
         """Keep any refusal of one deal or sanction, and go on to the next."""
         try:
             yield
@@ -107,21 +99,14 @@ class OpeningPlan(JointPlan):
 
     def add(self, item: Item, part: Plan) -> None:
         self.parts.append((item, part))
-        self.books.balances[part.bank.pk] = part.after
+        self.books.carry_on_from(part)
 
     def doubt(self, code: str, message: str) -> None:
         self.doubts.setdefault(code, []).append(message)
 
-    def conclude(self) -> None:
-        self.obstacles.sort(key=lambda obstacle: obstacle.row or 0)
-        for of_a_kind in self.doubts.values():
-            self.warnings += formats.first_few(of_a_kind, MOST_OF_A_KIND)
-
     def require_no_obstacle(self) -> None:
         if self.obstacles:
-            refusal = self.obstacles[0].refusal
-            messages = formats.first_few(list(map(str, self.obstacles)), MOST_NAMED)
-            raise Refusal(refusal.code, " ".join(messages), missing=refusal.missing)
+            raise as_one([obstacle.as_refusal() for obstacle in self.obstacles])
         if not self.parts:
             reasons = list(dict.fromkeys(reason for _item, reason in self.skipped))
             messages = [_("There is nothing new to bring in."), *reasons[:MOST_NAMED]]
@@ -147,10 +132,8 @@ class OpeningPlan(JointPlan):
         return Subject(self.asked.file)
 
     def preview(self) -> dict[str, Any]:
-        day = self.books.on.isoformat()
         listed = [_listed(part) for _item, part in self.parts[:MOST_LISTED]]
-        acts = [self.act.to_json()]
-        return {"date": day, "bank": None, "acts": acts, "balances": [], "listed": listed}
+        return super().preview() | {"listed": listed}
 
 
 def _listed(part: Plan) -> dict[str, Any]:

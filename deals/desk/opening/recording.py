@@ -1,7 +1,5 @@
 """Writing the event of an opening file as a whole."""
 
-from uuid import uuid4
-
 from deals.core.prepared import insert
 from deals.desk.opening.plans import OpeningPlan
 from deals.models import Event
@@ -12,8 +10,8 @@ from deals.staff.models import AuditKind, User
 def record_file(
     plan: OpeningPlan, _parts: list[Event], *, actor: User, approver: User | None
 ) -> Event:
-    event = plan.act.as_event(on=plan.books.on)
-    event.plan_id, event.actor, event.approver, event.worth = uuid4(), actor, approver, plan.worth
+    event = plan.own_event(actor=actor, approver=approver)
+    event.worth = plan.worth
     insert(event)
     changes = [("count", "", str(len(plan.parts)))]
     audit.record(

@@ -42,11 +42,11 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
     # A bank's reprimands come before its suspensions, which may rest on them.
     in_order = sorted(items, key=lambda x: (*_key(x)[:3], x.amount or ZERO, x.note))
     for done, stated in enumerate(in_order, start=1):
-        with plan.weighing(stated):
+        with plan.keeping_refusals(stated):
             with reading("bank"):
                 check_texts(stated)
-                bank = plan.books.bank(stated.bank)
-            _check(stated, on=plan.books.on)
+                bank = plan.bank(stated.bank)
+            _check(stated, on=plan.on)
             # Two failures of one day are two rows alike, so each row answers to one earlier row.
             listed[key := _key(stated)] += 1
             if listed[key] <= len(earlier[key]):
@@ -154,7 +154,7 @@ class _Record:
         self.added.append(stated)
 
     def doubt_the_count(self) -> None:
-        if (count := self._counted(self.plan.books.on)) >= self.limit:
+        if (count := self._counted(self.plan.on)) >= self.limit:
             message = _(
                 "%(bank)s has %(count)s failures that no suspension has answered. "
                 "None is drawn now, and its next failure draws one."
@@ -217,7 +217,7 @@ class _Record:
         file has no such failure, it is the eve of the suspension, or of today if that comes first.
         """
         near = sorted({x for x in self.failures if first_date - LONGEST_LAG <= x <= first_date})
-        eve = min(first_date, self.plan.books.on) - DAY
+        eve = min(first_date, self.plan.on) - DAY
         return next((day for day in near if self._counted(day) >= self.limit), eve)
 
     def _counted(self, day: date) -> int:

@@ -23,7 +23,7 @@ from deals.models import Action, Deal, Event
 from deals.models.inputs import SettlementInputs
 from deals.models.states import STEPS
 from deals.queries.payments.days import Days
-from deals.queries.payments.differences import is_ahead, is_back_payment, review
+from deals.queries.payments.differences import compare_payments, is_ahead, is_back_payment
 from deals.queries.payments.dues import Due, Dues
 from deals.queries.payments.holders import NEW_DEAL, Planned
 from deals.reference import lookups
@@ -31,7 +31,7 @@ from deals.reference import lookups
 
 def plan_settlement(plan: Plan, asked: PaymentSettlement) -> None:
     """Name the differences. As after any correction, `follow_up` then posts them."""
-    if not (differences := review(plan.bank.pk, Days(plan.on)).differences):
+    if not (differences := compare_payments(plan.bank.pk, Days(plan.on)).differences):
         message = _("%(bank)s has been paid what it is owed, so there is nothing to settle.")
         raise Refusal("no_difference", message, bank=plan.bank)
     inputs = SettlementInputs(differences=tuple(differences))

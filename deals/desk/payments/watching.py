@@ -9,13 +9,13 @@ from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.models import WatchedSeries
-from deals.models.inputs import Difference
+from deals.models.inputs import PaymentDifference
 from deals.queries.payments.days import Days
-from deals.queries.payments.differences import review
+from deals.queries.payments.differences import compare_payments
 from deals.reference.models import Bank, Security
 
 
-def look_at_every_book() -> dict[Bank, list[Difference]]:
+def look_at_every_book() -> dict[Bank, list[PaymentDifference]]:
     """Return the differences, as after an upgrade or a restore. It posts nothing."""
     found = {}
     for bank in Bank.objects.all():
@@ -46,8 +46,8 @@ def _look_at(pairs: Iterable[tuple[int, int]]) -> None:
             _look(bank_id, security_ids, days)
 
 
-def _look(bank_id: int, only: Collection[int] | None, days: Days) -> list[Difference]:
-    found = review(bank_id, days, only=only)
+def _look(bank_id: int, only: Collection[int] | None, days: Days) -> list[PaymentDifference]:
+    found = compare_payments(bank_id, days, only=only)
     differing = {difference.series for difference in found.differences}
     watched = WatchedSeries.objects.filter(bank=bank_id)
     (watched if only is None else watched.filter(security__in=only)).delete()

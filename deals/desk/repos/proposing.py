@@ -1,5 +1,6 @@
 """Planning a new deal."""
 
+from collections.abc import Sized
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -26,7 +27,7 @@ from deals.models import Action, Bid, Collateral, Deal, State
 from deals.models.inputs import ProposalInputs
 from deals.queries.waiting import inputs_of
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms, MadeBy
+from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
 
 MAX_LABEL_LENGTH = 80
@@ -43,9 +44,8 @@ class Dates(NamedTuple):
 def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     """Price the deal from the day's tables and reserve its securities."""
     terms = lookups.terms_in_force(proposal.facility, on=plan.on)
-    if terms.is_cross_currency and not proposal.ssi.strip():
-        proposal = proposal.model_copy(update={"ssi": plan.bank.ssi})
-    check_statement(proposal, is_cross_currency=terms.is_cross_currency)
+    proposal = with_standing_ssi(proposal, plan.bank, terms)
+    check_proposal(proposal, terms)
     eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
     eligibility.check_bank(plan, terms)
     eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
@@ -92,7 +92,7 @@ def priced_deal(
     )
     deal.lots = lots
     legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
-    check_size(deal, legs)
+    check_not_too_large(deal, legs)
     check_cover(legs)
     if legs.required_collateral and deal.nominal < legs.required_collateral:
         message = _(
@@ -107,23 +107,42 @@ def priced_deal(
 
 
 def reserve(plan: Plan, deal: Deal, working: list[Step], *, carried: entries.Carried) -> None:
-    """Add a priced deal's proposal to the plan."""
+    """Add a priced deal's proposal to the plan, and reserve its securities."""
     plan.enter(entries.reservation(deal, carried))
+    conclude_proposal(plan, deal, working)
+
+
+def conclude_proposal(plan: Plan, deal: Deal, working: list[Step]) -> None:
     inputs = pricing.proposal_inputs(deal)
     plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
 
 
-def check_statement(proposal: Proposal, *, is_cross_currency: bool) -> None:
-    """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
-    if not 1 <= len(proposal.securities) <= MAX_SECURITIES:
+def with_standing_ssi(proposal: Proposal, bank: Bank, terms: FacilityTerms) -> Proposal:
+    """Give a cross-currency proposal that states no settlement instruction the bank's own."""
+    if terms.is_cross_currency and not proposal.ssi.strip():
+        return proposal.model_copy(update={"ssi": bank.ssi})
+    return proposal
+
+
+def check_lot_count(lots: Sized) -> None:
+    if not 1 <= len(lots) <= MAX_SECURITIES:
         raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
-    if len(proposal.label) > MAX_LABEL_LENGTH:
+
+
+def check_label(label: str) -> None:
+    if len(label) > MAX_LABEL_LENGTH:
         message = _("A label has at most %(most)s characters.")
         raise Refusal("invalid", message, most=MAX_LABEL_LENGTH)
+
+
+def check_proposal(proposal: Proposal, terms: FacilityTerms) -> None:
+    """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
+    check_lot_count(proposal.securities)
+    check_label(proposal.label)
     for lot in proposal.securities:
         checked(validators.storable_text, lot.series)
         checked(validators.whole_units, lot.nominal)
-    if not is_cross_currency:
+    if not terms.is_cross_currency:
         if proposal.amount is not None:
             message = _("In a rupiah repo the nominal sets the cash. Leave the amount out.")
             raise Refusal("invalid", message)
@@ -193,7 +212,7 @@ def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
     return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 
 
-def check_size(deal: Deal, legs: Legs) -> None:
+def check_not_too_large(deal: Deal, legs: Legs) -> None:
     if max(deal.nominal, legs.second_leg) > MAX_DEAL:
         message = _("One deal can be for at most %(limit)s. Split it.")
         raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_DEAL))

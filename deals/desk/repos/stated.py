@@ -21,14 +21,13 @@ from deals.core.fields import RATE_PLACES, from_integer, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import (
-    MAX_SECURITIES,
     StatedDeal,
     StatedLot,
     check_texts,
     checked,
 )
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import eligibility, pricing, proposing
+from deals.desk.repos import eligibility, proposing
 from deals.ledger.days import first_entry_date
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
@@ -111,9 +110,9 @@ def price_stated(
         tenor=str(tenor),
         other_calendar=terms.other_calendar,
         terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
-        rate=_as_stored(stated.rate),
+        rate=_to_rate_places(stated.rate),
         currency=terms.currency,
-        fx_rate=_as_stored(stated.fx_rate) if stated.fx_rate else None,
+        fx_rate=_to_rate_places(stated.fx_rate) if stated.fx_rate else None,
         ssi=stated.ssi or (plan.bank.ssi if terms.is_cross_currency else ""),
         purpose=stated.purpose,
         nominal=total(lot.nominal for lot in lots),
@@ -127,7 +126,7 @@ def price_stated(
         message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
         doubts.append(Doubt("first_leg", message % _both(stated.first_leg, own, deal.currency)))
         legs = _with_first_leg(deal, legs, deal.first_leg)
-    proposing.check_size(deal, legs)
+    proposing.check_not_too_large(deal, legs)
     if stated.second_leg is not None and stated.second_leg != legs.second_leg:
         message = _("The stated second leg is %(stated)s, and the desk works out %(own)s.")
         both = _both(stated.second_leg, legs.second_leg, deal.currency)
@@ -140,8 +139,7 @@ def price_stated(
 
 def bring_in(plan: Plan, deal: Deal, working: list[Step]) -> None:
     """Add the two steps of a deal whose first leg was paid elsewhere. No cash moves."""
-    inputs = pricing.proposal_inputs(deal)
-    plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
+    proposing.conclude_proposal(plan, deal, working)
     plan.enter(entries.opening(deal))
     figures = amount_figures(first_leg=deal.first_leg)
     plan.conclude(
@@ -218,8 +216,7 @@ def _check_percent(
 
 
 def _lots(plan: Plan, stated: StatedDeal, value_date: date) -> list[Collateral]:
-    if not 1 <= len(stated.securities) <= MAX_SECURITIES:
-        raise Refusal("invalid", _("A deal takes 1 to %(most)s securities."), most=MAX_SECURITIES)
+    proposing.check_lot_count(stated.securities)
     lots: dict[str, Collateral] = {}
     for each in stated.securities:
         lot = _lot(plan, each, value_date)
@@ -247,14 +244,14 @@ def _lot(plan: Plan, lot: StatedLot, value_date: date) -> Collateral:
     return Collateral(
         security=security,
         nominal=total([lot.nominal]),
-        price=_as_stored(lot.price),
-        haircut=_as_stored(lot.haircut),
+        price=_to_rate_places(lot.price),
+        haircut=_to_rate_places(lot.haircut),
         **asdict(security.details()),
     )
 
 
-def _as_stored(figure: Decimal) -> Decimal:
-    """Give it the database's decimals, so that 106.8 and 106.80 have the same working."""
+def _to_rate_places(figure: Decimal) -> Decimal:
+    """Give a figure the database's decimals, so that 106.8 and 106.80 have the same working."""
     return from_integer(to_integer(figure, RATE_PLACES), RATE_PLACES)
 
 

@@ -60,7 +60,9 @@ class TablePlan(AnyPlan):
             # Release 1.1.0 did not show what a new row replaced, so there is nothing to compare.
             if change.replaces and any(was for _name, was, _now in seen["changes"]):
                 shown = {"date", *(name for name, _was, _now in seen["changes"])}
-                if unseen := [name for name, *_values in change.differences if name not in shown]:
+                if unseen := [
+                    name for name, *_values in change.changed_fields if name not in shown
+                ]:
                     raise changed_since(change.replaces, unseen)
         # Several rows may be sound only together, so those are checked once they are stored.
         row = self.changes[0].after
@@ -73,7 +75,7 @@ class TablePlan(AnyPlan):
                 "table": change.row._meta.label_lower,
                 "action": change.action.value,
                 "subject": str(change.row),
-                "changes": change.differences,
+                "changes": change.changed_fields,
             }
             for change in self.changes
         ]
@@ -129,7 +131,7 @@ def _blocks(change: RowChange) -> bool:
 
 def _only_blocks(change: RowChange) -> bool:
     """Tell whether a change stops a bank and does nothing else, in which case it never waits."""
-    return _blocks(change) and len(change.differences) == 1
+    return _blocks(change) and len(change.changed_fields) == 1
 
 
 def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:

@@ -29,7 +29,8 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
             _import(list(batch), file_name, by)
         else:
             for change in batch:
-                _save(change, by)
+                change.row._history_user, change.row._replaces = by, change.replaces
+                change.save()
         progress(start + len(batch))
     if file_name and changes:
         audit.record(
@@ -59,14 +60,6 @@ def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
     return Event.objects.create(action=Action.CHANGE_TABLE, note=plan.asked.file_name, **about)
 
 
-def _save(change: RowChange, by: User | None) -> None:
-    change.row._history_user, change.row._replaces = by, change.replaces
-    if change.after:
-        change.after.save()
-    else:
-        change.before.delete()
-
-
 def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
     model = type(changes[0].row)
     history: dict[str, Any] = {"default_user": by, "default_change_reason": file_name}
@@ -88,7 +81,7 @@ def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
             actor=by,
             subject=str(change.after)[:200],
             table=model._meta.label_lower,
-            changes=change.differences,
+            changes=change.changed_fields,
             note=file_name,
         )
         for change in audited
@@ -115,11 +108,11 @@ def _flag(plan: TablePlan, by: User | None) -> None:
 
 
 def _what_changed(was: Any, now: Any) -> str:
-    differences = (
+    changes = (
         f"{was._meta.get_field(name).verbose_name} {old or '–'} → {new or '–'}"
-        for name, old, new in RowChange(was, now).differences
+        for name, old, new in RowChange(was, now).changed_fields
     )
     return _("A row that it used has changed. %(row)s: %(changes)s") % {
         "row": was,
-        "changes": "; ".join(differences),
+        "changes": "; ".join(changes),
     }

@@ -18,15 +18,13 @@ from deals.desk.drafting.instructions import (
     check_texts,
     checked,
 )
-from deals.desk.drafting.market import Market
+from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility
 from deals.desk.tenders.plans import TenderPlan
-from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Bid, Tender
 from deals.models.inputs import BidInputs
-from deals.queries.controls import Controls
 from deals.queries.tenders import Award, bids_in
 from deals.reference import lookups
 from deals.reference.models import Bank, MadeBy
@@ -43,12 +41,9 @@ class Bidders:
         on, self.tender = tender.date, tender
         self.terms = lookups.terms_in_force(tender.facility.code, on=on)
         eligibility.check_made(self.terms, MadeBy.TENDER, on=on)
-        self.controls, market = Controls(on=on), Market(since=on)
-        books = balances.books(bank.pk for bank in banks)
-        self.plans = {
-            x.code: Plan(x, on=on, market=market, controls=self.controls, book=books[x.pk])
-            for x in banks
-        }
+        books = Books((bank.pk for bank in banks), on=on)
+        self.controls = books.controls
+        self.plans = {bank.code: books.plan_for(bank) for bank in banks}
         self._admitted: set[str] = set()
 
     def admitted(self, code: str) -> Plan:

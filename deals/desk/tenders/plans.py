@@ -8,16 +8,14 @@ from typing import Any
 
 from calculations import Step
 from calculations.quotes import Figures
-from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
+from deals.desk.drafting.joint_plans import JointPlan, as_one
+from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.models import Action, Bid, Tender
 from deals.models.actions import TRAITS
 from deals.models.inputs import TenderInputs
 from deals.queries.tenders import Award
 from deals.reference.changes import plain
-
-MOST_NAMED = 5
 
 
 @dataclass
@@ -53,28 +51,25 @@ class TenderPlan(JointPlan):
     def bank_plans(self) -> list[Plan]:
         return self.proposals
 
-    def require_no_obstacle(self) -> None:
-        refusals = [refusal for _bid, refusal in self.obstacles]
-        if len(refusals) == 1:
-            raise refusals[0]
-        if refusals:
-            messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
-            raise Refusal(refusals[0].code, " ".join(messages))
-
-    def subject(self, action: str) -> Subject:
-        return Subject(self.note, tender=self.tender)
-
-    def preview(self) -> dict[str, Any]:
-        act = Act(
+    @property
+    def act(self) -> Act:
+        return Act(
             action=self.action,
             note=self.note,
             typed_inputs=self.typed_inputs,
             figures=self.figures,
             working=self.working,
-        ).to_json()
-        bids = list(map(_previewed, self.awards))
-        day = self.on.isoformat()
-        return {"date": day, "bank": None, "acts": [act], "balances": [], "bids": bids}
+        )
+
+    def require_no_obstacle(self) -> None:
+        if self.obstacles:
+            raise as_one([refusal for _bid, refusal in self.obstacles])
+
+    def subject(self, action: str) -> Subject:
+        return Subject(self.note, tender=self.tender)
+
+    def preview(self) -> dict[str, Any]:
+        return super().preview() | {"bids": list(map(_previewed, self.awards))}
 
 
 def _previewed(award: Award) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """Writing a tender's plan down. This is the one place that creates or changes a tender or a bid."""
 
 from dataclasses import replace
-from uuid import uuid4
 
+from deals.core.prepared import insert
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Action, Bid, Event
 from deals.models.inputs import BidInputs
@@ -35,17 +35,9 @@ def record_on_tender(
         bids[0].save(update_fields=["struck_for"])
         inputs = BidInputs(bids=(bids[0].pk,))
         changes.append(("bid", _described(bids[0]), ""))
-    event = Event.objects.create(
-        action=plan.action,
-        date=plan.on,
-        plan_id=uuid4(),
-        actor=actor,
-        approver=approver,
-        note=plan.note,
-        inputs=replace(inputs, tender=tender.pk).stored(),
-        figures=plan.figures,
-        working=[step.to_json() for step in plan.working],
-    )
+    event = plan.own_event(actor=actor, approver=approver)
+    event.inputs = replace(inputs, tender=tender.pk).stored()
+    insert(event)
     if plan.action in _ENDS:
         tender.state, tender.ended_by = _ENDS[plan.action], event
         tender.save(update_fields=["state", "ended_by"])

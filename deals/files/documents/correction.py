@@ -15,7 +15,7 @@ from deals.files.documents.typeset import paragraph
 from deals.ledger.chart import AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS
-from deals.models.inputs import Difference, SanctionInputs, SettlementInputs
+from deals.models.inputs import PaymentDifference, SanctionInputs, SettlementInputs
 from deals.queries.bookings import cash_lines, net_of
 from deals.queries.facts import facts_of
 
@@ -48,7 +48,7 @@ def _described(step: Event) -> list[Flowable]:
     return [notice, tables.facts(*known)]
 
 
-def _working(differences: Sequence[Difference]) -> list[Flowable]:
+def _working(differences: Sequence[PaymentDifference]) -> list[Flowable]:
     columns = [tables.code(_("Series")), tables.code(_("Date")), tables.prose(_("Payment"))]
     columns += map(tables.amount, (_("Owed"), _("Paid"), _("Difference")))
     rows = [
@@ -64,7 +64,7 @@ def _working(differences: Sequence[Difference]) -> list[Flowable]:
     return [tables.table(columns, rows), *(paragraph(x) for x in differences if x.nominal)]
 
 
-def _payment(difference: Difference) -> str:
+def _payment(difference: PaymentDifference) -> str:
     kind = _("Redemption") if difference.is_redemption else _("Coupon")
     if not difference.desks_deal:
         return kind

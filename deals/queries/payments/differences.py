@@ -18,7 +18,7 @@ from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
 from deals.models import Event, WatchedSeries
-from deals.models.inputs import Difference
+from deals.models.inputs import PaymentDifference
 from deals.queries.payments.days import Days
 from deals.queries.payments.dues import Due, Dues
 from deals.queries.portfolio import COLLECTING, sold_lots
@@ -98,19 +98,21 @@ def _held_series(today: date) -> QuerySet[Security]:
 
 
 @dataclass
-class Review:
-    """A review is what a look at a bank's whole history found."""
+class PaymentComparison:
+    """This is what a look at a bank's whole history found."""
 
-    differences: list[Difference]
+    differences: list[PaymentDifference]
     unsettled: set[str]
     """These series cannot be judged until a close has passed them."""
 
 
-def review(bank_id: int, days: Days, *, only: Collection[int] | None = None) -> Review:
+def compare_payments(
+    bank_id: int, days: Days, *, only: Collection[int] | None = None
+) -> PaymentComparison:
     """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
     securities = _series_of(bank_id, only=only)
     dues = Dues(bank_id, securities, days)
-    book, found = balances.book(bank_id), Review([], set())
+    book, found = balances.book(bank_id), PaymentComparison([], set())
     for security in securities:
         *others, banks = dues.of(security)
         nominals = {banks.key: dues.to_retire(banks, book, paid=banks.owed)}
@@ -136,8 +138,8 @@ def _ever_held(bank_id: int) -> QuerySet[Security]:
     return Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
 
 
-def _difference(due: Due, to_retire: Decimal) -> Difference:
-    return Difference(
+def _difference(due: Due, to_retire: Decimal) -> PaymentDifference:
+    return PaymentDifference(
         series=due.security.series,
         date=due.day,
         owed=due.owed,
@@ -148,7 +150,7 @@ def _difference(due: Due, to_retire: Decimal) -> Difference:
     )
 
 
-def in_words(bank: Bank, differences: list[Difference]) -> list[str]:
+def in_words(bank: Bank, differences: list[PaymentDifference]) -> list[str]:
     """Return the lines that a command prints about a bank's differences."""
     return [f"{bank.code}, {each} Settle it from the bank's page." for each in differences]
 
@@ -161,10 +163,10 @@ def known_differences() -> dict[Bank, list[str]]:
     return dict(found)
 
 
-def known_differences_of(bank: Bank, *, on: date) -> list[Difference]:
+def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:
     """Look afresh at just those of its series that are watched."""
     watched = list(WatchedSeries.objects.filter(bank=bank).values_list("security", flat=True))
-    return review(bank.pk, Days(on), only=watched).differences if watched else []
+    return compare_payments(bank.pk, Days(on), only=watched).differences if watched else []
 
 
 @prepared

@@ -18,7 +18,7 @@ from deals.core.refusal import Refusal
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, Event
-from deals.models.inputs import DifferencesInputs
+from deals.models.inputs import BalanceDifferencesInputs
 from deals.models.reconciliations import (
     BalanceDifference,
     DifferenceBooking,
@@ -253,7 +253,7 @@ def _stated(bookings: QuerySet[DifferenceBooking]) -> Iterator[tuple[Position, D
 
 def _moved_by(request: Approval) -> Iterator[tuple[Position, Decimal | None]]:
     for act in request.preview["acts"]:
-        if isinstance(inputs := inputs_of(act), DifferencesInputs):
+        if isinstance(inputs := inputs_of(act), BalanceDifferencesInputs):
             for each in inputs.transfers:
                 yield Position(each.bank_id, each.asset, usual_account(each.asset)), None
         for kind, asset, amount in (line for entry in act["entries"] for line in entry["lines"]):

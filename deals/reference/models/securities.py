@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.core.validators import RegexValidator
 from django.db import models
@@ -21,6 +22,19 @@ class SecurityKind(models.TextChoices):
 
 
 BILL_KINDS = (SecurityKind.BILL, SecurityKind.SUKUK_BILL, SecurityKind.BI_BILL)
+
+
+def details_of(row: Any) -> calculations.Security:
+    """Build a security for the calculations, from its own row or from a deal's copy of that."""
+    return calculations.Security(
+        series=row.series,
+        coupon=row.coupon,
+        coupons_per_year=row.coupons_per_year,
+        maturity_date=row.maturity_date,
+        issue_date=row.issue_date,
+        first_coupon_date=row.first_coupon_date,
+        issue_discount_rate=row.issue_discount_rate,
+    )
 
 
 class Security(TableRow):
@@ -82,15 +96,7 @@ class Security(TableRow):
         return self.kind in BILL_KINDS
 
     def details(self) -> calculations.Security:
-        return calculations.Security(
-            series=self.series,
-            coupon=self.coupon,
-            coupons_per_year=self.coupons_per_year,
-            maturity_date=self.maturity_date,
-            issue_date=self.issue_date,
-            first_coupon_date=self.first_coupon_date,
-            issue_discount_rate=self.issue_discount_rate,
-        )
+        return details_of(self)
 
     def tidy(self) -> None:
         self.series = canonical_series(self.series)

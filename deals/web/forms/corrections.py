@@ -119,7 +119,9 @@ class RestatingForm(RebookingForm):
     def rebooking(self) -> desk.Rebooking:
         data = self.cleaned_data
         quotes = [
-            desk.Quote(series=series, price=data[f"price_{row}"], haircut=data[f"haircut_{row}"])
+            desk.StatedQuote(
+                series=series, price=data[f"price_{row}"], haircut=data[f"haircut_{row}"]
+            )
             for row in self.rows
             if (series := data[f"series_{row}"])
         ]

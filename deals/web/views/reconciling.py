@@ -14,7 +14,7 @@ from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
-from deals.desk.differences import MAX_BOOKED_AT_ONCE
+from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
     BadStatement,
     balances_sheet,

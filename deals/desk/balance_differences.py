@@ -10,41 +10,39 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, MAX_AMOUNT, total
 from deals.core import formats
+from deals.core.prepared import insert
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import BookingOfDifferences, Transfer, check_texts
-from deals.desk.drafting.market import Market
-from deals.desk.drafting.plans import Act, JointPlan, Plan, Subject
+from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
+from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.desk.transfers import plan_transfer
-from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Event
-from deals.models.inputs import BookedDifference, DifferencesInputs, TransferInputs
+from deals.models.inputs import BalanceDifferencesInputs, BookedDifference, TransferInputs
 from deals.models.reconciliations import DifferenceBooking, Reconciliation
-from deals.queries.controls import Controls
 from deals.queries.reconciling.comparing import corrected_since
 from deals.queries.reconciling.results import Item, Outcome, find_result
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
 MAX_BOOKED_AT_ONCE = 5000
-MOST_NAMED = 5
 
 
 @dataclass
-class DifferencesPlan(JointPlan):
+class BalanceDifferencesPlan(JointPlan):
     result: Reconciliation
     on: date
     note: str
     items: list[Item]
     action: Action = Action.BOOK_DIFFERENCES
-    books: dict[int, Plan] = field(default_factory=dict)
+    by_bank: dict[int, Plan] = field(default_factory=dict)
     """Each bank's plan has one act for each of its items, in their order."""
     warnings: list[str] = field(default_factory=list)
     worths: list[Decimal | None] = field(default_factory=list)
 
     @property
     def bank_plans(self) -> list[Plan]:
-        return list(self.books.values())
+        return list(self.by_bank.values())
 
     @property
     def needs_approval(self) -> bool:
@@ -67,50 +65,43 @@ class DifferencesPlan(JointPlan):
             )
             for item in self.items
         )
-        inputs = DifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
+        inputs = BalanceDifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
         return Act(action=self.action, note=self.note, typed_inputs=inputs)
 
     def subject(self, action: str) -> Subject:
         return Subject(self.note)
 
     def preview(self) -> dict[str, Any]:
-        paid = (x.before.held(AccountKind.ARREARS, IDR) - x.arrears for x in self.books.values())
-        return {
-            "date": self.on.isoformat(),
-            "bank": None,
-            "acts": [self.act.to_json()],
-            "balances": [],
-            "arrears_paid": f"{total(paid):f}",
-        }
+        paid = (x.before.held(AccountKind.ARREARS, IDR) - x.arrears for x in self.bank_plans)
+        return super().preview() | {"arrears_paid": f"{total(paid):f}"}
 
 
-def booked_in(preview: dict[str, Any]) -> DifferencesInputs:
-    return DifferencesInputs.read(preview["acts"][0]["inputs"])
+def booked_in(preview: dict[str, Any]) -> BalanceDifferencesInputs:
+    return BalanceDifferencesInputs.read(preview["acts"][0]["inputs"])
 
 
 def plan_differences(
     asked: BookingOfDifferences, *, on: date, approving: Approval | None = None
-) -> DifferencesPlan:
+) -> BalanceDifferencesPlan:
     check_texts(asked)
     outcome = Outcome(find_result(asked.reconciliation), approving=approving)
-    plan = DifferencesPlan(outcome.result, on, asked.note, _chosen(outcome, asked, approving))
-    controls, market = Controls(on=on), Market(since=on)
-    books = balances.books(item.difference.bank_id for item in plan.items)
+    plan = BalanceDifferencesPlan(
+        outcome.result, on, asked.note, _chosen(outcome, asked, approving)
+    )
+    books = Books((item.difference.bank_id for item in plan.items), on=on)
     refusals = [item.refusal for item in plan.items if not item.can_be_booked]
     for item in (each for each in plan.items if each.can_be_booked):
         bank = item.difference.bank
-        if bank.pk not in plan.books:
-            book = books[bank.pk]
-            plan.books[bank.pk] = Plan(bank, on=on, market=market, controls=controls, book=book)
+        if bank.pk not in plan.by_bank:
+            plan.by_bank[bank.pk] = books.plan_for(bank)
         try:
-            plan_transfer(plan.books[bank.pk], _transfer(plan, item))
+            plan_transfer(plan.by_bank[bank.pk], _transfer(plan, item))
         except Refusal as refusal:
             refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
-        plan.worths.append(controls.worth([(item.difference.asset, abs(item.to_book))]))
+        plan.worths.append(books.controls.worth([(item.difference.asset, abs(item.to_book))]))
     if refusals:
-        messages = formats.first_few([refusal.message for refusal in refusals], MOST_NAMED)
-        raise Refusal(refusals[0].code, " ".join(messages))
-    warnings = (warning for each in plan.books.values() for warning in each.warnings)
+        raise as_one(refusals)
+    warnings = (warning for each in plan.bank_plans for warning in each.warnings)
     plan.warnings = list(
         dict.fromkeys([*warnings, *_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan)])
     )
@@ -118,16 +109,14 @@ def plan_differences(
 
 
 def record_differences(
-    plan: DifferencesPlan, transfers: list[Event], *, actor: User, approver: User | None
+    plan: BalanceDifferencesPlan, transfers: list[Event], *, actor: User, approver: User | None
 ) -> Event:
     """Link each difference to its transfer, which the caller has recorded in the items' order."""
     DifferenceBooking.objects.bulk_create(
         DifferenceBooking(difference=item.difference, event=event)
         for item, event in zip(plan.items, transfers, strict=True)
     )
-    event = plan.act.as_event(on=plan.on)
-    event.actor, event.approver = actor, approver
-    event.save(force_insert=True)
+    insert(event := plan.own_event(actor=actor, approver=approver))
     kind = AuditKind.RECONCILING
     audit.record(kind, event.action, actor=actor, subject=plan.result, note=plan.note)
     return event
@@ -149,7 +138,7 @@ def _chosen(
     return items
 
 
-def _transfer(plan: DifferencesPlan, item: Item) -> Transfer:
+def _transfer(plan: BalanceDifferencesPlan, item: Item) -> Transfer:
     return Transfer(
         action="deposit" if item.to_book > 0 else "withdrawal",
         bank=item.difference.bank.code,
@@ -159,7 +148,7 @@ def _transfer(plan: DifferencesPlan, item: Item) -> Transfer:
     )
 
 
-def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
+def _perhaps_booked_by_hand(plan: BalanceDifferencesPlan) -> Iterator[str]:
     """Warn of a like transfer typed today, which a closed day's balance cannot show."""
     if plan.result.date == plan.on:
         return
@@ -176,7 +165,7 @@ def _perhaps_booked_by_hand(plan: DifferencesPlan) -> Iterator[str]:
             yield message % {"subject": item.difference}
 
 
-def _perhaps_corrected(plan: DifferencesPlan) -> Iterator[str]:
+def _perhaps_corrected(plan: BalanceDifferencesPlan) -> Iterator[str]:
     """Warn of a balance corrected today. The desk cannot tell if the statement saw the mistake."""
     corrected = corrected_since(plan.result.date, today=plan.on)
     for item in plan.items:
