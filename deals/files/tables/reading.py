@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -51,6 +51,8 @@ class Reading:
         self.stated_signs = {x.name: self._stated_signs(x) for x in self.numbers}
         self.notes = [self.source.description, *self._describe_columns()]
         self.notation = self._settle_notation()
+        # A long file repeats its dates and series, so each text is read only once.
+        self._read_text = cache(partial(_read, notation=self.notation))
         self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
         self._doubt_short_numbers()
 
@@ -148,11 +150,15 @@ class Reading:
         columns = (x for x in self.table.columns if x.field == field_name)
         return next(map(self.layout.heading, columns), "")
 
+    def _value(self, column: Column, cell: Cell) -> Any:
+        # Other cells can be equal and still differ, as in their sign or their address.
+        is_text = type(cell) is str
+        return self._read_text(column, cell) if is_text else _read(column, cell, self.notation)
+
     def _read_cell(self, record: Record, column: Column, cell: Cell) -> None:
         try:
-            _refuse_faulty(cell)
-            if not column.is_empty(cell):
-                record.values[column.field] = column.read(cell, self.notation)
+            if (value := self._value(column, cell)) is not None:
+                record.values[column.field] = value
             elif column.required and column.field not in record.values:
                 raise UnreadableError(_("A value is needed."))
             else:
@@ -264,6 +270,12 @@ def _cell(row: Row, place: int, column: Column) -> Cell:
     text = (cell if cell.isascii() else column.tidy(cell)).strip()
     # ="008" is how some programs keep a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def _read(column: Column, cell: Cell, notation: Notation) -> Any:
+    """Return a cell's value, or None if it is empty."""
+    _refuse_faulty(cell)
+    return None if column.is_empty(cell) else column.read(cell, notation)
 
 
 def _shown(value: object) -> str:
