@@ -6,6 +6,7 @@ sheet with one stray cell in a far corner. Its one argument is the most text tha
 
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from io import BytesIO, StringIO
@@ -15,6 +16,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 MAX_MEMORY_BYTES = 1024**3
 SPREADSHEET_DIGITS = 15
+LEAST_CELL_LENGTH = 10
+"""Any cell counts as this much text, because ODS can repeat one number over millions of cells."""
 TOO_MUCH_TEXT = 3
 """The program exits with this status when the workbook holds more text than it may print."""
 
@@ -33,7 +36,7 @@ def main() -> None:
         if entry.typ == SheetTypeEnum.WorkSheet and entry.visible == SheetVisibleEnum.Visible:
             sheet = workbook.get_sheet_by_name(entry.name)
             rows = sheet.to_python(skip_empty_area=False)
-            filled = {y: row for y, row in enumerate(rows) if row.count("") < len(row)}
+            filled = {y: _trimmed(row) for y, row in enumerate(rows) if row.count("") < len(row)}
             room = _room_after(filled.values(), room)
             cells = [[y + 1, [_cell(value) for value in row]] for y, row in filled.items()]
             found["sheets"].append([entry.name, cells, sheet.merged_cell_ranges or []])
@@ -52,7 +55,7 @@ def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
     faults, styles = [], []
     for sheet in book.sheets():
-        room = _room_after(map(sheet.row_values, range(sheet.nrows)), room)
+        room = _room_after(map(_trimmed, map(sheet.row_values, range(sheet.nrows))), room)
         for y, row in enumerate(sheet.get_rows()):
             for x, cell in enumerate(row):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -70,10 +73,18 @@ def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
     }
 
 
-def _room_after(rows: Any, room: int) -> int:
-    room -= sum(len(value) for row in rows for value in row if isinstance(value, str))
-    if room < 0:
-        sys.exit(TOO_MUCH_TEXT)
+def _trimmed(row: list[Any]) -> list[Any]:
+    """Drop the empty cells at a row's end, which only pad it to the width of the widest."""
+    while row and row[-1] == "":
+        row.pop()
+    return row
+
+
+def _room_after(rows: Iterable[list[Any]], room: int) -> int:
+    for row in rows:
+        room -= sum(max(len(x) if isinstance(x, str) else 0, LEAST_CELL_LENGTH) for x in row)
+        if room < 0:
+            sys.exit(TOO_MUCH_TEXT)
     return room
 
 

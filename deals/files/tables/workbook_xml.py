@@ -20,6 +20,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from deals.files.tables.inputs import MAX_ROWS, NEVER_COMPUTED, SHOWN_ERROR, too_many_rows
 from deals.files.tables.marks import PERCENT, sign_in
+from deals.files.tables.workbook_process import LEAST_CELL_LENGTH
 
 Attributes = dict[str, str]
 Place = tuple[int, int]
@@ -40,7 +41,7 @@ class Survey:
     sheets: dict[str, SheetSurvey] = field(default_factory=lambda: defaultdict(SheetSurvey))
     counts_from_1904: bool = False
     text_length: int = 0
-    """The length counts a shared string once for each cell that shows it."""
+    """The length counts a shared string or a repeated cell once for each place that shows it."""
 
 
 @lru_cache(maxsize=100)
@@ -182,6 +183,7 @@ class _OdsContent(_Reader):
         self.rows = self.columns = range(0)
         self.cell: Attributes = {}
         self.shown: str | None = None
+        self.length = 0
         self.room = {"faults": MAX_ROWS, "signs": MAX_SIGNS}
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -193,11 +195,12 @@ class _OdsContent(_Reader):
         elif tag in ("table-cell", "covered-table-cell"):
             self.columns = _next(self.columns, attributes.get("table:number-columns-repeated"))
             self.cell, self.shown = attributes, None
+            self.length = len(attributes.get("office:string-value", ""))
         elif tag == "p":
             self.shown = ""
 
     def text(self, text: str) -> None:
-        self.survey.text_length += len(text.strip()) * len(self.rows) * len(self.columns)
+        self.length += len(text.strip())
         if self.shown is not None:
             self.shown = (self.shown + text)[:100]
 
@@ -208,6 +211,8 @@ class _OdsContent(_Reader):
             return
         cell, shown = self.cell, (self.shown or "").strip()
         kind = cell.get("office:value-type")
+        if kind or self.length:
+            self.survey.text_length += max(self.length, LEAST_CELL_LENGTH) * self._repeats
         if "error" in (kind, cell.get("calcext:value-type")) or SHOWN_ERROR.fullmatch(shown):
             self._note("faults", shown or "#N/A")
         elif "table:formula" in cell and not kind and self.shown is None:
@@ -220,9 +225,13 @@ class _OdsContent(_Reader):
             top, left = self.rows.start, self.columns.start
             self.sheet.merged.append(((top, left), (top + height - 1, left)))
 
+    @property
+    def _repeats(self) -> int:
+        return len(self.rows) * len(self.columns)
+
     def _note(self, kind: str, text: str) -> None:
         """Note a fault or a sign in each place where the cell repeats, within the file's limit."""
-        self.room[kind] -= len(self.rows) * len(self.columns)
+        self.room[kind] -= self._repeats
         if self.room[kind] < 0:
             raise too_many_rows()
         getattr(self.sheet, kind).update(dict.fromkeys(product(self.rows, self.columns), text))

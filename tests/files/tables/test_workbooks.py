@@ -211,6 +211,29 @@ def test_a_repeated_long_string_is_refused_before_it_is_unpacked(monkeypatch):
     assert "over the limit of 20 MB" in problem("prices", content).cause
 
 
+def with_repeated_rows(cells):
+    more = f'<table:table-row table:number-rows-repeated="60000">{cells}</table:table-row>'
+    return rewritten(ods(""), "(?=</table:table>)", more)
+
+
+@pytest.mark.parametrize("value", ['"float" office:value="1"', '"string" office:string-value="x"'])
+def test_a_repeated_short_cell_is_refused_before_it_is_unpacked(monkeypatch, value):
+    monkeypatch.delattr(workbooks, "_read_apart")
+    cell = f'<table:table-cell office:value-type={value} table:number-columns-repeated="40"/>'
+    # 60,000 rows of 40 cells, at 10 bytes each, are 24 million bytes.
+    assert "over the limit of 20 MB" in problem("prices", with_repeated_rows(cell)).cause
+
+
+def test_empty_cells_count_before_a_rows_last_value_but_not_after_it():
+    gap = '<table:table-cell table:number-columns-repeated="39"/>'
+    content = with_repeated_rows(
+        f'{gap}<table:table-cell office:value-type="float" office:value="1"/>'
+    )
+    assert "over the limit of 20 MB" in problem("prices", content).cause
+    stray = xlsx([HEADER, *[ROW] * 200], lambda sheet: sheet.write("XFD1", "a note"))
+    assert len(plan("prices", stray).new) == 1
+
+
 @pytest.mark.parametrize(
     ("content", "name"),
     [
