@@ -123,32 +123,38 @@ def add_settings_and_facilities() -> None:
         for rows in (Facility.history, Facility.objects)
         for x in rows.values_list("code", flat=True)
     }
-    for code in FACILITIES:
-        if code not in taken:
-            _add_facility(code)
-
-
-def _add_facility(code: str) -> None:
-    name, year, since = FACILITIES[code]
-    (facility,) = _add([Facility(code=code, name=name, rules_year=year)])
-    terms = asdict(DEFAULT_TERMS[code]) | ELIGIBILITY[code]
-    _add([FacilityTerms(facility=facility, date=since, **terms)])
-    _add(
+    facilities = _add(
         [
-            Haircut(
-                facility=facility,
-                date=since,
-                kind=kind,
-                over_years=over,
-                up_to_years=up_to,
-                includes_start=(since, over) == (CURRENT_RULES, 1),
-                haircut=Decimal(haircut),
-            )
-            for of_facility, kinds, over, up_to, haircut in HAIRCUTS
-            for kind in kinds
-            if of_facility == code and kind in terms["security_kinds"]
+            Facility(code=code, name=name, rules_year=year)
+            for code, (name, year, _since) in FACILITIES.items()
+            if code not in taken
         ]
     )
+    all_terms = _add([_terms_of(facility) for facility in facilities])
+    _add([haircut for terms in all_terms for haircut in _haircuts_under(terms)])
+
+
+def _terms_of(facility: Facility) -> FacilityTerms:
+    _name, _year, since = FACILITIES[facility.code]
+    terms = asdict(DEFAULT_TERMS[facility.code]) | ELIGIBILITY[facility.code]
+    return FacilityTerms(facility=facility, date=since, **terms)
+
+
+def _haircuts_under(terms: FacilityTerms) -> list[Haircut]:
+    return [
+        Haircut(
+            facility=terms.facility,
+            date=terms.date,
+            kind=kind,
+            over_years=over,
+            up_to_years=up_to,
+            includes_start=(terms.date, over) == (CURRENT_RULES, 1),
+            haircut=Decimal(haircut),
+        )
+        for code, kinds, over, up_to, haircut in HAIRCUTS
+        for kind in kinds
+        if code == terms.facility.code and kind in terms.security_kinds
+    ]
 
 
 def _add(rows: list[Any]) -> list[Any]:
