@@ -11,10 +11,9 @@ from heapq import merge
 from itertools import groupby
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import BigIntegerField, ExpressionWrapper, F
 
 from calculations.money import IDR
-from deals.core.fields import from_integer
+from deals.core.fields import as_stored, from_integer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import find_business_date
 from deals.ledger.models import Line
@@ -60,7 +59,7 @@ def _differences(sides: dict[str, Counter[Figure]], month: date, *, until: date)
 
 def _by_steps(before: date) -> Iterator[Change]:
     steps = Event.objects.filter(action__in=STEPS, date__lt=before).order_by("date", "pk")
-    amounts = map(_stored, ("deal__first_leg", "deal__nominal"))
+    amounts = map(as_stored, ("deal__first_leg", "deal__nominal"))
     rows = steps.values_list("date", "deal", "state", "deal__currency", *amounts)
     out: set[int] = set()
     for day, number, state, currency, first_leg, nominal in rows.iterator():
@@ -73,10 +72,6 @@ def _by_steps(before: date) -> Iterator[Change]:
 def _by_lines(before: date) -> Iterator[Change]:
     kinds = (AccountKind.RECEIVABLE, AccountKind.UNDER_REPO)
     lines = Line.objects.filter(account__kind__in=kinds, date__lt=before).order_by("date")
-    rows = lines.values_list("date", "account__kind", "account__asset", _stored("amount"))
+    rows = lines.values_list("date", "account__kind", "account__asset", as_stored("amount"))
     for day, kind, asset, amount in rows.iterator():
         yield day, LEDGER, (kind, asset if kind == AccountKind.RECEIVABLE else IDR), amount
-
-
-def _stored(name: str) -> ExpressionWrapper[F]:
-    return ExpressionWrapper(F(name), BigIntegerField())

@@ -23,8 +23,8 @@ def listed_deals() -> QuerySet[Deal]:
 
 def attach_lots(deals: list[Deal]) -> list[Deal]:
     """Attach the deals' lots in two queries. Prefetching would build a query set for each deal."""
-    lots = list(Collateral.objects.filter(deal__pk__in=[deal.pk for deal in deals]))
-    securities = Security.objects.in_bulk({lot.security_id for lot in lots})
+    lots = _lots_of([deal.pk for deal in deals])
+    securities = {x.pk: x for x in _securities(list({lot.security_id for lot in lots}))}
     by_deal = defaultdict(list)
     for lot in lots:
         lot.security = securities[lot.security_id]
@@ -32,6 +32,16 @@ def attach_lots(deals: list[Deal]) -> list[Deal]:
     for deal in deals:
         deal.lots = by_deal[deal.pk]
     return deals
+
+
+@prepared
+def _lots_of(deal_numbers: list[int]) -> QuerySet[Collateral]:
+    return Collateral.objects.filter(deal__pk__in=deal_numbers)
+
+
+@prepared
+def _securities(ids: list[int]) -> QuerySet[Security]:
+    return Security.objects.filter(pk__in=ids)
 
 
 def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:

@@ -12,7 +12,7 @@ class MarketAtClose:
     def __init__(self, tables: TablesAtClose, security_ids: Collection[int]) -> None:
         self.day = tables.day
         self.securities = tables.securities(security_ids)
-        self.prices = tables.latest_prices(security_ids)
+        self.prices = tables.latest_prices([x for x in security_ids if not self.has_matured(x)])
         self._unit_values: dict[int, Decimal] = {}
 
     def has_matured(self, security_id: int) -> bool:

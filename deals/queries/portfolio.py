@@ -8,22 +8,22 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
 from calculations import Step
 from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
-from deals.core.fields import as_stored
 from deals.core.prepared import prepared
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
-from deals.ledger.models import Account, Line
+from deals.ledger.models import Account, Entry, Line
 from deals.models import Action, Collateral, Deal, Event, State
 from deals.models.actions import DESK_PAYMENTS
 from deals.models.inputs import PaymentInputs, ResaleInputs, SaleInputs
 from deals.models.states import SALES
+from deals.queries.history import attach_lots
 from deals.queries.market_values import MarketAtClose
 from deals.queries.steps import unreversed
 from deals.reference.models import Price
@@ -128,8 +128,14 @@ class Portfolio:
 
     @cached_property
     def holdings(self) -> list[Holding]:
-        sums = _nominals([x.pk for x in self._accounts], self.on) if self._accounts else []
-        return sorted(Holding(series, number) for series, number, nominal in sums if nominal)
+        if not self._accounts:
+            return []
+        lines = _lines_in([x.pk for x in self._accounts], self.on)
+        numbers = dict(_deal_numbers([entry for _series, entry, _amount in lines]))
+        nominals: defaultdict[Holding, Decimal] = defaultdict(Decimal)
+        for series, entry, amount in lines:
+            nominals[Holding(series, numbers[entry])] += amount
+        return sorted(holding for holding, nominal in nominals.items() if nominal)
 
     @cached_property
     def rows(self) -> list[Valued]:
@@ -216,10 +222,15 @@ def _desks_accounts(on: date) -> QuerySet[Any, Any]:
 
 
 @prepared
-def _nominals(account_ids: list[int], on: date) -> QuerySet[Any, tuple[str, int, int]]:
+def _lines_in(account_ids: list[int], on: date) -> QuerySet[Any, tuple[str, int, Decimal]]:
     lines = Line.objects.filter(account__pk__in=account_ids, date__lte=on).order_by()
-    sums = lines.values_list("account__asset", "entry__deal_number")
-    return sums.annotate(nominal=Sum(as_stored("amount")))
+    return lines.values_list("account__asset", "entry", "amount")
+
+
+@prepared
+def _deal_numbers(entry_ids: list[int]) -> QuerySet[Any, Any]:
+    # Joined to the lines, this would make PostgreSQL expect many of them, and read every entry.
+    return Entry.objects.filter(pk__in=entry_ids).order_by().values_list("pk", "deal_number")
 
 
 def sold_lots() -> QuerySet[Collateral]:
@@ -246,14 +257,11 @@ def sold_in(
     """
     if not (numbers := sorted(filter(None, deal_numbers))):
         return
-    events, lots = defaultdict(list), defaultdict(list)
+    events = defaultdict(list)
     for event in [*_events_of(numbers), *planned]:
         if event.date <= until:
             events[event.deal_id].append(event)
-    for lot in _lots_of(numbers):
-        lots[lot.deal_id].append(lot)
-    for deal in _deals(numbers):
-        deal.lots = lots[deal.pk]
+    for deal in attach_lots(_deals(numbers)):
         for lot in deal.lots:
             lot.deal = deal
         steps = unreversed(events[deal.pk])
@@ -270,11 +278,6 @@ def _deals(numbers: list[int]) -> QuerySet[Deal]:
 @prepared
 def _events_of(deal_numbers: list[int]) -> QuerySet[Event]:
     return Event.objects.filter(deal__pk__in=deal_numbers)
-
-
-@prepared
-def _lots_of(deal_numbers: list[int]) -> QuerySet[Collateral]:
-    return Collateral.objects.filter(deal__pk__in=deal_numbers).select_related("security")
 
 
 def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> Iterator[Bought]:
