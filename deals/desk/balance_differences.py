@@ -20,6 +20,7 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Event
 from deals.models.inputs import BalanceDifferencesInputs, BookedDifference, TransferInputs
 from deals.models.reconciliations import DifferenceBooking, Reconciliation
+from deals.queries.agenda import Agenda
 from deals.queries.reconciling.comparing import corrected_since
 from deals.queries.reconciling.results import Item, Outcome, find_result
 from deals.staff import audit
@@ -102,9 +103,8 @@ def plan_differences(
     if refusals:
         raise as_one(refusals)
     warnings = (warning for each in plan.bank_plans for warning in each.warnings)
-    plan.warnings = list(
-        dict.fromkeys([*warnings, *_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan)])
-    )
+    doubled = [*_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan), *_perhaps_a_leg(plan)]
+    plan.warnings = list(dict.fromkeys([*warnings, *doubled]))
     return plan
 
 
@@ -175,3 +175,15 @@ def _perhaps_corrected(plan: BalanceDifferencesPlan) -> Iterator[str]:
                 "Check that it has not already put the difference right."
             )
             yield message % {"subject": item.difference}
+
+
+def _perhaps_a_leg(plan: BalanceDifferencesPlan) -> Iterator[str]:
+    """Warn of these banks' unsettled legs, which a statement of the open day may already show."""
+    if plan.result.date != plan.on:
+        return
+    if due := [leg.deal for leg in Agenda(on=plan.on).due if leg.deal.bank_id in plan.by_bank]:
+        message = _(
+            "These deals have a leg that is still due today: %(deals)s. If the statement already "
+            "shows a leg, settle it first, or its cash and securities will move twice."
+        )
+        yield message % {"deals": formats.some(due)}

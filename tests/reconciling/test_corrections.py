@@ -10,7 +10,7 @@ from deals.queries.reconciling.results import Outcome
 from deals.queries.verification import verify
 from tests.desk.corrections.test_left_out import left_out
 from tests.opening.books import FIRST_LEG, bring, new_desk, sanction, sanctions_file
-from tests.reconciling.statements import booked, giro_at, reconciled
+from tests.reconciling.statements import booked, giro_at, reconciled, statuses
 from tests.sample_desk import BILLION, adjustment, correction, rebooking, reversal
 
 TRADED = date(2026, 6, 3)
@@ -107,3 +107,26 @@ def test_a_reversal_warns_of_a_booking_but_not_of_the_one_that_it_reverses(desk)
     booked(desk, giro_at(desk, 100))
     assert len(about_statements(reversal(mistaken))) == 1
     assert about_statements(reversal(Event.objects.filter(action="deposit").latest("pk"))) == []
+
+
+def test_a_booking_warns_of_a_leg_that_is_still_due(desk):
+    """The payment system may have settled the leg already. Booking that too would move it twice."""
+    desk.deposit("IDR", BILLION)
+    deal = desk.start(("PBS001", BILLION))
+    assert warnings_of_booking(giro_at(desk, 70)) == []
+    day = desk.close().date
+    (warning,) = warnings_of_booking(giro_at(desk, desk.giro() - deal.second_leg))
+    assert f"still due today: {deal}." in warning
+    assert warnings_of_booking(giro_at(desk, 70, on=day)) == []
+    assert warnings_of_booking(reconciled(desk, "B,IDR,giro,70")) == []
+    desk.act("second-leg", deal)
+    assert warnings_of_booking(giro_at(desk, 70)) == []
+
+
+def test_a_difference_under_repo_goes_once_its_deal_is_corrected(desk):
+    deal = desk.start(("PBS001", BILLION))
+    held = f"A,PBS001,held,{9 * BILLION}"
+    result = reconciled(desk, held, f"A,PBS001,under-repo,{2 * BILLION}")
+    assert statuses(result) == ["under-repo"]
+    desk.rebook(deal, ("PBS001", 2 * BILLION))
+    assert (statuses(result), Outcome(result).unattended_count) == (["gone"], 0)

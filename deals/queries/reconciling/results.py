@@ -144,6 +144,8 @@ class Outcome:
     def _item(self, difference: BalanceDifference) -> Item:
         position, notes = difference.position, self._notes.get(difference.pk, [])
         if difference.account == OutsideAccount.UNDER_REPO:
+            if self.is_recent and self._side.balances.get(position, ZERO) == difference.statement:
+                return Item(difference, Status.GONE, notes)
             is_replaced = self._is_replaced(difference)
             return Item(difference, Status.REPLACED if is_replaced else Status.UNDER_REPO, notes)
         if (position, difference.statement) in self._booked_since:
