@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from deals.api.values import Amount, Day, FxRate, Id, Percent, SignedAmount, Text
+from deals.api.values import Amount, Day, FxRate, Percent, SignedAmount, StrictId, Text
 from deals.desk.drafting.instructions import MAX_SECURITIES
 
 
@@ -14,7 +14,9 @@ class Body(BaseModel):
 
 class Confirmable(Body):
     digest: Text | None = Field(
-        None, description="From a preview. If its figures have changed, nothing is done."
+        None,
+        exclude=True,  # It is no part of the instruction that the other fields make.
+        description="From a preview. If its figures have changed, nothing is done.",
     )
 
 
@@ -25,7 +27,7 @@ class NewTransfer(Confirmable):
 
 
 class NewReversal(Confirmable):
-    entry: Id = Field(strict=True, description="The entry's number in the bank's book.")
+    entry: StrictId = Field(description="The entry's number in the bank's book.")
     reason: Text
 
 
@@ -69,7 +71,8 @@ class NewTransition(Confirmable):
     reason: Text = ""
     early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
     as_of_today: StrictBool = Field(
-        False, description="Not as of an early end that was undone today."
+        False,
+        description="End it as of today, not as of an early end that was undone today.",
     )
 
 
@@ -122,14 +125,14 @@ class NewAdjustment(Reasoned):
     amount: SignedAmount = Field(
         description="Positive credits the giro. A write-off lowers arrears."
     )
-    deal: Id | None = Field(None, strict=True)
+    deal: StrictId | None = None
 
 
 class NewLift(Reasoned):
     sanction: Literal["reprimand", "suspension"]
-    number: Id = Field(strict=True, description="Its `id` in the bank's sanctions.")
-    strike_out: bool = Field(
-        default=False, description="Erase a suspension that is in the bank's `open_to_striking`."
+    number: StrictId = Field(description="Its `id` in the bank's sanctions.")
+    strike_out: StrictBool = Field(
+        False, description="Erase a suspension that is in the bank's `open_to_striking`."
     )
 
 

@@ -9,14 +9,15 @@ from typing import Annotated, Any
 
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from ninja.parser import Parser
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from deals.core import validators
 
 MAX_ID = 2**63 - 1
-PLAIN_DECIMAL = r"-?[0-9]+(\.[0-9]{1,2}0*)?"
+AMOUNT = r"[0-9]{1,16}(\.[0-9]{1,2})?"
 PERCENT = r"[0-9]{1,4}(\.[0-9]{1,6}0*)?"
 FX_RATE = r"[0-9]{1,7}(\.[0-9]{1,6}0*)?"
 MAX_EXPONENT = 100
@@ -47,30 +48,17 @@ def _passing(validator: Callable[[Any], None]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _plain_decimal(value: object, pattern: str = PLAIN_DECIMAL) -> Decimal | None:
-    if isinstance(value, Decimal) and abs(value.adjusted()) < MAX_EXPONENT:
-        value = f"{value:f}"
-    if isinstance(value, str | int) and re.fullmatch(pattern, str(value)):
-        return Decimal(value)
-    return None
+def _decimal(pattern: str, advice: StrOrPromise) -> BeforeValidator:
+    """Read a JSON string or number that is written as `pattern`, or else give the advice."""
 
+    def read(value: object) -> Decimal:
+        if isinstance(value, Decimal) and abs(value.adjusted()) < MAX_EXPONENT:
+            value = f"{value:f}"
+        if isinstance(value, str | int) and re.fullmatch(pattern, str(value)):
+            return Decimal(value)
+        raise ValueError(str(advice))
 
-def _percent(value: object) -> Decimal:
-    if (number := _plain_decimal(value, PERCENT)) is not None:
-        return number
-    raise ValueError(_("Write the percentage in digits with at most six decimals, like 5.25."))
-
-
-def _fx_rate(value: object) -> Decimal:
-    if (number := _plain_decimal(value, FX_RATE)) is not None:
-        return number
-    raise ValueError(_("Write the rate in digits with at most six decimals, like 3446.79."))
-
-
-def _amount(value: object) -> Decimal:
-    if (number := _plain_decimal(value)) is not None:
-        return number
-    raise ValueError(_("Write the amount in digits with at most two decimals, like 1500000.50."))
+    return BeforeValidator(read)
 
 
 def _iso_date(value: object) -> date:
@@ -79,38 +67,43 @@ def _iso_date(value: object) -> date:
     raise ValueError(_("Write the date as YYYY-MM-DD."))
 
 
+_AS_AN_AMOUNT = _decimal(
+    r"-?[0-9]+(\.[0-9]{1,2}0*)?",
+    _("Write the amount in digits with at most two decimals, like 1500000.50."),
+)
+
 Percent = Annotated[
     Decimal,
-    BeforeValidator(_percent),
+    _decimal(PERCENT, _("Write the percentage in digits with at most six decimals, like 5.25.")),
     WithJsonSchema({"type": "string", "pattern": f"^{PERCENT}$", "examples": ["5.25"]}),
 ]
 FxRate = Annotated[
     Decimal,
-    BeforeValidator(_fx_rate),
+    _decimal(FX_RATE, _("Write the rate in digits with at most six decimals, like 3446.79.")),
     WithJsonSchema({"type": "string", "pattern": f"^{FX_RATE}$", "examples": ["3446.79"]}),
 ]
 Amount = Annotated[
     Decimal,
-    BeforeValidator(_amount),
+    _AS_AN_AMOUNT,
     _passing(validators.positive_amount),
-    WithJsonSchema(
-        {"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$", "examples": ["1000000000"]}
-    ),
+    WithJsonSchema({"type": "string", "pattern": f"^{AMOUNT}$", "examples": ["1000000000"]}),
 ]
 AmountOrZero = Annotated[
     Decimal,
-    BeforeValidator(_amount),
+    _AS_AN_AMOUNT,
     _passing(validators.within_amount_limit),
-    WithJsonSchema({"type": "string", "pattern": r"^[0-9]{1,16}(\.[0-9]{1,2})?$"}),
+    WithJsonSchema({"type": "string", "pattern": f"^{AMOUNT}$"}),
 ]
 SignedAmount = Annotated[
     Decimal,
-    BeforeValidator(_amount),
+    _AS_AN_AMOUNT,
     _passing(validators.signed_amount),
-    WithJsonSchema({"type": "string", "pattern": r"^-?[0-9]{1,16}(\.[0-9]{1,2})?$"}),
+    WithJsonSchema({"type": "string", "pattern": f"^-?{AMOUNT}$"}),
 ]
 Day = Annotated[date, BeforeValidator(_iso_date), _passing(validators.plausible_date)]
 Id = Annotated[int, Field(ge=0, le=MAX_ID)]
+StrictId = Annotated[Id, Field(strict=True)]
+"""A body takes only a JSON integer as an id. Otherwise `true` would be read as 1."""
 Text = Annotated[
     str,
     _passing(validators.storable_text),

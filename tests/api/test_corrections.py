@@ -51,7 +51,10 @@ def test_an_adjustment_and_a_lift(desk, operator, correct):
     assert correct("/banks/A/adjustments", body)["deal_id"] == deal.pk
     assert operator.get("/banks/A/balances")["arrears"] == "0.01"
     (reprimand,) = operator.get("/banks/A/sanctions")["reprimands"]
-    correct("/banks/A/lifts", {"sanction": "reprimand", "number": reprimand["id"]})
+    lift = {"sanction": "reprimand", "number": reprimand["id"]}
+    unclear = lift | {"reason": "A slip.", "strike_out": "off"}
+    assert "strike_out" in operator.refused("/banks/A/lifts", unclear, status=422)["message"]
+    correct("/banks/A/lifts", lift)
     assert operator.get("/banks/A/sanctions") == {
         "failures_counted": 0,
         "open_to_striking": [],

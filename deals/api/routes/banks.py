@@ -28,14 +28,18 @@ class BankReply(BaseModel):
     kind: BankKind
     accd: bool
     blocked: bool
-    limit: Exact | None = Field(description="On its open first legs, in rupiah.")
+    limit: Exact | None = Field(
+        description="The most that its open first legs may total, in rupiah."
+    )
     ssi: str
 
 
 class BalancesReply(BaseModel):
     giro: dict[str, Exact] = Field(description="By currency.")
     arrears: Exact = Field(description="In rupiah.")
-    free: dict[str, Exact] = Field(description="Nominal by series, as are the next two.")
+    free: dict[str, Exact] = Field(
+        description="Nominal by series, as are `reserved` and `under_repo`."
+    )
     reserved: dict[str, Exact]
     under_repo: dict[str, Exact]
 

@@ -53,7 +53,7 @@ class DifferenceReply(BaseModel):
     paid: Exact
     is_redemption: bool
     desks_deal: int | None = Field(
-        description="Null where the bank is owed. Else the desk is, on what it bought in this deal."
+        description="The deal in which the desk bought the securities. Null if they are the bank's."
     )
     nominal: Exact = Field(
         description="What should come back to the holdings, or leave if negative."
@@ -66,20 +66,20 @@ class DifferencesReply(BaseModel):
 
 @routes.instruction("/deals/{id}/void", 200, DealReply, DealReply.after)
 def void(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
-    """Take back an open deal that should not exist. Every correction waits for a supervisor."""
+    """Take back an open deal that should not exist. It always waits for a supervisor."""
     return Correction(action="void", deal=find_deal(id).pk, reason=body.reason)
 
 
 @routes.instruction("/deals/{id}/rebook", 201, DealReply, DealReply.after)
 def rebook(request: HttpRequest, id: Id, body: NewRebooking) -> Rebooking:
     """Void an open deal and book its replacement, on its trade date's tables as they now stand."""
-    return Rebooking(deal=find_deal(id).pk, **body.model_dump(exclude={"digest"}))
+    return Rebooking(deal=find_deal(id).pk, **body.model_dump())
 
 
 @routes.instruction("/left-out-deals", 201, DealReply, DealReply.after)
 def book_left_out_deal(request: HttpRequest, body: NewLeftOutDeal) -> LeftOutDeal:
-    """Book a deal as of an earlier business day, on that day's tables. It always waits."""
-    return LeftOutDeal(**body.model_dump(exclude={"digest"}))
+    """Book a deal as of an earlier business day, on that day's tables. It needs approval."""
+    return LeftOutDeal(**body.model_dump())
 
 
 @routes.instruction("/deals/{id}/undo", 200, DealReply, DealReply.after)
@@ -91,13 +91,13 @@ def undo(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
 @routes.instruction("/banks/{code}/adjustments", 201, EventReply, EventReply.after)
 def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
     """Refund, charge, compensate or write off a stated amount."""
-    return Adjustment(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
+    return Adjustment(bank=find_bank(code).code, **body.model_dump())
 
 
 @routes.instruction("/banks/{code}/lifts", 201, EventReply, EventReply.after)
 def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
     """Cancel a reprimand or a suspension from today, or strike out a wrong suspension."""
-    return Lift(bank=find_bank(code).code, **body.model_dump(exclude={"digest"}))
+    return Lift(bank=find_bank(code).code, **body.model_dump())
 
 
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)
@@ -111,13 +111,13 @@ def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesRep
 def settle_payment_differences(
     request: HttpRequest, code: Text, body: Reasoned
 ) -> PaymentSettlement:
-    """Pay or reverse all of those differences. It always waits for a supervisor."""
+    """Pay or reverse all of the bank's payment differences. It always waits for a supervisor."""
     return PaymentSettlement(bank=find_bank(code).code, reason=body.reason)
 
 
 @routes.read("/banks/{code}/sanctions", SanctionsReply)
 def read_sanctions(request: HttpRequest, code: Text) -> SanctionsReply:
-    """Those that stand, latest first, and the failures that count towards the next suspension."""
+    """The bank's standing sanctions, latest first, and its failures towards a suspension."""
     bank = find_bank(code)
     return SanctionsReply(
         failures_counted=failures_counted(bank, business_date()),
@@ -129,7 +129,7 @@ def read_sanctions(request: HttpRequest, code: Text) -> SanctionsReply:
 
 @routes.download("/events/{id}/notice.pdf")
 def download_correction_notice(request: HttpRequest, id: Id) -> File:
-    """Of a correction: an approval's `event_id`."""
+    """The notice of a correction. Its `id` is the `event_id` of the approved request."""
     event = find_event(id)
     if not event.is_correction:
         raise Http404(

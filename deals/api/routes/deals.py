@@ -62,7 +62,7 @@ def list_deals(request: HttpRequest, filters: Query[DealFilters]) -> dict[str, A
 @routes.instruction("/deals", 201, DealReply, DealReply.after)
 def propose(request: HttpRequest, body: NewDeal) -> Proposal:
     """Price a deal from the day's tables and reserve its securities."""
-    return Proposal(**body.model_dump(exclude={"digest"}))
+    return Proposal(**body.model_dump())
 
 
 @routes.read("/deals/{id}", DealReply)
@@ -128,9 +128,9 @@ def fail_first_leg(request: HttpRequest, id: Id, body: TransitionWithReason) -> 
 def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:
     """Propose the deal that follows a maturing one. Its first leg settles both, net."""
     same = rollovers.same_again(find_deal(id))
-    return Proposal(**dict(same) | body.model_dump(exclude={"digest"}, exclude_none=True))
+    return Proposal(**dict(same) | body.model_dump(exclude_none=True))
 
 
 def _transition(action: Any, number: int, body: NewTransition) -> Transition:
     deal = find_deal(number)
-    return Transition(action=action, deal=deal.pk, **body.model_dump(exclude={"digest"}))
+    return Transition(action=action, deal=deal.pk, **body.model_dump())

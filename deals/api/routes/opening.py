@@ -23,7 +23,9 @@ class OpeningLot(NewLot):
 
 
 class OpeningDeal(Body):
-    reference: Text = Field(description="It becomes the label, and tells a deal sent before.")
+    reference: Text = Field(
+        description="It becomes the label, and shows if the deal was sent before."
+    )
     bank: Text
     facility: Text
     trade_date: Day
@@ -32,8 +34,12 @@ class OpeningDeal(Body):
     rate: Percent
     securities: list[OpeningLot] = Field(min_length=1, max_length=MAX_SECURITIES)
     tenor: Text = ""
-    first_leg: Amount | None = Field(None, description="It stands, whatever the desk works out.")
-    second_leg: Amount | None = Field(None, description="A difference refuses the request.")
+    first_leg: Amount | None = Field(
+        None, description="What was paid. It overrides the desk's own figure."
+    )
+    second_leg: Amount | None = Field(
+        None, description="The request is refused if the desk's own figure differs."
+    )
     amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
     fx_rate: FxRate | None = None
     purpose: Text = ""
@@ -43,7 +49,7 @@ class OpeningDeal(Body):
 class OpeningSanction(Body):
     bank: Text
     kind: Literal["arrears", "reprimand", "suspension"]
-    date: Day = Field(description="Of a reprimand's failure, or a suspension's first day.")
+    date: Day = Field(description="The day of a reprimand's failure, or a suspension's first day.")
     amount: Amount | None = None
     end_date: Day | None = None
     note: Text = ""
@@ -60,17 +66,17 @@ class NewOpeningSanctions(Confirmable):
 @routes.instruction("/opening-deals", 201, EventReply, EventReply.after)
 @accepts(A_WHOLE_BOOK)
 def bring_in_deals(request: HttpRequest, body: NewOpeningDeals) -> OpeningDeals:
-    """Bring in deals that are already running: all of them or none. It always waits."""
+    """Bring in deals that are already running: all of them or none. It needs approval."""
     return OpeningDeals(items=_numbered(body))
 
 
 @routes.instruction("/opening-sanctions", 201, EventReply, EventReply.after)
 @accepts(A_WHOLE_BOOK)
 def bring_in_sanctions(request: HttpRequest, body: NewOpeningSanctions) -> OpeningSanctions:
-    """Bring in arrears, reprimands and suspensions: all of them or none. It always waits."""
+    """Bring in arrears, reprimands and suspensions: all of them or none. It needs approval."""
     return OpeningSanctions(items=_numbered(body))
 
 
 def _numbered(body: NewOpeningDeals | NewOpeningSanctions) -> list[dict[str, object]]:
-    """A refusal names an item by its row, counted from 1."""
+    """Number the items from 1, so that a refusal can name one by its row."""
     return [item.model_dump() | {"row": row} for row, item in enumerate(body.items, start=1)]

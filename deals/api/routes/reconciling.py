@@ -11,42 +11,37 @@ from deals.api.access import OPERATOR, caller
 from deals.api.bodies import Body, Confirmable
 from deals.api.errors import ERRORS
 from deals.api.paging import Page, Paging, given, page_of
+from deals.api.periods import OnADay
 from deals.api.replies import EventReply
 from deals.api.routing import Routes, request_key
-from deals.api.values import AmountOrZero, Day, Exact, Id, Text
+from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.files.balances import balance_rows, read_statement, statement_of
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.table import Record
-from deals.ledger.days import business_date
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation
 from deals.queries.reconciling import results
 from deals.queries.reconciling.comparing import OutsideStatement, compare
 
 routes = Routes(tags=["Reconciling"])
 
-BY_DEFAULT = "By default, the business date."
-
-
-class OnADay(BaseModel):
-    date: Day | None = Field(None, description=BY_DEFAULT)
-
 
 class ResultFilters(Paging):
-    date: Day | None = Field(None, description="Of the balances.")
+    date: Day | None = Field(None, description="The day whose balances were compared.")
 
 
 class StatedBalance(Body):
     bank: Text
     asset: Text = Field(examples=["IDR"])
-    account: OutsideAccount | None = Field(None, description="By default, giro or held.")
+    account: OutsideAccount | None = Field(
+        None, description="By default, `giro` for cash and `held` for a series."
+    )
     balance: AmountOrZero
 
 
-class NewStatement(Body):
-    date: Day | None = Field(None, description=BY_DEFAULT)
+class NewStatement(Body, OnADay):
     name: Text = Field("API", description="It is kept as the file's name.")
     balances: list[StatedBalance]
 
@@ -64,7 +59,7 @@ class NewStatement(Body):
             for row, each in enumerate(self.balances, start=1)
         )
         name = TableFile(self.name, b"").shown_name
-        return statement_of(records, name=name, on=self.date or business_date())
+        return statement_of(records, name=name, on=self.day)
 
 
 class FileOptions(OnADay):
@@ -74,14 +69,14 @@ class FileOptions(OnADay):
 
 
 class NewBooking(Confirmable):
-    differences: list[Id] | None = Field(
-        None, description="By default, all open ones with no note."
+    differences: list[StrictId] | None = Field(
+        None, description="Their ids. By default, every open difference that has no note."
     )
     note: Text = ""
 
 
 class NewNote(Body):
-    differences: list[Id]
+    differences: list[StrictId]
     note: Text
 
 
@@ -106,7 +101,7 @@ class FoundDifference(BaseModel):
     difference: Exact = Field(description="The statement less the desk.")
 
     @classmethod
-    def found(cls, row: BalanceDifference, **more: Any) -> Self:
+    def of_row(cls, row: BalanceDifference, **more: Any) -> Self:
         return cls(
             bank=row.bank.code,
             asset=row.asset,
@@ -128,12 +123,12 @@ class KeptDifference(FoundDifference):
     id: int
     status: results.Status = Field(description="Only one that is `open` can be booked.")
     to_book: Exact = Field(description="What booking it would deposit, or withdraw if negative.")
-    approval_id: int | None = Field(description="The request that waits to move it.")
+    approval_id: int | None = Field(description="The waiting request that would book it.")
     notes: list[NoteReply]
 
     @classmethod
     def of(cls, item: results.Item) -> Self:
-        return cls.found(
+        return cls.of_row(
             item.difference,
             id=item.difference.pk,
             status=item.status,
@@ -183,7 +178,7 @@ class ReconciliationReply(BaseModel):
 @routes.read("/balances", DeskBalancesReply)
 def list_balances(request: HttpRequest, query: Query[OnADay]) -> DeskBalancesReply:
     """Every balance that is not zero, at a day's close or now if the day is open."""
-    day = query.date or business_date()
+    day = query.day
     items = [
         BalanceReply(bank=bank, asset=asset, account=account, balance=balance)
         for bank, asset, account, balance in balance_rows(day)
@@ -212,7 +207,7 @@ def preview_reconcile(request: HttpRequest, body: NewStatement) -> ComparisonRep
         date=statement.date,
         balance_count=comparison.balance_count,
         banks_left_out=comparison.banks_left_out,
-        differences=[FoundDifference.found(row) for row in comparison.differences],
+        differences=[FoundDifference.of_row(row) for row in comparison.differences],
     )
 
 
@@ -221,11 +216,11 @@ def preview_reconcile(request: HttpRequest, body: NewStatement) -> ComparisonRep
 def reconcile_file(
     request: HttpRequest, file: File[UploadedFile], options: Form[FileOptions]
 ) -> Status[ReconciliationReply]:
-    """Do the same with a statement's file, sent as multipart/form-data."""
+    """Compare the balances in a file, sent as multipart/form-data, and keep the result."""
     statement = read_statement(
         TableFile(file.name or "", file.read()),
         Options(decimal_mark=options.decimal_mark, encoding=options.encoding, sheet=options.sheet),
-        on=options.date or business_date(),
+        on=options.day,
     )
     return _keep(request, statement)
 
@@ -248,9 +243,7 @@ def list_differences(request: HttpRequest, id: Id, paging: Query[Paging]) -> dic
 @routes.instruction("/reconciliations/{id}/book", 200, EventReply, EventReply.after)
 def book_differences(request: HttpRequest, id: Id, body: NewBooking) -> desk.BookingOfDifferences:
     """Ask a supervisor to approve the deposits and withdrawals that remove some differences."""
-    return desk.BookingOfDifferences(
-        reconciliation=_find(id).pk, **body.model_dump(exclude={"digest"})
-    )
+    return desk.BookingOfDifferences(reconciliation=_find(id).pk, **body.model_dump())
 
 
 @routes.write("/reconciliations/{id}/explain", {200: EventReply}, auth=OPERATOR)

@@ -2,17 +2,15 @@ from datetime import date
 from typing import Any, Literal
 
 from django.http import HttpRequest
-from django.utils.translation import gettext as _
 from ninja import Query
 from pydantic import BaseModel, Field
 
 from deals.api.bodies import NewResale
 from deals.api.finding import find_deal
+from deals.api.periods import OnADay, require_in_order
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, Id
-from deals.core import formats
-from deals.core.refusal import Refusal
 from deals.desk import Resale
 from deals.files.documents.reports import month_pdf
 from deals.files.reports import INCOME_FIGURES, general_ledger_sheet
@@ -30,10 +28,6 @@ from deals.reports.outstanding import outstanding
 routes = Routes(tags=["Reports"])
 
 
-class OnADay(BaseModel):
-    date: Day | None = Field(None, description="By default, the business date.")
-
-
 class ReportPeriod(BaseModel):
     start_date: Day | None = Field(None, description="By default, the first of the end's month.")
     end_date: Day | None = Field(None, description="By default, the business date.")
@@ -41,9 +35,7 @@ class ReportPeriod(BaseModel):
     def dates(self) -> tuple[date, date]:
         end_date = self.end_date or business_date()
         start_date = self.start_date or end_date.replace(day=1)
-        if start_date > end_date:
-            message = _("The period starts after its end, %(date)s.")
-            raise Refusal("invalid", message, date=formats.day(end_date))
+        require_in_order(start_date, end_date)
         return start_date, end_date
 
 
@@ -59,7 +51,7 @@ class CheckReply(BaseModel):
 
 
 class Report(BaseModel):
-    is_provisional: bool = Field(description="Its last day is not closed yet.")
+    is_provisional: bool = Field(description="True if the report's last day is not closed yet.")
     checks: list[CheckReply]
 
 
@@ -76,7 +68,7 @@ class IncomeItem(BaseModel):
     penalties: Exact
     adjustments: Exact
     securities_income: Exact
-    fee_adjustments: Exact = Field(description="The part of `adjustments` that is of fees.")
+    fee_adjustments: Exact = Field(description="The part of `adjustments` that corrects fees.")
     coupons: Exact = Field(description="With `gains`, it makes up `securities_income`.")
     gains: Exact = Field(description="On resales and redemptions, less the losses.")
 
@@ -102,8 +94,8 @@ class OutstandingItem(BaseModel):
     value_date: date
     maturity_date: date
     securities: list[NominalReply]
-    market_value: Exact | None = Field(description="Of the securities. Null if a price lacks.")
-    price_date: date | None = Field(description="Of the oldest price used.")
+    market_value: Exact | None = Field(description="Of the securities. Null if one has no price.")
+    price_date: date | None = Field(description="The date of the oldest price that was used.")
     first_leg_idr: Exact | None
     accrued_fee_idr: Exact | None
     selling_rate: Exact | None = Field(description="For ringgit, the latest known at the close.")
@@ -147,7 +139,7 @@ class GeneralLedgerReply(BaseModel):
 
 @routes.read("/reports/income", IncomeReply)
 def read_income(request: HttpRequest, query: Query[IncomeQuery]) -> IncomeReply:
-    """Earned is received, plus the closing accrual, less the opening one."""
+    """A period's income. The fee earned is the fee received, plus the rise in the accrual."""
     start_date, end_date = query.dates()
     report = income(start_date=start_date, end_date=end_date)
     return IncomeReply(
@@ -161,8 +153,8 @@ def read_income(request: HttpRequest, query: Query[IncomeQuery]) -> IncomeReply:
 
 @routes.read("/reports/outstanding", OutstandingReply)
 def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingReply:
-    """At the close of a day, as the books stood then."""
-    report = outstanding(on=query.date or business_date())
+    """The open deals and the arrears at the close of a day, as the books stood then."""
+    report = outstanding(on=query.day)
     items = [
         OutstandingItem(
             deal_id=row.deal.pk,
@@ -194,15 +186,15 @@ def read_outstanding(request: HttpRequest, query: Query[OnADay]) -> OutstandingR
 
 @routes.download("/reports/month-end.pdf")
 def download_month_end_pack(request: HttpRequest, query: Query[OnADay]) -> File:
-    """For the month that holds `date`."""
-    month = month_of(query.date or business_date())
+    """The month-end pack for the month in which `date` falls."""
+    month = month_of(query.day)
     return f"month-end-{month.days[0]:%Y-%m}.pdf", [month_pdf(month)]
 
 
 @routes.download("/reports/statements.zip")
 def download_every_statement(request: HttpRequest, query: Query[OnADay]) -> File:
-    """Every bank's, for the month that holds `date`."""
-    first, last = month_bounds(query.date or business_date())
+    """Every bank's giro statements for the month in which `date` falls."""
+    first, last = month_bounds(query.day)
     chunks = statements_zip(start_date=first, end_date=last)
     return f"statements-{first:%Y-%m}.zip", chunks
 
@@ -232,7 +224,7 @@ def download_general_ledger(request: HttpRequest, query: Query[ReportPeriod]) ->
 @routes.read("/portfolio", PortfolioReply)
 def read_portfolio(request: HttpRequest, query: Query[OnADay]) -> PortfolioReply:
     """What the desk had bought in outright sales and still held, at the close of a day."""
-    held = portfolio(on=query.date or business_date())
+    held = portfolio(on=query.day)
     items = [
         PortfolioItem(
             series=row.bought.lot.series,
@@ -255,7 +247,7 @@ def read_portfolio(request: HttpRequest, query: Query[OnADay]) -> PortfolioReply
 @routes.instruction("/deals/{id}/resales", 201, EventReply, EventReply.after)
 def resell(request: HttpRequest, id: Id, body: NewResale) -> Resale:
     """Sell on some or all of a series that the desk bought in this deal's outright sale."""
-    return Resale(deal=find_deal(id).pk, **body.model_dump(exclude={"digest"}))
+    return Resale(deal=find_deal(id).pk, **body.model_dump())
 
 
 def _income_item(row: Row, by: str) -> IncomeItem:

@@ -2,16 +2,14 @@ from datetime import date
 from typing import Literal, Self
 
 from django.http import HttpRequest
-from django.utils.translation import gettext as _
 from ninja import Query
 from pydantic import BaseModel, Field
 
 from deals.api.finding import find_bank
 from deals.api.paging import Page, Paging, page_of
+from deals.api.periods import require_in_order
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, Text
-from deals.core import formats
-from deals.core.refusal import Refusal
 from deals.files.camt import camt053_chunks
 from deals.files.documents import statement_pdf
 from deals.ledger.chart import EntryKind, natural
@@ -101,7 +99,5 @@ def _statement(code: str, period: Period) -> Statement:
     account = giro_account(find_bank(code), period.currency)
     end_date = period.end_date or business_date()
     start_date = period.start_date or end_date
-    if start_date > end_date:
-        message = _("The period starts after its end, %(date)s.")
-        raise Refusal("invalid", message, date=formats.day(end_date))
+    require_in_order(start_date, end_date)
     return statement(account, start_date=start_date, end_date=end_date)

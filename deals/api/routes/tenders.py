@@ -26,7 +26,7 @@ class NewTender(Confirmable):
     facility: Text = Field(examples=["term-repo"])
     tenor: Text = Field(examples=["7D"])
     method: Literal["fixed", "variable"]
-    rate: Percent | None = Field(None, description="If it is fixed.")
+    rate: Percent | None = Field(None, description="For a fixed-rate tender only.")
     target: Amount | None = None
     value_lag_days: int = Field(0, ge=0, le=1, strict=True)
 
@@ -35,7 +35,7 @@ class NewBid(Confirmable):
     bank: Text
     series: Text
     nominal: Amount
-    rate: Percent | None = Field(None, description="If it is variable.")
+    rate: Percent | None = Field(None, description="For a variable-rate tender only.")
 
 
 class NewAllotment(Confirmable):
@@ -74,17 +74,22 @@ class AwardReply(BidReply):
     allotted: Exact | None = Field(description="Null until the tender is allotted.")
     first_leg: Exact | None
     deal_id: int | None
-    called_off: Ending | None = Field(None, description="How its deal ended, if its cash is off.")
+    called_off: Ending | None = Field(
+        None, description="How its deal ended, if its first leg no longer stands."
+    )
     replaced_by: int | None = Field(None, description="The latest deal that it was rebooked as.")
 
     @classmethod
-    def of_award(cls, x: Award) -> Self:
-        won = {"allotted": x.allotted, "first_leg": x.first_leg, "deal_id": x.deal_number}
-        since = {
-            "called_off": x.called_off.ending if x.called_off else None,
-            "replaced_by": x.replacement.pk if x.replacement else None,
-        }
-        return cls.of(x.bid, struck_for=x.bid.struck_for, **won, **since)
+    def of_award(cls, award: Award) -> Self:
+        return cls.of(
+            award.bid,
+            struck_for=award.bid.struck_for,
+            allotted=award.allotted,
+            first_leg=award.first_leg,
+            deal_id=award.deal_number,
+            called_off=award.called_off.ending if award.called_off else None,
+            replaced_by=award.replacement.pk if award.replacement else None,
+        )
 
 
 class TenderSummary(BaseModel):
@@ -114,7 +119,7 @@ class TenderSummary(BaseModel):
 
 
 class TenderReply(TenderSummary):
-    approval_id: int | None = Field(description="Of an allotment that waits.")
+    approval_id: int | None = Field(description="The request to allot it, if one is waiting.")
     bids: list[AwardReply] = Field(description="In the order given.")
 
     @classmethod
@@ -148,7 +153,7 @@ def list_tenders(request: HttpRequest, filters: Query[TenderFilters]) -> dict[st
 @routes.instruction("/tenders", 201, TenderReply, TenderReply.announced)
 def announce(request: HttpRequest, body: NewTender) -> desk.Announcement:
     """Announce a tender. It must be allotted or cancelled before the day can close."""
-    return desk.Announcement(**body.model_dump(exclude={"digest"}))
+    return desk.Announcement(**body.model_dump())
 
 
 @routes.read("/tenders/{id}", TenderReply)
@@ -159,7 +164,7 @@ def read_tender(request: HttpRequest, id: Id) -> TenderReply:
 @routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after)
 def bid(request: HttpRequest, id: Id, body: NewBid) -> desk.Bidding:
     """Enter a bank's bid. A bid reserves no securities."""
-    new = desk.NewBid(**body.model_dump(exclude={"digest"}))
+    new = desk.NewBid(**body.model_dump())
     return desk.Bidding(tender=find_tender(id).pk, bids=(new,))
 
 
