@@ -34,4 +34,13 @@ class PlainCommand(BaseCommand):
 
     def warn(self, *warnings: str) -> None:
         for warning in warnings:
-            self.stderr.write(f"Warning: {warning}", style_func=str)
+            self.remark(f"Warning: {warning}")
+
+    def remark(self, line: str) -> None:
+        """Write to standard error, so that standard output holds only the result."""
+        self.stderr.write(line, style_func=str)
+
+    def announce(self, text: str) -> None:
+        """Write to standard output at once, even if it is a pipe."""
+        self.stdout.write(text)
+        self.stdout.flush()

@@ -1,12 +1,14 @@
 """What the commands that read a file share."""
 
 import sys
-from argparse import ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from django.core.management import CommandError
 
-from deals.files.tables.inputs import MAX_BYTES, Problem, TableFile
+from deals.files.tables.inputs import MAX_BYTES, Options, Problem, TableFile
 from deals.staff.models import Role, User
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -36,7 +38,18 @@ def read_file(name: str) -> TableFile:
     return TableFile("standard input" if name == "-" else Path(name).name, content)
 
 
-def decimal_mark(text: str) -> str:
+def add_reading_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--decimal-mark", type=_decimal_mark, metavar="{point,comma}")
+    parser.add_argument("--encoding", default="", help="of a text file, such as cp1251")
+    parser.add_argument("--sheet", default="", help="the workbook's sheet to read")
+
+
+def stated_options(options: dict[str, Any]) -> Options:
+    """Pick out of a command's options those that say how its file is written."""
+    return Options(**{x.name: options[x.name] for x in fields(Options) if options.get(x.name)})
+
+
+def _decimal_mark(text: str) -> str:
     if text not in DECIMAL_MARKS:
         raise ArgumentTypeError(f"{text!r} is neither point nor comma")
     return DECIMAL_MARKS[text]

@@ -31,10 +31,10 @@ class Command(DeskCommand):
         if options["reset"]:
             for path in settings.DATA_DIR.glob("repodesk.sqlite3*"):
                 path.unlink()
-        self.say(f"Preparing the sample desk in {settings.DATA_DIR}")
+        self.announce(f"Preparing the sample desk in {settings.DATA_DIR}")
         call_command("migrate", verbosity=0, interactive=False)
         if not find_business_date():
-            build_sample_desk(today=jakarta_date(), report=lambda step: self.say(f"  {step}"))
+            build_sample_desk(today=jakarta_date(), report=lambda step: self.announce(f"  {step}"))
         password = options["password"] or secrets.token_hex(6)
         # A sample desk that an earlier release built has no auditor.
         User.objects.get_or_create(username=Role.AUDITOR, defaults={"is_auditor": True})
@@ -42,14 +42,10 @@ class Command(DeskCommand):
             store_password(user, password, typed_by=None)
             unlock(user, by=None)
 
-        def announce(address: str) -> None:
-            self.say(
+        def show_sign_in(address: str) -> None:
+            self.announce(
                 f"\nOpen {address}\nUsers: {', '.join(Role.values)}\nPassword: {password}\n"
                 "Its banks, and its recent prices and rates, are made up. Ctrl+C stops it."
             )
 
-        serve("127.0.0.1", options["port"], announce=announce)
-
-    def say(self, text: str) -> None:
-        self.stdout.write(text)
-        self.stdout.flush()
+        serve("127.0.0.1", options["port"], announce=show_sign_in)

@@ -1,6 +1,5 @@
 # ruff: noqa: N999 (Django names a command after its module)
 from argparse import ArgumentParser
-from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -19,14 +18,20 @@ from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.plans import Plan
 from deals.files.tables.storing import store
 from deals.management.base import DeskCommand, iso_date
-from deals.management.reading import decimal_mark, problem_line, read_file, user_in_role
+from deals.management.reading import (
+    add_reading_arguments,
+    problem_line,
+    read_file,
+    stated_options,
+    user_in_role,
+)
 from deals.models.inputs import OpeningFileInputs
 from deals.queries.opening import in_words
 from deals.reference.models import CalendarName, DeskSettings
 from deals.staff.models import Role, User
 
 LISTED = 100
-CHECKS_A_REPORT = 1000
+CHECKS_BETWEEN_REPORTS = 1000
 NAMES = [*TABLES, "holdings", *OPENING_TABLES]
 
 
@@ -43,15 +48,13 @@ class Command(DeskCommand):
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
         add("--date-order", type=DateOrder, choices=list(DateOrder))
-        add("--decimal-mark", type=decimal_mark, metavar="{point,comma}")
         add("--fractions", action="store_true", help="0.06 means 6%%")
-        add("--encoding", default="", help="of a text file, such as cp1251")
-        add("--sheet", default="", help="the workbook's sheet to read")
+        add_reading_arguments(parser)
         add("--skip-conflicts", action="store_true", help="leave out rows that disagree")
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.most = None if options["verbosity"] > 1 else LISTED
-        stated = Options(**{x.name: options[x.name] for x in fields(Options)})
+        stated = stated_options(options)
         name, is_dry = options["table"], options["dry_run"]
         table = TABLES.get(name)
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
@@ -88,11 +91,8 @@ class Command(DeskCommand):
             )
             return
         rows = [f"Row {n}: {x.bank}, {x.asset}, {x.amount:f}" for n, x in plan.deposits.items()]
-        for line in [
-            *self._listed(rows),
-            f"{len(rows):,} to deposit. Dry run: nothing was stored.",
-        ]:
-            self.stdout.write(line)
+        self._write(self._listed(rows))
+        self.stdout.write(f"{len(rows):,} to deposit. Dry run: nothing was stored.")
 
     def _opening(
         self,
@@ -103,8 +103,8 @@ class Command(DeskCommand):
         by: User | None,
     ) -> None:
         def checked(done: int) -> None:
-            if not done % CHECKS_A_REPORT:
-                self.stderr.write(f"Checked {done:,}", style_func=str)
+            if not done % CHECKS_BETWEEN_REPORTS:
+                self.remark(f"Checked {done:,}")
 
         self._report(found := plan_opening(table, file, stated, progress=checked))
         if not (plan := found.plan) or not plan.parts:
@@ -119,8 +119,7 @@ class Command(DeskCommand):
         self.stdout.write(f"{totals} {waits}")
 
     def _report(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
-        for note in plan.notes:
-            self.stdout.write(note)
+        self._write(plan.notes)
         if plan.problems:
             errors = self._listed([problem_line(problem) for problem in plan.problems])
             raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
@@ -128,11 +127,9 @@ class Command(DeskCommand):
             f"Skipped {report.row_list(rows, in_full=not self.most)}: {why}"
             for why, rows in plan.skipped.items()
         ]
-        for line in self._listed(skips):
-            self.stdout.write(line)
+        self._write(self._listed(skips))
         assumed = report.assumptions(plan.assumed) if isinstance(plan, Plan) else []
-        for warning in [*self._listed(assumed), *self._listed(plan.warnings)]:
-            self.stderr.write(f"Warning: {warning}", style_func=str)
+        self.warn(*self._listed(assumed), *self._listed(plan.warnings))
 
     def _preview(self, plan: Plan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):
@@ -140,8 +137,11 @@ class Command(DeskCommand):
                 f"{word}, row {edit.row}: {', '.join(filter(None, report.cells(plan, edit)))}"
                 for edit in edits[: self.most]
             ]
-            for line in self._listed(lines, of=len(edits)):
-                self.stdout.write(line)
+            self._write(self._listed(lines, of=len(edits)))
+
+    def _write(self, lines: list[str]) -> None:
+        for line in lines:
+            self.stdout.write(line)
 
     def _listed(self, lines: list[str], *, of: int = 0) -> list[str]:
         listed = lines[: self.most]
@@ -149,4 +149,4 @@ class Command(DeskCommand):
         return [*listed, f"And {more:,} more. Add -v 2 to see them all."] if more else listed
 
     def _progress(self, verb: str, done: int, total: int) -> None:
-        self.stderr.write(f"{verb} {done:,} of {total:,} rows", style_func=str)
+        self.remark(f"{verb} {done:,} of {total:,} rows")

@@ -28,7 +28,7 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if (workers := options["workers"]) > 1 and not can_fork():
-            self.stderr.write("Warning: this system allows only one worker.")
+            self.warn("this system allows only one worker.")
             workers = 1
         if workers == 1:
             _check_desk()
@@ -41,11 +41,10 @@ class Command(DeskCommand):
                     f"SQLite {sqlite3.sqlite_version} has a rare fault that can damage a database"
                     " with several writers. Use SQLite 3.51.3 or later, or PostgreSQL."
                 )
-        serve(options["host"], options["port"], announce=self.announce, workers=workers)
+        serve(options["host"], options["port"], announce=self.show_address, workers=workers)
 
-    def announce(self, address: str) -> None:
-        self.stdout.write(f"Serving on {address} (Ctrl+C stops it)")
-        self.stdout.flush()
+    def show_address(self, address: str) -> None:
+        self.announce(f"Serving on {address} (Ctrl+C stops it)")
 
 
 class _Check(DeskCommand):

@@ -44,9 +44,8 @@ class Command(DeskCommand):
         password, user = None, self.find_or_start(name, roles)
         try:
             user.full_clean()
-            if not (user.pk and options["activate"]) and not (
-                options["token"] or options["revoke_tokens"]
-            ):
+            is_reactivated = user.pk and options["activate"]
+            if not (is_reactivated or options["token"] or options["revoke_tokens"]):
                 validate_password(password := self.ask_password(), user)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from error
