@@ -12,8 +12,15 @@ from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.files.spreadsheets import Cell, Sheet
 from deals.files.tables import report
-from deals.files.tables.columns import Choice, Code, Column, Number, Series
-from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted
+from deals.files.tables.columns import BANK_HEADINGS, Choice, Code, Column, Number, Series
+from deals.files.tables.inputs import (
+    Options,
+    Problem,
+    TableFile,
+    UnreadableError,
+    in_row_order,
+    quoted,
+)
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Record, RowsByReason, Table, note_row
@@ -41,7 +48,7 @@ class StatementTable(Table):
     name = "balances"
     max_rows = MAX_BALANCES
     columns = (
-        Code("bank", "bank code, kode bank, sandi bank"),
+        Code("bank", BANK_HEADINGS),
         Series(
             "asset", f"aset, currency or series, series, {SERIES_HEADINGS}, currency, mata uang"
         ),
@@ -123,14 +130,15 @@ def statement_of(
     for record in records:
         rows.add(record)
     if rows.problems or not rows.balances:
-        raise BadStatement(rows.problems or [Problem(_("The statement lists no balance."))])
-    whole = []
+        empty = Problem(_("The statement lists no balance."))
+        raise BadStatement(in_row_order(rows.problems) or [empty])
+    complete_accounts = []
     if any(position.asset not in CURRENCIES for position in rows.balances):
-        whole.append(OutsideAccount.HELD.value)
+        complete_accounts.append(OutsideAccount.HELD.value)
         if rows.names_accounts:  # Otherwise it has no way to say what is under repo.
-            whole.append(OutsideAccount.UNDER_REPO.value)
+            complete_accounts.append(OutsideAccount.UNDER_REPO.value)
     skipped = (f"{_('Skipped')} {report.row_list(x)}: {why}" for why, x in rows.skipped.items())
-    return OutsideStatement(on, name, rows.balances, tuple(whole), (*remarks, *skipped))
+    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), (*remarks, *skipped))
 
 
 class _Rows:

@@ -7,12 +7,13 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calculations.money import SEN
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
 from deals.files.tables import report
-from deals.files.tables.columns import Code, Column, Number, Series
-from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
+from deals.files.tables.columns import BANK_HEADINGS, Code, Column, Number, Series
+from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Record, RowsByReason, Table, note_row
@@ -32,13 +33,13 @@ class Holdings(Table):
     name = "holdings"
     max_rows = MAX_HOLDINGS
     columns = (
-        Code("bank", "bank code, kode bank, sandi bank"),
+        Code("bank", BANK_HEADINGS),
         Series("asset", f"aset, currency or series, series, {SERIES_HEADINGS}"),
         Number("amount", "jumlah, nominal, saldo, balance"),
     )
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
-        return number > 0 and not number % Decimal("0.01")
+        return number > 0 and not number % SEN
 
 
 @dataclass
@@ -82,7 +83,7 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
             _admit(plan, records[0], earlier)
         else:
             _settle_conflict(plan, records, options)
-    plan.problems.sort(key=lambda problem: problem.row or 0)
+    plan.problems = in_row_order(plan.problems)
     return plan
 
 

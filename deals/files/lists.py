@@ -36,16 +36,8 @@ JOURNAL_HEADERS = (
 STATEMENT_HEADERS = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
 TRIAL_BALANCE_HEADERS = ("asset", "account", "debit", "credit")
 AUDIT_HEADERS = (
-    "at",
-    "user",
-    "kind",
-    "action",
-    "table",
-    "subject",
-    "deal",
-    "changes",
-    "note",
-    "via",
+    *("at", "user", "kind", "action", "table", "subject", "deal"),
+    *("changes", "note", "via"),
 )
 
 

@@ -1,4 +1,4 @@
-"""The opening book's two files, through the table reader."""
+"""The opening book's two files, of deals and of sanctions, are read as tables."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR, MYR
+from calculations.money import IDR, MYR, SEN
 from deals import desk
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
@@ -24,6 +24,7 @@ from deals.files.spreadsheets import Sheet
 from deals.files.tables import report
 from deals.files.tables.catalogue import RATE_HEADINGS
 from deals.files.tables.columns import (
+    BANK_HEADINGS,
     DATE_HEADINGS,
     Choice,
     Column,
@@ -35,16 +36,17 @@ from deals.files.tables.columns import (
     Tenor,
     spelling,
 )
-from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
+from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
+from deals.files.tables.stored import facilities_by_spelling
 from deals.files.tables.table import Record, RowsByReason, Table, Values, note_row
 from deals.ledger.days import business_date
 from deals.reference.models import Bank, Facility
 
 MAX_DEAL_ROWS = 20_000
-BANK = Name("bank", "bank code, kode bank, sandi bank, bank name, nama bank, counterparty")
-OF_A_LOT = ("series", "nominal", "price", "haircut")
+BANK = Name("bank", f"{BANK_HEADINGS}, bank name, nama bank, counterparty")
+LOT_COLUMNS = ("series", "nominal", "price", "haircut")
 _RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (500, 20_000)}
 
 
@@ -62,7 +64,7 @@ class OpeningTable(Table):
         if column.name in _RANGES:
             low, high = _RANGES[column.name]
             return low <= number <= high
-        return number > 0 and not number % Decimal("0.01")
+        return number > 0 and not number % SEN
 
 
 @dataclass
@@ -166,7 +168,7 @@ def plan_opening(
     found.notes, found.assumptions = reading.notes, report.assumptions(reading.source.assumed)
     for row, column, cause in plan.obstacles:
         found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))
-    found.problems.sort(key=lambda problem: problem.row or 0)
+    found.problems = in_row_order(found.problems)
     for item, reason in sorted(plan.skipped, key=lambda x: x[0].row or 0):
         for each in item.securities if isinstance(item, desk.StatedDeal) else [item]:
             note_row(found.skipped, reason, each.row or 0)
@@ -176,16 +178,13 @@ def plan_opening(
 
 def _data_in(records: Iterable[Record], found: OpeningImport) -> list[Record]:
     """Keep the rows that are deals or sanctions, with codes in place of names."""
-    kept, codes, options_named = [], _Codes(), set()
+    kept, codes = [], _Codes()
     for record in records:
         # A row with a date is no remark, whatever it starts with, and must not be passed over.
         if record.reason_to_skip and not record.values.keys() & {"date", "trade_date"}:
             note_row(found.skipped, record.reason_to_skip, record.row)
             continue
-        for problem in record.problems:
-            if not (problem.is_file_wide and problem.option in options_named):
-                found.problems.append(problem)
-                options_named.add(problem.option)
+        found.problems += record.problems
         codes.replace_names(record.values)
         kept.append(record)
     return kept
@@ -210,9 +209,8 @@ class _Codes:
 
     @cached_property
     def _facilities(self) -> dict[str, str]:
-        rows = list(Facility.objects.all())
-        names = {spelling(name): x.code for x in rows for name in (x.name, str(x))}
-        return names | {spelling(x.code): x.code for x in rows}
+        named = facilities_by_spelling(list(Facility.objects.all()))
+        return {name: facility.code for name, facility in named.items()}
 
 
 def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | None:
@@ -221,7 +219,7 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
     stated_in, conflicts = dict[str, int](), []
     for record in rows:
         for name, value in _filled(record.values).items():
-            if name in ("reference", *OF_A_LOT):
+            if name in ("reference", *LOT_COLUMNS):
                 continue
             stated_in.setdefault(name, record.row)
             if stated.setdefault(name, value) != value:
@@ -233,7 +231,9 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
                     Problem(cause % {"row": stated_in[name]}, row=record.row, column=name)
                 )
     problems += conflicts
-    lots = [desk.StatedLot(**{x: each.values[x] for x in OF_A_LOT}, row=each.row) for each in rows]
+    lots = [
+        desk.StatedLot(**{x: each.values[x] for x in LOT_COLUMNS}, row=each.row) for each in rows
+    ]
     return None if conflicts else desk.StatedDeal(**stated, securities=lots, row=rows[0].row)
 
 

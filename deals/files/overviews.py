@@ -30,14 +30,8 @@ def approvals_sheet(approvals: QuerySet[Approval]) -> Sheet:
     headers = ["request", "date", "action", "bank", "deal", "worth", "asked_by", "asked_at"]
     rows = (
         [
-            *(
-                str(x),
-                x.date,
-                x.action,
-                x.bank.code if x.bank else "",
-                x.deal_id and reference_of(x.deal_id),
-            ),
-            *(x.worth, str(x.maker), x.made_at),
+            *(str(x), x.date, x.action, x.bank.code if x.bank else ""),
+            *(x.deal_id and reference_of(x.deal_id), x.worth, str(x.maker), x.made_at),
             *(x.status, str(x.decided_by or ""), x.decided_at, x.reason),
         ]
         for x in approvals.defer("instruction", "preview").iterator()

@@ -144,14 +144,8 @@ def outstanding_sheet(report: Outstanding) -> Sheet:
     ]
     deals: list[list[Cell]] = [
         [
-            *(
-                reference_of(x.pk),
-                row.bank.code,
-                row.facility.code,
-                x.value_date,
-                x.maturity_date,
-                x.rate,
-            ),
+            *(reference_of(x.pk), row.bank.code, row.facility.code),
+            *(x.value_date, x.maturity_date, x.rate),
             *(x.currency, x.first_leg, row.accrued_fee, x.nominal, listed(row.lots), None),
             *(row.market_value, row.price_date, row.first_leg_idr, row.accrued_fee_idr),
             *((row.fx_rate.selling_rate, row.fx_rate.date) if row.fx_rate else (None, None)),

@@ -17,7 +17,7 @@ from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
 from deals.files.bids import match_bank
 from deals.files.tables.catalogue import RATE_HEADINGS
-from deals.files.tables.columns import Column, Name, Number, Percent, Series
+from deals.files.tables.columns import BANK_HEADINGS, Column, Name, Number, Percent, Series
 from deals.files.tables.inputs import (
     MAX_ROWS_ABOVE_HEADER,
     Options,
@@ -45,7 +45,7 @@ class Bids(Table):
     name = "bids"
     mixes_decimal_marks = True
     columns = (
-        Name("bank", "bank code, kode bank, sandi bank, peserta, nama bank, bidder"),
+        Name("bank", f"{BANK_HEADINGS}, peserta, nama bank, bidder"),
         Series("series", SERIES_HEADINGS),
         Number("nominal", "amount, jumlah, kuantitas, quantity, nilai nominal"),
         Percent("rate", f"repo rate, bid rate, margin, imbalan, {RATE_HEADINGS}", required=False),

@@ -3,6 +3,9 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from deals.files.balances import BadStatement, read_statement
+from deals.files.holdings import plan_holdings
+from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval, Reconciliation
 from deals.reference.models import Bank
 from deals.web.views import reconciling
@@ -122,6 +125,9 @@ def test_the_api_compares_books_and_explains(desk):
     path = f"/reconciliations/{kept['id']}"
     (item,) = supervisor.get(f"{path}/differences")["items"]
     operator.post(f"{path}/explain", {"differences": [item["id"]], "note": "Incoming."})
+    for route in "book", "explain":
+        body = {"differences": [True], "note": "Not an id."}
+        assert "integer" in operator.refused(f"{path}/{route}", body, status=422)["message"]
     chosen = {"differences": [item["id"]]}
     digest = operator.post(f"{path}/book/preview", chosen)["digest"]
     request = operator.post(f"{path}/book", chosen | {"digest": digest}, expect=202)
@@ -141,6 +147,14 @@ def test_the_api_takes_a_file_over_the_usual_size_and_names_a_bad_row(desk):
     body = {"balances": [{"bank": "A", "asset": "IDR", "balance": "1"}] * 2}
     assert "Row 2: A has IDR" in operator.refused("/reconciliations", body, status=422)["message"]
     operator.get("/reconciliations/99/differences", expect=404)
+
+
+def test_a_doubt_about_the_whole_file_is_reported_once(desk):
+    file = TableFile("a.csv", b"bank,asset,balance\nA,IDR,1.500\nA,MYR,2.500")
+    with pytest.raises(BadStatement) as refused:
+        read_statement(file, Options(), on=desk.today)
+    for problems in refused.value.problems, plan_holdings(file, Options()).problems:
+        assert [(x.row, x.option) for x in problems] == [(2, "decimal_mark")]
 
 
 def test_holdings_that_are_imported_again_point_to_reconciling(desk, operator):

@@ -71,7 +71,7 @@ def _empty_tables_as_of(last_migrations: list[Migration]) -> Apps:
         raise archive.made_by_newer_version()
     wanted = {key for last in last_migrations for key in graph.forwards_plan(last)}
     later = executor.loader.applied_migrations.keys() - wanted
-    if any(app not in tables.PASSING_APPS for app, _name in later):
+    if any(app not in tables.TRANSIENT_APPS for app, _name in later):
         _drop_tables()
         executor = MigrationExecutor(connection)
     models = executor.migrate(last_migrations).apps

@@ -41,7 +41,7 @@ def _write(path: Path) -> None:
     header = archive.Header(
         made_at=timezone.now(),
         business_date=business_date(),
-        migrations=[key for key in last_migrations if key[0] not in tables.PASSING_APPS],
+        migrations=[key for key in last_migrations if key[0] not in tables.TRANSIENT_APPS],
     )
     with _replacing(path.resolve()) as target:
         archive.write(target, header, map(tables.dump, tables.kept_models(apps)))

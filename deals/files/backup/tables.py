@@ -12,8 +12,8 @@ from deals.files.backup.archive import Heading, Row, Table
 
 ROWS_AT_ONCE = 2000
 
-PASSING_APPS = {"axes", "sessions"}
-PASSING_MODELS = {"reference.pendingupload"}
+TRANSIENT_APPS = {"axes", "sessions"}
+TRANSIENT_MODELS = {"reference.pendingupload"}
 """Wrong passwords, sign-ins and files not yet imported are of no use to a restored desk."""
 
 
@@ -24,8 +24,8 @@ def kept_models(apps: Apps) -> list[type[Model]]:
         for model in apps.get_models(include_auto_created=True)
         if model._meta.managed
         and not model._meta.proxy
-        and model._meta.app_label not in PASSING_APPS
-        and model._meta.label_lower not in PASSING_MODELS
+        and model._meta.app_label not in TRANSIENT_APPS
+        and model._meta.label_lower not in TRANSIENT_MODELS
     ]
 
 

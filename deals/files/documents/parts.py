@@ -1,6 +1,7 @@
 """What several documents share: the frame of a letter to a bank, and the common tables."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -88,6 +89,10 @@ def recorded(event: Event) -> str:
     else:
         message = _("%(time)s by %(user)s")
     return message % {"time": moment(event.at), "user": event.actor, "approver": event.approver}
+
+
+def period(first: date, last: date) -> str:
+    return _("%(first)s to %(last)s") % {"first": formats.day(first), "last": formats.day(last)}
 
 
 def quantity_or_blank(value: Decimal | None, asset: str) -> str:

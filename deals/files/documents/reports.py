@@ -19,6 +19,7 @@ from deals.files.charts import BOTTOM, Series, over_time
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import (
     corrections_table,
+    period,
     quantity_or_blank,
     table_or_none,
     trial_balance_table,
@@ -42,9 +43,9 @@ LEGEND_ROW = 13
 
 def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> bytes:
     """Print the income report. `tables` holds each table's rows under its title."""
-    period = _period(report.start_date, report.end_date)
+    days = period(report.start_date, report.end_date)
     content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
-    return render(content, title=_("Income"), subtitle=period, reference=period, on=report.end_date)
+    return render(content, title=_("Income"), subtitle=days, reference=days, on=report.end_date)
 
 
 def outstanding_pdf(report: Outstanding) -> bytes:
@@ -76,8 +77,8 @@ def month_pdf(month: Month) -> bytes:
         *section(_("Sanctions"), _sanctions(month)),
         *section(_("Trial balance"), trial_balance_table(month.trial_balance)),
     ]
-    period = _period(month.days[0], month.days[-1])
-    return render(content, title=_("Month end"), subtitle=period, reference=name, on=month.days[-1])
+    days = period(month.days[0], month.days[-1])
+    return render(content, title=_("Month end"), subtitle=days, reference=name, on=month.days[-1])
 
 
 def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> list[Flowable]:
@@ -198,9 +199,9 @@ def _sanctions(month: Month) -> Flowable:
         for x in month.penalties
     ]
     rows += [
-        [formats.day(x.date), str(x.bank), f"{_('Suspension')}: {period}", "", ""]
+        [formats.day(x.date), str(x.bank), f"{_('Suspension')}: {days}", "", ""]
         for x in month.suspensions
-        for period in [_period(x.first_date, x.last_date)]
+        for days in [period(x.first_date, x.last_date)]
     ]
     if month.penalties:
         totals = (month.penalties_charged, month.penalties_deferred)
@@ -212,10 +213,6 @@ def _sanctions(month: Month) -> Flowable:
 
 def _caveat(is_provisional: bool) -> list[Flowable]:
     return [alert(_("Provisional: its last day is not closed yet."))] if is_provisional else []
-
-
-def _period(first: date, last: date) -> str:
-    return _("%(first)s to %(last)s") % {"first": formats.day(first), "last": formats.day(last)}
 
 
 def _check_length(count: int) -> None:

@@ -33,10 +33,10 @@ def statement_pdf(statement: Statement) -> bytes:
             most=formats.number(MAX_STATEMENT_LINES),
         )
     account = statement.account
-    dates = {"first": formats.day(statement.start_date), "last": formats.day(statement.end_date)}
+    period = parts.period(statement.start_date, statement.end_date)
     content = [
         *map(alert, period_caveats(statement)),
-        facts((_("Account"), account), (_("Period"), _("%(first)s to %(last)s") % dates)),
+        facts((_("Account"), account), (_("Period"), period)),
         *section(_("Summary"), _summary(statement)),
         *section(_("Entries"), _lines(statement)),
     ]

@@ -38,8 +38,9 @@ def announcement_pdf(tender: Tender) -> bytes:
         )
     else:
         how = _("A bid states a series and a nominal. If more is bid than allotted, all share it.")
+    is_cancelled = tender.state == TenderState.CANCELLED
     content = [
-        *([alert(_("This tender has been cancelled."))] if tender.state == "cancelled" else []),
+        *([alert(_("This tender has been cancelled."))] if is_cancelled else []),
         _terms(tender),
         *section(
             _("Bids"),
@@ -59,14 +60,14 @@ def announcement_pdf(tender: Tender) -> bytes:
 
 def public_result_pdf(tender: Tender) -> bytes:
     """Print the tender's public result, which names no bank."""
-    _allotment(tender)
+    _require_allotment(tender)
     _as_on_its_day(tender)
     content = [_terms(tender), *section(_("Result"), _result(tender))]
     return _render(content, _("Tender result"), tender)
 
 
 def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = None) -> bytes:
-    event = _allotment(tender)
+    event = _require_allotment(tender)
     own = [x for x in rows or awards(tender) if x.bid.bank == bank and not x.bid.struck_for]
     if not (won := total(row.allotted or ZERO for row in own)):
         message = _("%(bank)s won nothing in %(tender)s, so it has only the public result.")
@@ -93,7 +94,7 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
 
 
 def winners_zip(tender: Tender) -> Iterator[bytes]:
-    _allotment(tender)
+    _require_allotment(tender)
     rows = awards(tender)
     winners = dict.fromkeys(row.bid.bank for row in rows if row.allotted)
     return zip_chunks(
@@ -127,7 +128,7 @@ def _as_on_its_day(tender: Tender) -> TablesAtClose:
     return tables
 
 
-def _allotment(tender: Tender) -> Event:
+def _require_allotment(tender: Tender) -> Event:
     if tender.state != TenderState.ALLOTTED or not tender.ended_by:
         raise Refusal("no_result", _("%(tender)s has not been allotted."), tender=tender)
     return tender.ended_by

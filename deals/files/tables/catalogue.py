@@ -76,7 +76,7 @@ class Prices(Table):
     name = "prices"
     model = Price
     key = ("date", "security")
-    quote = "price"
+    figure = "price"
     columns = (
         Day("date", f"{DATE_HEADINGS}, price date, tanggal harga", stand_in=DATE_IN_TITLE),
         Series("series", f"{SERIES_HEADINGS}, isin", stored_as="security"),
@@ -94,7 +94,7 @@ class FxRates(Table):
     name = "fx-rates"
     model = FxRate
     key = ("date", "currency")
-    quote = "selling_rate"
+    figure = "selling_rate"
     columns = (
         Day("date", DATE_HEADINGS, stand_in=DATE_IN_TITLE),
         Code("currency", "currencies, mata uang, valuta, ccy", stand_in=CURRENCY_IN_TITLE),
@@ -123,7 +123,7 @@ class PolicyRates(Table):
     name = "policy-rates"
     model = PolicyRate
     key = ("date",)
-    quote = "rate"
+    figure = "rate"
     columns = (
         Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
         Percent(
@@ -138,7 +138,7 @@ class FacilityRates(Table):
     name = "facility-rates"
     model = FacilityRate
     key = ("date", "facility", "tenor")
-    quote = "rate"
+    figure = "rate"
     columns = (
         Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
         Column("facility", "fasilitas"),

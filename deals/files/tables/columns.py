@@ -20,6 +20,7 @@ from deals.files.tables import marks
 from deals.files.tables.inputs import Cell, UnreadableError, as_text, not_one_of, quoted
 from deals.files.tables.notation import Notation
 
+BANK_HEADINGS = "bank code, kode bank, sandi bank"
 DATE_HEADINGS = "tanggal, tgl, tarikh"
 YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 MAX_DAYS_IN_A_ROW = 31
@@ -46,17 +47,17 @@ def spelling(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
-def words(spellings: Mapping[Any, str]) -> dict[str, Any]:
+def by_spelling(spellings: Mapping[Any, str]) -> dict[str, Any]:
     """Turn {value: "one name, another"} round, to look a value up by any of its names."""
     return {spelling(x): value for value, names in spellings.items() for x in names.split(",")}
 
 
 @dataclass(frozen=True)
 class StandIn:
-    """A column with a stand-in can take one value for the whole file, from an option or a title."""
+    """A file may leave such a column out. An option or a title then gives every row its value."""
 
     find: Callable[[str], list[Any]] | None = None
-    """This function finds the value in a title or a name. It is used only if no option is given."""
+    """This finds the value in a title, or a sheet's or file's name, if no option gives it."""
 
 
 @dataclass(eq=False)
@@ -64,10 +65,11 @@ class Column:
     name: str
     """The name is the column's header in an export."""
     aliases: str = ""
-    """Its other headers are comma-separated. Of several in a file, the first here is read."""
+    """Its other headers, comma-separated. If a file has several, the earliest here is read."""
     _: KW_ONLY
     required: bool = True
     stored_as: str = ""
+    """The model's field, if it has another name than the column."""
     stand_in: StandIn | None = None
 
     @property
@@ -98,6 +100,8 @@ class Column:
 
 
 class Name(Column):
+    """This column holds text that is stored as written, so a garbled letter is an error."""
+
     def tidy(self, text: str) -> str:
         return unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
@@ -112,7 +116,7 @@ class Name(Column):
         return unguard(text) if notation.is_guarded else text
 
 
-class Wording(Column):
+class FreeText(Column):
     """This column holds free text that is never stored, so nothing in it is an error."""
 
     def read(self, cell: Cell, notation: Notation) -> str:
@@ -146,7 +150,7 @@ class Choice(Column):
 
     @cached_property
     def _values(self) -> dict[str, Any]:
-        return words(self.choices)
+        return by_spelling(self.choices)
 
     def read_text(self, text: str) -> Any:
         if (word := spelling(re.sub(r"[.,]0+$", "", text))) not in self._values:
@@ -230,7 +234,7 @@ class Percent(Number):
 
     @cached_property
     def _zeros(self) -> dict[str, Any]:
-        return words({0: self.zero})
+        return by_spelling({0: self.zero})
 
 
 @dataclass

@@ -15,7 +15,14 @@ from deals.core.fields import RATE_PLACES, RateField
 from deals.core.refusal import Refusal
 from deals.files.tables.columns import Percent
 from deals.files.tables.exporting import shown
-from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, quoted
+from deals.files.tables.inputs import (
+    Options,
+    Problem,
+    TableFile,
+    UnreadableError,
+    in_row_order,
+    quoted,
+)
 from deals.files.tables.plans import Edit, Plan
 from deals.files.tables.reading import Reading
 from deals.files.tables.stored import Key, Related, scope_of, stored_rows
@@ -23,12 +30,12 @@ from deals.files.tables.table import Record, RowsByReason, Table, Values, note_r
 
 PROGRESS_ROWS = 10_000
 
-Progress = Callable[[int, int], None]
+RowProgress = Callable[[int, int], None]
 """This function is told now and then how many rows are done, and how many there are."""
 
 
 def plan_import(
-    table: Table, file: TableFile, options: Options, *, progress: Progress | None = None
+    table: Table, file: TableFile, options: Options, *, progress: RowProgress | None = None
 ) -> Plan:
     try:
         reading = Reading(table, file, options)
@@ -39,7 +46,7 @@ def plan_import(
 
 
 class _Planner:
-    def __init__(self, reading: Reading, progress: Progress | None) -> None:
+    def __init__(self, reading: Reading, progress: RowProgress | None) -> None:
         self.reading, self.progress = reading, progress
         self.table = reading.table
         self.related = Related(self.table)
@@ -48,7 +55,6 @@ class _Planner:
         self.wanted: dict[Key, Record] = {}
         self.repeats: dict[Key, _Repeats] = {}
         self.rates = [name for name, x in self.table.fields.items() if isinstance(x, RateField)]
-        self.options_asked_for: set[str] = set()
         self.defaults = {name: x.get_default() for name, x in self.table.fields.items()}
 
     def plan(self) -> Plan:
@@ -65,13 +71,13 @@ class _Planner:
                 self.progress(done, len(self.wanted))
         self._settle_clashes(stored)
         if not self.result.problems:
-            self._check()
+            self._apply_desk_rules()
         for numbers in self.result.skipped.values():
             numbers.sort()
-        self.result.problems.sort(key=lambda problem: problem.row or 0)
+        self.result.problems = in_row_order(self.result.problems)
         return self.result
 
-    def _check(self) -> None:
+    def _apply_desk_rules(self) -> None:
         try:
             checked = self.result.checked()
         except Refusal as refusal:
@@ -152,7 +158,7 @@ class _Planner:
                 del self.wanted[key]
             for reason, row in repeats.reasons_to_skip():
                 note_row(left_out if repeats.conflicts else self.result.skipped, reason, row)
-        # First, since a long list of reasons is cut short.
+        # The conflicts come first, since a long list of reasons is cut short.
         self.result.skipped = left_out | self.result.skipped
 
     def _compare(self, record: Record, before: Values | None) -> None:
@@ -233,11 +239,7 @@ class _Planner:
         )
 
     def _report(self, problems: Iterable[Problem]) -> None:
-        for problem in problems:
-            if not problem.is_file_wide or problem.option not in self.options_asked_for:
-                self.result.problems.append(problem)
-            if problem.is_file_wide:
-                self.options_asked_for.add(problem.option)
+        self.result.problems += problems
 
 
 @dataclass

@@ -18,12 +18,12 @@ from deals.files.tables.columns import (
     Column,
     Day,
     Days,
+    FreeText,
     Name,
     StandIn,
-    Wording,
+    by_spelling,
     days_from,
     spelling,
-    words,
 )
 from deals.files.tables.inputs import Problem, UnreadableError, quoted
 from deals.files.tables.table import Record, Table, Values
@@ -37,8 +37,12 @@ NOT_A_DAY_OFF = re.compile(
     r"(?:$|[.,;:]| in | di )",
     re.IGNORECASE,
 )
-_DISOWNED = re.compile(r"\((?:observance|not a \w+ holiday|bukan (?:hari )?libur)", re.IGNORECASE)
-_ANSWERS = words(YES_OR_NO) | words({False: "not applicable, tidak berlaku, does not apply"})
+_NAMED_AS_NO_HOLIDAY = re.compile(
+    r"\((?:observance|not a \w+ holiday|bukan (?:hari )?libur)", re.IGNORECASE
+)
+_YES_OR_NO = by_spelling(YES_OR_NO) | by_spelling(
+    {False: "not applicable, tidak berlaku, does not apply"}
+)
 _PLACE_COLUMNS = ("country", "states", "applies")
 
 _COUNTRY_CODES = {CalendarName.JAKARTA.value: "ID", CalendarName.KUALA_LUMPUR.value: "MY"}
@@ -92,19 +96,19 @@ class Holidays(Table):
             "end, until, to, last day, tanggal selesai, tanggal akhir, selesai, sampai, hingga",
             required=False,
         ),
-        Wording("type", "types, holiday type, jenis, tipe, category, kategori", required=False),
-        Wording("status", required=False),
-        Wording("country", "country code, negara", required=False),
-        Wording(
+        FreeText("type", "types, holiday type, jenis, tipe, category, kategori", required=False),
+        FreeText("status", required=False),
+        FreeText("country", "country code, negara", required=False),
+        FreeText(
             "states",
             "state, negeri, region, regions, counties, province, provinsi, wilayah, daerah,"
             " applies to, applicable to, observed in, berlaku di",
             required=False,
         ),
-        Wording(
+        FreeText(
             "applies", "applicable, berlaku, is holiday, is public holiday, closed", required=False
         ),
-        Wording(
+        FreeText(
             "national",
             "is national, is national holiday, nationwide, global, nasional, is nasional",
             required=False,
@@ -125,7 +129,7 @@ class Holidays(Table):
             record.assumptions += (_("No calendar is stated, so Jakarta was assumed."),)
         for record in records:
             if not record.reason_to_skip:
-                _check_places(record)
+                _skip_if_elsewhere(record)
             yield from [record] if record.reason_to_skip or record.problems else _each_day(record)
 
     def merged(self, name: str, earlier: Any, later: Any) -> str:
@@ -139,22 +143,22 @@ def _not_a_day_off(values: Values) -> str:
         return _("The event is not a whole day.")
     if values.get("type") == REVISED:
         return _("The file has a later revision of this event.")
-    if _answer(values.get("national")) is False and not values.get("states"):
+    if _yes_or_no(values.get("national")) is False and not values.get("states"):
         return _("The holiday is not national, and the row names no place.")
     said = [x for name in ("type", "status") if NOT_A_DAY_OFF.match(x := values.get(name) or "")]
-    if said or _DISOWNED.search(values.get("name") or ""):
+    if said or _NAMED_AS_NO_HOLIDAY.search(values.get("name") or ""):
         return _("Not a day off: %(text)s.") % {"text": quoted([*said, values.get("name", "")][0])}
-    if any(_answer(values.get(name)) is False for name in _PLACE_COLUMNS):
+    if any(_yes_or_no(values.get(name)) is False for name in _PLACE_COLUMNS):
         return _("The row says that it does not apply.")
     return ""
 
 
-def _answer(text: str | None) -> bool | None:
-    return _ANSWERS.get(spelling(text or ""))
+def _yes_or_no(text: str | None) -> bool | None:
+    return _YES_OR_NO.get(spelling(text or ""))
 
 
 def _places_named(values: Values) -> list[str]:
-    return [x for name in _PLACE_COLUMNS if (x := values.get(name)) and _answer(x) is None]
+    return [x for name in _PLACE_COLUMNS if (x := values.get(name)) and _yes_or_no(x) is None]
 
 
 def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[str]:
@@ -166,13 +170,13 @@ def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[s
             yield str(CalendarName.KUALA_LUMPUR.label)
 
 
-def _check_places(record: Record) -> None:
+def _skip_if_elsewhere(record: Record) -> None:
     values = record.values
     calendar = CalendarName(values["calendar"])
     # Malaysia's own list has a column of ticks for each state.
     if calendar == CalendarName.KUALA_LUMPUR and "kuala_lumpur" in values:
         tick = values["kuala_lumpur"]
-        if not tick or _answer(tick) is False:
+        if not tick or _yes_or_no(tick) is False:
             record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
         about = {"places": quoted(text), "city": calendar.label}
@@ -197,7 +201,7 @@ def _covers(text: str, calendar: str) -> bool | None:
     country = _COUNTRY_CODES[calendar]
     if re.fullmatch("[A-Z]{2}", text) and not _CITIES[country].match(text.lower()):
         return text == country
-    included, *excepted = _EXCEPT.split(_plain(text), maxsplit=1)
+    included, *excepted = _EXCEPT.split(_words_of(text), maxsplit=1)
     if excepted and _CITIES[country].search(excepted[0]):
         return False
     if _CITIES[country].search(included) or _EVERYWHERE.search(included) or not included.strip():
@@ -211,7 +215,7 @@ def _covers(text: str, calendar: str) -> bool | None:
 
 def _is_abroad(text: str) -> bool:
     """Tell whether a title or a list of places points outside Indonesia."""
-    plain = _plain(text)
+    plain = _words_of(text)
     if re.fullmatch("[A-Z]{2}", text):
         return text != "ID"
     elsewhere = (_CITIES["MY"], _regions("MY"), _FOREIGN_HOLIDAYS)
@@ -220,15 +224,15 @@ def _is_abroad(text: str) -> bool:
 
 
 def _is_foreign_holiday(name: str) -> bool:
-    return bool(_FOREIGN_HOLIDAYS.search(_plain(name)))
+    return bool(_FOREIGN_HOLIDAYS.search(_words_of(name)))
 
 
-def _plain(text: str) -> str:
+def _words_of(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
 
 
 def _any_of(names: Iterable[str]) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{'|'.join(sorted(set(map(_plain, names)), key=len)[::-1])})\b")
+    return re.compile(rf"\b(?:{'|'.join(sorted(set(map(_words_of, names)), key=len)[::-1])})\b")
 
 
 @cache

@@ -1,4 +1,4 @@
-"""These types hold what an import is given, and the problems that it can report."""
+"""What an import is given, and the problems that it can report."""
 
 import datetime
 import re
@@ -78,6 +78,17 @@ class Problem:
     column: str = ""
     is_file_wide: bool = False
     """Many rows may show a file-wide problem, so only the first is reported."""
+
+
+def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
+    """Sort problems for a report. Of the file-wide ones that an option settles, keep the first."""
+    kept, asked_for = [], set()
+    for problem in sorted(problems, key=lambda problem: problem.row or 0):
+        if not (problem.is_file_wide and problem.option in asked_for):
+            kept.append(problem)
+        if problem.is_file_wide:
+            asked_for.add(problem.option)
+    return kept
 
 
 class UnreadableError(Exception):

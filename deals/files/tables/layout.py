@@ -49,10 +49,12 @@ class Layout:
 
     @property
     def fit(self) -> tuple[bool, int, int]:
+        """Rank a candidate header: first by being complete, then by columns found, then cells."""
         return not self.missing, len(self.places), len(set(self.header.cells) - {""})
 
     @property
     def clarity(self) -> tuple[bool, int]:
+        """Rank a candidate header by being complete, then by the columns that it names once."""
         return not self.missing, sum(len(places) == 1 for places in self.places.values())
 
     @property
@@ -193,6 +195,7 @@ def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[i
 
 
 def _pieces(rows: list[Row], layout: Layout, width: int) -> list[Row]:
+    """Return the first rows if they are the pieces of one broken row, or else none."""
     read = {place: column for column, (place,) in layout.places.items()}
     shortest_row = 1 + max(place for place, column in read.items() if column.required)
     length = 1

@@ -1,4 +1,4 @@
-"""A number's marks must agree with its use: its sign, a stated scale, and digits that were lost."""
+"""Checks on what surrounds a number: a currency or percent sign, a scale, and lost digits."""
 
 import re
 from decimal import Decimal
@@ -51,6 +51,7 @@ def currency_of_title(title: str) -> str:
 
 
 def signs_of(cell: Cell) -> list[str]:
+    """Return the currency and percent signs that a cell shows beside its number."""
     if isinstance(cell, ShownNumber):
         return [cell.sign]
     if isinstance(cell, str) and cell.strip("0123456789.,") and (written := take_apart(cell)):

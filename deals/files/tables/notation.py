@@ -32,7 +32,7 @@ _PADDED_EXPONENT = re.compile(r"(?<=[eE][+-])0(?=[0-9]{2}$)")
 class Convention(Generic[Way, Value]):
     """A convention holds the ways of writing that a file may use, and each text's meanings.
 
-    `03/04/2022` fits day first and month first, so both ways stay open and reading it is an error.
+    `03/04/2022` fits day first and month first, so both ways remain and reading it is an error.
     If the file also holds `21/04/2022`, day first fits more texts, and becomes the only way.
     """
 
@@ -52,7 +52,7 @@ class Convention(Generic[Way, Value]):
         )
 
     @property
-    def is_open(self) -> bool:
+    def is_ambiguous(self) -> bool:
         return any(len(self._meanings(found)) > 1 for found in self.readings.values())
 
     def read(self, text: str, show: Callable[[Value], str]) -> Value | None:
@@ -116,9 +116,12 @@ def settle_dates(
     readings = {text: dates.readings(text) for text in dict.fromkeys(texts)}
     convention = Convention("date_order", [stated] if stated else list(DateOrder), readings)
     convention.keep_best_fitting()
-    if usual and convention.is_open and usual in convention.ways:
+    if usual and convention.is_ambiguous and usual in convention.ways:
         convention.ways = [usual]
-    if convention.is_open and set(convention.ways) == {DateOrder.DAY_FIRST, DateOrder.YEAR_FIRST}:
+    if convention.is_ambiguous and set(convention.ways) == {
+        DateOrder.DAY_FIRST,
+        DateOrder.YEAR_FIRST,
+    }:
         # 18-12-24 and its like. Read the wrong way round, a sorted list leaps about the years.
         in_order = [way for way in convention.ways if _is_sorted(readings.values(), way)]
         convention.ways = in_order or convention.ways
@@ -128,14 +131,17 @@ def settle_dates(
 def settle_numbers(
     texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str, may_mix: bool
 ) -> Convention[str, Decimal]:
-    """Settle the decimal mark. Each text comes with its column's test of a plausible value."""
+    """Settle the decimal mark. Each text comes with its column's test of a plausible value.
+
+    With `may_mix`, a text that has one plausible meaning keeps it, whatever mark the others use.
+    """
     readings = {text: _number_readings(text) for text, _test in texts}
     for text, is_plausible in texts if may_mix else ():
         if len(plausible := set(filter(is_plausible, readings[text].values()))) == 1:
             readings[text] = dict.fromkeys(DECIMAL_MARKS, plausible.pop())
     convention = Convention("decimal_mark", [stated] if stated else DECIMAL_MARKS, readings)
     convention.keep_best_fitting()
-    if convention.is_open:
+    if convention.is_ambiguous:
         convention.keep_most_plausible(texts)
     return convention
 

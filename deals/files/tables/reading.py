@@ -54,7 +54,7 @@ class Reading:
         # A long file repeats its dates and series, so each text is read only once.
         self._read_text = cache(partial(_read, notation=self.notation))
         self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
-        self._doubt_short_numbers()
+        self._warn_of_rounded_numbers()
 
     @property
     def titles(self) -> list[str]:
@@ -77,7 +77,7 @@ class Reading:
                 cause = _("The row has more cells than the header. Is a separator unquoted?")
                 record.problems = (Problem(cause, row=row.number),)
             if record.problems:
-                record.reason_to_skip = self._harmless(record, row, cells)
+                record.reason_to_skip = self._reason_to_skip(record, row, cells)
             # A footnote can state a scale as well as a title can.
             remarks = [*map(as_text, row.cells)] if record.reason_to_skip else []
             if remarks and (cause := self._scale_in(remarks, self.numbers)):
@@ -119,8 +119,8 @@ class Reading:
         causes = (marks.scale_stated(x, of_percent=kind) for x in texts for kind in kinds)
         return next(filter(None, causes), "")
 
-    def _doubt_short_numbers(self) -> None:
-        """Warn through the source's assumptions, which every reader shows."""
+    def _warn_of_rounded_numbers(self) -> None:
+        """The warnings join the source's assumptions, since every kind of import shows those."""
         message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
         for column in (x for x in self.numbers if not isinstance(x, Percent)):
             for row, cell, number in self._numbers_in(column, self.notation):
@@ -135,15 +135,15 @@ class Reading:
             with suppress(UnreadableError):
                 yield row, cell, column.read(cell, notation)
 
-    def _harmless(self, record: Record, row: Row, cells: list[Cell]) -> str:
+    def _reason_to_skip(self, record: Record, row: Row, cells: list[Cell]) -> str:
         """Return the reason why an unreadable row is safe to skip, or "" if it is not."""
         if is_remark(row, header=self.layout.header):
             return _("A remark or a total, not a row of the table.")
         empty = [x for x, cell in zip(self.cells, cells, strict=True) if x.is_empty(cell)]
         if not {x.column for x in record.problems} <= set(map(self.layout.heading, empty)):
             return ""
-        if quote := next((x for x in empty if x.name == self.table.quote), None):
-            return _("No value under %(column)s.") % {"column": quoted(self.layout.heading(quote))}
+        if figure := next((x for x in empty if x.name == self.table.figure), None):
+            return _("No value under %(column)s.") % {"column": quoted(self.layout.heading(figure))}
         return _("Nothing in the columns that are read.") if len(empty) == len(cells) else ""
 
     def heading(self, field_name: str) -> str:

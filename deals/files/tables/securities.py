@@ -1,4 +1,4 @@
-"""The securities table also reads lists that hold far more than the desk's paper."""
+"""The securities table. It skips the shares, corporate bonds and the like in a published list."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,16 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR
-from deals.files.tables.columns import Choice, Code, Column, Day, Percent, Series, spelling, words
+from deals.files.tables.columns import (
+    Choice,
+    Code,
+    Column,
+    Day,
+    Percent,
+    Series,
+    by_spelling,
+    spelling,
+)
 from deals.files.tables.inputs import not_one_of, quoted
 from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import Security
@@ -26,7 +35,7 @@ KINDS = {
     Kind.SUKUK_BILL: "sukuk-bill, spn-s, spn syariah",
     Kind.BI_BILL: "bi-bill, central bank bill, sbi, srbi, sdbi",
 }
-_KIND_BY_NAME = words(KINDS)
+_KIND_BY_NAME = by_spelling(KINDS)
 _KIND_BY_SERIES = {
     "SPNS": Kind.SUKUK_BILL,
     "SPN": Kind.BILL,
@@ -38,7 +47,7 @@ _COUPONS_BY_SERIES = {"ORI|SR|ST|SBR": 12, "VR": 4}
 _FLOATING_SERIES = re.compile("(?:VR|ST|SBR)[0-9]")
 _NOT_FIXED = re.compile("float|variab|mengambang|frn|step|index|indeks")
 # Names that cover several kinds, so that the series must tell.
-_BROAD_KINDS = words({None: "sbn, sun, sbsn, government bond, retail, ritel"})
+_BROAD_KINDS = by_spelling({None: "sbn, sun, sbsn, government bond, retail, ritel"})
 _OTHER_KINDS = re.compile(
     "equity|share|stock|saham|corporate|korporasi|warran|waran|right|fund|reksa|mtn|etf"
 )

@@ -1,4 +1,4 @@
-"""A file is compared with these stored rows, securities, facilities and banks."""
+"""What the desk already holds: a table's rows, and the rows that those refer to."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -28,8 +28,8 @@ class Related:
         }
         self._banks = {x.code: x for x in banks}
         self._securities = {x.isin: x for x in securities} | {x.series: x for x in securities}
-        self._facilities = {spelling(str(x)): x for x in facilities}
-        self._facilities |= {spelling(x.code): x for x in facilities}
+        self._facilities = facilities_by_spelling(facilities)
+        # A plan is stale if any of this has changed by the time that it is stored.
         self.state = [(x.pk, x.kind) for x in securities], [x.pk for x in (*facilities, *banks)]
 
     def security(self, series: str) -> Security | None:
@@ -43,6 +43,12 @@ class Related:
 
     def no_such_facility(self, name: str) -> str:
         return not_one_of(name, (x.code for x in self.by_id["facility"].values()))
+
+
+def facilities_by_spelling(facilities: list[Facility]) -> dict[str, Facility]:
+    """A file may name a facility by its code, its stored name, or that name as it is shown."""
+    names = {spelling(name): x for x in facilities for name in (x.name, str(x))}
+    return names | {spelling(x.code): x for x in facilities}
 
 
 def scope_of(table: Table, keys: Iterable[Key]) -> Scope:

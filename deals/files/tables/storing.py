@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged, tick_for
-from deals.files.tables.comparing import PROGRESS_ROWS, Progress
+from deals.files.tables.comparing import PROGRESS_ROWS, RowProgress
 from deals.files.tables.plans import Plan
 from deals.ledger import locks
 from deals.staff.models import User
@@ -16,7 +16,7 @@ def store(
     plan: Plan,
     *,
     by: User | None,
-    progress: Progress | None = None,
+    progress: RowProgress | None = None,
     acknowledged: str | None = None,
 ) -> None:
     """Store a plan's rows. Under strict controls, only ask for that and set `plan.approval`."""

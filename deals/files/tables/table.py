@@ -43,7 +43,7 @@ class Table:
     """These fields say which row is meant."""
     columns: ClassVar[tuple[Column, ...]]
     """A column that names no field of the model only helps to understand the others."""
-    quote: ClassVar[str] = ""
+    figure: ClassVar[str] = ""
     """This column is the row's price or rate. A row that leaves it empty is skipped."""
     max_rows: ClassVar[int] = MAX_ROWS
     mixes_decimal_marks: ClassVar[bool] = False
@@ -68,7 +68,7 @@ class Table:
         return self.key
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
-        """Check a number against its field's range. The validator would word a message too."""
+        """Check a number against its field's range, without the cost of wording an error."""
         return all(
             Decimal(rule.low) <= number <= Decimal(rule.high) or (rule.or_zero and not number)
             for rule in self.fields[column.field].validators

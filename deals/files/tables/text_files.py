@@ -19,7 +19,7 @@ MAX_LINES = 3 * MAX_ROWS
 """This limit counts blank lines too."""
 
 # UTF-32's little-endian mark begins with UTF-16's.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
     codecs.BOM_UTF16_LE: "UTF-16",
@@ -30,7 +30,9 @@ _MARKS = {
 
 def decode(content: bytes, *, encoding: str = "") -> tuple[str, str]:
     """Return the text and its encoding: the file's own mark, the one stated, or one that fits."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "")
+    marked = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), ""
+    )
     encoding = marked or encoding or _unmarked_encoding(content)
     try:
         # A broken character is an error only in a cell that is read, where its row can be named.

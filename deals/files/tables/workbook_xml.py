@@ -1,4 +1,4 @@
-"""A survey streams through the XML of an XLSX or ODS file, for what calamine does not tell.
+"""A survey reads the XML of an XLSX or ODS file, to find what calamine does not report.
 
 Calamine reads an error as an empty cell, and an uncomputed formula as empty or 0. It says nothing
 of a number's format, of ODS's merged cells or of days that count from 1904, and it unpacks

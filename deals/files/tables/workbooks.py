@@ -90,12 +90,12 @@ def open_workbook(content: bytes) -> Workbook:
     survey = surveyed or Survey()
     if survey.text_length > MAX_BYTES:
         raise _too_large_unpacked()
-    found = _read_apart(content)
+    found = _read_in_own_process(content)
     for name, y, x, fault in found.get("faults", []):
         survey.sheets[name].faults[y, x] = fault
     for name, y, x, style in found.get("styles", []):
         survey.sheets[name].signs[y, x] = sign_of_format(found["formats"][style])
-    for name, _printed, merged in found["sheets"]:
+    for name, _cells, merged in found["sheets"]:
         survey.sheets[name].merged += merged
     return Workbook(
         {name: _rows(dict(rows), survey.sheets[name]) for name, rows, _merged in found["sheets"]},
@@ -128,7 +128,7 @@ def _survey_zip(content: bytes) -> Survey | None:
         raise _damaged() from None
 
 
-def _read_apart(content: bytes) -> Any:
+def _read_in_own_process(content: bytes) -> Any:
     command = [sys.executable, "-P", workbook_process.__file__, str(MAX_BYTES)]
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=TIMEOUT_SECONDS)

@@ -146,7 +146,7 @@ def test_errors_outside_what_is_stored_do_no_harm():
 
 
 def test_a_repeated_error_is_refused_before_it_is_unpacked(monkeypatch):
-    monkeypatch.delattr(workbooks, "_read_apart")
+    monkeypatch.delattr(workbooks, "_read_in_own_process")
     cell = '<table:table-cell office:value-type="error" table:number-columns-repeated="200001"/>'
     assert "over the limit" in problem("prices", ods(cell)).cause
 
@@ -204,7 +204,7 @@ def test_a_header_of_merged_cells_on_two_rows():
 def test_a_repeated_long_string_is_refused_before_it_is_unpacked(monkeypatch):
     cells = [["x" * 30_000]] * 700  # 21 million characters.
     assert "over the limit of 20 MB" in problem("prices", xls(cells, lambda sheet: None)).cause
-    monkeypatch.delattr(workbooks, "_read_apart")
+    monkeypatch.delattr(workbooks, "_read_in_own_process")
     assert "over the limit of 20 MB" in problem("prices", workbook({"A": cells})).cause
     repeated = '<table:table-cell table:number-columns-repeated="700"><text:p>{}</text:p>'
     content = ods(repeated.format("x" * 30_000) + "</table:table-cell>")
@@ -218,7 +218,7 @@ def with_repeated_rows(cells):
 
 @pytest.mark.parametrize("value", ['"float" office:value="1"', '"string" office:string-value="x"'])
 def test_a_repeated_short_cell_is_refused_before_it_is_unpacked(monkeypatch, value):
-    monkeypatch.delattr(workbooks, "_read_apart")
+    monkeypatch.delattr(workbooks, "_read_in_own_process")
     cell = f'<table:table-cell office:value-type={value} table:number-columns-repeated="40"/>'
     # 60,000 rows of 40 cells, at 10 bytes each, are 24 million bytes.
     assert "over the limit of 20 MB" in problem("prices", with_repeated_rows(cell)).cause
