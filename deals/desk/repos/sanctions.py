@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from calculations.sanctions import LOOK_BACK, counted_failures, suspending_failures, suspension_days
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Reprimand, State, Suspension
 from deals.queries.deferred import charge_date
 from deals.queries.sanctions import answering_suspensions, counted_once
@@ -19,9 +20,11 @@ from deals.reference.models import Bank, DeskSettings
 def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
     """Work out the sanctions that a failure draws, and warn of them in the plan.
 
-    A failure that is recorded again after an undo draws what it drew the first time.
+    A failure that is recorded again after an undo draws what it drew the first time, even if the
+    deal was rebooked in between.
     """
-    first = next((x for x in Reprimand.ever.filter(deal=deal) if x.failed_on == on), None)
+    earlier = Reprimand.ever.filter(bank=plan.bank, deal__in=lineage(deal))
+    first = next((x for x in earlier if x.failed_on == on), None)
     if first and first.lifted_by and first.lifted_by.action == Action.LIFT:
         return Sanctions()
     limit = (first and first.failures_to_suspend) or plan.controls.settings.failures_to_suspend

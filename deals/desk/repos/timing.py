@@ -1,11 +1,11 @@
 """When a deal may move, and the day that a move counts for."""
 
 from datetime import date
-from typing import Any
 
 from django.db.models import QuerySet
 
 from deals.core.prepared import first, prepared
+from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Event
 from deals.models.actions import TRAITS, TRANSITIONS, When
 from deals.models.inputs import UndoInputs
@@ -59,27 +59,7 @@ def was_left_out(deal: Deal) -> bool:
 
 
 def _last_undo(deal: Deal) -> Event | None:
-    """Return the latest undo of the deal, or of any that it replaces through its rebookings."""
-    numbers = [deal.pk] if deal.pk else []
-    if earlier := deal.replaces_id:
-        replaced = dict(_restated(deal) if deal.opening_reference else _rebooked(deal.trade_date))
-        while earlier:
-            numbers.append(earlier)
-            earlier = replaced.get(earlier)
-    return first(_undos(numbers))
-
-
-@prepared
-def _rebooked(trade_date: date) -> QuerySet[Any, tuple[int, int | None]]:
-    """A replacement keeps its trade date, so one query finds the whole chain."""
-    deals = Deal.objects.filter(trade_date=trade_date, replaces__isnull=False)
-    return deals.order_by().values_list("pk", "replaces")
-
-
-def _restated(deal: Deal) -> QuerySet[Any, tuple[int, int | None]]:
-    """A deal from the opening book can be given another trade date, but keeps its reference."""
-    deals = Deal.objects.filter(bank=deal.bank_id, opening_reference=deal.opening_reference)
-    return deals.order_by().values_list("pk", "replaces")
+    return first(_undos(lineage(deal)))
 
 
 @prepared

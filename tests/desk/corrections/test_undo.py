@@ -266,6 +266,21 @@ def test_what_was_lifted_stays_so_when_its_sale_is_made_again(desk, sanctions):
     assert (after, desk.bank.suspensions.count()) == (before, 0)
 
 
+def test_a_lifted_reprimand_stays_so_when_the_deal_is_rebooked_before_it_fails_again(desk):
+    (deal,) = failures(desk, 20)
+    desk.correct(lift(deal.reprimand))
+    deal = desk.rebook(desk.rebook(desk.undo(deal), label="Once"), label="Twice")
+    assert desk.act("sell-outright", deal).ending == "sold_outright"
+    assert desk.bank.reprimands.count() == 0
+
+
+def test_a_rebooked_deals_failure_is_counted_under_the_limit_of_its_time(desk):
+    *_, second = failures(desk, 20, 23)
+    desk.settings(failures_to_suspend=2)
+    desk.act("sell-outright", desk.rebook(desk.undo(second), label="Corrected"))
+    assert (desk.bank.reprimands.count(), desk.bank.suspensions.count()) == (2, 0)
+
+
 def test_failures_are_counted_again_under_the_limit_and_the_calendar_of_their_time(desk):
     first, *_ = failures(desk, 20, 23, 24)
     desk.settings(failures_to_suspend=2)
