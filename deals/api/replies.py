@@ -10,7 +10,8 @@ from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
 from deals.core.prepared import prepared
-from deals.desk.drafting.plans import AnyPlan, digest_of
+from deals.desk.drafting.plans import AnyPlan
+from deals.desk.drafting.previews import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry

@@ -70,7 +70,7 @@ class TablesAtClose:
     def desk(self) -> DeskSettings:
         now = DeskSettings.load()
         desk = self._rows(DeskSettings).get(ONLY_ID, now) if self.next_opening else now
-        # No one can edit this mark, and it is set without a history.
+        # The mark of a sample desk is set without a history, and nobody can edit it.
         desk.is_sample = now.is_sample
         return desk
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR, ZERO
 from deals.desk.day.readiness import Readiness, readiness
 from deals.desk.machinery.approvals import may_decide
-from deals.desk.repos.rollovers import Openings
+from deals.desk.repos.rollovers import RolloverCheck
 from deals.models import Deal
 from deals.queries import workbench
 from deals.queries.agenda import Agenda, Leg
@@ -94,11 +94,11 @@ class Board:
         return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(legs))
 
     @cached_property
-    def _openings(self) -> Openings:
-        return Openings(self.agenda.calendars, on=self.agenda.on)
+    def _rollover_check(self) -> RolloverCheck:
+        return RolloverCheck(self.agenda.calendars, on=self.agenda.on)
 
     def _can_roll_over(self, deal: Deal) -> bool:
-        return self.user.is_operator and self._openings.can_follow(deal)
+        return self.user.is_operator and self._rollover_check.can_follow(deal)
 
     def _of_leg(self, row: Readiness) -> Need:
         return needs.of_leg(row, self.user, can_roll_over=self._can_roll_over(row.leg.deal))

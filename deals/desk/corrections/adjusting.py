@@ -1,6 +1,5 @@
-"""Adjust and lift: what is left when no step can be taken back."""
+"""Adjust: the bank gets or pays a stated amount, where no step can be taken back."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -9,9 +8,8 @@ from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Adjustment, Lift, checked
-from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import sanctions
+from deals.desk.drafting.instructions import Adjustment, checked
+from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Deal
@@ -72,46 +70,9 @@ def _warn_of_refund(
         plan.warnings.append(_("This refunds more than the bank has ever paid of that kind."))
 
 
-def plan_lift(plan: Plan, lift: Lift) -> None:
-    if lift.strike_out:
-        _strike_out(plan, lift)
-        return
-    deal = None
-    if lift.sanction == "reprimand":
-        if not (reprimand := plan.bank.reprimands.filter(pk=lift.number).first()):
-            raise _nothing_to_lift(plan)
-        deal, lifted = reprimand.deal, sanctions.without(reprimand)
-    else:
-        current = plan.bank.suspensions.filter(last_date__gte=plan.on)
-        if not (suspension := current.filter(pk=lift.number).first()):
-            raise _nothing_to_lift(plan)
-        lifted = Sanctions(lifted=[suspension])
-    inputs = lifted.as_inputs()
-    plan.conclude(Action.LIFT, deal=deal, note=lift.reason, inputs=inputs, sanctions=lifted)
-
-
-def _strike_out(plan: Plan, lift: Lift) -> None:
-    found = sanctions.open_to_striking(plan.bank) if lift.sanction == "suspension" else []
-    if not (wrong := next((each for each in found if each.pk == lift.number), None)):
-        message = _(
-            "%(bank)s has no such suspension to strike out. "
-            "It must come from the opening book, or have been made needless by one that did."
-        )
-        raise Refusal("no_sanction", message, bank=plan.bank)
-    recounted = sanctions.without_suspension(wrong)
-    inputs = replace(recounted.as_inputs(), struck_out=((wrong.first_date, wrong.last_date),))
-    changes = replace(recounted, undone=[wrong, *recounted.undone])
-    plan.conclude(Action.LIFT, note=lift.reason, inputs=inputs, sanctions=changes)
-
-
 def _linked_deal(plan: Plan, number: int | None) -> Deal | None:
     deal = Deal.objects.filter(pk=number or 0, bank=plan.bank).first()
     if number is not None and not deal:
         message = _("%(bank)s has no deal %(number)s.")
         raise Refusal("unknown_deal", message, bank=plan.bank, number=number)
     return deal
-
-
-def _nothing_to_lift(plan: Plan) -> Refusal:
-    message = _("%(bank)s has no such sanction in force. Its page lists those that are.")
-    return Refusal("no_sanction", message, bank=plan.bank)

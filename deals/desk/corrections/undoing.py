@@ -21,7 +21,7 @@ from deals.queries.steps import ending_step, unreversed_entries, unreversed_step
 
 
 def can_be_undone(deal: Deal) -> bool:
-    """A withdrawal is undone only with the sale that caused it."""
+    """A withdrawn proposal comes back only with the undo of the sale that withdrew it."""
     return bool(move_from(deal.standing, Action.UNDO)) and deal.ending != Ending.WITHDRAWN
 
 

@@ -48,7 +48,7 @@ def reverse_deal(plan: Plan, deal: Deal, action: Action, kept: Carried, *, reaso
     held_in = Account.UNDER_REPO if deal.state == State.FIRST_LEG else Account.RESERVED
     # The mirror of an opening entry returns its securities to the outside world.
     freed = [] if deal.brought_in_on else entries.securities(deal, held_in, Account.FREE, kept)
-    # A first leg that a correction paid went to any arrears as that correction ended.
+    # If a correction paid the first leg, its last event holds any arrears that this paid off.
     correction = steps[0].with_its_plan() if deal.replaces or was_left_out(deal) else ()
     collected = unreversed_entries(*correction).filter(kind=EntryKind.COLLECTION)
     reversing.reverse(plan, steps[-1], securities=freed, reason=reason, also=collected)

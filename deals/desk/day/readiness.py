@@ -59,13 +59,13 @@ def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
     flagged = {deal for _flag, deal in open_flag_numbers()}
-    for step in _steps(rows):
-        plan = books.plan_for(step[0].leg.deal.bank)
-        _rehearse(plan, step, flagged)
-        if not step[0].short:
+    for group in _groups(rows):
+        plan = books.plan_for(group[0].leg.deal.bank)
+        _rehearse(plan, group, flagged)
+        if not group[0].short:
             books.carry_on_from(plan)
             if plan.worth and not plan.needs_approval:
-                plan.controls.count(step[0].leg.action, step[0].leg.deal, plan.worth)
+                plan.controls.count(group[0].leg.action, group[0].leg.deal, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
         row.funding = _funding(agenda, row.leg.deal) if row.short else []
@@ -85,25 +85,25 @@ def _giro(books: Books, deal: Deal) -> Decimal:
     return books.balances[deal.bank_id].held(AccountKind.GIRO, deal.currency)
 
 
-def _steps(rows: list[Readiness]) -> list[list[Readiness]]:
+def _groups(rows: list[Readiness]) -> list[list[Readiness]]:
     """Group the legs in the order of settling. A rollover's two legs make one group.
 
     Groups that bring the bank cash go before those that need it.
     """
     repayments = {row.leg.deal.pk: row for row in rows if not row.is_first_leg}
-    steps = []
+    groups = []
     for row in (each for each in rows if each.is_first_leg):
         earlier = repayments.pop(row.leg.deal.rolled_from_id or 0, None)
         if earlier:
             row.settles_with, earlier.settles_with = earlier.leg.deal, row.leg.deal
-        steps.append([row, earlier] if earlier else [row])
-    steps.sort(key=lambda step: step[0].leg.amount < step[-1].leg.amount)
-    return steps + [[row] for row in repayments.values()]
+        groups.append([row, earlier] if earlier else [row])
+    groups.sort(key=lambda group: group[0].leg.amount < group[-1].leg.amount)
+    return groups + [[row] for row in repayments.values()]
 
 
-def _rehearse(plan: Plan, step: list[Readiness], flagged: set[int]) -> None:
-    first, short = step[0], ZERO
-    for row in step:
+def _rehearse(plan: Plan, group: list[Readiness], flagged: set[int]) -> None:
+    first, short = group[0], ZERO
+    for row in group:
         deal = copy(row.leg.deal)
         deal.lots = []
         if row.is_first_leg:
@@ -119,6 +119,6 @@ def _rehearse(plan: Plan, step: list[Readiness], flagged: set[int]) -> None:
         days = (deal.maturity_date - deal.value_date).days
         plan.conclude(Action.SECOND_LEG, deal=deal, inputs=RepaymentInputs(days=days))
     weigh(plan, first.leg.action)
-    for row in step:
+    for row in group:
         row.short, row.needs_approval = short, plan.needs_approval
     first.needs_first_legs = not (short or first.is_first_leg) and first.giro < first.leg.amount

@@ -1,7 +1,5 @@
 """A plan: what an instruction would do, worked out but not written."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -16,6 +14,7 @@ from calculations.quotes import Figures
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import AnyInstruction
 from deals.desk.drafting.market import Market
+from deals.desk.drafting.previews import digest_of
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
@@ -25,7 +24,7 @@ from deals.models import Action, Approval, Deal, Event, Reprimand, Suspension, T
 from deals.models.actions import TRAITS, is_payment
 from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.queries.controls import Controls
-from deals.queries.waiting import inputs_of, waiting_for
+from deals.queries.waiting import waiting_for
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -245,13 +244,20 @@ class Plan(AnyPlan):
         self._entries = []
 
     def bring_forward(self) -> None:
-        """Put the last act ahead of those that correct, so that they can draw on what it brings."""
+        """Move the last act ahead of a correction's own, which may need what it brings in.
+
+        Say a void takes back a first leg, and custody now owes the bank a coupon. The coupon is
+        posted first, so that its cash helps the giro to meet the void.
+        """
         if (place := self._first_correcting()) < len(self.acts) - 1:
             self.acts.insert(place, self.acts.pop())
             self.main_act += self.main_act >= place
 
     def amend(self, entry: Draft, *, is_needed: bool = False) -> None:
-        """Add an entry to the last act or, if a correction needs it, ahead of all that corrects."""
+        """Add an entry to an act that is already concluded, which is usually the last.
+
+        If a correction draws on what the entry brings in, `is_needed` posts it before that.
+        """
         self.enter(entry)
         added, self._entries = self._entries, []
         place = self._first_correcting() if is_needed else len(self.acts)
@@ -264,7 +270,7 @@ class Plan(AnyPlan):
 
     @contextmanager
     def as_a_whole(self) -> Iterator[Shortfalls]:
-        """Check the acts within together, and yield the shortfalls, which the caller refuses."""
+        """Check the block's acts only once it ends, and then fill in the shortfalls it yields."""
         shortfalls: Shortfalls = {}
         self.is_correction = True
         yield shortfalls
@@ -278,7 +284,7 @@ class Plan(AnyPlan):
             self.amend(entries.collection(self.after.collectable(IDR)))
 
     def _first_correcting(self) -> int:
-        """Return the index of the first act that was asked for and needs a second person."""
+        """Return the index of a correction's first act of its own, or the count of acts if none."""
         for place, act in enumerate(self.acts if self.is_correction else ()):
             if TRAITS[act.action].always_waits and not is_payment(act.action, act.typed_inputs):
                 return place
@@ -301,31 +307,3 @@ class Plan(AnyPlan):
                 if key in moved
             ],
         }
-
-
-def digest_of(preview: dict[str, Any]) -> str:
-    """Hash a preview's date and figures. A note, or others' use of the giro, changes nothing."""
-    acts = [act | {"note": ""} for act in preview["acts"]]
-    parts = [preview["date"], preview["bank"], acts, *preview.get("bids", ())]
-    content = json.dumps(parts, sort_keys=True)
-    return hashlib.sha256(content.encode()).hexdigest()
-
-
-def has_same_effect(preview: dict[str, Any], other: dict[str, Any]) -> bool:
-    """Tell whether two previews make the same steps, and move each account by the same amount.
-
-    Release 1.1.0 split a correction's coupons into other acts, and its requests still approve.
-    """
-
-    def effect(of: dict[str, Any]) -> tuple[str, dict[tuple[str, str], Decimal]]:
-        steps = [
-            x | {"entries": []} for x in of["acts"] if not is_payment(x["action"], inputs_of(x))
-        ]
-        net = Balances()
-        for kind, asset, amount in (
-            x for act in of["acts"] for e in act["entries"] for x in e["lines"]
-        ):
-            net[kind, asset] += Decimal(amount)
-        return digest_of(of | {"acts": steps}), {key: x for key, x in net.items() if x}
-
-    return effect(preview) == effect(other)

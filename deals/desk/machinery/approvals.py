@@ -17,7 +17,8 @@ from deals.desk.drafting.instructions import (
     require_reason,
     stored_instruction,
 )
-from deals.desk.drafting.plans import AnyPlan, has_same_effect
+from deals.desk.drafting.plans import AnyPlan
+from deals.desk.drafting.previews import has_same_effect
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role

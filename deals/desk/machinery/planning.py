@@ -11,8 +11,9 @@ from calculations.money import IDR
 from deals.core import formats
 from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
-from deals.desk.corrections.adjusting import plan_adjustment, plan_lift
+from deals.desk.corrections.adjusting import plan_adjustment
 from deals.desk.corrections.left_out import plan_left_out
+from deals.desk.corrections.lifting import plan_lift
 from deals.desk.corrections.rebooking import plan_rebooking
 from deals.desk.corrections.reversing import correcting, plan_reversal
 from deals.desk.corrections.undoing import plan_undo

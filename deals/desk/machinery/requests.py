@@ -1,4 +1,4 @@
-"""Who may ask, and asking twice."""
+"""The role that a request needs, and the key that gives a repeat the first answer."""
 
 import hashlib
 import json

@@ -38,7 +38,7 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
         message = _("One file brings in at most %(most)s sanctions. Split it.")
         raise Refusal("too_many_sanctions", message, most=formats.number(MAX_SANCTIONS))
     earlier, listed = _earlier(plan), Counter[Key]()
-    records: dict[Bank, _Record] = {}
+    by_bank: dict[Bank, _BanksSanctions] = {}
     # A bank's reprimands come before its suspensions, which may rest on them.
     in_order = sorted(items, key=lambda x: (*_key(x)[:3], x.amount or ZERO, x.note))
     for done, stated in enumerate(in_order, start=1):
@@ -52,12 +52,12 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
             if listed[key] <= len(earlier[key]):
                 plan.skipped.append((stated, earlier[key][listed[key] - 1]))
             else:
-                records[bank] = records.get(bank) or _Record(plan, bank)
-                records[bank].add(stated)
+                by_bank[bank] = by_bank.get(bank) or _BanksSanctions(plan, bank)
+                by_bank[bank].add(stated)
         progress(done)
-    for record in records.values():
-        record.doubt_the_count()
-    plan.sanction_totals = [x.total for x in records.values() if x.added]
+    for of_bank in by_bank.values():
+        of_bank.doubt_the_count()
+    plan.sanction_totals = [x.total for x in by_bank.values() if x.added]
     plan.worth = min(total(x.arrears for x in plan.sanction_totals), MAX_AMOUNT)
 
 
@@ -108,8 +108,8 @@ def _check(stated: StatedSanction, *, on: date) -> None:
                 raise Refusal("invalid", _("A suspension cannot end before its first day."))
 
 
-class _Record:
-    """A record holds one bank's sanctions: the desk's own, and those added by the file so far."""
+class _BanksSanctions:
+    """This holds one bank's sanctions: the desk's own, and those added by the file so far."""
 
     def __init__(self, plan: OpeningPlan, bank: Bank) -> None:
         self.plan, self.bank = plan, bank

@@ -1,4 +1,4 @@
-"""Who asks the rule, and how much of its answer they post."""
+"""The coupons and redemptions that a step or a correction pays, or takes back."""
 
 from collections import defaultdict
 from collections.abc import Iterator

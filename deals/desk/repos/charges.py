@@ -17,8 +17,9 @@ def charge_or_defer(
 ) -> tuple[NextDay | None, NextDay | None]:
     """Enter in the act in hand the charges that the deal's terms take at once.
 
-    Return the rest in one of two places. In the first, its day has come, because the step is made
-    again as of an earlier day. In the second, it waits for the next close.
+    Return the rest as `(overdue, next_day)`, of which at most one is set. It is overdue if the step
+    counts for an earlier day, whose next business day has already opened. Otherwise it waits for
+    the next close.
     """
     if not deal.agreed_terms.charges_next_day:
         _enter_charges(plan, due)
@@ -29,7 +30,7 @@ def charge_or_defer(
 
 
 def plan_deferred(plan: Plan, deal: Deal, due: NextDay) -> None:
-    """Book its charges. Its coupons are paid as any other, when their date comes."""
+    """Book the charges that waited. A coupon left to the bank is paid when its date comes."""
     if due.charges:
         _enter_charges(plan, due)
         amounts = {"penalty": due.penalty, "price_fall_charge": due.price_fall_charge}

@@ -25,7 +25,7 @@ from deals.reference.models import (
 )
 
 
-def doubt(plan: Plan, *tables: Sequence[TableRow]) -> None:
+def check_rows(plan: Plan, *tables: Sequence[TableRow]) -> None:
     """Warn of the rows that look mistyped, and refuse a stored one that cannot be true."""
     for rows in tables:
         for row in rows:
@@ -39,7 +39,7 @@ def won_rate(bid: Bid) -> Step:
 
 
 def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
-    doubt(plan, [row := lookups.rate_in_force(terms, tenor, on=on)])
+    check_rows(plan, [row := lookups.rate_in_force(terms, tenor, on=on)])
     if isinstance(row, FacilityRate):
         return Step("rate", rate(row.rate), on=row.date, note="announced")
     working = formula("{} + {}", rate(row.rate), rate(terms.margin))
@@ -77,7 +77,7 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, Sa
     rows = lookups.prices([lot.security for lot in unredeemed], on=on)
     fx_row = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
     if plan:
-        doubt(plan, list(rows.values()), [fx_row] if fx_row else [])
+        check_rows(plan, list(rows.values()), [fx_row] if fx_row else [])
     prices = {series: SalePrice(row.price, row.accrued_per_unit) for series, row in rows.items()}
     fx_rate = fx_row.selling_rate if fx_row else None
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)

@@ -70,7 +70,7 @@ def priced_deal(
     lots = _lots(plan, terms, proposal, dates)
     rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
     fx_row = lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None
-    pricing.doubt(plan, [fx_row] if fx_row else [])
+    pricing.check_rows(plan, [fx_row] if fx_row else [])
     deal = Deal(
         **dates._asdict(),
         bank=plan.bank,
@@ -166,7 +166,7 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
             plan, terms, security, value_date=value_date, maturity_date=maturity_date
         )
     prices = plan.market.prices(securities, on=on)
-    pricing.doubt(plan, list(prices.values()))
+    pricing.check_rows(plan, list(prices.values()))
     haircuts = plan.market.haircuts(terms.facility, on=on)
     return [
         pricing.priced_lot(

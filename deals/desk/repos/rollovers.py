@@ -71,7 +71,7 @@ def same_again(deal: Deal) -> Proposal:
     )
 
 
-class Openings:
+class RolloverCheck:
     """This tells which deals can be rolled over on one day. It reads the terms only once."""
 
     def __init__(self, calendars: Calendars, *, on: date) -> None:

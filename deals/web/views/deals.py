@@ -98,7 +98,8 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "voided": _net_of_void(deal) if deal.ending == Ending.VOIDED else [],
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
-        "can_roll_over": not rollover and rollovers.Openings(calendars, on=today).can_follow(deal),
+        "can_roll_over": not rollover
+        and rollovers.RolloverCheck(calendars, on=today).can_follow(deal),
     }
     return render(request, "deals/deal.html", context)
 
