@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
-SEED = 1
-PASSED, NOT_RUN = 0, (None, 33, 34)
-"""Of mutmut's exit codes. The others are a failure or a time-out."""
+PASSED, NOT_RUN, TIMED_OUT = 0, (None, 33, 34), (-24, 24, 36, 152, 255)
+"""These are mutmut's exit codes. Any other is a test's failure."""
 GENERATE = (
     "from mutmut import __main__ as m; m.get_mutants_dir().mkdir(exist_ok=True);"
     " m.copy_src_dir(); m.copy_also_copy_files(); m.create_mutants(2)"
@@ -27,32 +26,34 @@ class Part(NamedTuple):
     sample: int | None = None
 
 
+_FOLDERS = ("desk", "ledger", "api", "queries", "reports", "opening", "reconciling", "people")
+# These are too slow to run for each fault, or run in processes that the fault does not reach.
+_LEFT_OUT = (
+    "desk/test_state_machine*",
+    "*/test_twins.py",
+    "api/test_manual.py",
+    "api/test_document.py",
+    "people/test_auditor.py",
+    "web/test_access.py",
+    "web/test_every_route.py",
+    "web/test_indonesian.py",
+)
+DESK_TESTS = [
+    *(f"tests/{x}" for x in (*_FOLDERS, "admin", "web", "management/test_verify.py")),
+    *(f"tests/files/test_{x}.py" for x in ("camt", "documents", "downloads")),
+    *(f"--ignore-glob=tests/{x}" for x in _LEFT_OUT),
+]
 PARTS = {
     "calculations": Part(
         ["calculations"], ["tests/calculations", "tests/management/test_quote.py"], 95
     ),
-    "desk": Part(
-        ["deals/desk", "deals/ledger"],
-        [
-            *(f"tests/{x}" for x in ("desk", "ledger", "api", "queries", "reports", "admin")),
-            *(f"tests/web/test_{x}.py" for x in ("proposals", "corrections", "tenders", "today")),
-            *(f"tests/web/test_{x}.py" for x in ("closing", "the_day", "answers")),
-            *("tests/files/test_camt.py", "tests/management/test_verify.py"),
-            # Too slow to run for each fault, or run in processes that the fault does not reach.
-            *(
-                f"--ignore=tests/desk/{x}.py"
-                for x in ("test_state_machine", "corrections/test_twins")
-            ),
-            *(f"--ignore=tests/api/test_{x}.py" for x in ("manual", "document")),
-        ],
-        90,
-        sample=200,
-    ),
+    "desk": Part(["deals/desk", "deals/ledger"], DESK_TESTS, 90, sample=200),
+    "reports": Part(["deals/queries", "deals/reports"], DESK_TESTS, 80, sample=200),
 }
 
 
 def copy_project(folder, part):
-    for name in ("calculations", "deals", "repodesk", "static", "templates", "tests"):
+    for name in ("calculations", "deals", "docs", "repodesk", "static", "templates", "tests"):
         ignored = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / name, folder / name, ignore=ignored, dirs_exist_ok=True)
     with (folder / "tests/conftest.py").open("a") as conftest:
@@ -61,9 +62,16 @@ def copy_project(folder, part):
         "source_paths": ["calculations", "deals"],
         "only_mutate": [f"{source}/*" for source in part.sources],
         "do_not_mutate": ["*/migrations/*"],
-        "also_copy": ["repodesk", "static", "templates"],
+        "also_copy": ["docs", "repodesk", "static", "templates"],
         "pytest_add_cli_args_test_selection": part.tests,
-        "pytest_add_cli_args": ["-p", "no:cacheprovider", "-o", "django_find_project=false"],
+        "pytest_add_cli_args": [
+            "-p",
+            "no:cacheprovider",
+            "-m",
+            "not end_to_end",
+            "-o",
+            "django_find_project=false",
+        ],
         "process_isolation": "forkserver",
         "track_dependencies": False,
         "use_git_change_detection": False,
@@ -92,20 +100,22 @@ def run_python(folder, *arguments):
             sys.exit(f"mutmut failed. See {log.name}.")
 
 
-def run(name, part, *, again):
+def run(name, part, *, again, seed):
     folder = ROOT / "build/mutants" / name
     if not again:
         shutil.rmtree(folder, ignore_errors=True)
     copy_project(folder, part)
     run_python(folder, "-c", GENERATE)
     names = sorted(everything := outcomes(folder))
-    names = random.Random(SEED).sample(names, part.sample or len(names))
+    names = random.Random(seed).sample(names, part.sample or len(names))
     if untried := survivors(folder, names):
         run_python(folder, "-m", "mutmut", "run", *untried)
     left = sorted(survivors(folder, names))
     (folder / "survivors").write_text("".join(f"{each}\n" for each in left))
     killed = len(names) - len(left)
     print(f"{name}: {killed} of {len(names)} killed ({killed / len(names):.1%}).", end=" ")
+    timed_out = sum(code in TIMED_OUT for code in outcomes(folder).values())
+    print(f"{timed_out} of them ran out of time.", end=" ")
     print(f"mutmut made {len(everything)}. The survivors are in {folder / 'survivors'}.")
     return 100 * killed >= part.target * len(names)
 
@@ -113,7 +123,8 @@ def run(name, part, *, again):
 parser = ArgumentParser(prog="python -m tests.mutants", description=__doc__)
 parser.add_argument("--only", choices=PARTS)
 parser.add_argument("--again", action="store_true", help="keep the last run's kills")
+parser.add_argument("--seed", type=int, default=2, help="draws the sample")
 options = parser.parse_args()
 chosen = {name: part for name, part in PARTS.items() if options.only in (None, name)}
-missed = [name for name, part in chosen.items() if not run(name, part, again=options.again)]
+missed = [x for x in chosen if not run(x, chosen[x], again=options.again, seed=options.seed)]
 sys.exit(f"Targets missed: {', '.join(missed)}." if missed else 0)

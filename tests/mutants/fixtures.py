@@ -11,6 +11,7 @@ from django.db import connection
 from django.utils import translation
 
 MIGRATED = Path("migrated.sqlite3")
+MUTATED = ("deals.desk.", "deals.ledger.", "deals.queries.", "deals.reports.")
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +37,7 @@ def messages_are_in_the_catalogue(monkeypatch):
 
     def checked(message):
         caller = sys._getframe(2).f_globals["__name__"]
-        assert message in known or not caller.startswith(("deals.desk.", "deals.ledger."))
+        assert message in known or not caller.startswith(MUTATED)
         return gettext(message)
 
     monkeypatch.setattr(translation._trans, "gettext", checked)
