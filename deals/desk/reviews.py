@@ -7,8 +7,9 @@ from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
 from deals.desk.drafting.instructions import checked
 from deals.desk.machinery.requests import require_role
+from deals.desk.repos.lineage import lineage
 from deals.ledger import locks
-from deals.models import Deal, Review, Verdict
+from deals.models import Deal, Event, Review, Verdict
 from deals.models.states import STEPS
 from deals.queries.history import open_flags
 from deals.reference.models import DeskSettings
@@ -24,7 +25,7 @@ def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
     if verdict == Verdict.FLAGGED and not note.strip():
         raise Refusal("reason_required", _("Say in the note why the deal is flagged."))
     locks.lock_book(deal.bank_id)
-    is_own = deal.events.filter(actor=by, action__in=STEPS).exists()
+    is_own = Event.objects.filter(deal__in=lineage(deal), actor=by, action__in=STEPS).exists()
     if is_own and verdict == Verdict.REVIEWED and DeskSettings.load().strict_controls:
         raise Refusal("own_deal", _("You worked on this deal, so someone else must review it."))
     others_flags = open_flags().filter(deal=deal).exclude(reviewer=by, cause="")

@@ -117,3 +117,15 @@ def test_reviewing_ones_own_deal_leaves_anothers_flag(desk):
         actions.review(deal, Verdict.REVIEWED, by=both)
     actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
     assert flagged() == []
+
+
+def test_a_deal_stays_ones_own_when_another_rebooks_it(desk):
+    both, other = desk.user("both", is_operator=True, is_supervisor=True), desk.operator
+    desk.operator = both
+    deal = desk.start()
+    desk.operator = other
+    replacement = desk.rebook(deal, ("IFR0001", 500_000_000))
+    desk.settings(strict_controls=True)
+    assert replacement.replaces == deal
+    with refused("own_deal"):
+        actions.review(replacement, Verdict.REVIEWED, by=both)
