@@ -23,7 +23,7 @@ from deals.files.tables.inputs import (
 )
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Record, RowsByReason, Table, note_row
+from deals.files.tables.table import Record, RowsByReason, Table, could_be_amount, note_row
 from deals.ledger.limits import MAX_BALANCE
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position
 from deals.queries.reconciling.comparing import (
@@ -66,7 +66,7 @@ class StatementTable(Table):
     )
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
-        return 0 <= number <= MAX_BALANCE and not number % SEN
+        return could_be_amount(number)
 
 
 class BadStatement(Refusal):

@@ -7,7 +7,6 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.money import SEN
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
@@ -16,7 +15,7 @@ from deals.files.tables.columns import BANK_HEADINGS, Code, Column, Number, Seri
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Record, RowsByReason, Table, note_row
+from deals.files.tables.table import Record, RowsByReason, Table, could_be_amount, note_row
 from deals.ledger import locks
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Line
@@ -39,7 +38,7 @@ class Holdings(Table):
     )
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
-        return number > 0 and not number % SEN
+        return could_be_amount(number)
 
 
 @dataclass

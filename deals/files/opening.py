@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR, MYR, SEN
+from calculations.money import IDR, MYR
 from deals import desk
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
@@ -40,7 +40,7 @@ from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableErr
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.stored import facilities_by_spelling
-from deals.files.tables.table import Record, RowsByReason, Table, Values, note_row
+from deals.files.tables.table import Record, RowsByReason, Table, Values, could_be_amount, note_row
 from deals.ledger.days import business_date
 from deals.reference.models import Bank, Facility
 
@@ -64,7 +64,7 @@ class OpeningTable(Table):
         if column.name in _RANGES:
             low, high = _RANGES[column.name]
             return low <= number <= high
-        return number > 0 and not number % SEN
+        return could_be_amount(number)
 
 
 @dataclass

@@ -22,6 +22,7 @@ from deals.files.balances import read_statement
 from deals.files.bids import read_bid
 from deals.files.cases import quote_cases
 from deals.files.holdings import plan_holdings
+from deals.files.opening import OPENING_TABLES, plan_opening
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tender_bids import read_pasted
 from tests.files.tables.saved_by_libreoffice import SAVED
@@ -175,3 +176,12 @@ def test_any_change_to_a_workbooks_xml(db, kind, data):
                     text = text[:start] + data.draw(st.sampled_from(ODD_VALUES)) + text[end:]
             changed.writestr(name, text.encode("latin-1"))
     assert_clear(plan("banks", content.getvalue(), sheet="merged").problems)
+
+
+@pytest.mark.parametrize("vast", ["9" * 40, "1e40"])
+def test_a_vast_amount_beside_an_unclear_one_is_refused(modern_desk, vast):
+    rows = [["A", "IDR", "arrears", "2026-01-05", x] for x in ("1.500", vast)]
+    file = file_of("", ["bank", "asset", "kind", "date", "amount"], rows)
+    sanctions = OPENING_TABLES["opening-sanctions"]
+    for found in plan_holdings(file, Options()), plan_opening(sanctions, file, Options()):
+        assert [(x.row, x.option) for x in found.problems] == [(3, "decimal_mark"), (4, "")]

@@ -6,11 +6,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
-from calculations.money import IDR, MYR
+from calculations.money import IDR, MYR, SEN
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.tables.columns import Column
 from deals.files.tables.inputs import MAX_ROWS, Problem
+from deals.ledger.limits import MAX_BALANCE
 from deals.reference.models import TableRow
 
 Values = dict[str, Any]
@@ -34,6 +35,11 @@ def note_row(rows: RowsByReason, reason: str, row: int) -> None:
     """List a row under a reason, and only once, though a row of several days is many records."""
     if (listed := rows.setdefault(reason, []))[-1:] != [row]:
         listed.append(row)
+
+
+def could_be_amount(number: Decimal) -> bool:
+    """Tell whether an account could hold it. The range comes first: % fails on a vast number."""
+    return 0 <= number <= MAX_BALANCE and not number % SEN
 
 
 class Table:
