@@ -36,6 +36,7 @@ _LEFT_OUT = (
     "people/test_auditor.py",
     "web/test_access.py",
     "web/test_every_route.py",
+    "web/test_guards.py",
     "web/test_indonesian.py",
 )
 DESK_TESTS = [
