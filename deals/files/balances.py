@@ -42,6 +42,11 @@ ROWS_PER_STEP = 5000
 MOST_NAMED = 10
 BALANCE_HEADERS = ("bank", "asset", "account", "balance")
 DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "difference")
+ACCOUNT_NAMES = {
+    OutsideAccount.GIRO.value: "giro",
+    OutsideAccount.HELD.value: "held, dimiliki",
+    OutsideAccount.UNDER_REPO.value: "under-repo, dalam repo",
+}
 
 
 class StatementTable(Table):
@@ -52,16 +57,7 @@ class StatementTable(Table):
         Series(
             "asset", f"aset, currency or series, series, {SERIES_HEADINGS}, currency, mata uang"
         ),
-        Choice(
-            "account",
-            "akun",
-            required=False,
-            choices={
-                OutsideAccount.GIRO.value: "giro",
-                OutsideAccount.HELD.value: "held, dimiliki",
-                OutsideAccount.UNDER_REPO.value: "under-repo, dalam repo",
-            },
-        ),
+        Choice("account", "akun", required=False, choices=ACCOUNT_NAMES),
         Number("balance", "saldo, closing balance, saldo akhir, amount, jumlah, nominal"),
     )
 

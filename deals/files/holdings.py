@@ -10,22 +10,30 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import require_acknowledged
+from deals.files.balances import ACCOUNT_NAMES
 from deals.files.tables import report
-from deals.files.tables.columns import BANK_HEADINGS, Code, Column, Number, Series
+from deals.files.tables.columns import (
+    BANK_HEADINGS,
+    Code,
+    Column,
+    FreeText,
+    Number,
+    Series,
+    spelling,
+)
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Record, RowsByReason, Table, could_be_amount, note_row
 from deals.ledger import locks
-from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.chart import OPENING_HOLDING, AccountKind, EntryKind
 from deals.ledger.models import Line
 from deals.models import Action, Approval
+from deals.models.reconciliations import OutsideAccount
 from deals.queries.waiting import waiting_requests
 from deals.staff.models import User
 
 MAX_HOLDINGS = 5000
-NOTE = "Opening holding"
-"""Each deposit stores this note, by which a second import finds the first one's deposits."""
 
 
 class Holdings(Table):
@@ -35,6 +43,7 @@ class Holdings(Table):
         Code("bank", BANK_HEADINGS),
         Series("asset", f"aset, currency or series, series, {SERIES_HEADINGS}"),
         Number("amount", "jumlah, nominal, saldo, balance"),
+        FreeText("account", "akun", required=False),
     )
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
@@ -72,6 +81,8 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     for record in reading.records():
         if record.reason_to_skip:
             note_row(plan.skipped, record.reason_to_skip, record.row)
+        elif _is_under_repo(record):
+            note_row(plan.skipped, _("Securities under repo come in with their deals."), record.row)
         elif record.problems:
             plan.problems += record.problems
         else:
@@ -100,6 +111,12 @@ def deposit_holdings(
     return plan, [result for result in results if isinstance(result, Approval)]
 
 
+def _is_under_repo(record: Record) -> bool:
+    """A depository's statement also lists the securities under repo, and those are not free."""
+    names = ACCOUNT_NAMES[OutsideAccount.UNDER_REPO].split(",")
+    return spelling(record.values.get("account") or "") in map(spelling, names)
+
+
 def _settle_conflict(plan: HoldingsPlan, records: list[Record], options: Options) -> None:
     about = records[0].values | {"row": records[0].row}
     if options.skip_conflicts:
@@ -122,7 +139,9 @@ def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]
         reason = repeated if amount else _("The amount is zero.")
         note_row(plan.skipped, reason, record.row)
     else:
-        deposit = desk.Transfer(action="deposit", bank=bank, asset=asset, amount=amount, note=NOTE)
+        deposit = desk.Transfer(
+            action="deposit", bank=bank, asset=asset, amount=amount, note=OPENING_HOLDING
+        )
         try:
             desk.plan(deposit)
         except Refusal as refusal:
@@ -139,11 +158,13 @@ def _imported_before() -> dict[tuple[str, str], list[Decimal]]:
     lines = Line.objects.filter(
         account__kind=AccountKind.OUTSIDE,
         entry__kind=EntryKind.DEPOSIT,
-        entry__note=NOTE,
+        entry__note=OPENING_HOLDING,
         entry__reversal=None,
     )
     rows = list(lines.values_list("account__bank__code", "account__asset", "amount"))
-    for request in waiting_requests().filter(action=Action.DEPOSIT, instruction__note=NOTE):
+    for request in waiting_requests().filter(
+        action=Action.DEPOSIT, instruction__note=OPENING_HOLDING
+    ):
         asked = request.instruction
         rows.append((asked["bank"], asked["asset"], Decimal(asked["amount"])))
     found: dict[tuple[str, str], list[Decimal]] = {}

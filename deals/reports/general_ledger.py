@@ -13,7 +13,7 @@ from functools import cache
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Min
+from django.db.models import Case, Min, Q, Value, When
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -21,7 +21,7 @@ from calculations.calendars import DAY
 from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
 from deals.core.fields import total_of
-from deals.ledger.chart import EntryKind, Sided
+from deals.ledger.chart import OPENING_HOLDING, EntryKind, Sided
 from deals.ledger.days import business_date
 from deals.ledger.models import BusinessDay, Line
 from deals.queries.income_lines import of_its_deal
@@ -177,19 +177,24 @@ def by_currency(totals: list[CodeTotal]) -> list[CodeTotal]:
 
 def _entries(first: date, last: date) -> Iterator[_Posting]:
     lines = Line.objects.filter(date__range=(first, last), account__asset__in=CURRENCIES)
-    columns = ("date", "entry__kind", "entry__reverses__kind")
-    places = ("account__kind", "account__asset", "account__bank", "facility")
-    rows = (
-        lines.annotate(facility=of_its_deal("facility")).order_by().values_list(*columns, *places)
+    lines = lines.annotate(
+        facility=of_its_deal("facility"),
+        narrative=Case(
+            When(_is_opening("entry"), then=Value(Narrative.OPENING.value)),
+            When(_is_opening("entry__reverses"), then=Value(Narrative.OPENING_REVERSED.value)),
+            default=Value(Narrative.ENTRIES.value),
+        ),
     )
-    for day, kind, reversed_kind, *place, amount in rows.annotate(total=total_of("amount")):
-        yield day, _narrative(kind, reversed_kind), _Place(*place), amount
+    places = ("account__kind", "account__asset", "account__bank", "facility")
+    rows = lines.order_by().values_list("date", "narrative", *places)
+    for day, narrative, *place, amount in rows.annotate(total=total_of("amount")):
+        yield day, Narrative(narrative), _Place(*place), amount
 
 
-def _narrative(kind: str, reversed_kind: str | None) -> Narrative:
-    if kind == EntryKind.OPENING:
-        return Narrative.OPENING
-    return Narrative.OPENING_REVERSED if reversed_kind == EntryKind.OPENING else Narrative.ENTRIES
+def _is_opening(entry: str) -> Q:
+    """Match the entries of the opening book and the opening holdings, which other books hold."""
+    holding = {f"{entry}__kind": EntryKind.DEPOSIT, f"{entry}__note": OPENING_HOLDING}
+    return Q(**{f"{entry}__kind": EntryKind.OPENING}) | Q(**holding)
 
 
 def _accruals(first: date, last: date) -> Iterator[_Posting]:

@@ -4,8 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from deals.models import Approval
-from tests.sample_desk import BILLION, all_records
+from deals.models import Approval, Event
+from tests.reports.test_general_ledger import lines
+from tests.sample_desk import BILLION, all_records, reversal
 from tests.web.visitor import Visitor
 
 FILE = "Bank;Seri;Nominal\nA;ifr-1;2.000.000.000\na;IDR;1.500.000,25\n"
@@ -80,3 +81,25 @@ def test_the_page_offers_to_leave_such_rows_out_too(desk):
     assert "Leave those rows out" in page
     assert "Deposited: 1." in operator.open(f"{page.url}&skip_conflicts=1").send()
     assert (desk.giro(), desk.held("free", "IFR0001")) == (0, 3 * BILLION)
+
+
+@pytest.mark.parametrize("account", ["under-repo", "Dalam Repo"])
+def test_a_statements_securities_under_repo_are_not_deposited_as_free(desk, run, account):
+    rows = f"A,IFR0001,held,{2 * BILLION}\nA,IFR0001,{account},{5 * BILLION}\nA,IDR,520.1,7"
+    said = run(f"bank,asset,account,balance\n{rows}", "--user=operator")
+    assert "come in with their deals" in said
+    assert (desk.held("free", "IFR0001"), desk.giro()) == (BILLION + 2 * BILLION, 7)
+
+
+def test_opening_cash_is_marked_in_the_general_ledgers_file(desk, run):
+    run("bank,asset,amount\nA,IDR,700", "--user=operator")
+    opening = Event.objects.last()
+    desk.deposit("IDR", 900)
+    desk.close()
+    desk.correct(reversal(opening))
+    desk.close()
+    assert [x for x in lines("2010-08-19", "2010-08-20") if ",giro," in x] == [
+        "2010-08-19,giro,Giro,IDR,,700.00,Opening: brought in",
+        "2010-08-19,giro,Giro,IDR,,900.00,Entries of the day",
+        "2010-08-20,giro,Giro,IDR,700.00,,Opening: taken back",
+    ]
