@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
 from calculations.money import IDR
-from calculations.notation import MAX_TYPED_LENGTH, take_apart
+from calculations.notation import MAX_TYPED_LENGTH, decimal_places, format_number, take_apart
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.form_fields import NumberField
@@ -32,6 +32,22 @@ from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
 MOST_SERIES = 800
 """The grid stays this short because Django takes at most 1,000 fields in a form."""
 MOST_PASTED_LINES = 2000
+LEAST_PLACES = 2
+
+
+class _PriceField(NumberField):
+    """This box pads a stored price with zeros. No price is in thousands, so none is misread."""
+
+    def __init__(self, *, shown_places: int) -> None:
+        super().__init__(places=6, required=False, validators=[PLAUSIBLE_PRICE])
+        self.shown_places = shown_places
+
+    def prepare_value(self, value: Any) -> Any:
+        return _padded(value, self.shown_places) if isinstance(value, Decimal) else value
+
+
+def _padded(number: Decimal, places: int) -> str:
+    return format_number(number, language=formats.language(), min_places=places)
 
 
 @dataclass
@@ -45,6 +61,7 @@ class Cell:
     field: forms.BoundField | None = None
     move: MarketMove | None = None
     waiting: Decimal | None = None
+    places: int = LEAST_PLACES
 
     @property
     def column(self) -> str:
@@ -52,8 +69,25 @@ class Cell:
 
     @property
     def last_value(self) -> str:
-        show = formats.percent if isinstance(self.blank, Price) else formats.money
-        return show(getattr(self.last, self.column)) if self.last else ""
+        if isinstance(self.last, Price):
+            return formats.percent(self.last.price, self.places)
+        return formats.money(self.last.selling_rate) if self.last else ""
+
+    @property
+    def shown_move(self) -> str:
+        if not self.move or self.move.is_relative:
+            return str(self.move or "")
+        return "+" * (self.move.size > 0) + _padded(self.move.size, self.places)
+
+    def box(self) -> NumberField:
+        box: NumberField
+        if isinstance(self.blank, Price):
+            box = _PriceField(shown_places=self.places)
+        else:
+            limits = [PLAUSIBLE_RINGGIT_RATE]
+            box = NumberField(places=6, currency=IDR, required=False, validators=limits)
+        box.label, box.initial = self.name, self.stored and getattr(self.stored, self.column)
+        return box
 
     def with_value(self, value: Any) -> Any:
         row = copy(self.stored or self.blank)
@@ -69,17 +103,12 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
         cells = [*_currencies(day), *_series(day)]
         self.cells, self.left_out = cells[:MOST_SERIES], len(cells[MOST_SERIES:])
         self.limit = DeskSettings.load().largest_move
+        # Every price has the decimals of the longest, so that their points line up.
+        prices = (x.price for c in self.cells for x in (c.last, c.stored) if isinstance(x, Price))
+        places = max([LEAST_PLACES, *map(decimal_places, prices)])
         for cell in self.cells:
-            limits = PLAUSIBLE_PRICE if isinstance(cell.blank, Price) else PLAUSIBLE_RINGGIT_RATE
-            stored = cell.stored and getattr(cell.stored, cell.column)
-            self.fields[cell.name] = NumberField(
-                label=cell.name,
-                places=6,
-                currency=None if isinstance(cell.blank, Price) else IDR,
-                required=False,
-                validators=[limits],
-                initial=stored,
-            )
+            cell.places = places
+            self.fields[cell.name] = cell.box()
             cell.field = self[cell.name]
 
     def show_moves(self) -> None:

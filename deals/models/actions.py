@@ -232,7 +232,7 @@ TRAITS: dict[str, Traits] = {
     ),
     Action.SETTLE_PAYMENTS: _correction(
         inputs.SettlementInputs,
-        verb=_("Settle the differences"),
+        verb=_("Settle the wrong payments"),
         notice=_("What was paid on the securities below was not what was owed, and is put right."),
     ),
     Action.LEFT_OUT: _correction(

@@ -260,7 +260,7 @@ class PaymentDifference:
 class SettlementInputs(Inputs):
     differences: Annotated[
         tuple[PaymentDifference, ...],
-        Fact(_("Differences"), lambda rows: "\n".join(map(str, rows))),
+        Fact(_("Wrong payments"), lambda rows: "\n".join(map(str, rows))),
     ]
 
 

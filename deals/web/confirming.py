@@ -9,11 +9,14 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.desk.drafting.instructions import OnATender
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
 from deals.web.acts import shown_preview
@@ -67,18 +70,29 @@ def fill_then_confirm(
     return render(request, templates[0], context | {"form": form})
 
 
+def send(
+    request: DeskRequest,
+    instruction: desk.Instruction | OnATender | desk.BookingOfDifferences,
+    *,
+    seen: str | None = None,
+) -> Event | Approval:
+    """Commit an instruction with its form's key and tick. Raises Refusal."""
+    key = request_key(request, instruction.model_dump_json())
+    tick = request.POST.get("acknowledged", "")
+    return desk.commit(instruction, by=request.user, key=key, seen=seen, acknowledged=tick)
+
+
 def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:
     """Commit the instruction and redirect to its result. Raises Refusal."""
     started_at = timezone.now()
-    key = request_key(request, instruction.model_dump_json())
-    shown = {name: request.POST.get(name, "") for name in ("seen", "acknowledged")}
-    result = desk.commit(instruction, by=request.user, key=key, **shown)
+    result = send(request, instruction, seen=request.POST.get("seen", ""))
     if isinstance(result, Approval):
         return to_waiting_request(request, result)
     if result.at < started_at:
         messages.info(request, _("This form had been sent already. Here is its result."))
     else:
         messages.success(request, _what_was_done(result))
+    remind_of_notice(request, result)
     return _result_page(request, result)
 
 
@@ -87,6 +101,19 @@ def _what_was_done(event: Event) -> str:
     legs = event.with_its_plan().filter(action__in=(Action.FIRST_LEG, Action.SECOND_LEG))
     others = legs.exclude(deal=event.deal).select_related("deal") if event.deal else ()
     return " ".join(TRAITS[x.action].done % {"deal": x.deal} for x in (event, *others))
+
+
+def remind_of_notice(request: HttpRequest, event: Event) -> None:
+    """Link to the letter that tells a bank of a sale or a failure, which is easy to forget."""
+    is_ending = event.action in (Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG)
+    if is_ending and event.deal and event.deal.has_notice:
+        words = _("Send %(bank)s its notice of %(deal)s.") % {
+            "bank": event.bank,
+            "deal": event.deal,
+        }
+        url = reverse("notice", args=[event.deal_id])
+        reminder = format_html('{} <a href="{}">{}</a>', words, url, _("Notice (PDF)"))
+        messages.warning(request, reminder)
 
 
 def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse:

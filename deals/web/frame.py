@@ -18,6 +18,7 @@ from deals.staff.models import User
 from deals.web.report_tabs import kept_period
 
 TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday", "security")
+UNDER_BANKS = ("holdings", "opening-deals", "opening-sanctions")
 
 
 @dataclass
@@ -92,7 +93,7 @@ def _desk_links(user: User, waiting: int) -> list[Link]:
         *([_prices_link()] if user.is_operator and not user.is_staff else []),
         Link(_("Deals"), _url("deals"), key="d"),
         Link(_("Tenders"), _url("tenders")),
-        Link(_("Banks"), _url("banks"), key="b"),
+        Link(_("Banks"), _url("banks"), key="b", also=tuple(map(_url, UNDER_BANKS))),
         Link(_("Approvals"), _url("approvals"), count=waiting),
         Link(_("Reports"), _url("month"), also=(_url("day-report"), _url("charts"))),
         Link(_("Calculator"), _url("calculator")),

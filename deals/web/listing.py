@@ -15,7 +15,7 @@ from django_tables2 import Table
 
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.files.downloads import SHEET_FORMS, download_as
+from deals.files.downloads import SHEET_FORMS, download, download_as
 from deals.files.spreadsheets import Sheet
 from deals.web.errors import error_response
 from deals.web.filters.base import ALL_DATES
@@ -82,11 +82,30 @@ def wants_sheet(request: HttpRequest) -> bool:
     return request.GET.get("export") in SHEET_FORMS
 
 
+def wants_pdf(request: HttpRequest) -> bool:
+    return request.GET.get("export") == "pdf"
+
+
 def export(request: HttpRequest, sheet: Sheet, stem: str) -> HttpResponseBase:
+    return _unless_too_large(request, lambda: download_as(request.GET["export"], stem, sheet))
+
+
+def export_pdf(request: HttpRequest, make: Callable[[], bytes], stem: str) -> HttpResponseBase:
+    return _unless_too_large(request, lambda: download(f"{stem}.pdf", [make()]))
+
+
+def _unless_too_large(
+    request: HttpRequest, respond: Callable[[], HttpResponseBase]
+) -> HttpResponseBase:
     try:
-        return download_as(request.GET["export"], stem, sheet)
+        return respond()
     except Refusal as refusal:
         return error_response(request, 413, refusal.code, _("Too large"), refusal.message)
+
+
+def given(request: HttpRequest, **defaults: object) -> dict[str, object]:
+    """Return the values in the address, with a default for any that is missing or empty."""
+    return defaults | {name: text for name, text in request.GET.dict().items() if text}
 
 
 def page_of(request: HttpRequest, rows: Any, *, size: int = PAGE_SIZE) -> Page[Any]:

@@ -131,7 +131,7 @@ def of_shortfall(exposure: Total, user: User) -> Need:
 def of_wrong_payment(bank: Bank, series: list[str]) -> Need:
     what = _("%(bank)s: what was paid on %(series)s is not what is owed.")
     what %= {"series": formats.some(series), "bank": bank}
-    button = Button(_("See the differences"), bank.get_absolute_url())
+    button = Button(_("See the wrong payments"), bank.get_absolute_url())
     return Need("bad", _("Paid wrongly"), what, buttons=[button])
 
 

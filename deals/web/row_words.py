@@ -9,16 +9,27 @@ from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from deals.core import formats
 from deals.core.fields import ScaledField
+from deals.models import State
 from deals.reference.models import SecurityKind, TableRow
 from deals.staff.models import User
+
+STATES = dict(State.choices) | {State.CANCELLED: gettext_lazy("Sold or cancelled")}
+"""A deal that was sold outright is stored as cancelled, which is not what people call it."""
 
 
 def field_label(table: str, name: str) -> str:
     field = _field(table, name)
     return capfirst(str(field.verbose_name)) if field else name
+
+
+def is_set_by_the_desk(table: str, name: str) -> bool:
+    """Tell whether a field is one of the desk's own marks, which nobody can edit."""
+    field = _field(table, name)
+    return bool(field) and issubclass(field.model, TableRow) and not field.editable
 
 
 def value_in_words(table: str, name: str, text: str) -> str:

@@ -20,8 +20,10 @@ from deals.core.warnings import tick_for
 from deals.queries.exposure import Total
 from deals.queries.wording import Wording
 from deals.web.request_words import in_words
+from deals.web.row_words import STATES
 from deals.web.tables.columns import bank_link, link
 
+EXPORT_NAMES = {"xlsx": "XLSX", "csv": "CSV", "csv-id": "CSV (ID)"}
 BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}
 
 register = template.Library()
@@ -81,6 +83,11 @@ def named(code: str, names: dict[str, str]) -> str:
 
 
 @register.filter
+def state_in_words(state: str) -> str:
+    return str(STATES[state])
+
+
+@register.filter
 def deal_link(number: int | None) -> str:
     if not number:
         return ""
@@ -137,6 +144,29 @@ def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str,
     look = BOX_CLASSES.get(getattr(bound.field.widget, "input_type", ""), "form-control")
     box = bound.as_widget(attrs={"class": f"{look} is-invalid" if bound.errors else look})
     return {"field": bound, "box": box, "css_class": css_class, "remark": remark}
+
+
+@register.simple_block_tag
+def capture(content: SafeString) -> SafeString:
+    """Keep what a block writes, with `as`, so that it can be written twice."""
+    return content
+
+
+@register.inclusion_tag("parts/export_menu.html", takes_context=True)
+def export_menu(
+    context: template.RequestContext, address: str = "", label: str = "", in_form: bool = False
+) -> dict[str, object]:
+    """Offer what the page lists as a sheet, in each form.
+
+    The admin site exports at an `address` of its own. A menu that is `in_form` sends that form.
+    """
+    query, parameter = context.request.GET.copy(), "format" if address else "export"
+    query.pop("page", None)
+    choices = []
+    for form, name in EXPORT_NAMES.items():
+        query[parameter] = form
+        choices.append((form, name, f"{address}?{query.urlencode()}"))
+    return {"choices": choices, "label": label, "in_form": in_form}
 
 
 @register.simple_block_tag

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 
 from deals.reference.models import FxRate, Price
+from tests.admin.test_only_edits import grid_form
 from tests.web.visitor import Visitor
 
 
@@ -11,9 +12,7 @@ def grid(ccr_desk):
     ccr_desk.security("FR0001", "bond", "6", "2030-01-15")
     ccr_desk.security("FR0002", "bond", "6", "2022-01-15")
     ccr_desk.close()
-    page = Visitor(ccr_desk.admin).open("/admin/reference/price/day/")
-    page.main = page.main[page.main.index('<form method="post"') :]  # Past the date's own form.
-    return page
+    return grid_form(Visitor(ccr_desk.admin).open("/admin/reference/price/day/"))
 
 
 def todays_prices():
@@ -22,7 +21,7 @@ def todays_prices():
 
 
 def test_held_series_come_first_with_their_last_value_and_matured_ones_not_at_all(grid):
-    order = ["MYR", "FR0044", "FR0080 106.85% 21 Mar 2022", "No bank holds these", "FR0001"]
+    order = ["MYR", "FR0044", "FR0080 106.850% 21 Mar 2022", "No bank holds these", "FR0001"]
     places = [grid.text.index(words) for words in order]
     assert (places, "FR0002" in grid) == (sorted(places), False)
 
@@ -55,3 +54,18 @@ def test_a_paste_says_what_it_left_out(grid):
     assert "Not in the grid, so left out: “FR0099”" in page
     assert "Given two values, so left out: FR0044" in page
     assert "Not a name and one value" in page
+
+
+@pytest.mark.parametrize(("language", "mark"), [("en", "."), ("id", ",")])
+def test_prices_have_the_same_decimals_and_are_read_back_unchanged(ccr_desk, grid, language, mark):
+    grid.send(FR0044="101.4", FR0080="106.8750")
+    visitor = Visitor(ccr_desk.admin, headers={"Accept-Language": language})
+    page = grid_form(visitor.open("/admin/reference/price/day/"))
+    assert (page.value("FR0044"), page.value("FR0080")) == (f"101{mark}400", f"106{mark}875")
+    assert f"106{mark}850%" in page
+    page.send(FR0001="99")
+    assert todays_prices() == {
+        "FR0044": Decimal("101.4"),
+        "FR0080": Decimal("106.875"),
+        "FR0001": 99,
+    }

@@ -19,7 +19,6 @@ TABLES_THAT_SCROLL = """[...document.querySelectorAll(".scroll, .results")]
 def test_every_page(desk, sign_in, width, language, theme, one_in):
     """axe-core is slow, and the markup is the same, so its later passes take none or a sample."""
     urls = pages_with_data(desk)
-    desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
     viewport = {"width": width, "height": 800}
     page = sign_in("all", viewport=viewport, locale=language, color_scheme=theme).page
     faults = []

@@ -50,11 +50,24 @@ def test_it_says_when_it_is_stale_and_keeps_the_focus_and_the_shortfall(desk, si
     expect(settle).to_be_focused()
 
 
-def test_the_export_menu_opens_downloads_and_closes(desk, sign_in):
+def test_the_export_menu_opens_in_view_downloads_and_closes(desk, sign_in):
     page = sign_in("operator").page
-    page.goto("/banks/")
-    page.get_by_text("Export", exact=True).click()
-    with page.expect_download() as started:
-        page.get_by_role("link", name="XLSX").click()
-    assert started.value.suggested_filename.endswith(".xlsx")
-    expect(page.get_by_role("link", name="XLSX")).to_be_hidden()
+    for url in ("/banks/", "/opening-deals/", "/reports/reconciling/"):
+        page.goto(url)
+        page.get_by_text("Export", exact=True).click()
+        menu = page.locator(".menu > div")
+        expect(menu).to_be_in_viewport(ratio=1)
+        with page.expect_download() as started:
+            menu.get_by_text("XLSX").click()
+        assert started.value.suggested_filename.endswith(".xlsx")
+        expect(menu).to_be_hidden()
+
+
+def test_a_long_side_bar_and_a_long_list_of_legs_leave_their_buttons_in_view(desk, sign_in):
+    for _ in range(10):
+        desk.propose(("IFR0001", BILLION // 10))
+    desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
+    page = sign_in("all", viewport={"width": 1366, "height": 500}).page
+    page.goto("/day/settle/")
+    for words in ("10 legs can be settled.", "Settle the ticked legs", "Sign out"):
+        expect(page.get_by_text(words)).to_be_in_viewport()

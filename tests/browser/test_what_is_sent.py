@@ -8,7 +8,7 @@ from django.urls import resolve
 from playwright.sync_api import expect
 
 from deals.staff.audiences import PUBLIC, SIGNED_IN
-from deals.staff.models import Role
+from deals.staff.models import Role, User
 from deals.web import urls
 from tests.browser.every_form import FORMS
 from tests.sample_desk import PASSWORD, SampleDesk
@@ -167,7 +167,7 @@ def test_no_form_is_left_out(db):
     """A form is a page that posts one, or any route that is closed to an auditor."""
     desk = SampleDesk.for_sbsn()
     pages = [*pages_with_data(desk), *admin_pages()]
-    client = Visitor(desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)).client
+    client = Visitor(User.objects.get(username="all")).client
     found = set()
     for url in pages:
         if 'method="post"' in client.get(url).text.partition("<main")[2]:

@@ -37,6 +37,7 @@ def test_one_that_is_over_is_struck_out_on_the_pages(desk):
     url = f"/banks/A/suspensions/{Suspension.objects.get().pk}/strike/"
     assert url in operator.open("/banks/A/correct/").html
     page = operator.open(url)
+    assert page.text.startswith("Strike out the suspension")
     assert "as if it had never been" in page
     assert "Suspension struck out 18 May 2026" in page
     Visitor(desk.supervisor).open(page.confirm(reason="Not its.").url).send(decision="approve")

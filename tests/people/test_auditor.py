@@ -17,9 +17,8 @@ from deals.staff.tokens import issue_token
 from tests.api.caller import Caller
 from tests.api.test_access import operations
 from tests.sample_desk import PASSWORD
-from tests.web.every_page import admin_pages, pages_with_data
+from tests.web.every_page import DOWNLOADS, admin_pages, pages_with_data
 from tests.web.test_access import routes
-from tests.web.test_every_route import DOWNLOADS
 from tests.web.visitor import Visitor
 
 METHODS = ("GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE")

@@ -2,14 +2,23 @@
 
 from deals.admin import site
 from deals.ledger.models import Account
-from deals.reference.models import Bank, Price
+from deals.reference.models import Bank, PendingUpload, Price
+from tests.opening.books import deals_file, lot, stated
 from tests.reconciling.statements import book, reconciled
 from tests.sample_desk import BILLION, allotting
 
 LONG_NAME = "PT Bank Pembangunan Daerah Kepulauan Selatan dan Tenggara, Unit Usaha Syariah Tbk"
+DOWNLOADS = (
+    *(f"/deals/?period=all&export={form}" for form in ("csv", "csv-id", "xlsx")),
+    *(f"/banks/A/statement/?export={form}" for form in ("pdf", "camt")),
+    *(f"/reports/{page}?export=pdf" for page in ("", "income/", "outstanding/")),
+    *("/day/report/?export=pdf", "/admin/reference/price/export/?format=csv-id"),
+)
 
 
 def pages_with_data(desk):
+    """Some of these open only for the user called "all", who has every role."""
+    user = desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
     Bank.objects.update(name=LONG_NAME)
     desk.settings(approval_threshold=10**15)
     desk.deposit("IFR0001", 300_000 * BILLION)
@@ -20,6 +29,7 @@ def pages_with_data(desk):
     desk.act("sell-outright", desk.undo(sold))
     tenders = _tender_pages(desk)
     reconciling = _reconciling_pages(desk)
+    opening = _opening_pages(desk, user)
     desk.settings(approval_threshold=0)
     approval = desk.deposit("IDR", 999_999 * BILLION)
     price = f"/admin/reference/price/{Price.objects.first().pk}"
@@ -40,6 +50,7 @@ def pages_with_data(desk):
         *("/admin/staff/user/", f"/admin/staff/user/{desk.operator.pk}/password/"),
         *tenders,
         *reconciling,
+        *opening,
     ]
 
 
@@ -65,9 +76,27 @@ def _reconciling_pages(desk):
     ]
 
 
+def _opening_pages(desk, user):
+    terms = {"trade_date": "2010-08-18", "maturity_date": "2010-08-27"}
+    deal = stated(LONG_NAME[:40], lot("IFR0001", 90_000 * BILLION), **terms)
+    request = desk.commit(deals_file(deal))
+    rows = f'bank,kind,date,amount,note\nA,arrears,2010-08-18,{9_999 * BILLION},"{LONG_NAME}"'
+    upload = PendingUpload.objects.keep(user, "opening-sanctions", "book.csv", rows.encode())
+    preview = f"/opening-sanctions/preview/?upload={upload.pk}"
+    return ["/opening-deals/", request.get_absolute_url(), preview, "/banks/A/left-out/"]
+
+
 def admin_pages():
     for model in site._registry:
         table = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
         yield from (table, f"{table}?q=a", f"{table}add/")
         if row := model.objects.first():
             yield from (f"{table}{row.pk}/{page}/" for page in ("change", "delete"))
+
+
+def open_everything(visitor, urls):
+    urls = [*urls, "/deals/new/"]
+    assert [url for url in urls if visitor.client.get(url, follow=True).status_code != 200] == []
+    # Some tables take no new row, or give none up.
+    assert {visitor.client.get(url).status_code for url in admin_pages()} <= {200, 302, 403}
+    assert all(visitor.download(url) for url in DOWNLOADS)

@@ -53,7 +53,7 @@ def test_settling_everything_shows_the_total_and_the_giro_after(desk, operator):
     desk.deposit("IDR", 5)
     desk.propose(), desk.propose()
     page = operator.open("/day/settle/")
-    assert "First legs, to pay Rp1,802,579,234.98" in page  # Twice 901,289,617.49.
+    assert "First legs, to pay: Rp1,802,579,234.98" in page  # Twice 901,289,617.49.
     assert "Rp1,802,579,239.98" in page
 
 

@@ -91,3 +91,18 @@ def test_a_second_security_must_be_whole_and_another_facility_has_no_annex(opera
         "/calculator/?example=sbsn-1&facility=conventional"
     )
     assert "beside the annex" not in operator.open("/calculator/?example=none")
+
+
+def test_a_case_typed_by_hand_gives_the_annexes_figures(operator):
+    page = operator.open("/calculator/")
+    for figure in ("Rp901,497,950.82", "-Rp61,497,950.82", "+Rp38,502,049.18", "+Rp68,502,049.18"):
+        assert figure in page
+    d1 = (
+        "/calculator/?facility=ccr-myr&rate=1,86&value_date=2022-03-22&maturity_date=2022-04-22"
+        "&amount=1500000&fx_rate=3.446,79&sale_fx_rate=3445.51&nominal=5200000000&coupon=7.5"
+        "&coupons_per_year=2&security_maturity_date=2035-06-15&price=106.80&haircut=5"
+        "&sale_prices=108,85"
+    )
+    # 514,315,357 credited, less the penalty of 10,000,000.
+    assert "Rp5,690,744,800.00 Rp10,000,000.00 +Rp504,315,357.00" in operator.open(d1)
+    assert "must outlive the repo" in operator.open(d1.replace("2035-06", "2022-04"))

@@ -9,7 +9,8 @@ from babel.messages import extract, mofile, pofile
 from django.utils.translation import template, trans_real
 
 from deals.reference.models import Facility
-from tests.web.every_page import admin_pages, pages_with_data
+from deals.staff.models import User
+from tests.web.every_page import open_everything, pages_with_data
 from tests.web.visitor import Visitor
 
 ROOT = Path(__file__).parents[2]
@@ -64,8 +65,8 @@ def test_the_compiled_catalogue_is_up_to_date():
     assert read(mofile.read_mo, "django.mo") == read(pofile.read_po, "django.po")
 
 
-def test_no_page_falls_back_to_a_librarys_english(desk, monkeypatch):
-    urls = [*pages_with_data(desk), *admin_pages()]
+def test_every_page_opens_with_none_of_a_librarys_english(desk, monkeypatch):
+    urls = pages_with_data(desk)
     untranslated, gettext = set(), trans_real.DjangoTranslation.gettext
 
     def watching(self, message):
@@ -74,15 +75,14 @@ def test_no_page_falls_back_to_a_librarys_english(desk, monkeypatch):
         return gettext(self, message)
 
     monkeypatch.setattr(trans_real.DjangoTranslation, "gettext", watching)
-    user = desk.user("all", is_operator=True, is_supervisor=True, is_staff=True)
-    client = Visitor(user, headers={"Accept-Language": "id"}).client
-    for url in urls:
-        client.get(url)
+    user = User.objects.get(username="all")
+    visitor = Visitor(user, headers={"Accept-Language": "id"})
+    open_everything(visitor, urls)
     assert untranslated == set()
 
     # The control: a facility's name is looked up, and this one is in no catalogue.
     Facility.objects.update(name="Unheard of")
-    client.get("/deals/")
+    visitor.open("/deals/")
     assert untranslated == {"Unheard of"}
 
 

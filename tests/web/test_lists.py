@@ -192,22 +192,17 @@ def test_the_trial_balance_leads_to_an_account_and_its_deal(desk, supervisor):
     assert "No account had a balance" in supervisor.open("/trial-balance/?date=2010-08-18")
 
 
-def test_the_calculator_reproduces_the_annexes(operator):
-    page = operator.open("/calculator/")
-    for figure in ("Rp901,497,950.82", "-Rp61,497,950.82", "+Rp38,502,049.18", "+Rp68,502,049.18"):
-        assert figure in page
-    d1 = (
-        "/calculator/?facility=ccr-myr&rate=1,86&value_date=2022-03-22&maturity_date=2022-04-22"
-        "&amount=1500000&fx_rate=3.446,79&sale_fx_rate=3445.51&nominal=5200000000&coupon=7.5"
-        "&coupons_per_year=2&security_maturity_date=2035-06-15&price=106.80&haircut=5"
-        "&sale_prices=108,85"
-    )
-    # 514,315,357 credited, less the penalty of 10,000,000.
-    assert "Rp5,690,744,800.00 Rp10,000,000.00 +Rp504,315,357.00" in operator.open(d1)
-    assert "must outlive the repo" in operator.open(d1.replace("2035-06", "2022-04"))
-
-
 def test_the_trial_balance_leaves_out_matured_series_until_asked(desk, supervisor):
     assert "IFR0001" in supervisor.open("/trial-balance/?date=2015-08-15")
     assert "IFR0001" not in supervisor.open("/trial-balance/?date=2015-08-16")
     assert "IFR0001" in supervisor.open("/trial-balance/?date=2015-08-16&series=all")
+
+
+def test_an_export_menu_keeps_the_lists_filters_but_not_its_page(desk):
+    page = Visitor(desk.supervisor).open("/deals/?period=all&page=2")
+    assert 'href="?period=all&amp;export=csv-id"' in page.main
+
+
+def test_a_filter_that_cannot_be_read_is_not_taken_for_an_empty_desk(desk):
+    page = Visitor(desk.operator).open("/deals/?since=never")
+    assert ("Mend the marked filter" in page, "books a deal" in page) == (True, False)

@@ -10,6 +10,7 @@ from deals.desk.day.readiness import readiness
 from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
 from deals.reference.models import Facility, FacilityRate, Holiday, PolicyRate
+from deals.web.views.today import MOST_SETTLED_AT_ONCE
 from tests.sample_desk import BILLION, allotting, proposal, refused, ringgit, transition
 from tests.web.visitor import Visitor
 
@@ -150,9 +151,7 @@ def test_a_ringgit_deal_can_be_rolled_over_from_today_on_the_day_before_it_is_du
 def test_prices_that_wait_are_not_called_missing(desk, operator):
     desk.close()
     assert "There are no prices for today." in operator.open("/")
-    operator.open("/admin/reference/price/day/").client.post(
-        "/admin/reference/price/day/", {"IFR0001": "95.5"}
-    )
+    operator.client.post("/admin/reference/price/day/", {"IFR0001": "95.5"})
     page = operator.open("/")
     assert ("Today's prices wait for approval." in page, "no prices" in page) == (True, False)
     grid = operator.open("/admin/reference/price/day/")
@@ -195,3 +194,27 @@ def test_a_rejected_choice_of_facilities_comes_back_as_it_was_sent(desk):
     request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Not both.")
     again = admin.open(f"/approvals/{request.pk}/again/")
     assert ticks - again.form["values"].keys() == {"runs-sbsn", "runs-ccr-myr"}
+
+
+def test_a_day_with_more_legs_than_a_form_can_hold_is_settled_in_rounds(
+    desk, operator, settings, monkeypatch
+):
+    assert MOST_SETTLED_AT_ONCE < settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
+    monkeypatch.setattr("deals.web.views.today.MOST_SETTLED_AT_ONCE", 2)
+    settings.DATA_UPLOAD_MAX_NUMBER_FIELDS = 3  # Two ticks, and the CSRF token.
+    for size in (1, 2, 3):
+        desk.propose(("IFR0001", size * 1_000_000))
+    page = operator.open("/day/settle/")
+    assert ("2 legs can be settled" in page, "And 1 more" in page) == (True, True)
+    assert "2 legs are settled" in page.send()
+    assert "1 leg is settled" in operator.open("/day/settle/").send()
+
+
+def test_only_the_first_few_legs_that_were_left_are_named(desk, operator):
+    for size in range(1, 11):
+        desk.start(("IFR0001", size * 1_000_000))
+    desk.drain()
+    desk.close()
+    page = operator.open("/day/settle/").send()
+    assert page.main.count('class="notice warning"') == 8 + 1
+    assert "And 2 more like these. Today" in page

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -11,6 +12,7 @@ from deals.core.guards import put_up_guards, take_down_guards
 from deals.models import Event, Verdict
 from deals.queries.notices import notice_number
 from deals.reference.models import Bank, Security
+from deals.staff.models import AuditRecord
 from tests.sample_desk import BILLION, adjustment, proposal
 from tests.web.visitor import Visitor
 
@@ -154,3 +156,35 @@ def test_a_deals_page_takes_no_more_queries_for_more_rebookings(desk):
     for number in range(2, 14):
         deal = desk.rebook(deal, label=str(number))
     assert queries() <= after_one
+
+
+@pytest.mark.parametrize("waits", [False, True])
+def test_a_sold_deal_is_called_sold_and_whoever_books_it_is_led_to_its_notice(desk, waits):
+    deal = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    desk.settings(approval_threshold=0 if waits else 10**15)
+    page = Visitor(desk.operator).open(f"/deals/{deal.pk}/sell-outright/?back=today")
+    page = page.confirm(reason="Unpaid.", **page.tick)
+    if waits:
+        assert "its notice" not in page
+        request = Visitor(desk.supervisor).open(page.url)
+        page = request.send(decision="approve", **request.tick)
+    assert f"Send Bank A its notice of {deal}." in page
+    assert f'href="/deals/{deal.pk}/notice.pdf"' in page.main
+
+    page = page_of(desk, deal).send(verdict="reviewed")
+    assert f"{deal} Sold outright" in page
+    assert "Cancelled" not in page
+
+
+def test_the_audit_trail_writes_a_bid_in_words_and_leaves_out_the_desks_own_mark(desk):
+    desk.terms("sbsn", made_by="either")
+    desk.announce(("A", "IFR0001", BILLION, "7.5"), facility="sbsn")
+    page = Visitor(desk.supervisor).open("/audit/?kind=tender")
+    assert "Bid: A · IFR0001 · Rp1,000,000,000 · 7.50%" in page
+    changes = [("is_sample", "False", "True"), ("custody", "False", "True")]
+    about = {"table": "reference.desksettings", "subject": "Repodesk", "changes": changes}
+    AuditRecord.objects.create(kind="table", action="changed", **about)
+    page = Visitor(desk.supervisor).open("/audit/?q=desk settings")
+    assert ("No → Yes" in page, "sample" in page) == (True, False)

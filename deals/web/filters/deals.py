@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_filters import CharFilter
 
-from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, State, Verdict
+from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, Verdict
 from deals.queries.history import last_reviewed_as, not_reviewed
 from deals.queries.search import deals_matching
 from deals.reference.models import Facility, Security
@@ -17,6 +17,7 @@ from deals.web.filters.base import (
     choice,
     row_choice,
 )
+from deals.web.row_words import STATES
 
 Deals = QuerySet[Deal]
 
@@ -27,7 +28,7 @@ class DealFilters(DatedFilters):
     q = CharFilter(label=_("Search"), method="matching", max_length=100)
     bank = bank_choice()
     facility = row_choice(_("Facility"), Facility.objects.all(), "code")
-    state = choice(_("State"), [("open", _("Open")), *State.choices], method="in_state")
+    state = choice(_("State"), [("open", _("Open")), *STATES.items()], method="in_state")
     ending = choice(_("How it ended"), Ending.choices)
     security = row_choice(_("Series"), Security.objects.only("series"), "series", method="pledging")
     user = row_choice(_("User"), User.objects.only("username"), "username", method="handled_by")

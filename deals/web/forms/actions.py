@@ -10,6 +10,18 @@ from deals.core import formats, validators
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.models import Action, State, Verdict
 from deals.reference.models import Bank, Security
+from deals.web.filters.base import QuickSelect
+
+
+def bank_field(label: Any, *, empty_label: Any) -> forms.Field:
+    return forms.ModelChoiceField(
+        Bank.objects.order_by("name"),
+        label=label,
+        to_field_name="code",
+        required=False,
+        empty_label=empty_label,
+        widget=QuickSelect,
+    )
 
 
 class ReasonForm(forms.Form):
@@ -81,13 +93,7 @@ class DayForm(forms.Form):
 
 
 class TrialBalanceForm(DayForm):
-    bank = forms.ModelChoiceField(
-        Bank.objects.order_by("name"),
-        label=_("Bank"),
-        to_field_name="code",
-        required=False,
-        empty_label=_("All banks"),
-    )
+    bank = bank_field(_("Bank"), empty_label=_("All banks"))
     series = forms.ChoiceField(
         label=_("Series"),
         choices=[("current", _("Not yet matured")), ("all", _("Matured ones too"))],
@@ -100,10 +106,4 @@ class ChartForm(forms.Form):
         coerce=int,
         choices=[(30, _("Last 30 days")), (90, _("Last 90 days")), (365, _("Last 365 days"))],
     )
-    bank = forms.ModelChoiceField(
-        Bank.objects.order_by("name"),
-        label=_("Bank's giro"),
-        to_field_name="code",
-        required=False,
-        empty_label=None,
-    )
+    bank = bank_field(_("Bank's giro"), empty_label=None)

@@ -12,11 +12,11 @@ from deals.core import formats, validators
 from deals.core.form_fields import NoteField, NumberField
 from deals.ledger.models import BusinessDay
 from deals.models import Deal
-from deals.reference.models import Bank, Facility
+from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
 from deals.web.filters.base import QuickSelect
-from deals.web.forms.actions import PeriodForm
+from deals.web.forms.actions import PeriodForm, bank_field
 
 
 class ReportPeriodForm(PeriodForm):
@@ -43,14 +43,7 @@ class IncomeForm(ReportPeriodForm):
         empty_label=_("All facilities"),
         widget=QuickSelect,
     )
-    bank = forms.ModelChoiceField(
-        Bank.objects.order_by("name"),
-        label=_("Bank"),
-        to_field_name="code",
-        required=False,
-        empty_label=_("All banks"),
-        widget=QuickSelect,
-    )
+    bank = bank_field(_("Bank"), empty_label=_("All banks"))
     by = forms.ChoiceField(
         label=_("A row for each"),
         choices=[("facility", _("Facility")), ("bank", _("Bank")), ("deal", _("Deal"))],

@@ -14,13 +14,13 @@ from django_tables2 import Table
 
 from calculations.labels import LABELS
 from deals.core import formats
-from deals.models import Action, ApprovalStatus, Ending, State, Verdict
+from deals.models import Action, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord
-from deals.web.row_words import field_label, value_in_words
+from deals.web.row_words import STATES, field_label, is_set_by_the_desk, value_in_words
 from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
 from deals.web.tags import tender_link
 
@@ -36,7 +36,7 @@ class AuditTable(Table):
 
     ACTIONS = dict(Action.choices) | dict(AuditAction.choices)
     WORDS = {
-        "state": dict(State.choices),
+        "state": STATES,
         "ending": dict(Ending.choices),
         "status": dict(ApprovalStatus.choices),
         "review": dict(Verdict.choices),
@@ -95,6 +95,7 @@ class AuditTable(Table):
                 self._value(record, name, after) or "–",
             )
             for name, before, after in record.changes
+            if not (record.table and is_set_by_the_desk(record.table, name))
         )
         return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
 
@@ -103,6 +104,8 @@ class AuditTable(Table):
             return value_in_words(record.table, name, text)
         if name.endswith("date") or name.startswith(("reprimand_", "suspensions_")):
             return ISO_DATE.sub(lambda day: formats.day(date.fromisoformat(day[0])), text)
+        if text and name == "bid":
+            return _bid_in_words(text)
         if text and name in self.NUMBERS:
             return formats.number(Decimal(text))
         if text in ("True", "False") and name != "ssi":
@@ -114,6 +117,13 @@ class AuditTable(Table):
 
     def _field_label(self, record: AuditRecord, name: str) -> Any:
         return field_label(record.table, name) if record.table else self.FIELDS.get(name, name)
+
+
+def _bid_in_words(stored: str) -> str:
+    """Read a bid's record, which is its bank, series, nominal and rate with spaces between."""
+    bank, series, nominal, rate = stored.split()
+    figures = formats.nominal(Decimal(nominal)), formats.percent(Decimal(rate), 2)
+    return " · ".join((bank, series, *figures))
 
 
 class ChangeTable(AuditTable):

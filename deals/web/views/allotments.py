@@ -13,11 +13,10 @@ from deals.core.refusal import Refusal
 from deals.desk.tenders.planning import draw_up
 from deals.ledger.days import business_date
 from deals.models import Approval, Tender
-from deals.web.confirming import form_key, to_waiting_request
+from deals.web.confirming import form_key, send, to_waiting_request
 from deals.web.forms.tenders import AmountForm, StopOutForm
 from deals.web.joint_requests import allotment_context
 from deals.web.request import DeskRequest
-from deals.web.views.tenders import send
 
 
 def allot(request: DeskRequest, number: int) -> HttpResponse:

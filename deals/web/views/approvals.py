@@ -24,7 +24,7 @@ from deals.staff.models import AuditRecord, User
 from deals.web import unsent
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
-from deals.web.confirming import form_key, request_key
+from deals.web.confirming import form_key, remind_of_notice, request_key
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
@@ -54,6 +54,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
     approval = get_object_or_404(APPROVALS, pk=number)
     decision = request.POST.get("decision")
     form = ReasonForm(request.POST or None, required=decision == "reject")
+    form.fields["reason"].label = _("Reason for rejecting it")
     context = {"approval": approval, "form": form, "key": form_key(request)}
     context["may_decide"] = may_decide(approval, request.user)
     if form.is_valid():
@@ -104,6 +105,7 @@ def try_again(request: DeskRequest, number: int) -> HttpResponse:
 def _decide(
     request: DeskRequest, approval: Approval, decision: str | None, reason: str
 ) -> HttpResponseBase:
+    booked = None
     by, key = request.user, request_key(request, [approval.pk, decision, reason])
     match decision:
         case "approve":
@@ -116,7 +118,7 @@ def _decide(
                 return progress_page(
                     request, updates, title=title, back=approval.get_absolute_url()
                 )
-            approve()
+            booked = approve().event
             message = _("%(request)s is approved and booked.")
         case "reject":
             desk.reject(approval, by=by, reason=reason, key=key)
@@ -127,6 +129,8 @@ def _decide(
         case _:
             raise Refusal("invalid", _("Choose one of the buttons."))
     messages.success(request, message % {"request": approval})
+    if booked:
+        remind_of_notice(request, booked)
     return redirect(approval)
 
 

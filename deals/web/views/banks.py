@@ -56,7 +56,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
         "outstanding": outstanding(bank) if bank.limit is not None else None,
         "deferred": deferred(on=today, bank=bank),
-        "differences": known_differences_of(bank, on=today),
+        "wrong_payments": known_differences_of(bank, on=today),
         "failures": failures_counted(bank, today),
     }
     if bank.blocked:

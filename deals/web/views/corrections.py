@@ -70,7 +70,10 @@ def lift(
             bank=code, sanction=sanction, number=number, reason=reason, strike_out=strike_out
         )
 
-    return confirm(request, instruction, offered(Action.LIFT), bank=bank)
+    offer = offered(Action.LIFT)
+    if strike_out:
+        offer = offer._replace(verb=_("Strike out the suspension"))
+    return confirm(request, instruction, offer, bank=bank)
 
 
 def settle_payments(request: DeskRequest, code: str) -> HttpResponse:
@@ -174,7 +177,7 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
     )
     yield Remedy(
         _("A coupon or a redemption was paid wrongly"),
-        _("Have the security corrected in the table, then settle the differences."),
+        _("Have the security corrected in the table, then settle the wrong payments."),
         reverse("settle-payments", args=[bank.code]),
     )
     yield _adjusting(bank)

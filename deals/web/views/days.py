@@ -19,7 +19,6 @@ from deals.core.warnings import require_acknowledged
 from deals.desk.day.closing import is_ordinary, latest_date
 from deals.desk.day.mornings import coming_payments
 from deals.files.documents import day_report_pdf
-from deals.files.downloads import download
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.queries import workbench
@@ -31,6 +30,7 @@ from deals.queries.payments.differences import known_differences
 from deals.queries.reconciling.results import made_on
 from deals.web.confirming import form_key, request_key
 from deals.web.forms.actions import CloseForm, DayForm
+from deals.web.listing import export_pdf, given, wants_pdf
 from deals.web.request import DeskRequest
 
 
@@ -55,6 +55,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
     latest = agenda.next_leg.due_date if agenda.next_leg else agenda.next_business_day
     context = {
         "agenda": agenda,
+        "is_held_up": bool(agenda.due or agenda.approvals or agenda.tenders),
         "form": form,
         "problem": problem,
         "key": form_key(request),
@@ -64,7 +65,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "warnings": warnings,
         "total": Total(exposures(on=agenda.on)),
         "flags": workbench.flags(),
-        "differences": known_differences().items(),
+        "wrong_payments": known_differences().items(),
     }
     return render(request, "days/close.html", context)
 
@@ -93,14 +94,14 @@ def _jump(agenda: Agenda, to: date) -> list[str]:
 
 def report_page(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
-    form = DayForm({"date": request.GET.get("date") or today})
+    form = DayForm(given(request, date=today))
     if form.is_valid() and form.cleaned_data["date"] > today:
         form.add_error("date", _("That day has not opened yet."))
     if not form.is_valid():
         return render(request, "days/report.html", {"form": form})
     day = form.cleaned_data["date"]
     report = day_report(day)
-    if request.GET.get("export") == "pdf":
-        return download(f"report-{day}.pdf", [day_report_pdf(report)])
+    if wants_pdf(request):
+        return export_pdf(request, lambda: day_report_pdf(report), f"report-{day}")
     context = {"form": form, "report": report, "day": day, "tables_at_close": TablesAtClose(day)}
     return render(request, "days/report.html", context)

@@ -13,7 +13,7 @@ from deals.models import Event
 from deals.web.acts import shown_entry
 from deals.web.filters.records import JournalFilters
 from deals.web.forms.actions import TrialBalanceForm
-from deals.web.listing import Listing, export, wants_sheet
+from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.ledger import JournalTable
 
@@ -44,7 +44,7 @@ def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
 
 
 def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
-    form = TrialBalanceForm({"date": business_date(), "series": "current"} | request.GET.dict())
+    form = TrialBalanceForm(given(request, date=business_date(), series="current"))
     if not form.is_valid():
         return render(request, "ledger/trial_balance.html", {"form": form})
     day, bank, series = (form.cleaned_data[name] for name in ("date", "bank", "series"))

@@ -29,11 +29,11 @@ from deals.models.reconciliations import Reconciliation
 from deals.queries.reconciling.comparing import last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
-from deals.web.confirming import form_key, request_key, to_waiting_request
+from deals.web.confirming import form_key, request_key, send, to_waiting_request
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reconciling import NoteForm, StatementForm
 from deals.web.joint_requests import booking_context
-from deals.web.listing import export, page_of, wants_sheet
+from deals.web.listing import export, given, page_of, wants_sheet
 from deals.web.request import DeskRequest
 
 PROBLEMS_LISTED = 100
@@ -41,7 +41,7 @@ PROBLEMS_LISTED = 100
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
     """List the kept results, and export the desk's own balances on a day."""
-    form = DayForm({"date": request.GET.get("date") or business_date()})
+    form = DayForm(given(request, date=business_date()))
     if wants_sheet(request) and form.is_valid():
         day = form.cleaned_data["date"]
         try:
@@ -104,13 +104,7 @@ def book(request: DeskRequest, number: int) -> HttpResponse:
     context: dict[str, Any] = {"result": result, "form": form, "key": form_key(request)}
     if form.is_valid():
         try:
-            approval = desk.commit(
-                asked,
-                by=request.user,
-                key=request_key(request, asked.model_dump_json()),
-                seen=request.POST.get("seen", ""),
-                acknowledged=request.POST.get("acknowledged", ""),
-            )
+            approval = send(request, asked, seen=request.POST.get("seen", ""))
         except Refusal as refusal:
             context["problem"] = refusal
         else:
@@ -162,11 +156,13 @@ def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> I
 
 
 def _problems(bad: BadStatement) -> dict[str, Any]:
-    listed = [in_words(problem) for problem in bad.problems[:PROBLEMS_LISTED]]
     needs_option = any(problem.option for problem in bad.problems)
-    return {"problems": Some(listed, len(bad.problems)), "needs_option": needs_option}
+    return {
+        "problems": Some(bad.problems[:PROBLEMS_LISTED], len(bad.problems)),
+        "needs_option": needs_option,
+    }
 
 
 def _ticked(request: DeskRequest) -> tuple[int, ...]:
-    given = request.GET.getlist("difference")
-    return tuple(sorted({int(text) for text in given if re.fullmatch("[0-9]{1,15}", text)}))
+    ticked = request.GET.getlist("difference")
+    return tuple(sorted({int(text) for text in ticked if re.fullmatch("[0-9]{1,15}", text)}))

@@ -1,6 +1,5 @@
 """The month-end pack, its reports, and the general ledger's file."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
@@ -10,7 +9,6 @@ from django.utils.translation import gettext as _
 from calculations.calendars import DAY
 from deals.core import formats
 from deals.core.database import snapshot
-from deals.core.refusal import Refusal
 from deals.files import charts
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
@@ -33,23 +31,21 @@ from deals.reports.income import income
 from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
-from deals.web.errors import error_response
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm, ResaleForm
-from deals.web.listing import export, page_of, wants_sheet
+from deals.web.listing import export, export_pdf, given, page_of, wants_pdf, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.income import linked
 from deals.web.tables.outstanding import outstanding_rows
 from deals.web.views.statements import usual_periods
 
 PAGE_SIZE = 200
-PORTFOLIO_PAGE_SIZE = 50
 
 
 @snapshot()
 def month_page(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
-    form = MonthForm({"month": request.GET.get("month") or f"{today:%Y-%m}"}, today=today)
+    form = MonthForm(given(request, month=f"{today:%Y-%m}"), today=today)
     if not form.is_valid():
         return render(request, "reports/month.html", {"form": form})
     first, last = month_bounds(form.cleaned_data["month"])
@@ -57,8 +53,8 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
         chunks = statements_zip(start_date=first, end_date=last)
         return download(f"statements-{first:%Y-%m}.zip", chunks)
     month = month_of(first)
-    if _wants_pdf(request):
-        return _pdf(request, f"month-end-{first:%Y-%m}", lambda: month_pdf(month))
+    if wants_pdf(request):
+        return export_pdf(request, lambda: month_pdf(month), f"month-end-{first:%Y-%m}")
     tables = income_tables(month.income.by("facility"), month.income.by("total"))
     context = {
         "form": form,
@@ -73,8 +69,8 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
 
 def income_page(request: DeskRequest) -> HttpResponseBase:
     today = business_date()
-    given = _given(request, since=today.replace(day=1), until=today, by="facility")
-    form = IncomeForm(given, today=today)
+    values = given(request, since=today.replace(day=1), until=today, by="facility")
+    form = IncomeForm(values, today=today)
     context: dict[str, Any] = {"form": form, "periods": usual_periods(today)}
     if not form.is_valid():
         return render(request, "reports/income.html", context)
@@ -84,11 +80,11 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
     if wants_sheet(request):
         return export(request, income_sheet(rows, by), stem)
     tables = TablesAtClose(report.end_date)
-    if _wants_pdf(request):
+    if wants_pdf(request):
         names: dict[str, Any] = {"facility": tables.facilities, "bank": tables.banks}
         chosen = (names[name][row.pk] for name in names if (row := form.cleaned_data[name]))
         title = " · ".join(map(str, [_("Income"), *chosen]))
-        return _pdf(request, stem, lambda: income_pdf(report, {title: rows}, totals))
+        return export_pdf(request, lambda: income_pdf(report, {title: rows}, totals), stem)
     page = page_of(request, rows, size=PAGE_SIZE)
     shown = income_tables(rows, totals, shown=slice(page.start_index() - 1, page.end_index()))
     earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
@@ -103,14 +99,14 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
 
 
 def outstanding_page(request: DeskRequest) -> HttpResponseBase:
-    form = DayForm(_given(request, date=business_date()))
+    form = DayForm(given(request, date=business_date()))
     if not form.is_valid():
         return render(request, "reports/outstanding.html", {"form": form})
     report = outstanding(on=form.cleaned_data["date"])
     if wants_sheet(request):
         return export(request, outstanding_sheet(report), f"outstanding-{report.on}")
-    if _wants_pdf(request):
-        return _pdf(request, f"outstanding-{report.on}", lambda: outstanding_pdf(report))
+    if wants_pdf(request):
+        return export_pdf(request, lambda: outstanding_pdf(report), f"outstanding-{report.on}")
     page = page_of(request, report.rows, size=PAGE_SIZE)
     context = {
         "form": form,
@@ -125,13 +121,13 @@ def outstanding_page(request: DeskRequest) -> HttpResponseBase:
 
 @snapshot()
 def portfolio_page(request: DeskRequest) -> HttpResponseBase:
-    form = DayForm(_given(request, date=business_date()))
+    form = DayForm(given(request, date=business_date()))
     if not form.is_valid():
         return render(request, "reports/portfolio.html", {"form": form})
     held = portfolio(on=form.cleaned_data["date"])
     if wants_sheet(request):
         return export(request, portfolio_sheet(held), f"portfolio-{held.on}")
-    page = page_of(request, held.holdings, size=PORTFOLIO_PAGE_SIZE)
+    page = page_of(request, held.holdings)
     is_whole = not page.has_other_pages()
     context = {
         "form": form,
@@ -149,7 +145,7 @@ def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
     """Show the file's totals by code. By default it is for the last closed day's month."""
     today = business_date()
     last = today - DAY
-    form = ReportPeriodForm(_given(request, since=last.replace(day=1), until=last), today=today)
+    form = ReportPeriodForm(given(request, since=last.replace(day=1), until=last), today=today)
     context: dict[str, Any] = {
         "form": form,
         "periods": usual_periods(today),
@@ -180,18 +176,3 @@ def resale(request: DeskRequest, number: int, series: str) -> HttpResponse:
     return fill_then_confirm(
         request, form, lambda: form.resale(lot.deal, series), templates, **context
     )
-
-
-def _given(request: DeskRequest, **defaults: object) -> dict[str, object]:
-    return defaults | {name: text for name, text in request.GET.dict().items() if text}
-
-
-def _wants_pdf(request: DeskRequest) -> bool:
-    return request.GET.get("export") == "pdf"
-
-
-def _pdf(request: DeskRequest, stem: str, make: Callable[[], bytes]) -> HttpResponseBase:
-    try:
-        return download(f"{stem}.pdf", [make()])
-    except Refusal as refusal:
-        return error_response(request, 413, refusal.code, _("Too large"), refusal.message)

@@ -21,7 +21,7 @@ from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
 from deals.reference.models import Bank
 from deals.web.forms.actions import PeriodForm
-from deals.web.listing import export, paginate, wants_sheet
+from deals.web.listing import export, given, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.ledger import StatementTable
 
@@ -51,8 +51,7 @@ def usual_periods(today: date) -> list[tuple[str, date, date]]:
 
 def _period_form(request: DeskRequest) -> PeriodForm:
     today = business_date()
-    given = {name: text for name, text in request.GET.dict().items() if text}
-    form = PeriodForm({"currency": IDR, "since": today - USUAL_PERIOD, "until": today} | given)
+    form = PeriodForm(given(request, currency=IDR, since=today - USUAL_PERIOD, until=today))
     form.full_clean()
     return form
 

@@ -16,7 +16,7 @@ from deals.staff.models import AuditRecord
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
 from deals.web.frame import frame_of
-from deals.web.listing import Listing, export, paginate, wants_sheet
+from deals.web.listing import Listing, export, given, paginate, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import AuditTable
 from deals.web.tables.positions import ExposureTable
@@ -49,7 +49,7 @@ def audit_trail(request: DeskRequest) -> HttpResponseBase:
 
 
 def chart_page(request: DeskRequest) -> HttpResponse:
-    form = ChartForm({"days": 90} | request.GET.dict())
+    form = ChartForm(given(request, days=90))
     if not form.is_valid():
         return render(request, "supervision/charts.html", {"form": form})
     today = business_date()

@@ -19,11 +19,12 @@ from deals.files.documents import tenders as documents
 from deals.files.downloads import download
 from deals.files.overviews import awards_sheet, tenders_sheet
 from deals.ledger.days import business_date
-from deals.models import Approval, Bid, Event, Tender
+from deals.models import Bid, Event, Tender
 from deals.models.inputs import TenderInputs
 from deals.queries import tenders
+from deals.queries.workbench import Some
 from deals.reference.models import Bank, Security
-from deals.web.confirming import form_key, request_key
+from deals.web.confirming import form_key, send
 from deals.web.demand import awards_context
 from deals.web.filters.records import TenderFilters
 from deals.web.forms.actions import ReasonForm
@@ -33,6 +34,7 @@ from deals.web.request import DeskRequest
 from deals.web.tables.tenders import TenderTable
 
 BIDS_SALT = "bids"
+PROBLEMS_LISTED = 20
 
 
 def tender_list(request: DeskRequest) -> HttpResponseBase:
@@ -96,7 +98,8 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
     form = BidsForm(tender, *sent)
     if request.POST.get("step") != "edit" and form.is_valid():
         read = form.read()
-        context |= {"problems": read.problems, "notes": read.notes, "doubts": read.warnings}
+        problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
+        context |= {"problems": problems, "notes": read.notes, "doubts": read.warnings}
         if not read.problems:
             context |= _planned(desk.Bidding(tender=tender.pk, bids=tuple(read.bids)))
         if "plan" in context and not context["plan"].obstacles:
@@ -127,18 +130,6 @@ def cancel(request: DeskRequest, number: int) -> HttpResponse:
     about = {"verb": _("Cancel the tender"), "done": _("The tender is cancelled.")}
     return _with_reason(
         request, tender, lambda x: desk.Cancellation(tender=number, reason=x), **about
-    )
-
-
-def send(
-    request: DeskRequest, instruction: OnATender, *, seen: str | None = None
-) -> Event | Approval:
-    return desk.commit(
-        instruction,
-        by=request.user,
-        key=request_key(request, instruction.model_dump_json()),
-        seen=seen,
-        acknowledged=request.POST.get("acknowledged", ""),
     )
 
 

@@ -9,15 +9,20 @@ from django.template.loader import render_to_string
 from django.utils.translation import ngettext
 
 from deals import desk
+from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.desk.day.readiness import readiness
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
+from deals.queries.workbench import SHOWN, Some
 from deals.web.board import Board, shortfall_needs, totals_of
 from deals.web.frame import frame_of
 from deals.web.middleware.access import in_background
 from deals.web.needs import status_of
 from deals.web.request import DeskRequest
+
+MOST_SETTLED_AT_ONCE = 900
+"""Each leg has a tick, and Django takes at most 1,000 fields in a form."""
 
 
 def today(request: DeskRequest) -> HttpResponse:
@@ -62,7 +67,10 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
     if request.method != "POST":
         due = readiness(agenda, maker=request.user)
         ready = [row for row in due if not (row.short or row.approval)]
-        rows = [(row, status_of(row)) for row in due]
+        listed = due
+        if len(due) > MOST_SETTLED_AT_ONCE:
+            listed = ready = ready[:MOST_SETTLED_AT_ONCE]
+        rows = Some([(row, status_of(row)) for row in listed], len(due))
         context = {"due": rows, "ready": ready, "totals": totals_of(ready)}
         return render(request, "today/settle.html", context)
     # Settle only the legs that were on the page. A later one needs its own confirmation.
@@ -81,6 +89,7 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
             waiting,
         )
         messages.info(request, text % {"count": waiting})
-    for leg, refusal in result.left:
-        messages.warning(request, f"{leg.deal}: {refusal.message}")
+    left = [f"{leg.deal}: {refusal.message}" for leg, refusal in result.left]
+    for text in formats.first_few(left, SHOWN):
+        messages.warning(request, text)
     return redirect("today")
