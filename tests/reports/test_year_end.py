@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
+from functools import partial
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -119,7 +120,7 @@ def test_the_portfolios_totals_are_its_rows_with_a_coupon_left_to_the_bank_or_no
 
 def test_a_page_of_the_portfolio_reads_only_its_own_sales(desk, monkeypatch, settings):
     settings.PREPARED_STATEMENTS = False  # PostgreSQL's prepared SQL does not show its values.
-    monkeypatch.setattr(reports, "PORTFOLIO_PAGE_SIZE", 2)
+    monkeypatch.setattr(reports, "page_of", partial(reports.page_of, size=2))
     desk.settings(failures_to_suspend=100)
     desk.deposit("IFR0001", 4 * BILLION)
     deals = [desk.start() for _ in range(5)]

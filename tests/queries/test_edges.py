@@ -1,0 +1,70 @@
+"""Each rule here decides what a list or a figure shows, at an edge that no story reaches."""
+
+from decimal import Decimal
+
+from deals import desk as actions
+from deals.models import Deal, Verdict
+from deals.queries.day_report import day_report
+from deals.queries.exposure import exposures
+from deals.queries.history import last_reviewed_as, open_flags
+from deals.queries.search import search
+from deals.queries.tenders import all_tenders, previewed_awards
+from deals.reference.models import Price
+from tests import table_files
+from tests.sample_desk import BILLION, adjustment, allotting, reversal
+
+
+def test_exposure_takes_a_quoted_accrual_only_on_its_own_day(desk):
+    """Rp1bn at 95, less a haircut of 5, is Rp900m before what has accrued."""
+    desk.start(tenor="7D")
+    desk.close()
+    desk.price("IFR0001", "95", accrued_per_unit=Decimal(1700))
+    assert exposures(on=desk.today)[0].value.collateral_value == 900_000_000 + 1700 * 1000
+    desk.close("2010-08-23")
+    # By the annex's method, 8 days have accrued 8/183 of a coupon of Rp59m, or Rp2,579,234.97.
+    assert exposures(on=desk.today)[0].value.collateral_value == Decimal("902579234.97")
+
+
+def test_a_flag_on_a_sales_price_goes_when_the_sale_is_undone(desk):
+    deal = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    desk.act("sell-outright", deal)
+    table_files.load("prices", "date,series,price\n2010-08-20,IFR0001,94")
+    assert Price.objects.get(date=desk.today).price == 94
+    assert [flag.deal for flag in open_flags()] == [deal]
+    desk.undo(deal)
+    assert not open_flags()
+
+
+def test_the_list_of_reviewed_deals_leaves_out_the_unreviewed_and_the_flagged(desk):
+    desk.deposit("IFR0001", 2 * BILLION)
+    reviewed, flagged, _unreviewed = (desk.start() for _ in range(3))
+    for deal in (reviewed, flagged):
+        actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
+    actions.review(flagged, Verdict.FLAGGED, by=desk.supervisor, note="Why three?")
+    assert list(last_reviewed_as(Deal.objects.all(), Verdict.REVIEWED)) == [reviewed]
+    assert list(last_reviewed_as(Deal.objects.all(), Verdict.FLAGGED)) == [flagged]
+
+
+def test_a_search_for_more_than_any_amount_finds_nothing(desk):
+    desk.start()
+    assert len(search("1000000000").deals) == 1
+    assert search("9" * 25).deals == search("9" * 25).entries == []
+
+
+def test_a_tender_counts_its_bids_and_its_request_shows_each_first_leg(modern_desk):
+    desk = modern_desk
+    bids = [("B", "FR0080", n * BILLION, "5.5") for n in (1, 2)]
+    tender = desk.announce(*bids)
+    assert all_tenders().get().bid_count == 2
+    request = desk.on_tender(allotting(tender, 3 * BILLION))
+    previewed = [award.first_leg for award in previewed_awards(tender, request.preview)]
+    actions.approve(request, by=desk.supervisor)
+    assert previewed == [deal.first_leg for deal in tender.deals.order_by("bid")]
+
+
+def test_an_adjustments_reversal_is_no_fee_of_the_day(desk):
+    desk.deposit("IDR", BILLION)
+    desk.correct(reversal(desk.correct(adjustment("fee", 1000))))
+    assert day_report(desk.today).charges == []
