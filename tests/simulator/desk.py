@@ -65,8 +65,7 @@ class Desk:
         self.tokens = {
             x: self.run("user", x, *roles, "--token")[0].strip() for x in ("ani", "budi")
         }
-        user = self.rows("staff.User").get(username="ani")
-        self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        self._sign_in()
         self._import_the_market()
         self.can_reconcile = bool(self.get("/balances", if_missing={}))  # Release 1.1.0 cannot.
         self.unused = sqlite3.connect(":memory:")
@@ -75,6 +74,12 @@ class Desk:
     def reset(self):
         self.unused.backup(connection.connection)
         self.actions, self.replies = 0, {}
+        self._sign_in()  # The first sign-in would time out in a long run.
+
+    def _sign_in(self):
+        self.client.cookies.clear()
+        user = self.rows("staff.User").get(username="ani")
+        self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
 
     def rows(self, model):
         return apps.get_model(model).objects

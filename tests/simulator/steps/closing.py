@@ -1,6 +1,5 @@
 """The close, after which the desk is compared with the model."""
 
-from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -34,7 +33,7 @@ class Close(Step):
     def play(self, story):
         model = story.model
         while model.today < self.to:
-            self._settle_legs(story)
+            refusals = self._settle_legs(story)
             running = [x for x in model.deals.values() if not x.ending]
             dues = [x.settles_on(model.today, model.tables) for x in running]
             to, closed = model.tables.open_from(min([self.to, *dues])), model.today
@@ -44,18 +43,24 @@ class Close(Step):
             try:
                 story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
             except RefusedError as refusal:
-                raise DifferenceError("replies", f"{closed} cannot be closed: {refusal}") from None
+                causes = " ".join(map(str, [refusal, *refusals]))
+                raise DifferenceError("replies", f"{closed} cannot be closed: {causes}") from None
             model.close(to)
             note_close(story, closed)
             settle_differences(story, closed)
             checks.after_close(story, closed)
 
     def _settle_legs(self, story):
+        """Return the desk's refusals."""
+        refusals = []
         for step, is_started in ((Start, False), (Repay, True)):
             for name, deal in list(story.model.deals.items()):
                 if deal.is_started == is_started and is_due(story, deal):
-                    with suppress(RefusedError):
+                    try:
                         step(name).play(story)
+                    except RefusedError as refusal:
+                        refusals.append(refusal)
+        return refusals
 
 
 def settle_differences(story, closed):

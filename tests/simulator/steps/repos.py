@@ -5,7 +5,7 @@ from fractions import Fraction
 from tests.simulator.desk import REASON, RefusedError
 from tests.simulator.model.tables import BANKS, BILLION, DAY, TERMS
 from tests.simulator.steps.base import Step, draw_lots, find, is_due, pick, pick_deal
-from tests.simulator.steps.sending import asked_for, deal_in, post_to
+from tests.simulator.steps.sending import asked_for, deal_in, funded, post_to
 
 
 def draw_bank(story, rng, facility):
@@ -199,9 +199,14 @@ class Repay(Step):
     def play(self, story):
         deal = find(story.model.deals, self.deal)
         when = {"early": self.early, "as_of_today": self.as_of_today}
-        funding = self.how == "repaid" and rollover_that_must_pay(story, deal)
-        post_to(story, deal, self.route, when | REASON)
-        if funding:
+
+        def send():
+            # A deposit between two tries may let the giro pay alone.
+            rollover = self.how == "repaid" and rollover_that_must_pay(story, deal)
+            story.desk.post(f"/deals/{deal.number}/{self.route}", when | REASON)
+            return rollover
+
+        if funding := funded(story, deal.bank, send):
             story.model.start(funding)
             story.reach("a repayment that started its rollover")
         else:

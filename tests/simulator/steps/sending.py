@@ -23,16 +23,20 @@ def entry_of(story, reply):
 
 
 def post_funded(story, bank, path, body=None):
+    return funded(story, bank, lambda: story.desk.post(path, body))
+
+
+def funded(story, bank, send):
     """Send an instruction, and deposit cash for as long as the giro cannot meet it."""
     for _attempt in range(10):
         try:
-            return story.desk.post(path, body)
+            return send()
         except RefusedError as refusal:
             if refusal.code != "insufficient_funds":
                 raise
             currency = "MYR" if "MYR" in str(refusal) else "IDR"
         transfer(story, bank, currency, FUNDS[currency])
-    return story.desk.post(path, body)
+    return send()
 
 
 def post_once(story, path, body, *, twice):
