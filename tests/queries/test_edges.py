@@ -9,6 +9,7 @@ from deals.queries.exposure import exposures
 from deals.queries.history import last_reviewed_as, open_flags
 from deals.queries.search import search
 from deals.queries.tenders import all_tenders, previewed_awards
+from deals.queries.verification import verify
 from deals.reference.models import Price
 from tests import table_files
 from tests.sample_desk import BILLION, adjustment, allotting, reversal
@@ -68,3 +69,10 @@ def test_an_adjustments_reversal_is_no_fee_of_the_day(desk):
     desk.deposit("IDR", BILLION)
     desk.correct(reversal(desk.correct(adjustment("fee", 1000))))
     assert day_report(desk.today).charges == []
+
+
+def test_verify_adds_up_a_banks_running_deals(desk):
+    desk.deposit("IFR0001", BILLION)
+    desk.start()
+    desk.start()
+    assert verify().problems == []
