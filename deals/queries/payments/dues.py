@@ -144,9 +144,8 @@ class Dues:
         desks, banks = self._dues(security, day, lots, is_redemption=True)
         if day <= self.until:
             # Release 1.1.0 also redeemed what had matured before custody was turned on.
-            was_paid = any(
-                x.inputs_as(PaymentInputs).matured_on == day for x in banks.posted.get(None, ())
-            )
+            paid = (x for x in banks.posted.get(None, ()) if amount_of(x) > 0)
+            was_paid = any(x.inputs_as(PaymentInputs).matured_on == day for x in paid)
             has_custody = was_paid or self.days.has_custody(day)
             banks.nominals = self.holders.of_the_redemption(security, has_custody=has_custody)
         return [*desks, banks]

@@ -334,3 +334,18 @@ def test_an_upgrade_posts_nothing_and_names_what_to_settle(
     desk.close()
     assert (all_records()["Line"], differences(desk)) == (lines, [("2026-06-15", COUPON, 0)])
     assert actions.plan(correction("void", deal)).warnings == []
+
+
+def test_a_redemption_moved_to_a_day_without_custody_is_taken_back_for_good(desk):
+    """A sale that is made again takes part of it back, so the settlement cannot just reverse it."""
+    desk.settings(custody=True)
+    deal = desk.act("sell-outright", desk.start(("PBS001", TEN)), early=True)
+    edit(matures="2026-06-15")
+    desk.close("2026-06-15")
+    desk.act("sell-outright", desk.undo(deal), early=True)
+    desk.settings(custody=False)
+    edit(matures="2026-06-17")
+    desk.close("2026-06-18")
+    assert ("2026-06-17", 0, TEN) in differences(desk)
+    desk.correct(SETTLE)
+    assert (differences(desk), paid("redemption")[0], holdings(desk)[0]) == ([], 0, 10)
