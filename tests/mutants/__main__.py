@@ -101,14 +101,14 @@ def run_python(folder, *arguments):
             sys.exit(f"mutmut failed. See {log.name}.")
 
 
-def run(name, part, *, again, seed):
+def run(name, part, *, again, seed, sample):
     folder = ROOT / "build/mutants" / name
     if not again:
         shutil.rmtree(folder, ignore_errors=True)
     copy_project(folder, part)
     run_python(folder, "-c", GENERATE)
     names = sorted(everything := outcomes(folder))
-    names = random.Random(seed).sample(names, part.sample or len(names))
+    names = random.Random(seed).sample(names, min(sample or part.sample or len(names), len(names)))
     if untried := survivors(folder, names):
         run_python(folder, "-m", "mutmut", "run", *untried)
     left = sorted(survivors(folder, names))
@@ -125,7 +125,9 @@ parser = ArgumentParser(prog="python -m tests.mutants", description=__doc__)
 parser.add_argument("--only", choices=PARTS)
 parser.add_argument("--again", action="store_true", help="keep the last run's kills")
 parser.add_argument("--seed", type=int, default=2, help="draws the sample")
+parser.add_argument("--sample", type=int, help="try this many faults in each part")
 options = parser.parse_args()
 chosen = {name: part for name, part in PARTS.items() if options.only in (None, name)}
-missed = [x for x in chosen if not run(x, chosen[x], again=options.again, seed=options.seed)]
+how = {"again": options.again, "seed": options.seed, "sample": options.sample}
+missed = [name for name, part in chosen.items() if not run(name, part, **how)]
 sys.exit(f"Targets missed: {', '.join(missed)}." if missed else 0)
