@@ -316,10 +316,13 @@ class Model:
         ]
         return difference - sum(x.amount for x in booked) + sum(x.amount for x in gone)
 
-    def may_have_paid_arrears(self, bank):
-        """The model does not know arrears apart, so any deposit booked today may have paid some."""
-        today = (x for x in self._transfers(bank, "IDR") if x.statement == self.today)
-        return any(x.amount > 0 for x in today)
+    def may_have_paid_arrears(self, bank, day):
+        """The model does not know arrears apart, so a day's booked deposit may have paid some."""
+        undone = (x for x in self.reversed_today if isinstance(x, Transfer) and x.day < self.today)
+        return any(
+            (x.bank, x.asset, x.statement, x.day) == (bank, "IDR", day, day) and x.amount > 0
+            for x in (*self._transfers(bank, "IDR"), *undone)
+        )
 
     # Sanctions.
 

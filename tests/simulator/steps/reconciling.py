@@ -45,7 +45,7 @@ class Reconcile(Step):
         balances = story.last_close.balances if self.of_the_close else desk.balances()
         stated = Counter({key[1:]: x for key, x in balances.items() if key[0] == self.bank})
         changes = {x: n for x, n in self.changes.items() if stated[x, _account(x)] + n >= 0}
-        if not self.of_the_close and model.may_have_paid_arrears(self.bank):
+        if model.may_have_paid_arrears(self.bank, day):
             changes.pop("IDR", None)
             stated.pop(("IDR", "giro"), None)
         if not changes:
