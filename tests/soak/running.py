@@ -12,8 +12,9 @@ from decimal import Decimal
 
 from tests.soak.clients import call
 from tests.soak.databases import DATABASES
+from tests.soak.other_books import Bookkeeper
 from tests.soak.site import Server, Site
-from tests.soak.work import BANKS, OPENING_GIRO, Operator
+from tests.soak.work import BANKS, OPENING_GIRO
 
 LONGEST_SECONDS = 1800
 
@@ -46,7 +47,8 @@ def soak(folder, kind, *, actions, kills, servers, seed, uses_keys=True):
         running = [stack.enter_context(Server(site)) for _ in range(servers)]
         shared = {"supervisor_token": supervisor, "seed": seed, "uses_keys": uses_keys}
         clients = [
-            Operator(n, running, site=site, token=token, **shared) for n, token in enumerate(tokens)
+            Bookkeeper(n, running, site=site, token=token, **shared)
+            for n, token in enumerate(tokens)
         ]
         choices = random.Random(seed)
         mishaps = [
@@ -125,8 +127,11 @@ def compare(clients, saved, figures):
 
 def check_giros(clients, server, token, figures):
     """An action that was half done would show here, or to `verify`."""
-    for bank in BANKS:
-        expected = OPENING_GIRO + sum(x.giro_change for x in clients if x.bank == bank)
+    giros = dict.fromkeys(BANKS, OPENING_GIRO) | {x.own_bank: x.reconciled for x in clients}
+    for client in clients:
+        giros[client.bank] += client.giro_change
+    for bank, expected in giros.items():
         _status, held = call(server, token, f"/banks/{bank}/balances")
-        if Decimal(held["giro"]["IDR"]) != expected or held["reserved"] or held["under_repo"]:
+        giro = Decimal(held["giro"].get("IDR", 0))
+        if giro != expected or held["reserved"] or held["under_repo"]:
             figures.faults.append(f"{bank} should hold {expected} and no deal, but has {held}.")

@@ -7,6 +7,8 @@ from decimal import Decimal
 from tests.soak.clients import Client, WrongReplyError
 
 CLIENTS = 8
+FIRST_DAY = date(2022, 3, 18)
+"""It is closed before the clients start, so that a deal can have been left out of it."""
 BANKS = ("W", "X", "Y", "Z")
 SERIES = "SPNS01032023"
 OPENING_GIRO = 50_000_000_000
@@ -21,10 +23,13 @@ class Operator(Client):
         self.giro_change, self.faults = Decimal(0), []
         self.tasks = self.closes = 0
 
-    def work_until(self, stop):
+    def weights(self):
         tasks = {self.transfer: 8, self.deal: 8, self.large_deposit: 1, self.adjust: 1}
         tasks |= {self.mistake: 3, self.tender: 1}
-        tasks |= {0: {self.close: 40}, 1: {self.change_a_table: 1}}.get(self.number, {})
+        return tasks | {0: {self.close: 40}, 1: {self.change_a_table: 1}}.get(self.number, {})
+
+    def work_until(self, stop):
+        tasks = self.weights()
         while not stop.is_set():
             self.tasks += 1
             (task,) = self.choices.choices(list(tasks), list(tasks.values()))
