@@ -4,9 +4,9 @@ from deals.admin import site
 from deals.web import errors
 
 urlpatterns = [
+    path("api/v1/", include("deals.api.urls")),  # First, so that a call tries no page's address.
     path("", include("deals.web.urls")),
     path("admin/", site.urls),
-    path("api/v1/", include("deals.api.urls")),
 ]
 
 handler400 = errors.bad_request

@@ -175,7 +175,9 @@ class _Select:
     def rows(self, values: list[Any]) -> list[Any]:
         with repeating_cursor() as cursor:
             cursor.execute(self.sql, self._filled(values))
-            found = self.compiler.apply_converters(cursor.fetchall(), self.converters)
+            found = cursor.fetchall()
+        if self.converters:
+            found = self.compiler.apply_converters(found, self.converters)
         if self.form is ModelIterable:
             return list(map(self._instance, found))
         return [row[0] if self.form is FlatValuesListIterable else tuple(row) for row in found]

@@ -35,11 +35,13 @@ from deals.queries.history import open_flags_on
 
 def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
     action, reason = Action(transition.action), transition.reason
-    _check_move(plan, deal, action, early=transition.early)
+    day = timing.effective_date(deal, on=plan.on, early=transition.early)
+    _check_move(plan, deal, action, day=day, early=transition.early)
     if TRAITS[action].needs_reason:
         require_reason(reason)
-    if transition.early and TRAITS[action].can_be_early:
-        _warn_if_not_early(plan, deal)
+    if transition.early and TRAITS[action].can_be_early and day >= deal.maturity_date:
+        message = _("This is not early: %(deal)s is due today, and the full terms apply.")
+        plan.warnings.append(message % {"deal": deal})
     keeps_its_day = transition.early and not transition.as_of_today
     match action:
         case Action.FIRST_LEG:
@@ -186,9 +188,9 @@ def require_move(deal: Deal, action: Action) -> Move:
     )
 
 
-def _check_move(plan: Plan, deal: Deal, action: Action, *, early: bool) -> None:
+def _check_move(plan: Plan, deal: Deal, action: Action, *, day: date, early: bool) -> None:
     move = require_move(deal, action)
-    _check_terms(deal, action, day=timing.effective_date(deal, on=plan.on, early=early))
+    _check_terms(deal, action, day=day)
     due_date = deal.due_date(plan.calendars, on=plan.on)
     values: dict[str, Any] = {"deal": deal, "date": formats.day(due_date)}
     if action not in timing.allowed_actions(deal, on=plan.on, due_date=due_date):
@@ -221,12 +223,6 @@ def _coupons_at_end(deal: Deal, *, on: date) -> Figures:
         return {}
     working = coupons_between(deal.current_repo, after=deal.value_date, until=on)
     return amount_figures(coupons_in_term=working[-1].amount)
-
-
-def _warn_if_not_early(plan: Plan, deal: Deal) -> None:
-    if timing.effective_date(deal, on=plan.on, early=True) >= deal.maturity_date:
-        message = _("This is not early: %(deal)s is due today, and the full terms apply.")
-        plan.warnings.append(message % {"deal": deal})
 
 
 def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None) -> Refusal:

@@ -16,9 +16,9 @@ class SoundnessMiddleware:
         self.had_rules = False
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        if request.method not in ("GET", "HEAD") or not self.had_rules:
-            if request.path == reverse("health"):  # It makes this check itself.
-                return self.get_response(request)
+        is_read = request.method in ("GET", "HEAD")
+        # /healthz makes this check itself.
+        if not (is_read and (self.had_rules or request.path == reverse("health"))):
             self.had_rules = not missing_guards()
             if not self.had_rules:
                 return rules_are_off(request)
