@@ -8,6 +8,9 @@ import pytest
 from deals.desk import PaymentSettlement
 from deals.ledger.models import Entry
 from deals.queries.exposure import exposures
+from deals.queries.payments.days import Days
+from deals.queries.payments.differences import compare_payments
+from deals.queries.payments.dues import Dues
 from deals.queries.verification import verify
 from deals.reference.models import Security
 from tests.sample_desk import BILLION, ringgit
@@ -114,6 +117,19 @@ def test_a_bill_that_matures_under_repo_is_redeemed_to_its_bank(desk, overrun, a
         assert (str(desk.giro()), bills(desk)) == (left, [0, 0, 0])
         desk.undo(overrun)
         assert (desk.giro(), bills(desk)) == (BILLION, [0, BILLION, 0])
+
+
+def test_a_bill_that_was_paid_for_but_stayed_on_the_books_is_named_and_settled(
+    desk, overrun, monkeypatch
+):
+    with monkeypatch.context() as patched:
+        patched.setattr(Dues, "to_retire", lambda *_a, **_k: Decimal(0))
+        desk.act("second-leg", overrun)
+    giro = desk.giro()
+    (found,) = compare_payments(desk.bank.pk, Days(desk.today)).differences
+    assert (found.owed, found.paid, found.nominal) == (BILLION, BILLION, -BILLION)
+    desk.correct(PaymentSettlement(bank="A", reason="It has matured."))
+    assert (desk.giro(), bills(desk)) == (giro, [0, 0, 0])
 
 
 def test_a_void_takes_the_redemption_back(desk, overrun):
