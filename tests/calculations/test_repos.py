@@ -14,7 +14,9 @@ from calculations import DEFAULT_TERMS, Pledge, Repo, SalePrice, Security, Step,
 from calculations import price_legs as legs_of
 from calculations import sell_outright as sell
 from calculations.cover import least_collateral, revalue
+from calculations.legs import fee_through
 from calculations.penalties import penalty_for
+from calculations.terms import FeeBase
 
 D = Decimal
 UNIT = 1_000_000
@@ -172,3 +174,21 @@ def test_revaluation_of_the_first_sbsn_example():
 def test_the_package_imports_without_django():
     script = "import sys, calculations; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+# At 7.2% over 360 days, a day costs Rp200,000 on Rp1bn of nominal and Rp180,000 on Rp900m of cash.
+@pytest.mark.parametrize(
+    ("base", "a_day"), [(FeeBase.NOMINAL, 200_000), (FeeBase.FIRST_LEG, 180_000)]
+)
+@pytest.mark.parametrize(("closed", "days"), [(19, 1), (20, 2), (25, 7), (26, 7)])
+def test_a_fee_accrues_by_each_close_until_the_term_is_full(base, a_day, closed, days):
+    fee = fee_through(
+        replace(DEFAULT_TERMS["sbsn"], fee_base=base),
+        nominal=D(1000 * UNIT),
+        first_leg=D(900 * UNIT),
+        rate=D("7.2"),
+        value_date=date(2010, 8, 19),
+        maturity_date=date(2010, 8, 26),
+        through=date(2010, 8, closed),
+    )
+    assert fee == days * a_day
