@@ -199,7 +199,10 @@ def release(stores, engine):
                 side: stack.enter_context(_dealing(stores, engine, side, count, *options))
                 for side in sides
             }
-            figures[name] = in_turn(sides, lambda x, of=rates: {"": 1 / of[x]()}, rounds=7)[""]
+            # Many short rounds let a slow spell of the machine fall on both sides.
+            figures |= in_turn(
+                sides, lambda x, name=name, of=rates: {name: 1 / of[x]()}, rounds=31, warm_up=3
+            )
     return figures
 
 
@@ -209,7 +212,7 @@ def _dealing(stores, engine, name, count, *options):
         with database.worker("writing") as desk:
             proposals, token = desk.call("fund_sharia_banks").value, desk.call("api_token").value
         with clients.server(database, *options) as port:
-            yield partial(clients.transitions_per_second, port, token, proposals[:count], seconds=2)
+            yield partial(clients.transitions_per_second, port, token, proposals[:count], seconds=1)
 
 
 def imports(stores, engine):
