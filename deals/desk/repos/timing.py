@@ -49,7 +49,8 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
         if first_day < deal.agreed_date and early and undo.date == on:
             return first_day
         if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
-            return first_day
+            # A first leg can be marked failed on a holiday, which is no day for it to count for.
+            return day_due(deal, first_day, on=on)
     is_overdue = deal.agreed_date < on and (undo or deal.replaces_id or was_left_out(deal))
     return day_due(deal, deal.agreed_date, on=on) if is_overdue else on
 

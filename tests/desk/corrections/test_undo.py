@@ -106,6 +106,21 @@ def test_an_undone_failed_first_leg_is_due_again(desk):
     assert desk.act("first-leg", deal).start_date == date(2010, 8, 19)
 
 
+@pytest.mark.parametrize("action", ["first-leg", "fail-first-leg"])
+def test_a_leg_that_was_marked_failed_on_a_holiday_is_due_again_as_of_its_moved_day(
+    ccr_desk, action
+):
+    desk = ccr_desk
+    deal = desk.propose(("FR080", 4 * BILLION), **ringgit(1_000_000))
+    assert deal.value_date == date(2022, 3, 22)  # A Tuesday.
+    desk.holiday("2022-03-22", "kuala-lumpur")
+    desk.close("2022-03-22")
+    desk.act("fail-first-leg", deal)
+    desk.close("2022-03-24")
+    desk.act(action, desk.undo(deal))
+    assert deal.events.filter(action=action).last().as_of == date(2022, 3, 23)
+
+
 def test_a_withdrawal_and_an_open_deal_have_nothing_to_undo(desk):
     for deal in (desk.start(), desk.act("withdraw", desk.propose())):
         with refused("wrong_state"):
