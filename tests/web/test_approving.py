@@ -7,7 +7,7 @@ from deals.models import Approval
 from deals.reference.models import Bank, DeskSettings, Haircut
 from tests import table_files
 from tests.admin.test_only_edits import form_of
-from tests.sample_desk import BILLION, adjustment, transfer
+from tests.sample_desk import BILLION, adjustment, reversal, transfer
 from tests.web.visitor import Visitor
 
 
@@ -52,7 +52,8 @@ def test_a_twin_is_warned_of_and_its_approver_sees_the_balances_now(desk):
     actions.approve(first, by=desk.supervisor)
     assert "tick the box" in opened_early.send(decision="approve", **opened_early.tick)
     page = page_of(second, desk.supervisor)
-    assert f"Request {first}, for the same Rp150,000,000,000.00, was approved today." in page
+    entry = desk.bank.entries.latest("pk")
+    assert f"Entry {entry}, booked today, is for the same Rp150,000,000,000.00." in page
     assert "Before Rp150,000,000,000.00" in page
     assert "After Rp300,000,000,000.00" in page
     assert desk.giro() == 150 * BILLION
@@ -63,6 +64,24 @@ def test_a_twin_is_warned_of_and_its_approver_sees_the_balances_now(desk):
 def test_an_adjustment_has_twins_too(desk):
     first = desk.commit(adjustment("compensation", 1000))
     assert str(first) in actions.plan(adjustment("compensation", 1000)).warnings[0]
+    actions.approve(first, by=desk.supervisor)
+    assert "booked today" in actions.plan(adjustment("compensation", 1000)).warnings[0]
+    assert "booked today" not in str(actions.plan(adjustment("fee", 1000)).warnings)
+
+
+def test_a_twin_that_needed_no_approval_is_warned_of_until_the_close_or_its_reversal(desk):
+    def warnings(asset="IDR", amount=5000, **options):
+        return actions.plan(transfer(asset, amount, **options)).warnings
+
+    first = desk.deposit("IDR", 5000)
+    entry = desk.bank.entries.latest("pk")
+    assert warnings("idr") == [f"Entry {entry}, booked today, is for the same Rp5,000.00."]
+    assert warnings(amount=5001) == warnings("MYR") == warnings(action="withdrawal") == []
+    desk.correct(reversal(first))
+    assert warnings() == []
+    desk.deposit("IDR", 5000)
+    desk.close()
+    assert warnings() == []
 
 
 def test_a_withdrawal_that_leaves_too_little_for_a_penalty_is_warned_of(modern_desk):

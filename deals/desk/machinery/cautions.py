@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -15,7 +15,7 @@ from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
-from deals.models import Action, Approval, ApprovalStatus
+from deals.models import Action, Event
 from deals.models.actions import TRAITS
 from deals.queries.deferred import deferred
 from deals.queries.reconciling.comparing import seen_moving
@@ -26,14 +26,16 @@ from deals.queries.steps import unreversed_entries
 def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     """Yield the warnings for a plan that has been drawn up and weighed."""
     if isinstance(instruction, Transfer | Adjustment):
-        yield from _twins(plan, instruction)
+        yield from _twins_waiting(plan, instruction)
+        yield from _twin_booked(plan, instruction)
     yield from _about_the_giro(plan, instruction.action)
 
 
 def joint_cautions(joint: JointPlan) -> Iterator[str]:
     """Yield the warnings that each act in the banks' plans would draw if it were typed alone.
 
-    Transfers of securities draw none, since a statement can list thousands of them.
+    Transfers of securities draw none, since a statement can list thousands of them. Nor does a
+    twin that is booked, since only the statement's date tells whether it already counts that.
     """
     for plan in joint.bank_plans:
         bank = plan.bank.code
@@ -43,7 +45,8 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
                 continue
             typed = Transfer.model_validate({"action": act.action.value, "bank": bank} | act.inputs)
             if typed.asset in CURRENCIES:
-                yield from (f"{bank} {typed.asset}: {x}" for x in cautions(plan, typed))
+                found = (*_twins_waiting(plan, typed), *_about_the_giro(plan, typed.action))
+                yield from (f"{bank} {typed.asset}: {x}" for x in found)
 
 
 def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
@@ -59,33 +62,45 @@ def _giro_change(plan: Plan, currency: str) -> Decimal:
     return plan.giro(currency) - plan.before.held(AccountKind.GIRO, currency)
 
 
-def _twins(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
-    """Warn of a like request that waits, and of the very same one that was approved today."""
-    asset, purpose = asked.asset.strip().upper(), _purpose(asked.stored())
-    approved = _approved(plan.bank.pk, plan.on) if plan.needs_approval else []
-    for request in (*plan.waiting, *approved):
-        other = request.instruction
-        if _purpose(other) != purpose or other["asset"].strip().upper() != asset:
-            continue
-        amount = Decimal(other["amount"])
-        if request.is_waiting:
+def _twins_waiting(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
+    purpose = _purpose(asked.stored())
+    for request in plan.waiting:
+        if _purpose(request.instruction) == purpose:
+            amount = formats.quantity(Decimal(request.instruction["amount"]), purpose.asset)
             message = _("Request %(request)s, for %(amount)s, already waits. This would add to it.")
-        elif amount == asked.amount and request.event and unreversed_entries(request.event):
-            message = _("Request %(request)s, for the same %(amount)s, was approved today.")
-        else:
-            continue
-        yield message % {"request": request, "amount": formats.quantity(amount, asset)}
+            yield message % {"request": request, "amount": amount}
 
 
-def _purpose(stored: dict[str, Any]) -> list[Any]:
-    """Return what an instruction is for. Refunds on two deals are not twins."""
-    return [stored.get(name) for name in ("action", "kind", "deal")]
+def _twin_booked(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
+    purpose = _purpose(asked.stored())
+    for event in _booked(plan.bank.pk, asked.action, plan.on):
+        made = vars(event.typed_inputs)
+        its_purpose = _Purpose(event.action, made["asset"], made.get("adjustment"), event.deal_id)
+        is_same = (its_purpose, made["amount"]) == (purpose, asked.amount)
+        if is_same and (entry := unreversed_entries(event).last()):
+            message = _("Entry %(entry)s, booked today, is for the same %(amount)s.")
+            amount = formats.quantity(asked.amount, purpose.asset)
+            yield message % {"entry": entry, "amount": amount}
+            return
+
+
+class _Purpose(NamedTuple):
+    """Twins agree in all of this. So refunds on two deals are not twins."""
+
+    action: str
+    asset: str
+    kind: str | None
+    deal: int | None
+
+
+def _purpose(stored: dict[str, Any]) -> _Purpose:
+    asset = stored.get("asset", "").strip().upper()
+    return _Purpose(stored["action"], asset, stored.get("kind"), stored.get("deal"))
 
 
 @prepared
-def _approved(bank_id: int, day: date) -> QuerySet[Approval]:
-    requests = Approval.objects.filter(bank=bank_id, date=day, status=ApprovalStatus.APPROVED)
-    return requests.defer("preview").order_by("pk")
+def _booked(bank_id: int, action: str, day: date) -> QuerySet[Event]:
+    return Event.objects.filter(bank=bank_id, action=action, date=day).order_by("-pk")
 
 
 def _perhaps_in_a_statement(plan: Plan) -> Iterator[str]:
