@@ -8,9 +8,10 @@ from deals.queries.day_report import day_report
 from deals.queries.exposure import exposures
 from deals.queries.history import last_reviewed_as, open_flags
 from deals.queries.search import search
-from deals.queries.tenders import all_tenders, previewed_awards
+from deals.queries.tenders import all_tenders, awards, previewed_awards, ranked
 from deals.queries.verification import verify
 from deals.reference.models import Price
+from deals.reports.outstanding import outstanding
 from tests import table_files
 from tests.sample_desk import BILLION, adjustment, allotting, reversal
 
@@ -63,6 +64,20 @@ def test_a_tender_counts_its_bids_and_its_request_shows_each_first_leg(modern_de
     previewed = [award.first_leg for award in previewed_awards(tender, request.preview)]
     actions.approve(request, by=desk.supervisor)
     assert previewed == [deal.first_leg for deal in tender.deals.order_by("bid")]
+
+
+def test_bids_are_ranked_from_the_highest_rate_with_those_struck_out_last(modern_desk):
+    desk = modern_desk
+    tender = desk.announce(*(("B", "FR0080", BILLION, rate) for rate in ("5.4", "5.7", "5.6")))
+    highest = tender.bids.all()[1]
+    desk.on_tender(actions.StrikeOut(tender=tender.pk, bid=highest.pk, reason="Late."))
+    rates = [award.bid.rate for award in ranked(awards(tender))]
+    assert rates == [Decimal("5.6"), Decimal("5.4"), Decimal("5.7")]
+
+
+def test_a_desk_with_nothing_out_still_checks_its_rupiah_against_the_ledger(desk):
+    checks = outstanding(on=desk.today).checks
+    assert [(check.asset, check.reported, check.ledger) for check in checks] == [("IDR", 0, 0)] * 2
 
 
 def test_an_adjustments_reversal_is_no_fee_of_the_day(desk):
