@@ -124,7 +124,7 @@ def run(name, part, *, again, seed, sample):
 parser = ArgumentParser(prog="python -m tests.mutants", description=__doc__)
 parser.add_argument("--only", choices=PARTS)
 parser.add_argument("--again", action="store_true", help="keep the last run's kills")
-parser.add_argument("--seed", type=int, default=2, help="draws the sample")
+parser.add_argument("--seed", type=int, default=3, help="draws the sample")
 parser.add_argument("--sample", type=int, help="try this many faults in each part")
 options = parser.parse_args()
 chosen = {name: part for name, part in PARTS.items() if options.only in (None, name)}
