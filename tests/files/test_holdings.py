@@ -32,6 +32,17 @@ def test_a_file_is_previewed_then_deposited_once(desk, run):
     assert (str(desk.giro()), desk.held("free", "IFR0001")) == ("1500000.25", 3 * BILLION)
 
 
+def test_a_second_tab_with_the_same_file_is_told_that_it_was_imported(desk):
+    operator = Visitor(desk.operator)
+    first, second = (
+        operator.open("/holdings/").send(file=SimpleUploadedFile("saldo.csv", FILE.encode()))
+        for _ in range(2)
+    )
+    first.send()
+    assert "It was imported before." in second.send()
+    assert str(desk.giro()) == "1500000.25"
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [

@@ -11,7 +11,15 @@ from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
 from deals.reference.models import Facility, FacilityRate, Holiday, PolicyRate
 from deals.web.views.today import MOST_SETTLED_AT_ONCE
-from tests.sample_desk import BILLION, allotting, proposal, refused, ringgit, transition
+from tests.sample_desk import (
+    BILLION,
+    all_records,
+    allotting,
+    proposal,
+    refused,
+    ringgit,
+    transition,
+)
 from tests.web.visitor import Visitor
 
 
@@ -208,6 +216,16 @@ def test_a_day_with_more_legs_than_a_form_can_hold_is_settled_in_rounds(
     assert ("2 legs can be settled" in page, "And 1 more" in page) == (True, True)
     assert "2 legs are settled" in page.send()
     assert "1 leg is settled" in operator.open("/day/settle/").send()
+
+
+def test_a_second_tab_is_told_that_its_legs_were_no_longer_due(desk, operator):
+    for size in (1, 2):
+        desk.propose(("IFR0001", size * 1_000_000))
+    first, second = operator.open("/day/settle/"), operator.open("/day/settle/")
+    assert "no longer due" not in first.send()
+    before = all_records()
+    assert "2 legs were no longer due" in second.send()
+    assert all_records() == before
 
 
 def test_only_the_first_few_legs_that_were_left_are_named(desk, operator):

@@ -57,7 +57,8 @@ def preview(request: DeskRequest) -> HttpResponse:
         except Refusal as refusal:
             problem = refusal
         else:
-            if not plan.problems:
+            # If another tab has booked the file since, the preview says why each row is skipped.
+            if plan.deposits and not plan.problems:
                 upload.delete()
                 message = _("Deposited: %(done)s. Waiting for a supervisor: %(waiting)s.")
                 counts = {"done": len(plan.deposits) - len(waiting), "waiting": len(waiting)}

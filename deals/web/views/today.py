@@ -89,6 +89,14 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
             waiting,
         )
         messages.info(request, text % {"count": waiting})
+    if gone := len(ticked) - len(seen):
+        text = ngettext(
+            "%(count)s leg was no longer due. It was settled or changed after the page opened.",
+            "%(count)s legs were no longer due. They were settled or changed after the page "
+            "opened.",
+            gone,
+        )
+        messages.info(request, text % {"count": gone})
     left = [f"{leg.deal}: {refusal.message}" for leg, refusal in result.left]
     for text in formats.first_few(left, SHOWN):
         messages.warning(request, text)
