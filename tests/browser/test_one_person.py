@@ -37,6 +37,9 @@ def deposit_a_slice(person, bank):
     if opens(person, f"/banks/{bank.code}/transfer/"):
         person.fill({"Amount": f"{SLICE:,}"})
         person.click("Review it")
+        # A second slice on one day is warned of, and this person goes on regardless.
+        for tick in person.page.locator("main [type=checkbox][name=acknowledged]").all():
+            tick.check()
         with person.page.expect_navigation():
             person.page.click("main [value=confirm]")
 
