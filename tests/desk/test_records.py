@@ -56,7 +56,7 @@ def test_a_typed_change_names_its_row_and_is_no_import(desk):
 def test_a_file_is_on_record_only_if_it_changed_something(desk):
     for _time in range(2):
         table_files.load("policy-rates", "date,rate\n2010-08-19,6.75", "rates.csv")
-    imports = AuditRecord.objects.filter(action="imported")
+    imports = AuditRecord.objects.filter(action="imported").order_by("pk")
     assert list(imports.values_list("subject", "table")) == [
         ("Policy rate, from 19 Aug 2010", "reference.policyrate"),
         ("rates.csv", "reference.policyrate"),

@@ -127,7 +127,8 @@ def test_the_audit_trail_keeps_sign_ins_but_no_unknown_name(desk):
     sign_in("my secret typed as a name", "x")
     sign_in("operator", "wrong")
     sign_in("operator").client.post("/sign-out/")
-    assert list(AuditRecord.objects.filter(kind="access").values_list("action", "subject")) == [
+    records = AuditRecord.objects.filter(kind="access").order_by("pk")
+    assert list(records.values_list("action", "subject")) == [
         ("sign-in-failed", ""),
         ("sign-in-failed", "operator"),
         ("signed-in", "operator"),
