@@ -74,6 +74,13 @@ def test_statement_edges(desk):
     assert (rupiah.asset, rupiah.debit, rupiah.credit) == ("IDR", 100, 100)
 
 
+def test_a_statement_counts_a_line_of_one_sen(desk):
+    desk.deposit("IDR", Decimal("0.01"))
+    desk.drain()
+    found = statement(giro_account(desk.bank, "IDR"), start_date=desk.today, end_date=desk.today)
+    assert (found.debit_count, found.credit_count) == (1, 1)
+
+
 def test_an_unused_giro_has_an_empty_statement(desk):
     empty = statement(giro_account(desk.bank, "MYR"), start_date=desk.today, end_date=desk.today)
     assert (empty.opening, empty.closing, list(empty.lines)) == (0, 0, [])

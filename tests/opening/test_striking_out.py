@@ -1,5 +1,7 @@
 """Striking out a suspension that the opening book should not have had."""
 
+from datetime import timedelta
+
 import pytest
 
 from deals import desk as actions
@@ -84,6 +86,18 @@ def test_the_recount_draws_a_suspension_that_the_right_one_makes_needless(desk):
     assert standing(desk) == ([("05-18", "05-22")], 1)
     with refused("nothing_new"):
         desk.commit(right)
+
+
+def test_the_recount_moves_a_later_suspension_to_the_failure_that_is_now_the_third(desk):
+    bring(desk, sanction("suspension", "2026-05-18"), *reprimands("05-04", "05-05"))
+    wrong = Suspension.objects.get()
+    for _day in range(3):
+        fail(desk)
+        desk.close()
+        desk.price("PBS001", "100")
+    assert [x.date for x in Suspension.objects.exclude(pk=wrong.pk)] == [TODAY + timedelta(2)]
+    desk.correct(strike(wrong))
+    assert [x.date for x in Suspension.objects.all()] == [TODAY]
 
 
 def test_a_plain_lift_is_stored_as_release_1_1_0_stored_it():

@@ -45,6 +45,18 @@ def test_needs_approval_foretells_what_settling_does(desk, strict, waiting):
     assert foretold == [isinstance(result, Approval) for result in results] == waiting
 
 
+def test_needs_approval_counts_what_the_same_person_has_already_booked(desk):
+    desk.deposit("IFR0001", 2 * BILLION)
+    deals = [desk.propose() for _ in range(3)]
+    desk.settings(strict_controls=True, approval_threshold=3 * BILLION)
+    busy, fresh = (desk.user(name, is_operator=True) for name in ("busy", "fresh"))
+    for deal in deals[:2]:
+        desk.commit(transition("first-leg", deal), by=busy)
+    agenda = Agenda(on=desk.today)
+    assert [readiness(agenda, maker=x)[0].needs_approval for x in (busy, fresh)] == [True, False]
+    assert isinstance(desk.commit(transition("first-leg", deals[2]), by=busy), Approval)
+
+
 def test_it_lists_what_was_booked_with_the_cash_and_counts_what_it_leaves_out(desk, operator):
     desk.deposit("IFR0001", 9 * BILLION)
     desk.close()

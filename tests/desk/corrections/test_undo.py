@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
+from deals.core.refusal import Refusal
 from deals.ledger.balances import book
 from deals.models import Deal, Reprimand
 from deals.queries.agenda import Agenda
@@ -226,6 +227,16 @@ def test_an_adjustment_moves_cash_between_the_giro_and_its_account(
     desk.deposit("IDR", 70)
     desk.correct(adjustment(kind, amount))
     assert (desk.giro(), desk.held(account, "IDR")) == (70 + amount, held)
+
+
+def test_the_deposit_offered_for_a_correction_covers_the_arrears_too(desk):
+    desk.act("fail-first-leg", desk.propose())  # The penalty of Rp10,000,000 stays owed.
+    with pytest.raises(Refusal) as caught:
+        desk.commit(adjustment("fee", -5))
+    assert caught.value.shortfall == ("IDR", 10_000_005)
+    desk.deposit(*caught.value.shortfall)
+    desk.correct(adjustment("fee", -5))
+    assert (desk.giro(), desk.held("arrears", "IDR")) == (0, 0)
 
 
 def test_a_write_off_lowers_arrears_and_no_adjustment_makes_any(desk):
