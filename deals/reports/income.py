@@ -92,7 +92,7 @@ class Income:
     end_date: date
     is_provisional: bool
     amounts: list[tuple[Source, str, Decimal]]
-    """Each amount has its source, and the name of the figure that it counts in."""
+    """Each has its source, and the name of the figure that it counts in. Their order may vary."""
     checks: list[Check]
 
     def by(self, grouping: str, *, only: Callable[[Source], bool] = bool) -> list[Row]:

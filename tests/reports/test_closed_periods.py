@@ -208,10 +208,10 @@ def test_a_deal_was_out_however_much_later_it_ended_as_of_an_earlier_day(ccr_des
     desk.undo(deal)
     desk.close("2022-06-06")
     april = {"start_date": date(2022, 4, 1), "end_date": date(2022, 4, 30)}
-    before = income(**april)
+    before = income(**april).by("deal")
     assert desk.act("second-leg", deal).end_date == date(2022, 4, 22)
     assert [row.deal.pk for row in outstanding(on=april["end_date"]).rows] == [deal.pk]
-    assert (income(**april), verify().warnings) == (before, [])
+    assert (income(**april).by("deal"), verify().warnings) == (before, [])
 
 
 def test_verify_warns_of_each_closed_month_that_disagrees_with_the_ledger(desk):
