@@ -32,6 +32,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 PAGE_APPS = [
     "bootstrap",
+    "crispy_forms",
     "django_filters",
     "django_htmx",
     "django_tables2",
@@ -191,6 +192,7 @@ LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 FORMAT_MODULE_PATH = "repodesk.formats"
 TIME_ZONE = "Asia/Jakarta"
 
+CRISPY_TEMPLATE_PACK = "fields"
 DJANGO_TABLES2_TEMPLATE = "parts/table.html"
 SIMPLE_HISTORY_REVERT_DISABLED = True
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from urllib.parse import urlencode
 
+from crispy_forms.templatetags.crispy_forms_filters import as_crispy_field
 from django import template
 from django.forms import BoundField
 from django.urls import NoReverseMatch, reverse
@@ -141,9 +142,10 @@ def badge(tone: str, word: str) -> str:
 
 @register.inclusion_tag("parts/field.html")
 def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
+    """Give a field its place in a form's grid. The pack in `templates/fields` draws it."""
     look = BOX_CLASSES.get(getattr(bound.field.widget, "input_type", ""), "form-control")
-    box = bound.as_widget(attrs={"class": f"{look} is-invalid" if bound.errors else look})
-    return {"field": bound, "box": box, "css_class": css_class, "remark": remark}
+    drawn = as_crispy_field(bound, field_class=f"{look} is-invalid" if bound.errors else look)
+    return {"drawn": drawn, "css_class": css_class, "remark": remark}
 
 
 @register.simple_block_tag
