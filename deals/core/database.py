@@ -82,15 +82,6 @@ def drop_connection() -> None:
         connection.close()
 
 
-def sqlite_has_log_race() -> bool:
-    """Tell whether this SQLite has the WAL-reset bug, which docs/operations.md describes."""
-    version = sqlite3.sqlite_version_info
-    is_mended = version >= (3, 51, 3) or any(
-        version[:2] == backport[:2] and version >= backport for backport in ((3, 44, 6), (3, 50, 7))
-    )
-    return connection.vendor == "sqlite" and not is_mended
-
-
 def advice_for_programs() -> str:
     # A connection can break after the commit, so "nothing was saved" could be untrue.
     return _(

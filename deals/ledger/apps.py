@@ -9,8 +9,9 @@ class LedgerConfig(AppConfig):
     verbose_name = _("Ledger")
 
     def ready(self) -> None:
-        from deals.core import database, guards
+        from deals.core import database, guards, write_ahead_log
 
         connection_created.connect(database.pin_settings)
+        connection_created.connect(write_ahead_log.take_over_checkpoints)
         pre_migrate.connect(guards.take_down_guards_to_migrate, sender=self)
         post_migrate.connect(guards.put_up_guards, sender=self)

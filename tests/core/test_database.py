@@ -49,7 +49,7 @@ def test_a_commit_is_durable_whatever_the_default(db):
 
 def test_verify_names_what_was_booked_in_a_closed_day(committing, desk, tmp_path, capsys):
     desk.close()
-    assert verify().late == []
+    assert verify().lasting == []
     Event.objects.create(
         action="deposit", date=date(2010, 8, 19), actor=desk.operator, bank=desk.bank
     )
@@ -193,18 +193,6 @@ def test_a_server_is_not_healthy_on_a_database_that_is_not_its_own(desk, fault):
 def test_the_health_check_writes_nothing(desk):
     before = all_records()
     assert (Client().get("/healthz").status_code, all_records()) == (200, before)
-
-
-@pytest.mark.parametrize(
-    ("version", "has_race"),
-    [
-        *(((3, 44, 5), True), ((3, 44, 6), False), ((3, 45, 9), True), ((3, 50, 6), True)),
-        *(((3, 50, 7), False), ((3, 51, 2), True), ((3, 51, 3), False), ((3, 53, 0), False)),
-    ],
-)
-def test_the_sqlite_versions_with_the_wal_reset_bug(monkeypatch, version, has_race):
-    monkeypatch.setattr("sqlite3.sqlite_version_info", version)
-    assert database.sqlite_has_log_race() == (has_race and connection.vendor == "sqlite")
 
 
 def test_a_wrong_method_gets_the_usual_error(desk):

@@ -1,4 +1,3 @@
-import sqlite3
 from argparse import ArgumentParser, ArgumentTypeError
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -6,7 +5,6 @@ from typing import Any
 
 from django.core.management import CommandError, call_command
 
-from deals.core.database import sqlite_has_log_race
 from deals.core.guards import missing_guards
 from deals.management.base import DeskCommand, port_number
 from deals.management.server import can_fork, serve
@@ -36,11 +34,6 @@ class Command(DeskCommand):
             # On macOS, a process that has used SQLite cannot safely fork its workers.
             with ProcessPoolExecutor(1, get_context("fork")) as elsewhere:
                 elsewhere.submit(_check_desk).result()
-            if sqlite_has_log_race():
-                self.warn(
-                    f"SQLite {sqlite3.sqlite_version} has a rare fault that can damage a database"
-                    " with several writers. Use SQLite 3.51.3 or later, or PostgreSQL."
-                )
         serve(options["host"], options["port"], announce=self.show_address, workers=workers)
 
     def show_address(self, address: str) -> None:
