@@ -6,7 +6,6 @@ import stat
 import subprocess
 
 import pytest
-from django.core.cache import cache
 from django.db import OperationalError
 from django.test import Client
 
@@ -58,13 +57,27 @@ def test_a_large_body_is_refused_unread(url, size, message):
 
 def test_past_the_rate_limit_one_address_is_told_when_to_retry(db, settings, monkeypatch):
     monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 1000 + 45)
-    cache.clear()
     settings.REQUESTS_A_MINUTE = 3
     forged = [{"X-Forwarded-For": f"192.0.2.{n}"} for n in range(4)]
     replies = [Client().get("/api/v1/day", headers=headers) for headers in forged]
     assert [reply.status_code for reply in replies] == [401, 401, 401, 429]
     assert replies[-1]["Retry-After"] == "15"
     assert Client(REMOTE_ADDR="192.0.2.9").get("/api/v1/day").status_code == 401
+
+
+def test_a_limited_address_is_remembered_among_many_until_the_minute_ends(
+    db, settings, monkeypatch
+):
+    def status(address):
+        return client.get("/api/v1/day", REMOTE_ADDR=address).status_code
+
+    monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 2000)
+    settings.REQUESTS_A_MINUTE, client = 1, Client()
+    assert [status("192.0.2.1"), status("192.0.2.1")] == [401, 429]
+    assert {status(f"2001:db8::{n}") for n in range(350)} == {401}
+    assert status("192.0.2.1") == 429
+    monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 2001)
+    assert status("192.0.2.1") == 401
 
 
 def test_a_body_in_chunks_is_never_taken_for_empty():

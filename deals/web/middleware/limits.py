@@ -1,10 +1,13 @@
 """Refusing a request that is too large or too frequent, before any work is done on it."""
 
 import time
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache, partial
+from itertools import count
 
 from django.conf import settings
-from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.urls import Resolver404, resolve, reverse
 from django.utils.deprecation import MiddlewareMixin
@@ -67,8 +70,7 @@ def _too_frequent(request: HttpRequest) -> HttpResponse | None:
     if request.method == "POST" and request.path == reverse("sign-in"):
         kind, limit = "sign-in", min(limit, SIGN_INS_A_MINUTE)
     minute, second = divmod(int(time.time()), 60)
-    key = f"requests:{kind}:{client_address(request).encode().hex()}:{minute}"
-    if cache.add(key, 1, timeout=120) or cache.incr(key) <= limit:
+    if next(_counters(minute)[kind, client_address(request)]) <= limit:
         return None
     message = _("The limit is %(limit)s requests a minute. Try again in %(seconds)s seconds.")
     values = {"limit": limit, "seconds": 60 - second}
@@ -77,6 +79,12 @@ def _too_frequent(request: HttpRequest) -> HttpResponse | None:
     )
     response["Retry-After"] = str(values["seconds"])
     return response
+
+
+@lru_cache(maxsize=2)
+def _counters(_minute: int) -> defaultdict[tuple[str, str], Iterator[int]]:
+    """Count a minute's requests. It forgets the whole minute later, and no address before that."""
+    return defaultdict(partial(count, 1))
 
 
 def _holds_null(request: HttpRequest) -> HttpResponse | None:
