@@ -5,6 +5,7 @@ import os
 import select
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -95,6 +96,8 @@ def _answer(application: Any, sockets: list[socket.socket], goes_on: Callable[[]
         connection_limit=CONNECTIONS + 2 * len(sockets),
         ident="Repodesk",
         max_request_body_size=LARGEST_BODY_READ,
+        # Above this, a thread would wait for a slow client. Instead, a reply waits in a file.
+        outbuf_high_watermark=sys.maxsize,
         clear_untrusted_proxy_headers=not settings.BEHIND_HTTPS_PROXY,
     )
     while goes_on():

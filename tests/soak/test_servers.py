@@ -203,6 +203,28 @@ def test_without_fork_or_gunicorn_one_worker_serves(committing, desk, tmp_path):
     assert "this system allows only one worker" in server.log.read_text()
 
 
+LONG_DOWNLOADS = """
+from deals.management import server
+def application(request, start):
+    start("200 OK", [])
+    return (bytes(10**6) for _ in range(int(request["PATH_INFO"][1:])))
+server.get_wsgi_application = lambda: application
+"""
+
+
+def test_paused_downloads_hold_no_thread(committing, desk, tmp_path):
+    def download(megabytes):
+        link = links.enter_context(closing(HTTPConnection("127.0.0.1", server.port, timeout=30)))
+        link.request("GET", f"/{megabytes}")
+        return link.getresponse()
+
+    with Server(patched_site(tmp_path, LONG_DOWNLOADS)) as server, ExitStack() as links:
+        server.wait_until_listening()
+        paused = [download(40) for _ in range(THREADS)]
+        assert len(download(1).read()) == 10**6
+        assert len(paused[0].read()) == 40 * 10**6
+
+
 TWO_ADDRESSES = """
 look_up = socket.getaddrinfo
 socket.getaddrinfo = lambda host, *more, **options: [
