@@ -22,8 +22,8 @@ class Findings:
     entries: int = 0
     lines: int = 0
     problems: list[str] = field(default_factory=list)
-    late: list[str] = field(default_factory=list)
-    """These name postings to a closed day. None can be removed, so they do not stop a backup."""
+    lasting: list[str] = field(default_factory=list)
+    """These faults lie in closed periods. Nobody can mend them, so they do not stop a backup."""
     warnings: list[str] = field(default_factory=list)
     """What someone should look into, although the ledger itself is sound."""
 

@@ -1,4 +1,4 @@
-"""`verify` checks the ledger, and that the deals and the closed months agree with it."""
+"""`verify` checks the database, the ledger, and that deals and closed months agree with it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from itertools import groupby, islice, pairwise
 from django.db.models import Count, Exists, F, OuterRef, Subquery
 from django.db.models.functions import Coalesce
 
+from deals.core import storage
 from deals.core.database import snapshot
 from deals.core.fields import from_integer, to_integer, total_of
 from deals.ledger import balances
@@ -27,15 +28,18 @@ MOST_DEALS_NAMED = 20
 
 def verify() -> Findings:
     with snapshot():
+        if damage := storage.damage():  # Nothing that is read from such a file can be trusted.
+            return Findings(problems=damage)
         findings = verify_ledger()
         findings.problems += [*_events_without_entries(), *_books_at_odds_with_deals()]
         findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
         findings.problems += islice(_tenders_at_odds_with_deals(), MOST_DEALS_NAMED)
-        findings.late += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
+        findings.problems += storage.orphans()
+        findings.lasting += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
+        findings.lasting += months_at_odds_with_ledger()
         days = Days(business_date())
         for bank in () if findings.problems else Bank.objects.all():
             findings.warnings += in_words(bank, compare_payments(bank.pk, days).differences)
-        findings.warnings += months_at_odds_with_ledger()
     return findings
 
 

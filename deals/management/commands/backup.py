@@ -16,4 +16,4 @@ class Command(DeskCommand):
         path = Path(options["file"])
         findings = back_up(path)
         self.stdout.write(f"Wrote {path}: {findings}.")
-        self.warn(*findings.late, *findings.warnings)
+        self.warn(*findings.lasting, *findings.warnings)

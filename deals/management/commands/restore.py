@@ -19,4 +19,4 @@ class Command(DeskCommand):
         self.stdout.write(
             f"Restored and verified {findings}. The business date is {business_date()}."
         )
-        self.warn(*findings.late, *findings.warnings)
+        self.warn(*findings.lasting, *findings.warnings)

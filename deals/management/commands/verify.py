@@ -12,6 +12,6 @@ class Command(DeskCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         findings = verify()
         self.warn(*findings.warnings)
-        if faults := [*findings.problems, *findings.late]:
+        if faults := [*findings.problems, *findings.lasting]:
             raise CommandError("\n".join(["The ledger is not sound.", *faults]))
         self.stdout.write(f"The ledger is sound: {findings}.")
