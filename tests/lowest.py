@@ -1,5 +1,6 @@
 """Install the lowest versions that pyproject.toml allows, and use them: python -m tests.lowest"""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,13 +14,14 @@ TESTS = (
     "tests/web/test_every_route.py",
     "tests/api/test_deals.py",
     "tests/files/tables",
+    "tests/test_libraries.py",
     "tests/soak/test_servers.py",
 )
 
 
 def main():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    lowest = [x.partition(",")[0].replace(">=", "==") for x in project["dependencies"]]
+    lowest = [re.sub(r",<[\d.]+", "", x).replace(">=", "==") for x in project["dependencies"]]
     pins = (ROOT / "constraints.txt").read_text().splitlines()
     tools = [pin for pin in pins if pin.partition("==")[0] in TOOLS]
     with tempfile.TemporaryDirectory(prefix="repodesk-lowest-") as folder:

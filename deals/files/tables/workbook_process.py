@@ -12,7 +12,7 @@ from datetime import date
 from io import BytesIO, StringIO
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import python_calamine as calamine
 
 MAX_MEMORY_BYTES = 1024**3
 SPREADSHEET_DIGITS = 15
@@ -20,6 +20,19 @@ LEAST_CELL_LENGTH = 10
 """Any cell counts as this much text, because ODS can repeat one number over millions of cells."""
 TOO_MUCH_TEXT = 3
 """The program exits with this status when the workbook holds more text than it may print."""
+DAMAGED = 4
+"""It exits with this one, or is aborted, when a library finds fault with the file."""
+OWN_FAULT = 1
+"""Python exits with this one on any other error, such as a call that a library no longer takes."""
+
+_FILES_FAULTS = (
+    calamine.CalamineError,
+    calamine.PasswordError,
+    calamine.WorksheetNotFound,
+    calamine.XmlError,
+    calamine.ZipError,
+    MemoryError,
+)
 
 
 def main() -> None:
@@ -30,17 +43,30 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     content, room = sys.stdin.buffer.read(), int(sys.argv[1])
     found = {} if content.startswith(b"PK") else _survey_xls(content, room)
-    workbook = CalamineWorkbook.from_filelike(BytesIO(content))
+    workbook = calamine.CalamineWorkbook.from_filelike(BytesIO(content))
     found["sheets"] = []
     for entry in workbook.sheets_metadata:
-        if entry.typ == SheetTypeEnum.WorkSheet and entry.visible == SheetVisibleEnum.Visible:
-            sheet = workbook.get_sheet_by_name(entry.name)
+        if (
+            entry.typ == calamine.SheetTypeEnum.WorkSheet
+            and entry.visible == calamine.SheetVisibleEnum.Visible
+        ):
+            sheet, merged = _with_merged_cells(workbook, entry.name)
             rows = sheet.to_python(skip_empty_area=False)
             filled = {y: _trimmed(row) for y, row in enumerate(rows) if row.count("") < len(row)}
             room = _room_after(filled.values(), room)
             cells = [[y + 1, [_cell(value) for value in row]] for y, row in filled.items()]
-            found["sheets"].append([entry.name, cells, sheet.merged_cell_ranges or []])
+            found["sheets"].append([entry.name, cells, merged])
     sys.stdout.write(json.dumps(found))
+
+
+def _with_merged_cells(
+    workbook: calamine.CalamineWorkbook, name: str
+) -> tuple[calamine.CalamineSheet, list[Any]]:
+    try:
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+    except calamine.MergedCellsNotSupported:  # This is ODS, whose own survey finds them.
+        return workbook.get_sheet_by_name(name, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
 
 
 def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
@@ -51,7 +77,12 @@ def _survey_xls(content: bytes, room: int) -> dict[str, Any]:
     import xlrd
 
     lenient = {"ragged_rows": True, "ignore_workbook_corruption": True, "logfile": StringIO()}
-    book = xlrd.open_workbook(file_contents=content, formatting_info=True, **lenient)
+    try:
+        book = xlrd.open_workbook(file_contents=content, formatting_info=True, **lenient)
+    except TypeError:
+        raise
+    except Exception:  # xlrd trips over a damaged file with any of Python's own errors.
+        sys.exit(DAMAGED)
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
     faults, styles = [], []
     for sheet in book.sheets():
@@ -101,4 +132,10 @@ def _cell(value: object) -> object:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except BaseException as error:
+        # By exact type, since calamine's errors for a wrong call share the same base.
+        if type(error) in _FILES_FAULTS or type(error).__name__ == "PanicException":
+            sys.exit(DAMAGED)
+        raise

@@ -10,6 +10,7 @@ The last two also measure the text before calamine unpacks it. Nothing sees an e
 """
 
 import json
+import logging
 import re
 import subprocess
 import sys
@@ -42,6 +43,8 @@ from deals.files.tables.workbook_xml import (
     survey_ods,
     survey_xlsx,
 )
+
+logger = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 60
 
@@ -136,6 +139,8 @@ def _read_in_own_process(content: bytes) -> Any:
         raise _damaged() from None
     if done.returncode == workbook_process.TOO_MUCH_TEXT:
         raise _too_large_unpacked()
+    if done.returncode == workbook_process.OWN_FAULT:
+        raise _reader_failed(done.stderr.decode(errors="replace"))
     if done.returncode:
         raise _damaged()
     return json.loads(done.stdout, object_hook=_typed)
@@ -191,6 +196,16 @@ def _damaged() -> UnreadableError:
         _(
             "The file cannot be opened as a workbook. It may be damaged, have a password, or have "
             "a stray cell far from the table. Save the table as CSV."
+        )
+    )
+
+
+def _reader_failed(traceback: str) -> UnreadableError:
+    logger.error("The workbook reader failed.\n%s", traceback)
+    return UnreadableError(
+        _(
+            "The desk's workbook reader failed, and the server's log says why. "
+            "Tell an administrator. Meanwhile, save the table as CSV."
         )
     )
 

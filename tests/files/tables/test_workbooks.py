@@ -185,6 +185,30 @@ def test_a_merged_cell_serves_each_of_its_rows():
         assert rows("prices") == ["2022-03-21,FR0044,101,", "2022-03-21,FR0080,99,"]
 
 
+@pytest.mark.parametrize(
+    "error", ["calamine.MergedCellsNotLoaded('changed')", "TypeError('changed')"]
+)
+def test_a_librarys_own_error_is_not_blamed_on_the_file(tmp_path, monkeypatch, caplog, error):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import python_calamine as calamine\n"
+        "class Later:\n"
+        f"    def from_filelike(file): raise {error}\n"
+        "calamine.CalamineWorkbook = Later\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    cause = problem("prices", ods("")).cause
+    assert ("workbook reader failed" in cause, "damaged" in cause) == (True, False)
+    assert ": changed" in caplog.text
+
+
+def test_a_file_that_a_library_finds_fault_with_is_called_damaged():
+    no_sheet = rewritten(formula(7), "</sheetData>", "</row></sheetData>")
+    no_manifest = rewritten(ods(""), "<manifest:manifest/>", "<")
+    far_corner = xlsx([HEADER, ROW], lambda sheet: sheet.write("XFD1048576", 1))
+    for content in no_sheet, no_manifest, far_corner, xls([HEADER], lambda sheet: None)[:900]:
+        assert "may be damaged" in problem("prices", content).cause
+
+
 def test_a_merged_cell_serves_only_its_first_column():
     load("prices", xlsx([HEADER, ROW[:2]], lambda sheet: sheet.merge_range("C2:D2", 99)))
     assert rows("prices") == ["2022-03-21,FR0080,99,"]
