@@ -64,7 +64,7 @@ MIDDLEWARE = [
     "django.middleware.locale.LocaleMiddleware",
     "deals.web.middleware.limits.LimitsMiddleware",
     "deals.web.middleware.soundness.SoundnessMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "deals.web.sessions.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -142,6 +142,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True  # The audit trail has it.
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 OTP_TOTP_ISSUER = "Repodesk"
+OTP_TOTP_SYNC = False  # A remembered drift would refuse right codes once the phone is put right.
 
 REQUESTS_A_MINUTE = environment.number("REPODESK_RATE_LIMIT", 6000)
 XLSX_ROWS = environment.number("REPODESK_XLSX_ROWS", 0)

@@ -111,3 +111,21 @@ def snapshot() -> Iterator[None]:
             finally:
                 sqlite.transaction_mode = usual_mode
         yield
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """Write what is not worth a wait: fail at once on a lock, and wait for no standby."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET LOCAL lock_timeout = 1; SET LOCAL synchronous_commit = local")
+            yield
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA busy_timeout = 0")
+            try:
+                yield
+            finally:
+                cursor.execute(f"PRAGMA busy_timeout = {settings.LOCK_TIMEOUT_SECONDS * 1000}")

@@ -38,6 +38,6 @@ def _search() -> str:
         f' WHERE parent."{key.target_field.column}" = child."{key.column}")'
         for model in apps.get_models(include_auto_created=True)
         for key in model._meta.local_concrete_fields
-        if isinstance(key, ForeignKey) and key.db_constraint
+        if isinstance(key, ForeignKey) and key.db_constraint  # type: ignore[attr-defined]
         for table, parent in [(model._meta.db_table, key.target_field.model._meta.db_table)]
     )

@@ -1,4 +1,4 @@
-"""A user's authenticator app, and the lock-out after wrong passwords."""
+"""A user's authenticator app, and the lock-out after wrong passwords or codes."""
 
 from datetime import timedelta
 from typing import Any
@@ -7,7 +7,7 @@ from axes.models import AccessAttempt
 from axes.utils import reset
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -17,7 +17,7 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
 
 BETWEEN_UNLOCKS = timedelta(days=1)
-"""Each unlocking allows more guesses at the password, so strict controls space them out."""
+"""Each unlocking allows more guesses at the password, so they are spaced out."""
 
 
 def authenticator_of(user: User) -> TOTPDevice | None:
@@ -30,10 +30,10 @@ def _confirmed_devices(user_id: int) -> QuerySet[TOTPDevice]:
     return devices.order_by("pk")
 
 
-def pending_authenticator(user: User) -> TOTPDevice:
+def pending_authenticator(user: User, *, key: str) -> TOTPDevice:
     """Return the authenticator being set up. It counts only once a code from it is confirmed."""
-    pending = TOTPDevice.objects.filter(user=user, confirmed=False).first()
-    return pending or TOTPDevice.objects.create(user=user, name="app", confirmed=False)
+    pending = TOTPDevice.objects.filter(user=user, confirmed=False, key=key).first()
+    return pending or TOTPDevice.objects.create(user=user, name="app", confirmed=False, key=key)
 
 
 def forget_pending_authenticator(user: User) -> None:
@@ -45,6 +45,7 @@ def forget_pending_authenticator(user: User) -> None:
 def confirm_authenticator(device: TOTPDevice) -> None:
     TOTPDevice.objects.filter(pk=device.pk).update(confirmed=True)
     user = device.user
+    forget_pending_authenticator(user)
     audit.record(AuditKind.ACCESS, AuditAction.AUTHENTICATOR_ADDED, actor=user, subject=user)
 
 
@@ -57,7 +58,9 @@ def remove_authenticator(user: User, *, by: User | None) -> None:
 
 @transaction.atomic
 def unlock(user: User, *, by: User | None) -> None:
-    if reset(username=user.username):
+    slowed = TOTPDevice.objects.filter(user=user, throttling_failure_count__gt=0)
+    cleared = slowed.update(throttling_failure_count=0, throttling_failure_timestamp=None)
+    if reset(username=user.username) or cleared:
         audit.record(AuditKind.ACCESS, AuditAction.UNLOCKED, actor=by, subject=user)
 
 
@@ -74,7 +77,10 @@ def with_sign_in_state(users: QuerySet[User]) -> QuerySet[Any]:
         username=OuterRef("username"), attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
     )
     failures = attempts.order_by().values("username").annotate(count=Sum("failures_since_start"))
+    slowed = TOTPDevice.objects.filter(confirmed=True, throttling_failure_count__gt=0)
+    waiting = [device.user_id for device in slowed if not device.verify_is_allowed()[0]]
+    has_failed = Exists(failures.filter(count__gte=settings.AXES_FAILURE_LIMIT))
     return users.annotate(
-        is_locked_out=Exists(failures.filter(count__gte=settings.AXES_FAILURE_LIMIT)),
+        is_locked_out=has_failed | Q(pk__in=waiting),
         has_authenticator=Exists(TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)),
     )

@@ -2,7 +2,7 @@ import base64
 import hmac
 import struct
 import time
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from axes.models import AccessAttempt
@@ -11,7 +11,11 @@ from django.db.models import F
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from deals.staff.models import AuditRecord
+from deals.staff.authenticators import with_sign_in_state
+from deals.staff.models import AuditRecord, User
+from deals.staff.sign_ins import end_sign_ins
+from deals.web.forms.accounts import CodeForm
+from deals.web.middleware import access
 from tests.sample_desk import PASSWORD
 from tests.web.visitor import Visitor
 
@@ -109,6 +113,80 @@ def test_with_an_authenticator_a_password_alone_opens_nothing(desk):
     assert "wrong or already used" in again
     TOTPDevice.objects.update(throttling_failure_count=8)
     assert "Too many wrong codes" in again.send(code="000000")
+
+
+@pytest.fixture
+def secret(desk):
+    """The key of the operator's authenticator app."""
+    device = TOTPDevice.objects.create(user=desk.operator, name="app")
+    return base64.b32encode(device.bin_key).decode()
+
+
+def test_a_phone_whose_clock_is_put_right_is_not_refused(secret, monkeypatch):
+    def signs_in(*, steps_ahead):
+        now = next(minutes)
+        monkeypatch.setattr("time.time", lambda: now)
+        TOTPDevice.objects.update(throttling_failure_count=0)
+        return sign_in("operator").send(code=code_for(secret, steps_ahead=steps_ahead)).url == "/"
+
+    minutes = iter(range(int(time.time()), 2**32, 180))
+    assert [signs_in(steps_ahead=x) for x in (1, 2, 0)] == [True, False, True]
+    assert (signs_in(steps_ahead=1), TOTPDevice.objects.get().drift) == (True, 0)
+    TOTPDevice.objects.update(drift=2)
+    assert signs_in(steps_ahead=0)
+
+
+def test_the_wait_after_wrong_codes_is_shown_and_unlock_clears_it(desk, secret):
+    def locked_out():
+        return [x.username for x in with_sign_in_state(User.objects.all()) if x.is_locked_out]
+
+    last_try = datetime(2090, 3, 1, 2, 0, tzinfo=UTC)  # 09:00 in Jakarta.
+    TOTPDevice.objects.update(throttling_failure_count=17, throttling_failure_timestamp=last_try)
+    # The 17th wait is 65,536 seconds, or 18 hours, 12 minutes and 16 seconds.
+    page = sign_in("operator").send(code=code_for(secret))
+    assert ("Try again after 2 Mar 2090, 03:12:16" in page, locked_out()) == (True, ["operator"])
+    unlock = {"action": "unlock", "_selected_action": desk.operator.pk}
+    Visitor(desk.admin).client.post("/admin/staff/user/", unlock)
+    assert (locked_out(), page.send(code=code_for(secret)).url) == ([], "/")
+    assert AuditRecord.objects.get(action="unlocked").actor == desk.admin
+
+
+def test_a_key_that_was_used_is_never_offered_again(desk, operator):
+    first = set_up_authenticator(operator.open("/account/authenticator/"))
+    TOTPDevice.objects.all().delete()
+    assert operator.open("/account/authenticator/").response.context["secret"] != first
+
+
+def ending_sign_ins_at(place, monkeypatch, user):
+    """End them in the middle of a request, after its session was read."""
+    usual = getattr(*place)
+
+    def end_first(*arguments):
+        end_sign_ins(user)
+        return usual(*arguments)
+
+    monkeypatch.setattr(*place, end_first)
+
+
+def test_a_page_that_is_loading_does_not_revive_an_ended_sign_in(desk, operator, monkeypatch):
+    with monkeypatch.context() as during:
+        ending_sign_ins_at((access, "_renew"), during, desk.operator)
+        assert operator.client.get("/").status_code == 200
+    assert (Session.objects.count(), operator.open("/").url) == (0, "/sign-in/?next=/")
+
+
+def test_nor_does_a_code_that_is_being_checked(desk, secret, monkeypatch):
+    page = sign_in("operator")
+    ending_sign_ins_at((CodeForm, "clean_code"), monkeypatch, desk.operator)
+    assert page.send(code=code_for(secret)).url == "/sign-in/?next=/"
+
+
+def test_a_leaver_is_not_told_of_a_time_out(desk, operator):
+    operator.open("/")
+    desk.operator.is_active = False
+    desk.operator.save()
+    page = operator.open("/")
+    assert ("ended by a change to your account" in page, "timed out" in page) == (True, False)
 
 
 def test_a_desk_can_require_an_authenticator_and_an_administrator_can_remove_one(desk):

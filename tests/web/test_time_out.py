@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from django.conf import settings
 from django.contrib.sessions.models import Session
@@ -39,9 +41,10 @@ def test_a_stranger_is_told_of_no_time_out_and_has_nothing_kept(desk):
 def test_a_page_that_keeps_itself_current_does_not_keep_its_sign_in_alive(
     desk, operator, monkeypatch
 ):
-    monkeypatch.setattr("deals.web.middleware.access.RENEW_SESSION_SECONDS", 0)
     operator.open("/")
     expiry = Session.objects.get().expire_date
+    later = time.time() + 60
+    monkeypatch.setattr("time.time", lambda: later)
     for url in ("/live/today/", "/live/frame/"):
         assert settings.SESSION_COOKIE_NAME not in operator.client.get(url).cookies
     assert Session.objects.get().expire_date == expiry

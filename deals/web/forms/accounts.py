@@ -4,6 +4,8 @@ from django import forms
 from django.contrib.auth.forms import SetPasswordForm
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -30,8 +32,15 @@ class CodeForm(forms.Form):
         with transaction.atomic():
             # Under a lock, so that a code works once and every wrong one lengthens the wait.
             device = TOTPDevice.objects.select_for_update().get(pk=self.device.pk)
-            if not device.verify_is_allowed()[0]:
-                raise ValidationError(_("Too many wrong codes. Wait a little, then try again."))
+            is_allowed, why_not = device.verify_is_allowed()
+            if not is_allowed:
+                message = _(
+                    "Too many wrong codes. Try again after %(when)s, "
+                    "or ask an administrator to unlock your name."
+                )
+                when = date_format(timezone.localtime(why_not["locked_until"]), "j M Y, H:i:s")
+                raise ValidationError(message, params={"when": when})
+            device.drift = 0  # Some stored apps have one, which the library would still apply.
             if device.verify_token(code):
                 return code
             audit.record(

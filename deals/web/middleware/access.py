@@ -2,11 +2,9 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
-from django.contrib.sessions.backends.base import SessionBase, UpdateError
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -22,6 +20,7 @@ from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role, User
 from deals.web import presence, unsent
 from deals.web.frame import frame_of
+from deals.web.sessions import RENEWED_AT, SessionStore
 
 ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
 """These roles open a page of the admin site that names no roles of its own."""
@@ -122,11 +121,9 @@ def _send_to(page: str, request: HttpRequest) -> HttpResponse:
     return redirect_to_login(request.get_full_path(), reverse(page))
 
 
-def _renew(session: SessionBase) -> None:
+def _renew(session: SessionStore) -> None:
     """Push back the idle time-out, without a write to the database for every page."""
     now = int(time.time())
-    if now - session.get("renewed_at", 0) >= RENEW_SESSION_SECONDS:
-        session["renewed_at"] = now
-        with suppress(UpdateError):  # A full disk should not stop anyone reading.
-            session.save()
-        session.modified = False
+    if now - session.get(RENEWED_AT, 0) >= RENEW_SESSION_SECONDS:
+        session[RENEWED_AT] = now
+        session.save_if_free()  # Now, since the sign-in could time out during a long request.

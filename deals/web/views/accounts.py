@@ -14,11 +14,12 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.core.refusal import Refusal
 from deals.staff import authenticators, resets
 from deals.staff.passwords import change_own_password
-from deals.staff.sign_ins import WAS_ENDED
+from deals.staff.sign_ins import were_ended
 from deals.web import presence, unsent
 from deals.web.errors import error_response
 from deals.web.forms.accounts import CodeForm, NewPasswordForm
@@ -26,6 +27,7 @@ from deals.web.request import DeskRequest
 from deals.web.resets import explanation_of
 
 LINK = "password_link"
+NEW_KEY = "new_authenticator_key"
 
 
 class SignIn(auth_views.LoginView):
@@ -33,16 +35,18 @@ class SignIn(auth_views.LoginView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         request = self.request
-        has_timed_out = presence.last_user(request) and not request.user.is_authenticated
-        about = {"has_timed_out": has_timed_out, "is_kept": unsent.is_any_kept(request)}
-        about["was_ended"] = WAS_ENDED in request.session
+        last_user = None if request.user.is_authenticated else presence.last_user(request)
+        about = {
+            "has_timed_out": bool(last_user),
+            "was_ended": last_user and were_ended(last_user),
+            "is_kept": unsent.is_any_kept(request),
+        }
         return super().get_context_data(**kwargs) | about
 
     def form_valid(self, form: Any) -> HttpResponse:
         self.request.session.clear_expired()
         # A new sign-in never inherits an earlier one's code.
         self.request.session.pop(django_otp.DEVICE_ID_SESSION_KEY, None)
-        self.request.session.pop(WAS_ENDED, None)
         for reset in resets.take_untold(form.get_user()):
             messages.warning(self.request, explanation_of(reset))
         return super().form_valid(form)
@@ -123,10 +127,15 @@ def sign_in_code(request: DeskRequest) -> HttpResponse:
 def authenticator(request: DeskRequest) -> HttpResponse:
     if authenticators.authenticator_of(request.user):
         return render(request, "accounts/authenticator.html")
-    device = authenticators.pending_authenticator(request.user)
+    # The key is stored only when a code is sent for it, so that opening the page writes no row.
+    device = TOTPDevice(user=request.user)
+    device.key = request.session.setdefault(NEW_KEY, device.key)
+    if request.method == "POST":
+        device = authenticators.pending_authenticator(request.user, key=device.key)
     form = CodeForm(request.POST or None, device=device)
     if form.is_valid():
         authenticators.confirm_authenticator(device)
+        del request.session[NEW_KEY]
         django_otp.login(request, device)
         messages.success(request, _("From now on, signing in asks for a code from your app."))
         return _go_on(request)
