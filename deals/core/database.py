@@ -1,5 +1,6 @@
 """What the desk needs of its database, whatever that server's own defaults are."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,6 +16,8 @@ from django.db import (
     transaction,
 )
 from django.utils.translation import gettext as _
+
+logger = logging.getLogger(__name__)
 
 READ_ONLY_TRANSACTION = "25006"
 LIMIT_EXCEEDED = "54"
@@ -38,6 +41,7 @@ _PINNED = {
 def pin_settings(*, connection: Any, **_signal: Any) -> None:
     if connection.vendor != "postgresql":
         return
+    _refuse_shared_sessions(connection)
     pinned = _PINNED | {"lock_timeout": f"{settings.LOCK_TIMEOUT_SECONDS}s"}
     statements = [f"SET {name} = '{value}'" for name, value in pinned.items()]
     # Any other value is a choice about standbys. `off` would acknowledge what a crash can lose.
@@ -46,6 +50,37 @@ def pin_settings(*, connection: Any, **_signal: Any) -> None:
         " WHERE current_setting('synchronous_commit') = 'off'"
     )
     connection.connection.execute("; ".join(statements))
+    if "," in connection.get_connection_params().get("host", ""):
+        _write_only_with_a_standby(connection.connection)
+
+
+def _refuse_shared_sessions(connection: Any) -> None:
+    """Refuse a pooler that passes a session from client to client, as settings would not hold.
+
+    Such a pooler gives two idle clients the same session, or one client different ones.
+    """
+    own, ask = connection.connection, "SELECT pg_backend_pid()"
+    first = own.execute(ask).fetchone()
+    if first == (own.info.backend_pid,) or connection.settings_dict.get("KEEPS_SESSIONS"):
+        return
+    with connection.Database.connect(
+        **connection.get_connection_params(), autocommit=True
+    ) as other:
+        is_shared = other.execute(ask).fetchone() == first or own.execute(ask).fetchone() != first
+    if is_shared:
+        connection.close()
+        raise OperationalError("Its pooler shares sessions. Set pool_mode = session.")
+    # Once is enough, and a pool that is full would have no room for a second client.
+    connection.settings_dict["KEEPS_SESSIONS"] = True
+
+
+def _write_only_with_a_standby(session: Any) -> None:
+    """An address with several hosts can fail over, so a standby must have each action first."""
+    if not session.execute("SHOW synchronous_standby_names").fetchone()[0]:
+        logger.error("The desk only reads until the primary has synchronous_standby_names set.")
+        session.execute("SET default_transaction_read_only = on")
+    elif session.execute("SHOW synchronous_commit").fetchone()[0] != "remote_apply":
+        session.execute("SET synchronous_commit = on")
 
 
 def is_outage(error: BaseException | None) -> bool:

@@ -9,13 +9,21 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 OWN_APPS = {"deals", "ledger", "reference", "staff"}
+NO_DESK = "There is no desk here yet. Run: repodesk init"
 
 
 def schema_fault() -> str | None:
     """Say why this version cannot work on the database, if its migrations are not this one's."""
-    applied = MigrationRecorder(connection).applied_migrations().keys()
+    return version_fault() if MigrationRecorder(connection).has_table() else NO_DESK
+
+
+def version_fault() -> str | None:
+    """Do the same in one quick statement, for a database that is known to have tables."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT app, name FROM django_migrations")
+        applied = set(cursor.fetchall())
     if not applied:
-        return "There is no desk here yet. Run: repodesk init"
+        return NO_DESK
     if any(app in OWN_APPS for app, _name in applied - _migrations()):
         return "A newer Repodesk has upgraded this database. Install that version."
     if _migrations() - applied:

@@ -190,6 +190,23 @@ def test_a_server_is_not_healthy_on_a_database_that_is_not_its_own(desk, fault):
     assert Client().get("/healthz").status_code == 503
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "DELETE FROM django_migrations WHERE name = '0007_tenders'",
+        "UPDATE django_migrations SET name = '9999_later' WHERE name = '0007_tenders'",
+    ],
+)
+def test_no_server_works_on_another_versions_database(desk, change):
+    running, starting = Caller(desk.operator).client, Visitor(desk.operator)
+    assert running.get("/api/v1/day").status_code == 200
+    run(change)
+    before, body = all_records(), {"asset": "IDR", "amount": "1"}
+    reply = running.post("/api/v1/banks/A/deposits", body, "application/json")
+    assert (reply.status_code, reply.json()["code"]) == (503, "wrong_version")
+    assert ("another version of Repodesk" in starting.open("/"), all_records()) == (True, before)
+
+
 def test_the_health_check_writes_nothing(desk):
     before = all_records()
     assert (Client().get("/healthz").status_code, all_records()) == (200, before)

@@ -110,6 +110,14 @@ for name in ("transaction_isolation", "lock_timeout", "tcp_keepalives_count"):
     assert shown.splitlines() == ["read committed", "20s", "3"]
 
 
+@pytest.mark.parametrize("order", ["", "server_round_robin = 1"])
+def test_a_pooler_in_transaction_mode_is_refused(stack, order):
+    port = stack.start_pgbouncer({"= session": f"= transaction\n{order}"})
+    for _ in range(2):
+        with pytest.raises(AssertionError, match="Set pool_mode = session"):
+            stack.site_behind(port).run("verify")
+
+
 def test_the_sbsn_annexs_first_example(stack, program, person):
     lots = [{"series": "IFR0001", "nominal": "1000000000"}]
     _, deal = program.call("/deals", bank="A", facility="sbsn", tenor="1D", securities=lots)
@@ -189,7 +197,7 @@ def test_a_long_export_arrives_whole_or_is_refused_at_once(stack, person):
     assert "take it as CSV" in person.html
     with person.open(WHOLE_TRAIL + "xlsx&kind=deal") as reply:
         book = CalamineWorkbook.from_filelike(BytesIO(reply.read()))
-    assert [row[3] for row in book.get_sheet_by_index(0).to_python()] == [
+    assert [row[3] for row in book.get_sheet_by_index(0, load_merged_cells=False).to_python()] == [
         *("action", "first-leg", "propose")
     ]
 
@@ -256,7 +264,7 @@ def test_it_does_not_serve_without_a_rule_and_init_replaces_only_that_one(stack,
     assert program.call("/banks/A/deposits", asset="IDR", amount="1")[0] == 201
 
 
-def test_a_fail_over_loses_nothing_and_the_new_primary_is_made_synchronous(stack, program):
+def test_a_fail_over_loses_nothing_and_writes_wait_for_a_new_standby(stack, program):
     until(lambda: is_synchronous(stack.primary))
     here = {
         "PASSWORD": DATABASE_PASSWORD,
@@ -272,7 +280,12 @@ def test_a_fail_over_loses_nothing_and_the_new_primary_is_made_synchronous(stack
         stack.primary.stop()
         shell(stack.standby, 'pg_ctl -D "$PGDATA" promote')
         stack.primary = stack.standby
+        assert call(server, token, "/day")[0] == 200
+        status, error = call(server, token, *deposit)
+        assert (status, error["code"], giro(stack)) == (503, "unavailable", before + 1)
+        assert "synchronous_standby_names" in server.log.read_text()
         with standby_of(stack.primary):
-            assert call(server, token, *deposit)[0] == 201
+            # A thread that has only read since still has a connection that only reads.
+            until(lambda: call(server, token, *deposit)[0] == 201)
     assert giro(stack) == before + 2
     assert "is sound" in site.run("verify")

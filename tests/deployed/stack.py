@@ -118,7 +118,7 @@ class Stack:
         self.primary = keep(running(Cluster.create))
         shell(self.primary, printed("createuser"), typed=f"{DATABASE_PASSWORD}\n" * 2)
         self.standby = keep(standby_of(self.primary))
-        self.site = self._site(self._start_pgbouncer())
+        self.site = self.site_behind(self.start_pgbouncer())
         self.certificate = self._make_certificate()
 
     def serve(self):
@@ -146,7 +146,7 @@ class Stack:
         self.keep(listening(port, command, self.folder / "nginx.log", user=UNPRIVILEGED))
         return port
 
-    def _start_pgbouncer(self):
+    def start_pgbouncer(self, changes=()):
         port, users = free_port(), self.folder / "userlist.txt"
         users.write_text(f'"repodesk" "{DATABASE_PASSWORD}"\n')
         here = {
@@ -154,13 +154,13 @@ class Stack:
             "= 6432": f"= {port}",
             "/etc/pgbouncer/userlist.txt": users,
         }
-        settings = self.folder / "pgbouncer.ini"
-        settings.write_text(printed("[pgbouncer]", here) + "unix_socket_dir =\n")
+        settings = self.folder / f"pgbouncer-{port}.ini"
+        settings.write_text(printed("[pgbouncer]", here | dict(changes)) + "unix_socket_dir =\n")
         command = [program("pgbouncer"), settings]
         self.keep(listening(port, command, self.folder / "pgbouncer.log", user=UNPRIVILEGED))
         return port
 
-    def _site(self, port):
+    def site_behind(self, port):
         here = {
             "/var/lib/repodesk": self.folder / "desk",
             "PASSWORD@db.example.org": f"{DATABASE_PASSWORD}@127.0.0.1:{port}",
@@ -173,9 +173,8 @@ class Stack:
     def start_gunicorn(self):
         port = self.gunicorn_port
         here = {"/opt/repodesk/bin": Path(sys.executable).parent, ":8000": f":{port}"}
-        before, start = map(shlex.split, re.findall(r"ExecStart\w*=(.*)", printed("[Unit]", here)))
+        start = shlex.split(re.search("ExecStart=(.*)", printed("[Unit]", here))[1])
         options = {"env": self.site.environment | {"HOME": str(self.folder)}, "cwd": ROOT}
-        subprocess.run(before, check=True, **options)
         log = self.folder / "gunicorn.log"
         self.gunicorn = self.keep(listening(port, start, log, process_group=0, **options))
 
