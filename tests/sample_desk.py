@@ -14,7 +14,7 @@ from deals.core.refusal import Refusal
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date, open_day
-from deals.models import Deal, Event, Tender
+from deals.models import Approval, Deal, Event, Tender
 from deals.reference import defaults
 from deals.reference.models import (
     Bank,
@@ -38,6 +38,8 @@ BILLION = 1_000_000_000
 class SampleDesk:
     def __init__(self, first_date):
         defaults.add_settings_and_facilities()
+        self.settings(custody=False)
+        Facility.objects.update(closed_from=None)
         open_day(first_date, by=None)
         self.operator = self.user("operator", is_operator=True)
         self.supervisor = self.user("supervisor", is_supervisor=True)
@@ -84,7 +86,9 @@ class SampleDesk:
         self.security("SRBI1", "bi-bill", "0", "2026-09-01", issue_discount_rate=Decimal("6.31"))
         self.usual_prices()
         for bank, series in (("A", "PBS034"), ("B", "FR0080"), ("B", "SRBI1")):
-            self.deposit(series, 90 * BILLION, bank=bank)
+            # Each has a maker of its own, so that none waits or counts towards the operator's day.
+            clerk = self.user(f"clerk-{series}", is_operator=True)
+            self.commit(transfer(series, 90 * BILLION, bank=bank), by=clerk)
         return self
 
     def usual_prices(self):
@@ -142,17 +146,32 @@ class SampleDesk:
         DeskSettings.objects.update(**changes)
 
     def commit(self, instruction, **more):
-        return desk.commit(instruction, **{"by": self.operator} | more)
+        return desk.commit(instruction, **{"by": self.operator, "accepted": True} | more)
+
+    def approve(self, request, **more):
+        return desk.approve(request, **{"by": self.supervisor, "accepted": True} | more)
+
+    def approve_all(self):
+        for request in Approval.objects.filter(status="waiting").order_by("pk"):
+            self.approve(request)
+
+    def ask_to_deposit(self, asset, amount):
+        return self.commit(transfer(asset, amount))
+
+    def do(self, instruction):
+        """Commit an instruction, have it approved if it waits, and return its event."""
+        result = self.commit(instruction)
+        return self.approve(result).event if isinstance(result, Approval) else result
 
     def deposit(self, asset, amount, *, bank="A", note=""):
-        return self.commit(transfer(asset, amount, bank=bank, note=note))
+        return self.do(transfer(asset, amount, bank=bank, note=note))
 
     def drain(self, currency="IDR", *, leave=0):
         amount = self.giro(currency) - Decimal(leave)
-        return self.commit(transfer(currency, amount, action="withdrawal"))
+        return self.do(transfer(currency, amount, action="withdrawal"))
 
     def propose(self, *args, **kwargs):
-        return self.commit(proposal(*args, **kwargs)).deal
+        return self.do(proposal(*args, **kwargs)).deal
 
     def start(self, *args, **kwargs):
         """A deal with its first leg settled, closing the day first if its value date is later."""
@@ -162,7 +181,7 @@ class SampleDesk:
         return self.act("first-leg", deal)
 
     def act(self, action, deal, **more):
-        self.commit(transition(action, deal, **more))
+        self.do(transition(action, deal, **more))
         return Deal.objects.get(pk=deal.pk)
 
     def run_up_arrears(self, amount):
@@ -178,7 +197,7 @@ class SampleDesk:
 
     def correct(self, instruction):
         """Ask for a correction, have it approved, and return its event."""
-        return desk.approve(self.commit(instruction), by=self.supervisor).event
+        return self.approve(self.commit(instruction)).event
 
     def void(self, deal):
         return self.correct(correction("void", deal)).deal
@@ -189,19 +208,16 @@ class SampleDesk:
     def rebook(self, deal, *lots, **changes):
         return self.correct(rebooking(deal, *lots, **changes)).deal
 
-    def on_tender(self, instruction, **more):
-        return desk.commit_tender(instruction, **{"by": self.operator} | more)
-
     def announce(self, *bids, **terms):
         """An open tender. A bid is a bank, a series, a nominal and, if variable, a rate."""
-        tender = Tender.objects.get(pk=self.on_tender(announcement(**terms)).inputs["tender"])
+        tender = Tender.objects.get(pk=self.commit(announcement(**terms)).inputs["tender"])
         if bids:
-            self.on_tender(bidding(tender, *bids))
+            self.commit(bidding(tender, *bids))
         return tender
 
     def allot(self, tender, amount):
         """Have it approved, and return its deals in the order of their bids."""
-        desk.approve(self.on_tender(allotting(tender, amount)), by=self.supervisor)
+        self.approve(self.commit(allotting(tender, amount)))
         tender.refresh_from_db()
         return list(tender.deals.order_by("bid"))
 

@@ -8,12 +8,12 @@ from xlsxwriter import Workbook
 
 from deals.core.refusal import Refusal
 from deals.files.spreadsheets import csv_chunks
-from deals.files.tables import report
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.storing import store
+from deals.files.tables.table import by_row
 
 
 def plan(table, content, name="file.csv", **options):
@@ -24,7 +24,7 @@ def plan(table, content, name="file.csv", **options):
 def load(table, content, name="file.csv", *, by=None, **options):
     planned = plan(table, content, name, **options)
     assert planned.problems == []
-    store(planned, by=by)
+    store(planned, by=by, accepted=True)
     return planned
 
 
@@ -46,7 +46,7 @@ def refusal(table, content, name="file.csv", **options):
 def assumed(table, content, name="file.csv", **options):
     planned = plan(table, content, name, **options)
     assert planned.problems == []
-    return report.assumptions(planned.assumed)
+    return by_row(planned.assumed)
 
 
 def exported(table):

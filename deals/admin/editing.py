@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import models, transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
@@ -14,12 +14,13 @@ from deals import desk
 from deals.admin.base import WithHistory
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import Unaccepted, require_accepted
 from deals.desk.tables.checking import TablePlan
 from deals.ledger import locks
 from deals.models import Approval
 from deals.reference.changes import RowChange
 from deals.reference.in_force import IN_FORCE_TABLES
+from deals.staff.models import User
 
 
 class _WaitsError(Exception):
@@ -34,25 +35,25 @@ class _CheckedForm:
 
     plan: TablePlan | None = None
     instance: Any
+    maker: User
 
     def _post_clean(self: Any) -> None:
         before = copy(self.instance) if self.instance.pk else None
         self.instance = copy(self.instance)
         # A change from a date leaves the row that held until then.
-        self.adds_a_row = (
-            before and isinstance(before, IN_FORCE_TABLES) and "date" in self.changed_data
-        )
-        if self.adds_a_row:
+        adds_a_row = isinstance(before, IN_FORCE_TABLES) and "date" in self.changed_data
+        if adds_a_row:
             before, self.instance.pk, self.instance._state.adding = None, None, True
         super()._post_clean()  # type: ignore[misc]
         if self.errors:
             return
         change = RowChange(before, self.instance)
         try:
-            self.plan = desk.plan(desk.TableChange([change] if change.changed_fields else []))
-            if self.adds_a_row:
+            asked = desk.TableChange([change] if change.changed_fields else [])
+            self.plan = desk.plan(asked, by=self.maker)
+            if adds_a_row:
                 self.plan.warnings += _put_back(self.plan.changes[0], self.changed_data)
-            require_acknowledged(self.plan.warnings, self.data.get("acknowledged", ""))
+            require_accepted(self.plan.warnings, self.data.get("accept_warnings", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
 
@@ -73,13 +74,15 @@ class TableAdmin(WithHistory):
 
     formfield_overrides = {models.DateField: {"form_class": DayField}}
     change_form_template = "admin/table_form.html"
+    delete_confirmation_template = "admin/confirm_deletion.html"
+    delete_selected_confirmation_template = "admin/confirm_deletion.html"
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return self.fixed_fields if obj else ()
 
-    def get_form(self, *args: Any, **kwargs: Any) -> Any:
-        form = super().get_form(*args, **kwargs)
-        return type(form.__name__, (_CheckedForm, form), {})
+    def get_form(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        form = super().get_form(request, *args, **kwargs)
+        return type(form.__name__, (_CheckedForm, form), {"maker": request.user})
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
         form = context["adminform"].form
@@ -94,26 +97,28 @@ class TableAdmin(WithHistory):
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
         _store(request, form.plan)
-        request.adds_a_row = form.adds_a_row
 
-    def response_change(self, request: Any, obj: Any) -> HttpResponse:
-        respond = self.response_add if request.adds_a_row else super().response_change
-        return respond(request, obj)
-
-    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+    def get_deleted_objects(self, objs: Any, request: Any) -> Any:
         listed, counts, forbidden, protected = super().get_deleted_objects(objs, request)
         try:
-            _deletion(objs)
+            asked = desk.TableChange([RowChange(row, None) for row in objs])
+            request.deletion = desk.plan(asked, by=request.user)
+            is_only_chosen = "action" in request.POST and not request.POST.get("post")
+            if request.POST and not is_only_chosen:
+                require_accepted(request.deletion.warnings, request.POST.get("accept_warnings", ""))
+        except Unaccepted as stopped:
+            messages.error(request, stopped.message)
+            request.POST = QueryDict()  # Django then shows its confirmation again.
         except Refusal as refusal:
             protected = [*protected, refusal.message]
         # Django would blame the user's rights for rows that nobody may delete, such as accounts.
         return listed, counts, set() if protected else forbidden, protected
 
     def delete_model(self, request: Any, obj: Any) -> None:
-        _store(request, _deletion([obj]))
+        _store(request, request.deletion)
 
     def delete_queryset(self, request: Any, queryset: Any) -> None:
-        _store(request, _deletion(queryset))
+        _store(request, request.deletion)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return _locked(super().changeform_view, request, *args, **kwargs)
@@ -131,14 +136,10 @@ def tell_it_waits(request: HttpRequest, approval: Approval) -> HttpResponse:
     return redirect(approval)
 
 
-def _deletion(rows: Any) -> TablePlan:
-    return desk.plan(desk.TableChange([RowChange(row, None) for row in rows]))
-
-
 def _store(request: Any, plan: TablePlan) -> None:
     if plan.needs_approval:
         raise _WaitsError(plan)
-    desk.commit(plan.asked, by=request.user)
+    desk.commit(plan.asked, by=request.user, accepted=True)
 
 
 def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -> Any:
@@ -151,6 +152,7 @@ def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -
             with transaction.atomic():
                 return view(request, *args, **kwargs)
         except _WaitsError as waits:
-            approval = desk.commit(waits.plan.asked, by=request.user)
+            # Its warnings were accepted on the form, under this same lock.
+            approval = desk.commit(waits.plan.asked, by=request.user, accepted=True)
             assert approval
             return tell_it_waits(request, approval)

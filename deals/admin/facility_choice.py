@@ -69,5 +69,5 @@ def choice_view(request: Any) -> HttpResponse:
 def _save(request: Any, changes: list[RowChange]) -> HttpResponse:
     if approval := desk.commit(desk.TableChange(changes), by=request.user):
         return tell_it_waits(request, approval)
-    messages.success(request, _("The choice is saved.") if changes else _("Nothing had changed."))
+    messages.info(request, _("Nothing had changed."))
     return redirect("today")

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
+from django.utils.translation import gettext_lazy
 
 from deals import desk
 from deals.admin.editing import tell_it_waits
@@ -17,7 +17,6 @@ from deals.admin.price_grid import PriceGrid
 from deals.admin.site import site
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
-from deals.desk.tables.makers import changes_wait
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.queries.waiting import waiting_prices, waiting_requests
@@ -30,7 +29,6 @@ class DayForm(forms.Form):
 def day_view(request: Any) -> HttpResponse:
     chooser = DayForm({"date": request.GET.get("date") or business_date()})
     context = {**site.each_context(request), "title": _("The day’s prices"), "chooser": chooser}
-    context["waits"] = changes_wait(request.user)
     if not chooser.is_valid():
         return render(request, "admin/prices/day.html", context)
     day = chooser.cleaned_data["date"]
@@ -56,16 +54,14 @@ def day_view(request: Any) -> HttpResponse:
 
 
 def _save(request: Any, grid: PriceGrid, day: date, context: dict[str, Any]) -> HttpResponse | None:
-    asked, tick = desk.TableChange(grid.changes()), request.POST.get("acknowledged", "")
+    asked, tick = desk.TableChange(grid.changes()), request.POST.get("accept_warnings", "")
     try:
-        if approval := desk.commit(asked, by=request.user, acknowledged=tick):
+        if approval := desk.commit(asked, by=request.user, accepted=tick):
             return tell_it_waits(request, approval)
     except Refusal as refusal:
         context["problem"] = refusal.message
         return None
-    count = len(asked.changes)
-    saved = ngettext("%(count)s value is saved.", "%(count)s values are saved.", count)
-    messages.success(request, saved % {"count": count} if count else _("Nothing had changed."))
+    messages.info(request, _("Nothing had changed."))
     return redirect(f"{request.path}?date={day}")
 
 

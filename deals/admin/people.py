@@ -4,7 +4,6 @@ from copy import copy
 from typing import Any
 
 from django.contrib import admin, messages
-from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -12,14 +11,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
-from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.debug import sensitive_post_parameters
 
 from deals import desk
 from deals.admin.base import PlainList, ReadOnly, WithHistory
 from deals.admin.editing import tell_it_waits
-from deals.admin.people_forms import TypedPasswordForm, UserForm, UserWithoutPasswordForm
+from deals.admin.people_forms import NewUserForm, UserForm
 from deals.admin.site import site
 from deals.core.refusal import Refusal
 from deals.files.downloads import download_as
@@ -27,8 +24,7 @@ from deals.files.roles import roles_sheet
 from deals.ledger import locks
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
-from deals.reference.models import DeskSettings
-from deals.staff import authenticators, passwords, resets
+from deals.staff import authenticators, resets
 from deals.staff.models import ROLE_FIELDS, Credential, Reset, Token, User
 from deals.staff.tokens import revoke_token
 
@@ -53,8 +49,9 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         (None, {"fields": ["username", "first_name", "last_name", "email"]}),
         (_("Roles"), {"fields": [*ROLES, "is_active"]}),
     ]
+    add_form = NewUserForm
     add_fieldsets = [
-        (None, {"fields": ["username", "password1", "password2"]}),
+        (None, {"fields": ["username"], "description": NO_PASSWORD_HERE}),
         (_("Roles"), {"fields": ROLES}),
     ]
 
@@ -93,29 +90,13 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
             return _("Typed by %(users)s") % {"users": ", ".join(user.password_known_to)}
         return _("Set")
 
-    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        if obj or not _is_strict():
-            return super().get_fieldsets(request, obj)
-        name = (None, {"fields": ["username"], "description": NO_PASSWORD_HERE})
-        return [name, *self.add_fieldsets[1:]]
-
-    def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
-        if not obj and _is_strict():
-            options["form"] = UserWithoutPasswordForm
-        return super().get_form(request, obj, change=change, **options)
-
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
         if warnings := getattr(context["adminform"].form, "warnings", None):
             context |= {"errors": [], "warnings": warnings}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
-        """Save a user. Under strict controls, new roles wait but a deactivation does not."""
-        request.approval = None
-        if not _is_strict():
-            if not change:
-                passwords.note_typist(obj, request.user)
-            return super().save_model(request, obj, form, change)
+        """Save a user. New roles wait, but a deactivation does not."""
         wanted = {name: getattr(obj, name) for name in POWERS}
         held = User.objects.get(pk=obj.pk) if change else User()
         vars(obj).update({name: getattr(held, name) for name in POWERS})
@@ -131,50 +112,23 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
             self.message_user(request, message % values, "warning")
 
     def response_add(self, request: Any, obj: User, post_url_continue: Any = None) -> HttpResponse:
-        if request.approval:
-            return tell_it_waits(request, request.approval)
-        return super().response_add(request, obj, post_url_continue)
+        return tell_it_waits(request, request.approval)
 
-    @method_decorator(sensitive_post_parameters())
     def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
         if not self.has_change_permission(request):
             raise PermissionDenied
-        with transaction.atomic():
-            if request.method == "POST":
-                locks.lock_desk()  # Strict controls cannot come on halfway.
-            if not (user := self.get_object(request, id)):
-                raise Http404
-            if _is_strict():
-                return self._ask_for_reset(request, user)
-            return self._type_password(request, user)
-
-    def _ask_for_reset(self, request: Any, user: User) -> HttpResponse:
+        if not (user := self.get_object(request, id)):
+            raise Http404
         if user == request.user:
             return redirect("password")
         asked = [_reset(user, Credential.PASSWORD)]
+        about = {"title": _("Reset the password of %(user)s") % {"user": user}, "subject": user}
         try:
             if request.method == "POST":
                 return tell_it_waits(request, _ask(request, asked))
             desk.plan(desk.TableChange(asked), by=request.user)
         except Refusal as refusal:
-            return self._reset_page(request, user, problem=refusal.message)
-        return self._reset_page(request, user)
-
-    def _type_password(self, request: Any, user: User) -> HttpResponse:
-        form = TypedPasswordForm(user, request.POST or None)
-        if not form.is_valid():
-            return self._reset_page(request, user, form=form)
-        passwords.store_password(user, form.cleaned_data["password1"], typed_by=request.user)
-        passwords.record_change(user, by=request.user)
-        update_session_auth_hash(request, user)
-        messages.success(request, _("The password of %(user)s is changed.") % {"user": user})
-        return redirect("admin:staff_user_change", user.pk)
-
-    def _reset_page(
-        self, request: Any, user: User, *, form: TypedPasswordForm | None = None, problem: str = ""
-    ) -> HttpResponse:
-        title = _("Reset the password of %(user)s") % {"user": user}
-        about = {"title": title, "subject": user, "form": form, "problem": problem}
+            about["problem"] = refusal.message
         return render(request, "admin/staff/user/reset.html", site.each_context(request) | about)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -192,9 +146,9 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
         locks.lock_desk()
         for user in users:
-            if _is_strict() and authenticators.was_unlocked_lately(user):
+            if authenticators.was_unlocked_lately(user):
                 message = _(
-                    "Under strict controls, %(user)s can be unlocked only once in 24 hours. "
+                    "%(user)s can be unlocked only once in 24 hours. "
                     "The lock-out ends by itself within 15 minutes."
                 )
                 messages.error(request, message % {"user": user})
@@ -217,9 +171,6 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     def _remove_authenticator(self, request: Any, user: User) -> str:
         if not authenticators.authenticator_of(user):
             return _("%(user)s has no authenticator app.") % {"user": user}
-        if not _is_strict():
-            authenticators.remove_authenticator(user, by=request.user)
-            return _("%(user)s can set up another authenticator app.") % {"user": user}
         approval = _ask(request, [_reset(user, Credential.AUTHENTICATOR)])
         message = _("Removing the app of %(user)s waits for a supervisor, as request %(request)s.")
         return message % {"user": user, "request": approval}
@@ -241,15 +192,12 @@ class TokenAdmin(ReadOnly, PlainList):
         self.message_user(request, _("The tokens no longer work."))
 
 
-def _is_strict() -> bool:
-    return DeskSettings.load().strict_controls
-
-
 def _reset(user: User, credential: Credential) -> RowChange:
     return RowChange(None, Reset(user=user, credential=credential.value))
 
 
 def _ask(request: Any, changes: list[RowChange]) -> Approval:
-    approval = desk.commit(desk.TableChange(changes), by=request.user)
+    # The user's form has had its warnings accepted, under the same lock.
+    approval = desk.commit(desk.TableChange(changes), by=request.user, accepted=True)
     assert approval
     return approval

@@ -1,20 +1,19 @@
-"""The forms for adding a user, changing one, and typing a password for one."""
+"""The forms for adding a user and for changing one."""
 
 from copy import copy
-from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import SetPasswordMixin, UsernameField
+from django.contrib.auth.forms import UsernameField
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import require_accepted
 from deals.desk.tables.people import warnings_about
 from deals.reference.changes import RowChange
 from deals.staff.models import User
 
 
-class UserWithoutPasswordForm(forms.ModelForm[User]):
+class NewUserForm(forms.ModelForm[User]):
     class Meta:
         model = User
         fields = ["username"]
@@ -41,19 +40,6 @@ class UserForm(forms.ModelForm[User]):
             return
         self.warnings = list(warnings_about([RowChange(before, self.instance)]))
         try:
-            require_acknowledged(self.warnings, self.data.get("acknowledged", ""))
+            require_accepted(self.warnings, self.data.get("accept_warnings", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
-
-
-class TypedPasswordForm(SetPasswordMixin, forms.Form):  # type: ignore[type-arg]
-    password1, password2 = SetPasswordMixin.create_password_fields()
-
-    def __init__(self, user: User, data: Any) -> None:
-        super().__init__(data)
-        self.user = user
-
-    def clean(self) -> Any:
-        self.validate_passwords()
-        self.validate_password_for_user(self.user)
-        return super().clean()

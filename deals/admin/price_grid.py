@@ -102,7 +102,7 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
         super().__init__(data)
         cells = [*_currencies(day), *_series(day)]
         self.cells, self.left_out = cells[:MOST_SERIES], len(cells[MOST_SERIES:])
-        self.limit = DeskSettings.load().largest_move
+        self.limits = DeskSettings.load()
         # Every price has the decimals of the longest, so that their points line up.
         prices = (x.price for c in self.cells for x in (c.last, c.stored) if isinstance(x, Price))
         places = max([LEAST_PLACES, *map(decimal_places, prices)])
@@ -118,7 +118,7 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
             except ValidationError:
                 continue
             if value and cell.last:
-                cell.move = move_between(cell.last, cell.with_value(value), limit=self.limit)
+                cell.move = move_between(cell.last, cell.with_value(value), limits=self.limits)
 
     def show_waiting(self, waiting: dict[int | str, Waiting]) -> list[Approval]:
         """Put each value that waits for approval beside its box. Return the requests."""

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.securities import canonical_series
 from deals.admin.base import figure
+from deals.admin.checking import check_view
 from deals.admin.editing import TableAdmin
 from deals.admin.facility_choice import choice_view
 from deals.admin.morning import day_view
@@ -215,6 +216,11 @@ class HolidayAdmin(ImportableAdmin):
     list_filter = ["calendar"]
     date_hierarchy = "date"
     search_fields = ["date", "name"]
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(check_view)
+        checking = open_to([Role.ADMIN], path("check/", view, name="reference_check"))
+        return [*checking, *super().get_urls()]
 
 
 @admin.register(GlAccount, site=site)

@@ -1,7 +1,5 @@
 """Import and Export on a table's admin page."""
 
-from collections.abc import Iterator
-from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -15,10 +13,8 @@ from django.utils.translation import gettext as _
 
 from deals.admin.editing import TableAdmin, tell_it_waits
 from deals.admin.upload_forms import OptionsForm, UploadForm
-from deals.core.progress import watch
-from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
-from deals.desk.tables.makers import changes_wait, roles_that_fill
+from deals.desk.tables.makers import roles_that_fill
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
 from deals.files.tables import report
@@ -28,7 +24,7 @@ from deals.files.tables.exporting import table_sheet
 from deals.files.tables.inputs import TableFile
 from deals.files.tables.plans import Plan
 from deals.files.tables.storing import store, table_changed
-from deals.files.tables.table import Table
+from deals.files.tables.table import Table, row_list
 from deals.reference.models import PendingUpload
 from deals.staff.audiences import open_to
 
@@ -90,14 +86,9 @@ class ImportableAdmin(TableAdmin):
             return self._preview(request, upload, form, plan=None)
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
-        if len(upload.content) > BYTES_WITHOUT_PROGRESS and not changes_wait(request.user):
-            updates = self._storing(request, upload, form)
-            return progress_page(
-                request, updates, title=upload.file_name, back=request.get_full_path()
-            )
         try:
             plan = self._confirmed_plan(request, upload, form)
-            store(plan, by=request.user, acknowledged=request.POST.get("acknowledged", ""))
+            store(plan, by=request.user, accepted=request.POST.get("accept_warnings", ""))
         except Refusal as refusal:
             messages.error(request, refusal.message)
             return redirect(request.get_full_path())
@@ -109,7 +100,7 @@ class ImportableAdmin(TableAdmin):
 
     def _plan(self, upload: PendingUpload, form: OptionsForm) -> Plan:
         file = TableFile(upload.file_name, bytes(upload.content))
-        return plan_import(self.table, file, form.options())
+        return plan_import(self.table, file, form.options(), by=upload.user)
 
     def _confirmed_plan(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Plan:
         plan = self._plan(upload, form)
@@ -127,24 +118,13 @@ class ImportableAdmin(TableAdmin):
                 "columns": self.table.stored_columns,
                 "problems": [(x, form.field_for(x)) for x in plan.problems[:LISTED]],
                 "is_option_needed": any(problem.option for problem in plan.problems),
-                "assumptions": report.assumptions(plan.assumed)[:LISTED],
                 "new": [(x.row, report.cells(plan, x)) for x in plan.new[:LISTED]],
                 "changed": [(x.row, report.cells(plan, x)) for x in plan.changed[:LISTED]],
                 "skipped": [
-                    (report.row_list(rows), reason)
-                    for reason, rows in list(plan.skipped.items())[:LISTED]
+                    (row_list(rows), reason) for reason, rows in list(plan.skipped.items())[:LISTED]
                 ],
             }
         return render(request, "admin/upload/preview.html", context)
-
-    def _storing(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Iterator[Update]:
-        plan = self._confirmed_plan(request, upload, form)
-        tick = request.POST.get("acknowledged", "")
-        write = partial(store, plan, by=request.user, acknowledged=tick)
-        for done in watch(lambda tell: write(progress=lambda rows, _total: tell(rows))):
-            yield Update.so_far(_("%(done)s of %(total)s rows"), done, plan.size)
-        upload.delete()
-        yield Update(_imported(plan), result=self._list_url(request))
 
     def _list_url(self, request: Any) -> str:
         """Return where an import ends. An operator cannot open the table's list."""

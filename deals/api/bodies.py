@@ -12,7 +12,13 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Confirmable(Body):
+class Request(Body):
+    accept_warnings: StrictBool = Field(
+        False, exclude=True, description="Go on, whatever warnings this draws."
+    )
+
+
+class Confirmable(Request):
     digest: Text | None = Field(
         None,
         exclude=True,  # It is no part of the instruction that the other fields make.
@@ -65,9 +71,6 @@ class Rollover(DealOptions):
 
 
 class NewTransition(Confirmable):
-    __qualname__ = "Move"  # The name that the API's document was released with.
-    model_config = ConfigDict(title=__qualname__)
-
     reason: Text = ""
     early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
     as_of_today: StrictBool = Field(
@@ -77,9 +80,6 @@ class NewTransition(Confirmable):
 
 
 class TransitionWithReason(NewTransition):
-    __qualname__ = "MoveWithReason"
-    model_config = ConfigDict(title=__qualname__)
-
     reason: Text
 
 
@@ -141,15 +141,15 @@ class NewResale(Confirmable, NewLot):
     note: Text = ""
 
 
-class Block(Body):
+class Block(Request):
     reason: Text
 
 
-class Rejection(Body):
+class Rejection(Request):
     reason: Text
 
 
-class Close(Body):
+class Close(Request):
     to: Day | None = Field(None, description="By default, the next business day.")
     ahead_of_clock: StrictBool = Field(False, description="Needed to pass the real date.")
     closing: Day | None = Field(None, description="If this is not the open day, nothing is done.")

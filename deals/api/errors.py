@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field
 
 from deals.core import database
 from deals.core.refusal import Refusal
+from deals.core.warnings import Unaccepted
 
 RETRY_AFTER_SECONDS = 2
 MAX_FAULTS_SHOWN = 10
@@ -23,6 +24,7 @@ logger = logging.getLogger(__name__)
 class Error(BaseModel):
     code: str = Field(description="For programs.", examples=["insufficient_funds"])
     message: str = Field(description="For people: the cause and the way out.")
+    warnings: list[str] = Field([], description="With the code `warnings`: what to accept.")
 
 
 ERRORS: dict[Any, Any] = dict.fromkeys((401, 403, 404, 409, 413, 422, 429, 503), Error)
@@ -30,6 +32,10 @@ ERRORS: dict[Any, Any] = dict.fromkeys((401, 403, 404, 409, 413, 422, 429, 503),
 
 def reply_to(request: HttpRequest, error: Any) -> HttpResponse:
     match error:
+        case Unaccepted():
+            message = _("Nothing was saved. To go on, send it again with `accept_warnings: true`.")
+            body = {"code": error.code, "message": message, "warnings": error.warnings}
+            return JsonResponse(body, status=409)
         case Refusal():
             return _reply(422 if error.code == "invalid" else 409, error.code, error.message)
         case AuthenticationError():

@@ -1,10 +1,11 @@
 """The replies that several routes share."""
 
 from datetime import date, datetime
+from functools import cache
 from typing import Any, Self
 
 from django.db.models import QuerySet
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 
 from calculations import Step
 from calculations.quotes import Figures
@@ -18,6 +19,16 @@ from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
 from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
+
+
+@cache
+def with_notes(reply: type[BaseModel]) -> type[BaseModel]:
+    """Extend a reply with what its caller should know, but need not accept."""
+    return create_model(f"{reply.__name__}WithNotes", __base__=reply, notes=(list[str], ...))
+
+
+def noted(reply: BaseModel, result: Event | Approval) -> BaseModel:
+    return with_notes(type(reply)).model_construct(**dict(reply), notes=list(result.notes))
 
 
 class LineReply(BaseModel):
@@ -173,12 +184,16 @@ class PlanReply(BaseModel):
 
 class PreviewReply(PlanReply):
     needs_approval: bool
-    warnings: list[str]
+    warnings: list[str] = Field(description="The request is stopped until these are accepted.")
+    notes: list[str]
 
     @classmethod
     def of(cls, plan: AnyPlan) -> Self:
         return cls.of_preview(
-            plan.preview(), needs_approval=plan.needs_approval, warnings=plan.warnings
+            plan.preview(),
+            needs_approval=plan.needs_approval,
+            warnings=plan.warnings,
+            notes=plan.notes,
         )
 
 

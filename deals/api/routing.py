@@ -5,13 +5,15 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
+from django.utils.translation import gettext as _
 from ninja import Router, Status
 
 from deals import desk
 from deals.api.access import OPERATOR, Token, caller
 from deals.api.errors import ERRORS
-from deals.api.replies import ApprovalReply, PreviewReply
+from deals.api.replies import ApprovalReply, PreviewReply, noted, with_notes
 from deals.core.database import snapshot
+from deals.core.refusal import Refusal
 from deals.desk.machinery.requests import MAX_KEY_LENGTH
 from deals.files.body_limits import ORDINARY, BodyLimit, limit_of
 from deals.files.downloads import content_type_of, download
@@ -30,7 +32,14 @@ KEY_PARAMETER = {
 
 
 def request_key(request: HttpRequest) -> str | None:
-    return request.headers.get(KEY_HEADER)
+    if (sent := request.headers.get(KEY_HEADER)) is None:
+        return None
+    key = sent.strip()
+    if len(key) > 1 and key[0] == key[-1] == '"':  # The header's standard puts it in quotes.
+        key = key[1:-1]
+    if not key.strip():
+        raise Refusal("invalid", _("The Idempotency-Key is empty. Give one, or leave it out."))
+    return key
 
 
 class Routes(Router):
@@ -78,12 +87,17 @@ class Routes(Router):
         def declare(build: View) -> View:
             @wraps(build)
             def commit(request: HttpRequest, **values: Any) -> Status[Any]:
-                instruction, seen = build(request, **values), values["body"].digest
-                key = request_key(request)
-                result = desk.commit(instruction, by=caller(request), key=key, seen=seen)
+                instruction, body = build(request, **values), values["body"]
+                result = desk.commit(
+                    instruction,
+                    by=caller(request),
+                    key=request_key(request),
+                    seen=body.digest,
+                    accepted=body.accept_warnings,
+                )
                 if isinstance(result, Approval):
-                    return Status(202, ApprovalReply.of(result))
-                return Status(status, answer(result, instruction))
+                    return Status(202, noted(ApprovalReply.of(result), result))
+                return Status(status, noted(answer(result, instruction), result))
 
             @wraps(build)
             def preview(request: HttpRequest, **values: Any) -> PreviewReply:
@@ -93,7 +107,8 @@ class Routes(Router):
 
             preview.__name__ = f"preview_{build.__name__}"
             preview.__doc__ = "What the same request would do now. Nothing is saved."
-            self.write(path, {status: reply, 202: ApprovalReply}, auth=OPERATOR)(commit)
+            replies = {status: with_notes(reply), 202: with_notes(ApprovalReply)}
+            self.write(path, replies, auth=OPERATOR)(commit)
             previewed = {200: PreviewReply} | ERRORS
             self.post(f"{path}/preview", response=previewed, auth=OPERATOR)(preview)
             return build

@@ -41,8 +41,8 @@ from deals.desk.drafting.instructions import (
 )
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
-from deals.desk.machinery.committing import commit, commit_tender
-from deals.desk.machinery.planning import plan, plan_tender
+from deals.desk.machinery.committing import commit
+from deals.desk.machinery.planning import plan
 from deals.desk.reconciling import explain_differences, reconcile
 from deals.desk.reviews import review
 
@@ -80,10 +80,8 @@ __all__ = [
     "block_bank",
     "close_day",
     "commit",
-    "commit_tender",
     "explain_differences",
     "plan",
-    "plan_tender",
     "reconcile",
     "refresh_holidays",
     "reject",

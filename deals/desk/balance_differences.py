@@ -39,6 +39,7 @@ class BalanceDifferencesPlan(JointPlan):
     by_bank: dict[int, Plan] = field(default_factory=dict)
     """Each bank's plan has one act for each of its items, in their order."""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     worths: list[Decimal | None] = field(default_factory=list)
 
     @property

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
+from deals.core.warnings import Accepted, require_accepted
 from deals.desk.drafting.instructions import require_reason
 from deals.desk.machinery.requests import Request, require_role
 from deals.ledger import locks
@@ -19,7 +20,9 @@ ROWS_PER_WRITE = 1000
 
 
 @transaction.atomic
-def reconcile(statement: OutsideStatement, *, by: User, key: str | None = None) -> Reconciliation:
+def reconcile(
+    statement: OutsideStatement, *, by: User, key: str | None = None, accepted: Accepted = False
+) -> Reconciliation:
     """Compare a statement with the desk's balances, and keep the result. Nothing is booked."""
     require_role(by, Role.OPERATOR)
     rows = statement.stored_rows()
@@ -27,6 +30,7 @@ def reconcile(statement: OutsideStatement, *, by: User, key: str | None = None) 
     locks.lock_desk()
     if (receipt := request.earlier_receipt()) and receipt.event:
         return receipt.event.reconciliation
+    require_accepted(statement.warnings, accepted)
     comparison = compare(statement)
     result = Reconciliation.objects.create(
         date=statement.date,
@@ -34,7 +38,7 @@ def reconcile(statement: OutsideStatement, *, by: User, key: str | None = None) 
         file_name=statement.file_name,
         statement=rows,
         whole_accounts=statement.whole_accounts,
-        remarks=statement.remarks,
+        remarks=(*statement.warnings, *statement.notes),
         balance_count=comparison.balance_count,
         difference_count=len(comparison.differences),
         banks_left_out=comparison.banks_left_out,
@@ -44,7 +48,7 @@ def reconcile(statement: OutsideStatement, *, by: User, key: str | None = None) 
     BalanceDifference.objects.bulk_create(comparison.differences, ROWS_PER_WRITE)
     kind = AuditKind.RECONCILING
     audit.record(kind, Action.RECONCILE, actor=by, subject=result, note=statement.file_name)
-    request.keep_receipt(event=result.event)
+    request.keep_receipt(result.event)
     return result
 
 
@@ -65,5 +69,5 @@ def explain_differences(
     notes = [DifferenceNote(difference=item.difference, event=event) for item in items]
     DifferenceNote.objects.bulk_create(notes, ROWS_PER_WRITE)
     audit.record(AuditKind.RECONCILING, Action.EXPLAIN, actor=by, subject=result, note=note)
-    request.keep_receipt(event=event)
+    request.keep_receipt(event)
     return event

@@ -11,8 +11,6 @@ from deals.desk.repos.lineage import lineage
 from deals.ledger import locks
 from deals.models import Deal, Event, Review, Verdict
 from deals.models.states import STEPS
-from deals.queries.history import open_flags
-from deals.reference.models import DeskSettings
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 
@@ -26,9 +24,8 @@ def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
         raise Refusal("reason_required", _("Say in the note why the deal is flagged."))
     locks.lock_book(deal.bank_id)
     is_own = Event.objects.filter(deal__in=lineage(deal), actor=by, action__in=STEPS).exists()
-    if is_own and verdict == Verdict.REVIEWED and DeskSettings.load().strict_controls:
+    if is_own and verdict == Verdict.REVIEWED:
         raise Refusal("own_deal", _("You worked on this deal, so someone else must review it."))
-    others_flags = open_flags().filter(deal=deal).exclude(reviewer=by, cause="")
     mark = {"state": deal.state, "verdict": verdict, "note": note, "reviewer_id": by.pk}
     last = deal.reviews.last()
     if last and all(getattr(last, name) == value for name, value in mark.items()):
@@ -42,6 +39,4 @@ def review(deal: Deal, verdict: Verdict, *, by: User, note: str = "") -> Review:
         changes=[("review", last.verdict if last else "", verdict)],
         note=note,
     )
-    return Review.objects.create(
-        deal=deal, clears_flags=not (is_own and others_flags.exists()), **mark
-    )
+    return Review.objects.create(deal=deal, **mark)

@@ -1,6 +1,7 @@
 """Balances as a file: the desk's own going out, and an outside statement's coming in."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +12,6 @@ from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.files.spreadsheets import Cell, Sheet
-from deals.files.tables import report
 from deals.files.tables.columns import BANK_HEADINGS, Choice, Code, Column, Number, Series
 from deals.files.tables.inputs import (
     Options,
@@ -23,7 +23,15 @@ from deals.files.tables.inputs import (
 )
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Record, RowsByReason, Table, could_be_amount, note_row
+from deals.files.tables.table import (
+    Record,
+    RowsByReason,
+    Table,
+    by_row,
+    could_be_amount,
+    note_row,
+    row_list,
+)
 from deals.ledger.limits import MAX_BALANCE
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position
 from deals.queries.reconciling.comparing import (
@@ -112,15 +120,14 @@ def read_statement(
     try:
         reading = Reading(StatementTable(), file, options)
         records = _counted(reading.records(), progress)
-        remarks = report.assumptions(reading.source.assumed)
-        return statement_of(records, name=file.shown_name, on=on, remarks=remarks)
+        statement = statement_of(records, name=file.shown_name, on=on)
+        notes = [*by_row(reading.source.assumed), *statement.notes]
+        return replace(statement, warnings=reading.warnings, notes=notes)
     except UnreadableError as error:
         raise BadStatement([error.problem]) from None
 
 
-def statement_of(
-    records: Iterable[Record], *, name: str, on: date, remarks: Sequence[str] = ()
-) -> OutsideStatement:
+def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideStatement:
     """Check a statement's rows, whether they came in a file or not. Raises BadStatement."""
     rows = _Rows()
     for record in records:
@@ -133,8 +140,8 @@ def statement_of(
         complete_accounts.append(OutsideAccount.HELD.value)
         if rows.names_accounts:  # Otherwise it has no way to say what is under repo.
             complete_accounts.append(OutsideAccount.UNDER_REPO.value)
-    skipped = (f"{_('Skipped')} {report.row_list(x)}: {why}" for why, x in rows.skipped.items())
-    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), (*remarks, *skipped))
+    skipped = (f"{_('Skipped')} {row_list(x)}: {why}" for why, x in rows.skipped.items())
+    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), notes=list(skipped))
 
 
 class _Rows:

@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import Accepted, require_accepted
 from deals.files.balances import ACCOUNT_NAMES
-from deals.files.tables import report
 from deals.files.tables.columns import (
     BANK_HEADINGS,
     Code,
@@ -24,7 +23,7 @@ from deals.files.tables.columns import (
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Record, RowsByReason, Table, could_be_amount, note_row
+from deals.files.tables.table import Record, RowsByReason, Table, by_row, could_be_amount, note_row
 from deals.ledger import locks
 from deals.ledger.chart import OPENING_HOLDING, AccountKind, EntryKind
 from deals.ledger.models import Line
@@ -53,6 +52,7 @@ class Holdings(Table):
 @dataclass
 class HoldingsPlan:
     file_name: str
+    how_read: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     deposits: dict[int, desk.Transfer] = field(default_factory=dict)
     """The deposits are keyed by their row in the file."""
@@ -75,8 +75,8 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
         reading = Reading(Holdings(), file, options)
     except UnreadableError as error:
         return HoldingsPlan(file.shown_name, problems=[error.problem])
-    plan.notes = reading.notes
-    plan.warnings = report.assumptions(reading.source.assumed)
+    plan.how_read, plan.notes = reading.how_read, by_row(reading.source.assumed)
+    plan.warnings = reading.warnings
     listed: dict[tuple[str, str], list[Record]] = {}
     for record in reading.records():
         if record.reason_to_skip:
@@ -99,15 +99,15 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
 
 @transaction.atomic
 def deposit_holdings(
-    file: TableFile, options: Options, *, by: User, acknowledged: str | None = None
+    file: TableFile, options: Options, *, by: User, accepted: Accepted = False
 ) -> tuple[HoldingsPlan, list[Approval]]:
     """Make all of a file's deposits or none. Return the plan and the requests that wait."""
     locks.lock_desk()
     plan = plan_holdings(file, options)
     if plan.problems:
         return plan, []
-    require_acknowledged(plan.warnings, acknowledged)
-    results = [desk.commit(deposit, by=by) for deposit in plan.deposits.values()]
+    require_accepted(plan.warnings, accepted)
+    results = [desk.commit(deposit, by=by, accepted=True) for deposit in plan.deposits.values()]
     return plan, [result for result in results if isinstance(result, Approval)]
 
 
@@ -143,14 +143,15 @@ def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]
             action="deposit", bank=bank, asset=asset, amount=amount, note=OPENING_HOLDING
         )
         try:
-            desk.plan(deposit)
+            drawn = desk.plan(deposit).warnings
         except Refusal as refusal:
             plan.problems.append(Problem(refusal.message, row=record.row))
             return
         plan.deposits[record.row] = deposit
         if before:
             message = _("%(bank)s already has an opening holding of %(asset)s. This adds to it.")
-            plan.warnings.append(message % about)
+            drawn.append(message % about)
+        plan.warnings += by_row({warning: [record.row] for warning in drawn})
 
 
 def _imported_before() -> dict[tuple[str, str], list[Decimal]]:

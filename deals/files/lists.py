@@ -27,7 +27,7 @@ DEAL_HEADERS = (
     *("deal", "label", "bank", "bank_name", "facility", "state", "ending"),
     *("trade_date", "value_date", "maturity_date", "end_date", "tenor", "rate"),
     *("currency", "first_leg", "fee", "second_leg", "nominal", "securities", "fx_rate"),
-    *("rolled_from", "proposed_by"),
+    *("rolled_from", "proposed_by", "ssi", "purpose"),
 )
 JOURNAL_HEADERS = (
     *("date", "entry", "bank", "kind", "deal", "account", "asset", "debit", "credit", "balance"),
@@ -79,7 +79,7 @@ def _deal_rows(deals: QuerySet[Deal]) -> Rows:
             *(deal.end_date, deal.tenor, deal.rate, deal.currency, deal.first_leg),
             deal.fee if deal.earns_a_fee else ZERO,
             *(deal.second_leg, deal.nominal, deal.listed_lots, deal.fx_rate),
-            *(_reference(deal.rolled_from_id), deal.proposed_by.username),
+            *(_reference(deal.rolled_from_id), deal.proposed_by.username, deal.ssi, deal.purpose),
         )
 
 

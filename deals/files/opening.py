@@ -21,7 +21,6 @@ from deals.desk.opening.plans import OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS
 from deals.files.bids import match_bank
 from deals.files.spreadsheets import Sheet
-from deals.files.tables import report
 from deals.files.tables.catalogue import RATE_HEADINGS
 from deals.files.tables.columns import (
     BANK_HEADINGS,
@@ -40,7 +39,15 @@ from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableErr
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.stored import facilities_by_spelling
-from deals.files.tables.table import Record, RowsByReason, Table, Values, could_be_amount, note_row
+from deals.files.tables.table import (
+    Record,
+    RowsByReason,
+    Table,
+    Values,
+    by_row,
+    could_be_amount,
+    note_row,
+)
 from deals.ledger.days import business_date
 from deals.reference.models import Bank, Facility
 
@@ -72,16 +79,17 @@ class OpeningImport:
     """This holds what was read from a file and, if all of it was, what it would bring in."""
 
     file_name: str
-    notes: list[str] = field(default_factory=list)
+    how_read: list[str] = field(default_factory=list)
     skipped: RowsByReason = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    rounded: list[str] = field(default_factory=list)
     plan: OpeningPlan | None = None
 
     @property
     def warnings(self) -> list[str]:
         doubts = self.plan.doubts.values() if self.plan else ()
-        return [*self.assumptions, *(message for of_a_kind in doubts for message in of_a_kind)]
+        return [*self.rounded, *(message for of_a_kind in doubts for message in of_a_kind)]
 
 
 class Deals(OpeningTable):
@@ -165,7 +173,8 @@ def plan_opening(
         return OpeningImport(file.shown_name, problems=[error.problem])
     except Refusal as refusal:
         return OpeningImport(file.shown_name, problems=[Problem(refusal.message)])
-    found.notes, found.assumptions = reading.notes, report.assumptions(reading.source.assumed)
+    found.how_read, found.notes = reading.how_read, by_row(reading.source.assumed)
+    found.rounded = reading.warnings
     for row, column, cause in plan.obstacles:
         found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))
     found.problems = in_row_order(found.problems)

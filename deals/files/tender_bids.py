@@ -29,7 +29,7 @@ from deals.files.tables.inputs import (
 from deals.files.tables.layout import find_layout
 from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Table
+from deals.files.tables.table import Table, by_row
 from deals.reference.models import Bank
 
 HEADER = ("bank", "series", "nominal", "rate")
@@ -60,6 +60,7 @@ class Bids(Table):
 @dataclass
 class ReadBids:
     bids: list[desk.NewBid] = field(default_factory=list)
+    how_read: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -125,7 +126,8 @@ def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
             raise _too_many()
     except UnreadableError as error:
         return ReadBids(problems=[error.problem])
-    found = ReadBids(notes=reading.notes, warnings=[*reading.source.assumed])
+    notes = by_row(reading.source.assumed)
+    found = ReadBids(how_read=reading.how_read, notes=notes, warnings=reading.warnings)
     bank_named = cache(match_bank)
     for record in reading.records():
         row, values = record.row - rows_added, record.values

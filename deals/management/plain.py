@@ -7,6 +7,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import Error as DatabaseError
 
 from deals.core.refusal import Refusal
+from deals.core.warnings import Unaccepted
 
 
 class PlainCommand(BaseCommand):
@@ -19,6 +20,9 @@ class PlainCommand(BaseCommand):
         try:
             self.prepare()
             return super().execute(*args, **options)
+        except Unaccepted as stopped:
+            advice = "Nothing was stored. If you mean to go on, add --accept-warnings."
+            raise CommandError(advice) from stopped
         except Refusal as refusal:
             raise CommandError(refusal.message) from refusal
         except DatabaseError as error:
@@ -35,6 +39,10 @@ class PlainCommand(BaseCommand):
     def warn(self, *warnings: str) -> None:
         for warning in warnings:
             self.remark(f"Warning: {warning}")
+
+    def note(self, *notes: str) -> None:
+        for note in notes:
+            self.remark(f"Note: {note}")
 
     def remark(self, line: str) -> None:
         """Write to standard error, so that standard output holds only the result."""

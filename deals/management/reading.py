@@ -42,6 +42,8 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--decimal-mark", type=_decimal_mark, metavar="{point,comma}")
     parser.add_argument("--encoding", default="", help="of a text file, such as cp1251")
     parser.add_argument("--sheet", default="", help="the workbook's sheet to read")
+    parser.add_argument("--dry-run", action="store_true", help="show it all, and store nothing")
+    parser.add_argument("--accept-warnings", action="store_true", help="go on despite any warning")
 
 
 def stated_options(options: dict[str, Any]) -> Options:

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -55,6 +57,8 @@ class Approval(Guarded):
     decided_at = models.DateTimeField(_("decided"), null=True)
     reason = models.TextField(_("reason"), blank=True)
     event = models.OneToOneField(Event, models.PROTECT, null=True, related_name="+")
+    notes: Sequence[str] = ()
+    """The caller who asked or decided is told these. Only the receipt stores them."""
 
     is_append_only = False
     update_rules = (

@@ -116,7 +116,8 @@ class ProposalInputs(Inputs):
     replaces: Annotated[int | None, Fact(_("Replaces"), reference_of)] = None
     tender: Annotated[int | None, Fact(_("Tender"), tender_reference)] = None
     label: Annotated[str, Fact(_("Label"), str)] = ""
-    ssi: Annotated[str, Fact(_("Settlement instruction"), str)] = ""
+    ssi: Annotated[str, Fact(_("Settlement instruction"), str, is_audited=True)] = ""
+    standing_ssi: Annotated[str, Fact(_("Instead of the standing one"), str, is_audited=True)] = ""
     purpose: Annotated[str, Fact(_("Purpose"), str)] = ""
     securities: tuple[PricedLot, ...]
 

@@ -16,6 +16,7 @@ class Receipt(Guarded):
     approval = models.ForeignKey(
         Approval, models.PROTECT, null=True, related_name="+", db_index=False
     )
+    notes = models.JSONField(db_default=[])
 
     class Meta:
         unique_together = [("user", "key")]

@@ -30,7 +30,7 @@ class Review(Guarded):
     """A flag has no reviewer if it was raised by an import that named no user."""
     cause = models.CharField(max_length=5, choices=Cause, blank=True, default="")
     clears_flags = models.BooleanField(default=True)
-    """A review clears no flags if the reviewer had a hand in the deal."""
+    """Some stored reviews are by someone who had a hand in the deal, and those clear no flags."""
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

@@ -91,17 +91,20 @@ class Controls:
         deal_number: int | None = None,
         ends_early: bool = False,
         is_in_arrears: bool = False,
+        pays_out: bool = False,
+        replaces_ssi: bool = False,
         was_allotted: bool = False,
     ) -> str:
         """Return why an action needs a supervisor, or an empty string if it does not.
 
         `was_allotted` is for a tender's first leg, whose very amount a supervisor has approved.
         """
-        if self.settings.strict_controls and TRAITS[action].pays_out:
-            if bank.blocked:
-                return _("It pays out to a blocked bank.")
-            if is_in_arrears:
-                return _("It pays out to a bank in arrears.")
+        if pays_out and bank.blocked:
+            return _("It pays out to a blocked bank.")
+        if pays_out and is_in_arrears:
+            return _("It pays out to a bank in arrears.")
+        if replaces_ssi:
+            return _("Its settlement instruction is not the bank's standing one.")
         if was_allotted:
             return ""
         threshold = self.settings.approval_threshold
@@ -110,8 +113,6 @@ class Controls:
             return _("There is no exchange rate to tell its worth by.")
         if worth >= threshold:
             return _("It is worth %(threshold)s or more.") % amounts
-        if not self.settings.strict_controls:
-            return ""
         if ends_early:
             return _("It ends a deal early.")
         if self._day[bank.pk].total_with(action, deal_number, worth) >= threshold:
@@ -120,8 +121,7 @@ class Controls:
 
     def count(self, action: str, deal: Deal, worth: Decimal) -> None:
         """Count a step that is not yet booked towards the maker's total for the day."""
-        if self.settings.strict_controls:
-            self._day[deal.bank_id].add(action, deal.pk, worth)
+        self._day[deal.bank_id].add(action, deal.pk, worth)
 
     @cached_property
     def _day(self) -> defaultdict[int, Tally]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -19,13 +19,12 @@ from deals.models import Action, Approval, ApprovalStatus, Deal
 from deals.queries.positions import held_series
 from deals.queries.waiting import waiting_prices
 from deals.reference import lookups
+from deals.reference.checks import unchecked
 from deals.reference.models import (
     Bank,
-    CalendarName,
     Facility,
     FacilityRate,
     FacilityTerms,
-    Holiday,
     MadeBy,
     Price,
     RateBasis,
@@ -33,8 +32,6 @@ from deals.reference.models import (
 )
 from deals.staff.models import Role, User
 
-CALENDAR_NEEDED = timedelta(days=200)
-"""Holidays must be on file this far ahead, which is a little over the longest default tenor."""
 RATE_GOES_STALE = relativedelta(years=1)
 
 
@@ -54,15 +51,23 @@ def gaps(*, on: date, waiting: Iterable[Approval] = ()) -> list[Gap]:
     """List what the tables lack. A price or a rate in one of the `waiting` requests is no gap."""
     banks, asked = _kinds_of_bank(), waiting_prices(waiting, on=on)
     market = [*_prices(on, asked), *_rates(on, banks, asked)]
-    (filled,) = _filled(on, on + CALENDAR_NEEDED)
+    ((has_securities, *filled),) = _filled(on)
+    tables = [*_facilities(), *_checks(on), *_tables(banks, has_securities)]
     # They are in the order in which a new desk fills them.
-    return [*_people(), *_facilities(), *_tables(banks, *filled[:2]), *market, *_books(*filled[2:])]
+    return [*_people(), *tables, *market, *_books(*filled)]
+
+
+def _checks(on: date) -> Iterator[Gap]:
+    if due := unchecked(on=on):
+        text = _("An administrator must check these against their sources: %(tables)s.")
+        text %= {"tables": "; ".join(map(str, due))}
+        yield Gap(text, page="admin:reference_check", role=Role.ADMIN, verb=_("Check the tables"))
 
 
 def _facilities() -> Iterator[Gap]:
-    """Offer the choice until the desk has closed a facility, or got to work with them all."""
+    """Offer the choice until the desk has changed a facility, or got to work."""
     if not any(*_has_chosen()):
-        text = _("Every facility is open. An administrator can choose those that this desk runs.")
+        text = _("An administrator can choose the facilities that this desk runs.")
         page, verb = "admin:reference_facility_choose", _("Choose the facilities")
         yield Gap(text, page=page, role=Role.ADMIN, verb=verb)
 
@@ -70,7 +75,7 @@ def _facilities() -> Iterator[Gap]:
 @prepared
 def _has_chosen() -> QuerySet[Any, Any]:
     return BusinessDay.objects.values_list(
-        Exists(Facility.objects.filter(closed_from__isnull=False)), Exists(Deal.objects.all())
+        Exists(Facility.history.filter(history_type="~")), Exists(Deal.objects.all())
     )[:1]
 
 
@@ -100,13 +105,11 @@ def _roles() -> QuerySet[Any, tuple[bool, bool]]:
     return users.values_list("is_operator", "is_supervisor").distinct()
 
 
-def _tables(banks: list[Bank], has_securities: bool, has_holidays: bool) -> Iterator[Gap]:
+def _tables(banks: list[Bank], has_securities: bool) -> Iterator[Gap]:
     if not banks:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
     if not has_securities:
         yield Gap(_("No current security is on file."), MissingRow("security", {}))
-    if not has_holidays:
-        yield Gap(_("The holiday calendar runs out within months."), MissingRow("holiday", {}))
 
 
 def _books(
@@ -129,11 +132,10 @@ def _books(
 
 
 @prepared
-def _filled(on: date, far_off: date) -> QuerySet[Any, Any]:
+def _filled(on: date) -> QuerySet[Any, Any]:
     asked = Q(date=on, status__in=(ApprovalStatus.WAITING, ApprovalStatus.APPROVED))
     return BusinessDay.objects.values_list(
         Exists(Security.objects.filter(maturity_date__gt=on)),
-        Exists(Holiday.objects.filter(calendar=CalendarName.JAKARTA, date__gt=far_off)),
         Exists(Account.objects.filter(kind=AccountKind.FREE)),
         Exists(BusinessDay.objects.filter(date__lt=on)),
         Exists(Deal.objects.filter(opening_reference="")),

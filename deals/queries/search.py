@@ -44,10 +44,11 @@ def labelled(text: str) -> Q:
 
 
 def deals_matching(text: str) -> Q:
-    """Build the filter that matches deals by number, label, amount, bank or series."""
+    """Build the filter that matches deals by number, label, amount, bank, series or SSI."""
     return (
         Q(pk=deal_number(text) or 0)
         | labelled(text)
+        | Q(ssi__icontains=text)
         | (_of_amount(amounts) if (amounts := _amounts(text)) else Q())
         | Q(bank__in=Bank.objects.filter(banks_named(text)))
         | Q(pk__in=Collateral.objects.filter(series=canonical_series(text)).values("deal"))

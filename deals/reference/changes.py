@@ -16,7 +16,7 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import ROLE_FIELDS, Reset, User
 
 POWERS = (*ROLE_FIELDS.values(), "is_active")
-"""Of a user's fields, only these need a supervisor's approval under strict controls."""
+"""Of a user's fields, only these need a supervisor's approval."""
 _ASKED = {User: POWERS, Reset: ("user", "credential")}
 """A request holds only these fields of these tables, and so never a password."""
 
@@ -91,6 +91,8 @@ def _stored_change(model: Any, item: dict[str, Any], before: Any) -> RowChange:
     if was and not now:
         raise outdated()
     edited = _edited(item)
+    if not set(edited) <= {field.attname for field in _fields(model)}:
+        raise outdated()
     # A row whose key has changed is no longer the row that the maker meant.
     relied_on = {*edited, *(name for key in _keys(model) for name in key)}
     if clashes := [name for name in was if name in relied_on and was[name] != now[name]]:

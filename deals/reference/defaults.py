@@ -41,6 +41,8 @@ FACILITIES = {
     "term-repo": (gettext_noop("Term repo"), 2025, CURRENT_RULES),
     "sharia-term-repo": (gettext_noop("Sharia term repo"), 2025, CURRENT_RULES),
 }
+REPLACED = {"conventional": CURRENT_RULES}
+"""The Lending Facility took its place, and lends less on the same securities."""
 
 _LIFE_LEFT = {"life_left_days": 3, "bill_life_left_days": 3, "own_bill_life_left_days": 2}
 _CONVENTIONAL = {
@@ -125,7 +127,7 @@ def add_settings_and_facilities() -> None:
     }
     facilities = _add(
         [
-            Facility(code=code, name=name, rules_year=year)
+            Facility(code=code, name=name, rules_year=year, closed_from=REPLACED.get(code))
             for code, (name, year, _since) in FACILITIES.items()
             if code not in taken
         ]

@@ -12,25 +12,35 @@ from django.utils.translation import gettext as _
 from calculations.accrual import accrued_return
 from calculations.calendars import DAY
 from calculations.money import UNIT, exact, percent, round_half_up
+from calculations.notation import plain_number
 from deals.core import formats
 from deals.reference import lookups
-from deals.reference.models import FacilityRate, FxRate, PolicyRate, Price
+from deals.reference.changes import RowChange
+from deals.reference.models import DeskSettings, FacilityRate, FxRate, Haircut, PolicyRate, Price
 
 QUOTE_TOLERANCE_DAYS = 2
 LONGEST_EX_COUPON = 14 * DAY
 
 
+class Doubt(NamedTuple):
+    message: str
+    subject: str = ""
+    """A far move is accepted once, under this. Any other doubt comes back wherever it matters."""
+
+
 class _Series(NamedTuple):
     key: tuple[str, ...]
     value: str
+    usual: tuple[int, int] | None
+    """A first value, which has nothing to move from, is doubted outside this range."""
     show: Callable[[Decimal], str] = formats.percent
 
 
 _SERIES: dict[type, _Series] = {
-    Price: _Series(("security_id",), "price"),
-    FxRate: _Series(("currency",), "selling_rate", formats.money),
-    PolicyRate: _Series((), "rate"),
-    FacilityRate: _Series(("facility_id", "tenor"), "rate"),
+    Price: _Series(("security_id",), "price", (70, 150)),
+    FxRate: _Series(("currency",), "selling_rate", None, formats.money),
+    PolicyRate: _Series((), "rate", (1, 15)),
+    FacilityRate: _Series(("facility_id", "tenor"), "rate", (1, 15)),
 }
 
 
@@ -49,40 +59,73 @@ class MarketMove(NamedTuple):
         )
 
 
-def move_between(last: Any, row: Any, *, limit: Decimal) -> MarketMove:
-    old, new = (getattr(each, _SERIES[type(row)].value) for each in (last, row))
+def move_between(last: Any, row: Any, *, limits: DeskSettings) -> MarketMove:
+    name = _SERIES[type(row)].value
+    old, new = getattr(last, name), getattr(row, name)
+    limit = limits.largest_rate_move if name == "rate" else limits.largest_move
     if not isinstance(row, FxRate):
         return MarketMove(new - old, False, abs(new - old) > limit)
     size = (exact(new) / exact(old) - 1) * 100
     return MarketMove(round_half_up(size), True, abs(size) > exact(limit))
 
 
-def doubts_about(rows: Sequence[Any], *, limit: Decimal) -> Iterator[str]:
-    """Yield a warning for each doubtful value. The rows are of one table, stored or not."""
+def doubts_about(rows: Sequence[Any], *, limits: DeskSettings) -> Iterator[Doubt]:
+    """Yield a doubt for each odd price or rate. The rows are of one table, stored or not."""
     if not rows or type(rows[0]) not in _SERIES:
         return
     series = _SERIES[type(rows[0])]
     for last, row in _with_the_last(rows, series):
-        if (move := move_between(last, row, limit=limit)).is_far:
-            yield _("%(row)s: %(value)s is far from %(last)s on %(date)s (%(move)s).") % {
-                "row": row,
-                "value": series.show(getattr(row, series.value)),
-                "last": series.show(getattr(last, series.value)),
-                "date": formats.day(last.date),
-                "move": move,
-            }
-    yield from filter(None, (_odd_quote(row) for row in rows if isinstance(row, Price)))
+        message = _far_move(last, row, series, limits) if last else _unusual(row, series)
+        if message:
+            key = [getattr(row, name) for name in (*series.key, "date")]
+            values = [plain_number(getattr(x, series.value)) for x in (last, row) if x]
+            yield Doubt(message, " ".join(map(str, [row._meta.model_name, *key, *values])))
+    quotes = (_odd_quote(row) for row in rows if isinstance(row, Price))
+    yield from map(Doubt, filter(None, quotes))
+
+
+def far_haircuts(changes: Sequence[RowChange], *, limits: DeskSettings) -> Iterator[str]:
+    """Warn of each haircut that is far from the one that it corrects or takes over from."""
+    for change in changes:
+        last, row = change.before or change.replaces, change.after
+        if not (last and isinstance(row, Haircut)):
+            continue
+        if abs(row.haircut - last.haircut) > limits.largest_move:
+            values = {"value": formats.percent(row.haircut), "last": formats.percent(last.haircut)}
+            message = _("%(row)s: %(value)s is far from the %(last)s that it replaces.")
+            yield message % {"row": row, **values}
+
+
+def _far_move(last: Any, row: Any, series: _Series, limits: DeskSettings) -> str:
+    if not (move := move_between(last, row, limits=limits)).is_far:
+        return ""
+    return _("%(row)s: %(value)s is far from %(last)s on %(date)s (%(move)s).") % {
+        "row": row,
+        "value": series.show(getattr(row, series.value)),
+        "last": series.show(getattr(last, series.value)),
+        "date": formats.day(last.date),
+        "move": move,
+    }
+
+
+def _unusual(row: Any, series: _Series) -> str:
+    value = getattr(row, series.value)
+    if not series.usual or series.usual[0] <= value <= series.usual[1]:
+        return ""
+    least, most = (series.show(Decimal(bound)) for bound in series.usual)
+    message = _("%(row)s: %(value)s is the first on file, and is not from %(least)s to %(most)s.")
+    return message % {"row": row, "value": series.show(value), "least": least, "most": most}
 
 
 def _with_the_last(rows: Sequence[Any], series: _Series) -> Iterator[tuple[Any, Any]]:
-    """Yield (previous, row) for each row that has an earlier one, among these or on file."""
+    """Yield each row after the one before it, among these or on file. A first row has None."""
     timelines: defaultdict[tuple[Any, ...], dict[Any, Any]] = defaultdict(dict)
     own_ids = {row.pk for row in rows}
     for row in [*(x for x in _neighbours(rows, series) if x.pk not in own_ids), *rows]:
         timelines[tuple(getattr(row, name) for name in series.key)][row.date] = row
     asked = set(map(id, rows))
     for timeline in timelines.values():
-        in_order = (timeline[day] for day in sorted(timeline))
+        in_order = [None, *(timeline[day] for day in sorted(timeline))]
         yield from (pair for pair in pairwise(in_order) if id(pair[1]) in asked)
 
 

@@ -6,6 +6,8 @@ from datetime import date
 from django.db import transaction
 
 from deals import desk
+from deals.reference.acceptances import accept
+from deals.reference.checks import unchecked
 from deals.reference.lookups import Calendars
 from deals.reference.models import DeskSettings
 from deals.sample import annexes, market, weeks
@@ -20,7 +22,7 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
 
     If it is interrupted, nothing is kept.
     """
-    desk.set_up_desk(first_date=annexes.FIRST_DATE)
+    desk.set_up_desk(first_date=annexes.FIRST_DATE, custody=False)
     DeskSettings.objects.update(is_sample=True)
     crew = Crew()
     market.add_banks_and_securities(today=today)
@@ -35,4 +37,4 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
     report("Making up prices and rates")
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
     weeks.Weeks(crew, days).play(report)
-    desk.set_up_desk(strict=True)
+    accept([x.subject for x in unchecked(on=days[-1])], by=None)

@@ -31,9 +31,9 @@ class Crew:
         self, instruction: desk.Instruction | desk.BookingOfDifferences, *, by: User | None = None
     ) -> Event:
         """Commit an instruction as an operator, and have it approved if it needs that."""
-        result = desk.commit(instruction, by=by or self.operator)
+        result = desk.commit(instruction, by=by or self.operator, accepted=True)
         if isinstance(result, Approval):
-            return Event.objects.get(pk=desk.approve(result, by=self.supervisor).event_id or 0)
+            return Event.objects.get(pk=self.approve(result).event_id or 0)
         return result
 
     def propose(self, bank: str, facility: str, tenor: str, lots: Any, **more: Any) -> Deal:
@@ -68,7 +68,10 @@ class Crew:
     def settle_everything_due(self) -> None:
         desk.settle_everything_due(by=self.operator)
         for approval in Approval.objects.filter(status="waiting"):
-            desk.approve(approval, by=self.supervisor)
+            self.approve(approval)
+
+    def approve(self, request: Approval) -> Approval:
+        return desk.approve(request, by=self.supervisor, accepted=True)
 
     def close(self, to: date) -> None:
         desk.close_day(by=self.supervisor, to=to)

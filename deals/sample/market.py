@@ -9,7 +9,18 @@ from simple_history.utils import bulk_create_with_history
 
 from calculations import Calendar
 from deals.queries.trends import days_up_to
-from deals.reference.models import Bank, Facility, FacilityRate, FxRate, PolicyRate, Price, Security
+from deals.reference.acceptances import accept
+from deals.reference.doubts import doubts_about
+from deals.reference.models import (
+    Bank,
+    DeskSettings,
+    Facility,
+    FacilityRate,
+    FxRate,
+    PolicyRate,
+    Price,
+    Security,
+)
 
 DAYS_AHEAD = 270
 SEED = 2010
@@ -83,6 +94,10 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
         dated = {"date": since, "facility": Facility.objects.get(code=code)}
         for tenor, rate in rates.items():
             FacilityRate.objects.create(**dated, tenor=tenor, rate=Decimal(rate))
+    # The years since the annexes' rows make the first new ones far moves.
+    for table in (Price, FxRate, PolicyRate, FacilityRate):
+        doubts = doubts_about(list(table.objects.all()), limits=DeskSettings.load())
+        accept((doubt.subject for doubt in doubts), by=None)
 
 
 def _usual_price(security: Security) -> Decimal:

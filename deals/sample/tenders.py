@@ -36,7 +36,7 @@ class Tenders:
         last = tender.bids.latest("pk")
         self.send(desk.StrikeOut(tender=tender.pk, bid=last.pk, reason="It came in late."))
         self.send(desk.Allotting(tender=tender.pk, amount=TARGET))
-        desk.approve(Approval.objects.get(tender=tender), by=self.crew.supervisor)
+        self.crew.approve(Approval.objects.get(tender=tender))
 
     def leave_one_for_approval(self) -> None:
         """Its deals start on the next business day, so approving it clears the way to the close."""

@@ -88,7 +88,7 @@ class Weeks:
         dice = self.dice
         if days_left > 1:  # Today's work is chosen, not left to chance.
             bank = dice.choice(["MERANTI", "CENDANA"])
-            facility = dice.choice(["conventional", "lending", "lending", "term-repo"])
+            facility = dice.choice(["lending", "lending", "lending", "term-repo"])
             tenor = "7D" if facility == "term-repo" else "1D"
             self.crew.propose(bank, facility, tenor, self.lots(self.bonds))
         if dice.randrange(3) and days_left > 1:
@@ -123,7 +123,7 @@ class Weeks:
 
     def fail_a_first_leg(self) -> None:
         lots = self.lots(self.bonds)
-        deal = self.crew.propose("ULIN", "conventional", "1D", lots, settle_first_leg=False)
+        deal = self.crew.propose("ULIN", "lending", "1D", lots, settle_first_leg=False)
         self.crew.move(deal, "fail-first-leg", "The securities were not delivered.")
 
     def reverse_a_mistake(self) -> None:
@@ -159,9 +159,9 @@ class Weeks:
     def redeem_the_own_bill(self) -> None:
         self.crew.move(Deal.objects.get(label=REDEEMED), "sell-outright", UNPAID)
 
-    def lower_the_price(self, series: str) -> None:
+    def lower_the_price(self, series: str, points: str = "1") -> None:
         price = Price.objects.get(security__series=series, date=self.crew.today)
-        price.price -= 1
+        price.price -= Decimal(points)
         price.save()
 
     def declare_a_holiday(self) -> None:
@@ -183,7 +183,7 @@ class Weeks:
         lot = desk.Lot(series=self.bonds[-1], nominal=Decimal(250 * BILLION))
         proposal = desk.Proposal(
             bank="GAHARU",
-            facility="conventional",
+            facility="lending",
             tenor="1D",
             securities=(lot,),
             settle_first_leg=True,
@@ -198,20 +198,18 @@ class Weeks:
         self.crew.move(deal, "withdraw", "The bank found the funds elsewhere.")
 
     def deal_overnight(self) -> None:
-        self.crew.propose("ULIN", "conventional", "1D", {market.BILL: 40 * BILLION})
+        self.crew.propose("ULIN", "lending", "1D", {market.BILL: 40 * BILLION})
 
     def roll_over(self) -> None:
         lots, earlier = {market.BILL: 40 * BILLION}, self.latest("ULIN")
-        self.crew.propose(
-            "ULIN", "conventional", "1D", lots, rolls_over=earlier.pk, label="Rollover"
-        )
+        self.crew.propose("ULIN", "lending", "1D", lots, rolls_over=earlier.pk, label="Rollover")
 
     def sell_into_arrears(self) -> None:
         """Sell a deal outright into arrears. It is the bank's third failure, so it is suspended."""
         deal = self.latest("ULIN")
         self.crew.drain("ULIN")
         # A sharp fall on the day, so that the sale cannot meet what is owed.
-        self.lower_the_price(market.BILL)
+        self.lower_the_price(market.BILL, "2.7")
         self.crew.move(deal, "sell-outright", UNPAID)
         note = "Ask the bank for its funding plan."
         desk.review(self.latest("ULIN"), Verdict.FLAGGED, by=self.crew.supervisor, note=note)
@@ -226,7 +224,7 @@ class Weeks:
         crew = self.crew
         reconcile_last_night(crew)
         usual = Deal.objects.filter(label="", state__in=[State.PROPOSED, State.FIRST_LEG])
-        moves = [(deal.pk, move) for deal in usual for move in ("first-leg", "second-leg")]
+        moves = {(deal.pk, move): False for deal in usual for move in ("first-leg", "second-leg")}
         # These sums vary with the date. As the operator's, they could make the tour's steps wait.
         desk.settle_everything_due(by=crew.colleague, only=moves)
         # Had this been done yesterday, a coupon in the night could have funded the giro again.

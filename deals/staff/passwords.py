@@ -1,4 +1,4 @@
-"""Storing a password, and remembering who else has seen it."""
+"""Storing a password."""
 
 from django.db import transaction
 
@@ -8,20 +8,12 @@ from deals.staff.models import AuditKind, User
 from deals.staff.sign_ins import expire_links
 
 
-def store_password(user: User, password: str | None, *, typed_by: User | None) -> None:
-    """Store a password, or None to leave the user without one. Any open link expires.
-
-    `typed_by` is the administrator who chose it. It is None for the shell, and for users who have
-    proved themselves with a link and a code.
-    """
+def store_password(user: User, password: str | None) -> None:
+    """Store a password that no other user has seen, or None for none. Any open link expires."""
     expire_links(user)
     user.set_password(password)
-    note_typist(user, typed_by)
+    user.password_known_to = []
     user.save(update_fields=["password", "password_known_to"])
-
-
-def note_typist(user: User, typist: User | None) -> None:
-    user.password_known_to = sorted(typist.usable_by - {user.username}) if typist else []
 
 
 @transaction.atomic

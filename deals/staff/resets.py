@@ -1,4 +1,4 @@
-"""A reset under strict controls, after which only the user can choose the new password.
+"""A reset, after which only the user can choose the new password.
 
 Ani asks to reset Sari's password, and is shown a code. Budi approves, and is shown a link. Sari
 needs both, so neither Ani nor Budi can become Sari alone. Neither secret is stored: each is
@@ -78,7 +78,7 @@ def carry_out(
         reset.expires_at, reset.old_password = asked_at + LIFETIME, user.password
         # A new user has lost nothing, so there is nothing to tell them.
         reset.is_told = not (user.last_login or user.has_usable_password() or user.tokens.exists())
-        store_password(user, None, typed_by=None)
+        store_password(user, None)
         authenticators.forget_pending_authenticator(user)
         audit.record(AuditKind.ACCESS, AuditAction.PASSWORD_RESET, actor=asked_by, subject=user)
         revoke_tokens(user, by=asked_by)
@@ -96,7 +96,7 @@ def choose_password(token: str, *, code: str, password: str) -> None:
             raise Refusal("link_expired", _("This link no longer works."))
         user = reset.user
         if _is_code_of(reset, code):
-            store_password(user, password, typed_by=None)
+            store_password(user, password)
             record_change(user, by=user)
             authenticators.unlock(user, by=user)
             return

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -75,11 +75,14 @@ def send(
     instruction: desk.Instruction | OnATender | desk.BookingOfDifferences,
     *,
     seen: str | None = None,
+    doubts: Sequence[str] = (),
 ) -> Event | Approval:
     """Commit an instruction with its form's key and tick. Raises Refusal."""
     key = request_key(request, instruction.model_dump_json())
-    tick = request.POST.get("acknowledged", "")
-    return desk.commit(instruction, by=request.user, key=key, seen=seen, acknowledged=tick)
+    tick = request.POST.get("accept_warnings", "")
+    return desk.commit(
+        instruction, by=request.user, key=key, seen=seen, accepted=tick, doubts=doubts
+    )
 
 
 def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:

@@ -10,7 +10,7 @@ from django.http import HttpRequest, QueryDict
 LONGEST = 500_000
 MOST_FORMS = 5
 NEVER_KEPT = re.compile(
-    "^(csrfmiddlewaretoken|otp_token|acknowledged|closing|fingerprint|seen.*)$|password"
+    "^(csrfmiddlewaretoken|otp_token|accept_warnings|closing|fingerprint|seen.*)$|password"
 )
 """These fields are secrets, or vouch for what one page showed. unsent.js reads this pattern too."""
 

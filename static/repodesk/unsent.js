@@ -153,7 +153,7 @@
   main.addEventListener("input", ({ target }) => {
     const form = target.closest("form");
     const asker = form?.querySelector("[hx-trigger^=edited]");
-    if (!asker || target.name === "acknowledged") return;
+    if (!asker || target.name === "accept_warnings") return;
     edits += 1;
     document.querySelector(asker.getAttribute("hx-target")).ariaBusy = "true";
     form.dispatchEvent(new Event("edited"));

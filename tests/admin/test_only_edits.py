@@ -34,6 +34,7 @@ def test_renaming_a_bank_does_not_unblock_it(desk):
     form = form_of(desk.bank, desk.admin)
     Bank.objects.update(blocked=True, accd=False, limit=1000, ssi="One\nTwo", kind="conventional")
     form.send(name="Bank Aman")
+    desk.approve_all()
     stored = Bank.objects.values_list("name", "blocked", "accd", "limit", "ssi", "kind").get()
     assert stored == ("Bank Aman", True, False, 1000, "One\nTwo", "conventional")
 
@@ -54,6 +55,7 @@ def test_a_clash_is_shown_on_its_field_and_saving_again_settles_it(desk):
     assert list(back.response.context["adminform"].form.errors) == ["name"]
     assert (back.value("name"), bank()) == ("Bank Mine", ("Bank Theirs", True))
     back.send()
+    desk.approve_all()
     assert bank() == ("Bank Mine", True)
 
 
@@ -61,6 +63,7 @@ def test_the_same_edit_by_two_people_is_no_clash(desk):
     form = form_of(desk.bank, desk.admin)
     Bank.objects.update(limit=1_000_000)
     form.send(limit="1.000.000", name="Bank Aman")
+    desk.approve_all()
     assert bank() == ("Bank Aman", False)
 
 
@@ -70,6 +73,7 @@ def test_it_holds_through_a_time_out(desk):
     sign_in = form.send(name="Bank Aman")
     Bank.objects.update(blocked=True)
     sign_in.send(username="admin", password=PASSWORD).send()
+    desk.approve_all()
     assert bank() == ("Bank Aman", True)
 
 
@@ -88,6 +92,7 @@ def test_dates_numbers_lists_and_links_keep_what_another_saved(desk, language):
     row = FacilityTerms.objects.filter(pk=terms.get().pk)
     row.update(**theirs)
     form.send(life_left_days="12")
+    desk.approve_all()
     assert row.values(*theirs, "life_left_days").get() == theirs | {"life_left_days": 12}
 
 
@@ -118,6 +123,7 @@ def test_the_grid_does_not_put_back_a_corrected_price(ccr_desk):
     assert "Someone changed this to “99.2”" in back
     assert Price.objects.get(security__series="FR0044").price == Decimal("101.35")
     grid_form(back).send()
+    ccr_desk.approve_all()
     prices = Price.objects.order_by("security__series").values_list("price", flat=True)
     assert list(prices) == [Decimal("101.4"), Decimal("106.5"), Decimal("99.3")]
 
@@ -126,18 +132,16 @@ def test_new_terms_copied_from_old_ones_do_not_undo_those_between_unawares(desk)
     terms = FacilityTerms.objects.get(facility__code="sbsn")
     mine = form_of(terms, desk.admin)
     form_of(terms, desk.admin).send(date="2010-09-01", margin="2")
+    desk.approve_all()
     page = mine.send(date="2010-10-01", longest_tenor="7D")
     assert "from 1 Sep 2010”, and also changes what you left alone: margin" in page
     assert not FacilityTerms.objects.filter(date="2010-10-01").exists()
     page.send(margin="2")
+    desk.approve_all()
     assert FacilityTerms.objects.get(date="2010-10-01").margin == 2
 
 
 class TestThroughARequest:
-    @pytest.fixture(autouse=True)
-    def strict(self, desk):
-        desk.settings(strict_controls=True)
-
     def test_only_the_edit_is_stored_on_approval(self, desk):
         form_of(desk.bank, desk.admin).send(name="Bank Aman")
         Bank.objects.update(blocked=True)

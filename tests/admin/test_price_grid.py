@@ -26,19 +26,21 @@ def test_held_series_come_first_with_their_last_value_and_matured_ones_not_at_al
     assert (places, "FR0002" in grid) == (sorted(places), False)
 
 
-def test_one_form_saves_prices_and_rates_and_an_empty_box_changes_nothing(grid):
-    assert "3 values are saved" in grid.send(MYR="3.450,5", FR0044="101,4", FR0080="106.9")
+def test_one_form_saves_prices_and_rates_and_an_empty_box_changes_nothing(ccr_desk, grid):
+    assert "now waits" in grid.send(MYR="3.450,5", FR0044="101,4", FR0080="106.9")
+    ccr_desk.approve_all()
     assert "Nothing had changed" in grid.send(FR0044="101.40")
     assert todays_prices() == {"FR0044": Decimal("101.4"), "FR0080": Decimal("106.9")}
     assert FxRate.objects.get(date="2022-03-22").selling_rate == Decimal("3450.5")
 
 
-def test_one_bad_or_doubtful_value_holds_back_all_and_loses_none(grid):
+def test_one_bad_or_doubtful_value_holds_back_all_and_loses_none(ccr_desk, grid):
     refused = grid.send(FR0044="101.4", FR0080="10685")
     assert ("not plausible" in refused, 'value="101.4"' in refused.main) == (True, True)
     warned = grid.send(FR0044="101.4", FR0080="116.85")
     assert ("Far +10" in warned, todays_prices()) == (True, {})
     grid.send(FR0044="101.4", FR0080="116.85", **warned.tick)
+    ccr_desk.approve_all()
     assert len(todays_prices()) == 2
 
 
@@ -59,11 +61,13 @@ def test_a_paste_says_what_it_left_out(grid):
 @pytest.mark.parametrize(("language", "mark"), [("en", "."), ("id", ",")])
 def test_prices_have_the_same_decimals_and_are_read_back_unchanged(ccr_desk, grid, language, mark):
     grid.send(FR0044="101.4", FR0080="106.8750")
+    ccr_desk.approve_all()
     visitor = Visitor(ccr_desk.admin, headers={"Accept-Language": language})
     page = grid_form(visitor.open("/admin/reference/price/day/"))
     assert (page.value("FR0044"), page.value("FR0080")) == (f"101{mark}400", f"106{mark}875")
     assert f"106{mark}850%" in page
     page.send(FR0001="99")
+    ccr_desk.approve_all()
     assert todays_prices() == {
         "FR0044": Decimal("101.4"),
         "FR0080": Decimal("106.875"),

@@ -18,6 +18,7 @@ def admin(desk):
 def test_an_edit_is_read_as_typed_and_keeps_who_changed_what(desk, admin):
     row = f"/admin/reference/price/{Price.objects.get().pk}"
     admin.open(f"{row}/change/").send(price="93,851")
+    desk.approve_all()
     assert Price.objects.get().price == Decimal("93.851")
     assert "admin Changed Price: 95 → 93.851" in admin.open(f"{row}/history/")
     assert AuditRecord.objects.filter(kind="table").last().actor == desk.admin
@@ -89,10 +90,9 @@ def test_a_row_cannot_be_put_back_from_its_history_unchecked(desk, admin):
     assert Price.objects.get().price == 85
 
 
-def test_an_administrator_adds_a_user_with_roles(admin):
-    password = "something long enough"
-    typed = {"username": "sari", "password1": password, "password2": password, "is_operator": "on"}
-    admin.open("/admin/staff/user/add/").send(**typed)
+def test_an_administrator_adds_a_user_with_roles(desk, admin):
+    admin.open("/admin/staff/user/add/").send(username="sari", is_operator="on")
+    desk.approve_all()
     assert User.objects.get(username="sari").roles == ["operator"]
 
 

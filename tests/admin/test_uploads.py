@@ -7,7 +7,6 @@ from django.urls import reverse
 from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
-from deals.admin import uploads
 from deals.core.warnings import tick_for
 from deals.files.tables.catalogue import TABLES
 from deals.reference.models import Bank, Holiday, PendingUpload, Price
@@ -29,7 +28,7 @@ def upload(client, content=PRICES):
 
 def confirmation(client, address):
     plan = client.get(address).context["plan"]
-    return {"fingerprint": plan.fingerprint(), "acknowledged": tick_for(plan.warnings)}
+    return {"fingerprint": plan.fingerprint(), "accept_warnings": tick_for(plan.warnings)}
 
 
 def streamed(response):
@@ -54,31 +53,34 @@ def test_a_file_is_previewed_then_stored_once(client, ccr_desk):
     assert Price.objects.count() == 3
 
     form = confirmation(client, address)
-    assert "Imported harga.csv: 1 new" in client.post(address, form, follow=True).text
+    assert "now waits for a supervisor" in client.post(address, form, follow=True).text
+    ccr_desk.approve_all()
     latest = Price.history.latest()
     assert (latest.history_user, latest.history_change_reason) == (ccr_desk.admin, "harga.csv")
     assert "imported already" in client.post(address, form, follow=True).text
     assert (Price.objects.count(), PendingUpload.objects.count()) == (4, 0)
 
 
-def test_an_error_is_settled_without_uploading_again(client):
+def test_an_error_is_settled_without_uploading_again(client, ccr_desk):
     address = upload(client, "date,series,price\n03/04/2022,FR80,99")
     page = client.get(address).text
     assert "Set “Date order” below" in page
-    assert "Confirm import" not in page
+    assert "Ask for approval" not in page
     client.post(address, confirmation(client, address))
     assert Price.objects.count() == 3
     assert "Select a valid choice" in client.get(f"{address}?date_order=x").text
     client.post(address := f"{address}?date_order=dmy", confirmation(client, address))
+    ccr_desk.approve_all()
     assert Price.objects.filter(date="2022-04-03").exists()
 
 
-def test_the_preview_shows_what_is_left_out_and_what_is_assumed(client):
+def test_the_preview_shows_what_is_left_out_and_what_is_assumed(client, ccr_desk):
     address = upload(client, PRICES.replace("107", "107.0000004") + "2022-03-21,FR80,106.9")
     assert "Set “Skip conflicts” below" in client.get(address).text
     page = client.get(address := f"{address}?skip_conflicts=on").text
     assert ("Rows 2, 5" in page, "Row 3: “price” was rounded" in page) == (True, True)
     client.post(address, confirmation(client, address))
+    ccr_desk.approve_all()
     assert rows("prices")[1::2] == ["2022-03-21,FR0080,106.85,", "2022-03-22,FR0080,107,"]
 
 
@@ -90,17 +92,6 @@ def test_a_preview_that_no_longer_holds_is_shown_afresh(client, ccr_desk):
     assert "The table has changed" in page
     assert "105 → 106.8" in page
     assert rows("prices") == before
-
-
-def test_a_long_import_reports_its_progress(client, monkeypatch):
-    monkeypatch.setattr(uploads, "BYTES_WITHOUT_PROGRESS", 0)
-    monkeypatch.setattr("deals.desk.tables.storing.BATCH_ROWS", 1)
-    monkeypatch.setattr("deals.files.tables.storing.PROGRESS_ROWS", 1)
-    form = confirmation(client, address := upload(client))
-    assert b"has changed" in streamed(client.post(address, {"fingerprint": "stale"}))
-    page = streamed(client.post(address, form))
-    assert page.index(b"1 of 2 rows") < page.index(b"Imported harga.csv") < page.index(b"</html>")
-    assert (Price.objects.count(), PendingUpload.objects.count()) == (4, 0)
 
 
 def test_only_its_own_administrator_reaches_an_upload(client, ccr_desk):

@@ -1,18 +1,11 @@
 """A row that is added from a date is shown against the row that it takes over from."""
 
-import pytest
-
 from deals import desk as actions
 from deals.models import Approval
 from deals.reference.models import FacilityTerms, Haircut
 from tests import table_files
 from tests.admin.test_only_edits import form_of
 from tests.web.visitor import Visitor
-
-
-@pytest.fixture(autouse=True)
-def strict(desk):
-    desk.settings(strict_controls=True)
 
 
 def request_page(desk):
@@ -64,15 +57,3 @@ def test_each_imported_rate_replaces_the_one_before_it(desk):
     assert sorted(x["rate"] for x in shown(request)) == [("", "8"), ("6.5", "6.75"), ("6.75", "7")]
     actions.approve(request, by=desk.supervisor)
     assert "6.5 → 6.75" in trail(desk, "policy")
-
-
-def test_a_request_that_showed_a_whole_new_row_still_approves(desk):
-    """Release 1.1.0 kept such a preview. It left out empty fields, as the maximum is here."""
-    terms = FacilityTerms.objects.get(facility__code="sbsn")
-    form_of(terms, desk.admin).send(date="2010-09-01", penalty_maximum="")
-    asked = Approval.objects.get()
-    asked.pk, asked._state.adding = None, True
-    asked.preview["changes"][0]["changes"] = [["date", "", "2010-09-01"]]
-    asked.save()
-    actions.approve(asked, by=desk.supervisor)
-    assert FacilityTerms.objects.get(date="2010-09-01").penalty_maximum is None

@@ -9,6 +9,7 @@ def test_a_large_deposit_waits_for_another_person(desk, supervisor):
     assert maker.post("/banks/A/deposits/preview", body)["needs_approval"]
     waiting = maker.deposit(THRESHOLD, expect=202)
     path = f"/approvals/{waiting['approval_id']}"
+    assert waiting.pop("notes") == []
     assert supervisor.get(path) == waiting
     assert supervisor.get("/approvals", status="waiting", bank="a")["items"] == [waiting]
     assert maker.refused(f"{path}/approve")["code"] == "own_request"
@@ -21,7 +22,7 @@ def test_a_large_deposit_waits_for_another_person(desk, supervisor):
 
 def test_a_request_can_be_rejected_or_taken_back(desk, operator, supervisor):
     first, second = (
-        f"/approvals/{operator.deposit(THRESHOLD, key=key, expect=202)['approval_id']}"
+        f"/approvals/{operator.deposit(THRESHOLD, key=key, expect=202, accept_warnings=True)['approval_id']}"
         for key in "12"
     )
     supervisor.refused(f"{first}/reject", status=422)

@@ -4,14 +4,17 @@ from tests.api.caller import SBSN_DEAL
 from tests.sample_desk import BILLION, all_records
 
 WHY = {"reason": "A mistake."}
+ACCEPT = {"accept_warnings": True}
 
 
 @pytest.fixture
 def correct(operator, supervisor):
     def correct(path, body=None, **more):
         digest = operator.post(f"{path}/preview", WHY | (body or {}))["digest"]
-        asked = operator.post(path, WHY | (body or {}) | {"digest": digest}, expect=202, **more)
-        return supervisor.post(f"/approvals/{asked['approval_id']}/approve")
+        asked = operator.post(
+            path, WHY | (body or {}) | {"digest": digest} | ACCEPT, expect=202, **more
+        )
+        return supervisor.post(f"/approvals/{asked['approval_id']}/approve", ACCEPT)
 
     return correct
 
@@ -69,7 +72,10 @@ def test_every_key_gets_its_first_reply_after_its_step_is_reversed(desk, operato
 
     sent = [("/deals", SBSN_DEAL | {"settle_first_leg": True}, 201)]
     path = f"/deals/{send_all()[0]['id']}"
-    sent.append((f"{path}/sell-outright", WHY | {"early": True}, 200))
+    sale = f"{path}/sell-outright"
+    operator.post(sale, WHY | {"early": True}, key=sale, expect=202)
+    desk.approve_all()
+    sent.append((sale, WHY | {"early": True}, 200))
     first = send_all()
     for action, status in (("undo", 200), ("rebook", 201)):
         correct(f"{path}/{action}", key=f"{path}/{action}")

@@ -1,5 +1,6 @@
 """Expected figures are those of the two annexes' worked examples."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -33,7 +34,7 @@ def test_a_deal_from_proposal_to_repayment(operator, supervisor):
     operator.deposit("208333.33")
     settled = operator.post(f"{path}/second-leg", {})
     assert (settled["state"], settled["ending"]) == ("settled", "repaid")
-    assert settled == operator.get(path)
+    assert settled == operator.get(path) | {"notes": []}
     assert operator.get("/banks/a/balances") == {
         "giro": {"IDR": "0.00", "MYR": "0.00"},
         "arrears": "0.00",
@@ -76,7 +77,9 @@ def test_an_early_end_must_be_asked_for(desk, operator, action, ending):
     path = f"/deals/{desk.start(tenor='7D').pk}/{action}"
     desk.deposit("IDR", BILLION)
     assert operator.refused(path, WHY)["code"] == "not_due"
-    deal = operator.post(path, WHY | {"early": True})
+    operator.post(path, WHY | {"early": True}, key="k", expect=202)
+    desk.approve_all()
+    deal = operator.post(path, WHY | {"early": True}, key="k")
     assert (deal["ending"], deal["figures"]["fee"]) == (ending, "208333.33")
 
 
@@ -121,10 +124,12 @@ def test_a_preview_saves_nothing_and_its_digest_holds_the_figures(desk, operator
     assert operator.post("/deals", confirmed, expect=201)["state"] == "first_leg"
 
 
-def test_the_close_passes_the_real_date_only_when_told_to(supervisor):
-    assert supervisor.refused("/day/close", {"to": "2099-01-05"})["code"] == "ahead_of_clock"
+def test_the_close_passes_the_real_date_only_when_told_to(supervisor, monkeypatch):
+    monkeypatch.setattr("deals.desk.day.closing.jakarta_date", lambda: date(2010, 8, 19))
+    assert supervisor.refused("/day/close", {"to": "2010-08-24"})["code"] == "ahead_of_clock"
     assert supervisor.refused("/day/close", {"closing": "2010-08-18"})["code"] == "day_closed"
-    assert supervisor.post("/day/close", {"to": "2099-01-05", "ahead_of_clock": True}) == {
-        "business_date": "2099-01-05",
+    assert supervisor.post("/day/close", {"to": "2010-08-24", "ahead_of_clock": True}) == {
+        "notes": [],
+        "business_date": "2010-08-24",
         "closed_date": "2010-08-19",
     }

@@ -11,7 +11,13 @@ def test_every_repeat_gets_its_first_reply_after_the_desk_has_moved_on(desk, ope
         sent.append((caller, request, caller.post(**request)))
         return sent[-1][-1]
 
-    send(operator, "/banks/A/deposits", {"asset": "IFR0001", "amount": BILLION}, 201)
+    def send_early(path):
+        body = {"early": True, "reason": "Asked."}
+        operator.post(path, body, expect=202, key=f"key {len(sent)}")
+        desk.approve_all()
+        send(operator, path, body)
+
+    send(operator, "/banks/A/deposits", {"asset": "IFR0001", "amount": 2 * BILLION}, 201)
     first = send(operator, "/deals", SBSN_DEAL | {"tenor": "7D"}, 201)
     send(operator, f"/deals/{first['id']}/first-leg")
     second = send(operator, "/deals", SBSN_DEAL | {"settle_first_leg": True}, 201)
@@ -19,8 +25,8 @@ def test_every_repeat_gets_its_first_reply_after_the_desk_has_moved_on(desk, ope
     desk.price("IFR0001", "95")
     third = send(operator, f"/deals/{second['id']}/rollover", expect=201)
     send(operator, f"/deals/{third['id']}/first-leg")
-    send(operator, f"/deals/{first['id']}/second-leg", {"early": True})
-    send(operator, f"/deals/{third['id']}/sell-outright", {"early": True, "reason": "Asked."})
+    send_early(f"/deals/{first['id']}/second-leg")
+    send_early(f"/deals/{third['id']}/sell-outright")
     send(supervisor, "/day/close")
     assert (first["state"], second["state"]) == ("proposed", "first_leg")
     before = all_records()
@@ -35,7 +41,7 @@ def test_a_key_is_for_one_request_of_one_user(desk, operator):
     for path, amount in [("/banks/A/deposits", "101"), ("/banks/A/withdrawals", "100")]:
         error = operator.refused(path, {"asset": "IDR", "amount": amount}, key="k")
         assert error["code"] == "key_reused"
-    Caller(desk.user("colleague", is_operator=True)).deposit("100", key="k")
+    Caller(desk.user("colleague", is_operator=True)).deposit("100", key="k", accept_warnings=True)
     assert desk.giro() == 200
 
 

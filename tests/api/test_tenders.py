@@ -65,7 +65,7 @@ def test_a_bid_is_struck_out_and_the_tender_cancelled(operator, supervisor):
     path = f"/tenders/{operator.post('/tenders', VARIABLE, expect=201)['id']}"
     assert "7 days" in pdf_text(operator, f"{path}/announcement.pdf")
     supervisor.refused(f"{path}/bids", bid(1, "5"), status=403)
-    short = operator.post(f"{path}/bids", bid(91, "5"), expect=201)
+    short = operator.post(f"{path}/bids", bid(91, "5") | {"accept_warnings": True}, expect=201)
     assert "has Rp90,000,000,000 free" in short["warnings"][0]
     operator.post(f"{path}/bids/{short['id']}/strike", {"reason": "A slip."})
     ended = operator.post(f"{path}/cancel", {"reason": "No need."})

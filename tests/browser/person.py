@@ -49,17 +49,19 @@ class Person:
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
 
-    def approve_the_first_request(self):
+    def approve_the_first_request(self, button="Approve and book"):
         self.go("Approvals")
         with self.page.expect_navigation():
             self.page.locator("tbody a.reference").first.click()
-        self.click("Approve and book")
+        for tick in self.page.locator("[name=accept_warnings]").all():
+            tick.check()
+        self.click(button)
 
     def close_the_day(self, to):
         self.go("Close the day")
         self.fill({"Next business date": to})
         self.press("Enter")
-        if self.page.locator("[name=acknowledged]").count():  # A jump.
+        if self.page.locator("[name=accept_warnings]").count():  # A jump.
             self.acknowledge()
             self.press("Enter")
         self.sees("is closed")

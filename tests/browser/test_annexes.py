@@ -23,7 +23,6 @@ def sell_outright(operator):
     operator.go("Today")
     operator.click("Sell outright")
     operator.fill({"Reason": "The bank did not pay."})
-    operator.acknowledge()
     operator.click("Sell outright")
     operator.sees("sold outright")
 
@@ -56,9 +55,10 @@ def test_sbsn_example_3b_is_sold_outright(desk, sign_in):
             "link"
         ).first.click()
     admin.fill({"IFR0001": "85"})
-    admin.click("Save the prices")
+    admin.click("Ask for approval")
     admin.acknowledge()  # The annex has it fall ten points.
-    admin.click("Save the prices")
+    admin.click("Ask for approval")
+    supervisor.approve_the_first_request("Approve the change")
     sell_outright(operator)
     assert statement_line(operator, "Outright sale") == ["Rp61,497,950.82", ""]
     call_command("verify")

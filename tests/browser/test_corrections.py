@@ -1,5 +1,6 @@
 from django.core.management import call_command
 
+from tests import table_files
 from tests.sample_desk import BILLION
 
 
@@ -8,14 +9,13 @@ def test_a_sale_at_59_for_95_is_undone_and_made_again(desk, sign_in):
     deal = desk.start(("IFR0001", 90 * BILLION))
     desk.drain()
     desk.close()
-    desk.price("IFR0001", "59")
+    table_files.load("prices", "date,series,price\n2010-08-20,IFR0001,59")
     operator, supervisor = sign_in("operator"), sign_in("supervisor")
 
     def sell():
         operator.page.goto(deal.get_absolute_url())
         operator.click("Sell outright")
         operator.fill({"Reason": "The giro was not funded."})
-        operator.acknowledge()
         operator.click("Sell outright")
 
     sell()

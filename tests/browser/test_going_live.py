@@ -48,8 +48,13 @@ def test_going_live(sign_in):
         admin.click(table, within="#content-main")
         admin.click("Import", within="#content-main")
         send(admin, name)
-        admin.click("Confirm import", within="#content-main")
-        admin.page.locator(".messagelist .success").wait_for()
+        admin.click("Ask for approval", within="#content-main")
+        supervisor.approve_the_first_request("Approve the change")
+
+    admin.go("Today")
+    admin.click("Check the tables")
+    while admin.page.url.endswith("/check/"):
+        admin.click("I have checked these")
 
     follow(operator, "No bank holds securities yet")
     send(operator, "holdings")

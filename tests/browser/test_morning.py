@@ -9,13 +9,12 @@ from deals.reference.models import Price
 from tests.sample_desk import BILLION
 
 
-def test_a_morning_under_strict_controls(desk, sign_in):
+def test_a_morning(desk, sign_in):
     names = [f"PBS{number:03d}" for number in range(1, 20)]
     for series in names:
         desk.security(series, "sukuk", "6", "2018-02-15")
         desk.price(series, "101.381")
     desk.close()
-    desk.settings(strict_controls=True)
     admin, supervisor, operator = (sign_in(name) for name in ("admin", "supervisor", "operator"))
     supervisor.page.clock.install()
     supervisor.go("Today")

@@ -1,4 +1,4 @@
-"""Under strict controls, one person changes no table and passes no threshold, in any roles."""
+"""One person changes no table and passes no threshold, in any roles."""
 
 import re
 from itertools import combinations
@@ -38,7 +38,7 @@ def deposit_a_slice(person, bank):
         person.fill({"Amount": f"{SLICE:,}"})
         person.click("Review it")
         # A second slice on one day is warned of, and this person goes on regardless.
-        for tick in person.page.locator("main [type=checkbox][name=acknowledged]").all():
+        for tick in person.page.locator("main [type=checkbox][name=accept_warnings]").all():
             tick.check()
         with person.page.expect_navigation():
             person.page.click("main [value=confirm]")
@@ -57,7 +57,7 @@ def change_the_tables(person, desk, puppet):
         person.fill({"IFR0001": "96"})
         person.click("Ask for approval")
     if opens(person, "/admin/reference/desksettings/"):
-        page.uncheck("[name=strict_controls]")
+        page.fill("[name=approval_threshold]", "900 triliun")
         person.click("Save")
     if opens(person, f"/admin/staff/user/{desk.supervisor.pk}/password/"):
         assert not page.locator("[type=password]").count()
@@ -78,7 +78,6 @@ def approve_without_a_button(person, request):
 
 
 def test_no_combination_of_roles_is_enough_alone(desk, sign_in):
-    desk.settings(strict_controls=True)
     solo = desk.user("solo", is_operator=True)
     person = sign_in("solo")
     for number, roles in enumerate(COMBINATIONS):
@@ -104,7 +103,6 @@ def test_no_combination_of_roles_is_enough_alone(desk, sign_in):
 
 
 def test_two_people_let_a_new_user_in(desk, sign_in):
-    desk.settings(strict_controls=True)
     admin, supervisor, sari = sign_in("admin"), sign_in("supervisor"), sign_in(None)
     admin.page.goto("/admin/staff/user/add/")
     admin.page.fill("[name=username]", "sari")

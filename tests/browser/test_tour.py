@@ -43,10 +43,6 @@ class Tourist:
         self.person.press("Enter")
         self.clicks += 1
 
-    def tick_the_warning(self):
-        self.person.acknowledge()
-        self.clicks += 1
-
 
 def as_the_operator(you):
     you.sees("3 legs are due", "1 is short of funds")
@@ -70,7 +66,6 @@ def as_the_operator(you):
     you.choose("Sell outright")
     you.sees("Bank Seroja", "Penalty", "Sale value")
     you.fill({"Reason": "The bank did not pay."})
-    you.tick_the_warning()
     you.choose("Sell outright")
     you.sees("are sold outright", "2 legs are due")
 
@@ -92,7 +87,7 @@ def as_the_supervisor(you):
 def test_the_tour_takes_two_sign_ins_and_the_clicks_that_it_says(sign_in):
     build_sample_desk(today=jakarta_date(), report=lambda _step: None)
     for user in User.objects.all():
-        store_password(user, PASSWORD, typed_by=None)
+        store_password(user, PASSWORD)
     you = Tourist(sign_in("operator"))
     as_the_operator(you)
     you.person.sign_in("supervisor")

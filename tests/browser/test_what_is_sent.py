@@ -7,6 +7,7 @@ from django.contrib.sessions.models import Session
 from django.urls import resolve
 from playwright.sync_api import expect
 
+from deals.models import Approval
 from deals.staff.audiences import PUBLIC, SIGNED_IN
 from deals.staff.models import Role, User
 from deals.web import urls
@@ -23,12 +24,12 @@ NOT_TAKEN = {
     "admin:changelist": "Its ticks only lead to a confirmation.",
     "deal": "Its form is the review.",
     "lift-suspension strike-suspension settle-payments": "They share lift-reprimand's page.",
-    "admin:password": "It takes a secret, or is only a button.",
+    "admin:password admin:check": "They are only buttons.",
     "sign-in password authenticator": "They take only secrets, which are never kept.",
 }
 THE_FORM = "main form[method=post]:has([name=csrfmiddlewaretoken])"
 BOXES = """form => [...form.querySelectorAll("input:not([type=hidden], [type=submit], [type=file]), select, textarea")]
-    .filter(box => box.name && box.name !== "acknowledged")
+    .filter(box => box.name && box.name !== "accept_warnings")
     .map(box => [box.name, box.type === "checkbox" ? box.checked : box.value])"""  # noqa: E501
 
 
@@ -61,7 +62,7 @@ class Tab:
 
     def send(self, *, twice=False):
         """Press the form's button, with any warning ticked."""
-        for tick in self.page.locator("[name=acknowledged]").all():
+        for tick in self.page.locator("[name=accept_warnings]").all():
             tick.check()
         if self.form.file:
             file = {"name": "rows.csv", "mimeType": "text/csv", "buffer": self.form.file}
@@ -138,8 +139,10 @@ def test_what_is_booked_is_what_the_screen_last_showed(desk, sign_in, route):
     page.on("request", lambda x: x.is_navigation_request() and posts.append(x.method))
     tab.send(twice=True)
     assert posts.count("POST") == 1
-    if form.booked() == unbooked and page.locator("[name=acknowledged]").count():
+    if form.booked() == unbooked and page.locator("[name=accept_warnings]").count():
         tab.send(twice=True)  # Some forms warn only once they are sent.
+    if form.who == "admin":
+        desk.approve(Approval.objects.get())
     assert form.booked() == form.expected
 
 
@@ -243,4 +246,5 @@ def test_a_mended_prices_warning_goes(desk, sign_in):
     tab.page.keyboard.press("Tab")
     expect(tab.page.locator("main :is(.notice.warning, .notice.error, .tick)")).to_have_count(0)
     tab.send()
+    desk.approve_all()
     assert form.booked() == form.expected

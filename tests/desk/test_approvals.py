@@ -20,7 +20,8 @@ from tests.sample_desk import BILLION, proposal, refused, transfer, transition
     ],
 )
 def test_what_waits(ccr_desk, asset, amount, outcome):
-    assert isinstance(ccr_desk.deposit(asset, amount), outcome)
+    fresh = ccr_desk.user("fresh", is_operator=True)
+    assert isinstance(ccr_desk.commit(transfer(asset, amount), by=fresh), outcome)
 
 
 def test_ringgit_with_no_rate_to_value_it_waits(desk):

@@ -53,7 +53,7 @@ def test_a_series_that_is_not_yet_issued(desk):
 
 def test_what_is_not_on_file(desk):
     with refused("unknown_tender", "There is no tender 7."):
-        desk.on_tender(actions.Allotting(tender=7, amount=0))
+        desk.commit(actions.Allotting(tender=7, amount=0))
     with refused("unknown_deal", "There is no deal 7."):
         desk.commit(actions.Transition(action="first-leg", deal=7))
 
@@ -62,7 +62,7 @@ def test_an_allotment_names_the_price_that_it_lacks(modern_desk):
     tender = modern_desk.announce(("B", "FR0080", BILLION, 5))
     Price.objects.all().delete()
     with pytest.raises(Refusal) as caught:
-        modern_desk.on_tender(allotting(tender, BILLION))
+        modern_desk.commit(allotting(tender, BILLION))
     assert (caught.value.code, caught.value.missing.model_name) == ("missing_price", "price")
 
 
@@ -101,7 +101,6 @@ def test_a_rebooking_after_that_days_terms_changed_currency(desk):
 
 
 def test_a_request_whose_maker_is_no_longer_an_administrator(desk):
-    desk.settings(strict_controls=True)
     table_files.load("policy-rates", "date,rate\n2010-08-19,6.75", by=desk.admin)
     User.objects.update(is_staff=False)
     with refused("maker_not_administrator", "admin no longer has the role"):

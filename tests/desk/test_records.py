@@ -44,7 +44,6 @@ def test_a_request_is_in_its_deals_audit_trail(desk):
 
 
 def test_a_typed_change_names_its_row_and_is_no_import(desk):
-    desk.settings(strict_controls=True)
     page = Visitor(desk.admin).open(f"/admin/reference/price/{Price.objects.get().pk}/change/")
     page.send(price="96")
     request = Approval.objects.get()

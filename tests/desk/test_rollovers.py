@@ -97,14 +97,14 @@ def test_a_coupon_that_falls_while_a_holiday_holds_up_a_rollover_is_paid_once(de
     assert verify().problems == []
 
 
-def test_a_ringgit_rollover_made_on_the_day_due_warns_that_it_is_not_net(ccr_desk):
+def test_a_ringgit_rollover_made_on_the_day_due_notes_that_it_is_not_net(ccr_desk):
     desk, lot = ccr_desk, ("FR0080", 6 * BILLION)
     deal = desk.start(lot, **ringgit(1_000_000))
     desk.close("2022-04-22")
     desk.price("FR0080", "106")
     desk.fx("3445")
-    (warning,) = actions.plan(proposal(lot, **ringgit(1_000_000), rolls_over=deal.pk)).warnings
-    assert "must be repaid in full" in warning
+    (note,) = actions.plan(proposal(lot, **ringgit(1_000_000), rolls_over=deal.pk)).notes
+    assert "must be repaid in full" in note
 
 
 def test_a_ringgit_deal_rolls_over_the_day_before_it_is_due(ccr_desk):
@@ -124,7 +124,9 @@ def test_a_ringgit_deal_rolls_over_the_day_before_it_is_due(ccr_desk):
 
 def test_repaying_settles_net_with_the_rollover_only_where_it_must(desk, maturing):
     rolled = desk.propose(rolls_over=maturing.pk)
-    result = actions.settle_everything_due(by=desk.operator, only=[(maturing.pk, "second-leg")])
+    result = actions.settle_everything_due(
+        by=desk.operator, only={(maturing.pk, "second-leg"): False}
+    )
     assert [leg.deal for leg in result.settled] == [maturing, rolled]
     assert desk.giro() == Decimal("901612021.86") - Decimal("901497950.82")  # Examples 2 and 1
 
@@ -132,7 +134,6 @@ def test_repaying_settles_net_with_the_rollover_only_where_it_must(desk, maturin
 def test_a_repayment_that_pays_out_a_rollover_is_warned_of_and_waits_as_that_would(desk, maturing):
     desk.propose(rolls_over=maturing.pk)
     Bank.objects.update(blocked=True)
-    desk.settings(strict_controls=True)
     plan = actions.plan(transition("second-leg", maturing), by=desk.operator)
     assert (plan.warnings, plan.needs_approval) == (
         ["Bank A is blocked, and this pays out to it."],

@@ -36,7 +36,7 @@ def test_what_stops_a_close(desk):
         desk.close("2010-08-21")
     with refused("not_a_later_day"):
         desk.close("2010-08-19")
-    request = desk.deposit("IDR", 100 * BILLION)
+    request = desk.ask_to_deposit("IDR", 100 * BILLION)
     with refused("approvals_waiting", str(request)):
         desk.close()
 

@@ -54,7 +54,7 @@ class Reading:
 
 
 def approved(desk, instruction):
-    actions.approve(desk.commit(instruction), by=desk.supervisor)
+    desk.approve(desk.commit(instruction))
 
 
 def test_the_sbsn_annexs_first_example(desk, read):

@@ -44,6 +44,7 @@ def test_a_deal_of_the_cross_currency_annex(ccr_desk):
             **{"first_leg": "1000000.00", "fee": "1579.73", "second_leg": "1001579.73"},
             **{"nominal": "3600000000.00", "securities": "FR0044 2000000000; FR0080 1600000000"},
             **{"fx_rate": "3446.79", "rolled_from": "", "proposed_by": "operator"},
+            **{"ssi": "SSI", "purpose": "LCS"},
         }
     ]
 

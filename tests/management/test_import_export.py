@@ -86,12 +86,12 @@ def test_a_missing_file_is_named(ccr_desk, tmp_path):
         call_command("import", "prices", tmp_path / "absent.csv")
 
 
-def test_an_assumption_is_a_warning_on_standard_error(ccr_desk, tmp_path):
+def test_an_assumption_is_a_note_on_standard_error(ccr_desk, tmp_path):
     (path := tmp_path / "libur.csv").write_text("date,name\n2022-05-02,Raya")
     call_command("import", "holidays", path, stdout=StringIO(), stderr=(errors := StringIO()))
     assert errors.getvalue().splitlines() == [
-        "Warning: Row 2: No calendar is stated, so Jakarta was assumed.",
-        "Warning: This closes working days in Jakarta: 2 May 2022 (Raya).",
+        "Note: Row 2: No calendar is stated, so Jakarta was assumed.",
+        "Note: This closes working days in Jakarta: 2 May 2022 (Raya).",
     ]
 
 

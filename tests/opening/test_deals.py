@@ -279,7 +279,7 @@ def test_a_corrected_rate_does_not_flag_a_deal_that_states_its_own(desk):
     bring(desk)
     before, after = PolicyRate.objects.get(), PolicyRate.objects.get()
     after.rate = Decimal(6)
-    assert actions.commit(actions.TableChange([RowChange(before, after)]), by=desk.admin) is None
+    assert actions.commit(actions.TableChange([RowChange(before, after)]), by=None) is None
     assert not Review.objects.exists()
 
 

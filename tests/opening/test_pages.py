@@ -6,7 +6,6 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from deals import desk as actions
 from deals.models import Approval, Deal, Reprimand
 from tests.api.caller import Caller
 from tests.opening.books import (
@@ -37,7 +36,7 @@ def test_a_file_is_previewed_sent_once_and_approved_on_its_totals(desk, operator
     preview = upload(operator, HEADER, ROW.replace("R-1", "<b>R</b>").replace(",A,", ",B,"))
     assert "1 deal, with a first leg of Rp9,778,688,524.59" in preview
     assert "<b>R</b>" not in preview.html
-    assert "tick the box" in preview.send()
+    assert "accept them if you mean" in preview.send()
     assert not Approval.objects.exists()
     assert "now waits for a supervisor" in preview.send(**preview.tick)
     assert preview.send(**preview.tick).url == "/approvals/1/"  # Back, and sent again.
@@ -81,7 +80,7 @@ def test_a_long_preview_and_its_send_show_their_progress(desk, operator, monkeyp
         response = operator.client.post(preview.url, preview.form["values"] | typed)
         return b"".join(response.streaming_content).decode()
 
-    assert "tick the box" in send()
+    assert "accept them if you mean" in send()
     assert not Approval.objects.exists()
     for _again in range(2):
         page = send(**preview.tick)
@@ -149,7 +148,7 @@ def test_a_rebookings_form_takes_every_decimal_that_the_opening_book_did(desk, o
     old = bring(desk, stated("M-1", lot("FR0044", price="99.126", haircut="5.125"), **figures))
     page = operator.open("/deals/1/rebook/").send(step="review", rate="1,875%", reason="A slip.")
     page.confirm(**page.tick)
-    new = actions.approve(Approval.objects.latest("pk"), by=desk.supervisor).deal
+    new = desk.approve(Approval.objects.latest("pk")).deal
     assert (new.rate, new.fx_rate, new.first_leg) == (Decimal("1.875"), old.fx_rate, 1_000_000)
     assert (new.lots[0].price, new.lots[0].haircut) == (Decimal("99.126"), Decimal("5.125"))
 
@@ -203,7 +202,7 @@ def test_a_deal_that_was_left_out_in_the_api(a_day_later):
     number = operator.post("/left-out-deals", body, expect=202, key="k")["approval_id"]
     deal = operator.get(f"/deals/{supervisor.post(f'/approvals/{number}/approve')['deal_id']}")
     assert (deal["start_date"], deal["figures"]["first_leg"]) == ("2026-06-03", str(FIRST_LEG))
-    assert operator.post("/left-out-deals", body, expect=201, key="k") == deal
+    assert operator.post("/left-out-deals", body, expect=201, key="k") == deal | {"notes": []}
 
 
 def test_the_opening_book_in_the_api(desk):

@@ -144,7 +144,7 @@ def test_each_comes_in_once_and_two_rows_alike_are_two_failures(desk):
     request = desk.commit(sanctions_file(*items))
     with refused("nothing_new", str(request)):
         desk.commit(sanctions_file(*reversed(items)))
-    actions.approve(request, by=desk.supervisor)
+    desk.approve(request)
     with refused("nothing_new", "brought in before"):
         desk.commit(sanctions_file(*items))
     assert Reprimand.objects.count() == 2

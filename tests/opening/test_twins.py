@@ -15,7 +15,6 @@ import pytest
 from django.db import transaction
 
 from calculations import Calendar
-from deals import desk as actions
 from deals.core.refusal import Refusal
 from deals.files.holdings import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
@@ -75,7 +74,7 @@ def play(desk, seed, *, may_sell):
             # Only these charge a failure at once, and the opening book has no place for the others.
             is_failed = facility != "term-repo" and dice.random() < 0.3
             if is_failed and dice.random() < 0.5 and (cash := desk.giro(bank=bank)):
-                desk.commit(transfer("IDR", cash, action="withdrawal", bank=bank))
+                desk.do(transfer("IDR", cash, action="withdrawal", bank=bank))
             desk.act("fail-first-leg" if is_failed else "first-leg", deal)
     if dice.random() < 0.4:
         desk.deposit("IDR", 15_000_000, bank=dice.choice("AB"))
@@ -87,7 +86,7 @@ def end(desk, deal, luck, *, is_due, may_sell):
     if deal.state == "proposed":
         desk.act("fail-first-leg" if luck.random() < 0.2 else "first-leg", deal)
     elif may_sell and luck.random() < 0.3:
-        desk.commit(transition("sell-outright", deal, early=not is_due))
+        desk.do(transition("sell-outright", deal, early=not is_due))
     else:
         owed = desk.held("arrears", deal.currency, bank=code)
         desk.deposit(deal.currency, deal.second_leg + owed, bank=code)
@@ -100,9 +99,9 @@ def end(desk, deal, luck, *, is_due, may_sell):
                 "label": f"{deal.label}+",
             }
             with suppress(Refusal):
-                desk.commit(proposal(*lots, **same, rolls_over=deal.pk, settle_first_leg=True))
+                desk.do(proposal(*lots, **same, rolls_over=deal.pk, settle_first_leg=True))
                 return
-        desk.commit(transition("second-leg", deal, early=not is_due))
+        desk.do(transition("second-leg", deal, early=not is_due))
 
 
 def standing(desk):
@@ -196,7 +195,7 @@ def twins(seed):
             found = read(content, table)
             assert found.problems == []
             if found.plan.parts:
-                actions.approve(desk.commit(found.plan.asked), by=desk.supervisor)
+                desk.do(found.plan.asked)
         brought_in = play_on(desk, seed)
         transaction.set_rollback(True)
     return all_along, brought_in

@@ -60,10 +60,15 @@ def choose(link, code, password=CHOSEN):
     return page.send(password_code=code, new_password1=password, new_password2=password)
 
 
-def add_with_password(name, *, by, **roles):
-    typed = {"username": name, "password1": PASSWORD, "password2": PASSWORD}
-    Visitor(by).open(f"{USERS}add/").send(**typed, **roles)
+def add(name, *, by, **roles):
+    Visitor(by).open(f"{USERS}add/").send(username=name, **roles)
     return fresh(name)
+
+
+def with_typed_password(name, *, by, **roles):
+    """A user as an upgraded desk can hold one: `by` typed their password."""
+    typists = sorted(by.usable_by)
+    return User.objects.create_user(name, password=PASSWORD, password_known_to=typists, **roles)
 
 
 def fresh(user):

@@ -108,7 +108,7 @@ def test_no_page_offers_an_auditor_a_link_that_is_refused(desk):
 
 def test_an_operator_turned_auditor_cannot_even_take_back_their_request(desk):
     desk.settings(approval_threshold=0)
-    request = desk.deposit("IDR", 5)
+    request = desk.ask_to_deposit("IDR", 5)
     page = Visitor(desk.operator).open(request.get_absolute_url())
     User.objects.filter(pk=desk.operator.pk).update(is_operator=False, is_auditor=True)
     assert "An auditor reads the desk, and changes nothing" in page.send(decision="take-back")
@@ -125,8 +125,8 @@ def test_an_auditor_made_at_the_shell_changes_their_own_password(desk, monkeypat
     assert Client().get("/audit/").status_code == 302
 
 
-def test_a_request_for_roles_from_before_there_were_auditors_still_approves(strict_desk):
-    desk = strict_desk
+def test_a_request_for_roles_from_before_there_were_auditors_still_approves(desk):
+    desk = desk
     before = {"is_active": True, "is_operator": True, "is_supervisor": False, "is_staff": False}
     change = {"table": "staff.user", "id": desk.operator.pk, "before": before}
     change["after"] = before | {"is_staff": True}

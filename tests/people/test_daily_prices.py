@@ -27,11 +27,9 @@ def changed(row, **values):
     return RowChange(row, after)
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_an_operator_goes_from_today_to_the_grid_and_it_waits(ccr_desk, strict):
+def test_an_operator_goes_from_today_to_the_grid_and_it_waits(ccr_desk):
     desk = ccr_desk
     desk.close()
-    desk.settings(strict_controls=strict)
     operator = Visitor(desk.operator)
     assert f'<a href="{GRID}?date=2022-03-22">Enter the day' in operator.open("/").main
     grid = operator.open(GRID)
@@ -44,9 +42,7 @@ def test_an_operator_goes_from_today_to_the_grid_and_it_waits(ccr_desk, strict):
     assert Price.history.latest().history_user == desk.operator
 
 
-@pytest.mark.parametrize("long_import_bytes", [10, 200_000])
-def test_an_operators_file_waits_whatever_its_size(desk, monkeypatch, long_import_bytes):
-    monkeypatch.setattr("deals.admin.uploads.BYTES_WITHOUT_PROGRESS", long_import_bytes)
+def test_an_operators_file_waits(desk):
     page = Visitor(desk.operator).open("/admin/reference/price/import/")
     preview = page.send(file=SimpleUploadedFile("prices.csv", FILE.encode()))
     assert '/admin/reference/price/"' not in preview.main

@@ -1,4 +1,4 @@
-"""Under strict controls, a password is chosen by its owner, with a link and a code."""
+"""A password is chosen by its owner, with a link and a code."""
 
 import logging
 from datetime import timedelta
@@ -38,7 +38,6 @@ DEAD = "This link no longer works"
 
 @pytest.fixture
 def desk(desk):
-    desk.settings(strict_controls=True)
     return desk
 
 
@@ -48,7 +47,7 @@ def after(**passed):
 
 def test_an_administrator_cannot_become_the_supervisor_and_approve_her_own_request(desk):
     admin = Visitor(desk.admin)
-    admin.open("/admin/reference/desksettings/").send(strict_controls=None)
+    admin.open("/admin/reference/desksettings/").send(approval_threshold="900 triliun")
     for victim in (desk.supervisor, desk.operator):
         page = admin.open(f"{USERS}{victim.pk}/password/")
         assert 'type="password"' not in page.main
@@ -247,15 +246,3 @@ def test_a_change_of_password_in_flight_does_not_undo_a_reset(desk):
     reset(desk, desk.operator)
     assert not change_own_password(as_loaded, CHOSEN)
     assert not fresh("operator").has_usable_password()
-
-
-def test_without_strict_controls_an_administrator_still_types_a_password(desk):
-    desk.settings(strict_controls=False)
-    script = Caller(desk.operator)
-    page = Visitor(desk.admin).open(f"{USERS}{desk.operator.pk}/password/")
-    assert "LDAP" not in page.html
-    assert "didn’t match" in page.send(password1=CHOSEN, password2=PASSWORD)
-    assert "is changed" in page.send(password1=CHOSEN, password2=CHOSEN)
-    assert is_signed_in(sign_in("operator", CHOSEN))
-    assert AuditRecord.objects.get(action="password-changed").actor == desk.admin
-    assert script.get("/day")

@@ -17,7 +17,7 @@ from tests.people.doing import (
     CHOSEN,
     USERS,
     act_on,
-    add_with_password,
+    add,
     approve_the_last,
     choose,
     fresh,
@@ -26,13 +26,16 @@ from tests.people.doing import (
     reset,
     shell,
     sign_in,
+    with_typed_password,
 )
 from tests.sample_desk import BILLION, PASSWORD, refused, transfer
 from tests.web.visitor import Visitor
 
 
-def ask_to_end_strict_controls(desk):
-    Visitor(desk.admin).open("/admin/reference/desksettings/").send(strict_controls=None)
+def ask_to_raise_the_threshold(desk):
+    Visitor(desk.admin).open("/admin/reference/desksettings/").send(
+        approval_threshold="900 triliun"
+    )
     return Approval.objects.latest("pk")
 
 
@@ -41,73 +44,64 @@ def lock_out(name):
         sign_in(name, "a guess")
 
 
-def test_nobody_approves_through_a_user_whom_they_made_before_strict_controls(desk):
-    puppet = add_with_password("puppet", by=desk.admin, is_supervisor="on")
-    desk.settings(strict_controls=True)
+def test_nobody_approves_through_a_user_whose_password_they_typed(desk):
+    puppet = with_typed_password("puppet", by=desk.admin, is_supervisor=True)
     assert change_own_password(puppet, CHOSEN)  # She could have done that herself.
-    request = ask_to_end_strict_controls(desk)
+    request = ask_to_raise_the_threshold(desk)
     with refused("same_person", "admin could sign in as both"):
         actions.approve(request, by=fresh(puppet))
     assert Caller(puppet).refused(f"/approvals/{request.pk}/approve")["code"] == "same_person"
 
 
-def test_nor_through_one_whose_password_they_typed(desk):
+def test_an_administrator_cannot_type_a_password(desk):
+    before = desk.supervisor.password
     page = Visitor(desk.admin).open(f"{USERS}{desk.supervisor.pk}/password/")
     page.send(password1=CHOSEN, password2=CHOSEN)
-    desk.settings(strict_controls=True)
-    request = ask_to_end_strict_controls(desk)
-    with refused("same_person"):
-        actions.approve(request, by=fresh("supervisor"))
+    assert fresh("supervisor").password == before
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_nor_with_two_such_users_however_they_were_made(desk, strict):
-    maker = add_with_password("one", by=desk.admin, is_operator="on", is_staff="on")
-    checker = add_with_password("two", by=maker, is_supervisor="on")
-    maker = add_with_password("three", by=desk.admin, is_operator="on")
-    desk.settings(strict_controls=strict)
+def test_nor_with_two_such_users_however_they_were_made(desk):
+    maker = with_typed_password("one", by=desk.admin, is_operator=True, is_staff=True)
+    checker = with_typed_password("two", by=maker, is_supervisor=True)
+    maker = with_typed_password("three", by=desk.admin, is_operator=True)
     request = desk.commit(transfer("IDR", 5000 * BILLION), by=maker)
-    if strict:
-        with refused("same_person", "admin could sign in as both three and two"):
-            actions.approve(request, by=checker)
-    actions.approve(request, by=desk.supervisor if strict else checker)
+    with refused("same_person", "admin could sign in as both three and two"):
+        actions.approve(request, by=checker)
+    actions.approve(request, by=desk.supervisor)
     assert desk.giro() == 5000 * BILLION
 
 
 @pytest.mark.parametrize("at_the_shell", [False, True])
 def test_a_reset_or_the_shell_makes_them_a_second_person(desk, at_the_shell):
-    budi = add_with_password("budi", by=desk.admin, is_supervisor="on")
-    desk.settings(strict_controls=True)
+    budi = with_typed_password("budi", by=desk.admin, is_supervisor=True)
     if at_the_shell:
         shell("user", "budi", typed=CHOSEN)
     else:
         choose(*reset(desk, budi))
-    assert actions.approve(ask_to_end_strict_controls(desk), by=fresh(budi)).status == "approved"
+    assert actions.approve(ask_to_raise_the_threshold(desk), by=fresh(budi)).status == "approved"
 
 
-def test_turning_strict_controls_on_warns_of_typed_passwords(desk):
-    add_with_password("budi", by=desk.admin, is_supervisor="on")
-    warning = "An administrator typed a password for budi."
-    page = Visitor(desk.admin).open("/admin/reference/desksettings/").send(strict_controls="on")
-    assert warning in page
-    assert warning in shell("init", "--strict")
+def test_init_warns_of_typed_passwords(desk):
+    with_typed_password("budi", by=desk.admin, is_supervisor=True)
+    assert "An administrator typed a password for budi." in shell("init")
 
 
-def test_a_user_made_just_now_has_no_role_and_no_way_in(strict_desk):
-    puppet = add_with_password("puppet", by=strict_desk.admin, is_supervisor="on")
+def test_a_user_made_just_now_has_no_role_and_no_way_in(desk):
+    typed = {"password1": PASSWORD, "password2": PASSWORD}
+    puppet = add("puppet", by=desk.admin, is_supervisor="on", **typed)
     assert (puppet.roles, is_signed_in(sign_in("puppet"))) == ([], False)
 
 
-def test_an_administrator_who_is_also_a_supervisor_approves_nothing_of_her_own(strict_desk):
-    both = strict_desk.user("both", is_staff=True, is_supervisor=True)
-    add_with_password("puppet", by=both, is_supervisor="on")
-    page_of(strict_desk.supervisor, by=both).send(is_active=None)  # She is now the only one.
+def test_an_administrator_who_is_also_a_supervisor_approves_nothing_of_her_own(desk):
+    both = desk.user("both", is_staff=True, is_supervisor=True)
+    add("puppet", by=both, is_supervisor="on")
+    page_of(desk.supervisor, by=both).send(is_active=None)  # She is now the only one.
     with refused("own_request"):
         actions.approve(Approval.objects.get(), by=both)
 
 
-def test_a_supervisor_approves_losing_a_role_but_not_gaining_one(strict_desk):
-    desk, both = strict_desk, strict_desk.user("both", is_supervisor=True, is_staff=True)
+def test_a_supervisor_approves_losing_a_role_but_not_gaining_one(desk):
+    both = desk.user("both", is_supervisor=True, is_staff=True)
     page_of(both, by=desk.admin).send(is_operator="on")
     with refused("own_account"):
         actions.approve(Approval.objects.get(), by=both)
@@ -116,8 +110,8 @@ def test_a_supervisor_approves_losing_a_role_but_not_gaining_one(strict_desk):
     assert fresh(both).roles == ["supervisor"]
 
 
-def test_no_form_renames_a_user_or_issues_a_token_or_sets_a_hash(strict_desk):
-    desk, before = strict_desk, strict_desk.supervisor.password
+def test_no_form_renames_a_user_or_issues_a_token_or_sets_a_hash(desk):
+    before = desk.supervisor.password
     typed = {"username": "gone", "password": desk.admin.password, "is_superuser": "on"}
     page_of(desk.supervisor, by=desk.admin).send(first_name="Budi", **typed)
     saved = fresh("supervisor")
@@ -127,20 +121,17 @@ def test_no_form_renames_a_user_or_issues_a_token_or_sets_a_hash(strict_desk):
     assert not Token.objects.exists()
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_unlocking_does_not_give_endless_guesses(desk, strict):
-    desk.settings(strict_controls=strict)
+def test_unlocking_does_not_give_endless_guesses(desk):
     for _ in range(2):
         lock_out("supervisor")
         page = act_on(desk.supervisor, "unlock", by=desk.admin)
-    assert ("only once in 24 hours" in page) == strict
-    assert ("Locked out" in sign_in("supervisor", PASSWORD)) == strict
+    assert "only once in 24 hours" in page
+    assert "Locked out" in sign_in("supervisor", PASSWORD)
     with patch("django.utils.timezone.now", return_value=timezone.now() + timedelta(days=1)):
         assert "can try to sign in again" in act_on(desk.supervisor, "unlock", by=desk.admin)
 
 
-def test_what_the_shell_does_shows_as_the_shells_under_any_name(strict_desk, tmp_path):
-    desk = strict_desk
+def test_what_the_shell_does_shows_as_the_shells_under_any_name(desk, tmp_path):
     sign_in("operator", "a guess")
     assert "shell" not in Visitor(desk.auditor).open("/audit/?period=all")
     shell("user", "operator", "--role", "supervisor", typed=CHOSEN)

@@ -3,7 +3,6 @@
 import csv
 from io import StringIO
 
-import pytest
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.models import Approval
@@ -12,7 +11,7 @@ from tests.api.caller import Caller
 from tests.people.doing import (
     CHOSEN,
     USERS,
-    add_with_password,
+    add,
     approve_the_last,
     fresh,
     is_signed_in,
@@ -20,19 +19,17 @@ from tests.people.doing import (
     reset,
     shell,
     sign_in,
+    with_typed_password,
 )
 from tests.web.visitor import Visitor
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_a_leavers_token_and_sign_in_stay_dead_when_they_come_back(desk, strict):
-    desk.settings(strict_controls=strict)
+def test_a_leavers_token_and_sign_in_stay_dead_when_they_come_back(desk):
     browser, script, colleague = Visitor(desk.operator), Caller(desk.operator), Visitor(desk.admin)
     page_of(desk.operator, by=desk.admin).send(is_active=None)
     page_of(desk.operator, by=desk.admin).send(is_active="on")
-    if strict:
-        assert not fresh("operator").is_active
-        approve_the_last(by=desk.supervisor)
+    assert not fresh("operator").is_active
+    approve_the_last(by=desk.supervisor)
     script.get("/day", expect=401)
     assert not is_signed_in(browser.open("/"))
     assert is_signed_in(sign_in("operator"))
@@ -49,9 +46,7 @@ def test_so_do_those_of_someone_who_left_under_an_earlier_release(desk):
     assert Visitor(headers=headers).client.get("/api/v1/day").status_code == 200
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_making_the_last_supervisor_inactive_is_warned_of_and_the_shell_undoes_it(desk, strict):
-    desk.settings(strict_controls=strict)
+def test_making_the_last_supervisor_inactive_is_warned_of_and_the_shell_undoes_it(desk):
     page = page_of(desk.supervisor, by=desk.admin).send(is_active=None)
     assert ("is the last active supervisor" in page, fresh("supervisor").is_active) == (True, True)
     page.send(**page.tick)
@@ -66,27 +61,27 @@ def test_so_is_taking_the_role_away_but_not_while_there_is_another(desk):
     assert "last active supervisor" in page_of(desk.supervisor, by=desk.admin).send(
         is_supervisor=None
     )
-    desk.user("budi", is_supervisor=True)
+    budi = desk.user("budi", is_supervisor=True)
     page_of(desk.supervisor, by=desk.admin).send(is_supervisor=None)
+    approve_the_last(by=budi)
     assert fresh("supervisor").roles == []
-    assert "Warning: budi is the last" in shell("user", "budi", "--role", "auditor", typed=CHOSEN)
+    assert "Note: budi is the last" in shell("user", "budi", "--role", "auditor", typed=CHOSEN)
 
 
-def test_someone_with_no_role_is_told_what_is_awaited_and_can_sign_out(strict_desk):
-    sari = strict_desk.user("sari")
+def test_someone_with_no_role_is_told_what_is_awaited_and_can_sign_out(desk):
+    sari = desk.user("sari")
     page = sign_in("sari")
     assert ("Ask an administrator" in page, page.response.status_code) == (True, 403)
-    page_of(sari, by=strict_desk.admin).send(is_operator="on")
+    page_of(sari, by=desk.admin).send(is_operator="on")
     page = sign_in("sari")
     assert f"Request {Approval.objects.get()} waits for a supervisor" in page
     assert page.send().url == "/sign-in/"
 
 
 def test_the_list_shows_who_is_locked_out_and_who_has_an_authenticator(desk):
-    add_with_password("typed", by=desk.admin)
-    desk.settings(strict_controls=True)
+    with_typed_password("typed", by=desk.admin)
     reset(desk, desk.user("waiting"))
-    add_with_password("new", by=desk.admin)
+    add("new", by=desk.admin)
     TOTPDevice.objects.create(user=desk.supervisor, name="app")
     TOTPDevice.objects.create(user=desk.admin, name="app", confirmed=False)
     for name, guesses in (("operator", 5), ("supervisor", 4)):
@@ -101,8 +96,8 @@ def test_the_list_shows_who_is_locked_out_and_who_has_an_authenticator(desk):
 
 
 def test_the_export_says_who_held_which_role_and_who_granted_and_approved_it(desk):
-    sari = add_with_password("sari", by=desk.admin, is_operator="on")
-    desk.settings(strict_controls=True)
+    sari = add("sari", by=desk.admin, is_operator="on")
+    approve_the_last(by=desk.supervisor)
     page_of(sari, by=desk.admin).send(is_operator=None, is_auditor="on")
     page_of(sari, by=desk.admin).send(first_name="Sari")
     approve_the_last(by=desk.supervisor)
@@ -115,7 +110,7 @@ def test_the_export_says_who_held_which_role_and_who_granted_and_approved_it(des
     assert reader.fieldnames == ["user", "role", "from", "to", "granted_by", "approved_by"]
     rows = [row for row in reader if row["user"] == "sari"]
     assert [(x["role"], bool(x["to"]), x["granted_by"], x["approved_by"]) for x in rows] == [
-        ("operator", True, "admin", ""),
+        ("operator", True, "admin", "supervisor"),
         ("auditor", True, "admin", "supervisor"),
         ("auditor", False, "(shell)", ""),
     ]

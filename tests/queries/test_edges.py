@@ -60,7 +60,7 @@ def test_a_tender_counts_its_bids_and_its_request_shows_each_first_leg(modern_de
     bids = [("B", "FR0080", n * BILLION, "5.5") for n in (1, 2)]
     tender = desk.announce(*bids)
     assert all_tenders().get().bid_count == 2
-    request = desk.on_tender(allotting(tender, 3 * BILLION))
+    request = desk.commit(allotting(tender, 3 * BILLION))
     previewed = [award.first_leg for award in previewed_awards(tender, request.preview)]
     actions.approve(request, by=desk.supervisor)
     assert previewed == [deal.first_leg for deal in tender.deals.order_by("bid")]
@@ -70,7 +70,7 @@ def test_bids_are_ranked_from_the_highest_rate_with_those_struck_out_last(modern
     desk = modern_desk
     tender = desk.announce(*(("B", "FR0080", BILLION, rate) for rate in ("5.4", "5.7", "5.6")))
     highest = tender.bids.all()[1]
-    desk.on_tender(actions.StrikeOut(tender=tender.pk, bid=highest.pk, reason="Late."))
+    desk.commit(actions.StrikeOut(tender=tender.pk, bid=highest.pk, reason="Late."))
     rates = [award.bid.rate for award in ranked(awards(tender))]
     assert rates == [Decimal("5.6"), Decimal("5.4"), Decimal("5.7")]
 

@@ -75,7 +75,7 @@ def test_eight_operators_settle_while_the_day_closes(desk):
     operators = [Caller(desk.user(f"operator{n}", is_operator=True)) for n in range(8)]
     settling = [partial(settle, operator, deals[n::8]) for n, operator in enumerate(operators)]
     close, *_ = all_at_once([close_as_soon_as_possible, *settling])
-    assert close == {"business_date": "2010-08-20", "closed_date": "2010-08-19"}
+    assert close == {"business_date": "2010-08-20", "closed_date": "2010-08-19", "notes": []}
     assert set(Deal.objects.values_list("state", "start_date")) == {("first_leg", THURSDAY)}
     assert desk.giro() == sum(deal.first_leg for deal in deals)
 

@@ -42,7 +42,7 @@ def double_pledge(desk):
 
 
 def two_approvals(desk):
-    approval = desk.deposit("IDR", 100 * BILLION)
+    approval = desk.ask_to_deposit("IDR", 100 * BILLION)
     supervisors = desk.supervisor, desk.user("second", is_supervisor=True)
     return [partial(actions.approve, approval, by=user) for user in supervisors]
 

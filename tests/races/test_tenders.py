@@ -26,7 +26,7 @@ def tender(desk):
 
 
 def ask(desk, tender):
-    return partial(desk.on_tender, allotting(tender, 90 * BILLION))
+    return partial(desk.commit, allotting(tender, 90 * BILLION))
 
 
 def approval(desk, tender):
@@ -34,13 +34,13 @@ def approval(desk, tender):
 
 
 def test_a_bid_that_comes_as_the_allotment_is_asked_for_is_late(desk, tender, race):
-    late = partial(desk.on_tender, bidding(tender, BID))
+    late = partial(desk.commit, bidding(tender, BID))
     assert race.run(ask(desk, tender), late, writing=ASKING)[1] == "approval_waiting"
     assert tender.bids.count() == 1
 
 
 def test_without_the_lock_the_late_bid_gets_in(race_without_locks, desk, tender):
-    late = partial(desk.on_tender, bidding(tender, BID))
+    late = partial(desk.commit, bidding(tender, BID))
     race_without_locks.run(ask(desk, tender), late, writing=ASKING)
     assert (tender.bids.count(), len(Approval.objects.get().preview["bids"])) == (2, 1)
 
@@ -65,11 +65,9 @@ def test_two_operators_ask_for_one_allotment(desk, tender, race):
 def test_whatever_races_the_booking_meets_all_its_deals(desk, tender, race, rival, refusal):
     approve = approval(desk, tender)
     rivals = {
-        "bid": partial(desk.on_tender, bidding(tender, BID)),
+        "bid": partial(desk.commit, bidding(tender, BID)),
         "allotment": ask(desk, tender),
-        "cancellation": partial(
-            desk.on_tender, actions.Cancellation(tender=tender.pk, reason="No")
-        ),
+        "cancellation": partial(desk.commit, actions.Cancellation(tender=tender.pk, reason="No")),
         "approval": approve,
         "taking back": partial(actions.take_back, *approve.args, by=desk.operator),
         "close": desk.close,

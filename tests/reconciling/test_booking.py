@@ -172,7 +172,7 @@ def test_only_the_last_closed_day_can_still_be_booked(desk):
 def test_a_transfer_by_hand_counts_while_it_waits_and_draws_a_warning_after(desk):
     result = giro_at(desk, 20, on=desk.close().date)
     desk.settings(approval_threshold=0)
-    by_hand = desk.deposit("IDR", 20)
+    by_hand = desk.ask_to_deposit("IDR", 20)
     with refused("difference_waiting", str(by_hand)):
         book(desk, result)
     the_desk.approve(by_hand, by=desk.supervisor)
@@ -287,6 +287,6 @@ def test_a_void_this_morning_of_a_deal_that_the_statement_lacks_draws_a_warning(
 def test_a_booking_warns_as_a_typed_transfer_would(desk):
     result = giro_at(desk, 20, on=desk.close().date)
     desk.settings(approval_threshold=0)
-    other = desk.deposit("IDR", 7)
+    other = desk.ask_to_deposit("IDR", 7)
     (warning,) = the_desk.plan(everything_in(result)).warnings
     assert warning.startswith(f"A IDR: Request {other}, for Rp7.00, already waits.")

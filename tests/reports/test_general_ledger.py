@@ -7,7 +7,6 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import translation
 
-from deals import desk as the_desk
 from deals.ledger.chart import HOLDING_KINDS, AccountKind
 from deals.models import Approval
 from deals.reference.models import Bank, CashAccount, GlAccount
@@ -182,14 +181,14 @@ def test_a_bad_row_of_codes_names_its_cause_and_stores_nothing(desk, row, cause)
     assert cause in problem.cause
 
 
-def test_the_admin_site_keeps_one_code_for_an_account_and_strict_controls_hold_a_change(desk):
+def test_the_admin_site_keeps_one_code_for_an_account_and_a_change_waits(desk):
     client, url = Visitor(desk.admin).client, "/admin/reference/glaccount/add/"
     assert client.post(url, {"account": "giro", "code": "2100"}).status_code == 302
+    desk.approve(Approval.objects.get())
     assert "already has a code" in client.post(url, {"account": "giro", "code": "2200"}).text
-    desk.settings(strict_controls=True)
     client.post(url, {"account": "giro", "bank": desk.bank.pk, "code": "2101"})
     assert rows("gl-accounts") == ["giro,,,,2100,"]
-    the_desk.approve(Approval.objects.get(), by=desk.supervisor)
+    desk.approve(Approval.objects.latest("pk"))
     assert sorted(rows("gl-accounts")) == ["giro,,,,2100,", "giro,,,A,2101,"]
     assert [x.history_user for x in GlAccount.history.all()] == [desk.admin] * 2
 

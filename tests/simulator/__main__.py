@@ -4,16 +4,13 @@ import argparse
 import gc
 import os
 import sys
-import tempfile
 import time
 from collections import deque
 from contextlib import ExitStack, suppress
 from functools import cache, partial
 from itertools import count
 from multiprocessing import get_context
-from pathlib import Path
 
-from tests.releases.source import COMMITS, unpack_commit
 from tests.simulator.tally import Tally
 
 STORIES_TO_A_NOTE = 10
@@ -26,7 +23,6 @@ def read_options():
     add("--actions", type=int, default=10_000, help="stop after the story that reaches this many")
     add("--seed", type=int, default=1, help="the first story's; each later one takes the next")
     add("--jobs", type=int, default=1, help="processes to play in")
-    add("--against", help="a release, a commit or a folder to play on, in place of the checkout")
     add("--steps", **names, help="draw only these kinds, such as Sell,Undo, with deals and closes")
     add("--checks", **names, help="run only these checks, such as coupons,balances")
     add("--failures", type=int, default=1, help="stop after this many stories have failed")
@@ -37,21 +33,9 @@ def read_options():
     return options
 
 
-def find_source(against, stack):
-    """Return the folder that holds the product to play on."""
-    if (Path(against) / "deals").is_dir():
-        return str(Path(against).resolve())
-    folder = stack.enter_context(tempfile.TemporaryDirectory())
-    if not unpack_commit(folder, COMMITS.get(against, against)):
-        sys.exit(f"{against} is neither a folder with the source nor a commit that git has here.")
-    return folder
-
-
-def load(source):
-    """Import the product from `source`, if one is given, and else from the checkout."""
+def load():
     import django
 
-    sys.path[:0] = [source] if source else []
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.simulator.settings"
     django.setup()
 
@@ -89,7 +73,7 @@ def main():
     options, start, tally = read_options(), time.monotonic(), Tally()
     kinds = []
     with suppress(KeyboardInterrupt), ExitStack() as stack:  # Ctrl-C still prints the tally.
-        load(options.against and find_source(options.against, stack))
+        load()
         kinds = kinds_to_draw(options)
         for outcome in outcomes(options, stack):
             tally.add(outcome)

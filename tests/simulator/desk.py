@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import sqlite3
 from collections import Counter, defaultdict
 from datetime import date
@@ -58,16 +59,16 @@ class Desk:
         """The instructions, approvals and edits that the desk has accepted."""
         self.client, self.replies, self.replies_at = Client(), {}, None
         migrate()
-        call_command("init", f"--date={tables.FIRST_DAY}", stdout=StringIO())
+        call_command("init", f"--date={tables.FIRST_DAY}", "--no-custody", stdout=StringIO())
         # The default holidays change with their package, which would change every seed's story.
         self.rows("reference.Holiday").all().delete()
+        self.rows("reference.Facility").update(closed_from=None)
         roles = ["--role=operator", "--role=supervisor", "--role=admin"]
         self.tokens = {
             x: self.run("user", x, *roles, "--token")[0].strip() for x in ("ani", "budi")
         }
         self._sign_in()
         self._import_the_market()
-        self.can_reconcile = bool(self.get("/balances", if_missing={}))  # Release 1.1.0 cannot.
         self.unused = sqlite3.connect(":memory:")
         connection.connection.backup(self.unused)
 
@@ -111,29 +112,28 @@ class Desk:
         items = self.get(f"/balances?date={day}" if day else "/balances")["items"]
         return {(x["bank"], x["asset"], x["account"]): Fraction(x["balance"]) for x in items}
 
-    def get(self, path, *, if_missing=None):
+    def get(self, path):
         """A reply is kept until the database next changes, since several checks may want it."""
         if self.replies_at != (changes := connection.connection.total_changes):
             self.replies, self.replies_at = {}, changes
         if path not in self.replies:
             self.replies[path] = self._api("GET", path, "ani")
-        if self.replies[path].status_code == 404 and if_missing is not None:
-            return if_missing
         return json.loads(self._sound(self.replies[path], 200).content)
 
     def post(self, path, body=None, *, by="ani"):
         """Return the reply or, for what waits, the approval that a supervisor then gives."""
-        response = self._api("POST", path, by, body or {})
+        response = self._api("POST", path, by, (body or {}) | {"accept_warnings": True})
         if response.status_code == 409:
             raise RefusedError(response.json()["code"], response.json()["message"])
         reply = self._sound(response, 200, 201, 202).json()
         self.actions += 1
-        if response.status_code != 202:
-            return reply
+        return self._approve(reply["approval_id"]) if response.status_code == 202 else reply
+
+    def _approve(self, number):
         try:
-            return self.post(f"/approvals/{reply['approval_id']}/approve", by="budi")
+            return self.post(f"/approvals/{number}/approve", by="budi")
         except RefusedError as refusal:
-            message = f"{path} was accepted, but its approval at once was refused: {refusal}"
+            message = f"Request {number} could not be approved at once: {refusal}"
             raise DifferenceError("replies", message) from None
 
     def _api(self, method, path, by, body=None):
@@ -157,18 +157,22 @@ class Desk:
     # The tables.
 
     def save(self, row, page="change", **changes):
-        """Open a row's form in the admin site, change it, tick any warning and save."""
+        """Change a row on its form in the admin site, tick any warning, and have it approved."""
         path = f"/admin/reference/{row._meta.model_name}/{row.pk}/{page}/"
         html = self.page(path)
         for _attempt in range(2):
             (form,) = html.xpath("//*[@id='content']//form[@method='post']")
             values = [(x, value) for x, value in form.form_values() if x not in changes]
             values += [(x, text_of(value)) for x, value in changes.items() if value is not False]
-            values += [("acknowledged", x) for x in form.xpath(".//*[@name='acknowledged']/@value")]
+            values += [
+                ("accept_warnings", x) for x in form.xpath(".//*[@name='accept_warnings']/@value")
+            ]
             response = self.client.post(path, urlencode(values), FORM)
             if self._sound(response, 200, 302).status_code == 302:
                 self.actions += 1
                 self.client.cookies.pop("messages", None)  # Or the next page would show it.
+                if waits := re.fullmatch(r"/approvals/(\d+)/", response.url):
+                    self._approve(waits[1])
                 return
             html = lxml.html.fromstring(response.content.decode())
         raise RefusedError("form", html.xpath("//*[contains(@class, 'errorlist')]//text()"))
@@ -179,7 +183,7 @@ class Desk:
         lines = [rows[0].keys(), *(row.values() for row in rows)]
         file.write_text("".join(",".join(map(text_of, line)) + "\n" for line in lines))
         try:
-            self.run("import", table, file, "--decimal-mark=point")
+            self.run("import", table, file, "--decimal-mark=point", "--accept-warnings")
         except CommandError as error:
             raise RefusedError("import", error) from None
         self.actions += 1

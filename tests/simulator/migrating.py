@@ -11,7 +11,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.db import connection
 
-from tests.releases.source import ROOT
+ROOT = Path(__file__).parents[2]
 
 
 def migrate():

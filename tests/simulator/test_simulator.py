@@ -9,15 +9,15 @@ from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
-from tests.releases.source import ROOT
+from tests.simulator.migrating import ROOT
 from tests.simulator.shrinking import shrink
 from tests.simulator.tally import ENOUGH_FOR_EVERY_KIND, Tally
 
 
-def simulate(*options):
+def simulate(*options, source=ROOT):
     """It has a process of its own, since it keeps its database in memory."""
     command = [sys.executable, "-m", "tests.simulator", *options]
-    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    return subprocess.run(command, cwd=source, capture_output=True, text=True)
 
 
 def test_a_short_run_finds_no_difference():
@@ -28,12 +28,14 @@ def test_a_short_run_finds_no_difference():
 
 
 def test_a_planted_fault_is_found(tmp_path):
-    for folder in ("deals", "calculations", "repodesk", "templates", "static"):
+    for folder in ("deals", "calculations", "repodesk", "templates", "static", "tests/simulator"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    for file in ("tests/__init__.py", "tests/settings.py"):
+        shutil.copy(ROOT / file, tmp_path / file)
     rule = tmp_path / "deals/queries/payments/holders.py"
     before, after = rule.read_text().split("day <= x.last_day")
     rule.write_text(f"{before}day < x.last_day{after}")  # A deal's last day earns no coupon.
-    run = simulate(f"--against={tmp_path}", "--steps=Repay", "--checks=coupons", "--no-shrink")
+    run = simulate("--steps=Repay", "--checks=coupons", "--no-shrink", source=tmp_path)
     assert run.returncode == 1, run.stdout + run.stderr
     assert re.match(r"Seed \d+ fails the check of coupons", run.stdout)
     assert "\n  Propose name=" in run.stdout

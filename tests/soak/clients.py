@@ -8,6 +8,8 @@ from collections import Counter
 from uuid import uuid4
 
 PATIENCE_SECONDS = 90
+ACCEPTING = {"accept_warnings": True}
+"""Random amounts repeat, and the soak must see what a retry would double."""
 
 
 def call(server, token, path, body=None, key=None):
@@ -15,7 +17,7 @@ def call(server, token, path, body=None, key=None):
     headers = {"Authorization": f"Bearer {token}"} | ({"Idempotency-Key": key} if key else {})
     link = http.client.HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE_SECONDS)
     try:
-        method, content = ("GET", None) if body is None else ("POST", json.dumps(body))
+        method, content = ("GET", None) if body is None else ("POST", json.dumps(body | ACCEPTING))
         link.request(method, f"/api/v1{path}", content, headers)
         response = link.getresponse()
         return response.status, json.loads(response.read())

@@ -31,7 +31,7 @@ def set_up():
             Bank.objects.create(code=code, name=f"Bank {code}", kind="sharia")
         desk.terms("sbsn", made_by="either")
         desk.close()
-        desk.settings(approval_threshold=BILLION, strict_controls=True)
+        desk.settings(approval_threshold=BILLION)
         users = [
             User.objects.create(username=f"client{number}", is_operator=True)
             for number in range(CLIENTS)

@@ -1,4 +1,4 @@
-"""What the clients do, under strict controls. Each keeps its own sum of its giro's movements."""
+"""What the clients do. Each keeps its own sum of its giro's movements."""
 
 import subprocess
 from datetime import date, timedelta

@@ -31,7 +31,7 @@ def pages_with_data(desk):
     reconciling = _reconciling_pages(desk)
     opening = _opening_pages(desk, user)
     desk.settings(approval_threshold=0)
-    approval = desk.deposit("IDR", 999_999 * BILLION)
+    approval = desk.ask_to_deposit("IDR", 999_999 * BILLION)
     price = f"/admin/reference/price/{Price.objects.first().pk}"
     return [
         *("/", "/search/?q=bank", "/deals/", f"/deals/{sold.pk}/", f"/deals/{due.pk}/roll-over/"),
@@ -45,6 +45,7 @@ def pages_with_data(desk):
         *("/reports/portfolio/", "/reports/general-ledger/", f"/deals/{sold.pk}/resell/IFR0001/"),
         *("/calculator/", "/account/password/", "/account/authenticator/", "/sign-in/"),
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
+        *("/admin/reference/holiday/check/", f"{price}/delete/"),
         *("/admin/reference/facility/choose/", "/exposure/?by=bank", "/?all"),
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
         *("/admin/staff/user/", f"/admin/staff/user/{desk.operator.pk}/password/"),
@@ -59,7 +60,7 @@ def _tender_pages(desk):
     bids = [("A", "IFR0001", 9_000 * BILLION, rate) for rate in ("7.5", "7.55", "7.6")]
     over, waiting, live = (desk.announce(*bids, facility="sbsn") for _ in "123")
     desk.allot(over, 10_000 * BILLION)
-    request = desk.on_tender(allotting(waiting, 10_000 * BILLION))
+    request = desk.commit(allotting(waiting, 10_000 * BILLION))
     return [
         *("/tenders/", "/tenders/new/", over.get_absolute_url(), request.get_absolute_url()),
         *(f"/tenders/{live.pk}/{page}" for page in ("", "bids/", "allot/", "cancel/")),

@@ -44,7 +44,11 @@ PUBLIC_IN_API = {"openapi-json", "openapi-view", "api-root"}
 def allowed_in_admin(name):
     if re.fullmatch("reference_(price|fxrate)_(day|import|preview)", name or ""):
         return {"admin", "operator"}
-    return {"admin"} if re.search("_(import|preview|choose)$", name or "") else {"admin", "auditor"}
+    return (
+        {"admin"}
+        if re.search("_(import|preview|choose|check)$", name or "")
+        else {"admin", "auditor"}
+    )
 
 
 def routes(patterns=None, prefix="", namespace=""):
@@ -112,7 +116,7 @@ def test_a_user_made_inactive_is_out_at_once(desk, operator):
 
 def test_only_a_supervisor_decides_a_request_from_its_page(desk, operator):
     desk.settings(approval_threshold=0)
-    approval = desk.deposit("IDR", 5)
+    approval = desk.ask_to_deposit("IDR", 5)
     for user in (desk.user("other", is_operator=True), desk.admin):
         page = Visitor(user).open(approval.get_absolute_url()).send(decision="approve")
         assert page.response.status_code == 403

@@ -83,7 +83,7 @@ def test_a_sold_deal_leads_with_its_outcome_and_shows_the_reprimand(desk, operat
 
 def test_search_finds_an_amount_a_request_and_an_entry(desk, operator):
     deal = desk.start()
-    request = desk.deposit("IDR", 100 * BILLION)
+    request = desk.ask_to_deposit("IDR", 100 * BILLION)
     for amount in ("901,289,617.49", "Rp901.497.950,82"):
         assert str(deal) in operator.open(f"/search/?q={amount}")
     assert str(deal) not in operator.open("/search/?q=901,289,617.48")

@@ -29,11 +29,11 @@ def short(desk):
 
 def test_today_says_that_the_funding_waits(desk, short, operator):
     assert "Fund it with" in operator.open("/")
-    desk.deposit("IFR0001", 200 * BILLION)
-    part = desk.deposit("IDR", short - 1000)
+    desk.ask_to_deposit("IFR0001", 200 * BILLION)
+    part = desk.ask_to_deposit("IDR", short - 1000)
     assert f"A deposit waits for approval: {part} · Fund it with Rp1,000.00" in operator.open("/")
     actions.take_back(part, by=desk.operator)
-    whole = desk.deposit("IDR", short)
+    whole = desk.ask_to_deposit("IDR", short)
     today = operator.open("/")
     assert f"A deposit waits for approval: {whole}" in today
     assert ("Fund it with" in today, "/transfer/?asset" in today.html) == (False, False)
@@ -49,8 +49,8 @@ def test_a_twin_is_warned_of_and_its_approver_sees_the_balances_now(desk):
     assert actions.plan(transfer("IFR0001", 150 * BILLION)).warnings == []
     second = desk.commit(funding)
     opened_early = page_of(second, desk.supervisor)
-    actions.approve(first, by=desk.supervisor)
-    assert "tick the box" in opened_early.send(decision="approve", **opened_early.tick)
+    desk.approve(first)
+    assert "accept them if you mean" in opened_early.send(decision="approve", **opened_early.tick)
     page = page_of(second, desk.supervisor)
     entry = desk.bank.entries.latest("pk")
     assert f"Entry {entry}, booked today, is for the same Rp150,000,000,000.00." in page
@@ -64,7 +64,7 @@ def test_a_twin_is_warned_of_and_its_approver_sees_the_balances_now(desk):
 def test_an_adjustment_has_twins_too(desk):
     first = desk.commit(adjustment("compensation", 1000))
     assert str(first) in actions.plan(adjustment("compensation", 1000)).warnings[0]
-    actions.approve(first, by=desk.supervisor)
+    desk.approve(first)
     assert "booked today" in actions.plan(adjustment("compensation", 1000)).warnings[0]
     assert "booked today" not in str(actions.plan(adjustment("fee", 1000)).warnings)
 
@@ -99,19 +99,18 @@ def test_a_withdrawal_that_leaves_too_little_for_a_penalty_is_warned_of(modern_d
 
 
 def test_the_list_says_what_each_request_is(desk, supervisor):
-    desk.settings(strict_controls=True)
     haircut = Haircut.objects.get(facility__code="sbsn", kind="sukuk")
     form_of(haircut, desk.admin).send(date="2010-09-01", haircut="8")
     form_of(desk.bank, desk.admin).send(kind="conventional")
     form_of(desk.operator, desk.admin).send(is_supervisor="on")
-    form_of(DeskSettings.load(), desk.admin).send(strict_controls=None)
-    table_files.load("policy-rates", "date,rate\n2011-01-01,7\n2011-02-01,8", by=desk.admin)
-    desk.deposit("IDR", 150 * BILLION)
+    form_of(DeskSettings.load(), desk.admin).send(custody="on")
+    table_files.load("policy-rates", "date,rate\n2011-01-01,7\n2011-02-01,7.5", by=desk.admin)
+    desk.ask_to_deposit("IDR", 150 * BILLION)
     for page in supervisor.open("/approvals/"), supervisor.open("/"):
         assert "from 1 Sep 2010”. Haircut: 5 → 8." in page
         assert "Change the bank “Bank A”. Kind: Sharia → Conventional." in page
         assert "Change the user “operator”. Supervisor: No → Yes." in page
-        assert "Strict controls: Yes → No." in page
+        assert "Custody: No → Yes." in page
         assert "Add to policy rates: 2 rows. “Policy rate, from 1 Jan 2011”" in page
         assert "Credit Bank A with Rp150" in page
 
@@ -126,10 +125,9 @@ def test_the_list_says_what_each_request_is(desk, supervisor):
     ids=["added twice", "changed twice", "overlapping"],
 )
 def test_a_stale_request_does_not_offer_approve(desk, table, rows):
-    desk.settings(strict_controls=True)
     first, second = (table_files.load(table, rows.format(x), by=desk.admin).approval for x in "78")
     assert 'value="approve"' in page_of(second, desk.supervisor).html
-    actions.approve(first, by=desk.supervisor)
+    desk.approve(first)
     page = page_of(second, desk.supervisor)
     assert "has changed since this was asked" in page
     assert ('value="approve"' in page.html, 'value="reject"' in page.html) == (False, True)

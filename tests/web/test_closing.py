@@ -13,7 +13,7 @@ def real_date(monkeypatch):
 
 def test_the_evenings_close_needs_no_tick_but_a_second_one_does(supervisor):
     assert "is closed" in supervisor.open("/day/close/").send()
-    assert "tick the box" in supervisor.open("/day/close/").send()
+    assert "accept them if you mean" in supervisor.open("/day/close/").send()
 
 
 def test_a_jump_is_confirmed_with_its_length_and_stops_31_days_past_the_real_date(desk, supervisor):
@@ -23,7 +23,7 @@ def test_a_jump_is_confirmed_with_its_length_and_stops_31_days_past_the_real_dat
         assert "Close to 17 Sep 2010 at the latest" in page.send(to=too_far)
     jump = page.send(to="2010-09-17")
     assert ("moves the desk on by 29 days" in jump, str(desk.today)) == (True, "2010-08-19")
-    assert "tick the box" in jump.send(to="2010-09-16", **jump.tick)
+    assert "accept them if you mean" in jump.send(to="2010-09-16", **jump.tick)
     assert "is closed" in jump.send(**jump.tick)
 
 

@@ -3,14 +3,13 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from deals import desk as actions
 from deals.models import Approval, Deal
 from tests.sample_desk import BILLION, resale, ringgit
 from tests.web.visitor import Visitor
 
 
 def approved(desk):
-    return actions.approve(Approval.objects.get(status="waiting"), by=desk.supervisor).event
+    return desk.approve(Approval.objects.get(status="waiting")).event
 
 
 def pdf_text(visitor, url):
@@ -104,6 +103,7 @@ def test_an_early_end_undone_on_the_day_due_can_be_made_again_or_not(desk, opera
     assert f"{url}?early" in operator.open(deal.get_absolute_url()).main
     assert "reprimand" in operator.open(url)
     operator.open(f"{url}?early").confirm(reason="As agreed.")
+    desk.approve_all()
     assert Deal.objects.get().ending == "sold_early"
 
 

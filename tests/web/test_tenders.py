@@ -95,13 +95,13 @@ def test_the_allotment_page_follows_the_amount_or_the_rate(desk, operator, query
 
 @pytest.mark.parametrize(("amount", "words"), [(16 * BILLION, "Allot Rp16"), (0, "Allot nothing.")])
 def test_the_lists_say_what_an_allotment_asks(desk, supervisor, amount, words):
-    desk.on_tender(allotting(desk.announce(*BIDS), amount))
+    desk.commit(allotting(desk.announce(*BIDS), amount))
     assert all(words in supervisor.open(url) for url in ("/", "/approvals/"))
 
 
 def test_a_long_allotment_shows_its_progress(desk, supervisor, monkeypatch):
     monkeypatch.setattr("deals.web.views.approvals.BOOKED_WITHOUT_PROGRESS", 1)
-    request = desk.on_tender(allotting(desk.announce(*BIDS), 16 * BILLION))
+    request = desk.commit(allotting(desk.announce(*BIDS), 16 * BILLION))
     page = supervisor.open(request.get_absolute_url())
     reply = supervisor.client.post(page.url, page.form["values"] | {"decision": "approve"})
     html = b"".join(reply.streaming_content).decode()

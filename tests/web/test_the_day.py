@@ -43,12 +43,11 @@ def test_settling_everything_lists_what_is_left_and_leaves_what_was_not_seen(des
     assert Deal.objects.get(pk=unseen.pk).state == "proposed"
 
 
-def test_a_sale_needs_a_reason_and_warns_of_the_reprimand(desk, operator):
+def test_a_sale_needs_a_reason_and_notes_the_reprimand(desk, operator):
     page = operator.open(f"/deals/{due_and_unfunded(desk).pk}/sell-outright/")
     assert "written reprimand" in page
     assert "This field is required" in page.confirm()
-    assert "tick the box" in page.confirm(reason="Not paid")
-    sold = page.confirm(reason="Not paid", **page.tick)
+    sold = page.confirm(reason="Not paid")
     assert "Giro Outright sale +Rp38,502,049.18" in sold
     assert operator.download(f"{sold.url}notice.pdf").startswith(b"%PDF")
 
@@ -78,7 +77,7 @@ def test_a_stale_tab_is_refused_and_the_closed_day_stays_as_it_was(desk, operato
 def test_the_close_links_to_what_blocks_it_and_refuses(desk, supervisor):
     deal = desk.propose()
     desk.settings(approval_threshold=0)
-    approval = desk.deposit("IDR", 1)
+    approval = desk.ask_to_deposit("IDR", 1)
     page = supervisor.open("/day/close/")
     assert f'href="{deal.get_absolute_url()}"' in page.main
     assert f'href="{approval.get_absolute_url()}"' in page.main

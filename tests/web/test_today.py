@@ -9,7 +9,9 @@ from deals import desk as actions
 from deals.desk.day.readiness import readiness
 from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
-from deals.reference.models import Facility, FacilityRate, Holiday, PolicyRate
+from deals.reference.acceptances import accept
+from deals.reference.checks import unchecked
+from deals.reference.models import Facility, FacilityRate, PolicyRate
 from deals.web.views.today import MOST_SETTLED_AT_ONCE
 from tests.sample_desk import (
     BILLION,
@@ -34,21 +36,20 @@ def test_the_amount_to_fund_includes_the_arrears_and_is_enough(desk, operator):
     assert (desk.act("second-leg", deal).state, desk.giro()) == ("settled", 0)
 
 
-@pytest.mark.parametrize(("strict", "waiting"), [(False, [0, 0, 0]), (True, [0, 0, 1])])
-def test_needs_approval_foretells_what_settling_does(desk, strict, waiting):
+def test_needs_approval_foretells_what_settling_does(desk):
     desk.deposit("IFR0001", 2 * BILLION)
     deals = [desk.propose() for _ in range(3)]
-    desk.settings(strict_controls=strict, approval_threshold=3 * BILLION)
+    desk.settings(approval_threshold=3 * BILLION)
     other = desk.user("other", is_operator=True)
     foretold = [row.needs_approval for row in readiness(Agenda(on=desk.today), maker=other)]
     results = [desk.commit(transition("first-leg", deal), by=other) for deal in deals]
-    assert foretold == [isinstance(result, Approval) for result in results] == waiting
+    assert foretold == [isinstance(result, Approval) for result in results] == [False, False, True]
 
 
 def test_needs_approval_counts_what_the_same_person_has_already_booked(desk):
     desk.deposit("IFR0001", 2 * BILLION)
     deals = [desk.propose() for _ in range(3)]
-    desk.settings(strict_controls=True, approval_threshold=3 * BILLION)
+    desk.settings(approval_threshold=3 * BILLION)
     busy, fresh = (desk.user(name, is_operator=True) for name in ("busy", "fresh"))
     for deal in deals[:2]:
         desk.commit(transition("first-leg", deal), by=busy)
@@ -102,16 +103,10 @@ def test_it_points_out_a_rate_over_a_year_old(ccr_desk, model, day, is_stale):
     assert ("the rate in force dates from" in Visitor(ccr_desk.operator).open("/")) == is_stale
 
 
-def test_it_recommends_strict_controls_until_they_are_on(desk, operator):
-    assert "turn on strict controls" in operator.open("/")
-    desk.settings(strict_controls=True)
-    assert "turn on strict controls" not in operator.open("/")
-
-
 def test_it_and_the_count_of_requests_are_sent_again_when_they_change(desk, supervisor):
     (poll,) = re.findall(r'hx-get="(/live/today/[^"]*)"', supervisor.open("/").html)
     assert supervisor.client.get(poll).status_code == 204
-    desk.deposit("IDR", 100 * BILLION)
+    desk.ask_to_deposit("IDR", 100 * BILLION)
     assert "1 request waits for you." in supervisor.client.get(poll).text
     assert '"innerHTML">1</span>' in supervisor.client.get("/live/frame/").text
 
@@ -131,8 +126,8 @@ def test_what_needs_me_is_one_list_worst_first_and_each_row_has_its_next_step(de
     desk.propose(("IFR0001", BILLION // 10))
     actions.review(flagged, Verdict.FLAGGED, by=desk.supervisor, note="Ask why.")
     desk.settings(approval_threshold=0)
-    desk.deposit("IFR0001", BILLION)
-    Holiday.objects.all().delete()
+    desk.ask_to_deposit("IFR0001", BILLION)
+    accept([check.subject for check in unchecked(on=desk.today)], by=None)
     worst, rest = ["Short of funds", "Short of collateral"], ["Ready", "Open for bids", "Flagged"]
 
     for user, wanted in (
@@ -186,13 +181,14 @@ def test_a_new_desk_chooses_its_facilities(desk):
     form = admin.open(url)
     unticked = {name: None for name in form.form["values"] if name.startswith("runs-")}
     assert "Tick at least one" in form.send(**unticked)
-    today = form.send(**unticked | {"runs-sbsn": "on"})
+    form.send(**unticked | {"runs-sbsn": "on"})
+    desk.approve_all()
+    today = admin.open("/")
     assert [x.code for x in Facility.objects.filter(closed_from=None)] == ["sbsn"]
     assert (url in today.main, "MYR selling rate" in today) == (False, False)
 
-    desk.settings(strict_controls=True)
     assert "now waits for a supervisor" in admin.open(url).send(**{"runs-ccr-myr": "on"})
-    actions.approve(Approval.objects.get(), by=desk.supervisor)
+    desk.approve_all()
     assert desk.facility("ccr-myr").closed_from is None
 
 
@@ -200,13 +196,12 @@ def test_a_tender_whose_allotment_waits_is_not_offered_for_bids(desk, operator):
     desk.terms("sbsn", made_by="either")
     tender = desk.announce(("A", "IFR0001", BILLION), facility="sbsn", rate="7.5")
     assert "Open for bids" in statuses(operator.open("/"))
-    desk.on_tender(allotting(tender, BILLION))
+    desk.commit(allotting(tender, BILLION))
     shown = statuses(operator.open("/"))
     assert ("Open for bids" in shown, "Waiting" in shown) == (False, True)
 
 
 def test_a_rejected_choice_of_facilities_comes_back_as_it_was_sent(desk):
-    desk.settings(strict_controls=True)
     admin = Visitor(desk.admin)
     form = admin.open("/admin/reference/facility/choose/")
     ticks = {name for name in form.form["values"] if name.startswith("runs-")}

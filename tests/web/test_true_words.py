@@ -92,7 +92,7 @@ def test_the_list_says_how_many_deals_it_sums(desk):
 def test_a_held_security_is_not_kept_for_want_of_permission(desk):
     url = f"/admin/reference/security/{Security.objects.get().pk}/delete/"
     page = Visitor(desk.admin).open(url)
-    assert ("protected related objects" in page, "permission" in page) == (True, False)
+    assert ("Nothing can be deleted" in page, "permission" in page) == (True, False)
 
 
 def test_a_banks_notices_have_no_gaps_and_old_ones_keep_their_numbers(committing, desk):

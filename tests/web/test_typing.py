@@ -44,9 +44,11 @@ def test_the_tables_take_words_and_signs_too(ccr_desk):
     bank = admin.open(f"/admin/reference/bank/{ccr_desk.bank.pk}/change/")
     assert "another currency" in bank.send(limit="MYR 5 miliar")
     bank.send(limit="Rp1,5 triliun")
+    ccr_desk.approve_all()
     assert Bank.objects.get().limit == 1500 * BILLION
     rate = admin.open(f"/admin/reference/fxrate/{FxRate.objects.get().pk}/change/")
     rate.send(selling_rate="Rp3.446,80")
+    ccr_desk.approve_all()
     assert FxRate.objects.get().selling_rate == Decimal("3446.80")
 
 
@@ -96,23 +98,21 @@ def test_a_suggestion_keeps_to_the_facilitys_steps(ccr_desk):
     assert suggested(ccr_desk) == ("FR0080", "3,500,000,000", False)  # 3,447m / 99.35% is 3,470m.
 
 
-def test_a_rebooking_shows_old_beside_new_and_warns_of_the_past_fee(desk, operator, supervisor):
+def test_a_rebooking_shows_old_beside_new_and_notes_the_past_fee(desk, operator, supervisor):
     desk.deposit("IFR0001", 9 * BILLION)
     deal = desk.start(("IFR0001", 10 * BILLION), tenor="14D")
     rebook = f"/deals/{deal.pk}/rebook/"
     on_its_day = operator.open(rebook).send(nominal_1="6bn", reason="Less.")
     assert "IFR0001 Rp10,000,000,000 Rp6,000,000,000 -Rp4,000,000,000" in on_its_day
-    assert not on_its_day.tick
+    assert "rewrites" not in on_its_day
     desk.close("2010-08-31")
     review = operator.open(rebook).send(nominal_1="6bn", reason="Less.")
     # 7.5% for 14 of 360 days in all, of which 12 have run.
     fee = "Fee Rp29,166,666.67 Rp17,500,000.00 -Rp11,666,666.67"
     assert fee in review
     assert "from Rp25,000,000.00 to Rp15,000,000.00, a change of -Rp10,000,000.00" in review
-    review.confirm()
-    assert not Approval.objects.exists()
-    assert fee in supervisor.open(review.confirm(**review.tick).url)
-    assert not operator.open(rebook).send(label="Only a name", reason="Name.").tick
+    assert "rewrites" not in operator.open(rebook).send(label="Only a name", reason="Name.")
+    assert fee in supervisor.open(review.confirm().url)
 
 
 def test_a_rebooking_that_swaps_collateral_warns_of_both_coupons(desk, operator):

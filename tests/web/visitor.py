@@ -68,9 +68,10 @@ class Page:
 
     def send(self, **typed):
         values = {name: x for name, x in (self.form["values"] | typed).items() if x is not None}
-        address = urljoin(self.url, self.form["action"] or "")
-        response = self.client.post(address, values, follow=True)
-        return Page(self.client, response)
+        return self.send_to(urljoin(self.url, self.form["action"] or ""), **values)
+
+    def send_to(self, address, /, **values):
+        return Page(self.client, self.client.post(address, values, follow=True))
 
     def confirm(self, **typed):
         return self.send(step="confirm", **typed)
@@ -78,7 +79,7 @@ class Page:
     @property
     def tick(self):
         """What ticking the box under any warnings adds to the form."""
-        return dict(re.findall(r'name="(acknowledged)" value="(\w+)"', self.main))
+        return dict(re.findall(r'name="(accept_warnings)" value="(\w+)"', self.main))
 
 
 class Visitor:

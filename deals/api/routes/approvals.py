@@ -2,18 +2,21 @@ from typing import Any
 
 from django.http import HttpRequest
 from ninja import Query
+from pydantic import BaseModel
 
 from deals import desk
 from deals.api.access import OPERATOR, SUPERVISOR, caller
-from deals.api.bodies import Rejection
+from deals.api.bodies import Rejection, Request
 from deals.api.finding import APPROVALS, find_approval
 from deals.api.paging import Page, Paging, given, page_of
-from deals.api.replies import ApprovalReply
+from deals.api.replies import ApprovalReply, noted, with_notes
 from deals.api.routing import Routes, request_key
 from deals.api.values import Id, Text
 from deals.models import ApprovalStatus
 
 routes = Routes(tags=["Approvals"])
+
+NO_OPTIONS = Request()
 
 
 class ApprovalFilters(Paging):
@@ -32,14 +35,15 @@ def read_approval(request: HttpRequest, id: Id) -> ApprovalReply:
     return ApprovalReply.of(find_approval(id))
 
 
-@routes.write("/approvals/{id}/approve", {200: ApprovalReply}, auth=SUPERVISOR)
-def approve(request: HttpRequest, id: Id) -> ApprovalReply:
+@routes.write("/approvals/{id}/approve", {200: with_notes(ApprovalReply)}, auth=SUPERVISOR)
+def approve(request: HttpRequest, id: Id, body: Request = NO_OPTIONS) -> BaseModel:
     """Carry out a request, if its figures are still those that its maker saw.
 
     The maker cannot approve their own request.
     """
-    key = request_key(request)
-    return ApprovalReply.of(desk.approve(find_approval(id), by=caller(request), key=key))
+    by, key = caller(request), request_key(request)
+    approval = desk.approve(find_approval(id), by=by, key=key, accepted=body.accept_warnings)
+    return noted(ApprovalReply.of(approval), approval)
 
 
 @routes.write("/approvals/{id}/reject", {200: ApprovalReply}, auth=SUPERVISOR)

@@ -24,6 +24,7 @@ class DayReply(BaseModel):
 
 class CloseReply(DayReply):
     closed_date: date
+    notes: list[str]
 
 
 class LegReply(BaseModel):
@@ -71,5 +72,6 @@ def read_agenda(request: HttpRequest) -> AgendaReply:
 @routes.write("/day/close", {200: CloseReply}, auth=SUPERVISOR)
 def close_day(request: HttpRequest, body: Close = TO_THE_NEXT_DAY) -> CloseReply:
     """Open a later day, and pay the coupons up to it."""
-    event = desk.close_day(by=caller(request), key=request_key(request), **dict(body))
-    return CloseReply(business_date=event.inputs_as(CloseInputs).to, closed_date=event.date)
+    event = desk.close_day(by=caller(request), key=request_key(request), **body.model_dump())
+    opened = event.inputs_as(CloseInputs).to
+    return CloseReply(business_date=opened, closed_date=event.date, notes=list(event.notes))

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from calculations.securities import canonical_series
 from deals import desk
 from deals.api.access import OPERATOR, caller
-from deals.api.bodies import Body, Confirmable
+from deals.api.bodies import Body, Confirmable, Request
 from deals.api.errors import ERRORS
 from deals.api.paging import Page, Paging, given, page_of
 from deals.api.periods import OnADay
@@ -41,7 +41,7 @@ class StatedBalance(Body):
     balance: AmountOrZero
 
 
-class NewStatement(Body, OnADay):
+class NewStatement(Request, OnADay):
     name: Text = Field("API", description="It is kept as the file's name.")
     balances: list[StatedBalance]
 
@@ -66,6 +66,7 @@ class FileOptions(OnADay):
     decimal_mark: Literal["", ".", ","] = ""
     encoding: Text = ""
     sheet: Text = ""
+    accept_warnings: bool = False
 
 
 class NewBooking(Confirmable):
@@ -75,7 +76,7 @@ class NewBooking(Confirmable):
     note: Text = ""
 
 
-class NewNote(Body):
+class NewNote(Request):
     differences: list[StrictId]
     note: Text
 
@@ -195,7 +196,7 @@ def list_reconciliations(request: HttpRequest, filters: Query[ResultFilters]) ->
 @routes.write("/reconciliations", {201: ReconciliationReply}, auth=OPERATOR)
 def reconcile(request: HttpRequest, body: NewStatement) -> Status[ReconciliationReply]:
     """Compare balances with the desk's, and keep the result. Nothing is booked."""
-    return _keep(request, body.read())
+    return _keep(request, body.read(), accepted=body.accept_warnings)
 
 
 @routes.post("/reconciliations/preview", response={200: ComparisonReply} | ERRORS, auth=OPERATOR)
@@ -222,7 +223,7 @@ def reconcile_file(
         Options(decimal_mark=options.decimal_mark, encoding=options.encoding, sheet=options.sheet),
         on=options.day,
     )
-    return _keep(request, statement)
+    return _keep(request, statement, accepted=options.accept_warnings)
 
 
 @routes.read("/reconciliations/{id}", ReconciliationReply)
@@ -255,8 +256,12 @@ def explain_differences(request: HttpRequest, id: Id, body: NewNote) -> EventRep
     )
 
 
-def _keep(request: HttpRequest, statement: OutsideStatement) -> Status[ReconciliationReply]:
-    result = desk.reconcile(statement, by=caller(request), key=request_key(request))
+def _keep(
+    request: HttpRequest, statement: OutsideStatement, *, accepted: bool
+) -> Status[ReconciliationReply]:
+    result = desk.reconcile(
+        statement, by=caller(request), key=request_key(request), accepted=accepted
+    )
     return Status(201, ReconciliationReply.of(result))
 
 

@@ -96,4 +96,4 @@ def _warn(plan: Plan, terms: FacilityTerms, deal: Deal, *, is_paid: bool) -> Non
                 "Its first leg was due on %(date)s, and is not paid by this. Settle it or mark it "
                 "failed before the close. Either counts as of that day."
             )
-        plan.warnings.append(message % {"date": formats.day(due)})
+        plan.notes.append(message % {"date": formats.day(due)})

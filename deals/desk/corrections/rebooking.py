@@ -35,7 +35,7 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         plan.warnings.append(_("The replacement has the same figures."))
     elif _is_same(new, old):
         plan.warnings.append(_("The replacement has the same figures. Is the table corrected yet?"))
-    _warn_of_past_fee(plan, old, new)
+    _note_past_fee(plan, old, new)
     # The new deal comes first, so that the giro meets only the difference.
     kept = _with_carried(new, rollovers.shared(new, old))
     if new.brought_in_on:
@@ -51,8 +51,8 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
         transitions.plan_first_leg(plan, new)
 
 
-def _warn_of_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
-    """Warn that a rebooking changes past days, so it is no way to swap collateral or repay part."""
+def _note_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
+    """Note that a rebooking changes past days, so it is no way to swap collateral or repay part."""
     if not old.start_date or plan.on <= old.value_date:
         return
     was, now = (
@@ -66,7 +66,7 @@ def _warn_of_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
         )
         amounts = {"was": was, "now": now, "change": difference(now, was)}
         shown = {name: formats.money(x, old.currency) for name, x in amounts.items()}
-        plan.warnings.append(message % (shown | {"date": formats.day(old.value_date)}))
+        plan.notes.append(message % (shown | {"date": formats.day(old.value_date)}))
 
 
 def _priced_again(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, list[Step]]:

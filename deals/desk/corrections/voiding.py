@@ -24,7 +24,7 @@ def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
         kept = rollovers.shared(deal, earlier)
         undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
         message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
-        plan.warnings.append(message % {"deal": earlier})
+        plan.notes.append(message % {"deal": earlier})
     reverse_deal(plan, deal, Action.VOID, kept, reason=reason)
     plan.main_act = len(plan.acts) - 1
 

@@ -9,6 +9,7 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
+from deals.desk.day.custody import left_to_the_depository
 from deals.desk.day.mornings import plans_by_day
 from deals.desk.drafting.instructions import checked
 from deals.desk.machinery.recording import record
@@ -36,17 +37,16 @@ def close_day(
     ahead_of_clock: bool = False,
     key: str | None = None,
     closing: date | None = None,
-    limit_jump: bool = False,
 ) -> Event:
     """Move to the next business day, or to `to`, paying coupons and redemptions on the way.
 
     `closing` is the day that the user believes to be open; if another is, nothing is done.
-    `limit_jump`, like strict controls, keeps `to` within `latest_date`.
     """
     require_role(by, Role.SUPERVISOR)
     request = Request(by, key, [Action.CLOSE_DAY, to, ahead_of_clock, closing])
     locks.lock_desk()
     if (receipt := request.earlier_receipt()) and receipt.event:
+        receipt.event.notes = receipt.notes
         return receipt.event
     today = business_date()
     if closing and closing != today:
@@ -56,10 +56,9 @@ def close_day(
     to = to or agenda.next_business_day
     _check_nothing_is_open(agenda)
     _check_target(agenda, to, ahead_of_clock=ahead_of_clock)
-    settings = DeskSettings.load()
-    if limit_jump or settings.strict_controls:
-        _check_jump(agenda, to)
-    inputs = CloseInputs(to=to, custody=settings.custody).stored()
+    _check_jump(agenda, to)
+    notes = left_to_the_depository(agenda, until=to)
+    inputs = CloseInputs(to=to, custody=DeskSettings.load().custody).stored()
     event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
     change = ("business_date", today.isoformat(), to.isoformat())
     audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
@@ -68,7 +67,7 @@ def close_day(
         for plan in plans:
             record(plan, actor=by)
     watching.look_again()
-    request.keep_receipt(event=event)
+    request.keep_receipt(event, notes=notes)
     return event
 
 

@@ -1,9 +1,10 @@
 """Settling everything due. It never sells or penalises: that takes a person's decision."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from deals.core.refusal import Refusal
+from deals.core.warnings import Accepted
 from deals.desk.drafting.instructions import Transition
 from deals.desk.machinery.committing import commit
 from deals.desk.machinery.requests import require_role
@@ -22,11 +23,12 @@ class Settlement:
 
 
 def settle_everything_due(
-    *, by: User, only: Collection[tuple[int, str]] | None = None
+    *, by: User, only: Mapping[tuple[int, str], Accepted] | None = None
 ) -> Settlement:
     """Settle each leg due in its own transaction, and retry the rest while any succeeds.
 
-    `only` limits the legs to those that the user saw, as pairs of a deal's id and an action.
+    `only` limits the legs to those that the user saw, each under its deal's id and its action,
+    with the acceptance of its warnings. A leg with any other warning is left.
     """
     require_role(by, Role.OPERATOR)
     result = Settlement()
@@ -37,7 +39,7 @@ def settle_everything_due(
     while legs:
         done_before, result.left = len(result.settled), []
         for leg in legs:
-            _settle(leg, by, result)
+            _settle(leg, by, result, accepted=only[leg.deal.pk, leg.action] if only else False)
         legs = [leg for leg, _ in result.left] if len(result.settled) > done_before else []
     result.settled += _settled_net_with(result.settled, due)
     return result
@@ -55,10 +57,11 @@ def _settled_net_with(settled: list[Leg], due: list[Leg]) -> list[Leg]:
     ]
 
 
-def _settle(leg: Leg, user: User, result: Settlement) -> None:
+def _settle(leg: Leg, user: User, result: Settlement, *, accepted: Accepted) -> None:
     outcome: Event | Approval | None
     try:
-        outcome = commit(Transition(action=leg.action.value, deal=leg.deal.pk), by=user)
+        asked = Transition(action=leg.action.value, deal=leg.deal.pk)
+        outcome = commit(asked, by=user, accepted=accepted)
     except Refusal as refusal:
         # Its rollover or a colleague may have got there first.
         outcome = next(iter(unreversed_steps(leg.deal, leg.action)), None)

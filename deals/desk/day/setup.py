@@ -16,9 +16,7 @@ from deals.reference.models import DeskSettings
 
 
 @transaction.atomic
-def set_up_desk(
-    *, first_date: date | None = None, strict: bool = False, custody: bool = False
-) -> date:
+def set_up_desk(*, first_date: date | None = None, custody: bool | None = None) -> date:
     """Add the defaults, open the first day if none is open, and return the business date."""
     locks.lock_desk()
     today = find_business_date()
@@ -26,9 +24,8 @@ def set_up_desk(
     checked(plausible_date, start)
     defaults.add_settings_and_facilities()
     settings = DeskSettings.load()
-    if strict > settings.strict_controls or custody > settings.custody:
-        settings.strict_controls |= strict
-        settings.custody |= custody
+    if custody not in (None, settings.custody):
+        settings.custody = bool(custody)
         settings.save()
     default_holidays.add_calendars(year=max(start, jakarta_date()).year, after=today or date.min)
     if today:

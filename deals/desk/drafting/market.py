@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from functools import cached_property
 
 from calculations.securities import canonical_series
 from deals.reference import lookups
-from deals.reference.doubts import doubts_about
+from deals.reference.doubts import Doubt, doubts_about
 from deals.reference.lookups import Calendars, Haircuts
-from deals.reference.models import Facility, Price, Security, TableRow
+from deals.reference.models import DeskSettings, Facility, Price, Security, TableRow
 
 
 class Market:
@@ -40,8 +39,8 @@ class Market:
             self._haircuts[facility.pk, on] = Haircuts(facility, on=on)
         return self._haircuts[facility.pk, on]
 
-    def new_doubts(self, rows: Sequence[TableRow], *, limit: Decimal) -> list[str]:
+    def new_doubts(self, rows: Sequence[TableRow], *, limits: DeskSettings) -> list[Doubt]:
         """Return the doubts about one table's rows, skipping rows that were already checked."""
         fresh = [row for row in rows if row not in self._doubted]
         self._doubted += fresh
-        return list(doubts_about(fresh, limit=limit))
+        return list(doubts_about(fresh, limits=limits))

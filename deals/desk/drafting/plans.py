@@ -25,6 +25,7 @@ from deals.models.actions import TRAITS, is_payment
 from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_for
+from deals.reference.doubts import Doubt
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -125,6 +126,8 @@ class AnyPlan(Protocol):
     """This is all that `commit` and `approve` ask of a plan, for one bank, many or a table."""
 
     warnings: list[str]
+    notes: list[str]
+    """The user should know these, but need not accept them."""
 
     @property
     def needs_approval(self) -> bool: ...
@@ -168,6 +171,9 @@ class Plan(AnyPlan):
         self.on = on
         self.acts: list[Act] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.doubts: list[Doubt] = []
+        """These are the warnings about table rows. Going on past a far move accepts it for good."""
         self.reason_to_wait = ""
         self.controls = controls or Controls(on=on, maker=maker)
         self._approving = approving

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from deals.core.prepared import prepared
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import Accepted, require_accepted
 from deals.desk.drafting.instructions import (
     AnyInstruction,
     TableChange,
@@ -18,7 +18,7 @@ from deals.desk.drafting.instructions import (
     stored_instruction,
 )
 from deals.desk.drafting.plans import AnyPlan
-from deals.desk.drafting.previews import has_same_effect
+from deals.desk.drafting.previews import digest_of
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
@@ -35,11 +35,8 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Role, User
 
 
-def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User | None) -> Approval:
+def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User) -> Approval:
     """Keep the instruction, with the figures that its maker saw, for a supervisor to decide."""
-    if not maker:
-        message = _("Under strict controls, a change must name the administrator who makes it.")
-        raise Refusal("no_maker", message)
     asked, subject = instruction.stored(), plan.subject(instruction.action)
     if isinstance(instruction, TableChange):
         # The admin site's forms carry no request key, so one sent twice is known by its content.
@@ -66,7 +63,7 @@ def approve(
     *,
     by: User,
     key: str | None = None,
-    acknowledged: str | None = None,
+    accepted: Accepted = False,
     progress: Progress = unwatched,
 ) -> Approval:
     """Commit the request, if its figures are still those that its maker saw."""
@@ -74,7 +71,8 @@ def approve(
     def carry_out(current: Approval) -> Event:
         people.require_second_person(current, by)
         plan = replan(current)
-        require_acknowledged(plan.warnings, acknowledged)
+        require_accepted(plan.warnings, accepted)
+        current.notes = plan.notes
         event = record(plan, actor=current.maker, approver=by, progress=progress)
         if isinstance(plan, TablePlan):
             people.carry_out_resets(plan.asked.changes, current, approver=by)
@@ -110,7 +108,7 @@ def replan(approval: Approval) -> AnyPlan:
     plan = plan_for(asked, approval.bank, maker=maker, approving=approval)
     if isinstance(plan, TablePlan):
         plan.require_as_asked(approval.preview)
-    if not has_same_effect(plan.preview(), approval.preview):
+    if plan.digest != digest_of(approval.preview):
         message = _(
             "The figures have changed since %(maker)s saw them. "
             "Reject the request, or have it taken back and made again."
@@ -144,7 +142,8 @@ def _decide(
     request = Request(by, key, [status, approval.pk, reason])
     locks.lock(approval.bank_id)
     (approval,) = _as_it_stands(approval.pk)
-    if request.earlier_receipt():
+    if receipt := request.earlier_receipt():
+        approval.notes = receipt.notes
         return approval
     if not approval.is_waiting:
         raise Refusal(
@@ -161,7 +160,7 @@ def _decide(
     approval.decided_by, approval.decided_at = by, timezone.now()
     approval.save(update_fields=["event", "deal", "status", "reason", "decided_by", "decided_at"])
     _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
-    request.keep_receipt(approval=approval)
+    request.keep_receipt(approval, notes=approval.notes)
     return approval
 
 

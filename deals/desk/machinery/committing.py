@@ -1,5 +1,6 @@
 """Carrying out an instruction: one transaction, one lock, one answer for each key."""
 
+from collections.abc import Sequence
 from typing import overload
 
 from django.db import transaction
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import Accepted, require_accepted
 from deals.desk.drafting.instructions import (
     AnyInstruction,
     Instruction,
@@ -34,14 +35,16 @@ def commit(
     by: User,
     key: str | None = None,
     seen: str | None = None,
-    acknowledged: str | None = None,
+    accepted: Accepted = False,
+    doubts: Sequence[str] = (),
 ) -> Event | Approval: ...
 @overload
 def commit(
     instruction: TableChange,
     *,
     by: User | None,
-    acknowledged: str | None = None,
+    accepted: Accepted = False,
+    doubts: Sequence[str] = (),
     progress: Progress = unwatched,
 ) -> Approval | None: ...
 def commit(
@@ -50,14 +53,15 @@ def commit(
     by: User | None,
     key: str | None = None,
     seen: str | None = None,
-    acknowledged: str | None = None,
+    accepted: Accepted = False,
+    doubts: Sequence[str] = (),
     progress: Progress = unwatched,
 ) -> Event | Approval | None:
     """Do it and return its event, or return the approval that it now waits for.
 
     A repeat of `key` returns the first result. `seen` is the digest of the plan that the user
-    confirmed: if the figures are no longer those, nothing is done. Nor is it if `acknowledged` is
-    given, and is not the tick for the plan's warnings.
+    confirmed: if the figures are no longer those, nothing is done. Nor is it until the
+    plan's warnings are `accepted`, with any `doubts` that the caller had in reading a file.
 
     A change to a table that is stored at once has no event, since the table keeps its own history.
     Only such a change can come from the server's shell, with nobody as its maker.
@@ -78,27 +82,25 @@ def commit(
                 "Check the new figures and confirm again."
             )
             raise Refusal("figures_changed", message)
-        require_acknowledged(plan.warnings, acknowledged)
-        if plan.needs_approval:
-            approval = set_aside(plan, plan.left_to_do(instruction), maker=by)
-            request.keep_receipt(approval=approval)
-            return approval
-        if isinstance(plan, TablePlan):
+        require_accepted([*doubts, *plan.warnings], accepted)
+        if isinstance(plan, TablePlan) and not plan.needs_approval:
             store(plan, by=by, progress=progress)
             return None
         assert by
-        request.keep_receipt(event=(event := record(plan, actor=by)))
-        return event
-
-
-commit_tender = commit
+        result: Event | Approval
+        if plan.needs_approval:
+            result = set_aside(plan, plan.left_to_do(instruction), maker=by)
+        else:
+            result = record(plan, actor=by)
+        request.keep_receipt(result, notes=plan.notes)
+        return result
 
 
 def _first_result(receipt: Receipt) -> Event | Approval:
     approval = receipt.approval
-    if event := receipt.event or (approval and approval.event):
-        return event
-    if approval and approval.is_waiting:
-        return approval
-    message = _("This was request %(request)s, which was not approved. Start a new one.")
-    raise Refusal("request_declined", message, request=approval)
+    result = receipt.event or (approval and approval.event) or approval
+    if not result or (isinstance(result, Approval) and not result.is_waiting):
+        message = _("This was request %(request)s, which was not approved. Start a new one.")
+        raise Refusal("request_declined", message, request=approval)
+    result.notes = receipt.notes
+    return result

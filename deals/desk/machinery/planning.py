@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from typing import cast, overload
+from typing import overload
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -27,7 +27,6 @@ from deals.desk.drafting.instructions import (
     LeftOutDeal,
     Lift,
     OnADeal,
-    OnATender,
     PaymentSettlement,
     Proposal,
     Rebooking,
@@ -48,12 +47,12 @@ from deals.desk.repos.proposing import plan_proposal
 from deals.desk.repos.resales import plan_resale
 from deals.desk.repos.transitions import plan_transition
 from deals.desk.tables.checking import TablePlan, plan_table_change
-from deals.desk.tenders.plans import TenderPlan
 from deals.desk.transfers import plan_transfer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Approval, Deal
 from deals.models.actions import TRAITS
+from deals.models.inputs import ProposalInputs
 from deals.models.states import STEPS, Action
 from deals.queries.controls import Side
 from deals.queries.waiting import by_subject, held_up, subjects_of
@@ -71,11 +70,6 @@ def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
 def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
     """Work out what the instruction would do today, or raise Refusal. Nothing is written."""
     return plan_for(instruction, bank_of(instruction), maker=by)
-
-
-def plan_tender(instruction: OnATender, *, approving: Approval | None = None) -> TenderPlan:
-    """Do as `plan` does, for an instruction about a tender."""
-    return cast(TenderPlan, _joint_plan(instruction, approving))
 
 
 def bank_of(instruction: AnyInstruction) -> Bank | None:
@@ -107,7 +101,7 @@ def plan_for(
     _check_nothing_waits(result)
     if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
-        result.warnings.append(message % {"arrears": formats.money(result.arrears)})
+        result.notes.append(message % {"arrears": formats.money(result.arrears)})
     weigh(result, instruction.action)
     result.warnings += [x for x in cautions(result, instruction) if x not in result.warnings]
     return result
@@ -131,6 +125,7 @@ def weigh(plan: Plan, asked: str) -> None:
     traits = TRAITS[asked]
     was_allotted = bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)
     day = act.typed_inputs.as_of or plan.on
+    proposed = act.typed_inputs if isinstance(act.typed_inputs, ProposalInputs) else None
     plan.worth = plan.controls.worth(_sides(plan))
     if traits.always_waits:
         plan.reason_to_wait = _("Every correction needs a second person.")
@@ -142,6 +137,8 @@ def weigh(plan: Plan, asked: str) -> None:
             deal_number=act.deal.pk if act.deal else None,
             ends_early=bool(traits.can_be_early and act.deal and day < act.deal.maturity_date),
             is_in_arrears=bool(plan.before.held(AccountKind.ARREARS, IDR)),
+            pays_out=any(TRAITS[x.action].pays_out for x in plan.acts),
+            replaces_ssi=bool(proposed and proposed.standing_ssi),
             was_allotted=was_allotted,
         )
     plan.needs_approval = bool(plan.reason_to_wait)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,12 +53,21 @@ class Request:
             raise _key_reused()
         return receipt
 
-    def keep_receipt(self, *, event: Event | None = None, approval: Approval | None = None) -> None:
+    def keep_receipt(
+        self, result: Event | Approval | None = None, *, notes: Sequence[str] = ()
+    ) -> None:
+        """Give the result its notes, and keep both for a repeat."""
+        if result:
+            result.notes = notes
         if not self.key:
             return
-        asked = {"user": self.user, "key": self.key, "fingerprint": self.fingerprint}
+        receipt = Receipt(user=self.user, key=self.key, fingerprint=self.fingerprint, notes=notes)
+        if isinstance(result, Approval):
+            receipt.approval = result
+        else:
+            receipt.event = result
         try:
-            insert(Receipt(**asked, event=event, approval=approval))
+            insert(receipt)
         except IntegrityError:
             # The key raced in with another bank's request, which holds another lock.
             raise _key_reused() from None

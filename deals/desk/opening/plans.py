@@ -57,6 +57,7 @@ class OpeningPlan(JointPlan):
     doubts: dict[str, list[str]] = field(default_factory=dict)
     """This holds all the warnings, by their kind. `warnings` has the first few of each."""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     deal_totals: Sequence[DealsTotal] = ()
     sanction_totals: Sequence[SanctionsTotal] = ()
     worth: Decimal | None = None

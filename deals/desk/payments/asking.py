@@ -72,7 +72,7 @@ def follow_up(plan: Plan) -> None:
                 poster.pay(due, due.desks_deal or (main.deal.pk if main.deal else None), amount)
         poster.retire(dues, found[-1], paid=found[-1].paid + amounts[-1])
         if main.action != Action.SETTLE_PAYMENTS:
-            _warn_of_move(plan, security, total(x for due, x in posts if not due.desks_deal))
+            _note_move(plan, security, total(x for due, x in posts if not due.desks_deal))
 
 
 def _unpaid_by(due: Due, today: date) -> Decimal:
@@ -89,13 +89,13 @@ def _own_change(due: Due, earlier: Due | None, today: date) -> Decimal:
     return min(unpaid, change, key=abs) if unpaid * change > 0 else ZERO
 
 
-def _warn_of_move(plan: Plan, security: Schedule, net: Decimal) -> None:
+def _note_move(plan: Plan, security: Schedule, net: Decimal) -> None:
     if net < 0:
         message = _("Of what %(series)s paid the bank, %(amount)s is taken back too.")
-        plan.warnings.append(message % {"series": security.series, "amount": formats.money(-net)})
+        plan.notes.append(message % {"series": security.series, "amount": formats.money(-net)})
     elif net > 0 and any(act.action == Action.REBOOK for act in plan.acts):
         message = _("Of what %(series)s has paid, %(amount)s now goes to the bank too.")
-        plan.warnings.append(message % {"series": security.series, "amount": formats.money(net)})
+        plan.notes.append(message % {"series": security.series, "amount": formats.money(net)})
 
 
 def _touched(plan: Plan, reversed_entries: list[Entry]) -> Iterator[tuple[str, date]]:

@@ -16,6 +16,7 @@ from deals.queries.positions import in_rupiah, outstanding
 from deals.queries.sanctions import suspension_on
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, FacilityTerms, MadeBy, Security, SecurityKind
+from deals.reference.models.securities import FLOATING
 
 
 def check_made(terms: FacilityTerms, way: MadeBy, *, on: date) -> None:
@@ -61,7 +62,9 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
     if plan.bank.blocked:
         message = _("%(bank)s is blocked from new deals. An administrator can unblock it.")
         raise Refusal("bank_blocked", message, bank=plan.bank)
-    if not terms.open_when_suspended and (suspension := suspension_on(plan.bank, plan.on)):
+    if terms.open_when_suspended:
+        return
+    if suspension := suspension_on(plan.bank, plan.on):
         raise Refusal(
             "bank_suspended",
             _("%(bank)s is suspended up to and including %(date)s. It can deal again after that."),
@@ -150,6 +153,8 @@ def check_security(
             kind=security.get_kind_display(),
             kinds=", ".join(str(SecurityKind(kind).label) for kind in terms.security_kinds),
         )
+    if security.is_floating:
+        raise Refusal("security_not_eligible", f"{security}: {FLOATING}")
     if security.issue_date and security.issue_date > value_date:
         raise Refusal(
             "security_not_issued",

@@ -15,6 +15,7 @@ from deals.desk.drafting.plans import Plan
 from deals.models import Bid, Collateral, Deal
 from deals.models.inputs import PricedLot, ProposalInputs, SaleInputs
 from deals.reference import lookups
+from deals.reference.acceptances import accepted_among
 from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
@@ -26,12 +27,19 @@ from deals.reference.models import (
 
 
 def check_rows(plan: Plan, *tables: Sequence[TableRow]) -> None:
-    """Warn of the rows that look mistyped, and refuse a stored one that cannot be true."""
+    """Warn of the rows that look mistyped, and refuse a stored one that cannot be true.
+
+    A far move that someone has accepted, as where it was entered, is only noted.
+    """
     for rows in tables:
         for row in rows:
             if isinstance(row, Price) and (problems := row.problems()):
                 raise Refusal("impossible_price", f"{row}: {' '.join(problems.values())}")
-        plan.warnings += plan.market.new_doubts(rows, limit=plan.controls.settings.largest_move)
+        doubts = plan.market.new_doubts(rows, limits=plan.controls.settings)
+        accepted = accepted_among([doubt.subject for doubt in doubts])
+        plan.notes += (doubt.message for doubt in doubts if doubt.subject in accepted)
+        plan.doubts += (new := [doubt for doubt in doubts if doubt.subject not in accepted])
+        plan.warnings += (doubt.message for doubt in new)
 
 
 def won_rate(bid: Bid) -> Step:
@@ -108,6 +116,7 @@ def _needs_a_price(deal: Deal, security: Security) -> bool:
 
 
 def proposal_inputs(deal: Deal) -> ProposalInputs:
+    standing = deal.bank.ssi
     return ProposalInputs(
         facility=deal.facility.code,
         label=deal.label,
@@ -119,6 +128,7 @@ def proposal_inputs(deal: Deal) -> ProposalInputs:
         rate=deal.rate,
         fx_rate=deal.fx_rate,
         ssi=deal.ssi,
+        standing_ssi=standing if deal.ssi and deal.ssi.split() != standing.split() else "",
         purpose=deal.purpose,
         rolls_over=deal.rolled_from_id,
         replaces=deal.replaces_id,

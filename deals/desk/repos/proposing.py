@@ -25,6 +25,7 @@ from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Bid, Collateral, Deal, State
 from deals.models.inputs import ProposalInputs
+from deals.queries.controls import payment_warnings
 from deals.queries.waiting import inputs_of
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
@@ -59,6 +60,7 @@ def plan_proposal(plan: Plan, proposal: Proposal) -> None:
     warn_of_twin(plan, deal)
     reserve(plan, deal, working, carried=rollovers.carried_into(deal))
     if proposal.settle_first_leg and deal.value_date == plan.on:
+        plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
         plan_first_leg(plan, deal)
 
 

@@ -42,7 +42,7 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
         carry(earlier, into=deal)
         if earlier.due_date(plan.calendars, on=plan.on) < deal.value_date:
             message = _("%(deal)s is due before this deal starts, so it must be repaid in full.")
-            plan.warnings.append(message % {"deal": earlier})
+            plan.notes.append(message % {"deal": earlier})
 
 
 def carry(earlier: Deal, *, into: Deal) -> None:

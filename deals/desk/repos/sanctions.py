@@ -18,7 +18,7 @@ from deals.reference.models import Bank, DeskSettings
 
 
 def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
-    """Work out the sanctions that a failure draws, and warn of them in the plan.
+    """Work out the sanctions that a failure draws, and note them in the plan.
 
     A failure that is recorded again after an undo draws what it drew the first time, even if the
     deal was rebooked in between.
@@ -41,9 +41,9 @@ def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
         message = _(
             "This failure draws a reprimand and suspends the bank from %(first)s to %(last)s."
         )
-        plan.warnings.append(message % period(drawn[0]))
+        plan.notes.append(message % period(drawn[0]))
     else:
-        plan.warnings.append(_("This failure draws a written reprimand."))
+        plan.notes.append(_("This failure draws a written reprimand."))
     return Sanctions(drawn=[reprimand, *drawn], undone=undone)
 
 

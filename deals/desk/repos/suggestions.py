@@ -84,7 +84,7 @@ def _holdings(
 ) -> list[_Holding]:
     haircuts = lookups.Haircuts(terms.facility, on=plan.on)
     prices = Price.objects.filter(security__series__in=holdings, date=plan.on)
-    found, limit = [], plan.controls.settings.largest_move
+    found = []
     for price in prices.select_related("security"):
         security = price.security
         try:
@@ -97,5 +97,6 @@ def _holdings(
         except Refusal:
             continue
         if not price.problems():
-            found.append(_Holding(lot.pledge(), bool(plan.market.new_doubts([price], limit=limit))))
+            doubts = plan.market.new_doubts([price], limits=plan.controls.settings)
+            found.append(_Holding(lot.pledge(), bool(doubts)))
     return found

@@ -147,7 +147,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
-        plan.warnings.append(message % {"later": later})
+        plan.notes.append(message % {"later": later})
         plan_withdraw(plan, later, reason=reason, on=max(day, later.trade_date))
 
 

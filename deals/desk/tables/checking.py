@@ -1,6 +1,6 @@
 """What a change to the tables would do. It writes nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -16,14 +16,13 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import TableChange
 from deals.desk.drafting.plans import AnyPlan, Subject
 from deals.desk.tables import people
-from deals.desk.tables.makers import changes_wait
 from deals.ledger.days import business_date, find_business_date
 from deals.models import Approval, Event
 from deals.models.actions import When, actions_where
 from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, uses
 from deals.reference.changes import RowChange, changed_since, outdated
-from deals.reference.doubts import doubts_about
+from deals.reference.doubts import Doubt, doubts_about, far_haircuts
 from deals.reference.models import Bank, CalendarName, DeskSettings, Holiday, TableRow
 from deals.reference.replacing import with_replaced_rows
 from deals.staff.models import User
@@ -39,7 +38,9 @@ class TablePlan(AnyPlan):
     needs_approval: bool = False
     worth: None = None
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     flags: list[Use] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     @cached_property
     def changes(self) -> list[RowChange]:
@@ -57,13 +58,10 @@ class TablePlan(AnyPlan):
         they would put the wrong margin back.
         """
         for change, seen in zip(self.changes, preview["changes"], strict=True):
-            # Release 1.1.0 did not show what a new row replaced, so there is nothing to compare.
-            if change.replaces and any(was for _name, was, _now in seen["changes"]):
-                shown = {"date", *(name for name, _was, _now in seen["changes"])}
-                if unseen := [
-                    name for name, *_values in change.changed_fields if name not in shown
-                ]:
-                    raise changed_since(change.replaces, unseen)
+            shown = {"date", *(name for name, _was, _now in seen["changes"])}
+            unseen = [name for name, *_values in change.changed_fields if name not in shown]
+            if change.replaces and unseen:
+                raise changed_since(change.replaces, unseen)
         # Several rows may be sound only together, so those are checked once they are stored.
         row = self.changes[0].after
         if len(self.changes) == 1 and isinstance(row, TableRow) and row.problems():
@@ -87,13 +85,16 @@ def plan_table_change(
     asked: TableChange, *, maker: User | None = None, approving: Approval | None = None
 ) -> TablePlan:
     changes, settings = asked.changes, DeskSettings.load()
-    waits = changes_wait(maker) and not all(map(_only_blocks, changes))
+    # Only the server's shell has no maker, and it stands outside the controls.
+    waits = bool(maker) and not all(map(_only_blocks, changes))
     plan = TablePlan(asked, needs_approval=waits)
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
-        message = _("One request for approval takes at most %(most)s rows. Split the file.")
+        message = _(
+            "One request for approval takes at most %(most)s rows. "
+            "Split the file, or import it on the server with no --user."
+        )
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
     people.check_resets(changes, maker=maker, approving=approving)
-    doubts: list[str] = []
     for _table, group in groupby(changes, lambda change: type(change.row)):
         of_table = list(group)
         rows = [change.after for change in of_table if change.after]
@@ -101,10 +102,12 @@ def plan_table_change(
         used = uses(of_table)
         _check_nothing_used_goes(of_table, used)
         plan.flags += [use for use in used if use.is_changed]
-        doubts += doubts_about(rows, limit=settings.largest_move)
+        plan.doubts += doubts_about(rows, limits=settings)
+    doubts = [*(x.message for x in plan.doubts), *far_haircuts(plan.changes, limits=settings)]
     plan.warnings = formats.first_few(doubts, MOST_DOUBTS)
+    plan.warnings += formats.first_few(list(_blocks_lifted(changes)), MOST_DOUBTS)
     if asked.file_name:
-        plan.warnings += _days_closed(changes)
+        plan.notes += _days_closed(changes)
     if today := find_business_date():
         moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
         plan.warnings += formats.first_few(moves, MOST_DOUBTS)
@@ -132,6 +135,19 @@ def _blocks(change: RowChange) -> bool:
 def _only_blocks(change: RowChange) -> bool:
     """Tell whether a change stops a bank and does nothing else, in which case it never waits."""
     return _blocks(change) and len(change.changed_fields) == 1
+
+
+def _blocks_lifted(changes: Sequence[RowChange]) -> Iterator[str]:
+    for change in changes:
+        if not _blocks(RowChange(change.after, change.before)):
+            continue
+        block = change.before.blocking
+        about = {
+            "bank": change.before,
+            "user": (block and block.history_user) or _("the server's shell"),
+            "reason": (block and block.history_change_reason) or "–",
+        }
+        yield _("This lifts the block that %(user)s put on %(bank)s. Reason: %(reason)s") % about
 
 
 def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:

@@ -1,9 +1,9 @@
-"""Who may ask for a change to the tables, and whose changes wait for a supervisor."""
+"""Who may ask for a change to the tables."""
 
 from django.db.models import Model
 
 from deals.desk.drafting.instructions import TableChange
-from deals.reference.models import DeskSettings, FxRate, Price
+from deals.reference.models import FxRate, Price
 from deals.staff.models import Role, User
 
 DAILY_TABLES = (Price, FxRate)
@@ -21,8 +21,3 @@ def is_daily(asked: TableChange) -> bool:
 
 def may_ask(user: User, asked: TableChange) -> bool:
     return user.has_role(Role.ADMIN) or (user.has_role(Role.OPERATOR) and is_daily(asked))
-
-
-def changes_wait(maker: User | None) -> bool:
-    """Tell whether this user's changes wait. An operator's always do, since they deal on them."""
-    return DeskSettings.load().strict_controls or bool(maker and not maker.has_role(Role.ADMIN))

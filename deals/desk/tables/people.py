@@ -10,7 +10,6 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
-from deals.reference.models import DeskSettings
 from deals.staff import resets
 from deals.staff.models import Credential, Reset, Role, User
 
@@ -46,12 +45,12 @@ def carry_out_resets(changes: Sequence[RowChange], approval: Approval, *, approv
 
 
 def require_second_person(approval: Approval, approver: User) -> None:
-    """Under strict controls, refuse an approver who gains by it, or who may really be the maker."""
+    """Refuse an approver who gains by it, or who may really be the maker."""
     shared = approval.maker.usable_by & approver.usable_by
     is_their_own = approval.is_table_change and any(
         _favours(change, approver) for change in approval.instruction["changes"]
     )
-    if not (shared or is_their_own) or not DeskSettings.load().strict_controls:
+    if not (shared or is_their_own):
         return
     if is_their_own:
         message = _(
@@ -60,7 +59,7 @@ def require_second_person(approval: Approval, approver: User) -> None:
         raise Refusal("own_account", message)
     message = _(
         "%(user)s could sign in as both %(maker)s and %(approver)s, having typed a password for "
-        "them before strict controls. Another supervisor must approve this. A reset of that "
+        "them. Another supervisor must approve this. A reset of that "
         "password puts it right, and so does “repodesk user” on the server."
     )
     raise Refusal("same_person", message, user=min(shared), maker=approval.maker, approver=approver)
@@ -72,12 +71,9 @@ def warnings_about(changes: Sequence[RowChange]) -> Iterator[str]:
         if isinstance(was, User) and now and leaves_no_supervisor(was, now):
             message = _(
                 "%(user)s is the last active supervisor. Without one, nobody can approve a request "
-                "or close the day. Under strict controls, only “repodesk user” on the server can "
-                "then add one."
+                "or close the day. Only “repodesk user” on the server can then add one."
             )
             yield message % {"user": was}
-        if isinstance(was, DeskSettings) and now.strict_controls and not was.strict_controls:
-            yield from shared_password_warnings()
 
 
 def leaves_no_supervisor(was: User, now: User) -> bool:
@@ -89,10 +85,9 @@ def leaves_no_supervisor(was: User, now: User) -> bool:
 def shared_password_warnings() -> Iterator[str]:
     if users := [user for user in User.objects.filter(is_active=True) if user.password_known_to]:
         message = _(
-            "An administrator typed a password for %(users)s. Under strict controls, they cannot "
-            "approve that administrator's requests, or each other's, until their passwords are "
-            "reset. If that leaves no supervisor to approve a reset, use “repodesk user” on the "
-            "server."
+            "An administrator typed a password for %(users)s. They cannot approve that "
+            "administrator's requests, or each other's, until their passwords are reset. If that "
+            "leaves no supervisor to approve a reset, use “repodesk user” on the server."
         )
         yield message % {"users": formats.some(users, 20)}
 

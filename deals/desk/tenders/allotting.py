@@ -32,7 +32,8 @@ def plan_allotment(plan: TenderPlan, asked: Allotting) -> None:
             plan.obstacles.append((bid, named))
     plan.proposals = [each for each in bidders.plans.values() if each.acts]
     for each in plan.proposals:
-        plan.warnings += each.warnings
+        plan.warnings += [x for x in each.warnings if x not in plan.warnings]
+        plan.notes += [x for x in each.notes if x not in plan.notes]
         lent = total(act.deal.first_leg for act in each.acts if act.deal)
         if excess := eligibility.over_limit_with(each.bank, lent):
             plan.obstacles.append((None, Refusal("over_limit", excess)))

@@ -133,6 +133,6 @@ def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str
         if seen[key := (bid.bank_id, bid.security_id, bid.offer)]:
             yield _("The bid %(bid)s is entered twice.") % {"bid": bid}
         seen[key] += 1
-        if abs(bid.rate - usual) > bidders.controls.settings.largest_move:
+        if abs(bid.rate - usual) > bidders.controls.settings.largest_rate_move:
             about = {"bid": bid, "rate": formats.percent(usual, 2)}
             yield _("The bid %(bid)s is far from the others, at about %(rate)s.") % about

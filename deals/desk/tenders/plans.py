@@ -32,6 +32,7 @@ class TenderPlan(JointPlan):
     proposals: list[Plan] = field(default_factory=list)
     """An allotment has one plan of proposals for each winning bank."""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     obstacles: list[tuple[Bid | None, Refusal]] = field(default_factory=list)
     """Every refusal is kept, so that one look shows everything that must be mended."""
 

@@ -27,6 +27,7 @@ from deals.files.tables.plans import Edit, Plan
 from deals.files.tables.reading import Reading
 from deals.files.tables.stored import Key, Related, scope_of, stored_rows
 from deals.files.tables.table import Record, RowsByReason, Table, Values, note_row
+from deals.staff.models import User
 
 PROGRESS_ROWS = 10_000
 
@@ -35,23 +36,28 @@ RowProgress = Callable[[int, int], None]
 
 
 def plan_import(
-    table: Table, file: TableFile, options: Options, *, progress: RowProgress | None = None
+    table: Table,
+    file: TableFile,
+    options: Options,
+    *,
+    by: User | None = None,
+    progress: RowProgress | None = None,
 ) -> Plan:
     try:
         reading = Reading(table, file, options)
         with snapshot():
-            return _Planner(reading, progress).plan()
+            return _Planner(reading, by, progress).plan()
     except UnreadableError as error:
         return Plan(table, file.shown_name, problems=[error.problem])
 
 
 class _Planner:
-    def __init__(self, reading: Reading, progress: RowProgress | None) -> None:
-        self.reading, self.progress = reading, progress
+    def __init__(self, reading: Reading, maker: User | None, progress: RowProgress | None) -> None:
+        self.reading, self.maker, self.progress = reading, maker, progress
         self.table = reading.table
         self.related = Related(self.table)
-        self.result = Plan(self.table, reading.file.shown_name, reading.notes)
-        self.result.assumed = reading.source.assumed
+        self.result = Plan(self.table, reading.file.shown_name, reading.how_read)
+        self.result.assumed, self.result.rounded = reading.source.assumed, reading.warnings
         self.wanted: dict[Key, Record] = {}
         self.repeats: dict[Key, _Repeats] = {}
         self.rates = [name for name, x in self.table.fields.items() if isinstance(x, RateField)]
@@ -79,11 +85,11 @@ class _Planner:
 
     def _apply_desk_rules(self) -> None:
         try:
-            checked = self.result.checked()
+            checked = self.result.checked(by=self.maker)
         except Refusal as refusal:
             self._report([Problem(refusal.message)])
         else:
-            self.result.desk_warnings = checked.warnings
+            self.result.desk_warnings, self.result.desk_notes = checked.warnings, checked.notes
             self.result.needs_approval = checked.needs_approval
 
     def _admit(self, record: Record) -> None:

@@ -11,11 +11,12 @@ from deals.core import formats
 from deals.desk.tables.checking import TablePlan
 from deals.files.tables.inputs import Problem, quoted
 from deals.files.tables.stored import Related, Scope, stored_rows
-from deals.files.tables.table import RowsByReason, Table, Values
+from deals.files.tables.table import RowsByReason, Table, Values, by_row
 from deals.models import Approval
 from deals.reference.changes import RowChange
+from deals.staff.models import User
 
-MOST_ERASED = 100
+MOST_DOUBTS = 100
 
 
 class Edit(NamedTuple):
@@ -31,17 +32,18 @@ class Edit(NamedTuple):
 class Plan:
     table: Table
     file_name: str
-    notes: list[str] = field(default_factory=list)
-    """The notes tell the user how the file was read."""
+    how_read: list[str] = field(default_factory=list)
     new: list[Edit] = field(default_factory=list)
     changed: list[Edit] = field(default_factory=list)
     unchanged: int = 0
     skipped: RowsByReason = field(default_factory=dict)
     assumed: RowsByReason = field(default_factory=dict)
-    """These assumptions are shown as warnings, but the user need not acknowledge them."""
+    rounded: list[str] = field(default_factory=list)
+    """These warn of the numbers that a spreadsheet may have rounded."""
     problems: list[Problem] = field(default_factory=list)
     """If there is any problem, nothing can be stored."""
     desk_warnings: list[str] = field(default_factory=list)
+    desk_notes: list[str] = field(default_factory=list)
     needs_approval: bool = False
     approval: Approval | None = None
     """Once the import is sent to a supervisor, this is its request."""
@@ -51,7 +53,15 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        """List what the user must acknowledge: each value that is erased, and the desk's doubts."""
+        return [*self.doubts, *self.desk_warnings]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*by_row(self.assumed), *self.desk_notes]
+
+    @property
+    def doubts(self) -> list[str]:
+        """List the warnings that come from the file itself, and not from the desk's rules."""
         message = _("Row %(row)s, %(subject)s: the empty %(column)s erases the stored %(value)s.")
         erased = [
             message
@@ -59,7 +69,7 @@ class Plan:
             for x in self.changed
             for heading, was in x.emptied
         ]
-        return [*formats.first_few(erased, MOST_ERASED), *self.desk_warnings]
+        return formats.first_few([*erased, *self.rounded], MOST_DOUBTS)
 
     @property
     def size(self) -> int:
@@ -83,9 +93,9 @@ class Plan:
             digest.update(repr((edit.row, after, edit.before)).encode())
         return digest.hexdigest()
 
-    def checked(self) -> TablePlan:
+    def checked(self, *, by: User | None) -> TablePlan:
         """Apply the desk's rules for any change to a table. Raises Refusal."""
-        return desk.plan(self.instruction())
+        return desk.plan(self.instruction(), by=by)
 
     def instruction(self) -> desk.TableChange:
         changes = [

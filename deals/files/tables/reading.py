@@ -30,7 +30,7 @@ from deals.files.tables.inputs import (
 from deals.files.tables.layout import is_remark
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Record, Table, note_row
+from deals.files.tables.table import Record, RowsByReason, Table, by_row, note_row
 
 
 class Reading:
@@ -49,12 +49,12 @@ class Reading:
         }
         self.numbers = [column for column in self.cells if isinstance(column, Number)]
         self.stated_signs = {x.name: self._stated_signs(x) for x in self.numbers}
-        self.notes = [self.source.description, *self._describe_columns()]
+        self.how_read = [self.source.description, *self._describe_columns()]
         self.notation = self._settle_notation()
         # A long file repeats its dates and series, so each text is read only once.
         self._read_text = cache(partial(_read, notation=self.notation))
         self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
-        self._warn_of_rounded_numbers()
+        self.warnings = by_row(self._rounded_numbers())
 
     @property
     def titles(self) -> list[str]:
@@ -119,14 +119,15 @@ class Reading:
         causes = (marks.scale_stated(x, of_percent=kind) for x in texts for kind in kinds)
         return next(filter(None, causes), "")
 
-    def _warn_of_rounded_numbers(self) -> None:
-        """The warnings join the source's assumptions, since every kind of import shows those."""
+    def _rounded_numbers(self) -> RowsByReason:
+        found: RowsByReason = {}
         message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
         for column in (x for x in self.numbers if not isinstance(x, Percent)):
             for row, cell, number in self._numbers_in(column, self.notation):
                 if marks.may_have_lost_digits(cell, number):
                     about = {"text": quoted(cell), "number": formats.number(number)}
-                    note_row(self.source.assumed, message % about, row.number)
+                    note_row(found, message % about, row.number)
+        return found
 
     def _numbers_in(
         self, column: Number, notation: Notation
@@ -214,12 +215,12 @@ class Reading:
             is_code_page_assumed=self.source.is_code_page_assumed,
         )
         _refuse_half_converted_dates(day_cells, notation)
-        self.notes += notation.describe()
+        self.how_read += notation.describe()
         for column in self.cells:
             if isinstance(column, Percent) and self._holds_fractions(column, notation):
                 notation.fractions.add(column.name)
                 note = _("%(column)s holds fractions: 0.06 is read as 6%%.")
-                self.notes.append(note % {"column": quoted(self.layout.heading(column))})
+                self.how_read.append(note % {"column": quoted(self.layout.heading(column))})
         return notation
 
     def _holds_fractions(self, column: Percent, notation: Notation) -> bool:
@@ -242,7 +243,7 @@ class Reading:
             value = self._from_titles(column)
         if value:
             note = _("Rows that state no %(column)s get %(value)s.")
-            self.notes.append(note % {"column": column.name, "value": _shown(value)})
+            self.how_read.append(note % {"column": column.name, "value": _shown(value)})
         return value
 
     def _from_titles(self, column: Column) -> Any:

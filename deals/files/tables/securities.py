@@ -22,7 +22,7 @@ from deals.files.tables.inputs import not_one_of, quoted
 from deals.files.tables.table import Record, Table, Values
 from deals.reference.models import Security
 from deals.reference.models import SecurityKind as Kind
-from deals.reference.models.securities import BILL_KINDS
+from deals.reference.models.securities import BILL_KINDS, FLOATING, FLOATING_SERIES
 
 SERIES_HEADINGS = (
     "seri, series code, kode seri, nomor seri, security, security code, bond code, bond id,"
@@ -40,11 +40,10 @@ _KIND_BY_SERIES = {
     "SPNS": Kind.SUKUK_BILL,
     "SPN": Kind.BILL,
     "SRBI|IDSR|SBI|SDBI": Kind.BI_BILL,
-    "IFR|PBS[A-Z]*|SR|ST": Kind.SUKUK,
-    "FR[A-Z]*|VR|ORI|SBR": Kind.BOND,
+    "IFR|PBS[A-Z]*|SR": Kind.SUKUK,
+    "FR[A-Z]*|ORI": Kind.BOND,
 }
-_COUPONS_BY_SERIES = {"ORI|SR|ST|SBR": 12, "VR": 4}
-_FLOATING_SERIES = re.compile("(?:VR|ST|SBR)[0-9]")
+_COUPONS_BY_SERIES = {"ORI|SR": 12}
 _NOT_FIXED = re.compile("float|variab|mengambang|frn|step|index|indeks")
 # Names that cover several kinds, so that the series must tell.
 _BROAD_KINDS = by_spelling({None: "sbn, sun, sbsn, government bond, retail, ritel"})
@@ -113,7 +112,7 @@ class Securities(Table):
             return _("Not issued by the government or the central bank.")
         if _NOT_FIXED.search(spelling(f"{kind} {values.get('interest_type') or ''}")):
             return _("The coupon is not fixed.")
-        return ""
+        return str(FLOATING) if FLOATING_SERIES.match(values.get("series") or "") else ""
 
     def adapt(self, values: Values) -> None:
         if re.search("zero|discount|diskonto", spelling(values.get("interest_type") or "")):
@@ -133,15 +132,6 @@ class Securities(Table):
         row = (stored or {}) | record.values
         if row.get("kind") in BILL_KINDS:
             return
-        if _FLOATING_SERIES.match(row["series"]):
-            # Whoever states its terms in full, as an export does, means to hold it.
-            if "coupons_per_year" not in row:
-                record.reason_to_skip = _(
-                    "The series has a floating coupon. To store it as fixed, state its "
-                    "coupons_per_year."
-                )
-                return
-            record.assumptions += (_("The series has a floating coupon, which is held as fixed."),)
         usual = _by_series(_COUPONS_BY_SERIES, row["series"])
         about = {"usual": usual, "count": row.get("coupons_per_year")}
         if "coupons_per_year" in row:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged, tick_for
+from deals.core.warnings import Accepted
 from deals.files.tables.comparing import PROGRESS_ROWS, RowProgress
 from deals.files.tables.plans import Plan
 from deals.ledger import locks
@@ -17,9 +17,9 @@ def store(
     *,
     by: User | None,
     progress: RowProgress | None = None,
-    acknowledged: str | None = None,
+    accepted: Accepted = False,
 ) -> None:
-    """Store a plan's rows. Under strict controls, only ask for that and set `plan.approval`."""
+    """Store a plan's rows as the shell. For a user, only ask for that and set `plan.approval`."""
 
     def report(done: int) -> None:
         if progress and done % PROGRESS_ROWS == 0:
@@ -31,9 +31,9 @@ def store(
         locks.lock_desk()
         if not plan.still_holds():
             raise table_changed()
-        require_acknowledged(plan.warnings, acknowledged)
-        tick = None if acknowledged is None else tick_for(plan.desk_warnings)
-        plan.approval = desk.commit(plan.instruction(), by=by, acknowledged=tick, progress=report)
+        plan.approval = desk.commit(
+            plan.instruction(), by=by, accepted=accepted, doubts=plan.doubts, progress=report
+        )
 
 
 def table_changed() -> Refusal:

@@ -6,6 +6,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
 from calculations.money import IDR, MYR, SEN
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
@@ -16,6 +20,8 @@ from deals.reference.models import TableRow
 
 Values = dict[str, Any]
 """One row's values are kept under the model's field names."""
+LISTED_ROW_NUMBERS = 10
+
 RowsByReason = dict[str, list[int]]
 
 
@@ -114,3 +120,15 @@ class Table:
     def clashes(self, rows: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
         """Yield the pairs that cannot both stand, among the rows as the import would leave them."""
         return iter(())
+
+
+def by_row(reasons: RowsByReason) -> list[str]:
+    return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
+
+
+def row_list(numbers: list[int], *, in_full: bool = False) -> str:
+    most = len(numbers) if in_full else LISTED_ROW_NUMBERS
+    listed = ", ".join(map(str, numbers[:most]))
+    if (more := len(numbers) - most) > 0:
+        return _("rows %(numbers)s and %(more)s more") % {"numbers": listed, "more": more}
+    return ngettext("row %(numbers)s", "rows %(numbers)s", len(numbers)) % {"numbers": listed}

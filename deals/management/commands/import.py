@@ -17,6 +17,7 @@ from deals.files.tables.comparing import plan_import
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.plans import Plan
 from deals.files.tables.storing import store
+from deals.files.tables.table import row_list
 from deals.management.base import DeskCommand, iso_date
 from deals.management.reading import (
     add_reading_arguments,
@@ -27,7 +28,7 @@ from deals.management.reading import (
 )
 from deals.models.inputs import OpeningFileInputs
 from deals.queries.opening import in_words
-from deals.reference.models import CalendarName, DeskSettings
+from deals.reference.models import CalendarName
 from deals.staff.models import Role, User
 
 LISTED = 100
@@ -42,8 +43,7 @@ class Command(DeskCommand):
         add = parser.add_argument
         add("table", metavar="TABLE", choices=NAMES, help=", ".join(NAMES))
         add("file", metavar="FILE", help="- for standard input")
-        add("--dry-run", action="store_true", help="show what would change, and store nothing")
-        add("--user", metavar="NAME", help="who the change is recorded under")
+        add("--user", metavar="NAME", help="who asks; without one, a table is stored at once")
         add("--date", type=iso_date, help="for rows that state none")
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
@@ -54,14 +54,13 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.most = None if options["verbosity"] > 1 else LISTED
-        stated = stated_options(options)
+        stated, self.accepted = stated_options(options), options["accept_warnings"]
         name, is_dry = options["table"], options["dry_run"]
         table = TABLES.get(name)
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
         user, file = user_in_role(options["user"], roles), read_file(options["file"])
-        if not (user or is_dry) and (not table or DeskSettings.load().strict_controls):
-            role = " or ".join(roles)
-            raise CommandError(f"Say who makes this change: --user NAME, with the role {role}.")
+        if not (user or is_dry or table):
+            raise CommandError("Say who makes this change: --user NAME, with the role operator.")
         if name == "holdings":
             self._holdings(file, stated, by=None if is_dry else user)
             return
@@ -69,22 +68,21 @@ class Command(DeskCommand):
             self._opening(OPENING_TABLES[name], file, stated, by=None if is_dry else user)
             return
         checked = partial(self._progress, "Checked")
-        plan = plan_import(TABLES[name], file, stated, progress=checked)
+        plan = plan_import(TABLES[name], file, stated, by=user, progress=checked)
         self._report(plan)
         if is_dry:
             self._preview(plan)
             self.stdout.write(f"{plan.summary()} Dry run: nothing was stored.")
             return
-        store(plan, by=user, progress=partial(self._progress, "Wrote"))
+        store(plan, by=user, accepted=self.accepted, progress=partial(self._progress, "Wrote"))
         waits = f" Request {plan.approval} waits for a supervisor: nothing is stored until then."
         self.stdout.write(plan.summary() + (waits if plan.approval else ""))
 
     def _holdings(self, file: TableFile, stated: Options, *, by: User | None) -> None:
-        plan, waiting = (
-            deposit_holdings(file, stated, by=by) if by else (plan_holdings(file, stated), [])
-        )
-        self._report(plan)
+        self._report(plan := plan_holdings(file, stated))
         if by:
+            plan, waiting = deposit_holdings(file, stated, by=by, accepted=self.accepted)
+            self._refuse_problems(plan)
             done = f"{len(plan.deposits) - len(waiting):,} deposited, {len(waiting):,} waiting"
             self.stdout.write(
                 f"{done} for a supervisor{': ' * bool(waiting)}{formats.some(waiting)}."
@@ -114,22 +112,27 @@ class Command(DeskCommand):
         if not by:
             self.stdout.write(f"{totals} Dry run: nothing was stored.")
             return
-        request = desk.commit(plan.asked, by=by, seen=plan.digest)
+        request = desk.commit(
+            plan.asked, by=by, seen=plan.digest, accepted=self.accepted, doubts=found.rounded
+        )
         waits = f"Request {request} waits for a supervisor: nothing is booked until then."
         self.stdout.write(f"{totals} {waits}")
 
     def _report(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
-        self._write(plan.notes)
-        if plan.problems:
-            errors = self._listed([problem_line(problem) for problem in plan.problems])
-            raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
+        self._write(plan.how_read)
+        self._refuse_problems(plan)
         skips = [
-            f"Skipped {report.row_list(rows, in_full=not self.most)}: {why}"
+            f"Skipped {row_list(rows, in_full=not self.most)}: {why}"
             for why, rows in plan.skipped.items()
         ]
         self._write(self._listed(skips))
-        assumed = report.assumptions(plan.assumed) if isinstance(plan, Plan) else []
-        self.warn(*self._listed(assumed), *self._listed(plan.warnings))
+        self.note(*self._listed(plan.notes))
+        self.warn(*self._listed(plan.warnings))
+
+    def _refuse_problems(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
+        if plan.problems:
+            errors = self._listed([problem_line(problem) for problem in plan.problems])
+            raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
 
     def _preview(self, plan: Plan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):

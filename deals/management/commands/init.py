@@ -1,4 +1,4 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from typing import Any
 
 from django.core.management import call_command
@@ -19,27 +19,22 @@ class Command(DeskCommand):
         parser.add_argument(
             "--date", type=iso_date, help="a new desk's first business date (default: today)"
         )
-        parser.add_argument("--strict", action="store_true", help="turn on strict controls")
         parser.add_argument(
             "--custody",
-            action="store_true",
-            help="pay coupons and redemptions on the banks' free holdings too",
+            action=BooleanOptionalAction,
+            help="pay coupons and redemptions on the banks' free holdings too, as a new desk does",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)
-        today = desk.set_up_desk(
-            first_date=options["date"], strict=options["strict"], custody=options["custody"]
-        )
+        today = desk.set_up_desk(first_date=options["date"], custody=options["custody"])
         self._refresh_holidays()
         for bank, differences in look_at_every_book().items():
             self.warn(*in_words(bank, differences))
         self.stdout.write(f"The desk is ready. Its business date is {today}.")
-        if options["strict"]:
-            self.stdout.write("Strict controls are on.")
-            self.warn(*shared_password_warnings())
-        if options["custody"]:
-            self.stdout.write("Custody is on.")
+        self.warn(*shared_password_warnings())
+        if options["custody"] is not None:
+            self.stdout.write(f"Custody is {'on' if options['custody'] else 'off'}.")
         if options["date"] not in (None, today):
             self.stdout.write("--date applies to a new desk only. Close the day to move the date.")
         if not User.objects.exists():

@@ -1,5 +1,6 @@
 import sys
 from argparse import ArgumentParser
+from collections.abc import Iterable
 from typing import Any
 
 from django.core.management import CommandError
@@ -16,6 +17,8 @@ from deals.management.reading import (
     stated_options,
     user_in_role,
 )
+from deals.models.reconciliations import BalanceDifference
+from deals.queries.reconciling.comparing import compare
 from deals.queries.reconciling.results import Outcome, Status
 from deals.staff.models import Role
 
@@ -49,16 +52,24 @@ class Command(DeskCommand):
                 errors.append(f"And {more:,} more.")
             opening = f"Nothing was stored from {file.shown_name}."
             raise CommandError("\n".join([opening, *errors])) from None
-        result = desk.reconcile(statement, by=user)
+        self.note(*statement.notes)
+        self.warn(*statement.warnings)
+        if options["dry_run"]:
+            self._print(compare(statement).differences)
+            self.remark("Dry run: nothing was stored.")
+            return
+        result = desk.reconcile(statement, by=user, accepted=options["accept_warnings"])
         items = Outcome(result).items
-        self.warn(*statement.remarks)
         self.remark(
             f"Kept as {result}, for {result.date}. Balances compared: {result.balance_count:,}. "
             f"Differences: {len(items):,}. Banks left out: {result.banks_left_out:,}."
         )
         if handled := sum(item.status in (Status.BOOKED, Status.WAITING) for item in items):
             self.remark(f"Already booked, or waiting for a supervisor: {handled:,}.")
-        for chunk in csv_chunks(differences_sheet(item.difference for item in items)):
-            self.stdout.write(chunk, ending="")
+        self._print(item.difference for item in items)
         if items:
             sys.exit(HAS_DIFFERENCES)
+
+    def _print(self, differences: Iterable[BalanceDifference]) -> None:
+        for chunk in csv_chunks(differences_sheet(differences)):
+            self.stdout.write(chunk, ending="")

@@ -68,10 +68,10 @@ class Command(DeskCommand):
         stored, user = User.objects.filter(username=name).first(), self.find_or_start(name, roles)
         user.is_active |= activate
         if stored:
-            self.warn(*warnings_about([RowChange(stored, user)]))
+            self.note(*warnings_about([RowChange(stored, user)]))
         user.save()
         if password:
-            store_password(user, password, typed_by=None)
+            store_password(user, password)
             if stored:
                 record_change(user, by=None)
             authenticators.unlock(user, by=None)

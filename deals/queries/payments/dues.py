@@ -143,7 +143,7 @@ class Dues:
         lots = self._bought(security) if day <= self.until else []
         desks, banks = self._dues(security, day, lots, is_redemption=True)
         if day <= self.until:
-            # Release 1.1.0 also redeemed what had matured before custody was turned on.
+            # A ledger may hold redemptions of what matured before custody was turned on.
             paid = (x for x in banks.posted.get(None, ()) if amount_of(x) > 0)
             was_paid = any(x.inputs_as(PaymentInputs).matured_on == day for x in paid)
             has_custody = was_paid or self.days.has_custody(day)

@@ -1,7 +1,7 @@
 """The desk's balances as outsiders see them, and where a statement differs from them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -127,7 +127,8 @@ class OutsideStatement:
     balances: Amounts
     whole_accounts: tuple[str, ...] = ()
     """In these accounts, a series that is left out for a named bank counts as zero."""
-    remarks: tuple[str, ...] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     @classmethod
     def kept_in(cls, result: Reconciliation) -> Self:

@@ -1,3 +1,4 @@
+from deals.reference.models.acceptances import Acceptance
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow
 from deals.reference.models.desk_settings import DeskSettings
@@ -10,6 +11,7 @@ from deals.reference.models.securities import Security, SecurityKind
 from deals.reference.models.uploads import PendingUpload
 
 __all__ = [
+    "Acceptance",
     "Bank",
     "BankKind",
     "CalendarName",

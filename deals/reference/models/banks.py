@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -64,6 +66,13 @@ class Bank(TableRow):
 
     def get_absolute_url(self) -> str:
         return address_of(self.code, "bank")
+
+    @property
+    def blocking(self) -> Any:
+        """Return the version in a blocked bank's history that says who blocked it, and why."""
+        versions = self.history.order_by("history_id")
+        last_free = versions.filter(blocked=False).last()
+        return versions.filter(history_id__gt=last_free.history_id if last_free else 0).first()
 
     def tidy(self) -> None:
         self.code = self.code.strip().upper()

@@ -24,7 +24,8 @@ class DeskSettings(TableRow):
         default=Decimal(100_000_000_000),
         validators=[within_amount_limit],
         help_text=_(
-            "An action worth this many rupiah or more waits for a supervisor. 0 means every action."
+            "An action waits for a supervisor once its maker's day with the bank is worth this "
+            "many rupiah. 0 means every action."
         ),
     )
     failures_to_suspend = models.PositiveSmallIntegerField(
@@ -33,18 +34,9 @@ class DeskSettings(TableRow):
         validators=[MinValueValidator(1), MaxValueValidator(100)],
         help_text=_("Counted over six months and all facilities."),
     )
-    strict_controls = models.BooleanField(
-        _("strict controls"),
-        default=False,
-        help_text=_(
-            "Recommended. Changes to tables, roles and these settings wait for a supervisor, as do "
-            "early ends and paying a bank in arrears. "
-            "The threshold counts a maker's day with a bank."
-        ),
-    )
     custody = models.BooleanField(
         _("custody"),
-        default=False,
+        default=True,
         help_text=_(
             "The desk also pays coupons and redemptions on what the banks hold outside a repo."
         ),
@@ -53,7 +45,13 @@ class DeskSettings(TableRow):
         _("largest move without a warning"),
         default=Decimal(3),
         validators=[Plausible("0.1", "100")],
-        help_text=_("Points of a price or a rate, and percent of an exchange rate."),
+        help_text=_("Points of a price or a haircut, and percent of an exchange rate."),
+    )
+    largest_rate_move = RateField(
+        _("largest move of a rate without a warning"),
+        default=Decimal(1),
+        validators=[Plausible("0.1", "100")],
+        help_text=_("Points of a policy rate, a facility's rate or a bid."),
     )
     requires_totp = models.BooleanField(
         _("everyone must use an authenticator app"),

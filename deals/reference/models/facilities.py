@@ -152,7 +152,9 @@ class FacilityTerms(TableRow):
     nominal_step = MoneyField(
         _("step of the nominal"), null=True, blank=True, validators=[whole_units]
     )
-    open_when_suspended = models.BooleanField(_("open to a suspended bank"), default=False)
+    open_when_suspended = models.BooleanField(
+        _("open to a bank that is suspended or in arrears"), default=False
+    )
     can_be_withdrawn = models.BooleanField(_("a proposal can be withdrawn"), default=True)
     can_be_repaid_early = models.BooleanField(_("a bank can repay early"), default=True)
     value_lag_days = models.PositiveSmallIntegerField(

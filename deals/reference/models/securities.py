@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -22,6 +23,8 @@ class SecurityKind(models.TextChoices):
 
 
 BILL_KINDS = (SecurityKind.BILL, SecurityKind.SUKUK_BILL, SecurityKind.BI_BILL)
+FLOATING_SERIES = re.compile("(?:VR|ST|SBR)[0-9]")
+FLOATING = _("The series has a floating coupon, and the desk takes only fixed ones.")
 
 
 def details_of(row: Any) -> calculations.Security:
@@ -95,6 +98,10 @@ class Security(TableRow):
     def is_bill(self) -> bool:
         return self.kind in BILL_KINDS
 
+    @property
+    def is_floating(self) -> bool:
+        return bool(FLOATING_SERIES.match(self.series))
+
     def details(self) -> calculations.Security:
         return details_of(self)
 
@@ -105,6 +112,8 @@ class Security(TableRow):
             self.coupons_per_year = 0
 
     def problems(self) -> dict[str, str]:
+        if self.is_floating and not self.pk:
+            return {"series": str(FLOATING)}
         if self.is_bill and (self.coupon or self.first_coupon_date):
             return {"coupon": gettext("A bill has no coupon.")}
         if not self.is_bill and not (self.coupon and self.coupons_per_year):

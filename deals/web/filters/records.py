@@ -1,3 +1,4 @@
+import json
 from datetime import date, datetime, time
 from typing import Any
 
@@ -47,6 +48,9 @@ class AuditFilters(DatedFilters):
             return records.filter(deal_number=number)
         tables, fields = named_by(text)
         found = Q(subject__icontains=text) | Q(note__icontains=text) | Q(table__in=tables)
+        # Changes are stored as JSON, where SQLite escapes all but ASCII and PostgreSQL does not.
+        for is_ascii in (True, False):
+            found |= Q(changes__icontains=json.dumps(text, ensure_ascii=is_ascii)[1:-1])
         for name in fields:
             found |= Q(kind=AuditKind.TABLE, changes__icontains=f'["{name}",')
         return records.filter(found)

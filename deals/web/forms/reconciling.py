@@ -28,6 +28,10 @@ class StatementForm(forms.Form):
         return Options(**{x: self.cleaned_data[x] for x in ("decimal_mark", "sheet", "encoding")})
 
 
+class KeptForm(forms.Form):
+    upload = forms.UUIDField()
+
+
 class NoteForm(forms.Form):
     note = NoteField(label=_("Note"))
 

@@ -68,7 +68,8 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
         try:
             plan = replan(approval)
             # Its steps are those that its maker saw, but the balances around them may have moved.
-            context |= {"warnings": plan.warnings, "is_current": True}
+            context |= {"warnings": plan.warnings, "notes": plan.notes, "is_current": True}
+            context["reason_to_wait"] = plan.reason_to_wait if isinstance(plan, desk.Plan) else ""
             preview = plan.preview()
             if context["may_decide"]:
                 require_second_person(approval, request.user)
@@ -109,8 +110,8 @@ def _decide(
     by, key = request.user, request_key(request, [approval.pk, decision, reason])
     match decision:
         case "approve":
-            tick = request.POST.get("acknowledged", "")
-            approve = partial(desk.approve, approval, by=by, key=key, acknowledged=tick)
+            tick = request.POST.get("accept_warnings", "")
+            approve = partial(desk.approve, approval, by=by, key=key, accepted=tick)
             joint = JOINT_REQUESTS.get(approval.action)
             if joint and joint.size(approval) > BOOKED_WITHOUT_PROGRESS:
                 updates = _approving(approval, lambda tell: approve(progress=tell))

@@ -41,10 +41,8 @@ def block(request: DeskRequest, code: str) -> HttpResponse:
 
 def at_stake(bank: Bank, *, on: date) -> dict[str, Any]:
     """Return what the page of a blocked bank opens with."""
-    last_free = bank.history.filter(blocked=False).order_by("history_id").last()
-    since = bank.history.filter(history_id__gt=last_free.history_id if last_free else 0)
     return {
-        "blocking": since.order_by("history_id").first(),
+        "blocking": bank.blocking,
         "outlook": outlook(bank, on=on),
         "requests": waiting_for(bank.pk),
     }

@@ -15,8 +15,9 @@ from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
+from deals.core.warnings import require_accepted
 from deals.desk.day.closing import is_ordinary, latest_date
+from deals.desk.day.custody import left_to_the_depository
 from deals.desk.day.mornings import coming_payments
 from deals.files.documents import day_report_pdf
 from deals.ledger.closed_tables import TablesAtClose
@@ -42,15 +43,17 @@ def close_day(request: DeskRequest) -> HttpResponse:
         data = form.cleaned_data
         try:
             warnings = _jump(agenda, data["to"]) if data["closing"] == agenda.on else []
-            require_acknowledged(warnings, request.POST.get("acknowledged", ""))
+            require_accepted(warnings, request.POST.get("accept_warnings", ""))
             key = request_key(request, data)
-            desk.close_day(by=request.user, key=key, ahead_of_clock=True, limit_jump=True, **data)
+            closed = desk.close_day(by=request.user, key=key, ahead_of_clock=True, **data)
         except Refusal as refusal:
             problem = refusal
         else:
             message = _("%(closed)s is closed. The business date is now %(date)s.")
             dates = {"closed": formats.day(data["closing"]), "date": formats.day(data["to"])}
             messages.success(request, message % dates)
+            for note in closed.notes:
+                messages.info(request, note)
             return redirect(f"{reverse('day-report')}?date={data['closing']}")
     latest = agenda.next_leg.due_date if agenda.next_leg else agenda.next_business_day
     context = {
@@ -63,6 +66,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "deferred": deferred(on=agenda.on),
         "reconciled": made_on(agenda.on),
         "warnings": warnings,
+        "notes": left_to_the_depository(agenda, until=agenda.next_business_day),
         "total": Total(exposures(on=agenda.on)),
         "flags": workbench.flags(),
         "wrong_payments": known_differences().items(),

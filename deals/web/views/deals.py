@@ -120,12 +120,10 @@ def review(request: DeskRequest, number: int) -> HttpResponse:
         try:
             if data["state"] != deal.state:
                 raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
-            mark = desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
+            desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
         except Refusal as refusal:
             form.add_error("note", refusal.message)
         else:
             messages.success(request, _("Your review is saved."))
-            if mark.verdict == Verdict.REVIEWED and not mark.clears_flags:
-                messages.info(request, _("The flag stays: you worked on this deal."))
             return redirect(deal)
     return deal_page(request, number, review_form=form)

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy
 from deals.core.refusal import Refusal
 from deals.files.form_fields import TableFileField
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
-from deals.files.tables import report
 from deals.files.tables.inputs import Options, TableFile
+from deals.files.tables.table import row_list
 from deals.queries.workbench import Some
 from deals.web.request import DeskRequest
 from deals.web.uploads import pending_upload, to_preview
@@ -52,8 +52,8 @@ def preview(request: DeskRequest) -> HttpResponse:
     problem = None
     if request.method == "POST":
         try:
-            tick = request.POST.get("acknowledged", "")
-            plan, waiting = deposit_holdings(file, options, by=request.user, acknowledged=tick)
+            tick = request.POST.get("accept_warnings", "")
+            plan, waiting = deposit_holdings(file, options, by=request.user, accepted=tick)
         except Refusal as refusal:
             problem = refusal
         else:
@@ -73,6 +73,6 @@ def _shown(plan: HoldingsPlan) -> dict[str, Any]:
         "plan": plan,
         "problems": Some(plan.problems[:LISTED], len(plan.problems)),
         "deposits": Some(list(plan.deposits.items())[:LISTED], len(plan.deposits)),
-        "skipped": [(report.row_list(rows), reason) for reason, rows in plan.skipped.items()],
+        "skipped": [(row_list(rows), reason) for reason, rows in plan.skipped.items()],
         "options": {problem.option for problem in plan.problems},
     }

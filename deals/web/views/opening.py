@@ -14,13 +14,12 @@ from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
-from deals.core.warnings import require_acknowledged
 from deals.desk.opening.deals import MAX_DEALS
 from deals.desk.opening.plans import MOST_LISTED
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
-from deals.files.tables import report
 from deals.files.tables.inputs import TableFile
+from deals.files.tables.table import row_list
 from deals.models import Approval, Event
 from deals.queries import opening
 from deals.queries.workbench import Some
@@ -84,7 +83,7 @@ def _answer(
     request: DeskRequest, upload: PendingUpload, form: OptionsForm, found: OpeningImport
 ) -> tuple[Event | Approval | None, dict[str, Any]]:
     """Send the file if that is asked. Return what came of it, or else the preview's context."""
-    warnings = [*found.assumptions, *(found.plan.warnings if found.plan else ())]
+    warnings = [*found.rounded, *(found.plan.warnings if found.plan else ())]
     context = {
         "name": upload.table,
         "options": form,
@@ -93,9 +92,11 @@ def _answer(
     }
     if request.method == "POST" and found.plan:
         try:
-            require_acknowledged(warnings, request.POST.get("acknowledged", ""))
-            key, seen = request_key(request, upload.pk), request.POST.get("seen", "")
-            return desk.commit(found.plan.asked, by=request.user, key=key, seen=seen), {}
+            sent = {"key": request_key(request, upload.pk), "seen": request.POST.get("seen", "")}
+            tick, asked = request.POST.get("accept_warnings", ""), found.plan.asked
+            return desk.commit(
+                asked, by=request.user, accepted=tick, doubts=found.rounded, **sent
+            ), {}
         except Refusal as refusal:
             context["problem"] = refusal
     return None, context | _shown(found)
@@ -123,7 +124,7 @@ def _shown(found: OpeningImport) -> dict[str, Any]:
     context = {
         "found": found,
         "problems": Some(found.problems[:MOST_LISTED], len(found.problems)),
-        "skipped": [(report.row_list(rows), reason) for reason, rows in found.skipped.items()],
+        "skipped": [(row_list(rows), reason) for reason, rows in found.skipped.items()],
     }
     has_news = found.plan and found.plan.parts
     return context | (opening_context(found.plan.preview()) if found.plan and has_news else {})

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.contrib import messages
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from deals import desk
@@ -14,6 +16,7 @@ from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
+from deals.core.warnings import Unaccepted
 from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
     BadStatement,
@@ -29,14 +32,17 @@ from deals.models.reconciliations import Reconciliation
 from deals.queries.reconciling.comparing import last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
+from deals.reference.models import PendingUpload
 from deals.web.confirming import form_key, request_key, send, to_waiting_request
 from deals.web.forms.actions import DayForm
-from deals.web.forms.reconciling import NoteForm, StatementForm
+from deals.web.forms.reconciling import KeptForm, NoteForm, StatementForm
 from deals.web.joint_requests import booking_context
 from deals.web.listing import export, given, page_of, wants_sheet
 from deals.web.request import DeskRequest
+from deals.web.uploads import pending_upload
 
 PROBLEMS_LISTED = 100
+KEPT_AS = "statement"
 
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
@@ -56,7 +62,7 @@ def result_list(request: DeskRequest) -> HttpResponseBase:
 def upload(request: DeskRequest) -> HttpResponseBase:
     usual_date = last_closed_day() or business_date()
     if request.method == "POST":
-        form = StatementForm(request.POST, request.FILES)
+        form = StatementForm(request.POST, request.FILES or _kept_file(request))
     else:
         form = StatementForm(initial={"date": usual_date})
     context: dict[str, Any] = {"form": form, "key": form_key(request), "usual_date": usual_date}
@@ -66,18 +72,32 @@ def upload(request: DeskRequest) -> HttpResponseBase:
         def compare(progress: Progress) -> Reconciliation:
             statement = read_statement(file, form.options(), on=day, progress=progress)
             key = request_key(request, [day, statement.file_name, statement.balances])
-            return desk.reconcile(statement, by=request.user, key=key)
+            tick = request.POST.get("accept_warnings", "")
+            return desk.reconcile(statement, by=request.user, key=key, accepted=tick)
+
+        def ask(stopped: Unaccepted) -> str:
+            """Keep the file, since no browser sends it again, and show its warnings."""
+            kept = PendingUpload.objects.keep(request.user, KEPT_AS, file.shown_name, file.content)
+            about = {"upload": kept, "warnings": stopped.warnings}
+            return render_to_string("reconciling/doubted.html", context | about, request)
 
         if len(file.content) > BYTES_WITHOUT_PROGRESS:
-            updates = _comparing(compare, back=request.path)
+            updates = _comparing(compare, ask, back=request.path)
             return progress_page(request, updates, title=file.shown_name, back=request.path)
         try:
             return redirect(compare(unwatched))
         except BadStatement as bad:
             context |= _problems(bad)
+        except Unaccepted as stopped:
+            context["question"] = ask(stopped)
         except Refusal as refusal:
             form.add_error("date", refusal.message)
     return render(request, "reconciling/upload.html", context)
+
+
+def _kept_file(request: DeskRequest) -> Any:
+    kept = "upload" in request.POST and pending_upload(request, KEPT_AS, KeptForm(request.POST))
+    return {"file": SimpleUploadedFile(kept.file_name, bytes(kept.content))} if kept else {}
 
 
 def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
@@ -141,7 +161,9 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
     return render(request, "reconciling/explain.html", context)
 
 
-def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> Iterator[Update]:
+def _comparing(
+    compare: Callable[[Progress], Reconciliation], ask: Callable[[Unaccepted], str], *, back: str
+) -> Iterator[Update]:
     kept = []
     try:
         for done in watch(lambda tell: kept.append(compare(tell))):
@@ -150,6 +172,8 @@ def _comparing(compare: Callable[[Progress], Reconciliation], *, back: str) -> I
         causes = formats.first_few(list(map(in_words, bad.problems)), PROBLEMS_LISTED)
         message = _("Nothing can be stored until these errors are settled.")
         yield Update(message, back=back, causes=causes)
+    except Unaccepted as stopped:
+        yield Update("", sequel=ask(stopped))
     else:
         message = _("The result is kept as %(made)s.") % {"made": kept[0]}
         yield Update(message, result=kept[0].get_absolute_url())

@@ -13,6 +13,7 @@ from django.utils.translation import ngettext
 
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.core.warnings import Unaccepted
 from deals.desk.drafting.instructions import OnATender
 from deals.desk.tenders.planning import draw_up
 from deals.files.documents import tenders as documents
@@ -80,8 +81,8 @@ def announce(request: DeskRequest) -> HttpResponse:
             event = send(request, form.announcement())
         except Refusal as refusal:
             context["problem"] = refusal
-            if refusal.code == "unacknowledged":
-                context["warnings"] = desk.plan(form.announcement()).warnings
+            if isinstance(refusal, Unaccepted):
+                context["warnings"] = refusal.warnings
         else:
             assert isinstance(event, Event)
             messages.success(request, _("The tender is announced. Send out its notice."))
@@ -99,7 +100,8 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
     if request.POST.get("step") != "edit" and form.is_valid():
         read = form.read()
         problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
-        context |= {"problems": problems, "notes": read.notes, "doubts": read.warnings}
+        context |= {"problems": problems, "how_read": read.how_read}
+        context |= {"notes": read.notes, "doubts": read.warnings}
         if not read.problems:
             context |= _planned(desk.Bidding(tender=tender.pk, bids=tuple(read.bids)))
         if "plan" in context and not context["plan"].obstacles:
@@ -147,8 +149,9 @@ def _confirm_bids(request: DeskRequest, context: dict[str, Any]) -> HttpResponse
         bidding = desk.Bidding(**signing.loads(request.POST.get("bidding", ""), salt=BIDS_SALT))
     except signing.BadSignature:
         raise BadRequest from None
+    context["doubts"] = request.POST.getlist("doubt")  # The file that drew them is not sent again.
     try:
-        send(request, bidding)
+        send(request, bidding, doubts=context["doubts"])
     except Refusal as refusal:
         typed = BidsForm(context["tender"], request.POST)
         context |= _planned(bidding) | {"problem": refusal, "typed": typed}

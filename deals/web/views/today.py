@@ -6,11 +6,14 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
+from deals.core.refusal import Refusal
+from deals.core.warnings import Unaccepted
 from deals.desk.day.readiness import readiness
 from deals.ledger.days import business_date
 from deals.queries.agenda import Agenda
@@ -74,8 +77,10 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
         context = {"due": rows, "ready": ready, "totals": totals_of(ready)}
         return render(request, "today/settle.html", context)
     # Settle only the legs that were on the page. A later one needs its own confirmation.
-    ticked = set(request.POST.getlist("leg"))
-    seen = [(x.deal.pk, x.action) for x in agenda.due if f"{x.deal.pk}-{x.action}" in ticked]
+    # A leg's box is sent as its name, and then the tick for any warnings that were beside it.
+    ticked = dict(value.partition(" ")[::2] for value in request.POST.getlist("leg"))
+    due_legs = {f"{x.deal.pk}-{x.action}": (x.deal.pk, x.action.value) for x in agenda.due}
+    seen = {due_legs[name]: tick for name, tick in ticked.items() if name in due_legs}
     result = desk.settle_everything_due(by=request.user, only=seen)
     settled, waiting = len(result.settled), len(result.waiting)
     done = ngettext("%(count)s leg is settled.", "%(count)s legs are settled.", settled)
@@ -97,7 +102,13 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
             gone,
         )
         messages.info(request, text % {"count": gone})
-    left = [f"{leg.deal}: {refusal.message}" for leg, refusal in result.left]
+    left = [f"{leg.deal}: {_why_left(refusal)}" for leg, refusal in result.left]
     for text in formats.first_few(left, SHOWN):
         messages.warning(request, text)
     return redirect("today")
+
+
+def _why_left(refusal: Refusal) -> str:
+    if not isinstance(refusal, Unaccepted):
+        return refusal.message
+    return " ".join([*refusal.warnings, _("To accept that, settle it from its own row.")])

@@ -18,11 +18,6 @@ from tests.web.visitor import Visitor
 PAYS_OUT = "Bank A is blocked, and this pays out to it."
 
 
-@pytest.fixture(autouse=True)
-def strict(desk):
-    desk.settings(strict_controls=True)
-
-
 def block(desk, reason="Its licence is revoked."):
     return actions.block_bank(desk.bank, by=desk.supervisor, reason=reason)
 
@@ -75,9 +70,10 @@ def test_a_repeated_call_does_not_block_a_bank_that_was_unblocked_since(desk):
 def test_only_unblocking_waits(desk):
     form_of(desk.bank, desk.admin).send(blocked="on")
     assert (is_blocked(), Approval.objects.count()) == (True, 0)
-    form_of(desk.bank, desk.admin).send(blocked=None)
+    warned = form_of(desk.bank, desk.admin).send(blocked=None)
+    warned.send(**warned.tick)
     assert is_blocked()
-    actions.approve(Approval.objects.get(), by=desk.supervisor)
+    desk.approve_all()
     assert not is_blocked()
     block(desk, "The second time.")
     assert "Blocked by supervisor" in bank_page(desk)
@@ -111,7 +107,7 @@ def test_requests_that_already_wait_are_listed_and_meet_the_block(desk):
     for request in payments:
         page = Visitor(desk.supervisor).open(request.get_absolute_url())
         assert PAYS_OUT in page
-        assert "tick the box" in page.send(decision="approve")
+        assert "accept them if you mean" in page.send(decision="approve")
     assert desk.giro() == BILLION
 
 

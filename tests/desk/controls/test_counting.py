@@ -7,6 +7,7 @@ import pytest
 from django.utils import timezone
 
 from deals import desk as actions
+from deals.core.warnings import tick_for
 from deals.desk.day.readiness import readiness
 from deals.desk.repos.rollovers import same_again
 from deals.files.holdings import deposit_holdings
@@ -37,7 +38,7 @@ def rich(desk):
     desk.settings(approval_threshold=10_000 * BILLION)
     desk.deposit("IFR0001", 1000 * BILLION)
     next_day(desk)
-    desk.settings(approval_threshold=100 * BILLION, strict_controls=True)
+    desk.settings(approval_threshold=100 * BILLION)
     return desk
 
 
@@ -72,16 +73,15 @@ def test_the_manual_lists_the_same(way):
     assert listed == {str(action.label) for action in Action if TRAITS[action].counting == way}
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_the_second_lot_of_a_resale_waits_however_low_its_price(rich, strict):
+def test_the_second_lot_of_a_resale_waits_however_low_its_price(rich):
     rich.settings(approval_threshold=10_000 * BILLION)
     deal = rich.start(("IFR0001", 900 * BILLION))
     next_day(rich)
     rich.act("sell-outright", deal)
     next_day(rich)
-    rich.settings(approval_threshold=100 * BILLION, strict_controls=strict)
+    rich.settings(approval_threshold=100 * BILLION)
     lot = resale(deal, 90 * BILLION, 10)
-    assert [waits(rich.commit(lot)), waits(rich.commit(lot))] == [False, strict]
+    assert [waits(rich.commit(lot)), waits(rich.commit(lot))] == [False, True]
 
 
 def test_a_resale_does_not_hide_behind_the_sale_of_its_deal(rich):
@@ -95,7 +95,7 @@ def test_a_smaller_step_does_not_lower_what_its_deal_counts_for(rich):
     rich.price("IFR0001", "150")
     deal = rich.propose(("IFR0001", 50 * BILLION))  # Its first leg is about Rp72.6 billion.
     rich.act("withdraw", deal)
-    assert waits(rich.deposit("IDR", 28 * BILLION))
+    assert waits(rich.commit(transfer("IDR", 28 * BILLION)))
 
 
 def test_ones_own_close_does_not_restart_the_count(rich, both):
@@ -123,15 +123,15 @@ def test_a_new_real_day_restarts_it(rich, both, monkeypatch, closes_in_the_eveni
 
 def test_the_count_is_kept_for_each_bank(rich):
     Bank.objects.create(code="B", name="Bank B", kind="sharia")
-    assert not any(waits(rich.deposit("IDR", 99 * BILLION, bank=code)) for code in "AB")
+    assert not any(waits(rich.commit(transfer("IDR", 99 * BILLION, bank=code))) for code in "AB")
 
 
 def test_securities_and_ringgit_count_with_rupiah(rich):
     rich.fx("3000")
     rich.deposit("IFR0001", 40 * BILLION)
     rich.commit(transfer("IFR0001", 30 * BILLION, action="withdrawal"))
-    assert not waits(rich.deposit("MYR", 9_999_999))
-    assert waits(rich.deposit("IDR", 3000))
+    assert not waits(rich.commit(transfer("MYR", 9_999_999)))
+    assert waits(rich.commit(transfer("IDR", 3000)))
 
 
 def test_each_row_of_a_holdings_file_counts(rich):
@@ -146,22 +146,20 @@ def test_a_rollover_counts_as_another_deal(rich, both):
     assert waits(rich.commit(same_again(deal), by=both))
 
 
-@pytest.mark.parametrize("strict", [False, True])
-def test_paying_out_to_a_blocked_bank(rich, strict):
+def test_paying_out_to_a_blocked_bank(rich):
     rich.deposit("IDR", 40 * BILLION)
     deal = rich.propose()
-    rich.settings(strict_controls=strict)
     Bank.objects.update(blocked=True)
     for paying in transfer("IDR", 40 * BILLION, action="withdrawal"), transition("first-leg", deal):
         assert actions.plan(paying).warnings == ["Bank A is blocked, and this pays out to it."]
-        assert waits(rich.commit(paying)) == strict
-    assert not waits(rich.deposit("IDR", BILLION))
+        assert waits(rich.commit(paying))
+    assert not waits(rich.commit(transfer("IDR", BILLION)))
 
 
 def test_an_allotment_does_not_cover_paying_a_bank_blocked_since(modern_desk):
     tender = modern_desk.announce(("B", "FR0080", 10 * BILLION), rate="5.5")
     (deal,) = modern_desk.allot(tender, 10 * BILLION)
-    modern_desk.settings(strict_controls=True, approval_threshold=BILLION)
+    modern_desk.settings(approval_threshold=BILLION)
     assert not actions.plan(transition("first-leg", deal)).needs_approval
     Bank.objects.update(blocked=True)
     assert waits(modern_desk.commit(transition("first-leg", deal)))
@@ -171,15 +169,14 @@ def test_an_allotment_does_not_cover_paying_a_bank_blocked_since(modern_desk):
     ("blocked", "expected"), [(False, [False, True, False]), (True, [True, True, True])]
 )
 def test_today_foretells_which_legs_will_wait(rich, blocked, expected):
-    rich.settings(strict_controls=False)
-    other = rich.user("other", is_operator=True)
     for size in (60, 40, 39):
+        other = rich.user(f"other{size}", is_operator=True)
         rich.commit(proposal(("IFR0001", size * BILLION)), by=other)
-    rich.settings(strict_controls=True)
     Bank.objects.update(blocked=blocked)
     rows = readiness(Agenda(on=rich.today), maker=rich.operator)
     assert [row.needs_approval for row in rows] == expected
     page = Visitor(rich.operator).open("/")
     assert page.text.count("A supervisor must approve it") == sum(expected)
-    waiting = actions.settle_everything_due(by=rich.operator).waiting
+    ticked = {(row.leg.deal.pk, row.leg.action): tick_for(row.warnings) for row in rows}
+    waiting = actions.settle_everything_due(by=rich.operator, only=ticked).waiting
     assert [row.leg in waiting for row in rows] == expected

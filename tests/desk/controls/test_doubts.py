@@ -50,17 +50,18 @@ def test_a_typed_price_is_saved_only_with_the_tick_for_that_very_warning(desk):
     page.send(price="120", **page.tick)
     assert Price.objects.count() == 1
     page.send(**page.tick)
+    desk.approve_all()
     assert str(Price.objects.latest("date").price).startswith("110.381")
 
 
-def test_each_plan_that_uses_a_far_price_warns_and_a_program_is_not_held_up(desk):
+def test_each_plan_that_uses_a_far_price_that_nobody_accepted_warns(desk):
     deal = desk.start()
     desk.deposit("IFR0001", BILLION)
     desk.close()
     desk.price("IFR0001", "104")
     assert "is far from" in warnings(transition("sell-outright", deal))
-    with refused("unacknowledged"):
-        desk.commit(proposal(), acknowledged="")
+    with refused("warnings"):
+        desk.commit(proposal(), accepted="")
     assert desk.commit(proposal()).deal.state == "proposed"
 
 
@@ -111,9 +112,9 @@ def test_early_on_the_day_due_is_said_not_to_be(desk):
 def test_a_twin_from_another_tab_is_seen_at_the_commit(desk, threshold):
     desk.deposit("IFR0001", BILLION)
     desk.settings(approval_threshold=threshold)
-    desk.commit(proposal(), acknowledged="")
-    with refused("unacknowledged"):
-        desk.commit(proposal(), acknowledged="")
+    desk.commit(proposal(), accepted="")
+    with refused("warnings"):
+        desk.commit(proposal(), accepted="")
     plan = actions.plan(proposal())
     assert "has the same bank, tenor and amounts" in plan.warnings[0]
-    assert desk.commit(proposal(), acknowledged=tick_for(plan.warnings))
+    assert desk.commit(proposal(), accepted=tick_for(plan.warnings))

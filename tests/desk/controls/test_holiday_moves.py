@@ -18,6 +18,7 @@ def test_a_holiday_on_a_due_date_needs_a_tick(desk):
     assert f"moves the second leg of {deal} from 20 Aug 2010 to 23 Aug 2010" in page
     assert not Holiday.objects.exists()
     page.send(**page.tick)
+    desk.approve_all()
     assert Holiday.objects.exists()
 
 
@@ -25,6 +26,7 @@ def test_another_day_or_another_calendar_needs_none(desk):
     desk.start()
     add_holiday(desk, "2010-08-23")
     add_holiday(desk, "2010-08-20", "kuala-lumpur")
+    desk.approve_all()
     assert Holiday.objects.count() == 2
 
 
@@ -38,7 +40,8 @@ def test_taking_a_late_holiday_away_moves_the_leg_back(desk):
 
 def test_an_import_names_the_day_that_it_closes_and_the_leg_that_moves(desk):
     deal = desk.start()
-    assert table_files.plan("holidays", "date,name\n2010-08-20,Election").warnings == [
-        "This closes working days in Jakarta: 20 Aug 2010 (Election).",
+    planned = table_files.plan("holidays", "date,name\n2010-08-20,Election")
+    assert "This closes working days in Jakarta: 20 Aug 2010 (Election)." in planned.notes
+    assert planned.warnings == [
         f"This moves the second leg of {deal} from 20 Aug 2010 to 23 Aug 2010.",
     ]

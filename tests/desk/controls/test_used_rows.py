@@ -18,6 +18,7 @@ def admin_page(desk, row, page="change"):
 def change(desk, row, **typed):
     warned = admin_page(desk, row).send(**typed)
     warned.send(**warned.tick)
+    desk.approve_all()
     return warned
 
 
@@ -88,12 +89,14 @@ def test_a_used_row_cannot_be_deleted(desk, model):
     assert rows.exists()
     desk.void(deal)
     page.client.post(page.url, {"post": "yes"})
+    desk.approve_all()
     assert not rows.exists()
 
 
 def test_a_change_from_a_date_adds_a_row(desk):
     old = sukuk_haircut(desk)
     admin_page(desk, old).send(date="2010-09-01", haircut="7")
+    desk.approve_all()
     rows = Haircut.objects.filter(facility=old.facility, kind="sukuk").order_by("date")
     assert [(str(x.date), x.haircut) for x in rows] == [(str(old.date), 5), ("2010-09-01", 7)]
     assert str(desk.start().first_leg) == "901289617.49"
@@ -106,13 +109,10 @@ def test_the_open_day_cannot_become_a_holiday_once_a_leg_has_settled_on_it(desk)
     assert f"a leg of {deal} was booked on it" in table_files.problem("holidays", holiday).cause
 
 
-def test_reviewing_ones_own_deal_leaves_anothers_flag(desk):
+def test_nobody_reviews_their_own_deal(desk):
     both = desk.operator = desk.user("both", is_operator=True, is_supervisor=True)
     deal = desk.start()
     actions.review(deal, Verdict.FLAGGED, by=desk.supervisor, note="Why so large?")
-    actions.review(deal, Verdict.REVIEWED, by=both)
-    assert flagged() == [deal]
-    desk.settings(strict_controls=True)
     with refused("own_deal"):
         actions.review(deal, Verdict.REVIEWED, by=both)
     actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
@@ -125,7 +125,6 @@ def test_a_deal_stays_ones_own_when_another_rebooks_it(desk):
     deal = desk.start()
     desk.operator = other
     replacement = desk.rebook(deal, ("IFR0001", 500_000_000))
-    desk.settings(strict_controls=True)
     assert replacement.replaces == deal
     with refused("own_deal"):
         actions.review(replacement, Verdict.REVIEWED, by=both)

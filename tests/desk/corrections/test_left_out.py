@@ -74,7 +74,7 @@ def test_one_that_has_matured_is_repaid_as_of_its_day_and_no_closed_month_change
     desk.close("2026-07-02")
     june = {"start_date": date(2026, 6, 1), "end_date": date(2026, 6, 30)}
     before = income(**june).by("total"), outstanding(on=june["end_date"]).rows
-    assert "second leg was due on 17 Jun" in actions.plan(left_out()).warnings[0]
+    assert "second leg was due on 17 Jun" in actions.plan(left_out()).notes[0]
     deal = desk.correct(left_out()).deal
     with refused("legs_due"):
         desk.close()
@@ -100,7 +100,7 @@ def test_one_that_ended_before_the_coupon_earns_it_only_in_custody(desk):
 def test_one_left_unpaid_takes_its_first_step_as_of_its_value_date(desk, step):
     desk.close("2026-06-16")
     asked = left_out(settle_first_leg=False)
-    assert "first leg was due on 3 Jun" in actions.plan(asked).warnings[0]
+    assert "first leg was due on 3 Jun" in actions.plan(asked).notes[0]
     deal = desk.act(step, desk.correct(asked).deal)
     assert (deal.start_date or deal.end_date) == TRADED
     if step == "first-leg":

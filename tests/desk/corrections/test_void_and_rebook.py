@@ -113,7 +113,7 @@ def test_a_rebooking_uses_the_trade_dates_tables_as_they_now_stand(desk):
     desk.close()
     desk.price("IFR0001", "98")
     PolicyRate.objects.create(date=desk.today, rate=9)
-    assert "same figures" in actions.plan(rebooking(old)).warnings[0]
+    assert "same figures" in actions.plan(rebooking(old)).warnings[-1]
     Price.objects.filter(date=old.trade_date).update(price=95)
     assert (desk.rebook(old).second_leg, desk.giro()) == (SECOND_LEG, FIRST_LEG)
 
@@ -157,7 +157,7 @@ def test_a_coupon_is_paid_once_on_the_nominal_that_stands(desk):
     desk.close("2011-02-16")
     new = desk.rebook(old, ("IFR0001", 2 * BILLION))
     assert desk.giro() == new.first_leg + 2 * COUPON
-    assert "is taken back too" in actions.plan(correction("void", new)).warnings[0]
+    assert "is taken back too" in actions.plan(correction("void", new)).notes[0]
     desk.void(new)
     assert desk.giro() == 0
 

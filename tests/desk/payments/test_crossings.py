@@ -193,7 +193,7 @@ def test_a_maturity_mistyped_into_the_past_redeems_nothing_unasked(desk):
 @pytest.mark.parametrize(("action", "billions"), [("deposit", 90), ("withdrawal", -10)])
 def test_a_reversed_transfer_takes_its_coupon_with_it(desk, action, billions):
     desk.settings(custody=True)
-    mistake = desk.commit(transfer("PBS001", abs(billions) * BILLION, action=action))
+    mistake = desk.do(transfer("PBS001", abs(billions) * BILLION, action=action))
     desk.close("2026-06-16")
     assert paid() == ((20 + billions) * 30_000_000, 0)
     desk.correct(reversal(mistake))

@@ -93,18 +93,18 @@ def test_a_fixed_sharia_tender_for_the_next_business_day(desk):
 )
 def test_an_announcement_is_checked(desk, terms, code):
     with refused(code):
-        desk.on_tender(announcement(**terms))
+        desk.commit(announcement(**terms))
 
 
 @pytest.mark.parametrize(("rate", "count"), [("1.75", 0), ("1.74", 1), ("7.76", 1)])
 def test_a_fixed_rate_far_from_the_policy_rate_is_pointed_out(desk, rate, count):
-    warnings = actions.plan_tender(announcement(rate=rate)).warnings
+    warnings = actions.plan(announcement(rate=rate)).warnings
     assert warnings == [f"{rate}% is far from the policy rate, 4.75%."] * count
 
 
 def test_a_second_tender_of_the_same_kind_is_pointed_out(desk, tender):
-    assert "T00" in actions.plan_tender(announcement()).warnings[0]
-    assert actions.plan_tender(announcement(tenor="14D")).warnings == []
+    assert "T00" in actions.plan(announcement()).warnings[0]
+    assert actions.plan(announcement(tenor="14D")).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -122,17 +122,17 @@ def test_a_second_tender_of_the_same_kind_is_pointed_out(desk, tender):
 )
 def test_one_bad_bid_stops_those_that_came_with_it(desk, tender, bid, code):
     with refused(code):
-        desk.on_tender(bidding(tender, BIDS[0], bid))
+        desk.commit(bidding(tender, BIDS[0], bid))
 
 
 def test_a_bid_must_fit_the_tender(desk):
     tender = desk.announce(tenor="6M", rate=5)
     with refused("security_matures_too_soon"):
-        desk.on_tender(bidding(tender, ("B", "SRBI1", BILLION)))
+        desk.commit(bidding(tender, ("B", "SRBI1", BILLION)))
     with refused("invalid", "fixed at 5.00%"):
-        desk.on_tender(bidding(tender, ("B", "FR0080", BILLION, 6)))
+        desk.commit(bidding(tender, ("B", "FR0080", BILLION, 6)))
     with refused("invalid", "at least one"):
-        desk.on_tender(bidding(tender))
+        desk.commit(bidding(tender))
 
 
 def test_a_suspended_bank_cannot_bid(desk, tender):
@@ -140,11 +140,11 @@ def test_a_suspended_bank_cannot_bid(desk, tender):
         deal = desk.propose(("FR0080", BILLION), bank="B", facility="conventional")
         desk.deposit("IDR", BILLION, bank="B")
         desk.act("fail-first-leg", deal)
-    desk.on_tender(actions.Cancellation(tender=tender.pk, reason="Not today."))
+    desk.commit(actions.Cancellation(tender=tender.pk, reason="Not today."))
     desk.close(Suspension.objects.get().last_date)
     tender = desk.announce()
     with refused("bank_suspended"):
-        desk.on_tender(bidding(tender, BIDS[0]))
+        desk.commit(bidding(tender, BIDS[0]))
 
 
 @pytest.mark.parametrize(
@@ -153,12 +153,12 @@ def test_a_suspended_bank_cannot_bid(desk, tender):
         (("B", "FR0080", 80 * BILLION, "5.55"), None),
         (("B", "FR0080", 80_100_000_000, "5.55"), "has bid Rp90,100,000,000 of FR0080 in all"),
         (BIDS[0], "entered twice"),
-        (("B", "FR0080", BILLION, "8.50"), None),
-        (("B", "FR0080", BILLION, "8.51"), "far from the others"),
+        (("B", "FR0080", BILLION, "6.50"), None),
+        (("B", "FR0080", BILLION, "6.51"), "far from the others"),
     ],
 )
 def test_a_doubtful_bid_is_taken_with_a_warning(desk, tender, bid, warning):
-    warnings = desk.on_tender(bidding(tender, bid)).inputs["warnings"]
+    warnings = desk.commit(bidding(tender, bid)).inputs["warnings"]
     assert [warning in each for each in warnings] == [True] * bool(warning)
     assert desk.held("reserved", "FR0080", bank="B") == 0
 
@@ -167,32 +167,32 @@ def test_a_facility_that_closes_meanwhile_takes_no_bid_and_allots_nothing(desk, 
     Facility.objects.update(closed_from=desk.today)
     for instruction in (bidding(tender, BIDS[0]), allotting(tender, BILLION)):
         with refused("facility_closed"):
-            desk.on_tender(instruction)
+            desk.commit(instruction)
 
 
 def test_a_rejected_allotment_stays_on_today_until_its_own_tender_moves_on(desk, tender):
-    request = desk.on_tender(allotting(tender, BILLION))
+    request = desk.commit(allotting(tender, BILLION))
     actions.reject(request, by=desk.supervisor, reason="Too little.")
-    desk.on_tender(allotting(desk.announce(BIDS[0]), BILLION))
+    desk.commit(allotting(desk.announce(BIDS[0]), BILLION))
     assert rejections(desk.operator) == [request]
-    desk.on_tender(actions.Cancellation(tender=tender.pk, reason="No need."))
+    desk.commit(actions.Cancellation(tender=tender.pk, reason="No need."))
     assert rejections(desk.operator) == []
 
 
 def test_the_limit_on_bids(desk, tender, monkeypatch):
     monkeypatch.setattr(bid_rules, "MAX_BIDS", 5)
-    desk.on_tender(bidding(tender, BIDS[0]))
+    desk.commit(bidding(tender, BIDS[0]))
     with refused("too_many_bids", "at most 5 bids"):
-        desk.on_tender(bidding(tender, BIDS[0]))
+        desk.commit(bidding(tender, BIDS[0]))
 
 
 def test_a_winner_without_the_securities_stops_it_until_the_bid_is_struck_out(desk, tender):
-    desk.on_tender(bidding(tender, ("C", "SRBI1", BILLION, "5.7")))
+    desk.commit(bidding(tender, ("C", "SRBI1", BILLION, "5.7")))
     with refused("insufficient_holding", "C, SRBI1"):
-        desk.on_tender(allotting(tender, 10 * BILLION))
-    desk.on_tender(again := strike(tender, 4))
+        desk.commit(allotting(tender, 10 * BILLION))
+    desk.commit(again := strike(tender, 4))
     with refused("unknown_bid"):
-        desk.on_tender(again)
+        desk.commit(again)
     assert [x.rate for x in desk.allot(tender, 10 * BILLION)] == [Decimal("5.6")]
 
 
@@ -200,21 +200,21 @@ def test_a_banks_limit_counts_all_that_it_wins(desk, tender):
     # 10bn × (107.5% − 7.5%) with some 160m accrued, and 5bn × 96.9%: just over 15bn.
     Bank.objects.filter(code="B").update(limit=15 * BILLION)
     with refused("over_limit", "Bank B"):
-        desk.on_tender(allotting(tender, 25 * BILLION))
+        desk.commit(allotting(tender, 25 * BILLION))
     assert len(desk.allot(tender, 22 * BILLION)) == 3
 
 
 def test_an_allotment_waits_for_another_person_and_nothing_changes_meanwhile(desk, tender):
     both = desk.user("both", is_operator=True, is_supervisor=True)
     with pytest.raises(PermissionDenied):
-        desk.on_tender(allotting(tender, BILLION), by=desk.supervisor)
-    request = desk.on_tender(allotting(tender, BILLION), by=both, key="k")
-    assert desk.on_tender(allotting(tender, BILLION), by=both, key="k") == request
+        desk.commit(allotting(tender, BILLION), by=desk.supervisor)
+    request = desk.commit(allotting(tender, BILLION), by=both, key="k")
+    assert desk.commit(allotting(tender, BILLION), by=both, key="k") == request
     with refused("own_request"):
         actions.approve(request, by=both)
     for instruction in (bidding(tender, BIDS[0]), strike(tender, 0), allotting(tender, 0)):
         with refused("approval_waiting"):
-            desk.on_tender(instruction)
+            desk.commit(instruction)
     Price.objects.update(price=100)
     with refused("figures_changed"):
         actions.approve(request, by=desk.supervisor)
@@ -225,7 +225,7 @@ def test_an_allotment_waits_for_another_person_and_nothing_changes_meanwhile(des
 
 def test_an_allotment_that_is_cut_short_books_nothing(desk, tender, monkeypatch):
     monkeypatch.setattr("deals.desk.machinery.recording.REPORT_EVERY", 1)
-    request = desk.on_tender(allotting(tender, 25 * BILLION))
+    request = desk.commit(allotting(tender, 25 * BILLION))
     before = all_records()
 
     def fail(done):
@@ -242,12 +242,12 @@ def test_an_open_tender_blocks_the_close_and_one_that_is_over_takes_nothing(desk
     with refused("tenders_open", str(tender)):
         desk.close()
     with refused("reason_required"):
-        desk.on_tender(actions.Cancellation(tender=tender.pk, reason=" "))
+        desk.commit(actions.Cancellation(tender=tender.pk, reason=" "))
     cancel = actions.Cancellation(tender=tender.pk, reason="No need.")
-    desk.allot(tender, 0) if ending == "allotted" else desk.on_tender(cancel)
+    desk.allot(tender, 0) if ending == "allotted" else desk.commit(cancel)
     for instruction in (bidding(tender, BIDS[0]), allotting(tender, BILLION), cancel):
         with refused("tender_over"):
-            desk.on_tender(instruction)
+            desk.commit(instruction)
     desk.close()
 
 
@@ -297,15 +297,11 @@ def test_the_database_refuses_a_late_bid(desk, tender):
         Bid.objects.bulk_create([late])
 
 
-@pytest.mark.parametrize("is_strict", [False, True])
-def test_under_strict_controls_an_allotted_first_leg_waits_for_a_bank_in_arrears(
-    desk, tender, is_strict
-):
+def test_an_allotted_first_leg_waits_for_a_bank_in_arrears(desk, tender):
     (won,) = desk.allot(tender, 10 * BILLION)
     desk.act("fail-first-leg", desk.propose(("FR0080", BILLION), bank="B", facility="conventional"))
-    desk.settings(strict_controls=is_strict)
     assert desk.held("arrears", "IDR", bank="B") == 10_000_000  # The least penalty.
-    assert desk.act("first-leg", won).state == ("proposed" if is_strict else "first_leg")
+    assert desk.commit(transition("first-leg", won)).is_waiting
 
 
 def test_an_allotment_warns_of_a_doubtful_price_once(desk):
@@ -313,5 +309,5 @@ def test_an_allotment_warns_of_a_doubtful_price_once(desk):
     desk.usual_prices()
     desk.price("FR0080", "97.5")
     tender = desk.announce(BIDS[0], ("B", "FR0080", BILLION, "5.5"))
-    (warning,) = actions.plan_tender(allotting(tender, 11 * BILLION)).warnings
+    (warning,) = actions.plan(allotting(tender, 11 * BILLION)).warnings
     assert all(part in warning for part in ("FR0080", "97.5", "107.5"))

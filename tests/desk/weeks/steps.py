@@ -102,10 +102,10 @@ class Steps(RuleBasedStateMachine):
                 struck = actions.StrikeOut(
                     tender=tender.pk, bid=tender.bids.last().pk, reason="No."
                 )
-                self.desk.on_tender(struck)
-            request = self.desk.on_tender(allotting(tender, data.draw(sizes)))
+                self.desk.commit(struck)
+            request = self.desk.commit(allotting(tender, data.draw(sizes)))
             if data.draw(st.integers(0, 3)) < 3:  # Otherwise it is left waiting.
-                actions.approve(request, by=self.desk.supervisor)
+                self.desk.approve(request)
 
     @precondition(lambda _: open_deals())
     @rule(data=st.data(), tries=st.lists(moves, min_size=1, max_size=3))
@@ -217,7 +217,7 @@ class Steps(RuleBasedStateMachine):
                 case _:
                     self.settle(leg)
         for tender in agenda.tenders:
-            self.desk.on_tender(actions.Cancellation(tender=tender.pk, reason="Too late."))
+            self.desk.commit(actions.Cancellation(tender=tender.pk, reason="Too late."))
         self.close(agenda.next_leg.due_date if far and agenda.next_leg else None)
         for series in SERIES:
             self.desk.price(series, price)
@@ -231,8 +231,9 @@ class Steps(RuleBasedStateMachine):
     def attempt(self, instruction, *, approved=False):
         with suppress(Refusal):
             result = self.desk.commit(instruction)
-            if approved and isinstance(result, Approval):
-                actions.approve(result, by=self.desk.supervisor)
+            is_early = getattr(instruction, "early", False)
+            if (approved or is_early) and isinstance(result, Approval):
+                self.desk.approve(result)
 
     def any_proposal(self, data, facility, **more):
         bank, series, tenors = FACILITIES[facility]
@@ -273,7 +274,7 @@ class Steps(RuleBasedStateMachine):
             self.fund(owing)
         result = self.desk.commit(transition(leg.action, leg.deal))
         if isinstance(result, Approval):
-            actions.approve(result, by=self.desk.supervisor)
+            self.desk.approve(result)
 
     def fund(self, deal):
         enough = deal.second_leg + book(deal.bank_id).held("arrears", deal.currency)

@@ -319,8 +319,8 @@ def test_each_working_day_that_would_close_is_named():
     content = (
         "date,name,calendar\n2027-02-01,New name,jakarta\n2027-02-05 - 2027-02-08,Imlek,jakarta"
     )
-    assert plan("holidays", f"{content}\n2027-02-01,City day,kl").warnings == [
+    assert plan("holidays", f"{content}\n2027-02-01,City day,kl").notes == [
         "This closes working days in Kuala Lumpur: 1 Feb 2027 (City day).",
         "This closes working days in Jakarta: 5 Feb 2027 (Imlek), 8 Feb 2027 (Imlek).",
     ]
-    assert plan("holidays", "date,name\n2027-02-06,A Saturday").warnings == []
+    assert plan("holidays", "date,name\n2027-02-06,A Saturday").desk_notes == []

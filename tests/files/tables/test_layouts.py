@@ -19,7 +19,7 @@ def test_policy_rates_as_fractions_with_short_years():
         "policy-rates", "\ufeffdate,bi_rate\n18-12-24,0.06\n21-08-24,0.0625\n19-03-20,0.045"
     )
     assert rows("policy-rates") == ["2020-03-19,4.5", "2024-08-21,6.25", "2024-12-18,6"]
-    assert any("fractions" in note for note in planned.notes)
+    assert any("fractions" in note for note in planned.how_read)
 
 
 def test_the_exchange_rate_download_has_the_month_first_and_its_currency_in_the_title():

@@ -3,7 +3,7 @@
 import pytest
 
 from deals.reference.models import Security
-from tests.table_files import assumed, exported, load, plan, refusal, rows
+from tests.table_files import assumed, load, plan, refusal, rows
 
 SECURITIES = "series,coupon,maturity_date"
 MASTER = (
@@ -47,7 +47,7 @@ def test_a_row_with_nothing_to_read_is_skipped():
 
 def test_a_column_that_is_not_read_is_named():
     content = f"{SECURITIES},coupon_per_yr\nFR91,6.375,2032-04-15,4"
-    assert "Columns not read: “coupon_per_yr”." in plan("securities", content).notes
+    assert "Columns not read: “coupon_per_yr”." in plan("securities", content).how_read
 
 
 def test_a_line_break_in_a_description_is_joined():
@@ -91,15 +91,11 @@ def test_a_stated_or_stored_frequency_stands_but_is_doubted():
     ]
 
 
-@pytest.mark.parametrize(("series", "count"), [("VR0076", 4), ("SBR013T2", 12), ("ST012T2", 12)])
-def test_a_floating_series_is_held_as_fixed_only_on_purpose(series, count):
-    assert load("securities", f"{SECURITIES}\n{series},6.4,2029-07-01").skipped_count == 1
-    load("securities", f"{SECURITIES},frequency\n{series},6.4,2029-07-01,{count}")
-    assert "held as fixed" in assumed("securities", f"{SECURITIES}\n{series},6.5,2029-07-01")[0]
-    content = exported("securities")
-    Security.objects.all().delete()
-    load("securities", content)
-    assert exported("securities") == content
+@pytest.mark.parametrize("series", ["VR0059", "SBR013", "ST012"])
+def test_a_floating_series_is_skipped_whatever_its_row_states(series):
+    planned = load("securities", f"{SECURITIES},frequency\n{series},6.4,2029-07-01,4")
+    assert ["floating coupon" in reason for reason in planned.skipped] == [True]
+    assert not Security.objects.filter(series=series).exists()
 
 
 def test_a_new_bank_is_said_not_to_be_an_accd():

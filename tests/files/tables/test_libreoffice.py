@@ -6,7 +6,7 @@ from deals.files.holdings import Holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.reading import Reading
 from tests.files.tables.saved_by_libreoffice import FORMATS, SAVED
-from tests.table_files import assumed, load, plan, rows
+from tests.table_files import load, plan, rows
 
 
 @pytest.fixture(params=FORMATS)
@@ -47,7 +47,7 @@ def test_a_merged_error_is_an_error_in_each_of_its_rows(saved):
 
 
 def test_a_sen_past_the_fifteenth_digit_is_doubted(saved):
-    said = assumed("banks", saved, sheet="long")
+    said = plan("banks", saved, sheet="long").warnings
     assert said[0].startswith("Row 2: A spreadsheet may have rounded “12345678901234.6”.")
 
 

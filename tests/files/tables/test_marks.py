@@ -72,7 +72,7 @@ def test_marks_that_disagree_are_refused(cell, cause):
 @pytest.mark.parametrize(("cell", "number"), [("2E+12", 2 * 10**12), ("1.2346E+12", 12346 * 10**8)])
 def test_a_shorter_exponent_is_read_with_a_warning(cell, number):
     assert limit(cell) == number
-    assert assumed("banks", BANKS + cell) == [
+    assert plan("banks", BANKS + cell).warnings == [
         f"Row 2: A spreadsheet may have rounded “{cell}”. It is read as {number:,}."
     ]
 
@@ -164,15 +164,15 @@ def test_emptying_a_stored_value_is_a_warning_to_acknowledge(cell):
     assert warning.startswith(f"Row {1 if cell is None else 2}, ")
     assert warning.endswith("Bank A: the empty “limit” erases the stored “5000000000”.")
     with pytest.raises(Refusal, match="Read the warnings"):
-        store(planned, by=None, acknowledged="")
+        store(planned, by=None, accepted="")
     assert exported("banks") == before
-    store(planned, by=None, acknowledged=tick_for(planned.warnings))
+    store(planned, by=None, accepted=tick_for(planned.warnings))
     assert rows("banks") == ["A,Bank A,sharia,no,no,,"]
 
 
 def test_only_an_empty_cell_that_erases_something_is_warned_of():
     content = "code,name,kind,blocked,limit\nA,Bank A,sharia,{},"
     assert load("banks", content.format("yes")).warnings == []
-    assert plan("banks", content.format("no")).warnings == []
+    assert plan("banks", content.format("no")).doubts == []
     assert plan("banks", "code,name,kind\nA,Renamed,sharia").warnings == []
     assert load("banks", content.format("")).unchanged == 1  # An empty cell unblocks no bank.

@@ -64,7 +64,7 @@ def test_a_workbooks_numbers_come_out_exact():
 
 def test_day_and_month_are_settled_once_for_the_file():
     planned = load("prices", dated("03/04/2022", "04/13/2022"))
-    assert "Dates have the month first." in planned.notes
+    assert "Dates have the month first." in planned.how_read
     assert [row[:10] for row in rows("prices")] == ["2022-03-04", "2022-04-13"]
 
 
@@ -178,7 +178,7 @@ def assert_read_or_refused(name, content):
     planned = plan(name, content)
     assert all(each.cause for each in planned.problems)
     if not planned.problems:
-        store(planned, by=None)
+        store(planned, by=None, accepted=True)
         assert load(name, exported(name)).size == 0
 
 

@@ -6,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals.core.refusal import Refusal
+from deals.desk import approve, set_up_desk
 from deals.files.spreadsheets import xlsx_chunks
 from deals.files.tables import storing
 from deals.files.tables.catalogue import TABLES
@@ -63,9 +64,12 @@ def test_a_formula_is_guarded_in_the_file_but_not_in_the_table():
 
 
 def test_changes_reach_the_history_and_the_audit_trail():
+    set_up_desk()
     user = User.objects.create_user("admin", is_staff=True)
-    load("policy-rates", RATES, "first.csv", by=user)
-    load("policy-rates", RATES.replace("3.75", "4") + "2022-03-01,4.25", "second.csv", by=user)
+    checker = User.objects.create_user("budi", is_supervisor=True)
+    approve(load("policy-rates", RATES, "first.csv", by=user).approval, by=checker)
+    second = RATES.replace("3.75", "4") + "2022-03-01,4.25"
+    approve(load("policy-rates", second, "second.csv", by=user).approval, by=checker)
     history = PolicyRate.history.filter(date="2022-02-01", history_user=user).order_by("history_id")
     assert list(history.values_list("history_type", "rate", "history_change_reason")) == [
         ("+", Decimal("3.75"), "first.csv"),

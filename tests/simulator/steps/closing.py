@@ -37,9 +37,8 @@ class Close(Step):
             running = [x for x in model.deals.values() if not x.ending]
             dues = [x.settles_on(model.today, model.tables) for x in running]
             to, closed = model.tables.open_from(min([self.to, *dues])), model.today
-            if story.desk.can_reconcile:
-                held = story.desk.get("/portfolio")["items"]
-                story.closes.append(Closed(closed, story.desk.balances(), held))
+            held = story.desk.get("/portfolio")["items"]
+            story.closes.append(Closed(closed, story.desk.balances(), held))
             try:
                 story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
             except RefusedError as refusal:
@@ -66,8 +65,7 @@ class Close(Step):
 def settle_differences(story, closed):
     for bank in BANKS:
         path = f"/banks/{bank}/payment-differences"
-        # Release 1.1.0 has no such list.
-        if items := story.desk.get(path, if_missing={"items": []})["items"]:
+        if items := story.desk.get(path)["items"]:
             checks.books.listed_differences(story, bank, items, closed)
             try:
                 post_funded(story, bank, f"{path}/settle", REASON)

@@ -1,0 +1,45 @@
+"""The default tables that someone must check against their sources, since no program can."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from deals.reference import lookups
+from deals.reference.acceptances import accepted_among
+from deals.reference.models import CalendarName
+
+DECREES_ARE_OUT = 12
+"""By this month, the governments have published the next year's holidays."""
+
+
+class Check(NamedTuple):
+    subject: str
+    calendar: str = ""
+    year: int = 0
+    """A check with no calendar and year is that of the haircuts."""
+
+    def __str__(self) -> str:
+        if not self.year:
+            return _("The haircuts")
+        about = {"city": CalendarName(self.calendar).label, "year": self.year}
+        return _("The holidays of %(year)s in %(city)s") % about
+
+
+def unchecked(*, on: date) -> list[Check]:
+    """List the checks that are due: the haircuts, and each year that a new deal can reach into."""
+    reached = set()
+    for terms in lookups.all_terms_in_force(on=on):
+        if not terms.facility.is_closed(on=on):
+            last_year = terms.tenor_limit.end_date(on + timedelta(terms.value_lag_days)).year
+            for calendar in filter(None, (CalendarName.JAKARTA.value, terms.other_calendar)):
+                reached |= {(year, calendar) for year in range(on.year, last_year + 1)}
+    due = [Check("haircuts"), *(_of_year(*each, on=on) for each in sorted(reached))]
+    done = accepted_among([check.subject for check in due])
+    return [check for check in due if check.subject not in done]
+
+
+def _of_year(year: int, calendar: str, *, on: date) -> Check:
+    """A check that is made before the year's decree can be out is asked for again afterwards."""
+    stage = "early" if on < date(year - 1, DECREES_ARE_OUT, 1) else "final"
+    return Check(f"holidays {calendar} {year} {stage}", calendar, year)
