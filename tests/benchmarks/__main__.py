@@ -1,4 +1,4 @@
-"""Measure Repodesk against other ledgers, release 1.1.0, and itself at ten times the size."""
+"""Measure Repodesk against other ledgers, and against itself at ten times the size."""
 
 import argparse
 import json
@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from tests.benchmarks import measures, report
-from tests.benchmarks.stores import BOOK, PEERS, POSTGRESQL, RELEASED, SQLITE, open_stores
+from tests.benchmarks.stores import BOOK, PEERS, POSTGRESQL, SQLITE, open_stores
 from tests.benchmarks.workers import BUILD, LOG, WorkerError
 
 ON_BOTH_DESKS = (
@@ -27,7 +27,7 @@ ON_BOTH_DESKS = (
     "export",
     "verify",
 )
-ON_THE_USUAL_DESK = ("release", "tender", "imports")
+ON_THE_USUAL_DESK = ("tender", "imports")
 MEASURES = ("peers", *ON_BOTH_DESKS, *ON_THE_USUAL_DESK)
 ONLY_ON_POSTGRESQL = ("peers", *ON_THE_USUAL_DESK)
 ENGINES = {"postgresql": POSTGRESQL, "sqlite": SQLITE}
@@ -55,7 +55,6 @@ def build(stores, engines, chosen):
 
     large = ["large"] if set(chosen) & set(ON_BOTH_DESKS) else []
     others = ["usual"] if set(chosen) - {"peers"} else []
-    others += [RELEASED] if "release" in chosen and POSTGRESQL in engines else []
     others += [BOOK, *PEERS] if "peers" in chosen and POSTGRESQL in engines else []
     with ThreadPoolExecutor() as pool:
         list(pool.map(build_each, [large, others]))

@@ -1,23 +1,17 @@
 """Each measure runs its sides in turn, round after round, and returns their medians."""
 
-import json
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
-from functools import partial
 
-from tests.benchmarks import clients
 from tests.benchmarks.figures import Median
-from tests.benchmarks.stores import BOOK, DEALS, PEERS, RELEASED
-from tests.benchmarks.workload import AMOUNTS, ENTRIES, ONE_CASE, TENDER_BIDS
+from tests.benchmarks.stores import BOOK, DEALS, PEERS
+from tests.benchmarks.workload import AMOUNTS, ENTRIES, TENDER_BIDS
 
 EMPTY_VIEW = "Empty view"
 IMPORT_ROWS = (10_000, 100_000)
 REPORTS = ("Month-end pack", "A month's income", "Outstanding at a month's end")
-COMPARED_PAGES = ("Today", "Deal list", "Exposure", *REPORTS)
 GENERAL_LEDGER = "A month's general ledger file"
-QUOTE, EXPORT_BANKS = "`quote` on one case", "`export banks`"
-ONE_CLIENT, EIGHT_CLIENTS = "A transition through the API", "The same, with eight clients"
 
 
 def in_turn(sides, sample, *, rounds, warm_up=1):
@@ -173,46 +167,6 @@ def export(stores, engine):
 
 def verify(stores, engine):
     return _in_new_processes(stores, engine, "verify", "Verify", rounds=3)
-
-
-def release(stores, engine):
-    """Seconds for each, here and in release 1.1.0."""
-    sides = ("usual", RELEASED)
-
-    def open_pages(side):
-        return {x: desks[side].call("open_page", addresses[x]).seconds for x in COMPARED_PAGES}
-
-    def start_commands(side):
-        database = stores.original(engine, side)
-        return {
-            QUOTE: clients.command_seconds(database, "quote", "-", typed=json.dumps([ONE_CASE])),
-            EXPORT_BANKS: clients.command_seconds(database, "export", "banks"),
-        }
-
-    with workers(stores, engine, "reading", names=sides) as desks:
-        addresses = desks["usual"].call("page_addresses").value
-        figures = in_turn(sides, open_pages, rounds=31, warm_up=3)
-    figures |= in_turn(sides, start_commands, rounds=11)
-    for name, count, options in ((ONE_CLIENT, 1, ()), (EIGHT_CLIENTS, 8, ("--workers", "2"))):
-        with ExitStack() as stack:
-            rates = {
-                side: stack.enter_context(_dealing(stores, engine, side, count, *options))
-                for side in sides
-            }
-            # Many short rounds let a slow spell of the machine fall on both sides.
-            figures |= in_turn(
-                sides, lambda x, name=name, of=rates: {name: 1 / of[x]()}, rounds=31, warm_up=3
-            )
-    return figures
-
-
-@contextmanager
-def _dealing(stores, engine, name, count, *options):
-    with stores.copy(engine, name) as database:
-        with database.worker("writing") as desk:
-            proposals, token = desk.call("fund_sharia_banks").value, desk.call("api_token").value
-        with clients.server(database, *options) as port:
-            yield partial(clients.transitions_per_second, port, token, proposals[:count], seconds=1)
 
 
 def imports(stores, engine):

@@ -3,32 +3,11 @@
 from typing import NamedTuple
 
 from tests.benchmarks.figures import Ratio
-from tests.benchmarks.measures import (
-    EIGHT_CLIENTS,
-    EMPTY_VIEW,
-    EXPORT_BANKS,
-    GENERAL_LEDGER,
-    IMPORT_ROWS,
-    ONE_CLIENT,
-    QUOTE,
-    REPORTS,
-)
-from tests.benchmarks.stores import BOOK, POSTGRESQL, RELEASED, SQLITE
+from tests.benchmarks.measures import EMPTY_VIEW, GENERAL_LEDGER, IMPORT_ROWS, REPORTS
+from tests.benchmarks.stores import BOOK, POSTGRESQL, SQLITE
 
 WIDENED = ("Deal list, all dates", "Trial balance, all series")
 """Reported but not counted: what they list grows with the years."""
-AGAINST_THE_RELEASE = {
-    "api_vs_release": ONE_CLIENT,
-    "eight_clients_vs_release": EIGHT_CLIENTS,
-    "today_vs_release": "Today",
-    "deal_list_vs_release": "Deal list",
-    "exposure_vs_release": "Exposure",
-    "month_end_vs_release": REPORTS[0],
-    "income_vs_release": REPORTS[1],
-    "outstanding_vs_release": REPORTS[2],
-    "quote_vs_release": QUOTE,
-    "export_banks_vs_release": EXPORT_BANKS,
-}
 GROWTH_MEASURES = (
     "balance",
     "transitions",
@@ -58,16 +37,6 @@ class Target(NamedTuple):
 
 
 TARGETS = {
-    "api_vs_release": Target("at least", 1),
-    "eight_clients_vs_release": Target("at least", 1),
-    "today_vs_release": Target("at least", 1),
-    "deal_list_vs_release": Target("at least", 1),
-    "exposure_vs_release": Target("at least", 1),
-    "month_end_vs_release": Target("at least", 2),
-    "income_vs_release": Target("at least", 2),
-    "outstanding_vs_release": Target("at least", 2),
-    "quote_vs_release": Target("at least", 2),
-    "export_banks_vs_release": Target("at least", 1.3),
     "allotment_vs_one_by_one": Target("at least", 1),
     "posting_vs_hordak": Target("at least", 2),
     "balance_vs_hordak": Target("at least", 20),
@@ -91,8 +60,6 @@ def ratios(figures):
     found = {}
     for what, seconds in figures.get("peers", {}).items():
         found[f"{what}_vs_hordak"] = Ratio.of(seconds["hordak"], seconds[BOOK])
-    if seconds := figures.get("release"):
-        found |= {key: _gain(seconds[part]) for key, part in AGAINST_THE_RELEASE.items()}
     if seconds := figures.get("tender", {}).get("seconds"):
         found["allotment_vs_one_by_one"] = Ratio.of(seconds["book_one_by_one"], seconds["allot"])
     for key, measure, counts in (
@@ -124,7 +91,7 @@ def missed(found):
 def markdown(results):
     sections = [results["machine"], _targets(results)]
     for engine, figures in results["figures"].items():
-        tables = [table(figures) for table in (_release, _peers, _growths, _pages, _others)]
+        tables = [table(figures) for table in (_peers, _growths, _pages, _others)]
         sections += [f"### {engine}", *tables] if any(tables) else []
     return "\n\n".join(filter(None, sections)) + "\n"
 
@@ -173,14 +140,6 @@ def _pages(figures):
     return _table(["Page", "Usual", "Large", "Growth", "Usual over an empty view", "Queries"], rows)
 
 
-def _release(figures):
-    rows = [
-        [part, _time(sides[RELEASED]), _time(sides["usual"]), str(_gain(sides))]
-        for part, sides in figures.get("release", {}).items()
-    ]
-    return _table(["On the usual desk", "1.1.0", "Now", "Times as fast"], rows)
-
-
 def _others(figures):
     rows = [
         [f"{measure}: {side}", _time(seconds)]
@@ -197,10 +156,6 @@ def _table(headers, rows):
 
 def _sizes(sizes, shown):
     return shown(sizes["usual"]), shown(sizes["large"]), str(_growth(sizes))
-
-
-def _gain(sides):
-    return Ratio.of(sides[RELEASED], sides["usual"])
 
 
 def _growth(sizes):

@@ -16,15 +16,11 @@ import psycopg
 
 from tests.benchmarks.workers import BUILD, ROOT, Worker
 from tests.postgres import Cluster, find_binaries
-from tests.releases.source import unpack_release
 
 POSTGRESQL, SQLITE = "PostgreSQL", "SQLite"
 DEALS = {"usual": 10_000, "large": 100_000}
 OPEN_DEALS = 200
 BOOK = "book"
-RELEASED = "released"
-"""The usual desk, built and run by release 1.1.0 with its own generator and workers."""
-RELEASED_SOURCE = BUILD / "bench-1.1.0"
 NOT_INHERITED = ("REPODESK_", "PYTHONDONTWRITEBYTECODE")
 PEERS = ("hordak", "django_ledger", "driver")
 HERE = Path(__file__).parent
@@ -37,7 +33,6 @@ class Database:
     folder: Path
     url: str = ""
     peer: str = ""
-    source: Path = ROOT
 
     @property
     def file(self):
@@ -59,7 +54,7 @@ class Database:
     def worker(self, side):
         if self.peer:
             return Worker(f"peers.{self.peer}", self.environment, python=PEERS_PYTHON)
-        return Worker(f"sides.{side}", self.environment, source=self.source)
+        return Worker(f"sides.{side}", self.environment)
 
 
 class Stores:
@@ -85,9 +80,7 @@ class Stores:
     @contextmanager
     def copy(self, engine, name):
         original, copy_name = self.original(engine, name), f"{name}_copy"
-        copy = replace(
-            self._database(engine, copy_name), peer=original.peer, source=original.source
-        )
+        copy = replace(self._database(engine, copy_name), peer=original.peer)
         self._empty(engine, copy_name, template=name)
         if engine == SQLITE:
             for path in original.folder.glob(f"{original.file.name}*"):
@@ -110,8 +103,7 @@ class Stores:
 
     def _database(self, engine, name):
         url = self.cluster.url(name) if engine == POSTGRESQL else ""
-        peer, source = name * (name in PEERS), RELEASED_SOURCE if name == RELEASED else ROOT
-        return Database(self.folder / f"{engine}-{name}", url, peer, source)
+        return Database(self.folder / f"{engine}-{name}", url, name * (name in PEERS))
 
     def _remove(self, engine, name):
         shutil.rmtree(self._database(engine, name).folder, ignore_errors=True)
@@ -127,8 +119,6 @@ class Stores:
     def _build(self, engine, name, database):
         if database.peer:
             _install_peers()
-        if name == RELEASED and not unpack_release(RELEASED_SOURCE, "1.1.0"):
-            sys.exit("This copy lacks the repository's history, which holds release 1.1.0.")
         with database.worker("building") as worker:
             if database.peer:
                 worker.call("build")
@@ -139,8 +129,7 @@ class Stores:
             elif name == BOOK:
                 worker.call("build_book")
             else:
-                deals = DEALS["usual" if name == RELEASED else name]
-                worker.call("build_desk", deals, OPEN_DEALS, str(self.today))
+                worker.call("build_desk", DEALS[name], OPEN_DEALS, str(self.today))
 
 
 @contextmanager

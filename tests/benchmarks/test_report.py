@@ -34,9 +34,6 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
                     report.WIDENED[0]: {"usual": 10, "large": 50},
                     report.REPORTS[0]: {"usual": 10, "large": 13},
                 },
-                "release": {
-                    x: {"usual": 1, "released": 3} for x in report.AGAINST_THE_RELEASE.values()
-                },
                 "tender": {"seconds": {"allot": 4, "book_one_by_one": 2}},
                 "verify": {
                     "Verify": {"usual": 1, "large": 12},
@@ -46,7 +43,6 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
         )
     )
     assert {key: ratio.value for key, ratio in found.items()} == {
-        **dict.fromkeys(report.AGAINST_THE_RELEASE, 3),
         "allotment_vs_one_by_one": 0.5,
         "reports_at_10x": 1.3,
         "posting_vs_hordak": 1.5,

@@ -32,12 +32,12 @@ class WorkerError(Exception):
 
 
 class Worker:
-    def __init__(self, module, environment, *, python=sys.executable, source=ROOT):
+    def __init__(self, module, environment, *, python=sys.executable):
         self.module = module
         with LOG.open("a") as log:
             self.process = subprocess.Popen(
                 [python, "-m", __name__, f"{__package__}.{module}"],
-                cwd=source,
+                cwd=ROOT,
                 env=environment,
                 text=True,
                 stdin=subprocess.PIPE,

@@ -7,20 +7,3 @@ LINES = 200_000
 ENTRIES = LINES // len(AMOUNTS)
 
 TENDER_BIDS = 500
-
-ONE_CASE = {
-    "facility": "sbsn",
-    "value_date": "2010-08-19",
-    "maturity_date": "2010-08-20",
-    "rate": "7.5",
-    "securities": [
-        {
-            "series": "IFR0001",
-            "nominal": "1000000000",
-            "coupon": "11.80",
-            "maturity_date": "2015-08-15",
-            "price": "95",
-            "haircut": "5",
-        }
-    ],
-}

@@ -25,19 +25,19 @@ def take_bids():
     banks = list(Bank.objects.values_list("code", flat=True))
     for bank in banks:
         commit(desk.Transfer(action="deposit", bank=bank, asset=series, amount=10 * NOMINAL))
-    desk.commit_tender(desk.Announcement(method="variable", **TERMS), by=user(USERNAME))
+    desk.commit(desk.Announcement(method="variable", **TERMS), by=user(USERNAME))
     bids = [
         desk.NewBid(bank=bank, series=series, nominal=NOMINAL, rate=5 + Decimal(number % 37) / 100)
         for number, bank in enumerate(islice(cycle(banks), TENDER_BIDS))
     ]
-    desk.commit_tender(desk.Bidding(tender=Tender.objects.get().pk, bids=bids), by=user(USERNAME))
+    desk.commit(desk.Bidding(tender=Tender.objects.get().pk, bids=bids), by=user(USERNAME))
 
 
 def allot():
     """Both the request and its approval. Returns the deals made, as the other way does."""
     tender = Tender.objects.get()
     whole = desk.Allotting(tender=tender.pk, amount=total(x.nominal for x in tender.bids.all()))
-    desk.approve(desk.commit_tender(whole, by=user(USERNAME)), by=user("checker"))
+    desk.approve(desk.commit(whole, by=user(USERNAME)), by=user("checker"))
     return _deals_made()
 
 

@@ -20,7 +20,6 @@ from deals.models import Action, Approval
 from deals.queries.agenda import Agenda
 from deals.reference.models import Bank, BankKind, Price, Security
 from deals.staff.models import User
-from deals.staff.tokens import issue_token
 from tests.benchmarks.generator.clerk import USERNAME
 
 NOMINAL = 10**9
@@ -91,10 +90,6 @@ def export_last_months_general_ledger():
         "export", "gl", f"--from={last_day.replace(day=1)}", f"--to={last_day}", stdout=output
     )
     assert "fee-income" in output.getvalue()
-
-
-def api_token():
-    return issue_token(user(USERNAME), by=None)
 
 
 def write_prices(path, rows):
