@@ -38,6 +38,3 @@ class Calendar:
 
     def next_business_day(self, day: date) -> date:
         return self.add_business_days(day, 1)
-
-    def previous_business_day(self, day: date) -> date:
-        return self.roll_back(day - DAY)

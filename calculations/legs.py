@@ -194,11 +194,6 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
     )
 
 
-def accrued_fee(repo: Repo, first_leg: Decimal, *, through: date) -> Decimal:
-    """Return the fee earned by a day's close. That day counts too, up to the whole term."""
-    return repayment(repo, first_leg, on=through + DAY).fee
-
-
 def fee_through(
     terms: Terms,
     *,
@@ -209,7 +204,7 @@ def fee_through(
     maturity_date: date,
     through: date,
 ) -> Decimal:
-    """Return what `accrued_fee` does, from a repo's totals alone and without any working."""
+    """Return the fee earned by a day's close. That day counts too, up to the whole term."""
     days = _days_charged(value_date, maturity_date, through + DAY)
     return round_half_up(_unrounded_fee(terms, _fee_base(terms, nominal, first_leg), rate, days))
 

@@ -21,8 +21,6 @@ UNIT = Decimal(1_000_000)
 """Securities are held in whole units of this nominal."""
 MAX_AMOUNT = Decimal(1_000_000_000_000_000)
 
-HALF = Fraction(1, 2)
-
 
 def exact(value: Decimal | Fraction | int) -> Fraction:
     return Fraction(*_ratio(value))

@@ -1,7 +1,7 @@
 """The demo's desk. Every deal in it goes through the real transitions."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 
 from django.db import transaction
 
@@ -32,7 +32,7 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
     calendar = Calendars(since=crew.today).jakarta
     days = [calendar.roll_back(today)]
     while len(days) < BUSINESS_DAYS_OF_HISTORY:
-        days.insert(0, calendar.previous_business_day(days[0]))
+        days.insert(0, calendar.roll_back(days[0] - timedelta(days=1)))
     DeskSettings.objects.update(custody=True)
     report("Making up prices and rates")
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])

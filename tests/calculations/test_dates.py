@@ -82,9 +82,8 @@ def test_a_suspension_lasts_five_business_days(lag, numbers):
     assert days == [date(2026, 3, number) for number in numbers]
 
 
-def test_the_business_days_around_a_weekend():
+def test_the_next_business_day_skips_a_weekend():
     friday, monday = date(2026, 3, 6), date(2026, 3, 9)
-    assert Calendar().previous_business_day(monday) == friday
     assert Calendar().next_business_day(friday) == monday
 
 

@@ -17,7 +17,7 @@ from calculations import price_legs as legs_of
 from calculations import sell_outright as sell
 from calculations.accrual import accrued_return, coupon_payment, next_coupon_per_unit
 from calculations.cover import revalue
-from calculations.legs import accrued_fee
+from calculations.legs import fee_through
 from calculations.penalties import penalty_for
 from calculations.redemption import (
     costs_in,
@@ -300,7 +300,10 @@ def test_a_step_is_stored_under_the_keys_that_earlier_releases_used():
 @pytest.mark.parametrize(("through", "days"), [("09-25", 1), ("10-03", 9), ("10-05", 10)])
 def test_the_accrued_fee_counts_both_days_up_to_the_term(through, days):
     day = date.fromisoformat(f"2023-{through}")
-    assert accrued_fee(repo("conventional"), BILLION, through=day) == 100_000 * days
+    deal = repo("conventional")
+    agreed = {name: getattr(deal, name) for name in ("rate", "value_date", "maturity_date")}
+    fee = fee_through(deal.terms, nominal=BILLION, first_leg=BILLION, through=day, **agreed)
+    assert fee == 100_000 * days
 
 
 @pytest.mark.parametrize(

@@ -98,8 +98,3 @@ def test_the_recount_moves_a_later_suspension_to_the_failure_that_is_now_the_thi
     assert [x.date for x in Suspension.objects.exclude(pk=wrong.pk)] == [TODAY + timedelta(2)]
     desk.correct(strike(wrong))
     assert [x.date for x in Suspension.objects.all()] == [TODAY]
-
-
-def test_a_plain_lift_is_stored_as_release_1_1_0_stored_it():
-    asked = {"action": "lift", "bank": "A", "sanction": "suspension", "number": 1, "reason": "x"}
-    assert actions.Lift(**asked).stored() == asked

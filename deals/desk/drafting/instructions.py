@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_serializer
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
@@ -25,18 +25,6 @@ class Data(BaseModel):
 
     def stored(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
-
-
-class _Extended(Data):
-    """Such an instruction has gained a field since its release, which is left out unless set.
-
-    A request key from before the field was added then still matches.
-    """
-
-    @model_serializer(mode="wrap")
-    def _as_released(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-        added = ("as_of_today", "stated", "strike_out")
-        return {name: x for name, x in serialize(self).items() if x or name not in added}
 
 
 class Lot(Data):
@@ -60,7 +48,7 @@ class Proposal(Data):
     """If this is set and the value date is today, the first leg is settled at once."""
 
 
-class Transition(_Extended):
+class Transition(Data):
     action: Literal["first-leg", "second-leg", "sell-outright", "withdraw", "fail-first-leg"]
     deal: int
     reason: str = ""
@@ -109,7 +97,7 @@ class Restatement(Data):
     quotes: tuple[StatedQuote, ...] = ()
 
 
-class Rebooking(_Extended):
+class Rebooking(Data):
     """A rebooking replaces a deal. A field that is left out keeps the old deal's value."""
 
     action: Literal["rebook"] = "rebook"
@@ -154,7 +142,7 @@ class Adjustment(Data):
     deal: int | None = None
 
 
-class Lift(_Extended):
+class Lift(Data):
     action: Literal["lift"] = "lift"
     bank: str
     sanction: Literal["reprimand", "suspension"]

@@ -36,8 +36,6 @@ class Command(DeskCommand):
         if not find_business_date():
             build_sample_desk(today=jakarta_date(), report=lambda step: self.announce(f"  {step}"))
         password = options["password"] or secrets.token_hex(6)
-        # A sample desk that an earlier release built has no auditor.
-        User.objects.get_or_create(username=Role.AUDITOR, defaults={"is_auditor": True})
         for user in User.objects.filter(username__in=Role.values):
             store_password(user, password, typed_by=None)
             unlock(user, by=None)
