@@ -10,8 +10,7 @@ from calculations.quotes import Figures
 from deals.api.finding import find_deal
 from deals.api.values import Exact
 from deals.core.prepared import prepared
-from deals.desk import Instruction, Proposal
-from deals.models import Action, Deal, Ending, Event, State
+from deals.models import Deal, Ending, Event, State
 
 
 class LotReply(BaseModel):
@@ -79,15 +78,11 @@ class DealReply(BaseModel):
         )
 
     @classmethod
-    def after(cls, event: Event, instruction: Instruction) -> Self:
+    def after(cls, event: Event, _instruction: object) -> Self:
         """Replay the deal's events to show it as the instruction left it, whatever came later."""
         deal = find_deal(event.deal_id or 0)
-        # Release 1.0.0 gave each event of a request a time of its own.
-        settles = isinstance(instruction, Proposal) and instruction.settle_first_leg
-        started = settles and deal.value_date == deal.trade_date
         for step in _steps(deal.pk):
-            is_its_start = started and step.action == Action.FIRST_LEG
-            if step.pk <= event.pk or step.plan_key == event.plan_key or is_its_start:
+            if step.pk <= event.pk or step.plan_id == event.plan_id:
                 deal.follow(step)
         return cls.of(deal)
 

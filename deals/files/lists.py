@@ -16,7 +16,6 @@ from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
-from deals.staff import shell
 from deals.staff.models import AuditRecord
 
 ROWS_PER_READ = 1000
@@ -114,7 +113,7 @@ def _audit_rows(records: QuerySet[AuditRecord]) -> Rows:
         *("deal_number", "changes", "note", "from_shell"),
     )
     for at, user, kind, action, table, subject, deal, changes, note, from_shell in rows:
-        via = "shell" if shell.made(from_shell, has_actor=bool(user), action=action) else ""
+        via = "shell" if from_shell else ""
         described = "\n".join(f"{name}: {before} → {after}" for name, before, after in changes)
         yield (at, user, kind, action, table, subject, _reference(deal), described, note, via)
 

@@ -1,4 +1,5 @@
 import datetime
+from uuid import uuid4
 
 from django.db import models
 from django.utils import timezone
@@ -22,11 +23,10 @@ class Event(Guarded):
     action = models.CharField(_("action"), max_length=16, choices=Action)
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
-    plan_id = models.UUIDField(null=True, editable=False)
-    """All the events of one plan share this id.
-
-    Those from before release 1.2.0 have none, nor has an event that stands alone, such as a close.
-    """
+    plan_id = models.UUIDField(default=uuid4, editable=False)
+    """All the events of one plan share this id."""
+    notice_number = models.CharField(max_length=40, blank=True, editable=False)
+    """A failure or a correction is told to its bank in a letter with this number."""
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
     approver = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, related_name="+"
@@ -87,14 +87,6 @@ class Event(Guarded):
         """Return the ids of the events that this one reverses."""
         return list(self.inputs_as(Inputs).takes_back)
 
-    @property
-    def plan_key(self) -> tuple[tuple[str, object], ...]:
-        """Return the columns that only the events of this one's plan share."""
-        if self.plan_id:
-            return (("plan_id", self.plan_id),)
-        # Release 1.1.0 gave all the events of a plan one time.
-        return (("bank_id", self.bank_id), ("at", self.at))
-
     def with_its_plan(self) -> "models.QuerySet[Event]":
         """Select all the events that this one's plan made, itself included."""
-        return Event.objects.filter(*self.plan_key, date=self.date)
+        return Event.objects.filter(plan_id=self.plan_id, date=self.date)

@@ -38,7 +38,7 @@ class Reprimand(Guarded):
     counts_with = models.CharField(max_length=40, blank=True)
     """A bank's failures that share this key count as one."""
     failures_to_suspend = models.PositiveSmallIntegerField(null=True)
-    """The desk's setting at the time is kept for recounts. Release 1.0.0 did not keep it."""
+    """The desk's setting at the time is kept for recounts. Without it, today's is used."""
     lifted_by = _event()
 
     objects = InForce()

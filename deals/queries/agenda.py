@@ -10,8 +10,10 @@ from django.db.models import QuerySet
 from deals.core.prepared import prepared
 from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
 from deals.queries.history import attach_lots
+from deals.queries.table_changes import StoredChange, changes_since_the_close
 from deals.queries.tenders import open_tenders
 from deals.queries.waiting import waiting_requests
+from deals.queries.workbench import Some
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility
 
@@ -103,3 +105,8 @@ class Agenda:
     def tenders(self) -> list[Tender]:
         """List the tenders that are still open."""
         return open_tenders(on=self.on)
+
+    @cached_property
+    def changes(self) -> Some[StoredChange]:
+        """List the open day's changes to the tables, the users and the settings."""
+        return changes_since_the_close()

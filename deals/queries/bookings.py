@@ -57,13 +57,12 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     is_listed = Q(action__in=(*CORRECTIONS, Action.REVERSAL)) | Q(inputs__has_key="takes_back")
     listed = with_cash(list(_with_names(events.filter(is_listed))))
     asked_for = sorted(filter(_was_asked_for, listed), key=lambda row: row.event.is_correction)
-    by_plan = {row.event.plan_key: row for row in asked_for}
-    numbers, heads = {row.event.pk for row in listed}, [row.event for row in by_plan.values()]
-    # The events of one plan have one time. `plan_key` tells apart two plans that share it.
-    near = Event.objects.filter(date__in={x.date for x in heads}, at__in={x.at for x in heads})
-    caused = [x for x in near.defer("working") if x.plan_key in by_plan and x.pk not in numbers]
+    by_plan = {row.event.plan_id: row for row in asked_for}
+    numbers, days = {row.event.pk for row in listed}, {row.event.date for row in asked_for}
+    of_the_plans = Event.objects.filter(date__in=days, plan_id__in=by_plan).defer("working")
+    caused = [x for x in of_the_plans if x.pk not in numbers]
     for each in with_cash(caused) if caused else ():
-        row = by_plan[each.event.plan_key]
+        row = by_plan[each.event.plan_id]
         row.caused.append(each.event)
         for currency, amount in each.cash.items():
             row.cash[currency] = row.cash.get(currency, ZERO) + amount

@@ -5,28 +5,20 @@ from deals.models.actions import CORRECTIONS
 from deals.models.states import FAILING_ACTIONS
 from deals.reference.models import Bank
 
+NOTIFIED = (*FAILING_ACTIONS, *CORRECTIONS)
 
-def notice_number(event: Event) -> str:
+
+def next_notice_number(bank: Bank, *, year: int) -> str:
     """Number a bank's notices from 1 in each year, so that it can tell when one is missing.
 
-    The third to bank A in 2026 is 003/A/2026. The count cannot change, since a bank's events are
-    written one at a time and never removed. The events of one plan share a notice.
+    The third to bank A in 2026 is 003/A/2026. The caller holds the lock of the bank's book.
     """
-    assert event.bank
-    year = event.date.year
-    if not event.plan_id:
-        return f"N{event.pk:06d}/{year}"  # Release 1.1.0 issued it under this number.
-    notices = Event.objects.filter(
-        bank=event.bank,
-        action__in=(*FAILING_ACTIONS, *CORRECTIONS),
-        date__year=year,
-        pk__lte=event.pk,
-        plan_id__isnull=False,
-    )
-    return f"{notices.order_by().values('plan_id').distinct().count():03d}/{event.bank.code}/{year}"
+    notices = Event.objects.filter(bank=bank, action__in=NOTIFIED, date__year=year)
+    # A notice that is numbered by its event, as in N000012/2026, stands outside the series.
+    in_series = notices.exclude(notice_number__startswith="N").order_by().values("notice_number")
+    return f"{in_series.distinct().count() + 1:03d}/{bank.code}/{year}"
 
 
 def result_number(tender: Tender, allotment: Event, bank: Bank) -> str:
-    """Number a winner's result by its tender, as in T000003/A/2026."""
-    subject = tender if allotment.plan_id else f"N{allotment.pk:06d}"  # As release 1.1.0 issued it.
-    return f"{subject}/{bank.code}/{allotment.date.year}"
+    """Number a winner's result as in T000003/A/2026, unless the allotment has its own number."""
+    return f"{allotment.notice_number or tender}/{bank.code}/{allotment.date.year}"

@@ -105,7 +105,7 @@ def _alive_and_running(on: date) -> QuerySet[Any, Any]:
 
 
 def _running_among(deals: QuerySet[Deal], on: date) -> QuerySet[Any, Any]:
-    # Only a step gives a deal its state. Release 1.1.0 stored a stale one with some payments.
+    # Only a step gives a deal its state. The one stored with a payment may be stale.
     steps = Event.objects.filter(deal=OuterRef("pk"), action__in=STEPS, date__lte=on)
     deals = deals.alias(state_then=Subquery(steps.order_by("-pk").values("state")[:1]))
     return deals.filter(state_then=State.FIRST_LEG).values_list(*_columns(""))

@@ -8,6 +8,7 @@ from simple_history.models import HistoricalRecords
 
 from deals.core.guards import Guarded
 from deals.staff import shell
+from deals.staff.approving import Approvable
 
 
 class Role(models.TextChoices):
@@ -49,7 +50,7 @@ class User(AbstractUser):
     """
     groups = None  # type: ignore[assignment]
     user_permissions = None  # type: ignore[assignment]
-    history = HistoricalRecords(excluded_fields=SIGN_IN_FIELDS)
+    history = HistoricalRecords(excluded_fields=SIGN_IN_FIELDS, bases=[Approvable])
 
     class Meta:
         ordering = ["username"]
@@ -158,7 +159,7 @@ class AuditKind(models.TextChoices):
     TABLE = "table", _("Table edits")
 
 
-class AuditRecord(Guarded):
+class AuditRecord(Approvable, Guarded):
     at = models.DateTimeField(_("when"), default=timezone.now)
     actor = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("who"), null=True, related_name="+"
@@ -171,8 +172,8 @@ class AuditRecord(Guarded):
     changes = models.JSONField(_("changes"), default=list)
     """Each change is [field, before, after]."""
     note = models.TextField(_("note"), blank=True)
-    from_shell = models.BooleanField(null=True, default=shell.is_at_work)
-    """A command on the server did it, under whatever name it was given. Old records have None."""
+    from_shell = models.BooleanField(default=shell.is_at_work)
+    """A command on the server did it, under whatever name it was given."""
 
     class Meta:
         indexes = [
@@ -182,7 +183,3 @@ class AuditRecord(Guarded):
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
-
-    @property
-    def is_the_shells(self) -> bool:
-        return shell.made(self.from_shell, has_actor=bool(self.actor_id), action=self.action)

@@ -21,11 +21,3 @@ def at_work() -> Iterator[None]:
         yield
     finally:
         _is_at_work.reset(earlier)
-
-
-def made(from_shell: bool | None, *, has_actor: bool, action: str) -> bool:
-    """Tell whether the shell made an audit record.
-
-    Releases up to 1.1.0 did not mark it. There, only the shell and a failed sign-in name nobody.
-    """
-    return not has_actor and action != "sign-in-failed" if from_shell is None else from_shell

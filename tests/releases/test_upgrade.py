@@ -1,133 +1,85 @@
-"""A desk that a release itself made, and ran, is taken up by this version.
-
-The releases come from this repository's history.
-"""
+"""Each release's frozen desk opens whole, by `init` on its database and by `restore`."""
 
 import gzip
 import json
-import sys
-from urllib.request import ProxyHandler, Request, build_opener
-from uuid import uuid4
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from django.contrib.contenttypes.models import ContentType
 from django.db import connection
+from django.test import Client
 
-from tests.api.caller import SBSN_DEAL
-from tests.releases.source import COMMITS, unpack_release
-from tests.soak.site import Server, Site
+from deals.ledger.models import Entry
+from deals.models import Approval, Deal, Event
+from deals.queries.table_changes import approvals_by_event
+from deals.queries.verification import verify
+from deals.reference.models import DeskSettings
+from deals.staff.models import AuditRecord, User
+from tests.api.caller import Caller
+from tests.files.test_backup import RELEASED, empty_the_desk
+from tests.releases.freeze import browser, letter_numbers, rows, run
+from tests.web.visitor import Visitor
 
-pytestmark = pytest.mark.end_to_end
-
-BILLION = "1000000000"
-TABLES = {
-    "banks": "code,name,kind\nA,Bank A,sharia\nB,Bank B,sharia\n",
-    "securities": "series,kind,coupon,maturity_date\n"
-    "IFR0001,sukuk,11.80,2015-08-15\nPBS001,sukuk,6,2020-08-20\n",
-    "prices": "date,series,price\n"
-    "2010-08-19,IFR0001,95\n2010-08-20,IFR0001,85\n2010-08-19,PBS001,100\n",
-    "policy-rates": "date,rate\n2010-01-01,6.5\n",
-}
-LARGE_DEAL = SBSN_DEAL | {"securities": [{"series": "IFR0001", "nominal": f"{BILLION}00"}]}
-NEW_FACILITIES = ["lending", "financing", "term-repo", "sharia-term-repo"]
-ADDED_TO = [
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+VERSIONS = sorted(path.parent.name for path in FIXTURES.glob("*/desk.sqlite3.gz"))
+FILLED_IN = {"plan_id", "from_shell"}
+DROPPED = {"strict_controls"}
+ADDED_TO = {
     *("auth.permission", "contenttypes.contenttype", "staff.auditrecord"),
     *(
         f"reference.{x}{name}"
         for x in ("", "historical")
         for name in ("facility", "facilityterms", "haircut", "holiday")
     ),
-]
-MISTAKE = {"reason": "A mistake."}
-OVER_A_COUPON = SBSN_DEAL | {
-    "bank": "B",
-    "tenor": "7D",
-    "securities": [{"series": "PBS001", "nominal": f"{BILLION}0"}],
-    "settle_first_leg": True,
 }
-HALF_OF_IT = {"securities": [{"series": "PBS001", "nominal": "5000000000"}]}
-# Who sends what. Requests 1 and 2 are approved, and the rest are left waiting.
-REQUESTS = [
-    ("maker", "/banks/A/deposits", {"asset": "IFR0001", "amount": "99000000000"}),
-    ("maker", "/banks/A/deposits", {"asset": "IFR0001", "amount": "300000000000"}),
-    ("checker", "/approvals/1/approve", {}),
-    ("maker", "/deals", SBSN_DEAL | {"settle_first_leg": True}),
-    ("maker", "/deals", LARGE_DEAL | {"settle_first_leg": True}),
-    ("checker", "/approvals/2/approve", {}),
-    ("maker", "/banks/B/deposits", {"asset": "PBS001", "amount": "90000000000"}),
-    *[("maker", "/deals", OVER_A_COUPON)] * 3,
-    ("maker", "/deals", SBSN_DEAL | {"settle_first_leg": True}),
-    ("checker", "/day/close", {}),
-    ("maker", "/deals/1/sell-outright", {"reason": "Unpaid."}),
-    ("maker", "/deals/6/sell-outright", {"reason": "Unpaid."}),
-    ("maker", "/deals/2/sell-outright", {"reason": "Unpaid."}),
-    ("maker", "/deals", LARGE_DEAL | {"tenor": "7D"}),
-    ("maker", "/banks/A/reversals", {"entry": 1, **MISTAKE}),
-]
-# Request 6 is approved, and the rest are left waiting.
-CORRECTIONS = [
-    ("maker", "/deals/3/rebook", HALF_OF_IT | MISTAKE),
-    ("checker", "/approvals/6/approve", {}),
-    ("maker", "/deals/4/void", MISTAKE),
-    ("maker", "/deals/5/rebook", HALF_OF_IT | MISTAKE),
-    ("maker", "/banks/B/adjustments", {"kind": "fee", "asset": "IDR", "amount": "-5", **MISTAKE}),
-    ("maker", "/deals/6/resales", {"series": "IFR0001", "nominal": "1000000", "price": "85"}),
-]
-TENDER = {"facility": "sbsn", "tenor": "7D", "method": "fixed", "rate": "7.5"}
-ALLOTMENT = [
-    ("maker", "/tenders", TENDER),
-    ("maker", "/tenders/1/bids", {"bank": "A", "series": "IFR0001", "nominal": BILLION}),
-    ("maker", "/tenders/1/allot", {"amount": BILLION}),
-]
-BY_TENDER_TOO = (
-    "from deals.reference.models import FacilityTerms as T; T.objects.update(made_by='either')"
-)
+FACILITIES = ["lending", "financing", "term-repo", "sharia-term-repo"]
 
 
-@pytest.fixture(scope="module", params=COMMITS)
-def release(request, tmp_path_factory):
-    """Its version, and its command."""
-    if not unpack_release(folder := tmp_path_factory.mktemp("release"), request.param):
-        pytest.skip("This copy lacks the repository's history.")
-    return request.param, [sys.executable, str(folder / "manage.py")]
+def upgrade_in_place(folder, scratch):
+    if connection.vendor != "sqlite":
+        pytest.skip("The frozen database is SQLite's.")
+    scratch.write_bytes(gzip.decompress((folder / "desk.sqlite3.gz").read_bytes()))
+    connection.ensure_connection()
+    with closing(sqlite3.connect(scratch)) as frozen:
+        frozen.backup(connection.connection)
+    ContentType.objects.clear_cache()
+    run("init")
 
 
-@pytest.fixture
-def new_site(committing, tmp_path):
-    """Makes empty desks on the kind of database that the tests run on."""
-    names = []
-
-    def new_site():
-        names.append(name := f"upgrade_{uuid4().hex}")
-        if connection.vendor != "postgresql":
-            return Site(tmp_path / name)
-        connection.cursor().execute(f"CREATE DATABASE {name}")
-        return Site.on_the_test_database(tmp_path / name, name=name)
-
-    yield new_site
-    for name in names if connection.vendor == "postgresql" else ():
-        connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+def restore(folder, _scratch):
+    empty_the_desk()
+    run("restore", folder / "desk.backup")
 
 
-def post(server, token, path, body, key):
-    headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": key}
-    request = Request(f"{server.url}/api/v1{path}", json.dumps(body).encode(), headers)
-    with build_opener(ProxyHandler({})).open(request, timeout=60) as reply:
-        return [reply.status, json.load(reply)]
+@pytest.fixture(params=VERSIONS)
+def version(request):
+    return request.param
 
 
-def send_all(server, tokens, requests):
-    return [post(server, tokens[who], *what, str(n)) for n, (who, *what) in enumerate(requests)]
+@pytest.fixture(params=[upgrade_in_place, restore])
+def released(request, version, committing, tmp_path):
+    """Upgrades the release's desk, and gives what that release printed."""
+    request.param(FIXTURES / version, tmp_path / "frozen.sqlite3")
+    printed = gzip.decompress((FIXTURES / version / "printed.json.gz").read_bytes())
+    return SimpleNamespace(**json.loads(printed), version=version)
 
 
-def rows_in(site):
-    site.run("backup", path := site.folder / "desk.backup")
+def tables_in(backup):
     tables = {}
-    for line in map(json.loads, gzip.decompress(path.read_bytes()).splitlines()[1:-1]):
+    for line in map(json.loads, gzip.decompress(backup.read_bytes()).splitlines()[1:-1]):
         if isinstance(line, dict):
-            names, rows = line["fields"], tables.setdefault(line["model"], [])
+            names, table = line["fields"], tables.setdefault(line["model"], [])
         elif line:
-            rows.append(dict(zip(names, line, strict=True)))
+            table.append(dict(zip(names, line, strict=True)))
     return tables
+
+
+def tables_now(folder):
+    run("backup", folder / "now.backup")
+    return tables_in(folder / "now.backup")
 
 
 def as_far_as(old, new):
@@ -139,59 +91,134 @@ def as_far_as(old, new):
     return new
 
 
-def run_on_the_release(site, version, folder):
-    """Returns the users' tokens, their requests and the replies."""
-    site.run("init", "--date", "2010-08-19")
-    for table, content in TABLES.items():
-        (folder / table).write_text(content)
-        site.run("import", table, folder / table)
-    roles = {"maker": "operator", "checker": "supervisor", "keeper": "admin"}
-    tokens = {x: site.run("user", x, "--role", role, "--token") for x, role in roles.items()}
-    requests = REQUESTS if version == "1.0.0" else REQUESTS + CORRECTIONS + ALLOTMENT
-    if version != "1.0.0":
-        site.run("shell", "-c", BY_TENDER_TOO)
-    with Server(site) as server:
-        send_all(server.wait_until_listening(), tokens, requests)
-        replies = send_all(server, tokens, requests)
-    if version != "1.0.0":
-        site.run("init", "--strict")
-        (folder / "rate").write_text("date,rate\n2010-09-01,6.75\n")
-        site.run("import", "policy-rates", folder / "rate", "--user", "keeper")
-    return tokens, requests, replies
+def post(released, who, path, body, *, key):
+    headers = {"Authorization": f"Bearer {released.tokens[who]}", "Idempotency-Key": key}
+    reply = Client(headers=headers).post(f"/api/v1{path}", body, "application/json")
+    return [reply.status_code, reply.json()]
 
 
-def test_a_released_desk_is_taken_up_in_place_and_from_its_backup(release, new_site, tmp_path):
-    site, (version, released) = new_site(), release
-    present, site.manage = site.manage, released
-    tokens, requests, replies = run_on_the_release(site, version, tmp_path)
-    source = site.run("shell", "-v", "0", "-c", "import deals; print(deals.__file__)")
-    assert source.startswith(released[1].removesuffix("manage.py"))
-    rows = rows_in(site)
-    waiting = {x["id"]: x["action"] for x in rows["deals.approval"] if x["status"] == "waiting"}
-    later = ["void", "rebook", "adjust", "allot", "change-table"] if version != "1.0.0" else []
-    assert list(waiting.values()) == ["sell-outright", "propose", "reversal", *later]
-
-    restored = new_site()
-    restored.run("restore", site.folder / "desk.backup")
-    site.manage = present
-    site.run("init")
-    for each in (site, restored):
-        after = rows_in(each)
-        assert [row["code"] for row in after["reference.facility"][3:]] == NEW_FACILITIES
-        for table in ADDED_TO:
-            del after[table][len(rows[table]) :]
-        assert {x: len(after[x]) for x in rows} == {x: len(rows[x]) for x in rows}
-        assert as_far_as(rows, after) == rows
-        with Server(each) as server:
-            again = send_all(server.wait_until_listening(), tokens, requests)
-            assert as_far_as(replies, again) == replies
-            for number in waiting:
-                approve(server, tokens, number)
-            undo = post(server, tokens["maker"], "/deals/1/undo", {"reason": "Paid."}, "undo")
-            approve(server, tokens, undo[1]["approval_id"])
-        assert "The ledger is sound" in each.run("verify")
+def test_an_upgraded_desk_holds_and_prints_what_it_did(released, tmp_path):
+    check_the_rows(tables_in(FIXTURES / released.version / "desk.backup"), tables_now(tmp_path))
+    assert list(Entry.objects.order_by("pk").values_list("hash", flat=True)) == released.hashes
+    assert verify().problems == []
+    assert DeskSettings.load().custody == released.custody
+    for deal in (x for x in released.exports["deals"] if x["ending"] == "voided"):
+        deal["fee"] = "0.00"  # As docs/files-out.md says. One release printed the agreed fee.
+    for table, printed in released.exports.items():
+        assert as_far_as(printed, rows(run("export", table))) == printed, table
+    check_the_letters(released)
+    check_the_audit_trail(released)
+    check_the_approvers(has_approvals=released.version != "1.0.0")
+    open_every_page(User.objects.get(username="checker"))
 
 
-def approve(server, tokens, number):
-    path = f"/approvals/{number}/approve"
-    assert post(server, tokens["checker"], path, {}, path)[1]["status"] == "approved"
+def check_the_rows(before, after):
+    """Nothing is posted, and no row is lost or changed."""
+    assert [row["code"] for row in after["reference.facility"][3:]] == FACILITIES
+    del before["reference.holiday"]  # `init` refreshes these from the installed calendars.
+    for table, old_rows in before.items():
+        new_rows = after[table][: len(old_rows)] if table in ADDED_TO else after[table]
+        for old, new in zip(old_rows, new_rows, strict=True):
+            empty = {name for name, value in old.items() if value is None}
+            kept = {name: old[name] for name in old.keys() - DROPPED - (FILLED_IN & empty)}
+            assert {name: new[name] for name in kept} == kept, table
+
+
+def check_the_letters(released):
+    expected = released.letters
+    if released.version == "1.0.0":  # It printed no number, and the next release gave them these.
+        expected = {"/deals/1/notice.pdf": "N000025/2010", "/deals/6/notice.pdf": "N000026/2010"}
+    assert dict(letter_numbers(browser("checker"))) == expected
+
+
+def check_the_audit_trail(released):
+    trail = rows(browser("checker").get("/audit/?period=all&export=csv").getvalue().decode())
+    in_old_columns = [as_far_as(released.audit[0], row) for row in trail]
+    assert [row for row in released.audit if row not in in_old_columns] == []
+    ways = {(row["action"], row["user"], row["via"]) for row in trail}
+    assert {way for way in ways if way[0] in ("token-issued", "sign-in-failed", "deposit")} == {
+        ("token-issued", "", "shell"),
+        ("sign-in-failed", "", ""),
+        ("deposit", "maker", ""),
+    }
+
+
+def check_the_approvers(*, has_approvals):
+    roles = rows(run("export", "roles"))
+    assert [(x["user"], x["role"], x["granted_by"], x["approved_by"]) for x in roles] == [
+        ("checker", "supervisor", "(shell)", ""),
+        ("keeper", "admin", "(shell)", ""),
+        ("maker", "operator", "(shell)", ""),
+        ("sari", "operator", "keeper", ""),
+        ("sari", "supervisor", "keeper", "checker" if has_approvals else ""),
+    ]
+    linked = AuditRecord.objects.exclude(event_number=None).exclude(subject="Repodesk")
+    approvals = approvals_by_event(record.event_number for record in linked)
+    found = [
+        (x.subject, [name for name, *_values in x.changes], approvals[x.event_number].pk)
+        for x in linked.order_by("pk")
+    ]
+    approved = [
+        ("sari", ["is_operator", "is_supervisor"], 13),
+        ("Bank Citra", ["name"], 14),
+        ("banks.csv", [], 14),
+    ]
+    assert found == (approved if has_approvals else [])
+
+
+def open_every_page(supervisor):
+    visitor, caller = Visitor(supervisor), Caller(supervisor)
+    paths = [x.get_absolute_url() for x in (*Approval.objects.all(), *Deal.objects.all())]
+    paths += ["/", "/approvals/?period=all", "/day/close/"]
+    paths += [f"/day/report/?date={day}" for day in Event.objects.dates("date", "day")]
+    for path in paths:
+        assert visitor.open(path).response.status_code == 200, path
+    page_number, seen = 1, 0
+    while seen < AuditRecord.objects.count():
+        page = visitor.open(f"/audit/?period=all&page={page_number}")
+        seen += len(page.response.context["table"].paginated_rows)
+        page_number += 1
+    for approval in Approval.objects.all():
+        assert caller.get(f"/approvals/{approval.pk}")["status"] == approval.status
+    for deal in Deal.objects.all():
+        assert caller.get(f"/deals/{deal.pk}")["state"] == deal.state
+
+
+def test_an_upgraded_desk_does_nothing_twice_and_carries_on(released, tmp_path):
+    before = tables_now(tmp_path)
+    for (key, who, path, body), reply in zip(released.requests, released.replies, strict=True):
+        again = post(released, who, path, body, key=key)
+        # A key may be refused if its instruction has changed shape. A proposal's never is.
+        if path == "/deals" or again[1].get("code") != "key_reused":
+            assert as_far_as(reply, again) == reply, path
+    assert tables_now(tmp_path) == before
+
+    for approval in Approval.objects.filter(status="waiting").order_by("pk"):
+        # A request that waited across the upgrade may have to be sent again.
+        if (status := decide(released, approval.pk, "approve")) != "approved":
+            assert (status, decide(released, approval.pk, "reject")) == (409, "rejected")
+    assert Deal.objects.get(pk=2).ending == "sold_outright"
+    undo = post(released, "maker", "/deals/1/undo", {"reason": "Paid."}, key="undo")
+    assert decide(released, undo[1]["approval_id"], "approve") == "approved"
+    assert verify().problems == []
+
+    # Bank A had two notices, and has since had the sale of deal 2 and the undo.
+    notices = Event.objects.filter(bank__code="A", action__in=("sell-outright", "undo"))
+    expected = ["N000025/2010", "N000026/2010", "001/A/2010", "002/A/2010"]
+    if released.version not in ("1.0.0", "1.1.0"):
+        expected = [f"00{number}/A/2010" for number in (1, 2, 3, 4)]
+    assert [event.notice_number for event in notices] == expected
+
+
+def decide(released, number, verb):
+    """Returns the request's new status, or the HTTP status of a refusal."""
+    path, body = f"/approvals/{number}/{verb}", {"reason": "Stale."} if verb == "reject" else {}
+    status, reply = post(released, "checker", path, body, key=path)
+    return reply.get("status", status)
+
+
+@pytest.mark.parametrize("backup", RELEASED, ids=lambda path: path.stem)
+def test_every_page_of_a_released_demo_opens(committing, backup):
+    empty_the_desk()
+    run("restore", backup)
+    open_every_page(User.objects.get(username="supervisor"))

@@ -8,12 +8,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals import desk as actions
-from deals.core.guards import put_up_guards, take_down_guards
-from deals.models import Event, Verdict
-from deals.queries.notices import notice_number
+from deals.models import Verdict
 from deals.reference.models import Bank, Security
 from deals.staff.models import AuditRecord
-from tests.sample_desk import BILLION, adjustment, proposal
+from tests.sample_desk import BILLION, proposal
 from tests.web.visitor import Visitor
 
 
@@ -93,27 +91,6 @@ def test_a_held_security_is_not_kept_for_want_of_permission(desk):
     url = f"/admin/reference/security/{Security.objects.get().pk}/delete/"
     page = Visitor(desk.admin).open(url)
     assert ("Nothing can be deleted" in page, "permission" in page) == (True, False)
-
-
-def test_a_banks_notices_have_no_gaps_and_old_ones_keep_their_numbers(committing, desk):
-    Bank.objects.create(code="B", name="Bank B", kind="sharia")
-    old = desk.correct(adjustment("compensation", 1))
-    take_down_guards()
-    Event.objects.filter(pk=old.pk).update(plan_id=None)  # As release 1.1.0 stored it.
-    put_up_guards()
-    deal = desk.start()
-    desk.correct(adjustment("compensation", 2, bank="B"))
-    desk.close()
-    desk.price("IFR0001", "85")
-    desk.deposit("IDR", BILLION)
-    desk.undo(desk.act("sell-outright", deal))
-    desk.act("second-leg", deal)
-    desk.close("2011-01-03")
-    desk.correct(adjustment("compensation", 3))
-    notices = Event.objects.filter(action__in=("adjust", "sell-outright", "undo"))
-    assert list(map(notice_number, notices)) == [
-        *(f"N{old.pk:06d}/2010", "001/B/2010", "001/A/2010", "002/A/2010", "001/A/2011")
-    ]
 
 
 def test_a_fall_in_prices_shows_wherever_people_look(desk):

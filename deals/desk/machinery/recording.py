@@ -17,6 +17,7 @@ from deals.ledger.posting import post
 from deals.models import Deal, Event, Suspension
 from deals.models.actions import TRAITS
 from deals.models.inputs import Inputs, ReversalInputs
+from deals.queries.notices import NOTIFIED, next_notice_number
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
@@ -55,6 +56,7 @@ def _record_acts(plan: Plan, actor: User, approver: User | None) -> list[Event]:
     now, plan_id = timezone.now(), uuid4()
     events = [act.as_event(on=plan.on) for act in plan.acts]
     events[plan.main_act].worth = plan.worth
+    _number_the_notice(plan, [event for event in events if event.action in NOTIFIED])
     for act, event in zip(plan.acts, events, strict=True):
         event.at, event.plan_id, event.bank = now, plan_id, plan.bank
         event.actor, event.approver = actor, approver
@@ -62,6 +64,13 @@ def _record_acts(plan: Plan, actor: User, approver: User | None) -> list[Event]:
     if plan.is_correction:
         watching.look_again(bank=plan.bank)
     return events
+
+
+def _number_the_notice(plan: Plan, notified: list[Event]) -> None:
+    """The events of one plan share a notice."""
+    number = next_notice_number(plan.bank, year=plan.on.year) if notified else ""
+    for event in notified:
+        event.notice_number = number
 
 
 def _record_act(plan: Plan, act: Act, event: Event) -> None:

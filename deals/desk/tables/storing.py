@@ -13,7 +13,7 @@ from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
 from deals.reference.changes import RowChange, outdated
 from deals.reference.models import Security, TableRow
-from deals.staff import audit
+from deals.staff import approving, audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
 
@@ -50,14 +50,16 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
 
 def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
     """Store an approved change, checking it again against rows that came while it waited."""
+    about = {"date": business_date(), "actor": maker, "approver": approver}
+    event = Event.objects.create(action=Action.CHANGE_TABLE, note=plan.asked.file_name, **about)
     try:
-        store(plan, by=maker, progress=unwatched)
+        with approving.as_part_of(event.pk):
+            store(plan, by=maker, progress=unwatched)
     except IntegrityError:
         raise outdated() from None
     if any(x.after.problems() for x in plan.asked.changes if isinstance(x.after, TableRow)):
         raise outdated()
-    about = {"date": business_date(), "actor": maker, "approver": approver}
-    return Event.objects.create(action=Action.CHANGE_TABLE, note=plan.asked.file_name, **about)
+    return event
 
 
 def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:

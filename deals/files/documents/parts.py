@@ -17,7 +17,6 @@ from deals.ledger.models import Line
 from deals.ledger.statements import TrialAsset
 from deals.models import Event
 from deals.queries.bookings import Booking
-from deals.queries.notices import notice_number
 from deals.queries.wording import Wording
 from deals.reference.models import Bank, DeskSettings
 
@@ -33,7 +32,7 @@ def letter(
     number: str = "",
 ) -> bytes:
     """Print a letter to a bank. Without a `number` of its own, it is numbered as a notice."""
-    number = number or notice_number(event)
+    number = number or event.notice_number
     heading = facts(
         (_("Number"), number),
         (_("Date"), formats.day(event.date)),

@@ -109,7 +109,7 @@ class DayReport:
             "new": counts[Action.PROPOSE],
             "repaid": counts[Action.SECOND_LEG],
             "failed": sum(counts[action] for action in FAILING_ACTIONS),
-            "corrections": len({row.event.plan_key for row in self.corrections}),
+            "corrections": len({row.event.plan_id for row in self.corrections}),
         }
 
     @property

@@ -77,7 +77,7 @@ def _schedules(series: Collection[str]) -> dict[str, Schedule]:
 def is_back_payment(due: Due) -> bool:
     """Tell whether a due is the desk's own, on a date that its deal knew, and still uncollected.
 
-    Release 1.0.0 collected none. A date that only an edited table has is not one of these.
+    A ledger may hold closes that collected none. A date that only an edited table has is not one.
     """
     if not (due.bought and due.bought.nominal and due.day > due.bought.collected_until):
         return False

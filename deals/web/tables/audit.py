@@ -1,6 +1,7 @@
 import re
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.apps import apps
@@ -14,14 +15,15 @@ from django_tables2 import Table
 
 from calculations.labels import LABELS
 from deals.core import formats
-from deals.models import Action, ApprovalStatus, Ending, Verdict
+from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
+from deals.queries.table_changes import approvals_by_event
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord
 from deals.web.row_words import STATES, field_label, is_set_by_the_desk, value_in_words
-from deals.web.tables.columns import NAME, ONE_LINE, column, with_remark
+from deals.web.tables.columns import NAME, ONE_LINE, column, link, with_remark
 from deals.web.tags import tender_link
 
 ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -62,11 +64,18 @@ class AuditTable(Table):
         | {name: x.label for row in TRAITS.values() for name, x in row.inputs.facts().items()}
     )
 
+    @cached_property
+    def _approvals(self) -> dict[int | None, Approval]:
+        return approvals_by_event(row.record.event_number for row in self.paginated_rows)
+
     def render_at(self, record: AuditRecord) -> str:
         return date_format(localtime(record.at), "DATETIME_FORMAT")
 
     def render_actor(self, record: AuditRecord) -> str:
-        if not record.is_the_shells:
+        if approval := self._approvals.get(record.event_number):
+            approver = _("approved by %(approver)s") % {"approver": approval.decided_by}
+            return with_remark(record.actor, format_html("{} · {}", approver, link(approval)))
+        if not record.from_shell:
             return str(record.actor or "–")
         name = _("as %(user)s") % {"user": record.actor} if record.actor else ""
         return with_remark(_("The server's shell"), name)

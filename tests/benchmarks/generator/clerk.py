@@ -1,6 +1,7 @@
 """Writing an act down, with the rows that the desk itself would leave."""
 
 import random
+from collections import Counter
 from datetime import datetime, time, timedelta
 
 from django.utils import timezone
@@ -9,6 +10,7 @@ from deals.core.fields import to_integer
 from deals.desk.machinery.requests import Request
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Approval, Event, Receipt, Review
+from deals.queries.notices import NOTIFIED
 from deals.reference.models import DeskSettings
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
@@ -25,7 +27,7 @@ class Clerk:
         self.operator = User.objects.create_user(USERNAME, is_operator=True, is_supervisor=True)
         self.supervisor = User.objects.create_user("checker", is_supervisor=True)
         self.threshold = DeskSettings.load().approval_threshold
-        self.now = None
+        self.now, self.notices = None, Counter()
 
     def open_day(self, day):
         morning = timezone.make_aware(datetime.combine(day, OPENING_TIME))
@@ -55,6 +57,7 @@ class Clerk:
             figures=act.figures,
             working=[step.to_json() for step in act.working],
             entry_count=len(act.entries),
+            notice_number=self._notice_number(bank) if act.action in NOTIFIED else "",
         )
         links = {"deal_number": deal and deal.pk, "event_number": event_id}
         posted = [self.books.post(bank, entry, at=self.now, **links) for entry in act.entries]
@@ -83,6 +86,11 @@ class Clerk:
         review |= {"cause": "", "clears_flags": True}
         self.rows.add(Review, deal_id=deal.pk, reviewer_id=by.pk, **review)
         self._audit(AuditKind.REVIEW, verdict, by, f"{deal} {deal.bank.code}", deal=deal)
+
+    def _notice_number(self, bank):
+        series = f"{bank.code}/{self.now.year}"
+        self.notices[series] += 1
+        return f"{self.notices[series]:03d}/{series}"
 
     def _approve(self, bank, act, instruction, event_id):
         day = self.now.date()
@@ -114,6 +122,7 @@ class Clerk:
     def _event(self, action, actor, **given):
         blank = {"approver_id": None, "bank_id": None, "deal_id": None, "state": "", "ending": ""}
         blank |= {"note": "", "inputs": {}, "figures": {}, "working": [], "entry_count": 0}
+        blank |= {"plan_id": f"{self.keys.getrandbits(128):032x}", "notice_number": ""}
         when = {"date": self.now.date(), "at": self.now}
         return self.rows.add(Event, action=action.value, actor_id=actor.pk, **when, **blank | given)
 
@@ -129,4 +138,5 @@ class Clerk:
             deal_number=deal and deal.pk,
             changes=list(changes),
             note="",
+            from_shell=False,
         )
