@@ -129,6 +129,10 @@ def check_the_letters(released):
     if released.version == "1.0.0":  # It printed no number, and the next release gave them these.
         expected = {"/deals/1/notice.pdf": "N000025/2010", "/deals/6/notice.pdf": "N000026/2010"}
     assert dict(letter_numbers(browser("checker"))) == expected
+    if released.version != "1.0.0":
+        # The letter of deal 3's rebooking tells of all that its plan booked, and of nothing else.
+        rebooking = Event.objects.get(action="rebook").with_its_plan()
+        assert [event.pk for event in rebooking] == [27, 28, 29, 30, 31]
 
 
 def check_the_audit_trail(released):
