@@ -1,4 +1,5 @@
 import datetime
+from collections.abc import Sequence
 from uuid import uuid4
 
 from django.db import models
@@ -48,6 +49,8 @@ class Event(Guarded):
     """The worth of the whole plan, in rupiah. Only the plan's main event has it."""
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
     """This lets verification notice entries lost from a book's end, which no hash follows."""
+    notes: Sequence[str] = ()
+    """The caller whose request made the event is told these. Only the receipt stores them."""
 
     insert_rules = rules.EVENT_RULES
 

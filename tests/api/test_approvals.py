@@ -1,3 +1,5 @@
+from functools import partial
+
 from tests.api.caller import Caller
 
 THRESHOLD = "100000000000"
@@ -21,10 +23,8 @@ def test_a_large_deposit_waits_for_another_person(desk, supervisor):
 
 
 def test_a_request_can_be_rejected_or_taken_back(desk, operator, supervisor):
-    first, second = (
-        f"/approvals/{operator.deposit(THRESHOLD, key=key, expect=202, accept_warnings=True)['approval_id']}"
-        for key in "12"
-    )
+    ask = partial(operator.deposit, THRESHOLD, expect=202, accept_warnings=True)
+    first, second = ("/approvals/{approval_id}".format(**ask(key=key)) for key in "12")
     supervisor.refused(f"{first}/reject", status=422)
     assert supervisor.post(f"{first}/reject", {"reason": "No slip."})["status"] == "rejected"
     assert operator.deposit(THRESHOLD, key="1", expect=409)["code"] == "request_declined"

@@ -30,7 +30,7 @@ from deals.ledger.days import business_date
 from deals.models import Action, Approval, ApprovalStatus, Event
 from deals.models.actions import TRAITS
 from deals.queries.waiting import waiting_requests
-from deals.staff import audit
+from deals.staff import approving, audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Role, User
 
@@ -75,7 +75,8 @@ def approve(
         current.notes = plan.notes
         event = record(plan, actor=current.maker, approver=by, progress=progress)
         if isinstance(plan, TablePlan):
-            people.carry_out_resets(plan.asked.changes, current, approver=by)
+            with approving.as_part_of(event.pk):
+                people.carry_out_resets(plan.asked.changes, current, approver=by)
         return event
 
     _require_other_supervisor(approval, by)

@@ -18,6 +18,7 @@ from deals.models import Deal, Event, Suspension
 from deals.models.actions import TRAITS
 from deals.models.inputs import Inputs, ReversalInputs
 from deals.queries.notices import NOTIFIED, next_notice_number
+from deals.reference.acceptances import accept
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
 
@@ -61,6 +62,7 @@ def _record_acts(plan: Plan, actor: User, approver: User | None) -> list[Event]:
         event.at, event.plan_id, event.bank = now, plan_id, plan.bank
         event.actor, event.approver = actor, approver
         _record_act(plan, act, event)
+    accept((doubt.subject for doubt in plan.doubts), by=approver or actor)
     if plan.is_correction:
         watching.look_again(bank=plan.bank)
     return events

@@ -11,6 +11,7 @@ from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
+from deals.reference.acceptances import accept
 from deals.reference.changes import RowChange, outdated
 from deals.reference.models import Security, TableRow
 from deals.staff import approving, audit
@@ -42,6 +43,7 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
             note=plan.asked.summary,
         )
     _flag(plan, by)
+    accept((doubt.subject for doubt in plan.doubts), by=by)
     edited = [x for x in changes if isinstance(x.before, Security) and x.after]
     watching.look_at_series(
         [x.before.pk for x in edited if x.before.details() != x.after.details()]
