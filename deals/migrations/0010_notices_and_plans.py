@@ -115,7 +115,7 @@ def _fill(model: Any, name: str, values: dict[int, Any], database: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("deals", "0008_payments_opening_reconciling"),
+        ("deals", "0009_receipts"),
         ("staff", "0005_approved_changes"),
     ]
 
