@@ -3,11 +3,11 @@
 import re
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
-from io import BytesIO, StringIO
+from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.utils import translation
 
 from deals.ledger.closed_tables import TablesAtClose
@@ -193,7 +193,7 @@ def test_june_stands_although_a_coupon_was_stored_with_a_stale_state(june):
     assert (month.outstanding.rows, month.agrees) == ([], True)
     # The fee is one day's: Rp50bn × (4.75% + 1%) / 360.
     assert [x.figures.fee_earned for x in month.income.by("total")] == [D("7986111.11")]
-    assert verify().warnings == []
+    assert verify().lasting == []
 
 
 def test_a_deal_was_out_however_much_later_it_ended_as_of_an_earlier_day(ccr_desk):
@@ -211,19 +211,19 @@ def test_a_deal_was_out_however_much_later_it_ended_as_of_an_earlier_day(ccr_des
     before = income(**april).by("deal")
     assert desk.act("second-leg", deal).end_date == date(2022, 4, 22)
     assert [row.deal.pk for row in outstanding(on=april["end_date"]).rows] == [deal.pk]
-    assert (income(**april).by("deal"), verify().warnings) == (before, [])
+    assert (income(**april).by("deal"), verify().lasting) == (before, [])
 
 
-def test_verify_warns_of_each_closed_month_that_disagrees_with_the_ledger(desk):
+def test_verify_names_each_closed_month_that_disagrees_with_the_ledger(desk):
     deal = desk.start(tenor="7D")
     desk.close("2010-08-26")
     desk.deposit("IDR", BILLION)
     desk.act("second-leg", deal)
     desk.close("2010-11-01")
-    assert verify().warnings == []
+    assert verify().lasting == []
     # The repayment's step now bears a day in October, and its entry still one in August.
     tamper("UPDATE deals_event SET date = '2010-10-05' WHERE action = 'second-leg'")
-    assert verify().warnings == [
+    assert verify().lasting == [
         f"The closed month 2010-{month} disagrees with the ledger: "
         "receivable IDR is 0.00, but its deals make 901289617.49; "
         "under-repo IDR is 0.00, but its deals make 1000000000.00."
@@ -240,5 +240,5 @@ def test_verify_names_the_month_whose_page_says_that_it_disagrees(desk):
     desk.act("second-leg", deal)
     tamper("UPDATE deals_deal SET first_leg = first_leg + 1")
     assert not month_of(date(2010, 8, 1)).agrees
-    call_command("verify", stdout=StringIO(), stderr=(errors := StringIO()))
-    assert errors.getvalue().startswith("Warning: The closed month 2010-08 disagrees")
+    with pytest.raises(CommandError, match="The closed month 2010-08 disagrees"):
+        call_command("verify")

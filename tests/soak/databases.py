@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Callable
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,20 +27,31 @@ def postgresql():
 @contextmanager
 def replicated():
     """A primary that never comes back, and a synchronous standby that is promoted."""
-    with running(Cluster.create) as primary:
+    with running(Cluster.create) as primary, ExitStack() as standbys:
+        standby = standbys.enter_context(standby_of(primary))
+        url = (
+            f"postgres://postgres:{primary.password}@/postgres?host=127.0.0.1,127.0.0.1"
+            f"&port={primary.port},{standby.port}&target_session_attrs=read-write"
+        )
 
-        def copy_the_primary(standby):
-            standby.run("pg_basebackup", "-d", primary.url(), "-R", "--checkpoint=fast")
+        def fail_over():
+            standby.run("pg_ctl", "-w", "promote")
+            standbys.enter_context(standby_of(standby))  # Until then, the desk only reads.
 
-        with running(copy_the_primary) as standby:
-            with psycopg.connect(primary.url(), autocommit=True) as link:
-                link.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
-                link.execute("SELECT pg_reload_conf()")
-            url = (
-                f"postgres://postgres:{primary.password}@/postgres?host=127.0.0.1,127.0.0.1"
-                f"&port={primary.port},{standby.port}&target_session_attrs=read-write"
-            )
-            yield Database(url, primary.stop, lambda: standby.run("pg_ctl", "-w", "promote"))
+        yield Database(url, primary.stop, fail_over)
+
+
+@contextmanager
+def standby_of(primary):
+    def copy_the_primary(standby):
+        standby.password = primary.password
+        standby.run("pg_basebackup", "-d", primary.url(), "-R", "--checkpoint=fast")
+
+    with running(copy_the_primary) as standby:
+        with psycopg.connect(primary.url(), autocommit=True) as link:
+            link.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
+            link.execute("SELECT pg_reload_conf()")
+        yield standby
 
 
 @contextmanager
