@@ -43,8 +43,8 @@ def handover_for(request: DeskRequest, approval: Approval) -> Handover | None:
     if handover.is_live and request.user == approval.maker:
         handover.code = resets.code_for(approval.pk, expires_at=handover.expires_at)
     elif reset and request.user == reset.approved_by:
-        # The token is in the query, since the desk logs each request's path.
-        address = f"{reverse('new-password')}?link={resets.link_token(reset)}"
+        # A browser keeps what follows the # to itself, so no proxy can log the token.
+        address = f"{reverse('new-password')}#link={resets.link_token(reset)}"
         handover.link = request.build_absolute_uri(address)
     return handover
 

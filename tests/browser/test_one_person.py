@@ -113,6 +113,7 @@ def test_two_people_let_a_new_user_in(desk, sign_in):
 
     referers = []
     sari.page.on("request", lambda request: referers.append(request.headers.get("referer", "")))
+    sari.page.on("request", lambda request: referers.append(request.url))
     sari.page.goto(supervisor.page.inner_text("#link"))
     chosen = "known to nobody else"
     sari.fill({"Code": admin.page.inner_text("#code")})

@@ -55,8 +55,13 @@ def reset(desk, user):
     return secret_on(approve_the_last(by=desk.supervisor), "link"), code
 
 
+def open_link(link):
+    """As without JavaScript, where the link is pasted into the page that it opens."""
+    return Visitor().open(link).send(link=link)
+
+
 def choose(link, code, password=CHOSEN):
-    page = Visitor().open(link)
+    page = open_link(link)
     return page.send(password_code=code, new_password1=password, new_password2=password)
 
 

@@ -24,6 +24,7 @@ from tests.people.doing import (
     choose,
     fresh,
     is_signed_in,
+    open_link,
     page_of,
     reset,
     secret_on,
@@ -113,10 +114,10 @@ def test_a_reset_ends_sign_ins_and_tokens_and_the_user_is_told_why(desk):
 def test_neither_secret_is_of_use_alone(desk):
     link, code = reset(desk, desk.operator)
     assert "That code is wrong" in choose(link, "00000 00000")
-    base, token = link.split("?link=")
+    base, token = link.split("#link=")
     forged = token[:-1] + ("0" if token[-1] != "0" else "1")
-    for address in (base, *(f"{base}?link={x}" for x in (forged, "1-", "9" * 30, "é", ""))):
-        assert DEAD in Visitor().open(address)
+    for address in (base, *(f"{base}#link={x}" for x in (forged, "1-", "9" * 30, "é", ""))):
+        assert DEAD in open_link(address)
         typed = {"password_code": code, "new_password1": CHOSEN, "new_password2": CHOSEN}
         Visitor().client.post(address, typed)
     assert not fresh("operator").has_usable_password()
@@ -125,7 +126,7 @@ def test_neither_secret_is_of_use_alone(desk):
 @pytest.mark.parametrize(("wrong", "works"), [(4, True), (5, False)])
 def test_five_wrong_codes_end_the_link(desk, wrong, works):
     link, code = reset(desk, desk.operator)
-    page = Visitor().open(link)
+    page = open_link(link)
     for _ in range(wrong):
         choose(link, "1234567890")
     page.send(password_code=code.replace(" ", ""), new_password1=CHOSEN, new_password2=CHOSEN)
@@ -141,7 +142,7 @@ def test_a_weak_password_is_refused_and_costs_no_try(desk):
 
 def test_they_work_once_even_from_a_second_tab(desk):
     link, code = reset(desk, desk.operator)
-    second_tab = Visitor().open(link)
+    second_tab = open_link(link)
     choose(link, code)
     again = second_tab.send(password_code=code, new_password1=PASSWORD, new_password2=PASSWORD)
     assert (DEAD in again, fresh("operator").check_password(CHOSEN)) == (True, True)
@@ -150,9 +151,9 @@ def test_they_work_once_even_from_a_second_tab(desk):
 def test_they_expire_a_day_after_the_request(desk):
     link, _code = reset(desk, desk.operator)
     with after(hours=23, minutes=59):
-        assert DEAD not in Visitor().open(link)
+        assert DEAD not in open_link(link)
     with after(hours=24):
-        assert DEAD in Visitor().open(link)
+        assert DEAD in open_link(link)
 
 
 def test_a_request_over_a_day_old_cannot_be_approved(desk):
@@ -168,7 +169,7 @@ def test_one_person_cannot_join_the_code_of_one_reset_to_the_link_of_another(des
     first_link = secret_on(approve_the_last(by=desk.supervisor), "link")
     ask_for_reset(desk.operator, by=desk.admin)
     her_link = secret_on(approve_the_last(by=both), "link")
-    assert DEAD in Visitor().open(first_link)
+    assert DEAD in open_link(first_link)
     assert "That code is wrong" in choose(her_link, her_code)
     assert not fresh("operator").has_usable_password()
 
@@ -178,10 +179,10 @@ def test_the_link_dies_when_its_user_leaves_or_gets_a_password_at_the_shell(desk
     page_of(desk.operator, by=desk.admin).send(is_active=None)
     assert "is inactive" in Visitor(desk.admin).open(f"{USERS}{desk.operator.pk}/password/")
     shell("user", "operator", "--activate")
-    assert DEAD in Visitor().open(link)
+    assert DEAD in open_link(link)
     link, _code = reset(desk, desk.operator)
     shell("user", "operator", typed=PASSWORD)
-    assert DEAD in Visitor().open(link)
+    assert DEAD in open_link(link)
 
 
 def test_neither_secret_reaches_a_log_the_api_an_export_or_a_backup(desk, caplog):
@@ -191,7 +192,7 @@ def test_neither_secret_reaches_a_log_the_api_an_export_or_a_backup(desk, caplog
     replies = [supervisor.post(f"/approvals/{request.pk}/approve"), supervisor.get("/approvals")]
     pages = Visitor(desk.supervisor)
     link = secret_on(pages.open(request.get_absolute_url()), "link")
-    form = Visitor().open(link)
+    form = open_link(link)
     proof = link.rpartition("-")[2]
     assert proof not in form.url + form.html  # So it is in no Referer either.
     stored = [list(tables.dump(model)[1]) for model in tables.kept_models(apps)]

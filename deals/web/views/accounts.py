@@ -77,15 +77,16 @@ class ChangePassword(auth_views.PasswordChangeView):
 @sensitive_post_parameters()
 def new_password(request: HttpRequest) -> HttpResponse:
     """Let someone choose a password, with the approver's link and the maker's code."""
-    if "link" in request.GET:
-        # The token leaves the address at once, so that no later request names it as its Referer.
-        request.session.pop(LINK, None)
-        if resets.reset_of_link(token := request.GET["link"]):
-            request.session[LINK] = token
-        return redirect("new-password")
-    token = request.session.get(LINK, "")
+    is_link = "link" in request.POST
+    token = (request.POST["link"] if is_link else request.session.get(LINK, "")).strip()
+    token = token.rpartition("#link=")[2]
     if not (reset := resets.reset_of_link(token)):
-        return render(request, "accounts/new_password.html")
+        request.session.pop(LINK, None)
+        is_dead = bool(token) or request.method == "POST"
+        return render(request, "accounts/new_password.html", {"is_dead": is_dead})
+    if is_link:
+        request.session[LINK] = token
+        return redirect("new-password")
     form = NewPasswordForm(reset.user, request.POST or None)
     if form.is_valid():
         code, password = form.cleaned_data["password_code"], form.cleaned_data["new_password1"]
@@ -97,7 +98,8 @@ def new_password(request: HttpRequest) -> HttpResponse:
             logout(request)  # It may be a colleague's browser.
             messages.success(request, _("Your password is saved. Sign in with it."))
             return presence.forget_user(redirect("sign-in"))
-    context = {"form": form, "reset": resets.reset_of_link(token)}
+    reset = resets.reset_of_link(token)
+    context = {"form": form, "reset": reset, "is_dead": not reset}
     return render(request, "accounts/new_password.html", context)
 
 
