@@ -45,8 +45,7 @@ def minutes_left():
 
 
 def test_every_page_opens(desk):
-    # The page that resets a password opens a transaction of its own.
-    urls = [x for x in pages_with_data(desk) if not x.endswith(f"{desk.operator.pk}/password/")]
+    urls = pages_with_data(desk)
     visitor = Visitor(User.objects.get(username="all"))
     with a_long_writer():
         open_everything(visitor, urls)
@@ -79,7 +78,7 @@ def test_a_sign_in_whose_password_has_changed_is_turned_away(desk, operator):
 
 def test_a_kept_form_comes_back_once(desk, operator):
     desk.settings(approval_threshold=0)
-    request = desk.deposit("IDR", 7 * BILLION)
+    request = desk.ask_to_deposit("IDR", 7 * BILLION)
     with a_long_writer():
         form = operator.open(f"/approvals/{request.pk}/again/")
         assert form.value("amount").replace(",", "").startswith("7000000000")

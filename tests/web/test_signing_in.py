@@ -16,6 +16,7 @@ from deals.staff.models import AuditRecord, User
 from deals.staff.sign_ins import end_sign_ins
 from deals.web.forms.accounts import CodeForm
 from deals.web.middleware import access
+from tests.people.doing import approve_the_last
 from tests.sample_desk import PASSWORD
 from tests.web.visitor import Visitor
 
@@ -189,7 +190,7 @@ def test_a_leaver_is_not_told_of_a_time_out(desk, operator):
     assert ("ended by a change to your account" in page, "timed out" in page) == (True, False)
 
 
-def test_a_desk_can_require_an_authenticator_and_an_administrator_can_remove_one(desk):
+def test_a_desk_can_require_an_authenticator_and_two_people_can_remove_one(desk):
     desk.settings(requires_totp=True)
     page = sign_in("admin", at="/admin/")
     assert page.url == "/account/authenticator/?next=/admin/"
@@ -198,6 +199,7 @@ def test_a_desk_can_require_an_authenticator_and_an_administrator_can_remove_one
     set_up_authenticator(sign_in("operator"))
     removal = {"action": "remove_authenticator", "_selected_action": desk.operator.pk}
     page.client.post("/admin/staff/user/", removal)
+    approve_the_last(by=desk.supervisor)
     assert sign_in("operator").url.startswith("/account/authenticator/")
 
 
