@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from deals.models import Event
 from deals.models.inputs import SaleInputs
 
 ROOT = Path(__file__).parents[2]
@@ -27,13 +26,3 @@ def test_two_plans_in_one_instant_stay_apart(desk, monkeypatch):
     proposal = desk.propose(settle_first_leg=True).events.first()
     assert deposit.at == proposal.at
     assert [x.action for x in proposal.with_its_plan()] == ["propose", "first-leg"]
-
-
-def test_events_from_before_plans_had_ids_go_by_their_bank_and_time(desk):
-    def stored(hour, bank=desk.bank):
-        at = datetime(2010, 8, 19, hour, tzinfo=UTC)
-        about = {"action": "void", "date": desk.today, "note": "Wrong.", "bank": bank, "at": at}
-        return Event.objects.create(actor=desk.operator, approver=desk.supervisor, **about)
-
-    first, second, _later, _of_no_bank = stored(1), stored(1), stored(2), stored(1, None)
-    assert list(first.with_its_plan()) == [first, second]

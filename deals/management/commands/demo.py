@@ -37,7 +37,7 @@ class Command(DeskCommand):
             build_sample_desk(today=jakarta_date(), report=lambda step: self.announce(f"  {step}"))
         password = options["password"] or secrets.token_hex(6)
         for user in User.objects.filter(username__in=Role.values):
-            store_password(user, password, typed_by=None)
+            store_password(user, password)
             unlock(user, by=None)
 
         def show_sign_in(address: str) -> None:
