@@ -22,7 +22,7 @@ from deals import desk as actions
 from deals.core import guards
 from deals.files.backup import archive, saving, tables
 from deals.ledger.models import Entry
-from deals.models import Approval, Deal, Event
+from deals.models import Deal, Event
 from deals.queries.verification import verify
 from deals.reference import migrations as reference_migrations
 from deals.reference.models import Bank, Holiday, PendingUpload
@@ -82,8 +82,8 @@ def desk(committing):
     desk.close()
     desk.price("IFR0001", "85.123456")
     desk.act("sell-outright", deal, reason='Tab\t, "quote", \\N, 資金 🏦\r\n\u2028null')
-    actions.approve(desk.deposit("IDR", "99999999999999.99"), by=desk.supervisor)
-    desk.deposit("IDR", 100 * BILLION)
+    desk.deposit("IDR", "99999999999999.99")
+    desk.ask_to_deposit("IDR", 100 * BILLION)
     LogEntry.objects.log_actions(desk.admin.pk, [desk.bank], ADDITION)
     TOTPDevice.objects.create(user=desk.supervisor)
     return desk
@@ -97,7 +97,7 @@ def backup(desk, tmp_path):
 
 def test_a_restored_desk_is_the_same_and_carries_on(desk, tmp_path):
     operator, path = Caller(desk.operator), tmp_path / "desk.backup"
-    first_reply = operator.deposit("7", key="k")
+    first_reply = operator.deposit("7", asset="MYR", expect=202, key="k")
     deleted_id = desk.holiday("2010-12-24").pk
     Holiday.objects.get().delete()
     Client().force_login(desk.admin)
@@ -113,9 +113,9 @@ def test_a_restored_desk_is_the_same_and_carries_on(desk, tmp_path):
     assert every_row() == before
     assert not any(model.objects.exists() for model in (Session, AccessAttempt, PendingUpload))
     assert User.objects.get(username="admin").check_password(PASSWORD)
-    assert operator.deposit("7", key="k") == first_reply
+    assert operator.deposit("7", asset="MYR", expect=202, key="k") == first_reply
     assert desk.holiday("2010-12-24").pk > deleted_id
-    actions.approve(Approval.objects.get(status="waiting"), by=desk.supervisor)
+    desk.approve_all()
     desk.deposit("IFR0001", BILLION)
     desk.start()
     assert verify().problems == []

@@ -20,7 +20,7 @@ from deals.reference.models import DeskSettings
 from deals.staff.models import AuditRecord, User
 from tests.api.caller import Caller
 from tests.files.test_backup import RELEASED, empty_the_desk
-from tests.releases.freeze import browser, letter_numbers, rows, run
+from tests.releases.freeze import browser, letter_numbers, printed, rows, run, run_the_desk
 from tests.web.visitor import Visitor
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -35,6 +35,7 @@ ADDED_TO = {
         for name in ("facility", "facilityterms", "haircut", "holiday")
     ),
 }
+PAID = {"reason": "Paid.", "accept_warnings": True}
 FACILITIES = ["lending", "financing", "term-repo", "sharia-term-repo"]
 
 
@@ -63,8 +64,8 @@ def version(request):
 def released(request, version, committing, tmp_path):
     """Upgrades the release's desk, and gives what that release printed."""
     request.param(FIXTURES / version, tmp_path / "frozen.sqlite3")
-    printed = gzip.decompress((FIXTURES / version / "printed.json.gz").read_bytes())
-    return SimpleNamespace(**json.loads(printed), version=version)
+    content = gzip.decompress((FIXTURES / version / "printed.json.gz").read_bytes())
+    return SimpleNamespace(**json.loads(content), version=version)
 
 
 def tables_in(backup):
@@ -104,8 +105,8 @@ def test_an_upgraded_desk_holds_and_prints_what_it_did(released, tmp_path):
     assert DeskSettings.load().custody == released.custody
     for deal in (x for x in released.exports["deals"] if x["ending"] == "voided"):
         deal["fee"] = "0.00"  # As docs/files-out.md says. One release printed the agreed fee.
-    for table, printed in released.exports.items():
-        assert as_far_as(printed, rows(run("export", table))) == printed, table
+    for table, export in released.exports.items():
+        assert as_far_as(export, rows(run("export", table))) == export, table
     check_the_letters(released)
     check_the_audit_trail(released)
     check_the_approvers(has_approvals=released.version != "1.0.0")
@@ -202,7 +203,7 @@ def test_an_upgraded_desk_does_nothing_twice_and_carries_on(released, tmp_path):
         if (status := decide(released, approval.pk, "approve")) != "approved":
             assert (status, decide(released, approval.pk, "reject")) == (409, "rejected")
     assert Deal.objects.get(pk=2).ending == "sold_outright"
-    undo = post(released, "maker", "/deals/1/undo", {"reason": "Paid."}, key="undo")
+    undo = post(released, "maker", "/deals/1/undo", PAID, key="undo")
     assert decide(released, undo[1]["approval_id"], "approve") == "approved"
     assert verify().problems == []
 
@@ -216,7 +217,8 @@ def test_an_upgraded_desk_does_nothing_twice_and_carries_on(released, tmp_path):
 
 def decide(released, number, verb):
     """Returns the request's new status, or the HTTP status of a refusal."""
-    path, body = f"/approvals/{number}/{verb}", {"reason": "Stale."} if verb == "reject" else {}
+    path = f"/approvals/{number}/{verb}"
+    body = {"reason": "Stale."} if verb == "reject" else {"accept_warnings": True}
     status, reply = post(released, "checker", path, body, key=path)
     return reply.get("status", status)
 
@@ -226,3 +228,9 @@ def test_every_page_of_a_released_demo_opens(committing, backup):
     empty_the_desk()
     run("restore", backup)
     open_every_page(User.objects.get(username="supervisor"))
+
+
+@pytest.mark.django_db(transaction=True, reset_sequences=True)
+def test_this_version_can_be_frozen_too(committing, tmp_path):
+    run_the_desk(tmp_path)
+    assert printed()["letters"]["/deals/6/notice.pdf"] == "002/A/2010"

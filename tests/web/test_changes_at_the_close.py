@@ -24,8 +24,7 @@ BY_THE_SHELL = "By the server's shell, with no approver."
 
 @pytest.fixture
 def desk(desk):
-    desk.settings(strict_controls=True)
-    DeskSettings.load().save()
+    DeskSettings.load().save()  # The sample desk's own settings are not in their history.
     desk.close()
     return desk
 
@@ -112,3 +111,9 @@ def test_the_day_starts_at_the_last_close_whatever_the_clock_says(desk, monkeypa
     with_the_clock_off_by(-2)
     Bank.objects.create(code="C", name="After", kind="sharia")
     assert [x.record.subject for x in changes_since_the_close().rows] == ["After"]
+
+
+def test_a_file_that_the_shell_imports_has_no_approver(desk, tmp_path):
+    (path := tmp_path / "banks.csv").write_text("code,name,kind\nA,Amanah,sharia\n")
+    run("import", "banks", path)
+    assert f"Bank · banks.csv · Imported. {BY_THE_SHELL}" in checklist(desk)

@@ -9,7 +9,7 @@ from simple_history.utils import bulk_create_with_history
 
 from calculations.calendars import DAY
 from deals.reference import default_holidays, defaults, lookups
-from deals.reference.models import Bank, FacilityRate, FxRate, PolicyRate, Price, Security
+from deals.reference.models import Bank, Facility, FacilityRate, FxRate, PolicyRate, Price, Security
 
 BANKS = 100
 SLOTS = 20
@@ -24,6 +24,7 @@ class Market:
     def __init__(self, *, business_days, last_date):
         """`days` holds that many business days, and then the last, which stays open."""
         defaults.add_settings_and_facilities()
+        Facility.objects.update(closed_from=None)  # The same three are dealt in every year.
         default_holidays.add_calendars(year=last_date.year)
         self.calendars = lookups.Calendars(since=date.min)
         back = (last_date - n * DAY for n in range(2 * business_days + 30))

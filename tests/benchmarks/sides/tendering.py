@@ -9,8 +9,7 @@ from deals import desk
 from deals.ledger.days import business_date
 from deals.models import Bid, Deal, Tender
 from deals.reference.models import Bank, Facility, FacilityRate, Security
-from tests.benchmarks.generator.clerk import USERNAME
-from tests.benchmarks.sides.writing import NOMINAL, commit, user
+from tests.benchmarks.sides.writing import NOMINAL, commit
 from tests.benchmarks.workload import TENDER_BIDS
 
 TERMS = {"facility": "term-repo", "tenor": "7D"}
@@ -25,19 +24,19 @@ def take_bids():
     banks = list(Bank.objects.values_list("code", flat=True))
     for bank in banks:
         commit(desk.Transfer(action="deposit", bank=bank, asset=series, amount=10 * NOMINAL))
-    desk.commit(desk.Announcement(method="variable", **TERMS), by=user(USERNAME))
+    commit(desk.Announcement(method="variable", **TERMS))
     bids = [
         desk.NewBid(bank=bank, series=series, nominal=NOMINAL, rate=5 + Decimal(number % 37) / 100)
         for number, bank in enumerate(islice(cycle(banks), TENDER_BIDS))
     ]
-    desk.commit(desk.Bidding(tender=Tender.objects.get().pk, bids=bids), by=user(USERNAME))
+    commit(desk.Bidding(tender=Tender.objects.get().pk, bids=bids))
 
 
 def allot():
     """Both the request and its approval. Returns the deals made, as the other way does."""
     tender = Tender.objects.get()
     whole = desk.Allotting(tender=tender.pk, amount=total(x.nominal for x in tender.bids.all()))
-    desk.approve(desk.commit(whole, by=user(USERNAME)), by=user("checker"))
+    commit(whole)
     return _deals_made()
 
 

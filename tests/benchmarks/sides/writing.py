@@ -107,7 +107,7 @@ def write_prices(path, rows):
 
 
 def import_prices(path):
-    call_command("import", "prices", path)
+    call_command("import", "prices", path, "--accept-warnings")
 
 
 def count_imported_prices():
@@ -115,9 +115,9 @@ def count_imported_prices():
 
 
 def commit(instruction):
-    outcome = desk.commit(instruction, by=user(USERNAME), key=uuid4().hex)
+    outcome = desk.commit(instruction, by=user(USERNAME), key=uuid4().hex, accepted=True)
     if isinstance(outcome, Approval):
-        return desk.approve(outcome, by=user("checker")).event
+        return desk.approve(outcome, by=user("checker"), accepted=True).event
     return outcome
 
 
