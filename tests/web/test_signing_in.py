@@ -16,7 +16,6 @@ from deals.staff.models import AuditRecord, User
 from deals.staff.sign_ins import end_sign_ins
 from deals.web.forms.accounts import CodeForm
 from deals.web.middleware import access
-from tests.people.doing import approve_the_last
 from tests.sample_desk import PASSWORD
 from tests.web.visitor import Visitor
 
@@ -199,7 +198,7 @@ def test_a_desk_can_require_an_authenticator_and_two_people_can_remove_one(desk)
     set_up_authenticator(sign_in("operator"))
     removal = {"action": "remove_authenticator", "_selected_action": desk.operator.pk}
     page.client.post("/admin/staff/user/", removal)
-    approve_the_last(by=desk.supervisor)
+    desk.approve_all()
     assert sign_in("operator").url.startswith("/account/authenticator/")
 
 
