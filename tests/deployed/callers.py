@@ -8,6 +8,8 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, HTTPSHandler, ProxyHandler, Request, build_opener
 
+from tests.soak.clients import ACCEPTING
+
 
 class Caller:
     def __init__(self, stack):
@@ -30,7 +32,7 @@ class Program(Caller):
         self.headers = {"Authorization": f"Bearer {token}"}
 
     def call(self, path, **body):
-        content = json.dumps(body).encode() if body else None
+        content = json.dumps(body | ACCEPTING).encode() if body else None
         with self.open(f"/api/v1{path}", content, self.headers) as reply:
             return reply.status, json.load(reply)
 

@@ -184,7 +184,7 @@ def test_with_the_standby_stopped_reads_go_on_and_a_lost_commit_is_not_doubled(s
 
 
 def test_a_long_export_arrives_whole_or_is_refused_at_once(stack, person):
-    columns = 'at, actor_id, kind, action, "table", subject, changes, note'
+    columns = 'at, actor_id, kind, action, "table", subject, changes, note, from_shell'
     sql(
         stack.primary,
         f"INSERT INTO staff_auditrecord ({columns}) SELECT {columns} FROM"
