@@ -15,8 +15,8 @@ def counted_failures(
     failure_dates: Iterable[date], *, on: date, last_suspended_on: date | None
 ) -> int:
     """Count the failures of the last six months that came after the bank's last suspension."""
-    restart = last_suspended_on or date.min
-    return sum(on - LOOK_BACK <= day <= on and day > restart for day in failure_dates)
+    restart, earliest = last_suspended_on or date.min, on - LOOK_BACK
+    return sum(earliest <= day <= on and day > restart for day in failure_dates)
 
 
 def suspending_failures(

@@ -141,15 +141,14 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         # Administrators cannot lock themselves out, so the desk always has one.
         return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
 
-    @admin.action(description=_("Unlock after wrong passwords"), permissions=["change"])
+    @admin.action(description=_("Unlock after wrong passwords or codes"), permissions=["change"])
     @transaction.atomic
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
         locks.lock_desk()
         for user in users:
             if authenticators.was_unlocked_lately(user):
                 message = _(
-                    "%(user)s can be unlocked only once in 24 hours. "
-                    "The lock-out ends by itself within 15 minutes."
+                    "%(user)s can be unlocked only once in 24 hours. The lock-out ends by itself."
                 )
                 messages.error(request, message % {"user": user})
             else:

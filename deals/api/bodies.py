@@ -26,15 +26,38 @@ class Confirmable(Request):
     )
 
 
-class NewTransfer(Confirmable):
+class Backdatable(Confirmable):
+    as_of: Day | None = Field(
+        None, description="An earlier day to count for. It makes this a correction, which waits."
+    )
+    reason: Text = Field("", description="Needed with `as_of`.")
+
+
+class NewTransfer(Backdatable):
     asset: Text = Field(description="IDR, MYR or a series.", examples=["IDR"])
     amount: Amount
     note: Text = ""
 
 
+class NewFigures(Body):
+    """What should have been booked. A field that is left out stays as it was booked."""
+
+    bank: Text | None = None
+    action: Literal["deposit", "withdrawal"] | None = None
+    asset: Text | None = None
+    amount: SignedAmount | None = None
+    nominal: Amount | None = Field(None, description="Of a resale, as is `price`.")
+    price: Percent | None = None
+    as_of: Day | None = None
+    note: Text | None = None
+    date: Day | None = Field(None, description="Of a sanction from the opening book.")
+    end_date: Day | None = None
+
+
 class NewReversal(Confirmable):
     entry: StrictId = Field(description="The entry's number in the bank's book.")
     reason: Text
+    instead: NewFigures | None = None
 
 
 class NewLot(Body):
@@ -101,6 +124,7 @@ class NewQuote(Body):
 
 
 class NewRestatement(Body):
+    as_of: Day | None = Field(None, description="The day that the deal counts from.")
     trade_date: Day | None = None
     value_date: Day | None = None
     maturity_date: Day | None = None
@@ -114,6 +138,8 @@ class NewRebooking(Rollover, Reasoned):
     """A field that is left out is copied from the deal that is replaced."""
 
     label: Text | None = None  # type: ignore[assignment]
+    bank: Text | None = None
+    facility: Text | None = None
     stated: NewRestatement | None = Field(
         None, description="For a deal from the opening book only."
     )
@@ -134,9 +160,10 @@ class NewLift(Reasoned):
     strike_out: StrictBool = Field(
         False, description="Erase a suspension that is in the bank's `open_to_striking`."
     )
+    instead: NewFigures | None = Field(None, description="For one from the opening book.")
 
 
-class NewResale(Confirmable, NewLot):
+class NewResale(Backdatable, NewLot):
     price: Percent = Field(description="Without accrued return, which the desk works out.")
     note: Text = ""
 

@@ -15,6 +15,7 @@ from django.db import (
     connection,
     transaction,
 )
+from django.db.models import Max, Model
 from django.utils.translation import gettext as _
 
 logger = logging.getLogger(__name__)
@@ -164,3 +165,8 @@ def without_waiting() -> Iterator[None]:
                 yield
             finally:
                 cursor.execute(f"PRAGMA busy_timeout = {settings.LOCK_TIMEOUT_SECONDS * 1000}")
+
+
+def last_id(model: type[Model]) -> int:
+    """Return the last id that a table gave out. Unlike a time, it orders what any server wrote."""
+    return int(model._default_manager.aggregate(last=Max("pk"))["last"] or 0)

@@ -1,5 +1,7 @@
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -9,6 +11,14 @@ class MissingRow:
     model_name: str
     initial: dict[str, object]
     app_label: str = "reference"
+
+
+class Shortfall(NamedTuple):
+    """This is the deposit that would get past a refusal."""
+
+    asset: str
+    amount: Decimal
+    as_of: date | None = None
 
 
 class Refusal(Exception):  # noqa: N818 (the desk's own word)
@@ -21,12 +31,11 @@ class Refusal(Exception):  # noqa: N818 (the desk's own word)
         /,
         *,
         missing: MissingRow | None = None,
-        shortfall: tuple[str, Decimal] | None = None,
+        shortfall: Shortfall | None = None,
         **values: object,
     ) -> None:
         self.code = code
         self.message = message % values if values else message
         self.missing = missing
         self.shortfall = shortfall
-        """A shortfall is an asset, and the deposit of it that would get past the refusal."""
         super().__init__(self.message)

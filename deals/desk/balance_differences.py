@@ -18,10 +18,14 @@ from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.desk.transfers import plan_transfer
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Event
-from deals.models.inputs import BalanceDifferencesInputs, BookedDifference, TransferInputs
-from deals.models.reconciliations import DifferenceBooking, Reconciliation
+from deals.models.inputs import (
+    AdjustmentInputs,
+    BalanceDifferencesInputs,
+    BookedDifference,
+    TransferInputs,
+)
+from deals.models.reconciliations import DifferenceBooking, OutsideAccount, Position, Reconciliation
 from deals.queries.agenda import Agenda
-from deals.queries.reconciling.comparing import corrected_since
 from deals.queries.reconciling.results import Item, Outcome, find_result
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -104,7 +108,11 @@ def plan_differences(
     if refusals:
         raise as_one(refusals)
     warnings = (warning for each in plan.bank_plans for warning in each.warnings)
-    doubled = [*_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan), *_perhaps_a_leg(plan)]
+    doubled = [
+        *_perhaps_booked_by_hand(plan),
+        *_perhaps_corrected(plan, outcome),
+        *_perhaps_a_leg(plan),
+    ]
     plan.warnings = list(dict.fromkeys([*warnings, *doubled]))
     return plan
 
@@ -156,7 +164,7 @@ def _perhaps_booked_by_hand(plan: BalanceDifferencesPlan) -> Iterator[str]:
     events = Event.objects.filter(date=plan.on, action__in=(Action.DEPOSIT, Action.WITHDRAWAL))
     booked = DifferenceBooking.objects.filter(event__date=plan.on).values("event")
     typed = set()
-    for event in events.exclude(pk__in=booked):
+    for event in events.exclude(pk__in=booked).exclude(inputs__has_key="as_of"):
         moved = event.inputs_as(TransferInputs)
         amount = moved.amount if event.action == Action.DEPOSIT else -moved.amount
         typed.add((event.bank_id, moved.asset, amount))
@@ -166,14 +174,18 @@ def _perhaps_booked_by_hand(plan: BalanceDifferencesPlan) -> Iterator[str]:
             yield message % {"subject": item.difference}
 
 
-def _perhaps_corrected(plan: BalanceDifferencesPlan) -> Iterator[str]:
-    """Warn of a balance corrected today. The desk cannot tell if the statement saw the mistake."""
-    corrected = corrected_since(plan.result.date, today=plan.on)
+def _perhaps_corrected(plan: BalanceDifferencesPlan, outcome: Outcome) -> Iterator[str]:
+    """Warn of a balance corrected today. An adjustment names no day, so any may be the one."""
+    if plan.result.date == plan.on:
+        return
+    adjustments = Event.objects.filter(date=plan.on, action=Action.ADJUST)
+    assets = ((x.bank_id or 0, x.inputs_as(AdjustmentInputs).asset) for x in adjustments)
+    corrected = outcome.side.corrected | {Position(*x, OutsideAccount.GIRO) for x in assets}
     for item in plan.items:
         if item.difference.position in corrected:
             message = _(
                 "%(subject)s: a correction made today has moved this balance. "
-                "Check that it has not already put the difference right."
+                "Check that the statement does not hold the mistake that it put right."
             )
             yield message % {"subject": item.difference}
 

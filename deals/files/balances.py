@@ -32,16 +32,11 @@ from deals.files.tables.table import (
     note_row,
     row_list,
 )
+from deals.ledger.days import require_desks_day
 from deals.ledger.limits import MAX_BALANCE
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position
-from deals.queries.reconciling.comparing import (
-    Amounts,
-    OutsideStatement,
-    desk_balances,
-    require_desks_day,
-    require_statements_day,
-    usual_account,
-)
+from deals.queries.reconciling.comparing import OutsideStatement, require_statements_day
+from deals.queries.reconciling.desk_side import Amounts, desk_balances, usual_account
 from deals.queries.reconciling.results import Item
 from deals.reference.models import Bank, Security
 

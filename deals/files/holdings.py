@@ -1,6 +1,8 @@
 """A file of opening cash and securities becomes ordinary deposits."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +12,9 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
+from deals.desk.machinery.cautions import joint_cautions
+from deals.desk.opening.holdings import deposit_of
+from deals.desk.opening.planning import draw_up
 from deals.files.balances import ACCOUNT_NAMES
 from deals.files.tables.columns import (
     BANK_HEADINGS,
@@ -25,10 +30,13 @@ from deals.files.tables.reading import Reading
 from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import Record, RowsByReason, Table, by_row, could_be_amount, note_row
 from deals.ledger import locks
-from deals.ledger.chart import OPENING_HOLDING, AccountKind, EntryKind
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.ledger.days import business_date, first_day, require_desks_day
 from deals.ledger.models import Line
-from deals.models import Action, Approval
+from deals.models import Action, Approval, Event
+from deals.models.inputs import OpeningFileInputs
 from deals.models.reconciliations import OutsideAccount
+from deals.queries import opening
 from deals.queries.waiting import waiting_requests
 from deals.staff.models import User
 
@@ -54,8 +62,12 @@ class HoldingsPlan:
     file_name: str
     how_read: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    deposits: dict[int, desk.Transfer] = field(default_factory=dict)
+    counts_from: date = date.min
+    is_late: bool = False
+    deposits: dict[int, desk.StatedHolding] = field(default_factory=dict)
     """The deposits are keyed by their row in the file."""
+    waiting: list[desk.StatedHolding] = field(default_factory=list)
+    """Once the file is sent, these are the deposits that wait for a supervisor."""
     skipped: RowsByReason = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -70,9 +82,13 @@ class HoldingsPlan:
 
 def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     """Work out the deposits that a file would make, and write nothing."""
-    plan = HoldingsPlan(file.shown_name)
+    plan = HoldingsPlan(file.shown_name, counts_from=options.date or first_day())
+    plan.is_late = plan.counts_from < business_date()
     try:
+        require_desks_day(plan.counts_from)
         reading = Reading(Holdings(), file, options)
+    except Refusal as refusal:
+        return HoldingsPlan(file.shown_name, problems=[Problem(refusal.message)])
     except UnreadableError as error:
         return HoldingsPlan(file.shown_name, problems=[error.problem])
     plan.how_read, plan.notes = reading.how_read, by_row(reading.source.assumed)
@@ -93,22 +109,40 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
             _admit(plan, records[0], earlier)
         else:
             _settle_conflict(plan, records, options)
+    drawn = draw_up(_asked(plan, plan.deposits.values()), on=business_date())
+    plan.problems += (Problem(x.refusal.message, row=x.row) for x in drawn.obstacles)
     plan.problems = in_row_order(plan.problems)
+    plan.warnings += joint_cautions(drawn)
+    if plan.is_late and plan.deposits:
+        plan.notes.append(opening.since_then(OpeningFileInputs.read(drawn.act.inputs)))
     return plan
 
 
 @transaction.atomic
 def deposit_holdings(
     file: TableFile, options: Options, *, by: User, accepted: Accepted = False
-) -> tuple[HoldingsPlan, list[Approval]]:
-    """Make all of a file's deposits or none. Return the plan and the requests that wait."""
+) -> tuple[HoldingsPlan, Approval | None]:
+    """Make all of a file's deposits or none. Those that need a supervisor wait in one request."""
     locks.lock_desk()
     plan = plan_holdings(file, options)
     if plan.problems:
-        return plan, []
+        return plan, None
     require_accepted(plan.warnings, accepted)
-    results = [desk.commit(deposit, by=by, accepted=True) for deposit in plan.deposits.values()]
-    return plan, [result for result in results if isinstance(result, Approval)]
+    for holding in plan.deposits.values():
+        deposit = deposit_of(holding, as_of=plan.counts_from)
+        if plan.is_late or desk.plan(deposit, by=by).needs_approval:
+            plan.waiting.append(holding)
+        else:
+            desk.commit(deposit, by=by, accepted=True)
+    if not plan.waiting:
+        return plan, None
+    request = desk.commit(_asked(plan, plan.waiting), by=by, accepted=True)
+    assert isinstance(request, Approval)
+    return plan, request
+
+
+def _asked(plan: HoldingsPlan, holdings: Iterable[desk.StatedHolding]) -> desk.OpeningHoldings:
+    return desk.OpeningHoldings(file=plan.file_name, as_of=plan.counts_from, items=tuple(holdings))
 
 
 def _is_under_repo(record: Record) -> bool:
@@ -139,19 +173,10 @@ def _admit(plan: HoldingsPlan, record: Record, earlier: dict[Any, list[Decimal]]
         reason = repeated if amount else _("The amount is zero.")
         note_row(plan.skipped, reason, record.row)
     else:
-        deposit = desk.Transfer(
-            action="deposit", bank=bank, asset=asset, amount=amount, note=OPENING_HOLDING
-        )
-        try:
-            drawn = desk.plan(deposit).warnings
-        except Refusal as refusal:
-            plan.problems.append(Problem(refusal.message, row=record.row))
-            return
-        plan.deposits[record.row] = deposit
+        plan.deposits[record.row] = desk.StatedHolding(**about, amount=amount, row=record.row)
         if before:
             message = _("%(bank)s already has an opening holding of %(asset)s. This adds to it.")
-            drawn.append(message % about)
-        plan.warnings += by_row({warning: [record.row] for warning in drawn})
+            plan.warnings += by_row({message % about: [record.row]})
 
 
 def _imported_before() -> dict[tuple[str, str], list[Decimal]]:
@@ -159,15 +184,14 @@ def _imported_before() -> dict[tuple[str, str], list[Decimal]]:
     lines = Line.objects.filter(
         account__kind=AccountKind.OUTSIDE,
         entry__kind=EntryKind.DEPOSIT,
-        entry__note=OPENING_HOLDING,
+        entry__event_number__in=Event.objects.filter(is_opening_holding=True).values("pk"),
         entry__reversal=None,
     )
     rows = list(lines.values_list("account__bank__code", "account__asset", "amount"))
-    for request in waiting_requests().filter(
-        action=Action.DEPOSIT, instruction__note=OPENING_HOLDING
-    ):
+    for request in waiting_requests().filter(action__in=(Action.BRING_HOLDINGS, Action.DEPOSIT)):
         asked = request.instruction
-        rows.append((asked["bank"], asked["asset"], Decimal(asked["amount"])))
+        items = [asked] if asked.get("is_opening_holding") else asked.get("items", ())
+        rows += ((x["bank"], x["asset"], Decimal(x["amount"])) for x in items)
     found: dict[tuple[str, str], list[Decimal]] = {}
     for bank, asset, amount in rows:
         found.setdefault((bank, asset), []).append(abs(amount))

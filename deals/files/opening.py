@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
@@ -165,15 +165,16 @@ def plan_opening(
     """Read a file and work out what it would bring in. Nothing is written."""
     found = OpeningImport(file.shown_name)
     try:
-        reading = Reading(table, file, options)
+        # The date is the day that the rows count from. It fills in no row's own.
+        reading = Reading(table, file, replace(options, date=None))
         records = _data_in(reading.records(), found)
-        asked = table.instruction(records, found)
+        asked = table.instruction(records, found).model_copy(update={"as_of": options.date})
         plan = draw_up(asked, on=business_date(), progress=progress)
     except UnreadableError as error:
         return OpeningImport(file.shown_name, problems=[error.problem])
     except Refusal as refusal:
         return OpeningImport(file.shown_name, problems=[Problem(refusal.message)])
-    found.how_read, found.notes = reading.how_read, by_row(reading.source.assumed)
+    found.how_read, found.notes = reading.how_read, [*by_row(reading.source.assumed), *plan.notes]
     found.rounded = reading.warnings
     for row, column, cause in plan.obstacles:
         found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))

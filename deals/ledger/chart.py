@@ -58,10 +58,6 @@ def is_overdrawn(kind: str, balance: Decimal | int) -> bool:
     return balance > 0 if kind == AccountKind.GIRO else balance < 0 and kind in NEVER_IN_CREDIT
 
 
-OPENING_HOLDING = "Opening holding"
-"""A deposit from a file of opening holdings stores this note, which is all that marks it."""
-
-
 class EntryKind(models.TextChoices):
     DEPOSIT = "deposit", _("Deposit")
     WITHDRAWAL = "withdrawal", _("Withdrawal")

@@ -5,7 +5,7 @@ is open, they are the rows now on file.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from datetime import date, datetime
+from datetime import date
 from functools import cache, cached_property
 from typing import Any, Generic, TypeVar
 
@@ -122,7 +122,7 @@ class TablesAtClose:
         """Select each row's last version by the close, or else its first, to filter by column."""
         if not self.next_opening:
             return model.objects.filter(**where)  # type: ignore[no-any-return]
-        return _versions(model, self.next_opening.opened_at, where)
+        return _versions(model, self.next_opening.last_version_of(model), where)
 
     def _known(self, model: Any) -> QuerySet[Any]:
         """Select the versions that stood at the close and are dated by the day, latest day first.
@@ -130,7 +130,7 @@ class TablesAtClose:
         `versions` would read the table's whole history, which for prices grows every day.
         """
         assert self.next_opening
-        by_then = model.history.filter(history_date__lte=self.next_opening.opened_at)
+        by_then = model.history.filter(history_id__lte=self.next_opening.last_version_of(model))
         newer = by_then.filter(id=OuterRef("id"), history_id__gt=OuterRef("history_id"))
         stood: QuerySet[Any] = by_then.filter(~Exists(newer), date__lte=self.day)
         return stood.exclude(history_type="-").order_by("-date")
@@ -148,10 +148,9 @@ class TablesAtClose:
         if not self.next_opening:
             rows.update((row.pk, row) for row in read_now(*only))
             return rows
-        for number, made_at, change, row in _as_rows(
-            model, read_then(self.next_opening.date, *only)
-        ):
-            on_file = made_at <= self.next_opening.opened_at and change != "-"
+        last = self.next_opening.last_version_of(model)
+        for number, version, change, row in _as_rows(model, read_then(last, *only)):
+            on_file = version <= last and change != "-"
             (rows if on_file else rows.others)[number] = row
         return rows
 
@@ -161,8 +160,10 @@ def _next_opening(day: date) -> QuerySet[BusinessDay]:
     return BusinessDay.objects.filter(date__gt=day).select_related("opened_by").order_by("date")[:1]
 
 
-def _versions(model: Any, at: datetime | Subquery, where: dict[str, Any]) -> QuerySet[Any]:
-    version = Coalesce(Max("history_id", filter=Q(history_date__lte=at)), Min("history_id"))
+def _versions(model: Any, last: int, where: dict[str, Any]) -> QuerySet[Any]:
+    # A prepared statement cannot put its argument straight into an aggregate.
+    by_then = Q(history_id__lte=Subquery(model.history.filter(pk__lte=last).values("pk")[:1]))
+    version = Coalesce(Max("history_id", filter=by_then), Min("history_id"))
     chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
     return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
 
@@ -177,9 +178,8 @@ def _readers(model: Any) -> tuple[Callable[..., list[Any]], Callable[..., list[A
     def now(numbers: list[int] | None = None) -> QuerySet[Any]:
         return model.objects.filter(**among(numbers)).order_by("id")  # type: ignore[no-any-return]
 
-    def then(opened: date, numbers: list[int] | None = None) -> QuerySet[Any, Any]:
-        at = Subquery(BusinessDay.objects.filter(date=opened).values("opened_at"))
-        return _columns(model, _versions(model, at, among(numbers)).order_by("id"))
+    def then(last: int, numbers: list[int] | None = None) -> QuerySet[Any, Any]:
+        return _columns(model, _versions(model, last, among(numbers)).order_by("id"))
 
     return prepared(now), prepared(then)
 
@@ -189,12 +189,12 @@ def _names(model: type[Row]) -> list[str]:
 
 
 def _columns(model: type[Row], versions: QuerySet[Any]) -> QuerySet[Any, Any]:
-    return versions.values_list("history_date", "history_type", *_names(model))
+    return versions.values_list("history_id", "history_type", *_names(model))
 
 
-def _as_rows(model: type[Row], columns: Iterable[Any]) -> Iterator[tuple[int, datetime, str, Row]]:
-    """Yield each version's id, time, kind of change and row. Its `instance` is far slower."""
+def _as_rows(model: type[Row], columns: Iterable[Any]) -> Iterator[tuple[int, int, str, Row]]:
+    """Yield each row's id, version, kind of change and row. Its `instance` is far slower."""
     names = _names(model)
-    for made_at, change, *values in columns:
+    for version, change, *values in columns:
         row = model.from_db(DEFAULT_DB_ALIAS, names, values)
-        yield row.pk, made_at, change, row
+        yield row.pk, version, change, row

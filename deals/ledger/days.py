@@ -1,13 +1,17 @@
-"""The business date, and the day on which a book began."""
+"""The business date, and the days on which the desk and a book began."""
 
 from datetime import date
 
+from django.apps import apps
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from deals.core import formats
+from deals.core.database import last_id
 from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.ledger.models import BOOK_SIZE, BusinessDay, Entry
+from deals.reference.models import TableRow
 from deals.staff.models import User
 
 
@@ -23,7 +27,22 @@ def business_date() -> date:
 
 def open_day(day: date, *, by: User | None) -> None:
     """Move the business date. From here on the database takes no entry dated earlier."""
-    BusinessDay.objects.create(date=day, opened_by=by)
+    tables = (x for x in apps.get_models() if issubclass(x, TableRow))
+    last = {x._meta.model_name: last_id(x.history.model) for x in tables}
+    BusinessDay.objects.create(date=day, opened_by=by, last_versions=last)
+
+
+def first_day() -> date:
+    return _first_opened()[0]
+
+
+def require_desks_day(day: date) -> None:
+    if day > (today := business_date()):
+        message = _("%(date)s has not opened yet. The business date is %(today)s.")
+        raise Refusal("future_date", message, date=formats.day(day), today=formats.day(today))
+    if day < (began := first_day()):
+        message = _("%(date)s is before the desk began, on %(first)s.")
+        raise Refusal("before_the_desk", message, date=formats.day(day), first=formats.day(began))
 
 
 def first_entry_date(bank_id: int) -> date | None:
@@ -38,3 +57,8 @@ def _entry_dates(entry_id: int) -> QuerySet[Entry, date]:
 @prepared
 def _last_opened() -> QuerySet[BusinessDay, date]:
     return BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:1]
+
+
+@prepared
+def _first_opened() -> QuerySet[BusinessDay, date]:
+    return BusinessDay.objects.order_by("date").values_list("date", flat=True)[:1]

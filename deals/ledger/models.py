@@ -11,7 +11,7 @@ from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.ledger import rules
 from deals.ledger.chart import AccountKind, EntryKind, Sided, natural
-from deals.reference.models import Bank, Security
+from deals.reference.models import Bank, Security, TableRow
 from deals.staff.models import User
 
 BOOK_SIZE = 10**9
@@ -24,11 +24,19 @@ class BusinessDay(Guarded):
     date = models.DateField(_("date"), unique=True)
     opened_at = models.DateTimeField(_("opened"), default=timezone.now)
     opened_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    last_versions = models.JSONField(default=dict)
+    """By table, the id of the last version in its history as the day opened.
+
+    The database gives those ids out under the desk's lock, so no server's clock can reorder them.
+    """
 
     insert_rules = rules.DAY_RULES
 
     def __str__(self) -> str:
         return str(self.date)
+
+    def last_version_of(self, table: type[TableRow]) -> int:
+        return int(self.last_versions.get(table._meta.model_name, 0))
 
 
 class Account(Guarded):

@@ -230,6 +230,11 @@ TRAITS: dict[str, Traits] = {
         verb=_("Lift the sanction"),
         notice=_("The sanction set out below is cancelled from the date of this notice."),
     ),
+    Action.RECOUNT: _correction(
+        inputs.SanctionInputs,
+        verb="",
+        notice=_("The bank's failures are counted again, with the result that is set out below."),
+    ),
     Action.SETTLE_PAYMENTS: _correction(
         inputs.SettlementInputs,
         verb=_("Settle the wrong payments"),
@@ -243,6 +248,7 @@ TRAITS: dict[str, Traits] = {
     ),
     Action.BRING_DEALS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
     Action.BRING_SANCTIONS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
+    Action.BRING_HOLDINGS: Traits(inputs.OpeningFileInputs, Kind.OPENING_BOOK, always_waits=True),
     Action.OPENING_SANCTION: Traits(
         inputs.OpeningSanctionInputs, counted=Counted.ALWAYS_WAITS, audited_as=AuditKind.OPENING
     ),
@@ -286,3 +292,14 @@ def is_payment(action: str, record: inputs.Inputs) -> bool:
     return bool(
         TRAITS[action].paid_on or (isinstance(record, inputs.ReversalInputs) and record.series)
     )
+
+
+def is_mend(action: str, record: inputs.Inputs) -> bool:
+    """Whether a person puts the past right by an act.
+
+    That is a correction, a reversal, or a transfer or resale that counts for an earlier day.
+    """
+    traits = TRAITS[action]
+    if traits.counted == Counted.EACH_TIME:
+        return bool(record.as_of)
+    return traits.always_waits and not is_payment(action, record)

@@ -55,6 +55,9 @@ class Approval(Guarded):
         User, models.PROTECT, verbose_name=_("decided by"), null=True, related_name="+"
     )
     decided_at = models.DateTimeField(_("decided"), null=True)
+    last_request = models.BigIntegerField(default=0)
+    last_event = models.BigIntegerField(default=0)
+    """A rejection keeps these two ids, to tell what its maker has tried since."""
     reason = models.TextField(_("reason"), blank=True)
     event = models.OneToOneField(Event, models.PROTECT, null=True, related_name="+")
     notes: Sequence[str] = ()

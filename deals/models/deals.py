@@ -57,7 +57,7 @@ class Deal(Guarded):
     opening_reference = models.CharField(_("reference"), max_length=80, blank=True)
     """What the opening book called the deal. It is empty for a deal that the desk booked itself."""
     brought_in_on = models.DateField(_("brought in on"), null=True)
-    """On this day the deal came in, with its first leg already paid outside this desk.
+    """The deal counts from this day, with its first leg already paid outside this desk.
 
     A deal that came in unpaid has none. A rebooking's replacement keeps the first deal's day.
     """

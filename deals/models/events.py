@@ -10,7 +10,7 @@ from calculations import Step
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded
 from deals.models import rules
-from deals.models.actions import TRAITS, read_inputs
+from deals.models.actions import TRAITS, is_mend, read_inputs
 from deals.models.deals import Deal
 from deals.models.inputs import Inputs, Record
 from deals.models.states import Action, Ending, State
@@ -49,8 +49,12 @@ class Event(Guarded):
     """The worth of the whole plan, in rupiah. Only the plan's main event has it."""
     entry_count = models.PositiveSmallIntegerField(_("entries"), default=0)
     """This lets verification notice entries lost from a book's end, which no hash follows."""
+    is_opening_holding = models.BooleanField(default=False)
+    """Such a deposit brings in a balance that the user's other books already hold."""
     notes: Sequence[str] = ()
     """The caller whose request made the event is told these. Only the receipt stores them."""
+    is_repeat = False
+    """The caller's request had been sent before, and made this event then."""
 
     insert_rules = rules.EVENT_RULES
 
@@ -58,7 +62,12 @@ class Event(Guarded):
         ordering = ["id"]
         verbose_name = _("event")
         verbose_name_plural = _("events")
-        indexes = [models.Index(fields=["bank", "action", "date"], name="events_by_bank")]
+        indexes = [
+            models.Index(fields=["bank", "action", "date"], name="events_by_bank"),
+            models.Index(
+                fields=["id"], condition=models.Q(is_opening_holding=True), name="opening_holdings"
+            ),
+        ]
 
     def __str__(self) -> str:
         return str(Action(self.action).label)
@@ -84,6 +93,10 @@ class Event(Guarded):
     @property
     def is_correction(self) -> bool:
         return TRAITS[self.action].is_correction
+
+    @property
+    def is_mend(self) -> bool:
+        return is_mend(self.action, self.typed_inputs)
 
     @property
     def takes_back(self) -> list[int]:

@@ -51,7 +51,7 @@ class Fact(NamedTuple):
 class Inputs:
     """What any event may have. An action that needs no more uses this record itself."""
 
-    as_of: Annotated[date | None, Fact(_("As of"), formats.day)] = None
+    as_of: Annotated[date | None, Fact(_("As of"), formats.day, is_audited=True)] = None
     """The day that a step counts for, where that is not the day when it was booked."""
     takes_back: tuple[int, ...] = ()
     """These are the ids of the events that this one reverses."""
@@ -289,12 +289,16 @@ class SanctionsTotal:
 
 @dataclass(frozen=True, kw_only=True)
 class OpeningFileInputs(Inputs):
-    """One of the opening book's two files. Each deal or sanction in it has events of its own."""
+    """One of the opening book's files. Each deal, sanction or holding has events of its own."""
 
     file_name: Annotated[str, Fact(_("File"), str, is_audited=True)] = ""
     count: Annotated[int, Fact(_("Brought in"), formats.number, is_audited=True)]
     deals: tuple[DealsTotal, ...] = ()
     sanctions: tuple[SanctionsTotal, ...] = ()
+    holdings: dict[str, Amount] = field(default_factory=dict)
+    """These totals are by currency or series."""
+    payments: Amount = ZERO
+    """The banks get this much in coupons and redemptions that fell due before the file came."""
     fingerprint: str
     """This hashes every figure, so that approving the totals approves the rest."""
 

@@ -31,6 +31,8 @@ class Review(Guarded):
     cause = models.CharField(max_length=5, choices=Cause, blank=True, default="")
     clears_flags = models.BooleanField(default=True)
     """Some stored reviews are by someone who had a hand in the deal, and those clear no flags."""
+    last_event = models.BigIntegerField(default=0)
+    """The desk raised its own flag after the event with this id."""
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

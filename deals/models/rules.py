@@ -71,7 +71,12 @@ DEAL_RULES = (
 )
 
 _IS_ALONE = "COALESCE(NEW.approver_id = NEW.actor_id, TRUE)"
-_OPENING = (Action.BRING_DEALS, Action.BRING_SANCTIONS, Action.OPENING_SANCTION)
+_OPENING = (
+    Action.BRING_DEALS,
+    Action.BRING_SANCTIONS,
+    Action.BRING_HOLDINGS,
+    Action.OPENING_SANCTION,
+)
 
 EVENT_RULES = (
     Rule(
@@ -115,7 +120,12 @@ SUSPENSION_RULES = (
     _marked_once("lifted_by_id", Action.LIFT),
     # A failure recorded again as of an earlier day can restart the count sooner.
     _marked_once(
-        "undone_by_id", Action.LIFT, Action.UNDO, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG
+        "undone_by_id",
+        Action.LIFT,
+        Action.RECOUNT,
+        Action.UNDO,
+        Action.SELL_OUTRIGHT,
+        Action.FAIL_FIRST_LEG,
     ),
 )
 

@@ -16,8 +16,10 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
 from deals.models.actions import CORRECTIONS, TRAITS
-from deals.models.inputs import PaymentInputs, ReversalInputs
+from deals.models.inputs import PaymentInputs
 from deals.queries.facts import facts_of
+
+_CAN_BE_LATE = (Action.DEPOSIT, Action.WITHDRAWAL, Action.RESALE)
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,16 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     or a missed coupon, since the giro met only the net.
     """
     is_listed = Q(action__in=(*CORRECTIONS, Action.REVERSAL)) | Q(inputs__has_key="takes_back")
-    listed = with_cash(list(_with_names(events.filter(is_listed))))
-    asked_for = sorted(filter(_was_asked_for, listed), key=lambda row: row.event.is_correction)
+    is_listed |= Q(action__in=_CAN_BE_LATE, inputs__has_key="as_of", is_opening_holding=False)
+    found = list(_with_names(events.filter(is_listed)))
+    reversing = {x.plan_id for x in found if x.action == Action.REVERSAL and x.is_mend}
+    # What replaces a reversed entry belongs in that reversal's row.
+    listed = with_cash(
+        [x for x in found if x.action not in _CAN_BE_LATE or x.plan_id not in reversing]
+    )
+    asked_for = sorted(
+        (row for row in listed if row.event.is_mend), key=lambda row: row.event.is_correction
+    )
     by_plan = {row.event.plan_id: row for row in asked_for}
     numbers, days = {row.event.pk for row in listed}, {row.event.date for row in asked_for}
     of_the_plans = Event.objects.filter(date__in=days, plan_id__in=by_plan).defer("working")
@@ -67,12 +77,6 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
         for currency, amount in each.cash.items():
             row.cash[currency] = row.cash.get(currency, ZERO) + amount
     return listed
-
-
-def _was_asked_for(row: Booking) -> bool:
-    """Tell a correction that a person asked for from a reversal that came with another action."""
-    inputs = row.event.typed_inputs
-    return row.event.is_correction or (isinstance(inputs, ReversalInputs) and bool(inputs.reverses))
 
 
 def bookings(event_numbers: list[int]) -> list[Booking]:

@@ -58,7 +58,8 @@ def open_flags() -> QuerySet[Review]:
     """
     later = Review.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("pk"))
     accepted = later.filter(verdict=Verdict.REVIEWED, clears_flags=True)
-    undone = Event.objects.filter(deal=OuterRef("deal"), action=Action.UNDO, at__gt=OuterRef("at"))
+    since = Event.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("last_event"))
+    undone = since.filter(action=Action.UNDO)
     flags = Review.objects.filter(~Exists(accepted), verdict=Verdict.FLAGGED)
     flags = flags.exclude(Exists(undone), cause=Cause.SALE)
     return flags.exclude(~Q(cause=""), deal__ending=Ending.VOIDED)

@@ -11,7 +11,7 @@ from deals.core import formats
 from deals.models import Action, Event
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
 
-FILES = (Action.BRING_DEALS, Action.BRING_SANCTIONS)
+FILES = (Action.BRING_DEALS, Action.BRING_SANCTIONS, Action.BRING_HOLDINGS)
 
 
 def files_in_words(*, on: date) -> list[str]:
@@ -48,6 +48,9 @@ def all_sanctions(rows: Sequence[SanctionsTotal]) -> SanctionsTotal:
 
 def in_words(file: OpeningFileInputs) -> str:
     """Say in a sentence or two what a file holds."""
+    if file.holdings:
+        sentence = ngettext("%(count)s opening holding.", "%(count)s opening holdings.", file.count)
+        return sentence % {"count": formats.number(file.count)}
     if not file.deals:
         sums = all_sanctions(file.sanctions)
         return _(
@@ -71,3 +74,14 @@ def in_words(file: OpeningFileInputs) -> str:
     if unpaid := sum(x.unpaid for x in file.deals):
         sentence += " " + _("Not yet paid: %(count)s.") % {"count": formats.number(unpaid)}
     return sentence
+
+
+def since_then(file: OpeningFileInputs) -> str:
+    """Say which earlier day a file counts from, and what the banks are paid for the days since."""
+    if not file.as_of:
+        return ""
+    sentence = _("The file counts from %(date)s.") % {"date": formats.day(file.as_of)}
+    if not file.payments:
+        return sentence
+    paid = _("The banks get %(amount)s in coupons and redemptions that have fallen due since.")
+    return f"{sentence} {paid % {'amount': formats.money(file.payments)}}"

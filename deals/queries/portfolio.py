@@ -64,7 +64,7 @@ class Bought:
         return self.price_paid - _cost_of(self.resales)
 
     def unsold_before(self, day: date) -> Decimal:
-        resold = (x.inputs_as(ResaleInputs).nominal for x in self.resales if x.date < day)
+        resold = (x.inputs_as(ResaleInputs).nominal for x in self.resales if x.as_of < day)
         return self.lot.nominal - total(resold)
 
     def leaves_coupon(self, day: date) -> bool:

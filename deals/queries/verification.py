@@ -7,7 +7,8 @@ from itertools import groupby, islice, pairwise
 from django.db.models import Count, Exists, F, OuterRef, Subquery
 from django.db.models.functions import Coalesce
 
-from deals.core import storage
+from deals.core import formats, storage
+from deals.core.addresses import reference_of
 from deals.core.database import snapshot
 from deals.core.fields import from_integer, to_integer, total_of
 from deals.ledger import balances
@@ -21,6 +22,8 @@ from deals.queries.agenda import open_deals
 from deals.queries.closed_months import months_at_odds_with_ledger
 from deals.queries.payments.days import Days
 from deals.queries.payments.differences import compare_payments, in_words
+from deals.queries.payments.holders import Holders
+from deals.queries.payments.shortages import shortage
 from deals.reference.models import Bank
 
 MOST_DEALS_NAMED = 20
@@ -39,8 +42,20 @@ def verify() -> Findings:
         findings.lasting += months_at_odds_with_ledger()
         days = Days(business_date())
         for bank in () if findings.problems else Bank.objects.all():
-            findings.warnings += in_words(bank, compare_payments(bank.pk, days).differences)
+            compared = compare_payments(bank.pk, days)
+            findings.lasting += _impossible_days(bank, compared.holders)
+            findings.warnings += in_words(bank, compared.differences)
     return findings
+
+
+def _impossible_days(bank: Bank, holders: Holders) -> Iterator[str]:
+    for short in filter(None, (shortage(holders, series) for series in sorted(holders.series))):
+        deals = formats.some([reference_of(number) for number in short.deals])
+        yield (
+            f"{bank.code}: on {short.day} it had more of {short.series} under repo than it held"
+            f"{f', in {deals}' if deals else ''}. It lacks up to {short.nominal:.0f}."
+            " Deposit that as of that day, or correct what is wrong."
+        )
 
 
 def _tenders_at_odds_with_deals() -> Iterator[str]:

@@ -81,9 +81,9 @@ def _rejections(maker: int) -> QuerySet[Approval]:
     alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
     rejected = rejected.filter(Q(tender=None) | Q(tender__state=TenderState.OPEN))
     since = {"date__gte": OuterRef("date")}
-    asked = Approval.objects.filter(alike, **since, maker=maker, made_at__gt=OuterRef("decided_at"))
+    asked = Approval.objects.filter(alike, **since, maker=maker, pk__gt=OuterRef("last_request"))
     asked = asked.filter(Q(tender=None) | Q(tender=OuterRef("tender")))
     done = Event.objects.filter(
-        alike, **since, actor=maker, approver=None, at__gt=OuterRef("decided_at")
+        alike, **since, actor=maker, approver=None, pk__gt=OuterRef("last_event")
     )
     return rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by")

@@ -21,9 +21,10 @@ from calculations.calendars import DAY
 from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
 from deals.core.fields import total_of
-from deals.ledger.chart import OPENING_HOLDING, EntryKind, Sided
+from deals.ledger.chart import EntryKind, Sided
 from deals.ledger.days import business_date
 from deals.ledger.models import BusinessDay, Line
+from deals.models import Event
 from deals.queries.income_lines import of_its_deal
 from deals.reference.models import CashAccount, GlAccount
 from deals.reports.accruals import Loan, earlier_accruals
@@ -193,7 +194,8 @@ def _entries(first: date, last: date) -> Iterator[_Posting]:
 
 def _is_opening(entry: str) -> Q:
     """Match the entries of the opening book and the opening holdings, which other books hold."""
-    holding = {f"{entry}__kind": EntryKind.DEPOSIT, f"{entry}__note": OPENING_HOLDING}
+    marked = Event.objects.filter(is_opening_holding=True).values("pk")
+    holding = {f"{entry}__kind": EntryKind.DEPOSIT, f"{entry}__event_number__in": marked}
     return Q(**{f"{entry}__kind": EntryKind.OPENING}) | Q(**holding)
 
 

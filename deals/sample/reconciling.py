@@ -2,7 +2,8 @@
 
 from deals import desk
 from deals.models.reconciliations import OutsideAccount, Position
-from deals.queries.reconciling.comparing import OutsideStatement, desk_balances, last_closed_day
+from deals.queries.reconciling.comparing import OutsideStatement
+from deals.queries.reconciling.desk_side import desk_balances, last_closed_day
 from deals.reference.lookups import bank_by_code
 from deals.sample.crew import BILLION, Crew
 

@@ -88,7 +88,8 @@ def record_table_edit(*, instance: models.Model, history_instance: Any, **_signa
     elif history_instance.history_type == "-":
         action, before, after = AuditAction.DELETED, history_instance, None
     else:
-        before = history_instance.prev_record
+        versions = type(history_instance).objects.filter(id=instance.pk).order_by("-pk")
+        before = versions.filter(pk__lt=history_instance.pk).first()
     if changes := row_changes(history_instance.tracked_fields, before, after):
         record(
             AuditKind.TABLE,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,13 @@ from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
 from deals.models import Action, Event
+from deals.models.actions import is_payment
 from deals.models.inputs import Inputs, ProposalInputs
 from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import reversed_by
 from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
+from deals.reference.models import Bank
 from deals.web.rebooked import Rebooked, rebooked
 
 
@@ -71,6 +73,14 @@ class Preview:
     acts: list[ShownAct]
     movements: list[Movement]
     rebooked: Rebooked | None = None
+    bank: Bank | None = None
+    other: "Preview | None" = None
+    """What was booked for the wrong bank goes to this one."""
+
+    @property
+    def asked(self) -> ShownAct:
+        """Return the first act that is not a payment which follows from another."""
+        return next(x for x in self.acts if not is_payment(x.action, x.inputs))
 
 
 def shown_preview(preview: dict[str, Any]) -> Preview:
@@ -82,7 +92,12 @@ def shown_preview(preview: dict[str, Any]) -> Preview:
             for kind, currency, before, after in preview["balances"]
         ],
         rebooked(preview),
+        other=_of_another_bank(preview["other"]) if "other" in preview else None,
     )
+
+
+def _of_another_bank(preview: dict[str, Any]) -> Preview:
+    return replace(shown_preview(preview), bank=Bank.objects.get(code=preview["bank"]))
 
 
 def shown_events(events: Iterable[Event]) -> list[ShownAct]:

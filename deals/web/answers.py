@@ -8,7 +8,7 @@ from django.apps import apps
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import ZERO
+from calculations.money import CURRENCIES, ZERO
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
@@ -18,6 +18,7 @@ from deals.models.inputs import (
     AdjustmentInputs,
     ProposalInputs,
     ResaleInputs,
+    ReversalInputs,
     SanctionInputs,
     TransferInputs,
 )
@@ -28,14 +29,29 @@ from deals.web.acts import Movement, Preview, ShownAct
 
 
 def answer(action: str, bank: Bank, preview: Preview) -> str:
-    act = next(x for x in preview.acts if x.action == action and not is_payment(x.action, x.inputs))
+    own = [x for x in preview.acts if not is_payment(x.action, x.inputs)]
+    # A reversal's replacement says more than the reversal does.
+    asked = (x for x in own if x.action == action != Action.REVERSAL)
+    act = next(asked, next((x for x in own if x.action != Action.REVERSAL), own[0]))
     sentences = [
         (_cash if each.kind == AccountKind.GIRO else _owed)(act, bank, each)
         for each in preview.movements
         if each.change
     ]
-    opening = TRAITS[action].opening % {"deal": reference_of(act.deal_number or 0)}
-    return f"{opening} {' '.join(sentences) or _without_cash(act, bank)}".strip()
+    if isinstance(act.inputs, TransferInputs | ResaleInputs) and _moves_securities(act):
+        sentences.insert(0, _without_cash(act, bank))
+    opening = TRAITS[act.action].opening % {"deal": reference_of(act.deal_number or 0)}
+    if reverses := next(
+        (x.inputs.reverses for x in own if isinstance(x.inputs, ReversalInputs)), ""
+    ):
+        opening = _("Replace %(deal)s.") % {"deal": reverses} if len(own) > 1 else ""
+    other = preview.other
+    others = answer(other.acts[-1].action, other.bank, other) if other and other.bank else ""
+    return " ".join(filter(None, [opening, *(sentences or [_without_cash(act, bank)]), others]))
+
+
+def _moves_securities(act: ShownAct) -> bool:
+    return any(line.asset not in CURRENCIES for entry in act.entries for line in entry.lines)
 
 
 def table_answer(rows: list[AuditRecord]) -> str:
@@ -124,7 +140,7 @@ def _without_cash(act: ShownAct, bank: Bank) -> str:
             first_leg = next(step.result for step in act.steps if step.name == "first_leg")
             values["amount"] = formats.roughly(first_leg.value, first_leg.unit)
             values["date"] = formats.day(value_date)
-        case TransferInputs(asset=series, amount=nominal):
+        case TransferInputs(asset=series, amount=nominal) if series not in CURRENCIES:
             add = _("Add %(amount)s of %(series)s to the holdings of %(bank)s.")
             take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
             sentence = add if act.action == Action.DEPOSIT else take

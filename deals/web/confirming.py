@@ -10,7 +10,6 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
@@ -87,11 +86,10 @@ def send(
 
 def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:
     """Commit the instruction and redirect to its result. Raises Refusal."""
-    started_at = timezone.now()
     result = send(request, instruction, seen=request.POST.get("seen", ""))
     if isinstance(result, Approval):
         return to_waiting_request(request, result)
-    if result.at < started_at:
+    if result.is_repeat:
         messages.info(request, _("This form had been sent already. Here is its result."))
     else:
         messages.success(request, _what_was_done(result))

@@ -108,10 +108,14 @@ def opening_context(preview: Preview) -> dict[str, Any]:
         {name: _READERS[name](x) if name in _READERS else x for name, x in row.items()}
         for row in preview["listed"]
     ]
-    moves_no_cash = _("No cash moves.") if file.deals else _("They make no income.")
+    remark = _("They make no income.") if file.sanctions else ""
+    if file.deals:
+        remark = _("Their first legs move no cash.") if file.payments else _("No cash moves.")
     return {
         "opening": file,
-        "answer": f"{opening.in_words(file)} {moves_no_cash}",
+        "answer": " ".join(
+            filter(None, (opening.in_words(file), remark, opening.since_then(file)))
+        ),
         "deal_totals": [*file.deals, *opening.all_deals(file.deals)],
         "sanction_totals": [*file.sanctions, opening.all_sanctions(file.sanctions)],
         "listed": Some(rows, file.count),
@@ -167,4 +171,5 @@ JOINT_REQUESTS: dict[str, JointRequest] = {
         _OPENING_FILE, so_far=_DEALS_SO_FAR, form_url=lambda _approval: reverse("opening-deals")
     ),
     Action.BRING_SANCTIONS: _OPENING_FILE,
+    Action.BRING_HOLDINGS: replace(_OPENING_FILE, form_url=lambda _approval: reverse("holdings")),
 }

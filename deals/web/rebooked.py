@@ -13,6 +13,7 @@ from deals.core import formats
 from deals.models import Deal
 from deals.models.inputs import PricedLot, ProposalInputs
 from deals.queries.waiting import inputs_of
+from deals.reference.models import Facility
 
 
 class Row(NamedTuple):
@@ -47,6 +48,7 @@ def _terms(old: Deal, new: ProposalInputs) -> Iterator[Row]:
     if old.fx_rate and new.fx_rate:
         yield _amounts(_("Selling rate"), old.fx_rate, new.fx_rate, formats.money)
     texts = (
+        Row(_("Facility"), str(old.facility), str(Facility.objects.get(code=new.facility))),
         Row(_("Settlement instruction"), old.ssi, new.ssi),
         Row(_("Purpose"), old.purpose, new.purpose),
         Row(_("Label"), old.label, new.label),

@@ -1,5 +1,7 @@
 """Keeping an uploaded file between the page that takes it and the page that previews it."""
 
+from datetime import date
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -12,10 +14,13 @@ from deals.reference.models import PendingUpload
 from deals.web.request import DeskRequest
 
 
-def to_preview(request: DeskRequest, name: str, file: TableFile) -> HttpResponse:
+def to_preview(
+    request: DeskRequest, name: str, file: TableFile, date: date | None = None
+) -> HttpResponse:
     """Keep the file, and send its user to the page called `<name>-preview`."""
     upload = PendingUpload.objects.keep(request.user, name, file.shown_name, file.content)
-    return redirect(f"{reverse(f'{name}-preview')}?upload={upload.pk}")
+    query = {"upload": str(upload.pk)} | ({"date": date.isoformat()} if date else {})
+    return redirect(reverse(f"{name}-preview", query=query))
 
 
 def pending_upload(request: DeskRequest, name: str, form: forms.Form) -> PendingUpload | None:

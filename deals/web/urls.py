@@ -29,6 +29,7 @@ from deals.web.views import (
     opening,
     proposals,
     reconciling,
+    replacing,
     reports,
     search,
     statements,
@@ -143,6 +144,16 @@ urlpatterns = [
         ),
         path(BANK + "transfer/", banks.transfer, name="transfer"),
         path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
+        path(ENTRY + "replace/", replacing.entry, name="replace-entry"),
+        *(
+            path(
+                f"{BANK}{x}s/<number:number>/replace/",
+                replacing.sanction,
+                {"sanction": x},
+                name=f"replace-{x}",
+            )
+            for x in ("reprimand", "suspension")
+        ),
         path("tenders/new/", tenders.announce, name="new-tender"),
         path(TENDER + "bids/", tenders.enter_bids, name="bids"),
         path(TENDER + "bids/<number:bid>/strike/", tenders.strike_out, name="strike-bid"),

@@ -135,4 +135,9 @@ def test_a_name_like_a_formula_is_exported_as_text(client):
     book = CalamineWorkbook.from_filelike(
         BytesIO(streamed(client.get(address, {"format": "xlsx"})))
     )
-    assert book.get_sheet_by_index(0).to_python()[1][:4] == ["A", "=1+1", "sharia", "yes"]
+    assert book.get_sheet_by_index(0, load_merged_cells=False).to_python()[1][:4] == [
+        "A",
+        "=1+1",
+        "sharia",
+        "yes",
+    ]

@@ -40,7 +40,9 @@ def test_a_void_shows_on_the_statement_beside_what_it_takes_back(desk, operator,
 
 def test_a_rebookings_approval_names_the_replacement(desk, operator, correct):
     deal, lots = desk.start(label="Bid 7"), [{"series": "IFR1", "nominal": BILLION // 2}]
-    assert operator.refused(f"/deals/{deal.pk}/rebook", WHY | {"bank": "B"}, status=422)
+    assert operator.refused(
+        f"/deals/{deal.pk}/rebook", WHY | {"trade_date": "2010-08-19"}, status=422
+    )
     new = operator.get(
         f"/deals/{correct(f'/deals/{deal.pk}/rebook', {'securities': lots})['deal_id']}"
     )

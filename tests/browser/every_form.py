@@ -167,6 +167,16 @@ def _(desk):
     return with_a_reason("/banks/A/entries/1/reverse/")
 
 
+@form("replace-entry")
+def _(desk):
+    typed = {"amount": "Rp1,5 miliar", "reason": "Mistyped"}
+
+    def asked():
+        return [x.instruction["instead"]["amount"] for x in Approval.objects.all()]
+
+    return Form("/banks/A/entries/1/replace/", typed, asked, ["1500000000"], has_confirmation=True)
+
+
 @form("transfer")
 def _(desk):
     typed = {"asset": "IFR0001", "amount": "Rp1,5 miliar", "note": "Two\nlines"}

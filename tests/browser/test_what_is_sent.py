@@ -24,6 +24,7 @@ NOT_TAKEN = {
     "admin:changelist": "Its ticks only lead to a confirmation.",
     "deal": "Its form is the review.",
     "lift-suspension strike-suspension settle-payments": "They share lift-reprimand's page.",
+    "replace-reprimand replace-suspension": "They share replace-entry's page.",
     "admin:password admin:check": "They are only buttons.",
     "sign-in password authenticator": "They take only secrets, which are never kept.",
 }

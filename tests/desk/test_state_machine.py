@@ -39,7 +39,11 @@ NEVER_PLAYED = {
 MUST_HAPPEN = {
     *(f"started {facility}" for facility in FACILITIES),
     *(f"ended {ending}" for ending in Ending),
-    *(f"did {action}" for action in Action if action not in NEVER_PLAYED),
+    *(
+        f"did {action}"
+        for action in Action
+        if action not in {*NEVER_PLAYED, "bring-holdings", "recount"}
+    ),
     *(f"undid {action}" for action in ("second-leg", "sell-outright", "fail-first-leg")),
     *(f"request {status}" for status in ApprovalStatus if status != "waiting"),
     "rolled over",

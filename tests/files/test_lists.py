@@ -21,7 +21,7 @@ def read_csv(sheet):
 
 def read_xlsx(sheet):
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(b"".join(xlsx_chunks(sheet))))
-    headers, *rows = workbook.get_sheet_by_index(0).to_python()
+    headers, *rows = workbook.get_sheet_by_index(0, load_merged_cells=False).to_python()
     return [dict(zip(headers, row, strict=True)) for row in rows]
 
 

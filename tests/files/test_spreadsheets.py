@@ -29,7 +29,10 @@ def packed(sheet):
 
 def worksheets(sheet):
     book = CalamineWorkbook.from_filelike(packed(sheet))
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    return {
+        name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+        for name in book.sheet_names
+    }
 
 
 def as_xlsx(*cells):

@@ -44,13 +44,13 @@ def stated(reference="R-1", *lots, **changes):
     )
 
 
-def deals_file(*deals):
-    return actions.OpeningDeals(items=deals or [stated()])
+def deals_file(*deals, as_of=None):
+    return actions.OpeningDeals(items=deals or [stated()], as_of=as_of)
 
 
-def bring(desk, *deals):
+def bring(desk, *deals, as_of=None):
     """Have deals approved, and return the last that came in."""
-    desk.correct(deals_file(*deals))
+    desk.correct(deals_file(*deals, as_of=as_of))
     return Deal.objects.latest("pk")
 
 

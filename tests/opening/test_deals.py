@@ -84,10 +84,10 @@ def test_coupons_up_to_the_day_that_it_came_in_are_taken_as_paid(db, custody, fi
     assert (desk.giro(), verify().warnings) == (paid, [])
 
 
-def test_a_desk_at_work_takes_the_coupon_that_it_has_passed_as_paid_too(desk):
+def test_a_bank_that_joins_was_paid_its_earlier_coupons_elsewhere(desk):
     desk.settings(custody=True)
     desk.close("2026-06-16")
-    bring(desk)
+    bring(desk, as_of=desk.today)
     assert (desk.giro(), verify().warnings) == (0, [])
 
 

@@ -44,7 +44,7 @@ def test_a_file_is_previewed_sent_once_and_approved_on_its_totals(desk, operator
     page = Visitor(desk.supervisor).open(Approval.objects.get().get_absolute_url())
     assert all(x in page for x in ("Rp9,806,688,524.59", "is open only to", "book.csv"))
     assert "approved and booked" in page.send(decision="approve", **page.tick)
-    assert "brought in with the opening book on 10 Jun 2026" in operator.open("/deals/1/")
+    assert "brought in with the opening book, as of 10 Jun 2026" in operator.open("/deals/1/")
     assert "1 deal, with a first leg" in operator.open("/day/report/")
     assert "Brought in R000001" in operator.open("/")
     assert operator.download("/day/report/?export=pdf").startswith(b"%PDF")

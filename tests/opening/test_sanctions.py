@@ -115,7 +115,7 @@ def test_a_suspension_that_ended_with_a_misdated_reprimand_comes_in_again(desk):
     assert periods() == []
     mended = sanctions_file(suspension, *reprimands("05-04", "05-05", "06-04"))
     (warning,) = actions.plan(mended).warnings
-    assert "8 Jun 2026 to 12 Jun 2026 was struck out, or ended with a reprimand" in warning
+    assert "Suspension of 8 Jun 2026: this was taken back" in warning
     desk.correct(mended)
     assert (periods(), failures_counted(desk.bank, TODAY)) == ([("06-08", "06-12")], 0)
     with refused("nothing_new"):

@@ -77,12 +77,11 @@ def test_the_recount_draws_a_suspension_that_the_right_one_makes_needless(desk):
     desk.correct(strike(Suspension.objects.get()))
     assert standing(desk) == ([("06-11", "06-17")], 0)
     with refused("no_sanction"):
-        desk.commit(strike(drawn := Suspension.objects.get()))
-    assert "was struck out" in actions.plan(sanctions_file(wrong)).warnings[0]
+        desk.commit(strike(Suspension.objects.get()))
+    assert "was taken back" in actions.plan(sanctions_file(wrong)).warnings[0]
     right = sanctions_file(sanction("suspension", "2026-05-18"), *failures)
-    assert "strike it out afterwards" in actions.plan(right).warnings[0]
+    assert "Suspension ended, 11 Jun 2026 – 17 Jun 2026" in actions.plan(right).notes[0]
     desk.correct(right)
-    desk.correct(strike(drawn))
     assert standing(desk) == ([("05-18", "05-22")], 1)
     with refused("nothing_new"):
         desk.commit(right)

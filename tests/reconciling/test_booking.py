@@ -10,6 +10,7 @@ from deals.desk import balance_differences
 from deals.ledger.models import Entry
 from deals.models import Approval, Event
 from deals.queries.day_report import day_report
+from deals.queries.reconciling.results import Outcome
 from deals.queries.verification import verify
 from deals.reference.models import Bank
 from tests.reconciling.statements import book, booked, found, giro_at, reconciled, statuses
@@ -65,7 +66,7 @@ def test_a_difference_is_booked_once_across_two_uploads(desk, day):
             book(desk, result)
     the_desk.approve(request, by=desk.supervisor)
     for result in (first, second):
-        with refused("difference_booked", "already booked"):
+        with refused("difference_booked", "nothing is left"):
             book(desk, result)
     third = giro_at(desk, 120, on=day)
     with refused("nothing_to_book"):
@@ -134,7 +135,7 @@ def test_last_nights_and_todays_statements_do_not_both_book_it(desk, last_night_
     with refused("difference_waiting"):
         book(desk, second)
     the_desk.approve(request, by=desk.supervisor)
-    with refused("difference_gone" if last_night_first else "difference_replaced"):
+    with refused("difference_booked" if last_night_first else "difference_replaced"):
         book(desk, second)
     assert desk.giro() == 20
 
@@ -150,13 +151,13 @@ def test_two_days_that_one_close_passed_do_not_both_book_it(desk):
 def test_one_that_has_changed_is_refused_when_asked_and_when_approved(desk):
     request = book(desk, result := giro_at(desk, 120))
     desk.deposit("IDR", "0.01")
-    with refused("difference_changed", "A IDR", "has changed"):
+    with refused("difference_too_old", "A IDR", "moved on"):
         the_desk.approve(request, by=desk.supervisor)
     the_desk.take_back(request, by=desk.operator)
-    with refused("difference_changed"):
+    with refused("difference_too_old"):
         book(desk, result)
     desk.close()
-    with refused("difference_changed"):
+    with refused("difference_too_old"):
         book(desk, result)
 
 
@@ -221,7 +222,7 @@ def test_nor_are_they_when_last_nights_statement_pays_them_off(desk):
     booked(desk, giro_at(desk, 20 * MILLION, on=closed))
     assert statuses(giro_at(desk, 20 * MILLION, on=closed)) == ["booked"]
     assert found(giro_at(desk, 20 * MILLION)) == found(giro_at(desk, 15 * MILLION)) == []
-    assert giro_at(desk, 16 * MILLION).differences.get().amount == MILLION
+    assert giro_at(desk, 21 * MILLION).differences.get().amount == MILLION
 
 
 def test_a_reversal_brings_the_arrears_and_the_whole_difference_back(desk):
@@ -274,13 +275,17 @@ def test_booking_all_passes_over_what_was_explained(desk):
     assert book(desk, result, holding).is_waiting
 
 
-def test_a_void_this_morning_of_a_deal_that_the_statement_lacks_draws_a_warning(desk):
+def test_a_void_this_morning_of_a_deal_that_the_statement_lacks_leaves_nothing_to_book(desk):
     desk.deposit("IDR", 5 * BILLION)
     deal = desk.start(("IFR0001", BILLION), tenor="7D")
     result = giro_at(desk, 5 * BILLION, on=desk.close().date)
     assert the_desk.plan(everything_in(result)).warnings == []
     desk.void(deal)
-    (warning,) = the_desk.plan(everything_in(result)).warnings
+    assert statuses(result) == ["booked"]
+    # A statement that holds the mistake does differ, and the desk cannot tell which is right.
+    mistaken = giro_at(desk, 5 * BILLION + deal.first_leg, on=result.date)
+    assert [item.to_book for item in Outcome(mistaken).to_book] == [deal.first_leg]
+    (warning,) = the_desk.plan(everything_in(mistaken)).warnings
     assert "A IDR: a correction made today" in warning
 
 

@@ -37,7 +37,7 @@ def about_statements(instruction):
 @pytest.mark.parametrize("mistake", ["void", "rebook", "arrears"])
 def test_taking_back_what_was_brought_in_moves_no_giro_and_no_holding(desk, mistake):
     desk.close("2026-06-10")
-    deal = bring(desk)
+    deal = bring(desk, as_of=desk.today)
     desk.correct(sanctions_file(sanction("arrears", "2026-06-01", amount=5000)))
     day = desk.close().date
     rows = ("A,IDR,giro,70", f"A,PBS001,held,{11 * BILLION}")
@@ -53,12 +53,11 @@ def test_taking_back_what_was_brought_in_moves_no_giro_and_no_holding(desk, mist
         assert warnings_of_booking(result) == []
 
 
-def test_a_booking_warns_of_a_deal_that_was_left_out_and_has_been_booked_since(desk):
+def test_a_deal_that_was_left_out_puts_its_days_statement_right(desk):
     result = giro_at(desk, FIRST_LEG, on=desk.close().date)
     assert warnings_of_booking(result) == []
     desk.correct(left_out())
-    (warning,) = warnings_of_booking(result)
-    assert "A IDR: a correction made today" in warning
+    assert statuses(result) == ["booked"]
 
 
 def test_a_booking_warns_of_an_overdue_leg_that_counts_for_its_day(desk):
@@ -129,4 +128,4 @@ def test_a_difference_under_repo_goes_once_its_deal_is_corrected(desk):
     result = reconciled(desk, held, f"A,PBS001,under-repo,{2 * BILLION}")
     assert statuses(result) == ["under-repo"]
     desk.rebook(deal, ("PBS001", 2 * BILLION))
-    assert (statuses(result), Outcome(result).unattended_count) == (["gone"], 0)
+    assert (statuses(result), Outcome(result).unattended_count) == (["booked"], 0)

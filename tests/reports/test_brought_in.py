@@ -31,7 +31,7 @@ def desk(db):
 
 
 def into_july(desk):
-    deal = bring(desk, stated(maturity_date="2026-07-15"))
+    deal = bring(desk, stated(maturity_date="2026-07-15"), as_of=desk.today)
     desk.close("2026-07-01")
     return deal
 

@@ -163,7 +163,7 @@ def test_hledger_finds_a_year_balanced_and_every_months_fees_as_reported(db, tmp
     if not shutil.which("hledger"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("hledger is not installed.")
     a_year()
-    assert set(CORRECTIONS) <= set(Event.objects.values_list("action", flat=True))
+    assert set(CORRECTIONS) - {"recount"} <= set(Event.objects.values_list("action", flat=True))
     load("gl-accounts", HEADER + CODES)
     text, _warnings = export("2026-01-01", "2026-12-31")
     (tmp_path / "gl.csv").write_text(text)

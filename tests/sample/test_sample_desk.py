@@ -42,6 +42,7 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
         "redemption",
         "settle-payments",
         *("left-out", "bring-deals", "bring-sanctions", "opening-sanction"),
+        *("bring-holdings", "recount"),
     }
     assert set(Deal.objects.values_list("ending", flat=True)) == {"", *Ending.values}
     assert set(Entry.objects.values_list("kind", flat=True)) == set(EntryKind) - {"opening"}

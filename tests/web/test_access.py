@@ -27,6 +27,7 @@ EXPECTED = {
     "reconciliations reconciliation": ALL_ROLES,
     "reconcile book-differences explain-differences": {"operator"},
     "holdings holdings-preview resale": {"operator"},
+    "replace-entry replace-reprimand replace-suspension": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
     "correct-deal void rebook undo left-out": {"operator"},

@@ -13,6 +13,8 @@ from deals.api.replies import EventReply
 from deals.api.routing import Routes, request_key
 from deals.api.values import Exact, Text
 from deals.desk import Reversal, Transfer, block_bank
+from deals.desk.corrections.as_booked import entry_as_booked, with_figures
+from deals.desk.corrections.replacing import find_entry
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.reference.models import Bank, BankKind
@@ -80,8 +82,12 @@ def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
 
 @routes.instruction("/banks/{code}/reversals", 201, EventReply, EventReply.after)
 def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
-    """Reverse a mistaken deposit, withdrawal or adjustment. It always waits for a supervisor."""
-    return Reversal(bank=find_bank(code).code, entry=body.entry, reason=body.reason)
+    """Reverse a mistaken entry, and book any `instead`. It always waits for a supervisor."""
+    bank, instead = find_bank(code), None
+    if body.instead:
+        booked = entry_as_booked(find_entry(bank, body.entry))
+        instead = with_figures(booked, body.instead.model_dump(exclude_none=True))
+    return Reversal(bank=bank.code, entry=body.entry, reason=body.reason, instead=instead)
 
 
 @routes.write("/banks/{code}/block", {200: BankReply}, auth=SUPERVISOR)
@@ -94,4 +100,4 @@ def block(request: HttpRequest, code: Text, body: Block) -> BankReply:
 
 def _transfer(action: Any, code: str, body: NewTransfer) -> Transfer:
     bank = find_bank(code).code
-    return Transfer(action=action, bank=bank, asset=body.asset, amount=body.amount, note=body.note)
+    return Transfer(action=action, bank=bank, **body.model_dump())

@@ -11,6 +11,8 @@ from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Exact, Id, Text
 from deals.desk import Adjustment, Correction, LeftOutDeal, Lift, PaymentSettlement, Rebooking
+from deals.desk.corrections.as_booked import sanction_as_booked, with_figures
+from deals.desk.corrections.lifting import find_brought_in
 from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
@@ -97,7 +99,11 @@ def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
 @routes.instruction("/banks/{code}/lifts", 201, EventReply, EventReply.after)
 def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
     """Cancel a reprimand or a suspension from today, or strike out a wrong suspension."""
-    return Lift(bank=find_bank(code).code, **body.model_dump())
+    bank, instead = find_bank(code), None
+    if body.instead:
+        booked = sanction_as_booked(find_brought_in(bank, body.sanction, body.number))
+        instead = with_figures(booked, body.instead.model_dump(exclude_none=True))
+    return Lift(bank=bank.code, **body.model_dump() | {"instead": instead})
 
 
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)

@@ -55,11 +55,15 @@ class OpeningSanction(Body):
     note: Text = ""
 
 
-class NewOpeningDeals(Confirmable):
+class NewOpeningFile(Confirmable):
+    as_of: Day | None = Field(None, description="The day to count from, if not the desk's first.")
+
+
+class NewOpeningDeals(NewOpeningFile):
     items: list[OpeningDeal] = Field(min_length=1, max_length=MAX_DEALS)
 
 
-class NewOpeningSanctions(Confirmable):
+class NewOpeningSanctions(NewOpeningFile):
     items: list[OpeningSanction] = Field(min_length=1, max_length=MAX_SANCTIONS)
 
 
@@ -67,14 +71,14 @@ class NewOpeningSanctions(Confirmable):
 @accepts(A_WHOLE_BOOK)
 def bring_in_deals(request: HttpRequest, body: NewOpeningDeals) -> OpeningDeals:
     """Bring in deals that are already running: all of them or none. It needs approval."""
-    return OpeningDeals(items=_numbered(body))
+    return OpeningDeals(items=_numbered(body), as_of=body.as_of)
 
 
 @routes.instruction("/opening-sanctions", 201, EventReply, EventReply.after)
 @accepts(A_WHOLE_BOOK)
 def bring_in_sanctions(request: HttpRequest, body: NewOpeningSanctions) -> OpeningSanctions:
     """Bring in arrears, reprimands and suspensions: all of them or none. It needs approval."""
-    return OpeningSanctions(items=_numbered(body))
+    return OpeningSanctions(items=_numbered(body), as_of=body.as_of)
 
 
 def _numbered(body: NewOpeningDeals | NewOpeningSanctions) -> list[dict[str, object]]:

@@ -1,5 +1,6 @@
 """Adjust: the bank gets or pays a stated amount, where no step can be taken back."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -22,7 +23,7 @@ ACCOUNTS = {
 }
 
 
-def plan_adjustment(plan: Plan, adjustment: Adjustment) -> None:
+def plan_adjustment(plan: Plan, adjustment: Adjustment, *, as_of: date | None = None) -> None:
     kind, asset, reason = adjustment.kind, adjustment.asset.strip().upper(), adjustment.reason
     checked(validators.signed_amount, adjustment.amount)
     amount, deal = total([adjustment.amount]), _linked_deal(plan, adjustment.deal)
@@ -39,7 +40,7 @@ def plan_adjustment(plan: Plan, adjustment: Adjustment) -> None:
         plan.enter(entries.write_off(amount, reason))
     else:
         plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
-    inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount)
+    inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount, as_of=as_of)
     plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
     if kind in ("fee", "penalty") and amount > 0:
         _warn_of_refund(plan, deal, ACCOUNTS[kind], asset, amount)

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
+from calculations import Step
 from calculations.money import total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
@@ -11,11 +12,10 @@ from deals.desk.drafting.instructions import LeftOutDeal, Proposal, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, timing, transitions
-from deals.ledger.chart import AccountKind
+from deals.ledger.days import first_day
 from deals.models import Action, Deal
 from deals.models.inputs import Inputs
 from deals.queries.controls import payment_warnings
-from deals.queries.payments.days import Days
 from deals.queries.sanctions import suspension_on
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
@@ -34,13 +34,20 @@ def plan_left_out(plan: Plan, asked: LeftOutDeal) -> None:
     tenor = checked(validators.read_tenor, proposal.tenor)
     dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=day)
     deal, working = proposing.priced_deal(plan, terms, proposal, proposing.Dates(day, *dates))
-    _check_not_redeemed(plan, deal)
     is_paid = asked.settle_first_leg and deal.value_date <= plan.on
+    book_late(plan, terms, deal, working, is_paid=is_paid, reason=asked.reason)
+
+
+def book_late(
+    plan: Plan, terms: FacilityTerms, deal: Deal, working: list[Step], *, is_paid: bool, reason: str
+) -> None:
+    """Add a priced deal to its bank's book, as of the deal's own dates."""
     _warn(plan, terms, deal, is_paid=is_paid)
     proposing.reserve(plan, deal, working, carried={})
     if is_paid:
         transitions.plan_start(plan, deal, {}, on=deal.value_date)
-    plan.conclude(Action.LEFT_OUT, deal=deal, note=asked.reason, inputs=Inputs(as_of=day))
+    inputs = Inputs(as_of=plan.as_of(deal.trade_date))
+    plan.conclude(Action.LEFT_OUT, deal=deal, note=reason, inputs=inputs)
     plan.main_act = len(plan.acts) - 1
 
 
@@ -50,29 +57,14 @@ def _check_trade_date(plan: Plan, day: date) -> None:
             "A deal that was left out was traded before %(date)s. Propose this as a new deal."
         )
         raise Refusal("not_an_earlier_day", message, date=formats.day(plan.on))
-    if day < (first_day := Days(plan.on).first_day):
+    if day < (began := first_day()):
         message = _(
             "The desk first opened on %(date)s, with giros that hold the cash of earlier deals. "
             "Bring this deal in with the opening book."
         )
-        raise Refusal("before_first_day", message, date=formats.day(first_day))
+        raise Refusal("before_first_day", message, date=formats.day(began))
     plan.market = Market(since=day)
     eligibility.check_business_day(plan.calendars, day)
-
-
-def _check_not_redeemed(plan: Plan, deal: Deal) -> None:
-    """Refuse a deal whose securities have matured, since no deposit can make up for them."""
-    for lot in deal.lots:
-        if (
-            lot.maturity_date <= plan.on
-            and plan.after.held(AccountKind.FREE, lot.series) < lot.nominal
-        ):
-            message = _(
-                "%(series)s has matured and left the holdings, so the deal cannot be booked. "
-                "Charge its fee, %(fee)s, with an adjustment."
-            )
-            fee = formats.money(deal.fee, deal.currency)
-            raise Refusal("security_matured", message, series=lot.series, fee=fee)
 
 
 def _warn(plan: Plan, terms: FacilityTerms, deal: Deal, *, is_paid: bool) -> None:
@@ -84,16 +76,4 @@ def _warn(plan: Plan, terms: FacilityTerms, deal: Deal, *, is_paid: bool) -> Non
     if excess := eligibility.over_limit(deal):
         plan.warnings.append(excess)
     proposing.warn_of_twin(plan, deal)
-    due = timing.day_due(deal, deal.maturity_date if is_paid else deal.value_date, on=plan.on)
-    if due < plan.on:
-        if is_paid:
-            message = _(
-                "Its second leg was due on %(date)s. Settle it or sell the securities before the "
-                "close. Either counts as of that day, at no extra fee."
-            )
-        else:
-            message = _(
-                "Its first leg was due on %(date)s, and is not paid by this. Settle it or mark it "
-                "failed before the close. Either counts as of that day."
-            )
-        plan.notes.append(message % {"date": formats.day(due)})
+    plan.notes += timing.overdue_notes(deal, is_paid=is_paid, on=plan.on)

@@ -5,13 +5,21 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import Lift
+from deals.desk.drafting.instructions import Lift, StatedSanction
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos import sanctions
-from deals.models import Action
+from deals.models import Action, Reprimand, Suspension
+from deals.models.inputs import SanctionInputs
+from deals.queries.sanctions import answering_suspensions
+from deals.reference import lookups
+from deals.reference.models import Bank
 
 
 def plan_lift(plan: Plan, lift: Lift) -> None:
+    if lift.instead:
+        _replace(plan, lift, lift.instead)
+        return
     if lift.strike_out:
         _strike_out(plan, lift)
         return
@@ -41,6 +49,34 @@ def _strike_out(plan: Plan, lift: Lift) -> None:
     inputs = replace(recounted.as_inputs(), struck_out=((wrong.first_date, wrong.last_date),))
     changes = replace(recounted, undone=[wrong, *recounted.undone])
     plan.conclude(Action.LIFT, note=lift.reason, inputs=inputs, sanctions=changes)
+
+
+def find_brought_in(bank: Bank, kind: str, number: int) -> Reprimand | Suspension:
+    """Return a reprimand or a suspension from the opening book that still counts."""
+    rows = bank.reprimands.all() if kind == "reprimand" else answering_suspensions(bank)
+    if not (found := rows.exclude(brought_in_by=None).filter(pk=number).first()):
+        message = _("%(bank)s has no such sanction from the opening book.")
+        raise Refusal("no_sanction", message, bank=bank)
+    return found
+
+
+def _replace(plan: Plan, lift: Lift, instead: StatedSanction) -> None:
+    wrong = find_brought_in(plan.bank, lift.sanction, lift.number)
+    if instead.kind != lift.sanction:
+        raise Refusal("invalid", _("Only another of its own kind can replace a sanction."))
+    own = plan.for_bank(lookups.bank_by_code(instead.bank))
+    if own is not plan:
+        gone = {"instead": None, "strike_out": isinstance(wrong, Suspension)}
+        plan_lift(plan, lift.model_copy(update=gone))
+        replace_sanction(own, instead, reason=lift.reason)
+        return
+    if isinstance(wrong, Suspension):
+        changes = Sanctions(undone=[wrong])
+        inputs = SanctionInputs(struck_out=((wrong.first_date, wrong.last_date),))
+    else:
+        inputs = (changes := Sanctions(lifted=[wrong])).as_inputs()
+    plan.conclude(Action.LIFT, note=lift.reason, inputs=inputs, sanctions=changes)
+    replace_sanction(plan, instead, reason=lift.reason, wrong=wrong)
 
 
 def _nothing_to_lift(plan: Plan) -> Refusal:

@@ -8,21 +8,36 @@ from calculations.money import ZERO, difference, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.corrections import restating, voiding
+from deals.desk.corrections.left_out import book_late
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Proposal, Rebooking, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import eligibility, proposing, rollovers, stated, transitions
+from deals.desk.repos import eligibility, proposing, rollovers, stated, timing, transitions
 from deals.models import Action, Deal
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms
+from deals.reference.models import FacilityTerms, MadeBy
 
 
 def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     voiding.check_voidable(old, Action.REBOOK)
     plan.market = Market(since=old.trade_date)
+    own = plan.for_bank(lookups.bank_by_code(rebooking.bank or old.bank.code))
+    is_moved = own is not plan or rebooking.facility not in (None, old.facility.code)
+    if is_moved and (old.tender_id or old.rolled_from_id):
+        message = _("A rollover, or a deal from a tender, keeps its bank and its facility.")
+        raise Refusal("invalid", message)
     price = restating.restated_deal if old.opening_reference else _priced_again
-    new, working = price(plan, old, rebooking)
+    new, working = price(own, old, rebooking)
+    if own is plan:
+        _replace(plan, old, new, working, rebooking)
+    else:
+        is_paid = bool(old.start_date)
+        _book_for_another_bank(own, new, working, is_paid=is_paid, reason=rebooking.reason)
+        voiding.plan_void(plan, old, reason=rebooking.reason)
+
+
+def _replace(plan: Plan, old: Deal, new: Deal, working: list[Step], rebooking: Rebooking) -> None:
     new.replaces, new.rolled_from = old, old.rolled_from
     if new.rolled_from:
         rollovers.carry(new.rolled_from, into=new)
@@ -43,12 +58,25 @@ def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
     else:
         proposing.reserve(plan, new, working, carried=kept)
         if old.start_date:
-            transitions.plan_start(plan, new, kept, on=old.start_date)
+            day = old.start_date if new.value_date == old.value_date else new.value_date
+            transitions.plan_start(plan, new, kept, on=day)
     kept = _with_carried(old, rollovers.shared(new, old))
     voiding.reverse_deal(plan, old, Action.REBOOK, kept, reason=rebooking.reason)
     is_due = new.due_date(plan.calendars, on=plan.on) == plan.on
     if rebooking.settle_first_leg and not old.start_date and is_due:
         transitions.plan_first_leg(plan, new)
+
+
+def _book_for_another_bank(
+    plan: Plan, deal: Deal, working: list[Step], *, is_paid: bool, reason: str
+) -> None:
+    """The two deals are not linked, so that neither bank's letter tells of the other's deal."""
+    if deal.brought_in_on:
+        stated.bring_in(plan, deal, working)
+        plan.notes += timing.overdue_notes(deal, is_paid=True, on=plan.on)
+    else:
+        terms = stated.terms_of(deal.facility.code, deal.trade_date)
+        book_late(plan, terms, deal, working, is_paid=is_paid, reason=reason)
 
 
 def _note_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
@@ -76,9 +104,11 @@ def _priced_again(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
             "For this one, have the table corrected."
         )
         raise Refusal("invalid", message)
-    terms = lookups.terms_in_force(old.facility.code, on=old.trade_date)
-    restating.check_same_currency(old, terms)
     proposal = _as_corrected(old, rebooking)
+    terms = lookups.terms_in_force(proposal.facility, on=old.trade_date)
+    restating.check_same_currency(old, terms)
+    if terms.facility != old.facility:
+        eligibility.check_made(terms, MadeBy.REQUEST, on=old.trade_date)
     proposing.check_proposal(proposal, terms)
     # Arrears or a suspension bar new deals, and must not keep a mistake in an old one.
     eligibility.check_admitted(plan, terms)
@@ -95,6 +125,13 @@ def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
 
 def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:
     tenor, maturity_date = checked(validators.read_tenor, proposal.tenor), old.maturity_date
+    if terms.facility != old.facility:
+        dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=old.trade_date)
+        if old.start_date and dates[0] > plan.on:
+            raise Refusal(
+                "invalid", _("Under that facility it would not have started. Void it instead.")
+            )
+        return proposing.Dates(old.trade_date, *dates)
     if str(tenor) != old.tenor and old.tender_id:
         raise Refusal("invalid", _("A deal from a tender keeps the tender's tenor."))
     if str(tenor) != old.tenor:  # Otherwise, a holiday declared since would add to the fee.
@@ -110,5 +147,5 @@ def _with_carried(deal: Deal, shared: entries.Carried) -> entries.Carried:
 
 
 def _is_same(new: Deal, old: Deal) -> bool:
-    others = ("label", "ssi", "purpose", "first_leg", "trade_date")
+    others = ("label", "ssi", "purpose", "first_leg", "trade_date", "facility", "brought_in_on")
     return new.repo == old.repo and all(getattr(new, x) == getattr(old, x) for x in others)

@@ -21,6 +21,7 @@ from deals.desk.drafting.instructions import (
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, stated
+from deals.ledger.days import first_day, require_desks_day
 from deals.models import Deal
 from deals.reference.models import FacilityTerms
 
@@ -31,11 +32,11 @@ def restated_deal(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
     """Price the deal again on what the rebooking states, and for the rest on what it had."""
     plan.market = Market(since=date.min)
     corrected = _as_corrected(plan, old, rebooking)
-    terms = stated.terms_of(old.facility.code, corrected.trade_date)
+    terms = stated.terms_of(corrected.facility, corrected.trade_date)
     check_same_currency(old, terms)
-    new, working, doubts = stated.price_stated(
-        plan, terms, corrected, brought_in_on=old.brought_in_on
-    )
+    require_desks_day(day := (rebooking.stated or Restatement()).as_of or counts_from(old))
+    paid_from = day if old.brought_in_on else None
+    new, working, doubts = stated.price_stated(plan, terms, corrected, counts_from=paid_from)
     _check_dates(plan, old, new)
     new.label = _either(rebooking.label, old.label).strip()
     proposing.check_label(new.label)
@@ -43,9 +44,15 @@ def restated_deal(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
     return new, working
 
 
+def counts_from(deal: Deal) -> date:
+    """One that counts from its own value date follows that date, if it is restated."""
+    day = deal.brought_in_on
+    return day if day and day > deal.value_date else first_day()
+
+
 def check_same_currency(old: Deal, terms: FacilityTerms) -> None:
     if terms.currency != old.currency:
-        message = _("That day's terms are now in another currency. Void the deal instead.")
+        message = _("Those terms are in another currency. Void the deal instead.")
         raise Refusal("terms_changed", message)
 
 
@@ -65,8 +72,8 @@ def _as_corrected(plan: Plan, old: Deal, rebooking: Rebooking) -> StatedDeal:
     kept = old.first_leg if is_as_before and not old.fx_rate else None
     return StatedDeal(
         reference=old.opening_reference,
-        bank=old.bank.code,
-        facility=old.facility.code,
+        bank=plan.bank.code,
+        facility=rebooking.facility or old.facility.code,
         trade_date=figures.trade_date or old.trade_date,
         value_date=value_date,
         maturity_date=maturity_date,
@@ -111,10 +118,10 @@ def _check_dates(plan: Plan, old: Deal, new: Deal) -> None:
         if new.trade_date > plan.on:
             raise Refusal("invalid", _("It cannot be after %(date)s."), date=formats.day(plan.on))
     elif not new.brought_in_on:
-        message = _("It came in paid on %(date)s, so its value date is before that. Or void it.")
-        raise Refusal("invalid", message, date=formats.day(old.brought_in_on))
+        message = _("It came in paid, so its value date is before %(date)s. Or void it.")
+        raise Refusal("invalid", message, date=formats.day(plan.on))
     else:
-        stated.check_still_running(plan, new, on=old.brought_in_on)
+        stated.check_still_running(plan, new, on=new.brought_in_on)
 
 
 def _either(given: T | None, otherwise: T) -> T:

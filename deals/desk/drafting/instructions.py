@@ -63,14 +63,10 @@ class Transfer(Data):
     asset: str
     amount: Amount
     note: str = ""
-
-
-class Reversal(Data):
-    action: Literal["reversal"] = "reversal"
-    bank: str
-    entry: int
-    """This is the entry's number in the bank's book."""
-    reason: str
+    as_of: date | None = None
+    """With an earlier day to count for, the transfer is a correction, and needs a `reason`."""
+    reason: str = ""
+    is_opening_holding: bool = False
 
 
 class Correction(Data):
@@ -88,6 +84,8 @@ class StatedQuote(Data):
 class Restatement(Data):
     """A deal from the opening book states these figures. Any other takes them from the tables."""
 
+    as_of: date | None = None
+    """The deal counts from this day, as with a file's stated date."""
     trade_date: date | None = None
     value_date: date | None = None
     maturity_date: date | None = None
@@ -111,6 +109,8 @@ class Rebooking(Data):
     label: str | None = None
     settle_first_leg: bool = False
     stated: Restatement | None = None
+    bank: str | None = None
+    facility: str | None = None
 
 
 class LeftOutDeal(Data):
@@ -142,17 +142,6 @@ class Adjustment(Data):
     deal: int | None = None
 
 
-class Lift(Data):
-    action: Literal["lift"] = "lift"
-    bank: str
-    sanction: Literal["reprimand", "suspension"]
-    number: int
-    """This is the id of the reprimand or the suspension."""
-    reason: str
-    strike_out: bool = False
-    """If this is set, the suspension should never have been, and failures are counted again."""
-
-
 class PaymentSettlement(Data):
     """Settle every difference between what a bank's securities paid and what was owed."""
 
@@ -169,6 +158,8 @@ class Resale(Data):
     nominal: Amount
     price: Amount
     note: str = ""
+    as_of: date | None = None
+    reason: str = ""
 
 
 class Announcement(Data):
@@ -270,18 +261,61 @@ class StatedSanction(Data):
     row: int | None = None
 
 
+class Lift(Data):
+    action: Literal["lift"] = "lift"
+    bank: str
+    sanction: Literal["reprimand", "suspension"]
+    number: int
+    """This is the id of the reprimand or the suspension."""
+    reason: str
+    strike_out: bool = False
+    """If this is set, the suspension should never have been, and failures are counted again."""
+    instead: StatedSanction | None = None
+    """This takes the place of a sanction from the opening book."""
+
+
+Replacement = Transfer | Resale | Adjustment | StatedSanction
+
+
+class Reversal(Data):
+    action: Literal["reversal"] = "reversal"
+    bank: str
+    entry: int
+    """This is the entry's number in the bank's book."""
+    reason: str
+    instead: Replacement | None = None
+    """This should have been booked. It counts for the entry's own day, unless it states one."""
+
+
 class OpeningDeals(Data):
     """The deals come in together: all of them, or none."""
 
     action: Literal["bring-deals"] = "bring-deals"
     file: str = ""
+    as_of: date | None = None
+    """The rows count from this day. By default it is the desk's first."""
     items: tuple[StatedDeal, ...]
 
 
 class OpeningSanctions(Data):
     action: Literal["bring-sanctions"] = "bring-sanctions"
     file: str = ""
+    as_of: date | None = None
     items: tuple[StatedSanction, ...]
+
+
+class StatedHolding(Data):
+    bank: str
+    asset: str
+    amount: Amount
+    row: int | None = None
+
+
+class OpeningHoldings(Data):
+    action: Literal["bring-holdings"] = "bring-holdings"
+    file: str = ""
+    as_of: date | None = None
+    items: tuple[StatedHolding, ...]
 
 
 @dataclass(frozen=True)
@@ -305,7 +339,7 @@ Instruction = (
 )
 """Each of these instructions is about one bank."""
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
-OpeningFile = OpeningDeals | OpeningSanctions
+OpeningFile = OpeningDeals | OpeningSanctions | OpeningHoldings
 JointInstruction = OnATender | BookingOfDifferences | OpeningFile
 """These instructions can touch many banks, so each gets a `JointPlan`."""
 _PlainData = Instruction | JointInstruction

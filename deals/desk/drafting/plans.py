@@ -21,7 +21,7 @@ from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, Deal, Event, Reprimand, Suspension, Tender
-from deals.models.actions import TRAITS, is_payment
+from deals.models.actions import TRAITS, is_mend
 from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_for
@@ -74,6 +74,7 @@ class Act:
     working: Sequence[Step] = ()
     entries: Sequence[Draft] = ()
     sanctions: Sanctions = NO_SANCTIONS
+    is_opening_holding: bool = False
 
     def __post_init__(self) -> None:
         assert type(self.typed_inputs) is TRAITS[self.action].inputs, self.action
@@ -88,11 +89,13 @@ class Act:
         return Event(
             action=self.action,
             date=on,
+            deal_id=self.deal.pk if self.deal else None,
             note=self.note,
             inputs=self.inputs,
             figures=self.figures,
             working=[step.to_json() for step in self.working],
             entry_count=len(self.entries),
+            is_opening_holding=self.is_opening_holding,
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -185,6 +188,8 @@ class Plan(AnyPlan):
         self._entries: list[Draft] = []
         self.is_correction = False
         """A correction's acts are checked against the accounts together, and not one by one."""
+        self.other: Plan | None = None
+        """This books for the right bank what was booked for the wrong one. Both are recorded."""
 
     @property
     def calendars(self) -> Calendars:
@@ -194,6 +199,14 @@ class Plan(AnyPlan):
     def waiting(self) -> list[Approval]:
         """Return the bank's other waiting requests."""
         return [x for x in waiting_for(self.bank.pk) if x != self._approving]
+
+    def for_bank(self, bank: Bank) -> "Plan":
+        """Return the plan for a bank's acts: this one, or else the `other` that goes with it."""
+        if bank == self.bank:
+            return self
+        self.other = other = Plan(bank, on=self.on, market=self.market, controls=self.controls)
+        other.warnings, other.notes, other.is_correction = self.warnings, self.notes, True
+        return other
 
     def as_of(self, day: date) -> date | None:
         """An act stores the day that it counts for only where that is not the plan's own."""
@@ -232,6 +245,7 @@ class Plan(AnyPlan):
         figures: Figures | None = None,
         working: Sequence[Step] = (),
         sanctions: Sanctions = NO_SANCTIONS,
+        is_opening_holding: bool = False,
     ) -> None:
         """Close the act in hand. Any rupiah that it leaves in the giro first pays off arrears."""
         if not self.is_correction:
@@ -245,6 +259,7 @@ class Plan(AnyPlan):
             working=working,
             entries=self._entries,
             sanctions=sanctions,
+            is_opening_holding=is_opening_holding,
         )
         self.acts.append(act)
         self._entries = []
@@ -262,15 +277,12 @@ class Plan(AnyPlan):
     def amend(self, entry: Draft, *, is_needed: bool = False) -> None:
         """Add an entry to an act that is already concluded, which is usually the last.
 
-        If a correction draws on what the entry brings in, `is_needed` posts it before that.
+        If a correction draws on what the entry brings in, `is_needed` posts it before all else.
         """
         self.enter(entry)
         added, self._entries = self._entries, []
-        place = self._first_correcting() if is_needed else len(self.acts)
-        if place < len(self.acts):
-            self.acts[place] = replace(
-                self.acts[place], entries=[*added, *self.acts[place].entries]
-            )
+        if is_needed and self.is_correction:
+            self.acts[0] = replace(self.acts[0], entries=[*added, *self.acts[0].entries])
         else:
             self.acts[-1] = replace(self.acts[-1], entries=[*self.acts[-1].entries, *added])
 
@@ -292,12 +304,13 @@ class Plan(AnyPlan):
     def _first_correcting(self) -> int:
         """Return the index of a correction's first act of its own, or the count of acts if none."""
         for place, act in enumerate(self.acts if self.is_correction else ()):
-            if TRAITS[act.action].always_waits and not is_payment(act.action, act.typed_inputs):
+            if is_mend(act.action, act.typed_inputs):
                 return place
         return len(self.acts)
 
     def subject(self, action: str) -> Subject:
-        asked = next(x for x in [self.acts[self.main_act], *self.acts] if x.action == action)
+        main = self.acts[self.main_act]
+        asked = next((x for x in [main, *self.acts] if x.action == action), main)
         return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
 
     def preview(self) -> dict[str, Any]:
@@ -312,4 +325,4 @@ class Plan(AnyPlan):
                 for key in watched
                 if key in moved
             ],
-        }
+        } | ({"other": self.other.preview()} if self.other else {})

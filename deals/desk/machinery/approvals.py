@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from deals.core.database import last_id
 from deals.core.prepared import prepared
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
@@ -141,7 +142,7 @@ def _decide(
     carry_out: Callable[[Approval], Event] | None = None,
 ) -> Approval:
     request = Request(by, key, [status, approval.pk, reason])
-    locks.lock(approval.bank_id)
+    locks.lock(None if "other" in approval.preview else approval.bank_id)
     (approval,) = _as_it_stands(approval.pk)
     if receipt := request.earlier_receipt():
         approval.notes = receipt.notes
@@ -159,7 +160,10 @@ def _decide(
         approval.deal_id = approval.event.deal_id
     approval.status, approval.reason = status, reason
     approval.decided_by, approval.decided_at = by, timezone.now()
-    approval.save(update_fields=["event", "deal", "status", "reason", "decided_by", "decided_at"])
+    if status == ApprovalStatus.REJECTED:
+        approval.last_request, approval.last_event = last_id(Approval), last_id(Event)
+    decision = ("status", "reason", "decided_by", "decided_at", "last_request", "last_event")
+    approval.save(update_fields=["event", "deal", *decision])
     _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
     request.keep_receipt(approval, notes=approval.notes)
     return approval

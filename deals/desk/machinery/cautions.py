@@ -18,7 +18,7 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Event
 from deals.models.actions import TRAITS
 from deals.queries.deferred import deferred
-from deals.queries.reconciling.comparing import seen_moving
+from deals.queries.reconciling.desk_side import seen_moving
 from deals.queries.reconciling.results import last_booked
 from deals.queries.steps import unreversed_entries
 
@@ -28,14 +28,15 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     if isinstance(instruction, Transfer | Adjustment):
         yield from _twins_waiting(plan, instruction)
         yield from _twin_booked(plan, instruction)
-    yield from _about_the_giro(plan, instruction.action)
+    for each in filter(None, (plan, plan.other)):
+        yield from _about_the_giro(each, instruction.action)
 
 
 def joint_cautions(joint: JointPlan) -> Iterator[str]:
     """Yield the warnings that each act in the banks' plans would draw if it were typed alone.
 
     Transfers of securities draw none, since a statement can list thousands of them. Nor does a
-    twin that is booked, since only the statement's date tells whether it already counts that.
+    difference's twin that is booked, since only the statement's date tells whether it counts that.
     """
     for plan in joint.bank_plans:
         bank = plan.bank.code
@@ -47,6 +48,8 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
             if typed.asset in CURRENCIES:
                 found = (*_twins_waiting(plan, typed), *_about_the_giro(plan, typed.action))
                 yield from (f"{bank} {typed.asset}: {x}" for x in found)
+            if act.is_opening_holding:
+                yield from (f"{bank} {typed.asset}: {x}" for x in _twin_booked(plan, typed))
 
 
 def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
@@ -54,7 +57,7 @@ def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
         yield from _charges_coming(plan)
     yield from _perhaps_in_a_statement(plan)
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
-    if plan.bank.blocked and is_credited and TRAITS[action].always_waits:
+    if plan.bank.blocked and is_credited and (plan.is_correction or TRAITS[action].always_waits):
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
 
 

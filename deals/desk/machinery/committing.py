@@ -103,4 +103,6 @@ def _first_result(receipt: Receipt) -> Event | Approval:
         message = _("This was request %(request)s, which was not approved. Start a new one.")
         raise Refusal("request_declined", message, request=approval)
     result.notes = receipt.notes
+    if isinstance(result, Event):
+        result.is_repeat = True
     return result

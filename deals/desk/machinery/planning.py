@@ -15,9 +15,10 @@ from deals.desk.corrections.adjusting import plan_adjustment
 from deals.desk.corrections.left_out import plan_left_out
 from deals.desk.corrections.lifting import plan_lift
 from deals.desk.corrections.rebooking import plan_rebooking
-from deals.desk.corrections.reversing import correcting, plan_reversal
+from deals.desk.corrections.replacing import plan_reversal
 from deals.desk.corrections.undoing import plan_undo
 from deals.desk.corrections.voiding import plan_void
+from deals.desk.drafting.correcting import correcting
 from deals.desk.drafting.instructions import (
     Adjustment,
     AnyInstruction,
@@ -103,7 +104,7 @@ def plan_for(
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
         result.notes.append(message % {"arrears": formats.money(result.arrears)})
     weigh(result, instruction.action)
-    result.warnings += [x for x in cautions(result, instruction) if x not in result.warnings]
+    result.warnings = list(dict.fromkeys([*result.warnings, *cautions(result, instruction)]))
     return result
 
 
@@ -127,7 +128,7 @@ def weigh(plan: Plan, asked: str) -> None:
     day = act.typed_inputs.as_of or plan.on
     proposed = act.typed_inputs if isinstance(act.typed_inputs, ProposalInputs) else None
     plan.worth = plan.controls.worth(_sides(plan))
-    if traits.always_waits:
+    if plan.is_correction:
         plan.reason_to_wait = _("Every correction needs a second person.")
     else:
         plan.reason_to_wait = plan.controls.reason_to_wait(
@@ -147,12 +148,19 @@ def weigh(plan: Plan, asked: str) -> None:
 
 
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
-    if is_correction := TRAITS[instruction.action].always_waits:
+    is_late = isinstance(instruction, Transfer | Resale) and instruction.as_of not in (
+        None,
+        plan.on,
+    )
+    if is_correction := TRAITS[instruction.action].always_waits or is_late:
         require_reason(getattr(instruction, "reason", ""))
     deal = [_deal(plan, instruction.deal)] if isinstance(instruction, OnADeal) else []
     with correcting(plan) if is_correction else nullcontext():
         PLANNERS[type(instruction)](plan, *deal, instruction)
         follow_up(plan)
+    if plan.other:
+        with correcting(plan.other):
+            follow_up(plan.other)
 
 
 def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
@@ -199,7 +207,7 @@ def _check_nothing_waits(plan: Plan) -> None:
 
 
 def _sides(plan: Plan) -> Iterator[Side]:
-    for act in plan.acts:
+    for act in [*plan.acts, *(plan.other.acts if plan.other else ())]:
         if act.deal and act.action in STEPS:
             yield from ((IDR, act.deal.nominal), (act.deal.currency, act.deal.first_leg))
         yield from ((x.asset, abs(x.amount)) for entry in act.entries for x in entry.lines)

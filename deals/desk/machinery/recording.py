@@ -30,6 +30,8 @@ def record(
 ) -> Event:
     """Write a plan down and return its main event. The caller holds the lock that it needs."""
     if isinstance(plan, Plan):
+        if plan.other:
+            _record_acts(plan.other, actor, approver)
         return _record_acts(plan, actor, approver)[plan.main_act]
     if isinstance(plan, TablePlan) and approver:
         return store_approved(plan, maker=actor, approver=approver)

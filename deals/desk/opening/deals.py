@@ -17,6 +17,7 @@ from deals.desk.drafting.instructions import StatedDeal, check_texts
 from deals.desk.opening.plans import OpeningPlan
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading, terms_of
+from deals.desk.repos.timing import overdue_notes
 from deals.models import OPEN_STATES, Deal, Ending
 from deals.models.inputs import DealsTotal
 from deals.queries.positions import in_rupiah
@@ -73,14 +74,16 @@ def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> N
         message = _("It is not traded until %(date)s. Propose it on that day.")
         with reading("trade_date"):
             raise Refusal("not_traded_yet", message, date=formats.day(stated.trade_date))
-    deal, working, doubts = price_stated(part, terms, stated, brought_in_on=part.on)
-    check_still_running(part, deal, on=part.on)
+    deal, working, doubts = price_stated(part, terms, stated, counts_from=plan.counts_from)
+    check_still_running(part, deal, on=plan.counts_from)
     if deal.brought_in_on:
         bring_in(part, deal, working)
     else:
         with reading("nominal"):
             proposing.reserve(part, deal, working, carried={})
     plan.add(stated, part)
+    notes = overdue_notes(deal, is_paid=bool(deal.brought_in_on), on=plan.on)
+    plan.notes += (f"{stated.reference}: {note}" for note in notes)
     for code, message in doubts:
         plan.doubt(code, f"{stated.reference}: {message}")
     if part.bank.blocked and not deal.brought_in_on:
@@ -98,6 +101,7 @@ class _Earlier:
     """This finds, by reference, the deals that have come in before or are waiting to."""
 
     def __init__(self, plan: OpeningPlan) -> None:
+        self.counts_from = plan.counts_from
         self.waiting = {reference_key(x.reference): (request, x) for request, x in plan.waiting()}
         self.deals: defaultdict[str, list[Deal]] = defaultdict(list)
         found = Deal.objects.exclude(opening_reference="").select_related("bank", "facility")
@@ -120,9 +124,11 @@ class _Earlier:
             return ""
         is_void = deals[-1].ending == Ending.VOIDED
         if any(_agrees(stated, x, value_date=x.value_date, cash=x.first_leg) for x in deals):
-            if is_void:
+            if not is_void:
+                return _("It was brought in before.")
+            # The day that it counts from is one of a deal's figures, and may be what was wrong.
+            if deals[-1].brought_in_on in (None, max(self.counts_from, deals[-1].value_date)):
                 return _("It was brought in and then voided. A new reference brings it in again.")
-            return _("It was brought in before.")
         if is_void:
             return ""
         message = _(

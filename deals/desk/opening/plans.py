@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,13 +13,24 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from calculations.money import total
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import AnyInstruction, OpeningFile, StatedDeal, StatedSanction
+from deals.desk.drafting.correcting import correcting
+from deals.desk.drafting.instructions import (
+    AnyInstruction,
+    OpeningFile,
+    StatedDeal,
+    StatedHolding,
+    StatedSanction,
+)
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act, Plan, Subject
+from deals.desk.payments.asking import follow_up
 from deals.desk.repos.stated import Misstated
 from deals.models import Action, Approval
+from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
+from deals.queries.payments.dues import amount_of
 from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
 from deals.reference.changes import plain
@@ -27,7 +39,7 @@ from deals.reference.models import Bank
 MOST_LISTED = 200
 """A preview lists so many deals or sanctions. Its totals cover them all."""
 
-Item = StatedDeal | StatedSanction
+Item = StatedDeal | StatedSanction | StatedHolding
 
 
 class Obstacle(NamedTuple):
@@ -47,9 +59,10 @@ class OpeningPlan(JointPlan):
     action: Action
     asked: OpeningFile
     on: date
+    counts_from: date
     approving: Approval | None = None
     parts: list[tuple[Any, Plan]] = field(default_factory=list)
-    """Each deal or sanction that comes in is here as it was stated, with a plan of its own."""
+    """Each item that comes in is here as it was stated, with a plan of its own."""
     skipped: list[tuple[Item, str]] = field(default_factory=list)
     """These items have come in before, or are waiting to. Each has the reason in words."""
     obstacles: list[Obstacle] = field(default_factory=list)
@@ -60,6 +73,7 @@ class OpeningPlan(JointPlan):
     notes: list[str] = field(default_factory=list)
     deal_totals: Sequence[DealsTotal] = ()
     sanction_totals: Sequence[SanctionsTotal] = ()
+    holding_totals: dict[str, Decimal] = field(default_factory=dict)
     worth: Decimal | None = None
     needs_approval: bool = True
 
@@ -102,6 +116,15 @@ class OpeningPlan(JointPlan):
         self.parts.append((item, part))
         self.books.carry_on_from(part)
 
+    def catch_up(self) -> None:
+        """If the file comes late, add to each bank's last part what it has been owed since."""
+        by_bank = defaultdict(list)
+        for item, part in self.parts if self.counts_from < self.on else ():
+            by_bank[part.bank].append((item, part))
+        for *others, (item, last) in by_bank.values():
+            with self.keeping_refusals(item), correcting(last):
+                follow_up(last, earlier=[act for _item, part in others for act in part.acts])
+
     def doubt(self, code: str, message: str) -> None:
         self.doubts.setdefault(code, []).append(message)
 
@@ -120,11 +143,16 @@ class OpeningPlan(JointPlan):
         for _item, part in self.parts:
             acts = [part.bank.code, *(act.to_json() for act in part.acts)]
             figures.update(json.dumps(acts, sort_keys=True).encode())
+        every = (act for part in self.bank_plans for act in part.acts)
+        paid = (x for x in every if TRAITS[x.action].paid_on in (PaidOn.COLLATERAL, PaidOn.HOLDING))
         inputs = OpeningFileInputs(
             file_name=self.asked.file,
             count=len(self.parts),
             deals=tuple(self.deal_totals),
             sanctions=tuple(self.sanction_totals),
+            holdings=self.holding_totals,
+            payments=total(amount_of(x.as_event(on=self.on)) for x in paid),
+            as_of=None if self.counts_from == self.on else self.counts_from,
             fingerprint=figures.hexdigest(),
         )
         return Act(action=self.action, typed_inputs=inputs)
@@ -138,7 +166,7 @@ class OpeningPlan(JointPlan):
 
 
 def _listed(part: Plan) -> dict[str, Any]:
-    act = part.acts[0]
+    act = part.acts[part.main_act]
     if not (deal := act.deal):
         return {"bank": part.bank.code, "note": act.note, **act.inputs}
     names = (

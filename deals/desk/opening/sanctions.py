@@ -1,11 +1,11 @@
 """Planning the arrears, reprimands and suspensions that a desk starts with."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
@@ -16,12 +16,17 @@ from deals.core.progress import Progress
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import StatedSanction, check_texts, checked
+from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.plans import OpeningPlan
-from deals.desk.repos.sanctions import period
+from deals.desk.repos.sanctions import period, with_the_opening_book
 from deals.desk.repos.stated import reading
+from deals.ledger.chart import EntryKind
+from deals.ledger.days import first_day
+from deals.ledger.models import Entry
 from deals.models import Action, Event, Reprimand, Suspension
-from deals.models.inputs import OpeningSanctionInputs, SanctionsTotal
+from deals.models.inputs import OPENING_SANCTIONS, OpeningSanctionInputs, SanctionsTotal
+from deals.queries.facts import facts_of
 from deals.queries.sanctions import answering_suspensions, counted_once
 from deals.reference.models import Bank
 
@@ -37,8 +42,9 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
     if len(items) > MAX_SANCTIONS:
         message = _("One file brings in at most %(most)s sanctions. Split it.")
         raise Refusal("too_many_sanctions", message, most=formats.number(MAX_SANCTIONS))
-    earlier, listed = _earlier(plan), Counter[Key]()
+    (earlier, taken_back), listed = _earlier(plan), Counter[Key]()
     by_bank: dict[Bank, _BanksSanctions] = {}
+    last_parts: dict[Bank, Plan] = {}
     # A bank's reprimands come before its suspensions, which may rest on them.
     in_order = sorted(items, key=lambda x: (*_key(x)[:3], x.amount or ZERO, x.note))
     for done, stated in enumerate(in_order, start=1):
@@ -52,40 +58,74 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
             if listed[key] <= len(earlier[key]):
                 plan.skipped.append((stated, earlier[key][listed[key] - 1]))
             else:
-                by_bank[bank] = by_bank.get(bank) or _BanksSanctions(plan, bank)
-                by_bank[bank].add(stated)
+                part = plan.books.plan_for(bank)
+                if bank not in by_bank:
+                    by_bank[bank] = _BanksSanctions(part, plan.doubt, counts_from=plan.counts_from)
+                by_bank[bank].add(part, stated)
+                plan.add(stated, part)
+                last_parts[bank] = part
+                if key in taken_back:
+                    plan.doubt("taken_back", _taken_back(bank, stated))
         progress(done)
-    for of_bank in by_bank.values():
-        of_bank.doubt_the_count()
+    for bank, part in last_parts.items():
+        by_bank[bank].count_again(part, reason=plan.asked.file or plan.action.value)
+        plan.notes += part.notes
     plan.sanction_totals = [x.total for x in by_bank.values() if x.added]
     plan.worth = min(total(x.arrears for x in plan.sanction_totals), MAX_AMOUNT)
+
+
+def replace_sanction(
+    plan: Plan, stated: StatedSanction, *, reason: str, wrong: Reprimand | Suspension | None = None
+) -> None:
+    """Bring in one sanction, in the place of one that the same request takes back."""
+    check_texts(stated)
+    _check(stated, on=plan.on)
+    plan.market = Market(since=date.min)
+    own = _BanksSanctions(
+        plan, lambda _code, text: plan.warnings.append(text), counts_from=first_day(), wrong=wrong
+    )
+    own.add(plan, stated)
+    own.count_again(plan, reason=reason)
 
 
 def _key(stated: StatedSanction) -> Key:
     return stated.bank.strip().upper(), stated.kind, stated.date, stated.amount or None
 
 
-def _earlier(plan: OpeningPlan) -> defaultdict[Key, list[str]]:
-    """Give the reason to skip each sanction that has come in before, or waits to."""
+def _earlier(plan: OpeningPlan) -> tuple[defaultdict[Key, list[str]], set[Key]]:
+    """Give the reason to skip each sanction that is in or waits, and those that were taken back."""
     found: defaultdict[Key, list[str]] = defaultdict(list)
-    if plan.approving:  # A request holds only what was new, and no later request repeats it.
-        return found
-    events = Event.objects.filter(action=Action.OPENING_SANCTION)
-    gone = [x.brought_in_by_id for x in _undone()]
-    for event in events.exclude(pk__in=gone).select_related("bank"):
+    gone, taken_back = _gone(), set()
+    for event in Event.objects.filter(action=Action.OPENING_SANCTION).select_related("bank"):
         assert event.bank
         was = event.inputs_as(OpeningSanctionInputs)
         key = (event.bank.code, was.sanction, was.start_date, was.amount)
-        found[key].append(_("It was brought in before."))
-    for request, stated in plan.waiting():
+        if event.pk in gone:
+            taken_back.add(key)
+        elif not plan.approving:  # A request holds only what was new, and no later one repeats it.
+            found[key].append(_("It was brought in before."))
+    for request, stated in () if plan.approving else plan.waiting():
         found[_key(stated)].append(_("It waits in request %(request)s.") % {"request": request})
-    return found
+    return found, taken_back
 
 
-def _undone() -> QuerySet[Suspension]:
-    """Select the opening book's suspensions that were undone, and that no recount brought back."""
-    brought = Suspension.ever.exclude(brought_in_by=None)
-    return brought.exclude(brought_in_by__in=brought.filter(undone_by=None).values("brought_in_by"))
+def _gone() -> set[int | None]:
+    """Return the events whose arrears were reversed, reprimand lifted or suspension undone."""
+    suspensions = Suspension.ever.exclude(brought_in_by=None).values_list(
+        "brought_in_by", flat=True
+    )
+    reprimands = Reprimand.ever.exclude(lifted_by=None).values_list("brought_in_by", flat=True)
+    events = Event.objects.filter(action=Action.OPENING_SANCTION).values("pk")
+    entries = Entry.objects.filter(event_number__in=events, kind=EntryKind.OPENING)
+    reversed_arrears = entries.exclude(reversal=None).values_list("event_number", flat=True)
+    # A recount can bring an undone suspension back, as another row of the same event.
+    return {*suspensions, *reprimands, *reversed_arrears} - {*suspensions.filter(undone_by=None)}
+
+
+def _taken_back(bank: Bank, stated: StatedSanction) -> str:
+    message = _("%(bank)s, %(kind)s of %(date)s: this was taken back, and now comes in again.")
+    kind = OPENING_SANCTIONS[stated.kind]
+    return message % {"bank": bank, "kind": kind, "date": formats.day(stated.date)}
 
 
 def _check(stated: StatedSanction, *, on: date) -> None:
@@ -109,14 +149,27 @@ def _check(stated: StatedSanction, *, on: date) -> None:
 
 
 class _BanksSanctions:
-    """This holds one bank's sanctions: the desk's own, and those added by the file so far."""
+    """This holds one bank's sanctions: the desk's own, and those that are added so far."""
 
-    def __init__(self, plan: OpeningPlan, bank: Bank) -> None:
-        self.plan, self.bank = plan, bank
-        self.limit = plan.books.controls.settings.failures_to_suspend
-        self.failures = [x.failed_on for x in counted_once(bank.reprimands.all())]
-        self.suspensions = list(answering_suspensions(bank))
+    def __init__(
+        self,
+        plan: Plan,
+        doubt: Callable[[str, str], None],
+        *,
+        counts_from: date,
+        wrong: Reprimand | Suspension | None = None,
+    ) -> None:
+        self.bank, self.doubt, self.counts_from, self.wrong = plan.bank, doubt, counts_from, wrong
+        self.limit = plan.controls.settings.failures_to_suspend
+        failures = counted_once(x for x in plan.bank.reprimands.all() if x != wrong)
+        suspensions = [x for x in answering_suspensions(plan.bank) if x != wrong]
+        # These two are kept sorted, since a file can hold thousands for one bank.
+        self.failures = [x.failed_on for x in failures]
+        self.restarts = sorted(x.date for x in suspensions)
+        self.by_date = {x.date: x for x in suspensions}
+        self.by_first_date = {x.first_date: x for x in suspensions}
         self.added: list[StatedSanction] = []
+        self.drawn: list[Reprimand | Suspension] = []
 
     @property
     def total(self) -> SanctionsTotal:
@@ -128,15 +181,15 @@ class _BanksSanctions:
             suspensions=kinds["suspension"],
         )
 
-    def add(self, stated: StatedSanction) -> None:
-        part, end_date = self.plan.books.plan_for(self.bank), None
+    def add(self, plan: Plan, stated: StatedSanction) -> None:
         drawn: list[Reprimand | Suspension] = []
+        end_date = None
         if stated.amount:
-            self._enter_arrears(part, stated.amount, stated.note)
+            self._enter_arrears(plan, stated.amount, stated.note)
         elif stated.kind == "reprimand":
             drawn.append(self._reprimand(stated.date))
         else:
-            drawn.append(suspension := self._suspension(stated))
+            drawn.append(suspension := self._suspension(plan, stated))
             end_date = suspension.last_date
         inputs = OpeningSanctionInputs(
             sanction=stated.kind,
@@ -144,82 +197,78 @@ class _BanksSanctions:
             end_date=end_date,
             amount=stated.amount or None,
         )
-        part.conclude(
+        plan.conclude(
             Action.OPENING_SANCTION,
             note=stated.note,
             inputs=inputs,
             sanctions=Sanctions(are_brought_in=True, drawn=drawn),
         )
-        self.plan.add(stated, part)
         self.added.append(stated)
+        self.drawn += drawn
 
-    def doubt_the_count(self) -> None:
-        if (count := self._counted(self.plan.on)) >= self.limit:
+    def count_again(self, plan: Plan, *, reason: str) -> None:
+        """Let the failures that the desk has recorded meanwhile draw what they should have."""
+        if self.drawn:
+            changes = with_the_opening_book(self.bank, self.drawn, wrong=self.wrong)
+            if changes.drawn or changes.undone:
+                inputs = changes.as_inputs()
+                plan.conclude(Action.RECOUNT, note=reason, inputs=inputs, sanctions=changes)
+                plan.notes += (f"{self.bank}: {name}, {x}." for name, x in facts_of(inputs))
+                return
+        if (count := self._counted(plan.on)) >= self.limit:
             message = _(
                 "%(bank)s has %(count)s failures that no suspension has answered. "
                 "None is drawn now, and its next failure draws one."
             )
-            self.plan.doubt("unanswered", message % {"bank": self.bank, "count": count})
+            self.doubt("unanswered", message % {"bank": self.bank, "count": count})
 
-    def _enter_arrears(self, part: Plan, amount: Decimal, note: str) -> None:
-        about = {"bank": self.bank, "amount": formats.money(part.arrears)}
-        if part.arrears and not self.added:
+    def _enter_arrears(self, plan: Plan, amount: Decimal, note: str) -> None:
+        about = {"bank": self.bank, "amount": formats.money(plan.arrears)}
+        is_replacement = plan.is_correction  # Its confirmation shows the net of the two.
+        if plan.arrears and not (self.added or is_replacement):
             message = _("%(bank)s already owes %(amount)s in arrears. This adds to it.")
-            self.plan.doubt("more_arrears", message % about)
-        part.enter(entries.opening_arrears(amount, note))
-        if paid := min(part.giro(), amount):
+            self.doubt("more_arrears", message % about)
+        plan.enter(entries.opening_arrears(amount, note))
+        if (paid := min(plan.giro(), amount)) and not is_replacement:
             message = _("The giro of %(bank)s pays %(amount)s of its arrears at once.")
-            self.plan.doubt("collected", message % (about | {"amount": formats.money(paid)}))
+            self.doubt("collected", message % (about | {"amount": formats.money(paid)}))
 
     def _reprimand(self, day: date) -> Reprimand:
-        if day in self.failures:
+        if self._failures(day, day):
             message = _("%(bank)s has another failure on %(date)s. Each counts by itself.")
-            self.plan.doubt("same_day", message % {"bank": self.bank, "date": formats.day(day)})
-        self.failures.append(day)
+            self.doubt("same_day", message % {"bank": self.bank, "date": formats.day(day)})
+        insort(self.failures, day)
         return Reprimand(bank=self.bank, date=day, failures_to_suspend=self.limit)
 
-    def _suspension(self, stated: StatedSanction) -> Suspension:
-        first, calendar = stated.date, self.plan.books.market.calendars.jakarta
-        last = stated.end_date or suspension_days(first - DAY, calendar)[-1]
-        day = self._drawn_on(first)
-        for other in self.suspensions:
-            if day == other.date or first == other.first_date:
-                message = _("%(bank)s already has the suspension from %(first)s to %(last)s.")
-                with reading("date"):
-                    raise Refusal(
-                        "suspended_already", message % {"bank": self.bank, **period(other)}
-                    )
-        self.suspensions.append(
-            new := Suspension(bank=self.bank, date=day, first_date=first, last_date=last)
-        )
-        self._doubt_suspension(new)
+    def _suspension(self, plan: Plan, stated: StatedSanction) -> Suspension:
+        first = stated.date
+        last = stated.end_date or suspension_days(first - DAY, plan.calendars.jakarta)[-1]
+        day = self._drawn_on(first, today=plan.on)
+        if other := self.by_date.get(day) or self.by_first_date.get(first):
+            message = _("%(bank)s already has the suspension from %(first)s to %(last)s.")
+            with reading("date"):
+                raise Refusal("suspended_already", message % {"bank": self.bank, **period(other)})
+        new = Suspension(bank=self.bank, date=day, first_date=first, last_date=last)
+        self.by_date[day] = self.by_first_date[first] = new
+        insort(self.restarts, day)
         return new
 
-    def _doubt_suspension(self, new: Suspension) -> None:
-        if _undone().filter(bank=self.bank, first_date=new.first_date, last_date=new.last_date):
-            message = _(
-                "The suspension of %(bank)s from %(first)s to %(last)s was struck out, or ended "
-                "with a reprimand that was lifted. This brings it in again."
-            )
-            self.plan.doubt("undone", message % {"bank": self.bank, **period(new)})
-        for own in self.suspensions:
-            if own.pk and not own.brought_in_by_id and own.date - LOOK_BACK <= new.date < own.date:
-                message = _(
-                    "The later suspension of %(bank)s, from %(first)s to %(last)s, stays. "
-                    "If this one answers its failures, strike it out afterwards."
-                )
-                self.plan.doubt("later_suspension", message % {"bank": self.bank, **period(own)})
-
-    def _drawn_on(self, first_date: date) -> date:
+    def _drawn_on(self, first_date: date, *, today: date) -> date:
         """Find the day after which the count of failures starts again.
 
-        That is the day of the failure that reached the limit, just before the suspension. If the
-        file has no such failure, it is the eve of the suspension, or of today if that comes first.
+        That is the day of the failure that reached the limit, just before the suspension. With no
+        such failure, it is the eve of the suspension, or of the day that the file counts from.
         """
-        near = sorted({x for x in self.failures if first_date - LONGEST_LAG <= x <= first_date})
-        eve = min(first_date, self.plan.on) - DAY
+        known_by = self.counts_from if first_date <= self.counts_from + LONGEST_LAG else today
+        near = dict.fromkeys(self._failures(first_date - LONGEST_LAG, min(first_date, known_by)))
+        eve = min(first_date, known_by) - DAY
         return next((day for day in near if self._counted(day) >= self.limit), eve)
 
+    def _failures(self, first: date, last: date) -> list[date]:
+        return self.failures[bisect_left(self.failures, first) : bisect_right(self.failures, last)]
+
     def _counted(self, day: date) -> int:
-        last = max((x.date for x in self.suspensions if x.date <= day), default=None)
-        return counted_failures(self.failures, on=day, last_suspended_on=last)
+        place = bisect_right(self.restarts, day)
+        last = self.restarts[place - 1] if place else None
+        recent = self._failures(last or day - LOOK_BACK, day)
+        return counted_failures(recent, on=day, last_suspended_on=last)

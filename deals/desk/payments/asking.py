@@ -1,7 +1,7 @@
 """The coupons and redemptions that a step or a correction pays, or takes back."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -12,20 +12,22 @@ from django.utils.translation import gettext as _
 from calculations import Security as Schedule
 from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
+from deals.core.addresses import reference_of
 from deals.core.prepared import prepared
-from deals.core.refusal import Refusal
+from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting.instructions import PaymentSettlement
 from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.posting import Poster
 from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
-from deals.models.inputs import SettlementInputs
+from deals.models.inputs import SettlementInputs, TransferInputs
 from deals.models.states import STEPS
 from deals.queries.payments.days import Days
 from deals.queries.payments.differences import compare_payments, is_ahead, is_back_payment
 from deals.queries.payments.dues import Due, Dues
-from deals.queries.payments.holders import NEW_DEAL, Planned
+from deals.queries.payments.holders import Planned, share_of
+from deals.queries.payments.shortages import Shortage, shortage
 from deals.reference import lookups
 
 
@@ -38,32 +40,37 @@ def plan_settlement(plan: Plan, asked: PaymentSettlement) -> None:
     plan.conclude(Action.SETTLE_PAYMENTS, note=asked.reason, inputs=inputs)
 
 
-def follow_up(plan: Plan) -> None:
+def follow_up(plan: Plan, *, earlier: Sequence[Act] = ()) -> None:
     """Add the payments that follow from the plan's acts, for the series that they touch.
 
     A correction is approved, so it settles all that differs from its first day on. Any other step
     posts only the change that it makes itself, and leaves an earlier difference as it was.
+    `earlier` are the bank's acts in other plans that are recorded just before this one.
     """
+    acts = [*earlier, *plan.acts]
     reversed_entries = _reversed_entries(plan) if plan.is_correction else []
     after: defaultdict[str, date] = defaultdict(lambda: plan.on)
-    for series, day in _touched(plan, reversed_entries):
+    for series, day in _touched(plan, acts, reversed_entries):
         after[series] = min(after[series], day)
     if not after:
         return
     securities = [row.details() for row in lookups.securities_by_series(after)]
     days, first_day = Days(plan.on), min(after.values())
-    planned = _planned(plan, reversed_entries)
+    planned = _planned(acts, reversed_entries, on=plan.on)
     dues = Dues(plan.bank.pk, securities, days, after=first_day, planned=planned)
     before = Dues(plan.bank.pk, securities, days, after=first_day)
     main = plan.acts[plan.main_act]
-    poster = Poster(plan, reason=next((act.note for act in plan.acts if act.note), ""))
+    reasons = (act.note for act in (main, *plan.acts) if act.note)
+    poster = Poster(plan, reason=next(reasons, ""), earlier=earlier)
     for security in securities:
+        if short := shortage(dues.holders, security.series, before=before.holders):
+            raise _impossible(plan, short)
         found = [x for x in dues.of(security) if x.is_redemption or x.day > after[security.series]]
         if plan.is_correction:
             amounts = [_unpaid_by(due, plan.on) for due in found]
         else:
-            earlier = {due.key: due for due in before.of(security)}
-            amounts = [_own_change(due, earlier.get(due.key), plan.on) for due in found]
+            stored = {due.key: due for due in before.of(security)}
+            amounts = [_own_change(due, stored.get(due.key), plan.on) for due in found]
         posts = sorted(zip(found, amounts, strict=True), key=lambda x: x[1] < 0)
         for due, amount in posts:
             if amount and amount == due.unpaid:
@@ -73,6 +80,22 @@ def follow_up(plan: Plan) -> None:
         poster.retire(dues, found[-1], paid=found[-1].paid + amounts[-1])
         if main.action != Action.SETTLE_PAYMENTS:
             _note_move(plan, security, total(x for due, x in posts if not due.desks_deal))
+
+
+def _impossible(plan: Plan, short: Shortage) -> Refusal:
+    message = _("On %(date)s, %(bank)s would be short of %(nominal)s of %(series)s.")
+    deals = _("It had that series under repo in %(deals)s.") if short.deals else ""
+    way_out = _("If it held more, deposit that as of that day. If not, correct what is wrong.")
+    return Refusal(
+        "insufficient_holding",
+        " ".join(filter(None, (message, deals, way_out))),
+        date=formats.day(short.day),
+        bank=plan.bank,
+        nominal=formats.nominal(short.nominal),
+        series=short.series,
+        deals=formats.some([reference_of(number) for number in short.deals]),
+        shortfall=Shortfall(short.series, short.nominal, short.day),
+    )
 
 
 def _unpaid_by(due: Due, today: date) -> Decimal:
@@ -98,16 +121,22 @@ def _note_move(plan: Plan, security: Schedule, net: Decimal) -> None:
         plan.notes.append(message % {"series": security.series, "amount": formats.money(net)})
 
 
-def _touched(plan: Plan, reversed_entries: list[Entry]) -> Iterator[tuple[str, date]]:
-    """Yield each series whose holder the plan may change, with the day after which it may."""
-    for act in plan.acts:
-        if isinstance(act.typed_inputs, SettlementInputs):
-            yield from ((x.series, date.min) for x in act.typed_inputs.differences)
-        elif act.deal and act.action in (*STEPS, Action.RESALE):
-            yield from _touched_by(act, act.deal, plan)
+def _touched(
+    plan: Plan, acts: list[Act], reversed_entries: list[Entry]
+) -> Iterator[tuple[str, date]]:
+    """Yield each series whose holder the acts may change, with the day after which they may."""
+    for act in acts:
+        match act.typed_inputs:
+            case SettlementInputs(differences=differences):
+                yield from ((x.series, date.min) for x in differences)
+            case TransferInputs(asset=asset, as_of=date() as day) if asset not in CURRENCIES:
+                yield asset, day
+            case _ if act.deal and act.action in (*STEPS, Action.RESALE):
+                yield from _touched_by(act, act.deal, plan)
     for entry in reversed_entries:
-        assets = {line.account.asset for line in lines_of(entry.pk)}
-        yield from ((series, entry.date) for series in sorted(assets - set(CURRENCIES)))
+        if assets := {line.account.asset for line in lines_of(entry.pk)} - set(CURRENCIES):
+            day = Event.objects.get(pk=entry.event_number or 0).as_of
+            yield from ((series, day) for series in sorted(assets))
 
 
 def _touched_by(act: Act, deal: Deal, plan: Plan) -> Iterator[tuple[str, date]]:
@@ -129,14 +158,13 @@ def _entries(ids: list[int]) -> QuerySet[Entry]:
     return Entry.objects.filter(pk__in=ids)
 
 
-def _planned(plan: Plan, reversed_entries: list[Entry]) -> Planned:
+def _planned(acts: list[Act], reversed_entries: list[Entry], *, on: date) -> Planned:
     events: list[Event] = []
     moved: dict[int, Deal] = {}
-    for act in plan.acts:
-        events.append(event := act.as_event(on=plan.on))
+    for act in acts:
+        events.append(event := act.as_event(on=on))
         if act.deal:
-            event.deal_id = act.deal.pk
-            deal = moved.setdefault(act.deal.pk or NEW_DEAL, copy(act.deal))
+            deal = moved.setdefault(share_of(act.deal), copy(act.deal))
             if deal.place(event):
                 deal.follow(event)
-    return Planned(events, list(moved.values()), reversed_entries)
+    return Planned(events, moved, reversed_entries)

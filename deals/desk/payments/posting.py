@@ -1,28 +1,29 @@
 """Adding to a plan the acts that pay a coupon or a redemption, or reverse one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
 from calculations import Step
-from calculations.money import ZERO, total
+from calculations.money import IDR, ZERO, total
 from calculations.quotes import amount_figures
 from calculations.redemption import gain_on
 from calculations.working import formula, money
 from deals.desk.drafting import entries
-from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.plans import Act, Plan
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal, Event
 from deals.models.inputs import PaymentInputs, ReversalInputs
 from deals.queries.payments.dues import Due, Dues, amount_of
-from deals.queries.payments.holders import NEW_DEAL, Share
+from deals.queries.payments.holders import Share, share_of
 from deals.queries.steps import unreversed_entries
 
 
 class Poster:
-    def __init__(self, plan: Plan, *, reason: str = "") -> None:
+    def __init__(self, plan: Plan, *, reason: str = "", earlier: Sequence[Act] = ()) -> None:
         self.plan, self.reason = plan, reason
         # A deal that the plan moves must be that very object, or its event gets a stale state.
-        self._deals = {act.deal.pk or NEW_DEAL: act.deal for act in plan.acts if act.deal}
+        self._deals = {share_of(x.deal): x.deal for x in (*earlier, *plan.acts) if x.deal}
 
     def settle(self, due: Due) -> None:
         """Leave each share paid what it is owed. The credits go first, to meet the debits."""
@@ -94,12 +95,13 @@ class Poster:
         for event in reversed(payments):
             posted = self.plan.not_yet_reversed(unreversed_entries(event))
             mirrors = [entries.reversal(entry, self.reason) for entry in posted]
-            for mirror in mirrors:
+            # The bank's nominal comes back through `retire`, as far as it should.
+            for mirror in (x for x in mirrors if is_desks or x.lines[0].asset == IDR):
                 self.plan.enter(mirror)
             inputs = replace(ReversalInputs.read(event.inputs), takes_back=(event.pk,))
             deal = self._deal(event.deal_id)
             self.plan.conclude(Action.REVERSAL, deal=deal, note=self.reason, inputs=inputs)
-            if is_desks or any(x.asset == inputs.series for each in mirrors for x in each.lines):
+            if is_desks:
                 self.plan.bring_forward()  # The correction may need the securities that come back.
 
     def _deal(self, share: Share) -> Deal | None:

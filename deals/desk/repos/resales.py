@@ -1,6 +1,7 @@
 """Planning the resale of securities that the desk bought in an outright sale."""
 
 from dataclasses import replace
+from datetime import date
 
 from django.utils.translation import gettext as _
 
@@ -14,9 +15,10 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import Resale, checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import EntryKind
+from deals.ledger.days import require_desks_day
 from deals.models import Action, Deal
 from deals.models.inputs import ResaleInputs
-from deals.queries.portfolio import Bought, bought
+from deals.queries.portfolio import Bought, sold_in
 from deals.reference import lookups
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 
@@ -24,37 +26,46 @@ from deals.reference.models.rates import PLAUSIBLE_PRICE
 def plan_resale(plan: Plan, deal: Deal, resale: Resale) -> None:
     checked(validators.whole_units, resale.nominal)
     checked(PLAUSIBLE_PRICE, resale.price)
-    nominal, held = total([resale.nominal]), _held(deal, canonical_series(resale.series))
-    security = held.lot.security
-    if nominal > held.nominal:
+    nominal, held = total([resale.nominal]), _held(plan, deal, canonical_series(resale.series))
+    security, day = held.lot.security, resale.as_of or plan.on
+    require_desks_day(day)
+    if day < held.bought_on:
+        message = _("The desk did not buy %(series)s until %(date)s.")
+        raise Refusal("not_held", message, series=security, date=formats.day(held.bought_on))
+    # What was redeemed since the resale's day comes back, when its payments are put right.
+    unsold = held.unsold_before(date.max) if plan.is_correction else held.nominal
+    if nominal > unsold:
         message = _("The desk holds %(held)s of %(series)s from %(deal)s, and can resell no more.")
-        most = formats.nominal(held.nominal)
+        most = formats.nominal(unsold)
         raise Refusal("insufficient_holding", message, held=most, series=security, deal=deal)
-    if security.maturity_date <= plan.on:
+    if security.maturity_date <= day:
         message = _("%(series)s has matured. The next close redeems it.")
         raise Refusal("security_matured", message, series=security)
-    latest = lookups.latest_prices([security.pk], on=plan.on).get(security.pk)
+    latest = lookups.latest_prices([security.pk], on=day).get(security.pk)
     if latest and abs(latest.price - resale.price) > plan.controls.settings.largest_move:
         message = _("%(price)s is far from the latest price on file, %(latest)s.")
         prices = {"price": formats.percent(resale.price), "latest": formats.percent(latest.price)}
         plan.warnings.append(message % prices)
-    *accrual, proceeds = held.value_of(nominal, resale.price, on=plan.on)
-    outcome = gain_on(proceeds, cost := share_of(held.cost, nominal, held.nominal))
+    *accrual, proceeds = held.value_of(nominal, resale.price, on=day)
+    outcome = gain_on(proceeds, cost := share_of(held.unsold_cost, nominal, unsold))
     amounts = {"proceeds": proceeds.amount, "cost": cost}
     entry = entries.disposal(EntryKind.RESALE, security.series, nominal, **amounts)
     plan.enter(replace(entry, note=resale.note))
     plan.conclude(
         Action.RESALE,
         deal=deal,
-        note=resale.note,
-        inputs=ResaleInputs(series=security.series, nominal=nominal, price=resale.price),
+        note=resale.reason or resale.note,
+        inputs=ResaleInputs(
+            series=security.series, nominal=nominal, price=resale.price, as_of=plan.as_of(day)
+        ),
         figures=amount_figures(**{step.name: step.amount for step in outcome}),
         working=[*accrual, *outcome],
     )
 
 
-def _held(deal: Deal, series: str) -> Bought:
-    for held in bought(lot for lot in deal.lots if lot.series == series):
-        return held
+def _held(plan: Plan, deal: Deal, series: str) -> Bought:
+    for held in sold_in([deal.pk], planned=[act.as_event(on=plan.on) for act in plan.acts]):
+        if held.lot.series == series and held.is_the_desks:
+            return held
     message = _("The desk holds no %(series)s from %(deal)s. The portfolio lists what it holds.")
     raise Refusal("not_held", message, series=series, deal=deal)

@@ -61,6 +61,27 @@ def without_suspension(wrong: Suspension) -> Sanctions:
     return Sanctions(drawn=drawn, undone=undone)
 
 
+def with_the_opening_book(
+    bank: Bank, added: Sequence[Reprimand | Suspension], *, wrong: Reprimand | Suspension | None
+) -> Sanctions:
+    """Count the desk's own failures again, as if these had been in the opening book all along.
+
+    `wrong` came with that book, and they take its place. The book's suspensions all stand.
+    """
+    changed = [*added, *([wrong] if wrong else [])]
+    since = min(x.date for x in changed)
+    if not bank.reprimands.filter(date__gte=since).exclude(deal=None).exists():
+        return Sanctions()
+    failures = [
+        x for x in (*_recent(bank, since), *added) if isinstance(x, Reprimand) and x != wrong
+    ]
+    brought = answering_suspensions(bank).exclude(brought_in_by=None)
+    standing = [x for x in (*brought, *added) if isinstance(x, Suspension) and x != wrong]
+    striking = wrong if isinstance(wrong, Suspension) else None
+    drawn, undone = _recount(bank, failures, since=since, striking=striking, standing=standing)
+    return Sanctions(drawn=drawn, undone=undone)
+
+
 def open_to_striking(bank: Bank) -> list[Suspension]:
     """List the suspensions that can be struck out, latest first, even if over or lifted.
 
@@ -96,29 +117,39 @@ def _recent(bank: Bank, day: date) -> list[Reprimand]:
 
 
 def _recount(
-    bank: Bank, failures: list[Reprimand], *, since: date, striking: Suspension | None = None
+    bank: Bank,
+    failures: list[Reprimand],
+    *,
+    since: date,
+    striking: Suspension | None = None,
+    standing: Sequence[Suspension] = (),
 ) -> tuple[list[Suspension], list[Suspension]]:
     """Count these failures again from `since`. Return the suspensions to add and those to undo.
 
     Say three failures suspend a bank, and it failed on 1, 8, 15 and 22 June, so it was suspended
     for the 15th. Without the failure of the 8th, a suspension for the 22nd is added and that for
-    the 15th is undone.
+    the 15th is undone. Those that are `standing` stay, whatever the count.
     """
     answering = answering_suspensions(bank).filter(date__gte=since - LOOK_BACK)
     recent = [each for each in answering if each != striking]
-    later = {each.date: each for each in recent if each.date >= since}
-    limit = DeskSettings.load().failures_to_suspend
-    # The count starts again after a suspension that stands by itself, so nothing later changes.
-    until = min((day for day, x in later.items() if _stands_alone(x, recent)), default=date.max)
-    later = {day: each for day, each in later.items() if day < until}
-    failures = [each for each in counted_once(failures) if each.failed_on < until]
-    due = list(
-        suspending_failures(
-            [(each.failed_on, _limit_of(each, striking, usual=limit)) for each in failures],
+    fixed = {x.date for x in standing}
+    later = {x.date: x for x in recent if x.date >= since and x.date not in fixed}
+    fixed |= {day for day, each in later.items() if _stands_alone(each, recent)}
+    later = {day: each for day, each in later.items() if day not in fixed}
+    limit, failures = DeskSettings.load().failures_to_suspend, counted_once(failures)
+    limits = [(each.failed_on, _limit_of(each, striking, usual=limit)) for each in failures]
+    before = max((x.date for x in (*recent, *standing) if x.date < since), default=None)
+    # The count starts again after each suspension that stands by itself.
+    restarts = sorted(day for day in fixed if day >= since)
+    due = [
+        day
+        for last, until in zip([before, *restarts], [*restarts, date.max], strict=True)
+        for day in suspending_failures(
+            [x for x in limits if (last or date.min) < x[0] < until],
             since=since,
-            last_suspended_on=next((each.date for each in recent if each.date < since), None),
+            last_suspended_on=last,
         )
-    )
+    ]
     last_to_fail = {each.failed_on: each for each in failures}
     drawn = [_suspension(last_to_fail[day], striking) for day in due if day not in later]
     return drawn, [each for day, each in later.items() if day not in due]
@@ -134,7 +165,7 @@ def _drawn_before(failure: Reprimand, striking: Suspension | None) -> Suspension
 
 def _limit_of(failure: Reprimand, striking: Suspension | None, *, usual: int) -> int:
     """A reprimand from the opening book counts, but draws no suspension that the book lacked."""
-    if failure.brought_in_by_id and not _drawn_before(failure, striking):
+    if not failure.deal_id and not (failure.pk and _drawn_before(failure, striking)):
         return sys.maxsize
     return failure.failures_to_suspend or usual
 

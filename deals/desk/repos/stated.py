@@ -83,11 +83,12 @@ def terms_of(facility: str, trade_date: date) -> FacilityTerms:
 
 
 def price_stated(
-    plan: Plan, terms: FacilityTerms, stated: StatedDeal, *, brought_in_on: date | None
+    plan: Plan, terms: FacilityTerms, stated: StatedDeal, *, counts_from: date | None
 ) -> Priced:
     """Work out the deal's legs. It was agreed already, so a breach of the rules is only a doubt.
 
-    Its first leg counts as paid elsewhere if its value date is before `brought_in_on`.
+    If its value date has passed, it was paid elsewhere, and counts from `counts_from` or from that
+    date, whichever is later. Without `counts_from`, the desk pays it whatever its dates.
     """
     check_texts(stated)
     calendar = plan.calendars.jakarta_and(terms.other_calendar)
@@ -102,7 +103,9 @@ def price_stated(
         facility=terms.facility,
         label=stated.reference,
         opening_reference=stated.reference,
-        brought_in_on=brought_in_on if brought_in_on and value_date < brought_in_on else None,
+        brought_in_on=max(counts_from, value_date)
+        if counts_from and value_date < plan.on
+        else None,
         state=State.PROPOSED,
         trade_date=stated.trade_date,
         value_date=value_date,
@@ -306,7 +309,8 @@ def _doubts_of_payment(deal: Deal) -> Iterator[Doubt]:
     if (since := first_entry_date(deal.bank_id)) and since <= deal.value_date:
         message = _(
             "Its first leg, on %(date)s, moves no cash, though the desk has kept the accounts of "
-            "%(bank)s since %(since)s. If the giro here never got that cash, deposit it."
+            "%(bank)s since %(since)s. If the giro here never got that cash, deposit it. If the "
+            "holdings here have its securities too, withdraw them as of that day."
         )
         dates = {"date": formats.day(deal.value_date), "since": formats.day(since)}
         yield Doubt("paid_since", message % {"bank": deal.bank, **dates})

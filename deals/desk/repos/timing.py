@@ -3,7 +3,9 @@
 from datetime import date
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
+from deals.core import formats
 from deals.core.prepared import first, prepared
 from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Event
@@ -51,7 +53,8 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
         if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
             # A first leg can be marked failed on a holiday, which is no day for it to count for.
             return day_due(deal, first_day, on=on)
-    is_overdue = deal.agreed_date < on and (undo or deal.replaces_id or was_left_out(deal))
+    is_late = undo or deal.replaces_id or deal.opening_reference
+    is_overdue = deal.agreed_date < on and (is_late or was_left_out(deal))
     return day_due(deal, deal.agreed_date, on=on) if is_overdue else on
 
 
@@ -73,3 +76,20 @@ def day_due(deal: Deal, agreed: date, *, on: date) -> date:
     if agreed >= on:
         return on
     return min(on, deal.calendar(Calendars(since=agreed)).roll_forward(agreed))
+
+
+def overdue_notes(deal: Deal, *, is_paid: bool, on: date) -> list[str]:
+    """Say so if a deal that is booked late has a leg whose day has passed."""
+    if (due := day_due(deal, deal.maturity_date if is_paid else deal.value_date, on=on)) == on:
+        return []
+    if is_paid:
+        message = _(
+            "Its second leg was due on %(date)s. Settle it or sell the securities before the "
+            "close. Either counts as of that day, at no extra fee."
+        )
+    else:
+        message = _(
+            "Its first leg was due on %(date)s, and is not paid by this. Settle it or mark it "
+            "failed before the close. Either counts as of that day."
+        )
+    return [message % {"date": formats.day(due)}]

@@ -12,7 +12,7 @@ from calculations.money import ZERO
 from calculations.penalties import penalty_for
 from calculations.quotes import Figures, amount_figures, sale_figures
 from deals.core import formats
-from deals.core.refusal import Refusal
+from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import Transition, require_reason
@@ -248,5 +248,5 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
         held=formats.money(held, deal.currency),
         due=formats.money(due, deal.currency),
         short=formats.money(short, deal.currency),
-        shortfall=(deal.currency, short),
+        shortfall=Shortfall(deal.currency, short),
     )

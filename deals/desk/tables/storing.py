@@ -6,6 +6,7 @@ from django.db import IntegrityError
 from django.utils.translation import gettext as _
 from simple_history.utils import bulk_create_with_history, get_history_manager_for_model
 
+from deals.core.database import last_id
 from deals.core.progress import Progress, unwatched
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
@@ -95,6 +96,7 @@ def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
 def _flag(plan: TablePlan, by: User | None) -> None:
     flags = {(use.deal_number, use.cause, _what_changed(use.was, use.now)) for use in plan.flags}
     deals = Deal.objects.only("state").in_bulk([number for number, *_rest in flags])
+    last_event = last_id(Event) if flags else 0
     Review.objects.bulk_create(
         (
             Review(
@@ -104,6 +106,7 @@ def _flag(plan: TablePlan, by: User | None) -> None:
                 reviewer=by,
                 cause=cause,
                 note=note,
+                last_event=last_event,
             )
             for number, cause, note in sorted(flags)
         ),

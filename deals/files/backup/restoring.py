@@ -94,6 +94,7 @@ def _drop_tables() -> None:
 
 def _load(source: IO[bytes], apps: Apps) -> None:
     try:
+        connection.check_constraints()  # It also defers them again, after a migration.
         for heading, rows in archive.read(source):
             tables.load(apps.get_model(heading.model), heading, rows)
         connection.check_constraints()

@@ -6,7 +6,6 @@ from typing import Any
 from django.core.management import CommandError
 
 from deals import desk
-from deals.core import formats
 from deals.core.dates import DateOrder
 from deals.desk.tables.makers import roles_that_fill
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
@@ -27,7 +26,7 @@ from deals.management.reading import (
     user_in_role,
 )
 from deals.models.inputs import OpeningFileInputs
-from deals.queries.opening import in_words
+from deals.queries.opening import in_words, since_then
 from deals.reference.models import CalendarName
 from deals.staff.models import Role, User
 
@@ -44,7 +43,11 @@ class Command(DeskCommand):
         add("table", metavar="TABLE", choices=NAMES, help=", ".join(NAMES))
         add("file", metavar="FILE", help="- for standard input")
         add("--user", metavar="NAME", help="who asks; without one, a table is stored at once")
-        add("--date", type=iso_date, help="for rows that state none")
+        add(
+            "--date",
+            type=iso_date,
+            help="for rows that state none; opening rows count from it",
+        )
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
         add("--date-order", type=DateOrder, choices=list(DateOrder))
@@ -81,12 +84,11 @@ class Command(DeskCommand):
     def _holdings(self, file: TableFile, stated: Options, *, by: User | None) -> None:
         self._report(plan := plan_holdings(file, stated))
         if by:
-            plan, waiting = deposit_holdings(file, stated, by=by, accepted=self.accepted)
+            plan, request = deposit_holdings(file, stated, by=by, accepted=self.accepted)
             self._refuse_problems(plan)
-            done = f"{len(plan.deposits) - len(waiting):,} deposited, {len(waiting):,} waiting"
-            self.stdout.write(
-                f"{done} for a supervisor{': ' * bool(waiting)}{formats.some(waiting)}."
-            )
+            waiting = len(plan.waiting)
+            done = f"{len(plan.deposits) - waiting:,} deposited, {waiting:,} waiting"
+            self.stdout.write(f"{done} for a supervisor{f': {request}' if request else ''}.")
             return
         rows = [f"Row {n}: {x.bank}, {x.asset}, {x.amount:f}" for n, x in plan.deposits.items()]
         self._write(self._listed(rows))
@@ -108,7 +110,8 @@ class Command(DeskCommand):
         if not (plan := found.plan) or not plan.parts:
             self.stdout.write("There is nothing new to bring in.")
             return
-        totals = in_words(OpeningFileInputs.read(plan.act.inputs))
+        inputs = OpeningFileInputs.read(plan.act.inputs)
+        totals = f"{in_words(inputs)} {since_then(inputs)}".strip()
         if not by:
             self.stdout.write(f"{totals} Dry run: nothing was stored.")
             return

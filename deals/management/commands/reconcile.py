@@ -66,6 +66,13 @@ class Command(DeskCommand):
         )
         if handled := sum(item.status in (Status.BOOKED, Status.WAITING) for item in items):
             self.remark(f"Already booked, or waiting for a supervisor: {handled:,}.")
+        self.note(
+            *(
+                f"{x.difference}: {x.to_book:f} is left to book, after what was put right since."
+                for x in items
+                if x.can_be_booked and x.to_book != x.difference.amount
+            )
+        )
         self._print(item.difference for item in items)
         if items:
             sys.exit(HAS_DIFFERENCES)

@@ -4,10 +4,11 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet, Subquery
+from django.db.models import QuerySet
 
 from calculations import Security as Schedule
 from deals.core.prepared import first, prepared
+from deals.ledger.days import first_day
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Event
 from deals.models.inputs import CloseInputs
@@ -43,7 +44,7 @@ class Days:
 
     @cached_property
     def first_day(self) -> date:
-        return _first_day()[0]
+        return first_day()
 
     @cached_property
     def moved(self) -> dict[str, set[tuple[date, bool]]]:
@@ -51,10 +52,11 @@ class Days:
 
         Each is a date, and whether it is the redemption.
         """
+        last = _opening(self.today)[0].last_version_of(Security)
         return {
             now.series: moved
-            for now in _edited_on(self.today)
-            if (then := first(_as_the_day_opened(now.pk, self.today)))
+            for now in _edited_after(last)
+            if (then := first(_version(now.pk, last)))
             if (moved := _moved_back(then.instance.details(), now.details(), self.today))
         }
 
@@ -69,24 +71,20 @@ def _close_before(day: date) -> QuerySet[Event]:
 
 
 @prepared
-def _first_day() -> QuerySet[BusinessDay, date]:
-    return BusinessDay.objects.order_by("date").values_list("date", flat=True)[:1]
-
-
-def _opening_time(day: date) -> Subquery:
-    return Subquery(BusinessDay.objects.filter(date=day).values("opened_at"))
+def _opening(today: date) -> QuerySet[BusinessDay]:
+    return BusinessDay.objects.filter(date__lte=today).order_by("-date")[:1]
 
 
 @prepared
-def _edited_on(today: date) -> QuerySet[Security]:
-    edited = Security.history.filter(history_date__gt=_opening_time(today), history_type="~")
+def _edited_after(version: int) -> QuerySet[Security]:
+    edited = Security.history.filter(history_id__gt=version, history_type="~")
     return Security.objects.filter(pk__in=edited.values("id"))
 
 
 @prepared
-def _as_the_day_opened(security_id: int, today: date) -> QuerySet[Any]:
+def _version(security_id: int, last: int) -> QuerySet[Any]:
     versions: QuerySet[Any] = Security.history.filter(id=security_id)
-    return versions.filter(history_date__lte=_opening_time(today))[:1]
+    return versions.filter(history_id__lte=last)[:1]
 
 
 def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:

@@ -21,6 +21,7 @@ from deals.models import Event, WatchedSeries
 from deals.models.inputs import PaymentDifference
 from deals.queries.payments.days import Days
 from deals.queries.payments.dues import Due, Dues
+from deals.queries.payments.holders import Holders
 from deals.queries.portfolio import COLLECTING, sold_lots
 from deals.reference.models import Bank, Security
 
@@ -104,6 +105,7 @@ class PaymentComparison:
     differences: list[PaymentDifference]
     unsettled: set[str]
     """These series cannot be judged until a close has passed them."""
+    holders: Holders
 
 
 def compare_payments(
@@ -112,7 +114,7 @@ def compare_payments(
     """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
     securities = _series_of(bank_id, only=only)
     dues = Dues(bank_id, securities, days)
-    book, found = balances.book(bank_id), PaymentComparison([], set())
+    book, found = balances.book(bank_id), PaymentComparison([], set(), dues.holders)
     for security in securities:
         *others, banks = dues.of(security)
         nominals = {banks.key: dues.to_retire(banks, book, paid=banks.owed)}

@@ -1,14 +1,15 @@
 """Who held a series on a date, as one bank's history now stands."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce
 
 from calculations import Security
@@ -17,17 +18,15 @@ from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
+from deals.models.inputs import TransferInputs
 from deals.queries.payments.days import Days
 from deals.queries.portfolio import Bought, sold_in
 
 Share = int | None
 """A share is the id of the deal that a nominal is in, or None for a holding outside any repo."""
-NEW_DEAL = 0
-"""This is the share of a deal that is only planned, and so has no id."""
 TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
 """Securities enter and leave the desk's custody by these kinds of entry."""
 _OF_DEAL = (
-    "pk",
     "rolled_from_id",
     "value_date",
     "brought_in_on",
@@ -43,12 +42,17 @@ class Planned:
     """This is what a plan would add to the bank's history."""
 
     events: Sequence[Event] = ()
-    deals: Sequence[Deal] = ()
-    """These are copies of the deals that the plan moves, as it would leave them."""
+    deals: Mapping[int, Deal] = field(default_factory=dict)
+    """These are copies of the deals that the plan moves, as it would leave them, by share."""
     reversed_entries: Sequence[Entry] = ()
 
 
 NOTHING_PLANNED = Planned()
+
+
+def share_of(deal: Deal) -> int:
+    """A deal that is only planned has no id yet, so it gets a negative one of its own."""
+    return deal.pk or -id(deal)
 
 
 class Spell(NamedTuple):
@@ -60,7 +64,7 @@ class Spell(NamedTuple):
     deal: int
     rolled_from: int | None
     first_day: date
-    """This is the value date, or the day of bringing in, as earlier coupons were paid elsewhere."""
+    """This is the value date, or the day that a deal from the opening book counts from."""
     last_day: date
     nominal: Decimal
     carried: Decimal
@@ -129,7 +133,7 @@ class Holders:
         return found
 
     def _under_repo(self, series: str, day: date) -> dict[Share, Decimal]:
-        running = {x.deal: x for x in self._spells[series] if x.first_day < day <= x.last_day}
+        running = {x.deal: x for x in self.spells[series] if x.first_day < day <= x.last_day}
         # What a rollover carries is counted under the deal before it, while that still runs.
         return {
             x.deal: x.nominal - (x.carried if x.rolled_from in running else ZERO)
@@ -137,39 +141,43 @@ class Holders:
         }
 
     def _deposited(self, series: str, *, before: date) -> Decimal:
-        return total(nominal for day, nominal in self._transfers[series] if day < before)
+        return total(nominal for day, nominal in self.transfers[series] if day < before)
 
     @cached_property
-    def _transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
+    def transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
+        """Return, by series, each nominal that came or went, with the day that it counts for."""
         going = {entry.pk for entry in self.planned.reversed_entries}
         found = defaultdict(list)
-        for entry, reversal, series, day, amount in _transfers(self.bank_id, self.series):
+        for entry, reversal, series, day, as_of, amount in _transfers(self.bank_id, self.series):
             if not reversal and entry not in going:
-                found[series].append((day, -amount))
-        for deal in self.planned.deals:
+                found[series].append((date.fromisoformat(as_of) if as_of else day, -amount))
+        for event in self.planned.events:
+            if isinstance(moved := event.typed_inputs, TransferInputs):
+                sign = 1 if event.action == Action.DEPOSIT else -1
+                found[moved.asset].append((event.as_of, sign * moved.amount))
+        for deal in self.planned.deals.values():
             for lot in deal.lots:
                 if deal.brought_in_on and not deal.pk:
                     found[lot.series].append((deal.brought_in_on, lot.nominal))
         return found
 
     @cached_property
-    def _spells(self) -> defaultdict[str, list[Spell]]:
+    def spells(self) -> defaultdict[str, list[Spell]]:
         if self.since == date.min:
             stored = _all_lots(self.bank_id, self.series)
         else:
             stored = _recent_lots(self.bank_id, self.series, self.since)
-        moved = {deal.pk for deal in self.planned.deals}
-        rows = [row for row in stored if row[0] not in moved]
+        rows = [row for row in stored if row[0] not in self.planned.deals]
         rows += [
-            (*(getattr(deal, x) for x in _OF_DEAL), *(getattr(lot, x) for x in _OF_LOT))
-            for deal in self.planned.deals
+            (share, *(getattr(deal, x) for x in _OF_DEAL), *(getattr(lot, x) for x in _OF_LOT))
+            for share, deal in self.planned.deals.items()
             if deal.start_date and deal.ending != Ending.VOIDED
             for lot in deal.lots
         ]
         found = defaultdict(list)
         for pk, rolled_from, starts, came, ended, matures, calendar, series, *nominals in rows:
             days = came or starts, ended or self.days.due_date(matures, calendar)
-            found[series].append(Spell(pk or NEW_DEAL, rolled_from, *days, *nominals))
+            found[series].append(Spell(pk, rolled_from, *days, *nominals))
         return found
 
 
@@ -189,8 +197,11 @@ def _transfers(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
     lines = _lines(bank_id, series, AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
     # A replacement's securities have been here since the first deal was brought in.
     came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
-    dated = lines.annotate(day=Coalesce(Subquery(came), "date"))
-    return dated.values_list("entry", "entry__reversal", "account__asset", "day", "amount")
+    late = Event.objects.filter(pk=OuterRef("entry__event_number"), deal=None).order_by()
+    dated = lines.annotate(
+        day=Coalesce(Subquery(came), "date"), as_of=Subquery(late.values_list(KT("inputs__as_of")))
+    )
+    return dated.values_list("entry", "entry__reversal", "account__asset", "day", "as_of", "amount")
 
 
 @prepared
@@ -208,4 +219,4 @@ def _recent_lots(bank_id: int, series: list[str], since: date) -> QuerySet[Any, 
 def _started_lots(deals: QuerySet[Deal], series: list[str]) -> QuerySet[Any, Any]:
     started = deals.exclude(start_date=None).exclude(ending=Ending.VOIDED)
     lots = Collateral.objects.filter(deal__in=started, series__in=series).order_by()
-    return lots.values_list(*(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)
+    return lots.values_list("deal", *(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)

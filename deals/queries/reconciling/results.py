@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -27,10 +27,11 @@ from deals.models.reconciliations import (
     Position,
     Reconciliation,
 )
-from deals.queries.reconciling.comparing import (
+from deals.queries.reconciling.comparing import OutsideStatement
+from deals.queries.reconciling.desk_side import (
     DeskSide,
-    OutsideStatement,
     can_be_booked,
+    unreversed_bookings,
     usual_account,
 )
 from deals.queries.waiting import inputs_of, waiting_requests
@@ -42,26 +43,22 @@ BY_HAND = (Action.DEPOSIT, Action.WITHDRAWAL, Action.REVERSAL)
 class Status(models.TextChoices):
     OPEN = "open", _("To book or explain")
     WAITING = "waiting", _("Waiting")
-    BOOKED = "booked", _("Booked")
-    GONE = "gone", _("Agrees now")
-    CHANGED = "changed", _("Has changed")
+    BOOKED = "booked", _("Booked or put right")
     REPLACED = "replaced", _("Replaced")
     UNDER_REPO = "under-repo", _("To explain")
-    TOO_OLD = "too-old", _("Too old to book")
+    TOO_OLD = "too-old", _("Out of date")
 
 
-_DEALT_WITH = (Status.WAITING, Status.BOOKED, Status.GONE, Status.REPLACED)
+_DEALT_WITH = (Status.WAITING, Status.BOOKED, Status.REPLACED)
 _WHY_NOT = {
     Status.WAITING: _("%(subject)s: request %(request)s already waits to move it."),
-    Status.BOOKED: _("%(subject)s: this difference is already booked."),
-    Status.GONE: _("%(subject)s: the desk now agrees with the statement."),
-    Status.CHANGED: _("%(subject)s: the difference has changed. Upload a statement again."),
+    Status.BOOKED: _("%(subject)s: nothing is left to book of this difference."),
     Status.REPLACED: _("%(subject)s: a later statement has replaced this one."),
     Status.UNDER_REPO: _(
         "%(subject)s: only a deal moves securities under repo. Explain the difference with a note."
     ),
     Status.TOO_OLD: _(
-        "%(subject)s: only the differences of the open day or the last closed one can be booked."
+        "%(subject)s: the desk has moved on since this statement. Upload a newer one."
     ),
 }
 
@@ -142,29 +139,32 @@ class Outcome:
         return chosen
 
     def _item(self, difference: BalanceDifference) -> Item:
-        position, notes = difference.position, self._notes.get(difference.pk, [])
-        if difference.account == OutsideAccount.UNDER_REPO:
-            if self.is_recent and self._side.balances.get(position, ZERO) == difference.statement:
-                return Item(difference, Status.GONE, notes)
-            is_replaced = self._is_replaced(difference)
-            return Item(difference, Status.REPLACED if is_replaced else Status.UNDER_REPO, notes)
-        if (position, difference.statement) in self._booked_since:
-            return Item(difference, Status.BOOKED, notes)
-        as_found = difference.amount - difference.booked_before
-        if not self.is_recent:
-            return Item(difference, Status.TOO_OLD if as_found else Status.BOOKED, notes)
-        desk, _paid_off = self._side.figure(position, difference.statement)
-        put_right = self._side.put_right.get(position, ZERO)
-        if not (left := difference.statement - desk - put_right):
-            return Item(difference, Status.BOOKED if put_right else Status.GONE, notes)
+        position, left = difference.position, self._left(difference)
+        item = partial(Item, difference, notes=self._notes.get((position, difference.amount), []))
+        if left == 0:
+            return item(Status.BOOKED)
         if request := self._waiting.get((position, None)) or self._waiting.get((position, left)):
-            return Item(difference, Status.WAITING, notes, request=request)
+            return item(Status.WAITING, request=request)
         if position in self._booked_for_a_later_day or self._is_replaced(difference):
-            return Item(difference, Status.REPLACED, notes)
-        # The whole is open again once the part that was booked before has been reversed.
-        if left not in (as_found, difference.amount):
-            return Item(difference, Status.CHANGED, notes)
-        return Item(difference, Status.OPEN, notes, to_book=left)
+            return item(Status.REPLACED)
+        if difference.account == OutsideAccount.UNDER_REPO:
+            return item(Status.UNDER_REPO)
+        return item(Status.TOO_OLD) if left is None else item(Status.OPEN, to_book=left)
+
+    def _left(self, difference: BalanceDifference) -> Decimal | None:
+        """Return what is left to book, or None if the statement can no longer tell.
+
+        That is so after two closes, and for a statement of an open day whose balance has moved.
+        """
+        as_found = difference.amount - difference.booked_before
+        if self.is_recent and not self.result.was_open:
+            return self.side.against(difference.position, difference.statement).left
+        if not as_found or (difference.position, difference.statement) in self._booked_since:
+            return ZERO
+        if not self.is_recent:
+            return None
+        left = self.side.against(difference.position, difference.statement).left
+        return left if left in (ZERO, as_found) else None
 
     def _is_replaced(self, difference: BalanceDifference) -> bool:
         """Tell whether the day's latest upload that names this balance gives another figure."""
@@ -180,15 +180,16 @@ class Outcome:
         return differences
 
     @cached_property
-    def _side(self) -> DeskSide:
+    def side(self) -> DeskSide:
         return DeskSide(self.result.date, {x.bank_id for x in self._differences})
 
     @cached_property
-    def _notes(self) -> dict[int, list[Event]]:
-        notes = DifferenceNote.objects.filter(difference__reconciliation=self.result)
+    def _notes(self) -> dict[tuple[Position, Decimal], list[Event]]:
+        """A note explains the same difference in every upload for its day."""
+        notes = DifferenceNote.objects.filter(difference__reconciliation__date=self.result.date)
         found = defaultdict(list)
-        for note in notes.prefetch_related("event__actor"):
-            found[note.difference_id].append(note.event)
+        for note in notes.select_related("difference").prefetch_related("event__actor"):
+            found[note.difference.position, note.difference.amount].append(note.event)
         return found
 
     @cached_property
@@ -199,14 +200,14 @@ class Outcome:
     @cached_property
     def _booked_since(self) -> set[tuple[Position, Decimal]]:
         """Return the day's stated balances that were booked after this upload, from any upload."""
-        bookings = _unreversed_bookings().filter(
+        bookings = unreversed_bookings().filter(
             difference__reconciliation__date=self.result.date, event__gt=self.result.event_id
         )
         return set(_stated(bookings))
 
     @cached_property
     def _booked_for_a_later_day(self) -> set[Position]:
-        later = _unreversed_bookings().filter(difference__reconciliation__date__gt=self.result.date)
+        later = unreversed_bookings().filter(difference__reconciliation__date__gt=self.result.date)
         return {position for position, _amount in _stated(later)}
 
     @cached_property
@@ -237,15 +238,10 @@ def last_booked(
             difference__reconciliation__date__gte=entry.date,
             difference__reconciliation__event__gt=entry.event_number or 0,
         )
-    bookings = _unreversed_bookings().filter(could_show, difference__bank=bank_id)
+    bookings = unreversed_bookings().filter(could_show, difference__bank=bank_id)
     names = ("asset", "account", "reconciliation__date")
     rows = sorted(bookings.values_list(*(f"difference__{name}" for name in names)))
     return {Position(bank_id, asset, account): day for asset, account, day in rows}
-
-
-def _unreversed_bookings() -> QuerySet[DifferenceBooking]:
-    undone = Entry.objects.filter(event_number=OuterRef("event"), reversal__isnull=False)
-    return DifferenceBooking.objects.filter(~Exists(undone))
 
 
 def _stated(bookings: QuerySet[DifferenceBooking]) -> Iterator[tuple[Position, Decimal]]:

@@ -18,6 +18,7 @@ def from_date(subject: object, day: date) -> str:
 class _History(HistoricalRecords):
     def get_meta_options(self, model: Any) -> dict[str, Any]:
         options: dict[str, Any] = super().get_meta_options(model)
+        options |= {"ordering": ("-history_id",), "get_latest_by": "history_id"}
         return options | ({"indexes": model.history_indexes} if model.history_indexes else {})
 
 

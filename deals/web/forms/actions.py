@@ -8,17 +8,18 @@ from calculations.money import CURRENCIES
 from deals import desk
 from deals.core import formats, validators
 from deals.core.form_fields import DayField, NoteField, NumberField
+from deals.ledger.days import business_date
 from deals.models import Action, State, Verdict
 from deals.reference.models import Bank, Security
 from deals.web.filters.base import QuickSelect
 
 
-def bank_field(label: Any, *, empty_label: Any) -> forms.Field:
+def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms.Field:
     return forms.ModelChoiceField(
         Bank.objects.order_by("name"),
         label=label,
         to_field_name="code",
-        required=False,
+        required=required,
         empty_label=empty_label,
         widget=QuickSelect,
     )
@@ -33,7 +34,18 @@ class ReasonForm(forms.Form):
         self.fields["reason"].required = required
 
 
-class TransferForm(forms.Form):
+class Backdatable(forms.Form):
+    as_of = DayField(label=_("As of an earlier day"), required=False)
+    reason = NoteField(label=_("Reason"), required=False)
+
+    def clean_reason(self) -> Any:
+        day, reason = self.cleaned_data.get("as_of"), self.cleaned_data["reason"]
+        if day and day < business_date() and not reason:
+            raise ValidationError(_("Give a reason."))
+        return reason
+
+
+class TransferForm(Backdatable):
     action = forms.ChoiceField(
         label=_("Direction"),
         choices=[(x.value, x.label) for x in (Action.DEPOSIT, Action.WITHDRAWAL)],

@@ -7,7 +7,6 @@ from django.apps import apps
 from django.urls import reverse
 
 from deals import desk
-from deals.core.addresses import reference_of
 from deals.core.form_fields import NumberField
 from deals.desk.drafting.instructions import OnADeal, stored_instruction
 from deals.desk.tables.makers import DAILY_TABLES
@@ -15,8 +14,9 @@ from deals.models import Approval
 from deals.reference.changes import redone
 from deals.reference.models import Facility, Security
 from deals.staff.models import Credential, Reset
-from deals.web.forms.corrections import PURPOSES, agreed_values
+from deals.web.forms.corrections import adjustment_values, agreed_values
 from deals.web.forms.proposal import lot_values
+from deals.web.forms.replacing import values_of
 from deals.web.joint_requests import JOINT_REQUESTS
 
 
@@ -32,6 +32,8 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
     asked = stored_instruction(approval)
     assert isinstance(asked, desk.Instruction)
     values = {name: x for name, x in asked if x is not None and name != "securities"}
+    if isinstance(asked, desk.Reversal | desk.Lift) and asked.instead:
+        return _replacing_url(asked), values_of(asked.instead) | {"reason": asked.reason}
     match asked:
         case desk.Proposal():
             return reverse("new-deal"), values | lot_values(asked.securities)
@@ -47,18 +49,20 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
             return reverse("reversal", args=[asked.bank, asked.entry]), values
         case desk.Resale():
             return reverse("resale", args=[asked.deal, asked.series]), values
-        case desk.Lift(strike_out=True):
-            return reverse("strike-suspension", args=[asked.bank, asked.number]), values
         case desk.Lift():
-            return reverse(f"lift-{asked.sanction}", args=[asked.bank, asked.number]), values
+            name = "strike-suspension" if asked.strike_out else f"lift-{asked.sanction}"
+            return reverse(name, args=[asked.bank, asked.number]), values
         case desk.Adjustment():
-            wanted = (asked.kind, 1 if asked.amount > 0 else -1)
-            values["purpose"] = next((x for x, row in PURPOSES.items() if row[1:] == wanted), "")
-            values |= {"amount": abs(asked.amount), "deal": asked.deal and reference_of(asked.deal)}
-            return reverse("adjust", args=[asked.bank]), values
+            return reverse("adjust", args=[asked.bank]), adjustment_values(asked)
     # Any other page is named after its action.
     subject = asked.deal if isinstance(asked, OnADeal) else asked.bank
     return reverse(asked.action, args=[subject]), values
+
+
+def _replacing_url(asked: desk.Reversal | desk.Lift) -> str:
+    if isinstance(asked, desk.Reversal):
+        return reverse("replace-entry", args=[asked.bank, asked.entry])
+    return reverse(f"replace-{asked.sanction}", args=[asked.bank, asked.number])
 
 
 def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:

@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import CURRENCIES, IDR
 from deals import desk
 from deals.core import validators
+from deals.core.addresses import reference_of
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
+from deals.desk.corrections.restating import counts_from
 from deals.models import Deal
 from deals.queries.search import deal_number
 from deals.reference import lookups
@@ -20,6 +22,7 @@ from deals.reference.models.rates import (
     PLAUSIBLE_REPO_RATE,
     PLAUSIBLE_RINGGIT_RATE,
 )
+from deals.web.forms.actions import bank_field
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -33,7 +36,7 @@ PURPOSES = {
 }
 
 
-RESTATED = ("trade_date", "value_date", "maturity_date", "rate", "fx_rate", "first_leg")
+RESTATED = ("as_of", "trade_date", "value_date", "maturity_date", "rate", "fx_rate", "first_leg")
 
 
 def agreed_values(
@@ -42,8 +45,10 @@ def agreed_values(
     """Return the deal's agreed values, which a rebooking's form opens on."""
     stated = {name: getattr(deal, name) for name in ("tenor", "ssi", "purpose", "label")}
     values = stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
+    values |= {"bank": deal.bank.code, "facility": deal.facility.code}
     if deal.opening_reference:
-        values |= {name: getattr(deal, name) for name in RESTATED if name != "first_leg"}
+        values |= {x: getattr(deal, x) for x in RESTATED if x not in ("as_of", "first_leg")}
+        values["as_of"] = counts_from(deal)
         values |= {name: x for name, x in restated or () if x and name in RESTATED}
         quoted: list[Any] = [*deal.lots, *(restated.quotes if restated else ())]
         quotes = {x.series: x for x in quoted}
@@ -58,18 +63,23 @@ class RebookingForm(ProposalForm):
     reason = NoteField(label=_("Reason"))
 
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
-        fixed = {"bank": deal.bank.code, "facility": deal.facility.code}
-        super().__init__(
-            data and data | fixed, today=deal.trade_date, initial=(initial or {}) | fixed
-        )
-        self.deal = deal
+        self.deal, own = deal, {"bank": deal.bank.code, "facility": deal.facility.code}
+        super().__init__(data and own | data, today=deal.trade_date, initial=own | (initial or {}))
         del self.fields["settle_first_leg"], self.fields["rolls_over"]
+        # What bars a bank from new deals must not keep a mistake in an old one.
+        self.fields["bank"] = bank_field(_("Bank"), empty_label=None, required=True)
+        self.fields["facility"] = forms.ChoiceField(
+            label=_("Facility"), choices=[(code, x.facility) for code, x in self.terms.items()]
+        )
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
-        return lookups.all_terms_in_force(on=today)
+        rows = lookups.all_terms_in_force(on=date.max if self.deal.opening_reference else today)
+        return [
+            x for x in rows if x.facility == self.deal.facility or x.currency == self.deal.currency
+        ]
 
     def rebooking(self) -> desk.Rebooking:
-        stated = self.proposal().model_dump(exclude={"action", "bank", "facility", "rolls_over"})
+        stated = self.proposal().model_dump(exclude={"action", "rolls_over"})
         return desk.Rebooking(deal=self.deal.pk, reason=self.cleaned_data["reason"], **stated)
 
 
@@ -85,6 +95,7 @@ def _quoted(
 class RestatingForm(RebookingForm):
     """A deal from the opening book states what any other deal takes from the tables."""
 
+    as_of = DayField(label=_("Counts from"), required=False)
     trade_date = DayField(label=_("Trade date"))
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
@@ -103,9 +114,6 @@ class RestatingForm(RebookingForm):
         for row in self.rows:
             self.fields[f"price_{row}"] = _quoted(_("Price"), PLAUSIBLE_PRICE)
             self.fields[f"haircut_{row}"] = _quoted(_("Haircut"), PLAUSIBLE_HAIRCUT)
-
-    def offered_terms(self, today: date) -> list[FacilityTerms]:
-        return lookups.all_terms_in_force(on=date.max)
 
     @property
     def quoted_lots(self) -> list[list[forms.BoundField]]:
@@ -176,6 +184,14 @@ class AdjustmentForm(forms.Form):
     def adjustment(self, bank: Bank) -> desk.Adjustment:
         data = dict(self.cleaned_data)
         _label, kind, sign = PURPOSES[data.pop("purpose")]
-        return desk.Adjustment(
-            bank=bank.code, kind=kind, **data | {"amount": sign * data["amount"]}
-        )
+        figures = {"bank": bank.code, "kind": kind, "amount": sign * data["amount"]}
+        return desk.Adjustment(**data | figures)
+
+
+def adjustment_values(asked: desk.Adjustment) -> dict[str, Any]:
+    wanted = (asked.kind, 1 if asked.amount > 0 else -1)
+    return dict(asked) | {
+        "purpose": next((name for name, row in PURPOSES.items() if row[1:] == wanted), ""),
+        "amount": abs(asked.amount),
+        "deal": reference_of(asked.deal) if asked.deal else "",
+    }

@@ -3,6 +3,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from deals.core.form_fields import DayField
 from deals.files.form_fields import (
     TableFileField,
     date_order_field,
@@ -16,10 +17,16 @@ from deals.files.tables.inputs import Options
 
 class FileForm(forms.Form):
     file = TableFileField(label=_("File"))
+    date = DayField(
+        label=_("Counts from"),
+        required=False,
+        help_text=_("Leave it empty for the desk's first day. Give a day for a bank that joins."),
+    )
 
 
 class OptionsForm(forms.Form):
     upload = forms.UUIDField(widget=forms.HiddenInput)
+    date = forms.DateField(required=False, widget=forms.HiddenInput)
     date_order = date_order_field()
     decimal_mark = decimal_mark_field()
     fractions = fractions_field()

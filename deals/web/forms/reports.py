@@ -16,7 +16,7 @@ from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
 from deals.web.filters.base import QuickSelect
-from deals.web.forms.actions import PeriodForm, bank_field
+from deals.web.forms.actions import Backdatable, PeriodForm, bank_field
 
 
 class ReportPeriodForm(PeriodForm):
@@ -67,7 +67,7 @@ class MonthForm(forms.Form):
         self.fields["month"].choices = choices  # type: ignore[attr-defined]
 
 
-class ResaleForm(forms.Form):
+class ResaleForm(Backdatable):
     nominal = NumberField(label=_("Nominal"), validators=[validators.whole_units])
     price = NumberField(
         label=_("Price"),

@@ -4,7 +4,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from deals.core.refusal import MissingRow
-from deals.desk.transfers import REVERSIBLE
+from deals.desk.corrections.as_booked import REVERSIBLE
 from deals.files.overviews import positions_sheet
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event

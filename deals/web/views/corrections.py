@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -14,7 +15,11 @@ from deals.desk.corrections.undoing import can_be_undone
 from deals.desk.repos import sanctions
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
+from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Reprimand
+from deals.models.inputs import TransferInputs
+from deals.queries.reconciling.desk_side import last_closed_day
+from deals.queries.sanctions import answering_suspensions
 from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm, form_key
@@ -131,13 +136,13 @@ def _for_deal(deal: Deal) -> Iterator[Remedy]:
     if deal.is_open:
         yield Remedy(
             _("This deal should not exist"),
-            _("It was for the wrong bank or facility, or booked twice. Void it, at no cost."),
+            _("It was never agreed, or was booked twice. Void it, at no cost."),
             reverse("void", args=[deal.pk]),
         )
         yield Remedy(
             _("A figure in it is wrong"),
             _(
-                "Rebook it with the right nominal, series, tenor or amount, "
+                "Rebook it with the right bank, facility, nominal, series, tenor or amount, "
                 "or on a corrected price or rate."
             ),
             reverse("rebook", args=[deal.pk]),
@@ -152,11 +157,9 @@ def _for_deal(deal: Deal) -> Iterator[Remedy]:
         cure = _("Undo that step. The deal is open again, to be ended rightly, rebooked or voided.")
         yield Remedy(mistake, cure, reverse("undo", args=[deal.pk]))
     for entry in unreversed_entries(*unreversed_steps(deal, Action.RESALE)):
-        yield Remedy(
-            _("The resale of %(date)s is wrong") % {"date": formats.day(entry.date)},
-            _("Open its entry, and reverse it."),
-            entry.get_absolute_url(),
-        )
+        if entry.kind == EntryKind.RESALE:
+            mistake = _("The resale of %(date)s is wrong") % {"date": formats.day(entry.date)}
+            yield _replacing(mistake, entry)
 
 
 def _for_bank(bank: Bank) -> Iterator[Remedy]:
@@ -172,8 +175,13 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
     )
     yield Remedy(
         _("A deposit, a withdrawal or an adjustment is wrong"),
-        _("Open its entry, and reverse it."),
+        _("Open its entry, and put it right or reverse it."),
         f"{bank.get_absolute_url()}#transfers",
+    )
+    yield Remedy(
+        _("A deposit or a withdrawal of securities was left out"),
+        _("Book it now, as of the earlier day on which it was made."),
+        f"{reverse('transfer', args=[bank.code])}?as_of={last_closed_day() or ''}",
     )
     yield Remedy(
         _("A coupon or a redemption was paid wrongly"),
@@ -181,15 +189,6 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
         reverse("settle-payments", args=[bank.code]),
     )
     yield _adjusting(bank)
-    opening = Event.objects.filter(bank=bank, action=Action.OPENING_SANCTION).values("pk")
-    for entry in bank.entries.filter(
-        event_number__in=opening, kind=EntryKind.OPENING, reversal=None
-    ):
-        yield Remedy(
-            _("The arrears from the opening book, in %(entry)s, are wrong") % {"entry": entry},
-            _("Open its entry, and reverse it."),
-            entry.get_absolute_url(),
-        )
     for suspension in bank.suspensions.filter(last_date__gte=business_date()):
         yield Remedy(
             _("The suspension from %(first)s to %(last)s should end")
@@ -201,10 +200,44 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
         yield Remedy(
             _("The suspension from %(first)s to %(last)s should never have been")
             % sanctions.period(suspension),
-            _("Strike it out, and the failures are counted again. Then bring in any right one."),
+            _("Strike it out, and the failures are counted again."),
             reverse("strike-suspension", args=[bank.code, suspension.pk]),
         )
     yield from map(_lifting, bank.reprimands.select_related("deal")[:REPRIMANDS_OFFERED])
+    yield from _of_the_opening(bank)
+
+
+def _of_the_opening(bank: Bank) -> Iterator[Remedy]:
+    opening = Event.objects.filter(Q(is_opening_holding=True) | Q(action=Action.OPENING_SANCTION))
+    events = opening.filter(
+        bank=bank, action__in=(Action.DEPOSIT, Action.OPENING_SANCTION)
+    ).in_bulk()
+    kinds = (EntryKind.DEPOSIT, EntryKind.OPENING)
+    for entry in bank.entries.filter(
+        event_number__in=events, kind__in=kinds, reversal=None
+    ).order_by("pk"):
+        if isinstance(held := events[entry.event_number].typed_inputs, TransferInputs):
+            about = {"asset": held.asset, "amount": formats.quantity(held.amount, held.asset)}
+            yield _replacing(
+                _("The opening holding of %(asset)s, %(amount)s, is wrong") % about, entry
+            )
+        else:
+            mistake = _("The arrears from the opening book, in %(entry)s, are wrong")
+            yield _replacing(mistake % {"entry": entry}, entry)
+    cure = _("Give the right one. The bank's failures are counted again.")
+    for reprimand in bank.reprimands.filter(deal=None)[:REPRIMANDS_OFFERED]:
+        mistake = _("The reprimand of %(date)s has the wrong date or bank")
+        url = reverse("replace-reprimand", args=[bank.code, reprimand.pk])
+        yield Remedy(mistake % {"date": formats.day(reprimand.date)}, cure, url)
+    for suspension in answering_suspensions(bank).exclude(brought_in_by=None):
+        mistake = _("The suspension from %(first)s to %(last)s has the wrong dates or bank")
+        url = reverse("replace-suspension", args=[bank.code, suspension.pk])
+        yield Remedy(mistake % sanctions.period(suspension), cure, url)
+
+
+def _replacing(mistake: str, entry: Entry) -> Remedy:
+    cure = _("Give the right figures, or only reverse it.")
+    return Remedy(mistake, cure, reverse("replace-entry", args=[entry.bank.code, entry.number]))
 
 
 def _adjusting(bank: Bank, query: str = "") -> Remedy:
@@ -220,7 +253,7 @@ def _lifting(reprimand: Reprimand) -> Remedy:
     if reprimand.deal:
         mistake = _("The reprimand of %(date)s for %(deal)s is not deserved")
     else:
-        mistake = _("The reprimand of %(date)s, from the opening book, is wrong")
+        mistake = _("The reprimand of %(date)s, from the opening book, is not deserved")
     return Remedy(
         mistake % about,
         _("Lift it, with any suspension that rests on it. The penalty stays."),

@@ -7,31 +7,22 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from deals.core.refusal import Refusal
-from deals.files.form_fields import TableFileField
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.table import row_list
 from deals.queries.workbench import Some
+from deals.web.forms.opening import FileForm
 from deals.web.request import DeskRequest
 from deals.web.uploads import pending_upload, to_preview
 
 LISTED = 200
 
 
-class FileForm(forms.Form):
-    file = TableFileField(
-        label=gettext_lazy("File"),
-        help_text=gettext_lazy(
-            "CSV or a workbook of up to 1 MB, with the columns bank, asset and amount."
-        ),
-    )
-
-
 class StoredFileForm(forms.Form):
     upload = forms.UUIDField()
+    date = forms.DateField(required=False)
     decimal_mark = forms.ChoiceField(choices=[(mark, mark) for mark in ".,"], required=False)
     skip_conflicts = forms.BooleanField(required=False)
 
@@ -40,7 +31,7 @@ def choose_file(request: DeskRequest) -> HttpResponse:
     form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
     if not form.is_valid():
         return render(request, "banks/holdings_file.html", {"form": form})
-    return to_preview(request, "holdings", form.cleaned_data["file"])
+    return to_preview(request, "holdings", **form.cleaned_data)
 
 
 def preview(request: DeskRequest) -> HttpResponse:
@@ -48,12 +39,14 @@ def preview(request: DeskRequest) -> HttpResponse:
     if not (upload := pending_upload(request, "holdings", form)):
         return redirect("holdings")
     file = TableFile(upload.file_name, bytes(upload.content))
-    options = Options(**{x: form.cleaned_data[x] for x in ("decimal_mark", "skip_conflicts")})
+    options = Options(
+        **{x: form.cleaned_data[x] for x in ("date", "decimal_mark", "skip_conflicts")}
+    )
     problem = None
     if request.method == "POST":
         try:
             tick = request.POST.get("accept_warnings", "")
-            plan, waiting = deposit_holdings(file, options, by=request.user, accepted=tick)
+            plan, approval = deposit_holdings(file, options, by=request.user, accepted=tick)
         except Refusal as refusal:
             problem = refusal
         else:
@@ -61,9 +54,12 @@ def preview(request: DeskRequest) -> HttpResponse:
             if plan.deposits and not plan.problems:
                 upload.delete()
                 message = _("Deposited: %(done)s. Waiting for a supervisor: %(waiting)s.")
-                counts = {"done": len(plan.deposits) - len(waiting), "waiting": len(waiting)}
+                counts = {
+                    "done": len(plan.deposits) - len(plan.waiting),
+                    "waiting": len(plan.waiting),
+                }
                 messages.success(request, message % counts)
-                return redirect("banks")
+                return redirect(approval or "banks")
     context = _shown(plan_holdings(file, options)) | {"problem": problem}
     return render(request, "banks/holdings_preview.html", context)
 

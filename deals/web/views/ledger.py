@@ -3,7 +3,7 @@
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from deals.desk.transfers import is_reversible
+from deals.desk.corrections.as_booked import is_replaceable, is_reversible
 from deals.files.lists import journal_sheet, trial_balance_sheet
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
@@ -39,6 +39,7 @@ def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
         "event": Event.objects.filter(pk=entry.event_number or 0).first(),
         "reversal": reversal,
         "is_reversible": is_reversible(entry) and not reversal,
+        "is_replaceable": is_replaceable(entry) and not reversal,
     }
     return render(request, "ledger/entry.html", context)
 

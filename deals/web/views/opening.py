@@ -44,7 +44,7 @@ def choose_file(request: DeskRequest, name: str) -> HttpResponseBase:
         return export(request, table.blank_form, name)
     form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
     if form.is_valid():
-        return to_preview(request, name, form.cleaned_data["file"])
+        return to_preview(request, name, **form.cleaned_data)
     requests = (
         Approval.objects.filter(action__in=opening.FILES).order_by("-pk").defer("instruction")
     )

@@ -29,7 +29,7 @@ from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.reconciliations import Reconciliation
-from deals.queries.reconciling.comparing import last_closed_day
+from deals.queries.reconciling.desk_side import last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload

@@ -41,7 +41,7 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
 
 
 def audit_trail(request: DeskRequest) -> HttpResponseBase:
-    records = AuditRecord.objects.select_related("actor").order_by("-at", "-id")
+    records = AuditRecord.objects.select_related("actor").order_by("-id")
     listing = Listing(request, AuditFilters(request.GET, records, today=jakarta_date()), AuditTable)
     if wants_sheet(request) and listing.is_valid:
         return export(request, audit_sheet(listing.sorted_rows), "audit-trail")

@@ -36,7 +36,13 @@ class Clerk:
             self._event(Action.CLOSE_DAY, self.supervisor, inputs={"to": day.isoformat()})
             change = ["business_date", str(self.now.date()), str(day)]
             self._audit(AuditKind.CLOSE, Action.CLOSE_DAY, self.supervisor, change[1], [change])
-        self.rows.add(BusinessDay, date=day, opened_at=self.now or morning, opened_by_id=closer)
+        self.rows.add(
+            BusinessDay,
+            date=day,
+            opened_at=self.now or morning,
+            opened_by_id=closer,
+            last_versions={},
+        )
         self.now = morning
         for user in (self.operator, self.supervisor):
             self._audit(AuditKind.ACCESS, AuditAction.SIGNED_IN, user, user.username)
@@ -84,7 +90,7 @@ class Clerk:
         verdict, by = AuditAction.REVIEWED, self.supervisor
         review = {"state": deal.state, "verdict": verdict.value, "note": "", "at": self.now}
         review |= {"cause": "", "clears_flags": True}
-        self.rows.add(Review, deal_id=deal.pk, reviewer_id=by.pk, **review)
+        self.rows.add(Review, deal_id=deal.pk, reviewer_id=by.pk, last_event=0, **review)
         self._audit(AuditKind.REVIEW, verdict, by, f"{deal} {deal.bank.code}", deal=deal)
 
     def _notice_number(self, bank):
@@ -96,6 +102,8 @@ class Clerk:
         day = self.now.date()
         approval_id = self.rows.add(
             Approval,
+            last_request=0,
+            last_event=0,
             action=act.action.value,
             bank_id=bank.pk,
             deal_id=act.deal.pk,
@@ -124,7 +132,14 @@ class Clerk:
         blank |= {"note": "", "inputs": {}, "figures": {}, "working": [], "entry_count": 0}
         blank |= {"plan_id": f"{self.keys.getrandbits(128):032x}", "notice_number": ""}
         when = {"date": self.now.date(), "at": self.now}
-        return self.rows.add(Event, action=action.value, actor_id=actor.pk, **when, **blank | given)
+        return self.rows.add(
+            Event,
+            action=action.value,
+            actor_id=actor.pk,
+            is_opening_holding=False,
+            **when,
+            **blank | given,
+        )
 
     def _audit(self, kind, action, actor, subject, changes=(), deal=None):
         self.rows.add(

@@ -136,8 +136,10 @@ def test_securities_and_ringgit_count_with_rupiah(rich):
 
 def test_each_row_of_a_holdings_file_counts(rich):
     rows = f"bank,asset,amount\nA,IDR,{60 * BILLION}\nA,IFR0001,{40 * BILLION}"
-    _, waiting = deposit_holdings(TableFile("a.csv", rows.encode()), Options(), by=rich.operator)
-    assert [request.instruction["asset"] for request in waiting] == ["IFR0001"]
+    _, waiting = deposit_holdings(
+        TableFile("a.csv", rows.encode()), Options(date=rich.today), by=rich.operator
+    )
+    assert [item["asset"] for item in waiting.instruction["items"]] == ["IFR0001"]
 
 
 def test_a_rollover_counts_as_another_deal(rich, both):

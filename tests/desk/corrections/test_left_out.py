@@ -167,14 +167,15 @@ def test_refusals(desk, asked, code):
         desk.commit(asked)
 
 
-def test_securities_that_were_redeemed_since_leave_only_the_fee_to_charge(desk):
+def test_securities_that_were_redeemed_since_come_back_for_the_deal(desk):
     desk.security("SPNS1", "sukuk-bill", "0", "2026-06-25")
     desk.price("SPNS1", "99")
     desk.deposit("SPNS1", BILLION)
     desk.close("2026-06-26")
     asked = left_out(("SPNS1", BILLION), tenor="1D")
-    if desk.custody:
-        with refused("security_matured", "Rp200,000.00"):  # Rp1bn x 7.2% / 360.
-            desk.commit(asked)
-    else:
-        assert desk.correct(asked).deal.state == "first_leg"
+    desk.deposit("IDR", BILLION)
+    before = desk.giro()
+    desk.act("second-leg", desk.correct(asked).deal)
+    # The deal ended before the redemption. Its fee is Rp1bn x 7.2% / 360.
+    assert before - desk.giro() == 200_000
+    assert desk.held("free", "SPNS1") == (0 if desk.custody else BILLION)

@@ -252,7 +252,9 @@ class Steps(RuleBasedStateMachine):
             except Refusal as refusal:
                 if not refusal.shortfall:
                     return
-                asset, amount = refusal.shortfall
+                asset, amount, as_of = refusal.shortfall
+                if as_of:
+                    return
                 assert asset not in funded
                 funded.add(asset)
                 self.attempt(transfer(asset, amount, bank=bank.code), approved=True)
