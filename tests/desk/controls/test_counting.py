@@ -1,6 +1,7 @@
 """Every way of moving value counts towards the threshold, which is Rp100 billion here."""
 
 from datetime import timedelta
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from deals.files.tables.inputs import Options, TableFile
 from deals.models import Action, Approval
 from deals.models.actions import TRAITS, Counted
 from deals.queries.agenda import Agenda
+from deals.queries.controls import Tally
 from deals.reference.models import Bank
 from tests.sample_desk import BILLION, proposal, resale, transfer, transition
 from tests.web.visitor import Visitor
@@ -182,3 +184,10 @@ def test_today_foretells_which_legs_will_wait(rich, blocked, expected):
     ticked = {(row.leg.deal.pk, row.leg.action): tick_for(row.warnings) for row in rows}
     waiting = actions.settle_everything_due(by=rich.operator, only=ticked).waiting
     assert [row.leg in waiting for row in rows] == expected
+
+
+def test_a_deal_counts_at_its_largest_step_and_not_its_last():
+    tally = Tally()
+    tally.add("first-leg", 7, Decimal(60))
+    tally.add("second-leg", 7, Decimal(10))
+    assert tally.total_with("deposit", None, Decimal(40)) == 100
