@@ -16,6 +16,7 @@ class MissingRow:
 class Shortfall(NamedTuple):
     """This is the deposit that would get past a refusal."""
 
+    bank: str
     asset: str
     amount: Decimal
     as_of: date | None = None

@@ -112,7 +112,7 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     drawn = draw_up(_asked(plan, plan.deposits.values()), on=business_date())
     plan.problems += (Problem(x.refusal.message, row=x.row) for x in drawn.obstacles)
     plan.problems = in_row_order(plan.problems)
-    plan.warnings += joint_cautions(drawn)
+    plan.warnings += dict.fromkeys(joint_cautions(drawn))
     if plan.is_late and plan.deposits:
         plan.notes.append(opening.since_then(OpeningFileInputs.read(drawn.act.inputs)))
     return plan

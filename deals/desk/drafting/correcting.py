@@ -36,7 +36,7 @@ def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:
         bank=plan.bank,
         currency=formats.currency_name(currency),
         short=formats.money(short + arrears, currency),
-        shortfall=Shortfall(currency, short + arrears),
+        shortfall=Shortfall(plan.bank.code, currency, short + arrears),
     )
 
 
@@ -55,5 +55,5 @@ def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
         series=series,
         short=formats.nominal(short),
         deals=named,
-        shortfall=Shortfall(series, short),
+        shortfall=Shortfall(plan.bank.code, series, short),
     )

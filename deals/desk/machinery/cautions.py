@@ -30,6 +30,7 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
         yield from _twin_booked(plan, instruction)
     for each in filter(None, (plan, plan.other)):
         yield from _about_the_giro(each, instruction.action)
+        yield from _perhaps_in_a_statement(each)
 
 
 def joint_cautions(joint: JointPlan) -> Iterator[str]:
@@ -50,12 +51,12 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
                 yield from (f"{bank} {typed.asset}: {x}" for x in found)
             if act.is_opening_holding:
                 yield from (f"{bank} {typed.asset}: {x}" for x in _twin_booked(plan, typed))
+        yield from _perhaps_in_a_statement(plan)
 
 
 def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
     if action == Action.WITHDRAWAL and _giro_change(plan, IDR):
         yield from _charges_coming(plan)
-    yield from _perhaps_in_a_statement(plan)
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
     if plan.bank.blocked and is_credited and (plan.is_correction or TRAITS[action].always_waits):
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}

@@ -112,7 +112,7 @@ def _joint_plan(instruction: JointInstruction, approving: Approval | None) -> Jo
     draw_up = joint_for(instruction.action).draw_up
     result = draw_up(instruction, on=business_date(), approving=approving)
     result.require_no_obstacle()
-    result.warnings += joint_cautions(result)
+    result.warnings += dict.fromkeys(joint_cautions(result))
     return result
 
 

@@ -94,7 +94,7 @@ def _impossible(plan: Plan, short: Shortage) -> Refusal:
         nominal=formats.nominal(short.nominal),
         series=short.series,
         deals=formats.some([reference_of(number) for number in short.deals]),
-        shortfall=Shortfall(short.series, short.nominal, short.day),
+        shortfall=Shortfall(plan.bank.code, short.series, short.nominal, short.day),
     )
 
 

@@ -248,5 +248,5 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
         held=formats.money(held, deal.currency),
         due=formats.money(due, deal.currency),
         short=formats.money(short, deal.currency),
-        shortfall=Shortfall(deal.currency, short),
+        shortfall=Shortfall(plan.bank.code, deal.currency, short),
     )

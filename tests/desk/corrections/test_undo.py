@@ -233,8 +233,8 @@ def test_the_deposit_offered_for_a_correction_covers_the_arrears_too(desk):
     desk.act("fail-first-leg", desk.propose())  # The penalty of Rp10,000,000 stays owed.
     with pytest.raises(Refusal) as caught:
         desk.commit(adjustment("fee", -5))
-    assert caught.value.shortfall == ("IDR", 10_000_005, None)
-    desk.deposit(*caught.value.shortfall[:2])
+    assert caught.value.shortfall == ("A", "IDR", 10_000_005, None)
+    desk.deposit(*caught.value.shortfall[1:3])
     desk.correct(adjustment("fee", -5))
     assert (desk.giro(), desk.held("arrears", "IDR")) == (0, 0)
 

@@ -252,7 +252,7 @@ class Steps(RuleBasedStateMachine):
             except Refusal as refusal:
                 if not refusal.shortfall:
                     return
-                asset, amount, as_of = refusal.shortfall
+                _bank, asset, amount, as_of = refusal.shortfall
                 if as_of:
                     return
                 assert asset not in funded
