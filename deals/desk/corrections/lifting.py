@@ -64,11 +64,12 @@ def _replace(plan: Plan, lift: Lift, instead: StatedSanction) -> None:
     wrong = find_brought_in(plan.bank, lift.sanction, lift.number)
     if instead.kind != lift.sanction:
         raise Refusal("invalid", _("Only another of its own kind can replace a sanction."))
-    own = plan.for_bank(lookups.bank_by_code(instead.bank))
+    assert wrong.brought_in_by
+    own, as_of = plan.for_bank(lookups.bank_by_code(instead.bank)), wrong.brought_in_by.as_of
     if own is not plan:
         gone = {"instead": None, "strike_out": isinstance(wrong, Suspension)}
         plan_lift(plan, lift.model_copy(update=gone))
-        replace_sanction(own, instead, reason=lift.reason)
+        replace_sanction(own, instead, as_of=as_of, reason=lift.reason)
         return
     if isinstance(wrong, Suspension):
         changes = Sanctions(undone=[wrong])
@@ -76,7 +77,7 @@ def _replace(plan: Plan, lift: Lift, instead: StatedSanction) -> None:
     else:
         inputs = (changes := Sanctions(lifted=[wrong])).as_inputs()
     plan.conclude(Action.LIFT, note=lift.reason, inputs=inputs, sanctions=changes)
-    replace_sanction(plan, instead, reason=lift.reason, wrong=wrong)
+    replace_sanction(plan, instead, as_of=as_of, reason=lift.reason, wrong=wrong)
 
 
 def _nothing_to_lift(plan: Plan) -> Refusal:

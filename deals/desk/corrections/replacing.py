@@ -105,4 +105,4 @@ def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> 
                 plan, instead.model_copy(update={"reason": reason}), as_of=plan.as_of(wrong.as_of)
             )
         case StatedSanction():
-            replace_sanction(plan, instead, reason=reason)
+            replace_sanction(plan, instead, as_of=wrong.as_of, reason=reason)

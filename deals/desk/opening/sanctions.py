@@ -22,7 +22,6 @@ from deals.desk.opening.plans import OpeningPlan
 from deals.desk.repos.sanctions import period, with_the_opening_book
 from deals.desk.repos.stated import reading
 from deals.ledger.chart import EntryKind
-from deals.ledger.days import first_day
 from deals.ledger.models import Entry
 from deals.models import Action, Event, Reprimand, Suspension
 from deals.models.inputs import OPENING_SANCTIONS, OpeningSanctionInputs, SanctionsTotal
@@ -75,14 +74,19 @@ def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress:
 
 
 def replace_sanction(
-    plan: Plan, stated: StatedSanction, *, reason: str, wrong: Reprimand | Suspension | None = None
+    plan: Plan,
+    stated: StatedSanction,
+    *,
+    as_of: date,
+    reason: str,
+    wrong: Reprimand | Suspension | None = None,
 ) -> None:
     """Bring in one sanction, in the place of one that the same request takes back."""
     check_texts(stated)
     _check(stated, on=plan.on)
     plan.market = Market(since=date.min)
     own = _BanksSanctions(
-        plan, lambda _code, text: plan.warnings.append(text), counts_from=first_day(), wrong=wrong
+        plan, lambda _code, text: plan.warnings.append(text), counts_from=as_of, wrong=wrong
     )
     own.add(plan, stated)
     own.count_again(plan, reason=reason)
@@ -192,6 +196,7 @@ class _BanksSanctions:
             drawn.append(suspension := self._suspension(plan, stated))
             end_date = suspension.last_date
         inputs = OpeningSanctionInputs(
+            as_of=plan.as_of(self.counts_from),
             sanction=stated.kind,
             start_date=stated.date,
             end_date=end_date,

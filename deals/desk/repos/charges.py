@@ -8,7 +8,7 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal
-from deals.models.inputs import NextDay
+from deals.models.inputs import Inputs, NextDay
 from deals.queries.deferred import charge_date
 
 
@@ -29,14 +29,18 @@ def charge_or_defer(
     return (None, due) if charge_date(ended_on) > plan.on else (due, None)
 
 
-def plan_deferred(plan: Plan, deal: Deal, due: NextDay) -> None:
-    """Book the charges that waited. A coupon left to the bank is paid when its date comes."""
+def plan_deferred(plan: Plan, deal: Deal, due: NextDay, *, ended_on: date | None = None) -> None:
+    """Book the charges that waited. A coupon left to the bank is paid when its date comes.
+
+    With `ended_on` they are overdue, and count for the day when they should have been taken.
+    """
     if due.charges:
         _enter_charges(plan, due)
         amounts = {"penalty": due.penalty, "price_fall_charge": due.price_fall_charge}
         steps = [Step(name, money(amount)) for name, amount in amounts.items() if amount]
         figures = amount_figures(**{x.name: x.amount for x in steps}, charges=due.charges)
-        plan.conclude(Action.PENALTY, deal=deal, figures=figures, working=steps)
+        inputs = Inputs(as_of=ended_on and plan.as_of(charge_date(ended_on)))
+        plan.conclude(Action.PENALTY, deal=deal, inputs=inputs, figures=figures, working=steps)
 
 
 def _enter_charges(plan: Plan, due: NextDay) -> None:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from calculations import Legs, Step, price_legs
 from calculations.money import MAX_AMOUNT, total
+from calculations.notation import plain_number
 from calculations.quotes import leg_figures
 from deals.core import formats, validators
 from deals.core.addresses import reference_of
@@ -90,7 +91,8 @@ def priced_deal(
         ssi=proposal.ssi,
         purpose=proposal.purpose,
         nominal=total(lot.nominal for lot in lots),
-        first_leg=proposal.amount or 0,
+        # As a request stores it, or the working would differ when it is planned again.
+        first_leg=Decimal(plain_number(proposal.amount)) if proposal.amount else 0,
     )
     deal.lots = lots
     legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))

@@ -143,7 +143,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         sanctions=drawn,
     )
     if overdue:
-        charges.plan_deferred(plan, deal, overdue)
+        charges.plan_deferred(plan, deal, overdue, ended_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -174,7 +174,7 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
         sanctions=sanctions.for_failure(plan, deal, on=day),
     )
     if overdue:
-        charges.plan_deferred(plan, deal, overdue)
+        charges.plan_deferred(plan, deal, overdue, ended_on=day)
 
 
 def require_move(deal: Deal, action: Action) -> Move:

@@ -1,0 +1,80 @@
+"""Cases that the simulator found, cut down to the steps that they need."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from deals.models import Approval, Deal
+from deals.queries.reconciling.results import Outcome
+from deals.queries.sanctions import answering_suspensions
+from deals.queries.verification import verify
+from deals.reference.models import FacilityRate
+from tests.mends.going_live import live_desk, replacing, reversing
+from tests.opening.books import sanction, sanctions_file
+from tests.reconciling.statements import giro_at
+from tests.sample_desk import BILLION, SampleDesk, proposal, ringgit
+
+M = 1_000_000
+
+
+@pytest.fixture
+def desk(db):
+    yield live_desk()
+    findings = verify()
+    assert (findings.problems, findings.lasting, findings.warnings) == ([], [], [])
+
+
+def left(result):
+    return [item.to_book for item in Outcome(result).to_book]
+
+
+def test_a_ringgit_amount_with_trailing_zeros_can_be_approved(desk):
+    """A rollover copies its amount with two decimals."""
+    FacilityRate.objects.create(
+        date=desk.today, facility=desk.facility("ccr-myr"), tenor="1M", rate=2
+    )
+    desk.fx("3446.79")
+    desk.deposit("PBS001", 6 * BILLION)
+    desk.settings(approval_threshold=M)
+    request = desk.commit(proposal(("PBS001", 6 * BILLION), **ringgit(Decimal("1000000.00"))))
+    desk.approve(Approval.objects.get(pk=request.pk))
+    assert Deal.objects.get().first_leg == M
+
+
+def test_arrears_that_are_put_right_keep_their_day_in_reconciling(desk):
+    desk.deposit("IDR", 20 * M)
+    desk.correct(sanctions_file(sanction("arrears", "2026-05-04", amount=3 * M)))
+    day = desk.close().date
+    desk.correct(reversing(desk.bank.entries.get(kind="opening"), amount=Decimal(2 * M)))
+    assert (desk.giro(), left(giro_at(desk, 18 * M, on=day))) == (18 * M, [])
+
+
+def test_late_arrears_count_from_the_desks_first_day_in_reconciling(desk):
+    desk.deposit("IDR", 20 * M)
+    day = desk.close().date
+    desk.correct(sanctions_file(sanction("arrears", "2026-05-04", amount=3 * M)))
+    assert (desk.giro(), left(giro_at(desk, 17 * M, on=day))) == (17 * M, [])
+
+
+def test_a_suspension_that_is_put_right_keeps_the_day_that_its_file_counted_from(desk):
+    """The bank joins on the 18th. Its suspension answered its failures of the 11th to the 15th."""
+    desk.close("2026-06-18")
+    past = [sanction("reprimand", f"2026-06-{day}") for day in (11, 12, 15)]
+    file = sanctions_file(*past, sanction("suspension", "2026-06-16"))
+    desk.correct(file.model_copy(update={"as_of": desk.today}))
+    desk.correct(replacing(desk.bank.suspensions.get(), end_date=date(2026, 6, 24)))
+    (right,) = answering_suspensions(desk.bank)
+    assert (right.date, right.last_date) == (date(2026, 6, 15), date(2026, 6, 24))
+
+
+def test_a_penalty_that_is_charged_again_keeps_its_day_in_reconciling(db):
+    """It is taken on the business day after the failure, which has closed since."""
+    desk = SampleDesk.for_current_rules()
+    desk.deposit("IDR", 50 * M)
+    deal = desk.propose(("PBS034", BILLION), facility="financing")
+    desk.act("fail-first-leg", deal)
+    desk.close()
+    day = desk.close().date
+    desk.act("fail-first-leg", desk.undo(deal))
+    assert (desk.giro(), left(giro_at(desk, 40 * M, on=day))) == (40 * M, [])
