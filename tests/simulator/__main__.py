@@ -11,6 +11,7 @@ from functools import cache, partial
 from itertools import count
 from multiprocessing import get_context
 
+from tests.postgres import throwaway_cluster
 from tests.simulator.tally import Tally
 
 STORIES_TO_A_NOTE = 10
@@ -23,6 +24,7 @@ def read_options():
     add("--actions", type=int, default=10_000, help="stop after the story that reaches this many")
     add("--seed", type=int, default=1, help="the first story's; each later one takes the next")
     add("--jobs", type=int, default=1, help="processes to play in")
+    add("--postgres", action="store_true", help="play on a throwaway PostgreSQL server")
     add("--steps", **names, help="draw only these kinds, such as Sell,Undo, with deals and closes")
     add("--checks", **names, help="run only these checks, such as coupons,balances")
     add("--failures", type=int, default=1, help="stop after this many stories have failed")
@@ -33,9 +35,12 @@ def read_options():
     return options
 
 
-def load():
+def load(options, stack):
     import django
 
+    os.environ.pop("DATABASE_URL", None)  # It may name a real desk.
+    if options.postgres:
+        os.environ["DATABASE_URL"] = stack.enter_context(throwaway_cluster()).url()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.simulator.settings"
     django.setup()
 
@@ -61,7 +66,7 @@ def outcomes(options, stack):
     open_desk()
     if options.jobs == 1:
         yield from map(partial(play, options), count(options.seed))
-    # Each process is forked with its own copy of the desk, since that is in memory.
+    # Each process is forked with the unused desk, which may be in memory.
     pool, ahead = stack.enter_context(get_context("fork").Pool(options.jobs)), deque()
     for seed in count(options.seed):
         ahead.append(pool.apply_async(play, (options, seed)))
@@ -73,7 +78,7 @@ def main():
     options, start, tally = read_options(), time.monotonic(), Tally()
     kinds = []
     with suppress(KeyboardInterrupt), ExitStack() as stack:  # Ctrl-C still prints the tally.
-        load()
+        load(options, stack)
         kinds = kinds_to_draw(options)
         for outcome in outcomes(options, stack):
             tally.add(outcome)

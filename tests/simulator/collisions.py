@@ -13,7 +13,7 @@ def note_correction(story, name):
         "across a coupon with custody": model.custody_days.intersection(paid),
         "across a redemption": any(x.maturity <= model.today for x in securities),
         "across a month's end": deal.trade_date.month != model.today.month,
-        "after an edit to its series": model.ever_edited.intersection(deal.lots),
+        "after an edit to its series": model.ever_edited.keys() & deal.lots,
         "of a rollover": deal.follows,
         "of a tender's deal": deal.tender,
         "of a deal from the opening book": deal.is_stated,
@@ -21,6 +21,7 @@ def note_correction(story, name):
     for collision, happened in collisions.items():
         story.reach(f"a correction {collision}", bool(happened))
     story.corrected.add(name)
+    story.statements.doubt(deal.bank)
 
 
 def note_close(story, closed):

@@ -4,28 +4,29 @@ import csv
 import json
 import os
 import re
-import sqlite3
 from collections import Counter, defaultdict
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from io import StringIO
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 import lxml.html
 from django.apps import apps
 from django.conf import settings
 from django.core.management import CommandError, call_command, load_command_class
-from django.db import connection
 from django.db.models import Q
 from django.test import Client
 
-from tests.simulator.migrating import migrate
+from tests.simulator.databases import database
 from tests.simulator.model import tables
 
 API = "/api/v1"
 FORM = "application/x-www-form-urlencoded"
 REASON = {"reason": "Simulated."}
+STANDING_ALONE = ("deposit", "withdrawal", "adjustment", "write-off", "resale", "opening")
 
 
 class RefusedError(Exception):
@@ -45,10 +46,32 @@ class DifferenceError(Exception):
         self.check, self.symptom = check, symptom
 
 
+class Request(NamedTuple):
+    number: int
+    asked: tuple
+    """The path and body, or the table and rows, that were sent."""
+
+
+class LeftWaitingError(Exception):
+    """A step stops here, with its request undecided and the model as it was."""
+
+    def __init__(self, request):
+        self.request = request
+
+
+class AsksAnotherError(Exception):
+    """A step that is played again no longer asks what its waiting request does."""
+
+
 def text_of(value):
     if isinstance(value, Fraction):
         return f"{Decimal(value.numerator) / value.denominator:f}"
     return str(value)
+
+
+def _as_typed(value):
+    """A request is stored without trailing zeros, and must still be the one that was sent."""
+    return re.sub(r"\.\d$", r"\g<0>0", text_of(value))
 
 
 class Desk:
@@ -57,8 +80,9 @@ class Desk:
     def __init__(self):
         self.actions = 0
         """The instructions, approvals and edits that the desk has accepted."""
-        self.client, self.replies, self.replies_at = Client(), {}, None
-        migrate()
+        self.client, self.replies, self.database = Client(), {}, database()
+        self.leaves_waiting, self.resumed = False, None
+        self.database.migrate()
         call_command("init", f"--date={tables.FIRST_DAY}", "--no-custody", stdout=StringIO())
         # The default holidays change with their package, which would change every seed's story.
         self.rows("reference.Holiday").all().delete()
@@ -69,11 +93,10 @@ class Desk:
         }
         self._sign_in()
         self._import_the_market()
-        self.unused = sqlite3.connect(":memory:")
-        connection.connection.backup(self.unused)
+        self.database.keep()
 
     def reset(self):
-        self.unused.backup(connection.connection)
+        self.database.reset()
         self.actions, self.replies = 0, {}
         self._sign_in()  # The first sign-in would time out in a long run.
 
@@ -99,11 +122,51 @@ class Desk:
             posted[bank, parties[account]][coupon] -= Fraction(amount)
         return posted
 
-    def last_transfer(self, bank, asset):
-        """Return the number of the bank's latest entry against the outside world in an asset."""
-        account = {"account__bank__code": bank, "account__asset": asset, "account__kind": "outside"}
-        lines = self.rows("ledger.Line").filter(**account)
+    def last_entry(self, bank, asset):
+        """Return the number of the bank's latest entry in an asset that can be reversed alone."""
+        lines = self.rows("ledger.Line").filter(account__bank__code=bank, account__asset=asset)
+        lines = lines.filter(entry__kind__in=STANDING_ALONE)
         return lines.values_list("entry__number", flat=True).latest("pk")
+
+    # Requests.
+
+    @contextmanager
+    def requests(self, *, left_waiting=False, resumed=None):
+        """Within, a request is left waiting, or one that was `resumed` is approved in its place.
+
+        With neither, each is approved at once.
+        """
+        before = self.leaves_waiting, self.resumed
+        self.leaves_waiting, self.resumed = left_waiting, resumed
+        try:
+            yield
+        finally:
+            self.leaves_waiting, self.resumed = before
+
+    def decide(self, number, decision, body=None):
+        with self.requests():
+            by = "ani" if decision == "take-back" else "budi"
+            return self.post(f"/approvals/{number}/{decision}", body, by=by)
+
+    def _ask(self, asked, send):
+        """`send` returns a reply, and the number of any request that then waits."""
+        if self.resumed:
+            if asked != self.resumed.asked:
+                raise AsksAnotherError
+            reply, self.resumed = self.decide(self.resumed.number, "approve"), None
+            return reply
+        reply, number = send()
+        self.actions += 1
+        if number and self.leaves_waiting:
+            raise LeftWaitingError(Request(number, asked))
+        return self._approve(number) if number else reply
+
+    def _approve(self, number):
+        try:
+            return self.decide(number, "approve")
+        except RefusedError as refusal:
+            message = f"Request {number} could not be approved at once: {refusal}"
+            raise DifferenceError("replies", message) from None
 
     # The API.
 
@@ -113,31 +176,26 @@ class Desk:
         return {(x["bank"], x["asset"], x["account"]): Fraction(x["balance"]) for x in items}
 
     def get(self, path):
-        """A reply is kept until the database next changes, since several checks may want it."""
-        if self.replies_at != (changes := connection.connection.total_changes):
-            self.replies, self.replies_at = {}, changes
+        """A reply is kept until something is sent, since several checks may want it."""
         if path not in self.replies:
             self.replies[path] = self._api("GET", path, "ani")
         return json.loads(self._sound(self.replies[path], 200).content)
 
     def post(self, path, body=None, *, by="ani"):
         """Return the reply or, for what waits, the approval that a supervisor then gives."""
-        response = self._api("POST", path, by, (body or {}) | {"accept_warnings": True})
-        if response.status_code == 409:
-            raise RefusedError(response.json()["code"], response.json()["message"])
-        reply = self._sound(response, 200, 201, 202).json()
-        self.actions += 1
-        return self._approve(reply["approval_id"]) if response.status_code == 202 else reply
 
-    def _approve(self, number):
-        try:
-            return self.post(f"/approvals/{number}/approve", by="budi")
-        except RefusedError as refusal:
-            message = f"Request {number} could not be approved at once: {refusal}"
-            raise DifferenceError("replies", message) from None
+        def send():
+            self.replies = {}
+            response = self._api("POST", path, by, (body or {}) | {"accept_warnings": True})
+            if response.status_code == 409:
+                raise RefusedError(response.json()["code"], response.json()["message"])
+            reply = self._sound(response, 200, 201, 202).json()
+            return reply, response.status_code == 202 and reply["approval_id"]
+
+        return self._ask((path, body), send)
 
     def _api(self, method, path, by, body=None):
-        data = "" if body is None else json.dumps(body, default=text_of)
+        data = "" if body is None else json.dumps(body, default=_as_typed)
         token = {"HTTP_AUTHORIZATION": f"Bearer {self.tokens[by]}"}
         return self.client.generic(method, API + path, data, "application/json", **token)
 
@@ -167,7 +225,7 @@ class Desk:
             values += [
                 ("accept_warnings", x) for x in form.xpath(".//*[@name='accept_warnings']/@value")
             ]
-            response = self.client.post(path, urlencode(values), FORM)
+            response, self.replies = self.client.post(path, urlencode(values), FORM), {}
             if self._sound(response, 200, 302).status_code == 302:
                 self.actions += 1
                 self.client.cookies.pop("messages", None)  # Or the next page would show it.
@@ -177,16 +235,29 @@ class Desk:
             html = lxml.html.fromstring(response.content.decode())
         raise RefusedError("form", html.xpath("//*[contains(@class, 'errorlist')]//text()"))
 
-    def load(self, table, *rows):
-        """Import rows, each a dictionary, with `repodesk import`."""
+    def load(self, table, *rows, by=None, as_of=None):
+        """Import rows, each a dictionary, with `repodesk import`. With no maker, none waits."""
         file = settings.DATA_DIR / f"{table}-{os.getpid()}.csv"
-        lines = [rows[0].keys(), *(row.values() for row in rows)]
-        file.write_text("".join(",".join(map(text_of, line)) + "\n" for line in lines))
-        try:
-            self.run("import", table, file, "--decimal-mark=point", "--accept-warnings")
-        except CommandError as error:
-            raise RefusedError("import", error) from None
-        self.actions += 1
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        lines = [columns, *([row.get(x, "") for x in columns] for row in rows)]
+        options = ["--decimal-mark=point", "--accept-warnings"]
+        options += [f"--user={by or 'ani'}"] if by or self.leaves_waiting else []
+        options += [f"--date={as_of}"] if as_of else []
+
+        def send():
+            requests = self.rows("deals.Approval").order_by("pk").values_list("pk", flat=True)
+            before = requests.last()
+            file.write_text("".join(",".join(map(text_of, line)) + "\n" for line in lines))
+            try:
+                out, _notes = self.run("import", table, file, *options)
+            except CommandError as error:
+                raise RefusedError("import", error) from None
+            number = requests.last()
+            if number == before and re.search("nothing new|waits for", out):
+                raise RefusedError("nothing_new", out)
+            return None, number != before and number
+
+        self._ask((table, lines, as_of), send)
 
     def load_securities(self, *securities):
         rows = [
@@ -201,6 +272,7 @@ class Desk:
         """Run a command, and return its standard output and standard error."""
         command, out, errors = load_command_class("deals", name), StringIO(), StringIO()
         command.needs_desk = False  # Looking for migrations would take longer than the command.
+        self.replies = {}
         call_command(command, *arguments, stdout=out, stderr=errors)
         return out.getvalue(), errors.getvalue()
 

@@ -12,6 +12,7 @@ from dateutil.relativedelta import relativedelta
 from tests.simulator import checks
 from tests.simulator.desk import DifferenceError, RefusedError
 from tests.simulator.model.facts import Model
+from tests.simulator.model.statements import Statements
 from tests.simulator.model.tables import BANKS, BILLION, DAY, FIRST_DAY, SERIES, Tables
 from tests.simulator.shrinking import shrink
 from tests.simulator.steps import KINDS
@@ -20,9 +21,11 @@ from tests.simulator.steps.books import Deposit, Securities
 from tests.simulator.steps.closing import Close
 from tests.simulator.steps.edits import SetCustody
 from tests.simulator.steps.opening import BringIn, BringInArrears, BringInSanctions
+from tests.simulator.steps.waiting import Ask
 
 MONTH_ENDS = [date(2025, 10, 31), date(2025, 11, 30), date(2025, 12, 31), date(2026, 2, 28)]
 STEPS_IN_A_STORY = 150
+LEFT_WAITING = 0.25
 ALWAYS_DRAWN = ("Close", "Propose")
 
 
@@ -44,6 +47,8 @@ class Story:
         self.model = Model(Tables().open_from(self.month_end - (4 + seed // 4 % 5) * DAY))
         self.done, self.refused, self.reached, self.names = [], Counter(), Counter(), 0
         self.corrected, self.half_done = set(), Counter()
+        self.statements, self.waiting = Statements(self.model), {}
+        """Each request that waits is kept with the step that made it."""
         self.readings = {}
         """Each closed report's lines, as they were first read."""
         self.closes, self.ledger_days = [], {}
@@ -77,6 +82,7 @@ class Story:
         except (RefusedError, NothingToDoError) as error:
             if isinstance(error, RefusedError):
                 self.refused[type(step).__name__, error.code] += 1
+                self.reach("an impossible history refused", "would be short" in str(error))
             if self.desk.actions == actions:
                 self.done.pop()
             else:
@@ -97,8 +103,12 @@ class Story:
         while len(self.done) < STEPS_IN_A_STORY and self.model.today < self.month_end + 20 * DAY:
             (name,) = rng.choices(list(weights), list(weights.values()))
             with suppress(NothingToDoError):
-                yield (step := KINDS[name].draw(self, rng))
-                yield from step.sequels(self, rng)
+                step = KINDS[name].draw(self, rng)
+                if weights.get("Decide") and step.can_wait and rng.random() < LEFT_WAITING:
+                    yield Ask(self.new_name("r"), step)
+                else:
+                    yield step
+                    yield from step.sequels(self, rng)
         yield Close(self.model.tables.open_after(self.model.today))
 
     def _opening(self, rng, *, may_have_custody):
@@ -115,16 +125,17 @@ class Story:
         yield Securities(rows)
         if may_have_custody and rng.random() < 0.5:
             yield SetCustody(True)
+        nominal = rng.choice((25, 90)) * BILLION  # With less, a correction can outrun a holding.
         for bank in BANKS:
             for series in SERIES:
-                yield Deposit(self.new_name("t"), bank, series, 90 * BILLION)
+                yield Deposit(self.new_name("t"), bank, series, nominal)
 
     def _opening_book(self, rng):
         for _ in range(rng.randint(2, 5)):
             with suppress(NothingToDoError):
                 yield BringIn.draw(self, rng)
         for bank in BANKS:
-            if rng.random() < 0.7:
+            if rng.random() < 0.5:
                 yield BringInSanctions.draw(self, rng, bank)
             if rng.random() < 0.2:
                 yield replace(BringInArrears.draw(self, rng), bank=bank)

@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
-from tests.simulator.migrating import ROOT
+from tests.simulator.databases import ROOT
 from tests.simulator.shrinking import shrink
 from tests.simulator.tally import ENOUGH_FOR_EVERY_KIND, Tally
 
@@ -30,7 +30,7 @@ def test_a_short_run_finds_no_difference():
 def test_a_planted_fault_is_found(tmp_path):
     for folder in ("deals", "calculations", "repodesk", "templates", "static", "tests/simulator"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    for file in ("tests/__init__.py", "tests/settings.py"):
+    for file in ("tests/__init__.py", "tests/settings.py", "tests/postgres.py"):
         shutil.copy(ROOT / file, tmp_path / file)
     rule = tmp_path / "deals/queries/payments/holders.py"
     before, after = rule.read_text().split("day <= x.last_day")

@@ -2,7 +2,15 @@
 
 from tests.simulator.checks import books, other_books, reports
 
-OF_THE_BOOKS = (books.coupons, books.balances, books.portfolio, books.fees, books.sanctions)
+OF_THE_BOOKS = (
+    books.coupons,
+    books.balances,
+    books.portfolio,
+    books.fees,
+    books.penalties,
+    books.sanctions,
+    books.history,
+)
 OF_THE_REPORTS = (
     reports.closed_reports,
     reports.exports,

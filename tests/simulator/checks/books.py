@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from datetime import date
 from fractions import Fraction
+from itertools import product
 
 from django.core.management import CommandError
 
@@ -56,6 +57,8 @@ def balances(story):
     for bank in BANKS:
         found = story.desk.get(f"/banks/{bank}/balances")
         cash = _exact(found["giro"])
+        if cash["IDR"] and Fraction(found["arrears"]):
+            raise DifferenceError("balances", f"{bank} has cash in its giro beside arrears.")
         cash["IDR"] -= Fraction(found["arrears"])
         expected = {x: model.cash(bank, x) for x in cash}
         expected["IDR"] += story.posted[bank, "bank"].total()
@@ -109,6 +112,30 @@ def fees(story):
     same("fees", "The fees earned from", earned, expected)
 
 
+def penalties(story):
+    """The desk has earned the charges of the failures that stand."""
+    model, earned = story.model, Counter()
+    for item in _income_so_far(story)["items"]:
+        earned[item["bank"]] += Fraction(item["penalties"])
+    expected = {
+        bank: sum(x.ending.charges for x in model.deals_of(bank) if x.ending) for bank in BANKS
+    }
+    same("penalties", "The penalties earned from", earned, expected)
+
+
+def history(story):
+    """No closed day ended with more under repo than the bank held."""
+    model = story.model
+    for bank, series in product(BANKS, SERIES):
+        days = {x.day for x in model.transfers(bank, series)}
+        for deal in (x for x in model.deals_of(bank) if x.is_started and series in x.lots):
+            days |= {deal.brought_in or deal.paid_on, *([deal.ending.as_of] if deal.ending else ())}
+        for day in sorted(x for x in days if x < model.today):
+            if (spare := model.outside_repo_on(bank, series, day)) < 0:
+                message = f"On {day}, {bank} had {-spare} more of {series} under repo than it held."
+                raise DifferenceError("history", message)
+
+
 def _income_so_far(story):
     return story.desk.get(f"/reports/income?start_date={story.model.first_day}&by=bank")
 
@@ -134,6 +161,7 @@ def sanctions(story):
 
 
 def verify(story):
+    """The command fails on a problem or a lasting fault, and warns of a payment's difference."""
     try:
         _out, warnings = story.desk.run("verify")
     except CommandError as error:

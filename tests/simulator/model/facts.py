@@ -15,6 +15,7 @@ from tests.simulator.model.tables import (
     ANNOUNCED_RATE,
     BANKS,
     DAY,
+    FIRST_DAY,
     POLICY_RATE,
     SERIES,
     Tables,
@@ -29,12 +30,13 @@ class Transfer:
     bank: str
     entry: int
     day: date
+    """The day that it counts for."""
     asset: str
     amount: Fraction
+    kind: str = "transfer"
+    """Or it is "holding" or "arrears" from the opening book, or the kind of an adjustment."""
     statement: date | None = None
     """The day of the statement whose difference it books."""
-    is_adjustment: bool = False
-    """An adjustment, like arrears that were brought in, moves no cash to or from outside."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Resale:
     deal: Deal
     series: str
     nominal: int
+    price: int
     proceeds: Fraction
 
 
@@ -57,10 +60,10 @@ class Model:
         """The transfers and resales that stand, by name."""
         self.custody_days = set()
         self.records = {bank: Record(self.tables) for bank in BANKS}
-        self.reversed_today = []
         self.edited = {}
         """The earlier versions of each security that was edited since the last settlement."""
-        self.ever_edited = set()
+        self.ever_edited = {}
+        """The day of each edited series' last edit."""
 
     # What happens.
 
@@ -87,20 +90,23 @@ class Model:
         old = self.deals[name]
         amount = old.terms.currency == "MYR" and (amount or old.first_leg)
         new = self.book(name, reply, rate=old.tender and old.rate, amount=amount)
-        new.follows, new.is_started, new.undone = old.follows, old.is_started, old.undone
-        new.forgiven = old.forgiven
+        new.follows, new.is_started = old.follows, old.is_started
+        new.paid_on = old.paid_on if new.value_date == old.value_date else new.value_date
+        new.undone, new.forgiven = old.undone, old.forgiven
         self._hand_over(old, new)
 
-    def bring_in(self, name, deal):
+    def bring_in(self, name, deal, as_of=None):
         deal.is_stated, deal.is_started = True, deal.value_date < self.today
-        deal.brought_in = self.today if deal.is_started else None
+        deal.brought_in = max(as_of or FIRST_DAY, deal.value_date) if deal.is_started else None
         self.deals[name] = deal
 
-    def restate(self, name, number, amount, **changes):
+    def restate(self, name, number, amount, as_of, **changes):
         """Rebook a deal from the opening book. Its first leg stands unless its lots change."""
         old = self.deals[name]
         new = self.deals[name] = replace(old, number=number, **changes)
-        new.terms = self.tables.terms(old.facility, old.trade_date)
+        new.terms = self.tables.terms(new.facility, old.trade_date)
+        if as_of and old.brought_in:
+            new.brought_in = max(as_of, new.value_date)
         if new.terms.currency == "MYR":
             new.first_leg = amount or old.first_leg
         elif new.lots != old.lots:
@@ -108,13 +114,13 @@ class Model:
         self._hand_over(old, new)
 
     def _hand_over(self, old, new):
+        if new.bank != old.bank:  # What was undone or forgiven was the other bank's affair.
+            new.undone, new.forgiven = None, set()
         for other in self._ended_by(old):
             other.ending.caused_by = new
 
-    def reverse(self, name):
-        self.reversed_today.append(self.entries.pop(name))
-
     def start(self, deal):
+        deal.paid_on = min(self.today, deal.due(self.tables))
         deal.is_started, deal.undone = True, None
         if deal.follows and not deal.follows.ending:
             self.end(deal.follows, "repaid")
@@ -150,15 +156,14 @@ class Model:
         for other in self._ended_by(self.deals.pop(name)):
             self.undo(other)
 
-    def resell(self, name, entry, deal, series, nominal, price):
+    def resell(self, name, entry, day, deal, series, nominal, price):
         security = self.tables.securities[series]
-        is_ex = self._left_coupon(deal, series) > self.today
-        extra = accrued(nominal, security, self.today, is_ex_coupon=is_ex)
+        is_ex = self._left_coupon(deal, series) > day
+        extra = accrued(nominal, security, day, is_ex_coupon=is_ex)
         proceeds = Fraction(nominal * price, 100) + extra
-        self.entries[name] = Resale(deal.bank, entry, self.today, deal, series, nominal, proceeds)
+        self.entries[name] = Resale(deal.bank, entry, day, deal, series, nominal, price, proceeds)
 
     def close(self, to):
-        self.reversed_today = []
         while self.today < to:
             self.today += DAY
             if self.tables.custody:
@@ -208,7 +213,7 @@ class Model:
     def _coupons_so_far(self):
         for series, security in self.tables.securities.items():
             for day in security.coupon_dates:
-                if self.first_day < day <= self.today:
+                if FIRST_DAY < day <= self.today:
                     yield series, security, day
 
     def _left_coupon(self, deal, series):
@@ -224,9 +229,7 @@ class Model:
             and day <= (x.ending.as_of if x.ending else x.due(self.tables))
             and not (but_sold and x.ending and series in x.ending.sold)
         ]
-        under_repo = sum(
-            x.nominal(series) - x.carried(series) * (x.follows in running) for x in running
-        )
+        under_repo = _under_repo(running, series)
         if day not in self.custody_days:
             return under_repo
         # A maturity that was corrected into the past can lie before a sale of that series.
@@ -236,7 +239,7 @@ class Model:
 
     def _held(self, bank, series, before=date.max):
         """Return all that the bank had of a series as a day began, leaving redemption aside."""
-        moved = sum(x.amount for x in self._transfers(bank, series) if x.day < before)
+        moved = sum(x.amount for x in self.transfers(bank, series) if x.day < before)
         deals = self.deals_of(bank)
         moved += sum(x.nominal(series) for x in deals if x.brought_in and x.brought_in < before)
         endings = [x.ending for x in deals if x.ending]
@@ -253,7 +256,7 @@ class Model:
         deals = self.deals_of(bank)
         paid = [x for x in deals if x.is_started and not x.brought_in]
         return (
-            sum(x.amount for x in self._transfers(bank, currency))
+            sum(x.amount for x in self.transfers(bank, currency))
             + sum(x.first_leg for x in paid if x.terms.currency == currency)
             + sum(x.ending.cash.get(currency, 0) for x in deals if x.ending)
         )
@@ -292,37 +295,39 @@ class Model:
     def deals_of(self, bank):
         return [x for x in self.deals.values() if x.bank == bank]
 
-    def _transfers(self, bank, asset):
+    def transfers(self, bank, asset):
         transfers = (x for x in self.entries.values() if isinstance(x, Transfer))
         return [x for x in transfers if (x.bank, x.asset) == (bank, asset)]
 
     def _resales(self, bank):
         return [x for x in self.entries.values() if isinstance(x, Resale) and x.bank == bank]
 
-    # Reconciling.
+    # An earlier day, as it ended.
 
-    def left_to_book(self, bank, asset, day, difference):
-        """Return what is left of a statement's difference, once today's entries are counted."""
-        if day == self.today:
-            return difference
-        booked = [x for x in self._transfers(bank, asset) if x.statement and x.day == self.today]
-        if any(x.statement > day for x in booked):
-            return 0
-        gone = [
+    def cash_on(self, bank, currency, day):
+        """Return the giro less any arrears, with what securities paid."""
+        cash = sum(x.amount for x in self.transfers(bank, currency) if x.day <= day)
+        for deal in self.deals_of(bank):
+            is_paid = deal.is_started and not deal.brought_in and deal.paid_on <= day
+            cash += deal.first_leg if is_paid and deal.terms.currency == currency else 0
+            if (ending := deal.ending) and ending.as_of <= day:
+                is_deferred = currency == "IDR" and ending.charges and ending.reprimand > day
+                cash += ending.cash.get(currency, 0) + (ending.charges if is_deferred else 0)
+        if currency == "IDR":
+            cash += sum(amount for (_, paid), amount in self.coupons(bank).items() if paid <= day)
+            matured = (x for x in SERIES if self.tables.securities[x].maturity <= day)
+            cash += sum(self.redeemed(bank, series) for series in matured)
+        return cash
+
+    def outside_repo_on(self, bank, series, day):
+        """Return what was held less what was under repo, leaving redemption aside."""
+        running = [
             x
-            for x in self.reversed_today
-            if isinstance(x, Transfer) and (x.bank, x.asset) == (bank, asset)
-            if x.day <= day and not x.is_adjustment
+            for x in self.deals_of(bank)
+            if x.is_started and (x.brought_in or x.paid_on) <= day
+            if not x.ending or day < x.ending.as_of
         ]
-        return difference - sum(x.amount for x in booked) + sum(x.amount for x in gone)
-
-    def may_have_paid_arrears(self, bank, day):
-        """The model does not know arrears apart, so a day's booked deposit may have paid some."""
-        undone = (x for x in self.reversed_today if isinstance(x, Transfer) and x.day < self.today)
-        return any(
-            (x.bank, x.asset, x.statement, x.day) == (bank, "IDR", day, day) and x.amount > 0
-            for x in (*self._transfers(bank, "IDR"), *undone)
-        )
+        return self._held(bank, series, day + DAY) - _under_repo(running, series)
 
     # Sanctions.
 
@@ -344,6 +349,10 @@ class Model:
     def suspensions(self):
         """The first and last day of each suspension, by the bank and the day of its failure."""
         return {(x, day): to for x in BANKS for day, to in self.records[x].suspensions.items()}
+
+
+def _under_repo(running, series):
+    return sum(x.nominal(series) - x.carried(series) * (x.follows in running) for x in running)
 
 
 def _counts_as(deal):

@@ -61,6 +61,8 @@ class Ending:
     is_early: bool = False
     cash: dict = field(default_factory=dict)
     """What the bank gains in each currency, with every charge taken off."""
+    charges: Fraction = 0
+    """The penalty and any price-fall charge, which are taken on the reprimand's day."""
     reprimand: date | None = None
     sold: dict = field(default_factory=dict)
     """The nominal of each series that the bank gave up."""
@@ -92,9 +94,11 @@ class Deal:
     is_stated: bool = False
     """It is from the opening book, and so no table prices it."""
     brought_in: date | None = None
-    """The day when it came in with its first leg paid."""
+    """The day that it counts from, if it came in with its first leg paid."""
     fx_rate: Fraction | None = None
     is_started: bool = False
+    paid_on: date | None = None
+    """The day that its first leg counts for, if this desk paid it."""
     ending: Ending | None = None
     undone: Ending | None = None
     """An ending that was undone today, whose day the next ending can keep."""
@@ -140,8 +144,8 @@ class Deal:
     def failure(self, day, tables):
         is_rupiah = self.terms.currency == "IDR"
         base = self.first_leg * (1 if is_rupiah else self.fx_rate or selling_rate(self.trade_date))
-        cash = {"IDR": -self._penalty(base)}
-        return Ending("failed", day, cash=cash, reprimand=self._reprimand_date(day, tables))
+        penalty, reprimand = self._penalty(base), self._reprimand_date(day, tables)
+        return Ending("failed", day, cash={"IDR": -penalty}, charges=penalty, reprimand=reprimand)
 
     def sale(self, day, tables):
         """A series that has matured brings nothing."""
@@ -171,7 +175,8 @@ class Deal:
             owed = base = to_rupiah((self.first_leg + self._fee(day)) * selling_rate(day))
         sale.cash = {"IDR": value + sale.cost - owed}
         if not sale.is_early:
-            sale.cash["IDR"] -= self._penalty(base) + fall
+            sale.charges = self._penalty(base) + fall
+            sale.cash["IDR"] -= sale.charges
             sale.reprimand = self._reprimand_date(day, tables)
         return sale
 

@@ -5,6 +5,8 @@ from datetime import date
 
 from dateutil.relativedelta import relativedelta
 
+from tests.simulator.model.tables import DAY
+
 FAILURES_TO_SUSPEND = 3
 COUNTS_FOR = relativedelta(months=6)
 
@@ -35,10 +37,29 @@ class Record:
         self.answering = set()
         """The failure's day of each suspension that restarts the count, lifted or not."""
 
+    def bring_in_suspension(self, first, last=None):
+        """It answers a failure that reached the limit just before, or else stands alone."""
+        near = sorted(x for x in self.brought_in if first - 14 * DAY <= x <= first)
+        day = next((x for x in near if self._is_backed(x)), first - DAY)
+        self.announced[day] = first, last or self.tables.open_after(first, 4)
+        self.brought_in_suspensions.add(day)
+        self.lifted.discard(day)
+        self.answering.add(day)
+
+    def keep_the_books_suspensions(self):
+        """They all stand when the opening book is mended, whether or not failures back them."""
+        standing = self.brought_in_suspensions & self.answering
+        self.alone = {day for day in standing if not self._is_backed(day)}
+
+    def _is_backed(self, day):
+        last = max((x for x in self.answering if x < day), default=date.min)
+        counted = [x for x in self.brought_in if last < x and day - COUNTS_FOR <= x <= day]
+        return day in counted and len(counted) >= FAILURES_TO_SUSPEND
+
     def strike_out(self, day):
         """Forget a suspension from the opening book, as if it had never come in."""
         del self.announced[day]
-        for days in (self.brought_in_suspensions, self.alone, self.lifted):
+        for days in (self.brought_in_suspensions, self.alone, self.lifted, self.answering):
             days.discard(day)
 
     def count(self, failures, today):

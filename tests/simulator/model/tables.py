@@ -13,6 +13,7 @@ FIRST_DAY, LAST_DAY = date(2025, 10, 20), date(2026, 3, 31)
 POLICY_RATE, ANNOUNCED_RATE = Fraction(5), Fraction(6)
 BILL_DISCOUNT = Fraction("0.06")
 JAKARTA, KUALA_LUMPUR = "jakarta", "kuala-lumpur"
+CURRENCIES = ("IDR", "MYR")
 BANKS = {"A": "sharia", "B": "conventional"}
 SERIES = {"PBS001": "sukuk", "PBS002": "sukuk", "FR0080": "bond", "SRBI01": "bi-bill"}
 

@@ -3,7 +3,28 @@
 To add a kind, subclass `Step` in one of these modules, or in a new one that is imported here.
 """
 
-from tests.simulator.steps import books, closing, corrections, edits, opening, reconciling, repos
+from tests.simulator.steps import (
+    books,
+    closing,
+    corrections,
+    edits,
+    opening,
+    reconciling,
+    replacing,
+    repos,
+    waiting,
+)
 from tests.simulator.steps.base import KINDS
 
-__all__ = ["KINDS", "books", "closing", "corrections", "edits", "opening", "reconciling", "repos"]
+__all__ = [
+    "KINDS",
+    "books",
+    "closing",
+    "corrections",
+    "edits",
+    "opening",
+    "reconciling",
+    "replacing",
+    "repos",
+    "waiting",
+]

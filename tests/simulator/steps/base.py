@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tests.simulator.model.tables import DAY, SERIES, TERMS
+from tests.simulator.model.tables import DAY, FIRST_DAY, SERIES, TERMS
 
 KINDS = {}
 
@@ -19,6 +19,8 @@ class Step:
 
     weight = 0
     """How often it is drawn. A step with no weight only opens a story."""
+    can_wait = True
+    """It sends one instruction, and so can be played again when that is approved."""
 
     def __init_subclass__(cls):
         dataclass(frozen=True, repr=False)(cls)
@@ -63,6 +65,12 @@ def find(things, name):
     if name not in things:
         raise NothingToDoError
     return things[name]
+
+
+def draw_earlier_day(story, rng):
+    """Return a day of the story or, less often, one before it."""
+    day = story.model.today - rng.choice((1, 1, 2, 3, 5, 8)) * DAY
+    return max(day, story.model.first_day if rng.random() < 0.8 else FIRST_DAY)
 
 
 def is_due(story, deal):

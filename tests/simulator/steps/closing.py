@@ -8,8 +8,10 @@ from tests.simulator.collisions import note_close
 from tests.simulator.desk import REASON, DifferenceError, RefusedError
 from tests.simulator.model.tables import BANKS
 from tests.simulator.steps.base import Step, is_due
+from tests.simulator.steps.reconciling import outside_repo
 from tests.simulator.steps.repos import Repay, Start
-from tests.simulator.steps.sending import post_funded
+from tests.simulator.steps.sending import arrears, post_funded
+from tests.simulator.steps.waiting import Decide
 
 
 class Closed(NamedTuple):
@@ -23,7 +25,8 @@ class Closed(NamedTuple):
 class Close(Step):
     """Settle whatever is due, close the day and check the desk, until a date is open."""
 
-    weight = 5
+    weight = 6
+    can_wait = False
     to: date
 
     @classmethod
@@ -32,6 +35,8 @@ class Close(Step):
 
     def play(self, story):
         model = story.model
+        for request in list(story.waiting):
+            Decide(request).play(story)
         while model.today < self.to:
             refusals = self._settle_legs(story)
             running = [x for x in model.deals.values() if not x.ending]
@@ -39,6 +44,7 @@ class Close(Step):
             to, closed = model.tables.open_from(min([self.to, *dues])), model.today
             held = story.desk.get("/portfolio")["items"]
             story.closes.append(Closed(closed, story.desk.balances(), held))
+            _keep_for_statements(story)
             try:
                 story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
             except RefusedError as refusal:
@@ -62,6 +68,12 @@ class Close(Step):
         return refusals
 
 
+def _keep_for_statements(story):
+    balances = {x: outside_repo(story.last_close.balances, x) for x in BANKS}
+    owed = {x: arrears(story, x) for x in BANKS}
+    story.statements.close(balances, owed, unsure={bank for bank, _series in story.paid_ahead})
+
+
 def settle_differences(story, closed):
     for bank in BANKS:
         path = f"/banks/{bank}/payment-differences"
@@ -74,4 +86,5 @@ def settle_differences(story, closed):
                     "differences", f"{items} cannot be settled: {refusal}"
                 ) from None
             story.reach("a difference settled")
+            story.statements.doubt(bank)
     story.model.edited.clear()

@@ -9,8 +9,16 @@ from tests.simulator.desk import REASON
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.repos import Lot
 from tests.simulator.model.tables import BANKS, BILLION, DAY, MILLION, TERMS
-from tests.simulator.steps.base import NothingToDoError, Step, draw_lots, find, pick, pick_deal
-from tests.simulator.steps.repos import Propose, Repay, Sell
+from tests.simulator.steps.base import (
+    NothingToDoError,
+    Step,
+    draw_earlier_day,
+    draw_lots,
+    find,
+    pick,
+    pick_deal,
+)
+from tests.simulator.steps.repos import Propose, Repay, Sell, draw_bank
 from tests.simulator.steps.sending import asked_for, deal_in, entry_of, post_funded, post_to
 
 
@@ -36,22 +44,44 @@ class Rebook(Step):
     deal: str
     tenor: str | None
     lots: dict | None
+    bank: str | None = None
+    facility: str | None = None
 
     @classmethod
     def draw(cls, story, rng):
         name = pick_deal(story, rng, lambda x: not (x.ending or x.is_stated))
-        facility = story.model.deals[name].facility
-        tenor = (
-            None if story.model.deals[name].tender else rng.choice((None, *TERMS[facility].tenors))
-        )
+        deal = story.model.deals[name]
+        facility = deal.facility
+        if rng.random() < 0.4 and not (deal.tender or deal.follows):
+            bank, facility = _draw_parties(story, rng, facility)
+            tenor = rng.choice(TERMS[facility].tenors)
+            return cls(name, tenor, draw_lots(story, rng, facility), bank, facility)
+        tenor = None if deal.tender else rng.choice((None, *TERMS[facility].tenors))
         return cls(name, tenor, rng.choice((None, draw_lots(story, rng, facility))))
 
     def play(self, story):
         deal = find(story.model.deals, self.deal)
         body = asked_for(story, deal.facility, self.lots) | {"tenor": self.tenor} | REASON
-        reply = deal_in(story, post_to(story, deal, "rebook", body))
-        note_correction(story, self.deal)
-        story.model.rebook(self.deal, reply, body.get("amount"))
+        body |= {"bank": self.bank, "facility": self.facility}
+        number = _rebook(story, self, body)
+        story.model.rebook(self.deal, story.desk.get(f"/deals/{number}"), body.get("amount"))
+
+
+def _draw_parties(story, rng, facility):
+    """Return a bank and a facility of the same currency. Either may be the deal's own."""
+    facility = rng.choice([x for x in TERMS if TERMS[x].currency == TERMS[facility].currency])
+    return draw_bank(story, rng, facility), facility
+
+
+def _rebook(story, step, body):
+    """Return the number of the replacement, which is the desk's latest deal."""
+    deal = story.model.deals[step.deal]
+    post_to(story, deal, "rebook", body)
+    note_correction(story, step.deal)
+    story.reach("a deal moved to another bank", step.bank not in (None, deal.bank))
+    story.reach("a deal moved to another facility", step.facility not in (None, deal.facility))
+    story.statements.doubt(step.bank)
+    return story.desk.rows("deals.Deal").latest("pk").pk
 
 
 class Restate(Step):
@@ -62,6 +92,9 @@ class Restate(Step):
     rate: str | None
     maturity: date | None
     lots: dict | None
+    as_of: date | None
+    bank: str | None
+    facility: str | None
 
     @classmethod
     def draw(cls, story, rng):
@@ -69,8 +102,10 @@ class Restate(Step):
         deal = story.model.deals[name]
         maturity = max(deal.maturity + rng.choice((-3, -1, 1, 4)) * DAY, deal.value_date + DAY)
         maturity = story.model.tables.open_from(maturity, deal.terms.currency)
-        changes = ("7.3", maturity, draw_lots(story, rng, deal.facility))
-        return cls(name, *(rng.choice((None, x)) for x in changes))
+        lots, as_of = draw_lots(story, rng, deal.facility), draw_earlier_day(story, rng)
+        changes = (rng.choice((None, x)) for x in ("7.3", maturity, lots, as_of))
+        parties = rng.choice(((None, None), _draw_parties(story, rng, deal.facility)))
+        return cls(name, *changes, *parties)
 
     def play(self, story):
         deal = find(story.model.deals, self.deal)
@@ -80,12 +115,15 @@ class Restate(Step):
         quotes = [{"series": x, "price": 99, "haircut": 3} for x in lots]
         body = asked_for(story, deal.facility, self.lots) | REASON
         body["stated"] = {"rate": self.rate, "maturity_date": self.maturity, "quotes": quotes}
-        number = post_to(story, deal, "rebook", body)["deal_id"]
-        note_correction(story, self.deal)
+        body["stated"]["as_of"] = self.as_of
+        number = _rebook(story, self, body | {"bank": self.bank, "facility": self.facility})
         story.model.restate(
             self.deal,
             number,
             body.get("amount"),
+            self.as_of,
+            bank=self.bank or deal.bank,
+            facility=self.facility or deal.facility,
             rate=Fraction(self.rate or deal.rate),
             maturity=self.maturity or deal.maturity,
             lots=lots or deal.lots,
@@ -136,23 +174,6 @@ class Undo(Step):
         return [rng.choice((Sell, Sell, Repay)).draw_for(self.deal, story, rng)]
 
 
-class Reverse(Step):
-    weight = 3
-    entry: str
-
-    @classmethod
-    def draw(cls, story, rng):
-        return cls(pick(rng, (x for x in story.model.entries if isinstance(x, str))))
-
-    def play(self, story):
-        made = find(story.model.entries, self.entry)
-        body = {"entry": made.entry} | REASON
-        post_funded(story, made.bank, f"/banks/{made.bank}/reversals", body)
-        story.model.reverse(self.entry)
-        story.reach("a booked difference reversed", bool(getattr(made, "statement", None)))
-        story.reach(f"a {type(made).__name__.lower()} reversed")
-
-
 class Adjust(Step):
     weight = 2
     name: str
@@ -169,7 +190,7 @@ class Adjust(Step):
     def play(self, story):
         body = {"kind": self.kind, "asset": "IDR", "amount": self.amount} | REASON
         entry = entry_of(story, story.desk.post(f"/banks/{self.bank}/adjustments", body))
-        made = Transfer(self.bank, entry, story.model.today, "IDR", self.amount, is_adjustment=True)
+        made = Transfer(self.bank, entry, story.model.today, "IDR", self.amount, self.kind)
         story.model.entries[self.name] = made
         story.reach(f"an adjustment: {self.kind}")
 

@@ -25,7 +25,7 @@ def edit_security(desk, model, series, **changes):
     desk.load_securities(new := replace(old, **changes))
     model.tables.securities[series] = new
     model.edited.setdefault(series, []).append(old)
-    model.ever_edited.add(series)
+    model.ever_edited[series] = model.today
 
 
 class EditCoupon(Edit):
@@ -99,6 +99,7 @@ class EditTerms(Edit):
     """Correct a facility's latest terms or, given a date, add new ones from then."""
 
     weight = 0.4
+    can_wait = False
     facility: str
     since: date | None
     term: str
@@ -129,7 +130,11 @@ class EditBank(Edit):
     def draw(cls, story, rng):
         bank = rng.choice(list(BANKS))
         is_sharia = story.model.tables.bank_kinds[bank] == "sharia"
-        changes = [("name", story.new_name("Bank ")), ("blocked", "yes"), ("limit", 60 * BILLION)]
+        changes = [
+            ("name", story.new_name(f"Bank {bank}")),
+            ("blocked", "yes"),
+            ("limit", 60 * BILLION),
+        ]
         changes += [("kind", "conventional" if is_sharia else "sharia")] * 2
         return cls(bank, *rng.choice(changes))
 
@@ -144,6 +149,7 @@ class EditHoliday(Edit):
     """Declare a holiday late, or delete it if it is on file."""
 
     weight = 1
+    can_wait = False
     day: date
     city: str
 
@@ -166,6 +172,7 @@ class EditHoliday(Edit):
 
 class SetCustody(Edit):
     weight = 0.5
+    can_wait = False
     on: bool
 
     @classmethod

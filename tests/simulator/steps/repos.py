@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from tests.simulator.desk import REASON, RefusedError
+from tests.simulator.desk import REASON, DifferenceError, RefusedError
 from tests.simulator.model.tables import BANKS, BILLION, DAY, TERMS
 from tests.simulator.steps.base import Step, draw_lots, find, is_due, pick, pick_deal
 from tests.simulator.steps.sending import asked_for, deal_in, funded, post_to
@@ -62,6 +62,7 @@ class Propose(Step):
 
 class Tender(Step):
     weight = 2
+    can_wait = False
     name: str
     facility: str
     tenor: str
@@ -69,6 +70,8 @@ class Tender(Step):
     bids: list
     share: int
     """The percentage of the bids to allot."""
+    strikes: bool
+    """The last bid is struck out."""
 
     @classmethod
     def draw(cls, story, rng):
@@ -79,7 +82,9 @@ class Tender(Step):
             for lot in draw_lots(story, rng, facility).items()
         ]
         tenor, share = rng.choice(TERMS[facility].tenors), rng.choice((60, 100))
-        return cls(story.new_name("d"), facility, tenor, rng.randint(0, 1), bids, share)
+        return cls(
+            story.new_name("d"), facility, tenor, rng.randint(0, 1), bids, share, rng.random() < 0.2
+        )
 
     def play(self, story):
         desk = story.desk
@@ -89,12 +94,17 @@ class Tender(Step):
             for bank, series, nominal, rate in self.bids:
                 bid = {"bank": bank, "series": series, "nominal": nominal * BILLION, "rate": rate}
                 desk.post(f"{path}/bids", bid)
-            amount = sum(bid[2] for bid in self.bids) * BILLION * self.share // 100
+            standing = self.bids[:-1] if self.strikes else self.bids
+            if self.strikes:
+                desk.post(f"{path}/bids/{desk.get(path)['bids'][-1]['id']}/strike", REASON)
+            amount = sum(bid[2] for bid in standing) * BILLION * self.share // 100
             desk.post(f"{path}/allot", {"amount": amount})
         except RefusedError:
             desk.post(f"{path}/cancel", REASON)
             raise
         for n, (won, bid) in enumerate(zip(desk.get(path)["bids"], self.bids, strict=True)):
+            if won["deal_id"] and n == len(standing):
+                raise DifferenceError("replies", f"A bid that was struck out won in {path}.")
             if won["deal_id"]:
                 reply = desk.get(f"/deals/{won['deal_id']}")
                 story.model.book(f"{self.name}.{n}", reply, rate=Fraction(bid[3]))

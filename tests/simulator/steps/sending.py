@@ -1,20 +1,32 @@
 """Sending a step to the desk, and reading its reply."""
 
+import re
 from contextlib import suppress
+from fractions import Fraction
 from math import floor
 
-from tests.simulator.desk import DifferenceError, RefusedError
+from tests.simulator.desk import REASON, DifferenceError, RefusedError
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.tables import BILLION, MILLION, TERMS, selling_rate
 
 FUNDS = {"IDR": 40 * BILLION, "MYR": 10 * MILLION}
+NEEDED = re.compile(r"Bank (\w).* this correction. Fund it with \D+([\d,]+(?:\.\d+)?)")
 
 
-def transfer(story, bank, asset, amount, name=None):
+def transfer(story, bank, asset, amount, name=None, as_of=None):
     path = f"/banks/{bank}/{'deposits' if amount > 0 else 'withdrawals'}"
-    entry = entry_of(story, story.desk.post(path, {"asset": asset, "amount": abs(amount)}))
-    made = Transfer(bank, entry, story.model.today, asset, amount)
+    body = {"asset": asset, "amount": abs(amount)} | dated(as_of)
+    entry = entry_of(story, story.desk.post(path, body))
+    made = Transfer(bank, entry, as_of or story.model.today, asset, amount)
     story.model.entries[name or (bank, entry)] = made
+
+
+def dated(as_of):
+    return {"as_of": as_of} | REASON if as_of else {}
+
+
+def arrears(story, bank):
+    return Fraction(story.desk.get(f"/banks/{bank}/balances")["arrears"])
 
 
 def entry_of(story, reply):
@@ -27,25 +39,39 @@ def post_funded(story, bank, path, body=None):
 
 
 def funded(story, bank, send):
-    """Send an instruction, and deposit cash for as long as the giro cannot meet it."""
+    """Send an instruction, and deposit cash for as long as a giro cannot meet it.
+
+    A correction names the deposit that it needs, and that one must be enough.
+    """
+    named = set()
     for _attempt in range(10):
         try:
             return send()
         except RefusedError as refusal:
             if refusal.code != "insufficient_funds":
                 raise
-            currency = "MYR" if "MYR" in str(refusal) else "IDR"
-        transfer(story, bank, currency, FUNDS[currency])
+            message = str(refusal)
+        currency = "MYR" if "MYR" in message else "IDR"
+        amount = FUNDS[currency]
+        if needed := NEEDED.search(message):
+            bank, amount = needed[1], Fraction(needed[2].replace(",", ""))
+            if (bank, currency) in named:
+                raise DifferenceError(
+                    "replies", f"The deposit that was named fell short: {message}"
+                )
+            named.add((bank, currency))
+        with story.desk.requests():
+            transfer(story, bank, currency, amount)
     return send()
 
 
-def post_once(story, path, body, *, twice):
+def send_once(send, *, twice):
     """Send a part of the opening book. Sending it a second time must change nothing."""
-    story.desk.post(path, body)
+    send()
     if twice:
         with suppress(RefusedError):
-            story.desk.post(path, body)
-            raise DifferenceError("replies", f"{path} brought the same rows in twice.")
+            send()
+            raise DifferenceError("replies", "The same rows were brought in twice.")
 
 
 def post_to(story, deal, action, body=None):
@@ -63,5 +89,5 @@ def asked_for(story, facility, lots):
     body = {"securities": [{"series": x, "nominal": n * BILLION} for x, n in lots.items()]}
     if TERMS[facility].currency == "MYR":
         amount = floor(sum(lots.values()) * BILLION * 3 / selling_rate(story.model.today) / 4)
-        body |= {"amount": amount, "purpose": "Trade"}
+        body |= {"amount": amount + Fraction(1, 2), "purpose": "Trade"}
     return body
