@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # The tests start many processes, which should not each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest test-unprepared test-deployed lint simulate soak bench mutants messages pictures
+.PHONY: demo test test-end-to-end test-postgres test-install test-lowest test-newest outputs test-deployed lint simulate soak bench mutants messages pictures
 
 demo: .venv/product-installed
 	$(BIN)/repodesk demo $(ARGS)
@@ -32,9 +32,6 @@ test-lowest: .venv/tools-installed
 test-newest: | $(BIN)/python
 	$(BIN)/python -m tests.newest $(ON_EACH_CORE) -m "not end_to_end" $(ARGS)
 
-test-unprepared: .venv/tools-installed
-	REPODESK_PREPARED=0 $(PYTEST) -m "not end_to_end" $(ARGS)
-
 # Needs PostgreSQL, PgBouncer and nginx.
 test-deployed: .venv/tools-installed
 	$(BIN)/pytest tests/deployed/checks.py $(ARGS)
@@ -53,6 +50,9 @@ mutants: .venv/tools-installed
 	$(BIN)/python -m tests.mutants $(ARGS)
 
 # Needs Chromium. Takes the manual's pictures again, from a fresh demo.
+outputs: .venv/tools-installed
+	$(BIN)/python -m tests.outputs $(ARGS)
+
 pictures: .venv/tools-installed
 	$(BIN)/python -m tests.pictures
 

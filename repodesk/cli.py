@@ -1,7 +1,5 @@
 """The `repodesk` command, which is also `manage.py`."""
 
-import atexit
-import gc
 import os
 import sys
 from importlib import metadata
@@ -16,7 +14,6 @@ WITHOUT_PAGES = {"backup", "export", "import", "reconcile", "user", "verify"}
 
 
 def main() -> None:
-    atexit.register(gc.freeze)  # Python would otherwise search all of Django for garbage at exit.
     command = "".join(sys.argv[1:2])
     module = "settings_without_pages" if command in WITHOUT_PAGES else "settings"
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", f"repodesk.{module}")

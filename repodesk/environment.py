@@ -16,8 +16,8 @@ from platformdirs import user_data_path
 LOCK_TIMEOUT_SECONDS = 20
 
 
-def flag(name: str, *, default: bool = False) -> bool:
-    value = os.environ.get(name, "").strip().lower() or str(int(default))
+def flag(name: str) -> bool:
+    value = os.environ.get(name, "").strip().lower() or "0"
     if value not in {"0", "no", "false", "1", "yes", "true"}:
         raise ImproperlyConfigured(f"{name} must be 1 or 0, not {value!r}.")
     return value in {"1", "yes", "true"}
@@ -65,7 +65,6 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
     config = _postgresql(url)
     options: Any = config.setdefault("OPTIONS", {})
     options.setdefault("connect_timeout", 5)
-    options["prepare_threshold"] = 2  # Only deals/core/prepared.py makes use of it.
     return config | common
 
 

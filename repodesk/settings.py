@@ -27,7 +27,6 @@ DATABASES = {
     "default": environment.database(DATA_DIR, None if IS_DEMO else os.environ.get("DATABASE_URL"))
 }
 LOCK_TIMEOUT_SECONDS = environment.LOCK_TIMEOUT_SECONDS
-PREPARED_STATEMENTS = environment.flag("REPODESK_PREPARED", default=True)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 PAGE_APPS = [

@@ -3,13 +3,11 @@
 from datetime import date
 from typing import Self
 
-from django.db.models import QuerySet
 from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.quotes import Figures
 from deals.api.finding import find_deal
 from deals.api.values import Exact
-from deals.core.prepared import prepared
 from deals.models import Deal, Ending, Event, State
 
 
@@ -81,12 +79,7 @@ class DealReply(BaseModel):
     def after(cls, event: Event, _instruction: object) -> Self:
         """Replay the deal's events to show it as the instruction left it, whatever came later."""
         deal = find_deal(event.deal_id or 0)
-        for step in _steps(deal.pk):
+        for step in Event.objects.filter(deal=deal.pk).defer("working"):
             if step.pk <= event.pk or step.plan_id == event.plan_id:
                 deal.follow(step)
         return cls.of(deal)
-
-
-@prepared
-def _steps(deal_number: int) -> QuerySet[Event]:
-    return Event.objects.filter(deal=deal_number).defer("working")

@@ -1,10 +1,8 @@
 """What a path names, or 404."""
 
-from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.translation import gettext as _
 
-from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.models import Approval, Deal, Event, Tender
 from deals.reference import lookups
@@ -23,36 +21,21 @@ def find_bank(code: str) -> Bank:
 
 
 def find_deal(number: int) -> Deal:
-    if deal := first(_deals(number)):
+    if deal := Deal.objects.filter(pk=number).select_related("bank", "facility").first():
         return deal
     raise Http404(_("There is no deal %(number)s.") % {"number": number})
 
 
-@prepared
-def _deals(number: int) -> QuerySet[Deal]:
-    return Deal.objects.filter(pk=number).select_related("bank", "facility")
-
-
 def find_approval(number: int) -> Approval:
-    if approval := first(_approvals(number)):
+    if approval := APPROVALS.filter(pk=number).first():
         return approval
     raise Http404(_("There is no request %(number)s.") % {"number": number})
 
 
-@prepared
-def _approvals(number: int) -> QuerySet[Approval]:
-    return APPROVALS.filter(pk=number)
-
-
 def find_event(number: int) -> Event:
-    if event := first(_events(number)):
+    if event := EVENTS.filter(pk=number).first():
         return event
     raise Http404(_("There is no event %(number)s.") % {"number": number})
-
-
-@prepared
-def _events(number: int) -> QuerySet[Event]:
-    return EVENTS.filter(pk=number)
 
 
 def find_tender(number: int) -> Tender:

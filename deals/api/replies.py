@@ -10,11 +10,9 @@ from pydantic import BaseModel, Field, create_model
 from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
-from deals.core.prepared import prepared
 from deals.desk.drafting.plans import AnyPlan
 from deals.desk.drafting.previews import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
-from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Action, Approval, ApprovalStatus, Event
 from deals.queries.waiting import inputs_of
@@ -61,7 +59,7 @@ class EntryReply(BaseModel):
     def of(cls, entry: Entry) -> Self:
         lines = [
             LineReply(account=line.account.kind, asset=line.account.asset, amount=line.amount)
-            for line in lines_of(entry.pk)
+            for line in entry.lines.select_related("account")
         ]
         reverses = entry.reverses.number if entry.reverses else None
         return cls(
@@ -76,11 +74,6 @@ class Act(BaseModel):
     inputs: dict[str, Any]
     figures: Figures
     working: list[str]
-
-
-@prepared
-def _entries_of(event_id: int) -> QuerySet[Entry]:
-    return Entry.objects.filter(event_number=event_id).select_related("reverses").order_by("pk")
 
 
 class EventReply(Act):
@@ -107,7 +100,7 @@ class EventReply(Act):
             inputs=event.inputs,
             figures=event.figures,
             working=list(map(Wording(deal_number=event.deal_id).line, event.steps)),
-            entries=[EntryReply.of(x) for x in _entries_of(event.pk)],
+            entries=list(map(EntryReply.of, _entries_of(event))),
         )
 
     @classmethod
@@ -234,3 +227,7 @@ class ApprovalReply(BaseModel):
             reason=approval.reason,
             preview=PlanReply.of_preview(approval.preview),
         )
+
+
+def _entries_of(event: Event) -> QuerySet[Entry]:
+    return Entry.objects.filter(event_number=event.pk).select_related("reverses").order_by("pk")

@@ -22,7 +22,6 @@ logger = logging.getLogger(__name__)
 
 READ_ONLY_TRANSACTION = "25006"
 LIMIT_EXCEEDED = "54"
-PLAN_CACHE = "plancache.c"
 
 # Set on each connection and not in its start-up packet, which PgBouncer refuses.
 _PINNED = {
@@ -99,17 +98,8 @@ def is_outage(error: BaseException | None) -> bool:
         # The driver's own: the server went away in the middle of an answer.
         or (isinstance(error, InternalError) and not state)
         or state == READ_ONLY_TRANSACTION
-        or _has_outdated_plan(error)
         or is_outage(error.__context__)
     )
-
-
-def _has_outdated_plan(error: Error) -> bool:
-    """Tell whether a column changed under a prepared statement, which a new connection mends.
-
-    That error has no code of its own, and its words follow the server's language.
-    """
-    return getattr(getattr(error.__cause__, "diag", None), "source_file", None) == PLAN_CACHE
 
 
 def drop_connection() -> None:

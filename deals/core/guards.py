@@ -13,8 +13,6 @@ from django.apps import apps
 from django.core.management import CommandError
 from django.db import connection, models, transaction
 
-from deals.core.prepared import repeating_cursor
-
 PREFIX = "guard_"
 
 
@@ -201,6 +199,6 @@ def _triggers() -> list[_Trigger]:
             WHERE (NOT tgisinternal OR tgenabled IN ('D', 'R')) AND pg_table_is_visible(tgrelid)"""
     else:
         sql = "SELECT name, sql, 0 FROM sqlite_master WHERE type = 'trigger'"
-    with repeating_cursor() as cursor:
+    with connection.cursor() as cursor:
         cursor.execute(sql)
         return list(map(_Trigger._make, cursor.fetchall()))

@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, MAX_AMOUNT, total
 from deals.core import formats
-from deals.core.prepared import insert
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import BookingOfDifferences, Transfer, check_texts
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
@@ -125,7 +124,8 @@ def record_differences(
         DifferenceBooking(difference=item.difference, event=event)
         for item, event in zip(plan.items, transfers, strict=True)
     )
-    insert(event := plan.own_event(actor=actor, approver=approver))
+    event = plan.own_event(actor=actor, approver=approver)
+    event.save()
     kind = AuditKind.RECONCILING
     audit.record(kind, event.action, actor=actor, subject=plan.result, note=plan.note)
     return event

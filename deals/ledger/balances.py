@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db import connection
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from calculations.money import ZERO
 from deals.core.fields import from_integer
-from deals.core.prepared import prepared, repeating_cursor
 from deals.ledger.chart import AccountKind, natural
 from deals.ledger.models import Account, Line
 
@@ -20,7 +20,7 @@ _BALANCE = """SELECT balance FROM ledger_line WHERE account_id = %s AND date <= 
 
 def balance(account: Account, *, on: date = date.max) -> Decimal:
     """Return an account's balance at the end of a day, with the sign that people read it with."""
-    with repeating_cursor() as cursor:
+    with connection.cursor() as cursor:
         cursor.execute(_BALANCE, [account.pk, on.isoformat()])
         row = cursor.fetchone()
     return natural(account.kind, from_integer(row[0] if row else 0))
@@ -80,7 +80,6 @@ def book(bank_id: int) -> Balances:
     return Balances({(kind, asset): amount for kind, asset, amount in _book(bank_id) if amount})
 
 
-@prepared
 def _book(bank_id: int) -> QuerySet[Any, tuple[str, str, Decimal]]:
     accounts = with_balances(Account.objects.filter(bank=bank_id))
     return accounts.order_by().values_list("kind", "asset", "balance")

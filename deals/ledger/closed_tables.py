@@ -4,16 +4,15 @@ Every report of a period takes its table rows from here, for the period's last d
 is open, they are the rows now on file.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from deals.core.prepared import first, prepared
 from deals.ledger.models import BusinessDay
 from deals.reference import lookups
 from deals.reference.in_force import terms_row
@@ -56,7 +55,8 @@ class TablesAtClose:
     def __init__(self, day: date) -> None:
         self.day = day
         # Opening a day is what closes those before it.
-        self.next_opening = first(_next_opening(day))
+        later = BusinessDay.objects.filter(date__gt=day).select_related("opened_by")
+        self.next_opening = later.order_by("date").first()
 
     @cached_property
     def banks(self) -> Rows[Bank]:
@@ -88,7 +88,7 @@ class TablesAtClose:
         known = self._known(Price).filter(security=OuterRef("pk")).values("history_id")
         wanted = Security.objects.filter(pk__in=security_ids).annotate(latest=Subquery(known[:1]))
         versions = Price.history.filter(history_id__in=wanted.values("latest")).order_by()
-        return {row.security_id: row for *_about, row in _as_rows(Price, _columns(Price, versions))}
+        return {row.security_id: row for *_about, row in _as_rows(Price, versions)}
 
     def latest_fx_rate(self, currency: str) -> FxRate | None:
         if not self.next_opening:
@@ -141,60 +141,28 @@ class TablesAtClose:
 
     def _rows(self, model: type[Row], numbers: list[int] | None = None) -> Rows[Row]:
         """Read the rows with these ids, or all."""
-        rows, only = Rows(model), [] if numbers is None else [numbers]
-        if numbers == []:
-            return rows
-        read_now, read_then = _readers(model)
+        rows, where = Rows(model), {} if numbers is None else {"id__in": numbers}
         if not self.next_opening:
-            rows.update((row.pk, row) for row in read_now(*only))
+            rows.update(model._default_manager.filter(**where).order_by("id").in_bulk())
             return rows
         last = self.next_opening.last_version_of(model)
-        for number, version, change, row in _as_rows(model, read_then(last, *only)):
+        for number, version, change, row in _as_rows(
+            model, _versions(model, last, where).order_by("id")
+        ):
             on_file = version <= last and change != "-"
             (rows if on_file else rows.others)[number] = row
         return rows
 
 
-@prepared
-def _next_opening(day: date) -> QuerySet[BusinessDay]:
-    return BusinessDay.objects.filter(date__gt=day).select_related("opened_by").order_by("date")[:1]
-
-
 def _versions(model: Any, last: int, where: dict[str, Any]) -> QuerySet[Any]:
-    # A prepared statement cannot put its argument straight into an aggregate.
-    by_then = Q(history_id__lte=Subquery(model.history.filter(pk__lte=last).values("pk")[:1]))
-    version = Coalesce(Max("history_id", filter=by_then), Min("history_id"))
+    version = Coalesce(Max("history_id", filter=Q(history_id__lte=last)), Min("history_id"))
     chosen = model.history.filter(**where).order_by().values("id").annotate(version=version)
     return model.history.filter(history_id__in=chosen.values("version"))  # type: ignore[no-any-return]
 
 
-@cache
-def _readers(model: Any) -> tuple[Callable[..., list[Any]], Callable[..., list[Any]]]:
-    """Prepare a table's two queries: for its rows now, and for their versions as a day opened."""
-
-    def among(numbers: list[int] | None) -> dict[str, Any]:
-        return {} if numbers is None else {"id__in": numbers}
-
-    def now(numbers: list[int] | None = None) -> QuerySet[Any]:
-        return model.objects.filter(**among(numbers)).order_by("id")  # type: ignore[no-any-return]
-
-    def then(last: int, numbers: list[int] | None = None) -> QuerySet[Any, Any]:
-        return _columns(model, _versions(model, last, among(numbers)).order_by("id"))
-
-    return prepared(now), prepared(then)
-
-
-def _names(model: type[Row]) -> list[str]:
-    return [field.attname for field in model._meta.concrete_fields]
-
-
-def _columns(model: type[Row], versions: QuerySet[Any]) -> QuerySet[Any, Any]:
-    return versions.values_list("history_id", "history_type", *_names(model))
-
-
-def _as_rows(model: type[Row], columns: Iterable[Any]) -> Iterator[tuple[int, int, str, Row]]:
+def _as_rows(model: type[Row], versions: QuerySet[Any]) -> Iterator[tuple[int, int, str, Row]]:
     """Yield each row's id, version, kind of change and row. Its `instance` is far slower."""
-    names = _names(model)
-    for version, change, *values in columns:
+    names = [field.attname for field in model._meta.concrete_fields]
+    for version, change, *values in versions.values_list("history_id", "history_type", *names):
         row = model.from_db(DEFAULT_DB_ALIAS, names, values)
         yield row.pk, version, change, row

@@ -3,12 +3,10 @@
 from datetime import date
 
 from django.apps import apps
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.database import last_id
-from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.ledger.models import BOOK_SIZE, BusinessDay, Entry
 from deals.reference.models import TableRow
@@ -16,7 +14,7 @@ from deals.staff.models import User
 
 
 def find_business_date() -> date | None:
-    return first(_last_opened())
+    return BusinessDay.objects.order_by("-date").values_list("date", flat=True).first()
 
 
 def business_date() -> date:
@@ -33,7 +31,7 @@ def open_day(day: date, *, by: User | None) -> None:
 
 
 def first_day() -> date:
-    return _first_opened()[0]
+    return BusinessDay.objects.values_list("date", flat=True).earliest("date")
 
 
 def require_desks_day(day: date) -> None:
@@ -46,19 +44,4 @@ def require_desks_day(day: date) -> None:
 
 
 def first_entry_date(bank_id: int) -> date | None:
-    return first(_entry_dates(bank_id * BOOK_SIZE + 1))
-
-
-@prepared
-def _entry_dates(entry_id: int) -> QuerySet[Entry, date]:
-    return Entry.objects.filter(pk=entry_id).values_list("date", flat=True)
-
-
-@prepared
-def _last_opened() -> QuerySet[BusinessDay, date]:
-    return BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:1]
-
-
-@prepared
-def _first_opened() -> QuerySet[BusinessDay, date]:
-    return BusinessDay.objects.order_by("date").values_list("date", flat=True)[:1]
+    return Entry.objects.filter(pk=bank_id * BOOK_SIZE + 1).values_list("date", flat=True).first()

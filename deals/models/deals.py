@@ -14,7 +14,6 @@ from calculations import Calendar, Pledge, Repo, Terms
 from deals.core.addresses import reference_of
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
-from deals.core.prepared import prepared
 from deals.models import rules
 from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State, move_from
 from deals.models.tenders import Bid, Tender
@@ -148,7 +147,7 @@ class Deal(Guarded):
         """List the deal's collateral. A deal that is only planned has this set by hand."""
         if "collateral" in getattr(self, "_prefetched_objects_cache", ()):
             return list(self.collateral.all())
-        return _lots_of(self.pk)
+        return list(Collateral.objects.filter(deal=self.pk).select_related("security"))
 
     @property
     def listed_lots(self) -> str:
@@ -270,8 +269,3 @@ class Collateral(Guarded):
 def listed(lots: Iterable[Any]) -> str:
     """Write collateral as the exports do: each series and nominal, joined by "; "."""
     return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in lots)
-
-
-@prepared
-def _lots_of(deal_number: int) -> models.QuerySet[Collateral]:
-    return Collateral.objects.filter(deal=deal_number).select_related("security")

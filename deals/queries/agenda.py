@@ -7,7 +7,6 @@ from functools import cached_property
 
 from django.db.models import QuerySet
 
-from deals.core.prepared import prepared
 from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
 from deals.queries.history import attach_lots
 from deals.queries.table_changes import StoredChange, changes_since_the_close
@@ -19,40 +18,16 @@ from deals.reference.models import Bank, Facility
 
 
 def open_deals() -> list[Deal]:
-    return attach_lots(_with_parties(_open_deals()))
+    deals = Deal.objects.filter(state__in=OPEN_STATES).order_by("maturity_date", "pk")
+    return attach_lots(_with_parties(deals))
 
 
-def _with_parties(deals: list[Deal]) -> list[Deal]:
+def _with_parties(selected: QuerySet[Deal]) -> list[Deal]:
     """Attach each deal's bank and facility. These are few, so they are read once and shared."""
-    banks, facilities = {x.pk: x for x in _banks()}, {x.pk: x for x in _facilities()}
+    deals, banks, facilities = list(selected), Bank.objects.in_bulk(), Facility.objects.in_bulk()
     for deal in deals:
         deal.bank, deal.facility = banks[deal.bank_id], facilities[deal.facility_id]
     return deals
-
-
-@prepared
-def _banks() -> QuerySet[Bank]:
-    return Bank.objects.order_by()
-
-
-@prepared
-def _facilities() -> QuerySet[Facility]:
-    return Facility.objects.all()
-
-
-@prepared
-def _waiting() -> QuerySet[Approval]:
-    return waiting_requests().select_related("bank", "maker", "deal")
-
-
-@prepared
-def _open_deals() -> QuerySet[Deal]:
-    return Deal.objects.filter(state__in=OPEN_STATES).order_by("maturity_date", "pk")
-
-
-@prepared
-def _open_deals_in_brief() -> QuerySet[Deal]:
-    return Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures")
 
 
 @dataclass(frozen=True)
@@ -77,7 +52,7 @@ class Agenda:
     @cached_property
     def legs(self) -> list[Leg]:
         """List each open deal's next leg: soonest first, and first legs before second legs."""
-        deals = _with_parties(_open_deals_in_brief())
+        deals = _with_parties(Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures"))
         legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in deals]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
 
@@ -99,7 +74,7 @@ class Agenda:
 
     @cached_property
     def approvals(self) -> list[Approval]:
-        return _waiting()
+        return list(waiting_requests().select_related("bank", "maker", "deal"))
 
     @cached_property
     def tenders(self) -> list[Tender]:

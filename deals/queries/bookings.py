@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
 from deals.core import formats
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
@@ -81,12 +80,15 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
 
 def bookings(event_numbers: list[int]) -> list[Booking]:
     """List these events with their cash, latest first."""
-    return with_cash(_numbered(event_numbers))
+    return with_cash(list(_with_names(Event.objects.filter(pk__in=event_numbers).order_by("-pk"))))
 
 
 def with_cash(events: list[Event]) -> list[Booking]:
     cash: defaultdict[int, dict[str, Decimal]] = defaultdict(dict)
-    for number, currency, amount in _cash([event.pk for event in events]):
+    lines: QuerySet[Any] = _cash_lines([event.pk for event in events])
+    for number, currency, amount in lines.values_list(
+        "entry__event_number", "account__asset", "amount"
+    ):
         cash[number][currency] = cash[number].get(currency, ZERO) - amount
     return [Booking(event, cash[event.pk]) for event in events]
 
@@ -108,16 +110,6 @@ def net_of(lines: Iterable[Line]) -> dict[tuple[AccountKind, str], Decimal]:
 def _cash_lines(event_numbers: list[int]) -> QuerySet[Line]:
     lines = Line.objects.filter(entry__event_number__in=event_numbers)
     return lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
-
-
-@prepared
-def _cash(event_numbers: list[int]) -> QuerySet[Any, Any]:
-    return _cash_lines(event_numbers).values_list("entry__event_number", "account__asset", "amount")
-
-
-@prepared
-def _numbered(event_numbers: list[int]) -> QuerySet[Event]:
-    return _with_names(Event.objects.filter(pk__in=event_numbers).order_by("-pk"))
 
 
 def _with_names(events: QuerySet[Event]) -> QuerySet[Event]:

@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up, total
 from deals.core import formats
 from deals.core.clock import jakarta_midnight
-from deals.core.prepared import prepared
 from deals.ledger.models import BusinessDay
 from deals.models import Deal, Event
 from deals.models.actions import TRAITS, Counted
@@ -127,13 +126,12 @@ class Controls:
     def _day(self) -> defaultdict[int, Tally]:
         """Return, by bank, what the maker has done alone since the count last started."""
         day: defaultdict[int, Tally] = defaultdict(Tally)
-        done = _done_alone(self.maker.pk, self.on, jakarta_midnight()) if self.maker else []
+        done = list(_done_alone(self.maker.pk, self.on, jakarta_midnight())) if self.maker else []
         for bank_id, action, deal_number, worth in done:
             day[bank_id].add(action, deal_number, worth)
         return day
 
 
-@prepared
 def _done_alone(maker_id: int, on: date, midnight: datetime) -> QuerySet[Any, Any]:
     """List the business day's actions, and the real day's from before the maker's own closes."""
     restarts = BusinessDay.objects.exclude(opened_by=maker_id, opened_at__gte=midnight)

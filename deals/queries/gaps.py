@@ -11,7 +11,6 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.core.prepared import prepared
 from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account, BusinessDay
@@ -66,31 +65,22 @@ def _checks(on: date) -> Iterator[Gap]:
 
 def _facilities() -> Iterator[Gap]:
     """Offer the choice until the desk has changed a facility, or got to work."""
-    if not any(*_has_chosen()):
+    if not (Deal.objects.exists() or Facility.history.filter(history_type="~").exists()):
         text = _("An administrator can choose the facilities that this desk runs.")
         page, verb = "admin:reference_facility_choose", _("Choose the facilities")
         yield Gap(text, page=page, role=Role.ADMIN, verb=verb)
 
 
-@prepared
-def _has_chosen() -> QuerySet[Any, Any]:
-    return BusinessDay.objects.values_list(
-        Exists(Facility.history.filter(history_type="~")), Exists(Deal.objects.all())
-    )[:1]
-
-
 def _kinds_of_bank() -> list[Bank]:
     """Make one unsaved bank for each kind and ACCD status on file, to try the terms on."""
-    return [Bank(kind=kind, accd=accd) for kind, accd in _kinds()]
-
-
-@prepared
-def _kinds() -> QuerySet[Any, tuple[str, bool]]:
-    return Bank.objects.order_by().values_list("kind", "accd").distinct()
+    return [
+        Bank(kind=kind, accd=accd)
+        for kind, accd in Bank.objects.order_by().values_list("kind", "accd").distinct()
+    ]
 
 
 def _people() -> Iterator[Gap]:
-    users = _roles()
+    users = list(_roles())
     if not any(is_operator for is_operator, _is_supervisor in users):
         row = MissingRow("user", {"is_operator": 1}, app_label="staff")
         yield Gap(_("Nobody is an operator, so nobody can book a deal."), row)
@@ -99,7 +89,6 @@ def _people() -> Iterator[Gap]:
         yield Gap(_("Nobody is a supervisor, so nobody can approve or close the day."), row)
 
 
-@prepared
 def _roles() -> QuerySet[Any, tuple[bool, bool]]:
     users = User.objects.filter(is_active=True).order_by()
     return users.values_list("is_operator", "is_supervisor").distinct()
@@ -131,7 +120,6 @@ def _books(
         yield Gap(text, page="opening-sanctions")
 
 
-@prepared
 def _filled(on: date) -> QuerySet[Any, Any]:
     asked = Q(date=on, status__in=(ApprovalStatus.WAITING, ApprovalStatus.APPROVED))
     return BusinessDay.objects.values_list(
@@ -145,7 +133,7 @@ def _filled(on: date) -> QuerySet[Any, Any]:
 
 
 def _prices(on: date, asked: Container[int | str]) -> Iterator[Gap]:
-    row, current = MissingRow("price", {"date": on}), _current_series(on)
+    row, current = MissingRow("price", {"date": on}), list(_current_series(on))
     unpriced = [series for pk, series, is_priced in current if not (is_priced or pk in asked)]
     if len(unpriced) == len(current):
         yield Gap(_("There are no prices for today."), row)
@@ -154,7 +142,6 @@ def _prices(on: date, asked: Container[int | str]) -> Iterator[Gap]:
         yield Gap(message % {"series": formats.some(held)}, row)
 
 
-@prepared
 def _current_series(on: date) -> QuerySet[Any, Any]:
     is_priced = Exists(Price.objects.filter(security=OuterRef("pk"), date=on))
     return Security.objects.filter(maturity_date__gt=on).values_list("pk", "series", is_priced)
@@ -194,7 +181,6 @@ def _announced_rates(terms: FacilityTerms, on: date) -> Iterator[Gap]:
         yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)
 
 
-@prepared
 def _last_announced(facility_id: int, on: date) -> QuerySet[Any, Any]:
     rows = FacilityRate.objects.filter(facility=facility_id, date__lte=on).order_by()
     return rows.values_list("tenor").annotate(Max("date"))

@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from deals.core.fields import total_of
-from deals.core.prepared import prepared
 from deals.models import Action, Collateral, Deal, Ending, Event, Review, State, Verdict
 from deals.models.reviews import Cause
 from deals.reference.models import Security
@@ -23,8 +22,8 @@ def listed_deals() -> QuerySet[Deal]:
 
 def attach_lots(deals: list[Deal]) -> list[Deal]:
     """Attach the deals' lots in two queries. Prefetching would build a query set for each deal."""
-    lots = _lots_of([deal.pk for deal in deals])
-    securities = {x.pk: x for x in _securities(list({lot.security_id for lot in lots}))}
+    lots = list(Collateral.objects.filter(deal__in=deals))
+    securities = Security.objects.in_bulk({lot.security_id for lot in lots})
     by_deal = defaultdict(list)
     for lot in lots:
         lot.security = securities[lot.security_id]
@@ -32,16 +31,6 @@ def attach_lots(deals: list[Deal]) -> list[Deal]:
     for deal in deals:
         deal.lots = by_deal[deal.pk]
     return deals
-
-
-@prepared
-def _lots_of(deal_numbers: list[int]) -> QuerySet[Collateral]:
-    return Collateral.objects.filter(deal__pk__in=deal_numbers)
-
-
-@prepared
-def _securities(ids: list[int]) -> QuerySet[Security]:
-    return Security.objects.filter(pk__in=ids)
 
 
 def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:
@@ -65,15 +54,13 @@ def open_flags() -> QuerySet[Review]:
     return flags.exclude(~Q(cause=""), deal__ending=Ending.VOIDED)
 
 
-@prepared
-def open_flag_numbers() -> QuerySet[Any, tuple[int, int]]:
+def open_flag_numbers() -> list[tuple[int, int]]:
     """Return the id of each open flag with the id of its deal, latest first."""
-    return open_flags().order_by("-pk").values_list("pk", "deal")
+    return list(open_flags().order_by("-pk").values_list("pk", "deal"))
 
 
-@prepared
-def open_flags_on(deal_number: int) -> QuerySet[Review]:
-    return open_flags().filter(deal=deal_number)
+def open_flags_on(deal_number: int) -> list[Review]:
+    return list(open_flags().filter(deal=deal_number))
 
 
 def review_marks(deals: list[Deal]) -> dict[int, Verdict]:

@@ -13,7 +13,6 @@ from django.db.models import QuerySet
 from calculations import Step
 from calculations.money import ZERO, total
 from calculations.redemption import costs_in, market_value
-from deals.core.prepared import prepared
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -130,7 +129,7 @@ class Portfolio:
     def holdings(self) -> list[Holding]:
         if not self._accounts:
             return []
-        lines = _lines_in([x.pk for x in self._accounts], self.on)
+        lines = list(_lines_in([x.pk for x in self._accounts], self.on))
         numbers = dict(_deal_numbers([entry for _series, entry, _amount in lines]))
         nominals: defaultdict[Holding, Decimal] = defaultdict(Decimal)
         for series, entry, amount in lines:
@@ -215,19 +214,16 @@ def portfolio(*, on: date) -> Portfolio:
     return Portfolio(TablesAtClose(min(on, business_date())))
 
 
-@prepared
 def _desks_accounts(on: date) -> QuerySet[Any, Any]:
     accounts = Account.objects.filter(kind__in=(AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT))
     return balances.with_balances(accounts, on=on).values_list(*_Balance._fields)
 
 
-@prepared
 def _lines_in(account_ids: list[int], on: date) -> QuerySet[Any, tuple[str, int, Decimal]]:
-    lines = Line.objects.filter(account__pk__in=account_ids, date__lte=on).order_by()
+    lines = Line.objects.filter(account__in=account_ids, date__lte=on).order_by()
     return lines.values_list("account__asset", "entry", "amount")
 
 
-@prepared
 def _deal_numbers(entry_ids: list[int]) -> QuerySet[Any, Any]:
     # Joined to the lines, this would make PostgreSQL expect many of them, and read every entry.
     return Entry.objects.filter(pk__in=entry_ids).order_by().values_list("pk", "deal_number")
@@ -258,26 +254,18 @@ def sold_in(
     if not (numbers := sorted(filter(None, deal_numbers))):
         return
     events = defaultdict(list)
-    for event in [*_events_of(numbers), *planned]:
+    for event in [*Event.objects.filter(deal__in=numbers), *planned]:
         if event.date <= until:
             events[event.deal_id].append(event)
-    for deal in attach_lots(_deals(numbers)):
+    for deal in attach_lots(
+        list(Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk"))
+    ):
         for lot in deal.lots:
             lot.deal = deal
         steps = unreversed(events[deal.pk])
         for sale in (x for x in steps if x.action == Action.SELL_OUTRIGHT):
             booked_on = max(x.date for x in events[deal.pk] if x.action in COLLECTING)
             yield from _lots_in(sale, deal, steps, booked_on)
-
-
-@prepared
-def _deals(numbers: list[int]) -> QuerySet[Deal]:
-    return Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk")
-
-
-@prepared
-def _events_of(deal_numbers: list[int]) -> QuerySet[Event]:
-    return Event.objects.filter(deal__pk__in=deal_numbers)
 
 
 def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> Iterator[Bought]:

@@ -6,18 +6,12 @@ from datetime import date
 from django.db.models import QuerySet
 
 from calculations.sanctions import LOOK_BACK, counted_failures
-from deals.core.prepared import first, prepared
 from deals.models import Reprimand, Suspension
 from deals.reference.models import Bank
 
 
 def suspension_on(bank: Bank, day: date) -> Suspension | None:
-    return first(_suspensions(bank.pk, day))
-
-
-@prepared
-def _suspensions(bank_id: int, day: date) -> QuerySet[Suspension]:
-    return Suspension.objects.filter(bank=bank_id, first_date__lte=day, last_date__gte=day)
+    return Suspension.objects.filter(bank=bank.pk, first_date__lte=day, last_date__gte=day).first()
 
 
 def suspended_banks(*, on: date) -> set[int]:

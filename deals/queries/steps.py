@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from deals.core.prepared import prepared
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
@@ -26,7 +25,8 @@ def unreversed(events: Iterable[Event]) -> list[Event]:
 
 def unreversed_steps(deal: Deal, *actions: Action) -> list[Event]:
     """List the deal's unreversed events of these actions, oldest first."""
-    return [x for x in unreversed(_events_of(deal.pk) if deal.pk else ()) if x.action in actions]
+    events = Event.objects.filter(deal=deal.pk) if deal.pk else ()
+    return [x for x in unreversed(events) if x.action in actions]
 
 
 def ending_step(deal: Deal) -> Event:
@@ -40,7 +40,7 @@ def unreversed_entries(*events: Event) -> QuerySet[Entry]:
     Say an event collected Rp10 million of arrears, and a correction reversed that and collected Rp4
     million again. The entry for Rp4 million is then returned as one of the event's own.
     """
-    entries = _entries_of([event.pk for event in events]) if events else []
+    entries = list(_entries_of([event.pk for event in events])) if events else []
     # Asked for `reverses=None`, SQLite would walk that column's index, and so nearly every entry.
     own = [(pk, kind, undone_in) for pk, kind, reverses, undone_in in entries if not reverses]
     ids = [pk for pk, _kind, _undone_in in own]
@@ -51,12 +51,6 @@ def unreversed_entries(*events: Event) -> QuerySet[Entry]:
     return Entry.objects.filter(pk__in=ids, reversal=None).select_related("bank").order_by("-pk")
 
 
-@prepared
 def _entries_of(event_ids: list[int]) -> QuerySet[Any, Any]:
     entries = Entry.objects.filter(event_number__in=event_ids)
     return entries.values_list("pk", "kind", "reverses", "reversal__event_number")
-
-
-@prepared
-def _events_of(deal_number: int) -> QuerySet[Event]:
-    return Event.objects.filter(deal=deal_number)

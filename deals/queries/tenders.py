@@ -10,7 +10,6 @@ from django.db.models import Count, Q, QuerySet
 
 from calculations.money import ZERO, total
 from deals.core.fields import total_of
-from deals.core.prepared import prepared
 from deals.models import Approval, Bid, Deal, Tender
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests
@@ -41,13 +40,10 @@ def all_tenders() -> QuerySet[Any]:
 
 
 def open_tenders(*, on: date) -> list[Any]:
-    numbers = _open_numbers(on)
+    numbers = list(
+        Tender.objects.filter(date=on, state=TenderState.OPEN).values_list("pk", flat=True)
+    )
     return list(all_tenders().filter(pk__in=numbers)) if numbers else []
-
-
-@prepared
-def _open_numbers(on: date) -> QuerySet[Any, int]:
-    return Tender.objects.filter(date=on, state=TenderState.OPEN).values_list("pk", flat=True)
 
 
 def bids_in(tender: Tender) -> QuerySet[Bid]:

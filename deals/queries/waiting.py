@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from deals.core.addresses import reference_of
-from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
 from deals.models.actions import read_inputs
@@ -31,17 +30,11 @@ def waiting_requests() -> QuerySet[Approval]:
 
 
 def waiting_count() -> int:
-    return len(_waiting_numbers())
+    return waiting_requests().count()
 
 
-@prepared
-def _waiting_numbers() -> QuerySet[Any, int]:
-    return waiting_requests().values_list("pk", flat=True)
-
-
-@prepared
-def waiting_for(bank_id: int) -> QuerySet[Approval]:
-    return waiting_requests().filter(bank=bank_id)
+def waiting_for(bank_id: int) -> list[Approval]:
+    return list(waiting_requests().filter(bank=bank_id))
 
 
 def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str, Waiting]:

@@ -7,7 +7,6 @@ from typing import Any, Generic, TypeVar
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import BusinessDay, Line
 from deals.ledger.statements import turnover
@@ -37,11 +36,10 @@ class Some(Generic[T]):
 
 def booked(day: date) -> Some[Booking]:
     """List a day's latest bookings. A deal that started as it was booked is listed once."""
-    numbers = _booked(day)
+    numbers = list(_booked(day))
     return Some(bookings(numbers[:SHOWN]), len(numbers))
 
 
-@prepared
 def _booked(day: date) -> QuerySet[Any, int]:
     started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
     events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
@@ -55,7 +53,6 @@ def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
     return [(currency, debits, abs(credits)) for currency, debits, credits in _turnover(day)]
 
 
-@prepared
 def _turnover(day: date) -> QuerySet[Any, Any]:
     lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by("account__asset")
     return lines.values_list("account__asset").annotate(**turnover())
@@ -71,11 +68,6 @@ def flags(*, most: int | None = SHOWN) -> Some[Review]:
 
 def rejections(maker: User) -> list[Approval]:
     """List a maker's requests rejected on this business day or the last, and not tried again."""
-    return _rejections(maker.pk)
-
-
-@prepared
-def _rejections(maker: int) -> QuerySet[Approval]:
     days = BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:2]
     rejected = Approval.objects.filter(maker=maker, status=ApprovalStatus.REJECTED, date__in=days)
     alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
@@ -86,4 +78,4 @@ def _rejections(maker: int) -> QuerySet[Approval]:
     done = Event.objects.filter(
         alike, **since, actor=maker, approver=None, pk__gt=OuterRef("last_event")
     )
-    return rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by")
+    return list(rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by"))

@@ -1,6 +1,6 @@
 """Finding the row that applies on a day, or refusing with the name of the one that is missing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -11,10 +11,8 @@ from django.utils.translation import gettext as _
 from calculations import Calendar, Tenor
 from calculations.securities import canonical_series
 from deals.core import formats
-from deals.core.prepared import first
 from deals.core.refusal import MissingRow, Refusal
 from deals.reference import in_force
-from deals.reference import rows_on_file as on_file
 from deals.reference.models import (
     Bank,
     CalendarName,
@@ -22,6 +20,8 @@ from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
     FxRate,
+    Haircut,
+    Holiday,
     PolicyRate,
     Price,
     Security,
@@ -35,7 +35,8 @@ class Calendars:
     """This holds every calendar's holidays from a day onwards, so that they are read once."""
 
     def __init__(self, *, since: date) -> None:
-        self._holidays = on_file.holidays(since)
+        rows = Holiday.objects.filter(date__gte=since).order_by()
+        self._holidays = list(rows.values_list("date", "calendar"))
         self._joined: dict[str, Calendar] = {}
 
     def changed(self, *, added: Iterable[Closure], removed: Iterable[Closure]) -> "Calendars":
@@ -58,14 +59,14 @@ class Calendars:
 
 
 def bank_by_code(code: str) -> Bank:
-    if bank := first(on_file.banks(code.upper())):
+    if bank := Bank.objects.filter(code=code.upper()).first():
         return bank
     raise Refusal("unknown_bank", _("No bank has the code %(code)s."), code=code)
 
 
 def securities_by_series(spellings: Iterable[str]) -> list[Security]:
     wanted = [canonical_series(spelling) for spelling in spellings]
-    found = {security.series: security for security in on_file.securities(wanted)}
+    found = Security.objects.in_bulk(wanted, field_name="series")
     for series in wanted:
         if series not in found:
             raise Refusal(
@@ -78,7 +79,8 @@ def securities_by_series(spellings: Iterable[str]) -> list[Security]:
 
 
 def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
-    if terms := first(on_file.latest_terms(facility_code, on)):
+    rows = FacilityTerms.objects.filter(facility__code=facility_code, date__lte=on)
+    if terms := rows.select_related("facility").order_by("-date").first():
         return terms
     facility = Facility.objects.filter(code=facility_code).first()
     if not facility:
@@ -95,7 +97,8 @@ def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
 
 
 def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
-    rows = on_file.all_terms(on)
+    started = FacilityTerms.objects.filter(date__lte=on).select_related("facility")
+    rows = list(started.order_by("facility_id", "date"))
     facilities = dict.fromkeys(row.facility_id for row in rows)
     return [terms for x in facilities if (terms := in_force.terms_row(rows, x, on=on))]
 
@@ -103,12 +106,9 @@ def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
 def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
     """Return the policy rate or the announced one, whichever the terms go by."""
     is_announced = in_force.rate_table(terms) is FacilityRate
-    rows: Sequence[in_force.Rate] = (
-        on_file.latest_announced_rate(terms.facility_id, tenor, on)
-        if is_announced
-        else on_file.latest_policy_rate(on)
-    )
-    if row := in_force.rate_row(rows, terms, tenor, on=on):
+    announced = FacilityRate.objects.filter(facility=terms.facility_id, tenor=tenor)
+    rows = announced if is_announced else PolicyRate.objects.all()
+    if row := rows.filter(date__lte=on).order_by("-date").first():
         return row
     if is_announced:
         raise _no_announced_rate(terms.facility, tenor, on)
@@ -121,7 +121,7 @@ def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rat
 
 
 def latest_policy_rate(*, on: date) -> PolicyRate | None:
-    return first(on_file.latest_policy_rate(on))
+    return PolicyRate.objects.filter(date__lte=on).order_by("-date").first()
 
 
 def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
@@ -149,7 +149,8 @@ def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
 
 def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
     """Return that very day's prices by series. An earlier day's price will not do."""
-    rows = {row.security_id: row for row in on_file.prices([x.pk for x in securities], on)}
+    found = Price.objects.filter(security__in=securities, date=on).order_by()
+    rows = {row.security_id: row for row in found}
     if unpriced := [security for security in securities if security.pk not in rows]:
         raise Refusal(
             "missing_price",
@@ -164,7 +165,10 @@ def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
 
 
 def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
-    return {row.security_id: row for row in on_file.latest_prices(list(set(security_ids)), on)}
+    earlier = Price.objects.filter(security=OuterRef("pk"), date__lte=on).order_by("-date")
+    wanted = Security.objects.filter(pk__in=set(security_ids))
+    ids = wanted.annotate(latest=Subquery(earlier.values("pk")[:1])).values("latest")
+    return {row.security_id: row for row in Price.objects.filter(pk__in=ids).order_by()}
 
 
 def fx_rate(currency: str, *, on: date) -> FxRate:
@@ -181,7 +185,7 @@ def fx_rate(currency: str, *, on: date) -> FxRate:
 
 
 def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
-    return first(on_file.latest_fx_rate(currency, on))
+    return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
 
 
 class Haircuts:
@@ -189,7 +193,7 @@ class Haircuts:
 
     def __init__(self, facility: Facility, *, on: date) -> None:
         self._facility, self._on = facility, on
-        self._rows = on_file.haircuts(facility.pk, on)
+        self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
 
     def find(self, security: Security) -> Decimal | None:
         row = in_force.haircut_row(self._rows, self._facility.pk, security, on=self._on)

@@ -17,7 +17,6 @@ from calculations import Terms
 from calculations.calendars import DAY
 from calculations.legs import fee_through
 from calculations.money import ZERO
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Deal, Event, State
@@ -98,7 +97,6 @@ def _accounts_holding_more(loans: list[Loan], receivables: Iterable[AccountBalan
     return [x.account_id for x in receivables if x.amount != lent[x.bank_id, x.asset]]
 
 
-@prepared
 def _alive_and_running(on: date) -> QuerySet[Any, Any]:
     alive = Deal.objects.filter(Q(end_date=None) | Q(end_date__gt=on), value_date__lte=on)
     return _running_among(alive, on)
@@ -111,7 +109,6 @@ def _running_among(deals: QuerySet[Deal], on: date) -> QuerySet[Any, Any]:
     return deals.filter(state_then=State.FIRST_LEG).values_list(*_columns(""))
 
 
-@prepared
 def _brought_in_or_out(first: date, last: date) -> QuerySet[Any, Any]:
     steps = Event.objects.filter(
         date__gte=first,

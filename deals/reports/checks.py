@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from calculations.money import IDR
-from deals.core.prepared import prepared
 from deals.ledger.balances import Balances, with_balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
@@ -53,7 +52,6 @@ def balances_on(kinds: Iterable[AccountKind], on: date) -> list[AccountBalance]:
     return [AccountBalance._make(x) for x in _balances([kind.value for kind in kinds], on) if x[-1]]
 
 
-@prepared
 def _balances(kinds: list[str], on: date) -> QuerySet[Any, Any]:
     accounts = with_balances(Account.objects.filter(kind__in=kinds), on=on)
     return accounts.values_list("pk", "bank_id", "kind", "asset", "balance")

@@ -13,7 +13,6 @@ from django.db.models import QuerySet
 from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO
 from deals.core.database import snapshot
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
@@ -151,7 +150,6 @@ def _booked(start_date: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
         yield account, _Amount._make((*source, name_of(account, kind, reversed_kind), -amount))
 
 
-@prepared
 def _income_lines(start_date: date, end_date: date) -> QuerySet[Any, Any]:
     accounts = Account.objects.filter(kind__in=list(INCOME_ACCOUNTS))
     lines = Line.objects.filter(account__in=accounts, date__gte=start_date, date__lte=end_date)

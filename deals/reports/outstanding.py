@@ -14,7 +14,6 @@ from calculations.calendars import DAY
 from calculations.money import CURRENCIES, IDR, ZERO, total
 from deals.core.database import snapshot
 from deals.core.fields import total_of
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
@@ -128,7 +127,7 @@ def outstanding_at(close: Close) -> Outstanding:
 def _valued(close: Close) -> list[Running]:
     tables, loans = close.tables, [loan for loan, _fee in close.loans]
     lots: defaultdict[int, list[Lot]] = defaultdict(list)
-    found = Collateral.objects.filter(deal__pk__in=[loan.pk for loan in loans])
+    found = Collateral.objects.filter(deal__in=[loan.pk for loan in loans])
     for number, *lot in found.values_list("deal", *Lot._fields):
         lots[number].append(Lot(*lot))
     market = MarketAtClose(tables, {lot.security_id for own in lots.values() for lot in own})
@@ -178,7 +177,6 @@ def daily_between(opening: Close, closing: Close) -> dict[Facility, list[Decimal
     return {facilities[x]: list(accumulate(changes[x].values())) for x in numbers}
 
 
-@prepared
 def _lent_and_repaid(first: date, last: date) -> QuerySet[Any, Any]:
     """Sum by day and facility. Each ringgit deal stays apart, to be rounded as when it ends."""
     accounts = Account.objects.filter(kind=AccountKind.RECEIVABLE)

@@ -8,7 +8,6 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calculations.notation import plain_number
-from deals.core.prepared import insert
 from deals.staff.models import AuditKind, AuditRecord, User
 
 Change = tuple[str, str, str]
@@ -62,7 +61,7 @@ def record(
         changes=list(changes),
         note=note,
     )
-    insert(row)
+    row.save()
 
 
 def record_sign_in(*, user: User, **_signal: Any) -> None:

@@ -11,7 +11,6 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from deals.core.prepared import prepared
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
@@ -24,7 +23,6 @@ def authenticator_of(user: User) -> TOTPDevice | None:
     return next(iter(_confirmed_devices(user.pk)), None)
 
 
-@prepared
 def _confirmed_devices(user_id: int) -> QuerySet[TOTPDevice]:
     devices: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(user=user_id, confirmed=True)
     return devices.order_by("pk")

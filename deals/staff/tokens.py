@@ -4,10 +4,8 @@ import hashlib
 import secrets
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from deals.core.prepared import first, prepared
 from deals.staff import audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Token, User
@@ -34,12 +32,9 @@ def revoke_tokens(user: User, *, by: User | None = None) -> None:
 
 
 def token_holder(secret: str) -> User | None:
-    return first(_holders(_digest(secret)))
-
-
-@prepared
-def _holders(digest: str) -> QuerySet[User]:
-    return User.objects.filter(is_active=True, tokens__digest=digest, tokens__revoked_at=None)
+    return User.objects.filter(
+        is_active=True, tokens__digest=_digest(secret), tokens__revoked_at=None
+    ).first()
 
 
 def _digest(secret: str) -> str:

@@ -10,7 +10,6 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.core.addresses import address_of
 from deals.core.refusal import MissingRow
 from deals.desk.day.readiness import Readiness
 from deals.desk.machinery.approvals import may_decide
@@ -93,21 +92,25 @@ def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator
         yield _request_button(row.approval, user)
         return
     if not user.is_operator:
-        yield Button(_("View"), address_of(deal.pk, "deal"))
+        yield Button(_("View"), reverse("deal", args=[deal.pk]))
         return
     if can_roll_over and not row.settles_with:
-        yield Button(_("Roll over"), address_of(deal.pk, "roll-over"))
+        yield Button(_("Roll over"), reverse("roll-over", args=[deal.pk]))
     if not row.short:
         # A rollover's first leg settles both legs net, so either row leads there.
         first = deal if row.is_first_leg else row.settles_with
-        url = address_of(first.pk, "first-leg") if first else address_of(deal.pk, "second-leg")
+        url = (
+            reverse("first-leg", args=[first.pk])
+            if first
+            else reverse("second-leg", args=[deal.pk])
+        )
         yield Button(_("Settle"), f"{url}?back=today", "primary")
         return
     if row.to_fund:
-        url = address_of(deal.bank.code, "transfer")
+        url = reverse("transfer", args=[deal.bank.code])
         yield Button(_("Fund"), f"{url}?asset={deal.currency}&amount={row.to_fund}&back=today")
     if deal.start_date:
-        url = address_of(deal.pk, "sell-outright")
+        url = reverse("sell-outright", args=[deal.pk])
         yield Button(_("Sell outright"), f"{url}?back=today", "danger")
 
 
@@ -117,7 +120,7 @@ def of_shortfall(exposure: Total, user: User) -> Need:
     if user.oversees:
         button = Button(_("Exposure"), reverse("exposure"))
     else:
-        button = Button(_("View the worst"), address_of(short[0].pk, "deal"))
+        button = Button(_("View the worst"), reverse("deal", args=[short[0].pk]))
     return Need(
         "bad",
         _("Short of collateral"),
@@ -185,7 +188,7 @@ def of_flag(flag: Review, user: User) -> Need:
         _("Flagged"),
         _line(tags.deal_link(flag.deal_id), bank_link(flag.deal.bank)),
         remark=_line(Truncator(flag.note).chars(LONGEST_NOTE), flag.reviewer),
-        buttons=[Button(verb, address_of(flag.deal_id, "deal"))],
+        buttons=[Button(verb, reverse("deal", args=[flag.deal_id]))],
     )
 
 

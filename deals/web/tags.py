@@ -15,7 +15,7 @@ from django_tables2 import Table
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
-from deals.core.addresses import address_of, reference_of, tender_reference
+from deals.core.addresses import reference_of, tender_reference
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.queries.exposure import Total
@@ -32,7 +32,6 @@ register = template.Library()
 for name in ("percent", "number", "tenor", "currency_name"):
     register.filter(name, getattr(formats, name))
 register.filter(tick_for)
-register.filter(address_of)
 register.filter(bank_link)
 register.filter(link)
 register.filter(in_words)
@@ -92,7 +91,7 @@ def state_in_words(state: str) -> str:
 def deal_link(number: int | None) -> str:
     if not number:
         return ""
-    url = address_of(number, "deal")
+    url = reverse("deal", args=[number])
     return format_html('<a class="reference" href="{}">{}</a>', url, reference_of(number))
 
 

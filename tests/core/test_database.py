@@ -1,6 +1,5 @@
 """What the desk needs of its database, and what it does without it."""
 
-from contextlib import closing
 from datetime import date
 
 import pytest
@@ -13,7 +12,6 @@ from django.utils import timezone
 from deals.core import database, guards
 from deals.models import Event
 from deals.queries.verification import verify
-from deals.reference.models import Bank
 from repodesk import environment
 from tests.api.caller import Caller
 from tests.sample_desk import all_records
@@ -155,24 +153,6 @@ def test_dates_are_read_whatever_the_servers_style(postgresql, committing, desk)
         assert run("SELECT '2010-08-02'::date") == date(2010, 8, 2)
     finally:
         run(f'ALTER DATABASE "{connection.settings_dict["NAME"]}" RESET datestyle')
-
-
-def test_a_server_recovers_from_a_column_that_is_widened_under_it(
-    postgresql, committing, desk, settings
-):
-    def deposit():
-        body, headers = {"asset": "IDR", "amount": "1"}, {"Idempotency-Key": str(desk.giro())}
-        path = "/api/v1/banks/A/deposits"
-        return caller.client.post(path, body, "application/json", headers=headers).status_code
-
-    settings.PREPARED_STATEMENTS, caller = True, Caller(desk.operator)
-    assert [deposit() for _ in range(4)] == [201] * 4
-    width = Bank._meta.get_field("name").max_length
-    with closing(connection.copy()) as other, other.cursor() as cursor:
-        cursor.execute(f"ALTER TABLE reference_bank ALTER name TYPE varchar({width + 1})")
-        assert ([deposit(), deposit()], desk.giro()) == ([503, 201], 5)
-        cursor.execute(f"ALTER TABLE reference_bank ALTER name TYPE varchar({width})")
-    connection.close()
 
 
 @pytest.mark.parametrize(

@@ -118,8 +118,7 @@ def test_the_portfolios_totals_are_its_rows_with_a_coupon_left_to_the_bank_or_no
     assert portfolio(on=desk.today).value == held.cost
 
 
-def test_a_page_of_the_portfolio_reads_only_its_own_sales(desk, monkeypatch, settings):
-    settings.PREPARED_STATEMENTS = False  # PostgreSQL's prepared SQL does not show its values.
+def test_a_page_of_the_portfolio_reads_only_its_own_sales(desk, monkeypatch):
     monkeypatch.setattr(reports, "page_of", partial(reports.page_of, size=2))
     desk.settings(failures_to_suspend=100)
     desk.deposit("IFR0001", 4 * BILLION)

@@ -24,7 +24,6 @@ class Site:
             name: value
             for name, value in os.environ.items()
             if not name.startswith(("REPODESK_", "DATABASE_URL", "DJANGO_"))
-            or name == "REPODESK_PREPARED"
         }
         chosen = {"REPODESK_DATA_DIR": str(folder), "DATABASE_URL": database_url or ""}
         self.environment = inherited | chosen | settings

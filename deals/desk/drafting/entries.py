@@ -8,7 +8,6 @@ from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
 from deals.ledger.drafts import Draft, DraftLine, credit, debit, draft, move
-from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Deal
 
@@ -33,7 +32,7 @@ def reversal(entry: Entry, reason: str, *, securities: list[DraftLine] | None = 
     """
     lines = [
         DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
-        for line in reversed(lines_of(entry.pk))
+        for line in reversed(entry.lines.select_related("account"))
         if securities is None or line.account.asset in CURRENCIES
     ]
     return draft(EntryKind.REVERSAL, *lines, *securities or (), note=reason, reverses_id=entry.pk)

@@ -3,12 +3,10 @@
 from collections.abc import Callable
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core.database import last_id
-from deals.core.prepared import prepared
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
@@ -143,7 +141,7 @@ def _decide(
 ) -> Approval:
     request = Request(by, key, [status, approval.pk, reason])
     locks.lock(None if "other" in approval.preview else approval.bank_id)
-    (approval,) = _as_it_stands(approval.pk)
+    approval = Approval.objects.select_related("bank", "maker").get(pk=approval.pk)
     if receipt := request.earlier_receipt():
         approval.notes = receipt.notes
         return approval
@@ -167,11 +165,6 @@ def _decide(
     _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
     request.keep_receipt(approval, notes=approval.notes)
     return approval
-
-
-@prepared
-def _as_it_stands(number: int) -> QuerySet[Approval]:
-    return Approval.objects.select_related("bank", "maker").filter(pk=number)
 
 
 def _audit(approval: Approval, action: AuditAction, *, by: User, before: str, note: str) -> None:

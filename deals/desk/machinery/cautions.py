@@ -1,16 +1,13 @@
 """Warnings that come from what else is going on with a bank, whichever action is planned."""
 
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats
-from deals.core.prepared import prepared
 from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Plan
@@ -77,7 +74,8 @@ def _twins_waiting(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
 
 def _twin_booked(plan: Plan, asked: Transfer | Adjustment) -> Iterator[str]:
     purpose = _purpose(asked.stored())
-    for event in _booked(plan.bank.pk, asked.action, plan.on):
+    booked = Event.objects.filter(bank=plan.bank, action=asked.action, date=plan.on)
+    for event in booked.order_by("-pk"):
         made = vars(event.typed_inputs)
         its_purpose = _Purpose(event.action, made["asset"], made.get("adjustment"), event.deal_id)
         is_same = (its_purpose, made["amount"]) == (purpose, asked.amount)
@@ -100,11 +98,6 @@ class _Purpose(NamedTuple):
 def _purpose(stored: dict[str, Any]) -> _Purpose:
     asset = stored.get("asset", "").strip().upper()
     return _Purpose(stored["action"], asset, stored.get("kind"), stored.get("deal"))
-
-
-@prepared
-def _booked(bank_id: int, action: str, day: date) -> QuerySet[Event]:
-    return Event.objects.filter(bank=bank_id, action=action, date=day).order_by("-pk")
 
 
 def _perhaps_in_a_statement(plan: Plan) -> Iterator[str]:

@@ -4,12 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from typing import overload
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import formats
-from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.corrections.adjusting import plan_adjustment
 from deals.desk.corrections.left_out import plan_left_out
@@ -80,7 +78,7 @@ def bank_of(instruction: AnyInstruction) -> Bank | None:
     check_texts(instruction)
     if not isinstance(instruction, OnADeal):
         return lookups.bank_by_code(instruction.bank)
-    if bank := first(_banks_of(instruction.deal)):
+    if bank := Bank.objects.filter(deal=instruction.deal).first():
         return bank
     raise Refusal("unknown_deal", _("There is no deal %(number)s."), number=instruction.deal)
 
@@ -184,20 +182,10 @@ PLANNERS: dict[type, Callable[..., None]] = {
 """A planner takes the plan, the deal if the instruction is about one, and the instruction."""
 
 
-@prepared
-def _banks_of(deal_number: int) -> QuerySet[Bank]:
-    return Bank.objects.filter(deal=deal_number).order_by()
-
-
 def _deal(plan: Plan, number: int) -> Deal:
-    (deal,) = _deals(number)
+    deal = Deal.objects.select_related("facility").get(pk=number)
     deal.bank = plan.bank
     return deal
-
-
-@prepared
-def _deals(number: int) -> QuerySet[Deal]:
-    return Deal.objects.filter(pk=number).select_related("facility")
 
 
 def _check_nothing_waits(plan: Plan) -> None:

@@ -4,7 +4,6 @@ from uuid import uuid4
 
 from django.utils import timezone
 
-from deals.core.prepared import insert, update
 from deals.core.progress import Progress, unwatched
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
@@ -85,7 +84,7 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
     if deal:
         _record_on_deal(deal, event)
     else:
-        insert(event)
+        event.save()
     _sanction(act.sanctions, event)
     posted = [
         post(plan.bank, entry, on=plan.on, deal_number=event.deal_id, event_number=event.pk)
@@ -96,34 +95,34 @@ def _record_act(plan: Plan, act: Act, event: Event) -> None:
 
 def _create(deal: Deal, actor: User) -> None:
     deal.proposed_by = actor
-    insert(deal)
+    deal.save()
     for lot in deal.lots:
         lot.deal = deal
-        insert(lot)
+        lot.save()
 
 
 def _record_on_deal(deal: Deal, event: Event) -> None:
     event.deal, is_a_move = deal, deal.place(event)
     # The event goes first: the database lets an ended deal change only after an undo's.
-    insert(event)
+    event.save()
     if is_a_move:
         deal.follow(event)
-        update(deal, Deal.FOLLOWED)
+        deal.save(update_fields=Deal.FOLLOWED)
 
 
 def _sanction(sanctions: Sanctions, event: Event) -> None:
     for lifted in sanctions.lifted:
         lifted.lifted_by = event
-        update(lifted, ["lifted_by"])
+        lifted.save(update_fields=["lifted_by"])
     for undone in sanctions.undone:
         undone.undone_by = event
-        update(undone, ["undone_by"])
+        undone.save(update_fields=["undone_by"])
     for drawn in sanctions.drawn:
         if isinstance(drawn, Suspension) and drawn.date != event.date:
             drawn.booked_on = event.date
         if sanctions.are_brought_in:
             drawn.brought_in_by = event
-        insert(drawn)
+        drawn.save()
 
 
 def _audit(

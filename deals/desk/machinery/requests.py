@@ -8,10 +8,8 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from deals.core.prepared import first, insert, prepared
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
 from deals.desk.drafting.instructions import checked
@@ -48,7 +46,7 @@ class Request:
     def earlier_receipt(self) -> Receipt | None:
         if not (self.key and self.user):
             return None
-        receipt = first(_receipts(self.user.pk, self.key))
+        receipt = Receipt.objects.filter(user=self.user.pk, key=self.key).first()
         if receipt and receipt.fingerprint != self.fingerprint:
             raise _key_reused()
         return receipt
@@ -67,15 +65,10 @@ class Request:
         else:
             receipt.event = result
         try:
-            insert(receipt)
+            receipt.save()
         except IntegrityError:
             # The key raced in with another bank's request, which holds another lock.
             raise _key_reused() from None
-
-
-@prepared
-def _receipts(user_id: int, key: str) -> QuerySet[Receipt]:
-    return Receipt.objects.filter(user=user_id, key=key)
 
 
 def _key_reused() -> Refusal:

@@ -1,6 +1,5 @@
 """Writing the event of an opening file as a whole."""
 
-from deals.core.prepared import insert
 from deals.desk.opening.plans import OpeningPlan
 from deals.models import Event
 from deals.staff import audit
@@ -12,7 +11,7 @@ def record_file(
 ) -> Event:
     event = plan.own_event(actor=actor, approver=approver)
     event.worth = plan.worth
-    insert(event)
+    event.save()
     changes = [("count", "", str(len(plan.parts)))]
     audit.record(
         AuditKind.OPENING, event.action, actor=actor, subject=plan.asked.file, changes=changes

@@ -6,19 +6,16 @@ from copy import copy
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations import Security as Schedule
 from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
-from deals.core.prepared import prepared
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting.instructions import PaymentSettlement
 from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.posting import Poster
-from deals.ledger.lines import lines_of
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
 from deals.models.inputs import SettlementInputs, TransferInputs
@@ -134,7 +131,9 @@ def _touched(
             case _ if act.deal and act.action in (*STEPS, Action.RESALE):
                 yield from _touched_by(act, act.deal, plan)
     for entry in reversed_entries:
-        if assets := {line.account.asset for line in lines_of(entry.pk)} - set(CURRENCIES):
+        if assets := {line.account.asset for line in entry.lines.select_related("account")} - set(
+            CURRENCIES
+        ):
             day = Event.objects.get(pk=entry.event_number or 0).as_of
             yield from ((series, day) for series in sorted(assets))
 
@@ -150,12 +149,7 @@ def _touched_by(act: Act, deal: Deal, plan: Plan) -> Iterator[tuple[str, date]]:
 
 def _reversed_entries(plan: Plan) -> list[Entry]:
     numbers = [x.reverses_id for act in plan.acts for x in act.entries if x.reverses_id]
-    return _entries(numbers) if numbers else []
-
-
-@prepared
-def _entries(ids: list[int]) -> QuerySet[Entry]:
-    return Entry.objects.filter(pk__in=ids)
+    return list(Entry.objects.filter(pk__in=numbers)) if numbers else []
 
 
 def _planned(acts: list[Act], reversed_entries: list[Entry], *, on: date) -> Planned:

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from deals.core.prepared import prepared
 from deals.models import Deal
 
 
@@ -20,7 +19,6 @@ def lineage(deal: Deal) -> list[int]:
     return numbers
 
 
-@prepared
 def _rebooked(trade_date: date) -> QuerySet[Any, tuple[int, int | None]]:
     """A replacement keeps its trade date, so one query finds the whole chain."""
     deals = Deal.objects.filter(trade_date=trade_date, replaces__isnull=False)

@@ -17,7 +17,6 @@ from calculations.quotes import leg_figures
 from deals.core import formats, validators
 from deals.core.addresses import reference_of
 from deals.core.fields import as_stored, to_integer
-from deals.core.prepared import prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import MAX_SECURITIES, Proposal, checked
@@ -186,7 +185,9 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
 
 def warn_of_twin(plan: Plan, deal: Deal) -> None:
     alike = (deal.bank_id, deal.facility_id, deal.tenor)
-    same_size = _of_size(deal.trade_date, to_integer(deal.first_leg), to_integer(deal.nominal))
+    same_size = list(
+        _of_size(deal.trade_date, to_integer(deal.first_leg), to_integer(deal.nominal))
+    )
     if twin := next((reference_of(x[0]) for x in same_size if x[1:] == alike), None):
         if deal.trade_date == plan.on:
             message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
@@ -205,7 +206,6 @@ def warn_of_twin(plan: Plan, deal: Deal) -> None:
             plan.warnings.append(message % {"request": request})
 
 
-@prepared
 def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
     """Find a day's uncancelled deals with this first leg and nominal, both given in sen.
 

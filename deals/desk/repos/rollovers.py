@@ -12,7 +12,6 @@ from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
 from deals.core import formats
-from deals.core.prepared import first, prepared
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import Lot, Proposal
 from deals.desk.drafting.plans import Plan
@@ -98,10 +97,9 @@ def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> boo
 
 def rollover_of(deal: Deal) -> Deal | None:
     """Return the deal that follows this one, unless that was voided or never began."""
-    return first(_rollovers(deal.pk))
+    return _rollovers(deal.pk).first()
 
 
-@prepared
 def _rollovers(deal_number: int) -> QuerySet[Deal]:
     called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED, Ending.VOIDED)
     return Deal.objects.filter(rolled_from=deal_number).exclude(ending__in=called_off)

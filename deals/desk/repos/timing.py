@@ -2,11 +2,9 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.core.prepared import first, prepared
 from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Event
 from deals.models.actions import TRAITS, TRANSITIONS, When
@@ -63,12 +61,7 @@ def was_left_out(deal: Deal) -> bool:
 
 
 def _last_undo(deal: Deal) -> Event | None:
-    return first(_undos(lineage(deal)))
-
-
-@prepared
-def _undos(deal_numbers: list[int]) -> QuerySet[Event]:
-    return Event.objects.filter(deal__pk__in=deal_numbers, action=Action.UNDO).order_by("-pk")
+    return Event.objects.filter(deal__in=lineage(deal), action=Action.UNDO).last()
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from deals.core.prepared import insert
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Action, Bid, Event
 from deals.models.inputs import BidInputs
@@ -37,7 +36,7 @@ def record_on_tender(
         changes.append(("bid", _described(bids[0]), ""))
     event = plan.own_event(actor=actor, approver=approver)
     event.inputs = replace(inputs, tender=tender.pk).stored()
-    insert(event)
+    event.save()
     if plan.action in _ENDS:
         tender.state, tender.ended_by = _ENDS[plan.action], event
         tender.save(update_fields=["state", "ended_by"])

@@ -2,12 +2,8 @@
 
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
-
-from django.db.models import QuerySet
 
 from calculations import Security as Schedule
-from deals.core.prepared import first, prepared
 from deals.ledger.days import first_day
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Event
@@ -31,7 +27,8 @@ class Days:
         if day > self.today:
             return self._settings.custody
         if day not in self._custody:
-            close = first(_close_before(day))
+            closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day)
+            close = closes.order_by("-date").first()
             self._custody[day] = bool(close and close.inputs_as(CloseInputs).custody)
         return self._custody[day]
 
@@ -52,39 +49,19 @@ class Days:
 
         Each is a date, and whether it is the redemption.
         """
-        last = _opening(self.today)[0].last_version_of(Security)
+        opened = BusinessDay.objects.filter(date__lte=self.today).latest("date")
+        last = opened.last_version_of(Security)
+        edited = Security.history.filter(history_id__gt=last, history_type="~").values("id")
         return {
             now.series: moved
-            for now in _edited_after(last)
-            if (then := first(_version(now.pk, last)))
+            for now in Security.objects.filter(pk__in=edited)
+            if (then := now.history.filter(history_id__lte=last).first())
             if (moved := _moved_back(then.instance.details(), now.details(), self.today))
         }
 
     @cached_property
     def _settings(self) -> DeskSettings:
         return DeskSettings.load()
-
-
-@prepared
-def _close_before(day: date) -> QuerySet[Event]:
-    return Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day).order_by("-date")[:1]
-
-
-@prepared
-def _opening(today: date) -> QuerySet[BusinessDay]:
-    return BusinessDay.objects.filter(date__lte=today).order_by("-date")[:1]
-
-
-@prepared
-def _edited_after(version: int) -> QuerySet[Security]:
-    edited = Security.history.filter(history_id__gt=version, history_type="~")
-    return Security.objects.filter(pk__in=edited.values("id"))
-
-
-@prepared
-def _version(security_id: int, last: int) -> QuerySet[Any]:
-    versions: QuerySet[Any] = Security.history.filter(id=security_id)
-    return versions.filter(history_id__lte=last)[:1]
 
 
 def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:

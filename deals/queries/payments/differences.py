@@ -13,7 +13,6 @@ from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from calculations import Security as Schedule
 from calculations.calendars import DAY
 from calculations.money import ZERO
-from deals.core.prepared import prepared
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
@@ -92,7 +91,6 @@ def _pays(security: Schedule, after: date, until: date) -> bool:
     )
 
 
-@prepared
 def _held_series(today: date) -> QuerySet[Security]:
     accounts = Account.objects.filter(security=OuterRef("pk"))
     return Security.objects.filter(Exists(accounts), maturity_date__gt=today)
@@ -132,12 +130,8 @@ def is_ahead(due: Due, today: date) -> bool:
 
 def _series_of(bank_id: int, *, only: Collection[int] | None = None) -> list[Schedule]:
     """List every series that the bank has ever held."""
-    return [x.details() for x in _ever_held(bank_id) if only is None or x.pk in only]
-
-
-@prepared
-def _ever_held(bank_id: int) -> QuerySet[Security]:
-    return Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
+    held = Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
+    return [x.details() for x in held if only is None or x.pk in only]
 
 
 def _difference(due: Due, to_retire: Decimal) -> PaymentDifference:
@@ -171,7 +165,6 @@ def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:
     return compare_payments(bank.pk, Days(on), only=watched).differences if watched else []
 
 
-@prepared
 def _known() -> QuerySet[Any]:
     rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
     return rows.order_by("bank__name", "security__series")

@@ -13,7 +13,6 @@ from calculations import Security, Step
 from calculations.accrual import coupon_payment
 from calculations.money import ZERO, total
 from calculations.redemption import redemption
-from deals.core.prepared import prepared
 from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind, EntryKind
 from deals.ledger.models import Entry
@@ -197,7 +196,6 @@ class Dues:
         return found
 
 
-@prepared
 def _payments(bank_id: int, since: date) -> QuerySet[Event]:
     """Select a bank's unreversed redemptions, and its unreversed coupons from a date on."""
     coupons = Event.objects.filter(bank=bank_id, action__in=COUPONS, date__gte=since)

@@ -14,7 +14,6 @@ from django.db.models.functions import Coalesce
 
 from calculations import Security
 from calculations.money import ZERO, total
-from deals.core.prepared import prepared
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
@@ -164,9 +163,9 @@ class Holders:
     @cached_property
     def spells(self) -> defaultdict[str, list[Spell]]:
         if self.since == date.min:
-            stored = _all_lots(self.bank_id, self.series)
+            stored = list(_started_lots(Deal.objects.filter(bank=self.bank_id), self.series))
         else:
-            stored = _recent_lots(self.bank_id, self.series, self.since)
+            stored = list(_recent_lots(self.bank_id, self.series, self.since))
         rows = [row for row in stored if row[0] not in self.planned.deals]
         rows += [
             (share, *(getattr(deal, x) for x in _OF_DEAL), *(getattr(lot, x) for x in _OF_LOT))
@@ -186,13 +185,11 @@ def _lines(bank_id: int, series: list[str], kind: AccountKind) -> QuerySet[Line]
     return Line.objects.filter(account__kind=kind, **accounts).order_by()
 
 
-@prepared
 def _sold_deals(bank_id: int, series: list[str]) -> QuerySet[Any, int | None]:
     lines = _lines(bank_id, series, AccountKind.SOLD).filter(amount__gt=0)
     return lines.values_list("entry__deal_number", flat=True)
 
 
-@prepared
 def _transfers(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
     lines = _lines(bank_id, series, AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
     # A replacement's securities have been here since the first deal was brought in.
@@ -204,12 +201,6 @@ def _transfers(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
     return dated.values_list("entry", "entry__reversal", "account__asset", "day", "as_of", "amount")
 
 
-@prepared
-def _all_lots(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
-    return _started_lots(Deal.objects.filter(bank=bank_id), series)
-
-
-@prepared
 def _recent_lots(bank_id: int, series: list[str], since: date) -> QuerySet[Any, Any]:
     # The sum keeps SQLite off the bank's index, which would search all of its years.
     deals = Deal.objects.alias(book=F("bank") + 0).filter(book=bank_id)

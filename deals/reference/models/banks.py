@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.validators import RegexValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from deals.core.addresses import address_of
 from deals.core.fields import MoneyField
 from deals.core.validators import storable_text, within_amount_limit
 from deals.reference.models.base import TableRow
@@ -65,7 +65,7 @@ class Bank(TableRow):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return address_of(self.code, "bank")
+        return reverse("bank", args=[self.code])
 
     @property
     def blocking(self) -> Any:

@@ -5,7 +5,6 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.fields import MoneyField, RateField
-from deals.core.prepared import first, prepared
 from deals.core.validators import Plausible, within_amount_limit
 from deals.reference.models.base import TableRow
 
@@ -70,9 +69,4 @@ class DeskSettings(TableRow):
 
     @classmethod
     def load(cls) -> "DeskSettings":
-        return first(_stored()) or cls(pk=ONLY_ID)
-
-
-@prepared
-def _stored() -> models.QuerySet[DeskSettings]:
-    return DeskSettings.objects.all()
+        return DeskSettings.objects.first() or cls(pk=ONLY_ID)

@@ -1,17 +1,10 @@
-from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from django import forms
 from django.db.models import Q, QuerySet
-from django.forms.models import ModelChoiceIterator
-from django.forms.utils import flatatt
 from django.http import QueryDict
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, Filter, FilterSet, ModelChoiceFilter
-from django_filters.fields import ModelChoiceField
 
 from deals.core.form_fields import DayField, NumberField
 from deals.core.validators import within_amount_limit
@@ -38,45 +31,12 @@ class AmountFilter(Filter):
         super().__init__(*args, validators=[within_amount_limit], **kwargs)
 
 
-class QuickSelect(forms.Select):
-    """This select is quicker than Django's, which renders two templates for each option."""
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        chosen = self.format_value(value)
-        options = ((key, " selected" * (str(key) in chosen), text) for key, text in self.choices)
-        return format_html(
-            '<select name="{}"{}>{}</select>',
-            name,
-            flatatt(self.build_attrs(self.attrs, attrs)),
-            format_html_join("", '<option value="{}"{}>{}</option>', options),
-        )
-
-
-class _RowOptions(ModelChoiceIterator):
-    """These options avoid Django's server-side cursor, which costs more than a short list does."""
-
-    def __iter__(self) -> Iterator[tuple[Any, Any]]:
-        yield "", self.field.empty_label
-        for row in self.queryset.all():
-            yield self.field.prepare_value(row), row
-
-
-class _RowField(ModelChoiceField):
-    iterator = _RowOptions
-
-
-class _RowFilter(ModelChoiceFilter):
-    field_class = _RowField
-
-
 def choice(label: Any, choices: Any, **options: Any) -> Filter:
-    options["widget"] = QuickSelect
     return ChoiceFilter(label=label, choices=choices, empty_label=_("Any"), **options)
 
 
 def row_choice(label: Any, rows: QuerySet[Any], key: str, **options: Any) -> Filter:
-    options["widget"] = QuickSelect
-    return _RowFilter(
+    return ModelChoiceFilter(
         label=label, queryset=rows, to_field_name=key, empty_label=_("Any"), **options
     )
 
@@ -101,7 +61,6 @@ class DatedFilters(FilterSet):
         choices=list(PERIODS.items()),
         empty_label=None,
         method="in_period",
-        widget=QuickSelect,
     )
     since = DayFilter(label=_("From"), method="from_day")
     until = DayFilter(label=_("To"), method="to_day")

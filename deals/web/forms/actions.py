@@ -11,7 +11,6 @@ from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.ledger.days import business_date
 from deals.models import Action, State, Verdict
 from deals.reference.models import Bank, Security
-from deals.web.filters.base import QuickSelect
 
 
 def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms.Field:
@@ -21,7 +20,6 @@ def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms
         to_field_name="code",
         required=required,
         empty_label=empty_label,
-        widget=QuickSelect,
     )
 
 

@@ -15,7 +15,6 @@ from deals.models import Deal
 from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
-from deals.web.filters.base import QuickSelect
 from deals.web.forms.actions import Backdatable, PeriodForm, bank_field
 
 
@@ -41,7 +40,6 @@ class IncomeForm(ReportPeriodForm):
         to_field_name="code",
         required=False,
         empty_label=_("All facilities"),
-        widget=QuickSelect,
     )
     bank = bank_field(_("Bank"), empty_label=_("All banks"))
     by = forms.ChoiceField(

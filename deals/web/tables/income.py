@@ -9,7 +9,6 @@ from django.utils.http import urlencode
 from django.utils.safestring import SafeString
 
 from deals.core import formats
-from deals.core.addresses import address_of
 from deals.files.reports import IncomeLine, IncomeTable
 from deals.reports.income import Income
 
@@ -32,7 +31,7 @@ def linked(
     def row(line: IncomeLine) -> str:
         subject = line.row.subject
         if isinstance(subject, int):
-            return _row(line, address_of(subject, "deal"))
+            return _row(line, reverse("deal", args=[subject]))
         return _row(line, subject and f"{page}?{urlencode(kept | {by: subject.code})}")
 
     return [LinkedTable(x.title, x.columns, SafeString("".join(map(row, x.lines)))) for x in tables]

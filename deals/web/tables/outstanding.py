@@ -5,13 +5,14 @@ from decimal import Decimal
 from functools import cache, partial
 from html import escape
 
+from django.urls import reverse
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from calculations.notation import format_money
 from deals.core import formats
-from deals.core.addresses import address_of, reference_of
+from deals.core.addresses import reference_of
 from deals.reports.outstanding import Lot, Running
 
 
@@ -35,7 +36,7 @@ def outstanding_rows(rows: Iterable[Running]) -> SafeString:
         term = f"{day(deal.value_date)} – {day(deal.maturity_date)}"
         valued = no_price if value is None else f"{worth} {money(value)}"
         return (
-            f'<tr><td class="nowrap"><a class="reference" href="{address_of(deal.pk, "deal")}">'
+            f'<tr><td class="nowrap"><a class="reference" href="{reverse("deal", args=[deal.pk])}">'
             f"{reference_of(deal.pk)}</a> {percent(deal.rate)}"
             f"<small>{term}</small></td>"
             f'<td class="name">{bank}<small>{facility}</small></td>'
