@@ -34,7 +34,6 @@ PAGE_APPS = [
     "crispy_forms",
     "django_filters",
     "django_htmx",
-    "django_tables2",
     "ninja",
 ]
 INSTALLED_APPS = [

@@ -3,7 +3,8 @@
     make outputs ARGS=before    # then change the code
     make outputs ARGS=after && diff -r build/outputs/before build/outputs/after
 
-The demo is built once, for a fixed date, and both runs read that one database.
+The demo is built once, for a fixed date, and both runs read that one database. So only the audit
+trail, which records each run's sign-in, and a new authenticator's secret always differ.
 """
 
 import logging
@@ -30,7 +31,8 @@ PERIOD = {"start_date": "2026-07-01", "end_date": "2026-07-31"}
 def readable(response):
     content, kind = response.getvalue(), response["Content-Type"]
     if "pdf" in kind:
-        return "\n".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
+        text = "\n".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
+        return re.sub("Made on .*", "Made on", text)
     if "json" in kind:
         return dumps(response.json(), indent=1, sort_keys=True)
     if "html" in kind:

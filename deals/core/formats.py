@@ -20,6 +20,10 @@ def money(amount: Decimal, currency: str = IDR) -> str:
     return notation.format_money(amount, currency, language=language())
 
 
+def signed(amount: Decimal, currency: str = IDR) -> str:
+    return ("+" if amount > 0 else "") + money(amount, currency)
+
+
 def by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
     """Format the total of each currency that has one. If none has, give zero rupiah."""
     sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}

@@ -7,26 +7,95 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
+from django.utils.formats import date_format
+from django.utils.html import format_html
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from calculations.money import ZERO
+from deals.core import formats
 from deals.core.addresses import reference_of
+from deals.files.columns import (
+    BANK,
+    CASH,
+    DAY,
+    DEAL,
+    FACILITY,
+    LOTS,
+    NOMINAL,
+    PERCENT,
+    RUPIAH,
+    Column,
+    Output,
+    badge,
+    sheet,
+)
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
-from deals.staff.models import AuditRecord
 
 ROWS_PER_READ = 1000
 
 Rows = Iterator[Sequence[Cell]]
 
-DEAL_HEADERS = (
-    *("deal", "label", "bank", "bank_name", "facility", "state", "ending"),
-    *("trade_date", "value_date", "maturity_date", "end_date", "tenor", "rate"),
-    *("currency", "first_leg", "fee", "second_leg", "nominal", "securities", "fx_rate"),
-    *("rolled_from", "proposed_by", "ssi", "purpose"),
+
+def _short(key: str, title: Any) -> Column:
+    return Column(
+        key, title, DAY, shows=lambda x: date_format(getattr(x, key), "j M Y"), sort=(key,)
+    )
+
+
+def _first_series(deal: Deal) -> str:
+    first, *others = deal.lots
+    return f"{first} +{len(others)}" if others else str(first)
+
+
+DEALS = (
+    Column("deal", _("Deal"), DEAL, "pk", sort=("id",), look="labelled"),
+    Column(
+        "label",
+        under="deal",
+        shows=lambda x: x.label and format_html('<span title="{0}">{0}</span>', x.label),
+    ),
+    Column("bank", _("Bank"), BANK, sort=("bank.name",), look="clipped"),
+    Column("bank_name", value="bank.name"),
+    Column("facility", _("Facility"), FACILITY, sort=("facility.name",), look="clipped"),
+    Column("state"),
+    Column("ending"),
+    _short("trade_date", _("Trade date")),
+    Column("value_date", "", DAY),
+    _short("maturity_date", _("Maturity date")),
+    Column("end_date", "", DAY),
+    Column("tenor"),
+    Column("rate", "", PERCENT),
+    Column("currency"),
+    Column("first_leg", _("First leg"), CASH, sort=("currency", "first_leg")),
+    Column(
+        "fee",
+        _("Fee"),
+        CASH,
+        lambda x: x.fee if x.earns_a_fee else ZERO,
+        lambda x: formats.money(x.fee, x.currency) if x.earns_a_fee else None,
+        sort=("currency", "fee"),
+    ),
+    Column("second_leg", "", CASH),
+    Column("nominal", "", NOMINAL),
+    Column("securities", "", LOTS, "lots", _first_series, under="facility"),
+    Column("fx_rate", "", RUPIAH),
+    Column("rolled_from", "", DEAL, "rolled_from_id"),
+    Column("proposed_by", value="proposed_by.username"),
+    Column("ssi"),
+    Column("purpose"),
+    Column(
+        "standing",
+        _("State"),
+        shows=lambda x: badge(x.state, x.standing_in_words),
+        sort=("state", "ending"),
+        only=Output.PEOPLE,
+        look="wraps",
+    ),
 )
 JOURNAL_HEADERS = (
     *("date", "entry", "bank", "kind", "deal", "account", "asset", "debit", "credit", "balance"),
@@ -34,24 +103,22 @@ JOURNAL_HEADERS = (
 )
 STATEMENT_HEADERS = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
 TRIAL_BALANCE_HEADERS = ("asset", "account", "debit", "credit")
-AUDIT_HEADERS = (
-    *("at", "user", "kind", "action", "table", "subject", "deal"),
-    *("changes", "note", "via"),
-)
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
-    return Sheet(_("Deals"), DEAL_HEADERS, _deal_rows(deals), deals.count)
+    deals = deals.select_related("bank", "facility", "proposed_by").defer(None)
+    deals = deals.defer("terms", "figures").prefetch_related(None).prefetch_related("collateral")
+    return sheet(gettext("Deals"), DEALS, deals.iterator(ROWS_PER_READ), deals.count)
 
 
 def journal_sheet(lines: QuerySet[Line]) -> Sheet:
-    return Sheet(_("Journal"), JOURNAL_HEADERS, _journal_rows(lines), lines.count)
+    return Sheet(gettext("Journal"), JOURNAL_HEADERS, _journal_rows(lines), lines.count)
 
 
 def statement_sheet(statement: Statement) -> Sheet:
     """List a statement's lines, between rows for its opening and closing balances."""
     return Sheet(
-        _("Statement"), STATEMENT_HEADERS, _statement_rows(statement), statement.lines.count
+        gettext("Statement"), STATEMENT_HEADERS, _statement_rows(statement), statement.lines.count
     )
 
 
@@ -61,28 +128,11 @@ def trial_balance_sheet(assets: Iterable[TrialAsset]) -> Sheet:
         for asset in assets
         for row in asset.rows
     )
-    return Sheet(_("Trial balance"), TRIAL_BALANCE_HEADERS, rows)
-
-
-def audit_sheet(records: QuerySet[AuditRecord]) -> Sheet:
-    return Sheet(_("Audit trail"), AUDIT_HEADERS, _audit_rows(records), records.count)
-
-
-def _deal_rows(deals: QuerySet[Deal]) -> Rows:
-    deals = deals.select_related("bank", "facility", "proposed_by").defer(None)
-    deals = deals.defer("terms", "figures").prefetch_related(None).prefetch_related("collateral")
-    for deal in deals.iterator(ROWS_PER_READ):
-        yield (
-            *(str(deal), deal.label, deal.bank.code, deal.bank.name, deal.facility.code),
-            *(deal.state, deal.ending, deal.trade_date, deal.value_date, deal.maturity_date),
-            *(deal.end_date, deal.tenor, deal.rate, deal.currency, deal.first_leg),
-            deal.fee if deal.earns_a_fee else ZERO,
-            *(deal.second_leg, deal.nominal, deal.listed_lots, deal.fx_rate),
-            *(_reference(deal.rolled_from_id), deal.proposed_by.username, deal.ssi, deal.purpose),
-        )
+    return Sheet(gettext("Trial balance"), TRIAL_BALANCE_HEADERS, rows)
 
 
 def _journal_rows(lines: QuerySet[Line]) -> Rows:
+    """A journal runs to millions of lines, so its sheet is written without a model for each."""
     rows = _values(
         lines,
         *("date", "entry__bank__code", "entry__number", "entry__kind", "entry__deal_number"),
@@ -104,18 +154,6 @@ def _statement_rows(statement: Statement) -> Rows:
         cells = dict(zip(JOURNAL_HEADERS, row, strict=True))
         yield [cells[header] for header in STATEMENT_HEADERS]
     yield (statement.end_date, "", "closing", "", asset, None, None, statement.closing, "")
-
-
-def _audit_rows(records: QuerySet[AuditRecord]) -> Rows:
-    rows = _values(
-        records,
-        *("at", "actor__username", "kind", "action", "table", "subject"),
-        *("deal_number", "changes", "note", "from_shell"),
-    )
-    for at, user, kind, action, table, subject, deal, changes, note, from_shell in rows:
-        via = "shell" if from_shell else ""
-        described = "\n".join(f"{name}: {before} → {after}" for name, before, after in changes)
-        yield (at, user, kind, action, table, subject, _reference(deal), described, note, via)
 
 
 def _values(rows: QuerySet[Any], *names: str) -> Iterator[Any]:

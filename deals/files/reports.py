@@ -1,182 +1,266 @@
-"""The reports' columns, for the pages and the PDFs, and the reports as sheets."""
+"""The columns and totals of the month's reports. Income's are in `income.py`."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
-from itertools import groupby
+from itertools import chain
+from operator import attrgetter
 
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext_lazy as _
 
+from calculations.money import IDR
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.files.columns import (
+    BANK,
+    CASH,
+    CODE,
+    DAY,
+    DEAL,
+    FACILITY,
+    GAIN,
+    LOTS,
+    NOMINAL,
+    PERCENT,
+    RUPIAH,
+    TEXT,
+    Column,
+    Kind,
+    Output,
+    Small,
+    Total,
+    Words,
+    badge,
+    deal_link,
+    sheet,
+)
 from deals.files.spreadsheets import Cell, Sheet
-from deals.models.deals import listed
-from deals.queries.portfolio import Portfolio
-from deals.reports.general_ledger import GeneralLedger
-from deals.reports.income import Row
-from deals.reports.outstanding import Outstanding
+from deals.ledger.chart import AccountKind
+from deals.queries.portfolio import Valued
+from deals.reports.checks import Check
+from deals.reports.general_ledger import CodeTotal, GeneralLedger, by_currency
+from deals.reports.month import Month
+from deals.reports.outstanding import Outstanding, Running
+from deals.reports.penalties import Penalty
 
-INCOME_FIGURES = (
-    *("fee_earned", "fee_received", "accrued_opening", "accrued_closing"),
-    *("penalties", "adjustments", "securities_income", "fee_adjustments", "coupons", "gains"),
+
+def _term(row: Running) -> Words:
+    return f"{formats.day(row.deal.value_date)} – {formats.day(row.deal.maturity_date)}"
+
+
+def _market_value(row: Running) -> Words:
+    if row.market_value is None:
+        return gettext("No price")
+    return [gettext("Market value"), formats.money(row.market_value)]
+
+
+def _converted(key: str, *, under: str) -> Column:
+    def shows(row: Running) -> Words:
+        return formats.money(amount) if row.fx_rate and (amount := getattr(row, key)) else None
+
+    return Column(key, "", RUPIAH, shows=shows, under=under, is_optional=True)
+
+
+OUTSTANDING = (
+    Column(
+        "deal",
+        _("Deal"),
+        DEAL,
+        "deal.pk",
+        lambda x: [deal_link(x.deal.pk), formats.percent(x.deal.rate)],
+    ),
+    Column("bank", _("Bank"), BANK),
+    Column("facility", "", FACILITY, under="bank"),
+    Column("value_date", "", DAY, "deal.value_date", _term, under="deal"),
+    Column("maturity_date", "", DAY, "deal.maturity_date"),
+    Column("rate", "", PERCENT, "deal.rate"),
+    Column("currency"),
+    Column("first_leg", _("First leg"), CASH, "deal.first_leg", total="first_leg"),
+    Column("accrued_fee", _("Accrued fee"), CASH, total="accrued_fee"),
+    Column(
+        "nominal",
+        _("Collateral"),
+        NOMINAL,
+        "deal.nominal",
+        lambda x: LOTS.words(x.lots, x),
+        before="first_leg",
+        total="nominal",
+    ),
+    Column("securities", "", LOTS, "lots"),
+    Column("arrears", "", RUPIAH, lambda _row: None, only=Output.SHEET),
+    Column(
+        "market_value",
+        _("Market value"),
+        RUPIAH,
+        shows=_market_value,
+        under="nominal",
+        total="market_value",
+        help="Of the securities. Null if one has no price.",
+        is_optional=True,
+    ),
+    Column(
+        "price_date", "", DAY, help="The date of the oldest price that was used.", is_optional=True
+    ),
+    _converted("first_leg_idr", under="first_leg"),
+    _converted("accrued_fee_idr", under="accrued_fee"),
+    Column(
+        "selling_rate",
+        "",
+        RUPIAH,
+        "fx_rate.selling_rate",
+        help="For ringgit, the latest known at the close.",
+        is_optional=True,
+    ),
+    Column("selling_rate_date", "", DAY, "fx_rate.date", is_optional=True),
+)
+ARREARS = (
+    Column("bank", _("Bank"), BANK, lambda x: x[0]),
+    Column("arrears", _("Amount"), RUPIAH, lambda x: x[1], total="total_arrears"),
 )
 
 
-@dataclass(frozen=True)
-class IncomeLine:
-    name: str
-    row: Row
-    amounts: list[Decimal]
-    is_total: bool
-
-
-@dataclass(frozen=True)
-class IncomeTable:
-    title: str
-    columns: list[str]
-    lines: list[IncomeLine]
-
-
-def income_tables(
-    rows: list[Row], totals: list[Row], *, shown: slice = slice(None)
-) -> list[IncomeTable]:
-    """Set out the fees, and then the other income, for a page or a PDF.
-
-    A table leaves out the rows, and the rarer columns, that are all zero. A page gives the part of
-    the rows that it shows, since a row's name depends on the rows of the other pages too.
-    """
-    fees = {
-        "fee_earned": _("Fees earned"),
-        "fee_received": _("Fees received"),
-        "accrued_opening": _("Accrued at the start"),
-        "accrued_closing": _("Accrued at the end"),
-    }
-    others = {
-        "fee_adjustments": _("Fee adjustments"),
-        "other_adjustments": _("Other adjustments"),
-        "coupons": _("Coupons"),
-        "gains": _("Gains and losses"),
-    }
-    others = {"penalties": _("Penalties")} | {
-        name: title for name, title in others.items() if any(getattr(x.figures, name) for x in rows)
-    }
-    named = list(zip(_distinct_names(rows), rows, strict=True))[shown]
-    sums = [(_total_name(row, totals), row) for row in totals]
-    tables = (
-        IncomeTable(title, list(columns.values()), _lines(named, sums, list(columns)))
-        for title, columns in ((_("Fees"), fees), (_("Other income"), others))
-    )
-    return [table for table in tables if table.lines]
-
-
-def _lines(
-    rows: list[tuple[str, Row]], totals: list[tuple[str, Row]], figures: list[str]
-) -> list[IncomeLine]:
-    def line(name: str, row: Row, *, is_total: bool) -> IncomeLine:
-        return IncomeLine(name, row, [getattr(row.figures, x) for x in figures], is_total)
-
-    lines = []
-    for is_sharia, book in groupby(rows, lambda named: named[1].is_sharia):
-        own = [x for name, row in book if any((x := line(name, row, is_total=False)).amounts)]
-        currencies = {x.row.currency for x in own}
-        sums = (
-            line(name, row, is_total=True) for name, row in totals if row.is_sharia == is_sharia
+def outstanding_totals(report: Outstanding) -> Iterator[Total]:
+    for each in report.totals:
+        words = ngettext(
+            "%(count)s deal in %(currency)s", "%(count)s deals in %(currency)s", each.count
         )
-        lines += [*own, *(x for x in sums if x.row.currency in currencies or any(x.amounts))]
-    return lines
+        currency = formats.currency_name(each.currency)
+        yield Total(words % {"count": formats.number(each.count), "currency": currency}, each)
+    if rate := report.fx_rate:
+        about = {"rate": formats.money(rate.selling_rate), "date": formats.day(rate.date)}
+        remark = gettext("At %(rate)s a ringgit, the rate of %(date)s") % about
+        yield Total([gettext("All, in rupiah"), Small(remark)], report.total_in_rupiah)
 
 
-def _distinct_names(rows: list[Row]) -> list[str]:
-    """Name each row. Rows that would share a name add whatever tells them apart."""
-    names = [subject_name(row) for row in rows]
-    namesakes = defaultdict(list)
-    for place, name in enumerate(names):
-        namesakes[name].append(place)
-    traits: tuple[Callable[[Row], str], ...] = (
-        lambda row: getattr(row.subject, "code", ""),
-        lambda row: book_name(row.is_sharia),
-        lambda row: formats.currency_name(row.currency),
+def unpriced_remark(report: Outstanding) -> str:
+    message = gettext("Deals left out of the market value, for want of a price: %(count)s.")
+    return (
+        message % {"count": formats.number(report.unpriced_count)} if report.unpriced_count else ""
     )
-    for places in (x for x in namesakes.values() if len(x) > 1):
-        telling = [trait for trait in traits if len({trait(rows[x]) for x in places}) > 1]
-        for place in places:
-            names[place] += f" ({', '.join(trait(rows[place]) for trait in telling)})"
-    return names
-
-
-def _total_name(row: Row, totals: list[Row]) -> str:
-    name = _("Sharia total") if row.is_sharia else _("Conventional total")
-    is_alone = sum(x.is_sharia == row.is_sharia for x in totals) == 1
-    return name if is_alone else f"{name} ({formats.currency_name(row.currency)})"
-
-
-def subject_name(row: Row) -> str:
-    if isinstance(row.subject, int):
-        return reference_of(row.subject)
-    return str(row.subject or _("No deal"))
-
-
-def book_name(is_sharia: bool) -> str:
-    return _("Sharia") if is_sharia else _("Conventional")
-
-
-def income_sheet(rows: list[Row], by: str) -> Sheet:
-    cells = (
-        [
-            "sharia" if row.is_sharia else "conventional",
-            row.subject and (getattr(row.subject, "code", "") or subject_name(row)),
-            row.currency,
-            *(getattr(row.figures, name) for name in INCOME_FIGURES),
-        ]
-        for row in rows
-    )
-    return Sheet(_("Income"), ["book", by, "currency", *INCOME_FIGURES], cells)
 
 
 def outstanding_sheet(report: Outstanding) -> Sheet:
     """List each outstanding deal, and then each bank in arrears."""
-    headers = [
-        *("deal", "bank", "facility", "value_date", "maturity_date", "rate", "currency"),
-        *("first_leg", "accrued_fee", "nominal", "securities", "arrears"),
-        *("market_value", "price_date", "first_leg_idr", "accrued_fee_idr"),
-        *("selling_rate", "selling_rate_date"),
-    ]
-    deals: list[list[Cell]] = [
-        [
-            *(reference_of(x.pk), row.bank.code, row.facility.code),
-            *(x.value_date, x.maturity_date, x.rate),
-            *(x.currency, x.first_leg, row.accrued_fee, x.nominal, listed(row.lots), None),
-            *(row.market_value, row.price_date, row.first_leg_idr, row.accrued_fee_idr),
-            *((row.fx_rate.selling_rate, row.fx_rate.date) if row.fx_rate else (None, None)),
-        ]
-        for row in report.rows
-        for x in [row.deal]
-    ]
-    owing: list[dict[str, Cell]] = [
-        {"bank": bank.code, "currency": "IDR", "arrears": due} for bank, due in report.arrears
-    ]
-    return Sheet(_("Outstanding"), headers, [*deals, *([*map(x.get, headers)] for x in owing)])
-
-
-def portfolio_sheet(portfolio: Portfolio) -> Sheet:
-    headers = ["series", "deal", "bank", "bought_on", "nominal", "cost", "price", "price_date"]
-    rows = (
-        [
-            *(x.bought.lot.series, str(x.bought.lot.deal), x.bought.lot.deal.bank.code),
-            *(x.bought.bought_on, x.bought.nominal, x.bought.cost),
-            *((x.price.price, x.price.date) if x.price else (None, None)),
-            *(x.value, x.gain),
-        ]
-        for x in portfolio.rows
+    deals = sheet(gettext("Outstanding"), OUTSTANDING, report.rows)
+    owing: Iterator[dict[str, Cell]] = (
+        {"bank": bank.code, "currency": IDR, "arrears": due} for bank, due in report.arrears
     )
-    return Sheet(_("Portfolio"), [*headers, "value", "gain"], rows)
+    return replace(deals, rows=chain(deals.rows, ([*map(x.get, deals.headers)] for x in owing)))
+
+
+def _price(row: Valued) -> Words:
+    if row.price:
+        return formats.percent(row.price.price)
+    return badge("plain", gettext("Matured")) if row.value else gettext("None: counted at cost")
+
+
+PORTFOLIO = (
+    Column("series", _("Series"), CODE, "bought.lot.series"),
+    Column(
+        "maturity_date",
+        "",
+        DAY,
+        "bought.lot.security.maturity_date",
+        under="series",
+        only=Output.PEOPLE,
+    ),
+    Column("deal", _("Bought in"), DEAL, "bought.lot.deal_id"),
+    Column("bank", "", BANK, "bought.lot.deal.bank"),
+    Column("bought_on", "", DAY, "bought.bought_on", under="deal"),
+    Column("nominal", _("Nominal"), NOMINAL, "bought.nominal", total="nominal"),
+    Column("cost", _("Cost to the desk"), RUPIAH, "bought.cost", total="ledger_cost"),
+    Column("price", _("Latest price"), PERCENT, "price.price", _price, is_optional=True),
+    Column("price_date", "", DAY, "price.date", under="price", is_optional=True),
+    Column("value", _("Value"), RUPIAH, total="value", is_optional=True),
+    Column("gain", _("Gain or loss"), GAIN, total="gain", is_optional=True),
+)
+
+
+def _verdict(check: Check) -> Words:
+    return (
+        badge("settled", gettext("Agrees"))
+        if check.agrees
+        else badge("bad", gettext("Does not agree"))
+    )
+
+
+def check_columns(*, of_whole_desk: bool = False) -> list[Column]:
+    amount = Kind(Decimal, lambda x, check: formats.money(x, check.asset), "numeric")
+    return [
+        Column("account", _("Account"), Kind(AccountKind, lambda x, _row: x.label)),
+        Column("asset"),
+        Column("reported", _("The whole desk") if of_whole_desk else _("This report"), amount),
+        Column("ledger", _("The ledger"), amount),
+        Column("agrees", _("Result"), shows=_verdict, only=Output.PEOPLE),
+    ]
+
+
+def _details(row: Penalty) -> Words:
+    taken_back = badge("plain", gettext("Taken back")) if row.is_taken_back else None
+    return [row.label, deal_link(row.deal_number), taken_back]
+
+
+SANCTIONS = (
+    Column("date", _("Date"), DAY),
+    Column("bank", _("Bank"), BANK),
+    Column("details", _("Details"), TEXT, shows=_details),
+    Column(
+        "charged",
+        _("Penalties charged"),
+        RUPIAH,
+        lambda x: x.charged or None,
+        total="penalties_charged",
+    ),
+    Column(
+        "deferred",
+        _("To be debited later"),
+        RUPIAH,
+        lambda x: x.deferred or None,
+        total="penalties_deferred",
+    ),
+)
+
+
+def sanction_rows(month: Month) -> Iterator[Penalty | Total]:
+    yield from month.penalties
+    for each in month.suspensions:
+        days = f"{formats.day(each.first_date)} – {formats.day(each.last_date)}"
+        yield Penalty(each.date, each.bank, None, f"{gettext('Suspension')}: {days}")
+    if month.penalties:
+        yield Total(gettext("Total"), month)
+
+
+def _unless_zero(key: str, title: object) -> Column:
+    def shows(row: CodeTotal) -> Words:
+        return formats.money(amount, row.currency) if (amount := getattr(row, key)) else None
+
+    return Column(key, title, CASH, shows=shows, total=key)
+
+
+CODE_TOTALS = (
+    Column("code", _("Code"), TEXT),
+    Column("name", _("Name"), TEXT),
+    Column("currency"),
+    _unless_zero("debit", _("Debits")),
+    _unless_zero("credit", _("Credits")),
+)
+GENERAL_LEDGER = (
+    Column("date", "", DAY),
+    *CODE_TOTALS,
+    Column("narrative", value=attrgetter("narrative.value")),
+)
+
+
+def code_totals(totals: list[CodeTotal]) -> Iterator[Total]:
+    for each in by_currency(totals):
+        label = gettext("Total in %(currency)s") % {
+            "currency": formats.currency_name(each.currency)
+        }
+        yield Total(label, each)
 
 
 def general_ledger_sheet(ledger: GeneralLedger) -> Sheet:
-    headers = ["date", "code", "name", "currency", "debit", "credit", "narrative"]
-    rows = (
-        [x.date, x.code, x.name, x.currency, x.debit, x.credit, x.narrative.value]
-        for x in ledger.lines()
+    lines = ledger.lines
+    return sheet(
+        gettext("General ledger"), GENERAL_LEDGER, lines(), lambda: sum(1 for _x in lines())
     )
-    return Sheet(_("General ledger"), headers, rows, lambda: sum(1 for _line in ledger.lines()))

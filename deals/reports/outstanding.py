@@ -48,6 +48,10 @@ class Running(NamedTuple):
     """A ringgit deal has the latest rate known at the close, if there was one."""
 
     @property
+    def currency(self) -> str:
+        return self.deal.currency
+
+    @property
     def first_leg_idr(self) -> Decimal | None:
         return self._in_rupiah(self.deal.first_leg)
 

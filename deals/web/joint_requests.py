@@ -25,7 +25,7 @@ from deals.queries.reconciling.results import find_result
 from deals.queries.tenders import previewed_awards
 from deals.queries.workbench import Some
 from deals.web.demand import awards_context
-from deals.web.listing import page_of
+from deals.web.grid import page_of
 
 Preview = dict[str, Any]
 

@@ -7,20 +7,19 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 from django_filters import FilterSet
-from django_tables2 import Table
 
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.files.columns import Columns, sheet
 from deals.files.downloads import SHEET_FORMS, download, download_as
+from deals.files.lists import ROWS_PER_READ
 from deals.files.spreadsheets import Sheet
 from deals.web.errors import error_response
 from deals.web.filters.base import ALL_DATES
-
-PAGE_SIZE = 50
+from deals.web.grid import Grid, page_of
 
 
 @dataclass(frozen=True)
@@ -30,22 +29,24 @@ class Chip:
 
 
 class Listing:
-    def __init__(
-        self, request: HttpRequest, filters: FilterSet, table_class: Callable[..., Table]
-    ) -> None:
-        self.request = request
-        self.form = filters.form
+    def __init__(self, request: HttpRequest, filters: FilterSet, columns: Columns) -> None:
+        self.request, self.form, self.columns = request, filters.form, columns
         # A filter that cannot be read must not quietly widen the list.
         self.is_valid = filters.is_valid()
         self.rows = filters.qs if self.is_valid else filters.qs.none()
-        self.table = table_class(self.rows, order_by=request.GET.get("sort"))
+        self.table = Grid(columns, self.rows, sort=request.GET.get("sort", ""))
 
     @property
-    def sorted_rows(self) -> Any:
-        return self.table.data.data
+    def wants_sheet(self) -> bool:
+        return self.is_valid and wants_sheet(self.request)
+
+    def export(self, title: str, stem: str) -> HttpResponseBase:
+        rows = self.table.rows
+        whole = sheet(title, self.columns, rows.iterator(ROWS_PER_READ), rows.count)
+        return export(self.request, whole, stem)
 
     def context(self) -> dict[str, Any]:
-        paginate(self.request, self.table)
+        self.table.page = page_of(self.request, self.table.rows)
         return {"filters": self.form, "chips": list(self._chips()), "table": self.table}
 
     def _chips(self) -> Iterator[Chip]:
@@ -59,13 +60,6 @@ class Listing:
                 query[name] = ALL_DATES
             field = self.form.fields[name]
             yield Chip(f"{field.label}: {_shown(field, value)}", f"?{query.urlencode()}")
-
-
-def paginate(request: HttpRequest, table: Table) -> Table:
-    """A page number that is out of range, or no number at all, gives the nearest page."""
-    table.paginate(per_page=PAGE_SIZE)
-    table.page = table.paginator.get_page(request.GET.get("page"))
-    return table
 
 
 def _shown(field: forms.Field, value: Any) -> str:
@@ -106,8 +100,3 @@ def _unless_too_large(
 def given(request: HttpRequest, **defaults: object) -> dict[str, object]:
     """Return the values in the address, with a default for any that is missing or empty."""
     return defaults | {name: text for name, text in request.GET.dict().items() if text}
-
-
-def page_of(request: HttpRequest, rows: Any, *, size: int = PAGE_SIZE) -> Page[Any]:
-    """Return the page of rows that the address asks for, where no table class draws them."""
-    return Paginator(rows, size).get_page(request.GET.get("page"))

@@ -21,7 +21,7 @@ from deals.reference.models import Bank
 from deals.staff.models import User
 from deals.web import tags
 from deals.web.request_words import in_words
-from deals.web.tables.columns import bank_link, link
+from deals.web.tags import bank_link, link
 
 MOST_DEALS_NAMED = 8
 LONGEST_NOTE = 200

@@ -1,39 +1,38 @@
 """Filters and tags that every template has."""
 
 from decimal import Decimal
+from typing import Any
 from urllib.parse import urlencode
 
 from crispy_forms.templatetags.crispy_forms_filters import as_crispy_field
 from django import template
 from django.forms import BoundField
 from django.urls import NoReverseMatch, reverse
-from django.utils.html import conditional_escape, format_html
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext, ngettext
-from django_tables2 import Table
 
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import formats
-from deals.core.addresses import reference_of, tender_reference
+from deals.core.addresses import tender_reference
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
+from deals.files import columns
 from deals.queries.exposure import Total
 from deals.queries.wording import Wording
+from deals.web.grid import html
 from deals.web.request_words import in_words
 from deals.web.row_words import STATES
-from deals.web.tables.columns import bank_link, link
 
 EXPORT_NAMES = {"xlsx": "XLSX", "csv": "CSV", "csv-id": "CSV (ID)"}
 BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}
 
 register = template.Library()
 
-for name in ("percent", "number", "tenor", "currency_name"):
+for name in ("percent", "number", "signed", "tenor", "currency_name"):
     register.filter(name, getattr(formats, name))
 register.filter(tick_for)
-register.filter(bank_link)
-register.filter(link)
 register.filter(in_words)
 
 
@@ -53,8 +52,13 @@ def quantity(amount: Decimal | None, asset: str) -> str:
 
 
 @register.filter
-def signed(amount: Decimal, currency: str = IDR) -> str:
-    return ("+" if amount > 0 else "") + formats.money(amount, currency)
+def link(row: Any, look: str = "reference") -> str:
+    return html(columns.link(row, look))
+
+
+@register.filter
+def bank_link(bank: Any) -> str:
+    return link(bank, "plain")
 
 
 @register.filter
@@ -89,10 +93,7 @@ def state_in_words(state: str) -> str:
 
 @register.filter
 def deal_link(number: int | None) -> str:
-    if not number:
-        return ""
-    url = reverse("deal", args=[number])
-    return format_html('<a class="reference" href="{}">{}</a>', url, reference_of(number))
+    return html(columns.deal_link(number))
 
 
 @register.filter
@@ -136,7 +137,7 @@ def import_url(row: MissingRow) -> str:
 
 @register.simple_tag
 def badge(tone: str, word: str) -> str:
-    return format_html('<span class="state state-{}">{}</span>', tone, word)
+    return html(columns.badge(tone, word))
 
 
 @register.inclusion_tag("parts/field.html")
@@ -180,14 +181,3 @@ def table(content: SafeString, label: str, css_class: str = "") -> str:
         css_class,
         content,
     )
-
-
-@register.simple_tag
-def rows_of(table: Table) -> str:
-    """Render each cell by `render_<column>(record)`. django-tables2's own way is far slower."""
-    columns = [(x.attrs["td"].as_html(), getattr(table, f"render_{x.name}")) for x in table.columns]
-    rows = (
-        "".join(f"<td {css}>{conditional_escape(cell(record))}</td>" for css, cell in columns)
-        for record in table.paginated_rows.data
-    )
-    return SafeString("\n".join(f"<tr>{row}</tr>" for row in rows))

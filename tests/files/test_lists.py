@@ -6,12 +6,14 @@ from decimal import Decimal as D  # noqa: N817
 from python_calamine import CalamineWorkbook
 
 from deals.files import lists
+from deals.files.columns import sheet
 from deals.files.spreadsheets import csv_chunks, xlsx_chunks
 from deals.ledger.models import Line
 from deals.ledger.statements import giro_account, statement, trial_balance
 from deals.models import Deal
 from deals.reference.models import Bank
 from deals.staff.models import AuditRecord
+from deals.web.tables.audit import audit_columns
 from tests.sample_desk import BILLION, ringgit
 
 
@@ -125,7 +127,9 @@ def test_the_trial_balance(desk):
 
 def test_the_audit_trail(desk):
     deal = desk.act("withdraw", desk.propose(), reason="Two\nlines")
-    last, *_, first = read_csv(lists.audit_sheet(AuditRecord.objects.order_by("-id")))
+    last, *_, first = read_csv(
+        sheet("Audit", audit_columns({}), AuditRecord.objects.order_by("-id"))
+    )
     assert columns([last], "user", "action", "deal", "note") == [
         ("operator", "withdraw", str(deal), "Two\nlines")
     ]

@@ -181,7 +181,7 @@ def open_every_page(supervisor):
     page_number, seen = 1, 0
     while seen < AuditRecord.objects.count():
         page = visitor.open(f"/audit/?period=all&page={page_number}")
-        seen += len(page.response.context["table"].paginated_rows)
+        seen += len(page.response.context["table"].shown)
         page_number += 1
     for approval in Approval.objects.all():
         assert caller.get(f"/approvals/{approval.pk}")["status"] == approval.status

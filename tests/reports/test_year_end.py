@@ -9,7 +9,8 @@ from functools import partial
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from deals.files.reports import income_tables
+from deals.files.columns import Total
+from deals.files.income import income_tables
 from deals.queries.portfolio import portfolio
 from deals.reference.models import Bank, Facility, FxRate, Price, Security
 from deals.reports.income import income
@@ -171,8 +172,12 @@ def test_no_two_rows_of_an_income_table_have_one_name(ccr_desk):
     report, names = income(start_date=date(2022, 3, 1), end_date=desk.today), []
     for by in ("facility", "bank", "deal"):
         for table in income_tables(report.by(by), report.by("total")):
-            assert set(Counter(line.name for line in table.lines).values()) == {1}
-            names += [line.name for line in table.lines]
+            own = [
+                x.label if isinstance(x, Total) else table.columns[0].words(x).text
+                for x in table.rows
+            ]
+            assert set(Counter(own).values()) == {1}
+            names += own
     assert {"Bank A (Sharia, rupiah)", "No deal (Sharia)", "Conventional total (ringgit)"} <= {
         *names
     }

@@ -7,6 +7,7 @@ from typing import Any
 
 from reportlab.platypus import LongTable, Table
 
+from deals.files import columns as report
 from deals.files.documents.typeset import (
     ACCENT,
     INK,
@@ -82,6 +83,41 @@ def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
             ]
         )
     return _Table(cells, widths, style=commands, repeatRows=1, spaceAfter=8)
+
+
+def report_table(columns: report.Columns, rows: Iterable[Any]) -> Table:
+    """Draw a report's columns, as its page does."""
+    layout = report.Layout(columns, report.Output.PDF)
+    holds = {"numeric": Holds.AMOUNT, "name": Holds.PROSE}
+    own = [Column(str(x.title), holds.get(x.css_class, Holds.CODE)) for x in layout.columns]
+    # A total's label needs a column that wraps.
+    labelled = next(
+        (n for n, x in enumerate(own[: layout.label_span]) if x.holds == Holds.PROSE), 0
+    )
+
+    def line(row: Any) -> list[str]:
+        cells = list(map(_plain, layout.cells(row)))
+        if not isinstance(row, report.Total):
+            return cells
+        cells[labelled] = _plain(row.label)
+        return Total(cells)
+
+    return table(own, map(line, rows))
+
+
+def _plain(words: report.Words) -> str:
+    match words:
+        case None:
+            return ""
+        case report.Styled(text):
+            return str(text)
+        case report.Small(remark):
+            return f"\n{_plain(remark)}"
+        case report.Lines(lines):
+            return "\n".join(map(_plain, lines))
+        case list():
+            return " ".join(filter(None, map(_plain, words))).replace(" \n", "\n")
+    return str(words)
 
 
 def facts(*pairs: tuple[str, object]) -> Table:

@@ -16,7 +16,6 @@ from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import may_decide, replan
 from deals.desk.tables.people import require_second_person
-from deals.files.overviews import approvals_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
 from deals.queries.waiting import waiting_requests
@@ -28,13 +27,14 @@ from deals.web.confirming import form_key, remind_of_notice, request_key
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
+from deals.web.grid import Grid, page_of
 from deals.web.joint_requests import JOINT_REQUESTS
-from deals.web.listing import Listing, export, paginate, wants_sheet
+from deals.web.listing import Listing
 from deals.web.request import DeskRequest
 from deals.web.request_words import changes_in_words
 from deals.web.resets import handover_for
-from deals.web.tables.audit import ChangeTable
-from deals.web.tables.deals import ApprovalTable
+from deals.web.tables import overviews
+from deals.web.tables.audit import CHANGES
 
 APPROVALS = Approval.objects.select_related("bank", "tender", "maker", "decided_by")
 BOOKED_WITHOUT_PROGRESS = 100
@@ -44,9 +44,10 @@ def approval_list(request: DeskRequest) -> HttpResponseBase:
     waiting_first = Case(When(status=ApprovalStatus.WAITING, then=0), default=1)
     rows = APPROVALS.order_by(waiting_first, "-id")
     filters = ApprovalFilters(request.GET, rows, today=business_date())
-    listing = Listing(request, filters, ApprovalTable)
-    if wants_sheet(request) and listing.is_valid:
-        return export(request, approvals_sheet(listing.sorted_rows), "approvals")
+    listing = Listing(request, filters, overviews.APPROVALS)
+    if listing.wants_sheet:
+        listing.table.rows = listing.table.rows.defer("instruction", "preview")
+        return listing.export(_("Approvals"), "approvals")
     return render(request, "approvals/list.html", listing.context())
 
 
@@ -92,8 +93,9 @@ def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) ->
     if approval.bank:
         preview = shown_preview(planned)
         return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
-    table = ChangeTable([AuditRecord(**change) for change in planned["changes"]])
-    return {"table": paginate(request, table), "answer": changes_in_words(planned["changes"])}
+    table = Grid(CHANGES, [AuditRecord(**change) for change in planned["changes"]])
+    table.page = page_of(request, table.rows)
+    return {"table": table, "answer": changes_in_words(planned["changes"])}
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:

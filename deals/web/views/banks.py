@@ -2,10 +2,12 @@
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 
 from deals.core.refusal import MissingRow
 from deals.desk.corrections.as_booked import REVERSIBLE
-from deals.files.overviews import positions_sheet
+from deals.files.columns import sheet
+from deals.files.lists import DEALS
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
 from deals.models.actions import CORRECTIONS
@@ -18,10 +20,10 @@ from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm
 from deals.web.forms.actions import TransferForm
-from deals.web.listing import export, paginate, wants_sheet
+from deals.web.grid import Grid
+from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.deals import DealTable
-from deals.web.tables.positions import PositionTable
+from deals.web.tables.overviews import POSITIONS
 from deals.web.views.blocking import at_stake
 
 RECENT = 8
@@ -30,9 +32,8 @@ RECENT = 8
 def bank_list(request: DeskRequest) -> HttpResponseBase:
     rows = positions(list(Bank.objects.order_by("name")), on=business_date())
     if wants_sheet(request):
-        return export(request, positions_sheet(rows), "banks")
-    table = PositionTable(rows, order_by=request.GET.get("sort"))
-    context = {"table": paginate(request, table), "first_bank": MissingRow("bank", {})}
+        return export(request, sheet(_("Banks"), POSITIONS, rows), "banks")
+    context = {"table": Grid.of(request, POSITIONS, rows), "first_bank": MissingRow("bank", {})}
     return render(request, "banks/list.html", context)
 
 
@@ -50,7 +51,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "bank": bank,
         "position": position,
         "holdings": holdings(position.book, on=today),
-        "table": DealTable(shown, orderable=False),
+        "table": Grid(DEALS, shown),
         "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
         "reprimands": bank.reprimands.select_related("deal", "brought_in_by")[:RECENT],
         "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],

@@ -17,13 +17,13 @@ from calculations.quotes import leg_figures, sale_figures
 from calculations.terms import DEFAULT_TERMS
 from calculations.working import money
 from deals.core import formats
+from deals.core.formats import signed
 from deals.ledger.days import business_date
 from deals.queries.wording import Wording
 from deals.reference.models import Facility
 from deals.web.examples import ANNEXES, EXAMPLES, Example, Inputs
 from deals.web.forms.calculator import CalculatorForm, as_typed
 from deals.web.request import DeskRequest
-from deals.web.tags import signed
 
 IN_THE_DEALS_CURRENCY = ("first_leg", "fee", "second_leg")
 

@@ -13,7 +13,8 @@ from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos import rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
-from deals.files.lists import deals_sheet
+from deals.files.columns import Column, Styled
+from deals.files.lists import DEALS, deals_sheet
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, natural
 from deals.ledger.days import business_date
@@ -32,9 +33,8 @@ from deals.web.answers import deal_answer
 from deals.web.filters.deals import DealFilters
 from deals.web.forms.actions import ReviewForm
 from deals.web.frame import frame_of
-from deals.web.listing import Listing, export, wants_sheet
+from deals.web.listing import Listing, export
 from deals.web.request import DeskRequest
-from deals.web.tables.deals import DealTable
 from deals.web.views.transitions import offered
 
 OUTCOME = ("owed", "sale_value", "penalty", "price_fall_charge")
@@ -44,16 +44,19 @@ NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
 
 def deal_list(request: DeskRequest) -> HttpResponseBase:
     filters = DealFilters(request.GET, history.all_deals(), today=frame_of(request).today)
-    listing = Listing(request, filters, DealTable)
-    if wants_sheet(request) and listing.is_valid:
-        return export(
-            request, deals_sheet(listing.sorted_rows.prefetch_related("collateral")), "deals"
-        )
+    marks: dict[int, Verdict] = {}
+    review = Column("review", shows=lambda deal: _review_mark(marks.get(deal.pk)), under="standing")
+    listing = Listing(request, filters, [*DEALS, review])
+    if listing.wants_sheet:
+        return export(request, deals_sheet(listing.table.rows), "deals")
     totals = history.totals(listing.rows)
     context = listing.context() | {"totals": totals, "summed": sum(x["count"] for x in totals)}
-    shown = history.attach_lots(list(listing.table.paginated_rows.data))
-    listing.table.marks = history.review_marks(shown)
+    marks |= history.review_marks(history.attach_lots(listing.table.shown))
     return render(request, "deals/list.html", context)
+
+
+def _review_mark(mark: Verdict | None) -> Styled | None:
+    return Styled(mark.label, "fault" if mark == Verdict.FLAGGED else "quiet") if mark else None
 
 
 def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse:

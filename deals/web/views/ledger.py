@@ -15,7 +15,7 @@ from deals.web.filters.records import JournalFilters
 from deals.web.forms.actions import TrialBalanceForm
 from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.ledger import JournalTable
+from deals.web.tables.ledger import JOURNAL
 
 
 def journal(request: DeskRequest) -> HttpResponseBase:
@@ -23,9 +23,9 @@ def journal(request: DeskRequest) -> HttpResponseBase:
         "-date", "-id"
     )
     filters = JournalFilters(request.GET, lines, today=business_date())
-    listing = Listing(request, filters, JournalTable)
-    if wants_sheet(request) and listing.is_valid:
-        return export(request, journal_sheet(listing.sorted_rows), "journal")
+    listing = Listing(request, filters, JOURNAL)
+    if listing.wants_sheet:
+        return export(request, journal_sheet(listing.table.rows), "journal")
     return render(request, "ledger/journal.html", listing.context())
 
 

@@ -36,8 +36,9 @@ from deals.reference.models import PendingUpload
 from deals.web.confirming import form_key, request_key, send, to_waiting_request
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reconciling import KeptForm, NoteForm, StatementForm
+from deals.web.grid import page_of
 from deals.web.joint_requests import booking_context
-from deals.web.listing import export, given, page_of, wants_sheet
+from deals.web.listing import export, given, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.uploads import pending_upload
 

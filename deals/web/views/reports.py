@@ -1,42 +1,38 @@
 """The month-end pack, its reports, and the general ledger's file."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
 from deals.core import formats
 from deals.core.database import snapshot
-from deals.files import charts
+from deals.files import charts, reports
+from deals.files.columns import Column, Columns, Styled, Total, sheet
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
-from deals.files.reports import (
-    general_ledger_sheet,
-    income_sheet,
-    income_tables,
-    outstanding_sheet,
-    portfolio_sheet,
-)
+from deals.files.income import income_sheet, income_tables
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.models import Collateral
-from deals.queries.portfolio import bought, portfolio
+from deals.queries.portfolio import Valued, bought, portfolio
 from deals.reference.models import GlAccount
 from deals.reports.checks import portfolio_check
-from deals.reports.general_ledger import GeneralLedger, by_currency
-from deals.reports.income import income
+from deals.reports.general_ledger import GeneralLedger
+from deals.reports.income import Income, Row, income
 from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
 from deals.web.forms.actions import DayForm
 from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm, ResaleForm
-from deals.web.listing import export, export_pdf, given, page_of, wants_pdf, wants_sheet
+from deals.web.grid import Grid, page_of
+from deals.web.listing import export, export_pdf, given, wants_pdf, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.income import linked
-from deals.web.tables.outstanding import outstanding_rows
 from deals.web.views.statements import usual_periods
 
 PAGE_SIZE = 200
@@ -55,16 +51,48 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
     month = month_of(first)
     if wants_pdf(request):
         return export_pdf(request, lambda: month_pdf(month), f"month-end-{first:%Y-%m}")
-    tables = income_tables(month.income.by("facility"), month.income.by("total"))
+    rows, totals = month.income.by("facility"), month.income.by("total")
     context = {
         "form": form,
         "month": month,
         "day": last,
         "tables_at_close": month.portfolio.tables,
         "chart": charts.over_time(month.days, month.daily),
-        "income": linked(tables, month.income, "facility"),
+        "income": _income_grids(month.income, rows, totals, by="facility"),
+        "outstanding": _only_totals(
+            reports.OUTSTANDING, reports.outstanding_totals(month.outstanding)
+        ),
+        "unpriced": reports.unpriced_remark(month.outstanding),
+        "portfolio": _only_totals(reports.PORTFOLIO, [Total(_("Total"), month.portfolio)]),
+        "sanctions": Grid(reports.SANCTIONS, list(reports.sanction_rows(month))),
     }
     return render(request, "reports/month.html", context)
+
+
+def _only_totals(columns: Columns, totals: Iterable[Total]) -> Grid:
+    return Grid(
+        [Column("label", _("Total")), *(x for x in columns if x.total)], [], totals=list(totals)
+    )
+
+
+def _income_grids(
+    report: Income,
+    rows: list[Row],
+    totals: list[Row],
+    *,
+    by: str,
+    shown: slice = slice(None),
+    **chosen: str,
+) -> list[Grid]:
+    """Each row leads to its deals, within the facility or the bank that is `chosen`."""
+    period = {"since": str(report.start_date), "until": str(report.end_date), "by": "deal"}
+
+    def url_of(subject: Any) -> str:
+        if by == "deal":
+            return reverse("deal", args=[subject])
+        return reverse("income", query=chosen | period | {by: subject.code})
+
+    return [Grid(*each) for each in income_tables(rows, totals, shown=shown, url_of=url_of)]
 
 
 def income_page(request: DeskRequest) -> HttpResponseBase:
@@ -86,14 +114,16 @@ def income_page(request: DeskRequest) -> HttpResponseBase:
         title = " · ".join(map(str, [_("Income"), *chosen]))
         return export_pdf(request, lambda: income_pdf(report, {title: rows}, totals), stem)
     page = page_of(request, rows, size=PAGE_SIZE)
-    shown = income_tables(rows, totals, shown=slice(page.start_index() - 1, page.end_index()))
+    shown = slice(page.start_index() - 1, page.end_index())
+    codes = {name: row.code for name in ("facility", "bank") if (row := form.cleaned_data[name])}
     earned = formats.by_currency([(row.currency, row.figures.fee_earned) for row in totals])
     context |= {
         "report": report,
         "tables_at_close": tables,
         "earned": " + ".join(earned),
         "page": page,
-        "income": linked(shown, report, by, query=request.GET),
+        "income": _income_grids(report, rows, totals, by=by, shown=shown, **codes),
+        "checks": Grid(reports.check_columns(of_whole_desk=True), report.checks),
     }
     return render(request, "reports/income.html", context)
 
@@ -104,17 +134,20 @@ def outstanding_page(request: DeskRequest) -> HttpResponseBase:
         return render(request, "reports/outstanding.html", {"form": form})
     report = outstanding(on=form.cleaned_data["date"])
     if wants_sheet(request):
-        return export(request, outstanding_sheet(report), f"outstanding-{report.on}")
+        return export(request, reports.outstanding_sheet(report), f"outstanding-{report.on}")
     if wants_pdf(request):
         return export_pdf(request, lambda: outstanding_pdf(report), f"outstanding-{report.on}")
-    page = page_of(request, report.rows, size=PAGE_SIZE)
+    table = Grid(reports.OUTSTANDING, report.rows, totals=list(reports.outstanding_totals(report)))
+    table.page = page_of(request, report.rows, size=PAGE_SIZE)
     context = {
         "form": form,
         "report": report,
         "tables_at_close": TablesAtClose(report.on),
         "lent": " + ".join(formats.by_currency([(x.currency, x.first_leg) for x in report.totals])),
-        "page": page,
-        "rows": outstanding_rows(page),
+        "table": table,
+        "unpriced": reports.unpriced_remark(report),
+        "arrears": Grid(reports.ARREARS, report.arrears, totals=[Total(_("Total"), report)]),
+        "checks": Grid(reports.check_columns(), report.checks),
     }
     return render(request, "reports/outstanding.html", context)
 
@@ -126,19 +159,28 @@ def portfolio_page(request: DeskRequest) -> HttpResponseBase:
         return render(request, "reports/portfolio.html", {"form": form})
     held = portfolio(on=form.cleaned_data["date"])
     if wants_sheet(request):
-        return export(request, portfolio_sheet(held), f"portfolio-{held.on}")
+        return export(
+            request, sheet(_("Portfolio"), reports.PORTFOLIO, held.rows), f"portfolio-{held.on}"
+        )
     page = page_of(request, held.holdings)
     is_whole = not page.has_other_pages()
+    can_resell = held.is_provisional and request.user.is_operator
+    columns = [*reports.PORTFOLIO, *[Column("resell", shows=_resell, under="nominal")] * can_resell]
+    rows = held.rows if is_whole else held.rows_of(page)
     context = {
         "form": form,
         "portfolio": held,
         "tables_at_close": held.tables,
         "page": page,
-        "rows": held.rows if is_whole else held.rows_of(page),
-        "checks": [portfolio_check(held)] if is_whole else [],
-        "can_resell": held.is_provisional and request.user.is_operator,
+        "table": Grid(columns, rows, totals=[Total(_("Total"), held)]),
+        "checks": is_whole and Grid(reports.check_columns(), [portfolio_check(held)]),
     }
     return render(request, "reports/portfolio.html", context)
+
+
+def _resell(row: Valued) -> Styled:
+    lot = row.bought.lot
+    return Styled(_("Resell"), "", reverse("resale", args=[lot.deal_id, lot.series]))
 
 
 def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
@@ -155,13 +197,14 @@ def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
         since, until = form.cleaned_data["since"], form.cleaned_data["until"]
         ledger = GeneralLedger(start_date=since, end_date=until)
         if wants_sheet(request):
-            return export(request, general_ledger_sheet(ledger), ledger.file_stem)
-        totals = ledger.totals()
+            return export(request, reports.general_ledger_sheet(ledger), ledger.file_stem)
+        rows = ledger.totals()
+        table = Grid(reports.CODE_TOTALS, rows, totals=list(reports.code_totals(rows)))
+        table.page = page_of(request, rows, size=PAGE_SIZE)
         context |= {
             "ledger": ledger,
             "tables_at_close": TablesAtClose(ledger.last_closed_date),
-            "page": page_of(request, totals, size=PAGE_SIZE),
-            "sums": by_currency(totals),
+            "table": table,
             "warnings": ledger.warnings(),
         }
     return render(request, "reports/general_ledger.html", context)

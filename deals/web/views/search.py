@@ -1,12 +1,13 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from deals.files.lists import DEALS
 from deals.ledger.days import business_date
 from deals.models import Deal
 from deals.queries.search import by_reference, deal_number, search
+from deals.web.grid import Grid
 from deals.web.request import DeskRequest
-from deals.web.tables.deals import DealTable
-from deals.web.tables.ledger import JournalTable
+from deals.web.tables.ledger import MOVEMENTS
 from deals.web.views.statements import usual_periods
 
 LONGEST_SEARCH = 100
@@ -25,10 +26,8 @@ def search_page(request: DeskRequest) -> HttpResponse:
     context = {
         "search_text": text,
         "found": found,
-        "table": DealTable(list(dict.fromkeys(deals)), orderable=False),
-        "lines": found
-        and found.entries
-        and JournalTable(found.entries, orderable=False, exclude=["account"]),
+        "table": Grid(DEALS, list(dict.fromkeys(deals))),
+        "lines": found and found.entries and Grid(MOVEMENTS, found.entries),
         "periods": usual_periods(business_date())[1:],
     }
     return render(request, "search.html", context)

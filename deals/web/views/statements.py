@@ -21,9 +21,10 @@ from deals.ledger.models import Account
 from deals.ledger.statements import Statement, giro_account, statement
 from deals.reference.models import Bank
 from deals.web.forms.actions import PeriodForm
-from deals.web.listing import export, given, paginate, wants_sheet
+from deals.web.grid import Grid, page_of
+from deals.web.listing import export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.ledger import StatementTable
+from deals.web.tables.ledger import STATEMENT
 
 USUAL_PERIOD = timedelta(days=29)
 
@@ -69,7 +70,9 @@ def _statement_page(
                 return file
         except Refusal as refusal:
             context["problem"] = refusal
-        context |= {"statement": period, "table": paginate(request, StatementTable(period.lines))}
+        table = Grid(STATEMENT, period.lines)
+        table.page = page_of(request, period.lines)
+        context |= {"statement": period, "table": table}
     context |= {
         "account": account,
         "is_giro": is_giro,

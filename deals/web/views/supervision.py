@@ -2,37 +2,43 @@
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from deals.core.clock import jakarta_date
 from deals.files import charts
-from deals.files.lists import audit_sheet
-from deals.files.overviews import bank_exposure_sheet, exposure_sheet
+from deals.files.columns import Columns, sheet
 from deals.ledger.days import business_date
+from deals.models import Approval
 from deals.queries import trends
 from deals.queries.exposure import Total, exposures
+from deals.queries.table_changes import approvals_by_event
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
 from deals.web.frame import frame_of
-from deals.web.listing import Listing, export, given, paginate, wants_sheet
+from deals.web.grid import Grid
+from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.audit import AuditTable
-from deals.web.tables.positions import ExposureTable
+from deals.web.tables.audit import audit_columns
+from deals.web.tables.overviews import EXPOSURE_BY_BANK, EXPOSURES
 
 
 def exposure(request: DeskRequest) -> HttpResponseBase:
     today = frame_of(request).today
     rows = exposures(on=today)
-    table = ExposureTable(rows, order_by=request.GET.get("sort"))
-    is_by_bank = request.GET.get("by") == "bank"
-    if wants_sheet(request) and is_by_bank:
-        return export(request, bank_exposure_sheet(Total(rows)), f"exposure-by-bank-{today}")
+    columns: Columns
+    if is_by_bank := request.GET.get("by") == "bank":
+        columns, stem = EXPOSURE_BY_BANK, f"exposure-by-bank-{today}"
+        table = Grid(columns, [each for _bank, each in Total(rows).by_bank()])
+    else:
+        columns, stem = EXPOSURES, f"exposure-{today}"
+        table = Grid.of(request, columns, rows)
     if wants_sheet(request):
-        return export(request, exposure_sheet(list(table.data)), f"exposure-{today}")
+        return export(request, sheet(_("Exposure"), columns, table.rows), stem)
     context = {
-        "table": paginate(request, table),
+        "table": table,
         "total": Total(rows),
         "to_watch": sum(row.needs_watching for row in rows),
         "is_by_bank": is_by_bank,
@@ -42,10 +48,14 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
 
 def audit_trail(request: DeskRequest) -> HttpResponseBase:
     records = AuditRecord.objects.select_related("actor").order_by("-id")
-    listing = Listing(request, AuditFilters(request.GET, records, today=jakarta_date()), AuditTable)
-    if wants_sheet(request) and listing.is_valid:
-        return export(request, audit_sheet(listing.sorted_rows), "audit-trail")
-    return render(request, "supervision/audit.html", listing.context())
+    filters = AuditFilters(request.GET, records, today=jakarta_date())
+    approvals: dict[int | None, Approval] = {}
+    listing = Listing(request, filters, audit_columns(approvals))
+    if listing.wants_sheet:
+        return listing.export(_("Audit trail"), "audit-trail")
+    context = listing.context()
+    approvals |= approvals_by_event(record.event_number for record in listing.table.shown)
+    return render(request, "supervision/audit.html", context)
 
 
 def chart_page(request: DeskRequest) -> HttpResponse:

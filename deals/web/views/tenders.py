@@ -16,9 +16,9 @@ from deals.core.refusal import Refusal
 from deals.core.warnings import Unaccepted
 from deals.desk.drafting.instructions import OnATender
 from deals.desk.tenders.planning import draw_up
+from deals.files.columns import sheet
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
-from deals.files.overviews import awards_sheet, tenders_sheet
 from deals.ledger.days import business_date
 from deals.models import Bid, Event, Tender
 from deals.models.inputs import TenderInputs
@@ -32,7 +32,7 @@ from deals.web.forms.actions import ReasonForm
 from deals.web.forms.tenders import AnnouncementForm, BidsForm
 from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.tenders import TenderTable
+from deals.web.tables.overviews import AWARDS, TENDERS
 
 BIDS_SALT = "bids"
 PROBLEMS_LISTED = 20
@@ -40,9 +40,9 @@ PROBLEMS_LISTED = 20
 
 def tender_list(request: DeskRequest) -> HttpResponseBase:
     filters = TenderFilters(request.GET, tenders.all_tenders(), today=business_date())
-    listing = Listing(request, filters, TenderTable)
-    if wants_sheet(request) and listing.is_valid:
-        return export(request, tenders_sheet(listing.sorted_rows), "tenders")
+    listing = Listing(request, filters, TENDERS)
+    if listing.wants_sheet:
+        return listing.export(_("Tenders"), "tenders")
     return render(request, "tenders/list.html", listing.context())
 
 
@@ -50,7 +50,7 @@ def tender_page(request: DeskRequest, number: int) -> HttpResponseBase:
     tender = get_object_or_404(tenders.all_tenders(), pk=number)
     rows = tenders.awards(tender)
     if wants_sheet(request):
-        return export(request, awards_sheet(rows), f"{tender}-bids")
+        return export(request, sheet(_("Bids"), AWARDS, rows), f"{tender}-bids")
     context: dict[str, Any] = awards_context(rows) | {
         "tender": tender,
         "approval": tenders.waiting_allotment(tender),

@@ -1,0 +1,199 @@
+"""A report is one list of columns, which is drawn as a page, a PDF's table, a sheet and JSON."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from enum import Flag, auto
+from typing import Any, NamedTuple
+
+from django.urls import reverse
+from django.utils.formats import date_format
+from django.utils.timezone import localtime
+
+from deals.core import formats
+from deals.core.addresses import reference_of
+from deals.files.spreadsheets import Cell, Sheet
+from deals.models.deals import listed
+
+
+class Output(Flag):
+    PAGE = auto()
+    PDF = auto()
+    SHEET = auto()
+    JSON = auto()
+    PEOPLE = PAGE | PDF
+    PROGRAMS = SHEET | JSON
+    ALL = PEOPLE | PROGRAMS
+
+
+class Styled(NamedTuple):
+    """On a page these words have a style, and may be a link. A PDF prints them plainly."""
+
+    text: object
+    look: str = ""
+    url: str = ""
+
+
+class Small(NamedTuple):
+    """A remark, in a smaller line under what comes before it."""
+
+    words: Any
+
+
+class Lines(NamedTuple):
+    lines: Iterable[Any]
+
+
+Words = Any
+"""People read a text, a `Styled`, a `Small`, `Lines`, or a list of those that runs on."""
+
+
+def link(row: Any, look: str = "reference") -> Styled:
+    return Styled(row, look, row.get_absolute_url())
+
+
+def deal_link(number: int | None) -> Styled | None:
+    return (
+        Styled(reference_of(number), "reference", reverse("deal", args=[number]))
+        if number
+        else None
+    )
+
+
+def badge(tone: str, word: object) -> Styled:
+    return Styled(word, f"state state-{tone}")
+
+
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind says how a column's values are written. None is always an empty cell."""
+
+    type: Any
+    """The type of the value in JSON."""
+    words: Callable[[Any, Any], Words]
+    """It takes the value and its row."""
+    look: str = ""
+    cell: Callable[[Any], Cell] = _as_it_is
+    json: Callable[[Any], Any] = _as_it_is
+
+
+def _code(row: Any) -> str:
+    return str(row.code)
+
+
+def _lot(lot: Any) -> Words:
+    return [Styled(lot.series, "quiet"), formats.nominal(lot.nominal)]
+
+
+TEXT = Kind(str, lambda x, _row: x, "name", str, str)
+CODE = Kind(str, lambda x, _row: x, "", str, str)
+FLAG = Kind(bool, lambda x, _row: x)
+DAY = Kind(date, lambda x, _row: formats.day(x), "nowrap")
+MOMENT = Kind(datetime, lambda x, _row: date_format(localtime(x), "DATETIME_FORMAT"), "nowrap")
+COUNT = Kind(int, lambda x, _row: formats.number(x), "numeric")
+RUPIAH = Kind(Decimal, lambda x, _row: formats.money(x), "numeric")
+CASH = Kind(Decimal, lambda x, row: formats.money(x, row.currency), "numeric")
+GAIN = Kind(Decimal, lambda x, _row: formats.signed(x), "numeric")
+NOMINAL = Kind(Decimal, lambda x, _row: formats.nominal(x), "numeric")
+PERCENT = Kind(Decimal, lambda x, _row: formats.percent(x), "numeric")
+RATE = Kind(Decimal, lambda x, _row: formats.percent(x, 2), "numeric")
+DEAL = Kind(int, lambda x, _row: deal_link(x), "nowrap", reference_of)
+BANK = Kind(str, lambda x, _row: link(x, "plain"), "name", _code, _code)
+FACILITY = Kind(str, lambda x, _row: x, "name", _code, _code)
+LOTS = Kind(list, lambda x, _row: Lines(map(_lot, x)), "numeric", listed)
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    """Programs know the column by this name, so it is never translated or changed."""
+    title: Any = ""
+    """People see the column only if it has a title, or goes `under` another."""
+    kind: Kind = CODE
+    value: str | Callable[[Any], Any] = ""
+    """A path of attributes from the row, by default the key, or a function of the row."""
+    shows: Callable[[Any], Words] | None = None
+    """It words the row's cell for people, where the kind's own way will not do."""
+    under: str = ""
+    """People see it as a remark in that column's cell, after its own title if it has one."""
+    before: str = ""
+    """People see it ahead of that column. A sheet keeps the order of the list."""
+    total: str = ""
+    """A path of attributes from the figures of a `Total`."""
+    sort: tuple[str, ...] = ()
+    only: Output = Output.ALL
+    look: str = ""
+    help: str = ""
+    is_optional: bool = False
+    """The API's document says that it can be null."""
+
+    @property
+    def css_class(self) -> str:
+        return self.look or self.kind.look
+
+    def of(self, row: Any) -> Any:
+        return self.value(row) if callable(self.value) else at(row, self.value or self.key)
+
+    def words(self, row: Any) -> Words:
+        if isinstance(row, Total):
+            row, value = row.figures, at(row.figures, self.total) if self.total else None
+        elif self.shows:
+            return self.shows(row)
+        else:
+            value = self.of(row)
+        if value is None:
+            return None
+        words = self.kind.words(value, row)
+        return [self.title, words] if self.under and self.title else words
+
+
+Columns = Sequence[Column]
+
+
+class Total(NamedTuple):
+    """A row that sums others up. Its label takes the place of the columns before the first sum."""
+
+    label: Words
+    figures: Any
+
+
+def at(row: Any, path: str) -> Any:
+    """Follow a path such as "price.date", which ends early at a None."""
+    for name in path.split("."):
+        if (row := getattr(row, name)) is None:
+            break
+    return row
+
+
+class Layout:
+    """This sets a report's columns out for people, each with the remarks that go under it."""
+
+    def __init__(self, columns: Columns, output: Output) -> None:
+        own = [x for x in columns if output in x.only]
+        self.columns = [x for x in own if x.title and not x.under]
+        for moved in [x for x in self.columns if x.before]:
+            self.columns.remove(moved)
+            self.columns.insert([x.key for x in self.columns].index(moved.before), moved)
+        self._remarks = {x.key: [y for y in own if y.under == x.key] for x in self.columns}
+        self.label_span = next((n for n, x in enumerate(self.columns) if x.total), 1)
+
+    def cells(self, row: Any) -> list[Words]:
+        return [
+            [x.words(row), *(Small(words) for y in self._remarks[x.key] if (words := y.words(row)))]
+            for x in self.columns
+        ]
+
+
+def sheet(
+    title: str, columns: Columns, rows: Iterable[Any], count: Callable[[], int] | None = None
+) -> Sheet:
+    own = [x for x in columns if Output.SHEET in x.only]
+    cells = (
+        [None if (x := each.of(row)) is None else each.kind.cell(x) for each in own] for row in rows
+    )
+    return Sheet(title, [each.key for each in own], cells, count)
