@@ -223,7 +223,7 @@ class SampleDesk:
 
     def close(self, to=None):
         to = date.fromisoformat(to) if isinstance(to, str) else to
-        return desk.close_day(by=self.supervisor, to=to, ahead_of_clock=True)
+        return desk.commit(desk.Close(to=to, ahead_of_clock=True), by=self.supervisor)
 
     def held(self, kind, asset, *, bank="A"):
         return balances.book(Bank.objects.get(code=bank).pk).held(AccountKind(kind), asset)

@@ -1,11 +1,15 @@
 """What a request may hold. An unknown name is refused, since it is usually a misspelt one."""
 
-from typing import Literal
+from collections.abc import Collection, Sequence
+from datetime import date
+from functools import cache
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
 
 from deals.api.values import Amount, Day, FxRate, Percent, SignedAmount, StrictId, Text
-from deals.desk.drafting.instructions import MAX_SECURITIES
+from deals.desk.drafting.declaring import Between, Data, Holds, SentAs
 
 
 class Body(BaseModel):
@@ -26,146 +30,71 @@ class Confirmable(Request):
     )
 
 
-class Backdatable(Confirmable):
-    as_of: Day | None = Field(
-        None, description="An earlier day to count for. It makes this a correction, which waits."
-    )
-    reason: Text = Field("", description="Needed with `as_of`.")
+def body_of(
+    kind: type[Data], *, name: str, without: Collection[str] = (), required: Collection[str] = ()
+) -> Any:
+    """Make a request's body from an instruction's fields, with the API's strict types."""
+    fields = {x: y for x, y in _fields(kind).items() if x not in without}
+    fields |= dict.fromkeys(required, (Text, ...))
+    return create_model(name, __base__=Confirmable, **fields)
 
 
-class NewTransfer(Backdatable):
-    asset: Text = Field(description="IDR, MYR or a series.", examples=["IDR"])
-    amount: Amount
-    note: Text = ""
+def _fields(kind: type[Data]) -> dict[str, Any]:
+    return {
+        name: (
+            _strict(x.annotation, x.metadata),
+            Field(
+                ... if x.is_required() else x.default,
+                description=x.description,
+                examples=x.examples,
+            ),
+        )
+        for name, x in kind.model_fields.items()
+        if Holds.INTERNAL not in x.metadata
+    }
 
 
-class NewFigures(Body):
-    """What should have been booked. A field that is left out stays as it was booked."""
-
-    bank: Text | None = None
-    action: Literal["deposit", "withdrawal"] | None = None
-    asset: Text | None = None
-    amount: SignedAmount | None = None
-    nominal: Amount | None = Field(None, description="Of a resale, as is `price`.")
-    price: Percent | None = None
-    as_of: Day | None = None
-    note: Text | None = None
-    date: Day | None = Field(None, description="Of a sanction from the opening book.")
-    end_date: Day | None = None
+@cache
+def _part(kind: type[Data]) -> Any:
+    return create_model(f"New{kind.__name__}", __base__=Body, __doc__=kind.__doc__, **_fields(kind))
 
 
-class NewReversal(Confirmable):
-    entry: StrictId = Field(description="The entry's number in the bank's book.")
-    reason: Text
-    instead: NewFigures | None = None
-
-
-class NewLot(Body):
-    series: Text = Field(examples=["IFR0001"])
-    nominal: Amount
-
-
-class DealOptions(Confirmable):
-    amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
-    label: Text = ""
-    settle_first_leg: StrictBool = Field(
-        False, description="Go on to the first leg, if the value date is today."
-    )
-
-
-class NewDeal(DealOptions):
-    bank: Text = Field(examples=["A"])
-    facility: Text = Field(examples=["sbsn"])
-    tenor: Text = Field(examples=["1D"])
-    securities: list[NewLot] = Field(min_length=1, max_length=MAX_SECURITIES)
-    ssi: Text = Field(
-        "", description="Of a cross-currency repo. By default, the bank's standing one."
-    )
-    purpose: Text = ""
-
-
-class Rollover(DealOptions):
-    """A field that is left out is copied from the maturing deal. The label is not copied."""
-
-    tenor: Text | None = None
-    securities: list[NewLot] | None = Field(None, min_length=1, max_length=MAX_SECURITIES)
-    ssi: Text | None = None
-    purpose: Text | None = None
-
-
-class NewTransition(Confirmable):
-    reason: Text = ""
-    early: StrictBool = Field(False, description="Needed to end a deal before its maturity.")
-    as_of_today: StrictBool = Field(
-        False,
-        description="End it as of today, not as of an early end that was undone today.",
+def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    for mark in marks:
+        if isinstance(mark, SentAs):
+            return _strict(mark.type)
+        if isinstance(mark, Between):
+            items: Any = _strict(arguments[0])
+            return Annotated[list[items], Field(min_length=mark.least, max_length=mark.most)]
+        if isinstance(mark, Holds) and mark in _STRICT:
+            return _STRICT[mark]
+    if origin is Annotated:
+        return _strict(arguments[0], arguments[1:])
+    if origin in (Union, UnionType):
+        return _strict(arguments[0]) | None
+    return (
+        _part(hint)
+        if isinstance(hint, type) and issubclass(hint, Data)
+        else _STRICT.get(hint, hint)
     )
 
 
-class TransitionWithReason(NewTransition):
-    reason: Text
+_STRICT: dict[Any, Any] = {
+    str: Text,
+    bool: StrictBool,
+    int: StrictId,
+    date: Day,
+    Holds.AMOUNT: Amount,
+    Holds.NOMINAL: Amount,
+    Holds.SIGNED_AMOUNT: SignedAmount,
+    Holds.PERCENT: Percent,
+    Holds.FX_RATE: FxRate,
+}
 
 
 class Reasoned(Confirmable):
     reason: Text
-
-
-class NewLeftOutDeal(NewDeal, Reasoned):
-    trade_date: Day
-    settle_first_leg: StrictBool = Field(
-        False, description="Pay the first leg too, as of its value date, if that has come."
-    )
-
-
-class NewQuote(Body):
-    series: Text
-    price: Percent | None = None
-    haircut: Percent | None = None
-
-
-class NewRestatement(Body):
-    as_of: Day | None = Field(None, description="The day that the deal counts from.")
-    trade_date: Day | None = None
-    value_date: Day | None = None
-    maturity_date: Day | None = None
-    rate: Percent | None = None
-    fx_rate: FxRate | None = None
-    first_leg: Amount | None = None
-    quotes: list[NewQuote] = Field([], max_length=MAX_SECURITIES)
-
-
-class NewRebooking(Rollover, Reasoned):
-    """A field that is left out is copied from the deal that is replaced."""
-
-    label: Text | None = None  # type: ignore[assignment]
-    bank: Text | None = None
-    facility: Text | None = None
-    stated: NewRestatement | None = Field(
-        None, description="For a deal from the opening book only."
-    )
-
-
-class NewAdjustment(Reasoned):
-    kind: Literal["fee", "penalty", "compensation", "write-off"]
-    asset: Text = Field(description="IDR or MYR.", examples=["IDR"])
-    amount: SignedAmount = Field(
-        description="Positive credits the giro. A write-off lowers arrears."
-    )
-    deal: StrictId | None = None
-
-
-class NewLift(Reasoned):
-    sanction: Literal["reprimand", "suspension"]
-    number: StrictId = Field(description="Its `id` in the bank's sanctions.")
-    strike_out: StrictBool = Field(
-        False, description="Erase a suspension that is in the bank's `open_to_striking`."
-    )
-    instead: NewFigures | None = Field(None, description="For one from the opening book.")
-
-
-class NewResale(Backdatable, NewLot):
-    price: Percent = Field(description="Without accrued return, which the desk works out.")
-    note: Text = ""
 
 
 class Block(Request):

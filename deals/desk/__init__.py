@@ -4,58 +4,60 @@ An instruction says what is wanted. `plan` works it out and writes nothing. `com
 again under a lock and records it, or sets it aside for a supervisor.
 """
 
-from deals.desk.blocking import block_bank
-from deals.desk.day.closing import close_day
+from deals.desk.blocking import Blocking
+from deals.desk.corrections.adjusting import Adjustment
+from deals.desk.corrections.left_out import LeftOutDeal
+from deals.desk.corrections.lifting import Lift
+from deals.desk.corrections.rebooking import Rebooking
+from deals.desk.corrections.replacing import Reversal
+from deals.desk.corrections.restating import Restatement, StatedQuote
+from deals.desk.corrections.voiding import Correction
+from deals.desk.day.closing import Close
 from deals.desk.day.holidays import refresh_holidays
 from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import set_up_desk
+from deals.desk.drafting.declaring import Instruction
 from deals.desk.drafting.instructions import (
-    Adjustment,
     Allotting,
     Announcement,
     Bidding,
     BookingOfDifferences,
     Cancellation,
-    Correction,
-    Instruction,
-    LeftOutDeal,
-    Lift,
     Lot,
     NewBid,
     OpeningDeals,
     OpeningHoldings,
     OpeningSanctions,
-    PaymentSettlement,
-    Proposal,
-    Rebooking,
-    Resale,
-    Restatement,
-    Reversal,
     StatedDeal,
     StatedHolding,
     StatedLot,
-    StatedQuote,
     StatedSanction,
     StrikeOut,
     TableChange,
-    Transfer,
-    Transition,
 )
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
 from deals.desk.machinery.committing import commit
 from deals.desk.machinery.planning import plan
-from deals.desk.reconciling import explain_differences, reconcile
-from deals.desk.reviews import review
+from deals.desk.payments.asking import PaymentSettlement
+from deals.desk.reconciling import Explanation, reconcile
+from deals.desk.repos.proposing import Proposal
+from deals.desk.repos.resales import Resale
+from deals.desk.repos.transitions import Transition
+from deals.desk.reviews import Reviewing
+from deals.desk.transfers import Transfer
 
 __all__ = [
     "Adjustment",
     "Allotting",
     "Announcement",
     "Bidding",
+    "Blocking",
     "BookingOfDifferences",
     "Cancellation",
+    "Close",
     "Correction",
+    "Explanation",
     "Instruction",
     "LeftOutDeal",
     "Lift",
@@ -71,6 +73,7 @@ __all__ = [
     "Resale",
     "Restatement",
     "Reversal",
+    "Reviewing",
     "StatedDeal",
     "StatedHolding",
     "StatedLot",
@@ -81,15 +84,11 @@ __all__ = [
     "Transfer",
     "Transition",
     "approve",
-    "block_bank",
-    "close_day",
     "commit",
-    "explain_differences",
     "plan",
     "reconcile",
     "refresh_holidays",
     "reject",
-    "review",
     "set_up_desk",
     "settle_everything_due",
     "take_back",

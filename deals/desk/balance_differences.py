@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR, MAX_AMOUNT, total
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import BookingOfDifferences, Transfer, check_texts
+from deals.desk.drafting.instructions import BookingOfDifferences, check_texts
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act, Plan, Subject
-from deals.desk.transfers import plan_transfer
+from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Event
 from deals.models.inputs import (
@@ -100,7 +100,7 @@ def plan_differences(
         if bank.pk not in plan.by_bank:
             plan.by_bank[bank.pk] = books.plan_for(bank)
         try:
-            plan_transfer(plan.by_bank[bank.pk], _transfer(plan, item))
+            _transfer(plan, item).draw_up(plan.by_bank[bank.pk])
         except Refusal as refusal:
             refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
         plan.worths.append(books.controls.worth([(item.difference.asset, abs(item.to_book))]))

@@ -74,4 +74,4 @@ class Crew:
         return desk.approve(request, by=self.supervisor, accepted=True)
 
     def close(self, to: date) -> None:
-        desk.close_day(by=self.supervisor, to=to)
+        desk.commit(desk.Close(to=to), by=self.supervisor)

@@ -24,4 +24,4 @@ def reconcile_last_night(crew: Crew) -> None:
     crew.do(booking)
     late = result.differences.get(account=OutsideAccount.UNDER_REPO)
     note = "The depository moved this lot after its cut-off, and confirms it for today."
-    desk.explain_differences(result, (late.pk,), note=note, by=crew.operator)
+    desk.commit(desk.Explanation(result, (late.pk,), note=note), by=crew.operator)

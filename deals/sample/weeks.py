@@ -82,7 +82,7 @@ class Weeks:
             self.deal_as_usual(days_left=days_left)
             if days_left > DAYS_NOT_REVIEWED:
                 for deal in Deal.objects.filter(state=State.SETTLED, end_date=day):
-                    desk.review(deal, Verdict.REVIEWED, by=self.crew.supervisor)
+                    desk.commit(desk.Reviewing(deal, Verdict.REVIEWED), by=self.crew.supervisor)
 
     def deal_as_usual(self, *, days_left: int) -> None:
         dice = self.dice
@@ -212,7 +212,9 @@ class Weeks:
         self.lower_the_price(market.BILL, "2.7")
         self.crew.move(deal, "sell-outright", UNPAID)
         note = "Ask the bank for its funding plan."
-        desk.review(self.latest("ULIN"), Verdict.FLAGGED, by=self.crew.supervisor, note=note)
+        desk.commit(
+            desk.Reviewing(self.latest("ULIN"), Verdict.FLAGGED, note=note), by=self.crew.supervisor
+        )
 
     def deal_for_today(self) -> None:
         crew, lots = self.crew, {self.sukuk[0]: 30 * BILLION}

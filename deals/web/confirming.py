@@ -50,7 +50,7 @@ def fill_then_confirm(
     request: DeskRequest,
     form: forms.Form,
     instruction: Callable[[], desk.Instruction],
-    templates: tuple[str, str],
+    templates: tuple[Sequence[str], Sequence[str]],
     **context: Any,
 ) -> HttpResponse:
     """Serve a form and then its confirmation at one address. `templates` has one for each."""

@@ -9,12 +9,12 @@ from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 from django.views.i18n import set_language
 
-from deals.models.actions import TRANSITIONS
 from deals.staff.audiences import PUBLIC, SIGNED_IN, open_to
 from deals.staff.models import Role
 from deals.web import errors
 from deals.web.views import (
     accounts,
+    actions,
     allotments,
     approvals,
     banks,
@@ -36,7 +36,6 @@ from deals.web.views import (
     supervision,
     tenders,
     today,
-    transitions,
     unsent,
 )
 
@@ -111,39 +110,11 @@ urlpatterns = [
     ),
     *open_to(
         [Role.OPERATOR],
-        path("deals/new/", proposals.new_deal, name="new-deal"),
+        *actions.paths(),
         path("deals/new/preview/", proposals.live_preview, name="live-preview"),
         path(DEAL + "roll-over/", proposals.roll_over, name="roll-over"),
-        *(
-            path(f"{DEAL}{move}/", transitions.transition, {"action": move.value}, name=move.value)
-            for move in TRANSITIONS
-        ),
-        path(DEAL + "resell/<slug:series>/", reports.resale, name="resale"),
         path(DEAL + "correct/", corrections.choose_for_deal, name="correct-deal"),
-        path(DEAL + "void/", corrections.void_or_undo, {"action": "void"}, name="void"),
-        path(DEAL + "undo/", corrections.void_or_undo, {"action": "undo"}, name="undo"),
-        path(DEAL + "rebook/", corrections.rebook, name="rebook"),
         path(BANK + "correct/", corrections.choose_for_bank, name="correct-bank"),
-        path(BANK + "settle-payments/", corrections.settle_payments, name="settle-payments"),
-        path(BANK + "left-out/", corrections.left_out, name="left-out"),
-        path(BANK + "adjust/", corrections.adjust, name="adjust"),
-        *(
-            path(
-                f"{BANK}{x}s/<number:number>/lift/",
-                corrections.lift,
-                {"sanction": x},
-                name=f"lift-{x}",
-            )
-            for x in ("reprimand", "suspension")
-        ),
-        path(
-            BANK + "suspensions/<number:number>/strike/",
-            corrections.lift,
-            {"sanction": "suspension", "strike_out": True},
-            name="strike-suspension",
-        ),
-        path(BANK + "transfer/", banks.transfer, name="transfer"),
-        path(ENTRY + "reverse/", transitions.reversal, name="reversal"),
         path(ENTRY + "replace/", replacing.entry, name="replace-entry"),
         *(
             path(

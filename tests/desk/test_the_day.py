@@ -1,5 +1,6 @@
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import partial
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -22,7 +23,7 @@ def test_a_close_moves_to_the_next_business_day(desk):
 
 def test_only_a_supervisor_closes(desk):
     with pytest.raises(PermissionDenied):
-        actions.close_day(by=desk.operator)
+        actions.commit(actions.Close(), by=desk.operator)
 
 
 def test_what_stops_a_close(desk):
@@ -46,18 +47,18 @@ def test_passing_the_real_date_in_jakarta_must_be_meant(desk, monkeypatch):
     now = datetime(2010, 8, 19, 23, 30, tzinfo=UTC)
     monkeypatch.setattr("django.utils.timezone.now", lambda: now)
     assert jakarta_date() == date(2010, 8, 20)
-    actions.close_day(by=desk.supervisor)
+    actions.commit(actions.Close(), by=desk.supervisor)
     with refused("ahead_of_clock", "20 Aug 2010"):
-        actions.close_day(by=desk.supervisor)
-    actions.close_day(by=desk.supervisor, ahead_of_clock=True)
+        actions.commit(actions.Close(), by=desk.supervisor)
+    actions.commit(actions.Close(ahead_of_clock=True), by=desk.supervisor)
     assert desk.today == date(2010, 8, 23)
 
 
 def test_a_double_click_or_a_stale_tab_closes_one_day(desk):
-    seen = {"by": desk.supervisor, "closing": desk.today}
-    assert actions.close_day(key="a", **seen) == actions.close_day(key="a", **seen)
+    close = partial(actions.commit, actions.Close(closing=desk.today), by=desk.supervisor)
+    assert close(key="a") == close(key="a")
     with refused("day_closed"):
-        actions.close_day(key="b", **seen)
+        close(key="b")
     assert desk.today == date(2010, 8, 20)
 
 

@@ -127,7 +127,7 @@ def test_a_reconciliation_is_restored_with_what_was_booked_from_it(desk, tmp_pat
     result, path = reconciled(desk, "A,MYR,giro,20"), tmp_path / "desk.backup"
     booked(desk, result)
     numbers = (result.differences.get().pk,)
-    actions.explain_differences(result, numbers, note="Incoming.", by=desk.operator)
+    actions.commit(actions.Explanation(result, numbers, note="Incoming."), by=desk.operator)
     before = every_row()
     run("backup", path)
     empty_the_desk()

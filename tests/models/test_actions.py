@@ -1,28 +1,23 @@
 """No action lacks a row of traits, and no row lacks what the pages and reports will ask of it."""
 
-from typing import get_args
-
 import pytest
 
 from calculations.labels import LABELS
-from deals.desk.drafting.instructions import Instruction, OnADeal
-from deals.desk.machinery.planning import PLANNERS
+from deals.desk.drafting.declaring import INSTRUCTIONS, Instruction, OnADeal
 from deals.models import Action
 from deals.models.actions import TRAITS, Kind
 from deals.models.states import MOVES, MOVING_ACTIONS
 
 
-def actions_of(instructions):
-    return [
-        action
-        for instruction in get_args(instructions)
-        for action in get_args(instruction.model_fields["action"].annotation)
-    ]
+def actions_of(base):
+    return [action for action, kind in INSTRUCTIONS.items() if issubclass(kind, base)]
 
 
-def test_each_action_has_its_traits_and_each_instruction_its_planner():
+def test_each_action_has_its_traits_and_each_instruction_its_route_and_its_page():
     assert set(TRAITS) == set(Action)
-    assert set(PLANNERS) == set(get_args(Instruction))
+    kinds = set(INSTRUCTIONS.values())
+    assert {route.action for kind in kinds for route in kind.routes} == set(INSTRUCTIONS)
+    assert all(kind.pages for kind in kinds)
 
 
 @pytest.mark.parametrize("action", actions_of(Instruction))

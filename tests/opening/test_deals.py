@@ -303,7 +303,7 @@ def test_only_an_unpaid_deal_warns_that_its_bank_is_blocked(desk):
     desk.deposit("PBS001", 10 * BILLION)
     file = deals_file(stated(), stated("R-2", trade_date="2026-06-10"))
     assert actions.plan(file).warnings == []
-    actions.block_bank(desk.bank, by=desk.supervisor, reason="Under review.")
+    actions.commit(actions.Blocking(desk.bank.pk, reason="Under review."), by=desk.supervisor)
     assert actions.plan(file).warnings == [
         "R-2: Bank A is blocked, and this deal's first leg is still to be paid to it."
     ]

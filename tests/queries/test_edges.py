@@ -43,8 +43,10 @@ def test_the_list_of_reviewed_deals_leaves_out_the_unreviewed_and_the_flagged(de
     desk.deposit("IFR0001", 2 * BILLION)
     reviewed, flagged, _unreviewed = (desk.start() for _ in range(3))
     for deal in (reviewed, flagged):
-        actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
-    actions.review(flagged, Verdict.FLAGGED, by=desk.supervisor, note="Why three?")
+        actions.commit(actions.Reviewing(deal, Verdict.REVIEWED), by=desk.supervisor)
+    actions.commit(
+        actions.Reviewing(flagged, Verdict.FLAGGED, note="Why three?"), by=desk.supervisor
+    )
     assert list(last_reviewed_as(Deal.objects.all(), Verdict.REVIEWED)) == [reviewed]
     assert list(last_reviewed_as(Deal.objects.all(), Verdict.FLAGGED)) == [flagged]
 

@@ -52,7 +52,7 @@ def test_only_the_lock_keeps_a_new_bank_out_of_the_day_that_is_closing(request, 
 
 
 def test_two_supervisors_close_one_day(desk, race):
-    close = partial(actions.close_day, by=desk.supervisor, closing=THURSDAY)
+    close = partial(actions.commit, actions.Close(closing=THURSDAY), by=desk.supervisor)
     assert race.run(close, close, writing=OPENING_THE_DAY)[1] == "day_closed"
     assert desk.today == FRIDAY
 

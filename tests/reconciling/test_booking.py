@@ -240,8 +240,8 @@ def test_a_difference_under_repo_can_only_be_explained(desk):
     with refused("difference_under_repo", "note"):
         book(desk, result)
     with refused("reason_required"):
-        the_desk.explain_differences(result, numbers, note=" ", by=desk.operator)
-    the_desk.explain_differences(result, numbers, note="Moved late.", by=desk.operator)
+        the_desk.commit(the_desk.Explanation(result, numbers, note=" "), by=desk.operator)
+    the_desk.commit(the_desk.Explanation(result, numbers, note="Moved late."), by=desk.operator)
     assert str(result.differences.get().notes.get()) == "Moved late."
 
 
@@ -269,7 +269,7 @@ def test_a_booking_takes_only_its_own_results_differences_and_only_so_many(desk,
 def test_booking_all_passes_over_what_was_explained(desk):
     result = reconciled(desk, "A,IDR,giro,5", "A,IFR0001,held,0")
     holding = result.differences.get(account="held").pk
-    the_desk.explain_differences(result, (holding,), note="In transit.", by=desk.operator)
+    the_desk.commit(the_desk.Explanation(result, (holding,), note="In transit."), by=desk.operator)
     the_desk.approve(desk.commit(everything_in(result)), by=desk.supervisor)
     assert statuses(result) == ["booked", "open"]
     assert book(desk, result, holding).is_waiting

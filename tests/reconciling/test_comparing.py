@@ -169,7 +169,7 @@ def test_a_kept_result_never_changes(desk):
     result = giro_at(desk, Decimal("0.01"))
     booked(desk, result)
     number = result.differences.get().pk
-    the_desk.explain_differences(result, (number,), note="Rounding.", by=desk.operator)
+    the_desk.commit(the_desk.Explanation(result, (number,), note="Rounding."), by=desk.operator)
     desk.deposit("IDR", MILLION)
     assert found(result) == [("A", "IDR", "giro", 0, Decimal("0.01"))]
     for model in (Reconciliation, BalanceDifference, DifferenceBooking, DifferenceNote):

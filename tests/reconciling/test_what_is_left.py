@@ -62,7 +62,7 @@ def test_a_corrected_statement_takes_back_what_the_wrong_one_booked(desk):
 def test_a_difference_stays_explained_while_it_is_the_same(desk):
     result = giro_at(desk, 70)
     numbers = (result.differences.get().pk,)
-    the_desk.explain_differences(result, numbers, note="In transit.", by=desk.operator)
+    the_desk.commit(the_desk.Explanation(result, numbers, note="In transit."), by=desk.operator)
     (item,) = Outcome(again := giro_at(desk, 70)).items
     assert (item.is_explained, left(again)) == (True, [])
     assert left(giro_at(desk, 80)) == [80]

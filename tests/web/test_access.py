@@ -64,7 +64,7 @@ def routes(patterns=None, prefix="", namespace=""):
 def example_of(route):
     route = re.sub("<uuid:.*?>", str(uuid4()), route)
     route = re.sub(r"\^\(\?P<app_label>.*", "reference/", route)
-    route = re.sub(r"\(\[\^/]\+\)|<[^>]*>", "1", route.replace("<slug:code>", "A"))
+    route = re.sub(r"\(\[\^/]\+\)|<[^>]*>", "1", re.sub("<slug:(code|bank)>", "A", route))
     return route.replace("^", "").replace("$", "")
 
 

@@ -33,7 +33,7 @@ def add_business(desk, rounds):
             desk.propose(lot, bank=bank, label="In a bank")
             desk.start(lot, bank=bank)
             failed = desk.act("fail-first-leg", desk.propose(lot, bank=bank))
-            actions.review(failed, Verdict.REVIEWED, by=desk.supervisor)
+            actions.commit(actions.Reviewing(failed, Verdict.REVIEWED), by=desk.supervisor)
             desk.deposit("IDR", 100 * BILLION, bank=bank)
 
 

@@ -124,7 +124,7 @@ def test_what_needs_me_is_one_list_worst_first_and_each_row_has_its_next_step(de
     desk.terms("sbsn", made_by="either")
     desk.announce(facility="sbsn")
     desk.propose(("IFR0001", BILLION // 10))
-    actions.review(flagged, Verdict.FLAGGED, by=desk.supervisor, note="Ask why.")
+    actions.commit(actions.Reviewing(flagged, Verdict.FLAGGED, note="Ask why."), by=desk.supervisor)
     desk.settings(approval_threshold=0)
     desk.ask_to_deposit("IFR0001", BILLION)
     accept([check.subject for check in unchecked(on=desk.today)], by=None)

@@ -69,12 +69,12 @@ def test_settling_either_leg_of_a_rollover_names_both(desk):
 
 def test_a_flag_is_red_only_until_it_is_cleared_and_the_list_and_the_close_show_it(desk):
     deal, visitor = desk.start(), Visitor(desk.supervisor)
-    actions.review(deal, Verdict.FLAGGED, by=desk.supervisor, note="Ask why.")
+    actions.commit(actions.Reviewing(deal, Verdict.FLAGGED, note="Ask why."), by=desk.supervisor)
     assert "state-flagged" in page_of(desk, deal).main
     assert '<span class="fault">Flagged' in visitor.open("/deals/").main
     assert f"{deal} · Flagged: Ask why." in visitor.open("/day/close/")
 
-    actions.review(deal, Verdict.REVIEWED, by=desk.supervisor, note="")
+    actions.commit(actions.Reviewing(deal, Verdict.REVIEWED, note=""), by=desk.supervisor)
     assert "state-flagged" not in page_of(desk, deal).main
     assert '<span class="quiet">Reviewed' in visitor.open("/deals/").main
     assert "Flagged" not in visitor.open("/day/close/")

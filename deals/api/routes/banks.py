@@ -6,15 +6,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.money import CURRENCIES, IDR
 from deals.api.access import SUPERVISOR, caller
-from deals.api.bodies import Block, NewReversal, NewTransfer
+from deals.api.bodies import Block
 from deals.api.finding import find_bank
 from deals.api.paging import Page, Paging, page_of
-from deals.api.replies import EventReply
 from deals.api.routing import Routes, request_key
 from deals.api.values import Exact, Text
-from deals.desk import Reversal, Transfer, block_bank
-from deals.desk.corrections.as_booked import entry_as_booked, with_figures
-from deals.desk.corrections.replacing import find_entry
+from deals.desk import Blocking, commit
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.reference.models import Bank, BankKind
@@ -68,36 +65,9 @@ def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
     )
 
 
-@routes.instruction("/banks/{code}/deposits", 201, EventReply, EventReply.after)
-def deposit(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
-    """Add cash to the giro, or securities to the free holdings."""
-    return _transfer("deposit", code, body)
-
-
-@routes.instruction("/banks/{code}/withdrawals", 201, EventReply, EventReply.after)
-def withdrawal(request: HttpRequest, code: Text, body: NewTransfer) -> Transfer:
-    """Take cash from the giro, or securities from the free holdings."""
-    return _transfer("withdrawal", code, body)
-
-
-@routes.instruction("/banks/{code}/reversals", 201, EventReply, EventReply.after)
-def reversal(request: HttpRequest, code: Text, body: NewReversal) -> Reversal:
-    """Reverse a mistaken entry, and book any `instead`. It always waits for a supervisor."""
-    bank, instead = find_bank(code), None
-    if body.instead:
-        booked = entry_as_booked(find_entry(bank, body.entry))
-        instead = with_figures(booked, body.instead.model_dump(exclude_none=True))
-    return Reversal(bank=bank.code, entry=body.entry, reason=body.reason, instead=instead)
-
-
 @routes.write("/banks/{code}/block", {200: BankReply}, auth=SUPERVISOR)
 def block(request: HttpRequest, code: Text, body: Block) -> BankReply:
     """Stop the bank from making any new deal, at once. Unblocking is a change to its table."""
     bank, key = find_bank(code), request_key(request)
-    blocked = block_bank(bank, by=caller(request), reason=body.reason, key=key)
-    return BankReply.model_validate(blocked)
-
-
-def _transfer(action: Any, code: str, body: NewTransfer) -> Transfer:
-    bank = find_bank(code).code
-    return Transfer(action=action, bank=bank, **body.model_dump())
+    commit(Blocking(bank.pk, body.reason), by=caller(request), key=key)
+    return BankReply.model_validate(find_bank(code))

@@ -4,15 +4,9 @@ from django.http import Http404, HttpRequest
 from django.utils.translation import gettext as _
 from pydantic import BaseModel, ConfigDict, Field
 
-from deals.api.bodies import NewAdjustment, NewLeftOutDeal, NewLift, NewRebooking, Reasoned
-from deals.api.deal_replies import DealReply
-from deals.api.finding import find_bank, find_deal, find_event
-from deals.api.replies import EventReply
+from deals.api.finding import find_bank, find_event
 from deals.api.routing import File, Routes
 from deals.api.values import Exact, Id, Text
-from deals.desk import Adjustment, Correction, LeftOutDeal, Lift, PaymentSettlement, Rebooking
-from deals.desk.corrections.as_booked import sanction_as_booked, with_figures
-from deals.desk.corrections.lifting import find_brought_in
 from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
@@ -66,59 +60,11 @@ class DifferencesReply(BaseModel):
     items: list[DifferenceReply]
 
 
-@routes.instruction("/deals/{id}/void", 200, DealReply, DealReply.after)
-def void(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
-    """Take back an open deal that should not exist. It always waits for a supervisor."""
-    return Correction(action="void", deal=find_deal(id).pk, reason=body.reason)
-
-
-@routes.instruction("/deals/{id}/rebook", 201, DealReply, DealReply.after)
-def rebook(request: HttpRequest, id: Id, body: NewRebooking) -> Rebooking:
-    """Void an open deal and book its replacement, on its trade date's tables as they now stand."""
-    return Rebooking(deal=find_deal(id).pk, **body.model_dump())
-
-
-@routes.instruction("/left-out-deals", 201, DealReply, DealReply.after)
-def book_left_out_deal(request: HttpRequest, body: NewLeftOutDeal) -> LeftOutDeal:
-    """Book a deal as of an earlier business day, on that day's tables. It needs approval."""
-    return LeftOutDeal(**body.model_dump())
-
-
-@routes.instruction("/deals/{id}/undo", 200, DealReply, DealReply.after)
-def undo(request: HttpRequest, id: Id, body: Reasoned) -> Correction:
-    """Take back a second leg, a sale or a failed first leg, with all that it caused."""
-    return Correction(action="undo", deal=find_deal(id).pk, reason=body.reason)
-
-
-@routes.instruction("/banks/{code}/adjustments", 201, EventReply, EventReply.after)
-def adjust(request: HttpRequest, code: Text, body: NewAdjustment) -> Adjustment:
-    """Refund, charge, compensate or write off a stated amount."""
-    return Adjustment(bank=find_bank(code).code, **body.model_dump())
-
-
-@routes.instruction("/banks/{code}/lifts", 201, EventReply, EventReply.after)
-def lift(request: HttpRequest, code: Text, body: NewLift) -> Lift:
-    """Cancel a reprimand or a suspension from today, or strike out a wrong suspension."""
-    bank, instead = find_bank(code), None
-    if body.instead:
-        booked = sanction_as_booked(find_brought_in(bank, body.sanction, body.number))
-        instead = with_figures(booked, body.instead.model_dump(exclude_none=True))
-    return Lift(bank=bank.code, **body.model_dump() | {"instead": instead})
-
-
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)
 def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesReply:
     """Each coupon or redemption for which what was paid is not what is owed."""
     found = compare_payments(find_bank(code).pk, Days(business_date())).differences
     return DifferencesReply(items=[DifferenceReply(**vars(each)) for each in found])
-
-
-@routes.instruction("/banks/{code}/payment-differences/settle", 201, EventReply, EventReply.after)
-def settle_payment_differences(
-    request: HttpRequest, code: Text, body: Reasoned
-) -> PaymentSettlement:
-    """Pay or reverse all of the bank's payment differences. It always waits for a supervisor."""
-    return PaymentSettlement(bank=find_bank(code).code, reason=body.reason)
 
 
 @routes.read("/banks/{code}/sanctions", SanctionsReply)

@@ -72,6 +72,9 @@ def read_agenda(request: HttpRequest) -> AgendaReply:
 @routes.write("/day/close", {200: CloseReply}, auth=SUPERVISOR)
 def close_day(request: HttpRequest, body: Close = TO_THE_NEXT_DAY) -> CloseReply:
     """Open a later day, and pay the coupons up to it."""
-    event = desk.close_day(by=caller(request), key=request_key(request), **body.model_dump())
+    event = desk.commit(
+        desk.Close(**body.model_dump()), by=caller(request), key=request_key(request)
+    )
+    assert event
     opened = event.inputs_as(CloseInputs).to
     return CloseReply(business_date=opened, closed_date=event.date, notes=list(event.notes))

@@ -1,25 +1,29 @@
-from typing import Any
+from typing import Any, cast
 
 from django.http import HttpRequest
 from ninja import Query
 from pydantic import Field
 
 from calculations.securities import canonical_series
-from deals.api.bodies import NewDeal, NewTransition, Rollover, TransitionWithReason
+from deals.api.actions import declare_actions
+from deals.api.bodies import Confirmable, body_of
 from deals.api.deal_replies import DealReply
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
 from deals.api.paging import Page, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
-from deals.desk import Proposal, Transition
-from deals.desk.repos import rollovers
+from deals.desk import Proposal, Rebooking
+from deals.desk.repos.proposing import same_again
 from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
 
-routes = Routes(tags=["Deals"])
+routes = Routes(tags=["Deals and actions"])
+declare_actions(routes)  # One address cannot be in two routers, and a proposal's is the list's.
 
-NO_OPTIONS = NewTransition()
+Rollover = body_of(
+    Rebooking, name="Rollover", without=("action", "deal", "reason", "bank", "facility", "stated")
+)
 SAME_AGAIN = Rollover()
 
 
@@ -59,12 +63,6 @@ def list_deals(request: HttpRequest, filters: Query[DealFilters]) -> dict[str, A
     return page_of(request, deals, filters, DealReply.of)
 
 
-@routes.instruction("/deals", 201, DealReply, DealReply.after)
-def propose(request: HttpRequest, body: NewDeal) -> Proposal:
-    """Price a deal from the day's tables and reserve its securities."""
-    return Proposal(**body.model_dump())
-
-
 @routes.read("/deals/{id}", DealReply)
 def read_deal(request: HttpRequest, id: Id) -> DealReply:
     return DealReply.of(find_deal(id))
@@ -94,43 +92,11 @@ def read_event(request: HttpRequest, id: Id) -> EventReply:
     return EventReply.of(find_event(id))
 
 
-@routes.instruction("/deals/{id}/first-leg", 200, DealReply, DealReply.after)
-def first_leg(request: HttpRequest, id: Id, body: NewTransition = NO_OPTIONS) -> Transition:
-    """Take the securities and pay out the cash."""
-    return _transition("first-leg", id, body)
-
-
-@routes.instruction("/deals/{id}/second-leg", 200, DealReply, DealReply.after)
-def second_leg(request: HttpRequest, id: Id, body: NewTransition = NO_OPTIONS) -> Transition:
-    """Collect the repayment and return the securities."""
-    return _transition("second-leg", id, body)
-
-
-@routes.instruction("/deals/{id}/sell-outright", 200, DealReply, DealReply.after)
-def sell_outright(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
-    """Buy the securities, and settle the difference and any penalty with the giro."""
-    return _transition("sell-outright", id, body)
-
-
-@routes.instruction("/deals/{id}/withdraw", 200, DealReply, DealReply.after)
-def withdraw(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
-    """Call a proposal off on its trade date, at no cost."""
-    return _transition("withdraw", id, body)
-
-
-@routes.instruction("/deals/{id}/fail-first-leg", 200, DealReply, DealReply.after)
-def fail_first_leg(request: HttpRequest, id: Id, body: TransitionWithReason) -> Transition:
-    """Free the securities and charge the penalty."""
-    return _transition("fail-first-leg", id, body)
-
-
 @routes.instruction("/deals/{id}/rollover", 201, DealReply, DealReply.after)
-def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:
-    """Propose the deal that follows a maturing one. Its first leg settles both, net."""
-    same = rollovers.same_again(find_deal(id))
-    return Proposal(**dict(same) | body.model_dump(exclude_none=True))
+def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:  # type: ignore[valid-type]
+    """Propose the deal that follows a maturing one. Its first leg settles both, net.
 
-
-def _transition(action: Any, number: int, body: NewTransition) -> Transition:
-    deal = find_deal(number)
-    return Transition(action=action, deal=deal.pk, **body.model_dump())
+    A field that is left out is copied from the maturing deal, but for the label.
+    """
+    same = same_again(find_deal(id))
+    return Proposal(**dict(same) | cast(Confirmable, body).model_dump(exclude_none=True))

@@ -3,7 +3,7 @@ from typing import Literal
 from django.http import HttpRequest
 from pydantic import Field
 
-from deals.api.bodies import Body, Confirmable, NewLot
+from deals.api.bodies import Body, Confirmable
 from deals.api.replies import EventReply
 from deals.api.routing import Routes
 from deals.api.values import Amount, Day, FxRate, Percent, Text
@@ -17,7 +17,9 @@ routes = Routes(tags=["The opening book"])
 A_WHOLE_BOOK = BodyLimit(megabytes=2)
 
 
-class OpeningLot(NewLot):
+class OpeningLot(Body):
+    series: Text
+    nominal: Amount
     price: Percent
     haircut: Percent
 

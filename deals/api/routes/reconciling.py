@@ -251,9 +251,9 @@ def book_differences(request: HttpRequest, id: Id, body: NewBooking) -> desk.Boo
 def explain_differences(request: HttpRequest, id: Id, body: NewNote) -> EventReply:
     """Add a note to some differences. Nothing is booked."""
     numbers, by, key = tuple(body.differences), caller(request), request_key(request)
-    return EventReply.of(
-        desk.explain_differences(_find(id), numbers, note=body.note, by=by, key=key)
-    )
+    event = desk.commit(desk.Explanation(_find(id), numbers, note=body.note), by=by, key=key)
+    assert event
+    return EventReply.of(event)
 
 
 def _keep(

@@ -5,14 +5,10 @@ from django.http import HttpRequest
 from ninja import Query
 from pydantic import BaseModel, Field
 
-from deals.api.bodies import NewResale
-from deals.api.finding import find_deal
 from deals.api.items import item_type, items
 from deals.api.periods import OnADay, require_in_order
-from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
-from deals.api.values import Day, Exact, Id
-from deals.desk import Resale
+from deals.api.values import Day, Exact
 from deals.files import reports
 from deals.files.documents.reports import month_pdf
 from deals.files.income import income_columns
@@ -155,12 +151,6 @@ def read_portfolio(request: HttpRequest, query: Query[OnADay]) -> PortfolioReply
         checks=_checks([portfolio_check(held)]),
         items=items(reports.PORTFOLIO, held.rows),
     )
-
-
-@routes.instruction("/deals/{id}/resales", 201, EventReply, EventReply.after)
-def resell(request: HttpRequest, id: Id, body: NewResale) -> Resale:
-    """Sell on some or all of a series that the desk bought in this deal's outright sale."""
-    return Resale(deal=find_deal(id).pk, **body.model_dump())
 
 
 def _checks(checks: list[Check]) -> list[dict[str, Any]]:

@@ -2,14 +2,24 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Adjustment, checked
+from deals.desk.drafting.declaring import (
+    BANK,
+    ForABank,
+    Page,
+    Reason,
+    Route,
+    SignedAmount,
+)
+from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
@@ -23,27 +33,46 @@ ACCOUNTS = {
 }
 
 
-def plan_adjustment(plan: Plan, adjustment: Adjustment, *, as_of: date | None = None) -> None:
-    kind, asset, reason = adjustment.kind, adjustment.asset.strip().upper(), adjustment.reason
-    checked(validators.signed_amount, adjustment.amount)
-    amount, deal = total([adjustment.amount]), _linked_deal(plan, adjustment.deal)
-    if asset not in CURRENCIES:
-        raise Refusal("invalid", _("An adjustment is in cash: IDR or MYR."))
-    if kind in ("penalty", "write-off") and asset != IDR:
-        raise Refusal("invalid", _("Penalties and arrears are in rupiah."))
-    if kind == "write-off" and amount < 0:
-        raise Refusal("invalid", _("A write-off is positive. To take one back, reverse its entry."))
-    if kind == "write-off" and amount > plan.arrears:
-        message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
-        raise Refusal("over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears))
-    if kind == "write-off":
-        plan.enter(entries.write_off(amount, reason))
-    else:
-        plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
-    inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount, as_of=as_of)
-    plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
-    if kind in ("fee", "penalty") and amount > 0:
-        _warn_of_refund(plan, deal, ACCOUNTS[kind], asset, amount)
+class Adjustment(ForABank):
+    """Refund, charge, compensate or write off a stated amount."""
+
+    action: Literal["adjust"] = "adjust"
+    kind: Literal["fee", "penalty", "compensation", "write-off"]
+    asset: str = Field(description="IDR or MYR.", examples=["IDR"])
+    amount: SignedAmount = Field(
+        description="Positive credits the giro. A write-off lowers arrears."
+    )
+    reason: Reason
+    deal: int | None = None
+
+    routes = (Route("adjust", "/banks/{code}/adjustments"),)
+    pages = (Page("adjust", BANK + "adjust/"),)
+
+    def draw_up(self, plan: Plan, *, as_of: date | None = None) -> None:
+        kind, asset, reason = self.kind, self.asset.strip().upper(), self.reason
+        checked(validators.signed_amount, self.amount)
+        amount, deal = total([self.amount]), _linked_deal(plan, self.deal)
+        if asset not in CURRENCIES:
+            raise Refusal("invalid", _("An adjustment is in cash: IDR or MYR."))
+        if kind in ("penalty", "write-off") and asset != IDR:
+            raise Refusal("invalid", _("Penalties and arrears are in rupiah."))
+        if kind == "write-off" and amount < 0:
+            raise Refusal(
+                "invalid", _("A write-off is positive. To take one back, reverse its entry.")
+            )
+        if kind == "write-off" and amount > plan.arrears:
+            message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
+            raise Refusal(
+                "over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears)
+            )
+        if kind == "write-off":
+            plan.enter(entries.write_off(amount, reason))
+        else:
+            plan.enter(entries.adjustment(ACCOUNTS[kind], asset, amount, reason))
+        inputs = AdjustmentInputs(adjustment=kind, asset=asset, amount=amount, as_of=as_of)
+        plan.conclude(Action.ADJUST, deal=deal, note=reason, inputs=inputs)
+        if kind in ("fee", "penalty") and amount > 0:
+            _warn_of_refund(plan, deal, ACCOUNTS[kind], asset, amount)
 
 
 def _warn_of_refund(

@@ -1,19 +1,18 @@
 """What can be reversed or replaced by itself, and the figures that a replacement starts from."""
 
-from typing import Any, TypeVar
+import datetime
+from typing import Any, Literal, TypeVar
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import (
-    Adjustment,
-    Data,
-    Replacement,
-    Resale,
-    StatedSanction,
-    Transfer,
-)
+from deals.desk.corrections.adjusting import Adjustment
+from deals.desk.drafting.declaring import Amount, Data, Percent, SignedAmount
+from deals.desk.drafting.instructions import StatedSanction
+from deals.desk.repos.resales import Resale
+from deals.desk.transfers import Transfer
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event, Reprimand, Suspension
@@ -24,9 +23,25 @@ from deals.models.inputs import (
     TransferInputs,
 )
 
+Replacement = Transfer | Resale | Adjustment | StatedSanction
 Booked = TypeVar("Booked", bound=Data)
 
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
+
+
+class Figures(Data):
+    """What should have been booked. A field that is left out stays as it was booked."""
+
+    bank: str | None = None
+    action: Literal["deposit", "withdrawal"] | None = None
+    asset: str | None = None
+    amount: SignedAmount | None = None
+    nominal: Amount | None = Field(None, description="Of a resale, as is `price`.")
+    price: Percent | None = None
+    as_of: datetime.date | None = None
+    note: str | None = None
+    date: datetime.date | None = Field(None, description="Of a sanction from the opening book.")
+    end_date: datetime.date | None = None
 
 
 def is_reversible(entry: Entry) -> bool:

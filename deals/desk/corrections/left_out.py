@@ -1,6 +1,7 @@
 """A deal that was left out: it is booked today, as of its own trade date."""
 
 from datetime import date
+from typing import Literal
 
 from django.utils.translation import gettext as _
 
@@ -8,7 +9,13 @@ from calculations import Step
 from calculations.money import total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import LeftOutDeal, Proposal, checked
+from deals.desk.drafting.declaring import (
+    BANK,
+    Page,
+    Reason,
+    Route,
+)
+from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, timing, transitions
@@ -21,21 +28,31 @@ from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 
 
-def plan_left_out(plan: Plan, asked: LeftOutDeal) -> None:
-    day = asked.trade_date
-    _check_trade_date(plan, day)
-    terms = lookups.terms_in_force(asked.facility, on=day)
-    proposal = Proposal(**asked.model_dump(exclude={"action", "trade_date", "reason"}))
-    proposal = proposing.with_standing_ssi(proposal, plan.bank, terms)
-    proposing.check_proposal(proposal, terms)
-    eligibility.check_made(terms, MadeBy.REQUEST, on=day)
-    eligibility.check_admitted(plan, terms)
-    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-    tenor = checked(validators.read_tenor, proposal.tenor)
-    dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=day)
-    deal, working = proposing.priced_deal(plan, terms, proposal, proposing.Dates(day, *dates))
-    is_paid = asked.settle_first_leg and deal.value_date <= plan.on
-    book_late(plan, terms, deal, working, is_paid=is_paid, reason=asked.reason)
+class LeftOutDeal(proposing.DealTerms):
+    """Book a deal as of an earlier business day, on that day's tables."""
+
+    action: Literal["left-out"] = "left-out"
+    trade_date: date
+    reason: Reason
+
+    routes = (Route("left-out", "/left-out-deals"),)
+    pages = (Page("left-out", BANK + "left-out/"),)
+
+    def draw_up(self, plan: Plan) -> None:
+        day = self.trade_date
+        _check_trade_date(plan, day)
+        terms = lookups.terms_in_force(self.facility, on=day)
+        proposal = proposing.Proposal(**self.model_dump(exclude={"action", "trade_date", "reason"}))
+        proposal = proposing.with_standing_ssi(proposal, plan.bank, terms)
+        proposing.check_proposal(proposal, terms)
+        eligibility.check_made(terms, MadeBy.REQUEST, on=day)
+        eligibility.check_admitted(plan, terms)
+        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
+        tenor = checked(validators.read_tenor, proposal.tenor)
+        dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=day)
+        deal, working = proposing.priced_deal(plan, terms, proposal, proposing.Dates(day, *dates))
+        is_paid = self.settle_first_leg and deal.value_date <= plan.on
+        book_late(plan, terms, deal, working, is_paid=is_paid, reason=self.reason)
 
 
 def book_late(

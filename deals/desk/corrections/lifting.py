@@ -1,11 +1,23 @@
 """Lift: a sanction is cancelled from today, or struck out as if it had never been."""
 
 from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from pydantic import Field
 
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import Lift, StatedSanction
+from deals.desk.corrections.as_booked import Figures, sanction_as_booked, with_figures
+from deals.desk.drafting.declaring import (
+    BANK,
+    ForABank,
+    Page,
+    Reason,
+    Route,
+    SentAs,
+)
+from deals.desk.drafting.instructions import StatedSanction
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos import sanctions
@@ -15,26 +27,64 @@ from deals.queries.sanctions import answering_suspensions
 from deals.reference import lookups
 from deals.reference.models import Bank
 
+_PAGES = BANK + "{}s/<number:number>/{}/"
 
-def plan_lift(plan: Plan, lift: Lift) -> None:
-    if lift.instead:
-        _replace(plan, lift, lift.instead)
-        return
-    if lift.strike_out:
-        _strike_out(plan, lift)
-        return
-    deal = None
-    if lift.sanction == "reprimand":
-        if not (reprimand := plan.bank.reprimands.filter(pk=lift.number).first()):
-            raise _nothing_to_lift(plan)
-        deal, lifted = reprimand.deal, sanctions.without(reprimand)
-    else:
-        current = plan.bank.suspensions.filter(last_date__gte=plan.on)
-        if not (suspension := current.filter(pk=lift.number).first()):
-            raise _nothing_to_lift(plan)
-        lifted = Sanctions(lifted=[suspension])
-    inputs = lifted.as_inputs()
-    plan.conclude(Action.LIFT, deal=deal, note=lift.reason, inputs=inputs, sanctions=lifted)
+
+class Lift(ForABank):
+    """Cancel a reprimand or a suspension from today, or strike out a wrong suspension."""
+
+    action: Literal["lift"] = "lift"
+    sanction: Literal["reprimand", "suspension"]
+    number: int = Field(description="Its `id` in the bank's sanctions.")
+    reason: Reason
+    strike_out: bool = Field(
+        False, description="Erase a suspension that is in the bank's `open_to_striking`."
+    )
+    instead: Annotated[StatedSanction | None, SentAs(Figures | None)] = Field(
+        None, description="For one from the opening book."
+    )
+
+    routes = (Route("lift", "/banks/{code}/lifts"),)
+    pages = (
+        Page(
+            "strike-suspension",
+            _PAGES.format("suspension", "strike"),
+            {"sanction": "suspension", "strike_out": True},
+            gettext_lazy("Strike out the suspension"),
+        ),
+        *(
+            Page(f"lift-{x}", _PAGES.format(x, "lift"), {"sanction": x})
+            for x in ("reprimand", "suspension")
+        ),
+    )
+
+    @classmethod
+    def from_request(cls, *, instead: dict[str, Any] | None = None, **values: Any) -> Self:
+        lift = cls(**values)
+        if instead is None:
+            return lift
+        wrong = find_brought_in(lift.find_bank(), lift.sanction, lift.number)
+        return cls(**values, instead=with_figures(sanction_as_booked(wrong), instead))
+
+    def draw_up(self, plan: Plan) -> None:
+        if self.instead:
+            _replace(plan, self, self.instead)
+            return
+        if self.strike_out:
+            _strike_out(plan, self)
+            return
+        deal = None
+        if self.sanction == "reprimand":
+            if not (reprimand := plan.bank.reprimands.filter(pk=self.number).first()):
+                raise _nothing_to_lift(plan)
+            deal, lifted = reprimand.deal, sanctions.without(reprimand)
+        else:
+            current = plan.bank.suspensions.filter(last_date__gte=plan.on)
+            if not (suspension := current.filter(pk=self.number).first()):
+                raise _nothing_to_lift(plan)
+            lifted = Sanctions(lifted=[suspension])
+        inputs = lifted.as_inputs()
+        plan.conclude(Action.LIFT, deal=deal, note=self.reason, inputs=inputs, sanctions=lifted)
 
 
 def _strike_out(plan: Plan, lift: Lift) -> None:
@@ -68,7 +118,7 @@ def _replace(plan: Plan, lift: Lift, instead: StatedSanction) -> None:
     own, as_of = plan.for_bank(lookups.bank_by_code(instead.bank)), wrong.brought_in_by.as_of
     if own is not plan:
         gone = {"instead": None, "strike_out": isinstance(wrong, Suspension)}
-        plan_lift(plan, lift.model_copy(update=gone))
+        lift.model_copy(update=gone).draw_up(plan)
         replace_sanction(own, instead, as_of=as_of, reason=lift.reason)
         return
     if isinstance(wrong, Suspension):

@@ -1,6 +1,9 @@
 """Rebook: a deal is voided and its replacement booked, as of the same trade date."""
 
+from typing import Literal
+
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations import Step
 from calculations.legs import repayment
@@ -10,31 +13,64 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections import restating, voiding
 from deals.desk.corrections.left_out import book_late
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import Proposal, Rebooking, checked
+from deals.desk.drafting.declaring import (
+    DEAL,
+    Amount,
+    OnADeal,
+    Page,
+    Reason,
+    Route,
+)
+from deals.desk.drafting.instructions import Lots, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, rollovers, stated, timing, transitions
+from deals.desk.repos.proposing import Proposal
 from deals.models import Action, Deal
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 
 
-def plan_rebooking(plan: Plan, old: Deal, rebooking: Rebooking) -> None:
-    voiding.check_voidable(old, Action.REBOOK)
-    plan.market = Market(since=old.trade_date)
-    own = plan.for_bank(lookups.bank_by_code(rebooking.bank or old.bank.code))
-    is_moved = own is not plan or rebooking.facility not in (None, old.facility.code)
-    if is_moved and (old.tender_id or old.rolled_from_id):
-        message = _("A rollover, or a deal from a tender, keeps its bank and its facility.")
-        raise Refusal("invalid", message)
-    price = restating.restated_deal if old.opening_reference else _priced_again
-    new, working = price(own, old, rebooking)
-    if own is plan:
-        _replace(plan, old, new, working, rebooking)
-    else:
-        is_paid = bool(old.start_date)
-        _book_for_another_bank(own, new, working, is_paid=is_paid, reason=rebooking.reason)
-        voiding.plan_void(plan, old, reason=rebooking.reason)
+class Rebooking(OnADeal):
+    """Void an open deal and book its replacement, on its trade date's tables as they now stand.
+
+    A field that is left out is copied from the deal.
+    """
+
+    action: Literal["rebook"] = "rebook"
+    reason: Reason
+    bank: str | None = None
+    facility: str | None = None
+    tenor: str | None = None
+    securities: Lots | None = None
+    amount: Amount | None = None
+    ssi: str | None = None
+    purpose: str | None = None
+    label: str | None = None
+    settle_first_leg: bool = False
+    stated: restating.Restatement | None = Field(
+        None, description="For a deal from the opening book only."
+    )
+
+    routes = (Route("rebook", "/deals/{id}/rebook"),)
+    pages = (Page("rebook", DEAL + "rebook/"),)
+
+    def draw_up_on(self, plan: Plan, deal: Deal) -> None:
+        voiding.check_voidable(deal, Action.REBOOK)
+        plan.market = Market(since=deal.trade_date)
+        own = plan.for_bank(lookups.bank_by_code(self.bank or deal.bank.code))
+        is_moved = own is not plan or self.facility not in (None, deal.facility.code)
+        if is_moved and (deal.tender_id or deal.rolled_from_id):
+            message = _("A rollover, or a deal from a tender, keeps its bank and its facility.")
+            raise Refusal("invalid", message)
+        price = restating.restated_deal if deal.opening_reference else _priced_again
+        new, working = price(own, deal, self)
+        if own is plan:
+            _replace(plan, deal, new, working, self)
+        else:
+            is_paid = bool(deal.start_date)
+            _book_for_another_bank(own, new, working, is_paid=is_paid, reason=self.reason)
+            voiding.plan_void(plan, deal, reason=self.reason)
 
 
 def _replace(plan: Plan, old: Deal, new: Deal, working: list[Step], rebooking: Rebooking) -> None:
@@ -120,7 +156,7 @@ def _priced_again(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, li
 
 def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
     changed = rebooking.model_dump(exclude={"action", "deal", "reason"}, exclude_none=True)
-    return Proposal(**dict(rollovers.same_again(old)) | {"label": old.label} | changed)
+    return Proposal(**dict(proposing.same_again(old)) | {"label": old.label} | changed)
 
 
 def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:

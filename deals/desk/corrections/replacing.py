@@ -1,24 +1,33 @@
 """Reverse an entry that stands alone, and book in the same plan what should have been."""
 
+from typing import Annotated, Any, Literal, Self
+
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
-from deals.desk.corrections.adjusting import plan_adjustment
-from deals.desk.corrections.as_booked import entry_as_booked, is_reversible
-from deals.desk.drafting.instructions import (
-    Adjustment,
+from deals.desk.corrections.adjusting import Adjustment
+from deals.desk.corrections.as_booked import (
+    Figures,
     Replacement,
-    Resale,
-    Reversal,
-    StatedSanction,
-    Transfer,
-    check_texts,
+    entry_as_booked,
+    is_reversible,
+    with_figures,
 )
+from deals.desk.drafting.declaring import (
+    BANK,
+    ForABank,
+    Page,
+    Reason,
+    Route,
+    SentAs,
+)
+from deals.desk.drafting.instructions import StatedSanction, check_texts
 from deals.desk.drafting.plans import Plan
 from deals.desk.opening.sanctions import replace_sanction
-from deals.desk.repos.resales import plan_resale
-from deals.desk.transfers import plan_transfer
+from deals.desk.repos.resales import Resale
+from deals.desk.transfers import Transfer
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
@@ -30,20 +39,39 @@ from deals.reference import lookups
 from deals.reference.models import Bank
 
 
-def plan_reversal(plan: Plan, reversal: Reversal) -> None:
-    entry, instead = find_entry(plan.bank, reversal.entry), reversal.instead
-    event = Event.objects.get(pk=entry.event_number or 0)
-    is_arrears = not isinstance(instead, StatedSanction) or instead.kind == "arrears"
-    if instead and not (type(instead) is type(entry_as_booked(entry)) and is_arrears):
-        message = _("Only another of its own kind can replace %(entry)s (%(kind)s).")
-        raise Refusal("invalid", message, entry=entry, kind=entry.get_kind_display())
-    # What adds to an account comes first, so that the account meets only the difference.
-    if instead and _adds(instead):
-        _replace(plan, event, instead, reason=reversal.reason)
-    _reverse(plan, entry, event, reason=reversal.reason)
-    plan.main_act = len(plan.acts) - 1
-    if instead and not _adds(instead):
-        _replace(plan, event, instead, reason=reversal.reason)
+class Reversal(ForABank):
+    """Reverse a mistaken entry, and book what should have been `instead`, for the entry's day."""
+
+    action: Literal["reversal"] = "reversal"
+    entry: int = Field(description="The entry's number in the bank's book.")
+    reason: Reason
+    instead: Annotated[Replacement | None, SentAs(Figures | None)] = None
+
+    routes = (Route("reversal", "/banks/{code}/reversals"),)
+    pages = (Page("reversal", BANK + "entries/<number:entry>/reverse/"),)
+
+    @classmethod
+    def from_request(cls, *, instead: dict[str, Any] | None = None, **values: Any) -> Self:
+        reversal = cls(**values)
+        if instead is None:
+            return reversal
+        wrong = find_entry(reversal.find_bank(), reversal.entry)
+        return cls(**values, instead=with_figures(entry_as_booked(wrong), instead))
+
+    def draw_up(self, plan: Plan) -> None:
+        entry, instead = find_entry(plan.bank, self.entry), self.instead
+        event = Event.objects.get(pk=entry.event_number or 0)
+        is_arrears = not isinstance(instead, StatedSanction) or instead.kind == "arrears"
+        if instead and not (type(instead) is type(entry_as_booked(entry)) and is_arrears):
+            message = _("Only another of its own kind can replace %(entry)s (%(kind)s).")
+            raise Refusal("invalid", message, entry=entry, kind=entry.get_kind_display())
+        # What adds to an account comes first, so that the account meets only the difference.
+        if instead and _adds(instead):
+            _replace(plan, event, instead, reason=self.reason)
+        _reverse(plan, entry, event, reason=self.reason)
+        plan.main_act = len(plan.acts) - 1
+        if instead and not _adds(instead):
+            _replace(plan, event, instead, reason=self.reason)
 
 
 def find_entry(bank: Bank, number: int) -> Entry:
@@ -90,7 +118,7 @@ def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> 
     if isinstance(instead, Resale):
         assert wrong.deal
         dated = {"as_of": instead.as_of or wrong.as_of}
-        plan_resale(plan, wrong.deal, instead.model_copy(update=dated))
+        instead.model_copy(update=dated).draw_up_on(plan, wrong.deal)
         return
     plan = plan.for_bank(lookups.bank_by_code(instead.bank))
     match instead:
@@ -99,10 +127,10 @@ def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> 
                 "as_of": instead.as_of or wrong.as_of,
                 "is_opening_holding": wrong.is_opening_holding,
             }
-            plan_transfer(plan, instead.model_copy(update=kept), replaces=True)
+            instead.model_copy(update=kept).draw_up(plan, replaces=True)
         case Adjustment():
-            plan_adjustment(
-                plan, instead.model_copy(update={"reason": reason}), as_of=plan.as_of(wrong.as_of)
+            instead.model_copy(update={"reason": reason}).draw_up(
+                plan, as_of=plan.as_of(wrong.as_of)
             )
         case StatedSanction():
             replace_sanction(plan, instead, as_of=wrong.as_of, reason=reason)

@@ -1,23 +1,17 @@
 """The replacement of a deal from the opening book, which no table of the desk's ever priced."""
 
 from datetime import date
-from typing import TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations import Step
 from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import (
-    Lot,
-    Rebooking,
-    Restatement,
-    StatedDeal,
-    StatedLot,
-    StatedQuote,
-    checked,
-)
+from deals.desk.drafting.declaring import Amount, Between, Data, FxRate, Percent
+from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, StatedDeal, StatedLot, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, stated
@@ -25,10 +19,32 @@ from deals.ledger.days import first_day, require_desks_day
 from deals.models import Deal
 from deals.reference.models import FacilityTerms
 
+if TYPE_CHECKING:
+    from deals.desk.corrections.rebooking import Rebooking
+
 T = TypeVar("T")
 
 
-def restated_deal(plan: Plan, old: Deal, rebooking: Rebooking) -> tuple[Deal, list[Step]]:
+class StatedQuote(Data):
+    series: str
+    price: Percent | None = None
+    haircut: Percent | None = None
+
+
+class Restatement(Data):
+    """A deal from the opening book states these figures. Any other takes them from the tables."""
+
+    as_of: date | None = Field(None, description="The day that the deal counts from.")
+    trade_date: date | None = None
+    value_date: date | None = None
+    maturity_date: date | None = None
+    rate: Percent | None = None
+    fx_rate: FxRate | None = None
+    first_leg: Amount | None = None
+    quotes: Annotated[tuple[StatedQuote, ...], Between(0, MAX_SECURITIES)] = ()
+
+
+def restated_deal(plan: Plan, old: Deal, rebooking: "Rebooking") -> tuple[Deal, list[Step]]:
     """Price the deal again on what the rebooking states, and for the rest on what it had."""
     plan.market = Market(since=date.min)
     corrected = _as_corrected(plan, old, rebooking)
@@ -56,7 +72,7 @@ def check_same_currency(old: Deal, terms: FacilityTerms) -> None:
         raise Refusal("terms_changed", message)
 
 
-def _as_corrected(plan: Plan, old: Deal, rebooking: Rebooking) -> StatedDeal:
+def _as_corrected(plan: Plan, old: Deal, rebooking: "Rebooking") -> StatedDeal:
     figures = rebooking.stated or Restatement()
     value_date, maturity_date = figures.value_date or old.value_date, figures.maturity_date
     tenor = str(checked(validators.read_tenor, _either(rebooking.tenor, old.tenor)))

@@ -1,10 +1,13 @@
 """Void: an open deal that should not exist is taken back, at no cost."""
 
+from typing import Literal
+
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing, undoing
 from deals.desk.drafting import entries
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import rollovers
@@ -15,6 +18,22 @@ from deals.ledger.chart import EntryKind
 from deals.models import Action, Deal, State
 from deals.models.inputs import Inputs
 from deals.queries.steps import ending_step, unreversed_entries, unreversed_steps
+
+
+class Correction(OnADeal):
+    action: Literal["void", "undo"]
+    reason: Reason
+
+    routes = (
+        Route("void", "/deals/{id}/void", 200, "Take back an open deal that should not exist."),
+        Route(
+            "undo", "/deals/{id}/undo", 200, "Take back a deal's ending, with all that it caused."
+        ),
+    )
+    pages = tuple(Page(x, f"{DEAL}{x}/", {"action": x}) for x in ("void", "undo"))
+
+    def draw_up_on(self, plan: Plan, deal: Deal) -> None:
+        (plan_void if self.action == "void" else undoing.plan_undo)(plan, deal, reason=self.reason)
 
 
 def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:

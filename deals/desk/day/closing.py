@@ -1,22 +1,22 @@
 """Closing the business day and opening another."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.validators import plausible_date
+from deals.core.warnings import Accepted
 from deals.desk.day.custody import left_to_the_depository
 from deals.desk.day.mornings import plans_by_day
+from deals.desk.drafting.declaring import Deed
 from deals.desk.drafting.instructions import checked
 from deals.desk.machinery.recording import record
-from deals.desk.machinery.requests import Request, require_role
 from deals.desk.payments import watching
 from deals.desk.repos.eligibility import check_business_day
-from deals.ledger import locks
 from deals.ledger.days import business_date, open_day
 from deals.models import Action, Event
 from deals.models.inputs import CloseInputs
@@ -29,46 +29,41 @@ LONGEST_LEAD = timedelta(days=31)
 """A close may go this far past the real date, unless a leg that is due sets a limit."""
 
 
-@transaction.atomic
-def close_day(
-    *,
-    by: User,
-    to: date | None = None,
-    ahead_of_clock: bool = False,
-    key: str | None = None,
-    closing: date | None = None,
-) -> Event:
-    """Move to the next business day, or to `to`, paying coupons and redemptions on the way.
+@dataclass(frozen=True)
+class Close(Deed):
+    """Move to the next business day, or to `to`, paying coupons and redemptions on the way."""
 
-    `closing` is the day that the user believes to be open; if another is, nothing is done.
-    """
-    require_role(by, Role.SUPERVISOR)
-    request = Request(by, key, [Action.CLOSE_DAY, to, ahead_of_clock, closing])
-    locks.lock_desk()
-    if (receipt := request.earlier_receipt()) and receipt.event:
-        receipt.event.notes = receipt.notes
-        return receipt.event
-    today = business_date()
-    if closing and closing != today:
-        message = _("%(closed)s is already closed. The business date is %(date)s.")
-        raise Refusal("day_closed", message, closed=formats.day(closing), date=formats.day(today))
-    agenda = Agenda(on=today)
-    to = to or agenda.next_business_day
-    _check_nothing_is_open(agenda)
-    _check_target(agenda, to, ahead_of_clock=ahead_of_clock)
-    _check_jump(agenda, to)
-    notes = left_to_the_depository(agenda, until=to)
-    inputs = CloseInputs(to=to, custody=DeskSettings.load().custody).stored()
-    event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
-    change = ("business_date", today.isoformat(), to.isoformat())
-    audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
-    for day, plans in plans_by_day(agenda, until=to):
-        open_day(day, by=by)
-        for plan in plans:
-            record(plan, actor=by)
-    watching.look_again()
-    request.keep_receipt(event, notes=notes)
-    return event
+    to: date | None = None
+    ahead_of_clock: bool = False
+    closing: date | None = None
+    """The day that the user believes to be open. If another is, nothing is done."""
+
+    role = Role.SUPERVISOR
+
+    def carry_out(self, *, by: User, accepted: Accepted) -> Event:
+        today = business_date()
+        if self.closing and self.closing != today:
+            message = _("%(closed)s is already closed. The business date is %(date)s.")
+            raise Refusal(
+                "day_closed", message, closed=formats.day(self.closing), date=formats.day(today)
+            )
+        agenda = Agenda(on=today)
+        to = self.to or agenda.next_business_day
+        _check_nothing_is_open(agenda)
+        _check_target(agenda, to, ahead_of_clock=self.ahead_of_clock)
+        _check_jump(agenda, to)
+        notes = left_to_the_depository(agenda, until=to)
+        inputs = CloseInputs(to=to, custody=DeskSettings.load().custody).stored()
+        event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
+        change = ("business_date", today.isoformat(), to.isoformat())
+        audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
+        for day, plans in plans_by_day(agenda, until=to):
+            open_day(day, by=by)
+            for plan in plans:
+                record(plan, actor=by)
+        watching.look_again()
+        event.notes = notes
+        return event
 
 
 def latest_date(agenda: Agenda) -> date:

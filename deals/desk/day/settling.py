@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
-from deals.desk.drafting.instructions import Transition
 from deals.desk.machinery.committing import commit
 from deals.desk.machinery.requests import require_role
+from deals.desk.repos.transitions import Transition
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
 from deals.queries.agenda import Agenda, Leg

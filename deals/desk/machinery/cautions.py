@@ -8,9 +8,11 @@ from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats
-from deals.desk.drafting.instructions import Adjustment, Instruction, Transfer
+from deals.desk.corrections.adjusting import Adjustment
+from deals.desk.drafting.declaring import Instruction
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Plan
+from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Event
 from deals.models.actions import TRAITS

@@ -9,12 +9,8 @@ from django.utils.translation import gettext as _
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
-from deals.desk.drafting.instructions import (
-    AnyInstruction,
-    Instruction,
-    JointInstruction,
-    TableChange,
-)
+from deals.desk.drafting.declaring import Deed, Instruction
+from deals.desk.drafting.instructions import AnyInstruction, JointInstruction, TableChange
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
@@ -28,6 +24,10 @@ from deals.models.actions import TRAITS
 from deals.staff.models import User
 
 
+@overload
+def commit(
+    instruction: Deed, *, by: User, key: str | None = None, accepted: Accepted = False
+) -> Event | None: ...
 @overload
 def commit(
     instruction: Instruction | JointInstruction,
@@ -48,7 +48,7 @@ def commit(
     progress: Progress = unwatched,
 ) -> Approval | None: ...
 def commit(
-    instruction: AnyInstruction,
+    instruction: AnyInstruction | Deed,
     *,
     by: User | None,
     key: str | None = None,
@@ -66,14 +66,23 @@ def commit(
     A change to a table that is stored at once has no event, since the table keeps its own history.
     Only such a change can come from the server's shell, with nobody as its maker.
     """
+    if isinstance(instruction, Deed):
+        role, bank_id = instruction.role, instruction.bank_id
+    else:
+        role, bank = TRAITS[instruction.action].makers_role, bank_of(instruction)
+        bank_id = bank.pk if bank else None
     if by and not (isinstance(instruction, TableChange) and may_ask(by, instruction)):
-        require_role(by, TRAITS[instruction.action].makers_role)
-    bank = bank_of(instruction)
+        require_role(by, role)
     request = Request(by, key, instruction.stored() if key else None)
     with transaction.atomic():
-        locks.lock(bank.pk if bank else None)
+        locks.lock(bank_id)
         if receipt := request.earlier_receipt():
             return _first_result(receipt)
+        if isinstance(instruction, Deed):
+            assert by
+            event = instruction.carry_out(by=by, accepted=accepted)
+            request.keep_receipt(event, notes=event.notes if event else ())
+            return event
         # The bank is read again, since it may have been blocked while this waited for the lock.
         plan = plan_for(instruction, bank_of(instruction), maker=by)
         if seen is not None and seen != plan.digest:
@@ -96,10 +105,12 @@ def commit(
         return result
 
 
-def _first_result(receipt: Receipt) -> Event | Approval:
+def _first_result(receipt: Receipt) -> Event | Approval | None:
     approval = receipt.approval
     result = receipt.event or (approval and approval.event) or approval
-    if not result or (isinstance(result, Approval) and not result.is_waiting):
+    if not result:
+        return None
+    if isinstance(result, Approval) and not result.is_waiting:
         message = _("This was request %(request)s, which was not approved. Start a new one.")
         raise Refusal("request_declined", message, request=approval)
     result.notes = receipt.notes

@@ -1,6 +1,6 @@
 """From any instruction to its plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 from typing import overload
 
@@ -8,32 +8,12 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import formats
-from deals.core.refusal import Refusal
-from deals.desk.corrections.adjusting import plan_adjustment
-from deals.desk.corrections.left_out import plan_left_out
-from deals.desk.corrections.lifting import plan_lift
-from deals.desk.corrections.rebooking import plan_rebooking
-from deals.desk.corrections.replacing import plan_reversal
-from deals.desk.corrections.undoing import plan_undo
-from deals.desk.corrections.voiding import plan_void
 from deals.desk.drafting.correcting import correcting
+from deals.desk.drafting.declaring import Instruction
 from deals.desk.drafting.instructions import (
-    Adjustment,
     AnyInstruction,
-    Correction,
-    Instruction,
     JointInstruction,
-    LeftOutDeal,
-    Lift,
-    OnADeal,
-    PaymentSettlement,
-    Proposal,
-    Rebooking,
-    Resale,
-    Reversal,
     TableChange,
-    Transfer,
-    Transition,
     check_texts,
     require_reason,
 )
@@ -41,21 +21,16 @@ from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import AnyPlan, Plan
 from deals.desk.machinery.cautions import cautions, joint_cautions
 from deals.desk.machinery.joint import joint_for
-from deals.desk.payments.asking import follow_up, plan_settlement
-from deals.desk.repos.proposing import plan_proposal
-from deals.desk.repos.resales import plan_resale
-from deals.desk.repos.transitions import plan_transition
+from deals.desk.payments.asking import follow_up
 from deals.desk.tables.checking import TablePlan, plan_table_change
-from deals.desk.transfers import plan_transfer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
-from deals.models import Approval, Deal
+from deals.models import Approval
 from deals.models.actions import TRAITS
 from deals.models.inputs import ProposalInputs
 from deals.models.states import STEPS, Action
 from deals.queries.controls import Side
 from deals.queries.waiting import by_subject, held_up, subjects_of
-from deals.reference import lookups
 from deals.reference.models import Bank
 from deals.staff.models import User
 
@@ -76,11 +51,7 @@ def bank_of(instruction: AnyInstruction) -> Bank | None:
     if not isinstance(instruction, Instruction):
         return None
     check_texts(instruction)
-    if not isinstance(instruction, OnADeal):
-        return lookups.bank_by_code(instruction.bank)
-    if bank := Bank.objects.filter(deal=instruction.deal).first():
-        return bank
-    raise Refusal("unknown_deal", _("There is no deal %(number)s."), number=instruction.deal)
+    return instruction.find_bank()
 
 
 def plan_for(
@@ -146,46 +117,14 @@ def weigh(plan: Plan, asked: str) -> None:
 
 
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
-    is_late = isinstance(instruction, Transfer | Resale) and instruction.as_of not in (
-        None,
-        plan.on,
-    )
-    if is_correction := TRAITS[instruction.action].always_waits or is_late:
+    if is_correction := instruction.is_correction(on=plan.on):
         require_reason(getattr(instruction, "reason", ""))
-    deal = [_deal(plan, instruction.deal)] if isinstance(instruction, OnADeal) else []
     with correcting(plan) if is_correction else nullcontext():
-        PLANNERS[type(instruction)](plan, *deal, instruction)
+        instruction.draw_up(plan)
         follow_up(plan)
     if plan.other:
         with correcting(plan.other):
             follow_up(plan.other)
-
-
-def _plan_correction(plan: Plan, deal: Deal, correction: Correction) -> None:
-    correct = plan_void if correction.action == "void" else plan_undo
-    correct(plan, deal, reason=correction.reason)
-
-
-PLANNERS: dict[type, Callable[..., None]] = {
-    Proposal: plan_proposal,
-    Transfer: plan_transfer,
-    Reversal: plan_reversal,
-    Adjustment: plan_adjustment,
-    Lift: plan_lift,
-    LeftOutDeal: plan_left_out,
-    PaymentSettlement: plan_settlement,
-    Transition: plan_transition,
-    Correction: _plan_correction,
-    Rebooking: plan_rebooking,
-    Resale: plan_resale,
-}
-"""A planner takes the plan, the deal if the instruction is about one, and the instruction."""
-
-
-def _deal(plan: Plan, number: int) -> Deal:
-    deal = Deal.objects.select_related("facility").get(pk=number)
-    deal.bank = plan.bank
-    return deal
 
 
 def _check_nothing_waits(plan: Plan) -> None:

@@ -5,9 +5,9 @@ from datetime import date
 
 from calculations.money import MAX_AMOUNT, ZERO, total
 from deals.core.progress import Progress
-from deals.desk.drafting.instructions import StatedHolding, Transfer
+from deals.desk.drafting.instructions import StatedHolding
 from deals.desk.opening.plans import OpeningPlan
-from deals.desk.transfers import plan_transfer
+from deals.desk.transfers import Transfer
 
 NOTE = "Opening holding"
 
@@ -21,7 +21,7 @@ def plan_holdings(plan: OpeningPlan, items: Sequence[StatedHolding], progress: P
     for done, stated in enumerate(items, start=1):
         with plan.keeping_refusals(stated):
             part = plan.books.plan_for(plan.bank(stated.bank))
-            plan_transfer(part, deposit_of(stated, as_of=plan.counts_from))
+            deposit_of(stated, as_of=plan.counts_from).draw_up(part)
             plan.add(stated, part)
             sums = plan.holding_totals
             sums[stated.asset] = sums.get(stated.asset, ZERO) + stated.amount

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from django.utils.translation import gettext as _
 
@@ -13,7 +14,13 @@ from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal, Shortfall
-from deals.desk.drafting.instructions import PaymentSettlement
+from deals.desk.drafting.declaring import (
+    BANK,
+    ForABank,
+    Page,
+    Reason,
+    Route,
+)
 from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.posting import Poster
 from deals.ledger.models import Entry
@@ -28,13 +35,22 @@ from deals.queries.payments.shortages import Shortage, shortage
 from deals.reference import lookups
 
 
-def plan_settlement(plan: Plan, asked: PaymentSettlement) -> None:
-    """Name the differences. As after any correction, `follow_up` then posts them."""
-    if not (differences := compare_payments(plan.bank.pk, Days(plan.on)).differences):
-        message = _("%(bank)s has been paid what it is owed, so there is nothing to settle.")
-        raise Refusal("no_difference", message, bank=plan.bank)
-    inputs = SettlementInputs(differences=tuple(differences))
-    plan.conclude(Action.SETTLE_PAYMENTS, note=asked.reason, inputs=inputs)
+class PaymentSettlement(ForABank):
+    """Pay or take back every difference between what a bank's securities paid and what was owed."""
+
+    action: Literal["settle-payments"] = "settle-payments"
+    reason: Reason
+
+    routes = (Route("settle-payments", "/banks/{code}/payment-differences/settle"),)
+    pages = (Page("settle-payments", BANK + "settle-payments/"),)
+
+    def draw_up(self, plan: Plan) -> None:
+        """Name the differences. As after any correction, `follow_up` then posts them."""
+        if not (differences := compare_payments(plan.bank.pk, Days(plan.on)).differences):
+            message = _("%(bank)s has been paid what it is owed, so there is nothing to settle.")
+            raise Refusal("no_difference", message, bank=plan.bank)
+        inputs = SettlementInputs(differences=tuple(differences))
+        plan.conclude(Action.SETTLE_PAYMENTS, note=self.reason, inputs=inputs)
 
 
 def follow_up(plan: Plan, *, earlier: Sequence[Act] = ()) -> None:

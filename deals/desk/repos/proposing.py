@@ -5,10 +5,11 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations import Legs, Step, price_legs
 from calculations.money import MAX_AMOUNT, total
@@ -19,7 +20,14 @@ from deals.core.addresses import reference_of
 from deals.core.fields import as_stored, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import MAX_SECURITIES, Proposal, checked
+from deals.desk.drafting.declaring import (
+    Amount,
+    ForABank,
+    Holds,
+    Page,
+    Route,
+)
+from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, Lots, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
@@ -42,26 +50,64 @@ class Dates(NamedTuple):
     maturity_date: date
 
 
-def plan_proposal(plan: Plan, proposal: Proposal) -> None:
-    """Price the deal from the day's tables and reserve its securities."""
-    terms = lookups.terms_in_force(proposal.facility, on=plan.on)
-    proposal = with_standing_ssi(proposal, plan.bank, terms)
-    check_proposal(proposal, terms)
-    eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
-    eligibility.check_bank(plan, terms)
-    eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-    tenor = checked(validators.read_tenor, proposal.tenor)
-    dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
-    deal, working = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
-    if proposal.rolls_over is not None:
-        rollovers.link(plan, deal, proposal.rolls_over)
-    if excess := eligibility.over_limit(deal):
-        raise Refusal("over_limit", excess)
-    warn_of_twin(plan, deal)
-    reserve(plan, deal, working, carried=rollovers.carried_into(deal))
-    if proposal.settle_first_leg and deal.value_date == plan.on:
-        plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
-        plan_first_leg(plan, deal)
+class DealTerms(ForABank):
+    facility: str = Field(examples=["sbsn"])
+    tenor: str = Field(examples=["1D"])
+    securities: Lots
+    amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
+    ssi: str = Field(
+        "", description="Of a cross-currency repo. By default, the bank's standing one."
+    )
+    purpose: str = ""
+    label: str = ""
+    settle_first_leg: bool = Field(
+        False, description="Pay the first leg too, if its value date has come."
+    )
+
+
+class Proposal(DealTerms):
+    """Price a deal from the day's tables and reserve its securities."""
+
+    action: Literal["propose"] = "propose"
+    rolls_over: Annotated[int | None, Holds.INTERNAL] = None
+    """The number of the maturing deal that the new one follows."""
+
+    routes = (Route("propose", "/deals"),)
+    pages = (Page("new-deal", "deals/new/"),)
+
+    def draw_up(self, plan: Plan) -> None:
+        terms = lookups.terms_in_force(self.facility, on=plan.on)
+        proposal = with_standing_ssi(self, plan.bank, terms)
+        check_proposal(proposal, terms)
+        eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
+        eligibility.check_bank(plan, terms)
+        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
+        tenor = checked(validators.read_tenor, proposal.tenor)
+        dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
+        deal, working = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
+        if proposal.rolls_over is not None:
+            rollovers.link(plan, deal, proposal.rolls_over)
+        if excess := eligibility.over_limit(deal):
+            raise Refusal("over_limit", excess)
+        warn_of_twin(plan, deal)
+        reserve(plan, deal, working, carried=rollovers.carried_into(deal))
+        if proposal.settle_first_leg and deal.value_date == plan.on:
+            plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
+            plan_first_leg(plan, deal)
+
+
+def same_again(deal: Deal) -> Proposal:
+    """Build the proposal that rolls a deal over with the same tenor and securities."""
+    return Proposal(
+        bank=deal.bank.code,
+        facility=deal.facility.code,
+        tenor=deal.tenor,
+        securities=[Lot(series=lot.series, nominal=lot.nominal) for lot in deal.lots],
+        amount=deal.repo.amount,
+        ssi=deal.ssi,
+        purpose=deal.purpose,
+        rolls_over=deal.pk,
+    )
 
 
 def priced_deal(

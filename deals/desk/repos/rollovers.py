@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import Lot, Proposal
 from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Ending, State
 from deals.reference import lookups
@@ -54,20 +53,6 @@ def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
     """Return, by series, the nominal that both deals have and so can pass between them."""
     held = {lot.series: lot.nominal for lot in other.lots}
     return {x.series: min(x.nominal, held[x.series]) for x in deal.lots if x.series in held}
-
-
-def same_again(deal: Deal) -> Proposal:
-    """Build the proposal that rolls a deal over with the same tenor and securities."""
-    return Proposal(
-        bank=deal.bank.code,
-        facility=deal.facility.code,
-        tenor=deal.tenor,
-        securities=[Lot(series=lot.series, nominal=lot.nominal) for lot in deal.lots],
-        amount=deal.repo.amount,
-        ssi=deal.ssi,
-        purpose=deal.purpose,
-        rolls_over=deal.pk,
-    )
 
 
 class RolloverCheck:

@@ -20,12 +20,7 @@ from deals.core import formats, validators
 from deals.core.fields import RATE_PLACES, from_integer, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import (
-    StatedDeal,
-    StatedLot,
-    check_texts,
-    checked,
-)
+from deals.desk.drafting.instructions import StatedDeal, StatedLot, check_texts, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing
 from deals.ledger.days import first_entry_date

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations.legs import coupons_between, repayment
 from calculations.money import ZERO
@@ -14,8 +15,15 @@ from calculations.quotes import Figures, amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
+from deals.desk.drafting.declaring import (
+    DEAL,
+    OnADeal,
+    Page,
+    Reason,
+    Route,
+)
 from deals.desk.drafting.entries import Carried
-from deals.desk.drafting.instructions import Transition, require_reason
+from deals.desk.drafting.instructions import require_reason
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.repos import (
     charges,
@@ -32,31 +40,50 @@ from deals.models.states import Move, move_from
 from deals.queries.controls import payment_warnings
 from deals.queries.history import open_flags_on
 
+_ABOUT = {
+    "first-leg": "Take the securities and pay out the cash.",
+    "second-leg": "Collect the repayment and return the securities.",
+    "sell-outright": "Buy the securities, and settle the difference and any penalty with the giro.",
+    "withdraw": "Call a proposal off on its trade date, at no cost.",
+    "fail-first-leg": "Free the securities and charge the penalty.",
+}
 
-def plan_transition(plan: Plan, deal: Deal, transition: Transition) -> None:
-    action, reason = Action(transition.action), transition.reason
-    day = timing.effective_date(deal, on=plan.on, early=transition.early)
-    _check_move(plan, deal, action, day=day, early=transition.early)
-    if TRAITS[action].needs_reason:
-        require_reason(reason)
-    if transition.early and TRAITS[action].can_be_early and day >= deal.maturity_date:
-        message = _("This is not early: %(deal)s is due today, and the full terms apply.")
-        plan.warnings.append(message % {"deal": deal})
-    keeps_its_day = transition.early and not transition.as_of_today
-    match action:
-        case Action.FIRST_LEG:
-            _pay_out(plan, deal, note=reason)
-        case Action.SECOND_LEG if later := _rollover_that_funds(plan, deal):
-            _pay_out(plan, later, note=reason)
-        case Action.SECOND_LEG:
-            plan_second_leg(plan, deal, note=reason, early=keeps_its_day)
-        case Action.SELL_OUTRIGHT:
-            plan_outright_sale(plan, deal, reason=reason, early=keeps_its_day)
-        case Action.WITHDRAW:
-            plan_withdraw(plan, deal, reason=reason, on=plan.on)
-        case Action.FAIL_FIRST_LEG:
-            plan_failed_first_leg(plan, deal, reason=reason)
-    plan.main_act = [act.action for act in plan.acts].index(action)
+
+class Transition(OnADeal):
+    action: Literal["first-leg", "second-leg", "sell-outright", "withdraw", "fail-first-leg"]
+    reason: Reason = ""
+    early: bool = Field(False, description="Needed to end a deal before its maturity.")
+    as_of_today: bool = Field(
+        False, description="End it as of today, not as of an early end that was undone today."
+    )
+
+    routes = tuple(Route(x, f"/deals/{{id}}/{x}", 200, about) for x, about in _ABOUT.items())
+    pages = tuple(Page(x, f"{DEAL}{x}/", {"action": x}) for x in _ABOUT)
+
+    def draw_up_on(self, plan: Plan, deal: Deal) -> None:
+        action, reason = Action(self.action), self.reason
+        day = timing.effective_date(deal, on=plan.on, early=self.early)
+        _check_move(plan, deal, action, day=day, early=self.early)
+        if TRAITS[action].needs_reason:
+            require_reason(reason)
+        if self.early and TRAITS[action].can_be_early and day >= deal.maturity_date:
+            message = _("This is not early: %(deal)s is due today, and the full terms apply.")
+            plan.warnings.append(message % {"deal": deal})
+        keeps_its_day = self.early and not self.as_of_today
+        match action:
+            case Action.FIRST_LEG:
+                _pay_out(plan, deal, note=reason)
+            case Action.SECOND_LEG if later := _rollover_that_funds(plan, deal):
+                _pay_out(plan, later, note=reason)
+            case Action.SECOND_LEG:
+                plan_second_leg(plan, deal, note=reason, early=keeps_its_day)
+            case Action.SELL_OUTRIGHT:
+                plan_outright_sale(plan, deal, reason=reason, early=keeps_its_day)
+            case Action.WITHDRAW:
+                plan_withdraw(plan, deal, reason=reason, on=plan.on)
+            case Action.FAIL_FIRST_LEG:
+                plan_failed_first_leg(plan, deal, reason=reason)
+        plan.main_act = [act.action for act in plan.acts].index(action)
 
 
 def _pay_out(plan: Plan, deal: Deal, *, note: str) -> None:

@@ -7,8 +7,9 @@ from calculations.quotes import amount_figures
 from calculations.tenders import allot
 from deals.core import validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import Allotting, Lot, Proposal, checked
+from deals.desk.drafting.instructions import Allotting, Lot, checked
 from deals.desk.repos import eligibility, proposing
+from deals.desk.repos.proposing import Proposal
 from deals.desk.tenders.bidding import Bidders
 from deals.desk.tenders.plans import TenderPlan
 from deals.models import Bid

@@ -11,13 +11,7 @@ from calculations.money import MAX_AMOUNT, ZERO, exact, total
 from calculations.tenders import RATE_STEP
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import (
-    Bidding,
-    NewBid,
-    StrikeOut,
-    check_texts,
-    checked,
-)
+from deals.desk.drafting.instructions import Bidding, NewBid, StrikeOut, check_texts, checked
 from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility

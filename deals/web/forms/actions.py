@@ -5,12 +5,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calculations.money import CURRENCIES
-from deals import desk
-from deals.core import formats, validators
-from deals.core.form_fields import DayField, NoteField, NumberField
-from deals.ledger.days import business_date
-from deals.models import Action, State, Verdict
-from deals.reference.models import Bank, Security
+from deals.core.form_fields import DayField, NoteField
+from deals.models import State, Verdict
+from deals.reference.models import Bank
 
 
 def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms.Field:
@@ -30,49 +27,6 @@ class ReasonForm(forms.Form):
         super().__init__(data)
         self.fields["reason"].widget.attrs["autofocus"] = required
         self.fields["reason"].required = required
-
-
-class Backdatable(forms.Form):
-    as_of = DayField(label=_("As of an earlier day"), required=False)
-    reason = NoteField(label=_("Reason"), required=False)
-
-    def clean_reason(self) -> Any:
-        day, reason = self.cleaned_data.get("as_of"), self.cleaned_data["reason"]
-        if day and day < business_date() and not reason:
-            raise ValidationError(_("Give a reason."))
-        return reason
-
-
-class TransferForm(Backdatable):
-    action = forms.ChoiceField(
-        label=_("Direction"),
-        choices=[(x.value, x.label) for x in (Action.DEPOSIT, Action.WITHDRAWAL)],
-    )
-    asset = forms.ChoiceField(label=_("Currency or series"))
-    amount = NumberField(
-        label=_("Amount"),
-        validators=[validators.positive_amount],
-        help_text=_("Such as 250 million or 5bn. For securities, the nominal."),
-    )
-    note = NoteField(label=_("Note"), required=False)
-
-    def __init__(self, data: Any = None, *, initial: Any = None) -> None:
-        super().__init__(data, initial=initial)
-        self.fields["amount"].widget.attrs["autofocus"] = True
-        asset: Any = self.fields["asset"]
-        asset.choices = [
-            (_("Giro"), [(code, f"{code} ({formats.currency_name(code)})") for code in CURRENCIES]),
-            (_("Securities"), list(Security.objects.values_list("series", "series"))),
-        ]
-
-    def clean_amount(self) -> Any:
-        amount = self.cleaned_data["amount"]
-        if self.cleaned_data.get("asset", CURRENCIES[0]) not in CURRENCIES:
-            validators.whole_units(amount)
-        return amount
-
-    def transfer(self, bank: Bank) -> desk.Transfer:
-        return desk.Transfer(bank=bank.code, **self.cleaned_data)
 
 
 class ReviewForm(forms.Form):

@@ -1,5 +1,6 @@
 """From a request that was not approved, back to the form that made it."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -8,7 +9,7 @@ from django.urls import reverse
 
 from deals import desk
 from deals.core.form_fields import NumberField
-from deals.desk.drafting.instructions import OnADeal, stored_instruction
+from deals.desk.drafting.instructions import stored_instruction
 from deals.desk.tables.makers import DAILY_TABLES
 from deals.models import Approval
 from deals.reference.changes import redone
@@ -35,28 +36,18 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
     if isinstance(asked, desk.Reversal | desk.Lift) and asked.instead:
         return _replacing_url(asked), values_of(asked.instead) | {"reason": asked.reason}
     match asked:
-        case desk.Proposal():
-            return reverse("new-deal"), values | lot_values(asked.securities)
-        case desk.LeftOutDeal():
-            return reverse("left-out", args=[asked.bank]), values | lot_values(asked.securities)
+        case desk.Proposal() | desk.LeftOutDeal():
+            values |= lot_values(asked.securities)
         case desk.Rebooking():
             assert approval.deal
-            agreed = agreed_values(approval.deal, asked.securities, values.pop("stated", None))
-            return reverse("rebook", args=[asked.deal]), agreed | values
-        case desk.Transfer():
-            return reverse("transfer", args=[asked.bank]), values
-        case desk.Reversal():
-            return reverse("reversal", args=[asked.bank, asked.entry]), values
-        case desk.Resale():
-            return reverse("resale", args=[asked.deal, asked.series]), values
-        case desk.Lift():
-            name = "strike-suspension" if asked.strike_out else f"lift-{asked.sanction}"
-            return reverse(name, args=[asked.bank, asked.number]), values
+            values = (
+                agreed_values(approval.deal, asked.securities, values.pop("stated", None)) | values
+            )
         case desk.Adjustment():
-            return reverse("adjust", args=[asked.bank]), adjustment_values(asked)
-    # Any other page is named after its action.
-    subject = asked.deal if isinstance(asked, OnADeal) else asked.bank
-    return reverse(asked.action, args=[subject]), values
+            values = adjustment_values(asked)
+    page = next(x for x in asked.pages if x.fixed.items() <= dict(asked).items())
+    names = re.findall(r":(\w+)>", page.path)
+    return reverse(page.name, args=[getattr(asked, name) for name in names]), values
 
 
 def _replacing_url(asked: desk.Reversal | desk.Lift) -> str:

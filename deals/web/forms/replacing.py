@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import DayField, NoteField, NumberField
-from deals.desk.drafting.instructions import Replacement
-from deals.web.forms.actions import TransferForm, bank_field
+from deals.desk.corrections.as_booked import Replacement
+from deals.web.forms.actions import bank_field
 from deals.web.forms.corrections import AdjustmentForm, adjustment_values
-from deals.web.forms.reports import ResaleForm
+from deals.web.forms.from_fields import form_of
 
 
 class SanctionForm(forms.Form):
@@ -22,9 +22,9 @@ class SanctionForm(forms.Form):
     note = NoteField(label=_("Note"), required=False)
 
 
-_FORMS = {
-    desk.Transfer: TransferForm,
-    desk.Resale: ResaleForm,
+_FORMS: dict[type, type[forms.Form]] = {
+    desk.Transfer: form_of(desk.Transfer),
+    desk.Resale: form_of(desk.Resale),
     desk.Adjustment: AdjustmentForm,
     desk.StatedSanction: SanctionForm,
 }
@@ -49,7 +49,7 @@ def replacement_form(booked: Replacement, data: Any) -> forms.Form:
             if booked.kind != kind:
                 del fields[name]
     fields["reason"] = NoteField(label=_("Reason"))
-    form.order_fields(["bank", *(x for x in fields if x not in ("bank", "as_of", "note"))])
+    form.order_fields(["bank", *(x for x in fields if x not in ("bank", "note", "reason"))])
     return form
 
 

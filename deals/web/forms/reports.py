@@ -7,15 +7,11 @@ from django.db.models import Min
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
-from deals import desk
-from deals.core import formats, validators
-from deals.core.form_fields import NoteField, NumberField
+from deals.core import formats
 from deals.ledger.models import BusinessDay
-from deals.models import Deal
 from deals.reference.models import Facility
-from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.reports.income import Source
-from deals.web.forms.actions import Backdatable, PeriodForm, bank_field
+from deals.web.forms.actions import PeriodForm, bank_field
 
 
 class ReportPeriodForm(PeriodForm):
@@ -63,17 +59,3 @@ class MonthForm(forms.Form):
             choices.append((f"{month:%Y-%m}", date_format(month, "F Y")))
             month -= relativedelta(months=1)
         self.fields["month"].choices = choices  # type: ignore[attr-defined]
-
-
-class ResaleForm(Backdatable):
-    nominal = NumberField(label=_("Nominal"), validators=[validators.whole_units])
-    price = NumberField(
-        label=_("Price"),
-        places=6,
-        validators=[PLAUSIBLE_PRICE],
-        help_text=_("Percent of the nominal, without accrued return."),
-    )
-    note = NoteField(label=_("Note"), required=False, help_text=_("Such as the buyer."))
-
-    def resale(self, deal: Deal, series: str) -> desk.Resale:
-        return desk.Resale(deal=deal.pk, series=series, **self.cleaned_data)

@@ -1,4 +1,4 @@
-"""The banks, one bank, and its deposits and withdrawals."""
+"""The banks, and one bank."""
 
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -18,8 +18,6 @@ from deals.queries.payments.differences import known_differences_of
 from deals.queries.positions import holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
 from deals.reference.models import Bank
-from deals.web.confirming import fill_then_confirm
-from deals.web.forms.actions import TransferForm
 from deals.web.grid import Grid
 from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
@@ -63,10 +61,3 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
     if bank.blocked:
         context |= at_stake(bank, on=today)
     return render(request, "banks/bank.html", context)
-
-
-def transfer(request: DeskRequest, code: str) -> HttpResponse:
-    bank = get_object_or_404(Bank, code=code)
-    form = TransferForm(request.POST or None, initial=request.GET.dict())
-    templates = ("banks/transfer.html", "banks/confirm_transfer.html")
-    return fill_then_confirm(request, form, lambda: form.transfer(bank), templates, bank=bank)

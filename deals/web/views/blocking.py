@@ -29,7 +29,9 @@ def block(request: DeskRequest, code: str) -> HttpResponse:
         reason = form.cleaned_data["reason"]
         key = request_key(request, [bank.pk, reason])
         try:
-            if desk.block_bank(bank, by=request.user, reason=reason, key=key).blocked:
+            desk.commit(desk.Blocking(bank.pk, reason), by=request.user, key=key)
+            bank.refresh_from_db()
+            if bank.blocked:
                 return redirect(bank)
             message = _("This form was sent before, and the bank has since been unblocked.")
             messages.warning(request, message)

@@ -9,7 +9,6 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from deals import desk
 from deals.core import formats
 from deals.desk.corrections.undoing import can_be_undone
 from deals.desk.repos import sanctions
@@ -32,7 +31,7 @@ from deals.web.forms.corrections import (
 )
 from deals.web.forms.proposal import last_row
 from deals.web.request import DeskRequest
-from deals.web.views.transitions import confirm, offered
+from deals.web.views.transitions import offered
 
 REPRIMANDS_OFFERED = 8
 
@@ -54,40 +53,6 @@ def choose_for_deal(request: DeskRequest, number: int) -> HttpResponse:
 def choose_for_bank(request: DeskRequest, code: str) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
     return render(request, "corrections/choose.html", {"bank": bank, "remedies": _for_bank(bank)})
-
-
-def void_or_undo(request: DeskRequest, number: int, action: Any) -> HttpResponse:
-    deal = get_object_or_404(Deal, pk=number)
-
-    def instruction(reason: str) -> desk.Correction:
-        return desk.Correction(action=action, deal=deal.pk, reason=reason)
-
-    return confirm(request, instruction, offered(Action(action)), deal=deal, bank=deal.bank)
-
-
-def lift(
-    request: DeskRequest, code: str, sanction: Any, number: int, strike_out: bool = False
-) -> HttpResponse:
-    bank = get_object_or_404(Bank, code=code)
-
-    def instruction(reason: str) -> desk.Lift:
-        return desk.Lift(
-            bank=code, sanction=sanction, number=number, reason=reason, strike_out=strike_out
-        )
-
-    offer = offered(Action.LIFT)
-    if strike_out:
-        offer = offer._replace(verb=_("Strike out the suspension"))
-    return confirm(request, instruction, offer, bank=bank)
-
-
-def settle_payments(request: DeskRequest, code: str) -> HttpResponse:
-    bank = get_object_or_404(Bank, code=code)
-
-    def instruction(reason: str) -> desk.PaymentSettlement:
-        return desk.PaymentSettlement(bank=code, reason=reason)
-
-    return confirm(request, instruction, offered(Action.SETTLE_PAYMENTS), bank=bank)
 
 
 def rebook(request: DeskRequest, number: int) -> HttpResponse:

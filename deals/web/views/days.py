@@ -45,14 +45,14 @@ def close_day(request: DeskRequest) -> HttpResponse:
             warnings = _jump(agenda, data["to"]) if data["closing"] == agenda.on else []
             require_accepted(warnings, request.POST.get("accept_warnings", ""))
             key = request_key(request, data)
-            closed = desk.close_day(by=request.user, key=key, ahead_of_clock=True, **data)
+            closed = desk.commit(desk.Close(ahead_of_clock=True, **data), by=request.user, key=key)
         except Refusal as refusal:
             problem = refusal
         else:
             message = _("%(closed)s is closed. The business date is now %(date)s.")
             dates = {"closed": formats.day(data["closing"]), "date": formats.day(data["to"])}
             messages.success(request, message % dates)
-            for note in closed.notes:
+            for note in closed.notes if closed else ():
                 messages.info(request, note)
             return redirect(f"{reverse('day-report')}?date={data['closing']}")
     latest = agenda.next_leg.due_date if agenda.next_leg else agenda.next_business_day

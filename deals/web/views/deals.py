@@ -123,7 +123,9 @@ def review(request: DeskRequest, number: int) -> HttpResponse:
         try:
             if data["state"] != deal.state:
                 raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
-            desk.review(deal, Verdict(data["verdict"]), by=request.user, note=data["note"])
+            desk.commit(
+                desk.Reviewing(deal, Verdict(data["verdict"]), note=data["note"]), by=request.user
+            )
         except Refusal as refusal:
             form.add_error("note", refusal.message)
         else:

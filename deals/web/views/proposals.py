@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from deals.core.refusal import Refusal
 from deals.desk.repos import rollovers
+from deals.desk.repos.proposing import same_again
 from deals.desk.repos.suggestions import suggest_collateral
 from deals.ledger import balances
 from deals.ledger.days import business_date
@@ -56,7 +57,7 @@ def roll_over(request: DeskRequest, number: int) -> HttpResponse:
     link = {"rolls_over": deal.pk}
     if request.method == "POST":
         return _next_step(request, request.POST.dict() | link, business_date())
-    same = dict(rollovers.same_again(deal)) | {"settle_first_leg": True} | lot_values(deal.lots)
+    same = dict(same_again(deal)) | {"settle_first_leg": True} | lot_values(deal.lots)
     return _form_page(request, (request.typed.dict() or same) | link, focus="tenor")
 
 

@@ -152,7 +152,7 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
         if form.is_valid():
             note = form.cleaned_data["note"]
             key = request_key(request, [numbers, note])
-            desk.explain_differences(result, numbers, note=note, by=request.user, key=key)
+            desk.commit(desk.Explanation(result, numbers, note=note), by=request.user, key=key)
             messages.success(request, _("The note is kept."))
             return redirect(result)
     except Refusal as refusal:

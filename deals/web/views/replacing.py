@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.corrections.as_booked import entry_as_booked, sanction_as_booked
+from deals.desk.corrections.as_booked import Replacement, entry_as_booked, sanction_as_booked
 from deals.desk.corrections.lifting import find_brought_in
-from deals.desk.drafting.instructions import Replacement
 from deals.ledger.models import Entry
 from deals.models import Action
 from deals.reference.models import Bank

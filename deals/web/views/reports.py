@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
+from deals import desk
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.files import charts, reports
@@ -29,7 +30,8 @@ from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
 from deals.web.forms.actions import DayForm
-from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm, ResaleForm
+from deals.web.forms.from_fields import form_of
+from deals.web.forms.reports import IncomeForm, MonthForm, ReportPeriodForm
 from deals.web.grid import Grid, page_of
 from deals.web.listing import export, export_pdf, given, wants_pdf, wants_sheet
 from deals.web.request import DeskRequest
@@ -213,9 +215,13 @@ def general_ledger_page(request: DeskRequest) -> HttpResponseBase:
 def resale(request: DeskRequest, number: int, series: str) -> HttpResponse:
     lot = get_object_or_404(Collateral, deal=number, series=series)
     held = next(bought([lot]), None)
-    form = ResaleForm(request.POST or None, initial={"nominal": held and held.nominal})
+    form = form_of(desk.Resale)(request.POST or None, initial={"nominal": held and held.nominal})
     templates = ("reports/resale.html", "reports/confirm_resale.html")
     context = {"lot": lot, "held": held}
     return fill_then_confirm(
-        request, form, lambda: form.resale(lot.deal, series), templates, **context
+        request,
+        form,
+        lambda: desk.Resale(deal=number, series=series, **form.cleaned_data),
+        templates,
+        **context,
     )

@@ -1,4 +1,4 @@
-"""Confirming a deal's next move, or the reversal of a transfer."""
+"""Confirming a deal's next move, and any other action that takes only a reason."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos.timing import effective_date
 from deals.ledger.days import business_date
-from deals.ledger.models import Entry
 from deals.models import Action, Deal
 from deals.models.actions import TRAITS
 from deals.web.confirming import commit_confirmed, form_key, plan_context
@@ -48,15 +47,6 @@ def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
     if is_early and today < deal.maturity_date and "today" not in request.GET:
         context["is_backdated"] = effective_date(deal, on=today, early=True) < today
     return confirm(request, instruction, offer, **context)
-
-
-def reversal(request: DeskRequest, code: str, number: int) -> HttpResponse:
-    entry = get_object_or_404(Entry, bank__code=code, number=number)
-
-    def instruction(reason: str) -> desk.Reversal:
-        return desk.Reversal(bank=code, entry=number, reason=reason)
-
-    return confirm(request, instruction, offered(Action.REVERSAL), entry=entry, bank=entry.bank)
 
 
 def confirm(

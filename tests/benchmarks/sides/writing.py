@@ -67,7 +67,7 @@ def settle_what_is_due():
 
 
 def close_day():
-    desk.close_day(by=user(USERNAME), ahead_of_clock=True, key=uuid4().hex)
+    desk.commit(desk.Close(ahead_of_clock=True), by=user(USERNAME), key=uuid4().hex)
 
 
 def write_statement(path):

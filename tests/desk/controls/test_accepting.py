@@ -133,7 +133,7 @@ def test_a_typed_haircut_warns_its_maker_and_its_approver(ccr_desk):
 
 
 def test_an_old_file_does_not_lift_a_block_unawares(desk, run):
-    actions.block_bank(desk.bank, by=desk.supervisor, reason="A court order.")
+    actions.commit(actions.Blocking(desk.bank.pk, reason="A court order."), by=desk.supervisor)
     old = "code,name,kind,blocked\nA,Bank A,sharia,no"
     with pytest.raises(CommandError):
         run("import", "banks", content=old)
@@ -170,7 +170,7 @@ def test_a_holding_that_repeats_a_typed_deposit_is_stopped(desk, run):
 def test_settling_everything_accepts_only_the_warnings_that_were_shown(desk):
     deal = desk.propose()
     page = Visitor(desk.operator).open("/day/settle/")
-    actions.review(deal, "flagged", by=desk.supervisor, note="Wait.")
+    actions.commit(actions.Reviewing(deal, "flagged", note="Wait."), by=desk.supervisor)
     assert f"{deal} is flagged" in page.send()
     assert Deal.objects.get().state == "proposed"
     page = Visitor(desk.operator).open("/day/settle/")

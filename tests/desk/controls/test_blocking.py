@@ -19,7 +19,7 @@ PAYS_OUT = "Bank A is blocked, and this pays out to it."
 
 
 def block(desk, reason="Its licence is revoked."):
-    return actions.block_bank(desk.bank, by=desk.supervisor, reason=reason)
+    return actions.commit(actions.Blocking(desk.bank.pk, reason=reason), by=desk.supervisor)
 
 
 def is_blocked():
@@ -53,7 +53,7 @@ def test_through_the_api(desk):
     with refused("reason_required"):
         block(desk, " ")
     with pytest.raises(PermissionDenied):
-        actions.block_bank(desk.bank, by=desk.admin, reason="A court order.")
+        actions.commit(actions.Blocking(desk.bank.pk, reason="A court order."), by=desk.admin)
     assert not is_blocked()
     assert supervisor.post("/banks/a/block", body, key="k")["blocked"] is is_blocked() is True
     assert supervisor.post("/banks/A/block", {"reason": "Again."})["blocked"]
@@ -88,7 +88,12 @@ def test_no_other_change_gets_through_with_a_block(desk):
 
 def test_a_payment_that_was_waiting_for_the_lock_meets_the_block(desk, monkeypatch):
     desk.deposit("IDR", BILLION)
-    monkeypatch.setattr(locks, "lock", lambda bank_id: block(desk))
+
+    def block_meanwhile(_bank_id):
+        monkeypatch.undo()
+        block(desk)
+
+    monkeypatch.setattr(locks, "lock", block_meanwhile)
     assert isinstance(desk.commit(transfer("IDR", 1, action="withdrawal")), Approval)
 
 

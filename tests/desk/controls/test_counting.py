@@ -10,7 +10,8 @@ from django.utils import timezone
 from deals import desk as actions
 from deals.core.warnings import tick_for
 from deals.desk.day.readiness import readiness
-from deals.desk.repos.rollovers import same_again
+from deals.desk.drafting.declaring import INSTRUCTIONS
+from deals.desk.repos.proposing import same_again
 from deals.files.holdings import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Action, Approval
@@ -50,7 +51,7 @@ def both(rich):
 
 
 def next_day(desk, by=None):
-    actions.close_day(by=by or desk.supervisor, ahead_of_clock=True)
+    actions.commit(actions.Close(ahead_of_clock=True), by=by or desk.supervisor)
     desk.price("IFR0001", "95")
 
 
@@ -59,12 +60,7 @@ def test_every_action_says_how_it_is_counted():
 
 
 def test_whatever_an_operator_can_ask_of_a_book_counts_or_waits():
-    asked = {
-        action
-        for kind in actions.Instruction.__args__
-        for action in kind.model_fields["action"].annotation.__args__
-    }
-    ways = {TRAITS[action].counting for action in asked}
+    ways = {TRAITS[action].counting for action in INSTRUCTIONS}
     assert ways == {Counted.ONCE_A_DEAL, Counted.EACH_TIME, Counted.ALWAYS_WAITS}
 
 

@@ -58,7 +58,7 @@ def test_an_import_flags_too_and_a_supervisor_may_accept(desk):
     deal = desk.start()
     plan = table_files.load("prices", "date,series,price\n2010-08-19,IFR0001,94")
     assert (str(deal) in plan.warnings[0], flagged()) == (True, [deal])
-    actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
+    actions.commit(actions.Reviewing(deal, Verdict.REVIEWED), by=desk.supervisor)
     assert flagged() == []
 
 
@@ -112,10 +112,12 @@ def test_the_open_day_cannot_become_a_holiday_once_a_leg_has_settled_on_it(desk)
 def test_nobody_reviews_their_own_deal(desk):
     both = desk.operator = desk.user("both", is_operator=True, is_supervisor=True)
     deal = desk.start()
-    actions.review(deal, Verdict.FLAGGED, by=desk.supervisor, note="Why so large?")
+    actions.commit(
+        actions.Reviewing(deal, Verdict.FLAGGED, note="Why so large?"), by=desk.supervisor
+    )
     with refused("own_deal"):
-        actions.review(deal, Verdict.REVIEWED, by=both)
-    actions.review(deal, Verdict.REVIEWED, by=desk.supervisor)
+        actions.commit(actions.Reviewing(deal, Verdict.REVIEWED), by=both)
+    actions.commit(actions.Reviewing(deal, Verdict.REVIEWED), by=desk.supervisor)
     assert flagged() == []
 
 
@@ -127,4 +129,4 @@ def test_a_deal_stays_ones_own_when_another_rebooks_it(desk):
     replacement = desk.rebook(deal, ("IFR0001", 500_000_000))
     assert replacement.replaces == deal
     with refused("own_deal"):
-        actions.review(replacement, Verdict.REVIEWED, by=both)
+        actions.commit(actions.Reviewing(replacement, Verdict.REVIEWED), by=both)

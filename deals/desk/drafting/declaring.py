@@ -1,0 +1,180 @@
+"""How an action declares itself: one class with its fields, its addresses and its planner.
+
+The API's routes and bodies, the pages' addresses and the simple forms are all made from these.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from enum import Enum, auto
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self, get_args
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+
+from calculations.notation import plain_number
+from deals.core.refusal import Refusal
+from deals.core.warnings import Accepted
+from deals.models import Deal, Event
+from deals.models.actions import TRAITS
+from deals.reference import lookups
+from deals.reference.models import Bank
+from deals.staff.models import Role, User
+
+if TYPE_CHECKING:
+    from deals.desk.drafting.plans import Plan
+
+
+class Holds(Enum):
+    """What a field holds, where its type cannot say. It picks the API's type and the form's box."""
+
+    AMOUNT = auto()
+    SIGNED_AMOUNT = auto()
+    NOMINAL = auto()
+    PERCENT = auto()
+    FX_RATE = auto()
+    ASSET = auto()
+    INTERNAL = auto()
+    """Only the desk's own code sets it."""
+
+
+class Asked(NamedTuple):
+    """A form asks for the field in these words."""
+
+    label: Any
+    help: Any = ""
+
+
+class Between(NamedTuple):
+    """The API takes a list of this many items."""
+
+    least: int
+    most: int
+
+
+class SentAs(NamedTuple):
+    """The API takes the field as this other type, which `from_request` then reads."""
+
+    type: Any
+
+
+# A number is stored without trailing zeros, so that 100 and 100.00 are the same request.
+_PLAIN = PlainSerializer(plain_number)
+Amount = Annotated[Decimal, _PLAIN, Holds.AMOUNT]
+SignedAmount = Annotated[Decimal, _PLAIN, Holds.SIGNED_AMOUNT]
+Nominal = Annotated[Decimal, _PLAIN, Holds.NOMINAL]
+Percent = Annotated[Decimal, _PLAIN, Holds.PERCENT]
+FxRate = Annotated[Decimal, _PLAIN, Holds.FX_RATE]
+Reason = Annotated[str, Asked(_("Reason"))]
+AsOf = Annotated[
+    date | None,
+    Asked(_("As of an earlier day")),
+    Field(description="An earlier day to count for. It makes this a correction, with a `reason`."),
+]
+
+
+class Data(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+
+class Route(NamedTuple):
+    """An action's address in the API. `{id}` is its deal, and `{code}` its bank."""
+
+    action: str
+    path: str
+    status: int = 201
+    about: str = ""
+    """The API's document says this, or else what the class's docstring does."""
+
+
+class Page(NamedTuple):
+    """An action's page. The names in its path are the instruction's fields."""
+
+    name: str
+    path: str
+    fixed: Mapping[str, Any] = MappingProxyType({})
+    """The page is for the instructions that have these values."""
+    verb: Any = ""
+    """Its button says this, if not what the action's traits do."""
+
+
+BANK, DEAL = "banks/<slug:bank>/", "deals/<number:deal>/"
+
+INSTRUCTIONS: dict[str, type["Instruction"]] = {}
+"""Each instruction on one bank's book enters itself here, under its actions."""
+
+
+class Instruction(Data):
+    """What a user asks of one bank's book. It is plain data, so it can wait for approval."""
+
+    action: str
+    routes: ClassVar[tuple[Route, ...]] = ()
+    pages: ClassVar[tuple[Page, ...]] = ()
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_options: Any) -> None:
+        INSTRUCTIONS.update(dict.fromkeys(get_args(cls.model_fields["action"].annotation), cls))
+
+    @classmethod
+    def from_request(cls, **values: Any) -> Self:
+        return cls(**values)
+
+    def find_bank(self) -> Bank:
+        raise NotImplementedError
+
+    def is_correction(self, *, on: date) -> bool:
+        return TRAITS[self.action].always_waits or getattr(self, "as_of", None) not in (None, on)
+
+    def draw_up(self, plan: "Plan") -> None:
+        """Add the acts to the plan, or raise Refusal. It checks every value, whoever sent it."""
+        raise NotImplementedError
+
+
+class ForABank(Instruction):
+    bank: str = Field(examples=["A"])
+
+    def find_bank(self) -> Bank:
+        return lookups.bank_by_code(self.bank)
+
+
+class OnADeal(Instruction):
+    deal: int
+
+    def find_bank(self) -> Bank:
+        if bank := Bank.objects.filter(deal=self.deal).first():
+            return bank
+        raise Refusal("unknown_deal", gettext("There is no deal %(number)s."), number=self.deal)
+
+    def draw_up(self, plan: "Plan") -> None:
+        deal = Deal.objects.select_related("facility").get(pk=self.deal)
+        deal.bank = plan.bank
+        self.draw_up_on(plan, deal)
+
+    def draw_up_on(self, plan: "Plan", deal: Deal) -> None:
+        raise NotImplementedError
+
+
+class Deed:
+    """A write that has no figures to preview and never waits, such as the close or a review.
+
+    `commit` checks its role, takes its lock and answers a repeat of its key.
+    """
+
+    role: ClassVar[Role]
+
+    @property
+    def bank_id(self) -> int | None:
+        """It needs the lock of this bank's book or, with None, that of the whole desk."""
+        return None
+
+    def stored(self) -> dict[str, Any]:
+        """Return what tells a repeat from another request under the same key."""
+        return {"deed": type(self).__name__} | vars(self)
+
+    def carry_out(self, *, by: User, accepted: Accepted) -> Event | None:
+        raise NotImplementedError
