@@ -75,8 +75,8 @@ def outcomes(options, stack):
 
 
 def main():
-    options, start, tally = read_options(), time.monotonic(), Tally()
-    kinds = []
+    options, start = read_options(), time.monotonic()
+    tally, kinds = Tally(draws_every_kind=not options.steps), []
     with suppress(KeyboardInterrupt), ExitStack() as stack:  # Ctrl-C still prints the tally.
         load(options, stack)
         kinds = kinds_to_draw(options)

@@ -122,6 +122,12 @@ class Desk:
             posted[bank, parties[account]][coupon] -= Fraction(amount)
         return posted
 
+    def actions_recorded(self):
+        """Count the events of each action that the desk knows, even if there is none."""
+        events = self.rows("deals.Event")
+        counts = Counter(events.values_list("action", flat=True))
+        return {x: counts[x] for x, _name in events.model._meta.get_field("action").choices}
+
     def last_entry(self, bank, asset):
         """Return the number of the bank's latest entry in an asset that can be reversed alone."""
         lines = self.rows("ledger.Line").filter(account__bank__code=bank, account__asset=asset)

@@ -37,6 +37,8 @@ class Outcome:
     refused: Counter
     """By the kind of step and the refusal's code."""
     reached: Counter
+    recorded: dict
+    """The number of events of each of the desk's actions."""
     failure: str = ""
 
 
@@ -156,7 +158,9 @@ def tell(desk, seed, kinds=(), wanted_checks=(), *, shrinks=True):
     story = Story(desk, seed, wanted_checks)
     difference = story.play(story.draw(kinds))
     done = Counter(type(step).__name__ for step in story.done) - story.half_done
-    outcome = Outcome(seed, desk.actions, done, story.refused, story.reached)
+    outcome = Outcome(
+        seed, desk.actions, done, story.refused, story.reached, desk.actions_recorded()
+    )
     if not difference:
         return outcome
 

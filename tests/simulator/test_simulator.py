@@ -1,6 +1,7 @@
 """A quick run of the simulator, and the controls that show that it can fail."""
 
 import ast
+import os
 import re
 import shutil
 import subprocess
@@ -21,7 +22,7 @@ def simulate(*options, source=ROOT):
 
 
 def test_a_short_run_finds_no_difference():
-    run = simulate("--actions=100")
+    run = simulate("--actions=100", *["--postgres"] * ("DATABASE_URL" in os.environ))
     assert run.returncode == 0, run.stdout + run.stderr
     for reached in ("a month closed", "a deal brought in paid", "day booked"):
         assert reached in run.stdout
@@ -52,13 +53,14 @@ def test_shrinking_keeps_only_what_the_same_check_needs_to_fail():
     assert [step.number for step in steps] == [0, 3, 17, 18]
 
 
-def test_a_kind_of_step_that_is_always_refused_is_named():
+def test_a_kind_of_step_or_of_event_that_is_never_done_is_named():
     tally, kinds = Tally(), ["Sell", "Undo"]
     counts = {"done": Counter(Sell=9), "refused": {("Undo", "wrong_state"): 7}, "reached": {}}
+    counts["recorded"] = {"sell-outright": 9, "recount": 0}
     tally.add(SimpleNamespace(actions=ENOUGH_FOR_EVERY_KIND, failure="", **counts))
     lines = list(tally.lines(kinds, seconds=1))
     assert lines[2].split() == ["Undo", "0", "7", "wrong_state"]
-    assert lines[-1] == "These were never done: Undo."
+    assert lines[-1] == "These were never done: Undo, recount."
 
 
 def test_the_simulator_imports_nothing_of_the_product():

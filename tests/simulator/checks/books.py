@@ -57,6 +57,9 @@ def balances(story):
     for bank in BANKS:
         found = story.desk.get(f"/banks/{bank}/balances")
         cash = _exact(found["giro"])
+        accounts = ("giro", "free", "reserved", "under_repo")
+        if any(x < 0 for account in accounts for x in _exact(found[account]).values()):
+            raise DifferenceError("balances", f"{bank} has an overdrawn account: {found}.")
         if cash["IDR"] and Fraction(found["arrears"]):
             raise DifferenceError("balances", f"{bank} has cash in its giro beside arrears.")
         cash["IDR"] -= Fraction(found["arrears"])

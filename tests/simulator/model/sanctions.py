@@ -41,7 +41,7 @@ class Record:
         """It answers a failure that reached the limit just before, or else stands alone."""
         near = sorted(x for x in self.brought_in if first - 14 * DAY <= x <= first)
         day = next((x for x in near if self._is_backed(x)), first - DAY)
-        self.announced[day] = first, last or self.tables.open_after(first, 4)
+        self.announced[day] = first, last or self.tables.open_after(first - DAY, 5)
         self.brought_in_suspensions.add(day)
         self.lifted.discard(day)
         self.answering.add(day)

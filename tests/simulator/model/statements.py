@@ -18,8 +18,8 @@ class Statement:
     """The giro of each currency, and what is held of each series."""
     as_found: dict | None
     """What was left at the upload, if its day was then open."""
-    listed: set = field(default_factory=set)
-    """The assets in which the upload found a difference. No other can be booked from it."""
+    listed: dict = field(default_factory=dict)
+    """The difference that the upload found, by asset. No other can be booked from it."""
     booked: dict = field(default_factory=dict)
     """By asset, the names of the transfers that have booked this figure since the upload."""
 
@@ -29,6 +29,8 @@ class Statements:
 
     def __init__(self, model):
         self.model, self.uploaded = model, {}
+        self.explained = set()
+        """Each difference that has a note, by its bank, day, asset and amount."""
         self.closed, self.at_the_close = None, {}
         self.paid_off = Counter()
         """By bank and day, the arrears that booked deposits paid off."""
@@ -94,6 +96,12 @@ class Statements:
         if None in (left, statement.as_found[asset]):
             return None
         return left if left == statement.as_found[asset] else 0
+
+    def explain(self, statement, asset):
+        self.explained.add((statement.bank, statement.day, asset, statement.listed[asset]))
+
+    def is_explained(self, statement, asset):
+        return (statement.bank, statement.day, asset, statement.listed[asset]) in self.explained
 
     def book(self, statement, asset, name, transfer):
         self.model.entries[name] = transfer

@@ -1,7 +1,10 @@
 """The close, after which the desk is compared with the model."""
 
+import re
 from datetime import date
 from typing import NamedTuple
+
+from dateutil.parser import parse
 
 from tests.simulator import checks
 from tests.simulator.collisions import note_close
@@ -10,8 +13,10 @@ from tests.simulator.model.tables import BANKS
 from tests.simulator.steps.base import Step, is_due
 from tests.simulator.steps.reconciling import outside_repo
 from tests.simulator.steps.repos import Repay, Start
-from tests.simulator.steps.sending import arrears, post_funded
+from tests.simulator.steps.sending import arrears, post_funded, transfer
 from tests.simulator.steps.waiting import Decide
+
+SHORT = re.compile(r"On (.+?), .* would be short of Rp([\d,]+) of (\w+)")
 
 
 class Closed(NamedTuple):
@@ -62,10 +67,24 @@ class Close(Step):
             for name, deal in list(story.model.deals.items()):
                 if deal.is_started == is_started and is_due(story, deal):
                     try:
-                        step(name).play(story)
+                        _settle(story, step(name), deal.bank)
                     except RefusedError as refusal:
                         refusals.append(refusal)
         return refusals
+
+
+def _settle(story, step, bank):
+    """A leg as of an earlier day may need securities then. The deposit that is named must do."""
+    named = set()
+    while True:
+        try:
+            return step.play(story)
+        except RefusedError as refusal:
+            if not (short := SHORT.search(str(refusal))) or short[3] in named:
+                raise
+        named.add(short[3])
+        day = parse(short[1]).date()
+        transfer(story, bank, short[3], int(short[2].replace(",", "")), as_of=day)
 
 
 def _keep_for_statements(story):

@@ -65,8 +65,8 @@ class Upload(Step):
         statement = Statement(number, self.bank, day, stated, left if day == today else None)
         statements.uploaded[self.name] = statement
         listed = _listed(story, statement)
-        statement.listed = set(listed)
         found = {x: Fraction(item["difference"]) for x, item in listed.items()}
+        statement.listed = dict(found)
         put_in = {x: stated[x] - own[x] for x in ASSETS}
         if statements.paid_off[self.bank, day] != 0:
             found["IDR"] = put_in["IDR"]
@@ -119,6 +119,29 @@ class Book(Step):
     def sequels(self, story, rng):
         booked = [x for x in story.model.entries if str(x).startswith(f"{self.name}.")]
         return [Reverse(rng.choice(booked))] if booked and rng.random() < 0.25 else []
+
+
+class Explain(Step):
+    """A note holds for the same difference in every upload of its day."""
+
+    weight = 0.7
+    can_wait = False
+    upload: str
+    asset: str
+
+    @classmethod
+    def draw(cls, story, rng):
+        name = pick(rng, _recent(story))
+        return cls(name, pick(rng, story.statements.uploaded[name].listed))
+
+    def play(self, story):
+        statement = find(story.statements.uploaded, self.upload)
+        body = {
+            "differences": [find(_listed(story, statement), self.asset)["id"]],
+            "note": "Known.",
+        }
+        story.desk.post(f"/reconciliations/{statement.number}/explain", body)
+        story.statements.explain(statement, self.asset)
 
 
 class OweAndReconcile(Withdraw):
@@ -177,3 +200,6 @@ def _check(story, statement, expected):
     offered = {x: Fraction(item["to_book"]) for x, item in listed.items() if x in known}
     what = f"What is left to book of {statement.bank}'s {statement.day}"
     same("reconciling", what, offered, known)
+    noted = {x: bool(item["notes"]) for x, item in listed.items()}
+    explained = {x: story.statements.is_explained(statement, x) for x in listed}
+    same("reconciling", f"A note on {statement.bank}'s {statement.day}", noted, explained)
