@@ -193,10 +193,12 @@ class DeskSide:
             cause=Coalesce("entry__reverses__event_number", "entry__event_number")
         )
         causes = Event.objects.filter(pk__in=lines.values("cause")).defer("working").in_bulk()
-        for line in lines.select_related("entry", "account__security"):
+        for line in lines.select_related("entry__reverses", "account__security"):
             account, event = line.account, causes[line.cause]
             day = _counts_for(event)
-            if line.entry.kind == EntryKind.REDEMPTION and account.security:
+            if (
+                line.entry.reverses or line.entry
+            ).kind == EntryKind.REDEMPTION and account.security:
                 day = account.security.maturity_date
             if day > self.day:
                 continue

@@ -10,9 +10,9 @@ from deals.queries.reconciling.results import Outcome
 from deals.queries.sanctions import answering_suspensions
 from deals.queries.verification import verify
 from deals.reference.models import FacilityRate
-from tests.mends.going_live import live_desk, replacing, reversing
+from tests.mends.going_live import hold, live_desk, replacing, reversing
 from tests.opening.books import sanction, sanctions_file
-from tests.reconciling.statements import giro_at
+from tests.reconciling.statements import giro_at, reconciled
 from tests.sample_desk import BILLION, SampleDesk, proposal, ringgit
 
 M = 1_000_000
@@ -78,3 +78,10 @@ def test_a_penalty_that_is_charged_again_keeps_its_day_in_reconciling(db):
     day = desk.close().date
     desk.act("fail-first-leg", desk.undo(deal))
     assert (desk.giro(), left(giro_at(desk, 40 * M, on=day))) == (40 * M, [])
+
+
+def test_a_redemption_that_is_taken_back_counts_for_the_maturity_in_reconciling(desk):
+    """SHORT matures on the 15th. The closed day is the 10th, when the bank really had none."""
+    day = desk.close("2026-06-15").date
+    desk.correct(reversing(hold(desk, "A,SHORT,9000000000")))
+    assert left(reconciled(desk, "A,SHORT,held,0", on=day)) == []
