@@ -7,15 +7,12 @@ from typing import Any, Self
 from django.db.models import QuerySet
 from pydantic import BaseModel, Field, create_model
 
-from calculations import Step
 from calculations.quotes import Figures
 from deals.api.values import Exact
 from deals.desk.drafting.plans import AnyPlan
-from deals.desk.drafting.previews import digest_of
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry
-from deals.models import Action, Approval, ApprovalStatus, Event
-from deals.queries.waiting import inputs_of
+from deals.models import Action, Approval, ApprovalStatus, Event, previews
 from deals.queries.wording import Wording
 
 
@@ -40,12 +37,9 @@ class PlannedEntry(BaseModel):
     lines: list[LineReply]
 
     @classmethod
-    def of(cls, entry: dict[str, Any]) -> Self:
-        lines = [
-            LineReply(account=account, asset=asset, amount=amount)
-            for account, asset, amount in entry["lines"]
-        ]
-        return cls(kind=entry["kind"], lines=lines)
+    def of(cls, entry: previews.PlannedEntry) -> Self:
+        lines = [LineReply(account=x.kind, asset=x.asset, amount=x.amount) for x in entry.lines]
+        return cls(kind=entry.kind, lines=lines)
 
 
 class EntryReply(BaseModel):
@@ -112,16 +106,16 @@ class PlannedAct(Act):
     entries: list[PlannedEntry]
 
     @classmethod
-    def of(cls, act: dict[str, Any]) -> Self:
-        wording = Wording.of_act(act["deal"], inputs_of(act))
+    def of(cls, act: previews.PlannedAct) -> Self:
+        wording = Wording.of_act(act.deal, act.typed_inputs)
         return cls(
-            action=act["action"],
-            deal_id=act["deal"],
-            note=act["note"],
-            inputs=act["inputs"],
-            figures=act["figures"],
-            working=[wording.line(Step.from_json(step)) for step in act["working"]],
-            entries=[PlannedEntry.of(entry) for entry in act["entries"]],
+            action=act.action,
+            deal_id=act.deal,
+            note=act.note,
+            inputs=act.inputs,
+            figures=act.figures,
+            working=list(map(wording.line, act.steps)),
+            entries=[PlannedEntry.of(entry) for entry in act.entries],
         )
 
 
@@ -157,20 +151,22 @@ class PlanReply(BaseModel):
     digest: str = Field(description="Send it with the request, to confirm these very figures.")
     acts: list[PlannedAct] = Field(description="Several, when a rollover or a first leg follows.")
     balances: list[BalanceChange]
+    other: "PlanReply | None" = Field(description="What goes to another bank, in the same request.")
 
     @classmethod
-    def of_preview(cls, preview: dict[str, Any], **more: Any) -> Self:
+    def of_preview(cls, preview: previews.Preview, **more: Any) -> Self:
         return cls(
-            business_date=preview["date"],
-            bank=preview["bank"],
-            changes=preview.get("changes", []),
-            bids=preview.get("bids", []),
-            digest=digest_of(preview),
-            acts=[PlannedAct.of(act) for act in preview["acts"]],
+            business_date=preview.date,
+            bank=preview.bank,
+            changes=preview.changes,
+            bids=preview.bids,
+            digest=preview.digest,
+            acts=[PlannedAct.of(act) for act in preview.acts],
             balances=[
                 BalanceChange(account=account, asset=asset, before=before, after=after)
-                for account, asset, before, after in preview["balances"]
+                for account, asset, before, after in preview.balances
             ],
+            other=PlanReply.of_preview(preview.other) if preview.other else None,
             **more,
         )
 
@@ -225,7 +221,7 @@ class ApprovalReply(BaseModel):
             decided_by=approval.decided_by.username if approval.decided_by else None,
             decided_at=approval.decided_at,
             reason=approval.reason,
-            preview=PlanReply.of_preview(approval.preview),
+            preview=PlanReply.of_preview(approval.seen),
         )
 
 

@@ -23,6 +23,7 @@ from deals.models.inputs import (
     BookedDifference,
     TransferInputs,
 )
+from deals.models.previews import Preview
 from deals.models.reconciliations import DifferenceBooking, OutsideAccount, Position, Reconciliation
 from deals.queries.agenda import Agenda
 from deals.queries.reconciling.results import Item, Outcome, find_result
@@ -76,13 +77,13 @@ class BalanceDifferencesPlan(JointPlan):
     def subject(self, action: str) -> Subject:
         return Subject(self.note)
 
-    def preview(self) -> dict[str, Any]:
+    def preview(self, **_more: Any) -> Preview:
         paid = (x.before.held(AccountKind.ARREARS, IDR) - x.arrears for x in self.bank_plans)
-        return super().preview() | {"arrears_paid": f"{total(paid):f}"}
+        return super().preview(arrears_paid=total(paid))
 
 
-def booked_in(preview: dict[str, Any]) -> BalanceDifferencesInputs:
-    return BalanceDifferencesInputs.read(preview["acts"][0]["inputs"])
+def booked_in(preview: Preview) -> BalanceDifferencesInputs:
+    return BalanceDifferencesInputs.read(preview.acts[0].inputs)
 
 
 def plan_differences(
@@ -135,7 +136,7 @@ def _chosen(
     outcome: Outcome, asked: BookingOfDifferences, approving: Approval | None
 ) -> list[Item]:
     if approving:  # "All" means those that its maker saw.
-        return outcome.choose(tuple(x.difference for x in booked_in(approving.preview).transfers))
+        return outcome.choose(tuple(x.difference for x in booked_in(approving.seen).transfers))
     if asked.differences is None:
         items = outcome.to_book[:MAX_BOOKED_AT_ONCE]
     elif len(items := outcome.choose(asked.differences)) > MAX_BOOKED_AT_ONCE:

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from functools import cached_property
 
 from django.db import models
 from django.urls import reverse
@@ -10,6 +11,7 @@ from deals.core.guards import Guarded, Rule
 from deals.models.actions import TRAITS, Kind
 from deals.models.deals import Deal
 from deals.models.events import Event
+from deals.models.previews import Preview
 from deals.models.states import Action
 from deals.models.tenders import Tender
 from deals.reference.models import Bank
@@ -86,6 +88,11 @@ class Approval(Guarded):
 
     def get_absolute_url(self) -> str:
         return reverse("approval", args=[self.pk])
+
+    @cached_property
+    def seen(self) -> Preview:
+        """The code reads `preview` only through this."""
+        return Preview.model_validate(self.preview)
 
     @property
     def kind(self) -> Kind:

@@ -11,6 +11,7 @@ from django.db.models import Count, Q, QuerySet
 from calculations.money import ZERO, total
 from deals.core.fields import total_of
 from deals.models import Approval, Bid, Deal, Tender
+from deals.models.previews import Preview
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests
 
@@ -71,11 +72,11 @@ def awards(tender: Tender) -> list[Award]:
     return [award(bid) for bid in bids_in(tender)]
 
 
-def previewed_awards(tender: Tender, preview: dict[str, Any]) -> list[Award]:
+def previewed_awards(tender: Tender, preview: Preview) -> list[Award]:
     bids = bids_in(tender).in_bulk()
     return [
         Award(bids[x["id"]], Decimal(x["allotted"]), x.get("first_leg") and Decimal(x["first_leg"]))
-        for x in preview["bids"]
+        for x in preview.bids
     ]
 
 

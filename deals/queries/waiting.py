@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.models import Approval, ApprovalStatus
-from deals.models.actions import read_inputs
-from deals.models.inputs import Inputs, ProposalInputs, ReversalInputs, SettlementInputs
+from deals.models.inputs import ProposalInputs, ReversalInputs, SettlementInputs
+from deals.models.previews import Preview
 
 _PRICE_COLUMNS = {
     "reference.price": ("security_id", "price"),
@@ -49,28 +49,24 @@ def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str,
     return found
 
 
-def subjects_of(preview: dict[str, Any]) -> set[str]:
+def subjects_of(preview: Preview) -> set[str]:
     """Name the deals that a plan moves or rolls over, and any entry that it reverses."""
     subjects = set()
-    for act in preview["acts"]:
-        if act["deal"]:
-            subjects.add(reference_of(act["deal"]))
-        match inputs_of(act):
+    for act in preview.acts:
+        if act.deal:
+            subjects.add(reference_of(act.deal))
+        match act.typed_inputs:
             case ProposalInputs(rolls_over=int(earlier)):
                 subjects.add(reference_of(earlier))
             case ReversalInputs(reverses=entry) if entry:
                 subjects.add(entry)
             case SettlementInputs():
-                subjects.add(preview["bank"])
+                subjects.add(preview.bank or "")
     return subjects
 
 
-def inputs_of(previewed_act: dict[str, Any]) -> Inputs:
-    return read_inputs(previewed_act["action"], previewed_act["inputs"])
-
-
 def by_subject(requests: Iterable[Approval]) -> dict[str, Approval]:
-    return {subject: each for each in requests for subject in subjects_of(each.preview)}
+    return {subject: each for each in requests for subject in subjects_of(each.seen)}
 
 
 def held_up(subject: object, *, by: Approval) -> Refusal:

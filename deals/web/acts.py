@@ -2,10 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from calculations import Step
 from deals.ledger.chart import AccountKind, EntryKind
@@ -14,9 +12,9 @@ from deals.ledger.models import Entry
 from deals.models import Action, Event
 from deals.models.actions import is_payment
 from deals.models.inputs import Inputs, ProposalInputs
+from deals.models.previews import Movement, PlannedAct, Preview
 from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import reversed_by
-from deals.queries.waiting import inputs_of
 from deals.queries.wording import Wording
 from deals.reference.models import Bank
 from deals.web.rebooked import Rebooked, rebooked
@@ -57,24 +55,12 @@ class ShownAct:
 
 
 @dataclass(frozen=True)
-class Movement:
-    kind: AccountKind
-    currency: str
-    before: Decimal
-    after: Decimal
-
-    @property
-    def change(self) -> Decimal:
-        return self.after - self.before
-
-
-@dataclass(frozen=True)
-class Preview:
+class ShownPlan:
     acts: list[ShownAct]
     movements: list[Movement]
     rebooked: Rebooked | None = None
     bank: Bank | None = None
-    other: "Preview | None" = None
+    other: "ShownPlan | None" = None
     """What was booked for the wrong bank goes to this one."""
 
     @property
@@ -83,21 +69,13 @@ class Preview:
         return next(x for x in self.acts if not is_payment(x.action, x.inputs))
 
 
-def shown_preview(preview: dict[str, Any]) -> Preview:
-    """Make `Plan.preview()` ready to show, whether it is fresh or an approval kept it."""
-    return Preview(
-        [_planned(act) for act in preview["acts"]],
-        [
-            Movement(AccountKind(kind), currency, Decimal(before), Decimal(after))
-            for kind, currency, before, after in preview["balances"]
-        ],
-        rebooked(preview),
-        other=_of_another_bank(preview["other"]) if "other" in preview else None,
+def shown_preview(preview: Preview, bank: Bank | None = None) -> ShownPlan:
+    other = preview.other and shown_preview(
+        preview.other, Bank.objects.get(code=preview.other.bank)
     )
-
-
-def _of_another_bank(preview: dict[str, Any]) -> Preview:
-    return replace(shown_preview(preview), bank=Bank.objects.get(code=preview["bank"]))
+    return ShownPlan(
+        list(map(_planned, preview.acts)), preview.balances, rebooked(preview), bank, other
+    )
 
 
 def shown_events(events: Iterable[Event]) -> list[ShownAct]:
@@ -131,13 +109,6 @@ def shown_entry(entry: Entry) -> ShownEntry:
     return ShownEntry(EntryKind(entry.kind), lines, posted=entry)
 
 
-def _planned(act: dict[str, Any]) -> ShownAct:
-    entries = [
-        ShownEntry(
-            EntryKind(entry["kind"]),
-            [DraftLine(AccountKind(kind), asset, Decimal(x)) for kind, asset, x in entry["lines"]],
-        )
-        for entry in act["entries"]
-    ]
-    steps = [Step.from_json(step) for step in act["working"]]
-    return ShownAct(Action(act["action"]), act["deal"], act["note"], inputs_of(act), steps, entries)
+def _planned(act: PlannedAct) -> ShownAct:
+    entries = [ShownEntry(x.kind, [DraftLine(*line) for line in x.lines]) for x in act.entries]
+    return ShownAct(act.action, act.deal, act.note, act.typed_inputs, act.steps, entries)

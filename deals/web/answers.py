@@ -22,13 +22,14 @@ from deals.models.inputs import (
     SanctionInputs,
     TransferInputs,
 )
+from deals.models.previews import Movement
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord
-from deals.web.acts import Movement, Preview, ShownAct
+from deals.web.acts import ShownAct, ShownPlan
 
 
-def answer(action: str, bank: Bank, preview: Preview) -> str:
+def answer(action: str, bank: Bank, preview: ShownPlan) -> str:
     own = [x for x in preview.acts if not is_payment(x.action, x.inputs)]
     # A reversal's replacement says more than the reversal does.
     asked = (x for x in own if x.action == action != Action.REVERSAL)

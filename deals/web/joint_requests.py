@@ -12,13 +12,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from calculations import Step
 from calculations.money import CURRENCIES
 from deals.core import formats
 from deals.core.form_fields import NumberField
 from deals.desk.balance_differences import booked_in
 from deals.models import Action, Approval, Tender
 from deals.models.inputs import OPENING_SANCTIONS, OpeningFileInputs
+from deals.models.previews import Preview
 from deals.models.reconciliations import Reconciliation
 from deals.queries import opening
 from deals.queries.reconciling.results import find_result
@@ -26,8 +26,6 @@ from deals.queries.tenders import previewed_awards
 from deals.queries.workbench import Some
 from deals.web.demand import awards_context
 from deals.web.grid import page_of
-
-Preview = dict[str, Any]
 
 _ROWS_SO_FAR = gettext_lazy("%(done)s of %(total)s rows")
 _DEALS_SO_FAR = gettext_lazy("%(done)s of %(total)s deals")
@@ -43,7 +41,7 @@ def allotment_context(tender: Tender, preview: Preview) -> dict[str, Any]:
     return awards_context(previewed_awards(tender, preview)) | {
         "tender": tender,
         "figures": _figures(preview),
-        "steps": [Step.from_json(step) for step in preview["acts"][0]["working"]],
+        "steps": preview.acts[0].steps,
         "answer": _allotment_in_words(tender, preview),
     }
 
@@ -60,7 +58,7 @@ def _allotment_in_words(tender: Tender, preview: Preview) -> str:
 
 
 def _figures(preview: Preview) -> dict[str, Decimal]:
-    return {name: Decimal(text) for name, text in preview["acts"][0]["figures"].items()}
+    return {name: Decimal(text) for name, text in preview.acts[0].figures.items()}
 
 
 def _tender(approval: Approval) -> Tender:
@@ -85,8 +83,8 @@ def booking_context(request: HttpRequest, preview: Preview) -> dict[str, Any]:
         "answer": _booking_in_words(preview),
         "page": page_of(request, booked.transfers),
         "sums": [(*key, amount) for key, amount in sorted(sums.items())],
-        "arrears_paid": Decimal(preview["arrears_paid"]),
-        "booking_note": preview["acts"][0]["note"],
+        "arrears_paid": preview.arrears_paid,
+        "booking_note": preview.acts[0].note,
     }
 
 
@@ -106,7 +104,7 @@ def opening_context(preview: Preview) -> dict[str, Any]:
     file = opening_inputs(preview)
     rows = [
         {name: _READERS[name](x) if name in _READERS else x for name, x in row.items()}
-        for row in preview["listed"]
+        for row in preview.listed
     ]
     remark = _("They make no income.") if file.sanctions else ""
     if file.deals:
@@ -123,7 +121,7 @@ def opening_context(preview: Preview) -> dict[str, Any]:
 
 
 def opening_inputs(preview: Preview) -> OpeningFileInputs:
-    return OpeningFileInputs.read(preview["acts"][0]["inputs"])
+    return OpeningFileInputs.read(preview.acts[0].inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,28 +141,28 @@ class JointRequest:
 
 
 _OPENING_FILE = JointRequest(
-    in_words=lambda x: opening.in_words(opening_inputs(x.preview)),
+    in_words=lambda x: opening.in_words(opening_inputs(x.seen)),
     template="opening/totals.html",
-    context=lambda _request, approval, _now: opening_context(approval.preview),
+    context=lambda _request, approval, _now: opening_context(approval.seen),
     is_wide=True,
     size=lambda x: len(x.instruction["items"]),
     form_url=lambda _approval: reverse("opening-sanctions"),
 )
 JOINT_REQUESTS: dict[str, JointRequest] = {
     Action.ALLOT: JointRequest(
-        in_words=lambda x: _allotment_in_words(_tender(x), x.preview),
+        in_words=lambda x: _allotment_in_words(_tender(x), x.seen),
         template="tenders/outcome.html",
         context=lambda _request, approval, now: allotment_context(_tender(approval), now),
         is_wide=True,
-        size=lambda x: sum("first_leg" in bid for bid in x.preview["bids"]),
+        size=lambda x: sum("first_leg" in bid for bid in x.seen.bids),
         so_far=_DEALS_SO_FAR,
         form_url=_allotment_form,
     ),
     Action.BOOK_DIFFERENCES: JointRequest(
-        in_words=lambda x: _booking_in_words(x.preview),
+        in_words=lambda x: _booking_in_words(x.seen),
         template="reconciling/transfers.html",
         context=lambda request, _approval, now: booking_context(request, now),
-        size=lambda x: len(booked_in(x.preview).transfers),
+        size=lambda x: len(booked_in(x.seen).transfers),
         form_url=lambda x: reverse("reconciliation", args=[x.instruction["reconciliation"]]),
     ),
     Action.BRING_DEALS: replace(

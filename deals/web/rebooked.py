@@ -12,7 +12,7 @@ from calculations.money import ZERO, difference
 from deals.core import formats
 from deals.models import Deal
 from deals.models.inputs import PricedLot, ProposalInputs
-from deals.queries.waiting import inputs_of
+from deals.models.previews import Preview
 from deals.reference.models import Facility
 
 
@@ -33,12 +33,12 @@ class Rebooked:
     rows: list[Row]
 
 
-def rebooked(preview: dict[str, Any]) -> Rebooked | None:
+def rebooked(preview: Preview) -> Rebooked | None:
     """Compare the two deals, if the plan's preview is that of a rebooking."""
-    for act in preview["acts"]:
-        if isinstance(new := inputs_of(act), ProposalInputs) and new.replaces:
+    for act in preview.acts:
+        if isinstance(new := act.typed_inputs, ProposalInputs) and new.replaces:
             old = Deal.objects.get(pk=new.replaces)
-            return Rebooked(old, [*_terms(old, new), *_lots(old, new), *_cash(old, act["figures"])])
+            return Rebooked(old, [*_terms(old, new), *_lots(old, new), *_cash(old, act.figures)])
     return None
 
 

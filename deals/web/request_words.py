@@ -23,8 +23,8 @@ def in_words(approval: Approval) -> str:
     if joint := JOINT_REQUESTS.get(approval.action):
         return joint.in_words(approval)
     if approval.bank:
-        return answer(approval.action, approval.bank, shown_preview(approval.preview))
-    return changes_in_words(approval.preview["changes"])
+        return answer(approval.action, approval.bank, shown_preview(approval.seen))
+    return changes_in_words(approval.seen.changes)
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:

@@ -7,7 +7,7 @@ from deals.models import Approval, Deal, Reprimand, Suspension
 from tests.api.caller import Caller
 from tests.mends.going_live import WHY, entry_of, hold
 from tests.opening.books import COUPON, bring, sanction, sanctions_file, stated
-from tests.sample_desk import BILLION, adjustment, resale
+from tests.sample_desk import BILLION, adjustment, refused, resale
 from tests.web.visitor import Visitor
 
 TEN = 10 * BILLION
@@ -129,3 +129,17 @@ def test_the_api_takes_a_day_and_a_replacement(desk):
     operator.post("/banks/A/reversals", wrong | {"instead": {"amount": str(TEN)}}, expect=202)
     desk.approve_all()
     assert (desk.giro(), desk.held("free", "PBS001")) == (COUPON, TEN)
+
+
+def test_the_other_banks_figures_are_shown_and_held_to(desk):
+    deal = bring(desk, stated(bank="C", maturity_date="2026-07-08"))
+    desk.close("2026-06-18")
+    reply = Caller(desk.operator).post(
+        f"/deals/{deal.pk}/rebook", WHY | {"bank": "A", "accept_warnings": True}, expect=202
+    )
+    assert [(x["asset"], x["after"]) for x in reply["preview"]["other"]["balances"]] == [
+        ("IDR", f"{COUPON}.00")
+    ]
+    desk.correct(sanctions_file(sanction("arrears", "2026-05-04", amount=50)))
+    with refused("figures_changed"):  # Bank A's coupon would now pay off arrears.
+        desk.approve(Approval.objects.get(pk=reply["approval_id"]))

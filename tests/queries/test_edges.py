@@ -63,7 +63,7 @@ def test_a_tender_counts_its_bids_and_its_request_shows_each_first_leg(modern_de
     tender = desk.announce(*bids)
     assert all_tenders().get().bid_count == 2
     request = desk.commit(allotting(tender, 3 * BILLION))
-    previewed = [award.first_leg for award in previewed_awards(tender, request.preview)]
+    previewed = [award.first_leg for award in previewed_awards(tender, request.seen)]
     actions.approve(request, by=desk.supervisor)
     assert previewed == [deal.first_leg for deal in tender.deals.order_by("bid")]
 

@@ -11,14 +11,7 @@ from calculations.money import CURRENCIES, IDR, total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    BANK,
-    ForABank,
-    Page,
-    Reason,
-    Route,
-    SignedAmount,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SignedAmount
 from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind

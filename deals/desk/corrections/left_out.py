@@ -9,12 +9,7 @@ from calculations import Step
 from calculations.money import total
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import (
-    BANK,
-    Page,
-    Reason,
-    Route,
-)
+from deals.desk.drafting.declaring import BANK, Page, Reason, Route
 from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan

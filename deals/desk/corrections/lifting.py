@@ -9,14 +9,7 @@ from pydantic import Field
 
 from deals.core.refusal import Refusal
 from deals.desk.corrections.as_booked import Figures, sanction_as_booked, with_figures
-from deals.desk.drafting.declaring import (
-    BANK,
-    ForABank,
-    Page,
-    Reason,
-    Route,
-    SentAs,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SentAs
 from deals.desk.drafting.instructions import StatedSanction
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.sanctions import replace_sanction

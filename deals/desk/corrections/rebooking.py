@@ -13,14 +13,7 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections import restating, voiding
 from deals.desk.corrections.left_out import book_late
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    DEAL,
-    Amount,
-    OnADeal,
-    Page,
-    Reason,
-    Route,
-)
+from deals.desk.drafting.declaring import DEAL, Amount, OnADeal, Page, Reason, Route
 from deals.desk.drafting.instructions import Lots, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan

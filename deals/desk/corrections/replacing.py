@@ -15,14 +15,7 @@ from deals.desk.corrections.as_booked import (
     is_reversible,
     with_figures,
 )
-from deals.desk.drafting.declaring import (
-    BANK,
-    ForABank,
-    Page,
-    Reason,
-    Route,
-    SentAs,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SentAs
 from deals.desk.drafting.instructions import StatedSanction, check_texts
 from deals.desk.drafting.plans import Plan
 from deals.desk.opening.sanctions import replace_sanction
@@ -31,9 +24,7 @@ from deals.desk.transfers import Transfer
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event
-from deals.models.inputs import (
-    ReversalInputs,
-)
+from deals.models.inputs import ReversalInputs
 from deals.queries.steps import unreversed_entries
 from deals.reference import lookups
 from deals.reference.models import Bank

@@ -78,7 +78,7 @@ def _funding(agenda: Agenda, deal: Deal) -> list[Approval]:
 
 
 def _asked(deposit: Approval) -> TransferInputs:
-    return TransferInputs.read(deposit.preview["acts"][0]["inputs"])
+    return TransferInputs.read(deposit.seen.acts[0].inputs)
 
 
 def _giro(books: Books, deal: Deal) -> Decimal:

@@ -13,6 +13,7 @@ from deals.desk.drafting.plans import Act, AnyPlan, Plan
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Event
+from deals.models.previews import Preview
 from deals.queries.controls import Controls
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -42,9 +43,8 @@ class JointPlan(AnyPlan):
     def require_no_obstacle(self) -> None:
         """Raise the refusals that the plan kept, if it keeps any for a page to list."""
 
-    def preview(self) -> dict[str, Any]:
-        acts = [self.act.to_json()]
-        return {"date": self.on.isoformat(), "bank": None, "acts": acts, "balances": []}
+    def preview(self, **more: Any) -> Preview:
+        return Preview(date=self.on, acts=[self.act.to_json()], **more)
 
     def own_event(self, *, actor: User, approver: User | None) -> Event:
         """Build the event of the plan's own act, for the caller to store."""

@@ -14,7 +14,6 @@ from calculations.quotes import Figures
 from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import AnyInstruction
 from deals.desk.drafting.market import Market
-from deals.desk.drafting.previews import digest_of
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
@@ -23,6 +22,7 @@ from deals.ledger.models import Entry
 from deals.models import Action, Approval, Deal, Event, Reprimand, Suspension, Tender
 from deals.models.actions import TRAITS, is_mend
 from deals.models.inputs import Inputs, Periods, SanctionInputs
+from deals.models.previews import Preview
 from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_for
 from deals.reference.doubts import Doubt
@@ -140,12 +140,11 @@ class AnyPlan(Protocol):
 
     def subject(self, action: str) -> Subject: ...
 
-    def preview(self) -> dict[str, Any]:
-        """Return all that a person confirms, in a form that an approval can keep."""
+    def preview(self) -> Preview: ...
 
     @property
     def digest(self) -> str:
-        return digest_of(self.preview())
+        return self.preview().digest
 
     def left_to_do(self, asked: AnyInstruction) -> AnyInstruction:
         """Return the instruction to keep for a supervisor, without anything that the plan skips."""
@@ -313,16 +312,17 @@ class Plan(AnyPlan):
         asked = next((x for x in [main, *self.acts] if x.action == action), main)
         return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
 
-    def preview(self) -> dict[str, Any]:
+    def preview(self) -> Preview:
         watched = [(AccountKind.GIRO, code) for code in CURRENCIES] + [(AccountKind.ARREARS, IDR)]
         moved = {(x.kind, x.asset) for act in self.acts for e in act.entries for x in e.lines}
-        return {
-            "date": self.on.isoformat(),
-            "bank": self.bank.code,
-            "acts": [act.to_json() for act in self.acts],
-            "balances": [
-                [key[0].value, key[1], f"{self.before.held(*key):f}", f"{self.after.held(*key):f}"]
+        return Preview(
+            date=self.on,
+            bank=self.bank.code,
+            acts=[act.to_json() for act in self.acts],
+            balances=[
+                (*key, self.before.held(*key), self.after.held(*key))
                 for key in watched
                 if key in moved
             ],
-        } | ({"other": self.other.preview()} if self.other else {})
+            other=self.other.preview() if self.other else None,
+        )

@@ -17,7 +17,6 @@ from deals.desk.drafting.instructions import (
     stored_instruction,
 )
 from deals.desk.drafting.plans import AnyPlan
-from deals.desk.drafting.previews import digest_of
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
@@ -51,7 +50,7 @@ def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User) -> App
         maker=maker,
         date=business_date(),
         instruction=asked,
-        preview=plan.preview(),
+        preview=plan.preview().stored(),
     )
     _audit(request, AuditAction.REQUESTED, by=maker, before="", note=subject.note)
     return request
@@ -107,8 +106,8 @@ def replan(approval: Approval) -> AnyPlan:
         raise Refusal("maker_not_operator", message, maker=maker)
     plan = plan_for(asked, approval.bank, maker=maker, approving=approval)
     if isinstance(plan, TablePlan):
-        plan.require_as_asked(approval.preview)
-    if plan.digest != digest_of(approval.preview):
+        plan.require_as_asked(approval.seen)
+    if plan.digest != approval.seen.digest:
         message = _(
             "The figures have changed since %(maker)s saw them. "
             "Reject the request, or have it taken back and made again."
@@ -140,7 +139,7 @@ def _decide(
     carry_out: Callable[[Approval], Event] | None = None,
 ) -> Approval:
     request = Request(by, key, [status, approval.pk, reason])
-    locks.lock(None if "other" in approval.preview else approval.bank_id)
+    locks.lock(None if approval.seen.other else approval.bank_id)
     approval = Approval.objects.select_related("bank", "maker").get(pk=approval.pk)
     if receipt := request.earlier_receipt():
         approval.notes = receipt.notes

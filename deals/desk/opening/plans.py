@@ -30,6 +30,7 @@ from deals.desk.repos.stated import Misstated
 from deals.models import Action, Approval
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
+from deals.models.previews import Preview
 from deals.queries.payments.dues import amount_of
 from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
@@ -160,9 +161,9 @@ class OpeningPlan(JointPlan):
     def subject(self, action: str) -> Subject:
         return Subject(self.asked.file)
 
-    def preview(self) -> dict[str, Any]:
+    def preview(self, **_more: Any) -> Preview:
         listed = [_listed(part) for _item, part in self.parts[:MOST_LISTED]]
-        return super().preview() | {"listed": listed}
+        return super().preview(listed=listed)
 
 
 def _listed(part: Plan) -> dict[str, Any]:

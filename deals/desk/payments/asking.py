@@ -14,13 +14,7 @@ from calculations.money import CURRENCIES, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal, Shortfall
-from deals.desk.drafting.declaring import (
-    BANK,
-    ForABank,
-    Page,
-    Reason,
-    Route,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route
 from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.posting import Poster
 from deals.ledger.models import Entry

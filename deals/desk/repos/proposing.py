@@ -20,13 +20,7 @@ from deals.core.addresses import reference_of
 from deals.core.fields import as_stored, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    Amount,
-    ForABank,
-    Holds,
-    Page,
-    Route,
-)
+from deals.desk.drafting.declaring import Amount, ForABank, Holds, Page, Route
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, Lots, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
@@ -34,7 +28,6 @@ from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Bid, Collateral, Deal, State
 from deals.models.inputs import ProposalInputs
 from deals.queries.controls import payment_warnings
-from deals.queries.waiting import inputs_of
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
@@ -242,10 +235,10 @@ def warn_of_twin(plan: Plan, deal: Deal) -> None:
         plan.warnings.append(message % {"deal": twin})
     terms_of = attrgetter("facility", "tenor", "securities")
     for request in plan.waiting:
-        asked = inputs_of(act := request.preview["acts"][0])
+        asked = (act := request.seen.acts[0]).typed_inputs
         own = pricing.proposal_inputs(deal)
         is_alike = isinstance(asked, ProposalInputs) and terms_of(asked) == terms_of(own)
-        if is_alike and Decimal(act["figures"]["first_leg"]) == deal.first_leg:
+        if is_alike and Decimal(act.figures["first_leg"]) == deal.first_leg:
             message = _(
                 "%(request)s, which waits for approval, has the same bank, tenor and amounts."
             )

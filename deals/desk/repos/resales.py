@@ -64,7 +64,7 @@ class Resale(OnADeal):
         if day < held.bought_on:
             message = _("The desk did not buy %(series)s until %(date)s.")
             raise Refusal("not_held", message, series=security, date=formats.day(held.bought_on))
-        # What was redeemed since the self's day comes back, when its payments are put right.
+        # What was redeemed since the resale's day comes back, when its payments are put right.
         unsold = held.unsold_before(date.max) if plan.is_correction else held.nominal
         if nominal > unsold:
             message = _(

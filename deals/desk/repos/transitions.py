@@ -15,23 +15,11 @@ from calculations.quotes import Figures, amount_figures, sale_figures
 from deals.core import formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    DEAL,
-    OnADeal,
-    Page,
-    Reason,
-    Route,
-)
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.instructions import require_reason
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import (
-    charges,
-    pricing,
-    rollovers,
-    sanctions,
-    timing,
-)
+from deals.desk.repos import charges, pricing, rollovers, sanctions, timing
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal, State
 from deals.models.actions import TRAITS

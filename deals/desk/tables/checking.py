@@ -19,6 +19,7 @@ from deals.desk.tables import people
 from deals.ledger.days import business_date, find_business_date
 from deals.models import Approval, Event
 from deals.models.actions import When, actions_where
+from deals.models.previews import Preview
 from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, uses
 from deals.reference.changes import RowChange, changed_since, outdated
@@ -51,13 +52,13 @@ class TablePlan(AnyPlan):
         row = self.asked.changes[0].row
         return Subject(self.asked.file_name or f"{capfirst(row._meta.verbose_name)}: {row}")
 
-    def require_as_asked(self, preview: dict[str, Any]) -> None:
+    def require_as_asked(self, preview: Preview) -> None:
         """Refuse a waiting request that would now undo another change, or break a rule.
 
         New terms copy the fields of the old ones. If the old margin is corrected while they wait,
         they would put the wrong margin back.
         """
-        for change, seen in zip(self.changes, preview["changes"], strict=True):
+        for change, seen in zip(self.changes, preview.changes, strict=True):
             shown = {"date", *(name for name, _was, _now in seen["changes"])}
             unseen = [name for name, *_values in change.changed_fields if name not in shown]
             if change.replaces and unseen:
@@ -67,7 +68,7 @@ class TablePlan(AnyPlan):
         if len(self.changes) == 1 and isinstance(row, TableRow) and row.problems():
             raise outdated()
 
-    def preview(self) -> dict[str, Any]:
+    def preview(self) -> Preview:
         changes = [
             {
                 "table": change.row._meta.label_lower,
@@ -77,8 +78,7 @@ class TablePlan(AnyPlan):
             }
             for change in self.changes
         ]
-        day = business_date().isoformat()
-        return {"date": day, "bank": None, "acts": [], "balances": [], "changes": changes}
+        return Preview(date=business_date(), changes=changes)
 
 
 def plan_table_change(

@@ -14,6 +14,7 @@ from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.models import Action, Bid, Tender
 from deals.models.actions import TRAITS
 from deals.models.inputs import TenderInputs
+from deals.models.previews import Preview
 from deals.queries.tenders import Award
 from deals.reference.changes import plain
 
@@ -69,8 +70,8 @@ class TenderPlan(JointPlan):
     def subject(self, action: str) -> Subject:
         return Subject(self.note, tender=self.tender)
 
-    def preview(self) -> dict[str, Any]:
-        return super().preview() | {"bids": list(map(_previewed, self.awards))}
+    def preview(self, **_more: Any) -> Preview:
+        return super().preview(bids=list(map(_previewed, self.awards)))
 
 
 def _previewed(award: Award) -> dict[str, Any]:

@@ -34,7 +34,7 @@ from deals.queries.reconciling.desk_side import (
     unreversed_bookings,
     usual_account,
 )
-from deals.queries.waiting import inputs_of, waiting_requests
+from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
 
 BY_HAND = (Action.DEPOSIT, Action.WITHDRAWAL, Action.REVERSAL)
@@ -250,11 +250,11 @@ def _stated(bookings: QuerySet[DifferenceBooking]) -> Iterator[tuple[Position, D
 
 
 def _moved_by(request: Approval) -> Iterator[tuple[Position, Decimal | None]]:
-    for act in request.preview["acts"]:
-        if isinstance(inputs := inputs_of(act), BalanceDifferencesInputs):
+    for act in request.seen.acts:
+        if isinstance(inputs := act.typed_inputs, BalanceDifferencesInputs):
             for each in inputs.transfers:
                 yield Position(each.bank_id, each.asset, usual_account(each.asset)), None
-        for kind, asset, amount in (line for entry in act["entries"] for line in entry["lines"]):
+        for kind, asset, amount in (line for entry in act.entries for line in entry.lines):
             if kind == AccountKind.OUTSIDE and request.bank_id:
-                change = Decimal(amount) if asset in CURRENCIES else -Decimal(amount)
+                change = amount if asset in CURRENCIES else -amount
                 yield Position(request.bank_id, asset, usual_account(asset)), change

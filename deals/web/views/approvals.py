@@ -18,6 +18,7 @@ from deals.desk.machinery.approvals import may_decide, replan
 from deals.desk.tables.people import require_second_person
 from deals.ledger.days import business_date
 from deals.models import Approval, ApprovalStatus
+from deals.models.previews import Preview
 from deals.queries.waiting import waiting_requests
 from deals.staff.models import AuditRecord, User
 from deals.web import unsent
@@ -64,7 +65,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
         except Refusal as refusal:
             context["problem"] = refusal
     context["handover"] = handover_for(request, approval)
-    preview = approval.preview
+    preview = approval.seen
     if approval.is_waiting:
         try:
             plan = replan(approval)
@@ -87,15 +88,15 @@ def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
     return min(queue, key=lambda x: (x.pk < after.pk, x.pk), default=None)
 
 
-def _shown(request: DeskRequest, approval: Approval, planned: dict[str, Any]) -> dict[str, Any]:
+def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[str, Any]:
     if joint := JOINT_REQUESTS.get(approval.action):
         return {"joint": joint} | joint.context(request, approval, planned)
     if approval.bank:
         preview = shown_preview(planned)
         return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
-    table = Grid(CHANGES, [AuditRecord(**change) for change in planned["changes"]])
+    table = Grid(CHANGES, [AuditRecord(**change) for change in planned.changes])
     table.page = page_of(request, table.rows)
-    return {"table": table, "answer": changes_in_words(planned["changes"])}
+    return {"table": table, "answer": changes_in_words(planned.changes)}
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:

@@ -54,7 +54,7 @@ def choose_file(request: DeskRequest, name: str) -> HttpResponseBase:
         "most_rows": table.max_rows,
         "most_deals": MAX_DEALS,
         "requests": [
-            (x, opening.in_words(opening_inputs(x.preview))) for x in requests[:EARLIER_SHOWN]
+            (x, opening.in_words(opening_inputs(x.seen))) for x in requests[:EARLIER_SHOWN]
         ],
     }
     return render(request, "opening/choose.html", context)
