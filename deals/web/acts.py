@@ -70,9 +70,9 @@ class ShownPlan:
 
 
 def shown_preview(preview: Preview, bank: Bank | None = None) -> ShownPlan:
-    other = preview.other and shown_preview(
-        preview.other, Bank.objects.get(code=preview.other.bank)
-    )
+    other = None
+    if preview.other:
+        other = shown_preview(preview.other, Bank.objects.get(code=preview.other.bank))
     return ShownPlan(
         list(map(_planned, preview.acts)), preview.balances, rebooked(preview), bank, other
     )

@@ -5,17 +5,19 @@ from decimal import Decimal
 from io import StringIO
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals import desk as actions
 from deals.desk.payments import asking
+from deals.ledger.models import Entry
 from deals.models import Approval, Deal, Event, Reprimand
 from deals.queries.day_report import day_report
 from deals.queries.verification import verify
 from tests.desk.corrections.test_left_out import left_out
-from tests.mends.going_live import entry_of, hold, late, reversing, send_holdings
+from tests.files.test_backup import empty_the_desk
+from tests.mends.going_live import entry_of, hold, late, live_desk, reversing, send_holdings
 from tests.opening.books import (
     COUPON,
     FEE,
@@ -29,6 +31,7 @@ from tests.opening.books import (
     sanctions_file,
     stated,
 )
+from tests.releases.freeze import run
 from tests.reports.test_general_ledger import lines
 from tests.reports.test_income import fees
 from tests.sample_desk import BILLION, correction, lift, refused, resale
@@ -286,3 +289,22 @@ def test_an_opening_ringgit_deal_is_known_by_its_selling_rate_and_counts_in_rupi
     desk.correct(ringgit(3500))
     with refused("reference_taken"):
         desk.commit(ringgit(3600))
+
+
+def test_a_desk_with_such_a_day_backs_up_and_restores(committing, monkeypatch, tmp_path):
+    desk = live_desk()
+    hold(desk, f"A,PBS001,{TEN}")
+    desk.close()
+    with monkeypatch.context() as unguarded:
+        unguarded.setattr(asking, "shortage", lambda *_args, **_more: None)
+        desk.deposit("PBS001", TEN)
+        desk.correct(late("PBS001", 2 * TEN, "2026-06-10", action="withdrawal"))
+    with pytest.raises(CommandError, match="more of PBS001 under repo than it held"):
+        run("verify")
+    entries = list(Entry.objects.order_by("pk").values_list("hash"))
+    run("backup", tmp_path / "desk.backup")
+    empty_the_desk()
+    run("restore", tmp_path / "desk.backup")
+    assert list(Entry.objects.order_by("pk").values_list("hash")) == entries
+    desk.correct(late("PBS001", TEN, "2026-06-10"))
+    run("verify")

@@ -12,11 +12,11 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.test import Client
 
-from deals.ledger.models import Entry
+from deals.ledger.models import BusinessDay, Entry
 from deals.models import Approval, Deal, Event
 from deals.queries.table_changes import approvals_by_event
 from deals.queries.verification import verify
-from deals.reference.models import DeskSettings
+from deals.reference.models import DeskSettings, Price
 from deals.staff.models import AuditRecord, User
 from tests.api.caller import Caller
 from tests.files.test_backup import RELEASED, empty_the_desk
@@ -234,3 +234,27 @@ def test_every_page_of_a_released_demo_opens(committing, backup):
 def test_this_version_can_be_frozen_too(committing, tmp_path):
     run_the_desk(tmp_path)
     assert printed()["letters"]["/deals/6/notice.pdf"] == "002/A/2010"
+
+
+def test_what_a_note_or_a_clock_told_is_stored_by_the_upgrade(committing, tmp_path):
+    if connection.vendor != "sqlite":
+        pytest.skip("The frozen database is SQLite's.")
+    (folder := tmp_path / "1.2.0").mkdir()
+    path = tmp_path / "edited.sqlite3"
+    path.write_bytes(gzip.decompress((FIXTURES / "1.2.0" / "desk.sqlite3.gz").read_bytes()))
+    with closing(sqlite3.connect(path)) as frozen, frozen:
+        guards = (
+            "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'deals_event'"
+        )
+        for (name,) in frozen.execute(guards).fetchall():
+            frozen.execute(f'DROP TRIGGER "{name}"')
+        ((holding,),) = frozen.execute("SELECT MIN(id) FROM deals_event WHERE action = 'deposit'")
+        frozen.execute("UPDATE deals_event SET note = 'Opening holding' WHERE id = ?", [holding])
+    (folder / "desk.sqlite3.gz").write_bytes(gzip.compress(path.read_bytes()))
+    upgrade_in_place(folder, tmp_path / "frozen.sqlite3")
+    assert [event.pk for event in Event.objects.filter(is_opening_holding=True)] == [holding]
+    days = list(BusinessDay.objects.order_by("date"))
+    for day in days:
+        known = Price.history.filter(history_date__lte=day.opened_at).first()
+        assert day.last_version_of(Price) == (known.pk if known else 0)
+    assert days[0].last_version_of(Price) < days[-1].last_version_of(Price)
