@@ -12,12 +12,12 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 
 from deals.admin.editing import TableAdmin, tell_it_waits
-from deals.admin.upload_forms import OptionsForm, UploadForm
+from deals.admin.upload_forms import UploadForm
 from deals.core.refusal import Refusal
 from deals.desk.tables.makers import roles_that_fill
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
-from deals.files.tables import report
+from deals.files.form_fields import ReadingForm
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
@@ -81,9 +81,9 @@ class ImportableAdmin(TableAdmin):
         if not (upload := uploads.filter(pk=upload_id).first()):
             messages.warning(request, _("That file has been imported already, or has expired."))
             return redirect(self._list_url(request))
-        form = OptionsForm(self.table, request.GET)
-        if not form.is_valid():
-            return self._preview(request, upload, form, plan=None)
+        form = ReadingForm(self.table, request.GET, skips=True)
+        if again := form.read_again(request):
+            return again
         if request.method != "POST":
             return self._preview(request, upload, form, plan=self._plan(upload, form))
         try:
@@ -98,32 +98,33 @@ class ImportableAdmin(TableAdmin):
         messages.success(request, _imported(plan))
         return redirect(self._list_url(request))
 
-    def _plan(self, upload: PendingUpload, form: OptionsForm) -> Plan:
+    def _plan(self, upload: PendingUpload, form: ReadingForm) -> Plan:
         file = TableFile(upload.file_name, bytes(upload.content))
         return plan_import(self.table, file, form.options(), by=upload.user)
 
-    def _confirmed_plan(self, request: Any, upload: PendingUpload, form: OptionsForm) -> Plan:
+    def _confirmed_plan(self, request: Any, upload: PendingUpload, form: ReadingForm) -> Plan:
         plan = self._plan(upload, form)
         if plan.fingerprint() != request.POST.get("fingerprint"):
             raise table_changed()
         return plan
 
     def _preview(
-        self, request: Any, upload: PendingUpload, form: OptionsForm, *, plan: Plan | None
+        self, request: Any, upload: PendingUpload, form: ReadingForm, *, plan: Plan
     ) -> HttpResponseBase:
-        context = self._context(request, subtitle=upload.file_name, form=form, plan=plan)
-        if plan:
-            context |= {
-                "listed": LISTED,
-                "columns": self.table.stored_columns,
-                "problems": [(x, form.field_for(x)) for x in plan.problems[:LISTED]],
-                "is_option_needed": any(problem.option for problem in plan.problems),
-                "new": [(x.row, report.cells(plan, x)) for x in plan.new[:LISTED]],
-                "changed": [(x.row, report.cells(plan, x)) for x in plan.changed[:LISTED]],
-                "skipped": [
-                    (row_list(rows), reason) for reason, rows in list(plan.skipped.items())[:LISTED]
-                ],
-            }
+        context = self._context(request, subtitle=upload.file_name, plan=plan)
+        context |= form.shown(plan.mapping, plan.how_read, plan.problems) | {
+            "listed": LISTED,
+            "columns": self.table.stored_columns,
+            "problems": [
+                (x, form[x.option] if x.option in form.fields else None)
+                for x in plan.problems[:LISTED]
+            ],
+            "new": [(x.row, plan.cells(x)) for x in plan.new[:LISTED]],
+            "changed": [(x.row, plan.cells(x)) for x in plan.changed[:LISTED]],
+            "skipped": [
+                (row_list(rows), reason) for reason, rows in list(plan.skipped.items())[:LISTED]
+            ],
+        }
         return render(request, "admin/upload/preview.html", context)
 
     def _list_url(self, request: Any) -> str:

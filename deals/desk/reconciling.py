@@ -47,7 +47,7 @@ class Reconciling(Deed):
             file_name=statement.file_name,
             statement=statement.stored_rows(),
             whole_accounts=statement.whole_accounts,
-            remarks=(*statement.warnings, *statement.notes),
+            remarks=statement.remarks,
             balance_count=comparison.balance_count,
             difference_count=len(comparison.differences),
             banks_left_out=comparison.banks_left_out,

@@ -1,18 +1,23 @@
 """Balances as a file: the desk's own going out, and an outside statement's coming in."""
 
+import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, SEN
+from deals import desk
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
+from deals.core.warnings import Accepted
+from deals.files.balance_rows import BalanceTable, balance_columns, fault_in_row, unknown_asset
 from deals.files.spreadsheets import Cell, Sheet
-from deals.files.tables.columns import BANK_HEADINGS, Choice, Code, Column, Number, Series
+from deals.files.strict_tables import dates_in_titles, dates_of_rows
 from deals.files.tables.inputs import (
     Options,
     Problem,
@@ -21,51 +26,58 @@ from deals.files.tables.inputs import (
     in_row_order,
     quoted,
 )
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.reading import Reading
-from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.table import (
     Record,
     RowsByReason,
-    Table,
     by_row,
-    could_be_amount,
     note_row,
-    row_list,
+    skipped_in_words,
 )
+from deals.files.tables.vocabulary import OnFile
 from deals.ledger.days import require_desks_day
 from deals.ledger.limits import MAX_BALANCE
-from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position
+from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position, Reconciliation
 from deals.queries.reconciling.comparing import OutsideStatement, require_statements_day
 from deals.queries.reconciling.desk_side import Amounts, desk_balances, usual_account
 from deals.queries.reconciling.results import Item
-from deals.reference.models import Bank, Security
+from deals.reference.models import Bank
+from deals.staff.models import User
 
 MAX_BALANCES = 50_000
 ROWS_PER_STEP = 5000
 MOST_NAMED = 10
 BALANCE_HEADERS = ("bank", "asset", "account", "balance")
 DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "difference")
-ACCOUNT_NAMES = {
-    OutsideAccount.GIRO.value: "giro",
-    OutsideAccount.HELD.value: "held, dimiliki",
-    OutsideAccount.UNDER_REPO.value: "under-repo, dalam repo",
-}
 
 
-class StatementTable(Table):
+class StatementTable(BalanceTable):
     name = "balances"
     max_rows = MAX_BALANCES
-    columns = (
-        Code("bank", BANK_HEADINGS),
-        Series(
-            "asset", f"aset, currency or series, series, {SERIES_HEADINGS}, currency, mata uang"
-        ),
-        Choice("account", "akun", required=False, choices=ACCOUNT_NAMES),
-        Number("balance", "saldo, closing balance, saldo akhir, amount, jumlah, nominal"),
-    )
+    columns = balance_columns("balance")
 
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
-        return could_be_amount(number)
+
+@dataclass
+class ReadStatement:
+    """This holds how a file was read and, if all of it could be, its statement."""
+
+    statement: OutsideStatement | None = None
+    how_read: list[str] = field(default_factory=list)
+    mapping: ColumnMapping | None = None
+    problems: list[Problem] = field(default_factory=list)
+    refusal: Refusal | None = None
+    """This is the problem, if it is the day that cannot be compared."""
+
+    @property
+    def digest(self) -> str:
+        stated = self.statement and (self.statement.date, self.statement.stored_rows())
+        return hashlib.sha256(repr(stated).encode()).hexdigest()
+
+    def required(self) -> OutsideStatement:
+        if not self.statement:
+            raise self.refusal or BadStatement(self.problems)
+        return self.statement
 
 
 class BadStatement(Refusal):
@@ -108,18 +120,68 @@ def outcome_sheet(items: Iterable[Item]) -> Sheet:
 
 
 def read_statement(
-    file: TableFile, options: Options, *, on: date, progress: Progress = unwatched
-) -> OutsideStatement:
-    """Read the balances that a file gives for a day. Raises BadStatement, or Refusal of the day."""
-    require_statements_day(on)
+    file: TableFile, options: Options, *, usual: date, progress: Progress = unwatched
+) -> ReadStatement:
+    """Read a file's balances. They are for its own day or the stated one, or else for `usual`."""
     try:
         reading = Reading(StatementTable(), file, options)
-        records = _counted(reading.records(), progress)
-        statement = statement_of(records, name=file.shown_name, on=on)
-        notes = [*by_row(reading.source.assumed), *statement.notes]
-        return replace(statement, warnings=reading.warnings, notes=notes)
     except UnreadableError as error:
-        raise BadStatement([error.problem]) from None
+        return ReadStatement(mapping=error.mapping, problems=[error.problem])
+    found = ReadStatement(how_read=reading.how_read, mapping=reading.mapping)
+    try:
+        records = list(_counted(reading.records(), progress))
+        day = _day_of(reading, records) or usual
+        statement = statement_of(records, name=file.shown_name, on=day)
+        require_statements_day(day)
+    except UnreadableError as error:
+        found.problems = [error.problem]
+    except BadStatement as bad:
+        found.problems = bad.problems
+    except Refusal as refusal:
+        found.problems, found.refusal = [Problem(refusal.message, "date")], refusal
+    else:
+        notes = [*by_row(reading.source.assumed), *statement.notes]
+        found.statement = replace(
+            statement, warnings=reading.warnings, notes=notes, how_read=reading.how_read
+        )
+    return found
+
+
+def keep_comparison(
+    found: ReadStatement, *, by: User, key: str | None = None, accepted: Accepted = False
+) -> Reconciliation:
+    """Keep the result of a file, and remember how it was read. Raises Refusal."""
+    with transaction.atomic():
+        result = desk.reconcile(found.required(), by=by, key=key, accepted=accepted)
+        if found.mapping:
+            found.mapping.remember()
+    return result
+
+
+def _day_of(reading: Reading, records: list[Record]) -> date | None:
+    """Return the day that the user or the file states. Of several days' rows, keep that day's."""
+    stated, of_rows = reading.options.date, dates_of_rows(records)
+    own = of_rows or dates_in_titles(reading)
+    about = {
+        "own": formats.some([*map(formats.day, own)]),
+        "stated": stated and formats.day(stated),
+    }
+    if not stated:
+        if len(own) > 1:
+            message = _("The file names several days: %(own)s. Say which one to compare.")
+            raise UnreadableError(message % about, option="date")
+        if own:
+            reading.how_read.append(_("The file's own date is %(own)s.") % about)
+        return next(iter(own), None)
+    if own and stated not in own:
+        message = _("The file is dated %(own)s, and not %(stated)s.") % about
+        if of_rows:
+            raise UnreadableError(message, option="date")
+        reading.warnings.append(message)  # A title may only say when the file was made.
+    for record in records:
+        if record.values.get("date") not in (None, stated):
+            record.reason_to_skip = _("It is another day's balance.")
+    return stated
 
 
 def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideStatement:
@@ -135,14 +197,14 @@ def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideSt
         complete_accounts.append(OutsideAccount.HELD.value)
         if rows.names_accounts:  # Otherwise it has no way to say what is under repo.
             complete_accounts.append(OutsideAccount.UNDER_REPO.value)
-    skipped = (f"{_('Skipped')} {row_list(x)}: {why}" for why, x in rows.skipped.items())
-    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), notes=list(skipped))
+    notes = skipped_in_words(rows.skipped)
+    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), notes=notes)
 
 
 class _Rows:
     def __init__(self) -> None:
         self.bank_ids = dict(Bank.objects.values_list("code", "pk"))
-        self.assets = {*CURRENCIES, *Security.objects.values_list("series", flat=True)}
+        self.on_file = OnFile()
         self.balances: Amounts = {}
         self.first_rows: dict[Position, int] = {}
         self.names_accounts = False
@@ -159,16 +221,14 @@ class _Rows:
 
     def _admit(self, record: Record) -> str:
         """Take a row's balance, or return why it cannot be taken."""
-        bank, asset, balance = (record.values[x] for x in ("bank", "asset", "balance"))
-        account = record.values.get("account") or usual_account(asset)
-        if bank not in self.bank_ids:
-            return _("No bank has the code %(code)s.") % {"code": quoted(bank)}
-        if asset not in self.assets:
-            message = _("%(asset)s is neither a currency of the desk nor a series on file.")
-            return message % {"asset": quoted(asset)}
-        if (asset in CURRENCIES) != (account == OutsideAccount.GIRO):
-            message = _("%(asset)s cannot be in the account “%(account)s”. Only cash is in a giro.")
-            return message % {"asset": asset, "account": account}
+        values, balance = record.values, record.values["balance"]
+        if not (bank := self.on_file.bank(values["bank"])):
+            return _("No bank has the code %(code)s.") % {"code": quoted(values["bank"])}
+        if not (asset := self.on_file.asset(values["asset"])):
+            return unknown_asset(values["asset"])
+        if cause := fault_in_row(values | {"asset": asset}):
+            return cause
+        account = values.get("account") or usual_account(asset)
         position = Position(self.bank_ids[bank], asset, account)
         if (first := self.first_rows.setdefault(position, record.row)) != record.row:
             message = _(

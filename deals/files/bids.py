@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import TypeVar
 
 from django.core.exceptions import ValidationError
@@ -17,6 +18,7 @@ from calculations.securities import canonical_series
 from deals.core import dates, formats, validators
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
 from deals.files.tables import marks
+from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank
 
 MAX_LENGTH = 10_000
@@ -30,6 +32,7 @@ _LABELS = {
     "maturity_date": r"maturity(?: ?date)?|(?:(?:tanggal|tgl\.?) )?jatuh (?:tempo|waktu)",
     "amount": "value ?trade|trade value|amount|(?:nilai|nominal)(?: nominal)? transaksi|jumlah",
     "tenor": "tenor|jangka waktu",
+    "rate": "(?:repo |interest )?rate|suku bunga(?: repo)?|tingkat (?:bunga|repo)",
     "securities": "collaterals?|securities|agunan|jaminan|surat berharga",
     "ssi": "ssi|(?:standard )?settlement instructions?",
     "purpose": "purpose|tujuan(?: transaksi)?",
@@ -37,10 +40,13 @@ _LABELS = {
 _ANY_LABEL = "|".join(f"(?P<{name}>{words})" for name, words in _LABELS.items())
 _LABELLED = re.compile(rf"(?:[0-9]{{1,2}}[.)] ?)?(?:{_ANY_LABEL}) ?(?:[:=]|$)", re.IGNORECASE)
 _CLOSING = re.compile(
-    r"(?:(?:best|kind|warm) )?regards|(?:yours )?sincerely|thanks|thank you|salam|hormat kami"
-    r"|terima kasih|demikian",
+    r"(?:(?:with )?(?:best|kind|warm) )?(?:regards|wishes)|(?:yours )?(?:sincerely|faithfully)"
+    r"|(?:many )?thanks|thank you|salam(?: hormat)?|hormat (?:kami|saya)|terima ?kasih"
+    r"|(?:demikian|sent from|dikirim dari|atas perhatian)\b.*",
     re.IGNORECASE,
 )
+_RULE = re.compile(r"[>\s]*[-_=]{2,}\s*")
+_BETWEEN_LOTS = re.compile(r"(?:[,&+]|\b(?:and|dan)\b|\s)*(?:\b(?:[a-z]|[0-9]{1,2})[.)] )?$", re.I)
 
 _SERIES = re.compile(
     r"\b(?:(?:I?FR|VR|PBS|ORI|SBR|SR|ST|SPN(?:-?S)?)[ .-]?|(?!IDR|RP|MYR|RM)[A-Z]{2,6})"
@@ -69,6 +75,7 @@ class Bid:
     value_date: date | None = None
     maturity_date: date | None = None
     days: int | None = None
+    rate: Decimal | None = None
     lots: list[Lot] = field(default_factory=list)
     ssi: str = ""
     purpose: str = ""
@@ -76,8 +83,8 @@ class Bid:
     """Each problem is under its field of the proposal form, or under "" for the whole bid."""
 
     def note(self, name: str, problem: str) -> None:
-        # The form has no date fields: its dates follow from the tenor.
-        name = "tenor" if name.endswith("_date") else name
+        # The form has no fields for dates or a rate: they follow from the tenor.
+        name = "tenor" if name.endswith("_date") or name == "rate" else name
         self.problems[name] = f"{self.problems.get(name, '')} {problem}".strip()
 
 
@@ -112,15 +119,15 @@ def read_bid(text: str, *, today: date) -> Bid:
     bid.lots = read("securities", lambda lines: _read_lots(lines, bid)) or []
     bid.ssi = read("ssi", _read_text) or ""
     bid.purpose = read("purpose", _read_text) or ""
+    if stated.get("rate"):
+        bid.rate = read("rate", lambda lines: _read_rate(lines[0]))
     _read_dates(bid, stated, today)
     return bid
 
 
 def match_bank(name: str) -> Bank | None:
     """Find the one bank with this name or code, ignoring case, punctuation, PT and Tbk."""
-    wanted = _bare_name(name)
-    found = [x for x in Bank.objects.all() if wanted in (_bare_name(x.name), _bare_name(x.code))]
-    return found[0] if wanted and len(found) == 1 else None
+    return Bank.objects.filter(code=OnFile().bank(name)).first()
 
 
 def differences(
@@ -144,21 +151,28 @@ def differences(
     return {"tenor": " ".join(found)} if found else {}
 
 
-def _bare_name(name: str) -> str:
-    words = re.findall(r"\w+", name.casefold().replace("p.t.", ""))
-    return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
+def rate_difference(bid: Bid, own: Decimal) -> str:
+    if bid.rate in (None, own):
+        return ""
+    message = _("The bid's rate is %(bid)s; the desk's is %(desk)s.")
+    return message % {"bid": formats.percent(bid.rate or Decimal(0)), "desk": formats.percent(own)}
 
 
 def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
     """Return the lines under each label. A label that is given twice, differently, gets none."""
     sections: list[tuple[str, list[str]]] = []
     lines: list[str] = []
-    for line in map(_tidy, text.splitlines()):
+    name = ""
+    for written in text.splitlines():
+        line = _tidy(written)
         if label := _LABELLED.match(line):
-            sections.append((str(label.lastgroup), lines := []))
+            sections.append((name := str(label.lastgroup), lines := []))
             line = line[label.end() :].strip(" :")
-        elif _CLOSING.fullmatch(line.split(",")[0].rstrip(".")):
-            lines = []
+        elif _CLOSING.fullmatch(line.split(",")[0].rstrip(".!")) or _RULE.fullmatch(written):
+            name, lines = "", []
+        elif line and lines and _is_beyond(name, written):
+            bid.note("", _("This line was not read: “%(text)s”.") % {"text": line[:100]})
+            continue
         if line:
             lines.append(line)
     stated: dict[str, list[str]] = {}
@@ -171,6 +185,13 @@ def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
             versions = []
         stated[name] = versions[0] if versions else []
     return stated
+
+
+def _is_beyond(name: str, line: str) -> bool:
+    """Tell whether a further line is no part of its label's value, as a signature is not."""
+    if name == "purpose":  # A sentence that runs on is indented, or goes on in lower case.
+        return not (line.startswith(("  ", "\t")) or _tidy(line)[0].islower())
+    return name not in ("", "securities", "ssi")
 
 
 def _tidy(line: str) -> str:
@@ -212,6 +233,16 @@ def _read_ringgit(text: str) -> Decimal:
     return amount
 
 
+def _read_rate(text: str) -> Decimal:
+    written = notation.take_apart(
+        re.sub(r"(?i)p\.? ?a\.?$|per (?:annum|tahun)$", "", text.rstrip("."))
+    )
+    found = [x for x in written.readings() if 0 <= x < 100] if written else []
+    if not written or written.currency or len(found) != 1:
+        raise _unreadable(text)
+    return found[0]
+
+
 def _read_term(text: str) -> tuple[str, int | None]:
     days = _STATED_DAYS.search(text := text.rstrip("."))
     length = text[: days.start()] if days else text
@@ -224,12 +255,12 @@ def _read_term(text: str) -> tuple[str, int | None]:
 
 
 def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
-    lots = []
+    lots: list[Lot] = []
     for item in filter(None, map(str.strip, ";".join(lines).split(";"))):
         if not (bare := _REMAINING_LIFE.sub(" ", _LIST_MARK.sub("", item)).strip()):
             continue
         try:
-            lots.append(_lot(bare))
+            lots += map(_lot, _one_lot_each(bare))
         except ValidationError as error:
             bid.note("securities", " ".join(error.messages))
     if not lots and "securities" not in bid.problems:
@@ -238,6 +269,19 @@ def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
         message = _("A deal has at most %(most)s securities.")
         raise ValidationError(message % {"most": MAX_SECURITIES})
     return lots
+
+
+def _one_lot_each(text: str) -> list[str]:
+    """Cut a line of several securities before each series, or after it if the nominals lead."""
+    found = list(_SERIES.finditer(text))
+    leads = bool(found) and not re.search("[0-9]", text[: found[0].start()])
+    cuts = [x.start() for x in found[1:]] if leads else [x.end() for x in found[:-1]]
+    pieces = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
+    return (
+        [re.sub(r"(?i)^[ ,&+]*(?:(?:and|dan) )?", "", _BETWEEN_LOTS.sub("", x, 1)) for x in pieces]
+        if cuts
+        else [text]
+    )
 
 
 def _lot(text: str) -> Lot:

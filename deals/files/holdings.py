@@ -1,5 +1,6 @@
 """A file of opening cash and securities becomes ordinary deposits."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,26 +10,20 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from calculations.calendars import DAY
 from deals import desk
+from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
 from deals.desk.machinery.cautions import joint_cautions
 from deals.desk.opening.holdings import deposit_of
 from deals.desk.opening.planning import draw_up
-from deals.files.balances import ACCOUNT_NAMES
-from deals.files.tables.columns import (
-    BANK_HEADINGS,
-    Code,
-    Column,
-    FreeText,
-    Number,
-    Series,
-    spelling,
-)
+from deals.files.balance_rows import BalanceTable, balance_columns, read_otherwise
+from deals.files.strict_tables import dates_in_titles, dates_of_rows
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.reading import Reading
-from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Record, RowsByReason, Table, by_row, could_be_amount, note_row
+from deals.files.tables.table import Record, RowsByReason, by_row, note_row, skipped_in_words
 from deals.ledger import locks
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import business_date, first_day, require_desks_day
@@ -38,29 +33,23 @@ from deals.models.inputs import OpeningFileInputs
 from deals.models.reconciliations import OutsideAccount
 from deals.queries import opening
 from deals.queries.waiting import waiting_requests
+from deals.reference.lookups import Calendars
 from deals.staff.models import User
 
 MAX_HOLDINGS = 5000
 
 
-class Holdings(Table):
+class Holdings(BalanceTable):
     name = "holdings"
     max_rows = MAX_HOLDINGS
-    columns = (
-        Code("bank", BANK_HEADINGS),
-        Series("asset", f"aset, currency or series, series, {SERIES_HEADINGS}"),
-        Number("amount", "jumlah, nominal, saldo, balance"),
-        FreeText("account", "akun", required=False),
-    )
-
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
-        return could_be_amount(number)
+    columns = balance_columns("amount")
 
 
 @dataclass
 class HoldingsPlan:
     file_name: str
     how_read: list[str] = field(default_factory=list)
+    mapping: ColumnMapping | None = None
     notes: list[str] = field(default_factory=list)
     counts_from: date = date.min
     is_late: bool = False
@@ -71,6 +60,10 @@ class HoldingsPlan:
     skipped: RowsByReason = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.counts_from, self.deposits)).encode()).hexdigest()
 
     @property
     def totals(self) -> dict[str, Decimal]:
@@ -90,14 +83,15 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
     except Refusal as refusal:
         return HoldingsPlan(file.shown_name, problems=[Problem(refusal.message)])
     except UnreadableError as error:
-        return HoldingsPlan(file.shown_name, problems=[error.problem])
+        return HoldingsPlan(file.shown_name, mapping=error.mapping, problems=[error.problem])
     plan.how_read, plan.notes = reading.how_read, by_row(reading.source.assumed)
-    plan.warnings = reading.warnings
+    plan.mapping, plan.warnings = reading.mapping, reading.warnings
     listed: dict[tuple[str, str], list[Record]] = {}
-    for record in reading.records():
+    _check_own_date(plan, reading, rows := list(reading.records()))
+    for record in rows:
         if record.reason_to_skip:
             note_row(plan.skipped, record.reason_to_skip, record.row)
-        elif _is_under_repo(record):
+        elif record.values.get("account") == OutsideAccount.UNDER_REPO and not record.problems:
             note_row(plan.skipped, _("Securities under repo come in with their deals."), record.row)
         elif record.problems:
             plan.problems += record.problems
@@ -120,14 +114,23 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
 
 @transaction.atomic
 def deposit_holdings(
-    file: TableFile, options: Options, *, by: User, accepted: Accepted = False
+    file: TableFile,
+    options: Options,
+    *,
+    by: User,
+    accepted: Accepted = False,
+    seen: str | None = None,
 ) -> tuple[HoldingsPlan, Approval | None]:
     """Make all of a file's deposits or none. Those that need a supervisor wait in one request."""
     locks.lock_desk()
     plan = plan_holdings(file, options)
     if plan.problems:
         return plan, None
+    if plan.deposits and seen not in (None, plan.digest):
+        raise read_otherwise()
     require_accepted(plan.warnings, accepted)
+    if plan.mapping:
+        plan.mapping.remember()
     for holding in plan.deposits.values():
         deposit = deposit_of(holding, as_of=plan.counts_from)
         if plan.is_late or desk.plan(deposit, by=by).needs_approval:
@@ -142,13 +145,26 @@ def deposit_holdings(
 
 
 def _asked(plan: HoldingsPlan, holdings: Iterable[desk.StatedHolding]) -> desk.OpeningHoldings:
-    return desk.OpeningHoldings(file=plan.file_name, as_of=plan.counts_from, items=tuple(holdings))
+    return desk.OpeningHoldings(
+        file=plan.file_name,
+        how_read=(*plan.how_read, *skipped_in_words(plan.skipped)),
+        as_of=plan.counts_from,
+        items=tuple(holdings),
+    )
 
 
-def _is_under_repo(record: Record) -> bool:
-    """A depository's statement also lists the securities under repo, and those are not free."""
-    names = ACCOUNT_NAMES[OutsideAccount.UNDER_REPO].split(",")
-    return spelling(record.values.get("account") or "") in map(spelling, names)
+def _check_own_date(plan: HoldingsPlan, reading: Reading, records: list[Record]) -> None:
+    """The balances should be those of the morning that they count from, or of the close before."""
+    of_rows, first = dates_of_rows(records), plan.counts_from
+    own = of_rows or dates_in_titles(reading)
+    about = {"own": formats.some([*map(formats.day, own)]), "first": formats.day(first)}
+    eve = Calendars(since=first - 31 * DAY).jakarta.roll_back(first - DAY)
+    if len(of_rows) > 1:
+        message = _("The rows are of several days: %(own)s. Keep one day's balances.")
+        plan.problems.append(Problem(message % about))
+    elif own and not any(eve <= day <= first for day in own):
+        message = _("The file is dated %(own)s, but its rows will count from %(first)s.")
+        plan.warnings.append(message % about)
 
 
 def _settle_conflict(plan: HoldingsPlan, records: list[Record], options: Options) -> None:

@@ -4,60 +4,61 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cache, cached_property
 from typing import Any
-from unicodedata import normalize
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR, MYR
 from deals import desk
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
+from deals.core.warnings import Accepted
 from deals.desk.drafting.instructions import OpeningFile
 from deals.desk.opening.deals import reference_key
 from deals.desk.opening.planning import draw_up
-from deals.desk.opening.plans import OpeningPlan
+from deals.desk.opening.plans import MOST_LISTED, OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS
-from deals.files.bids import match_bank
 from deals.files.spreadsheets import Sheet
-from deals.files.tables.catalogue import RATE_HEADINGS
+from deals.files.strict_tables import STATUS, StrictTable, is_ended, wrong_currency
 from deals.files.tables.columns import (
-    BANK_HEADINGS,
-    DATE_HEADINGS,
+    Amount,
     Choice,
     Column,
     Day,
     Name,
     Number,
     Percent,
-    Series,
     Tenor,
     spelling,
 )
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.reading import Reading
-from deals.files.tables.securities import SERIES_HEADINGS
 from deals.files.tables.stored import facilities_by_spelling
 from deals.files.tables.table import (
     Record,
     RowsByReason,
-    Table,
     Values,
     by_row,
     could_be_amount,
     note_row,
+    skipped_in_words,
 )
+from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
 from deals.ledger.days import business_date
-from deals.reference.models import Bank, Facility
+from deals.models import Approval, Event
+from deals.reference.models import Facility
+from deals.staff.models import User
 
 MAX_DEAL_ROWS = 20_000
-BANK = Name("bank", f"{BANK_HEADINGS}, bank name, nama bank, counterparty")
 LOT_COLUMNS = ("series", "nominal", "price", "haircut")
+_NEEDED_ONCE = ("bank", "facility", "trade_date", "maturity_date", "rate")
+"""Any one of a deal's rows can state these."""
 _RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (500, 20_000)}
 
 
-class OpeningTable(Table):
+class OpeningTable(StrictTable):
     """This is a file of the opening book. Its rows make one instruction, and fill no table."""
 
     def instruction(self, records: list[Record], into: "OpeningImport") -> OpeningFile:
@@ -65,7 +66,7 @@ class OpeningTable(Table):
 
     @property
     def blank_form(self) -> Sheet:
-        return Sheet(self.name, [column.name for column in self.columns], [])
+        return Sheet(self.name, [x.name for x in self.columns if x not in (CURRENCY, STATUS)], [])
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
         if column.name in _RANGES:
@@ -80,16 +81,31 @@ class OpeningImport:
 
     file_name: str
     how_read: list[str] = field(default_factory=list)
+    mapping: ColumnMapping | None = None
     skipped: RowsByReason = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    rounded: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """These warnings come from the file itself, and not from the desk's rules."""
     plan: OpeningPlan | None = None
 
     @property
     def warnings(self) -> list[str]:
         doubts = self.plan.doubts.values() if self.plan else ()
-        return [*self.rounded, *(message for of_a_kind in doubts for message in of_a_kind)]
+        return [*self.doubts, *(message for of_a_kind in doubts for message in of_a_kind)]
+
+    def send(
+        self, *, by: User, seen: str, accepted: Accepted, key: str | None = None
+    ) -> Event | Approval:
+        """Ask for approval, and remember how the file was read. Raises Refusal."""
+        assert self.plan
+        assert self.mapping
+        with transaction.atomic():
+            sent = desk.commit(
+                self.plan.asked, by=by, key=key, seen=seen, accepted=accepted, doubts=self.doubts
+            )
+            self.mapping.remember()
+        return sent
 
 
 class Deals(OpeningTable):
@@ -97,23 +113,31 @@ class Deals(OpeningTable):
     max_rows = MAX_DEAL_ROWS
     columns = (
         Name("reference", "ref, referensi, nomor referensi, no transaksi, nomor transaksi, deal"),
-        BANK,
-        Name("facility", "fasilitas"),
-        Day("trade_date", "tanggal transaksi, tgl transaksi, deal date"),
+        replace(BANK, may_be_empty=True),
+        Name("facility", "fasilitas", may_be_empty=True),
+        Day("trade_date", "tanggal transaksi, tgl transaksi, deal date", may_be_empty=True),
         Day("value_date", "tanggal valuta, tanggal setelmen, settlement date", required=False),
-        Day("maturity_date", "tanggal jatuh tempo, tanggal jatuh waktu, jatuh tempo, maturity"),
-        Percent("rate", f"repo rate, imbalan, {RATE_HEADINGS}"),
-        Series("series", SERIES_HEADINGS),
-        Number("nominal", "nilai nominal, face value"),
+        Day(
+            "maturity_date",
+            "tanggal jatuh tempo, tanggal jatuh waktu, jatuh tempo, maturity",
+            may_be_empty=True,
+        ),
+        Percent("rate", f"repo rate, imbalan, {RATE_HEADINGS}", may_be_empty=True),
+        SERIES,
+        Amount("nominal", "nilai nominal, face value"),
         Percent("price", "harga, clean price", fractions_below=Decimal(2)),
         Percent("haircut", "potongan"),
         Tenor("tenor", "jangka waktu", required=False),
-        Number("first_leg", "nilai first leg, setelmen first leg", required=False),
-        Number("second_leg", "nilai second leg, setelmen second leg", required=False),
-        Number("amount", "jumlah ringgit, ringgit amount", required=False),
+        Amount("first_leg", "nilai first leg, setelmen first leg, purchase price", required=False),
+        Amount(
+            "second_leg", "nilai second leg, setelmen second leg, repurchase price", required=False
+        ),
+        Amount("amount", "jumlah ringgit, ringgit amount", required=False),
         Number("fx_rate", "kurs, kurs jual, selling rate", required=False),
         Name("purpose", "tujuan", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
+        CURRENCY,
+        STATUS,
     )
 
     def currency_of(self, column: Column, values: Values) -> str:
@@ -124,9 +148,14 @@ class Deals(OpeningTable):
         by_reference = defaultdict(list)
         for record in records:
             by_reference[reference_key(record.values.get("reference", ""))].append(record)
-        # A deal with an unreadable row is not planned, since the rest would give wrong figures.
-        whole = (rows for rows in by_reference.values() if not any(x.problems for x in rows))
-        deals = [deal for rows in whole if (deal := _deal_of(rows, into.problems))]
+        deals = []
+        for rows in by_reference.values():
+            if all(map(is_ended, [x for x in rows if x.values.get("status")] or rows)):
+                _skip_as_ended(rows, into)
+            elif problems := [problem for row in rows for problem in row.problems]:
+                into.problems += problems  # The other rows alone would give wrong figures.
+            elif deal := _deal_of(_without_repeats(rows, into), into.problems):
+                deals.append(deal)
         return desk.OpeningDeals(file=into.file_name, items=tuple(deals))
 
 
@@ -145,15 +174,24 @@ class Sanctions(OpeningTable):
             },
         ),
         Day("date", f"{DATE_HEADINGS}, start date, tanggal mulai"),
-        Number("amount", "jumlah, nominal", required=False),
+        Amount("amount", "jumlah, nominal", required=False),
         Day("end_date", "last day, tanggal akhir, tanggal berakhir, sampai", required=False),
-        Name("note", "catatan, keterangan", required=False),
+        Name("note", "notes, catatan", loose="keterangan, remark, remarks", required=False),
+        CURRENCY,
+        STATUS,
     )
 
     def instruction(self, records: list[Record], into: OpeningImport) -> desk.OpeningSanctions:
-        sound = (x for x in records if not x.problems)
-        items = tuple(desk.StatedSanction(**_filled(x.values), row=x.row) for x in sound)
-        return desk.OpeningSanctions(file=into.file_name, items=items)
+        items = []
+        for record in records:
+            if is_ended(record):
+                _skip_as_ended([record], into)
+            elif problems := record.problems or wrong_currency(record):
+                into.problems += problems
+            else:
+                stated = _filled(record.values, but=("currency", "status"))
+                items.append(desk.StatedSanction(**stated, row=record.row))
+        return desk.OpeningSanctions(file=into.file_name, items=tuple(items))
 
 
 OPENING_TABLES: dict[str, OpeningTable] = {x.name: x() for x in (Deals, Sanctions)}
@@ -167,15 +205,17 @@ def plan_opening(
     try:
         # The date is the day that the rows count from. It fills in no row's own.
         reading = Reading(table, file, replace(options, date=None))
-        records = _data_in(reading.records(), found)
-        asked = table.instruction(records, found).model_copy(update={"as_of": options.date})
+        found.how_read, found.mapping = reading.how_read, reading.mapping
+        found.doubts = reading.warnings
+        asked = table.instruction(_data_in(reading.records(), found), found)
+        how_read = (*found.how_read, *skipped_in_words(found.skipped), *found.doubts[:MOST_LISTED])
+        asked = asked.model_copy(update={"as_of": options.date, "how_read": how_read})
         plan = draw_up(asked, on=business_date(), progress=progress)
     except UnreadableError as error:
-        return OpeningImport(file.shown_name, problems=[error.problem])
+        return replace(found, mapping=error.mapping, problems=[error.problem])
     except Refusal as refusal:
-        return OpeningImport(file.shown_name, problems=[Problem(refusal.message)])
-    found.how_read, found.notes = reading.how_read, [*by_row(reading.source.assumed), *plan.notes]
-    found.rounded = reading.warnings
+        return replace(found, problems=[Problem(refusal.message)])
+    found.notes = [*by_row(reading.source.assumed), *plan.notes]
     for row, column, cause in plan.obstacles:
         found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))
     found.problems = in_row_order(found.problems)
@@ -187,40 +227,37 @@ def plan_opening(
 
 
 def _data_in(records: Iterable[Record], found: OpeningImport) -> list[Record]:
-    """Keep the rows that are deals or sanctions, with codes in place of names."""
-    kept, codes = [], _Codes()
+    """Keep the rows that are deals or sanctions. An unknown facility is for the desk to refuse."""
+    kept, facilities = [], facilities_by_spelling(list(Facility.objects.all()))
     for record in records:
-        # A row with a date is no remark, whatever it starts with, and must not be passed over.
-        if record.reason_to_skip and not record.values.keys() & {"date", "trade_date"}:
+        values = record.values
+        # A row with a date or a series is no remark, whatever it starts with.
+        if record.reason_to_skip and not any(map(values.get, ("date", "trade_date", "series"))):
             note_row(found.skipped, record.reason_to_skip, record.row)
             continue
-        found.problems += record.problems
-        codes.replace_names(record.values)
+        if facility := facilities.get(spelling(values.get("facility") or "")):
+            values["facility"] = facility.code
         kept.append(record)
     return kept
 
 
-class _Codes:
-    """A bank or a facility may be given by name. An unknown one is left for the desk to refuse."""
+def _skip_as_ended(records: list[Record], found: OpeningImport) -> None:
+    for record in records:
+        note_row(found.skipped, _("Its status says that it does not stand."), record.row)
 
-    def __init__(self) -> None:
-        self._bank_named = cache(match_bank)
 
-    def replace_names(self, values: Values) -> None:
-        if bank := normalize("NFKC", values.get("bank", "")):
-            named = None if bank.upper() in self._banks else self._bank_named(bank)
-            values["bank"] = named.code if named else bank.upper()
-        if facility := values.get("facility"):
-            values["facility"] = self._facilities.get(spelling(facility), facility)
-
-    @cached_property
-    def _banks(self) -> set[str]:
-        return set(Bank.objects.values_list("code", flat=True))
-
-    @cached_property
-    def _facilities(self) -> dict[str, str]:
-        named = facilities_by_spelling(list(Facility.objects.all()))
-        return {name: facility.code for name, facility in named.items()}
+def _without_repeats(rows: list[Record], found: OpeningImport) -> list[Record]:
+    """Leave out a row that repeats one of its deal's, since the deal may be in the file twice."""
+    first_with: dict[tuple[Any, ...], Record] = {}
+    for record in rows:
+        said = tuple(_filled(record.values, but=("reference",)).items())
+        if (first := first_with.setdefault(said, record)) is not record:
+            message = _(
+                "Row %(row)s repeats row %(first)s, and is left out. If the deal has both lots, "
+                "put their whole nominal in one row."
+            )
+            found.doubts.append(message % {"row": record.row, "first": first.row})
+    return list(first_with.values())
 
 
 def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | None:
@@ -228,9 +265,9 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
     stated: dict[str, Any] = {"reference": rows[0].values["reference"]}
     stated_in, conflicts = dict[str, int](), []
     for record in rows:
-        for name, value in _filled(record.values).items():
-            if name in ("reference", *LOT_COLUMNS):
-                continue
+        for name, value in _filled(
+            record.values, but=("reference", "currency", *LOT_COLUMNS)
+        ).items():
             stated_in.setdefault(name, record.row)
             if stated.setdefault(name, value) != value:
                 cause = _(
@@ -240,6 +277,12 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
                 conflicts.append(
                     Problem(cause % {"row": stated_in[name]}, row=record.row, column=name)
                 )
+    stated.pop("status", None)
+    missing = (name for name in _NEEDED_ONCE if name not in stated)
+    conflicts += (Problem(_("A value is needed."), row=rows[0].row, column=x) for x in missing)
+    # Beside a ringgit deal's security, a currency can be that of either.
+    allowed = (IDR, MYR) if "fx_rate" in stated else (IDR,)
+    conflicts += (problem for record in rows for problem in wrong_currency(record, allowed))
     problems += conflicts
     lots = [
         desk.StatedLot(**{x: each.values[x] for x in LOT_COLUMNS}, row=each.row) for each in rows
@@ -247,5 +290,5 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
     return None if conflicts else desk.StatedDeal(**stated, securities=lots, row=rows[0].row)
 
 
-def _filled(values: Values) -> Values:
-    return {name: value for name, value in values.items() if value is not None}
+def _filled(values: Values, *, but: tuple[str, ...]) -> Values:
+    return {name: value for name, value in values.items() if value is not None and name not in but}

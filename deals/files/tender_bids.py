@@ -2,9 +2,9 @@
 
 import csv
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import Decimal
-from functools import cache
 from io import StringIO
 from itertools import dropwhile
 from typing import Any
@@ -15,9 +15,16 @@ from calculations.notation import take_apart
 from deals import desk
 from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
-from deals.files.bids import match_bank
-from deals.files.tables.catalogue import RATE_HEADINGS
-from deals.files.tables.columns import BANK_HEADINGS, Column, Name, Number, Percent, Series
+from deals.files.strict_tables import (
+    OWN_DATE,
+    STATUS,
+    StrictTable,
+    dates_in_titles,
+    dates_of_rows,
+    is_ended,
+    wrong_currency,
+)
+from deals.files.tables.columns import Amount, Column, Percent
 from deals.files.tables.inputs import (
     MAX_ROWS_ABOVE_HEADER,
     Options,
@@ -27,10 +34,10 @@ from deals.files.tables.inputs import (
     UnreadableError,
 )
 from deals.files.tables.layout import find_layout
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.reading import Reading
-from deals.files.tables.securities import SERIES_HEADINGS
-from deals.files.tables.table import Table, by_row
-from deals.reference.models import Bank
+from deals.files.tables.table import by_row
+from deals.files.tables.vocabulary import BANK, CURRENCY, RATE_HEADINGS, SERIES, OnFile
 
 HEADER = ("bank", "series", "nominal", "rate")
 MAX_LINE_LENGTH = 1000
@@ -41,14 +48,17 @@ _TYPED_BID = re.compile(
 )
 
 
-class Bids(Table):
+class Bids(StrictTable):
     name = "bids"
     mixes_decimal_marks = True
     columns = (
-        Name("bank", f"{BANK_HEADINGS}, peserta, nama bank, bidder"),
-        Series("series", SERIES_HEADINGS),
-        Number("nominal", "amount, jumlah, kuantitas, quantity, nilai nominal"),
+        BANK,
+        SERIES,
+        Amount("nominal", "amount, jumlah, kuantitas, quantity, nilai nominal, face value"),
         Percent("rate", f"repo rate, bid rate, margin, imbalan, {RATE_HEADINGS}", required=False),
+        CURRENCY,
+        STATUS,
+        OWN_DATE,
     )
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
@@ -61,12 +71,14 @@ class Bids(Table):
 class ReadBids:
     bids: list[desk.NewBid] = field(default_factory=list)
     how_read: list[str] = field(default_factory=list)
+    mapping: ColumnMapping | None = None
+    file: TableFile | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
 
-def read_pasted(text: str) -> ReadBids:
+def read_pasted(text: str, *, on: date | None = None) -> ReadBids:
     """Read pasted rows of bids. Without a header, the columns are in the order of HEADER."""
     lines = list(dropwhile(lambda line: not line.strip(), text.splitlines())) or [""]
     if max(map(len, lines)) > MAX_LINE_LENGTH:
@@ -87,9 +99,8 @@ def read_pasted(text: str) -> ReadBids:
         rows = [[*HEADER], *(row[margin:] for row in rows)]
     csv.writer(content := StringIO(), delimiter="\t").writerows(rows)
     file = TableFile("pasted", content.getvalue().encode(errors="replace"))
-    found = read_file(file, rows_added=int(not has_header))
-    # The first notes describe the file and the header that were made here, not what was pasted.
-    del found.notes[: 1 if has_header else 2]
+    found = read_file(file, Options(), on=on, rows_added=int(not has_header))
+    del found.how_read[: 1 if has_header else 2]  # These describe the file that was made here.
     return found
 
 
@@ -109,7 +120,7 @@ def _typed_bid(line: str) -> list[str] | None:
     figures = found["figures"]
     cuts = [mark.span() for mark in re.finditer(",? +|,", figures)]
     ways = [[figures], *([figures[:start], figures[end:]] for start, end in cuts)]
-    sound = [way for way in ways if all(map(_could_be, Bids.columns[2:], way))]
+    sound = [way for way in ways if all(map(_could_be, Bids.columns[2:4], way))]
     cells = sound[0] if len(sound) == 1 else re.split(",? +" if " " in figures else ",", figures)
     return [found["bank"], found["series"], *cells]
 
@@ -119,24 +130,36 @@ def _could_be(column: Column, text: str) -> bool:
     return any(Bids().is_plausible(column, x) for x in numbers)
 
 
-def read_file(file: TableFile, *, rows_added: int = 0) -> ReadBids:
+def read_file(
+    file: TableFile, options: Options, *, on: date | None = None, rows_added: int = 0
+) -> ReadBids:
+    """Read a file of bids for a tender that is held `on` a day."""
     try:
-        reading = Reading(Bids(), file, Options())
+        reading = Reading(Bids(), file, options)
         if len(reading.rows) > MAX_BIDS:
             raise _too_many()
     except UnreadableError as error:
-        return ReadBids(problems=[error.problem])
-    notes = by_row(reading.source.assumed)
-    found = ReadBids(how_read=reading.how_read, notes=notes, warnings=reading.warnings)
-    bank_named = cache(match_bank)
-    for record in reading.records():
-        row, values = record.row - rows_added, record.values
+        return ReadBids(mapping=error.mapping, file=file, problems=[error.problem])
+    found = ReadBids(how_read=reading.how_read, mapping=reading.mapping, file=file)
+    found.notes, found.warnings = by_row(reading.source.assumed), reading.warnings
+    records = list(reading.records())
+    for record in records:
+        row = record.row - rows_added
+        if is_ended(record):
+            record.reason_to_skip = _("Its status says that it does not stand.")
         if record.reason_to_skip:
             found.notes.append(f"{_('Skipped')} {row}: {record.reason_to_skip}")
-        elif record.problems:
-            found.problems += (Problem(x.cause, row=row, column=x.column) for x in record.problems)
+        elif problems := record.problems or wrong_currency(record):
+            found.problems += (replace(x, row=row) for x in problems)
         else:
-            found.bids.append(new_bid(values | {"row": row}, bank_named(values["bank"])))
+            stated = {name: record.values.get(name) for name in HEADER}
+            found.bids.append(new_bid(stated | {"row": row}, reading.on_file))
+    of_rows = dates_of_rows(records)
+    own = of_rows or dates_in_titles(reading)
+    if on and own and (on not in own or len(of_rows) > 1):
+        message = _("The file is dated %(own)s, but the tender is held on %(day)s.")
+        about = {"own": formats.some([*map(formats.day, own)]), "day": formats.day(on)}
+        found.warnings.append(message % about)
     return found
 
 
@@ -145,6 +168,7 @@ def _too_many() -> UnreadableError:
     return UnreadableError(message, most=formats.number(MAX_BIDS))
 
 
-def new_bid(values: dict[str, Any], bank: Bank | None) -> desk.NewBid:
+def new_bid(values: dict[str, Any], on_file: OnFile) -> desk.NewBid:
     """Make a bid from a row. A name that is no bank's is passed on, for the desk to refuse."""
-    return desk.NewBid(**values | ({"bank": bank.code} if bank else {}))
+    found = {"bank": on_file.bank(values["bank"]), "series": on_file.series(values["series"])}
+    return desk.NewBid(**values | {name: code for name, code in found.items() if code})

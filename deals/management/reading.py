@@ -8,7 +8,9 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from deals.files.tables.inputs import MAX_BYTES, Options, Problem, TableFile
+from deals.core.dates import DateOrder
+from deals.files.tables.inputs import IGNORE, MAX_BYTES, Options, Problem, TableFile
+from deals.files.tables.layout import answer_key
 from deals.staff.models import Role, User
 
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -21,6 +23,7 @@ USAGE = {
     "fractions": "--fractions, if 0.06 means 6%",
     "encoding": "--encoding, as in --encoding cp1251",
     "sheet": "--sheet NAME",
+    "columns": "--column HEADING=NAME to say what a column is, or --ignore HEADING",
     "skip_conflicts": "--skip-conflicts to leave such rows out",
 }
 
@@ -39,6 +42,22 @@ def read_file(name: str) -> TableFile:
 
 
 def add_reading_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        type=_column,
+        metavar="HEADING=NAME",
+        help="read the file's column HEADING as NAME; can be repeated",
+    )
+    parser.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="HEADING",
+        help="leave that column unread; can be repeated",
+    )
+    parser.add_argument("--date-order", type=DateOrder, choices=list(DateOrder))
     parser.add_argument("--decimal-mark", type=_decimal_mark, metavar="{point,comma}")
     parser.add_argument("--encoding", default="", help="of a text file, such as cp1251")
     parser.add_argument("--sheet", default="", help="the workbook's sheet to read")
@@ -48,7 +67,19 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 
 def stated_options(options: dict[str, Any]) -> Options:
     """Pick out of a command's options those that say how its file is written."""
-    return Options(**{x.name: options[x.name] for x in fields(Options) if options.get(x.name)})
+    stated = {x.name: options[x.name] for x in fields(Options) if options.get(x.name)}
+    columns: dict[str, str] = {}
+    for heading, name in [*options["column"], *((x, IGNORE) for x in options["ignore"])]:
+        if columns.setdefault(answer_key(heading), name) != name:
+            raise CommandError(f"The column {heading} is given two meanings.")
+    return Options(**stated, columns=columns)
+
+
+def _column(text: str) -> tuple[str, str]:
+    heading, _sign, name = text.rpartition("=")
+    if not (heading.strip() and name.strip()):
+        raise ArgumentTypeError(f"{text!r} is not HEADING=NAME, as in 'Face value=nominal'")
+    return heading, name.strip()
 
 
 def _decimal_mark(text: str) -> str:

@@ -133,6 +133,7 @@ urlpatterns = [
         path("holdings/", holdings.choose_file, name="holdings"),
         path("holdings/preview/", holdings.preview, name="holdings-preview"),
         path("reports/reconciling/upload/", reconciling.upload, name="reconcile"),
+        path("reports/reconciling/preview/", reconciling.preview, name="reconcile-preview"),
         path(RECONCILIATION + "book/", reconciling.book, name="book-differences"),
         path(RECONCILIATION + "explain/", reconciling.explain, name="explain-differences"),
         *(

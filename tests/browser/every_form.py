@@ -36,7 +36,6 @@ class Form:
     first_pressed: list = field(default_factory=list)
     """These buttons add rows before anything is typed."""
     has_confirmation: bool = False
-    file: bytes = b""
 
 
 def form(route):
@@ -280,12 +279,11 @@ def _(desk):
     return Form(url, {}, desk.giro, 7_000_000)
 
 
-@form("reconcile")
+@form("reconcile-preview")
 def _(desk):
     desk.close()
-    booked, file = rows(Reconciliation.objects, "date"), content("A,IDR,giro,5")
-    url, typed = "/reports/reconciling/upload/", {"date": "19 Aug 2010"}
-    return Form(url, typed, booked, [(date(2010, 8, 19),)], file=file)
+    url = uploaded(desk.operator, "/reports/reconciling/upload/", content("A,IDR,giro,5").decode())
+    return Form(url, {}, rows(Reconciliation.objects, "date"), [(date(2010, 8, 19),)])
 
 
 @form("book-differences")

@@ -22,10 +22,10 @@ TABLES = {
 }
 
 
-def send(person, name, button="Preview"):
+def send(person, name):
     assert f"(going-live/{name}.csv)" in (DOCS / "going-live.md").read_text()
     person.page.set_input_files("[name=file]", DOCS / "going-live" / f"{name}.csv")
-    person.click(button, within="body")
+    person.click("Preview", within="body")
 
 
 def follow(person, step):
@@ -82,7 +82,8 @@ def test_going_live(sign_in):
     operator.go("Reports")
     operator.click("Reconciling")
     operator.click("Upload a statement")
-    send(operator, "balances", "Compare")
+    send(operator, "balances")
+    operator.click("Keep the result")
     supervisor.go("Close the day")
     supervisor.sees("The statement agrees with the desk on 6 Jul 2026.")
     supervisor.close_the_day("2026-07-07")

@@ -19,7 +19,7 @@ from tests.web.visitor import Visitor
 NOT_TAKEN = {
     "correct-deal correct-bank": "They are lists of links.",
     "live-preview": "It only shows figures.",
-    "holdings opening-deals opening-sanctions admin:import": "They lead to a preview.",
+    "holdings opening-deals opening-sanctions reconcile admin:import": "They lead to a preview.",
     "opening-deals-preview": "It is the same page as opening-sanctions-preview.",
     "admin:changelist": "Its ticks only lead to a confirmation.",
     "deal": "Its form is the review.",
@@ -65,9 +65,6 @@ class Tab:
         """Press the form's button, with any warning ticked."""
         for tick in self.page.locator("[name=accept_warnings]").all():
             tick.check()
-        if self.form.file:
-            file = {"name": "rows.csv", "mimeType": "text/csv", "buffer": self.form.file}
-            self.element.locator("[type=file]").set_input_files(file)
         with self.page.expect_navigation():
             self.element.locator(self.form.button).first.click(click_count=1 + twice)
 

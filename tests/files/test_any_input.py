@@ -79,7 +79,7 @@ def test_any_amounts(modern_desk, title, unit, rows):
     file = file_of(title, ["bank", "asset", f"amount ({unit})"], rows)
     assert_clear(plan_holdings(file, Options()).problems)
     with suppress(Refusal):
-        read_statement(file, Options(), on=modern_desk.today)
+        read_statement(file, Options(), usual=modern_desk.today).required()
 
 
 @fuzzed
@@ -161,7 +161,6 @@ ODD_VALUES = ["", "0", "-1", "2", "1048576", "9" * 12, "1e308", "NaN", "e", "err
 ODD_VALUES += ["A0", "XFD9", "D2:D1048576", "D3:A1", "#REF!"]
 
 
-# Each of these starts a process, so there are fewer.
 @pytest.mark.parametrize("kind", ["ods", "xlsx"])
 @settings(max_examples=EXAMPLE_COUNT // 10)
 @given(data=st.data())
@@ -182,6 +181,7 @@ def test_any_change_to_a_workbooks_xml(db, kind, data):
 def test_a_vast_amount_beside_an_unclear_one_is_refused(modern_desk, vast):
     rows = [["A", "IDR", "arrears", "2026-01-05", x] for x in ("1.500", vast)]
     file = file_of("", ["bank", "asset", "kind", "date", "amount"], rows)
+    no_kind, no_asset = (Options(columns={x: "ignore"}) for x in ("kind", "asset"))
     sanctions = OPENING_TABLES["opening-sanctions"]
-    for found in plan_holdings(file, Options()), plan_opening(sanctions, file, Options()):
+    for found in plan_holdings(file, no_kind), plan_opening(sanctions, file, no_asset):
         assert [(x.row, x.option) for x in found.problems] == [(3, "decimal_mark"), (4, "")]

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -7,7 +8,9 @@ from hypothesis import strategies as st
 
 from deals.desk.drafting.instructions import Lot
 from deals.files.bids import MAX_LENGTH, Bid, differences, match_bank, read_bid
+from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Bank
+from deals.web.forms.from_bid import values_from_bid
 
 TODAY = date(2022, 3, 21)
 BID = """Dear desk, please book this.
@@ -72,6 +75,14 @@ def read(text):
         BID.replace("MYR1,000,000", "RM1 juta (satu juta ringgit)"),
         BID.replace("2yr\nB", "2yr; B"),
         BID.replace(" remaining", "\nremaining"),
+        BID.replace("2yr\nB", "2yr,"),
+        BID.replace("2yr\nB", "2yr and"),
+        BID.replace("2yr\nB", "2yr b."),
+        INDONESIAN.replace("fr 0044 Rp 2.000.000.000,00", "Rp2 miliar FR44").replace(
+            "\n2)", " dan"
+        ),
+        BID.replace("Client settlement", "Client settlement\n--\nAni Wijaya"),
+        BID.replace("Regards", "Thank you!"),
     ],
 )
 def test_a_bid_reads_the_same_however_it_is_typed(text):
@@ -107,6 +118,26 @@ def test_what_cannot_be_read_is_named_under_its_field(right, wrong, field, cause
     problems = read(BID.replace(right, wrong)).problems
     assert list(problems) == [field]
     assert cause in problems[field]
+
+
+@pytest.mark.parametrize("gap", ["\n", "\n\n"])
+def test_a_signature_stays_out_of_the_purpose(gap):
+    bid = read(BID.replace("\n\nRegards\nBank Name", f"\nfor an import{gap}Ani Wijaya"))
+    assert bid.purpose == "Client settlement\nfor an import"
+    assert bid.problems == {"": "This line was not read: “Ani Wijaya”."}
+
+
+def test_a_line_with_an_unknown_label_is_pointed_out():
+    assert "“Haircut: 5%”" in read(BID.replace("Val. date", "Haircut: 5%\nVal. date")).problems[""]
+
+
+@pytest.mark.parametrize("line", ["Rate: 2.5%", "Suku bunga: 2,50% p.a.", "Repo rate = 2.500"])
+def test_a_stated_rate_is_compared_with_the_desks(ccr_desk, line):
+    text, facilities = BID.replace("SSI", f"{line}\nSSI"), all_terms_in_force(on=TODAY)
+    assert read(text) == replace(STATED, rate=Decimal("2.5"))
+    _values, remarks = values_from_bid(text, facilities, on=TODAY)
+    assert remarks["tenor"] == "The bid's rate is 2.5%; the desk's is 1.86%."
+    assert values_from_bid(text.replace(line, "Rate: 1.86"), facilities, on=TODAY)[1] == {}
 
 
 def test_one_bad_lot_leaves_the_others():

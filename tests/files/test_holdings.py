@@ -49,7 +49,7 @@ def test_a_second_tab_with_the_same_file_is_told_that_it_was_imported(desk):
         ("Z;IDR;5", "No bank has the code Z"),
         ("A;IDR;5", "in row 3 too"),
         ("A;FR99;1000000", "FR0099"),
-        ("A;RUPIAH;2500,50", "RUPIAH is not on file"),
+        ("A;DOLLAR;2500,50", "DOLLAR is not on file"),
         ("A;MYR;Rp 2500000", "is in IDR, but this figure must be in MYR"),
         ("A;MYR;1,23457E+12", "digits were lost"),
         ("Catatan: dalam juta rupiah", "states a scale"),
@@ -89,14 +89,13 @@ def test_a_holding_in_two_rows_can_be_left_out(desk, run):
 def test_the_page_offers_to_leave_such_rows_out_too(desk):
     operator, file = Visitor(desk.operator), (FILE + "A;IDR;5").encode()
     page = operator.open("/holdings/").send(file=SimpleUploadedFile("saldo.csv", file))
-    assert "Leave those rows out" in page
-    assert "Deposited: 1." in operator.open(f"{page.url}&skip_conflicts=1").send()
+    assert "Deposited: 1." in page.send(skip_conflicts="on", read_again="1").send()
     assert (desk.giro(), desk.held("free", "IFR0001")) == (0, 3 * BILLION)
 
 
 @pytest.mark.parametrize("account", ["under-repo", "Dalam Repo"])
 def test_a_statements_securities_under_repo_are_not_deposited_as_free(desk, run, account):
-    rows = f"A,IFR0001,held,{2 * BILLION}\nA,IFR0001,{account},{5 * BILLION}\nA,IDR,520.1,7"
+    rows = f"A,IFR0001,held,{2 * BILLION}\nA,IFR0001,{account},{5 * BILLION}\nA,IDR,giro,7"
     said = run(f"bank,asset,account,balance\n{rows}", "--user=operator")
     assert "come in with their deals" in said
     assert (desk.held("free", "IFR0001"), desk.giro()) == (BILLION + 2 * BILLION, 7)

@@ -97,7 +97,8 @@ def test_percentages_can_be_stated_to_be_fractions(operator):
 
 
 def test_a_long_approval_shows_its_progress(desk, operator):
-    upload(operator, HEADER, *(ROW.replace("R-1", str(n)) for n in range(1, 102))).send()
+    rows = (ROW.replace("R-1", str(n)).replace("7.2", f"7.{n:03}") for n in range(1, 102))
+    upload(operator, HEADER, *rows).send()
     supervisor, url = Visitor(desk.supervisor), Approval.objects.get().get_absolute_url()
     page = b"".join(supervisor.client.post(url, {"decision": "approve"}).streaming_content).decode()
     assert all(x in page for x in ("50 of 101 deals", "is approved and booked"))

@@ -15,7 +15,7 @@ def content(*rows, header=HEADER):
 def reconciled(desk, *rows, on=None, header=HEADER):
     file = TableFile("statement.csv", content(*rows, header=header))
     return the_desk.reconcile(
-        read_statement(file, Options(), on=on or desk.today), by=desk.operator
+        read_statement(file, Options(), usual=on or desk.today).required(), by=desk.operator
     )
 
 

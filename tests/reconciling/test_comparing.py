@@ -115,7 +115,7 @@ def test_the_depositorys_file_says_nothing_of_a_giro(desk):
         ("a,IDR,,6", "A has IDR in row 2 too"),
         ("A,IDR,giro,5", "A has IDR in row 2 too"),
         ("A,MYR,giro,-0.01", "cannot be negative"),
-        ("A,MYR,giro,0.0001", "at most two decimals"),
+        ("A,MYR,giro,0.0001", "“0.0001” has more than two decimals"),
         ("A,MYR,giro,90000000000000000.01", "A balance is at most"),
         ("A,MYR,giro,lots", "“lots” is not a number"),
         ("A,MYR,giro,", "A value is needed"),

@@ -1,9 +1,11 @@
 """Reconciling on the pages and through the API."""
 
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from deals.files.balances import BadStatement, read_statement
+from deals.files.balances import read_statement
 from deals.files.holdings import plan_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval, Reconciliation
@@ -34,7 +36,9 @@ def a_file(*rows, name="night.csv"):
 def test_a_statement_is_uploaded_booked_and_shown_at_the_close(desk, operator, supervisor):
     assert "No statement has been reconciled today." in supervisor.open("/day/close/")
     form = operator.open(UPLOAD)
-    page, again = (form.send(file=a_file("A,IDR,giro,1500.25", name="<b>.csv")) for _ in "12")
+    preview = form.send(file=a_file("A,IDR,giro,1500.25", name="<b>.csv"))
+    assert ("Differences: 1." in preview, Reconciliation.objects.count()) == (True, 0)
+    page, again = preview.send(), preview.send()
     assert (page.url, Reconciliation.objects.count()) == (again.url, 1)
     assert "1 balance differed on 19 Aug 2010. Still to book or explain: 1." in page
     assert "<b>.csv · operator" in page
@@ -62,7 +66,7 @@ def test_the_form_offers_last_night_and_names_what_is_wrong(desk, operator):
     assert "Row 3: A balance cannot be" in form.send(file=a_file("A,IDR,,1", "A,MYR,,-1"))
     assert "has not opened yet" in form.send(file=a_file("A,IDR,,1"), date="2010-08-23")
     assert all_records() == before
-    assert "agrees with the desk on 19 Aug 2010" in form.send(file=a_file("A,IDR,,0"))
+    assert "agrees with the desk on 19 Aug 2010" in form.send(file=a_file("A,IDR,,0")).send()
 
 
 def test_a_confirmation_in_a_second_tab_books_nothing_more(desk, operator):
@@ -102,8 +106,12 @@ def test_long_work_shows_progress_and_a_long_result_is_paged(
     monkeypatch.setattr("deals.web.views.approvals.BOOKED_WITHOUT_PROGRESS", 50)
     banks = [Bank.objects.create(code=f"B{n}", name=f"B{n}", kind="sharia") for n in range(51)]
     rows = [f"{bank.code},IDR,giro,1" for bank in banks]
-    assert "Row 2: No bank" in streamed(operator, UPLOAD, file=a_file("Z,IDR,,1"), date=desk.today)
-    page = streamed(operator, UPLOAD, file=a_file(*rows), date=desk.today)
+    bad, good = (
+        operator.client.post(UPLOAD, {"file": a_file(*x)}).url for x in (["Z,IDR,,1"], rows)
+    )
+    assert "Row 2: No bank" in operator.download(bad).decode()
+    seen = re.search(r'name="seen" value="(\w+)"', operator.download(good).decode())[1]
+    page = streamed(operator, good, seen=seen)
     assert page.index("50 rows are read") < page.index("The result is kept")
     result = Reconciliation.objects.get()
     assert "1–50 of 51" in operator.open(result.get_absolute_url())
@@ -151,9 +159,8 @@ def test_the_api_takes_a_file_over_the_usual_size_and_names_a_bad_row(desk):
 
 def test_a_doubt_about_the_whole_file_is_reported_once(desk):
     file = TableFile("a.csv", b"bank,asset,balance\nA,IDR,1.500\nA,MYR,2.500")
-    with pytest.raises(BadStatement) as refused:
-        read_statement(file, Options(), on=desk.today)
-    for problems in refused.value.problems, plan_holdings(file, Options()).problems:
+    statement = read_statement(file, Options(), usual=desk.today)
+    for problems in statement.problems, plan_holdings(file, Options()).problems:
         assert [(x.row, x.option) for x in problems] == [(2, "decimal_mark")]
 
 

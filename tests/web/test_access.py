@@ -25,7 +25,7 @@ EXPECTED = {
     "new-tender bids strike-bid allot cancel-tender": {"operator"},
     "live-today live-shortfalls live-frame keep-unsent try-again": ALL_ROLES,
     "reconciliations reconciliation": ALL_ROLES,
-    "reconcile book-differences explain-differences": {"operator"},
+    "reconcile reconcile-preview book-differences explain-differences": {"operator"},
     "holdings holdings-preview resale": {"operator"},
     "replace-entry replace-reprimand replace-suspension": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},

@@ -5,7 +5,6 @@ from django.http import Http404, HttpRequest
 from ninja import File, Form, Query, Status, UploadedFile
 from pydantic import BaseModel, Field
 
-from calculations.securities import canonical_series
 from deals import desk
 from deals.api.access import OPERATOR, caller
 from deals.api.bodies import Body, Confirmable, Request
@@ -16,11 +15,13 @@ from deals.api.replies import EventReply
 from deals.api.routing import Routes, request_key
 from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.database import snapshot
+from deals.core.dates import DateOrder
 from deals.core.refusal import Refusal
-from deals.files.balances import balance_rows, read_statement, statement_of
+from deals.files.balances import balance_rows, keep_comparison, read_statement, statement_of
 from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.tables.inputs import Options, TableFile
+from deals.files.tables.inputs import IGNORE, Options, TableFile
 from deals.files.tables.table import Record
+from deals.ledger.days import business_date
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation
 from deals.queries.reconciling import results
 from deals.queries.reconciling.comparing import OutsideStatement, compare
@@ -50,8 +51,8 @@ class NewStatement(Request, OnADay):
             Record(
                 row,
                 {
-                    "bank": each.bank.upper(),
-                    "asset": canonical_series(each.asset),
+                    "bank": each.bank,
+                    "asset": each.asset,
                     "account": each.account and each.account.value,
                     "balance": each.balance,
                 },
@@ -62,11 +63,21 @@ class NewStatement(Request, OnADay):
         return statement_of(records, name=name, on=self.day)
 
 
-class FileOptions(OnADay):
+class FileOptions(BaseModel):
+    date: Day | None = Field(None, description="By default the file's own, or the business date.")
+    column: list[Text] = Field([], description="`HEADING=NAME` reads that column as NAME.")
+    ignore: list[Text] = Field([], description="The headings of columns to leave unread.")
+    date_order: DateOrder | None = None
     decimal_mark: Literal["", ".", ","] = ""
     encoding: Text = ""
     sheet: Text = ""
     accept_warnings: bool = False
+
+    def stated(self) -> Options:
+        pairs = (text.rpartition("=") for text in self.column)
+        columns = {x: name.strip() for x, _sign, name in pairs} | dict.fromkeys(self.ignore, IGNORE)
+        own = self.model_dump(exclude={"column", "ignore", "accept_warnings"})
+        return Options(**own, columns=columns)
 
 
 class NewBooking(Confirmable):
@@ -158,7 +169,9 @@ class ReconciliationReply(BaseModel):
     balance_count: int
     difference_count: int
     banks_left_out: int
-    remarks: list[str] = Field(description="What was skipped or assumed in reading the file.")
+    remarks: list[str] = Field(
+        description="How the file was read, with what was skipped or assumed."
+    )
 
     @classmethod
     def of(cls, result: Reconciliation) -> Self:
@@ -218,12 +231,11 @@ def reconcile_file(
     request: HttpRequest, file: File[UploadedFile], options: Form[FileOptions]
 ) -> Status[ReconciliationReply]:
     """Compare the balances in a file, sent as multipart/form-data, and keep the result."""
-    statement = read_statement(
-        TableFile(file.name or "", file.read()),
-        Options(decimal_mark=options.decimal_mark, encoding=options.encoding, sheet=options.sheet),
-        on=options.day,
-    )
-    return _keep(request, statement, accepted=options.accept_warnings)
+    sent = TableFile(file.name or "", file.read())
+    found = read_statement(sent, options.stated(), usual=business_date())
+    by, key = caller(request), request_key(request)
+    result = keep_comparison(found, by=by, key=key, accepted=options.accept_warnings)
+    return Status(201, ReconciliationReply.of(result))
 
 
 @routes.read("/reconciliations/{id}", ReconciliationReply)

@@ -132,6 +132,8 @@ class OpeningDeals(Data):
 
     action: Literal["bring-deals"] = "bring-deals"
     file: str = ""
+    how_read: tuple[str, ...] = ()
+    """These sentences tell the approver how the file was read."""
     as_of: date | None = None
     """The rows count from this day. By default it is the desk's first."""
     items: tuple[StatedDeal, ...]
@@ -140,6 +142,7 @@ class OpeningDeals(Data):
 class OpeningSanctions(Data):
     action: Literal["bring-sanctions"] = "bring-sanctions"
     file: str = ""
+    how_read: tuple[str, ...] = ()
     as_of: date | None = None
     items: tuple[StatedSanction, ...]
 
@@ -154,6 +157,7 @@ class StatedHolding(Data):
 class OpeningHoldings(Data):
     action: Literal["bring-holdings"] = "bring-holdings"
     file: str = ""
+    how_read: tuple[str, ...] = ()
     as_of: date | None = None
     items: tuple[StatedHolding, ...]
 
@@ -166,11 +170,13 @@ class TableChange:
     file_name: str = ""
     """This names the file that the change came from. It is empty if the change was typed."""
     summary: str = ""
+    how_read: Sequence[str] = ()
     action: Literal["change-table"] = "change-table"
 
     def stored(self) -> dict[str, Any]:
         about = {"action": self.action, "file": self.file_name, "summary": self.summary}
-        return about | {"changes": [change.to_json() for change in self.changes]}
+        changes = [change.to_json() for change in self.changes]
+        return about | {"how_read": list(self.how_read), "changes": changes}
 
 
 OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting

@@ -164,14 +164,15 @@ def _essence(deal: StatedDeal | Deal) -> tuple[object, ...]:
 
 
 def _doubt_twins(plan: OpeningPlan, deals: list[Deal]) -> None:
-    """Warn of a deal that the desk may already have under another name."""
+    """Warn of a deal that the desk may already have under another name, or the file has twice."""
     names = ("bank_id", "facility_id", "value_date", "maturity_date", "rate", "first_leg")
     rows = Deal.objects.filter(state__in=OPEN_STATES).order_by("pk").values_list("pk", *names)
-    booked = {tuple(row[1:]): row[0] for row in rows}
+    known = {tuple(row[1:]): reference_of(row[0]) for row in rows}
     for deal in deals:
-        if twin := booked.get(tuple(getattr(deal, name) for name in names)):
+        if twin := known.get(figures := tuple(getattr(deal, name) for name in names)):
             message = _("%(deal)s has the same bank, dates, rate and first leg.")
-            plan.doubt("twin", f"{deal.label}: {message % {'deal': reference_of(twin)}}")
+            plan.doubt("twin", f"{deal.label}: {message % {'deal': twin}}")
+        known.setdefault(figures, deal.label)
 
 
 def _add_up(plan: OpeningPlan, deals: list[Deal]) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
@@ -13,8 +14,8 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals.core import dates
 from deals.files.tables.columns import (
-    DATE_HEADINGS,
     YES_OR_NO,
+    Amount,
     Choice,
     Code,
     Column,
@@ -22,22 +23,31 @@ from deals.files.tables.columns import (
     Name,
     Number,
     Percent,
-    Series,
     StandIn,
     Tenor,
     WholeNumber,
 )
-from deals.files.tables.gl_accounts import GlAccounts
 from deals.files.tables.holidays import Holidays
-from deals.files.tables.securities import KINDS, SERIES_HEADINGS, Securities
+from deals.files.tables.securities import KINDS, Securities
 from deals.files.tables.table import Record, Table, Values
-from deals.reference.models import Bank, FacilityRate, FxRate, Haircut, PolicyRate, Price
-
-IN_FORCE_HEADINGS = (
-    f"{DATE_HEADINGS}, in force from, effective date, tanggal berlaku, berlaku sejak,"
-    " berlaku mulai, period, periode"
+from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
+from deals.reference.models import (
+    Bank,
+    CashAccount,
+    FacilityRate,
+    FxRate,
+    GlAccount,
+    Haircut,
+    PolicyRate,
+    Price,
 )
-RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
+
+IN_FORCE = Day(
+    "date",
+    f"{DATE_HEADINGS}, in force from, effective date, tanggal berlaku, berlaku sejak",
+    loose="berlaku mulai, period, periode",
+    stand_in=StandIn(),
+)
 _QUOTED_CURRENCY = re.compile(
     "(?<![A-Z])(?:AED|AUD|BND|CAD|CHF|CNH|CNY|DKK|EUR|GBP|HKD|INR|JPY|KRW|KWD|LAK|MYR|NOK|NZD|PGK"
     "|PHP|SAR|SEK|SGD|THB|USD|VND)(?![A-Z])"
@@ -52,7 +62,7 @@ class Banks(Table):
     key = ("code",)
     columns = (
         Code("code", "bank code, kode, kode bank, sandi bank"),
-        Name("name", "bank name, nama, nama bank, bank"),
+        Name("name", "bank name, nama, nama bank", loose="bank"),
         Choice(
             "kind",
             "type, jenis, jenis bank, tipe",
@@ -63,7 +73,7 @@ class Banks(Table):
         ),
         Choice("accd", "bank accd", required=False, choices=YES_OR_NO),
         Choice("blocked", "diblokir, blokir", required=False, choices=YES_OR_NO),
-        Number("limit", "batas, plafon, pagu", required=False),
+        Amount("limit", "batas, plafon, pagu", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
     )
 
@@ -79,7 +89,7 @@ class Prices(Table):
     figure = "price"
     columns = (
         Day("date", f"{DATE_HEADINGS}, price date, tanggal harga", stand_in=DATE_IN_TITLE),
-        Series("series", f"{SERIES_HEADINGS}, isin", stored_as="security"),
+        replace(SERIES, stored_as="security"),
         Percent(
             "price",
             "harga, today price, harga hari ini, clean price, reference price, fair price,"
@@ -97,8 +107,8 @@ class FxRates(Table):
     figure = "selling_rate"
     columns = (
         Day("date", DATE_HEADINGS, stand_in=DATE_IN_TITLE),
-        Code("currency", "currencies, mata uang, valuta, ccy", stand_in=CURRENCY_IN_TITLE),
-        Number("selling_rate", "kurs jual, sell, selling, sell rate, jual, rate, kurs"),
+        replace(CURRENCY, required=True, stand_in=CURRENCY_IN_TITLE),
+        Number("selling_rate", "kurs jual, sell, selling, sell rate, jual", loose="rate, kurs"),
         WholeNumber("units", "nilai, value, unit, satuan", required=False),
     )
 
@@ -125,7 +135,7 @@ class PolicyRates(Table):
     key = ("date",)
     figure = "rate"
     columns = (
-        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        IN_FORCE,
         Percent(
             "rate",
             "policy rate, BI-Rate, BI-7Day-RR, BI7DRR, BI 7-Day Repo Rate,"
@@ -140,7 +150,7 @@ class FacilityRates(Table):
     key = ("date", "facility", "tenor")
     figure = "rate"
     columns = (
-        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        IN_FORCE,
         Column("facility", "fasilitas"),
         Tenor("tenor", "jangka waktu, term"),
         Percent("rate", f"repo rate, {RATE_HEADINGS}"),
@@ -153,7 +163,7 @@ class Haircuts(Table):
     key = ("date", "facility", "kind", "security", "over_years")
     scope = ("date", "facility")
     columns = (
-        Day("date", IN_FORCE_HEADINGS, stand_in=StandIn()),
+        IN_FORCE,
         Column("facility", "fasilitas"),
         Choice(
             "kind",
@@ -161,7 +171,7 @@ class Haircuts(Table):
             required=False,
             choices={kind.value: names for kind, names in KINDS.items()},
         ),
-        Series("series", SERIES_HEADINGS, stored_as="security", required=False),
+        replace(SERIES, stored_as="security", required=False),
         WholeNumber("over_years", "life over (years), lebih dari (tahun)", required=False),
         WholeNumber("up_to_years", "life up to (years), sampai dengan (tahun)", required=False),
         Percent("haircut", "potongan"),
@@ -182,17 +192,22 @@ class Haircuts(Table):
             yield from (pair for pair in pairwise(bands) if pair[0].overlaps(pair[1]))
 
 
-TABLES: dict[str, Table] = {
-    table.name: table()
-    for table in (
-        Banks,
-        Securities,
-        Prices,
-        FxRates,
-        PolicyRates,
-        FacilityRates,
-        Holidays,
-        Haircuts,
-        GlAccounts,
+class GlAccounts(Table):
+    name = "gl-accounts"
+    model = GlAccount
+    key = ("account", "facility", "currency", "bank")
+    scope = ("account",)
+    columns = (
+        Choice("account", "akun", choices={value: value for value in CashAccount.values}),
+        Column("facility", "fasilitas", required=False),
+        CURRENCY,
+        replace(BANK, required=False),
+        Name("code", "account code, gl code, kode, kode akun, nomor akun"),
+        Name("name", "account name, nama, nama akun", required=False),
     )
+
+
+_RATES = (Prices, FxRates, PolicyRates, FacilityRates)
+TABLES: dict[str, Table] = {
+    table.name: table() for table in (Banks, Securities, *_RATES, Holidays, Haircuts, GlAccounts)
 }

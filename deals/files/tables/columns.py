@@ -12,34 +12,24 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calculations.notation import take_apart
+from calculations.money import SEN
+from calculations.notation import CURRENCY_SIGNS, decimal_places, take_apart
 from calculations.securities import canonical_series
-from deals.core import dates, formats, validators
+from deals.core import formats, validators
+from deals.core.date_lists import date_spans
 from deals.files.spreadsheets import unguard
 from deals.files.tables import marks
-from deals.files.tables.inputs import Cell, UnreadableError, as_text, not_one_of, quoted
+from deals.files.tables.inputs import Cell, UnreadableError, as_shown, as_text, not_one_of, quoted
 from deals.files.tables.notation import Notation
 
-BANK_HEADINGS = "bank code, kode bank, sandi bank"
-DATE_HEADINGS = "tanggal, tgl, tarikh"
 YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 MAX_DAYS_IN_A_ROW = 31
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff\u00ad")
 _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
-# What another code page's letters turn into when they are read as Windows-1252.
-_GARBLED = re.compile("[^\x00-\x7fÀ-ÿ\xa0‘’“”–—…€®]|[À-ÿ]{3}|[a-z][À-Þ]")  # noqa: RUF001
-
-MAX_SPANS_LENGTH = 300
-
-_DATE_TOKEN = re.compile(
-    r"(?P<whole>[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}"
-    r"|[0-9]{1,2}(?P<mark>[-/.])(?:[0-9]{1,2}|[a-z]{3,9})(?P=mark)(?:[0-9]{4}|[0-9]{2}))(?![0-9])"
-    r"|(?P<year>[0-9]{4})(?![0-9])|(?P<day>[0-9]{1,2})(?![0-9])"
-    r"|(?P<until>[-\u2010-\u2015~]|(?:s[./]?d|sampai dengan|sampai|hingga|to|until|through)\b)"
-    r"|(?P<filler>[,;&.()]|(?:dan|and)\b)|(?P<word>[a-z']+|\S)"
-)
-_DAYS_WITHOUT_A_YEAR = re.compile(r"[a-z]+\.? [0-9]{1,2} ?[-\u2010-\u2015] ?[0-9]{1,2}")
+_DASH = re.compile(rf"(?:(?:{'|'.join(CURRENCY_SIGNS)})\.? *)?[-–—]", re.IGNORECASE)
+NOISE = Decimal("0.001")
+"""A float's error in a sum of amounts stays below this."""
 
 
 def spelling(text: str) -> str:
@@ -65,9 +55,13 @@ class Column:
     name: str
     """The name is the column's header in an export."""
     aliases: str = ""
-    """Its other headers, comma-separated. If a file has several, the earliest here is read."""
+    """Its other headers, comma-separated. If a file has two of them, the user is asked."""
     _: KW_ONLY
+    loose: str = ""
+    """These headers can mean other things too, so one is read only for want of any before it."""
     required: bool = True
+    may_be_empty: bool = False
+    """If this is set, the file needs the column, but a row needs no value in it."""
     stored_as: str = ""
     """The model's field, if it has another name than the column."""
     stand_in: StandIn | None = None
@@ -80,6 +74,18 @@ class Column:
     def headings(self) -> list[str]:
         return [spelling(name) for name in [self.name, *self.aliases.split(",")] if name]
 
+    @cached_property
+    def loose_headings(self) -> list[str]:
+        return [spelling(name) for name in self.loose.split(",") if name]
+
+    def find(self, text: str, on_file: Any) -> str | None:
+        """Return the desk's own name for what a text names, if the column names such things."""
+        return None
+
+    def repeats(self, own: str, other: str, on_file: Any) -> bool:
+        """Tell whether a cell in a second such column adds nothing to this column's own."""
+        return own == other
+
     def tidy(self, text: str) -> str:
         return unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
 
@@ -88,7 +94,7 @@ class Column:
 
     def read(self, cell: Cell, notation: Notation) -> Any:
         marks.refuse_lost_digits(cell)
-        text = as_text(cell)
+        text = as_shown(cell) if isinstance(self, Name | Code) else as_text(cell)
         try:
             validators.storable_text(text)
             return self.read_text(text)
@@ -110,7 +116,7 @@ class Name(Column):
 
     def read(self, cell: Cell, notation: Notation) -> str:
         text: str = super().read(cell, notation)
-        if "\ufffd" in text or (notation.is_code_page_assumed and _GARBLED.search(text)):
+        if "\ufffd" in text:
             message = _("%(text)s looks garbled: the file may be in another encoding.")
             raise UnreadableError(message, option="encoding", text=quoted(text))
         return unguard(text) if notation.is_guarded else text
@@ -186,11 +192,11 @@ class Days(Day):
     """A cell of this column holds a date, or a list or range of dates."""
 
     def dates_in(self, text: str) -> list[str]:
-        return [day for span in _date_spans(text) for day in span]
+        return [day for span in date_spans(text) for day in span]
 
     def read(self, cell: Cell, notation: Notation) -> list[date]:
         read_day = super().read
-        if isinstance(cell, date) or not (spans := _date_spans(as_text(cell))):
+        if isinstance(cell, date) or not (spans := date_spans(as_text(cell))):
             return [read_day(cell, notation)]
         ends = [(read_day(first, notation), read_day(last, notation)) for first, last in spans]
         return sorted({day for first, last in ends for day in days_from(first, last)})
@@ -218,6 +224,24 @@ class Number(Column):
         return number
 
 
+class Amount(Number):
+    """This column holds cash or a nominal, in whole sen."""
+
+    def is_empty(self, cell: Cell) -> bool:
+        return super().is_empty(cell) and not (self.required and _DASH.fullmatch(as_text(cell)))
+
+    def read(self, cell: Cell, notation: Notation) -> Decimal:
+        if _DASH.fullmatch(as_text(cell)):  # The accounting format shows zero so.
+            return Decimal(0)
+        number = super().read(cell, notation)
+        if decimal_places(number.normalize()) <= 2:
+            return number
+        is_float = isinstance(cell, Decimal) or len(number.as_tuple().digits) > 12
+        if is_float and abs(number - (nearest := number.quantize(SEN))) < NOISE:
+            return nearest + 0  # Adding 0 drops the sign of a zero.
+        raise UnreadableError(_("%(text)s has more than two decimals."), text=quoted(cell))
+
+
 @dataclass(eq=False, kw_only=True)
 class Percent(Number):
     fractions_below: Decimal = Decimal("0.2")
@@ -235,57 +259,3 @@ class Percent(Number):
     @cached_property
     def _zeros(self) -> dict[str, Any]:
         return by_spelling({0: self.zero})
-
-
-@dataclass
-class _ListedDate:
-    ends_a_range: bool
-    whole: str = ""
-    day: str = ""
-    month: str = ""
-    year: str = ""
-
-
-def _date_spans(text: str) -> list[tuple[str, str]]:
-    """Return the first and last day of each stretch in a text, or nothing if it is not dates.
-
-    `20, 23-24 Maret 2026` is two stretches: the 20th alone, and the 23rd to the 24th. Each day
-    comes back written in full, as in `23 maret 2026`.
-    """
-    if len(text) > MAX_SPANS_LENGTH or _DAYS_WITHOUT_A_YEAR.fullmatch(text.lower()):
-        return []
-    if dates.readings(text):
-        return [(text, text)]
-    found: list[tuple[str, str]] = []
-    for each in _listed_dates(text.lower()):
-        if not (each.whole or (each.month and each.year)):
-            return []
-        written = each.whole or f"{each.day} {each.month} {each.year}"
-        found.append((found.pop()[0] if each.ends_a_range else written, written))
-    return found
-
-
-def _listed_dates(text: str) -> list[_ListedDate]:
-    """List a text's days. Each takes the month and year after it, or a month that leads it."""
-    found: list[_ListedDate] = []
-    leading_month, is_range = "", False
-    for token in _DATE_TOKEN.finditer(text):
-        kind, word = token.lastgroup or "", token[0]
-        if kind in ("whole", "day"):
-            found.append(_ListedDate(is_range and bool(found), month=leading_month, **{kind: word}))
-            is_range = False
-        elif kind == "until":
-            is_range = True
-        elif kind == "filler":
-            is_range = is_range and word not in (";", "&", "dan", "and", ")")
-        elif dates.is_month(word) and (leading_month or not found):
-            leading_month = word
-        elif kind == "year" or dates.is_month(word):
-            part = "year" if kind == "year" else "month"
-            if not (waiting := [each for each in found if not getattr(each, part)]):
-                return []
-            for each in waiting:
-                setattr(each, part, word)
-        elif not dates.is_ignored(word):
-            return []
-    return [] if is_range else found

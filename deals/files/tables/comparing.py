@@ -48,7 +48,7 @@ def plan_import(
         with snapshot():
             return _Planner(reading, by, progress).plan()
     except UnreadableError as error:
-        return Plan(table, file.shown_name, problems=[error.problem])
+        return Plan(table, file.shown_name, problems=[error.problem], mapping=error.mapping)
 
 
 class _Planner:
@@ -57,6 +57,7 @@ class _Planner:
         self.table = reading.table
         self.related = Related(self.table)
         self.result = Plan(self.table, reading.file.shown_name, reading.how_read)
+        self.result.mapping = reading.mapping
         self.result.assumed, self.result.rounded = reading.source.assumed, reading.warnings
         self.wanted: dict[Key, Record] = {}
         self.repeats: dict[Key, _Repeats] = {}
@@ -117,14 +118,14 @@ class _Planner:
         series = record.values.get("security")
         # In a row whose cells have slipped, what stands under the series may be anything.
         has_slipped = any(not problem.column for problem in record.problems)
-        if series and not has_slipped and not self.related.security(series):
+        if series and not has_slipped and not self.related.securities.get(series):
             return _("The series %(series)s is not on file.") % {"series": quoted(series)}
         return "" if has_slipped else self.table.reason_to_skip(record.values)
 
     def _for_the_model(self, values: Values) -> Values:
         self.table.adapt(values)
         if series := values.get("security"):
-            values["security"] = self.related.security(series)
+            values["security"] = self.related.securities.get(series)
         elif series == "":
             raise ValidationError({"security": _("A value is needed.")})
         if name := values.get("facility"):
@@ -132,7 +133,7 @@ class _Planner:
             if not values["facility"]:
                 raise ValidationError({"facility": self.related.no_such_facility(name)})
         if code := values.get("bank"):
-            values["bank"] = self.related.bank(code)
+            values["bank"] = self.related.banks.get(code)
             if not values["bank"]:
                 message = _("No bank has the code %(code)s.") % {"code": quoted(code)}
                 raise ValidationError({"bank": message})

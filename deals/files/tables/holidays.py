@@ -3,16 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
-from babel import Locale
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from deals.core.dates import LANGUAGES
 from deals.files.tables.columns import (
-    DATE_HEADINGS,
     YES_OR_NO,
     Choice,
     Column,
@@ -27,6 +23,7 @@ from deals.files.tables.columns import (
 )
 from deals.files.tables.inputs import Problem, UnreadableError, quoted
 from deals.files.tables.table import Record, Table, Values
+from deals.files.tables.vocabulary import DATE_HEADINGS
 from deals.reference.models import CalendarName, Holiday
 
 PART_OF_A_DAY = "part of a day"
@@ -56,13 +53,13 @@ _CITIES = {
 }
 _EVERYWHERE = re.compile(r"\b(?:national|nationwide|nasional|kebangsaan|all|semua|seluruh)\b")
 _EXCEPT = re.compile(r"\b(?:except|excluding|excl|other than|but not|not in|kecuali|selain)\b")
-_OTHER_NAMES = {"MY": ["Penang", "Malacca", "Labuan", "Putrajaya"], "ID": ["Bali", "Papua"]}
-# Holidays that Indonesia does not keep, or calls otherwise.
-_FOREIGN_HOLIDAYS = re.compile(
-    r"\b(?:malaysia|agong|keputeraan|sultan of|thaipusam|hari kebangsaan|merdeka day"
-    r"|federal territory|wilayah persekutuan|hari raya (?:puasa|haji)|aidil ?(?:fitri|adha)"
-    r"|awal muharam|tahun baharu|hari krismas|cuti umum|kelepasan"
-    r"|thanksgiving|boxing day|(?:king|queen|emperor) s birthday)\b"
+_COUNTRIES = {
+    "ID": re.compile("(?:republi[ck] (?:of )?)?indonesia|id"),
+    "MY": re.compile("malaysia|my"),
+}
+_NOT_INDONESIAN = re.compile(
+    r"\b(?:malaysian?|singap[ou]r[ae]|kuala lumpur|agong|thaipusam|hari kebangsaan|merdeka day"
+    r"|hari raya (?:puasa|haji)|aidil ?(?:fitri|adha)|awal muharam|tahun baharu|cuti umum)\b"
 )
 
 
@@ -78,8 +75,9 @@ class Holidays(Table):
         ),
         Name(
             "name",
-            "nama, holiday, holiday name, hari libur, nama libur, nama hari libur, keterangan,"
-            " summary, description, title, event, local name, cuti, hari kelepasan",
+            "nama, holiday, holiday name, hari libur, nama libur, nama hari libur",
+            loose="keterangan, summary, description, title, event, local name, cuti,"
+            " hari kelepasan",
         ),
         Choice(
             "calendar",
@@ -96,9 +94,11 @@ class Holidays(Table):
             "end, until, to, last day, tanggal selesai, tanggal akhir, selesai, sampai, hingga",
             required=False,
         ),
-        FreeText("type", "types, holiday type, jenis, tipe, category, kategori", required=False),
+        FreeText(
+            "type", loose="types, holiday type, jenis, tipe, category, kategori", required=False
+        ),
         FreeText("status", required=False),
-        FreeText("country", "country code, negara", required=False),
+        FreeText("country", loose="country code, negara", required=False),
         FreeText(
             "states",
             "state, negeri, region, regions, counties, province, provinsi, wilayah, daerah,"
@@ -162,10 +162,10 @@ def _places_named(values: Values) -> list[str]:
 
 
 def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[str]:
-    yield from filter(_is_abroad, titles)
+    names = (record.values.get("name") or "" for record in records)
+    yield from (x for x in (*titles, *names) if _NOT_INDONESIAN.search(_words_of(x)))
     for values in (record.values for record in records):
-        yield from filter(_is_abroad, _places_named(values))
-        yield from filter(_is_foreign_holiday, [values.get("name") or ""])
+        yield from (x for x in _places_named(values) if not _covers(x, "ID") or _EXCEPT.search(x))
         if "kuala_lumpur" in values:
             yield str(CalendarName.KUALA_LUMPUR.label)
 
@@ -179,10 +179,8 @@ def _skip_if_elsewhere(record: Record) -> None:
         if not tick or _yes_or_no(tick) is False:
             record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
-        about = {"places": quoted(text), "city": calendar.label}
-        if (is_covered := _covers(text, calendar)) is None:
-            record.assumptions += (_("%(places)s was taken to include %(city)s.") % about,)
-        elif not is_covered:
+        if not _covers(text, _COUNTRY_CODES[calendar]):
+            about = {"places": quoted(text), "city": calendar.label}
             record.reason_to_skip = _("It is for %(places)s, not %(city)s.") % about
 
 
@@ -196,59 +194,14 @@ def _each_day(record: Record) -> list[Record]:
     return [replace(record, values=record.values | {"date": day}) for day in days]
 
 
-def _covers(text: str, calendar: str) -> bool | None:
-    """Tell whether a list of places includes the calendar's city. None means no place is known."""
-    country = _COUNTRY_CODES[calendar]
-    if re.fullmatch("[A-Z]{2}", text) and not _CITIES[country].match(text.lower()):
-        return text == country
+def _covers(text: str, country: str) -> bool:
+    """Tell whether a list of places names the desk's city in a country, or all of that country."""
     included, *excepted = _EXCEPT.split(_words_of(text), maxsplit=1)
     if excepted and _CITIES[country].search(excepted[0]):
         return False
-    if _CITIES[country].search(included) or _EVERYWHERE.search(included) or not included.strip():
-        return True
-    if any(_regions(each).search(included) for each in _CITIES):
-        return False
-    if _countries(only=country).search(included):
-        return True
-    return False if _countries().search(included) else None
-
-
-def _is_abroad(text: str) -> bool:
-    """Tell whether a title or a list of places points outside Indonesia."""
-    plain = _words_of(text)
-    if re.fullmatch("[A-Z]{2}", text):
-        return text != "ID"
-    elsewhere = (_CITIES["MY"], _regions("MY"), _FOREIGN_HOLIDAYS)
-    without_indonesia = _regions("ID").sub("", _countries(only="ID").sub("", plain))
-    return any(x.search(plain) for x in elsewhere) or bool(_countries().search(without_indonesia))
-
-
-def _is_foreign_holiday(name: str) -> bool:
-    return bool(_FOREIGN_HOLIDAYS.search(_words_of(name)))
+    is_all = _EVERYWHERE.search(included) or _COUNTRIES[country].fullmatch(included.strip())
+    return bool(_CITIES[country].search(included) or is_all or not included.strip())
 
 
 def _words_of(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
-
-
-def _any_of(names: Iterable[str]) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{'|'.join(sorted(set(map(_words_of, names)), key=len)[::-1])})\b")
-
-
-@cache
-def _regions(country: str) -> re.Pattern[str]:
-    from holidays import country_holidays  # It is slow to load, and only this table needs it.
-
-    known = country_holidays(country)
-    codes = (f"{country} {code}" for code in known.subdivisions)
-    return _any_of([*known.subdivisions_aliases, *codes, *_OTHER_NAMES[country]])
-
-
-@cache
-def _countries(only: str = "") -> re.Pattern[str]:
-    return _any_of(
-        name
-        for language in LANGUAGES
-        for code, name in Locale(language).territories.items()
-        if code.isalpha() and only in ("", code)
-    )

@@ -22,13 +22,10 @@ _PLACES = re.compile(
 )
 
 
-def is_icalendar(text: str) -> bool:
-    return bool(re.match(r"\s*BEGIN:VCALENDAR", text, re.IGNORECASE))
-
-
 def with_whole_letters(content: bytes) -> bytes:
     """Join the lines that were folded between the bytes of one letter (RFC 5545, 3.1)."""
-    return re.sub(rb"\r{0,2}\n[ \t](?=[\x80-\xbf])", b"", content)
+    is_folded = b"BEGIN:VCALENDAR" in content[:100]
+    return re.sub(rb"\r{0,2}\n[ \t](?=[\x80-\xbf])", b"", content) if is_folded else content
 
 
 def read(text: str) -> tuple[list[Row], list[str]]:
@@ -47,13 +44,15 @@ def read(text: str) -> tuple[list[Row], list[str]]:
         raise UnreadableError(_("The iCalendar file is damaged or cut short."))
     events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
     names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
-    # Of the events that share a UID, the highest SEQUENCE is the one in force.
+    # Of the events that share a UID and a RECURRENCE-ID, the highest SEQUENCE is the one in force.
     latest = dict(sorted(map(_revision, events)))
     return [HEADER, *(_row(number, x, latest) for number, x in enumerate(events, start=1))], names
 
 
 def _revision(event: Any) -> tuple[str, int]:
     uid, sequence = str(event.get("UID", "")), event.get("SEQUENCE")
+    if uid and "RECURRENCE-ID" in event:
+        uid += f" {event['RECURRENCE-ID']}"
     return (uid, sequence) if uid and isinstance(sequence, int) else (uid, 0)
 
 

@@ -2,10 +2,10 @@
 
 import datetime
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -18,6 +18,7 @@ MAX_ROWS = 200_000
 MAX_ROWS_ABOVE_HEADER = 50
 MAX_QUOTED_LENGTH = 60
 NEVER_COMPUTED = "=?"
+IGNORE = "ignore"
 SHOWN_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
 """This matches an error as a spreadsheet shows it."""
 
@@ -32,16 +33,20 @@ class FaultyCell(str):
 
 
 class ShownNumber(Decimal):
-    """A workbook shows this number with a currency or percent sign. 6% is held as 6."""
+    """A workbook shows this number with a sign, or as a code such as 002100. 6% is held as 6."""
 
-    __slots__ = ("sign",)
+    __slots__ = ("sign", "text")
     sign: str
+    text: str
 
 
 class Row(NamedTuple):
     number: int
     """The row's number is the one that an editor or a spreadsheet shows."""
     cells: list[Cell]
+
+    def text_at(self, place: int) -> str:
+        return as_shown(self.cells[place]).strip() if place < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class Options:
     encoding: str = ""
     sheet: str = ""
     skip_conflicts: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """Under a heading is the column to read it as, or IGNORE. A sheet can be ignored too."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,9 @@ def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
 class UnreadableError(Exception):
     """A file or a cell cannot be read."""
 
+    mapping: Any = None
+    """This is the file's `ColumnMapping`, if the reading came as far as that."""
+
     def __init__(
         self,
         message: str,
@@ -118,6 +128,17 @@ def too_many_rows(limit: int = MAX_ROWS) -> UnreadableError:
     return UnreadableError(message, limit=formats.number(limit))
 
 
+def not_a_table() -> UnreadableError:
+    return UnreadableError(_("The file is not a table. Save the table as XLSX or CSV."))
+
+
+def unread_format(name: str) -> UnreadableError:
+    message = _(
+        "The file's format is %(format)s, which cannot be imported. Save the table as XLSX or CSV."
+    )
+    return UnreadableError(message, format=name)
+
+
 def not_one_of(text: str, choices: Iterable[str]) -> str:
     message = _("%(text)s is not one of: %(choices)s.")
     return message % {"text": quoted(text), "choices": ", ".join(choices)}
@@ -125,6 +146,10 @@ def not_one_of(text: str, choices: Iterable[str]) -> str:
 
 def as_text(cell: Cell) -> str:
     return f"{cell:f}" if isinstance(cell, Decimal) else str(cell)
+
+
+def as_shown(cell: Cell) -> str:
+    return (cell.text if isinstance(cell, ShownNumber) else "") or as_text(cell)
 
 
 def quoted(cell: Cell) -> str:

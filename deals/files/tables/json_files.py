@@ -37,9 +37,7 @@ def rows_of(text: str) -> list[Row]:
     """Return the keys as row 0, and then a row for each item."""
     try:
         whole = json.loads(text, parse_float=_number, parse_int=_number, parse_constant=str)
-        lists: dict[str, list[Item]] = {}
-        for path, items in _lists_in(whole, ""):
-            lists.setdefault(path, []).extend(items)
+        lists = dict(_lists_in(whole, ""))
         if len(lists) > 1:
             message = _("The JSON holds several lists: %(lists)s. Save a copy with only one.")
             raise UnreadableError(message, lists=formats.some([quoted(x or "…") for x in lists]))
@@ -54,22 +52,14 @@ def rows_of(text: str) -> list[Row]:
 
 
 def _lists_in(value: Any, path: str) -> Iterator[tuple[str, list[Item]]]:
-    """Yield each list of objects with its path. A year is no part of a path, so its lists join.
-
-    A service may wrap its list, give one for each year, or key the items by their dates.
-    """
+    """Yield each list of objects with its path. A service may wrap it, or key it by dates."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        if len(value[0]) == 2 and value[0].keys() & {"year", "tahun"}:
-            yield from (found for year in value for found in _lists_in(year, path))
-        else:
-            yield path, value
+        yield path, value
     elif isinstance(value, dict):
         if by_date := [_dated(key, item) for key, item in value.items() if dates.readings(key)]:
             yield path, by_date
         for key, each in () if by_date else value.items():
-            yield from _lists_in(
-                each, path if key.isdecimal() else f"{path}.{key}"[-200:].strip(".")
-            )
+            yield from _lists_in(each, f"{path}.{key}"[-200:].strip("."))
 
 
 def _with_last_day(item: Item) -> Item:

@@ -1,13 +1,14 @@
 """A layout says where the table lies in a file: its header, its columns and its rows."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
-from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_col_to_name
 
 from deals.files.tables.columns import Column, Name, spelling
-from deals.files.tables.inputs import Cell, Row, UnreadableError, as_text, quoted
+from deals.files.tables.inputs import Cell, Row, as_text, quoted
 from deals.files.tables.marks import UNIT
 from deals.files.tables.table import Table
 
@@ -24,7 +25,8 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 
-MAX_PIECES = 5
+Answers = Callable[[list[str]], Mapping[str, str]]
+"""Given a header's keys, this returns the user's word on each: a column's name, or IGNORE."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class Layout:
     table: Table
     header: Row
     places: dict[Column, list[int]]
-    """Each column stands at these positions, from 0. More than one means a repeated heading."""
+    """Each column stands at these positions, from 0. With more than one, the mapping decides."""
+    answers: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
     stacked: tuple[Row, ...] = ()
     """A header that was put together from two rows keeps those rows here."""
@@ -59,14 +62,12 @@ class Layout:
 
     @property
     def width(self) -> int:
-        return max(x for x, cell in enumerate(self.header.cells, start=1) if _spelling(cell))
+        filled = (x for x, cell in enumerate(self.header.cells, start=1) if as_text(cell).strip())
+        return max(filled, default=0)
 
     @property
-    def unread_headings(self) -> list[str]:
-        read = {place for places in self.places.values() for place in places}
-        return [
-            quoted(x) for n, x in enumerate(self.header.cells) if n not in read and _spelling(x)
-        ]
+    def keys(self) -> list[str]:
+        return _keys(self.header.cells)
 
     def repeats_header(self, row: Row) -> bool:
         return any(row.cells == each.cells for each in self.stacked or [self.header])
@@ -77,31 +78,34 @@ class Layout:
             return column.name
         return quoted(as_text(self.header.cells[self.places[column][0]]).strip())[1:-1]
 
-    def require_complete(self) -> None:
-        if not self.header.cells:
-            raise UnreadableError(_("The file is empty."))
-        if self.missing:
-            raise UnreadableError(
-                _("No header names these columns: %(missing)s. The nearest row reads %(found)s."),
-                row=self.header.number,
-                missing=", ".join(column.name for column in self.missing),
-                found=", ".join(quoted(cell) for cell in self.header.cells[:12] if cell),
-            )
-        for column, places in self.places.items():
-            if len(places) > 1:
-                message = _("Two columns are headed %(heading)s. Remove or rename one.")
-                heading = quoted(self.heading(column))
-                raise UnreadableError(message, row=self.header.number, heading=heading)
+
+def headings_of(cells: list[Cell], width: int = 0) -> list[str]:
+    """Name each of a header's columns. One with no heading, or a repeated one, gets its letter."""
+    found: dict[str, str] = {}
+    for place, cell in enumerate([*cells, *[""] * width][: width or None]):
+        heading = " ".join(quoted(as_text(cell).strip())[1:-1].split())
+        if not heading or answer_key(heading) in found:
+            heading = f"{heading} [{xl_col_to_name(place)}]".strip()
+        found[answer_key(heading)] = heading
+    return list(found.values())
 
 
-def find_layout(table: Table, rows: list[Row]) -> Layout:
+def answer_key(heading: str) -> str:
+    return " ".join(heading.casefold().split())
+
+
+def _keys(cells: list[Cell]) -> list[str]:
+    return [answer_key(x) for x in headings_of(cells)]
+
+
+def find_layout(table: Table, rows: list[Row], answers: Answers = lambda _keys: {}) -> Layout:
     """Find the header: the first row, or pair, to name every needed column, or else the best."""
     best = Layout(table, Row(0, []), {})
     titles: list[str] = []
     for row, below in zip_longest(rows, rows[1:]):
-        layout = _on_one_row(table, row)
+        layout = _on_one_row(table, row, answers)
         title = " ".join(dict.fromkeys(as_text(cell) for cell in row.cells if cell))
-        if below and (stacked := _better_on_two_rows(layout, below)):
+        if below and (stacked := _better_on_two_rows(layout, below, answers)):
             layout = replace(stacked, titles=(*titles, title))
         else:
             layout = replace(layout, titles=tuple(titles))
@@ -113,27 +117,42 @@ def find_layout(table: Table, rows: list[Row]) -> Layout:
     return best
 
 
-def _on_one_row(table: Table, row: Row) -> Layout:
-    headings = [_spelling(cell) for cell in row.cells]
+def _on_one_row(table: Table, row: Row, answers: Answers) -> Layout:
+    return _placed(Layout(table, row, {}), [{_spelling(cell)} for cell in row.cells], answers)
+
+
+def _placed(layout: Layout, names: list[set[str]], answers: Answers) -> Layout:
+    """Find each column's places: by the user's word, or by its headings, or by a loose one."""
+    said = answers(keys := layout.keys)
+    chosen = [said.get(key) for key in keys]
+    names = [{spelling(name)} if name else x for name, x in zip(chosen, names, strict=True)]
+    at: dict[str, list[int]] = {}
+    for place, each in enumerate(names):
+        for name in each:
+            at.setdefault(name, []).append(place)
     places = {}
-    for column in table.columns:
-        if best := next((name for name in column.headings if name in headings), None):
-            places[column] = [x for x, heading in enumerate(headings) if heading == best]
-    return Layout(table, row, places)
+    for column in layout.table.columns:
+        matches = [at[name] for name in column.headings if name in at]
+        fewest = min(map(len, matches), default=0)
+        own = [x for each in matches if len(each) == fewest or not layout.stacked for x in each]
+        loose = next((at[name] for name in column.loose_headings if name in at), [])
+        if found := [x for x, name in enumerate(chosen) if name == column.name] or own or loose:
+            places[column] = list(dict.fromkeys(found))
+    return replace(layout, places=places, answers=said)
 
 
-def _better_on_two_rows(upper: Layout, below: Row) -> Layout | None:
-    both = _on_two_rows(upper.table, upper.header, below)
+def _better_on_two_rows(upper: Layout, below: Row, answers: Answers) -> Layout | None:
+    both = _on_two_rows(upper.table, upper.header, below, answers)
     if both.missing:
         return None
     if upper.is_header:
         says_more = any(both.heading(x) != upper.heading(x) for x in both.places)
         return both if says_more and both.clarity >= upper.clarity else None
-    alone = max(upper.clarity, _on_one_row(upper.table, below).clarity)
+    alone = max(upper.clarity, _on_one_row(upper.table, below, answers).clarity)
     return both if both.clarity > alone else None
 
 
-def _on_two_rows(table: Table, upper: Row, lower: Row) -> Layout:
+def _on_two_rows(table: Table, upper: Row, lower: Row, answers: Answers) -> Layout:
     """Read two rows as one header. An upper heading spans rightwards, up to the next one.
 
     Series | Yesterday |       | Today |
@@ -151,12 +170,8 @@ def _on_two_rows(table: Table, upper: Row, lower: Row) -> Layout:
         parts = list(dict.fromkeys(x[:MAX_HEADER_LENGTH] for x in (group, own) if x))
         cells.append(" ".join(parts))
         names.append({_spelling(x) for x in (" ".join(parts), " ".join(parts[::-1]), own)})
-    places = {}
-    for column in table.columns:
-        matches = ([x for x, each in enumerate(names) if name in each] for name in column.headings)
-        if found := min(filter(None, matches), key=len, default=None):
-            places[column] = found
-    return Layout(table, Row(lower.number, cells), places, stacked=(upper, lower))
+    layout = Layout(table, Row(lower.number, cells), {}, stacked=(upper, lower))
+    return _placed(layout, names, answers)
 
 
 def _spelling(cell: Cell) -> str:
@@ -173,40 +188,17 @@ def is_remark(row: Row, *, header: Row) -> bool:
 
 
 def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:
-    """Join rows that an unquoted line break cut. Return all rows, and the joined ones' numbers.
-
-    Short rows are also how some files leave out empty cells. So pieces are joined only where whole
-    rows are the rule, they add up to one exactly, and they cannot each be a row.
-    """
-    width = len(layout.header.cells)
-    whole = sum(len(row.cells) >= width for row in rows)
-    if whole == len(rows) or 2 * whole < len(rows) - 2:
-        return rows, []
-    mended, joined, index = [], [], 0
-    while index < len(rows):
-        pieces = _pieces(rows[index : index + MAX_PIECES], layout, width)
-        cells = [*rows[index].cells]
-        for piece in pieces[1:]:
-            cells[-1:] = [f"{cells[-1]} {piece.cells[0]}", *piece.cells[1:]]
-        mended.append(Row(rows[index].number, cells))
-        joined += [piece.number for piece in pieces[:1]]
-        index += len(pieces) or 1
+    """Join two lines that make one row, and cannot each be one. Also return those rows' numbers."""
+    read = {place: column for column, places in layout.places.items() for place in places}
+    shortest = 1 + max((x for x, column in read.items() if column.required), default=0)
+    width, mended, joined = len(layout.header.cells), rows[:1], []
+    for row in rows[1:]:
+        number, cells = mended[-1]
+        fewer, more = sorted((len(cells), len(row.cells)))
+        is_broken = fewer + more - 1 == width > more and fewer < shortest
+        if is_broken and (len(cells) - 1 not in read or isinstance(read[len(cells) - 1], Name)):
+            mended[-1] = Row(number, [*cells[:-1], f"{cells[-1]} {row.cells[0]}", *row.cells[1:]])
+            joined.append(number)
+        else:
+            mended.append(row)
     return mended, joined
-
-
-def _pieces(rows: list[Row], layout: Layout, width: int) -> list[Row]:
-    """Return the first rows if they are the pieces of one broken row, or else none."""
-    read = {place: column for column, (place,) in layout.places.items()}
-    shortest_row = 1 + max(place for place, column in read.items() if column.required)
-    length = 1
-    for count, row in enumerate(rows, start=1):
-        length += len(row.cells) - 1
-        if len(row.cells) >= width or length > width:
-            break
-        if length == width:
-            pieces = rows[:count]
-            return pieces if any(len(x.cells) < shortest_row for x in pieces) else []
-        is_in_free_text = length - 1 not in read or isinstance(read[length - 1], Name)
-        if not is_in_free_text:
-            break
-    return []

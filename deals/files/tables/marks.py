@@ -53,7 +53,7 @@ def currency_of_title(title: str) -> str:
 def signs_of(cell: Cell) -> list[str]:
     """Return the currency and percent signs that a cell shows beside its number."""
     if isinstance(cell, ShownNumber):
-        return [cell.sign]
+        return [cell.sign] if cell.sign else []
     if isinstance(cell, str) and cell.strip("0123456789.,") and (written := take_apart(cell)):
         return [x for x in (written.currency, PERCENT if written.is_percent else "") if x]
     return []

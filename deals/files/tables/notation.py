@@ -88,7 +88,6 @@ class Notation:
     numbers: Convention[str, Decimal]
     is_guarded: bool
     """In a guarded file, text that looks like a formula may stand behind an apostrophe."""
-    is_code_page_assumed: bool
     epoch: date
     """A spreadsheet's day numbers count from this date."""
     fractions: set[str] = field(default_factory=set)

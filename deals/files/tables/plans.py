@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.desk.tables.checking import TablePlan
+from deals.files.tables.exporting import shown
 from deals.files.tables.inputs import Problem, quoted
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.stored import Related, Scope, stored_rows
 from deals.files.tables.table import RowsByReason, Table, Values, by_row
 from deals.models import Approval
@@ -33,6 +35,7 @@ class Plan:
     table: Table
     file_name: str
     how_read: list[str] = field(default_factory=list)
+    mapping: ColumnMapping | None = None
     new: list[Edit] = field(default_factory=list)
     changed: list[Edit] = field(default_factory=list)
     unchanged: int = 0
@@ -85,6 +88,16 @@ class Plan:
         counts |= {"same": self.unchanged, "skipped": self.skipped_count}
         return message % {name: formats.number(count) for name, count in counts.items()}
 
+    def cells(self, edit: Edit) -> list[str]:
+        """Return a row's text for each stored column. A changed cell reads `before → after`."""
+        found = []
+        for name in self.table.fields:
+            after = shown(getattr(edit.after, name))
+            before = shown(edit.before[name]) if edit.before else after
+            text = after if before == after else f"{before or '–'} → {after or '–'}"
+            found.append("".join(x if x.isprintable() else " " for x in text))
+        return found
+
     def fingerprint(self) -> str:
         """Hash the plan. Two plans match only if they write the same values over the same rows."""
         digest = hashlib.sha256(repr((self.unchanged, self.skipped_count)).encode())
@@ -102,7 +115,7 @@ class Plan:
             RowChange(edit.before and self.table.model(**edit.before), edit.after)
             for edit in [*self.new, *self.changed]
         ]
-        return desk.TableChange(changes, file_name=self.file_name or "-", summary=self.summary())
+        return desk.TableChange(changes, self.file_name or "-", self.summary(), self.how_read)
 
     def still_holds(self) -> bool:
         return self.basis == (Related(self.table).state, stored_rows(self.table, self.scope))

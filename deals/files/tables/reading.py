@@ -1,4 +1,4 @@
-"""A reading turns a file's rows into values, without a look at the database."""
+"""A reading turns a file's rows into values."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -28,9 +28,11 @@ from deals.files.tables.inputs import (
     too_many_rows,
 )
 from deals.files.tables.layout import is_remark
+from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
 from deals.files.tables.sources import open_source
 from deals.files.tables.table import Record, RowsByReason, Table, by_row, note_row
+from deals.files.tables.vocabulary import OnFile
 
 
 class Reading:
@@ -39,21 +41,31 @@ class Reading:
     def __init__(self, table: Table, file: TableFile, options: Options) -> None:
         self.table, self.file, self.options = table, file, options
         self.source = open_source(table, file.content, options)
-        self.layout = self.source.layout
         self.rows = [row for row in self.source.rows if self._holds_data(row)]
         if len(self.rows) > table.max_rows:
             raise too_many_rows(table.max_rows)
+        self.on_file = OnFile()
+        self.mapping = ColumnMapping(self.source, self.rows, options, self.on_file)
+        self.layout = self.mapping.layout
+        try:
+            self.mapping.require_settled()
+            self._take_cells()
+        except UnreadableError as error:
+            error.mapping = self.mapping
+            raise
+
+    def _take_cells(self) -> None:
         self.cells = {
             column: [_cell(row, place, column) for row in self.rows]
             for column, (place,) in self.layout.places.items()
         }
         self.numbers = [column for column in self.cells if isinstance(column, Number)]
         self.stated_signs = {x.name: self._stated_signs(x) for x in self.numbers}
-        self.how_read = [self.source.description, *self._describe_columns()]
+        self.how_read = [self.source.description, *self.mapping.describe()]
         self.notation = self._settle_notation()
         # A long file repeats its dates and series, so each text is read only once.
-        self._read_text = cache(partial(_read, notation=self.notation))
-        self.stand_ins = {x.field: value for x in table.columns if (value := self._stand_in(x))}
+        self._read_text = cache(self._read)
+        self.stand_ins = {x.field: y for x in self.table.columns if (y := self._stand_in(x))}
         self.warnings = by_row(self._rounded_numbers())
 
     @property
@@ -66,6 +78,7 @@ class Reading:
 
     def _records(self) -> Iterator[Record]:
         width = self.layout.width if self.source.is_separated_text else None
+        loosely_needed = [x.field for x in self.cells if x.may_be_empty]
         for row, *cells in zip(self.rows, *self.cells.values(), strict=True):
             record = Record(row.number, dict(self.stand_ins))
             for column, cell in zip(self.cells, cells, strict=True):
@@ -76,7 +89,7 @@ class Reading:
             if width and any(as_text(cell).strip() for cell in row.cells[width:]):
                 cause = _("The row has more cells than the header. Is a separator unquoted?")
                 record.problems = (Problem(cause, row=row.number),)
-            if record.problems:
+            if record.problems or any(record.values[x] is None for x in loosely_needed):
                 record.reason_to_skip = self._reason_to_skip(record, row, cells)
             # A footnote can state a scale as well as a title can.
             remarks = [*map(as_text, row.cells)] if record.reason_to_skip else []
@@ -151,16 +164,19 @@ class Reading:
         columns = (x for x in self.table.columns if x.field == field_name)
         return next(map(self.layout.heading, columns), "")
 
-    def _value(self, column: Column, cell: Cell) -> Any:
-        # Other cells can be equal and still differ, as in their sign or their address.
-        is_text = type(cell) is str
-        return self._read_text(column, cell) if is_text else _read(column, cell, self.notation)
+    def _read(self, column: Column, cell: Cell) -> Any:
+        """Return a cell's value, or None if it is empty."""
+        _refuse_faulty(cell)
+        value = None if column.is_empty(cell) else column.read(cell, self.notation)
+        return (value and column.find(value, self.on_file)) or value
 
     def _read_cell(self, record: Record, column: Column, cell: Cell) -> None:
+        # Cells other than text can be equal and still differ, as in their sign or their address.
+        read = self._read_text if type(cell) is str else self._read
         try:
-            if (value := self._value(column, cell)) is not None:
+            if (value := read(column, cell)) is not None:
                 record.values[column.field] = value
-            elif column.required and column.field not in record.values:
+            elif column.required and not column.may_be_empty and column.field not in record.values:
                 raise UnreadableError(_("A value is needed."))
             else:
                 record.values.setdefault(column.field, None)
@@ -171,21 +187,7 @@ class Reading:
     def _holds_data(self, row: Row) -> bool:
         is_blank = not any(as_text(cell).strip() for cell in row.cells)
         # Files that were joined, or printed in pages, repeat their header.
-        return not is_blank and not self.layout.repeats_header(row)
-
-    def _describe_columns(self) -> Iterator[str]:
-        pairs = ((self.layout.heading(column), column.name) for column in self.cells)
-        columns = (name if name == heading else f"{name} ← {heading}" for heading, name in pairs)
-        values = {"row": self.layout.header.number, "columns": ", ".join(columns)}
-        if self.layout.stacked:
-            message = _("The header is rows %(upper)s and %(row)s. Columns read: %(columns)s.")
-            yield message % (values | {"upper": self.layout.stacked[0].number})
-        elif self.layout.header.number:
-            yield _("The header is row %(row)s. Columns read: %(columns)s.") % values
-        else:
-            yield _("Columns read: %(columns)s.") % values
-        if unread := self.layout.unread_headings:
-            yield _("Columns not read: %(columns)s.") % {"columns": formats.some(unread)}
+        return not is_blank and not self.source.layout.repeats_header(row)
 
     def _settle_notation(self) -> Notation:
         day_columns = [column for column in self.cells if isinstance(column, Day)]
@@ -212,7 +214,6 @@ class Reading:
             ),
             is_guarded=self.source.is_separated_text,
             epoch=self.source.epoch,
-            is_code_page_assumed=self.source.is_code_page_assumed,
         )
         _refuse_half_converted_dates(day_cells, notation)
         self.how_read += notation.describe()
@@ -271,12 +272,6 @@ def _cell(row: Row, place: int, column: Column) -> Cell:
     text = (cell if cell.isascii() else column.tidy(cell)).strip()
     # ="008" is how some programs keep a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
-
-
-def _read(column: Column, cell: Cell, notation: Notation) -> Any:
-    """Return a cell's value, or None if it is empty."""
-    _refuse_faulty(cell)
-    return None if column.is_empty(cell) else column.read(cell, notation)
 
 
 def _shown(value: object) -> str:

@@ -20,14 +20,11 @@ from deals.files.tables.columns import (
 )
 from deals.files.tables.inputs import not_one_of, quoted
 from deals.files.tables.table import Record, Table, Values
+from deals.files.tables.vocabulary import CURRENCY, SERIES_CODES
 from deals.reference.models import Security
 from deals.reference.models import SecurityKind as Kind
 from deals.reference.models.securities import BILL_KINDS, FLOATING, FLOATING_SERIES
 
-SERIES_HEADINGS = (
-    "seri, series code, kode seri, nomor seri, security, security code, bond code, bond id,"
-    " kode obligasi, kode efek, surat berharga, code, kode"
-)
 KINDS = {
     Kind.BOND: "bond, government bond, obligasi, obligasi negara, obligasi pemerintah",
     Kind.BILL: "bill, government bill, treasury bill, spn, surat perbendaharaan negara",
@@ -61,7 +58,7 @@ class Securities(Table):
     model = Security
     key = ("series",)
     columns = (
-        Series("series", SERIES_HEADINGS),
+        Series("series", SERIES_CODES, loose="security, surat berharga, code, kode"),
         Column("kind", "type, jenis, tipe, security type, jenis surat berharga", required=False),
         Percent(
             "coupon",
@@ -94,7 +91,7 @@ class Securities(Table):
             required=False,
         ),
         Column("issuer", "penerbit", required=False),
-        Code("currency", "mata uang", required=False),
+        CURRENCY,
         Column(
             "interest_type",
             "coupon type, rate type, jenis kupon, tipe kupon, jenis imbalan",
@@ -106,7 +103,7 @@ class Securities(Table):
         kind, issuer = values.get("kind") or "", values.get("issuer") or ""
         if _OTHER_KINDS.search(spelling(kind)):
             return _("The desk takes no %(kind)s.") % {"kind": quoted(kind)}
-        if (values.get("currency") or IDR) not in (IDR, "RP", "RUPIAH"):
+        if (values.get("currency") or IDR) != IDR:
             return _("Not in rupiah, but %(currency)s.") % {"currency": quoted(values["currency"])}
         if issuer and not _ISSUERS.match(spelling(issuer)):
             return _("Not issued by the government or the central bank.")

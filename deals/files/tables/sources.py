@@ -9,21 +9,22 @@ from django.utils.translation import gettext as _
 
 from deals.files.tables import ics_files, json_files, text_files, workbooks
 from deals.files.tables.inputs import (
+    IGNORE,
     MAX_BYTES,
     MAX_ROWS,
     MAX_ROWS_ABOVE_HEADER,
     Options,
     Row,
     UnreadableError,
+    not_one_of,
     quoted,
     too_large,
     too_many_rows,
 )
-from deals.files.tables.layout import Layout, find_layout, mend_broken_rows
+from deals.files.tables.layout import Answers, Layout, answer_key, find_layout, mend_broken_rows
+from deals.files.tables.sheets import SPREADSHEET_EPOCH
 from deals.files.tables.table import RowsByReason, Table
-
-SPREADSHEET_EPOCH = date(1899, 12, 30)
-EPOCH_OF_1904 = date(1904, 1, 1)
+from deals.reference.models import FileAnswers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,49 +37,55 @@ class Source:
     is_separated_text: bool = False
     epoch: date = SPREADSHEET_EPOCH
     assumed: RowsByReason = field(default_factory=dict)
-    is_code_page_assumed: bool = False
+    sheets: dict[str, Layout] = field(default_factory=dict)
+    """These are a workbook's visible sheets that have values."""
 
 
 def open_source(table: Table, content: bytes, options: Options) -> Source:
     if len(content) > MAX_BYTES:
         raise too_large()
-    workbooks.refuse_other_formats(content)
-    opener = _workbook if workbooks.is_workbook(content) else _text
-    return opener(table, content, options)
+    opener = _workbook if content.startswith(workbooks.MARKS) else _text
+    source = opener(table, content, options, _answers(table, options))
+    if not source.layout.header.cells:
+        raise UnreadableError(_("The file is empty."))
+    return source
 
 
-def _text(table: Table, content: bytes, options: Options) -> Source:
-    text, encoding = text_files.decode(content, encoding=options.encoding)
-    if ics_files.is_icalendar(text):
-        whole = ics_files.with_whole_letters(content)
-        text, encoding = text_files.decode(whole, encoding=options.encoding)
-        source = _icalendar(table, text)
-    elif json_files.is_json(text):
-        source = _listed(table, json_files.rows_of(text), _("A JSON list. Each item is a row."))
-    else:
-        source = _separated(table, text, encoding)
-    is_assumed = encoding == text_files.USUAL_CODE_PAGE and not options.encoding
-    return replace(source, is_code_page_assumed=is_assumed)
+def _answers(table: Table, options: Options) -> Answers:
+    """Join what the user says now to what the desk remembers for a set of headings."""
+    stated, recall = {}, FileAnswers.objects.recaller(table.name)
+    for heading, name in options.columns.items():
+        if not (column := table.column_named(name)) and name != IGNORE:
+            raise UnreadableError(not_one_of(name, (x.name for x in table.columns)))
+        stated[answer_key(heading)] = column.name if column else IGNORE
+    taken = set(stated.values()) - {IGNORE}
+    return lambda keys: {x: name for x, name in recall(keys).items() if name not in taken} | stated
+
+
+def _text(table: Table, content: bytes, options: Options, answers: Answers) -> Source:
+    whole = ics_files.with_whole_letters(content)
+    text, encoding = text_files.decode(whole, encoding=options.encoding)
+    if text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
+        return _icalendar(table, text)
+    if json_files.is_json(text):
+        header, *rows = json_files.rows_of(text)
+        layout = find_layout(table, [header], answers)
+        return Source(layout=layout, rows=rows, description=_("A JSON list. Each item is a row."))
+    return _separated(table, text, encoding, answers)
 
 
 def _icalendar(table: Table, text: str) -> Source:
     if table.name != "holidays":
         raise UnreadableError(_("The file is an iCalendar, which can only be read as holidays."))
-    rows, titles = ics_files.read(text)
-    source = _listed(table, rows, _("An iCalendar. Each event is a row."))
-    return replace(source, layout=replace(source.layout, titles=tuple(titles)))
+    (header, *rows), titles = ics_files.read(text)
+    layout = replace(find_layout(table, [header]), titles=tuple(titles))
+    return Source(layout=layout, rows=rows, description=_("An iCalendar. Each event is a row."))
 
 
-def _listed(table: Table, rows: list[Row], description: str) -> Source:
-    layout = find_layout(table, rows[:1])
-    layout.require_complete()
-    return Source(layout=layout, rows=rows[1:], description=description)
-
-
-def _separated(table: Table, text: str, encoding: str) -> Source:
+def _separated(table: Table, text: str, encoding: str, answers: Answers) -> Source:
     lines = text_files.lines_of(text)
     # The separator is the one under which the table's headers appear.
-    layouts = {x: find_layout(table, _first_rows(lines, x)) for x in text_files.SEPARATORS}
+    layouts = {x: find_layout(table, _first_rows(lines, x), answers) for x in text_files.SEPARATORS}
     separator = max(layouts, key=lambda x: layouts[x].fit)
     layout = layouts[separator]
     rows = text_files.rows_of(lines, separator)
@@ -86,8 +93,7 @@ def _separated(table: Table, text: str, encoding: str) -> Source:
     kept = list(islice(below, MAX_ROWS + 1))
     if len(kept) > MAX_ROWS:
         raise too_many_rows()
-    layout.require_complete()
-    kept, joined = mend_broken_rows(kept, layout)
+    kept, joined = (kept, []) if table.is_strict else mend_broken_rows(kept, layout)
     broken = _("A line break was taken to be inside a cell, and the next line was joined on.")
     names = {",": _("commas"), ";": _("semicolons"), "\t": _("tabs"), "|": _("pipes")}
     description = _("Text in %(encoding)s, separated by %(separator)s.")
@@ -107,30 +113,24 @@ def _first_rows(lines: list[str], separator: str) -> list[Row]:
     return rows
 
 
-def _workbook(table: Table, content: bytes, options: Options) -> Source:
+def _workbook(table: Table, content: bytes, options: Options, answers: Answers) -> Source:
     workbook = workbooks.open_workbook(content)
-    sheets = workbook.sheets
-    wanted = options.sheet.strip().casefold()
-    layouts = {
-        name: find_layout(table, rows[: MAX_ROWS_ABOVE_HEADER + 1])
-        for name, rows in sheets.items()
-        if wanted in ("", name.strip().casefold())
+    sheets = {
+        name: [Row(y + 1, rows[y]) for y in sorted(rows)] for name, rows in workbook.sheets.items()
     }
-    if not layouts:
+    top = MAX_ROWS_ABOVE_HEADER + 1
+    layouts = {name: find_layout(table, rows[:top], answers) for name, rows in sheets.items()}
+    if not sheets:
+        return Source(layout=find_layout(table, []), rows=[], description="")
+    if not (wanted := [x for x in sheets if answer_key(options.sheet) in ("", answer_key(x))]):
         message = _("No such sheet is visible. The workbook shows: %(sheets)s.")
         raise UnreadableError(message, option="sheet", sheets=", ".join(map(quoted, sheets)))
-    if len(fitting := [name for name, layout in layouts.items() if not layout.missing]) > 1:
-        message = _("Several sheets hold this table: %(sheets)s.")
-        raise UnreadableError(message, option="sheet", sheets=", ".join(map(quoted, fitting)))
-    name = max(layouts, key=lambda x: layouts[x].fit)
-    layout = layouts[name]
-    layout.require_complete()
-    unseen = _("In an XLSB workbook, a cell that holds an error is read as empty.")
+    layout = layouts[name := max(wanted, key=lambda x: layouts[x].fit)]
     return Source(
         layout=layout,
         rows=[row for row in sheets[name] if row.number > layout.header.number],
         description=_("A workbook's sheet %(name)s.") % {"name": quoted(name.strip())},
         sheet_name=name,
-        epoch=EPOCH_OF_1904 if workbook.counts_from_1904 else SPREADSHEET_EPOCH,
-        assumed={unseen: []} if workbook.hides_errors else {},
+        epoch=workbook.epoch,
+        sheets=layouts,
     )

@@ -26,20 +26,14 @@ class Related:
             "facility": {x.pk: x for x in facilities},
             "bank": {x.pk: x for x in banks},
         }
-        self._banks = {x.code: x for x in banks}
-        self._securities = {x.isin: x for x in securities} | {x.series: x for x in securities}
+        self.banks = {x.code: x for x in banks}
+        self.securities = {x.series: x for x in securities}
         self._facilities = facilities_by_spelling(facilities)
         # A plan is stale if any of this has changed by the time that it is stored.
         self.state = [(x.pk, x.kind) for x in securities], [x.pk for x in (*facilities, *banks)]
 
-    def security(self, series: str) -> Security | None:
-        return self._securities.get(series) if series else None
-
     def facility(self, name: str) -> Facility | None:
         return self._facilities.get(spelling(name))
-
-    def bank(self, code: str) -> Bank | None:
-        return self._banks.get(code)
 
     def no_such_facility(self, name: str) -> str:
         return not_one_of(name, (x.code for x in self.by_id["facility"].values()))

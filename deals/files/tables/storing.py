@@ -34,6 +34,8 @@ def store(
         plan.approval = desk.commit(
             plan.instruction(), by=by, accepted=accepted, doubts=plan.doubts, progress=report
         )
+        if plan.mapping:
+            plan.mapping.remember()
 
 
 def table_changed() -> Refusal:

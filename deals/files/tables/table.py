@@ -13,8 +13,8 @@ from django.utils.translation import ngettext
 from calculations.money import IDR, MYR, SEN
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
-from deals.files.tables.columns import Column
-from deals.files.tables.inputs import MAX_ROWS, Problem
+from deals.files.tables.columns import Column, spelling
+from deals.files.tables.inputs import MAX_ROWS, Problem, Row
 from deals.ledger.limits import MAX_BALANCE
 from deals.reference.models import TableRow
 
@@ -58,6 +58,8 @@ class Table:
     figure: ClassVar[str] = ""
     """This column is the row's price or rate. A row that leaves it empty is skipped."""
     max_rows: ClassVar[int] = MAX_ROWS
+    is_strict: ClassVar[bool] = False
+    """Such a file moves money or securities, so nothing in it is left unread unasked."""
     mixes_decimal_marks: ClassVar[bool] = False
     """If this is set, a number with one plausible meaning is read whatever the others use."""
 
@@ -78,6 +80,16 @@ class Table:
     def scope(self) -> tuple[str, ...]:
         """Stored rows matter to a file only if they share these fields with its rows."""
         return self.key
+
+    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+        """Tell whether a column that is not understood can be left unread without a question."""
+        return True
+
+    def column_named(self, name: str) -> Column | None:
+        """Find the column that a user means, by its name or any of its headings."""
+        ways = ((x, [spelling(x.name)]) for x in self.columns)
+        others = ((x, x.headings + x.loose_headings) for x in self.columns)
+        return next((x for x, names in (*ways, *others) if spelling(name) in names), None)
 
     def is_plausible(self, column: Column, number: Decimal) -> bool:
         """Check a number against its field's range, without the cost of wording an error."""
@@ -124,6 +136,10 @@ class Table:
 
 def by_row(reasons: RowsByReason) -> list[str]:
     return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
+
+
+def skipped_in_words(skipped: RowsByReason) -> list[str]:
+    return [f"{_('Skipped')} {row_list(rows)}: {why}" for why, rows in skipped.items()]
 
 
 def row_list(numbers: list[int], *, in_full: bool = False) -> str:

@@ -1,42 +1,46 @@
 """Separated text is decoded and split into cells."""
 
-import codecs
 import csv
 import re
 from collections.abc import Iterator
 from typing import Any
 
+from charset_normalizer import from_bytes
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.files.tables.inputs import MAX_ROWS, Row, UnreadableError, too_many_rows
+from deals.files.tables.inputs import (
+    MAX_ROWS,
+    Row,
+    UnreadableError,
+    not_a_table,
+    too_many_rows,
+    unread_format,
+)
 
 SEPARATORS = ",;\t|"
-USUAL_CODE_PAGE = "windows-1252"
-"""Windows saves text in this code page in Indonesia, Malaysia and English-speaking countries."""
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+"""Windows saves text in cp1252 in Indonesia, Malaysia and English-speaking countries."""
 MAX_LINE_LENGTH = 100_000
 MAX_LINES = 3 * MAX_ROWS
 """This limit counts blank lines too."""
 
-# UTF-32's little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-    codecs.BOM_UTF8: "UTF-8",
+_OTHER_FORMATS = {
+    "MT940": r"(?ms)^:20:.*^:6[02][FM]:",
+    "camt.053": r"<(?:\w+:)?BkToCstmrStmt\b|xsd:camt\.053",
+    "HTML/XML": r"(?i)\A\s*<(?:!doctype|html|table|document|\?xml)",
+    "PDF": r"\A\s*%PDF-",
 }
 
 
 def decode(content: bytes, *, encoding: str = "") -> tuple[str, str]:
-    """Return the text and its encoding: the file's own mark, the one stated, or one that fits."""
-    marked = next(
-        (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), ""
-    )
-    encoding = marked or encoding or _unmarked_encoding(content)
+    """Return the text and its encoding."""
+    if not encoding:
+        if (found := from_bytes(content, cp_isolation=ENCODINGS, threshold=1).best()) is None:
+            raise not_a_table()
+        encoding = found.encoding
     try:
-        # A broken character is an error only in a cell that is read, where its row can be named.
-        return content.decode(encoding, "replace").lstrip("\ufeff"), encoding
+        return content.decode(encoding).lstrip("\ufeff"), encoding.upper().replace("_", "-")
     except (LookupError, ValueError):
         message = _("The file is not text in the encoding %(encoding)s.")
         raise UnreadableError(message, option="encoding", encoding=encoding) from None
@@ -44,12 +48,11 @@ def decode(content: bytes, *, encoding: str = "") -> tuple[str, str]:
 
 def lines_of(text: str) -> list[str]:
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
+    for name, mark in _OTHER_FORMATS.items():
+        if re.search(mark, text[:2000]):
+            raise unread_format(name)
     if text.count("\x00") > 1:
-        raise UnreadableError(
-            _("The file's format is unknown: it is neither text nor an XLSX or XLS workbook.")
-        )
-    if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text[:1000], re.IGNORECASE):
-        raise UnreadableError(_("The file is a web page or XML. Save its table as XLSX or CSV."))
+        raise not_a_table()
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise too_many_rows()
@@ -75,15 +78,3 @@ def rows_of(lines: list[str], separator: str) -> Iterator[Row]:
     except csv.Error:
         message = _("A quotation mark opens here and is not closed.")
         raise UnreadableError(message, row=lines_read + 1) from None
-
-
-def _unmarked_encoding(content: bytes) -> str:
-    start = content[:400]
-    for zeros, encoding in ((start[1::2], "UTF-16-LE"), (start[::2], "UTF-16-BE")):
-        if zeros.count(0) > len(start) / 4:
-            return encoding
-    # A stray byte does not make UTF-8 a code page, in which few letters would be valid UTF-8.
-    text = content.decode(errors="replace")
-    broken = text.count("\ufffd")
-    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
-    return USUAL_CODE_PAGE if broken > sound / 2 else "UTF-8"

@@ -1,81 +1,52 @@
-"""A survey reads the XML of an XLSX or ODS file, to find what calamine does not report.
-
-Calamine reads an error as an empty cell, and an uncomputed formula as empty or 0. It says nothing
-of a number's format, of ODS's merged cells or of days that count from 1904, and it unpacks
-repeated text without a limit.
-"""
+"""The cells of an XLSX or ODS file are read from its XML, in one pass and within the limits."""
 
 import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import product
+from datetime import date
 from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from deals.files.tables.inputs import MAX_ROWS, NEVER_COMPUTED, SHOWN_ERROR, too_many_rows
+from deals.files.tables.inputs import NEVER_COMPUTED, SHOWN_ERROR, Cell
 from deals.files.tables.marks import PERCENT, sign_in
-from deals.files.tables.workbook_process import LEAST_CELL_LENGTH
+from deals.files.tables.sheets import EPOCH_OF_1904, Workbook, fault
 
 Attributes = dict[str, str]
-Place = tuple[int, int]
-"""A place is a cell's row and column, both counted from 0."""
-MAX_SIGNS = 5 * MAX_ROWS
+_DATE_FORMATS = (*range(14, 18), 22, *range(27, 37), *range(50, 59))
+_BUILT_IN = {"2": "0.00", "9": "0%", "10": "0.00%"} | dict.fromkeys(map(str, _DATE_FORMATS), "d")
+_DRAWN = ("annotation", "frame", "custom-shape")
+"""In ODS, the text inside these is not what their cell shows."""
 
 
-@dataclass
-class SheetSurvey:
-    faults: dict[Place, str] = field(default_factory=dict)
-    """A fault is a cell's error, or NEVER_COMPUTED."""
-    signs: dict[Place, str] = field(default_factory=dict)
-    merged: list[tuple[Place, Place]] = field(default_factory=list)
-
-
-@dataclass
-class Survey:
-    sheets: dict[str, SheetSurvey] = field(default_factory=lambda: defaultdict(SheetSurvey))
-    counts_from_1904: bool = False
-    text_length: int = 0
-    """The length counts a shared string or a repeated cell once for each place that shows it."""
-
-
-@lru_cache(maxsize=100)
-def sign_of_format(code: str) -> str:
-    """Return the sign that a number format shows. A quoted % does not multiply, so it is none."""
-    return sign_in(re.sub(r'\[\$|"[^"%]{0,9}%"|\\%|[_*].', " ", code).replace("\\", ""))
-
-
-def survey_xlsx(archive: ZipFile, members: dict[str, str]) -> Survey:
-    book, strings = _Book(), _SharedStrings()
+def read_xlsx(archive: ZipFile, members: dict[str, str]) -> Workbook:
+    book, parts = Workbook(), _Parts()
     for name in "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml":
-        book.read(archive, members.get(name))
-    strings.read(archive, members.get("xl/sharedstrings.xml"))
-    targets = {x["Id"]: x["Target"] for x in book.found["Relationship"]}
+        parts.read(archive, members.get(name))
+    book.epoch = EPOCH_OF_1904 if parts.is_set("workbookPr", "date1904") else book.epoch
+    targets = {x["Id"]: x["Target"] for x in parts.found["Relationship"]}
     # A conditional format may reuse a format's number further down, so the first one counts.
-    codes = {x.get("numFmtId"): x.get("formatCode", "") for x in reversed(book.found["numFmt"])}
-    codes = {"9": "0%", "10": "0.00%"} | codes  # These two are built in.
-    signs = [sign_of_format(codes.get(x.get("numFmtId"), "")) for x in book.found["xf"]]
-    survey = Survey(counts_from_1904=book.is_set("workbookPr", "date1904"))
-    for entry in book.found["sheet"]:
-        if entry.get("state", "visible") != "visible" or entry.get("id") not in targets:
-            continue
-        sheet = _XlsxSheet(strings.lengths, signs, book.is_set("calcPr", "fullCalcOnLoad"))
-        path = posixpath.normpath(posixpath.join("/xl", targets[entry["id"]].removeprefix("xl/")))
-        sheet.read(archive, members[path[1:].lower()])
-        survey.sheets[entry["name"]] = sheet.found
-        survey.text_length += sheet.text_length
-    return survey
+    codes = {x.get("numFmtId"): x.get("formatCode", "") for x in reversed(parts.found["numFmt"])}
+    used = (x.get("numFmtId", "") for x in parts.found["xf"])
+    formats = {str(style): codes.get(x) or _BUILT_IN.get(x, "") for style, x in enumerate(used)}
+    cells = _XlsxCells(book, formats, parts.is_set("calcPr", "fullCalcOnLoad"))
+    cells.read(archive, members.get("xl/sharedstrings.xml"))
+    for entry in parts.found["sheet"]:
+        if entry.get("state", "visible") == "visible" and (
+            target := targets.get(entry.get("id", ""))
+        ):
+            path = posixpath.normpath(posixpath.join("/xl", target.removeprefix("xl/")))
+            cells.sheet, cells.row = entry["name"], -1
+            cells.read(archive, members.pop(path[1:].lower()))
+    return book
 
 
-def survey_ods(archive: ZipFile) -> Survey:
-    content = _OdsContent()
-    content.read(archive, "content.xml")
-    return content.survey
+def read_ods(archive: ZipFile) -> Workbook:
+    (cells := _OdsCells()).read(archive, "content.xml")
+    return cells.book
 
 
 class _Reader:
@@ -100,7 +71,7 @@ class _Reader:
     def end(self, tag: str) -> None: ...
 
 
-class _Book(_Reader):
+class _Parts(_Reader):
     """This reader keeps the attributes of every element, under its tag."""
 
     def __init__(self) -> None:
@@ -116,44 +87,28 @@ class _Book(_Reader):
         return any(each.get(name) in ("1", "true") for each in self.found[tag])
 
 
-class _SharedStrings(_Reader):
-    def __init__(self) -> None:
-        self.lengths: list[int] = []
+class _XlsxCells(_Reader):
+    """This reads the shared strings, and then each sheet."""
 
-    def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "si":
-            self.lengths.append(0)
-
-    def text(self, text: str) -> None:
-        if self.lengths:
-            self.lengths[-1] += len(text)
-
-
-class _XlsxSheet(_Reader):
-    def __init__(self, string_lengths: list[int], signs: list[str], awaits_computing: bool) -> None:
-        self.string_lengths = string_lengths
-        self.signs = {str(style): sign for style, sign in enumerate(signs) if sign}
+    def __init__(self, book: Workbook, formats: dict[str, str], awaits_computing: bool) -> None:
+        self.book, self.formats, self.strings = book, formats, list[str]()
         # Programs that write formulas leave no value, or a 0 and a request to compute on opening.
         self.placeholders = ("", "0") if awaits_computing else ("",)
-        self.found = SheetSurvey()
-        self.text_length = 0
-        self.row, self.address, self.cells_since_address = -1, "", 0
-        self.kind = self.value = self.style = ""
-        self.is_formula = self.is_in_value = False
+        self.sheet, self.row, self.column, self.value, self.cell = "", -1, -1, "", Attributes()
+        self.is_formula = self.is_in_value = self.is_phonetic = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        self.is_in_value = tag in ("v", "t")
-        if tag == "c":
-            self.kind, self.value, self.is_formula = attributes.get("t", ""), "", False
-            self.style = attributes.get("s", "0")
-            self.cells_since_address += 1
-            if "r" in attributes:
-                self.address, self.cells_since_address = attributes["r"], 0
-        elif tag == "f":
-            self.is_formula = True
+        self.is_in_value = tag in ("v", "t") and not self.is_phonetic
+        self.is_formula |= tag == "f"
+        self.is_phonetic |= tag == "rPh"
+        if tag in ("c", "si"):
+            self.cell, self.value, self.is_formula = attributes, "", False
+            self.column = _place(attributes["r"])[1] if "r" in attributes else self.column + 1
         elif tag == "row":
-            self.row = int(attributes.get("r", self.row + 2)) - 1
-            self.address, self.cells_since_address = f"A{self.row + 1}", -1
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+        elif tag == "mergeCell" and ":" in attributes["ref"]:
+            (top, left), (bottom, _right) = map(_place, attributes["ref"].split(":"))
+            self.book.merge(self.sheet, top, bottom, left)
 
     def text(self, text: str) -> None:
         if self.is_in_value:
@@ -161,80 +116,99 @@ class _XlsxSheet(_Reader):
 
     def end(self, tag: str) -> None:
         self.is_in_value = False
-        if tag != "c":
-            return
-        if self.kind == "s" and self.value.strip():
-            self.text_length += self.string_lengths[int(self.value)]
-        elif self.kind == "e" or SHOWN_ERROR.fullmatch(self.value):
-            self.found.faults[self._place()] = self.value or NEVER_COMPUTED
-        elif self.is_formula and self.kind in ("", "n") and self.value in self.placeholders:
-            self.found.faults[self._place()] = NEVER_COMPUTED
-        elif self.value and self.style in self.signs:
-            self.found.signs[self._place()] = self.signs[self.style]
+        self.is_phonetic &= tag != "rPh"
+        if tag == "si":
+            self.strings.append(_unescaped(self.value))
+        elif tag == "c":
+            self.book.put(self.sheet, self.row, self.column, self._shown())
 
-    def _place(self) -> Place:
-        row, column = xl_cell_to_rowcol(self.address.upper())
-        return row, column + self.cells_since_address
+    def _shown(self) -> Cell:
+        kind, value = self.cell.get("t") or "n", self.value.strip()
+        if kind == "e" or SHOWN_ERROR.fullmatch(value):
+            return fault(value or NEVER_COMPUTED, self.row, self.column)
+        if self.is_formula and kind == "n" and value in self.placeholders:
+            return fault(NEVER_COMPUTED, self.row, self.column)
+        if kind == "n" and re.fullmatch("[0-9.eE+-]*[0-9]", value):
+            return self.book.number(value, self.formats.get(self.cell.get("s", "0"), ""))
+        if kind == "s" and value:
+            return self.strings[int(value)]
+        if kind == "b" and value:
+            return "no" if value in ("0", "false") else "yes"
+        return _day(value) if kind == "d" else _unescaped(self.value)
 
 
-class _OdsContent(_Reader):
+class _OdsCells(_Reader):
     def __init__(self) -> None:
-        self.survey, self.sheet = Survey(), SheetSurvey()
+        self.book, self.cell, self.hidden_styles = Workbook(), Attributes(), set[str]()
+        self.sheet, self.style, self.is_hidden, self.drawn = "", "", False, 0
         self.rows = self.columns = range(0)
-        self.cell: Attributes = {}
-        self.shown: str | None = None
-        self.length = 0
-        self.room = {"faults": MAX_ROWS, "signs": MAX_SIGNS}
+        self.lines: list[str] = []
+        self.merged: list[tuple[int, int, int]] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "table":
-            self.sheet, self.rows = self.survey.sheets[attributes.get("table:name", "")], range(0)
+        if self.drawn or tag in _DRAWN:
+            self.drawn += 1
+        elif tag == "style":
+            self.style = attributes.get("style:name", "")
+        elif attributes.get("table:display") == "false" and tag == "table-properties":
+            self.hidden_styles.add(self.style)
+        elif tag == "table":
+            self.sheet, self.rows, self.merged = attributes.get("table:name", ""), range(0), []
+            self.is_hidden = attributes.get("table:style-name") in self.hidden_styles
         elif tag == "table-row":
             self.rows = _next(self.rows, attributes.get("table:number-rows-repeated"))
             self.columns = range(0)
-        elif tag in ("table-cell", "covered-table-cell"):
+        elif tag.endswith("table-cell"):
             self.columns = _next(self.columns, attributes.get("table:number-columns-repeated"))
-            self.cell, self.shown = attributes, None
-            self.length = len(attributes.get("office:string-value", ""))
-        elif tag == "p":
-            self.shown = ""
+            self.cell, self.lines = attributes, []
+            if height := attributes.get("table:number-rows-spanned"):
+                self.merged.append((self.rows[0], self.rows[0] + int(height) - 1, self.columns[0]))
+        elif tag in ("p", "line-break"):
+            self.lines.append("")
+        elif tag in ("s", "tab"):
+            self.text(" ")
 
     def text(self, text: str) -> None:
-        self.length += len(text.strip())
-        if self.shown is not None:
-            self.shown = (self.shown + text)[:100]
+        if self.lines and not self.drawn:
+            self.lines[-1] += text
 
     def end(self, tag: str) -> None:
-        if tag == "annotation":  # A comment's text is not what the cell shows.
-            self.shown = None
-        if not tag.endswith("table-cell"):
-            return
-        cell, shown = self.cell, (self.shown or "").strip()
-        kind = cell.get("office:value-type")
-        if kind or self.length:
-            self.survey.text_length += max(self.length, LEAST_CELL_LENGTH) * self._repeats
+        if self.drawn:
+            self.drawn -= 1
+        elif tag == "table":
+            for top, bottom, left in self.merged:
+                self.book.merge(self.sheet, top, bottom, left)
+        elif tag.endswith("table-cell") and not self.is_hidden and (cell := self._shown()) != "":
+            for y, x in ((y, x) for y in self.rows for x in self.columns):
+                self.book.put(self.sheet, y, x, cell)
+
+    def _shown(self) -> Cell:
+        cell, shown = self.cell, "\n".join(line.strip() for line in self.lines)
+        kind, value = cell.get("office:value-type"), cell.get("office:value")
         if "error" in (kind, cell.get("calcext:value-type")) or SHOWN_ERROR.fullmatch(shown):
-            self._note("faults", shown or "#N/A")
-        elif "table:formula" in cell and not kind and self.shown is None:
-            self._note("faults", NEVER_COMPUTED)
-        elif kind == "percentage":
-            self._note("signs", PERCENT)
-        elif kind in ("float", "currency") and (sign := sign_in(shown.replace(PERCENT, ""))):
-            self._note("signs", sign)
-        if (height := int(cell.get("table:number-rows-spanned", 1))) > 1:
-            top, left = self.rows.start, self.columns.start
-            self.sheet.merged.append(((top, left), (top + height - 1, left)))
+            return fault(shown or "#N/A", self.rows[0], self.columns[0])
+        if "table:formula" in cell and not kind and not self.lines:
+            return fault(NEVER_COMPUTED, self.rows[0], self.columns[0])
+        if value and kind != "string":
+            sign = PERCENT if kind == "percentage" else sign_in(shown.replace(PERCENT, ""))
+            return self.book.number(value, sign, shown if re.fullmatch("[0-9 ./-]+", shown) else "")
+        if kind == "boolean":
+            return "yes" if cell["office:boolean-value"] == "true" else "no"
+        return _day(cell.get("office:date-value", "")) or cell.get("office:string-value") or shown
 
-    @property
-    def _repeats(self) -> int:
-        return len(self.rows) * len(self.columns)
 
-    def _note(self, kind: str, text: str) -> None:
-        """Note a fault or a sign in each place where the cell repeats, within the file's limit."""
-        self.room[kind] -= self._repeats
-        if self.room[kind] < 0:
-            raise too_many_rows()
-        getattr(self.sheet, kind).update(dict.fromkeys(product(self.rows, self.columns), text))
+def _place(address: str) -> tuple[int, int]:
+    if not re.fullmatch("[A-Z]{1,3}[1-9][0-9]*", address.upper()):
+        raise ValueError(address)
+    return tuple(xl_cell_to_rowcol(address.upper()))
+
+
+def _day(text: str) -> Cell:
+    return date.fromisoformat(text[:10]) if re.match("[0-9]{4}-", text) else text
+
+
+def _unescaped(text: str) -> str:
+    return re.sub("_x(00[0-9A-F]{2})_", lambda found: chr(int(found[1], 16)), text)
 
 
 def _next(last: range, repeated: str | None) -> range:

@@ -5,12 +5,9 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from deals import desk
-from deals.core.dates import DateOrder
 from deals.desk.tables.makers import roles_that_fill
 from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.opening import OPENING_TABLES, OpeningImport, OpeningTable, plan_opening
-from deals.files.tables import report
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.inputs import Options, TableFile
@@ -50,7 +47,6 @@ class Command(DeskCommand):
         )
         add("--currency", type=str.upper, default="", help="for rows that state none")
         add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
-        add("--date-order", type=DateOrder, choices=list(DateOrder))
         add("--fractions", action="store_true", help="0.06 means 6%%")
         add_reading_arguments(parser)
         add("--skip-conflicts", action="store_true", help="leave out rows that disagree")
@@ -115,9 +111,7 @@ class Command(DeskCommand):
         if not by:
             self.stdout.write(f"{totals} Dry run: nothing was stored.")
             return
-        request = desk.commit(
-            plan.asked, by=by, seen=plan.digest, accepted=self.accepted, doubts=found.rounded
-        )
+        request = found.send(by=by, seen=plan.digest, accepted=self.accepted)
         waits = f"Request {request} waits for a supervisor: nothing is booked until then."
         self.stdout.write(f"{totals} {waits}")
 
@@ -140,7 +134,7 @@ class Command(DeskCommand):
     def _preview(self, plan: Plan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):
             lines = [
-                f"{word}, row {edit.row}: {', '.join(filter(None, report.cells(plan, edit)))}"
+                f"{word}, row {edit.row}: {', '.join(filter(None, plan.cells(edit)))}"
                 for edit in edits[: self.most]
             ]
             self._write(self._listed(lines, of=len(edits)))

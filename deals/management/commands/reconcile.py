@@ -5,8 +5,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from deals import desk
-from deals.files.balances import BadStatement, differences_sheet, read_statement
+from deals.files.balances import differences_sheet, keep_comparison, read_statement
 from deals.files.spreadsheets import csv_chunks
 from deals.ledger.days import business_date
 from deals.management.base import DeskCommand, iso_date
@@ -33,32 +32,36 @@ class Command(DeskCommand):
         add = parser.add_argument
         add("file", metavar="FILE", help="bank, asset, [account] and balance; - for standard input")
         add("--user", metavar="NAME", required=True, help="the operator who makes the comparison")
-        add("--date", type=iso_date, help="of the balances; by default, the business date")
+        add(
+            "--date",
+            type=iso_date,
+            help="of the balances; by default the file's own, or the business date",
+        )
         add_reading_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         user, file = user_in_role(options["user"], [Role.OPERATOR]), read_file(options["file"])
         assert user
-        try:
-            statement = read_statement(
-                file,
-                stated_options(options),
-                on=options["date"] or business_date(),
-                progress=lambda done: self.remark(f"Read {done:,} rows"),
-            )
-        except BadStatement as bad:
-            errors = [problem_line(problem) for problem in bad.problems[:LISTED]]
-            if (more := len(bad.problems) - LISTED) > 0:
+        found = read_statement(
+            file,
+            stated_options(options),
+            usual=business_date(),
+            progress=lambda done: self.remark(f"Read {done:,} rows"),
+        )
+        for line in found.how_read:
+            self.remark(line)
+        if not (statement := found.statement):
+            errors = [problem_line(problem) for problem in found.problems[:LISTED]]
+            if (more := len(found.problems) - LISTED) > 0:
                 errors.append(f"And {more:,} more.")
-            opening = f"Nothing was stored from {file.shown_name}."
-            raise CommandError("\n".join([opening, *errors])) from None
+            raise CommandError("\n".join([f"Nothing was stored from {file.shown_name}.", *errors]))
         self.note(*statement.notes)
         self.warn(*statement.warnings)
         if options["dry_run"]:
             self._print(compare(statement).differences)
-            self.remark("Dry run: nothing was stored.")
+            self.remark(f"Compared with {statement.date}. Dry run: nothing was stored.")
             return
-        result = desk.reconcile(statement, by=user, accepted=options["accept_warnings"])
+        result = keep_comparison(found, by=user, accepted=options["accept_warnings"])
         items = Outcome(result).items
         self.remark(
             f"Kept as {result}, for {result.date}. Balances compared: {result.balance_count:,}. "

@@ -45,11 +45,16 @@ class OutsideStatement:
     """In these accounts, a series that is left out for a named bank counts as zero."""
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    how_read: Sequence[str] = ()
 
     @classmethod
     def kept_in(cls, result: Reconciliation) -> Self:
         balances = {Position(*place): Decimal(amount) for *place, amount in result.statement}
         return cls(result.date, result.file_name, balances, tuple(result.whole_accounts))
+
+    @property
+    def remarks(self) -> list[str]:
+        return [x for x in (*self.warnings, *self.notes, " ".join(self.how_read)) if x]
 
     def stored_rows(self) -> list[list[object]]:
         return [[*position, f"{amount:.2f}"] for position, amount in self.balances.items()]

@@ -8,7 +8,7 @@ from deals.reference.models.haircuts import Haircut
 from deals.reference.models.holidays import CalendarName, Holiday
 from deals.reference.models.rates import FacilityRate, FxRate, PolicyRate, Price
 from deals.reference.models.securities import Security, SecurityKind
-from deals.reference.models.uploads import PendingUpload
+from deals.reference.models.uploads import FileAnswers, PendingUpload
 
 __all__ = [
     "Acceptance",
@@ -20,6 +20,7 @@ __all__ = [
     "Facility",
     "FacilityRate",
     "FacilityTerms",
+    "FileAnswers",
     "FxRate",
     "GlAccount",
     "Haircut",

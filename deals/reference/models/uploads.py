@@ -1,4 +1,6 @@
+import hashlib
 import uuid
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any, Self
 
@@ -37,3 +39,39 @@ class PendingUpload(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+
+class KeptAnswers(models.QuerySet["FileAnswers"]):
+    def keep(self, table: str, headings: list[str], answers: dict[str, str]) -> None:
+        self.update_or_create(
+            table=table, headings=_digest(headings), defaults={"answers": answers}
+        )
+
+    def recaller(self, table: str) -> Callable[[list[str]], dict[str, str]]:
+        """Return a look-up by headings. It needs one query, however many rows are tried as one."""
+        kept = dict(self.filter(table=table).values_list("headings", "answers"))
+        return lambda headings: kept.get(_digest(headings), {}) if kept else {}
+
+
+class FileAnswers(models.Model):
+    """Someone has said how to read a file with these headings, so the desk need not ask again."""
+
+    table = models.CharField(max_length=20)
+    headings = models.CharField(max_length=64)
+    """This is a hash of the headings, in any order."""
+    answers = models.JSONField()
+    """Under a heading is the column that it is read as, or `ignore`."""
+
+    objects = KeptAnswers.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["table", "headings"], name="one_answer_to_headings")
+        ]
+
+    def __str__(self) -> str:
+        return self.table
+
+
+def _digest(headings: list[str]) -> str:
+    return hashlib.sha256("\n".join(sorted(headings)).encode()).hexdigest()

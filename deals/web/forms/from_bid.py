@@ -10,9 +10,10 @@ from django.utils.translation import gettext as _
 from calculations import Tenor
 from deals.core.refusal import Refusal
 from deals.desk.repos.eligibility import settlement_dates
-from deals.files.bids import differences, match_bank, read_bid
-from deals.reference.lookups import Calendars
-from deals.reference.models import FacilityTerms
+from deals.files.bids import differences, match_bank, rate_difference, read_bid
+from deals.files.tables.vocabulary import OnFile
+from deals.reference.lookups import Calendars, rate_in_force
+from deals.reference.models import FacilityRate, FacilityTerms
 from deals.web.forms.proposal import lot_values
 
 
@@ -34,6 +35,12 @@ def values_from_bid(
             )
             for name, remark in found.items():
                 bid.note(name, remark)
+            row = rate_in_force(terms, bid.tenor, on=on)
+            own = row.rate if isinstance(row, FacilityRate) else row.rate + terms.margin
+            if remark := rate_difference(bid, own):
+                bid.note("rate", remark)
+    on_file = OnFile()
+    lots = [x.model_copy(update={"series": on_file.series(x.series) or x.series}) for x in bid.lots]
     values = {
         "bank": bank and bank.code,
         "facility": terms and terms.facility.code,
@@ -44,4 +51,4 @@ def values_from_bid(
         "settle_first_leg": True,
     }
     remarks = {name or "bid": remark for name, remark in bid.problems.items()}
-    return values | lot_values(bid.lots), remarks
+    return values | lot_values(lots), remarks

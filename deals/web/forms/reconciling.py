@@ -4,8 +4,13 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from deals.core.form_fields import DayField, NoteField
-from deals.files.form_fields import TableFileField, decimal_mark_field, encoding_field, sheet_field
-from deals.files.tables.inputs import Options
+from deals.files.form_fields import TableFileField
+
+STATEMENTS_DAY = DayField(
+    label=_("Date of the balances"),
+    required=False,
+    help_text=_("Leave it empty for the file's own date or, if it has none, the last closed day."),
+)
 
 
 class StatementForm(forms.Form):
@@ -16,20 +21,7 @@ class StatementForm(forms.Form):
             "balance and, if you like, account."
         ),
     )
-    date = DayField(
-        label=_("Date of the balances"),
-        help_text=_("A closed day is compared at its close, and the open day as it is now."),
-    )
-    decimal_mark = decimal_mark_field()
-    sheet = sheet_field()
-    encoding = encoding_field()
-
-    def options(self) -> Options:
-        return Options(**{x: self.cleaned_data[x] for x in ("decimal_mark", "sheet", "encoding")})
-
-
-class KeptForm(forms.Form):
-    upload = forms.UUIDField()
+    date = STATEMENTS_DAY
 
 
 class NoteForm(forms.Form):

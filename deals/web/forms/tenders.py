@@ -12,9 +12,8 @@ from calculations import notation
 from deals import desk
 from deals.core import formats, validators
 from deals.core.form_fields import NumberField, TenorField
-from deals.files.bids import match_bank
-from deals.files.tables.inputs import TableFile
-from deals.files.tender_bids import ReadBids, new_bid, read_file, read_pasted
+from deals.files.tables.vocabulary import OnFile
+from deals.files.tender_bids import ReadBids, new_bid, read_pasted
 from deals.models import Tender
 from deals.models.tenders import Method
 from deals.reference import lookups
@@ -114,19 +113,16 @@ class BidsForm(forms.Form):
 
     def read(self) -> ReadBids:
         data = self.cleaned_data
-        if file := data["file"]:
-            return read_file(TableFile(file.name, file.read()))
         if data["pasted"].strip():
-            return read_pasted(data["pasted"])
+            return read_pasted(data["pasted"], on=self.tender.date)
         rows: list[dict[str, Any]] = [
             {x: data[f"{x}_{n}"] for x in self.columns} | {"row": n} for n in self.typed_rows
         ]
-        return ReadBids([new_bid(values, match_bank(values["bank"])) for values in rows])
+        on_file = OnFile()
+        return ReadBids([new_bid(values, on_file) for values in rows])
 
-    def without_its_file(self, bids: Sequence[desk.NewBid]) -> "BidsForm":
+    def holding(self, bids: Sequence[desk.NewBid]) -> "BidsForm":
         """Return the form with a file's bids as pasted rows, since no page can choose a file."""
-        if not self.files:
-            return self
         rows = ("\t".join(_as_pasted(getattr(bid, x)) for x in self.columns) for bid in bids)
         return BidsForm(self.tender, {"pasted": "\n".join(rows)})
 

@@ -2,29 +2,22 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
-from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
-from deals.files.tables.inputs import Options, TableFile
+from deals.files.form_fields import ReadingForm
+from deals.files.holdings import Holdings, HoldingsPlan, deposit_holdings, plan_holdings
 from deals.files.tables.table import row_list
 from deals.queries.workbench import Some
-from deals.web.forms.opening import FileForm
+from deals.web.forms.opening import COUNTS_FROM, FileForm
 from deals.web.request import DeskRequest
-from deals.web.uploads import pending_upload, to_preview
+from deals.web.uploads import file_of, pending_upload, problems_context, to_preview
 
 LISTED = 200
-
-
-class StoredFileForm(forms.Form):
-    upload = forms.UUIDField()
-    date = forms.DateField(required=False)
-    decimal_mark = forms.ChoiceField(choices=[(mark, mark) for mark in ".,"], required=False)
-    skip_conflicts = forms.BooleanField(required=False)
 
 
 def choose_file(request: DeskRequest) -> HttpResponse:
@@ -35,18 +28,19 @@ def choose_file(request: DeskRequest) -> HttpResponse:
 
 
 def preview(request: DeskRequest) -> HttpResponse:
-    form = StoredFileForm(request.GET)
-    if not (upload := pending_upload(request, "holdings", form)):
+    if not (upload := pending_upload(request, "holdings")):
         return redirect("holdings")
-    file = TableFile(upload.file_name, bytes(upload.content))
-    options = Options(
-        **{x: form.cleaned_data[x] for x in ("date", "decimal_mark", "skip_conflicts")}
-    )
+    form = ReadingForm(Holdings(), request.GET, day=COUNTS_FROM, skips=True)
+    if again := form.read_again(request):
+        return again
+    file, options = file_of(upload), form.options()
     problem = None
     if request.method == "POST":
         try:
-            tick = request.POST.get("accept_warnings", "")
-            plan, approval = deposit_holdings(file, options, by=request.user, accepted=tick)
+            tick, seen = (request.POST.get(x, "") for x in ("accept_warnings", "seen"))
+            plan, approval = deposit_holdings(
+                file, options, by=request.user, accepted=tick, seen=seen
+            )
         except Refusal as refusal:
             problem = refusal
         else:
@@ -60,15 +54,16 @@ def preview(request: DeskRequest) -> HttpResponse:
                 }
                 messages.success(request, message % counts)
                 return redirect(approval or "banks")
-    context = _shown(plan_holdings(file, options)) | {"problem": problem}
+    plan = plan_holdings(file, options)
+    context = _shown(plan) | form.shown(plan.mapping, plan.how_read, plan.problems)
+    context["problem"] = problem
     return render(request, "banks/holdings_preview.html", context)
 
 
 def _shown(plan: HoldingsPlan) -> dict[str, Any]:
     return {
         "plan": plan,
-        "problems": Some(plan.problems[:LISTED], len(plan.problems)),
+        **problems_context(plan.problems, another_file=reverse("holdings")),
         "deposits": Some(list(plan.deposits.items())[:LISTED], len(plan.deposits)),
         "skipped": [(row_list(rows), reason) for reason, rows in plan.skipped.items()],
-        "options": {problem.option for problem in plan.problems},
     }

@@ -9,27 +9,24 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from deals import desk
 from deals.core import formats
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.opening.deals import MAX_DEALS
-from deals.desk.opening.plans import MOST_LISTED
 from deals.files.body_limits import AN_UPLOAD, accepts
+from deals.files.form_fields import ReadingForm
 from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
-from deals.files.tables.inputs import TableFile
 from deals.files.tables.table import row_list
 from deals.models import Approval, Event
 from deals.queries import opening
-from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload
 from deals.web.confirming import form_key, request_key, to_waiting_request
-from deals.web.forms.opening import FileForm, OptionsForm
+from deals.web.forms.opening import COUNTS_FROM, FileForm
 from deals.web.joint_requests import opening_context, opening_inputs
 from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.uploads import pending_upload, to_preview
+from deals.web.uploads import file_of, pending_upload, problems_context, to_preview
 
 EARLIER_SHOWN = 10
 BYTES_WITHOUT_PROGRESS = 40_000
@@ -61,9 +58,11 @@ def choose_file(request: DeskRequest, name: str) -> HttpResponseBase:
 
 
 def preview(request: DeskRequest, name: str) -> HttpResponseBase:
-    form = OptionsForm(request.GET)
-    if not (upload := pending_upload(request, name, form)):
+    if not (upload := pending_upload(request, name)):
         return redirect(name)
+    form = ReadingForm(OPENING_TABLES[name], request.GET, day=COUNTS_FROM)
+    if again := form.read_again(request):
+        return again
     if len(upload.content) > BYTES_WITHOUT_PROGRESS:
         updates, lead_in = _working(request, upload, form), _("Nothing is booked yet.")
         back = request.get_full_path()
@@ -74,35 +73,35 @@ def preview(request: DeskRequest, name: str) -> HttpResponseBase:
     return redirect(name) if sent else render(request, "opening/preview.html", context)
 
 
-def _read(upload: PendingUpload, form: OptionsForm, progress: Progress) -> OpeningImport:
-    file = TableFile(upload.file_name, bytes(upload.content))
-    return plan_opening(OPENING_TABLES[upload.table], file, form.options(), progress=progress)
+def _read(upload: PendingUpload, form: ReadingForm, progress: Progress) -> OpeningImport:
+    return plan_opening(
+        OPENING_TABLES[upload.table], file_of(upload), form.options(), progress=progress
+    )
 
 
 def _answer(
-    request: DeskRequest, upload: PendingUpload, form: OptionsForm, found: OpeningImport
+    request: DeskRequest, upload: PendingUpload, form: ReadingForm, found: OpeningImport
 ) -> tuple[Event | Approval | None, dict[str, Any]]:
     """Send the file if that is asked. Return what came of it, or else the preview's context."""
-    warnings = [*found.rounded, *(found.plan.warnings if found.plan else ())]
+    warnings = [*found.doubts, *(found.plan.warnings if found.plan else ())]
     context = {
         "name": upload.table,
-        "options": form,
+        **form.shown(found.mapping, found.how_read, found.problems),
+        **problems_context(found.problems, another_file=reverse(upload.table)),
         "warnings": warnings,
         "key": form_key(request),
     }
     if request.method == "POST" and found.plan:
         try:
             sent = {"key": request_key(request, upload.pk), "seen": request.POST.get("seen", "")}
-            tick, asked = request.POST.get("accept_warnings", ""), found.plan.asked
-            return desk.commit(
-                asked, by=request.user, accepted=tick, doubts=found.rounded, **sent
-            ), {}
+            tick = request.POST.get("accept_warnings", "")
+            return found.send(by=request.user, accepted=tick, **sent), {}
         except Refusal as refusal:
             context["problem"] = refusal
     return None, context | _shown(found)
 
 
-def _working(request: DeskRequest, upload: PendingUpload, form: OptionsForm) -> Iterator[Update]:
+def _working(request: DeskRequest, upload: PendingUpload, form: ReadingForm) -> Iterator[Update]:
     yield Update(_("The file is being read."))
     found = []
     for done in watch(lambda tell: found.append(_read(upload, form, tell))):
@@ -121,9 +120,8 @@ def _working(request: DeskRequest, upload: PendingUpload, form: OptionsForm) -> 
 
 
 def _shown(found: OpeningImport) -> dict[str, Any]:
-    context = {
+    context: dict[str, Any] = {
         "found": found,
-        "problems": Some(found.problems[:MOST_LISTED], len(found.problems)),
         "skipped": [(row_list(rows), reason) for reason, rows in found.skipped.items()],
     }
     has_news = found.plan and found.plan.parts

@@ -1,49 +1,53 @@
 """Reconciling: upload a statement, read its result, and book or explain its differences."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core import formats
+from deals.core.database import snapshot
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted
 from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
+from deals.files.balance_rows import read_otherwise
 from deals.files.balances import (
-    BadStatement,
+    ReadStatement,
+    StatementTable,
     balances_sheet,
-    in_words,
+    keep_comparison,
     outcome_sheet,
     read_statement,
 )
 from deals.files.body_limits import AN_UPLOAD, accepts
+from deals.files.form_fields import ReadingForm
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.reconciliations import Reconciliation
+from deals.queries.reconciling.comparing import compare
 from deals.queries.reconciling.desk_side import last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload
 from deals.web.confirming import form_key, request_key, send, to_waiting_request
 from deals.web.forms.actions import DayForm
-from deals.web.forms.reconciling import KeptForm, NoteForm, StatementForm
+from deals.web.forms.reconciling import STATEMENTS_DAY, NoteForm, StatementForm
 from deals.web.grid import page_of
 from deals.web.joint_requests import booking_context
 from deals.web.listing import export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.uploads import pending_upload
+from deals.web.uploads import file_of, pending_upload, problems_context, to_preview
 
-PROBLEMS_LISTED = 100
-KEPT_AS = "statement"
+DIFFERENCES_PREVIEWED = 50
 
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
@@ -61,44 +65,57 @@ def result_list(request: DeskRequest) -> HttpResponseBase:
 
 @accepts(AN_UPLOAD)
 def upload(request: DeskRequest) -> HttpResponseBase:
-    usual_date = last_closed_day() or business_date()
-    if request.method == "POST":
-        form = StatementForm(request.POST, request.FILES or _kept_file(request))
-    else:
-        form = StatementForm(initial={"date": usual_date})
-    context: dict[str, Any] = {"form": form, "key": form_key(request), "usual_date": usual_date}
+    form = (
+        StatementForm(request.POST, request.FILES) if request.method == "POST" else StatementForm()
+    )
     if form.is_valid():
-        file, day = form.cleaned_data["file"], form.cleaned_data["date"]
+        return to_preview(request, "reconcile", **form.cleaned_data)
+    return render(request, "reconciling/upload.html", {"form": form, "usual_date": _usual_date()})
 
-        def compare(progress: Progress) -> Reconciliation:
-            statement = read_statement(file, form.options(), on=day, progress=progress)
-            key = request_key(request, [day, statement.file_name, statement.balances])
-            tick = request.POST.get("accept_warnings", "")
-            return desk.reconcile(statement, by=request.user, key=key, accepted=tick)
 
-        def ask(stopped: Unaccepted) -> str:
-            """Keep the file, since no browser sends it again, and show its warnings."""
-            kept = PendingUpload.objects.keep(request.user, KEPT_AS, file.shown_name, file.content)
-            about = {"upload": kept, "warnings": stopped.warnings}
-            return render_to_string("reconciling/doubted.html", context | about, request)
+def preview(request: DeskRequest) -> HttpResponseBase:
+    if not (kept := pending_upload(request, "reconcile")):
+        return redirect("reconcile")
+    form = ReadingForm(StatementTable(), request.GET, day=STATEMENTS_DAY)
+    if again := form.read_again(request):
+        return again
+    if len(kept.content) > BYTES_WITHOUT_PROGRESS:
+        updates, back = _comparing(request, kept, form), request.get_full_path()
+        return progress_page(request, updates, title=kept.file_name, back=back)
+    result, context = _answer(request, kept, form, unwatched)
+    return redirect(result) if result else render(request, "reconciling/preview.html", context)
 
-        if len(file.content) > BYTES_WITHOUT_PROGRESS:
-            updates = _comparing(compare, ask, back=request.path)
-            return progress_page(request, updates, title=file.shown_name, back=request.path)
+
+def _usual_date() -> date:
+    return last_closed_day() or business_date()
+
+
+def _answer(
+    request: DeskRequest, kept: PendingUpload, form: ReadingForm, progress: Progress
+) -> tuple[Reconciliation | None, dict[str, Any]]:
+    """Keep the result if that is asked, and return it. Otherwise return the preview's context."""
+    found = read_statement(file_of(kept), form.options(), usual=_usual_date(), progress=progress)
+    context = {"file_name": kept.file_name, "key": form_key(request), "found": found}
+    if request.method == "POST" and found.statement:
         try:
-            return redirect(compare(unwatched))
-        except BadStatement as bad:
-            context |= _problems(bad)
-        except Unaccepted as stopped:
-            context["question"] = ask(stopped)
+            return _keep(request, found), {}
         except Refusal as refusal:
-            form.add_error("date", refusal.message)
-    return render(request, "reconciling/upload.html", context)
+            context["problem"] = refusal
+    context |= form.shown(found.mapping, found.how_read, found.problems)
+    context |= problems_context(found.problems, another_file=reverse("reconcile"))
+    if found.statement:
+        with snapshot():
+            comparison = compare(found.statement)
+        listed = Some(comparison.differences[:DIFFERENCES_PREVIEWED], len(comparison.differences))
+        context |= {"comparison": comparison, "differences": listed}
+    return None, context
 
 
-def _kept_file(request: DeskRequest) -> Any:
-    kept = "upload" in request.POST and pending_upload(request, KEPT_AS, KeptForm(request.POST))
-    return {"file": SimpleUploadedFile(kept.file_name, bytes(kept.content))} if kept else {}
+def _keep(request: DeskRequest, found: ReadStatement) -> Reconciliation:
+    if request.POST.get("seen") != found.digest:
+        raise read_otherwise()
+    key, tick = request_key(request, found.digest), request.POST.get("accept_warnings", "")
+    return keep_comparison(found, by=request.user, key=key, accepted=tick)
 
 
 def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
@@ -162,30 +179,17 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
     return render(request, "reconciling/explain.html", context)
 
 
-def _comparing(
-    compare: Callable[[Progress], Reconciliation], ask: Callable[[Unaccepted], str], *, back: str
-) -> Iterator[Update]:
-    kept = []
-    try:
-        for done in watch(lambda tell: kept.append(compare(tell))):
-            yield Update(_("%(done)s rows are read.") % {"done": formats.number(done)})
-    except BadStatement as bad:
-        causes = formats.first_few(list(map(in_words, bad.problems)), PROBLEMS_LISTED)
-        message = _("Nothing can be stored until these errors are settled.")
-        yield Update(message, back=back, causes=causes)
-    except Unaccepted as stopped:
-        yield Update("", sequel=ask(stopped))
+def _comparing(request: DeskRequest, kept: PendingUpload, form: ReadingForm) -> Iterator[Update]:
+    yield Update(_("The file is being read."))
+    answers = []
+    for done in watch(lambda tell: answers.append(_answer(request, kept, form, tell))):
+        yield Update(_("%(done)s rows are read.") % {"done": formats.number(done)})
+    result, context = answers[0]
+    if result:
+        message = _("The result is kept as %(made)s.") % {"made": result}
+        yield Update(message, result=result.get_absolute_url())
     else:
-        message = _("The result is kept as %(made)s.") % {"made": kept[0]}
-        yield Update(message, result=kept[0].get_absolute_url())
-
-
-def _problems(bad: BadStatement) -> dict[str, Any]:
-    needs_option = any(problem.option for problem in bad.problems)
-    return {
-        "problems": Some(bad.problems[:PROBLEMS_LISTED], len(bad.problems)),
-        "needs_option": needs_option,
-    }
+        yield Update("", sequel=render_to_string("reconciling/found.html", context, request))
 
 
 def _ticked(request: DeskRequest) -> tuple[int, ...]:

@@ -19,12 +19,16 @@ from deals.desk.tenders.planning import draw_up
 from deals.files.columns import sheet
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
+from deals.files.form_fields import ReadingForm
+from deals.files.tables.inputs import Problem, TableFile
+from deals.files.tables.mapping import ColumnMapping
+from deals.files.tender_bids import Bids, ReadBids, read_file
 from deals.ledger.days import business_date
 from deals.models import Bid, Event, Tender
 from deals.models.inputs import TenderInputs
 from deals.queries import tenders
 from deals.queries.workbench import Some
-from deals.reference.models import Bank, Security
+from deals.reference.models import Bank, PendingUpload, Security
 from deals.web.confirming import form_key, send
 from deals.web.demand import awards_context
 from deals.web.filters.records import TenderFilters
@@ -33,6 +37,7 @@ from deals.web.forms.tenders import AnnouncementForm, BidsForm
 from deals.web.listing import Listing, export, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.overviews import AWARDS, TENDERS
+from deals.web.uploads import file_of, pending_upload, problems_context
 
 BIDS_SALT = "bids"
 PROBLEMS_LISTED = 20
@@ -91,26 +96,31 @@ def announce(request: DeskRequest) -> HttpResponse:
 
 
 def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
-    tender, today = get_object_or_404(Tender, pk=number), business_date()
+    tender = get_object_or_404(Tender, pk=number)
     context: dict[str, Any] = {"tender": tender, "key": form_key(request)}
+    if "upload" in request.GET:
+        return _bids_from_file(request, context)
     if request.POST.get("step") == "confirm":
         return _confirm_bids(request, context)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     form = BidsForm(tender, *sent)
     if request.POST.get("step") != "edit" and form.is_valid():
+        if file := form.cleaned_data["file"]:
+            return _to_preview(request, TableFile(file.name, file.read()))
         read = form.read()
-        problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
-        context |= {"problems": problems, "how_read": read.how_read}
-        context |= {"notes": read.notes, "doubts": read.warnings}
-        if not read.problems:
-            context |= _planned(desk.Bidding(tender=tender.pk, bids=tuple(read.bids)))
+        if read.file and any(problem.option == "columns" for problem in read.problems):
+            return _to_preview(request, read.file)
+        context |= _read_context(read, tender)
         if "plan" in context and not context["plan"].obstacles:
-            typed = form.without_its_file(read.bids)
-            return render(request, "tenders/confirm_bids.html", context | {"typed": typed})
+            return render(request, "tenders/confirm_bids.html", context | {"typed": form})
+    return _bids_page(request, form, context)
+
+
+def _bids_page(request: DeskRequest, form: BidsForm, context: dict[str, Any]) -> HttpResponse:
     context |= {
         "form": form,
         "banks": Bank.objects.all(),
-        "series": Security.objects.filter(maturity_date__gt=today),
+        "series": Security.objects.filter(maturity_date__gt=business_date()),
     }
     return render(request, "tenders/enter_bids.html", context)
 
@@ -135,6 +145,41 @@ def cancel(request: DeskRequest, number: int) -> HttpResponse:
     )
 
 
+def _to_preview(request: DeskRequest, file: TableFile) -> HttpResponse:
+    upload = PendingUpload.objects.keep(request.user, Bids.name, file.shown_name, file.content)
+    return redirect(f"{request.path}?upload={upload.pk}")
+
+
+def _bids_from_file(request: DeskRequest, context: dict[str, Any]) -> HttpResponse:
+    tender, step = context["tender"], request.POST.get("step")
+    if step == "edit":
+        return _bids_page(request, BidsForm(tender, request.POST), context)
+    if not (upload := pending_upload(request, Bids.name)):
+        return redirect(request.path)
+    form = ReadingForm(Bids(), request.GET)
+    if again := form.read_again(request):
+        return again
+    read = read_file(file_of(upload), form.options(), on=tender.date)
+    context |= _read_context(read, tender)
+    if "plan" in context:
+        obstacles = context["plan"].obstacles
+        read.problems += (Problem(refusal.message) for _bid, refusal in obstacles)
+    context |= form.shown(read.mapping, read.how_read, read.problems)
+    context |= problems_context(read.problems, another_file=request.path)
+    if step == "confirm":
+        return _confirm_bids(request, context, read.mapping)
+    typed = BidsForm(tender).holding(read.bids)
+    return render(request, "tenders/confirm_bids.html", context | {"typed": typed})
+
+
+def _read_context(read: ReadBids, tender: Tender) -> dict[str, Any]:
+    problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
+    context: dict[str, Any] = {"problems": problems, "how_read": read.how_read}
+    context |= {"notes": read.notes, "doubts": read.warnings}
+    bidding = desk.Bidding(tender=tender.pk, bids=tuple(read.bids))
+    return context if read.problems else context | _planned(bidding)
+
+
 def _planned(bidding: desk.Bidding) -> dict[str, Any]:
     try:
         plan = draw_up(bidding, on=business_date())
@@ -144,7 +189,9 @@ def _planned(bidding: desk.Bidding) -> dict[str, Any]:
     return awards_context(plan.awards) | {"plan": plan, "rows": plan.awards, "bidding": sealed}
 
 
-def _confirm_bids(request: DeskRequest, context: dict[str, Any]) -> HttpResponse:
+def _confirm_bids(
+    request: DeskRequest, context: dict[str, Any], mapping: ColumnMapping | None = None
+) -> HttpResponse:
     try:
         bidding = desk.Bidding(**signing.loads(request.POST.get("bidding", ""), salt=BIDS_SALT))
     except signing.BadSignature:
@@ -156,6 +203,8 @@ def _confirm_bids(request: DeskRequest, context: dict[str, Any]) -> HttpResponse
         typed = BidsForm(context["tender"], request.POST)
         context |= _planned(bidding) | {"problem": refusal, "typed": typed}
         return render(request, "tenders/confirm_bids.html", context)
+    if mapping:
+        mapping.remember()
     count = len(bidding.bids)
     message = ngettext("%(count)s bid is entered.", "%(count)s bids are entered.", count)
     messages.success(request, message % {"count": count})

@@ -112,7 +112,7 @@ def test_a_list_that_is_not_jakartas_asks_whose_it_is(content, name):
         ("W.P. Kuala Lumpur", "-", KL, False),
         ("Country", "Indonesia", KL, False),
         ("Country", "Republik Indonesia", "", True),
-        ("Provinsi", "Bali", "", False),
+        ("Provinsi", "Bali", "jakarta", False),
         ("Provinsi", "DKI Jakarta", "", True),
         ("Berlaku", "tidak", "", False),
         ("Applies", "yes", "", True),
@@ -125,11 +125,9 @@ def test_a_row_can_say_that_it_does_not_apply(heading, cell, calendar, applies):
     assert (len(days()), planned.skipped_count) == (applies, not applies)
 
 
-def test_an_unknown_place_is_kept_aloud():
-    content = "date,name,region\n2026-05-01,Day,Several"
-    assert assumed("holidays", content, calendar=KL) == [
-        "Row 2: “Several” was taken to include Kuala Lumpur."
-    ]
+def test_a_place_that_is_not_the_city_is_listed_as_skipped():
+    planned = load("holidays", "date,name,region\n2026-05-01,Day,Several", calendar=KL)
+    assert planned.skipped == {"It is for “Several”, not Kuala Lumpur.": [2]}
 
 
 @pytest.mark.parametrize(
@@ -186,8 +184,8 @@ def test_an_icalendar_gives_its_whole_days_off(line_end):
         "DTSTART:20260706T090000\nDTEND:20260706T100000\nSUMMARY:Rapat",
         "DTSTART;VALUE=DATE:20260707\nSUMMARY:Galungan\nDESCRIPTION:Public holiday in Bali",
     ).replace("\r\n", line_end)
-    assert plan("holidays", content).skipped_count == 5
-    load("holidays", content)
+    assert refusal("holidays", content).option == "calendar"
+    assert load("holidays", content, calendar="jakarta").skipped_count == 5
     assert days() == ["01-01", "03-20", "03-21", "05-01", "06-01"]
     assert rows("holidays")[0] == '2026-01-01,"Tahun Baru, Masehi",jakarta'
 
@@ -243,22 +241,9 @@ def test_a_holiday_that_is_not_national_needs_to_name_the_city(flag):
 CUTI = [{"date": "2026-12-24", "name": "Cuti"}], [{"date": "2027-02-05", "name": "Cuti"}]
 
 
-@pytest.mark.parametrize(
-    "listed",
-    [
-        {"years": {"2026": {"entries": CUTI[0]}, "2027": {"entries": CUTI[1]}}},
-        {"2026": CUTI[0], "2027": CUTI[1]},
-        [{"year": 2026, "holidays": CUTI[0]}, {"year": 2027, "holidays": CUTI[1]}],
-    ],
-)
-def test_a_list_for_each_year_is_joined(listed):
-    load("holidays", json.dumps(listed))
-    assert days() == ["12-24", "02-05"]
-
-
 def test_lists_of_different_things_are_not_joined():
     listed = {"2026": {"public": CUTI[0]}, "2027": {"school": CUTI[1]}}
-    assert "“public”, “school”" in refusal("holidays", json.dumps(listed)).cause
+    assert "“2026.public”, “2027.school”" in refusal("holidays", json.dumps(listed)).cause
 
 
 @pytest.mark.parametrize(
@@ -306,6 +291,13 @@ def test_only_an_events_latest_revision_counts(order):
     one_careless_uid = [event("c", 0, 15), event("c", 0, 16)]
     load("holidays", ics(*[*moved, *called_off, *one_careless_uid][::order]))
     assert sorted(days()) == ["02-03", "02-15", "02-16"]
+
+
+def test_instances_of_one_event_are_not_revisions_of_each_other():
+    event = "UID:a\nSEQUENCE:{}\nRECURRENCE-ID;VALUE=DATE:202702{}\n"
+    event += "DTSTART;VALUE=DATE:202702{}\nSUMMARY:Libur"
+    load("holidays", ics(event.format(0, 15, 15), event.format(1, 16, 16), event.format(2, 16, 17)))
+    assert sorted(days()) == ["02-15", "02-17"]
 
 
 def test_a_line_may_be_folded_within_a_letter():

@@ -51,7 +51,7 @@ def test_a_column_that_is_not_read_is_named():
 
 
 def test_a_line_break_in_a_description_is_joined():
-    content = MASTER + "FR0064|OBLIGASI\nNEGARA\nSERI 64|GOVERNMENT BOND|15-MAY-2028|6.125|2\n"
+    content = MASTER + "FR0064|OBLIGASI NEGARA\nSERI 64|GOVERNMENT BOND|15-MAY-2028|6.125|2\n"
     content += "FR0065|OBLIGASI NEGARA|GOVERNMENT BOND|15-MAY-2033|6.625|2"
     assert assumed("securities", content)[0].startswith("Row 4: A line break")
     load("securities", content)

@@ -112,11 +112,10 @@ def test_a_low_rate_is_not_taken_for_a_fraction_unless_stated():
     assert rows("policy-rates") == ["2022-01-01,25"]
 
 
-def test_another_code_page_is_asked_for():
+def test_another_code_page_can_be_named():
     content = "code,name,kind\nA,{},sharia"
     load("banks", content.format("Crédit Nusa").encode("cp1252"))
     assert rows("banks") == ["A,Crédit Nusa,sharia,no,no,,"]
-    assert problem("banks", content.format("Банк").encode("cp1251")).option == "encoding"
     load("banks", content.format("Банк").encode("cp1251"), encoding="cp1251")
     assert rows("banks") == ["A,Банк,sharia,no,no,,"]
     assert problem("banks", content, encoding="rot13").option == "encoding"
@@ -140,11 +139,11 @@ def test_of_several_sheets_one_must_be_chosen():
         (dated("", "2022-03-21"), 2, "date", "needed"),
         (dated("2022-03-04", "2202-03-21"), 3, "date", "1990 to 2099"),
         (CLEAN.replace("price", "yield"), 1, "", "these columns: price"),
-        (CLEAN.replace("price", "price,Price"), 1, "", "Two columns"),
+        ("date,series,price,Price\n2022-03-04,FR80,99,98", None, "", "“price”, “Price [D]”"),
         (workbook({"P": [[], ["", *CELLS[0]], ["", "soon", "FR80", 99]]}), 3, "Date", "soon"),
         (b"", None, "", "empty"),
-        (bytes(range(256)) * 3, None, "", "format is unknown"),
-        (b"<html><table>", None, "", "web page"),
+        (bytes(range(256)) * 3, None, "", "not a table"),
+        (b"<html><table>", None, "", "HTML/XML"),
         (SAVED["xlsx"][:900], None, "", "damaged"),
         (XLS[:900], None, "", "damaged"),
     ],
@@ -156,13 +155,13 @@ def test_an_error_names_its_row_column_and_cause(content, row, column, cause):
     assert cause in found.cause
 
 
-def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
+def test_a_stray_cell_in_the_far_corner_is_only_a_cell():
     content = BytesIO()
     with Workbook(content, {"constant_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "date")
         sheet.write("XFD1048576", "stray")
-    assert "stray cell" in problem("prices", content.getvalue()).cause
+    assert "No header names" in problem("prices", content.getvalue()).cause
 
 
 def test_the_limits_are_named():

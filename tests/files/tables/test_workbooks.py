@@ -9,7 +9,6 @@ import pytest
 import xlwt
 from xlsxwriter import Workbook
 
-from deals.files.tables import workbooks
 from tests.table_files import load, plan, problem, refusal, rows, workbook
 
 HEADER = ["date", "series", "price", "accrued_per_unit"]
@@ -145,9 +144,8 @@ def test_errors_outside_what_is_stored_do_no_harm():
     assert rows("prices") == ["2022-03-21,FR0080,99,"]
 
 
-def test_a_repeated_error_is_refused_before_it_is_unpacked(monkeypatch):
-    monkeypatch.delattr(workbooks, "_read_in_own_process")
-    cell = '<table:table-cell office:value-type="error" table:number-columns-repeated="200001"/>'
+def test_a_repeated_error_is_refused_before_it_is_unpacked():
+    cell = '<table:table-cell office:value-type="error" table:number-columns-repeated="2100000"/>'
     assert "over the limit" in problem("prices", ods(cell)).cause
 
 
@@ -185,27 +183,21 @@ def test_a_merged_cell_serves_each_of_its_rows():
         assert rows("prices") == ["2022-03-21,FR0044,101,", "2022-03-21,FR0080,99,"]
 
 
-@pytest.mark.parametrize(
-    "error", ["calamine.MergedCellsNotLoaded('changed')", "TypeError('changed')"]
-)
-def test_a_librarys_own_error_is_not_blamed_on_the_file(tmp_path, monkeypatch, caplog, error):
+def test_a_librarys_own_error_is_not_blamed_on_the_file(tmp_path, monkeypatch, caplog):
     (tmp_path / "sitecustomize.py").write_text(
-        "import python_calamine as calamine\n"
-        "class Later:\n"
-        f"    def from_filelike(file): raise {error}\n"
-        "calamine.CalamineWorkbook = Later\n"
+        "import xlrd\n"
+        "def later(**options): raise TypeError('changed')\nxlrd.open_workbook = later\n"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    cause = problem("prices", ods("")).cause
+    cause = problem("prices", xls([HEADER, ROW], lambda sheet: None)).cause
     assert ("workbook reader failed" in cause, "damaged" in cause) == (True, False)
     assert ": changed" in caplog.text
 
 
 def test_a_file_that_a_library_finds_fault_with_is_called_damaged():
     no_sheet = rewritten(formula(7), "</sheetData>", "</row></sheetData>")
-    no_manifest = rewritten(ods(""), "<manifest:manifest/>", "<")
-    far_corner = xlsx([HEADER, ROW], lambda sheet: sheet.write("XFD1048576", 1))
-    for content in no_sheet, no_manifest, far_corner, xls([HEADER], lambda sheet: None)[:900]:
+    no_end = rewritten(ods(""), "</table:table>", "<")
+    for content in no_sheet, no_end, xls([HEADER], lambda sheet: None)[:900]:
         assert "may be damaged" in problem("prices", content).cause
 
 
@@ -225,10 +217,9 @@ def test_a_header_of_merged_cells_on_two_rows():
     assert rows("prices") == ["2026-03-02,FR0080,101.25,"]
 
 
-def test_a_repeated_long_string_is_refused_before_it_is_unpacked(monkeypatch):
+def test_a_repeated_long_string_is_refused_before_it_is_unpacked():
     cells = [["x" * 30_000]] * 700  # 21 million characters.
     assert "over the limit of 20 MB" in problem("prices", xls(cells, lambda sheet: None)).cause
-    monkeypatch.delattr(workbooks, "_read_in_own_process")
     assert "over the limit of 20 MB" in problem("prices", workbook({"A": cells})).cause
     repeated = '<table:table-cell table:number-columns-repeated="700"><text:p>{}</text:p>'
     content = ods(repeated.format("x" * 30_000) + "</table:table-cell>")
@@ -241,8 +232,7 @@ def with_repeated_rows(cells):
 
 
 @pytest.mark.parametrize("value", ['"float" office:value="1"', '"string" office:string-value="x"'])
-def test_a_repeated_short_cell_is_refused_before_it_is_unpacked(monkeypatch, value):
-    monkeypatch.delattr(workbooks, "_read_in_own_process")
+def test_a_repeated_short_cell_is_refused_before_it_is_unpacked(value):
     cell = f'<table:table-cell office:value-type={value} table:number-columns-repeated="40"/>'
     # 60,000 rows of 40 cells, at 10 bytes each, are 24 million bytes.
     assert "over the limit of 20 MB" in problem("prices", with_repeated_rows(cell)).cause
@@ -262,16 +252,61 @@ def test_empty_cells_count_before_a_rows_last_value_but_not_after_it():
     ("content", "name"),
     [
         (b"%PDF-1.7", "PDF"),
-        (b"\x89PNG\r\n\x1a\n", "PNG"),
-        (b"\xff\xd8\xff\xe0", "JPEG"),
-        (b"\x1f\x8b\x08", "gzip"),
-        (b"{\\rtf1", "RTF"),
-        (zipped({"prices.csv": "date"}), "ZIP"),
-        (zipped({"word/document.xml": ""}), "Word (DOCX)"),
-        (b"\xd0\xcf\x11\xe0" + "WordDocument\0".encode("utf-16-le"), "Word (DOC)"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
+        (zipped({"prices.csv": "date"}), "not a table"),
+        (zipped({"word/document.xml": ""}), "not a table"),
+        (zipped({"xl/workbook.bin": ""}), "XLSB, which cannot be imported. Save the table as XLSX"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage\0".encode("utf-16-le"), "password"),
         ("BEGIN:VCALENDAR", "iCalendar"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_another_format_is_named(content, name):
     assert name in refusal("prices", content, "prices.xlsx").cause
+
+
+@pytest.mark.parametrize(
+    ("number", "code", "shown"),
+    [
+        (1310.1, "0.00", "1310.10"),
+        (2100, "000000", "002100"),
+        (1310020, "0000\\-000", "1310-020"),
+        (131010, '0000"."00', "1310.10"),
+        (1234567, "0000", "1234567"),
+        (1310.1, "General", "1310.1"),
+    ],
+)
+def test_a_code_is_read_as_its_cell_shows_it(number, code, shown):
+    cells, content = [["account", "code"], ["giro"]], BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, cells[0])
+        sheet.write_row(1, 0, ["giro", number], book.add_format({"num_format": code}))
+    style = xlwt.easyxf(num_format_str=code)
+    for saved in content.getvalue(), xls(cells, lambda sheet: sheet.write(1, 1, number, style)):
+        assert [edit.after.code for edit in plan("gl-accounts", saved).new] == [shown]
+
+
+def test_an_ods_code_is_read_as_it_is_shown_and_a_figure_in_full():
+    cell = '<table:table-cell office:value-type="float" office:value="{}"><text:p>{}</text:p>'
+    content = ods(cell.format("2100.4", "002100") + "</table:table-cell>")
+    assert str(plan("prices", content).new[0].after.accrued_per_unit) == "2100.4"
+    content = rewritten(rewritten(content, ">date<", ">account<"), "2022-03-21", "giro")
+    content = rewritten(content, "accrued_per_unit", "code")
+    assert plan("gl-accounts", content).new[0].after.code == "002100"
+
+
+def test_rich_and_inline_text_is_read_without_its_phonetics():
+    name = '<r><t xml:space="preserve">Bank </t></r><r><t>Nusa</t></r><rPh><t>x</t></rPh>'
+    cells = [["code", "name", "kind", "accd"], ["N", "NAME", "sharia", True]]
+    shared = rewritten(xlsx(cells, lambda sheet: None), "<t>NAME</t>", name)
+    inline = rewritten(shared, '<c r="A2".*?</c>', '<c r="A2" t="inlineStr"><is><t>M</t></is></c>')
+    found = [plan("banks", x).new[0].after for x in (shared, inline)]
+    assert [(x.code, x.name, x.accd) for x in found] == [(x, "Bank Nusa", True) for x in "NM"]
+
+
+def test_a_hidden_sheet_of_an_ods_file_is_not_read():
+    style = '<style:style style:name="h"><style:table-properties table:display="false"/>'
+    hidden = rewritten(ods(""), "<office:body>", f"{style}</style:style><office:body>")
+    hidden = rewritten(hidden, 'table:name="A"', 'table:name="A" table:style-name="h"')
+    assert "empty" in problem("prices", hidden).cause

@@ -1,0 +1,118 @@
+"""Opening holdings and an outside statement are both lists of balances, and are read alike."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from calculations.money import CURRENCIES, IDR
+from deals.core.refusal import Refusal
+from deals.files.strict_tables import OWN_DATE, PLEDGED, StrictTable
+from deals.files.tables.columns import Amount, Choice, Column
+from deals.files.tables.inputs import Problem, quoted
+from deals.files.tables.table import Record, Values, could_be_amount
+from deals.files.tables.vocabulary import (
+    BANK,
+    CURRENCY,
+    CURRENCY_HEADINGS,
+    SERIES_HEADINGS,
+    OnFile,
+    SeriesOnFile,
+    currency_named,
+)
+from deals.models.reconciliations import OutsideAccount
+from deals.queries.reconciling.desk_side import usual_account
+
+FIGURE_HEADINGS = (
+    "balance, saldo, closing balance, ending balance, saldo akhir, amount, jumlah, nominal,"
+    " nilai nominal, face value"
+)
+ACCOUNT_NAMES = {
+    OutsideAccount.GIRO.value: "giro, cash, kas, current account, rekening giro",
+    OutsideAccount.HELD.value: "held, dimiliki",
+    OutsideAccount.UNDER_REPO.value: PLEDGED,
+}
+SIDES = {"credit": "credit, c, cr, kredit, k", "debit": "debit, d, dr, db, debet"}
+
+
+class Asset(SeriesOnFile):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.asset(text)
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        if currency := currency_named(own):  # Any series beside it, known or not, is no cash.
+            return currency == currency_named(other)
+        return super().repeats(own, other, on_file)
+
+
+def balance_columns(figure: str) -> tuple[Column, ...]:
+    return (
+        BANK,
+        # The currency is the asset only in a file that has no column for a series.
+        Asset(
+            "asset",
+            f"aset, currency or series, {SERIES_HEADINGS}",
+            loose=f"code, kode, {CURRENCY_HEADINGS}",
+            may_be_empty=True,
+        ),
+        Choice("account", "akun, account type, jenis akun", required=False, choices=ACCOUNT_NAMES),
+        Amount(figure, FIGURE_HEADINGS),
+        CURRENCY,
+        Choice(
+            "side",
+            "d/c, c/d, d/k, dr/cr, debit/credit, debit/kredit",
+            required=False,
+            choices=SIDES,
+        ),
+        OWN_DATE,
+    )
+
+
+class BalanceTable(StrictTable):
+    def is_plausible(self, column: Column, number: Decimal) -> bool:
+        return could_be_amount(number)
+
+    def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:
+        for record in records:
+            values = record.values
+            if not values.get("asset") and values.get("account") == OutsideAccount.GIRO:
+                values["asset"] = values.get("currency")
+            is_sound = not (record.problems or record.reason_to_skip)
+            if is_sound and (cause := fault_in_row(values)):
+                record.problems = (Problem(cause, row=record.row),)
+            yield record
+
+
+def fault_in_row(values: Values) -> str:
+    """Say how a row's asset, account, currency and side disagree, or return ""."""
+    if not (asset := values.get("asset")):
+        return _(
+            "The row names no asset. For cash, write its currency there, or giro as its account."
+        )
+    if asset not in CURRENCIES and re.fullmatch("[A-Z]{3}", asset):
+        return unknown_asset(asset)
+    account = values.get("account") or usual_account(asset)
+    if (asset in CURRENCIES) != (account == OutsideAccount.GIRO):
+        message = _("%(asset)s cannot be in the account “%(account)s”. Only cash is in a giro.")
+        return message % {"asset": asset, "account": account}
+    own = asset if asset in CURRENCIES else IDR
+    if (currency := values.get("currency")) not in (None, own):
+        message = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
+        return message % {"text": quoted(asset), "sign": currency, "unit": own}
+    if values.get("side") == "debit" and (values.get("balance") or values.get("amount")):
+        return _("The balance is marked as a debit, and a balance cannot be negative.")
+    return ""
+
+
+def unknown_asset(text: str) -> str:
+    message = _("%(asset)s is neither a currency of the desk nor a series on file.")
+    return message % {"asset": quoted(text)}
+
+
+def read_otherwise() -> Refusal:
+    message = _(
+        "Nothing was saved: the figures or the business date changed after you saw them. "
+        "Check the new figures and confirm again."
+    )
+    return Refusal("figures_changed", message)

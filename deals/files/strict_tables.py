@@ -1,0 +1,88 @@
+"""What the files that move money or securities share: nothing that matters is dropped unasked."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from calculations.money import IDR
+from deals.core import dates
+from deals.files.tables.columns import Choice, Day, by_spelling, spelling
+from deals.files.tables.inputs import Problem, Row
+from deals.files.tables.layout import is_remark
+from deals.files.tables.reading import Reading
+from deals.files.tables.table import Record, Table
+from deals.files.tables.vocabulary import DATE_HEADINGS
+
+ROW_NUMBERS = by_spelling({True: "no, nomor, no urut, nr, row, baris, line, index, unnamed 0"})
+REMARKS = by_spelling(
+    {
+        True: "note, notes, remark, remarks, comment, comments, memo, description, catatan,"
+        " keterangan, ket, uraian, deskripsi, security name, nama efek, nama surat berharga"
+    }
+)
+PLEDGED = "under-repo, dalam repo, repo, in repo, pledged, diagunkan"
+ENDED = "cancelled, canceled, batal, dibatalkan, void, voided, rejected, ditolak, withdrawn"
+DECIDING_WORDS = by_spelling({True: f"{PLEDGED}, {ENDED}, debit, blocked, diblokir"})
+"""A remark that is one of these words changes what its row means."""
+OWN_DATE = Day(
+    "date",
+    f"{DATE_HEADINGS}, as of, as at, as of date, balance date, statement date, position date,"
+    " tanggal saldo, tanggal posisi, tender date, tanggal lelang",
+    required=False,
+)
+YEARS = range(1990, 2100)
+"""Eight digits that give another year are no date, but perhaps an account's number."""
+
+
+STATUS = Choice(
+    "status",
+    "state, deal status, status transaksi",
+    required=False,
+    choices={
+        "active": "active, aktif, open, running, outstanding, live, valid, berjalan, berlaku",
+        "cancelled": f"{ENDED}, matured, repaid, lunas, lifted, dicabut",
+    },
+)
+"""`Settled` is left unknown, since it can be said of either leg."""
+
+
+class StrictTable(Table):
+    is_strict = True
+
+    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+        """A column is harmless if it is empty, counts the rows, or only remarks on them."""
+        heading = spelling(header.text_at(place))
+        values = [(text, row) for row in rows if (text := row.text_at(place)) not in ("", "-")]
+        if heading in REMARKS:
+            return DECIDING_WORDS.keys().isdisjoint(spelling(text) for text, _row in values)
+        if heading in ROW_NUMBERS or not heading:
+            # A total's or a footer's words often stand under the row numbers, or under no heading.
+            own = (text for text, row in values if not is_remark(row, header=header))
+            return all(re.fullmatch(r"[0-9]{1,5}\.?", text) for text in own)
+        return not values
+
+
+def dates_of_rows(records: Iterable[Record]) -> list[date]:
+    return sorted({day for x in records if not x.reason_to_skip and (day := x.values.get("date"))})
+
+
+def dates_in_titles(reading: Reading) -> list[date]:
+    """List the days that the titles, the headings that are read, or the names could mean."""
+    texts = [*reading.titles, *map(reading.layout.heading, reading.layout.places)]
+    found = (each.items() for text in texts for each in dates.find_in(text))
+    orders = reading.notation.dates.ways
+    return sorted({day for x in found for way, day in x if way in orders and day.year in YEARS})
+
+
+def is_ended(record: Record) -> bool:
+    return record.values.get("status") == "cancelled"
+
+
+def wrong_currency(record: Record, allowed: tuple[str, ...] = (IDR,)) -> list[Problem]:
+    if (stated := record.values.get("currency")) in (None, *allowed):
+        return []
+    message = _("The row is in %(stated)s, but its figures must be in %(own)s.")
+    cause = message % {"stated": stated, "own": allowed[-1]}
+    return [Problem(cause, row=record.row, column="currency")]

@@ -1,0 +1,90 @@
+"""Every reader knows a bank, a series, a currency and a date by the same headings and names."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from unicodedata import normalize
+
+from calculations.notation import CURRENCY_SIGNS
+from calculations.securities import canonical_series
+from deals.files.tables.columns import Code, Column, Series, spelling
+from deals.reference.models import Bank, Security
+
+BANK_HEADINGS = (
+    "bank code, kode bank, sandi bank, bank name, nama bank, counterparty, participant, peserta,"
+    " kode peserta, nama peserta, bidder"
+)
+SERIES_CODES = (
+    "series, seri, series code, kode seri, nomor seri, security code, bond code, bond id,"
+    " kode obligasi, kode efek"
+)
+SERIES_HEADINGS = f"{SERIES_CODES}, security, surat berharga, isin, isin code, kode isin"
+CURRENCY_HEADINGS = "currency, currencies, currency code, mata uang, kode mata uang, valuta, ccy"
+DATE_HEADINGS = "tanggal, tgl, tarikh"
+RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
+
+
+class OnFile:
+    """This finds the banks and securities on file, by any name that a file may give them."""
+
+    def bank(self, text: str) -> str | None:
+        """Return a bank's code. A name counts without its case, punctuation, PT and Tbk."""
+        return self._banks.get(text.upper()) or self._banks.get(_bare_name(text))
+
+    def series(self, text: str) -> str | None:
+        return self._series.get(canonical_series(text))
+
+    def asset(self, text: str) -> str | None:
+        return currency_named(text) or self.series(text)
+
+    @cached_property
+    def _banks(self) -> dict[str, str]:
+        banks = list(Bank.objects.values_list("code", "name"))
+        names = {(_bare_name(text), bank[0]) for bank in banks for text in bank}
+        counts = Counter(name for name, _code in names)
+        unique = {name: code for name, code in names if name and counts[name] == 1}
+        return unique | {code: code for code, _name in banks}
+
+    @cached_property
+    def _series(self) -> dict[str, str]:
+        rows = list(Security.objects.values_list("isin", "series"))
+        return {isin: series for isin, series in rows if isin} | {x: x for _isin, x in rows}
+
+
+def currency_named(text: str) -> str | None:
+    return CURRENCY_SIGNS.get(spelling(text))
+
+
+def _bare_name(name: str) -> str:
+    words = re.findall(r"\w+", normalize("NFKC", name).casefold().replace("p.t.", ""))
+    return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
+
+
+class _Naming(Column):
+    """A name beside its code, or an ISIN beside its series, matters only if it names another."""
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        return self.find(other, on_file) in (None, self.find(own, on_file))
+
+
+class BankOnFile(_Naming, Code):
+    def read_text(self, text: str) -> str:
+        return text.removeprefix("'")
+
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.bank(text)
+
+
+class SeriesOnFile(_Naming, Series):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.series(text)
+
+
+class Currency(Code):
+    def read_text(self, text: str) -> str:
+        return currency_named(text) or super().read_text(text)
+
+
+BANK = BankOnFile("bank", BANK_HEADINGS)
+SERIES = SeriesOnFile("series", SERIES_HEADINGS, loose="code, kode")
+CURRENCY = Currency("currency", CURRENCY_HEADINGS, required=False)
