@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR
 from deals.core.refusal import Refusal
-from deals.files.strict_tables import OWN_DATE, PLEDGED, StrictTable
-from deals.files.tables.columns import Amount, Choice, Column
-from deals.files.tables.inputs import Problem, quoted
+from deals.files.bids import SERIES_IN_TEXT
+from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, StrictTable
+from deals.files.tables.columns import Amount, Choice, Column, by_spelling, spelling
+from deals.files.tables.inputs import Problem, Row, quoted
 from deals.files.tables.table import Record, Values, could_be_amount
 from deals.files.tables.vocabulary import (
     BANK,
@@ -24,10 +25,20 @@ from deals.files.tables.vocabulary import (
 from deals.models.reconciliations import OutsideAccount
 from deals.queries.reconciling.desk_side import usual_account
 
+ASSET_HEADINGS = f"asset, aset, currency or series, {SERIES_HEADINGS}"
+CLOSING_HEADINGS = "closing balance, ending balance, saldo akhir"
 FIGURE_HEADINGS = (
-    "balance, saldo, closing balance, ending balance, saldo akhir, amount, jumlah, nominal,"
-    " nilai nominal, face value"
+    f"balance, saldo, {CLOSING_HEADINGS}, amount, jumlah, nominal, nilai nominal, face value"
 )
+_SERIES_HEADINGS = by_spelling({True: f"{ASSET_HEADINGS}, code, kode"})
+_CLOSING = by_spelling({True: CLOSING_HEADINGS})
+_MOVEMENTS = by_spelling(
+    {
+        True: "opening, opening balance, saldo awal, credit, credits, kredit, mutasi kredit,"
+        " debit, debits, debet, mutasi debit, mutasi debet"
+    }
+)
+"""Beside a closing balance, these only show how it came about."""
 ACCOUNT_NAMES = {
     OutsideAccount.GIRO.value: "giro, cash, kas, current account, rekening giro",
     OutsideAccount.HELD.value: "held, dimiliki",
@@ -52,7 +63,7 @@ def balance_columns(figure: str) -> tuple[Column, ...]:
         # The currency is the asset only in a file that has no column for a series.
         Asset(
             "asset",
-            f"aset, currency or series, {SERIES_HEADINGS}",
+            ASSET_HEADINGS,
             loose=f"code, kode, {CURRENCY_HEADINGS}",
             may_be_empty=True,
         ),
@@ -72,6 +83,18 @@ def balance_columns(figure: str) -> tuple[Column, ...]:
 class BalanceTable(StrictTable):
     def is_plausible(self, column: Column, number: Decimal) -> bool:
         return could_be_amount(number)
+
+    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+        headings = [spelling(header.text_at(x)) for x in range(len(header.cells))]
+        heading = headings[place] if place < len(headings) else ""
+        if heading in _MOVEMENTS and not _CLOSING.keys().isdisjoint(headings):
+            return True
+        if _SERIES_HEADINGS.keys().isdisjoint(headings):
+            # The rows would be read as cash, so any sign of a security needs an answer.
+            texts = [text for row in rows if (text := row.text_at(place))]
+            if (texts and heading in SECURITY_NAMES) or any(map(SERIES_IN_TEXT.search, texts)):
+                return False
+        return super().is_harmless(header, rows, place)
 
     def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:
         for record in records:

@@ -48,7 +48,7 @@ _CLOSING = re.compile(
 _RULE = re.compile(r"[>\s]*[-_=]{2,}\s*")
 _BETWEEN_LOTS = re.compile(r"(?:[,&+]|\b(?:and|dan)\b|\s)*(?:\b(?:[a-z]|[0-9]{1,2})[.)] )?$", re.I)
 
-_SERIES = re.compile(
+SERIES_IN_TEXT = re.compile(
     r"\b(?:(?:I?FR|VR|PBS|ORI|SBR|SR|ST|SPN(?:-?S)?)[ .-]?|(?!IDR|RP|MYR|RM)[A-Z]{2,6})"
     r"[0-9]+[A-Z0-9]*\b",
     re.IGNORECASE,
@@ -273,7 +273,7 @@ def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
 
 def _one_lot_each(text: str) -> list[str]:
     """Cut a line of several securities before each series, or after it if the nominals lead."""
-    found = list(_SERIES.finditer(text))
+    found = list(SERIES_IN_TEXT.finditer(text))
     leads = bool(found) and not re.search("[0-9]", text[: found[0].start()])
     cuts = [x.start() for x in found[1:]] if leads else [x.end() for x in found[:-1]]
     pieces = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
@@ -285,11 +285,11 @@ def _one_lot_each(text: str) -> list[str]:
 
 
 def _lot(text: str) -> Lot:
-    series = _SERIES.findall(text)
+    series = SERIES_IN_TEXT.findall(text)
     if len(series) != 1:
         raise _unreadable(text)
     try:
-        nominal = _amount(_SERIES.sub("", text).replace(",-", "").strip(" :=,.|()-–"), IDR)
+        nominal = _amount(SERIES_IN_TEXT.sub("", text).replace(",-", "").strip(" :=,.|()-–"), IDR)
     except ValidationError:
         raise _unreadable(text) from None
     return Lot(series=canonical_series(series[0]), nominal=nominal)

@@ -122,9 +122,10 @@ class ReadingForm(forms.Form):
     ) -> dict[str, Any]:
         """Return the context of `parts/reading.html`."""
         if mapping and mapping.source.sheets:
-            choices = [("", ""), *((x.strip(), x) for x in mapping.source.sheets)]
+            choices = [("", _("Choose…")), *((x.strip(), x) for x in mapping.source.sheets)]
             self.fields["sheet"].widget = forms.Select(choices=choices)
         asked = {problem.option for problem in problems}
+        shown = None if "sheet" in asked else mapping  # Its columns may be the wrong sheet's.
         unused = "encoding" if mapping and mapping.source.sheets else "sheet" if mapping else ""
         fields = [x for x in self if x.name != unused or x.data]
         leading = asked | ({"sheet"} if mapping and mapping.other_sheets else set())
@@ -133,7 +134,7 @@ class ReadingForm(forms.Form):
         return {
             "reading": {
                 "how_read": how_read,
-                "columns": [self._choice(x, mapping) for x in mapping.columns] if mapping else [],
+                "columns": [self._choice(x, shown) for x in shown.columns] if shown else [],
                 "names": [column.name for column in self.table.columns],
                 "ignore": IGNORE,
                 "unshown": {} if mapping else self.answers,

@@ -19,9 +19,10 @@ ROW_NUMBERS = by_spelling({True: "no, nomor, no urut, nr, row, baris, line, inde
 REMARKS = by_spelling(
     {
         True: "note, notes, remark, remarks, comment, comments, memo, description, catatan,"
-        " keterangan, ket, uraian, deskripsi, security name, nama efek, nama surat berharga"
+        " keterangan, ket, uraian, deskripsi"
     }
 )
+SECURITY_NAMES = by_spelling({True: "security name, nama efek, nama surat berharga, issuer"})
 PLEDGED = "under-repo, dalam repo, repo, in repo, pledged, diagunkan"
 ENDED = "cancelled, canceled, batal, dibatalkan, void, voided, rejected, ditolak, withdrawn"
 DECIDING_WORDS = by_spelling({True: f"{PLEDGED}, {ENDED}, debit, blocked, diblokir"})
@@ -32,6 +33,11 @@ OWN_DATE = Day(
     " tanggal saldo, tanggal posisi, tender date, tanggal lelang",
     required=False,
 )
+_MADE_ON = re.compile(
+    r"(?i)\b(?:printed|print date|exported|generated|created|downloaded"
+    r"|(?:di)?cetak|diunduh|dibuat)\b.*"
+)
+"""What follows such a word says when the file was made, and not which day it is for."""
 YEARS = range(1990, 2100)
 """Eight digits that give another year are no date, but perhaps an account's number."""
 
@@ -55,7 +61,7 @@ class StrictTable(Table):
         """A column is harmless if it is empty, counts the rows, or only remarks on them."""
         heading = spelling(header.text_at(place))
         values = [(text, row) for row in rows if (text := row.text_at(place)) not in ("", "-")]
-        if heading in REMARKS:
+        if heading in REMARKS or heading in SECURITY_NAMES:
             return DECIDING_WORDS.keys().isdisjoint(spelling(text) for text, _row in values)
         if heading in ROW_NUMBERS or not heading:
             # A total's or a footer's words often stand under the row numbers, or under no heading.
@@ -71,7 +77,7 @@ def dates_of_rows(records: Iterable[Record]) -> list[date]:
 def dates_in_titles(reading: Reading) -> list[date]:
     """List the days that the titles, the headings that are read, or the names could mean."""
     texts = [*reading.titles, *map(reading.layout.heading, reading.layout.places)]
-    found = (each.items() for text in texts for each in dates.find_in(text))
+    found = (each.items() for text in texts for each in dates.find_in(_MADE_ON.sub("", text)))
     orders = reading.notation.dates.ways
     return sorted({day for x in found for way, day in x if way in orders and day.year in YEARS})
 

@@ -100,6 +100,7 @@ def test_holdings_and_statements_share_their_words(balances, content):
         "bank,currency,balance\nA,rupiah,700",
         "bank,series,currency,account,balance\nA,,IDR,giro,700",
         'bank,currency,balance\nA,IDR," Rp700.00 "\nB,IDR, Rp-   \nB,MYR,-',
+        "bank,currency,opening,credits,debits,closing balance,note\nA,IDR,500,300,100,700,Seen",
         "No,bank,currency,balance\n1,A,IDR,700\nTotal,,,700",
     ],
 )
@@ -117,6 +118,9 @@ def test_cash(balances, content):
         ("bank,currency,balance,D/C\nA,IDR,750,D", "marked as a debit"),
         ("bank,currency,balance,D/C\nA,IDR,750,X", "“X” is not one of: credit, debit"),
         ("bank,instrument,currency,balance\nA,PBS001,IDR,750", "not understood: “instrument”"),
+        ("bank,security name,currency,balance\nA,Sukuk,IDR,750", "understood: “security name”"),
+        ("bank,description,currency,balance\nA,Seri PBS001,IDR,750", "understood: “description”"),
+        ("bank,currency,debit,balance\nA,IDR,750,750", "not understood: “debit”"),
         ("bank,asset,isin,balance\nA,IDR,IDG000000001,750", "could be the asset"),
         (f"bank,series,isin,balance\nA,FR0044,{ISIN},750", "could be the asset"),
         ("bank,bank name,asset,balance\nA,Bank B,IDR,750", "could be the bank"),
@@ -193,6 +197,7 @@ class TestAFilesOwnDate:
         [
             ("Date,Bank,Currency,Balance\n2026-06-10,A,IDR,0", "a.csv"),
             ("Saldo per 10 Juni 2026\nBank,Currency,Balance\nA,IDR,0", "a.csv"),
+            ("Per 10 Jun 2026\nPrinted 11 Jun 2026\nBank,Currency,Balance\n,,-\nA,IDR,0", "a.csv"),
             ("Rekening 52000011\nBank,Currency,Balance\nA,IDR,0", "giro_20260610.csv"),
         ],
     )

@@ -183,7 +183,7 @@ def is_remark(row: Row, *, header: Row) -> bool:
     filled = [text for cell in row.cells if (text := as_text(cell).strip())]
     is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
     is_footer = is_sparse and _FOOTER.match(filled[0])
-    is_units = all(UNIT.fullmatch(text.strip("()[]")) for text in filled)
+    is_units = all(UNIT.fullmatch(text.strip("()[]")) or text == "-" for text in filled)
     return bool(is_footer or is_units or _COMMENT.match(filled[0]))
 
 
