@@ -257,7 +257,8 @@ def test_approval_stops_if_a_table_edit_has_changed_a_figure(desk):
 
 
 def test_a_failure_half_way_through_an_approval_books_nothing(desk):
-    request, before = desk.commit(deals_file(*map(stated, map(str, range(60))))), all_records()
+    deals = (stated(str(n), rate=f"7.{n:02}") for n in range(60))
+    request, before = desk.commit(deals_file(*deals)), all_records()
 
     def fail(_done):
         raise TimeoutError
