@@ -24,7 +24,8 @@ def listed_differences(story, bank, items, closed):
         if len(earlier) == 1 and earlier[0].per_year == now.per_year > 0:
             was = earlier[0].nearest_coupon(day)
             is_late = day <= closed < was <= day + 7 * DAY and day != now.maturity
-            if is_late and not Fraction(item["paid"]):
+            # The close before the story's first day had none of the story's coupon dates to come.
+            if is_late and closed > model.first_day and not Fraction(item["paid"]):
                 raise DifferenceError("differences", f"The close did not pay {bank} {item}.")
 
 
