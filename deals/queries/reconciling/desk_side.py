@@ -196,10 +196,11 @@ class DeskSide:
         for line in lines.select_related("entry__reverses", "account__security"):
             account, event = line.account, causes[line.cause]
             day = _counts_for(event)
-            if (
-                line.entry.reverses or line.entry
-            ).kind == EntryKind.REDEMPTION and account.security:
-                day = account.security.maturity_date
+            original = line.entry.reverses or line.entry
+            if original.kind == EntryKind.REDEMPTION and account.security:
+                # A series that has not matured after all was never rightly redeemed, on any day.
+                matures = account.security.maturity_date
+                day = matures if matures <= self.today else date.min
             if day > self.day:
                 continue
             if account.kind == AccountKind.ARREARS:

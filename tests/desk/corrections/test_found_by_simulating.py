@@ -5,13 +5,14 @@ from decimal import Decimal
 
 import pytest
 
+from deals.desk import PaymentSettlement
 from deals.models import Approval, Deal
 from deals.queries.reconciling.results import Outcome
 from deals.queries.sanctions import answering_suspensions
 from deals.queries.verification import verify
-from deals.reference.models import FacilityRate
+from deals.reference.models import FacilityRate, Security
 from tests.mends.going_live import hold, live_desk, replacing, reversing
-from tests.opening.books import sanction, sanctions_file
+from tests.opening.books import bring, lot, sanction, sanctions_file, stated
 from tests.reconciling.statements import giro_at, reconciled
 from tests.sample_desk import BILLION, SampleDesk, proposal, ringgit
 
@@ -85,3 +86,17 @@ def test_a_redemption_that_is_taken_back_counts_for_the_maturity_in_reconciling(
     day = desk.close("2026-06-15").date
     desk.correct(reversing(hold(desk, "A,SHORT,9000000000")))
     assert left(reconciled(desk, "A,SHORT,held,0", on=day)) == []
+
+
+def test_a_series_that_had_not_matured_after_all_is_held_once_in_reconciling(desk):
+    """The sale took nothing of it, so the bank has held it since the 17th, sold or repaid."""
+    deal = bring(desk, stated("R-1", lot("SHORT")))
+    desk.close("2026-06-17")
+    desk.deposit("IDR", 10 * BILLION)
+    desk.act("sell-outright", deal)
+    Security.objects.filter(series="SHORT").update(maturity_date="2037-06-15")
+    desk.correct(PaymentSettlement(bank="A", reason="A mistyped year."))
+    day = desk.close().date
+    desk.act("second-leg", desk.undo(deal))
+    assert desk.held("free", "SHORT") == 10 * BILLION
+    assert left(reconciled(desk, "A,SHORT,held,10000000000", on=day)) == []
