@@ -5,8 +5,6 @@ from hypothesis import HealthCheck, settings
 from deals.core import guards
 from tests.sample_desk import SampleDesk
 
-pytest.register_assert_rewrite("tests.desk.weeks.checks")
-
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -7,8 +7,6 @@ from deals.reference.models import Bank, FacilityRate, PolicyRate
 from tests.sample_desk import BILLION, SampleDesk
 
 SERIES = ("PBS001", "FR0044")
-COUPON_DATE = date(2026, 6, 15)
-HALF_YEARS_COUPON = {"PBS001": Decimal("0.0305"), "FR0044": Decimal("0.05")}
 
 
 def two_banks_before_a_coupon(*, tenors):

@@ -12,7 +12,7 @@ from deals.admin.site import site
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.reference.acceptances import accept
-from deals.reference.checks import Check, unchecked
+from deals.reference.checks import TableCheck, unchecked
 from deals.reference.models import Facility, Haircut, Holiday
 from deals.staff import audit
 from deals.staff.audit import AuditAction
@@ -40,7 +40,7 @@ def _mark_checked(request: Any) -> None:
             messages.success(request, _("Marked as checked: %(table)s.") % {"table": check})
 
 
-def _rows_of(check: Check) -> list[Any]:
+def _rows_of(check: TableCheck) -> list[Any]:
     if check.year:
         days = Holiday.objects.filter(calendar=check.calendar, date__year=check.year)
         return list(days.order_by("date"))

@@ -22,12 +22,12 @@ from deals.ledger.days import business_date
 from deals.queries.waiting import waiting_prices, waiting_requests
 
 
-class DayForm(forms.Form):
+class MorningForm(forms.Form):
     date = DayField(label=gettext_lazy("Date"))
 
 
 def day_view(request: Any) -> HttpResponse:
-    chooser = DayForm({"date": request.GET.get("date") or business_date()})
+    chooser = MorningForm({"date": request.GET.get("date") or business_date()})
     context = {**site.each_context(request), "title": _("The day’s prices"), "chooser": chooser}
     if not chooser.is_valid():
         return render(request, "admin/prices/day.html", context)

@@ -10,7 +10,7 @@ from deals.staff.models import Role, User
 from deals.staff.tokens import token_holder
 
 
-class Token(HttpBearer):
+class TokenAuth(HttpBearer):
     """A token lets its holder in if they have `role`, or any role if none is named.
 
     A cookie never lets anyone in.
@@ -33,9 +33,9 @@ class Token(HttpBearer):
         return user
 
 
-ANY_ROLE = Token()
-OPERATOR = Token(Role.OPERATOR)
-SUPERVISOR = Token(Role.SUPERVISOR)
+ANY_ROLE = TokenAuth()
+OPERATOR = TokenAuth(Role.OPERATOR)
+SUPERVISOR = TokenAuth(Role.SUPERVISOR)
 
 
 def caller(request: HttpRequest) -> User:

@@ -16,13 +16,13 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class Request(Body):
+class AcceptingBody(Body):
     accept_warnings: StrictBool = Field(
         False, exclude=True, description="Go on, whatever warnings this draws."
     )
 
 
-class Confirmable(Request):
+class Confirmable(AcceptingBody):
     digest: Text | None = Field(
         None,
         exclude=True,  # It is no part of the instruction that the other fields make.
@@ -97,15 +97,15 @@ class Reasoned(Confirmable):
     reason: Text
 
 
-class Block(Request):
+class BlockBody(AcceptingBody):
     reason: Text
 
 
-class Rejection(Request):
+class Rejection(AcceptingBody):
     reason: Text
 
 
-class Close(Request):
+class CloseBody(AcceptingBody):
     to: Day | None = Field(None, description="By default, the next business day.")
     ahead_of_clock: StrictBool = Field(False, description="Needed to pass the real date.")
     closing: Day | None = Field(None, description="If this is not the open day, nothing is done.")

@@ -19,7 +19,7 @@ class Paging(BaseModel):
     after: Id = Field(0, description="Set by the page before, in `next`.")
 
 
-class Page(BaseModel, Generic[Item]):
+class Paged(BaseModel, Generic[Item]):
     count: int = Field(description="Over all pages.")
     next: str | None = Field(description="The path of the next page, if there is one.")
     items: list[Item]

@@ -32,7 +32,7 @@ class LineReply(BaseModel):
     amount: Exact = Field(description="A debit when positive, a credit when negative.")
 
 
-class PlannedEntry(BaseModel):
+class PlannedEntryReply(BaseModel):
     kind: EntryKind
     lines: list[LineReply]
 
@@ -61,7 +61,7 @@ class EntryReply(BaseModel):
         )
 
 
-class Act(BaseModel):
+class ActReply(BaseModel):
     action: Action
     deal_id: int | None
     note: str
@@ -70,7 +70,7 @@ class Act(BaseModel):
     working: list[str]
 
 
-class EventReply(Act):
+class EventReply(ActReply):
     id: int
     business_date: date
     at: datetime
@@ -102,8 +102,8 @@ class EventReply(Act):
         return cls.of(event)
 
 
-class PlannedAct(Act):
-    entries: list[PlannedEntry]
+class PlannedActReply(ActReply):
+    entries: list[PlannedEntryReply]
 
     @classmethod
     def of(cls, act: previews.PlannedAct) -> Self:
@@ -115,7 +115,7 @@ class PlannedAct(Act):
             inputs=act.inputs,
             figures=act.figures,
             working=list(map(wording.line, act.steps)),
-            entries=[PlannedEntry.of(entry) for entry in act.entries],
+            entries=[PlannedEntryReply.of(entry) for entry in act.entries],
         )
 
 
@@ -149,7 +149,9 @@ class PlanReply(BaseModel):
     changes: list[RowChangeReply] = Field(description="Of a request to change a table.")
     bids: list[PlannedBid] = Field(description="Of a request in a tender.")
     digest: str = Field(description="Send it with the request, to confirm these very figures.")
-    acts: list[PlannedAct] = Field(description="Several, when a rollover or a first leg follows.")
+    acts: list[PlannedActReply] = Field(
+        description="Several, when a rollover or a first leg follows."
+    )
     balances: list[BalanceChange]
     other: "PlanReply | None" = Field(description="What goes to another bank, in the same request.")
 
@@ -161,7 +163,7 @@ class PlanReply(BaseModel):
             changes=preview.changes,
             bids=preview.bids,
             digest=preview.digest,
-            acts=[PlannedAct.of(act) for act in preview.acts],
+            acts=[PlannedActReply.of(act) for act in preview.acts],
             balances=[
                 BalanceChange(account=account, asset=asset, before=before, after=after)
                 for account, asset, before, after in preview.balances

@@ -29,7 +29,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Column:
+class ChartColumn:
     name: str
     label: str
     """The label stands under the axis. It is empty where there is no room for one."""
@@ -50,7 +50,7 @@ class Chart:
     """Each series that is not all zero is named under its place among all, which is its colour."""
     unit: str
     ticks: list[tuple[int, str]]
-    columns: list[Column]
+    columns: list[ChartColumn]
 
     @property
     def is_empty(self) -> bool:
@@ -85,7 +85,7 @@ def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) 
     width = Decimal(filled) / len(names)
     middles = [Decimal(100 * n + 50) / len(names) for n in range(len(names))]
     columns = [
-        Column(
+        ChartColumn(
             name,
             label,
             f"{x - width / 2:.3f}%",

@@ -70,7 +70,7 @@ def _as_it_is(value: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Kind:
+class ColumnKind:
     """A kind says how a column's values are written. None is always an empty cell."""
 
     type: Any
@@ -90,22 +90,24 @@ def _lot(lot: Any) -> Words:
     return [Styled(lot.series, "quiet"), formats.nominal(lot.nominal)]
 
 
-TEXT = Kind(str, lambda x, _row: x, "name", str, str)
-CODE = Kind(str, lambda x, _row: x, "", str, str)
-FLAG = Kind(bool, lambda x, _row: x)
-DAY = Kind(date, lambda x, _row: formats.day(x), "nowrap")
-MOMENT = Kind(datetime, lambda x, _row: date_format(localtime(x), "DATETIME_FORMAT"), "nowrap")
-COUNT = Kind(int, lambda x, _row: formats.number(x), "numeric")
-RUPIAH = Kind(Decimal, lambda x, _row: formats.money(x), "numeric")
-CASH = Kind(Decimal, lambda x, row: formats.money(x, row.currency), "numeric")
-GAIN = Kind(Decimal, lambda x, _row: formats.signed(x), "numeric")
-NOMINAL = Kind(Decimal, lambda x, _row: formats.nominal(x), "numeric")
-PERCENT = Kind(Decimal, lambda x, _row: formats.percent(x), "numeric")
-RATE = Kind(Decimal, lambda x, _row: formats.percent(x, 2), "numeric")
-DEAL = Kind(int, lambda x, _row: deal_link(x), "nowrap", reference_of)
-BANK = Kind(str, lambda x, _row: link(x, "plain"), "name", _code, _code)
-FACILITY = Kind(str, lambda x, _row: x, "name", _code, _code)
-LOTS = Kind(list, lambda x, _row: Lines(map(_lot, x)), "numeric", listed)
+TEXT = ColumnKind(str, lambda x, _row: x, "name", str, str)
+CODE = ColumnKind(str, lambda x, _row: x, "", str, str)
+FLAG = ColumnKind(bool, lambda x, _row: x)
+DAY = ColumnKind(date, lambda x, _row: formats.day(x), "nowrap")
+MOMENT = ColumnKind(
+    datetime, lambda x, _row: date_format(localtime(x), "DATETIME_FORMAT"), "nowrap"
+)
+COUNT = ColumnKind(int, lambda x, _row: formats.number(x), "numeric")
+RUPIAH = ColumnKind(Decimal, lambda x, _row: formats.money(x), "numeric")
+CASH = ColumnKind(Decimal, lambda x, row: formats.money(x, row.currency), "numeric")
+GAIN = ColumnKind(Decimal, lambda x, _row: formats.signed(x), "numeric")
+NOMINAL = ColumnKind(Decimal, lambda x, _row: formats.nominal(x), "numeric")
+PERCENT = ColumnKind(Decimal, lambda x, _row: formats.percent(x), "numeric")
+RATE = ColumnKind(Decimal, lambda x, _row: formats.percent(x, 2), "numeric")
+DEAL = ColumnKind(int, lambda x, _row: deal_link(x), "nowrap", reference_of)
+BANK = ColumnKind(str, lambda x, _row: link(x, "plain"), "name", _code, _code)
+FACILITY = ColumnKind(str, lambda x, _row: x, "name", _code, _code)
+LOTS = ColumnKind(list, lambda x, _row: Lines(map(_lot, x)), "numeric", listed)
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ class Column:
     """Programs know the column by this name, so it is never translated or changed."""
     title: Any = ""
     """People see the column only if it has a title, or goes `under` another."""
-    kind: Kind = CODE
+    kind: ColumnKind = CODE
     value: str | Callable[[Any], Any] = ""
     """A path of attributes from the row, by default the key, or a function of the row."""
     shows: Callable[[Any], Words] | None = None
@@ -170,7 +172,7 @@ def at(row: Any, path: str) -> Any:
     return row
 
 
-class Layout:
+class Arrangement:
     """This sets a report's columns out for people, each with the remarks that go under it."""
 
     def __init__(self, columns: Columns, output: Output) -> None:

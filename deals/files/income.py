@@ -27,11 +27,11 @@ from deals.files.columns import (
     sheet,
 )
 from deals.files.spreadsheets import Sheet
-from deals.reports.income import Row
+from deals.reports.income import IncomeRow
 
 
 def _figure(key: str, title: Any = "", **more: Any) -> Column:
-    def shows(row: Row) -> Words:
+    def shows(row: IncomeRow) -> Words:
         amount: Decimal = getattr(row.figures, key)
         return formats.money(amount, row.currency) if amount else Styled("–", "quiet")
 
@@ -87,18 +87,18 @@ def income_columns(by: str) -> list[Column]:
     ]
 
 
-def income_sheet(rows: list[Row], by: str) -> Sheet:
+def income_sheet(rows: list[IncomeRow], by: str) -> Sheet:
     return sheet(gettext("Income"), income_columns(by), rows)
 
 
 class IncomeTable(NamedTuple):
     columns: list[Column]
-    rows: list[Row | Total]
+    rows: list[IncomeRow | Total]
 
 
 def income_tables(
-    rows: list[Row],
-    totals: list[Row],
+    rows: list[IncomeRow],
+    totals: list[IncomeRow],
     *,
     shown: slice = slice(None),
     url_of: Callable[[Any], str] = lambda _subject: "",
@@ -126,8 +126,10 @@ def income_tables(
     return [table for table in tables if table.rows]
 
 
-def _by_book(rows: list[Row], totals: list[Row], figures: list[Column]) -> Iterator[Row | Total]:
-    def has_figures(row: Row) -> bool:
+def _by_book(
+    rows: list[IncomeRow], totals: list[IncomeRow], figures: list[Column]
+) -> Iterator[IncomeRow | Total]:
+    def has_figures(row: IncomeRow) -> bool:
         return any(column.of(row) for column in figures)
 
     for is_sharia, book in groupby(rows, lambda row: row.is_sharia):
@@ -138,13 +140,13 @@ def _by_book(rows: list[Row], totals: list[Row], figures: list[Column]) -> Itera
                 yield Total(_total_name(each, totals), each)
 
 
-def _distinct_names(rows: list[Row]) -> list[str]:
+def _distinct_names(rows: list[IncomeRow]) -> list[str]:
     """Name each row. Rows that would share a name add whatever tells them apart."""
     names = [subject_name(row) for row in rows]
     namesakes = defaultdict(list)
     for place, name in enumerate(names):
         namesakes[name].append(place)
-    traits: tuple[Callable[[Row], str], ...] = (
+    traits: tuple[Callable[[IncomeRow], str], ...] = (
         lambda row: getattr(row.subject, "code", ""),
         lambda row: book_name(row.is_sharia),
         lambda row: formats.currency_name(row.currency),
@@ -156,13 +158,13 @@ def _distinct_names(rows: list[Row]) -> list[str]:
     return names
 
 
-def _total_name(row: Row, totals: list[Row]) -> str:
+def _total_name(row: IncomeRow, totals: list[IncomeRow]) -> str:
     name = gettext("Sharia total") if row.is_sharia else gettext("Conventional total")
     is_alone = sum(x.is_sharia == row.is_sharia for x in totals) == 1
     return name if is_alone else f"{name} ({formats.currency_name(row.currency)})"
 
 
-def subject_name(row: Row) -> str:
+def subject_name(row: IncomeRow) -> str:
     if isinstance(row.subject, int):
         return reference_of(row.subject)
     return str(row.subject or gettext("No deal"))

@@ -25,7 +25,7 @@ from deals.files.columns import (
     RUPIAH,
     TEXT,
     Column,
-    Kind,
+    ColumnKind,
     Output,
     Small,
     Total,
@@ -41,7 +41,7 @@ from deals.reports.checks import Check
 from deals.reports.general_ledger import CodeTotal, GeneralLedger, by_currency
 from deals.reports.month import Month
 from deals.reports.outstanding import Outstanding, Running
-from deals.reports.penalties import Penalty
+from deals.reports.penalties import PenaltyRow
 
 
 def _term(row: Running) -> Words:
@@ -185,9 +185,9 @@ def _verdict(check: Check) -> Words:
 
 
 def check_columns(*, of_whole_desk: bool = False) -> list[Column]:
-    amount = Kind(Decimal, lambda x, check: formats.money(x, check.asset), "numeric")
+    amount = ColumnKind(Decimal, lambda x, check: formats.money(x, check.asset), "numeric")
     return [
-        Column("account", _("Account"), Kind(AccountKind, lambda x, _row: x.label)),
+        Column("account", _("Account"), ColumnKind(AccountKind, lambda x, _row: x.label)),
         Column("asset"),
         Column("reported", _("The whole desk") if of_whole_desk else _("This report"), amount),
         Column("ledger", _("The ledger"), amount),
@@ -195,7 +195,7 @@ def check_columns(*, of_whole_desk: bool = False) -> list[Column]:
     ]
 
 
-def _details(row: Penalty) -> Words:
+def _details(row: PenaltyRow) -> Words:
     taken_back = badge("plain", gettext("Taken back")) if row.is_taken_back else None
     return [row.label, deal_link(row.deal_number), taken_back]
 
@@ -221,11 +221,11 @@ SANCTIONS = (
 )
 
 
-def sanction_rows(month: Month) -> Iterator[Penalty | Total]:
+def sanction_rows(month: Month) -> Iterator[PenaltyRow | Total]:
     yield from month.penalties
     for each in month.suspensions:
         days = f"{formats.day(each.first_date)} – {formats.day(each.last_date)}"
-        yield Penalty(each.date, each.bank, None, f"{gettext('Suspension')}: {days}")
+        yield PenaltyRow(each.date, each.bank, None, f"{gettext('Suspension')}: {days}")
     if month.penalties:
         yield Total(gettext("Total"), month)
 

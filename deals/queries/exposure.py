@@ -38,7 +38,7 @@ class Exposure:
 
 
 @dataclass(frozen=True)
-class Total:
+class TotalExposure:
     """A total is the exposure on several deals: all that are open, or one bank's."""
 
     rows: list[Exposure]
@@ -59,12 +59,12 @@ class Total:
     def collateral(self) -> Decimal:
         return total(row.value.collateral_value for row in self.rows if row.value)
 
-    def by_bank(self) -> list[tuple[Bank, "Total"]]:
+    def by_bank(self) -> list[tuple[Bank, "TotalExposure"]]:
         """Total each bank's deals. The largest shortfall comes first, and then the most cash."""
         rows = defaultdict(list)
         for row in self.rows:
             rows[row.deal.bank].append(row)
-        totals = [(bank, Total(of_bank)) for bank, of_bank in rows.items()]
+        totals = [(bank, TotalExposure(of_bank)) for bank, of_bank in rows.items()]
         return sorted(totals, key=lambda x: (-x[1].shortfall, -x[1].cash))
 
 

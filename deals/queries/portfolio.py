@@ -94,7 +94,7 @@ class Valued:
         return None if self.value is None else self.value - self.bought.cost
 
 
-class Holding(NamedTuple):
+class BoughtSeries(NamedTuple):
     """A holding is a series that one deal's sale left to the desk."""
 
     series: str
@@ -126,24 +126,24 @@ class Portfolio:
         self.ledger_cost = total(x.balance for x in held if x.kind != AccountKind.SOLD)
 
     @cached_property
-    def holdings(self) -> list[Holding]:
+    def holdings(self) -> list[BoughtSeries]:
         if not self._accounts:
             return []
         lines = list(_lines_in([x.pk for x in self._accounts], self.on))
         numbers = dict(_deal_numbers([entry for _series, entry, _amount in lines]))
-        nominals: defaultdict[Holding, Decimal] = defaultdict(Decimal)
+        nominals: defaultdict[BoughtSeries, Decimal] = defaultdict(Decimal)
         for series, entry, amount in lines:
-            nominals[Holding(series, numbers[entry])] += amount
+            nominals[BoughtSeries(series, numbers[entry])] += amount
         return sorted(holding for holding, nominal in nominals.items() if nominal)
 
     @cached_property
     def rows(self) -> list[Valued]:
         return self.rows_of(self.holdings)
 
-    def rows_of(self, holdings: Iterable[Holding]) -> list[Valued]:
+    def rows_of(self, holdings: Iterable[BoughtSeries]) -> list[Valued]:
         wanted = set(holdings)
         lots = sold_in({holding.deal_number for holding in wanted}, until=self.on)
-        found = {Holding(x.lot.series, x.lot.deal_id): x for x in lots if x.is_the_desks}
+        found = {BoughtSeries(x.lot.series, x.lot.deal_id): x for x in lots if x.is_the_desks}
         return [self._valued(found[x]) for x in sorted(wanted & found.keys())]
 
     @property
@@ -170,7 +170,7 @@ class Portfolio:
         is_priced = security_id in self._market.prices
         return self._market.value(security_id, nominal) if is_priced else ZERO
 
-    def _valued_apart(self) -> list[Holding]:
+    def _valued_apart(self) -> list[BoughtSeries]:
         """Find the holdings that have no price, or whose next coupon may be left to the bank."""
         market = self._market
         unpriced = {

@@ -16,7 +16,7 @@ from deals.reference.models import Bank, Price, Security
 
 
 @dataclass(frozen=True)
-class Position:
+class BankPosition:
     bank: Bank
     book: Balances
     suspension: Suspension | None
@@ -49,11 +49,11 @@ class Holding:
     has_matured: bool
 
 
-def positions(banks: list[Bank], *, on: date) -> list[Position]:
+def positions(banks: list[Bank], *, on: date) -> list[BankPosition]:
     kinds = (AccountKind.GIRO, AccountKind.ARREARS, *HOLDING_KINDS)
     books = balances.books((bank.pk for bank in banks), kinds=kinds)
     suspensions = {x.bank_id: x for x in Suspension.objects.filter(last_date__gte=on).reverse()}
-    return [Position(bank, books[bank.pk], suspensions.get(bank.pk)) for bank in banks]
+    return [BankPosition(bank, books[bank.pk], suspensions.get(bank.pk)) for bank in banks]
 
 
 def holdings(book: Balances, *, on: date) -> list[Holding]:

@@ -20,7 +20,7 @@ from deals.models import Action, Deal, Event, State, Tender
 from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
 from deals.queries.closed_months import months_at_odds_with_ledger
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments, in_words
 from deals.queries.payments.holders import Holders
 from deals.queries.payments.shortages import shortage
@@ -40,7 +40,7 @@ def verify() -> Findings:
         findings.problems += storage.orphans()
         findings.lasting += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
         findings.lasting += months_at_odds_with_ledger()
-        days = Days(business_date())
+        days = PaymentDays(business_date())
         for bank in () if findings.problems else Bank.objects.all():
             compared = compare_payments(bank.pk, days)
             findings.lasting += _impossible_days(bank, compared.holders)

@@ -13,7 +13,7 @@ DECREES_ARE_OUT = 12
 """By this month, the governments have published the next year's holidays."""
 
 
-class Check(NamedTuple):
+class TableCheck(NamedTuple):
     subject: str
     calendar: str = ""
     year: int = 0
@@ -26,7 +26,7 @@ class Check(NamedTuple):
         return _("The holidays of %(year)s in %(city)s") % about
 
 
-def unchecked(*, on: date) -> list[Check]:
+def unchecked(*, on: date) -> list[TableCheck]:
     """List the checks that are due: the haircuts, and each year that a new deal can reach into."""
     reached = set()
     for terms in lookups.all_terms_in_force(on=on):
@@ -34,12 +34,12 @@ def unchecked(*, on: date) -> list[Check]:
             last_year = terms.tenor_limit.end_date(on + timedelta(terms.value_lag_days)).year
             for calendar in filter(None, (CalendarName.JAKARTA.value, terms.other_calendar)):
                 reached |= {(year, calendar) for year in range(on.year, last_year + 1)}
-    due = [Check("haircuts"), *(_of_year(*each, on=on) for each in sorted(reached))]
+    due = [TableCheck("haircuts"), *(_of_year(*each, on=on) for each in sorted(reached))]
     done = accepted_among([check.subject for check in due])
     return [check for check in due if check.subject not in done]
 
 
-def _of_year(year: int, calendar: str, *, on: date) -> Check:
+def _of_year(year: int, calendar: str, *, on: date) -> TableCheck:
     """A check that is made before the year's decree can be out is asked for again afterwards."""
     stage = "early" if on < date(year - 1, DECREES_ARE_OUT, 1) else "final"
-    return Check(f"holidays {calendar} {year} {stage}", calendar, year)
+    return TableCheck(f"holidays {calendar} {year} {stage}", calendar, year)

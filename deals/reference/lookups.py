@@ -188,7 +188,7 @@ def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
     return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
 
 
-class Haircuts:
+class HaircutsInForce:
     """This holds a facility's haircuts in force on a day, so that they are read once."""
 
     def __init__(self, facility: Facility, *, on: date) -> None:

@@ -17,7 +17,7 @@ _DATE = attrgetter("date")
 def with_replaced_rows(changes: Sequence[RowChange]) -> list[RowChange]:
     """Return the changes, with `replaces` set on each that adds a row in force from a date."""
     tables = {type(x.after) for x in changes if _adds_a_dated_row(x)}
-    histories = {model: _History(model, changes) for model in tables}
+    histories = {model: _DatedRows(model, changes) for model in tables}
     return [
         replace(x, replaces=histories[type(x.after)].before(x.after)) if _adds_a_dated_row(x) else x
         for x in changes
@@ -28,7 +28,7 @@ def _adds_a_dated_row(change: RowChange) -> bool:
     return not change.before and isinstance(change.after, IN_FORCE_TABLES)
 
 
-class _History:
+class _DatedRows:
     """A history holds one table's rows as the changes would leave them, by subject and date."""
 
     def __init__(self, model: Any, changes: Sequence[RowChange]) -> None:

@@ -8,7 +8,7 @@ from deals.ledger.closed_tables import TablesAtClose
 from deals.reports.accruals import Loan, loans_out
 
 
-class Close:
+class AtClose:
     def __init__(self, day: date) -> None:
         self.day = day
 

@@ -28,7 +28,7 @@ from deals.models import Event
 from deals.queries.income_lines import of_its_deal
 from deals.reference.models import CashAccount, GlAccount
 from deals.reports.accruals import Loan, earlier_accruals
-from deals.reports.closes import Close
+from deals.reports.closes import AtClose
 
 
 class Narrative(Enum):
@@ -203,12 +203,12 @@ def _accruals(first: date, last: date) -> Iterator[_Posting]:
     """Yield the accruals of some days of one month."""
     asset, income = CashAccount.ACCRUED_FEE, CashAccount.FEE_INCOME
     if first.day == 1:
-        for deal, amount in Close(first - DAY).loans:
+        for deal, amount in AtClose(first - DAY).loans:
             yield from _pair(first, Narrative.ACCRUAL_REVERSED, deal, income, asset, amount)
     for day, deal, amount in earlier_accruals(first, last):
         yield from _pair(day, Narrative.EARLIER_ACCRUAL, deal, income, CashAccount.OUTSIDE, amount)
     if (last + DAY).day == 1:
-        for deal, amount in Close(last).loans:
+        for deal, amount in AtClose(last).loans:
             yield from _pair(last, Narrative.ACCRUAL, deal, asset, income, amount)
 
 

@@ -21,7 +21,7 @@ from deals.queries.income_lines import INCOME_ACCOUNTS, figure_of, of_its_deal
 from deals.reference.models import Bank, BankKind, Facility
 from deals.reports.accruals import Loan, earlier_accruals
 from deals.reports.checks import Check, ledger_totals
-from deals.reports.closes import Close
+from deals.reports.closes import AtClose
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Figures:
         vars(self)[name] += amount
 
 
-class Source(NamedTuple):
+class IncomeSource(NamedTuple):
     """A source is where income came from. An adjustment may have no deal, and so no facility."""
 
     is_sharia: bool
@@ -69,14 +69,14 @@ class Source(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Row:
+class IncomeRow:
     is_sharia: bool
     subject: Any
     currency: str
     figures: Figures
 
 
-GROUPINGS: dict[str, Callable[[Source], tuple[Any, Any]]] = {
+GROUPINGS: dict[str, Callable[[IncomeSource], tuple[Any, Any]]] = {
     "facility": lambda x: ((not x.facility, x.facility and x.facility.pk), x.facility),
     "bank": lambda x: ((x.bank.name, x.bank.pk), x.bank),
     "deal": lambda x: (x.deal_number or 0, x.deal_number),
@@ -90,18 +90,18 @@ class Income:
     start_date: date
     end_date: date
     is_provisional: bool
-    amounts: list[tuple[Source, str, Decimal]]
+    amounts: list[tuple[IncomeSource, str, Decimal]]
     """Each has its source, and the name of the figure that it counts in. Their order may vary."""
     checks: list[Check]
 
-    def by(self, grouping: str, *, only: Callable[[Source], bool] = bool) -> list[Row]:
+    def by(self, grouping: str, *, only: Callable[[IncomeSource], bool] = bool) -> list[IncomeRow]:
         """Sum the amounts into rows. Sharia rows come first, and never join conventional ones."""
-        rows: dict[tuple[Any, ...], Row] = {}
+        rows: dict[tuple[Any, ...], IncomeRow] = {}
         for source, name, amount in self.amounts:
             if only(source):
                 place, subject = GROUPINGS[grouping](source)
                 if (key := (not source.is_sharia, place, source.currency)) not in rows:
-                    rows[key] = Row(source.is_sharia, subject, source.currency, Figures())
+                    rows[key] = IncomeRow(source.is_sharia, subject, source.currency, Figures())
                 rows[key].figures.add(name, amount)
         return [rows[key] for key in sorted(rows)]
 
@@ -112,10 +112,10 @@ def income(*, start_date: date, end_date: date) -> Income:
         today = business_date()
         if start_date > today:
             return Income(start_date, end_date, True, [], _checks([], today, today))
-        return income_between(Close(start_date - DAY), Close(min(end_date, today)))
+        return income_between(AtClose(start_date - DAY), AtClose(min(end_date, today)))
 
 
-def income_between(opening: Close, closing: Close) -> Income:
+def income_between(opening: AtClose, closing: AtClose) -> Income:
     start_date, end_date = opening.day + DAY, closing.day
     booked = list(_booked(start_date, end_date))
     amounts = [
@@ -159,13 +159,15 @@ def _income_lines(start_date: date, end_date: date) -> QuerySet[Any, Any]:
     )
 
 
-def _sourced(amounts: list[_Amount], tables: TablesAtClose) -> list[tuple[Source, str, Decimal]]:
+def _sourced(
+    amounts: list[_Amount], tables: TablesAtClose
+) -> list[tuple[IncomeSource, str, Decimal]]:
     banks, facilities, is_sharia_facility = tables.banks, tables.facilities, cache(tables.is_sharia)
     sourced = []
     for bank_id, facility_id, number, currency, name, amount in amounts:
         bank, facility = banks[bank_id], facilities[facility_id] if facility_id else None
         is_sharia = is_sharia_facility(facility_id) if facility_id else bank.kind == BankKind.SHARIA
-        sourced.append((Source(is_sharia, facility, bank, number, currency), name, amount))
+        sourced.append((IncomeSource(is_sharia, facility, bank, number, currency), name, amount))
     return sourced
 
 

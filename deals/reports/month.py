@@ -22,10 +22,10 @@ from deals.queries.portfolio import Portfolio
 from deals.queries.steps import reversed_by
 from deals.queries.trends import days_up_to
 from deals.reference.models import Facility
-from deals.reports.closes import Close
+from deals.reports.closes import AtClose
 from deals.reports.income import Income, income_between
 from deals.reports.outstanding import Outstanding, daily_between, outstanding_at
-from deals.reports.penalties import Penalty, penalties
+from deals.reports.penalties import PenaltyRow, penalties
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Month:
     portfolio: Portfolio
     daily: dict[Facility, list[Decimal]]
     corrections: list[Booking]
-    penalties: list[Penalty]
+    penalties: list[PenaltyRow]
     suspensions: list[Suspension]
     trial_balance: list[TrialAsset]
 
@@ -83,7 +83,7 @@ def month_of(day: date) -> Month:
     with snapshot():
         first, last = month_bounds(day)
         days = days_up_to(last, count=last.day)
-        opening, closing = Close(first - DAY), Close(last)
+        opening, closing = AtClose(first - DAY), AtClose(last)
         tables = closing.tables
         drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
         stood = Q(undone_by=None) | Q(undone_by__date__gt=last)

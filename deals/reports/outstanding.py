@@ -25,10 +25,10 @@ from deals.queries.trends import days_up_to
 from deals.reference.models import Bank, Facility, FxRate
 from deals.reports.accruals import Loan
 from deals.reports.checks import Check, balances_on, ledger_totals
-from deals.reports.closes import Close
+from deals.reports.closes import AtClose
 
 
-class Lot(NamedTuple):
+class PledgedLot(NamedTuple):
     security_id: int
     series: str
     nominal: Decimal
@@ -38,7 +38,7 @@ class Running(NamedTuple):
     deal: Loan
     bank: Bank
     facility: Facility
-    lots: list[Lot]
+    lots: list[PledgedLot]
     accrued_fee: Decimal
     market_value: Decimal | None
     """The value includes accrued return, with no haircut. It is None if a price is missing."""
@@ -115,10 +115,10 @@ class Outstanding:
 def outstanding(*, on: date) -> Outstanding:
     """Report what was out at a day's close. A day yet to come is taken as the business date."""
     with snapshot():
-        return outstanding_at(Close(min(on, business_date())))
+        return outstanding_at(AtClose(min(on, business_date())))
 
 
-def outstanding_at(close: Close) -> Outstanding:
+def outstanding_at(close: AtClose) -> Outstanding:
     tables, rows = close.tables, _valued(close)
     owing = balances_on([AccountKind.ARREARS], close.day)
     arrears = [(tables.banks[row.bank_id], row.amount) for row in owing]
@@ -128,12 +128,12 @@ def outstanding_at(close: Close) -> Outstanding:
     return Outstanding(close.day, not tables.next_opening, rows, totals, arrears, checks)
 
 
-def _valued(close: Close) -> list[Running]:
+def _valued(close: AtClose) -> list[Running]:
     tables, loans = close.tables, [loan for loan, _fee in close.loans]
-    lots: defaultdict[int, list[Lot]] = defaultdict(list)
+    lots: defaultdict[int, list[PledgedLot]] = defaultdict(list)
     found = Collateral.objects.filter(deal__in=[loan.pk for loan in loans])
-    for number, *lot in found.values_list("deal", *Lot._fields):
-        lots[number].append(Lot(*lot))
+    for number, *lot in found.values_list("deal", *PledgedLot._fields):
+        lots[number].append(PledgedLot(*lot))
     market = MarketAtClose(tables, {lot.security_id for own in lots.values() for lot in own})
     fx_rates = {x: tables.latest_fx_rate(x) for x in {loan.currency for loan in loans} - {IDR}}
     rows = []
@@ -165,10 +165,10 @@ def subtotals(rows: list[Running]) -> list[Subtotal]:
 
 
 def by_day(days: list[date]) -> dict[Facility, list[Decimal]]:
-    return daily_between(Close(days[0] - DAY), Close(days[-1]))
+    return daily_between(AtClose(days[0] - DAY), AtClose(days[-1]))
 
 
-def daily_between(opening: Close, closing: Close) -> dict[Facility, list[Decimal]]:
+def daily_between(opening: AtClose, closing: AtClose) -> dict[Facility, list[Decimal]]:
     """Sum the first legs out at the close of each day, in rupiah at each deal's own rate."""
     days = days_up_to(closing.day, count=(closing.day - opening.day).days)
     changes: defaultdict[int, dict[date, Decimal]] = defaultdict(lambda: dict.fromkeys(days, ZERO))

@@ -16,7 +16,7 @@ from deals.reference.models import Bank
 
 
 @dataclass
-class Penalty:
+class PenaltyRow:
     """A row is a failure in the period, or an entry for something that happened before it."""
 
     date: date
@@ -30,17 +30,17 @@ class Penalty:
     is_taken_back: bool = False
 
 
-def penalties(first: date, tables: TablesAtClose, *, taken_back: set[int]) -> list[Penalty]:
+def penalties(first: date, tables: TablesAtClose, *, taken_back: set[int]) -> list[PenaltyRow]:
     """List the rows from `first` to the tables' day. `taken_back` holds the events then undone."""
     period = (first, tables.day)
     events = Event.objects.filter(
         date__range=period, action__in=FAILING_ACTIONS, ending__in=FAILURES
     )
-    failures: dict[int | None, dict[int, Penalty]] = {}
+    failures: dict[int | None, dict[int, PenaltyRow]] = {}
     rows = []
     for event in events.defer("working"):
         bank = tables.banks[event.bank_id or 0]
-        row = Penalty(event.date, bank, event.deal_id, event.get_ending_display())
+        row = PenaltyRow(event.date, bank, event.deal_id, event.get_ending_display())
         row.is_taken_back = event.pk in taken_back
         if (next_day := event.inputs_as(FailureInputs).next_day) and not row.is_taken_back:
             row.deferred = next_day.charges
@@ -59,5 +59,5 @@ def penalties(first: date, tables: TablesAtClose, *, taken_back: set[int]) -> li
                 own[cause].deferred = ZERO
         else:
             bank = tables.banks[entry.bank_id]
-            rows.append(Penalty(line.date, bank, entry.deal_number, entry.title, -line.amount))
+            rows.append(PenaltyRow(line.date, bank, entry.deal_number, entry.title, -line.amount))
     return sorted(rows, key=lambda row: row.date)

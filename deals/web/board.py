@@ -16,7 +16,7 @@ from deals.desk.repos.rollovers import RolloverCheck
 from deals.models import Deal
 from deals.queries import workbench
 from deals.queries.agenda import Agenda, Leg
-from deals.queries.exposure import Total, exposures
+from deals.queries.exposure import TotalExposure, exposures
 from deals.queries.gaps import gaps
 from deals.queries.payments.differences import known_differences
 from deals.queries.workbench import SHOWN, Some
@@ -108,7 +108,7 @@ class Board:
 
 
 def shortfall_needs(user: User, *, on: date) -> list[Need]:
-    exposure = Total(exposures(on=on))
+    exposure = TotalExposure(exposures(on=on))
     return [needs.of_shortfall(exposure, user)] if exposure.short else []
 
 

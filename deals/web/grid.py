@@ -10,12 +10,12 @@ from django.http import HttpRequest
 from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from deals.files.columns import Columns, Layout, Lines, Output, Small, Styled, Total, Words, at
+from deals.files.columns import Arrangement, Columns, Lines, Output, Small, Styled, Total, Words, at
 
 PAGE_SIZE = 50
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     title: str
     css_class: str
     next_sort: str
@@ -28,7 +28,7 @@ class Grid:
         self, columns: Columns, rows: Any, *, sort: str | None = None, totals: Any = ()
     ) -> None:
         """`sort` is a column's key, after a minus for descending. With None, no column sorts."""
-        self.layout, self.sort, self.totals = Layout(columns, Output.PAGE), sort, totals
+        self.layout, self.sort, self.totals = Arrangement(columns, Output.PAGE), sort, totals
         paths = {x.key: x.sort for x in self.layout.columns}.get((sort or "").removeprefix("-"))
         self.rows = _sorted(rows, paths, is_descending=sort[0] == "-") if sort and paths else rows
         self.page: Page[Any] | None = None
@@ -45,13 +45,13 @@ class Grid:
         return list(self.rows if self.page is None else self.page)
 
     @property
-    def headings(self) -> Iterator[Heading]:
+    def headings(self) -> Iterator[ColumnHeading]:
         for x in self.layout.columns:
             direction = {x.key: "ascending", f"-{x.key}": "descending"}.get(self.sort or "", "")
             next_sort = f"-{x.key}" if direction == "ascending" else x.key
             can_sort = bool(x.sort) and self.sort is not None
             css_class = "numeric" * (x.css_class == "numeric")
-            yield Heading(x.title, css_class, next_sort * can_sort, direction * can_sort)
+            yield ColumnHeading(x.title, css_class, next_sort * can_sort, direction * can_sort)
 
     def body(self) -> str:
         """A template takes several times as long over a page of rows."""

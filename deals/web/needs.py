@@ -14,7 +14,7 @@ from deals.core.refusal import MissingRow
 from deals.desk.day.readiness import Readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.models import Approval, Review
-from deals.queries.exposure import Total
+from deals.queries.exposure import TotalExposure
 from deals.queries.gaps import Gap
 from deals.queries.waiting import waiting_prices
 from deals.reference.models import Bank
@@ -114,7 +114,7 @@ def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator
         yield Button(_("Sell outright"), f"{url}?back=today", "danger")
 
 
-def of_shortfall(exposure: Total, user: User) -> Need:
+def of_shortfall(exposure: TotalExposure, user: User) -> Need:
     short = [row.deal for row in exposure.short]
     named = [tags.deal_link(deal.pk) for deal in short[:MOST_DEALS_NAMED]]
     if user.oversees:

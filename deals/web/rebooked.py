@@ -16,7 +16,7 @@ from deals.models.previews import Preview
 from deals.reference.models import Facility
 
 
-class Row(NamedTuple):
+class ComparedFigure(NamedTuple):
     name: str
     old: str
     new: str
@@ -30,7 +30,7 @@ class Row(NamedTuple):
 @dataclass(frozen=True)
 class Rebooked:
     old: Deal
-    rows: list[Row]
+    rows: list[ComparedFigure]
 
 
 def rebooked(preview: Preview) -> Rebooked | None:
@@ -42,21 +42,25 @@ def rebooked(preview: Preview) -> Rebooked | None:
     return None
 
 
-def _terms(old: Deal, new: ProposalInputs) -> Iterator[Row]:
-    yield Row(_("Maturity date"), formats.day(old.maturity_date), formats.day(new.maturity_date))
-    yield Row(_("Rate"), formats.percent(old.rate, 2), formats.percent(new.rate, 2))
+def _terms(old: Deal, new: ProposalInputs) -> Iterator[ComparedFigure]:
+    yield ComparedFigure(
+        _("Maturity date"), formats.day(old.maturity_date), formats.day(new.maturity_date)
+    )
+    yield ComparedFigure(_("Rate"), formats.percent(old.rate, 2), formats.percent(new.rate, 2))
     if old.fx_rate and new.fx_rate:
         yield _amounts(_("Selling rate"), old.fx_rate, new.fx_rate, formats.money)
     texts = (
-        Row(_("Facility"), str(old.facility), str(Facility.objects.get(code=new.facility))),
-        Row(_("Settlement instruction"), old.ssi, new.ssi),
-        Row(_("Purpose"), old.purpose, new.purpose),
-        Row(_("Label"), old.label, new.label),
+        ComparedFigure(
+            _("Facility"), str(old.facility), str(Facility.objects.get(code=new.facility))
+        ),
+        ComparedFigure(_("Settlement instruction"), old.ssi, new.ssi),
+        ComparedFigure(_("Purpose"), old.purpose, new.purpose),
+        ComparedFigure(_("Label"), old.label, new.label),
     )
     yield from (row for row in texts if row.differs)
 
 
-def _lots(old: Deal, new: ProposalInputs) -> Iterator[Row]:
+def _lots(old: Deal, new: ProposalInputs) -> Iterator[ComparedFigure]:
     before: dict[str, Any] = {lot.series: lot for lot in old.lots}
     after: dict[str, PricedLot] = {lot.series: lot for lot in new.securities}
     for series in before | after:
@@ -66,10 +70,10 @@ def _lots(old: Deal, new: ProposalInputs) -> Iterator[Row]:
         for name, label in (("price", _("Price")), ("haircut", _("Haircut"))):
             was, now = (formats.percent(getattr(lot, name)) if lot else "" for lot in lots)
             if was and now and was != now:
-                yield Row(f"{series} · {label}", was, now)
+                yield ComparedFigure(f"{series} · {label}", was, now)
 
 
-def _cash(old: Deal, figures: dict[str, Any]) -> Iterator[Row]:
+def _cash(old: Deal, figures: dict[str, Any]) -> Iterator[ComparedFigure]:
     cash = partial(formats.money, currency=old.currency)
     names = {"first_leg": _("First leg"), "fee": _("Fee"), "second_leg": _("Second leg")}
     for name, label in names.items():
@@ -79,6 +83,10 @@ def _cash(old: Deal, figures: dict[str, Any]) -> Iterator[Row]:
         yield _amounts(_("Coupons in the term"), was, now, formats.money)
 
 
-def _amounts(name: str, old: Decimal, new: Decimal, show: Callable[[Decimal], str]) -> Row:
+def _amounts(
+    name: str, old: Decimal, new: Decimal, show: Callable[[Decimal], str]
+) -> ComparedFigure:
     change = difference(new, old)
-    return Row(name, show(old), show(new), ("+" * (change > 0) + show(change)) if change else "")
+    return ComparedFigure(
+        name, show(old), show(new), ("+" * (change > 0) + show(change)) if change else ""
+    )

@@ -19,7 +19,7 @@ from deals.core.addresses import tender_reference
 from deals.core.refusal import MissingRow
 from deals.core.warnings import tick_for
 from deals.files import columns
-from deals.queries.exposure import Total
+from deals.queries.exposure import TotalExposure
 from deals.queries.wording import Wording
 from deals.web.grid import html
 from deals.web.request_words import in_words
@@ -105,7 +105,7 @@ def tender_link(number: int | None) -> str:
 
 
 @register.filter
-def shortfall_in_words(exposure: Total) -> str:
+def shortfall_in_words(exposure: TotalExposure) -> str:
     count = len(exposure.short)
     return ngettext(
         "A sale today would leave the desk %(amount)s short on %(count)s deal.",

@@ -29,7 +29,6 @@ class Part(NamedTuple):
 _FOLDERS = ("desk", "ledger", "api", "queries", "reports", "opening", "reconciling", "people")
 # These are too slow to run for each fault, or run in processes that the fault does not reach.
 _LEFT_OUT = (
-    "desk/test_state_machine*",
     "*/test_twins.py",
     "api/test_manual.py",
     "api/test_document.py",

@@ -6,9 +6,9 @@ from pydantic import BaseModel
 
 from deals import desk
 from deals.api.access import OPERATOR, SUPERVISOR, caller
-from deals.api.bodies import Rejection, Request
+from deals.api.bodies import AcceptingBody, Rejection
 from deals.api.finding import APPROVALS, find_approval
-from deals.api.paging import Page, Paging, given, page_of
+from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import ApprovalReply, noted, with_notes
 from deals.api.routing import Routes, request_key
 from deals.api.values import Id, Text
@@ -16,16 +16,16 @@ from deals.models import ApprovalStatus
 
 routes = Routes(tags=["Approvals"])
 
-NO_OPTIONS = Request()
+NO_OPTIONS = AcceptingBody()
 
 
-class ApprovalFilters(Paging):
+class ApprovalQuery(Paging):
     status: ApprovalStatus | None = None
     bank: Text | None = None
 
 
-@routes.read("/approvals", Page[ApprovalReply])
-def list_approvals(request: HttpRequest, filters: Query[ApprovalFilters]) -> dict[str, Any]:
+@routes.read("/approvals", Paged[ApprovalReply])
+def list_approvals(request: HttpRequest, filters: Query[ApprovalQuery]) -> dict[str, Any]:
     conditions = given(status=filters.status, bank__code=filters.bank and filters.bank.upper())
     return page_of(request, APPROVALS.filter(**conditions), filters, ApprovalReply.of)
 
@@ -36,7 +36,7 @@ def read_approval(request: HttpRequest, id: Id) -> ApprovalReply:
 
 
 @routes.write("/approvals/{id}/approve", {200: with_notes(ApprovalReply)}, auth=SUPERVISOR)
-def approve(request: HttpRequest, id: Id, body: Request = NO_OPTIONS) -> BaseModel:
+def approve(request: HttpRequest, id: Id, body: AcceptingBody = NO_OPTIONS) -> BaseModel:
     """Carry out a request, if its figures are still those that its maker saw.
 
     The maker cannot approve their own request.

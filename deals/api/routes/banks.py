@@ -6,9 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.money import CURRENCIES, IDR
 from deals.api.access import SUPERVISOR, caller
-from deals.api.bodies import Block
+from deals.api.bodies import BlockBody
 from deals.api.finding import find_bank
-from deals.api.paging import Page, Paging, page_of
+from deals.api.paging import Paged, Paging, page_of
 from deals.api.routing import Routes, request_key
 from deals.api.values import Exact, Text
 from deals.desk import Blocking, commit
@@ -43,7 +43,7 @@ class BalancesReply(BaseModel):
     under_repo: dict[str, Exact]
 
 
-@routes.read("/banks", Page[BankReply])
+@routes.read("/banks", Paged[BankReply])
 def list_banks(request: HttpRequest, paging: Query[Paging]) -> dict[str, Any]:
     return page_of(request, Bank.objects.all(), paging, BankReply.model_validate)
 
@@ -66,7 +66,7 @@ def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
 
 
 @routes.write("/banks/{code}/block", {200: BankReply}, auth=SUPERVISOR)
-def block(request: HttpRequest, code: Text, body: Block) -> BankReply:
+def block(request: HttpRequest, code: Text, body: BlockBody) -> BankReply:
     """Stop the bank from making any new deal, at once. Unblocking is a change to its table."""
     bank, key = find_bank(code), request_key(request)
     commit(Blocking(bank.pk, body.reason), by=caller(request), key=key)

@@ -10,7 +10,7 @@ from deals.api.values import Exact, Id, Text
 from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
 from deals.queries.sanctions import failures_counted
 
@@ -63,7 +63,7 @@ class DifferencesReply(BaseModel):
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)
 def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesReply:
     """Each coupon or redemption for which what was paid is not what is owed."""
-    found = compare_payments(find_bank(code).pk, Days(business_date())).differences
+    found = compare_payments(find_bank(code).pk, PaymentDays(business_date())).differences
     return DifferencesReply(items=[DifferenceReply(**vars(each)) for each in found])
 
 

@@ -5,7 +5,7 @@ from pydantic import BaseModel
 
 from deals import desk
 from deals.api.access import SUPERVISOR, caller
-from deals.api.bodies import Close
+from deals.api.bodies import CloseBody
 from deals.api.routing import Routes, request_key
 from deals.api.values import Exact
 from deals.ledger.days import business_date
@@ -15,7 +15,7 @@ from deals.queries.agenda import Agenda
 
 routes = Routes(tags=["The day"])
 
-TO_THE_NEXT_DAY = Close()
+TO_THE_NEXT_DAY = CloseBody()
 
 
 class DayReply(BaseModel):
@@ -70,7 +70,7 @@ def read_agenda(request: HttpRequest) -> AgendaReply:
 
 
 @routes.write("/day/close", {200: CloseReply}, auth=SUPERVISOR)
-def close_day(request: HttpRequest, body: Close = TO_THE_NEXT_DAY) -> CloseReply:
+def close_day(request: HttpRequest, body: CloseBody = TO_THE_NEXT_DAY) -> CloseReply:
     """Open a later day, and pay the coupons up to it."""
     event = desk.commit(
         desk.Close(**body.model_dump()), by=caller(request), key=request_key(request)

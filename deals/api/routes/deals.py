@@ -9,7 +9,7 @@ from deals.api.actions import declare_actions
 from deals.api.bodies import Confirmable, body_of
 from deals.api.deal_replies import DealReply
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
-from deals.api.paging import Page, Paging, given, page_of
+from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
@@ -27,7 +27,7 @@ Rollover = body_of(
 SAME_AGAIN = Rollover()
 
 
-class DealFilters(Paging):
+class DealQuery(Paging):
     bank: Text | None = None
     facility: Text | None = None
     state: State | None = None
@@ -41,8 +41,8 @@ class DealFilters(Paging):
     matures_to: Day | None = None
 
 
-@routes.read("/deals", Page[DealReply])
-def list_deals(request: HttpRequest, filters: Query[DealFilters]) -> dict[str, Any]:
+@routes.read("/deals", Paged[DealReply])
+def list_deals(request: HttpRequest, filters: Query[DealQuery]) -> dict[str, Any]:
     deals = DEALS.filter(
         **given(
             bank__code=filters.bank and filters.bank.upper(),
@@ -68,7 +68,7 @@ def read_deal(request: HttpRequest, id: Id) -> DealReply:
     return DealReply.of(find_deal(id))
 
 
-@routes.read("/deals/{id}/events", Page[EventReply])
+@routes.read("/deals/{id}/events", Paged[EventReply])
 def list_deal_events(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
     """Each step and coupon, with its inputs, working and ledger entries."""
     return page_of(request, EVENTS.filter(deal=find_deal(id)), paging, EventReply.of)

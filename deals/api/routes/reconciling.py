@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 
 from deals import desk
 from deals.api.access import OPERATOR, caller
-from deals.api.bodies import Body, Confirmable, Request
+from deals.api.bodies import AcceptingBody, Body, Confirmable
 from deals.api.errors import ERRORS
-from deals.api.paging import Page, Paging, given, page_of
+from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.periods import OnADay
 from deals.api.replies import EventReply
 from deals.api.routing import Routes, request_key
@@ -42,7 +42,7 @@ class StatedBalance(Body):
     balance: AmountOrZero
 
 
-class NewStatement(Request, OnADay):
+class NewStatement(AcceptingBody, OnADay):
     name: Text = Field("API", description="It is kept as the file's name.")
     balances: list[StatedBalance]
 
@@ -87,7 +87,7 @@ class NewBooking(Confirmable):
     note: Text = ""
 
 
-class NewNote(Request):
+class NewNote(AcceptingBody):
     differences: list[StrictId]
     note: Text
 
@@ -200,7 +200,7 @@ def list_balances(request: HttpRequest, query: Query[OnADay]) -> DeskBalancesRep
     return DeskBalancesReply(date=day, items=items)
 
 
-@routes.read("/reconciliations", Page[ReconciliationReply])
+@routes.read("/reconciliations", Paged[ReconciliationReply])
 def list_reconciliations(request: HttpRequest, filters: Query[ResultFilters]) -> dict[str, Any]:
     kept = results.results().filter(**given(date=filters.date))
     return page_of(request, kept, filters, ReconciliationReply.of)
@@ -243,7 +243,7 @@ def read_reconciliation(request: HttpRequest, id: Id) -> ReconciliationReply:
     return ReconciliationReply.of(_find(id))
 
 
-@routes.read("/reconciliations/{id}/differences", Page[KeptDifference])
+@routes.read("/reconciliations/{id}/differences", Paged[KeptDifference])
 def list_differences(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
     """The differences as they were found, each with what has become of it."""
     result = _find(id)

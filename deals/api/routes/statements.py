@@ -6,7 +6,7 @@ from ninja import Query
 from pydantic import BaseModel, Field
 
 from deals.api.finding import find_bank
-from deals.api.paging import Page, Paging, page_of
+from deals.api.paging import Paged, Paging, page_of
 from deals.api.periods import require_in_order
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, Text
@@ -30,7 +30,7 @@ class PagedPeriod(Paging, Period):
     pass
 
 
-class Movement(BaseModel):
+class MovementReply(BaseModel):
     entry: int
     business_date: date
     kind: EntryKind
@@ -54,7 +54,7 @@ class Movement(BaseModel):
         )
 
 
-class StatementReply(Page[Movement]):
+class StatementReply(Paged[MovementReply]):
     bank: str
     currency: str
     start_date: date
@@ -78,7 +78,7 @@ def read_statement(request: HttpRequest, code: Text, period: Query[PagedPeriod])
         credits=found.credits,
         debits=found.debits,
         closing=found.closing,
-        **page_of(request, found.lines, period, Movement.of),
+        **page_of(request, found.lines, period, MovementReply.of),
     )
 
 

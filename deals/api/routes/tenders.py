@@ -9,7 +9,7 @@ from calculations.money import total
 from deals import desk
 from deals.api.bodies import Confirmable, Reasoned
 from deals.api.finding import find_bank, find_tender
-from deals.api.paging import Page, Paging, given, page_of
+from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Amount, AmountOrZero, Day, Exact, Id, Percent, Text
@@ -31,7 +31,7 @@ class NewTender(Confirmable):
     value_lag_days: int = Field(0, ge=0, le=1, strict=True)
 
 
-class NewBid(Confirmable):
+class BidBody(Confirmable):
     bank: Text
     series: Text
     nominal: Amount
@@ -42,7 +42,7 @@ class NewAllotment(Confirmable):
     amount: AmountOrZero = Field(description="The nominal to allot.")
 
 
-class TenderFilters(Paging):
+class TenderQuery(Paging):
     state: TenderState | None = None
     date: Day | None = None
 
@@ -144,8 +144,8 @@ class TenderReply(TenderSummary):
         return cls.current(find_tender(event.inputs_as(TenderInputs).tender or 0))
 
 
-@routes.read("/tenders", Page[TenderSummary])
-def list_tenders(request: HttpRequest, filters: Query[TenderFilters]) -> dict[str, Any]:
+@routes.read("/tenders", Paged[TenderSummary])
+def list_tenders(request: HttpRequest, filters: Query[TenderQuery]) -> dict[str, Any]:
     tenders = all_tenders().filter(**given(state=filters.state, date=filters.date))
     return page_of(request, tenders, filters, TenderSummary.of)
 
@@ -162,7 +162,7 @@ def read_tender(request: HttpRequest, id: Id) -> TenderReply:
 
 
 @routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after)
-def bid(request: HttpRequest, id: Id, body: NewBid) -> desk.Bidding:
+def bid(request: HttpRequest, id: Id, body: BidBody) -> desk.Bidding:
     """Enter a bank's bid. A bid reserves no securities."""
     new = desk.NewBid(**body.model_dump())
     return desk.Bidding(tender=find_tender(id).pk, bids=(new,))

@@ -29,7 +29,7 @@ Booked = TypeVar("Booked", bound=Data)
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
 
 
-class Figures(Data):
+class RightFigures(Data):
     """What should have been booked. A field that is left out stays as it was booked."""
 
     bank: str | None = None

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy
 from pydantic import Field
 
 from deals.core.refusal import Refusal
-from deals.desk.corrections.as_booked import Figures, sanction_as_booked, with_figures
+from deals.desk.corrections.as_booked import RightFigures, sanction_as_booked, with_figures
 from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SentAs
 from deals.desk.drafting.instructions import StatedSanction
 from deals.desk.drafting.plans import Plan, Sanctions
@@ -33,7 +33,7 @@ class Lift(ForABank):
     strike_out: bool = Field(
         False, description="Erase a suspension that is in the bank's `open_to_striking`."
     )
-    instead: Annotated[StatedSanction | None, SentAs(Figures | None)] = Field(
+    instead: Annotated[StatedSanction | None, SentAs(RightFigures | None)] = Field(
         None, description="For one from the opening book."
     )
 

@@ -9,8 +9,8 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
 from deals.desk.corrections.adjusting import Adjustment
 from deals.desk.corrections.as_booked import (
-    Figures,
     Replacement,
+    RightFigures,
     entry_as_booked,
     is_reversible,
     with_figures,
@@ -36,7 +36,7 @@ class Reversal(ForABank):
     action: Literal["reversal"] = "reversal"
     entry: int = Field(description="The entry's number in the bank's book.")
     reason: Reason
-    instead: Annotated[Replacement | None, SentAs(Figures | None)] = None
+    instead: Annotated[Replacement | None, SentAs(RightFigures | None)] = None
 
     routes = (Route("reversal", "/banks/{code}/reversals"),)
     pages = (Page("reversal", BANK + "entries/<number:entry>/reverse/"),)

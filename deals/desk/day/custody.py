@@ -12,14 +12,14 @@ from deals.ledger.balances import open_balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
 from deals.queries.agenda import Agenda
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import coming_dues
 from deals.reference.models import Bank, DeskSettings
 
 MOST_NAMED = 20
 
 
-class _WithCustody(Days):
+class _WithCustody(PaymentDays):
     def has_custody(self, day: date) -> bool:
         return day > self.today or super().has_custody(day)
 

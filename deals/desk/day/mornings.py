@@ -11,7 +11,7 @@ from deals.desk.payments.posting import Poster
 from deals.desk.repos import charges
 from deals.queries.agenda import Agenda
 from deals.queries.deferred import deferred
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import close_pays, coming_dues
 from deals.queries.payments.dues import Due, Dues
 from deals.reference.models import Bank
@@ -30,7 +30,7 @@ def coming_payments(agenda: Agenda, *, until: date) -> list[Payment]:
     What falls on a holiday is paid on the next business day.
     """
     days, banks, roll = (
-        Days(agenda.on),
+        PaymentDays(agenda.on),
         Bank.objects.in_bulk(),
         agenda.calendars.jakarta.roll_forward,
     )

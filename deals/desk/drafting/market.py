@@ -7,7 +7,7 @@ from functools import cached_property
 from calculations.securities import canonical_series
 from deals.reference import lookups
 from deals.reference.doubts import Doubt, doubts_about
-from deals.reference.lookups import Calendars, Haircuts
+from deals.reference.lookups import Calendars, HaircutsInForce
 from deals.reference.models import DeskSettings, Facility, Price, Security, TableRow
 
 
@@ -16,7 +16,7 @@ class Market:
         self.since = since
         self._securities: dict[str, Security] = {}
         self._prices: dict[tuple[str, date], Price] = {}
-        self._haircuts: dict[tuple[int, date], Haircuts] = {}
+        self._haircuts: dict[tuple[int, date], HaircutsInForce] = {}
         self._doubted: list[TableRow] = []
 
     @cached_property
@@ -34,9 +34,9 @@ class Market:
             self._prices |= {(x, on): row for x, row in lookups.prices(unread, on=on).items()}
         return {x.series: self._prices[x.series, on] for x in securities}
 
-    def haircuts(self, facility: Facility, *, on: date) -> Haircuts:
+    def haircuts(self, facility: Facility, *, on: date) -> HaircutsInForce:
         if (facility.pk, on) not in self._haircuts:
-            self._haircuts[facility.pk, on] = Haircuts(facility, on=on)
+            self._haircuts[facility.pk, on] = HaircutsInForce(facility, on=on)
         return self._haircuts[facility.pk, on]
 
     def new_doubts(self, rows: Sequence[TableRow], *, limits: DeskSettings) -> list[Doubt]:

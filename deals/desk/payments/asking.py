@@ -21,7 +21,7 @@ from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
 from deals.models.inputs import SettlementInputs, TransferInputs
 from deals.models.states import STEPS
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments, is_ahead, is_back_payment
 from deals.queries.payments.dues import Due, Dues
 from deals.queries.payments.holders import Planned, share_of
@@ -40,7 +40,7 @@ class PaymentSettlement(ForABank):
 
     def draw_up(self, plan: Plan) -> None:
         """Name the differences. As after any correction, `follow_up` then posts them."""
-        if not (differences := compare_payments(plan.bank.pk, Days(plan.on)).differences):
+        if not (differences := compare_payments(plan.bank.pk, PaymentDays(plan.on)).differences):
             message = _("%(bank)s has been paid what it is owed, so there is nothing to settle.")
             raise Refusal("no_difference", message, bank=plan.bank)
         inputs = SettlementInputs(differences=tuple(differences))
@@ -62,7 +62,7 @@ def follow_up(plan: Plan, *, earlier: Sequence[Act] = ()) -> None:
     if not after:
         return
     securities = [row.details() for row in lookups.securities_by_series(after)]
-    days, first_day = Days(plan.on), min(after.values())
+    days, first_day = PaymentDays(plan.on), min(after.values())
     planned = _planned(acts, reversed_entries, on=plan.on)
     dues = Dues(plan.bank.pk, securities, days, after=first_day, planned=planned)
     before = Dues(plan.bank.pk, securities, days, after=first_day)

@@ -10,7 +10,7 @@ from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.models import WatchedSeries
 from deals.models.inputs import PaymentDifference
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
 from deals.reference.models import Bank, Security
 
@@ -21,7 +21,7 @@ def look_at_every_book() -> dict[Bank, list[PaymentDifference]]:
     for bank in Bank.objects.all():
         with transaction.atomic():
             locks.lock_book(bank.pk)
-            found[bank] = _look(bank.pk, None, Days(business_date()))
+            found[bank] = _look(bank.pk, None, PaymentDays(business_date()))
     return {bank: differences for bank, differences in found.items() if differences}
 
 
@@ -41,12 +41,12 @@ def _look_at(pairs: Iterable[tuple[int, int]]) -> None:
     for bank_id, security_id in pairs:
         by_bank[bank_id].add(security_id)
     if by_bank:
-        days = Days(business_date())
+        days = PaymentDays(business_date())
         for bank_id, security_ids in by_bank.items():
             _look(bank_id, security_ids, days)
 
 
-def _look(bank_id: int, only: Collection[int] | None, days: Days) -> list[PaymentDifference]:
+def _look(bank_id: int, only: Collection[int] | None, days: PaymentDays) -> list[PaymentDifference]:
     found = compare_payments(bank_id, days, only=only)
     differing = {difference.series for difference in found.differences}
     watched = WatchedSeries.objects.filter(bank=bank_id)

@@ -48,7 +48,7 @@ class Misstated(Refusal):
         self.column, self.row = column, row
 
 
-class Doubt(NamedTuple):
+class StatedDoubt(NamedTuple):
     """A doubt is a warning with a code, by which those of one kind are listed together."""
 
     code: str
@@ -58,7 +58,7 @@ class Doubt(NamedTuple):
 class Priced(NamedTuple):
     deal: Deal
     working: list[Step]
-    doubts: list[Doubt]
+    doubts: list[StatedDoubt]
 
 
 @contextmanager
@@ -122,7 +122,9 @@ def price_stated(
     own = stated.amount if terms.is_cross_currency and stated.amount else legs.first_leg
     if stated.first_leg and stated.first_leg != own:
         message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
-        doubts.append(Doubt("first_leg", message % _both(stated.first_leg, own, deal.currency)))
+        doubts.append(
+            StatedDoubt("first_leg", message % _both(stated.first_leg, own, deal.currency))
+        )
         legs = _with_first_leg(deal, legs, deal.first_leg)
     proposing.check_not_too_large(deal, legs)
     if stated.second_leg is not None and stated.second_leg != legs.second_leg:
@@ -272,7 +274,7 @@ def _both(stated: Decimal, own: Decimal, currency: str) -> dict[str, str]:
     return {"stated": formats.money(stated, currency), "own": formats.money(own, currency)}
 
 
-def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Iterator[Doubt]:
+def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Iterator[StatedDoubt]:
     tenor, calendar = Tenor.parse(deal.tenor), deal.calendar(plan.calendars)
     dates = {"value_date": deal.value_date, "maturity_date": deal.maturity_date}
     rules: list[Callable[[], object]] = [
@@ -287,17 +289,17 @@ def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Itera
             rule()
         except Refusal as refusal:
             message = _("A new deal would be refused: “%(cause)s”")
-            yield Doubt(refusal.code, message % {"cause": refusal.message})
+            yield StatedDoubt(refusal.code, message % {"cause": refusal.message})
     if deal.maturity_date not in (
         end := tenor.maturity_date(deal.value_date, calendar),
         tenor.end_date(deal.value_date),
     ):
         message = _("Its maturity date stands, though %(tenor)s would end on %(date)s.")
         about = {"tenor": formats.tenor(deal.tenor), "date": formats.day(end)}
-        yield Doubt("tenor_differs", message % about)
+        yield StatedDoubt("tenor_differs", message % about)
 
 
-def _doubts_of_payment(deal: Deal) -> Iterator[Doubt]:
+def _doubts_of_payment(deal: Deal) -> Iterator[StatedDoubt]:
     """Doubt what a deal that comes in paid takes to have been paid elsewhere."""
     if not deal.brought_in_on:
         return
@@ -308,11 +310,11 @@ def _doubts_of_payment(deal: Deal) -> Iterator[Doubt]:
             "holdings here have its securities too, withdraw them as of that day."
         )
         dates = {"date": formats.day(deal.value_date), "since": formats.day(since)}
-        yield Doubt("paid_since", message % {"bank": deal.bank, **dates})
+        yield StatedDoubt("paid_since", message % {"bank": deal.bank, **dates})
     for lot in deal.lots:
         if lot.maturity_date <= deal.brought_in_on:
             message = _(
                 "%(series)s has matured, and its redemption is taken as paid. "
                 "Withdraw it once the deal has ended."
             )
-            yield Doubt("redeemed", message % {"series": lot.series})
+            yield StatedDoubt("redeemed", message % {"series": lot.series})

@@ -82,7 +82,7 @@ def _holdings(
     value_date: date,
     maturity_date: date,
 ) -> list[_Holding]:
-    haircuts = lookups.Haircuts(terms.facility, on=plan.on)
+    haircuts = lookups.HaircutsInForce(terms.facility, on=plan.on)
     prices = Price.objects.filter(security__series__in=holdings, date=plan.on)
     found = []
     for price in prices.select_related("security"):

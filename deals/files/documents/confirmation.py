@@ -9,7 +9,7 @@ from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import Total, amount, code, facts, prose, table
+from deals.files.documents.tables import TotalRow, amount, code, facts, prose, table
 from deals.models import Action, Deal, Ending, Event
 from deals.queries.wording import Wording
 
@@ -106,6 +106,6 @@ def _securities(deal: Deal) -> Flowable:
         for lot in deal.lots
     ]
     if len(rows) > 1:
-        rows.append(Total([_("Total"), "", "", "", "", formats.nominal(deal.nominal)]))
+        rows.append(TotalRow([_("Total"), "", "", "", "", formats.nominal(deal.nominal)]))
     figures = (_("Coupon"), _("Price"), _("Haircut"), _("Nominal"))
     return table([code(_("Series")), code(_("Matures")), *map(amount, figures)], rows)

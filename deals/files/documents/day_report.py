@@ -11,7 +11,7 @@ from deals.files.documents.parts import (
     table_or_none,
     trial_balance_table,
 )
-from deals.files.documents.tables import Total, amount, code, facts, prose, table
+from deals.files.documents.tables import TotalRow, amount, code, facts, prose, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.queries.day_report import Cash, DayReport, GiroMovement
 
@@ -94,7 +94,7 @@ def _giro(report: DayReport) -> Flowable:
     rows = [
         [_bank(report, x.bank_code), *figures(x)]
         if x.bank_code
-        else Total([_("Total"), *figures(x)])
+        else TotalRow([_("Total"), *figures(x)])
         for x in report.giro_with_totals
     ]
     titles = (_("Opening balance"), _("Debits"), _("Credits"), _("Closing balance"))
@@ -129,7 +129,7 @@ def _charges(report: DayReport) -> Flowable:
         rows.append([charge.reference, _bank(report, charge.bank_code), charge.label, fee, penalty])
     for income in report.income:
         totals = (formats.money(x, income.currency) for x in (income.fees, income.penalties))
-        rows.append(Total([_("Total"), "", "", *totals]))
+        rows.append(TotalRow([_("Total"), "", "", *totals]))
     columns = [code(_("Deal")), prose(_("Bank")), code(_("Charge"))]
     return table_or_none([*columns, amount(_("Fees")), amount(_("Penalties"))], rows)
 

@@ -10,7 +10,7 @@ from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
 from deals.core import formats
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import Column, Total, amount, code, facts, prose, table
+from deals.files.documents.tables import PdfColumn, TotalRow, amount, code, facts, prose, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
@@ -134,10 +134,10 @@ def trial_balance_table(assets: list[TrialAsset]) -> Flowable:
             sides = (quantity_or_blank(side, each.asset) for side in (row.debit, row.credit))
             rows.append([each.asset, str(row.kind.label), *sides])
         totals = (formats.quantity(side, each.asset) for side in (each.debit, each.credit))
-        rows.append(Total([each.asset, _("Total"), *totals]))
+        rows.append(TotalRow([each.asset, _("Total"), *totals]))
     columns = [code(_("Asset")), code(_("Account")), amount(_("Debit")), amount(_("Credit"))]
     return table_or_none(columns, rows)
 
 
-def table_or_none(columns: list[Column], rows: list[list[str]]) -> Flowable:
+def table_or_none(columns: list[PdfColumn], rows: list[list[str]]) -> Flowable:
     return table(columns, rows) if rows else paragraph(_("None."))

@@ -26,7 +26,7 @@ from deals.files.documents.typeset import MUTED, REGULAR, RULE, SMALL, WIDTH, pa
 from deals.files.income import income_tables
 from deals.queries.portfolio import Portfolio
 from deals.reports.checks import Check, portfolio_check
-from deals.reports.income import Income, Row
+from deals.reports.income import Income, IncomeRow
 from deals.reports.month import Month
 from deals.reports.outstanding import Outstanding
 
@@ -38,7 +38,9 @@ AXIS = 30
 LEGEND_ROW = 13
 
 
-def income_pdf(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> bytes:
+def income_pdf(
+    report: Income, tables: dict[str, list[IncomeRow]], totals: list[IncomeRow]
+) -> bytes:
     """Print the income report. `tables` holds each table's rows under its title."""
     days = period(report.start_date, report.end_date)
     content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
@@ -78,7 +80,9 @@ def month_pdf(month: Month) -> bytes:
     return render(content, title=_("Month end"), subtitle=days, reference=name, on=month.days[-1])
 
 
-def _income(report: Income, tables: dict[str, list[Row]], totals: list[Row]) -> list[Flowable]:
+def _income(
+    report: Income, tables: dict[str, list[IncomeRow]], totals: list[IncomeRow]
+) -> list[Flowable]:
     content: list[Flowable] = []
     for title, rows in tables.items():
         _check_length(len(rows))

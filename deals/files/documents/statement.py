@@ -11,7 +11,7 @@ from deals.core.refusal import Refusal
 from deals.files.caveats import period_caveats
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import Total, amount, code, facts, prose, table
+from deals.files.documents.tables import TotalRow, amount, code, facts, prose, table
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
 from deals.ledger.statements import Statement
@@ -84,9 +84,11 @@ def _lines(statement: Statement) -> Flowable:
     return table(
         [code(_("Date")), code(_("Entry")), prose(_("Details")), *map(amount, figures)],
         [
-            Total([formats.day(statement.start_date), "", _("Opening balance"), "", "", opening]),
+            TotalRow(
+                [formats.day(statement.start_date), "", _("Opening balance"), "", "", opening]
+            ),
             *rows,
-            Total([formats.day(statement.end_date), "", _("Closing balance"), "", "", closing]),
+            TotalRow([formats.day(statement.end_date), "", _("Closing balance"), "", "", closing]),
         ],
     )
 

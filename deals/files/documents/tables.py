@@ -29,38 +29,38 @@ NARROWEST_PROSE = 100
 FACT_LABEL_WIDTH = 130
 
 
-class Holds(Enum):
+class Content(Enum):
     PROSE = auto()
     CODE = auto()
     AMOUNT = auto()
 
 
 @dataclass(frozen=True)
-class Column:
+class PdfColumn:
     title: str
-    holds: Holds
+    holds: Content
 
 
-def prose(title: str) -> Column:
-    return Column(title, Holds.PROSE)
+def prose(title: str) -> PdfColumn:
+    return PdfColumn(title, Content.PROSE)
 
 
-def code(title: str) -> Column:
+def code(title: str) -> PdfColumn:
     """Make a column of short text that never wraps, such as a date, a reference or a series."""
-    return Column(title, Holds.CODE)
+    return PdfColumn(title, Content.CODE)
 
 
-def amount(title: str) -> Column:
-    return Column(title, Holds.AMOUNT)
+def amount(title: str) -> PdfColumn:
+    return PdfColumn(title, Content.AMOUNT)
 
 
-class Total(list[str]):
+class TotalRow(list[str]):
     """A total is a row that sums up others. It is set in the stronger face."""
 
 
-def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
+def table(columns: Sequence[PdfColumn], rows: Iterable[Sequence[str]]) -> Table:
     """Make a table whose header repeats on each page. Its type shrinks if the amounts need it."""
-    lines = [Total(column.title for column in columns), *rows]
+    lines = [TotalRow(column.title for column in columns), *rows]
     widths, scale = _fit(columns, lines)
     size = SIZE * scale
     commands = _ruled(size, GAP * scale)
@@ -69,16 +69,16 @@ def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
         ("LINEBELOW", (0, 0), (-1, 0), 0.8, ACCENT),
     ]
     for x, column in enumerate(columns):
-        if column.holds == Holds.AMOUNT:
+        if column.holds == Content.AMOUNT:
             commands.append(("ALIGN", (x, 0), (x, -1), "RIGHT"))
     cells = []
     for y, line in enumerate(lines):
-        if isinstance(line, Total):
+        if isinstance(line, TotalRow):
             commands.append(("FONTNAME", (0, y), (-1, y), STRONG))
         look = style(size, font=_font(line), colour=INK if y else ACCENT)
         cells.append(
             [
-                paragraph(text, look) if column.holds == Holds.PROSE else _as_lines(text)
+                paragraph(text, look) if column.holds == Content.PROSE else _as_lines(text)
                 for column, text in zip(columns, line, strict=True)
             ]
         )
@@ -87,12 +87,12 @@ def table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> Table:
 
 def report_table(columns: report.Columns, rows: Iterable[Any]) -> Table:
     """Draw a report's columns, as its page does."""
-    layout = report.Layout(columns, report.Output.PDF)
-    holds = {"numeric": Holds.AMOUNT, "name": Holds.PROSE}
-    own = [Column(str(x.title), holds.get(x.css_class, Holds.CODE)) for x in layout.columns]
+    layout = report.Arrangement(columns, report.Output.PDF)
+    holds = {"numeric": Content.AMOUNT, "name": Content.PROSE}
+    own = [PdfColumn(str(x.title), holds.get(x.css_class, Content.CODE)) for x in layout.columns]
     # A total's label needs a column that wraps.
     labelled = next(
-        (n for n, x in enumerate(own[: layout.label_span]) if x.holds == Holds.PROSE), 0
+        (n for n, x in enumerate(own[: layout.label_span]) if x.holds == Content.PROSE), 0
     )
 
     def line(row: Any) -> list[str]:
@@ -100,7 +100,7 @@ def report_table(columns: report.Columns, rows: Iterable[Any]) -> Table:
         if not isinstance(row, report.Total):
             return cells
         cells[labelled] = _plain(row.label)
-        return Total(cells)
+        return TotalRow(cells)
 
     return table(own, map(line, rows))
 
@@ -141,13 +141,13 @@ class _Table(LongTable):
         return super().split(width, height)
 
 
-def _fit(columns: Sequence[Column], lines: list[Sequence[str]]) -> tuple[list[float], float]:
+def _fit(columns: Sequence[PdfColumn], lines: list[Sequence[str]]) -> tuple[list[float], float]:
     """Return each column's width, and the scale to which the type must shrink for all to fit."""
     wanted = [
         max(_width(line[x], _font(line)) for line in lines) + GAP + 1 for x in range(len(columns))
     ]
     least = [
-        min(width, NARROWEST_PROSE) if column.holds == Holds.PROSE else width
+        min(width, NARROWEST_PROSE) if column.holds == Content.PROSE else width
         for column, width in zip(columns, wanted, strict=True)
     ]
     if (scale := WIDTH / sum(least)) < 1:
@@ -167,7 +167,7 @@ def _as_lines(text: str) -> str:
 
 
 def _font(line: Sequence[str]) -> str:
-    return STRONG if isinstance(line, Total) else REGULAR
+    return STRONG if isinstance(line, TotalRow) else REGULAR
 
 
 def _ruled(size: float, gap: float) -> list[Any]:

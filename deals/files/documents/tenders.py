@@ -12,7 +12,7 @@ from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import letter
-from deals.files.documents.tables import Total, amount, code, facts, table
+from deals.files.documents.tables import TotalRow, amount, code, facts, table
 from deals.files.documents.typeset import paragraph
 from deals.files.downloads import zip_chunks
 from deals.ledger.closed_tables import TablesAtClose
@@ -169,7 +169,7 @@ def _bids(own: list[Award], won: Decimal) -> Flowable:
         ]
         for x in own
     ]
-    sums = Total([_("Total"), "", "", "", formats.nominal(won), formats.money(cash_of(own))])
+    sums = TotalRow([_("Total"), "", "", "", formats.nominal(won), formats.money(cash_of(own))])
     figures = (_("Rate"), _("Bid"), _("Allotted"), _("First leg"))
     return table([code(_("Deal")), code(_("Series")), *map(amount, figures)], [*rows, sums])
 

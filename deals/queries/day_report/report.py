@@ -31,7 +31,7 @@ from deals.queries.tenders import all_tenders
 
 
 @dataclass(frozen=True, kw_only=True)
-class Income:
+class DayIncome:
     currency: str
     fees: Decimal
     penalties: Decimal
@@ -135,9 +135,9 @@ class DayReport:
         return sorted([*self.giro, *self.giro_totals], key=lambda row: row.currency)
 
     @property
-    def income(self) -> list[Income]:
+    def income(self) -> list[DayIncome]:
         return [
-            Income(
+            DayIncome(
                 currency=currency,
                 fees=sum((row.amount for row in rows if row.is_fee), ZERO),
                 penalties=sum((row.amount for row in rows if not row.is_fee), ZERO),

@@ -14,7 +14,7 @@ from deals.reference.models import DeskSettings, Security
 HALF_A_YEAR = timedelta(days=184)
 
 
-class Days:
+class PaymentDays:
     """This answers what the tables said on a given day. It reads each of them only once."""
 
     def __init__(self, today: date) -> None:

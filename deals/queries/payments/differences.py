@@ -18,14 +18,14 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
 from deals.models import Event, WatchedSeries
 from deals.models.inputs import PaymentDifference
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.dues import Due, Dues
 from deals.queries.payments.holders import Holders
 from deals.queries.portfolio import COLLECTING, sold_lots
 from deals.reference.models import Bank, Security
 
 
-def close_pays(due: Due, days: Days) -> bool:
+def close_pays(due: Due, days: PaymentDays) -> bool:
     """Tell whether the close pays this due unasked.
 
     It never takes back. It catches up only on a payment that today's edit moved into the past, and
@@ -35,7 +35,7 @@ def close_pays(due: Due, days: Days) -> bool:
     return due.unpaid > 0 and (due.day > days.today or was_moved or is_back_payment(due))
 
 
-def coming_dues(days: Days, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
+def coming_dues(days: PaymentDays, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
     """Yield all the dues of each bank and series that a close up to `until` may pay on."""
     after = _back_payments(until)
     paying = [x.series for x in _held_series(days.today) if _pays(x.details(), days.today, until)]
@@ -107,7 +107,7 @@ class PaymentComparison:
 
 
 def compare_payments(
-    bank_id: int, days: Days, *, only: Collection[int] | None = None
+    bank_id: int, days: PaymentDays, *, only: Collection[int] | None = None
 ) -> PaymentComparison:
     """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
     securities = _series_of(bank_id, only=only)
@@ -162,7 +162,7 @@ def known_differences() -> dict[Bank, list[str]]:
 def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:
     """Look afresh at just those of its series that are watched."""
     watched = list(WatchedSeries.objects.filter(bank=bank).values_list("security", flat=True))
-    return compare_payments(bank.pk, Days(on), only=watched).differences if watched else []
+    return compare_payments(bank.pk, PaymentDays(on), only=watched).differences if watched else []
 
 
 def _known() -> QuerySet[Any]:

@@ -19,7 +19,7 @@ from deals.ledger.models import Entry
 from deals.models import Action, Event
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import PaymentInputs
-from deals.queries.payments.days import HALF_A_YEAR, Days
+from deals.queries.payments.days import HALF_A_YEAR, PaymentDays
 from deals.queries.payments.holders import NOTHING_PLANNED, Holders, Planned, Share
 from deals.queries.portfolio import Bought
 
@@ -85,7 +85,7 @@ class Dues:
         self,
         bank_id: int,
         securities: Collection[Security],
-        days: Days,
+        days: PaymentDays,
         *,
         after: date = date.min,
         until: date | None = None,

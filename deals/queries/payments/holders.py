@@ -18,7 +18,7 @@ from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
 from deals.models.inputs import TransferInputs
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.portfolio import Bought, sold_in
 
 Share = int | None
@@ -76,7 +76,7 @@ class Holders:
         self,
         bank_id: int,
         series: Collection[str],
-        days: Days,
+        days: PaymentDays,
         *,
         since: date,
         planned: Planned = NOTHING_PLANNED,

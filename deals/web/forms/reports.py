@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from deals.core import formats
 from deals.ledger.models import BusinessDay
 from deals.reference.models import Facility
-from deals.reports.income import Source
+from deals.reports.income import IncomeSource
 from deals.web.forms.actions import PeriodForm, bank_field
 
 
@@ -43,7 +43,7 @@ class IncomeForm(ReportPeriodForm):
         choices=[("facility", _("Facility")), ("bank", _("Bank")), ("deal", _("Deal"))],
     )
 
-    def admits(self, source: Source) -> bool:
+    def admits(self, source: IncomeSource) -> bool:
         facility, bank = self.cleaned_data["facility"], self.cleaned_data["bank"]
         return facility in (None, source.facility) and bank in (None, source.bank)
 

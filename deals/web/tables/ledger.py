@@ -6,9 +6,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
-from deals.files.columns import DAY, TEXT, Column, Kind, Styled, deal_link, link
+from deals.files.columns import DAY, TEXT, Column, ColumnKind, Styled, deal_link, link
 
-_QUANTITY = Kind(Decimal, lambda x, line: formats.quantity(x, line.account.asset), "numeric")
+_QUANTITY = ColumnKind(Decimal, lambda x, line: formats.quantity(x, line.account.asset), "numeric")
 
 MOVEMENTS = (
     Column("date", _("Date"), DAY, sort=("date",)),

@@ -34,7 +34,7 @@ from deals.files.columns import (
 )
 from deals.models import Approval
 from deals.queries.exposure import Exposure
-from deals.queries.positions import Position
+from deals.queries.positions import BankPosition
 from deals.web.request_words import in_words
 
 PRICE_STEP = Decimal("0.001")
@@ -67,15 +67,15 @@ APPROVALS = (
 )
 
 
-def _about_the_bank(row: Position) -> Words:
+def _about_the_bank(row: BankPosition) -> Words:
     return " · ".join([row.bank.code, row.bank.get_kind_display(), *["ACCD"] * row.bank.accd])
 
 
-def _ringgit(row: Position) -> Words:
+def _ringgit(row: BankPosition) -> Words:
     return formats.money(row.ringgit, MYR) if row.bank.accd or row.ringgit else None
 
 
-def _standing(row: Position) -> Words:
+def _standing(row: BankPosition) -> Words:
     faults = []
     if row.arrears:
         faults.append((gettext("Arrears"), formats.money(row.arrears)))

@@ -29,7 +29,7 @@ IN_THE_DEALS_CURRENCY = ("first_leg", "fee", "second_leg")
 
 
 @dataclass(frozen=True)
-class Case:
+class CalculatorCase:
     facility: Facility
     currency: str
     legs: Legs
@@ -80,7 +80,7 @@ def calculator(request: DeskRequest) -> HttpResponse:
     return render(request, "calculator.html", context)
 
 
-def _case(form: CalculatorForm, code: str) -> Case:
+def _case(form: CalculatorForm, code: str) -> CalculatorCase:
     repo = form.repo(code)
     legs = price_legs(repo)
     fx_rate = form.cleaned_data.get("sale_fx_rate") or repo.fx_rate
@@ -90,10 +90,12 @@ def _case(form: CalculatorForm, code: str) -> Case:
     ]
     by_price = sorted(sales, key=lambda sale: sale.average_price)
     facility = form.terms[code].facility
-    return Case(facility, repo.terms.currency, legs, by_price, sales[0], Wording(facility=code))
+    return CalculatorCase(
+        facility, repo.terms.currency, legs, by_price, sales[0], Wording(facility=code)
+    )
 
 
-def _compared(first: Case, second: Case) -> list[tuple[str, str, str, str]]:
+def _compared(first: CalculatorCase, second: CalculatorCase) -> list[tuple[str, str, str, str]]:
     """List each figure's name, its two amounts and, if in one currency, their difference."""
     return [
         (
@@ -108,7 +110,9 @@ def _compared(first: Case, second: Case) -> list[tuple[str, str, str, str]]:
     ]
 
 
-def _beside_the_annex(example: Example, form: CalculatorForm, case: Case) -> dict[str, Any]:
+def _beside_the_annex(
+    example: Example, form: CalculatorForm, case: CalculatorCase
+) -> dict[str, Any]:
     rows = list(_beside(example, case))
     code = case.facility.code
     return {
@@ -120,7 +124,7 @@ def _beside_the_annex(example: Example, form: CalculatorForm, case: Case) -> dic
     }
 
 
-def _beside(example: Example, case: Case) -> Iterator[Beside]:
+def _beside(example: Example, case: CalculatorCase) -> Iterator[Beside]:
     sale = case.main_sale.sale
     figures: dict[str, Any] = sale_figures(sale) | leg_figures(case.legs)
     figures["giro_movement"] = sale.giro_movements[0]

@@ -26,7 +26,7 @@ from deals.queries import workbench
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
 from deals.queries.deferred import deferred
-from deals.queries.exposure import Total, exposures
+from deals.queries.exposure import TotalExposure, exposures
 from deals.queries.payments.differences import known_differences
 from deals.queries.reconciling.results import made_on
 from deals.web.confirming import form_key, request_key
@@ -67,7 +67,7 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "reconciled": made_on(agenda.on),
         "warnings": warnings,
         "notes": left_to_the_depository(agenda, until=agenda.next_business_day),
-        "total": Total(exposures(on=agenda.on)),
+        "total": TotalExposure(exposures(on=agenda.on)),
         "flags": workbench.flags(),
         "wrong_payments": known_differences().items(),
     }

@@ -17,7 +17,7 @@ from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm
 from deals.web.forms.replacing import replacement, replacement_form
 from deals.web.request import DeskRequest
-from deals.web.views.transitions import Offer
+from deals.web.views.transitions import OfferedAction
 
 
 def entry(request: DeskRequest, code: str, number: int) -> HttpResponse:
@@ -43,7 +43,7 @@ def _replace(
     as_booked: Callable[[], Replacement],
     **context: Any,
 ) -> HttpResponse:
-    context["offer"] = Offer(Action(taking_back.action), _("Put it right"), "primary")
+    context["offer"] = OfferedAction(Action(taking_back.action), _("Put it right"), "primary")
     try:
         booked = as_booked()
     except Refusal as refusal:

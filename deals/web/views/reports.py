@@ -25,7 +25,7 @@ from deals.queries.portfolio import Valued, bought, portfolio
 from deals.reference.models import GlAccount
 from deals.reports.checks import portfolio_check
 from deals.reports.general_ledger import GeneralLedger
-from deals.reports.income import Income, Row, income
+from deals.reports.income import Income, IncomeRow, income
 from deals.reports.month import month_bounds, month_of
 from deals.reports.outstanding import outstanding
 from deals.web.confirming import fill_then_confirm
@@ -79,8 +79,8 @@ def _only_totals(columns: Columns, totals: Iterable[Total]) -> Grid:
 
 def _income_grids(
     report: Income,
-    rows: list[Row],
-    totals: list[Row],
+    rows: list[IncomeRow],
+    totals: list[IncomeRow],
     *,
     by: str,
     shown: slice = slice(None),

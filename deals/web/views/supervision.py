@@ -10,7 +10,7 @@ from deals.files.columns import Columns, sheet
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.queries import trends
-from deals.queries.exposure import Total, exposures
+from deals.queries.exposure import TotalExposure, exposures
 from deals.queries.table_changes import approvals_by_event
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
@@ -31,7 +31,7 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
     columns: Columns
     if is_by_bank := request.GET.get("by") == "bank":
         columns, stem = EXPOSURE_BY_BANK, f"exposure-by-bank-{today}"
-        table = Grid(columns, [each for _bank, each in Total(rows).by_bank()])
+        table = Grid(columns, [each for _bank, each in TotalExposure(rows).by_bank()])
     else:
         columns, stem = EXPOSURES, f"exposure-{today}"
         table = Grid.of(request, columns, rows)
@@ -39,7 +39,7 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
         return export(request, sheet(_("Exposure"), columns, table.rows), stem)
     context = {
         "table": table,
-        "total": Total(rows),
+        "total": TotalExposure(rows),
         "to_watch": sum(row.needs_watching for row in rows),
         "is_by_bank": is_by_bank,
     }

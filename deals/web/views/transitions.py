@@ -17,17 +17,19 @@ from deals.web.forms.actions import ReasonForm
 from deals.web.request import DeskRequest
 
 
-class Offer(NamedTuple):
+class OfferedAction(NamedTuple):
     action: Action
     verb: Any
     style: str
 
 
-def offered(action: Action, *, is_early: bool = False) -> Offer:
+def offered(action: Action, *, is_early: bool = False) -> OfferedAction:
     traits = TRAITS[action]
     verb = (is_early and traits.early_verb) or traits.verb
     is_routine = traits.is_correction or not traits.needs_reason
-    return Offer(action, verb, "danger" if not is_routine else "quiet" if is_early else "primary")
+    return OfferedAction(
+        action, verb, "danger" if not is_routine else "quiet" if is_early else "primary"
+    )
 
 
 def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
@@ -52,7 +54,7 @@ def transition(request: DeskRequest, number: int, action: Any) -> HttpResponse:
 def confirm(
     request: DeskRequest,
     instruction: Callable[[str], desk.Instruction],
-    offer: Offer,
+    offer: OfferedAction,
     **context: Any,
 ) -> HttpResponse:
     needs_reason = TRAITS[offer.action].needs_reason

@@ -99,7 +99,7 @@ class _Dealing:
         if key not in self.of_the_month:
             self.of_the_month[key] = (
                 pricing.table_rate(Plan(order.bank, on=day), terms, order.tenor, on=day),
-                lookups.Haircuts(terms.facility, on=day),
+                lookups.HaircutsInForce(terms.facility, on=day),
                 TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
             )
         rate, haircuts, arithmetic = self.of_the_month[key]

@@ -8,7 +8,7 @@ import pytest
 from deals.files.documents import notice_pdf
 from deals.ledger.models import Entry
 from deals.models import Reprimand, Suspension
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
 from deals.queries.portfolio import portfolio
 from deals.queries.sanctions import failures_counted
@@ -167,4 +167,4 @@ def test_a_coupon_left_to_the_bank_is_not_paid_once_its_date_moves_before_the_de
     bond.save()
     desk.close()
     assert not Entry.objects.filter(kind="coupon").exists()
-    assert compare_payments(deal.bank_id, Days(desk.today)).differences == []
+    assert compare_payments(deal.bank_id, PaymentDays(desk.today)).differences == []

@@ -8,7 +8,7 @@ import pytest
 from deals.desk import PaymentSettlement
 from deals.ledger.models import Entry
 from deals.queries.exposure import exposures
-from deals.queries.payments.days import Days
+from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
 from deals.queries.payments.dues import Dues
 from deals.queries.verification import verify
@@ -126,7 +126,7 @@ def test_a_bill_that_was_paid_for_but_stayed_on_the_books_is_named_and_settled(
         patched.setattr(Dues, "to_retire", lambda *_a, **_k: Decimal(0))
         desk.act("second-leg", overrun)
     giro = desk.giro()
-    (found,) = compare_payments(desk.bank.pk, Days(desk.today)).differences
+    (found,) = compare_payments(desk.bank.pk, PaymentDays(desk.today)).differences
     assert (found.owed, found.paid, found.nominal) == (BILLION, BILLION, -BILLION)
     desk.correct(PaymentSettlement(bank="A", reason="It has matured."))
     assert (desk.giro(), bills(desk)) == (giro, [0, 0, 0])
