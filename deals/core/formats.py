@@ -47,13 +47,14 @@ def number(value: Decimal | int) -> str:
     return notation.format_number(value, language=language())
 
 
-def day(value: date) -> str:
-    return _day_in(get_language(), value.year, value.month, value.day)
+def day(value: date, layout: str | None = None) -> str:
+    return _day_in(get_language(), value.toordinal(), layout)
 
 
 @lru_cache(maxsize=4096)
-def _day_in(_active_language: str | None, year: int, month: int, day: int) -> str:
-    return date_format(date(year, month, day))
+def _day_in(_active_language: str | None, ordinal: int, layout: str | None) -> str:
+    """Django is slow to write a date, and a list repeats its dates."""
+    return date_format(date.fromordinal(ordinal), layout)
 
 
 def tenor(text: str) -> str:

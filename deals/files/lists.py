@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -43,7 +42,7 @@ Rows = Iterator[Sequence[Cell]]
 
 def _short(key: str, title: Any) -> Column:
     return Column(
-        key, title, DAY, shows=lambda x: date_format(getattr(x, key), "j M Y"), sort=(key,)
+        key, title, DAY, shows=lambda x: formats.day(getattr(x, key), "j M Y"), sort=(key,)
     )
 
 

@@ -14,7 +14,7 @@ from deals.models import Action, Approval, ApprovalStatus, Event, Review
 from deals.models.actions import PaidOn, actions_where
 from deals.models.tenders import TenderState
 from deals.queries.bookings import Booking, bookings
-from deals.queries.history import open_flag_numbers
+from deals.queries.history import open_flags
 from deals.staff.models import User
 
 SHOWN = 8
@@ -59,11 +59,11 @@ def _turnover(day: date) -> QuerySet[Any, Any]:
 
 
 def flags(*, most: int | None = SHOWN) -> Some[Review]:
-    numbers = [number for number, _deal in open_flag_numbers()]
-    if not numbers:
-        return Some([], 0)
-    latest = Review.objects.filter(pk__in=numbers[:most]).select_related("deal__bank", "reviewer")
-    return Some(list(latest.order_by("-pk")), len(numbers))
+    found = list(
+        open_flags().select_related("deal__bank", "reviewer").order_by("-pk")[: most and most + 1]
+    )
+    is_all = most is None or len(found) <= most
+    return Some(found[:most], len(found) if is_all else open_flags().count())
 
 
 def rejections(maker: User) -> list[Approval]:
