@@ -48,10 +48,11 @@ STATUS = Choice(
     required=False,
     choices={
         "active": "active, aktif, open, running, outstanding, live, valid, berjalan, berlaku",
-        "cancelled": f"{ENDED}, matured, repaid, lunas, lifted, dicabut",
+        "cancelled": f"{ENDED}, matured, repaid, lunas",
     },
 )
-"""`Settled` is left unknown, since it can be said of either leg."""
+"""`Settled` is left unknown, since it can be said of either leg. So is `lifted`: a
+suspension that was lifted still restarts the count of failures."""
 
 
 class StrictTable(Table):

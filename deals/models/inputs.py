@@ -357,6 +357,7 @@ class BidInputs(TenderInputs):
 
     bids: tuple[int, ...] = ()
     warnings: tuple[str, ...] | None = None
+    how_read: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

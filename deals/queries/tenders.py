@@ -10,7 +10,8 @@ from django.db.models import Count, Q, QuerySet
 
 from calculations.money import ZERO, total
 from deals.core.fields import total_of
-from deals.models import Approval, Bid, Deal, Tender
+from deals.models import Action, Approval, Bid, Deal, Event, Tender
+from deals.models.inputs import BidInputs
 from deals.models.previews import Preview
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests
@@ -49,6 +50,13 @@ def open_tenders(*, on: date) -> list[Any]:
 
 def bids_in(tender: Tender) -> QuerySet[Bid]:
     return tender.bids.select_related("bank", "security")
+
+
+def how_bids_were_read(tender: Tender) -> list[str]:
+    """Say how each file of the tender's bids was read."""
+    events = Event.objects.filter(action=Action.BID, date=tender.date).order_by("pk")
+    entered = (event.inputs_as(BidInputs) for event in events.only("action", "inputs"))
+    return [x.how_read for x in entered if x.tender == tender.pk and x.how_read]
 
 
 def waiting_allotment(tender: Tender) -> Approval | None:

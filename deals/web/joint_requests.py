@@ -22,7 +22,7 @@ from deals.models.previews import Preview
 from deals.models.reconciliations import Reconciliation
 from deals.queries import opening
 from deals.queries.reconciling.results import find_result
-from deals.queries.tenders import previewed_awards
+from deals.queries.tenders import how_bids_were_read, previewed_awards
 from deals.queries.workbench import Some
 from deals.web.demand import awards_context
 from deals.web.grid import page_of
@@ -152,7 +152,10 @@ JOINT_REQUESTS: dict[str, JointRequest] = {
     Action.ALLOT: JointRequest(
         in_words=lambda x: _allotment_in_words(_tender(x), x.seen),
         template="tenders/outcome.html",
-        context=lambda _request, approval, now: allotment_context(_tender(approval), now),
+        context=lambda _request, approval, now: (
+            allotment_context(_tender(approval), now)
+            | {"how_read": how_bids_were_read(_tender(approval))}
+        ),
         is_wide=True,
         size=lambda x: sum("first_leg" in bid for bid in x.seen.bids),
         so_far=_DEALS_SO_FAR,

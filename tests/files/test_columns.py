@@ -9,6 +9,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
+from deals.desk import Allotting
 from deals.files.balances import read_statement
 from deals.files.holdings import plan_holdings
 from deals.files.tables.inputs import Options, TableFile
@@ -162,6 +163,14 @@ def test_a_formulas_noise_is_no_decimal(balances):
 
     assert balances(sheet(12000000000.1 - 11999000000.03)) == [("IDR", Decimal("1000000.07"))]
     assert balances(sheet(1000000.075)) == "“1000000.075” has more than two decimals."
+
+
+def test_a_table_above_the_one_that_is_read_is_warned_of(book):
+    securities = "bank,series,nominal\nA,PBS001,5"
+    assert statement(f"Bank,Saldo\nA,700\n\n{securities}").statement.warnings == [
+        "Row 1: Another table seems to start here, and is not read."
+    ]
+    assert statement(f"Bank:,A,Currency:,IDR\n{securities}").statement.warnings == []
 
 
 GIROS = [["bank", "currency", "balance"], ["A", "IDR", 700]]
@@ -385,6 +394,9 @@ class TestBids:
         assert page.send(step="edit").value("pasted").startswith("A\tIFR0001\t1000000000")
         page.confirm(**page.tick)
         assert (Bid.objects.count(), "not understood" in send()) == (count + 1, False)
+        request = desk.commit(Allotting(tender=Bid.objects.last().tender_id, amount=BILLION))
+        seen = Visitor(desk.supervisor).open(request.get_absolute_url())
+        assert "Columns ignored by choice: “tenor” (7D)." in seen
 
     def test_their_status_currency_and_date_count(self, book):
         found = read_pasted(

@@ -53,6 +53,8 @@ class Bidding(Data):
     action: Literal["bid"] = "bid"
     tender: int
     bids: tuple[NewBid, ...]
+    how_read: str = ""
+    """For bids from a file, this tells the allotment's approver how it was read."""
 
 
 class StrikeOut(Data):

@@ -49,7 +49,8 @@ class Bidders:
 
 
 def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
-    plan.typed_inputs, earlier = BidInputs(tender=plan.tender.pk), list(bids_in(plan.tender))
+    plan.typed_inputs = BidInputs(tender=plan.tender.pk, how_read=bidding.how_read)
+    earlier = list(bids_in(plan.tender))
     if not bidding.bids:
         raise Refusal("invalid", _("Enter at least one bid."))
     if len(earlier) + len(bidding.bids) > MAX_BIDS:

@@ -27,7 +27,8 @@ def record_on_tender(
         tender.save(force_insert=True)
     elif plan.action == Action.BID:
         Bid.objects.bulk_create(bids)
-        inputs = BidInputs(bids=tuple(bid.pk for bid in bids), warnings=tuple(plan.warnings))
+        assert isinstance(inputs, BidInputs)
+        inputs = replace(inputs, bids=tuple(bid.pk for bid in bids), warnings=tuple(plan.warnings))
         changes += [("bid", "", _described(bid)) for bid in bids]
     elif plan.action == Action.STRIKE_BID:
         bids[0].struck_for = plan.note

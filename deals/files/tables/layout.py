@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from xlsxwriter.utility import xl_col_to_name
 
-from deals.files.tables.columns import Column, Name, spelling
+from deals.files.tables.columns import Amount, Column, Name, spelling
 from deals.files.tables.inputs import Cell, Row, as_text, quoted
 from deals.files.tables.marks import UNIT
 from deals.files.tables.table import Table
@@ -39,6 +39,8 @@ class Layout:
     titles: tuple[str, ...] = ()
     stacked: tuple[Row, ...] = ()
     """A header that was put together from two rows keeps those rows here."""
+    other_header: int = 0
+    """This is the number of a row further up that heads a column of amounts too."""
 
     @property
     def missing(self) -> list[Column]:
@@ -110,7 +112,8 @@ def find_layout(table: Table, rows: list[Row], answers: Answers = lambda _keys: 
         else:
             layout = replace(layout, titles=tuple(titles))
         if not best.header.cells or layout.fit > best.fit:
-            best = layout
+            has_amounts = len(best.places) > 1 and any(isinstance(x, Amount) for x in best.places)
+            best = replace(layout, other_header=best.header.number if has_amounts else 0)
         if layout.is_header:
             break
         titles.append(title)

@@ -67,6 +67,10 @@ class Reading:
         self._read_text = cache(self._read)
         self.stand_ins = {x.field: y for x in self.table.columns if (y := self._stand_in(x))}
         self.warnings = by_row(self._rounded_numbers())
+        if self.table.is_strict and (row := self.layout.other_header):
+            self.warnings += by_row(
+                {_("Another table seems to start here, and is not read."): [row]}
+            )
 
     @property
     def titles(self) -> list[str]:

@@ -160,7 +160,8 @@ def _bids_from_file(request: DeskRequest, context: dict[str, Any]) -> HttpRespon
     if again := form.read_again(request):
         return again
     read = read_file(file_of(upload), form.options(), on=tender.date)
-    context |= _read_context(read, tender)
+    said = " ".join([f"{upload.file_name}:", *read.how_read, *read.notes, *read.warnings])
+    context |= _read_context(read, tender, how_read=said)
     if "plan" in context:
         obstacles = context["plan"].obstacles
         read.problems += (Problem(refusal.message) for _bid, refusal in obstacles)
@@ -172,11 +173,11 @@ def _bids_from_file(request: DeskRequest, context: dict[str, Any]) -> HttpRespon
     return render(request, "tenders/confirm_bids.html", context | {"typed": typed})
 
 
-def _read_context(read: ReadBids, tender: Tender) -> dict[str, Any]:
+def _read_context(read: ReadBids, tender: Tender, *, how_read: str = "") -> dict[str, Any]:
     problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
     context: dict[str, Any] = {"problems": problems, "how_read": read.how_read}
     context |= {"notes": read.notes, "doubts": read.warnings}
-    bidding = desk.Bidding(tender=tender.pk, bids=tuple(read.bids))
+    bidding = desk.Bidding(tender=tender.pk, bids=tuple(read.bids), how_read=how_read)
     return context if read.problems else context | _planned(bidding)
 
 
