@@ -49,10 +49,10 @@ mutants: .venv/tools-installed
 	$(INSTALL) mutmut
 	$(BIN)/python -m tests.mutants $(ARGS)
 
-# Needs Chromium. Takes the manual's pictures again, from a fresh demo.
 outputs: .venv/tools-installed
 	$(BIN)/python -m tests.outputs $(ARGS)
 
+# Needs Chromium. Takes the manual's pictures again, from a fresh demo.
 pictures: .venv/tools-installed
 	$(BIN)/python -m tests.pictures
 
