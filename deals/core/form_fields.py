@@ -117,7 +117,7 @@ class TenorField(forms.CharField):
 
 
 class DayInput(forms.TextInput):
-    """This is a text box, since a browser's own date box ignores the page's language."""
+    """A browser's own date box ignores the page's language, so days are typed as text."""
 
     def __init__(self) -> None:
         super().__init__(

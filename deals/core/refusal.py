@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class MissingRow:
-    """This is a row that an administrator could add to get past a refusal."""
+    """An administrator could add such a row to get past the refusal."""
 
     model_name: str
     initial: dict[str, object]
@@ -14,7 +14,7 @@ class MissingRow:
 
 
 class Shortfall(NamedTuple):
-    """This is the deposit that would get past a refusal."""
+    """A deposit of so much would get past the refusal."""
 
     bank: str
     asset: str

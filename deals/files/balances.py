@@ -67,7 +67,7 @@ class ReadStatement:
     mapping: ColumnMapping | None = None
     problems: list[Problem] = field(default_factory=list)
     refusal: Refusal | None = None
-    """This is the problem, if it is the day that cannot be compared."""
+    """It says why, if the whole day cannot be compared."""
 
     @property
     def digest(self) -> str:

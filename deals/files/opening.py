@@ -59,7 +59,7 @@ _RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (
 
 
 class OpeningTable(StrictTable):
-    """This is a file of the opening book. Its rows make one instruction, and fill no table."""
+    """The rows of an opening file make one instruction, and fill no table."""
 
     def instruction(self, records: list[Record], into: "OpeningImport") -> OpeningFile:
         raise NotImplementedError

@@ -119,7 +119,7 @@ class Line(Sided, Guarded):
     amount = MoneyField(_("amount"))
     """The amount is a debit when positive, and a credit when negative."""
     balance = MoneyField(_("balance"))
-    """This is the account's balance after the line."""
+    """The account stands at this after the line."""
 
     insert_rules = rules.LINE_RULES
 

@@ -129,7 +129,7 @@ class RepaymentInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True)
 class NextDay:
-    """This is what a failure or a sale leaves to be booked as the next business day opens."""
+    """A failure or a sale leaves this to be booked as the next business day opens."""
 
     penalty: Decimal = ZERO
     price_fall_charge: Decimal = ZERO
@@ -267,7 +267,7 @@ class SettlementInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True)
 class DealsTotal:
-    """This is what a file brings in for one bank and currency, or for all banks."""
+    """A file brings in so much for one bank and currency, or for all banks."""
 
     bank: str = ""
     currency: str
@@ -331,7 +331,7 @@ class BalanceDifferencesInputs(Inputs):
 class CloseInputs(Inputs):
     to: date
     custody: bool = False
-    """This is true if the desk had custody for the payment dates that the close reached."""
+    """The desk had custody for the payment dates that the close reached."""
 
 
 @dataclass(frozen=True, kw_only=True)

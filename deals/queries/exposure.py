@@ -20,7 +20,7 @@ class Exposure:
     value: Revaluation | None = None
     """There is no value if a price or the exchange rate is no longer on file."""
     price_date: date | None = None
-    """This is the date of the oldest price used."""
+    """Of several prices, the oldest gives the date."""
     fx_rate: FxRate | None = None
 
     @property

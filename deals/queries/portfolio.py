@@ -34,20 +34,20 @@ COLLECTING = (Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
 
 @dataclass(frozen=True)
 class Bought:
-    """This is one series that the desk bought in one sale, and what has become of it since."""
+    """It follows one series that the desk bought in one sale."""
 
     lot: Collateral
     bought_on: date
     price_paid: Decimal
-    """This is the price of the whole lot, accrued return included."""
+    """The whole lot cost this, accrued return included."""
     collected_until: date
-    """This is the day on which the sale, or the latest payment on it, was booked."""
+    """The sale, or the latest payment on it, was booked on this day."""
     banks_coupon: date | None = None
-    """This is the date of a coupon that the sale left to the bank."""
+    """The sale left the coupon of this date to the bank."""
     resales: tuple[Event, ...] = ()
     redemptions: tuple[Event, ...] = ()
     is_the_desks: bool = True
-    """This is false for a bill of the central bank's own, which the sale redeemed early."""
+    """A bill of the central bank's own is not held: the sale redeemed it early."""
 
     @property
     def nominal(self) -> Decimal:
@@ -148,7 +148,7 @@ class Portfolio:
 
     @property
     def cost(self) -> Decimal:
-        """This is the rows' cost, which should be the ledger's."""
+        """The rows' cost should be the ledger's."""
         return total(row.bought.cost for row in self.rows)
 
     @cached_property

@@ -19,7 +19,7 @@ class Tenure:
     role: Role
     start: datetime
     granted_by: User | None
-    """This is None if the server's shell granted it."""
+    """A role that the server's shell granted has nobody here."""
     approved_by: User | None
     end: datetime | None = None
 

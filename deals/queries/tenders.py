@@ -21,13 +21,13 @@ from deals.queries.waiting import waiting_requests
 class Award:
     bid: Bid
     allotted: Decimal | None = None
-    """This is None until there is an allotment."""
+    """It stays None until there is an allotment."""
     first_leg: Decimal | None = None
     deal_number: int | None = None
     called_off: Deal | None = None
     """The allotted deal is here if its cash no longer stands: it is void, or it never started."""
     replacement: Deal | None = None
-    """This is the latest deal that a rebooking put in its place."""
+    """After several rebookings, the latest deal stands here."""
 
 
 def all_tenders() -> QuerySet[Any]:

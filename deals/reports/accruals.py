@@ -54,7 +54,7 @@ class Loan(NamedTuple):
 
 
 class EarlierAccrual(NamedTuple):
-    """This is the fee that a deal had accrued before it was brought in."""
+    """A deal had accrued this fee before it was brought in."""
 
     date: date
     loan: Loan

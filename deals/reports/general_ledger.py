@@ -80,7 +80,7 @@ _Posting = tuple[date, Narrative, _Place, Decimal]
 
 
 class _Codes:
-    """This is the table of account codes as it is today. It notes each account that it lacks."""
+    """It looks accounts up in today's table of codes, and notes each one that it lacks."""
 
     def __init__(self) -> None:
         rows = list(GlAccount.objects.order_by("pk"))
@@ -106,7 +106,7 @@ class _Codes:
 
 
 class GeneralLedger:
-    """This is a period's file.
+    """One file covers one period.
 
     It reads only closed days, so it needs no snapshot while it streams.
     """

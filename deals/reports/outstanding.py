@@ -43,7 +43,7 @@ class Running(NamedTuple):
     market_value: Decimal | None
     """The value includes accrued return, with no haircut. It is None if a price is missing."""
     price_date: date | None
-    """This is the date of the oldest price used."""
+    """Of several prices, the oldest gives the date."""
     fx_rate: FxRate | None
     """A ringgit deal has the latest rate known at the close, if there was one."""
 

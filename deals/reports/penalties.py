@@ -26,7 +26,7 @@ class PenaltyRow:
     charged: Decimal = ZERO
     """This was debited in the period, price-fall charge included, less what was taken back."""
     deferred: Decimal = ZERO
-    """This is still to be debited when the period ends, as the next business day opens."""
+    """So much is debited only after the period, as the next business day opens."""
     is_taken_back: bool = False
 
 

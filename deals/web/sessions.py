@@ -31,7 +31,7 @@ _IDENTITY = {SESSION_KEY, HASH_SESSION_KEY, DEVICE_ID_SESSION_KEY}
 class SessionStore(db.SessionStore):
     is_reading = False
     carried = ""
-    """This is the cookie, if the browser sent one."""
+    """It holds the cookie, if the browser sent one."""
     stored: dict[str, Any]
 
     def load(self) -> dict[str, Any]:

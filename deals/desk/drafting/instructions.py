@@ -123,7 +123,7 @@ class StatedSanction(Data):
     kind: Literal["arrears", "reprimand", "suspension"]
     end_date: date | None = None
     date: date
-    """This is the day of a reprimand's failure, or a suspension's first day."""
+    """A reprimand is dated by its failure, and a suspension by its first day."""
     amount: Amount | None = None
     note: str = ""
     row: int | None = None

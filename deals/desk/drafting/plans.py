@@ -126,7 +126,7 @@ class Subject(NamedTuple):
 
 
 class AnyPlan(Protocol):
-    """This is all that `commit` and `approve` ask of a plan, for one bank, many or a table."""
+    """`commit` and `approve` ask no more of a plan, for one bank, many or a table."""
 
     warnings: list[str]
     notes: list[str]
@@ -183,7 +183,7 @@ class Plan(AnyPlan):
         self.before = balances.book(bank.pk) if book is None else book
         self.after = Balances(self.before)
         self.main_act = 0
-        """This is the index of the act whose event `commit` returns."""
+        """`commit` returns the event of the act at this index."""
         self._entries: list[Draft] = []
         self.is_correction = False
         """A correction's acts are checked against the accounts together, and not one by one."""

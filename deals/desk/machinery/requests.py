@@ -26,7 +26,7 @@ def require_role(user: User, role: Role) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    """This is a user's request under its key. Look it up only while holding the request's lock."""
+    """Look a request up by its key only while holding its lock."""
 
     user: User | None
     key: str | None

@@ -45,7 +45,7 @@ class Heading(BaseModel):
     model: str
     fields: list[str]
     last_id: int | None
-    """This is the last id that the table gave out, which may be a deleted row's."""
+    """The last id that the table gave out may be a deleted row's."""
 
 
 Table = tuple[Heading, Iterator[Row]]

@@ -102,7 +102,7 @@ class UnreadableError(Exception):
     """A file or a cell cannot be read."""
 
     mapping: Any = None
-    """This is the file's `ColumnMapping`, if the reading came as far as that."""
+    """It holds the file's `ColumnMapping`, if the reading came as far as that."""
 
     def __init__(
         self,

@@ -40,7 +40,7 @@ class Layout:
     stacked: tuple[Row, ...] = ()
     """A header that was put together from two rows keeps those rows here."""
     other_header: int = 0
-    """This is the number of a row further up that heads a column of amounts too."""
+    """The row of this number, further up, heads a column of amounts too."""
 
     @property
     def missing(self) -> list[Column]:

@@ -22,7 +22,7 @@ class FileColumn(NamedTuple):
     heading: str
     samples: list[str]
     read_as: str
-    """This is a column's name, IGNORE, or nothing if the column is not read."""
+    """It holds a column's name, IGNORE, or nothing if the column is not read."""
     is_in_question: bool
 
 

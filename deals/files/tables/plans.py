@@ -24,7 +24,7 @@ MOST_DOUBTS = 100
 class Edit(NamedTuple):
     row: int
     after: Any
-    """This is the row as it would be stored: a model instance that is not yet saved."""
+    """The row would be stored as this model instance, which is not yet saved."""
     before: Values | None = None
     emptied: tuple[tuple[str, str], ...] = ()
     """Each pair is the heading of an empty cell, and the stored value that it would erase."""

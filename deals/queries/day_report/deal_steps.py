@@ -27,7 +27,7 @@ class DealStep:
     ending: Ending | None
     currency: str
     amount: Decimal | None
-    """This is the leg, sale value, penalty or coupon. A withdrawn proposal has none."""
+    """A step shows its leg, sale value, penalty or coupon. A withdrawn proposal has none."""
     actor: str
     approver: str
     is_new: bool = False

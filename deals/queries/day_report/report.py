@@ -51,7 +51,7 @@ class Seal:
 class DayReport:
     day: date
     was_opened: bool
-    """This is false for a day that the desk passed over, or has yet to reach."""
+    """The desk may have passed the day over, or have yet to reach it."""
     closed_at: datetime | None
     closed_by: str
     bank_names: dict[str, str]

@@ -98,7 +98,7 @@ def _held_series(today: date) -> QuerySet[Security]:
 
 @dataclass
 class PaymentComparison:
-    """This is what a look at a bank's whole history found."""
+    """It covers a bank's whole history."""
 
     differences: list[PaymentDifference]
     unsettled: set[str]

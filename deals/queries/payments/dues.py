@@ -36,7 +36,7 @@ class Due:
     day: date
     is_redemption: bool
     desks_deal: int | None = None
-    """This is the deal in whose sale the desk bought the lot. It is None if the bank is owed."""
+    """The desk bought the lot in this deal's sale. It is None if the bank is owed."""
     nominals: dict[Share, Decimal] = field(default_factory=dict)
     posted: dict[Share, list[Event]] = field(default_factory=dict)
     bought: Bought | None = None

@@ -38,7 +38,7 @@ _OF_LOT = ("series", "nominal", "carried")
 
 @dataclass(frozen=True)
 class Planned:
-    """This is what a plan would add to the bank's history."""
+    """A plan would add these to the bank's history."""
 
     events: Sequence[Event] = ()
     deals: Mapping[int, Deal] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class Spell(NamedTuple):
     deal: int
     rolled_from: int | None
     first_day: date
-    """This is the value date, or the day that a deal from the opening book counts from."""
+    """A deal counts from its value date, or from the day that the opening book gave it."""
     last_day: date
     nominal: Decimal
     carried: Decimal

@@ -12,9 +12,9 @@ from deals.queries.payments.holders import Holders
 class Shortage(NamedTuple):
     series: str
     day: date
-    """This is the first day that ends short."""
+    """No earlier day ends short."""
     nominal: Decimal
-    """This is the most that is lacking, on that day or a later one."""
+    """No more than this is lacking, on that day or a later one."""
     deals: list[int]
     """These stored deals were running at the end of that day."""
 

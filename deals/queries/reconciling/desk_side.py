@@ -79,11 +79,11 @@ def unreversed_bookings() -> QuerySet[DifferenceBooking]:
 
 
 class Standing(NamedTuple):
-    """This is how one stated balance stands against the desk's."""
+    """It sets one stated balance against the desk's."""
 
     stated: Decimal
     desk: Decimal
-    """This is the desk's balance for the day, with `paid_off`."""
+    """The desk's balance for the day includes `paid_off`."""
     paid_off: Decimal
     put_right: Decimal
 
@@ -101,7 +101,7 @@ class _Mend(NamedTuple):
 
 
 class DeskSide:
-    """This is what some banks' books say of one day, and what has been put right since."""
+    """It reads what some banks' books say of one day, and what has been put right since."""
 
     def __init__(self, day: date, bank_ids: Collection[int]) -> None:
         self.day, self.bank_ids, self.today = day, bank_ids, business_date()

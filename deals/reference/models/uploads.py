@@ -58,7 +58,7 @@ class FileAnswers(models.Model):
 
     table = models.CharField(max_length=20)
     headings = models.CharField(max_length=64)
-    """This is a hash of the headings, in any order."""
+    """The headings are hashed, so that their order does not matter."""
     answers = models.JSONField()
     """Under a heading is the column that it is read as, or `ignore`."""
 

@@ -30,7 +30,7 @@ from deals.web.uploads import file_of, pending_upload, problems_context, to_prev
 
 EARLIER_SHOWN = 10
 BYTES_WITHOUT_PROGRESS = 40_000
-"""This is about 500 deals. It is less than for other files, since each row is priced."""
+"""About 500 deals fit. Other files get more, since their rows are not priced."""
 CHECKED_PER_UPDATE = 100
 
 
