@@ -10,10 +10,10 @@ from deals.staff.models import Role, User
 from deals.staff.tokens import token_holder
 
 
-class TokenAuth(HttpBearer):
+class Token(HttpBearer):
     """A token lets its holder in if they have `role`, or any role if none is named.
 
-    A cookie never lets anyone in.
+    A cookie never lets anyone in. The API's document names its scheme after this class.
     """
 
     def __init__(self, role: Role | None = None) -> None:
@@ -33,9 +33,9 @@ class TokenAuth(HttpBearer):
         return user
 
 
-ANY_ROLE = TokenAuth()
-OPERATOR = TokenAuth(Role.OPERATOR)
-SUPERVISOR = TokenAuth(Role.SUPERVISOR)
+ANY_ROLE = Token()
+OPERATOR = Token(Role.OPERATOR)
+SUPERVISOR = Token(Role.SUPERVISOR)
 
 
 def caller(request: HttpRequest) -> User:

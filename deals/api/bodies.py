@@ -7,6 +7,7 @@ from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
+from pydantic.fields import FieldInfo
 
 from deals.api.values import Amount, Day, FxRate, Percent, SignedAmount, StrictId, Text
 from deals.desk.drafting.declaring import Between, Data, Holds, SentAs
@@ -43,15 +44,17 @@ def _fields(kind: type[Data]) -> dict[str, Any]:
     return {
         name: (
             _strict(x.annotation, x.metadata),
-            Field(
-                ... if x.is_required() else x.default,
-                description=x.description,
-                examples=x.examples,
-            ),
+            Field(_default(x), description=x.description, examples=x.examples),
         )
         for name, x in kind.model_fields.items()
         if Holds.INTERNAL not in x.metadata
     }
+
+
+def _default(field: FieldInfo) -> Any:
+    if field.is_required():
+        return ...
+    return [] if field.default == () else field.default  # A body holds lists, not tuples.
 
 
 @cache

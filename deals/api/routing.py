@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from ninja import Router, Status
 
 from deals import desk
-from deals.api.access import OPERATOR, TokenAuth, caller
+from deals.api.access import OPERATOR, Token, caller
 from deals.api.errors import ERRORS
 from deals.api.replies import ApprovalReply, PreviewReply, noted, with_notes
 from deals.core.database import snapshot
@@ -68,7 +68,7 @@ class Routes(Router):
         return declare
 
     def write(
-        self, path: str, replies: dict[int, Any], *, auth: TokenAuth
+        self, path: str, replies: dict[int, Any], *, auth: Token
     ) -> Callable[[View], View]:
         extra = {"parameters": [KEY_PARAMETER]}
         return self.post(path, response=replies | ERRORS, auth=auth, openapi_extra=extra)
