@@ -67,9 +67,7 @@ class Routes(Router):
 
         return declare
 
-    def write(
-        self, path: str, replies: dict[int, Any], *, auth: Token
-    ) -> Callable[[View], View]:
+    def write(self, path: str, replies: dict[int, Any], *, auth: Token) -> Callable[[View], View]:
         extra = {"parameters": [KEY_PARAMETER]}
         return self.post(path, response=replies | ERRORS, auth=auth, openapi_extra=extra)
 
