@@ -41,7 +41,8 @@ def set_up():
 
 def list_what_was_saved():
     """Each action under the name that its client knows it by, with the time that it was saved."""
-    saved = [(f"request {x.pk} {x.action}", x.made_at) for x in Approval.objects.all()]
+    requests = Approval.objects.filter(date__gt=FIRST_DAY)
+    saved = [(f"request {x.pk} {x.action}", x.made_at) for x in requests]
     saved += Holiday.history.values_list("name", "history_date")
     events = Event.objects.filter(date__gt=FIRST_DAY).exclude(action="change-table")
     saved += [(f"{x.action} {_subject(x)}", x.at) for x in events.select_related("deal")]
