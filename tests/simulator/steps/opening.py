@@ -184,6 +184,8 @@ class BringInSanctions(Opening):
         days = [*map(date.fromisoformat, self.reprimands)]
         if set(days) & set(record.brought_in) or (self.suspension and _has_a_past(record)):
             raise NothingToDoError
+        if any(self._repeats(step) for step, _request in story.waiting.values()):
+            raise NothingToDoError
         _require_none_undone(record)
         rows = [{"bank": self.bank, "kind": "reprimand", "date": day} for day in days]
         if self.suspension:
@@ -193,6 +195,13 @@ class BringInSanctions(Opening):
         if self.suspension:
             record.bring_in_suspension(self.suspension)
         _count_again(story, self.bank)
+
+    def _repeats(self, other):
+        """The desk skips a row that waits in another request, and the model does not."""
+        if other is self or not isinstance(other, BringInSanctions) or other.bank != self.bank:
+            return False
+        same_suspension = self.suspension and self.suspension == other.suspension
+        return same_suspension or set(self.reprimands) & set(other.reprimands)
 
 
 def _has_a_past(record):
