@@ -1,4 +1,5 @@
 import pytest
+from django.db import connection
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
@@ -37,6 +38,15 @@ def ccr_desk(db):
 def modern_desk(db):
     """A desk open on Monday 2 March 2026, under the current rules."""
     return SampleDesk.for_current_rules()
+
+
+@pytest.fixture
+def numbered_from_one(db):
+    """PostgreSQL's counters outlive a rolled-back test. Ask for it before `desk`."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            for table in ("deal", "approval", "tender", "reconciliation"):
+                cursor.execute(f"ALTER TABLE deals_{table} ALTER COLUMN id RESTART")
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import pytest
-from django.db import connection
 
 from tests.opening.books import new_desk
 
@@ -11,9 +10,5 @@ def desk(db):
 
 
 @pytest.fixture(autouse=True)
-def numbered_from_one(db):
-    """The tests name deals and requests, and PostgreSQL's counters outlive a rolled-back test."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            for table in ("deals_deal", "deals_approval"):
-                cursor.execute(f"ALTER TABLE {table} ALTER COLUMN id RESTART")
+def named_by_number(numbered_from_one):
+    """These tests name deals and requests."""

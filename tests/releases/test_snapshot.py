@@ -41,7 +41,7 @@ def api_lines(desk):
         yield f"api {name}: {json.dumps(part, sort_keys=True)}"
 
 
-def test_the_api_and_the_exports_are_as_in_the_snapshot(desk):
+def test_the_api_and_the_exports_are_as_in_the_snapshot(numbered_from_one, desk):
     desk.terms("sbsn", made_by="either")
     desk.announce(facility="sbsn")
     reconciled(desk, "A,MYR,giro,20")

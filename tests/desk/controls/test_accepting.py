@@ -18,6 +18,8 @@ from tests.people.doing import shell
 from tests.sample_desk import BILLION, all_records, proposal
 from tests.web.visitor import Visitor
 
+pytestmark = pytest.mark.usefixtures("numbered_from_one")
+
 ACCEPT = {"accept_warnings": True}
 FAR = "IFR0001, 20 Aug 2010: 59% is far from 95% on 19 Aug 2010 (-36)."
 PRICE = "date,series,price\n2010-08-20,IFR0001,59"
