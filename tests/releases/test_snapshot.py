@@ -36,6 +36,9 @@ def header_lines(desk):
 def api_lines(desk):
     """One line for each route, and one for each schema."""
     document = Caller(desk.operator).get("/openapi.json")
+    for route in document["paths"].values():
+        for reply in (x for operation in route.values() for x in operation["responses"].values()):
+            del reply["description"]  # Python names the statuses, and has renamed some.
     parts = document.pop("paths") | document["components"].pop("schemas") | {"document": document}
     for name, part in sorted(parts.items()):
         yield f"api {name}: {json.dumps(part, sort_keys=True)}"
