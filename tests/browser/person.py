@@ -22,6 +22,8 @@ class Person:
 
     def press(self, key):
         """A key that leads to another page."""
+        if key == "Enter":  # A page has loaded a moment before `autofocus` takes effect.
+            expect(self.page.locator(":focus")).to_have_count(1)
         with self.page.expect_navigation():
             self.page.keyboard.press(key)
 
