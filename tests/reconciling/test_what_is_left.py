@@ -49,6 +49,17 @@ def test_arrears_that_a_booking_paid_off_count_as_they_now_stand(desk, closes):
     assert left(giro_at(desk, 21 * M, on=day)) == [M]
 
 
+def test_cancelled_arrears_that_the_giro_met_leave_what_a_booking_paid_off(desk):
+    """The desk then has Rp15m in the giro, Rp9m given back and Rp5m paid off: Rp9m too much."""
+    desk.deposit("IDR", 9 * M)
+    (met,) = owing(desk, 9 * M)
+    owing(desk, 5 * M)
+    booked(desk, giro_at(desk, 20 * M))
+    desk.correct(reversing(met))
+    day = desk.close().date
+    assert (desk.giro(), left(giro_at(desk, 20 * M, on=day))) == (24 * M, [-9 * M])
+
+
 def test_a_corrected_statement_takes_back_what_the_wrong_one_booked(desk):
     desk.deposit("IDR", 10 * BILLION)
     day = desk.close().date

@@ -34,6 +34,8 @@ class Statements:
         self.closed, self.at_the_close = None, {}
         self.paid_off = Counter()
         """By bank and day, the arrears that booked deposits paid off."""
+        self.owed_whole = set()
+        """The names of the arrears of which the giro could meet nothing when they came in."""
         self.cash_after = {}
         """Each bank's cash just after the last such deposit."""
 

@@ -10,7 +10,7 @@ from tests.simulator.model.sanctions import COUNTS_FOR
 from tests.simulator.model.tables import BANKS, BILLION, DAY, FIRST_DAY, MILLION, SERIES, TERMS
 from tests.simulator.steps.base import NothingToDoError, Step, draw_earlier_day, draw_lots, pick
 from tests.simulator.steps.repos import draw_bank
-from tests.simulator.steps.sending import asked_for, funded, send_once
+from tests.simulator.steps.sending import arrears, asked_for, funded, send_once
 
 
 class Opening(Step):
@@ -145,7 +145,10 @@ class BringInArrears(Opening):
     def play(self, story):
         day = self.counts_from
         row = {"bank": self.bank, "kind": "arrears", "date": day - DAY, "amount": self.amount}
+        owed = arrears(story, self.bank)
         self.send(story, "opening-sanctions", [row])
+        if arrears(story, self.bank) == owed + self.amount:
+            story.statements.owed_whole.add(self.name)
         entry = story.desk.last_entry(self.bank, "IDR")
         story.model.entries[self.name] = Transfer(
             self.bank, entry, day, "IDR", -self.amount, "arrears"

@@ -25,7 +25,7 @@ class Reverse(Step):
         owed = arrears(story, made.bank)
         _reverse(story, made)
         del story.model.entries[self.entry]
-        if _kind(made) == "arrears":
+        if self.entry in story.statements.owed_whole:
             story.statements.cancel_arrears(made.bank, -made.amount, owed=owed)
         else:
             story.statements.doubt(made.bank)
