@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from simple_history.admin import SimpleHistoryAdmin
 
 from deals.core.only_edits import OPENED_WITH, SavesOnlyEdits
+from deals.core.typed import refill
 from deals.ledger import locks
 
 LONGEST_SEARCH = 200
@@ -58,8 +59,8 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
         if isinstance(form := context["adminform"].form, SavesOnlyEdits):
-            # What was typed before a time-out is judged against the values that it was typed over.
-            context[OPENED_WITH] = request.typed.get(OPENED_WITH) or form.opened_with()
+            context[OPENED_WITH] = form.opened_with()
+        refill(request, *form)
         return super().render_change_form(request, context, *args, **kwargs)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from deals.admin.site import site
 from deals.ledger import locks
 from deals.ledger.days import business_date
+from deals.reference import lookups
 from deals.reference.acceptances import accept
 from deals.reference.checks import TableCheck, unchecked
 from deals.reference.models import Facility, Haircut, Holiday
@@ -22,8 +23,8 @@ from deals.staff.models import AuditKind
 def check_view(request: Any) -> HttpResponse:
     if request.method == "POST":
         _mark_checked(request)
-        return redirect(request.path if unchecked(on=business_date()) else "today")
-    checks = [(check, _rows_of(check)) for check in unchecked(on=business_date())]
+        return redirect(request.path if _due() else "today")
+    checks = [(check, _rows_of(check)) for check in _due()]
     context = {"title": _("Check the tables"), "checks": checks}
     return render(request, "admin/checking.html", site.each_context(request) | context)
 
@@ -31,7 +32,7 @@ def check_view(request: Any) -> HttpResponse:
 @transaction.atomic
 def _mark_checked(request: Any) -> None:
     locks.lock_desk()
-    for check in unchecked(on=business_date()):
+    for check in _due():
         if check.subject == request.POST.get("subject"):
             accept([check.subject], by=request.user)
             table = (Holiday if check.year else Haircut)._meta.label_lower
@@ -48,3 +49,8 @@ def _rows_of(check: TableCheck) -> list[Any]:
     running = [x for x in Facility.objects.all() if not x.is_closed(on=today)]
     rows = Haircut.objects.filter(facility__in=running).select_related("facility", "security")
     return list(rows.order_by("facility", "kind", "over_years", "-date"))
+
+
+def _due() -> list[TableCheck]:
+    today = business_date()
+    return unchecked(lookups.all_terms_in_force(on=today), on=today)

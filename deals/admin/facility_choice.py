@@ -16,6 +16,7 @@ from deals.admin.editing import tell_it_waits
 from deals.admin.site import site
 from deals.core.only_edits import SavesOnlyEdits
 from deals.core.refusal import Refusal
+from deals.core.typed import refill
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.reference.changes import RowChange
@@ -55,6 +56,7 @@ def choice_view(request: Any) -> HttpResponse:
     context = {**site.each_context(request), "title": _("Choose the facilities")}
     if request.method != "POST":
         form = FacilityChoice(business_date())
+        refill(request, *form)
         return render(request, "admin/facility_choice.html", context | {"form": form})
     with transaction.atomic():
         locks.lock_desk()

@@ -20,7 +20,7 @@ from deals.admin.people_forms import NewUserForm, UserForm
 from deals.admin.site import site
 from deals.core.refusal import Refusal
 from deals.files.downloads import download_as
-from deals.files.roles import roles_sheet
+from deals.files.lists import roles_sheet
 from deals.ledger import locks
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange

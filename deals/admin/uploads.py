@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django import forms
 from django.contrib import messages
 from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.exceptions import PermissionDenied
@@ -10,25 +11,35 @@ from django.http import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from deals.admin.editing import TableAdmin, tell_it_waits
-from deals.admin.upload_forms import UploadForm
 from deals.core.refusal import Refusal
 from deals.desk.tables.makers import roles_that_fill
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
-from deals.files.form_fields import ReadingForm
+from deals.files.form_fields import ReadingForm, TableFileField
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.exporting import table_sheet
 from deals.files.tables.inputs import TableFile
-from deals.files.tables.plans import Plan
+from deals.files.tables.plans import ImportPlan
 from deals.files.tables.storing import store, table_changed
 from deals.files.tables.table import Table, row_list
 from deals.reference.models import PendingUpload
 from deals.staff.audiences import open_to
 
 LISTED = 100
+
+
+class UploadForm(forms.Form):
+    file = TableFileField(
+        label=gettext_lazy("File"),
+        help_text=gettext_lazy(
+            "CSV, TSV, pipe-separated text, XLSX, XLS, JSON or, for holidays, ICS, up to 20 MB and "
+            "200,000 rows. Nothing is stored until you have seen the preview."
+        ),
+    )
 
 
 class ImportableAdmin(TableAdmin):
@@ -98,18 +109,18 @@ class ImportableAdmin(TableAdmin):
         messages.success(request, _imported(plan))
         return redirect(self._list_url(request))
 
-    def _plan(self, upload: PendingUpload, form: ReadingForm) -> Plan:
+    def _plan(self, upload: PendingUpload, form: ReadingForm) -> ImportPlan:
         file = TableFile(upload.file_name, bytes(upload.content))
         return plan_import(self.table, file, form.options(), by=upload.user)
 
-    def _confirmed_plan(self, request: Any, upload: PendingUpload, form: ReadingForm) -> Plan:
+    def _confirmed_plan(self, request: Any, upload: PendingUpload, form: ReadingForm) -> ImportPlan:
         plan = self._plan(upload, form)
         if plan.fingerprint() != request.POST.get("fingerprint"):
             raise table_changed()
         return plan
 
     def _preview(
-        self, request: Any, upload: PendingUpload, form: ReadingForm, *, plan: Plan
+        self, request: Any, upload: PendingUpload, form: ReadingForm, *, plan: ImportPlan
     ) -> HttpResponseBase:
         context = self._context(request, subtitle=upload.file_name, plan=plan)
         context |= form.shown(plan.mapping, plan.how_read, plan.problems) | {
@@ -143,5 +154,5 @@ class ImportableAdmin(TableAdmin):
         return reverse(f"admin:{self._route_name(view)}", args=args)
 
 
-def _imported(plan: Plan) -> str:
+def _imported(plan: ImportPlan) -> str:
     return _("Imported %(file)s: %(summary)s") % {"file": plan.file_name, "summary": plan.summary()}

@@ -9,7 +9,16 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
 from pydantic.fields import FieldInfo
 
-from deals.api.values import Amount, Day, FxRate, Percent, SignedAmount, StrictId, Text
+from deals.api.values import (
+    Amount,
+    AmountOrZero,
+    Day,
+    FxRate,
+    Percent,
+    SignedAmount,
+    StrictId,
+    Text,
+)
 from deals.desk.drafting.declaring import Between, Data, Holds, SentAs
 
 
@@ -59,7 +68,9 @@ def _default(field: FieldInfo) -> Any:
 
 @cache
 def _part(kind: type[Data]) -> Any:
-    return create_model(f"New{kind.__name__}", __base__=Body, __doc__=kind.__doc__, **_fields(kind))
+    return create_model(
+        f"Sent{kind.__name__}", __base__=Body, __doc__=kind.__doc__, **_fields(kind)
+    )
 
 
 def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
@@ -74,6 +85,9 @@ def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
             return _STRICT[mark]
     if origin is Annotated:
         return _strict(arguments[0], arguments[1:])
+    if origin is tuple:
+        items = _strict(arguments[0])
+        return list[items]
     if origin in (Union, UnionType):
         return _strict(arguments[0]) | None
     return (
@@ -89,6 +103,7 @@ _STRICT: dict[Any, Any] = {
     int: StrictId,
     date: Day,
     Holds.AMOUNT: Amount,
+    Holds.AMOUNT_OR_ZERO: AmountOrZero,
     Holds.NOMINAL: Amount,
     Holds.SIGNED_AMOUNT: SignedAmount,
     Holds.PERCENT: Percent,
@@ -96,15 +111,7 @@ _STRICT: dict[Any, Any] = {
 }
 
 
-class Reasoned(Confirmable):
-    reason: Text
-
-
-class BlockBody(AcceptingBody):
-    reason: Text
-
-
-class Rejection(AcceptingBody):
+class Reasoned(AcceptingBody):
     reason: Text
 
 

@@ -5,6 +5,8 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.models import Approval, Deal, Event, Tender
+from deals.models.reconciliations import Reconciliation
+from deals.queries.reconciling.results import find_result
 from deals.reference import lookups
 from deals.reference.models import Bank
 
@@ -42,3 +44,10 @@ def find_tender(number: int) -> Tender:
     if tender := Tender.objects.select_related("facility", "ended_by").filter(pk=number).first():
         return tender
     raise Http404(_("There is no tender %(number)s.") % {"number": number})
+
+
+def find_reconciliation(number: int) -> Reconciliation:
+    try:
+        return find_result(number)
+    except Refusal as refusal:
+        raise Http404(refusal.message) from None

@@ -6,18 +6,15 @@ from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.translation import gettext as _
-from ninja import Router, Status
+from ninja import Router
 
-from deals import desk
-from deals.api.access import OPERATOR, Token, caller
+from deals.api.access import Token
 from deals.api.errors import ERRORS
-from deals.api.replies import ApprovalReply, PreviewReply, noted, with_notes
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.desk.machinery.requests import MAX_KEY_LENGTH
 from deals.files.body_limits import ORDINARY, BodyLimit, limit_of
 from deals.files.downloads import content_type_of, download
-from deals.models import Approval, Event
 
 View = Callable[..., Any]
 File = tuple[str, Iterable[bytes]]
@@ -70,47 +67,3 @@ class Routes(Router):
     def write(self, path: str, replies: dict[int, Any], *, auth: Token) -> Callable[[View], View]:
         extra = {"parameters": [KEY_PARAMETER]}
         return self.post(path, response=replies | ERRORS, auth=auth, openapi_extra=extra)
-
-    def instruction(
-        self,
-        path: str,
-        status: int,
-        reply: Any,
-        answer: Callable[[Event, Any], Any],
-    ) -> Callable[[View], View]:
-        """Declare two routes from a view that builds an instruction: a commit and a preview.
-
-        `answer` makes the reply from the event and the instruction alone, so a repeated request
-        gets the same reply.
-        """
-
-        def declare(build: View) -> View:
-            @wraps(build)
-            def commit(request: HttpRequest, **values: Any) -> Status[Any]:
-                instruction, body = build(request, **values), values["body"]
-                result = desk.commit(
-                    instruction,
-                    by=caller(request),
-                    key=request_key(request),
-                    seen=body.digest,
-                    accepted=body.accept_warnings,
-                )
-                if isinstance(result, Approval):
-                    return Status(202, noted(ApprovalReply.of(result), result))
-                return Status(status, noted(answer(result, instruction), result))
-
-            @wraps(build)
-            def preview(request: HttpRequest, **values: Any) -> PreviewReply:
-                with snapshot():
-                    instruction = build(request, **values)
-                    return PreviewReply.of(desk.plan(instruction, by=caller(request)))
-
-            preview.__name__ = f"preview_{build.__name__}"
-            preview.__doc__ = "What the same request would do now. Nothing is saved."
-            replies = {status: with_notes(reply), 202: with_notes(ApprovalReply)}
-            self.write(path, replies, auth=OPERATOR)(commit)
-            previewed = {200: PreviewReply} | ERRORS
-            self.post(f"{path}/preview", response=previewed, auth=OPERATOR)(preview)
-            return build
-
-        return declare

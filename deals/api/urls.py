@@ -12,7 +12,6 @@ from deals.api.routes import (
     corrections,
     days,
     deals,
-    opening,
     reconciling,
     reports,
     statements,
@@ -47,7 +46,6 @@ MODULES = (
     tenders,
     approvals,
     reports,
-    opening,
     reconciling,
 )
 for module in MODULES:

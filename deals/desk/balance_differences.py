@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations.money import IDR, MAX_AMOUNT, total
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import BookingOfDifferences, check_texts
+from deals.desk.drafting.declaring import JointInstruction, Route
+from deals.desk.drafting.instructions import check_texts
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
+from deals.ledger.days import business_date
 from deals.models import Action, Approval, Event
 from deals.models.inputs import (
     AdjustmentInputs,
@@ -74,6 +77,18 @@ class BalanceDifferencesPlan(JointPlan):
         inputs = BalanceDifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
         return Act(action=self.action, note=self.note, typed_inputs=inputs)
 
+    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
+        """Link each difference to its transfer, which was recorded in the items' order."""
+        DifferenceBooking.objects.bulk_create(
+            DifferenceBooking(difference=item.difference, event=event)
+            for item, event in zip(self.items, events, strict=True)
+        )
+        event = self.own_event(actor=actor, approver=approver)
+        event.save()
+        kind = AuditKind.RECONCILING
+        audit.record(kind, event.action, actor=actor, subject=self.result, note=self.note)
+        return event
+
     def subject(self, action: str) -> Subject:
         return Subject(self.note)
 
@@ -82,54 +97,50 @@ class BalanceDifferencesPlan(JointPlan):
         return super().preview(arrears_paid=total(paid))
 
 
+class BookingOfDifferences(JointInstruction):
+    """Ask a supervisor to approve the deposits and withdrawals that remove some differences."""
+
+    action: Literal["book-differences"] = "book-differences"
+    reconciliation: int
+    differences: tuple[int, ...] | None = Field(
+        None, description="Their ids. By default, every open difference that has no note."
+    )
+    note: str = ""
+
+    routes = (Route("book-differences", "/reconciliations/{id}/book", 200),)
+
+    def plan(self, approving: Approval | None = None) -> BalanceDifferencesPlan:
+        check_texts(self)
+        on = business_date()
+        outcome = Outcome(find_result(self.reconciliation), approving=approving)
+        plan = BalanceDifferencesPlan(
+            outcome.result, on, self.note, _chosen(outcome, self, approving)
+        )
+        books = Books((item.difference.bank_id for item in plan.items), on=on)
+        refusals = [item.refusal for item in plan.items if not item.can_be_booked]
+        for item in (each for each in plan.items if each.can_be_booked):
+            bank = item.difference.bank
+            if bank.pk not in plan.by_bank:
+                plan.by_bank[bank.pk] = books.plan_for(bank)
+            try:
+                _transfer(plan, item).draw_up(plan.by_bank[bank.pk])
+            except Refusal as refusal:
+                refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
+            plan.worths.append(books.controls.worth([(item.difference.asset, abs(item.to_book))]))
+        if refusals:
+            raise as_one(refusals)
+        warnings = (warning for each in plan.bank_plans for warning in each.warnings)
+        doubled = [
+            *_perhaps_booked_by_hand(plan),
+            *_perhaps_corrected(plan, outcome),
+            *_perhaps_a_leg(plan),
+        ]
+        plan.warnings = list(dict.fromkeys([*warnings, *doubled]))
+        return plan
+
+
 def booked_in(preview: Preview) -> BalanceDifferencesInputs:
     return BalanceDifferencesInputs.read(preview.acts[0].inputs)
-
-
-def plan_differences(
-    asked: BookingOfDifferences, *, on: date, approving: Approval | None = None
-) -> BalanceDifferencesPlan:
-    check_texts(asked)
-    outcome = Outcome(find_result(asked.reconciliation), approving=approving)
-    plan = BalanceDifferencesPlan(
-        outcome.result, on, asked.note, _chosen(outcome, asked, approving)
-    )
-    books = Books((item.difference.bank_id for item in plan.items), on=on)
-    refusals = [item.refusal for item in plan.items if not item.can_be_booked]
-    for item in (each for each in plan.items if each.can_be_booked):
-        bank = item.difference.bank
-        if bank.pk not in plan.by_bank:
-            plan.by_bank[bank.pk] = books.plan_for(bank)
-        try:
-            _transfer(plan, item).draw_up(plan.by_bank[bank.pk])
-        except Refusal as refusal:
-            refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
-        plan.worths.append(books.controls.worth([(item.difference.asset, abs(item.to_book))]))
-    if refusals:
-        raise as_one(refusals)
-    warnings = (warning for each in plan.bank_plans for warning in each.warnings)
-    doubled = [
-        *_perhaps_booked_by_hand(plan),
-        *_perhaps_corrected(plan, outcome),
-        *_perhaps_a_leg(plan),
-    ]
-    plan.warnings = list(dict.fromkeys([*warnings, *doubled]))
-    return plan
-
-
-def record_differences(
-    plan: BalanceDifferencesPlan, transfers: list[Event], *, actor: User, approver: User | None
-) -> Event:
-    """Link each difference to its transfer, which the caller has recorded in the items' order."""
-    DifferenceBooking.objects.bulk_create(
-        DifferenceBooking(difference=item.difference, event=event)
-        for item, event in zip(plan.items, transfers, strict=True)
-    )
-    event = plan.own_event(actor=actor, approver=approver)
-    event.save()
-    kind = AuditKind.RECONCILING
-    audit.record(kind, event.action, actor=actor, subject=plan.result, note=plan.note)
-    return event
 
 
 def _chosen(

@@ -21,6 +21,7 @@ class Blocking(Deed):
     bank: int
     reason: str
 
+    name = "block"
     role = Role.SUPERVISOR
 
     @property

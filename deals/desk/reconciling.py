@@ -27,6 +27,7 @@ class Reconciling(Deed):
 
     statement: OutsideStatement
 
+    name = "reconcile"
     role = Role.OPERATOR
 
     def stored(self) -> dict[str, Any]:
@@ -75,6 +76,7 @@ class Explanation(Deed):
     numbers: tuple[int, ...]
     note: str
 
+    name = "explain"
     role = Role.OPERATOR
 
     def carry_out(self, *, by: User, accepted: Accepted) -> Event:

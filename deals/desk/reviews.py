@@ -24,6 +24,7 @@ class Reviewing(Deed):
     verdict: Verdict
     note: str = ""
 
+    name = "review"
     role = Role.SUPERVISOR
 
     @property

@@ -10,7 +10,7 @@ from calculations.money import CURRENCIES, IDR
 from deals.core.refusal import Refusal
 from deals.files.bids import SERIES_IN_TEXT
 from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, StrictTable
-from deals.files.tables.columns import Amount, Choice, Column, by_spelling, spelling
+from deals.files.tables.columns import Amount, Choice, TableColumn, by_spelling, spelling
 from deals.files.tables.inputs import Problem, Row, quoted
 from deals.files.tables.table import Record, Values, could_be_amount
 from deals.files.tables.vocabulary import (
@@ -57,7 +57,7 @@ class Asset(SeriesOnFile):
         return super().repeats(own, other, on_file)
 
 
-def balance_columns(figure: str) -> tuple[Column, ...]:
+def balance_columns(figure: str) -> tuple[TableColumn, ...]:
     return (
         BANK,
         # The currency is the asset only in a file that has no column for a series.
@@ -81,7 +81,7 @@ def balance_columns(figure: str) -> tuple[Column, ...]:
 
 
 class BalanceTable(StrictTable):
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
+    def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         return could_be_amount(number)
 
     def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:

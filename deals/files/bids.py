@@ -65,7 +65,7 @@ _UNITS = re.compile(rf"\b(?:in|dalam) {marks.UNIT.pattern}|\({marks.UNIT.pattern
 
 
 @dataclass
-class Bid:
+class PastedBid:
     """A bid holds what the bank stated. A value that could not be read is empty, with a problem."""
 
     bank: str = ""
@@ -88,9 +88,9 @@ class Bid:
         self.problems[name] = f"{self.problems.get(name, '')} {problem}".strip()
 
 
-def read_bid(text: str, *, today: date) -> Bid:
+def read_bid(text: str, *, today: date) -> PastedBid:
     """Read a pasted bid. `today` supplies a missing year, and tells 03/04 from 04/03."""
-    bid = Bid()
+    bid = PastedBid()
     if len(text) > MAX_LENGTH:
         message = _("The limit for a bid is %(limit)s characters.")
         bid.note("", message % {"limit": formats.number(MAX_LENGTH)})
@@ -131,7 +131,7 @@ def match_bank(name: str) -> Bank | None:
 
 
 def differences(
-    bid: Bid, *, trade_date: date, value_date: date, maturity_date: date
+    bid: PastedBid, *, trade_date: date, value_date: date, maturity_date: date
 ) -> dict[str, str]:
     """Say where the bid's dates and days differ from the desk's own, by the form's field."""
     compared = [
@@ -151,14 +151,14 @@ def differences(
     return {"tenor": " ".join(found)} if found else {}
 
 
-def rate_difference(bid: Bid, own: Decimal) -> str:
+def rate_difference(bid: PastedBid, own: Decimal) -> str:
     if bid.rate in (None, own):
         return ""
     message = _("The bid's rate is %(bid)s; the desk's is %(desk)s.")
     return message % {"bid": formats.percent(bid.rate or Decimal(0)), "desk": formats.percent(own)}
 
 
-def _read_sections(text: str, bid: Bid) -> dict[str, list[str]]:
+def _read_sections(text: str, bid: PastedBid) -> dict[str, list[str]]:
     """Return the lines under each label. A label that is given twice, differently, gets none."""
     sections: list[tuple[str, list[str]]] = []
     lines: list[str] = []
@@ -254,7 +254,7 @@ def _read_term(text: str) -> tuple[str, int | None]:
     return str(tenor), int(days[1]) if days else None
 
 
-def _read_lots(lines: list[str], bid: Bid) -> list[Lot]:
+def _read_lots(lines: list[str], bid: PastedBid) -> list[Lot]:
     lots: list[Lot] = []
     for item in filter(None, map(str.strip, ";".join(lines).split(";"))):
         if not (bare := _REMAINING_LIFE.sub(" ", _LIST_MARK.sub("", item)).strip()):
@@ -295,7 +295,7 @@ def _lot(text: str) -> Lot:
     return Lot(series=canonical_series(series[0]), nominal=nominal)
 
 
-def _read_dates(bid: Bid, stated: dict[str, list[str]], today: date) -> None:
+def _read_dates(bid: PastedBid, stated: dict[str, list[str]], today: date) -> None:
     texts = {name: lines[0] for name, lines in stated.items() if name.endswith("_date") and lines}
     found = {name: _date_readings(text, today) for name, text in texts.items()}
     orders = [x for x in dates.DateOrder if all(x in each for each in found.values() if each)]

@@ -100,6 +100,8 @@ MOMENT = ColumnKind(
 COUNT = ColumnKind(int, lambda x, _row: formats.number(x), "numeric")
 RUPIAH = ColumnKind(Decimal, lambda x, _row: formats.money(x), "numeric")
 CASH = ColumnKind(Decimal, lambda x, row: formats.money(x, row.currency), "numeric")
+SIDE = ColumnKind(Decimal, lambda x, row: formats.quantity(x, row.asset) if x else None, "numeric")
+"""A debit or a credit of the row's asset, which is left blank if it is zero."""
 GAIN = ColumnKind(Decimal, lambda x, _row: formats.signed(x), "numeric")
 NOMINAL = ColumnKind(Decimal, lambda x, _row: formats.nominal(x), "numeric")
 PERCENT = ColumnKind(Decimal, lambda x, _row: formats.percent(x), "numeric")
@@ -162,6 +164,15 @@ class Total(NamedTuple):
 
     label: Words
     figures: Any
+
+
+class Section(NamedTuple):
+    """One of the tables of a report that has several."""
+
+    title: Any
+    columns: Columns
+    rows: Sequence[Any]
+    remark: Any = ""
 
 
 def at(row: Any, path: str) -> Any:

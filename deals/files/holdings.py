@@ -16,8 +16,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
 from deals.desk.machinery.cautions import joint_cautions
-from deals.desk.opening.holdings import deposit_of
-from deals.desk.opening.planning import draw_up
+from deals.desk.opening.files import deposit_of
 from deals.files.balance_rows import BalanceTable, balance_columns, read_otherwise
 from deals.files.strict_tables import dates_in_titles, dates_of_rows
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
@@ -103,7 +102,7 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
             _admit(plan, records[0], earlier)
         else:
             _settle_conflict(plan, records, options)
-    drawn = draw_up(_asked(plan, plan.deposits.values()), on=business_date())
+    drawn = _asked(plan, plan.deposits.values()).plan()
     plan.problems += (Problem(x.refusal.message, row=x.row) for x in drawn.obstacles)
     plan.problems = in_row_order(plan.problems)
     plan.warnings += dict.fromkeys(joint_cautions(drawn))

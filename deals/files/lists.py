@@ -3,7 +3,7 @@
 Each keeps the order of the queryset that it is given, and reads it a batch at a time.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -29,11 +29,14 @@ from deals.files.columns import (
     badge,
     sheet,
 )
+from deals.files.ledger_columns import trial_balance_section
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
+from deals.queries.roles import tenures
+from deals.staff import shell
 
 ROWS_PER_READ = 1000
 
@@ -101,7 +104,6 @@ JOURNAL_HEADERS = (
     *("note", "posted_at", "hash"),
 )
 STATEMENT_HEADERS = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
-TRIAL_BALANCE_HEADERS = ("asset", "account", "debit", "credit")
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
@@ -121,13 +123,9 @@ def statement_sheet(statement: Statement) -> Sheet:
     )
 
 
-def trial_balance_sheet(assets: Iterable[TrialAsset]) -> Sheet:
-    rows = (
-        (asset.asset, row.kind.value, row.debit, row.credit)
-        for asset in assets
-        for row in asset.rows
-    )
-    return Sheet(gettext("Trial balance"), TRIAL_BALANCE_HEADERS, rows)
+def trial_balance_sheet(assets: list[TrialAsset]) -> Sheet:
+    rows = (row for each in assets for row in each.rows)
+    return sheet(gettext("Trial balance"), trial_balance_section(assets).columns, rows)
 
 
 def _journal_rows(lines: QuerySet[Line]) -> Rows:
@@ -161,3 +159,16 @@ def _values(rows: QuerySet[Any], *names: str) -> Iterator[Any]:
 
 def _reference(deal_number: int | None) -> str:
     return reference_of(deal_number) if deal_number else ""
+
+
+def roles_sheet() -> Sheet:
+    rows = (
+        [
+            *(x.username, x.role.value, x.start, x.end),
+            *(str(x.granted_by or shell.NAME), str(x.approved_by or "")),
+        ]
+        for x in tenures()
+    )
+    return Sheet(
+        gettext("Roles"), ["user", "role", "from", "to", "granted_by", "approved_by"], rows
+    )

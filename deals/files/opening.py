@@ -14,22 +14,20 @@ from deals import desk
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
-from deals.desk.drafting.instructions import OpeningFile
 from deals.desk.opening.deals import reference_key
-from deals.desk.opening.planning import draw_up
-from deals.desk.opening.plans import MOST_LISTED, OpeningPlan
+from deals.desk.opening.files import MOST_LISTED, OpeningFile, OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS
 from deals.files.spreadsheets import Sheet
 from deals.files.strict_tables import STATUS, StrictTable, is_ended, wrong_currency
 from deals.files.tables.columns import (
     Amount,
     Choice,
-    Column,
     Day,
     Name,
     Number,
     Percent,
-    Tenor,
+    TableColumn,
+    TenorColumn,
     spelling,
 )
 from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
@@ -46,7 +44,6 @@ from deals.files.tables.table import (
     skipped_in_words,
 )
 from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
-from deals.ledger.days import business_date
 from deals.models import Approval, Event
 from deals.reference.models import Facility
 from deals.staff.models import User
@@ -68,7 +65,7 @@ class OpeningTable(StrictTable):
     def blank_form(self) -> Sheet:
         return Sheet(self.name, [x.name for x in self.columns if x not in (CURRENCY, STATUS)], [])
 
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
+    def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         if column.name in _RANGES:
             low, high = _RANGES[column.name]
             return low <= number <= high
@@ -108,7 +105,7 @@ class OpeningImport:
         return sent
 
 
-class Deals(OpeningTable):
+class DealsTable(OpeningTable):
     name = "opening-deals"
     max_rows = MAX_DEAL_ROWS
     columns = (
@@ -127,7 +124,7 @@ class Deals(OpeningTable):
         Amount("nominal", "nilai nominal, face value"),
         Percent("price", "harga, clean price", fractions_below=Decimal(2)),
         Percent("haircut", "potongan"),
-        Tenor("tenor", "jangka waktu", required=False),
+        TenorColumn("tenor", "jangka waktu", required=False),
         Amount("first_leg", "nilai first leg, setelmen first leg, purchase price", required=False),
         Amount(
             "second_leg", "nilai second leg, setelmen second leg, repurchase price", required=False
@@ -140,7 +137,7 @@ class Deals(OpeningTable):
         STATUS,
     )
 
-    def currency_of(self, column: Column, values: Values) -> str:
+    def currency_of(self, column: TableColumn, values: Values) -> str:
         is_cash = column.name in ("amount", "first_leg", "second_leg")
         return MYR if is_cash and values.get("fx_rate") else IDR
 
@@ -159,7 +156,7 @@ class Deals(OpeningTable):
         return desk.OpeningDeals(file=into.file_name, items=tuple(deals))
 
 
-class Sanctions(OpeningTable):
+class SanctionsTable(OpeningTable):
     name = "opening-sanctions"
     max_rows = MAX_SANCTIONS
     columns = (
@@ -194,7 +191,7 @@ class Sanctions(OpeningTable):
         return desk.OpeningSanctions(file=into.file_name, items=tuple(items))
 
 
-OPENING_TABLES: dict[str, OpeningTable] = {x.name: x() for x in (Deals, Sanctions)}
+OPENING_TABLES: dict[str, OpeningTable] = {x.name: x() for x in (DealsTable, SanctionsTable)}
 
 
 def plan_opening(
@@ -210,7 +207,7 @@ def plan_opening(
         asked = table.instruction(_data_in(reading.records(), found), found)
         how_read = (*found.how_read, *skipped_in_words(found.skipped), *found.doubts[:MOST_LISTED])
         asked = asked.model_copy(update={"as_of": options.date, "how_read": how_read})
-        plan = draw_up(asked, on=business_date(), progress=progress)
+        plan = asked.plan(progress=progress)
     except UnreadableError as error:
         return replace(found, mapping=error.mapping, problems=[error.problem])
     except Refusal as refusal:

@@ -24,7 +24,7 @@ from deals.files.strict_tables import (
     is_ended,
     wrong_currency,
 )
-from deals.files.tables.columns import Amount, Column, Percent
+from deals.files.tables.columns import Amount, Percent, TableColumn
 from deals.files.tables.inputs import (
     MAX_ROWS_ABOVE_HEADER,
     Options,
@@ -61,7 +61,7 @@ class Bids(StrictTable):
         OWN_DATE,
     )
 
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
+    def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         if column.name == "rate":
             return 0 < number <= 50
         return number >= 1_000_000 and number == number.to_integral_value()
@@ -125,7 +125,7 @@ def _typed_bid(line: str) -> list[str] | None:
     return [found["bank"], found["series"], *cells]
 
 
-def _could_be(column: Column, text: str) -> bool:
+def _could_be(column: TableColumn, text: str) -> bool:
     numbers = written.readings() if (written := take_apart(text)) else []
     return any(Bids().is_plausible(column, x) for x in numbers)
 

@@ -138,5 +138,9 @@ class Line(Sided, Guarded):
         return f"{self.account} {self.amount}"
 
     @property
+    def asset(self) -> str:
+        return self.account.asset
+
+    @property
     def natural_balance(self) -> Decimal:
         return natural(self.account.kind, self.balance)

@@ -13,8 +13,9 @@ from deals.queries.table_changes import StoredChange, changes_since_the_close
 from deals.queries.tenders import open_tenders
 from deals.queries.waiting import waiting_requests
 from deals.queries.workbench import Some
+from deals.reference import lookups
 from deals.reference.lookups import Calendars
-from deals.reference.models import Bank, Facility
+from deals.reference.models import Bank, Facility, FacilityTerms
 
 
 def open_deals() -> list[Deal]:
@@ -73,8 +74,12 @@ class Agenda:
         return self.calendars.jakarta.next_business_day(self.on)
 
     @cached_property
+    def terms(self) -> list[FacilityTerms]:
+        return lookups.all_terms_in_force(on=self.on)
+
+    @cached_property
     def approvals(self) -> list[Approval]:
-        return list(waiting_requests().select_related("bank", "maker", "deal"))
+        return list(waiting_requests().select_related("bank", "maker", "tender"))
 
     @cached_property
     def tenders(self) -> list[Tender]:

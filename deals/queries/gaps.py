@@ -1,6 +1,6 @@
 """What the desk still lacks before it can deal today."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -15,6 +15,7 @@ from deals.core.refusal import MissingRow
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account, BusinessDay
 from deals.models import Action, Approval, ApprovalStatus, Deal
+from deals.queries.agenda import Agenda
 from deals.queries.positions import held_series
 from deals.queries.waiting import waiting_prices
 from deals.reference import lookups
@@ -46,26 +47,28 @@ class Gap:
     """These words are on the button, unless it is to import a file."""
 
 
-def gaps(*, on: date, waiting: Iterable[Approval] = ()) -> list[Gap]:
-    """List what the tables lack. A price or a rate in one of the `waiting` requests is no gap."""
-    banks, asked = _kinds_of_bank(), waiting_prices(waiting, on=on)
-    market = [*_prices(on, asked), *_rates(on, banks, asked)]
+def gaps(agenda: Agenda) -> list[Gap]:
+    """List what the tables lack. A price or a rate in a request that waits is no gap."""
+    on, banks = agenda.on, _kinds_of_bank()
+    asked = waiting_prices(agenda.approvals, on=on)
+    market = [*_prices(on, asked), *_rates(agenda, banks, asked)]
     ((has_securities, *filled),) = _filled(on)
-    tables = [*_facilities(), *_checks(on), *_tables(banks, has_securities)]
+    tables = [*_facilities(agenda), *_checks(agenda), *_tables(banks, has_securities)]
     # They are in the order in which a new desk fills them.
     return [*_people(), *tables, *market, *_books(*filled)]
 
 
-def _checks(on: date) -> Iterator[Gap]:
-    if due := unchecked(on=on):
+def _checks(agenda: Agenda) -> Iterator[Gap]:
+    if due := unchecked(agenda.terms, on=agenda.on):
         text = _("An administrator must check these against their sources: %(tables)s.")
         text %= {"tables": "; ".join(map(str, due))}
         yield Gap(text, page="admin:reference_check", role=Role.ADMIN, verb=_("Check the tables"))
 
 
-def _facilities() -> Iterator[Gap]:
+def _facilities(agenda: Agenda) -> Iterator[Gap]:
     """Offer the choice until the desk has changed a facility, or got to work."""
-    if not (Deal.objects.exists() or Facility.history.filter(history_type="~").exists()):
+    is_at_work = agenda.legs or Deal.objects.exists()
+    if not (is_at_work or Facility.history.filter(history_type="~").exists()):
         text = _("An administrator can choose the facilities that this desk runs.")
         page, verb = "admin:reference_facility_choose", _("Choose the facilities")
         yield Gap(text, page=page, role=Role.ADMIN, verb=verb)
@@ -147,13 +150,14 @@ def _current_series(on: date) -> QuerySet[Any, Any]:
     return Security.objects.filter(maturity_date__gt=on).values_list("pk", "series", is_priced)
 
 
-def _rates(on: date, banks: list[Bank], asked: Container[int | str]) -> Iterator[Gap]:
+def _rates(agenda: Agenda, banks: list[Bank], asked: Container[int | str]) -> Iterator[Gap]:
+    on = agenda.on
     policy, row = lookups.latest_policy_rate(on=on), MissingRow("policyrate", {"date": on})
     if not policy:
         yield Gap(_("No policy rate is in force."), row)
     elif policy.date < on - RATE_GOES_STALE:
         yield _stale(capfirst(_("policy rate")), policy.date, row)
-    for terms in lookups.all_terms_in_force(on=on):
+    for terms in agenda.terms:
         if not (terms.is_made(MadeBy.REQUEST, on=on) and any(map(terms.admits, banks))):
             continue
         if terms.rate_basis == RateBasis.ANNOUNCED:

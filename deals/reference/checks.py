@@ -1,13 +1,13 @@
 """The default tables that someone must check against their sources, since no program can."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from deals.reference import lookups
 from deals.reference.acceptances import accepted_among
-from deals.reference.models import CalendarName
+from deals.reference.models import CalendarName, FacilityTerms
 
 DECREES_ARE_OUT = 12
 """By this month, the governments have published the next year's holidays."""
@@ -26,10 +26,10 @@ class TableCheck(NamedTuple):
         return _("The holidays of %(year)s in %(city)s") % about
 
 
-def unchecked(*, on: date) -> list[TableCheck]:
+def unchecked(in_force: Iterable[FacilityTerms], *, on: date) -> list[TableCheck]:
     """List the checks that are due: the haircuts, and each year that a new deal can reach into."""
     reached = set()
-    for terms in lookups.all_terms_in_force(on=on):
+    for terms in in_force:
         if not terms.facility.is_closed(on=on):
             last_year = terms.tenor_limit.end_date(on + timedelta(terms.value_lag_days)).year
             for calendar in filter(None, (CalendarName.JAKARTA.value, terms.other_calendar)):

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from django.db import transaction
 
 from deals import desk
+from deals.reference import lookups
 from deals.reference.acceptances import accept
 from deals.reference.checks import unchecked
 from deals.reference.lookups import Calendars
@@ -37,4 +38,5 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
     report("Making up prices and rates")
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
     weeks.Weeks(crew, days).play(report)
-    accept([x.subject for x in unchecked(on=days[-1])], by=None)
+    due = unchecked(lookups.all_terms_in_force(on=days[-1]), on=days[-1])
+    accept([x.subject for x in due], by=None)

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from deals import desk
-from deals.desk.drafting.instructions import OnATender
+from deals.desk.drafting.declaring import JointInstruction
 from deals.models import Approval, Tender
 from deals.sample.crew import BILLION, Crew
 
@@ -69,5 +69,5 @@ class Tenders:
         self.send(announcement)
         return Tender.objects.latest("pk")
 
-    def send(self, instruction: OnATender) -> None:
+    def send(self, instruction: JointInstruction) -> None:
         desk.commit(instruction, by=self.crew.operator)

@@ -57,7 +57,7 @@ class Board:
         being_allotted = {x.tender_id for x in requests}
         tenders = [x for x in agenda.tenders if x.pk not in being_allotted]
         flags = workbench.flags(most=None if self.is_whole else SHOWN)
-        missing = [needs.of_gap(gap, user) for gap in gaps(on=agenda.on, waiting=agenda.approvals)]
+        missing = [needs.of_gap(gap, user) for gap in gaps(agenda)]
         return [
             self._some(list(known_differences().items()), lambda x: needs.of_wrong_payment(*x)),
             self._some(workbench.rejections(user), needs.of_rejection),
@@ -95,7 +95,7 @@ class Board:
 
     @cached_property
     def _rollover_check(self) -> RolloverCheck:
-        return RolloverCheck(self.agenda.calendars, on=self.agenda.on)
+        return RolloverCheck(self.agenda)
 
     def _can_roll_over(self, deal: Deal) -> bool:
         return self.user.is_operator and self._rollover_check.can_follow(deal)

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import OnATender
+from deals.desk.drafting.declaring import Declared
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
 from deals.web.acts import shown_preview
@@ -23,12 +23,12 @@ from deals.web.answers import answer
 from deals.web.request import DeskRequest
 
 
-def form_key(request: HttpRequest) -> str:
+def form_key(request: DeskRequest) -> str:
     """Return the form's random key, which is drawn once and passed through each of its steps."""
-    return request.POST.get("key") or secrets.token_urlsafe(16)
+    return (request.POST or request.typed).get("key") or secrets.token_urlsafe(16)
 
 
-def request_key(request: HttpRequest, content: object) -> str:
+def request_key(request: DeskRequest, content: object) -> str:
     """Derive the key that makes a form sent twice one request, unless its content changed."""
     return hashlib.sha256(f"{form_key(request)} {content}".encode()).hexdigest()
 
@@ -71,7 +71,7 @@ def fill_then_confirm(
 
 def send(
     request: DeskRequest,
-    instruction: desk.Instruction | OnATender | desk.BookingOfDifferences,
+    instruction: Declared,
     *,
     seen: str | None = None,
     doubts: Sequence[str] = (),

@@ -58,17 +58,18 @@ class Grid:
         return format_html_join("\n", "{}", ([self._row(x)] for x in (*self.shown, *self.totals)))
 
     def _row(self, row: Any) -> str:
-        looks = (x.css_class for x in self.layout.columns)
-        cells = list(zip(looks, map(html, self.layout.cells(row)), strict=True))
+        cells = list(map(html, self.layout.cells(row)))
         if not isinstance(row, Total):
-            return format_html("<tr>{}</tr>", format_html_join("", '<td class="{}">{}</td>', cells))
+            return format_html(self._patterns[0], *cells)
+        return format_html(self._patterns[1], html(row.label), *cells[self.layout.label_span :])
+
+    @cached_property
+    def _patterns(self) -> tuple[str, str]:
+        """Return the HTML of a row and of a total, with a place for each cell."""
+        cells = [format_html('<td class="{}">{{}}</td>', x.css_class) for x in self.layout.columns]
         span = self.layout.label_span
-        return format_html(
-            '<tr class="key-figure"><th scope="row" colspan="{}">{}</th>{}</tr>',
-            span,
-            html(row.label),
-            format_html_join("", '<td class="{}">{}</td>', cells[span:]),
-        )
+        label = format_html('<tr class="key-figure"><th scope="row" colspan="{}">{{}}</th>', span)
+        return "".join(["<tr>", *cells, "</tr>"]), "".join([label, *cells[span:], "</tr>"])
 
 
 def html(words: Words) -> str:

@@ -17,11 +17,13 @@ from calculations.working import Formula, Quantity, Step
 from deals.core import formats
 from deals.core.addresses import tender_reference
 from deals.core.refusal import MissingRow
+from deals.core.typed import refill
 from deals.core.warnings import tick_for
 from deals.files import columns
+from deals.files.columns import Section
 from deals.queries.exposure import TotalExposure
 from deals.queries.wording import Wording
-from deals.web.grid import html
+from deals.web.grid import Grid, html
 from deals.web.request_words import in_words
 from deals.web.row_words import STATES
 
@@ -82,11 +84,6 @@ def is_key_figure(step: Step) -> bool:
 
 
 @register.filter
-def named(code: str, names: dict[str, str]) -> str:
-    return names.get(code, code)
-
-
-@register.filter
 def state_in_words(state: str) -> str:
     return str(STATES[state])
 
@@ -140,12 +137,20 @@ def badge(tone: str, word: str) -> str:
     return html(columns.badge(tone, word))
 
 
-@register.inclusion_tag("parts/field.html")
-def field(bound: BoundField, css_class: str = "", remark: str = "") -> dict[str, object]:
+@register.inclusion_tag("parts/field.html", takes_context=True)
+def field(
+    context: template.Context, bound: BoundField, css_class: str = "", remark: str = ""
+) -> dict[str, object]:
     """Give a field its place in a form's grid. The pack in `templates/fields` draws it."""
+    refill(context.get("request"), bound)
     look = BOX_CLASSES.get(getattr(bound.field.widget, "input_type", ""), "form-control")
     drawn = as_crispy_field(bound, field_class=f"{look} is-invalid" if bound.errors else look)
     return {"drawn": drawn, "css_class": css_class, "remark": remark}
+
+
+@register.inclusion_tag("parts/section.html")
+def section(part: Section) -> dict[str, object]:
+    return {"section": part, "table": Grid(part.columns, part.rows)}
 
 
 @register.simple_block_tag

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlencode, urlsplit
 
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.views.decorators.http import require_POST
+
+from deals.web.request import DeskRequest
 
 LONGEST = 500_000
 MOST_FORMS = 5
@@ -22,7 +25,6 @@ class Unsent(NamedTuple):
     address: str
     values: str
     is_whole: bool
-    """A whole form leaves out only its unticked boxes. A part leaves the rest as the page opens."""
 
     def belongs_on(self, request: HttpRequest) -> bool:
         address = urlsplit(self.address)
@@ -63,3 +65,15 @@ def is_any_kept(request: HttpRequest) -> bool:
 
 def _kept(request: HttpRequest) -> list[Unsent]:
     return [Unsent(*each) for each in request.session.get(_SESSION_KEY, [])]
+
+
+LONGEST_ADDRESS = 2000
+
+
+@require_POST
+def hand_in(request: DeskRequest) -> HttpResponse:
+    """Take a form from unsent.js that only the server can draw again, as one with more rows."""
+    values = QueryDict(request.POST.get("values", ""))
+    address = "/" + request.POST.get("address", "")[:LONGEST_ADDRESS].lstrip("/\t\r\n")
+    keep(request, address, dict(values.lists()), is_whole=True)
+    return HttpResponse(status=204)

@@ -11,7 +11,7 @@ from django.views.i18n import set_language
 
 from deals.staff.audiences import PUBLIC, SIGNED_IN, open_to
 from deals.staff.models import Role
-from deals.web import errors
+from deals.web import errors, unsent
 from deals.web.views import (
     accounts,
     actions,
@@ -36,7 +36,6 @@ from deals.web.views import (
     supervision,
     tenders,
     today,
-    unsent,
 )
 
 
@@ -73,7 +72,7 @@ urlpatterns = [
         path("live/today/", today.live_today, name="live-today"),
         path("live/shortfalls/", today.live_shortfalls, name="live-shortfalls"),
         path("live/frame/", today.live_frame, name="live-frame"),
-        path("live/unsent/", unsent.keep, name="keep-unsent"),
+        path("live/unsent/", unsent.hand_in, name="keep-unsent"),
         path("search/", search.search_page, name="search"),
         path("deals/", deals.deal_list, name="deals"),
         path(DEAL, deals.deal_page, name="deal"),

@@ -7,6 +7,7 @@ from django.contrib.sessions.models import Session
 from django.urls import resolve
 from playwright.sync_api import expect
 
+from deals.core import dates
 from deals.models import Approval
 from deals.staff.audiences import PUBLIC, SIGNED_IN
 from deals.staff.models import Role, User
@@ -59,7 +60,11 @@ class Tab:
         # The page is hidden while the server draws the form again.
         self.element.wait_for(state="visible")
         self.page.wait_for_load_state()
-        return self.element.evaluate(BOXES)
+        # A day can come back in the page's own spelling.
+        return [
+            (name, (isinstance(x, str) and set(dates.readings(x).values())) or x)
+            for name, x in self.element.evaluate(BOXES)
+        ]
 
     def send(self, *, twice=False):
         """Press the form's button, with any warning ticked."""

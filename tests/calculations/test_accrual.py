@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -7,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calculations import Security
-from calculations.accrual import accrued_return, coupon_payment
+from calculations.accrual import accrued_return, coupon_payment, next_coupon_per_unit
 from calculations.securities import canonical_series
 from calculations.terms import Accrual
 
 UNIT = Decimal(1_000_000)
+BOND = Security(series="FR1", coupon=Decimal("7.28"), maturity_date=date(2030, 3, 15))
 day = date.fromisoformat
 
 
@@ -147,3 +149,15 @@ def test_a_day_belongs_to_the_nearest_regular_date(day, nearest):
     assert sukuk.nearest_coupon_date(day) == nearest
     assert sukuk.is_coupon_date(nearest) == (nearest <= sukuk.maturity_date)
     assert not sukuk.is_coupon_date(day)
+
+
+def test_the_next_coupon_may_be_a_short_first_one():
+    # 10 days of 182, at Rp200 a day.
+    new = replace(BOND, issue_date=date(2024, 3, 5))
+    assert next_coupon_per_unit(new, after=new.issue_date) == 2000
+
+
+def test_a_first_coupon_may_be_the_last_but_not_on_the_day_of_issue():
+    replace(BOND, issue_date=date(2023, 9, 25), first_coupon_date=BOND.maturity_date)
+    with pytest.raises(ValueError, match="earlier issue date"):
+        replace(BOND, issue_date=date(2024, 3, 15), first_coupon_date=date(2024, 3, 15))

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 
 from calculations import DEFAULT_TERMS, Calendar, Pledge, Repo, SalePrice, Security, sell_outright
 from calculations.cover import revalue
+from calculations.haircuts import is_in_band
 from calculations.legs import price_legs
+from calculations.sanctions import counted_failures
 from deals.core.refusal import Refusal
 from deals.files.cases import quote_cases
 
@@ -146,3 +148,14 @@ def test_negative_accrued_agrees_with_quantlibs_ex_coupon_accrual(
     ours = price_legs(repo_of(security, "term-repo", day.to_date(), calendar=Calendar())).accrued
     assert (ours < 0) == (days_before == 1)
     assert abs(float(ours) - theirs.accruedAmount(day) * 10_000) <= 0.500001
+
+
+def test_a_failure_exactly_six_months_old_counts():
+    failures = [date(2025, 9, 1), date(2025, 9, 2)]
+    assert counted_failures(failures, on=date(2026, 3, 2), last_suspended_on=None) == 1
+
+
+@pytest.mark.parametrize("includes_start", [False, True])
+def test_a_band_may_include_its_first_anniversary(includes_start):
+    band = {"over_years": 1, "up_to_years": 5, "includes_start": includes_start}
+    assert is_in_band(date(2024, 9, 25), trade_date=date(2023, 9, 25), **band) == includes_start

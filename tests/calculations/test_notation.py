@@ -5,8 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calculations.money import exact, round_half_down, round_half_up
-from calculations.notation import format_money, read_number, readings, take_apart
+from calculations.money import difference, exact, round_half_down, round_half_up, total
+from calculations.notation import (
+    decimal_places,
+    format_money,
+    format_percent,
+    read_number,
+    readings,
+    take_apart,
+)
+from calculations.working import formula, money, plus
 
 
 @pytest.mark.parametrize(
@@ -104,3 +112,16 @@ def test_rounding_agrees_with_the_decimal_module(thousandths):
 def test_a_float_is_refused():
     with pytest.raises(TypeError, match="never float"):
         exact(0.1)
+
+
+def test_sums_and_differences_round_halves_away_from_zero():
+    assert total([Decimal("0.001"), Decimal("0.004")]) == Decimal("0.01")
+    assert difference(Decimal(0), Decimal("0.005")) == Decimal("-0.01")
+
+
+def test_the_marks_of_a_number():
+    assert readings("−5") == [-5]
+    assert [decimal_places(Decimal(x)) for x in ("1E+2", "5", "5.250")] == [0, 0, 3]
+    assert format_percent(Decimal("5.5"), min_places=2) == "5.50%"
+    sum_ = plus(formula("{}", money(Decimal(1))), [Decimal(0), Decimal("-0.01")])
+    assert sum_.render() == "Rp1.00 + Rp0.00 − Rp0.01"

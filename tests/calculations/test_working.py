@@ -12,7 +12,15 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from calculations import DEFAULT_TERMS, Pledge, Repo, SalePrice, Security, Step, quote
+from calculations import (
+    DEFAULT_TERMS,
+    Pledge,
+    Repo,
+    SalePrice,
+    Security,
+    Step,
+    quote,
+)
 from calculations import price_legs as legs_of
 from calculations import sell_outright as sell
 from calculations.accrual import accrued_return, coupon_payment, next_coupon_per_unit
@@ -387,3 +395,9 @@ def test_revaluation_in_ringgit_and_with_a_quote():
 def test_what_cannot_be_is_refused(make, words):
     with pytest.raises(ValueError, match=f"^{re.escape(words)}$"):
         make()
+
+
+def test_the_working_keeps_a_coupon_as_written_whatever_was_worked_before():
+    for written in ("6", "6.00"):
+        per_unit, _ = accrued_return(replace(BOND, coupon=D(written)), BILLION, on=END)
+        assert [written, "%"] in per_unit.to_json()["operands"]

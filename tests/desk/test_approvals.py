@@ -5,6 +5,8 @@ from django.core.exceptions import PermissionDenied
 
 from deals import desk as actions
 from deals.models import Approval, Deal, Event
+from deals.staff.models import User
+from tests import table_files
 from tests.sample_desk import BILLION, proposal, refused, transfer, transition
 
 
@@ -127,3 +129,10 @@ def test_a_leavers_request_cannot_be_approved(desk, waiting):
     desk.operator.save()
     with refused("maker_not_operator"):
         actions.approve(waiting, by=desk.supervisor)
+
+
+def test_a_request_whose_maker_is_no_longer_an_administrator(desk):
+    table_files.load("policy-rates", "date,rate\n2010-08-19,6.75", by=desk.admin)
+    User.objects.update(is_staff=False)
+    with refused("maker_not_administrator", "admin no longer has the role"):
+        actions.approve(Approval.objects.get(), by=desk.supervisor)

@@ -126,3 +126,31 @@ def test_the_suggestion_is_the_least_that_covers(desk):
     with refused("not_covered", "Lower the amount"):
         suggest(9_000_000)
     assert desk.propose(*both, **ringgit(2_000_000)).figures["covered"]
+
+
+def test_a_netted_penalty_is_no_part_of_a_ringgit_sales_exchange_position(ccr_desk):
+    desk = ccr_desk
+    desk.terms("ccr-myr", penalty_netted=True)
+    deal = desk.start(("FR0080", 4 * BILLION), **ringgit(1_000_000))
+    desk.close("2022-04-22")
+    desk.price("FR0080", "106.85")
+    desk.fx("3445.51")
+    desk.act("sell-outright", deal)
+    # MYR1m × (1 + 1.86% × 31 / 365) × 3,445.51 = 3,450,952,961.8
+    assert desk.held("exchange-position", "IDR") == -3_450_952_962
+    assert desk.held("penalty-income", "IDR") == 10_000_000
+
+
+@pytest.mark.parametrize("action", ["second-leg", "sell-outright"])
+def test_a_ringgit_deal_does_not_end_early_on_a_kuala_lumpur_holiday(ccr_desk, action):
+    desk = ccr_desk
+    deal = desk.start(("FR0080", 4 * BILLION), **ringgit(1_000_000))
+    desk.deposit("MYR", 1000)
+    desk.holiday("2022-03-23", "kuala-lumpur")
+    desk.close()
+    with refused("closed_day", "Today is a holiday"):
+        desk.act(action, deal, early=True)
+    desk.close()
+    desk.price("FR0080", "106.85")
+    desk.fx("3445.51")
+    assert desk.act(action, deal, early=True).end_date == date(2022, 3, 24)

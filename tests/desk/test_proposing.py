@@ -3,8 +3,13 @@ from decimal import Decimal
 
 import pytest
 
+from deals import desk as actions
+from deals.desk.repos.proposing import MAX_DEAL
 from deals.reference.models import Bank, FacilityTerms, Haircut, PolicyRate, Price, Security
-from tests.sample_desk import BILLION, refused
+from tests.sample_desk import (
+    BILLION,
+    refused,
+)
 
 MILLION = 1_000_000
 
@@ -96,3 +101,35 @@ def test_the_latest_rows_in_force_apply_and_a_series_beats_its_kind(desk):
     series = {"security": Security.objects.get(), "date": date(2009, 1, 1)}
     Haircut.objects.create(facility=sbsn, haircut=3, **series)
     assert desk.propose(("IFR0001", MILLION)).lots[0].haircut == 3
+
+
+def test_the_largest_deal(desk):
+    desk.settings(approval_threshold=10**15)
+    desk.deposit("IFR0001", MAX_DEAL)
+    with refused("amount_too_large", "One deal can be for at most Rp400,000,000,000,000."):
+        desk.propose(("IFR0001", MAX_DEAL + 1_000_000))
+    assert desk.propose(("IFR0001", MAX_DEAL)).nominal == MAX_DEAL
+
+
+def test_a_haircut_that_leaves_nothing(desk):
+    desk.price("IFR0001", "40")
+    desk.haircut("sbsn", "IFR0001", "40")
+    with refused("no_collateral_value", "IFR0001 is worth nothing at 40% less 40%"):
+        desk.propose()
+    desk.haircut("sbsn", "IFR0001", "39")
+    assert desk.propose().figures["collateral_value"] == "10000000.00"
+
+
+def test_a_series_that_is_not_yet_issued(desk):
+    Security.objects.update(issue_date="2010-08-20")
+    with refused("security_not_issued", "IFR0001 is not issued until 20 Aug 2010"):
+        desk.propose()
+    Security.objects.update(issue_date="2010-08-19")
+    assert desk.propose().figures["accrued"] == "0.00"
+
+
+def test_what_is_not_on_file(desk):
+    with refused("unknown_tender", "There is no tender 7."):
+        desk.commit(actions.Allotting(tender=7, amount=0))
+    with refused("unknown_deal", "There is no deal 7."):
+        desk.commit(actions.Transition(action="first-leg", deal=7))

@@ -1,12 +1,21 @@
 """What each step leaves on record, for whoever must explain it years later."""
 
+from decimal import Decimal
+
 from deals import desk as actions
+from deals.ledger.chart import AccountKind
+from deals.ledger.drafts import debit
+from deals.ledger.limits import MAX_BALANCE, balance_after
 from deals.ledger.statements import trial_balance
 from deals.models import Approval, Event
 from deals.reference.models import Price
 from deals.staff.models import AuditRecord
 from tests import table_files
-from tests.sample_desk import BILLION, transition
+from tests.sample_desk import (
+    BILLION,
+    refused,
+    transition,
+)
 from tests.web.visitor import Visitor
 
 
@@ -78,3 +87,10 @@ def test_one_banks_trial_balance_leads_to_its_accounts(desk):
 
     assert accounts(bank=desk.bank) == set(desk.bank.accounts.values_list("pk", flat=True))
     assert accounts() == {None}
+
+
+def test_the_largest_balance(desk):
+    line = debit(AccountKind.RECEIVABLE, "IDR", Decimal("0.01"))
+    assert balance_after(desk.bank, line, MAX_BALANCE - line.amount) == MAX_BALANCE
+    with refused("balance_too_large", "Bank A past the limit of Rp90,000,000,000,000,000.00"):
+        balance_after(desk.bank, line, MAX_BALANCE)

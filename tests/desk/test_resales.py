@@ -5,8 +5,15 @@ import pytest
 from deals import desk as actions
 from deals.queries.portfolio import portfolio
 from deals.queries.verification import verify
+from deals.reference.models import Security
 from tests.api.caller import Caller
-from tests.sample_desk import BILLION, correction, refused, resale, reversal
+from tests.sample_desk import (
+    BILLION,
+    correction,
+    refused,
+    resale,
+    reversal,
+)
 from tests.web.visitor import Visitor
 
 # IFR0001 pays Rp59,000 a unit on 15 February and 15 August.
@@ -88,3 +95,10 @@ def test_from_the_portfolio_page_and_the_api(desk, sold):
     first, again = (api.post(f"/deals/{sold.pk}/resales", body, expect=201, key="k") for _ in "12")
     assert (first, first["figures"]["gain"]) == (again, "570600.00")
     assert [x["nominal"] for x in api.get("/portfolio")["items"]] == ["300000000.00"]
+
+
+def test_a_security_that_has_matured_is_not_resold(desk):
+    deal = desk.act("sell-outright", desk.start(), early=True)
+    Security.objects.update(maturity_date=desk.today)
+    with refused("security_matured", "IFR0001 has matured."):
+        desk.commit(resale(deal, BILLION, 100))

@@ -238,3 +238,22 @@ def test_a_deal_repaid_before_its_coupon_reports_none(desk):
     assert deal.figures["coupons_in_term"] == "59000000.00"  # Half of 11.8%, on 15 February.
     desk.deposit("IDR", BILLION)
     assert desk.act("second-leg", deal, early=True).figures["coupons_in_term"] == "0.00"
+
+
+def test_a_quoted_accrued_is_not_used_for_another_day(modern_desk):
+    desk, lot = modern_desk, ("FR0080", BILLION)
+    desk.price("FR0080", "107.5", accrued_per_unit=15_900)
+    today = desk.propose(lot, bank="B", facility="conventional")
+    desk.terms("conventional", value_lag_days=1)
+    tomorrow = desk.propose(lot, bank="B", facility="conventional")
+    # 15 December to 3 March is 78 days of 182: 37,500 × 78 / 182 = 16,071.43 on a unit.
+    assert [x.figures["accrued"] for x in (today, tomorrow)] == ["15900000.00", "16071000.00"]
+
+
+def test_a_sale_uses_that_days_quoted_accrued(modern_desk):
+    desk = modern_desk
+    deal = desk.start(("FR0080", BILLION), bank="B", facility="conventional")
+    desk.close()
+    desk.price("FR0080", "107.5", accrued_per_unit=16_100)
+    figures = desk.act("sell-outright", deal).figures
+    assert (figures["sale_accrued"], figures["sale_value"]) == ("16100000.00", "1091100000.00")

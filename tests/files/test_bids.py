@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deals.desk.drafting.instructions import Lot
-from deals.files.bids import MAX_LENGTH, Bid, differences, match_bank, read_bid
+from deals.files.bids import MAX_LENGTH, differences, match_bank, read_bid
+from deals.models.tenders import Bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Bank
 from deals.web.forms.from_bid import values_from_bid

@@ -162,10 +162,10 @@ def test_the_days_report(desk):
     assert_says(
         day_report_pdf(day_report(deal.end_date)),
         "by supervisor",
-        f"{deal} Bank A SBSN repo Outright sale operator Rp950,000,000.00",
+        f"{deal} Bank A SBSN repo Outright sale Rp950,000,000.00 operator",
         "A Rp901,289,617.49 Rp0.00 Rp38,502,049.18 Rp939,791,666.67",
         "Total Rp208,333.33 Rp10,000,000.00",
-        "IDR Total Rp950,000,000.00 Rp950,000,000.00",
+        "Total Rp950,000,000.00 Rp950,000,000.00",
         f"A/4 20 Aug 2010 {desk.bank.entries.get(number=4).hash}",
     )
 

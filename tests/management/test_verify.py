@@ -8,6 +8,7 @@ from django.db import connection
 
 from deals.core import guards
 from deals.ledger.models import Entry
+from deals.queries.verification import verify
 from deals.reference.models import Bank
 from deals.staff.tokens import issue_token
 from tests.api.caller import Caller
@@ -175,3 +176,10 @@ def test_migrating_backwards_cannot_drop_the_ledger(desk):
 def test_an_argument_that_is_not_text_is_named(desk):
     with pytest.raises(CommandError, match="cannot be used"):
         call_command("user", "a\udcff", "--role", "admin", "--token")
+
+
+def test_verify_adds_up_a_banks_running_deals(desk):
+    desk.deposit("IFR0001", BILLION)
+    desk.start()
+    desk.start()
+    assert verify().problems == []

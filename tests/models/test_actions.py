@@ -16,8 +16,10 @@ def actions_of(base):
 def test_each_action_has_its_traits_and_each_instruction_its_route_and_its_page():
     assert set(TRAITS) == set(Action)
     kinds = set(INSTRUCTIONS.values())
-    assert {route.action for kind in kinds for route in kind.routes} == set(INSTRUCTIONS)
-    assert all(kind.pages for kind in kinds)
+    assert {route.action for kind in kinds for route in kind.routes} == set(INSTRUCTIONS) - {
+        "bring-holdings"  # A program deposits each holding by itself.
+    }
+    assert all(kind.pages for kind in kinds if issubclass(kind, Instruction))
 
 
 @pytest.mark.parametrize("action", actions_of(Instruction))

@@ -10,6 +10,7 @@ from deals import desk as actions
 from deals.desk.opening import deals as planning
 from deals.files.documents import confirmation_pdf
 from deals.models import Approval, Deal, Event, Review
+from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report
 from deals.queries.gaps import gaps
 from deals.queries.verification import verify
@@ -286,7 +287,9 @@ def test_a_corrected_rate_does_not_flag_a_deal_that_states_its_own(desk):
 
 def test_today_leads_a_new_desk_through_the_files_in_order(desk):
     def pages():
-        return [gap.page for gap in gaps(on=desk.today) if gap.page and gap.role == "operator"]
+        return [
+            gap.page for gap in gaps(Agenda(on=desk.today)) if gap.page and gap.role == "operator"
+        ]
 
     assert pages() == ["holdings", "opening-deals", "opening-sanctions"]
     desk.deposit("PBS001", BILLION)

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from deals import desk as actions
-from deals.files.opening import OPENING_TABLES, Deals
+from deals.files.opening import OPENING_TABLES, DealsTable
 from deals.files.spreadsheets import csv_chunks
 from deals.models import Approval, Deal, Reprimand
 from tests.opening.books import FIRST_LEG, HEADER, ROW, read
@@ -135,7 +135,7 @@ def test_a_ringgit_sign_is_right_on_a_ringgit_deals_cash_only(desk):
 
 
 def test_a_file_over_its_limit_is_refused(desk, monkeypatch):
-    monkeypatch.setattr(Deals, "max_rows", 2)
+    monkeypatch.setattr(DealsTable, "max_rows", 2)
     assert "limit of 2 rows" in problems(*BOOK)[0][2]
 
 

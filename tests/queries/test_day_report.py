@@ -12,7 +12,7 @@ from deals.desk.drafting import entries
 from deals.ledger.posting import post
 from deals.queries.day_report import day_report
 from deals.reference.models import Bank, Facility
-from tests.sample_desk import BILLION, ringgit
+from tests.sample_desk import BILLION, adjustment, reversal, ringgit
 
 THURSDAY, FRIDAY, SATURDAY = (date(2010, 8, day) for day in (19, 20, 21))
 FIRST_LEG = D("901289617.49")
@@ -116,3 +116,9 @@ def test_more_rows_take_no_more_queries(desk):
         desk.act("second-leg", desk.start(bank=code), early=True)
     desk.close()
     assert queries() == few
+
+
+def test_an_adjustments_reversal_is_no_fee_of_the_day(desk):
+    desk.deposit("IDR", BILLION)
+    desk.correct(reversal(desk.correct(adjustment("fee", 1000))))
+    assert day_report(desk.today).charges == []

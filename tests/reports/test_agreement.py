@@ -8,6 +8,7 @@ from io import StringIO
 from deals.queries.day_report import day_report
 from deals.reports.income import income
 from deals.reports.month import month_of
+from deals.reports.outstanding import outstanding
 from tests.api.caller import Caller
 from tests.reports.test_month_end import text_of
 from tests.sample_desk import BILLION, SampleDesk, adjustment, reversal
@@ -155,3 +156,8 @@ def test_a_deal_that_is_rebooked_on_its_own_day_counts_once(modern_desk):
     report = day_report(desk.today)
     assert report.headline == "New deals: 1. Repaid: 0. Sold or failed: 0. Corrections: 1."
     assert [x.is_reversed for x in report.steps] == [True, False]
+
+
+def test_a_desk_with_nothing_out_still_checks_its_rupiah_against_the_ledger(desk):
+    checks = outstanding(on=desk.today).checks
+    assert [(check.asset, check.reported, check.ledger) for check in checks] == [("IDR", 0, 0)] * 2

@@ -153,7 +153,7 @@ def test_coupons_stand_apart_from_gains_and_the_pack_holds_the_portfolio(desk):
     for text in (page, pdf):
         assert "total Rp0.00 -Rp1,000.00 -Rp50.00 Rp59,000,000.00 -Rp4,000,000.00" in text
         assert "Rp600,000,000 Rp570,000,000.00 Rp570,000,000.00 Rp0.00" in text
-    assert f"15 Feb 2011 {deal} A Adjustment" in pdf
+    assert f"Adjustment {deal} Bank A 15 Feb 2011" in pdf
 
 
 def test_no_two_rows_of_an_income_table_have_one_name(ccr_desk):

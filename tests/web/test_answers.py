@@ -7,7 +7,7 @@ import pytest
 from deals.queries.exposure import exposures
 from deals.reference.models import Bank, Haircut
 from tests.sample_desk import BILLION
-from tests.web.visitor import Visitor
+from tests.web.visitor import Visitor, deal_page
 
 
 def in_order(page, *words):
@@ -138,3 +138,58 @@ def test_a_rebooking_is_listed_with_its_replacement_and_the_difference(desk, sup
     # Twice Example 1's accrued of 1,289,617.486… rounds to a sen less than twice its first leg.
     for words in (f"Replaced by: {new}", "+Rp901,289,617.48", "Corrections: 1"):
         assert words in page
+
+
+def test_only_a_holiday_is_said_to_move_a_deal(desk):
+    deal = desk.start()
+    desk.deposit("IDR", BILLION)
+    desk.close()
+    desk.act("second-leg", deal)
+    desk.close()
+    assert "moved by a holiday" not in deal_page(desk, desk.undo(deal))
+
+    desk.act("second-leg", deal)
+    desk.price("IFR0001", "95")
+    later = desk.start()
+    desk.holiday("2010-08-24")
+    assert "due 25 Aug 2010 (moved by a holiday)" in deal_page(desk, later)
+
+
+def test_an_answer_keeps_the_giro_and_the_arrears_apart(desk):
+    desk.run_up_arrears(60_000_000)
+    form = Visitor(desk.operator).open("/banks/A/transfer/")
+    page = form.send(action="deposit", asset="IDR", amount="65000000")
+    assert (
+        "Credit Bank A with Rp5.0 million today. The arrears of Bank A fall by Rp60.0 million."
+        in page
+    )
+
+
+def test_settling_either_leg_of_a_rollover_names_both(desk):
+    old = desk.start()
+    desk.drain()
+    desk.close()
+    desk.price("IFR0001", "95")
+    new = desk.propose(rolls_over=old.pk)
+    page = Visitor(desk.operator).open(f"/deals/{old.pk}/second-leg/").confirm()
+    assert f"The second leg of {old} is settled. The first leg of {new} is settled." in page
+
+
+@pytest.mark.parametrize("waits", [False, True])
+def test_a_sold_deal_is_called_sold_and_whoever_books_it_is_led_to_its_notice(desk, waits):
+    deal = desk.start()
+    desk.close()
+    desk.price("IFR0001", "95")
+    desk.settings(approval_threshold=0 if waits else 10**15)
+    page = Visitor(desk.operator).open(f"/deals/{deal.pk}/sell-outright/?back=today")
+    page = page.confirm(reason="Unpaid.", **page.tick)
+    if waits:
+        assert "its notice" not in page
+        request = Visitor(desk.supervisor).open(page.url)
+        page = request.send(decision="approve", **request.tick)
+    assert f"Send Bank A its notice of {deal}." in page
+    assert f'href="/deals/{deal.pk}/notice.pdf"' in page.main
+
+    page = deal_page(desk, deal).send(verdict="reviewed")
+    assert f"{deal} Sold outright" in page
+    assert "Cancelled" not in page

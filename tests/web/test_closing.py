@@ -4,6 +4,10 @@ from datetime import date
 
 import pytest
 
+from deals import desk as actions
+from deals.models import Verdict
+from tests.web.visitor import Visitor, deal_page
+
 
 @pytest.fixture(autouse=True)
 def real_date(monkeypatch):
@@ -35,3 +39,16 @@ def test_a_jump_goes_as_far_as_the_next_leg_due(desk, supervisor):
     jump = page.send(to="2010-11-19")
     jump.send(**jump.tick)
     assert str(desk.today) == "2010-11-19"
+
+
+def test_a_flag_is_red_only_until_it_is_cleared_and_the_list_and_the_close_show_it(desk):
+    deal, visitor = desk.start(), Visitor(desk.supervisor)
+    actions.commit(actions.Reviewing(deal, Verdict.FLAGGED, note="Ask why."), by=desk.supervisor)
+    assert "state-flagged" in deal_page(desk, deal).main
+    assert '<span class="fault">Flagged' in visitor.open("/deals/").main
+    assert f"{deal} · Flagged: Ask why." in visitor.open("/day/close/")
+
+    actions.commit(actions.Reviewing(deal, Verdict.REVIEWED, note=""), by=desk.supervisor)
+    assert "state-flagged" not in deal_page(desk, deal).main
+    assert '<span class="quiet">Reviewed' in visitor.open("/deals/").main
+    assert "Flagged" not in visitor.open("/day/close/")

@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from deals.models import Approval, Deal
 from tests.sample_desk import BILLION, resale, ringgit
-from tests.web.visitor import Visitor
+from tests.web.visitor import Visitor, deal_page
 
 
 def approved(desk):
@@ -112,3 +112,16 @@ def test_a_resale_is_among_a_deals_mistakes(desk, operator):
     assert "The resale" not in operator.open(f"/deals/{deal.pk}/correct/")
     desk.commit(resale(deal, 1_000_000, 95))
     assert "The resale of 19 Aug 2010 is wrong" in operator.open(f"/deals/{deal.pk}/correct/")
+
+
+def test_a_voided_rollover_shows_the_net_that_the_giro_got(desk):
+    old = desk.start()
+    desk.deposit("IDR", BILLION)
+    desk.close()
+    desk.price("IFR0001", "95")
+    new = desk.propose(("IFR0001", BILLION // 2), rolls_over=old.pk, settle_first_leg=True)
+    page = deal_page(desk, desk.void(new))
+    # It gets back the annex's second leg of 901,497,950.82, and returns half of 901,612,021.86.
+    assert "Giro Net of the correction +Rp450,691,939.89" in page
+    assert "Net of the rollover" not in page
+    assert "Series IFR0001 Nominal Rp500,000,000" in page

@@ -9,6 +9,7 @@ import pytest
 from django.db import OperationalError
 from django.test import Client
 
+from deals.reference.models import Security
 from deals.staff.tokens import issue_token
 from tests.sample_desk import PASSWORD, all_records
 from tests.soak.site import MANAGE, Site
@@ -151,3 +152,9 @@ def test_a_bad_setting_is_named_without_a_traceback(tmp_path):
     done = subprocess.run([*MANAGE, "serve"], env=environment, capture_output=True, text=True)
     assert done.returncode == 1
     assert done.stderr.startswith("REPODESK_IDLE_MINUTES must be a whole number")
+
+
+def test_a_held_security_is_not_kept_for_want_of_permission(desk):
+    url = f"/admin/reference/security/{Security.objects.get().pk}/delete/"
+    page = Visitor(desk.admin).open(url)
+    assert ("Nothing can be deleted" in page, "permission" in page) == (True, False)

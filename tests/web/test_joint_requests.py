@@ -2,7 +2,7 @@
 
 import pytest
 
-from deals.desk.machinery.joint import JOINT
+from deals.desk.drafting.declaring import INSTRUCTIONS, JointInstruction
 from deals.models.actions import actions_where
 from deals.web.joint_requests import JOINT_REQUESTS
 from tests.opening.books import deals_file, new_desk, stated
@@ -14,7 +14,8 @@ LISTS = ("/", "/approvals/")
 
 
 def test_every_joint_action_that_waits_has_its_row():
-    assert set(JOINT_REQUESTS) == set(actions_where(lambda x: x.kind in JOINT and x.always_waits))
+    joint = {action for action, x in INSTRUCTIONS.items() if issubclass(x, JointInstruction)}
+    assert set(JOINT_REQUESTS) == joint & set(actions_where(lambda x: x.always_waits))
 
 
 def test_the_lists_say_what_an_opening_file_and_a_booking_ask():

@@ -7,8 +7,10 @@ from decimal import Decimal
 import pytest
 
 from deals.queries import trends
+from deals.queries.search import search
 from deals.reference.models import Bank, Price
 from deals.reports.outstanding import by_day
+from deals.staff.models import AuditRecord
 from tests.sample_desk import BILLION, ringgit
 from tests.web.visitor import Visitor
 
@@ -206,3 +208,28 @@ def test_an_export_menu_keeps_the_lists_filters_but_not_its_page(desk):
 def test_a_filter_that_cannot_be_read_is_not_taken_for_an_empty_desk(desk):
     page = Visitor(desk.operator).open("/deals/?since=never")
     assert ("Mend the marked filter" in page, "books a deal" in page) == (True, False)
+
+
+def test_a_search_for_more_than_any_amount_finds_nothing(desk):
+    desk.start()
+    assert len(search("1000000000").deals) == 1
+    assert search("9" * 25).deals == search("9" * 25).entries == []
+
+
+def test_the_list_says_how_many_deals_it_sums(desk):
+    desk.act("withdraw", desk.propose())
+    desk.start()
+    page = Visitor(desk.operator).open("/deals/?period=all")
+    assert "2 deals. The first leg of the 1 not voided or called off: Rp901,289,617.49" in page
+
+
+def test_the_audit_trail_writes_a_bid_in_words_and_leaves_out_the_desks_own_mark(desk):
+    desk.terms("sbsn", made_by="either")
+    desk.announce(("A", "IFR0001", BILLION, "7.5"), facility="sbsn")
+    page = Visitor(desk.supervisor).open("/audit/?kind=tender")
+    assert "Bid: A · IFR0001 · Rp1,000,000,000 · 7.50%" in page
+    changes = [("is_sample", "False", "True"), ("custody", "False", "True")]
+    about = {"table": "reference.desksettings", "subject": "Repodesk", "changes": changes}
+    AuditRecord.objects.create(kind="table", action="changed", **about)
+    page = Visitor(desk.supervisor).open("/audit/?q=desk settings")
+    assert ("No → Yes" in page, "sample" in page) == (True, False)

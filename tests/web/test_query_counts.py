@@ -81,3 +81,19 @@ def test_transitions(desk):
     quiet = counts()
     add_business(desk, range(1, 4))
     assert counts() == quiet
+
+
+def test_a_deals_page_takes_no_more_queries_for_more_rebookings(desk):
+    def queries():
+        visitor.open(deal.get_absolute_url())
+        with CaptureQueriesContext(connection) as made:
+            visitor.open(deal.get_absolute_url())
+        return len(made)
+
+    visitor = Visitor(desk.operator)
+    deal = desk.commit(proposal(settle_first_leg=True)).deal
+    deal = desk.rebook(deal, label="1")
+    after_one = queries()
+    for number in range(2, 14):
+        deal = desk.rebook(deal, label=str(number))
+    assert queries() <= after_one

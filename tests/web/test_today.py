@@ -11,7 +11,7 @@ from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
 from deals.reference.acceptances import accept
 from deals.reference.checks import unchecked
-from deals.reference.models import Facility, FacilityRate, PolicyRate
+from deals.reference.models import Bank, Facility, FacilityRate, PolicyRate
 from deals.web.views.today import MOST_SETTLED_AT_ONCE
 from tests.sample_desk import (
     BILLION,
@@ -22,7 +22,7 @@ from tests.sample_desk import (
     ringgit,
     transition,
 )
-from tests.web.visitor import Visitor
+from tests.web.visitor import Visitor, deal_page
 
 
 def test_the_amount_to_fund_includes_the_arrears_and_is_enough(desk, operator):
@@ -127,7 +127,9 @@ def test_what_needs_me_is_one_list_worst_first_and_each_row_has_its_next_step(de
     actions.commit(actions.Reviewing(flagged, Verdict.FLAGGED, note="Ask why."), by=desk.supervisor)
     desk.settings(approval_threshold=0)
     desk.ask_to_deposit("IFR0001", BILLION)
-    accept([check.subject for check in unchecked(on=desk.today)], by=None)
+    accept(
+        [check.subject for check in unchecked(Agenda(on=desk.today).terms, on=desk.today)], by=None
+    )
     worst, rest = ["Short of funds", "Short of collateral"], ["Ready", "Open for bids", "Flagged"]
 
     for user, wanted in (
@@ -243,3 +245,29 @@ def test_only_the_first_few_legs_that_were_left_are_named(desk, operator):
     page = operator.open("/day/settle/").send()
     assert page.main.count('class="notice warning"') == 8 + 1
     assert "And 2 more like these. Today" in page
+
+
+def test_a_fall_in_prices_shows_wherever_people_look(desk):
+    Bank.objects.create(code="B", name="Bank B", kind="sharia")
+    desk.deposit("IFR0001", 2 * BILLION, bank="B")
+    small, large = desk.start(), desk.start(("IFR0001", 2 * BILLION), bank="B")
+    desk.close()
+    visitor = Visitor(desk.supervisor)
+    assert "leave the desk" not in visitor.open("/day/close/")
+
+    desk.price("IFR0001", "85")
+    # For each Rp1 billion the annex's bank owes 901,497,950.82, and its sale brings 850,000,000.
+    each = Decimal("51497950.82")
+    assert f"would leave the desk Rp{each:,} short" in deal_page(desk, small)
+    both = "A sale today would leave the desk Rp154,493,852.4"  # About three times that.
+    for url in ("/day/close/", "/exposure/", "/?all"):
+        assert both in visitor.open(url), url
+    by_bank = visitor.open("/exposure/?by=bank")
+    assert re.search(rf"Bank B 1 .* Bank A 1 Rp901,289,617.49 \S+ Rp{each:,}", by_bank.text)
+    sheet = visitor.download("/exposure/?by=bank&export=csv").decode().splitlines()
+    assert (sheet[2].split(",")[0], sheet[2].split(",")[-1]) == ("A", str(each))
+
+    for sort, first in (("deal", small), ("-deal", large)):
+        rows = visitor.download(f"/exposure/?sort={sort}&export=csv").decode().splitlines()
+        assert rows[1].startswith(str(first))
+    assert not re.search(r"\.\d{4,}%", visitor.open("/exposure/").text)

@@ -93,3 +93,7 @@ class Visitor:
 
     def download(self, url):
         return b"".join(self.client.get(url).streaming_content)
+
+
+def deal_page(desk, deal):
+    return Visitor(desk.supervisor).open(deal.get_absolute_url())

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from deals import desk
 from deals.api.access import OPERATOR, SUPERVISOR, caller
-from deals.api.bodies import AcceptingBody, Rejection
+from deals.api.bodies import AcceptingBody, Reasoned
 from deals.api.finding import APPROVALS, find_approval
 from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import ApprovalReply, noted, with_notes
@@ -47,7 +47,7 @@ def approve(request: HttpRequest, id: Id, body: AcceptingBody = NO_OPTIONS) -> B
 
 
 @routes.write("/approvals/{id}/reject", {200: ApprovalReply}, auth=SUPERVISOR)
-def reject(request: HttpRequest, id: Id, body: Rejection) -> ApprovalReply:
+def reject(request: HttpRequest, id: Id, body: Reasoned) -> ApprovalReply:
     approval, key = find_approval(id), request_key(request)
     return ApprovalReply.of(desk.reject(approval, by=caller(request), reason=body.reason, key=key))
 

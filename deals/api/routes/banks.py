@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from calculations.money import CURRENCIES, IDR
 from deals.api.access import SUPERVISOR, caller
-from deals.api.bodies import BlockBody
+from deals.api.bodies import Reasoned
 from deals.api.finding import find_bank
 from deals.api.paging import Paged, Paging, page_of
 from deals.api.routing import Routes, request_key
@@ -66,7 +66,7 @@ def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
 
 
 @routes.write("/banks/{code}/block", {200: BankReply}, auth=SUPERVISOR)
-def block(request: HttpRequest, code: Text, body: BlockBody) -> BankReply:
+def block(request: HttpRequest, code: Text, body: Reasoned) -> BankReply:
     """Stop the bank from making any new deal, at once. Unblocking is a change to its table."""
     bank, key = find_bank(code), request_key(request)
     commit(Blocking(bank.pk, body.reason), by=caller(request), key=key)

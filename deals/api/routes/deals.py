@@ -1,4 +1,4 @@
-from typing import Any, cast
+from typing import Any
 
 from django.http import HttpRequest
 from ninja import Query
@@ -6,25 +6,19 @@ from pydantic import Field
 
 from calculations.securities import canonical_series
 from deals.api.actions import declare_actions
-from deals.api.bodies import Confirmable, body_of
 from deals.api.deal_replies import DealReply
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
 from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
-from deals.desk import Proposal, Rebooking
-from deals.desk.repos.proposing import same_again
 from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.models import Collateral, Ending, State
+from deals.models.actions import Kind
 
 routes = Routes(tags=["Deals and actions"])
-declare_actions(routes)  # One address cannot be in two routers, and a proposal's is the list's.
-
-Rollover = body_of(
-    Rebooking, name="Rollover", without=("action", "deal", "reason", "bank", "facility", "stated")
-)
-SAME_AGAIN = Rollover()
+# One address cannot be in two routers, and a proposal's is the list's.
+declare_actions(routes, Kind.BANK, Kind.OPENING_BOOK)
 
 
 class DealQuery(Paging):
@@ -90,13 +84,3 @@ def download_notice(request: HttpRequest, id: Id) -> File:
 @routes.read("/events/{id}", EventReply)
 def read_event(request: HttpRequest, id: Id) -> EventReply:
     return EventReply.of(find_event(id))
-
-
-@routes.instruction("/deals/{id}/rollover", 201, DealReply, DealReply.after)
-def roll_over(request: HttpRequest, id: Id, body: Rollover = SAME_AGAIN) -> Proposal:  # type: ignore[valid-type]
-    """Propose the deal that follows a maturing one. Its first leg settles both, net.
-
-    A field that is left out is copied from the maturing deal, but for the label.
-    """
-    same = same_again(find_deal(id))
-    return Proposal(**dict(same) | cast(Confirmable, body).model_dump(exclude_none=True))

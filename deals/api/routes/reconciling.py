@@ -1,14 +1,16 @@
 from datetime import date, datetime
 from typing import Any, Literal, Self
 
-from django.http import Http404, HttpRequest
+from django.http import HttpRequest
 from ninja import File, Form, Query, Status, UploadedFile
 from pydantic import BaseModel, Field
 
 from deals import desk
 from deals.api.access import OPERATOR, caller
-from deals.api.bodies import AcceptingBody, Body, Confirmable
+from deals.api.actions import declare_actions
+from deals.api.bodies import AcceptingBody, Body
 from deals.api.errors import ERRORS
+from deals.api.finding import find_reconciliation
 from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.periods import OnADay
 from deals.api.replies import EventReply
@@ -16,17 +18,18 @@ from deals.api.routing import Routes, request_key
 from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.database import snapshot
 from deals.core.dates import DateOrder
-from deals.core.refusal import Refusal
 from deals.files.balances import balance_rows, keep_comparison, read_statement, statement_of
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.tables.inputs import IGNORE, Options, TableFile
 from deals.files.tables.table import Record
 from deals.ledger.days import business_date
+from deals.models.actions import Kind
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation
 from deals.queries.reconciling import results
 from deals.queries.reconciling.comparing import OutsideStatement, compare
 
 routes = Routes(tags=["Reconciling"])
+declare_actions(routes, Kind.RECONCILIATION)
 
 
 class ResultFilters(Paging):
@@ -78,13 +81,6 @@ class FileOptions(BaseModel):
         columns = {x: name.strip() for x, _sign, name in pairs} | dict.fromkeys(self.ignore, IGNORE)
         own = self.model_dump(exclude={"column", "ignore", "accept_warnings"})
         return Options(**own, columns=columns)
-
-
-class NewBooking(Confirmable):
-    differences: list[StrictId] | None = Field(
-        None, description="Their ids. By default, every open difference that has no note."
-    )
-    note: Text = ""
 
 
 class NewNote(AcceptingBody):
@@ -209,7 +205,9 @@ def list_reconciliations(request: HttpRequest, filters: Query[ResultFilters]) ->
 @routes.write("/reconciliations", {201: ReconciliationReply}, auth=OPERATOR)
 def reconcile(request: HttpRequest, body: NewStatement) -> Status[ReconciliationReply]:
     """Compare balances with the desk's, and keep the result. Nothing is booked."""
-    return _keep(request, body.read(), accepted=body.accept_warnings)
+    by, key = caller(request), request_key(request)
+    result = desk.reconcile(body.read(), by=by, key=key, accepted=body.accept_warnings)
+    return Status(201, ReconciliationReply.of(result))
 
 
 @routes.post("/reconciliations/preview", response={200: ComparisonReply} | ERRORS, auth=OPERATOR)
@@ -240,45 +238,25 @@ def reconcile_file(
 
 @routes.read("/reconciliations/{id}", ReconciliationReply)
 def read_reconciliation(request: HttpRequest, id: Id) -> ReconciliationReply:
-    return ReconciliationReply.of(_find(id))
+    return ReconciliationReply.of(find_reconciliation(id))
 
 
 @routes.read("/reconciliations/{id}/differences", Paged[KeptDifference])
 def list_differences(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
     """The differences as they were found, each with what has become of it."""
-    result = _find(id)
+    result = find_reconciliation(id)
     items = {item.difference.pk: item for item in results.Outcome(result).items}
     return page_of(
         request, result.differences.all(), paging, lambda x: KeptDifference.of(items[x.pk])
     )
 
 
-@routes.instruction("/reconciliations/{id}/book", 200, EventReply, EventReply.after)
-def book_differences(request: HttpRequest, id: Id, body: NewBooking) -> desk.BookingOfDifferences:
-    """Ask a supervisor to approve the deposits and withdrawals that remove some differences."""
-    return desk.BookingOfDifferences(reconciliation=_find(id).pk, **body.model_dump())
-
-
 @routes.write("/reconciliations/{id}/explain", {200: EventReply}, auth=OPERATOR)
 def explain_differences(request: HttpRequest, id: Id, body: NewNote) -> EventReply:
     """Add a note to some differences. Nothing is booked."""
     numbers, by, key = tuple(body.differences), caller(request), request_key(request)
-    event = desk.commit(desk.Explanation(_find(id), numbers, note=body.note), by=by, key=key)
+    event = desk.commit(
+        desk.Explanation(find_reconciliation(id), numbers, note=body.note), by=by, key=key
+    )
     assert event
     return EventReply.of(event)
-
-
-def _keep(
-    request: HttpRequest, statement: OutsideStatement, *, accepted: bool
-) -> Status[ReconciliationReply]:
-    result = desk.reconcile(
-        statement, by=caller(request), key=request_key(request), accepted=accepted
-    )
-    return Status(201, ReconciliationReply.of(result))
-
-
-def _find(number: int) -> Reconciliation:
-    try:
-        return results.find_result(number)
-    except Refusal as refusal:
-        raise Http404(refusal.message) from None

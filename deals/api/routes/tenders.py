@@ -1,45 +1,24 @@
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from django.http import HttpRequest
 from ninja import Query
 from pydantic import BaseModel, Field
 
 from calculations.money import total
-from deals import desk
-from deals.api.bodies import Confirmable, Reasoned
+from deals.api.actions import declare_actions
 from deals.api.finding import find_bank, find_tender
 from deals.api.paging import Paged, Paging, given, page_of
-from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
-from deals.api.values import Amount, AmountOrZero, Day, Exact, Id, Percent, Text
+from deals.api.values import Day, Exact, Id, Text
 from deals.files.documents import tenders as documents
-from deals.models import Bid, Ending, Event, Tender
+from deals.models import Action, Bid, Ending, Event, Tender
+from deals.models.actions import Kind
 from deals.models.inputs import BidInputs, TenderInputs
 from deals.models.tenders import Method, TenderState
 from deals.queries.tenders import Award, all_tenders, awards, waiting_allotment
 
 routes = Routes(tags=["Tenders"])
-
-
-class NewTender(Confirmable):
-    facility: Text = Field(examples=["term-repo"])
-    tenor: Text = Field(examples=["7D"])
-    method: Literal["fixed", "variable"]
-    rate: Percent | None = Field(None, description="For a fixed-rate tender only.")
-    target: Amount | None = None
-    value_lag_days: int = Field(0, ge=0, le=1, strict=True)
-
-
-class BidBody(Confirmable):
-    bank: Text
-    series: Text
-    nominal: Amount
-    rate: Percent | None = Field(None, description="For a variable-rate tender only.")
-
-
-class NewAllotment(Confirmable):
-    amount: AmountOrZero = Field(description="The nominal to allot.")
 
 
 class TenderQuery(Paging):
@@ -150,38 +129,21 @@ def list_tenders(request: HttpRequest, filters: Query[TenderQuery]) -> dict[str,
     return page_of(request, tenders, filters, TenderSummary.of)
 
 
-@routes.instruction("/tenders", 201, TenderReply, TenderReply.announced)
-def announce(request: HttpRequest, body: NewTender) -> desk.Announcement:
-    """Announce a tender. It must be allotted or cancelled before the day can close."""
-    return desk.Announcement(**body.model_dump())
+declare_actions(
+    routes,
+    Kind.TENDER,
+    answers={
+        Action.ANNOUNCE: TenderReply.announced,
+        Action.BID: NewBidReply.after,
+        Action.CANCEL_TENDER: TenderReply.ended,
+        Action.ALLOT: TenderReply.ended,
+    },
+)
 
 
 @routes.read("/tenders/{id}", TenderReply)
 def read_tender(request: HttpRequest, id: Id) -> TenderReply:
     return TenderReply.current(find_tender(id))
-
-
-@routes.instruction("/tenders/{id}/bids", 201, NewBidReply, NewBidReply.after)
-def bid(request: HttpRequest, id: Id, body: BidBody) -> desk.Bidding:
-    """Enter a bank's bid. A bid reserves no securities."""
-    new = desk.NewBid(**body.model_dump())
-    return desk.Bidding(tender=find_tender(id).pk, bids=(new,))
-
-
-@routes.instruction("/tenders/{id}/bids/{bid_id}/strike", 200, EventReply, EventReply.after)
-def strike_out(request: HttpRequest, id: Id, bid_id: Id, body: Reasoned) -> desk.StrikeOut:
-    return desk.StrikeOut(tender=find_tender(id).pk, bid=bid_id, reason=body.reason)
-
-
-@routes.instruction("/tenders/{id}/cancel", 200, TenderReply, TenderReply.ended)
-def cancel_tender(request: HttpRequest, id: Id, body: Reasoned) -> desk.Cancellation:
-    return desk.Cancellation(tender=find_tender(id).pk, reason=body.reason)
-
-
-@routes.instruction("/tenders/{id}/allot", 200, TenderReply, TenderReply.ended)
-def allot(request: HttpRequest, id: Id, body: NewAllotment) -> desk.Allotting:
-    """Ask a supervisor to approve an allotment. Then all its deals are proposed, or none."""
-    return desk.Allotting(tender=find_tender(id).pk, amount=body.amount)
 
 
 @routes.download("/tenders/{id}/announcement.pdf")

@@ -3,7 +3,6 @@
 from typing import Literal
 
 from django.utils.translation import gettext as _
-from pydantic import Field
 
 from calculations import Step
 from calculations.legs import repayment
@@ -13,8 +12,8 @@ from deals.core.refusal import Refusal
 from deals.desk.corrections import restating, voiding
 from deals.desk.corrections.left_out import book_late
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import DEAL, Amount, OnADeal, Page, Reason, Route
-from deals.desk.drafting.instructions import Lots, checked
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
+from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, rollovers, stated, timing, transitions
@@ -24,7 +23,7 @@ from deals.reference import lookups
 from deals.reference.models import FacilityTerms, MadeBy
 
 
-class Rebooking(OnADeal):
+class Rebooking(OnADeal, restating.RightTerms):
     """Void an open deal and book its replacement, on its trade date's tables as they now stand.
 
     A field that is left out is copied from the deal.
@@ -32,18 +31,7 @@ class Rebooking(OnADeal):
 
     action: Literal["rebook"] = "rebook"
     reason: Reason
-    bank: str | None = None
-    facility: str | None = None
-    tenor: str | None = None
-    securities: Lots | None = None
-    amount: Amount | None = None
-    ssi: str | None = None
-    purpose: str | None = None
-    label: str | None = None
     settle_first_leg: bool = False
-    stated: restating.Restatement | None = Field(
-        None, description="For a deal from the opening book only."
-    )
 
     routes = (Route("rebook", "/deals/{id}/rebook"),)
     pages = (Page("rebook", DEAL + "rebook/"),)

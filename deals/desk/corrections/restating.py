@@ -1,7 +1,7 @@
 """The replacement of a deal from the opening book, which no table of the desk's ever priced."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 from django.utils.translation import gettext as _
 from pydantic import Field
@@ -11,16 +11,20 @@ from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Amount, Between, Data, FxRate, Percent
-from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, StatedDeal, StatedLot, checked
+from deals.desk.drafting.instructions import (
+    MAX_SECURITIES,
+    Lot,
+    Lots,
+    StatedDeal,
+    StatedLot,
+    checked,
+)
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, stated
 from deals.ledger.days import first_day, require_desks_day
 from deals.models import Deal
 from deals.reference.models import FacilityTerms
-
-if TYPE_CHECKING:
-    from deals.desk.corrections.rebooking import Rebooking
 
 T = TypeVar("T")
 
@@ -44,7 +48,21 @@ class Restatement(Data):
     quotes: Annotated[tuple[StatedQuote, ...], Between(0, MAX_SECURITIES)] = ()
 
 
-def restated_deal(plan: Plan, old: Deal, rebooking: "Rebooking") -> tuple[Deal, list[Step]]:
+class RightTerms(Data):
+    """What a deal should have been. A field that is left out is copied from the deal."""
+
+    bank: str | None = None
+    facility: str | None = None
+    tenor: str | None = None
+    securities: Lots | None = None
+    amount: Amount | None = None
+    ssi: str | None = None
+    purpose: str | None = None
+    label: str | None = None
+    stated: Restatement | None = Field(None, description="For a deal from the opening book only.")
+
+
+def restated_deal(plan: Plan, old: Deal, rebooking: RightTerms) -> tuple[Deal, list[Step]]:
     """Price the deal again on what the rebooking states, and for the rest on what it had."""
     plan.market = Market(since=date.min)
     corrected = _as_corrected(plan, old, rebooking)
@@ -72,7 +90,7 @@ def check_same_currency(old: Deal, terms: FacilityTerms) -> None:
         raise Refusal("terms_changed", message)
 
 
-def _as_corrected(plan: Plan, old: Deal, rebooking: "Rebooking") -> StatedDeal:
+def _as_corrected(plan: Plan, old: Deal, rebooking: RightTerms) -> StatedDeal:
     figures = rebooking.stated or Restatement()
     value_date, maturity_date = figures.value_date or old.value_date, figures.maturity_date
     tenor = str(checked(validators.read_tenor, _either(rebooking.tenor, old.tenor)))

@@ -38,6 +38,7 @@ class Close(Deed):
     closing: date | None = None
     """The day that the user believes to be open. If another is, nothing is done."""
 
+    name = "close"
     role = Role.SUPERVISOR
 
     def carry_out(self, *, by: User, accepted: Accepted) -> Event:

@@ -58,7 +58,8 @@ def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
-    flagged = {deal for _flag, deal in open_flag_numbers()}
+    is_paying = any(row.is_first_leg for row in rows)
+    flagged = {deal for _flag, deal in open_flag_numbers()} if is_paying else set()
     for group in _groups(rows):
         plan = books.plan_for(group[0].leg.deal.bank)
         _rehearse(plan, group, flagged)

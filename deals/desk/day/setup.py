@@ -1,4 +1,4 @@
-"""Making an empty database into a desk."""
+"""Making an empty database into a desk, and keeping its default holidays up to date."""
 
 from datetime import date
 
@@ -9,8 +9,10 @@ from deals.core.validators import plausible_date
 from deals.desk.drafting.instructions import checked
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
-from deals.ledger.days import find_business_date, open_day
+from deals.ledger.days import business_date, find_business_date, open_day
+from deals.queries.moved_legs import MovedLeg, legs_moved_by
 from deals.reference import default_holidays, defaults
+from deals.reference.changes import RowChange
 from deals.reference.lookups import Calendars
 from deals.reference.models import DeskSettings
 
@@ -36,3 +38,18 @@ def set_up_desk(*, first_date: date | None = None, custody: bool | None = None) 
     business_day = calendars.jakarta.roll_forward(start)
     open_day(business_day, by=None)
     return business_day
+
+
+@transaction.atomic
+def refresh_holidays() -> tuple[list[RowChange], list[MovedLeg]]:
+    """Revise the default holidays after the business date. Return the changes and the legs moved.
+
+    Deals keep their figures, as with any holiday that is declared late.
+    """
+    locks.lock_desk()
+    today = business_date()
+    changes = default_holidays.revisions(after=today)
+    moved = legs_moved_by(changes, on=today)
+    for change in changes:
+        default_holidays.revise(change)
+    return changes, moved

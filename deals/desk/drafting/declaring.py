@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self, get_args
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -17,20 +17,20 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
 from calculations.notation import plain_number
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
-from deals.models import Deal, Event
+from deals.desk.drafting.joint_plans import JointPlan
+from deals.desk.drafting.plans import Plan
+from deals.models import Approval, Deal, Event
 from deals.models.actions import TRAITS
 from deals.reference import lookups
 from deals.reference.models import Bank
 from deals.staff.models import Role, User
-
-if TYPE_CHECKING:
-    from deals.desk.drafting.plans import Plan
 
 
 class Holds(Enum):
     """What a field holds, where its type cannot say. It picks the API's type and the form's box."""
 
     AMOUNT = auto()
+    AMOUNT_OR_ZERO = auto()
     SIGNED_AMOUNT = auto()
     NOMINAL = auto()
     PERCENT = auto()
@@ -63,10 +63,13 @@ class SentAs(NamedTuple):
 # A number is stored without trailing zeros, so that 100 and 100.00 are the same request.
 _PLAIN = PlainSerializer(plain_number)
 Amount = Annotated[Decimal, _PLAIN, Holds.AMOUNT]
+AmountOrZero = Annotated[Decimal, _PLAIN, Holds.AMOUNT_OR_ZERO]
 SignedAmount = Annotated[Decimal, _PLAIN, Holds.SIGNED_AMOUNT]
 Nominal = Annotated[Decimal, _PLAIN, Holds.NOMINAL]
 Percent = Annotated[Decimal, _PLAIN, Holds.PERCENT]
 FxRate = Annotated[Decimal, _PLAIN, Holds.FX_RATE]
+RowNumber = Annotated[int | None, Holds.INTERNAL]
+"""A refusal names an item by its row in the file or the grid."""
 Reason = Annotated[str, Asked(_("Reason"))]
 AsOf = Annotated[
     date | None,
@@ -83,13 +86,18 @@ class Data(BaseModel):
 
 
 class Route(NamedTuple):
-    """An action's address in the API. `{id}` is its deal, and `{code}` its bank."""
+    """An action's address in the API. `{id}` and `{code}` are what the word before them says."""
 
     action: str
     path: str
     status: int = 201
     about: str = ""
-    """The API's document says this, or else what the class's docstring does."""
+    """The API's document says this, or else what its body's docstring does."""
+    body: type[Data] | None = None
+    """The body has these fields in place of the class's own, and `from_request` reads them."""
+    megabytes: int = 1
+    name: str = ""
+    """An action's second route needs a name of its own."""
 
 
 class Page(NamedTuple):
@@ -105,12 +113,12 @@ class Page(NamedTuple):
 
 BANK, DEAL = "banks/<slug:bank>/", "deals/<number:deal>/"
 
-INSTRUCTIONS: dict[str, type["Instruction"]] = {}
-"""Each instruction on one bank's book enters itself here, under its actions."""
+INSTRUCTIONS: dict[str, type["Declared"]] = {}
+"""Each class enters itself here, under its actions."""
 
 
-class Instruction(Data):
-    """What a user asks of one bank's book. It is plain data, so it can wait for approval."""
+class Declared(Data):
+    """What a user asks for. It is plain data, so it can wait for approval."""
 
     action: str
     routes: ClassVar[tuple[Route, ...]] = ()
@@ -124,13 +132,17 @@ class Instruction(Data):
     def from_request(cls, **values: Any) -> Self:
         return cls(**values)
 
+
+class Instruction(Declared):
+    """It is about one bank's book."""
+
     def find_bank(self) -> Bank:
         raise NotImplementedError
 
     def is_correction(self, *, on: date) -> bool:
         return TRAITS[self.action].always_waits or getattr(self, "as_of", None) not in (None, on)
 
-    def draw_up(self, plan: "Plan") -> None:
+    def draw_up(self, plan: Plan) -> None:
         """Add the acts to the plan, or raise Refusal. It checks every value, whoever sent it."""
         raise NotImplementedError
 
@@ -150,12 +162,20 @@ class OnADeal(Instruction):
             return bank
         raise Refusal("unknown_deal", gettext("There is no deal %(number)s."), number=self.deal)
 
-    def draw_up(self, plan: "Plan") -> None:
+    def draw_up(self, plan: Plan) -> None:
         deal = Deal.objects.select_related("facility").get(pk=self.deal)
         deal.bank = plan.bank
         self.draw_up_on(plan, deal)
 
-    def draw_up_on(self, plan: "Plan", deal: Deal) -> None:
+    def draw_up_on(self, plan: Plan, deal: Deal) -> None:
+        raise NotImplementedError
+
+
+class JointInstruction(Declared):
+    """It can touch the books of many banks."""
+
+    def plan(self, approving: Approval | None = None) -> JointPlan:
+        """Work out what it would do today. A faulty item is kept in the plan, to be listed."""
         raise NotImplementedError
 
 
@@ -165,6 +185,8 @@ class Deed:
     `commit` checks its role, takes its lock and answers a repeat of its key.
     """
 
+    name: ClassVar[str]
+    """Receipts depend on the name, so it never changes."""
     role: ClassVar[Role]
 
     @property
@@ -174,7 +196,7 @@ class Deed:
 
     def stored(self) -> dict[str, Any]:
         """Return what tells a repeat from another request under the same key."""
-        return {"deed": type(self).__name__} | vars(self)
+        return {"deed": self.name} | vars(self)
 
     def carry_out(self, *, by: User, accepted: Accepted) -> Event | None:
         raise NotImplementedError

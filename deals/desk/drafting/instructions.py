@@ -1,4 +1,4 @@
-"""What a user can ask for. Each is plain data, so it can wait for approval as JSON."""
+"""What several instructions hold, and the checks that they share."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,11 +7,20 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
-from pydantic import Field, TypeAdapter
+from pydantic import Field
 
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
-from deals.desk.drafting.declaring import INSTRUCTIONS, Amount, Between, Data, Instruction
+from deals.desk.drafting.declaring import (
+    INSTRUCTIONS,
+    Amount,
+    Between,
+    Data,
+    Declared,
+    FxRate,
+    Percent,
+    RowNumber,
+)
 from deals.models import Approval
 from deals.reference.changes import RowChange, stored_changes
 
@@ -28,140 +37,43 @@ class Lot(Data):
 Lots = Annotated[tuple[Lot, ...], Between(1, MAX_SECURITIES)]
 
 
-class Announcement(Data):
-    action: Literal["announce"] = "announce"
-    facility: str
-    tenor: str
-    method: Literal["fixed", "variable"]
-    rate: Amount | None = None
-    target: Amount | None = None
-    value_lag_days: Literal[0, 1] = 0
-
-
-class NewBid(Data):
-    bank: str
-    series: str
-    nominal: Amount
-    rate: Amount | None = None
-    row: int | None = None
-    """A refusal names the bid by this row of the grid or the file."""
-
-
-class Bidding(Data):
-    """The bids are entered together: all of them, or none."""
-
-    action: Literal["bid"] = "bid"
-    tender: int
-    bids: tuple[NewBid, ...]
-    how_read: str = ""
-    """For bids from a file, this tells the allotment's approver how it was read."""
-
-
-class StrikeOut(Data):
-    action: Literal["strike-bid"] = "strike-bid"
-    tender: int
-    bid: int
-    reason: str
-
-
-class Cancellation(Data):
-    action: Literal["cancel-tender"] = "cancel-tender"
-    tender: int
-    reason: str
-
-
-class Allotting(Data):
-    action: Literal["allot"] = "allot"
-    tender: int
-    amount: Amount
-
-
-class BookingOfDifferences(Data):
-    """Book a reconciliation's differences as today's deposits and withdrawals."""
-
-    action: Literal["book-differences"] = "book-differences"
-    reconciliation: int
-    differences: tuple[int, ...] | None = None
-    """These are the differences' ids. None means all that can be booked and have no note."""
-    note: str = ""
-
-
 class StatedLot(Data):
     series: str
     nominal: Amount
-    price: Amount
-    haircut: Amount
-    row: int | None = None
-    """A refusal names the lot by this row of the file."""
+    price: Percent
+    haircut: Percent
+    row: RowNumber = None
 
 
 class StatedDeal(Data):
     """A stated deal was agreed outside this desk, with its own dates, rate, prices and haircuts."""
 
-    reference: str
+    reference: str = Field(description="It becomes the label, and shows if it was sent before.")
     bank: str
     facility: str
     trade_date: date
-    value_date: date | None = None
+    value_date: date | None = Field(None, description="By default, as the facility's terms say.")
     maturity_date: date
-    rate: Amount
-    securities: tuple[StatedLot, ...]
+    rate: Percent
+    securities: Annotated[tuple[StatedLot, ...], Between(1, MAX_SECURITIES)]
     tenor: str = ""
-    first_leg: Amount | None = None
-    """A stated first leg stands, whatever the desk works out."""
-    second_leg: Amount | None = None
-    """A stated second leg is only a check on what the desk works out."""
-    amount: Amount | None = None
-    fx_rate: Amount | None = None
+    first_leg: Amount | None = Field(None, description="It stands, whatever the desk works out.")
+    second_leg: Amount | None = Field(None, description="It must be what the desk works out.")
+    amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
+    fx_rate: FxRate | None = None
     ssi: str = ""
     purpose: str = ""
-    row: int | None = None
+    row: RowNumber = None
 
 
 class StatedSanction(Data):
     bank: str
     kind: Literal["arrears", "reprimand", "suspension"]
     end_date: date | None = None
-    date: date
-    """A reprimand is dated by its failure, and a suspension by its first day."""
+    date: Annotated[date, Field(description="A reprimand's failure, or a suspension's first day.")]
     amount: Amount | None = None
     note: str = ""
-    row: int | None = None
-
-
-class OpeningDeals(Data):
-    """The deals come in together: all of them, or none."""
-
-    action: Literal["bring-deals"] = "bring-deals"
-    file: str = ""
-    how_read: tuple[str, ...] = ()
-    """These sentences tell the approver how the file was read."""
-    as_of: date | None = None
-    """The rows count from this day. By default it is the desk's first."""
-    items: tuple[StatedDeal, ...]
-
-
-class OpeningSanctions(Data):
-    action: Literal["bring-sanctions"] = "bring-sanctions"
-    file: str = ""
-    how_read: tuple[str, ...] = ()
-    as_of: date | None = None
-    items: tuple[StatedSanction, ...]
-
-
-class StatedHolding(Data):
-    bank: str
-    asset: str
-    amount: Amount
-    row: int | None = None
-
-
-class OpeningHoldings(Data):
-    action: Literal["bring-holdings"] = "bring-holdings"
-    file: str = ""
-    how_read: tuple[str, ...] = ()
-    as_of: date | None = None
-    items: tuple[StatedHolding, ...]
+    row: RowNumber = None
 
 
 @dataclass(frozen=True)
@@ -181,14 +93,7 @@ class TableChange:
         return about | {"how_read": list(self.how_read), "changes": changes}
 
 
-OnATender = Announcement | Bidding | StrikeOut | Cancellation | Allotting
-OpeningFile = OpeningDeals | OpeningSanctions | OpeningHoldings
-JointInstruction = OnATender | BookingOfDifferences | OpeningFile
-"""These instructions can touch many banks, so each gets a `JointPlan`."""
-AnyInstruction = Instruction | JointInstruction | TableChange
-_JOINT: TypeAdapter[JointInstruction] = TypeAdapter(
-    Annotated[JointInstruction, Field(discriminator="action")]
-)
+AnyInstruction = Declared | TableChange
 
 
 def stored_instruction(request: Approval) -> AnyInstruction:
@@ -196,9 +101,7 @@ def stored_instruction(request: Approval) -> AnyInstruction:
     data = request.instruction
     if request.is_table_change:
         return TableChange(stored_changes(data["changes"]), data["file"], data["summary"])
-    if kind := INSTRUCTIONS.get(data["action"]):
-        return kind.model_validate(data)
-    return _JOINT.validate_python(data)
+    return INSTRUCTIONS[data["action"]].model_validate(data)
 
 
 def checked(validator: Callable[[Any], T], value: Any) -> T:

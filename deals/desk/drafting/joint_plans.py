@@ -40,6 +40,10 @@ class JointPlan(AnyPlan):
     def act(self) -> Act:
         """Return the plan's own act, which stands for the whole."""
 
+    @abstractmethod
+    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
+        """Write the plan's own event, and return it. `events` are those of the banks' plans."""
+
     def require_no_obstacle(self) -> None:
         """Raise the refusals that the plan kept, if it keeps any for a page to list."""
 

@@ -12,7 +12,6 @@ from calculations import Step
 from calculations.money import CURRENCIES, IDR, ZERO
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import AnyInstruction
 from deals.desk.drafting.market import Market
 from deals.ledger import balances, limits
 from deals.ledger.balances import Balances
@@ -146,9 +145,9 @@ class AnyPlan(Protocol):
     def digest(self) -> str:
         return self.preview().digest
 
-    def left_to_do(self, asked: AnyInstruction) -> AnyInstruction:
+    def left_to_do(self, stored: dict[str, Any]) -> dict[str, Any]:
         """Return the instruction to keep for a supervisor, without anything that the plan skips."""
-        return asked
+        return stored
 
 
 class Plan(AnyPlan):

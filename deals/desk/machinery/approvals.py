@@ -35,7 +35,7 @@ from deals.staff.models import AuditKind, Role, User
 
 def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User) -> Approval:
     """Keep the instruction, with the figures that its maker saw, for a supervisor to decide."""
-    asked, subject = instruction.stored(), plan.subject(instruction.action)
+    asked, subject = plan.left_to_do(instruction.stored()), plan.subject(instruction.action)
     if isinstance(instruction, TableChange):
         # The admin site's forms carry no request key, so one sent twice is known by its content.
         for earlier in waiting_requests().filter(maker=maker, action=instruction.action):

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
-from deals.desk.drafting.declaring import Deed, Instruction
-from deals.desk.drafting.instructions import AnyInstruction, JointInstruction, TableChange
+from deals.desk.drafting.declaring import Declared, Deed
+from deals.desk.drafting.instructions import AnyInstruction, TableChange
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
@@ -30,7 +30,7 @@ def commit(
 ) -> Event | None: ...
 @overload
 def commit(
-    instruction: Instruction | JointInstruction,
+    instruction: Declared,
     *,
     by: User,
     key: str | None = None,
@@ -98,7 +98,7 @@ def commit(
         assert by
         result: Event | Approval
         if plan.needs_approval:
-            result = set_aside(plan, plan.left_to_do(instruction), maker=by)
+            result = set_aside(plan, instruction, maker=by)
         else:
             result = record(plan, actor=by)
         request.keep_receipt(result, notes=plan.notes)

@@ -9,10 +9,9 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals.core import formats
 from deals.desk.drafting.correcting import correcting
-from deals.desk.drafting.declaring import Instruction
+from deals.desk.drafting.declaring import Instruction, JointInstruction
 from deals.desk.drafting.instructions import (
     AnyInstruction,
-    JointInstruction,
     TableChange,
     check_texts,
     require_reason,
@@ -20,7 +19,6 @@ from deals.desk.drafting.instructions import (
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import AnyPlan, Plan
 from deals.desk.machinery.cautions import cautions, joint_cautions
-from deals.desk.machinery.joint import joint_for
 from deals.desk.payments.asking import follow_up
 from deals.desk.tables.checking import TablePlan, plan_table_change
 from deals.ledger.chart import AccountKind
@@ -66,6 +64,7 @@ def plan_for(
     if isinstance(instruction, JointInstruction):
         return _joint_plan(instruction, approving)
     assert bank
+    assert isinstance(instruction, Instruction)
     result = Plan(bank, on=business_date(), maker=maker, approving=approving)
     _draw_up(result, instruction)
     _check_nothing_waits(result)
@@ -78,8 +77,7 @@ def plan_for(
 
 
 def _joint_plan(instruction: JointInstruction, approving: Approval | None) -> JointPlan:
-    draw_up = joint_for(instruction.action).draw_up
-    result = draw_up(instruction, on=business_date(), approving=approving)
+    result = instruction.plan(approving)
     result.require_no_obstacle()
     result.warnings += dict.fromkeys(joint_cautions(result))
     return result

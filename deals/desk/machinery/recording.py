@@ -7,7 +7,6 @@ from django.utils import timezone
 from deals.core.progress import Progress, unwatched
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Act, AnyPlan, Plan, Sanctions
-from deals.desk.machinery.joint import joint_for
 from deals.desk.payments import watching
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.storing import store_approved
@@ -36,7 +35,7 @@ def record(
         return store_approved(plan, maker=actor, approver=approver)
     assert isinstance(plan, JointPlan)
     events = _record_bank_plans(plan, actor, approver, progress)
-    return joint_for(plan.action).record(plan, events, actor=actor, approver=approver)
+    return plan.record(events, actor=actor, approver=approver)
 
 
 def _record_bank_plans(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from django.utils.translation import gettext as _
 
@@ -13,8 +13,9 @@ from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
+from deals.desk.drafting.declaring import Between, Route
 from deals.desk.drafting.instructions import StatedDeal, check_texts
-from deals.desk.opening.plans import OpeningPlan
+from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading, terms_of
 from deals.desk.repos.timing import overdue_notes
@@ -26,28 +27,36 @@ from deals.reference.models import FacilityTerms
 MAX_DEALS = 10_000
 
 
-def plan_deals(plan: OpeningPlan, items: Sequence[StatedDeal], progress: Progress) -> None:
-    """Plan the deals by trade date and reference, whatever their order in the file."""
-    if len(items) > MAX_DEALS:
-        message = _("One file brings in at most %(most)s deals. Split it.")
-        raise Refusal("too_many_deals", message, most=formats.number(MAX_DEALS))
-    earlier, cached_terms, seen = _Earlier(plan), cache(terms_of), set[str]()
-    in_order = sorted(items, key=lambda x: (x.trade_date, reference_key(x.reference)))
-    for done, stated in enumerate(in_order, start=1):
-        with plan.keeping_refusals(stated):
-            with reading("reference"):
-                _check_reference(stated, seen)
-                reason = earlier.reason_to_skip(stated)
-            if reason:
-                plan.skipped.append((stated, reason))
-            else:
-                with reading("facility"):
-                    terms = cached_terms(stated.facility, stated.trade_date)
-                _plan_deal(plan, stated, terms)
-        progress(done)
-    deals = [part.acts[0].deal for _stated, part in plan.parts if part.acts[0].deal]
-    _doubt_twins(plan, deals)
-    _add_up(plan, deals)
+class OpeningDeals(OpeningFile):
+    """Bring in deals that are already running: all of them or none. It needs approval."""
+
+    action: Literal["bring-deals"] = "bring-deals"
+    items: Annotated[tuple[StatedDeal, ...], Between(1, MAX_DEALS)]
+
+    routes = (Route("bring-deals", "/opening-deals", megabytes=A_WHOLE_BOOK),)
+
+    def draw_up(self, plan: OpeningPlan, progress: Progress) -> None:
+        """Plan the deals by trade date and reference, whatever their order in the file."""
+        if len(self.items) > MAX_DEALS:
+            message = _("One file brings in at most %(most)s deals. Split it.")
+            raise Refusal("too_many_deals", message, most=formats.number(MAX_DEALS))
+        earlier, cached_terms, seen = _Earlier(plan), cache(terms_of), set[str]()
+        in_order = sorted(self.items, key=lambda x: (x.trade_date, reference_key(x.reference)))
+        for done, stated in enumerate(in_order, start=1):
+            with plan.keeping_refusals(stated):
+                with reading("reference"):
+                    _check_reference(stated, seen)
+                    reason = earlier.reason_to_skip(stated)
+                if reason:
+                    plan.skipped.append((stated, reason))
+                else:
+                    with reading("facility"):
+                        terms = cached_terms(stated.facility, stated.trade_date)
+                    _plan_deal(plan, stated, terms)
+            progress(done)
+        deals = [part.acts[0].deal for _stated, part in plan.parts if part.acts[0].deal]
+        _doubt_twins(plan, deals)
+        _add_up(plan, deals)
 
 
 def reference_key(reference: str) -> str:

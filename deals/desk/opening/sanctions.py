@@ -2,9 +2,10 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Annotated, Literal
 
 from django.utils.translation import gettext as _
 
@@ -15,10 +16,11 @@ from deals.core import formats, validators
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
+from deals.desk.drafting.declaring import Between, Route
 from deals.desk.drafting.instructions import StatedSanction, check_texts, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.opening.plans import OpeningPlan
+from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos.sanctions import period, with_the_opening_book
 from deals.desk.repos.stated import reading
 from deals.ledger.chart import EntryKind
@@ -37,40 +39,50 @@ Key = tuple[str, str, date, Decimal | None]
 """A sanction is known again by its bank, kind, date and amount."""
 
 
-def plan_sanctions(plan: OpeningPlan, items: Sequence[StatedSanction], progress: Progress) -> None:
-    if len(items) > MAX_SANCTIONS:
-        message = _("One file brings in at most %(most)s sanctions. Split it.")
-        raise Refusal("too_many_sanctions", message, most=formats.number(MAX_SANCTIONS))
-    (earlier, taken_back), listed = _earlier(plan), Counter[Key]()
-    by_bank: dict[Bank, _BanksSanctions] = {}
-    last_parts: dict[Bank, Plan] = {}
-    # A bank's reprimands come before its suspensions, which may rest on them.
-    in_order = sorted(items, key=lambda x: (*_key(x)[:3], x.amount or ZERO, x.note))
-    for done, stated in enumerate(in_order, start=1):
-        with plan.keeping_refusals(stated):
-            with reading("bank"):
-                check_texts(stated)
-                bank = plan.bank(stated.bank)
-            _check(stated, on=plan.on)
-            # Two failures of one day are two rows alike, so each row answers to one earlier row.
-            listed[key := _key(stated)] += 1
-            if listed[key] <= len(earlier[key]):
-                plan.skipped.append((stated, earlier[key][listed[key] - 1]))
-            else:
-                part = plan.books.plan_for(bank)
-                if bank not in by_bank:
-                    by_bank[bank] = _BanksSanctions(part, plan.doubt, counts_from=plan.counts_from)
-                by_bank[bank].add(part, stated)
-                plan.add(stated, part)
-                last_parts[bank] = part
-                if key in taken_back:
-                    plan.doubt("taken_back", _taken_back(bank, stated))
-        progress(done)
-    for bank, part in last_parts.items():
-        by_bank[bank].count_again(part, reason=plan.asked.file or plan.action.value)
-        plan.notes += part.notes
-    plan.sanction_totals = [x.total for x in by_bank.values() if x.added]
-    plan.worth = min(total(x.arrears for x in plan.sanction_totals), MAX_AMOUNT)
+class OpeningSanctions(OpeningFile):
+    """Bring in arrears, reprimands and suspensions: all of them or none. It needs approval."""
+
+    action: Literal["bring-sanctions"] = "bring-sanctions"
+    items: Annotated[tuple[StatedSanction, ...], Between(1, MAX_SANCTIONS)]
+
+    routes = (Route("bring-sanctions", "/opening-sanctions", megabytes=A_WHOLE_BOOK),)
+
+    def draw_up(self, plan: OpeningPlan, progress: Progress) -> None:
+        if len(self.items) > MAX_SANCTIONS:
+            message = _("One file brings in at most %(most)s sanctions. Split it.")
+            raise Refusal("too_many_sanctions", message, most=formats.number(MAX_SANCTIONS))
+        (earlier, taken_back), listed = _earlier(plan), Counter[Key]()
+        by_bank: dict[Bank, _BanksSanctions] = {}
+        last_parts: dict[Bank, Plan] = {}
+        # A bank's reprimands come before its suspensions, which may rest on them.
+        in_order = sorted(self.items, key=lambda x: (*_key(x)[:3], x.amount or ZERO, x.note))
+        for done, stated in enumerate(in_order, start=1):
+            with plan.keeping_refusals(stated):
+                with reading("bank"):
+                    check_texts(stated)
+                    bank = plan.bank(stated.bank)
+                _check(stated, on=plan.on)
+                # Two failures of one day are two rows alike, so each answers to one earlier row.
+                listed[key := _key(stated)] += 1
+                if listed[key] <= len(earlier[key]):
+                    plan.skipped.append((stated, earlier[key][listed[key] - 1]))
+                else:
+                    part = plan.books.plan_for(bank)
+                    if bank not in by_bank:
+                        by_bank[bank] = _BanksSanctions(
+                            part, plan.doubt, counts_from=plan.counts_from
+                        )
+                    by_bank[bank].add(part, stated)
+                    plan.add(stated, part)
+                    last_parts[bank] = part
+                    if key in taken_back:
+                        plan.doubt("taken_back", _taken_back(bank, stated))
+            progress(done)
+        for bank, part in last_parts.items():
+            by_bank[bank].count_again(part, reason=plan.asked.file or plan.action.value)
+            plan.notes += part.notes
+        plan.sanction_totals = [x.total for x in by_bank.values() if x.added]
+        plan.worth = min(total(x.arrears for x in plan.sanction_totals), MAX_AMOUNT)
 
 
 def replace_sanction(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -20,7 +20,7 @@ from deals.core.addresses import reference_of
 from deals.core.fields import as_stored, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import Amount, ForABank, Holds, Page, Route
+from deals.desk.drafting.declaring import Amount, Data, ForABank, Holds, Page, Route
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, Lots, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
@@ -58,6 +58,21 @@ class DealTerms(ForABank):
     )
 
 
+class Rollover(Data):
+    """Propose the deal that follows a maturing one. Its first leg settles both, net.
+
+    A field that is left out is copied from the maturing deal, but for the label.
+    """
+
+    tenor: str | None = None
+    securities: Lots | None = None
+    amount: Amount | None = None
+    ssi: str | None = None
+    purpose: str | None = None
+    label: str | None = None
+    settle_first_leg: bool = False
+
+
 class Proposal(DealTerms):
     """Price a deal from the day's tables and reserve its securities."""
 
@@ -65,8 +80,15 @@ class Proposal(DealTerms):
     rolls_over: Annotated[int | None, Holds.INTERNAL] = None
     """The number of the maturing deal that the new one follows."""
 
-    routes = (Route("propose", "/deals"),)
+    routes = (
+        Route("propose", "/deals"),
+        Route("propose", "/deals/{id}/rollover", name="roll-over", body=Rollover),
+    )
     pages = (Page("new-deal", "deals/new/"),)
+
+    @classmethod
+    def from_request(cls, *, deal: int | None = None, **values: Any) -> Self:
+        return cls(**(dict(same_again(Deal.objects.get(pk=deal))) if deal else {}) | values)
 
     def draw_up(self, plan: Plan) -> None:
         terms = lookups.terms_in_force(self.facility, on=plan.on)

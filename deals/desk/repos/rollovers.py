@@ -15,7 +15,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Ending, State
-from deals.reference import lookups
+from deals.queries.agenda import Agenda
 from deals.reference.lookups import Calendars
 from deals.reference.models import MadeBy
 
@@ -58,9 +58,9 @@ def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
 class RolloverCheck:
     """This tells which deals can be rolled over on one day. It reads the terms only once."""
 
-    def __init__(self, calendars: Calendars, *, on: date) -> None:
-        self.calendars, self.on = calendars, on
-        self._terms = {row.facility_id: row for row in lookups.all_terms_in_force(on=on)}
+    def __init__(self, agenda: Agenda) -> None:
+        self.calendars, self.on = agenda.calendars, agenda.on
+        self._terms = {row.facility_id: row for row in agenda.terms}
         self._value_dates: dict[int, date] = {}
 
     def can_follow(self, deal: Deal) -> bool:

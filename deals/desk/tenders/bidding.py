@@ -1,25 +1,38 @@
-"""Planning bids, each checked as it arrives. A bid reserves nothing."""
+"""Entering bids, each checked as it arrives, and allotting among them."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from statistics import median_low
+from typing import Any, Literal, Self
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
 from calculations.money import MAX_AMOUNT, ZERO, exact, total
-from calculations.tenders import RATE_STEP
+from calculations.quotes import amount_figures
+from calculations.tenders import RATE_STEP, allot
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import Bidding, NewBid, StrikeOut, check_texts, checked
+from deals.desk.drafting.declaring import (
+    Amount,
+    AmountOrZero,
+    Data,
+    Percent,
+    Reason,
+    Route,
+    RowNumber,
+)
+from deals.desk.drafting.instructions import Lot, check_texts, checked, require_reason
 from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
-from deals.desk.repos import eligibility
-from deals.desk.tenders.plans import TenderPlan
+from deals.desk.repos import eligibility, proposing
+from deals.desk.repos.proposing import Proposal
+from deals.desk.tenders.announcing import OnATender, TenderPlan
 from deals.ledger.chart import AccountKind
 from deals.models import Bid, Tender
-from deals.models.inputs import BidInputs
-from deals.queries.tenders import Award, bids_in
+from deals.models.inputs import AllotmentInputs, BidInputs
+from deals.queries.tenders import Award, bids_in, cash_of
 from deals.reference import lookups
 from deals.reference.models import Bank, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
@@ -48,39 +61,115 @@ class Bidders:
         return plan
 
 
-def plan_bids(plan: TenderPlan, bidding: Bidding) -> None:
-    plan.typed_inputs = BidInputs(tender=plan.tender.pk, how_read=bidding.how_read)
-    earlier = list(bids_in(plan.tender))
-    if not bidding.bids:
-        raise Refusal("invalid", _("Enter at least one bid."))
-    if len(earlier) + len(bidding.bids) > MAX_BIDS:
-        message = _("A tender takes at most %(most)s bids, and this one has %(count)s.")
-        counts = formats.number(MAX_BIDS), formats.number(len(earlier))
-        raise Refusal("too_many_bids", message, most=counts[0], count=counts[1])
-    for asked in bidding.bids:
-        check_texts(asked)
-    codes = {asked.bank.strip().upper() for asked in bidding.bids}
-    bidders = Bidders(plan.tender, list(Bank.objects.filter(code__in=codes)))
-    for asked in bidding.bids:
-        try:
-            plan.awards.append(Award(_checked_bid(bidders, asked)))
-        except Refusal as refusal:
-            where = _("Row %(row)s:") % {"row": asked.row} if asked.row else ""
-            named = Refusal(refusal.code, f"{where} {refusal}".strip(), missing=refusal.missing)
-            plan.obstacles.append((None, named))
-    new, live = [x.bid for x in plan.awards], [x for x in earlier if not x.struck_for]
-    if total(bid.nominal for bid in [*live, *new]) > MAX_AMOUNT:
-        message = _("A tender's bids can add up to at most %(limit)s.")
-        raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_AMOUNT))
-    warnings = [*_short_holdings(bidders, live, new), *_odd_bids(bidders, live, new)]
-    plan.warnings = formats.first_few(warnings, MOST_WARNINGS)
+class NewBid(Data):
+    bank: str
+    series: str
+    nominal: Amount
+    rate: Percent | None = Field(None, description="For a variable-rate tender only.")
+    row: RowNumber = None
 
 
-def plan_strike_out(plan: TenderPlan, asked: StrikeOut) -> None:
-    if not (bid := bids_in(plan.tender).filter(pk=asked.bid, struck_for="").first()):
-        message = _("%(tender)s has no such bid, or it is struck out already.")
-        raise Refusal("unknown_bid", message, tender=plan.tender)
-    plan.awards, plan.typed_inputs = [Award(bid)], BidInputs(tender=plan.tender.pk)
+class Bidding(OnATender):
+    """Enter bids: all of them, or none. A bid reserves no securities."""
+
+    action: Literal["bid"] = "bid"
+    bids: tuple[NewBid, ...]
+    how_read: str = ""
+    """For bids from a file, this tells the allotment's approver how it was read."""
+
+    routes = (Route("bid", "/tenders/{id}/bids", about="Enter a bank's bid.", body=NewBid),)
+
+    @classmethod
+    def from_request(cls, **values: Any) -> Self:
+        tender, _action = values.pop("tender"), values.pop("action")
+        return cls(tender=tender, bids=(NewBid(**values),))
+
+    def draw_up(self, plan: TenderPlan) -> None:
+        plan.typed_inputs = BidInputs(tender=plan.tender.pk, how_read=self.how_read)
+        earlier = list(bids_in(plan.tender))
+        if not self.bids:
+            raise Refusal("invalid", _("Enter at least one bid."))
+        if len(earlier) + len(self.bids) > MAX_BIDS:
+            message = _("A tender takes at most %(most)s bids, and this one has %(count)s.")
+            counts = formats.number(MAX_BIDS), formats.number(len(earlier))
+            raise Refusal("too_many_bids", message, most=counts[0], count=counts[1])
+        for asked in self.bids:
+            check_texts(asked)
+        codes = {asked.bank.strip().upper() for asked in self.bids}
+        bidders = Bidders(plan.tender, list(Bank.objects.filter(code__in=codes)))
+        for asked in self.bids:
+            try:
+                plan.awards.append(Award(_checked_bid(bidders, asked)))
+            except Refusal as refusal:
+                where = _("Row %(row)s:") % {"row": asked.row} if asked.row else ""
+                named = Refusal(refusal.code, f"{where} {refusal}".strip(), missing=refusal.missing)
+                plan.obstacles.append((None, named))
+        new, live = [x.bid for x in plan.awards], [x for x in earlier if not x.struck_for]
+        if total(bid.nominal for bid in [*live, *new]) > MAX_AMOUNT:
+            message = _("A tender's bids can add up to at most %(limit)s.")
+            raise Refusal("amount_too_large", message, limit=formats.nominal(MAX_AMOUNT))
+        warnings = [*_short_holdings(bidders, live, new), *_odd_bids(bidders, live, new)]
+        plan.warnings = formats.first_few(warnings, MOST_WARNINGS)
+
+
+class StrikeOut(OnATender):
+    """Strike a bid out. It stays on the list, with the reason."""
+
+    action: Literal["strike-bid"] = "strike-bid"
+    bid: int
+    reason: Reason
+
+    routes = (Route("strike-bid", "/tenders/{id}/bids/{bid_id}/strike", 200),)
+
+    def draw_up(self, plan: TenderPlan) -> None:
+        require_reason(self.reason)
+        plan.note = self.reason
+        if not (bid := bids_in(plan.tender).filter(pk=self.bid, struck_for="").first()):
+            message = _("%(tender)s has no such bid, or it is struck out already.")
+            raise Refusal("unknown_bid", message, tender=plan.tender)
+        plan.awards, plan.typed_inputs = [Award(bid)], BidInputs(tender=plan.tender.pk)
+
+
+class Allotting(OnATender):
+    """Ask a supervisor to approve an allotment. Each winning bid becomes a proposal, or none."""
+
+    action: Literal["allot"] = "allot"
+    amount: AmountOrZero = Field(description="The nominal to allot.")
+
+    routes = (Route("allot", "/tenders/{id}/allot", 200),)
+
+    def draw_up(self, plan: TenderPlan) -> None:
+        if self.amount:
+            checked(validators.positive_amount, self.amount)
+        bids = list(bids_in(plan.tender).filter(struck_for=""))
+        result = allot([bid.offer for bid in bids], self.amount)
+        won = list(zip(bids, result.shares, strict=True))
+        bidders = Bidders(plan.tender, list(dict.fromkeys(bid.bank for bid, share in won if share)))
+        for bid, share in won:
+            try:
+                plan.awards.append(
+                    Award(bid, share, _propose(bidders, bid, share) if share else None)
+                )
+            except Refusal as refusal:
+                plan.awards.append(Award(bid, share))
+                named = Refusal(refusal.code, f"{bid}: {refusal}", missing=refusal.missing)
+                plan.obstacles.append((bid, named))
+        plan.proposals = [each for each in bidders.plans.values() if each.acts]
+        for each in plan.proposals:
+            plan.warnings += [x for x in each.warnings if x not in plan.warnings]
+            plan.notes += [x for x in each.notes if x not in plan.notes]
+            lent = total(act.deal.first_leg for act in each.acts if act.deal)
+            if excess := eligibility.over_limit_with(each.bank, lent):
+                plan.obstacles.append((None, Refusal("over_limit", excess)))
+        plan.typed_inputs = AllotmentInputs(tender=plan.tender.pk, amount=self.amount)
+        plan.working = result.working
+        plan.figures = amount_figures(
+            total_bid=result.total_bid,
+            total_allotted=result.total_allotted,
+            stop_out_rate=result.stop_out_rate,
+            average_rate=result.average_rate,
+            first_legs=cash_of(plan.awards),
+        )
 
 
 def _checked_bid(bidders: Bidders, asked: NewBid) -> Bid:
@@ -131,3 +220,18 @@ def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str
         if abs(bid.rate - usual) > bidders.controls.settings.largest_rate_move:
             about = {"bid": bid, "rate": formats.percent(usual, 2)}
             yield _("The bid %(bid)s is far from the others, at about %(rate)s.") % about
+
+
+def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
+    """Add a winning bid's proposal to its bank's plan, and return the deal's first leg."""
+    tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
+    proposal = Proposal(
+        bank=bid.bank.code,
+        facility=tender.facility.code,
+        tenor=tender.tenor,
+        securities=(Lot(series=bid.security.series, nominal=nominal),),
+    )
+    dates = proposing.Dates(tender.date, tender.value_date, tender.maturity_date)
+    deal, working = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)
+    proposing.reserve(plan, deal, working, carried={})
+    return deal.first_leg

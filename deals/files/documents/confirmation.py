@@ -1,15 +1,17 @@
 """A deal's confirmation: what was agreed, whatever has become of it since."""
 
 from decimal import Decimal
+from operator import itemgetter
 
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
 from deals.core.addresses import reference_of
+from deals.files.columns import DAY, NOMINAL, PERCENT, TEXT, Column, Total
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import TotalRow, amount, code, facts, prose, table
+from deals.files.documents.tables import facts, table
 from deals.models import Action, Deal, Ending, Event
 from deals.queries.wording import Wording
 
@@ -83,29 +85,27 @@ def _legs(deal: Deal, proposal: Event) -> Flowable:
     )
     sells = _("The bank sells the securities, and its giro is credited.")
     buys = _("The bank buys them back, and its giro is debited.")
-    return table(
-        [code(_("Leg")), code(_("Date")), prose(_("Settlement")), amount(_("Amount"))],
-        [
-            [_("First leg"), formats.day(deal.value_date), sells, first_leg],
-            [Wording(deal_number=deal.pk).fee, "", _("Paid with the second leg."), fee],
-            [_("Second leg"), formats.day(deal.maturity_date), buys, second_leg],
-        ],
+    columns = (
+        Column("leg", _("Leg"), value=itemgetter(0)),
+        Column("date", _("Date"), DAY, itemgetter(1)),
+        Column("settlement", _("Settlement"), TEXT, itemgetter(2)),
+        Column("amount", _("Amount"), value=itemgetter(3), look="numeric"),
     )
+    rows = (
+        (_("First leg"), deal.value_date, sells, first_leg),
+        (Wording(deal_number=deal.pk).fee, None, _("Paid with the second leg."), fee),
+        (_("Second leg"), deal.maturity_date, buys, second_leg),
+    )
+    return table(columns, rows)
 
 
 def _securities(deal: Deal) -> Flowable:
-    rows = [
-        [
-            lot.series,
-            formats.day(lot.maturity_date),
-            formats.percent(lot.coupon) if lot.coupon else "",
-            formats.percent(lot.price),
-            formats.percent(lot.haircut),
-            formats.nominal(lot.nominal),
-        ]
-        for lot in deal.lots
-    ]
-    if len(rows) > 1:
-        rows.append(TotalRow([_("Total"), "", "", "", "", formats.nominal(deal.nominal)]))
-    figures = (_("Coupon"), _("Price"), _("Haircut"), _("Nominal"))
-    return table([code(_("Series")), code(_("Matures")), *map(amount, figures)], rows)
+    columns = (
+        Column("series", _("Series")),
+        Column("maturity_date", _("Matures"), DAY),
+        Column("coupon", _("Coupon"), PERCENT, lambda lot: lot.coupon or None),
+        Column("price", _("Price"), PERCENT),
+        Column("haircut", _("Haircut"), PERCENT),
+        Column("nominal", _("Nominal"), NOMINAL, total="nominal"),
+    )
+    return table(columns, [*deal.lots, *[Total(_("Total"), deal)] * (len(deal.lots) > 1)])

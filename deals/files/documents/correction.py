@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable
 
 from deals.core import formats
 from deals.core.addresses import reference_of
+from deals.files.columns import DAY, RUPIAH, TEXT, Column
 from deals.files.documents import tables
 from deals.files.documents.pages import alert
 from deals.files.documents.parts import bookings, letter
@@ -49,19 +50,16 @@ def _described(step: Event) -> list[Flowable]:
 
 
 def _working(differences: Sequence[PaymentDifference]) -> list[Flowable]:
-    columns = [tables.code(_("Series")), tables.code(_("Date")), tables.prose(_("Payment"))]
-    columns += map(tables.amount, (_("Owed"), _("Paid"), _("Difference")))
-    rows = [
-        [
-            x.series,
-            formats.day(x.date),
-            _payment(x),
-            *map(formats.money, (x.owed, x.paid, x.owed - x.paid)),
-        ]
-        for x in differences
-    ]
+    columns = (
+        Column("series", _("Series")),
+        Column("date", _("Date"), DAY),
+        Column("payment", _("Payment"), TEXT, _payment),
+        Column("owed", _("Owed"), RUPIAH),
+        Column("paid", _("Paid"), RUPIAH),
+        Column("difference", _("Difference"), RUPIAH, lambda x: x.owed - x.paid),
+    )
     # A nominal that moves has no column, so its sentence follows the table.
-    return [tables.table(columns, rows), *(paragraph(x) for x in differences if x.nominal)]
+    return [tables.table(columns, differences), *(paragraph(x) for x in differences if x.nominal)]
 
 
 def _payment(difference: PaymentDifference) -> str:

@@ -9,11 +9,12 @@ from reportlab.platypus import Flowable
 from calculations.labels import LABELS
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.files.columns import NOMINAL, PERCENT, Column
 from deals.files.documents import parts
 from deals.files.documents.correction import correction_pdf
 from deals.files.documents.pages import alert, section
 from deals.files.documents.parts import bookings, letter
-from deals.files.documents.tables import amount, code, facts, table
+from deals.files.documents.tables import facts, table
 from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
 from deals.models.inputs import SaleInputs
@@ -122,15 +123,10 @@ def _securities_sold(event: Event) -> list[Flowable]:
     if not isinstance(sale := event.typed_inputs, SaleInputs):
         return []
     sale_prices = {step.series: step.amount for step in event.steps if step.name == "sale_price"}
-    rows = [
-        [
-            lot.series,
-            formats.percent(lot.price),
-            formats.percent(sale_prices[lot.series]),
-            formats.nominal(lot.nominal),
-        ]
-        for lot in sale.securities
-    ]
-    figures = (_("That day's price"), _("Sale price"), _("Nominal"))
-    columns = [code(_("Series")), *map(amount, figures)]
-    return section(_("Securities sold"), table(columns, rows)) if rows else []
+    columns = (
+        Column("series", _("Series")),
+        Column("price", _("That day's price"), PERCENT),
+        Column("sale_price", _("Sale price"), PERCENT, lambda lot: sale_prices[lot.series]),
+        Column("nominal", _("Nominal"), NOMINAL),
+    )
+    return section(_("Securities sold"), table(columns, sale.securities)) if sale.securities else []

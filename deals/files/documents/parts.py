@@ -2,21 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, PageBreak, Spacer
 
 from deals.core import formats
+from deals.files.columns import SIDE, TEXT, Column
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import PdfColumn, TotalRow, amount, code, facts, prose, table
+from deals.files.documents.tables import facts, table
 from deals.files.documents.typeset import SMALL, moment, paragraph
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
-from deals.ledger.statements import TrialAsset
 from deals.models import Event
-from deals.queries.bookings import Booking
 from deals.queries.wording import Wording
 from deals.reference.models import Bank, DeskSettings
 
@@ -49,16 +47,14 @@ def bookings(lines: list[Line]) -> list[Flowable]:
     """Show what was booked to a bank, from the lines of its giro and arrears accounts."""
     if not lines:
         return [paragraph(_("Nothing was debited or credited to the giro."))]
-    rows = [
-        [
-            *(str(line.entry), line.entry.title, line.account.get_kind_display()),
-            quantity_or_blank(line.debit, line.account.asset),
-            quantity_or_blank(line.credit, line.account.asset),
-        ]
-        for line in lines
-    ]
-    columns = [code(_("Entry")), prose(_("Details")), code(_("Account"))]
-    content: list[Flowable] = [table([*columns, amount(_("Debit")), amount(_("Credit"))], rows)]
+    columns = (
+        Column("entry", _("Entry")),
+        Column("details", _("Details"), TEXT, "entry.title"),
+        Column("account", _("Account"), value=lambda x: x.account.get_kind_display()),
+        Column("debit", _("Debit"), SIDE),
+        Column("credit", _("Credit"), SIDE),
+    )
+    content: list[Flowable] = [table(columns, lines)]
     arrears = [line.balance for line in lines if line.account.kind == AccountKind.ARREARS]
     if arrears and arrears[-1]:
         message = _(
@@ -94,50 +90,12 @@ def period(first: date, last: date) -> str:
     return _("%(first)s to %(last)s") % {"first": formats.day(first), "last": formats.day(last)}
 
 
-def quantity_or_blank(value: Decimal | None, asset: str) -> str:
-    return formats.quantity(value, asset) if value else ""
-
-
 def working(event: Event) -> Flowable:
     language, wording = formats.language(), Wording(deal_number=event.deal_id)
-    rows = [
-        [
-            wording.label(step),
-            "\n".join(filter(None, [step.formula.render(language), step.remark(_)])),
-            step.result.render(language),
-        ]
-        for step in event.steps
-    ]
-    return table([prose(_("Figure")), prose(_("Working")), amount(_("Result"))], rows)
-
-
-def corrections_table(corrections: list[Booking], *, with_dates: bool = False) -> Flowable:
-    rows = [
-        [
-            *([formats.day(x.event.date)] if with_dates else []),
-            *(str(x.event.deal or ""), x.event.bank.code if x.event.bank else "", str(x.event)),
-            "\n".join([*(f"{label}: {value}" for label, value in x.facts), x.event.note]),
-            f"{x.event.actor} / {x.event.approver}" if x.event.approver else str(x.event.actor),
-            " ".join(formats.money(value, currency) for currency, value in x.cash.items()),
-        ]
-        for x in corrections
-    ]
-    columns = [code(_("Date"))] if with_dates else []
-    columns += [code(_("Deal")), code(_("Bank")), code(_("Step")), prose(_("Details"))]
-    return table_or_none([*columns, prose(_("By / approved by")), amount(_("To the bank"))], rows)
-
-
-def trial_balance_table(assets: list[TrialAsset]) -> Flowable:
-    rows = []
-    for each in assets:
-        for row in each.rows:
-            sides = (quantity_or_blank(side, each.asset) for side in (row.debit, row.credit))
-            rows.append([each.asset, str(row.kind.label), *sides])
-        totals = (formats.quantity(side, each.asset) for side in (each.debit, each.credit))
-        rows.append(TotalRow([each.asset, _("Total"), *totals]))
-    columns = [code(_("Asset")), code(_("Account")), amount(_("Debit")), amount(_("Credit"))]
-    return table_or_none(columns, rows)
-
-
-def table_or_none(columns: list[PdfColumn], rows: list[list[str]]) -> Flowable:
-    return table(columns, rows) if rows else paragraph(_("None."))
+    columns = (
+        Column("figure", _("Figure"), TEXT, wording.label),
+        Column("formula", _("Working"), TEXT, lambda x: x.formula.render(language)),
+        Column("remark", value=lambda x: x.remark(_), under="formula"),
+        Column("result", _("Result"), value=lambda x: x.result.render(language), look="numeric"),
+    )
+    return table(columns, event.steps)

@@ -1,4 +1,4 @@
-"""The PDFs of income, of what is outstanding, and of the month-end pack that holds both."""
+"""The PDFs of the day's report, of income, of what is outstanding, and of the month-end pack."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -14,18 +14,26 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files import reports
 from deals.files.charts import BOTTOM, Series, over_time
-from deals.files.columns import Columns, Total
+from deals.files.columns import Section, Total
+from deals.files.day_report import day_sections
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.parts import (
-    corrections_table,
-    period,
-    trial_balance_table,
+from deals.files.documents.parts import period
+from deals.files.documents.tables import facts, sections, table
+from deals.files.documents.typeset import (
+    MUTED,
+    REGULAR,
+    RULE,
+    SMALL,
+    WIDTH,
+    moment,
+    paragraph,
+    printable,
 )
-from deals.files.documents.tables import facts, report_table
-from deals.files.documents.typeset import MUTED, REGULAR, RULE, SMALL, WIDTH, paragraph, printable
 from deals.files.income import income_tables
+from deals.files.ledger_columns import CORRECTED, trial_balance_section
+from deals.queries.day_report import DayReport
 from deals.queries.portfolio import Portfolio
-from deals.reports.checks import Check, portfolio_check
+from deals.reports.checks import portfolio_check
 from deals.reports.income import Income, IncomeRow
 from deals.reports.month import Month
 from deals.reports.outstanding import Outstanding
@@ -72,9 +80,11 @@ def month_pdf(month: Month) -> bytes:
         *_income(income, tables, income.by("total")),
         *_outstanding(month.outstanding),
         *_portfolio(month.portfolio),
-        *section(_("Corrections"), corrections_table(month.corrections, with_dates=True)),
-        *section(_("Sanctions"), _table(reports.SANCTIONS, list(reports.sanction_rows(month)))),
-        *section(_("Trial balance"), trial_balance_table(month.trial_balance)),
+        *sections(
+            Section(_("Corrections"), CORRECTED, month.corrections),
+            Section(_("Sanctions"), reports.SANCTIONS, list(reports.sanction_rows(month))),
+            trial_balance_section(month.trial_balance),
+        ),
     ]
     days = period(month.days[0], month.days[-1])
     return render(content, title=_("Month end"), subtitle=days, reference=name, on=month.days[-1])
@@ -86,38 +96,34 @@ def _income(
     content: list[Flowable] = []
     for title, rows in tables.items():
         _check_length(len(rows))
-        parts: list[Flowable] = [report_table(*each) for each in income_tables(rows, totals)]
+        parts: list[Flowable] = [table(*each) for each in income_tables(rows, totals)]
         content += section(title, *parts or [paragraph(_("None."))])
-    remark = paragraph(
-        _("The whole desk's, adjustments included. The accrual is not posted."), SMALL
-    )
-    checks = report_table(reports.check_columns(of_whole_desk=True), report.checks)
-    return [*content, *section(_("Against the ledger"), remark, checks)]
+    remark = _("The whole desk's, adjustments included. The accrual is not posted.")
+    columns = reports.check_columns(of_whole_desk=True)
+    return content + sections(Section(_("Against the ledger"), columns, report.checks, remark))
 
 
 def _outstanding(report: Outstanding) -> list[Flowable]:
     _check_length(len(report.rows))
-    deals = _table(reports.OUTSTANDING, report.rows, *reports.outstanding_totals(report))
-    remarks = [paragraph(x, SMALL) for x in [reports.unpriced_remark(report)] if x]
-    return [
-        *section(_("Deals outstanding"), deals, *remarks),
-        *section(_("Arrears"), _table(reports.ARREARS, report.arrears, Total(_("Total"), report))),
-        *_checks(report.checks),
-    ]
+    deals = [*report.rows, *reports.outstanding_totals(report)]
+    return sections(
+        Section(
+            _("Deals outstanding"), reports.OUTSTANDING, deals, reports.unpriced_remark(report)
+        ),
+        Section(_("Arrears"), reports.ARREARS, _with_total(report.arrears, report)),
+        Section(_("Against the ledger"), reports.check_columns(), report.checks),
+    )
 
 
 def _portfolio(held: Portfolio) -> list[Flowable]:
     _check_length(len(held.holdings))
-    rows = section(_("Portfolio"), _table(reports.PORTFOLIO, held.rows, Total(_("Total"), held)))
-    return [*rows, *_checks([portfolio_check(held)])] if held.rows or held.ledger_cost else rows
+    rows = Section(_("Portfolio"), reports.PORTFOLIO, _with_total(held.rows, held))
+    check = Section(_("Against the ledger"), reports.check_columns(), [portfolio_check(held)])
+    return sections(rows, check) if held.rows or held.ledger_cost else sections(rows)
 
 
-def _checks(checks: list[Check]) -> list[Flowable]:
-    return section(_("Against the ledger"), report_table(reports.check_columns(), checks))
-
-
-def _table(columns: Columns, rows: Sequence[Any], *totals: Total) -> Flowable:
-    return report_table(columns, [*rows, *totals]) if rows else paragraph(_("None."))
+def _with_total(rows: Sequence[Any], figures: Any) -> list[Any]:
+    return [*rows, Total(_("Total"), figures)] if rows else []
 
 
 def _caveat(is_provisional: bool) -> list[Flowable]:
@@ -159,3 +165,23 @@ def _column_chart(days: list[date], series: Series) -> list[Flowable]:
         fill(AXIS, y, 7, 7, number)
         write(AXIS + 11, y + 6.5, name, "start")
     return [unit, drawing]
+
+
+def day_report_pdf(report: DayReport) -> bytes:
+    content = [
+        *_standing(report),
+        alert(report.headline),
+        facts(*((name, "\n".join(amounts)) for name, amounts in report.summary)),
+        *sections(*day_sections(report)),
+    ]
+    day = formats.day(report.day)
+    return render(content, title=_("The day's report"), subtitle=day, reference=day, on=report.day)
+
+
+def _standing(report: DayReport) -> list[Flowable]:
+    if not report.was_opened:
+        return [alert(_("The desk has not opened on this day."))]
+    if not report.closed_at:
+        return [alert(_("Provisional: this day is not closed yet."))]
+    message = _("Closed on %(time)s by %(user)s.")
+    return [paragraph(message % {"time": moment(report.closed_at), "user": report.closed_by})]

@@ -1,19 +1,23 @@
 """An account's statement as a PDF."""
 
+from dataclasses import replace
+from decimal import Decimal
+from types import SimpleNamespace
+
 from django.db.models import Count, Sum
 from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
-from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
 from deals.files.caveats import period_caveats
+from deals.files.columns import SIDE, Column, Total
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
-from deals.files.documents.tables import TotalRow, amount, code, facts, prose, table
+from deals.files.documents.tables import facts, table
+from deals.files.ledger_columns import STATEMENT
 from deals.ledger.chart import AccountKind
-from deals.ledger.models import Entry
 from deals.ledger.statements import Statement
 
 MAX_STATEMENT_LINES = 2000
@@ -56,44 +60,20 @@ def _line_count(statement: Statement) -> int:
 
 
 def _summary(statement: Statement) -> Flowable:
-    figures = {
-        _("Opening balance"): statement.opening,
-        f"{_('Debits')} ({formats.number(statement.debit_count)})": statement.debits,
-        f"{_('Credits')} ({formats.number(statement.credit_count)})": statement.credits,
-        _("Closing balance"): statement.closing,
+    titles = {
+        "opening": _("Opening balance"),
+        "debits": f"{_('Debits')} ({formats.number(statement.debit_count)})",
+        "credits": f"{_('Credits')} ({formats.number(statement.credit_count)})",
+        "closing": _("Closing balance"),
     }
-    row = [formats.quantity(value, statement.account.asset) for value in figures.values()]
-    return table([amount(title) for title in figures], [row])
+    kind = replace(SIDE, words=lambda x, _row: formats.quantity(x, statement.account.asset))
+    return table([Column(key, title, kind) for key, title in titles.items()], [statement])
 
 
 def _lines(statement: Statement) -> Flowable:
-    asset = statement.account.asset
-    opening, closing = (formats.quantity(x, asset) for x in (statement.opening, statement.closing))
-    rows = [
-        [
-            formats.day(line.date),
-            str(line.entry),
-            _details(line.entry),
-            parts.quantity_or_blank(line.debit, asset),
-            parts.quantity_or_blank(line.credit, asset),
-            formats.quantity(line.natural_balance, asset),
-        ]
-        for line in statement.lines
-    ]
-    figures = (_("Debit"), _("Credit"), _("Balance"))
-    return table(
-        [code(_("Date")), code(_("Entry")), prose(_("Details")), *map(amount, figures)],
-        [
-            TotalRow(
-                [formats.day(statement.start_date), "", _("Opening balance"), "", "", opening]
-            ),
-            *rows,
-            TotalRow([formats.day(statement.end_date), "", _("Closing balance"), "", "", closing]),
-        ],
-    )
+    def balance(label: str, amount: Decimal) -> Total:
+        return Total(label, SimpleNamespace(asset=statement.account.asset, balance=amount))
 
-
-def _details(entry: Entry) -> str:
-    deal = reference_of(entry.deal_number) if entry.deal_number else ""
-    note = " ".join(entry.note.split())
-    return f"{entry.title} {deal}\n{note}"
+    opening = balance(_("Opening balance"), statement.opening)
+    closing = balance(_("Closing balance"), statement.closing)
+    return table(STATEMENT, [opening, *statement.lines, closing])

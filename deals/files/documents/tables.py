@@ -1,19 +1,31 @@
 """Tables that fill the page's width. Prose wraps; amounts, dates and codes never do."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
 from typing import Any
 
-from reportlab.platypus import LongTable, Table
+from django.utils.translation import gettext as _
+from reportlab.platypus import Flowable, LongTable, Table
 
-from deals.files import columns as report
+from deals.files.columns import (
+    Arrangement,
+    Column,
+    Columns,
+    Lines,
+    Output,
+    Section,
+    Small,
+    Styled,
+    Total,
+    Words,
+)
+from deals.files.documents.pages import section
 from deals.files.documents.typeset import (
     ACCENT,
     INK,
     MUTED,
     REGULAR,
     RULE,
+    SMALL,
     STRONG,
     WIDTH,
     paragraph,
@@ -29,38 +41,24 @@ NARROWEST_PROSE = 100
 FACT_LABEL_WIDTH = 130
 
 
-class Content(Enum):
-    PROSE = auto()
-    CODE = auto()
-    AMOUNT = auto()
+class _Strong(list[str]):
+    """A heading or a total is set in the stronger face."""
 
 
-@dataclass(frozen=True)
-class PdfColumn:
-    title: str
-    holds: Content
+def sections(*parts: Section) -> list[Flowable]:
+    content: list[Flowable] = []
+    for title, columns, rows, remark in parts:
+        remarks = [paragraph(remark, SMALL)] if remark else []
+        drawn = table(columns, rows) if rows else paragraph(_("None."))
+        content += section(str(title), *remarks, drawn)
+    return content
 
 
-def prose(title: str) -> PdfColumn:
-    return PdfColumn(title, Content.PROSE)
-
-
-def code(title: str) -> PdfColumn:
-    """Make a column of short text that never wraps, such as a date, a reference or a series."""
-    return PdfColumn(title, Content.CODE)
-
-
-def amount(title: str) -> PdfColumn:
-    return PdfColumn(title, Content.AMOUNT)
-
-
-class TotalRow(list[str]):
-    """A total is a row that sums up others. It is set in the stronger face."""
-
-
-def table(columns: Sequence[PdfColumn], rows: Iterable[Sequence[str]]) -> Table:
+def table(declared: Columns, rows: Iterable[Any]) -> Table:
     """Make a table whose header repeats on each page. Its type shrinks if the amounts need it."""
-    lines = [TotalRow(column.title for column in columns), *rows]
+    layout = Arrangement(declared, Output.PDF)
+    columns = layout.columns
+    lines = [_Strong(str(x.title) for x in columns), *(_line(layout, row) for row in rows)]
     widths, scale = _fit(columns, lines)
     size = SIZE * scale
     commands = _ruled(size, GAP * scale)
@@ -69,51 +67,44 @@ def table(columns: Sequence[PdfColumn], rows: Iterable[Sequence[str]]) -> Table:
         ("LINEBELOW", (0, 0), (-1, 0), 0.8, ACCENT),
     ]
     for x, column in enumerate(columns):
-        if column.holds == Content.AMOUNT:
+        if column.css_class == "numeric":
             commands.append(("ALIGN", (x, 0), (x, -1), "RIGHT"))
     cells = []
     for y, line in enumerate(lines):
-        if isinstance(line, TotalRow):
+        if isinstance(line, _Strong):
             commands.append(("FONTNAME", (0, y), (-1, y), STRONG))
         look = style(size, font=_font(line), colour=INK if y else ACCENT)
         cells.append(
             [
-                paragraph(text, look) if column.holds == Content.PROSE else _as_lines(text)
+                paragraph(text, look) if _wraps(column) else _as_lines(text)
                 for column, text in zip(columns, line, strict=True)
             ]
         )
     return _Table(cells, widths, style=commands, repeatRows=1, spaceAfter=8)
 
 
-def report_table(columns: report.Columns, rows: Iterable[Any]) -> Table:
-    """Draw a report's columns, as its page does."""
-    layout = report.Arrangement(columns, report.Output.PDF)
-    holds = {"numeric": Content.AMOUNT, "name": Content.PROSE}
-    own = [PdfColumn(str(x.title), holds.get(x.css_class, Content.CODE)) for x in layout.columns]
-    # A total's label needs a column that wraps.
-    labelled = next(
-        (n for n, x in enumerate(own[: layout.label_span]) if x.holds == Content.PROSE), 0
-    )
-
-    def line(row: Any) -> list[str]:
-        cells = list(map(_plain, layout.cells(row)))
-        if not isinstance(row, report.Total):
-            return cells
-        cells[labelled] = _plain(row.label)
-        return TotalRow(cells)
-
-    return table(own, map(line, rows))
+def _wraps(column: Column) -> bool:
+    return column.css_class in ("name", "formula")
 
 
-def _plain(words: report.Words) -> str:
+def _line(layout: Arrangement, row: Any) -> list[str]:
+    cells = list(map(_plain, layout.cells(row)))
+    if not isinstance(row, Total):
+        return cells
+    labelled = (n for n, x in enumerate(layout.columns[: layout.label_span]) if _wraps(x))
+    cells[next(labelled, 0)] = _plain(row.label)
+    return _Strong(cells)
+
+
+def _plain(words: Words) -> str:
     match words:
         case None:
             return ""
-        case report.Styled(text):
+        case Styled(text):
             return str(text)
-        case report.Small(remark):
-            return f"\n{_plain(remark)}"
-        case report.Lines(lines):
+        case Small(remark):
+            return f"\n{_plain(remark)}" if remark else ""
+        case Lines(lines):
             return "\n".join(map(_plain, lines))
         case list():
             return " ".join(filter(None, map(_plain, words))).replace(" \n", "\n")
@@ -141,13 +132,13 @@ class _Table(LongTable):
         return super().split(width, height)
 
 
-def _fit(columns: Sequence[PdfColumn], lines: list[Sequence[str]]) -> tuple[list[float], float]:
+def _fit(columns: Columns, lines: list[list[str]]) -> tuple[list[float], float]:
     """Return each column's width, and the scale to which the type must shrink for all to fit."""
     wanted = [
         max(_width(line[x], _font(line)) for line in lines) + GAP + 1 for x in range(len(columns))
     ]
     least = [
-        min(width, NARROWEST_PROSE) if column.holds == Content.PROSE else width
+        min(width, NARROWEST_PROSE) if _wraps(column) else width
         for column, width in zip(columns, wanted, strict=True)
     ]
     if (scale := WIDTH / sum(least)) < 1:
@@ -167,7 +158,7 @@ def _as_lines(text: str) -> str:
 
 
 def _font(line: Sequence[str]) -> str:
-    return STRONG if isinstance(line, TotalRow) else REGULAR
+    return STRONG if isinstance(line, _Strong) else REGULAR
 
 
 def _ruled(size: float, gap: float) -> list[Any]:

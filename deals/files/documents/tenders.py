@@ -10,9 +10,10 @@ from calculations.money import UNIT, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
+from deals.files.columns import NOMINAL, RATE, RUPIAH, Column, Total
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import letter
-from deals.files.documents.tables import TotalRow, amount, code, facts, table
+from deals.files.documents.tables import facts, table
 from deals.files.documents.typeset import paragraph
 from deals.files.downloads import zip_chunks
 from deals.ledger.closed_tables import TablesAtClose
@@ -161,17 +162,15 @@ def _result(tender: Tender) -> Flowable:
 
 
 def _bids(own: list[Award], won: Decimal) -> Flowable:
-    rows = [
-        [
-            *(_deal_of(x), x.bid.security.series),
-            *(_rate(x.bid.rate), formats.nominal(x.bid.nominal)),
-            *(formats.nominal(x.allotted or ZERO), formats.money(x.first_leg or ZERO)),
-        ]
-        for x in own
-    ]
-    sums = TotalRow([_("Total"), "", "", "", formats.nominal(won), formats.money(cash_of(own))])
-    figures = (_("Rate"), _("Bid"), _("Allotted"), _("First leg"))
-    return table([code(_("Deal")), code(_("Series")), *map(amount, figures)], [*rows, sums])
+    columns = (
+        Column("deal", _("Deal"), value=_deal_of),
+        Column("series", _("Series"), value="bid.security.series"),
+        Column("rate", _("Rate"), RATE, "bid.rate"),
+        Column("bid", _("Bid"), NOMINAL, "bid.nominal"),
+        Column("allotted", _("Allotted"), NOMINAL, total="allotted"),
+        Column("first_leg", _("First leg"), RUPIAH, total="first_leg"),
+    )
+    return table(columns, [*own, Total(_("Total"), Award(own[0].bid, won, cash_of(own)))])
 
 
 def _deal_of(award: Award) -> str:

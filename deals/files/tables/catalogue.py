@@ -18,13 +18,13 @@ from deals.files.tables.columns import (
     Amount,
     Choice,
     Code,
-    Column,
     Day,
     Name,
     Number,
     Percent,
     StandIn,
-    Tenor,
+    TableColumn,
+    TenorColumn,
     WholeNumber,
 )
 from deals.files.tables.holidays import Holidays
@@ -112,7 +112,7 @@ class FxRates(Table):
         WholeNumber("units", "nilai, value, unit, satuan", required=False),
     )
 
-    def currency_of(self, column: Column, values: Values) -> str:
+    def currency_of(self, column: TableColumn, values: Values) -> str:
         return IDR
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> dates.DateOrder | None:
@@ -151,8 +151,8 @@ class FacilityRates(Table):
     figure = "rate"
     columns = (
         IN_FORCE,
-        Column("facility", "fasilitas"),
-        Tenor("tenor", "jangka waktu, term"),
+        TableColumn("facility", "fasilitas"),
+        TenorColumn("tenor", "jangka waktu, term"),
         Percent("rate", f"repo rate, {RATE_HEADINGS}"),
     )
 
@@ -164,7 +164,7 @@ class Haircuts(Table):
     scope = ("date", "facility")
     columns = (
         IN_FORCE,
-        Column("facility", "fasilitas"),
+        TableColumn("facility", "fasilitas"),
         Choice(
             "kind",
             "kind of security, type, jenis, jenis surat berharga",
@@ -199,7 +199,7 @@ class GlAccounts(Table):
     scope = ("account",)
     columns = (
         Choice("account", "akun", choices={value: value for value in CashAccount.values}),
-        Column("facility", "fasilitas", required=False),
+        TableColumn("facility", "fasilitas", required=False),
         CURRENCY,
         replace(BANK, required=False),
         Name("code", "account code, gl code, kode, kode akun, nomor akun"),

@@ -51,7 +51,7 @@ class StandIn:
 
 
 @dataclass(eq=False)
-class Column:
+class TableColumn:
     name: str
     """The name is the column's header in an export."""
     aliases: str = ""
@@ -105,7 +105,7 @@ class Column:
         return text
 
 
-class Name(Column):
+class Name(TableColumn):
     """This column holds text that is stored as written, so a garbled letter is an error."""
 
     def tidy(self, text: str) -> str:
@@ -122,14 +122,14 @@ class Name(Column):
         return unguard(text) if notation.is_guarded else text
 
 
-class FreeText(Column):
+class FreeText(TableColumn):
     """This column holds free text that is never stored, so nothing in it is an error."""
 
     def read(self, cell: Cell, notation: Notation) -> str:
         return as_text(cell)[: validators.MAX_NOTE_LENGTH]
 
 
-class Code(Column):
+class Code(TableColumn):
     def is_empty(self, cell: Cell) -> bool:
         return cell == ""
 
@@ -137,20 +137,20 @@ class Code(Column):
         return text.removeprefix("'").upper()
 
 
-class Series(Column):
+class Series(TableColumn):
     def read_text(self, text: str) -> str:
         if not text.isprintable():
             raise UnreadableError(_("%(text)s is not one series."), text=quoted(text))
         return canonical_series(text.removeprefix("'"))
 
 
-class Tenor(Column):
+class TenorColumn(TableColumn):
     def read_text(self, text: str) -> str:
         return str(validators.read_tenor(text))
 
 
 @dataclass(eq=False, kw_only=True)
-class Choice(Column):
+class Choice(TableColumn):
     choices: Mapping[Any, str]
     """Each value has its names here, comma-separated, with its usual name first."""
 
@@ -165,14 +165,14 @@ class Choice(Column):
         return self._values[word]
 
 
-class WholeNumber(Column):
+class WholeNumber(TableColumn):
     def read_text(self, text: str) -> int:
         if not (match := re.fullmatch(r"([0-9]{1,4})(?:[.,]0{1,2})?", text)):
             raise UnreadableError(_("%(text)s is not a whole number."), text=quoted(text))
         return int(match[1])
 
 
-class Day(Column):
+class Day(TableColumn):
     def dates_in(self, text: str) -> list[str]:
         return [text]
 
@@ -210,7 +210,7 @@ def days_from(first: date, last: date) -> list[date]:
     return [first + timedelta(number) for number in range(length + 1)]
 
 
-class Number(Column):
+class Number(TableColumn):
     def read(self, cell: Cell, notation: Notation) -> Decimal:
         if isinstance(cell, Decimal):
             return cell

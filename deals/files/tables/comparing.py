@@ -23,7 +23,7 @@ from deals.files.tables.inputs import (
     in_row_order,
     quoted,
 )
-from deals.files.tables.plans import Edit, Plan
+from deals.files.tables.plans import Edit, ImportPlan
 from deals.files.tables.reading import Reading
 from deals.files.tables.stored import Key, Related, scope_of, stored_rows
 from deals.files.tables.table import Record, RowsByReason, Table, Values, note_row
@@ -42,13 +42,13 @@ def plan_import(
     *,
     by: User | None = None,
     progress: RowProgress | None = None,
-) -> Plan:
+) -> ImportPlan:
     try:
         reading = Reading(table, file, options)
         with snapshot():
             return _Planner(reading, by, progress).plan()
     except UnreadableError as error:
-        return Plan(table, file.shown_name, problems=[error.problem], mapping=error.mapping)
+        return ImportPlan(table, file.shown_name, problems=[error.problem], mapping=error.mapping)
 
 
 class _Planner:
@@ -56,7 +56,7 @@ class _Planner:
         self.reading, self.maker, self.progress = reading, maker, progress
         self.table = reading.table
         self.related = Related(self.table)
-        self.result = Plan(self.table, reading.file.shown_name, reading.how_read)
+        self.result = ImportPlan(self.table, reading.file.shown_name, reading.how_read)
         self.result.mapping = reading.mapping
         self.result.assumed, self.result.rounded = reading.source.assumed, reading.warnings
         self.wanted: dict[Key, Record] = {}
@@ -64,7 +64,7 @@ class _Planner:
         self.rates = [name for name, x in self.table.fields.items() if isinstance(x, RateField)]
         self.defaults = {name: x.get_default() for name, x in self.table.fields.items()}
 
-    def plan(self) -> Plan:
+    def plan(self) -> ImportPlan:
         for record in self.reading.records():
             self._admit(record)
         self._settle_repeats()

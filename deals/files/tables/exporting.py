@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from calculations import notation
 from calculations.notation import plain_number
 from deals.files.spreadsheets import Cell, Sheet
-from deals.files.tables.columns import Column
+from deals.files.tables.columns import TableColumn
 from deals.files.tables.table import Table
 from deals.reference.models import Bank, Facility
 
@@ -43,7 +43,7 @@ def _cells(table: Table, rows: QuerySet[Any]) -> Iterator[list[Cell]]:
         yield [_unmistakable(table, *pair) for pair in zip(columns, row, strict=True)]
 
 
-def _unmistakable(table: Table, column: Column, value: Cell) -> Cell:
+def _unmistakable(table: Table, column: TableColumn, value: Cell) -> Cell:
     """Give 104.984 a fourth decimal, in a column where it could be taken for 104,984."""
     if not isinstance(value, Decimal) or notation.decimal_places(value) != 3:
         return value

@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from deals.files.tables.columns import (
     YES_OR_NO,
     Choice,
-    Column,
     Day,
     Days,
     FreeText,
     Name,
     StandIn,
+    TableColumn,
     by_spelling,
     days_from,
     spelling,
@@ -113,7 +113,7 @@ class Holidays(Table):
             "is national, is national holiday, nationwide, global, nasional, is nasional",
             required=False,
         ),
-        Column("kuala_lumpur", "kl, wp kuala lumpur", required=False),
+        TableColumn("kuala_lumpur", "kl, wp kuala lumpur", required=False),
     )
 
     def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from xlsxwriter.utility import xl_col_to_name
 
-from deals.files.tables.columns import Amount, Column, Name, spelling
+from deals.files.tables.columns import Amount, Name, TableColumn, spelling
 from deals.files.tables.inputs import Cell, Row, as_text, quoted
 from deals.files.tables.marks import UNIT
 from deals.files.tables.table import Table
@@ -33,7 +33,7 @@ Answers = Callable[[list[str]], Mapping[str, str]]
 class Layout:
     table: Table
     header: Row
-    places: dict[Column, list[int]]
+    places: dict[TableColumn, list[int]]
     """Each column stands at these positions, from 0. With more than one, the mapping decides."""
     answers: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
@@ -43,7 +43,7 @@ class Layout:
     """The row of this number, further up, heads a column of amounts too."""
 
     @property
-    def missing(self) -> list[Column]:
+    def missing(self) -> list[TableColumn]:
         needed = (x for x in self.table.columns if x.required and not x.stand_in)
         return [column for column in needed if column not in self.places]
 
@@ -74,7 +74,7 @@ class Layout:
     def repeats_header(self, row: Row) -> bool:
         return any(row.cells == each.cells for each in self.stacked or [self.header])
 
-    def heading(self, column: Column) -> str:
+    def heading(self, column: TableColumn) -> str:
         """Return the file's own name for a column."""
         if column not in self.places:
             return column.name

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.files.tables.columns import Column
+from deals.files.tables.columns import TableColumn
 from deals.files.tables.inputs import IGNORE, Options, Row, UnreadableError, quoted
 from deals.files.tables.layout import answer_key, headings_of, is_remark
 from deals.files.tables.sources import Source
@@ -106,7 +106,7 @@ class ColumnMapping:
             message = _("These columns have values, and are not understood: %(columns)s.")
             yield message % {"columns": formats.some(unknown, 30)}
 
-    def _rivals_among(self, column: Column, places: list[int]) -> list[int]:
+    def _rivals_among(self, column: TableColumn, places: list[int]) -> list[int]:
         """Return the fullest of a column's candidates, and any other that says something else."""
         if len(places) == 1:
             return places

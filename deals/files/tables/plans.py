@@ -31,7 +31,7 @@ class Edit(NamedTuple):
 
 
 @dataclass
-class Plan:
+class ImportPlan:
     table: Table
     file_name: str
     how_read: list[str] = field(default_factory=list)

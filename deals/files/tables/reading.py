@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.files.tables import marks
-from deals.files.tables.columns import Column, Day, Number, Percent
+from deals.files.tables.columns import Day, Number, Percent, TableColumn
 from deals.files.tables.inputs import (
     NEVER_COMPUTED,
     SHOWN_ERROR,
@@ -120,7 +120,7 @@ class Reading:
         signs |= {marks.sign_in(text): text for text in headings}
         return {sign: text for sign, text in signs.items() if sign}
 
-    def _check_signs(self, record: Record, column: Column, cell: Cell) -> None:
+    def _check_signs(self, record: Record, column: TableColumn, cell: Cell) -> None:
         signs = self.stated_signs[column.name] | {x: as_text(cell) for x in marks.signs_of(cell)}
         if not signs:
             return
@@ -168,13 +168,13 @@ class Reading:
         columns = (x for x in self.table.columns if x.field == field_name)
         return next(map(self.layout.heading, columns), "")
 
-    def _read(self, column: Column, cell: Cell) -> Any:
+    def _read(self, column: TableColumn, cell: Cell) -> Any:
         """Return a cell's value, or None if it is empty."""
         _refuse_faulty(cell)
         value = None if column.is_empty(cell) else column.read(cell, self.notation)
         return (value and column.find(value, self.on_file)) or value
 
-    def _read_cell(self, record: Record, column: Column, cell: Cell) -> None:
+    def _read_cell(self, record: Record, column: TableColumn, cell: Cell) -> None:
         # Cells other than text can be equal and still differ, as in their sign or their address.
         read = self._read_text if type(cell) is str else self._read
         try:
@@ -239,7 +239,7 @@ class Reading:
                 return False
         return any(number > 0 and number % 1 for number in numbers)
 
-    def _stand_in(self, column: Column) -> Any:
+    def _stand_in(self, column: TableColumn) -> Any:
         """Return the value for rows that have none, from the option or the titles and names."""
         if not column.stand_in:
             return None
@@ -251,7 +251,7 @@ class Reading:
             self.how_read.append(note % {"column": column.name, "value": _shown(value)})
         return value
 
-    def _from_titles(self, column: Column) -> Any:
+    def _from_titles(self, column: TableColumn) -> Any:
         find = column.stand_in and column.stand_in.find
         found = [each for text in self.titles for each in find(text)] if find else []
         if isinstance(column, Day):
@@ -269,7 +269,7 @@ class Reading:
         raise UnreadableError(message, option=column.name, column=column.name, found=shown)
 
 
-def _cell(row: Row, place: int, column: Column) -> Cell:
+def _cell(row: Row, place: int, column: TableColumn) -> Cell:
     cell = row.cells[place] if place < len(row.cells) else ""
     if not isinstance(cell, str) or isinstance(cell, FaultyCell):
         return cell

@@ -11,10 +11,10 @@ from calculations.money import IDR
 from deals.files.tables.columns import (
     Choice,
     Code,
-    Column,
     Day,
     Percent,
     Series,
+    TableColumn,
     by_spelling,
     spelling,
 )
@@ -59,7 +59,9 @@ class Securities(Table):
     key = ("series",)
     columns = (
         Series("series", SERIES_CODES, loose="security, surat berharga, code, kode"),
-        Column("kind", "type, jenis, tipe, security type, jenis surat berharga", required=False),
+        TableColumn(
+            "kind", "type, jenis, tipe, security type, jenis surat berharga", required=False
+        ),
         Percent(
             "coupon",
             "coupon rate, kupon, kupon imbalan, tingkat kupon, imbalan, interest, interest rate",
@@ -90,9 +92,9 @@ class Securities(Table):
             "discount rate at issue, discount rate, tingkat diskonto, diskonto saat terbit",
             required=False,
         ),
-        Column("issuer", "penerbit", required=False),
+        TableColumn("issuer", "penerbit", required=False),
         CURRENCY,
-        Column(
+        TableColumn(
             "interest_type",
             "coupon type, rate type, jenis kupon, tipe kupon, jenis imbalan",
             required=False,

@@ -7,13 +7,13 @@ from deals import desk
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
 from deals.files.tables.comparing import PROGRESS_ROWS, RowProgress
-from deals.files.tables.plans import Plan
+from deals.files.tables.plans import ImportPlan
 from deals.ledger import locks
 from deals.staff.models import User
 
 
 def store(
-    plan: Plan,
+    plan: ImportPlan,
     *,
     by: User | None,
     progress: RowProgress | None = None,

@@ -13,7 +13,7 @@ from django.utils.translation import ngettext
 from calculations.money import IDR, MYR, SEN
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
-from deals.files.tables.columns import Column, spelling
+from deals.files.tables.columns import TableColumn, spelling
 from deals.files.tables.inputs import MAX_ROWS, Problem, Row
 from deals.ledger.limits import MAX_BALANCE
 from deals.reference.models import TableRow
@@ -53,7 +53,7 @@ class Table:
     model: ClassVar[type[TableRow]]
     key: ClassVar[tuple[str, ...]]
     """These fields say which row is meant."""
-    columns: ClassVar[tuple[Column, ...]]
+    columns: ClassVar[tuple[TableColumn, ...]]
     """A column that names no field of the model only helps to understand the others."""
     figure: ClassVar[str] = ""
     """This column is the row's price or rate. A row that leaves it empty is skipped."""
@@ -73,7 +73,7 @@ class Table:
         return [name for name, field in self.fields.items() if field.is_relation]
 
     @property
-    def stored_columns(self) -> list[Column]:
+    def stored_columns(self) -> list[TableColumn]:
         return [column for column in self.columns if column.field in self.fields]
 
     @property
@@ -85,13 +85,13 @@ class Table:
         """Tell whether a column that is not understood can be left unread without a question."""
         return True
 
-    def column_named(self, name: str) -> Column | None:
+    def column_named(self, name: str) -> TableColumn | None:
         """Find the column that a user means, by its name or any of its headings."""
         ways = ((x, [spelling(x.name)]) for x in self.columns)
         others = ((x, x.headings + x.loose_headings) for x in self.columns)
         return next((x for x, names in (*ways, *others) if spelling(name) in names), None)
 
-    def is_plausible(self, column: Column, number: Decimal) -> bool:
+    def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         """Check a number against its field's range, without the cost of wording an error."""
         return all(
             Decimal(rule.low) <= number <= Decimal(rule.high) or (rule.or_zero and not number)
@@ -99,7 +99,7 @@ class Table:
             if isinstance(rule, Plausible)
         )
 
-    def currency_of(self, column: Column, values: Values) -> str:
+    def currency_of(self, column: TableColumn, values: Values) -> str:
         """Return the currency of a row's amount. A sign that names another is refused."""
         return MYR if MYR in (values.get("asset"), values.get("currency")) else IDR
 

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from calculations.notation import CURRENCY_SIGNS
 from calculations.securities import canonical_series
-from deals.files.tables.columns import Code, Column, Series, spelling
+from deals.files.tables.columns import Code, Series, TableColumn, spelling
 from deals.reference.models import Bank, Security
 
 BANK_HEADINGS = (
@@ -60,7 +60,7 @@ def _bare_name(name: str) -> str:
     return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
 
 
-class _Naming(Column):
+class _Naming(TableColumn):
     """A name beside its code, or an ISIN beside its series, matters only if it names another."""
 
     def repeats(self, own: str, other: str, on_file: OnFile) -> bool:

@@ -10,9 +10,8 @@ from typing import Any
 from django.core.management import CommandError
 
 from deals.core.database import snapshot
-from deals.files.lists import deals_sheet, journal_sheet
+from deals.files.lists import deals_sheet, journal_sheet, roles_sheet
 from deals.files.reports import general_ledger_sheet
-from deals.files.roles import roles_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.exporting import table_sheet

@@ -11,7 +11,7 @@ from deals.files.opening import OPENING_TABLES, OpeningImport, OpeningTable, pla
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.comparing import plan_import
 from deals.files.tables.inputs import Options, TableFile
-from deals.files.tables.plans import Plan
+from deals.files.tables.plans import ImportPlan
 from deals.files.tables.storing import store
 from deals.files.tables.table import row_list
 from deals.management.base import DeskCommand, iso_date
@@ -115,7 +115,7 @@ class Command(DeskCommand):
         waits = f"Request {request} waits for a supervisor: nothing is booked until then."
         self.stdout.write(f"{totals} {waits}")
 
-    def _report(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
+    def _report(self, plan: ImportPlan | HoldingsPlan | OpeningImport) -> None:
         self._write(plan.how_read)
         self._refuse_problems(plan)
         skips = [
@@ -126,12 +126,12 @@ class Command(DeskCommand):
         self.note(*self._listed(plan.notes))
         self.warn(*self._listed(plan.warnings))
 
-    def _refuse_problems(self, plan: Plan | HoldingsPlan | OpeningImport) -> None:
+    def _refuse_problems(self, plan: ImportPlan | HoldingsPlan | OpeningImport) -> None:
         if plan.problems:
             errors = self._listed([problem_line(problem) for problem in plan.problems])
             raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))
 
-    def _preview(self, plan: Plan) -> None:
+    def _preview(self, plan: ImportPlan) -> None:
         for word, edits in (("New", plan.new), ("Changed", plan.changed)):
             lines = [
                 f"{word}, row {edit.row}: {', '.join(filter(None, plan.cells(edit)))}"

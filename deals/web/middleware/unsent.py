@@ -1,13 +1,12 @@
-"""Bringing a form back as it was typed. No view or template has to ask for it."""
+"""Handing a page what was typed on it before. `core/typed.py` puts that into its fields."""
 
 from typing import Any
 
-from django.http import HttpResponse, QueryDict
+from django.http import QueryDict
 from django.utils.deprecation import MiddlewareMixin
 
 from deals.web import unsent
 from deals.web.middleware.access import may_keep_typing
-from deals.web.refilling import refilled
 
 
 class UnsentMiddleware(MiddlewareMixin):
@@ -19,9 +18,3 @@ class UnsentMiddleware(MiddlewareMixin):
             request.never_kept = unsent.NEVER_KEPT.pattern
             if kept := unsent.take(request):
                 request.unsent, request.typed = kept, QueryDict(kept.values)
-
-    def process_response(self, request: Any, response: HttpResponse) -> HttpResponse:
-        kept = getattr(request, "unsent", None)
-        if kept and not response.streaming and "text/html" in response.get("Content-Type", ""):
-            response.content = refilled(response.text, request.typed, is_whole=kept.is_whole)
-        return response

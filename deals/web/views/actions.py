@@ -33,6 +33,7 @@ OWN_VIEWS: dict[str, Callable[..., HttpResponse]] = {
 def paths() -> Iterator[URLPattern]:
     for kind in dict.fromkeys(INSTRUCTIONS.values()):
         for page in kind.pages:
+            assert issubclass(kind, Instruction)
             yield path(page.path, partial(action_page, kind, page), name=page.name)
 
 

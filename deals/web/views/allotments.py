@@ -10,8 +10,6 @@ from calculations.notation import plain_number
 from calculations.tenders import amount_down_to, demand
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.tenders.planning import draw_up
-from deals.ledger.days import business_date
 from deals.models import Approval, Tender
 from deals.web.confirming import form_key, send, to_waiting_request
 from deals.web.forms.tenders import AmountForm, StopOutForm
@@ -30,7 +28,7 @@ def allot(request: DeskRequest, number: int) -> HttpResponse:
         except Refusal as refusal:
             context["problem"] = refusal
         try:
-            plan = draw_up(instruction, on=business_date())
+            plan = instruction.plan()
         except Refusal as refusal:
             context["problem"] = refusal
         else:

@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import MissingRow
 from deals.desk.corrections.as_booked import REVERSIBLE
-from deals.files.columns import sheet
+from deals.files.columns import Section, sheet
+from deals.files.ledger_columns import CORRECTED
 from deals.files.lists import DEALS
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
@@ -45,6 +46,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
     # Every correction was a request, and those are far fewer than events.
     requests = Approval.objects.filter(bank=bank, action__in=CORRECTIONS).exclude(event=None)
     corrected = requests.order_by("-pk").values_list("event", flat=True)
+    latest = corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))
     context = {
         "bank": bank,
         "position": position,
@@ -52,7 +54,7 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "table": Grid(DEALS, shown),
         "transfers": transfers.prefetch_related("lines__account").order_by("-date", "-id")[:RECENT],
         "reprimands": bank.reprimands.select_related("deal", "brought_in_by")[:RECENT],
-        "corrections": corrections(Event.objects.filter(pk__in=list(corrected[:RECENT])))[::-1],
+        "corrections": Section(_("Latest corrections"), CORRECTED, latest[::-1]),
         "outstanding": outstanding(bank) if bank.limit is not None else None,
         "deferred": deferred(on=today, bank=bank),
         "wrong_payments": known_differences_of(bank, on=today),

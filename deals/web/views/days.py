@@ -19,6 +19,7 @@ from deals.core.warnings import require_accepted
 from deals.desk.day.closing import is_ordinary, latest_date
 from deals.desk.day.custody import left_to_the_depository
 from deals.desk.day.mornings import coming_payments
+from deals.files.day_report import day_sections
 from deals.files.documents import day_report_pdf
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
@@ -108,4 +109,5 @@ def report_page(request: DeskRequest) -> HttpResponseBase:
     if wants_pdf(request):
         return export_pdf(request, lambda: day_report_pdf(report), f"report-{day}")
     context = {"form": form, "report": report, "day": day, "tables_at_close": TablesAtClose(day)}
+    context["sections"] = day_sections(report, oversees=request.user.oversees)
     return render(request, "days/report.html", context)

@@ -22,6 +22,7 @@ from deals.models import Action, Deal, Ending, Verdict
 from deals.models.actions import DESK_PAYMENTS
 from deals.models.states import FAILURES, MOVING_ACTIONS
 from deals.queries import history
+from deals.queries.agenda import Agenda
 from deals.queries.bookings import cash_lines, net_of
 from deals.queries.deferred import deferred
 from deals.queries.exposure import exposures
@@ -102,7 +103,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
         "can_roll_over": not rollover
-        and rollovers.RolloverCheck(calendars, on=today).can_follow(deal),
+        and rollovers.RolloverCheck(Agenda(on=today)).can_follow(deal),
     }
     return render(request, "deals/deal.html", context)
 

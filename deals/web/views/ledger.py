@@ -4,6 +4,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from deals.desk.corrections.as_booked import is_replaceable, is_reversible
+from deals.files.ledger_columns import JOURNAL, trial_balance_section
 from deals.files.lists import journal_sheet, trial_balance_sheet
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
@@ -13,9 +14,9 @@ from deals.models import Event
 from deals.web.acts import shown_entry
 from deals.web.filters.records import JournalFilters
 from deals.web.forms.actions import TrialBalanceForm
+from deals.web.grid import Grid
 from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.ledger import JOURNAL
 
 
 def journal(request: DeskRequest) -> HttpResponseBase:
@@ -52,5 +53,6 @@ def trial_balance_page(request: DeskRequest) -> HttpResponseBase:
     assets = trial_balance(on=day, bank=bank, with_matured=series == "all")
     if wants_sheet(request):
         return export(request, trial_balance_sheet(assets), f"trial-balance-{day}")
-    context = {"form": form, "assets": assets, "day": day, "tables_at_close": TablesAtClose(day)}
+    _title, columns, rows, _remark = trial_balance_section(assets, leads_to=day)
+    context = {"form": form, "table": Grid(columns, rows), "tables_at_close": TablesAtClose(day)}
     return render(request, "ledger/trial_balance.html", context)

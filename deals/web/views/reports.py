@@ -13,10 +13,11 @@ from deals import desk
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.files import charts, reports
-from deals.files.columns import Column, Columns, Styled, Total, sheet
+from deals.files.columns import Column, Columns, Section, Styled, Total, sheet
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
 from deals.files.income import income_sheet, income_tables
+from deals.files.ledger_columns import CORRECTED, trial_balance_section
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
@@ -54,6 +55,9 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
     if wants_pdf(request):
         return export_pdf(request, lambda: month_pdf(month), f"month-end-{first:%Y-%m}")
     rows, totals = month.income.by("facility"), month.income.by("total")
+    trial = trial_balance_section(
+        month.trial_balance, leads_to=last if request.user.oversees else None
+    )
     context = {
         "form": form,
         "month": month,
@@ -66,7 +70,9 @@ def month_page(request: DeskRequest) -> HttpResponseBase:
         ),
         "unpriced": reports.unpriced_remark(month.outstanding),
         "portfolio": _only_totals(reports.PORTFOLIO, [Total(_("Total"), month.portfolio)]),
-        "sanctions": Grid(reports.SANCTIONS, list(reports.sanction_rows(month))),
+        "corrections": Section(_("Corrections"), CORRECTED, month.corrections),
+        "sanctions": Section(_("Sanctions"), reports.SANCTIONS, list(reports.sanction_rows(month))),
+        "trial_balance": Grid(trial.columns, trial.rows),
     }
     return render(request, "reports/month.html", context)
 

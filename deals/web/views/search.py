@@ -1,13 +1,13 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from deals.files.ledger_columns import MOVEMENTS
 from deals.files.lists import DEALS
 from deals.ledger.days import business_date
 from deals.models import Deal
 from deals.queries.search import by_reference, deal_number, search
 from deals.web.grid import Grid
 from deals.web.request import DeskRequest
-from deals.web.tables.ledger import MOVEMENTS
 from deals.web.views.statements import usual_periods
 
 LONGEST_SEARCH = 100

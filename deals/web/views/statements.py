@@ -13,6 +13,7 @@ from deals.core.refusal import Refusal
 from deals.files.camt import camt053_chunks
 from deals.files.documents import statement_pdf
 from deals.files.downloads import download
+from deals.files.ledger_columns import STATEMENT
 from deals.files.lists import statement_sheet
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -24,7 +25,6 @@ from deals.web.forms.actions import PeriodForm
 from deals.web.grid import Grid, page_of
 from deals.web.listing import export, given, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.ledger import STATEMENT
 
 USUAL_PERIOD = timedelta(days=29)
 

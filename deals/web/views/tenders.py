@@ -13,9 +13,9 @@ from django.utils.translation import ngettext
 
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.core.typed import refill
 from deals.core.warnings import Unaccepted
-from deals.desk.drafting.instructions import OnATender
-from deals.desk.tenders.planning import draw_up
+from deals.desk.tenders.announcing import OnATender
 from deals.files.columns import sheet
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
@@ -104,6 +104,7 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
         return _confirm_bids(request, context)
     sent = (request.POST, request.FILES) if request.method == "POST" else ()
     form = BidsForm(tender, *sent)
+    refill(request, *form)
     if request.POST.get("step") != "edit" and form.is_valid():
         if file := form.cleaned_data["file"]:
             return _to_preview(request, TableFile(file.name, file.read()))
@@ -183,7 +184,7 @@ def _read_context(read: ReadBids, tender: Tender, *, how_read: str = "") -> dict
 
 def _planned(bidding: desk.Bidding) -> dict[str, Any]:
     try:
-        plan = draw_up(bidding, on=business_date())
+        plan = bidding.plan()
     except Refusal as refusal:
         return {"problem": refusal}
     sealed = signing.dumps(bidding.model_dump(mode="json"), salt=BIDS_SALT, compress=True)

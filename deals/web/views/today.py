@@ -74,7 +74,10 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
         if len(due) > MOST_SETTLED_AT_ONCE:
             listed = ready = ready[:MOST_SETTLED_AT_ONCE]
         rows = Some([(row, status_of(row)) for row in listed], len(due))
-        context = {"due": rows, "ready": ready, "totals": totals_of(ready)}
+        context = {"due": rows, "ready": ready, "totals": totals_of(ready), "unticked": ()}
+        if hasattr(request, "unsent"):
+            kept = {x.partition("-")[0] for x in request.typed.getlist("leg")}
+            context["unticked"] = {x.deal.pk for x in agenda.due if str(x.deal.pk) not in kept}
         return render(request, "today/settle.html", context)
     # Settle only the legs that were on the page. A later one needs its own confirmation.
     # A leg's box is sent as its name, and then the tick for any warnings that were beside it.

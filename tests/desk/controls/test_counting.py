@@ -10,7 +10,7 @@ from django.utils import timezone
 from deals import desk as actions
 from deals.core.warnings import tick_for
 from deals.desk.day.readiness import readiness
-from deals.desk.drafting.declaring import INSTRUCTIONS
+from deals.desk.drafting.declaring import INSTRUCTIONS, Instruction
 from deals.desk.repos.proposing import same_again
 from deals.files.holdings import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
@@ -60,7 +60,7 @@ def test_every_action_says_how_it_is_counted():
 
 
 def test_whatever_an_operator_can_ask_of_a_book_counts_or_waits():
-    ways = {TRAITS[action].counting for action in INSTRUCTIONS}
+    ways = {TRAITS[x].counting for x, kind in INSTRUCTIONS.items() if issubclass(kind, Instruction)}
     assert ways == {Counted.ONCE_A_DEAL, Counted.EACH_TIME, Counted.ALWAYS_WAITS}
 
 

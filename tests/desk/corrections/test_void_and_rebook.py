@@ -10,7 +10,7 @@ from deals.queries import history
 from deals.queries.day_report import day_report
 from deals.reference.models import FacilityTerms, PolicyRate, Price
 from deals.reports.outstanding import outstanding
-from tests.sample_desk import BILLION, correction, rebooking, refused, ringgit
+from tests.sample_desk import BILLION, adjustment, correction, rebooking, refused, ringgit, transfer
 
 # SBSN example 1, for each billion.
 FIRST_LEG, SECOND_LEG = Decimal("901289617.49"), Decimal("901497950.82")
@@ -170,3 +170,30 @@ def test_a_rebooking_keeps_the_terms_of_its_trade_date(desk):
     newer.save()
     # Rp2bn × (6.5% + 1) × 7/360.
     assert desk.rebook(old, ("IFR0001", 2 * BILLION)).fee == Decimal("2916666.67")
+
+
+def test_a_refund_on_one_deal_does_not_hold_up_anothers_correction(desk):
+    desk.deposit("IFR0001", BILLION)
+    refunded, other = desk.start(), desk.start()
+    desk.correct(adjustment("fee", Decimal(1), deal=refunded))
+    with refused("later_step", "Reverse it first"):
+        desk.commit(correction("void", refunded))
+    assert desk.void(other).ending == "voided"
+
+
+def test_a_shortfall_names_only_the_deals_that_hold_that_series(desk):
+    desk.security("PBS001", "sukuk", "6", "2030-02-15")
+    desk.price("PBS001", "100")
+    desk.deposit("PBS001", BILLION)
+    desk.start(("PBS001", BILLION))
+    repaid = desk.act("second-leg", desk.start(), early=True)
+    desk.commit(transfer("IFR0001", BILLION, action="withdrawal"))
+    with refused("insufficient_holding", "Deposit it first."):
+        desk.commit(correction("undo", repaid))
+
+
+def test_a_rebooking_after_that_days_terms_changed_currency(desk):
+    deal = desk.propose()
+    desk.terms("sbsn", currency="MYR", fee_base="first-leg")
+    with refused("terms_changed", "Void the deal instead."):
+        desk.commit(rebooking(deal, amount=1000, ssi="SSI", purpose="Trade"))

@@ -6,8 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, connection, transaction
 
 from deals import desk as actions
+from deals.core.refusal import Refusal
 from deals.desk.tenders import bidding as bid_rules
 from deals.models import Bid, Deal, Event, Suspension
+from deals.queries.tenders import all_tenders, awards, previewed_awards, ranked
 from deals.queries.workbench import rejections
 from deals.reference.models import Bank, Facility, Price
 from deals.staff.models import AuditRecord
@@ -311,3 +313,31 @@ def test_an_allotment_warns_of_a_doubtful_price_once(desk):
     tender = desk.announce(BIDS[0], ("B", "FR0080", BILLION, "5.5"))
     (warning,) = actions.plan(allotting(tender, 11 * BILLION)).warnings
     assert all(part in warning for part in ("FR0080", "97.5", "107.5"))
+
+
+def test_an_allotment_names_the_price_that_it_lacks(modern_desk):
+    tender = modern_desk.announce(("B", "FR0080", BILLION, 5))
+    Price.objects.all().delete()
+    with pytest.raises(Refusal) as caught:
+        modern_desk.commit(allotting(tender, BILLION))
+    assert (caught.value.code, caught.value.missing.model_name) == ("missing_price", "price")
+
+
+def test_a_tender_counts_its_bids_and_its_request_shows_each_first_leg(modern_desk):
+    desk = modern_desk
+    bids = [("B", "FR0080", n * BILLION, "5.5") for n in (1, 2)]
+    tender = desk.announce(*bids)
+    assert all_tenders().get().bid_count == 2
+    request = desk.commit(allotting(tender, 3 * BILLION))
+    previewed = [award.first_leg for award in previewed_awards(tender, request.seen)]
+    actions.approve(request, by=desk.supervisor)
+    assert previewed == [deal.first_leg for deal in tender.deals.order_by("bid")]
+
+
+def test_bids_are_ranked_from_the_highest_rate_with_those_struck_out_last(modern_desk):
+    desk = modern_desk
+    tender = desk.announce(*(("B", "FR0080", BILLION, rate) for rate in ("5.4", "5.7", "5.6")))
+    highest = tender.bids.all()[1]
+    desk.commit(actions.StrikeOut(tender=tender.pk, bid=highest.pk, reason="Late."))
+    rates = [award.bid.rate for award in ranked(awards(tender))]
+    assert rates == [Decimal("5.6"), Decimal("5.4"), Decimal("5.7")]

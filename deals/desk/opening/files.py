@@ -1,4 +1,4 @@
-"""What one of the opening book's files would bring in, worked out but not written."""
+"""What one of the opening book's files would bring in, and the file of holdings."""
 
 import hashlib
 import json
@@ -9,25 +9,25 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from django.utils.translation import gettext as _
+from pydantic import Field
 
-from calculations.money import total
+from calculations.money import MAX_AMOUNT, ZERO, total
+from deals.core import formats
+from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.desk.drafting.correcting import correcting
-from deals.desk.drafting.instructions import (
-    AnyInstruction,
-    OpeningFile,
-    StatedDeal,
-    StatedHolding,
-    StatedSanction,
-)
+from deals.desk.drafting.declaring import Amount, Data, Holds, JointInstruction, RowNumber
+from deals.desk.drafting.instructions import StatedDeal, StatedSanction, check_texts
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act, Plan, Subject
 from deals.desk.payments.asking import follow_up
 from deals.desk.repos.stated import Misstated
-from deals.models import Action, Approval
+from deals.desk.transfers import Transfer
+from deals.ledger.days import business_date, first_day, require_desks_day
+from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
 from deals.models.previews import Preview
@@ -36,11 +36,57 @@ from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
 from deals.reference.changes import plain
 from deals.reference.models import Bank
+from deals.staff import audit
+from deals.staff.models import AuditKind, User
 
 MOST_LISTED = 200
 """A preview lists so many deals or sanctions. Its totals cover them all."""
 
+MOST_OF_A_KIND = 10
+A_WHOLE_BOOK = 2
+"""The API takes a body of this many megabytes."""
+
+
+class StatedHolding(Data):
+    bank: str
+    asset: str
+    amount: Amount
+    row: RowNumber = None
+
+
 Item = StatedDeal | StatedSanction | StatedHolding
+
+
+class OpeningFile(JointInstruction):
+    """The items come in together, after a supervisor's approval: all of them, or none."""
+
+    file: Annotated[str, Holds.INTERNAL] = ""
+    how_read: Annotated[tuple[str, ...], Holds.INTERNAL] = ()
+    """These sentences tell the approver how the file was read."""
+    as_of: date | None = Field(None, description="The day to count from, if not the desk's first.")
+    items: tuple[Any, ...]
+
+    @classmethod
+    def from_request(cls, **values: Any) -> Self:
+        items = [item | {"row": row} for row, item in enumerate(values["items"], start=1)]
+        return cls(**values | {"items": items})
+
+    def plan(
+        self, approving: Approval | None = None, progress: Progress = unwatched
+    ) -> "OpeningPlan":
+        check_texts(self)
+        require_desks_day(counts_from := self.as_of or first_day())
+        plan = OpeningPlan(Action(self.action), self, business_date(), counts_from, approving)
+        self.draw_up(plan, progress)
+        plan.catch_up()
+        plan.notes = formats.first_few(plan.notes, MOST_OF_A_KIND)
+        plan.obstacles.sort(key=lambda obstacle: obstacle.row or 0)
+        for of_a_kind in plan.doubts.values():
+            plan.warnings += formats.first_few(of_a_kind, MOST_OF_A_KIND)
+        return plan
+
+    def draw_up(self, plan: "OpeningPlan", progress: Progress) -> None:
+        raise NotImplementedError
 
 
 class Obstacle(NamedTuple):
@@ -93,8 +139,8 @@ class OpeningPlan(JointPlan):
     def bank(self, code: str) -> Bank:
         return self._banks.get(code.strip().upper()) or lookups.bank_by_code(code.strip())
 
-    def left_to_do(self, asked: AnyInstruction) -> OpeningFile:
-        return self.asked.model_copy(update={"items": tuple(item for item, _plan in self.parts)})
+    def left_to_do(self, stored: dict[str, Any]) -> dict[str, Any]:
+        return stored | {"items": [item.stored() for item, _plan in self.parts]}
 
     def waiting(self) -> Iterator[tuple[Approval, Any]]:
         """Yield what the other requests for this kind of file would bring in."""
@@ -158,6 +204,16 @@ class OpeningPlan(JointPlan):
         )
         return Act(action=self.action, typed_inputs=inputs)
 
+    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
+        event = self.own_event(actor=actor, approver=approver)
+        event.worth = self.worth
+        event.save()
+        changes = [("count", "", str(len(self.parts)))]
+        audit.record(
+            AuditKind.OPENING, event.action, actor=actor, subject=self.asked.file, changes=changes
+        )
+        return event
+
     def subject(self, action: str) -> Subject:
         return Subject(self.asked.file)
 
@@ -185,3 +241,31 @@ def _listed(part: Plan) -> dict[str, Any]:
         "is_paid": bool(deal.brought_in_on),
     }
     return about | {name: plain(getattr(deal, name)) for name in names}
+
+
+NOTE = "Opening holding"
+
+
+def deposit_of(holding: StatedHolding, *, as_of: date) -> Transfer:
+    figures = holding.model_dump(exclude={"row"})
+    return Transfer(action="deposit", **figures, note=NOTE, as_of=as_of, is_opening_holding=True)
+
+
+class OpeningHoldings(OpeningFile):
+    """The opening holdings that need a supervisor: the large ones, and any that come late."""
+
+    action: Literal["bring-holdings"] = "bring-holdings"
+    items: tuple[StatedHolding, ...]
+
+    def draw_up(self, plan: OpeningPlan, progress: Progress) -> None:
+        for done, stated in enumerate(self.items, start=1):
+            with plan.keeping_refusals(stated):
+                part = plan.books.plan_for(plan.bank(stated.bank))
+                deposit_of(stated, as_of=plan.counts_from).draw_up(part)
+                plan.add(stated, part)
+                sums = plan.holding_totals
+                sums[stated.asset] = sums.get(stated.asset, ZERO) + stated.amount
+            progress(done)
+        worths = [plan.books.controls.worth([side]) for side in plan.holding_totals.items()]
+        if None not in worths:
+            plan.worth = min(total(filter(None, worths)), MAX_AMOUNT)

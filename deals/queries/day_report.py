@@ -1,0 +1,386 @@
+"""The day's report says what the desk did on a day.
+
+It reads only what can never change, so a closed day's report stays as it was. Corrections stand
+apart from the day's own business.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from calculations.calendars import DAY
+from calculations.money import CURRENCIES, IDR, ZERO
+from deals.core import formats
+from deals.core.database import snapshot
+from deals.ledger.balances import with_balances
+from deals.ledger.chart import AccountKind, EntryKind, natural
+from deals.ledger.closed_tables import TablesAtClose
+from deals.ledger.models import Account, BusinessDay, Line
+from deals.ledger.statements import TrialAsset, last_entries, trial_balance, turnover
+from deals.models import Action, Ending, Event
+from deals.models.actions import TRAITS, actions_where
+from deals.models.inputs import PaymentInputs
+from deals.models.states import FAILING_ACTIONS, STEPS
+from deals.queries.bookings import Booking, corrections
+from deals.queries.income_lines import is_adjustment
+from deals.queries.opening import files_in_words
+from deals.queries.steps import reversed_by
+from deals.queries.tenders import all_tenders
+
+
+@dataclass(frozen=True, kw_only=True)
+class DealStep:
+    event_number: int
+    deal_number: int
+    bank_code: str
+    facility_id: int
+    facility_code: str
+    action: Action
+    ending: Ending | None
+    currency: str
+    amount: Decimal | None
+    """A step shows its leg, sale value, penalty or coupon. A withdrawn proposal has none."""
+    actor: str
+    approver: str
+    is_new: bool = False
+    """The step is the first leg of a deal proposed that day, whose proposal is not listed too."""
+    is_reversed: bool = False
+    """The step was taken back on the same day."""
+
+    @property
+    def label(self) -> str:
+        if self.is_new:
+            return _("Booked, and first leg")
+        is_early = self.ending in (Ending.REPAID_EARLY, Ending.SOLD_EARLY)
+        return str(self.ending.label if self.ending and is_early else self.action.label)
+
+
+def deal_steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep]:
+    cancelled = reversed_by(row.event for row in corrected)
+    apart = {x.pk for row in corrected for x in row.caused if not _is_the_days_own(x, row)}
+    listed = actions_where(lambda x: x.figure is not None)
+    # What the opening book brought in was agreed, and perhaps paid, elsewhere.
+    elsewhere = Q(action=Action.PROPOSE, deal__opening_reference__gt="")
+    elsewhere |= Q(action=Action.FIRST_LEG, deal__brought_in_on__isnull=False)
+    found = Event.objects.filter(~elsewhere, date=tables.day, action__in=listed).values_list(
+        *("pk", "deal_id", "bank__code", "deal__facility", "deal__currency"),
+        *("action", "ending", "figures", "actor__username", "approver__username"),
+    )
+    rows = [row for row in found if row[1] and row[0] not in apart]
+    proposed, started = (
+        {row[1] for row in rows if row[5] == x} for x in (Action.PROPOSE, Action.FIRST_LEG)
+    )
+    steps = []
+    for pk, number, bank, facility, currency, action, ending, figures, actor, approver in rows:
+        if action == Action.PROPOSE and number in started:
+            continue
+        traits = TRAITS[action]
+        step = DealStep(
+            event_number=pk,
+            deal_number=number,
+            bank_code=bank,
+            facility_id=facility,
+            facility_code=tables.facilities[facility].code,
+            action=Action(action),
+            ending=Ending(ending) if ending else None,
+            currency=currency if traits.is_leg or not traits.figure else IDR,
+            amount=Decimal(figures[traits.figure]) if traits.figure else None,
+            actor=actor,
+            approver=approver or "",
+            is_new=action == Action.FIRST_LEG and number in proposed,
+            is_reversed=pk in cancelled,
+        )
+        steps.append(step)
+    return steps
+
+
+def _is_the_days_own(event: Event, correction: Booking) -> bool:
+    """A replacement's step is the day's business only if it counts for this very day."""
+    deal = correction.event.deal
+    if event.action not in STEPS or not deal:
+        return False
+    return event.date == (deal.trade_date if event.action == Action.PROPOSE else event.as_of)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GiroMovement:
+    bank_code: str
+    """The code is empty on a total."""
+    currency: str
+    opening: Decimal
+    debits: Decimal
+    credits: Decimal
+
+    @property
+    def closing(self) -> Decimal:
+        return self.opening - self.debits + self.credits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cash:
+    """A row of cash holds what one entry, or all of one kind, debited and credited to the giros."""
+
+    label: str
+    currency: str
+    debits: Decimal = ZERO
+    credits: Decimal = ZERO
+    bank_code: str = ""
+    number: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Charge:
+    """A charge is a fee or a penalty taken into income, whether paid or left in arrears."""
+
+    deal_number: int | None
+    bank_code: str
+    account_kind: AccountKind
+    entry_kind: EntryKind
+    currency: str
+    amount: Decimal
+
+    @property
+    def is_fee(self) -> bool:
+        return self.account_kind == AccountKind.FEE_INCOME
+
+    @property
+    def label(self) -> str:
+        if self.entry_kind == EntryKind.PRICE_FALL:
+            return _("Price-fall charge")
+        name = _("Fee") if self.is_fee else _("Penalty")
+        return f"{name} ({self.entry_kind.label})" if self.is_reversal else name
+
+    @property
+    def is_reversal(self) -> bool:
+        return self.entry_kind == EntryKind.REVERSAL
+
+
+def cash_rows(
+    day: date, steps: list[DealStep], corrected: list[Booking]
+) -> tuple[list[Cash], list[Cash]]:
+    """Sum the day's giro lines by kind, and list those that no step or correction accounts for."""
+    of_corrections = {x.pk for row in corrected for x in (row.event, *row.caused)}
+    listed = of_corrections | {step.event_number for step in steps}
+    lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).values_list(
+        *("entry__event_number", "entry__kind", "account__asset", "amount"),
+        *("entry__bank__code", "entry__number"),
+    )
+    labels = _labels(day)
+    by_kind: dict[tuple[str, int], Cash] = {}
+    others = []
+    for event, kind, currency, amount, bank_code, number in lines:
+        debit, credit = max(amount, ZERO), max(-amount, ZERO)
+        if event in of_corrections:
+            place, label = len(EntryKind), _("Corrections")
+        else:
+            place, label = EntryKind.values.index(kind), str(EntryKind(kind).label)
+        row = by_kind.get((currency, place), Cash(label=label, currency=currency))
+        by_kind[currency, place] = replace(
+            row, debits=row.debits + debit, credits=row.credits + credit
+        )
+        if event not in listed:
+            # Arrears are collected in the event that funded the giro, and keep their own name.
+            label = label if kind == EntryKind.COLLECTION else labels.get(event, label)
+            about = {"bank_code": bank_code, "number": number}
+            others.append(
+                Cash(label=label, currency=currency, debits=debit, credits=credit, **about)
+            )
+    return [by_kind[key] for key in sorted(by_kind)], others
+
+
+def _labels(day: date) -> dict[int, str]:
+    """Name each of the day's payments by its action and its series."""
+    payments = Event.objects.filter(date=day, action__in=actions_where(lambda x: x.paid_on))
+    return {
+        x.pk: f"{x}: {x.inputs_as(PaymentInputs).series}" for x in payments.only("action", "inputs")
+    }
+
+
+def giro_movements(day: date) -> list[GiroMovement]:
+    lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by()
+    sums = lines.values_list("account").annotate(**turnover())
+    moved = {account_id: (debits, abs(credits)) for account_id, debits, credits in sums}
+    giros = with_balances(Account.objects.filter(kind=AccountKind.GIRO), on=day - DAY)
+    rows = giros.order_by("asset", "bank__code").values_list("pk", "bank__code", "asset", "balance")
+    movements = []
+    for account_id, code, currency, balance in rows:
+        debits, credits = moved.get(account_id, (ZERO, ZERO))
+        opening = natural(AccountKind.GIRO, balance or ZERO)
+        if opening or debits or credits:
+            movement = GiroMovement(
+                bank_code=code, currency=currency, opening=opening, debits=debits, credits=credits
+            )
+            movements.append(movement)
+    return movements
+
+
+def charges(day: date) -> list[Charge]:
+    kinds = (AccountKind.FEE_INCOME, AccountKind.PENALTY_INCOME)
+    rows = Line.objects.filter(date=day, account__kind__in=kinds).values_list(
+        *("entry__deal_number", "account__bank__code", "account__kind", "entry__kind"),
+        *("entry__reverses__kind", "account__asset", "amount"),
+    )
+    return [
+        Charge(
+            deal_number=number,
+            bank_code=code,
+            account_kind=AccountKind(account_kind),
+            entry_kind=EntryKind(entry_kind),
+            currency=currency,
+            amount=natural(account_kind, amount),
+        )
+        for number, code, account_kind, entry_kind, reversed_kind, currency, amount in rows
+        if not is_adjustment(entry_kind, reversed_kind)
+    ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayIncome:
+    currency: str
+    fees: Decimal
+    penalties: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seal:
+    """A seal is a book's last entry, whose hash vouches for all before it."""
+
+    bank_code: str
+    number: int
+    date: date
+    hash: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayReport:
+    day: date
+    was_opened: bool
+    """The desk may have passed the day over, or have yet to reach it."""
+    closed_at: datetime | None
+    closed_by: str
+    bank_names: dict[str, str]
+    facility_names: dict[str, str]
+    """The names are by code, as they were at the close."""
+    steps: list[DealStep]
+    tenders: list[Any]
+    corrections: list[Booking]
+    brought_in: list[str]
+    """Each file of the opening book has a line, with its totals."""
+    giro: list[GiroMovement]
+    """Each giro that held money or moved has a row, by currency and bank."""
+    giro_by_kind: list[Cash]
+    """Every debit and credit counts in one of these rows, so they add up to the giros' totals."""
+    other_cash: list[Cash]
+    """Each giro entry that belongs to no step and no correction has a row here."""
+    charges: list[Charge]
+    """Adjustments are not among the charges, just as the income report keeps them apart."""
+    trial_balance: list[TrialAsset]
+    seals: list[Seal]
+
+    @property
+    def is_closed(self) -> bool:
+        return self.closed_at is not None
+
+    @property
+    def summary(self) -> list[tuple[str, list[str]]]:
+        """List each figure's name, and its amount in each currency."""
+
+        def legs(*actions: Action) -> list[tuple[str, Decimal | None]]:
+            return [(x.currency, x.amount) for x in self._unreversed if x.action in actions]
+
+        fees, penalties = _("Fees received"), _("Penalties charged")
+        if any(x.is_reversal and x.is_fee for x in self.charges):
+            fees = _("Fees received, less those taken back")
+        if any(x.is_reversal and not x.is_fee for x in self.charges):
+            penalties = _("Penalties charged, less those taken back")
+        figures: dict[str, list[tuple[str, Decimal | None]]] = {
+            _("First legs paid"): legs(Action.FIRST_LEG),
+            _("Second legs collected"): legs(Action.SECOND_LEG),
+            fees: [(row.currency, row.fees) for row in self.income],
+            penalties: [(row.currency, row.penalties) for row in self.income],
+        }
+        return [(name, formats.by_currency(amounts)) for name, amounts in figures.items()]
+
+    @property
+    def headline(self) -> str:
+        counts = Counter(
+            Action.PROPOSE if step.is_new else step.action for step in self._unreversed
+        )
+        return _(
+            "New deals: %(new)s. Repaid: %(repaid)s. "
+            "Sold or failed: %(failed)s. Corrections: %(corrections)s."
+        ) % {
+            "new": counts[Action.PROPOSE],
+            "repaid": counts[Action.SECOND_LEG],
+            "failed": sum(counts[action] for action in FAILING_ACTIONS),
+            "corrections": len({row.event.plan_id for row in self.corrections}),
+        }
+
+    @property
+    def _unreversed(self) -> list[DealStep]:
+        return [step for step in self.steps if not step.is_reversed]
+
+    @property
+    def giro_totals(self) -> list[GiroMovement]:
+        return [
+            GiroMovement(
+                bank_code="",
+                currency=currency,
+                opening=sum((row.opening for row in rows), ZERO),
+                debits=sum((row.debits for row in rows), ZERO),
+                credits=sum((row.credits for row in rows), ZERO),
+            )
+            for currency in CURRENCIES
+            if (rows := [row for row in self.giro if row.currency == currency])
+        ]
+
+    @property
+    def income(self) -> list[DayIncome]:
+        return [
+            DayIncome(
+                currency=currency,
+                fees=sum((row.amount for row in rows if row.is_fee), ZERO),
+                penalties=sum((row.amount for row in rows if not row.is_fee), ZERO),
+            )
+            for currency in CURRENCIES
+            if (rows := [row for row in self.charges if row.currency == currency])
+        ]
+
+
+def day_report(day: date) -> DayReport:
+    with snapshot():
+        tables = TablesAtClose(day)
+        close = tables.next_opening
+        corrected = corrections(Event.objects.filter(date=day))
+        tables.attach(row.event for row in corrected)
+        steps, last = deal_steps(tables, corrected), list(last_entries(on=day))
+        banks = (tables.banks[x] for x in {*tables.banks, *(entry.bank_id for entry in last)})
+        used = (step.facility_id for step in steps)
+        facilities = (tables.facilities[x] for x in {*tables.facilities, *used})
+        by_kind, other_cash = cash_rows(day, steps, corrected)
+        return DayReport(
+            day=day,
+            was_opened=BusinessDay.objects.filter(date=day).exists(),
+            closed_at=close.opened_at if close else None,
+            # The desk's first day was opened by no one.
+            closed_by=close.opened_by.username if close and close.opened_by else "",
+            bank_names={x.code: str(x) for x in banks},
+            facility_names={x.code: str(x) for x in facilities},
+            steps=steps,
+            tenders=tables.attach(all_tenders().filter(date=day).reverse()),
+            corrections=corrected,
+            brought_in=files_in_words(on=day),
+            giro=giro_movements(day),
+            giro_by_kind=by_kind,
+            other_cash=other_cash,
+            charges=charges(day),
+            trial_balance=trial_balance(on=day),
+            seals=[
+                Seal(bank_code=x.bank.code, number=x.number, date=x.date, hash=x.hash) for x in last
+            ],
+        )
