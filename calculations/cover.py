@@ -21,7 +21,14 @@ from calculations.money import (
     round_up,
     total,
 )
-from calculations.sale import Sale, SalePrice, is_redeemed_early, left_to_sell, sell_outright
+from calculations.sale import (
+    Sale,
+    SalePrice,
+    is_redeemed_early,
+    left_to_sell,
+    paid_over_the_market,
+    sell_outright,
+)
 from calculations.terms import SalePriceRule
 
 PRICE_STEP = Decimal("0.000001")
@@ -57,6 +64,11 @@ def _unit_value(pledge: Pledge) -> Fraction:
     return pledge.value / exact(pledge.nominal) * exact(UNIT)
 
 
+def cover_of(collateral_value: Decimal, cash: Decimal) -> Decimal:
+    """Return the cover in percent, rounded down so that a shortfall never shows as 100."""
+    return round_half_up(Fraction(product(collateral_value, 10_000) // exact(cash), 100))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Revaluation:
     collateral_value: Decimal
@@ -71,12 +83,12 @@ class Revaluation:
     """
     haircut_value: Decimal = ZERO
     """The haircuts take this many rupiah off the securities' market value."""
+    overpaid: Decimal = ZERO
+    """The sale pays this much more than the market's price, which repays nothing."""
 
     @cached_property
     def cover(self) -> Decimal:
-        """Return the cover in percent, rounded down so that a shortfall never shows as 100."""
-        steps = product(self.collateral_value, 10_000) // exact(self.cash_in_rupiah)
-        return round_half_up(Fraction(steps, 100))
+        return cover_of(self.collateral_value, self.cash_in_rupiah)
 
     @property
     def covered(self) -> bool:
@@ -84,9 +96,12 @@ class Revaluation:
 
     @cached_property
     def shortfall(self) -> Decimal:
-        """Return how much of the first leg and the fee a sale would leave unpaid."""
+        """Return how much of the first leg and the fee a sale would leave unpaid.
+
+        The securities count for no more than the market's price, whatever the sale pays.
+        """
         penalty = self.sale.penalty if self.sale.penalty_netted else ZERO
-        return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value]))
+        return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value, self.overpaid]))
 
     @property
     def has_used_half_the_haircut(self) -> bool:
@@ -134,6 +149,7 @@ def revalue(
         average_price=round_half_up(market_value / nominal * 100, PRICE_STEP),
         break_even_price=_break_even(repo, held, exact(difference(debt, unpriced)), on=on),
         haircut_value=round_half_up(haircuts),
+        overpaid=paid_over_the_market(repo, list(held), prices),
     )
 
 

@@ -189,6 +189,16 @@ def _sale_value(
     return [*steps, *redeemed, Step("sale_value", money(round_half_up(value)), working)]
 
 
+def paid_over_the_market(
+    repo: Repo, held: list[Pledge], prices: Mapping[str, SalePrice]
+) -> Decimal:
+    """Return how much more than the market's price a sale pays for these securities."""
+    if repo.terms.sale_price_rule != SalePriceRule.FIRST_LEG:
+        return ZERO
+    sold = [each for each in held if not is_redeemed_early(repo, each)]
+    return total(step.amount for step in _price_fall(sold, prices))
+
+
 def _price_fall(sold: list[Pledge], prices: Mapping[str, SalePrice]) -> list[Step]:
     charge, parts = Fraction(), []
     for pledge in sold:

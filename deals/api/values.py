@@ -15,6 +15,7 @@ from ninja.parser import Parser
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from deals.core import validators
+from deals.queries.exposure import FX_MOVES, PRICE_MOVES
 
 MAX_ID = 2**63 - 1
 AMOUNT = r"[0-9]{1,16}(\.[0-9]{1,2})?"
@@ -100,6 +101,15 @@ SignedAmount = Annotated[
     _passing(validators.signed_amount),
     WithJsonSchema({"type": "string", "pattern": f"^-?{AMOUNT}$"}),
 ]
+Move = Annotated[
+    Decimal,
+    _decimal(
+        f"[-+]?{PERCENT}", _("Write the move in digits with at most six decimals, like -2.5.")
+    ),
+    WithJsonSchema({"type": "string", "pattern": f"^[-+]?{PERCENT}$", "examples": ["-2.5"]}),
+]
+PriceMove = Annotated[Move, _passing(PRICE_MOVES)]
+FxMove = Annotated[Move, _passing(FX_MOVES)]
 Day = Annotated[date, BeforeValidator(_iso_date), _passing(validators.plausible_date)]
 Id = Annotated[int, Field(ge=0, le=MAX_ID)]
 StrictId = Annotated[Id, Field(strict=True)]

@@ -1,4 +1,4 @@
-"""Every open deal revalued at the latest prices and rates."""
+"""Every open deal revalued at the latest prices and rates, or at those of a what-if."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,12 +6,39 @@ from datetime import date
 from decimal import Decimal
 
 from calculations import Calendar, SalePrice
-from calculations.cover import Revaluation, revalue
-from calculations.money import ZERO, total
+from calculations.cover import PRICE_STEP, Revaluation, cover_of, revalue
+from calculations.money import ZERO, percent_of, round_half_up, total
+from deals.core.validators import Plausible
 from deals.models import Deal, State
 from deals.queries.agenda import open_deals
 from deals.reference import lookups
-from deals.reference.models import Bank, FxRate, Price
+from deals.reference.models import FxRate, Price
+
+PRICE_MOVES = Plausible("-100", "100")
+FX_MOVES = Plausible("-90", "500")
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """Every price moves by some points, and every selling rate by some percent."""
+
+    price_move: Decimal = ZERO
+    fx_move: Decimal = ZERO
+
+    def __bool__(self) -> bool:
+        return bool(self.price_move or self.fx_move)
+
+    def price(self, real: Decimal) -> Decimal:
+        return max(ZERO, real + self.price_move)
+
+    def selling_rate(self, real: Decimal) -> Decimal:
+        """A moved rate has no more decimals than one that could be entered."""
+        if not self.fx_move:
+            return real
+        return round_half_up(percent_of(real, 100 + self.fx_move), PRICE_STEP)
+
+
+NO_MOVE = WhatIf()
 
 
 @dataclass(frozen=True)
@@ -22,6 +49,21 @@ class Exposure:
     price_date: date | None = None
     """Of several prices, the oldest gives the date."""
     fx_rate: FxRate | None = None
+    what_if: WhatIf = NO_MOVE
+    unmoved: "Exposure | None" = None
+
+    @property
+    def today(self) -> "Exposure":
+        """Return the deal's exposure at the real prices and rates."""
+        return self.unmoved or self
+
+    @property
+    def selling_rate(self) -> Decimal | None:
+        return self.what_if.selling_rate(self.fx_rate.selling_rate) if self.fx_rate else None
+
+    @property
+    def cover(self) -> Decimal | None:
+        return self.value.cover if self.value else None
 
     @property
     def can_be_sold(self) -> bool:
@@ -29,7 +71,7 @@ class Exposure:
 
     @property
     def shortfall(self) -> Decimal:
-        """Return how much a sale today would leave unpaid to the desk."""
+        """Return what a sale today, at no more than the market's price, would leave unpaid."""
         return self.value.shortfall if self.value and self.can_be_sold else ZERO
 
     @property
@@ -44,11 +86,20 @@ class TotalExposure:
     rows: list[Exposure]
 
     @property
+    def today(self) -> "TotalExposure":
+        return TotalExposure([row.today for row in self.rows])
+
+    @property
+    def cover(self) -> Decimal | None:
+        return cover_of(self.collateral, cash) if (cash := self.cash) else None
+
+    @property
     def short(self) -> list[Exposure]:
         return sorted((x for x in self.rows if x.shortfall), key=lambda x: -x.shortfall)
 
     @property
     def shortfall(self) -> Decimal:
+        """One deal's surplus does not make up for another's shortfall."""
         return total(row.shortfall for row in self.rows)
 
     @property
@@ -59,44 +110,54 @@ class TotalExposure:
     def collateral(self) -> Decimal:
         return total(row.value.collateral_value for row in self.rows if row.value)
 
-    def by_bank(self) -> list[tuple[Bank, "TotalExposure"]]:
+    def by_bank(self) -> list["TotalExposure"]:
         """Total each bank's deals. The largest shortfall comes first, and then the most cash."""
         rows = defaultdict(list)
         for row in self.rows:
             rows[row.deal.bank].append(row)
-        totals = [(bank, TotalExposure(of_bank)) for bank, of_bank in rows.items()]
-        return sorted(totals, key=lambda x: (-x[1].shortfall, -x[1].cash))
+        return sorted(map(TotalExposure, rows.values()), key=lambda x: (-x.shortfall, -x.cash))
 
 
-def exposures(*, on: date, deals: list[Deal] | None = None) -> list[Exposure]:
+def exposures(
+    *, on: date, deals: list[Deal] | None = None, what_if: WhatIf = NO_MOVE
+) -> list[Exposure]:
     """Revalue the open deals, or these. Those with a shortfall lead, then the worst covered."""
     deals = open_deals() if deals is None else deals
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
     calendar = lookups.Calendars(since=on).jakarta
-    rows = [_exposure(deal, prices, fx_rates.get(deal.currency), on, calendar) for deal in deals]
+    rows = [_exposure(x, prices, fx_rates.get(x.currency), on, calendar, what_if) for x in deals]
     return sorted(
         rows, key=lambda x: (not x.shortfall, x.value.cover if x.value else Decimal(-1), x.deal.pk)
     )
 
 
 def _exposure(
-    deal: Deal, prices: dict[int, Price], fx_rate: FxRate | None, on: date, calendar: Calendar
+    deal: Deal,
+    prices: dict[int, Price],
+    fx_rate: FxRate | None,
+    on: date,
+    calendar: Calendar,
+    what_if: WhatIf,
 ) -> Exposure:
     lots = deal.unmatured_lots(on=on)
     rows = {lot.series: prices[lot.security_id] for lot in lots if lot.security_id in prices}
     if len(rows) < len(lots) or (deal.fx_rate and not fx_rate):
-        return Exposure(deal)
+        return Exposure(deal, what_if=what_if)
     value = revalue(
         deal.current_repo_on(calendar),
         deal.first_leg,
         on=on,
         prices={
             # A quote of accrued return is good for its own day only.
-            series: SalePrice(row.price, row.accrued_per_unit if row.date == on else None)
+            series: SalePrice(
+                what_if.price(row.price), row.accrued_per_unit if row.date == on else None
+            )
             for series, row in rows.items()
         },
-        fx_rate=fx_rate.selling_rate if fx_rate else None,
+        fx_rate=what_if.selling_rate(fx_rate.selling_rate) if fx_rate else None,
     )
-    return Exposure(deal, value, min((row.date for row in rows.values()), default=None), fx_rate)
+    oldest = min((row.date for row in rows.values()), default=None)
+    unmoved = _exposure(deal, prices, fx_rate, on, calendar, NO_MOVE) if what_if else None
+    return Exposure(deal, value, oldest, fx_rate, what_if, unmoved)

@@ -38,7 +38,9 @@ def test_nothing_opens_without_a_token_even_for_someone_signed_in(desk):
 @pytest.mark.parametrize("role", [*ROLE_FIELDS.values(), "is_superuser"])
 def test_any_role_reads_and_only_the_right_one_writes(desk, role):
     for (method, path), status in statuses(Caller(desk.user("x", **{role: True})).client).items():
-        if method == "GET":
+        if path == "/exposure":
+            allowed = role in ("is_supervisor", "is_auditor")
+        elif method == "GET":
             allowed = role != "is_superuser"
         else:
             allowed = role == ("is_supervisor" if path in FOR_SUPERVISORS else "is_operator")

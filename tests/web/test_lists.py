@@ -154,10 +154,10 @@ def test_exposure_puts_the_under_covered_first_and_shows_the_sale(desk, supervis
     page = supervisor.open("/exposure/")
     assert listed(page) == [fallen.pk, covered.pk]
     # Example 3B. It breaks even at what is owed over the nominal: 911,497,950.82 / 10 million.
-    assert "A sale falls short -Rp61,497,950.82 91.150%" in page
+    assert "A sale falls short Rp51,497,950.82 -Rp61,497,950.82 91.150%" in page
     assert "100.000% 19 Aug 2010" in page
     Price.objects.filter(security__series="PBS001").delete()
-    page = supervisor.open("/exposure/?sort=cover")
+    page = supervisor.open("/exposure/?sort=cover_percent")
     assert "No price or rate" in page
 
 

@@ -263,9 +263,9 @@ def test_a_fall_in_prices_shows_wherever_people_look(desk):
     for url in ("/day/close/", "/exposure/", "/?all"):
         assert both in visitor.open(url), url
     by_bank = visitor.open("/exposure/?by=bank")
-    assert re.search(rf"Bank B 1 .* Bank A 1 Rp901,289,617.49 \S+ Rp{each:,}", by_bank.text)
+    assert re.search(rf"Bank B 1 .* Bank A 1 Rp901,289,617.49 \S+ \S+% Rp{each:,}", by_bank.text)
     sheet = visitor.download("/exposure/?by=bank&export=csv").decode().splitlines()
-    assert (sheet[2].split(",")[0], sheet[2].split(",")[-1]) == ("A", str(each))
+    assert (sheet[2].split(",")[0], sheet[2].split(",")[4]) == ("A", str(each))
 
     for sort, first in (("deal", small), ("-deal", large)):
         rows = visitor.download(f"/exposure/?sort={sort}&export=csv").decode().splitlines()

@@ -1,20 +1,26 @@
 from datetime import date
+from decimal import Decimal
 from typing import Any, Literal
 
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
+from django.utils.translation import gettext as _
 from ninja import Query
 from pydantic import BaseModel, Field
 
+from deals.api.access import caller
 from deals.api.items import item_type, items
 from deals.api.periods import OnADay, require_in_order
 from deals.api.routing import File, Routes
-from deals.api.values import Day, Exact
+from deals.api.values import Day, Exact, FxMove, PriceMove
 from deals.files import reports
 from deals.files.documents.reports import month_pdf
+from deals.files.exposure import BESIDE_TODAY, EXPOSURE_BY_BANK, EXPOSURES
 from deals.files.income import income_columns
 from deals.files.spreadsheets import csv_chunks
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.days import business_date
+from deals.queries.exposure import TotalExposure, WhatIf, exposures
 from deals.queries.portfolio import portfolio
 from deals.reports.checks import Check, portfolio_check
 from deals.reports.general_ledger import GeneralLedger
@@ -44,6 +50,8 @@ CheckReply = item_type("CheckReply", reports.check_columns())
 IncomeItem = item_type("IncomeItem", income_columns("facility"))
 OutstandingItem = item_type("OutstandingItem", reports.OUTSTANDING)
 PortfolioItem = item_type("PortfolioItem", reports.PORTFOLIO)
+ExposureItem = item_type("ExposureItem", (*EXPOSURES, *BESIDE_TODAY))
+BankExposureItem = item_type("BankExposureItem", (*EXPOSURE_BY_BANK, *BESIDE_TODAY))
 CodeItem = item_type("CodeItem", reports.CODE_TOTALS)
 
 
@@ -74,6 +82,35 @@ class GeneralLedgerReply(BaseModel):
     end_date: date | None = Field(description="The file's last day. Null if none is closed.")
     items: list[CodeItem]  # type: ignore[valid-type]
     warnings: list[str]
+
+
+class WhatIfQuery(BaseModel):
+    price_move: PriceMove = Field(Decimal(0), description="In points, from -100 to 100.")
+    fx_move: FxMove = Field(Decimal(0), description="In percent, from -90 to 500.")
+
+
+class ExposureReply(BaseModel):
+    date: date
+    price_move: Exact
+    fx_move: Exact
+    items: list[ExposureItem]  # type: ignore[valid-type]
+    banks: list[BankExposureItem]  # type: ignore[valid-type]
+
+
+@routes.read("/exposure", ExposureReply)
+def read_exposure(request: HttpRequest, query: Query[WhatIfQuery]) -> ExposureReply:
+    """Every open deal at the latest prices and rates, or after a move in them."""
+    if not caller(request).oversees:
+        raise PermissionDenied(_("Only a supervisor or an auditor can see the exposure."))
+    today = business_date()
+    rows = exposures(on=today, what_if=WhatIf(query.price_move, query.fx_move))
+    return ExposureReply(
+        date=today,
+        price_move=query.price_move,
+        fx_move=query.fx_move,
+        items=items((*EXPOSURES, *BESIDE_TODAY), rows),
+        banks=items((*EXPOSURE_BY_BANK, *BESIDE_TODAY), TotalExposure(rows).by_bank()),
+    )
 
 
 @routes.read("/reports/income", IncomeReply)

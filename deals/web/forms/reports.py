@@ -8,7 +8,9 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
+from deals.core.form_fields import NumberField
 from deals.ledger.models import BusinessDay
+from deals.queries.exposure import FX_MOVES, PRICE_MOVES
 from deals.reference.models import Facility
 from deals.reports.income import IncomeSource
 from deals.web.forms.actions import PeriodForm, bank_field
@@ -59,3 +61,12 @@ class MonthForm(forms.Form):
             choices.append((f"{month:%Y-%m}", date_format(month, "F Y")))
             month -= relativedelta(months=1)
         self.fields["month"].choices = choices  # type: ignore[attr-defined]
+
+
+class WhatIfForm(forms.Form):
+    price_move = NumberField(
+        label=_("Move in prices, in points"), places=6, validators=[PRICE_MOVES]
+    )
+    fx_move = NumberField(
+        label=_("Move in exchange rates, in percent"), places=6, validators=[FX_MOVES]
+    )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.repos.outlook import outlook
+from deals.desk.repos.stakes import stakes
 from deals.queries.waiting import waiting_for
 from deals.reference.models import Bank
 from deals.web.confirming import form_key, request_key
@@ -45,6 +45,6 @@ def at_stake(bank: Bank, *, on: date) -> dict[str, Any]:
     """Return what the page of a blocked bank opens with."""
     return {
         "blocking": bank.blocking,
-        "outlook": outlook(bank, on=on),
+        "stakes": stakes(bank, on=on),
         "requests": waiting_for(bank.pk),
     }

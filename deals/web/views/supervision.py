@@ -1,5 +1,7 @@
 """What is at risk, and who did what."""
 
+from typing import Any
+
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -7,42 +9,42 @@ from django.utils.translation import gettext as _
 from deals.core.clock import jakarta_date
 from deals.files import charts
 from deals.files.columns import Columns, sheet
+from deals.files.exposure import EXPOSURE_BY_BANK, EXPOSURES, in_a_what_if
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.queries import trends
-from deals.queries.exposure import TotalExposure, exposures
+from deals.queries.exposure import TotalExposure, WhatIf, exposures
 from deals.queries.table_changes import approvals_by_event
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
 from deals.staff.models import AuditRecord
 from deals.web.filters.records import AuditFilters
 from deals.web.forms.actions import ChartForm
+from deals.web.forms.reports import WhatIfForm
 from deals.web.frame import frame_of
 from deals.web.grid import Grid
 from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import audit_columns
-from deals.web.tables.overviews import EXPOSURE_BY_BANK, EXPOSURES
 
 
 def exposure(request: DeskRequest) -> HttpResponseBase:
-    today = frame_of(request).today
-    rows = exposures(on=today)
-    columns: Columns
-    if is_by_bank := request.GET.get("by") == "bank":
-        columns, stem = EXPOSURE_BY_BANK, f"exposure-by-bank-{today}"
-        table = Grid(columns, [each for _bank, each in TotalExposure(rows).by_bank()])
-    else:
-        columns, stem = EXPOSURES, f"exposure-{today}"
-        table = Grid.of(request, columns, rows)
+    form = WhatIfForm(given(request, price_move="0", fx_move="0"))
+    is_by_bank = request.GET.get("by") == "bank"
+    context: dict[str, Any] = {"form": form, "is_by_bank": is_by_bank}
+    if not form.is_valid():
+        return render(request, "supervision/exposure.html", context)
+    today, what_if = frame_of(request).today, WhatIf(**form.cleaned_data)
+    total = TotalExposure(exposures(on=today, what_if=what_if))
+    columns: Columns = EXPOSURE_BY_BANK if is_by_bank else EXPOSURES
+    columns = in_a_what_if(columns, what_if) if what_if else columns
+    table = Grid(columns, total.by_bank()) if is_by_bank else Grid.of(request, columns, total.rows)
     if wants_sheet(request):
-        return export(request, sheet(_("Exposure"), columns, table.rows), stem)
-    context = {
-        "table": table,
-        "total": TotalExposure(rows),
-        "to_watch": sum(row.needs_watching for row in rows),
-        "is_by_bank": is_by_bank,
-    }
+        stem = ("what-if" if what_if else "exposure") + "-by-bank" * is_by_bank
+        title = _("What if") if what_if else _("Exposure")
+        return export(request, sheet(title, columns, table.rows), f"{stem}-{today}")
+    to_watch = sum(row.needs_watching for row in total.rows)
+    context |= {"table": table, "total": total, "to_watch": to_watch, "what_if": what_if}
     return render(request, "supervision/exposure.html", context)
 
 

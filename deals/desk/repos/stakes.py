@@ -33,7 +33,7 @@ class OpenDeal:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Stakes:
     rows: list[OpenDeal]
 
     @property
@@ -49,14 +49,14 @@ class Outlook:
         return total(sale.owed for sale in self.sales)
 
 
-def outlook(bank: Bank, *, on: date) -> Outlook:
+def stakes(bank: Bank, *, on: date) -> Stakes:
     deals = Deal.objects.filter(bank=bank, state__in=OPEN_STATES).select_related("facility")
     rows = {deal.pk: _today(deal, on) for deal in attach_lots(list(deals.order_by("pk")))}
     if unpriced := {number for number, row in rows.items() if not (row.sale or row.is_proposal)}:
         for latest in exposures(on=on):
             if latest.value and latest.deal.pk in unpriced:
                 rows[latest.deal.pk] = OpenDeal(latest.deal, latest.value.sale, is_estimate=True)
-    return Outlook(list(rows.values()))
+    return Stakes(list(rows.values()))
 
 
 def _today(deal: Deal, on: date) -> OpenDeal:

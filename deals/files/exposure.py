@@ -1,0 +1,187 @@
+"""The columns of Exposure, by deal and by bank."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calculations.money import exact, round_half_up, round_up
+from deals.core import formats
+from deals.files.columns import (
+    BANK,
+    CASH,
+    COUNT,
+    DAY,
+    DEAL,
+    FACILITY,
+    GAIN,
+    PERCENT,
+    RATE,
+    RUPIAH,
+    Column,
+    Columns,
+    Output,
+    Small,
+    Styled,
+    Words,
+    badge,
+    link,
+)
+from deals.queries.exposure import Exposure, TotalExposure, WhatIf
+
+PRICE_STEP = Decimal("0.001")
+"""The page shows a price that it worked out to this step. The export keeps six decimals."""
+
+
+def _of_a_sale(name: str) -> Any:
+    return lambda row: getattr(row.value, name) if row.value and row.can_be_sold else None
+
+
+def _selling_rate(row: Exposure) -> Words:
+    if not (row.fx_rate and row.selling_rate):
+        return None
+    return f"{formats.money(row.selling_rate)} · {formats.day(row.fx_rate.date)}"
+
+
+def _average_price(row: Exposure) -> Words:
+    if not (row.value and row.price_date):
+        return badge("warning", gettext("No price or rate"))
+    price = formats.percent(round_half_up(exact(row.value.average_price), PRICE_STEP), 3)
+    return [price, Small(formats.day(row.price_date))]
+
+
+def _cover(row: Exposure) -> Words:
+    mark = badge("warning", gettext("Half the haircut used")) if row.needs_watching else None
+    if row.shortfall:
+        mark = badge("bad", gettext("A sale falls short"))
+    return row.value and [formats.percent(row.value.cover, 2), Small(mark)]
+
+
+def _sale(row: Exposure) -> Words:
+    if row.value and row.can_be_sold:
+        return formats.signed(row.value.giro_effect)
+    return row.value and Small(gettext("Not started"))
+
+
+def _break_even(row: Exposure) -> Words:
+    price = _of_a_sale("break_even_price")(row)
+    return formats.percent(round_up(exact(price), PRICE_STEP), 3) if price else None
+
+
+def _shortfall(row: Exposure | TotalExposure) -> Words:
+    return Styled(formats.money(row.shortfall), "fault") if row.shortfall else None
+
+
+_SHORTFALL = Column(
+    "shortfall",
+    _("Shortfall"),
+    RUPIAH,
+    shows=_shortfall,
+    sort=("shortfall",),
+    help="What a sale today, at no more than the market's price, would leave unpaid. In rupiah.",
+)
+_COVER = Column(
+    "cover",
+    "",
+    RATE,
+    only=Output.JSON,
+    help="In percent. Null if a price or a rate is missing.",
+    is_optional=True,
+)
+_NOT_JSON = Output.PEOPLE | Output.SHEET
+
+EXPOSURES = (
+    Column(
+        "deal",
+        _("Deal"),
+        DEAL,
+        "deal.pk",
+        lambda x: [link(x.deal), x.deal.facility],
+        sort=("deal.pk",),
+        look="name",
+    ),
+    Column("bank", "", BANK, "deal.bank", lambda x: x.deal.bank, under="deal"),
+    Column("facility", "", FACILITY, "deal.facility"),
+    Column("state", value="deal.state"),
+    Column("maturity_date", "", DAY, "deal.maturity_date"),
+    Column("currency", value="deal.currency"),
+    Column(
+        "first_leg",
+        _("First leg"),
+        CASH,
+        "deal.first_leg",
+        lambda x: formats.money(x.deal.first_leg, x.deal.currency),
+        sort=("value.cash_in_rupiah",),
+    ),
+    Column("price_date", "", DAY, is_optional=True),
+    Column("selling_rate", "", RUPIAH, shows=_selling_rate, under="first_leg", is_optional=True),
+    Column("selling_rate_date", "", DAY, "fx_rate.date", is_optional=True),
+    Column(
+        "average_price",
+        _("Latest price"),
+        PERCENT,
+        "value.average_price",
+        _average_price,
+        sort=("price_date",),
+        is_optional=True,
+    ),
+    Column(
+        "collateral_value",
+        _("Collateral value"),
+        RUPIAH,
+        "value.collateral_value",
+        sort=("value.collateral_value",),
+        is_optional=True,
+    ),
+    Column("cover_percent", _("Cover"), RATE, "cover", _cover, sort=("cover",), only=_NOT_JSON),
+    _COVER,
+    Column(
+        "giro_effect_of_sale",
+        _("Giro effect of a sale today"),
+        GAIN,
+        _of_a_sale("giro_effect"),
+        _sale,
+        sort=("value.giro_effect",),
+        is_optional=True,
+    ),
+    Column(
+        "break_even_price",
+        _("Break-even price"),
+        PERCENT,
+        _of_a_sale("break_even_price"),
+        _break_even,
+        is_optional=True,
+    ),
+    replace(_SHORTFALL, before="giro_effect_of_sale"),
+)
+
+
+EXPOSURE_BY_BANK = (
+    Column("bank", _("Bank"), BANK, lambda x: x.rows[0].deal.bank),
+    Column("deals", _("Open deals"), COUNT, lambda x: len(x.rows)),
+    Column("first_legs_in_rupiah", _("First legs, at the latest rates"), RUPIAH, "cash"),
+    Column("collateral_value", _("Collateral after haircuts"), RUPIAH, "collateral"),
+    _SHORTFALL,
+    Column("cover_percent", _("Cover"), RATE, "cover", before="shortfall", only=_NOT_JSON),
+    _COVER,
+)
+BESIDE_TODAY = (
+    Column("cover_today", _("Today"), RATE, "today.cover", under="cover_percent", is_optional=True),
+    Column("shortfall_today", _("Today"), RUPIAH, "today.shortfall", under="shortfall"),
+)
+
+
+def in_a_what_if(columns: Columns, what_if: WhatIf) -> Columns:
+    """Set today's figures beside the moved ones, and have each row of a sheet state the moves."""
+    titles = {
+        "average_price": _("Moved price"),
+        "first_legs_in_rupiah": _("First legs, at the moved rates"),
+    }
+    return [
+        *(replace(x, title=titles.get(x.key, x.title)) for x in columns),
+        *BESIDE_TODAY,
+        Column("price_move", "", PERCENT, lambda _row: what_if.price_move),
+        Column("fx_move", "", PERCENT, lambda _row: what_if.fx_move),
+    ]
