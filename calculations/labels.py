@@ -21,6 +21,7 @@ LABELS = {
     "first_leg": gettext_noop("First leg"),
     "gain": gettext_noop("Gain or loss"),
     "giro_movement": gettext_noop("Net of the sale"),
+    "net_repayment": gettext_noop("Net repayment"),
     "owed": gettext_noop("Owed"),
     "paid_before": gettext_noop("Paid before"),
     "penalty": gettext_noop("Penalty"),
@@ -42,6 +43,7 @@ LABELS = {
 }
 
 NOTES = {
+    "amended": gettext_noop("as in the deal that it amends"),
     "announced": gettext_noop("as announced for the tenor from that date"),
     "ex_coupon": gettext_noop("negative, since the bank keeps the next business day's coupon"),
     "first_leg_price": gettext_noop("the first leg's price"),

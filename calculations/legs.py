@@ -1,6 +1,6 @@
 """A repo and the cash that changes hands on its two legs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -192,6 +192,23 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
             Step("second_leg", money(second_leg, terms.currency), second_formula),
         ),
     )
+
+
+def net_repayment(second_leg: Decimal, next_first_leg: Decimal, currency: str) -> Step:
+    """Work out what a bank pays when a deal ends and its successor starts."""
+    working = formula("{} − {}", money(second_leg, currency), money(next_first_leg, currency))
+    return Step("net_repayment", money(total([second_leg, -next_first_leg]), currency), working)
+
+
+def lots_within(repo: Repo, first_leg: Decimal) -> list[Pledge]:
+    """Take as much of each of a rupiah repo's lots, in turn, as keeps it within a first leg."""
+    taken, left = [], first_leg
+    for pledge in repo.pledges:
+        a_unit = price_legs(replace(repo, pledges=(replace(pledge, nominal=UNIT),))).first_leg
+        if units := min(pledge.nominal // UNIT, left // a_unit):
+            taken.append(replace(pledge, nominal=units * UNIT))
+            left -= units * a_unit
+    return taken
 
 
 def fee_through(

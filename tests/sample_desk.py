@@ -208,6 +208,10 @@ class SampleDesk:
     def rebook(self, deal, *lots, **changes):
         return self.correct(rebooking(deal, *lots, **changes)).deal
 
+    def amend(self, deal, *lots, **more):
+        """Return the successor."""
+        return self.correct(amendment(deal, *lots, **more)).deal
+
     def announce(self, *bids, **terms):
         """An open tender. A bid is a bank, a series, a nominal and, if variable, a rate."""
         tender = Tender.objects.get(pk=self.commit(announcement(**terms)).inputs["tender"])
@@ -281,6 +285,11 @@ def correction(action, deal):
 def rebooking(deal, *lots, **changes):
     securities = [desk.Lot(series=series, nominal=nominal) for series, nominal in lots] or None
     return desk.Rebooking(deal=deal.pk, reason="A mistake.", securities=securities, **changes)
+
+
+def amendment(deal, *lots, **more):
+    securities = [desk.Lot(series=series, nominal=nominal) for series, nominal in lots]
+    return desk.Amendment(deal=deal.pk, reason="Margin.", securities=securities, **more)
 
 
 def adjustment(kind, amount, *, bank="A", asset="IDR", deal=None):

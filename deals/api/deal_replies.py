@@ -40,6 +40,7 @@ class DealReply(BaseModel):
     ssi: str
     purpose: str
     rolled_from: int | None
+    amends: int | None = Field(description="The deal that an amendment ended to start this one.")
     replaces: int | None = Field(description="The deal that was rebooked as this one.")
     tender_id: int | None
     brought_in_on: date | None = Field(description="When it came in with its first leg paid.")
@@ -67,7 +68,8 @@ class DealReply(BaseModel):
             fx_rate=deal.fx_rate,
             ssi=deal.ssi,
             purpose=deal.purpose,
-            rolled_from=deal.rolled_from_id,
+            rolled_from=deal.rolls_over,
+            amends=deal.amends,
             replaces=deal.replaces_id,
             tender_id=deal.tender_id,
             brought_in_on=deal.brought_in_on,

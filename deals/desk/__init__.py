@@ -27,6 +27,7 @@ from deals.desk.opening.files import OpeningHoldings, StatedHolding
 from deals.desk.opening.sanctions import OpeningSanctions
 from deals.desk.payments.asking import PaymentSettlement
 from deals.desk.reconciling import Explanation, reconcile
+from deals.desk.repos.amending import Amendment
 from deals.desk.repos.proposing import Proposal
 from deals.desk.repos.resales import Resale
 from deals.desk.repos.transitions import Transition
@@ -38,6 +39,7 @@ from deals.desk.transfers import Transfer
 __all__ = [
     "Adjustment",
     "Allotting",
+    "Amendment",
     "Announcement",
     "Bidding",
     "Blocking",

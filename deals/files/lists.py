@@ -86,10 +86,11 @@ DEALS = (
     Column("nominal", "", NOMINAL),
     Column("securities", "", LOTS, "lots", _first_series, under="facility"),
     Column("fx_rate", "", RUPIAH),
-    Column("rolled_from", "", DEAL, "rolled_from_id"),
+    Column("rolled_from", "", DEAL, "rolls_over"),
     Column("proposed_by", value="proposed_by.username"),
     Column("ssi"),
     Column("purpose"),
+    Column("amends", "", DEAL),
     Column(
         "standing",
         _("State"),

@@ -151,6 +151,15 @@ TRAITS: dict[str, Traits] = {
         early_verb=_("Sell outright early"),
         done=_("The securities of %(deal)s are sold outright."),
     ),
+    Action.AMEND: Traits(
+        inputs.RepaymentInputs,
+        needs_reason=True,
+        always_waits=True,
+        is_leg=True,
+        figure="second_leg",
+        verb=_("Amend the deal"),
+        opening=_("Amend %(deal)s."),
+    ),
     Action.WITHDRAW: Traits(
         inputs.Inputs,
         when=When.ON_THE_TRADE_DATE,
@@ -297,9 +306,9 @@ def is_payment(action: str, record: inputs.Inputs) -> bool:
 def is_mend(action: str, record: inputs.Inputs) -> bool:
     """Whether a person puts the past right by an act.
 
-    That is a correction, a reversal, or a transfer or resale that counts for an earlier day.
+    That is a correction, a reversal, or else a transfer, resale or amendment of an earlier day.
     """
     traits = TRAITS[action]
-    if traits.counted == Counted.EACH_TIME:
+    if traits.counted == Counted.EACH_TIME or action == Action.AMEND:
         return bool(record.as_of)
     return traits.always_waits and not is_payment(action, record)

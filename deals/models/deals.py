@@ -40,6 +40,8 @@ class Deal(Guarded):
     rolled_from = models.ForeignKey(
         "self", models.PROTECT, verbose_name=_("rolled from"), null=True, related_name="rollovers"
     )
+    is_successor = models.BooleanField(_("amends the deal before it"), default=False)
+    """An amendment ended `rolled_from` early to start this deal, which is then no rollover."""
     replaces = models.OneToOneField(
         "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replacement"
     )
@@ -117,6 +119,14 @@ class Deal(Guarded):
     @property
     def is_open(self) -> bool:
         return self.state in OPEN_STATES
+
+    @property
+    def amends(self) -> int | None:
+        return self.rolled_from_id if self.is_successor else None
+
+    @property
+    def rolls_over(self) -> int | None:
+        return None if self.is_successor else self.rolled_from_id
 
     @property
     def standing(self) -> str:

@@ -113,6 +113,7 @@ class ProposalInputs(Inputs):
     rate: Amount
     fx_rate: Annotated[Amount | None, _FX_RATE] = None
     rolls_over: Annotated[int | None, Fact(_("Rolls over"), reference_of)] = None
+    amends: Annotated[int | None, Fact(_("Amends"), reference_of)] = None
     replaces: Annotated[int | None, Fact(_("Replaces"), reference_of)] = None
     tender: Annotated[int | None, Fact(_("Tender"), tender_reference)] = None
     label: Annotated[str, Fact(_("Label"), str)] = ""

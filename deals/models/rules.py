@@ -57,7 +57,7 @@ DEAL_RULES = (
             *("bank_id", "facility_id", "trade_date", "value_date", "maturity_date", "tenor"),
             *("terms", "rate", "currency", "fx_rate", "nominal", "first_leg", "other_calendar"),
             *("rolled_from_id", "replaces_id", "proposed_by_id", "tender_id", "bid_id"),
-            *("opening_reference", "brought_in_on"),
+            *("opening_reference", "brought_in_on", "is_successor"),
         ),
     ),
     Rule(
@@ -88,6 +88,7 @@ EVENT_RULES = (
         "booking differences needs a second person",
         f"NEW.action = 'book-differences' AND {_IS_ALONE}",
     ),
+    Rule("an amendment needs a second person", f"NEW.action = 'amend' AND {_IS_ALONE}"),
     Rule(
         "an allotment needs a second person",
         f"NEW.action = 'allot' AND {_IS_ALONE}",

@@ -19,6 +19,7 @@ OPEN_STATES = (State.PROPOSED, State.FIRST_LEG)
 class Ending(models.TextChoices):
     REPAID = "repaid", _("Repaid")
     REPAID_EARLY = "repaid_early", _("Repaid early")
+    AMENDED = "amended", _("Amended")
     WITHDRAWN = "withdrawn", _("Withdrawn")
     FIRST_LEG_FAILED = "first_leg_failed", _("First leg failed")
     SOLD_OUTRIGHT = "sold_outright", _("Sold outright")
@@ -31,6 +32,7 @@ class Action(models.TextChoices):
     FIRST_LEG = "first-leg", _("First leg")
     SECOND_LEG = "second-leg", _("Second leg")
     SELL_OUTRIGHT = "sell-outright", _("Outright sale")
+    AMEND = "amend", _("Amendment")
     WITHDRAW = "withdraw", _("Proposal withdrawn")
     FAIL_FIRST_LEG = "fail-first-leg", _("Failed first leg")
     PENALTY = "penalty", _("Penalty")
@@ -94,6 +96,7 @@ MOVES = (
         Ending.SOLD_OUTRIGHT,
         Ending.SOLD_EARLY,
     ),
+    Move(Action.AMEND, State.FIRST_LEG, State.SETTLED, Ending.AMENDED),
     Move(Action.VOID, State.PROPOSED, State.CANCELLED, Ending.VOIDED),
     Move(Action.VOID, State.FIRST_LEG, State.CANCELLED, Ending.VOIDED),
     Move(Action.REBOOK, State.PROPOSED, State.CANCELLED, Ending.VOIDED),
@@ -103,6 +106,8 @@ MOVES = (
     Move(Action.UNDO, Ending.SOLD_OUTRIGHT, State.FIRST_LEG),
     Move(Action.UNDO, Ending.SOLD_EARLY, State.FIRST_LEG),
     Move(Action.UNDO, Ending.FIRST_LEG_FAILED, State.PROPOSED),
+    # Only with the void of its successor.
+    Move(Action.UNDO, Ending.AMENDED, State.FIRST_LEG),
     # Only a rollover, with the sale that withdrew it.
     Move(Action.UNDO, Ending.WITHDRAWN, State.PROPOSED),
 )

@@ -18,7 +18,7 @@ from deals.models.actions import CORRECTIONS, TRAITS
 from deals.models.inputs import PaymentInputs
 from deals.queries.facts import facts_of
 
-_CAN_BE_LATE = (Action.DEPOSIT, Action.WITHDRAWAL, Action.RESALE)
+_CAN_BE_LATE = (Action.DEPOSIT, Action.WITHDRAWAL, Action.RESALE, Action.AMEND)
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,11 @@ class Booking:
 
     @property
     def title(self) -> str:
-        """A first leg from the opening book was not paid here, so it is not called one."""
-        deal = self.event.deal
-        is_brought_in = self.event.action == Action.FIRST_LEG and deal and deal.brought_in_on
-        return _("Brought in") if is_brought_in else str(self.event)
+        """A first leg that lent nothing new is not called one."""
+        deal = self.event.deal if self.event.action == Action.FIRST_LEG else None
+        if deal and deal.is_successor:
+            return _("Successor started")
+        return _("Brought in") if deal and deal.brought_in_on else str(self.event)
 
     @property
     def facts(self) -> list[tuple[str, str]]:

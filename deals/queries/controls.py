@@ -1,21 +1,23 @@
 """What waits for a supervisor, and what a payment warns of. A plan and Today both ask here."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Q, QuerySet, Subquery
+from django.db.models import F, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
 from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up, total
 from deals.core import formats
 from deals.core.clock import jakarta_midnight
 from deals.ledger.models import BusinessDay
-from deals.models import Deal, Event
+from deals.models import Deal, Event, State
 from deals.models.actions import TRAITS, Counted
+from deals.queries.exposure import exposures
+from deals.queries.history import attach_lots
 from deals.reference import lookups
 from deals.reference.models import Bank, DeskSettings, FxRate
 from deals.staff.models import User
@@ -60,9 +62,13 @@ class Tally:
 class Controls:
     """The controls decide which of a maker's actions on one day need a supervisor."""
 
-    def __init__(self, *, on: date, maker: User | None = None) -> None:
-        self.on, self.maker = on, maker
+    def __init__(
+        self, *, on: date, maker: User | None = None, bank_ids: Collection[int] = ()
+    ) -> None:
+        """If one of these banks' deals must be revalued, all are, at once."""
+        self.on, self.maker, self._bank_ids = on, maker, bank_ids
         self._fx_rates: dict[str, FxRate | None] = {}
+        self._shortfalls: dict[int, Decimal] = {}
 
     @cached_property
     def settings(self) -> DeskSettings:
@@ -102,6 +108,9 @@ class Controls:
             return _("It pays out to a blocked bank.")
         if pays_out and is_in_arrears:
             return _("It pays out to a bank in arrears.")
+        if pays_out and (short := self._shortfall(bank)):
+            message = _("It pays out to a bank whose collateral is %(short)s short.")
+            return message % {"short": formats.money(short)}
         if replaces_ssi:
             return _("Its settlement instruction is not the bank's standing one.")
         if was_allotted:
@@ -117,6 +126,18 @@ class Controls:
         if self._day[bank.pk].total_with(action, deal_number, worth) >= threshold:
             return _("It takes the maker's day with %(bank)s to %(threshold)s or more.") % amounts
         return ""
+
+    def _shortfall(self, bank: Bank) -> Decimal:
+        if bank.pk not in self._shortfalls:
+            wanted = {bank.pk, *self._bank_ids}
+            # The sum keeps SQLite off the bank's index, which would search all of its years.
+            running = Deal.objects.alias(book=F("bank") + 0).filter(state=State.FIRST_LEG)
+            deals: list[Deal] = list(running.filter(book__in=wanted).defer("figures"))
+            rows = exposures(on=self.on, deals=attach_lots(deals)) if deals else []
+            self._shortfalls |= dict.fromkeys(wanted, ZERO)
+            for row in rows:
+                self._shortfalls[row.deal.bank_id] += row.shortfall
+        return self._shortfalls[bank.pk]
 
     def count(self, action: str, deal: Deal, worth: Decimal) -> None:
         """Count a step that is not yet booked towards the maker's total for the day."""

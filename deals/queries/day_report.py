@@ -41,6 +41,7 @@ class DealStep:
     facility_id: int
     facility_code: str
     action: Action
+    """A successor's first leg counts as part of its amendment."""
     ending: Ending | None
     currency: str
     amount: Decimal | None
@@ -54,6 +55,8 @@ class DealStep:
 
     @property
     def label(self) -> str:
+        if self.is_new and self.action == Action.AMEND:
+            return _("Successor started")
         if self.is_new:
             return _("Booked, and first leg")
         is_early = self.ending in (Ending.REPAID_EARLY, Ending.SOLD_EARLY)
@@ -63,6 +66,7 @@ class DealStep:
 def deal_steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep]:
     cancelled = reversed_by(row.event for row in corrected)
     apart = {x.pk for row in corrected for x in row.caused if not _is_the_days_own(x, row)}
+    apart |= {row.event.pk for row in corrected if row.event.action == Action.AMEND}
     listed = actions_where(lambda x: x.figure is not None)
     # What the opening book brought in was agreed, and perhaps paid, elsewhere.
     elsewhere = Q(action=Action.PROPOSE, deal__opening_reference__gt="")
@@ -70,13 +74,15 @@ def deal_steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep
     found = Event.objects.filter(~elsewhere, date=tables.day, action__in=listed).values_list(
         *("pk", "deal_id", "bank__code", "deal__facility", "deal__currency"),
         *("action", "ending", "figures", "actor__username", "approver__username"),
+        "deal__is_successor",
     )
     rows = [row for row in found if row[1] and row[0] not in apart]
     proposed, started = (
         {row[1] for row in rows if row[5] == x} for x in (Action.PROPOSE, Action.FIRST_LEG)
     )
     steps = []
-    for pk, number, bank, facility, currency, action, ending, figures, actor, approver in rows:
+    for pk, number, bank, facility, currency, action, ending, figures, *more in rows:
+        actor, approver, is_successor = more
         if action == Action.PROPOSE and number in started:
             continue
         traits = TRAITS[action]
@@ -86,7 +92,7 @@ def deal_steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep
             bank_code=bank,
             facility_id=facility,
             facility_code=tables.facilities[facility].code,
-            action=Action(action),
+            action=Action.AMEND if is_successor and action == Action.FIRST_LEG else Action(action),
             ending=Ending(ending) if ending else None,
             currency=currency if traits.is_leg or not traits.figure else IDR,
             amount=Decimal(figures[traits.figure]) if traits.figure else None,
@@ -304,14 +310,18 @@ class DayReport:
             fees: [(row.currency, row.fees) for row in self.income],
             penalties: [(row.currency, row.penalties) for row in self.income],
         }
+        if amending := [x for x in self._unreversed if x.action == Action.AMEND]:
+            figures[_("Repaid by amendments")] = [
+                (x.currency, x.amount and (-x.amount if x.is_new else x.amount)) for x in amending
+            ]
         return [(name, formats.by_currency(amounts)) for name, amounts in figures.items()]
 
     @property
     def headline(self) -> str:
-        counts = Counter(
-            Action.PROPOSE if step.is_new else step.action for step in self._unreversed
-        )
-        return _(
+        steps = (x for x in self._unreversed if not (x.is_new and x.action == Action.AMEND))
+        counts = Counter(Action.PROPOSE if step.is_new else step.action for step in steps)
+        amended = _("Amended: %(count)s.") % {"count": counts[Action.AMEND]}
+        headline = _(
             "New deals: %(new)s. Repaid: %(repaid)s. "
             "Sold or failed: %(failed)s. Corrections: %(corrections)s."
         ) % {
@@ -320,6 +330,7 @@ class DayReport:
             "failed": sum(counts[action] for action in FAILING_ACTIONS),
             "corrections": len({row.event.plan_id for row in self.corrections}),
         }
+        return f"{headline} {amended}" if counts[Action.AMEND] else headline
 
     @property
     def _unreversed(self) -> list[DealStep]:

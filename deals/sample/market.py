@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from dateutil.relativedelta import relativedelta
-from simple_history.utils import bulk_create_with_history
+from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from calculations import Calendar
 from deals.queries.trends import days_up_to
@@ -51,6 +51,8 @@ SECURITIES = [
 BILL = "SPNSAMPLE"
 OWN_BILL = "SRBISAMPLE"
 """These two bills are made up, since no real bill lasts long enough."""
+FALLING = "PBSSAMPLE"
+"""This sukuk is made up, so that its price can fall by far."""
 TERM_REPO_RATES = {"7D": "5.5", "14D": "5.55", "1M": "5.65"}
 RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"}
 
@@ -61,7 +63,7 @@ def add_banks_and_securities(*, today: date) -> None:
         Bank.objects.create(code=code, name=name, kind=kind, accd=accd, ssi=ssi, limit=2 * 10**12)
     far_off = str(today + relativedelta(months=11))
     bills = (BILL, "bill", "0", far_off), (OWN_BILL, "bi-bill", "0", far_off)
-    for series, kind, coupon, matures in [*SECURITIES, *bills]:
+    for series, kind, coupon, matures in [*SECURITIES, *bills, (FALLING, "sukuk", "6.5", far_off)]:
         security = Security(
             series=series,
             kind=kind,
@@ -98,6 +100,14 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
     for table in (Price, FxRate, PolicyRate, FacilityRate):
         doubts = doubts_about(list(table.objects.all()), limits=DeskSettings.load())
         accept((doubt.subject for doubt in doubts), by=None)
+
+
+def let_the_price_fall(*, since: date) -> None:
+    prices = list(Price.objects.filter(security__series=FALLING, date__gte=since))
+    for row in prices:
+        row.price -= 12
+    bulk_update_with_history(prices, Price, ["price"], default_change_reason="Made up")
+    accept((x.subject for x in doubts_about(prices, limits=DeskSettings.load())), by=None)
 
 
 def _usual_price(security: Security) -> Decimal:

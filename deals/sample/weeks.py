@@ -26,6 +26,7 @@ DAYS_NOT_REVIEWED = 4
 PRICE_FALL = "Sold with a price-fall charge"
 THREE_MONTHS = "Three months, moved by a late holiday"
 REDEEMED = "Unpaid, so the bill is redeemed early"
+AMENDED = "Part repaid, and now short"
 UNPAID = "The giro was not funded by the cut-off."
 
 
@@ -64,7 +65,7 @@ class Weeks:
             6: self.sell_early,
             4: self.deal_overnight,
             3: self.sell_into_arrears,
-            2: self.collect_some_arrears,
+            2: self.collect_arrears_and_deal,
             1: self.deal_for_today,
         }
 
@@ -168,8 +169,10 @@ class Weeks:
         day = Deal.objects.get(label=THREE_MONTHS).maturity_date
         Holiday.objects.create(date=day, calendar="kuala-lumpur", name="Made up, declared late")
 
-    def collect_some_arrears(self) -> None:
+    def collect_arrears_and_deal(self) -> None:
         self.crew.deposit("ULIN", "IDR", BILLION // 10, "Incoming transfer")
+        self.crew.deposit("SEROJA", market.FALLING, 50 * BILLION)
+        self.crew.propose("SEROJA", "sbsn", "14D", {market.FALLING: 40 * BILLION}, label=AMENDED)
 
     def repay_early(self) -> None:
         deal = self.crew.propose("SEROJA", "sbsn", "14D", self.lots(self.sukuk))
@@ -220,6 +223,10 @@ class Weeks:
         crew, lots = self.crew, {self.sukuk[0]: 30 * BILLION}
         crew.propose("CEMPAKA", "sbsn", "1D", lots, label="Second leg, funded")
         crew.propose("SEROJA", "sbsn", "1D", lots, label="Second leg, not funded")
+        lot = desk.Lot(series=market.FALLING, nominal=Decimal(30 * BILLION))
+        deal, reason = Deal.objects.get(label=AMENDED), "The bank repays a quarter."
+        with suppress(Refusal):  # After a long holiday it is due.
+            crew.do(desk.Amendment(deal=deal.pk, securities=(lot,), reason=reason))
 
     def leave_work(self) -> None:
         """Leave the morning that docs/tour.md starts from, which is the same on any date."""
@@ -233,4 +240,5 @@ class Weeks:
         crew.drain("SEROJA", leave=5 * BILLION, by=crew.colleague)
         lots, label = {self.sukuk[-1]: 45 * BILLION}, "First leg to settle"
         crew.propose("KENANGA", "sbsn", "7D", lots, label=label, settle_first_leg=False)
+        market.let_the_price_fall(since=crew.today)
         self.tenders.leave_one_for_approval()

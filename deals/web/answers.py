@@ -89,6 +89,7 @@ def deal_answer(deal: Deal, *, due_date: date | None) -> str:
         State.FIRST_LEG: _("%(bank)s is to repay %(amount)s on %(date)s."),
         Ending.REPAID: _("%(bank)s repaid %(amount)s on %(date)s."),
         Ending.REPAID_EARLY: _("%(bank)s repaid %(amount)s early, on %(date)s."),
+        Ending.AMENDED: _("Amended on %(date)s, when %(bank)s owed %(amount)s."),
         Ending.WITHDRAWN: _("Withdrawn on %(date)s, at no cost."),
         Ending.FIRST_LEG_FAILED: _(
             "The first leg failed on %(date)s, for a penalty of %(penalty)s."

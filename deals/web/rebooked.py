@@ -1,4 +1,4 @@
-"""A rebooking's old deal beside its replacement."""
+"""A deal beside its replacement or its successor."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -34,10 +34,10 @@ class Rebooked:
 
 
 def rebooked(preview: Preview) -> Rebooked | None:
-    """Compare the two deals, if the plan's preview is that of a rebooking."""
+    """Compare the two deals, if the plan's preview is of a rebooking or an amendment."""
     for act in preview.acts:
-        if isinstance(new := act.typed_inputs, ProposalInputs) and new.replaces:
-            old = Deal.objects.get(pk=new.replaces)
+        if isinstance(new := act.typed_inputs, ProposalInputs) and (new.replaces or new.amends):
+            old = Deal.objects.get(pk=new.replaces or new.amends or 0)
             return Rebooked(old, [*_terms(old, new), *_lots(old, new), *_cash(old, act.figures)])
     return None
 

@@ -12,7 +12,7 @@ def test_the_document_names_the_token_the_key_and_no_float(db):
         for method, operation in methods.items():
             assert operation["security"] == [{"Token": []}]
             takes_key = "Idempotency-Key" in [each["name"] for each in operation["parameters"]]
-            assert takes_key == (method == "post" and not path.endswith("/preview"))
+            assert takes_key == (method == "post" and not path.endswith(("/preview", ".pdf")))
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed.")

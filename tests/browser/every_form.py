@@ -116,6 +116,19 @@ def _(desk):
     )
 
 
+@form("amend")
+def _(desk):
+    deal = desk.start(tenor="7D")
+    desk.close()
+    desk.price("IFR0001", "95")
+
+    def booked():
+        return [Decimal(lot["nominal"]) for (lots,) in asked("securities")() for lot in lots]
+
+    typed = {"nominal_1": "500 million"} | REASON
+    return Form(f"/deals/{deal.pk}/amend/", typed, booked, [BILLION // 2], has_confirmation=True)
+
+
 @form("rebook")
 def _(desk):
     typed = second_series(desk) | REASON

@@ -7,7 +7,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from deals import desk as actions
-from deals.models import Deal
+from deals.models import Deal, Suspension
 from deals.reference.models import Bank, PolicyRate, Price, Security
 from tests.sample_desk import BILLION, proposal, refused, transition
 
@@ -257,3 +257,13 @@ def test_a_sale_uses_that_days_quoted_accrued(modern_desk):
     desk.price("FR0080", "107.5", accrued_per_unit=16_100)
     figures = desk.act("sell-outright", deal).figures
     assert (figures["sale_accrued"], figures["sale_value"]) == ("16100000.00", "1091100000.00")
+
+
+@pytest.mark.parametrize(("third", "suspensions"), [("2011-02-23", 1), ("2011-02-24", 0)])
+def test_a_failure_exactly_six_months_old_still_counts(desk, third, suspensions):
+    desk.deposit("IDR", BILLION)
+    for day in ("2010-08-23", "2010-12-01", third):
+        desk.close(day)
+        desk.price("IFR0001", "95")
+        desk.act("fail-first-leg", desk.propose())
+    assert Suspension.objects.count() == suspensions

@@ -40,7 +40,13 @@ def test_a_deal_of_the_cross_currency_annex(ccr_desk):
     assert read_csv(lists.deals_sheet(Deal.objects.all())) == [
         {
             **{"deal": str(deal), "label": "", "bank": "A", "bank_name": "Bank A"},
-            **{"facility": "ccr-myr", "state": "proposed", "ending": "", "tenor": "1M"},
+            **{
+                "facility": "ccr-myr",
+                "state": "proposed",
+                "ending": "",
+                "tenor": "1M",
+                "amends": "",
+            },
             **{"trade_date": "2022-03-21", "value_date": "2022-03-22", "end_date": ""},
             **{"maturity_date": "2022-04-22", "rate": "1.86", "currency": "MYR"},
             **{"first_leg": "1000000.00", "fee": "1579.73", "second_leg": "1001579.73"},
@@ -117,7 +123,7 @@ def test_a_statement_opens_and_closes_even_with_no_lines(desk):
 def test_the_trial_balance(desk):
     desk.deposit("IDR", D("0.05"))
     rows = read_csv(lists.trial_balance_sheet(trial_balance(on=desk.today)))
-    assert columns(rows, *lists.TRIAL_BALANCE_HEADERS) == [
+    assert columns(rows, "asset", "account", "debit", "credit") == [
         ("IDR", "giro", "0.00", "0.05"),
         ("IDR", "outside", "0.05", "0.00"),
         ("IFR0001", "free", "1000000000.00", "0.00"),

@@ -42,7 +42,7 @@ def test_each_figure_has_a_name():
 def test_each_move_has_its_days_and_its_button():
     for action in MOVING_ACTIONS:
         assert TRAITS[action].verb
-        assert bool(TRAITS[action].when) != TRAITS[action].is_correction
+        assert bool(TRAITS[action].when) != TRAITS[action].always_waits
     early = {move.action for move in MOVES if move.early_ending}
     assert {action for action, x in TRAITS.items() if x.can_be_early} == early
     assert {action for action, x in TRAITS.items() if x.early_verb} == early

@@ -8,6 +8,7 @@ from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Review, Suspension, Tender
 from deals.queries.agenda import Agenda
+from deals.queries.exposure import TotalExposure, exposures
 from deals.queries.gaps import gaps
 from deals.queries.verification import verify
 from deals.reference.models import Price
@@ -55,6 +56,8 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert set(recent) == {"sbsn", "ccr-myr", "lending", "financing", "term-repo"}
     (moved,) = (leg for leg in agenda.legs if "late holiday" in leg.deal.label)
     assert moved.due_date > moved.deal.maturity_date
+    (short,) = TotalExposure(exposures(on=agenda.on)).short
+    assert (short.deal.is_successor, short.deal.bank.code) == (True, "SEROJA")
     assert Review.objects.filter(verdict="flagged").exists()
     assert Price.objects.filter(date__gt=date(2027, 3, 31)).exists()
     findings = verify()

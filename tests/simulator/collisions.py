@@ -14,7 +14,8 @@ def note_correction(story, name):
         "across a redemption": any(x.maturity <= model.today for x in securities),
         "across a month's end": deal.trade_date.month != model.today.month,
         "after an edit to its series": model.ever_edited.keys() & deal.lots,
-        "of a rollover": deal.follows,
+        "of a rollover": deal.follows and not deal.is_successor,
+        "of a successor": deal.is_successor,
         "of a tender's deal": deal.tender,
         "of a deal from the opening book": deal.is_stated,
     }

@@ -37,7 +37,7 @@ def pages_with_data(desk):
         *("/", "/search/?q=bank", "/deals/", f"/deals/{sold.pk}/", f"/deals/{due.pk}/roll-over/"),
         *(f"/deals/{due.pk}/sell-outright/", "/banks/", "/banks/A/", "/banks/A/statement/"),
         *("/banks/A/transfer/", "/banks/A/entries/1/", f"/accounts/{Account.objects.first().pk}/"),
-        *(f"/deals/{due.pk}/{page}/" for page in ("correct", "void", "rebook")),
+        *(f"/deals/{due.pk}/{page}/" for page in ("correct", "void", "rebook", "amend")),
         *("/banks/A/correct/", "/banks/A/adjust/", "/banks/A/block/"),
         *("/approvals/", approval.get_absolute_url(), "/day/settle/", "/day/close/"),
         *("/day/report/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),

@@ -30,7 +30,7 @@ EXPECTED = {
     "replace-entry replace-reprimand replace-suspension": {"operator"},
     "new-deal live-preview roll-over transfer reversal settle-everything": {"operator"},
     "first-leg second-leg sell-outright withdraw fail-first-leg": {"operator"},
-    "correct-deal void rebook undo left-out": {"operator"},
+    "correct-deal amend void rebook undo left-out": {"operator"},
     "opening-deals opening-deals-preview opening-sanctions opening-sanctions-preview": {"operator"},
     "strike-suspension": {"operator"},
     "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},

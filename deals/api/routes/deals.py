@@ -1,24 +1,33 @@
-from typing import Any
+from typing import Any, cast
 
 from django.http import HttpRequest
 from ninja import Query
 from pydantic import Field
 
 from calculations.securities import canonical_series
+from deals import desk
+from deals.api.access import OPERATOR, caller
 from deals.api.actions import declare_actions
+from deals.api.bodies import Confirmable, body_of
 from deals.api.deal_replies import DealReply
+from deals.api.errors import ERRORS
 from deals.api.finding import DEALS, EVENTS, find_deal, find_event
 from deals.api.paging import Paged, Paging, given, page_of
 from deals.api.replies import EventReply
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Id, Text
+from deals.core.database import snapshot
 from deals.files.documents import confirmation_pdf, notice_pdf
+from deals.files.documents.confirmation import amendment_letter_pdf
+from deals.files.downloads import download
 from deals.models import Collateral, Ending, State
 from deals.models.actions import Kind
 
 routes = Routes(tags=["Deals and actions"])
 # One address cannot be in two routers, and a proposal's is the list's.
 declare_actions(routes, Kind.BANK, Kind.OPENING_BOOK)
+
+AmendmentBody = body_of(desk.Amendment, name="AmendmentLetter", without=("action", "deal"))
 
 
 class DealQuery(Paging):
@@ -84,3 +93,17 @@ def download_notice(request: HttpRequest, id: Id) -> File:
 @routes.read("/events/{id}", EventReply)
 def read_event(request: HttpRequest, id: Id) -> EventReply:
     return EventReply.of(find_event(id))
+
+
+@routes.post(
+    "/deals/{id}/amend/letter.pdf",
+    response={200: None} | ERRORS,
+    auth=OPERATOR,
+    openapi_extra={"responses": {200: {"content": {"application/pdf": {}}}}},
+)
+def download_amendment_letter(request: HttpRequest, id: Id, body: AmendmentBody) -> Any:  # type: ignore[valid-type]
+    """The letter that tells the bank what the same amendment would do. Nothing is saved."""
+    with snapshot():
+        deal, stated = find_deal(id), cast(Confirmable, body).model_dump(exclude_none=True)
+        plan = desk.plan(desk.Amendment(deal=deal.pk, **stated), by=caller(request))
+        return download(f"{deal}-amendment.pdf", [amendment_letter_pdf(plan)])

@@ -38,6 +38,9 @@ class Rebooking(OnADeal, restating.RightTerms):
 
     def draw_up_on(self, plan: Plan, deal: Deal) -> None:
         voiding.check_voidable(deal, Action.REBOOK)
+        if deal.is_successor:
+            message = _("%(deal)s comes from an amendment. Void it, and amend again.")
+            raise Refusal("cannot_rebook", message, deal=deal)
         plan.market = Market(since=deal.trade_date)
         own = plan.for_bank(lookups.bank_by_code(self.bank or deal.bank.code))
         is_moved = own is not plan or self.facility not in (None, deal.facility.code)
@@ -107,7 +110,7 @@ def _note_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
         message = _(
             "This rewrites the deal from its first day, %(date)s. The fee for the days up to today "
             "goes from %(was)s to %(now)s, a change of %(change)s. If the bank wants other terms "
-            "only from today, end the deal and book a new one."
+            "only from today, amend the deal."
         )
         amounts = {"was": was, "now": now, "change": difference(now, was)}
         shown = {name: formats.money(x, old.currency) for name, x in amounts.items()}

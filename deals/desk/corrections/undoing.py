@@ -21,12 +21,16 @@ from deals.queries.steps import ending_step, unreversed_entries, unreversed_step
 
 
 def can_be_undone(deal: Deal) -> bool:
-    """A withdrawn proposal comes back only with the undo of the sale that withdrew it."""
-    return bool(move_from(deal.standing, Action.UNDO)) and deal.ending != Ending.WITHDRAWN
+    """A withdrawal or an amendment is taken back only with the sale or successor behind it."""
+    is_its_own = deal.ending not in (Ending.WITHDRAWN, Ending.AMENDED)
+    return bool(move_from(deal.standing, Action.UNDO)) and is_its_own
 
 
 def plan_undo(plan: Plan, deal: Deal, *, reason: str) -> None:
     require_move(deal, Action.UNDO)
+    if deal.ending == Ending.AMENDED:
+        message = _("%(deal)s was amended. Void its successor, %(later)s, to put it back.")
+        raise Refusal("later_step", message, deal=deal, later=rollovers.rollover_of(deal))
     if not can_be_undone(deal):
         message = _("%(deal)s was withdrawn, which cost nothing. Propose it again.")
         raise Refusal("wrong_state", message, deal=deal)

@@ -42,7 +42,10 @@ def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
     if earlier := _repaid_by(deal):
         kept = rollovers.shared(deal, earlier)
         undoing.reopen_with_rollover(plan, earlier, kept, reason=reason)
-        message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
+        if deal.is_successor:
+            message = _("%(deal)s runs again, as if it had not been amended.")
+        else:
+            message = _("%(deal)s was repaid by this rollover, so its second leg is due again.")
         plan.notes.append(message % {"deal": earlier})
     reverse_deal(plan, deal, Action.VOID, kept, reason=reason)
     plan.main_act = len(plan.acts) - 1

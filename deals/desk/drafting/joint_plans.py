@@ -71,8 +71,9 @@ class Books:
     ) -> None:
         """`since` is the earliest day whose holidays matter, if that is before `on`."""
         self.on = on
-        self.controls, self.market = Controls(on=on, maker=maker), Market(since=since or on)
+        self.market = Market(since=since or on)
         self.balances = balances.books(bank_ids, kinds=kinds)
+        self.controls = Controls(on=on, maker=maker, bank_ids=list(self.balances))
 
     def plan_for(self, bank: Bank) -> Plan:
         book = self.balances[bank.pk]

@@ -97,6 +97,8 @@ def weigh(plan: Plan, asked: str) -> None:
     plan.worth = plan.controls.worth(_sides(plan))
     if plan.is_correction:
         plan.reason_to_wait = _("Every correction needs a second person.")
+    elif traits.always_waits:
+        plan.reason_to_wait = _("Every amendment needs a second person.")
     else:
         plan.reason_to_wait = plan.controls.reason_to_wait(
             plan.bank,

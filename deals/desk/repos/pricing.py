@@ -46,6 +46,10 @@ def won_rate(bid: Bid) -> Step:
     return Step("rate", rate(bid.rate), note="tendered")
 
 
+def kept_rate(deal: Deal) -> Step:
+    return Step("rate", rate(deal.rate), note="amended")
+
+
 def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
     check_rows(plan, [row := lookups.rate_in_force(terms, tenor, on=on)])
     if isinstance(row, FacilityRate):
@@ -130,7 +134,8 @@ def proposal_inputs(deal: Deal) -> ProposalInputs:
         ssi=deal.ssi,
         standing_ssi=standing if deal.ssi and deal.ssi.split() != standing.split() else "",
         purpose=deal.purpose,
-        rolls_over=deal.rolled_from_id,
+        rolls_over=deal.rolls_over,
+        amends=deal.amends,
         replaces=deal.replaces_id,
         tender=deal.tender_id,
         securities=tuple(

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations import Legs, Step, price_legs
+from calculations import Legs, Step, Terms, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.notation import plain_number
 from calculations.quotes import leg_figures
@@ -126,13 +126,26 @@ def same_again(deal: Deal) -> Proposal:
 
 
 def priced_deal(
-    plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates, *, bid: Bid | None = None
+    plan: Plan,
+    terms: FacilityTerms,
+    proposal: Proposal,
+    dates: Dates,
+    *,
+    bid: Bid | None = None,
+    amends: Deal | None = None,
 ) -> tuple[Deal, list[Step]]:
-    """Price a deal on its trade date's tables, and return it with the working."""
+    """Price a deal on its trade date's tables, and return it with the working.
+
+    A successor keeps the rate and the arithmetic of the deal that it `amends`.
+    """
     on, tenor = dates.trade_date, str(checked(validators.read_tenor, proposal.tenor))
     lots = _lots(plan, terms, proposal, dates)
-    rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
-    fx_row = lookups.fx_rate(terms.currency, on=on) if terms.is_cross_currency else None
+    agreed = amends.agreed_terms if amends else terms.arithmetic()
+    if amends:
+        rate = pricing.kept_rate(amends)
+    else:
+        rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
+    fx_row = lookups.fx_rate(agreed.currency, on=on) if agreed.is_cross_currency else None
     pricing.check_rows(plan, [fx_row] if fx_row else [])
     deal = Deal(
         **dates._asdict(),
@@ -143,10 +156,10 @@ def priced_deal(
         tender_id=bid.tender_id if bid else None,
         bid=bid,
         tenor=tenor,
-        other_calendar=terms.other_calendar,
-        terms=TERMS_AS_JSON.dump_python(terms.arithmetic(), mode="json"),
+        other_calendar=(amends or terms).other_calendar,
+        terms=TERMS_AS_JSON.dump_python(agreed, mode="json"),
         rate=rate.amount,
-        currency=terms.currency,
+        currency=agreed.currency,
         fx_rate=fx_row.selling_rate if fx_row else None,
         ssi=proposal.ssi,
         purpose=proposal.purpose,
@@ -199,7 +212,7 @@ def check_label(label: str) -> None:
         raise Refusal("invalid", message, most=MAX_LABEL_LENGTH)
 
 
-def check_proposal(proposal: Proposal, terms: FacilityTerms) -> None:
+def check_proposal(proposal: Proposal, terms: FacilityTerms | Terms) -> None:
     """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
     check_lot_count(proposal.securities)
     check_label(proposal.label)

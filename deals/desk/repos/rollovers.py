@@ -92,7 +92,11 @@ def _rollovers(deal_number: int) -> QuerySet[Deal]:
 
 def net_effect(deal: Deal) -> Decimal | None:
     """Return a rollover's effect on the giro: its first leg less the earlier deal's second leg."""
-    return deal.first_leg - deal.rolled_from.second_leg if deal.rolled_from else None
+    return (
+        deal.first_leg - deal.rolled_from.second_leg
+        if deal.rolled_from and deal.rolls_over
+        else None
+    )
 
 
 def open_predecessor(deal: Deal) -> Deal | None:

@@ -1,6 +1,8 @@
-"""The least collateral that covers a cross-currency amount, and draws no warning."""
+"""The least collateral that covers a new cross-currency amount, or restores a deal's cover."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,16 +11,23 @@ from django.utils.translation import gettext as _
 
 from calculations import Pledge
 from calculations.cover import least_collateral
-from calculations.legs import collateral_value, required_collateral
-from calculations.money import UNIT, ZERO
+from calculations.legs import (
+    collateral_value,
+    lots_within,
+    price_legs,
+    repayment,
+    required_collateral,
+)
+from calculations.money import SEN, UNIT, ZERO, exact, round_up
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing
+from deals.desk.repos.stated import terms_of
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
-from deals.models import Collateral, State
+from deals.models import Collateral, Deal, State
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, Price
 
@@ -56,7 +65,48 @@ def suggest_collateral(
             value=formats.money(collateral_value(tuple(x.pledge for x in available)).amount),
             required=formats.money(required),
         )
-    return [Lot(series=pledge.security.series, nominal=pledge.nominal) for pledge in chosen]
+    return _as_lots(chosen)
+
+
+def restoring(deal: Deal) -> tuple[list[Lot], Decimal | None]:
+    """Suggest the securities and any amount of an amendment that restores a deal's cover.
+
+    The bank's free holdings are added if they suffice. Otherwise it pays in cash.
+    """
+    plan = Plan(deal.bank, on=business_date())
+    terms, dates = terms_of(deal.facility.code, plan.on), (plan.on, deal.maturity_date)
+    pledged = {lot.series: lot.nominal for lot in deal.lots}
+    own = [x.pledge for x in _holdings(plan, terms, pledged, *dates)]
+    held = _holdings(plan, terms, plan.before.by_asset(AccountKind.FREE), *dates)
+    free = [x.pledge for x in held if not x.is_price_doubted or x.pledge.security.series in pledged]
+    free.sort(key=lambda x: (x.security.series not in pledged, -x.value))
+    del free[MAX_SECURITIES - len(own) :]
+    fx_row = lookups.latest_fx_rate(deal.currency, on=plan.on) if deal.fx_rate else None
+    amount = deal.repo.amount
+    if len(own) < len(pledged) or deal.maturity_date <= plan.on:
+        return _as_lots(lot.pledge() for lot in deal.lots), amount  # The plan says what is wrong.
+    if fx_row:
+        required = required_collateral(deal.first_leg, deal.currency, fx_row.selling_rate).amount
+        value = collateral_value(tuple(own)).amount
+        least = max(required - deal.nominal, ZERO)
+        if (more := least_collateral(required - value, free, least_nominal=least)) is None:
+            covered = exact(min(value, deal.nominal) // UNIT * UNIT) / exact(fx_row.selling_rate)
+            amount = -round_up(-covered, SEN)
+        return _as_lots([*own, *(more or ())]), amount
+    owed = repayment(deal.repo, deal.first_leg, on=plan.on).second_leg
+    whole = replace(
+        deal.repo, value_date=plan.on, pledges=(*own, *free), calendar=plan.calendars.jakarta
+    )
+    return _as_lots(
+        lots_within(whole, owed) if price_legs(whole).first_leg >= owed else own
+    ), amount
+
+
+def _as_lots(pledges: Iterable[Pledge]) -> list[Lot]:
+    nominals: defaultdict[str, Decimal] = defaultdict(Decimal)
+    for pledge in pledges:
+        nominals[pledge.security.series] += pledge.nominal
+    return [Lot(series=series, nominal=nominal) for series, nominal in nominals.items()]
 
 
 def _choices(

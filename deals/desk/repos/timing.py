@@ -51,7 +51,7 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
         if first_day >= deal.agreed_date and undo.deal_id == deal.pk:
             # A first leg can be marked failed on a holiday, which is no day for it to count for.
             return day_due(deal, first_day, on=on)
-    is_late = undo or deal.replaces_id or deal.opening_reference
+    is_late = undo or deal.is_successor or deal.replaces_id or deal.opening_reference
     is_overdue = deal.agreed_date < on and (is_late or was_left_out(deal))
     return day_due(deal, deal.agreed_date, on=on) if is_overdue else on
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations.legs import coupons_between, repayment
+from calculations.legs import coupons_between, net_repayment, repayment
 from calculations.money import ZERO
 from calculations.penalties import penalty_for
 from calculations.quotes import Figures, amount_figures, sale_figures
@@ -110,20 +110,29 @@ def plan_second_leg(
 ) -> None:
     """Collect the repayment and return the securities."""
     day = timing.effective_date(deal, on=plan.on, early=early)
-    back = repayment(deal.repo, deal.first_leg, on=day)
+    repay(plan, deal, Action.SECOND_LEG, on=day, note=note, rolled_into=rolled_into)
+
+
+def repay(
+    plan: Plan, deal: Deal, action: Action, *, on: date, note: str, rolled_into: Deal | None
+) -> None:
+    back = repayment(deal.repo, deal.first_leg, on=on)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)
     later = rolled_into or rollovers.rollover_of(deal)
     carried = rollovers.carried_into(later) if later else {}
     plan.enter(entries.second_leg(deal, back.fee, carried, reserve_carried=not rolled_into))
     figures = amount_figures(fee=back.fee, second_leg=back.second_leg)
+    working = back.working
+    if later and later.is_successor:
+        working += (net_repayment(back.second_leg, later.first_leg, deal.currency),)
     plan.conclude(
-        Action.SECOND_LEG,
+        action,
         deal=deal,
         note=note,
-        inputs=RepaymentInputs(days=deal.repo.days_charged(day), as_of=plan.as_of(day)),
-        figures=figures | _coupons_at_end(deal, on=day),
-        working=back.working,
+        inputs=RepaymentInputs(days=deal.repo.days_charged(on), as_of=plan.as_of(on)),
+        figures=figures | _coupons_at_end(deal, on=on),
+        working=working,
     )
 
 

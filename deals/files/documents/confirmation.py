@@ -8,10 +8,12 @@ from reportlab.platypus import Flowable
 
 from deals.core import formats
 from deals.core.addresses import reference_of
+from deals.desk.drafting.plans import Plan
 from deals.files.columns import DAY, NOMINAL, PERCENT, TEXT, Column, Total
 from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.tables import facts, table
+from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
 from deals.queries.wording import Wording
 
@@ -28,12 +30,58 @@ def confirmation_pdf(deal: Deal) -> bytes:
     ]
     if deal.ending == Ending.REPAID_EARLY:
         content += section(_("Early repayment"), parts.working(events[Action.SECOND_LEG]))
+    for event in proposal.with_its_plan().filter(action=Action.AMEND) if deal.amends else ():
+        content += _amendment(event)
     return render(
         content,
         title=_("Void confirmation") if deal.ending == Ending.VOIDED else _("Deal confirmation"),
         subtitle=parts.addressee(deal.bank),
         reference=str(deal),
     )
+
+
+def amendment_letter_pdf(plan: Plan) -> bytes:
+    """Tell a bank what an amendment would do, before it is asked for. Nothing is booked."""
+    proposal, ending = (
+        next(x.as_event(on=plan.on) for x in plan.acts if x.action == action)
+        for action in (Action.PROPOSE, Action.AMEND)
+    )
+    new = plan.acts[0].deal
+    assert new
+    message = _(
+        "The desk proposes to end deal %(deal)s on %(date)s, and to replace it with a successor at "
+        "the same rate, until the same day. The bank pays %(net)s, net."
+    )
+    about = {
+        "deal": new.rolled_from,
+        "date": formats.day(new.value_date),
+        "net": formats.money(ending.steps[-1].amount, new.currency),
+    }
+    body = [
+        alert(_("This is a proposal, at that day's prices. Nothing has been booked.")),
+        paragraph(message % about),
+        *section(_("Cash"), _legs(new, proposal)),
+        *section(_("Securities"), _securities(new)),
+        *_amendment(ending),
+    ]
+    return parts.letter(
+        proposal,
+        plan.bank,
+        title=_("Proposed amendment"),
+        basis=_("The desk's own rule on amendments"),
+        body=body,
+        enclosure=section(_("Working"), parts.working(proposal)),
+        number=f"{new.rolled_from}/{plan.on}",
+    )
+
+
+def _amendment(ending: Event) -> list[Flowable]:
+    remark = _(
+        "The successor is a deal like any other. If its securities are sold, any cap on their "
+        "price is by its own prices, and not by those of the earlier deal."
+    )
+    title = _("The end of %(deal)s") % {"deal": reference_of(ending.deal_id or 0)}
+    return section(title, parts.working(ending), paragraph(remark))
 
 
 def _ended_alert(deal: Deal) -> list[Flowable]:
@@ -61,7 +109,8 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
         (_("Tenor"), tenor if tenor == days else f"{tenor} ({days})"),
         (_("Rate"), _("%(rate)s a year") % {"rate": formats.percent(deal.rate)}),
         (_("Selling rate"), deal.fx_rate and formats.money(deal.fx_rate)),
-        (_("Rolled over from"), deal.rolled_from_id and reference_of(deal.rolled_from_id)),
+        (_("Rolled over from"), deal.rolls_over and reference_of(deal.rolls_over)),
+        (_("Amends"), deal.amends and reference_of(deal.amends)),
         (_("Tender"), deal.tender),
         (_("Replaces"), deal.replaces_id and reference_of(deal.replaces_id)),
         (_("The opening book"), _how_brought_in(deal)),
@@ -93,7 +142,12 @@ def _legs(deal: Deal, proposal: Event) -> Flowable:
     )
     rows = (
         (_("First leg"), deal.value_date, sells, first_leg),
-        (Wording(deal_number=deal.pk).fee, None, _("Paid with the second leg."), fee),
+        (
+            Wording.of_act(deal.pk, proposal.typed_inputs).fee,
+            None,
+            _("Paid with the second leg."),
+            fee,
+        ),
         (_("Second leg"), deal.maturity_date, buys, second_leg),
     )
     return table(columns, rows)

@@ -67,7 +67,7 @@ def bookings(lines: list[Line]) -> list[Flowable]:
 
 def _signature(event: Event) -> Flowable:
     sender = _("For %(desk)s,") % {"desk": DeskSettings.load().name}
-    trace = f"{_('Recorded')}: {recorded(event)}"
+    trace = f"{_('Recorded')}: {recorded(event)}" if event.pk else ""
     block = [Spacer(0, 5 * mm), paragraph(sender), Spacer(0, 14 * mm), paragraph("_" * 40)]
     return KeepTogether(
         [*block, paragraph(_("Name, title and signature")), paragraph(trace, SMALL)]
@@ -91,7 +91,7 @@ def period(first: date, last: date) -> str:
 
 
 def working(event: Event) -> Flowable:
-    language, wording = formats.language(), Wording(deal_number=event.deal_id)
+    language, wording = formats.language(), Wording.of_act(event.deal_id, event.typed_inputs)
     columns = (
         Column("figure", _("Figure"), TEXT, wording.label),
         Column("formula", _("Working"), TEXT, lambda x: x.formula.render(language)),

@@ -36,7 +36,7 @@ def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
     if isinstance(asked, desk.Reversal | desk.Lift) and asked.instead:
         return _replacing_url(asked), values_of(asked.instead) | {"reason": asked.reason}
     match asked:
-        case desk.Proposal() | desk.LeftOutDeal():
+        case desk.Proposal() | desk.LeftOutDeal() | desk.Amendment():
             values |= lot_values(asked.securities)
         case desk.Rebooking():
             assert approval.deal

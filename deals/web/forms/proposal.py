@@ -1,5 +1,6 @@
+from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -9,18 +10,61 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import MYR
 from deals import desk
 from deals.core import validators
-from deals.core.form_fields import NoteField, NumberField, TenorField
+from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
 from deals.desk.drafting.instructions import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
+from deals.models import Deal
 from deals.reference.models import FacilityTerms
 from deals.web.forms.choices import BankField, FacilityField, on_request
+from deals.web.request import DeskRequest
 
 CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
 
 
-class ProposalForm(forms.Form):
+F = TypeVar("F", bound="LotsForm")
+
+
+class LotsForm(forms.Form):
     """The form's securities are its fields series_1 and nominal_1, series_2, and so on."""
 
+    def __init__(self, data: Any = None, *, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
+        self.rows = range(1, last_row(data or initial or {}) + 1)
+        for row in self.rows:
+            self.fields[f"series_{row}"] = forms.CharField(
+                label=_("Series"),
+                required=False,
+                max_length=30,
+                widget=forms.TextInput({"list": "series", "autocomplete": "off"}),
+            )
+            self.fields[f"nominal_{row}"] = NumberField(
+                label=_("Nominal"), required=False, validators=[validators.whole_units]
+            )
+
+    @property
+    def lots(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
+        return [(self[f"series_{row}"], self[f"nominal_{row}"]) for row in self.rows]
+
+    @property
+    def can_grow(self) -> bool:
+        return len(self.rows) < MAX_SECURITIES
+
+    def clean(self) -> None:
+        started = [lot for lot in self.lots if any(str(x.data or "").strip() for x in lot)]
+        for lot in started or self.lots[:1]:
+            for field in lot:
+                self._require(field.name)
+
+    def securities(self) -> tuple[desk.Lot, ...]:
+        lots = ([self.cleaned_data[box.name] for box in lot] for lot in self.lots)
+        return tuple(desk.Lot(series=name, nominal=nominal) for name, nominal in lots if name)
+
+    def _require(self, name: str) -> None:
+        if name not in self.errors and not self.cleaned_data.get(name):
+            self.add_error(name, ValidationError(gettext("This field is required."), "required"))
+
+
+class ProposalForm(LotsForm):
     tenor = TenorField(label=_("Tenor"), initial="1D")
     amount = NumberField(
         label=_("Amount in ringgit"),
@@ -53,28 +97,9 @@ class ProposalForm(forms.Form):
             facility.show_only({*usable, self["facility"].value()})
         self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
-        self.rows = range(1, last_row(data or initial or {}) + 1)
-        for row in self.rows:
-            self.fields[f"series_{row}"] = forms.CharField(
-                label=_("Series"),
-                required=False,
-                max_length=30,
-                widget=forms.TextInput({"list": "series", "autocomplete": "off"}),
-            )
-            self.fields[f"nominal_{row}"] = NumberField(
-                label=_("Nominal"), required=False, validators=[validators.whole_units]
-            )
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         return on_request(on=today)
-
-    @property
-    def lots(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
-        return [(self[f"series_{row}"], self[f"nominal_{row}"]) for row in self.rows]
-
-    @property
-    def can_grow(self) -> bool:
-        return len(self.rows) < MAX_SECURITIES
 
     def clean(self) -> None:
         if (bank := self.cleaned_data.get("bank")) and self.cleaned_data.get("ssi") == "":
@@ -85,21 +110,42 @@ class ProposalForm(forms.Form):
             else:  # Out of sight, so whatever they hold is not meant.
                 self.errors.pop(name, None)
                 self.cleaned_data.pop(name, None)
-        started = [lot for lot in self.lots if any(str(x.data or "").strip() for x in lot)]
-        for lot in started or self.lots[:1]:
-            for field in lot:
-                self._require(field.name)
+        super().clean()
 
     def proposal(self) -> desk.Proposal:
         data = self.cleaned_data
-        lots = [(data[series.name], data[nominal.name]) for series, nominal in self.lots]
         stated = {name: value for name, value in data.items() if name in desk.Proposal.model_fields}
-        securities = [desk.Lot(series=name, nominal=nominal) for name, nominal in lots if name]
-        return desk.Proposal(**stated | {"bank": data["bank"].code, "securities": securities})
+        return desk.Proposal(
+            **stated | {"bank": data["bank"].code, "securities": self.securities()}
+        )
 
-    def _require(self, name: str) -> None:
-        if name not in self.errors and not self.cleaned_data.get(name):
-            self.add_error(name, ValidationError(gettext("This field is required."), "required"))
+
+class AmendmentForm(LotsForm):
+    as_of = DayField(label=_("As of"), required=False)
+    reason = NoteField(label=_("Reason"))
+
+    def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
+        self.deal = deal
+        if deal.fx_rate:
+            self.fields["amount"] = NumberField(
+                label=_("Amount"), currency=deal.currency, validators=[validators.positive_amount]
+            )
+
+    def amendment(self) -> desk.Amendment:
+        stated = {x: self.cleaned_data.get(x) for x in ("amount", "as_of", "reason")}
+        return desk.Amendment(deal=self.deal.pk, securities=self.securities(), **stated)
+
+
+def lots_form(request: DeskRequest, kind: Callable[..., F], opening: Callable[[], Any]) -> F:
+    """Make the form as it was sent, or with one more row, or as it was left, or as it opens."""
+    sent = request.POST.dict()
+    if sent and sent.get("step") != "add-security":
+        return kind(sent)
+    more = {f"series_{last_row(sent) + 1}": ""} if sent else {}
+    values = (sent or request.typed.dict() or opening()) | more
+    is_ticked = values.get("settle_first_leg") not in (None, "False")
+    return kind(initial=values | {"settle_first_leg": is_ticked})
 
 
 def last_row(values: Any) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
 
@@ -16,11 +16,12 @@ from deals.reference.models import Bank
 from deals.web.confirming import fill_then_confirm
 from deals.web.forms.from_fields import form_of
 from deals.web.request import DeskRequest
-from deals.web.views import corrections, proposals, reports, transitions
+from deals.web.views import amendments, corrections, proposals, reports, transitions
 from deals.web.views.transitions import confirm, offered
 
-OWN_VIEWS: dict[str, Callable[..., HttpResponse]] = {
+OWN_VIEWS: dict[str, Callable[..., HttpResponseBase]] = {
     "new-deal": proposals.new_deal,
+    "amend": amendments.amend,
     "rebook": corrections.rebook,
     "left-out": corrections.left_out,
     "adjust": corrections.adjust,
@@ -39,7 +40,7 @@ def paths() -> Iterator[URLPattern]:
 
 def action_page(
     kind: type[Instruction], page: Page, request: DeskRequest, **named: Any
-) -> HttpResponse:
+) -> HttpResponseBase:
     """Ask for the fields that the address does not give, and then show the plan to confirm.
 
     The templates `actions/NAME.html` and `actions/NAME_confirm.html` replace the usual ones.

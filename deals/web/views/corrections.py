@@ -1,7 +1,8 @@
 """Correct a mistake: what went wrong in an operator's words, then that correction's figures."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.http import HttpResponse
@@ -15,13 +16,13 @@ from deals.desk.repos import sanctions
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
-from deals.models import Action, Deal, Ending, Event, Reprimand
+from deals.models import Action, Deal, Ending, Event, Reprimand, State
 from deals.models.inputs import TransferInputs
 from deals.queries.reconciling.desk_side import last_closed_day
 from deals.queries.sanctions import answering_suspensions
 from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
-from deals.web.confirming import fill_then_confirm, form_key
+from deals.web.confirming import fill_then_confirm
 from deals.web.forms.corrections import (
     AdjustmentForm,
     LeftOutForm,
@@ -29,7 +30,7 @@ from deals.web.forms.corrections import (
     RestatingForm,
     agreed_values,
 )
-from deals.web.forms.proposal import last_row
+from deals.web.forms.proposal import lots_form
 from deals.web.request import DeskRequest
 from deals.web.views.transitions import offered
 
@@ -57,36 +58,20 @@ def choose_for_bank(request: DeskRequest, code: str) -> HttpResponse:
 
 def rebook(request: DeskRequest, number: int) -> HttpResponse:
     deal = get_object_or_404(Deal, pk=number)
-    typed = request.POST.dict()
-    form_class = RestatingForm if deal.opening_reference else RebookingForm
+    kind = RestatingForm if deal.opening_reference else RebookingForm
+    form = lots_form(request, partial(kind, deal), lambda: agreed_values(deal))
+    templates = ("corrections/rebook.html", "deals/confirm.html")
     context = {"deal": deal, "bank": deal.bank, "offer": offered(Action.REBOOK)}
-    if typed and typed.get("step") != "add-security":
-        form = form_class(deal, typed)
-        templates = ("corrections/rebook.html", "deals/confirm.html")
-        return fill_then_confirm(request, form, form.rebooking, templates, **context)
-    agreed = agreed_values(deal)
-    values = (
-        typed | {f"series_{last_row(typed) + 1}": ""} if typed else request.typed.dict() or agreed
-    )
-    context |= {"form": form_class(deal, initial=values), "key": form_key(request)}
-    return render(request, "corrections/rebook.html", context)
+    return fill_then_confirm(request, form, form.rebooking, templates, **context)
 
 
 def left_out(request: DeskRequest, code: str) -> HttpResponse:
-    bank, today = get_object_or_404(Bank, code=code), business_date()
-    typed = request.POST.dict()
+    bank = get_object_or_404(Bank, code=code)
+    kind = partial(LeftOutForm, bank, today=business_date())
+    form = lots_form(request, kind, lambda: {"settle_first_leg": True})
+    templates = ("corrections/left_out.html", "deals/confirm.html")
     context = {"bank": bank, "offer": offered(Action.LEFT_OUT)}
-    if typed and typed.get("step") != "add-security":
-        form = LeftOutForm(bank, typed, today=today)
-        templates = ("corrections/left_out.html", "deals/confirm.html")
-        return fill_then_confirm(request, form, form.left_out, templates, **context)
-    values: dict[str, Any] = request.typed.dict()
-    if typed:
-        values = typed | {f"series_{last_row(typed) + 1}": ""}
-    is_paid = values.get("settle_first_leg") not in (None, "False") if values else True
-    form = LeftOutForm(bank, today=today, initial=values | {"settle_first_leg": is_paid})
-    context |= {"form": form, "key": form_key(request)}
-    return render(request, "corrections/left_out.html", context)
+    return fill_then_confirm(request, form, form.left_out, templates, **context)
 
 
 def adjust(request: DeskRequest, code: str) -> HttpResponse:
@@ -98,7 +83,13 @@ def adjust(request: DeskRequest, code: str) -> HttpResponse:
 
 
 def _for_deal(deal: Deal) -> Iterator[Remedy]:
-    if deal.is_open:
+    if successor := deal if deal.is_open and deal.is_successor else _open_successor(deal):
+        yield Remedy(
+            _("The amendment is wrong, or should not have been made"),
+            _("Void the successor. The earlier deal runs on, and can be amended as of that day."),
+            reverse("void", args=[successor.pk]),
+        )
+    elif deal.is_open:
         yield Remedy(
             _("This deal should not exist"),
             _("It was never agreed, or was booked twice. Void it, at no cost."),
@@ -125,6 +116,10 @@ def _for_deal(deal: Deal) -> Iterator[Remedy]:
         if entry.kind == EntryKind.RESALE:
             mistake = _("The resale of %(date)s is wrong") % {"date": formats.day(entry.date)}
             yield _replacing(mistake, entry)
+
+
+def _open_successor(deal: Deal) -> Deal | None:
+    return deal.rollovers.filter(is_successor=True, state=State.FIRST_LEG).first()
 
 
 def _for_bank(bank: Bank) -> Iterator[Remedy]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from calculations.labels import LABELS
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.repos import rollovers
+from deals.desk.repos import amending, rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
 from deals.files.columns import Column, Styled
 from deals.files.lists import DEALS, deals_sheet
@@ -64,7 +64,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
     deal = get_object_or_404(history.all_deals(), pk=number)
     today = business_date()
     calendars = Calendars(since=min(today, deal.maturity_date) if deal.is_open else today)
-    rollover = rollovers.rollover_of(deal)
+    rollover = None if deal.ending == Ending.AMENDED else rollovers.rollover_of(deal)
     if deal.is_open:
         due_date = deal.due_date(calendars, on=today)
         actions = allowed_actions(deal, on=today, due_date=due_date)
@@ -75,6 +75,9 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
             ),
             "actions": [offered(action, is_early=today < due_date) for action in actions],
             "as_of": effective_date(deal, on=today, early=True),
+            "can_amend": not amending.obstacle(
+                deal, calendars, day=amending.usual_day(deal, on=today), today=today
+            ),
             "is_moved_by_a_holiday": not deal.calendar(calendars).is_open(deal.maturity_date),
             "exposure": exposures(on=today, deals=[deal])[0],
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
@@ -100,6 +103,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "outcome": [(_(LABELS[x]), Decimal(deal.figures[x])) for x in outcome if x in deal.figures],
         "bookings": [x for act in last for x in act.bookings] if deal.ending in FAILURES else [],
         "voided": _net_of_void(deal) if deal.ending == Ending.VOIDED else [],
+        "chain": amending.chain(deal),
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
         "can_roll_over": not rollover

@@ -187,7 +187,7 @@ def test_a_shortfall_names_only_the_deals_that_hold_that_series(desk):
     desk.deposit("PBS001", BILLION)
     desk.start(("PBS001", BILLION))
     repaid = desk.act("second-leg", desk.start(), early=True)
-    desk.commit(transfer("IFR0001", BILLION, action="withdrawal"))
+    desk.do(transfer("IFR0001", 91 * BILLION, action="withdrawal"))
     with refused("insufficient_holding", "Deposit it first."):
         desk.commit(correction("undo", repaid))
 

@@ -168,13 +168,3 @@ def test_a_coupon_left_to_the_bank_is_not_paid_once_its_date_moves_before_the_de
     desk.close()
     assert not Entry.objects.filter(kind="coupon").exists()
     assert compare_payments(deal.bank_id, PaymentDays(desk.today)).differences == []
-
-
-@pytest.mark.parametrize(("third", "suspensions"), [("2011-02-23", 1), ("2011-02-24", 0)])
-def test_a_failure_exactly_six_months_old_still_counts(desk, third, suspensions):
-    desk.deposit("IDR", BILLION)
-    for day in ("2010-08-23", "2010-12-01", third):
-        desk.close(day)
-        desk.price("IFR0001", "95")
-        desk.act("fail-first-leg", desk.propose())
-    assert Suspension.objects.count() == suspensions

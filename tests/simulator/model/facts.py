@@ -95,6 +95,16 @@ class Model:
         new.undone, new.forgiven = old.undone, old.forgiven
         self._hand_over(old, new)
 
+    def amend(self, old, name, reply, day, amount):
+        """The successor has the earlier deal's terms, rate and maturity, and that day's prices."""
+        new = self.book(name, reply | {"trade_date": str(day), "value_date": str(day)})
+        new.terms, new.rate, new.maturity = old.terms, old.rate, old.maturity
+        new.first_leg = amount or new.rupiah_first_leg(self.tables)
+        new.follows, new.is_successor, new.is_started, new.paid_on = old, True, True, day
+        old.ending = replace(old.repayment(day, self.tables), how="amended", caused_by=new)
+        old.undone = None
+        return new
+
     def bring_in(self, name, deal, as_of=None):
         deal.is_stated, deal.is_started = True, deal.value_date < self.today
         deal.brought_in = max(as_of or FIRST_DAY, deal.value_date) if deal.is_started else None

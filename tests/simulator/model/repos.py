@@ -56,7 +56,7 @@ class Lot:
 @dataclass
 class Ending:
     how: str
-    """It is "repaid", "sold", "failed" or "withdrawn"."""
+    """It is "repaid", "amended", "sold", "failed" or "withdrawn"."""
     as_of: date
     is_early: bool = False
     cash: dict = field(default_factory=dict)
@@ -91,6 +91,8 @@ class Deal:
     tender: int | None = None
     first_leg: Fraction = 0
     follows: "Deal | None" = None
+    is_successor: bool = False
+    """An amendment of the deal that it follows started it."""
     is_stated: bool = False
     """It is from the opening book, and so no table prices it."""
     brought_in: date | None = None

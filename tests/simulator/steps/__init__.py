@@ -4,6 +4,7 @@ To add a kind, subclass `Step` in one of these modules, or in a new one that is 
 """
 
 from tests.simulator.steps import (
+    amending,
     books,
     closing,
     corrections,
@@ -18,6 +19,7 @@ from tests.simulator.steps.base import KINDS
 
 __all__ = [
     "KINDS",
+    "amending",
     "books",
     "closing",
     "corrections",

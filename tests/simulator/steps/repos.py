@@ -136,7 +136,7 @@ class RollOver(Step):
     def play(self, story):
         old = find(story.model.deals, self.deal)
         body = asked_for(story, old.facility, self.lots) | {"settle_first_leg": self.start}
-        if old.is_stated:  # Its own tenor may be one that is not on offer.
+        if old.is_stated or old.is_successor:  # Its own tenor may be one that is not on offer.
             body |= {"tenor": old.terms.tenors[-1]}
         reply = deal_in(story, post_to(story, old, "rollover", body))
         amount = old.terms.currency == "MYR" and body.get("amount", old.first_leg)
