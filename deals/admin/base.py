@@ -1,8 +1,10 @@
 """What every table's admin page shares."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NoReturn
 
+from django.apps import apps
 from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.contrib.admin.options import IncorrectLookupParameters
@@ -17,6 +19,9 @@ from simple_history.admin import SimpleHistoryAdmin
 from deals.core.only_edits import OPENED_WITH, SavesOnlyEdits
 from deals.core.typed import refill
 from deals.ledger import locks
+from deals.queries.row_words import field_label, is_set_by_the_desk, value_in_words
+from deals.queries.table_changes import approvals_by_event
+from deals.staff import audit
 
 LONGEST_SEARCH = 200
 
@@ -57,6 +62,20 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
         form = super().get_form(request, obj, change=change, **options)
         return type(form.__name__, (SavesOnlyEdits, form), {}) if obj else form
 
+    def get_fieldsets(self, request: Any, obj: Any = None) -> Any:
+        """Someone who only reads a row gets its values in words, as the audit trail has them."""
+        fieldsets = super().get_fieldsets(request, obj)
+        if not obj or self.has_change_permission(request, obj):
+            return fieldsets
+        return [
+            (
+                title,
+                options
+                | {"fields": [_in_words(self.opts.label_lower, str(x)) for x in options["fields"]]},
+            )
+            for title, options in fieldsets
+        ]
+
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
         if isinstance(form := context["adminform"].form, SavesOnlyEdits):
             context[OPENED_WITH] = form.opened_with()
@@ -74,6 +93,24 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
         if not _is_id(object_id):
             raise Http404
         return super().history_view(request, object_id, extra_context)
+
+    def set_history_delta_changes(
+        self, request: HttpRequest, versions: Any, *_options: Any
+    ) -> None:
+        """Give each version its request, and its changes in words. The latest comes first."""
+        table, versions = self.opts.label_lower, list(versions)
+        approvals = approvals_by_event(version.event_number for version in versions)
+        oldest = [
+            self.model.history.filter(id=x.id, pk__lt=x.pk).order_by("pk").last()
+            for x in versions[-1:]
+        ]
+        for version, before in zip(versions, [*versions[1:], *oldest], strict=True):
+            version.approval = approvals.get(version.event_number)
+            version.changes = [
+                (field_label(table, name), *(value_in_words(table, name, x) for x in values))
+                for name, *values in audit.row_changes(version.tracked_fields, before, version)
+                if before and not is_set_by_the_desk(table, name)
+            ]
 
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
         # The library's setting only hides its button: a POST would still put an old row back.
@@ -103,6 +140,19 @@ def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> 
         return format_html('<span class="figure">{}</span>', "" if value is None else show(value))
 
     return number
+
+
+@cache
+def _in_words(table: str, name: str) -> Any:
+    field: Any = apps.get_model(table)._meta.get_field(name)
+
+    @admin.display(description=field.verbose_name)
+    def shown(row: models.Model) -> str:
+        texts = [text for _name, _was, text in audit.row_changes([field], None, row)]
+        return value_in_words(table, name, "".join(texts)) or "–"
+
+    shown.__name__ = name
+    return shown
 
 
 def _is_id(text: str) -> bool:

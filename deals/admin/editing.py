@@ -1,6 +1,6 @@
 """A table's add, change and delete pages. Whatever they save goes through the desk's checks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
@@ -12,11 +12,14 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.admin.base import WithHistory
+from deals.core import formats
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
 from deals.core.warnings import Unaccepted, require_accepted
+from deals.desk.machinery.rejections import AGAIN, dismiss_named
 from deals.desk.tables.checking import TablePlan
 from deals.ledger import locks
+from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.reference.changes import RowChange
 from deals.reference.in_force import IN_FORCE_TABLES
@@ -26,14 +29,15 @@ from deals.staff.models import User
 class _WaitsError(Exception):
     """This stops Django's view before it logs and announces a change that has not been made."""
 
-    def __init__(self, plan: TablePlan) -> None:
-        self.plan = plan
+    def __init__(self, plan: TablePlan, doubts: Sequence[str]) -> None:
+        self.plan, self.doubts = plan, doubts
 
 
 class _CheckedForm:
     """This mixin puts a model's form through the desk's checks."""
 
     plan: TablePlan | None = None
+    doubts: Sequence[str] = ()
     instance: Any
     maker: User
 
@@ -42,6 +46,7 @@ class _CheckedForm:
         self.instance = copy(self.instance)
         # A change from a date leaves the row that held until then.
         adds_a_row = isinstance(before, IN_FORCE_TABLES) and "date" in self.changed_data
+        opened = before
         if adds_a_row:
             before, self.instance.pk, self.instance._state.adding = None, None, True
         super()._post_clean()  # type: ignore[misc]
@@ -52,7 +57,9 @@ class _CheckedForm:
             asked = desk.TableChange([change] if change.changed_fields else [])
             self.plan = desk.plan(asked, by=self.maker)
             if adds_a_row:
-                self.plan.warnings += _put_back(self.plan.changes[0], self.changed_data)
+                self.doubts = _put_back(self.plan.changes[0], self.changed_data)
+                self.doubts += _both_stay(opened, self.instance, self.changed_data)
+                self.plan.warnings += self.doubts
             require_accepted(self.plan.warnings, self.data.get("accept_warnings", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
@@ -66,6 +73,17 @@ def _put_back(change: RowChange, edited: list[str]) -> list[str]:
     message = _("This takes over from “%(row)s”, and also changes what you left alone: %(fields)s.")
     labels = (str(change.row._meta.get_field(name).verbose_name) for name in names)
     return [message % {"row": change.replaces, "fields": ", ".join(labels)}]
+
+
+def _both_stay(opened: Any, row: Any, edited: list[str]) -> list[str]:
+    """Warn where a new date looks like the mend of a wrong one, and not a change from that day."""
+    if edited != ["date"] and row.date > opened.date and opened.date <= business_date():
+        return []
+    message = _(
+        "This adds a row from %(date)s, and “%(row)s” stays too. "
+        "If that row's date is wrong, delete it as well."
+    )
+    return [message % {"date": formats.day(row.date), "row": opened}]
 
 
 class TableAdmin(WithHistory):
@@ -96,7 +114,7 @@ class TableAdmin(WithHistory):
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
-        _store(request, form.plan)
+        _store(request, form.plan, form.doubts)
 
     def get_deleted_objects(self, objs: Any, request: Any) -> Any:
         listed, counts, forbidden, protected = super().get_deleted_objects(objs, request)
@@ -130,15 +148,16 @@ class TableAdmin(WithHistory):
         return _locked(super().changelist_view, request, *args, **kwargs)
 
 
-def tell_it_waits(request: HttpRequest, approval: Approval) -> HttpResponse:
+def tell_it_waits(request: Any, approval: Approval) -> HttpResponse:
+    dismiss_named(request.GET.get(AGAIN, ""), by=request.user)
     message = _("Request %(request)s now waits for a supervisor. Nothing changes until then.")
     messages.info(request, message % {"request": approval})
     return redirect(approval)
 
 
-def _store(request: Any, plan: TablePlan) -> None:
+def _store(request: Any, plan: TablePlan, doubts: Sequence[str] = ()) -> None:
     if plan.needs_approval:
-        raise _WaitsError(plan)
+        raise _WaitsError(plan, doubts)
     desk.commit(plan.asked, by=request.user, accepted=True)
 
 
@@ -153,6 +172,8 @@ def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -
                 return view(request, *args, **kwargs)
         except _WaitsError as waits:
             # Its warnings were accepted on the form, under this same lock.
-            approval = desk.commit(waits.plan.asked, by=request.user, accepted=True)
+            approval = desk.commit(
+                waits.plan.asked, by=request.user, accepted=True, doubts=waits.doubts
+            )
             assert approval
             return tell_it_waits(request, approval)

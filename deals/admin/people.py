@@ -95,24 +95,37 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
             context |= {"errors": [], "warnings": warnings}
         return super().render_change_form(request, context, *args, **kwargs)
 
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+            return redirect(request.get_full_path())
+
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
-        """Save a user. New roles wait, but a deactivation does not."""
+        """Save a user. New roles wait, but a deactivation does not. A new user starts inactive."""
         wanted = {name: getattr(obj, name) for name in POWERS}
-        held = User.objects.get(pk=obj.pk) if change else User()
+        held = User.objects.get(pk=obj.pk) if change else User(is_active=False)
         vars(obj).update({name: getattr(held, name) for name in POWERS})
         obj.is_active &= wanted["is_active"]
         super().save_model(request, obj, form, change)
         vars(after := copy(obj)).update(wanted)
         asked = [roles] if (roles := RowChange(obj, after)).changed_fields else []
-        if not change:
-            request.approval = _ask(request, [*asked, _reset(obj, Credential.PASSWORD)])
-        elif asked:
-            message = _("The roles of %(user)s wait for a supervisor, as request %(request)s.")
-            values = {"user": obj, "request": _ask(request, asked)}
-            self.message_user(request, message % values, "warning")
+        has_way_in = obj.has_usable_password() or resets.open_resets().filter(user=obj).exists()
+        if asked and after.is_active and not (has_way_in or obj.tokens.exists()):
+            asked.append(_reset(obj, Credential.PASSWORD))
+        request.approval = _ask(request, asked) if asked else None
+        is_stopped = held.is_active and not obj.is_active
+        if change and asked and (is_stopped or set(form.changed_data) - set(POWERS)):
+            messages.success(request, _("What needs no approval is saved."))
 
     def response_add(self, request: Any, obj: User, post_url_continue: Any = None) -> HttpResponse:
         return tell_it_waits(request, request.approval)
+
+    def response_change(self, request: Any, obj: User) -> HttpResponse:
+        if request.approval:
+            return tell_it_waits(request, request.approval)
+        return super().response_change(request, obj)
 
     def user_change_password(self, request: Any, id: str, form_url: str = "") -> HttpResponse:
         if not self.has_change_permission(request):
@@ -146,7 +159,9 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
         locks.lock_desk()
         for user in users:
-            if authenticators.was_unlocked_lately(user):
+            if not authenticators.is_locked_out(user):
+                messages.info(request, _("%(user)s is not locked out.") % {"user": user})
+            elif authenticators.was_unlocked_lately(user):
                 message = _(
                     "%(user)s can be unlocked only once in 24 hours. The lock-out ends by itself."
                 )

@@ -198,16 +198,21 @@ class HaircutAdmin(FindsAnySpelling):
     list_display = [
         "date",
         "facility",
-        "kind",
-        "security",
-        "over_years",
-        "up_to_years",
-        "includes_start",
+        "subject",
         figure(Haircut, "haircut", formats.percent),
+        "band",
     ]
     list_filter = ["facility", "kind"]
     list_select_related = ["facility", "security"]
     search_fields = ["date", "facility__code", "kind", "security__series"]
+
+    @admin.display(description=_("Kind or series"), ordering="kind")
+    def subject(self, row: Haircut) -> str:
+        return str(row.security or row.get_kind_display())
+
+    @admin.display(description=_("Remaining life"), ordering="over_years")
+    def band(self, row: Haircut) -> str:
+        return f"{row.band}, {_('includes its start')}" if row.includes_start else row.band
 
 
 @admin.register(Holiday, site=site)

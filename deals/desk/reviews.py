@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
+from deals.core.database import last_id
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
 from deals.core.warnings import Accepted
@@ -12,17 +13,20 @@ from deals.desk.drafting.instructions import checked
 from deals.desk.repos.lineage import lineage
 from deals.models import Deal, Event, Review, Verdict
 from deals.models.states import STEPS
+from deals.queries.history import current_reviews, facts_to_review
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 
 
 @dataclass(frozen=True)
 class Reviewing(Deed):
-    """A verdict on the deal in the state that `deal` shows, which the reviewer saw."""
+    """A verdict on the deal as it stands, which holds until its next step."""
 
     deal: Deal
     verdict: Verdict
     note: str = ""
+    seen: str | None = None
+    """What `facts_to_review` gave for the page. If they have changed, nothing is saved."""
 
     name = "review"
     role = Role.SUPERVISOR
@@ -39,10 +43,13 @@ class Reviewing(Deed):
         is_own = Event.objects.filter(deal__in=lineage(deal), actor=by, action__in=STEPS).exists()
         if is_own and verdict == Verdict.REVIEWED:
             raise Refusal("own_deal", _("You worked on this deal, so someone else must review it."))
-        mark = {"state": deal.state, "verdict": verdict, "note": note, "reviewer_id": by.pk}
+        mark = {"verdict": verdict, "note": note, "reviewer_id": by.pk}
         last = deal.reviews.last()
-        if last and all(getattr(last, name) == value for name, value in mark.items()):
+        is_same = last and all(getattr(last, name) == value for name, value in mark.items())
+        if last and is_same and current_reviews().filter(pk=last.pk).exists():
             return  # A double click sent the same mark again.
+        if self.seen not in (None, facts_to_review([deal.pk])[deal.pk]):
+            raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
         audit.record(
             AuditKind.REVIEW,
             verdict,
@@ -52,4 +59,4 @@ class Reviewing(Deed):
             changes=[("review", last.verdict if last else "", verdict)],
             note=note,
         )
-        Review.objects.create(deal=deal, **mark)
+        Review.objects.create(deal=deal, state=deal.state, last_event=last_id(Event), **mark)

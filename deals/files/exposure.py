@@ -155,6 +155,7 @@ EXPOSURES = (
         is_optional=True,
     ),
     replace(_SHORTFALL, before="giro_effect_of_sale"),
+    Column("first_leg_idr", "", RUPIAH, "value.cash_in_rupiah", only=Output.SHEET),
 )
 
 

@@ -138,7 +138,9 @@ def deposit_holdings(
             desk.commit(deposit, by=by, accepted=True)
     if not plan.waiting:
         return plan, None
-    request = desk.commit(_asked(plan, plan.waiting), by=by, accepted=True)
+    request = desk.commit(
+        _asked(plan, plan.waiting), by=by, accepted=True, doubts=plan.warnings, remarks=plan.notes
+    )
     assert isinstance(request, Approval)
     return plan, request
 

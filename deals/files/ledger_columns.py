@@ -87,6 +87,11 @@ def _notice(row: Booking) -> Words:
     return Styled(_("Notice (PDF)"), "", url) if row.event.is_correction else None
 
 
+def _makers(row: Booking) -> Words:
+    approver = gettext("approved by %(approver)s") % {"approver": row.event.approver}
+    return f"{row.event.actor}, {approver}" if row.event.approver else row.event.actor
+
+
 def _facts(row: Booking) -> Words:
     return Lines([Styled(f"{label}:", "quiet"), value] for label, value in row.facts)
 
@@ -96,7 +101,7 @@ CORRECTED = (
         "correction",
         _("Correction"),
         shows=lambda x: [x.event, Small(deal_link(x.event.deal_id))],
-        look="nowrap",
+        look="name",
     ),
     Column("notice", shows=_notice, under="correction", only=Output.PAGE),
     Column("bank", _("Bank"), TEXT, "event.bank"),
@@ -109,6 +114,8 @@ CORRECTED = (
         shows=lambda x: Lines(formats.signed(amount, code) for code, amount in x.cash.items()),
         look="numeric",
     ),
-    Column("actor", _("By / approved by"), value="event.actor"),
-    Column("approver", value="event.approver", under="actor"),
+    Column("actor", _("By / approved by"), value="event.actor", only=Output.PAGE),
+    Column("approver", value="event.approver", under="actor", only=Output.PAGE),
+    # On paper, a column for the names would leave the details no room.
+    Column("makers", shows=_makers, under="correction", only=Output.PDF),
 )

@@ -3,7 +3,8 @@
 Each keeps the order of the queryset that it is given, and reads it a batch at a time.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
@@ -26,6 +27,7 @@ from deals.files.columns import (
     RUPIAH,
     Column,
     Output,
+    Styled,
     badge,
     sheet,
 )
@@ -47,6 +49,11 @@ def _short(key: str, title: Any) -> Column:
     return Column(
         key, title, DAY, shows=lambda x: formats.day(getattr(x, key), "j M Y"), sort=(key,)
     )
+
+
+def _counted(name: str) -> Callable[[Deal], Decimal]:
+    """A deal that is void or never started counts for nothing, in a sheet as in the totals."""
+    return lambda deal: getattr(deal, name) if deal.earns_a_fee else ZERO
 
 
 def _first_series(deal: Deal) -> str:
@@ -73,17 +80,26 @@ DEALS = (
     Column("tenor"),
     Column("rate", "", PERCENT),
     Column("currency"),
-    Column("first_leg", _("First leg"), CASH, sort=("currency", "first_leg")),
+    Column(
+        "first_leg",
+        _("First leg"),
+        CASH,
+        _counted("first_leg"),
+        lambda x: Styled(
+            formats.money(x.first_leg, x.currency), "called-off" * (not x.earns_a_fee)
+        ),
+        sort=("currency", "first_leg"),
+    ),
     Column(
         "fee",
         _("Fee"),
         CASH,
-        lambda x: x.fee if x.earns_a_fee else ZERO,
+        _counted("fee"),
         lambda x: formats.money(x.fee, x.currency) if x.earns_a_fee else None,
-        sort=("currency", "fee"),
+        sort=("currency", "counted_fee"),
     ),
-    Column("second_leg", "", CASH),
-    Column("nominal", "", NOMINAL),
+    Column("second_leg", "", CASH, _counted("second_leg")),
+    Column("nominal", "", NOMINAL, _counted("nominal")),
     Column("securities", "", LOTS, "lots", _first_series, under="facility"),
     Column("fx_rate", "", RUPIAH),
     Column("rolled_from", "", DEAL, "rolls_over"),
@@ -91,6 +107,7 @@ DEALS = (
     Column("ssi"),
     Column("purpose"),
     Column("amends", "", DEAL),
+    Column("agreed_first_leg", "", CASH, "first_leg"),
     Column(
         "standing",
         _("State"),
@@ -151,7 +168,8 @@ def _statement_rows(statement: Statement) -> Rows:
     for row in _journal_rows(statement.lines):
         cells = dict(zip(JOURNAL_HEADERS, row, strict=True))
         yield [cells[header] for header in STATEMENT_HEADERS]
-    yield (statement.end_date, "", "closing", "", asset, None, None, statement.closing, "")
+    note = "provisional" * statement.is_provisional
+    yield (statement.end_date, "", "closing", "", asset, None, None, statement.closing, note)
 
 
 def _values(rows: QuerySet[Any], *names: str) -> Iterator[Any]:

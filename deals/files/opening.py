@@ -99,7 +99,13 @@ class OpeningImport:
         assert self.mapping
         with transaction.atomic():
             sent = desk.commit(
-                self.plan.asked, by=by, key=key, seen=seen, accepted=accepted, doubts=self.doubts
+                self.plan.asked,
+                by=by,
+                key=key,
+                seen=seen,
+                accepted=accepted,
+                doubts=self.doubts,
+                remarks=self.notes,
             )
             self.mapping.remember()
         return sent

@@ -23,7 +23,7 @@ def mark_the_opening_holdings(apps: Apps, _editor: BaseDatabaseSchemaEditor) -> 
 
 
 def keep_the_order(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
-    """Turn the times that told what came after a flag or a rejection into ids."""
+    """Turn the times that told what came after a review or a rejection into facts."""
     events, requests, reviews = (
         apps.get_model("deals", name).objects for name in ("Event", "Approval", "Review")
     )
@@ -36,14 +36,14 @@ def keep_the_order(apps: Apps, editor: BaseDatabaseSchemaEditor) -> None:
         )
 
     before = events.filter(deal=OuterRef("deal"), at__lte=OuterRef("at"))
-    reviews.exclude(cause="").update(last_event=last(before))
+    reviews.update(last_event=last(before))
     days = apps.get_model("ledger", "BusinessDay").objects.order_by("-date")
-    # Today shows only the rejections of two business days.
+    # Today showed the rejections of two business days, until their maker asked for the like.
     recent = list(days.values_list("date", flat=True)[:2])
-    requests.filter(status="rejected", date__in=recent).update(
-        last_event=last(events.filter(at__lte=OuterRef("decided_at"))),
-        last_request=last(requests.filter(made_at__lte=OuterRef("decided_at"))),
-    )
+    for each in requests.filter(status="rejected", date__in=recent):
+        alike = requests.filter(maker=each.maker_id, action=each.action, bank=each.bank_id)
+        if not alike.filter(made_at__gt=each.decided_at).exists():
+            apps.get_model("deals", "OpenRejection").objects.create(request=each)
     editor.connection.check_constraints()  # PostgreSQL alters no table whose checks are pending.
 
 
@@ -55,15 +55,32 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="approval",
-            name="last_event",
-            field=models.BigIntegerField(default=0),
+        migrations.CreateModel(
+            name="OpenRejection",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "request",
+                    models.OneToOneField(
+                        on_delete=models.CASCADE, related_name="open_rejection", to="deals.approval"
+                    ),
+                ),
+            ],
         ),
         migrations.AddField(
-            model_name="approval",
-            name="last_request",
-            field=models.BigIntegerField(default=0),
+            model_name="review",
+            name="row",
+            field=models.CharField(blank=True, default="", max_length=60),
+        ),
+        migrations.AddField(
+            model_name="review",
+            name="used",
+            field=models.CharField(blank=True, default="", max_length=16),
         ),
         migrations.AddField(
             model_name="event",

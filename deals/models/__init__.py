@@ -1,4 +1,4 @@
-from deals.models.approvals import Approval, ApprovalStatus
+from deals.models.approvals import Approval, ApprovalStatus, OpenRejection
 from deals.models.deals import Collateral, Deal
 from deals.models.events import Event
 from deals.models.receipts import Receipt
@@ -19,6 +19,7 @@ __all__ = [
     "Deal",
     "Ending",
     "Event",
+    "OpenRejection",
     "Receipt",
     "Reconciliation",
     "Reprimand",

@@ -57,9 +57,6 @@ class Approval(Guarded):
         User, models.PROTECT, verbose_name=_("decided by"), null=True, related_name="+"
     )
     decided_at = models.DateTimeField(_("decided"), null=True)
-    last_request = models.BigIntegerField(default=0)
-    last_event = models.BigIntegerField(default=0)
-    """A rejection keeps these two ids, to tell what its maker has tried since."""
     reason = models.TextField(_("reason"), blank=True)
     event = models.OneToOneField(Event, models.PROTECT, null=True, related_name="+")
     notes: Sequence[str] = ()
@@ -95,6 +92,12 @@ class Approval(Guarded):
         return Preview.model_validate(self.preview)
 
     @property
+    def title(self) -> str:
+        return str(
+            _("Rollover") if self.instruction.get("rolls_over") else self.get_action_display()
+        )
+
+    @property
     def kind(self) -> Kind:
         return TRAITS[self.action].kind
 
@@ -105,3 +108,12 @@ class Approval(Guarded):
     @property
     def is_waiting(self) -> bool:
         return self.status == ApprovalStatus.WAITING
+
+
+class OpenRejection(models.Model):
+    """A rejected request stays on its maker's Today until it is sent again or dismissed."""
+
+    request = models.OneToOneField(Approval, models.CASCADE, related_name="open_rejection")
+
+    def __str__(self) -> str:
+        return str(self.request)

@@ -68,6 +68,8 @@ class Preview(BaseModel):
     """The rows of a change to the tables, each as the audit trail will have it."""
     listed: list[dict[str, Any]] = []
     """The first rows of an opening file."""
+    remarks: list[str] = []
+    """What the maker was told that planning again would not tell, such as doubts about a file."""
     arrears_paid: Decimal = Decimal(0)
     """What a booking of differences would pay off."""
 

@@ -23,7 +23,6 @@ class Cause(models.TextChoices):
 class Review(Guarded):
     deal = models.ForeignKey(Deal, models.PROTECT, related_name="reviews")
     state = models.CharField(max_length=10, choices=State)
-    """The deal was in this state when reviewed. Once it moves on, it needs reviewing again."""
     verdict = models.CharField(max_length=8, choices=Verdict)
     note = models.TextField(blank=True)
     reviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -32,7 +31,11 @@ class Review(Guarded):
     clears_flags = models.BooleanField(default=True)
     """Some stored reviews are by someone who had a hand in the deal, and those clear no flags."""
     last_event = models.BigIntegerField(default=0)
-    """The desk raised its own flag after the event with this id."""
+    """The mark came after the event with this id. A review ends with the deal's next step."""
+    row = models.CharField(max_length=60, blank=True, default="")
+    """The desk's own mark is about this input of the deal. If it is no flag, it ends them."""
+    used = models.CharField(max_length=16, blank=True, default="")
+    """This hashes that input as it was before the change, to tell when it is put back."""
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

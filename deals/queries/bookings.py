@@ -9,12 +9,12 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from calculations.money import ZERO
+from calculations.money import IDR, ZERO
 from deals.core import formats
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
-from deals.models.actions import CORRECTIONS, TRAITS
+from deals.models.actions import CORRECTIONS, is_payment
 from deals.models.inputs import PaymentInputs
 from deals.queries.facts import facts_of
 
@@ -26,8 +26,12 @@ class Booking:
     event: Event
     cash: dict[str, Decimal]
     """The cash is by currency, and in the bank's favour: into its giro, or off its arrears."""
-    caused: list[Event] = field(default_factory=list)
-    """A correction also made these events, which have no row of their own. `cash` counts theirs."""
+    parts: list["Booking"] = field(default_factory=list)
+    """A correction also made these bookings, which have no rows. `cash` counts theirs."""
+
+    @property
+    def caused(self) -> list[Event]:
+        return [part.event for part in self.parts]
 
     @property
     def title(self) -> str:
@@ -42,12 +46,18 @@ class Booking:
         facts, deal = facts_of(self.event.typed_inputs), self.event.deal
         if deal and self.event.action == Action.REBOOK:
             facts.append((_("Replaced by"), str(deal.replacement)))
-        return facts + [(str(x), _payment(x)) for x in self.caused if TRAITS[x.action].paid_on]
+        for part in self.parts:
+            if is_payment(part.event.action, part.event.typed_inputs):
+                facts.append((str(part.event), _payment(part)))
+            elif part.event.is_correction:
+                facts += [(str(part.event), str(part.event.deal or "")), *part.facts]
+        return facts
 
 
-def _payment(event: Event) -> str:
-    amount = event.figures.get("coupon") or event.figures.get("redemption") or 0
-    return f"{event.inputs_as(PaymentInputs).series} {formats.money(Decimal(amount))}"
+def _payment(part: Booking) -> str:
+    figures = part.event.figures
+    amount = figures.get("coupon") or figures.get("redemption") or part.cash.get(IDR, 0)
+    return f"{part.event.inputs_as(PaymentInputs).series} {formats.money(Decimal(amount))}"
 
 
 def corrections(events: QuerySet[Event]) -> list[Booking]:
@@ -59,21 +69,21 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     is_listed = Q(action__in=(*CORRECTIONS, Action.REVERSAL)) | Q(inputs__has_key="takes_back")
     is_listed |= Q(action__in=_CAN_BE_LATE, inputs__has_key="as_of", is_opening_holding=False)
     found = list(_with_names(events.filter(is_listed)))
-    reversing = {x.plan_id for x in found if x.action == Action.REVERSAL and x.is_mend}
-    # What replaces a reversed entry belongs in that reversal's row.
-    listed = with_cash(
-        [x for x in found if x.action not in _CAN_BE_LATE or x.plan_id not in reversing]
+    # A plan has one row: that of a correction, or else a reversal, and then that of its main act.
+    mends = sorted(
+        (x for x in found if x.is_mend),
+        key=lambda x: (x.is_correction, x.action == Action.REVERSAL, x.worth is not None),
     )
-    asked_for = sorted(
-        (row for row in listed if row.event.is_mend), key=lambda row: row.event.is_correction
-    )
-    by_plan = {row.event.plan_id: row for row in asked_for}
-    numbers, days = {row.event.pk for row in listed}, {row.event.date for row in asked_for}
-    of_the_plans = Event.objects.filter(date__in=days, plan_id__in=by_plan).defer("working")
-    caused = [x for x in of_the_plans if x.pk not in numbers]
+    heads = {x.plan_id: x for x in mends}
+    listed = with_cash([x for x in found if heads.get(x.plan_id, x) == x])
+    by_plan = {row.event.plan_id: row for row in listed if row.event.plan_id in heads}
+    of_the_plans = Event.objects.filter(date__in={x.date for x in mends}, plan_id__in=heads)
+    caused = [
+        x for x in of_the_plans.select_related("deal").defer("working") if x != heads[x.plan_id]
+    ]
     for each in with_cash(caused) if caused else ():
         row = by_plan[each.event.plan_id]
-        row.caused.append(each.event)
+        row.parts.append(each)
         for currency, amount in each.cash.items():
             row.cash[currency] = row.cash.get(currency, ZERO) + amount
     return listed

@@ -64,7 +64,7 @@ class DealStep:
 
 
 def deal_steps(tables: TablesAtClose, corrected: list[Booking]) -> list[DealStep]:
-    cancelled = reversed_by(row.event for row in corrected)
+    cancelled = reversed_by(x for row in corrected for x in (row.event, *row.caused))
     apart = {x.pk for row in corrected for x in row.caused if not _is_the_days_own(x, row)}
     apart |= {row.event.pk for row in corrected if row.event.action == Action.AMEND}
     listed = actions_where(lambda x: x.figure is not None)

@@ -1,19 +1,26 @@
 """Deals past and present."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, When
 
-from deals.core.fields import total_of
+from deals.core.fields import MoneyField, total_of
 from deals.models import Action, Collateral, Deal, Ending, Event, Review, State, Verdict
 from deals.models.reviews import Cause
+from deals.models.states import STEPS
 from deals.reference.models import Security
+
+_CALLED_OFF = Q(state=State.CANCELLED, start_date=None) | Q(ending=Ending.VOIDED)
 
 
 def all_deals() -> QuerySet[Deal]:
     """Return every deal, newest first, with its bank and facility."""
-    return Deal.objects.select_related("bank", "facility").order_by("-id")
+    deals = Deal.objects.alias(
+        counted_fee=Case(When(_CALLED_OFF, then=0), default=F("fee"), output_field=MoneyField())
+    )
+    return deals.select_related("bank", "facility").order_by("-id")
 
 
 def listed_deals() -> QuerySet[Deal]:
@@ -33,25 +40,47 @@ def attach_lots(deals: list[Deal]) -> list[Deal]:
     return deals
 
 
+def current_reviews() -> QuerySet[Review]:
+    """Return the supervisors' marks on deals that have taken no step since."""
+    return Review.objects.filter(~Exists(_since().filter(action__in=STEPS)), cause="")
+
+
+def _since() -> QuerySet[Event]:
+    return Event.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("last_event"))
+
+
 def not_reviewed(deals: QuerySet[Deal]) -> QuerySet[Deal]:
-    """Keep the deals that nobody has reviewed in their present state."""
-    reviews = Review.objects.filter(deal=OuterRef("pk"), state=OuterRef("state"), cause="")
-    return deals.filter(~Exists(reviews))
+    return deals.filter(~Exists(current_reviews().filter(deal=OuterRef("pk"))))
+
+
+def standing_flags() -> QuerySet[Review]:
+    """Return the flags whose cause stands, reviewed or not.
+
+    A flag that a table change raised goes when the deal is voided or, if it is about a sale, when
+    that sale is undone.
+    """
+    flags = Review.objects.filter(verdict=Verdict.FLAGGED)
+    flags = flags.exclude(Exists(_since().filter(action=Action.UNDO)), cause=Cause.SALE)
+    return flags.exclude(~Q(cause=""), deal__ending=Ending.VOIDED)
 
 
 def open_flags() -> QuerySet[Review]:
-    """Return the flags that no later review has cleared.
-
-    A flag that a table change raised also goes when the deal is voided or, if it is about a sale,
-    when that sale is undone.
-    """
+    """Return the standing flags that no review has cleared, and whose row was not put back."""
     later = Review.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("pk"))
-    accepted = later.filter(verdict=Verdict.REVIEWED, clears_flags=True)
-    since = Event.objects.filter(deal=OuterRef("deal"), pk__gt=OuterRef("last_event"))
-    undone = since.filter(action=Action.UNDO)
-    flags = Review.objects.filter(~Exists(accepted), verdict=Verdict.FLAGGED)
-    flags = flags.exclude(Exists(undone), cause=Cause.SALE)
-    return flags.exclude(~Q(cause=""), deal__ending=Ending.VOIDED)
+    ends_it = Q(clears_flags=True) | (~Q(row="") & Q(row=OuterRef("row")))
+    return standing_flags().filter(~Exists(later.filter(ends_it, verdict=Verdict.REVIEWED)))
+
+
+def facts_to_review(numbers: Collection[int]) -> dict[int, str]:
+    """Name each deal's last step and last flag, so that a review holds for those alone."""
+    steps, flags = (
+        dict(rows.filter(deal__in=numbers).order_by().values_list("deal").annotate(Max("pk")))
+        for rows in (
+            Event.objects.filter(action__in=STEPS),
+            Review.objects.filter(verdict=Verdict.FLAGGED),
+        )
+    )
+    return {x: f"{x}-{steps.get(x, 0)}-{flags.get(x, 0)}" for x in numbers}
 
 
 def open_flag_numbers() -> list[tuple[int, int]]:
@@ -64,11 +93,9 @@ def open_flags_on(deal_number: int) -> list[Review]:
 
 
 def review_marks(deals: list[Deal]) -> dict[int, Verdict]:
-    """Return, by deal, whether it has an open flag or else was reviewed in its present state."""
+    """Return, by deal, whether it has an open flag or else was reviewed as it now stands."""
     numbers = [deal.pk for deal in deals]
-    reviews = Review.objects.filter(
-        deal__in=numbers, verdict=Verdict.REVIEWED, state=F("deal__state")
-    )
+    reviews = current_reviews().filter(deal__in=numbers, verdict=Verdict.REVIEWED)
     marks = dict.fromkeys(reviews.order_by().values_list("deal", flat=True), Verdict.REVIEWED)
     return marks | {deal: Verdict.FLAGGED for _flag, deal in open_flag_numbers()}
 
@@ -77,12 +104,12 @@ def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:
     flagged = Q(pk__in=open_flags().values("deal"))
     if verdict == Verdict.FLAGGED:
         return deals.filter(flagged)
-    reviews = Review.objects.filter(verdict=verdict, state=F("deal__state"))
+    reviews = current_reviews().filter(verdict=verdict)
     return deals.filter(~flagged, pk__in=reviews.values("deal"))
 
 
 def totals(deals: QuerySet[Deal]) -> list[Any]:
     """Total the deals by currency, without those voided or called off before any cash moved."""
-    real = deals.exclude(Q(state=State.CANCELLED, start_date=None) | Q(ending=Ending.VOIDED))
+    real = deals.exclude(_CALLED_OFF)
     sums = {f"total_{name}": total_of(name) for name in ("nominal", "first_leg", "fee")}
     return list(real.order_by("currency").values("currency").annotate(count=Count("pk"), **sums))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db.models import Q
 
 from calculations.money import MAX_AMOUNT
-from calculations.notation import decimal_places, readings
+from calculations.notation import decimal_places, take_apart
 from calculations.securities import canonical_series
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry, Line
@@ -35,7 +35,14 @@ def deal_number(text: str) -> int | None:
 
 
 def banks_named(text: str) -> Q:
-    return Q(code__istartswith=text) | Q(name__icontains=text)
+    once = Bank.history.filter(name__icontains=text).values("id")
+    return Q(code__istartswith=text) | Q(name__icontains=text) | Q(pk__in=once)
+
+
+def series_named(text: str) -> Q:
+    """Match a series by any spelling, or by how it begins: `FR01` is FR0001, or FR0100 onwards."""
+    spellings = {canonical_series(text) or text, "".join(text.split()).upper() or text}
+    return Q(*(("series__startswith", x) for x in spellings), _connector=Q.OR)
 
 
 def labelled(text: str) -> Q:
@@ -51,14 +58,20 @@ def deals_matching(text: str) -> Q:
         | Q(ssi__icontains=text)
         | (_of_amount(amounts) if (amounts := _amounts(text)) else Q())
         | Q(bank__in=Bank.objects.filter(banks_named(text)))
-        | Q(pk__in=Collateral.objects.filter(series=canonical_series(text)).values("deal"))
+        | Q(
+            pk__in=Collateral.objects.filter(
+                security__in=Security.objects.filter(
+                    series_named(text) if text[-1].isdecimal() else Q(series=canonical_series(text))
+                )
+            ).values("deal")
+        )
     )
 
 
 def search(text: str) -> Found:
     """Find what matches a text. If it names just one bank or series, add their latest deals."""
     banks = list(Bank.objects.filter(banks_named(text))[:MOST])
-    series = Q(series__startswith=canonical_series(text) or text) | Q(isin=text.upper())
+    series = series_named(text) | Q(isin=text.upper())
     securities = list(Security.objects.filter(series)[:MOST])
     deals = list(listed_deals().filter(labelled(text))[:MOST])
     if len(banks) == 1:
@@ -92,7 +105,8 @@ def _amounts(text: str) -> list[Decimal]:
 
     No index covers amounts, so a small whole number, which may be a deal's, is left out.
     """
-    found = (abs(number) for number in readings(text) if decimal_places(number) <= 2)
+    numbers = written.readings() if (written := take_apart(text)) and not written.is_percent else []
+    found = (abs(number) for number in numbers if decimal_places(number) <= 2)
     return [
         amount
         for amount in found

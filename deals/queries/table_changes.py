@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.apps import apps
-from django.db.models import Case, Q, When
+from django.db.models import Case, OuterRef, Q, QuerySet, Subquery, When
 
 from deals.models import Approval
 from deals.queries.workbench import SHOWN, Some
@@ -55,6 +56,30 @@ def approvals_by_event(event_numbers: Iterable[int | None]) -> dict[int | None, 
     approvals = Approval.objects.filter(event__in=set(event_numbers) - {None})
     in_brief = approvals.select_related("decided_by").defer("instruction", "preview")
     return {approval.event_id: approval for approval in in_brief}
+
+
+def trail() -> QuerySet[Any]:
+    """Return the audit trail, latest first, with the request that each approved change came by."""
+    request = Approval.objects.filter(event=OuterRef("event_number"))
+    return (
+        AuditRecord.objects.select_related("actor")
+        .order_by("-id")
+        .annotate(
+            request_number=Subquery(request.values("pk")),
+            approved_by=Subquery(request.values("decided_by__username")),
+        )
+    )
+
+
+def request_of(record: AuditRecord) -> int:
+    """Return the number of the request that a record of the kind `APPROVAL` is about."""
+    return int(record.subject.split()[0][1:])
+
+
+def requests_in(records: Iterable[AuditRecord]) -> dict[int, Approval]:
+    numbers = [request_of(x) for x in records if x.action == AuditAction.REQUESTED]
+    in_brief = Approval.objects.select_related("decided_by").defer("instruction", "preview")
+    return in_brief.in_bulk(numbers)
 
 
 def changes_since_the_close() -> Some[StoredChange]:

@@ -1,6 +1,9 @@
 """Which deals used a table's rows, and would now get other figures from it."""
 
+import hashlib
+import json
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, is_dataclass
 from datetime import date
 from functools import cache
 from operator import attrgetter
@@ -9,7 +12,8 @@ from typing import Any, NamedTuple
 from deals.models import Collateral, Deal, Ending
 from deals.models.reviews import Cause
 from deals.models.states import SALES
-from deals.reference.changes import RowChange
+from deals.queries.history import standing_flags
+from deals.reference.changes import RowChange, plain
 from deals.reference.in_force import IN_FORCE_TABLES, haircut_row, rate_row, terms_row
 from deals.reference.models import (
     FacilityRate,
@@ -40,11 +44,43 @@ class Use(NamedTuple):
     """The deal used this row."""
     now: Any
     """The deal would use this row after the changes. It is None if no row would apply."""
+    lot: object = ""
+    """The id of the deal's security that the row is for, if it is for one."""
+
+    @property
+    def row(self) -> str:
+        """Name the row's place in the deal, which stays the same whichever row fills it."""
+        return f"{self.cause} {self.was._meta.model_name} {self.lot}"
 
     @property
     def is_changed(self) -> bool:
         figures = _FIGURES[type(self.was)]
         return not self.now or figures(self.was) != figures(self.now)
+
+
+def figures_of_row(row: Any) -> str:
+    """Hash those of a row's values that a deal's figures rest on."""
+
+    def written(value: Any) -> Any:
+        return (
+            asdict(value)
+            if is_dataclass(value) and not isinstance(value, type)
+            else str(plain(value))
+        )
+
+    text = json.dumps(row and _FIGURES[type(row)](row), default=written, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def put_back(changed: Sequence[Use]) -> list[Use]:
+    """Keep the uses whose row returns to what the deal used. Its first flag tells what that was."""
+    flags = standing_flags().filter(row__in={use.row for use in changed}).order_by("-pk")
+    used = {(deal, row): x for deal, row, x in flags.values_list("deal", "row", "used")}
+    return (
+        [x for x in changed if used.get((x.deal_number, x.row)) == figures_of_row(x.now)]
+        if used
+        else []
+    )
 
 
 def uses(changes: Sequence[RowChange]) -> list[Use]:
@@ -64,7 +100,9 @@ def _of_securities(changes: Sequence[RowChange]) -> Iterator[Use]:
         deal__ending__in=_NEVER_COUNTED
     )
     for number, security_id in lots.values_list("deal", "security").iterator():
-        yield Use(number, Cause.TRADE, by_id[security_id].before, by_id[security_id].after)
+        yield Use(
+            number, Cause.TRADE, by_id[security_id].before, by_id[security_id].after, security_id
+        )
 
 
 def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
@@ -80,7 +118,7 @@ def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:
     ):
         for number, *used in found.values_list("pk", day, subject).iterator():
             if tuple(used) in before:
-                yield Use(number, cause, before[tuple(used)], after.get(tuple(used)))
+                yield Use(number, cause, before[tuple(used)], after.get(tuple(used)), used[1])
 
 
 def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]:
@@ -98,7 +136,7 @@ def _of_rows_in_force(model: Any, changes: Sequence[RowChange]) -> Iterator[Use]
     for number, *about in deals.values_list("pk", *columns).iterator():
         was, now = find_before(*about), find_after(*about)
         if was and was is not now:
-            yield Use(number, Cause.TRADE, was, now)
+            yield Use(number, Cause.TRADE, was, now, about[2] if model is Haircut else "")
 
 
 def _finder(model: type, rows: list[Any]) -> Callable[..., Any]:

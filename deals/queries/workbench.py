@@ -8,9 +8,9 @@ from typing import Any, Generic, TypeVar
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from deals.ledger.chart import AccountKind
-from deals.ledger.models import BusinessDay, Line
+from deals.ledger.models import Line
 from deals.ledger.statements import turnover
-from deals.models import Action, Approval, ApprovalStatus, Event, Review
+from deals.models import Action, Approval, Event, OpenRejection, Review
 from deals.models.actions import PaidOn, actions_where
 from deals.models.tenders import TenderState
 from deals.queries.bookings import Booking, bookings
@@ -67,15 +67,7 @@ def flags(*, most: int | None = SHOWN) -> Some[Review]:
 
 
 def rejections(maker: User) -> list[Approval]:
-    """List a maker's requests rejected on this business day or the last, and not tried again."""
-    days = BusinessDay.objects.order_by("-date").values_list("date", flat=True)[:2]
-    rejected = Approval.objects.filter(maker=maker, status=ApprovalStatus.REJECTED, date__in=days)
-    alike = Q(action=OuterRef("action")) & (Q(bank=OuterRef("bank")) | Q(bank=None))
+    """List a maker's rejected requests that were neither sent again nor dismissed."""
+    rejected = Approval.objects.filter(pk__in=OpenRejection.objects.values("request"), maker=maker)
     rejected = rejected.filter(Q(tender=None) | Q(tender__state=TenderState.OPEN))
-    since = {"date__gte": OuterRef("date")}
-    asked = Approval.objects.filter(alike, **since, maker=maker, pk__gt=OuterRef("last_request"))
-    asked = asked.filter(Q(tender=None) | Q(tender=OuterRef("tender")))
-    done = Event.objects.filter(
-        alike, **since, actor=maker, approver=None, pk__gt=OuterRef("last_event")
-    )
-    return list(rejected.filter(~Exists(asked), ~Exists(done)).select_related("bank", "decided_by"))
+    return list(rejected.select_related("bank", "decided_by").order_by("pk"))

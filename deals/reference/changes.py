@@ -1,5 +1,6 @@
 """A change to one row of a table, and the form in which it waits for approval."""
 
+from collections.abc import Hashable
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
@@ -19,6 +20,14 @@ POWERS = (*ROLE_FIELDS.values(), "is_active")
 """Of a user's fields, only these need a supervisor's approval."""
 _ASKED = {User: POWERS, Reset: ("user", "credential")}
 """A request holds only these fields of these tables, and so never a password."""
+
+
+_IDENTITY = {
+    "reference.haircut": ("facility_id", "date", "kind", "security_id", "over_years"),
+    "reference.glaccount": ("account", "facility_id", "currency", "bank_id"),
+    "staff.reset": ("user_id", "credential"),
+}
+"""These columns tell a table's rows apart, where no plain unique key does."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,15 @@ def redone(item: dict[str, Any]) -> dict[str, Any]:
     """Return the values of a stored change's row as it now stands, with that change's edits."""
     row = apps.get_model(item["table"]).objects.filter(pk=item["id"]).first()
     return (_values(row) or item["after"]) | {name: item["after"][name] for name in _edited(item)}
+
+
+def cells_of(item: dict[str, Any]) -> set[Hashable]:
+    """Name what a stored change writes: some fields of a row on file, or a new row by its key."""
+    table = item["table"]
+    if item["id"]:
+        return {(table, item["id"], name) for name in _edited(item)}
+    key = _IDENTITY.get(table) or _keys(apps.get_model(table))[0]
+    return {(table, *(item["after"][name] for name in key))}
 
 
 def _edited(item: dict[str, Any]) -> list[str]:

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -16,6 +17,7 @@ from calculations.notation import plain_number
 from deals.core import formats
 from deals.reference import lookups
 from deals.reference.changes import RowChange
+from deals.reference.in_force import haircut_row
 from deals.reference.models import DeskSettings, FacilityRate, FxRate, Haircut, PolicyRate, Price
 
 QUOTE_TOLERANCE_DAYS = 2
@@ -82,6 +84,45 @@ def doubts_about(rows: Sequence[Any], *, limits: DeskSettings) -> Iterator[Doubt
             yield Doubt(message, " ".join(map(str, [row._meta.model_name, *key, *values])))
     quotes = (_odd_quote(row) for row in rows if isinstance(row, Price))
     yield from map(Doubt, filter(None, quotes))
+
+
+def moves_of(rows: Sequence[Any], *, limits: DeskSettings) -> dict[int, dict[str, Any]]:
+    """Give each price or rate the one before it and its move, under the row's `id()`."""
+    found = {}
+    for model, series in _SERIES.items():
+        own = [row for row in rows if type(row) is model]
+        for last, row in _with_the_last(own, series) if own else ():
+            if last:
+                move = move_between(last, row, limits=limits)
+                found[id(row)] = {
+                    "last": [plain_number(getattr(last, series.value)), last.date.isoformat()],
+                    "move": [plain_number(move.size), move.is_relative, move.is_far],
+                }
+    return found
+
+
+def series_left_out(changes: Sequence[RowChange], *, on: date) -> Iterator[str]:
+    """Warn of each series that a new haircut for its kind does not reach, having its own row."""
+    own = [x for x in changes if isinstance(x.row, Haircut)]
+    if not (of_kinds := [x.after for x in own if x.after and x.after.kind]):
+        return
+    touched = [x.before.pk for x in own if x.before]
+    rows = list(
+        Haircut.objects.exclude(security=None).exclude(pk__in=touched).select_related("security")
+    )
+    restated = {(x.row.facility_id, x.row.security_id) for x in own}
+    message = _("%(series)s keeps its own haircut of %(own)s, so this leaves it out: %(row)s.")
+    for row, security in product(of_kinds, dict.fromkeys(x.security for x in rows if x.security)):
+        day, facility = max(row.date, on), row.facility_id
+        is_meant = security.maturity_date > day and haircut_row([row], facility, security, on=day)
+        beats = haircut_row(rows, facility, security, on=day)
+        if (
+            is_meant
+            and beats
+            and beats.haircut != row.haircut
+            and (facility, security.pk) not in restated
+        ):
+            yield message % {"series": security, "own": formats.percent(beats.haircut), "row": row}
 
 
 def far_haircuts(changes: Sequence[RowChange], *, limits: DeskSettings) -> Iterator[str]:

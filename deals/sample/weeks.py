@@ -9,6 +9,7 @@ from decimal import Decimal
 from calculations.calendars import DAY
 from deals import desk
 from deals.core.refusal import Refusal
+from deals.desk.machinery.rejections import dismiss
 from deals.desk.repos.suggestions import suggest_collateral
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, State, Verdict
@@ -193,7 +194,8 @@ class Weeks:
         )
         desk.commit(proposal, by=self.crew.operator)
         reason = "The bid says 25 billion, not 250."
-        desk.reject(Approval.objects.latest("pk"), by=self.crew.supervisor, reason=reason)
+        request = desk.reject(Approval.objects.latest("pk"), by=self.crew.supervisor, reason=reason)
+        dismiss(request.pk, by=self.crew.operator)
 
     def withdraw_a_proposal(self) -> None:
         lots = self.lots(self.sukuk)

@@ -10,12 +10,15 @@ class StaffConfig(AppConfig):
     verbose_name = _("People")
 
     def ready(self) -> None:
-        from deals.staff import audit, sign_ins
+        from axes.signals import user_locked_out
+
+        from deals.staff import audit, authenticators, sign_ins
 
         # Django's sign-in and the table history offer no other hook than these signals.
         auth_signals.user_logged_in.connect(audit.record_sign_in)
         auth_signals.user_logged_out.connect(audit.record_sign_out)
         auth_signals.user_login_failed.connect(audit.record_failed_sign_in)
+        user_locked_out.connect(authenticators.record_lock_out)
         post_create_historical_record.connect(audit.record_table_edit)
         # A user is saved by the admin site, by an approval and by the shell.
         pre_save.connect(sign_ins.end_access_if_switched, sender=self.get_model("User"))

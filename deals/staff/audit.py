@@ -33,6 +33,7 @@ class AuditAction(models.TextChoices):
     PASSWORD_CHANGED = "password-changed", _("Password changed")
     PASSWORD_RESET = "password-reset", _("Password reset")
     WRONG_CODE = "wrong-code", _("Wrong code for a new password")
+    LOCKED_OUT = "locked-out", _("Locked out")
     UNLOCKED = "unlocked", _("Unlocked")
     TOKEN_ISSUED = "token-issued", _("API token issued")
     TOKEN_REVOKED = "token-revoked", _("API token revoked")

@@ -56,10 +56,26 @@ def remove_authenticator(user: User, *, by: User | None) -> None:
 
 @transaction.atomic
 def unlock(user: User, *, by: User | None) -> None:
-    slowed = TOTPDevice.objects.filter(user=user, throttling_failure_count__gt=0)
-    cleared = slowed.update(throttling_failure_count=0, throttling_failure_timestamp=None)
-    if reset(username=user.username) or cleared:
+    if is_locked_out(user):
         audit.record(AuditKind.ACCESS, AuditAction.UNLOCKED, actor=by, subject=user)
+    slowed = TOTPDevice.objects.filter(user=user)
+    slowed.update(throttling_failure_count=0, throttling_failure_timestamp=None)
+    reset(username=user.username)
+
+
+def is_locked_out(user: User) -> bool:
+    return bool(with_sign_in_state(User.objects.filter(pk=user.pk)).get().is_locked_out)
+
+
+def record_lock_out(*, username: str | None, **_signal: Any) -> None:
+    """Record a lock-out once, though every try during it sends this signal again."""
+    recent = AuditRecord.objects.filter(at__gt=timezone.now() - settings.AXES_COOLOFF_TIME)
+    turns = recent.filter(
+        subject=username, action__in=(AuditAction.LOCKED_OUT, AuditAction.UNLOCKED)
+    )
+    last = turns.order_by("pk").values_list("action", flat=True).last()
+    if last != AuditAction.LOCKED_OUT and User.objects.filter(username=username).exists():
+        audit.record(AuditKind.ACCESS, AuditAction.LOCKED_OUT, actor=None, subject=username)
 
 
 def was_unlocked_lately(user: User) -> bool:

@@ -1,6 +1,5 @@
 """The step that every action shares: show the plan, then commit exactly what was shown."""
 
-import hashlib
 import secrets
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -16,8 +15,10 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Declared
+from deals.desk.machinery.rejections import AGAIN, dismiss_named
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
+from deals.queries.sent_forms import receipt_key, result_of_form
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
 from deals.web.request import DeskRequest
@@ -30,7 +31,7 @@ def form_key(request: DeskRequest) -> str:
 
 def request_key(request: DeskRequest, content: object) -> str:
     """Derive the key that makes a form sent twice one request, unless its content changed."""
-    return hashlib.sha256(f"{form_key(request)} {content}".encode()).hexdigest()
+    return receipt_key(form_key(request), content)
 
 
 def plan_context(request: DeskRequest, instruction: desk.Instruction) -> dict[str, Any]:
@@ -75,18 +76,32 @@ def send(
     *,
     seen: str | None = None,
     doubts: Sequence[str] = (),
+    remarks: Sequence[str] = (),
 ) -> Event | Approval:
     """Commit an instruction with its form's key and tick. Raises Refusal."""
     key = request_key(request, instruction.model_dump_json())
     tick = request.POST.get("accept_warnings", "")
     return desk.commit(
-        instruction, by=request.user, key=key, seen=seen, accepted=tick, doubts=doubts
+        instruction,
+        by=request.user,
+        key=key,
+        seen=seen,
+        accepted=tick,
+        doubts=doubts,
+        remarks=remarks,
     )
 
 
-def commit_confirmed(request: DeskRequest, instruction: desk.Instruction) -> HttpResponse:
+def commit_confirmed(
+    request: DeskRequest, instruction: desk.Instruction, *, remarks: Sequence[str] = ()
+) -> HttpResponse:
     """Commit the instruction and redirect to its result. Raises Refusal."""
-    result = send(request, instruction, seen=request.POST.get("seen", ""))
+    own = request_key(request, instruction.model_dump_json())
+    if result_of_form(request.user, form_key(request), but=own):
+        # Whoever goes back and changes a form means to mend what it booked.
+        raise Refusal("form_sent", _("Nothing was saved, since one form books only once."))
+    result = send(request, instruction, seen=request.POST.get("seen", ""), remarks=remarks)
+    dismiss_named(request.GET.get(AGAIN, ""), by=request.user)
     if isinstance(result, Approval):
         return to_waiting_request(request, result)
     if result.is_repeat:

@@ -12,6 +12,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from deals.ledger.days import business_date
+from deals.models import Approval, Event
+from deals.queries.sent_forms import result_of_form
 from deals.queries.waiting import waiting_count
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
@@ -68,6 +70,13 @@ class Frame:
         if above := [link for link in links if link.is_above(address)]:
             max(above, key=lambda link: len(link.url)).is_current = True
         return sections
+
+    @cached_property
+    def sent(self) -> Event | Approval | None:
+        """Return what came of the page's form, if it was sent before."""
+        request: Any = self.request
+        key = (request.POST or getattr(request, "typed", {})).get("key")
+        return result_of_form(request.user, key) if key and request.user.is_authenticated else None
 
     @cached_property
     def kept_period(self) -> dict[str, str]:

@@ -31,7 +31,9 @@ _ROWS_SO_FAR = gettext_lazy("%(done)s of %(total)s rows")
 _DEALS_SO_FAR = gettext_lazy("%(done)s of %(total)s deals")
 _READERS: dict[str, Any] = {
     **dict.fromkeys(("value_date", "maturity_date", "start_date", "end_date"), date.fromisoformat),
-    **dict.fromkeys(("nominal", "first_leg", "second_leg", "amount"), Decimal),
+    **dict.fromkeys(("nominal", "first_leg", "second_leg", "amount", "rate"), Decimal),
+    "fx_rate": lambda text: text and Decimal(text),
+    "lots": lambda lots: [(series, *map(Decimal, figures)) for series, *figures in lots],
     "sanction": OPENING_SANCTIONS.get,
 }
 

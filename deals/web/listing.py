@@ -53,7 +53,7 @@ class Listing:
         for name, value in self.form.cleaned_data.items():
             if value in (None, "") or (name, value) == ("period", ALL_DATES):
                 continue
-            query = self.request.GET.copy()
+            query = self.form.data.copy()
             query.pop("page", None)
             query.pop(name, None)
             if name == "period":

@@ -78,8 +78,14 @@ def of_leg(row: Readiness, user: User, *, can_roll_over: bool) -> Need:
     return Need(
         status.tone,
         status.word,
-        _line(tags.deal_link(deal.pk), row.leg.action.label, bank_link(deal.bank)),
-        remark=_line(deal.facility, deal.label, *status.remarks),
+        _line(
+            tags.deal_link(deal.pk),
+            row.approval.title if row.approval else row.leg.action.label,
+            bank_link(deal.bank),
+        ),
+        remark=_line(
+            deal.facility, deal.label, *status.remarks, row.approval and in_words(row.approval)
+        ),
         warnings=row.warnings,
         amount=formats.money(row.leg.amount, deal.currency),
         buttons=list(_leg_buttons(row, user, can_roll_over=can_roll_over)),
@@ -142,7 +148,8 @@ def of_rejection(request: Approval) -> Need:
     remark = _("Rejected by %(user)s: %(reason)s")
     remark %= {"user": request.decided_by, "reason": request.reason}
     button = Button(_("Change it and send it again"), reverse("try-again", args=[request.pk]))
-    return Need("bad", _("Rejected"), _about(request), remark, buttons=[button])
+    dismiss = Button(_("Dismiss"), f"{request.get_absolute_url()}?dismiss")
+    return Need("bad", _("Rejected"), _about(request), remark, buttons=[dismiss, button])
 
 
 def of_request(request: Approval, user: User) -> Need:
@@ -183,12 +190,17 @@ def of_tender(tender: Any, user: User) -> Need:
 
 def of_flag(flag: Review, user: User) -> Need:
     verb = _("Review") if user.is_supervisor else _("View")
+    many = (
+        [Button(_("Review many deals"), reverse("review-many"))]
+        if user.is_supervisor and flag.cause
+        else []
+    )
     return Need(
         "flagged" if user.is_supervisor else "warning",
         _("Flagged"),
         _line(tags.deal_link(flag.deal_id), bank_link(flag.deal.bank)),
         remark=_line(Truncator(flag.note).chars(LONGEST_NOTE), flag.reviewer),
-        buttons=[Button(verb, reverse("deal", args=[flag.deal_id]))],
+        buttons=[*many, Button(verb, reverse("deal", args=[flag.deal_id]))],
     )
 
 
@@ -201,7 +213,7 @@ def _request_button(request: Approval, user: User) -> Button:
 def _about(request: Approval) -> str:
     subject = tags.deal_link(request.deal_id) or tags.tender_link(request.tender_id)
     bank = request.bank and bank_link(request.bank)
-    return _line(link(request), request.get_action_display(), subject, bank)
+    return _line(link(request), request.title, subject, bank)
 
 
 def _line(*parts: Any) -> str:

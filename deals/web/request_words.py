@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.models import Approval
+from deals.queries.row_words import field_label, value_in_words
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord, Credential, Reset
 from deals.web.acts import shown_preview
 from deals.web.answers import answer, table_answer
 from deals.web.joint_requests import JOINT_REQUESTS
-from deals.web.row_words import field_label, value_in_words
 
 MOST_NAMED = 3
 LONGEST_VALUE = 60

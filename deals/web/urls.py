@@ -31,6 +31,7 @@ from deals.web.views import (
     reconciling,
     replacing,
     reports,
+    reviews,
     search,
     statements,
     supervision,
@@ -72,6 +73,7 @@ urlpatterns = [
         path("live/today/", today.live_today, name="live-today"),
         path("live/shortfalls/", today.live_shortfalls, name="live-shortfalls"),
         path("live/frame/", today.live_frame, name="live-frame"),
+        path("live/sent/", today.live_sent, name="live-sent"),
         path("live/unsent/", unsent.hand_in, name="keep-unsent"),
         path("search/", search.search_page, name="search"),
         path("deals/", deals.deal_list, name="deals"),
@@ -148,6 +150,7 @@ urlpatterns = [
     *open_to(
         [Role.SUPERVISOR],
         path("day/close/", days.close_day, name="close-day"),
+        path("deals/review/", reviews.review_many, name="review-many"),
         path(DEAL + "review/", deals.review, name="review"),
         path(BANK + "block/", blocking.block, name="block"),
     ),

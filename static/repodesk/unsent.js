@@ -100,15 +100,28 @@
     if (stray && !draft.isAsked) return askTheServer(draft, stray);
     const filled = draft.typed.filter(formOf).filter((typed) => fill(formOf(typed), typed.boxes));
     saveDraft();
-    if (!filled.length && !draft.isAsked) return;
+    if ((!filled.length && !draft.isAsked) || document.getElementById("sent")) return;
     const afresh = Object.assign(document.createElement("a"), { href: address, textContent: about.afresh });
     afresh.addEventListener("click", () => writeDrafts(others()));
-    main.prepend(notice("info", about.restored, " ", afresh));
+    main.prepend(notice("info restored", about.restored, " ", afresh));
   };
 
   // The browser's own memory of a form would fill it in for whoever signs in next.
   for (const form of forms) form.setAttribute("autocomplete", "off");
   restore();
+
+  // A form that comes back with its key may have been sent since. Only the server knows.
+  const sayIfSent = async (key) => {
+    const response = await fetch(`${about.sentAt}?${new URLSearchParams({ key })}`).catch(() => null);
+    if (!response?.ok) return;
+    const sent = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("sent");
+    if (!sent) return;
+    sent.lastElementChild.href = address;
+    for (const outdated of main.querySelectorAll(".unbooked, .restored")) outdated.remove();
+    main.prepend(sent);
+  };
+  const key = [...touched].map((form) => form.elements.key?.value).find(Boolean);
+  if (isReturn && key && !document.getElementById("sent")) sayIfSent(key);
 
   for (const type of ["input", "change", "submit"]) {
     // On the window, so that the page's other scripts have had their turn.
@@ -119,9 +132,16 @@
     });
   }
 
+  let asking = null;
+  main.addEventListener("input", ({ target }) => {
+    asking = target.form?.method === "get" && !target.form.hasAttribute("action") ? target.form : null;
+  });
+
   // A change of language reloads the page in its place, and so finds its draft.
   document.querySelector("button[name=language]")?.form.addEventListener("submit", async (event) => {
-    if (!touched.size) return;
+    // What is typed into a form that only asks, such as the calculator's, goes into the address.
+    if (asking) event.target.elements.next.value = `${location.pathname}?${new URLSearchParams(new FormData(asking))}`;
+    if (asking || !touched.size) return;
     event.preventDefault();
     const body = new URLSearchParams(new FormData(event.target, event.submitter));
     await fetch(event.target.action, { method: "POST", body, redirect: "manual" });
@@ -131,7 +151,10 @@
   // A double click sends a form once, and its second half cannot press a button on the next page.
 
   let sentAt = -Infinity;
-  window.addEventListener("pageshow", () => (sentAt = -Infinity));
+  window.addEventListener("pageshow", ({ persisted }) => {
+    if (persisted && sentAt > 0) location.reload(); // The page is from before its form was sent.
+    sentAt = -Infinity;
+  });
   main.addEventListener("click", (event) => {
     if (event.detail > 1 && forms.includes(event.target.closest("button, [type=submit]")?.form)) event.preventDefault();
   });

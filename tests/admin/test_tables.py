@@ -20,7 +20,7 @@ def test_an_edit_is_read_as_typed_and_keeps_who_changed_what(desk, admin):
     admin.open(f"{row}/change/").send(price="93,851")
     desk.approve_all()
     assert Price.objects.get().price == Decimal("93.851")
-    assert "admin Changed Price: 95 → 93.851" in admin.open(f"{row}/history/")
+    assert "Changed Price: 95 → 93.851" in admin.open(f"{row}/history/")
     assert AuditRecord.objects.filter(kind="table").last().actor == desk.admin
 
 

@@ -220,7 +220,9 @@ def _(desk):
     desk.deposit("IFR0001", 2 * BILLION)
     left, _settled = desk.propose(), desk.propose(("IFR0001", 2 * BILLION))
     booked = rows(Deal.objects.filter(state="first_leg"), "nominal")
-    return Form("/day/settle/", {f"[value='{left.pk}-first-leg']": False}, booked, [(2 * BILLION,)])
+    return Form(
+        "/day/settle/", {f"[value^='{left.pk}-first-leg']": False}, booked, [(2 * BILLION,)]
+    )
 
 
 @form("close-day")
@@ -235,6 +237,14 @@ def _(desk):
     booked, expected = rows(deal.reviews, "verdict", "note"), [("flagged", "Too large")]
     url = deal.get_absolute_url()
     return Form(url, {"note": "Too large"}, booked, expected, "supervisor", "[value=flagged]")
+
+
+@form("review-many")
+def _(desk):
+    deal = desk.start()
+    booked, expected = rows(deal.reviews, "verdict", "note"), [("reviewed", "As agreed")]
+    typed = {"[name=deal]": True, "note": "As agreed"}
+    return Form("/deals/review/?review=pending", typed, booked, expected, "supervisor")
 
 
 @form("approval")

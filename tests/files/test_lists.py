@@ -52,7 +52,7 @@ def test_a_deal_of_the_cross_currency_annex(ccr_desk):
             **{"first_leg": "1000000.00", "fee": "1579.73", "second_leg": "1001579.73"},
             **{"nominal": "3600000000.00", "securities": "FR0044 2000000000; FR0080 1600000000"},
             **{"fx_rate": "3446.79", "rolled_from": "", "proposed_by": "operator"},
-            **{"ssi": "SSI", "purpose": "LCS"},
+            **{"ssi": "SSI", "purpose": "LCS", "amends": "", "agreed_first_leg": "1000000.00"},
         }
     ]
 
@@ -113,7 +113,7 @@ def test_a_statement_opens_and_closes_even_with_no_lines(desk):
     assert columns(read_csv(lists.statement_sheet(giro_statement(desk, desk.today))), *names) == [
         ("opening", "", "100.00", ""),
         ("deposit", "50.00", "150.00", "'-50, or so"),
-        ("closing", "", "150.00", ""),
+        ("closing", "", "150.00", "provisional"),
     ]
     desk.close()
     rows = read_csv(lists.statement_sheet(giro_statement(desk, desk.today)))

@@ -71,5 +71,5 @@ def test_a_rejection_leaves_today_once_it_is_tried_again(desk):
         behind(),
         patch.object(type(request)._meta.get_field("made_at"), "_get_default", timezone.now),
     ):
-        desk.commit(adjustment("compensation", 70))
+        desk.commit(adjustment("compensation", 700))
     assert rejections(desk.operator) == []

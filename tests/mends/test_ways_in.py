@@ -43,7 +43,7 @@ def test_a_holding_is_put_right_on_its_own_form_filled_in(desk):
     assert "A/1 has request" in operator.open(url).send(step="review", **WHY)  # A second tab.
     actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Look again.")
     again = operator.open(f"{request.url}again/")
-    assert (again.url, again.value("amount")) == (url, "10,000,000,000")
+    assert (again.url.partition("?")[0], again.value("amount")) == (url, "10,000,000,000")
     approve(desk, ask(again)[1])
     assert desk.giro() == TEN + COUPON
     assert "was already reversed" in operator.open(url).send(step="review", **WHY)

@@ -84,7 +84,7 @@ def test_a_long_preview_and_its_send_show_their_progress(desk, operator, monkeyp
     assert not Approval.objects.exists()
     for _again in range(2):
         page = send(**preview.tick)
-        assert page.index("is being sent") < page.index(Approval.objects.get().get_absolute_url())
+        assert page.index("is being sent") < page.rindex(Approval.objects.get().get_absolute_url())
 
 
 def test_percentages_can_be_stated_to_be_fractions(operator):

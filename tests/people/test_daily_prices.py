@@ -85,6 +85,6 @@ def test_a_rejected_price_comes_back_to_the_operators_grid(desk):
     operator.open(GRID).send(IFR0001="96")
     request = actions.reject(Approval.objects.get(), by=desk.supervisor, reason="Yesterday's.")
     page = operator.open(f"/approvals/{request.pk}/again/")
-    assert page.url == f"{GRID}?date=2010-08-19"
+    assert page.url == f"{GRID}?date=2010-08-19&again={request.pk}"
     (box,) = re.findall('<input[^>]* name="IFR0001"[^>]*>', page.main)
     assert 'value="96"' in box

@@ -47,6 +47,7 @@ def after(**passed):
 
 
 def test_an_administrator_cannot_become_the_supervisor_and_approve_her_own_request(desk):
+    desk.user("other", is_supervisor=True)
     admin = Visitor(desk.admin)
     admin.open("/admin/reference/desksettings/").send(approval_threshold="900 triliun")
     for victim in (desk.supervisor, desk.operator):
@@ -205,6 +206,7 @@ def test_neither_secret_reaches_a_log_the_api_an_export_or_a_backup(desk, caplog
 
 
 def test_nobody_asks_for_or_approves_their_own_reset(desk):
+    desk.user("other", is_supervisor=True)
     assert Visitor(desk.admin).open(f"{USERS}{desk.admin.pk}/password/").url == "/account/password/"
     ask_for_reset(desk.supervisor, by=desk.admin)
     page = Visitor(desk.supervisor).open(Approval.objects.get().get_absolute_url())

@@ -54,6 +54,7 @@ def test_nobody_approves_through_a_user_whose_password_they_typed(desk):
 
 
 def test_an_administrator_cannot_type_a_password(desk):
+    desk.user("other", is_supervisor=True)
     before = desk.supervisor.password
     page = Visitor(desk.admin).open(f"{USERS}{desk.supervisor.pk}/password/")
     page.send(password1=CHOSEN, password2=CHOSEN)
@@ -128,6 +129,7 @@ def test_unlocking_does_not_give_endless_guesses(desk):
     assert "only once in 24 hours" in page
     assert "Locked out" in sign_in("supervisor", PASSWORD)
     with patch("django.utils.timezone.now", return_value=timezone.now() + timedelta(days=1)):
+        lock_out("supervisor")
         assert "can try to sign in again" in act_on(desk.supervisor, "unlock", by=desk.admin)
 
 
@@ -143,4 +145,4 @@ def test_what_the_shell_does_shows_as_the_shells_under_any_name(desk, tmp_path):
     assert "The server's shell as admin Approval requested" in page
     rows = csv.DictReader(StringIO(auditor.download("/audit/?period=all&export=csv").decode()))
     marked = [row["action"] for row in rows if row["via"] == "shell"]
-    assert marked == ["requested", "unlocked", "password-changed", "changed"]
+    assert marked == ["requested", "password-changed", "changed"]

@@ -103,8 +103,9 @@ def test_an_upgraded_desk_holds_and_prints_what_it_did(released, tmp_path):
     assert list(Entry.objects.order_by("pk").values_list("hash", flat=True)) == released.hashes
     assert verify().problems == []
     assert DeskSettings.load().custody == released.custody
-    for deal in (x for x in released.exports["deals"] if x["ending"] == "voided"):
-        deal["fee"] = "0.00"  # As docs/files-out.md says. One release printed the agreed fee.
+    for deal in released.exports["deals"]:
+        if deal["ending"] in ("voided", "withdrawn", "first_leg_failed"):  # See docs/files-out.md.
+            deal |= dict.fromkeys(("first_leg", "fee", "second_leg", "nominal"), "0.00")
     for table, export in released.exports.items():
         assert as_far_as(export, rows(run("export", table))) == export, table
     check_the_letters(released)

@@ -47,6 +47,7 @@ def pages_with_data(desk):
         *("/admin/", "/admin/reference/price/", f"{price}/change/", f"{price}/history/"),
         *("/admin/reference/holiday/check/", f"{price}/delete/"),
         *("/admin/reference/facility/choose/", "/exposure/?by=bank", "/?all"),
+        "/deals/review/?review=pending",
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
         *("/admin/staff/user/", f"/admin/staff/user/{desk.operator.pk}/password/"),
         *tenders,

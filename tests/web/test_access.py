@@ -23,7 +23,7 @@ EXPECTED = {
     "month income outstanding portfolio general-ledger": ALL_ROLES,
     "tenders tender tender-announcement tender-result tender-winners tender-winner": ALL_ROLES,
     "new-tender bids strike-bid allot cancel-tender": {"operator"},
-    "live-today live-shortfalls live-frame keep-unsent try-again": ALL_ROLES,
+    "live-today live-shortfalls live-frame live-sent keep-unsent try-again": ALL_ROLES,
     "reconciliations reconciliation": ALL_ROLES,
     "reconcile reconcile-preview book-differences explain-differences": {"operator"},
     "holdings holdings-preview resale": {"operator"},
@@ -34,7 +34,7 @@ EXPECTED = {
     "opening-deals opening-deals-preview opening-sanctions opening-sanctions-preview": {"operator"},
     "strike-suspension": {"operator"},
     "correct-bank adjust lift-reprimand lift-suspension settle-payments": {"operator"},
-    "close-day review block": {"supervisor"},
+    "close-day review review-many block": {"supervisor"},
     "exposure charts audit journal account trial-balance": {"supervisor", "auditor"},
 }
 ALLOWED = {name: who for names, who in EXPECTED.items() for name in names.split()}

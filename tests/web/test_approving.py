@@ -125,7 +125,8 @@ def test_the_list_says_what_each_request_is(desk, supervisor):
     ids=["added twice", "changed twice", "overlapping"],
 )
 def test_a_stale_request_does_not_offer_approve(desk, table, rows):
-    first, second = (table_files.load(table, rows.format(x), by=desk.admin).approval for x in "78")
+    makers = {"7": desk.admin, "8": desk.user("other", is_staff=True)}
+    first, second = (table_files.load(table, rows.format(x), by=makers[x]).approval for x in "78")
     assert 'value="approve"' in page_of(second, desk.supervisor).html
     desk.approve(first)
     page = page_of(second, desk.supervisor)

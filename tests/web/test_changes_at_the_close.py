@@ -76,7 +76,7 @@ def test_a_file_is_one_line_and_each_of_its_records_knows_the_request(desk, tmp_
     assert [x.record.subject for x in changes_since_the_close().rows] == ["banks.csv"]
     assert "Bank · banks.csv · Imported. By admin, approved by supervisor" in checklist(desk)
     linked = AuditRecord.objects.filter(event_number=request.event_id)
-    assert {record.subject for record in linked} == {"Amanah", "banks.csv"}
+    assert {record.subject for record in linked} == {"Amanah", "B", "banks.csv"}
 
 
 def test_many_changes_hide_no_role_and_never_stop_the_close(desk):

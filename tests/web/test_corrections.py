@@ -102,7 +102,8 @@ def test_an_early_end_undone_on_the_day_due_can_be_made_again_or_not(desk, opera
     url = f"/deals/{deal.pk}/sell-outright/"
     assert f"{url}?early" in operator.open(deal.get_absolute_url()).main
     assert "reprimand" in operator.open(url)
-    operator.open(f"{url}?early").confirm(reason="As agreed.")
+    again = operator.open(f"{url}?early")
+    again.confirm(reason="As agreed.", **again.tick)
     desk.approve_all()
     assert Deal.objects.get().ending == "sold_early"
 

@@ -67,8 +67,9 @@ def test_unticked_legs_stay_unticked(desk):
     first, _second = desk.propose(), desk.propose(("IFR0001", 2 * BILLION))
     form = signed_in("operator").open("/day/settle/")
     time_out()
-    back = form.send(leg=f"{first.pk}-first-leg").send(username="operator", password=PASSWORD)
-    assert back.form["values"]["leg"] == [f"{first.pk}-first-leg"]
+    (box,) = (x for x in form.form["values"]["leg"] if x.startswith(f"{first.pk}-"))
+    back = form.send(leg=box).send(username="operator", password=PASSWORD)
+    assert back.form["values"]["leg"] == [box]
     time_out()
     back = back.send(leg=None).send(username="operator", password=PASSWORD)
     assert "leg" not in back.form["values"]

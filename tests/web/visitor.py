@@ -97,3 +97,10 @@ class Visitor:
 
 def deal_page(desk, deal):
     return Visitor(desk.supervisor).open(deal.get_absolute_url())
+
+
+def send_prices(visitor, **typed):
+    """Send the day's prices, and tick any warnings."""
+    url = "/admin/reference/price/day/"
+    page = visitor.open(url).send_to(url, **typed)
+    return page.send_to(url, **typed, **page.tick) if page.url == url else page

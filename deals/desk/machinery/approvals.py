@@ -1,12 +1,12 @@
 """Four eyes: setting a request aside, and deciding it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from deals.core.database import last_id
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
@@ -19,28 +19,38 @@ from deals.desk.drafting.instructions import (
 from deals.desk.drafting.plans import AnyPlan
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
+from deals.desk.machinery.rejections import things_asked_about
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables import people
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
 from deals.ledger import locks
 from deals.ledger.days import business_date
-from deals.models import Action, Approval, ApprovalStatus, Event
+from deals.models import Action, Approval, ApprovalStatus, Event, OpenRejection
 from deals.models.actions import TRAITS
 from deals.queries.waiting import waiting_requests
+from deals.reference.changes import cells_of, stored_changes
 from deals.staff import approving, audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Role, User
 
 
-def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User) -> Approval:
+def set_aside(
+    plan: AnyPlan, instruction: AnyInstruction, *, maker: User, remarks: Sequence[str] = ()
+) -> Approval:
     """Keep the instruction, with the figures that its maker saw, for a supervisor to decide."""
     asked, subject = plan.left_to_do(instruction.stored()), plan.subject(instruction.action)
+    replaced = []
     if isinstance(instruction, TableChange):
+        cells = things_asked_about(asked)
         # The admin site's forms carry no request key, so one sent twice is known by its content.
         for earlier in waiting_requests().filter(maker=maker, action=instruction.action):
             if earlier.instruction["changes"] == asked["changes"]:
                 return earlier
+            if cells & things_asked_about(earlier.instruction):
+                replaced.append(earlier)
+    told = [x for x in dict.fromkeys(remarks) if x not in (*plan.warnings, *plan.notes)]
+    told += (_("This replaces request %(request)s.") % {"request": x} for x in replaced)
     request = Approval.objects.create(
         action=Action(instruction.action),
         bank=subject.bank,
@@ -50,10 +60,26 @@ def set_aside(plan: AnyPlan, instruction: AnyInstruction, *, maker: User) -> App
         maker=maker,
         date=business_date(),
         instruction=asked,
-        preview=plan.preview().stored(),
+        preview=plan.preview().stored() | ({"remarks": told} if told else {}),
     )
     _audit(request, AuditAction.REQUESTED, by=maker, before="", note=subject.note)
+    for earlier in replaced:
+        _replace(earlier, request, cells)
     return request
+
+
+def _replace(earlier: Approval, request: Approval, cells: set[Hashable]) -> None:
+    """Take a request back for a new one. Its other rows wait on, as a request of their own."""
+    maker, stored = request.maker, earlier.instruction
+    reason = _("Request %(request)s replaces it.") % {"request": request}
+    _decide(earlier, ApprovalStatus.TAKEN_BACK, by=maker, key=None, reason=reason)
+    if rest := [x for x in stored["changes"] if cells.isdisjoint(cells_of(x))]:
+        remark = _("These are the rows of %(earlier)s that %(request)s left alone.")
+        remark %= {"earlier": earlier, "request": request}
+        with suppress(Refusal):  # Then nobody could have approved them either.
+            asked = TableChange(stored_changes(rest), stored["file"], remark, stored["how_read"])
+            remarks = [*earlier.seen.remarks, remark]
+            set_aside(plan_for(asked, None, maker=maker), asked, maker=maker, remarks=remarks)
 
 
 def approve(
@@ -67,7 +93,8 @@ def approve(
     """Commit the request, if its figures are still those that its maker saw."""
 
     def carry_out(current: Approval) -> Event:
-        people.require_second_person(current, by)
+        if objection := people.objection_to(by, current):
+            raise objection
         plan = replan(current)
         require_accepted(plan.warnings, accepted)
         current.notes = plan.notes
@@ -116,14 +143,18 @@ def replan(approval: Approval) -> AnyPlan:
     return plan
 
 
-def may_decide(approval: Approval, user: User) -> bool:
-    """Tell whether the user is a supervisor other than the request's maker."""
+def may_reject(approval: Approval, user: User) -> bool:
     return user.has_role(Role.SUPERVISOR) and user.pk != approval.maker_id
+
+
+def may_decide(approval: Approval, user: User) -> bool:
+    """Tell whether the user could approve the request as well as reject it."""
+    return may_reject(approval, user) and not people.objection_to(user, approval)
 
 
 def _require_other_supervisor(approval: Approval, user: User) -> None:
     require_role(user, Role.SUPERVISOR)
-    if not may_decide(approval, user):
+    if not may_reject(approval, user):
         message = _("You made this request, so someone else must decide it.")
         raise Refusal("own_request", message)
 
@@ -157,10 +188,9 @@ def _decide(
         approval.deal_id = approval.event.deal_id
     approval.status, approval.reason = status, reason
     approval.decided_by, approval.decided_at = by, timezone.now()
+    approval.save(update_fields=["event", "deal", "status", "reason", "decided_by", "decided_at"])
     if status == ApprovalStatus.REJECTED:
-        approval.last_request, approval.last_event = last_id(Approval), last_id(Event)
-    decision = ("status", "reason", "decided_by", "decided_at", "last_request", "last_event")
-    approval.save(update_fields=["event", "deal", *decision])
+        OpenRejection.objects.create(request=approval)
     _audit(approval, AuditAction[status.name], by=by, before=ApprovalStatus.WAITING, note=reason)
     request.keep_receipt(approval, notes=approval.notes)
     return approval

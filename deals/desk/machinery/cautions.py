@@ -11,15 +11,17 @@ from deals.core import formats
 from deals.desk.corrections.adjusting import Adjustment
 from deals.desk.drafting.declaring import Instruction
 from deals.desk.drafting.joint_plans import JointPlan
-from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.plans import Act, Plan
 from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Event
 from deals.models.actions import TRAITS
+from deals.models.inputs import SaleInputs
 from deals.queries.deferred import deferred
 from deals.queries.reconciling.desk_side import seen_moving
 from deals.queries.reconciling.results import last_booked
 from deals.queries.steps import unreversed_entries
+from deals.queries.waiting import waiting_prices, waiting_requests
 
 
 def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
@@ -27,6 +29,8 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
     if isinstance(instruction, Transfer | Adjustment):
         yield from _twins_waiting(plan, instruction)
         yield from _twin_booked(plan, instruction)
+    for act in plan.acts:
+        yield from _price_in_doubt(plan, act)
     for each in filter(None, (plan, plan.other)):
         yield from _about_the_giro(each, instruction.action)
         yield from _perhaps_in_a_statement(each)
@@ -59,6 +63,33 @@ def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
     is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
     if plan.bank.blocked and is_credited and (plan.is_correction or TRAITS[action].always_waits):
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
+
+
+def _price_in_doubt(plan: Plan, act: Act) -> Iterator[str]:
+    """Warn of a sale at a price whose correction waits, or at that of a sale which was undone."""
+    if not (isinstance(sale := act.typed_inputs, SaleInputs) and act.deal):
+        return
+    day = sale.as_of or plan.on
+    waiting = waiting_prices(waiting_requests().filter(action=Action.CHANGE_TABLE), on=day)
+    used = [act.deal.currency, *(lot.security_id for lot in act.deal.lots)]
+    for request in dict.fromkeys(waiting[x].request for x in used if x in waiting):
+        message = _(
+            "Request %(request)s would correct a price that this sale uses. Have it decided first."
+        )
+        yield message % {"request": request}
+    for undone in Event.objects.filter(deal=act.deal, action=Action.SELL_OUTRIGHT):
+        was = undone.inputs_as(SaleInputs)
+        if sale.securities and (undone.as_of, was.securities, was.fx_rate) == (
+            day,
+            sale.securities,
+            sale.fx_rate,
+        ):
+            message = _(
+                "This sells at the same prices as the sale that was undone. "
+                "If one was wrong, correct the prices of %(date)s first."
+            )
+            yield message % {"date": formats.day(day)}
+            return
 
 
 def _giro_change(plan: Plan, currency: str) -> Decimal:

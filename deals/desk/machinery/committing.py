@@ -14,6 +14,7 @@ from deals.desk.drafting.instructions import AnyInstruction, TableChange
 from deals.desk.machinery.approvals import set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
+from deals.desk.machinery.rejections import dismiss_those_redone
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables.checking import TablePlan
 from deals.desk.tables.makers import may_ask
@@ -37,6 +38,7 @@ def commit(
     seen: str | None = None,
     accepted: Accepted = False,
     doubts: Sequence[str] = (),
+    remarks: Sequence[str] = (),
 ) -> Event | Approval: ...
 @overload
 def commit(
@@ -45,6 +47,7 @@ def commit(
     by: User | None,
     accepted: Accepted = False,
     doubts: Sequence[str] = (),
+    remarks: Sequence[str] = (),
     progress: Progress = unwatched,
 ) -> Approval | None: ...
 def commit(
@@ -55,6 +58,7 @@ def commit(
     seen: str | None = None,
     accepted: Accepted = False,
     doubts: Sequence[str] = (),
+    remarks: Sequence[str] = (),
     progress: Progress = unwatched,
 ) -> Event | Approval | None:
     """Do it and return its event, or return the approval that it now waits for.
@@ -62,6 +66,7 @@ def commit(
     A repeat of `key` returns the first result. `seen` is the digest of the plan that the user
     confirmed: if the figures are no longer those, nothing is done. Nor is it until the
     plan's warnings are `accepted`, with any `doubts` that the caller had in reading a file.
+    An approver is shown those doubts, and any other `remarks` that the maker was shown.
 
     A change to a table that is stored at once has no event, since the table keeps its own history.
     Only such a change can come from the server's shell, with nobody as its maker.
@@ -98,9 +103,10 @@ def commit(
         assert by
         result: Event | Approval
         if plan.needs_approval:
-            result = set_aside(plan, instruction, maker=by)
+            result = set_aside(plan, instruction, maker=by, remarks=[*doubts, *remarks])
         else:
             result = record(plan, actor=by)
+        dismiss_those_redone(instruction, by=by)
         request.keep_receipt(result, notes=plan.notes)
         return result
 

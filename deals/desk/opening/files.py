@@ -234,11 +234,14 @@ def _listed(part: Plan) -> dict[str, Any]:
         "nominal",
         "first_leg",
         "second_leg",
+        "rate",
+        "fx_rate",
     )
     about = {
         "bank": part.bank.code,
         "facility": deal.facility.code,
         "is_paid": bool(deal.brought_in_on),
+        "lots": [[x.series, *map(plain, (x.nominal, x.price, x.haircut))] for x in deal.lots],
     }
     return about | {name: plain(getattr(deal, name)) for name in names}
 

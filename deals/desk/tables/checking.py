@@ -21,9 +21,9 @@ from deals.models import Approval, Event
 from deals.models.actions import When, actions_where
 from deals.models.previews import Preview
 from deals.queries.moved_legs import legs_moved_by
-from deals.queries.usage import Use, uses
+from deals.queries.usage import Use, put_back, uses
 from deals.reference.changes import RowChange, changed_since, outdated
-from deals.reference.doubts import Doubt, doubts_about, far_haircuts
+from deals.reference.doubts import Doubt, doubts_about, far_haircuts, moves_of, series_left_out
 from deals.reference.models import Bank, CalendarName, DeskSettings, Holiday, TableRow
 from deals.reference.replacing import with_replaced_rows
 from deals.staff.models import User
@@ -41,12 +41,17 @@ class TablePlan(AnyPlan):
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     flags: list[Use] = field(default_factory=list)
+    put_back: list[Use] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
     @cached_property
     def changes(self) -> list[RowChange]:
         """Return the changes that were asked for, each with the row that it replaces."""
         return with_replaced_rows(self.asked.changes)
+
+    @cached_property
+    def _moves(self) -> dict[int, dict[str, Any]]:
+        return moves_of([x.after for x in self.changes if x.after], limits=DeskSettings.load())
 
     def subject(self, action: str) -> Subject:
         row = self.asked.changes[0].row
@@ -69,12 +74,14 @@ class TablePlan(AnyPlan):
             raise outdated()
 
     def preview(self) -> Preview:
+        moves = self._moves
         changes = [
             {
                 "table": change.row._meta.label_lower,
                 "action": change.action.value,
                 "subject": str(change.row),
                 "changes": change.changed_fields,
+                **moves.get(id(change.after), {}),
             }
             for change in self.changes
         ]
@@ -95,13 +102,18 @@ def plan_table_change(
         )
         raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS_TO_APPROVE))
     people.check_resets(changes, maker=maker, approving=approving)
+    if maker and not approving:
+        people.require_an_approver(changes, maker=maker)
     for _table, group in groupby(changes, lambda change: type(change.row)):
         of_table = list(group)
         rows = [change.after for change in of_table if change.after]
         _check_holidays(rows)
         used = uses(of_table)
         _check_nothing_used_goes(of_table, used)
-        plan.flags += [use for use in used if use.is_changed]
+        changed = [use for use in used if use.is_changed]
+        plan.put_back += put_back(changed)
+        mended = {(use.deal_number, use.row) for use in plan.put_back}
+        plan.flags += [use for use in changed if (use.deal_number, use.row) not in mended]
         plan.doubts += doubts_about(rows, limits=settings)
     doubts = [*(x.message for x in plan.doubts), *far_haircuts(plan.changes, limits=settings)]
     plan.warnings = formats.first_few(doubts, MOST_DOUBTS)
@@ -109,6 +121,9 @@ def plan_table_change(
     if asked.file_name:
         plan.notes += _days_closed(changes)
     if today := find_business_date():
+        plan.warnings += formats.first_few(
+            list(series_left_out(plan.changes, on=today)), MOST_DOUBTS
+        )
         moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
         plan.warnings += formats.first_few(moves, MOST_DOUBTS)
     if waits and (blocked := [change.after for change in changes if _blocks(change)]):
@@ -118,6 +133,10 @@ def plan_table_change(
         )
         plan.warnings.append(message % {"banks": formats.some(blocked)})
     plan.warnings += people.warnings_about(changes)
+    plan.notes += people.notes_about(changes)
+    if plan.put_back:
+        message = _("This puts back what these deals used, so their flags for it go: %(deals)s.")
+        plan.notes.append(message % {"deals": _named(plan.put_back)})
     if plan.flags:
         message = _(
             "These deals used what this changes: %(deals)s. They keep their figures, and are "

@@ -17,8 +17,9 @@ from deals.staff.models import Credential, Reset, Role, User
 def check_resets(
     changes: Sequence[RowChange], *, maker: User | None, approving: Approval | None
 ) -> None:
+    activated = [x.after for x in changes if "is_active" in _gains(x)]
     for reset in _resets(changes):
-        if not reset.user.is_active:
+        if not (reset.user.is_active or reset.user in activated):
             message = _("%(user)s is inactive. Make them active first.")
             raise Refusal("user_inactive", message, user=reset.user)
         if reset.credential != Credential.PASSWORD:
@@ -44,25 +45,56 @@ def carry_out_resets(changes: Sequence[RowChange], approval: Approval, *, approv
         )
 
 
-def require_second_person(approval: Approval, approver: User) -> None:
-    """Refuse an approver who gains by it, or who may really be the maker."""
-    shared = approval.maker.usable_by & approver.usable_by
-    is_their_own = approval.is_table_change and any(
-        _favours(change, approver) for change in approval.instruction["changes"]
-    )
-    if not (shared or is_their_own):
-        return
-    if is_their_own:
+def objection_to(approver: User, approval: Approval) -> Refusal | None:
+    """Return the refusal of an approver who gains by a request, or who may really be its maker."""
+    changes = approval.instruction["changes"] if approval.is_table_change else ()
+    return _objection(approver, approval.maker, changes)
+
+
+def _objection(approver: User, maker: User, changes: Sequence[dict[str, Any]]) -> Refusal | None:
+    if any(_favours(change, approver) for change in changes):
         message = _(
             "This request is about your own account, so another supervisor must approve it."
         )
-        raise Refusal("own_account", message)
+        return Refusal("own_account", message)
+    if not (shared := maker.usable_by & approver.usable_by):
+        return None
     message = _(
         "%(user)s could sign in as both %(maker)s and %(approver)s, having typed a password for "
         "them. Another supervisor must approve this. A reset of that "
         "password puts it right, and so does “repodesk user” on the server."
     )
-    raise Refusal("same_person", message, user=min(shared), maker=approval.maker, approver=approver)
+    return Refusal("same_person", message, user=min(shared), maker=maker, approver=approver)
+
+
+def require_an_approver(changes: Sequence[RowChange], *, maker: User) -> None:
+    """Refuse a reset or a grant that nobody could approve, which would only hold up the close."""
+    if not any(isinstance(x.after, Reset) or _gains(x) for x in changes):
+        return
+    stored = [change.to_json() for change in changes]
+    supervisors = User.objects.filter(is_active=True, is_supervisor=True)
+    if all(_objection(each, maker, stored) for each in supervisors):
+        message = _(
+            "No supervisor could approve this, since nobody approves their own request or their "
+            "own account. Use “repodesk user” on the server."
+        )
+        raise Refusal("no_approver", message)
+
+
+def notes_about(changes: Sequence[RowChange]) -> Iterator[str]:
+    """Say what a change to “active” brings with it, which its own row does not show."""
+    for user in (x.after for x in changes if "is_active" in _gains(x)):
+        about = {"user": user, "roles": formats.some([x.label for x in user.roles]) or "–"}
+        if user.last_login or user.has_usable_password():
+            yield _("%(user)s comes back with these roles: %(roles)s.") % about
+        else:
+            yield _("%(user)s is a new account, with these roles: %(roles)s.") % about
+
+
+def _gains(change: RowChange) -> list[str]:
+    if not isinstance(change.after, User):
+        return []
+    return [name for name, _was, now in change.changed_fields if now == "True"]
 
 
 def warnings_about(changes: Sequence[RowChange]) -> Iterator[str]:

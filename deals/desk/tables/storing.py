@@ -9,9 +9,10 @@ from simple_history.utils import bulk_create_with_history, get_history_manager_f
 from deals.core.database import last_id
 from deals.core.progress import Progress, unwatched
 from deals.desk.payments import watching
-from deals.desk.tables.checking import TablePlan
+from deals.desk.tables.checking import MOST_ROWS_TO_APPROVE, TablePlan
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
+from deals.queries.usage import figures_of_row
 from deals.reference.acceptances import accept
 from deals.reference.changes import RowChange, outdated
 from deals.reference.models import Security, TableRow
@@ -28,7 +29,7 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
     for start in range(0, len(changes), BATCH_ROWS):
         batch = changes[start : start + BATCH_ROWS]
         if file_name:
-            _import(list(batch), file_name, by)
+            _import(list(batch), file_name, by, is_long=len(changes) > MOST_ROWS_TO_APPROVE)
         else:
             for change in batch:
                 change.row._history_user, change.row._replaces = by, change.replaces
@@ -65,11 +66,11 @@ def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
     return event
 
 
-def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
+def _import(changes: list[RowChange], file_name: str, by: User | None, *, is_long: bool) -> None:
     model = type(changes[0].row)
     history: dict[str, Any] = {"default_user": by, "default_change_reason": file_name}
-    # A new row is in the trail only through its file, unless it takes over from one on file.
-    audited = [x for x in changes if x.before or (x.replaces and x.replaces.pk)]
+    # A long file's new row is in the trail only through that file, unless it replaces one on file.
+    audited = [x for x in changes if not is_long or x.before or (x.replaces and x.replaces.pk)]
     if new := [change.after for change in changes if not change.before]:
         bulk_create_with_history(new, model, **history)
     if rows := [change.after for change in changes if change.before]:
@@ -94,21 +95,26 @@ def _import(changes: list[RowChange], file_name: str, by: User | None) -> None:
 
 
 def _flag(plan: TablePlan, by: User | None) -> None:
-    flags = {(use.deal_number, use.cause, _what_changed(use.was, use.now)) for use in plan.flags}
-    deals = Deal.objects.only("state").in_bulk([number for number, *_rest in flags])
-    last_event = last_id(Event) if flags else 0
+    marks = [(use, Verdict.FLAGGED, _what_changed(use.was, use.now)) for use in plan.flags]
+    note = _("What it used is put back: %(row)s")
+    marks += ((use, Verdict.REVIEWED, note % {"row": use.now}) for use in plan.put_back)
+    deals = Deal.objects.only("state").in_bulk([use.deal_number for use, *_rest in marks])
+    last_event = last_id(Event) if marks else 0
     Review.objects.bulk_create(
         (
             Review(
-                deal_id=number,
-                state=deals[number].state,
-                verdict=Verdict.FLAGGED,
+                deal_id=use.deal_number,
+                state=deals[use.deal_number].state,
+                verdict=verdict,
                 reviewer=by,
-                cause=cause,
+                cause=use.cause,
+                row=use.row,
+                used=figures_of_row(use.was),
+                clears_flags=False,
                 note=note,
                 last_event=last_event,
             )
-            for number, cause, note in sorted(flags)
+            for use, verdict, note in sorted(marks, key=lambda x: (x[0].deal_number, x[0].row))
         ),
         batch_size=BATCH_ROWS,
     )

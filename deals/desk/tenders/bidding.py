@@ -161,6 +161,12 @@ class Allotting(OnATender):
             lent = total(act.deal.first_leg for act in each.acts if act.deal)
             if excess := eligibility.over_limit_with(each.bank, lent):
                 plan.obstacles.append((None, Refusal("over_limit", excess)))
+        if (target := plan.tender.target) and result.total_allotted > target:
+            message = _("This allots %(allotted)s, which is above the target of %(target)s.")
+            amounts = {"allotted": result.total_allotted, "target": target}
+            plan.warnings.append(
+                message % {name: formats.nominal(x) for name, x in amounts.items()}
+            )
         plan.typed_inputs = AllotmentInputs(tender=plan.tender.pk, amount=self.amount)
         plan.working = result.working
         plan.figures = amount_figures(

@@ -8,6 +8,7 @@ from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
 from deals.files.tables.comparing import PROGRESS_ROWS, RowProgress
 from deals.files.tables.plans import ImportPlan
+from deals.files.tables.table import skipped_in_words
 from deals.ledger import locks
 from deals.staff.models import User
 
@@ -32,7 +33,12 @@ def store(
         if not plan.still_holds():
             raise table_changed()
         plan.approval = desk.commit(
-            plan.instruction(), by=by, accepted=accepted, doubts=plan.doubts, progress=report
+            plan.instruction(),
+            by=by,
+            accepted=accepted,
+            doubts=plan.doubts,
+            remarks=[*plan.notes, *skipped_in_words(plan.skipped)],
+            progress=report,
         )
         if plan.mapping:
             plan.mapping.remember()

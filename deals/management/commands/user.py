@@ -41,6 +41,8 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         name, roles = options["name"], options["role"]
+        alike = User.objects.filter(username__iexact=name).values_list("username", flat=True)
+        name = name if name in alike else alike.first() or name
         password, user = None, self.find_or_start(name, roles)
         try:
             user.full_clean()

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 from simple_history.models import HistoricalRecords
 
 from deals.core import formats
+from deals.staff.approving import Approvable
 
 
 def from_date(subject: object, day: date) -> str:
@@ -25,7 +26,7 @@ class _History(HistoricalRecords):
 class TableRow(models.Model):
     """A table's row keeps a history of who changed what."""
 
-    history = _History(inherit=True)
+    history = _History(inherit=True, bases=[Approvable])
     history_indexes: ClassVar[tuple[models.Index, ...]] = ()
 
     class Meta:

@@ -68,15 +68,15 @@ class Haircut(TableRow):
         ]
 
     def __str__(self) -> str:
+        subject = self.security or self.get_kind_display()
+        return from_date(f"{self.facility}: {subject}, {self.band}", self.date)
+
+    @property
+    def band(self) -> str:
         bounds = {"over": self.over_years, "most": self.up_to_years}
         if self.up_to_years:
-            band = gettext("%(over)s to %(most)s years") % bounds
-        else:
-            band = (
-                gettext("over %(over)s years") % bounds if self.over_years else gettext("any life")
-            )
-        subject = self.security or self.get_kind_display()
-        return from_date(f"{self.facility}: {subject}, {band}", self.date)
+            return gettext("%(over)s to %(most)s years") % bounds
+        return gettext("over %(over)s years") % bounds if self.over_years else gettext("any life")
 
     def overlaps(self, other: "Haircut") -> bool:
         same = ("facility_id", "date", "kind", "security_id")

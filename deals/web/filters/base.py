@@ -49,7 +49,7 @@ def bank_choice(field_name: str = "bank") -> Filter:
 class DatedFilters(FilterSet):
     """A list opens on a recent period, so that it costs the same after ten years.
 
-    Dates that the user gives replace that period.
+    Dates that the user gives replace that period, and a period chosen after them replaces them.
     """
 
     default_period = "30d"
@@ -67,6 +67,9 @@ class DatedFilters(FilterSet):
 
     def __init__(self, query: QueryDict, rows: QuerySet[Any], *, today: date) -> None:
         query = query.copy()
+        if query.pop("dated", None) and query.get("period", ALL_DATES) != ALL_DATES:
+            query.pop("since", None)
+            query.pop("until", None)
         has_dates = query.get("since") or query.get("until")
         query["period"] = ALL_DATES if has_dates else query.get("period") or self.default_period
         super().__init__(query, rows)

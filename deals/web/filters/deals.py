@@ -6,6 +6,7 @@ from django_filters import CharFilter
 
 from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, Verdict
 from deals.queries.history import last_reviewed_as, not_reviewed
+from deals.queries.row_words import STATES
 from deals.queries.search import deals_matching
 from deals.reference.models import Facility, Security
 from deals.staff.models import User
@@ -17,7 +18,6 @@ from deals.web.filters.base import (
     choice,
     row_choice,
 )
-from deals.web.row_words import STATES
 
 Deals = QuerySet[Deal]
 

@@ -9,13 +9,13 @@ from django_filters import CharFilter
 
 from calculations.securities import canonical_series
 from deals.ledger.chart import AccountKind, EntryKind
-from deals.models import Action, ApprovalStatus
+from deals.models import Action, Approval, ApprovalStatus
 from deals.models.tenders import TenderState
-from deals.queries.search import deal_number
+from deals.queries.row_words import named_by
+from deals.queries.search import by_reference, deal_number
 from deals.reference.models import Facility
 from deals.staff.models import AuditKind, User
 from deals.web.filters.base import DatedFilters, bank_choice, choice, row_choice
-from deals.web.row_words import named_by
 
 Rows = QuerySet[Any]
 
@@ -48,6 +48,10 @@ class AuditFilters(DatedFilters):
             return records.filter(deal_number=number)
         tables, fields = named_by(text)
         found = Q(subject__icontains=text) | Q(note__icontains=text) | Q(table__in=tables)
+        if (series := canonical_series(text)) != text.upper() and series[-1:].isdecimal():
+            found |= Q(subject__icontains=series)
+        if isinstance(request := by_reference(text), Approval):
+            found |= Q(subject__startswith=str(request)) | Q(event_number=request.event_id or 0)
         # Changes are stored as JSON, where SQLite escapes all but ASCII and PostgreSQL does not.
         for is_ascii in (True, False):
             found |= Q(changes__icontains=json.dumps(text, ensure_ascii=is_ascii)[1:-1])

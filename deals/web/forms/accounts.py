@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth.forms import SetPasswordForm
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -11,6 +12,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.staff import audit
 from deals.staff.audit import AuditAction
+from deals.staff.authenticators import record_lock_out
 from deals.staff.models import AuditKind
 
 
@@ -46,6 +48,8 @@ class CodeForm(forms.Form):
             audit.record(
                 AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=device.user
             )
+            if device.throttling_failure_count >= settings.AXES_FAILURE_LIMIT:
+                record_lock_out(username=device.user.username)
         raise ValidationError(_("That code is wrong or already used. Type the app's current one."))
 
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import CURRENCIES
 from deals.core.form_fields import DayField, NoteField
-from deals.models import State, Verdict
+from deals.models import Verdict
 from deals.reference.models import Bank
 
 
@@ -31,7 +31,7 @@ class ReasonForm(forms.Form):
 
 class ReviewForm(forms.Form):
     verdict = forms.ChoiceField(choices=Verdict.choices)
-    state = forms.ChoiceField(choices=State.choices)
+    seen = forms.CharField()
     note = NoteField(label=_("Note"), required=False, help_text=_("A flag needs a note."))
 
 

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.http import QueryDict
+from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
 from deals.web import unsent
@@ -16,5 +18,8 @@ class UnsentMiddleware(MiddlewareMixin):
         request.typed = QueryDict()
         if may_keep_typing(request, view):
             request.never_kept = unsent.NEVER_KEPT.pattern
+            # A tick stands for its warnings' words, though another tab has changed the language.
+            if (language := request.POST.get("seen_in", "")) in dict(settings.LANGUAGES):
+                translation.activate(language)
             if kept := unsent.take(request):
                 request.unsent, request.typed = kept, QueryDict(kept.values)

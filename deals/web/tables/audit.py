@@ -4,6 +4,7 @@ import re
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from django.apps import apps
@@ -14,14 +15,17 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.labels import LABELS
 from deals.core import formats
-from deals.files.columns import DEAL, MOMENT, TEXT, Column, Small, Styled, Words, link
+from deals.files.columns import DEAL, MOMENT, TEXT, Column, Small, Styled, Words, badge, link
 from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
+from deals.queries.row_words import STATES, field_label, is_set_by_the_desk, value_in_words
+from deals.queries.table_changes import request_of
+from deals.reference.doubts import MarketMove
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord
-from deals.web.row_words import STATES, field_label, is_set_by_the_desk, value_in_words
+from deals.web.grid import Grid
 
 ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 ACTIONS = dict(Action.choices) | dict(AuditAction.choices)
@@ -88,6 +92,8 @@ def _subject(record: AuditRecord) -> Words:
     subject = record.subject
     if record.deal_number:
         return Styled(subject, "", reverse("deal", args=[record.deal_number]))
+    if record.kind == AuditKind.APPROVAL:
+        return Styled(subject, "", reverse("approval", args=[request_of(record)]))
     pages: dict[str, str] = {AuditKind.TENDER: "tender", AuditKind.RECONCILING: "reconciliation"}
     if page := pages.get(record.kind):
         return Styled(subject, "reference", reverse(page, args=[int(subject[1:])]))
@@ -154,3 +160,28 @@ CHANGES = (
     Column("note", under="subject"),
 )
 """A request lists the rows that it would change in these columns alone."""
+
+
+def _last(change: Any) -> Words:
+    if not change.last:
+        return None
+    value, day = change.last
+    return [formats.number(Decimal(value)), Small(formats.day(date.fromisoformat(day)))]
+
+
+def _move(change: Any) -> Words:
+    if not change.move:
+        return None
+    move = MarketMove(Decimal(change.move[0]), *change.move[1:])
+    return [badge("warning", _("Far")) if move.is_far else None, str(move)]
+
+
+def asked_changes(changes: list[dict[str, Any]]) -> Grid:
+    """Set out a request's rows. A price or a rate has its last value and its move beside it."""
+    blank = {"deal_number": None, "kind": "", "note": "", "last": None, "move": None}
+    moves = (
+        Column("last", _("Last value"), shows=_last, look="numeric"),
+        Column("move", _("Move"), shows=_move, look="numeric"),
+    )
+    columns = [*CHANGES, *(moves if any("move" in x for x in changes) else ())]
+    return Grid(columns, [SimpleNamespace(**blank | x) for x in changes])

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import MYR
+from calculations.money import MYR, ZERO
 from deals.core import formats
 from deals.files.columns import (
     BANK,
@@ -125,7 +125,7 @@ TENDERS = (
 AWARDS = (
     Column("bank", "", BANK, "bid.bank"),
     Column("series", value="bid.security.series"),
-    Column("nominal", "", NOMINAL, "bid.nominal"),
+    Column("nominal", "", NOMINAL, lambda x: ZERO if x.bid.struck_for else x.bid.nominal),
     Column("rate", "", RATE, "bid.rate"),
     Column("allotted", "", NOMINAL),
     Column("first_leg", "", RUPIAH),
@@ -133,4 +133,5 @@ AWARDS = (
     Column("struck_for", value="bid.struck_for"),
     Column("called_off", value="called_off.ending"),
     Column("replaced_by", value="replacement"),
+    Column("nominal_as_bid", "", NOMINAL, "bid.nominal"),
 )

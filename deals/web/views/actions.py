@@ -1,6 +1,8 @@
 """The pages of the actions on one bank's book, each made from its class."""
 
+import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -51,7 +53,7 @@ def action_page(
     action = given.get("action") or next(x for x, each in INSTRUCTIONS.items() if each is kind)
     offer = offered(Action(action))
     offer = offer._replace(verb=page.verb or offer.verb)
-    form = form_of(kind)(request.POST or None, initial=request.GET.dict())
+    form = form_of(kind)(request.POST or None, initial=_opening_values(request))
     if list(form.fields) == ["reason"]:  # No figure depends on a reason, so one page will do.
         return confirm(request, lambda reason: kind(**given | {"reason": reason}), offer, **context)
     templates = (
@@ -61,6 +63,14 @@ def action_page(
     return fill_then_confirm(
         request, form, lambda: kind(**given, **form.cleaned_data), templates, offer=offer, **context
     )
+
+
+def _opening_values(request: DeskRequest) -> dict[str, Any]:
+    """A link gives its amount plainly, and the box writes it as the reader would."""
+    values: dict[str, Any] = request.GET.dict()
+    if re.fullmatch(r"[0-9]{1,18}(\.[0-9]{1,2})?", values.get("amount", "")):
+        values["amount"] = Decimal(values["amount"])
+    return values
 
 
 def _subject(named: dict[str, Any]) -> dict[str, Any]:

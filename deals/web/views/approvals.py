@@ -14,13 +14,14 @@ from deals import desk
 from deals.core.progress import Progress, watch
 from deals.core.progress_page import Update, progress_page
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import may_decide, replan
-from deals.desk.tables.people import require_second_person
+from deals.desk.machinery.approvals import may_decide, may_reject, replan
+from deals.desk.machinery.rejections import AGAIN, dismiss
+from deals.desk.tables.people import objection_to
 from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus
+from deals.models import Approval, ApprovalStatus, OpenRejection
 from deals.models.previews import Preview
 from deals.queries.waiting import waiting_requests
-from deals.staff.models import AuditRecord, User
+from deals.staff.models import User
 from deals.web import unsent
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
@@ -28,14 +29,14 @@ from deals.web.confirming import form_key, remind_of_notice, request_key
 from deals.web.filters.records import ApprovalFilters
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
-from deals.web.grid import Grid, page_of
+from deals.web.grid import page_of
 from deals.web.joint_requests import JOINT_REQUESTS
 from deals.web.listing import Listing
 from deals.web.request import DeskRequest
 from deals.web.request_words import changes_in_words
 from deals.web.resets import handover_for
 from deals.web.tables import overviews
-from deals.web.tables.audit import CHANGES
+from deals.web.tables.audit import asked_changes
 
 APPROVALS = Approval.objects.select_related("bank", "tender", "maker", "decided_by")
 BOOKED_WITHOUT_PROGRESS = 100
@@ -58,7 +59,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
     form = ReasonForm(request.POST or None, required=decision == "reject")
     form.fields["reason"].label = _("Reason for rejecting it")
     context = {"approval": approval, "form": form, "key": form_key(request)}
-    context["may_decide"] = may_decide(approval, request.user)
+    context["may_reject"] = may_reject(approval, request.user)
     if form.is_valid():
         try:
             return _decide(request, approval, decision, form.cleaned_data["reason"])
@@ -73,18 +74,23 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
             context |= {"warnings": plan.warnings, "notes": plan.notes, "is_current": True}
             context["reason_to_wait"] = plan.reason_to_wait if isinstance(plan, desk.Plan) else ""
             preview = plan.preview()
-            if context["may_decide"]:
-                require_second_person(approval, request.user)
+            if context["may_reject"] and (objection := objection_to(request.user, approval)):
+                raise objection
         except Refusal as refusal:
             context |= {"problem": refusal, "is_stale": True}
     else:
         context["next"] = _next_to_decide(request.user, after=approval)
+        context["is_undismissed"] = OpenRejection.objects.filter(request=approval).exists()
     return render(request, "approvals/approval.html", context | _shown(request, approval, preview))
 
 
 def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
     """Return the next request in the queue that this user may decide, going round at its end."""
-    queue = [x for x in waiting_requests().only("maker") if may_decide(x, user)]
+    queue = [
+        x
+        for x in waiting_requests().select_related("maker").defer("instruction", "preview")
+        if may_decide(x, user)
+    ]
     return min(queue, key=lambda x: (x.pk < after.pk, x.pk), default=None)
 
 
@@ -94,7 +100,7 @@ def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[s
     if approval.bank:
         preview = shown_preview(planned)
         return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
-    table = Grid(CHANGES, [AuditRecord(**change) for change in planned.changes])
+    table = asked_changes(planned.changes)
     table.page = page_of(request, table.rows)
     return {"table": table, "answer": changes_in_words(planned.changes)}
 
@@ -102,6 +108,8 @@ def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[s
 def try_again(request: DeskRequest, number: int) -> HttpResponse:
     """Open the request's own form, filled in as it was sent."""
     url, values = form_for(get_object_or_404(APPROVALS, pk=number, maker=request.user))
+    if values:
+        url += f"{'&' if '?' in url else '?'}{AGAIN}={number}"
     unsent.keep(request, url, values)
     return redirect(url)
 
@@ -130,6 +138,9 @@ def _decide(
         case "take-back":
             desk.take_back(approval, by=by, key=key)
             message = _("%(request)s is taken back. Nothing was booked.")
+        case "dismiss":
+            dismiss(approval.pk, by=by)
+            return redirect("today")
         case _:
             raise Refusal("invalid", _("Choose one of the buttons."))
     messages.success(request, message % {"request": approval})

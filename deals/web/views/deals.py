@@ -61,6 +61,8 @@ def _review_mark(mark: Verdict | None) -> Styled | None:
 
 
 def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse:
+    if request.user.is_supervisor:
+        context["facts_to_review"] = history.facts_to_review([number])[number]
     deal = get_object_or_404(history.all_deals(), pk=number)
     today = business_date()
     calendars = Calendars(since=min(today, deal.maturity_date) if deal.is_open else today)
@@ -126,11 +128,8 @@ def review(request: DeskRequest, number: int) -> HttpResponse:
     if form.is_valid():
         data = form.cleaned_data
         try:
-            if data["state"] != deal.state:
-                raise Refusal("wrong_state", _("The deal has moved on. Look at it again first."))
-            desk.commit(
-                desk.Reviewing(deal, Verdict(data["verdict"]), note=data["note"]), by=request.user
-            )
+            asked = desk.Reviewing(deal, Verdict(data["verdict"]), data["note"], data["seen"])
+            desk.commit(asked, by=request.user)
         except Refusal as refusal:
             form.add_error("note", refusal.message)
         else:

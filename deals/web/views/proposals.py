@@ -71,8 +71,9 @@ def _next_step(request: DeskRequest, typed: dict[str, Any], today: date) -> Http
     form = ProposalForm(typed, today=today)
     match typed.get("step"):
         case "read-bid":
-            values, remarks = values_from_bid(typed.get("bid", ""), form.terms.values(), on=today)
-            return _form_page(request, values, remarks=remarks, bid=typed.get("bid", ""))
+            bid = typed.get("bid", "")
+            values, remarks = values_from_bid(bid, form.terms.values(), on=today)
+            return _form_page(request, values | {"pasted": bid}, remarks=remarks)
         case "add-security":
             field = f"series_{last_row(typed) + 1}"
             return _form_page(request, typed | {field: ""}, focus=field)
@@ -86,10 +87,13 @@ def _next_step(request: DeskRequest, typed: dict[str, Any], today: date) -> Http
 def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     if not form.is_valid():
         return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
-    problem = None
+    problem, bid = None, form.data.get("pasted", "")
+    remarks = [
+        _("On the bank's bid: %(remark)s") % {"remark": x} for x in _remarks(form, bid).values()
+    ]
     if form.data.get("step") == "confirm":
         try:
-            return commit_confirmed(request, form.proposal())
+            return commit_confirmed(request, form.proposal(), remarks=remarks)
         except Refusal as refusal:
             problem = refusal
     context = plan_context(request, form.proposal())
@@ -97,7 +101,13 @@ def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
         focus = FIELD_AT_FAULT.get(context["refusal"].code, "series_1")
         return _form_page(request, form.data, problem=context["refusal"], focus=focus)
     context |= {"typed": form, "problem": problem, "key": form_key(request)}
+    context |= {"bid": bid, "remarks": remarks}
     return render(request, "proposals/confirm.html", context)
+
+
+def _remarks(form: ProposalForm, bid: str) -> dict[str, str]:
+    """Read the bid that the form was filled in from again, for its remarks on each field."""
+    return values_from_bid(bid, form.terms.values(), on=business_date())[1] if bid else {}
 
 
 def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
@@ -144,7 +154,9 @@ def _form_page(
     form = form or ProposalForm(today=today, initial=values)
     if focus in form.fields:
         form.fields[focus].widget.attrs["autofocus"] = True
-    context |= _preview(request, values)
+    pasted = values.get("pasted", "")
+    context = {"remarks": _remarks(form, pasted)} | context | _preview(request, values)
+    context |= {"pasted": pasted, "bid": context.get("bid") or pasted}
     if "problem" in context:
         context.pop("refusal", None)
     current = Security.objects.filter(maturity_date__gt=today).values_list("series", flat=True)

@@ -11,6 +11,7 @@ from calculations.calendars import DAY
 from calculations.money import IDR
 from deals.core.refusal import Refusal
 from deals.files.camt import camt053_chunks
+from deals.files.caveats import period_caveats
 from deals.files.documents import statement_pdf
 from deals.files.downloads import download
 from deals.files.ledger_columns import STATEMENT
@@ -72,7 +73,7 @@ def _statement_page(
             context["problem"] = refusal
         table = Grid(STATEMENT, period.lines)
         table.page = page_of(request, period.lines)
-        context |= {"statement": period, "table": table}
+        context |= {"statement": period, "table": table, "caveats": period_caveats(period)}
     context |= {
         "account": account,
         "is_giro": is_giro,

@@ -89,8 +89,14 @@ class Clerk:
     def review(self, deal):
         verdict, by = AuditAction.REVIEWED, self.supervisor
         review = {"state": deal.state, "verdict": verdict.value, "note": "", "at": self.now}
-        review |= {"cause": "", "clears_flags": True}
-        self.rows.add(Review, deal_id=deal.pk, reviewer_id=by.pk, last_event=0, **review)
+        review |= {"cause": "", "clears_flags": True, "row": "", "used": ""}
+        self.rows.add(
+            Review,
+            deal_id=deal.pk,
+            reviewer_id=by.pk,
+            last_event=self.rows.last_ids[Event],
+            **review,
+        )
         self._audit(AuditKind.REVIEW, verdict, by, f"{deal} {deal.bank.code}", deal=deal)
 
     def _notice_number(self, bank):
@@ -102,8 +108,6 @@ class Clerk:
         day = self.now.date()
         approval_id = self.rows.add(
             Approval,
-            last_request=0,
-            last_event=0,
             action=act.action.value,
             bank_id=bank.pk,
             deal_id=act.deal.pk,

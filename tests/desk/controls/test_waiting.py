@@ -89,7 +89,7 @@ def test_a_table_change_waits_for_someone_else_who_sees_before_and_after(desk):
 
 
 def test_a_request_overtaken_by_another_cannot_be_approved(desk):
-    first, second = (ask_for_price(desk.admin, price) for price in ("96", "97"))
+    first, second = ask_for_price(desk.admin, "96"), ask_for_price(desk.operator, "97")
     actions.approve(first, by=desk.supervisor)
     with refused("table_changed"):
         actions.approve(second, by=desk.supervisor)
@@ -98,8 +98,8 @@ def test_a_request_overtaken_by_another_cannot_be_approved(desk):
 
 def test_two_requests_for_one_new_row_store_it_once(desk):
     first, second = (
-        table_files.load("policy-rates", f"date,rate\n2011-01-01,{x}", by=desk.admin)
-        for x in (6, 7)
+        table_files.load("policy-rates", f"date,rate\n2011-01-01,{x}", by=by)
+        for x, by in ((6, desk.admin), (7, desk.user("other", is_staff=True)))
     )
     actions.approve(first.approval, by=desk.supervisor)
     with refused("table_changed"):

@@ -77,6 +77,16 @@ def test_changes_reach_the_history_and_the_audit_trail():
     ]
     trail = AuditRecord.objects.filter(table="reference.policyrate", action="imported", actor=user)
     assert list(trail.order_by("id").values_list("subject", "changes", "note")) == [
+        (
+            "Policy rate, from 1 Jan 2022",
+            [["date", "", "2022-01-01"], ["rate", "", "3.5"]],
+            "first.csv",
+        ),
+        (
+            "Policy rate, from 1 Feb 2022",
+            [["date", "2022-01-01", "2022-02-01"], ["rate", "3.5", "3.75"]],
+            "first.csv",
+        ),
         ("first.csv", [], "2 new, 0 changed, 0 unchanged, 0 skipped."),
         (
             "Policy rate, from 1 Mar 2022",
