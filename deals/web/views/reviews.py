@@ -39,7 +39,9 @@ def review_many(request: DeskRequest) -> HttpResponse:
         (deal, facts[deal.pk], [x for x in flags if x.deal_id == deal.pk])
         for deal in history.all_deals().filter(pk__in=list(facts))
     ]
-    return render(request, "deals/review_many.html", {"form": form, "page": page, "rows": rows})
+    ticked = (request.POST or request.typed).getlist("deal")
+    context = {"form": form, "page": page, "rows": rows, "ticked": ticked}
+    return render(request, "deals/review_many.html", context)
 
 
 def _review(request: DeskRequest, note: str) -> None:
