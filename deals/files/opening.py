@@ -15,7 +15,7 @@ from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
 from deals.desk.opening.deals import reference_key
-from deals.desk.opening.files import MOST_LISTED, OpeningFile, OpeningPlan
+from deals.desk.opening.files import OpeningFile, OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS
 from deals.files.spreadsheets import Sheet
 from deals.files.strict_tables import STATUS, StrictTable, is_ended, wrong_currency
@@ -211,7 +211,7 @@ def plan_opening(
         found.how_read, found.mapping = reading.how_read, reading.mapping
         found.doubts = reading.warnings
         asked = table.instruction(_data_in(reading.records(), found), found)
-        how_read = (*found.how_read, *skipped_in_words(found.skipped), *found.doubts[:MOST_LISTED])
+        how_read = (*found.how_read, *skipped_in_words(found.skipped))
         asked = asked.model_copy(update={"as_of": options.date, "how_read": how_read})
         plan = asked.plan(progress=progress)
     except UnreadableError as error:

@@ -78,6 +78,7 @@ def approve_without_a_button(person, request):
 
 
 def test_no_combination_of_roles_is_enough_alone(desk, sign_in):
+    desk.user("other", is_supervisor=True)  # Someone must be able to approve the reset.
     solo = desk.user("solo", is_operator=True)
     person = sign_in("solo")
     for number, roles in enumerate(COMBINATIONS):

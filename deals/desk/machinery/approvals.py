@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted, require_accepted
@@ -34,6 +35,8 @@ from deals.staff import approving, audit
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Role, User
 
+MOST_REMARKS = 200
+
 
 def set_aside(
     plan: AnyPlan, instruction: AnyInstruction, *, maker: User, remarks: Sequence[str] = ()
@@ -50,6 +53,7 @@ def set_aside(
             if cells & things_asked_about(earlier.instruction):
                 replaced.append(earlier)
     told = [x for x in dict.fromkeys(remarks) if x not in (*plan.warnings, *plan.notes)]
+    told = formats.first_few(told, MOST_REMARKS)
     told += (_("This replaces request %(request)s.") % {"request": x} for x in replaced)
     request = Approval.objects.create(
         action=Action(instruction.action),
