@@ -17,7 +17,7 @@ from deals.admin.morning import day_view
 from deals.admin.site import site
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
-from deals.core.form_fields import TenorField
+from deals.core.form_fields import HourField, TenorField
 from deals.desk.tables.makers import roles_that_fill
 from deals.ledger.days import business_date
 from deals.reference.models import (
@@ -105,6 +105,11 @@ class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
         widget=forms.CheckboxSelectMultiple,
     )
     longest_tenor = TenorField(label=_("Longest tenor"), help_text=_("Such as 14D or 6M."))
+    opens_at = HourField(
+        label=_("Opens at"), required=False, help_text=_("For requests, and for a tender's window.")
+    )
+    closes_at = HourField(label=_("Closes at"), required=False)
+    second_legs_until = HourField(label=_("Second legs until"), required=False)
 
 
 def _part(title: Any, names: str) -> Any:
@@ -134,6 +139,7 @@ class FacilityTermsAdmin(TableAdmin):
             _("Dates"),
             "value_lag_days longest_tenor other_calendar can_be_withdrawn can_be_repaid_early",
         ),
+        _part(_("Hours in Jakarta"), "opens_at closes_at second_legs_until"),
         _part(_("Fee"), "rate_basis margin accrual goes_ex_coupon fee_base year_days"),
         _part(
             _("Outright sale"),

@@ -152,6 +152,14 @@ def _plain_day(text: str) -> date | None:
     return found.pop() if len(found) == 1 else None
 
 
+class HourField(forms.TimeField):
+    default_error_messages = {"invalid": gettext_lazy("Enter a time, such as 16:30.")}
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs["widget"] = forms.TimeInput({"autocomplete": "off"}, format="%H:%M")
+        super().__init__(input_formats=["%H:%M", "%H.%M"], **kwargs)
+
+
 class NoteField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
         kwargs.setdefault("widget", forms.Textarea({"rows": 2}))

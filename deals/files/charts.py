@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
 from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from calculations.money import ZERO, total
 from deals.core import formats
-from deals.queries.trends import LADDER_DAYS
 
 TOP, BOTTOM = 12, 212
 MOST_TICKS = 5
@@ -54,34 +53,23 @@ class Chart:
 
     @property
     def is_empty(self) -> bool:
-        return not any(column.total for column in self.columns)
+        return not self.series
 
 
-def over_time(days: list[date], series: Series) -> Chart:
-    every = math.ceil(len(days) / MOST_DATES)
-    labels = [date_format(day, "j M") if (days[-1] - day).days % every == 0 else "" for day in days]
-    return _chart([formats.day(day) for day in days], labels, series, filled=100)
-
-
-def ladder(series: Series) -> Chart:
-    spans = pairwise(LADDER_DAYS[1:])
-    names = [
-        _("Today"),
-        _("Tomorrow"),
-        *(_("%(first)s–%(last)s days") % {"first": a + 1, "last": b} for a, b in spans),
-        _("Later"),
-    ]
-    return _chart(names, names, series, filled=60)
-
-
-def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) -> Chart:
+def over_time(days: list[date], series: Series, *, filled: int = 100) -> Chart:
     """Lay out a chart whose columns take up `filled` percent of its width."""
+    every, names = math.ceil(len(days) / MOST_DATES), [formats.day(day) for day in days]
+    labels = [
+        date_format(day, "j M") if (len(days) - n) % every == 0 else ""
+        for n, day in enumerate(days, 1)
+    ]
     shown = {place: name for place, name in enumerate(series) if any(series[name])}
     stacks = [[series[name][n] for name in shown.values()] for n in range(len(names))]
-    highest = max(sum(stack, Decimal(0)) for stack in stacks)
-    step = _round_step(highest)
-    steps = max(1, math.ceil(highest / step))
-    top = step * steps
+    highest = max(total(x for x in stack if x > 0) for stack in stacks)
+    lowest = min(total(x for x in stack if x < 0) for stack in stacks)
+    step = _round_step(highest - lowest)
+    steps = range(math.floor(lowest / step), max(int(not lowest), math.ceil(highest / step)) + 1)
+    ends = step * steps[0], step * steps[-1]
     width = Decimal(filled) / len(names)
     middles = [Decimal(100 * n + 50) / len(names) for n in range(len(names))]
     columns = [
@@ -92,27 +80,29 @@ def _chart(names: list[str], labels: list[str], series: Series, *, filled: int) 
             f"{width:.3f}%",
             f"{x:.3f}%",
             stack,
-            _blocks(dict(zip(shown, stack, strict=True)), top),
+            _blocks(dict(zip(shown, stack, strict=True)), ends),
         )
         for name, label, x, stack in zip(names, labels, middles, stacks, strict=True)
     ]
-    size, unit = _unit(top)
-    ticks = [(_y(step * n, top), formats.number(step * n / size)) for n in range(steps + 1)]
+    size, unit = _unit(max(map(abs, ends)))
+    ticks = [(_y(step * n, ends), formats.number(step * n / size)) for n in steps]
     return Chart({place: str(name) for place, name in shown.items()}, unit, ticks, columns)
 
 
-def _blocks(stack: dict[int, Decimal], top: Decimal) -> list[Block]:
-    blocks, below = [], Decimal(0)
+def _blocks(stack: dict[int, Decimal], ends: tuple[Decimal, Decimal]) -> list[Block]:
+    """What is positive is stacked up from zero, and what is negative down from it."""
+    blocks, reached = [], {True: ZERO, False: ZERO}
     for series, value in stack.items():
         if value:
-            y = _y(below + value, top)
-            blocks.append(Block(series, y, max(1, _y(below, top) - y)))
-        below += value
+            start = reached[value > 0]
+            reached[value > 0] += value
+            upper, lower = sorted((_y(start, ends), _y(start + value, ends)))
+            blocks.append(Block(series, upper, max(1, lower - upper)))
     return blocks
 
 
-def _y(value: Decimal, top: Decimal) -> int:
-    return BOTTOM - round((BOTTOM - TOP) * value / top)
+def _y(value: Decimal, ends: tuple[Decimal, Decimal]) -> int:
+    return BOTTOM - round((BOTTOM - TOP) * (value - ends[0]) / (ends[1] - ends[0]))
 
 
 def _round_step(highest: Decimal) -> Decimal:

@@ -4,7 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from django.urls import reverse
+from django.utils.formats import time_format
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from deals.core import formats
 from deals.files.columns import (
@@ -27,6 +29,13 @@ from deals.files.columns import (
 from deals.files.ledger_columns import CORRECTED, trial_balance_section
 from deals.queries.day_report import DayReport, DealStep, GiroMovement
 
+_OUT_OF_HOURS = (
+    Column("subject", gettext_lazy("For"), shows=lambda x: link(x.subject)),
+    Column("step", gettext_lazy("Action"), TEXT, "action.label"),
+    Column("at", gettext_lazy("Booked at"), value=lambda x: time_format(x.at)),
+    Column("hours", gettext_lazy("Its hours, in Jakarta"), value=lambda x: str(x.hours)),
+)
+
 
 def day_sections(report: DayReport, *, oversees: bool = False) -> list[Section]:
     """Return the tables in their order, without those that most days leave empty."""
@@ -34,6 +43,7 @@ def day_sections(report: DayReport, *, oversees: bool = False) -> list[Section]:
     seldom = (
         Section(_("Corrections"), CORRECTED, report.corrections),
         Section(_("Tenders"), _tenders(), report.tenders),
+        Section(_("Booked outside its hours"), _OUT_OF_HOURS, report.out_of_hours),
         Section(_("The opening book"), [Column("file", _("File"), TEXT, str)], report.brought_in),
     )
     cash = (

@@ -154,7 +154,7 @@ EXPOSURES = (
         _break_even,
         is_optional=True,
     ),
-    replace(_SHORTFALL, before="giro_effect_of_sale"),
+    replace(_SHORTFALL, under="cover_percent"),
     Column("first_leg_idr", "", RUPIAH, "value.cash_in_rupiah", only=Output.SHEET),
 )
 
@@ -172,16 +172,20 @@ BESIDE_TODAY = (
     Column("cover_today", _("Today"), RATE, "today.cover", under="cover_percent", is_optional=True),
     Column("shortfall_today", _("Today"), RUPIAH, "today.shortfall", under="shortfall"),
 )
+_IN_A_WHAT_IF: dict[str, dict[str, Any]] = {
+    "average_price": {"title": _("Moved price")},
+    "first_legs_in_rupiah": {"title": _("First legs, at the moved rates")},
+    # On the page, the shortfall takes the room of the sale's own figures.
+    "shortfall": {"under": ""},
+    "giro_effect_of_sale": {"only": Output.PROGRAMS},
+    "break_even_price": {"only": Output.PROGRAMS},
+}
 
 
 def in_a_what_if(columns: Columns, what_if: WhatIf) -> Columns:
     """Set today's figures beside the moved ones, and have each row of a sheet state the moves."""
-    titles = {
-        "average_price": _("Moved price"),
-        "first_legs_in_rupiah": _("First legs, at the moved rates"),
-    }
     return [
-        *(replace(x, title=titles.get(x.key, x.title)) for x in columns),
+        *(replace(x, **_IN_A_WHAT_IF.get(x.key, {})) for x in columns),
         *BESIDE_TODAY,
         Column("price_move", "", PERCENT, lambda _row: what_if.price_move),
         Column("fx_move", "", PERCENT, lambda _row: what_if.fx_move),

@@ -22,6 +22,7 @@ from deals.reference.models import (
     Facility,
     FacilityTerms,
     FxRate,
+    Haircut,
     OpenTo,
     Price,
     Security,
@@ -103,6 +104,9 @@ class TablesAtClose:
             return on_file
         first_stored = terms_row(self._terms.others.values(), facility_id, on=self.day)
         return first_stored or terms_row(FacilityTerms.objects.all(), facility_id, on=self.day)
+
+    def haircuts(self, facility_id: int) -> list[Haircut]:
+        return [x for x in self._rows(Haircut).values() if x.facility_id == facility_id]
 
     def is_sharia(self, facility_id: int) -> bool:
         terms = self.terms(facility_id)

@@ -6,7 +6,7 @@ since older events lack it. A field that is at its default is not stored.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from functools import cache
 from typing import Annotated, Any, NamedTuple, Self, TypeVar, get_type_hints
@@ -350,6 +350,8 @@ class AnnouncementInputs(TenderInputs):
     value_date: date
     maturity_date: date
     facility: str
+    opens_at: time | None = None
+    closes_at: time | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

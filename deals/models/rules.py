@@ -136,7 +136,7 @@ TENDER_RULES = (
         "what was announced never changes",
         _changes(
             *("id", "facility_id", "method", "tenor", "rate", "target"),
-            *("date", "value_date", "maturity_date", "announced_by_id"),
+            *("date", "value_date", "maturity_date", "opens_at", "closes_at", "announced_by_id"),
         ),
     ),
 )

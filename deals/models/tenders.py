@@ -9,6 +9,7 @@ from deals.core import formats
 from deals.core.addresses import tender_reference
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
+from deals.core.hours import Hours
 from deals.models import rules
 from deals.reference.models import Bank, Facility, Security
 from deals.staff.models import User
@@ -41,6 +42,8 @@ class Tender(Guarded):
     date = models.DateField(_("trade date"), db_index=True)
     value_date = models.DateField(_("value date"))
     maturity_date = models.DateField(_("maturity date"))
+    opens_at = models.TimeField(_("opens at"), null=True)
+    closes_at = models.TimeField(_("closes at"), null=True)
     announced_by = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("announced by"), related_name="+"
     )
@@ -64,6 +67,10 @@ class Tender(Guarded):
     @property
     def is_open(self) -> bool:
         return self.state == TenderState.OPEN
+
+    @property
+    def window(self) -> Hours:
+        return Hours(self.opens_at, self.closes_at)
 
     def figure(self, name: str) -> Decimal | None:
         """Return one figure of the tender's result, or None if there is no such figure."""

@@ -1,5 +1,6 @@
 """What the open deals call for, and when."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -20,12 +21,12 @@ from deals.reference.models import Bank, Facility, FacilityTerms
 
 def open_deals() -> list[Deal]:
     deals = Deal.objects.filter(state__in=OPEN_STATES).order_by("maturity_date", "pk")
-    return attach_lots(_with_parties(deals))
+    return attach_lots(_with_parties(deals, Bank.objects.in_bulk()))
 
 
-def _with_parties(selected: QuerySet[Deal]) -> list[Deal]:
+def _with_parties(selected: QuerySet[Deal], banks: dict[int, Bank]) -> list[Deal]:
     """Attach each deal's bank and facility. These are few, so they are read once and shared."""
-    deals, banks, facilities = list(selected), Bank.objects.in_bulk(), Facility.objects.in_bulk()
+    deals, facilities = list(selected), Facility.objects.in_bulk()
     for deal in deals:
         deal.bank, deal.facility = banks[deal.bank_id], facilities[deal.facility_id]
     return deals
@@ -45,16 +46,36 @@ class Leg:
         return self.deal.first_leg if self.action == Action.FIRST_LEG else self.deal.second_leg
 
 
+def in_settling_order(legs: Sequence[Leg]) -> list[list[Leg]]:
+    """Group one day's legs so that they need the least cash. A rollover's two make one group.
+
+    First legs go first, then the rollovers that bring the most, and then the second legs.
+    """
+    repayments = {leg.deal.pk: leg for leg in legs if leg.action == Action.SECOND_LEG}
+    groups = []
+    for leg in (each for each in legs if each.action == Action.FIRST_LEG):
+        earlier = repayments.pop(leg.deal.rolled_from_id or 0, None)
+        groups.append([leg, earlier] if earlier else [leg])
+    groups.sort(key=lambda group: (len(group), group[-1].amount - group[0].amount))
+    return groups + [[leg] for leg in repayments.values()]
+
+
 class Agenda:
     def __init__(self, *, on: date) -> None:
         self.on = on
         self.calendars = Calendars(since=on)
 
     @cached_property
+    def banks(self) -> dict[int, Bank]:
+        return Bank.objects.in_bulk()
+
+    @cached_property
     def legs(self) -> list[Leg]:
         """List each open deal's next leg: soonest first, and first legs before second legs."""
-        deals = _with_parties(Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures"))
-        legs = [Leg(deal, deal.due_date(self.calendars, on=self.on)) for deal in deals]
+        deals = Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures")
+        legs = [
+            Leg(x, x.due_date(self.calendars, on=self.on)) for x in _with_parties(deals, self.banks)
+        ]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
 
     @property

@@ -158,5 +158,7 @@ def _done_alone(maker_id: int, on: date, midnight: datetime) -> QuerySet[Any, An
     restarts = BusinessDay.objects.exclude(opened_by=maker_id, opened_at__gte=midnight)
     since = Subquery(restarts.order_by("-date").values_list("date")[:1])
     events = Event.objects.filter(Q(date=on) | Q(at__gte=midnight), date__gte=since)
-    alone = events.filter(actor=maker_id, approver=None, worth__isnull=False)
+    # The sum keeps SQLite off the indexes of who acted, which would search all the years.
+    people = events.alias(maker=F("actor") + 0, checker=F("approver") + 0)
+    alone = people.filter(maker=maker_id, checker=None, worth__isnull=False)
     return alone.order_by().values_list("bank", "action", "deal", "worth")

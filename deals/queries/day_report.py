@@ -27,6 +27,7 @@ from deals.models.actions import TRAITS, actions_where
 from deals.models.inputs import PaymentInputs
 from deals.models.states import FAILING_ACTIONS, STEPS
 from deals.queries.bookings import Booking, corrections
+from deals.queries.hours import OutOfHours, booked_out_of_hours
 from deals.queries.income_lines import is_adjustment
 from deals.queries.opening import files_in_words
 from deals.queries.steps import reversed_by
@@ -274,6 +275,7 @@ class DayReport:
     """The names are by code, as they were at the close."""
     steps: list[DealStep]
     tenders: list[Any]
+    out_of_hours: list[OutOfHours]
     corrections: list[Booking]
     brought_in: list[str]
     """Each file of the opening book has a line, with its totals."""
@@ -384,6 +386,7 @@ def day_report(day: date) -> DayReport:
             facility_names={x.code: str(x) for x in facilities},
             steps=steps,
             tenders=tables.attach(all_tenders().filter(date=day).reverse()),
+            out_of_hours=booked_out_of_hours(Event.objects.filter(date=day), tables),
             corrections=corrected,
             brought_in=files_in_words(on=day),
             giro=giro_movements(day),

@@ -1,12 +1,13 @@
 """A table's fields and values, which are stored as codes, in the reader's words."""
 
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
 from django.db import models
+from django.utils.formats import time_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -41,6 +42,8 @@ def value_in_words(table: str, name: str, text: str) -> str:
         return _("Yes") if text == "True" else _("No")
     if isinstance(field, models.DateField):
         return formats.day(date.fromisoformat(text[:10]))
+    if isinstance(field, models.TimeField):
+        return time_format(time.fromisoformat(text))
     if isinstance(field, ScaledField):
         return formats.number(Decimal(text))
     if name == "security_kinds":

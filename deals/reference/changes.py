@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from copy import copy
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
@@ -169,7 +169,7 @@ def _values(row: Any) -> dict[str, Any] | None:
 
 
 def plain(value: Any) -> Any:
-    """Write a decimal or a date as text, so that JSON holds it exactly."""
+    """Write a decimal, a date or a time as text, so that JSON holds it exactly."""
     if isinstance(value, Decimal):
         return plain_number(value)
-    return value.isoformat() if isinstance(value, date) else value
+    return value.isoformat() if isinstance(value, date | time) else value

@@ -4,7 +4,7 @@ Only what was never there is added: rows that an administrator changed or delete
 """
 
 from dataclasses import asdict
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
@@ -56,12 +56,18 @@ _OVERNIGHT = {
     "rate_basis": RateBasis.POLICY,
     "margin": Decimal("0.75"),
     "open_when_suspended": True,
+    "opens_at": time(16),
+    "closes_at": time(18),
+    "second_legs_until": time(17),
 }
 _TERM = {
     "longest_tenor": "12M",
     "rate_basis": RateBasis.ANNOUNCED,
     "least_nominal": Decimal(1_000_000_000),
     "nominal_step": Decimal(100_000_000),
+    "opens_at": time(8),
+    "closes_at": time(16),
+    "second_legs_until": time(17),
 }
 ELIGIBILITY: dict[str, dict[str, Any]] = {
     "sbsn": {

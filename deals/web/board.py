@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR, ZERO
+from deals.desk.day.outlook import DayTotal, Movement, Outlook, ProjectedGiro
 from deals.desk.day.readiness import Readiness, readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.rollovers import RolloverCheck
+from deals.ledger.chart import EntryKind
 from deals.models import Deal
 from deals.queries import workbench
-from deals.queries.agenda import Agenda, Leg
+from deals.queries.agenda import Agenda
 from deals.queries.exposure import TotalExposure, exposures
 from deals.queries.gaps import gaps
+from deals.queries.hours import hours_of
 from deals.queries.payments.differences import known_differences
 from deals.queries.workbench import SHOWN, Some
 from deals.staff.models import User
@@ -25,8 +28,8 @@ from deals.web import needs
 from deals.web.needs import Need
 
 
-class ComingLeg(NamedTuple):
-    leg: Leg
+class Coming(NamedTuple):
+    movement: Movement
     can_roll_over: bool
 
 
@@ -35,7 +38,8 @@ class Board:
         """A board that is not whole lists only the first few needs of each kind."""
         self.user, self.is_whole = user, is_whole
         self.agenda = Agenda(on=on)
-        self.due = readiness(self.agenda, maker=user)
+        self.outlook = Outlook(self.agenda, until=self.agenda.next_business_day)
+        self.due = readiness(self.agenda, maker=user, outlook=self.outlook)
         self.short = [row for row in self.due if row.short and not row.approval]
         self.to_decide = [x for x in self.agenda.approvals if may_decide(x, user)]
 
@@ -84,14 +88,31 @@ class Board:
         return workbench.cash_moved(self.agenda.on) or [(IDR, ZERO, ZERO)]
 
     @cached_property
-    def coming(self) -> Some[ComingLeg]:
-        """List the next few legs, and any later one that can be rolled over only today."""
-        legs = self.agenda.upcoming
+    def coming(self) -> Some[Coming]:
+        """List the next business day's largest movements, and any leg to roll over today."""
+        day, legs = self.outlook.until, self.agenda.upcoming
         rolled_over = {leg.deal.rolled_from_id for leg in legs}
+        to_roll = {
+            x.deal.pk: x
+            for x in legs
+            if x.deal.pk not in rolled_over and self._can_roll_over(x.deal)
+        }
+        movements = [x for x in self.outlook.movements if x.date == day]
+        movements.sort(key=lambda x: (x.currency != IDR, -abs(x.amount)))
+        movements += [Movement.of_leg(x) for x in to_roll.values() if x.due_date > day]
         rows = (
-            ComingLeg(x, x.deal.pk not in rolled_over and self._can_roll_over(x.deal)) for x in legs
+            Coming(x, x.kind == EntryKind.SECOND_LEG and x.deal_id in to_roll) for x in movements
         )
-        return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(legs))
+        return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(movements))
+
+    @property
+    def coming_nets(self) -> list[DayTotal]:
+        return self.outlook.nets(self.outlook.until)
+
+    @cached_property
+    def coming_short(self) -> Some[ProjectedGiro]:
+        short = [x for x in self.outlook.short if x.date == self.outlook.until]
+        return Some(short[:SHOWN], len(short))
 
     @cached_property
     def _rollover_check(self) -> RolloverCheck:
@@ -101,7 +122,10 @@ class Board:
         return self.user.is_operator and self._rollover_check.can_follow(deal)
 
     def _of_leg(self, row: Readiness) -> Need:
-        return needs.of_leg(row, self.user, can_roll_over=self._can_roll_over(row.leg.deal))
+        deal = row.leg.deal
+        terms = next((x for x in self.agenda.terms if x.facility_id == deal.facility_id), None)
+        hours = hours_of(row.leg.action, deal, terms)
+        return needs.of_leg(row, self.user, can_roll_over=self._can_roll_over(deal), hours=hours)
 
     def _some(self, items: Sequence[Any], need_of: Callable[[Any], Need]) -> Some[Need]:
         return Some(list(map(need_of, items[: None if self.is_whole else SHOWN])), len(items))

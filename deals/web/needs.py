@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple
 
 from django.urls import reverse
+from django.utils.formats import time_format
 from django.utils.html import format_html, format_html_join
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from deals.core import formats
+from deals.core.clock import jakarta_time
+from deals.core.hours import Hours
 from deals.core.refusal import MissingRow
 from deals.desk.day.readiness import Readiness
 from deals.desk.machinery.approvals import may_decide
@@ -56,13 +60,7 @@ def status_of(row: Readiness) -> LegStatus:
     if row.approval:
         return LegStatus("waiting", _("Waiting"), [link(row.approval)])
     if row.short:
-        remarks: list[str] = [
-            format_html("{} {}", _("A deposit waits for approval:"), link(x)) for x in row.funding
-        ]
-        if row.to_fund:
-            amount = formats.money(row.to_fund, row.leg.deal.currency)
-            remarks.append(_("Fund it with %(amount)s") % {"amount": amount})
-        return LegStatus("bad", _("Short of funds"), remarks)
+        return LegStatus("bad", _("Short of funds"), list(_funding(row)))
     ready = LegStatus("good", _("Ready"), [])
     if row.settles_with:
         ready.remarks.append(_("Rollover, with %(deal)s") % {"deal": row.settles_with})
@@ -73,7 +71,33 @@ def status_of(row: Readiness) -> LegStatus:
     return ready
 
 
-def of_leg(row: Readiness, user: User, *, can_roll_over: bool) -> Need:
+def _funding(row: Readiness) -> Iterator[str]:
+    """Name a giro's amount in one row only, so that nobody adds it up."""
+    first, *others = [x for x in row.short_with if not x.approval]
+    if row is not first:
+        yield _("Counted in the amount to fund for %(deal)s") % {"deal": first.leg.deal}
+        return
+    currency = row.leg.deal.currency
+    if row.funding:
+        yield _("The giro lacks %(amount)s") % {"amount": formats.money(row.short, currency)}
+    for deposit in row.funding:
+        yield format_html("{} {}", _("A deposit waits for approval:"), link(deposit))
+    if row.to_fund:
+        yield _("Fund it with %(amount)s") % {"amount": formats.money(row.to_fund, currency)}
+    if others:
+        yield _("That is for %(deals)s too") % {"deals": formats.some([x.leg.deal for x in others])}
+
+
+def _cut_off(hours: Hours, *, on: date) -> str:
+    if not hours.closes:
+        return ""
+    now = jakarta_time(on=on)
+    has_passed = now and not Hours(closes=hours.closes).holds(now)
+    words = _("Its cut-off, %(time)s, has passed") if has_passed else _("Cut-off %(time)s")
+    return words % {"time": time_format(hours.closes)}
+
+
+def of_leg(row: Readiness, user: User, *, can_roll_over: bool, hours: Hours) -> Need:
     deal, status = row.leg.deal, status_of(row)
     return Need(
         status.tone,
@@ -84,7 +108,11 @@ def of_leg(row: Readiness, user: User, *, can_roll_over: bool) -> Need:
             bank_link(deal.bank),
         ),
         remark=_line(
-            deal.facility, deal.label, *status.remarks, row.approval and in_words(row.approval)
+            deal.facility,
+            deal.label,
+            *status.remarks,
+            _cut_off(hours, on=row.leg.due_date),
+            row.approval and in_words(row.approval),
         ),
         warnings=row.warnings,
         amount=formats.money(row.leg.amount, deal.currency),
@@ -182,7 +210,11 @@ def of_tender(tender: Any, user: User) -> Need:
         "open",
         tender.get_state_display(),
         _line(tags.tender_link(tender.pk), _("Tender"), tender.facility),
-        remark=_line(formats.tenor(tender.tenor), tender.get_method_display()),
+        remark=_line(
+            formats.tenor(tender.tenor),
+            tender.get_method_display(),
+            _cut_off(tender.window, on=tender.date),
+        ),
         amount=tags.nominal(tender.total_bid),
         buttons=buttons,
     )

@@ -44,6 +44,7 @@ TARGETS = {
     "posting_at_10x": Target("at most", 1.25),
     "worst_page_at_10x": Target("at most", 1.5),
     "reports_at_10x": Target("at most", 1.5),
+    "outlook_at_10x": Target("at most", 1.5),
     "reconciling_at_10x": Target("at most", 1.5),
     "general_ledger_at_10x": Target("at most", 1.5),
     "corrections_at_10x": Target("at most", 1.25),
@@ -65,8 +66,9 @@ def ratios(figures):
     for key, measure, counts in (
         ("balance_at_10x", "balance", bool),
         ("posting_at_10x", "transitions", bool),
-        ("worst_page_at_10x", "pages", lambda part: part not in (*WIDENED, *REPORTS)),
+        ("worst_page_at_10x", "pages", lambda part: part not in (*WIDENED, *REPORTS, "Outlook")),
         ("reports_at_10x", "pages", lambda part: part in REPORTS),
+        ("outlook_at_10x", "pages", lambda part: part == "Outlook"),
         ("reconciling_at_10x", "other_books", lambda part: part != GENERAL_LEDGER),
         ("general_ledger_at_10x", "other_books", lambda part: part == GENERAL_LEDGER),
         ("corrections_at_10x", "corrections", bool),

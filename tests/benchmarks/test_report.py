@@ -30,6 +30,7 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
                 },
                 "pages": {
                     "Today": {"usual": 10, "large": 11},
+                    "Outlook": {"usual": 10, "large": 12},
                     "Charts": {"usual": 10, "large": 16},
                     report.WIDENED[0]: {"usual": 10, "large": 50},
                     report.REPORTS[0]: {"usual": 10, "large": 13},
@@ -45,6 +46,7 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
     assert {key: ratio.value for key, ratio in found.items()} == {
         "allotment_vs_one_by_one": 0.5,
         "reports_at_10x": 1.3,
+        "outlook_at_10x": 1.2,
         "posting_vs_hordak": 1.5,
         "balance_vs_hordak": 19,
         "worst_page_at_10x": 1.6,

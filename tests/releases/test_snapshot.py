@@ -20,6 +20,7 @@ PAGES = [
     *("/deals/", "/banks/", "/banks/A/statement/", "/approvals/", "/audit/", "/journal/"),
     *("/exposure/", "/exposure/?by=bank", "/trial-balance/", "/tenders/", "/tenders/1/"),
     *("/reports/income/", "/reports/outstanding/", "/reports/portfolio/"),
+    *(f"/reports/outlook/?by={by}" for by in ("day", "bank", "short", "movement")),
     *("/reports/reconciling/1/", "/opening-deals/", "/opening-sanctions/"),
 ]
 

@@ -122,6 +122,18 @@ class Desk:
             posted[bank, parties[account]][coupon] -= Fraction(amount)
         return posted
 
+    def cash_posted(self, *, after):
+        """Total what has moved each giro less its arrears since a line, but for deposits."""
+        lines = self.rows("ledger.Line").filter(pk__gt=after, account__kind__in=("giro", "arrears"))
+        columns = ("date", "account__bank__code", "account__asset", "amount")
+        posted = Counter()
+        for day, bank, currency, amount, kind, reversed_kind in lines.values_list(
+            *columns, "entry__kind", "entry__reverses__kind"
+        ):
+            if kind != "deposit":
+                posted[str(day), bank, currency, reversed_kind or kind] -= Fraction(amount)
+        return posted
+
     def actions_recorded(self):
         """Count the events of each action that the desk knows, even if there is none."""
         events = self.rows("deals.Event")

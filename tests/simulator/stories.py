@@ -55,6 +55,8 @@ class Story:
         """Each closed report's lines, as they were first read."""
         self.closes, self.ledger_days = [], {}
         self.posted, self.paid_ahead = {}, set()
+        self.may_fund = True
+        """A step that is refused for want of cash deposits some, and tries again."""
         desk.reset()
         if self.model.today > FIRST_DAY:
             desk.post("/day/close", {"to": self.model.today, "ahead_of_clock": True})

@@ -50,6 +50,8 @@ def pages_with_data(desk):
         "/deals/review/?review=pending",
         *("/admin/reference/price/import/", "/admin/reference/price/day/", "/holdings/"),
         *("/admin/staff/user/", f"/admin/staff/user/{desk.operator.pk}/password/"),
+        *(f"/reports/outlook/?by={by}" for by in ("day", "bank", "short", "movement")),
+        "/exposure/?price_move=-20",
         *tenders,
         *reconciling,
         *opening,

@@ -20,7 +20,7 @@ EXPECTED = {
     "sign-in-code password authenticator": {NO_ROLE, *ALL_ROLES},
     "today search deals deal confirmation notice banks bank statement entry": ALL_ROLES,
     "correction-notice approvals approval day-report calculator": ALL_ROLES,
-    "month income outstanding portfolio general-ledger": ALL_ROLES,
+    "month outlook income outstanding portfolio general-ledger": ALL_ROLES,
     "tenders tender tender-announcement tender-result tender-winners tender-winner": ALL_ROLES,
     "new-tender bids strike-bid allot cancel-tender": {"operator"},
     "live-today live-shortfalls live-frame live-sent keep-unsent try-again": ALL_ROLES,

@@ -2,7 +2,6 @@ import csv
 import io
 import re
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
@@ -168,9 +167,6 @@ def test_the_charts_figures(ccr_desk):
     days = trends.days_up_to(date(2022, 3, 22), count=3)
     assert by_day(days)[facility] == [0, 0, 3_446_790_000]
     assert trends.giro_balances(ccr_desk.bank, days) == [0, 7, 7]
-    # 1,001,579.73 × 3,446.79, due in 31 days.
-    ladder = [0, 0, 0, 0, Decimal("3452234997.57"), 0, 0]
-    assert trends.maturity_ladder(on=ccr_desk.today)[facility] == ladder
     page = Visitor(ccr_desk.supervisor).open("/charts/")
     # The axis runs to 4 billion over 200 pixels: 3.44679 billion is 172.
     assert re.search(r'<rect class="series-1" x="\S+" y="40" width="\S+" height="172"', page.html)

@@ -14,7 +14,7 @@ PAGES = [
     *("/banks/A/", "/banks/A/statement/", "/approvals/", "/day/report/", "/day/close/"),
     *("/day/settle/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
     *("/deals/new/?bank=A", "/calculator/", "/banks/A/transfer/", "/banks/A/entries/1/"),
-    "/admin/reference/price/day/",
+    *("/admin/reference/price/day/", "/reports/outlook/", "/exposure/?price_move=-5"),
     *("/admin/reference/price/", "/admin/deals/deal/", "/admin/ledger/entry/"),
 ]
 

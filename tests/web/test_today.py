@@ -68,7 +68,7 @@ def test_it_lists_what_was_booked_with_the_cash_and_counts_what_it_leaves_out(de
     assert "credited to giros today Rp7.00 Cash in: debited to giros today Rp5.00" in page
     assert "Bank A -Rp5.00 operator" in page
     for _ in range(10):
-        desk.start(tenor="7D")
+        desk.start()
     assert re.search(
         "The day so far.*And 4 more What is coming.*And 2 more", operator.open("/").text
     )

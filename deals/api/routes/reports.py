@@ -13,10 +13,12 @@ from deals.api.items import item_type, items
 from deals.api.periods import OnADay, require_in_order
 from deals.api.routing import File, Routes
 from deals.api.values import Day, Exact, FxMove, PriceMove
+from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook
 from deals.files import reports
 from deals.files.documents.reports import month_pdf
 from deals.files.exposure import BESIDE_TODAY, EXPOSURE_BY_BANK, EXPOSURES
 from deals.files.income import income_columns
+from deals.files.outlook import DAY_TOTALS, GIROS, MOVEMENTS, SHORT
 from deals.files.spreadsheets import csv_chunks
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.days import business_date
@@ -52,6 +54,10 @@ OutstandingItem = item_type("OutstandingItem", reports.OUTSTANDING)
 PortfolioItem = item_type("PortfolioItem", reports.PORTFOLIO)
 ExposureItem = item_type("ExposureItem", (*EXPOSURES, *BESIDE_TODAY))
 BankExposureItem = item_type("BankExposureItem", (*EXPOSURE_BY_BANK, *BESIDE_TODAY))
+MovementItem = item_type("MovementItem", MOVEMENTS)
+DayTotalItem = item_type("DayTotalItem", DAY_TOTALS)
+ProjectedGiroItem = item_type("ProjectedGiroItem", GIROS)
+ShortItem = item_type("ShortItem", SHORT)
 CodeItem = item_type("CodeItem", reports.CODE_TOTALS)
 
 
@@ -82,6 +88,35 @@ class GeneralLedgerReply(BaseModel):
     end_date: date | None = Field(description="The file's last day. Null if none is closed.")
     items: list[CodeItem]  # type: ignore[valid-type]
     warnings: list[str]
+
+
+class OutlookQuery(BaseModel):
+    days: int = Field(
+        USUAL_DAYS, ge=0, le=MOST_DAYS, description="Business days after the open one."
+    )
+
+
+class OutlookReply(BaseModel):
+    start_date: date
+    end_date: date
+    items: list[MovementItem]  # type: ignore[valid-type]
+    totals: list[DayTotalItem]  # type: ignore[valid-type]
+    giros: list[ProjectedGiroItem]  # type: ignore[valid-type]
+    short: list[ShortItem]  # type: ignore[valid-type]
+
+
+@routes.read("/outlook", OutlookReply)
+def read_outlook(request: HttpRequest, query: Query[OutlookQuery]) -> OutlookReply:
+    """Every giro movement that is already fixed, and who will be short."""
+    outlook = Outlook.of_days(query.days, on=business_date())
+    return OutlookReply(
+        start_date=outlook.agenda.on,
+        end_date=outlook.until,
+        items=items(MOVEMENTS, outlook.movements),
+        totals=items(DAY_TOTALS, outlook.totals),
+        giros=items(GIROS, outlook.giros),
+        short=items(SHORT, outlook.short),
+    )
 
 
 class WhatIfQuery(BaseModel):

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, time
 from typing import Any, Self
 
 from django.http import HttpRequest
@@ -83,6 +83,8 @@ class TenderSummary(BaseModel):
     trade_date: date
     value_date: date
     maturity_date: date
+    opens_at: time | None
+    closes_at: time | None
     total_bid: Exact
     total_allotted: Exact | None
     stop_out_rate: Exact | None

@@ -28,14 +28,14 @@ def left_to_the_depository(agenda: Agenda, *, until: date) -> list[str]:
     """Name what a close up to `until` does not pay, and the matured holdings that it leaves."""
     if DeskSettings.load().custody:
         return []
-    banks = Bank.objects.in_bulk()
+    banks = agenda.banks
     unpaid, matured = list(_unpaid(banks, agenda.on, until)), list(_matured(banks, until))
     return [*formats.first_few(unpaid, MOST_NAMED), *formats.first_few(matured, MOST_NAMED)]
 
 
 def _unpaid(banks: dict[int, Bank], today: date, until: date) -> Iterator[str]:
     sums: defaultdict[tuple[date, str, int], Decimal] = defaultdict(Decimal)
-    for dues, of_series in coming_dues(_WithCustody(today), until=until):
+    for dues, of_series in coming_dues(_WithCustody(today), until=until, to_the_desk=False):
         for due in (x for x in of_series if today < x.day <= until and x.owed_on(None)):
             sums[due.day, due.security.series, dues.bank_id] += due.owed_on(None)
     message = _(

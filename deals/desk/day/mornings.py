@@ -1,7 +1,7 @@
 """What securities pay, and failures cost, as the business date moves on."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from deals.desk.drafting.plans import Plan
 from deals.desk.payments.posting import Poster
 from deals.desk.repos import charges
+from deals.models import Deal
 from deals.queries.agenda import Agenda
 from deals.queries.deferred import deferred
 from deals.queries.payments.days import PaymentDays
@@ -24,21 +25,21 @@ class Payment(NamedTuple):
     dues: Dues
 
 
-def coming_payments(agenda: Agenda, *, until: date) -> list[Payment]:
+def coming_payments(
+    agenda: Agenda, *, until: date, starting: Sequence[Deal] = (), to_the_desk: bool = True
+) -> list[Payment]:
     """List what a close up to `until` pays.
 
     What falls on a holiday is paid on the next business day.
     """
-    days, banks, roll = (
-        PaymentDays(agenda.on),
-        Bank.objects.in_bulk(),
-        agenda.calendars.jakarta.roll_forward,
-    )
+    days, banks, roll = PaymentDays(agenda.on), agenda.banks, agenda.calendars.jakarta.roll_forward
     found = [
         Payment(roll(max(due.day, agenda.next_business_day)), banks[dues.bank_id], due, dues)
-        for dues, of_series in coming_dues(days, until=until)
+        for dues, of_series in coming_dues(
+            days, until=until, starting=starting, to_the_desk=to_the_desk
+        )
         for due in of_series
-        if close_pays(due, days)
+        if (to_the_desk or not due.desks_deal) and close_pays(due, days)
     ]
     return sorted(found, key=lambda payment: payment.pay_date)
 

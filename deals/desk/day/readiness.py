@@ -4,20 +4,24 @@ Each leg's cash is entered in a real plan, which is weighed as any other. Only i
 its working are left out, since those cost the most and decide nothing here.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from calculations.money import ZERO, total
+from deals.desk.day.outlook import Outlook
 from deals.desk.drafting import entries
-from deals.desk.drafting.joint_plans import Books
+from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.planning import weigh
+from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal
 from deals.models.inputs import RepaymentInputs, TransferInputs
-from deals.queries.agenda import Agenda, Leg
-from deals.queries.controls import payment_warnings
+from deals.queries.agenda import Agenda, Leg, in_settling_order
+from deals.queries.controls import Controls, payment_warnings
 from deals.queries.history import open_flag_numbers
 from deals.queries.waiting import by_subject
 from deals.staff.models import User
@@ -33,7 +37,9 @@ class Readiness:
     needs_first_legs: bool = False
     needs_approval: bool = False
     short: Decimal = ZERO
-    """The bank must deposit this much before the leg can be settled."""
+    """If the leg cannot be settled, the bank must deposit this much for all of that giro's legs."""
+    short_with: "list[Readiness]" = field(default_factory=list, repr=False, compare=False)
+    """These are all the legs that wait for that one deposit, this one among them."""
     funding: list[Approval] = field(default_factory=list)
     """These deposits to the giro that is short wait for a supervisor."""
     giro_after: Decimal = ZERO
@@ -50,26 +56,39 @@ class Readiness:
         return self.leg.action == Action.FIRST_LEG
 
 
-def readiness(agenda: Agenda, *, maker: User | None = None) -> list[Readiness]:
+def readiness(
+    agenda: Agenda, *, maker: User | None = None, outlook: Outlook | None = None
+) -> list[Readiness]:
     """Rehearse the legs due, in order. Each draws on the balances that the earlier ones leave."""
-    kinds = (AccountKind.GIRO, AccountKind.ARREARS, AccountKind.RECEIVABLE)
-    books = Books({x.deal.bank_id for x in agenda.due}, on=agenda.on, maker=maker, kinds=kinds)
+    outlook = outlook or Outlook(agenda, until=agenda.on)
+    books, market = outlook.books.copy(), Market(since=agenda.on)
+    paid = {leg.deal.bank_id for leg in agenda.due if leg.action == Action.FIRST_LEG}
+    controls = Controls(on=agenda.on, maker=maker, bank_ids=paid)
     approvals = by_subject(agenda.approvals)
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
-    is_paying = any(row.is_first_leg for row in rows)
-    flagged = {deal for _flag, deal in open_flag_numbers()} if is_paying else set()
+    flagged = {deal for _flag, deal in open_flag_numbers()} if paid else set()
     for group in _groups(rows):
-        plan = books.plan_for(group[0].leg.deal.bank)
+        bank = group[0].leg.deal.bank
+        plan = Plan(bank, on=agenda.on, market=market, controls=controls, book=books[bank.pk])
         _rehearse(plan, group, flagged)
         if not group[0].short:
-            books.carry_on_from(plan)
+            books[bank.pk] = plan.after
             if plan.worth and not plan.needs_approval:
                 plan.controls.count(group[0].leg.action, group[0].leg.deal, plan.worth)
+    unfunded = defaultdict(list)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
-        row.funding = _funding(agenda, row.leg.deal) if row.short else []
+        if row.short:
+            unfunded[row.leg.deal.bank, row.leg.deal.currency].append(row)
+    short = outlook.short if unfunded else ()
+    lacking = {(x.bank, x.currency): x.to_bring for x in short if x.date == agenda.on}
+    for giro, together in unfunded.items():
+        for row in together:
+            # The outlook also counts the coupons that a late first leg brings with it.
+            row.short, row.short_with = lacking.get(giro, ZERO), together
+            row.needs_first_legs, row.funding = not row.short, _funding(agenda, row.leg.deal)
     return rows
 
 
@@ -82,24 +101,17 @@ def _asked(deposit: Approval) -> TransferInputs:
     return TransferInputs.read(deposit.seen.acts[0].inputs)
 
 
-def _giro(books: Books, deal: Deal) -> Decimal:
-    return books.balances[deal.bank_id].held(AccountKind.GIRO, deal.currency)
+def _giro(books: dict[int, Balances], deal: Deal) -> Decimal:
+    return books[deal.bank_id].held(AccountKind.GIRO, deal.currency)
 
 
-def _groups(rows: list[Readiness]) -> list[list[Readiness]]:
-    """Group the legs in the order of settling. A rollover's two legs make one group.
-
-    Groups that bring the bank cash go before those that need it.
-    """
-    repayments = {row.leg.deal.pk: row for row in rows if not row.is_first_leg}
-    groups = []
-    for row in (each for each in rows if each.is_first_leg):
-        earlier = repayments.pop(row.leg.deal.rolled_from_id or 0, None)
-        if earlier:
-            row.settles_with, earlier.settles_with = earlier.leg.deal, row.leg.deal
-        groups.append([row, earlier] if earlier else [row])
-    groups.sort(key=lambda group: group[0].leg.amount < group[-1].leg.amount)
-    return groups + [[row] for row in repayments.values()]
+def _groups(rows: list[Readiness]) -> Iterator[list[Readiness]]:
+    by_deal = {row.leg.deal.pk: row for row in rows}
+    for legs in in_settling_order([row.leg for row in rows]):
+        group = [by_deal[leg.deal.pk] for leg in legs]
+        if len(group) > 1:
+            group[0].settles_with, group[1].settles_with = legs[1].deal, legs[0].deal
+        yield group
 
 
 def _rehearse(plan: Plan, group: list[Readiness], flagged: set[int]) -> None:

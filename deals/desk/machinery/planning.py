@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import formats
+from deals.core.clock import jakarta_date
 from deals.desk.drafting.correcting import correcting
 from deals.desk.drafting.declaring import Instruction, JointInstruction
 from deals.desk.drafting.instructions import (
@@ -22,12 +23,14 @@ from deals.desk.machinery.cautions import cautions, joint_cautions
 from deals.desk.payments.asking import follow_up
 from deals.desk.tables.checking import TablePlan, plan_table_change
 from deals.ledger.chart import AccountKind
+from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.actions import TRAITS
 from deals.models.inputs import ProposalInputs
 from deals.models.states import STEPS, Action
 from deals.queries.controls import Side
+from deals.queries.hours import out_of_hours
 from deals.queries.waiting import by_subject, held_up, subjects_of
 from deals.reference.models import Bank
 from deals.staff.models import User
@@ -71,6 +74,9 @@ def plan_for(
     if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
         message = _("The giro cannot meet all of it. The bank will owe %(arrears)s in arrears.")
         result.notes.append(message % {"arrears": formats.money(result.arrears)})
+    if not result.is_correction and result.on == jakarta_date():
+        steps = ((act.action, act.deal) for act in result.acts if act.deal)
+        result.notes += map(str, out_of_hours(steps, TablesAtClose(result.on)))
     weigh(result, instruction.action)
     result.warnings = list(dict.fromkeys([*result.warnings, *cautions(result, instruction)]))
     return result

@@ -77,7 +77,7 @@ def follow_up(plan: Plan, *, earlier: Sequence[Act] = ()) -> None:
             amounts = [_unpaid_by(due, plan.on) for due in found]
         else:
             stored = {due.key: due for due in before.of(security)}
-            amounts = [_own_change(due, stored.get(due.key), plan.on) for due in found]
+            amounts = [own_change(due, stored.get(due.key), plan.on) for due in found]
         posts = sorted(zip(found, amounts, strict=True), key=lambda x: x[1] < 0)
         for due, amount in posts:
             if amount and amount == due.unpaid:
@@ -110,7 +110,7 @@ def _unpaid_by(due: Due, today: date) -> Decimal:
     return min(due.unpaid, ZERO) if is_ahead(due, today) else due.unpaid
 
 
-def _own_change(due: Due, earlier: Due | None, today: date) -> Decimal:
+def own_change(due: Due, earlier: Due | None, today: date) -> Decimal:
     """Return the part of a difference that a step changes, as far as that makes it smaller."""
     unpaid = _unpaid_by(due, today)
     if not earlier or is_back_payment(earlier):  # Once it is resold, no close would collect it.

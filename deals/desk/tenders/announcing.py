@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from calculations.money import total
 from calculations.quotes import Figures
 from deals.core import formats, validators
 from deals.core.fields import RateField
+from deals.core.hours import Hours
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Amount, JointInstruction, Percent, Reason, Route
 from deals.desk.drafting.instructions import check_texts, checked, require_reason
@@ -26,12 +27,13 @@ from deals.models.actions import TRAITS
 from deals.models.inputs import AnnouncementInputs, BidInputs, TenderInputs
 from deals.models.previews import Preview
 from deals.models.tenders import Method, TenderState
+from deals.queries.hours import late_bids
 from deals.queries.tenders import Award, waiting_allotment
 from deals.queries.waiting import held_up
 from deals.reference import lookups
 from deals.reference.changes import plain
 from deals.reference.lookups import Calendars
-from deals.reference.models import DeskSettings, MadeBy
+from deals.reference.models import DeskSettings, FacilityTerms, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 from deals.staff import audit
 from deals.staff.models import AuditKind, User
@@ -148,6 +150,21 @@ def _described(bid: Bid) -> str:
     return f"{bid.bank.code} {bid.security} {bid.nominal:.0f} {bid.rate}"
 
 
+_WINDOW = "The window for bids, in Jakarta. By default, the facility's hours."
+
+
+def _window(asked: Hours, terms: FacilityTerms) -> Hours:
+    if any(x and (x.tzinfo or x.second or x.microsecond) for x in asked):
+        raise Refusal("invalid", _("Enter a time, such as 16:30."))
+    window = Hours(asked.opens or terms.opens_at, asked.closes or terms.closes_at)
+    if not all(map(terms.hours.holds, filter(None, window))):
+        message = _("The window must lie within the hours of %(facility)s: %(hours)s.")
+        raise Refusal("outside_hours", message, facility=terms.facility, hours=terms.hours)
+    if not window.is_in_order:
+        raise Refusal("invalid", _("It must close after it opens."))
+    return window
+
+
 class Announcement(JointInstruction):
     """Announce a tender. It must be allotted or cancelled before the day can close."""
 
@@ -158,6 +175,8 @@ class Announcement(JointInstruction):
     rate: Percent | None = Field(None, description="For a fixed-rate tender only.")
     target: Amount | None = None
     value_lag_days: Literal[0, 1] = 0
+    opens_at: time | None = Field(None, description=_WINDOW, examples=["10:00"])
+    closes_at: time | None = Field(None, description=_WINDOW, examples=["11:30"])
 
     routes = (Route("announce", "/tenders"),)
 
@@ -179,6 +198,7 @@ class Announcement(JointInstruction):
         value_date, maturity_date = eligibility.settlement_dates(
             terms, tenor, Calendars(since=on), on=on, lag_days=self.value_lag_days
         )
+        window = _window(Hours(self.opens_at, self.closes_at), terms)
         stated = AnnouncementInputs(
             method=self.method,
             tenor=str(tenor),
@@ -187,8 +207,19 @@ class Announcement(JointInstruction):
             value_date=value_date,
             maturity_date=maturity_date,
             facility=terms.facility.code,
+            opens_at=window.opens,
+            closes_at=window.closes,
         )
-        columns = ("method", "tenor", "rate", "target", "value_date", "maturity_date")
+        columns = (
+            "method",
+            "tenor",
+            "rate",
+            "target",
+            "value_date",
+            "maturity_date",
+            "opens_at",
+            "closes_at",
+        )
         tender = Tender(
             facility=terms.facility, date=on, **{x: getattr(stated, x) for x in columns}
         )
@@ -219,6 +250,8 @@ class OnATender(JointInstruction):
             raise held_up(tender, by=request)
         inputs = TenderInputs(tender=tender.pk)
         self.draw_up(plan := TenderPlan(Action(self.action), tender, business_date(), inputs))
+        if plan.action == Action.BID:
+            plan.notes += map(str, late_bids(tender))
         return plan
 
     def draw_up(self, plan: TenderPlan) -> None:

@@ -14,7 +14,9 @@ from deals.files.documents import parts
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.tables import facts, table
 from deals.files.documents.typeset import paragraph
+from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Action, Deal, Ending, Event
+from deals.queries.hours import booked_out_of_hours
 from deals.queries.wording import Wording
 
 
@@ -100,6 +102,8 @@ def _ended_alert(deal: Deal) -> list[Flowable]:
 
 
 def _terms(deal: Deal, proposal: Event) -> Flowable:
+    booked = booked_out_of_hours(proposal.with_its_plan(), TablesAtClose(proposal.date))
+    late = [x for x in booked if x.subject == deal]
     tenor, days = formats.tenor(deal.tenor), formats.tenor(f"{deal.repo.days}D")
     return facts(
         (_("Deal"), " · ".join(filter(None, [str(deal), deal.label]))),
@@ -117,6 +121,7 @@ def _terms(deal: Deal, proposal: Event) -> Flowable:
         (_("Settlement instruction"), deal.ssi),
         (_("Purpose"), deal.purpose),
         (_("Recorded"), parts.recorded(proposal)),
+        (_("Outside its hours"), " ".join(map(str, late))),
     )
 
 

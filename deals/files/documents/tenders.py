@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 
+from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
@@ -10,7 +13,7 @@ from calculations.money import UNIT, ZERO, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal
-from deals.files.columns import NOMINAL, RATE, RUPIAH, Column, Total
+from deals.files.columns import NOMINAL, PERCENT, RATE, RUPIAH, TEXT, Column, Total
 from deals.files.documents.pages import alert, render, section
 from deals.files.documents.parts import letter
 from deals.files.documents.tables import facts, table
@@ -22,11 +25,13 @@ from deals.models.tenders import TenderState
 from deals.queries.notices import result_number
 from deals.queries.tenders import Award, awards, cash_of
 from deals.reference import lookups
-from deals.reference.models import Bank, SecurityKind
+from deals.reference.in_force import haircut_row
+from deals.reference.models import Bank, Haircut, Security, SecurityKind
 
 
 def announcement_pdf(tender: Tender) -> bytes:
-    terms = _as_on_its_day(tender).terms(tender.facility_id)
+    tables = _as_on_its_day(tender)
+    terms = tables.terms(tender.facility_id)
     terms = terms or lookups.terms_in_force(tender.facility.code, on=tender.date)
     size = _("From %(least)s, in steps of %(step)s") % {
         "least": formats.nominal(terms.least_nominal or UNIT),
@@ -46,6 +51,7 @@ def announcement_pdf(tender: Tender) -> bytes:
         *section(
             _("Bids"),
             facts(
+                (_("Window, in Jakarta"), str(tender.window)),
                 (_("Open to"), terms.get_open_to_display()),
                 (
                     _("Eligible securities"),
@@ -55,8 +61,49 @@ def announcement_pdf(tender: Tender) -> bytes:
             ),
             paragraph(how),
         ),
+        *section(_("Haircuts"), _haircuts(tender, terms.security_kinds, tables)),
     ]
     return _render(content, _("Tender announcement"), tender)
+
+
+def _haircuts(tender: Tender, kinds: list[str], tables: TablesAtClose) -> Flowable:
+    """State the haircuts by asking, for each kind and life, the rule that will price the deals."""
+    rows, day = tables.haircuts(tender.facility_id), tender.date
+
+    def row_for(security: Security) -> Haircut | None:
+        return haircut_row(rows, tender.facility_id, security, on=day)
+
+    # Bands end on whole years, so a life of each half year finds every band and each of its ends.
+    last = 2 * max((x.up_to_years or x.over_years for x in rows), default=0) + 1
+    found: list[tuple[object, str, Decimal]] = []
+    for kind in kinds:
+        lives = {
+            n: row_for(Security(pk=0, kind=kind, maturity_date=day + relativedelta(months=6 * n)))
+            for n in range(1, last + 1)
+        }
+        for row, halves in groupby(lives, lives.get):
+            if row:
+                found.append((SecurityKind(kind).label, _life(list(halves), last), row.haircut))
+    for security in tables.securities({x.security_id for x in rows if x.security_id}).values():
+        row, is_running = row_for(security), security.maturity_date > day
+        if row and row.security_id and is_running and security.kind in kinds:
+            found.append((security.series, _("This series, instead of its kind"), row.haircut))
+    columns = (
+        Column("securities", _("Securities"), TEXT, itemgetter(0)),
+        Column("life", _("Years of life left"), TEXT, itemgetter(1)),
+        Column("haircut", _("Haircut"), PERCENT, itemgetter(2)),
+    )
+    return table(columns, found)
+
+
+def _life(halves: list[int], last: int) -> str:
+    """Word a run of lives, in half years. An even one is a whole year that the run includes."""
+    first, final, ends = halves[0], halves[-1], []
+    if first > 1:
+        ends.append((_("over %(years)s") if first % 2 else _("from %(years)s"), first // 2))
+    if final < last:
+        ends.append((_("under %(years)s") if final % 2 else _("up to %(years)s"), (final + 1) // 2))
+    return ", ".join(words % {"years": years} for words, years in ends) or _("any life")
 
 
 def public_result_pdf(tender: Tender) -> bytes:

@@ -1,14 +1,14 @@
 """Where what was paid is not what is owed: what the close will pay, and what needs a person."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from calculations import Security as Schedule
 from calculations.calendars import DAY
@@ -16,11 +16,12 @@ from calculations.money import ZERO
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
-from deals.models import Event, WatchedSeries
+from deals.models import Deal, Event, WatchedSeries
 from deals.models.inputs import PaymentDifference
+from deals.queries.history import attach_lots
 from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.dues import Due, Dues
-from deals.queries.payments.holders import Holders
+from deals.queries.payments.holders import History, Holders, Planned
 from deals.queries.portfolio import COLLECTING, sold_lots
 from deals.reference.models import Bank, Security
 
@@ -35,21 +36,41 @@ def close_pays(due: Due, days: PaymentDays) -> bool:
     return due.unpaid > 0 and (due.day > days.today or was_moved or is_back_payment(due))
 
 
-def coming_dues(days: PaymentDays, *, until: date) -> Iterator[tuple[Dues, list[Due]]]:
-    """Yield all the dues of each bank and series that a close up to `until` may pay on."""
-    after = _back_payments(until)
-    paying = [x.series for x in _held_series(days.today) if _pays(x.details(), days.today, until)]
-    # Every holding came from the outside world, but without custody only a repo earns.
-    has_custody = days.moved or days.has_custody(until)
-    kind = AccountKind.OUTSIDE if has_custody else AccountKind.UNDER_REPO
-    accounts = Account.objects.filter(kind=kind, security__series__in=[*paying, *days.moved])
-    for bank_id, series in accounts.values_list("bank", "asset"):
+def coming_dues(
+    days: PaymentDays, *, until: date, starting: Sequence[Deal] = (), to_the_desk: bool = True
+) -> Iterator[tuple[Dues, list[Due]]]:
+    """Yield all the dues of each bank and series that a close up to `until` may pay on.
+
+    `starting` are proposals, each as it will be once it has started. Without `to_the_desk`, a
+    series is left out if it can only pay the desk.
+    """
+    after = _back_payments(until) if to_the_desk else defaultdict(dict)
+    securities = {
+        x.series: x.details() for x in Security.objects.filter(maturity_date__gt=days.today)
+    }
+    paying = {x.series for x in securities.values() if _pays(x, days.today, until)} | {*days.moved}
+    holdings = []
+    if paying:
+        holdings = [(x.bank_id, lot.series) for x in attach_lots([*starting]) for lot in x.lots]
+        # Every holding came from the outside world, but without custody only a repo earns.
+        has_custody = days.moved or days.has_custody(until)
+        kind = AccountKind.OUTSIDE if has_custody else AccountKind.UNDER_REPO
+        accounts = Account.objects.filter(kind=kind, security__series__in=paying)
+        holdings += accounts.values_list("bank", "asset")
+    for bank_id, series in (x for x in holdings if x[1] in paying):
         moved = (day - DAY for day, _is_redemption in days.moved.get(series, ()))
         after[bank_id][series] = min([after[bank_id].get(series, days.today), *moved])
-    securities = _schedules({series for of_bank in after.values() for series in of_bank})
+    if not (wanted := {series for of_bank in after.values() for series in of_bank}):
+        return
+    securities |= _schedules(wanted - securities.keys())
+    first_days = [day for of_bank in after.values() for day in of_bank.values()]
+    since = min([*first_days, *(securities[series].maturity_date for series in wanted)])
+    history = History(after, wanted, since=since)
     for bank_id, of_bank in sorted(after.items()):
         own = [securities[series] for series in sorted(of_bank)]
-        dues = Dues(bank_id, own, days, after=min(of_bank.values()), until=until)
+        planned = Planned(deals={x.pk: x for x in starting if x.bank_id == bank_id})
+        first = min(of_bank.values())
+        dues = Dues(bank_id, own, days, after=first, until=until, planned=planned, history=history)
         yield from ((dues, dues.of(security)) for security in own)
 
 
@@ -89,11 +110,6 @@ def _pays(security: Schedule, after: date, until: date) -> bool:
     return after < security.maturity_date <= until or any(
         security.coupon_dates(after=after, until=until)
     )
-
-
-def _held_series(today: date) -> QuerySet[Security]:
-    accounts = Account.objects.filter(security=OuterRef("pk"))
-    return Security.objects.filter(Exists(accounts), maturity_date__gt=today)
 
 
 @dataclass

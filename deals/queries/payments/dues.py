@@ -7,25 +7,26 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Exists, OuterRef, QuerySet
-
 from calculations import Security, Step
 from calculations.accrual import coupon_payment
 from calculations.money import ZERO, total
 from calculations.redemption import redemption
 from deals.ledger.balances import Balances
-from deals.ledger.chart import HOLDING_KINDS, AccountKind, EntryKind
-from deals.ledger.models import Entry
-from deals.models import Action, Event
+from deals.ledger.chart import HOLDING_KINDS, AccountKind
+from deals.models import Event
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import PaymentInputs
-from deals.queries.payments.days import HALF_A_YEAR, PaymentDays
-from deals.queries.payments.holders import NOTHING_PLANNED, Holders, Planned, Share
+from deals.queries.payments.days import PaymentDays
+from deals.queries.payments.holders import (
+    NOTHING_PLANNED,
+    PAYING,
+    REDEMPTIONS,
+    History,
+    Holders,
+    Planned,
+    Share,
+)
 from deals.queries.portfolio import Bought
-
-COUPONS = (Action.COUPON, Action.HELD_COUPON, Action.DESK_COUPON)
-REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION)
-_PAYING = (EntryKind.COUPON, EntryKind.REDEMPTION)
 
 
 @dataclass
@@ -90,13 +91,14 @@ class Dues:
         after: date = date.min,
         until: date | None = None,
         planned: Planned = NOTHING_PLANNED,
+        history: History | None = None,
     ) -> None:
         """`until` is today, unless a close is looking ahead."""
         self.bank_id, self.days, self.planned = bank_id, days, planned
         self.after, self.until = after, until or days.today
         since = min([after, *(security.maturity_date for security in securities)])
         series = [security.series for security in securities]
-        self.holders = Holders(bank_id, series, days, since=since, planned=planned)
+        self.holders = Holders(bank_id, series, days, since=since, planned=planned, history=history)
         self._by_date: dict[Security, dict[date | None, list[Event]]] = {}
 
     def of(self, security: Security) -> list[Due]:
@@ -185,21 +187,10 @@ class Dues:
     @cached_property
     def _posted(self) -> defaultdict[str, list[tuple[Event, date | None]]]:
         """Return, by series, each payment that stands, with the coupon date that it is for."""
-        # No coupon was paid more than half a period before the date that it now belongs to.
-        since = max(self.after, date.min + HALF_A_YEAR) - HALF_A_YEAR
-        going = {x.event_number for x in self.planned.reversed_entries if x.kind in _PAYING}
+        going = {x.event_number for x in self.planned.reversed_entries if x.kind in PAYING}
         found = defaultdict(list)
-        for event in sorted(_payments(self.bank_id, since), key=lambda x: x.pk):
+        for event in self.holders.history.payments[self.bank_id]:
             if event.pk not in going:
                 paid = event.inputs_as(PaymentInputs)
                 found[paid.series].append((event, paid.coupon_date))
         return found
-
-
-def _payments(bank_id: int, since: date) -> QuerySet[Event]:
-    """Select a bank's unreversed redemptions, and its unreversed coupons from a date on."""
-    coupons = Event.objects.filter(bank=bank_id, action__in=COUPONS, date__gte=since)
-    events = coupons | Event.objects.filter(bank=bank_id, action__in=REDEMPTIONS)
-    undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=_PAYING)
-    standing = events.exclude(Exists(undone.filter(reversal__isnull=False)))
-    return standing.defer("working").order_by()

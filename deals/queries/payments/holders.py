@@ -1,14 +1,14 @@
 """Who held a series on a date, as one bank's history now stands."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce
 
@@ -18,13 +18,16 @@ from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
 from deals.models.inputs import TransferInputs
-from deals.queries.payments.days import PaymentDays
+from deals.queries.payments.days import HALF_A_YEAR, PaymentDays
 from deals.queries.portfolio import Bought, sold_in
 
 Share = int | None
 """A share is the id of the deal that a nominal is in, or None for a holding outside any repo."""
 TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
 """Securities enter and leave the desk's custody by these kinds of entry."""
+COUPONS = (Action.COUPON, Action.HELD_COUPON, Action.DESK_COUPON)
+REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION)
+PAYING = (EntryKind.COUPON, EntryKind.REDEMPTION)
 _OF_DEAL = (
     "rolled_from_id",
     "value_date",
@@ -69,6 +72,80 @@ class Spell(NamedTuple):
     carried: Decimal
 
 
+class History:
+    """This reads what some banks have done with some series from `since` on, once for them all."""
+
+    def __init__(
+        self,
+        bank_ids: Collection[int],
+        series: Collection[str],
+        *,
+        since: date,
+        planned: Sequence[Event] = (),
+    ) -> None:
+        self.bank_ids, self.series = list(bank_ids), list(series)
+        self.since, self.planned = since, planned
+
+    @cached_property
+    def sales(self) -> defaultdict[int, list[Bought]]:
+        lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
+        numbers = {*lines.values_list("entry__deal_number", flat=True)}
+        numbers |= {x.deal_id for x in self.planned if x.action == Action.SELL_OUTRIGHT}
+        return _by_bank((x.lot.deal.bank_id, x) for x in sold_in(numbers, planned=self.planned))
+
+    @cached_property
+    def transfers(self) -> defaultdict[int, list[Any]]:
+        lines = self._lines(AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
+        # A replacement's securities have been here since the first deal was brought in.
+        came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
+        late = Event.objects.filter(pk=OuterRef("entry__event_number"), deal=None).order_by()
+        rows = lines.annotate(
+            day=Coalesce(Subquery(came), "date"),
+            as_of=Subquery(late.values_list(KT("inputs__as_of"))),
+        ).values_list(
+            "account__bank", "entry", "entry__reversal", "account__asset", "day", "as_of", "amount"
+        )
+        return _by_bank((row[0], row[1:]) for row in rows)
+
+    @cached_property
+    def started_lots(self) -> defaultdict[int, list[Any]]:
+        if self.since == date.min:
+            deals = Deal.objects.filter(bank__in=self.bank_ids)
+        else:
+            # The sum keeps SQLite off the bank's index, which would search all of its years.
+            deals = Deal.objects.alias(book=F("bank") + 0).filter(book__in=self.bank_ids)
+            deals = deals.filter(Q(end_date=None) | Q(end_date__gte=self.since))
+        started = deals.exclude(start_date=None).exclude(ending=Ending.VOIDED)
+        lots = Collateral.objects.filter(deal__in=started, series__in=self.series).order_by()
+        rows = lots.values_list("deal__bank", "deal", *(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)
+        return _by_bank((row[0], row[1:]) for row in rows)
+
+    @cached_property
+    def payments(self) -> defaultdict[int, list[Event]]:
+        """Return the redemptions that stand, and the coupons that may be for a date since."""
+        # No coupon was paid more than half a period before the date that it now belongs to.
+        since = max(self.since, date.min + HALF_A_YEAR) - HALF_A_YEAR
+        own = Event.objects.filter(bank__in=self.bank_ids, inputs__series__in=self.series)
+        events = own.filter(action__in=COUPONS, date__gte=since) | own.filter(
+            action__in=REDEMPTIONS
+        )
+        undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=PAYING)
+        standing = events.exclude(Exists(undone.filter(reversal__isnull=False)))
+        found = standing.only("action", "bank", "deal", "inputs", "figures").order_by()
+        return _by_bank((x.bank_id, x) for x in sorted(found, key=lambda x: x.pk))
+
+    def _lines(self, kind: AccountKind) -> QuerySet[Line]:
+        accounts = {"account__bank__in": self.bank_ids, "account__asset__in": self.series}
+        return Line.objects.filter(account__kind=kind, **accounts).order_by()
+
+
+def _by_bank(pairs: Iterable[tuple[Any, Any]]) -> defaultdict[int, list[Any]]:
+    found = defaultdict(list)
+    for bank_id, row in pairs:
+        found[bank_id].append(row)
+    return found
+
+
 class Holders:
     """This tells who held some series in one bank's book, on the dates from `since` on."""
 
@@ -80,9 +157,11 @@ class Holders:
         *,
         since: date,
         planned: Planned = NOTHING_PLANNED,
+        history: History | None = None,
     ) -> None:
         self.bank_id, self.series, self.days = bank_id, list(series), days
         self.since, self.planned = since, planned
+        self.history = history or History([bank_id], series, since=since, planned=planned.events)
 
     def of_a_coupon(self, security: Security, day: date) -> dict[Share, Decimal]:
         """Return, by share, the nominal on which the bank is owed a coupon.
@@ -124,10 +203,8 @@ class Holders:
     @cached_property
     def sales(self) -> defaultdict[str, list[Bought]]:
         """Return, by series, each lot that left the bank in a sale that stands."""
-        numbers = {*_sold_deals(self.bank_id, self.series)}
-        numbers |= {x.deal_id for x in self.planned.events if x.action == Action.SELL_OUTRIGHT}
         found = defaultdict(list)
-        for sale in sold_in(numbers, planned=self.planned.events) if numbers else ():
+        for sale in self.history.sales[self.bank_id]:
             found[sale.lot.series].append(sale)
         return found
 
@@ -147,7 +224,7 @@ class Holders:
         """Return, by series, each nominal that came or went, with the day that it counts for."""
         going = {entry.pk for entry in self.planned.reversed_entries}
         found = defaultdict(list)
-        for entry, reversal, series, day, as_of, amount in _transfers(self.bank_id, self.series):
+        for entry, reversal, series, day, as_of, amount in self.history.transfers[self.bank_id]:
             if not reversal and entry not in going:
                 found[series].append((date.fromisoformat(as_of) if as_of else day, -amount))
         for event in self.planned.events:
@@ -162,10 +239,7 @@ class Holders:
 
     @cached_property
     def spells(self) -> defaultdict[str, list[Spell]]:
-        if self.since == date.min:
-            stored = list(_started_lots(Deal.objects.filter(bank=self.bank_id), self.series))
-        else:
-            stored = list(_recent_lots(self.bank_id, self.series, self.since))
+        stored = self.history.started_lots[self.bank_id]
         rows = [row for row in stored if row[0] not in self.planned.deals]
         rows += [
             (share, *(getattr(deal, x) for x in _OF_DEAL), *(getattr(lot, x) for x in _OF_LOT))
@@ -178,36 +252,3 @@ class Holders:
             days = came or starts, ended or self.days.due_date(matures, calendar)
             found[series].append(Spell(pk, rolled_from, *days, *nominals))
         return found
-
-
-def _lines(bank_id: int, series: list[str], kind: AccountKind) -> QuerySet[Line]:
-    accounts = {"account__bank": bank_id, "account__asset__in": series}
-    return Line.objects.filter(account__kind=kind, **accounts).order_by()
-
-
-def _sold_deals(bank_id: int, series: list[str]) -> QuerySet[Any, int | None]:
-    lines = _lines(bank_id, series, AccountKind.SOLD).filter(amount__gt=0)
-    return lines.values_list("entry__deal_number", flat=True)
-
-
-def _transfers(bank_id: int, series: list[str]) -> QuerySet[Any, Any]:
-    lines = _lines(bank_id, series, AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
-    # A replacement's securities have been here since the first deal was brought in.
-    came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
-    late = Event.objects.filter(pk=OuterRef("entry__event_number"), deal=None).order_by()
-    dated = lines.annotate(
-        day=Coalesce(Subquery(came), "date"), as_of=Subquery(late.values_list(KT("inputs__as_of")))
-    )
-    return dated.values_list("entry", "entry__reversal", "account__asset", "day", "as_of", "amount")
-
-
-def _recent_lots(bank_id: int, series: list[str], since: date) -> QuerySet[Any, Any]:
-    # The sum keeps SQLite off the bank's index, which would search all of its years.
-    deals = Deal.objects.alias(book=F("bank") + 0).filter(book=bank_id)
-    return _started_lots(deals.filter(Q(end_date=None) | Q(end_date__gte=since)), series)
-
-
-def _started_lots(deals: QuerySet[Deal], series: list[str]) -> QuerySet[Any, Any]:
-    started = deals.exclude(start_date=None).exclude(ending=Ending.VOIDED)
-    lots = Collateral.objects.filter(deal__in=started, series__in=series).order_by()
-    return lots.values_list("deal", *(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)

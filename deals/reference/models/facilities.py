@@ -12,6 +12,7 @@ from calculations import Tenor, Terms
 from calculations.money import CURRENCIES, IDR
 from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
 from deals.core.fields import MoneyField, RateField
+from deals.core.hours import Hours
 from deals.core.validators import (
     FIRST_DATE,
     LAST_DATE,
@@ -142,6 +143,9 @@ class FacilityTerms(TableRow):
     made_by = models.CharField(
         _("made"), max_length=10, choices=MadeBy, default=MadeBy.REQUEST, blank=True
     )
+    opens_at = models.TimeField(_("opens at"), null=True, blank=True)
+    closes_at = models.TimeField(_("closes at"), null=True, blank=True)
+    second_legs_until = models.TimeField(_("second legs until"), null=True, blank=True)
     least_nominal = MoneyField(
         _("least nominal"),
         null=True,
@@ -242,6 +246,10 @@ class FacilityTerms(TableRow):
     def tenor_limit(self) -> Tenor:
         return Tenor.parse(self.longest_tenor)
 
+    @property
+    def hours(self) -> Hours:
+        return Hours(self.opens_at, self.closes_at)
+
     def arithmetic(self) -> Terms:
         return TERMS_AS_JSON.validate_python(
             {field.name: getattr(self, field.name) for field in fields(Terms)}
@@ -272,6 +280,8 @@ class FacilityTerms(TableRow):
             return {"fee_base": gettext("A fee in another currency cannot rest on the nominal.")}
         if self.is_cross_currency and self.made_by != MadeBy.REQUEST:
             return {"made_by": gettext("A tender is in rupiah.")}
+        if not self.hours.is_in_order:
+            return {"closes_at": gettext("It must close after it opens.")}
         if self.penalty_maximum is not None and self.penalty_maximum < self.penalty_minimum:
             return {"penalty_maximum": gettext("It cannot be below the least penalty.")}
         return {}

@@ -5,10 +5,12 @@ from dateutil.relativedelta import relativedelta
 from django import forms
 from django.db.models import Min
 from django.utils.formats import date_format
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
 from deals.core.form_fields import NumberField
+from deals.desk.day.outlook import MOST_DAYS
 from deals.ledger.models import BusinessDay
 from deals.queries.exposure import FX_MOVES, PRICE_MOVES
 from deals.reference.models import Facility
@@ -69,4 +71,16 @@ class WhatIfForm(forms.Form):
     )
     fx_move = NumberField(
         label=_("Move in exchange rates, in percent"), places=6, validators=[FX_MOVES]
+    )
+
+
+class OutlookForm(forms.Form):
+    days = forms.IntegerField(
+        label=_("Business days ahead"),
+        min_value=0,
+        max_value=MOST_DAYS,
+        error_messages=dict.fromkeys(
+            ("invalid", "min_value", "max_value"),
+            format_lazy(_("Enter a whole number of days, from 0 to {most}."), most=MOST_DAYS),
+        ),
     )

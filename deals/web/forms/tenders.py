@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations import notation
 from deals import desk
 from deals.core import formats, validators
-from deals.core.form_fields import NumberField, TenorField
+from deals.core.form_fields import HourField, NumberField, TenorField
 from deals.files.tables.vocabulary import OnFile
 from deals.files.tender_bids import ReadBids, new_bid, read_pasted
 from deals.models import Tender
@@ -39,6 +39,12 @@ class AnnouncementForm(forms.Form):
         required=False,
         validators=[validators.whole_units],
         help_text=_("Optional."),
+    )
+    opens_at = HourField(
+        label=_("Bids from"), required=False, help_text=_("Leave empty for the facility's hours.")
+    )
+    closes_at = HourField(
+        label=_("Bids until"), required=False, help_text=_("In Jakarta, such as 16:00.")
     )
     value_lag_days = forms.TypedChoiceField(
         label=_("Value date"),

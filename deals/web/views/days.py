@@ -1,8 +1,6 @@
 """Closing the day, and a day's report."""
 
-from collections import defaultdict
 from datetime import date
-from decimal import Decimal
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
@@ -18,7 +16,7 @@ from deals.core.refusal import Refusal
 from deals.core.warnings import require_accepted
 from deals.desk.day.closing import is_ordinary, latest_date
 from deals.desk.day.custody import left_to_the_depository
-from deals.desk.day.mornings import coming_payments
+from deals.desk.day.outlook import Outlook
 from deals.files.day_report import day_sections
 from deals.files.documents import day_report_pdf
 from deals.ledger.closed_tables import TablesAtClose
@@ -57,13 +55,17 @@ def close_day(request: DeskRequest) -> HttpResponse:
                 messages.info(request, note)
             return redirect(f"{reverse('day-report')}?date={data['closing']}")
     latest = agenda.next_leg.due_date if agenda.next_leg else agenda.next_business_day
+    outlook = Outlook(agenda, until=latest)
     context = {
         "agenda": agenda,
         "is_held_up": bool(agenda.due or agenda.approvals or agenda.tenders),
         "form": form,
         "problem": problem,
         "key": form_key(request),
-        "payments": _to_the_banks(agenda, until=latest),
+        "outlook": outlook,
+        "day": agenda.next_business_day,
+        "nets": outlook.nets(agenda.next_business_day),
+        "short": [x for x in outlook.short if x.date == agenda.next_business_day],
         "deferred": deferred(on=agenda.on),
         "reconciled": made_on(agenda.on),
         "warnings": warnings,
@@ -73,15 +75,6 @@ def close_day(request: DeskRequest) -> HttpResponse:
         "wrong_payments": known_differences().items(),
     }
     return render(request, "days/close.html", context)
-
-
-def _to_the_banks(agenda: Agenda, *, until: date) -> list[tuple[date, str, Decimal]]:
-    """List what the securities will pay the banks, by day and series."""
-    sums: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
-    for pay_date, _bank, due, _dues in coming_payments(agenda, until=until):
-        if not due.desks_deal:
-            sums[pay_date, due.security.series] += due.unpaid
-    return [(*key, amount) for key, amount in sorted(sums.items())]
 
 
 def _jump(agenda: Agenda, to: date) -> list[str]:

@@ -71,7 +71,6 @@ def chart_page(request: DeskRequest) -> HttpResponse:
         "form": form,
         "bank": bank,
         "outstanding": charts.over_time(days, by_day(days)),
-        "ladder": charts.ladder(trends.maturity_ladder(on=today)),
         "giro": bank and charts.over_time(days, {bank: trends.giro_balances(bank, days)}),
     }
     return render(request, "supervision/charts.html", context)

@@ -40,6 +40,7 @@ def page_addresses():
         "Deal": f"/deals/{deal.pk}/",
         "Statement": f"/banks/{deal.bank.code}/statement/",
         "Exposure": "/exposure/",
+        "Outlook": "/reports/outlook/",
         "Charts": "/charts/",
         "Audit trail": "/audit/",
         "Trial balance": "/trial-balance/",

@@ -4,6 +4,7 @@ To add a kind, subclass `Step` in one of these modules, or in a new one that is 
 """
 
 from tests.simulator.steps import (
+    ahead,
     amending,
     books,
     closing,
@@ -19,6 +20,7 @@ from tests.simulator.steps.base import KINDS
 
 __all__ = [
     "KINDS",
+    "ahead",
     "amending",
     "books",
     "closing",

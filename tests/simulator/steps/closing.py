@@ -46,17 +46,7 @@ class Close(Step):
             refusals = self._settle_legs(story)
             running = [x for x in model.deals.values() if not x.ending]
             dues = [x.settles_on(model.today, model.tables) for x in running]
-            to, closed = model.tables.open_from(min([self.to, *dues])), model.today
-            held = story.desk.get("/portfolio")["items"]
-            story.closes.append(Closed(closed, story.desk.balances(), held))
-            _keep_for_statements(story)
-            try:
-                story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
-            except RefusedError as refusal:
-                causes = " ".join(map(str, [refusal, *refusals]))
-                raise DifferenceError("replies", f"{closed} cannot be closed: {causes}") from None
-            model.close(to)
-            note_close(story, closed)
+            closed = close_to(story, model.tables.open_from(min([self.to, *dues])), refusals)
             settle_differences(story, closed)
             checks.after_close(story, closed)
 
@@ -71,6 +61,21 @@ class Close(Step):
                     except RefusedError as refusal:
                         refusals.append(refusal)
         return refusals
+
+
+def close_to(story, to, refusals=()):
+    """Return the day that was closed."""
+    closed, held = story.model.today, story.desk.get("/portfolio")["items"]
+    story.closes.append(Closed(closed, story.desk.balances(), held))
+    _keep_for_statements(story)
+    try:
+        story.desk.post("/day/close", {"to": to, "ahead_of_clock": True})
+    except RefusedError as refusal:
+        causes = " ".join(map(str, [refusal, *refusals]))
+        raise DifferenceError("replies", f"{closed} cannot be closed: {causes}") from None
+    story.model.close(to)
+    note_close(story, closed)
+    return closed
 
 
 def _settle(story, step, bank):

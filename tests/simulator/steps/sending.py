@@ -48,7 +48,7 @@ def funded(story, bank, send):
         try:
             return send()
         except RefusedError as refusal:
-            if refusal.code != "insufficient_funds":
+            if refusal.code != "insufficient_funds" or not story.may_fund:
                 raise
             message = str(refusal)
         currency = "MYR" if "MYR" in message else "IDR"
