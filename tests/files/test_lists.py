@@ -11,8 +11,8 @@ from deals.files.spreadsheets import csv_chunks, xlsx_chunks
 from deals.ledger.models import Line
 from deals.ledger.statements import giro_account, statement, trial_balance
 from deals.models import Deal
+from deals.queries.table_changes import trail
 from deals.reference.models import Bank
-from deals.staff.models import AuditRecord
 from deals.web.tables.audit import audit_columns
 from tests.sample_desk import BILLION, ringgit
 
@@ -133,9 +133,7 @@ def test_the_trial_balance(desk):
 
 def test_the_audit_trail(desk):
     deal = desk.act("withdraw", desk.propose(), reason="Two\nlines")
-    last, *_, first = read_csv(
-        sheet("Audit", audit_columns({}), AuditRecord.objects.order_by("-id"))
-    )
+    last, *_, first = read_csv(sheet("Audit", audit_columns({}), trail()))
     assert columns([last], "user", "action", "deal", "note") == [
         ("operator", "withdraw", str(deal), "Two\nlines")
     ]

@@ -98,3 +98,12 @@ def test_deals_sort_by_the_fee_that_they_show(desk, operator):
     desk.deposit("IFR0001", 9 * BILLION)
     small, void = desk.start(), desk.void(desk.start(("IFR0001", 5 * BILLION)))
     assert re.search(f"{small}.*{void}", operator.open("/deals/?sort=-fee").text)
+
+
+def test_charts_open_on_the_period_that_another_report_shows(desk, supervisor):
+    desk.start(tenor="14D")
+    desk.close("2010-09-01")
+    (url,) = re.findall(r'href="(/charts/[^"]*)"', supervisor.open("/reports/?month=2010-08").main)
+    days = re.findall(r"<title>(\d+ \w+ 2010)", supervisor.open(url.replace("&amp;", "&")).main)
+    assert (days[0], days[-1]) == ("1 Aug 2010", "31 Aug 2010")
+    assert "at most 366 days" in supervisor.open("/charts/?since=2000-01-01")

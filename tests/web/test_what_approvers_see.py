@@ -1,5 +1,6 @@
 """An approver sees what the decision needs, and every record of a change names that approver."""
 
+import csv
 import re
 from datetime import date
 from decimal import Decimal
@@ -77,6 +78,26 @@ def test_mending_a_rows_date_says_that_both_rows_stay(desk):
     assert (warning in page, Approval.objects.exists()) == (True, False)
     page.send(**page.tick)
     assert warning in last_request(desk)
+
+
+def test_the_trail_its_export_and_the_history_say_who_asked_and_who_approved(desk, supervisor):
+    form_of(kinds_haircut(), desk.admin).send(haircut="6")
+    request = Approval.objects.get()
+    assert "Waiting" in supervisor.open("/audit/?q=haircut")
+    desk.approve(request)
+    signed = f"admin approved by supervisor · {request}"
+    for words in ("haircut", request):
+        trail = supervisor.open(f"/audit/?q={words}")
+        assert signed in trail
+        assert re.search(f"Approval requested {request} Haircut.* Approved supervisor", trail.text)
+    sheet = supervisor.download("/audit/?kind=table&q=haircut&export=csv").decode("utf-8-sig")
+    row = next(csv.DictReader(sheet.splitlines(keepends=True)))
+    assert (row["user"], row["approved_by"], row["request"]) == (
+        "admin",
+        "supervisor",
+        str(request),
+    )
+    assert f"{signed} Changed Haircut: 5 → 6" in form_of(kinds_haircut(), desk.auditor, "history")
 
 
 def test_an_imported_price_is_found_by_its_series(desk, supervisor):

@@ -62,12 +62,3 @@ class TrialBalanceForm(DayForm):
         label=_("Series"),
         choices=[("current", _("Not yet matured")), ("all", _("Matured ones too"))],
     )
-
-
-class ChartForm(forms.Form):
-    days = forms.TypedChoiceField(
-        label=_("Period"),
-        coerce=int,
-        choices=[(30, _("Last 30 days")), (90, _("Last 90 days")), (365, _("Last 365 days"))],
-    )
-    bank = bank_field(_("Bank's giro"), empty_label=None)

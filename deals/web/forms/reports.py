@@ -52,6 +52,19 @@ class IncomeForm(ReportPeriodForm):
         return facility in (None, source.facility) and bank in (None, source.bank)
 
 
+class ChartForm(ReportPeriodForm):
+    MOST_DAYS = 366
+
+    bank = bank_field(_("Bank's giro"), empty_label=None)
+
+    def clean_until(self) -> date:
+        until: date = min(super().clean_until(), self.today)
+        if (until - self.cleaned_data.get("since", until)).days >= self.MOST_DAYS:
+            message = _("A chart shows at most %(most)s days.")
+            raise forms.ValidationError(message % {"most": self.MOST_DAYS})
+        return until
+
+
 class MonthForm(forms.Form):
     month = forms.TypedChoiceField(label=_("Month"), coerce=lambda x: date.fromisoformat(f"{x}-01"))
 

@@ -1,6 +1,7 @@
 """The audit trail's columns, with each change in words."""
 
 import re
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -57,31 +58,37 @@ FIELDS = (
 )
 
 
-def audit_columns(approvals: dict[int | None, Approval]) -> list[Column]:
-    """`approvals` holds the requests behind the records that people see, by their events."""
+def audit_columns(requests: dict[int, Approval]) -> list[Column]:
+    """The records come from `trail`. `requests` holds those that the page's records asked for."""
     return [
         Column("at", _("When"), MOMENT, sort=("id",)),
-        Column(
-            "user",
-            _("Who"),
-            value="actor.username",
-            shows=partial(_actor, approvals),
-            sort=("actor.username",),
-        ),
+        Column("user", _("Who"), value="actor.username", shows=_actor, sort=("actor.username",)),
         Column("kind"),
-        *CHANGES,
+        *(
+            replace(x, shows=partial(_outcome_or_changes, requests)) if x.key == "changes" else x
+            for x in CHANGES
+        ),
         Column("via", value=lambda x: "shell" * x.from_shell),
+        Column("approved_by"),
+        Column("request", value=lambda x: x.request_number and Approval(pk=x.request_number)),
     ]
 
 
-def _actor(approvals: dict[int | None, Approval], record: AuditRecord) -> Words:
-    if approval := approvals.get(record.event_number):
-        approver = _("approved by %(approver)s") % {"approver": approval.decided_by}
-        return [record.actor, Small([approver, "·", link(approval)])]
+def _actor(record: Any) -> Words:
+    if record.request_number:
+        approver = _("approved by %(approver)s") % {"approver": record.approved_by}
+        return [record.actor, Small([approver, "·", link(Approval(pk=record.request_number))])]
     if not record.from_shell:
         return record.actor or "–"
     name = _("as %(user)s") % {"user": record.actor} if record.actor else ""
     return [_("The server's shell"), Small(name)]
+
+
+def _outcome_or_changes(requests: dict[int, Approval], record: AuditRecord) -> Words:
+    """The record of a request says how that request stands now, and not that it once waited."""
+    if record.action == AuditAction.REQUESTED and (request := requests.get(request_of(record))):
+        return [badge(request.status, request.get_status_display()), request.decided_by]
+    return _changes(record)
 
 
 def _table(record: AuditRecord) -> Words:

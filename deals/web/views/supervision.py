@@ -1,5 +1,6 @@
 """What is at risk, and who did what."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
@@ -14,18 +15,18 @@ from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.queries import trends
 from deals.queries.exposure import TotalExposure, WhatIf, exposures
-from deals.queries.table_changes import approvals_by_event
+from deals.queries.table_changes import requests_in, trail
 from deals.reference.models import Bank
 from deals.reports.outstanding import by_day
-from deals.staff.models import AuditRecord
 from deals.web.filters.records import AuditFilters
-from deals.web.forms.actions import ChartForm
-from deals.web.forms.reports import WhatIfForm
+from deals.web.forms.reports import ChartForm, WhatIfForm
 from deals.web.frame import frame_of
 from deals.web.grid import Grid
 from deals.web.listing import Listing, export, given, wants_sheet
 from deals.web.request import DeskRequest
 from deals.web.tables.audit import audit_columns
+
+USUAL_CHART = timedelta(days=89)
 
 
 def exposure(request: DeskRequest) -> HttpResponseBase:
@@ -49,23 +50,23 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
 
 
 def audit_trail(request: DeskRequest) -> HttpResponseBase:
-    records = AuditRecord.objects.select_related("actor").order_by("-id")
-    filters = AuditFilters(request.GET, records, today=jakarta_date())
-    approvals: dict[int | None, Approval] = {}
-    listing = Listing(request, filters, audit_columns(approvals))
+    filters = AuditFilters(request.GET, trail(), today=jakarta_date())
+    requests: dict[int, Approval] = {}
+    listing = Listing(request, filters, audit_columns(requests))
     if listing.wants_sheet:
         return listing.export(_("Audit trail"), "audit-trail")
     context = listing.context()
-    approvals |= approvals_by_event(record.event_number for record in listing.table.shown)
+    requests |= requests_in(listing.table.shown)
     return render(request, "supervision/audit.html", context)
 
 
 def chart_page(request: DeskRequest) -> HttpResponse:
-    form = ChartForm(given(request, days=90))
+    today = business_date()
+    form = ChartForm(given(request, since=today - USUAL_CHART, until=today), today=today)
     if not form.is_valid():
         return render(request, "supervision/charts.html", {"form": form})
-    today = business_date()
-    days = trends.days_up_to(today, count=form.cleaned_data["days"])
+    since, until = form.cleaned_data["since"], form.cleaned_data["until"]
+    days = trends.days_up_to(until, count=(until - since).days + 1)
     bank = form.cleaned_data["bank"] or Bank.objects.order_by("name").first()
     context = {
         "form": form,
