@@ -11,8 +11,6 @@ from fractions import Fraction
 from functools import lru_cache
 
 IDR = "IDR"
-MYR = "MYR"
-CURRENCIES = (IDR, MYR)
 
 ZERO = Decimal("0.00")
 SEN = Decimal("0.01")
@@ -20,6 +18,16 @@ RUPIAH = Decimal(1)
 UNIT = Decimal(1_000_000)
 """Securities are held in whole units of this nominal."""
 MAX_AMOUNT = Decimal(1_000_000_000_000_000)
+
+
+def is_currency(asset: str) -> bool:
+    """A currency's code has three letters, and a series has four characters or more."""
+    return len(asset) == len(IDR)
+
+
+def in_order(currencies: Iterable[str]) -> list[str]:
+    """List each of these codes once, with the rupiah first."""
+    return sorted(set(currencies), key=lambda code: (code != IDR, code))
 
 
 def exact(value: Decimal | Fraction | int) -> Fraction:

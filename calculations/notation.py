@@ -3,15 +3,18 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
-from calculations.money import IDR, MYR
+from calculations.money import IDR
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
-_DECORATION = re.compile(r"^(?:rp\.?|idr|myr|rm)\s*|\s*(?:%|[.,]-|idr|myr)$", re.IGNORECASE)
+_DECORATION = re.compile(r"^(?:rp\.?|idr)\s*|\s*(?:%|[.,]-|idr)$", re.IGNORECASE)
 _GROUP_SPACES = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 MAX_TYPED_LENGTH = 60
 
-CURRENCY_SIGNS = {"rp": IDR, "idr": IDR, "rupiah": IDR, "rm": MYR, "myr": MYR, "ringgit": MYR}
+Signs = tuple[tuple[str, str], ...]
+"""Each pair is a way to write a currency, in lower case, and that currency's code."""
+RUPIAH_SIGNS: Signs = (("rp", IDR), ("idr", IDR), ("rupiah", IDR))
 _SCALE_WORDS = {
     (3,): "ribu rb k thousand",
     (6,): "juta jt million millions mn mln mio",
@@ -21,14 +24,21 @@ _SCALE_WORDS = {
     (6, 9): "m mil",
 }
 SCALES = {word: powers for powers, words in _SCALE_WORDS.items() for word in words.split()}
-_WRITTEN = re.compile(
-    r"(?P<minus>-?)\s*(?:(?P<before>{signs})\.?\s*)?"
-    r"(?P<figure>[0-9](?:[0-9.,\s'\u2019]*[0-9])?)"
-    r"(?:e(?P<exponent>[+-]?[0-9]{{1,2}})|[.,]-|\s*(?P<scale>{scales})\.?)?"
-    r"\s*(?:(?P<percent>%)|(?P<after>{signs}))?".format(
-        signs="|".join(CURRENCY_SIGNS), scales="|".join(SCALES)
+
+
+def any_sign(signs: Signs) -> str:
+    """Return a pattern for any of these signs. The longest is tried first, so RMB is not RM."""
+    return f"(?:{'|'.join(map(re.escape, sorted(dict(signs), key=len, reverse=True)))})"
+
+
+@lru_cache(maxsize=8)
+def _written(signs: Signs) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?P<minus>-?)\s*(?:(?P<before>{any_sign(signs)})\.?\s*)?"
+        r"(?P<figure>[0-9](?:[0-9.,\s'\u2019]*[0-9])?)"
+        rf"(?:e(?P<exponent>[+-]?[0-9]{{1,2}})|[.,]-|\s*(?P<scale>{'|'.join(SCALES)})\.?)?"
+        rf"\s*(?:(?P<percent>%)|(?P<after>{any_sign(signs)}))?"
     )
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,14 +108,14 @@ def readings(text: str) -> list[Decimal]:
     return sorted({number for number in found if number is not None})
 
 
-def take_apart(text: str) -> Written | None:
+def take_apart(text: str, signs: Signs = RUPIAH_SIGNS) -> Written | None:
     """Part a figure from its currency, percent sign and word. Return None if it is no number."""
     if len(text) > MAX_TYPED_LENGTH:
         return None
-    found = _WRITTEN.fullmatch(text.strip().lower().replace("\u2212", "-"))
+    found = _written(signs).fullmatch(text.strip().lower().replace("\u2212", "-"))
     if not found or not readings(found["figure"]):
         return None
-    currencies = {CURRENCY_SIGNS[sign] for sign in (found["before"], found["after"]) if sign}
+    currencies = {dict(signs)[sign] for sign in (found["before"], found["after"]) if sign}
     if len(currencies) > 1:
         return None
     return Written(

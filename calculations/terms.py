@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 
-from calculations.money import IDR, MYR
+from calculations.money import IDR
 
 
 class Accrual(StrEnum):
@@ -89,7 +89,7 @@ _CONVENTIONAL = replace(
 )
 _CCR_MYR = replace(
     _CONVENTIONAL,
-    currency=MYR,
+    currency="MYR",
     year_days=365,
     sale_price_rule=SalePriceRule.LOWER,
     penalty_base=PenaltyBase.DUE,

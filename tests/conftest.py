@@ -4,6 +4,7 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 from deals.core import guards
+from deals.reference import defaults
 from tests.sample_desk import SampleDesk
 
 settings.register_profile(
@@ -20,6 +21,11 @@ settings.load_profile("seeded")
 def in_english():
     """A request leaves its language active."""
     translation.deactivate()
+
+
+@pytest.fixture
+def default_tables(db):
+    defaults.add_settings_and_facilities()
 
 
 @pytest.fixture

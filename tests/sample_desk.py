@@ -123,8 +123,10 @@ class SampleDesk:
         values = {"price": Decimal(price), **more}
         Price.objects.update_or_create(values, security=security, date=self.today)
 
-    def fx(self, rate):
-        FxRate.objects.update_or_create({"selling_rate": Decimal(rate)}, date=self.today)
+    def fx(self, rate, currency="MYR"):
+        FxRate.objects.update_or_create(
+            {"selling_rate": Decimal(rate)}, date=self.today, currency=currency
+        )
 
     def haircut(self, facility, series, haircut):
         Haircut.objects.update_or_create(

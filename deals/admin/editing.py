@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.db import models, transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -12,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from deals import desk
 from deals.admin.base import WithHistory
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
 from deals.core.warnings import Unaccepted, require_accepted
@@ -23,7 +24,16 @@ from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.reference.changes import RowChange
 from deals.reference.in_force import IN_FORCE_TABLES
+from deals.reference.models import FacilityTerms, GlAccount, Holiday
+from deals.reference.models.holidays import calendar_choices
 from deals.staff.models import User
+
+_CODES: dict[tuple[type, str], Callable[[], list[tuple[str, str]]]] = {
+    (FacilityTerms, "currency"): currencies.choices,
+    (GlAccount, "currency"): currencies.choices,
+    (FacilityTerms, "other_calendar"): calendar_choices,
+    (Holiday, "calendar"): calendar_choices,
+}
 
 
 class _WaitsError(Exception):
@@ -94,6 +104,14 @@ class TableAdmin(WithHistory):
     change_form_template = "admin/table_form.html"
     delete_confirmation_template = "admin/confirm_deletion.html"
     delete_selected_confirmation_template = "admin/confirm_deletion.html"
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **options: Any) -> Any:
+        """Offer the currencies and the calendars on file, where a row names one by its code."""
+        choices = _CODES.get((self.model, db_field.name))
+        box = super().formfield_for_dbfield(db_field, request, **options)
+        if box and choices:
+            box.widget = forms.Select(choices=[*[("", "–")] * db_field.blank, *choices()])
+        return box
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return self.fixed_fields if obj else ()

@@ -16,7 +16,7 @@ from calculations.calendars import DAY
 from calculations.money import IDR
 from calculations.notation import MAX_TYPED_LENGTH, decimal_places, format_number, take_apart
 from calculations.securities import canonical_series
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.form_fields import NumberField
 from deals.core.only_edits import SavesOnlyEdits
 from deals.files.tables.inputs import quoted
@@ -27,7 +27,7 @@ from deals.reference import lookups
 from deals.reference.changes import RowChange
 from deals.reference.doubts import MarketMove, move_between
 from deals.reference.models import DeskSettings, FxRate, Price, Security
-from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
+from deals.reference.models.rates import PLAUSIBLE_PRICE
 
 MOST_SERIES = 800
 """The grid stays this short because Django takes at most 1,000 fields in a form."""
@@ -84,7 +84,7 @@ class Cell:
         if isinstance(self.blank, Price):
             box = _PriceField(shown_places=self.places)
         else:
-            limits = [PLAUSIBLE_RINGGIT_RATE]
+            limits = [currencies.plausible_rate(self.name)]
             box = NumberField(places=6, currency=IDR, required=False, validators=limits)
         box.label, box.initial = self.name, self.stored and getattr(self.stored, self.column)
         return box

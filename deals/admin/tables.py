@@ -22,6 +22,7 @@ from deals.desk.tables.makers import roles_that_fill
 from deals.ledger.days import business_date
 from deals.reference.models import (
     Bank,
+    Currency,
     DeskSettings,
     Facility,
     FacilityRate,
@@ -30,11 +31,13 @@ from deals.reference.models import (
     GlAccount,
     Haircut,
     Holiday,
+    HolidayCalendar,
     PolicyRate,
     Price,
     Security,
     SecurityKind,
 )
+from deals.reference.models.holidays import city_of
 from deals.staff.audiences import open_to
 from deals.staff.models import Role
 
@@ -66,8 +69,22 @@ class BankAdmin(ImportableAdmin):
     list_filter = ["kind", "accd", "blocked"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
-    fields = ["code", "name", "kind", "accd", "blocked", "limit", "ssi"]
+    fields = ["code", "name", "kind", "accd", "other_currencies", "blocked", "limit", "ssi"]
     formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 2})}}
+
+
+@admin.register(Currency, site=site)
+class CurrencyAdmin(ImportableAdmin):
+    list_display = ["code", "name", "sign", "calendar"]
+    search_fields = ["code", "name"]
+    fixed_fields = ("code",)
+    fields = ["code", "name", "sign", "calendar", "least_rate", "most_rate"]
+
+
+@admin.register(HolidayCalendar, site=site)
+class HolidayCalendarAdmin(TableAdmin):
+    search_fields = ["code"]
+    fixed_fields = ("code",)
 
 
 @admin.register(Security, site=site)
@@ -223,10 +240,14 @@ class HaircutAdmin(FindsAnySpelling):
 
 @admin.register(Holiday, site=site)
 class HolidayAdmin(ImportableAdmin):
-    list_display = ["date", "name", "calendar"]
+    list_display = ["date", "name", "city"]
     list_filter = ["calendar"]
     date_hierarchy = "date"
     search_fields = ["date", "name"]
+
+    @admin.display(description=_("calendar"), ordering="calendar")
+    def city(self, row: Holiday) -> str:
+        return city_of(row.calendar)
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(check_view)

@@ -14,7 +14,7 @@ from django_stubs_ext import StrOrPromise
 from ninja.parser import Parser
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
-from deals.core import validators
+from deals.core import currencies, validators
 from deals.queries.exposure import FX_MOVES, PRICE_MOVES
 
 MAX_ID = 2**63 - 1
@@ -120,6 +120,14 @@ Text = Annotated[
     WithJsonSchema({"type": "string", "maxLength": validators.MAX_NOTE_LENGTH}),
 ]
 
+
+def _on_file(code: str) -> str:
+    if code not in currencies.codes():
+        raise ValueError(currencies.unknown(code).message)
+    return code
+
+
+CurrencyCode = Annotated[Text, AfterValidator(_on_file)]
 Exact = Annotated[
     Decimal,
     PlainSerializer(lambda value: f"{value:f}"),

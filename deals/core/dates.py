@@ -85,8 +85,8 @@ def _days_to_the_desk(time: re.Match[str]) -> timedelta:
     if is_whole_day or is_local:
         return timedelta(0)
     days, in_jakarta = divmod(minutes - offset + _JAKARTA_MINUTES, _MINUTES_IN_A_DAY)
-    is_kuala_lumpur_midnight = in_jakarta == 23 * 60
-    return timedelta(max(-1, min(1, days + is_kuala_lumpur_midnight)))
+    is_midnight_an_hour_east = in_jakarta == 23 * 60
+    return timedelta(max(-1, min(1, days + is_midnight_an_hour_east)))
 
 
 def _readings(text: str) -> Readings:

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from calculations import notation
-from calculations.money import CURRENCIES, IDR
-from deals.core import dates, formats, validators
+from calculations.money import IDR, is_currency
+from deals.core import currencies, dates, formats, validators
 
 
 class NumberField(forms.Field):
@@ -36,7 +36,7 @@ class NumberField(forms.Field):
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
         if self.is_amount and not self.currency:
             chosen = (form.data.get(form.add_prefix(name)) for name in ("asset", "currency"))
-            self.currency = next((code for code in chosen if code in CURRENCIES), None)
+            self.currency = next((code for code in chosen if code and is_currency(code)), None)
         return super().get_bound_field(form, field_name)
 
     def prepare_value(self, value: Any) -> Any:
@@ -52,7 +52,7 @@ class NumberField(forms.Field):
         text = "" if value is None else str(self.prepare_value(value)).strip()
         if not text:
             return None
-        written = notation.take_apart(text)
+        written = notation.take_apart(text) or notation.take_apart(text, currencies.signs())
         if not written:
             message = _("Enter a number, such as 1,000,000.50 or 1.000.000,50.")
             example = _("An amount can end in a word, as in 250 million or 5bn.")
@@ -75,7 +75,6 @@ class NumberField(forms.Field):
     def _check_signs(self, written: notation.Written, text: str) -> None:
         """Refuse whatever stands beside the figure and cannot be honoured."""
         currency = self.currency or (IDR if self.is_amount else None)
-        figure, unit = written.figure, formats.currency_name(currency or "")
         if written.exponent is not None:
             message = _("%(typed)s is shortened, and may have lost digits. Type it in full.")
         elif len(written.powers) > 1 and self.is_amount:
@@ -92,7 +91,12 @@ class NumberField(forms.Field):
             message = _("%(typed)s is in another currency. This box takes %(unit)s.")
         else:
             return
-        raise ValidationError(message % {"typed": text, "figure": figure, "unit": unit}, "sign")
+        about = {
+            "typed": text,
+            "figure": written.figure,
+            "unit": currencies.name_of(currency or ""),
+        }
+        raise ValidationError(message % about, "sign")
 
     def _is_valid(self, number: Decimal) -> bool:
         try:

@@ -9,7 +9,7 @@ from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
 
 from calculations import Tenor, notation
-from calculations.money import CURRENCIES, IDR, MYR, ZERO, exact, round_half_up, total
+from calculations.money import IDR, ZERO, exact, in_order, is_currency, round_half_up, total
 
 
 def language() -> str:
@@ -26,7 +26,8 @@ def signed(amount: Decimal, currency: str = IDR) -> str:
 
 def by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
     """Format the total of each currency that has one. If none has, give zero rupiah."""
-    sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in CURRENCIES}
+    codes = in_order(code for code, _amount in amounts)
+    sums = {code: total(x or ZERO for of, x in amounts if of == code) for code in codes}
     return [money(x, code) for code, x in sums.items() if x] or [money(ZERO)]
 
 
@@ -36,7 +37,7 @@ def nominal(amount: Decimal) -> str:
 
 def quantity(amount: Decimal, asset: str) -> str:
     """Format an amount of cash, or a nominal of a series."""
-    return money(amount, asset) if asset in CURRENCIES else nominal(amount)
+    return money(amount, asset) if is_currency(asset) else nominal(amount)
 
 
 def percent(value: Decimal, min_places: int = 0) -> str:
@@ -64,10 +65,6 @@ def tenor(text: str) -> str:
     else:
         words = ngettext("%(count)s month", "%(count)s months", length.count)
     return words % {"count": length.count}
-
-
-def currency_name(code: str) -> str:
-    return {IDR: gettext("rupiah"), MYR: gettext("ringgit")}.get(code, code)
 
 
 def roughly(amount: Decimal, currency: str = IDR) -> str:

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from pydantic import Field
 
-from calculations.money import CURRENCIES, total
-from deals.core import formats, validators
+from calculations.money import is_currency, total
+from deals.core import currencies, formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import (
@@ -33,7 +33,7 @@ from deals.reference import lookups
 class Transfer(ForABank):
     action: Annotated[Literal["deposit", "withdrawal"], Asked(gettext_lazy("Direction"))]
     asset: Annotated[str, Holds.ASSET, Asked(gettext_lazy("Currency or series"))] = Field(
-        description="IDR, MYR or a series.", examples=["IDR"]
+        description="A currency's code, or a series.", examples=["IDR"]
     )
     amount: Annotated[
         Amount,
@@ -66,7 +66,8 @@ class Transfer(ForABank):
         action, asset = Action(self.action), self.asset.strip().upper()
         if (day := self.as_of or plan.on) != plan.on:
             require_desks_day(day)
-        if asset in CURRENCIES:
+        if is_currency(asset):
+            currencies.require(asset)
             checked(validators.positive_amount, self.amount)
             if day < plan.on and not (replaces or self.is_opening_holding):
                 message = _("Only securities count as of an earlier day. Cash counts from today.")

@@ -1,18 +1,18 @@
 """Opening holdings and an outside statement are both lists of balances, and are read alike."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from calculations.money import CURRENCIES, IDR
+from calculations.money import IDR, is_currency
+from deals.core import currencies
 from deals.core.refusal import Refusal
 from deals.files.bids import SERIES_IN_TEXT
 from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, StrictTable
 from deals.files.tables.columns import Amount, Choice, TableColumn, by_spelling, spelling
 from deals.files.tables.inputs import Problem, Row, quoted
-from deals.files.tables.table import Record, Values, could_be_amount
+from deals.files.tables.table import Record, RowTest, Values, could_be_amount
 from deals.files.tables.vocabulary import (
     BANK,
     CURRENCY,
@@ -20,7 +20,6 @@ from deals.files.tables.vocabulary import (
     SERIES_HEADINGS,
     OnFile,
     SeriesOnFile,
-    currency_named,
 )
 from deals.models.reconciliations import OutsideAccount
 from deals.queries.reconciling.desk_side import usual_account
@@ -52,8 +51,8 @@ class Asset(SeriesOnFile):
         return on_file.asset(text)
 
     def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
-        if currency := currency_named(own):  # Any series beside it, known or not, is no cash.
-            return currency == currency_named(other)
+        if currency := on_file.currency(own):  # Any series beside it, known or not, is no cash.
+            return currency == on_file.currency(other)
         return super().repeats(own, other, on_file)
 
 
@@ -84,7 +83,7 @@ class BalanceTable(StrictTable):
     def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         return could_be_amount(number)
 
-    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+    def is_harmless(self, header: Row, rows: list[Row], place: int, is_remark: RowTest) -> bool:
         headings = [spelling(header.text_at(x)) for x in range(len(header.cells))]
         heading = headings[place] if place < len(headings) else ""
         if heading in _MOVEMENTS and not _CLOSING.keys().isdisjoint(headings):
@@ -94,32 +93,33 @@ class BalanceTable(StrictTable):
             texts = [text for row in rows if (text := row.text_at(place))]
             if (texts and heading in SECURITY_NAMES) or any(map(SERIES_IN_TEXT.search, texts)):
                 return False
-        return super().is_harmless(header, rows, place)
+        return super().is_harmless(header, rows, place, is_remark)
 
     def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:
+        known = currencies.codes()
         for record in records:
             values = record.values
             if not values.get("asset") and values.get("account") == OutsideAccount.GIRO:
                 values["asset"] = values.get("currency")
             is_sound = not (record.problems or record.reason_to_skip)
-            if is_sound and (cause := fault_in_row(values)):
+            if is_sound and (cause := fault_in_row(values, known)):
                 record.problems = (Problem(cause, row=record.row),)
             yield record
 
 
-def fault_in_row(values: Values) -> str:
+def fault_in_row(values: Values, known: Collection[str]) -> str:
     """Say how a row's asset, account, currency and side disagree, or return ""."""
     if not (asset := values.get("asset")):
         return _(
             "The row names no asset. For cash, write its currency there, or giro as its account."
         )
-    if asset not in CURRENCIES and re.fullmatch("[A-Z]{3}", asset):
-        return unknown_asset(asset)
+    if is_currency(asset) and asset not in known:
+        return currencies.unknown(asset).message
     account = values.get("account") or usual_account(asset)
-    if (asset in CURRENCIES) != (account == OutsideAccount.GIRO):
+    if is_currency(asset) != (account == OutsideAccount.GIRO):
         message = _("%(asset)s cannot be in the account “%(account)s”. Only cash is in a giro.")
         return message % {"asset": asset, "account": account}
-    own = asset if asset in CURRENCIES else IDR
+    own = asset if is_currency(asset) else IDR
     if (currency := values.get("currency")) not in (None, own):
         message = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
         return message % {"text": quoted(asset), "sign": currency, "unit": own}
@@ -130,6 +130,8 @@ def fault_in_row(values: Values) -> str:
 
 def unknown_asset(text: str) -> str:
     message = _("%(asset)s is neither a currency of the desk nor a series on file.")
+    if is_currency(text):
+        return currencies.unknown(text).message
     return message % {"asset": quoted(text)}
 
 

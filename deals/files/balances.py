@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.money import CURRENCIES, SEN
+from calculations.money import SEN, is_currency
 from deals import desk
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
@@ -193,7 +193,7 @@ def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideSt
         empty = Problem(_("The statement lists no balance."))
         raise BadStatement(in_row_order(rows.problems) or [empty])
     complete_accounts = []
-    if any(position.asset not in CURRENCIES for position in rows.balances):
+    if any(not is_currency(position.asset) for position in rows.balances):
         complete_accounts.append(OutsideAccount.HELD.value)
         if rows.names_accounts:  # Otherwise it has no way to say what is under repo.
             complete_accounts.append(OutsideAccount.UNDER_REPO.value)
@@ -226,7 +226,7 @@ class _Rows:
             return _("No bank has the code %(code)s.") % {"code": quoted(values["bank"])}
         if not (asset := self.on_file.asset(values["asset"])):
             return unknown_asset(values["asset"])
-        if cause := fault_in_row(values | {"asset": asset}):
+        if cause := fault_in_row(values | {"asset": asset}, [asset]):
             return cause
         account = values.get("account") or usual_account(asset)
         position = Position(self.bank_ids[bank], asset, account)

@@ -1,4 +1,4 @@
-"""A bank's ringgit bid is read from pasted text, and compared with the desk's records."""
+"""A bank's cross-currency bid is read from pasted text, and compared with the desk's records."""
 
 import re
 import unicodedata
@@ -13,9 +13,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations import notation
-from calculations.money import IDR, MYR
+from calculations.money import IDR
+from calculations.notation import RUPIAH_SIGNS, Signs
 from calculations.securities import canonical_series
-from deals.core import dates, formats, validators
+from deals.core import currencies, dates, formats, validators
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
 from deals.files.tables import marks
 from deals.files.tables.vocabulary import OnFile
@@ -61,7 +62,6 @@ _REMAINING_LIFE = re.compile(
 _STATED_DAYS = re.compile(
     r"[(/] ?([0-9]{1,4}) ?(?:days?|d|hari)(?: kalender)? ?\)?$", re.IGNORECASE
 )
-_UNITS = re.compile(rf"\b(?:in|dalam) {marks.UNIT.pattern}|\({marks.UNIT.pattern}\)", re.IGNORECASE)
 
 
 @dataclass
@@ -70,6 +70,8 @@ class PastedBid:
 
     bank: str = ""
     amount: Decimal | None = None
+    currency: str = ""
+    """It is empty if the amount has no sign."""
     tenor: str = ""
     trade_date: date | None = None
     value_date: date | None = None
@@ -99,7 +101,9 @@ def read_bid(text: str, *, today: date) -> PastedBid:
     if not stated:
         bid.note("", _("This is not a bid: it has no lines such as “Tenor: 1 month”."))
         return bid
-    if cause := next(filter(None, map(marks.scale_stated, _UNITS.findall(text))), ""):
+    known = marks.Marks(currencies.signs())
+    units = re.findall(rf"(?i)\b(?:in|dalam) {known.unit}|\({known.unit}\)", text)
+    if cause := next(filter(None, map(known.scale_stated, units)), ""):
         bid.note("", cause)
         return bid
 
@@ -114,7 +118,8 @@ def read_bid(text: str, *, today: date) -> PastedBid:
         return None
 
     bid.bank = read("bank", lambda lines: _read_text(lines[:1])) or ""
-    bid.amount = read("amount", lambda lines: _read_ringgit(lines[0]))
+    cash = read("amount", lambda lines: _read_cash(lines[0], known.signs))
+    bid.amount, bid.currency = cash or (None, "")
     bid.tenor, bid.days = read("tenor", lambda lines: _read_term(lines[0])) or ("", None)
     bid.lots = read("securities", lambda lines: _read_lots(lines, bid)) or []
     bid.ssi = read("ssi", _read_text) or ""
@@ -214,8 +219,8 @@ def _unreadable(text: str) -> ValidationError:
     return ValidationError(_("“%(text)s” cannot be read.") % {"text": text[:100]})
 
 
-def _amount(text: str, currency: str) -> Decimal:
-    written = notation.take_apart(text)
+def _amount(text: str, currency: str, signs: Signs = RUPIAH_SIGNS) -> Decimal:
+    written = notation.take_apart(text, signs)
     if not written or written.is_percent or written.exponent is not None:
         raise _unreadable(text)
     found = [x for x in written.readings() if notation.decimal_places(x) <= 2]
@@ -224,13 +229,15 @@ def _amount(text: str, currency: str) -> Decimal:
     return found[0]
 
 
-def _read_ringgit(text: str) -> Decimal:
-    if marks.sign_in(text) not in ("", MYR):
-        raise ValidationError(_("“%(text)s” is not in ringgit.") % {"text": text[:100]})
+def _read_cash(text: str, signs: Signs) -> tuple[Decimal, str]:
+    foreign = sorted({code for _sign, code in signs} - {IDR})
+    if (currency := marks.sign_in(text, signs)) not in ("", *foreign):
+        message = _("“%(text)s” is not in a foreign currency on file. Those are: %(codes)s.")
+        raise ValidationError(message % {"text": text[:100], "codes": ", ".join(foreign)})
     # Letters spell the amount out after it: (satu juta ringgit).
-    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."), MYR)
+    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."), currency, signs)
     validators.positive_amount(amount)
-    return amount
+    return amount, currency
 
 
 def _read_rate(text: str) -> Decimal:

@@ -18,7 +18,7 @@ from deals.files.tables.inputs import IGNORE, MAX_BYTES, Options, Problem, Table
 from deals.files.tables.layout import answer_key
 from deals.files.tables.mapping import ColumnMapping, FileColumn
 from deals.files.tables.table import Table
-from deals.reference.models import CalendarName
+from deals.reference.models.holidays import calendar_choices
 
 FROM_THE_FILE = ("", _("As the file shows"))
 FOR_ROWS_WITHOUT = _("For rows that state none.")
@@ -48,7 +48,7 @@ class ReadingForm(forms.Form):
     currency = forms.CharField(label=_("Currency"), max_length=3, help_text=FOR_ROWS_WITHOUT)
     calendar = forms.ChoiceField(
         label=_("Calendar"),
-        choices=[FROM_THE_FILE, *CalendarName.choices],
+        choices=lambda: [FROM_THE_FILE, *calendar_choices()],
         help_text=FOR_ROWS_WITHOUT,
     )
     sheet = forms.CharField(label=_("Sheet"), max_length=100)

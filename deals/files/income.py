@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.addresses import reference_of
 from deals.files.columns import (
     BANK,
@@ -81,7 +81,7 @@ def income_columns(by: str) -> list[Column]:
         ),
         *subjects,
         Column("is_sharia", "", FLAG, only=Output.JSON),
-        Column("currency", help="A ringgit facility's penalties are in an item for IDR."),
+        Column("currency", help="A foreign facility's penalties are in an item for IDR."),
         *FEES,
         *OTHER_INCOME,
     ]
@@ -149,7 +149,7 @@ def _distinct_names(rows: list[IncomeRow]) -> list[str]:
     traits: tuple[Callable[[IncomeRow], str], ...] = (
         lambda row: getattr(row.subject, "code", ""),
         lambda row: book_name(row.is_sharia),
-        lambda row: formats.currency_name(row.currency),
+        lambda row: currencies.name_of(row.currency),
     )
     for places in (x for x in namesakes.values() if len(x) > 1):
         telling = [trait for trait in traits if len({trait(rows[x]) for x in places}) > 1]
@@ -161,7 +161,7 @@ def _distinct_names(rows: list[IncomeRow]) -> list[str]:
 def _total_name(row: IncomeRow, totals: list[IncomeRow]) -> str:
     name = gettext("Sharia total") if row.is_sharia else gettext("Conventional total")
     is_alone = sum(x.is_sharia == row.is_sharia for x in totals) == 1
-    return name if is_alone else f"{name} ({formats.currency_name(row.currency)})"
+    return name if is_alone else f"{name} ({currencies.name_of(row.currency)})"
 
 
 def subject_name(row: IncomeRow) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR, MYR
+from calculations.money import IDR
 from deals import desk
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
@@ -45,14 +45,14 @@ from deals.files.tables.table import (
 )
 from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
 from deals.models import Approval, Event
-from deals.reference.models import Facility
+from deals.reference.models import Facility, FacilityTerms
 from deals.staff.models import User
 
 MAX_DEAL_ROWS = 20_000
 LOT_COLUMNS = ("series", "nominal", "price", "haircut")
 _NEEDED_ONCE = ("bank", "facility", "trade_date", "maturity_date", "rate")
 """Any one of a deal's rows can state these."""
-_RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (500, 20_000)}
+_RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (1, 100_000)}
 
 
 class OpeningTable(StrictTable):
@@ -135,7 +135,9 @@ class DealsTable(OpeningTable):
         Amount(
             "second_leg", "nilai second leg, setelmen second leg, repurchase price", required=False
         ),
-        Amount("amount", "jumlah ringgit, ringgit amount", required=False),
+        Amount(
+            "amount", "jumlah ringgit, ringgit amount, jumlah valas, foreign amount", required=False
+        ),
         Number("fx_rate", "kurs, kurs jual, selling rate", required=False),
         Name("purpose", "tujuan", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
@@ -145,7 +147,7 @@ class DealsTable(OpeningTable):
 
     def currency_of(self, column: TableColumn, values: Values) -> str:
         is_cash = column.name in ("amount", "first_leg", "second_leg")
-        return MYR if is_cash and values.get("fx_rate") else IDR
+        return _currency_of(values) if is_cash else IDR
 
     def instruction(self, records: list[Record], into: OpeningImport) -> desk.OpeningDeals:
         by_reference = defaultdict(list)
@@ -283,8 +285,8 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
     stated.pop("status", None)
     missing = (name for name in _NEEDED_ONCE if name not in stated)
     conflicts += (Problem(_("A value is needed."), row=rows[0].row, column=x) for x in missing)
-    # Beside a ringgit deal's security, a currency can be that of either.
-    allowed = (IDR, MYR) if "fx_rate" in stated else (IDR,)
+    # Beside a foreign deal's security, a currency can be that of either.
+    allowed = (IDR, _currency_of(stated))
     conflicts += (problem for record in rows for problem in wrong_currency(record, allowed))
     problems += conflicts
     lots = [
@@ -295,3 +297,14 @@ def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | N
 
 def _filled(values: Values, *, but: tuple[str, ...]) -> Values:
     return {name: value for name, value in values.items() if value is not None and name not in but}
+
+
+def _currency_of(values: Values) -> str:
+    """Return the currency of a deal's facility. Only a deal with an exchange rate is foreign."""
+    if not (values.get("fx_rate") and values.get("facility")):
+        return IDR
+    facility = facilities_by_spelling(list(Facility.objects.all())).get(
+        spelling(values["facility"])
+    )
+    terms = FacilityTerms.objects.filter(facility=facility).order_by("-date")
+    return terms.values_list("currency", flat=True).first() or IDR

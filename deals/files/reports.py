@@ -10,7 +10,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from calculations.money import IDR
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.files.columns import (
     BANK,
     CASH,
@@ -108,7 +108,7 @@ OUTSTANDING = (
         "",
         RUPIAH,
         "fx_rate.selling_rate",
-        help="For ringgit, the latest known at the close.",
+        help="For a foreign deal, the latest known at the close.",
         is_optional=True,
     ),
     Column("selling_rate_date", "", DAY, "fx_rate.date", is_optional=True),
@@ -124,12 +124,24 @@ def outstanding_totals(report: Outstanding) -> Iterator[Total]:
         words = ngettext(
             "%(count)s deal in %(currency)s", "%(count)s deals in %(currency)s", each.count
         )
-        currency = formats.currency_name(each.currency)
+        currency = currencies.name_of(each.currency)
         yield Total(words % {"count": formats.number(each.count), "currency": currency}, each)
-    if rate := report.fx_rate:
-        about = {"rate": formats.money(rate.selling_rate), "date": formats.day(rate.date)}
-        remark = gettext("At %(rate)s a ringgit, the rate of %(date)s") % about
-        yield Total([gettext("All, in rupiah"), Small(remark)], report.total_in_rupiah)
+    if report.total_in_rupiah:
+        rate = gettext("At %(rate)s a %(currency)s, the rate of %(date)s")
+        remarks = [
+            rate
+            % {
+                "rate": formats.money(x.selling_rate),
+                "date": formats.day(x.date),
+                "currency": currencies.name_of(x.currency),
+            }
+            for x in report.fx_rates
+        ]
+        label = gettext("All, in rupiah")
+        if left_out := ", ".join(map(currencies.name_of, report.without_a_rate)):
+            label = gettext("In rupiah, without %(currencies)s, for want of a rate")
+            label %= {"currencies": left_out}
+        yield Total([label, *map(Small, remarks)], report.total_in_rupiah)
 
 
 def unpriced_remark(report: Outstanding) -> str:
@@ -253,9 +265,7 @@ GENERAL_LEDGER = (
 
 def code_totals(totals: list[CodeTotal]) -> Iterator[Total]:
     for each in by_currency(totals):
-        label = gettext("Total in %(currency)s") % {
-            "currency": formats.currency_name(each.currency)
-        }
+        label = gettext("Total in %(currency)s") % {"currency": currencies.name_of(each.currency)}
         yield Total(label, each)
 
 

@@ -10,9 +10,8 @@ from calculations.money import IDR
 from deals.core import dates
 from deals.files.tables.columns import Choice, Day, by_spelling, spelling
 from deals.files.tables.inputs import Problem, Row
-from deals.files.tables.layout import is_remark
 from deals.files.tables.reading import Reading
-from deals.files.tables.table import Record, Table
+from deals.files.tables.table import Record, RowTest, Table
 from deals.files.tables.vocabulary import DATE_HEADINGS
 
 ROW_NUMBERS = by_spelling({True: "no, nomor, no urut, nr, row, baris, line, index, unnamed 0"})
@@ -58,7 +57,7 @@ suspension that was lifted still restarts the count of failures."""
 class StrictTable(Table):
     is_strict = True
 
-    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+    def is_harmless(self, header: Row, rows: list[Row], place: int, is_remark: RowTest) -> bool:
         """A column is harmless if it is empty, counts the rows, or only remarks on them."""
         heading = spelling(header.text_at(place))
         values = [(text, row) for row in rows if (text := row.text_at(place)) not in ("", "-")]
@@ -66,7 +65,7 @@ class StrictTable(Table):
             return DECIDING_WORDS.keys().isdisjoint(spelling(text) for text, _row in values)
         if heading in ROW_NUMBERS or not heading:
             # A total's or a footer's words often stand under the row numbers, or under no heading.
-            own = (text for text, row in values if not is_remark(row, header=header))
+            own = (text for text, row in values if not is_remark(row))
             return all(re.fullmatch(r"[0-9]{1,5}\.?", text) for text in own)
         return not values
 

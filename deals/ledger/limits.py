@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calculations.money import MAX_AMOUNT
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.refusal import Refusal
 from deals.ledger.chart import AccountKind, is_overdrawn, natural
 from deals.ledger.drafts import DraftLine
@@ -47,7 +47,7 @@ def _shortage(bank: Bank, line: DraftLine, held: Decimal) -> Refusal:
         code,
         message,
         bank=bank,
-        asset=formats.currency_name(line.asset),
+        asset=currencies.name_of(line.asset),
         held=formats.quantity(held, line.asset),
         needed=formats.quantity(abs(line.amount), line.asset),
     )

@@ -8,7 +8,8 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils import timezone
 
-from calculations.money import CURRENCIES, ZERO
+from calculations.money import ZERO, is_currency
+from deals.core import currencies
 from deals.core.fields import from_integer, to_integer
 from deals.ledger import limits, locks
 from deals.ledger.drafts import Draft, DraftLine
@@ -95,7 +96,11 @@ def _apply(bank: Bank, book: _Book, line: DraftLine) -> HashedLine:
 
 
 def _open_account(bank: Bank, line: DraftLine) -> _OpenAccount:
-    security = None if line.asset in CURRENCIES else Security.objects.get(series=line.asset)
+    security = None
+    if is_currency(line.asset):
+        currencies.require(line.asset)
+    else:
+        security = Security.objects.get(series=line.asset)
     account = Account.objects.create(bank=bank, kind=line.kind, asset=line.asset, security=security)
     return _OpenAccount(account.pk, ZERO)
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db.models import Count, Func, Max, OuterRef, Q, QuerySet, Subquery
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, ZERO
+from calculations.money import IDR, ZERO, is_currency
 from deals.core.fields import total_of
 from deals.ledger.balances import balance, open_balances
 from deals.ledger.chart import AccountKind, natural
@@ -129,7 +129,7 @@ def trial_balance(
         rows[asset][kind].credit += max(-amount, ZERO)
     return [
         TrialAsset(asset, [rows[asset][kind] for kind in AccountKind if kind in rows[asset]])
-        for asset in sorted(rows, key=lambda asset: (asset not in CURRENCIES, asset))
+        for asset in sorted(rows, key=lambda asset: (not is_currency(asset), asset != IDR, asset))
     ]
 
 

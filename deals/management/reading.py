@@ -17,7 +17,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 USAGE = {
     "date": "--date YYYY-MM-DD",
     "currency": "--currency, as in --currency MYR",
-    "calendar": "--calendar jakarta or kuala-lumpur",
+    "calendar": "--calendar, as in --calendar kuala-lumpur",
     "date_order": "--date-order dmy, mdy or ymd",
     "decimal_mark": "--decimal-mark point or comma",
     "fractions": "--fractions, if 0.06 means 6%",

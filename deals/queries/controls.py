@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import F, Q, QuerySet, Subquery
 from django.utils.translation import gettext as _
 
-from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO, exact, round_half_up, total
+from calculations.money import IDR, MAX_AMOUNT, ZERO, exact, is_currency, round_half_up, total
 from deals.core import formats
 from deals.core.clock import jakarta_midnight
 from deals.ledger.models import BusinessDay
@@ -78,7 +78,7 @@ class Controls:
         """Return the largest side in rupiah, or None if a currency has no rate on file."""
         largest = exact(0)
         for asset, amount in sides:
-            is_foreign = asset in CURRENCIES and asset != IDR
+            is_foreign = is_currency(asset) and asset != IDR
             if is_foreign and asset not in self._fx_rates:
                 self._fx_rates[asset] = lookups.latest_fx_rate(asset, on=self.on)
             if is_foreign and not self._fx_rates[asset]:

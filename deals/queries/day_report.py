@@ -14,7 +14,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import IDR, ZERO, in_order
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.ledger.balances import with_balances
@@ -348,7 +348,7 @@ class DayReport:
                 debits=sum((row.debits for row in rows), ZERO),
                 credits=sum((row.credits for row in rows), ZERO),
             )
-            for currency in CURRENCIES
+            for currency in in_order(row.currency for row in self.giro)
             if (rows := [row for row in self.giro if row.currency == currency])
         ]
 
@@ -360,7 +360,7 @@ class DayReport:
                 fees=sum((row.amount for row in rows if row.is_fee), ZERO),
                 penalties=sum((row.amount for row in rows if not row.is_fee), ZERO),
             )
-            for currency in CURRENCIES
+            for currency in in_order(row.currency for row in self.charges)
             if (rows := [row for row in self.charges if row.currency == currency])
         ]
 

@@ -7,7 +7,7 @@ from calculations.calendars import DAY, SATURDAY
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.inputs import Inputs, ProposalInputs
-from deals.reference.models import CalendarName, Holiday
+from deals.reference.models import JAKARTA, Holiday
 
 
 def facts_of(inputs: Inputs) -> list[tuple[str, str]]:
@@ -31,7 +31,7 @@ def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
         return []
     holidays = Holiday.objects.filter(date__gte=end_date, date__lt=maturity_date).order_by("date")
     if not proposal.fx_rate:
-        holidays = holidays.filter(calendar=CalendarName.JAKARTA)
+        holidays = holidays.filter(calendar=JAKARTA)
     causes = [
         f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY
     ]

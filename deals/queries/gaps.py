@@ -75,11 +75,9 @@ def _facilities(agenda: Agenda) -> Iterator[Gap]:
 
 
 def _kinds_of_bank() -> list[Bank]:
-    """Make one unsaved bank for each kind and ACCD status on file, to try the terms on."""
-    return [
-        Bank(kind=kind, accd=accd)
-        for kind, accd in Bank.objects.order_by().values_list("kind", "accd").distinct()
-    ]
+    """Make one unsaved bank for each kind and set of appointments, to try the terms on."""
+    kinds = Bank.objects.order_by().values("kind", "accd", "other_currencies").distinct()
+    return [Bank(**each) for each in kinds]
 
 
 def _people() -> Iterator[Gap]:

@@ -6,7 +6,7 @@ from datetime import date
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import CURRENCIES, total
+from calculations.money import in_order, total
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
@@ -33,7 +33,7 @@ def all_deals(rows: Sequence[DealsTotal]) -> list[DealsTotal]:
             first_legs=total(x.first_legs for x in own),
             second_legs=total(x.second_legs for x in own),
         )
-        for currency in CURRENCIES
+        for currency in in_order(x.currency for x in rows)
         if (own := [x for x in rows if x.currency == currency])
     ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from calculations.money import CURRENCIES, IDR, MYR, exact, round_half_up, total
+from calculations.money import IDR, exact, in_order, round_half_up, total
 from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind
@@ -26,9 +26,14 @@ class BankPosition:
     def rupiah(self) -> Decimal:
         return self.book.held(AccountKind.GIRO, IDR)
 
+    def giro(self, currency: str) -> Decimal:
+        return self.book.held(AccountKind.GIRO, currency)
+
     @property
-    def ringgit(self) -> Decimal:
-        return self.book.held(AccountKind.GIRO, MYR)
+    def foreign_giros(self) -> list[tuple[str, Decimal]]:
+        """List a giro for each currency that the bank holds or is appointed for."""
+        codes = {*self.book.by_asset(AccountKind.GIRO), *self.bank.appointments} - {IDR}
+        return [(code, self.giro(code)) for code in in_order(codes)]
 
     @property
     def arrears(self) -> Decimal:
@@ -57,7 +62,7 @@ def positions(banks: list[Bank], *, on: date) -> list[BankPosition]:
 
 
 def holdings(book: Balances, *, on: date) -> list[Holding]:
-    held = {asset for kind in HOLDING_KINDS for asset in book.by_asset(kind)} - set(CURRENCIES)
+    held = {asset for kind in HOLDING_KINDS for asset in book.by_asset(kind)}
     securities = list(Security.objects.filter(series__in=held))
     prices = lookups.latest_prices((security.pk for security in securities), on=on)
     return [

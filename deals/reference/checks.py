@@ -7,7 +7,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from deals.reference.acceptances import accepted_among
-from deals.reference.models import CalendarName, FacilityTerms
+from deals.reference.models import JAKARTA, FacilityTerms
+from deals.reference.models.holidays import city_of
 
 DECREES_ARE_OUT = 12
 """By this month, the governments have published the next year's holidays."""
@@ -22,7 +23,7 @@ class TableCheck(NamedTuple):
     def __str__(self) -> str:
         if not self.year:
             return _("The haircuts")
-        about = {"city": CalendarName(self.calendar).label, "year": self.year}
+        about = {"city": city_of(self.calendar), "year": self.year}
         return _("The holidays of %(year)s in %(city)s") % about
 
 
@@ -32,7 +33,7 @@ def unchecked(in_force: Iterable[FacilityTerms], *, on: date) -> list[TableCheck
     for terms in in_force:
         if not terms.facility.is_closed(on=on):
             last_year = terms.tenor_limit.end_date(on + timedelta(terms.value_lag_days)).year
-            for calendar in filter(None, (CalendarName.JAKARTA.value, terms.other_calendar)):
+            for calendar in filter(None, (JAKARTA, terms.other_calendar)):
                 reached |= {(year, calendar) for year in range(on.year, last_year + 1)}
     due = [TableCheck("haircuts"), *(_of_year(*each, on=on) for each in sorted(reached))]
     done = accepted_among([check.subject for check in due])

@@ -10,8 +10,8 @@ from simple_history.utils import bulk_create_with_history
 
 from calculations.calendars import DAY
 from deals.reference.changes import RowChange
-from deals.reference.defaults import REASON
-from deals.reference.models import CalendarName, Holiday
+from deals.reference.defaults import KUALA_LUMPUR, REASON
+from deals.reference.models import JAKARTA, Holiday
 
 FIRST_YEAR = 2008
 YEARS_AHEAD = 3
@@ -67,11 +67,11 @@ def published(years: Collection[int]) -> Names:
     jakarta = holidays.country_holidays("ID", years=years, categories=categories, language="id")
     kuala_lumpur = holidays.country_holidays("MY", years=years, subdiv="KUL", language="ms_MY")
     calendars = {
-        CalendarName.JAKARTA: dict(jakarta),
-        CalendarName.KUALA_LUMPUR: _with_awal_muharam_moved(dict(kuala_lumpur)),
+        JAKARTA: dict(jakarta),
+        KUALA_LUMPUR: _with_awal_muharam_moved(dict(kuala_lumpur)),
     }
     return {
-        (calendar.value, day): name
+        (calendar, day): name
         for calendar, days in calendars.items()
         for day, name in sorted(days.items())
     }

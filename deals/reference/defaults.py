@@ -12,12 +12,15 @@ from django.utils.translation import gettext_noop
 from simple_history.utils import bulk_create_with_history
 
 from calculations import DEFAULT_TERMS
+from calculations.money import IDR
 from deals.reference.models import (
-    CalendarName,
+    JAKARTA,
+    Currency,
     DeskSettings,
     Facility,
     FacilityTerms,
     Haircut,
+    HolidayCalendar,
     MadeBy,
     OpenTo,
     RateBasis,
@@ -27,6 +30,13 @@ from deals.reference.models import SecurityKind as Kind
 SINCE = date(2000, 1, 1)
 CURRENT_RULES = date(2025, 10, 20)
 REASON = "Default"
+
+KUALA_LUMPUR = "kuala-lumpur"
+CURRENCIES: dict[str, dict[str, Any]] = {
+    IDR: {"name": gettext_noop("rupiah"), "sign": "Rp", "calendar": JAKARTA},
+    "MYR": {"name": gettext_noop("ringgit"), "sign": "RM", "calendar": KUALA_LUMPUR}
+    | {"least_rate": Decimal(500), "most_rate": Decimal(20_000)},
+}
 
 SBSN = [Kind.SUKUK, Kind.SUKUK_BILL]
 SBN = [Kind.BOND, Kind.BILL, *SBSN]
@@ -83,7 +93,7 @@ ELIGIBILITY: dict[str, dict[str, Any]] = {
         "bill_life_left_days": 2,
         "value_lag_days": 1,
         "longest_tenor": "6M",
-        "other_calendar": CalendarName.KUALA_LUMPUR,
+        "other_calendar": KUALA_LUMPUR,
         "rate_basis": RateBasis.ANNOUNCED,
     },
     "conventional": {
@@ -126,20 +136,21 @@ HAIRCUTS = [
 def add_settings_and_facilities() -> None:
     if not DeskSettings.objects.exists():
         _add([DeskSettings.load()])
-    taken = {
-        x
-        for rows in (Facility.history, Facility.objects)
-        for x in rows.values_list("code", flat=True)
-    }
+    _add([HolidayCalendar(code=x) for x in (JAKARTA, KUALA_LUMPUR) if _is_new(HolidayCalendar, x)])
+    _add([Currency(code=x, **row) for x, row in CURRENCIES.items() if _is_new(Currency, x)])
     facilities = _add(
         [
             Facility(code=code, name=name, rules_year=year, closed_from=REPLACED.get(code))
             for code, (name, year, _since) in FACILITIES.items()
-            if code not in taken
+            if _is_new(Facility, code)
         ]
     )
     all_terms = _add([_terms_of(facility) for facility in facilities])
     _add([haircut for terms in all_terms for haircut in _haircuts_under(terms)])
+
+
+def _is_new(table: Any, code: str) -> bool:
+    return not any(rows.filter(code=code).exists() for rows in (table.objects, table.history))
 
 
 def _terms_of(facility: Facility) -> FacilityTerms:

@@ -14,8 +14,8 @@ from deals.core import formats
 from deals.core.refusal import MissingRow, Refusal
 from deals.reference import in_force
 from deals.reference.models import (
+    JAKARTA,
     Bank,
-    CalendarName,
     Facility,
     FacilityRate,
     FacilityTerms,
@@ -52,7 +52,7 @@ class Calendars:
 
     def jakarta_and(self, other: str) -> Calendar:
         if other not in self._joined:
-            names = (CalendarName.JAKARTA, other)
+            names = (JAKARTA, other)
             closed = frozenset(day for day, calendar in self._holidays if calendar in names)
             self._joined[other] = Calendar(closed)
         return self._joined[other]

@@ -18,7 +18,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, ZERO, total
+from calculations.money import ZERO, in_order, total
 from deals.core import formats
 from deals.core.fields import total_of
 from deals.ledger.chart import EntryKind, Sided
@@ -171,13 +171,13 @@ class GeneralLedger:
 def by_currency(totals: list[CodeTotal]) -> list[CodeTotal]:
     return [
         CodeTotal(code, "", "", total(x.debit for x in own), total(x.credit for x in own))
-        for code in CURRENCIES
+        for code in in_order(row.currency for row in totals)
         if (own := [row for row in totals if row.currency == code])
     ]
 
 
 def _entries(first: date, last: date) -> Iterator[_Posting]:
-    lines = Line.objects.filter(date__range=(first, last), account__asset__in=CURRENCIES)
+    lines = Line.objects.filter(date__range=(first, last), account__security=None)
     lines = lines.annotate(
         facility=of_its_deal("facility"),
         narrative=Case(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import IDR, ZERO, in_order
 from deals.core.database import snapshot
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -180,7 +180,7 @@ def _checks(booked: list[tuple[str, _Amount]], before: date, end_date: date) -> 
     checks = (
         Check(kind, code, counted[kind, code], opening[kind, code] - closing[kind, code])
         for kind in INCOME_ACCOUNTS
-        for code in CURRENCIES
+        for code in in_order([IDR, *(code for _kind, code in (*counted, *opening, *closing))])
     )
     always = (AccountKind.FEE_INCOME, IDR)
     return [x for x in checks if x.reported or x.ledger or (x.account, x.asset) == always]

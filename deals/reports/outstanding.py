@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import Case, QuerySet, When
 
 from calculations.calendars import DAY
-from calculations.money import CURRENCIES, IDR, ZERO, total
+from calculations.money import IDR, ZERO, in_order, total
 from deals.core.database import snapshot
 from deals.core.fields import total_of
 from deals.ledger.chart import AccountKind
@@ -45,7 +45,7 @@ class Running(NamedTuple):
     price_date: date | None
     """Of several prices, the oldest gives the date."""
     fx_rate: FxRate | None
-    """A ringgit deal has the latest rate known at the close, if there was one."""
+    """A foreign deal has the latest rate known at the close, if there was one."""
 
     @property
     def currency(self) -> str:
@@ -86,21 +86,27 @@ class Outstanding:
     checks: list[Check]
 
     @cached_property
-    def fx_rate(self) -> FxRate | None:
-        return next((row.fx_rate for row in self.rows if row.fx_rate), None)
+    def fx_rates(self) -> list[FxRate]:
+        rates = {row.currency: row.fx_rate for row in self.rows if row.fx_rate}
+        return [rates[code] for code in in_order(rates)]
+
+    @cached_property
+    def without_a_rate(self) -> list[str]:
+        return in_order(row.currency for row in self.rows if row.first_leg_idr is None)
 
     @cached_property
     def total_in_rupiah(self) -> Subtotal | None:
-        """Add up all the deals. There is no such total unless some are in ringgit, with a rate."""
-        if not self.fx_rate:
+        """Add up the deals that have a rate. There is no such total unless a foreign one does."""
+        if not self.fx_rates:
             return None
+        totals = [each for each in self.totals if each.currency not in self.without_a_rate]
         return Subtotal(
             IDR,
-            len(self.rows),
-            total(each.nominal for each in self.totals),
+            sum(each.count for each in totals),
+            total(each.nominal for each in totals),
             total(row.first_leg_idr or ZERO for row in self.rows),
             total(row.accrued_fee_idr or ZERO for row in self.rows),
-            total(each.market_value for each in self.totals),
+            total(each.market_value for each in totals),
         )
 
     @property
@@ -159,7 +165,7 @@ def subtotals(rows: list[Running]) -> list[Subtotal]:
             total(row.accrued_fee for row in own),
             total(row.market_value or ZERO for row in own),
         )
-        for currency in CURRENCIES
+        for currency in in_order(row.currency for row in rows)
         if (own := [row for row in rows if row.deal.currency == currency])
     ]
 
@@ -182,7 +188,7 @@ def daily_between(opening: AtClose, closing: AtClose) -> dict[Facility, list[Dec
 
 
 def _lent_and_repaid(first: date, last: date) -> QuerySet[Any, Any]:
-    """Sum by day and facility. Each ringgit deal stays apart, to be rounded as when it ends."""
+    """Sum by day and facility. Each foreign deal stays apart, to be rounded as when it ends."""
     accounts = Account.objects.filter(kind=AccountKind.RECEIVABLE)
     lines = Line.objects.filter(account__in=accounts, date__gte=first, date__lte=last).annotate(
         facility=of_its_deal("facility"),
@@ -197,7 +203,8 @@ def _checks(reported: list[Subtotal], on: date) -> list[Check]:
     lent, held = AccountKind.RECEIVABLE, AccountKind.UNDER_REPO
     ledger = ledger_totals(lent, held, on=on)
     cash = {each.currency: each.first_leg for each in reported}
-    checks = [Check(lent, x, cash.get(x, ZERO), ledger[lent, x]) for x in CURRENCIES]
+    codes = in_order([IDR, *cash, *(code for kind, code in ledger if kind == lent)])
+    checks = [Check(lent, x, cash.get(x, ZERO), ledger[lent, x]) for x in codes]
     nominal = total(each.nominal for each in reported)
     checks.append(Check(held, IDR, nominal, total(ledger.by_asset(held).values())))
     return [check for check in checks if check.reported or check.ledger or check.asset == IDR]

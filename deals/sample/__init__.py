@@ -36,6 +36,7 @@ def build_sample_desk(*, today: date, report: Callable[[str], None]) -> None:
         days.insert(0, calendar.roll_back(days[0] - timedelta(days=1)))
     DeskSettings.objects.update(custody=True)
     report("Making up prices and rates")
+    market.add_the_yuan(since=days[0])
     market.add_prices_and_rates(calendar, since=days[0], today=days[-1])
     weeks.Weeks(crew, days).play(report)
     due = unchecked(lookups.all_terms_in_force(on=days[-1]), on=days[-1])

@@ -54,7 +54,7 @@ def replay_cross_currency(crew: Crew) -> None:
     FacilityRate.objects.create(
         date=crew.today, facility=facility, tenor="1M", rate=Decimal("1.86")
     )
-    FxRate.objects.create(date=crew.today, selling_rate=Decimal("3446.79"))
+    FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3446.79"))
 
     def propose(bank: str, amount: int, lots: dict[str, int], name: str) -> Deal:
         for series, nominal in lots.items():
@@ -77,7 +77,7 @@ def replay_cross_currency(crew: Crew) -> None:
     crew.close(date(2022, 3, 22))
     crew.settle_everything_due()
     crew.close(date(2022, 4, 22))
-    FxRate.objects.create(date=crew.today, selling_rate=Decimal("3445.51"))
+    FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3445.51"))
     _price(crew, "FR0080", "108.85")
     _price(crew, "SPN12230105", "93.85")
     crew.deposit("KENANGA", "MYR", repaid.fee, "For the fee")

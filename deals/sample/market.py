@@ -3,6 +3,7 @@
 import random
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
@@ -13,10 +14,14 @@ from deals.reference.acceptances import accept
 from deals.reference.doubts import doubts_about
 from deals.reference.models import (
     Bank,
+    Currency,
     DeskSettings,
     Facility,
     FacilityRate,
+    FacilityTerms,
     FxRate,
+    Haircut,
+    HolidayCalendar,
     PolicyRate,
     Price,
     Security,
@@ -53,8 +58,11 @@ OWN_BILL = "SRBISAMPLE"
 """These two bills are made up, since no real bill lasts long enough."""
 FALLING = "PBSSAMPLE"
 """This sukuk is made up, so that its price can fall by far."""
-TERM_REPO_RATES = {"7D": "5.5", "14D": "5.55", "1M": "5.65"}
-RINGGIT_RATES = {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"}
+ANNOUNCED_RATES = {
+    "ccr-myr": {"7D": "2.85", "14D": "2.9", "1M": "3", "3M": "3.15", "6M": "3.3"},
+    "ccr-cny": {"1M": "1.9", "3M": "2", "6M": "2.1"},
+    "term-repo": {"7D": "5.5", "14D": "5.55", "1M": "5.65"},
+}
 
 
 def add_banks_and_securities(*, today: date) -> None:
@@ -75,6 +83,23 @@ def add_banks_and_securities(*, today: date) -> None:
         security.save()
 
 
+def add_the_yuan(*, since: date) -> None:
+    """Its facility copies the ringgit's terms, since the real ones were not found."""
+    HolidayCalendar.objects.create(code="shanghai")
+    rates = {"least_rate": Decimal(1000), "most_rate": Decimal(5000)}
+    Currency.objects.create(code="CNY", name="yuan", sign="RMB", calendar="shanghai", **rates)
+    bank = Bank.objects.get(code="CENDANA")
+    bank.other_currencies, bank.ssi = "CNY", f"{bank.ssi}\nCNY: CENDANA yuan account 001"
+    bank.save()
+    facility = Facility.objects.create(code="ccr-cny", name="Yuan repo (made up)")
+    terms = FacilityTerms.objects.get(facility__code="ccr-myr")
+    terms.currency, terms.other_calendar = "CNY", "shanghai"
+    rows: list[Any] = [terms, *Haircut.objects.filter(facility__code="ccr-myr")]
+    for row in rows:
+        row.pk, row.facility, row.date = None, facility, since
+        row.save()
+
+
 def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> None:
     last_date = today + timedelta(days=DAYS_AHEAD)
     every_day = days_up_to(last_date, count=(last_date - since).days + 1)
@@ -86,13 +111,14 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
         for day, price in zip(days, _walk(dice, _usual_price(security), len(days)), strict=True)
     ]
     fx_rates = [
-        FxRate(date=day, selling_rate=round(index * 39, 2))
+        FxRate(date=day, currency=currency, selling_rate=round(index * usual, 2))
+        for currency, usual in (("MYR", 39), ("CNY", 23))
         for day, index in zip(days, _walk(dice, Decimal(100), len(days)), strict=True)
     ]
     bulk_create_with_history(prices, Price, default_change_reason="Made up")
     bulk_create_with_history(fx_rates, FxRate, default_change_reason="Made up")
     PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
-    for code, rates in (("ccr-myr", RINGGIT_RATES), ("term-repo", TERM_REPO_RATES)):
+    for code, rates in ANNOUNCED_RATES.items():
         dated = {"date": since, "facility": Facility.objects.get(code=code)}
         for tenor, rate in rates.items():
             FacilityRate.objects.create(**dated, tenor=tenor, rate=Decimal(rate))

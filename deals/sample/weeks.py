@@ -122,6 +122,8 @@ class Weeks:
                 self.crew.deposit(bank.code, "MYR", 2_000_000)
         lots = dict.fromkeys(self.bonds, 20 * BILLION)
         self.crew.propose("MERANTI", "ccr-myr", "3M", lots, amount=15_000_000, label=THREE_MONTHS)
+        lots = {self.bonds[0]: 30 * BILLION}
+        self.crew.propose("CENDANA", "ccr-cny", "6M", lots, amount=10_000_000, label="Made-up yuan")
 
     def fail_a_first_leg(self) -> None:
         lots = self.lots(self.bonds)

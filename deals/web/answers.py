@@ -8,7 +8,7 @@ from django.apps import apps
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import CURRENCIES, ZERO
+from calculations.money import ZERO, is_currency
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.ledger.chart import AccountKind
@@ -52,7 +52,7 @@ def answer(action: str, bank: Bank, preview: ShownPlan) -> str:
 
 
 def _moves_securities(act: ShownAct) -> bool:
-    return any(line.asset not in CURRENCIES for entry in act.entries for line in entry.lines)
+    return any(not is_currency(line.asset) for entry in act.entries for line in entry.lines)
 
 
 def table_answer(rows: list[AuditRecord]) -> str:
@@ -142,7 +142,7 @@ def _without_cash(act: ShownAct, bank: Bank) -> str:
             first_leg = next(step.result for step in act.steps if step.name == "first_leg")
             values["amount"] = formats.roughly(first_leg.value, first_leg.unit)
             values["date"] = formats.day(value_date)
-        case TransferInputs(asset=series, amount=nominal) if series not in CURRENCIES:
+        case TransferInputs(asset=series, amount=nominal) if not is_currency(series):
             add = _("Add %(amount)s of %(series)s to the holdings of %(bank)s.")
             take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
             sentence = add if act.action == Action.DEPOSIT else take

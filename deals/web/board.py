@@ -133,7 +133,7 @@ class Board:
 
 def shortfall_needs(user: User, *, on: date) -> list[Need]:
     exposure = TotalExposure(exposures(on=on))
-    return [needs.of_shortfall(exposure, user)] if exposure.short else []
+    return [needs.of_shortfall(exposure, user, on=on)] if exposure.short else []
 
 
 def totals_of(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from calculations.money import CURRENCIES
+from calculations.money import is_currency
 from deals.core import formats
 from deals.core.form_fields import NumberField
 from deals.desk.balance_differences import booked_in
@@ -79,7 +79,7 @@ def booking_context(request: HttpRequest, preview: Preview) -> dict[str, Any]:
     # Every series is a nominal in rupiah, so they are summed together, under no currency.
     sums: dict[tuple[bool, str], Decimal] = defaultdict(Decimal)
     for each in booked.transfers:
-        sums[each.amount < 0, each.asset if each.asset in CURRENCIES else ""] += abs(each.amount)
+        sums[each.amount < 0, each.asset if is_currency(each.asset) else ""] += abs(each.amount)
     return {
         "reconciliation": find_result(booked.reconciliation),
         "answer": _booking_in_words(preview),

@@ -17,6 +17,7 @@ from deals.core.hours import Hours
 from deals.core.refusal import MissingRow
 from deals.desk.day.readiness import Readiness
 from deals.desk.machinery.approvals import may_decide
+from deals.desk.repos.amending import amendable
 from deals.models import Approval, Review
 from deals.queries.exposure import TotalExposure
 from deals.queries.gaps import Gap
@@ -148,20 +149,24 @@ def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator
         yield Button(_("Sell outright"), f"{url}?back=today", "danger")
 
 
-def of_shortfall(exposure: TotalExposure, user: User) -> Need:
+def of_shortfall(exposure: TotalExposure, user: User, *, on: date) -> Need:
     short = [row.deal for row in exposure.short]
     named = [tags.deal_link(deal.pk) for deal in short[:MOST_DEALS_NAMED]]
     if user.oversees:
         button = Button(_("Exposure"), reverse("exposure"))
     else:
         button = Button(_("View the worst"), reverse("deal", args=[short[0].pk]))
+    worst = amendable(short[:MOST_DEALS_NAMED], on=on)[:1] if user.is_operator else []
+    restore = [
+        Button(_("Restore the cover"), f"{reverse('amend', args=[x.pk])}?restore") for x in worst
+    ]
     return Need(
         "bad",
         _("Short of collateral"),
         tags.shortfall_in_words(exposure),
         remark=_line(*named, "…" * (len(short) > len(named))),
         amount=formats.money(exposure.shortfall),
-        buttons=[button],
+        buttons=[*restore, button],
     )
 
 

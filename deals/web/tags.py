@@ -14,7 +14,7 @@ from django.utils.translation import gettext, ngettext
 
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.addresses import tender_reference
 from deals.core.refusal import MissingRow
 from deals.core.typed import refill
@@ -32,8 +32,9 @@ BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}
 
 register = template.Library()
 
-for name in ("percent", "number", "signed", "tenor", "currency_name"):
+for name in ("percent", "number", "signed", "tenor"):
     register.filter(name, getattr(formats, name))
+register.filter("currency_name", currencies.name_of)
 register.filter(tick_for)
 register.filter(in_words)
 

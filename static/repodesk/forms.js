@@ -12,9 +12,6 @@ document.addEventListener("input", ({ target }) => {
 
   const open = bank.selectedOptions[0].dataset.facilities?.split(" ").filter(Boolean) ?? [];
   if (target === bank) {
-    // A standing instruction follows its bank. One that was typed stays.
-    const isStanding = [...bank.options].some((option) => option.dataset.ssi === ssi?.value);
-    if (ssi && (!ssi.value || isStanding)) ssi.value = bank.selectedOptions[0].dataset.ssi ?? "";
     const isChosen = (facility.dataset.typed || rollsOver?.value) && open.includes(facility.value);
     if (open.length && !isChosen) [facility.value] = open;
   }
@@ -22,6 +19,10 @@ document.addEventListener("input", ({ target }) => {
     option.hidden = option.disabled = open.length > 0 && !open.includes(option.value) && !option.selected;
   }
   const usual = facility.selectedOptions[0].dataset;
+  // A standing instruction follows its bank and currency. One that was typed stays.
+  const standing = (option) => JSON.parse(option.dataset.ssis ?? "{}");
+  const isStanding = [...bank.options].some((option) => Object.values(standing(option)).includes(ssi?.value));
+  if (ssi && target !== form && (!ssi.value || isStanding)) ssi.value = standing(bank.selectedOptions[0])[usual.currency] ?? "";
   if (!tenor.dataset.typed) tenor.value = usual.tenor;
   document.getElementById(tenor.id + "_helptext").textContent = usual.tenorHint;
 });

@@ -32,7 +32,11 @@ def test_an_edit_is_read_as_typed_and_keeps_who_changed_what(desk, admin):
         ("policyrate", {"date": "0201-01-01", "rate": "6"}, "from 1990 to 2099"),
         ("price", {"date": "2010-08-19", "price": "96"}, "already exists"),
         ("price", {"date": "2010-08-20", "price": "9500"}, "not plausible"),
-        ("fxrate", {"date": "2010-08-20", "selling_rate": "3,44"}, "not plausible"),
+        (
+            "fxrate",
+            {"date": "2010-08-20", "currency": "MYR", "selling_rate": "3,44"},
+            "not plausible",
+        ),
         (
             "haircut",
             {"date": "2000-01-01", "kind": "sukuk", "over_years": 3, "haircut": 5},

@@ -44,7 +44,7 @@ def test_a_page_of_deals_takes_no_query_for_each_deal(
 
 def test_banks(operator):
     bank = {"code": "A", "name": "Bank A", "kind": "sharia", "accd": True}
-    bank |= {"blocked": False, "limit": None, "ssi": ""}
+    bank |= {"blocked": False, "limit": None, "ssi": "", "appointments": ["MYR"]}
     assert operator.get("/banks") == {"count": 1, "next": None, "items": [bank]}
     assert operator.get("/banks/A") == bank
 

@@ -24,7 +24,7 @@ def test_back_from_a_booking_says_what_was_booked(desk, sign_in):
 def test_a_bid_and_its_remarks_outlast_a_reload(ccr_desk, sign_in):
     person = sign_in("operator")
     person.page.goto("/deals/new/")
-    person.page.get_by_text("Fill it in from a bank's ringgit bid").click()
+    person.page.get_by_text("Fill it in from a bank's cross-currency bid").click()
     person.fill({"Paste the bid": BID})
     person.click("Read the bid")
     person.page.reload()

@@ -71,3 +71,21 @@ def test_a_long_side_bar_and_a_long_list_of_legs_leave_their_buttons_in_view(des
     page.goto("/day/settle/")
     for words in ("10 legs can be settled.", "Settle the ticked legs", "Sign out"):
         expect(page.get_by_text(words)).to_be_in_viewport()
+
+
+def test_a_short_deals_row_leads_to_a_restored_cover(desk, sign_in):
+    desk.deposit("IFR0001", BILLION)
+    desk.start(tenor="7D")
+    desk.close()
+    desk.price("IFR0001", "85")
+    desk.deposit("IDR", BILLION)
+    operator, supervisor = sign_in("operator"), sign_in("supervisor")
+    operator.sees("Short of collateral")
+    operator.click("Restore the cover")
+    operator.click("Review it")
+    for tick in operator.page.locator("[name=accept_warnings]").all():
+        tick.check()
+    operator.click("Ask for approval")
+    supervisor.approve_the_first_request()
+    supervisor.go("Exposure")
+    supervisor.sees("100.00%", "No sale today would leave the desk short.")

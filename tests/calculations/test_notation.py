@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from calculations.money import difference, exact, round_half_down, round_half_up, total
 from calculations.notation import (
+    RUPIAH_SIGNS,
     decimal_places,
     format_money,
     format_percent,
@@ -16,6 +17,8 @@ from calculations.notation import (
 )
 from calculations.working import formula, money, plus
 
+SIGNS = (*RUPIAH_SIGNS, ("myr", "MYR"), ("rm", "MYR"), ("rmb", "CNY"))
+
 
 @pytest.mark.parametrize(
     ("typed", "meanings"),
@@ -24,7 +27,7 @@ from calculations.working import formula, money, plus
         ("1,000,000,000", ["1000000000"]),
         ("Rp 1.000.000.000,00", ["1000000000"]),
         ("Rp. 5.000.000,-", ["5000000"]),
-        ("MYR1,500,000.50", ["1500000.5"]),
+        ("IDR1,500,000.50", ["1500000.5"]),
         ("1\u00a0000\u00a0000,5", ["1000000.5"]),
         ("3.446,79", ["3446.79"]),
         ("7,5", ["7.5"]),
@@ -63,7 +66,7 @@ def test_readings(typed, meanings):
 )
 def test_a_word_multiplies_exactly_in_any_decimal_context(typed, meanings):
     with localcontext(prec=2):
-        assert take_apart(typed).readings() == [Decimal(each) for each in meanings]
+        assert take_apart(typed, SIGNS).readings() == [Decimal(each) for each in meanings]
 
 
 @pytest.mark.parametrize(
@@ -71,6 +74,7 @@ def test_a_word_multiplies_exactly_in_any_decimal_context(typed, meanings):
     [
         ("MYR 1,500,000", ("MYR", False, None)),
         ("RM1.5 juta", ("MYR", False, None)),
+        ("RMB5", ("CNY", False, None)),
         ("-Rp5", ("IDR", False, None)),
         ("5 miliar IDR", ("IDR", False, None)),
         ("7,5 %", (None, True, None)),
@@ -79,7 +83,7 @@ def test_a_word_multiplies_exactly_in_any_decimal_context(typed, meanings):
     ],
 )
 def test_the_signs_around_a_figure_are_kept(typed, signs):
-    written = take_apart(typed)
+    written = take_apart(typed, SIGNS)
     assert (written.currency, written.is_percent, written.exponent) == signs
 
 
@@ -87,7 +91,7 @@ def test_the_signs_around_a_figure_are_kept(typed, signs):
     "typed", ["", "miliar", "5 juta juta", "Rp5 MYR", "USD 5", "$5", "1,00,000 bn", "1" * 61]
 )
 def test_what_is_no_number_is_not_taken_apart(typed):
-    assert take_apart(typed) is None
+    assert take_apart(typed, SIGNS) is None
 
 
 def test_each_language_has_its_marks():

@@ -57,7 +57,7 @@ def test_a_number_is_read_as_meant(field, typed, meant):
         (PRICE, "0.1k", "is an amount"),
     ],
 )
-def test_nothing_that_is_typed_is_dropped_or_guessed(field, typed, cause):
+def test_nothing_that_is_typed_is_dropped_or_guessed(default_tables, field, typed, cause):
     with pytest.raises(ValidationError) as caught:
         field.clean(typed)
     assert cause in caught.value.messages[0]

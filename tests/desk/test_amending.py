@@ -1,5 +1,7 @@
 """A bank has Rp100bn of a bill under a 90-day repo at 6%. After 30 days, 97 has fallen to 90."""
 
+import csv
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 
@@ -15,7 +17,9 @@ from deals.reference.models import Bank, Facility, FacilityRate
 from deals.reports.income import income
 from deals.reports.outstanding import outstanding
 from tests.api.caller import Caller
+from tests.desk.test_outlook import movements
 from tests.files.test_documents import text
+from tests.reports.test_general_ledger import export
 from tests.sample_desk import (
     BILLION,
     SampleDesk,
@@ -236,6 +240,30 @@ def test_the_reports_count_an_amendment_and_no_new_deal(desk, deal):
     assert row.figures.fee_earned == Decimal("15833333.33") + Decimal("212666666.67")
     for day, out in ((date(2026, 4, 1), deal), (date(2026, 4, 2), new)):
         assert [x.deal.pk for x in outstanding(on=day).rows] == [out.pk]
+
+
+def test_the_outlook_and_the_general_ledger_follow_the_successor(desk, deal):
+    desk.amend(deal, ("SPN1", 50 * BILLION))
+    # 44bn, and 60 days at 6% of 360.
+    assert movements(desk, days=60) == [("2026-06-01", "second-leg", "-44440000000.00")]
+    desk.close("2026-05-04")
+    net = Counter()
+    for row in csv.DictReader(export("2026-04-01", "2026-04-30")[0].splitlines()):
+        net[row["code"]] += Decimal(row["debit"] or 0) - Decimal(row["credit"] or 0)
+    assert (net["receivable"], net["giro"]) == (-51_000 * M, 51_475 * M)
+    assert -net["fee-income"] == Decimal("15833333.33") + Decimal("212666666.67")
+
+
+def test_exposure_offers_the_cover_only_where_it_can_be_restored(desk, deal):
+    link, both = (
+        f"/deals/{deal.pk}/amend/?restore",
+        desk.user("both", is_operator=True, is_supervisor=True),
+    )
+    assert link in Visitor(both).open("/exposure/").html
+    assert link not in Visitor(both).open("/exposure/?price_move=-1").html
+    assert link not in Visitor(desk.supervisor).open("/exposure/").html
+    desk.close("2026-06-01")
+    assert link not in Visitor(both).open("/exposure/").html
 
 
 def test_the_api_amends_and_prints_the_letter_first(desk, deal):

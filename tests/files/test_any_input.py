@@ -106,7 +106,7 @@ def test_any_paste(modern_desk, separator, rows):
 @fuzzed
 @given(CELLS, CELLS, CELLS)
 @example("5 rup\u0131ah", "", "")
-def test_any_ringgit_bid(amount, nominal, day):
+def test_any_ringgit_bid(default_tables, amount, nominal, day):
     text = f"Amount: {amount}\nCollateral: FR80 {nominal}\nValue date: {day}"
     bid = read_bid(text, today=date(2027, 2, 3))
     assert bid.amount or bid.problems.keys() & {"", "amount"}

@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deals.desk.drafting.instructions import Lot
-from deals.files.bids import MAX_LENGTH, differences, match_bank, read_bid
-from deals.models.tenders import Bid
+from deals.files.bids import MAX_LENGTH, PastedBid, differences, match_bank, read_bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Bank
 from deals.web.forms.from_bid import values_from_bid
@@ -31,9 +30,11 @@ Purpose: Client settlement
 Regards
 Bank Name
 """
-STATED = Bid(
+pytestmark = pytest.mark.usefixtures("default_tables")
+STATED = PastedBid(
     bank="Bank A",
     amount=Decimal(1_000_000),
+    currency="MYR",
     tenor="1M",
     trade_date=TODAY,
     value_date=date(2022, 3, 22),
@@ -161,7 +162,7 @@ def test_a_date_without_a_year_can_fall_in_the_next():
 def test_dates_and_days_that_differ_from_the_desks_are_pointed_out():
     own = {"trade_date": TODAY, "value_date": date(2022, 3, 22)}
     assert differences(STATED, **own, maturity_date=date(2022, 4, 22)) == {}
-    assert differences(Bid(), **own, maturity_date=date(2022, 4, 25)) == {}
+    assert differences(PastedBid(), **own, maturity_date=date(2022, 4, 25)) == {}
     note = differences(STATED, **own, maturity_date=date(2022, 4, 25))["tenor"]
     assert "22 Apr 2022" in note
     assert "25 Apr 2022" in note

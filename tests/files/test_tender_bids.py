@@ -6,7 +6,7 @@ import pytest
 
 from deals.files.tender_bids import read_pasted
 
-pytestmark = pytest.mark.django_db
+pytestmark = pytest.mark.usefixtures("default_tables")
 BILLION = 10**9
 
 

@@ -197,7 +197,7 @@ def test_the_limit_counts_the_whole_file(desk):
         (stated(tenor="soon"), "invalid", "tenor"),
         (stated(first_leg=-1), "invalid", "first_leg"),
         (stated(first_leg=10**15), "amount_too_large", "Split it"),
-        (stated(amount=5), "invalid", "Only a ringgit deal"),
+        (stated(amount=5), "invalid", "Only a cross-currency deal"),
         (stated(**RINGGIT | {"fx_rate": None}), "invalid", "fx_rate"),
         (stated("x" * 81), "invalid", "reference"),
         (stated("R-1", lot("FR9999")), "unknown_series", "series"),

@@ -6,6 +6,7 @@ from io import StringIO
 from unittest.mock import patch
 
 import pytest
+from axes.models import AccessAttempt
 from django.utils import timezone
 
 from deals import desk as actions
@@ -129,7 +130,7 @@ def test_unlocking_does_not_give_endless_guesses(desk):
     assert "only once in 24 hours" in page
     assert "Locked out" in sign_in("supervisor", PASSWORD)
     with patch("django.utils.timezone.now", return_value=timezone.now() + timedelta(days=1)):
-        lock_out("supervisor")
+        AccessAttempt.objects.update(attempt_time=timezone.now())
         assert "can try to sign in again" in act_on(desk.supervisor, "unlock", by=desk.admin)
 
 

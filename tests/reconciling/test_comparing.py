@@ -110,7 +110,7 @@ def test_the_depositorys_file_says_nothing_of_a_giro(desk):
     ("row", "cause"),
     [
         ("Z,IDR,giro,1", "No bank has the code “Z”"),
-        ("A,USD,giro,1", "“USD” is neither a currency"),
+        ("A,USD,giro,1", "USD is not a currency on file"),
         ("A,FR0099,held,1", "“FR0099” is neither a currency"),
         ("a,IDR,,6", "A has IDR in row 2 too"),
         ("A,IDR,giro,5", "A has IDR in row 2 too"),

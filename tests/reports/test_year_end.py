@@ -153,7 +153,8 @@ def test_coupons_stand_apart_from_gains_and_the_pack_holds_the_portfolio(desk):
     for text in (page, pdf):
         assert "total Rp0.00 -Rp1,000.00 -Rp50.00 Rp59,000,000.00 -Rp4,000,000.00" in text
         assert "Rp600,000,000 Rp570,000,000.00 Rp570,000,000.00 Rp0.00" in text
-    assert f"Adjustment {deal} Bank A 15 Feb 2011" in pdf
+
+    assert f"Adjustment {deal} operator, approved by supervisor Bank A 15 Feb 2011" in pdf
 
 
 def test_no_two_rows_of_an_income_table_have_one_name(ccr_desk):
@@ -204,12 +205,13 @@ def test_the_tabs_keep_the_month_and_lead_to_the_days_report_and_the_charts(desk
     august = tabs(supervisor, "/reports/?month=2010-08")
     period = "?since=2010-08-01&until=2010-08-31"
     assert august == [
-        *("/reports/?month=2010-08", "/day/report/?date=2010-08-31", f"/reports/income/{period}"),
+        *("/reports/?month=2010-08", "/day/report/?date=2010-08-31", "/reports/outlook/"),
+        f"/reports/income/{period}",
         *("/reports/outstanding/?date=2010-08-31", "/reports/portfolio/?date=2010-08-31"),
         *(f"/reports/general-ledger/{period}", f"/reports/reconciling/{period}"),
         f"/charts/{period}",
     ]
-    for url in august:
+    for url in set(august) - {"/reports/outlook/"}:  # It has no month to keep.
         assert tabs(supervisor, url) == august
     plain = tabs(Visitor(desk.operator), "/reports/outstanding/?date=nonsense")
     assert plain == [x.partition("?")[0] for x in august if "charts" not in x]

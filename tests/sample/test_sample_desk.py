@@ -53,7 +53,7 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
         ("cancelled", 0),
     ]
     recent = Deal.objects.filter(trade_date__year=2026).values_list("facility__code", flat=True)
-    assert set(recent) == {"sbsn", "ccr-myr", "lending", "financing", "term-repo"}
+    assert set(recent) == {"sbsn", "ccr-myr", "ccr-cny", "lending", "financing", "term-repo"}
     (moved,) = (leg for leg in agenda.legs if "late holiday" in leg.deal.label)
     assert moved.due_date > moved.deal.maturity_date
     (short,) = TotalExposure(exposures(on=agenda.on)).short

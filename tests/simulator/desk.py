@@ -253,8 +253,11 @@ class Desk:
             html = lxml.html.fromstring(response.content.decode())
         raise RefusedError("form", html.xpath("//*[contains(@class, 'errorlist')]//text()"))
 
-    def load(self, table, *rows, by=None, as_of=None):
-        """Import rows, each a dictionary, with `repodesk import`. With no maker, none waits."""
+    def load(self, table, *rows, by=None, as_of=None, over=None):
+        """Import rows, each a dictionary, with `repodesk import`. With no maker, none waits.
+
+        A request holds only the fields that differ from the row that it goes `over`.
+        """
         file = settings.DATA_DIR / f"{table}-{os.getpid()}.csv"
         columns = list(dict.fromkeys(column for row in rows for column in row))
         lines = [columns, *([row.get(x, "") for x in columns] for row in rows)]
@@ -275,16 +278,16 @@ class Desk:
                 raise RefusedError("nothing_new", out)
             return None, number != before and number
 
-        self._ask((table, lines, as_of), send)
+        self._ask((table, lines, as_of, over), send)
 
-    def load_securities(self, *securities):
+    def load_securities(self, *securities, over=None):
         rows = [
             {"series": x.series, "kind": x.kind, "coupon": x.coupon}
             | {"coupons_per_year": x.per_year, "maturity_date": x.maturity}
             | {"issue_discount_rate": "" if x.per_year else tables.BILL_DISCOUNT * 100}
             for x in securities
         ]
-        self.load("securities", *rows)
+        self.load("securities", *rows, over=over)
 
     def run(self, name, *arguments):
         """Run a command, and return its standard output and standard error."""
@@ -299,9 +302,12 @@ class Desk:
         days = [first + n * tables.DAY for n in range((last - first).days + 1)]
         banks = [
             {"code": code, "name": f"Bank {code}", "kind": kind, "accd": "yes", "ssi": "Account 1"}
+            | {"other_currencies": "CNY"}
             for code, kind in tables.BANKS.items()
         ]
+        self._add_the_yuan()
         self.load("banks", *banks)
+        self.rows("reference.Bank").update(ssi="Account 1\nCNY: Account 2")
         self.load_securities(
             *(
                 tables.Security(x, *((0, 0) if kind == "bi-bill" else (6, 2)), last)
@@ -315,7 +321,10 @@ class Desk:
         ]
         self.load("prices", *prices)
         rates = [
-            {"date": x, "currency": "MYR", "selling_rate": tables.selling_rate(x)} for x in days
+            {"date": day, "currency": x, "selling_rate": tables.selling_rate(day, x)}
+            for day in days
+            for x in tables.FOREIGN
+            if tables.has_a_rate(day, x)
         ]
         self.load("fx-rates", *rates)
         self.load("policy-rates", {"date": first, "rate": tables.POLICY_RATE})
@@ -325,6 +334,16 @@ class Desk:
             for tenor in (() if terms.margin else terms.tenors)
         ]
         self.load("facility-rates", *rates)
+
+    def _add_the_yuan(self):
+        """Its facility has the ringgit's terms and haircuts."""
+        self.load("currencies", {"code": "CNY", "name": "yuan", "calendar": tables.CITIES["CNY"]})
+        facility = self.rows("reference.Facility").create(code="ccr-cny", name="Yuan repo")
+        terms = self.rows("reference.FacilityTerms").get(facility__code="ccr-myr")
+        terms.currency, terms.other_calendar = "CNY", tables.CITIES["CNY"]
+        for row in (terms, *self.rows("reference.Haircut").filter(facility__code="ccr-myr")):
+            row.pk, row.facility = None, facility
+            row.save()
 
     def _sound(self, response, *statuses):
         if response.status_code not in statuses:

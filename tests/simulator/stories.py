@@ -84,6 +84,8 @@ class Story:
         try:
             step.play(self)
         except (RefusedError, NothingToDoError) as error:
+            if isinstance(step, Close):  # Or its checks would be passed over in silence.
+                raise DifferenceError("replies", f"The close stopped: {error!r}") from error
             if isinstance(error, RefusedError):
                 self.refused[type(step).__name__, error.code] += 1
                 self.reach("an impossible history refused", "would be short" in str(error))

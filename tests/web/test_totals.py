@@ -37,7 +37,9 @@ def exported(visitor, url):
 def totals_on(page):
     """Every amount outside the list's own rows."""
     rest = re.sub(r"<tr><td.*?</tr>", "", page.main)
-    return {Decimal(x.replace(",", "")) for x in re.findall(r"(?:Rp|MYR)([\d,]+(?:\.\d+)?)", rest)}
+    return {
+        Decimal(x.replace(",", "")) for x in re.findall(r"(?:Rp|MYR|CNY)([\d,]+(?:\.\d+)?)", rest)
+    }
 
 
 def test_every_total_is_the_sum_of_its_exports_column(db):

@@ -116,17 +116,17 @@ def test_a_rebooking_shows_old_beside_new_and_notes_the_past_fee(desk, operator,
 
 
 def test_a_rebooking_that_swaps_collateral_warns_of_both_coupons(desk, operator):
-    desk.security("OLD", "sukuk", "6", "2020-08-23")
-    desk.security("NEW", "sukuk", "8", "2020-08-24")
-    for series in ("OLD", "NEW"):
+    desk.security("PBS001", "sukuk", "6", "2020-08-23")
+    desk.security("PBS002", "sukuk", "8", "2020-08-24")
+    for series in ("PBS001", "PBS002"):
         desk.price(series, "100")
         desk.deposit(series, BILLION)
     desk.deposit("IDR", BILLION)
-    deal = desk.start(("OLD", BILLION), tenor="14D")
+    deal = desk.start(("PBS001", BILLION), tenor="14D")
     desk.close("2010-08-25")
-    review = operator.open(f"/deals/{deal.pk}/rebook/").send(series_1="NEW", reason="Swap.")
-    assert "Of what OLD paid the bank, Rp30,000,000.00 is taken back" in review
-    assert "Of what NEW has paid, Rp40,000,000.00 now goes to the bank" in review
+    review = operator.open(f"/deals/{deal.pk}/rebook/").send(series_1="PBS002", reason="Swap.")
+    assert "Of what PBS001 paid the bank, Rp30,000,000.00 is taken back" in review
+    assert "Of what PBS002 has paid, Rp40,000,000.00 now goes to the bank" in review
     assert "Coupons in the term Rp30,000,000.00 Rp40,000,000.00 +Rp10,000,000.00" in review
 
 

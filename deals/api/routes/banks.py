@@ -4,13 +4,14 @@ from django.http import HttpRequest
 from ninja import Query
 from pydantic import BaseModel, ConfigDict, Field
 
-from calculations.money import CURRENCIES, IDR
+from calculations.money import IDR
 from deals.api.access import SUPERVISOR, caller
 from deals.api.bodies import Reasoned
 from deals.api.finding import find_bank
 from deals.api.paging import Paged, Paging, page_of
 from deals.api.routing import Routes, request_key
 from deals.api.values import Exact, Text
+from deals.core import currencies
 from deals.desk import Blocking, commit
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
@@ -26,6 +27,7 @@ class BankReply(BaseModel):
     name: str
     kind: BankKind
     accd: bool
+    appointments: list[str] = Field(description="The currencies that it is appointed for.")
     blocked: bool
     limit: Exact | None = Field(
         description="The most that its open first legs may total, in rupiah."
@@ -57,7 +59,7 @@ def read_bank(request: HttpRequest, code: Text) -> BankReply:
 def read_balances(request: HttpRequest, code: Text) -> BalancesReply:
     book = balances.book(find_bank(code).pk)
     return BalancesReply(
-        giro={currency: book.held(AccountKind.GIRO, currency) for currency in CURRENCIES},
+        giro={currency: book.held(AccountKind.GIRO, currency) for currency in currencies.codes()},
         arrears=book.held(AccountKind.ARREARS, IDR),
         free=book.by_asset(AccountKind.FREE),
         reserved=book.by_asset(AccountKind.RESERVED),

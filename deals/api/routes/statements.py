@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Literal, Self
+from typing import Self
 
 from django.http import HttpRequest
 from ninja import Query
@@ -9,7 +9,7 @@ from deals.api.finding import find_bank
 from deals.api.paging import Paged, Paging, page_of
 from deals.api.periods import require_in_order
 from deals.api.routing import File, Routes
-from deals.api.values import Day, Exact, Text
+from deals.api.values import CurrencyCode, Day, Exact, Text
 from deals.files.camt import camt053_chunks
 from deals.files.documents import statement_pdf
 from deals.ledger.chart import EntryKind, natural
@@ -21,7 +21,7 @@ routes = Routes(tags=["Banks"])
 
 
 class Period(BaseModel):
-    currency: Literal["IDR", "MYR"] = "IDR"
+    currency: CurrencyCode = "IDR"
     start_date: Day | None = Field(None, description="By default, the end date.")
     end_date: Day | None = Field(None, description="By default, the business date.")
 

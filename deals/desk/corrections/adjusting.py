@@ -7,8 +7,8 @@ from typing import Literal
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations.money import CURRENCIES, IDR, total
-from deals.core import formats, validators
+from calculations.money import IDR, total
+from deals.core import currencies, formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SignedAmount
@@ -31,7 +31,7 @@ class Adjustment(ForABank):
 
     action: Literal["adjust"] = "adjust"
     kind: Literal["fee", "penalty", "compensation", "write-off"]
-    asset: str = Field(description="IDR or MYR.", examples=["IDR"])
+    asset: str = Field(description="A currency's code.", examples=["IDR"])
     amount: SignedAmount = Field(
         description="Positive credits the giro. A write-off lowers arrears."
     )
@@ -45,8 +45,7 @@ class Adjustment(ForABank):
         kind, asset, reason = self.kind, self.asset.strip().upper(), self.reason
         checked(validators.signed_amount, self.amount)
         amount, deal = total([self.amount]), _linked_deal(plan, self.deal)
-        if asset not in CURRENCIES:
-            raise Refusal("invalid", _("An adjustment is in cash: IDR or MYR."))
+        currencies.require(asset)
         if kind in ("penalty", "write-off") and asset != IDR:
             raise Refusal("invalid", _("Penalties and arrears are in rupiah."))
         if kind == "write-off" and amount < 0:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR, ZERO
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
@@ -34,7 +34,7 @@ def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:
         "insufficient_funds",
         _("%(bank)s's %(currency)s giro cannot meet this correction. Fund it with %(short)s."),
         bank=plan.bank,
-        currency=formats.currency_name(currency),
+        currency=currencies.name_of(currency),
         short=formats.money(short + arrears, currency),
         shortfall=Shortfall(plan.bank.code, currency, short + arrears),
     )

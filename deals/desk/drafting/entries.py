@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from calculations import Sale
-from calculations.money import CURRENCIES, IDR, MAX_AMOUNT, ZERO
+from calculations.money import IDR, MAX_AMOUNT, ZERO, is_currency
 from deals.ledger.chart import AccountKind as Account
 from deals.ledger.chart import EntryKind
 from deals.ledger.drafts import Draft, DraftLine, credit, debit, draft, move
@@ -33,7 +33,7 @@ def reversal(entry: Entry, reason: str, *, securities: list[DraftLine] | None = 
     lines = [
         DraftLine(Account(line.account.kind), line.account.asset, -line.amount)
         for line in reversed(entry.lines.select_related("account"))
-        if securities is None or line.account.asset in CURRENCIES
+        if securities is None or is_currency(line.account.asset)
     ]
     return draft(EntryKind.REVERSAL, *lines, *securities or (), note=reason, reverses_id=entry.pk)
 
@@ -172,7 +172,7 @@ def moved(nominals: Carried, out_of: Account, into: Account) -> list[DraftLine]:
 
 def _from_outside(asset: str, amount: Decimal) -> list[DraftLine]:
     # A giro is the central bank's debt, so it grows by a credit. A holding grows by a debit.
-    if asset in CURRENCIES:
+    if is_currency(asset):
         return [debit(Account.OUTSIDE, asset, amount), credit(Account.GIRO, asset, amount)]
     return move(asset, amount, out_of=Account.OUTSIDE, into=Account.FREE)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from calculations import Step
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import IDR, ZERO, in_order
 from calculations.quotes import Figures
 from deals.desk.drafting import entries
 from deals.desk.drafting.market import Market
@@ -312,8 +312,9 @@ class Plan(AnyPlan):
         return Subject(asked.note, self.bank, asked.deal.pk if asked.deal else None)
 
     def preview(self) -> Preview:
-        watched = [(AccountKind.GIRO, code) for code in CURRENCIES] + [(AccountKind.ARREARS, IDR)]
         moved = {(x.kind, x.asset) for act in self.acts for e in act.entries for x in e.lines}
+        giros = in_order(asset for kind, asset in moved if kind == AccountKind.GIRO)
+        watched = [*((AccountKind.GIRO, code) for code in giros), (AccountKind.ARREARS, IDR)]
         return Preview(
             date=self.on,
             bank=self.bank.code,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from calculations.money import CURRENCIES, IDR, total
+from calculations.money import IDR, is_currency, total
 from deals.core import formats
 from deals.desk.corrections.adjusting import Adjustment
 from deals.desk.drafting.declaring import Instruction
@@ -49,7 +49,7 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
                 yield from (f"{bank}: {x}" for x in _about_the_giro(plan, act.action))
                 continue
             typed = Transfer.model_validate({"action": act.action.value, "bank": bank} | act.inputs)
-            if typed.asset in CURRENCIES:
+            if is_currency(typed.asset):
                 found = (*_twins_waiting(plan, typed), *_about_the_giro(plan, typed.action))
                 yield from (f"{bank} {typed.asset}: {x}" for x in found)
             if act.is_opening_holding:
@@ -60,7 +60,7 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
 def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
     if action == Action.WITHDRAWAL and _giro_change(plan, IDR):
         yield from _charges_coming(plan)
-    is_credited = any(_giro_change(plan, currency) > 0 for currency in CURRENCIES)
+    is_credited = any(_giro_change(plan, x) > 0 for x in plan.after.by_asset(AccountKind.GIRO))
     if plan.bank.blocked and is_credited and (plan.is_correction or TRAITS[action].always_waits):
         yield _("%(bank)s is blocked, and this pays out to it.") % {"bank": plan.bank}
 

@@ -10,7 +10,7 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from calculations import Security as Schedule
-from calculations.money import CURRENCIES, ZERO, total
+from calculations.money import ZERO, is_currency, total
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.core.refusal import Refusal, Shortfall
@@ -136,14 +136,13 @@ def _touched(
         match act.typed_inputs:
             case SettlementInputs(differences=differences):
                 yield from ((x.series, date.min) for x in differences)
-            case TransferInputs(asset=asset, as_of=date() as day) if asset not in CURRENCIES:
+            case TransferInputs(asset=asset, as_of=date() as day) if not is_currency(asset):
                 yield asset, day
             case _ if act.deal and act.action in (*STEPS, Action.RESALE):
                 yield from _touched_by(act, act.deal, plan)
     for entry in reversed_entries:
-        if assets := {line.account.asset for line in entry.lines.select_related("account")} - set(
-            CURRENCIES
-        ):
+        lines = entry.lines.select_related("account")
+        if assets := {line.asset for line in lines if not is_currency(line.asset)}:
             day = Event.objects.get(pk=entry.event_number or 0).as_of
             yield from ((series, day) for series in sorted(assets))
 

@@ -3,6 +3,7 @@
 The two legs settle net, as a rollover's do. That gives margin, substitution and part repayment.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
@@ -104,6 +105,11 @@ def obstacle(deal: Deal, calendars: Calendars, *, day: date, today: date) -> Ref
     else:
         return None
     return Refusal("cannot_amend", message, **values)
+
+
+def amendable(deals: Sequence[Deal], *, on: date) -> list[Deal]:
+    calendars = Calendars(since=on)
+    return [x for x in deals if not obstacle(x, calendars, day=on, today=on)]
 
 
 def chain(deal: Deal) -> list[Deal]:

@@ -120,7 +120,7 @@ def _needs_a_price(deal: Deal, security: Security) -> bool:
 
 
 def proposal_inputs(deal: Deal) -> ProposalInputs:
-    standing = deal.bank.ssi
+    standing = deal.bank.standing_ssis.get(deal.currency, "")
     return ProposalInputs(
         facility=deal.facility.code,
         label=deal.label,

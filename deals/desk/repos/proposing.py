@@ -197,7 +197,7 @@ def conclude_proposal(plan: Plan, deal: Deal, working: list[Step]) -> None:
 def with_standing_ssi(proposal: Proposal, bank: Bank, terms: FacilityTerms) -> Proposal:
     """Give a cross-currency proposal that states no settlement instruction the bank's own."""
     if terms.is_cross_currency and not proposal.ssi.strip():
-        return proposal.model_copy(update={"ssi": bank.ssi})
+        return proposal.model_copy(update={"ssi": bank.standing_ssis.get(terms.currency, "")})
     return proposal
 
 

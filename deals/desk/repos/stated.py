@@ -16,7 +16,7 @@ from calculations.money import total
 from calculations.notation import decimal_places
 from calculations.quotes import amount_figures, leg_figures
 from calculations.working import money, rate
-from deals.core import formats, validators
+from deals.core import currencies, formats, validators
 from deals.core.fields import RATE_PLACES, from_integer, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
@@ -30,11 +30,7 @@ from deals.reference import lookups
 from deals.reference.models import FacilityTerms
 from deals.reference.models.facilities import TERMS_AS_JSON
 from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
-from deals.reference.models.rates import (
-    PLAUSIBLE_PRICE,
-    PLAUSIBLE_REPO_RATE,
-    PLAUSIBLE_RINGGIT_RATE,
-)
+from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
 
 USUAL_TENORS = [Tenor(n, "D") for n in (1, 7, 14, 21)] + [Tenor(n, "M") for n in range(1, 13)]
 LONGEST_DAYS = 999
@@ -111,7 +107,7 @@ def price_stated(
         rate=_to_rate_places(stated.rate),
         currency=terms.currency,
         fx_rate=_to_rate_places(stated.fx_rate) if stated.fx_rate else None,
-        ssi=stated.ssi or (plan.bank.ssi if terms.is_cross_currency else ""),
+        ssi=stated.ssi or plan.bank.standing_ssis.get(terms.currency, ""),
         purpose=stated.purpose,
         nominal=total(lot.nominal for lot in lots),
         first_leg=total([stated.first_leg or stated.amount or Decimal(0)]),
@@ -184,7 +180,9 @@ def _check_figures(stated: StatedDeal, terms: FacilityTerms) -> None:
         for column in ("amount", "fx_rate"):
             if getattr(stated, column):
                 with reading(column):
-                    raise Refusal("invalid", _("Only a ringgit deal has this. Leave it empty."))
+                    raise Refusal(
+                        "invalid", _("Only a cross-currency deal has this. Leave it empty.")
+                    )
         return
     for column, value in (
         ("amount", stated.amount or stated.first_leg),
@@ -192,9 +190,11 @@ def _check_figures(stated: StatedDeal, terms: FacilityTerms) -> None:
     ):
         if value is None:
             with reading(column):
-                raise Refusal("invalid", _("A ringgit deal needs its amount and its fx_rate."))
+                raise Refusal(
+                    "invalid", _("A cross-currency deal needs its amount and its fx_rate.")
+                )
     _check("amount", stated.amount, validators.positive_amount)
-    _check_percent("fx_rate", stated.fx_rate, PLAUSIBLE_RINGGIT_RATE)
+    _check_percent("fx_rate", stated.fx_rate, currencies.plausible_rate(terms.currency))
 
 
 def _check(

@@ -12,7 +12,7 @@ from calculations.legs import coupons_between, net_repayment, repayment
 from calculations.money import ZERO
 from calculations.penalties import penalty_for
 from calculations.quotes import Figures, amount_figures, sale_figures
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
@@ -268,7 +268,7 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
         message,
         bank=plan.bank,
         deal=deal,
-        currency=formats.currency_name(deal.currency),
+        currency=currencies.name_of(deal.currency),
         held=formats.money(held, deal.currency),
         due=formats.money(due, deal.currency),
         short=formats.money(short, deal.currency),

@@ -23,8 +23,10 @@ from deals.models.previews import Preview
 from deals.queries.moved_legs import legs_moved_by
 from deals.queries.usage import Use, put_back, uses
 from deals.reference.changes import RowChange, changed_since, outdated
+from deals.reference.codes import check_codes
 from deals.reference.doubts import Doubt, doubts_about, far_haircuts, moves_of, series_left_out
-from deals.reference.models import Bank, CalendarName, DeskSettings, Holiday, TableRow
+from deals.reference.models import JAKARTA, Bank, DeskSettings, Holiday, TableRow
+from deals.reference.models.holidays import city_of
 from deals.reference.replacing import with_replaced_rows
 from deals.staff.models import User
 
@@ -108,6 +110,7 @@ def plan_table_change(
         of_table = list(group)
         rows = [change.after for change in of_table if change.after]
         _check_holidays(rows)
+        plan.notes += check_codes(of_table)
         used = uses(of_table)
         _check_nothing_used_goes(of_table, used)
         changed = [use for use in used if use.is_changed]
@@ -189,7 +192,7 @@ def _days_closed(changes: Sequence[RowChange]) -> list[str]:
             closed.setdefault(row.calendar, []).append(f"{formats.day(row.date)} ({row.name})")
     message = _("This closes working days in %(city)s: %(days)s.")
     return [
-        message % {"city": CalendarName(name).label, "days": formats.some(days, MOST_DAYS_NAMED)}
+        message % {"city": city_of(name), "days": formats.some(days, MOST_DAYS_NAMED)}
         for name, days in closed.items()
     ]
 
@@ -204,7 +207,7 @@ def _check_holidays(rows: list[Any]) -> None:
             continue
         ends = actions_where(lambda x: When.DUE in x.when)
         legs = Event.objects.filter(date=row.date, action__in=ends)
-        if row.calendar != CalendarName.JAKARTA:
+        if row.calendar != JAKARTA:
             legs = legs.filter(deal__other_calendar=row.calendar)
         if leg := legs.first():
             message = _("%(date)s cannot become a holiday: a leg of %(deal)s was booked on it.")

@@ -15,6 +15,7 @@ from deals.models import Action, Deal, Event, Review, Verdict
 from deals.queries.usage import figures_of_row
 from deals.reference.acceptances import accept
 from deals.reference.changes import RowChange, outdated
+from deals.reference.codes import add_calendars_of
 from deals.reference.models import Security, TableRow
 from deals.staff import approving, audit
 from deals.staff.audit import AuditAction
@@ -26,6 +27,7 @@ BATCH_ROWS = 1000
 def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
     """Write a plan's rows and flag the deals that used them. The caller holds the desk's lock."""
     changes, file_name = plan.changes, plan.asked.file_name
+    add_calendars_of([change.after for change in changes])
     for start in range(0, len(changes), BATCH_ROWS):
         batch = changes[start : start + BATCH_ROWS]
         if file_name:

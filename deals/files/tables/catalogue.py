@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR
@@ -30,10 +31,18 @@ from deals.files.tables.columns import (
 from deals.files.tables.holidays import Holidays
 from deals.files.tables.securities import KINDS, Securities
 from deals.files.tables.table import Record, Table, Values
-from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
+from deals.files.tables.vocabulary import (
+    BANK,
+    CURRENCY,
+    CURRENCY_HEADINGS,
+    DATE_HEADINGS,
+    RATE_HEADINGS,
+    SERIES,
+)
 from deals.reference.models import (
     Bank,
     CashAccount,
+    Currency,
     FacilityRate,
     FxRate,
     GlAccount,
@@ -75,11 +84,33 @@ class Banks(Table):
         Choice("blocked", "diblokir, blokir", required=False, choices=YES_OR_NO),
         Amount("limit", "batas, plafon, pagu", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
+        Name("other_currencies", "also appointed for, mata uang lain", required=False),
     )
 
     def complete(self, record: Record, stored: Values | None) -> None:
         if not stored and "accd" not in record.values:
             record.assumptions += (_("No accd is stated, so the bank was taken not to be one."),)
+
+
+class Currencies(Table):
+    name = "currencies"
+    model = Currency
+    key = ("code",)
+    columns = (
+        Code("code", f"kode, {CURRENCY_HEADINGS}"),
+        Name("name", "nama, currency name, nama mata uang"),
+        Name("sign", "symbol, simbol, lambang", required=False),
+        Name("calendar", "kalender", required=False),
+        Number("least_rate", "kurs terendah", required=False),
+        Number("most_rate", "kurs tertinggi", required=False),
+    )
+
+    def currency_of(self, column: TableColumn, values: Values) -> str:
+        return IDR
+
+    def adapt(self, values: Values) -> None:
+        if values.get("calendar"):
+            values["calendar"] = slugify(values["calendar"])
 
 
 class Prices(Table):
@@ -209,5 +240,6 @@ class GlAccounts(Table):
 
 _RATES = (Prices, FxRates, PolicyRates, FacilityRates)
 TABLES: dict[str, Table] = {
-    table.name: table() for table in (Banks, Securities, *_RATES, Holidays, Haircuts, GlAccounts)
+    table.name: table()
+    for table in (Banks, Currencies, Securities, *_RATES, Holidays, Haircuts, GlAccounts)
 }

@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calculations.money import SEN
-from calculations.notation import CURRENCY_SIGNS, decimal_places, take_apart
+from calculations.notation import decimal_places, take_apart
 from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.date_lists import date_spans
@@ -27,7 +27,7 @@ MAX_DAYS_IN_A_ROW = 31
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff\u00ad")
 _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
-_DASH = re.compile(rf"(?:(?:{'|'.join(CURRENCY_SIGNS)})\.? *)?[-–—]", re.IGNORECASE)
+_DASH = re.compile(r"(?:[^\d\s–—-]{1,8} *)?[-–—]")
 NOISE = Decimal("0.001")
 """A float's error in a sum of amounts stays below this."""
 
@@ -217,7 +217,8 @@ class Number(TableColumn):
         number = notation.numbers.read(cell, "{:f}".format) if isinstance(cell, str) else None
         if number is None:
             message = _("%(text)s is not a number.")
-            if (written := take_apart(as_text(cell))) and len(written.powers) > 1:
+            written = take_apart(as_text(cell), notation.marks.signs)
+            if written and len(written.powers) > 1:
                 message = _("%(text)s can be millions or billions. Write it in full.")
             raise UnreadableError(message, text=quoted(cell))
         marks.refuse_lost_digits(cell, number)
@@ -253,7 +254,9 @@ class Percent(Number):
         if self.zero and isinstance(cell, str) and spelling(cell) in self._zeros:
             return Decimal(0)
         number = super().read(cell, notation)
-        is_fraction = self.name in notation.fractions and marks.PERCENT not in marks.signs_of(cell)
+        is_fraction = (
+            self.name in notation.fractions and marks.PERCENT not in notation.marks.signs_of(cell)
+        )
         return number.scaleb(2) if is_fraction else number
 
     @cached_property

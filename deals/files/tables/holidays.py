@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 
 from deals.files.tables.columns import (
     YES_OR_NO,
-    Choice,
     Day,
     Days,
     FreeText,
@@ -24,7 +23,10 @@ from deals.files.tables.columns import (
 from deals.files.tables.inputs import Problem, UnreadableError, quoted
 from deals.files.tables.table import Record, Table, Values
 from deals.files.tables.vocabulary import DATE_HEADINGS
-from deals.reference.models import CalendarName, Holiday
+from deals.reference.codes import unknown_calendar
+from deals.reference.defaults import KUALA_LUMPUR
+from deals.reference.models import JAKARTA, Holiday
+from deals.reference.models.holidays import calendar_choices, city_of
 
 PART_OF_A_DAY = "part of a day"
 REVISED = "revised"
@@ -42,7 +44,8 @@ _YES_OR_NO = by_spelling(YES_OR_NO) | by_spelling(
 )
 _PLACE_COLUMNS = ("country", "states", "applies")
 
-_COUNTRY_CODES = {CalendarName.JAKARTA.value: "ID", CalendarName.KUALA_LUMPUR.value: "MY"}
+_COUNTRY_CODES = {JAKARTA: "ID", KUALA_LUMPUR: "MY"}
+_CALENDARS = by_spelling({JAKARTA: "jkt, indonesia, id", KUALA_LUMPUR: "kl, malaysia, my"})
 
 _CITIES = {
     "ID": re.compile(r"\b(?:jakarta|jkt|dki|id jk)\b"),
@@ -79,16 +82,7 @@ class Holidays(Table):
             loose="keterangan, summary, description, title, event, local name, cuti,"
             " hari kelepasan",
         ),
-        Choice(
-            "calendar",
-            "kalender",
-            required=False,
-            stand_in=StandIn(),
-            choices={
-                "jakarta": "jakarta, jkt, indonesia, id",
-                "kuala-lumpur": "kuala-lumpur, kl, malaysia, my",
-            },
-        ),
+        TableColumn("calendar", "kalender", required=False, stand_in=StandIn()),
         Day(
             "end_date",
             "end, until, to, last day, tanggal selesai, tanggal akhir, selesai, sampai, hingga",
@@ -125,10 +119,16 @@ class Holidays(Table):
             message = _("%(sign)s suggests that this list is not Jakarta's. Whose is it?")
             raise UnreadableError(message, option="calendar", sign=quoted(sign))
         for record in unplaced:
-            record.values["calendar"] = CalendarName.JAKARTA.value
+            record.values["calendar"] = JAKARTA
             record.assumptions += (_("No calendar is stated, so Jakarta was assumed."),)
+        on_file = _CALENDARS | {spelling(code): code for code, _city in calendar_choices()}
         for record in records:
-            if not record.reason_to_skip:
+            if named := record.values.get("calendar"):
+                record.values["calendar"] = on_file.get(spelling(named))
+            if named and not record.values["calendar"]:
+                cause = unknown_calendar(named).message
+                record.problems += (Problem(cause, row=record.row, column="calendar"),)
+            elif not record.reason_to_skip:
                 _skip_if_elsewhere(record)
             yield from [record] if record.reason_to_skip or record.problems else _each_day(record)
 
@@ -167,20 +167,20 @@ def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[s
     for values in (record.values for record in records):
         yield from (x for x in _places_named(values) if not _covers(x, "ID") or _EXCEPT.search(x))
         if "kuala_lumpur" in values:
-            yield str(CalendarName.KUALA_LUMPUR.label)
+            yield city_of(KUALA_LUMPUR)
 
 
 def _skip_if_elsewhere(record: Record) -> None:
     values = record.values
-    calendar = CalendarName(values["calendar"])
+    calendar = values["calendar"]
     # Malaysia's own list has a column of ticks for each state.
-    if calendar == CalendarName.KUALA_LUMPUR and "kuala_lumpur" in values:
+    if calendar == KUALA_LUMPUR and "kuala_lumpur" in values:
         tick = values["kuala_lumpur"]
         if not tick or _yes_or_no(tick) is False:
             record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
-        if not _covers(text, _COUNTRY_CODES[calendar]):
-            about = {"places": quoted(text), "city": calendar.label}
+        if not _is_for(calendar, text, values):
+            about = {"places": quoted(text), "city": city_of(calendar)}
             record.reason_to_skip = _("It is for %(places)s, not %(city)s.") % about
 
 
@@ -192,6 +192,20 @@ def _each_day(record: Record) -> list[Record]:
         except UnreadableError as error:
             return [replace(record, problems=(Problem(error.problem.cause, row=record.row),))]
     return [replace(record, values=record.values | {"date": day}) for day in days]
+
+
+def _is_for(calendar: str, places: str, values: Values) -> bool:
+    """The desk knows no country for a calendar that was added, and takes the user's word."""
+    if country := _COUNTRY_CODES.get(calendar):
+        return _covers(places, country)
+    words = _words_of(places)
+    if places == values.get("country"):
+        return not any(known.fullmatch(words) for known in _COUNTRIES.values())
+    included, *excepted = _EXCEPT.split(words, maxsplit=1)
+    city = city_of(calendar).lower()
+    return city not in "".join(excepted) and (
+        city in included or bool(_EVERYWHERE.search(included))
+    )
 
 
 def _covers(text: str, country: str) -> bool:

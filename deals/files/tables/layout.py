@@ -7,14 +7,14 @@ from itertools import zip_longest
 
 from xlsxwriter.utility import xl_col_to_name
 
+from deals.core import currencies
 from deals.files.tables.columns import Amount, Name, TableColumn, spelling
 from deals.files.tables.inputs import Cell, Row, as_text, quoted
-from deals.files.tables.marks import UNIT
+from deals.files.tables.marks import Marks
 from deals.files.tables.table import Table
 
 MAX_HEADER_LENGTH = 100
 
-_UNIT_IN_HEADING = re.compile(rf"\((?:{UNIT.pattern})?\)", re.IGNORECASE)
 _COMMENT = re.compile(
     r"#(?![A-Z/]+[!?0]|N/A|#)|```|(?:sub|grand )?total:?$|jumlah:?$", re.IGNORECASE
 )
@@ -32,6 +32,7 @@ Answers = Callable[[list[str]], Mapping[str, str]]
 @dataclass(frozen=True)
 class Layout:
     table: Table
+    marks: Marks
     header: Row
     places: dict[TableColumn, list[int]]
     """Each column stands at these positions, from 0. With more than one, the mapping decides."""
@@ -74,6 +75,17 @@ class Layout:
     def repeats_header(self, row: Row) -> bool:
         return any(row.cells == each.cells for each in self.stacked or [self.header])
 
+    def is_remark(self, row: Row) -> bool:
+        """Tell whether a row looks like a comment, total, footer or units. A sound row can, too."""
+        filled = [text for cell in row.cells if (text := as_text(cell).strip())]
+        is_sparse = len(set(filled)) < len([cell for cell in self.header.cells if cell])
+        is_footer = is_sparse and _FOOTER.match(filled[0])
+        is_units = all(self.marks.is_unit(text.strip("()[]")) or text == "-" for text in filled)
+        return bool(is_footer or is_units or _COMMENT.match(filled[0]))
+
+    def spelling_of(self, cell: Cell) -> str:
+        return spelling(self.marks.without_unit(as_text(cell)[:MAX_HEADER_LENGTH]))
+
     def heading(self, column: TableColumn) -> str:
         """Return the file's own name for a column."""
         if column not in self.places:
@@ -102,10 +114,10 @@ def _keys(cells: list[Cell]) -> list[str]:
 
 def find_layout(table: Table, rows: list[Row], answers: Answers = lambda _keys: {}) -> Layout:
     """Find the header: the first row, or pair, to name every needed column, or else the best."""
-    best = Layout(table, Row(0, []), {})
+    best = blank = Layout(table, Marks(currencies.signs()), Row(0, []), {})
     titles: list[str] = []
     for row, below in zip_longest(rows, rows[1:]):
-        layout = _on_one_row(table, row, answers)
+        layout = _on_one_row(blank, row, answers)
         title = " ".join(dict.fromkeys(as_text(cell) for cell in row.cells if cell))
         if below and (stacked := _better_on_two_rows(layout, below, answers)):
             layout = replace(stacked, titles=(*titles, title))
@@ -120,8 +132,8 @@ def find_layout(table: Table, rows: list[Row], answers: Answers = lambda _keys: 
     return best
 
 
-def _on_one_row(table: Table, row: Row, answers: Answers) -> Layout:
-    return _placed(Layout(table, row, {}), [{_spelling(cell)} for cell in row.cells], answers)
+def _on_one_row(like: Layout, row: Row, answers: Answers) -> Layout:
+    return _placed(replace(like, header=row), [{like.spelling_of(x)} for x in row.cells], answers)
 
 
 def _placed(layout: Layout, names: list[set[str]], answers: Answers) -> Layout:
@@ -145,17 +157,17 @@ def _placed(layout: Layout, names: list[set[str]], answers: Answers) -> Layout:
 
 
 def _better_on_two_rows(upper: Layout, below: Row, answers: Answers) -> Layout | None:
-    both = _on_two_rows(upper.table, upper.header, below, answers)
+    both = _on_two_rows(upper, below, answers)
     if both.missing:
         return None
     if upper.is_header:
         says_more = any(both.heading(x) != upper.heading(x) for x in both.places)
         return both if says_more and both.clarity >= upper.clarity else None
-    alone = max(upper.clarity, _on_one_row(upper.table, below, answers).clarity)
+    alone = max(upper.clarity, _on_one_row(upper, below, answers).clarity)
     return both if both.clarity > alone else None
 
 
-def _on_two_rows(table: Table, upper: Row, lower: Row, answers: Answers) -> Layout:
+def _on_two_rows(upper: Layout, lower: Row, answers: Answers) -> Layout:
     """Read two rows as one header. An upper heading spans rightwards, up to the next one.
 
     Series | Yesterday |       | Today |
@@ -167,27 +179,14 @@ def _on_two_rows(table: Table, upper: Row, lower: Row, answers: Answers) -> Layo
     cells: list[Cell] = []
     names: list[set[str]] = []
     group = ""
-    for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
-        own = as_text(below).strip() if _spelling(below) else ""
+    for above, below in zip_longest(upper.header.cells, lower.cells, fillvalue=""):
+        own = as_text(below).strip() if upper.spelling_of(below) else ""
         group = as_text(above).strip() or (group if own else "")
         parts = list(dict.fromkeys(x[:MAX_HEADER_LENGTH] for x in (group, own) if x))
         cells.append(" ".join(parts))
-        names.append({_spelling(x) for x in (" ".join(parts), " ".join(parts[::-1]), own)})
-    layout = Layout(table, Row(lower.number, cells), {}, stacked=(upper, lower))
+        names.append({upper.spelling_of(x) for x in (" ".join(parts), " ".join(parts[::-1]), own)})
+    layout = replace(upper, header=Row(lower.number, cells), stacked=(upper.header, lower))
     return _placed(layout, names, answers)
-
-
-def _spelling(cell: Cell) -> str:
-    return spelling(_UNIT_IN_HEADING.sub("", as_text(cell)[:MAX_HEADER_LENGTH]))
-
-
-def is_remark(row: Row, *, header: Row) -> bool:
-    """Tell whether a row looks like a comment, total, footer or units. A sound row can, too."""
-    filled = [text for cell in row.cells if (text := as_text(cell).strip())]
-    is_sparse = len(set(filled)) < len([cell for cell in header.cells if cell])
-    is_footer = is_sparse and _FOOTER.match(filled[0])
-    is_units = all(UNIT.fullmatch(text.strip("()[]")) or text == "-" for text in filled)
-    return bool(is_footer or is_units or _COMMENT.match(filled[0]))
 
 
 def mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:

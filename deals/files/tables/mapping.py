@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.files.tables.columns import TableColumn
 from deals.files.tables.inputs import IGNORE, Options, Row, UnreadableError, quoted
-from deals.files.tables.layout import answer_key, headings_of, is_remark
+from deals.files.tables.layout import answer_key, headings_of
 from deals.files.tables.sources import Source
 from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import FileAnswers
@@ -110,7 +110,7 @@ class ColumnMapping:
         """Return the fullest of a column's candidates, and any other that says something else."""
         if len(places) == 1:
             return places
-        rows = [row for row in self.rows if not is_remark(row, header=self.layout.header)]
+        rows = [row for row in self.rows if not self.layout.is_remark(row)]
         texts = {
             place: ["" if column.is_empty(x := row.text_at(place)) else x for row in rows]
             for place in places
@@ -139,5 +139,7 @@ class ColumnMapping:
         if self.answers.get(answer_key(heading)) == IGNORE:
             return FileColumn(heading, samples, IGNORE, False)
         is_repeat = any(place in places for places in self.source.layout.places.values())
-        is_harmless = is_repeat or self.table.is_harmless(header, filled, place)
+        is_harmless = is_repeat or self.table.is_harmless(
+            header, filled, place, self.layout.is_remark
+        )
         return FileColumn(heading, samples, "", not is_harmless)

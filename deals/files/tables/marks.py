@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from calculations.notation import CURRENCY_SIGNS, SCALES, take_apart
+from calculations.notation import RUPIAH_SIGNS, SCALES, Signs, any_sign, take_apart
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
 from deals.files.tables.inputs import Cell, ShownNumber, UnreadableError, as_text, quoted
 
@@ -15,60 +15,73 @@ SHORTENED_DIGITS = 6
 TOO_LONG_FOR_SEN = Decimal(10) ** (SPREADSHEET_DIGITS - 2)
 """From this amount on, a spreadsheet's 15 digits do not reach the sen."""
 
-_SIGN = f"(?:{'|'.join(CURRENCY_SIGNS)})"
 _LONG = f"(?:{'|'.join(word for word in SCALES if len(word) > 3)})(?:an|s)?"
 _SHORT = f"(?:{'|'.join(word for word in SCALES if 1 < len(word) <= 3)})"
-# A short word means a scale only beside a currency: `bln` is also short for bulan, a month.
-_SCALE = re.compile(
-    rf"(?<![0-9] )\b{_LONG}\b|\b{_SIGN}(?:[.' ]*(?:{_SHORT}|{_LONG}|000)|[.' ]+[kmbt])\b"
-    rf"|(?<![0-9] )\b{_SHORT} {_SIGN}\b|\({_SHORT}\)|(?<![0-9])['’(]000"
-    rf"|(?:×|\b(?:x|in|dalam)) ?{_SIGN}? ?(?:1[.,]?)?000",
-    re.IGNORECASE,
-)
 _BASIS_POINTS = re.compile(r"(?<![0-9] )\b(?:bps|basis (?:points?|poin))\b", re.IGNORECASE)
-UNIT = re.compile(
-    rf"(?:%|p\.?a\.?|in |dalam |percent|persen|{_SIGN}|{_LONG}|{_SHORT}|'?000|bps|[ .])++",
-    re.IGNORECASE,
-)
-"""This matches words that only say what a figure counts, such as `dalam juta rupiah`."""
-_IN_A_CURRENCY = re.compile(rf"\b(?:in|dalam) ({_SIGN})\b(?! ?(?:and|dan|or|atau|[&/]))", re.I)
-_OTHER_CURRENCY = re.compile(r"\$|[€£¥]|\b(?:USD|SGD|EUR|JPY|GBP|AUD|CNY)\b")
+_OTHER_CURRENCY = re.compile(r"\$|[€£¥]|\b(?:USD|SGD|EUR|JPY|GBP|AUD|CNY|MYR|RMB?)(?![A-Za-z])")
+"""These are seen for what they are, even if they are not on file."""
 _SHORTENED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2,3}", re.IGNORECASE)
 
 
-def sign_in(text: str) -> str:
+def sign_in(text: str, signs: Signs = RUPIAH_SIGNS) -> str:
     """Return the currency or percent sign that a heading or a cell's format shows, or ""."""
-    if currency := re.search(rf"(?<![a-z]){_SIGN}(?![a-z])", text.lower()):
-        return CURRENCY_SIGNS[currency[0]]
+    if currency := re.search(rf"(?<![a-z]){any_sign(signs)}(?![a-z])", text.lower()):
+        return dict(signs)[currency[0]]
     if other := _OTHER_CURRENCY.search(text):
         return other[0]
     return PERCENT if re.search("%|percent|persen", text, re.IGNORECASE) else ""
 
 
-def currency_of_title(title: str) -> str:
-    """Return the currency that a title gives all amounts, as `(dalam rupiah)` does, or ""."""
-    return sign_in(found[1]) if (found := _IN_A_CURRENCY.search(title)) else ""
+class Marks:
+    """This finds what stands around a file's numbers, by the signs of the currencies on file."""
 
+    def __init__(self, signs: Signs) -> None:
+        self.signs, sign = signs, any_sign(signs)
+        # A short word means a scale only beside a currency: `bln` is also short for bulan, a month.
+        self._scale = re.compile(
+            rf"(?<![0-9] )\b{_LONG}\b"
+            rf"|(?<!\w){sign}(?:[.' ]*(?:{_SHORT}|{_LONG}|000)|[.' ]+[kmbt])\b"
+            rf"|(?<![0-9] )\b{_SHORT} {sign}(?!\w)|\({_SHORT}\)|(?<![0-9])['’(]000"
+            rf"|(?:×|\b(?:x|in|dalam)) ?{sign}? ?(?:1[.,]?)?000",
+            re.IGNORECASE,
+        )
+        self.unit = (
+            rf"(?:%|p\.?a\.?|in |dalam |percent|persen|{sign}|{_LONG}|{_SHORT}|'?000|bps|[ .])++"
+        )
+        """This matches words that only say what a figure counts, such as `dalam juta rupiah`."""
+        self._in_a_currency = rf"(?i)\b(?:in|dalam) ({sign})(?!\w)(?! ?(?:and|dan|or|atau|[&/]))"
 
-def signs_of(cell: Cell) -> list[str]:
-    """Return the currency and percent signs that a cell shows beside its number."""
-    if isinstance(cell, ShownNumber):
-        return [cell.sign] if cell.sign else []
-    if isinstance(cell, str) and cell.strip("0123456789.,") and (written := take_apart(cell)):
-        return [x for x in (written.currency, PERCENT if written.is_percent else "") if x]
-    return []
+    def is_unit(self, text: str) -> bool:
+        return bool(re.fullmatch(self.unit, text, re.IGNORECASE))
 
+    def without_unit(self, heading: str) -> str:
+        return re.sub(rf"(?i)\((?:{self.unit})?\)", "", heading)
 
-def scale_stated(text: str, *, of_percent: bool = False) -> str:
-    """Return the cause for refusing a title such as `dalam juta rupiah`, or "" for any other.
+    def currency_of_title(self, title: str) -> str:
+        """Return the currency that a title gives all amounts, as `(dalam rupiah)` does, or ""."""
+        found = re.search(self._in_a_currency, title)
+        return sign_in(found[1], self.signs) if found else ""
 
-    The figures are not multiplied, because a workbook may hold them in full and only show them in
-    millions. A wrong guess would move a million times too much.
-    """
-    if not (found := (_BASIS_POINTS if of_percent else _SCALE).search(text.replace("_", " "))):
-        return ""
-    message = _("%(text)s states a scale, %(scale)s. Remove it, and write the figures in full.")
-    return message % {"text": quoted(text), "scale": quoted(found[0].strip("()"))}
+    def signs_of(self, cell: Cell) -> list[str]:
+        """Return the currency and percent signs that a cell shows beside its number."""
+        if isinstance(cell, ShownNumber):
+            return [dict(self.signs).get(cell.sign.lower(), cell.sign)] if cell.sign else []
+        is_marked = isinstance(cell, str) and cell.strip("0123456789.,")
+        if is_marked and (written := take_apart(str(cell), self.signs)):
+            return [x for x in (written.currency, PERCENT if written.is_percent else "") if x]
+        return []
+
+    def scale_stated(self, text: str, *, of_percent: bool = False) -> str:
+        """Return the cause for refusing a title such as `dalam juta rupiah`, or "" for any other.
+
+        The figures are not multiplied, because a workbook may hold them in full and only show them
+        in millions. A wrong guess would move a million times too much.
+        """
+        pattern = _BASIS_POINTS if of_percent else self._scale
+        if not (found := pattern.search(text.replace("_", " "))):
+            return ""
+        message = _("%(text)s states a scale, %(scale)s. Remove it, and write the figures in full.")
+        return message % {"text": quoted(text), "scale": quoted(found[0].strip("()"))}
 
 
 def refuse_lost_digits(cell: Cell, number: Decimal | None = None) -> None:

@@ -11,12 +11,12 @@ from typing import Generic, TypeVar
 
 from django.utils.translation import gettext as _
 
-from calculations.notation import read_number, take_apart
+from calculations.notation import Signs, read_number, take_apart
 from deals.core import dates
 from deals.core.dates import DateOrder
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
 from deals.files.tables.inputs import UnreadableError, quoted
-from deals.files.tables.marks import TOO_LONG_FOR_SEN
+from deals.files.tables.marks import TOO_LONG_FOR_SEN, Marks
 
 DECIMAL_MARKS = (".", ",")
 
@@ -86,6 +86,7 @@ class Convention(Generic[Way, Value]):
 class Notation:
     dates: Convention[DateOrder, date]
     numbers: Convention[str, Decimal]
+    marks: Marks
     is_guarded: bool
     """In a guarded file, text that looks like a formula may stand behind an apostrophe."""
     epoch: date
@@ -128,13 +129,17 @@ def settle_dates(
 
 
 def settle_numbers(
-    texts: Sequence[tuple[str, Callable[[Decimal], bool]]], *, stated: str, may_mix: bool
+    texts: Sequence[tuple[str, Callable[[Decimal], bool]]],
+    signs: Signs,
+    *,
+    stated: str,
+    may_mix: bool,
 ) -> Convention[str, Decimal]:
     """Settle the decimal mark. Each text comes with its column's test of a plausible value.
 
     With `may_mix`, a text that has one plausible meaning keeps it, whatever mark the others use.
     """
-    readings = {text: _number_readings(text) for text, _test in texts}
+    readings = {text: _number_readings(text, signs) for text, _test in texts}
     for text, is_plausible in texts if may_mix else ():
         if len(plausible := set(filter(is_plausible, readings[text].values()))) == 1:
             readings[text] = dict.fromkeys(DECIMAL_MARKS, plausible.pop())
@@ -145,10 +150,10 @@ def settle_numbers(
     return convention
 
 
-def _number_readings(text: str) -> dict[str, Decimal]:
+def _number_readings(text: str, signs: Signs) -> dict[str, Decimal]:
     figure, power = f"0{text}" if text.startswith(DECIMAL_MARKS) else text.removeprefix("+"), 0
     if figure.strip("0123456789.,"):
-        written = take_apart(_PADDED_EXPONENT.sub("", figure))
+        written = take_apart(_PADDED_EXPONENT.sub("", figure), signs)
         if not written or len(written.powers) > 1:
             return {}
         figure, power = written.figure, written.exponent or sum(written.powers)

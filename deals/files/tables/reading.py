@@ -27,7 +27,6 @@ from deals.files.tables.inputs import (
     quoted,
     too_many_rows,
 )
-from deals.files.tables.layout import is_remark
 from deals.files.tables.mapping import ColumnMapping
 from deals.files.tables.notation import Notation, settle_dates, settle_numbers
 from deals.files.tables.sources import open_source
@@ -47,6 +46,7 @@ class Reading:
         self.on_file = OnFile()
         self.mapping = ColumnMapping(self.source, self.rows, options, self.on_file)
         self.layout = self.mapping.layout
+        self.marks = self.layout.marks
         try:
             self.mapping.require_settled()
             self._take_cells()
@@ -107,21 +107,23 @@ class Reading:
         A scale in any of them is refused. A row of units under the header counts as a heading.
         """
         (place,), header = self.layout.places[column], self.layout.header
-        units = [row for row in self.rows[:1] if is_remark(row, header=header)]
+        units = [row for row in self.rows[:1] if self.layout.is_remark(row)]
         headings = [as_text(_cell(row, place, column)) for row in [header, *units]]
         beside = [
-            text for cell in header.cells if marks.UNIT.fullmatch(text := as_text(cell).strip("()"))
+            text for cell in header.cells if self.marks.is_unit(text := as_text(cell).strip("()"))
         ]
         if cause := self._scale_in([*headings, *beside, *self.titles], [column]):
             raise UnreadableError(cause)
         if isinstance(column, Percent):
             return {}
-        signs = {marks.currency_of_title(text): text for text in self.titles}
-        signs |= {marks.sign_in(text): text for text in headings}
+        signs = {self.marks.currency_of_title(text): text for text in self.titles}
+        signs |= {marks.sign_in(text, self.marks.signs): text for text in headings}
         return {sign: text for sign, text in signs.items() if sign}
 
     def _check_signs(self, record: Record, column: TableColumn, cell: Cell) -> None:
-        signs = self.stated_signs[column.name] | {x: as_text(cell) for x in marks.signs_of(cell)}
+        signs = self.stated_signs[column.name] | {
+            x: as_text(cell) for x in self.marks.signs_of(cell)
+        }
         if not signs:
             return
         is_percent = isinstance(column, Percent)
@@ -133,7 +135,7 @@ class Reading:
 
     def _scale_in(self, texts: list[str], columns: list[Number]) -> str:
         kinds = {isinstance(column, Percent) for column in columns}
-        causes = (marks.scale_stated(x, of_percent=kind) for x in texts for kind in kinds)
+        causes = (self.marks.scale_stated(x, of_percent=kind) for x in texts for kind in kinds)
         return next(filter(None, causes), "")
 
     def _rounded_numbers(self) -> RowsByReason:
@@ -155,7 +157,7 @@ class Reading:
 
     def _reason_to_skip(self, record: Record, row: Row, cells: list[Cell]) -> str:
         """Return the reason why an unreadable row is safe to skip, or "" if it is not."""
-        if is_remark(row, header=self.layout.header):
+        if self.layout.is_remark(row):
             return _("A remark or a total, not a row of the table.")
         empty = [x for x, cell in zip(self.cells, cells, strict=True) if x.is_empty(cell)]
         if not {x.column for x in record.problems} <= set(map(self.layout.heading, empty)):
@@ -214,8 +216,12 @@ class Reading:
         notation = Notation(
             dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
             numbers=settle_numbers(
-                numbers, stated=self.options.decimal_mark, may_mix=self.table.mixes_decimal_marks
+                numbers,
+                self.marks.signs,
+                stated=self.options.decimal_mark,
+                may_mix=self.table.mixes_decimal_marks,
             ),
+            marks=self.marks,
             is_guarded=self.source.is_separated_text,
             epoch=self.source.epoch,
         )
@@ -233,9 +239,9 @@ class Reading:
             return True
         numbers: list[Decimal] = []
         for row, cell, number in self._numbers_in(column, notation):
-            if number < column.fractions_below and marks.PERCENT not in marks.signs_of(cell):
+            if number < column.fractions_below and marks.PERCENT not in self.marks.signs_of(cell):
                 numbers.append(number)
-            elif not is_remark(row, header=self.layout.header):
+            elif not self.layout.is_remark(row):
                 return False
         return any(number > 0 and number % 1 for number in numbers)
 

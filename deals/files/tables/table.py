@@ -1,6 +1,6 @@
 """A table declares how it is read and written, and is given a record for each row."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -10,7 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import IDR, MYR, SEN
+from calculations.money import IDR, SEN, is_currency
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.tables.columns import TableColumn, spelling
@@ -20,6 +20,7 @@ from deals.reference.models import TableRow
 
 Values = dict[str, Any]
 """One row's values are kept under the model's field names."""
+RowTest = Callable[[Row], bool]
 LISTED_ROW_NUMBERS = 10
 
 RowsByReason = dict[str, list[int]]
@@ -81,7 +82,7 @@ class Table:
         """Stored rows matter to a file only if they share these fields with its rows."""
         return self.key
 
-    def is_harmless(self, header: Row, rows: list[Row], place: int) -> bool:
+    def is_harmless(self, header: Row, rows: list[Row], place: int, is_remark: RowTest) -> bool:
         """Tell whether a column that is not understood can be left unread without a question."""
         return True
 
@@ -101,7 +102,8 @@ class Table:
 
     def currency_of(self, column: TableColumn, values: Values) -> str:
         """Return the currency of a row's amount. A sign that names another is refused."""
-        return MYR if MYR in (values.get("asset"), values.get("currency")) else IDR
+        named = (values.get("asset") or "", values.get("currency") or "")
+        return next((x for x in named if is_currency(x) and x != IDR), IDR)
 
     def usual_date_order(self, headings: Mapping[str, str], sample: str) -> DateOrder | None:
         """Return the date order of a layout that is known by its headings and one of its dates."""

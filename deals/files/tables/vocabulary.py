@@ -5,8 +5,9 @@ from collections import Counter
 from functools import cached_property
 from unicodedata import normalize
 
-from calculations.notation import CURRENCY_SIGNS
+from calculations.notation import Signs
 from calculations.securities import canonical_series
+from deals.core import currencies
 from deals.files.tables.columns import Code, Series, TableColumn, spelling
 from deals.reference.models import Bank, Security
 
@@ -35,7 +36,15 @@ class OnFile:
         return self._series.get(canonical_series(text))
 
     def asset(self, text: str) -> str | None:
-        return currency_named(text) or self.series(text)
+        return self.currency(text) or self.series(text)
+
+    def currency(self, text: str) -> str | None:
+        by_sign = dict(self.signs)
+        return by_sign.get(text.lower()) or by_sign.get(spelling(text))
+
+    @cached_property
+    def signs(self) -> Signs:
+        return currencies.signs()
 
     @cached_property
     def _banks(self) -> dict[str, str]:
@@ -49,10 +58,6 @@ class OnFile:
     def _series(self) -> dict[str, str]:
         rows = list(Security.objects.values_list("isin", "series"))
         return {isin: series for isin, series in rows if isin} | {x: x for _isin, x in rows}
-
-
-def currency_named(text: str) -> str | None:
-    return CURRENCY_SIGNS.get(spelling(text))
 
 
 def _bare_name(name: str) -> str:
@@ -80,11 +85,14 @@ class SeriesOnFile(_Naming, Series):
         return on_file.series(text)
 
 
-class Currency(Code):
-    def read_text(self, text: str) -> str:
-        return currency_named(text) or super().read_text(text)
+class CurrencyOnFile(Code):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.currency(text)
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        return (self.find(own, on_file) or own) == (self.find(other, on_file) or other)
 
 
 BANK = BankOnFile("bank", BANK_HEADINGS)
 SERIES = SeriesOnFile("series", SERIES_HEADINGS, loose="code, kode")
-CURRENCY = Currency("currency", CURRENCY_HEADINGS, required=False)
+CURRENCY = CurrencyOnFile("currency", CURRENCY_HEADINGS, required=False)

@@ -24,7 +24,6 @@ from deals.management.reading import (
 )
 from deals.models.inputs import OpeningFileInputs
 from deals.queries.opening import in_words, since_then
-from deals.reference.models import CalendarName
 from deals.staff.models import Role, User
 
 LISTED = 100
@@ -46,7 +45,7 @@ class Command(DeskCommand):
             help="for rows that state none; opening rows count from it",
         )
         add("--currency", type=str.upper, default="", help="for rows that state none")
-        add("--calendar", choices=CalendarName.values, default="", help="for rows that state none")
+        add("--calendar", default="", help="for rows that state none")
         add("--fractions", action="store_true", help="0.06 means 6%%")
         add_reading_arguments(parser)
         add("--skip-conflicts", action="store_true", help="leave out rows that disagree")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
-from calculations.money import CURRENCIES, IDR, ZERO
+from calculations.money import IDR, ZERO, is_currency
 from deals.ledger.balances import Balances, open_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.days import business_date
@@ -34,7 +34,7 @@ _SEEN_AS: dict[str, str] = {
 
 def usual_account(asset: str) -> str:
     """Return the account that a deposit of the asset goes into. A row that names none means it."""
-    return _SEEN_AS[AccountKind.GIRO if asset in CURRENCIES else AccountKind.FREE]
+    return _SEEN_AS[AccountKind.GIRO if is_currency(asset) else AccountKind.FREE]
 
 
 def seen_moving(bank_id: int, before: Balances, after: Balances) -> set[Position]:

@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES, ZERO
+from calculations.money import ZERO, is_currency
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.ledger.chart import AccountKind
@@ -256,5 +256,5 @@ def _moved_by(request: Approval) -> Iterator[tuple[Position, Decimal | None]]:
                 yield Position(each.bank_id, each.asset, usual_account(each.asset)), None
         for kind, asset, amount in (line for entry in act.entries for line in entry.lines):
             if kind == AccountKind.OUTSIDE and request.bank_id:
-                change = amount if asset in CURRENCIES else -amount
+                change = amount if is_currency(asset) else -amount
                 yield Position(request.bank_id, asset, usual_account(asset)), change

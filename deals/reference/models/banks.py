@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.core.validators import RegexValidator
@@ -5,9 +6,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from deals.core import currencies
 from deals.core.fields import MoneyField
 from deals.core.validators import storable_text, within_amount_limit
 from deals.reference.models.base import TableRow
+
+ACCD_CURRENCY = "MYR"
+"""The column `accd`, and a standing instruction that names no currency, are for this one."""
 
 
 class BankKind(models.TextChoices):
@@ -33,7 +38,13 @@ class Bank(TableRow):
         help_text=_("A conventional bank's sharia unit counts as a sharia bank of its own."),
     )
     accd = models.BooleanField(
-        _("ACCD"), default=False, help_text=_("An appointed cross-currency dealer.")
+        _("ACCD"), default=False, help_text=_("An appointed cross-currency dealer, for ringgit.")
+    )
+    other_currencies = models.CharField(
+        _("also appointed for"),
+        max_length=100,
+        blank=True,
+        help_text=_("The codes of other currencies, such as CNY."),
     )
     blocked = models.BooleanField(
         _("blocked"),
@@ -53,7 +64,10 @@ class Bank(TableRow):
         _("standing settlement instruction"),
         blank=True,
         validators=[storable_text],
-        help_text=_("Used for a ringgit deal that states none."),
+        help_text=_(
+            "Used for a foreign deal that states none. Ringgit's comes first, and each other "
+            "currency's starts a line with its code, as in “CNY: account 12”."
+        ),
     )
 
     class Meta:
@@ -68,6 +82,18 @@ class Bank(TableRow):
         return reverse("bank", args=[self.code])
 
     @property
+    def appointments(self) -> list[str]:
+        return [ACCD_CURRENCY] * self.accd + self.other_currencies.split()
+
+    @property
+    def standing_ssis(self) -> dict[str, str]:
+        """Return the standing settlement instructions by currency, so that none serves another."""
+        codes = "|".join([ACCD_CURRENCY, *self.other_currencies.split()])
+        first, *named = re.split(rf"(?m)^({codes}):", self.ssi)
+        texts = {ACCD_CURRENCY: first} | dict(zip(named[::2], named[1::2], strict=True))
+        return {code: text.strip() for code, text in texts.items()}
+
+    @property
     def blocking(self) -> Any:
         """Return the version in a blocked bank's history that says who blocked it, and why."""
         versions = self.history.order_by("history_id")
@@ -77,3 +103,9 @@ class Bank(TableRow):
     def tidy(self) -> None:
         self.code = self.code.strip().upper()
         self.name = " ".join(self.name.split())
+        others = set(re.findall(r"\w+", self.other_currencies.upper()))
+        self.accd = self.accd or ACCD_CURRENCY in others
+        self.other_currencies = " ".join(sorted(others - {ACCD_CURRENCY}))
+
+    def problems(self) -> dict[str, str]:
+        return currencies.problem_with("other_currencies", *self.other_currencies.split())

@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
 from calculations import Tenor, Terms
-from calculations.money import CURRENCIES, IDR
+from calculations.money import IDR
 from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
+from deals.core import currencies
 from deals.core.fields import MoneyField, RateField
 from deals.core.hours import Hours
 from deals.core.validators import (
@@ -24,7 +25,8 @@ from deals.core.validators import (
 )
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow, from_date
-from deals.reference.models.holidays import CalendarName
+from deals.reference.models.currencies import Currency
+from deals.reference.models.holidays import JAKARTA
 from deals.reference.models.securities import BILL_KINDS, SecurityKind
 
 TERMS_AS_JSON = TypeAdapter(Terms)
@@ -115,7 +117,6 @@ class FacilityTerms(TableRow):
     currency = models.CharField(
         _("currency"),
         max_length=3,
-        choices=[(code, code) for code in CURRENCIES],
         default=IDR,
         help_text=_("In any currency but the rupiah, the bank states an amount to be covered."),
     )
@@ -171,7 +172,7 @@ class FacilityTerms(TableRow):
         _("calendar besides Jakarta's"),
         max_length=12,
         blank=True,
-        choices=[(CalendarName.KUALA_LUMPUR.value, CalendarName.KUALA_LUMPUR.label)],
+        help_text=_("New terms that leave it empty take their currency's."),
     )
     rate_basis = models.CharField(_("rate"), max_length=10, choices=RateBasis)
     margin = RateField(
@@ -264,13 +265,22 @@ class FacilityTerms(TableRow):
         return self.bill_life_left_days if kind in BILL_KINDS else self.life_left_days
 
     def tidy(self) -> None:
+        if self.is_cross_currency and not (self.pk or self.other_calendar):
+            own = Currency.objects.filter(code=self.currency).exclude(calendar=JAKARTA).first()
+            self.other_calendar = own.calendar if own else ""
         self.made_by = self.made_by or MadeBy.REQUEST
         self.suspension_lag_days = (
             1 if self.suspension_lag_days is None else self.suspension_lag_days
         )
 
     def admits(self, bank: Bank) -> bool:
-        return bank.accd if self.open_to == OpenTo.ACCD else bank.kind == BankKind(self.open_to)
+        if self.open_to != OpenTo.ACCD:
+            return bank.kind == BankKind(self.open_to)
+        return (
+            self.currency in bank.appointments
+            if self.is_cross_currency
+            else bool(bank.appointments)
+        )
 
     def problems(self) -> dict[str, str]:
         self.longest_tenor = str(read_tenor(self.longest_tenor))
@@ -284,4 +294,4 @@ class FacilityTerms(TableRow):
             return {"closes_at": gettext("It must close after it opens.")}
         if self.penalty_maximum is not None and self.penalty_maximum < self.penalty_minimum:
             return {"penalty_maximum": gettext("It cannot be below the least penalty.")}
-        return {}
+        return currencies.problem_with("currency", self.currency)

@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES
+from deals.core import currencies
 from deals.reference.models.banks import Bank
 from deals.reference.models.base import TableRow
 from deals.reference.models.facilities import Facility
@@ -41,7 +41,6 @@ class GlAccount(TableRow):
     currency = models.CharField(
         _("currency"),
         max_length=3,
-        choices=[(code, code) for code in CURRENCIES],
         blank=True,
         help_text=_("Leave it empty for every currency."),
     )
@@ -80,3 +79,6 @@ class GlAccount(TableRow):
 
     def tidy(self) -> None:
         self.code, self.name = (" ".join(text.split()) for text in (self.code, self.name))
+
+    def problems(self) -> dict[str, str]:
+        return currencies.problem_with("currency", self.currency)

@@ -1,21 +1,21 @@
 from django.core.exceptions import ValidationError
-from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calculations.accrual import next_coupon_per_unit
-from calculations.money import IDR, MYR
-from deals.core import formats
+from calculations.money import IDR
+from deals.core import currencies, formats
+from deals.core.currencies import ANY_RATE
 from deals.core.fields import RateField
 from deals.core.validators import Plausible, plausible_date, read_tenor
 from deals.reference.models.base import TableRow, from_date
+from deals.reference.models.currencies import A_CODE
 from deals.reference.models.facilities import Facility
 from deals.reference.models.securities import Security
 
 PLAUSIBLE_PRICE = Plausible("10", "200")
-PLAUSIBLE_RINGGIT_RATE = Plausible("500", "20000")
 PLAUSIBLE_REPO_RATE = Plausible("0.25", "50")
 
 
@@ -105,16 +105,12 @@ class Price(TableRow):
 
 class FxRate(TableRow):
     date = models.DateField(_("date"), validators=[plausible_date])
-    currency = models.CharField(
-        _("currency"),
-        max_length=3,
-        default=MYR,
-        validators=[RegexValidator(r"\A[A-Z]{3}\Z", _("Use a three-letter code, such as MYR."))],
-    )
+    currency = models.CharField(_("currency"), max_length=3, validators=[A_CODE])
+    """A download has rates for currencies that are not on file too, and those are kept."""
     selling_rate = RateField(
         _("selling rate"),
         currency=IDR,
-        validators=[Plausible("0.01", "1000000")],
+        validators=[ANY_RATE],
         help_text=_("Rupiah for one unit."),
     )
 
@@ -136,8 +132,7 @@ class FxRate(TableRow):
         if self.currency == IDR:
             return {"currency": gettext("Name the currency that the rupiah buys.")}
         try:
-            if self.currency == MYR:
-                PLAUSIBLE_RINGGIT_RATE(self.selling_rate)
+            currencies.plausible_rate(self.currency)(self.selling_rate)
         except ValidationError as error:
             return {"selling_rate": error.messages[0]}
         return {}

@@ -4,7 +4,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES
+from deals.core import currencies
 from deals.core.form_fields import DayField, NoteField
 from deals.models import Verdict
 from deals.reference.models import Bank
@@ -41,7 +41,7 @@ class CloseForm(forms.Form):
 
 
 class PeriodForm(forms.Form):
-    currency = forms.ChoiceField(label=_("Currency"), choices=[(x, x) for x in CURRENCIES])
+    currency = forms.ChoiceField(label=_("Currency"), choices=currencies.choices)
     since = DayField(label=_("From"))
     until = DayField(label=_("To"))
 

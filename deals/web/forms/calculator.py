@@ -9,13 +9,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calculations import Pledge, Repo, SalePrice, Security
-from calculations.money import IDR, MYR
+from calculations.money import IDR
 from calculations.securities import COUPON_FREQUENCIES
-from deals.core import validators
+from deals.core import currencies, validators
+from deals.core.currencies import ANY_RATE
 from deals.core.form_fields import DayField, NumberField
 from deals.core.validators import Plausible
 from deals.reference import lookups
-from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_RINGGIT_RATE
+from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.web.forms.choices import FacilityField
 
 MOST_PRICES = 12
@@ -42,7 +43,7 @@ def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:
 
 
 def _fx_rate(label: Any, **options: Any) -> NumberField:
-    return _percent(label, PLAUSIBLE_RINGGIT_RATE, currency=IDR, required=False, **options)
+    return _percent(label, ANY_RATE, currency=IDR, required=False, **options)
 
 
 class CalculatorForm(forms.Form):
@@ -50,8 +51,7 @@ class CalculatorForm(forms.Form):
     maturity_date = DayField(label=_("Maturity date"))
     rate = _percent(_("Rate, % a year"), Plausible("0", "50"))
     amount = NumberField(
-        label=_("Amount in ringgit"),
-        currency=MYR,
+        label=_("Amount in foreign currency"),
         required=False,
         validators=[validators.positive_amount],
     )
@@ -86,8 +86,12 @@ class CalculatorForm(forms.Form):
         self.fields["compare"] = other = FacilityField(self.terms.values(), on=today)
         other.label, other.required = _("Compare with"), False
         other.choices = [("", _("Nothing")), *other.choices]  # type: ignore[misc]
-        chosen = (self[name].value() for name in ("facility", "compare"))
-        self.is_cross_currency = any(map(facility.is_cross_currency, chosen))
+        chosen = (facility.currency_of(self[name].value()) for name in ("facility", "compare"))
+        amount: Any = self.fields["amount"]
+        amount.currency = next((code for code in chosen if code != IDR), IDR)
+        self.is_cross_currency = amount.currency != IDR
+        for name in ("fx_rate", "sale_fx_rate") if self.is_cross_currency else ():
+            self.fields[name].validators = [currencies.plausible_rate(amount.currency)]
         typed = (
             data.get(name + SECOND, "") for name in OF_A_SECURITY if name != "coupons_per_year"
         )

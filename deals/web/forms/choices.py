@@ -1,5 +1,6 @@
 """Lists of banks and facilities whose options tell the style sheet and the script about them."""
 
+import json
 from collections.abc import Collection
 from datetime import date
 from typing import Any
@@ -10,6 +11,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.money import IDR
 from deals.core import formats
 from deals.models import Deal, Ending
 from deals.queries.sanctions import suspended_banks
@@ -48,7 +50,7 @@ class BankField(forms.ChoiceField):
                         bank, terms, is_suspended=bank.pk in suspended, last_used=bank.last_facility
                     )
                 ),
-                "data-ssi": bank.ssi,
+                "data-ssis": json.dumps(bank.standing_ssis),
             }
             for bank in banks
         }
@@ -75,6 +77,9 @@ class FacilityField(forms.ChoiceField):
 
     def is_cross_currency(self, code: str | None) -> bool:
         return bool(self.widget.option_attrs.get(code, {}).get("data-cross-currency"))
+
+    def currency_of(self, code: str | None) -> str:
+        return str(self.widget.option_attrs.get(code, {}).get("data-currency", IDR))
 
     def usual_tenor(self, code: str | None) -> str:
         return str(self.widget.option_attrs.get(code, {}).get("data-tenor", "1D"))
@@ -120,6 +125,7 @@ def _described(terms: FacilityTerms, on: date) -> dict[str, Any]:
     longest = gettext("At most %(tenor)s.") % {"tenor": formats.tenor(terms.longest_tenor)}
     return {
         "data-cross-currency": terms.is_cross_currency,
+        "data-currency": terms.currency,
         "data-tenor": tenors[0] if tenors else "1D",
         "data-tenor-hint": ", ".join(tenors) or longest,
     }

@@ -5,10 +5,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import CURRENCIES, IDR
+from calculations.money import IDR
 from deals import desk
-from deals.core import validators
+from deals.core import currencies, validators
 from deals.core.addresses import reference_of
+from deals.core.currencies import ANY_RATE
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.desk.corrections.restating import counts_from
@@ -17,11 +18,7 @@ from deals.queries.search import deal_number
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
-from deals.reference.models.rates import (
-    PLAUSIBLE_PRICE,
-    PLAUSIBLE_REPO_RATE,
-    PLAUSIBLE_RINGGIT_RATE,
-)
+from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
 from deals.web.forms.actions import bank_field
 from deals.web.forms.proposal import ProposalForm, lot_values
 
@@ -100,7 +97,7 @@ class RestatingForm(RebookingForm):
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
     rate = _quoted(_("Rate"), PLAUSIBLE_REPO_RATE, required=True)
-    fx_rate = _quoted(_("Selling rate"), PLAUSIBLE_RINGGIT_RATE, currency=IDR)
+    fx_rate = _quoted(_("Selling rate"), ANY_RATE, currency=IDR)
     first_leg = NumberField(
         label=_("First leg"),
         required=False,
@@ -111,6 +108,7 @@ class RestatingForm(RebookingForm):
 
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
         super().__init__(deal, data, initial=initial)
+        self.fields["fx_rate"].validators = [currencies.plausible_rate(deal.currency)]
         for row in self.rows:
             self.fields[f"price_{row}"] = _quoted(_("Price"), PLAUSIBLE_PRICE)
             self.fields[f"haircut_{row}"] = _quoted(_("Haircut"), PLAUSIBLE_HAIRCUT)
@@ -168,7 +166,7 @@ class AdjustmentForm(forms.Form):
     purpose = forms.ChoiceField(
         label=_("What is needed"), choices=[(name, row[0]) for name, row in PURPOSES.items()]
     )
-    asset = forms.ChoiceField(label=_("Currency"), choices=[(code, code) for code in CURRENCIES])
+    asset = forms.ChoiceField(label=_("Currency"), choices=currencies.choices)
     amount = NumberField(label=_("Amount"), validators=[validators.positive_amount])
     deal = forms.CharField(
         label=_("Deal"), required=False, max_length=20, help_text=_("Optional. Such as R000012.")

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from calculations import Tenor
 from deals.core.refusal import Refusal
 from deals.desk.repos.eligibility import settlement_dates
-from deals.files.bids import differences, match_bank, rate_difference, read_bid
+from deals.files.bids import PastedBid, differences, match_bank, rate_difference, read_bid
 from deals.files.tables.vocabulary import OnFile
 from deals.reference.lookups import Calendars, rate_in_force
-from deals.reference.models import FacilityRate, FacilityTerms
+from deals.reference.models import Bank, FacilityRate, FacilityTerms
 from deals.web.forms.proposal import lot_values
 
 
@@ -22,8 +22,8 @@ def values_from_bid(
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """Read a pasted bid into the form's values, and the remarks to show beside its fields."""
     bid = read_bid(text, today=on)
-    terms = next((row for row in facilities if row.is_cross_currency), None)
     bank = match_bank(bid.bank)
+    terms = _terms_for(bid, bank, facilities)
     if bid.bank and not bank:
         bid.note("bank", _("No bank on file is called “%(name)s”.") % {"name": bid.bank})
     if terms and bid.tenor:
@@ -52,3 +52,17 @@ def values_from_bid(
     }
     remarks = {name or "bid": remark for name, remark in bid.problems.items()}
     return values | lot_values(lots), remarks
+
+
+def _terms_for(
+    bid: PastedBid, bank: Bank | None, facilities: Iterable[FacilityTerms]
+) -> FacilityTerms | None:
+    """Find the one facility in the bid's currency, or else say why none is chosen."""
+    rows = [x for x in facilities if x.is_cross_currency and bid.currency in ("", x.currency)]
+    rows = [x for x in rows if bank and x.admits(bank)] or rows
+    if len({x.currency for x in rows}) > 1:
+        bid.note("amount", _("The bid does not say which currency it is in. Choose the facility."))
+        return None
+    if bid.currency and not rows:
+        bid.note("amount", _("No facility takes requests in %(currency)s.") % vars(bid))
+    return next(iter(rows), None)

@@ -8,8 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from pydantic.fields import FieldInfo
 
-from calculations.money import CURRENCIES
-from deals.core import formats, validators
+from deals.core import currencies, validators
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.desk.drafting.declaring import Asked, Data, Holds
@@ -19,7 +18,10 @@ from deals.reference.models import Security
 
 def _assets() -> list[Any]:
     return [
-        (_("Giro"), [(code, f"{code} ({formats.currency_name(code)})") for code in CURRENCIES]),
+        (
+            _("Giro"),
+            [(code, f"{code} ({currencies.name_of(code)})") for code in currencies.codes()],
+        ),
         (_("Securities"), list(Security.objects.values_list("series", "series"))),
     ]
 

@@ -7,7 +7,6 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import MYR
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
@@ -67,8 +66,7 @@ class LotsForm(forms.Form):
 class ProposalForm(LotsForm):
     tenor = TenorField(label=_("Tenor"), initial="1D")
     amount = NumberField(
-        label=_("Amount in ringgit"),
-        currency=MYR,
+        label=_("Amount in foreign currency"),
         required=False,
         validators=[validators.positive_amount],
     )
@@ -97,13 +95,15 @@ class ProposalForm(LotsForm):
             facility.show_only({*usable, self["facility"].value()})
         self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
         self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
+        amount: Any = self.fields["amount"]
+        amount.currency = self.currency = facility.currency_of(self["facility"].value())
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         return on_request(on=today)
 
     def clean(self) -> None:
         if (bank := self.cleaned_data.get("bank")) and self.cleaned_data.get("ssi") == "":
-            self.cleaned_data["ssi"] = bank.ssi
+            self.cleaned_data["ssi"] = bank.standing_ssis.get(self.currency, "")
         for name in CROSS_CURRENCY_FIELDS:
             if self.is_cross_currency:
                 self._require(name)

@@ -3,8 +3,8 @@
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import MYR, ZERO
-from deals.core import formats
+from calculations.money import IDR, ZERO
+from deals.core import currencies, formats
 from deals.files.columns import (
     BANK,
     CASH,
@@ -19,6 +19,8 @@ from deals.files.columns import (
     RUPIAH,
     TEXT,
     Column,
+    Columns,
+    Lines,
     Output,
     Small,
     Words,
@@ -28,6 +30,7 @@ from deals.files.columns import (
 )
 from deals.models import Approval
 from deals.queries.positions import BankPosition
+from deals.reference.models.banks import ACCD_CURRENCY
 from deals.web.request_words import in_words
 
 
@@ -58,11 +61,9 @@ APPROVALS = (
 
 
 def _about_the_bank(row: BankPosition) -> Words:
-    return " · ".join([row.bank.code, row.bank.get_kind_display(), *["ACCD"] * row.bank.accd])
-
-
-def _ringgit(row: BankPosition) -> Words:
-    return formats.money(row.ringgit, MYR) if row.bank.accd or row.ringgit else None
+    return " · ".join(
+        [row.bank.code, row.bank.get_kind_display(), *["ACCD"] * bool(row.bank.appointments)]
+    )
 
 
 def _standing(row: BankPosition) -> Words:
@@ -79,6 +80,15 @@ def _standing(row: BankPosition) -> Words:
     )
 
 
+def _giro(currency: str) -> Column:
+    return Column(f"giro_{currency.lower()}", "", CASH, lambda row: row.giro(currency))
+
+
+def position_columns() -> Columns:
+    """Each currency that was added has a column at the end of the sheet."""
+    return [*POSITIONS, *(_giro(x) for x in currencies.codes() if x not in (IDR, ACCD_CURRENCY))]
+
+
 POSITIONS = (
     Column("code", "", BANK, "bank", _about_the_bank, under="name"),
     Column(
@@ -87,7 +97,15 @@ POSITIONS = (
     Column("kind", value="bank.kind"),
     Column("accd", "", FLAG, "bank.accd"),
     Column("giro_idr", _("Rupiah giro"), RUPIAH, "rupiah", sort=("rupiah",)),
-    Column("giro_myr", _("Ringgit giro"), CASH, "ringgit", _ringgit, sort=("ringgit",)),
+    _giro(ACCD_CURRENCY),
+    Column(
+        "foreign_giros",
+        _("Other giros"),
+        shows=lambda x: Lines(formats.money(held, code) for code, held in x.foreign_giros),
+        sort=("foreign_giros",),
+        only=Output.PEOPLE,
+        look="numeric",
+    ),
     Column("under_repo", _("Under repo"), NOMINAL, sort=("under_repo",)),
     Column("arrears", _("Standing"), RUPIAH, shows=_standing, sort=("arrears",), look="wraps"),
     Column("suspended_until", "", DAY, "suspension.last_date"),

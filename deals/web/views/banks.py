@@ -22,7 +22,7 @@ from deals.reference.models import Bank
 from deals.web.grid import Grid
 from deals.web.listing import export, wants_sheet
 from deals.web.request import DeskRequest
-from deals.web.tables.overviews import POSITIONS
+from deals.web.tables.overviews import POSITIONS, position_columns
 from deals.web.views.blocking import at_stake
 
 RECENT = 8
@@ -31,7 +31,7 @@ RECENT = 8
 def bank_list(request: DeskRequest) -> HttpResponseBase:
     rows = positions(list(Bank.objects.order_by("name")), on=business_date())
     if wants_sheet(request):
-        return export(request, sheet(_("Banks"), POSITIONS, rows), "banks")
+        return export(request, sheet(_("Banks"), position_columns(), rows), "banks")
     context = {"table": Grid.of(request, POSITIONS, rows), "first_bank": MissingRow("bank", {})}
     return render(request, "banks/list.html", context)
 

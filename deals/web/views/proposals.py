@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from calculations.money import IDR
 from deals.core.refusal import Refusal
 from deals.desk.repos import rollovers
 from deals.desk.repos.proposing import same_again
@@ -136,7 +137,8 @@ def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
     facility = next(iter(usable), None)
     tenor = FacilityField(terms, on=today).usual_tenor(facility) if facility else "1D"
     chosen = {"bank": bank and bank.code, "facility": facility, "tenor": tenor}
-    return chosen | {"ssi": bank and bank.ssi, "settle_first_leg": True}
+    currency = next((x.currency for x in terms if x.facility.code == facility), IDR)
+    return chosen | {"ssi": bank and bank.standing_ssis.get(currency), "settle_first_leg": True}
 
 
 def _form_page(
@@ -170,7 +172,8 @@ def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
     form = ProposalForm(values | dict.fromkeys(untyped, "…"), today=business_date())
     context = plan_context(request, form.proposal()) if form.is_valid() else {}
     if form.is_cross_currency and form.is_valid():
-        needed = [x for x in untyped if x != "ssi" or not form.cleaned_data["bank"].ssi]
+        standing = form.cleaned_data["bank"].standing_ssis.get(form.currency)
+        needed = [x for x in untyped if x != "ssi" or not standing]
         context["still_needed"] = ", ".join(str(form.fields[name].label) for name in needed)
     plan = context.get("plan")
     context["rollover_net"] = rollovers.net_effect(plan.acts[0].deal) if plan else None

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from deals.core.clock import jakarta_date
+from deals.desk.repos.amending import amendable
 from deals.files import charts
 from deals.files.columns import Columns, sheet
 from deals.files.exposure import EXPOSURE_BY_BANK, EXPOSURES, in_a_what_if
@@ -28,6 +29,8 @@ from deals.web.tables.audit import audit_columns
 
 USUAL_CHART = timedelta(days=89)
 
+MOST_TO_RESTORE = 10
+
 
 def exposure(request: DeskRequest) -> HttpResponseBase:
     form = WhatIfForm(given(request, price_move="0", fx_move="0"))
@@ -46,6 +49,8 @@ def exposure(request: DeskRequest) -> HttpResponseBase:
         return export(request, sheet(title, columns, table.rows), f"{stem}-{today}")
     to_watch = sum(row.needs_watching for row in total.rows)
     context |= {"table": table, "total": total, "to_watch": to_watch, "what_if": what_if}
+    if request.user.is_operator and not what_if:
+        context["to_restore"] = amendable([x.deal for x in total.short[:MOST_TO_RESTORE]], on=today)
     return render(request, "supervision/exposure.html", context)
 
 

@@ -65,7 +65,9 @@ class Market:
                 if security.issue_date <= day < security.maturity_date
             ]
         )
-        _add([FxRate(date=day, selling_rate=ringgit_rate(day)) for day in self.days])
+        _add(
+            [FxRate(date=day, currency="MYR", selling_rate=ringgit_rate(day)) for day in self.days]
+        )
         months = sorted({day.replace(day=1) for day in self.days})
         _add([PolicyRate(date=x, rate=Decimal(18 + x.month // 3) / 4) for x in months])
         ringgit = self.terms["ccr-myr"].facility

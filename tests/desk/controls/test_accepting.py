@@ -116,7 +116,7 @@ def test_a_reprimand_and_arrears_are_notes(desk):
     ],
 )
 def test_which_figures_are_doubted(desk, table, rows, warning):
-    desk.security("NEW", "sukuk", "6", "2030-01-15")
+    desk.security("PBS001", "sukuk", "6", "2030-01-15")
     header = {
         "prices": "date,series,price",
         "policy-rates": "date,rate",

@@ -89,7 +89,8 @@ def test_a_table_change_waits_for_someone_else_who_sees_before_and_after(desk):
 
 
 def test_a_request_overtaken_by_another_cannot_be_approved(desk):
-    first, second = ask_for_price(desk.admin, "96"), ask_for_price(desk.operator, "97")
+    other = desk.user("other", is_staff=True)
+    first, second = ask_for_price(desk.admin, "96"), ask_for_price(other, "97")
     actions.approve(first, by=desk.supervisor)
     with refused("table_changed"):
         actions.approve(second, by=desk.supervisor)

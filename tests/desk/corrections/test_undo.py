@@ -248,7 +248,7 @@ def test_a_write_off_lowers_arrears_and_no_adjustment_makes_any(desk):
         ("invalid", "other than zero", adjustment("fee", 0)),
         ("invalid", "two decimals", adjustment("fee", Decimal("0.001"))),
         ("invalid", "in rupiah", adjustment("penalty", 1, asset="MYR")),
-        ("invalid", "IDR or MYR", adjustment("fee", 1, asset="IFR0001")),
+        ("unknown_currency", "Those are: IDR, MYR", adjustment("fee", 1, asset="IFR0001")),
         ("unknown_deal", "no deal 0", adjustment("fee", 1, deal=Deal(pk=0))),
     ]:
         with refused(code, words):

@@ -13,7 +13,7 @@ from tests.simulator.checks.comparing import agrees_with_the_ledger
 from tests.simulator.desk import API, DifferenceError, text_of
 from tests.simulator.model.tables import DAY
 
-AMOUNT = re.compile(r"([-−]?)(?:Rp|MYR)([\d,]+(?:\.\d+)?)")
+AMOUNT = re.compile(r"([-−]?)(?:Rp|MYR|CNY)([\d,]+(?:\.\d+)?)")
 PRINTED_AT = re.compile(r"Made on .*? WIB\.")
 
 

@@ -16,6 +16,7 @@ from tests.simulator.model.tables import (
     BANKS,
     DAY,
     FIRST_DAY,
+    FOREIGN,
     POLICY_RATE,
     SERIES,
     Tables,
@@ -88,7 +89,7 @@ class Model:
 
     def rebook(self, name, reply, amount):
         old = self.deals[name]
-        amount = old.terms.currency == "MYR" and (amount or old.first_leg)
+        amount = old.terms.currency in FOREIGN and (amount or old.first_leg)
         new = self.book(name, reply, rate=old.tender and old.rate, amount=amount)
         new.follows, new.is_started = old.follows, old.is_started
         new.paid_on = old.paid_on if new.value_date == old.value_date else new.value_date
@@ -117,7 +118,7 @@ class Model:
         new.terms = self.tables.terms(new.facility, old.trade_date)
         if as_of and old.brought_in:
             new.brought_in = max(as_of, new.value_date)
-        if new.terms.currency == "MYR":
+        if new.terms.currency in FOREIGN:
             new.first_leg = amount or old.first_leg
         elif new.lots != old.lots:
             new.first_leg = new.rupiah_first_leg(self.tables)

@@ -144,8 +144,9 @@ class Deal:
         return Ending("repaid", day, day < self.due(tables), cash)
 
     def failure(self, day, tables):
-        is_rupiah = self.terms.currency == "IDR"
-        base = self.first_leg * (1 if is_rupiah else self.fx_rate or selling_rate(self.trade_date))
+        base = self.first_leg
+        if (currency := self.terms.currency) != "IDR":
+            base *= self.fx_rate or selling_rate(self.trade_date, currency)
         penalty, reprimand = self._penalty(base), self._reprimand_date(day, tables)
         return Ending("failed", day, cash={"IDR": -penalty}, charges=penalty, reprimand=reprimand)
 
@@ -174,7 +175,8 @@ class Deal:
         if self.terms.currency == "IDR":
             owed, base = self.first_leg + to_sen(self._fee(day)), self.first_leg
         else:
-            owed = base = to_rupiah((self.first_leg + self._fee(day)) * selling_rate(day))
+            rate = selling_rate(day, self.terms.currency)
+            owed = base = to_rupiah((self.first_leg + self._fee(day)) * rate)
         sale.cash = {"IDR": value + sale.cost - owed}
         if not sale.is_early:
             sale.charges = self._penalty(base) + fall

@@ -12,8 +12,10 @@ MILLION, BILLION = 10**6, 10**9
 FIRST_DAY, LAST_DAY = date(2025, 10, 20), date(2026, 3, 31)
 POLICY_RATE, ANNOUNCED_RATE = Fraction(5), Fraction(6)
 BILL_DISCOUNT = Fraction("0.06")
-JAKARTA, KUALA_LUMPUR = "jakarta", "kuala-lumpur"
-CURRENCIES = ("IDR", "MYR")
+CITIES = {"IDR": "jakarta", "MYR": "kuala-lumpur", "CNY": "shanghai"}
+CURRENCIES = tuple(CITIES)
+FOREIGN = CURRENCIES[1:]
+FIRST_YUAN_RATE = date(2025, 11, 3)
 BANKS = {"A": "sharia", "B": "conventional"}
 SERIES = {"PBS001": "sukuk", "PBS002": "sukuk", "FR0080": "bond", "SRBI01": "bi-bill"}
 
@@ -78,6 +80,7 @@ _TERM = ("1D", "2D", "3D", "7D")
 TERMS = {
     "sbsn": Terms("sharia", _TERM, Fraction(1), sale_price="that-day", is_sbsn=True),
     "ccr-myr": Terms("accd", _TERM, currency="MYR", year_days=365, penalty_maximum=None),
+    "ccr-cny": Terms("accd", _TERM, currency="CNY", year_days=365, penalty_maximum=None),
     "conventional": Terms("conventional", **_OVERNIGHT, sale_price="that-day"),
     "lending": Terms("conventional", **_OVERNIGHT, is_current=True),
     "financing": Terms("sharia", **_OVERNIGHT, sale_price="first-leg", is_current=True),
@@ -91,7 +94,7 @@ def haircut(facility, security, trade_date):
     long = Fraction(5 if security.maturity <= five_years else "7.5")
     if security.kind == "bi-bill":
         return 0
-    if facility == "ccr-myr":
+    if TERMS[facility].currency in FOREIGN:
         return Fraction("2.5") if security.maturity <= one_year else long
     if not TERMS[facility].is_current:
         return 5
@@ -105,8 +108,13 @@ def usual_price(series, day):
     return 102 - Fraction(5, 4) * ((day.toordinal() * 7 + list(SERIES).index(series) * 3) % 11)
 
 
-def selling_rate(day):
-    return 3500 + Fraction(day.toordinal() * 37 % 100, 4)
+def selling_rate(day, currency):
+    return {"MYR": 3500, "CNY": 2300}[currency] + Fraction(day.toordinal() * 37 % 100, 4)
+
+
+def has_a_rate(day, currency):
+    """The yuan has none at first, and then misses one day in six."""
+    return currency != "CNY" or (day >= FIRST_YUAN_RATE and day.toordinal() % 6 > 0)
 
 
 @dataclass
@@ -131,7 +139,7 @@ class Tables:
         rows[since or max(rows)] = replace(rows[max(rows)], **changes)
 
     def open_from(self, day, currency="IDR"):
-        cities = (JAKARTA,) if currency == "IDR" else (JAKARTA, KUALA_LUMPUR)
+        cities = (CITIES["IDR"], CITIES[currency])
         while day.weekday() > 4 or any((day, city) in self.holidays for city in cities):
             day += DAY
         return day

@@ -6,7 +6,7 @@ from fractions import Fraction
 from tests.simulator import checks
 from tests.simulator.checks.comparing import same
 from tests.simulator.desk import DifferenceError, RefusedError
-from tests.simulator.model.tables import BANKS, SERIES, selling_rate
+from tests.simulator.model.tables import BANKS, FOREIGN, SERIES, has_a_rate, selling_rate
 from tests.simulator.steps.base import NothingToDoError, Step, find, is_due
 from tests.simulator.steps.closing import close_to, settle_differences
 from tests.simulator.steps.repos import Fail, Repay, Sell, Start
@@ -155,7 +155,7 @@ class WhatIf(Step):
 
     def play(self, story):
         moved = self._figures(story, f"?price_move={self.points}&fx_move={self.percent}")
-        if not moved:
+        if not moved or not has_a_rate(story.model.today, "CNY"):
             raise NothingToDoError
         self._enter(story, Fraction(self.points), Fraction(self.percent))
         same("what_if", "Exposure", self._figures(story), moved, ("it is", "the what-if was"))
@@ -178,5 +178,12 @@ class WhatIf(Step):
             {"date": day, "series": x, "price": tables.price(x, day) + points} for x in SERIES
         )
         story.desk.load("prices", *prices)
-        rate = selling_rate(day) * (100 + percent) / 100
-        story.desk.load("fx-rates", {"date": day, "currency": "MYR", "selling_rate": rate})
+        rates = (
+            {
+                "date": day,
+                "currency": x,
+                "selling_rate": selling_rate(day, x) * (100 + percent) / 100,
+            }
+            for x in FOREIGN
+        )
+        story.desk.load("fx-rates", *rates)

@@ -48,7 +48,8 @@ class Amend(Step):
         was_early = old.undone and old.undone.as_of < old.maturity
         day, amount = self.as_of or (old.undone.as_of if was_early else model.today), None
         if old.terms.currency != "IDR":
-            amount = min(old.first_leg, floor(sum(lots.values()) * 3 / selling_rate(day) / 4))
+            rate = selling_rate(day, old.terms.currency)
+            amount = min(old.first_leg, floor(sum(lots.values()) * 3 / rate / 4))
         body |= {"amount": amount, "as_of": self.as_of}
         reply = deal_in(story, post_to(story, old, "amend", body))
         new = model.amend(old, self.name, reply, day, amount)

@@ -3,7 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
-from tests.simulator.model.tables import BANKS, BILLION, DAY, MILLION, SERIES, Security
+from tests.simulator.model.tables import BANKS, BILLION, DAY, FOREIGN, MILLION, SERIES, Security
 from tests.simulator.steps.base import NothingToDoError, Step, draw_earlier_day, find, pick
 from tests.simulator.steps.sending import FUNDS, dated, entry_of, post_to, transfer
 
@@ -33,7 +33,7 @@ class Deposit(Step):
     @classmethod
     def draw(cls, story, rng):
         asset = rng.choice([*SERIES, *FUNDS])
-        amount = rng.randint(1, 9) * (MILLION if asset == "MYR" else BILLION)
+        amount = rng.randint(1, 9) * (MILLION if asset in FOREIGN else BILLION)
         return cls(
             story.new_name("t"), rng.choice(list(BANKS)), asset, amount, _as_of(story, rng, asset)
         )

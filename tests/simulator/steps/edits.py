@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 
 from tests.simulator.desk import DifferenceError
-from tests.simulator.model.tables import BANKS, BILLION, DAY, JAKARTA, KUALA_LUMPUR, SERIES, TERMS
+from tests.simulator.model.tables import BANKS, BILLION, CITIES, DAY, SERIES, TERMS
 from tests.simulator.steps.base import Step
 
 
@@ -22,7 +22,7 @@ class Edit(Step):
 
 def edit_security(desk, model, series, **changes):
     old = model.tables.securities[series]
-    desk.load_securities(new := replace(old, **changes))
+    desk.load_securities(new := replace(old, **changes), over=old)
     model.tables.securities[series] = new
     model.edited.setdefault(series, []).append(old)
     model.ever_edited[series] = model.today
@@ -159,7 +159,7 @@ class EditHoliday(Edit):
         if coming and rng.random() < 0.25:
             return cls(*rng.choice(coming))
         day = story.model.tables.open_after(story.model.today, rng.randint(1, 3))
-        return cls(day, rng.choice((JAKARTA, JAKARTA, KUALA_LUMPUR)))
+        return cls(day, CITIES[rng.choice(("IDR", "IDR", *CITIES))])
 
     def edit(self, desk, model):
         if (self.day, self.city) in model.tables.holidays:

@@ -7,7 +7,16 @@ from tests.simulator.desk import REASON, DifferenceError
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.repos import Deal, Lot
 from tests.simulator.model.sanctions import COUNTS_FOR
-from tests.simulator.model.tables import BANKS, BILLION, DAY, FIRST_DAY, MILLION, SERIES, TERMS
+from tests.simulator.model.tables import (
+    BANKS,
+    BILLION,
+    DAY,
+    FIRST_DAY,
+    FOREIGN,
+    MILLION,
+    SERIES,
+    TERMS,
+)
 from tests.simulator.steps.base import NothingToDoError, Step, draw_earlier_day, draw_lots, pick
 from tests.simulator.steps.repos import draw_bank
 from tests.simulator.steps.sending import arrears, asked_for, funded, send_once
@@ -88,8 +97,9 @@ class BringIn(Opening):
         row = {"reference": self.name, "bank": self.bank, "facility": self.facility}
         row |= asked_for(story, self.facility, self.lots) | {"rate": self.rate}
         row |= {"trade_date": traded, "value_date": dates[0], "maturity_date": dates[1]}
-        if terms.currency == "MYR":
-            deal.first_leg, deal.fx_rate = row["amount"], row.setdefault("fx_rate", 3490)
+        if terms.currency in FOREIGN:
+            rate = {"MYR": 3490, "CNY": 2290}[terms.currency]
+            deal.first_leg, deal.fx_rate = row["amount"], row.setdefault("fx_rate", rate)
         else:
             deal.first_leg = deal.rupiah_first_leg(model.tables) + self.off_by
             row |= {"first_leg": deal.first_leg} if self.off_by else {}

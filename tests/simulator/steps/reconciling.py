@@ -7,7 +7,7 @@ from fractions import Fraction
 from tests.simulator.checks.comparing import same
 from tests.simulator.model.facts import Transfer
 from tests.simulator.model.statements import ASSETS, Statement
-from tests.simulator.model.tables import BANKS, BILLION, CURRENCIES, MILLION
+from tests.simulator.model.tables import BANKS, BILLION, CURRENCIES, FOREIGN, MILLION
 from tests.simulator.steps.base import NothingToDoError, Step, find, pick
 from tests.simulator.steps.books import Withdraw
 from tests.simulator.steps.opening import BringInArrears
@@ -30,7 +30,7 @@ class Upload(Step):
     @classmethod
     def draw(cls, story, rng):
         changes = {
-            x: rng.choice((-1, 0, 1, 2, 5)) * (MILLION if x == "MYR" else BILLION)
+            x: rng.choice((-1, 0, 1, 2, 5)) * (MILLION if x in FOREIGN else BILLION)
             for x in sorted({"IDR", rng.choice(ASSETS)})
         }
         if (recent := _recent(story)) and rng.random() < 0.4:

@@ -5,7 +5,7 @@ from datetime import date
 
 from tests.simulator.desk import REASON
 from tests.simulator.model.facts import Resale
-from tests.simulator.model.tables import BANKS, BILLION, CURRENCIES, MILLION, SERIES
+from tests.simulator.model.tables import BANKS, BILLION, CURRENCIES, FOREIGN, MILLION, SERIES
 from tests.simulator.steps.base import Step, draw_earlier_day, find, pick
 from tests.simulator.steps.sending import arrears, post_funded
 
@@ -50,7 +50,9 @@ class Replace(Step):
         made, asset, as_of = story.model.entries[name], None, None
         amount = rng.randint(1, 9) * MILLION * (1 if made.amount > 0 else -1)
         if made.kind in TRANSFERS:
-            amount *= (1 if made.asset == "MYR" else BILLION // MILLION) * rng.choice((1, 1, 1, -1))
+            amount *= (1 if made.asset in FOREIGN else BILLION // MILLION) * rng.choice(
+                (1, 1, 1, -1)
+            )
             asset = rng.choice(CURRENCIES[:1] if made.asset in CURRENCIES else list(SERIES))
             as_of = draw_earlier_day(story, rng)
         bank = rng.choice([x for x in BANKS if x != made.bank])

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from tests.simulator.desk import REASON, DifferenceError, RefusedError
-from tests.simulator.model.tables import BANKS, BILLION, DAY, TERMS
+from tests.simulator.model.tables import BANKS, BILLION, DAY, FOREIGN, TERMS
 from tests.simulator.steps.base import Step, draw_lots, find, is_due, pick, pick_deal
 from tests.simulator.steps.sending import asked_for, deal_in, funded, post_to
 
@@ -43,7 +43,7 @@ class Propose(Step):
     def draw(cls, story, rng):
         facility = rng.choice(["sbsn", *(x for x in TERMS if x != "sharia-term-repo")])
         bank, tenor = draw_bank(story, rng, facility), rng.choice(TERMS[facility].tenors)
-        start = facility != "ccr-myr" and rng.random() < 0.8
+        start = TERMS[facility].currency == "IDR" and rng.random() < 0.8
         lots = draw_lots(story, rng, facility)
         return cls(story.new_name("d"), bank, facility, tenor, lots, start)
 
@@ -124,14 +124,15 @@ class RollOver(Step):
 
         def is_maturing(deal):
             is_rupiah = deal.terms.currency == "IDR"
-            starts = today if is_rupiah else tables.open_from(today + DAY, "MYR")
+            starts = today if is_rupiah else tables.open_from(today + DAY, deal.terms.currency)
             can_follow = deal.is_started and deal.facility != "sharia-term-repo"
             return can_follow and not deal.ending and deal.due(tables) == starts
 
         name = pick_deal(story, rng, is_maturing)
         facility = story.model.deals[name].facility
         lots = rng.choice((None, draw_lots(story, rng, facility)))
-        return cls(name, story.new_name("d"), lots, facility != "ccr-myr" and rng.random() < 0.6)
+        start = TERMS[facility].currency == "IDR" and rng.random() < 0.6
+        return cls(name, story.new_name("d"), lots, start)
 
     def play(self, story):
         old = find(story.model.deals, self.deal)
@@ -139,7 +140,7 @@ class RollOver(Step):
         if old.is_stated or old.is_successor:  # Its own tenor may be one that is not on offer.
             body |= {"tenor": old.terms.tenors[-1]}
         reply = deal_in(story, post_to(story, old, "rollover", body))
-        amount = old.terms.currency == "MYR" and body.get("amount", old.first_leg)
+        amount = old.terms.currency in FOREIGN and body.get("amount", old.first_leg)
         deal = story.model.book(self.name, reply, amount=amount, follows=old)
         story.reach("a rollover of a deal from the opening book", old.is_stated)
         if self.start:

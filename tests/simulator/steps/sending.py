@@ -7,9 +7,9 @@ from math import floor
 
 from tests.simulator.desk import REASON, DifferenceError, RefusedError
 from tests.simulator.model.facts import Transfer
-from tests.simulator.model.tables import BILLION, MILLION, TERMS, selling_rate
+from tests.simulator.model.tables import BILLION, FOREIGN, MILLION, TERMS, selling_rate
 
-FUNDS = {"IDR": 40 * BILLION, "MYR": 10 * MILLION}
+FUNDS = {"IDR": 40 * BILLION, "MYR": 10 * MILLION, "CNY": 15 * MILLION}
 NEEDED = re.compile(r"Bank (\w).* this correction. Fund it with \D+([\d,]+(?:\.\d+)?)")
 
 
@@ -51,7 +51,7 @@ def funded(story, bank, send):
             if refusal.code != "insufficient_funds" or not story.may_fund:
                 raise
             message = str(refusal)
-        currency = "MYR" if "MYR" in message else "IDR"
+        currency = next((x for x in FOREIGN if x in message), "IDR")
         amount = FUNDS[currency]
         if needed := NEEDED.search(message):
             bank, amount = needed[1], Fraction(needed[2].replace(",", ""))
@@ -83,11 +83,12 @@ def deal_in(story, reply):
 
 
 def asked_for(story, facility, lots):
-    """Return the body's securities and, in ringgit, an amount that they are sure to cover."""
+    """Return the body's securities and, if it is foreign, an amount that they will cover."""
     if not lots:
         return {}
     body = {"securities": [{"series": x, "nominal": n * BILLION} for x, n in lots.items()]}
-    if TERMS[facility].currency == "MYR":
-        amount = floor(sum(lots.values()) * BILLION * 3 / selling_rate(story.model.today) / 4)
+    if (currency := TERMS[facility].currency) in FOREIGN:
+        rate = selling_rate(story.model.today, currency)
+        amount = floor(sum(lots.values()) * BILLION * 3 / rate / 4)
         body |= {"amount": amount + Fraction(1, 2), "purpose": "Trade"}
     return body

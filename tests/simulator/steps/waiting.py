@@ -40,7 +40,9 @@ class Decide(Step):
 
     def play(self, story):
         step, request = find(story.waiting, self.request)
-        if self.decision != "approve" or not self._is_approved(story, step, request):
+        if not story.desk.rows("deals.Approval").get(pk=request.number).is_waiting:
+            story.reach("a request that waited: replaced by a later one")
+        elif self.decision != "approve" or not self._is_approved(story, step, request):
             entries = story.desk.rows("ledger.Entry")
             before, decision = entries.count(), self.decision.replace("approve", "reject")
             story.desk.decide(request.number, decision, REASON if decision == "reject" else None)
