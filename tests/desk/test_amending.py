@@ -291,7 +291,9 @@ def test_the_api_amends_and_prints_the_letter_first(desk, deal):
 def test_the_pages_lead_from_a_short_deal_to_its_chain(desk, deal):
     operator = Visitor(desk.operator)
     assert f"/deals/{deal.pk}/amend/?restore" in operator.open(deal.get_absolute_url()).html
-    review = operator.open(f"/deals/{deal.pk}/amend/?restore").send()
+    form = operator.open(f"/deals/{deal.pk}/amend/?restore")
+    assert "SPN1 Rp20,000,000,000" in form  # What is free.
+    review = form.send()
     assert "SPN1 Rp100,000,000,000 Rp108,494,000,000 +Rp8,494,000,000" in review
     letter = operator.client.post(review.url, review.form["values"] | {"step": "letter"})
     assert "The bank pays Rp280,000.00, net" in text(letter.getvalue())
