@@ -1,4 +1,4 @@
-"""Django settings. docs/operations.md lists the environment variables that change them."""
+"""Django settings. docs/deploying.md lists the environment variables that change them."""
 
 import os
 from datetime import timedelta

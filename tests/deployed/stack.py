@@ -18,7 +18,7 @@ from tests.soak.databases import running
 from tests.soak.site import Site
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/operations.md").read_text()
+MANUAL = "".join((ROOT / f"docs/{x}.md").read_text() for x in ("deploying", "recovering"))
 DATABASE_PASSWORD = "only-for-this-test"
 UNPRIVILEGED = "nobody" if IS_ROOT else None
 
