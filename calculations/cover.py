@@ -69,22 +69,47 @@ def cover_of(collateral_value: Decimal, cash: Decimal) -> Decimal:
     return round_half_up(Fraction(product(collateral_value, 10_000) // exact(cash), 100))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Revaluation:
-    collateral_value: Decimal
-    """The securities' value after haircuts, with accrued return if the first leg paid for it."""
-    cash_in_rupiah: Decimal
-    sale: Sale
-    average_price: Decimal
-    break_even_price: Decimal
-    """At this average sale price, the sale and its charges leave the giro as it was.
+    """Each figure is worked out when it is first read, since most callers want only one."""
 
-    Zero where the price makes no difference.
-    """
-    haircut_value: Decimal = ZERO
-    """The haircuts take this many rupiah off the securities' market value."""
-    overpaid: Decimal = ZERO
-    """The sale pays this much more than the market's price, which repays nothing."""
+    repo: Repo
+    first_leg: Decimal
+    on: date
+    prices: Mapping[str, SalePrice]
+    fx_rate: Decimal | None
+    sale: Sale
+
+    @cached_property
+    def collateral_value(self) -> Decimal:
+        """Return the value after haircuts, with accrued return if the first leg paid for it."""
+        return round_half_up(self._market_value - self._haircuts + exact(self._accrued))
+
+    @cached_property
+    def cash_in_rupiah(self) -> Decimal:
+        to_rupiah = self.fx_rate if self.fx_rate and self.repo.terms.is_cross_currency else 1
+        return round_half_up(product(self.first_leg, to_rupiah))
+
+    @property
+    def haircut_value(self) -> Decimal:
+        """The haircuts take this many rupiah off the securities' market value."""
+        return round_half_up(self._haircuts)
+
+    @property
+    def average_price(self) -> Decimal:
+        nominal = exact(total(each.nominal for each in self._held))
+        return round_half_up(self._market_value / nominal * 100, PRICE_STEP) if nominal else ZERO
+
+    @cached_property
+    def break_even_price(self) -> Decimal:
+        """At this average sale price, the sale and its charges leave the giro as it was.
+
+        It is zero where the price makes no difference.
+        """
+        sale = self.sale
+        debt = total([sale.owed, ZERO if sale.penalty_netted else sale.penalty])
+        unpriced = total([sale.sale_accrued, *sale.redeemed.values()])
+        return _break_even(self.repo, self._held, exact(difference(debt, unpriced)), on=self.on)
 
     @cached_property
     def cover(self) -> Decimal:
@@ -101,7 +126,8 @@ class Revaluation:
         The securities count for no more than the market's price, whatever the sale pays.
         """
         penalty = self.sale.penalty if self.sale.penalty_netted else ZERO
-        return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value, self.overpaid]))
+        overpaid = paid_over_the_market(self.repo, self._held, self.prices)
+        return max(ZERO, total([self.sale.owed, -penalty, -self.sale.sale_value, overpaid]))
 
     @property
     def has_used_half_the_haircut(self) -> bool:
@@ -111,6 +137,30 @@ class Revaluation:
     @property
     def giro_effect(self) -> Decimal:
         return total(self.sale.giro_movements)
+
+    @cached_property
+    def _held(self) -> list[Pledge]:
+        return list(left_to_sell(self.repo, self.prices, on=self.on))
+
+    @cached_property
+    def _market_value(self) -> Fraction:
+        values = (percent_of(x.nominal, self.prices[x.security.series].price) for x in self._held)
+        return sum(values, Fraction())
+
+    @property
+    def _haircuts(self) -> Fraction:
+        return sum((percent_of(x.nominal, x.haircut) for x in self._held), Fraction())
+
+    @property
+    def _accrued(self) -> Decimal:
+        repo = self.repo
+        if repo.terms.is_cross_currency or not self._held:
+            return ZERO
+        if repo.terms.sale_includes_accrued and self.on >= repo.value_date:
+            return self.sale.sale_accrued
+        day = max(self.on, repo.value_date)
+        quotes = ((x, self.prices[x.security.series].accrued_per_unit) for x in self._held)
+        return total(repo.accrued(x, on=day, quoted=quote)[-1].amount for x, quote in quotes)
 
 
 def revalue(
@@ -123,46 +173,7 @@ def revalue(
 ) -> Revaluation:
     """Value an open repo at other prices, as its proposal would be valued on that day."""
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=first_leg)
-    held = tuple(left_to_sell(repo, prices, on=on))
-    market_value, haircuts = Fraction(), Fraction()
-    for pledge in held:
-        market_value += percent_of(pledge.nominal, prices[pledge.security.series].price)
-        haircuts += percent_of(pledge.nominal, pledge.haircut)
-    to_rupiah = fx_rate if fx_rate and repo.terms.is_cross_currency else 1
-    cash = round_half_up(product(first_leg, to_rupiah))
-    if not held:
-        return Revaluation(
-            collateral_value=ZERO,
-            cash_in_rupiah=cash,
-            sale=sale,
-            average_price=ZERO,
-            break_even_price=ZERO,
-        )
-    nominal = exact(total(each.nominal for each in held))
-    accrued = _accrued_in_cover(repo, held, sale, on, prices)
-    debt = total([sale.owed, ZERO if sale.penalty_netted else sale.penalty])
-    unpriced = total([sale.sale_accrued, *sale.redeemed.values()])
-    return Revaluation(
-        collateral_value=round_half_up(market_value - haircuts + exact(accrued)),
-        cash_in_rupiah=cash,
-        sale=sale,
-        average_price=round_half_up(market_value / nominal * 100, PRICE_STEP),
-        break_even_price=_break_even(repo, held, exact(difference(debt, unpriced)), on=on),
-        haircut_value=round_half_up(haircuts),
-        overpaid=paid_over_the_market(repo, list(held), prices),
-    )
-
-
-def _accrued_in_cover(
-    repo: Repo, held: Iterable[Pledge], sale: Sale, on: date, prices: Mapping[str, SalePrice]
-) -> Decimal:
-    if repo.terms.is_cross_currency:
-        return ZERO
-    if repo.terms.sale_includes_accrued and on >= repo.value_date:
-        return sale.sale_accrued
-    day = max(on, repo.value_date)
-    quotes = ((each, prices[each.security.series].accrued_per_unit) for each in held)
-    return total(repo.accrued(x, on=day, quoted=quote)[-1].amount for x, quote in quotes)
+    return Revaluation(repo, first_leg, on, prices, fx_rate, sale)
 
 
 def _break_even(repo: Repo, held: Iterable[Pledge], debt: Fraction, *, on: date) -> Decimal:

@@ -4,11 +4,10 @@ Products and quotients are kept as fractions until the one rounding that a rule 
 result depends on the order of operations or on the caller's decimal context.
 """
 
-import math
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 IDR = "IDR"
 
@@ -18,6 +17,7 @@ RUPIAH = Decimal(1)
 UNIT = Decimal(1_000_000)
 """Securities are held in whole units of this nominal."""
 MAX_AMOUNT = Decimal(1_000_000_000_000_000)
+_UNLIMITED = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
 
 def is_currency(asset: str) -> bool:
@@ -68,18 +68,13 @@ def round_up(value: Fraction, to: Decimal = SEN) -> Decimal:
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
-    numerator, denominator = 0, 100
-    for top, bottom in map(_ratio, amounts):
-        common = math.lcm(denominator, bottom)
-        numerator = numerator * (common // denominator) + top * (common // bottom)
-        denominator = common
-    return _nearest(numerator, denominator, SEN, halves_go_out=True)
+    """Add exactly, whatever the caller's decimal context, and round to the sen."""
+    in_sen = _UNLIMITED.quantize(reduce(_UNLIMITED.add, amounts, ZERO), SEN)
+    return in_sen or ZERO  # Never minus zero.
 
 
 def difference(amount: Decimal, less: Decimal) -> Decimal:
-    (top, bottom), (less_top, less_bottom) = _ratio(amount), _ratio(less)
-    numerator = top * less_bottom - less_top * bottom
-    return _nearest(numerator, bottom * less_bottom, SEN, halves_go_out=True)
+    return total([amount, _UNLIMITED.minus(less)])
 
 
 def is_whole_units(nominal: Decimal) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import chain, count, islice
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
@@ -45,6 +46,7 @@ class Sheet:
     """A list that can be long gives this function, which counts its rows."""
 
 
+@lru_cache(maxsize=256)  # A long list says the same few things in row after row.
 def guard(text: str) -> str:
     """Put an apostrophe wherever a spreadsheet could otherwise find a formula to run."""
     return _UNGUARDED.sub("'", text)
@@ -91,12 +93,14 @@ class _Echo:
 
 def _plain(cell: Cell) -> str:
     match cell:
+        case str():
+            return guard(cell)
         case None:
             return ""
-        case bool():
-            return "yes" if cell else "no"
         case Decimal():
             return f"{cell:f}"
+        case bool():
+            return "yes" if cell else "no"
         case datetime():
             return _local(cell).isoformat(" ", "seconds")
         case date() | int():
@@ -111,7 +115,11 @@ def _with_decimal_comma(cell: Cell) -> str:
 
 
 def _local(moment: datetime) -> datetime:
-    return timezone.make_naive(moment) if timezone.is_aware(moment) else moment
+    return (
+        moment.astimezone(timezone.get_default_timezone()).replace(tzinfo=None)
+        if moment.tzinfo
+        else moment
+    )
 
 
 def _fits_a_spreadsheet(number: Decimal | int) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from django.db.models import BigIntegerField, ExpressionWrapper, F
 
@@ -70,16 +71,17 @@ def verify_ledger() -> Findings:
 
 def _entries(bank: Bank) -> Iterator[tuple[Entry, list[StoredLine]]]:
     last_id, end_id = bank.pk * BOOK_SIZE, (bank.pk + 1) * BOOK_SIZE
-    book = Entry.objects.filter(pk__lt=end_id).order_by("pk")
+    # A named row has an entry's fields, and is far quicker to make than a model.
+    book: Any = Entry.objects.filter(pk__lt=end_id).order_by("pk").values_list(named=True)
     stored = [ExpressionWrapper(F(name), BigIntegerField()) for name in ("amount", "balance")]
     while entries := list(book.filter(pk__gt=last_id)[:ENTRIES_PER_READ]):
-        rows = Line.objects.filter(entry__gt=last_id, entry__lte=entries[-1].pk)
+        rows = Line.objects.filter(entry__gt=last_id, entry__lte=entries[-1].id)
         lines = defaultdict(list)
         for row in rows.order_by("entry_id", "pk").values_list("entry", "account", "date", *stored):
             lines[row[0]].append(row[1:])
         for entry in entries:
-            yield entry, lines[entry.pk]
-        last_id = entries[-1].pk
+            yield entry, lines[entry.id]
+        last_id = entries[-1].id
 
 
 def _fault(walk: _Walk, entry: Entry, lines: list[StoredLine]) -> str | None:

@@ -16,7 +16,7 @@ from deals.core.clock import jakarta_midnight
 from deals.ledger.models import BusinessDay
 from deals.models import Deal, Event, State
 from deals.models.actions import TRAITS, Counted
-from deals.queries.exposure import exposures
+from deals.queries.exposure import revalued
 from deals.queries.history import attach_lots
 from deals.reference import lookups
 from deals.reference.models import Bank, DeskSettings, FxRate
@@ -133,7 +133,7 @@ class Controls:
             # The sum keeps SQLite off the bank's index, which would search all of its years.
             running = Deal.objects.alias(book=F("bank") + 0).filter(state=State.FIRST_LEG)
             deals: list[Deal] = list(running.filter(book__in=wanted).defer("figures"))
-            rows = exposures(on=self.on, deals=attach_lots(deals)) if deals else []
+            rows = revalued(attach_lots(deals), on=self.on) if deals else []
             self._shortfalls |= dict.fromkeys(wanted, ZERO)
             for row in rows:
                 self._shortfalls[row.deal.bank_id] += row.shortfall

@@ -122,15 +122,18 @@ def exposures(
     *, on: date, deals: list[Deal] | None = None, what_if: WhatIf = NO_MOVE
 ) -> list[Exposure]:
     """Revalue the open deals, or these. Those with a shortfall lead, then the worst covered."""
-    deals = open_deals() if deals is None else deals
+    rows = revalued(open_deals() if deals is None else deals, on=on, what_if=what_if)
+    return sorted(
+        rows, key=lambda x: (not x.shortfall, x.value.cover if x.value else Decimal(-1), x.deal.pk)
+    )
+
+
+def revalued(deals: list[Deal], *, on: date, what_if: WhatIf = NO_MOVE) -> list[Exposure]:
     prices = lookups.latest_prices((lot.security_id for x in deals for lot in x.lots), on=on)
     currencies = {deal.currency for deal in deals if deal.fx_rate}
     fx_rates = {currency: lookups.latest_fx_rate(currency, on=on) for currency in currencies}
     calendar = lookups.Calendars(since=on).jakarta
-    rows = [_exposure(x, prices, fx_rates.get(x.currency), on, calendar, what_if) for x in deals]
-    return sorted(
-        rows, key=lambda x: (not x.shortfall, x.value.cover if x.value else Decimal(-1), x.deal.pk)
-    )
+    return [_exposure(x, prices, fx_rates.get(x.currency), on, calendar, what_if) for x in deals]
 
 
 def _exposure(

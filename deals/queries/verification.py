@@ -123,7 +123,7 @@ def _books_at_odds_with_deals() -> Iterator[str]:
 
 
 def _deals_at_odds_with_events() -> Iterator[str]:
-    steps = Event.objects.filter(action__in=STEPS).defer("working")
+    steps = Event.objects.filter(action__in=STEPS).defer("working", "at", "plan_id", "worth")
     by_deal = groupby(steps.order_by("deal_id", "pk").iterator(), lambda event: event.deal_id)
     number, events = next(by_deal, (None, iter(())))
     for deal in Deal.objects.only(*Deal.FOLLOWED).order_by("pk").iterator():
