@@ -175,8 +175,9 @@ BESIDE_TODAY = (
 _IN_A_WHAT_IF: dict[str, dict[str, Any]] = {
     "average_price": {"title": _("Moved price")},
     "first_legs_in_rupiah": {"title": _("First legs, at the moved rates")},
-    # On the page, the shortfall takes the room of the sale's own figures.
+    # On the page, the shortfall takes the room of these three.
     "shortfall": {"under": ""},
+    "collateral_value": {"only": Output.PROGRAMS},
     "giro_effect_of_sale": {"only": Output.PROGRAMS},
     "break_even_price": {"only": Output.PROGRAMS},
 }

@@ -230,13 +230,13 @@ def test_going_back_after_booking_cannot_book_it_again(desk, sign_in):
     form = FORMS["transfer"](desk)
     tab = Tab(sign_in("operator"), form)
     tab.type(form.typed)
-    for _round in range(2):
-        tab.send()
-        tab.send()
-        said = tab.page.inner_text("main")
-        tab.page.go_back()
-        tab.boxes()
-    assert ("had been sent already" in said, form.booked()) == (True, form.expected)
+    tab.send()
+    tab.send()
+    tab.page.go_back()
+    tab.boxes()
+    tab.send()
+    tab.person.sees("This form was booked already")
+    assert form.booked() == form.expected
 
 
 def test_a_mended_prices_warning_goes(desk, sign_in):
