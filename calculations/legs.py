@@ -204,11 +204,17 @@ def lots_within(repo: Repo, first_leg: Decimal) -> list[Pledge]:
     """Take as much of each of a rupiah repo's lots, in turn, as keeps it within a first leg."""
     taken, left = [], first_leg
     for pledge in repo.pledges:
-        a_unit = price_legs(replace(repo, pledges=(replace(pledge, nominal=UNIT),))).first_leg
-        if units := min(pledge.nominal // UNIT, left // a_unit):
+        units = min(pledge.nominal // UNIT, left // _lent_on(repo, pledge, UNIT))
+        while units and _lent_on(repo, pledge, units * UNIT) > left:  # One unit's was rounded.
+            units -= 1
+        if units:
             taken.append(replace(pledge, nominal=units * UNIT))
-            left -= units * a_unit
+            left -= _lent_on(repo, pledge, units * UNIT)
     return taken
+
+
+def _lent_on(repo: Repo, pledge: Pledge, nominal: Decimal) -> Decimal:
+    return price_legs(replace(repo, pledges=(replace(pledge, nominal=nominal),))).first_leg
 
 
 def fee_through(

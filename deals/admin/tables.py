@@ -69,7 +69,17 @@ class BankAdmin(ImportableAdmin):
     list_filter = ["kind", "accd", "blocked"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
-    fields = ["code", "name", "kind", "accd", "other_currencies", "blocked", "limit", "ssi"]
+    fields = [
+        "code",
+        "name",
+        "kind",
+        "blocked",
+        "limit",
+        "accd",
+        "ssi",
+        "other_currencies",
+        "other_ssis",
+    ]
     formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 2})}}
 
 

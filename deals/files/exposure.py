@@ -167,6 +167,14 @@ EXPOSURE_BY_BANK = (
     _SHORTFALL,
     Column("cover_percent", _("Cover"), RATE, "cover", before="shortfall", only=_NOT_JSON),
     _COVER,
+    Column(
+        "deals_left_out",
+        "",
+        COUNT,
+        lambda x: len(x.left_out),
+        only=Output.PROGRAMS,
+        help="The figures leave out so many deals, for want of a price or a rate.",
+    ),
 )
 BESIDE_TODAY = (
     Column("cover_today", _("Today"), RATE, "today.cover", under="cover_percent", is_optional=True),

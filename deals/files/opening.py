@@ -52,7 +52,8 @@ MAX_DEAL_ROWS = 20_000
 LOT_COLUMNS = ("series", "nominal", "price", "haircut")
 _NEEDED_ONCE = ("bank", "facility", "trade_date", "maturity_date", "rate")
 """Any one of a deal's rows can state these."""
-_RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (1, 100_000)}
+_RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (50, 49_999)}
+"""They tell 3,400 from 3.4, and refuse nothing."""
 
 
 class OpeningTable(StrictTable):
@@ -300,11 +301,12 @@ def _filled(values: Values, *, but: tuple[str, ...]) -> Values:
 
 
 def _currency_of(values: Values) -> str:
-    """Return the currency of a deal's facility. Only a deal with an exchange rate is foreign."""
-    if not (values.get("fx_rate") and values.get("facility")):
+    """Only a row with an exchange rate is foreign. It need not name its facility."""
+    if not values.get("fx_rate"):
         return IDR
-    facility = facilities_by_spelling(list(Facility.objects.all())).get(
-        spelling(values["facility"])
-    )
-    terms = FacilityTerms.objects.filter(facility=facility).order_by("-date")
-    return terms.values_list("currency", flat=True).first() or IDR
+    terms = FacilityTerms.objects.exclude(currency=IDR).order_by()
+    if named := values.get("facility"):
+        facilities = facilities_by_spelling(list(Facility.objects.all()))
+        terms = terms.filter(facility=facilities.get(spelling(named)))
+    codes = terms.values_list("currency", flat=True).distinct()
+    return codes[0] if len(codes) == 1 else IDR

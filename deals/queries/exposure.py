@@ -103,6 +103,11 @@ class TotalExposure:
         return total(row.shortfall for row in self.rows)
 
     @property
+    def left_out(self) -> list[Deal]:
+        """No total counts these deals, for want of a price or a rate."""
+        return [row.deal for row in self.rows if not row.value]
+
+    @property
     def cash(self) -> Decimal:
         return total(row.value.cash_in_rupiah for row in self.rows if row.value)
 

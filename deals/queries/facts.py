@@ -7,7 +7,7 @@ from calculations.calendars import DAY, SATURDAY
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.inputs import Inputs, ProposalInputs
-from deals.reference.models import JAKARTA, Holiday
+from deals.reference.models import JAKARTA, FacilityTerms, Holiday
 
 
 def facts_of(inputs: Inputs) -> list[tuple[str, str]]:
@@ -30,8 +30,11 @@ def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
     if end_date >= (maturity_date := proposal.maturity_date):
         return []
     holidays = Holiday.objects.filter(date__gte=end_date, date__lt=maturity_date).order_by("date")
-    if not proposal.fx_rate:
-        holidays = holidays.filter(calendar=JAKARTA)
+    terms = FacilityTerms.objects.filter(
+        facility__code=proposal.facility, date__lte=proposal.trade_date
+    )
+    other = terms.order_by("-date").values_list("other_calendar", flat=True).first()
+    holidays = holidays.filter(calendar__in=(JAKARTA, other))
     causes = [
         f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY
     ]

@@ -89,7 +89,7 @@ def add_the_yuan(*, since: date) -> None:
     rates = {"least_rate": Decimal(1000), "most_rate": Decimal(5000)}
     Currency.objects.create(code="CNY", name="yuan", sign="RMB", calendar="shanghai", **rates)
     bank = Bank.objects.get(code="CENDANA")
-    bank.other_currencies, bank.ssi = "CNY", f"{bank.ssi}\nCNY: CENDANA yuan account 001"
+    bank.other_currencies, bank.other_ssis = "CNY", "CNY: CENDANA yuan account 001"
     bank.save()
     facility = Facility.objects.create(code="ccr-cny", name="Yuan repo (made up)")
     terms = FacilityTerms.objects.get(facility__code="ccr-myr")

@@ -31,7 +31,14 @@ TERMS = {
 ROWS = [
     ("currency/add", {"code": "cny", "name": "yuan", "sign": "RMB", "calendar": "Shanghai"}),
     ("holiday/add", {"date": "2022-04-05", "name": "Qingming", "calendar": "Shanghai"}),
-    ("bank/{bank}/change", {"other_currencies": "CNY", "ssi": "Account 1\nCNY: Account 2"}),
+    (
+        "bank/{bank}/change",
+        {
+            "other_currencies": "CNY",
+            "ssi": "Kuala Lumpur\nAccount 1",
+            "other_ssis": "CNY: Account 2",
+        },
+    ),
     ("facility/add", {"code": "ccr-cny", "name": "Yuan repo"}),
     ("facilityterms/add", TERMS),
     (
@@ -70,6 +77,11 @@ def book_a_bid(operator, *figures, **bid):
     operator.click("Book the deal")
 
 
+def instruction_for(operator, facility):
+    operator.fill({"Bank": "A · Bank A", "Facility": facility})
+    return operator.page.input_value("[name=ssi]")
+
+
 def sell_outright(operator, deal):
     operator.page.goto(deal.get_absolute_url())
     operator.click("Sell outright")
@@ -84,6 +96,9 @@ def test_the_yuan_is_added_booked_amended_and_sold(ccr_desk, sign_in):
     admin, supervisor, operator = map(sign_in, ("admin", "supervisor", "operator"))
     for page, values in ROWS:
         add_row(admin, supervisor, page.format(bank=desk.bank.pk), values)
+    operator.go("New deal")
+    assert instruction_for(operator, "Ringgit repo (2022)") == "Kuala Lumpur\nAccount 1"
+    assert instruction_for(operator, "Yuan repo") == "Account 2"
     desk.price("FR0080", "106.80")
     annex = ("Rp5,171,000,000.00", "CNY1,502,369.59")  # Example D1
     book_a_bid(operator, *annex, amount="RMB1,500,000", collateral="FR80 IDR5,200,000,000")

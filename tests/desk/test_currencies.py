@@ -1,9 +1,12 @@
 """A currency is a row. The yuan here has the ringgit's terms, and a rate of Rp2,250."""
 
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
+from xlsxwriter import Workbook
 
+from deals import desk as actions
 from deals.files.bids import read_bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Currency, FacilityRate, HolidayCalendar
@@ -11,7 +14,7 @@ from deals.reports.outstanding import outstanding
 from deals.web.forms.from_bid import values_from_bid
 from tests.api.caller import Caller
 from tests.opening.books import read
-from tests.sample_desk import BILLION, refused, ringgit, transfer
+from tests.sample_desk import BILLION, proposal, refused, ringgit, transfer
 from tests.table_files import load, plan, refusal, rows
 from tests.web.visitor import Visitor
 
@@ -59,7 +62,10 @@ def test_a_standing_instruction_serves_only_its_currency(desk):
     load("banks", "code,name,kind,ssi\nA,Bank A,sharia,Ringgit account")
     with refused("invalid", "settlement instruction"):
         desk.propose(("FR0080", 3 * BILLION), **yuan(M) | {"ssi": ""})
-    load("banks", 'code,name,kind,ssi\nA,Bank A,sharia,"Ringgit account\nCNY: Yuan account"')
+    mixed = proposal(("FR0080", 3 * BILLION), **yuan(M) | {"ssi": "Ringgit account"})
+    (warning,) = actions.plan(mixed).warnings
+    assert warning.endswith("standing one for ringgit.")
+    load("banks", "code,name,kind,other_ssis\nA,Bank A,sharia,cny : Yuan account")
     assert desk.propose(("FR0080", 3 * BILLION), **yuan(M) | {"ssi": ""}).ssi == "Yuan account"
     assert (
         desk.propose(("FR0044", 4 * BILLION), **ringgit(M) | {"ssi": ""}).ssi == "Ringgit account"
@@ -84,6 +90,8 @@ def test_a_total_in_rupiah_says_what_has_no_rate(desk):
     assert (report.without_a_rate, report.total_in_rupiah.count) == (["CNY"], 1)
     page = Visitor(desk.operator).open("/reports/outstanding/")
     assert "In rupiah, without yuan, for want of a rate" in page
+    assert "the totals leave out: R0" in Visitor(desk.supervisor).open("/exposure/?by=bank")
+    assert Caller(desk.supervisor).get("/exposure")["banks"][0]["deals_left_out"] == 1
     desk.fx("2250", "CNY")
     assert outstanding(on=desk.today).total_in_rupiah.first_leg == M * Decimal("3446.79") + M * 2250
 
@@ -155,3 +163,68 @@ def test_a_currency_that_is_not_in_use_can_be_deleted(desk):
     Visitor(desk.admin).open(f"/admin/reference/currency/{dollar.pk}/delete/").send()
     desk.approve_all()
     assert not Currency.objects.filter(code="USD").exists()
+
+
+@pytest.mark.parametrize(
+    "cells",
+    ["CNY,RMB: Account", "CNY,Account", ",CNY: Account", 'CNY,"CNY: One\nCNY: Two"', "IDR,"],
+)
+def test_an_instruction_that_could_serve_the_wrong_currency_is_refused(desk, cells):
+    text = f"code,name,kind,other_currencies,other_ssis\nB,Bank B,sharia,{cells}"
+    assert refusal("banks", text).row == 2
+
+
+@pytest.mark.parametrize("shown", ['"฿"#,##0', "[$THB] #,##0", '#,##0 "ringgit"', '"Rm"#,##0'])
+def test_a_cells_format_is_read_by_the_signs_on_file(desk, shown):
+    load("currencies", "code,name,sign\nTHB,baht,฿")
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["code", "name", "kind", "limit"])
+        sheet.write_row(1, 0, ["B", "Bank B", "sharia"])
+        sheet.write(1, 3, 100, book.add_format({"num_format": shown}))
+    assert "must be in IDR" in refusal("banks", content.getvalue()).cause
+
+
+def test_only_a_sign_and_a_dash_are_zero(desk):
+    header = "code,name,kind,limit\nB,Bank B,sharia,"
+    assert "not a number" in refusal("banks", f"{header}lima-").cause
+    assert "not a number" not in str(plan("banks", f"{header}Rp -").problems)
+
+
+def test_an_opening_deals_rate_and_sign_are_read_on_any_of_its_rows(ccr_desk):
+    found = read(
+        "reference,bank,facility,trade_date,maturity_date,rate,series,nominal,price,haircut,"
+        'amount,fx_rate\nOld,A,ccr-myr,2022-03-01,2022-04-04,2,FR80,3000000000,100,5,,"3,400"\n'
+        'Old,,,,,,FR44,3000000000,100,5,RM1000000,"3,400"'
+    )
+    (deal,) = found.plan.asked.items
+    assert (deal.amount, deal.fx_rate) == (M, 3400)
+
+
+def test_a_deal_runs_on_over_its_own_holidays(desk):
+    load("holidays", "date,name,calendar\n2022-04-22,Ours,kuala-lumpur\n2022-04-22,Theirs,shanghai")
+    deal = desk.propose(("FR0044", 4 * BILLION), **ringgit(M))
+    page = Visitor(desk.operator).open(deal.get_absolute_url())
+    assert "Runs on over Ours (22 Apr 2022), the weekend" in page
+
+
+def test_an_added_calendar_takes_one_countrys_list(desk):
+    text = "date,name,country\n2022-04-05,Qingming,China\n2022-07-04,Independence,United States"
+    assert "names both" in refusal("holidays", text, calendar="shanghai").cause
+
+
+def test_terms_keep_to_their_currencys_calendar(desk):
+    terms = desk.facility("ccr-cny").terms.get()
+    terms.other_calendar = "kuala-lumpur"
+    assert terms.problems() == {"other_calendar": "CNY settles in Shanghai."}
+
+
+def test_a_rollover_keeps_its_currency(desk):
+    deal = desk.start(("FR0044", 4 * BILLION), **ringgit(M))
+    desk.close("2022-04-21")
+    desk.terms("ccr-myr", currency="CNY")
+    desk.fx("2250", "CNY")
+    desk.price("FR0044", "101.35")
+    with refused("cannot_roll_over", "currency"):
+        desk.propose(("FR0044", 4 * BILLION), **ringgit(M), rolls_over=deal.pk)

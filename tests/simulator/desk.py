@@ -302,12 +302,11 @@ class Desk:
         days = [first + n * tables.DAY for n in range((last - first).days + 1)]
         banks = [
             {"code": code, "name": f"Bank {code}", "kind": kind, "accd": "yes", "ssi": "Account 1"}
-            | {"other_currencies": "CNY"}
+            | {"other_currencies": "CNY", "other_ssis": "CNY: Account 2"}
             for code, kind in tables.BANKS.items()
         ]
         self._add_the_yuan()
         self.load("banks", *banks)
-        self.rows("reference.Bank").update(ssi="Account 1\nCNY: Account 2")
         self.load_securities(
             *(
                 tables.Security(x, *((0, 0) if kind == "bi-bill" else (6, 2)), last)

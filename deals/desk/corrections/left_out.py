@@ -38,7 +38,7 @@ class LeftOutDeal(proposing.DealTerms):
         _check_trade_date(plan, day)
         terms = lookups.terms_in_force(self.facility, on=day)
         proposal = proposing.Proposal(**self.model_dump(exclude={"action", "trade_date", "reason"}))
-        proposal = proposing.with_standing_ssi(proposal, plan.bank, terms)
+        proposal = proposing.with_standing_ssi(proposal, plan, terms)
         proposing.check_proposal(proposal, terms)
         eligibility.check_made(terms, MadeBy.REQUEST, on=day)
         eligibility.check_admitted(plan, terms)

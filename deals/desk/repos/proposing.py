@@ -15,7 +15,7 @@ from calculations import Legs, Step, Terms, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.notation import plain_number
 from calculations.quotes import leg_figures
-from deals.core import formats, validators
+from deals.core import currencies, formats, validators
 from deals.core.addresses import reference_of
 from deals.core.fields import as_stored, to_integer
 from deals.core.refusal import Refusal
@@ -29,7 +29,7 @@ from deals.models import Action, Bid, Collateral, Deal, State
 from deals.models.inputs import ProposalInputs
 from deals.queries.controls import payment_warnings
 from deals.reference import lookups
-from deals.reference.models import Bank, FacilityTerms, MadeBy
+from deals.reference.models import FacilityTerms, MadeBy
 from deals.reference.models.facilities import TERMS_AS_JSON
 
 MAX_LABEL_LENGTH = 80
@@ -92,7 +92,7 @@ class Proposal(DealTerms):
 
     def draw_up(self, plan: Plan) -> None:
         terms = lookups.terms_in_force(self.facility, on=plan.on)
-        proposal = with_standing_ssi(self, plan.bank, terms)
+        proposal = with_standing_ssi(self, plan, terms)
         check_proposal(proposal, terms)
         eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
         eligibility.check_bank(plan, terms)
@@ -194,10 +194,17 @@ def conclude_proposal(plan: Plan, deal: Deal, working: list[Step]) -> None:
     plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
 
 
-def with_standing_ssi(proposal: Proposal, bank: Bank, terms: FacilityTerms) -> Proposal:
+def with_standing_ssi(proposal: Proposal, plan: Plan, terms: FacilityTerms) -> Proposal:
     """Give a cross-currency proposal that states no settlement instruction the bank's own."""
-    if terms.is_cross_currency and not proposal.ssi.strip():
-        return proposal.model_copy(update={"ssi": bank.standing_ssis.get(terms.currency, "")})
+    if not terms.is_cross_currency:
+        return proposal
+    standing, stated = plan.bank.standing_ssis, proposal.ssi.split()
+    if not stated:
+        return proposal.model_copy(update={"ssi": standing.get(terms.currency, "")})
+    same = [code for code, text in standing.items() if text.split() == stated]
+    if same and terms.currency not in same:
+        message = _("That settlement instruction is the bank's standing one for %(currency)s.")
+        plan.warnings.append(message % {"currency": currencies.name_of(same[0])})
     return proposal
 
 

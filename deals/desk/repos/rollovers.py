@@ -21,9 +21,10 @@ from deals.reference.models import MadeBy
 
 
 def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
-    earlier = Deal.objects.filter(pk=earlier_number, bank=plan.bank, facility=deal.facility).first()
+    alike = Deal.objects.filter(bank=plan.bank, facility=deal.facility, currency=deal.currency)
+    earlier = alike.filter(pk=earlier_number).first()
     if not earlier:
-        message = _("A rollover keeps the bank and the facility of the deal that it follows.")
+        message = _("A rollover keeps the bank, facility and currency of the deal before it.")
         raise Refusal("cannot_roll_over", message)
     if later := rollover_of(earlier):
         message = _("%(deal)s is already rolled over into %(later)s.")

@@ -83,7 +83,7 @@ def restoring(deal: Deal) -> tuple[list[Lot], Decimal | None]:
     del free[MAX_SECURITIES - len(own) :]
     fx_row = lookups.latest_fx_rate(deal.currency, on=plan.on) if deal.fx_rate else None
     amount = deal.repo.amount
-    if len(own) < len(pledged) or deal.maturity_date <= plan.on:
+    if len(own) < len(pledged) or deal.maturity_date <= plan.on or (deal.fx_rate and not fx_row):
         return _as_lots(lot.pledge() for lot in deal.lots), amount  # The plan says what is wrong.
     if fx_row:
         required = required_collateral(deal.first_leg, deal.currency, fx_row.selling_rate).amount

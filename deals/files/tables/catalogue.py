@@ -85,6 +85,7 @@ class Banks(Table):
         Amount("limit", "batas, plafon, pagu", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
         Name("other_currencies", "also appointed for, mata uang lain", required=False),
+        Name("other_ssis", "instructions in other currencies", required=False),
     )
 
     def complete(self, record: Record, stored: Values | None) -> None:

@@ -27,7 +27,7 @@ MAX_DAYS_IN_A_ROW = 31
 
 _INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff\u00ad")
 _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
-_DASH = re.compile(r"(?:[^\d\s–—-]{1,8} *)?[-–—]")
+_DASH = re.compile(r"([^\d–—-]*)[-–—]")
 NOISE = Decimal("0.001")
 """A float's error in a sum of amounts stays below this."""
 
@@ -232,7 +232,8 @@ class Amount(Number):
         return super().is_empty(cell) and not (self.required and _DASH.fullmatch(as_text(cell)))
 
     def read(self, cell: Cell, notation: Notation) -> Decimal:
-        if _DASH.fullmatch(as_text(cell)):  # The accounting format shows zero so.
+        dash = _DASH.fullmatch(as_text(cell))  # The accounting format shows zero so.
+        if dash and take_apart(f"{dash[1]}0", notation.marks.signs):
             return Decimal(0)
         number = super().read(cell, notation)
         if decimal_places(number.normalize()) <= 2:

@@ -122,6 +122,7 @@ class Holidays(Table):
             record.values["calendar"] = JAKARTA
             record.assumptions += (_("No calendar is stated, so Jakarta was assumed."),)
         on_file = _CALENDARS | {spelling(code): code for code, _city in calendar_choices()}
+        countries: dict[str, str] = {}
         for record in records:
             if named := record.values.get("calendar"):
                 record.values["calendar"] = on_file.get(spelling(named))
@@ -130,6 +131,7 @@ class Holidays(Table):
                 record.problems += (Problem(cause, row=record.row, column="calendar"),)
             elif not record.reason_to_skip:
                 _skip_if_elsewhere(record)
+                _require_one_country(record, countries)
             yield from [record] if record.reason_to_skip or record.problems else _each_day(record)
 
     def merged(self, name: str, earlier: Any, later: Any) -> str:
@@ -192,6 +194,19 @@ def _each_day(record: Record) -> list[Record]:
         except UnreadableError as error:
             return [replace(record, problems=(Problem(error.problem.cause, row=record.row),))]
     return [replace(record, values=record.values | {"date": day}) for day in days]
+
+
+def _require_one_country(record: Record, countries: dict[str, str]) -> None:
+    """The desk cannot tell which of several countries an added calendar lies in."""
+    calendar, country = record.values["calendar"], record.values.get("country")
+    if country and not record.reason_to_skip and calendar not in _COUNTRY_CODES:
+        first = countries.setdefault(calendar, country)
+        if spelling(first) != spelling(country):
+            message = _(
+                "The list names both %(first)s and %(second)s. Keep only the rows for %(city)s."
+            )
+            about = {"first": quoted(first), "second": quoted(country), "city": city_of(calendar)}
+            record.problems += (Problem(message % about, row=record.row),)
 
 
 def _is_for(calendar: str, places: str, values: Values) -> bool:

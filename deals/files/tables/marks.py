@@ -65,7 +65,7 @@ class Marks:
     def signs_of(self, cell: Cell) -> list[str]:
         """Return the currency and percent signs that a cell shows beside its number."""
         if isinstance(cell, ShownNumber):
-            return [dict(self.signs).get(cell.sign.lower(), cell.sign)] if cell.sign else []
+            return [sign] if (sign := sign_in(cell.sign, self.signs)) else []
         is_marked = isinstance(cell, str) and cell.strip("0123456789.,")
         if is_marked and (written := take_apart(str(cell), self.signs)):
             return [x for x in (written.currency, PERCENT if written.is_percent else "") if x]

@@ -82,10 +82,16 @@ def too_large_unpacked() -> UnreadableError:
 
 @lru_cache(maxsize=100)
 def _meaning_of(code: str) -> tuple[bool, str]:
-    """Tell whether a format shows a date, and its sign. A quoted % only shows, so is none."""
+    """Tell whether a format shows a date, and what it writes beside a number.
+
+    A quoted % only shows, so it is left out.
+    """
     bare = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", code).lower()
-    sign = sign_in(re.sub(r'\[\$|"[^"%]{0,9}%"|\\%|[_*].', " ", code).replace("\\", ""))
-    return bool(re.search("[dy]", bare)) and "#" not in bare and not sign, sign
+    shown = re.sub(r'\[\$|"[^"%]{0,9}%"|\\%|[_*].', " ", code).replace("\\", "")
+    beside = re.sub(r'(?i)(?:general|[-+#0?.,;()[\]"@\s])+', " ", shown).strip()
+    sign = sign_in(shown)
+    is_date = bool(re.search("[dy]", bare)) and "#" not in bare and not sign
+    return is_date, PERCENT if sign == PERCENT else beside
 
 
 def _as_code(number: Decimal, code: str) -> str:

@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from deals.files.tables.inputs import NEVER_COMPUTED, SHOWN_ERROR, Cell
-from deals.files.tables.marks import PERCENT, sign_in
+from deals.files.tables.marks import PERCENT
 from deals.files.tables.sheets import EPOCH_OF_1904, Workbook, fault
 
 Attributes = dict[str, str]
@@ -190,8 +190,9 @@ class _OdsCells(_Reader):
         if "table:formula" in cell and not kind and not self.lines:
             return fault(NEVER_COMPUTED, self.rows[0], self.columns[0])
         if value and kind != "string":
-            sign = PERCENT if kind == "percentage" else sign_in(shown.replace(PERCENT, ""))
-            return self.book.number(value, sign, shown if re.fullmatch("[0-9 ./-]+", shown) else "")
+            beside = re.sub(r'[0-9%"]+', " ", shown)
+            code = PERCENT if kind == "percentage" else f'"{beside}"'
+            return self.book.number(value, code, shown if re.fullmatch("[0-9 ./-]+", shown) else "")
         if kind == "boolean":
             return "yes" if cell["office:boolean-value"] == "true" else "no"
         return _day(cell.get("office:date-value", "")) or cell.get("office:string-value") or shown

@@ -4,15 +4,17 @@ from typing import Any
 from django.core.validators import RegexValidator
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.money import IDR
 from deals.core import currencies
 from deals.core.fields import MoneyField
 from deals.core.validators import storable_text, within_amount_limit
 from deals.reference.models.base import TableRow
 
 ACCD_CURRENCY = "MYR"
-"""The column `accd`, and a standing instruction that names no currency, are for this one."""
+"""The columns `accd` and `ssi` are for this one."""
 
 
 class BankKind(models.TextChoices):
@@ -64,10 +66,13 @@ class Bank(TableRow):
         _("standing settlement instruction"),
         blank=True,
         validators=[storable_text],
-        help_text=_(
-            "Used for a foreign deal that states none. Ringgit's comes first, and each other "
-            "currency's starts a line with its code, as in “CNY: account 12”."
-        ),
+        help_text=_("Used for a ringgit deal that states none."),
+    )
+    other_ssis = models.TextField(
+        _("instructions in other currencies"),
+        blank=True,
+        validators=[storable_text],
+        help_text=_("One line for each, such as “CNY: account 12”."),
     )
 
     class Meta:
@@ -88,10 +93,9 @@ class Bank(TableRow):
     @property
     def standing_ssis(self) -> dict[str, str]:
         """Return the standing settlement instructions by currency, so that none serves another."""
-        codes = "|".join([ACCD_CURRENCY, *self.other_currencies.split()])
-        first, *named = re.split(rf"(?m)^({codes}):", self.ssi)
-        texts = {ACCD_CURRENCY: first} | dict(zip(named[::2], named[1::2], strict=True))
-        return {code: text.strip() for code, text in texts.items()}
+        lines = (line.partition(":") for line in self.other_ssis.splitlines())
+        others = {code: text.strip() for code, _colon, text in lines}
+        return others | {ACCD_CURRENCY: "\n".join(self.ssi.splitlines())}
 
     @property
     def blocking(self) -> Any:
@@ -106,6 +110,18 @@ class Bank(TableRow):
         others = set(re.findall(r"\w+", self.other_currencies.upper()))
         self.accd = self.accd or ACCD_CURRENCY in others
         self.other_currencies = " ".join(sorted(others - {ACCD_CURRENCY}))
+        lines = (line.partition(":") for line in self.other_ssis.splitlines() if line.strip())
+        self.other_ssis = "\n".join(
+            f"{x.strip().upper()}: {text.strip()}" for x, _colon, text in lines
+        )
 
     def problems(self) -> dict[str, str]:
+        if IDR in self.other_currencies.split():
+            return {"other_currencies": gettext("Name the currency that the rupiah buys.")}
+        codes = [line.partition(":")[0] for line in self.other_ssis.splitlines()]
+        if len(set(codes) & set(self.other_currencies.split())) < len(codes):
+            message = gettext(
+                "Give each one line, which starts with a code under “also appointed for”."
+            )
+            return {"other_ssis": message}
         return currencies.problem_with("other_currencies", *self.other_currencies.split())

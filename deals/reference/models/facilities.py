@@ -26,7 +26,7 @@ from deals.core.validators import (
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.currencies import Currency
-from deals.reference.models.holidays import JAKARTA
+from deals.reference.models.holidays import JAKARTA, city_of
 from deals.reference.models.securities import BILL_KINDS, SecurityKind
 
 TERMS_AS_JSON = TypeAdapter(Terms)
@@ -266,8 +266,7 @@ class FacilityTerms(TableRow):
 
     def tidy(self) -> None:
         if self.is_cross_currency and not (self.pk or self.other_calendar):
-            own = Currency.objects.filter(code=self.currency).exclude(calendar=JAKARTA).first()
-            self.other_calendar = own.calendar if own else ""
+            self.other_calendar = self._own_calendar
         self.made_by = self.made_by or MadeBy.REQUEST
         self.suspension_lag_days = (
             1 if self.suspension_lag_days is None else self.suspension_lag_days
@@ -294,4 +293,13 @@ class FacilityTerms(TableRow):
             return {"closes_at": gettext("It must close after it opens.")}
         if self.penalty_maximum is not None and self.penalty_maximum < self.penalty_minimum:
             return {"penalty_maximum": gettext("It cannot be below the least penalty.")}
+        if self.other_calendar and self._own_calendar not in ("", self.other_calendar):
+            message = gettext("%(currency)s settles in %(city)s.")
+            about = {"currency": self.currency, "city": city_of(self._own_calendar)}
+            return {"other_calendar": message % about}
         return currencies.problem_with("currency", self.currency)
+
+    @property
+    def _own_calendar(self) -> str:
+        own = Currency.objects.filter(code=self.currency).exclude(calendar=JAKARTA).first()
+        return own.calendar if own else ""

@@ -85,7 +85,7 @@ def test_a_shortened_account_number_is_refused():
     ):
         assert "digits were lost" in refusal("banks", content).cause
     load("banks", workbook({"Banks": [header, [*row, 123456789012345]]}))
-    assert rows("banks")[0].endswith(",123456789012345,")
+    assert rows("banks")[0].endswith(",123456789012345,,")
 
 
 def test_a_rate_takes_no_currency_and_an_exchange_rate_is_in_rupiah():
@@ -167,7 +167,7 @@ def test_emptying_a_stored_value_is_a_warning_to_acknowledge(cell):
         store(planned, by=None, accepted="")
     assert exported("banks") == before
     store(planned, by=None, accepted=tick_for(planned.warnings))
-    assert rows("banks") == ["A,Bank A,sharia,no,no,,,"]
+    assert rows("banks") == ["A,Bank A,sharia,no,no,,,,"]
 
 
 def test_only_an_empty_cell_that_erases_something_is_warned_of():

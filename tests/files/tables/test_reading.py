@@ -115,9 +115,9 @@ def test_a_low_rate_is_not_taken_for_a_fraction_unless_stated():
 def test_another_code_page_can_be_named():
     content = "code,name,kind\nA,{},sharia"
     load("banks", content.format("Crédit Nusa").encode("cp1252"))
-    assert rows("banks") == ["A,Crédit Nusa,sharia,no,no,,,"]
+    assert rows("banks") == ["A,Crédit Nusa,sharia,no,no,,,,"]
     load("banks", content.format("Банк").encode("cp1251"), encoding="cp1251")
-    assert rows("banks") == ["A,Банк,sharia,no,no,,,"]
+    assert rows("banks") == ["A,Банк,sharia,no,no,,,,"]
     assert problem("banks", content, encoding="rot13").option == "encoding"
 
 

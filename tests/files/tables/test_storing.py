@@ -20,9 +20,9 @@ RATES = "date,rate\n2022-01-01,3.5\n2022-02-01,3.75\n"
 HAIRCUTS = "date,facility,kind,series,over_years,up_to_years,haircut\n"
 EXPORTS = {
     "banks": (
-        "code,name,kind,accd,blocked,limit,ssi,other_currencies\n"
-        "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1,\n"
-        'B,"S&P, <Syariah>",conventional,no,no,,,\n'
+        "code,name,kind,accd,blocked,limit,ssi,other_currencies,other_ssis\n"
+        "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1,,\n"
+        'B,"S&P, <Syariah>",conventional,no,no,,,,\n'
     ),
     "currencies": (
         "code,name,sign,calendar,least_rate,most_rate\nCNY,yuan,RMB,shanghai,1000,5000\nUSD,dollar,,,,\n"
@@ -64,7 +64,7 @@ def test_an_export_reads_back_unchanged(name):
 def test_a_formula_is_guarded_in_the_file_but_not_in_the_table():
     load("banks", EXPORTS["banks"])
     assert TABLES["banks"].model.objects.get(code="008").name == "=1+1"
-    assert rows("banks")[0] == "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1,"
+    assert rows("banks")[0] == "008,'=1+1,sharia,yes,yes,5000000000.50,MBBEMYKL 1,,"
 
 
 def test_changes_reach_the_history_and_the_audit_trail():
