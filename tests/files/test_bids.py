@@ -94,12 +94,12 @@ def test_a_bid_reads_the_same_however_it_is_typed(text):
 @pytest.mark.parametrize(
     ("right", "wrong", "field", "cause"),
     [
-        ("MYR1,000,000", "IDR1,000,000", "amount", "not in ringgit"),
+        ("MYR1,000,000", "IDR1,000,000", "amount", "not in a foreign currency"),
         ("MYR1,000,000", "USD1,000,000", "amount", "USD1,000,000"),
         ("MYR1,000,000", "MYR1,00,0", "amount", "cannot be read"),
         ("MYR1,000,000", "MYR1.500 million", "amount", "cannot be read"),
-        ("MYR1,000,000", "1,000,000 (rupiah)", "amount", "not in ringgit"),
-        ("MYR1,000,000", "1,000,000%", "amount", "not in ringgit"),
+        ("MYR1,000,000", "1,000,000 (rupiah)", "amount", "not in a foreign currency"),
+        ("MYR1,000,000", "1,000,000%", "amount", "not in a foreign currency"),
         ("MYR1,000,000", "1.23457E+12", "amount", "cannot be read"),
         ("MYR1,000,000", "MYR1,000 (ribu)", "", "states a scale"),
         ("book this.", "book this. Amounts are in thousands.", "", "states a scale"),

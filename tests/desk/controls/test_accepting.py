@@ -104,8 +104,8 @@ def test_a_reprimand_and_arrears_are_notes(desk):
 @pytest.mark.parametrize(
     ("table", "rows", "warning"),
     [
-        ("prices", "2010-08-19,NEW,19.5", "19.5% is the first on file"),
-        ("prices", "2010-08-19,NEW,91.5", ""),
+        ("prices", "2010-08-19,PBS001,19.5", "19.5% is the first on file"),
+        ("prices", "2010-08-19,PBS001,91.5", ""),
         ("policy-rates", "2010-08-01,7.51", "7.51% is far from 6.5%"),
         ("policy-rates", "2010-08-01,7.5", ""),
         ("policy-rates", "2010-01-01,16.5", "16.5% is the first on file"),
