@@ -49,7 +49,8 @@ def check_codes(changes: Sequence[RowChange]) -> Iterator[str]:
             _require_unused(gone)
     rated = {row.currency for row in rows if isinstance(row, FxRate)}
     for code in sorted(rated - set(currencies.codes())) if rated else ():
-        yield f"{currencies.unknown(code)} {_('Its rates are kept, but no facility can use them.')}"
+        kept = _("Its rates are kept, but no facility can use them.")
+        yield f"{currencies.unknown(code)} {kept}"
     for calendar in _new_calendars(rows):
         if not isinstance(rows[0], Currency):
             raise unknown_calendar(calendar)
