@@ -122,7 +122,7 @@ Text = Annotated[
 
 
 def _on_file(code: str) -> str:
-    if code not in currencies.codes():
+    if not currencies.is_on_file(code):
         raise ValueError(currencies.unknown(code).message)
     return code
 

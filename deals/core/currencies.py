@@ -42,14 +42,18 @@ def plausible_rate(code: str) -> Plausible:
     return row.plausible_rate if row else ANY_RATE
 
 
+def is_on_file(code: str) -> bool:
+    return code == IDR or _rows().filter(code=code).exists()
+
+
 def require(code: str) -> None:
-    if code != IDR and code not in codes():
+    if not is_on_file(code):
         raise unknown(code)
 
 
 def problem_with(field: str, *named: str) -> dict[str, str]:
     """Give a table's row its problem, if a field names a currency that is not on file."""
-    absent = [code for code in named if code and code != IDR and code not in codes()]
+    absent = [code for code in named if code and not is_on_file(code)]
     return {field: unknown(absent[0]).message} if absent else {}
 
 

@@ -129,9 +129,9 @@ def fault_in_row(values: Values, known: Collection[str]) -> str:
 
 
 def unknown_asset(text: str) -> str:
-    message = _("%(asset)s is neither a currency of the desk nor a series on file.")
     if is_currency(text):
         return currencies.unknown(text).message
+    message = _("%(asset)s is neither a currency of the desk nor a series on file.")
     return message % {"asset": quoted(text)}
 
 
