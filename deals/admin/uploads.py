@@ -20,12 +20,9 @@ from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
 from deals.files.form_fields import ReadingForm, TableFileField
 from deals.files.tables.catalogue import TABLES
-from deals.files.tables.comparing import plan_import
-from deals.files.tables.exporting import table_sheet
-from deals.files.tables.inputs import TableFile
-from deals.files.tables.plans import ImportPlan
-from deals.files.tables.storing import store, table_changed
-from deals.files.tables.table import Table, row_list
+from deals.files.tables.importing import ImportPlan, plan_import, store, table_changed
+from deals.files.tables.inputs import TableFile, row_list
+from deals.files.tables.table import Table, table_sheet
 from deals.reference.models import PendingUpload
 from deals.staff.audiences import open_to
 

@@ -1,71 +1,164 @@
-"""Balances as a file: the desk's own going out, and an outside statement's coming in."""
+"""A list of balances is read from a file, and an outside statement is made of one."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.money import SEN, is_currency
+from calculations.money import IDR, SEN, is_currency
 from deals import desk
-from deals.core import formats
+from deals.core import currencies, formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
-from deals.files.balance_rows import BalanceTable, balance_columns, fault_in_row, unknown_asset
-from deals.files.spreadsheets import Cell, Sheet
-from deals.files.strict_tables import dates_in_titles, dates_of_rows
+from deals.files.bids import SERIES_IN_TEXT
+from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, OwnDates, StrictTable
+from deals.files.tables.columns import BANK, CURRENCY, Amount, Choice, SeriesOnFile, TableColumn
 from deals.files.tables.inputs import (
     Options,
     Problem,
+    Record,
+    Row,
     TableFile,
     UnreadableError,
-    in_row_order,
+    Values,
     quoted,
-)
-from deals.files.tables.mapping import ColumnMapping
-from deals.files.tables.reading import Reading
-from deals.files.tables.table import (
-    Record,
-    RowsByReason,
-    by_row,
-    note_row,
     skipped_in_words,
 )
-from deals.files.tables.vocabulary import OnFile
-from deals.ledger.days import require_desks_day
+from deals.files.tables.reading import ReadFile, Reading
+from deals.files.tables.table import RowTest
+from deals.files.tables.vocabulary import (
+    CURRENCY_HEADINGS,
+    SERIES_HEADINGS,
+    OnFile,
+    spelling,
+    spellings,
+)
 from deals.ledger.limits import MAX_BALANCE
-from deals.models.reconciliations import BalanceDifference, OutsideAccount, Position, Reconciliation
+from deals.models.reconciliations import OutsideAccount, Position, Reconciliation
 from deals.queries.reconciling.comparing import OutsideStatement, require_statements_day
-from deals.queries.reconciling.desk_side import Amounts, desk_balances, usual_account
-from deals.queries.reconciling.results import Item
+from deals.queries.reconciling.desk_side import usual_account
 from deals.reference.models import Bank
 from deals.staff.models import User
 
-MAX_BALANCES = 50_000
+ASSET_HEADINGS = f"asset, aset, currency or series, {SERIES_HEADINGS}"
+CLOSING_HEADINGS = "closing balance, ending balance, saldo akhir"
+FIGURE_HEADINGS = (
+    f"balance, saldo, {CLOSING_HEADINGS}, amount, jumlah, nominal, nilai nominal, face value"
+)
+_SERIES_HEADINGS = spellings(f"{ASSET_HEADINGS}, code, kode")
+_MOVEMENTS = spellings(
+    "opening, opening balance, saldo awal, credit, credits, kredit, mutasi kredit,"
+    " debit, debits, debet, mutasi debit, mutasi debet"
+)
+"""Beside a closing balance, these only show how it came about."""
+ACCOUNT_NAMES = {
+    OutsideAccount.GIRO.value: "giro, cash, kas, current account, rekening giro",
+    OutsideAccount.HELD.value: "held, dimiliki",
+    OutsideAccount.UNDER_REPO.value: PLEDGED,
+}
+SIDES = {"credit": "credit, c, cr, kredit, k", "debit": "debit, d, dr, db, debet"}
+
 ROWS_PER_STEP = 5000
 MOST_NAMED = 10
-BALANCE_HEADERS = ("bank", "asset", "account", "balance")
-DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "difference")
+
+
+class Asset(SeriesOnFile):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.asset(text)
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        if currency := on_file.currency(own):  # Any series beside it, known or not, is no cash.
+            return currency == on_file.currency(other)
+        return super().repeats(own, other, on_file)
+
+
+def balance_columns(figure: str) -> tuple[TableColumn, ...]:
+    return (
+        BANK,
+        # The currency is the asset only in a file that has no column for a series.
+        Asset("asset", ASSET_HEADINGS, loose=f"code, kode, {CURRENCY_HEADINGS}", may_be_empty=True),
+        Choice("account", "akun, account type, jenis akun", required=False, choices=ACCOUNT_NAMES),
+        Amount(figure, FIGURE_HEADINGS),
+        CURRENCY,
+        Choice(
+            "side",
+            "d/c, c/d, d/k, dr/cr, debit/credit, debit/kredit",
+            required=False,
+            choices=SIDES,
+        ),
+        OWN_DATE,
+    )
+
+
+class BalanceTable(StrictTable):
+    """Opening holdings and an outside statement are both lists of balances, and are read alike."""
+
+    def is_harmless(self, header: Row, rows: list[Row], place: int, is_remark: RowTest) -> bool:
+        headings = [spelling(header.text_at(x)) for x in range(len(header.cells))]
+        heading = headings[place] if place < len(headings) else ""
+        if heading in _MOVEMENTS and any(x in spellings(CLOSING_HEADINGS) for x in headings):
+            return True
+        if not any(x in _SERIES_HEADINGS for x in headings):
+            # The rows would be read as cash, so any sign of a security needs an answer.
+            texts = [text for row in rows if (text := row.text_at(place))]
+            if (texts and heading in SECURITY_NAMES) or any(map(SERIES_IN_TEXT.search, texts)):
+                return False
+        return super().is_harmless(header, rows, place, is_remark)
+
+    def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:
+        known = currencies.codes()
+        for record in records:
+            values = record.values
+            if not values.get("asset") and values.get("account") == OutsideAccount.GIRO:
+                values["asset"] = values.get("currency")
+            if not (record.problems or record.reason_to_skip):
+                is_unknown = is_currency(asset := values.get("asset") or "") and asset not in known
+                cause = currencies.unknown(asset).message if is_unknown else _disagreement(values)
+                record.problems = (Problem(cause, row=record.row),) if cause else ()
+            yield record
+
+
+def _disagreement(values: Values) -> str:
+    """Say how a row's asset, account, currency and side disagree, or return ""."""
+    if not (asset := values.get("asset")):
+        return _(
+            "The row names no asset. For cash, write its currency there, or giro as its account."
+        )
+    account = values.get("account") or usual_account(asset)
+    if is_currency(asset) != (account == OutsideAccount.GIRO):
+        message = _("%(asset)s cannot be in the account “%(account)s”. Only cash is in a giro.")
+        return message % {"asset": asset, "account": account}
+    own = asset if is_currency(asset) else IDR
+    if (currency := values.get("currency")) not in (None, own):
+        message = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
+        return message % {"text": quoted(asset), "sign": currency, "unit": own}
+    if values.get("side") == "debit" and (values.get("balance") or values.get("amount")):
+        return _("The balance is marked as a debit, and a balance cannot be negative.")
+    return ""
+
+
+def read_otherwise() -> Refusal:
+    message = _(
+        "Nothing was saved: the figures or the business date changed after you saw them. "
+        "Check the new figures and confirm again."
+    )
+    return Refusal("figures_changed", message)
 
 
 class StatementTable(BalanceTable):
     name = "balances"
-    max_rows = MAX_BALANCES
+    max_rows = 50_000
     columns = balance_columns("balance")
 
 
 @dataclass
-class ReadStatement:
-    """This holds how a file was read and, if all of it could be, its statement."""
-
+class ReadStatement(ReadFile):
     statement: OutsideStatement | None = None
-    how_read: list[str] = field(default_factory=list)
-    mapping: ColumnMapping | None = None
-    problems: list[Problem] = field(default_factory=list)
+    """There is one only if all of the file could be read."""
     refusal: Refusal | None = None
     """It says why, if the whole day cannot be compared."""
 
@@ -75,107 +168,89 @@ class ReadStatement:
         return hashlib.sha256(repr(stated).encode()).hexdigest()
 
     def required(self) -> OutsideStatement:
-        if not self.statement:
-            raise self.refusal or BadStatement(self.problems)
-        return self.statement
+        """Return the statement, or refuse it and name its first problems."""
+        if self.statement:
+            return self.statement
+        sentences = formats.first_few([_in_words(x) for x in self.problems], MOST_NAMED)
+        raise self.refusal or Refusal("invalid", " ".join(sentences))
+
+    def take(self, records: Iterable[Record], on: date) -> None:
+        """Make the statement from its rows, if every one of them is sound."""
+        bank_ids, on_file = dict(Bank.objects.values_list("code", "pk")), OnFile()
+        first: dict[Position, Record] = {}
+        for record in self.sound(records):
+            if not (cause := _fault_in_names(values := record.values, on_file)):
+                account = values.get("account") or usual_account(values["asset"])
+                position = Position(bank_ids[values["bank"]], values["asset"], account)
+                earlier = first.setdefault(position, record)
+                cause = _fault_in_balance(values) if earlier is record else listed_twice(earlier)
+            self.problems += [Problem(cause, row=record.row)] if cause else []
+        if not (first or self.problems):
+            self.problems.append(Problem(_("The statement lists no balance.")))
+        if self.problems:
+            return
+        whole = []
+        if any(not is_currency(position.asset) for position in first):
+            whole.append(OutsideAccount.HELD.value)
+            if any(x.values.get("account") for x in first.values()):
+                whole.append(OutsideAccount.UNDER_REPO.value)  # Else it has no way to state that.
+        balances = {at: abs(x.values["balance"]).quantize(SEN) for at, x in first.items()}
+        notes = [*self.notes, *skipped_in_words(self.skipped)]
+        self.statement = OutsideStatement(
+            on, self.file_name, balances, tuple(whole), self.doubts, notes, self.how_read
+        )
 
 
-class BadStatement(Refusal):
-    """A statement cannot be used. The message names its first problems, and this has them all."""
-
-    def __init__(self, problems: list[Problem]) -> None:
-        self.problems = problems
-        sentences = formats.first_few([in_words(problem) for problem in problems], MOST_NAMED)
-        super().__init__("invalid", " ".join(sentences))
-
-
-def in_words(problem: Problem) -> str:
-    place = [f"{_('Row')} {problem.row}" if problem.row else "", problem.column]
-    where = ", ".join(filter(None, place))
-    return f"{where}: {problem.cause}" if where else problem.cause
-
-
-def balance_rows(on: date) -> list[tuple[str, str, str, Decimal]]:
-    require_desks_day(on)
-    codes = dict(Bank.objects.values_list("pk", "code"))
-    rows = ((codes[x.bank_id], x.asset, x.account, held) for x, held in desk_balances(on).items())
-    return sorted(rows, key=lambda row: (row[0], row[2], row[1]))
-
-
-def balances_sheet(on: date) -> Sheet:
-    return Sheet(_("Balances"), BALANCE_HEADERS, balance_rows(on))
-
-
-def differences_sheet(differences: Iterable[BalanceDifference]) -> Sheet:
-    return Sheet(_("Differences"), DIFFERENCE_HEADERS, map(_cells, differences))
-
-
-def outcome_sheet(items: Iterable[Item]) -> Sheet:
-    """List the differences with what has become of each."""
-    rows = (
-        (*_cells(x.difference), x.status.value, "\n".join(event.note for event in x.notes))
-        for x in items
-    )
-    return Sheet(_("Differences"), (*DIFFERENCE_HEADERS, "status", "notes"), rows)
+def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideStatement:
+    """Check the rows of a statement that did not come in a file. Raises Refusal."""
+    (found := ReadStatement(file_name=name)).take(records, on)
+    return found.required()
 
 
 def read_statement(
     file: TableFile, options: Options, *, usual: date, progress: Progress = unwatched
 ) -> ReadStatement:
     """Read a file's balances. They are for its own day or the stated one, or else for `usual`."""
+    found, records = ReadStatement(file_name=file.shown_name), []
+    with found.noting_problems():
+        reading = found.open(StatementTable(), file, options)
+        for record in reading.records():
+            records.append(record)
+            if not len(records) % ROWS_PER_STEP:
+                progress(len(records))
+        found.take(records, _day_of(reading, records) or usual)
     try:
-        reading = Reading(StatementTable(), file, options)
-    except UnreadableError as error:
-        return ReadStatement(mapping=error.mapping, problems=[error.problem])
-    found = ReadStatement(how_read=reading.how_read, mapping=reading.mapping)
-    try:
-        records = list(_counted(reading.records(), progress))
-        day = _day_of(reading, records) or usual
-        statement = statement_of(records, name=file.shown_name, on=day)
-        require_statements_day(day)
-    except UnreadableError as error:
-        found.problems = [error.problem]
-    except BadStatement as bad:
-        found.problems = bad.problems
+        if found.statement:
+            require_statements_day(found.statement.date)
     except Refusal as refusal:
-        found.problems, found.refusal = [Problem(refusal.message, "date")], refusal
-    else:
-        notes = [*by_row(reading.source.assumed), *statement.notes]
-        found.statement = replace(
-            statement, warnings=reading.warnings, notes=notes, how_read=reading.how_read
-        )
+        found.statement, found.refusal = None, refusal
+        found.problems = [Problem(refusal.message, "date")]
     return found
 
 
+@transaction.atomic
 def keep_comparison(
     found: ReadStatement, *, by: User, key: str | None = None, accepted: Accepted = False
 ) -> Reconciliation:
-    """Keep the result of a file, and remember how it was read. Raises Refusal."""
-    with transaction.atomic():
-        result = desk.reconcile(found.required(), by=by, key=key, accepted=accepted)
-        if found.mapping:
-            found.mapping.remember()
+    result = desk.reconcile(found.required(), by=by, key=key, accepted=accepted)
+    found.remember()
     return result
 
 
 def _day_of(reading: Reading, records: list[Record]) -> date | None:
     """Return the day that the user or the file states. Of several days' rows, keep that day's."""
-    stated, of_rows = reading.options.date, dates_of_rows(records)
-    own = of_rows or dates_in_titles(reading)
-    about = {
-        "own": formats.some([*map(formats.day, own)]),
-        "stated": stated and formats.day(stated),
-    }
+    stated, own = reading.options.date, OwnDates(reading, records)
+    about = {"own": own, "stated": stated and formats.day(stated)}
     if not stated:
-        if len(own) > 1:
+        if len(own.days) > 1:
             message = _("The file names several days: %(own)s. Say which one to compare.")
             raise UnreadableError(message % about, option="date")
-        if own:
+        if own.days:
             reading.how_read.append(_("The file's own date is %(own)s.") % about)
-        return next(iter(own), None)
-    if own and stated not in own:
+        return next(iter(own.days), None)
+    if own.days and stated not in own.days:
         message = _("The file is dated %(own)s, and not %(stated)s.") % about
-        if of_rows:
+        if own.of_rows:
             raise UnreadableError(message, option="date")
         reading.warnings.append(message)  # A title may only say when the file was made.
     for record in records:
@@ -184,81 +259,34 @@ def _day_of(reading: Reading, records: list[Record]) -> date | None:
     return stated
 
 
-def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideStatement:
-    """Check a statement's rows, whether they came in a file or not. Raises BadStatement."""
-    rows = _Rows()
-    for record in records:
-        rows.add(record)
-    if rows.problems or not rows.balances:
-        empty = Problem(_("The statement lists no balance."))
-        raise BadStatement(in_row_order(rows.problems) or [empty])
-    complete_accounts = []
-    if any(not is_currency(position.asset) for position in rows.balances):
-        complete_accounts.append(OutsideAccount.HELD.value)
-        if rows.names_accounts:  # Otherwise it has no way to say what is under repo.
-            complete_accounts.append(OutsideAccount.UNDER_REPO.value)
-    notes = skipped_in_words(rows.skipped)
-    return OutsideStatement(on, name, rows.balances, tuple(complete_accounts), notes=notes)
+def _fault_in_names(values: Values, on_file: OnFile) -> str:
+    """Put the desk's own names for a row's bank and asset in its values, or say what is wrong."""
+    if not (bank := on_file.bank(values["bank"])):
+        return _("No bank has the code %(code)s.") % {"code": quoted(values["bank"])}
+    if asset := on_file.asset(text := values["asset"]):
+        values |= {"bank": bank, "asset": asset}
+        return _disagreement(values)
+    message = _("%(asset)s is neither a currency of the desk nor a series on file.")
+    return (
+        currencies.unknown(text).message if is_currency(text) else message % {"asset": quoted(text)}
+    )
 
 
-class _Rows:
-    def __init__(self) -> None:
-        self.bank_ids = dict(Bank.objects.values_list("code", "pk"))
-        self.on_file = OnFile()
-        self.balances: Amounts = {}
-        self.first_rows: dict[Position, int] = {}
-        self.names_accounts = False
-        self.skipped: RowsByReason = {}
-        self.problems: list[Problem] = []
-
-    def add(self, record: Record) -> None:
-        if record.reason_to_skip:
-            note_row(self.skipped, record.reason_to_skip, record.row)
-        elif record.problems:
-            self.problems += record.problems
-        elif cause := self._admit(record):
-            self.problems.append(Problem(cause, row=record.row))
-
-    def _admit(self, record: Record) -> str:
-        """Take a row's balance, or return why it cannot be taken."""
-        values, balance = record.values, record.values["balance"]
-        if not (bank := self.on_file.bank(values["bank"])):
-            return _("No bank has the code %(code)s.") % {"code": quoted(values["bank"])}
-        if not (asset := self.on_file.asset(values["asset"])):
-            return unknown_asset(values["asset"])
-        if cause := fault_in_row(values | {"asset": asset}, [asset]):
-            return cause
-        account = values.get("account") or usual_account(asset)
-        position = Position(self.bank_ids[bank], asset, account)
-        if (first := self.first_rows.setdefault(position, record.row)) != record.row:
-            message = _(
-                "%(bank)s has %(asset)s in row %(row)s too. Put the whole amount in one row."
-            )
-            return message % {"bank": bank, "asset": asset, "row": first}
-        if cause := _fault_in(balance, asset):
-            return cause
-        self.balances[position] = abs(balance).quantize(SEN)
-        self.names_accounts |= bool(record.values.get("account"))
-        return ""
-
-
-def _fault_in(balance: Decimal, asset: str) -> str:
-    if balance < 0:
+def _fault_in_balance(values: Values) -> str:
+    if (balance := values["balance"]) < 0:
         return _("A balance cannot be negative.")
     if balance > MAX_BALANCE:
-        return _("A balance is at most %(limit)s.") % {
-            "limit": formats.quantity(MAX_BALANCE, asset)
-        }
+        limit = formats.quantity(MAX_BALANCE, values["asset"])
+        return _("A balance is at most %(limit)s.") % {"limit": limit}
     return _("An amount has at most two decimals.") if balance % SEN else ""
 
 
-def _counted(records: Iterable[Record], progress: Progress) -> Iterator[Record]:
-    for done, record in enumerate(records, start=1):
-        yield record
-        if not done % ROWS_PER_STEP:
-            progress(done)
+def listed_twice(first: Record) -> str:
+    message = _("%(bank)s has %(asset)s in row %(row)s too. Put the whole amount in one row.")
+    return message % (first.values | {"row": first.row})
 
 
-def _cells(row: BalanceDifference) -> tuple[Cell, ...]:
-    amounts = (x.quantize(SEN) for x in (row.desk, row.statement, row.amount))
-    return row.bank.code, row.asset, row.account, *amounts
+def _in_words(problem: Problem) -> str:
+    place = [f"{_('Row')} {problem.row}" if problem.row else "", problem.column]
+    where = ", ".join(filter(None, place))
+    return f"{where}: {problem.cause}" if where else problem.cause

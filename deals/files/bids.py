@@ -18,7 +18,7 @@ from calculations.notation import RUPIAH_SIGNS, Signs
 from calculations.securities import canonical_series
 from deals.core import currencies, dates, formats, validators
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot
-from deals.files.tables import marks
+from deals.files.tables.notation import Marks, sign_in
 from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank
 
@@ -101,7 +101,7 @@ def read_bid(text: str, *, today: date) -> PastedBid:
     if not stated:
         bid.note("", _("This is not a bid: it has no lines such as “Tenor: 1 month”."))
         return bid
-    known = marks.Marks(currencies.signs())
+    known = Marks(currencies.signs())
     units = re.findall(rf"(?i)\b(?:in|dalam) {known.unit}|\({known.unit}\)", text)
     if cause := next(filter(None, map(known.scale_stated, units)), ""):
         bid.note("", cause)
@@ -231,7 +231,7 @@ def _amount(text: str, currency: str, signs: Signs = RUPIAH_SIGNS) -> Decimal:
 
 def _read_cash(text: str, signs: Signs) -> tuple[Decimal, str]:
     foreign = sorted({code for _sign, code in signs} - {IDR})
-    if (currency := marks.sign_in(text, signs)) not in ("", *foreign):
+    if (currency := sign_in(text, signs)) not in ("", *foreign):
         message = _("“%(text)s” is not in a foreign currency on file. Those are: %(codes)s.")
         raise ValidationError(message % {"text": text[:100], "codes": ", ".join(foreign)})
     # Letters spell the amount out after it: (satu juta ringgit).

@@ -15,8 +15,7 @@ from deals.core.dates import DateOrder
 from deals.core.form_fields import DayField
 from deals.files.tables.columns import Day, Number, Percent
 from deals.files.tables.inputs import IGNORE, MAX_BYTES, Options, Problem, TableFile, too_large
-from deals.files.tables.layout import answer_key
-from deals.files.tables.mapping import ColumnMapping, FileColumn
+from deals.files.tables.layout import ColumnMapping, FileColumn, answer_key
 from deals.files.tables.table import Table
 from deals.reference.models.holidays import calendar_choices
 
@@ -83,7 +82,7 @@ class ReadingForm(forms.Form):
         super().__init__(data)
         self.table, self.day, self.skips = table, day, skips
         needs = {"date_order": Day, "decimal_mark": Number, "fractions": Percent}
-        offered = {"encoding", "sheet", *(x.name for x in table.columns if x.stand_in)}
+        offered = {"encoding", "sheet", *(x.name for x in table.columns if x.has_option)}
         offered |= {x for x in needs if any(isinstance(each, needs[x]) for each in table.columns)}
         offered |= {"skip_conflicts"} if skips else set()
         self.fields = {name: field for name, field in self.fields.items() if name in offered}

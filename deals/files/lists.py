@@ -3,7 +3,8 @@
 Each keeps the order of the queryset that it is given, and reads it a batch at a time.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +13,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import ZERO
+from calculations.money import SEN, ZERO
 from deals.core import formats
 from deals.core.addresses import reference_of
 from deals.files.columns import (
@@ -34,10 +35,15 @@ from deals.files.columns import (
 from deals.files.ledger_columns import trial_balance_section
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
+from deals.ledger.days import require_desks_day
 from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
+from deals.models.reconciliations import BalanceDifference
+from deals.queries.reconciling.desk_side import desk_balances
+from deals.queries.reconciling.results import Item
 from deals.queries.roles import tenures
+from deals.reference.models import Bank
 from deals.staff import shell
 
 ROWS_PER_READ = 1000
@@ -191,3 +197,36 @@ def roles_sheet() -> Sheet:
     return Sheet(
         gettext("Roles"), ["user", "role", "from", "to", "granted_by", "approved_by"], rows
     )
+
+
+BALANCE_HEADERS = ("bank", "asset", "account", "balance")
+DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "difference")
+
+
+def balance_rows(on: date) -> list[tuple[str, str, str, Decimal]]:
+    require_desks_day(on)
+    codes = dict(Bank.objects.values_list("pk", "code"))
+    rows = ((codes[x.bank_id], x.asset, x.account, held) for x, held in desk_balances(on).items())
+    return sorted(rows, key=lambda row: (row[0], row[2], row[1]))
+
+
+def balances_sheet(on: date) -> Sheet:
+    return Sheet(gettext("Balances"), BALANCE_HEADERS, balance_rows(on))
+
+
+def differences_sheet(differences: Iterable[BalanceDifference]) -> Sheet:
+    return Sheet(gettext("Differences"), DIFFERENCE_HEADERS, map(_cells, differences))
+
+
+def outcome_sheet(items: Iterable[Item]) -> Sheet:
+    """List the differences with what has become of each."""
+    rows = (
+        (*_cells(x.difference), x.status.value, "\n".join(event.note for event in x.notes))
+        for x in items
+    )
+    return Sheet(gettext("Differences"), (*DIFFERENCE_HEADERS, "status", "notes"), rows)
+
+
+def _cells(row: BalanceDifference) -> tuple[Cell, ...]:
+    amounts = (x.quantize(SEN) for x in (row.desk, row.statement, row.amount))
+    return row.bank.code, row.asset, row.account, *amounts

@@ -1,8 +1,8 @@
 """The opening book's two files, of deals and of sanctions, are read as tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,14 +12,17 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals import desk
 from deals.core.progress import Progress, unwatched
-from deals.core.refusal import Refusal
 from deals.core.warnings import Accepted
 from deals.desk.opening.deals import reference_key
 from deals.desk.opening.files import OpeningFile, OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS
 from deals.files.spreadsheets import Sheet
-from deals.files.strict_tables import STATUS, StrictTable, is_ended, wrong_currency
+from deals.files.strict_tables import STATUS, StrictTable, standing, wrong_currency
 from deals.files.tables.columns import (
+    BANK,
+    CURRENCY,
+    FACILITY,
+    SERIES,
     Amount,
     Choice,
     Day,
@@ -28,27 +31,21 @@ from deals.files.tables.columns import (
     Percent,
     TableColumn,
     TenorColumn,
-    spelling,
 )
-from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
-from deals.files.tables.mapping import ColumnMapping
-from deals.files.tables.reading import Reading
-from deals.files.tables.stored import facilities_by_spelling
-from deals.files.tables.table import (
+from deals.files.tables.inputs import (
+    Options,
+    Problem,
     Record,
-    RowsByReason,
+    TableFile,
     Values,
-    by_row,
-    could_be_amount,
     note_row,
     skipped_in_words,
 )
-from deals.files.tables.vocabulary import BANK, CURRENCY, DATE_HEADINGS, RATE_HEADINGS, SERIES
+from deals.files.tables.reading import ReadFile, Reading
+from deals.files.tables.vocabulary import DATE_HEADINGS, RATE_HEADINGS, OnFile
 from deals.models import Approval, Event
-from deals.reference.models import Facility, FacilityTerms
 from deals.staff.models import User
 
-MAX_DEAL_ROWS = 20_000
 LOT_COLUMNS = ("series", "nominal", "price", "haircut")
 _NEEDED_ONCE = ("bank", "facility", "trade_date", "maturity_date", "rate")
 """Any one of a deal's rows can state these."""
@@ -59,7 +56,7 @@ _RANGES = {"rate": (0, 50), "price": (10, 200), "haircut": (0, 50), "fx_rate": (
 class OpeningTable(StrictTable):
     """The rows of an opening file make one instruction, and fill no table."""
 
-    def instruction(self, records: list[Record], into: "OpeningImport") -> OpeningFile:
+    def instruction(self, reading: Reading, into: "OpeningImport") -> OpeningFile:
         raise NotImplementedError
 
     @property
@@ -70,55 +67,41 @@ class OpeningTable(StrictTable):
         if column.name in _RANGES:
             low, high = _RANGES[column.name]
             return low <= number <= high
-        return could_be_amount(number)
+        return super().is_plausible(column, number)
+
+    def refine(self, records: Iterable[Record], titles: Sequence[str]) -> Iterator[Record]:
+        for record in records:
+            if any(map(record.values.get, ("date", "trade_date", "series"))):
+                record.reason_to_skip = ""  # It is no remark, whatever it starts with.
+            yield record
 
 
 @dataclass
-class OpeningImport:
-    """This holds what was read from a file and, if all of it was, what it would bring in."""
-
-    file_name: str
-    how_read: list[str] = field(default_factory=list)
-    mapping: ColumnMapping | None = None
-    skipped: RowsByReason = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    """These warnings come from the file itself, and not from the desk's rules."""
+class OpeningImport(ReadFile):
     plan: OpeningPlan | None = None
+    """There is one only if all of the file could be read."""
 
-    @property
-    def warnings(self) -> list[str]:
-        doubts = self.plan.doubts.values() if self.plan else ()
-        return [*self.doubts, *(message for of_a_kind in doubts for message in of_a_kind)]
-
+    @transaction.atomic
     def send(
         self, *, by: User, seen: str, accepted: Accepted, key: str | None = None
     ) -> Event | Approval:
         """Ask for approval, and remember how the file was read. Raises Refusal."""
         assert self.plan
-        assert self.mapping
-        with transaction.atomic():
-            sent = desk.commit(
-                self.plan.asked,
-                by=by,
-                key=key,
-                seen=seen,
-                accepted=accepted,
-                doubts=self.doubts,
-                remarks=self.notes,
-            )
-            self.mapping.remember()
+        asked, doubts, notes = self.plan.asked, self.doubts, self.notes
+        sent = desk.commit(
+            asked, by=by, key=key, seen=seen, accepted=accepted, doubts=doubts, remarks=notes
+        )
+        self.remember()
         return sent
 
 
 class DealsTable(OpeningTable):
     name = "opening-deals"
-    max_rows = MAX_DEAL_ROWS
+    max_rows = 20_000
     columns = (
         Name("reference", "ref, referensi, nomor referensi, no transaksi, nomor transaksi, deal"),
         replace(BANK, may_be_empty=True),
-        Name("facility", "fasilitas", may_be_empty=True),
+        replace(FACILITY, may_be_empty=True),
         Day("trade_date", "tanggal transaksi, tgl transaksi, deal date", may_be_empty=True),
         Day("value_date", "tanggal valuta, tanggal setelmen, settlement date", required=False),
         Day(
@@ -146,21 +129,24 @@ class DealsTable(OpeningTable):
         STATUS,
     )
 
-    def currency_of(self, column: TableColumn, values: Values) -> str:
+    def currency_of(self, column: TableColumn, values: Values, on_file: OnFile) -> str:
         is_cash = column.name in ("amount", "first_leg", "second_leg")
-        return _currency_of(values) if is_cash else IDR
+        return _currency_of(values, on_file) if is_cash else IDR
 
-    def instruction(self, records: list[Record], into: OpeningImport) -> desk.OpeningDeals:
-        by_reference = defaultdict(list)
-        for record in records:
-            by_reference[reference_key(record.values.get("reference", ""))].append(record)
-        deals = []
+    def instruction(self, reading: Reading, into: OpeningImport) -> desk.OpeningDeals:
+        by_reference, deals = defaultdict(list), []
+        for record in reading.records():
+            if record.reason_to_skip:
+                note_row(into.skipped, record.reason_to_skip, record.row)
+            else:
+                by_reference[reference_key(record.values.get("reference", ""))].append(record)
         for rows in by_reference.values():
-            if all(map(is_ended, [x for x in rows if x.values.get("status")] or rows)):
-                _skip_as_ended(rows, into)
+            if {row.values.get("status") for row in rows} - {None} == {"cancelled"}:
+                for row in rows:
+                    note_row(into.skipped, _("Its status says that it does not stand."), row.row)
             elif problems := [problem for row in rows for problem in row.problems]:
                 into.problems += problems  # The other rows alone would give wrong figures.
-            elif deal := _deal_of(_without_repeats(rows, into), into.problems):
+            elif deal := _deal_of(_without_repeats(rows, into), into.problems, reading.on_file):
                 deals.append(deal)
         return desk.OpeningDeals(file=into.file_name, items=tuple(deals))
 
@@ -187,16 +173,11 @@ class SanctionsTable(OpeningTable):
         STATUS,
     )
 
-    def instruction(self, records: list[Record], into: OpeningImport) -> desk.OpeningSanctions:
-        items = []
-        for record in records:
-            if is_ended(record):
-                _skip_as_ended([record], into)
-            elif problems := record.problems or wrong_currency(record):
-                into.problems += problems
-            else:
-                stated = _filled(record.values, but=("currency", "status"))
-                items.append(desk.StatedSanction(**stated, row=record.row))
+    def instruction(self, reading: Reading, into: OpeningImport) -> desk.OpeningSanctions:
+        items = (
+            desk.StatedSanction(**_filled(x.values, but=("currency", "status")), row=x.row)
+            for x in into.sound(standing(reading.records()))
+        )
         return desk.OpeningSanctions(file=into.file_name, items=tuple(items))
 
 
@@ -207,49 +188,24 @@ def plan_opening(
     table: OpeningTable, file: TableFile, options: Options, *, progress: Progress = unwatched
 ) -> OpeningImport:
     """Read a file and work out what it would bring in. Nothing is written."""
-    found = OpeningImport(file.shown_name)
-    try:
+    found = OpeningImport(file_name=file.shown_name)
+    with found.noting_problems():
         # The date is the day that the rows count from. It fills in no row's own.
-        reading = Reading(table, file, replace(options, date=None))
-        found.how_read, found.mapping = reading.how_read, reading.mapping
-        found.doubts = reading.warnings
-        asked = table.instruction(_data_in(reading.records(), found), found)
+        reading = found.open(table, file, replace(options, date=None))
+        asked = table.instruction(reading, found)
         how_read = (*found.how_read, *skipped_in_words(found.skipped))
         asked = asked.model_copy(update={"as_of": options.date, "how_read": how_read})
         plan = asked.plan(progress=progress)
-    except UnreadableError as error:
-        return replace(found, mapping=error.mapping, problems=[error.problem])
-    except Refusal as refusal:
-        return replace(found, problems=[Problem(refusal.message)])
-    found.notes = [*by_row(reading.source.assumed), *plan.notes]
-    for row, column, cause in plan.obstacles:
-        found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))
-    found.problems = in_row_order(found.problems)
-    for item, reason in sorted(plan.skipped, key=lambda x: x[0].row or 0):
-        for each in item.securities if isinstance(item, desk.StatedDeal) else [item]:
-            note_row(found.skipped, reason, each.row or 0)
-    found.plan = None if found.problems else plan
+        found.notes += plan.notes
+        for row, column, cause in plan.obstacles:
+            found.problems.append(Problem(cause.message, row=row, column=reading.heading(column)))
+        for item, reason in sorted(plan.skipped, key=lambda x: x[0].row or 0):
+            for each in item.securities if isinstance(item, desk.StatedDeal) else [item]:
+                note_row(found.skipped, reason, each.row or 0)
+        if not found.problems:
+            found.plan = plan
+            found.desk_warnings = [x for of_a_kind in plan.doubts.values() for x in of_a_kind]
     return found
-
-
-def _data_in(records: Iterable[Record], found: OpeningImport) -> list[Record]:
-    """Keep the rows that are deals or sanctions. An unknown facility is for the desk to refuse."""
-    kept, facilities = [], facilities_by_spelling(list(Facility.objects.all()))
-    for record in records:
-        values = record.values
-        # A row with a date or a series is no remark, whatever it starts with.
-        if record.reason_to_skip and not any(map(values.get, ("date", "trade_date", "series"))):
-            note_row(found.skipped, record.reason_to_skip, record.row)
-            continue
-        if facility := facilities.get(spelling(values.get("facility") or "")):
-            values["facility"] = facility.code
-        kept.append(record)
-    return kept
-
-
-def _skip_as_ended(records: list[Record], found: OpeningImport) -> None:
-    for record in records:
-        note_row(found.skipped, _("Its status says that it does not stand."), record.row)
 
 
 def _without_repeats(rows: list[Record], found: OpeningImport) -> list[Record]:
@@ -266,28 +222,28 @@ def _without_repeats(rows: list[Record], found: OpeningImport) -> list[Record]:
     return list(first_with.values())
 
 
-def _deal_of(rows: list[Record], problems: list[Problem]) -> desk.StatedDeal | None:
+def _deal_of(
+    rows: list[Record], problems: list[Problem], on_file: OnFile
+) -> desk.StatedDeal | None:
     """Join a deal's rows. What is not a lot's own must be the same wherever it is stated."""
     stated: dict[str, Any] = {"reference": rows[0].values["reference"]}
     stated_in, conflicts = dict[str, int](), []
     for record in rows:
-        for name, value in _filled(
-            record.values, but=("reference", "currency", *LOT_COLUMNS)
-        ).items():
+        own = _filled(record.values, but=("reference", "currency", *LOT_COLUMNS))
+        for name, value in own.items():
             stated_in.setdefault(name, record.row)
             if stated.setdefault(name, value) != value:
                 cause = _(
                     "Row %(row)s has the same reference and another value here. "
                     "The rows of one deal must agree, and its legs are those of the whole deal."
                 )
-                conflicts.append(
-                    Problem(cause % {"row": stated_in[name]}, row=record.row, column=name)
-                )
+                cause %= {"row": stated_in[name]}
+                conflicts.append(Problem(cause, row=record.row, column=name))
     stated.pop("status", None)
     missing = (name for name in _NEEDED_ONCE if name not in stated)
     conflicts += (Problem(_("A value is needed."), row=rows[0].row, column=x) for x in missing)
     # Beside a foreign deal's security, a currency can be that of either.
-    allowed = (IDR, _currency_of(stated))
+    allowed = (IDR, _currency_of(stated, on_file))
     conflicts += (problem for record in rows for problem in wrong_currency(record, allowed))
     problems += conflicts
     lots = [
@@ -300,13 +256,6 @@ def _filled(values: Values, *, but: tuple[str, ...]) -> Values:
     return {name: value for name, value in values.items() if value is not None and name not in but}
 
 
-def _currency_of(values: Values) -> str:
+def _currency_of(values: Values, on_file: OnFile) -> str:
     """Only a row with an exchange rate is foreign. It need not name its facility."""
-    if not values.get("fx_rate"):
-        return IDR
-    terms = FacilityTerms.objects.exclude(currency=IDR).order_by()
-    if named := values.get("facility"):
-        facilities = facilities_by_spelling(list(Facility.objects.all()))
-        terms = terms.filter(facility=facilities.get(spelling(named)))
-    codes = terms.values_list("currency", flat=True).distinct()
-    return codes[0] if len(codes) == 1 else IDR
+    return on_file.foreign_currency(values.get("facility")) if values.get("fx_rate") else IDR

@@ -15,16 +15,8 @@ from calculations.notation import take_apart
 from deals import desk
 from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
-from deals.files.strict_tables import (
-    OWN_DATE,
-    STATUS,
-    StrictTable,
-    dates_in_titles,
-    dates_of_rows,
-    is_ended,
-    wrong_currency,
-)
-from deals.files.tables.columns import Amount, Percent, TableColumn
+from deals.files.strict_tables import OWN_DATE, STATUS, OwnDates, StrictTable, standing
+from deals.files.tables.columns import BANK, CURRENCY, SERIES, Amount, Percent, TableColumn
 from deals.files.tables.inputs import (
     MAX_ROWS_ABOVE_HEADER,
     Options,
@@ -32,12 +24,11 @@ from deals.files.tables.inputs import (
     Row,
     TableFile,
     UnreadableError,
+    skipped_in_words,
 )
 from deals.files.tables.layout import find_layout
-from deals.files.tables.mapping import ColumnMapping
-from deals.files.tables.reading import Reading
-from deals.files.tables.table import by_row
-from deals.files.tables.vocabulary import BANK, CURRENCY, RATE_HEADINGS, SERIES, OnFile
+from deals.files.tables.reading import ReadFile
+from deals.files.tables.vocabulary import RATE_HEADINGS, OnFile
 
 HEADER = ("bank", "series", "nominal", "rate")
 MAX_LINE_LENGTH = 1000
@@ -68,14 +59,9 @@ class Bids(StrictTable):
 
 
 @dataclass
-class ReadBids:
+class ReadBids(ReadFile):
     bids: list[desk.NewBid] = field(default_factory=list)
-    how_read: list[str] = field(default_factory=list)
-    mapping: ColumnMapping | None = None
     file: TableFile | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
 
 
 def read_pasted(text: str, *, on: date | None = None) -> ReadBids:
@@ -134,32 +120,23 @@ def read_file(
     file: TableFile, options: Options, *, on: date | None = None, rows_added: int = 0
 ) -> ReadBids:
     """Read a file of bids for a tender that is held `on` a day."""
-    try:
-        reading = Reading(Bids(), file, options)
+    found = ReadBids(file=file)
+    with found.noting_problems():
+        reading = found.open(Bids(), file, options)
         if len(reading.rows) > MAX_BIDS:
             raise _too_many()
-    except UnreadableError as error:
-        return ReadBids(mapping=error.mapping, file=file, problems=[error.problem])
-    found = ReadBids(how_read=reading.how_read, mapping=reading.mapping, file=file)
-    found.notes, found.warnings = by_row(reading.source.assumed), reading.warnings
-    records = list(reading.records())
-    for record in records:
-        row = record.row - rows_added
-        if is_ended(record):
-            record.reason_to_skip = _("Its status says that it does not stand.")
-        if record.reason_to_skip:
-            found.notes.append(f"{_('Skipped')} {row}: {record.reason_to_skip}")
-        elif problems := record.problems or wrong_currency(record):
-            found.problems += (replace(x, row=row) for x in problems)
-        else:
+        records = list(standing(reading.records()))
+        for record in records:
+            record.row -= rows_added
+            record.problems = tuple(replace(x, row=record.row) for x in record.problems)
+        for record in found.sound(records):
             stated = {name: record.values.get(name) for name in HEADER}
-            found.bids.append(new_bid(stated | {"row": row}, reading.on_file))
-    of_rows = dates_of_rows(records)
-    own = of_rows or dates_in_titles(reading)
-    if on and own and (on not in own or len(of_rows) > 1):
-        message = _("The file is dated %(own)s, but the tender is held on %(day)s.")
-        about = {"own": formats.some([*map(formats.day, own)]), "day": formats.day(on)}
-        found.warnings.append(message % about)
+            found.bids.append(new_bid(stated | {"row": record.row}, reading.on_file))
+        found.notes += skipped_in_words(found.skipped)
+        own = OwnDates(reading, records)
+        if on and own.days and (on not in own.days or len(own.of_rows) > 1):
+            message = _("The file is dated %(own)s, but the tender is held on %(day)s.")
+            found.doubts.append(message % {"own": own, "day": formats.day(on)})
     return found
 
 

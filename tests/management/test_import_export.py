@@ -6,7 +6,7 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
-from deals.files.tables import comparing, storing
+from deals.files.tables import importing
 from deals.reference.models import Price
 
 PRICES = "Tanggal;Seri;Harga\n21/03/2022;FR80;106,8\n22/03/2022;FR80;107\n22/03/2022;FR99;99\n"
@@ -76,8 +76,7 @@ def test_an_error_names_the_option_that_settles_it(run):
 
 
 def test_a_long_import_shows_progress(run, monkeypatch):
-    for module in comparing, storing:
-        monkeypatch.setattr(module, "PROGRESS_ROWS", 2)
+    monkeypatch.setattr(importing, "PROGRESS_ROWS", 2)
     assert {"Checked 2 of 2 rows", "Wrote 2 of 2 rows"} < set(run(PRICES))
 
 

@@ -130,7 +130,7 @@ def test_a_bad_row_is_named_and_nothing_is_stored(desk, row, cause):
 
 
 def test_a_statement_needs_a_balance_and_keeps_to_its_limit(desk, monkeypatch):
-    with pytest.raises(balances.BadStatement):
+    with refused("invalid", "lists no balance"):
         reconciled(desk)
     monkeypatch.setattr(balances.StatementTable, "max_rows", 2)
     rows = ["A,IDR,giro,0", "A,MYR,giro,0", "A,IFR0001,held,0"]

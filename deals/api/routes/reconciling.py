@@ -18,10 +18,10 @@ from deals.api.routing import Routes, request_key
 from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.database import snapshot
 from deals.core.dates import DateOrder
-from deals.files.balances import balance_rows, keep_comparison, read_statement, statement_of
+from deals.files.balances import keep_comparison, read_statement, statement_of
 from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.tables.inputs import IGNORE, Options, TableFile
-from deals.files.tables.table import Record
+from deals.files.lists import balance_rows
+from deals.files.tables.inputs import IGNORE, Options, Record, TableFile
 from deals.ledger.days import business_date
 from deals.models.actions import Kind
 from deals.models.reconciliations import BalanceDifference, OutsideAccount, Reconciliation

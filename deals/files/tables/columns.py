@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -18,9 +17,17 @@ from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.date_lists import date_spans
 from deals.files.spreadsheets import unguard
-from deals.files.tables import marks
 from deals.files.tables.inputs import Cell, UnreadableError, as_shown, as_text, not_one_of, quoted
-from deals.files.tables.notation import Notation
+from deals.files.tables.notation import PERCENT, Notation, refuse_lost_digits
+from deals.files.tables.vocabulary import (
+    BANK_HEADINGS,
+    CURRENCY_HEADINGS,
+    SERIES_HEADINGS,
+    OnFile,
+    by_spelling,
+    spelling,
+    spellings,
+)
 
 YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 MAX_DAYS_IN_A_ROW = 31
@@ -30,24 +37,6 @@ _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
 _DASH = re.compile(r"([^\d–—-]*)[-–—]")
 NOISE = Decimal("0.001")
 """A float's error in a sum of amounts stays below this."""
-
-
-def spelling(text: str) -> str:
-    """Keep only letters and digits, so that `Kurs Jual` and `kurs_jual` are one word."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
-
-
-def by_spelling(spellings: Mapping[Any, str]) -> dict[str, Any]:
-    """Turn {value: "one name, another"} round, to look a value up by any of its names."""
-    return {spelling(x): value for value, names in spellings.items() for x in names.split(",")}
-
-
-@dataclass(frozen=True)
-class StandIn:
-    """A file may leave such a column out. An option or a title then gives every row its value."""
-
-    find: Callable[[str], list[Any]] | None = None
-    """This finds the value in a title, or a sheet's or file's name, if no option gives it."""
 
 
 @dataclass(eq=False)
@@ -64,25 +53,24 @@ class TableColumn:
     """If this is set, the file needs the column, but a row needs no value in it."""
     stored_as: str = ""
     """The model's field, if it has another name than the column."""
-    stand_in: StandIn | None = None
+    has_option: bool = False
+    """A file may leave such a column out. The option of its name then gives every row a value."""
+    in_titles: Callable[[str], list[Any]] = lambda _title: []
+    """Without the option, this finds the value in a title, or a sheet's or the file's name."""
 
     @property
     def field(self) -> str:
         return self.stored_as or self.name
 
-    @cached_property
-    def headings(self) -> list[str]:
-        return [spelling(name) for name in [self.name, *self.aliases.split(",")] if name]
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return spellings(f"{self.name},{self.aliases}")
 
-    @cached_property
-    def loose_headings(self) -> list[str]:
-        return [spelling(name) for name in self.loose.split(",") if name]
-
-    def find(self, text: str, on_file: Any) -> str | None:
+    def find(self, text: str, on_file: OnFile) -> str | None:
         """Return the desk's own name for what a text names, if the column names such things."""
         return None
 
-    def repeats(self, own: str, other: str, on_file: Any) -> bool:
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
         """Tell whether a cell in a second such column adds nothing to this column's own."""
         return own == other
 
@@ -93,7 +81,7 @@ class TableColumn:
         return isinstance(cell, str) and (not cell or cell.lower() in _NOTHING)
 
     def read(self, cell: Cell, notation: Notation) -> Any:
-        marks.refuse_lost_digits(cell)
+        refuse_lost_digits(cell)
         text = as_shown(cell) if isinstance(self, Name | Code) else as_text(cell)
         try:
             validators.storable_text(text)
@@ -154,15 +142,12 @@ class Choice(TableColumn):
     choices: Mapping[Any, str]
     """Each value has its names here, comma-separated, with its usual name first."""
 
-    @cached_property
-    def _values(self) -> dict[str, Any]:
-        return by_spelling(self.choices)
-
     def read_text(self, text: str) -> Any:
-        if (word := spelling(re.sub(r"[.,]0+$", "", text))) not in self._values:
+        values = by_spelling(self.choices)
+        if (word := spelling(re.sub(r"[.,]0+$", "", text))) not in values:
             usual = (names.split(",")[0] for names in self.choices.values())
             raise UnreadableError(not_one_of(text, usual))
-        return self._values[word]
+        return values[word]
 
 
 class WholeNumber(TableColumn):
@@ -221,7 +206,7 @@ class Number(TableColumn):
             if written and len(written.powers) > 1:
                 message = _("%(text)s can be millions or billions. Write it in full.")
             raise UnreadableError(message, text=quoted(cell))
-        marks.refuse_lost_digits(cell, number)
+        refuse_lost_digits(cell, number)
         return number
 
 
@@ -252,14 +237,49 @@ class Percent(Number):
     """These words, comma-separated, are read as 0."""
 
     def read(self, cell: Cell, notation: Notation) -> Decimal:
-        if self.zero and isinstance(cell, str) and spelling(cell) in self._zeros:
+        if self.zero and isinstance(cell, str) and spelling(cell) in spellings(self.zero):
             return Decimal(0)
         number = super().read(cell, notation)
-        is_fraction = (
-            self.name in notation.fractions and marks.PERCENT not in notation.marks.signs_of(cell)
+        is_fraction = self.name in notation.fractions and PERCENT not in notation.marks.signs_of(
+            cell
         )
         return number.scaleb(2) if is_fraction else number
 
-    @cached_property
-    def _zeros(self) -> dict[str, Any]:
-        return by_spelling({0: self.zero})
+
+class _Naming(TableColumn):
+    """A name beside its code, or an ISIN beside its series, matters only if it names another."""
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        return self.find(other, on_file) in (None, self.find(own, on_file))
+
+
+class BankOnFile(_Naming, Code):
+    def read_text(self, text: str) -> str:
+        return text.removeprefix("'")
+
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.bank(text)
+
+
+class SeriesOnFile(_Naming, Series):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.series(text)
+
+
+class CurrencyOnFile(Code):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.currency(text)
+
+    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+        return (self.find(own, on_file) or own) == (self.find(other, on_file) or other)
+
+
+class FacilityOnFile(TableColumn):
+    def find(self, text: str, on_file: OnFile) -> str | None:
+        return on_file.facilities.get(spelling(text))
+
+
+BANK = BankOnFile("bank", BANK_HEADINGS)
+SERIES = SeriesOnFile("series", SERIES_HEADINGS, loose="code, kode")
+CURRENCY = CurrencyOnFile("currency", CURRENCY_HEADINGS, required=False)
+FACILITY = FacilityOnFile("facility", "fasilitas")

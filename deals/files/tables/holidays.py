@@ -1,28 +1,30 @@
-"""The holidays table reads published lists, and keeps the days off in the desk's cities."""
+"""Holidays are read from published lists and iCalendars. Only the desk's cities' are kept."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from django.utils import timezone
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from deals.files.tables.columns import (
-    YES_OR_NO,
-    Day,
-    Days,
-    FreeText,
-    Name,
-    StandIn,
-    TableColumn,
-    by_spelling,
-    days_from,
-    spelling,
+from calculations.calendars import DAY
+from deals.files.tables.columns import YES_OR_NO, Day, Days, FreeText, Name, TableColumn, days_from
+from deals.files.tables.inputs import (
+    MEGABYTE,
+    Cell,
+    Problem,
+    Record,
+    Row,
+    UnreadableError,
+    Values,
+    quoted,
+    too_large,
 )
-from deals.files.tables.inputs import Problem, UnreadableError, quoted
-from deals.files.tables.table import Record, Table, Values
-from deals.files.tables.vocabulary import DATE_HEADINGS
+from deals.files.tables.table import Table
+from deals.files.tables.vocabulary import DATE_HEADINGS, by_spelling, spelling, spellings
 from deals.reference.codes import unknown_calendar
 from deals.reference.defaults import KUALA_LUMPUR
 from deals.reference.models import JAKARTA, Holiday
@@ -30,7 +32,7 @@ from deals.reference.models.holidays import calendar_choices, city_of
 
 PART_OF_A_DAY = "part of a day"
 REVISED = "revised"
-NOT_A_DAY_OFF = re.compile(
+_NOT_A_DAY_OFF = re.compile(
     rf"(?:observances?|perayaan|peringatan|season|cancell?ed|dibatalkan|batal|{PART_OF_A_DAY}"
     r"|working day|hari kerja|not an? (?:\w+ )?holiday|bukan (?:hari )?libur(?: nasional)?)"
     r"(?:$|[.,;:]| in | di )",
@@ -39,9 +41,8 @@ NOT_A_DAY_OFF = re.compile(
 _NAMED_AS_NO_HOLIDAY = re.compile(
     r"\((?:observance|not a \w+ holiday|bukan (?:hari )?libur)", re.IGNORECASE
 )
-_YES_OR_NO = by_spelling(YES_OR_NO) | by_spelling(
-    {False: "not applicable, tidak berlaku, does not apply"}
-)
+_NO = spellings(f"{YES_OR_NO[False]}, not applicable, tidak berlaku, does not apply")
+_YES_OR_NO = spellings(YES_OR_NO[True]) + _NO
 _PLACE_COLUMNS = ("country", "states", "applies")
 
 _COUNTRY_CODES = {JAKARTA: "ID", KUALA_LUMPUR: "MY"}
@@ -65,6 +66,16 @@ _NOT_INDONESIAN = re.compile(
     r"|hari raya (?:puasa|haji)|aidil ?(?:fitri|adha)|awal muharam|tahun baharu|cuti umum)\b"
 )
 
+MAX_ICS_LENGTH = 2 * MEGABYTE
+_EVENT_HEADER = Row(0, ["date", "end_date", "name", "type", "states"])
+HOUR = timedelta(hours=1)
+_PLACES = re.compile(
+    r"(?:(?:(?:public |state )?holiday|observed) in(?! lieu)"
+    r"|cuti \w+ di|(?:hari )?libur \w+ di) (.+)"
+    r"|((?:regional|states?\b|negeri|daerah|national\b.{0,20}except).*)",
+    re.IGNORECASE,
+)
+
 
 class Holidays(Table):
     name = "holidays"
@@ -82,7 +93,7 @@ class Holidays(Table):
             loose="keterangan, summary, description, title, event, local name, cuti,"
             " hari kelepasan",
         ),
-        TableColumn("calendar", "kalender", required=False, stand_in=StandIn()),
+        TableColumn("calendar", "kalender", required=False, has_option=True),
         Day(
             "end_date",
             "end, until, to, last day, tanggal selesai, tanggal akhir, selesai, sampai, hingga",
@@ -145,22 +156,22 @@ def _not_a_day_off(values: Values) -> str:
         return _("The event is not a whole day.")
     if values.get("type") == REVISED:
         return _("The file has a later revision of this event.")
-    if _yes_or_no(values.get("national")) is False and not values.get("states"):
+    if _is_no(values.get("national")) and not values.get("states"):
         return _("The holiday is not national, and the row names no place.")
-    said = [x for name in ("type", "status") if NOT_A_DAY_OFF.match(x := values.get(name) or "")]
+    said = [x for name in ("type", "status") if _NOT_A_DAY_OFF.match(x := values.get(name) or "")]
     if said or _NAMED_AS_NO_HOLIDAY.search(values.get("name") or ""):
         return _("Not a day off: %(text)s.") % {"text": quoted([*said, values.get("name", "")][0])}
-    if any(_yes_or_no(values.get(name)) is False for name in _PLACE_COLUMNS):
+    if any(_is_no(values.get(name)) for name in _PLACE_COLUMNS):
         return _("The row says that it does not apply.")
     return ""
 
 
-def _yes_or_no(text: str | None) -> bool | None:
-    return _YES_OR_NO.get(spelling(text or ""))
+def _is_no(text: str | None) -> bool:
+    return spelling(text or "") in _NO
 
 
 def _places_named(values: Values) -> list[str]:
-    return [x for name in _PLACE_COLUMNS if (x := values.get(name)) and _yes_or_no(x) is None]
+    return [x for x in map(values.get, _PLACE_COLUMNS) if x and spelling(x) not in _YES_OR_NO]
 
 
 def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[str]:
@@ -176,10 +187,8 @@ def _skip_if_elsewhere(record: Record) -> None:
     values = record.values
     calendar = values["calendar"]
     # Malaysia's own list has a column of ticks for each state.
-    if calendar == KUALA_LUMPUR and "kuala_lumpur" in values:
-        tick = values["kuala_lumpur"]
-        if not tick or _yes_or_no(tick) is False:
-            record.reason_to_skip = _("The row says that it does not apply.")
+    if calendar == KUALA_LUMPUR and _is_no(values.get("kuala_lumpur", "yes") or "no"):
+        record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
         if not _is_for(calendar, text, values):
             about = {"places": quoted(text), "city": city_of(calendar)}
@@ -218,9 +227,8 @@ def _is_for(calendar: str, places: str, values: Values) -> bool:
         return not any(known.fullmatch(words) for known in _COUNTRIES.values())
     included, *excepted = _EXCEPT.split(words, maxsplit=1)
     city = city_of(calendar).lower()
-    return city not in "".join(excepted) and (
-        city in included or bool(_EVERYWHERE.search(included))
-    )
+    is_included = city in included or bool(_EVERYWHERE.search(included))
+    return is_included and city not in "".join(excepted)
 
 
 def _covers(text: str, country: str) -> bool:
@@ -234,3 +242,86 @@ def _covers(text: str, country: str) -> bool:
 
 def _words_of(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text.casefold()))
+
+
+def with_whole_letters(content: bytes) -> bytes:
+    """Join the lines that were folded between the bytes of one letter (RFC 5545, 3.1)."""
+    is_folded = b"BEGIN:VCALENDAR" in content[:100]
+    return re.sub(rb"\r{0,2}\n[ \t](?=[\x80-\xbf])", b"", content) if is_folded else content
+
+
+def read_icalendar(text: str) -> tuple[list[Row], list[str]]:
+    """Return the rows, which are a header as row 0 and each event, and the calendar's names."""
+    import icalendar  # Slow to load, and seldom needed.
+
+    if len(text) > MAX_ICS_LENGTH:
+        raise too_large(MAX_ICS_LENGTH)
+    # A space at the end of a line is part of the text only where the next line continues it.
+    text = re.sub(r"(?<![ \t])[ \t]+\n(?![ \t])", "\n", re.sub(r"\r+\n?", "\n", text)).strip()
+    try:
+        calendars = icalendar.Calendar.from_ical(text.encode(), multiple=True)
+    except Exception:  # Its parsers of time zones and rules raise errors of many kinds.
+        calendars = []
+    if not calendars or not text.upper().endswith("END:VCALENDAR"):
+        raise UnreadableError(_("The iCalendar file is damaged or cut short."))
+    events = [event for calendar in calendars for event in calendar.walk("VEVENT")]
+    names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
+    # Of the events that share a UID and a RECURRENCE-ID, the highest SEQUENCE is the one in force.
+    latest = dict(sorted(map(_revision, events)))
+    return [
+        _EVENT_HEADER,
+        *(_event_row(number, x, latest) for number, x in enumerate(events, start=1)),
+    ], names
+
+
+def _revision(event: Any) -> tuple[str, int]:
+    uid, sequence = str(event.get("UID", "")), event.get("SEQUENCE")
+    if uid and "RECURRENCE-ID" in event:
+        uid += f" {event['RECURRENCE-ID']}"
+    return (uid, sequence) if uid and isinstance(sequence, int) else (uid, 0)
+
+
+def _event_row(number: int, event: Any, latest: dict[str, int]) -> Row:
+    name = str(event.get("SUMMARY", ""))
+    try:
+        days, categories = _whole_days(event.start, event.end), _categories(event)
+    except (ValueError, TypeError, AttributeError, OverflowError):
+        message = _("The event %(name)s has no dates that can be read.")
+        raise UnreadableError(message, row=number, name=quoted(name)) from None
+    # Google's calendars open the description with "Observance" or "Public holiday in Johor".
+    about = str(event.get("DESCRIPTION", "")).partition("\n")[0]
+    kinds = [str(event.get("STATUS", "")), *categories, about]
+    kind = next(filter(_NOT_A_DAY_OFF.match, kinds), "" if days else PART_OF_A_DAY)
+    uid, sequence = _revision(event)
+    kind = REVISED if sequence < latest[uid] else kind
+    if not kind and ("RRULE" in event or "RDATE" in event):
+        message = _("The event %(name)s repeats by a rule. List each of its dates as an event.")
+        raise UnreadableError(message, row=number, name=quoted(name))
+    states = str(event.get("LOCATION", ""))
+    if where := _PLACES.match(about):
+        states = where[1] or f"{states} {where[2]}".strip()
+    first_and_last: tuple[Cell, Cell] = days or ("", "")
+    return Row(number, [*first_and_last, name, kind, states])
+
+
+def _categories(event: Any) -> list[str]:
+    found = event.get("CATEGORIES", [])
+    lines = found if isinstance(found, list) else [found]
+    return [str(name) for line in lines for name in getattr(line, "cats", [])]
+
+
+def _whole_days(start: date, end: date) -> tuple[date, date] | None:
+    """Return an event's first and last day, or None for part of a day. DTEND is not included."""
+    if isinstance(start, datetime) and isinstance(end, datetime):
+        if start.tzname() == "UTC" and start.time() != time.min:
+            # Kuala Lumpur's midnight is an hour before Jakarta's.
+            ahead = HOUR if start.hour == 16 else timedelta(0)
+            start, end = timezone.localtime(start) + ahead, timezone.localtime(end) + ahead
+        # An event without a length is a reminder, unless it is at midnight. A day may end at 23:59.
+        is_midnight = start == end and start.time() == time.min
+        if not is_midnight and (
+            (start + HOUR).hour > 1 or timedelta(0) <= end - start < DAY - HOUR
+        ):
+            return None
+        start, end = (start + HOUR).date(), (end + HOUR).date()
+    return start, (start if end == start else end - DAY)

@@ -1,4 +1,4 @@
-"""What an import is given, and the problems that it can report."""
+"""What an import is given, the records that it reads, and the problems that it can report."""
 
 import datetime
 import re
@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from deals.core import formats
 from deals.core.dates import DateOrder
@@ -17,6 +19,7 @@ MAX_BYTES = 20 * MEGABYTE
 MAX_ROWS = 200_000
 MAX_ROWS_ABOVE_HEADER = 50
 MAX_QUOTED_LENGTH = 60
+LISTED_ROW_NUMBERS = 10
 NEVER_COMPUTED = "=?"
 IGNORE = "ignore"
 SHOWN_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
@@ -24,6 +27,9 @@ SHOWN_ERROR = re.compile(r"#(?:N/A\b.*|[A-Z/0_]+[!?]|##+)|Err:[0-9]{3}")
 
 Cell = str | Decimal | datetime.date
 """In separated text, every cell is a string."""
+Values = dict[str, Any]
+"""One row's values are kept under the model's field names."""
+RowsByReason = dict[str, list[int]]
 
 
 class FaultyCell(str):
@@ -47,6 +53,11 @@ class Row(NamedTuple):
 
     def text_at(self, place: int) -> str:
         return as_shown(self.cells[place]).strip() if place < len(self.cells) else ""
+
+    @property
+    def texts(self) -> list[str]:
+        """List what the cells that are not blank say."""
+        return [text for cell in self.cells if (text := as_text(cell).strip())]
 
 
 @dataclass(frozen=True)
@@ -89,33 +100,54 @@ class Problem:
 
 def in_row_order(problems: Iterable[Problem]) -> list[Problem]:
     """Sort problems for a report. Of the file-wide ones that an option settles, keep the first."""
-    kept, asked_for = [], set()
-    for problem in sorted(problems, key=lambda problem: problem.row or 0):
-        if not (problem.is_file_wide and problem.option in asked_for):
-            kept.append(problem)
-        if problem.is_file_wide:
-            asked_for.add(problem.option)
-    return kept
+    ordered = sorted(problems, key=lambda problem: problem.row or 0)
+    first = {x.option: x for x in reversed(ordered) if x.is_file_wide}
+    return [x for x in ordered if not x.is_file_wide or first[x.option] is x]
+
+
+@dataclass(slots=True)
+class Record:
+    row: int
+    values: Values = field(default_factory=dict)
+    """An empty cell's value is None. A column that the file lacks is absent."""
+    problems: tuple[Problem, ...] = ()
+    reason_to_skip: str = ""
+    assumptions: tuple[str, ...] = ()
+    """Each sentence tells the user of something that was assumed about the row."""
+    empty_fields: tuple[str, ...] = ()
+
+
+def note_row(rows: RowsByReason, reason: str, row: int) -> None:
+    """List a row under a reason, and only once, though a row of several days is many records."""
+    if (listed := rows.setdefault(reason, []))[-1:] != [row]:
+        listed.append(row)
+
+
+def by_row(reasons: RowsByReason) -> list[str]:
+    return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
+
+
+def skipped_in_words(skipped: RowsByReason) -> list[str]:
+    return [f"{_('Skipped')} {row_list(rows)}: {why}" for why, rows in skipped.items()]
+
+
+def row_list(numbers: list[int], *, in_full: bool = False) -> str:
+    most = len(numbers) if in_full else LISTED_ROW_NUMBERS
+    listed = ", ".join(map(str, numbers[:most]))
+    if (more := len(numbers) - most) > 0:
+        return _("rows %(numbers)s and %(more)s more") % {"numbers": listed, "more": more}
+    return ngettext("row %(numbers)s", "rows %(numbers)s", len(numbers)) % {"numbers": listed}
 
 
 class UnreadableError(Exception):
-    """A file or a cell cannot be read."""
-
     mapping: Any = None
     """It holds the file's `ColumnMapping`, if the reading came as far as that."""
 
     def __init__(
-        self,
-        message: str,
-        /,
-        *,
-        option: str = "",
-        row: int | None = None,
-        is_file_wide: bool = False,
-        **values: object,
+        self, message: str, /, *, option: str = "", row: int | None = None, **values: object
     ) -> None:
         super().__init__(cause := message % values if values else message)
-        self.problem = Problem(cause, option, row, is_file_wide=is_file_wide)
+        self.problem = Problem(cause, option, row)
 
 
 def too_large(limit: int = MAX_BYTES) -> UnreadableError:
@@ -152,8 +184,15 @@ def as_shown(cell: Cell) -> str:
     return (cell.text if isinstance(cell, ShownNumber) else "") or as_text(cell)
 
 
-def quoted(cell: Cell) -> str:
-    """Quote a file's own words, cut short and made safe for a message or a terminal."""
+def on_one_line(text: str) -> str:
+    return "".join(x if x.isprintable() else " " for x in text)
+
+
+def sample(cell: Cell) -> str:
+    """Give a file's own words, cut short and made safe for a message or a terminal."""
     text = as_text(cell)
-    shown = "".join(x if x.isprintable() else " " for x in text[:MAX_QUOTED_LENGTH])
-    return f"“{shown}…”" if len(text) > MAX_QUOTED_LENGTH else f"“{shown}”"
+    return on_one_line(text[:MAX_QUOTED_LENGTH]) + ("…" if len(text) > MAX_QUOTED_LENGTH else "")
+
+
+def quoted(cell: Cell) -> str:
+    return f"“{sample(cell)}”"

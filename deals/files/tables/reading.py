@@ -1,8 +1,8 @@
 """A reading turns a file's rows into values."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.files.tables import marks
+from deals.core.refusal import Refusal
 from deals.files.tables.columns import Day, Number, Percent, TableColumn
 from deals.files.tables.inputs import (
     NEVER_COMPUTED,
@@ -20,17 +20,29 @@ from deals.files.tables.inputs import (
     FaultyCell,
     Options,
     Problem,
+    Record,
     Row,
+    RowsByReason,
     TableFile,
     UnreadableError,
     as_text,
+    by_row,
+    in_row_order,
+    note_row,
     quoted,
     too_many_rows,
 )
-from deals.files.tables.mapping import ColumnMapping
-from deals.files.tables.notation import Notation, settle_dates, settle_numbers
+from deals.files.tables.layout import ColumnMapping
+from deals.files.tables.notation import (
+    PERCENT,
+    Notation,
+    may_have_lost_digits,
+    settle_dates,
+    settle_numbers,
+    sign_in,
+)
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Record, RowsByReason, Table, by_row, note_row
+from deals.files.tables.table import Table
 from deals.files.tables.vocabulary import OnFile
 
 
@@ -40,7 +52,9 @@ class Reading:
     def __init__(self, table: Table, file: TableFile, options: Options) -> None:
         self.table, self.file, self.options = table, file, options
         self.source = open_source(table, file.content, options)
-        self.rows = [row for row in self.source.rows if self._holds_data(row)]
+        # Files that were joined, or printed in pages, repeat their header.
+        is_header = self.source.layout.repeats_header
+        self.rows = [row for row in self.source.rows if row.texts and not is_header(row)]
         if len(self.rows) > table.max_rows:
             raise too_many_rows(table.max_rows)
         self.on_file = OnFile()
@@ -65,12 +79,12 @@ class Reading:
         self.notation = self._settle_notation()
         # A long file repeats its dates and series, so each text is read only once.
         self._read_text = cache(self._read)
-        self.stand_ins = {x.field: y for x in self.table.columns if (y := self._stand_in(x))}
+        optional = (x for x in self.table.columns if x.has_option)
+        self.stand_ins = {x.field: value for x in optional if (value := self._stand_in(x))}
         self.warnings = by_row(self._rounded_numbers())
         if self.table.is_strict and (row := self.layout.other_header):
-            self.warnings += by_row(
-                {_("Another table seems to start here, and is not read."): [row]}
-            )
+            warning = _("Another table seems to start here, and is not read.")
+            self.warnings += by_row({warning: [row]})
 
     @property
     def titles(self) -> list[str]:
@@ -109,25 +123,21 @@ class Reading:
         (place,), header = self.layout.places[column], self.layout.header
         units = [row for row in self.rows[:1] if self.layout.is_remark(row)]
         headings = [as_text(_cell(row, place, column)) for row in [header, *units]]
-        beside = [
-            text for cell in header.cells if self.marks.is_unit(text := as_text(cell).strip("()"))
-        ]
+        beside = filter(self.marks.is_unit, (text.strip("()") for text in header.texts))
         if cause := self._scale_in([*headings, *beside, *self.titles], [column]):
             raise UnreadableError(cause)
         if isinstance(column, Percent):
             return {}
         signs = {self.marks.currency_of_title(text): text for text in self.titles}
-        signs |= {marks.sign_in(text, self.marks.signs): text for text in headings}
+        signs |= {sign_in(text, self.marks.signs): text for text in headings}
         return {sign: text for sign, text in signs.items() if sign}
 
     def _check_signs(self, record: Record, column: TableColumn, cell: Cell) -> None:
-        signs = self.stated_signs[column.name] | {
-            x: as_text(cell) for x in self.marks.signs_of(cell)
-        }
-        if not signs:
+        own = {sign: as_text(cell) for sign in self.marks.signs_of(cell)}
+        if not (signs := self.stated_signs[column.name] | own):
             return
-        is_percent = isinstance(column, Percent)
-        unit = marks.PERCENT if is_percent else self.table.currency_of(column, record.values)
+        currency = self.table.currency_of(column, record.values, self.on_file)
+        unit = PERCENT if isinstance(column, Percent) else currency
         if sign := next((x for x in signs if x != unit), ""):
             cause = _("%(text)s is in %(sign)s, but this figure must be in %(unit)s.")
             cause %= {"text": quoted(signs[sign]), "sign": sign, "unit": unit}
@@ -143,7 +153,7 @@ class Reading:
         message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
         for column in (x for x in self.numbers if not isinstance(x, Percent)):
             for row, cell, number in self._numbers_in(column, self.notation):
-                if marks.may_have_lost_digits(cell, number):
+                if may_have_lost_digits(cell, number):
                     about = {"text": quoted(cell), "number": formats.number(number)}
                     note_row(found, message % about, row.number)
         return found
@@ -190,11 +200,6 @@ class Reading:
             where = replace(error.problem, row=record.row, column=self.layout.heading(column))
             record.problems += (where,)
 
-    def _holds_data(self, row: Row) -> bool:
-        is_blank = not any(as_text(cell).strip() for cell in row.cells)
-        # Files that were joined, or printed in pages, repeat their header.
-        return not is_blank and not self.source.layout.repeats_header(row)
-
     def _settle_notation(self) -> Notation:
         day_columns = [column for column in self.cells if isinstance(column, Day)]
         day_cells = [cell for column in day_columns for cell in self.cells[column]]
@@ -213,14 +218,10 @@ class Reading:
             for cell in dict.fromkeys(self.cells[column])
             if isinstance(cell, str)
         ]
+        mark, may_mix = self.options.decimal_mark, self.table.mixes_decimal_marks
         notation = Notation(
             dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
-            numbers=settle_numbers(
-                numbers,
-                self.marks.signs,
-                stated=self.options.decimal_mark,
-                may_mix=self.table.mixes_decimal_marks,
-            ),
+            numbers=settle_numbers(numbers, self.marks.signs, stated=mark, may_mix=may_mix),
             marks=self.marks,
             is_guarded=self.source.is_separated_text,
             epoch=self.source.epoch,
@@ -239,7 +240,7 @@ class Reading:
             return True
         numbers: list[Decimal] = []
         for row, cell, number in self._numbers_in(column, notation):
-            if number < column.fractions_below and marks.PERCENT not in self.marks.signs_of(cell):
+            if number < column.fractions_below and PERCENT not in self.marks.signs_of(cell):
                 numbers.append(number)
             elif not self.layout.is_remark(row):
                 return False
@@ -247,32 +248,77 @@ class Reading:
 
     def _stand_in(self, column: TableColumn) -> Any:
         """Return the value for rows that have none, from the option or the titles and names."""
-        if not column.stand_in:
-            return None
-        value = getattr(self.options, column.name)
-        if not value and column.required and column not in self.cells:
-            value = self._from_titles(column)
-        if value:
-            note = _("Rows that state no %(column)s get %(value)s.")
-            self.how_read.append(note % {"column": column.name, "value": _shown(value)})
-        return value
-
-    def _from_titles(self, column: TableColumn) -> Any:
-        find = column.stand_in and column.stand_in.find
-        found = [each for text in self.titles for each in find(text)] if find else []
-        if isinstance(column, Day):
-            order = self.options.date_order
-            found = [day for each in found for way, day in each.items() if order in (None, way)]
-        if len(values := sorted(set(found))) == 1:
-            return values[0]
-        if values:
+        values = [value] if (value := getattr(self.options, column.name)) else []
+        if not values and column.required and column not in self.cells:
+            found = [each for text in self.titles for each in column.in_titles(text.upper())]
+            if isinstance(column, Day):
+                order = self.options.date_order
+                found = [day for each in found for way, day in each.items() if order in (None, way)]
+            if not (values := sorted(set(found))):
+                message = _("The file does not state the %(column)s.")
+                raise UnreadableError(message, option=column.name, column=column.name)
+        shown = ", ".join(formats.day(x) if isinstance(x, date) else x for x in values[:5])
+        if len(values) > 1:
             message = _(
                 "No column gives the %(column)s, and the titles or names suggest %(found)s."
             )
-        else:
-            message = _("The file does not state the %(column)s.")
-        shown = ", ".join(map(_shown, values[:5]))
-        raise UnreadableError(message, option=column.name, column=column.name, found=shown)
+            raise UnreadableError(message, option=column.name, column=column.name, found=shown)
+        if values:
+            note = _("Rows that state no %(column)s get %(value)s.")
+            self.how_read.append(note % {"column": column.name, "value": shown})
+        return next(iter(values), None)
+
+
+@dataclass(kw_only=True)
+class ReadFile:
+    """What came of reading a file. Each kind of file adds what its rows would do."""
+
+    file_name: str = ""
+    mapping: ColumnMapping | None = None
+    how_read: list[str] = field(default_factory=list)
+    skipped: RowsByReason = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    """These warnings come from the file itself, and not from the desk's rules."""
+    desk_warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    """If there is any problem, nothing can be stored."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.doubts, *self.desk_warnings]
+
+    def open(self, table: Table, file: TableFile, options: Options) -> Reading:
+        reading = Reading(table, file, options)
+        self.mapping, self.how_read = reading.mapping, reading.how_read
+        self.notes, self.doubts = by_row(reading.source.assumed), reading.warnings
+        return reading
+
+    @contextmanager
+    def noting_problems(self) -> Iterator[None]:
+        """Whatever stops the whole file becomes its only problem."""
+        try:
+            yield
+        except UnreadableError as error:
+            self.mapping, self.problems = self.mapping or error.mapping, [error.problem]
+        except Refusal as refusal:
+            self.problems = [Problem(refusal.message)]
+        self.problems = in_row_order(self.problems)
+
+    def sound(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Yield the records that can be used, and note what becomes of the others."""
+        for record in records:
+            if record.reason_to_skip:
+                note_row(self.skipped, record.reason_to_skip, record.row)
+            elif record.problems:
+                self.problems += record.problems
+            else:
+                yield record
+
+    def remember(self) -> None:
+        """Keep the user's answers for the next such file."""
+        if self.mapping:
+            self.mapping.remember()
 
 
 def _cell(row: Row, place: int, column: TableColumn) -> Cell:
@@ -284,19 +330,14 @@ def _cell(row: Row, place: int, column: TableColumn) -> Cell:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def _shown(value: object) -> str:
-    return formats.day(value) if isinstance(value, date) else str(value)
-
-
 def _refuse_faulty(cell: Cell) -> None:
     if isinstance(cell, FaultyCell):
+        message = _("Cell %(cell)s holds the error %(text)s.")
         if cell == NEVER_COMPUTED:
             message = _(
                 "Cell %(cell)s holds a formula that was never computed. Recalculate the workbook "
                 "in a spreadsheet, and save it."
             )
-        else:
-            message = _("Cell %(cell)s holds the error %(text)s.")
         raise UnreadableError(message, cell=cell.address, text=quoted(cell))
     if isinstance(cell, str) and SHOWN_ERROR.fullmatch(cell):
         raise UnreadableError(_("%(text)s is a spreadsheet's error."), text=quoted(cell))
@@ -306,13 +347,11 @@ def _refuse_half_converted_dates(cells: list[Cell], notation: Notation) -> None:
     """Refuse dates that a spreadsheet read in the wrong order: it swaps 7/1 and leaves 6/30."""
     converted = [cell for cell in cells if isinstance(cell, date)]
     left = [found for found in notation.dates.readings.values() if found]
-    could_be_swapped = all(x.day <= 12 for x in converted) and any(
-        x.day != x.month for x in converted
-    )
-    if could_be_swapped and left and all(len(found) == 1 for found in left):
-        raise UnreadableError(
-            _(
-                "Dates up to the 12th are date cells and later ones are text, so a spreadsheet has "
-                "probably swapped days and months. Import the file as it was downloaded."
-            )
+    could_be_swapped = all(x.day <= 12 for x in converted)
+    would_differ = any(x.day != x.month for x in converted)
+    if could_be_swapped and would_differ and left and all(len(found) == 1 for found in left):
+        message = _(
+            "Dates up to the 12th are date cells and later ones are text, so a spreadsheet has "
+            "probably swapped days and months. Import the file as it was downloaded."
         )
+        raise UnreadableError(message)

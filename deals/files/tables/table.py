@@ -1,52 +1,27 @@
-"""A table declares how it is read and written, and is given a record for each row."""
+"""A table declares how it is read, and is exported as a sheet that `import` reads back."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
-from django.utils.text import capfirst
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.db.models import QuerySet
 
-from calculations.money import IDR, SEN, is_currency
+from calculations import notation
+from calculations.money import IDR, is_currency
+from calculations.notation import plain_number
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
-from deals.files.tables.columns import TableColumn, spelling
-from deals.files.tables.inputs import MAX_ROWS, Problem, Row
-from deals.ledger.limits import MAX_BALANCE
-from deals.reference.models import TableRow
+from deals.files.spreadsheets import Cell, Sheet
+from deals.files.tables.columns import TableColumn
+from deals.files.tables.inputs import MAX_ROWS, Record, Row, Values
+from deals.files.tables.vocabulary import OnFile, spelling, spellings
+from deals.reference.models import Bank, Facility, TableRow
 
-Values = dict[str, Any]
-"""One row's values are kept under the model's field names."""
 RowTest = Callable[[Row], bool]
-LISTED_ROW_NUMBERS = 10
 
-RowsByReason = dict[str, list[int]]
-
-
-@dataclass(slots=True)
-class Record:
-    row: int
-    values: Values = field(default_factory=dict)
-    """An empty cell's value is None. A column that the file lacks is absent."""
-    problems: tuple[Problem, ...] = ()
-    reason_to_skip: str = ""
-    assumptions: tuple[str, ...] = ()
-    """Each sentence tells the user of something that was assumed about the row."""
-    empty_fields: tuple[str, ...] = ()
-
-
-def note_row(rows: RowsByReason, reason: str, row: int) -> None:
-    """List a row under a reason, and only once, though a row of several days is many records."""
-    if (listed := rows.setdefault(reason, []))[-1:] != [row]:
-        listed.append(row)
-
-
-def could_be_amount(number: Decimal) -> bool:
-    """Tell whether an account could hold it. The range comes first: % fails on a vast number."""
-    return 0 <= number <= MAX_BALANCE and not number % SEN
+NAMED_BY = {"security": "series", "facility": "code", "bank": "code"}
+"""A file names a related row by this field of it."""
 
 
 class Table:
@@ -88,8 +63,8 @@ class Table:
 
     def column_named(self, name: str) -> TableColumn | None:
         """Find the column that a user means, by its name or any of its headings."""
-        ways = ((x, [spelling(x.name)]) for x in self.columns)
-        others = ((x, x.headings + x.loose_headings) for x in self.columns)
+        ways = ((x, spellings(x.name)) for x in self.columns)
+        others = ((x, x.headings + spellings(x.loose)) for x in self.columns)
         return next((x for x, names in (*ways, *others) if spelling(name) in names), None)
 
     def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
@@ -100,7 +75,7 @@ class Table:
             if isinstance(rule, Plausible)
         )
 
-    def currency_of(self, column: TableColumn, values: Values) -> str:
+    def currency_of(self, column: TableColumn, values: Values, on_file: OnFile) -> str:
         """Return the currency of a row's amount. A sign that names another is refused."""
         named = (values.get("asset") or "", values.get("currency") or "")
         return next((x for x in named if is_currency(x) and x != IDR), IDR)
@@ -125,7 +100,7 @@ class Table:
         return None
 
     def complete(self, record: Record, stored: Values | None) -> None:
-        """Supply what a row leaves unsaid and note it as assumed, or give a reason to skip it."""
+        """Supply what a row leaves unsaid, and note it as assumed."""
 
     def validate(self, row: Any) -> None:
         # The related rows are in hand already, and Django would query for each again.
@@ -136,17 +111,37 @@ class Table:
         return iter(())
 
 
-def by_row(reasons: RowsByReason) -> list[str]:
-    return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
+def table_sheet(table: Table, rows: QuerySet[Any] | None = None) -> Sheet:
+    """Export the given rows in their own order, or else the whole table in its key's order."""
+    paths = {x: f"{x}__{NAMED_BY[x]}" if x in NAMED_BY else x for x in table.fields}
+    if rows is None:
+        rows = table.model._default_manager.order_by(*(paths[x] for x in table.key))
+    columns = table.stored_columns
+    cells = (
+        [_unmistakable(table, *pair) for pair in zip(columns, row, strict=True)]
+        for row in rows.values_list(*paths.values()).iterator()
+    )
+    return Sheet(table.name, [column.name for column in columns], cells)
 
 
-def skipped_in_words(skipped: RowsByReason) -> list[str]:
-    return [f"{_('Skipped')} {row_list(rows)}: {why}" for why, rows in skipped.items()]
+def shown(value: object) -> str:
+    """Write a field's value as a file would state it."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case Decimal():
+            return plain_number(value)
+        case Facility() | Bank():
+            return value.code
+    return str(value)
 
 
-def row_list(numbers: list[int], *, in_full: bool = False) -> str:
-    most = len(numbers) if in_full else LISTED_ROW_NUMBERS
-    listed = ", ".join(map(str, numbers[:most]))
-    if (more := len(numbers) - most) > 0:
-        return _("rows %(numbers)s and %(more)s more") % {"numbers": listed, "more": more}
-    return ngettext("row %(numbers)s", "rows %(numbers)s", len(numbers)) % {"numbers": listed}
+def _unmistakable(table: Table, column: TableColumn, value: Cell) -> Cell:
+    """Give 104.984 a fourth decimal, in a column where it could be taken for 104,984."""
+    if not isinstance(value, Decimal) or notation.decimal_places(value) != 3:
+        return value
+    if table.is_plausible(column, value * 1000) and len(notation.readings(f"{value:f}")) > 1:
+        return Decimal(f"{value:.4f}")
+    return value

@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cache, cached_property
+from typing import Any
 from unicodedata import normalize
 
-from calculations.notation import Signs
+from calculations.money import IDR
 from calculations.securities import canonical_series
 from deals.core import currencies
-from deals.files.tables.columns import Code, Series, TableColumn, spelling
-from deals.reference.models import Bank, Security
+from deals.reference.models import Bank, Facility, FacilityTerms, Security
 
 BANK_HEADINGS = (
     "bank code, kode bank, sandi bank, bank name, nama bank, counterparty, participant, peserta,"
@@ -25,8 +26,23 @@ DATE_HEADINGS = "tanggal, tgl, tarikh"
 RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
 
 
+def spelling(text: str) -> str:
+    """Keep only letters and digits, so that `Kurs Jual` and `kurs_jual` are one word."""
+    return "".join(filter(str.isalnum, normalize("NFKC", text).casefold()))
+
+
+@cache
+def spellings(names: str) -> tuple[str, ...]:
+    return tuple(spelling(name) for name in names.split(",") if name)
+
+
+def by_spelling(named: Mapping[Any, str]) -> dict[str, Any]:
+    """Turn {value: "one name, another"} round, to look a value up by any of its names."""
+    return {x: value for value, names in named.items() for x in spellings(names)}
+
+
 class OnFile:
-    """This finds the banks and securities on file, by any name that a file may give them."""
+    """This finds a bank, security, currency or facility on file, by any of its names."""
 
     def bank(self, text: str) -> str | None:
         """Return a bank's code. A name counts without its case, punctuation, PT and Tbk."""
@@ -39,12 +55,29 @@ class OnFile:
         return self.currency(text) or self.series(text)
 
     def currency(self, text: str) -> str | None:
-        by_sign = dict(self.signs)
-        return by_sign.get(text.lower()) or by_sign.get(spelling(text))
+        return self._signs.get(text.lower()) or self._signs.get(spelling(text))
+
+    def foreign_currency(self, facility: str | None) -> str:
+        """Return the one foreign currency of a facility, or of all of them, or else rupiah."""
+        codes = {code for of, code in self._foreign_terms if facility in (None, of)}
+        return codes.pop() if len(codes) == 1 else IDR
 
     @cached_property
-    def signs(self) -> Signs:
-        return currencies.signs()
+    def facilities(self) -> dict[str, str]:
+        """A file may name a facility by its code, its stored name, or that name as it is shown."""
+        rows = list(Facility.objects.all())
+        names = {spelling(name): x.code for x in rows for name in (x.name, str(x))}
+        return names | {spelling(x.code): x.code for x in rows}
+
+    @cached_property
+    def _foreign_terms(self) -> set[tuple[str, str]]:
+        return set(
+            FacilityTerms.objects.exclude(currency=IDR).values_list("facility__code", "currency")
+        )
+
+    @cached_property
+    def _signs(self) -> dict[str, str]:
+        return dict(currencies.signs())
 
     @cached_property
     def _banks(self) -> dict[str, str]:
@@ -63,36 +96,3 @@ class OnFile:
 def _bare_name(name: str) -> str:
     words = re.findall(r"\w+", normalize("NFKC", name).casefold().replace("p.t.", ""))
     return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
-
-
-class _Naming(TableColumn):
-    """A name beside its code, or an ISIN beside its series, matters only if it names another."""
-
-    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
-        return self.find(other, on_file) in (None, self.find(own, on_file))
-
-
-class BankOnFile(_Naming, Code):
-    def read_text(self, text: str) -> str:
-        return text.removeprefix("'")
-
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.bank(text)
-
-
-class SeriesOnFile(_Naming, Series):
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.series(text)
-
-
-class CurrencyOnFile(Code):
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.currency(text)
-
-    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
-        return (self.find(own, on_file) or own) == (self.find(other, on_file) or other)
-
-
-BANK = BankOnFile("bank", BANK_HEADINGS)
-SERIES = SeriesOnFile("series", SERIES_HEADINGS, loose="code, kode")
-CURRENCY = CurrencyOnFile("currency", CURRENCY_HEADINGS, required=False)

@@ -34,18 +34,12 @@ def main() -> None:
     texts: dict[str, int] = {}  # A long text that many cells share is printed once.
     sheets = {}
     for sheet in (x for x in book.sheets() if not x.visibility):
-        cells = [
-            [
-                y,
-                x,
-                cell.ctype,
-                texts.setdefault(str(cell.value), len(texts)),
-                formats.get(cell.xf_index, ""),
-            ]
-            for y, row in enumerate(sheet.get_rows())
-            for x, cell in enumerate(row)
-            if cell.value != ""
-        ]
+        cells = []
+        for y, row in enumerate(sheet.get_rows()):
+            for x, cell in enumerate(row):
+                if cell.value != "":
+                    text = texts.setdefault(str(cell.value), len(texts))
+                    cells.append([y, x, cell.ctype, text, formats.get(cell.xf_index, "")])
         sheets[sheet.name] = cells, sheet.merged_cells
     json.dump([book.datemode, list(texts), sheets], sys.stdout)
 

@@ -10,11 +10,11 @@ from typing import Any
 from django.core.management import CommandError
 
 from deals.core.database import snapshot
-from deals.files.lists import deals_sheet, journal_sheet, roles_sheet
+from deals.files.lists import balances_sheet, deals_sheet, journal_sheet, roles_sheet
 from deals.files.reports import general_ledger_sheet
 from deals.files.spreadsheets import Sheet, csv_chunks
 from deals.files.tables.catalogue import TABLES
-from deals.files.tables.exporting import table_sheet
+from deals.files.tables.table import table_sheet
 from deals.ledger.days import business_date
 from deals.ledger.models import Line
 from deals.management.base import DeskCommand, iso_date
@@ -62,8 +62,6 @@ class Command(DeskCommand):
 
 def _sheet(options: dict[str, Any], ledger: GeneralLedger | None) -> Sheet:
     if options["table"] == "balances":
-        from deals.files.balances import balances_sheet  # It loads every reader of files.
-
         return balances_sheet(options["date"] or business_date())
     if options["date"]:
         raise CommandError("Only the balances take --date.")

@@ -6,14 +6,12 @@ from typing import Any
 from django.core.management import CommandError
 
 from deals.desk.tables.makers import roles_that_fill
-from deals.files.holdings import HoldingsPlan, deposit_holdings, plan_holdings
-from deals.files.opening import OPENING_TABLES, OpeningImport, OpeningTable, plan_opening
+from deals.files.holdings import deposit_holdings, plan_holdings
+from deals.files.opening import OPENING_TABLES, OpeningTable, plan_opening
 from deals.files.tables.catalogue import TABLES
-from deals.files.tables.comparing import plan_import
-from deals.files.tables.inputs import Options, TableFile
-from deals.files.tables.plans import ImportPlan
-from deals.files.tables.storing import store
-from deals.files.tables.table import row_list
+from deals.files.tables.importing import ImportPlan, plan_import, store
+from deals.files.tables.inputs import Options, TableFile, row_list
+from deals.files.tables.reading import ReadFile
 from deals.management.base import DeskCommand, iso_date
 from deals.management.reading import (
     add_reading_arguments,
@@ -114,7 +112,7 @@ class Command(DeskCommand):
         waits = f"Request {request} waits for a supervisor: nothing is booked until then."
         self.stdout.write(f"{totals} {waits}")
 
-    def _report(self, plan: ImportPlan | HoldingsPlan | OpeningImport) -> None:
+    def _report(self, plan: ReadFile) -> None:
         self._write(plan.how_read)
         self._refuse_problems(plan)
         skips = [
@@ -125,7 +123,7 @@ class Command(DeskCommand):
         self.note(*self._listed(plan.notes))
         self.warn(*self._listed(plan.warnings))
 
-    def _refuse_problems(self, plan: ImportPlan | HoldingsPlan | OpeningImport) -> None:
+    def _refuse_problems(self, plan: ReadFile) -> None:
         if plan.problems:
             errors = self._listed([problem_line(problem) for problem in plan.problems])
             raise CommandError("\n".join([f"Nothing was stored from {plan.file_name}.", *errors]))

@@ -5,7 +5,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from deals.files.balances import differences_sheet, keep_comparison, read_statement
+from deals.files.balances import keep_comparison, read_statement
+from deals.files.lists import differences_sheet
 from deals.files.spreadsheets import csv_chunks
 from deals.ledger.days import business_date
 from deals.management.base import DeskCommand, iso_date

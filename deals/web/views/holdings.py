@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from deals.core.refusal import Refusal
 from deals.files.form_fields import ReadingForm
 from deals.files.holdings import Holdings, HoldingsPlan, deposit_holdings, plan_holdings
-from deals.files.tables.table import row_list
+from deals.files.tables.inputs import row_list
 from deals.queries.workbench import Some
 from deals.web.forms.opening import COUNTS_FROM, FileForm
 from deals.web.request import DeskRequest

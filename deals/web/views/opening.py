@@ -17,7 +17,7 @@ from deals.desk.opening.deals import MAX_DEALS
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.form_fields import ReadingForm
 from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
-from deals.files.tables.table import row_list
+from deals.files.tables.inputs import row_list
 from deals.models import Approval, Event
 from deals.queries import opening
 from deals.reference.models import PendingUpload

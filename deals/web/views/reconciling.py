@@ -19,17 +19,16 @@ from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
-from deals.files.balance_rows import read_otherwise
 from deals.files.balances import (
     ReadStatement,
     StatementTable,
-    balances_sheet,
     keep_comparison,
-    outcome_sheet,
+    read_otherwise,
     read_statement,
 )
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.form_fields import ReadingForm
+from deals.files.lists import balances_sheet, outcome_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.reconciliations import Reconciliation

@@ -21,7 +21,7 @@ from deals.files.documents import tenders as documents
 from deals.files.downloads import download
 from deals.files.form_fields import ReadingForm
 from deals.files.tables.inputs import Problem, TableFile
-from deals.files.tables.mapping import ColumnMapping
+from deals.files.tables.layout import ColumnMapping
 from deals.files.tender_bids import Bids, ReadBids, read_file
 from deals.ledger.days import business_date
 from deals.models import Bid, Event, Tender

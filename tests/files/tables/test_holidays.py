@@ -315,4 +315,6 @@ def test_each_working_day_that_would_close_is_named():
         "This closes working days in Kuala Lumpur: 1 Feb 2027 (City day).",
         "This closes working days in Jakarta: 5 Feb 2027 (Imlek), 8 Feb 2027 (Imlek).",
     ]
-    assert plan("holidays", "date,name\n2027-02-06,A Saturday").desk_notes == []
+    assert plan("holidays", "date,name\n2027-02-06,A Saturday").notes == [
+        "Row 2: No calendar is stated, so Jakarta was assumed."
+    ]

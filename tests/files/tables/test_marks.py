@@ -8,9 +8,9 @@ import pytest
 from deals.core.refusal import Refusal
 from deals.core.warnings import tick_for
 from deals.files.holdings import Holdings
+from deals.files.tables.importing import store
 from deals.files.tables.inputs import Options, TableFile, UnreadableError
 from deals.files.tables.reading import Reading
-from deals.files.tables.storing import store
 from tests.table_files import assumed, exported, load, plan, refusal, rows, workbook
 
 BANKS = "code;name;kind;accd;limit\nA;Bank A;sharia;no;"

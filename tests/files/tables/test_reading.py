@@ -12,8 +12,8 @@ from xlsxwriter import Workbook
 
 from deals.core.dates import DateOrder
 from deals.files.tables.catalogue import TABLES
+from deals.files.tables.importing import store
 from deals.files.tables.inputs import MAX_BYTES
-from deals.files.tables.storing import store
 from tests.table_files import exported, load, plan, problem, rows, workbook
 
 CLEAN = "date,series,price\n2022-03-04,FR0080,99.442\n2022-03-21,FR0044,101.35\n"

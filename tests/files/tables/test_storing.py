@@ -8,10 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from deals.core.refusal import Refusal
 from deals.desk import approve, set_up_desk
 from deals.files.spreadsheets import xlsx_chunks
-from deals.files.tables import storing
+from deals.files.tables import importing
 from deals.files.tables.catalogue import TABLES
-from deals.files.tables.exporting import table_sheet
-from deals.files.tables.storing import store
+from deals.files.tables.importing import store
+from deals.files.tables.table import table_sheet
 from deals.reference.models import PolicyRate, Price, Security
 from deals.staff.models import AuditRecord, User
 from tests.table_files import exported, load, plan, problem, rows
@@ -116,7 +116,7 @@ def test_one_error_stores_nothing():
 
 
 def test_an_import_that_is_cut_short_stores_nothing(monkeypatch):
-    monkeypatch.setattr(storing, "PROGRESS_ROWS", 1)
+    monkeypatch.setattr(importing, "PROGRESS_ROWS", 1)
 
     def fail(done, _total):
         assert done == PolicyRate.objects.count() == 2
