@@ -113,9 +113,3 @@ _STRICT: dict[Any, Any] = {
 
 class Reasoned(AcceptingBody):
     reason: Text
-
-
-class CloseBody(AcceptingBody):
-    to: Day | None = Field(None, description="By default, the next business day.")
-    ahead_of_clock: StrictBool = Field(False, description="Needed to pass the real date.")
-    closing: Day | None = Field(None, description="If this is not the open day, nothing is done.")

@@ -1,5 +1,8 @@
 """What a path names, or 404."""
 
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
 from django.http import Http404
 from django.utils.translation import gettext as _
 
@@ -10,7 +13,8 @@ from deals.queries.reconciling.results import find_result
 from deals.reference import lookups
 from deals.reference.models import Bank
 
-DEALS = Deal.objects.select_related("bank", "facility").prefetch_related("collateral")
+Row = TypeVar("Row", bound=Model)
+
 APPROVALS = Approval.objects.select_related("bank", "maker", "decided_by")
 EVENTS = Event.objects.select_related("bank", "actor", "approver")
 
@@ -23,27 +27,21 @@ def find_bank(code: str) -> Bank:
 
 
 def find_deal(number: int) -> Deal:
-    if deal := Deal.objects.filter(pk=number).select_related("bank", "facility").first():
-        return deal
-    raise Http404(_("There is no deal %(number)s.") % {"number": number})
+    deals = Deal.objects.select_related("bank", "facility")
+    return _find(deals, number, _("There is no deal %(number)s."))
 
 
 def find_approval(number: int) -> Approval:
-    if approval := APPROVALS.filter(pk=number).first():
-        return approval
-    raise Http404(_("There is no request %(number)s.") % {"number": number})
+    return _find(APPROVALS, number, _("There is no request %(number)s."))
 
 
 def find_event(number: int) -> Event:
-    if event := EVENTS.filter(pk=number).first():
-        return event
-    raise Http404(_("There is no event %(number)s.") % {"number": number})
+    return _find(EVENTS, number, _("There is no event %(number)s."))
 
 
 def find_tender(number: int) -> Tender:
-    if tender := Tender.objects.select_related("facility", "ended_by").filter(pk=number).first():
-        return tender
-    raise Http404(_("There is no tender %(number)s.") % {"number": number})
+    tenders = Tender.objects.select_related("facility", "ended_by")
+    return _find(tenders, number, _("There is no tender %(number)s."))
 
 
 def find_reconciliation(number: int) -> Reconciliation:
@@ -51,3 +49,9 @@ def find_reconciliation(number: int) -> Reconciliation:
         return find_result(number)
     except Refusal as refusal:
         raise Http404(refusal.message) from None
+
+
+def _find(rows: QuerySet[Row], number: int, message: str) -> Row:
+    if row := rows.filter(pk=number).first():
+        return row
+    raise Http404(message % {"number": number})

@@ -1,139 +1,198 @@
-"""The replies that several routes share."""
+"""How a reply is read from a row, and the replies that several routes share."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from functools import cache
-from typing import Any, Self
+from itertools import groupby
+from operator import attrgetter
+from typing import Annotated, Any, NamedTuple, Self
 
-from django.db.models import QuerySet
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, Field, create_model, model_validator
 
 from calculations.quotes import Figures
+from deals.api.finding import find_deal
 from deals.api.values import Exact
-from deals.desk.drafting.plans import AnyPlan
+from deals.files.columns import at
 from deals.ledger.chart import AccountKind, EntryKind
-from deals.ledger.models import Entry
-from deals.models import Action, Approval, ApprovalStatus, Event, previews
+from deals.ledger.models import Line
+from deals.models import Action, ApprovalStatus, Ending, Event, State
+from deals.models.previews import PlannedAct
 from deals.queries.wording import Wording
 
 
+class From(NamedTuple):
+    """A field's value is at this path of attributes from the row, or is this function of it."""
+
+    source: str | Callable[[Any], Any]
+
+    def read(self, row: Any) -> Any:
+        return self.source(row) if callable(self.source) else at(row, self.source)
+
+
+class Reply(BaseModel):
+    """A field with no `From` is the row's attribute of the same name. A dict is taken as it is."""
+
+    @classmethod
+    def of(cls, row: Any, **given: Any) -> Self:
+        return cls(**cls._values(row, given))
+
+    @classmethod
+    def left_by(cls, event: Event) -> Self:
+        """Answer an action from its event alone, so that a repeat gets the same reply."""
+        return cls.of(event)
+
+    @classmethod
+    def _values(cls, row: Any, given: dict[str, Any]) -> dict[str, Any]:
+        return {name: x.read(row) for name, x in _sources(cls).items() if name not in given} | given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read(cls, row: Any) -> Any:
+        return row if isinstance(row, dict) else cls._values(row, {})
+
+
 @cache
-def with_notes(reply: type[BaseModel]) -> type[BaseModel]:
+def _sources(reply: type[Reply]) -> dict[str, From]:
+    return {
+        name: next((x for x in field.metadata if isinstance(x, From)), From(name))
+        for name, field in reply.model_fields.items()
+    }
+
+
+@cache
+def with_notes(reply: type[Reply]) -> type[Reply]:
     """Extend a reply with what its caller should know, but need not accept."""
     return create_model(f"{reply.__name__}WithNotes", __base__=reply, notes=(list[str], ...))
 
 
-def noted(reply: BaseModel, result: Event | Approval) -> BaseModel:
-    return with_notes(type(reply)).model_construct(**dict(reply), notes=list(result.notes))
+BANK = From("bank.code")
 
 
-class LineReply(BaseModel):
-    account: AccountKind
+class LotReply(Reply):
+    series: str
+    nominal: Exact
+    price: Exact
+    haircut: Exact
+
+
+class DealReply(Reply):
+    id: int
+    reference: Annotated[str, From(str)]
+    state: State
+    ending: Annotated[Ending | None, From(lambda deal: deal.ending or None)]
+    bank: Annotated[str, BANK]
+    facility: Annotated[str, From("facility.code")]
+    label: str
+    tenor: str
+    trade_date: date
+    value_date: date
+    maturity_date: date
+    start_date: date | None = Field(description="When the first leg settled.")
+    end_date: date | None
+    currency: str
+    rate: Exact
+    fx_rate: Exact | None
+    ssi: str
+    purpose: str
+    rolled_from: Annotated[int | None, From("rolls_over")]
+    amends: int | None = Field(description="The deal that an amendment ended to start this one.")
+    replaces: Annotated[int | None, From("replaces_id")] = Field(
+        description="The deal that was rebooked as this one."
+    )
+    tender_id: int | None
+    brought_in_on: date | None = Field(description="When it came in with its first leg paid.")
+    securities: Annotated[list[LotReply], From("lots")]
+    figures: Figures = Field(description="Keyed as in `repodesk quote`.")
+
+    @classmethod
+    def left_by(cls, event: Event) -> Self:
+        """Replay the deal's events to show it as the action left it, whatever came later."""
+        deal = find_deal(event.deal_id or 0)
+        for step in Event.objects.filter(deal=deal.pk).defer("working"):
+            if step.pk <= event.pk or step.plan_id == event.plan_id:
+                deal.follow(step)
+        return cls.of(deal, notes=event.notes)
+
+
+class LineReply(Reply):
+    account: Annotated[AccountKind, From("kind")]
     asset: str
     amount: Exact = Field(description="A debit when positive, a credit when negative.")
 
 
-class PlannedEntryReply(BaseModel):
+class PlannedEntryReply(Reply):
     kind: EntryKind
     lines: list[LineReply]
 
-    @classmethod
-    def of(cls, entry: previews.PlannedEntry) -> Self:
-        lines = [LineReply(account=x.kind, asset=x.asset, amount=x.amount) for x in entry.lines]
-        return cls(kind=entry.kind, lines=lines)
 
-
-class EntryReply(BaseModel):
+class EntryReply(Reply):
     number: int = Field(description="In the bank's book. A reversal names it.")
     kind: EntryKind
-    reverses: int | None = Field(description="The entry that this one reverses.")
+    reverses: Annotated[int | None, From("reverses.number")] = Field(
+        description="The entry that this one reverses."
+    )
     hash: str
     lines: list[LineReply]
 
-    @classmethod
-    def of(cls, entry: Entry) -> Self:
-        lines = [
-            LineReply(account=line.account.kind, asset=line.account.asset, amount=line.amount)
-            for line in entry.lines.select_related("account")
-        ]
-        reverses = entry.reverses.number if entry.reverses else None
-        return cls(
-            number=entry.number, kind=entry.kind, reverses=reverses, hash=entry.hash, lines=lines
-        )
+
+def _entries(event: Event) -> list[EntryReply]:
+    posted = Line.objects.filter(entry__event_number=event.pk).order_by("entry_id", "pk")
+    posted = posted.select_related("account", "entry__reverses")
+    return [
+        EntryReply.of(entry, lines=[LineReply.of(x.account, amount=x.amount) for x in lines])
+        for entry, lines in groupby(posted, attrgetter("entry"))
+    ]
 
 
-class ActReply(BaseModel):
+def _working(event: Event) -> list[str]:
+    return list(map(Wording(deal_number=event.deal_id).line, event.steps))
+
+
+def _planned_working(act: PlannedAct) -> list[str]:
+    return list(map(Wording.of_act(act.deal, act.typed_inputs).line, act.steps))
+
+
+class EventReply(Reply):
     action: Action
     deal_id: int | None
     note: str
     inputs: dict[str, Any]
     figures: Figures
-    working: list[str]
-
-
-class EventReply(ActReply):
+    working: Annotated[list[str], From(_working)]
     id: int
-    business_date: date
+    business_date: Annotated[date, From("date")]
     at: datetime
-    bank: str | None
-    actor: str
-    approver: str | None
-    entries: list[EntryReply]
-
-    @classmethod
-    def of(cls, event: Event) -> Self:
-        return cls(
-            id=event.pk,
-            action=event.action,
-            business_date=event.date,
-            at=event.at,
-            bank=event.bank.code if event.bank else None,
-            deal_id=event.deal_id,
-            actor=event.actor.username,
-            approver=event.approver.username if event.approver else None,
-            note=event.note,
-            inputs=event.inputs,
-            figures=event.figures,
-            working=list(map(Wording(deal_number=event.deal_id).line, event.steps)),
-            entries=list(map(EntryReply.of, _entries_of(event))),
-        )
-
-    @classmethod
-    def after(cls, event: Event, _instruction: object) -> Self:
-        return cls.of(event)
+    bank: Annotated[str | None, BANK]
+    actor: Annotated[str, From("actor.username")]
+    approver: Annotated[str | None, From("approver.username")]
+    entries: Annotated[list[EntryReply], From(_entries)]
 
 
-class PlannedActReply(ActReply):
+class PlannedActReply(Reply):
+    action: Action
+    deal_id: Annotated[int | None, From("deal")]
+    note: str
+    inputs: dict[str, Any]
+    figures: Figures
+    working: Annotated[list[str], From(_planned_working)]
     entries: list[PlannedEntryReply]
 
-    @classmethod
-    def of(cls, act: previews.PlannedAct) -> Self:
-        wording = Wording.of_act(act.deal, act.typed_inputs)
-        return cls(
-            action=act.action,
-            deal_id=act.deal,
-            note=act.note,
-            inputs=act.inputs,
-            figures=act.figures,
-            working=list(map(wording.line, act.steps)),
-            entries=[PlannedEntryReply.of(entry) for entry in act.entries],
-        )
 
-
-class BalanceChange(BaseModel):
-    account: AccountKind
-    asset: str
+class BalanceChange(Reply):
+    account: Annotated[AccountKind, From("kind")]
+    asset: Annotated[str, From("currency")]
     before: Exact
     after: Exact
 
 
-class RowChangeReply(BaseModel):
+class RowChangeReply(Reply):
     table: str
     action: str
     subject: str
     changes: list[tuple[str, str, str]] = Field(description="Each field, before and after.")
 
 
-class PlannedBid(BaseModel):
+class PlannedBid(Reply):
     id: int | None = None
     bank: str
     series: str
@@ -143,8 +202,8 @@ class PlannedBid(BaseModel):
     first_leg: Exact | None = None
 
 
-class PlanReply(BaseModel):
-    business_date: date
+class PlanReply(Reply):
+    business_date: Annotated[date, From("date")]
     bank: str | None
     changes: list[RowChangeReply] = Field(description="Of a request to change a table.")
     bids: list[PlannedBid] = Field(description="Of a request in a tender.")
@@ -155,77 +214,30 @@ class PlanReply(BaseModel):
     balances: list[BalanceChange]
     other: "PlanReply | None" = Field(description="What goes to another bank, in the same request.")
 
-    @classmethod
-    def of_preview(cls, preview: previews.Preview, **more: Any) -> Self:
-        return cls(
-            business_date=preview.date,
-            bank=preview.bank,
-            changes=preview.changes,
-            bids=preview.bids,
-            digest=preview.digest,
-            acts=[PlannedActReply.of(act) for act in preview.acts],
-            balances=[
-                BalanceChange(account=account, asset=asset, before=before, after=after)
-                for account, asset, before, after in preview.balances
-            ],
-            other=PlanReply.of_preview(preview.other) if preview.other else None,
-            **more,
-        )
-
 
 class PreviewReply(PlanReply):
     needs_approval: bool
     warnings: list[str] = Field(description="The request is stopped until these are accepted.")
     notes: list[str]
 
-    @classmethod
-    def of(cls, plan: AnyPlan) -> Self:
-        return cls.of_preview(
-            plan.preview(),
-            needs_approval=plan.needs_approval,
-            warnings=plan.warnings,
-            notes=plan.notes,
-        )
 
-
-class ApprovalReply(BaseModel):
+class ApprovalReply(Reply):
     # Not `id`: a client that misses a 202 must not take it for a deal's.
-    approval_id: int
+    approval_id: Annotated[int, From("pk")]
     status: ApprovalStatus
     action: Action
-    bank: str | None = Field(
+    bank: Annotated[str | None, BANK] = Field(
         description="Null for a change to a table, or a request about many banks."
     )
     tender_id: int | None
     deal_id: int | None = Field(description="A proposal has one once it is approved.")
     event_id: int | None = Field(description="What was done, once it is approved.")
     worth: Exact | None = Field(description="In rupiah; null if a currency has no rate on file.")
-    maker: str
+    maker: Annotated[str, From("maker.username")]
     made_at: datetime
-    decided_by: str | None
+    decided_by: Annotated[str | None, From("decided_by.username")]
     decided_at: datetime | None
     reason: str
-    preview: PlanReply = Field(description="The figures that the maker saw.")
-
-    @classmethod
-    def of(cls, approval: Approval) -> Self:
-        return cls(
-            approval_id=approval.pk,
-            status=approval.status,
-            action=approval.action,
-            bank=approval.bank.code if approval.bank else None,
-            tender_id=approval.tender_id,
-            deal_id=approval.deal_id,
-            event_id=approval.event_id,
-            worth=approval.worth,
-            maker=approval.maker.username,
-            made_at=approval.made_at,
-            decided_by=approval.decided_by.username if approval.decided_by else None,
-            decided_at=approval.decided_at,
-            reason=approval.reason,
-            preview=PlanReply.of_preview(approval.seen),
-        )
-
-
-def _entries_of(event: Event) -> QuerySet[Entry]:
-    return Entry.objects.filter(event_number=event.pk).select_related("reverses").order_by("pk")
+    preview: Annotated[PlanReply, From("seen")] = Field(
+        description="The figures that the maker saw."
+    )

@@ -5,7 +5,6 @@ from ninja import NinjaAPI
 from ninja.operation import Operation
 
 from deals.api import errors
-from deals.api.access import ANY_ROLE
 from deals.api.routes import (
     approvals,
     banks,
@@ -14,9 +13,9 @@ from deals.api.routes import (
     deals,
     reconciling,
     reports,
-    statements,
     tenders,
 )
+from deals.api.routing import ANY_ROLE
 from deals.api.values import ExactParser
 from deals.files.body_limits import accepts
 
@@ -37,17 +36,7 @@ api = DeskAPI(
     auth=ANY_ROLE,
     parser=ExactParser(),
 )
-MODULES = (
-    days,
-    banks,
-    statements,
-    deals,
-    corrections,
-    tenders,
-    approvals,
-    reports,
-    reconciling,
-)
+MODULES = (days, banks, deals, corrections, tenders, approvals, reports, reconciling)
 for module in MODULES:
     api.add_router("", module.routes)
 

@@ -15,6 +15,7 @@ from ninja.parser import Parser
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from deals.core import currencies, validators
+from deals.core.validators import positive_amount, signed_amount, within_amount_limit
 from deals.queries.exposure import FX_MOVES, PRICE_MOVES
 
 MAX_ID = 2**63 - 1
@@ -62,51 +63,38 @@ def _decimal(pattern: str, advice: StrOrPromise) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def _written(pattern: str, **more: Any) -> WithJsonSchema:
+    return WithJsonSchema({"type": "string", "pattern": f"^{pattern}$", **more})
+
+
 def _iso_date(value: object) -> date:
     if isinstance(value, str) and re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
         return date.fromisoformat(value)
     raise ValueError(_("Write the date as YYYY-MM-DD."))
 
 
-_AS_AN_AMOUNT = _decimal(
-    r"-?[0-9]+(\.[0-9]{1,2}0*)?",
-    _("Write the amount in digits with at most two decimals, like 1500000.50."),
-)
+_ADVICE = _("Write the amount in digits with at most two decimals, like 1500000.50.")
+_Amount = Annotated[Decimal, _decimal(r"-?[0-9]+(\.[0-9]{1,2}0*)?", _ADVICE)]
 
 Percent = Annotated[
     Decimal,
     _decimal(PERCENT, _("Write the percentage in digits with at most six decimals, like 5.25.")),
-    WithJsonSchema({"type": "string", "pattern": f"^{PERCENT}$", "examples": ["5.25"]}),
+    _written(PERCENT, examples=["5.25"]),
 ]
 FxRate = Annotated[
     Decimal,
     _decimal(FX_RATE, _("Write the rate in digits with at most six decimals, like 3446.79.")),
-    WithJsonSchema({"type": "string", "pattern": f"^{FX_RATE}$", "examples": ["3446.79"]}),
+    _written(FX_RATE, examples=["3446.79"]),
 ]
-Amount = Annotated[
-    Decimal,
-    _AS_AN_AMOUNT,
-    _passing(validators.positive_amount),
-    WithJsonSchema({"type": "string", "pattern": f"^{AMOUNT}$", "examples": ["1000000000"]}),
-]
-AmountOrZero = Annotated[
-    Decimal,
-    _AS_AN_AMOUNT,
-    _passing(validators.within_amount_limit),
-    WithJsonSchema({"type": "string", "pattern": f"^{AMOUNT}$"}),
-]
-SignedAmount = Annotated[
-    Decimal,
-    _AS_AN_AMOUNT,
-    _passing(validators.signed_amount),
-    WithJsonSchema({"type": "string", "pattern": f"^-?{AMOUNT}$"}),
-]
+Amount = Annotated[_Amount, _passing(positive_amount), _written(AMOUNT, examples=["1000000000"])]
+AmountOrZero = Annotated[_Amount, _passing(within_amount_limit), _written(AMOUNT)]
+SignedAmount = Annotated[_Amount, _passing(signed_amount), _written(f"-?{AMOUNT}")]
 Move = Annotated[
     Decimal,
     _decimal(
         f"[-+]?{PERCENT}", _("Write the move in digits with at most six decimals, like -2.5.")
     ),
-    WithJsonSchema({"type": "string", "pattern": f"^[-+]?{PERCENT}$", "examples": ["-2.5"]}),
+    _written(f"[-+]?{PERCENT}", examples=["-2.5"]),
 ]
 PriceMove = Annotated[Move, _passing(PRICE_MOVES)]
 FxMove = Annotated[Move, _passing(FX_MOVES)]

@@ -1,11 +1,12 @@
 from datetime import date
 
-from django.http import Http404, HttpRequest
+from django.http import Http404
 from django.utils.translation import gettext as _
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from deals.api.finding import find_bank, find_event
-from deals.api.routing import File, Routes
+from deals.api.replies import Reply
+from deals.api.routing import ApiRequest, File, Routes
 from deals.api.values import Exact, Id, Text
 from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
@@ -17,9 +18,7 @@ from deals.queries.sanctions import failures_counted
 routes = Routes(tags=["Corrections"])
 
 
-class SanctionReply(BaseModel):
-    model_config = ConfigDict(from_attributes=True)
-
+class SanctionReply(Reply):
     id: int
     date: date
 
@@ -33,7 +32,7 @@ class SuspensionReply(SanctionReply):
     last_date: date
 
 
-class SanctionsReply(BaseModel):
+class SanctionsReply(Reply):
     failures_counted: int
     reprimands: list[ReprimandReply]
     suspensions: list[SuspensionReply]
@@ -42,7 +41,7 @@ class SanctionsReply(BaseModel):
     )
 
 
-class DifferenceReply(BaseModel):
+class DifferenceReply(Reply):
     series: str
     date: date
     owed: Exact
@@ -56,35 +55,34 @@ class DifferenceReply(BaseModel):
     )
 
 
-class DifferencesReply(BaseModel):
+class DifferencesReply(Reply):
     items: list[DifferenceReply]
 
 
 @routes.read("/banks/{code}/payment-differences", DifferencesReply)
-def list_payment_differences(request: HttpRequest, code: Text) -> DifferencesReply:
+def list_payment_differences(request: ApiRequest, code: Text) -> DifferencesReply:
     """Each coupon or redemption for which what was paid is not what is owed."""
     found = compare_payments(find_bank(code).pk, PaymentDays(business_date())).differences
-    return DifferencesReply(items=[DifferenceReply(**vars(each)) for each in found])
+    return DifferencesReply(items=found)
 
 
 @routes.read("/banks/{code}/sanctions", SanctionsReply)
-def read_sanctions(request: HttpRequest, code: Text) -> SanctionsReply:
+def read_sanctions(request: ApiRequest, code: Text) -> SanctionsReply:
     """The bank's standing sanctions, latest first, and its failures towards a suspension."""
     bank = find_bank(code)
     return SanctionsReply(
         failures_counted=failures_counted(bank, business_date()),
-        reprimands=[ReprimandReply.model_validate(row) for row in bank.reprimands.all()],
-        suspensions=[SuspensionReply.model_validate(row) for row in bank.suspensions.all()],
-        open_to_striking=[SuspensionReply.model_validate(row) for row in open_to_striking(bank)],
+        reprimands=list(bank.reprimands.all()),
+        suspensions=list(bank.suspensions.all()),
+        open_to_striking=list(open_to_striking(bank)),
     )
 
 
 @routes.download("/events/{id}/notice.pdf")
-def download_correction_notice(request: HttpRequest, id: Id) -> File:
+def download_correction_notice(request: ApiRequest, id: Id) -> File:
     """The notice of a correction. Its `id` is the `event_id` of the approved request."""
     event = find_event(id)
     if not event.is_correction:
-        raise Http404(
-            _("Event %(number)s is not a correction, so it has no such notice.") % {"number": id}
-        )
+        message = _("Event %(number)s is not a correction, so it has no such notice.")
+        raise Http404(message % {"number": id})
     return f"correction-{id}-notice.pdf", [correction_pdf(event)]

@@ -1,27 +1,22 @@
 from typing import Any, cast
 
-from django.http import HttpRequest
 from ninja import Query
 from pydantic import Field
 
 from calculations.securities import canonical_series
 from deals import desk
-from deals.api.access import OPERATOR, caller
 from deals.api.actions import declare_actions
 from deals.api.bodies import Confirmable, body_of
-from deals.api.deal_replies import DealReply
-from deals.api.errors import ERRORS
-from deals.api.finding import DEALS, EVENTS, find_deal, find_event
-from deals.api.paging import Paged, Paging, given, page_of
-from deals.api.replies import EventReply
-from deals.api.routing import File, Routes
+from deals.api.finding import EVENTS, find_deal, find_event
+from deals.api.parameters import Paged, Paging
+from deals.api.replies import DealReply, EventReply
+from deals.api.routing import OPERATOR, ApiRequest, File, Routes
 from deals.api.values import Day, Id, Text
-from deals.core.database import snapshot
 from deals.files.documents import confirmation_pdf, notice_pdf
 from deals.files.documents.confirmation import amendment_letter_pdf
-from deals.files.downloads import download
-from deals.models import Collateral, Ending, State
+from deals.models import Collateral, Deal, Ending, Event, State
 from deals.models.actions import Kind
+from deals.queries.history import listed_deals
 
 routes = Routes(tags=["Deals and actions"])
 # One address cannot be in two routers, and a proposal's is the list's.
@@ -45,65 +40,56 @@ class DealQuery(Paging):
 
 
 @routes.read("/deals", Paged[DealReply])
-def list_deals(request: HttpRequest, filters: Query[DealQuery]) -> dict[str, Any]:
-    deals = DEALS.filter(
-        **given(
-            bank__code=filters.bank and filters.bank.upper(),
-            facility__code=filters.facility,
-            state=filters.state,
-            ending=filters.ending,
-            label=filters.label,
-            tender=filters.tender,
-            trade_date__gte=filters.traded_from,
-            trade_date__lte=filters.traded_to,
-            maturity_date__gte=filters.matures_from,
-            maturity_date__lte=filters.matures_to,
-        )
-    )
+def list_deals(request: ApiRequest, filters: Query[DealQuery]) -> dict[str, Any]:
+    deals = listed_deals()
     if filters.series is not None:
         lots = Collateral.objects.filter(security__series=canonical_series(filters.series))
         deals = deals.filter(pk__in=lots.values("deal"))
-    return page_of(request, deals, filters, DealReply.of)
+    return filters.page(
+        request,
+        deals,
+        bank__code=filters.bank and filters.bank.upper(),
+        facility__code=filters.facility,
+        trade_date__gte=filters.traded_from,
+        trade_date__lte=filters.traded_to,
+        maturity_date__gte=filters.matures_from,
+        maturity_date__lte=filters.matures_to,
+        **filters.model_dump(include={"state", "ending", "label", "tender"}),
+    )
 
 
 @routes.read("/deals/{id}", DealReply)
-def read_deal(request: HttpRequest, id: Id) -> DealReply:
-    return DealReply.of(find_deal(id))
+def read_deal(request: ApiRequest, id: Id) -> Deal:
+    return find_deal(id)
 
 
 @routes.read("/deals/{id}/events", Paged[EventReply])
-def list_deal_events(request: HttpRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
+def list_deal_events(request: ApiRequest, id: Id, paging: Query[Paging]) -> dict[str, Any]:
     """Each step and coupon, with its inputs, working and ledger entries."""
-    return page_of(request, EVENTS.filter(deal=find_deal(id)), paging, EventReply.of)
+    return paging.page(request, EVENTS, deal=find_deal(id))
 
 
 @routes.download("/deals/{id}/confirmation.pdf")
-def download_confirmation(request: HttpRequest, id: Id) -> File:
+def download_confirmation(request: ApiRequest, id: Id) -> File:
     deal = find_deal(id)
     return f"{deal}-confirmation.pdf", [confirmation_pdf(deal)]
 
 
 @routes.download("/deals/{id}/notice.pdf")
-def download_notice(request: HttpRequest, id: Id) -> File:
+def download_notice(request: ApiRequest, id: Id) -> File:
     """Download the notice of the deal's outright sale, failed first leg or correction in force."""
     deal = find_deal(id)
     return f"{deal}-notice.pdf", [notice_pdf(deal)]
 
 
 @routes.read("/events/{id}", EventReply)
-def read_event(request: HttpRequest, id: Id) -> EventReply:
-    return EventReply.of(find_event(id))
+def read_event(request: ApiRequest, id: Id) -> Event:
+    return find_event(id)
 
 
-@routes.post(
-    "/deals/{id}/amend/letter.pdf",
-    response={200: None} | ERRORS,
-    auth=OPERATOR,
-    openapi_extra={"responses": {200: {"content": {"application/pdf": {}}}}},
-)
-def download_amendment_letter(request: HttpRequest, id: Id, body: AmendmentBody) -> Any:  # type: ignore[valid-type]
+@routes.download("/deals/{id}/amend/letter.pdf", "POST", auth=OPERATOR)
+def download_amendment_letter(request: ApiRequest, id: Id, body: AmendmentBody) -> File:  # type: ignore[valid-type]
     """The letter that tells the bank what the same amendment would do. Nothing is saved."""
-    with snapshot():
-        deal, stated = find_deal(id), cast(Confirmable, body).model_dump(exclude_none=True)
-        plan = desk.plan(desk.Amendment(deal=deal.pk, **stated), by=caller(request))
-        return download(f"{deal}-amendment.pdf", [amendment_letter_pdf(plan)])
+    deal, stated = find_deal(id), cast(Confirmable, body).model_dump(exclude_none=True)
+    plan = desk.plan(desk.Amendment(deal=deal.pk, **stated), by=request.user)
+    return f"{deal}-amendment.pdf", [amendment_letter_pdf(plan)]

@@ -1,15 +1,15 @@
 from datetime import date, time
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from django.http import HttpRequest
 from ninja import Query
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from calculations.money import total
 from deals.api.actions import declare_actions
 from deals.api.finding import find_bank, find_tender
-from deals.api.paging import Paged, Paging, given, page_of
-from deals.api.routing import File, Routes
+from deals.api.parameters import Paged, Paging
+from deals.api.replies import BANK, From, Reply
+from deals.api.routing import ApiRequest, File, Routes
 from deals.api.values import Day, Exact, Id, Text
 from deals.files.documents import tenders as documents
 from deals.models import Action, Bid, Ending, Event, Tender
@@ -26,26 +26,22 @@ class TenderQuery(Paging):
     date: Day | None = None
 
 
-class BidReply(BaseModel):
+class BidReply(Reply):
     id: int
-    bank: str
-    series: str
+    bank: Annotated[str, BANK]
+    series: Annotated[str, From("security.series")]
     nominal: Exact
     rate: Exact
-
-    @classmethod
-    def of(cls, bid: Bid, **more: Any) -> Self:
-        names = {"bank": bid.bank.code, "series": bid.security.series}
-        return cls(id=bid.pk, nominal=bid.nominal, rate=bid.rate, **names, **more)
 
 
 class NewBidReply(BidReply):
     warnings: list[str]
 
     @classmethod
-    def after(cls, event: Event, _instruction: object) -> Self:
+    def left_by(cls, event: Event) -> Self:
         entered = event.inputs_as(BidInputs)
-        return cls.of(Bid.objects.get(pk=entered.bids[0]), warnings=entered.warnings)
+        bid = Bid.objects.get(pk=entered.bids[0])
+        return cls.of(bid, warnings=entered.warnings, notes=event.notes)
 
 
 class AwardReply(BidReply):
@@ -62,25 +58,24 @@ class AwardReply(BidReply):
     def of_award(cls, award: Award) -> Self:
         return cls.of(
             award.bid,
-            struck_for=award.bid.struck_for,
             allotted=award.allotted,
             first_leg=award.first_leg,
             deal_id=award.deal_number,
-            called_off=award.called_off.ending if award.called_off else None,
-            replaced_by=award.replacement.pk if award.replacement else None,
+            called_off=award.called_off and award.called_off.ending,
+            replaced_by=award.replacement and award.replacement.pk,
         )
 
 
-class TenderSummary(BaseModel):
+class TenderSummary(Reply):
     id: int
-    reference: str
+    reference: Annotated[str, From(str)]
     state: TenderState
-    facility: str
+    facility: Annotated[str, From("facility.code")]
     tenor: str
     method: Method
     rate: Exact | None
     target: Exact | None
-    trade_date: date
+    trade_date: Annotated[date, From("date")]
     value_date: date
     maturity_date: date
     opens_at: time | None
@@ -90,78 +85,61 @@ class TenderSummary(BaseModel):
     stop_out_rate: Exact | None
     average_rate: Exact | None
 
-    @classmethod
-    def of(cls, tender: Tender, **more: Any) -> Self:
-        named = {"reference": str(tender), "facility": tender.facility.code}
-        values = named | {"trade_date": tender.date} | more
-        return cls(
-            **{x: values[x] if x in values else getattr(tender, x) for x in cls.model_fields}
-        )
-
 
 class TenderReply(TenderSummary):
     approval_id: int | None = Field(description="The request to allot it, if one is waiting.")
     bids: list[AwardReply] = Field(description="In the order given.")
 
     @classmethod
-    def announced(cls, event: Event, _instruction: object) -> Self:
-        """Show the tender as it was when announced, whatever came later."""
+    def left_by(cls, event: Event) -> Self:
         tender = find_tender(event.inputs_as(TenderInputs).tender or 0)
-        tender.state, tender.ended_by = TenderState.OPEN, None
-        return cls.of(tender, total_bid=total([]), approval_id=None, bids=[])
+        if event.action != Action.ANNOUNCE:
+            return cls.current(tender, notes=event.notes)
+        tender.state, tender.ended_by = TenderState.OPEN, None  # Whatever came later.
+        return cls.of(tender, total_bid=total([]), approval_id=None, bids=[], notes=event.notes)
 
     @classmethod
-    def current(cls, tender: Tender) -> Self:
+    def current(cls, tender: Tender, **given: Any) -> Self:
         rows, request = awards(tender), waiting_allotment(tender)
         return cls.of(
             tender,
             total_bid=total(row.bid.nominal for row in rows if not row.bid.struck_for),
             approval_id=request.pk if request else None,
             bids=[AwardReply.of_award(row) for row in rows],
+            **given,
         )
-
-    @classmethod
-    def ended(cls, event: Event, _instruction: object) -> Self:
-        return cls.current(find_tender(event.inputs_as(TenderInputs).tender or 0))
 
 
 @routes.read("/tenders", Paged[TenderSummary])
-def list_tenders(request: HttpRequest, filters: Query[TenderQuery]) -> dict[str, Any]:
-    tenders = all_tenders().filter(**given(state=filters.state, date=filters.date))
-    return page_of(request, tenders, filters, TenderSummary.of)
+def list_tenders(request: ApiRequest, filters: Query[TenderQuery]) -> dict[str, Any]:
+    return filters.page(request, all_tenders(), state=filters.state, date=filters.date)
 
 
-declare_actions(
-    routes,
-    Kind.TENDER,
-    answers={
-        Action.ANNOUNCE: TenderReply.announced,
-        Action.BID: NewBidReply.after,
-        Action.CANCEL_TENDER: TenderReply.ended,
-        Action.ALLOT: TenderReply.ended,
-    },
+_WHOLE: dict[str, type[Reply]] = dict.fromkeys(
+    (Action.ANNOUNCE, Action.CANCEL_TENDER, Action.ALLOT), TenderReply
 )
+declare_actions(routes, Kind.TENDER, replies={Action.BID: NewBidReply, **_WHOLE})
 
 
 @routes.read("/tenders/{id}", TenderReply)
-def read_tender(request: HttpRequest, id: Id) -> TenderReply:
+def read_tender(request: ApiRequest, id: Id) -> TenderReply:
     return TenderReply.current(find_tender(id))
 
 
 @routes.download("/tenders/{id}/announcement.pdf")
-def download_announcement(request: HttpRequest, id: Id) -> File:
+def download_announcement(request: ApiRequest, id: Id) -> File:
     tender = find_tender(id)
     return f"{tender}-announcement.pdf", [documents.announcement_pdf(tender)]
 
 
 @routes.download("/tenders/{id}/result.pdf")
-def download_public_result(request: HttpRequest, id: Id) -> File:
+def download_public_result(request: ApiRequest, id: Id) -> File:
     """Download the tender's result for publication, which names no bank."""
     tender = find_tender(id)
     return f"{tender}-result.pdf", [documents.public_result_pdf(tender)]
 
 
 @routes.download("/tenders/{id}/winners/{code}/result.pdf")
-def download_winners_result(request: HttpRequest, id: Id, code: Text) -> File:
+def download_winners_result(request: ApiRequest, id: Id, code: Text) -> File:
     tender, bank = find_tender(id), find_bank(code)
     return f"{tender}-{bank.code}.pdf", [documents.winners_result_pdf(tender, bank)]
