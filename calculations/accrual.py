@@ -1,6 +1,5 @@
 """Accrued return and coupon payments on a holding."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -41,13 +40,13 @@ def accrued_return(
     the seller owes the buyer the days that are left until that date.
     """
     if quoted_per_unit is not None and not security.is_bill:
-        return [replace(_times_units("accrued", security, nominal, quoted_per_unit), note="quoted")]
+        return [_times_units("accrued", security, nominal, quoted_per_unit)._replace(note="quoted")]
     if ex_coupon:
         left = security.stretches_left(on, coupon_date=ex_coupon)
         ahead = _per_unit("accrued_per_unit", security, left)
         negated = Formula(f"−({ahead.formula.pattern})", ahead.formula.operands)
         amount = difference(ZERO, ahead.amount)
-        per_unit = replace(ahead, result=money(amount), formula=negated, note="ex_coupon")
+        per_unit = ahead._replace(result=money(amount), formula=negated, note="ex_coupon")
         return [per_unit, _times_units("accrued", security, nominal, amount)]
     stretches = security.accrued_stretches(on)
     if not stretches:
@@ -62,7 +61,7 @@ def coupon_payment(security: Security, nominal: Decimal, *, coupon_date: date) -
     """Return the working of one coupon. Its last step is the amount."""
     per_unit = _per_unit("coupon_per_unit", security, security.coupon_stretches(coupon_date))
     payment = _times_units("coupon", security, nominal, per_unit.amount)
-    return [replace(per_unit, on=coupon_date), replace(payment, on=coupon_date)]
+    return [per_unit._replace(on=coupon_date), payment._replace(on=coupon_date)]
 
 
 def next_coupon_per_unit(security: Security, *, after: date) -> Decimal:

@@ -1,7 +1,7 @@
 """The outright sale of a repo's securities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -85,7 +85,7 @@ def sell_outright(
     if failed and repo.terms.penalty_netted:
         parts = [due.amount, penalty.amount]
         owed = Step("owed", money(total(parts)), sum_of(parts))
-        conversion = [replace(due, name="rupiah_value")] if repo.terms.is_cross_currency else []
+        conversion = [due._replace(name="rupiah_value")] if repo.terms.is_cross_currency else []
         debt, own_debits = [*conversion, *penalty.working, owed], []
     else:
         owed = due
@@ -152,7 +152,7 @@ def _accrued_at_sale(
     for pledge in sold:
         quoted = prices[pledge.security.series].accrued_per_unit
         *per_unit, accrued = repo.accrued(pledge, on=on, quoted=quoted)
-        accruals.append([*per_unit, replace(accrued, name="sale_accrued")])
+        accruals.append([*per_unit, accrued._replace(name="sale_accrued")])
     return add_up("sale_accrued", accruals)
 
 
@@ -161,12 +161,10 @@ def _sale_price(repo: Repo, pledge: Pledge, market_price: Decimal) -> Step:
     if repo.terms.sale_price_rule == SalePriceRule.THAT_DAY:
         return step
     if repo.terms.sale_price_rule == SalePriceRule.FIRST_LEG:
-        return replace(step, result=rate(pledge.price), note="first_leg_price")
-    return replace(
-        step,
-        result=rate(min(market_price, pledge.price)),
-        formula=formula("min({}; {})", rate(market_price), rate(pledge.price)),
-        note="lower_price",
+        return step._replace(result=rate(pledge.price), note="first_leg_price")
+    lower = formula("min({}; {})", rate(market_price), rate(pledge.price))
+    return step._replace(
+        result=rate(min(market_price, pledge.price)), formula=lower, note="lower_price"
     )
 
 

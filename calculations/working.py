@@ -1,10 +1,9 @@
 """A figure's working, kept as data so that it can be stored and shown in either language."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from calculations.labels import LABELS, NOTES
 from calculations.money import IDR
@@ -17,8 +16,7 @@ Translate = Callable[[str], str]
 ShowDate = Callable[[date], str]
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(NamedTuple):
     value: Decimal
     unit: str
     """The unit is a currency code, PERCENT or COUNT."""
@@ -43,8 +41,7 @@ def count(number: Decimal | int) -> Quantity:
     return Quantity(Decimal(number), COUNT)
 
 
-@dataclass(frozen=True)
-class Formula:
+class Formula(NamedTuple):
     """A formula is symbols with a `{}` for each operand. It has no words to translate."""
 
     pattern: str = ""
@@ -78,8 +75,7 @@ def plus(start: Formula, amounts: list[Decimal], currency: str = IDR) -> Formula
     return Formula(start.pattern + pattern, (*start.operands, *operands))
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """One line of working: `Fee = Rp1,000,000,000.00 × 7.5% × 1/360 = Rp208,333.33`."""
 
     name: str

@@ -65,6 +65,7 @@ def database(folder: Path, url: str | None) -> dict[str, Any]:
     config = _postgresql(url)
     options: Any = config.setdefault("OPTIONS", {})
     options.setdefault("connect_timeout", 5)
+    options["prepare_threshold"] = 2  # Only `repeating_cursor` prepares anything.
     return config | common
 
 

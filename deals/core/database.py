@@ -8,11 +8,13 @@ from typing import Any
 
 from django.conf import settings
 from django.db import (
+    DEFAULT_DB_ALIAS,
     Error,
     InterfaceError,
     InternalError,
     OperationalError,
     connection,
+    connections,
     transaction,
 )
 from django.db.models import Max, Model
@@ -31,6 +33,8 @@ _PINNED = {
     # The driver reads times in no other style.
     "datestyle": "ISO, YMD",
     "intervalstyle": "postgres",
+    # Compiling one of the desk's queries takes longer than running it.
+    "jit": "off",
     # Together these free a vanished server's locks within a minute.
     "tcp_keepalives_idle": "30",
     "tcp_keepalives_interval": "10",
@@ -100,6 +104,15 @@ def is_outage(error: BaseException | None) -> bool:
         or state == READ_ONLY_TRANSACTION
         or is_outage(error.__context__)
     )
+
+
+def repeating_cursor() -> Any:
+    """Return a cursor whose fixed statements PostgreSQL plans once. Django's plans each afresh."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.vendor != "postgresql" or not database.in_atomic_block:
+        return database.cursor()
+    with database.wrap_database_errors:
+        return database.make_cursor(database.Database.Cursor(database.connection))
 
 
 def drop_connection() -> None:

@@ -37,8 +37,8 @@ def from_integer(steps: int, places: int = MONEY_PLACES) -> Decimal:
 
 
 def as_stored(name: str) -> models.Expression:
-    """Let a query compare a scaled field with an integer that `to_integer` gave."""
-    return models.ExpressionWrapper(models.F(name), models.BigIntegerField())
+    """Read a scaled field as the integer that is stored. A bare Field converts nothing."""
+    return ExpressionWrapper(F(name), models.Field())
 
 
 class ScaledField(models.Field[Set, Get]):

@@ -1,21 +1,19 @@
 """Booking a statement's differences, as ordinary deposits and withdrawals in many banks' books."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date
-from decimal import Decimal
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations.money import IDR, MAX_AMOUNT, total
+from calculations.money import IDR, total
 from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import JointInstruction, Route
 from deals.desk.drafting.instructions import check_texts
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
-from deals.desk.drafting.plans import Act, Plan, Subject
+from deals.desk.drafting.plans import Act
 from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
@@ -30,8 +28,7 @@ from deals.models.previews import Preview
 from deals.models.reconciliations import DifferenceBooking, OutsideAccount, Position, Reconciliation
 from deals.queries.agenda import Agenda
 from deals.queries.reconciling.results import Item, Outcome, find_result
-from deals.staff import audit
-from deals.staff.models import AuditKind, User
+from deals.staff.models import AuditKind
 
 MAX_BOOKED_AT_ONCE = 5000
 
@@ -39,28 +36,7 @@ MAX_BOOKED_AT_ONCE = 5000
 @dataclass
 class BalanceDifferencesPlan(JointPlan):
     result: Reconciliation
-    on: date
-    note: str
     items: list[Item]
-    action: Action = Action.BOOK_DIFFERENCES
-    by_bank: dict[int, Plan] = field(default_factory=dict)
-    """Each bank's plan has one act for each of its items, in their order."""
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    worths: list[Decimal | None] = field(default_factory=list)
-
-    @property
-    def bank_plans(self) -> list[Plan]:
-        return list(self.by_bank.values())
-
-    @property
-    def needs_approval(self) -> bool:
-        return True
-
-    @property
-    def worth(self) -> Decimal | None:
-        known = [worth for worth in self.worths if worth is not None]
-        return min(total(known), MAX_AMOUNT) if len(known) == len(self.worths) else None
 
     @property
     def act(self) -> Act:
@@ -77,20 +53,14 @@ class BalanceDifferencesPlan(JointPlan):
         inputs = BalanceDifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
         return Act(action=self.action, note=self.note, typed_inputs=inputs)
 
-    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
+    def record(self, own: Event, events: list[Event]) -> None:
         """Link each difference to its transfer, which was recorded in the items' order."""
         DifferenceBooking.objects.bulk_create(
             DifferenceBooking(difference=item.difference, event=event)
             for item, event in zip(self.items, events, strict=True)
         )
-        event = self.own_event(actor=actor, approver=approver)
-        event.save()
-        kind = AuditKind.RECONCILING
-        audit.record(kind, event.action, actor=actor, subject=self.result, note=self.note)
-        return event
-
-    def subject(self, action: str) -> Subject:
-        return Subject(self.note)
+        own.save()
+        own.audit_record(AuditKind.RECONCILING, self.result).save()
 
     def preview(self, **_more: Any) -> Preview:
         paid = (x.before.held(AccountKind.ARREARS, IDR) - x.arrears for x in self.bank_plans)
@@ -111,30 +81,29 @@ class BookingOfDifferences(JointInstruction):
 
     def plan(self, approving: Approval | None = None) -> BalanceDifferencesPlan:
         check_texts(self)
-        on = business_date()
+        on, action = business_date(), Action(self.action)
         outcome = Outcome(find_result(self.reconciliation), approving=approving)
-        plan = BalanceDifferencesPlan(
-            outcome.result, on, self.note, _chosen(outcome, self, approving)
-        )
-        books = Books((item.difference.bank_id for item in plan.items), on=on)
+        items = _chosen(outcome, self, approving)
+        plan = BalanceDifferencesPlan(outcome.result, items, action=action, on=on, note=self.note)
+        books = Books((item.difference.bank_id for item in items), on=on)
+        by_bank = {
+            bank: books.plan_for(bank) for bank in dict.fromkeys(x.difference.bank for x in items)
+        }
         refusals = [item.refusal for item in plan.items if not item.can_be_booked]
         for item in (each for each in plan.items if each.can_be_booked):
-            bank = item.difference.bank
-            if bank.pk not in plan.by_bank:
-                plan.by_bank[bank.pk] = books.plan_for(bank)
             try:
-                _transfer(plan, item).draw_up(plan.by_bank[bank.pk])
+                _transfer(plan, item).draw_up(by_bank[item.difference.bank])
             except Refusal as refusal:
                 refusals.append(Refusal(refusal.code, f"{item.difference}: {refusal}"))
-            plan.worths.append(books.controls.worth([(item.difference.asset, abs(item.to_book))]))
         if refusals:
             raise as_one(refusals)
+        plan.bank_plans = list(by_bank.values())
+        plan.worth = books.controls.total_worth((x.difference.asset, abs(x.to_book)) for x in items)
         warnings = (warning for each in plan.bank_plans for warning in each.warnings)
-        doubled = [
-            *_perhaps_booked_by_hand(plan),
-            *_perhaps_corrected(plan, outcome),
-            *_perhaps_a_leg(plan),
-        ]
+        if plan.result.date == on:
+            doubled = list(_perhaps_a_leg(plan))
+        else:
+            doubled = [*_perhaps_booked_by_hand(plan), *_perhaps_corrected(plan, outcome)]
         plan.warnings = list(dict.fromkeys([*warnings, *doubled]))
         return plan
 
@@ -171,8 +140,6 @@ def _transfer(plan: BalanceDifferencesPlan, item: Item) -> Transfer:
 
 def _perhaps_booked_by_hand(plan: BalanceDifferencesPlan) -> Iterator[str]:
     """Warn of a like transfer typed today, which a closed day's balance cannot show."""
-    if plan.result.date == plan.on:
-        return
     events = Event.objects.filter(date=plan.on, action__in=(Action.DEPOSIT, Action.WITHDRAWAL))
     booked = DifferenceBooking.objects.filter(event__date=plan.on).values("event")
     typed = set()
@@ -188,8 +155,6 @@ def _perhaps_booked_by_hand(plan: BalanceDifferencesPlan) -> Iterator[str]:
 
 def _perhaps_corrected(plan: BalanceDifferencesPlan, outcome: Outcome) -> Iterator[str]:
     """Warn of a balance corrected today. An adjustment names no day, so any may be the one."""
-    if plan.result.date == plan.on:
-        return
     adjustments = Event.objects.filter(date=plan.on, action=Action.ADJUST)
     assets = ((x.bank_id or 0, x.inputs_as(AdjustmentInputs).asset) for x in adjustments)
     corrected = outcome.side.corrected | {Position(*x, OutsideAccount.GIRO) for x in assets}
@@ -204,9 +169,8 @@ def _perhaps_corrected(plan: BalanceDifferencesPlan, outcome: Outcome) -> Iterat
 
 def _perhaps_a_leg(plan: BalanceDifferencesPlan) -> Iterator[str]:
     """Warn of these banks' unsettled legs, which a statement of the open day may already show."""
-    if plan.result.date != plan.on:
-        return
-    if due := [leg.deal for leg in Agenda(on=plan.on).due if leg.deal.bank_id in plan.by_bank]:
+    banks = {each.bank for each in plan.bank_plans}
+    if due := [leg.deal for leg in Agenda(on=plan.on).due if leg.deal.bank in banks]:
         message = _(
             "These deals have a leg that is still due today: %(deals)s. If the statement already "
             "shows a leg, settle it first, or its cash and securities will move twice."

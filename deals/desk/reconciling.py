@@ -89,5 +89,5 @@ class Explanation(Deed):
         )
         notes = [DifferenceNote(difference=item.difference, event=event) for item in items]
         DifferenceNote.objects.bulk_create(notes, ROWS_PER_WRITE)
-        audit.record(AuditKind.RECONCILING, Action.EXPLAIN, actor=by, subject=result, note=note)
+        event.audit_record(AuditKind.RECONCILING, result).save()
         return event

@@ -10,10 +10,10 @@ from deals.core.validators import storable_text
 from deals.core.warnings import Accepted
 from deals.desk.drafting.declaring import Deed
 from deals.desk.drafting.instructions import checked
-from deals.desk.repos.lineage import lineage
 from deals.models import Deal, Event, Review, Verdict
 from deals.models.states import STEPS
 from deals.queries.history import current_reviews, facts_to_review
+from deals.queries.steps import lineage
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 

@@ -64,10 +64,10 @@ class Balances(dict[tuple[str, str], Decimal]):
 
 
 def books(
-    bank_ids: Iterable[int] | None = None, *, kinds: Iterable[AccountKind] = AccountKind
+    bank_ids: Iterable[int] | None = None, *, kinds: Iterable[AccountKind] = ()
 ) -> defaultdict[int, Balances]:
     """Fetch the present balances of several banks, or of all, in one query."""
-    accounts = Account.objects.filter(kind__in=list(kinds))
+    accounts = Account.objects.filter(kind__in=kinds) if kinds else Account.objects.all()
     if bank_ids is not None:
         accounts = accounts.filter(bank__in=set(bank_ids))
     found: defaultdict[int, Balances] = defaultdict(Balances)
@@ -77,9 +77,4 @@ def books(
 
 
 def book(bank_id: int) -> Balances:
-    return Balances({(kind, asset): amount for kind, asset, amount in _book(bank_id) if amount})
-
-
-def _book(bank_id: int) -> QuerySet[Any, tuple[str, str, Decimal]]:
-    accounts = with_balances(Account.objects.filter(bank=bank_id))
-    return accounts.order_by().values_list("kind", "asset", "balance")
+    return books([bank_id])[bank_id]

@@ -55,7 +55,7 @@ def natural(kind: str, amount: Decimal) -> Decimal:
 
 
 def is_overdrawn(kind: str, balance: Decimal | int) -> bool:
-    return balance > 0 if kind == AccountKind.GIRO else balance < 0 and kind in NEVER_IN_CREDIT
+    return kind == AccountKind.GIRO if balance > 0 else balance < 0 and kind in NEVER_IN_CREDIT
 
 
 class EntryKind(models.TextChoices):

@@ -11,6 +11,9 @@ HashedLine = tuple[str, str, int, int]
 """A line is hashed as its account's kind and asset, then its amount and balance in minor units."""
 
 
+_TO_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
 def entry_hash(entry: Entry, bank_code: str, lines: Iterable[HashedLine]) -> str:
     content = [
         entry.previous_hash,
@@ -25,4 +28,4 @@ def entry_hash(entry: Entry, bank_code: str, lines: Iterable[HashedLine]) -> str
         entry.reverses_id,
         list(lines),
     ]
-    return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
+    return hashlib.sha256(_TO_JSON(content).encode()).hexdigest()

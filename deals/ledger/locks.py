@@ -6,6 +6,8 @@ On SQLite a write transaction already excludes every other, so there is nothing 
 from django.db import connection
 from django.db.transaction import TransactionManagementError
 
+from deals.core.database import repeating_cursor
+
 _DESK, _BOOK = 1, 2
 
 
@@ -28,5 +30,5 @@ def _take(locks: str, *numbers: int) -> None:
     if not connection.in_atomic_block:
         raise TransactionManagementError("A lock needs a transaction.")
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
+        with repeating_cursor() as cursor:
             cursor.execute(f"SELECT {locks}", numbers)

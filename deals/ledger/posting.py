@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from calculations.money import ZERO, is_currency
 from deals.core import currencies
+from deals.core.database import repeating_cursor
 from deals.core.fields import from_integer, to_integer
 from deals.ledger import limits, locks
 from deals.ledger.drafts import Draft, DraftLine
@@ -53,7 +54,7 @@ def post(
     event_number: int | None = None,
 ) -> Entry:
     """Append an entry to a bank's book. `on` must be the business date."""
-    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
+    with transaction.atomic(savepoint=False), repeating_cursor() as cursor:
         locks.lock_book(bank.pk)
         book = _read_book(cursor, bank, {line.asset for line in draft.lines})
         entry = Entry(

@@ -1,13 +1,12 @@
 """Checking the whole ledger from its first entry, in memory that does not grow with it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import BigIntegerField, ExpressionWrapper, F
-
+from deals.core.fields import as_stored
 from deals.core.guards import missing_guards
 from deals.ledger.chart import is_overdrawn
 from deals.ledger.hashing import HashedLine, entry_hash
@@ -43,7 +42,7 @@ class _Walk:
     number: int = 0
     hash: str = ""
     last_date: date = date.min
-    balances: Counter[int] = field(default_factory=Counter)
+    balances: dict[int, int] = field(default_factory=dict)
 
 
 StoredLine = tuple[int, date, int, int]
@@ -73,7 +72,7 @@ def _entries(bank: Bank) -> Iterator[tuple[Entry, list[StoredLine]]]:
     last_id, end_id = bank.pk * BOOK_SIZE, (bank.pk + 1) * BOOK_SIZE
     # A named row has an entry's fields, and is far quicker to make than a model.
     book: Any = Entry.objects.filter(pk__lt=end_id).order_by("pk").values_list(named=True)
-    stored = [ExpressionWrapper(F(name), BigIntegerField()) for name in ("amount", "balance")]
+    stored = as_stored("amount"), as_stored("balance")
     while entries := list(book.filter(pk__gt=last_id)[:ENTRIES_PER_READ]):
         rows = Line.objects.filter(entry__gt=last_id, entry__lte=entries[-1].id)
         lines = defaultdict(list)
@@ -91,16 +90,15 @@ def _fault(walk: _Walk, entry: Entry, lines: list[StoredLine]) -> str | None:
         return "it does not follow the entry before"
     if entry.date < walk.last_date:
         return "it is dated before the entry before"
-    sums: Counter[str] = Counter()
+    sums: dict[str, int] = {}
     hashed: list[HashedLine] = []
     for account_id, line_date, amount, balance in lines:
         if account_id not in walk.accounts or line_date != entry.date:
             return "a line has another book or date"
         kind, asset = walk.accounts[account_id]
-        walk.balances[account_id] += amount
-        if balance != walk.balances[account_id] or is_overdrawn(kind, balance):
+        if balance != walk.balances.get(account_id, 0) + amount or is_overdrawn(kind, balance):
             return f"the balance of {kind} {asset} is wrong"
-        sums[asset] += amount
+        walk.balances[account_id], sums[asset] = balance, sums.get(asset, 0) + amount
         hashed.append((kind, asset, amount, balance))
     if not lines or any(sums.values()):
         return "it does not balance"

@@ -14,13 +14,13 @@ from calculations import Calendar, Pledge, Repo, Terms
 from deals.core.addresses import reference_of
 from deals.core.fields import MoneyField, RateField
 from deals.core.guards import Guarded
+from deals.core.records import copied
 from deals.models import rules
 from deals.models.states import MOVING_ACTIONS, OPEN_STATES, Action, Ending, State, move_from
 from deals.models.tenders import Bid, Tender
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, Facility, Security
 from deals.reference.models.facilities import TERMS_AS_JSON
-from deals.reference.models.securities import details_of
 from deals.staff.models import User
 
 if TYPE_CHECKING:
@@ -267,13 +267,7 @@ class Collateral(Guarded):
 
     def pledge(self, security: calculations.Security | None = None) -> Pledge:
         """Build the lot for the calculations. The security is as on the trade date unless given."""
-        return Pledge(
-            security=security or details_of(self),
-            nominal=self.nominal,
-            price=self.price,
-            haircut=self.haircut,
-            accrued_per_unit=self.accrued_per_unit,
-        )
+        return copied(Pledge, self, security=security or copied(calculations.Security, self))
 
 
 def listed(lots: Iterable[Any]) -> str:

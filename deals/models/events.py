@@ -1,5 +1,5 @@
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from uuid import uuid4
 
 from django.db import models
@@ -15,7 +15,8 @@ from deals.models.deals import Deal
 from deals.models.inputs import Inputs, Record
 from deals.models.states import Action, Ending, State
 from deals.reference.models import Bank
-from deals.staff.models import User
+from deals.staff.audit import Change
+from deals.staff.models import AuditKind, AuditRecord, User
 
 
 class Event(Guarded):
@@ -42,7 +43,7 @@ class Event(Guarded):
     ending = models.CharField(_("ending"), max_length=16, choices=Ending, blank=True)
     note = models.TextField(_("note"), blank=True)
     inputs = models.JSONField(_("inputs"), default=dict)
-    """The code reads this only through `typed_inputs` and `inputs_as`."""
+    """Other code reads this only through `typed_inputs` and `inputs_as`."""
     figures = models.JSONField(_("figures"), default=dict)
     working = models.JSONField(_("working"), default=list)
     worth = MoneyField(_("worth"), null=True)
@@ -88,7 +89,8 @@ class Event(Guarded):
     @property
     def as_of(self) -> datetime.date:
         """Return the day that the event counts for. A step that is made again keeps its own day."""
-        return self.inputs_as(Inputs).as_of or self.date
+        day = self.inputs.get("as_of")
+        return datetime.date.fromisoformat(day) if day else self.date
 
     @property
     def is_correction(self) -> bool:
@@ -101,7 +103,15 @@ class Event(Guarded):
     @property
     def takes_back(self) -> list[int]:
         """Return the ids of the events that this one reverses."""
-        return list(self.inputs_as(Inputs).takes_back)
+        return list(self.inputs.get("takes_back", ()))
+
+    def audit_record(
+        self, kind: AuditKind, subject: object, changes: Iterable[Change] = ()
+    ) -> AuditRecord:
+        about = {"subject": str(subject)[:200], "deal_number": self.deal_id, "note": self.note}
+        return AuditRecord(
+            kind=kind, action=self.action, actor=self.actor, changes=list(changes), **about
+        )
 
     def with_its_plan(self) -> "models.QuerySet[Event]":
         """Select all the events that this one's plan made, itself included."""

@@ -6,7 +6,7 @@ A correction's event is written first, so that the change it permits can be chec
 from collections.abc import Iterable
 
 from deals.core.guards import Rule
-from deals.models.actions import CORRECTIONS
+from deals.models.actions import CORRECTIONS, Counted, actions_where
 from deals.models.states import MOVES, Action
 
 
@@ -70,33 +70,17 @@ DEAL_RULES = (
     ),
 )
 
-_IS_ALONE = "COALESCE(NEW.approver_id = NEW.actor_id, TRUE)"
-_OPENING = (
-    Action.BRING_DEALS,
-    Action.BRING_SANCTIONS,
-    Action.BRING_HOLDINGS,
-    Action.OPENING_SANCTION,
-)
 
+# The desk also reverses a payment by itself, with nobody to approve it.
+_APPROVED = {*actions_where(lambda x: x.counting == Counted.ALWAYS_WAITS)} - {Action.REVERSAL}
 EVENT_RULES = (
     Rule(
-        "a correction needs a reason and a second person",
-        f"""NEW.action IN ({_listed(CORRECTIONS)})
-            AND (NEW.note = '' OR {_IS_ALONE})""",
+        "this action needs a second person",
+        f"""NEW.action IN ({_listed(sorted(_APPROVED))})
+            AND COALESCE(NEW.approver_id = NEW.actor_id, TRUE)""",
     ),
     Rule(
-        "booking differences needs a second person",
-        f"NEW.action = 'book-differences' AND {_IS_ALONE}",
-    ),
-    Rule("an amendment needs a second person", f"NEW.action = 'amend' AND {_IS_ALONE}"),
-    Rule(
-        "an allotment needs a second person",
-        f"NEW.action = 'allot' AND {_IS_ALONE}",
-    ),
-    Rule(
-        "the opening book needs a second person",
-        f"""NEW.action IN ({_listed(_OPENING)})
-            AND {_IS_ALONE}""",
+        "a correction needs a reason", f"NEW.action IN ({_listed(CORRECTIONS)}) AND NEW.note = ''"
     ),
 )
 

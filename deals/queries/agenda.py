@@ -9,9 +9,10 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
+from deals.models.tenders import TenderState
 from deals.queries.history import attach_lots
 from deals.queries.table_changes import StoredChange, changes_since_the_close
-from deals.queries.tenders import open_tenders
+from deals.queries.tenders import all_tenders
 from deals.queries.waiting import waiting_requests
 from deals.queries.workbench import Some
 from deals.reference import lookups
@@ -105,7 +106,7 @@ class Agenda:
     @cached_property
     def tenders(self) -> list[Tender]:
         """List the tenders that are still open."""
-        return open_tenders(on=self.on)
+        return list(all_tenders().filter(date=self.on, state=TenderState.OPEN))
 
     @cached_property
     def changes(self) -> Some[StoredChange]:

@@ -81,7 +81,7 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     caused = [
         x for x in of_the_plans.select_related("deal").defer("working") if x != heads[x.plan_id]
     ]
-    for each in with_cash(caused) if caused else ():
+    for each in with_cash(caused):
         row = by_plan[each.event.plan_id]
         row.parts.append(each)
         for currency, amount in each.cash.items():
@@ -96,17 +96,16 @@ def bookings(event_numbers: list[int]) -> list[Booking]:
 
 def with_cash(events: list[Event]) -> list[Booking]:
     cash: defaultdict[int, dict[str, Decimal]] = defaultdict(dict)
-    lines: QuerySet[Any] = _cash_lines([event.pk for event in events])
-    for number, currency, amount in lines.values_list(
-        "entry__event_number", "account__asset", "amount"
-    ):
+    lines: Any = cash_lines(events).values_list("entry__event_number", "account__asset", "amount")
+    for number, currency, amount in lines:
         cash[number][currency] = cash[number].get(currency, ZERO) - amount
     return [Booking(event, cash[event.pk]) for event in events]
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:
     """Select the lines that these events booked to the giro and to arrears."""
-    lines = _cash_lines([event.pk for event in events])
+    lines = Line.objects.filter(entry__event_number__in=[event.pk for event in events])
+    lines = lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
     return lines.select_related("entry__bank", "entry__reverses", "account")
 
 
@@ -116,11 +115,6 @@ def net_of(lines: Iterable[Line]) -> dict[tuple[AccountKind, str], Decimal]:
     for line in lines:
         net[AccountKind(line.account.kind), line.account.asset] += line.amount
     return {key: amount for key, amount in net.items() if amount}
-
-
-def _cash_lines(event_numbers: list[int]) -> QuerySet[Line]:
-    lines = Line.objects.filter(entry__event_number__in=event_numbers)
-    return lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
 
 
 def _with_names(events: QuerySet[Event]) -> QuerySet[Event]:

@@ -12,13 +12,13 @@ from itertools import groupby
 
 from dateutil.relativedelta import relativedelta
 
-from calculations.money import IDR
-from deals.core.fields import as_stored, from_integer
+from calculations.money import IDR, is_currency
+from deals.core.fields import as_stored, from_integer, to_integer, total_of
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import find_business_date
 from deals.ledger.models import Line
 from deals.models import Event, State
-from deals.models.states import STEPS
+from deals.models.states import MOVING_ACTIONS
 
 Figure = tuple[str, str]
 """A figure is an account's kind and a currency. All nominal counts as rupiah."""
@@ -58,7 +58,7 @@ def _differences(sides: dict[str, Counter[Figure]], month: date, *, until: date)
 
 
 def _by_steps(before: date) -> Iterator[Change]:
-    steps = Event.objects.filter(action__in=STEPS, date__lt=before).order_by("date", "pk")
+    steps = Event.objects.filter(action__in=MOVING_ACTIONS, date__lt=before).order_by("date", "pk")
     amounts = map(as_stored, ("deal__first_leg", "deal__nominal"))
     rows = steps.values_list("date", "deal", "state", "deal__currency", *amounts)
     out: set[int] = set()
@@ -72,6 +72,8 @@ def _by_steps(before: date) -> Iterator[Change]:
 def _by_lines(before: date) -> Iterator[Change]:
     kinds = (AccountKind.RECEIVABLE, AccountKind.UNDER_REPO)
     lines = Line.objects.filter(account__kind__in=kinds, date__lt=before).order_by("date")
-    rows = lines.values_list("date", "account__kind", "account__asset", as_stored("amount"))
-    for day, kind, asset, amount in rows.iterator():
-        yield day, LEDGER, (kind, asset if kind == AccountKind.RECEIVABLE else IDR), amount
+    sums = lines.values_list("date", "account__kind", "account__asset").annotate(
+        sum=total_of("amount")
+    )
+    for day, kind, asset, amount in sums.iterator():
+        yield day, LEDGER, (kind, asset if is_currency(asset) else IDR), to_integer(amount)

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.db.models import F, Q, QuerySet, Subquery
+from django.db.models import F, Q, Subquery
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR, MAX_AMOUNT, ZERO, exact, is_currency, round_half_up, total
@@ -87,6 +87,10 @@ class Controls:
             largest = max(largest, exact(amount) * exact(row.selling_rate if row else 1))
         return min(round_half_up(largest), MAX_AMOUNT)
 
+    def total_worth(self, sides: Iterable[Side]) -> Decimal | None:
+        worths = [self.worth([side]) for side in sides]
+        return None if None in worths else min(total(filter(None, worths)), MAX_AMOUNT)
+
     def reason_to_wait(
         self,
         bank: Bank,
@@ -145,20 +149,22 @@ class Controls:
 
     @cached_property
     def _day(self) -> defaultdict[int, Tally]:
-        """Return, by bank, what the maker has done alone since the count last started."""
+        """Return, by bank, what the maker has done alone since the count last started.
+
+        That is on the business day, and on the real day before the maker's own closes.
+        """
         day: defaultdict[int, Tally] = defaultdict(Tally)
-        done = list(_done_alone(self.maker.pk, self.on, jakarta_midnight())) if self.maker else []
-        for bank_id, action, deal_number, worth in done:
-            day[bank_id].add(action, deal_number, worth)
+        if not self.maker:
+            return day
+        midnight = jakarta_midnight()
+        restarts = BusinessDay.objects.exclude(opened_by=self.maker, opened_at__gte=midnight)
+        since = Subquery(restarts.order_by("-date").values_list("date")[:1])
+        events = Event.objects.filter(Q(date=self.on) | Q(at__gte=midnight), date__gte=since)
+        # The sum keeps SQLite off the indexes of who acted, which would search all the years.
+        people = events.alias(maker=F("actor") + 0, checker=F("approver") + 0)
+        alone: Any = people.filter(
+            maker=self.maker.pk, checker=None, worth__isnull=False
+        ).order_by()
+        for bank_id, action, deal, worth in alone.values_list("bank", "action", "deal", "worth"):
+            day[bank_id].add(action, deal, worth)
         return day
-
-
-def _done_alone(maker_id: int, on: date, midnight: datetime) -> QuerySet[Any, Any]:
-    """List the business day's actions, and the real day's from before the maker's own closes."""
-    restarts = BusinessDay.objects.exclude(opened_by=maker_id, opened_at__gte=midnight)
-    since = Subquery(restarts.order_by("-date").values_list("date")[:1])
-    events = Event.objects.filter(Q(date=on) | Q(at__gte=midnight), date__gte=since)
-    # The sum keeps SQLite off the indexes of who acted, which would search all the years.
-    people = events.alias(maker=F("actor") + 0, checker=F("approver") + 0)
-    alone = people.filter(maker=maker_id, checker=None, worth__isnull=False)
-    return alone.order_by().values_list("bank", "action", "deal", "worth")

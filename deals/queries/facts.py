@@ -7,7 +7,8 @@ from calculations.calendars import DAY, SATURDAY
 from deals.core import formats
 from deals.models import Action, Event
 from deals.models.inputs import Inputs, ProposalInputs
-from deals.reference.models import JAKARTA, FacilityTerms, Holiday
+from deals.reference import lookups
+from deals.reference.models import JAKARTA, Holiday
 
 
 def facts_of(inputs: Inputs) -> list[tuple[str, str]]:
@@ -30,10 +31,7 @@ def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
     if end_date >= (maturity_date := proposal.maturity_date):
         return []
     holidays = Holiday.objects.filter(date__gte=end_date, date__lt=maturity_date).order_by("date")
-    terms = FacilityTerms.objects.filter(
-        facility__code=proposal.facility, date__lte=proposal.trade_date
-    )
-    other = terms.order_by("-date").values_list("other_calendar", flat=True).first()
+    other = lookups.terms_of(proposal.facility, proposal.trade_date).other_calendar
     holidays = holidays.filter(calendar__in=(JAKARTA, other))
     causes = [
         f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY

@@ -83,13 +83,8 @@ def facts_to_review(numbers: Collection[int]) -> dict[int, str]:
     return {x: f"{x}-{steps.get(x, 0)}-{flags.get(x, 0)}" for x in numbers}
 
 
-def open_flag_numbers() -> list[tuple[int, int]]:
-    """Return the id of each open flag with the id of its deal, latest first."""
-    return list(open_flags().order_by("-pk").values_list("pk", "deal"))
-
-
-def open_flags_on(deal_number: int) -> list[Review]:
-    return list(open_flags().filter(deal=deal_number))
+def flagged_deals() -> set[int]:
+    return set(open_flags().order_by().values_list("deal", flat=True))
 
 
 def review_marks(deals: list[Deal]) -> dict[int, Verdict]:
@@ -97,7 +92,7 @@ def review_marks(deals: list[Deal]) -> dict[int, Verdict]:
     numbers = [deal.pk for deal in deals]
     reviews = current_reviews().filter(deal__in=numbers, verdict=Verdict.REVIEWED)
     marks = dict.fromkeys(reviews.order_by().values_list("deal", flat=True), Verdict.REVIEWED)
-    return marks | {deal: Verdict.FLAGGED for _flag, deal in open_flag_numbers()}
+    return marks | dict.fromkeys(flagged_deals(), Verdict.FLAGGED)
 
 
 def last_reviewed_as(deals: QuerySet[Deal], verdict: str) -> QuerySet[Deal]:

@@ -119,7 +119,9 @@ class Portfolio:
 
     def __init__(self, tables: TablesAtClose) -> None:
         self.tables, self.on, self.is_provisional = tables, tables.day, not tables.next_opening
-        held = [_Balance._make(row) for row in _desks_accounts(self.on) if row[-1]]
+        own = Account.objects.filter(kind__in=(AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT))
+        rows = balances.with_balances(own, on=self.on).values_list(*_Balance._fields)
+        held = [_Balance._make(row) for row in rows if row[-1]]
         self._accounts = [x for x in held if x.kind == AccountKind.SOLD]
         self._market = MarketAtClose(self.tables, {x.security_id for x in self._accounts})
         self.nominal = total(account.balance for account in self._accounts)
@@ -127,10 +129,11 @@ class Portfolio:
 
     @cached_property
     def holdings(self) -> list[BoughtSeries]:
-        if not self._accounts:
-            return []
-        lines = list(_lines_in([x.pk for x in self._accounts], self.on))
-        numbers = dict(_deal_numbers([entry for _series, entry, _amount in lines]))
+        found = Line.objects.filter(account__in=[x.pk for x in self._accounts], date__lte=self.on)
+        lines = found.order_by().values_list("account__asset", "entry", "amount")
+        # Joined to the lines, this would make PostgreSQL expect many, and read every entry.
+        entries = Entry.objects.filter(pk__in=[entry for _series, entry, _amount in lines])
+        numbers: dict[int, Any] = dict(entries.values_list("pk", "deal_number"))
         nominals: defaultdict[BoughtSeries, Decimal] = defaultdict(Decimal)
         for series, entry, amount in lines:
             nominals[BoughtSeries(series, numbers[entry])] += amount
@@ -214,21 +217,6 @@ def portfolio(*, on: date) -> Portfolio:
     return Portfolio(TablesAtClose(min(on, business_date())))
 
 
-def _desks_accounts(on: date) -> QuerySet[Any, Any]:
-    accounts = Account.objects.filter(kind__in=(AccountKind.SOLD, AccountKind.SECURITIES_BOUGHT))
-    return balances.with_balances(accounts, on=on).values_list(*_Balance._fields)
-
-
-def _lines_in(account_ids: list[int], on: date) -> QuerySet[Any, tuple[str, int, Decimal]]:
-    lines = Line.objects.filter(account__in=account_ids, date__lte=on).order_by()
-    return lines.values_list("account__asset", "entry", "amount")
-
-
-def _deal_numbers(entry_ids: list[int]) -> QuerySet[Any, Any]:
-    # Joined to the lines, this would make PostgreSQL expect many of them, and read every entry.
-    return Entry.objects.filter(pk__in=entry_ids).order_by().values_list("pk", "deal_number")
-
-
 def sold_lots() -> QuerySet[Collateral]:
     """Select the lots that were sold to the desk, in the series that it still has."""
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
@@ -257,9 +245,8 @@ def sold_in(
     for event in [*Event.objects.filter(deal__in=numbers), *planned]:
         if event.date <= until:
             events[event.deal_id].append(event)
-    for deal in attach_lots(
-        list(Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk"))
-    ):
+    deals = Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk")
+    for deal in attach_lots(list(deals)):
         for lot in deal.lots:
             lot.deal = deal
         steps = unreversed(events[deal.pk])

@@ -1,7 +1,6 @@
 """Which events and entries have been reversed, and which have not."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -40,17 +39,28 @@ def unreversed_entries(*events: Event) -> QuerySet[Entry]:
     Say an event collected Rp10 million of arrears, and a correction reversed that and collected Rp4
     million again. The entry for Rp4 million is then returned as one of the event's own.
     """
-    entries = list(_entries_of([event.pk for event in events])) if events else []
+    found = Entry.objects.filter(event_number__in=[event.pk for event in events])
+    entries = found.values_list("pk", "kind", "reverses", "reversal__event_number")
     # Asked for `reverses=None`, SQLite would walk that column's index, and so nearly every entry.
     own = [(pk, kind, undone_in) for pk, kind, reverses, undone_in in entries if not reverses]
     ids = [pk for pk, _kind, _undone_in in own]
     repaid_in = {event for _pk, kind, event in own if event and kind == EntryKind.COLLECTION}
-    for correction in Event.objects.filter(pk__in=repaid_in) if repaid_in else ():
+    for correction in Event.objects.filter(pk__in=repaid_in):
         again = unreversed_entries(*correction.with_its_plan()).filter(kind=EntryKind.COLLECTION)
         ids += again.values_list("pk", flat=True)
     return Entry.objects.filter(pk__in=ids, reversal=None).select_related("bank").order_by("-pk")
 
 
-def _entries_of(event_ids: list[int]) -> QuerySet[Any, Any]:
-    entries = Entry.objects.filter(event_number__in=event_ids)
-    return entries.values_list("pk", "kind", "reverses", "reversal__event_number")
+def lineage(deal: Deal) -> list[int]:
+    """List the ids of the deal and of each that it replaces through rebookings, latest first."""
+    numbers = [deal.pk] if deal.pk else []
+    if earlier := deal.replaces_id:
+        # A replacement keeps its trade date or, from the opening book, its reference.
+        alike = Deal.objects.filter(trade_date=deal.trade_date)
+        if deal.opening_reference:
+            alike = Deal.objects.filter(bank=deal.bank_id, opening_reference=deal.opening_reference)
+        replaced = dict(alike.values_list("pk", "replaces"))
+        while earlier:
+            numbers.append(earlier)
+            earlier = replaced.get(earlier)
+    return numbers

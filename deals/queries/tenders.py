@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -39,13 +38,6 @@ def all_tenders() -> QuerySet[Any]:
     }
     tenders = Tender.objects.select_related("facility").prefetch_related("ended_by")
     return tenders.annotate(**sums).order_by("-id")
-
-
-def open_tenders(*, on: date) -> list[Any]:
-    numbers = list(
-        Tender.objects.filter(date=on, state=TenderState.OPEN).values_list("pk", flat=True)
-    )
-    return list(all_tenders().filter(pk__in=numbers)) if numbers else []
 
 
 def bids_in(tender: Tender) -> QuerySet[Bid]:

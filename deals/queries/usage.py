@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, is_dataclass
+from dataclasses import is_dataclass
 from datetime import date
 from functools import cache
 from operator import attrgetter
@@ -62,11 +62,7 @@ def figures_of_row(row: Any) -> str:
     """Hash those of a row's values that a deal's figures rest on."""
 
     def written(value: Any) -> Any:
-        return (
-            asdict(value)
-            if is_dataclass(value) and not isinstance(value, type)
-            else str(plain(value))
-        )
+        return vars(value) if is_dataclass(value) else str(plain(value))
 
     text = json.dumps(row and _FIGURES[type(row)](row), default=written, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -76,11 +72,8 @@ def put_back(changed: Sequence[Use]) -> list[Use]:
     """Keep the uses whose row returns to what the deal used. Its first flag tells what that was."""
     flags = standing_flags().filter(row__in={use.row for use in changed}).order_by("-pk")
     used = {(deal, row): x for deal, row, x in flags.values_list("deal", "row", "used")}
-    return (
-        [x for x in changed if used.get((x.deal_number, x.row)) == figures_of_row(x.now)]
-        if used
-        else []
-    )
+    flagged = (x for x in changed if (x.deal_number, x.row) in used)
+    return [x for x in flagged if used[x.deal_number, x.row] == figures_of_row(x.now)]
 
 
 def uses(changes: Sequence[RowChange]) -> list[Use]:

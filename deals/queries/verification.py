@@ -1,32 +1,38 @@
 """`verify` checks the database, the ledger, and that deals and closed months agree with it."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from itertools import groupby, islice, pairwise
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, F, OuterRef, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import Count, DateField, Exists, F, OuterRef, Subquery
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce
 
 from deals.core import formats, storage
 from deals.core.addresses import reference_of
 from deals.core.database import snapshot
-from deals.core.fields import from_integer, to_integer, total_of
+from deals.core.fields import total_of
 from deals.ledger import balances
+from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
 from deals.ledger.verification import Findings, verify_ledger
 from deals.models import Action, Deal, Event, State, Tender
+from deals.models.actions import CORRECTIONS
 from deals.models.states import STEPS, move_from
 from deals.queries.agenda import open_deals
 from deals.queries.closed_months import months_at_odds_with_ledger
 from deals.queries.payments.days import PaymentDays
-from deals.queries.payments.differences import compare_payments, in_words
-from deals.queries.payments.holders import Holders
+from deals.queries.payments.differences import PaymentComparison, compare_payments, in_words
+from deals.queries.payments.holders import History, Holders
 from deals.queries.payments.shortages import shortage
-from deals.reference.models import Bank
+from deals.reference.models import Bank, Security
 
 MOST_DEALS_NAMED = 20
+BANKS_AT_ONCE = 10
 
 
 def verify() -> Findings:
@@ -40,12 +46,19 @@ def verify() -> Findings:
         findings.problems += storage.orphans()
         findings.lasting += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
         findings.lasting += months_at_odds_with_ledger()
-        days = PaymentDays(business_date())
-        for bank in () if findings.problems else Bank.objects.all():
-            compared = compare_payments(bank.pk, days)
+        for bank, compared in () if findings.problems else _payments_compared():
             findings.lasting += _impossible_days(bank, compared.holders)
             findings.warnings += in_words(bank, compared.differences)
     return findings
+
+
+def _payments_compared() -> Iterator[tuple[Bank, PaymentComparison]]:
+    days, banks = PaymentDays(business_date()), list(Bank.objects.all())
+    series = Security.objects.values_list("series", flat=True)
+    for start in range(0, len(banks), BANKS_AT_ONCE):
+        some = banks[start : start + BANKS_AT_ONCE]
+        history = History([bank.pk for bank in some], list(series), since=date.min)
+        yield from ((bank, compare_payments(bank.pk, days, history=history)) for bank in some)
 
 
 def _impossible_days(bank: Bank, holders: Holders) -> Iterator[str]:
@@ -92,65 +105,73 @@ def _events_without_entries() -> Iterator[str]:
 
 
 def _books_at_odds_with_deals() -> Iterator[str]:
-    expected: Counter[tuple[int, str, str]] = Counter()
+    expected: defaultdict[int, Balances] = defaultdict(Balances)
     deals = {deal.pk: deal for deal in open_deals()}
     for deal in deals.values():
-        started = deal.state == State.FIRST_LEG
+        book, started = expected[deal.bank_id], deal.state == State.FIRST_LEG
         if started:
-            key = (deal.bank_id, AccountKind.RECEIVABLE, deal.currency)
-            expected[key] += to_integer(deal.first_leg)
+            book[AccountKind.RECEIVABLE, deal.currency] += deal.first_leg
         for lot in deal.lots:
             held_by_earlier_deal = lot.carried if deal.rolled_from_id in deals else 0
             kind = AccountKind.UNDER_REPO if started else AccountKind.RESERVED
-            expected[deal.bank_id, kind, lot.series] += to_integer(
-                lot.nominal - held_by_earlier_deal
-            )
+            book[kind, lot.series] += lot.nominal - held_by_earlier_deal
     kinds = (AccountKind.RECEIVABLE, AccountKind.RESERVED, AccountKind.UNDER_REPO)
-    actual = Counter(
-        {
-            (bank_id, *key): to_integer(amount)
-            for bank_id, book in balances.books(kinds=kinds).items()
-            for key, amount in book.items()
-        }
-    )
+    actual = balances.books(kinds=kinds)
     codes = dict(Bank.objects.values_list("pk", "code"))
-    for bank_id, of_kind, asset in sorted(expected.keys() | actual.keys()):
-        booked, due = (from_integer(side[bank_id, of_kind, asset]) for side in (actual, expected))
-        if booked != due:
-            yield (
-                f"{codes[bank_id]}: {of_kind} {asset} is {booked}, but its open deals make {due}."
-            )
+    for bank_id in sorted({*expected, *actual}):
+        for key in sorted({*expected[bank_id], *actual[bank_id]}):
+            if (booked := actual[bank_id][key]) != (due := expected[bank_id][key]):
+                account = " ".join(key)
+                yield f"{codes[bank_id]}: {account} is {booked}, but its open deals make {due}."
+
+
+class _Step(NamedTuple):
+    """This has what a replay reads of an event, and is far quicker to make."""
+
+    pk: int
+    deal: int
+    action: str
+    state: str
+    ending: str
+    figures: dict[str, Any]
+    actor: int
+    approver: int | None
+    as_of: date
+    undoes: object
 
 
 def _deals_at_odds_with_events() -> Iterator[str]:
-    steps = Event.objects.filter(action__in=STEPS).defer("working", "at", "plan_id", "worth")
-    by_deal = groupby(steps.order_by("deal_id", "pk").iterator(), lambda event: event.deal_id)
-    number, events = next(by_deal, (None, iter(())))
-    for deal in Deal.objects.only(*Deal.FOLLOWED).order_by("pk").iterator():
-        if fault := _fault_of(deal, list(events) if number == deal.pk else []):
-            yield f"{deal}: {fault}."
-        if number == deal.pk:
+    steps = Event.objects.filter(action__in=STEPS).annotate(
+        day=Coalesce(Cast(KT("inputs__as_of"), DateField()), "date"),
+        undoes=KT("inputs__takes_back__0"),
+    )
+    columns = ("pk", "deal", "action", "state", "ending", "figures", "actor", "approver")
+    rows = steps.order_by("deal_id", "pk").values_list(*columns, "day", "undoes").iterator()
+    by_deal = groupby(map(_Step._make, rows), lambda step: step.deal)
+    (number, events), replayed = next(by_deal, (None, iter(()))), Deal()
+    for pk, *stored in Deal.objects.order_by("pk").values_list("pk", *Deal.FOLLOWED).iterator():
+        if fault := _fault_of(replayed, list(events) if number == pk else [], stored):
+            yield f"{reference_of(pk)}: {fault}."
+        if number == pk:
             number, events = next(by_deal, (None, iter(())))
 
 
-def _fault_of(deal: Deal, events: list[Event]) -> str | None:
+def _fault_of(deal: Deal, events: list[Any], stored: list[Any]) -> str | None:
     """Replay a deal's steps through the state table, and say what is wrong with them."""
     if not events or events[0].action != Action.PROPOSE:
         return "it has no proposal"
-    stored = [getattr(deal, name) for name in Deal.FOLLOWED]
     deal.follow(events[0])
     for before, event in pairwise(events):
         move = move_from(deal.standing, event.action)
         endings = (move.ending or "", move.early_ending) if move else ()
         if not move or event.state != move.target or event.ending not in endings:
             return f"event {event.pk} ({event.action}) cannot follow {deal.standing}"
-        if event.is_correction and event.approver_id in (None, event.actor_id):
+        if event.action in CORRECTIONS and event.approver in (None, event.actor):
             return f"event {event.pk} ({event.action}) has no second person"
-        is_exact = (event.takes_back[:1], event.figures) == ([before.pk], events[0].figures)
-        if event.action == Action.UNDO and not is_exact:
+        exact = (str(before.pk), events[0].figures)
+        if event.action == Action.UNDO and (str(event.undoes), event.figures) != exact:
             return f"event {event.pk} (undo) does not restore what was agreed"
         deal.follow(event)
-    differing = [
-        x for x, value in zip(Deal.FOLLOWED, stored, strict=True) if getattr(deal, x) != value
-    ]
+    pairs = zip(Deal.FOLLOWED, stored, strict=True)
+    differing = [name for name, value in pairs if getattr(deal, name) != value]
     return f"its events do not give its {', '.join(differing)}" if differing else None

@@ -33,10 +33,6 @@ def waiting_count() -> int:
     return waiting_requests().count()
 
 
-def waiting_for(bank_id: int) -> list[Approval]:
-    return list(waiting_requests().filter(bank=bank_id))
-
-
 def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str, Waiting]:
     """Find a day's prices and exchange rates in these requests, by security's id or by currency."""
     found: dict[int | str, Waiting] = {}

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
@@ -36,26 +36,20 @@ class Some(Generic[T]):
 
 def booked(day: date) -> Some[Booking]:
     """List a day's latest bookings. A deal that started as it was booked is listed once."""
-    numbers = list(_booked(day))
-    return Some(bookings(numbers[:SHOWN]), len(numbers))
-
-
-def _booked(day: date) -> QuerySet[Any, int]:
     started = Event.objects.filter(deal=OuterRef("deal"), action=Action.FIRST_LEG, date=day)
     events = Event.objects.filter(date=day, bank__isnull=False).order_by("-pk")
     # On a coupon date these would crowd out all that people did.
     events = events.exclude(action__in=actions_where(lambda x: x.paid_on == PaidOn.HOLDING))
-    return events.exclude(Exists(started), action=Action.PROPOSE).values_list("pk", flat=True)
+    events = events.exclude(Exists(started), action=Action.PROPOSE)
+    numbers = list(events.values_list("pk", flat=True))
+    return Some(bookings(numbers[:SHOWN]), len(numbers))
 
 
 def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
     """List, for each currency, a day's total debits and credits to all giros."""
-    return [(currency, debits, abs(credits)) for currency, debits, credits in _turnover(day)]
-
-
-def _turnover(day: date) -> QuerySet[Any, Any]:
     lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by("account__asset")
-    return lines.values_list("account__asset").annotate(**turnover())
+    sums = lines.values_list("account__asset").annotate(**turnover())
+    return [(currency, debits, abs(credits)) for currency, debits, credits in sums]
 
 
 def flags(*, most: int | None = SHOWN) -> Some[Review]:

@@ -210,3 +210,10 @@ class HaircutsInForce:
             facility=self._facility,
             series=security,
         )
+
+
+def terms_of(facility: str, trade_date: date) -> FacilityTerms:
+    """Return the terms in force on the trade date, or the first terms if all start later."""
+    rows = FacilityTerms.objects.filter(facility__code=facility).order_by("date")
+    first_date = rows.values_list("date", flat=True).first() or trade_date
+    return terms_in_force(facility, on=max(trade_date, first_date))

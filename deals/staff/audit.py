@@ -47,22 +47,12 @@ def record(
     *,
     actor: User | None,
     subject: object = "",
-    deal_number: int | None = None,
-    table: str = "",
     changes: Iterable[Change] = (),
-    note: str = "",
+    **columns: Any,
 ) -> None:
-    row = AuditRecord(
-        kind=kind,
-        action=action,
-        actor=actor,
-        subject=str(subject)[:200],
-        deal_number=deal_number,
-        table=table,
-        changes=list(changes),
-        note=note,
-    )
-    row.save()
+    """`columns` are any of the record's `deal_number`, `table` and `note`."""
+    about = {"subject": str(subject)[:200], "changes": list(changes)}
+    AuditRecord.objects.create(kind=kind, action=action, actor=actor, **about, **columns)
 
 
 def record_sign_in(*, user: User, **_signal: Any) -> None:

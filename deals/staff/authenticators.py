@@ -20,12 +20,7 @@ BETWEEN_UNLOCKS = timedelta(days=1)
 
 
 def authenticator_of(user: User) -> TOTPDevice | None:
-    return next(iter(_confirmed_devices(user.pk)), None)
-
-
-def _confirmed_devices(user_id: int) -> QuerySet[TOTPDevice]:
-    devices: QuerySet[TOTPDevice] = TOTPDevice.objects.filter(user=user_id, confirmed=True)
-    return devices.order_by("pk")
+    return TOTPDevice.objects.filter(user=user.pk, confirmed=True).first()
 
 
 def pending_authenticator(user: User, *, key: str) -> TOTPDevice:

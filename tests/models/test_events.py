@@ -9,10 +9,10 @@ from deals.models.inputs import SaleInputs
 ROOT = Path(__file__).parents[2]
 
 
-def test_no_code_or_page_reads_an_input_by_its_key():
+def test_only_the_event_itself_reads_an_input_by_its_key():
     by_key = re.compile(r"""\binputs(\[|\.get\()|" in \w+\.inputs\b|\bevent\.inputs\.""")
     sources = [*(ROOT / "deals").rglob("*.py"), *(ROOT / "templates").rglob("*.html")]
-    assert [path.name for path in sources if by_key.search(path.read_text())] == []
+    assert [path.name for path in sources if by_key.search(path.read_text())] == ["events.py"]
 
 
 def test_inputs_are_not_read_as_another_actions(desk):

@@ -6,11 +6,9 @@ from typing import Literal
 from django.utils.translation import gettext as _
 
 from calculations import Step
-from calculations.money import total
-from deals.core import formats, validators
+from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import BANK, Page, Reason, Route
-from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, timing, transitions
@@ -20,7 +18,7 @@ from deals.models.inputs import Inputs
 from deals.queries.controls import payment_warnings
 from deals.queries.sanctions import suspension_on
 from deals.reference import lookups
-from deals.reference.models import FacilityTerms, MadeBy
+from deals.reference.models import FacilityTerms
 
 
 class LeftOutDeal(proposing.DealTerms):
@@ -37,15 +35,7 @@ class LeftOutDeal(proposing.DealTerms):
         day = self.trade_date
         _check_trade_date(plan, day)
         terms = lookups.terms_in_force(self.facility, on=day)
-        proposal = proposing.Proposal(**self.model_dump(exclude={"action", "trade_date", "reason"}))
-        proposal = proposing.with_standing_ssi(proposal, plan, terms)
-        proposing.check_proposal(proposal, terms)
-        eligibility.check_made(terms, MadeBy.REQUEST, on=day)
-        eligibility.check_admitted(plan, terms)
-        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-        tenor = checked(validators.read_tenor, proposal.tenor)
-        dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=day)
-        deal, working = proposing.priced_deal(plan, terms, proposal, proposing.Dates(day, *dates))
+        deal, working = proposing.requested_deal(plan, terms, self, on=day)
         is_paid = self.settle_first_leg and deal.value_date <= plan.on
         book_late(plan, terms, deal, working, is_paid=is_paid, reason=self.reason)
 

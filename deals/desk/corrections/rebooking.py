@@ -95,7 +95,7 @@ def _book_for_another_bank(
         stated.bring_in(plan, deal, working)
         plan.notes += timing.overdue_notes(deal, is_paid=True, on=plan.on)
     else:
-        terms = stated.terms_of(deal.facility.code, deal.trade_date)
+        terms = lookups.terms_of(deal.facility.code, deal.trade_date)
         book_late(plan, terms, deal, working, is_paid=is_paid, reason=reason)
 
 

@@ -24,6 +24,7 @@ from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, stated
 from deals.ledger.days import first_day, require_desks_day
 from deals.models import Deal
+from deals.reference import lookups
 from deals.reference.models import FacilityTerms
 
 T = TypeVar("T")
@@ -66,7 +67,7 @@ def restated_deal(plan: Plan, old: Deal, rebooking: RightTerms) -> tuple[Deal, l
     """Price the deal again on what the rebooking states, and for the rest on what it had."""
     plan.market = Market(since=date.min)
     corrected = _as_corrected(plan, old, rebooking)
-    terms = stated.terms_of(corrected.facility, corrected.trade_date)
+    terms = lookups.terms_of(corrected.facility, corrected.trade_date)
     check_same_currency(old, terms)
     require_desks_day(day := (rebooking.stated or Restatement()).as_of or counts_from(old))
     paid_from = day if old.brought_in_on else None

@@ -4,7 +4,6 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing, undoing
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
@@ -53,11 +52,8 @@ def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
 
 def check_voidable(deal: Deal, action: Action) -> None:
     require_move(deal, action)
-    if later := rollovers.rollover_of(deal):
-        message = _(
-            "%(later)s is to follow %(deal)s, on its securities. Void or withdraw that first."
-        )
-        raise Refusal("later_step", message, deal=deal, later=later)
+    if followed := rollovers.objection_if_followed(deal):
+        raise followed
     reversing.check_no_adjustment_since(unreversed_steps(deal, Action.PROPOSE)[0])
 
 

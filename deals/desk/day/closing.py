@@ -22,7 +22,6 @@ from deals.models import Action, Event
 from deals.models.inputs import CloseInputs
 from deals.queries.agenda import Agenda
 from deals.reference.models import DeskSettings
-from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 
 LONGEST_LEAD = timedelta(days=31)
@@ -52,12 +51,10 @@ class Close(Deed):
         to = self.to or agenda.next_business_day
         _check_nothing_is_open(agenda)
         _check_target(agenda, to, ahead_of_clock=self.ahead_of_clock)
-        _check_jump(agenda, to)
         notes = left_to_the_depository(agenda, until=to)
         inputs = CloseInputs(to=to, custody=DeskSettings.load().custody).stored()
         event = Event.objects.create(action=Action.CLOSE_DAY, date=today, actor=by, inputs=inputs)
-        change = ("business_date", today.isoformat(), to.isoformat())
-        audit.record(AuditKind.CLOSE, Action.CLOSE_DAY, actor=by, subject=today, changes=[change])
+        event.audit_record(AuditKind.CLOSE, today, [("business_date", str(today), str(to))]).save()
         for day, plans in plans_by_day(agenda, until=to):
             open_day(day, by=by)
             for plan in plans:
@@ -79,12 +76,6 @@ def latest_date(agenda: Agenda) -> date:
 def is_ordinary(agenda: Agenda, to: date) -> bool:
     """Tell whether the close moves one business day on, from a day that has really come."""
     return to == agenda.next_business_day and agenda.on <= jakarta_date()
-
-
-def _check_jump(agenda: Agenda, to: date) -> None:
-    if to > (latest := latest_date(agenda)):
-        message = _("%(date)s is too far past the real date. Close to %(latest)s at the latest.")
-        raise Refusal("too_far_ahead", message, date=formats.day(to), latest=formats.day(latest))
 
 
 def _check_nothing_is_open(agenda: Agenda) -> None:
@@ -115,3 +106,6 @@ def _check_target(agenda: Agenda, to: date, *, ahead_of_clock: bool) -> None:
             date=formats.day(to),
             real=formats.day(jakarta_date()),
         )
+    if to > (latest := latest_date(agenda)):
+        message = _("%(date)s is too far past the real date. Close to %(latest)s at the latest.")
+        raise Refusal("too_far_ahead", message, date=formats.day(to), latest=formats.day(latest))

@@ -22,7 +22,7 @@ from deals.models import Action, Approval, Deal
 from deals.models.inputs import RepaymentInputs, TransferInputs
 from deals.queries.agenda import Agenda, Leg, in_settling_order
 from deals.queries.controls import Controls, payment_warnings
-from deals.queries.history import open_flag_numbers
+from deals.queries.history import flagged_deals
 from deals.queries.waiting import by_subject
 from deals.staff.models import User
 
@@ -68,7 +68,7 @@ def readiness(
     rows = [
         Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
     ]
-    flagged = {deal for _flag, deal in open_flag_numbers()} if paid else set()
+    flagged = flagged_deals() if paid else set()
     for group in _groups(rows):
         bank = group[0].leg.deal.bank
         plan = Plan(bank, on=agenda.on, market=market, controls=controls, book=books[bank.pk])

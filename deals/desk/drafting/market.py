@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
 from calculations.securities import canonical_series
+from deals.ledger.days import first_entry_date
 from deals.reference import lookups
 from deals.reference.doubts import Doubt, doubts_about
 from deals.reference.lookups import Calendars, HaircutsInForce
-from deals.reference.models import DeskSettings, Facility, Price, Security, TableRow
+from deals.reference.models import DeskSettings, Price, Security, TableRow
 
 
 class Market:
@@ -16,8 +17,9 @@ class Market:
         self.since = since
         self._securities: dict[str, Security] = {}
         self._prices: dict[tuple[str, date], Price] = {}
-        self._haircuts: dict[tuple[int, date], HaircutsInForce] = {}
         self._doubted: list[TableRow] = []
+        self.haircuts = cache(HaircutsInForce)
+        self.first_entry_date = cache(first_entry_date)
 
     @cached_property
     def calendars(self) -> Calendars:
@@ -33,11 +35,6 @@ class Market:
         if unread := [x for x in securities if (x.series, on) not in self._prices]:
             self._prices |= {(x, on): row for x, row in lookups.prices(unread, on=on).items()}
         return {x.series: self._prices[x.series, on] for x in securities}
-
-    def haircuts(self, facility: Facility, *, on: date) -> HaircutsInForce:
-        if (facility.pk, on) not in self._haircuts:
-            self._haircuts[facility.pk, on] = HaircutsInForce(facility, on=on)
-        return self._haircuts[facility.pk, on]
 
     def new_doubts(self, rows: Sequence[TableRow], *, limits: DeskSettings) -> list[Doubt]:
         """Return the doubts about one table's rows, skipping rows that were already checked."""

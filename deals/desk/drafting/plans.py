@@ -23,7 +23,7 @@ from deals.models.actions import TRAITS, is_mend
 from deals.models.inputs import Inputs, Periods, SanctionInputs
 from deals.models.previews import Preview
 from deals.queries.controls import Controls
-from deals.queries.waiting import waiting_for
+from deals.queries.waiting import waiting_requests
 from deals.reference.doubts import Doubt
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
@@ -196,7 +196,7 @@ class Plan(AnyPlan):
     @cached_property
     def waiting(self) -> list[Approval]:
         """Return the bank's other waiting requests."""
-        return [x for x in waiting_for(self.bank.pk) if x != self._approving]
+        return [x for x in waiting_requests().filter(bank=self.bank) if x != self._approving]
 
     def for_bank(self, bank: Bank) -> "Plan":
         """Return the plan for a bank's acts: this one, or else the `other` that goes with it."""

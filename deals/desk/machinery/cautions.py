@@ -1,5 +1,6 @@
 """Warnings that come from what else is going on with a bank, whichever action is planned."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -33,7 +34,7 @@ def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
         yield from _price_in_doubt(plan, act)
     for each in filter(None, (plan, plan.other)):
         yield from _about_the_giro(each, instruction.action)
-        yield from _perhaps_in_a_statement(each)
+        yield from _perhaps_in_a_statement([each])
 
 
 def joint_cautions(joint: JointPlan) -> Iterator[str]:
@@ -42,6 +43,7 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
     Transfers of securities draw none, since a statement can list thousands of them. Nor does a
     difference's twin that is booked, since only the statement's date tells whether it counts that.
     """
+    by_bank = defaultdict(list)
     for plan in joint.bank_plans:
         bank = plan.bank.code
         for act in plan.acts:
@@ -54,7 +56,9 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
                 yield from (f"{bank} {typed.asset}: {x}" for x in found)
             if act.is_opening_holding:
                 yield from (f"{bank} {typed.asset}: {x}" for x in _twin_booked(plan, typed))
-        yield from _perhaps_in_a_statement(plan)
+        by_bank[bank].append(plan)
+    for plans in by_bank.values():
+        yield from _perhaps_in_a_statement(plans)
 
 
 def _about_the_giro(plan: Plan, action: str) -> Iterator[str]:
@@ -133,19 +137,20 @@ def _purpose(stored: dict[str, Any]) -> _Purpose:
     return _Purpose(stored["action"], asset, stored.get("kind"), stored.get("deal"))
 
 
-def _perhaps_in_a_statement(plan: Plan) -> Iterator[str]:
-    """Warn if the plan mends the past, and a statement has since set a balance that it moves."""
-    days = [act.typed_inputs.as_of for act in plan.acts if act.typed_inputs.as_of]
-    entries = [x.reverses_id for act in plan.acts for x in act.entries if x.reverses_id]
+def _perhaps_in_a_statement(plans: list[Plan]) -> Iterator[str]:
+    """Warn if a bank's plans mend the past, and a statement has since set a balance they move."""
+    bank, acts = plans[0].bank, [act for plan in plans for act in plan.acts]
+    days = [act.typed_inputs.as_of for act in acts if act.typed_inputs.as_of]
+    entries = [x.reverses_id for act in acts for x in act.entries if x.reverses_id]
     if not (days or entries):
         return
-    booked = last_booked(plan.bank.pk, since=days, after_entries=entries)
+    booked = last_booked(bank.pk, since=days, after_entries=entries)
     message = _(
         "%(subject)s was booked from the statement of %(date)s, which may already hold what this "
         "moves. If it does, this moves it twice. Reconcile again afterwards."
     )
-    for position in sorted(booked.keys() & seen_moving(plan.bank.pk, plan.before, plan.after)):
-        subject = f"{plan.bank.code} {position.asset}"
+    for position in sorted(booked.keys() & seen_moving(bank.pk, plans[0].before, plans[-1].after)):
+        subject = f"{bank.code} {position.asset}"
         yield message % {"subject": subject, "date": formats.day(booked[position])}
 
 

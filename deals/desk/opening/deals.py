@@ -17,11 +17,12 @@ from deals.desk.drafting.declaring import Between, Route
 from deals.desk.drafting.instructions import StatedDeal, check_texts
 from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos import eligibility, proposing
-from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading, terms_of
+from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading
 from deals.desk.repos.timing import overdue_notes
 from deals.models import OPEN_STATES, Deal, Ending
 from deals.models.inputs import DealsTotal
 from deals.queries.positions import in_rupiah
+from deals.reference.lookups import terms_of
 from deals.reference.models import FacilityTerms
 
 MAX_DEALS = 10_000

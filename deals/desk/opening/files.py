@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations.money import MAX_AMOUNT, ZERO, total
+from calculations.money import ZERO, total
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
@@ -22,7 +22,7 @@ from deals.desk.drafting.correcting import correcting
 from deals.desk.drafting.declaring import Amount, Data, Holds, JointInstruction, RowNumber
 from deals.desk.drafting.instructions import StatedDeal, StatedSanction, check_texts
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
-from deals.desk.drafting.plans import Act, Plan, Subject
+from deals.desk.drafting.plans import Act, Plan
 from deals.desk.payments.asking import follow_up
 from deals.desk.repos.stated import Misstated
 from deals.desk.transfers import Transfer
@@ -36,8 +36,7 @@ from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
 from deals.reference.changes import plain
 from deals.reference.models import Bank
-from deals.staff import audit
-from deals.staff.models import AuditKind, User
+from deals.staff.models import AuditKind
 
 MOST_LISTED = 200
 """A preview lists so many deals or sanctions. Its totals cover them all."""
@@ -76,7 +75,8 @@ class OpeningFile(JointInstruction):
     ) -> "OpeningPlan":
         check_texts(self)
         require_desks_day(counts_from := self.as_of or first_day())
-        plan = OpeningPlan(Action(self.action), self, business_date(), counts_from, approving)
+        action, on = Action(self.action), business_date()
+        plan = OpeningPlan(self, counts_from, approving, action=action, on=on, note=self.file)
         self.draw_up(plan, progress)
         plan.catch_up()
         plan.notes = formats.first_few(plan.notes, MOST_OF_A_KIND)
@@ -103,9 +103,7 @@ class Obstacle(NamedTuple):
 
 @dataclass
 class OpeningPlan(JointPlan):
-    action: Action
     asked: OpeningFile
-    on: date
     counts_from: date
     approving: Approval | None = None
     parts: list[tuple[Any, Plan]] = field(default_factory=list)
@@ -116,17 +114,9 @@ class OpeningPlan(JointPlan):
     """Every refusal is kept, so that one look shows everything that must be mended."""
     doubts: dict[str, list[str]] = field(default_factory=dict)
     """This holds all the warnings, by their kind. `warnings` has the first few of each."""
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     deal_totals: Sequence[DealsTotal] = ()
     sanction_totals: Sequence[SanctionsTotal] = ()
     holding_totals: dict[str, Decimal] = field(default_factory=dict)
-    worth: Decimal | None = None
-    needs_approval: bool = True
-
-    @property
-    def bank_plans(self) -> list[Plan]:
-        return [part for _item, part in self.parts]
 
     @cached_property
     def books(self) -> Books:
@@ -161,7 +151,8 @@ class OpeningPlan(JointPlan):
 
     def add(self, item: Item, part: Plan) -> None:
         self.parts.append((item, part))
-        self.books.carry_on_from(part)
+        self.bank_plans.append(part)
+        self.books.balances[part.bank.pk] = part.after  # The bank's next item starts from these.
 
     def catch_up(self) -> None:
         """If the file comes late, add to each bank's last part what it has been owed since."""
@@ -187,7 +178,7 @@ class OpeningPlan(JointPlan):
     def act(self) -> Act:
         """Return the act of the file as a whole, which keeps its totals."""
         figures = hashlib.sha256()
-        for _item, part in self.parts:
+        for part in self.bank_plans:
             acts = [part.bank.code, *(act.to_json() for act in part.acts)]
             figures.update(json.dumps(acts, sort_keys=True).encode())
         every = (act for part in self.bank_plans for act in part.acts)
@@ -204,21 +195,15 @@ class OpeningPlan(JointPlan):
         )
         return Act(action=self.action, typed_inputs=inputs)
 
-    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
-        event = self.own_event(actor=actor, approver=approver)
-        event.worth = self.worth
-        event.save()
-        changes = [("count", "", str(len(self.parts)))]
-        audit.record(
-            AuditKind.OPENING, event.action, actor=actor, subject=self.asked.file, changes=changes
-        )
-        return event
-
-    def subject(self, action: str) -> Subject:
-        return Subject(self.asked.file)
+    def record(self, own: Event, events: list[Event]) -> None:
+        own.worth = self.worth
+        own.save()
+        own.audit_record(
+            AuditKind.OPENING, self.asked.file, [("count", "", str(len(self.parts)))]
+        ).save()
 
     def preview(self, **_more: Any) -> Preview:
-        listed = [_listed(part) for _item, part in self.parts[:MOST_LISTED]]
+        listed = [_listed(part) for part in self.bank_plans[:MOST_LISTED]]
         return super().preview(listed=listed)
 
 
@@ -226,17 +211,8 @@ def _listed(part: Plan) -> dict[str, Any]:
     act = part.acts[part.main_act]
     if not (deal := act.deal):
         return {"bank": part.bank.code, "note": act.note, **act.inputs}
-    names = (
-        "label",
-        "value_date",
-        "maturity_date",
-        "currency",
-        "nominal",
-        "first_leg",
-        "second_leg",
-        "rate",
-        "fx_rate",
-    )
+    amounts = ("currency", "nominal", "first_leg", "second_leg", "rate", "fx_rate")
+    names = ("label", "value_date", "maturity_date", *amounts)
     about = {
         "bank": part.bank.code,
         "facility": deal.facility.code,
@@ -269,6 +245,4 @@ class OpeningHoldings(OpeningFile):
                 sums = plan.holding_totals
                 sums[stated.asset] = sums.get(stated.asset, ZERO) + stated.amount
             progress(done)
-        worths = [plan.books.controls.worth([side]) for side in plan.holding_totals.items()]
-        if None not in worths:
-            plan.worth = min(total(filter(None, worths)), MAX_AMOUNT)
+        plan.worth = plan.books.controls.total_worth(plan.holding_totals.items())

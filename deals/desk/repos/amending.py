@@ -20,9 +20,8 @@ from deals.desk.drafting.instructions import Lots, require_reason
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, rollovers, timing, transitions
-from deals.desk.repos.stated import terms_of
 from deals.models import Action, Deal, Ending, State
-from deals.reference.lookups import Calendars
+from deals.reference.lookups import Calendars, terms_of
 
 
 class Amendment(OnADeal):
@@ -64,9 +63,7 @@ class Amendment(OnADeal):
         stated = {"securities": self.securities, "label": deal.label}
         proposal = proposing.same_again(deal).model_copy(update=stated)
         proposal = proposal.model_copy(update={"amount": self.amount or proposal.amount})
-        # The opening book may have left out the texts that a new deal needs.
-        texts = {"ssi": deal.ssi or "?", "purpose": deal.purpose or "?"}
-        proposing.check_proposal(proposal.model_copy(update=texts), deal.agreed_terms)
+        proposing.check_amounts(proposal, deal.agreed_terms)
         terms = terms_of(deal.facility.code, day)
         dates = proposing.Dates(day, day, deal.maturity_date)
         new, working = proposing.priced_deal(plan, terms, proposal, dates, amends=deal)
@@ -87,11 +84,8 @@ def obstacle(deal: Deal, calendars: Calendars, *, day: date, today: date) -> Ref
         return Refusal(
             "wrong_state", _("%(deal)s is not running, so it cannot be amended."), **values
         )
-    if later := rollovers.rollover_of(deal):
-        message = _(
-            "%(later)s is to follow %(deal)s, on its securities. Void or withdraw that first."
-        )
-        return Refusal("later_step", message, deal=deal, later=later)
+    if followed := rollovers.objection_if_followed(deal):
+        return followed
     if day > today:
         message = _("%(date)s has not come yet. Amend %(deal)s on that day.")
     elif day >= deal.maturity_date:

@@ -1,18 +1,19 @@
 """Gathering a deal's inputs from the tables, for the calculations to work on."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from calculations import Repo, Sale, SalePrice, Step, sell_outright
+from calculations import Sale, SalePrice, Step, sell_outright
 from calculations.working import formula, rate
 from deals.core import formats
+from deals.core.records import copied
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
-from deals.models import Bid, Collateral, Deal
+from deals.models import Collateral, Deal
 from deals.models.inputs import PricedLot, ProposalInputs, SaleInputs
 from deals.reference import lookups
 from deals.reference.acceptances import accepted_among
@@ -40,14 +41,6 @@ def check_rows(plan: Plan, *tables: Sequence[TableRow]) -> None:
         plan.notes += (doubt.message for doubt in doubts if doubt.subject in accepted)
         plan.doubts += (new := [doubt for doubt in doubts if doubt.subject not in accepted])
         plan.warnings += (doubt.message for doubt in new)
-
-
-def won_rate(bid: Bid) -> Step:
-    return Step("rate", rate(bid.rate), note="tendered")
-
-
-def kept_rate(deal: Deal) -> Step:
-    return Step("rate", rate(deal.rate), note="amended")
 
 
 def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
@@ -78,13 +71,15 @@ def priced_lot(
         haircut=haircut,
         # A quote is good for its own day only.
         accrued_per_unit=price.accrued_per_unit if price.date == value_date else None,
-        **asdict(security.details()),
+        **vars(security.details()),
     )
 
 
 def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, SaleInputs]:
     """Work out the outright sale at a day's prices, and return it with the inputs it used."""
-    repo = on_the_calendar(deal.current_repo, since=on)
+    repo = deal.current_repo
+    if repo.terms.goes_ex_coupon:
+        repo = replace(repo, calendar=lookups.Calendars(since=on).jakarta)
     unredeemed = [lot for lot in deal.unmatured_lots(on=on) if _needs_a_price(deal, lot.security)]
     rows = lookups.prices([lot.security for lot in unredeemed], on=on)
     fx_row = lookups.fx_rate(deal.currency, on=on) if deal.fx_rate else None
@@ -94,17 +89,11 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, Sa
     fx_rate = fx_row.selling_rate if fx_row else None
     sale = sell_outright(repo, on=on, prices=prices, fx_rate=fx_rate, first_leg=deal.first_leg)
     lots = tuple(
-        PricedLot(series=lot.series, nominal=lot.nominal, **asdict(prices[lot.series]))
+        PricedLot(series=lot.series, nominal=lot.nominal, **vars(prices[lot.series]))
         for lot in unredeemed
     )
     days, kept = deal.repo.days_charged(on), dict(sale.coupons_kept)
     return sale, SaleInputs(days=days, fx_rate=fx_rate, securities=lots, coupons_kept=kept)
-
-
-def on_the_calendar(repo: Repo, *, since: date) -> Repo:
-    if not repo.terms.goes_ex_coupon:
-        return repo
-    return replace(repo, calendar=lookups.Calendars(since=since).jakarta)
 
 
 def _needs_a_price(deal: Deal, security: Security) -> bool:
@@ -138,14 +127,5 @@ def proposal_inputs(deal: Deal) -> ProposalInputs:
         amends=deal.amends,
         replaces=deal.replaces_id,
         tender=deal.tender_id,
-        securities=tuple(
-            PricedLot(
-                series=lot.series,
-                nominal=lot.nominal,
-                price=lot.price,
-                haircut=lot.haircut,
-                accrued_per_unit=lot.accrued_per_unit,
-            )
-            for lot in deal.lots
-        ),
+        securities=tuple(copied(PricedLot, lot) for lot in deal.lots),
     )

@@ -7,7 +7,6 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from pydantic import Field
 
@@ -15,9 +14,9 @@ from calculations import Legs, Step, Terms, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.notation import plain_number
 from calculations.quotes import leg_figures
+from calculations.working import rate
 from deals.core import currencies, formats, validators
 from deals.core.addresses import reference_of
-from deals.core.fields import as_stored, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import Amount, Data, ForABank, Holds, Page, Route
@@ -92,21 +91,14 @@ class Proposal(DealTerms):
 
     def draw_up(self, plan: Plan) -> None:
         terms = lookups.terms_in_force(self.facility, on=plan.on)
-        proposal = with_standing_ssi(self, plan, terms)
-        check_proposal(proposal, terms)
-        eligibility.check_made(terms, MadeBy.REQUEST, on=plan.on)
-        eligibility.check_bank(plan, terms)
-        eligibility.check_size(terms, total(lot.nominal for lot in proposal.securities))
-        tenor = checked(validators.read_tenor, proposal.tenor)
-        dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=plan.on)
-        deal, working = priced_deal(plan, terms, proposal, Dates(plan.on, *dates))
-        if proposal.rolls_over is not None:
-            rollovers.link(plan, deal, proposal.rolls_over)
+        deal, working = requested_deal(plan, terms, self, on=plan.on)
+        if self.rolls_over is not None:
+            rollovers.link(plan, deal, self.rolls_over)
         if excess := eligibility.over_limit(deal):
             raise Refusal("over_limit", excess)
         warn_of_twin(plan, deal)
         reserve(plan, deal, working, carried=rollovers.carried_into(deal))
-        if proposal.settle_first_leg and deal.value_date == plan.on:
+        if self.settle_first_leg and deal.value_date == plan.on:
             plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
             plan_first_leg(plan, deal)
 
@@ -125,10 +117,24 @@ def same_again(deal: Deal) -> Proposal:
     )
 
 
+def requested_deal(
+    plan: Plan, terms: FacilityTerms, asked: DealTerms, *, on: date
+) -> tuple[Deal, list[Step]]:
+    """Check and price a bank's request. A sanction does not bar one that was agreed earlier."""
+    asked = _with_standing_ssi(asked, plan, terms)
+    check_proposal(asked, terms)
+    eligibility.check_made(terms, MadeBy.REQUEST, on=on)
+    (eligibility.check_bank if on == plan.on else eligibility.check_admitted)(plan, terms)
+    eligibility.check_size(terms, total(lot.nominal for lot in asked.securities))
+    tenor = checked(validators.read_tenor, asked.tenor)
+    dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=on)
+    return priced_deal(plan, terms, asked, Dates(on, *dates))
+
+
 def priced_deal(
     plan: Plan,
     terms: FacilityTerms,
-    proposal: Proposal,
+    proposal: DealTerms,
     dates: Dates,
     *,
     bid: Bid | None = None,
@@ -142,9 +148,11 @@ def priced_deal(
     lots = _lots(plan, terms, proposal, dates)
     agreed = amends.agreed_terms if amends else terms.arithmetic()
     if amends:
-        rate = pricing.kept_rate(amends)
+        charged = Step("rate", rate(amends.rate), note="amended")
+    elif bid:
+        charged = Step("rate", rate(bid.rate), note="tendered")
     else:
-        rate = pricing.won_rate(bid) if bid else pricing.table_rate(plan, terms, tenor, on=on)
+        charged = pricing.table_rate(plan, terms, tenor, on=on)
     fx_row = lookups.fx_rate(agreed.currency, on=on) if agreed.is_cross_currency else None
     pricing.check_rows(plan, [fx_row] if fx_row else [])
     deal = Deal(
@@ -158,7 +166,7 @@ def priced_deal(
         tenor=tenor,
         other_calendar=(amends or terms).other_calendar,
         terms=TERMS_AS_JSON.dump_python(agreed, mode="json"),
-        rate=rate.amount,
+        rate=charged.amount,
         currency=agreed.currency,
         fx_rate=fx_row.selling_rate if fx_row else None,
         ssi=proposal.ssi,
@@ -180,7 +188,7 @@ def priced_deal(
         plan.warnings.append(message % {name: formats.nominal(x) for name, x in amounts.items()})
     deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
     deal.figures = leg_figures(legs)
-    return deal, [rate, *legs.working]
+    return deal, [charged, *legs.working]
 
 
 def reserve(plan: Plan, deal: Deal, working: list[Step], *, carried: entries.Carried) -> None:
@@ -194,7 +202,7 @@ def conclude_proposal(plan: Plan, deal: Deal, working: list[Step]) -> None:
     plan.conclude(Action.PROPOSE, deal=deal, inputs=inputs, figures=deal.figures, working=working)
 
 
-def with_standing_ssi(proposal: Proposal, plan: Plan, terms: FacilityTerms) -> Proposal:
+def _with_standing_ssi(proposal: DealTerms, plan: Plan, terms: FacilityTerms) -> DealTerms:
     """Give a cross-currency proposal that states no settlement instruction the bank's own."""
     if not terms.is_cross_currency:
         return proposal
@@ -219,27 +227,32 @@ def check_label(label: str) -> None:
         raise Refusal("invalid", message, most=MAX_LABEL_LENGTH)
 
 
-def check_proposal(proposal: Proposal, terms: FacilityTerms | Terms) -> None:
+def check_proposal(proposal: DealTerms, terms: FacilityTerms) -> None:
     """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
-    check_lot_count(proposal.securities)
     check_label(proposal.label)
-    for lot in proposal.securities:
-        checked(validators.storable_text, lot.series)
-        checked(validators.whole_units, lot.nominal)
-    if not terms.is_cross_currency:
-        if proposal.amount is not None:
-            message = _("In a rupiah repo the nominal sets the cash. Leave the amount out.")
-            raise Refusal("invalid", message)
-    elif proposal.amount is None or not proposal.ssi.strip() or not proposal.purpose.strip():
+    check_amounts(proposal, terms)
+    if terms.is_cross_currency and not (
+        proposal.amount and proposal.ssi.strip() and proposal.purpose.strip()
+    ):
         message = _(
             "A cross-currency repo needs an amount, a settlement instruction and a purpose."
         )
         raise Refusal("invalid", message)
-    else:
+
+
+def check_amounts(proposal: DealTerms, terms: FacilityTerms | Terms) -> None:
+    check_lot_count(proposal.securities)
+    for lot in proposal.securities:
+        checked(validators.storable_text, lot.series)
+        checked(validators.whole_units, lot.nominal)
+    if proposal.amount is not None:
+        if not terms.is_cross_currency:
+            message = _("In a rupiah repo the nominal sets the cash. Leave the amount out.")
+            raise Refusal("invalid", message)
         checked(validators.positive_amount, proposal.amount)
 
 
-def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) -> list[Collateral]:
+def _lots(plan: Plan, terms: FacilityTerms, proposal: DealTerms, dates: Dates) -> list[Collateral]:
     on, value_date, maturity_date = dates
     securities = plan.market.securities(lot.series for lot in proposal.securities)
     for security in securities:
@@ -266,9 +279,10 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: Proposal, dates: Dates) ->
 
 def warn_of_twin(plan: Plan, deal: Deal) -> None:
     alike = (deal.bank_id, deal.facility_id, deal.tenor)
-    same_size = list(
-        _of_size(deal.trade_date, to_integer(deal.first_leg), to_integer(deal.nominal))
-    )
+    # The bank and the facility are matched here, or SQLite might search all their years.
+    found = Deal.objects.filter(trade_date=deal.trade_date, first_leg=deal.first_leg)
+    found = found.filter(nominal=deal.nominal).exclude(state=State.CANCELLED)
+    same_size = found.values_list("pk", "bank", "facility", "tenor")
     if twin := next((reference_of(x[0]) for x in same_size if x[1:] == alike), None):
         if deal.trade_date == plan.on:
             message = _("%(deal)s, booked today, has the same bank, tenor and amounts.")
@@ -285,16 +299,6 @@ def warn_of_twin(plan: Plan, deal: Deal) -> None:
                 "%(request)s, which waits for approval, has the same bank, tenor and amounts."
             )
             plan.warnings.append(message % {"request": request})
-
-
-def _of_size(day: date, first_leg: int, nominal: int) -> QuerySet[Any]:
-    """Find a day's uncancelled deals with this first leg and nominal, both given in sen.
-
-    The caller matches the bank and the facility, or SQLite might search all their years.
-    """
-    deals = Deal.objects.alias(first_leg_sen=as_stored("first_leg"), sen=as_stored("nominal"))
-    deals = deals.filter(trade_date=day, first_leg_sen=first_leg, sen=nominal)
-    return deals.exclude(state=State.CANCELLED).values_list("pk", "bank", "facility", "tenor")
 
 
 def check_not_too_large(deal: Deal, legs: Legs) -> None:

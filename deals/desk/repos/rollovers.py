@@ -7,7 +7,6 @@ While the earlier deal is open, the two legs settle together and the giro meets 
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
@@ -83,21 +82,20 @@ def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> boo
 
 def rollover_of(deal: Deal) -> Deal | None:
     """Return the deal that follows this one, unless that was voided or never began."""
-    return _rollovers(deal.pk).first()
-
-
-def _rollovers(deal_number: int) -> QuerySet[Deal]:
     called_off = (Ending.WITHDRAWN, Ending.FIRST_LEG_FAILED, Ending.VOIDED)
-    return Deal.objects.filter(rolled_from=deal_number).exclude(ending__in=called_off)
+    return Deal.objects.filter(rolled_from=deal.pk).exclude(ending__in=called_off).first()
+
+
+def objection_if_followed(deal: Deal) -> Refusal | None:
+    message = _("%(later)s is to follow %(deal)s, on its securities. Void or withdraw that first.")
+    later = rollover_of(deal)
+    return Refusal("later_step", message, deal=deal, later=later) if later else None
 
 
 def net_effect(deal: Deal) -> Decimal | None:
     """Return a rollover's effect on the giro: its first leg less the earlier deal's second leg."""
-    return (
-        deal.first_leg - deal.rolled_from.second_leg
-        if deal.rolled_from and deal.rolls_over
-        else None
-    )
+    earlier = deal.rolled_from if deal.rolls_over else None
+    return deal.first_leg - earlier.second_leg if earlier else None
 
 
 def open_predecessor(deal: Deal) -> Deal | None:

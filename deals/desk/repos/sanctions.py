@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from calculations.sanctions import LOOK_BACK, counted_failures, suspending_failures, suspension_days
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Reprimand, State, Suspension
 from deals.queries.deferred import charge_date
 from deals.queries.sanctions import answering_suspensions, counted_once
+from deals.queries.steps import lineage
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, DeskSettings
 

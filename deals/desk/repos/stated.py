@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -23,10 +23,8 @@ from deals.desk.drafting import entries
 from deals.desk.drafting.instructions import StatedDeal, StatedLot, check_texts, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing
-from deals.ledger.days import first_entry_date
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
-from deals.reference import lookups
 from deals.reference.models import FacilityTerms
 from deals.reference.models.facilities import TERMS_AS_JSON
 from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
@@ -66,11 +64,8 @@ def reading(column: str, *, row: int | None = None) -> Iterator[None]:
         raise Misstated(refusal, column=column, row=row) from None
 
 
-def terms_of(facility: str, trade_date: date) -> FacilityTerms:
-    """Return the terms in force on the trade date, or the first terms if all start later."""
-    rows = FacilityTerms.objects.filter(facility__code=facility).order_by("date")
-    first_date = rows.values_list("date", flat=True).first() or trade_date
-    return lookups.terms_in_force(facility, on=max(trade_date, first_date))
+def invalid(column: str, message: str, *, row: int | None = None, **values: Any) -> Misstated:
+    return Misstated(Refusal("invalid", message, **values), column=column, row=row)
 
 
 def price_stated(
@@ -86,8 +81,8 @@ def price_stated(
     value_date = _value_date(stated, terms, calendar)
     _check_figures(stated, terms)
     with reading("tenor"):
-        usual = usual_tenor(value_date, stated.maturity_date, calendar)
-        tenor = checked(validators.read_tenor, stated.tenor) if stated.tenor else usual
+        tenor = checked(validators.read_tenor, stated.tenor) if stated.tenor else None
+    tenor = tenor or usual_tenor(value_date, stated.maturity_date, calendar)
     lots = _lots(plan, stated, value_date)
     deal = Deal(
         bank=plan.bank,
@@ -114,7 +109,7 @@ def price_stated(
     )
     deal.lots = lots
     legs = price_legs(replace(deal.repo, calendar=plan.calendars.jakarta))
-    doubts = [*_breaches(plan, terms, deal, legs), *_doubts_of_payment(deal)]
+    doubts = [*_breaches(plan, terms, deal, legs), *_doubts_of_payment(plan, deal)]
     own = stated.amount if terms.is_cross_currency and stated.amount else legs.first_leg
     if stated.first_leg and stated.first_leg != own:
         message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
@@ -151,6 +146,7 @@ def check_still_running(plan: Plan, deal: Deal, *, on: date) -> None:
             raise Refusal("not_running", message, due=formats.day(due_date), date=formats.day(on))
 
 
+@lru_cache(maxsize=1024)
 def usual_tenor(value_date: date, maturity_date: date, calendar: Calendar) -> Tenor:
     """Name a deal's length as a dealer would. From Friday to Monday is overnight."""
     fitting = (x for x in USUAL_TENORS if x.maturity_date(value_date, calendar) == maturity_date)
@@ -163,12 +159,10 @@ def _value_date(stated: StatedDeal, terms: FacilityTerms, calendar: Calendar) ->
         _check(column, getattr(stated, column), validators.plausible_date)
     day = stated.value_date or calendar.add_business_days(stated.trade_date, terms.value_lag_days)
     if day < stated.trade_date:
-        with reading("value_date"):
-            raise Refusal("invalid", _("The value date cannot be before the trade date."))
+        raise invalid("value_date", _("The value date cannot be before the trade date."))
     if not 0 < (stated.maturity_date - day).days <= LONGEST_DAYS:
         message = _("The maturity date must be 1 to %(most)s days after the value date, %(date)s.")
-        with reading("maturity_date"):
-            raise Refusal("invalid", message, most=LONGEST_DAYS, date=formats.day(day))
+        raise invalid("maturity_date", message, most=LONGEST_DAYS, date=formats.day(day))
     return day
 
 
@@ -179,20 +173,12 @@ def _check_figures(stated: StatedDeal, terms: FacilityTerms) -> None:
     if not terms.is_cross_currency:
         for column in ("amount", "fx_rate"):
             if getattr(stated, column):
-                with reading(column):
-                    raise Refusal(
-                        "invalid", _("Only a cross-currency deal has this. Leave it empty.")
-                    )
+                raise invalid(column, _("Only a cross-currency deal has this. Leave it empty."))
         return
-    for column, value in (
-        ("amount", stated.amount or stated.first_leg),
-        ("fx_rate", stated.fx_rate),
-    ):
-        if value is None:
-            with reading(column):
-                raise Refusal(
-                    "invalid", _("A cross-currency deal needs its amount and its fx_rate.")
-                )
+    cash = stated.amount or stated.first_leg
+    if cash is None or stated.fx_rate is None:
+        message = _("A cross-currency deal needs its amount and its fx_rate.")
+        raise invalid("amount" if cash is None else "fx_rate", message)
     _check("amount", stated.amount, validators.positive_amount)
     _check_percent("fx_rate", stated.fx_rate, currencies.plausible_rate(terms.currency))
 
@@ -210,9 +196,8 @@ def _check_percent(
 ) -> None:
     _check(column, value, plausible, row=row)
     if value and decimal_places(value) > RATE_PLACES:
-        with reading(column, row=row):
-            message = _("Round it to at most %(places)s decimals.")
-            raise Refusal("invalid", message, places=RATE_PLACES)
+        message = _("Round it to at most %(places)s decimals.")
+        raise invalid(column, message, places=RATE_PLACES, row=row)
 
 
 def _lots(plan: Plan, stated: StatedDeal, value_date: date) -> list[Collateral]:
@@ -222,8 +207,7 @@ def _lots(plan: Plan, stated: StatedDeal, value_date: date) -> list[Collateral]:
         lot = _lot(plan, each, value_date)
         if lots.setdefault(lot.series, lot) is not lot:
             message = _("%(series)s is listed twice. Put its whole nominal on one line.")
-            with reading("series", row=each.row):
-                raise Refusal("invalid", message, series=lot.series)
+            raise invalid("series", message, series=lot.series, row=each.row)
     return [lots[series] for series in sorted(lots)]
 
 
@@ -246,7 +230,7 @@ def _lot(plan: Plan, lot: StatedLot, value_date: date) -> Collateral:
         nominal=total([lot.nominal]),
         price=_to_rate_places(lot.price),
         haircut=_to_rate_places(lot.haircut),
-        **asdict(security.details()),
+        **vars(security.details()),
     )
 
 
@@ -299,11 +283,11 @@ def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Itera
         yield StatedDoubt("tenor_differs", message % about)
 
 
-def _doubts_of_payment(deal: Deal) -> Iterator[StatedDoubt]:
+def _doubts_of_payment(plan: Plan, deal: Deal) -> Iterator[StatedDoubt]:
     """Doubt what a deal that comes in paid takes to have been paid elsewhere."""
     if not deal.brought_in_on:
         return
-    if (since := first_entry_date(deal.bank_id)) and since <= deal.value_date:
+    if (since := plan.market.first_entry_date(deal.bank_id)) and since <= deal.value_date:
         message = _(
             "Its first leg, on %(date)s, moves no cash, though the desk has kept the accounts of "
             "%(bank)s since %(since)s. If the giro here never got that cash, deposit it. If the "

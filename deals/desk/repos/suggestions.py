@@ -24,11 +24,11 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing
-from deals.desk.repos.stated import terms_of
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.models import Collateral, Deal, State
 from deals.reference import lookups
+from deals.reference.lookups import terms_of
 from deals.reference.models import Bank, FacilityTerms, Price
 
 

@@ -5,11 +5,11 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.desk.repos.lineage import lineage
 from deals.models import Action, Deal, Event
 from deals.models.actions import TRAITS, TRANSITIONS, When
 from deals.models.inputs import UndoInputs
 from deals.models.states import move_from
+from deals.queries.steps import lineage
 from deals.reference.lookups import Calendars
 
 
@@ -43,7 +43,7 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
     """
     if on == deal.agreed_date and not early:
         return on
-    undo = _last_undo(deal)
+    undo = Event.objects.filter(deal__in=lineage(deal), action=Action.UNDO).last()
     if undo and undo.state == deal.state:
         first_day = undo.inputs_as(UndoInputs).undone_date
         if first_day < deal.agreed_date and early and undo.date == on:
@@ -58,10 +58,6 @@ def effective_date(deal: Deal, *, on: date, early: bool = False) -> date:
 
 def was_left_out(deal: Deal) -> bool:
     return bool(deal.pk) and deal.events.filter(action=Action.LEFT_OUT).exists()
-
-
-def _last_undo(deal: Deal) -> Event | None:
-    return Event.objects.filter(deal__in=lineage(deal), action=Action.UNDO).last()
 
 
 def day_due(deal: Deal, agreed: date, *, on: date) -> date:

@@ -26,7 +26,7 @@ from deals.models.actions import TRAITS
 from deals.models.inputs import FailureInputs, Inputs, NextDay, RepaymentInputs
 from deals.models.states import Move, move_from
 from deals.queries.controls import payment_warnings
-from deals.queries.history import open_flags_on
+from deals.queries.history import open_flags
 
 _ABOUT = {
     "first-leg": "Take the securities and pay out the cash.",
@@ -64,7 +64,8 @@ class Transition(OnADeal):
             case Action.SECOND_LEG if later := _rollover_that_funds(plan, deal):
                 _pay_out(plan, later, note=reason)
             case Action.SECOND_LEG:
-                plan_second_leg(plan, deal, note=reason, early=keeps_its_day)
+                day = timing.effective_date(deal, on=plan.on, early=keeps_its_day)
+                repay(plan, deal, action, on=day, note=reason, rolled_into=None)
             case Action.SELL_OUTRIGHT:
                 plan_outright_sale(plan, deal, reason=reason, early=keeps_its_day)
             case Action.WITHDRAW:
@@ -75,7 +76,7 @@ class Transition(OnADeal):
 
 
 def _pay_out(plan: Plan, deal: Deal, *, note: str) -> None:
-    flagged = deal if open_flags_on(deal.pk) else None
+    flagged = deal if open_flags().filter(deal=deal).exists() else None
     plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears, flagged=flagged)
     plan_first_leg(plan, deal, note=note)
 
@@ -96,7 +97,8 @@ def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
     day = timing.effective_date(deal, on=plan.on)
     plan_start(plan, deal, rollovers.carried_into(deal), on=day, note=note)
     if earlier := rollovers.open_predecessor(deal):
-        plan_second_leg(plan, earlier, rolled_into=deal)
+        day = timing.effective_date(earlier, on=plan.on)
+        repay(plan, earlier, Action.SECOND_LEG, on=day, note="", rolled_into=deal)
 
 
 def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str = "") -> None:
@@ -105,17 +107,10 @@ def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str 
     plan.conclude(Action.FIRST_LEG, deal=deal, note=note, inputs=inputs, figures=figures)
 
 
-def plan_second_leg(
-    plan: Plan, deal: Deal, *, note: str = "", early: bool = False, rolled_into: Deal | None = None
-) -> None:
-    """Collect the repayment and return the securities."""
-    day = timing.effective_date(deal, on=plan.on, early=early)
-    repay(plan, deal, Action.SECOND_LEG, on=day, note=note, rolled_into=rolled_into)
-
-
 def repay(
     plan: Plan, deal: Deal, action: Action, *, on: date, note: str, rolled_into: Deal | None
 ) -> None:
+    """Collect the repayment and return the securities."""
     back = repayment(deal.repo, deal.first_leg, on=on)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)

@@ -51,10 +51,6 @@ class TablePlan(AnyPlan):
         """Return the changes that were asked for, each with the row that it replaces."""
         return with_replaced_rows(self.asked.changes)
 
-    @cached_property
-    def _moves(self) -> dict[int, dict[str, Any]]:
-        return moves_of([x.after for x in self.changes if x.after], limits=DeskSettings.load())
-
     def subject(self, action: str) -> Subject:
         row = self.asked.changes[0].row
         return Subject(self.asked.file_name or f"{capfirst(row._meta.verbose_name)}: {row}")
@@ -76,7 +72,7 @@ class TablePlan(AnyPlan):
             raise outdated()
 
     def preview(self) -> Preview:
-        moves = self._moves
+        moves = moves_of([x.after for x in self.changes if x.after], limits=DeskSettings.load())
         changes = [
             {
                 "table": change.row._meta.label_lower,
@@ -94,8 +90,8 @@ def plan_table_change(
     asked: TableChange, *, maker: User | None = None, approving: Approval | None = None
 ) -> TablePlan:
     changes, settings = asked.changes, DeskSettings.load()
-    # Only the server's shell has no maker, and it stands outside the controls.
-    waits = bool(maker) and not all(map(_only_blocks, changes))
+    # Only the server's shell has no maker. It never waits, and nor does a block by itself.
+    waits = bool(maker) and not all(_blocks(x) and len(x.changed_fields) == 1 for x in changes)
     plan = TablePlan(asked, needs_approval=waits)
     if plan.needs_approval and len(changes) > MOST_ROWS_TO_APPROVE:
         message = _(
@@ -152,11 +148,6 @@ def plan_table_change(
 def _blocks(change: RowChange) -> bool:
     was, now = change.before, change.after
     return isinstance(was, Bank) and isinstance(now, Bank) and now.blocked and not was.blocked
-
-
-def _only_blocks(change: RowChange) -> bool:
-    """Tell whether a change stops a bank and does nothing else, in which case it never waits."""
-    return _blocks(change) and len(change.changed_fields) == 1
 
 
 def _blocks_lifted(changes: Sequence[RowChange]) -> Iterator[str]:

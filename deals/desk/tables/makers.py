@@ -14,10 +14,7 @@ def roles_that_fill(table: type[Model]) -> list[Role]:
     return [Role.ADMIN, Role.OPERATOR] if table in DAILY_TABLES else [Role.ADMIN]
 
 
-def is_daily(asked: TableChange) -> bool:
-    """Tell whether a change only enters prices and exchange rates, and deletes nothing."""
-    return all(isinstance(change.after, DAILY_TABLES) for change in asked.changes)
-
-
 def may_ask(user: User, asked: TableChange) -> bool:
-    return user.has_role(Role.ADMIN) or (user.has_role(Role.OPERATOR) and is_daily(asked))
+    """An operator may only enter prices and exchange rates, and deletes nothing."""
+    is_daily = all(isinstance(change.after, DAILY_TABLES) for change in asked.changes)
+    return user.has_role(Role.ADMIN) or (user.has_role(Role.OPERATOR) and is_daily)

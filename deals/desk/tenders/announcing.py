@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, time
-from decimal import Decimal
+from datetime import time
 from typing import Any, Literal
 
 from django.utils.translation import gettext as _
@@ -19,11 +18,10 @@ from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Amount, JointInstruction, Percent, Reason, Route
 from deals.desk.drafting.instructions import check_texts, checked, require_reason
 from deals.desk.drafting.joint_plans import JointPlan, as_one
-from deals.desk.drafting.plans import Act, Plan, Subject
+from deals.desk.drafting.plans import Act, Subject
 from deals.desk.repos import eligibility
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, Bid, Event, Tender
-from deals.models.actions import TRAITS
 from deals.models.inputs import AnnouncementInputs, BidInputs, TenderInputs
 from deals.models.previews import Preview
 from deals.models.tenders import Method, TenderState
@@ -35,43 +33,23 @@ from deals.reference.changes import plain
 from deals.reference.lookups import Calendars
 from deals.reference.models import DeskSettings, FacilityTerms, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
-from deals.staff import audit
-from deals.staff.models import AuditKind, User
+from deals.staff.models import AuditKind
 
 
 @dataclass
 class TenderPlan(JointPlan):
-    action: Action
     tender: Tender
-    on: date
     typed_inputs: TenderInputs
-    note: str = ""
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     awards: list[Award] = field(default_factory=list)
     """These are the bids that the plan enters, strikes out or allots."""
-    proposals: list[Plan] = field(default_factory=list)
-    """An allotment has one plan of proposals for each winning bank."""
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     obstacles: list[tuple[Bid | None, Refusal]] = field(default_factory=list)
     """Every refusal is kept, so that one look shows everything that must be mended."""
 
     @property
     def inputs(self) -> dict[str, Any]:
         return self.typed_inputs.stored()
-
-    @property
-    def needs_approval(self) -> bool:
-        return TRAITS[self.action].always_waits
-
-    @property
-    def worth(self) -> Decimal | None:
-        return Decimal(str(self.figures["total_allotted"])) if self.needs_approval else None
-
-    @property
-    def bank_plans(self) -> list[Plan]:
-        return self.proposals
 
     @property
     def act(self) -> Act:
@@ -83,13 +61,13 @@ class TenderPlan(JointPlan):
             working=self.working,
         )
 
-    def record(self, events: list[Event], *, actor: User, approver: User | None) -> Event:
+    def record(self, own: Event, events: list[Event]) -> None:
         """No other place creates or changes a tender or a bid."""
         tender, bids = self.tender, [award.bid for award in self.awards]
         inputs, stated = self.typed_inputs, replace(self.typed_inputs, tender=None).stored()
         changes = [(name, "", str(x)) for name, x in (stated | self.figures).items()]
         if self.action == Action.ANNOUNCE:
-            tender.announced_by = actor
+            tender.announced_by = own.actor
             tender.save(force_insert=True)
         elif self.action == Action.BID:
             Bid.objects.bulk_create(bids)
@@ -103,21 +81,12 @@ class TenderPlan(JointPlan):
             bids[0].save(update_fields=["struck_for"])
             inputs = BidInputs(bids=(bids[0].pk,))
             changes.append(("bid", _described(bids[0]), ""))
-        event = self.own_event(actor=actor, approver=approver)
-        event.inputs = replace(inputs, tender=tender.pk).stored()
-        event.save()
+        own.inputs = replace(inputs, tender=tender.pk).stored()
+        own.save()
         if self.action in _ENDS:
-            tender.state, tender.ended_by = _ENDS[self.action], event
+            tender.state, tender.ended_by = _ENDS[self.action], own
             tender.save(update_fields=["state", "ended_by"])
-        audit.record(
-            AuditKind.TENDER,
-            self.action,
-            actor=actor,
-            subject=tender,
-            changes=changes,
-            note=self.note,
-        )
-        return event
+        own.audit_record(AuditKind.TENDER, tender, changes).save()
 
     def require_no_obstacle(self) -> None:
         if self.obstacles:
@@ -210,20 +179,9 @@ class Announcement(JointInstruction):
             opens_at=window.opens,
             closes_at=window.closes,
         )
-        columns = (
-            "method",
-            "tenor",
-            "rate",
-            "target",
-            "value_date",
-            "maturity_date",
-            "opens_at",
-            "closes_at",
-        )
-        tender = Tender(
-            facility=terms.facility, date=on, **{x: getattr(stated, x) for x in columns}
-        )
-        plan = TenderPlan(Action.ANNOUNCE, tender, on, stated)
+        columns = {name: x for name, x in vars(stated).items() if hasattr(Tender, name)}
+        tender = Tender(**columns | {"facility": terms.facility, "date": on})
+        plan = TenderPlan(tender, stated, action=Action.ANNOUNCE, on=on)
         alike = Tender.objects.filter(date=on, state=TenderState.OPEN, tenor=tender.tenor)
         if twin := alike.filter(facility=terms.facility).first():
             message = _("%(tender)s is already open, for the same facility and tenor.")
@@ -249,7 +207,9 @@ class OnATender(JointInstruction):
         if (request := waiting_allotment(tender)) and request != approving:
             raise held_up(tender, by=request)
         inputs = TenderInputs(tender=tender.pk)
-        self.draw_up(plan := TenderPlan(Action(self.action), tender, business_date(), inputs))
+        self.draw_up(
+            plan := TenderPlan(tender, inputs, action=Action(self.action), on=business_date())
+        )
         if plan.action == Action.BID:
             plan.notes += map(str, late_bids(tender))
         return plan

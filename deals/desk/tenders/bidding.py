@@ -154,8 +154,8 @@ class Allotting(OnATender):
                 plan.awards.append(Award(bid, share))
                 named = Refusal(refusal.code, f"{bid}: {refusal}", missing=refusal.missing)
                 plan.obstacles.append((bid, named))
-        plan.proposals = [each for each in bidders.plans.values() if each.acts]
-        for each in plan.proposals:
+        plan.bank_plans = [each for each in bidders.plans.values() if each.acts]
+        for each in plan.bank_plans:
             plan.warnings += [x for x in each.warnings if x not in plan.warnings]
             plan.notes += [x for x in each.notes if x not in plan.notes]
             lent = total(act.deal.first_leg for act in each.acts if act.deal)
@@ -168,7 +168,7 @@ class Allotting(OnATender):
                 message % {name: formats.nominal(x) for name, x in amounts.items()}
             )
         plan.typed_inputs = AllotmentInputs(tender=plan.tender.pk, amount=self.amount)
-        plan.working = result.working
+        plan.working, plan.worth = result.working, result.total_allotted
         plan.figures = amount_figures(
             total_bid=result.total_bid,
             total_allotted=result.total_allotted,

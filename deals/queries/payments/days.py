@@ -25,7 +25,7 @@ class PaymentDays:
     def has_custody(self, day: date) -> bool:
         """The close that passed a date decides. For a date yet to come, today's setting does."""
         if day > self.today:
-            return self._settings.custody
+            return self._has_custody_now
         if day not in self._custody:
             closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day)
             close = closes.order_by("-date").first()
@@ -38,6 +38,10 @@ class PaymentDays:
         if since not in self._calendars:
             self._calendars[since] = Calendars(since=since)
         return self._calendars[since].jakarta_and(other_calendar).roll_forward(maturity_date)
+
+    @cached_property
+    def _has_custody_now(self) -> bool:
+        return DeskSettings.load().custody
 
     @cached_property
     def first_day(self) -> date:
@@ -58,10 +62,6 @@ class PaymentDays:
             if (then := now.history.filter(history_id__lte=last).first())
             if (moved := _moved_back(then.instance.details(), now.details(), self.today))
         }
-
-    @cached_property
-    def _settings(self) -> DeskSettings:
-        return DeskSettings.load()
 
 
 def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:

@@ -4,11 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from functools import cache
-from typing import Any
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Subquery
 
 from calculations import Security as Schedule
 from calculations.calendars import DAY
@@ -77,11 +75,8 @@ def coming_dues(
 def _back_payments(until: date) -> defaultdict[int, dict[str, date]]:
     """Return, by bank and series, the day after which the desk may have a payment to collect."""
     steps = Event.objects.filter(deal=OuterRef("deal"), action__in=COLLECTING).order_by("-pk")
-    lots = (
-        sold_lots()
-        .order_by()
-        .values_list("deal__bank", "series", Subquery(steps.values("date")[:1]))
-    )
+    collected_on = Subquery(steps.values("date")[:1])
+    lots = sold_lots().order_by().values_list("deal__bank", "series", collected_on)
     securities = _schedules({series for _bank, series, _day in lots})
     pays = cache(lambda series, day: _pays(securities[series], day, until))
     found: defaultdict[int, dict[str, date]] = defaultdict(dict)
@@ -123,11 +118,16 @@ class PaymentComparison:
 
 
 def compare_payments(
-    bank_id: int, days: PaymentDays, *, only: Collection[int] | None = None
+    bank_id: int,
+    days: PaymentDays,
+    *,
+    only: Collection[int] | None = None,
+    history: History | None = None,
 ) -> PaymentComparison:
     """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
-    securities = _series_of(bank_id, only=only)
-    dues = Dues(bank_id, securities, days)
+    held = Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
+    securities = [x.details() for x in held if only is None or x.pk in only]
+    dues = Dues(bank_id, securities, days, history=history)
     book, found = balances.book(bank_id), PaymentComparison([], set(), dues.holders)
     for security in securities:
         *others, banks = dues.of(security)
@@ -136,30 +136,12 @@ def compare_payments(
             if is_ahead(due, days.today) or close_pays(due, days):
                 found.unsettled.add(security.series)
             elif due.unpaid or nominals.get(due.key):
-                found.differences.append(_difference(due, nominals.get(due.key, ZERO)))
+                found.differences.append(due.as_difference(nominals.get(due.key, ZERO)))
     return found
 
 
 def is_ahead(due: Due, today: date) -> bool:
     return not due.is_redemption and due.day > today and due.security.is_coupon_date(due.day)
-
-
-def _series_of(bank_id: int, *, only: Collection[int] | None = None) -> list[Schedule]:
-    """List every series that the bank has ever held."""
-    held = Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
-    return [x.details() for x in held if only is None or x.pk in only]
-
-
-def _difference(due: Due, to_retire: Decimal) -> PaymentDifference:
-    return PaymentDifference(
-        series=due.security.series,
-        date=due.day,
-        owed=due.owed,
-        paid=due.paid,
-        is_redemption=due.is_redemption,
-        desks_deal=due.desks_deal,
-        nominal=-to_retire,
-    )
 
 
 def in_words(bank: Bank, differences: list[PaymentDifference]) -> list[str]:
@@ -170,7 +152,8 @@ def in_words(bank: Bank, differences: list[PaymentDifference]) -> list[str]:
 def known_differences() -> dict[Bank, list[str]]:
     """Return, by bank, the series that differed when the desk last looked. It takes one query."""
     found = defaultdict(list)
-    for watched in _known():
+    rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
+    for watched in rows.order_by("bank__name", "security__series"):
         found[watched.bank].append(watched.security.series)
     return dict(found)
 
@@ -179,8 +162,3 @@ def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:
     """Look afresh at just those of its series that are watched."""
     watched = list(WatchedSeries.objects.filter(bank=bank).values_list("security", flat=True))
     return compare_payments(bank.pk, PaymentDays(on), only=watched).differences if watched else []
-
-
-def _known() -> QuerySet[Any]:
-    rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
-    return rows.order_by("bank__name", "security__series")

@@ -15,7 +15,7 @@ from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS, PaidOn
-from deals.models.inputs import PaymentInputs
+from deals.models.inputs import PaymentDifference, PaymentInputs
 from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.holders import (
     NOTHING_PLANNED,
@@ -70,6 +70,17 @@ class Due:
         if self.is_redemption:
             return [redemption(self.security, nominal)]
         return coupon_payment(self.security, nominal, coupon_date=self.day)
+
+    def as_difference(self, to_retire: Decimal) -> PaymentDifference:
+        return PaymentDifference(
+            series=self.security.series,
+            date=self.day,
+            owed=self.owed,
+            paid=self.paid,
+            is_redemption=self.is_redemption,
+            desks_deal=self.desks_deal,
+            nominal=-to_retire,
+        )
 
     def _earned_by(self, nominal: Decimal) -> Decimal:
         return self.working(nominal)[-1].amount if nominal else ZERO

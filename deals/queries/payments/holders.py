@@ -28,14 +28,8 @@ TRANSFERS = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.OPENING)
 COUPONS = (Action.COUPON, Action.HELD_COUPON, Action.DESK_COUPON)
 REDEMPTIONS = (Action.REDEMPTION, Action.HELD_REDEMPTION, Action.DESK_REDEMPTION)
 PAYING = (EntryKind.COUPON, EntryKind.REDEMPTION)
-_OF_DEAL = (
-    "rolled_from_id",
-    "value_date",
-    "brought_in_on",
-    "end_date",
-    "maturity_date",
-    "other_calendar",
-)
+_DATES = ("value_date", "brought_in_on", "end_date", "maturity_date")
+_OF_DEAL = ("rolled_from_id", *_DATES, "other_calendar")
 _OF_LOT = ("series", "nominal", "carried")
 
 

@@ -1,6 +1,5 @@
 import re
 from decimal import Decimal
-from typing import Any
 
 from django.core.validators import RegexValidator
 from django.db import models
@@ -10,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 import calculations
 from calculations.securities import COUPON_FREQUENCIES, canonical_series
 from deals.core.fields import RateField
+from deals.core.records import copied
 from deals.core.validators import Plausible, plausible_date
 from deals.reference.models.base import TableRow
 
@@ -25,19 +25,6 @@ class SecurityKind(models.TextChoices):
 BILL_KINDS = (SecurityKind.BILL, SecurityKind.SUKUK_BILL, SecurityKind.BI_BILL)
 FLOATING_SERIES = re.compile("(?:VR|ST|SBR)[0-9]")
 FLOATING = _("The series has a floating coupon, and the desk takes only fixed ones.")
-
-
-def details_of(row: Any) -> calculations.Security:
-    """Build a security for the calculations, from its own row or from a deal's copy of that."""
-    return calculations.Security(
-        series=row.series,
-        coupon=row.coupon,
-        coupons_per_year=row.coupons_per_year,
-        maturity_date=row.maturity_date,
-        issue_date=row.issue_date,
-        first_coupon_date=row.first_coupon_date,
-        issue_discount_rate=row.issue_discount_rate,
-    )
 
 
 class Security(TableRow):
@@ -103,7 +90,7 @@ class Security(TableRow):
         return bool(FLOATING_SERIES.match(self.series))
 
     def details(self) -> calculations.Security:
-        return details_of(self)
+        return copied(calculations.Security, self)
 
     def tidy(self) -> None:
         self.series = canonical_series(self.series)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos.stakes import stakes
-from deals.queries.waiting import waiting_for
+from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
 from deals.web.confirming import form_key, request_key
 from deals.web.forms.actions import ReasonForm
@@ -46,5 +46,5 @@ def at_stake(bank: Bank, *, on: date) -> dict[str, Any]:
     return {
         "blocking": bank.blocking,
         "stakes": stakes(bank, on=on),
-        "requests": waiting_for(bank.pk),
+        "requests": waiting_requests().filter(bank=bank),
     }

@@ -72,7 +72,7 @@ def test_a_withdrawn_or_voided_deal_stays_so(desk, ending):
 def test_a_correction_needs_a_reason_and_a_second_person(desk):
     deal = desk.propose()
     for changes in ({"approver": None}, {"approver": desk.operator}, {"note": ""}):
-        with stopped("second person"), transaction.atomic():
+        with stopped("a reason" if "note" in changes else "second person"), transaction.atomic():
             forged(desk, deal, "void", **changes)
     with stopped("approved correction"), transaction.atomic():
         Deal.objects.update(state="cancelled", ending="voided")

@@ -226,7 +226,7 @@ def test_an_allotment_waits_for_another_person_and_nothing_changes_meanwhile(des
 
 
 def test_an_allotment_that_is_cut_short_books_nothing(desk, tender, monkeypatch):
-    monkeypatch.setattr("deals.desk.machinery.recording.REPORT_EVERY", 1)
+    monkeypatch.setattr("deals.desk.machinery.recording.PLANS_AT_ONCE", 1)
     request = desk.commit(allotting(tender, 25 * BILLION))
     before = all_records()
 
