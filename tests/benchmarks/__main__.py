@@ -22,6 +22,7 @@ ON_BOTH_DESKS = (
     "pages",
     "transitions",
     "corrections",
+    "amendment",
     "close",
     "other_books",
     "export",

@@ -127,6 +127,15 @@ def corrections(stores, engine):
         return in_turn(desks, sample, rounds=31, warm_up=3)
 
 
+def amendment(stores, engine):
+    def sample(size):
+        return {"Amendment": desks[size].call("repay_half", deals[size].pop()).seconds}
+
+    with workers(stores, engine, "writing", on_copies=True) as desks:
+        deals = {size: desk.call("fund_amendable_deals").value for size, desk in desks.items()}
+        return in_turn(desks, sample, rounds=15, warm_up=2)
+
+
 def tender(stores, engine):
     def sample(way):
         with stores.copy(engine, "usual") as database, database.worker("tendering") as desk:

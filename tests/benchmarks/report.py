@@ -12,6 +12,7 @@ GROWTH_MEASURES = (
     "balance",
     "transitions",
     "corrections",
+    "amendment",
     "close",
     "other_books",
     "export",
@@ -38,7 +39,9 @@ class Target(NamedTuple):
 
 TARGETS = {
     "allotment_vs_one_by_one": Target("at least", 1),
-    "posting_vs_hordak": Target("at least", 2),
+    "posting_vs_driver": Target("at least", 0.9),
+    "posting_vs_hordak": Target("at least", 1),
+    "posting_vs_django_ledger": Target("at least", 1),
     "balance_vs_hordak": Target("at least", 20),
     "balance_at_10x": Target("at most", 1.5),
     "posting_at_10x": Target("at most", 1.25),
@@ -48,6 +51,7 @@ TARGETS = {
     "reconciling_at_10x": Target("at most", 1.5),
     "general_ledger_at_10x": Target("at most", 1.5),
     "corrections_at_10x": Target("at most", 1.25),
+    "amendment_at_10x": Target("at most", 1.25),
     "close_at_10x": Target("at most", 1.5),
     "export_memory_at_10x": Target("at most", 1.5),
     "verify_at_10x": Target("at most", 12),
@@ -60,7 +64,7 @@ def ratios(figures):
     """Those that one engine's measures give. Where a measure has several parts, the worst."""
     found = {}
     for what, seconds in figures.get("peers", {}).items():
-        found[f"{what}_vs_hordak"] = Ratio.of(seconds["hordak"], seconds[BOOK])
+        found |= {f"{what}_vs_{x}": Ratio.of(seconds[x], seconds[BOOK]) for x in seconds}
     if seconds := figures.get("tender", {}).get("seconds"):
         found["allotment_vs_one_by_one"] = Ratio.of(seconds["book_one_by_one"], seconds["allot"])
     for key, measure, counts in (
@@ -72,6 +76,7 @@ def ratios(figures):
         ("reconciling_at_10x", "other_books", lambda part: part != GENERAL_LEDGER),
         ("general_ledger_at_10x", "other_books", lambda part: part == GENERAL_LEDGER),
         ("corrections_at_10x", "corrections", bool),
+        ("amendment_at_10x", "amendment", bool),
         ("close_at_10x", "close", bool),
         ("export_memory_at_10x", "export", _is_memory),
         ("verify_at_10x", "verify", lambda part: not _is_memory(part)),

@@ -25,7 +25,7 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
         measured(
             {
                 "peers": {
-                    "posting": {"book": 2, "hordak": 3},
+                    "posting": {"book": 2, "hordak": 3, "driver": 1},
                     "balance": {"book": 1, "hordak": 19},
                 },
                 "pages": {
@@ -47,6 +47,7 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
         "allotment_vs_one_by_one": 0.5,
         "reports_at_10x": 1.3,
         "outlook_at_10x": 1.2,
+        "posting_vs_driver": 0.5,
         "posting_vs_hordak": 1.5,
         "balance_vs_hordak": 19,
         "worst_page_at_10x": 1.6,
@@ -55,19 +56,19 @@ def test_each_ratio_is_the_right_way_up_and_takes_the_worst_part():
     }
     assert report.missed(found) == [
         "allotment_vs_one_by_one",
-        "posting_vs_hordak",
+        "posting_vs_driver",
         "balance_vs_hordak",
         "worst_page_at_10x",
     ]
 
 
 def test_only_a_miss_that_the_spread_cannot_explain_fails():
-    # The rounds' ratios are 1.7, 1.8, 1.9, 1.9, 1.9, 2.0 and 2.5, so the quartiles are 1.8 and 2.
-    ours = Median([10, 20, 10, 10, 10, 10, 10])
+    # The rounds' ratios are 17, 18, 19, 19, 19, 20 and 25, so the quartiles are 18 and 20.
+    ours = Median([1, 2, 1, 1, 1, 1, 1])
     close = Ratio.of(Median([17, 36, 19, 19, 19, 20, 25]), ours)
     clear = Ratio.of(Median([17, 36, 19, 19, 19, 19, 25]), ours)
-    assert (close, clear) == ((1.9, 1.8, 2.0), (1.9, 1.8, 1.9))
-    assert report.missed({"posting_vs_hordak": close}) == []
-    assert report.missed({"posting_vs_hordak": clear}) == ["posting_vs_hordak"]
+    assert (close, clear) == ((19, 18, 20), (19, 18, 19))
+    assert report.missed({"balance_vs_hordak": close}) == []
+    assert report.missed({"balance_vs_hordak": clear}) == ["balance_vs_hordak"]
     assert report.missed({"close_at_10x": Ratio(1.6, 1.5, 1.7)}) == []
     assert report.missed({"close_at_10x": Ratio(1.6, 1.51, 1.7)}) == ["close_at_10x"]

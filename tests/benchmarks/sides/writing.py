@@ -10,14 +10,15 @@ from uuid import uuid4
 
 from django.core.management import call_command
 
-from calculations.money import IDR
+from calculations.money import IDR, UNIT
 from deals import desk
+from deals.desk.repos.amending import amendable
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.ledger.models import BusinessDay
-from deals.models import Action, Approval
-from deals.queries.agenda import Agenda
+from deals.models import Action, Approval, Collateral
+from deals.queries.agenda import Agenda, open_deals
 from deals.reference.models import Bank, BankKind, Price, Security
 from deals.staff.models import User
 from tests.benchmarks.generator.clerk import USERNAME
@@ -55,6 +56,22 @@ def move(action, deal):
 def correct(action, deal):
     """Both the request and its approval."""
     commit(desk.Correction(action=action, deal=deal, reason="A mistake."))
+
+
+def fund_amendable_deals():
+    """Returns the running rupiah deals that can be amended today."""
+    running = [x for x in open_deals() if x.currency == IDR and len(x.lots) == 1]
+    deals = amendable(running, on=business_date())
+    for deal in deals:
+        commit(desk.Transfer(action="deposit", bank=deal.bank.code, asset=IDR, amount=deal.nominal))
+    return [deal.pk for deal in deals]
+
+
+def repay_half(deal):
+    """Both the request and its approval."""
+    lot = Collateral.objects.get(deal=deal)
+    half = desk.Lot(series=lot.series, nominal=lot.nominal // (2 * UNIT) * UNIT)
+    commit(desk.Amendment(deal=deal, securities=[half], reason="Part repaid."))
 
 
 def settle_what_is_due():
