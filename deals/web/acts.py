@@ -1,23 +1,28 @@
 """A planned act and a recorded event in one shape, so that both are shown by one template."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from decimal import Decimal
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
 
 from calculations import Step
+from calculations.money import ZERO, difference
+from deals.core import formats
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
-from deals.models import Action, Event
+from deals.models import Action, Deal, Event
 from deals.models.actions import is_payment
-from deals.models.inputs import Inputs, ProposalInputs
+from deals.models.inputs import Inputs, PricedLot, ProposalInputs
 from deals.models.previews import Movement, PlannedAct, Preview
 from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import reversed_by
 from deals.queries.wording import Wording
-from deals.reference.models import Bank
-from deals.web.rebooked import Rebooked, rebooked
+from deals.reference.models import Bank, Facility
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,23 @@ class ShownAct:
         """List the act's ledger lines in the bank's giro and arrears."""
         kinds = (AccountKind.GIRO, AccountKind.ARREARS)
         return [(x.kind, line) for x in self.entries for line in x.lines if line.kind in kinds]
+
+
+class ComparedFigure(NamedTuple):
+    name: str
+    old: str
+    new: str
+    change: str = ""
+
+    @property
+    def differs(self) -> bool:
+        return self.old != self.new
+
+
+@dataclass(frozen=True)
+class Rebooked:
+    old: Deal
+    rows: list[ComparedFigure]
 
 
 @dataclass(frozen=True)
@@ -112,3 +134,62 @@ def shown_entry(entry: Entry) -> ShownEntry:
 def _planned(act: PlannedAct) -> ShownAct:
     entries = [ShownEntry(x.kind, [DraftLine(*line) for line in x.lines]) for x in act.entries]
     return ShownAct(act.action, act.deal, act.note, act.typed_inputs, act.steps, entries)
+
+
+def rebooked(preview: Preview) -> Rebooked | None:
+    """Compare the two deals, if the plan's preview is of a rebooking or an amendment."""
+    for act in preview.acts:
+        if isinstance(new := act.typed_inputs, ProposalInputs) and (new.replaces or new.amends):
+            old = Deal.objects.get(pk=new.replaces or new.amends or 0)
+            return Rebooked(old, [*_terms(old, new), *_lots(old, new), *_cash(old, act.figures)])
+    return None
+
+
+def _terms(old: Deal, new: ProposalInputs) -> Iterator[ComparedFigure]:
+    yield ComparedFigure(
+        _("Maturity date"), formats.day(old.maturity_date), formats.day(new.maturity_date)
+    )
+    yield ComparedFigure(_("Rate"), formats.percent(old.rate, 2), formats.percent(new.rate, 2))
+    if old.fx_rate and new.fx_rate:
+        yield _amounts(_("Selling rate"), old.fx_rate, new.fx_rate, formats.money)
+    texts = (
+        ComparedFigure(
+            _("Facility"), str(old.facility), str(Facility.objects.get(code=new.facility))
+        ),
+        ComparedFigure(_("Settlement instruction"), old.ssi, new.ssi),
+        ComparedFigure(_("Purpose"), old.purpose, new.purpose),
+        ComparedFigure(_("Label"), old.label, new.label),
+    )
+    yield from (row for row in texts if row.differs)
+
+
+def _lots(old: Deal, new: ProposalInputs) -> Iterator[ComparedFigure]:
+    before: dict[str, Any] = {lot.series: lot for lot in old.lots}
+    after: dict[str, PricedLot] = {lot.series: lot for lot in new.securities}
+    for series in before | after:
+        lots = before.get(series), after.get(series)
+        one, other = (lot.nominal if lot else ZERO for lot in lots)
+        yield _amounts(series, one, other, formats.nominal)
+        for name, label in (("price", _("Price")), ("haircut", _("Haircut"))):
+            was, now = (formats.percent(getattr(lot, name)) if lot else "" for lot in lots)
+            if was and now and was != now:
+                yield ComparedFigure(f"{series} · {label}", was, now)
+
+
+def _cash(old: Deal, figures: dict[str, Any]) -> Iterator[ComparedFigure]:
+    cash = partial(formats.money, currency=old.currency)
+    names = {"first_leg": _("First leg"), "fee": _("Fee"), "second_leg": _("Second leg")}
+    for name, label in names.items():
+        yield _amounts(label, getattr(old, name), Decimal(figures[name]), cash)
+    was, now = (Decimal(x.get("coupons_in_term", 0)) for x in (old.figures, figures))
+    if was or now:
+        yield _amounts(_("Coupons in the term"), was, now, formats.money)
+
+
+def _amounts(
+    name: str, old: Decimal, new: Decimal, show: Callable[[Decimal], str]
+) -> ComparedFigure:
+    change = difference(new, old)
+    return ComparedFigure(
+        name, show(old), show(new), ("+" * (change > 0) + show(change)) if change else ""
+    )

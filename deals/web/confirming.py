@@ -1,8 +1,8 @@
 """The step that every action shares: show the plan, then commit exactly what was shown."""
 
-import secrets
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from django import forms
 from django.contrib import messages
@@ -21,17 +21,40 @@ from deals.models.actions import TRAITS
 from deals.queries.sent_forms import receipt_key, result_of_form
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
-from deals.web.request import DeskRequest
+from deals.web.frame import DeskRequest
 
 
-def form_key(request: DeskRequest) -> str:
-    """Return the form's random key, which is drawn once and passed through each of its steps."""
-    return (request.POST or request.typed).get("key") or secrets.token_urlsafe(16)
+class OfferedAction(NamedTuple):
+    action: Action
+    verb: Any
+    style: str
+
+
+def offered(action: Action, *, is_early: bool = False) -> OfferedAction:
+    traits = TRAITS[action]
+    verb = (is_early and traits.early_verb) or traits.verb
+    # Red is for what ends a deal badly, or takes an entry back. An amendment does neither.
+    if traits.needs_reason and not (traits.is_correction or action == Action.AMEND):
+        return OfferedAction(action, verb, "danger")
+    return OfferedAction(action, verb, "quiet" if is_early else "primary")
 
 
 def request_key(request: DeskRequest, content: object) -> str:
     """Derive the key that makes a form sent twice one request, unless its content changed."""
-    return receipt_key(form_key(request), content)
+    return receipt_key(request.frame.key, content)
+
+
+def tick(request: HttpRequest) -> str:
+    return request.POST.get("accept_warnings", "")
+
+
+@contextmanager
+def showing_refusal(context: dict[str, Any]) -> Iterator[None]:
+    """A refusal ends the block, and becomes the page's `problem`."""
+    try:
+        yield
+    except Refusal as refusal:
+        context["problem"] = refusal
 
 
 def plan_context(request: DeskRequest, instruction: desk.Instruction) -> dict[str, Any]:
@@ -49,47 +72,32 @@ def plan_context(request: DeskRequest, instruction: desk.Instruction) -> dict[st
 
 def fill_then_confirm(
     request: DeskRequest,
+    name: str,
     form: forms.Form,
     instruction: Callable[[], desk.Instruction],
-    templates: tuple[Sequence[str], Sequence[str]],
     **context: Any,
 ) -> HttpResponse:
-    """Serve a form and then its confirmation at one address. `templates` has one for each."""
+    """Serve a form and then its confirmation at one address.
+
+    The templates `actions/NAME.html` and `actions/NAME_confirm.html` replace the usual ones.
+    """
     step = request.POST.get("step")
-    context["key"] = form_key(request)
     if form.is_valid() and step != "edit":
         if step == "confirm":
-            try:
+            with showing_refusal(context):
                 return commit_confirmed(request, instruction())
-            except Refusal as refusal:
-                context["problem"] = refusal
         context |= plan_context(request, instruction())
         if "plan" in context:
-            return render(request, templates[1], context | {"typed": form})
+            templates = [f"actions/{name}_confirm.html", "deals/confirm.html"]
+            return render(request, templates, context | {"typed": form})
         context["problem"] = context["refusal"]
-    return render(request, templates[0], context | {"form": form})
+    return render(request, [f"actions/{name}.html", "actions/form.html"], context | {"form": form})
 
 
-def send(
-    request: DeskRequest,
-    instruction: Declared,
-    *,
-    seen: str | None = None,
-    doubts: Sequence[str] = (),
-    remarks: Sequence[str] = (),
-) -> Event | Approval:
+def send(request: DeskRequest, instruction: Declared, **options: Any) -> Event | Approval:
     """Commit an instruction with its form's key and tick. Raises Refusal."""
     key = request_key(request, instruction.model_dump_json())
-    tick = request.POST.get("accept_warnings", "")
-    return desk.commit(
-        instruction,
-        by=request.user,
-        key=key,
-        seen=seen,
-        accepted=tick,
-        doubts=doubts,
-        remarks=remarks,
-    )
+    return desk.commit(instruction, by=request.user, key=key, accepted=tick(request), **options)
 
 
 def commit_confirmed(
@@ -97,7 +105,7 @@ def commit_confirmed(
 ) -> HttpResponse:
     """Commit the instruction and redirect to its result. Raises Refusal."""
     own = request_key(request, instruction.model_dump_json())
-    if result_of_form(request.user, form_key(request), but=own):
+    if result_of_form(request.user, request.frame.key, but=own):
         # Whoever goes back and changes a form means to mend what it booked.
         raise Refusal("form_sent", _("Nothing was saved, since one form books only once."))
     result = send(request, instruction, seen=request.POST.get("seen", ""), remarks=remarks)
@@ -109,7 +117,8 @@ def commit_confirmed(
     else:
         messages.success(request, _what_was_done(result))
     remind_of_notice(request, result)
-    return _result_page(request, result)
+    is_from_today = request.GET.get("back") == "today"
+    return redirect("today" if is_from_today else result.deal or result.bank or "today")
 
 
 def _what_was_done(event: Event) -> str:
@@ -123,10 +132,8 @@ def remind_of_notice(request: HttpRequest, event: Event) -> None:
     """Link to the letter that tells a bank of a sale or a failure, which is easy to forget."""
     is_ending = event.action in (Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG)
     if is_ending and event.deal and event.deal.has_notice:
-        words = _("Send %(bank)s its notice of %(deal)s.") % {
-            "bank": event.bank,
-            "deal": event.deal,
-        }
+        words = _("Send %(bank)s its notice of %(deal)s.")
+        words %= {"bank": event.bank, "deal": event.deal}
         url = reverse("notice", args=[event.deal_id])
         reminder = format_html('{} <a href="{}">{}</a>', words, url, _("Notice (PDF)"))
         messages.warning(request, reminder)
@@ -136,9 +143,3 @@ def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse
     message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
     messages.info(request, message % {"request": approval})
     return redirect(approval)
-
-
-def _result_page(request: HttpRequest, event: Event) -> HttpResponse:
-    if request.GET.get("back") == "today":
-        return redirect("today")
-    return redirect(event.deal or event.bank or "today")

@@ -1,6 +1,7 @@
 """The error pages. They read nothing from the database, which may be what failed."""
 
 import sys
+from typing import Any
 
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -19,12 +20,14 @@ RETRY_SECONDS = 5
 
 
 def error_response(
-    request: HttpRequest, status: int, code: str, title: str, message: str, **more: object
+    request: HttpRequest, status: int, code: str, title: Any, text: Any, wait: int = 0, **more: Any
 ) -> HttpResponse:
+    """The client may try again after `wait` seconds."""
+    headers = {"Retry-After": str(wait)} if wait else {}
     if request.path.startswith("/api/"):
-        return JsonResponse({"code": code, "message": message}, status=status)
-    context = {"title": title, "message": message, "request_id": request_id.get(), **more}
-    return HttpResponse(render_to_string("error.html", context), status=status)
+        return JsonResponse({"code": code, "message": text}, status=status, headers=headers)
+    context = {"title": title, "message": text, "request_id": request_id.get(), **more}
+    return HttpResponse(render_to_string("error.html", context), status=status, headers=headers)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -81,17 +84,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
     else:
         title = _("The desk cannot tell whether this was saved")
         message = _("The database did not answer. Look before you do it again.")
-    response = error_response(request, 503, "unavailable", title, message, again=again)
-    response["Retry-After"] = str(RETRY_SECONDS)
-    return response
-
-
-def rules_are_off(request: HttpRequest) -> HttpResponse:
-    message = _(
-        "The database rules that protect the books are off, so the desk has stopped. "
-        "An administrator must run “repodesk init”, then “repodesk verify”."
-    )
-    return error_response(request, 503, "rules_off", _("The desk has stopped"), message)
+    return error_response(request, 503, "unavailable", title, message, RETRY_SECONDS, again=again)
 
 
 def health(request: HttpRequest) -> HttpResponse:

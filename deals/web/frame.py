@@ -1,23 +1,28 @@
 """What surrounds every page: the side bar for the user's roles, and the business date."""
 
+import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
 from typing import Any
 
+from dateutil.relativedelta import relativedelta
 from django.apps import apps
-from django.http import HttpRequest
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, QueryDict
 from django.urls import get_script_prefix, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from calculations.calendars import DAY
+from deals.core.form_fields import DayField
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
 from deals.queries.sent_forms import result_of_form
 from deals.queries.waiting import waiting_count
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
-from deals.web.report_tabs import kept_period
 
 TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday", "security")
 UNDER_BANKS = ("holdings", "opening-deals", "opening-sanctions")
@@ -39,8 +44,22 @@ class Link:
         return address.startswith((self.url, *self.also))
 
 
+class DeskRequest(HttpRequest):
+    """This type annotates a request that the access check has let through."""
+
+    user: User
+    frame: "Frame"
+    typed: QueryDict
+    """The user had typed this into the page's form, which gets it back without the view's help.
+
+    A view reads it only where the values decide what the page draws, such as how many rows.
+    """
+
+
 class Frame:
-    def __init__(self, request: HttpRequest) -> None:
+    """A request has one frame, so each of these is read once."""
+
+    def __init__(self, request: DeskRequest) -> None:
         self.request = request
 
     @cached_property
@@ -72,27 +91,54 @@ class Frame:
         return sections
 
     @cached_property
-    def sent(self) -> Event | Approval | None:
-        """Return what came of the page's form, if it was sent before."""
-        request: Any = self.request
-        key = (request.POST or getattr(request, "typed", {})).get("key")
-        return result_of_form(request.user, key) if key and request.user.is_authenticated else None
+    def key(self) -> str:
+        """The page's form has this random key, drawn once and passed through each of its steps."""
+        return self._earlier_key or secrets.token_urlsafe(16)
+
+    @property
+    def _earlier_key(self) -> str:
+        return (self.request.POST or self.request.typed).get("key", "")
 
     @cached_property
+    def sent(self) -> Event | Approval | None:
+        """Return what came of the page's form, if it was sent before."""
+        key, user = self._earlier_key, self.request.user
+        return result_of_form(user, key) if key and user.is_authenticated else None
+
+    @property
+    def periods(self) -> list[tuple[str, date, date]]:
+        first = self.today.replace(day=1)
+        return [
+            (_("Today"), self.today, self.today),
+            (_("This month"), first, self.today),
+            (_("Last month"), (first - DAY).replace(day=1), first - DAY),
+        ]
+
+    @property
     def kept_period(self) -> dict[str, str]:
-        return kept_period(self.request.GET, today=self.today)
+        """Write the period in a report's address as each kind of tab beside it takes it."""
+        query = self.request.GET
+        month = query.get("month") and _day(f"{query['month']}-01")
+        since, until = _day(query.get("since")), _day(query.get("until") or query.get("date"))
+        last = month + relativedelta(day=31) if month else until
+        if not (since or last):
+            return {}
+        last = min(last or self.today, self.today)
+        since = since if since and since <= last else last.replace(day=1)
+        return {
+            "month": f"?month={last:%Y-%m}",
+            "period": f"?since={since}&until={last}",
+            "date": f"?date={last}",
+        }
 
 
-def frame_of(request: Any) -> Frame:
-    """Return the request's one frame, so that the settings and the date are read only once."""
-    if not hasattr(request, "frame"):
-        request.frame = Frame(request)
-    found: Frame = request.frame
-    return found
+def frame(request: DeskRequest) -> dict[str, Frame]:
+    return {"frame": request.frame}
 
 
-def frame(request: HttpRequest) -> dict[str, Frame]:
-    return {"frame": frame_of(request)}
+def _day(text: str | None) -> Any:
+    with suppress(ValidationError):
+        return DayField().clean(text)
 
 
 def _desk_links(user: User, waiting: int) -> list[Link]:

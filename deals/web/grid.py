@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
@@ -28,17 +28,19 @@ class Grid:
         self, columns: Columns, rows: Any, *, sort: str | None = None, totals: Any = ()
     ) -> None:
         """`sort` is a column's key, after a minus for descending. With None, no column sorts."""
-        self.layout, self.sort, self.totals = Arrangement(columns, Output.PAGE), sort, totals
+        self.layout, self.sort, self.totals = Arrangement(columns, Output.PAGE), sort, list(totals)
         paths = {x.key: x.sort for x in self.layout.columns}.get((sort or "").removeprefix("-"))
         self.rows = _sorted(rows, paths, is_descending=sort[0] == "-") if sort and paths else rows
         self.page: Page[Any] | None = None
 
     @classmethod
-    def of(cls, request: HttpRequest, columns: Columns, rows: Any) -> "Grid":
+    def of(cls, request: HttpRequest, columns: Columns, rows: Any) -> Self:
         """Show the page of rows that the address asks for, in the order that it asks for."""
-        grid = cls(columns, rows, sort=request.GET.get("sort", ""))
-        grid.page = page_of(request, grid.rows)
-        return grid
+        return cls(columns, rows, sort=request.GET.get("sort", "")).paged(request)
+
+    def paged(self, request: HttpRequest, size: int = PAGE_SIZE) -> Self:
+        self.page = page_of(request, self.rows, size=size)
+        return self
 
     @cached_property
     def shown(self) -> list[Any]:

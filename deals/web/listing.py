@@ -1,55 +1,112 @@
 """What every list does: filter by its address, show the filters as chips, sort, page, export."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponseBase
-from django.utils.translation import gettext as _
-from django_filters import FilterSet
+from django.db.models import Q, QuerySet
+from django.http import HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+from django_filters import ChoiceFilter, Filter, FilterSet, ModelChoiceFilter
 
 from deals.core import formats
-from deals.core.refusal import Refusal
+from deals.core.form_fields import DayField, NumberField
 from deals.files.columns import Columns, sheet
-from deals.files.downloads import SHEET_FORMS, download, download_as
 from deals.files.lists import ROWS_PER_READ
-from deals.files.spreadsheets import Sheet
-from deals.web.errors import error_response
-from deals.web.filters.base import ALL_DATES
-from deals.web.grid import Grid, page_of
+from deals.reference.models import Bank
+from deals.web.frame import DeskRequest
+from deals.web.grid import Grid
+from deals.web.reporting import export, wants_sheet
+
+Rows = QuerySet[Any]
+
+ALL_DATES = "all"
+PERIODS = {
+    "1d": _("Today"),
+    "7d": _("Last 7 days"),
+    "30d": _("Last 30 days"),
+    "365d": _("Last 365 days"),
+    ALL_DATES: _("All dates"),
+}
 
 
-@dataclass(frozen=True)
-class Chip:
-    text: str
-    url_without: str
+class DayFilter(Filter):
+    field_class = DayField
 
 
-class Listing:
-    def __init__(self, request: HttpRequest, filters: FilterSet, columns: Columns) -> None:
-        self.request, self.form, self.columns = request, filters.form, columns
+class NumberFilter(Filter):
+    field_class = NumberField
+
+
+def choice(label: Any, choices: Any, **options: Any) -> Filter:
+    return ChoiceFilter(label=label, choices=choices, empty_label=_("Any"), **options)
+
+
+def row_choice(label: Any, rows: Rows, key: str, **options: Any) -> Filter:
+    return ModelChoiceFilter(
+        label=label, queryset=rows, to_field_name=key, empty_label=_("Any"), **options
+    )
+
+
+def bank_choice(field_name: str = "bank") -> Filter:
+    banks = Bank.objects.only("code", "name").order_by("name")
+    return row_choice(_("Bank"), banks, "code", field_name=field_name)
+
+
+class Listing(FilterSet):
+    """A list opens on a recent period, so that it costs the same after ten years.
+
+    Dates that the user gives replace that period, and a period chosen after them replaces them.
+    """
+
+    default_period = "30d"
+    dated_by = "date"
+    first_fields: tuple[str, ...] = ()
+    """These filters are always in view. The others fold away."""
+
+    period = ChoiceFilter(
+        label=_("Period"), choices=list(PERIODS.items()), empty_label=None, method="in_period"
+    )
+    since = DayFilter(label=_("From"), method="from_day")
+    until = DayFilter(label=_("To"), method="to_day")
+
+    def __init__(self, request: DeskRequest, rows: Rows, columns: Columns, **usual: str) -> None:
+        query = request.GET.copy()
+        query.update({name: x for name, x in usual.items() if name not in query})
+        if query.pop("dated", None) and query.get("period", ALL_DATES) != ALL_DATES:
+            query.pop("since", None)
+            query.pop("until", None)
+        has_dates = query.get("since") or query.get("until")
+        query["period"] = ALL_DATES if has_dates else query.get("period") or self.default_period
+        super().__init__(query, rows, request=request)
+        self.columns = columns
         # A filter that cannot be read must not quietly widen the list.
-        self.is_valid = filters.is_valid()
-        self.rows = filters.qs if self.is_valid else filters.qs.none()
+        self.rows = self.qs if self.is_valid() else self.qs.none()
         self.table = Grid(columns, self.rows, sort=request.GET.get("sort", ""))
+        self.wants_sheet = self.is_valid() and wants_sheet(request)
 
     @property
-    def wants_sheet(self) -> bool:
-        return self.is_valid and wants_sheet(self.request)
+    def today(self) -> Any:
+        return self.request.frame.today
 
-    def export(self, title: str, stem: str) -> HttpResponseBase:
+    def export(self, title: Any, stem: str) -> HttpResponseBase:
         rows = self.table.rows
         whole = sheet(title, self.columns, rows.iterator(ROWS_PER_READ), rows.count)
         return export(self.request, whole, stem)
 
     def context(self) -> dict[str, Any]:
-        self.table.page = page_of(self.request, self.table.rows)
-        return {"filters": self.form, "chips": list(self._chips()), "table": self.table}
+        return {
+            "filters": self.form,
+            "first_filters": [self.form[name] for name in self.first_fields],
+            "more_filters": [x for x in self.form if x.name not in self.first_fields],
+            "chips": list(self._chips()),
+            "table": self.table.paged(self.request),
+        }
 
-    def _chips(self) -> Iterator[Chip]:
+    def _chips(self) -> Iterator[tuple[str, str]]:
+        """Yield each filter in words, with the address of the list without it."""
         for name, value in self.form.cleaned_data.items():
             if value in (None, "") or (name, value) == ("period", ALL_DATES):
                 continue
@@ -59,7 +116,27 @@ class Listing:
             if name == "period":
                 query[name] = ALL_DATES
             field = self.form.fields[name]
-            yield Chip(f"{field.label}: {_shown(field, value)}", f"?{query.urlencode()}")
+            yield f"{field.label}: {_shown(field, value)}", f"?{query.urlencode()}"
+
+    def on_or_after(self, day: date) -> Q:
+        return Q((f"{self.dated_by}__gte", day))
+
+    def on_or_before(self, day: date) -> Q:
+        return Q((f"{self.dated_by}__lte", day))
+
+    def recent(self, first_date: date) -> Q:
+        return self.on_or_after(first_date)
+
+    def in_period(self, rows: Rows, _name: str, period: str) -> Rows:
+        if period == ALL_DATES:
+            return rows
+        return rows.filter(self.recent(self.today - timedelta(days=int(period[:-1]) - 1)))
+
+    def from_day(self, rows: Rows, _name: str, day: date) -> Rows:
+        return rows.filter(self.on_or_after(day))
+
+    def to_day(self, rows: Rows, _name: str, day: date) -> Rows:
+        return rows.filter(self.on_or_before(day))
 
 
 def _shown(field: forms.Field, value: Any) -> str:
@@ -70,33 +147,3 @@ def _shown(field: forms.Field, value: Any) -> str:
     if isinstance(value, str) and isinstance(field, forms.ChoiceField):
         return str(dict(field.choices)[value])  # type: ignore[arg-type]
     return str(value)
-
-
-def wants_sheet(request: HttpRequest) -> bool:
-    return request.GET.get("export") in SHEET_FORMS
-
-
-def wants_pdf(request: HttpRequest) -> bool:
-    return request.GET.get("export") == "pdf"
-
-
-def export(request: HttpRequest, sheet: Sheet, stem: str) -> HttpResponseBase:
-    return _unless_too_large(request, lambda: download_as(request.GET["export"], stem, sheet))
-
-
-def export_pdf(request: HttpRequest, make: Callable[[], bytes], stem: str) -> HttpResponseBase:
-    return _unless_too_large(request, lambda: download(f"{stem}.pdf", [make()]))
-
-
-def _unless_too_large(
-    request: HttpRequest, respond: Callable[[], HttpResponseBase]
-) -> HttpResponseBase:
-    try:
-        return respond()
-    except Refusal as refusal:
-        return error_response(request, 413, refusal.code, _("Too large"), refusal.message)
-
-
-def given(request: HttpRequest, **defaults: object) -> dict[str, object]:
-    """Return the values in the address, with a default for any that is missing or empty."""
-    return defaults | {name: text for name, text in request.GET.dict().items() if text}

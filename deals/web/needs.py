@@ -25,7 +25,7 @@ from deals.queries.waiting import waiting_prices
 from deals.reference.models import Bank
 from deals.staff.models import User
 from deals.web import tags
-from deals.web.request_words import in_words
+from deals.web.answers import in_words
 from deals.web.tags import bank_link, link
 
 MOST_DEALS_NAMED = 8

@@ -24,8 +24,8 @@ from deals.files.columns import Section
 from deals.queries.exposure import TotalExposure
 from deals.queries.row_words import STATES
 from deals.queries.wording import Wording
+from deals.web.answers import in_words
 from deals.web.grid import Grid, html
-from deals.web.request_words import in_words
 
 EXPORT_NAMES = {"xlsx": "XLSX", "csv": "CSV", "csv-id": "CSV (ID)"}
 BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlencode, urlsplit
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, QueryDict
+from django.utils import translation
 from django.views.decorators.http import require_POST
 
-from deals.web.request import DeskRequest
+from deals.web.frame import DeskRequest
 
 LONGEST = 500_000
+LONGEST_ADDRESS = 2000
 MOST_FORMS = 5
 NEVER_KEPT = re.compile(
     "^(csrfmiddlewaretoken|otp_token|accept_warnings|closing|fingerprint|seen.*)$|password"
@@ -43,31 +46,29 @@ def keep(
     """Keep the values for their `owner`, who is the user unless nobody is signed in."""
     pairs = [(name, x) for name, x in values.items() if not (x is None or NEVER_KEPT.search(name))]
     if len(text := urlencode(pairs, doseq=True)) <= LONGEST:
-        others = [x for x in _kept(request) if x.address != address]
+        others = [x for x in kept(request) if x.address != address]
         newest = Unsent(owner or request.user.pk, address, text, is_whole)
         request.session[_SESSION_KEY] = [*others, newest][-MOST_FORMS:]
 
 
-def take(request: HttpRequest) -> Unsent | None:
-    """Hand over what the user typed on this page. What anyone else typed is thrown away."""
-    if request.method != "GET" or "HX-Request" in request.headers or not is_any_kept(request):
-        return None
-    own = [x for x in _kept(request) if x.owner == request.user.pk]
+def bring_back(request: Any) -> None:
+    """Hand a page what its user typed on it, which `core/typed.py` puts into its fields."""
+    request.never_kept = NEVER_KEPT.pattern
+    # A tick stands for its warnings' words, though another tab has changed the language.
+    if (language := request.POST.get("seen_in", "")) in dict(settings.LANGUAGES):
+        translation.activate(language)
+    if request.method != "GET" or "HX-Request" in request.headers:
+        return
+    own = [x for x in kept(request) if x.owner == request.user.pk]  # Anyone else's is thrown away.
     left = [x for x in own if not x.belongs_on(request)]
-    if left != _kept(request):
+    if left != kept(request):
         request.session[_SESSION_KEY] = left
-    return next((x for x in reversed(own) if x.belongs_on(request)), None)
+    if typed := next((x for x in reversed(own) if x.belongs_on(request)), None):
+        request.unsent, request.typed = typed, QueryDict(typed.values)
 
 
-def is_any_kept(request: HttpRequest) -> bool:
-    return bool(_kept(request))
-
-
-def _kept(request: HttpRequest) -> list[Unsent]:
+def kept(request: HttpRequest) -> list[Unsent]:
     return [Unsent(*each) for each in request.session.get(_SESSION_KEY, [])]
-
-
-LONGEST_ADDRESS = 2000
 
 
 @require_POST

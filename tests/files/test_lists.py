@@ -13,7 +13,7 @@ from deals.ledger.statements import giro_account, statement, trial_balance
 from deals.models import Deal
 from deals.queries.table_changes import trail
 from deals.reference.models import Bank
-from deals.web.tables.audit import audit_columns
+from deals.web.views.audit import audit_columns
 from tests.sample_desk import BILLION, ringgit
 
 

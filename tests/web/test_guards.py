@@ -57,7 +57,7 @@ def test_a_large_body_is_refused_unread(url, size, message):
 
 
 def test_past_the_rate_limit_one_address_is_told_when_to_retry(db, settings, monkeypatch):
-    monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 1000 + 45)
+    monkeypatch.setattr("deals.web.middleware.time.time", lambda: 60 * 1000 + 45)
     settings.REQUESTS_A_MINUTE = 3
     forged = [{"X-Forwarded-For": f"192.0.2.{n}"} for n in range(4)]
     replies = [Client().get("/api/v1/day", headers=headers) for headers in forged]
@@ -72,12 +72,12 @@ def test_a_limited_address_is_remembered_among_many_until_the_minute_ends(
     def status(address):
         return client.get("/api/v1/day", REMOTE_ADDR=address).status_code
 
-    monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 2000)
+    monkeypatch.setattr("deals.web.middleware.time.time", lambda: 60 * 2000)
     settings.REQUESTS_A_MINUTE, client = 1, Client()
     assert [status("192.0.2.1"), status("192.0.2.1")] == [401, 429]
     assert {status(f"2001:db8::{n}") for n in range(350)} == {401}
     assert status("192.0.2.1") == 429
-    monkeypatch.setattr("deals.web.middleware.limits.time.time", lambda: 60 * 2001)
+    monkeypatch.setattr("deals.web.middleware.time.time", lambda: 60 * 2001)
     assert status("192.0.2.1") == 401
 
 

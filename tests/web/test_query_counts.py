@@ -44,7 +44,7 @@ def queries(do):
 
 
 def test_pages(desk, monkeypatch):
-    monkeypatch.setattr("deals.web.middleware.access.RENEW_SESSION_SECONDS", 3600)
+    monkeypatch.setattr("deals.web.access.RENEW_SESSION_SECONDS", 3600)
     visitor = Visitor(desk.user("all", is_operator=True, is_supervisor=True, is_staff=True))
     add_business(desk, [1, 2])
     pages = [

@@ -14,8 +14,8 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from deals.staff.authenticators import with_sign_in_state
 from deals.staff.models import AuditRecord, User
 from deals.staff.sign_ins import end_sign_ins
-from deals.web.forms.accounts import CodeForm
-from deals.web.middleware import access
+from deals.web import access
+from deals.web.views.accounts import CodeForm
 from tests.sample_desk import PASSWORD
 from tests.web.visitor import Visitor
 

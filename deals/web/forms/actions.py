@@ -1,23 +1,31 @@
-from typing import Any
+"""The small forms that pages share, and a simple action's form, made from its fields."""
+
+from datetime import date
+from functools import cache, partial
+from typing import Any, Literal, get_args, get_origin
 
 from django import forms
-from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+from pydantic.fields import FieldInfo
 
-from deals.core import currencies
-from deals.core.form_fields import DayField, NoteField
-from deals.models import Verdict
-from deals.reference.models import Bank
+from deals.core import currencies, validators
+from deals.core.fields import RATE_PLACES
+from deals.core.form_fields import DayField, NoteField, NumberField
+from deals.desk.drafting.declaring import Asked, Data, Holds
+from deals.models import Action
+from deals.reference.models import Bank, Security
+from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
+
+
+def row_field(label: Any, rows: QuerySet[Any], empty_label: Any, required: bool = False) -> Any:
+    return forms.ModelChoiceField(
+        rows, label=label, empty_label=empty_label, to_field_name="code", required=required
+    )
 
 
 def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms.Field:
-    return forms.ModelChoiceField(
-        Bank.objects.order_by("name"),
-        label=label,
-        to_field_name="code",
-        required=required,
-        empty_label=empty_label,
-    )
+    return row_field(label, Bank.objects.order_by("name"), empty_label, required=required)
 
 
 class ReasonForm(forms.Form):
@@ -29,36 +37,52 @@ class ReasonForm(forms.Form):
         self.fields["reason"].required = required
 
 
-class ReviewForm(forms.Form):
-    verdict = forms.ChoiceField(choices=Verdict.choices)
-    seen = forms.CharField()
-    note = NoteField(label=_("Note"), required=False, help_text=_("A flag needs a note."))
+class NoteForm(forms.Form):
+    note = NoteField(label=_("Note"))
+
+    def __init__(self, data: Any = None, *, required: bool) -> None:
+        super().__init__(data)
+        self.fields["note"].required = required
 
 
-class CloseForm(forms.Form):
-    closing = DayField()
-    to = DayField(label=_("Next business date"))
+def _assets() -> list[Any]:
+    cash = [(code, f"{code} ({currencies.name_of(code)})") for code in currencies.codes()]
+    series = list(Security.objects.values_list("series", "series"))
+    return [(_("Giro"), cash), (_("Securities"), series)]
 
 
-class PeriodForm(forms.Form):
-    currency = forms.ChoiceField(label=_("Currency"), choices=currencies.choices)
-    since = DayField(label=_("From"))
-    until = DayField(label=_("To"))
-
-    def clean_until(self) -> Any:
-        until = self.cleaned_data["until"]
-        if until < self.cleaned_data.get("since", until):
-            raise ValidationError(_("The period must not end before it begins."))
-        return until
-
-
-class DayForm(forms.Form):
-    date = DayField(label=_("Date"))
+_BOXES: dict[Any, Any] = {
+    str: NoteField,
+    date: DayField,
+    date | None: DayField,
+    Holds.ASSET: partial(forms.ChoiceField, choices=_assets),
+    Holds.AMOUNT: partial(NumberField, validators=[validators.positive_amount]),
+    Holds.NOMINAL: partial(NumberField, validators=[validators.whole_units]),
+    Holds.PERCENT: partial(NumberField, places=RATE_PLACES),
+}
 
 
-class TrialBalanceForm(DayForm):
-    bank = bank_field(_("Bank"), empty_label=_("All banks"))
-    series = forms.ChoiceField(
-        label=_("Series"),
-        choices=[("current", _("Not yet matured")), ("all", _("Matured ones too"))],
-    )
+@cache
+def form_of(kind: type[Data]) -> type[forms.Form]:
+    boxes = {
+        name: _box(field)(label=mark.label, help_text=mark.help, required=field.is_required())
+        for name, field in kind.model_fields.items()
+        for mark in field.metadata
+        if isinstance(mark, Asked)
+    }
+    if first := next((x for x in boxes.values() if isinstance(x, NumberField)), None):
+        first.widget.attrs["autofocus"] = True
+    return type(f"{kind.__name__}Form", (forms.Form,), boxes)
+
+
+def _box(field: FieldInfo) -> Any:
+    if get_origin(field.annotation) is Literal:
+        labels = dict(Action.choices)
+        choices = [(x, labels.get(x, x)) for x in get_args(field.annotation)]
+        return partial(forms.ChoiceField, choices=choices)
+    return _BOXES[next((x for x in field.metadata if isinstance(x, Holds)), field.annotation)]
+
+
+def rate_field(label: Any, **options: Any) -> NumberField:
+    limits = [PLAUSIBLE_REPO_RATE]
+    return NumberField(label=label, places=6, required=False, validators=limits, **options)

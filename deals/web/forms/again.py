@@ -15,9 +15,8 @@ from deals.models import Approval
 from deals.reference.changes import redone
 from deals.reference.models import Facility, Security
 from deals.staff.models import Credential, Reset
-from deals.web.forms.corrections import adjustment_values, agreed_values
+from deals.web.forms.corrections import adjustment_values, agreed_values, values_of
 from deals.web.forms.proposal import lot_values
-from deals.web.forms.replacing import values_of
 from deals.web.joint_requests import JOINT_REQUESTS
 
 

@@ -115,8 +115,8 @@ def facilities_open_to(
     return [row.facility.code for row in usable if row.admits(bank)]
 
 
-def on_request(*, on: date) -> list[FacilityTerms]:
-    return [x for x in lookups.all_terms_in_force(on=on) if x.is_made(MadeBy.REQUEST, on=on)]
+def terms_made_by(way: MadeBy, *, on: date) -> list[FacilityTerms]:
+    return [x for x in lookups.all_terms_in_force(on=on) if x.is_made(way, on=on)]
 
 
 def _described(terms: FacilityTerms, on: date) -> dict[str, Any]:

@@ -1,3 +1,5 @@
+"""The forms of the corrections: rebooking, a deal left out, adjusting, and replacing."""
+
 from datetime import date
 from typing import Any
 
@@ -12,6 +14,7 @@ from deals.core.addresses import reference_of
 from deals.core.currencies import ANY_RATE
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
+from deals.desk.corrections.as_booked import Replacement
 from deals.desk.corrections.restating import counts_from
 from deals.models import Deal
 from deals.queries.search import deal_number
@@ -19,7 +22,7 @@ from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
 from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
-from deals.web.forms.actions import bank_field
+from deals.web.forms.actions import bank_field, form_of
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -53,7 +56,7 @@ def agreed_values(
             values |= {
                 f"{x}_{row}": getattr(quotes.get(lot.series), x, None) for x in ("price", "haircut")
             }
-    return {name: x.isoformat() if isinstance(x, date) else x for name, x in values.items()}
+    return values
 
 
 class RebookingForm(ProposalForm):
@@ -76,8 +79,7 @@ class RebookingForm(ProposalForm):
         ]
 
     def rebooking(self) -> desk.Rebooking:
-        stated = self.proposal().model_dump(exclude={"action", "rolls_over"})
-        return desk.Rebooking(deal=self.deal.pk, reason=self.cleaned_data["reason"], **stated)
+        return self.read_as(desk.Rebooking, deal=self.deal.pk)
 
 
 def _quoted(
@@ -132,7 +134,7 @@ class RestatingForm(RebookingForm):
             if (series := data[f"series_{row}"])
         ]
         stated = desk.Restatement(**{name: data[name] for name in RESTATED}, quotes=quotes)
-        return super().rebooking().model_copy(update={"stated": stated})
+        return self.read_as(desk.Rebooking, deal=self.deal.pk, stated=stated)
 
 
 class LeftOutForm(ProposalForm):
@@ -142,9 +144,8 @@ class LeftOutForm(ProposalForm):
     def __init__(self, bank: Bank, data: Any = None, *, today: date, initial: Any = None) -> None:
         self.bank, fixed = bank, {"bank": bank.code}
         super().__init__(data and data | fixed, today=today, initial=(initial or {}) | fixed)
-        self.fields["settle_first_leg"].label = _(
-            "Pay its first leg too, if its value date has come"
-        )
+        label = _("Pay its first leg too, if its value date has come")
+        self.fields["settle_first_leg"].label = label
         del self.fields["rolls_over"]
         facility: Any = self.fields["facility"]
         facility.show_only(())
@@ -154,12 +155,6 @@ class LeftOutForm(ProposalForm):
         rows = [x for x in lookups.all_terms_in_force(on=today) if x.made_by != MadeBy.TENDER]
         rows.sort(key=lambda x: x.is_cross_currency)
         return [x for x in rows if x.admits(self.bank)] or rows
-
-    def left_out(self) -> desk.LeftOutDeal:
-        stated = self.proposal().model_dump(exclude={"action", "rolls_over"})
-        return desk.LeftOutDeal(
-            **stated, **{x: self.cleaned_data[x] for x in ("trade_date", "reason")}
-        )
 
 
 class AdjustmentForm(forms.Form):
@@ -193,3 +188,50 @@ def adjustment_values(asked: desk.Adjustment) -> dict[str, Any]:
         "amount": abs(asked.amount),
         "deal": reference_of(asked.deal) if asked.deal else "",
     }
+
+
+class SanctionForm(forms.Form):
+    date = DayField(label=_("Date"))
+    end_date = DayField(label=_("Last day"), required=False)
+    amount = NumberField(label=_("Amount"), validators=[validators.positive_amount])
+    note = NoteField(label=_("Note"), required=False)
+
+
+_FORMS: dict[type, type[forms.Form]] = {
+    desk.Transfer: form_of(desk.Transfer),
+    desk.Resale: form_of(desk.Resale),
+    desk.Adjustment: AdjustmentForm,
+    desk.StatedSanction: SanctionForm,
+}
+
+
+def values_of(booked: Replacement) -> dict[str, Any]:
+    values = adjustment_values(booked) if isinstance(booked, desk.Adjustment) else dict(booked)
+    values.pop("reason", None)
+    return values
+
+
+def replacement_form(booked: Replacement, data: Any) -> forms.Form:
+    """Build the usual form for what was booked, with its bank, its day and a reason."""
+    form: forms.Form = _FORMS[type(booked)](data, initial=values_of(booked))
+    fields = form.fields
+    if not isinstance(booked, desk.Resale):
+        fields["bank"] = bank_field(_("Bank"), empty_label=None, required=True)
+    if "as_of" in fields:
+        fields["as_of"] = DayField(label=_("Counts for"))
+    if isinstance(booked, desk.StatedSanction):
+        for name, kind in (("amount", "arrears"), ("end_date", "suspension")):
+            if booked.kind != kind:
+                del fields[name]
+    fields["reason"] = NoteField(label=_("Reason"))
+    form.order_fields(["bank", *(x for x in fields if x not in ("bank", "note", "reason"))])
+    return form
+
+
+def replacement(booked: Replacement, form: forms.Form) -> Replacement:
+    if isinstance(form, AdjustmentForm):
+        return form.adjustment(form.cleaned_data["bank"])
+    typed = {name: x for name, x in form.cleaned_data.items() if name != "reason"}
+    if bank := typed.get("bank"):
+        typed["bank"] = bank.code
+    return booked.model_copy(update=typed)

@@ -13,14 +13,14 @@ from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
 from deals.desk.drafting.instructions import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
 from deals.models import Deal
-from deals.reference.models import FacilityTerms
-from deals.web.forms.choices import BankField, FacilityField, on_request
-from deals.web.request import DeskRequest
+from deals.reference.models import FacilityTerms, MadeBy
+from deals.web.forms.choices import BankField, FacilityField, terms_made_by
+from deals.web.frame import DeskRequest
 
 CROSS_CURRENCY_FIELDS = ("amount", "ssi", "purpose")
 
-
 F = TypeVar("F", bound="LotsForm")
+Read = TypeVar("Read", bound=desk.Instruction)
 
 
 class LotsForm(forms.Form):
@@ -54,9 +54,13 @@ class LotsForm(forms.Form):
             for field in lot:
                 self._require(field.name)
 
-    def securities(self) -> tuple[desk.Lot, ...]:
-        lots = ([self.cleaned_data[box.name] for box in lot] for lot in self.lots)
-        return tuple(desk.Lot(series=name, nominal=nominal) for name, nominal in lots if name)
+    def read_as(self, kind: type[Read], **more: Any) -> Read:
+        """Make the instruction from the fields that it shares with the form."""
+        data = self.cleaned_data
+        lots = ([data[box.name] for box in lot] for lot in self.lots)
+        more["securities"] = [desk.Lot(series=name, nominal=x) for name, x in lots if name]
+        stated = {name: x for name, x in data.items() if name in kind.model_fields}
+        return kind(**stated | ({"bank": data["bank"].code} if "bank" in data else {}) | more)
 
     def _require(self, name: str) -> None:
         if name not in self.errors and not self.cleaned_data.get(name):
@@ -99,7 +103,7 @@ class ProposalForm(LotsForm):
         amount.currency = self.currency = facility.currency_of(self["facility"].value())
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
-        return on_request(on=today)
+        return terms_made_by(MadeBy.REQUEST, on=today)
 
     def clean(self) -> None:
         if (bank := self.cleaned_data.get("bank")) and self.cleaned_data.get("ssi") == "":
@@ -112,13 +116,6 @@ class ProposalForm(LotsForm):
                 self.cleaned_data.pop(name, None)
         super().clean()
 
-    def proposal(self) -> desk.Proposal:
-        data = self.cleaned_data
-        stated = {name: value for name, value in data.items() if name in desk.Proposal.model_fields}
-        return desk.Proposal(
-            **stated | {"bank": data["bank"].code, "securities": self.securities()}
-        )
-
 
 class AmendmentForm(LotsForm):
     as_of = DayField(label=_("As of"), required=False)
@@ -126,15 +123,10 @@ class AmendmentForm(LotsForm):
 
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
         super().__init__(data, initial=initial)
-        self.deal = deal
         if deal.fx_rate:
             self.fields["amount"] = NumberField(
                 label=_("Amount"), currency=deal.currency, validators=[validators.positive_amount]
             )
-
-    def amendment(self) -> desk.Amendment:
-        stated = {x: self.cleaned_data.get(x) for x in ("amount", "as_of", "reason")}
-        return desk.Amendment(deal=self.deal.pk, securities=self.securities(), **stated)
 
 
 def lots_form(request: DeskRequest, kind: Callable[..., F], opening: Callable[[], Any]) -> F:

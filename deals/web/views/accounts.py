@@ -5,29 +5,83 @@ from typing import Any
 
 import django_otp
 import segno
+from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout, update_session_auth_hash
 from django.contrib.auth import views as auth_views
+from django.contrib.auth.forms import SetPasswordForm
+from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.core.refusal import Refusal
-from deals.staff import authenticators, resets
+from deals.staff import audit, authenticators, resets
+from deals.staff.audit import AuditAction
+from deals.staff.authenticators import record_lock_out
+from deals.staff.models import AuditKind, Credential, Reset
 from deals.staff.passwords import change_own_password
 from deals.staff.sign_ins import were_ended
 from deals.web import presence, unsent
 from deals.web.errors import error_response
-from deals.web.forms.accounts import CodeForm, NewPasswordForm
-from deals.web.request import DeskRequest
-from deals.web.resets import explanation_of
+from deals.web.frame import DeskRequest
 
 LINK = "password_link"
 NEW_KEY = "new_authenticator_key"
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label=_("Six-digit code"),
+        max_length=12,
+        widget=forms.TextInput(
+            {"inputmode": "numeric", "autocomplete": "one-time-code", "autofocus": True}
+        ),
+    )
+
+    def __init__(self, data: Any, *, device: TOTPDevice) -> None:
+        super().__init__(data)
+        self.device = device
+
+    def clean_code(self) -> str:
+        code: str = self.cleaned_data["code"].replace(" ", "")
+        with transaction.atomic():
+            # Under a lock, so that a code works once and every wrong one lengthens the wait.
+            device = TOTPDevice.objects.select_for_update().get(pk=self.device.pk)
+            is_allowed, why_not = device.verify_is_allowed()
+            if not is_allowed:
+                message = _(
+                    "Too many wrong codes. Try again after %(when)s, "
+                    "or ask an administrator to unlock your name."
+                )
+                when = date_format(timezone.localtime(why_not["locked_until"]), "j M Y, H:i:s")
+                raise ValidationError(message, params={"when": when})
+            device.drift = 0  # Some stored apps have one, which the library would still apply.
+            if device.verify_token(code):
+                return code
+            audit.record(
+                AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=device.user
+            )
+            if device.throttling_failure_count >= settings.AXES_FAILURE_LIMIT:
+                record_lock_out(username=device.user.username)
+        raise ValidationError(_("That code is wrong or already used. Type the app's current one."))
+
+
+class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+    # An unsent form is kept without the fields that have "password" in their names.
+    password_code = forms.CharField(
+        label=_("Code"),
+        max_length=30,
+        widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off", "autofocus": True}),
+    )
+    field_order = ["password_code"]
 
 
 class SignIn(auth_views.LoginView):
@@ -39,7 +93,7 @@ class SignIn(auth_views.LoginView):
         about = {
             "has_timed_out": bool(last_user),
             "was_ended": last_user and were_ended(last_user),
-            "is_kept": unsent.is_any_kept(request),
+            "is_kept": bool(unsent.kept(request)),
         }
         return super().get_context_data(**kwargs) | about
 
@@ -109,9 +163,7 @@ def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
         "There were too many wrong passwords for this name. "
         "Wait %(minutes)s minutes, or ask an administrator to unlock it."
     ) % {"minutes": seconds // 60}
-    response = error_response(request, 429, "locked_out", _("Locked out"), message)
-    response["Retry-After"] = str(seconds)
-    return response
+    return error_response(request, 429, "locked_out", _("Locked out"), message, wait=seconds)
 
 
 def sign_in_code(request: DeskRequest) -> HttpResponse:
@@ -153,3 +205,18 @@ def _go_on(request: HttpRequest) -> HttpResponse:
     address = request.GET.get("next", "")
     is_ours = address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
     return redirect(address if is_ours else "today")
+
+
+def explanation_of(reset: Reset) -> str:
+    if reset.credential == Credential.PASSWORD:
+        message = _(
+            "Your password was reset on %(when)s, which ended your sign-ins and API tokens. "
+            "%(maker)s asked for that, and %(approver)s approved it."
+        )
+    else:
+        message = _(
+            "Your authenticator app was removed on %(when)s, which ended your sign-ins. "
+            "%(maker)s asked for that, and %(approver)s approved it."
+        )
+    when = date_format(timezone.localtime(reset.approved_at), "DATETIME_FORMAT")
+    return message % {"when": when, "maker": reset.asked_by, "approver": reset.approved_by}

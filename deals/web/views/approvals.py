@@ -1,6 +1,8 @@
 """Four eyes: the queue, and deciding one request."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -8,7 +10,9 @@ from django.contrib import messages
 from django.db.models import Case, When
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from deals import desk
 from deals.core.progress import Progress, watch
@@ -17,36 +21,78 @@ from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import may_decide, may_reject, replan
 from deals.desk.machinery.rejections import AGAIN, dismiss
 from deals.desk.tables.people import objection_to
-from deals.ledger.days import business_date
-from deals.models import Approval, ApprovalStatus, OpenRejection
+from deals.files.columns import (
+    BANK,
+    DAY,
+    DEAL,
+    MOMENT,
+    RUPIAH,
+    TEXT,
+    Column,
+    Small,
+    Words,
+    badge,
+    deal_link,
+    link,
+)
+from deals.models import Action, Approval, ApprovalStatus, OpenRejection
 from deals.models.previews import Preview
 from deals.queries.waiting import waiting_requests
-from deals.staff.models import User
+from deals.staff import resets
+from deals.staff.models import Credential, Reset, User
 from deals.web import unsent
 from deals.web.acts import shown_preview
-from deals.web.answers import answer
-from deals.web.confirming import form_key, remind_of_notice, request_key
-from deals.web.filters.records import ApprovalFilters
+from deals.web.answers import answer, changes_in_words, in_words
+from deals.web.confirming import remind_of_notice, request_key, showing_refusal, tick
 from deals.web.forms.actions import ReasonForm
 from deals.web.forms.again import form_for
-from deals.web.grid import page_of
+from deals.web.frame import DeskRequest
 from deals.web.joint_requests import JOINT_REQUESTS
-from deals.web.listing import Listing
-from deals.web.request import DeskRequest
-from deals.web.request_words import changes_in_words
-from deals.web.resets import handover_for
-from deals.web.tables import overviews
-from deals.web.tables.audit import asked_changes
+from deals.web.listing import Listing, bank_choice, choice, row_choice
+from deals.web.views.audit import asked_changes
 
-APPROVALS = Approval.objects.select_related("bank", "tender", "maker", "decided_by")
+REQUESTS = Approval.objects.select_related("bank", "tender", "maker", "decided_by")
 BOOKED_WITHOUT_PROGRESS = 100
+
+
+class ApprovalList(Listing):
+    first_fields = ("status", "bank", "action", "period")
+
+    status = choice(_("Status"), ApprovalStatus.choices)
+    bank = bank_choice()
+    action = choice(_("Action"), Action.choices)
+    maker = row_choice(_("Asked by"), User.objects.all(), "username")
+
+
+def _request(row: Approval) -> Words:
+    about = deal_link(row.deal_id) or (link(row.tender) if row.tender else None)
+    return [in_words(row), Small([row.get_action_display(), about])]
+
+
+APPROVALS = (
+    Column("request", _("Request"), value=str, shows=link, sort=("id",)),
+    Column("date", _("Business date"), DAY, before="status", sort=("date",)),
+    Column("action", _("Action"), TEXT, shows=_request, sort=("action",)),
+    Column("bank", _("Bank"), BANK, sort=("bank.name",)),
+    Column("deal", "", DEAL, "deal_id"),
+    Column("worth", _("Worth"), RUPIAH, sort=("worth",)),
+    Column("asked_by", _("Asked by"), value="maker", sort=("maker.username",)),
+    Column("asked_at", "", MOMENT, "made_at"),
+    Column(
+        "status",
+        _("Status"),
+        shows=lambda x: badge(x.status, x.get_status_display()),
+        sort=("status",),
+    ),
+    Column("decided_by", under="status"),
+    Column("decided_at", "", MOMENT),
+    Column("reason"),
+)
 
 
 def approval_list(request: DeskRequest) -> HttpResponseBase:
     waiting_first = Case(When(status=ApprovalStatus.WAITING, then=0), default=1)
-    rows = APPROVALS.order_by(waiting_first, "-id")
-    filters = ApprovalFilters(request.GET, rows, today=business_date())
-    listing = Listing(request, filters, overviews.APPROVALS)
+    listing = ApprovalList(request, REQUESTS.order_by(waiting_first, "-id"), APPROVALS)
     if listing.wants_sheet:
         listing.table.rows = listing.table.rows.defer("instruction", "preview")
         return listing.export(_("Approvals"), "approvals")
@@ -54,17 +100,15 @@ def approval_list(request: DeskRequest) -> HttpResponseBase:
 
 
 def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
-    approval = get_object_or_404(APPROVALS, pk=number)
+    approval = get_object_or_404(REQUESTS, pk=number)
     decision = request.POST.get("decision")
     form = ReasonForm(request.POST or None, required=decision == "reject")
     form.fields["reason"].label = _("Reason for rejecting it")
-    context = {"approval": approval, "form": form, "key": form_key(request)}
+    context: dict[str, Any] = {"approval": approval, "form": form}
     context["may_reject"] = may_reject(approval, request.user)
     if form.is_valid():
-        try:
+        with showing_refusal(context):
             return _decide(request, approval, decision, form.cleaned_data["reason"])
-        except Refusal as refusal:
-            context["problem"] = refusal
     context["handover"] = handover_for(request, approval)
     preview = approval.seen
     if approval.is_waiting:
@@ -86,11 +130,8 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
 
 def _next_to_decide(user: User, *, after: Approval) -> Approval | None:
     """Return the next request in the queue that this user may decide, going round at its end."""
-    queue = [
-        x
-        for x in waiting_requests().select_related("maker").defer("instruction", "preview")
-        if may_decide(x, user)
-    ]
+    waiting = waiting_requests().select_related("maker").defer("instruction", "preview")
+    queue = [x for x in waiting if may_decide(x, user)]
     return min(queue, key=lambda x: (x.pk < after.pk, x.pk), default=None)
 
 
@@ -100,14 +141,13 @@ def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[s
     if approval.bank:
         preview = shown_preview(planned)
         return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
-    table = asked_changes(planned.changes)
-    table.page = page_of(request, table.rows)
+    table = asked_changes(planned.changes).paged(request)
     return {"table": table, "answer": changes_in_words(planned.changes)}
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:
     """Open the request's own form, filled in as it was sent."""
-    url, values = form_for(get_object_or_404(APPROVALS, pk=number, maker=request.user))
+    url, values = form_for(get_object_or_404(REQUESTS, pk=number, maker=request.user))
     if values:
         url += f"{'&' if '?' in url else '?'}{AGAIN}={number}"
     unsent.keep(request, url, values)
@@ -121,15 +161,13 @@ def _decide(
     by, key = request.user, request_key(request, [approval.pk, decision, reason])
     match decision:
         case "approve":
-            tick = request.POST.get("accept_warnings", "")
-            approve = partial(desk.approve, approval, by=by, key=key, accepted=tick)
+            approve = partial(desk.approve, approval, by=by, key=key, accepted=tick(request))
             joint = JOINT_REQUESTS.get(approval.action)
             if joint and joint.size(approval) > BOOKED_WITHOUT_PROGRESS:
                 updates = _approving(approval, lambda tell: approve(progress=tell))
                 title = f"{approval}: {approval.get_action_display()}"
-                return progress_page(
-                    request, updates, title=title, back=approval.get_absolute_url()
-                )
+                back = approval.get_absolute_url()
+                return progress_page(request, updates, title=title, back=back)
             booked = approve().event
             message = _("%(request)s is approved and booked.")
         case "reject":
@@ -155,3 +193,38 @@ def _approving(approval: Approval, approve: Callable[[Progress], object]) -> Ite
     yield from (Update.so_far(joint.so_far, done, total) for done in watch(approve))
     message = _("%(request)s is approved and booked.") % {"request": approval}
     yield Update(message, result=(approval.tender or approval).get_absolute_url())
+
+
+@dataclass
+class Handover:
+    """A handover is what one viewer of a request may pass on to the user: never both secrets."""
+
+    user: User
+    is_password: bool
+    expires_at: datetime
+    is_live: bool = False
+    code: str = ""
+    link: str = ""
+
+
+def handover_for(request: DeskRequest, approval: Approval) -> Handover | None:
+    changes = approval.instruction["changes"] if approval.is_table_change else []
+    asked = next((x["after"] for x in changes if x["table"] == Reset._meta.label_lower), None)
+    if not asked:
+        return None
+    handover = Handover(
+        user=User.objects.get(pk=asked["user_id"]),
+        is_password=asked["credential"] == Credential.PASSWORD,
+        expires_at=approval.made_at + resets.LIFETIME,
+    )
+    if not handover.is_password:
+        return handover
+    reset = resets.open_resets().filter(request_number=approval.pk).first()
+    handover.is_live = bool(reset) or (approval.is_waiting and timezone.now() < handover.expires_at)
+    if handover.is_live and request.user == approval.maker:
+        handover.code = resets.code_for(approval.pk, expires_at=handover.expires_at)
+    elif reset and request.user == reset.approved_by:
+        # A browser keeps what follows the # to itself, so no proxy can log the token.
+        address = f"{reverse('new-password')}#link={resets.link_token(reset)}"
+        handover.link = request.build_absolute_uri(address)
+    return handover

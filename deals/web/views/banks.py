@@ -1,12 +1,34 @@
 """The banks, and one bank."""
 
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
-from django.utils.translation import gettext as _
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy as _
 
+from calculations.money import IDR
+from deals import desk
+from deals.core import currencies, formats
 from deals.core.refusal import MissingRow
 from deals.desk.corrections.as_booked import REVERSIBLE
-from deals.files.columns import Section, sheet
+from deals.desk.repos.stakes import stakes
+from deals.files.columns import (
+    BANK,
+    CASH,
+    DAY,
+    FLAG,
+    NOMINAL,
+    RUPIAH,
+    TEXT,
+    Column,
+    Lines,
+    Output,
+    Section,
+    Small,
+    Words,
+    badge,
+    link,
+    sheet,
+)
 from deals.files.ledger_columns import CORRECTED
 from deals.files.lists import DEALS
 from deals.ledger.days import business_date
@@ -16,29 +38,76 @@ from deals.queries.bookings import corrections
 from deals.queries.deferred import deferred
 from deals.queries.history import listed_deals
 from deals.queries.payments.differences import known_differences_of
-from deals.queries.positions import holdings, outstanding, positions
+from deals.queries.positions import BankPosition, holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
+from deals.queries.waiting import waiting_for
 from deals.reference.models import Bank
+from deals.reference.models.banks import ACCD_CURRENCY
+from deals.web.confirming import request_key, showing_refusal
+from deals.web.forms.actions import ReasonForm
+from deals.web.frame import DeskRequest
 from deals.web.grid import Grid
-from deals.web.listing import export, wants_sheet
-from deals.web.request import DeskRequest
-from deals.web.tables.overviews import POSITIONS, position_columns
-from deals.web.views.blocking import at_stake
+from deals.web.reporting import export, wants_sheet
 
 RECENT = 8
+
+
+def _about_the_bank(row: BankPosition) -> Words:
+    bank = row.bank
+    return " · ".join([bank.code, bank.get_kind_display(), *["ACCD"] * bool(bank.appointments)])
+
+
+def _standing(row: BankPosition) -> Words:
+    faults = []
+    if row.arrears:
+        faults.append((_("Arrears"), formats.money(row.arrears)))
+    if row.suspension:
+        until = _("until %(date)s") % {"date": formats.day(row.suspension.last_date)}
+        faults.append((_("Suspended"), until))
+    if row.bank.blocked:
+        faults.append((_("Blocked"), ""))
+    return [[badge("bad", word), Small(x)] for word, x in faults] or badge("good", _("May deal"))
+
+
+def _giro(currency: str) -> Column:
+    return Column(f"giro_{currency.lower()}", "", CASH, lambda row: row.giro(currency))
+
+
+POSITIONS = (
+    Column("code", "", BANK, "bank", _about_the_bank, under="name"),
+    Column(
+        "name", _("Bank"), TEXT, "bank.name", lambda x: link(x.bank, "plain"), sort=("bank.name",)
+    ),
+    Column("kind", value="bank.kind"),
+    Column("accd", "", FLAG, "bank.accd"),
+    Column("giro_idr", _("Rupiah giro"), RUPIAH, "rupiah", sort=("rupiah",)),
+    _giro(ACCD_CURRENCY),
+    Column(
+        "foreign_giros",
+        _("Other giros"),
+        shows=lambda x: Lines(formats.money(held, code) for code, held in x.foreign_giros),
+        sort=("foreign_giros",),
+        only=Output.PEOPLE,
+        look="numeric",
+    ),
+    Column("under_repo", _("Under repo"), NOMINAL, sort=("under_repo",)),
+    Column("arrears", _("Standing"), RUPIAH, shows=_standing, sort=("arrears",), look="wraps"),
+    Column("suspended_until", "", DAY, "suspension.last_date"),
+)
 
 
 def bank_list(request: DeskRequest) -> HttpResponseBase:
     rows = positions(list(Bank.objects.order_by("name")), on=business_date())
     if wants_sheet(request):
-        return export(request, sheet(_("Banks"), position_columns(), rows), "banks")
+        added = [_giro(x) for x in currencies.codes() if x not in (IDR, ACCD_CURRENCY)]
+        return export(request, sheet(_("Banks"), [*POSITIONS, *added], rows), "banks")
     context = {"table": Grid.of(request, POSITIONS, rows), "first_bank": MissingRow("bank", {})}
     return render(request, "banks/list.html", context)
 
 
 def bank_page(request: DeskRequest, code: str) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
-    today = business_date()
+    today = request.frame.today
     (position,) = positions([bank], on=today)
     deals = listed_deals().filter(bank=bank)
     shown = [*deals.filter(state__in=OPEN_STATES), *deals.exclude(state__in=OPEN_STATES)[:RECENT]]
@@ -61,5 +130,27 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "failures": failures_counted(bank, today),
     }
     if bank.blocked:
-        context |= at_stake(bank, on=today)
+        context |= {"stakes": stakes(bank, on=today), "requests": waiting_for(bank.pk)}
+        context["blocking"] = bank.blocking
     return render(request, "banks/bank.html", context)
+
+
+def block(request: DeskRequest, code: str) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    if bank.blocked:
+        messages.info(request, _("%(bank)s is already blocked.") % {"bank": bank})
+        return redirect(bank)
+    form = ReasonForm(request.POST if request.method == "POST" else None)
+    context = {"bank": bank, "form": form}
+    if form.is_valid():
+        reason = form.cleaned_data["reason"]
+        key = request_key(request, [bank.pk, reason])
+        with showing_refusal(context):
+            desk.commit(desk.Blocking(bank.pk, reason), by=request.user, key=key)
+            bank.refresh_from_db()
+            if bank.blocked:
+                return redirect(bank)
+            message = _("This form was sent before, and the bank has since been unblocked.")
+            messages.warning(request, message)
+            return redirect(request.path)
+    return render(request, "banks/block.html", context)

@@ -1,8 +1,8 @@
-"""Correct a mistake: what went wrong in an operator's words, then that correction's figures."""
+"""Correct a mistake: what went wrong in an operator's words, and putting an entry right."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.http import HttpResponse
@@ -10,7 +10,11 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from deals import desk
 from deals.core import formats
+from deals.core.refusal import Refusal
+from deals.desk.corrections.as_booked import Replacement, entry_as_booked, sanction_as_booked
+from deals.desk.corrections.lifting import find_brought_in
 from deals.desk.corrections.undoing import can_be_undone
 from deals.desk.repos import sanctions
 from deals.ledger.chart import EntryKind
@@ -22,17 +26,9 @@ from deals.queries.reconciling.desk_side import last_closed_day
 from deals.queries.sanctions import answering_suspensions
 from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
-from deals.web.confirming import fill_then_confirm
-from deals.web.forms.corrections import (
-    AdjustmentForm,
-    LeftOutForm,
-    RebookingForm,
-    RestatingForm,
-    agreed_values,
-)
-from deals.web.forms.proposal import lots_form
-from deals.web.request import DeskRequest
-from deals.web.views.transitions import offered
+from deals.web.confirming import OfferedAction, fill_then_confirm
+from deals.web.forms.corrections import replacement, replacement_form
+from deals.web.frame import DeskRequest
 
 REPRIMANDS_OFFERED = 8
 
@@ -54,32 +50,6 @@ def choose_for_deal(request: DeskRequest, number: int) -> HttpResponse:
 def choose_for_bank(request: DeskRequest, code: str) -> HttpResponse:
     bank = get_object_or_404(Bank, code=code)
     return render(request, "corrections/choose.html", {"bank": bank, "remedies": _for_bank(bank)})
-
-
-def rebook(request: DeskRequest, number: int) -> HttpResponse:
-    deal = get_object_or_404(Deal, pk=number)
-    kind = RestatingForm if deal.opening_reference else RebookingForm
-    form = lots_form(request, partial(kind, deal), lambda: agreed_values(deal))
-    templates = ("corrections/rebook.html", "deals/confirm.html")
-    context = {"deal": deal, "bank": deal.bank, "offer": offered(Action.REBOOK)}
-    return fill_then_confirm(request, form, form.rebooking, templates, **context)
-
-
-def left_out(request: DeskRequest, code: str) -> HttpResponse:
-    bank = get_object_or_404(Bank, code=code)
-    kind = partial(LeftOutForm, bank, today=business_date())
-    form = lots_form(request, kind, lambda: {"settle_first_leg": True})
-    templates = ("corrections/left_out.html", "deals/confirm.html")
-    context = {"bank": bank, "offer": offered(Action.LEFT_OUT)}
-    return fill_then_confirm(request, form, form.left_out, templates, **context)
-
-
-def adjust(request: DeskRequest, code: str) -> HttpResponse:
-    bank = get_object_or_404(Bank, code=code)
-    form = AdjustmentForm(request.POST or None, initial=request.GET.dict())
-    templates = ("corrections/adjust.html", "deals/confirm.html")
-    context = {"bank": bank, "offer": offered(Action.ADJUST)}
-    return fill_then_confirm(request, form, lambda: form.adjustment(bank), templates, **context)
 
 
 def _for_deal(deal: Deal) -> Iterator[Remedy]:
@@ -169,21 +139,17 @@ def _for_bank(bank: Bank) -> Iterator[Remedy]:
 
 def _of_the_opening(bank: Bank) -> Iterator[Remedy]:
     opening = Event.objects.filter(Q(is_opening_holding=True) | Q(action=Action.OPENING_SANCTION))
-    events = opening.filter(
-        bank=bank, action__in=(Action.DEPOSIT, Action.OPENING_SANCTION)
-    ).in_bulk()
-    kinds = (EntryKind.DEPOSIT, EntryKind.OPENING)
-    for entry in bank.entries.filter(
-        event_number__in=events, kind__in=kinds, reversal=None
-    ).order_by("pk"):
+    actions = (Action.DEPOSIT, Action.OPENING_SANCTION)
+    events = opening.filter(bank=bank, action__in=actions).in_bulk()
+    entries = bank.entries.filter(kind__in=(EntryKind.DEPOSIT, EntryKind.OPENING), reversal=None)
+    for entry in entries.filter(event_number__in=events).order_by("pk"):
         if isinstance(held := events[entry.event_number].typed_inputs, TransferInputs):
             about = {"asset": held.asset, "amount": formats.quantity(held.amount, held.asset)}
-            yield _replacing(
-                _("The opening holding of %(asset)s, %(amount)s, is wrong") % about, entry
-            )
+            mistake = _("The opening holding of %(asset)s, %(amount)s, is wrong") % about
         else:
             mistake = _("The arrears from the opening book, in %(entry)s, are wrong")
-            yield _replacing(mistake % {"entry": entry}, entry)
+            mistake %= {"entry": entry}
+        yield _replacing(mistake, entry)
     cure = _("Give the right one. The bank's failures are counted again.")
     for reprimand in bank.reprimands.filter(deal=None)[:REPRIMANDS_OFFERED]:
         mistake = _("The reprimand of %(date)s has the wrong date or bank")
@@ -219,3 +185,36 @@ def _lifting(reprimand: Reprimand) -> Remedy:
         _("Lift it, with any suspension that rests on it. The penalty stays."),
         reverse("lift-reprimand", args=[reprimand.bank.code, reprimand.pk]),
     )
+
+
+def replace_entry(request: DeskRequest, code: str, number: int) -> HttpResponse:
+    wrong = get_object_or_404(Entry, bank__code=code, number=number)
+    reversal = desk.Reversal(bank=code, entry=number, reason="")
+    return _replace(request, reversal, lambda: entry_as_booked(wrong), bank=wrong.bank, entry=wrong)
+
+
+def replace_sanction(request: DeskRequest, code: str, sanction: Any, number: int) -> HttpResponse:
+    bank = get_object_or_404(Bank, code=code)
+    lift = desk.Lift(bank=code, sanction=sanction, number=number, reason="")
+    find = partial(find_brought_in, bank, sanction, number)
+    return _replace(request, lift, lambda: sanction_as_booked(find()), bank=bank)
+
+
+def _replace(
+    request: DeskRequest,
+    taking_back: desk.Reversal | desk.Lift,
+    as_booked: Callable[[], Replacement],
+    **context: Any,
+) -> HttpResponse:
+    context["offer"] = OfferedAction(Action(taking_back.action), _("Put it right"), "primary")
+    try:
+        booked = as_booked()
+    except Refusal as refusal:
+        return render(request, "deals/confirm.html", context | {"refusal": refusal})
+    form = replacement_form(booked, request.POST or None)
+
+    def instruction() -> desk.Instruction:
+        typed = {"reason": form.cleaned_data["reason"], "instead": replacement(booked, form)}
+        return taking_back.model_copy(update=typed)
+
+    return fill_then_confirm(request, "replace", form, instruction, **context)

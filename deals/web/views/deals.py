@@ -1,25 +1,26 @@
-"""The list of deals, and one deal."""
+"""One deal, with its letters and its review."""
 
 from decimal import Decimal
 from typing import Any
 
+from django import forms
 from django.contrib import messages
-from django.http import HttpResponse, HttpResponseBase
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from calculations.labels import LABELS
 from deals import desk
+from deals.core.form_fields import NoteField
 from deals.core.refusal import Refusal
 from deals.desk.repos import amending, rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
-from deals.files.columns import Column, Styled
-from deals.files.lists import DEALS, deals_sheet
+from deals.files.documents import confirmation_pdf, correction_pdf, notice_pdf
+from deals.files.downloads import download
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, natural
-from deals.ledger.days import business_date
-from deals.models import Action, Deal, Ending, Verdict
-from deals.models.actions import DESK_PAYMENTS
+from deals.models import Action, Deal, Ending, Event, Verdict
+from deals.models.actions import CORRECTIONS, DESK_PAYMENTS
 from deals.models.states import FAILURES, MOVING_ACTIONS
 from deals.queries import history
 from deals.queries.agenda import Agenda
@@ -31,56 +32,38 @@ from deals.queries.waiting import by_subject, waiting_requests
 from deals.reference.lookups import Calendars
 from deals.web.acts import shown_events
 from deals.web.answers import deal_answer
-from deals.web.filters.deals import DealFilters
-from deals.web.forms.actions import ReviewForm
-from deals.web.frame import frame_of
-from deals.web.listing import Listing, export
-from deals.web.request import DeskRequest
-from deals.web.views.transitions import offered
+from deals.web.confirming import offered
+from deals.web.frame import DeskRequest
 
 OUTCOME = ("owed", "sale_value", "penalty", "price_fall_charge")
 NETTED_OUTCOME = ("penalty", "owed", "sale_value", "price_fall_charge")
 """The penalty is shown first, since what is owed includes it."""
 
 
-def deal_list(request: DeskRequest) -> HttpResponseBase:
-    filters = DealFilters(request.GET, history.all_deals(), today=frame_of(request).today)
-    marks: dict[int, Verdict] = {}
-    review = Column("review", shows=lambda deal: _review_mark(marks.get(deal.pk)), under="standing")
-    listing = Listing(request, filters, [*DEALS, review])
-    if listing.wants_sheet:
-        return export(request, deals_sheet(listing.table.rows), "deals")
-    totals = history.totals(listing.rows)
-    context = listing.context() | {"totals": totals, "summed": sum(x["count"] for x in totals)}
-    marks |= history.review_marks(history.attach_lots(listing.table.shown))
-    return render(request, "deals/list.html", context)
-
-
-def _review_mark(mark: Verdict | None) -> Styled | None:
-    return Styled(mark.label, "fault" if mark == Verdict.FLAGGED else "quiet") if mark else None
+class ReviewForm(forms.Form):
+    verdict = forms.ChoiceField(choices=Verdict.choices)
+    seen = forms.CharField()
+    note = NoteField(label=_("Note"), required=False, help_text=_("A flag needs a note."))
 
 
 def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse:
     if request.user.is_supervisor:
         context["facts_to_review"] = history.facts_to_review([number])[number]
     deal = get_object_or_404(history.all_deals(), pk=number)
-    today = business_date()
+    today = request.frame.today
     calendars = Calendars(since=min(today, deal.maturity_date) if deal.is_open else today)
     rollover = None if deal.ending == Ending.AMENDED else rollovers.rollover_of(deal)
     if deal.is_open:
         due_date = deal.due_date(calendars, on=today)
+        calendar, amended_on = deal.calendar(calendars), amending.usual_day(deal, on=today)
         actions = allowed_actions(deal, on=today, due_date=due_date)
         context |= {
             "due_date": due_date,
-            "second_leg_date": deal.calendar(calendars).roll_forward(
-                max(deal.maturity_date, today)
-            ),
+            "second_leg_date": calendar.roll_forward(max(deal.maturity_date, today)),
             "actions": [offered(action, is_early=today < due_date) for action in actions],
             "as_of": effective_date(deal, on=today, early=True),
-            "can_amend": not amending.obstacle(
-                deal, calendars, day=amending.usual_day(deal, on=today), today=today
-            ),
-            "is_moved_by_a_holiday": not deal.calendar(calendars).is_open(deal.maturity_date),
+            "can_amend": not amending.obstacle(deal, calendars, day=amended_on, today=today),
+            "is_moved_by_a_holiday": not calendar.is_open(deal.maturity_date),
             "exposure": exposures(on=today, deals=[deal])[0],
             "giro": balances.book(deal.bank_id).held(AccountKind.GIRO, deal.currency),
         }
@@ -136,3 +119,21 @@ def review(request: DeskRequest, number: int) -> HttpResponse:
             messages.success(request, _("Your review is saved."))
             return redirect(deal)
     return deal_page(request, number, review_form=form)
+
+
+def confirmation(request: DeskRequest, number: int) -> HttpResponseBase:
+    deal = get_object_or_404(Deal, pk=number)
+    return download(f"{deal}-confirmation.pdf", [confirmation_pdf(deal)])
+
+
+def notice(request: DeskRequest, number: int) -> HttpResponseBase:
+    deal = get_object_or_404(Deal, pk=number)
+    try:
+        return download(f"{deal}-notice.pdf", [notice_pdf(deal)])
+    except Refusal:
+        raise Http404 from None
+
+
+def correction_notice(request: DeskRequest, number: int) -> HttpResponseBase:
+    event = get_object_or_404(Event, pk=number, action__in=CORRECTIONS)
+    return download(f"correction-{number}-notice.pdf", [correction_pdf(event)])

@@ -1,6 +1,5 @@
 """A new deal: the form, its live preview, and the confirmation."""
 
-from datetime import date
 from typing import Any
 
 from django.http import HttpResponse
@@ -9,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calculations.money import IDR
+from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.repos import rollovers
 from deals.desk.repos.proposing import same_again
@@ -17,12 +17,12 @@ from deals.ledger import balances
 from deals.ledger.days import business_date
 from deals.models import Deal
 from deals.queries.positions import holdings
-from deals.reference.models import Bank, Security
-from deals.web.confirming import commit_confirmed, form_key, plan_context
-from deals.web.forms.choices import BankField, FacilityField, on_request
+from deals.reference.models import Bank, MadeBy, Security
+from deals.web.confirming import commit_confirmed, plan_context, showing_refusal
+from deals.web.forms.choices import BankField, FacilityField, terms_made_by
 from deals.web.forms.from_bid import values_from_bid
 from deals.web.forms.proposal import ProposalForm, last_row, lot_values
-from deals.web.request import DeskRequest
+from deals.web.frame import DeskRequest
 
 FIELD_AT_FAULT = {
     "bank_suspended": "bank",
@@ -40,40 +40,35 @@ FIELD_AT_FAULT = {
 
 
 def new_deal(request: DeskRequest) -> HttpResponse:
-    today = business_date()
     if request.method != "POST":
         # What was typed may be only the bid, which has a form of its own.
         is_typed = "bank" in request.typed
-        values = request.typed.dict() if is_typed else _opening_values(request, today)
+        values = request.typed.dict() if is_typed else _opening_values(request)
         return _form_page(request, values, focus="bank", bid=request.typed.get("bid", ""))
-    return _next_step(request, request.POST.dict(), today)
+    return _next_step(request, request.POST.dict())
 
 
 def roll_over(request: DeskRequest, number: int) -> HttpResponse:
-    """Roll a deal over.
-
-    Every step stays at this address, so the link to the old deal is never lost.
-    """
+    """Every step stays at this address, so the link to the old deal is never lost."""
     deal = get_object_or_404(Deal, pk=number)
     link = {"rolls_over": deal.pk}
     if request.method == "POST":
-        return _next_step(request, request.POST.dict() | link, business_date())
+        return _next_step(request, request.POST.dict() | link)
     same = dict(same_again(deal)) | {"settle_first_leg": True} | lot_values(deal.lots)
     return _form_page(request, (request.typed.dict() or same) | link, focus="tenor")
 
 
 @require_POST
 def live_preview(request: DeskRequest) -> HttpResponse:
-    context = _preview(request, request.POST.dict())
-    return render(request, "proposals/preview.html", context)
+    return render(request, "proposals/preview.html", _preview(request, request.POST.dict()))
 
 
-def _next_step(request: DeskRequest, typed: dict[str, Any], today: date) -> HttpResponse:
-    form = ProposalForm(typed, today=today)
+def _next_step(request: DeskRequest, typed: dict[str, Any]) -> HttpResponse:
+    form = ProposalForm(typed, today=request.frame.today)
     match typed.get("step"):
         case "read-bid":
             bid = typed.get("bid", "")
-            values, remarks = values_from_bid(bid, form.terms.values(), on=today)
+            values, remarks = values_from_bid(bid, form.terms.values(), on=request.frame.today)
             return _form_page(request, values | {"pasted": bid}, remarks=remarks)
         case "add-security":
             field = f"series_{last_row(typed) + 1}"
@@ -88,21 +83,16 @@ def _next_step(request: DeskRequest, typed: dict[str, Any], today: date) -> Http
 def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     if not form.is_valid():
         return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
-    problem, bid = None, form.data.get("pasted", "")
-    remarks = [
-        _("On the bank's bid: %(remark)s") % {"remark": x} for x in _remarks(form, bid).values()
-    ]
+    bid, words = form.data.get("pasted", ""), _("On the bank's bid: %(remark)s")
+    remarks = [words % {"remark": x} for x in _remarks(form, bid).values()]
+    context = {"typed": form, "bid": bid, "remarks": remarks}
     if form.data.get("step") == "confirm":
-        try:
-            return commit_confirmed(request, form.proposal(), remarks=remarks)
-        except Refusal as refusal:
-            problem = refusal
-    context = plan_context(request, form.proposal())
+        with showing_refusal(context):
+            return commit_confirmed(request, form.read_as(desk.Proposal), remarks=remarks)
+    context |= plan_context(request, form.read_as(desk.Proposal))
     if "refusal" in context:
         focus = FIELD_AT_FAULT.get(context["refusal"].code, "series_1")
         return _form_page(request, form.data, problem=context["refusal"], focus=focus)
-    context |= {"typed": form, "problem": problem, "key": form_key(request)}
-    context |= {"bid": bid, "remarks": remarks}
     return render(request, "proposals/confirm.html", context)
 
 
@@ -117,22 +107,18 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     try:
         if not all(data.get(name) for name in ("bank", "facility", "tenor", "amount")):
             raise Refusal("invalid", _("Fill in the bank, the tenor and the amount first."))
-        lots = suggest_collateral(
-            data["bank"],
-            facility=data["facility"],
-            tenor=data["tenor"],
-            amount=data["amount"],
-            rolls_over=data.get("rolls_over"),
-        )
+        wanted = {name: data[name] for name in ("facility", "tenor", "amount")}
+        lots = suggest_collateral(data["bank"], rolls_over=data.get("rolls_over"), **wanted)
     except Refusal as refusal:
         return _form_page(request, typed, problem=refusal, focus="amount")
     kept = {name: text for name, text in typed.items() if not name.startswith("series_")}
     return _form_page(request, kept | lot_values(lots), focus="series_1")
 
 
-def _opening_values(request: DeskRequest, today: date) -> dict[str, Any]:
+def _opening_values(request: DeskRequest) -> dict[str, Any]:
+    today = request.frame.today
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
-    terms = on_request(on=today)
+    terms = terms_made_by(MadeBy.REQUEST, on=today)
     usable = BankField(terms, on=today).facilities_of(bank.code) if bank else []
     facility = next(iter(usable), None)
     tenor = FacilityField(terms, on=today).usual_tenor(facility) if facility else "1D"
@@ -150,7 +136,7 @@ def _form_page(
     **context: Any,
 ) -> HttpResponse:
     """Render the form with these values. Only a `form` that was sent for review shows errors."""
-    today = business_date()
+    today = request.frame.today
     # A box that was not ticked comes back as nothing from the form, and "False" from the review.
     values = values | {"settle_first_leg": values.get("settle_first_leg") not in (None, "False")}
     form = form or ProposalForm(today=today, initial=values)
@@ -162,15 +148,14 @@ def _form_page(
     if "problem" in context:
         context.pop("refusal", None)
     current = Security.objects.filter(maturity_date__gt=today).values_list("series", flat=True)
-    context |= {"form": form, "key": form_key(request), "series": current}
-    return render(request, "proposals/form.html", context)
+    return render(request, "proposals/form.html", context | {"form": form, "series": current})
 
 
 def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
     # No figure depends on these two, so the figures need not wait for them.
     untyped = [name for name in ("ssi", "purpose") if not str(values.get(name) or "").strip()]
-    form = ProposalForm(values | dict.fromkeys(untyped, "…"), today=business_date())
-    context = plan_context(request, form.proposal()) if form.is_valid() else {}
+    form = ProposalForm(values | dict.fromkeys(untyped, "…"), today=request.frame.today)
+    context = plan_context(request, form.read_as(desk.Proposal)) if form.is_valid() else {}
     if form.is_cross_currency and form.is_valid():
         standing = form.cleaned_data["bank"].standing_ssis.get(form.currency)
         needed = [x for x in untyped if x != "ssi" or not standing]
@@ -185,6 +170,6 @@ def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
         if error.code != "required"
     ]
     if bank := form.cleaned_data.get("bank"):
-        held = holdings(balances.book(bank.pk), on=business_date())
+        held = holdings(balances.book(bank.pk), on=request.frame.today)
         context |= {"bank": bank, "free": [x for x in held if x.free and not x.has_matured]}
     return context

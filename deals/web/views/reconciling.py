@@ -5,29 +5,30 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from deals import desk
 from deals.core import formats
 from deals.core.database import snapshot
+from deals.core.form_fields import DayField
 from deals.core.progress import Progress, unwatched, watch
 from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
 from deals.core.refusal import Refusal
 from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
-    ReadStatement,
     StatementTable,
     keep_comparison,
     read_otherwise,
     read_statement,
 )
 from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.form_fields import ReadingForm
+from deals.files.form_fields import ReadingForm, TableFileField
 from deals.files.lists import balances_sheet, outcome_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval
@@ -37,21 +38,20 @@ from deals.queries.reconciling.desk_side import last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload
-from deals.web.confirming import form_key, request_key, send, to_waiting_request
-from deals.web.forms.actions import DayForm
-from deals.web.forms.reconciling import STATEMENTS_DAY, NoteForm, StatementForm
+from deals.web.confirming import request_key, send, showing_refusal, tick, to_waiting_request
+from deals.web.forms.actions import NoteForm
+from deals.web.frame import DeskRequest
 from deals.web.grid import page_of
 from deals.web.joint_requests import booking_context
-from deals.web.listing import export, given, wants_sheet
-from deals.web.request import DeskRequest
-from deals.web.uploads import file_of, pending_upload, problems_context, to_preview
+from deals.web.reporting import DayForm, export, wants_sheet
+from deals.web.uploads import file_of, file_page, pending_upload, reading_context
 
 DIFFERENCES_PREVIEWED = 50
 
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
     """List the kept results, and export the desk's own balances on a day."""
-    form = DayForm(given(request, date=business_date()))
+    form = DayForm(request)
     if wants_sheet(request) and form.is_valid():
         day = form.cleaned_data["date"]
         try:
@@ -62,20 +62,33 @@ def result_list(request: DeskRequest) -> HttpResponseBase:
     return render(request, "reconciling/list.html", {"form": form, "page": page})
 
 
+class StatementForm(forms.Form):
+    file = TableFileField(
+        label=_("File"),
+        help_text=_(
+            "CSV or a workbook of up to 20 MB and 50,000 rows, with the columns bank, asset, "
+            "balance and, if you like, account."
+        ),
+    )
+    date = DayField(
+        label=_("Date of the balances"),
+        required=False,
+        help_text=_(
+            "Leave it empty for the file's own date or, if it has none, the last closed day."
+        ),
+    )
+
+
 @accepts(AN_UPLOAD)
 def upload(request: DeskRequest) -> HttpResponseBase:
-    form = (
-        StatementForm(request.POST, request.FILES) if request.method == "POST" else StatementForm()
-    )
-    if form.is_valid():
-        return to_preview(request, "reconcile", **form.cleaned_data)
-    return render(request, "reconciling/upload.html", {"form": form, "usual_date": _usual_date()})
+    template = "reconciling/upload.html"
+    return file_page(request, "reconcile", StatementForm, template, usual_date=_usual_date())
 
 
 def preview(request: DeskRequest) -> HttpResponseBase:
     if not (kept := pending_upload(request, "reconcile")):
         return redirect("reconcile")
-    form = ReadingForm(StatementTable(), request.GET, day=STATEMENTS_DAY)
+    form = ReadingForm(StatementTable(), request.GET, day=StatementForm.base_fields["date"])
     if again := form.read_again(request):
         return again
     if len(kept.content) > BYTES_WITHOUT_PROGRESS:
@@ -94,27 +107,20 @@ def _answer(
 ) -> tuple[Reconciliation | None, dict[str, Any]]:
     """Keep the result if that is asked, and return it. Otherwise return the preview's context."""
     found = read_statement(file_of(kept), form.options(), usual=_usual_date(), progress=progress)
-    context = {"file_name": kept.file_name, "key": form_key(request), "found": found}
+    context = {"file_name": kept.file_name, "found": found}
     if request.method == "POST" and found.statement:
-        try:
-            return _keep(request, found), {}
-        except Refusal as refusal:
-            context["problem"] = refusal
-    context |= form.shown(found.mapping, found.how_read, found.problems)
-    context |= problems_context(found.problems, another_file=reverse("reconcile"))
+        with showing_refusal(context):
+            if request.POST.get("seen") != found.digest:
+                raise read_otherwise()
+            key = request_key(request, found.digest)
+            return keep_comparison(found, by=request.user, key=key, accepted=tick(request)), {}
+    context |= reading_context(form, found, another_file=reverse("reconcile"))
     if found.statement:
         with snapshot():
             comparison = compare(found.statement)
         listed = Some(comparison.differences[:DIFFERENCES_PREVIEWED], len(comparison.differences))
         context |= {"comparison": comparison, "differences": listed}
     return None, context
-
-
-def _keep(request: DeskRequest, found: ReadStatement) -> Reconciliation:
-    if request.POST.get("seen") != found.digest:
-        raise read_otherwise()
-    key, tick = request_key(request, found.digest), request.POST.get("accept_warnings", "")
-    return keep_comparison(found, by=request.user, key=key, accepted=tick)
 
 
 def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
@@ -138,22 +144,16 @@ def book(request: DeskRequest, number: int) -> HttpResponse:
         differences=None if "all" in request.GET else _ticked(request),
         note=form.cleaned_data["note"] if form.is_valid() else "",
     )
-    context: dict[str, Any] = {"result": result, "form": form, "key": form_key(request)}
+    context: dict[str, Any] = {"result": result, "form": form}
     if form.is_valid():
-        try:
+        with showing_refusal(context):
             approval = send(request, asked, seen=request.POST.get("seen", ""))
-        except Refusal as refusal:
-            context["problem"] = refusal
-        else:
             if isinstance(approval, Approval):
                 return to_waiting_request(request, approval)
             messages.info(request, _("This form had been sent already. Here is its result."))
             return redirect(result)
-    try:
+    with showing_refusal(context):
         plan = desk.plan(asked, by=request.user)
-    except Refusal as refusal:
-        context["problem"] = refusal
-    else:
         context |= {"plan": plan, **booking_context(request, plan.preview())}
     return render(request, "reconciling/book.html", context)
 
@@ -161,8 +161,8 @@ def book(request: DeskRequest, number: int) -> HttpResponse:
 def explain(request: DeskRequest, number: int) -> HttpResponse:
     result, numbers = get_object_or_404(results(), pk=number), _ticked(request)
     form = NoteForm(request.POST or None, required=True)
-    context: dict[str, Any] = {"result": result, "form": form, "key": form_key(request)}
-    try:
+    context: dict[str, Any] = {"result": result, "form": form}
+    with showing_refusal(context):
         if not (chosen := Outcome(result).choose(numbers)):
             raise Refusal("invalid", _("Choose at least one difference."))
         if form.is_valid():
@@ -171,9 +171,6 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
             desk.commit(desk.Explanation(result, numbers, note=note), by=request.user, key=key)
             messages.success(request, _("The note is kept."))
             return redirect(result)
-    except Refusal as refusal:
-        context["problem"] = refusal
-    else:
         context["page"] = chosen
     return render(request, "reconciling/explain.html", context)
 

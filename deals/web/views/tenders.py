@@ -1,51 +1,113 @@
-"""The list of tenders, one tender, and its announcement, bids and cancellation."""
+"""The list of tenders, and one tender from its announcement to its end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from django import forms
 from django.contrib import messages
-from django.core import signing
-from django.core.exceptions import BadRequest
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import gettext_lazy as _
 
+from calculations.money import ZERO, total
+from calculations.notation import plain_number
+from calculations.tenders import amount_down_to, demand
 from deals import desk
+from deals.core import formats, validators
+from deals.core.form_fields import HourField, NumberField, TenorField
 from deals.core.refusal import Refusal
-from deals.core.typed import refill
 from deals.core.warnings import Unaccepted
 from deals.desk.tenders.announcing import OnATender
-from deals.files.columns import sheet
+from deals.files.columns import (
+    BANK,
+    COUNT,
+    DAY,
+    DEAL,
+    FACILITY,
+    NOMINAL,
+    RATE,
+    RUPIAH,
+    Column,
+    Output,
+    badge,
+    link,
+    sheet,
+)
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
-from deals.files.form_fields import ReadingForm
-from deals.files.tables.inputs import Problem, TableFile
-from deals.files.tables.layout import ColumnMapping
-from deals.files.tender_bids import Bids, ReadBids, read_file
-from deals.ledger.days import business_date
-from deals.models import Bid, Event, Tender
+from deals.models import Approval, Bid, Event, Tender
 from deals.models.inputs import TenderInputs
+from deals.models.tenders import Method, TenderState
 from deals.queries import tenders
-from deals.queries.workbench import Some
-from deals.reference.models import Bank, PendingUpload, Security
-from deals.web.confirming import form_key, send
+from deals.reference.models import Bank, Facility, MadeBy
+from deals.web.confirming import send, showing_refusal, to_waiting_request
 from deals.web.demand import awards_context
-from deals.web.filters.records import TenderFilters
-from deals.web.forms.actions import ReasonForm
-from deals.web.forms.tenders import AnnouncementForm, BidsForm
-from deals.web.listing import Listing, export, wants_sheet
-from deals.web.request import DeskRequest
-from deals.web.tables.overviews import AWARDS, TENDERS
-from deals.web.uploads import file_of, pending_upload, problems_context
+from deals.web.forms.actions import ReasonForm, rate_field
+from deals.web.forms.choices import DescribedSelect, terms_made_by
+from deals.web.frame import DeskRequest
+from deals.web.joint_requests import allotment_context
+from deals.web.listing import Listing, choice, row_choice
+from deals.web.reporting import export, wants_sheet
 
-BIDS_SALT = "bids"
-PROBLEMS_LISTED = 20
+
+class TenderList(Listing):
+    default_period = "365d"
+    first_fields = ("state", "facility", "period")
+
+    state = choice(_("State"), TenderState.choices)
+    facility = row_choice(_("Facility"), Facility.objects.all(), "code")
+
+
+TENDERS = (
+    Column("tender", _("Tender"), value=str, shows=link, sort=("id",)),
+    Column("facility", _("Facility"), FACILITY, sort=("facility.name",)),
+    Column("state"),
+    Column(
+        "method",
+        under="facility",
+        shows=lambda x: f"{formats.tenor(x.tenor)} · {x.get_method_display()}",
+    ),
+    Column("tenor"),
+    Column("rate", "", RATE),
+    Column("target", "", NOMINAL),
+    Column("date", _("Trade date"), DAY, before="facility", sort=("date",)),
+    Column("value_date", "", DAY),
+    Column("maturity_date", "", DAY),
+    Column("bid_count", "", COUNT),
+    Column("total_bid", _("Total bid"), NOMINAL),
+    Column("total_allotted", _("Total allotted"), NOMINAL),
+    Column("stop_out_rate", "", RATE),
+    Column("average_rate", _("Average rate"), RATE),
+    Column(
+        "standing",
+        _("State"),
+        shows=lambda x: badge(x.state, x.get_state_display()),
+        sort=("state",),
+        only=Output.PEOPLE,
+    ),
+)
+
+
+AWARDS = (
+    Column("bank", "", BANK, "bid.bank"),
+    Column("series", value="bid.security.series"),
+    Column("nominal", "", NOMINAL, lambda x: ZERO if x.bid.struck_for else x.bid.nominal),
+    Column("rate", "", RATE, "bid.rate"),
+    Column("allotted", "", NOMINAL),
+    Column("first_leg", "", RUPIAH),
+    Column("deal", "", DEAL, "deal_number"),
+    Column("struck_for", value="bid.struck_for"),
+    Column("called_off", value="called_off.ending"),
+    Column("replaced_by", value="replacement"),
+    Column("nominal_as_bid", "", NOMINAL, "bid.nominal"),
+)
 
 
 def tender_list(request: DeskRequest) -> HttpResponseBase:
-    filters = TenderFilters(request.GET, tenders.all_tenders(), today=business_date())
-    listing = Listing(request, filters, TENDERS)
+    listing = TenderList(request, tenders.all_tenders(), TENDERS)
     if listing.wants_sheet:
         return listing.export(_("Tenders"), "tenders")
     return render(request, "tenders/list.html", listing.context())
@@ -78,12 +140,42 @@ def document(request: DeskRequest, number: int, name: str, code: str = "") -> Ht
         raise Http404(refusal.message) from None
 
 
+class AnnouncementForm(forms.Form):
+    facility = forms.ChoiceField(label=_("Facility"))
+    tenor = TenorField(label=_("Tenor"), initial="7D", help_text=_("Such as 7D or 1M."))
+    method = forms.ChoiceField(label=_("Method"), choices=Method.choices[::-1])
+    rate = rate_field(_("Rate, % a year"), help_text=_("Only for a fixed rate."))
+    target = NumberField(
+        label=_("Target"),
+        required=False,
+        validators=[validators.whole_units],
+        help_text=_("Optional."),
+    )
+    opens_at = HourField(
+        label=_("Bids from"), required=False, help_text=_("Leave empty for the facility's hours.")
+    )
+    closes_at = HourField(
+        label=_("Bids until"), required=False, help_text=_("In Jakarta, such as 16:00.")
+    )
+    value_lag_days = forms.TypedChoiceField(
+        label=_("Value date"),
+        coerce=int,
+        choices=[(0, _("Today")), (1, _("The next business day"))],
+    )
+
+    def __init__(self, data: Any = None, *, today: date) -> None:
+        super().__init__(data)
+        offered = terms_made_by(MadeBy.TENDER, on=today)
+        self.facilities = [(x.facility.code, x.facility.name_and_year) for x in offered]
+        self.fields["facility"].choices = self.facilities  # type: ignore[attr-defined]
+
+
 def announce(request: DeskRequest) -> HttpResponse:
-    form = AnnouncementForm(request.POST or None, today=business_date())
-    context: dict[str, Any] = {"form": form, "key": form_key(request)}
+    form = AnnouncementForm(request.POST or None, today=request.frame.today)
+    context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
-            event = send(request, form.announcement())
+            event = send(request, desk.Announcement(**form.cleaned_data))
         except Refusal as refusal:
             context["problem"] = refusal
             if isinstance(refusal, Unaccepted):
@@ -95,135 +187,78 @@ def announce(request: DeskRequest) -> HttpResponse:
     return render(request, "tenders/announce.html", context)
 
 
-def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
-    tender = get_object_or_404(Tender, pk=number)
-    context: dict[str, Any] = {"tender": tender, "key": form_key(request)}
-    if "upload" in request.GET:
-        return _bids_from_file(request, context)
-    if request.POST.get("step") == "confirm":
-        return _confirm_bids(request, context)
-    sent = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = BidsForm(tender, *sent)
-    refill(request, *form)
-    if request.POST.get("step") != "edit" and form.is_valid():
-        if file := form.cleaned_data["file"]:
-            return _to_preview(request, TableFile(file.name, file.read()))
-        read = form.read()
-        if read.file and any(problem.option == "columns" for problem in read.problems):
-            return _to_preview(request, read.file)
-        context |= _read_context(read, tender)
-        if "plan" in context and not context["plan"].obstacles:
-            return render(request, "tenders/confirm_bids.html", context | {"typed": form})
-    return _bids_page(request, form, context)
-
-
-def _bids_page(request: DeskRequest, form: BidsForm, context: dict[str, Any]) -> HttpResponse:
-    context |= {
-        "form": form,
-        "banks": Bank.objects.all(),
-        "series": Security.objects.filter(maturity_date__gt=business_date()),
-    }
-    return render(request, "tenders/enter_bids.html", context)
-
-
 def strike_out(request: DeskRequest, number: int, bid: int) -> HttpResponse:
     struck = get_object_or_404(Bid, pk=bid, tender=number)
-    about = {
-        "verb": _("Strike out the bid"),
-        "subject": struck,
-        "done": _("The bid is struck out."),
-    }
-    return _with_reason(
-        request, struck.tender, lambda x: desk.StrikeOut(tender=number, bid=bid, reason=x), **about
-    )
+    about = {"verb": _("Strike out the bid"), "done": _("The bid is struck out.")}
+    instruction = partial(desk.StrikeOut, bid=bid)
+    return _with_reason(request, struck.tender, instruction, subject=struck, **about)
 
 
 def cancel(request: DeskRequest, number: int) -> HttpResponse:
     tender = get_object_or_404(Tender, pk=number)
     about = {"verb": _("Cancel the tender"), "done": _("The tender is cancelled.")}
-    return _with_reason(
-        request, tender, lambda x: desk.Cancellation(tender=number, reason=x), **about
-    )
-
-
-def _to_preview(request: DeskRequest, file: TableFile) -> HttpResponse:
-    upload = PendingUpload.objects.keep(request.user, Bids.name, file.shown_name, file.content)
-    return redirect(f"{request.path}?upload={upload.pk}")
-
-
-def _bids_from_file(request: DeskRequest, context: dict[str, Any]) -> HttpResponse:
-    tender, step = context["tender"], request.POST.get("step")
-    if step == "edit":
-        return _bids_page(request, BidsForm(tender, request.POST), context)
-    if not (upload := pending_upload(request, Bids.name)):
-        return redirect(request.path)
-    form = ReadingForm(Bids(), request.GET)
-    if again := form.read_again(request):
-        return again
-    read = read_file(file_of(upload), form.options(), on=tender.date)
-    said = " ".join([f"{upload.file_name}:", *read.how_read, *read.notes, *read.warnings])
-    context |= _read_context(read, tender, how_read=said)
-    if "plan" in context:
-        obstacles = context["plan"].obstacles
-        read.problems += (Problem(refusal.message) for _bid, refusal in obstacles)
-    context |= form.shown(read.mapping, read.how_read, read.problems)
-    context |= problems_context(read.problems, another_file=request.path)
-    if step == "confirm":
-        return _confirm_bids(request, context, read.mapping)
-    typed = BidsForm(tender).holding(read.bids)
-    return render(request, "tenders/confirm_bids.html", context | {"typed": typed})
-
-
-def _read_context(read: ReadBids, tender: Tender, *, how_read: str = "") -> dict[str, Any]:
-    problems = Some(read.problems[:PROBLEMS_LISTED], len(read.problems))
-    context: dict[str, Any] = {"problems": problems, "how_read": read.how_read}
-    context |= {"notes": read.notes, "doubts": read.warnings}
-    bidding = desk.Bidding(tender=tender.pk, bids=tuple(read.bids), how_read=how_read)
-    return context if read.problems else context | _planned(bidding)
-
-
-def _planned(bidding: desk.Bidding) -> dict[str, Any]:
-    try:
-        plan = bidding.plan()
-    except Refusal as refusal:
-        return {"problem": refusal}
-    sealed = signing.dumps(bidding.model_dump(mode="json"), salt=BIDS_SALT, compress=True)
-    return awards_context(plan.awards) | {"plan": plan, "rows": plan.awards, "bidding": sealed}
-
-
-def _confirm_bids(
-    request: DeskRequest, context: dict[str, Any], mapping: ColumnMapping | None = None
-) -> HttpResponse:
-    try:
-        bidding = desk.Bidding(**signing.loads(request.POST.get("bidding", ""), salt=BIDS_SALT))
-    except signing.BadSignature:
-        raise BadRequest from None
-    context["doubts"] = request.POST.getlist("doubt")  # The file that drew them is not sent again.
-    try:
-        send(request, bidding, doubts=context["doubts"])
-    except Refusal as refusal:
-        typed = BidsForm(context["tender"], request.POST)
-        context |= _planned(bidding) | {"problem": refusal, "typed": typed}
-        return render(request, "tenders/confirm_bids.html", context)
-    if mapping:
-        mapping.remember()
-    count = len(bidding.bids)
-    message = ngettext("%(count)s bid is entered.", "%(count)s bids are entered.", count)
-    messages.success(request, message % {"count": count})
-    return redirect("tender", bidding.tender)
+    return _with_reason(request, tender, desk.Cancellation, **about)
 
 
 def _with_reason(
-    request: DeskRequest, tender: Tender, instruction: Callable[[str], OnATender], **context: Any
+    request: DeskRequest, tender: Tender, instruction: Callable[..., OnATender], **context: Any
 ) -> HttpResponse:
     form = ReasonForm(request.POST or None)
     if form.is_valid():
-        try:
-            send(request, instruction(form.cleaned_data["reason"]))
-        except Refusal as refusal:
-            context["problem"] = refusal
-        else:
+        with showing_refusal(context):
+            send(request, instruction(tender=tender.pk, **form.cleaned_data))
             messages.success(request, context["done"])
             return redirect(tender)
-    context |= {"tender": tender, "form": form, "key": form_key(request)}
+    context |= {"tender": tender, "form": form}
     return render(request, "tenders/reason.html", context)
+
+
+class AmountForm(forms.Form):
+    amount = NumberField(label=_("Nominal to allot"), validators=[validators.within_amount_limit])
+
+
+class StopOutForm(forms.Form):
+    stop_out = forms.TypedChoiceField(
+        label=_("Or every bid down to"), coerce=Decimal, widget=DescribedSelect
+    )
+
+    def __init__(self, data: Any, amounts: Mapping[Decimal, Decimal]) -> None:
+        """`amounts` has the nominal that is bid at each rate or above."""
+        super().__init__(data)
+        field: Any = self.fields["stop_out"]
+        field.choices = [("", ""), *((f"{x:f}", formats.percent(x, 2)) for x in amounts)]
+        field.widget.option_attrs = {
+            f"{rate:f}": {"data-amount": formats.number(amount)} for rate, amount in amounts.items()
+        }
+
+
+def allot(request: DeskRequest, number: int) -> HttpResponse:
+    """The amount is as typed, or the target, or all that was bid."""
+    tender = get_object_or_404(Tender, pk=number)
+    is_asking = request.method == "POST" and request.POST.get("step") != "show"
+    offers = [bid.offer for bid in tender.bids.filter(struck_for="")]
+    amounts = {rate: amount_down_to(offers, rate) for rate in demand(offers)}
+    given = request.POST or request.typed or request.GET
+    amount: Any = given.get("amount", tender.target or total(x.nominal for x in offers))
+    # A stop-out rate changes it only on its way to being shown, so a request holds what was typed.
+    if (chosen := StopOutForm(given, amounts)).is_valid() and not (request.typed or is_asking):
+        amount = amounts[chosen.cleaned_data["stop_out"]]
+    form = AmountForm({"amount": amount})
+    context = {"tender": tender, "form": form, "stop_out": StopOutForm(None, amounts)}
+    if form.is_valid():
+        instruction = desk.Allotting(tender=number, amount=form.cleaned_data["amount"])
+        context["seen_for"] = amount = plain_number(instruction.amount)
+        if is_asking:
+            # The figures on the page vouch for their own amount only. The box may be ahead of them.
+            is_shown = request.POST.get("seen_for", amount) == amount
+            seen = request.POST.get("seen") if is_shown else None
+            with showing_refusal(context):
+                sent = send(request, instruction, seen=seen)
+                if isinstance(sent, Approval):
+                    return to_waiting_request(request, sent)
+                return redirect(tender)
+        with showing_refusal(context):
+            context["plan"] = plan = instruction.plan()
+            context |= allotment_context(tender, plan.preview())
+    is_live = "HX-Request" in request.headers
+    return render(request, f"tenders/{'allotment' if is_live else 'allot'}.html", context)

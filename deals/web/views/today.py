@@ -1,9 +1,13 @@
-"""Today, and settling everything on it."""
+"""Today, with what needs me, the day so far and what is coming, and settling all that is due."""
 
 import hashlib
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Callable, Container, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -12,25 +16,148 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from calculations.money import IDR, ZERO
 from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal
 from deals.core.warnings import Unaccepted, tick_for
+from deals.desk.day.outlook import DayTotal, Movement, Outlook, ProjectedGiro
 from deals.desk.day.readiness import Readiness, readiness
 from deals.desk.day.settling import figures_of
+from deals.desk.machinery.approvals import may_decide
+from deals.desk.repos.rollovers import RolloverCheck
+from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
-from deals.queries.agenda import Agenda, Leg
+from deals.models import Deal
+from deals.queries import workbench
+from deals.queries.agenda import Agenda, Leg, open_deals
+from deals.queries.exposure import TotalExposure, revalued
+from deals.queries.gaps import gaps
+from deals.queries.hours import hours_of
+from deals.queries.payments.differences import known_differences
 from deals.queries.sent_forms import result_of_form
 from deals.queries.workbench import SHOWN, Some
-from deals.web.board import Board, shortfall_needs, totals_of
-from deals.web.frame import frame_of
-from deals.web.middleware.access import in_background
-from deals.web.needs import status_of
-from deals.web.request import DeskRequest
+from deals.staff.models import User
+from deals.web import needs
+from deals.web.access import in_background
+from deals.web.frame import DeskRequest
+from deals.web.needs import Need, status_of
 
 MOST_SETTLED_AT_ONCE = 900
 """Each leg has a tick, and Django takes at most 1,000 fields in a form."""
+
+
+class Coming(NamedTuple):
+    movement: Movement
+    can_roll_over: bool
+
+
+class Board:
+    def __init__(self, user: User, *, on: date, is_whole: bool) -> None:
+        """A board that is not whole lists only the first few needs of each kind."""
+        self.user, self.is_whole = user, is_whole
+        self.agenda = Agenda(on=on)
+        self.outlook = Outlook(self.agenda, until=self.agenda.next_business_day)
+        self.due = readiness(self.agenda, maker=user, outlook=self.outlook)
+        self.short = [row for row in self.due if row.short and not row.approval]
+        self.to_decide = [x for x in self.agenda.approvals if may_decide(x, user)]
+
+    @cached_property
+    def unfunded_legs(self) -> Some[Need]:
+        """List the legs that are short of funds, which lead the page."""
+        return self._some(self.short, self._of_leg)
+
+    @cached_property
+    def other_needs(self) -> list[Some[Need]]:
+        """List the rest by kind, worst first. What only waits for someone else comes last."""
+        user, agenda = self.user, self.agenda
+        of_request = partial(needs.of_request, user=user)
+        # A request that holds up a leg due is shown once, as that leg.
+        held_up = [row for row in self.due if row.approval]
+        shown_as_legs = {row.approval for row in held_up}
+        requests = [x for x in agenda.approvals if x not in shown_as_legs]
+        # A tender whose allotment waits can take no bid, so it too is shown once, as that request.
+        being_allotted = {x.tender_id for x in requests}
+        tenders = [x for x in agenda.tenders if x.pk not in being_allotted]
+        flags = workbench.flags(most=None if self.is_whole else SHOWN)
+        missing = [needs.of_gap(gap, user) for gap in gaps(agenda)]
+        return [
+            self._some(list(known_differences().items()), lambda x: needs.of_wrong_payment(*x)),
+            self._some(workbench.rejections(user), needs.of_rejection),
+            self._some([x for x in held_up if x.approval in self.to_decide], self._of_leg),
+            self._some([x for x in requests if x in self.to_decide], of_request),
+            Some(missing, len(missing)),
+            self._some([x for x in self.due if not (x.short or x.approval)], self._of_leg),
+            self._some(tenders, partial(needs.of_tender, user=user)),
+            Some([needs.of_flag(flag, user) for flag in flags.rows], flags.count),
+            self._some([x for x in held_up if x.approval not in self.to_decide], self._of_leg),
+            self._some([x for x in requests if x not in self.to_decide], of_request),
+        ]
+
+    @property
+    def totals(self) -> list[tuple[str, str, Decimal]]:
+        return totals_of(self.due)
+
+    @cached_property
+    def booked(self) -> Some[Any]:
+        return workbench.booked(self.agenda.on)
+
+    @cached_property
+    def cash(self) -> list[tuple[str, Decimal, Decimal]]:
+        return workbench.cash_moved(self.agenda.on) or [(IDR, ZERO, ZERO)]
+
+    @cached_property
+    def coming(self) -> Some[Coming]:
+        """List the next business day's largest movements, and any leg to roll over today."""
+        day, legs = self.outlook.until, self.agenda.upcoming
+        rolled_over = {leg.deal.rolled_from_id for leg in legs}
+        to_roll = {
+            x.deal.pk: x
+            for x in legs
+            if x.deal.pk not in rolled_over and self._can_roll_over(x.deal)
+        }
+        movements = [x for x in self.outlook.movements if x.date == day]
+        movements.sort(key=lambda x: (x.currency != IDR, -abs(x.amount)))
+        movements += [Movement.of_leg(x) for x in to_roll.values() if x.due_date > day]
+        rows = (
+            Coming(x, x.kind == EntryKind.SECOND_LEG and x.deal_id in to_roll) for x in movements
+        )
+        return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(movements))
+
+    @property
+    def coming_nets(self) -> list[DayTotal]:
+        return self.outlook.nets(self.outlook.until)
+
+    @cached_property
+    def coming_short(self) -> Some[ProjectedGiro]:
+        short = [x for x in self.outlook.short if x.date == self.outlook.until]
+        return Some(short[:SHOWN], len(short))
+
+    @cached_property
+    def _rollover_check(self) -> RolloverCheck:
+        return RolloverCheck(self.agenda)
+
+    def _can_roll_over(self, deal: Deal) -> bool:
+        return self.user.is_operator and self._rollover_check.can_follow(deal)
+
+    def _of_leg(self, row: Readiness) -> Need:
+        deal = row.leg.deal
+        terms = next((x for x in self.agenda.terms if x.facility_id == deal.facility_id), None)
+        hours = hours_of(row.leg.action, deal, terms)
+        return needs.of_leg(row, self.user, can_roll_over=self._can_roll_over(deal), hours=hours)
+
+    def _some(self, items: Sequence[Any], need_of: Callable[[Any], Need]) -> Some[Need]:
+        return Some(list(map(need_of, items[: None if self.is_whole else SHOWN])), len(items))
+
+
+def totals_of(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:
+    """Total the legs by their kind and currency."""
+    sums: defaultdict[tuple[bool, str], Decimal] = defaultdict(Decimal)
+    for row in due:
+        sums[not row.is_first_leg, row.leg.deal.currency] += row.leg.amount
+    names = (_("First legs, to pay"), _("Second legs, to collect"))
+    return [(names[leg], currency, amount) for (leg, currency), amount in sorted(sums.items())]
 
 
 def today(request: DeskRequest) -> HttpResponse:
@@ -54,8 +181,7 @@ def live_frame(request: DeskRequest) -> HttpResponse:
 @in_background
 def live_shortfalls(request: DeskRequest) -> HttpResponse:
     """Send the shortfalls after the page, since revaluing every deal is the slowest part."""
-    needs = shortfall_needs(request.user, on=business_date())
-    return render(request, "today/needs.html", {"needs": needs})
+    return render(request, "today/needs.html", {"needs": _shortfalls(request)})
 
 
 @in_background
@@ -65,11 +191,19 @@ def live_sent(request: DeskRequest) -> HttpResponse:
     return render(request, "parts/sent.html", {"sent": sent})
 
 
+def _shortfalls(request: DeskRequest) -> list[Need]:
+    today = request.frame.today
+    exposure = TotalExposure(revalued(open_deals(), on=today))
+    return [needs.of_shortfall(exposure, request.user, on=today)] if exposure.short else []
+
+
 def _board(request: DeskRequest) -> dict[str, object]:
-    frame, is_whole = frame_of(request), "all" in request.GET
+    frame, is_whole = request.frame, "all" in request.GET
+    parts = Board(request.user, on=frame.today, is_whole=is_whole)
+    frame.waiting = len(parts.agenda.approvals)
     context = {
-        "board": Board(request.user, on=frame.today, is_whole=is_whole),
-        "shortfalls": shortfall_needs(request.user, on=frame.today) if is_whole else None,
+        "board": parts,
+        "shortfalls": _shortfalls(request) if is_whole else None,
         "real_date": jakarta_date(),
     }
     board = render_to_string("today/board.html", context, request)
@@ -87,18 +221,15 @@ def settle_everything(request: DeskRequest) -> HttpResponse:
     changed = [name for name in chosen if ticked[name][0] != _vouching(chosen[name])]
     if request.method != "POST" or changed:
         is_return = request.method == "POST" or hasattr(request, "unsent")
-        context = _settling_page(
-            due, unticked=legs.keys() - (ticked.keys() - changed) if is_return else ()
-        )
+        unticked = legs.keys() - (ticked.keys() - changed) if is_return else ()
+        context = _settling_page(due, unticked=unticked)
         context["changed"] = formats.some([legs[name][0].deal for name in changed])
         return render(request, "today/settle.html", context)
     only = {(x.deal.pk, x.action.value): ticked[name][1] for name, (x, *_others) in chosen.items()}
     result = desk.settle_everything_due(by=request.user, only=only, shown=chain(*chosen.values()))
     settled, waiting = len(result.settled), len(result.waiting)
     done = ngettext("%(count)s leg is settled.", "%(count)s legs are settled.", settled)
-    messages.add_message(
-        request, messages.SUCCESS if settled else messages.INFO, done % {"count": settled}
-    )
+    (messages.success if settled else messages.info)(request, done % {"count": settled})
     if waiting:
         text = ngettext(
             "%(count)s leg waits for a supervisor.",

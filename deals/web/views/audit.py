@@ -1,32 +1,64 @@
-"""The audit trail's columns, with each change in words."""
+"""The audit trail, with each change in words."""
 
+import json
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from django.apps import apps
+from django.db.models import Q
+from django.http import HttpResponseBase
+from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django_filters import CharFilter
 
 from calculations.labels import LABELS
+from calculations.securities import canonical_series
 from deals.core import formats
-from deals.files.columns import DEAL, MOMENT, TEXT, Column, Small, Styled, Words, badge, link
+from deals.core.clock import jakarta_date
+from deals.files.columns import (
+    DEAL,
+    MOMENT,
+    TEXT,
+    Column,
+    Small,
+    Styled,
+    Words,
+    badge,
+    link,
+)
 from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
-from deals.queries.row_words import STATES, field_label, is_set_by_the_desk, value_in_words
-from deals.queries.table_changes import request_of
+from deals.queries.row_words import (
+    STATES,
+    field_label,
+    is_set_by_the_desk,
+    named_by,
+    value_in_words,
+)
+from deals.queries.search import by_reference, deal_number
+from deals.queries.table_changes import request_of, requests_in, trail
 from deals.reference.doubts import MarketMove
 from deals.staff.audit import AuditAction
-from deals.staff.models import AuditKind, AuditRecord
+from deals.staff.models import AuditKind, AuditRecord, User
+from deals.web.frame import DeskRequest
 from deals.web.grid import Grid
+from deals.web.listing import (
+    Listing,
+    Rows,
+    choice,
+    row_choice,
+)
 
 ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 ACTIONS = dict(Action.choices) | dict(AuditAction.choices)
@@ -56,6 +88,51 @@ FIELDS = (
     | {name: _(label) for name, label in LABELS.items()}
     | {name: x.label for row in TRAITS.values() for name, x in row.inputs.facts().items()}
 )
+
+
+class AuditList(Listing):
+    default_period = "7d"
+    first_fields = ("q", "kind", "actor", "period")
+
+    q = CharFilter(label=_("Search"), method="matching", max_length=100)
+    kind = choice(_("Kind"), AuditKind.choices)
+    actor = row_choice(_("Who"), User.objects.all(), "username")
+
+    @property
+    def today(self) -> date:
+        return jakarta_date()
+
+    def on_or_after(self, day: date) -> Q:
+        return Q(at__gte=timezone.make_aware(datetime.combine(day, time.min)))
+
+    def on_or_before(self, day: date) -> Q:
+        return Q(at__lte=timezone.make_aware(datetime.combine(day, time.max)))
+
+    def matching(self, records: Rows, _name: str, text: str) -> Rows:
+        if text[0] in "Rr" and (number := deal_number(text)):
+            return records.filter(deal_number=number)
+        tables, fields = named_by(text)
+        found = Q(subject__icontains=text) | Q(note__icontains=text) | Q(table__in=tables)
+        if (series := canonical_series(text)) != text.upper() and series[-1:].isdecimal():
+            found |= Q(subject__icontains=series)
+        if isinstance(request := by_reference(text), Approval):
+            found |= Q(subject__startswith=str(request)) | Q(event_number=request.event_id or 0)
+        # Changes are stored as JSON, where SQLite escapes all but ASCII and PostgreSQL does not.
+        for is_ascii in (True, False):
+            found |= Q(changes__icontains=json.dumps(text, ensure_ascii=is_ascii)[1:-1])
+        for name in fields:
+            found |= Q(kind=AuditKind.TABLE, changes__icontains=f'["{name}",')
+        return records.filter(found)
+
+
+def audit_trail(request: DeskRequest) -> HttpResponseBase:
+    requests: dict[int, Approval] = {}
+    listing = AuditList(request, trail(), audit_columns(requests))
+    if listing.wants_sheet:
+        return listing.export(_("Audit trail"), "audit-trail")
+    context = listing.context()
+    requests |= requests_in(listing.table.shown)
+    return render(request, "supervision/audit.html", context)
 
 
 def audit_columns(requests: dict[int, Approval]) -> list[Column]:

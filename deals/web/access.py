@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -19,7 +19,7 @@ from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role, User
 from deals.web import presence, unsent
-from deals.web.frame import frame_of
+from deals.web.frame import Frame
 from deals.web.sessions import RENEWED_AT, SessionStore
 
 ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
@@ -35,15 +35,10 @@ def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
     return view
 
 
-def may_keep_typing(request: Any, view: Any) -> bool:
-    """Tell whether what is typed on a page may be kept. The account's pages take only secrets."""
-    is_desks = getattr(view, "audience", PUBLIC) not in (PUBLIC, SIGNED_IN)
-    return is_desks or request.resolver_match.namespace == "admin"
-
-
 class AccessMiddleware(MiddlewareMixin):
     def process_request(self, request: Any) -> None:
         request.csrf_secret_before = request.META.get("CSRF_COOKIE", "")
+        request.frame, request.typed = Frame(request), QueryDict()
 
     def process_view(self, request: Any, view: Any, *_arguments: Any) -> HttpResponse | None:
         match = request.resolver_match
@@ -51,18 +46,19 @@ class AccessMiddleware(MiddlewareMixin):
         if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
             return None
         if not request.user.is_authenticated:
-            _keep_typing(request, view, owner=presence.last_user(request))
+            _keep_typing(request, audience, owner=presence.last_user(request))
             return _send_to("sign-in", request)
         request.META["REMOTE_USER"] = request.user.username
         if not getattr(view, "is_background", False):
             _renew(request.session)
         if (step := _step_left(request)) and match.view_name != step:
-            _keep_typing(request, view, owner=request.user.pk)
+            _keep_typing(request, audience, owner=request.user.pk)
             return _send_to(step, request)
         if audience != SIGNED_IN:
             if not request.user.roles:
                 return _no_role_yet(request)
             _require_one_of(audience, request)
+            unsent.bring_back(request)
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
@@ -103,13 +99,13 @@ def _step_left(request: Any) -> str | None:
         return None
     if authenticator_of(request.user):
         return "sign-in-code"
-    return "authenticator" if frame_of(request).desk.requires_totp else None
+    return "authenticator" if request.frame.desk.requires_totp else None
 
 
-def _keep_typing(request: HttpRequest, view: Any, *, owner: int | None) -> None:
+def _keep_typing(request: HttpRequest, audience: Audience, *, owner: int | None) -> None:
     """Keep a form that was sent while its owner was not, or not yet fully, signed in."""
     is_form = request.method == "POST" and "HX-Request" not in request.headers
-    if owner and is_form and may_keep_typing(request, view):
+    if owner and is_form and audience != SIGNED_IN:  # The account's pages take only secrets.
         values = dict(request.POST.lists())
         unsent.keep(request, request.get_full_path(), values, owner=owner, is_whole=True)
 
