@@ -6,22 +6,19 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db import models, transaction
+from django.db import models
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from deals import desk
-from deals.admin.base import WithHistory
+from deals.admin.base import WaitsError, WithHistory, tell_it_waits
 from deals.core import currencies, formats
 from deals.core.form_fields import DayField
 from deals.core.refusal import Refusal
 from deals.core.warnings import Unaccepted, require_accepted
-from deals.desk.machinery.rejections import AGAIN, dismiss_named
 from deals.desk.tables.checking import TablePlan
-from deals.ledger import locks
 from deals.ledger.days import business_date
-from deals.models import Approval
 from deals.reference.changes import RowChange
 from deals.reference.in_force import IN_FORCE_TABLES
 from deals.reference.models import FacilityTerms, GlAccount, Holiday
@@ -36,17 +33,10 @@ _CODES: dict[tuple[type, str], Callable[[], list[tuple[str, str]]]] = {
 }
 
 
-class _WaitsError(Exception):
-    """This stops Django's view before it logs and announces a change that has not been made."""
-
-    def __init__(self, plan: TablePlan, doubts: Sequence[str]) -> None:
-        self.plan, self.doubts = plan, doubts
-
-
 class _CheckedForm:
     """This mixin puts a model's form through the desk's checks."""
 
-    plan: TablePlan | None = None
+    plan: TablePlan
     doubts: Sequence[str] = ()
     instance: Any
     maker: User
@@ -70,7 +60,8 @@ class _CheckedForm:
                 self.doubts = _put_back(self.plan.changes[0], self.changed_data)
                 self.doubts += _both_stay(opened, self.instance, self.changed_data)
                 self.plan.warnings += self.doubts
-            require_accepted(self.plan.warnings, self.data.get("accept_warnings", ""))
+            self.warnings = self.plan.warnings
+            require_accepted(self.warnings, self.data.get("accept_warnings", ""))
         except Refusal as refusal:
             self.add_error(None, refusal.message)
 
@@ -121,9 +112,6 @@ class TableAdmin(WithHistory):
         return type(form.__name__, (_CheckedForm, form), {"maker": request.user})
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
-        form = context["adminform"].form
-        if form.plan:  # Only its warnings hold it up, and those are not errors.
-            context |= {"errors": [], "warnings": form.plan.warnings}
         context |= {
             "title": context["subtitle"] or context["title"],
             "subtitle": None,
@@ -156,42 +144,17 @@ class TableAdmin(WithHistory):
     def delete_queryset(self, request: Any, queryset: Any) -> None:
         _store(request, request.deletion)
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return _locked(super().changeform_view, request, *args, **kwargs)
-
-    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return _locked(super().delete_view, request, *args, **kwargs)
-
-    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return _locked(super().changelist_view, request, *args, **kwargs)
-
-
-def tell_it_waits(request: Any, approval: Approval) -> HttpResponse:
-    dismiss_named(request.GET.get(AGAIN, ""), by=request.user)
-    message = _("Request %(request)s now waits for a supervisor. Nothing changes until then.")
-    messages.info(request, message % {"request": approval})
-    return redirect(approval)
-
 
 def _store(request: Any, plan: TablePlan, doubts: Sequence[str] = ()) -> None:
     if plan.needs_approval:
-        raise _WaitsError(plan, doubts)
+        raise WaitsError(plan, doubts)
     desk.commit(plan.asked, by=request.user, accepted=True)
 
 
-def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -> Any:
-    if request.method != "POST":
-        return view(request, *args, **kwargs)
-    with transaction.atomic():
-        # Two administrators cannot both pass the checks for duplicates and overlaps.
-        locks.lock_desk()
-        try:
-            with transaction.atomic():
-                return view(request, *args, **kwargs)
-        except _WaitsError as waits:
-            # Its warnings were accepted on the form, under this same lock.
-            approval = desk.commit(
-                waits.plan.asked, by=request.user, accepted=True, doubts=waits.doubts
-            )
-            assert approval
-            return tell_it_waits(request, approval)
+def ask_for(request: Any, changes: list[RowChange], *, otherwise: str) -> HttpResponse:
+    """Ask for the changes, or go to `otherwise` if there are none. Raises Refusal."""
+    tick = request.POST.get("accept_warnings", "")
+    if approval := desk.commit(desk.TableChange(changes), by=request.user, accepted=tick):
+        return tell_it_waits(request, approval)
+    messages.info(request, _("Nothing had changed."))
+    return redirect(otherwise)

@@ -3,25 +3,31 @@
 from copy import copy
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.contrib.auth.forms import UsernameField
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.admin.base import PlainList, ReadOnly, WithHistory
-from deals.admin.editing import tell_it_waits
-from deals.admin.people_forms import NewUserForm, UserForm
-from deals.admin.site import site
+from deals.admin.base import (
+    PlainList,
+    ReadOnly,
+    WithHistory,
+    render_page,
+    site,
+    tell_it_waits,
+)
 from deals.core.refusal import Refusal
+from deals.core.warnings import require_accepted
+from deals.desk.tables.people import warnings_about
 from deals.files.downloads import download_as
 from deals.files.lists import roles_sheet
-from deals.ledger import locks
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
 from deals.staff import authenticators, resets
@@ -33,6 +39,36 @@ NO_PASSWORD_HERE = _(
     "Nobody chooses a password for another. Saving asks a supervisor for the roles, and gives you "
     "a code for the new user."
 )
+
+
+class NewUserForm(forms.ModelForm[User]):
+    class Meta:
+        model = User
+        fields = ["username"]
+        field_classes = {"username": UsernameField}
+
+    def clean_username(self) -> str:
+        name: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=name).exists():
+            raise forms.ValidationError(_("A user with that username already exists."))
+        return name
+
+    def save(self, commit: bool = True) -> User:
+        self.instance.set_unusable_password()
+        return super().save(commit)
+
+
+class UserForm(forms.ModelForm[User]):
+    def _post_clean(self) -> None:
+        before = copy(self.instance)
+        super()._post_clean()  # type: ignore[misc]
+        if self.errors:
+            return
+        self.warnings = list(warnings_about([RowChange(before, self.instance)]))
+        try:
+            require_accepted(self.warnings, self.data.get("accept_warnings", ""))
+        except Refusal as refusal:
+            self.add_error(None, refusal.message)
 
 
 @admin.register(User, site=site)
@@ -56,11 +92,8 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
     ]
 
     def get_urls(self) -> list[URLPattern]:
-        roles = path("roles/", self.admin_site.admin_view(self.roles_view), name="staff_user_roles")
+        roles = path("roles/", site.admin_view(_roles_view), name="staff_user_roles")
         return [roles, *super().get_urls()]
-
-    def roles_view(self, request: HttpRequest) -> HttpResponseBase:
-        return download_as(request.GET.get("format", "csv"), "roles", roles_sheet())
 
     def get_queryset(self, request: HttpRequest) -> Any:
         users = authenticators.with_sign_in_state(super().get_queryset(request))
@@ -89,11 +122,6 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         if user.password_known_to:
             return _("Typed by %(users)s") % {"users": ", ".join(user.password_known_to)}
         return _("Set")
-
-    def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
-        if warnings := getattr(context["adminform"].form, "warnings", None):
-            context |= {"errors": [], "warnings": warnings}
-        return super().render_change_form(request, context, *args, **kwargs)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         try:
@@ -135,14 +163,16 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         if user == request.user:
             return redirect("password")
         asked = [_reset(user, Credential.PASSWORD)]
-        about = {"title": _("Reset the password of %(user)s") % {"user": user}, "subject": user}
+        title, problem = _("Reset the password of %(user)s") % {"user": user}, ""
         try:
             if request.method == "POST":
                 return tell_it_waits(request, _ask(request, asked))
             desk.plan(desk.TableChange(asked), by=request.user)
         except Refusal as refusal:
-            about["problem"] = refusal.message
-        return render(request, "admin/staff/user/reset.html", site.each_context(request) | about)
+            problem = refusal.message
+        return render_page(
+            request, "admin/staff/user/reset.html", title, subject=user, problem=problem
+        )
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         # The records must keep saying who did what. A leaver is made inactive.
@@ -155,9 +185,7 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
         return ["username", "is_staff", "is_active"] if obj == request.user else ["username"]
 
     @admin.action(description=_("Unlock after wrong passwords or codes"), permissions=["change"])
-    @transaction.atomic
     def unlock(self, request: Any, users: QuerySet[User]) -> None:
-        locks.lock_desk()
         for user in users:
             if not authenticators.is_locked_out(user):
                 messages.info(request, _("%(user)s is not locked out.") % {"user": user})
@@ -171,23 +199,17 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
                 messages.success(request, _("%(user)s can try to sign in again.") % {"user": user})
 
     @admin.action(description=_("Remove the authenticator app"), permissions=["change"])
-    @transaction.atomic
     def remove_authenticator(self, request: Any, users: QuerySet[User]) -> None:
-        locks.lock_desk()
+        waits = _("Removing the app of %(user)s waits for a supervisor, as request %(request)s.")
         for user in users:
+            if not authenticators.authenticator_of(user):
+                messages.info(request, _("%(user)s has no authenticator app.") % {"user": user})
+                continue
             try:
-                message = self._remove_authenticator(request, user)
+                approval = _ask(request, [_reset(user, Credential.AUTHENTICATOR)])
+                messages.info(request, waits % {"user": user, "request": approval})
             except Refusal as refusal:
                 messages.error(request, refusal.message)
-            else:
-                messages.info(request, message)
-
-    def _remove_authenticator(self, request: Any, user: User) -> str:
-        if not authenticators.authenticator_of(user):
-            return _("%(user)s has no authenticator app.") % {"user": user}
-        approval = _ask(request, [_reset(user, Credential.AUTHENTICATOR)])
-        message = _("Removing the app of %(user)s waits for a supervisor, as request %(request)s.")
-        return message % {"user": user, "request": approval}
 
 
 @admin.register(Token, site=site)
@@ -204,6 +226,10 @@ class TokenAdmin(ReadOnly, PlainList):
         for token in tokens:
             revoke_token(token, by=request.user)
         self.message_user(request, _("The tokens no longer work."))
+
+
+def _roles_view(request: HttpRequest) -> HttpResponseBase:
+    return download_as(request.GET.get("format", "csv"), "roles", roles_sheet())
 
 
 def _reset(user: User, credential: Credential) -> RowChange:

@@ -1,28 +1,38 @@
-"""One day's prices and exchange rates as one form."""
+"""The morning's page: one day's prices and exchange rates as one form."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
 
 from calculations.calendars import DAY
 from calculations.money import IDR
 from calculations.notation import MAX_TYPED_LENGTH, decimal_places, format_number, take_apart
 from calculations.securities import canonical_series
+from deals import desk
+from deals.admin.base import render_page
+from deals.admin.editing import ask_for
 from deals.core import currencies, formats
-from deals.core.form_fields import NumberField
+from deals.core.form_fields import DayField, NumberField
 from deals.core.only_edits import SavesOnlyEdits
+from deals.core.refusal import Refusal
 from deals.files.tables.inputs import quoted
+from deals.ledger import locks
+from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.queries.positions import held_series
-from deals.queries.waiting import Waiting
+from deals.queries.waiting import Waiting, waiting_prices, waiting_requests
 from deals.reference import lookups
 from deals.reference.changes import RowChange
 from deals.reference.doubts import MarketMove, move_between
@@ -144,16 +154,14 @@ class PriceGrid(SavesOnlyEdits, forms.Form):
                 unknown.append(quoted(pair[0]))
             elif values.setdefault(name, pair[1]) != pair[1]:
                 twice.append(name)
+        unread += lines[MOST_PASTED_LINES:]
         remarks = {
-            _("Not a name and one value, so left out: %(items)s."): unread
-            + lines[MOST_PASTED_LINES:],
+            _("Not a name and one value, so left out: %(items)s."): unread,
             _("Not in the grid, so left out: %(items)s."): unknown,
             _("Given two values, so left out: %(items)s."): twice,
         }
         kept = {name: value for name, value in values.items() if name not in twice}
-        return kept, [
-            text % {"items": formats.some(items)} for text, items in remarks.items() if items
-        ]
+        return kept, [text % {"items": formats.some(x)} for text, x in remarks.items() if x]
 
 
 def _name_and_value(line: str, names: Container[str]) -> list[str] | None:
@@ -168,30 +176,63 @@ def _name_and_value(line: str, names: Container[str]) -> list[str] | None:
     return next((way for way in ways if take_apart(way[1])), None)
 
 
-def _currencies(day: date) -> list[Cell]:
+def _currencies(day: date) -> Iterator[Cell]:
     codes = {row.currency for row in lookups.all_terms_in_force(on=day) if row.is_cross_currency}
     stored = {row.currency: row for row in FxRate.objects.filter(date=day)}
-    return [
-        Cell(
-            x, FxRate(date=day, currency=x), stored.get(x), lookups.latest_fx_rate(x, on=day - DAY)
-        )
-        for x in sorted(codes)
-    ]
+    for code in sorted(codes):
+        last = lookups.latest_fx_rate(code, on=day - DAY)
+        yield Cell(code, FxRate(date=day, currency=code), stored.get(code), last)
 
 
-def _series(day: date) -> list[Cell]:
-    """Return a cell for each series that has not matured. Those that banks hold come first."""
+def _series(day: date) -> Iterator[Cell]:
+    """Yield a cell for each series that has not matured. Those that banks hold come first."""
     securities, held = list(Security.objects.filter(maturity_date__gte=day)), held_series(on=day)
     stored = {x.security_id: x for x in Price.objects.filter(date=day).select_related("security")}
     last = lookups.latest_prices((each.pk for each in securities), on=day - DAY)
-    cells = [
-        Cell(
-            x.series,
-            Price(date=day, security=x),
-            stored.get(x.pk),
-            last.get(x.pk),
-            x.series in held,
-        )
-        for x in securities
-    ]
-    return sorted(cells, key=lambda cell: not cell.is_held)
+    for x in sorted(securities, key=lambda x: x.series not in held):
+        blank = Price(date=day, security=x)
+        yield Cell(x.series, blank, stored.get(x.pk), last.get(x.pk), x.series in held)
+
+
+class MorningForm(forms.Form):
+    date = DayField(label=_("Date"))
+
+
+def day_view(request: Any) -> HttpResponse:
+    chooser = MorningForm({"date": request.GET.get("date") or business_date()})
+    page = partial(render_page, request, "admin/prices/day.html", _("The day’s prices"))
+    context: dict[str, Any] = {"chooser": chooser}
+    if not chooser.is_valid():
+        return page(**context)
+    day = chooser.cleaned_data["date"]
+    if "move" in request.GET:
+        return _one_move(request, day)
+    typed = request.POST or request.typed
+    if typed.get("paste", "").strip():
+        pasted, context["remarks"] = PriceGrid(day).read_paste(typed["paste"])
+        grid = PriceGrid(day, typed.dict() | pasted)
+    elif request.method == "POST" and typed.get("step") != "paste":
+        with transaction.atomic():
+            locks.lock_desk()
+            if (grid := PriceGrid(day, typed)).is_valid():
+                try:
+                    return ask_for(request, grid.changes(), otherwise=f"{request.path}?date={day}")
+                except Refusal as refusal:
+                    context["problem"] = refusal.message
+    else:
+        grid = PriceGrid(day, typed or None)
+    if grid.is_valid():
+        context["warnings"] = desk.plan(desk.TableChange(grid.changes())).warnings
+    grid.show_moves()
+    context["requests"] = grid.show_waiting(waiting_prices(waiting_requests(), on=day))
+    return page(grid=grid, day=day, **context)
+
+
+def _one_move(request: Any, day: date) -> HttpResponse:
+    """Render how far a price that was just typed has moved, for the cell beside its box."""
+    grid = PriceGrid(day, request.GET)
+    grid.show_moves()
+    for cell in grid.cells:
+        if cell.name == request.GET["move"]:
+            return render(request, "admin/prices/move.html", {"cell": cell})
+    raise Http404

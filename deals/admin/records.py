@@ -3,8 +3,7 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from deals.admin.base import PlainList, ReadOnly, figure
-from deals.admin.site import site
+from deals.admin.base import PlainList, ReadOnly, figure, site
 from deals.core import formats
 from deals.ledger.models import Account, Entry, Line
 from deals.models import Collateral, Deal

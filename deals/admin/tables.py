@@ -5,16 +5,14 @@ from django.contrib import admin
 from django.db import models
 from django.http import HttpRequest
 from django.shortcuts import redirect
-from django.urls import URLPattern, path
+from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from calculations.securities import canonical_series
-from deals.admin.base import figure
-from deals.admin.checking import check_view
+from deals.admin.base import figure, own_page, site
 from deals.admin.editing import TableAdmin
-from deals.admin.facility_choice import choice_view
-from deals.admin.morning import day_view
-from deals.admin.site import site
+from deals.admin.price_grid import day_view
+from deals.admin.setting_up import check_view, choice_view
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
 from deals.core.form_fields import HourField, TenorField
@@ -38,7 +36,6 @@ from deals.reference.models import (
     SecurityKind,
 )
 from deals.reference.models.holidays import city_of
-from deals.staff.audiences import open_to
 from deals.staff.models import Role
 
 
@@ -70,15 +67,8 @@ class BankAdmin(ImportableAdmin):
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
     fields = [
-        "code",
-        "name",
-        "kind",
-        "blocked",
-        "limit",
-        "accd",
-        "ssi",
-        "other_currencies",
-        "other_ssis",
+        *("code", "name", "kind", "blocked", "limit"),
+        *("accd", "ssi", "other_currencies", "other_ssis"),
     ]
     formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 2})}}
 
@@ -120,9 +110,8 @@ class FacilityAdmin(TableAdmin):
     fields = ["code", "name", "rules_year", "closed_from"]
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(choice_view)
-        choice = open_to([Role.ADMIN], path("choose/", view, name="reference_facility_choose"))
-        return [*choice, *super().get_urls()]
+        page = own_page("choose/", choice_view, "reference_facility_choose", [Role.ADMIN])
+        return [page, *super().get_urls()]
 
 
 class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
@@ -139,8 +128,8 @@ class FacilityTermsForm(forms.ModelForm[FacilityTerms]):
     second_legs_until = HourField(label=_("Second legs until"), required=False)
 
 
-def _part(title: Any, names: str) -> Any:
-    return title, {"fields": names.split()}
+def _part(title: Any, names: str, **options: Any) -> Any:
+    return title, {"fields": names.split(), **options}
 
 
 @admin.register(FacilityTerms, site=site)
@@ -150,12 +139,10 @@ class FacilityTermsAdmin(TableAdmin):
     list_filter = ["facility"]
     search_fields = ["facility__code", "facility__name"]
     fieldsets = [
-        (
+        _part(
             None,
-            {
-                "fields": ["facility", "date", "currency"],
-                "description": _("A deal keeps the terms of its trade date."),
-            },
+            "facility date currency",
+            description=_("A deal keeps the terms of its trade date."),
         ),
         _part(_("Eligibility"), "open_to open_when_suspended made_by least_nominal nominal_step"),
         _part(
@@ -213,9 +200,8 @@ class PriceAdmin(FindsAnySpelling):
     search_fields = ["date", "security__series"]
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(day_view)
-        grid = open_to(roles_that_fill(Price), path("day/", view, name="reference_price_day"))
-        return [*grid, *super().get_urls()]
+        page = own_page("day/", day_view, "reference_price_day", roles_that_fill(Price))
+        return [page, *super().get_urls()]
 
 
 @admin.register(FxRate, site=site)
@@ -260,9 +246,8 @@ class HolidayAdmin(ImportableAdmin):
         return city_of(row.calendar)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(check_view)
-        checking = open_to([Role.ADMIN], path("check/", view, name="reference_check"))
-        return [*checking, *super().get_urls()]
+        page = own_page("check/", check_view, "reference_check", [Role.ADMIN])
+        return [page, *super().get_urls()]
 
 
 @admin.register(GlAccount, site=site)

@@ -7,8 +7,7 @@ import pytest
 from django.contrib.sessions.models import Session
 
 from deals import desk as actions
-from deals.admin.base import WithHistory
-from deals.admin.site import site
+from deals.admin.base import WithHistory, site
 from deals.models import Approval
 from deals.reference.models import Bank, FacilityTerms, Price
 from deals.staff.models import AuditRecord, User

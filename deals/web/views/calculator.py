@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
@@ -222,7 +222,8 @@ class CalculatorCase:
             yield _("To the giro if it fails at %(price)s") % {"price": price}, row.giro_effect, IDR
 
 
-class Beside(NamedTuple):
+@dataclass(frozen=True)
+class Beside:
     """This holds one figure as the annex prints it, and as it is worked out here."""
 
     name: str
