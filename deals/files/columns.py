@@ -203,10 +203,10 @@ class Arrangement:
 
 
 def sheet(
-    title: str, columns: Columns, rows: Iterable[Any], count: Callable[[], int] | None = None
+    title: Any, columns: Columns, rows: Iterable[Any], count: Callable[[], int] | None = None
 ) -> Sheet:
     own = [x for x in columns if Output.SHEET in x.only]
     cells = (
         [None if (x := each.of(row)) is None else each.kind.cell(x) for each in own] for row in rows
     )
-    return Sheet(title, [each.key for each in own], cells, count)
+    return Sheet(str(title), [each.key for each in own], cells, count)

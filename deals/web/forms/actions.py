@@ -24,7 +24,7 @@ def row_field(label: Any, rows: QuerySet[Any], empty_label: Any, required: bool 
     )
 
 
-def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> forms.Field:
+def bank_field(label: Any, *, empty_label: Any, required: bool = False) -> Any:
     return row_field(label, Bank.objects.order_by("name"), empty_label, required=required)
 
 

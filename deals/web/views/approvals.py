@@ -12,6 +12,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
@@ -180,7 +181,7 @@ def _decide(
             dismiss(approval.pk, by=by)
             return redirect("today")
         case _:
-            raise Refusal("invalid", _("Choose one of the buttons."))
+            raise Refusal("invalid", gettext("Choose one of the buttons."))
     messages.success(request, message % {"request": approval})
     if booked:
         remind_of_notice(request, booked)

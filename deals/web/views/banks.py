@@ -40,7 +40,7 @@ from deals.queries.history import listed_deals
 from deals.queries.payments.differences import known_differences_of
 from deals.queries.positions import BankPosition, holdings, outstanding, positions
 from deals.queries.sanctions import failures_counted
-from deals.queries.waiting import waiting_for
+from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
 from deals.reference.models.banks import ACCD_CURRENCY
 from deals.web.confirming import request_key, showing_refusal
@@ -130,8 +130,8 @@ def bank_page(request: DeskRequest, code: str) -> HttpResponse:
         "failures": failures_counted(bank, today),
     }
     if bank.blocked:
-        context |= {"stakes": stakes(bank, on=today), "requests": waiting_for(bank.pk)}
-        context["blocking"] = bank.blocking
+        context |= {"stakes": stakes(bank, on=today), "blocking": bank.blocking}
+        context["requests"] = waiting_requests().filter(bank=bank)
     return render(request, "banks/bank.html", context)
 
 

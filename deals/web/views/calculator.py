@@ -212,7 +212,7 @@ class CalculatorCase:
     def charges_price_fall(self) -> bool:
         return any(row.sale.price_fall_charge for row in self.sales)
 
-    def figures(self) -> Iterator[tuple[str, Decimal, str]]:
+    def figures(self) -> Iterator[tuple[Any, Decimal, str]]:
         """Yield each of the case's figures as its name, amount and currency."""
         yield _("First leg"), self.legs.first_leg, self.currency
         yield _("Fee"), self.legs.fee, self.currency

@@ -9,6 +9,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
@@ -68,7 +69,7 @@ def preview(request: DeskRequest, name: str) -> HttpResponseBase:
     if again := form.read_again(request):
         return again
     if len(upload.content) > BYTES_WITHOUT_PROGRESS:
-        updates, lead_in = _working(request, upload, form), _("Nothing is booked yet.")
+        updates, lead_in = _working(request, upload, form), gettext("Nothing is booked yet.")
         back = request.get_full_path()
         return progress_page(request, updates, title=upload.file_name, back=back, lead_in=lead_in)
     sent, context = _answer(request, upload, form, _read(upload, form, unwatched))
@@ -100,19 +101,19 @@ def _answer(
 
 
 def _working(request: DeskRequest, upload: PendingUpload, form: ReadingForm) -> Iterator[Update]:
-    yield Update(_("The file is being read."))
+    yield Update(gettext("The file is being read."))
     found = []
     for done in watch(lambda tell: found.append(_read(upload, form, tell))):
         if done % CHECKED_PER_UPDATE == 0:
             yield Update(_("%(done)s are checked so far.") % {"done": formats.number(done)})
     if request.method == "POST":
-        yield Update(_("The request is being sent."))
+        yield Update(gettext("The request is being sent."))
     sent, context = _answer(request, upload, form, found[0])
     if isinstance(sent, Approval):
         message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
         yield Update(message % {"request": sent}, result=sent.get_absolute_url())
     elif sent:
-        yield Update(_("It was brought in before."), result=reverse(upload.table))
+        yield Update(gettext("It was brought in before."), result=reverse(upload.table))
     else:
         yield Update("", sequel=render_to_string("opening/found.html", context, request))
 

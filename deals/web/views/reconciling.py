@@ -11,6 +11,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
@@ -164,7 +165,7 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
     context: dict[str, Any] = {"result": result, "form": form}
     with showing_refusal(context):
         if not (chosen := Outcome(result).choose(numbers)):
-            raise Refusal("invalid", _("Choose at least one difference."))
+            raise Refusal("invalid", gettext("Choose at least one difference."))
         if form.is_valid():
             note = form.cleaned_data["note"]
             key = request_key(request, [numbers, note])
@@ -176,7 +177,7 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
 
 
 def _comparing(request: DeskRequest, kept: PendingUpload, form: ReadingForm) -> Iterator[Update]:
-    yield Update(_("The file is being read."))
+    yield Update(gettext("The file is being read."))
     answers = []
     for done in watch(lambda tell: answers.append(_answer(request, kept, form, tell))):
         yield Update(_("%(done)s rows are read.") % {"done": formats.number(done)})
