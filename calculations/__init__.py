@@ -3,12 +3,11 @@
 Prices, haircuts and rates are percentages. Every result carries its working.
 """
 
-from calculations.calendars import Calendar
+from calculations.calendars import Calendar, Tenor
 from calculations.legs import Legs, Pledge, Repo, price_legs
 from calculations.quotes import Quote, quote
 from calculations.sale import Sale, SalePrice, sell_outright
 from calculations.securities import Security
-from calculations.tenors import Tenor
 from calculations.terms import DEFAULT_TERMS, Terms
 from calculations.working import Step
 

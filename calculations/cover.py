@@ -92,7 +92,6 @@ class Revaluation:
 
     @property
     def haircut_value(self) -> Decimal:
-        """The haircuts take this many rupiah off the securities' market value."""
         return round_half_up(self._haircuts)
 
     @property

@@ -2,7 +2,6 @@
 
 
 def gettext_noop(message: str) -> str:
-    """Mark a message for the catalogue; whoever shows it translates it."""
     return message
 
 

@@ -73,7 +73,6 @@ class Repo:
         return total(pledge.nominal for pledge in self.pledges)
 
     def ex_coupon(self, security: Security, *, on: date) -> date | None:
-        """Return the date of a coupon due by the next business day, if the terms go ex-coupon."""
         if not self.terms.goes_ex_coupon:
             return None
         paid = security.coupon_dates(after=on, until=self.calendar.next_business_day(on))
@@ -125,7 +124,6 @@ class Legs:
 
 
 def price_legs(repo: Repo) -> Legs:
-    """Work out both legs of a repo that runs to maturity."""
     collateral = collateral_value(repo.pledges)
     required, accrued = None, None
     if repo.terms.is_cross_currency and repo.amount and repo.fx_rate:
@@ -168,7 +166,6 @@ def required_collateral(amount: Decimal, currency: str, fx_rate: Decimal) -> Ste
 
 
 def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
-    """Work out what the bank pays back if the repo ends on a day."""
     terms, days = repo.terms, repo.days_charged(on)
     base = _fee_base(terms, repo.nominal, first_leg)
     unrounded_fee = _unrounded_fee(terms, base, repo.rate, days)
@@ -195,7 +192,6 @@ def repayment(repo: Repo, first_leg: Decimal, *, on: date) -> Repayment:
 
 
 def net_repayment(second_leg: Decimal, next_first_leg: Decimal, currency: str) -> Step:
-    """Work out what a bank pays when a deal ends and its successor starts."""
     working = formula("{} − {}", money(second_leg, currency), money(next_first_leg, currency))
     return Step("net_repayment", money(total([second_leg, -next_first_leg]), currency), working)
 

@@ -15,7 +15,6 @@ ZERO = Decimal("0.00")
 SEN = Decimal("0.01")
 RUPIAH = Decimal(1)
 UNIT = Decimal(1_000_000)
-"""Securities are held in whole units of this nominal."""
 MAX_AMOUNT = Decimal(1_000_000_000_000_000)
 _UNLIMITED = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 
@@ -26,7 +25,6 @@ def is_currency(asset: str) -> bool:
 
 
 def in_order(currencies: Iterable[str]) -> list[str]:
-    """List each of these codes once, with the rupiah first."""
     return sorted(set(currencies), key=lambda code: (code != IDR, code))
 
 

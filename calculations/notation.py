@@ -57,7 +57,6 @@ class Written:
     """The 12 in `1.23457E+12`, which is how a spreadsheet shortens a number and loses digits."""
 
     def readings(self) -> list[Decimal]:
-        """List every number that it can mean, smallest first."""
         powers = self.powers or (self.exponent or 0,)
         return sorted({_shifted(x, power) for x in readings(self.figure) for power in powers})
 

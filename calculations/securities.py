@@ -1,4 +1,4 @@
-"""A security and its coupon schedule."""
+"""A security: its coupon schedule, and the band that its remaining life falls in."""
 
 import re
 from dataclasses import dataclass
@@ -64,7 +64,6 @@ class Security:
         return not self.coupon
 
     def coupon_dates(self, *, after: date, until: date) -> list[date]:
-        """List the coupon dates after one day, up to and including another."""
         if self.is_bill:
             return []
         last, first = self._periods_left(until), self._periods_left(after) - 1
@@ -90,11 +89,9 @@ class Security:
         return self._stretches(self._accrual_start(on), on)
 
     def stretches_left(self, on: date, *, coupon_date: date) -> list[Stretch]:
-        """Return the days that a coupon has yet to earn."""
         return self._stretches(max(on, self.issue_date or on), coupon_date)
 
     def coupon_stretches(self, coupon_date: date) -> list[Stretch]:
-        """Return the days that one coupon pays for."""
         return self._stretches(self._accrual_start(coupon_date - DAY), coupon_date)
 
     def _pays_on(self, regular_date: date) -> bool:
@@ -133,3 +130,18 @@ def _months_before(maturity_date: date, months: int) -> date:
     pays_on_month_ends = (maturity_date + DAY).day == 1
     day = 31 if pays_on_month_ends else maturity_date.day
     return maturity_date - relativedelta(months=months, day=day)
+
+
+def is_in_band(
+    maturity_date: date,
+    *,
+    trade_date: date,
+    over_years: int,
+    up_to_years: int | None,
+    includes_start: bool = False,
+) -> bool:
+    """Life is counted by anniversaries of the trade date, and a band includes its upper bound."""
+    start = trade_date + relativedelta(years=over_years)
+    if maturity_date < start or (maturity_date == start and not includes_start):
+        return False
+    return up_to_years is None or maturity_date <= trade_date + relativedelta(years=up_to_years)

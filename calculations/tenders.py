@@ -25,13 +25,11 @@ class Allotment:
     total_bid: Decimal
     total_allotted: Decimal
     stop_out_rate: Decimal | None
-    """The stop-out rate is the lowest rate that wins anything."""
     average_rate: Decimal | None
     working: tuple[Step, ...]
 
 
 def demand(bids: Sequence[Offer]) -> dict[Decimal, Decimal]:
-    """Return the nominal bid at each rate, with the highest rate first."""
     levels: dict[Decimal, Fraction] = {}
     for bid in sorted(bids, key=lambda each: each.rate, reverse=True):
         levels[bid.rate] = levels.get(bid.rate, Fraction()) + exact(bid.nominal)

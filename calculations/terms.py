@@ -50,7 +50,6 @@ class Terms:
     can_be_repaid_early: bool = True
     charges_next_day: bool = False
     suspension_lag_days: int = 1
-    """A suspension begins this many business days after the failure that draws it."""
     first_legs_fail_as_one: bool = False
     second_legs_fail_as_one: bool = False
     """A bank's failed second legs of one day and facility count as one towards a suspension."""

@@ -19,7 +19,6 @@ ShowDate = Callable[[date], str]
 class Quantity(NamedTuple):
     value: Decimal
     unit: str
-    """The unit is a currency code, PERCENT or COUNT."""
 
     def render(self, language: str = "en") -> str:
         if self.unit == PERCENT:
@@ -69,7 +68,6 @@ def sum_of(amounts: list[Decimal], currency: str = IDR) -> Formula:
 
 
 def plus(start: Formula, amounts: list[Decimal], currency: str = IDR) -> Formula:
-    """Add amounts to a formula. A negative amount is written as a subtraction."""
     pattern = "".join(" − {}" if amount < 0 else " + {}" for amount in amounts)
     operands = (money(amount.copy_abs(), currency) for amount in amounts)
     return Formula(start.pattern + pattern, (*start.operands, *operands))
@@ -79,13 +77,11 @@ class Step(NamedTuple):
     """One line of working: `Fee = Rp1,000,000,000.00 × 7.5% × 1/360 = Rp208,333.33`."""
 
     name: str
-    """The name is a key of LABELS."""
     result: Quantity
     formula: Formula = Formula()
     series: str = ""
     on: date | None = None
     note: str = ""
-    """The note is a key of NOTES, or empty."""
 
     @property
     def amount(self) -> Decimal:

@@ -81,8 +81,8 @@ def main(name):
     from django.test import Client
 
     from deals.sample import build_sample_desk
+    from deals.staff.access import issue_token
     from deals.staff.models import User
-    from deals.staff.tokens import issue_token
 
     call_command("migrate", verbosity=0)
     if not User.objects.exists():

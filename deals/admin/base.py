@@ -23,12 +23,12 @@ from simple_history.admin import SimpleHistoryAdmin
 from deals import desk
 from deals.core.only_edits import OPENED_WITH, SavesOnlyEdits
 from deals.core.typed import refill
-from deals.desk.machinery.rejections import AGAIN, dismiss_named
+from deals.desk.machinery.approvals import AGAIN, dismiss_named
 from deals.desk.tables.checking import TablePlan
 from deals.ledger import locks
 from deals.models import Approval
-from deals.queries.row_words import field_label, is_set_by_the_desk, value_in_words
 from deals.queries.table_changes import approvals_by_event
+from deals.queries.wording import field_label, is_set_by_the_desk, value_in_words
 from deals.staff import audit
 from deals.staff.audiences import Audience, open_to
 

@@ -15,14 +15,13 @@ from deals import desk
 from deals.admin.base import WaitsError, WithHistory, tell_it_waits
 from deals.core import currencies, formats
 from deals.core.form_fields import DayField
-from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted, require_accepted
+from deals.core.refusal import Refusal, Unaccepted, require_accepted
 from deals.desk.tables.checking import TablePlan
 from deals.ledger.days import business_date
 from deals.reference.changes import RowChange
 from deals.reference.in_force import IN_FORCE_TABLES
 from deals.reference.models import FacilityTerms, GlAccount, Holiday
-from deals.reference.models.holidays import calendar_choices
+from deals.reference.models.currencies import calendar_choices
 from deals.staff.models import User
 
 _CODES: dict[tuple[type, str], Callable[[], list[tuple[str, str]]]] = {

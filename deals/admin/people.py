@@ -23,16 +23,15 @@ from deals.admin.base import (
     site,
     tell_it_waits,
 )
-from deals.core.refusal import Refusal
-from deals.core.warnings import require_accepted
+from deals.core.refusal import Refusal, require_accepted
 from deals.desk.tables.people import warnings_about
 from deals.files.downloads import download_as
 from deals.files.lists import roles_sheet
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
 from deals.staff import authenticators, resets
+from deals.staff.access import revoke_token
 from deals.staff.models import ROLE_FIELDS, Credential, Reset, Token, User
-from deals.staff.tokens import revoke_token
 
 ROLES = list(ROLE_FIELDS.values())
 NO_PASSWORD_HERE = _(

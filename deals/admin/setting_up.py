@@ -19,9 +19,8 @@ from deals.core.typed import refill
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.reference import lookups
-from deals.reference.acceptances import accept
 from deals.reference.changes import RowChange
-from deals.reference.checks import TableCheck, unchecked
+from deals.reference.checks import TableCheck, accept, unchecked
 from deals.reference.models import Facility, Haircut, Holiday
 from deals.staff import audit
 from deals.staff.audit import AuditAction

@@ -16,7 +16,7 @@ from deals.admin.setting_up import check_view, choice_view
 from deals.admin.uploads import ImportableAdmin
 from deals.core import formats
 from deals.core.form_fields import HourField, TenorField
-from deals.desk.tables.makers import roles_that_fill
+from deals.desk.tables.people import roles_that_fill
 from deals.ledger.days import business_date
 from deals.reference.models import (
     Bank,
@@ -35,7 +35,7 @@ from deals.reference.models import (
     Security,
     SecurityKind,
 )
-from deals.reference.models.holidays import city_of
+from deals.reference.models.currencies import city_of
 from deals.staff.models import Role
 
 

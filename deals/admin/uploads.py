@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from deals.admin.base import own_page, render_page, site, tell_it_waits
 from deals.admin.editing import TableAdmin
 from deals.core.refusal import Refusal
-from deals.desk.tables.makers import roles_that_fill
+from deals.desk.tables.people import roles_that_fill
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
 from deals.files.form_fields import ReadingForm, TableFileField

@@ -12,8 +12,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from pydantic import BaseModel, Field
 
 from deals.core import database
-from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted
+from deals.core.refusal import Refusal, Unaccepted
 
 RETRY_AFTER_SECONDS = 2
 MAX_FAULTS_SHOWN = 10

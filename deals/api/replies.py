@@ -16,7 +16,7 @@ from deals.files.columns import at
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.models import Line
 from deals.models import Action, ApprovalStatus, Ending, Event, State
-from deals.models.previews import PlannedAct
+from deals.models.approvals import PlannedAct
 from deals.queries.wording import Wording
 
 

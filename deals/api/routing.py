@@ -17,8 +17,8 @@ from deals.core.refusal import Refusal
 from deals.desk.machinery.requests import MAX_KEY_LENGTH, require_role
 from deals.files.body_limits import ORDINARY, BodyLimit, limit_of
 from deals.files.downloads import content_type_of, download
+from deals.staff.access import token_holder
 from deals.staff.models import Role, User
-from deals.staff.tokens import token_holder
 
 View = Callable[..., Any]
 File = tuple[str, Iterable[str | bytes]]

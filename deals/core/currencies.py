@@ -52,7 +52,6 @@ def require(code: str) -> None:
 
 
 def problem_with(field: str, *named: str) -> dict[str, str]:
-    """Give a table's row its problem, if a field names a currency that is not on file."""
     absent = [code for code in named if code and not is_on_file(code)]
     return {field: unknown(absent[0]).message} if absent else {}
 

@@ -85,12 +85,9 @@ class MoneyField(ScaledField[Set, Get]):
 
 
 class RateField(ScaledField[Set, Get]):
-    """This field holds a price, a rate or a haircut, to six decimals."""
-
     places = RATE_PLACES
 
     def __init__(self, *args: Any, currency: str | None = None, **kwargs: Any) -> None:
-        """A rate is a percentage, unless it has a `currency`."""
         self.currency = currency
         super().__init__(*args, **kwargs)
 

@@ -73,7 +73,6 @@ class NumberField(forms.Field):
         return (valid or fitting)[0]
 
     def _check_signs(self, written: notation.Written, text: str) -> None:
-        """Refuse whatever stands beside the figure and cannot be honoured."""
         currency = self.currency or (IDR if self.is_amount else None)
         if written.exponent is not None:
             message = _("%(typed)s is shortened, and may have lost digits. Type it in full.")
@@ -151,7 +150,6 @@ class DayField(forms.DateField):
 
 
 def _plain_day(text: str) -> date | None:
-    """Return the date that the text means, or None unless it has exactly one meaning."""
     found = set(dates.readings(text).values())
     return found.pop() if len(found) == 1 else None
 

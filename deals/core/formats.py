@@ -1,4 +1,4 @@
-"""Amounts and dates in the reader's language."""
+"""Amounts, dates and references, as people read them."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -36,7 +36,6 @@ def nominal(amount: Decimal) -> str:
 
 
 def quantity(amount: Decimal, asset: str) -> str:
-    """Format an amount of cash, or a nominal of a series."""
     return money(amount, asset) if is_currency(asset) else nominal(amount)
 
 
@@ -83,7 +82,6 @@ def roughly(amount: Decimal, currency: str = IDR) -> str:
 
 
 def some(items: Sequence[object], most: int = 10) -> str:
-    """Join the first `most` items with commas, and say how many are left out."""
     listed = ", ".join(map(str, items[:most]))
     if len(items) <= most:
         return listed
@@ -98,3 +96,11 @@ def first_few(sentences: list[str], most: int) -> list[str]:
         return sentences
     more = gettext("And %(count)s more like these.") % {"count": number(len(sentences) - most)}
     return [*sentences[:most], more]
+
+
+def reference_of(deal_number: int) -> str:
+    return f"R{deal_number:06d}"
+
+
+def tender_reference(number: int) -> str:
+    return f"T{number:06d}"

@@ -175,7 +175,6 @@ def _add_again(foreign_key: str) -> None:
 class _Trigger(NamedTuple):
     name: str
     text: str | None
-    """A trigger that would not fire has no text."""
     is_foreign_key: bool
 
 
@@ -188,7 +187,6 @@ def _foreign_keys_off(triggers: list[_Trigger]) -> list[str]:
 
 
 def _triggers() -> list[_Trigger]:
-    """List the database's triggers, and the foreign keys whose own triggers are switched off."""
     if connection.vendor == "postgresql":
         sql = """
             SELECT coalesce((SELECT conname FROM pg_constraint WHERE oid = tgconstraint), tgname),

@@ -28,7 +28,6 @@ class SavesOnlyEdits(forms.BaseForm):
     """
 
     def opened_with(self) -> str:
-        """Return the value for the hidden input. A form that comes back has shown its clashes."""
         return json.dumps({name: _comparable(value) for name, value in self._stored().items()})
 
     def full_clean(self) -> None:

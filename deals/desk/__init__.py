@@ -4,20 +4,23 @@ An instruction says what is wanted. `plan` works it out and writes nothing. `com
 again under a lock and records it, or sets it aside for a supervisor.
 """
 
-from deals.desk.balance_differences import BookingOfDifferences
-from deals.desk.blocking import Blocking
 from deals.desk.corrections.adjusting import Adjustment
 from deals.desk.corrections.left_out import LeftOutDeal
 from deals.desk.corrections.lifting import Lift
-from deals.desk.corrections.rebooking import Rebooking
+from deals.desk.corrections.rebooking import Rebooking, Restatement, StatedQuote
 from deals.desk.corrections.replacing import Reversal
-from deals.desk.corrections.restating import Restatement, StatedQuote
-from deals.desk.corrections.voiding import Correction
+from deals.desk.corrections.reversing import Correction
 from deals.desk.day.closing import Close
 from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import refresh_holidays, set_up_desk
-from deals.desk.drafting.declaring import Instruction
-from deals.desk.drafting.instructions import Lot, StatedDeal, StatedLot, StatedSanction, TableChange
+from deals.desk.drafting.declaring import (
+    Instruction,
+    Lot,
+    StatedDeal,
+    StatedLot,
+    StatedSanction,
+    TableChange,
+)
 from deals.desk.drafting.plans import Plan
 from deals.desk.machinery.approvals import approve, reject, take_back
 from deals.desk.machinery.committing import commit
@@ -25,61 +28,13 @@ from deals.desk.machinery.planning import plan
 from deals.desk.opening.deals import OpeningDeals
 from deals.desk.opening.files import OpeningHoldings, StatedHolding
 from deals.desk.opening.sanctions import OpeningSanctions
-from deals.desk.payments.asking import PaymentSettlement
-from deals.desk.reconciling import Explanation, reconcile
+from deals.desk.payments.posting import PaymentSettlement
+from deals.desk.reconciling import BookingOfDifferences, Explanation, reconcile
 from deals.desk.repos.amending import Amendment
 from deals.desk.repos.proposing import Proposal
 from deals.desk.repos.resales import Resale
 from deals.desk.repos.transitions import Transition
-from deals.desk.reviews import Reviewing
+from deals.desk.supervising import Blocking, Reviewing
 from deals.desk.tenders.announcing import Announcement, Cancellation
 from deals.desk.tenders.bidding import Allotting, Bidding, NewBid, StrikeOut
 from deals.desk.transfers import Transfer
-
-__all__ = [
-    "Adjustment",
-    "Allotting",
-    "Amendment",
-    "Announcement",
-    "Bidding",
-    "Blocking",
-    "BookingOfDifferences",
-    "Cancellation",
-    "Close",
-    "Correction",
-    "Explanation",
-    "Instruction",
-    "LeftOutDeal",
-    "Lift",
-    "Lot",
-    "NewBid",
-    "OpeningDeals",
-    "OpeningHoldings",
-    "OpeningSanctions",
-    "PaymentSettlement",
-    "Plan",
-    "Proposal",
-    "Rebooking",
-    "Resale",
-    "Restatement",
-    "Reversal",
-    "Reviewing",
-    "StatedDeal",
-    "StatedHolding",
-    "StatedLot",
-    "StatedQuote",
-    "StatedSanction",
-    "StrikeOut",
-    "TableChange",
-    "Transfer",
-    "Transition",
-    "approve",
-    "commit",
-    "plan",
-    "reconcile",
-    "refresh_holidays",
-    "reject",
-    "set_up_desk",
-    "settle_everything_due",
-    "take_back",
-]

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy
 from pydantic import Field
 
 from calculations.money import is_currency, total
-from deals.core import currencies, formats, validators
+from deals.core import currencies, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
 from deals.desk.drafting.declaring import (
@@ -20,8 +20,8 @@ from deals.desk.drafting.declaring import (
     Page,
     Reason,
     Route,
+    checked,
 )
-from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.days import require_desks_day
 from deals.models import Action
@@ -77,11 +77,9 @@ class Transfer(ForABank):
             checked(validators.whole_units, self.amount)
             asset = security.series
             if action == Action.DEPOSIT and security.maturity_date <= day:
+                message = _("%(series)s matured on %(date)s, so it can no longer be deposited.")
                 raise Refusal(
-                    "security_matured",
-                    _("%(series)s matured on %(date)s, so it can no longer be deposited."),
-                    series=security,
-                    date=formats.day(security.maturity_date),
+                    "security_matured", message, series=security, date=security.maturity_date
                 )
         amount = total([self.amount])
         if action == Action.WITHDRAWAL:

@@ -12,8 +12,7 @@ from calculations.money import IDR, SEN, is_currency
 from deals import desk
 from deals.core import currencies, formats
 from deals.core.progress import Progress, unwatched
-from deals.core.refusal import Refusal
-from deals.core.warnings import Accepted
+from deals.core.refusal import Accepted, Refusal
 from deals.files.bids import SERIES_IN_TEXT
 from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, OwnDates, StrictTable
 from deals.files.tables.columns import BANK, CURRENCY, Amount, Choice, SeriesOnFile, TableColumn
@@ -37,10 +36,13 @@ from deals.files.tables.vocabulary import (
     spelling,
     spellings,
 )
-from deals.ledger.limits import MAX_BALANCE
+from deals.ledger.drafts import MAX_BALANCE
 from deals.models.reconciliations import OutsideAccount, Position, Reconciliation
-from deals.queries.reconciling.comparing import OutsideStatement, require_statements_day
-from deals.queries.reconciling.desk_side import usual_account
+from deals.queries.reconciling.comparing import (
+    OutsideStatement,
+    require_statements_day,
+    usual_account,
+)
 from deals.reference.models import Bank
 from deals.staff.models import User
 

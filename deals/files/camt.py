@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
 from deals.files.caveats import desk_caveats, period_caveats
 from deals.ledger import statements

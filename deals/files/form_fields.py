@@ -17,7 +17,7 @@ from deals.files.tables.columns import Day, Number, Percent
 from deals.files.tables.inputs import IGNORE, MAX_BYTES, Options, Problem, TableFile, too_large
 from deals.files.tables.layout import ColumnMapping, FileColumn, answer_key
 from deals.files.tables.table import Table
-from deals.reference.models.holidays import calendar_choices
+from deals.reference.models.currencies import calendar_choices
 
 FROM_THE_FILE = ("", _("As the file shows"))
 FOR_ROWS_WITHOUT = _("For rows that state none.")

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from calculations.calendars import DAY
 from deals import desk
 from deals.core import formats
-from deals.core.warnings import Accepted, require_accepted
+from deals.core.refusal import Accepted, require_accepted
 from deals.desk.machinery.cautions import joint_cautions
 from deals.desk.opening.files import deposit_of
 from deals.files.balances import BalanceTable, balance_columns, listed_twice, read_otherwise

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import currencies, formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.files.columns import (
     BANK,
     CASH,

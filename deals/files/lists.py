@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import SEN, ZERO
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.files.columns import (
     BANK,
     CASH,
@@ -40,9 +40,9 @@ from deals.ledger.models import Line
 from deals.ledger.statements import Statement, TrialAsset
 from deals.models import Deal
 from deals.models.reconciliations import BalanceDifference
-from deals.queries.reconciling.desk_side import desk_balances
+from deals.queries.reconciling.comparing import desk_balances
 from deals.queries.reconciling.results import Item
-from deals.queries.roles import tenures
+from deals.queries.table_changes import tenures
 from deals.reference.models import Bank
 from deals.staff import shell
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals import desk
 from deals.core.progress import Progress, unwatched
-from deals.core.warnings import Accepted
+from deals.core.refusal import Accepted
 from deals.desk.opening.deals import reference_key
 from deals.desk.opening.files import OpeningFile, OpeningPlan
 from deals.desk.opening.sanctions import MAX_SANCTIONS

@@ -14,7 +14,7 @@ from deals.files.tables.inputs import Problem, Record, Row
 from deals.files.tables.reading import Reading
 from deals.files.tables.table import RowTest, Table
 from deals.files.tables.vocabulary import DATE_HEADINGS, spelling, spellings
-from deals.ledger.limits import MAX_BALANCE
+from deals.ledger.drafts import MAX_BALANCE
 
 ROW_NUMBERS = spellings("no, nomor, no urut, nr, row, baris, line, index, unnamed 0")
 REMARKS = spellings(

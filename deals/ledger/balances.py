@@ -35,7 +35,6 @@ def with_balances(accounts: QuerySet[Account], *, on: date = date.max) -> QueryS
 def open_balances(
     accounts: QuerySet[Account], *, on: date = date.max
 ) -> list[tuple[int, int, str, str, Decimal]]:
-    """List the id, bank, kind, asset and balance (debits positive) of each non-empty account."""
     rows = with_balances(accounts, on=on).values_list("pk", "bank_id", "kind", "asset", "balance")
     return [row for row in rows if row[-1]]
 
@@ -55,7 +54,6 @@ class Balances(dict[tuple[str, str], Decimal]):
         return short + self.held(AccountKind.ARREARS, currency) if short > 0 else ZERO
 
     def collectable(self, currency: str) -> Decimal:
-        """Return how much of the arrears the giro can now pay."""
         return min(self.held(AccountKind.ARREARS, currency), self.held(AccountKind.GIRO, currency))
 
     def by_asset(self, kind: AccountKind) -> dict[str, Decimal]:
@@ -66,7 +64,6 @@ class Balances(dict[tuple[str, str], Decimal]):
 def books(
     bank_ids: Iterable[int] | None = None, *, kinds: Iterable[AccountKind] = ()
 ) -> defaultdict[int, Balances]:
-    """Fetch the present balances of several banks, or of all, in one query."""
     accounts = Account.objects.filter(kind__in=kinds) if kinds else Account.objects.all()
     if bank_ids is not None:
         accounts = accounts.filter(bank__in=set(bank_ids))

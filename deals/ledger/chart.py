@@ -36,8 +36,6 @@ NEVER_IN_CREDIT = (*HOLDING_KINDS, AccountKind.SOLD, AccountKind.RECEIVABLE, Acc
 
 
 class Sided:
-    """This mixin splits a line's signed amount into the debit and credit that people read."""
-
     amount: Any
 
     @property

@@ -76,7 +76,6 @@ class TablesAtClose:
         return desk
 
     def bank(self, number: int) -> Bank:
-        """Read one bank without reading the rest."""
         return self._rows(Bank, [number])[number]
 
     def securities(self, numbers: Collection[int]) -> Rows[Security]:
@@ -98,7 +97,6 @@ class TablesAtClose:
         return version.instance if version else None
 
     def terms(self, facility_id: int) -> FacilityTerms | None:
-        """Return the facility's terms that were in force on the day."""
         on_file = terms_row(self._terms.values(), facility_id, on=self.day)
         if on_file or not self.next_opening:
             return on_file
@@ -144,7 +142,6 @@ class TablesAtClose:
         return self._rows(FacilityTerms)
 
     def _rows(self, model: type[Row], numbers: list[int] | None = None) -> Rows[Row]:
-        """Read the rows with these ids, or all."""
         rows, where = Rows(model), {} if numbers is None else {"id__in": numbers}
         if not self.next_opening:
             rows.update(model._default_manager.filter(**where).order_by("id").in_bulk())

@@ -5,7 +5,6 @@ from datetime import date
 from django.apps import apps
 from django.utils.translation import gettext as _
 
-from deals.core import formats
 from deals.core.database import last_id
 from deals.core.refusal import Refusal
 from deals.ledger.models import BOOK_SIZE, BusinessDay, Entry
@@ -37,10 +36,10 @@ def first_day() -> date:
 def require_desks_day(day: date) -> None:
     if day > (today := business_date()):
         message = _("%(date)s has not opened yet. The business date is %(today)s.")
-        raise Refusal("future_date", message, date=formats.day(day), today=formats.day(today))
+        raise Refusal("future_date", message, date=day, today=today)
     if day < (began := first_day()):
         message = _("%(date)s is before the desk began, on %(first)s.")
-        raise Refusal("before_the_desk", message, date=formats.day(day), first=formats.day(began))
+        raise Refusal("before_the_desk", message, date=day, first=began)
 
 
 def first_entry_date(bank_id: int) -> date | None:

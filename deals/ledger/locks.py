@@ -22,7 +22,6 @@ def lock_desk() -> None:
 
 
 def lock(bank_id: int | None) -> None:
-    """Lock one bank's book or, for what concerns no single bank, the whole desk."""
     lock_book(bank_id) if bank_id else lock_desk()
 
 

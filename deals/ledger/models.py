@@ -45,7 +45,6 @@ class Account(Guarded):
     )
     kind = models.CharField(_("account"), max_length=20, choices=AccountKind)
     asset = models.CharField(_("asset"), max_length=24)
-    """The asset is a currency code or a series."""
     security = models.ForeignKey(Security, models.PROTECT, null=True, related_name="+")
 
     class Meta:
@@ -97,7 +96,6 @@ class Entry(Guarded):
 
     @property
     def title(self) -> str:
-        """Return the entry's kind in words. A reversal also names the entry that it reverses."""
         if not self.reverses:
             return self.get_kind_display()
         about = {
@@ -119,7 +117,6 @@ class Line(Sided, Guarded):
     amount = MoneyField(_("amount"))
     """The amount is a debit when positive, and a credit when negative."""
     balance = MoneyField(_("balance"))
-    """The account stands at this after the line."""
 
     insert_rules = rules.LINE_RULES
 

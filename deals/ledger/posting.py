@@ -12,7 +12,7 @@ from calculations.money import ZERO, is_currency
 from deals.core import currencies
 from deals.core.database import repeating_cursor
 from deals.core.fields import from_integer, to_integer
-from deals.ledger import limits, locks
+from deals.ledger import drafts, locks
 from deals.ledger.drafts import Draft, DraftLine
 from deals.ledger.hashing import HashedLine, entry_hash
 from deals.ledger.models import BOOK_SIZE, Account, Entry
@@ -92,7 +92,7 @@ def _apply(bank: Bank, book: _Book, line: DraftLine) -> HashedLine:
     if key not in book.accounts:
         book.accounts[key] = _open_account(bank, line)
     account = book.accounts[key]
-    account.balance = limits.balance_after(bank, line, account.balance)
+    account.balance = drafts.balance_after(bank, line, account.balance)
     return *key, to_integer(line.amount), to_integer(account.balance)
 
 

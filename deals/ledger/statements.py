@@ -114,7 +114,6 @@ class TrialAsset:
 def trial_balance(
     *, on: date, bank: Bank | None = None, with_matured: bool = True
 ) -> list[TrialAsset]:
-    """Sum the balances at a day's end by asset and kind, with currencies first, then series."""
     rows: defaultdict[str, dict[str, TrialRow]] = defaultdict(dict)
     accounts = Account.objects.filter(bank=bank) if bank else Account.objects.all()
     if not with_matured:

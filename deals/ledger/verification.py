@@ -35,8 +35,6 @@ class Findings:
 
 @dataclass
 class _Walk:
-    """How far a book has been checked, and what its next entry must agree with."""
-
     bank: Bank
     accounts: dict[int, tuple[str, str]]
     number: int = 0
@@ -46,7 +44,6 @@ class _Walk:
 
 
 StoredLine = tuple[int, date, int, int]
-"""A stored line is its account's id, its date, its amount and its balance."""
 
 
 def verify_ledger() -> Findings:

@@ -6,8 +6,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import Error as DatabaseError
 
-from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted
+from deals.core.refusal import Refusal, Unaccepted
 
 
 class PlainCommand(BaseCommand):

@@ -24,8 +24,6 @@ class Kind(Enum):
 
 
 class When(Flag):
-    """These are the days on which an operator may move a deal in some way."""
-
     NEVER = 0
     ON_THE_TRADE_DATE = auto()
     AFTER_THE_TRADE_DATE = auto()
@@ -34,8 +32,6 @@ class When(Flag):
 
 
 class PaidOn(Enum):
-    """A coupon or a redemption is paid on one of these kinds of securities."""
-
     COLLATERAL = auto()
     HOLDING = auto()
     """The bank holds them outside a repo, and the desk has custody."""
@@ -63,7 +59,6 @@ class Traits:
     paid_on: PaidOn | None = None
     needs_reason: bool = False
     always_waits: bool = False
-    """It needs a second person, whatever its size."""
     counted: Counted | None = None
     """An action that always waits needs none. The rest of the code reads `counting`."""
     pays_out: bool = False
@@ -75,7 +70,6 @@ class Traits:
     audited_as: AuditKind = AuditKind.TRANSFER
     """The audit trail files a bank's act under this kind, unless it corrects or is on a deal."""
     verb: Any = ""
-    """These words are on the button that does the action."""
     early_verb: Any = ""
     opening: Any = ""
     """The action's confirmation opens with this sentence, before the cash."""
@@ -288,7 +282,6 @@ def actions_where(has_trait: Callable[[Traits], object]) -> tuple[Action, ...]:
 
 CORRECTIONS = actions_where(lambda x: x.is_correction)
 TRANSITIONS = tuple(action for action in MOVING_ACTIONS if TRAITS[action].when)
-"""An operator makes these moves in a deal's ordinary life."""
 DESK_PAYMENTS = actions_where(lambda x: x.paid_on == PaidOn.PORTFOLIO)
 
 

@@ -1,21 +1,98 @@
+"""What is kept of a request: the preview that its maker saw, its approval and its receipt."""
+
+import datetime
+import hashlib
+import json
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from pydantic import BaseModel
 
+from calculations import Step
 from deals.core.fields import MoneyField
 from deals.core.guards import Guarded, Rule
-from deals.models.actions import TRAITS, Kind
+from deals.ledger.chart import AccountKind, EntryKind
+from deals.models.actions import TRAITS, Kind, read_inputs
 from deals.models.deals import Deal
 from deals.models.events import Event
-from deals.models.previews import Preview
+from deals.models.inputs import Inputs
 from deals.models.states import Action
 from deals.models.tenders import Tender
 from deals.reference.models import Bank
 from deals.staff.models import User
+
+
+class PlannedLine(NamedTuple):
+    kind: AccountKind
+    asset: str
+    amount: Decimal
+
+
+class PlannedEntry(BaseModel):
+    kind: EntryKind
+    lines: list[PlannedLine]
+
+
+class PlannedAct(BaseModel):
+    action: Action
+    deal: int | None
+    note: str
+    inputs: dict[str, Any]
+    figures: dict[str, Any]
+    working: list[Any]
+    entries: list[PlannedEntry]
+
+    @cached_property
+    def typed_inputs(self) -> Inputs:
+        return read_inputs(self.action, self.inputs)
+
+    @property
+    def steps(self) -> list[Step]:
+        return [Step.from_json(step) for step in self.working]
+
+
+class Movement(NamedTuple):
+    kind: AccountKind
+    currency: str
+    before: Decimal
+    after: Decimal
+
+    @property
+    def change(self) -> Decimal:
+        return self.after - self.before
+
+
+class Preview(BaseModel):
+    date: datetime.date
+    bank: str | None = None
+    acts: list[PlannedAct] = []
+    balances: list[Movement] = []
+    other: "Preview | None" = None
+    """What was booked for the wrong bank goes to the right one in this."""
+    bids: list[dict[str, Any]] = []
+    changes: list[dict[str, Any]] = []
+    """The rows of a change to the tables, each as the audit trail will have it."""
+    listed: list[dict[str, Any]] = []
+    remarks: list[str] = []
+    """What the maker was told that planning again would not tell, such as doubts about a file."""
+    arrears_paid: Decimal = Decimal(0)
+
+    @property
+    def digest(self) -> str:
+        """Hash the date and the figures. A note, or others' use of the giro, changes nothing."""
+        acts = [act.model_dump(mode="json") | {"note": ""} for act in self.acts]
+        others = [self.other.digest] if self.other else []
+        content = json.dumps([str(self.date), self.bank, acts, *self.bids, *others], sort_keys=True)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_unset=True)
 
 
 class ApprovalStatus(models.TextChoices):
@@ -26,8 +103,6 @@ class ApprovalStatus(models.TextChoices):
 
 
 class Approval(Guarded):
-    """An approval is a request for a supervisor to decide, with the figures that its maker saw."""
-
     action = models.CharField(_("action"), max_length=16, choices=Action)
     bank = models.ForeignKey(
         Bank, models.PROTECT, verbose_name=_("bank"), null=True, related_name="+"
@@ -111,9 +186,24 @@ class Approval(Guarded):
 
 
 class OpenRejection(models.Model):
-    """A rejected request stays on its maker's Today until it is sent again or dismissed."""
-
     request = models.OneToOneField(Approval, models.CASCADE, related_name="open_rejection")
 
     def __str__(self) -> str:
         return str(self.request)
+
+
+class Receipt(Guarded):
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    key = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64)
+    event = models.ForeignKey(Event, models.PROTECT, null=True, related_name="+", db_index=False)
+    approval = models.ForeignKey(
+        Approval, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    notes = models.JSONField(db_default=[])
+
+    class Meta:
+        unique_together = [("user", "key")]
+
+    def __str__(self) -> str:
+        return self.key

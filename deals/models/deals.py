@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 import calculations
 from calculations import Calendar, Pledge, Repo, Terms
-from deals.core.addresses import reference_of
 from deals.core.fields import MoneyField, RateField
+from deals.core.formats import reference_of
 from deals.core.guards import Guarded
 from deals.core.records import copied
 from deals.models import rules
@@ -45,7 +45,6 @@ class Deal(Guarded):
     replaces = models.OneToOneField(
         "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replacement"
     )
-    """A rebooking voided that deal to make this one."""
     tender = models.ForeignKey(
         Tender,
         models.PROTECT,
@@ -87,7 +86,6 @@ class Deal(Guarded):
     second_leg = MoneyField(_("second leg"))
 
     FOLLOWED = ("state", "ending", "start_date", "end_date", "figures", "fee", "second_leg")
-    """A deal's events change these fields, through `follow`."""
 
     is_append_only = False
     update_rules = rules.DEAL_RULES
@@ -139,7 +137,6 @@ class Deal(Guarded):
 
     @property
     def reprimand(self) -> "Reprimand":
-        """Return the deal's uncancelled reprimand, or raise Reprimand.DoesNotExist."""
         return self.reprimands.get()
 
     @property
@@ -149,7 +146,6 @@ class Deal(Guarded):
 
     @property
     def has_notice(self) -> bool:
-        """Tell whether the deal ended in a way that the bank must be told of."""
         return self.state == State.CANCELLED and self.ending != Ending.WITHDRAWN
 
     @cached_property
@@ -245,7 +241,6 @@ class Collateral(Guarded):
     series = models.CharField(_("series"), max_length=24)
     nominal = MoneyField(_("nominal"))
     carried = MoneyField(_("carried over"), default=Decimal(0))
-    """A rollover takes this part of the nominal straight from the deal before it."""
     price = RateField(_("price"))
     haircut = RateField(_("haircut"))
     accrued_per_unit = RateField(_("accrued per unit"), null=True)
@@ -266,10 +261,8 @@ class Collateral(Guarded):
         return self.series
 
     def pledge(self, security: calculations.Security | None = None) -> Pledge:
-        """Build the lot for the calculations. The security is as on the trade date unless given."""
         return copied(Pledge, self, security=security or copied(calculations.Security, self))
 
 
 def listed(lots: Iterable[Any]) -> str:
-    """Write collateral as the exports do: each series and nominal, joined by "; "."""
     return "; ".join(f"{lot.series} {lot.nominal:.0f}" for lot in lots)

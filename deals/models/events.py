@@ -20,13 +20,10 @@ from deals.staff.models import AuditKind, AuditRecord, User
 
 
 class Event(Guarded):
-    """An event records what the desk did: who, when, on which inputs and with what working."""
-
     action = models.CharField(_("action"), max_length=16, choices=Action)
     date = models.DateField(_("business date"), db_index=True)
     at = models.DateTimeField(_("when"), default=timezone.now)
     plan_id = models.UUIDField(default=uuid4, editable=False)
-    """All the events of one plan share this id."""
     notice_number = models.CharField(max_length=40, blank=True, editable=False)
     """A failure or a correction is told to its bank in a letter with this number."""
     actor = models.ForeignKey(User, models.PROTECT, verbose_name=_("who"), related_name="+")
@@ -82,7 +79,6 @@ class Event(Guarded):
         return read_inputs(self.action, self.inputs)
 
     def inputs_as(self, record: type[Record]) -> Record:
-        """Read the inputs as its action's record, or as one that this extends."""
         assert issubclass(TRAITS[self.action].inputs, record), self.action
         return record.read(self.inputs)
 
@@ -102,7 +98,6 @@ class Event(Guarded):
 
     @property
     def takes_back(self) -> list[int]:
-        """Return the ids of the events that this one reverses."""
         return list(self.inputs.get("takes_back", ()))
 
     def audit_record(
@@ -114,5 +109,4 @@ class Event(Guarded):
         )
 
     def with_its_plan(self) -> "models.QuerySet[Event]":
-        """Select all the events that this one's plan made, itself included."""
         return Event.objects.filter(plan_id=self.plan_id, date=self.date)

@@ -18,7 +18,7 @@ from pydantic import PlainSerializer, TypeAdapter
 from calculations.money import ZERO
 from calculations.notation import plain_number
 from deals.core import formats
-from deals.core.addresses import reference_of, tender_reference
+from deals.core.formats import reference_of, tender_reference
 from deals.reference.models import Facility
 
 Amount = Annotated[Decimal, PlainSerializer(plain_number)]
@@ -66,7 +66,6 @@ class Inputs:
     @classmethod
     @cache
     def facts(cls) -> dict[str, Fact]:
-        """Each field that people are told of, by its name."""
         hints = get_type_hints(cls, include_extras=True).items()
         notes = ((name, x) for name, hint in hints for x in getattr(hint, "__metadata__", ()))
         return {name: note for name, note in notes if isinstance(note, Fact)}
@@ -160,7 +159,6 @@ class SaleInputs(FailureInputs):
     securities: tuple[PricedLot, ...]
     """These lots were sold at a price. Those that were redeemed are left out."""
     coupons_kept: dict[str, date] = field(default_factory=dict)
-    """This gives, by series, the date of a coupon that the sale left to the bank."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -217,14 +215,11 @@ class SanctionInputs(Inputs):
 @dataclass(frozen=True, kw_only=True)
 class UndoInputs(SanctionInputs):
     undone: Annotated[str, Fact(_("Takes back"), is_audited=True)]
-    """The action of the ending that is undone."""
     undone_date: Annotated[date, Fact(_("As of"), is_audited=True)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PaymentDifference:
-    """A coupon or a redemption for which what stands paid is not what is owed."""
-
     series: str
     date: date
     owed: Decimal
@@ -268,8 +263,6 @@ class SettlementInputs(Inputs):
 
 @dataclass(frozen=True, kw_only=True)
 class DealsTotal:
-    """A file brings in so much for one bank and currency, or for all banks."""
-
     bank: str = ""
     currency: str
     count: int
@@ -297,7 +290,6 @@ class OpeningFileInputs(Inputs):
     deals: tuple[DealsTotal, ...] = ()
     sanctions: tuple[SanctionsTotal, ...] = ()
     holdings: dict[str, Amount] = field(default_factory=dict)
-    """These totals are by currency or series."""
     payments: Amount = ZERO
     """The banks get this much in coupons and redemptions that fell due before the file came."""
     fingerprint: str

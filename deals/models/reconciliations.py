@@ -31,12 +31,9 @@ class Position(NamedTuple):
 
 class Reconciliation(Guarded):
     date = models.DateField(_("date"), db_index=True)
-    """The day that the statement's balances are for."""
     event = models.OneToOneField(Event, models.PROTECT, related_name="reconciliation")
-    """The event says who made it, when, and on which business date."""
     file_name = models.CharField(max_length=200)
     statement = models.JSONField()
-    """Each row is a position and its stated balance."""
     whole_accounts = models.JSONField()
     """In these accounts, a series that the statement lacks for a bank it names counts as zero."""
     remarks = models.JSONField(default=list)
@@ -53,7 +50,6 @@ class Reconciliation(Guarded):
 
     @property
     def was_open(self) -> bool:
-        """Tell whether the day was still open, so that the desk's balances could yet change."""
         return self.date == self.event.date
 
 
@@ -85,8 +81,6 @@ class BalanceDifference(Guarded):
 
 
 class DifferenceBooking(Guarded):
-    """This links a difference to the ordinary deposit or withdrawal that booked it."""
-
     difference = models.ForeignKey(BalanceDifference, models.PROTECT, related_name="bookings")
     event = models.OneToOneField(Event, models.PROTECT, related_name="+")
 
@@ -99,7 +93,6 @@ class DifferenceNote(Guarded):
 
     difference = models.ForeignKey(BalanceDifference, models.PROTECT, related_name="notes")
     event = models.ForeignKey(Event, models.PROTECT, related_name="+", db_index=False)
-    """The event holds the note's words and its author."""
 
     class Meta:
         ordering = ["id"]

@@ -26,7 +26,6 @@ class Review(Guarded):
     verdict = models.CharField(max_length=8, choices=Verdict)
     note = models.TextField(blank=True)
     reviewer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    """A flag has no reviewer if it was raised by an import that named no user."""
     cause = models.CharField(max_length=5, choices=Cause, blank=True, default="")
     clears_flags = models.BooleanField(default=True)
     """Some stored reviews are by someone who had a hand in the deal, and those clear no flags."""

@@ -30,7 +30,6 @@ class Reprimand(Guarded):
     deal = models.ForeignKey(
         Deal, models.PROTECT, related_name="reprimands", related_query_name="reprimand", null=True
     )
-    """A reprimand that came with the opening book has no deal."""
     brought_in_by = _event()
     date = models.DateField()
     failure_date = models.DateField(null=True)
@@ -65,7 +64,6 @@ class Reprimand(Guarded):
 
     @property
     def suspension(self) -> "Suspension | None":
-        """Return the uncancelled suspension, if any, that the failures of that day drew."""
         return self.bank.suspensions.filter(date=self.failed_on).first()
 
 
@@ -74,13 +72,11 @@ class Suspension(Guarded):
 
     bank = models.ForeignKey(Bank, models.PROTECT, related_name="suspensions", db_index=False)
     date = models.DateField()
-    """A suspension is dated on the day of the failures that drew it."""
     first_date = models.DateField()
     last_date = models.DateField()
     booked_on = models.DateField(null=True)
     """The day of booking is kept only if a correction drew the suspension after its date."""
     brought_in_by = _event()
-    """This event brought the suspension in with the opening book, if the desk did not draw it."""
     lifted_by = _event()
     """A lifted suspension is over, but the failures that drew it do not count again."""
     undone_by = _event()

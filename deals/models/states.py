@@ -113,7 +113,6 @@ MOVES = (
 )
 MOVING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES))
 STEPS = (Action.PROPOSE, *MOVING_ACTIONS)
-"""These actions give a deal its state."""
 ENDING_ACTIONS = tuple(dict.fromkeys(move.action for move in MOVES if move.ending))
 FAILING_ACTIONS = tuple(move.action for move in MOVES if move.ending in FAILURES)
 

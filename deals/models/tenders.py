@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.tenders import Offer
 from deals.core import formats
-from deals.core.addresses import tender_reference
+from deals.core.clock import Hours
 from deals.core.fields import MoneyField, RateField
+from deals.core.formats import tender_reference
 from deals.core.guards import Guarded
-from deals.core.hours import Hours
 from deals.models import rules
 from deals.reference.models import Bank, Facility, Security
 from deals.staff.models import User
@@ -73,7 +73,6 @@ class Tender(Guarded):
         return Hours(self.opens_at, self.closes_at)
 
     def figure(self, name: str) -> Decimal | None:
-        """Return one figure of the tender's result, or None if there is no such figure."""
         text = self.ended_by.figures.get(name) if self.ended_by else None
         return None if text is None else Decimal(text)
 

@@ -1,23 +1,30 @@
-"""What the open deals call for, and when."""
+"""What the open deals and the day's failures call for, and when."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
-from deals.models import OPEN_STATES, Action, Approval, Deal, State, Tender
+from deals.core import formats
+from deals.models import OPEN_STATES, Action, Approval, Deal, Event, State, Tender
+from deals.models.inputs import FailureInputs, NextDay
+from deals.models.states import FAILING_ACTIONS
 from deals.models.tenders import TenderState
 from deals.queries.history import attach_lots
+from deals.queries.steps import unreversed
 from deals.queries.table_changes import StoredChange, changes_since_the_close
 from deals.queries.tenders import all_tenders
 from deals.queries.waiting import waiting_requests
 from deals.queries.workbench import Some
 from deals.reference import lookups
-from deals.reference.lookups import Calendars
-from deals.reference.models import Bank, Facility, FacilityTerms
+from deals.reference.changes import RowChange
+from deals.reference.lookups import Calendars, Closure
+from deals.reference.models import Bank, Facility, FacilityTerms, Holiday
 
 
 def open_deals() -> list[Deal]:
@@ -26,7 +33,6 @@ def open_deals() -> list[Deal]:
 
 
 def _with_parties(selected: QuerySet[Deal], banks: dict[int, Bank]) -> list[Deal]:
-    """Attach each deal's bank and facility. These are few, so they are read once and shared."""
     deals, facilities = list(selected), Facility.objects.in_bulk()
     for deal in deals:
         deal.bank, deal.facility = banks[deal.bank_id], facilities[deal.facility_id]
@@ -105,10 +111,63 @@ class Agenda:
 
     @cached_property
     def tenders(self) -> list[Tender]:
-        """List the tenders that are still open."""
         return list(all_tenders().filter(date=self.on, state=TenderState.OPEN))
 
     @cached_property
     def changes(self) -> Some[StoredChange]:
-        """List the open day's changes to the tables, the users and the settings."""
         return changes_since_the_close()
+
+
+def charge_date(failure_date: date) -> date:
+    return Calendars(since=failure_date).jakarta.next_business_day(failure_date)
+
+
+def deferred(*, on: date, bank: Bank | None = None) -> list[tuple[Deal, NextDay]]:
+    """List the charges that the close of the business date `on` will book.
+
+    No earlier day has any.
+    """
+    events = Event.objects.filter(date=on, action__in=(*FAILING_ACTIONS, Action.UNDO))
+    return [
+        (event.deal, left)
+        for event in unreversed(events.select_related("deal__bank").defer("working"))
+        if event.deal and event.action in FAILING_ACTIONS and bank in (None, event.deal.bank)
+        if (left := event.inputs_as(FailureInputs).next_day)
+    ]
+
+
+class MovedLeg(NamedTuple):
+    deal: Deal
+    leg: str
+    was: date
+    now: date
+
+    @property
+    def warning(self) -> str:
+        first = _("This moves the first leg of %(deal)s from %(was)s to %(now)s.")
+        second = _("This moves the second leg of %(deal)s from %(was)s to %(now)s.")
+        values = {"deal": self.deal, "was": formats.day(self.was), "now": formats.day(self.now)}
+        return (first if self.leg == "first leg" else second) % values
+
+
+def legs_moved_by(changes: Sequence[RowChange], *, on: date) -> list[MovedLeg]:
+    added, removed = _closures(x.after for x in changes), _closures(x.before for x in changes)
+    if added == removed:
+        return []
+    before = Calendars(since=on)
+    after = before.changed(added=added, removed=removed)
+    moved = []
+    for deal in Deal.objects.filter(state__in=OPEN_STATES).order_by("pk"):
+        was, now = _settlement_dates(deal, before, on), _settlement_dates(deal, after, on)
+        moved += [MovedLeg(deal, leg, was[leg], now[leg]) for leg in was if was[leg] != now[leg]]
+    return moved
+
+
+def _closures(rows: Iterable[object]) -> set[Closure]:
+    return {(row.date, row.calendar) for row in rows if isinstance(row, Holiday)}
+
+
+def _settlement_dates(deal: Deal, calendars: Calendars, on: date) -> dict[str, date]:
+    first = {"first leg": deal.due_date(calendars, on=on)} if deal.state == State.PROPOSED else {}
+    matures = max(deal.maturity_date, on)
+    return first | {"second leg": deal.calendar(calendars).roll_forward(matures)}

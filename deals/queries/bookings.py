@@ -16,7 +16,7 @@ from deals.ledger.models import Line
 from deals.models import Action, Event
 from deals.models.actions import CORRECTIONS, is_payment
 from deals.models.inputs import PaymentInputs
-from deals.queries.facts import facts_of
+from deals.queries.wording import facts_of
 
 _CAN_BE_LATE = (Action.DEPOSIT, Action.WITHDRAWAL, Action.RESALE, Action.AMEND)
 
@@ -90,7 +90,6 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
 
 
 def bookings(event_numbers: list[int]) -> list[Booking]:
-    """List these events with their cash, latest first."""
     return with_cash(list(_with_names(Event.objects.filter(pk__in=event_numbers).order_by("-pk"))))
 
 
@@ -103,7 +102,6 @@ def with_cash(events: list[Event]) -> list[Booking]:
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:
-    """Select the lines that these events booked to the giro and to arrears."""
     lines = Line.objects.filter(entry__event_number__in=[event.pk for event in events])
     lines = lines.filter(account__kind__in=(AccountKind.GIRO, AccountKind.ARREARS))
     return lines.select_related("entry__bank", "entry__reverses", "account")

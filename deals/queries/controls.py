@@ -27,7 +27,6 @@ Side = tuple[str, Decimal]
 
 
 def payment_warnings(bank: Bank, *, arrears: Decimal, flagged: Deal | None = None) -> Iterator[str]:
-    """Yield the warnings to show before cash or securities go out to a bank."""
     if arrears:
         message = _("%(bank)s owes %(arrears)s in arrears, and this pays out to it.")
         yield message % {"bank": bank, "arrears": formats.money(arrears)}
@@ -60,8 +59,6 @@ class Tally:
 
 
 class Controls:
-    """The controls decide which of a maker's actions on one day need a supervisor."""
-
     def __init__(
         self, *, on: date, maker: User | None = None, bank_ids: Collection[int] = ()
     ) -> None:
@@ -144,7 +141,6 @@ class Controls:
         return self._shortfalls[bank.pk]
 
     def count(self, action: str, deal: Deal, worth: Decimal) -> None:
-        """Count a step that is not yet booked towards the maker's total for the day."""
         self._day[deal.bank_id].add(action, deal.pk, worth)
 
     @cached_property

@@ -52,7 +52,6 @@ class DealStep:
     is_new: bool = False
     """The step is the first leg of a deal proposed that day, whose proposal is not listed too."""
     is_reversed: bool = False
-    """The step was taken back on the same day."""
 
     @property
     def label(self) -> str:
@@ -117,7 +116,6 @@ def _is_the_days_own(event: Event, correction: Booking) -> bool:
 @dataclass(frozen=True, kw_only=True)
 class GiroMovement:
     bank_code: str
-    """The code is empty on a total."""
     currency: str
     opening: Decimal
     debits: Decimal
@@ -130,8 +128,6 @@ class GiroMovement:
 
 @dataclass(frozen=True, kw_only=True)
 class Cash:
-    """A row of cash holds what one entry, or all of one kind, debited and credited to the giros."""
-
     label: str
     currency: str
     debits: Decimal = ZERO
@@ -142,8 +138,6 @@ class Cash:
 
 @dataclass(frozen=True, kw_only=True)
 class Charge:
-    """A charge is a fee or a penalty taken into income, whether paid or left in arrears."""
-
     deal_number: int | None
     bank_code: str
     account_kind: AccountKind
@@ -201,7 +195,6 @@ def cash_rows(
 
 
 def _labels(day: date) -> dict[int, str]:
-    """Name each of the day's payments by its action and its series."""
     payments = Event.objects.filter(date=day, action__in=actions_where(lambda x: x.paid_on))
     return {
         x.pk: f"{x}: {x.inputs_as(PaymentInputs).series}" for x in payments.only("action", "inputs")
@@ -255,8 +248,6 @@ class DayIncome:
 
 @dataclass(frozen=True, kw_only=True)
 class Seal:
-    """A seal is a book's last entry, whose hash vouches for all before it."""
-
     bank_code: str
     number: int
     date: date
@@ -278,13 +269,10 @@ class DayReport:
     out_of_hours: list[OutOfHours]
     corrections: list[Booking]
     brought_in: list[str]
-    """Each file of the opening book has a line, with its totals."""
     giro: list[GiroMovement]
-    """Each giro that held money or moved has a row, by currency and bank."""
     giro_by_kind: list[Cash]
     """Every debit and credit counts in one of these rows, so they add up to the giros' totals."""
     other_cash: list[Cash]
-    """Each giro entry that belongs to no step and no correction has a row here."""
     charges: list[Charge]
     """Adjustments are not among the charges, just as the income report keeps them apart."""
     trial_balance: list[TrialAsset]
@@ -296,7 +284,6 @@ class DayReport:
 
     @property
     def summary(self) -> list[tuple[str, list[str]]]:
-        """List each figure's name, and its amount in each currency."""
 
         def legs(*actions: Action) -> list[tuple[str, Decimal | None]]:
             return [(x.currency, x.amount) for x in self._unreversed if x.action in actions]

@@ -54,7 +54,6 @@ class Exposure:
 
     @property
     def today(self) -> "Exposure":
-        """Return the deal's exposure at the real prices and rates."""
         return self.unmoved or self
 
     @property
@@ -81,8 +80,6 @@ class Exposure:
 
 @dataclass(frozen=True)
 class TotalExposure:
-    """A total is the exposure on several deals: all that are open, or one bank's."""
-
     rows: list[Exposure]
 
     @property
@@ -116,7 +113,6 @@ class TotalExposure:
         return total(row.value.collateral_value for row in self.rows if row.value)
 
     def by_bank(self) -> list["TotalExposure"]:
-        """Total each bank's deals. The largest shortfall comes first, and then the most cash."""
         rows = defaultdict(list)
         for row in self.rows:
             rows[row.deal.bank].append(row)

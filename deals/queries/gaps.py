@@ -39,12 +39,10 @@ RATE_GOES_STALE = relativedelta(years=1)
 class Gap:
     text: str
     row: MissingRow | None = None
-    """An administrator must add this row."""
     page: str = ""
     """If no row is missing, someone fills the gap on the page of this name."""
     role: Role = Role.OPERATOR
     verb: str = ""
-    """These words are on the button, unless it is to import a file."""
 
 
 def gaps(agenda: Agenda) -> list[Gap]:

@@ -16,7 +16,6 @@ _CALLED_OFF = Q(state=State.CANCELLED, start_date=None) | Q(ending=Ending.VOIDED
 
 
 def all_deals() -> QuerySet[Deal]:
-    """Return every deal, newest first, with its bank and facility."""
     deals = Deal.objects.alias(
         counted_fee=Case(When(_CALLED_OFF, then=0), default=F("fee"), output_field=MoneyField())
     )
@@ -88,7 +87,6 @@ def flagged_deals() -> set[int]:
 
 
 def review_marks(deals: list[Deal]) -> dict[int, Verdict]:
-    """Return, by deal, whether it has an open flag or else was reviewed as it now stands."""
     numbers = [deal.pk for deal in deals]
     reviews = current_reviews().filter(deal__in=numbers, verdict=Verdict.REVIEWED)
     marks = dict.fromkeys(reviews.order_by().values_list("deal", flat=True), Verdict.REVIEWED)

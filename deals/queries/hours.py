@@ -13,8 +13,7 @@ from django.db.models import QuerySet
 from django.utils.formats import time_format
 from django.utils.translation import gettext as _
 
-from deals.core.clock import jakarta_time
-from deals.core.hours import Hours
+from deals.core.clock import Hours, jakarta_time
 from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Action, Deal, Event, Tender
 from deals.models.actions import actions_where

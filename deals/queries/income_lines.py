@@ -14,7 +14,6 @@ INCOME_ACCOUNTS: dict[Any, str] = {
     AccountKind.COMPENSATION: "adjustments",
     AccountKind.WRITTEN_OFF: "adjustments",
 }
-"""Each account's lines count in this figure, unless they are adjustments."""
 
 
 def figure_of(account_kind: str, entry_kind: str, reversed_kind: str | None) -> str:
@@ -34,5 +33,4 @@ def is_adjustment(entry_kind: str, reversed_kind: str | None) -> bool:
 
 
 def of_its_deal(column: str) -> Subquery:
-    """Select a column of a line's deal, which the ledger knows only by number."""
     return Subquery(Deal.objects.filter(pk=OuterRef("entry__deal_number")).values(column))

@@ -15,7 +15,6 @@ FILES = (Action.BRING_DEALS, Action.BRING_SANCTIONS, Action.BRING_HOLDINGS)
 
 
 def files_in_words(*, on: date) -> list[str]:
-    """Describe each file that was brought in on a day."""
     files = Event.objects.filter(date=on, action__in=FILES).select_related("actor", "approver")
     return [
         f"{x} ({x.actor} / {x.approver}). {in_words(x.inputs_as(OpeningFileInputs))}" for x in files
@@ -23,7 +22,6 @@ def files_in_words(*, on: date) -> list[str]:
 
 
 def all_deals(rows: Sequence[DealsTotal]) -> list[DealsTotal]:
-    """Add up the banks' totals, by currency."""
     return [
         DealsTotal(
             currency=currency,
@@ -47,7 +45,6 @@ def all_sanctions(rows: Sequence[SanctionsTotal]) -> SanctionsTotal:
 
 
 def in_words(file: OpeningFileInputs) -> str:
-    """Say in a sentence or two what a file holds."""
     if file.holdings:
         sentence = ngettext("%(count)s opening holding.", "%(count)s opening holdings.", file.count)
         return sentence % {"count": formats.number(file.count)}
@@ -77,7 +74,6 @@ def in_words(file: OpeningFileInputs) -> str:
 
 
 def since_then(file: OpeningFileInputs) -> str:
-    """Say which earlier day a file counts from, and what the banks are paid for the days since."""
     if not file.as_of:
         return ""
     sentence = _("The file counts from %(date)s.") % {"date": formats.day(file.as_of)}

@@ -1,4 +1,4 @@
-"""The securities that the desk bought in outright sales, and still holds."""
+"""The securities that the desk bought in outright sales, and what they were worth at a close."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from calculations import Step
-from calculations.money import ZERO, total
+from calculations.money import UNIT, ZERO, total
 from calculations.redemption import costs_in, market_value
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
@@ -23,9 +23,32 @@ from deals.models.actions import DESK_PAYMENTS
 from deals.models.inputs import PaymentInputs, ResaleInputs, SaleInputs
 from deals.models.states import SALES
 from deals.queries.history import attach_lots
-from deals.queries.market_values import MarketAtClose
 from deals.queries.steps import unreversed
 from deals.reference.models import Price
+
+
+class MarketAtClose:
+    def __init__(self, tables: TablesAtClose, security_ids: Collection[int]) -> None:
+        self.day = tables.day
+        self.securities = tables.securities(security_ids)
+        self.prices = tables.latest_prices([x for x in security_ids if not self.has_matured(x)])
+        self._unit_values: dict[int, Decimal] = {}
+
+    def has_matured(self, security_id: int) -> bool:
+        return self.securities[security_id].maturity_date <= self.day
+
+    def value(self, security_id: int, nominal: Decimal) -> Decimal:
+        """Value a security that has a price, with its accrued return to the day.
+
+        Holdings are whole units, and a unit's value is exact to the sen, so each series is
+        worked out only once.
+        """
+        if security_id not in self._unit_values:
+            security, price = self.securities[security_id].details(), self.prices[security_id].price
+            working = market_value(security, UNIT, price, on=self.day)
+            self._unit_values[security_id] = working[-1].amount
+        return self._unit_values[security_id] * (nominal // UNIT)
+
 
 LONGEST_COUPON_PERIOD = timedelta(days=366)
 COLLECTING = (Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
@@ -34,8 +57,6 @@ COLLECTING = (Action.SELL_OUTRIGHT, *DESK_PAYMENTS)
 
 @dataclass(frozen=True)
 class Bought:
-    """It follows one series that the desk bought in one sale."""
-
     lot: Collateral
     bought_on: date
     price_paid: Decimal
@@ -95,8 +116,6 @@ class Valued:
 
 
 class BoughtSeries(NamedTuple):
-    """A holding is a series that one deal's sale left to the desk."""
-
     series: str
     deal_number: int
 
@@ -151,7 +170,6 @@ class Portfolio:
 
     @property
     def cost(self) -> Decimal:
-        """The rows' cost should be the ledger's."""
         return total(row.bought.cost for row in self.rows)
 
     @cached_property
@@ -218,7 +236,6 @@ def portfolio(*, on: date) -> Portfolio:
 
 
 def sold_lots() -> QuerySet[Collateral]:
-    """Select the lots that were sold to the desk, in the series that it still has."""
     held = {series for x in balances.books(kinds=[AccountKind.SOLD]).values() for _, series in x}
     # The state has an index, and the ending has none.
     return Collateral.objects.filter(
@@ -227,7 +244,6 @@ def sold_lots() -> QuerySet[Collateral]:
 
 
 def bought(lots: Iterable[Collateral]) -> Iterator[Bought]:
-    """Yield those of these lots that the desk bought, whether or not it still has them."""
     wanted = {lot.pk: lot.deal_id for lot in lots}
     return (x for x in sold_in(set(wanted.values())) if x.lot.pk in wanted and x.is_the_desks)
 

@@ -25,7 +25,6 @@ class Found:
     securities: list[Security]
     deals: list[Deal]
     entries: list[Line]
-    """A search for an amount finds these lines in the giros."""
 
 
 def deal_number(text: str) -> int | None:
@@ -51,7 +50,6 @@ def labelled(text: str) -> Q:
 
 
 def deals_matching(text: str) -> Q:
-    """Build the filter that matches deals by number, label, amount, bank, series or SSI."""
     return (
         Q(pk=deal_number(text) or 0)
         | labelled(text)

@@ -11,25 +11,21 @@ from deals.models.states import ENDING_ACTIONS
 
 
 def reversed_by(events: Iterable[Event]) -> dict[int, Event]:
-    """Map the id of each event that these reversed to the event that reversed it."""
     return {number: event for event in events for number in event.takes_back}
 
 
 def unreversed(events: Iterable[Event]) -> list[Event]:
-    """Keep the events that none of the others reversed."""
     events = list(events)
     reversals = reversed_by(events)
     return [event for event in events if event.pk not in reversals]
 
 
 def unreversed_steps(deal: Deal, *actions: Action) -> list[Event]:
-    """List the deal's unreversed events of these actions, oldest first."""
     events = Event.objects.filter(deal=deal.pk) if deal.pk else ()
     return [x for x in unreversed(events) if x.action in actions]
 
 
 def ending_step(deal: Deal) -> Event:
-    """Return the event that ended a deal which is no longer open."""
     return unreversed_steps(deal, *ENDING_ACTIONS)[-1]
 
 

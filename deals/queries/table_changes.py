@@ -1,7 +1,9 @@
 """Changes to the tables, the users and the settings, with who made and approved each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 from django.apps import apps
@@ -34,7 +36,6 @@ class StoredChange:
 
     @property
     def fields(self) -> list[str]:
-        """Name what an edit changed, but for the roles."""
         names = {name for name, _was, _now in self.record.changes} - {*ROLE_FIELDS.values()}
         fields = apps.get_model(self.record.table)._meta.fields
         is_edit = self.action == AuditAction.CHANGED
@@ -59,7 +60,6 @@ def approvals_by_event(event_numbers: Iterable[int | None]) -> dict[int | None, 
 
 
 def trail() -> QuerySet[Any]:
-    """Return the audit trail, latest first, with the request that each approved change came by."""
     request = Approval.objects.filter(event=OuterRef("event_number"))
     return (
         AuditRecord.objects.select_related("actor")
@@ -72,7 +72,6 @@ def trail() -> QuerySet[Any]:
 
 
 def request_of(record: AuditRecord) -> int:
-    """Return the number of the request that a record of the kind `APPROVAL` is about."""
     return int(record.subject.split()[0][1:])
 
 
@@ -94,3 +93,35 @@ def changes_since_the_close() -> Some[StoredChange]:
     shown = list(ordered.select_related("actor")[:SHOWN])
     approvals = approvals_by_event(record.event_number for record in shown)
     return Some([StoredChange(x, approvals.get(x.event_number)) for x in shown], records.count())
+
+
+@dataclass
+class Tenure:
+    username: str
+    role: Role
+    start: datetime
+    granted_by: User | None
+    """A role that the server's shell granted has nobody here."""
+    approved_by: User | None
+    end: datetime | None = None
+
+
+def tenures() -> list[Tenure]:
+    history = User.history.select_related("history_user").order_by("username", "history_id")
+    approvals = approvals_by_event(version.event_number for version in history)
+    by_user = groupby(history, lambda version: version.id)
+    return [tenure for _id, versions in by_user for tenure in _tenures_of(versions, approvals)]
+
+
+def _tenures_of(versions: Iterable[Any], approvals: dict[int | None, Approval]) -> Iterator[Tenure]:
+    held: dict[Role, Tenure] = {}
+    for version in versions:
+        for role, field in ROLE_FIELDS.items():
+            holds = version.is_active and getattr(version, field) and version.history_type != "-"
+            if holds and role not in held:
+                approval = approvals.get(version.event_number)
+                by = version.history_user, approval.decided_by if approval else None
+                held[role] = Tenure(version.username, role, version.history_date, *by)
+                yield held[role]
+            elif role in held and not holds:
+                held.pop(role).end = version.history_date

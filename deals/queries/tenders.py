@@ -10,8 +10,8 @@ from django.db.models import Count, Q, QuerySet
 from calculations.money import ZERO, total
 from deals.core.fields import total_of
 from deals.models import Action, Approval, Bid, Deal, Event, Tender
+from deals.models.approvals import Preview
 from deals.models.inputs import BidInputs
-from deals.models.previews import Preview
 from deals.models.tenders import TenderState
 from deals.queries.waiting import waiting_requests
 
@@ -20,7 +20,6 @@ from deals.queries.waiting import waiting_requests
 class Award:
     bid: Bid
     allotted: Decimal | None = None
-    """It stays None until there is an allotment."""
     first_leg: Decimal | None = None
     deal_number: int | None = None
     called_off: Deal | None = None
@@ -30,7 +29,6 @@ class Award:
 
 
 def all_tenders() -> QuerySet[Any]:
-    """Select the tenders, each with the `bid_count` and `total_bid` of the bids that stand."""
     stands = Q(bids__struck_for="")
     sums = {
         "bid_count": Count("bids", filter=stands),
@@ -45,7 +43,6 @@ def bids_in(tender: Tender) -> QuerySet[Bid]:
 
 
 def how_bids_were_read(tender: Tender) -> list[str]:
-    """Say how each file of the tender's bids was read."""
     events = Event.objects.filter(action=Action.BID, date=tender.date).order_by("pk")
     entered = (event.inputs_as(BidInputs) for event in events.only("action", "inputs"))
     return [x.how_read for x in entered if x.tender == tender.pk and x.how_read]

@@ -41,11 +41,9 @@ class Use(NamedTuple):
     deal_number: int
     cause: Cause
     was: Any
-    """The deal used this row."""
     now: Any
     """The deal would use this row after the changes. It is None if no row would apply."""
     lot: object = ""
-    """The id of the deal's security that the row is for, if it is for one."""
 
     @property
     def row(self) -> str:
@@ -59,7 +57,6 @@ class Use(NamedTuple):
 
 
 def figures_of_row(row: Any) -> str:
-    """Hash those of a row's values that a deal's figures rest on."""
 
     def written(value: Any) -> Any:
         return vars(value) if is_dataclass(value) else str(plain(value))
@@ -77,7 +74,6 @@ def put_back(changed: Sequence[Use]) -> list[Use]:
 
 
 def uses(changes: Sequence[RowChange]) -> list[Use]:
-    """List the deals' uses of rows that these changes affect. All must be to one table."""
     model = type(changes[0].row)
     if model in IN_FORCE_TABLES:
         return list(_of_rows_in_force(model, changes))

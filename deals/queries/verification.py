@@ -1,34 +1,39 @@
 """`verify` checks the database, the ledger, and that deals and closed months agree with it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
+from heapq import merge
 from itertools import groupby, islice, pairwise
 from typing import Any, NamedTuple
 
+from dateutil.relativedelta import relativedelta
 from django.db.models import Count, DateField, Exists, F, OuterRef, Subquery
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce
 
-from deals.core import formats, storage
-from deals.core.addresses import reference_of
+from calculations.money import IDR, is_currency
+from deals.core import formats, schema
 from deals.core.database import snapshot
-from deals.core.fields import total_of
+from deals.core.fields import as_stored, from_integer, to_integer, total_of
+from deals.core.formats import reference_of
 from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
-from deals.ledger.days import business_date
-from deals.ledger.models import Entry
+from deals.ledger.days import business_date, find_business_date
+from deals.ledger.models import Entry, Line
 from deals.ledger.verification import Findings, verify_ledger
 from deals.models import Action, Deal, Event, State, Tender
 from deals.models.actions import CORRECTIONS
-from deals.models.states import STEPS, move_from
+from deals.models.states import MOVING_ACTIONS, STEPS, move_from
 from deals.queries.agenda import open_deals
-from deals.queries.closed_months import months_at_odds_with_ledger
-from deals.queries.payments.days import PaymentDays
-from deals.queries.payments.differences import PaymentComparison, compare_payments, in_words
-from deals.queries.payments.holders import History, Holders
-from deals.queries.payments.shortages import shortage
+from deals.queries.payments.differences import (
+    PaymentComparison,
+    compare_payments,
+    in_words,
+    shortage,
+)
+from deals.queries.payments.holders import History, Holders, PaymentDays
 from deals.reference.models import Bank, Security
 
 MOST_DEALS_NAMED = 20
@@ -37,13 +42,13 @@ BANKS_AT_ONCE = 10
 
 def verify() -> Findings:
     with snapshot():
-        if damage := storage.damage():  # Nothing that is read from such a file can be trusted.
+        if damage := schema.damage():  # Nothing that is read from such a file can be trusted.
             return Findings(problems=damage)
         findings = verify_ledger()
         findings.problems += [*_events_without_entries(), *_books_at_odds_with_deals()]
         findings.problems += islice(_deals_at_odds_with_events(), MOST_DEALS_NAMED)
         findings.problems += islice(_tenders_at_odds_with_deals(), MOST_DEALS_NAMED)
-        findings.problems += storage.orphans()
+        findings.problems += schema.orphans()
         findings.lasting += islice(_events_in_closed_days(), MOST_DEALS_NAMED)
         findings.lasting += months_at_odds_with_ledger()
         for bank, compared in () if findings.problems else _payments_compared():
@@ -157,7 +162,6 @@ def _deals_at_odds_with_events() -> Iterator[str]:
 
 
 def _fault_of(deal: Deal, events: list[Any], stored: list[Any]) -> str | None:
-    """Replay a deal's steps through the state table, and say what is wrong with them."""
     if not events or events[0].action != Action.PROPOSE:
         return "it has no proposal"
     deal.follow(events[0])
@@ -175,3 +179,62 @@ def _fault_of(deal: Deal, events: list[Any], stored: list[Any]) -> str | None:
     pairs = zip(Deal.FOLLOWED, stored, strict=True)
     differing = [name for name, value in pairs if getattr(deal, name) != value]
     return f"its events do not give its {', '.join(differing)}" if differing else None
+
+
+Figure = tuple[str, str]
+"""A figure is an account's kind and a currency. All nominal counts as rupiah."""
+Change = tuple[date, str, Figure, int]
+"""A change is its day, the side that it is on, its figure, and its amount as stored."""
+
+REPORT, LEDGER = "report", "ledger"
+
+
+def months_at_odds_with_ledger() -> Iterator[str]:
+    """Name each closed month whose deals outstanding differ from the ledger at its end."""
+    if not (today := find_business_date()):
+        return
+    open_month = today.replace(day=1)
+    changes = merge(_by_steps(open_month), _by_lines(open_month), key=lambda change: change[0])
+    sides: dict[str, Counter[Figure]] = {REPORT: Counter(), LEDGER: Counter()}
+    month = None
+    for next_month, own in groupby(changes, lambda change: change[0].replace(day=1)):
+        yield from _differences(sides, month or next_month, until=next_month)
+        for _day, side, figure, amount in own:
+            sides[side][figure] += amount
+        month = next_month
+    yield from _differences(sides, month or open_month, until=open_month)
+
+
+def _differences(sides: dict[str, Counter[Figure]], month: date, *, until: date) -> Iterator[str]:
+    """Name this month, and those after it in which nothing moved."""
+    report, ledger = sides[REPORT], sides[LEDGER]
+    differences = "; ".join(
+        f"{' '.join(x)} is {from_integer(ledger[x])}, but its deals make {from_integer(report[x])}"
+        for x in sorted(report.keys() | ledger.keys())
+        if report[x] != ledger[x]
+    )
+    while differences and month < until:
+        yield f"The closed month {month:%Y-%m} disagrees with the ledger: {differences}."
+        month += relativedelta(months=1)
+
+
+def _by_steps(before: date) -> Iterator[Change]:
+    steps = Event.objects.filter(action__in=MOVING_ACTIONS, date__lt=before).order_by("date", "pk")
+    amounts = map(as_stored, ("deal__first_leg", "deal__nominal"))
+    rows = steps.values_list("date", "deal", "state", "deal__currency", *amounts)
+    out: set[int] = set()
+    for day, number, state, currency, first_leg, nominal in rows.iterator():
+        if sign := (state == State.FIRST_LEG) - (number in out):
+            out ^= {number}
+            yield day, REPORT, (AccountKind.RECEIVABLE, currency), sign * (first_leg or 0)
+            yield day, REPORT, (AccountKind.UNDER_REPO, IDR), sign * (nominal or 0)
+
+
+def _by_lines(before: date) -> Iterator[Change]:
+    kinds = (AccountKind.RECEIVABLE, AccountKind.UNDER_REPO)
+    lines = Line.objects.filter(account__kind__in=kinds, date__lt=before).order_by("date")
+    sums = lines.values_list("date", "account__kind", "account__asset").annotate(
+        sum=total_of("amount")
+    )
+    for day, kind, asset, amount in sums.iterator():
+        yield day, LEDGER, (kind, asset if is_currency(asset) else IDR), to_integer(amount)

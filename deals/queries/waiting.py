@@ -1,5 +1,6 @@
-"""The requests that wait for a supervisor, and what each of them holds up."""
+"""What has come of requests: those that wait, what each holds up, and what a form has booked."""
 
+import hashlib
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -8,11 +9,12 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.models import Approval, ApprovalStatus
+from deals.models import Approval, ApprovalStatus, Event, Receipt
+from deals.models.approvals import Preview
 from deals.models.inputs import ProposalInputs, ReversalInputs, SettlementInputs
-from deals.models.previews import Preview
+from deals.staff.models import User
 
 _PRICE_COLUMNS = {
     "reference.price": ("security_id", "price"),
@@ -46,7 +48,6 @@ def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str,
 
 
 def subjects_of(preview: Preview) -> set[str]:
-    """Name the deals that a plan moves or rolls over, and any entry that it reverses."""
     subjects = set()
     for act in preview.acts:
         if act.deal:
@@ -68,3 +69,27 @@ def by_subject(requests: Iterable[Approval]) -> dict[str, Approval]:
 def held_up(subject: object, *, by: Approval) -> Refusal:
     message = _("%(deal)s has request %(request)s waiting. Have it decided or take it back first.")
     return Refusal("approval_waiting", message, deal=subject, request=by)
+
+
+HALF = 32
+
+
+def receipt_key(form_key: str, content: object) -> str:
+    return _hashed(form_key) + _hashed(str(content))
+
+
+def result_of_form(user: User, form_key: str, *, but: str = "") -> Event | Approval | None:
+    """Return what the form booked, or its request that waits. `but` is a receipt to pass over."""
+    keys = [_hashed(form_key) + digit * HALF for digit in "0f"]
+    receipts = Receipt.objects.filter(user=user, key__range=keys).exclude(key=but)
+    for receipt in receipts.select_related("event", "approval__event").order_by("-pk"):
+        request = receipt.approval
+        if event := receipt.event or (request and request.event):
+            return event
+        if request and request.status == ApprovalStatus.WAITING:
+            return request
+    return None
+
+
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:HALF]

@@ -24,8 +24,6 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Some(Generic[T]):
-    """This holds the first few items of a list, and the length of the whole."""
-
     rows: list[T]
     count: int
 
@@ -46,7 +44,6 @@ def booked(day: date) -> Some[Booking]:
 
 
 def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
-    """List, for each currency, a day's total debits and credits to all giros."""
     lines = Line.objects.filter(date=day, account__kind=AccountKind.GIRO).order_by("account__asset")
     sums = lines.values_list("account__asset").annotate(**turnover())
     return [(currency, debits, abs(credits)) for currency, debits, credits in sums]
@@ -61,7 +58,6 @@ def flags(*, most: int | None = SHOWN) -> Some[Review]:
 
 
 def rejections(maker: User) -> list[Approval]:
-    """List a maker's rejected requests that were neither sent again nor dismissed."""
     rejected = Approval.objects.filter(pk__in=OpenRejection.objects.values("request"), maker=maker)
     rejected = rejected.filter(Q(tender=None) | Q(tender__state=TenderState.OPEN))
     return list(rejected.select_related("bank", "decided_by").order_by("pk"))

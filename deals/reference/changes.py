@@ -33,9 +33,7 @@ _IDENTITY = {
 @dataclass(frozen=True)
 class RowChange:
     before: Any
-    """A row that is added has None here."""
     after: Any
-    """A row that is deleted has None here."""
     replaces: Any = None
     """A row that is added from a date takes over from this one. The desk fills it in."""
 
@@ -54,7 +52,6 @@ class RowChange:
         return audit.row_changes(_fields(type(self.row)), self.before or self.replaces, self.after)
 
     def save(self) -> None:
-        """Write the change. Only the desk calls this, under its lock."""
         if self.after:
             self.after.save()
         else:
@@ -94,7 +91,6 @@ def cells_of(item: dict[str, Any]) -> set[Hashable]:
 
 
 def _edited(item: dict[str, Any]) -> list[str]:
-    """Name the fields that a stored change edits. Adding or deleting a row edits all of them."""
     was, wanted = item["before"], item["after"]
     return [x for x in wanted if wanted[x] != was[x]] if was and wanted else list(was or wanted)
 
@@ -133,7 +129,6 @@ def changed_since(row: Any, field_names: list[str]) -> Refusal:
 
 
 def _keys(model: Any) -> list[list[str]]:
-    """List the sets of columns in which no two rows may agree."""
     meta = model._meta
     keys = [*meta.unique_together, *([x.name] for x in _fields(model) if x.unique)]
     keys += [x.fields for x in meta.total_unique_constraints]
@@ -141,7 +136,6 @@ def _keys(model: Any) -> list[list[str]]:
 
 
 def _check_keys_are_free(model: Any, changes: list[RowChange]) -> None:
-    """Refuse to add a row that someone else has added in the meantime."""
     added = [change.after for change in changes if not change.before]
     for key in _keys(model) if added else ():
         wanted = {tuple(getattr(row, name) for name in key) for row in added}
@@ -169,7 +163,6 @@ def _values(row: Any) -> dict[str, Any] | None:
 
 
 def plain(value: Any) -> Any:
-    """Write a decimal, a date or a time as text, so that JSON holds it exactly."""
     if isinstance(value, Decimal):
         return plain_number(value)
     return value.isoformat() if isinstance(value, date | time) else value

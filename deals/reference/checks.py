@@ -1,14 +1,24 @@
-"""The default tables that someone must check against their sources, since no program can."""
+"""What someone must check in the tables, since no program can, and what has been accepted."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from deals.reference.acceptances import accepted_among
-from deals.reference.models import JAKARTA, FacilityTerms
-from deals.reference.models.holidays import city_of
+from deals.reference.models import JAKARTA, Acceptance, FacilityTerms
+from deals.reference.models.currencies import city_of
+from deals.staff.models import User
+
+
+def accept(subjects: Iterable[str], *, by: User | None) -> None:
+    rows = [Acceptance(subject=subject, user=by) for subject in subjects if subject]
+    Acceptance.objects.bulk_create(rows, ignore_conflicts=True, batch_size=1000)
+
+
+def accepted_among(subjects: Collection[str]) -> set[str]:
+    return set(Acceptance.objects.filter(subject__in=subjects).values_list("subject", flat=True))
+
 
 DECREES_ARE_OUT = 12
 """By this month, the governments have published the next year's holidays."""

@@ -18,7 +18,7 @@ from deals.reference.models import (
     Holiday,
     HolidayCalendar,
 )
-from deals.reference.models.holidays import city_of
+from deals.reference.models.currencies import city_of
 
 NAMED_IN: dict[type, dict[str, str]] = {
     Currency: {

@@ -18,7 +18,6 @@ YEARS_AHEAD = 3
 SUNDAY = 6
 
 Names = dict[tuple[str, date], str]
-"""Holidays' names are kept under their calendar and date."""
 
 
 def add_calendars(*, year: int, after: date = date.min) -> None:

@@ -47,8 +47,6 @@ _SERIES: dict[type, _Series] = {
 
 
 class MarketMove(NamedTuple):
-    """A market move is how far a price or a rate lies from the one before it."""
-
     size: Decimal
     is_relative: bool
     """A relative size is in percent. Any other is in points."""
@@ -72,7 +70,6 @@ def move_between(last: Any, row: Any, *, limits: DeskSettings) -> MarketMove:
 
 
 def doubts_about(rows: Sequence[Any], *, limits: DeskSettings) -> Iterator[Doubt]:
-    """Yield a doubt for each odd price or rate. The rows are of one table, stored or not."""
     if not rows or type(rows[0]) not in _SERIES:
         return
     series = _SERIES[type(rows[0])]
@@ -102,7 +99,6 @@ def moves_of(rows: Sequence[Any], *, limits: DeskSettings) -> dict[int, dict[str
 
 
 def series_left_out(changes: Sequence[RowChange], *, on: date) -> Iterator[str]:
-    """Warn of each series that a new haircut for its kind does not reach, having its own row."""
     own = [x for x in changes if isinstance(x.row, Haircut)]
     if not (of_kinds := [x.after for x in own if x.after and x.after.kind]):
         return
@@ -126,7 +122,6 @@ def series_left_out(changes: Sequence[RowChange], *, on: date) -> Iterator[str]:
 
 
 def far_haircuts(changes: Sequence[RowChange], *, limits: DeskSettings) -> Iterator[str]:
-    """Warn of each haircut that is far from the one that it corrects or takes over from."""
     for change in changes:
         last, row = change.before or change.replaces, change.after
         if not (last and isinstance(row, Haircut)):

@@ -4,11 +4,16 @@ A deal is priced by these rules on the rows on file. A change to a table is judg
 rules, on the rows as they would be after it.
 """
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
-from typing import TypeVar
+from operator import attrgetter
+from typing import Any, TypeVar
 
-from calculations.haircuts import is_in_band
+from calculations.securities import is_in_band
+from deals.reference.changes import RowChange
 from deals.reference.models import (
     FacilityRate,
     FacilityTerms,
@@ -68,3 +73,47 @@ def haircut_row(
 
 def _latest(rows: Iterable[Dated], on: date) -> Dated | None:
     return max((row for row in rows if row.date <= on), key=lambda row: row.date, default=None)
+
+
+_DATE = attrgetter("date")
+
+
+def with_replaced_rows(changes: Sequence[RowChange]) -> list[RowChange]:
+    tables = {type(x.after) for x in changes if _adds_a_dated_row(x)}
+    histories = {model: _DatedRows(model, changes) for model in tables}
+    return [
+        replace(x, replaces=histories[type(x.after)].before(x.after)) if _adds_a_dated_row(x) else x
+        for x in changes
+    ]
+
+
+def _adds_a_dated_row(change: RowChange) -> bool:
+    return not change.before and isinstance(change.after, IN_FORCE_TABLES)
+
+
+class _DatedRows:
+    def __init__(self, model: Any, changes: Sequence[RowChange]) -> None:
+        own = [change for change in changes if isinstance(change.row, model)]
+        touched = {change.before.pk for change in own if change.before}
+        rows = [x for x in model.objects.all() if x.pk not in touched]
+        rows += [change.after for change in own if change.after]
+        self._by_subject: defaultdict[tuple[Any, ...], list[Any]] = defaultdict(list)
+        for row in sorted(rows, key=_DATE):
+            self._by_subject[_subject(row)].append(row)
+
+    def before(self, row: Any) -> Any:
+        rows = self._by_subject[_subject(row)]
+        for place in reversed(range(bisect_left(rows, row.date, key=_DATE))):
+            if not isinstance(row, Haircut) or row.shares_lives_with(rows[place]):
+                return rows[place]
+        if isinstance(row, Haircut) and row.security:
+            # A series' first row of its own takes over from the row for its kind.
+            of_kind = self._by_subject[
+                _subject(Haircut(facility=row.facility, kind=row.security.kind))
+            ]
+            return haircut_row(of_kind, row.facility_id, row.security, on=row.date)
+        return None
+
+
+def _subject(row: Any) -> tuple[Any, ...]:
+    return tuple(getattr(row, x, None) for x in ("facility_id", "tenor", "kind", "security_id"))

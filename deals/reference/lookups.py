@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 
 from calculations import Calendar, Tenor
 from calculations.securities import canonical_series
-from deals.core import formats
 from deals.core.refusal import MissingRow, Refusal
 from deals.reference import in_force
 from deals.reference.models import (
@@ -28,7 +27,6 @@ from deals.reference.models import (
 )
 
 Closure = tuple[date, str]
-"""A closure is a holiday's date and the name of its calendar."""
 
 
 class Calendars:
@@ -40,7 +38,6 @@ class Calendars:
         self._joined: dict[str, Calendar] = {}
 
     def changed(self, *, added: Iterable[Closure], removed: Iterable[Closure]) -> "Calendars":
-        """Return the calendars as they would be after a change to the holidays."""
         result = copy(self)
         result._holidays = list({*self._holidays}.difference(removed).union(added))
         result._joined = {}
@@ -69,9 +66,10 @@ def securities_by_series(spellings: Iterable[str]) -> list[Security]:
     found = Security.objects.in_bulk(wanted, field_name="series")
     for series in wanted:
         if series not in found:
+            message = _("%(series)s is not on file. An administrator can add it.")
             raise Refusal(
                 "unknown_series",
-                _("%(series)s is not on file. An administrator can add it."),
+                message,
                 missing=MissingRow("security", {"series": series}),
                 series=series,
             )
@@ -84,15 +82,15 @@ def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
         return terms
     facility = Facility.objects.filter(code=facility_code).first()
     if not facility:
-        raise Refusal(
-            "unknown_facility", _("No facility has the code %(code)s."), code=facility_code
-        )
+        message = _("No facility has the code %(code)s.")
+        raise Refusal("unknown_facility", message, code=facility_code)
+    message = _("%(facility)s has no terms in force on %(date)s. An administrator can add them.")
     raise Refusal(
         "missing_terms",
-        _("%(facility)s has no terms in force on %(date)s. An administrator can add them."),
+        message,
         missing=MissingRow("facilityterms", {"facility": facility.pk, "date": on}),
         facility=facility,
-        date=formats.day(on),
+        date=on,
     )
 
 
@@ -104,7 +102,6 @@ def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
 
 
 def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
-    """Return the policy rate or the announced one, whichever the terms go by."""
     is_announced = in_force.rate_table(terms) is FacilityRate
     announced = FacilityRate.objects.filter(facility=terms.facility_id, tenor=tenor)
     rows = announced if is_announced else PolicyRate.objects.all()
@@ -112,11 +109,9 @@ def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rat
         return row
     if is_announced:
         raise _no_announced_rate(terms.facility, tenor, on)
+    message = _("No policy rate is in force on %(date)s. An administrator can add it.")
     raise Refusal(
-        "missing_policy_rate",
-        _("No policy rate is in force on %(date)s. An administrator can add it."),
-        missing=MissingRow("policyrate", {"date": on}),
-        date=formats.day(on),
+        "missing_policy_rate", message, missing=MissingRow("policyrate", {"date": on}), date=on
     )
 
 
@@ -125,7 +120,6 @@ def latest_policy_rate(*, on: date) -> PolicyRate | None:
 
 
 def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
-    """Return the announced rate in force for each tenor, shortest first."""
     rows = FacilityRate.objects.filter(facility=facility, date__lte=on)
     latest = rows.filter(tenor=OuterRef("tenor")).order_by("-date").values("date")[:1]
     rates = rows.filter(date=Subquery(latest)).values_list("tenor", "rate")
@@ -133,16 +127,17 @@ def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
 
 
 def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
+    message = _(
+        "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
+        "An administrator can add another."
+    )
     return Refusal(
         "missing_facility_rate",
-        _(
-            "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
-            "An administrator can add another."
-        ),
+        message,
         missing=MissingRow("facilityrate", {"facility": facility.pk, "tenor": tenor, "date": on}),
         facility=facility,
         tenor=tenor,
-        date=formats.day(on),
+        date=on,
         tenors=", ".join(announced_rates(facility, on=on)) or _("none"),
     )
 
@@ -152,12 +147,13 @@ def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
     found = Price.objects.filter(security__in=securities, date=on).order_by()
     rows = {row.security_id: row for row in found}
     if unpriced := [security for security in securities if security.pk not in rows]:
+        message = _("There is no price for %(series)s on %(date)s. An administrator can add it.")
         raise Refusal(
             "missing_price",
-            _("There is no price for %(series)s on %(date)s. An administrator can add it."),
+            message,
             missing=MissingRow("price", {"security": unpriced[0].pk, "date": on}),
             series=", ".join(map(str, unpriced)),
-            date=formats.day(on),
+            date=on,
         )
     for security in securities:
         rows[security.pk].security = security
@@ -175,12 +171,13 @@ def fx_rate(currency: str, *, on: date) -> FxRate:
     """Return that very day's selling rate. An earlier day's rate will not do."""
     if (row := latest_fx_rate(currency, on=on)) and row.date == on:
         return row
+    message = _("There is no %(currency)s selling rate for %(date)s. An administrator can add it.")
     raise Refusal(
         "missing_fx_rate",
-        _("There is no %(currency)s selling rate for %(date)s. An administrator can add it."),
+        message,
         missing=MissingRow("fxrate", {"currency": currency, "date": on}),
         currency=currency,
-        date=formats.day(on),
+        date=on,
     )
 
 
@@ -189,8 +186,6 @@ def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
 
 
 class HaircutsInForce:
-    """This holds a facility's haircuts in force on a day, so that they are read once."""
-
     def __init__(self, facility: Facility, *, on: date) -> None:
         self._facility, self._on = facility, on
         self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
@@ -203,9 +198,10 @@ class HaircutsInForce:
         if (haircut := self.find(security)) is not None:
             return haircut
         initial = {"facility": self._facility.pk, "kind": security.kind, "date": self._on}
+        message = _("%(facility)s has no haircut for %(series)s. An administrator can add it.")
         raise Refusal(
             "missing_haircut",
-            _("%(facility)s has no haircut for %(series)s. An administrator can add it."),
+            message,
             missing=MissingRow("haircut", initial),
             facility=self._facility,
             series=security,

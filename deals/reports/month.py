@@ -19,8 +19,8 @@ from deals.ledger.statements import TrialAsset, trial_balance
 from deals.models import Event, Suspension
 from deals.queries.bookings import Booking, corrections
 from deals.queries.portfolio import Portfolio
+from deals.queries.positions import days_up_to
 from deals.queries.steps import reversed_by
-from deals.queries.trends import days_up_to
 from deals.reference.models import Facility
 from deals.reports.closes import AtClose
 from deals.reports.income import Income, income_between

@@ -19,9 +19,8 @@ from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
 from deals.models import Collateral
 from deals.queries.income_lines import of_its_deal
-from deals.queries.market_values import MarketAtClose
-from deals.queries.positions import in_rupiah
-from deals.queries.trends import days_up_to
+from deals.queries.portfolio import MarketAtClose
+from deals.queries.positions import days_up_to, in_rupiah
 from deals.reference.models import Bank, Facility, FxRate
 from deals.reports.accruals import Loan
 from deals.reports.checks import Check, balances_on, ledger_totals

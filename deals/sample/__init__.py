@@ -7,8 +7,7 @@ from django.db import transaction
 
 from deals import desk
 from deals.reference import lookups
-from deals.reference.acceptances import accept
-from deals.reference.checks import unchecked
+from deals.reference.checks import accept, unchecked
 from deals.reference.lookups import Calendars
 from deals.reference.models import DeskSettings
 from deals.sample import annexes, market, weeks

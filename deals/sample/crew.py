@@ -30,7 +30,6 @@ class Crew:
     def do(
         self, instruction: desk.Instruction | desk.BookingOfDifferences, *, by: User | None = None
     ) -> Event:
-        """Commit an instruction as an operator, and have it approved if it needs that."""
         result = desk.commit(instruction, by=by or self.operator, accepted=True)
         if isinstance(result, Approval):
             return Event.objects.get(pk=self.approve(result).event_id or 0)

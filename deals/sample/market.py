@@ -9,8 +9,8 @@ from dateutil.relativedelta import relativedelta
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from calculations import Calendar
-from deals.queries.trends import days_up_to
-from deals.reference.acceptances import accept
+from deals.queries.positions import days_up_to
+from deals.reference.checks import accept
 from deals.reference.doubts import doubts_about
 from deals.reference.models import (
     Bank,

@@ -9,7 +9,7 @@ from decimal import Decimal
 from calculations.calendars import DAY
 from deals import desk
 from deals.core.refusal import Refusal
-from deals.desk.machinery.rejections import dismiss
+from deals.desk.machinery.approvals import dismiss
 from deals.desk.repos.suggestions import suggest_collateral
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, State, Verdict
@@ -17,8 +17,7 @@ from deals.reference.lookups import bank_by_code, terms_in_force
 from deals.reference.models import Bank, Holiday, Price, Security
 from deals.sample import market
 from deals.sample.crew import BILLION, Crew
-from deals.sample.mistakes import Mistakes
-from deals.sample.reconciling import reconcile_last_night
+from deals.sample.mistakes import Mistakes, reconcile_last_night
 from deals.sample.tenders import Tenders
 
 SUKUK = ["PBS004", "PBS034", "PBS038"]

@@ -23,8 +23,6 @@ def as_part_of(number: int) -> Iterator[None]:
 
 
 class Approvable(models.Model):
-    """A change to a table, a user or a setting may have waited for approval."""
-
     event_number = models.BigIntegerField(null=True, default=event_number)
     """A change that was stored at once has no event."""
 

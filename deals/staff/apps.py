@@ -12,7 +12,7 @@ class StaffConfig(AppConfig):
     def ready(self) -> None:
         from axes.signals import user_locked_out
 
-        from deals.staff import audit, authenticators, sign_ins
+        from deals.staff import access, audit, authenticators
 
         # Django's sign-in and the table history offer no other hook than these signals.
         auth_signals.user_logged_in.connect(audit.record_sign_in)
@@ -21,4 +21,4 @@ class StaffConfig(AppConfig):
         user_locked_out.connect(authenticators.record_lock_out)
         post_create_historical_record.connect(audit.record_table_edit)
         # A user is saved by the admin site, by an approval and by the shell.
-        pre_save.connect(sign_ins.end_access_if_switched, sender=self.get_model("User"))
+        pre_save.connect(access.end_access_if_switched, sender=self.get_model("User"))

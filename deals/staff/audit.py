@@ -11,12 +11,9 @@ from calculations.notation import plain_number
 from deals.staff.models import AuditKind, AuditRecord, User
 
 Change = tuple[str, str, str]
-"""A change is a field's name, its value before and its value after."""
 
 
 class AuditAction(models.TextChoices):
-    """These are the audited actions that are not the desk's own, such as signing in."""
-
     ADDED = "added", _("Added")
     CHANGED = "changed", _("Changed")
     DELETED = "deleted", _("Deleted")

@@ -74,14 +74,12 @@ def record_lock_out(*, username: str | None, **_signal: Any) -> None:
 
 
 def was_unlocked_lately(user: User) -> bool:
-    """Tell whether an administrator has lifted this user's lock-out in the last day."""
     recent = AuditRecord.objects.filter(at__gt=timezone.now() - BETWEEN_UNLOCKS)
     unlocks = recent.filter(action=AuditAction.UNLOCKED, subject=user.username)
     return unlocks.exclude(actor=None).exclude(actor=user).exists()
 
 
 def with_sign_in_state(users: QuerySet[User]) -> QuerySet[Any]:
-    """Add `is_locked_out` and `has_authenticator` to each user."""
     attempts = AccessAttempt.objects.filter(
         username=OuterRef("username"), attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
     )

@@ -79,12 +79,10 @@ class User(AbstractUser):
 
     @property
     def usable_by(self) -> set[str]:
-        """Return the names of all who may be able to sign in as this user, their own included."""
         return {self.username, *self.password_known_to}
 
     @property
     def oversees(self) -> bool:
-        """Tell whether the user reads the supervision pages, such as the audit trail."""
         return self.has_role(Role.SUPERVISOR) or self.has_role(Role.AUDITOR)
 
     def has_perm(self, perm: str, obj: Any = None) -> bool:
@@ -170,7 +168,6 @@ class AuditRecord(Approvable, Guarded):
     subject = models.CharField(_("subject"), max_length=200, blank=True)
     deal_number = models.BigIntegerField(_("deal"), null=True)
     changes = models.JSONField(_("changes"), default=list)
-    """Each change is [field, before, after]."""
     note = models.TextField(_("note"), blank=True)
     from_shell = models.BooleanField(default=shell.is_at_work)
     """A command on the server did it, under whatever name it was given."""

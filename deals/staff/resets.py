@@ -18,11 +18,9 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.staff import audit, authenticators
+from deals.staff.access import end_sign_ins, record_change, revoke_tokens, store_password
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, Credential, Reset, User
-from deals.staff.passwords import record_change, store_password
-from deals.staff.sign_ins import end_sign_ins
-from deals.staff.tokens import revoke_tokens
 
 LIFETIME = timedelta(days=1)
 """The link and the code both expire this long after the request, when the code is first shown."""
@@ -50,7 +48,6 @@ def code_for(request_number: int, *, expires_at: datetime) -> str:
 
 
 def open_resets() -> QuerySet[Reset]:
-    """Return the resets whose link and code still work."""
     return Reset.objects.select_related("user", "asked_by", "approved_by").filter(
         expires_at__gt=timezone.now(), wrong_codes__lt=MOST_WRONG_CODES, user__is_active=True
     )
@@ -108,7 +105,6 @@ def choose_password(token: str, *, code: str, password: str) -> None:
 
 
 def take_untold(user: User) -> list[Reset]:
-    """Return the resets that the user has not been told of, and count them as told."""
     if untold := list(user.resets.filter(is_told=False).exclude(approved_by=None).order_by("pk")):
         user.resets.filter(pk__in=[x.pk for x in untold]).update(is_told=True, old_password="")
     return untold

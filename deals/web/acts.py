@@ -17,11 +17,10 @@ from deals.ledger.drafts import DraftLine
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event
 from deals.models.actions import is_payment
+from deals.models.approvals import Movement, PlannedAct, Preview
 from deals.models.inputs import Inputs, PricedLot, ProposalInputs
-from deals.models.previews import Movement, PlannedAct, Preview
-from deals.queries.facts import closed_days, facts_of
 from deals.queries.steps import reversed_by
-from deals.queries.wording import Wording
+from deals.queries.wording import Wording, closed_days, facts_of
 from deals.reference.models import Bank, Facility
 
 

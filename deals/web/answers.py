@@ -12,10 +12,11 @@ from django.utils.translation import ngettext
 
 from calculations.money import ZERO, is_currency
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.ledger.chart import AccountKind
 from deals.models import Action, Approval, Deal, Ending, State
 from deals.models.actions import TRAITS, is_payment
+from deals.models.approvals import Movement
 from deals.models.inputs import (
     AdjustmentInputs,
     ProposalInputs,
@@ -24,8 +25,7 @@ from deals.models.inputs import (
     SanctionInputs,
     TransferInputs,
 )
-from deals.models.previews import Movement
-from deals.queries.row_words import field_label, value_in_words
+from deals.queries.wording import field_label, value_in_words
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditRecord, Credential, Reset

@@ -15,10 +15,10 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Declared
-from deals.desk.machinery.rejections import AGAIN, dismiss_named
+from deals.desk.machinery.approvals import AGAIN, dismiss_named
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
-from deals.queries.sent_forms import receipt_key, result_of_form
+from deals.queries.waiting import receipt_key, result_of_form
 from deals.web.acts import shown_preview
 from deals.web.answers import answer
 from deals.web.frame import DeskRequest

@@ -19,8 +19,7 @@ from calculations.calendars import DAY
 from deals.core.form_fields import DayField
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
-from deals.queries.sent_forms import result_of_form
-from deals.queries.waiting import waiting_count
+from deals.queries.waiting import result_of_form, waiting_count
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
 

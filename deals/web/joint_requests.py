@@ -15,10 +15,10 @@ from django.utils.translation import gettext_lazy, ngettext
 from calculations.money import is_currency
 from deals.core import formats
 from deals.core.form_fields import NumberField
-from deals.desk.balance_differences import booked_in
+from deals.desk.reconciling import booked_in
 from deals.models import Action, Approval, Tender
+from deals.models.approvals import Preview
 from deals.models.inputs import OPENING_SANCTIONS, OpeningFileInputs
-from deals.models.previews import Preview
 from deals.models.reconciliations import Reconciliation
 from deals.queries import opening
 from deals.queries.reconciling.results import find_result

@@ -12,10 +12,9 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from deals.core import formats
-from deals.core.clock import jakarta_time
-from deals.core.hours import Hours
+from deals.core.clock import Hours, jakarta_time
 from deals.core.refusal import MissingRow
-from deals.desk.day.readiness import Readiness
+from deals.desk.day.settling import Readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.amending import amendable
 from deals.models import Approval, Review

@@ -19,7 +19,7 @@ from django.db import DatabaseError, transaction
 from django_otp import DEVICE_ID_SESSION_KEY
 
 from deals.core.database import without_waiting
-from deals.staff.sign_ins import lock_sign_ins
+from deals.staff.access import lock_sign_ins
 
 RENEWED_AT = "renewed_at"
 LONGEST_COOKIE = 1200

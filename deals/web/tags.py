@@ -15,15 +15,13 @@ from django.utils.translation import gettext, ngettext
 from calculations.money import IDR
 from calculations.working import Formula, Quantity, Step
 from deals.core import currencies, formats
-from deals.core.addresses import tender_reference
-from deals.core.refusal import MissingRow
+from deals.core.formats import tender_reference
+from deals.core.refusal import MissingRow, tick_for
 from deals.core.typed import refill
-from deals.core.warnings import tick_for
 from deals.files import columns
 from deals.files.columns import Section
 from deals.queries.exposure import TotalExposure
-from deals.queries.row_words import STATES
-from deals.queries.wording import Wording
+from deals.queries.wording import STATES, Wording
 from deals.web.answers import in_words
 from deals.web.grid import Grid, html
 

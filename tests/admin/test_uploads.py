@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
-from deals.core.warnings import tick_for
+from deals.core.refusal import tick_for
 from deals.files.tables.catalogue import TABLES
 from deals.reference.models import Bank, Holiday, PendingUpload, Price
 from tests.table_files import rows

@@ -4,7 +4,7 @@ import json
 
 from django.test import Client
 
-from deals.staff.tokens import issue_token
+from deals.staff.access import issue_token
 from tests.sample_desk import BILLION, all_records
 
 SBSN_DEAL = {

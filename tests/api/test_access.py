@@ -4,8 +4,8 @@ import pytest
 from django.test import Client
 
 from deals.api.urls import api
+from deals.staff.access import revoke_token
 from deals.staff.models import ROLE_FIELDS, Token, User
-from deals.staff.tokens import revoke_token
 from tests.api.caller import Caller
 from tests.sample_desk import all_records
 

@@ -7,8 +7,8 @@ from django.core.management import call_command
 
 from deals.core.clock import jakarta_date
 from deals.sample import build_sample_desk
+from deals.staff.access import store_password
 from deals.staff.models import User
-from deals.staff.passwords import store_password
 from tests.sample_desk import PASSWORD
 
 TOUR = (Path(__file__).parents[2] / "docs" / "tour.md").read_text()

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from calculations import DEFAULT_TERMS, Calendar, Pledge, Repo, SalePrice, Security, sell_outright
 from calculations.cover import revalue
-from calculations.haircuts import is_in_band
 from calculations.legs import price_legs
 from calculations.sanctions import counted_failures
+from calculations.securities import is_in_band
 from deals.core.refusal import Refusal
 from deals.files.cases import quote_cases
 

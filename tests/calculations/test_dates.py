@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from calculations import Calendar, Tenor
-from calculations.haircuts import is_in_band
 from calculations.sanctions import counted_failures, suspending_failures, suspension_days
+from calculations.securities import is_in_band
 
 day = date.fromisoformat
 

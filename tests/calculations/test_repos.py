@@ -15,7 +15,7 @@ from calculations import price_legs as legs_of
 from calculations import sell_outright as sell
 from calculations.cover import least_collateral, revalue
 from calculations.legs import fee_through
-from calculations.penalties import penalty_for
+from calculations.sale import penalty_for
 from calculations.terms import FeeBase
 
 D = Decimal

@@ -26,7 +26,6 @@ from calculations import sell_outright as sell
 from calculations.accrual import accrued_return, coupon_payment, next_coupon_per_unit
 from calculations.cover import revalue
 from calculations.legs import fee_through
-from calculations.penalties import penalty_for
 from calculations.redemption import (
     costs_in,
     early_redemption,
@@ -35,6 +34,7 @@ from calculations.redemption import (
     redemption,
     share_of,
 )
+from calculations.sale import penalty_for
 from calculations.tenders import Offer, allot
 from calculations.terms import Accrual, PenaltyBase
 

@@ -4,8 +4,7 @@ from decimal import Decimal
 
 from deals import desk as actions
 from deals.ledger.chart import AccountKind
-from deals.ledger.drafts import debit
-from deals.ledger.limits import MAX_BALANCE, balance_after
+from deals.ledger.drafts import MAX_BALANCE, balance_after, debit
 from deals.ledger.statements import trial_balance
 from deals.models import Approval, Event
 from deals.reference.models import Price

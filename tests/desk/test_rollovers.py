@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
-from deals.desk.day.readiness import readiness
+from deals.desk.day.settling import readiness
 from deals.models import Approval
 from deals.queries.agenda import Agenda
 from deals.queries.verification import verify

@@ -10,7 +10,7 @@ from deals.core import guards
 from deals.ledger.models import Entry
 from deals.queries.verification import verify
 from deals.reference.models import Bank
-from deals.staff.tokens import issue_token
+from deals.staff.access import issue_token
 from tests.api.caller import Caller
 from tests.sample_desk import BILLION
 from tests.soak.site import Site

@@ -10,7 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals import desk as actions
-from deals.desk.payments import asking
+from deals.desk.payments import posting
 from deals.ledger.models import Entry
 from deals.models import Approval, Deal, Event, Reprimand
 from deals.queries.day_report import day_report
@@ -258,7 +258,7 @@ def test_no_correction_leaves_a_day_with_more_under_repo_than_was_held(desk, use
 def test_verify_names_such_a_day_and_it_can_be_mended(desk, used_twice, monkeypatch):
     first, second = used_twice
     with monkeypatch.context() as unguarded:
-        unguarded.setattr(asking, "shortage", lambda *_args, **_more: None)
+        unguarded.setattr(posting, "shortage", lambda *_args, **_more: None)
         desk.undo(first)
     findings = verify()
     assert findings.problems == []
@@ -296,7 +296,7 @@ def test_a_desk_with_such_a_day_backs_up_and_restores(committing, monkeypatch, t
     hold(desk, f"A,PBS001,{TEN}")
     desk.close()
     with monkeypatch.context() as unguarded:
-        unguarded.setattr(asking, "shortage", lambda *_args, **_more: None)
+        unguarded.setattr(posting, "shortage", lambda *_args, **_more: None)
         desk.deposit("PBS001", TEN)
         desk.correct(late("PBS001", 2 * TEN, "2026-06-10", action="withdrawal"))
     with pytest.raises(CommandError, match="more of PBS001 under repo than it held"):

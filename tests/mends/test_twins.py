@@ -16,7 +16,7 @@ from django.db import transaction
 from deals import desk as actions
 from deals.ledger.balances import book
 from deals.models import Deal, Reprimand, Suspension
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
 from deals.reference.changes import RowChange
 from deals.reference.models import Bank, Security

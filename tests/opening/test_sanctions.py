@@ -6,7 +6,7 @@ import pytest
 
 from deals import desk as actions
 from deals.models import Event, Reprimand, Suspension
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
 from deals.reports.month import month_of
 from tests.opening.books import TODAY, sanction, sanctions_file

@@ -6,7 +6,7 @@ import pytest
 
 from deals import desk as actions
 from deals.models import Approval, Reprimand, Suspension
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
 from tests.api.caller import Caller
 from tests.files.test_documents import assert_says

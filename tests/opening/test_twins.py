@@ -21,7 +21,7 @@ from deals.files.tables.inputs import Options, TableFile
 from deals.ledger.balances import book
 from deals.models import OPEN_STATES, Deal
 from deals.queries.agenda import Agenda
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
 from deals.reference.models import Bank, FacilityRate
 from deals.reports.income import income

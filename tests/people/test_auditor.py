@@ -12,8 +12,8 @@ from django.test import Client
 from deals import desk as actions
 from deals.admin import site
 from deals.models import Approval
+from deals.staff.access import issue_token
 from deals.staff.models import Token, User
-from deals.staff.tokens import issue_token
 from tests.api.caller import Caller
 from tests.api.test_access import operations
 from tests.sample_desk import PASSWORD

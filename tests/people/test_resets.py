@@ -12,8 +12,8 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from deals import desk as actions
 from deals.files.backup import tables
 from deals.models import Approval
+from deals.staff.access import change_own_password
 from deals.staff.models import AuditRecord, User
-from deals.staff.passwords import change_own_password
 from tests.api.caller import Caller
 from tests.people.doing import (
     CHOSEN,

@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from deals import desk as actions
 from deals.models import Approval
+from deals.staff.access import change_own_password
 from deals.staff.models import Token
-from deals.staff.passwords import change_own_password
 from tests.api.caller import Caller
 from tests.people.doing import (
     CHOSEN,

@@ -6,7 +6,7 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from deals import desk as the_desk
-from deals.desk import balance_differences
+from deals.desk import reconciling
 from deals.ledger.models import Entry
 from deals.models import Approval, Event
 from deals.queries.day_report import day_report
@@ -254,7 +254,7 @@ def test_one_transfer_that_cannot_be_made_stops_them_all(desk):
 
 
 def test_a_booking_takes_only_its_own_results_differences_and_only_so_many(desk, monkeypatch):
-    monkeypatch.setattr(balance_differences, "MAX_BOOKED_AT_ONCE", 1)
+    monkeypatch.setattr(reconciling, "MAX_BOOKED_AT_ONCE", 1)
     other, result = giro_at(desk, 5), reconciled(desk, "A,IDR,giro,5", "A,IFR0001,held,0")
     with refused("unknown_difference"):
         book(desk, result, other.differences.get().pk)

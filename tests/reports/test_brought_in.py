@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from deals import desk as actions
-from deals.queries.closed_months import months_at_odds_with_ledger
+from deals.queries.verification import months_at_odds_with_ledger
 from deals.reports.income import income
 from deals.reports.month import month_of
 from deals.reports.outstanding import outstanding

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from django.core.management import CommandError, call_command
 
-from deals.desk.day.readiness import readiness
+from deals.desk.day.settling import readiness
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Review, Suspension, Tender

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from deals.models import Approval, Event
 from deals.reference.models import Bank, Holiday, PolicyRate, Price
+from deals.staff.access import issue_token
 from deals.staff.models import User
-from deals.staff.tokens import issue_token
 from tests.sample_desk import BILLION, SampleDesk
 from tests.soak.other_books import own_bank
 from tests.soak.work import BANKS, CLIENTS, FIRST_DAY, MOST_CLOSES, OPENING_GIRO, SERIES

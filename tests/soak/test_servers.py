@@ -23,8 +23,8 @@ from django.db import connection
 
 from deals.management.server import CONNECTIONS, THREADS
 from deals.queries.verification import verify
+from deals.staff.access import issue_token
 from deals.staff.models import User
-from deals.staff.tokens import issue_token
 from tests.races.threads import all_at_once
 from tests.sample_desk import PASSWORD
 from tests.soak.clients import call

@@ -8,8 +8,8 @@ from django.http import HttpResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, path
 
+from deals.staff.access import issue_token
 from deals.staff.models import User
-from deals.staff.tokens import issue_token
 from repodesk import urls
 from tests.web.visitor import Visitor
 

@@ -10,7 +10,7 @@ from django.db import OperationalError
 from django.test import Client
 
 from deals.reference.models import Security
-from deals.staff.tokens import issue_token
+from deals.staff.access import issue_token
 from tests.sample_desk import PASSWORD, all_records
 from tests.soak.site import MANAGE, Site
 from tests.web.visitor import Visitor

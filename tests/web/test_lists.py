@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from deals.queries import trends
+from deals.queries import positions
 from deals.queries.search import search
 from deals.reference.models import Bank, Price
 from deals.reports.outstanding import by_day
@@ -164,9 +164,9 @@ def test_the_charts_figures(ccr_desk):
     ccr_desk.deposit("IDR", 7)
     ccr_desk.start(("FR0080", 4 * BILLION), **ringgit(1_000_000))
     facility = ccr_desk.facility("ccr-myr")
-    days = trends.days_up_to(date(2022, 3, 22), count=3)
+    days = positions.days_up_to(date(2022, 3, 22), count=3)
     assert by_day(days)[facility] == [0, 0, 3_446_790_000]
-    assert trends.giro_balances(ccr_desk.bank, days) == [0, 7, 7]
+    assert positions.giro_balances(ccr_desk.bank, days) == [0, 7, 7]
     page = Visitor(ccr_desk.supervisor).open("/charts/")
     # The axis runs to 4 billion over 200 pixels: 3.44679 billion is 172.
     assert re.search(r'<rect class="series-1" x="\S+" y="40" width="\S+" height="172"', page.html)

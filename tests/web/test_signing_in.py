@@ -11,9 +11,9 @@ from django.db.models import F
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from deals.staff.access import end_sign_ins
 from deals.staff.authenticators import with_sign_in_state
 from deals.staff.models import AuditRecord, User
-from deals.staff.sign_ins import end_sign_ins
 from deals.web import access
 from deals.web.views.accounts import CodeForm
 from tests.sample_desk import PASSWORD

@@ -6,11 +6,10 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
-from deals.desk.day.readiness import readiness
+from deals.desk.day.settling import readiness
 from deals.models import Approval, Verdict
 from deals.queries.agenda import Agenda
-from deals.reference.acceptances import accept
-from deals.reference.checks import unchecked
+from deals.reference.checks import accept, unchecked
 from deals.reference.models import Bank, Facility, FacilityRate, PolicyRate
 from deals.web.views.today import MOST_SETTLED_AT_ONCE
 from tests.sample_desk import (

@@ -11,9 +11,9 @@ from deals.api.values import Exact, Id, Text
 from deals.desk.repos.sanctions import open_to_striking
 from deals.files.documents import correction_pdf
 from deals.ledger.days import business_date
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
-from deals.queries.sanctions import failures_counted
+from deals.queries.payments.holders import PaymentDays
+from deals.queries.positions import failures_counted
 
 routes = Routes(tags=["Corrections"])
 

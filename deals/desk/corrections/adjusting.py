@@ -11,8 +11,7 @@ from calculations.money import IDR, total
 from deals.core import currencies, formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SignedAmount
-from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SignedAmount, checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
@@ -49,9 +48,8 @@ class Adjustment(ForABank):
         if kind in ("penalty", "write-off") and asset != IDR:
             raise Refusal("invalid", _("Penalties and arrears are in rupiah."))
         if kind == "write-off" and amount < 0:
-            raise Refusal(
-                "invalid", _("A write-off is positive. To take one back, reverse its entry.")
-            )
+            message = _("A write-off is positive. To take one back, reverse its entry.")
+            raise Refusal("invalid", message)
         if kind == "write-off" and amount > plan.arrears:
             message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
             raise Refusal(

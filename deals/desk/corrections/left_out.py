@@ -16,7 +16,7 @@ from deals.ledger.days import first_day
 from deals.models import Action, Deal
 from deals.models.inputs import Inputs
 from deals.queries.controls import payment_warnings
-from deals.queries.sanctions import suspension_on
+from deals.queries.positions import suspension_on
 from deals.reference import lookups
 from deals.reference.models import FacilityTerms
 
@@ -58,13 +58,13 @@ def _check_trade_date(plan: Plan, day: date) -> None:
         message = _(
             "A deal that was left out was traded before %(date)s. Propose this as a new deal."
         )
-        raise Refusal("not_an_earlier_day", message, date=formats.day(plan.on))
+        raise Refusal("not_an_earlier_day", message, date=plan.on)
     if day < (began := first_day()):
         message = _(
             "The desk first opened on %(date)s, with giros that hold the cash of earlier deals. "
             "Bring this deal in with the opening book."
         )
-        raise Refusal("before_first_day", message, date=formats.day(began))
+        raise Refusal("before_first_day", message, date=began)
     plan.market = Market(since=day)
     eligibility.check_business_day(plan.calendars, day)
 

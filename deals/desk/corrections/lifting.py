@@ -8,15 +8,22 @@ from django.utils.translation import gettext_lazy
 from pydantic import Field
 
 from deals.core.refusal import Refusal
-from deals.desk.corrections.as_booked import RightFigures, sanction_as_booked, with_figures
-from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SentAs
-from deals.desk.drafting.instructions import StatedSanction
+from deals.desk.corrections.replacing import RightFigures, sanction_as_booked, with_figures
+from deals.desk.drafting.declaring import (
+    BANK,
+    ForABank,
+    Page,
+    Reason,
+    Route,
+    SentAs,
+    StatedSanction,
+)
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos import sanctions
 from deals.models import Action, Reprimand, Suspension
 from deals.models.inputs import SanctionInputs
-from deals.queries.sanctions import answering_suspensions
+from deals.queries.positions import answering_suspensions
 from deals.reference import lookups
 from deals.reference.models import Bank
 
@@ -95,7 +102,6 @@ def _strike_out(plan: Plan, lift: Lift) -> None:
 
 
 def find_brought_in(bank: Bank, kind: str, number: int) -> Reprimand | Suspension:
-    """Return a reprimand or a suspension from the opening book that still counts."""
     rows = bank.reprimands.all() if kind == "reprimand" else answering_suspensions(bank)
     if not (found := rows.exclude(brought_in_by=None).filter(pk=number).first()):
         message = _("%(bank)s has no such sanction from the opening book.")

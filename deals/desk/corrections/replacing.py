@@ -1,33 +1,120 @@
 """Reverse an entry that stands alone, and book in the same plan what should have been."""
 
-from typing import Annotated, Any, Literal, Self
+import datetime
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from django.utils.translation import gettext as _
 from pydantic import Field
 
+from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
 from deals.desk.corrections.adjusting import Adjustment
-from deals.desk.corrections.as_booked import (
-    Replacement,
-    RightFigures,
-    entry_as_booked,
-    is_reversible,
-    with_figures,
+from deals.desk.drafting.declaring import (
+    BANK,
+    Amount,
+    Data,
+    ForABank,
+    Page,
+    Percent,
+    Reason,
+    Route,
+    SentAs,
+    SignedAmount,
+    StatedSanction,
+    check_texts,
 )
-from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SentAs
-from deals.desk.drafting.instructions import StatedSanction, check_texts
 from deals.desk.drafting.plans import Plan
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos.resales import Resale
 from deals.desk.transfers import Transfer
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
-from deals.models import Action, Event
-from deals.models.inputs import ReversalInputs
+from deals.models import Action, Event, Reprimand, Suspension
+from deals.models.inputs import (
+    AdjustmentInputs,
+    OpeningSanctionInputs,
+    ResaleInputs,
+    ReversalInputs,
+    TransferInputs,
+)
 from deals.queries.steps import unreversed_entries
 from deals.reference import lookups
 from deals.reference.models import Bank
+
+Replacement = Transfer | Resale | Adjustment | StatedSanction
+Booked = TypeVar("Booked", bound=Data)
+
+REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
+
+
+class RightFigures(Data):
+    """What should have been booked. A field that is left out stays as it was booked."""
+
+    bank: str | None = None
+    action: Literal["deposit", "withdrawal"] | None = None
+    asset: str | None = None
+    amount: SignedAmount | None = None
+    nominal: Amount | None = Field(None, description="Of a resale, as is `price`.")
+    price: Percent | None = None
+    as_of: datetime.date | None = None
+    note: str | None = None
+    date: datetime.date | None = Field(None, description="Of a sanction from the opening book.")
+    end_date: datetime.date | None = None
+
+
+def is_reversible(entry: Entry) -> bool:
+    """Tell whether an entry stands alone, and is not a part of a deal's own steps."""
+    if entry.kind == EntryKind.OPENING:
+        return not entry.deal_number
+    if entry.kind == EntryKind.REDEMPTION:
+        return Event.objects.filter(
+            pk=entry.event_number or 0, action=Action.HELD_REDEMPTION
+        ).exists()
+    return entry.kind in (*REVERSIBLE, EntryKind.RESALE)
+
+
+def is_replaceable(entry: Entry) -> bool:
+    """A payment follows from the tables, so nobody can state another in its place."""
+    return entry.kind != EntryKind.REDEMPTION and is_reversible(entry)
+
+
+def entry_as_booked(entry: Entry) -> Replacement:
+    if not is_replaceable(entry):
+        message = _("Nothing can take the place of %(entry)s (%(kind)s).")
+        raise Refusal("not_reversible", message, entry=entry, kind=entry.get_kind_display())
+    event, bank = Event.objects.get(pk=entry.event_number or 0), entry.bank.code
+    about = {"action": event.action, "as_of": event.as_of, "note": entry.note}
+    match event.typed_inputs:
+        case TransferInputs(asset=asset, amount=amount):
+            return Transfer(**about, bank=bank, asset=asset, amount=amount)
+        case ResaleInputs(series=series, nominal=nominal, price=price):
+            return Resale(**about, deal=event.deal_id, series=series, nominal=nominal, price=price)
+        case AdjustmentInputs(adjustment=kind, asset=asset, amount=amount):
+            figures = {"kind": kind, "asset": asset, "amount": amount}
+            return Adjustment(bank=bank, reason=event.note, deal=event.deal_id, **figures)
+    return _stated(event, bank)
+
+
+def sanction_as_booked(sanction: Reprimand | Suspension) -> StatedSanction:
+    assert sanction.brought_in_by
+    return _stated(sanction.brought_in_by, sanction.bank.code)
+
+
+def with_figures(booked: Booked, figures: dict[str, Any]) -> Booked:
+    fixed = set() if isinstance(booked, Transfer) else {"action"}
+    if foreign := sorted(figures.keys() - (type(booked).model_fields.keys() - fixed)):
+        message = _("What was booked has no %(names)s to put right.")
+        raise Refusal("invalid", message, names=formats.some(foreign))
+    if isinstance(booked, StatedSanction) and "date" in figures:
+        figures = {"end_date": None} | figures  # The old last day may not fit the new first one.
+    return booked.model_copy(update=figures)
+
+
+def _stated(event: Event, bank: str) -> StatedSanction:
+    was = event.inputs_as(OpeningSanctionInputs)
+    dates = {"date": was.start_date, "end_date": was.end_date}
+    return StatedSanction(bank=bank, kind=was.sanction, **dates, amount=was.amount, note=event.note)
 
 
 class Reversal(ForABank):
@@ -66,7 +153,6 @@ class Reversal(ForABank):
 
 
 def find_entry(bank: Bank, number: int) -> Entry:
-    """Return an entry that can still be reversed."""
     entry = bank.entries.filter(number=number).first()
     if not entry:
         message = _("%(bank)s's book has no entry %(number)s.")

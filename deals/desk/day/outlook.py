@@ -15,17 +15,15 @@ from itertools import groupby
 from typing import NamedTuple
 
 from calculations.money import IDR, ZERO, total
-from deals.desk.day.mornings import coming_payments
-from deals.desk.payments.asking import own_change
+from deals.desk.day.closing import coming_payments
+from deals.desk.payments.posting import own_change
 from deals.ledger import balances
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal, State
-from deals.queries.agenda import Agenda, Leg, in_settling_order
-from deals.queries.deferred import deferred
-from deals.queries.payments.days import PaymentDays
+from deals.queries.agenda import Agenda, Leg, deferred, in_settling_order
 from deals.queries.payments.dues import Due, Dues
-from deals.queries.payments.holders import Planned
+from deals.queries.payments.holders import PaymentDays, Planned
 from deals.reference import lookups
 from deals.reference.models import Bank
 
@@ -53,8 +51,6 @@ class Movement(NamedTuple):
 
 @dataclass
 class DayTotal:
-    """This sums one day's movements in one currency."""
-
     date: date
     currency: str
     by_kind: defaultdict[EntryKind, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
@@ -96,7 +92,6 @@ class Outlook:
 
     @classmethod
     def of_days(cls, days: int, *, on: date) -> "Outlook":
-        """Look at the open day, and at that many more business days."""
         agenda = Agenda(on=on)
         return cls(agenda, until=agenda.calendars.jakarta.add_business_days(on, days))
 
@@ -127,7 +122,6 @@ class Outlook:
 
     @property
     def by_series(self) -> list[tuple[date, str, Decimal]]:
-        """Total what each series pays the banks on each day."""
         sums: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
         for x in self.movements:
             if x.series:
@@ -136,7 +130,6 @@ class Outlook:
 
     @cached_property
     def books(self) -> defaultdict[int, Balances]:
-        """Return the cash accounts, as they now stand, of the banks whose giros will move."""
         kinds = (AccountKind.GIRO, AccountKind.ARREARS, AccountKind.RECEIVABLE)
         return balances.books({x.bank.pk for x in self.movements}, kinds=kinds)
 

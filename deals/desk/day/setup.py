@@ -6,11 +6,11 @@ from django.db import transaction
 
 from deals.core.clock import jakarta_date
 from deals.core.validators import plausible_date
-from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.declaring import checked
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, find_business_date, open_day
-from deals.queries.moved_legs import MovedLeg, legs_moved_by
+from deals.queries.agenda import MovedLeg, legs_moved_by
 from deals.reference import default_holidays, defaults
 from deals.reference.changes import RowChange
 from deals.reference.lookups import Calendars
@@ -19,7 +19,6 @@ from deals.reference.models import DeskSettings
 
 @transaction.atomic
 def set_up_desk(*, first_date: date | None = None, custody: bool | None = None) -> date:
-    """Add the defaults, open the first day if none is open, and return the business date."""
     locks.lock_desk()
     today = find_business_date()
     start = today or first_date or jakarta_date()

@@ -3,25 +3,28 @@
 The API's routes and bodies, the pages' addresses and the simple forms are all made from these.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
 from types import MappingProxyType
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeVar, get_args
 
-from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
 
 from calculations.notation import plain_number
-from deals.core.refusal import Refusal
-from deals.core.warnings import Accepted
+from deals.core.refusal import Accepted, Refusal
+from deals.core.validators import storable_text
 from deals.desk.drafting.joint_plans import JointPlan
 from deals.desk.drafting.plans import Plan
 from deals.models import Approval, Deal, Event
 from deals.models.actions import TRAITS
 from deals.reference import lookups
+from deals.reference.changes import RowChange, stored_changes
 from deals.reference.models import Bank
 from deals.staff.models import Role, User
 
@@ -41,15 +44,11 @@ class Holds(Enum):
 
 
 class Asked(NamedTuple):
-    """A form asks for the field in these words."""
-
     label: Any
     help: Any = ""
 
 
 class Between(NamedTuple):
-    """The API takes a list of this many items."""
-
     least: int
     most: int
 
@@ -70,10 +69,10 @@ Percent = Annotated[Decimal, _PLAIN, Holds.PERCENT]
 FxRate = Annotated[Decimal, _PLAIN, Holds.FX_RATE]
 RowNumber = Annotated[int | None, Holds.INTERNAL]
 """A refusal names an item by its row in the file or the grid."""
-Reason = Annotated[str, Asked(_("Reason"))]
+Reason = Annotated[str, Asked(gettext_lazy("Reason"))]
 AsOf = Annotated[
     date | None,
-    Asked(_("As of an earlier day")),
+    Asked(gettext_lazy("As of an earlier day")),
     Field(description="An earlier day to count for. It makes this a correction, with a `reason`."),
 ]
 
@@ -134,8 +133,6 @@ class Declared(Data):
 
 
 class Instruction(Declared):
-    """It is about one bank's book."""
-
     def find_bank(self) -> Bank:
         raise NotImplementedError
 
@@ -160,7 +157,7 @@ class OnADeal(Instruction):
     def find_bank(self) -> Bank:
         if bank := Bank.objects.filter(deal=self.deal).first():
             return bank
-        raise Refusal("unknown_deal", gettext("There is no deal %(number)s."), number=self.deal)
+        raise Refusal("unknown_deal", _("There is no deal %(number)s."), number=self.deal)
 
     def draw_up(self, plan: Plan) -> None:
         deal = Deal.objects.select_related("facility").get(pk=self.deal)
@@ -172,8 +169,6 @@ class OnADeal(Instruction):
 
 
 class JointInstruction(Declared):
-    """It can touch the books of many banks."""
-
     def plan(self, approving: Approval | None = None) -> JointPlan:
         """Work out what it would do today. A faulty item is kept in the plan, to be listed."""
         raise NotImplementedError
@@ -200,3 +195,101 @@ class Deed:
 
     def carry_out(self, *, by: User, accepted: Accepted) -> Event | None:
         raise NotImplementedError
+
+
+MAX_SECURITIES = 20
+
+T = TypeVar("T")
+
+
+class Lot(Data):
+    series: str = Field(examples=["IFR0001"])
+    nominal: Amount
+
+
+Lots = Annotated[tuple[Lot, ...], Between(1, MAX_SECURITIES)]
+
+
+class StatedLot(Data):
+    series: str
+    nominal: Amount
+    price: Percent
+    haircut: Percent
+    row: RowNumber = None
+
+
+class StatedDeal(Data):
+    """A stated deal was agreed outside this desk, with its own dates, rate, prices and haircuts."""
+
+    reference: str = Field(description="It becomes the label, and shows if it was sent before.")
+    bank: str
+    facility: str
+    trade_date: date
+    value_date: date | None = Field(None, description="By default, as the facility's terms say.")
+    maturity_date: date
+    rate: Percent
+    securities: Annotated[tuple[StatedLot, ...], Between(1, MAX_SECURITIES)]
+    tenor: str = ""
+    first_leg: Amount | None = Field(None, description="It stands, whatever the desk works out.")
+    second_leg: Amount | None = Field(None, description="It must be what the desk works out.")
+    amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
+    fx_rate: FxRate | None = None
+    ssi: str = ""
+    purpose: str = ""
+    row: RowNumber = None
+
+
+class StatedSanction(Data):
+    bank: str
+    kind: Literal["arrears", "reprimand", "suspension"]
+    end_date: date | None = None
+    date: Annotated[date, Field(description="A reprimand's failure, or a suspension's first day.")]
+    amount: Amount | None = None
+    note: str = ""
+    row: RowNumber = None
+
+
+@dataclass(frozen=True)
+class TableChange:
+    """This changes rows of the tables. Each row is already valid by itself."""
+
+    changes: Sequence[RowChange]
+    file_name: str = ""
+    summary: str = ""
+    how_read: Sequence[str] = ()
+    action: Literal["change-table"] = "change-table"
+
+    def stored(self) -> dict[str, Any]:
+        about = {"action": self.action, "file": self.file_name, "summary": self.summary}
+        changes = [change.to_json() for change in self.changes]
+        return about | {"how_read": list(self.how_read), "changes": changes}
+
+
+AnyInstruction = Declared | TableChange
+
+
+def stored_instruction(request: Approval) -> AnyInstruction:
+    """Read a request's instruction. Refuse a table change whose rows have changed since."""
+    data = request.instruction
+    if request.is_table_change:
+        return TableChange(stored_changes(data["changes"]), data["file"], data["summary"])
+    return INSTRUCTIONS[data["action"]].model_validate(data)
+
+
+def checked(validator: Callable[[Any], T], value: Any) -> T:
+    try:
+        return validator(value)
+    except ValidationError as error:
+        raise Refusal("invalid", " ".join(error.messages)) from None
+
+
+def check_texts(instruction: Data) -> None:
+    for _name, value in instruction:
+        if isinstance(value, str):
+            checked(storable_text, value)
+
+
+def require_reason(reason: str) -> None:
+    checked(storable_text, reason)
+    if not reason.strip():
+        raise Refusal("reason_required", _("Give a reason."))

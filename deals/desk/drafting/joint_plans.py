@@ -14,7 +14,7 @@ from deals.desk.drafting.plans import Act, AnyPlan, Plan, Subject
 from deals.ledger import balances
 from deals.models import Action, Event
 from deals.models.actions import TRAITS
-from deals.models.previews import Preview
+from deals.models.approvals import Preview
 from deals.queries.controls import Controls
 from deals.reference.models import Bank
 
@@ -33,7 +33,6 @@ class JointPlan(AnyPlan):
     note: str = ""
     worth: Decimal | None = None
     bank_plans: list[Plan] = field(default_factory=list)
-    """They are recorded in this order."""
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -61,12 +60,9 @@ class JointPlan(AnyPlan):
 
 
 class Books:
-    """This holds the tables and some banks' balances, or all, read once for many plans."""
-
     def __init__(
         self, bank_ids: Iterable[int] | None = None, *, on: date, since: date | None = None
     ) -> None:
-        """`since` is the earliest day whose holidays matter, if that is before `on`."""
         self.on, self.market, self.balances = (
             on,
             Market(since=since or on),

@@ -37,7 +37,6 @@ class Market:
         return {x.series: self._prices[x.series, on] for x in securities}
 
     def new_doubts(self, rows: Sequence[TableRow], *, limits: DeskSettings) -> list[Doubt]:
-        """Return the doubts about one table's rows, skipping rows that were already checked."""
         fresh = [row for row in rows if row not in self._doubted]
         self._doubted += fresh
         return list(doubts_about(fresh, limits=limits))

@@ -8,20 +8,24 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+from django.utils.translation import gettext as _
+
 from calculations import Step
 from calculations.money import IDR, ZERO, in_order
 from calculations.quotes import Figures
+from deals.core import currencies, formats
+from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
 from deals.desk.drafting.market import Market
-from deals.ledger import balances, limits
+from deals.ledger import balances, drafts
 from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind, is_overdrawn
 from deals.ledger.drafts import Draft
 from deals.ledger.models import Entry
-from deals.models import Action, Approval, Deal, Event, Reprimand, Suspension, Tender
+from deals.models import OPEN_STATES, Action, Approval, Deal, Event, Reprimand, Suspension, Tender
 from deals.models.actions import TRAITS, is_mend
+from deals.models.approvals import Preview
 from deals.models.inputs import Inputs, Periods, SanctionInputs
-from deals.models.previews import Preview
 from deals.queries.controls import Controls
 from deals.queries.waiting import waiting_requests
 from deals.reference.doubts import Doubt
@@ -35,8 +39,6 @@ Shortfalls = dict[tuple[AccountKind, str], Decimal]
 
 @dataclass(frozen=True, kw_only=True)
 class Sanctions:
-    """These are the reprimands and suspensions that an act draws, lifts or undoes."""
-
     drawn: Sequence[Reprimand | Suspension] = ()
     lifted: Sequence[Reprimand | Suspension] = ()
     undone: Sequence[Suspension] = ()
@@ -44,7 +46,6 @@ class Sanctions:
     """The drawn ones come from the opening book, and no failure on this desk caused them."""
 
     def as_inputs(self) -> SanctionInputs:
-        """Describe the changes, so that an approver sees them and the event keeps them."""
 
         def periods(*rows: Reprimand | Suspension) -> Periods:
             found = (x for x in rows if isinstance(x, Suspension) and not x.lifted_by_id)
@@ -80,11 +81,9 @@ class Act:
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """Return the inputs as the act's event will store them."""
         return self.typed_inputs.stored()
 
     def as_event(self, *, on: date) -> Event:
-        """Build the act's event, still without its maker or the deal's new state."""
         return Event(
             action=self.action,
             date=on,
@@ -116,8 +115,6 @@ class Act:
 
 
 class Subject(NamedTuple):
-    """A request for approval is filed under this subject."""
-
     note: str
     bank: Bank | None = None
     deal_number: int | None = None
@@ -167,7 +164,6 @@ class Plan(AnyPlan):
         controls: Controls | None = None,
         book: Balances | None = None,
     ) -> None:
-        """Plans that are made together can share their tables, and be given their books."""
         self.bank = bank
         self.on = on
         self.acts: list[Act] = []
@@ -195,7 +191,6 @@ class Plan(AnyPlan):
 
     @cached_property
     def waiting(self) -> list[Approval]:
-        """Return the bank's other waiting requests."""
         return [x for x in waiting_requests().filter(bank=self.bank) if x != self._approving]
 
     def for_bank(self, bank: Bank) -> "Plan":
@@ -223,12 +218,11 @@ class Plan(AnyPlan):
         return [entry for entry in dict.fromkeys(posted) if entry.pk not in reversed_ids]
 
     def enter(self, entry: Draft) -> None:
-        """Add an entry to the act in hand."""
         for line in entry.lines:
             key = (line.kind, line.asset)
             balance = self.after[key] + line.amount
             if not (self.is_correction and is_overdrawn(line.kind, balance)):
-                limits.balance_after(self.bank, line, self.after[key])
+                drafts.balance_after(self.bank, line, self.after[key])
             self.after[key] = balance
         if entry.lines:
             self._entries.append(entry)
@@ -300,7 +294,6 @@ class Plan(AnyPlan):
             self.amend(entries.collection(self.after.collectable(IDR)))
 
     def _first_correcting(self) -> int:
-        """Return the index of a correction's first act of its own, or the count of acts if none."""
         for place, act in enumerate(self.acts if self.is_correction else ()):
             if is_mend(act.action, act.typed_inputs):
                 return place
@@ -326,3 +319,50 @@ class Plan(AnyPlan):
             ],
             other=self.other.preview() if self.other else None,
         )
+
+
+MOST_NAMED = 5
+
+
+@contextmanager
+def correcting(plan: Plan) -> Iterator[None]:
+    """Check only the net of the acts within against the accounts. No arrears come of them."""
+    with plan.as_a_whole() as shortfalls:
+        yield
+    for (kind, asset), short in shortfalls.items():
+        raise (
+            _fund(plan, asset, short) if kind == AccountKind.GIRO else _deposit(plan, asset, short)
+        )
+
+
+def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:
+    # A deposit pays off arrears first.
+    arrears = plan.before.held(AccountKind.ARREARS, IDR) if currency == IDR else ZERO
+    message = _("%(bank)s's %(currency)s giro cannot meet this correction. Fund it with %(short)s.")
+    return Refusal(
+        "insufficient_funds",
+        message,
+        bank=plan.bank,
+        currency=currencies.name_of(currency),
+        short=formats.money(short + arrears, currency),
+        shortfall=Shortfall(plan.bank.code, currency, short + arrears),
+    )
+
+
+def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
+    holders = Deal.objects.filter(bank=plan.bank, state__in=OPEN_STATES, collateral__series=series)
+    holders = holders.exclude(pk__in=[act.deal.pk for act in plan.acts if act.deal and act.deal.pk])
+    message = _("This correction needs %(short)s more of %(series)s than %(bank)s has free.")
+    if named := ", ".join(map(str, holders.order_by("-pk")[:MOST_NAMED])):
+        way_out = _("Deposit it, or first free what is pledged in %(deals)s.")
+    else:
+        way_out = _("Deposit it first.")
+    return Refusal(
+        "insufficient_holding",
+        f"{message} {way_out}",
+        bank=plan.bank,
+        series=series,
+        short=formats.nominal(short),
+        deals=named,
+        shortfall=Shortfall(plan.bank.code, series, short),
+    )

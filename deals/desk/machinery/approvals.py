@@ -1,7 +1,9 @@
-"""Four eyes: setting a request aside, and deciding it."""
+"""Four eyes: setting a request aside, deciding it, and keeping a rejection in its maker's sight."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -9,9 +11,8 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
-from deals.core.refusal import Refusal
-from deals.core.warnings import Accepted, require_accepted
-from deals.desk.drafting.instructions import (
+from deals.core.refusal import Accepted, Refusal, require_accepted
+from deals.desk.drafting.declaring import (
     AnyInstruction,
     TableChange,
     require_reason,
@@ -20,11 +21,10 @@ from deals.desk.drafting.instructions import (
 from deals.desk.drafting.plans import AnyPlan
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
-from deals.desk.machinery.rejections import things_asked_about
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables import people
 from deals.desk.tables.checking import TablePlan
-from deals.desk.tables.makers import may_ask
+from deals.desk.tables.people import may_ask
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, ApprovalStatus, Event, OpenRejection
@@ -41,7 +41,6 @@ MOST_REMARKS = 200
 def set_aside(
     plan: AnyPlan, instruction: AnyInstruction, *, maker: User, remarks: Sequence[str] = ()
 ) -> Approval:
-    """Keep the instruction, with the figures that its maker saw, for a supervisor to decide."""
     asked, subject = plan.left_to_do(instruction.stored()), plan.subject(instruction.action)
     replaced = []
     if isinstance(instruction, TableChange):
@@ -152,7 +151,6 @@ def may_reject(approval: Approval, user: User) -> bool:
 
 
 def may_decide(approval: Approval, user: User) -> bool:
-    """Tell whether the user could approve the request as well as reject it."""
     return may_reject(approval, user) and not people.objection_to(user, approval)
 
 
@@ -180,9 +178,10 @@ def _decide(
         approval.notes = receipt.notes
         return approval
     if not approval.is_waiting:
+        message = _("Request %(request)s is already decided: %(status)s, by %(user)s.")
         raise Refusal(
             "already_decided",
-            _("Request %(request)s is already decided: %(status)s, by %(user)s."),
+            message,
             request=approval,
             status=approval.get_status_display(),
             user=approval.decided_by,
@@ -211,3 +210,40 @@ def _audit(approval: Approval, action: AuditAction, *, by: User, before: str, no
         changes=[("status", before, approval.status)],
         note=note,
     )
+
+
+AGAIN = "again"
+_SUBJECTS = ("tender", "reconciliation", "entry", "number", "rolls_over", "deal")
+
+
+def dismiss(number: int, *, by: User) -> None:
+    OpenRejection.objects.filter(request=number, request__maker=by).delete()
+
+
+def dismiss_named(text: str, *, by: User) -> None:
+    if re.fullmatch("[0-9]{1,15}", text):
+        dismiss(int(text), by=by)
+
+
+def dismiss_those_redone(instruction: AnyInstruction, *, by: User) -> None:
+    alike = OpenRejection.objects.filter(request__maker=by, request__action=instruction.action)
+    if rejected := list(alike.values_list("request", "request__instruction")):
+        about = things_asked_about(instruction.stored())
+        for number, stored in rejected:
+            if about & things_asked_about(stored):
+                dismiss(number, by=by)
+
+
+def things_asked_about(stored: dict[str, Any]) -> set[Hashable]:
+    """Name an instruction's rows or its subject. One with neither is known by all its figures."""
+    if "changes" in stored:
+        return {cell for change in stored["changes"] for cell in cells_of(change)}
+    if "items" in stored:
+        return {
+            x.get("reference") or (x["bank"], x.get("asset"), x.get("kind"))
+            for x in stored["items"]
+        }
+    if subject := next((name for name in _SUBJECTS if stored.get(name)), None):
+        return {(subject, stored[subject], None if subject == "deal" else stored.get("bank"))}
+    figures = (x for x in sorted(stored.items()) if x[0] not in ("note", "reason"))
+    return {repr(list(figures))}

@@ -18,15 +18,14 @@ from deals.ledger.chart import AccountKind
 from deals.models import Action, Event
 from deals.models.actions import TRAITS
 from deals.models.inputs import SaleInputs
-from deals.queries.deferred import deferred
-from deals.queries.reconciling.desk_side import seen_moving
+from deals.queries.agenda import deferred
+from deals.queries.reconciling.comparing import seen_moving
 from deals.queries.reconciling.results import last_booked
 from deals.queries.steps import unreversed_entries
 from deals.queries.waiting import waiting_prices, waiting_requests
 
 
 def cautions(plan: Plan, instruction: Instruction) -> Iterator[str]:
-    """Yield the warnings for a plan that has been drawn up and weighed."""
     if isinstance(instruction, Transfer | Adjustment):
         yield from _twins_waiting(plan, instruction)
         yield from _twin_booked(plan, instruction)

@@ -7,17 +7,14 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from deals.core.progress import Progress, unwatched
-from deals.core.refusal import Refusal
-from deals.core.warnings import Accepted, require_accepted
-from deals.desk.drafting.declaring import Declared, Deed
-from deals.desk.drafting.instructions import AnyInstruction, TableChange
-from deals.desk.machinery.approvals import set_aside
+from deals.core.refusal import Accepted, Refusal, require_accepted
+from deals.desk.drafting.declaring import AnyInstruction, Declared, Deed, TableChange
+from deals.desk.machinery.approvals import dismiss_those_redone, set_aside
 from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
-from deals.desk.machinery.rejections import dismiss_those_redone
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables.checking import TablePlan
-from deals.desk.tables.makers import may_ask
+from deals.desk.tables.people import may_ask
 from deals.desk.tables.storing import store
 from deals.ledger import locks
 from deals.models import Approval, Event, Receipt

@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.desk.drafting.correcting import correcting
-from deals.desk.drafting.declaring import Instruction, JointInstruction
-from deals.desk.drafting.instructions import (
+from deals.desk.drafting.declaring import (
     AnyInstruction,
+    Instruction,
+    JointInstruction,
     TableChange,
     check_texts,
     require_reason,
 )
 from deals.desk.drafting.joint_plans import JointPlan
-from deals.desk.drafting.plans import AnyPlan, Plan
+from deals.desk.drafting.plans import AnyPlan, Plan, correcting
 from deals.desk.machinery.cautions import cautions, joint_cautions
-from deals.desk.payments.asking import follow_up
+from deals.desk.payments.posting import follow_up
 from deals.desk.tables.checking import TablePlan, plan_table_change
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -90,7 +90,6 @@ def _joint_plan(instruction: JointInstruction, approving: Approval | None) -> Jo
 
 
 def weigh(plan: Plan, asked: str) -> None:
-    """Work out what the plan is worth, and whether it must wait for a supervisor."""
     act = plan.acts[plan.main_act]
     if asked == Action.SECOND_LEG:
         # A repayment that brings its rollover's first leg with it is weighed as that leg is.

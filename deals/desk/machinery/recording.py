@@ -17,7 +17,7 @@ from deals.models import Action, Collateral, Deal, Event, Suspension
 from deals.models.actions import TRAITS
 from deals.models.inputs import ReversalInputs
 from deals.queries.notices import NOTIFIED, next_notice_number
-from deals.reference.acceptances import accept
+from deals.reference.checks import accept
 from deals.staff.audit import Change
 from deals.staff.models import AuditKind, AuditRecord, User
 
@@ -26,8 +26,6 @@ PLANS_AT_ONCE = 50
 
 @dataclass
 class _Writing:
-    """This is one act on its way into the database."""
-
     plan: Plan
     act: Act
     event: Event
@@ -106,7 +104,6 @@ def _writings_of(plan: Plan, actor: User, approver: User | None) -> Iterator[_Wr
 
 
 def _create(deals: list[Deal], actor: User) -> None:
-    """Store new deals as their plans leave them."""
     for deal in deals:
         deal.proposed_by = actor
         for lot in deal.lots:

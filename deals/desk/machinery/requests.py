@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
-from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.declaring import checked
 from deals.models import Approval, Event, Receipt
 from deals.staff.models import Role, User
 
@@ -54,7 +54,6 @@ class Request:
     def keep_receipt(
         self, result: Event | Approval | None = None, *, notes: Sequence[str] = ()
     ) -> None:
-        """Give the result its notes, and keep both for a repeat."""
         if result:
             result.notes = notes
         if not self.key:

@@ -10,11 +10,10 @@ from django.utils.translation import gettext as _
 from calculations.money import MAX_AMOUNT, total
 from calculations.securities import canonical_series
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import Between, Route
-from deals.desk.drafting.instructions import StatedDeal, check_texts
+from deals.desk.drafting.declaring import Between, Route, StatedDeal, check_texts
 from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading
@@ -37,7 +36,6 @@ class OpeningDeals(OpeningFile):
     routes = (Route("bring-deals", "/opening-deals", megabytes=A_WHOLE_BOOK),)
 
     def draw_up(self, plan: OpeningPlan, progress: Progress) -> None:
-        """Plan the deals by trade date and reference, whatever their order in the file."""
         if len(self.items) > MAX_DEALS:
             message = _("One file brings in at most %(most)s deals. Split it.")
             raise Refusal("too_many_deals", message, most=formats.number(MAX_DEALS))
@@ -83,7 +81,7 @@ def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> N
     if stated.trade_date > part.on:
         message = _("It is not traded until %(date)s. Propose it on that day.")
         with reading("trade_date"):
-            raise Refusal("not_traded_yet", message, date=formats.day(stated.trade_date))
+            raise Refusal("not_traded_yet", message, date=stated.trade_date)
     deal, working, doubts = price_stated(part, terms, stated, counts_from=plan.counts_from)
     check_still_running(part, deal, on=plan.counts_from)
     if deal.brought_in_on:
@@ -108,8 +106,6 @@ def _plan_deal(plan: OpeningPlan, stated: StatedDeal, terms: FacilityTerms) -> N
 
 
 class _Earlier:
-    """This finds, by reference, the deals that have come in before or are waiting to."""
-
     def __init__(self, plan: OpeningPlan) -> None:
         self.counts_from = plan.counts_from
         self.waiting = {reference_key(x.reference): (request, x) for request, x in plan.waiting()}

@@ -18,19 +18,26 @@ from calculations.money import ZERO, total
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
-from deals.desk.drafting.correcting import correcting
-from deals.desk.drafting.declaring import Amount, Data, Holds, JointInstruction, RowNumber
-from deals.desk.drafting.instructions import StatedDeal, StatedSanction, check_texts
+from deals.desk.drafting.declaring import (
+    Amount,
+    Data,
+    Holds,
+    JointInstruction,
+    RowNumber,
+    StatedDeal,
+    StatedSanction,
+    check_texts,
+)
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
-from deals.desk.drafting.plans import Act, Plan
-from deals.desk.payments.asking import follow_up
+from deals.desk.drafting.plans import Act, Plan, correcting
+from deals.desk.payments.posting import follow_up
 from deals.desk.repos.stated import Misstated
 from deals.desk.transfers import Transfer
 from deals.ledger.days import business_date, first_day, require_desks_day
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS, PaidOn
+from deals.models.approvals import Preview
 from deals.models.inputs import DealsTotal, OpeningFileInputs, SanctionsTotal
-from deals.models.previews import Preview
 from deals.queries.payments.dues import amount_of
 from deals.queries.waiting import waiting_requests
 from deals.reference import lookups
@@ -95,7 +102,6 @@ class Obstacle(NamedTuple):
     refusal: Refusal
 
     def as_refusal(self) -> Refusal:
-        """Return the refusal, with its row and column before its message."""
         place = [_("Row %(row)s") % {"row": self.row} if self.row else "", self.column]
         message = ": ".join(filter(None, [", ".join(filter(None, place)), self.refusal.message]))
         return Refusal(self.refusal.code, message, missing=self.refusal.missing)
@@ -109,7 +115,6 @@ class OpeningPlan(JointPlan):
     parts: list[tuple[Any, Plan]] = field(default_factory=list)
     """Each item that comes in is here as it was stated, with a plan of its own."""
     skipped: list[tuple[Item, str]] = field(default_factory=list)
-    """These items have come in before, or are waiting to. Each has the reason in words."""
     obstacles: list[Obstacle] = field(default_factory=list)
     """Every refusal is kept, so that one look shows everything that must be mended."""
     doubts: dict[str, list[str]] = field(default_factory=dict)
@@ -133,7 +138,6 @@ class OpeningPlan(JointPlan):
         return stored | {"items": [item.stored() for item, _plan in self.parts]}
 
     def waiting(self) -> Iterator[tuple[Approval, Any]]:
-        """Yield what the other requests for this kind of file would bring in."""
         for request in waiting_requests().filter(action=self.asked.action):
             if request != self.approving:
                 stated = type(self.asked).model_validate(request.instruction)
@@ -141,7 +145,6 @@ class OpeningPlan(JointPlan):
 
     @contextmanager
     def keeping_refusals(self, item: Item) -> Iterator[None]:
-        """Keep any refusal of one deal or sanction, and go on to the next."""
         try:
             yield
         except Misstated as refusal:
@@ -176,7 +179,6 @@ class OpeningPlan(JointPlan):
 
     @cached_property
     def act(self) -> Act:
-        """Return the act of the file as a whole, which keeps its totals."""
         figures = hashlib.sha256()
         for part in self.bank_plans:
             acts = [part.bank.code, *(act.to_json() for act in part.acts)]

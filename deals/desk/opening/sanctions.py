@@ -16,8 +16,7 @@ from deals.core import formats, validators
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import Between, Route
-from deals.desk.drafting.instructions import StatedSanction, check_texts, checked
+from deals.desk.drafting.declaring import Between, Route, StatedSanction, check_texts, checked
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
@@ -27,8 +26,8 @@ from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Event, Reprimand, Suspension
 from deals.models.inputs import OPENING_SANCTIONS, OpeningSanctionInputs, SanctionsTotal
-from deals.queries.facts import facts_of
-from deals.queries.sanctions import answering_suspensions, counted_once
+from deals.queries.positions import answering_suspensions, counted_once
+from deals.queries.wording import facts_of
 from deals.reference.models import Bank
 
 MAX_SANCTIONS = 5000
@@ -93,7 +92,6 @@ def replace_sanction(
     reason: str,
     wrong: Reprimand | Suspension | None = None,
 ) -> None:
-    """Bring in one sanction, in the place of one that the same request takes back."""
     check_texts(stated)
     _check(stated, on=plan.on)
     plan.market = Market(since=date.min)
@@ -126,7 +124,6 @@ def _earlier(plan: OpeningPlan) -> tuple[defaultdict[Key, list[str]], set[Key]]:
 
 
 def _gone() -> set[int | None]:
-    """Return the events whose arrears were reversed, reprimand lifted or suspension undone."""
     suspensions = Suspension.ever.exclude(brought_in_by=None).values_list(
         "brought_in_by", flat=True
     )
@@ -148,7 +145,7 @@ def _check(stated: StatedSanction, *, on: date) -> None:
     with reading("date"):
         checked(validators.plausible_date, stated.date)
         if stated.date > (latest := on + LONGEST_LAG if stated.kind == "suspension" else on):
-            raise Refusal("invalid", _("It cannot be after %(date)s."), date=formats.day(latest))
+            raise Refusal("invalid", _("It cannot be after %(date)s."), date=latest)
     with reading("amount"):
         if stated.kind == "arrears":
             checked(validators.positive_amount, stated.amount or ZERO)
@@ -165,8 +162,6 @@ def _check(stated: StatedSanction, *, on: date) -> None:
 
 
 class _BanksSanctions:
-    """This holds one bank's sanctions: the desk's own, and those that are added so far."""
-
     def __init__(
         self,
         plan: Plan,

@@ -10,13 +10,12 @@ from deals.ledger.days import business_date
 from deals.ledger.models import Account
 from deals.models import WatchedSeries
 from deals.models.inputs import PaymentDifference
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
+from deals.queries.payments.holders import PaymentDays
 from deals.reference.models import Bank, Security
 
 
 def look_at_every_book() -> dict[Bank, list[PaymentDifference]]:
-    """Return the differences, as after an upgrade or a restore. It posts nothing."""
     found = {}
     for bank in Bank.objects.all():
         with transaction.atomic():

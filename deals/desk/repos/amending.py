@@ -15,8 +15,16 @@ from calculations import Step
 from calculations.legs import lots_within, repayment
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import DEAL, Amount, OnADeal, Page, Reason, Route
-from deals.desk.drafting.instructions import Lots, require_reason
+from deals.desk.drafting.declaring import (
+    DEAL,
+    Amount,
+    Lots,
+    OnADeal,
+    Page,
+    Reason,
+    Route,
+    require_reason,
+)
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import proposing, rollovers, timing, transitions
@@ -79,11 +87,10 @@ def usual_day(deal: Deal, *, on: date) -> date:
 
 def obstacle(deal: Deal, calendars: Calendars, *, day: date, today: date) -> Refusal | None:
     """Return why the deal cannot be amended as of a day, whatever its securities."""
-    values: dict[str, Any] = {"deal": deal, "date": formats.day(day)}
+    values: dict[str, Any] = {"deal": deal, "date": day}
     if deal.state != State.FIRST_LEG:
-        return Refusal(
-            "wrong_state", _("%(deal)s is not running, so it cannot be amended."), **values
-        )
+        message = _("%(deal)s is not running, so it cannot be amended.")
+        return Refusal("wrong_state", message, **values)
     if followed := rollovers.objection_if_followed(deal):
         return followed
     if day > today:
@@ -131,12 +138,13 @@ def _check_nothing_is_paid(plan: Plan, deal: Deal, new: Deal) -> None:
         owed := repayment(deal.repo, deal.first_leg, on=new.value_date).second_leg
     ):
         fitting = lots_within(replace(new.repo, calendar=plan.calendars.jakarta), owed)
+        message = _(
+            "An amendment never pays the bank. This first leg would be %(first_leg)s, and only "
+            "%(owed)s is repaid. The most that fits is %(lots)s."
+        )
         raise Refusal(
             "pays_the_bank",
-            _(
-                "An amendment never pays the bank. This first leg would be %(first_leg)s, and only "
-                "%(owed)s is repaid. The most that fits is %(lots)s."
-            ),
+            message,
             first_leg=formats.money(new.first_leg),
             owed=formats.money(owed),
             lots=", ".join(f"{x.security.series} {formats.nominal(x.nominal)}" for x in fitting),

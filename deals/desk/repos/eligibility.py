@@ -12,8 +12,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
 from deals.models import Deal
-from deals.queries.positions import in_rupiah, outstanding
-from deals.queries.sanctions import suspension_on
+from deals.queries.positions import in_rupiah, outstanding, suspension_on
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, FacilityTerms, MadeBy, Security, SecurityKind
 from deals.reference.models.securities import FLOATING
@@ -28,18 +27,18 @@ def check_made(terms: FacilityTerms, way: MadeBy, *, on: date) -> None:
     if terms.is_made(way, on=on):
         return
     if way == MadeBy.REQUEST:
-        raise Refusal(
-            "by_tender_only", _("%(facility)s is made by tender only."), facility=facility
-        )
+        message = _("%(facility)s is made by tender only.")
+        raise Refusal("by_tender_only", message, facility=facility)
     raise Refusal("not_by_tender", _("%(facility)s is not made by tender."), facility=facility)
 
 
 def check_size(terms: FacilityTerms, nominal: Decimal) -> None:
     least, step = terms.least_nominal or UNIT, terms.nominal_step or UNIT
     if nominal < least or nominal % step:
+        message = _("%(facility)s takes a nominal from %(least)s, in steps of %(step)s.")
         raise Refusal(
             "wrong_size",
-            _("%(facility)s takes a nominal from %(least)s, in steps of %(step)s."),
+            message,
             facility=terms.facility,
             least=formats.nominal(least),
             step=formats.nominal(step),
@@ -48,9 +47,10 @@ def check_size(terms: FacilityTerms, nominal: Decimal) -> None:
 
 def check_admitted(plan: Plan, terms: FacilityTerms) -> None:
     if not terms.admits(plan.bank):
+        message = _("%(facility)s is open only to %(banks)s. Choose another facility for %(bank)s.")
         raise Refusal(
             "bank_not_eligible",
-            _("%(facility)s is open only to %(banks)s. Choose another facility for %(bank)s."),
+            message,
             facility=terms.facility,
             banks=terms.get_open_to_display(),
             bank=plan.bank,
@@ -65,18 +65,16 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
     if terms.open_when_suspended:
         return
     if suspension := suspension_on(plan.bank, plan.on):
-        raise Refusal(
-            "bank_suspended",
-            _("%(bank)s is suspended up to and including %(date)s. It can deal again after that."),
-            bank=plan.bank,
-            date=formats.day(suspension.last_date),
+        message = _(
+            "%(bank)s is suspended up to and including %(date)s. It can deal again after that."
         )
+        raise Refusal("bank_suspended", message, bank=plan.bank, date=suspension.last_date)
     if plan.arrears:
+        message = _(
+            "%(bank)s owes %(arrears)s in arrears. Fund its rupiah giro to clear them first."
+        )
         raise Refusal(
-            "bank_in_arrears",
-            _("%(bank)s owes %(arrears)s in arrears. Fund its rupiah giro to clear them first."),
-            bank=plan.bank,
-            arrears=formats.money(plan.arrears),
+            "bank_in_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears)
         )
 
 
@@ -102,7 +100,7 @@ def over_limit_with(bank: Bank, lent: Decimal, *, without: Collection[int | None
 def check_business_day(calendars: Calendars, day: date) -> None:
     if (business_day := calendars.jakarta.roll_forward(day)) != day:
         message = _("%(date)s is not a business day. The next one is %(next)s.")
-        raise Refusal("closed_day", message, date=formats.day(day), next=formats.day(business_day))
+        raise Refusal("closed_day", message, date=day, next=business_day)
 
 
 def settlement_dates(
@@ -113,18 +111,13 @@ def settlement_dates(
     on: date,
     lag_days: int | None = None,
 ) -> tuple[date, date]:
-    """Return the value date and the maturity date of a deal that is made on the day `on`."""
     calendar = calendars.jakarta_and(terms.other_calendar)
     value_date = calendar.add_business_days(
         on, terms.value_lag_days if lag_days is None else lag_days
     )
     if not (calendars.jakarta.is_open(on) and calendar.is_open(value_date)):
-        raise Refusal(
-            "closed_day",
-            _("%(date)s is a holiday for %(facility)s. Propose it on the next business day."),
-            date=formats.day(on),
-            facility=terms.facility,
-        )
+        message = _("%(date)s is a holiday for %(facility)s. Propose it on the next business day.")
+        raise Refusal("closed_day", message, date=on, facility=terms.facility)
     return value_date, maturity_date(terms, tenor, calendar, value_date=value_date)
 
 
@@ -132,9 +125,10 @@ def maturity_date(
     terms: FacilityTerms, tenor: Tenor, calendar: Calendar, *, value_date: date
 ) -> date:
     if not tenor.fits(terms.tenor_limit, value_date=value_date):
+        message = _("%(facility)s runs for at most %(limit)s. Shorten the tenor.")
         raise Refusal(
             "tenor_too_long",
-            _("%(facility)s runs for at most %(limit)s. Shorten the tenor."),
+            message,
             facility=terms.facility,
             limit=formats.tenor(terms.longest_tenor),
         )
@@ -145,9 +139,10 @@ def check_security(
     plan: Plan, terms: FacilityTerms, security: Security, *, value_date: date, maturity_date: date
 ) -> None:
     if security.kind not in terms.security_kinds:
+        message = _("%(facility)s does not take %(series)s (%(kind)s). It takes: %(kinds)s.")
         raise Refusal(
             "security_not_eligible",
-            _("%(facility)s does not take %(series)s (%(kind)s). It takes: %(kinds)s."),
+            message,
             facility=terms.facility,
             series=security,
             kind=security.get_kind_display(),
@@ -156,22 +151,19 @@ def check_security(
     if security.is_floating:
         raise Refusal("security_not_eligible", f"{security}: {FLOATING}")
     if security.issue_date and security.issue_date > value_date:
-        raise Refusal(
-            "security_not_issued",
-            _("%(series)s is not issued until %(date)s. Choose another series."),
-            series=security,
-            date=formats.day(security.issue_date),
-        )
+        message = _("%(series)s is not issued until %(date)s. Choose another series.")
+        raise Refusal("security_not_issued", message, series=security, date=security.issue_date)
     days = terms.life_left(security.kind)
     if security.maturity_date < plan.calendars.jakarta.add_business_days(maturity_date, days):
+        message = _(
+            "%(series)s matures on %(date)s, but must have %(days)s business days left after "
+            "the repo ends on %(end)s. Choose another series or a shorter tenor."
+        )
         raise Refusal(
             "security_matures_too_soon",
-            _(
-                "%(series)s matures on %(date)s, but must have %(days)s business days left after "
-                "the repo ends on %(end)s. Choose another series or a shorter tenor."
-            ),
+            message,
             series=security,
-            date=formats.day(security.maturity_date),
+            date=security.maturity_date,
             days=days,
-            end=formats.day(maturity_date),
+            end=maturity_date,
         )

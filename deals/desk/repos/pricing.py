@@ -1,23 +1,28 @@
-"""Gathering a deal's inputs from the tables, for the calculations to work on."""
+"""Gathering the inputs of a deal or of its sale from the tables, for the calculations."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
 from calculations import Sale, SalePrice, Step, sell_outright
+from calculations.money import total
 from calculations.working import formula, rate
 from deals.core import formats
 from deals.core.records import copied
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
-from deals.models import Collateral, Deal
+from deals.desk.repos.timing import effective_date
+from deals.models import OPEN_STATES, Collateral, Deal, State
 from deals.models.inputs import PricedLot, ProposalInputs, SaleInputs
+from deals.queries.exposure import exposures
+from deals.queries.history import attach_lots
 from deals.reference import lookups
-from deals.reference.acceptances import accepted_among
+from deals.reference.checks import accepted_among
 from deals.reference.models import (
+    Bank,
     FacilityRate,
     FacilityTerms,
     Price,
@@ -57,9 +62,12 @@ def priced_lot(
     security: Security, nominal: Decimal, price: Price, haircut: Decimal, *, value_date: date
 ) -> Collateral:
     if haircut >= price.price:
+        message = _(
+            "%(series)s is worth nothing at %(price)s less %(haircut)s. Choose another series."
+        )
         raise Refusal(
             "no_collateral_value",
-            _("%(series)s is worth nothing at %(price)s less %(haircut)s. Choose another series."),
+            message,
             series=security,
             price=formats.percent(price.price),
             haircut=formats.percent(haircut),
@@ -76,7 +84,6 @@ def priced_lot(
 
 
 def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, SaleInputs]:
-    """Work out the outright sale at a day's prices, and return it with the inputs it used."""
     repo = deal.current_repo
     if repo.terms.goes_ex_coupon:
         repo = replace(repo, calendar=lookups.Calendars(since=on).jakarta)
@@ -129,3 +136,57 @@ def proposal_inputs(deal: Deal) -> ProposalInputs:
         tender=deal.tender_id,
         securities=tuple(copied(PricedLot, lot) for lot in deal.lots),
     )
+
+
+@dataclass(frozen=True)
+class OpenDeal:
+    deal: Deal
+    sale: Sale | None = None
+    """A proposal has no sale, and neither has a deal whose securities have no price."""
+    is_estimate: bool = False
+    """The sale cannot be made until today's prices are in, so this one uses the latest."""
+
+    @property
+    def is_proposal(self) -> bool:
+        return self.deal.state == State.PROPOSED
+
+    @property
+    def giro_effect(self) -> Decimal | None:
+        return total(self.sale.giro_movements) if self.sale else None
+
+
+@dataclass(frozen=True)
+class Stakes:
+    rows: list[OpenDeal]
+
+    @property
+    def sales(self) -> list[Sale]:
+        return [row.sale for row in self.rows if row.sale]
+
+    @property
+    def sale_value(self) -> Decimal:
+        return total(sale.sale_value for sale in self.sales)
+
+    @property
+    def owed(self) -> Decimal:
+        return total(sale.owed for sale in self.sales)
+
+
+def stakes(bank: Bank, *, on: date) -> Stakes:
+    deals = Deal.objects.filter(bank=bank, state__in=OPEN_STATES).select_related("facility")
+    rows = {deal.pk: _today(deal, on) for deal in attach_lots(list(deals.order_by("pk")))}
+    if unpriced := {number for number, row in rows.items() if not (row.sale or row.is_proposal)}:
+        for latest in exposures(on=on):
+            if latest.value and latest.deal.pk in unpriced:
+                rows[latest.deal.pk] = OpenDeal(latest.deal, latest.value.sale, is_estimate=True)
+    return Stakes(list(rows.values()))
+
+
+def _today(deal: Deal, on: date) -> OpenDeal:
+    if deal.state == State.PROPOSED:
+        return OpenDeal(deal)
+    day = effective_date(deal, on=on, early=on < deal.maturity_date)
+    try:
+        return OpenDeal(deal, sale_of(deal, on=day)[0])
+    except Refusal:
+        return OpenDeal(deal)

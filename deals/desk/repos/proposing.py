@@ -16,11 +16,21 @@ from calculations.notation import plain_number
 from calculations.quotes import leg_figures
 from calculations.working import rate
 from deals.core import currencies, formats, validators
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import Amount, Data, ForABank, Holds, Page, Route
-from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, Lots, checked
+from deals.desk.drafting.declaring import (
+    MAX_SECURITIES,
+    Amount,
+    Data,
+    ForABank,
+    Holds,
+    Lot,
+    Lots,
+    Page,
+    Route,
+    checked,
+)
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
@@ -104,7 +114,6 @@ class Proposal(DealTerms):
 
 
 def same_again(deal: Deal) -> Proposal:
-    """Build the proposal that rolls a deal over with the same tenor and securities."""
     return Proposal(
         bank=deal.bank.code,
         facility=deal.facility.code,
@@ -192,7 +201,6 @@ def priced_deal(
 
 
 def reserve(plan: Plan, deal: Deal, working: list[Step], *, carried: entries.Carried) -> None:
-    """Add a priced deal's proposal to the plan, and reserve its securities."""
     plan.enter(entries.reservation(deal, carried))
     conclude_proposal(plan, deal, working)
 
@@ -203,7 +211,6 @@ def conclude_proposal(plan: Plan, deal: Deal, working: list[Step]) -> None:
 
 
 def _with_standing_ssi(proposal: DealTerms, plan: Plan, terms: FacilityTerms) -> DealTerms:
-    """Give a cross-currency proposal that states no settlement instruction the bank's own."""
     if not terms.is_cross_currency:
         return proposal
     standing, stated = plan.bank.standing_ssis, proposal.ssi.split()
@@ -228,7 +235,6 @@ def check_label(label: str) -> None:
 
 
 def check_proposal(proposal: DealTerms, terms: FacilityTerms) -> None:
-    """Refuse a proposal that leaves out what its facility asks for, or states it wrongly."""
     check_label(proposal.label)
     check_amounts(proposal, terms)
     if terms.is_cross_currency and not (
@@ -310,12 +316,13 @@ def check_not_too_large(deal: Deal, legs: Legs) -> None:
 def check_cover(legs: Legs) -> None:
     if not legs.covered:
         required = legs.required_collateral or Decimal(0)
+        message = _(
+            "The securities are worth %(value)s after haircuts and %(required)s is required. "
+            "Add securities worth %(short)s or lower the amount."
+        )
         raise Refusal(
             "not_covered",
-            _(
-                "The securities are worth %(value)s after haircuts and %(required)s is required. "
-                "Add securities worth %(short)s or lower the amount."
-            ),
+            message,
             value=formats.money(legs.collateral_value),
             required=formats.money(required),
             short=formats.money(required - legs.collateral_value),

@@ -24,8 +24,8 @@ from deals.desk.drafting.declaring import (
     Percent,
     Reason,
     Route,
+    checked,
 )
-from deals.desk.drafting.instructions import checked
 from deals.desk.drafting.plans import Plan
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import require_desks_day
@@ -63,7 +63,7 @@ class Resale(OnADeal):
         require_desks_day(day)
         if day < held.bought_on:
             message = _("The desk did not buy %(series)s until %(date)s.")
-            raise Refusal("not_held", message, series=security, date=formats.day(held.bought_on))
+            raise Refusal("not_held", message, series=security, date=held.bought_on)
         # What was redeemed since the resale's day comes back, when its payments are put right.
         unsold = held.unsold_before(date.max) if plan.is_correction else held.nominal
         if nominal > unsold:

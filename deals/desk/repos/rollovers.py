@@ -10,7 +10,6 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calculations.money import ZERO
-from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
 from deals.models import Deal, Ending, State
@@ -29,12 +28,8 @@ def link(plan: Plan, deal: Deal, earlier_number: int) -> None:
         message = _("%(deal)s is already rolled over into %(later)s.")
         raise Refusal("cannot_roll_over", message, deal=earlier, later=later)
     if not _is_maturing(earlier, plan.calendars, on=plan.on, by=deal.value_date):
-        raise Refusal(
-            "cannot_roll_over",
-            _("%(deal)s does not mature by %(date)s, when a deal made today starts."),
-            deal=earlier,
-            date=formats.day(deal.value_date),
-        )
+        message = _("%(deal)s does not mature by %(date)s, when a deal made today starts.")
+        raise Refusal("cannot_roll_over", message, deal=earlier, date=deal.value_date)
     deal.rolled_from = earlier
     if earlier.state == State.FIRST_LEG:
         carry(earlier, into=deal)
@@ -56,8 +51,6 @@ def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
 
 
 class RolloverCheck:
-    """This tells which deals can be rolled over on one day. It reads the terms only once."""
-
     def __init__(self, agenda: Agenda) -> None:
         self.calendars, self.on = agenda.calendars, agenda.on
         self._terms = {row.facility_id: row for row in agenda.terms}
@@ -93,7 +86,6 @@ def objection_if_followed(deal: Deal) -> Refusal | None:
 
 
 def net_effect(deal: Deal) -> Decimal | None:
-    """Return a rollover's effect on the giro: its first leg less the earlier deal's second leg."""
     earlier = deal.rolled_from if deal.rolls_over else None
     return deal.first_leg - earlier.second_leg if earlier else None
 

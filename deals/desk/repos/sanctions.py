@@ -10,8 +10,8 @@ from calculations.sanctions import LOOK_BACK, counted_failures, suspending_failu
 from deals.core import formats
 from deals.desk.drafting.plans import Plan, Sanctions
 from deals.models import Action, Deal, Reprimand, State, Suspension
-from deals.queries.deferred import charge_date
-from deals.queries.sanctions import answering_suspensions, counted_once
+from deals.queries.agenda import charge_date
+from deals.queries.positions import answering_suspensions, counted_once
 from deals.queries.steps import lineage
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank, DeskSettings
@@ -112,7 +112,6 @@ def _counts_with(deal: Deal, day: date) -> str:
 
 
 def _recent(bank: Bank, day: date) -> list[Reprimand]:
-    """List the bank's reprimands that are recent enough to count on that day or later."""
     return list(bank.reprimands.filter(date__gte=day - LOOK_BACK))
 
 

@@ -20,23 +20,20 @@ from deals.core import currencies, formats, validators
 from deals.core.fields import RATE_PLACES, from_integer, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.instructions import StatedDeal, StatedLot, check_texts, checked
+from deals.desk.drafting.declaring import StatedDeal, StatedLot, check_texts, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
 from deals.reference.models import FacilityTerms
 from deals.reference.models.facilities import TERMS_AS_JSON
-from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
-from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
+from deals.reference.models.rates import PLAUSIBLE_HAIRCUT, PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
 
 USUAL_TENORS = [Tenor(n, "D") for n in (1, 7, 14, 21)] + [Tenor(n, "M") for n in range(1, 13)]
 LONGEST_DAYS = 999
 
 
 class Misstated(Refusal):
-    """This refusal knows the row and the column of the file that caused it."""
-
     def __init__(self, cause: Refusal, *, column: str, row: int | None) -> None:
         super().__init__(cause.code, cause.message, missing=cause.missing)
         self.column, self.row = column, row
@@ -57,7 +54,6 @@ class Priced(NamedTuple):
 
 @contextmanager
 def reading(column: str, *, row: int | None = None) -> Iterator[None]:
-    """Mark any refusal raised within as caused by this column."""
     try:
         yield
     except Refusal as refusal:
@@ -143,7 +139,7 @@ def check_still_running(plan: Plan, deal: Deal, *, on: date) -> None:
     if due_date < on:
         message = _("Its second leg was due on %(due)s, so it was not running on %(date)s.")
         with reading("maturity_date"):
-            raise Refusal("not_running", message, due=formats.day(due_date), date=formats.day(on))
+            raise Refusal("not_running", message, due=due_date, date=on)
 
 
 @lru_cache(maxsize=1024)
@@ -154,7 +150,6 @@ def usual_tenor(value_date: date, maturity_date: date, calendar: Calendar) -> Te
 
 
 def _value_date(stated: StatedDeal, terms: FacilityTerms, calendar: Calendar) -> date:
-    """Check the deal's dates, and return its value date, which by default follows the terms."""
     for column in ("trade_date", "value_date", "maturity_date"):
         _check(column, getattr(stated, column), validators.plausible_date)
     day = stated.value_date or calendar.add_business_days(stated.trade_date, terms.value_lag_days)
@@ -162,7 +157,7 @@ def _value_date(stated: StatedDeal, terms: FacilityTerms, calendar: Calendar) ->
         raise invalid("value_date", _("The value date cannot be before the trade date."))
     if not 0 < (stated.maturity_date - day).days <= LONGEST_DAYS:
         message = _("The maturity date must be 1 to %(most)s days after the value date, %(date)s.")
-        raise invalid("maturity_date", message, most=LONGEST_DAYS, date=formats.day(day))
+        raise invalid("maturity_date", message, most=LONGEST_DAYS, date=day)
     return day
 
 
@@ -240,7 +235,6 @@ def _to_rate_places(figure: Decimal) -> Decimal:
 
 
 def _with_first_leg(deal: Deal, legs: Legs, first_leg: Decimal) -> Legs:
-    """Put a stated first leg after the desk's own, and work the second leg out from it."""
     back = repayment(deal.repo, first_leg, on=deal.maturity_date)
     names = [step.name for step in legs.working]
     working = (

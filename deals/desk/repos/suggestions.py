@@ -21,7 +21,7 @@ from calculations.legs import (
 from calculations.money import SEN, UNIT, ZERO, exact, round_up
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import MAX_SECURITIES, Lot, checked
+from deals.desk.drafting.declaring import MAX_SECURITIES, Lot, checked
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, pricing
 from deals.ledger.chart import AccountKind
@@ -40,7 +40,6 @@ class _Holding(NamedTuple):
 def suggest_collateral(
     bank: Bank, *, facility: str, tenor: str, amount: Decimal, rolls_over: int | None = None
 ) -> list[Lot]:
-    """Suggest lots from the bank's free holdings that are eligible and priced today."""
     plan = Plan(bank, on=business_date())
     terms = lookups.terms_in_force(facility, on=plan.on)
     length = checked(validators.read_tenor, tenor)
@@ -55,12 +54,13 @@ def suggest_collateral(
     available = _holdings(plan, terms, holdings, *dates)
     chosen = next(filter(None, _choices(terms, required, available)), None)
     if not chosen:
+        message = _(
+            "%(bank)s's free holdings that are eligible and priced today are worth %(value)s, "
+            "and %(required)s is required. Lower the amount or deposit more securities."
+        )
         raise Refusal(
             "not_covered",
-            _(
-                "%(bank)s's free holdings that are eligible and priced today are worth %(value)s, "
-                "and %(required)s is required. Lower the amount or deposit more securities."
-            ),
+            message,
             bank=bank,
             value=formats.money(collateral_value(tuple(x.pledge for x in available)).amount),
             required=formats.money(required),

@@ -14,7 +14,6 @@ from deals.reference.lookups import Calendars
 
 
 def allowed_actions(deal: Deal, *, on: date, due_date: date) -> list[Action]:
-    """List the transitions that the deal's state, its terms and the date all permit."""
     holds = {
         When.ON_THE_TRADE_DATE: on == deal.trade_date,
         When.AFTER_THE_TRADE_DATE: on > deal.trade_date,
@@ -68,7 +67,6 @@ def day_due(deal: Deal, agreed: date, *, on: date) -> date:
 
 
 def overdue_notes(deal: Deal, *, is_paid: bool, on: date) -> list[str]:
-    """Say so if a deal that is booked late has a leg whose day has passed."""
     if (due := day_due(deal, deal.maturity_date if is_paid else deal.value_date, on=on)) == on:
         return []
     if is_paid:

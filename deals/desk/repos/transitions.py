@@ -10,21 +10,22 @@ from pydantic import Field
 
 from calculations.legs import coupons_between, net_repayment, repayment
 from calculations.money import ZERO
-from calculations.penalties import penalty_for
 from calculations.quotes import Figures, amount_figures, sale_figures
+from calculations.sale import penalty_for
+from calculations.working import Step, money
 from deals.core import currencies, formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route, require_reason
 from deals.desk.drafting.entries import Carried
-from deals.desk.drafting.instructions import require_reason
 from deals.desk.drafting.plans import Plan, Sanctions
-from deals.desk.repos import charges, pricing, rollovers, sanctions, timing
+from deals.desk.repos import pricing, rollovers, sanctions, timing
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal, State
 from deals.models.actions import TRAITS
 from deals.models.inputs import FailureInputs, Inputs, NextDay, RepaymentInputs
 from deals.models.states import Move, move_from
+from deals.queries.agenda import charge_date
 from deals.queries.controls import payment_warnings
 from deals.queries.history import open_flags
 
@@ -93,7 +94,6 @@ def _rollover_that_funds(plan: Plan, deal: Deal) -> Deal | None:
 
 
 def plan_first_leg(plan: Plan, deal: Deal, *, note: str = "") -> None:
-    """Take the securities and pay out the cash."""
     day = timing.effective_date(deal, on=plan.on)
     plan_start(plan, deal, rollovers.carried_into(deal), on=day, note=note)
     if earlier := rollovers.open_predecessor(deal):
@@ -110,7 +110,6 @@ def plan_start(plan: Plan, deal: Deal, carried: Carried, *, on: date, note: str 
 def repay(
     plan: Plan, deal: Deal, action: Action, *, on: date, note: str, rolled_into: Deal | None
 ) -> None:
-    """Collect the repayment and return the securities."""
     back = repayment(deal.repo, deal.first_leg, on=on)
     if plan.giro(deal.currency) < back.second_leg:
         raise _cannot_repay(plan, deal, back.second_leg, rolled_into)
@@ -132,7 +131,6 @@ def repay(
 
 
 def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> None:
-    """Buy the securities, and settle the difference and any charges with the giro."""
     day = timing.effective_date(deal, on=plan.on, early=early)
     sale, inputs = pricing.sale_of(deal, on=day, plan=plan)
     drawn = Sanctions()
@@ -151,7 +149,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
     due = NextDay(
         penalty=own_penalty, price_fall_charge=sale.price_fall_charge, coupons=inputs.coupons_kept
     )
-    overdue, next_day = charges.charge_or_defer(plan, deal, due, ended_on=day)
+    overdue, next_day = charge_or_defer(plan, deal, due, ended_on=day)
     plan.conclude(
         Action.SELL_OUTRIGHT,
         deal=deal,
@@ -162,7 +160,7 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
         sanctions=drawn,
     )
     if overdue:
-        charges.plan_deferred(plan, deal, overdue, ended_on=day)
+        plan_deferred(plan, deal, overdue, ended_on=day)
     if later := rollovers.rollover_of(deal):
         # Its securities are gone, and one shortfall should not count as two failures.
         message = _("%(later)s, which was to follow this deal, is withdrawn at no cost.")
@@ -171,18 +169,16 @@ def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> N
 
 
 def plan_withdraw(plan: Plan, deal: Deal, *, reason: str, on: date) -> None:
-    """Free the securities, at no cost."""
     plan.enter(entries.release(deal, rollovers.carried_into(deal)))
     plan.conclude(Action.WITHDRAW, deal=deal, note=reason, inputs=Inputs(as_of=plan.as_of(on)))
 
 
 def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
-    """Free the securities and charge the penalty."""
     penalty = penalty_for(deal.repo, deal.first_leg)
     day = timing.effective_date(deal, on=plan.on, early=plan.on < deal.value_date)
     plan.enter(entries.release(deal, rollovers.carried_into(deal)))
     due = NextDay(penalty=penalty.amount, coupons={})
-    overdue, next_day = charges.charge_or_defer(plan, deal, due, ended_on=day)
+    overdue, next_day = charge_or_defer(plan, deal, due, ended_on=day)
     plan.conclude(
         Action.FAIL_FIRST_LEG,
         deal=deal,
@@ -193,25 +189,21 @@ def plan_failed_first_leg(plan: Plan, deal: Deal, *, reason: str) -> None:
         sanctions=sanctions.for_failure(plan, deal, on=day),
     )
     if overdue:
-        charges.plan_deferred(plan, deal, overdue, ended_on=day)
+        plan_deferred(plan, deal, overdue, ended_on=day)
 
 
 def require_move(deal: Deal, action: Action) -> Move:
     if move := move_from(deal.standing, action):
         return move
-    raise Refusal(
-        "wrong_state",
-        _("%(deal)s stands at “%(state)s”, so this cannot be done. Its page shows what can."),
-        deal=deal,
-        state=deal.standing_in_words,
-    )
+    message = _("%(deal)s stands at “%(state)s”, so this cannot be done. Its page shows what can.")
+    raise Refusal("wrong_state", message, deal=deal, state=deal.standing_in_words)
 
 
 def _check_move(plan: Plan, deal: Deal, action: Action, *, day: date, early: bool) -> None:
     move = require_move(deal, action)
     _check_terms(deal, action, day=day)
     due_date = deal.due_date(plan.calendars, on=plan.on)
-    values: dict[str, Any] = {"deal": deal, "date": formats.day(due_date)}
+    values: dict[str, Any] = {"deal": deal, "date": due_date}
     if action not in timing.allowed_actions(deal, on=plan.on, due_date=due_date):
         if action == Action.WITHDRAW:
             message = _("%(deal)s is past its trade date. Settle its first leg or mark it failed.")
@@ -269,3 +261,39 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
         short=formats.money(short, deal.currency),
         shortfall=Shortfall(plan.bank.code, deal.currency, short),
     )
+
+
+def charge_or_defer(
+    plan: Plan, deal: Deal, due: NextDay, *, ended_on: date
+) -> tuple[NextDay | None, NextDay | None]:
+    """Enter in the act in hand the charges that the deal's terms take at once.
+
+    Return the rest as `(overdue, next_day)`, of which at most one is set. It is overdue if the step
+    counts for an earlier day, whose next business day has already opened. Otherwise it waits for
+    the next close.
+    """
+    if not deal.agreed_terms.charges_next_day:
+        _enter_charges(plan, due)
+        due = NextDay(coupons=due.coupons)
+    if not (due.charges or due.coupons):
+        return None, None
+    return (None, due) if charge_date(ended_on) > plan.on else (due, None)
+
+
+def plan_deferred(plan: Plan, deal: Deal, due: NextDay, *, ended_on: date | None = None) -> None:
+    """Book the charges that waited. A coupon left to the bank is paid when its date comes.
+
+    With `ended_on` they are overdue, and count for the day when they should have been taken.
+    """
+    if due.charges:
+        _enter_charges(plan, due)
+        amounts = {"penalty": due.penalty, "price_fall_charge": due.price_fall_charge}
+        steps = [Step(name, money(amount)) for name, amount in amounts.items() if amount]
+        figures = amount_figures(**{x.name: x.amount for x in steps}, charges=due.charges)
+        inputs = Inputs(as_of=ended_on and plan.as_of(charge_date(ended_on)))
+        plan.conclude(Action.PENALTY, deal=deal, inputs=inputs, figures=figures, working=steps)
+
+
+def _enter_charges(plan: Plan, due: NextDay) -> None:
+    plan.enter(entries.charge(EntryKind.PENALTY, due.penalty, giro=plan.giro()))
+    plan.enter(entries.charge(EntryKind.PRICE_FALL, due.price_fall_charge, giro=plan.giro()))

@@ -11,23 +11,23 @@ from django.utils.translation import gettext as _
 
 from calculations.calendars import Calendar
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.desk.drafting.instructions import TableChange
+from deals.desk.drafting.declaring import TableChange
 from deals.desk.drafting.plans import AnyPlan, Subject
 from deals.desk.tables import people
 from deals.ledger.days import business_date, find_business_date
 from deals.models import Approval, Event
 from deals.models.actions import When, actions_where
-from deals.models.previews import Preview
-from deals.queries.moved_legs import legs_moved_by
+from deals.models.approvals import Preview
+from deals.queries.agenda import legs_moved_by
 from deals.queries.usage import Use, put_back, uses
 from deals.reference.changes import RowChange, changed_since, outdated
 from deals.reference.codes import check_codes
 from deals.reference.doubts import Doubt, doubts_about, far_haircuts, moves_of, series_left_out
+from deals.reference.in_force import with_replaced_rows
 from deals.reference.models import JAKARTA, Bank, DeskSettings, Holiday, TableRow
-from deals.reference.models.holidays import city_of
-from deals.reference.replacing import with_replaced_rows
+from deals.reference.models.currencies import city_of
 from deals.staff.models import User
 
 MOST_DOUBTS = 20
@@ -48,7 +48,6 @@ class TablePlan(AnyPlan):
 
     @cached_property
     def changes(self) -> list[RowChange]:
-        """Return the changes that were asked for, each with the row that it replaces."""
         return with_replaced_rows(self.asked.changes)
 
     def subject(self, action: str) -> Subject:
@@ -166,9 +165,10 @@ def _blocks_lifted(changes: Sequence[RowChange]) -> Iterator[str]:
 def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
     deleted = {change.before.pk for change in changes if not change.after}
     if lost := [use for use in used if not use.now or use.was.pk in deleted]:
+        message = _("“%(row)s” was used by %(deals)s, so it must stay. You can correct its value.")
         raise Refusal(
             "row_in_use",
-            _("“%(row)s” was used by %(deals)s, so it must stay. You can correct its value."),
+            message,
             row=lost[0].was,
             deals=_named([use for use in lost if use.was == lost[0].was]),
         )
@@ -202,7 +202,7 @@ def _check_holidays(rows: list[Any]) -> None:
             legs = legs.filter(deal__other_calendar=row.calendar)
         if leg := legs.first():
             message = _("%(date)s cannot become a holiday: a leg of %(deal)s was booked on it.")
-            raise Refusal("day_in_use", message, date=formats.day(row.date), deal=leg.deal)
+            raise Refusal("day_in_use", message, date=row.date, deal=leg.deal)
 
 
 def _named(used: list[Use]) -> str:

@@ -1,17 +1,32 @@
-"""The rules for a request about a user, and for who counts as a second person."""
+"""Who may ask for a change, who counts as a second person, and the rules for a user's request."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from django.db.models import Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.refusal import Refusal
+from deals.desk.drafting.declaring import TableChange
 from deals.models import Approval
 from deals.reference.changes import POWERS, RowChange
+from deals.reference.models import FxRate, Price
 from deals.staff import resets
 from deals.staff.models import Credential, Reset, Role, User
+
+DAILY_TABLES = (Price, FxRate)
+
+
+def roles_that_fill(table: type[Model]) -> list[Role]:
+    return [Role.ADMIN, Role.OPERATOR] if table in DAILY_TABLES else [Role.ADMIN]
+
+
+def may_ask(user: User, asked: TableChange) -> bool:
+    """An operator may only enter prices and exchange rates, and deletes nothing."""
+    is_daily = all(isinstance(change.after, DAILY_TABLES) for change in asked.changes)
+    return user.has_role(Role.ADMIN) or (user.has_role(Role.OPERATOR) and is_daily)
 
 
 def check_resets(
@@ -46,7 +61,6 @@ def carry_out_resets(changes: Sequence[RowChange], approval: Approval, *, approv
 
 
 def objection_to(approver: User, approval: Approval) -> Refusal | None:
-    """Return the refusal of an approver who gains by a request, or who may really be its maker."""
     changes = approval.instruction["changes"] if approval.is_table_change else ()
     return _objection(approver, approval.maker, changes)
 
@@ -129,7 +143,6 @@ def _resets(changes: Sequence[RowChange]) -> list[Reset]:
 
 
 def _favours(change: dict[str, Any], user: User) -> bool:
-    """Tell whether a stored change resets this user's sign-in, or gives them a role."""
     was, now = change["before"], change["after"]
     if change["table"] == Reset._meta.label_lower:
         return bool(now["user_id"] == user.pk)

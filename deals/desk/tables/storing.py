@@ -13,8 +13,8 @@ from deals.desk.tables.checking import MOST_ROWS_TO_APPROVE, TablePlan
 from deals.ledger.days import business_date
 from deals.models import Action, Deal, Event, Review, Verdict
 from deals.queries.usage import figures_of_row
-from deals.reference.acceptances import accept
 from deals.reference.changes import RowChange, outdated
+from deals.reference.checks import accept
 from deals.reference.codes import add_calendars_of
 from deals.reference.models import Security, TableRow
 from deals.staff import approving, audit

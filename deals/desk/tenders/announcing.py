@@ -12,18 +12,26 @@ from calculations import Step
 from calculations.money import total
 from calculations.quotes import Figures
 from deals.core import formats, validators
+from deals.core.clock import Hours
 from deals.core.fields import RateField
-from deals.core.hours import Hours
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import Amount, JointInstruction, Percent, Reason, Route
-from deals.desk.drafting.instructions import check_texts, checked, require_reason
+from deals.desk.drafting.declaring import (
+    Amount,
+    JointInstruction,
+    Percent,
+    Reason,
+    Route,
+    check_texts,
+    checked,
+    require_reason,
+)
 from deals.desk.drafting.joint_plans import JointPlan, as_one
 from deals.desk.drafting.plans import Act, Subject
 from deals.desk.repos import eligibility
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, Bid, Event, Tender
+from deals.models.approvals import Preview
 from deals.models.inputs import AnnouncementInputs, BidInputs, TenderInputs
-from deals.models.previews import Preview
 from deals.models.tenders import Method, TenderState
 from deals.queries.hours import late_bids
 from deals.queries.tenders import Award, waiting_allotment
@@ -43,9 +51,7 @@ class TenderPlan(JointPlan):
     figures: Figures = field(default_factory=dict)
     working: Sequence[Step] = ()
     awards: list[Award] = field(default_factory=list)
-    """These are the bids that the plan enters, strikes out or allots."""
     obstacles: list[tuple[Bid | None, Refusal]] = field(default_factory=list)
-    """Every refusal is kept, so that one look shows everything that must be mended."""
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -155,9 +161,8 @@ class Announcement(JointInstruction):
         terms = lookups.terms_in_force(self.facility, on=on)
         eligibility.check_made(terms, MadeBy.TENDER, on=on)
         if (Method(self.method) == Method.FIXED) != (self.rate is not None):
-            raise Refusal(
-                "invalid", _("Give the rate for a fixed rate tender, and none for a variable one.")
-            )
+            message = _("Give the rate for a fixed rate tender, and none for a variable one.")
+            raise Refusal("invalid", message)
         if self.rate is not None:
             checked(PLAUSIBLE_REPO_RATE, self.rate)
             checked(RateField().to_python, self.rate)

@@ -18,12 +18,15 @@ from deals.desk.drafting.declaring import (
     Amount,
     AmountOrZero,
     Data,
+    Lot,
     Percent,
     Reason,
     Route,
     RowNumber,
+    check_texts,
+    checked,
+    require_reason,
 )
-from deals.desk.drafting.instructions import Lot, check_texts, checked, require_reason
 from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing
@@ -42,8 +45,6 @@ MOST_WARNINGS = 20
 
 
 class Bidders:
-    """Each bidding bank gets a plan here, on tables and books that are read once for them all."""
-
     def __init__(self, tender: Tender, banks: Collection[Bank]) -> None:
         on, self.tender = tender.date, tender
         self.terms = lookups.terms_in_force(tender.facility.code, on=on)
@@ -229,7 +230,6 @@ def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str
 
 
 def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
-    """Add a winning bid's proposal to its bank's plan, and return the deal's first leg."""
     tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
     proposal = Proposal(
         bank=bid.bank.code,

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.desk.drafting.plans import Plan
 from deals.files.columns import DAY, NOMINAL, PERCENT, TEXT, Column, Total
 from deals.files.documents import parts

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from reportlab.platypus import Flowable
 
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.files.columns import DAY, RUPIAH, TEXT, Column
 from deals.files.documents import tables
 from deals.files.documents.pages import alert
@@ -18,7 +18,7 @@ from deals.models import Event
 from deals.models.actions import TRAITS
 from deals.models.inputs import PaymentDifference, SanctionInputs, SettlementInputs
 from deals.queries.bookings import cash_lines, net_of
-from deals.queries.facts import facts_of
+from deals.queries.wording import facts_of
 
 
 def correction_pdf(event: Event) -> bytes:

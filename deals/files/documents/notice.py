@@ -19,8 +19,8 @@ from deals.files.documents.typeset import paragraph
 from deals.models import Action, Deal, Ending, Event
 from deals.models.inputs import SaleInputs
 from deals.models.states import FAILURES
+from deals.queries.agenda import charge_date
 from deals.queries.bookings import cash_lines
-from deals.queries.deferred import charge_date
 from deals.queries.steps import ending_step, unreversed_steps
 
 _WORDING = {

@@ -11,7 +11,7 @@ from reportlab.platypus import Flowable
 
 from calculations.money import UNIT, ZERO, total
 from deals.core import formats
-from deals.core.addresses import reference_of
+from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
 from deals.files.columns import NOMINAL, PERCENT, RATE, RUPIAH, TEXT, Column, Total
 from deals.files.documents.pages import alert, render, section

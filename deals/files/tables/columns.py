@@ -15,7 +15,7 @@ from calculations.money import SEN
 from calculations.notation import decimal_places, take_apart
 from calculations.securities import canonical_series
 from deals.core import formats, validators
-from deals.core.date_lists import date_spans
+from deals.core.dates import date_spans
 from deals.files.spreadsheets import unguard
 from deals.files.tables.inputs import Cell, UnreadableError, as_shown, as_text, not_one_of, quoted
 from deals.files.tables.notation import PERCENT, Notation, refuse_lost_digits

@@ -28,7 +28,7 @@ from deals.files.tables.vocabulary import DATE_HEADINGS, by_spelling, spelling, 
 from deals.reference.codes import unknown_calendar
 from deals.reference.defaults import KUALA_LUMPUR
 from deals.reference.models import JAKARTA, Holiday
-from deals.reference.models.holidays import calendar_choices, city_of
+from deals.reference.models.currencies import calendar_choices, city_of
 
 PART_OF_A_DAY = "part of a day"
 REVISED = "revised"

@@ -17,8 +17,7 @@ from deals import desk
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.fields import RATE_PLACES, RateField
-from deals.core.refusal import Refusal
-from deals.core.warnings import Accepted
+from deals.core.refusal import Accepted, Refusal
 from deals.files.tables.columns import Percent
 from deals.files.tables.inputs import (
     Options,

@@ -10,9 +10,9 @@ from deals.ledger.days import find_business_date
 from deals.management.base import DeskCommand, port_number
 from deals.management.server import serve
 from deals.sample import build_sample_desk
+from deals.staff.access import store_password
 from deals.staff.authenticators import unlock
 from deals.staff.models import Role, User
-from deals.staff.passwords import store_password
 
 
 class Command(DeskCommand):

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from deals.desk.tables.makers import roles_that_fill
+from deals.desk.tables.people import roles_that_fill
 from deals.files.holdings import deposit_holdings, plan_holdings
 from deals.files.opening import OPENING_TABLES, OpeningTable, plan_opening
 from deals.files.tables.catalogue import TABLES

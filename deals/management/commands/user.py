@@ -13,9 +13,8 @@ from deals.ledger import locks
 from deals.management.base import DeskCommand
 from deals.reference.changes import RowChange
 from deals.staff import authenticators
+from deals.staff.access import issue_token, record_change, revoke_tokens, store_password
 from deals.staff.models import ROLE_FIELDS, Role, User
-from deals.staff.passwords import record_change, store_password
-from deals.staff.tokens import issue_token, revoke_tokens
 
 
 class Command(DeskCommand):

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cache
+from typing import NamedTuple
 
 from django.db.models import OuterRef, Subquery
 
@@ -17,9 +19,8 @@ from deals.ledger.models import Account
 from deals.models import Deal, Event, WatchedSeries
 from deals.models.inputs import PaymentDifference
 from deals.queries.history import attach_lots
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.dues import Due, Dues
-from deals.queries.payments.holders import History, Holders, Planned
+from deals.queries.payments.holders import History, Holders, PaymentDays, Planned
 from deals.queries.portfolio import COLLECTING, sold_lots
 from deals.reference.models import Bank, Security
 
@@ -109,8 +110,6 @@ def _pays(security: Schedule, after: date, until: date) -> bool:
 
 @dataclass
 class PaymentComparison:
-    """It covers a bank's whole history."""
-
     differences: list[PaymentDifference]
     unsettled: set[str]
     """These series cannot be judged until a close has passed them."""
@@ -124,7 +123,6 @@ def compare_payments(
     only: Collection[int] | None = None,
     history: History | None = None,
 ) -> PaymentComparison:
-    """Compare what a bank was paid with what it was owed. `only` limits this to some securities."""
     held = Security.objects.filter(pk__in=Account.objects.filter(bank=bank_id).values("security"))
     securities = [x.details() for x in held if only is None or x.pk in only]
     dues = Dues(bank_id, securities, days, history=history)
@@ -145,12 +143,10 @@ def is_ahead(due: Due, today: date) -> bool:
 
 
 def in_words(bank: Bank, differences: list[PaymentDifference]) -> list[str]:
-    """Return the lines that a command prints about a bank's differences."""
     return [f"{bank.code}, {each} Settle it from the bank's page." for each in differences]
 
 
 def known_differences() -> dict[Bank, list[str]]:
-    """Return, by bank, the series that differed when the desk last looked. It takes one query."""
     found = defaultdict(list)
     rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
     for watched in rows.order_by("bank__name", "security__series"):
@@ -159,6 +155,53 @@ def known_differences() -> dict[Bank, list[str]]:
 
 
 def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:
-    """Look afresh at just those of its series that are watched."""
     watched = list(WatchedSeries.objects.filter(bank=bank).values_list("security", flat=True))
     return compare_payments(bank.pk, PaymentDays(on), only=watched).differences if watched else []
+
+
+class Shortage(NamedTuple):
+    series: str
+    day: date
+    """No earlier day ends short."""
+    nominal: Decimal
+    """No more than this is lacking, on that day or a later one."""
+    deals: list[int]
+    """These stored deals were running at the end of that day."""
+
+
+def shortage(holders: Holders, series: str, *, before: Holders | None = None) -> Shortage | None:
+    """Find the closed days that end short. With `before`, find only those that have got worse."""
+    changes, earlier = _changes(holders, series), _changes(before, series) if before else {}
+    lacking = lacked = ZERO
+    short: dict[date, Decimal] = {}
+    for day in sorted({*changes, *earlier, holders.since}):
+        lacking, lacked = lacking + changes.get(day, ZERO), lacked + earlier.get(day, ZERO)
+        if holders.since <= day < holders.days.today and lacking > max(lacked, ZERO):
+            short[day] = lacking
+    if not short:
+        return None
+    day = min(short)
+    running = (x.deal for x in holders.spells[series] if x.first_day <= day < x.last_day)
+    return Shortage(series, day, max(short.values()), sorted(x for x in running if x > 0))
+
+
+def _changes(holders: Holders, series: str) -> dict[date, Decimal]:
+    """Return, by day, the change in what is under repo less what is held."""
+    changes: defaultdict[date, Decimal] = defaultdict(Decimal)
+
+    def add(nominal: Decimal, first_day: date, last_day: date) -> None:
+        if first_day < last_day:
+            changes[first_day] += nominal
+            changes[last_day] -= nominal
+
+    for day, nominal in holders.transfers[series]:
+        changes[day] -= nominal
+    for sale in holders.sales[series]:
+        changes[sale.bought_on] += sale.lot.nominal
+    spells = {spell.deal: spell for spell in holders.spells[series]}
+    for spell in spells.values():
+        add(spell.nominal, spell.first_day, spell.last_day)
+        # While a rollover and the deal before it both run, what is carried is in both.
+        if earlier := spells.get(spell.rolled_from or 0):
+            add(-spell.carried, spell.first_day, min(spell.last_day, earlier.last_day))
+    return changes

@@ -16,13 +16,13 @@ from deals.ledger.chart import HOLDING_KINDS, AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import PaymentDifference, PaymentInputs
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.holders import (
     NOTHING_PLANNED,
     PAYING,
     REDEMPTIONS,
     History,
     Holders,
+    PaymentDays,
     Planned,
     Share,
 )
@@ -37,7 +37,6 @@ class Due:
     day: date
     is_redemption: bool
     desks_deal: int | None = None
-    """The desk bought the lot in this deal's sale. It is None if the bank is owed."""
     nominals: dict[Share, Decimal] = field(default_factory=dict)
     posted: dict[Share, list[Event]] = field(default_factory=dict)
     bought: Bought | None = None
@@ -56,7 +55,6 @@ class Due:
 
     @property
     def unpaid(self) -> Decimal:
-        """Return what is still owed, which is negative if too much was paid."""
         return self.owed - self.paid
 
     def owed_on(self, share: Share) -> Decimal:
@@ -66,7 +64,6 @@ class Due:
         return total(map(amount_of, self.posted.get(share, ())))
 
     def working(self, nominal: Decimal) -> list[Step]:
-        """Return the working, whose last step is what this nominal earns."""
         if self.is_redemption:
             return [redemption(self.security, nominal)]
         return coupon_payment(self.security, nominal, coupon_date=self.day)
@@ -91,8 +88,6 @@ def amount_of(payment: Event) -> Decimal:
 
 
 class Dues:
-    """This finds one bank's dues on some series: the coupons after a date, and the redemption."""
-
     def __init__(
         self,
         bank_id: int,
@@ -165,7 +160,6 @@ class Dues:
     def _dues(
         self, security: Security, day: date, lots: list[Bought], *, is_redemption: bool
     ) -> tuple[list[Due], Due]:
-        """Return the desk's dues and the bank's due for one date, each with what was paid."""
         banks, desks = Due(security, day, is_redemption), {}
         for held in lots:
             number = held.lot.deal_id
@@ -197,7 +191,6 @@ class Dues:
 
     @cached_property
     def _posted(self) -> defaultdict[str, list[tuple[Event, date | None]]]:
-        """Return, by series, each payment that stands, with the coupon date that it is for."""
         going = {x.event_number for x in self.planned.reversed_entries if x.kind in PAYING}
         found = defaultdict(list)
         for event in self.holders.history.payments[self.bank_id]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,14 +12,77 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce
 
-from calculations import Security
+from calculations import Security as Schedule
 from calculations.money import ZERO, total
 from deals.ledger.chart import AccountKind, EntryKind
-from deals.ledger.models import Entry, Line
+from deals.ledger.days import first_day
+from deals.ledger.models import BusinessDay, Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
-from deals.models.inputs import TransferInputs
-from deals.queries.payments.days import HALF_A_YEAR, PaymentDays
+from deals.models.inputs import CloseInputs, TransferInputs
 from deals.queries.portfolio import Bought, sold_in
+from deals.reference.lookups import Calendars
+from deals.reference.models import DeskSettings, Security
+
+HALF_A_YEAR = timedelta(days=184)
+
+
+class PaymentDays:
+    def __init__(self, today: date) -> None:
+        self.today = today
+        self._custody: dict[date, bool] = {}
+        self._calendars: dict[date, Calendars] = {}
+
+    def has_custody(self, day: date) -> bool:
+        """The close that passed a date decides. For a date yet to come, today's setting does."""
+        if day > self.today:
+            return self._has_custody_now
+        if day not in self._custody:
+            closes = Event.objects.filter(action=Action.CLOSE_DAY, date__lt=day)
+            close = closes.order_by("-date").first()
+            self._custody[day] = bool(close and close.inputs_as(CloseInputs).custody)
+        return self._custody[day]
+
+    def due_date(self, maturity_date: date, other_calendar: str) -> date:
+        since = min(maturity_date, self.today)
+        if since not in self._calendars:
+            self._calendars[since] = Calendars(since=since)
+        return self._calendars[since].jakarta_and(other_calendar).roll_forward(maturity_date)
+
+    @cached_property
+    def _has_custody_now(self) -> bool:
+        return DeskSettings.load().custody
+
+    @cached_property
+    def first_day(self) -> date:
+        return first_day()
+
+    @cached_property
+    def moved(self) -> dict[str, set[tuple[date, bool]]]:
+        """Return, by series, the payments that were to come at the last close and are now past.
+
+        Each is a date, and whether it is the redemption.
+        """
+        opened = BusinessDay.objects.filter(date__lte=self.today).latest("date")
+        last = opened.last_version_of(Security)
+        edited = Security.history.filter(history_id__gt=last, history_type="~").values("id")
+        return {
+            now.series: moved
+            for now in Security.objects.filter(pk__in=edited)
+            if (then := now.history.filter(history_id__lte=last).first())
+            if (moved := _moved_back(then.instance.details(), now.details(), self.today))
+        }
+
+
+def _moved_back(then: Schedule, now: Schedule, today: date) -> set[tuple[date, bool]]:
+    """Return the payments that moved back under half a period, if the frequency is unchanged."""
+    if then.coupons_per_year != now.coupons_per_year:
+        return set()
+    coming = then.coupon_dates(after=today, until=then.maturity_date)[:1]
+    moved = {(now.nearest_coupon_date(day), False) for day in coming}
+    if today < then.maturity_date < now.maturity_date + HALF_A_YEAR / (now.coupons_per_year or 2):
+        moved.add((now.maturity_date, True))
+    return {(day, is_redemption) for day, is_redemption in moved if day <= today}
+
 
 Share = int | None
 """A share is the id of the deal that a nominal is in, or None for a holding outside any repo."""
@@ -35,8 +98,6 @@ _OF_LOT = ("series", "nominal", "carried")
 
 @dataclass(frozen=True)
 class Planned:
-    """A plan would add these to the bank's history."""
-
     events: Sequence[Event] = ()
     deals: Mapping[int, Deal] = field(default_factory=dict)
     """These are copies of the deals that the plan moves, as it would leave them, by share."""
@@ -67,8 +128,6 @@ class Spell(NamedTuple):
 
 
 class History:
-    """This reads what some banks have done with some series from `since` on, once for them all."""
-
     def __init__(
         self,
         bank_ids: Collection[int],
@@ -141,8 +200,6 @@ def _by_bank(pairs: Iterable[tuple[Any, Any]]) -> defaultdict[int, list[Any]]:
 
 
 class Holders:
-    """This tells who held some series in one bank's book, on the dates from `since` on."""
-
     def __init__(
         self,
         bank_id: int,
@@ -157,7 +214,7 @@ class Holders:
         self.since, self.planned = since, planned
         self.history = history or History([bank_id], series, since=since, planned=planned.events)
 
-    def of_a_coupon(self, security: Security, day: date) -> dict[Share, Decimal]:
+    def of_a_coupon(self, security: Schedule, day: date) -> dict[Share, Decimal]:
         """Return, by share, the nominal on which the bank is owed a coupon.
 
         Say that it has deposited Rp90bn, of which Rp10bn is under repo in deal 7 and Rp30bn was
@@ -171,7 +228,7 @@ class Holders:
             shares[None] = max(held - total(shares.values()), ZERO)
         return shares
 
-    def of_the_redemption(self, security: Security, *, has_custody: bool) -> dict[Share, Decimal]:
+    def of_the_redemption(self, security: Schedule, *, has_custody: bool) -> dict[Share, Decimal]:
         """Return the nominal to redeem, by share.
 
         Nothing is owed on what was since sold or withdrawn.
@@ -196,7 +253,6 @@ class Holders:
 
     @cached_property
     def sales(self) -> defaultdict[str, list[Bought]]:
-        """Return, by series, each lot that left the bank in a sale that stands."""
         found = defaultdict(list)
         for sale in self.history.sales[self.bank_id]:
             found[sale.lot.series].append(sale)
@@ -215,7 +271,6 @@ class Holders:
 
     @cached_property
     def transfers(self) -> defaultdict[str, list[tuple[date, Decimal]]]:
-        """Return, by series, each nominal that came or went, with the day that it counts for."""
         going = {entry.pk for entry in self.planned.reversed_entries}
         found = defaultdict(list)
         for entry, reversal, series, day, as_of, amount in self.history.transfers[self.bank_id]:

@@ -27,9 +27,9 @@ from deals.models.reconciliations import (
     Position,
     Reconciliation,
 )
-from deals.queries.reconciling.comparing import OutsideStatement
-from deals.queries.reconciling.desk_side import (
+from deals.queries.reconciling.comparing import (
     DeskSide,
+    OutsideStatement,
     can_be_booked,
     unreversed_bookings,
     usual_account,
@@ -65,8 +65,6 @@ _WHY_NOT = {
 
 @dataclass(frozen=True)
 class Item:
-    """An item is a kept difference, as things now stand."""
-
     difference: BalanceDifference
     status: Status
     notes: list[Event]
@@ -84,7 +82,6 @@ class Item:
 
     @property
     def is_explained(self) -> bool:
-        """Tell whether a note is all that has been done about the difference."""
         return bool(self.notes) and self.status not in _DEALT_WITH
 
     @property
@@ -167,7 +164,6 @@ class Outcome:
         return left if left in (ZERO, as_found) else None
 
     def _is_replaced(self, difference: BalanceDifference) -> bool:
-        """Tell whether the day's latest upload that names this balance gives another figure."""
         said = (statement.says(difference.position) for statement in self._later_statements)
         return next((x != difference.statement for x in said if x is not None), False)
 
@@ -199,7 +195,6 @@ class Outcome:
 
     @cached_property
     def _booked_since(self) -> set[tuple[Position, Decimal]]:
-        """Return the day's stated balances that were booked after this upload, from any upload."""
         bookings = unreversed_bookings().filter(
             difference__reconciliation__date=self.result.date, event__gt=self.result.event_id
         )
@@ -221,7 +216,6 @@ class Outcome:
 
 
 def made_on(day: date, *, most: int = 5) -> list[Outcome]:
-    """Return the latest results that were made on a business day, oldest first."""
     return [Outcome(x) for x in results().filter(event__date=day).order_by("-pk")[:most]][::-1]
 
 

@@ -12,7 +12,6 @@ from deals.staff.approving import Approvable
 
 
 def from_date(subject: object, day: date) -> str:
-    """Return the title of a row that is in force from a day until a later row replaces it."""
     return gettext("%(subject)s, from %(date)s") % {"subject": subject, "date": formats.day(day)}
 
 
@@ -24,8 +23,6 @@ class _History(HistoricalRecords):
 
 
 class TableRow(models.Model):
-    """A table's row keeps a history of who changed what."""
-
     history = _History(inherit=True, bases=[Approvable])
     history_indexes: ClassVar[tuple[models.Index, ...]] = ()
 

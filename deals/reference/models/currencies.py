@@ -1,3 +1,5 @@
+"""Currencies, and the calendars by which they settle."""
+
 from decimal import Decimal
 
 from django.core.validators import RegexValidator
@@ -8,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import IDR
 from calculations.notation import RUPIAH_SIGNS, SCALES, plain_number
+from deals.core import formats
 from deals.core.currencies import ANY_RATE
 from deals.core.fields import RateField
-from deals.core.validators import Plausible
+from deals.core.validators import Plausible, plausible_date
 from deals.reference.models.base import TableRow
 
 NOT_IN_HUNDREDTHS = {
@@ -88,3 +91,47 @@ class Currency(TableRow):
             if getattr(self, name).lower() in taken:
                 return {name: gettext("Beside an amount, that already means something else.")}
         return {}
+
+
+JAKARTA = "jakarta"
+"""The desk's own calendar. Every deal keeps to it, and a foreign one to another as well."""
+
+
+def city_of(calendar: str) -> str:
+    return calendar.replace("-", " ").title()
+
+
+class HolidayCalendar(TableRow):
+    code = models.CharField(
+        _("city"), max_length=12, unique=True, help_text=_("It cannot be changed later.")
+    )
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("calendar")
+        verbose_name_plural = _("calendars")
+
+    def __str__(self) -> str:
+        return city_of(self.code)
+
+    def tidy(self) -> None:
+        self.code = slugify(self.code)
+
+
+def calendar_choices() -> list[tuple[str, str]]:
+    return [(row.code, str(row)) for row in HolidayCalendar.objects.all()]
+
+
+class Holiday(TableRow):
+    date = models.DateField(_("date"), validators=[plausible_date])
+    name = models.CharField(_("name"), max_length=200)
+    calendar = models.CharField(_("calendar"), max_length=12, default=JAKARTA)
+
+    class Meta:
+        ordering = ["-date", "calendar"]
+        verbose_name = _("holiday")
+        verbose_name_plural = _("holidays")
+        unique_together = [("date", "calendar")]
+
+    def __str__(self) -> str:
+        return f"{city_of(self.calendar)}, {formats.day(self.date)}"

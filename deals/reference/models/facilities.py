@@ -12,8 +12,8 @@ from calculations import Tenor, Terms
 from calculations.money import IDR
 from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
 from deals.core import currencies
+from deals.core.clock import Hours
 from deals.core.fields import MoneyField, RateField
-from deals.core.hours import Hours
 from deals.core.validators import (
     FIRST_DATE,
     LAST_DATE,
@@ -25,8 +25,7 @@ from deals.core.validators import (
 )
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow, from_date
-from deals.reference.models.currencies import Currency
-from deals.reference.models.holidays import JAKARTA, city_of
+from deals.reference.models.currencies import JAKARTA, Currency, city_of
 from deals.reference.models.securities import BILL_KINDS, SecurityKind
 
 TERMS_AS_JSON = TypeAdapter(Terms)

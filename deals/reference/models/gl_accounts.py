@@ -26,8 +26,6 @@ class CashAccount(models.TextChoices):
 
 
 class GlAccount(TableRow):
-    """A row gives one of the desk's accounts its code in the user's general ledger."""
-
     account = models.CharField(_("account"), max_length=20, choices=CashAccount)
     facility = models.ForeignKey(
         Facility,

@@ -1,3 +1,5 @@
+"""What the desk remembers between pages: a file, how to read it, and which doubts were answered."""
+
 import hashlib
 import uuid
 from collections.abc import Callable
@@ -17,7 +19,6 @@ class PendingUploads(models.QuerySet["PendingUpload"]):
         return self.filter(created_at__gt=timezone.now() - KEPT_FOR)
 
     def keep(self, user: Any, table: str, file_name: str, content: bytes) -> "PendingUpload":
-        """Store a file. Delete everyone's expired files, and all but this user's latest few."""
         upload = self.create(user=user, table=table, file_name=file_name, content=content)
         self.filter(created_at__lte=timezone.now() - KEPT_FOR).delete()
         own = self.filter(user=user).order_by("-created_at").values_list("pk", flat=True)
@@ -75,3 +76,14 @@ class FileAnswers(models.Model):
 
 def _digest(headings: list[str]) -> str:
     return hashlib.sha256("\n".join(sorted(headings)).encode()).hexdigest()
+
+
+class Acceptance(models.Model):
+    """Someone has looked at what the desk doubted in a table, so it need not ask again."""
+
+    subject = models.CharField(max_length=200, unique=True)
+    """It names the very values that were doubted, so that it covers no others."""
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.subject

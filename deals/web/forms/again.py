@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from deals import desk
 from deals.core.form_fields import NumberField
-from deals.desk.drafting.instructions import stored_instruction
-from deals.desk.tables.makers import DAILY_TABLES
+from deals.desk.drafting.declaring import stored_instruction
+from deals.desk.tables.people import DAILY_TABLES
 from deals.models import Approval
 from deals.reference.changes import redone
 from deals.reference.models import Facility, Security

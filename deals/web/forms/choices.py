@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import IDR
 from deals.core import formats
 from deals.models import Deal, Ending
-from deals.queries.sanctions import suspended_banks
+from deals.queries.positions import suspended_banks
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy, RateBasis
 

@@ -10,18 +10,17 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import IDR
 from deals import desk
 from deals.core import currencies, validators
-from deals.core.addresses import reference_of
 from deals.core.currencies import ANY_RATE
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
-from deals.desk.corrections.as_booked import Replacement
-from deals.desk.corrections.restating import counts_from
+from deals.core.formats import reference_of
+from deals.desk.corrections.rebooking import counts_from
+from deals.desk.corrections.replacing import Replacement
 from deals.models import Deal
 from deals.queries.search import deal_number
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
-from deals.reference.models.haircuts import PLAUSIBLE_HAIRCUT
-from deals.reference.models.rates import PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
+from deals.reference.models.rates import PLAUSIBLE_HAIRCUT, PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
 from deals.web.forms.actions import bank_field, form_of
 from deals.web.forms.proposal import ProposalForm, lot_values
 

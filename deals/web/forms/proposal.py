@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from deals import desk
 from deals.core import validators
 from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
-from deals.desk.drafting.instructions import MAX_SECURITIES
+from deals.desk.drafting.declaring import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
 from deals.models import Deal
 from deals.reference.models import FacilityTerms, MadeBy

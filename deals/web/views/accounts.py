@@ -24,11 +24,10 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals.core.refusal import Refusal
 from deals.staff import audit, authenticators, resets
+from deals.staff.access import change_own_password, were_ended
 from deals.staff.audit import AuditAction
 from deals.staff.authenticators import record_lock_out
 from deals.staff.models import AuditKind, Credential, Reset
-from deals.staff.passwords import change_own_password
-from deals.staff.sign_ins import were_ended
 from deals.web import presence, unsent
 from deals.web.errors import error_response
 from deals.web.frame import DeskRequest

@@ -16,11 +16,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.core.progress import Progress, watch
-from deals.core.progress_page import Update, progress_page
+from deals.core.progress import Progress, Update, progress_page, watch
 from deals.core.refusal import Refusal
-from deals.desk.machinery.approvals import may_decide, may_reject, replan
-from deals.desk.machinery.rejections import AGAIN, dismiss
+from deals.desk.machinery.approvals import AGAIN, dismiss, may_decide, may_reject, replan
 from deals.desk.tables.people import objection_to
 from deals.files.columns import (
     BANK,
@@ -37,7 +35,7 @@ from deals.files.columns import (
     link,
 )
 from deals.models import Action, Approval, ApprovalStatus, OpenRejection
-from deals.models.previews import Preview
+from deals.models.approvals import Preview
 from deals.queries.waiting import waiting_requests
 from deals.staff import resets
 from deals.staff.models import Credential, Reset, User

@@ -39,15 +39,9 @@ from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
 from deals.models.tenders import Method
-from deals.queries.row_words import (
-    STATES,
-    field_label,
-    is_set_by_the_desk,
-    named_by,
-    value_in_words,
-)
 from deals.queries.search import by_reference, deal_number
 from deals.queries.table_changes import request_of, requests_in, trail
+from deals.queries.wording import STATES, field_label, is_set_by_the_desk, named_by, value_in_words
 from deals.reference.doubts import MarketMove
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User

@@ -9,8 +9,8 @@ from calculations.money import IDR
 from deals import desk
 from deals.core import currencies, formats
 from deals.core.refusal import MissingRow
-from deals.desk.corrections.as_booked import REVERSIBLE
-from deals.desk.repos.stakes import stakes
+from deals.desk.corrections.replacing import REVERSIBLE
+from deals.desk.repos.pricing import stakes
 from deals.files.columns import (
     BANK,
     CASH,
@@ -34,12 +34,11 @@ from deals.files.lists import DEALS
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
 from deals.models.actions import CORRECTIONS
+from deals.queries.agenda import deferred
 from deals.queries.bookings import corrections
-from deals.queries.deferred import deferred
 from deals.queries.history import listed_deals
 from deals.queries.payments.differences import known_differences_of
-from deals.queries.positions import BankPosition, holdings, outstanding, positions
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import BankPosition, failures_counted, holdings, outstanding, positions
 from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
 from deals.reference.models.banks import ACCD_CURRENCY

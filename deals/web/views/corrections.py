@@ -13,17 +13,17 @@ from django.utils.translation import gettext as _
 from deals import desk
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.corrections.as_booked import Replacement, entry_as_booked, sanction_as_booked
 from deals.desk.corrections.lifting import find_brought_in
-from deals.desk.corrections.undoing import can_be_undone
+from deals.desk.corrections.replacing import Replacement, entry_as_booked, sanction_as_booked
+from deals.desk.corrections.reversing import can_be_undone
 from deals.desk.repos import sanctions
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Ending, Event, Reprimand, State
 from deals.models.inputs import TransferInputs
-from deals.queries.reconciling.desk_side import last_closed_day
-from deals.queries.sanctions import answering_suspensions
+from deals.queries.positions import answering_suspensions
+from deals.queries.reconciling.comparing import last_closed_day
 from deals.queries.steps import unreversed_entries, unreversed_steps
 from deals.reference.models import Bank
 from deals.web.confirming import OfferedAction, fill_then_confirm

@@ -17,9 +17,8 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.database import snapshot
 from deals.core.form_fields import DayField
-from deals.core.warnings import require_accepted
-from deals.desk.day.closing import is_ordinary, latest_date
-from deals.desk.day.custody import left_to_the_depository
+from deals.core.refusal import require_accepted
+from deals.desk.day.closing import is_ordinary, latest_date, left_to_the_depository
 from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook, ProjectedGiro
 from deals.files.columns import Column, Styled, sheet
 from deals.files.day_report import day_sections
@@ -28,9 +27,8 @@ from deals.files.outlook import DAY_TOTALS, GIROS, MOVEMENTS, SHORT, outlook_cha
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.queries import workbench
-from deals.queries.agenda import Agenda, open_deals
+from deals.queries.agenda import Agenda, deferred, open_deals
 from deals.queries.day_report import day_report
-from deals.queries.deferred import deferred
 from deals.queries.exposure import TotalExposure, revalued
 from deals.queries.payments.differences import known_differences
 from deals.queries.reconciling.results import made_on

@@ -21,8 +21,8 @@ from deals.files.lists import DEALS, deals_sheet
 from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, Verdict
 from deals.queries import history
 from deals.queries.history import last_reviewed_as, not_reviewed
-from deals.queries.row_words import STATES
 from deals.queries.search import by_reference, deal_number, deals_matching, search
+from deals.queries.wording import STATES
 from deals.queries.workbench import SHOWN
 from deals.reference.models import Facility, Security
 from deals.staff.models import User

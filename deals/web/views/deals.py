@@ -23,9 +23,8 @@ from deals.models import Action, Deal, Ending, Event, Verdict
 from deals.models.actions import CORRECTIONS, DESK_PAYMENTS
 from deals.models.states import FAILURES, MOVING_ACTIONS
 from deals.queries import history
-from deals.queries.agenda import Agenda
+from deals.queries.agenda import Agenda, deferred
 from deals.queries.bookings import cash_lines, net_of
-from deals.queries.deferred import deferred
 from deals.queries.exposure import exposures
 from deals.queries.steps import ending_step
 from deals.queries.waiting import by_subject, waiting_requests

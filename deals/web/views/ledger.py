@@ -12,7 +12,7 @@ from django_filters import CharFilter
 from calculations.money import IDR
 from calculations.securities import canonical_series
 from deals.core import currencies
-from deals.desk.corrections.as_booked import is_replaceable, is_reversible
+from deals.desk.corrections.replacing import is_replaceable, is_reversible
 from deals.files.camt import camt053_chunks
 from deals.files.caveats import period_caveats
 from deals.files.documents import statement_pdf

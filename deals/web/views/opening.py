@@ -14,8 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
 from deals.core.form_fields import DayField
-from deals.core.progress import Progress, unwatched, watch
-from deals.core.progress_page import Update, progress_page
+from deals.core.progress import Progress, Update, progress_page, unwatched, watch
 from deals.desk.opening.deals import MAX_DEALS
 from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.form_fields import ReadingForm, TableFileField

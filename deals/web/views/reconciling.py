@@ -18,10 +18,16 @@ from deals import desk
 from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.form_fields import DayField
-from deals.core.progress import Progress, unwatched, watch
-from deals.core.progress_page import BYTES_WITHOUT_PROGRESS, Update, progress_page
+from deals.core.progress import (
+    BYTES_WITHOUT_PROGRESS,
+    Progress,
+    Update,
+    progress_page,
+    unwatched,
+    watch,
+)
 from deals.core.refusal import Refusal
-from deals.desk.balance_differences import MAX_BOOKED_AT_ONCE
+from deals.desk.reconciling import MAX_BOOKED_AT_ONCE
 from deals.files.balances import (
     StatementTable,
     keep_comparison,
@@ -34,8 +40,7 @@ from deals.files.lists import balances_sheet, outcome_sheet
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.reconciliations import Reconciliation
-from deals.queries.reconciling.comparing import compare
-from deals.queries.reconciling.desk_side import last_closed_day
+from deals.queries.reconciling.comparing import compare, last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload

@@ -26,7 +26,7 @@ from deals.files.ledger_columns import CORRECTED, trial_balance_section
 from deals.files.statement_bundle import statements_zip
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date, first_day
-from deals.queries import trends
+from deals.queries import positions
 from deals.queries.exposure import FX_MOVES, PRICE_MOVES, TotalExposure, WhatIf, exposures
 from deals.queries.portfolio import Valued, portfolio
 from deals.reference.models import Bank, Facility, GlAccount
@@ -245,11 +245,11 @@ class ChartForm(BegunPeriodForm):
 
 @report("supervision/charts.html", ChartForm)
 def chart_page(request: DeskRequest, since: date, until: date, bank: Bank | None) -> Shown:
-    days = trends.days_up_to(until, count=(until - since).days + 1)
+    days = positions.days_up_to(until, count=(until - since).days + 1)
     bank = bank or Bank.objects.order_by("name").first()
     return {
         "outstanding": charts.over_time(days, by_day(days)),
-        "giro": bank and charts.over_time(days, {bank: trends.giro_balances(bank, days)}),
+        "giro": bank and charts.over_time(days, {bank: positions.giro_balances(bank, days)}),
     }
 
 

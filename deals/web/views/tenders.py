@@ -18,8 +18,7 @@ from calculations.tenders import amount_down_to, demand
 from deals import desk
 from deals.core import formats, validators
 from deals.core.form_fields import HourField, NumberField, TenorField
-from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted
+from deals.core.refusal import Refusal, Unaccepted
 from deals.desk.tenders.announcing import OnATender
 from deals.files.columns import (
     BANK,

@@ -20,11 +20,9 @@ from calculations.money import IDR, ZERO
 from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.core.refusal import Refusal
-from deals.core.warnings import Unaccepted, tick_for
+from deals.core.refusal import Refusal, Unaccepted, tick_for
 from deals.desk.day.outlook import DayTotal, Movement, Outlook, ProjectedGiro
-from deals.desk.day.readiness import Readiness, readiness
-from deals.desk.day.settling import figures_of
+from deals.desk.day.settling import Readiness, figures_of, readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.rollovers import RolloverCheck
 from deals.ledger.chart import EntryKind
@@ -36,7 +34,7 @@ from deals.queries.exposure import TotalExposure, revalued
 from deals.queries.gaps import gaps
 from deals.queries.hours import hours_of
 from deals.queries.payments.differences import known_differences
-from deals.queries.sent_forms import result_of_form
+from deals.queries.waiting import result_of_form
 from deals.queries.workbench import SHOWN, Some
 from deals.staff.models import User
 from deals.web import needs

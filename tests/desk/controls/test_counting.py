@@ -8,8 +8,8 @@ import pytest
 from django.utils import timezone
 
 from deals import desk as actions
-from deals.core.warnings import tick_for
-from deals.desk.day.readiness import readiness
+from deals.core.refusal import tick_for
+from deals.desk.day.settling import readiness
 from deals.desk.drafting.declaring import INSTRUCTIONS, Instruction
 from deals.desk.repos.proposing import same_again
 from deals.files.holdings import deposit_holdings

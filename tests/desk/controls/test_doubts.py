@@ -3,7 +3,7 @@
 import pytest
 
 from deals import desk as actions
-from deals.core.warnings import tick_for
+from deals.core.refusal import tick_for
 from deals.reference.models import Price
 from tests import table_files
 from tests.sample_desk import BILLION, proposal, refused, ringgit, transition

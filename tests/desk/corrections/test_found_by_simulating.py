@@ -7,8 +7,8 @@ import pytest
 
 from deals.desk import PaymentSettlement
 from deals.models import Approval, Deal
+from deals.queries.positions import answering_suspensions
 from deals.queries.reconciling.results import Outcome
-from deals.queries.sanctions import answering_suspensions
 from deals.queries.verification import verify
 from deals.reference.models import FacilityRate, Security
 from tests.mends.going_live import hold, live_desk, replacing, reversing

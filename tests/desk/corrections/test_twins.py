@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from deals.ledger.balances import book
 from deals.models import Deal
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
 from tests.sample_desk import BILLION, ringgit
 from tests.small_market import two_banks_before_a_coupon

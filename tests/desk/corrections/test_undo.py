@@ -8,7 +8,7 @@ from deals.core.refusal import Refusal
 from deals.ledger.balances import book
 from deals.models import Deal, Reprimand
 from deals.queries.agenda import Agenda
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.reference.models import Bank, Price
 from tests.sample_desk import BILLION, adjustment, correction, lift, refused, reversal, ringgit
 

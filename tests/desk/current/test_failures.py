@@ -8,10 +8,10 @@ import pytest
 from deals.files.documents import notice_pdf
 from deals.ledger.models import Entry
 from deals.models import Reprimand, Suspension
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
+from deals.queries.payments.holders import PaymentDays
 from deals.queries.portfolio import portfolio
-from deals.queries.sanctions import failures_counted
+from deals.queries.positions import failures_counted
 from deals.reference.models import Bank, Security
 from deals.reports.income import income
 from tests.reports.test_month_end import text_of

@@ -10,7 +10,7 @@ def earlier_release(monkeypatch):
     @contextmanager
     def paying_nothing():
         with monkeypatch.context() as patched:
-            patched.setattr("deals.desk.day.mornings.coming_payments", lambda *_a, **_k: [])
+            patched.setattr("deals.desk.day.closing.coming_payments", lambda *_a, **_k: [])
             yield
 
     return paying_nothing

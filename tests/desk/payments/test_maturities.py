@@ -8,9 +8,9 @@ import pytest
 from deals.desk import PaymentSettlement
 from deals.ledger.models import Entry
 from deals.queries.exposure import exposures
-from deals.queries.payments.days import PaymentDays
 from deals.queries.payments.differences import compare_payments
 from deals.queries.payments.dues import Dues
+from deals.queries.payments.holders import PaymentDays
 from deals.queries.verification import verify
 from deals.reference.models import Security
 from tests.sample_desk import BILLION, ringgit

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from deals.core.refusal import Refusal
-from deals.core.warnings import tick_for
+from deals.core.refusal import Refusal, tick_for
 from deals.files.holdings import Holdings
 from deals.files.tables.importing import store
 from deals.files.tables.inputs import Options, TableFile, UnreadableError

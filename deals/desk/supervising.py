@@ -1,19 +1,23 @@
-"""A supervisor's mark on a deal."""
+"""What a supervisor does at once: marking a deal, and stopping a bank."""
 
+from copy import copy
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from deals.core.database import last_id
-from deals.core.refusal import Refusal
+from deals.core.progress import unwatched
+from deals.core.refusal import Accepted, Refusal
 from deals.core.validators import storable_text
-from deals.core.warnings import Accepted
-from deals.desk.drafting.declaring import Deed
-from deals.desk.drafting.instructions import checked
+from deals.desk.drafting.declaring import Deed, TableChange, checked, require_reason
+from deals.desk.tables.checking import plan_table_change
+from deals.desk.tables.storing import store
 from deals.models import Deal, Event, Review, Verdict
 from deals.models.states import STEPS
 from deals.queries.history import current_reviews, facts_to_review
 from deals.queries.steps import lineage
+from deals.reference.changes import RowChange
+from deals.reference.models import Bank
 from deals.staff import audit
 from deals.staff.models import AuditKind, Role, User
 
@@ -60,3 +64,25 @@ class Reviewing(Deed):
             note=note,
         )
         Review.objects.create(deal=deal, state=deal.state, last_event=last_id(Event), **mark)
+
+
+@dataclass(frozen=True)
+class Blocking(Deed):
+    """A bank that is already blocked keeps its first reason."""
+
+    bank: int
+    reason: str
+
+    name = "block"
+    role = Role.SUPERVISOR
+
+    @property
+    def bank_id(self) -> int:
+        return self.bank
+
+    def carry_out(self, *, by: User, accepted: Accepted) -> None:
+        require_reason(self.reason)
+        if not (stored := Bank.objects.get(pk=self.bank)).blocked:
+            vars(blocked := copy(stored)).update(blocked=True, _change_reason=self.reason.strip())
+            change = TableChange([RowChange(stored, blocked)])
+            store(plan_table_change(change), by=by, progress=unwatched)
