@@ -16,13 +16,12 @@ from deals.admin.base import own_page, render_page, site, tell_it_waits
 from deals.admin.editing import TableAdmin
 from deals.core.refusal import Refusal
 from deals.desk.tables.people import roles_that_fill
-from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.downloads import download_as
-from deals.files.form_fields import ReadingForm, TableFileField
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.importing import ImportPlan, plan_import, store, table_changed
 from deals.files.tables.inputs import TableFile, row_list
 from deals.files.tables.table import Table, table_sheet
+from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.reference.models import PendingUpload
 
 LISTED = 100

@@ -11,18 +11,11 @@ from ninja import Status
 from deals import desk
 from deals.api.bodies import Confirmable, body_of
 from deals.api.finding import find_bank, find_deal, find_reconciliation, find_tender
-from deals.api.replies import (
-    ApprovalReply,
-    DealReply,
-    EventReply,
-    PreviewReply,
-    Reply,
-    with_notes,
-)
+from deals.api.replies import ApprovalReply, DealReply, EventReply, PreviewReply, Reply, with_notes
 from deals.api.routing import OPERATOR, ApiRequest, Routes, View, request_key
 from deals.api.values import Id, Text
 from deals.desk.drafting.declaring import INSTRUCTIONS, Declared, Route
-from deals.files.body_limits import BodyLimit, accepts
+from deals.files.uploads import BodyLimit, accepts
 from deals.models import Action, Approval
 from deals.models.actions import TRAITS, Kind
 from deals.models.states import STEPS

@@ -15,8 +15,8 @@ from deals.api.replies import Reply
 from deals.core.database import snapshot
 from deals.core.refusal import Refusal
 from deals.desk.machinery.requests import MAX_KEY_LENGTH, require_role
-from deals.files.body_limits import ORDINARY, BodyLimit, limit_of
 from deals.files.downloads import content_type_of, download
+from deals.files.uploads import ORDINARY, BodyLimit, limit_of
 from deals.staff.access import token_holder
 from deals.staff.models import Role, User
 

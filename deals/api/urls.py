@@ -17,7 +17,7 @@ from deals.api.routes import (
 )
 from deals.api.routing import ANY_ROLE
 from deals.api.values import ExactParser
-from deals.files.body_limits import accepts
+from deals.files.uploads import accepts
 
 
 class DeskAPI(NinjaAPI):

@@ -15,7 +15,19 @@ from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Accepted, Refusal
 from deals.files.bids import SERIES_IN_TEXT
 from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, OwnDates, StrictTable
-from deals.files.tables.columns import BANK, CURRENCY, Amount, Choice, SeriesOnFile, TableColumn
+from deals.files.tables.columns import (
+    BANK,
+    CURRENCY,
+    CURRENCY_HEADINGS,
+    SERIES_HEADINGS,
+    Amount,
+    Choice,
+    OnFile,
+    SeriesOnFile,
+    TableColumn,
+    spelling,
+    spellings,
+)
 from deals.files.tables.inputs import (
     Options,
     Problem,
@@ -29,13 +41,6 @@ from deals.files.tables.inputs import (
 )
 from deals.files.tables.reading import ReadFile, Reading
 from deals.files.tables.table import RowTest
-from deals.files.tables.vocabulary import (
-    CURRENCY_HEADINGS,
-    SERIES_HEADINGS,
-    OnFile,
-    spelling,
-    spellings,
-)
 from deals.ledger.drafts import MAX_BALANCE
 from deals.models.reconciliations import OutsideAccount, Position, Reconciliation
 from deals.queries.reconciling.comparing import (

@@ -18,8 +18,8 @@ from calculations.notation import RUPIAH_SIGNS, Signs
 from calculations.securities import canonical_series
 from deals.core import currencies, dates, formats, validators
 from deals.desk.drafting.declaring import MAX_SECURITIES, Lot
+from deals.files.tables.columns import OnFile
 from deals.files.tables.notation import Marks, sign_in
-from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank
 
 MAX_LENGTH = 10_000

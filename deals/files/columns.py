@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Flag, auto
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.timezone import localtime
+from django.utils.translation import gettext
 
 from deals.core import formats
 from deals.core.formats import reference_of
@@ -54,19 +56,13 @@ def link(row: Any, look: str = "reference") -> Styled:
 
 
 def deal_link(number: int | None) -> Styled | None:
-    return (
-        Styled(reference_of(number), "reference", reverse("deal", args=[number]))
-        if number
-        else None
-    )
+    if not number:
+        return None
+    return Styled(reference_of(number), "reference", reverse("deal", args=[number]))
 
 
 def badge(tone: str, word: object) -> Styled:
     return Styled(word, f"state state-{tone}")
-
-
-def _as_it_is(value: Any) -> Any:
-    return value
 
 
 @dataclass(frozen=True)
@@ -78,20 +74,18 @@ class ColumnKind:
     words: Callable[[Any, Any], Words]
     """It takes the value and its row."""
     look: str = ""
-    cell: Callable[[Any], Cell] = _as_it_is
-    json: Callable[[Any], Any] = _as_it_is
-
-
-def _code(row: Any) -> str:
-    return str(row.code)
+    cell: Callable[[Any], Cell] = lambda x: x
+    json: Callable[[Any], Any] = lambda x: x
 
 
 def _lot(lot: Any) -> Words:
     return [Styled(lot.series, "quiet"), formats.nominal(lot.nominal)]
 
 
+_code = attrgetter("code")
 TEXT = ColumnKind(str, lambda x, _row: x, "name", str, str)
 CODE = ColumnKind(str, lambda x, _row: x, "", str, str)
+LABEL = ColumnKind(str, lambda x, _row: x.label, "", str, str)
 FLAG = ColumnKind(bool, lambda x, _row: x)
 DAY = ColumnKind(date, lambda x, _row: formats.day(x), "nowrap")
 MOMENT = ColumnKind(
@@ -127,8 +121,9 @@ class Column:
     """People see it as a remark in that column's cell, after its own title if it has one."""
     before: str = ""
     """People see it ahead of that column. A sheet keeps the order of the list."""
-    total: str = ""
-    """A path of attributes from the figures of a `Total`."""
+    total: str | bool = False
+    """A path of attributes from the figures of a `Total`. True stands for the key."""
+    hides_zero: bool = False
     sort: tuple[str, ...] = ()
     only: Output = Output.ALL
     look: str = ""
@@ -145,11 +140,12 @@ class Column:
 
     def words(self, row: Any) -> Words:
         if isinstance(row, Total):
-            row, value = row.figures, at(row.figures, self.total) if self.total else None
+            path = self.key if self.total is True else self.total
+            row, value = row.figures, at(row.figures, path) if path else None
         elif self.shows:
             return self.shows(row)
-        else:
-            value = self.of(row)
+        elif not (value := self.of(row)) and self.hides_zero:
+            return None
         if value is None:
             return None
         words = self.kind.words(value, row)
@@ -206,7 +202,9 @@ def sheet(
     title: Any, columns: Columns, rows: Iterable[Any], count: Callable[[], int] | None = None
 ) -> Sheet:
     own = [x for x in columns if Output.SHEET in x.only]
-    cells = (
-        [None if (x := each.of(row)) is None else each.kind.cell(x) for each in own] for row in rows
-    )
-    return Sheet(str(title), [each.key for each in own], cells, count)
+    cells = ([None if (x := y.of(row)) is None else y.kind.cell(x) for y in own] for row in rows)
+    return Sheet(title, [each.key for each in own], cells, count)
+
+
+def with_total(rows: Sequence[Any], figures: Any) -> list[Any]:
+    return [*rows, Total(gettext("Total"), figures)] if rows else []

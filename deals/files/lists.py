@@ -1,14 +1,18 @@
-"""The desk's lists as sheets. Headers and codes are for programs, so they are never translated.
+"""The desk's lists: deals, the ledger's lines, corrections, balances and roles.
 
-Each keeps the order of the queryset that it is given, and reads it a batch at a time.
+A sheet keeps the order of the queryset that it is given, and reads it a batch at a time.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -26,40 +30,153 @@ from deals.files.columns import (
     NOMINAL,
     PERCENT,
     RUPIAH,
+    SIDE,
+    TEXT,
     Column,
+    ColumnKind,
+    Lines,
     Output,
+    Section,
+    Small,
     Styled,
+    Words,
     badge,
+    deal_link,
+    link,
     sheet,
+    with_total,
 )
-from deals.files.ledger_columns import trial_balance_section
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import natural
 from deals.ledger.days import require_desks_day
 from deals.ledger.models import Line
-from deals.ledger.statements import Statement, TrialAsset
+from deals.ledger.statements import Statement, TrialAsset, TrialRow
 from deals.models import Deal
 from deals.models.reconciliations import BalanceDifference
+from deals.queries.bookings import Booking
 from deals.queries.reconciling.comparing import desk_balances
 from deals.queries.reconciling.results import Item
 from deals.queries.table_changes import tenures
 from deals.reference.models import Bank
 from deals.staff import shell
 
-ROWS_PER_READ = 1000
+_BALANCE = ColumnKind(Decimal, lambda x, row: formats.quantity(x, row.asset), "numeric")
 
-Rows = Iterator[Sequence[Cell]]
+ROWS_PER_READ = 1000
+BALANCE_HEADERS = ("bank", "asset", "account", "balance")
+
+
+def _details(line: Line) -> Words:
+    return [line.entry.title, deal_link(line.entry.deal_number)]
+
+
+def _account(line: Line) -> Words:
+    return Styled(line.account, "plain", reverse("account", args=[line.account_id]))
+
+
+MOVEMENTS = (
+    Column("date", _("Date"), DAY, sort=("date",)),
+    Column("entry", _("Entry"), shows=lambda x: link(x.entry, "plain"), look="nowrap"),
+    Column("details", _("Details"), TEXT, shows=_details),
+    Column("note", value=lambda x: " ".join(x.entry.note.split()), under="details"),
+    Column("debit", _("Debit"), SIDE),
+    Column("credit", _("Credit"), SIDE),
+)
+STATEMENT = (
+    *MOVEMENTS,
+    Column("balance", _("Balance"), _BALANCE, "natural_balance", total=True),
+)
+JOURNAL = (
+    *MOVEMENTS,
+    Column("account", _("Account"), shows=_account, before="debit", look="nowrap"),
+)
+
+
+def trial_balance_section(assets: list[TrialAsset], *, leads_to: date | None = None) -> Section:
+    """For whoever may read the journal, each row `leads_to` its lines up to that day."""
+
+    def account(row: TrialRow) -> Words:
+        if not leads_to:
+            return row.kind.label
+        if row.account_id:
+            period = {"since": f"{leads_to.year}-01-01", "until": str(leads_to)}
+            url = reverse("account", args=[row.account_id], query=period)
+        else:
+            chosen = {"account": row.kind.value, "asset": row.asset, "until": str(leads_to)}
+            url = reverse("journal", query=chosen)
+        return Styled(row.kind.label, "plain", url)
+
+    columns = (
+        Column("asset", _("Currency or series")),
+        Column("account", _("Account"), TEXT, "kind.value", account),
+        Column("debit", _("Debit"), SIDE, total=True),
+        Column("credit", _("Credit"), SIDE, total=True),
+    )
+    rows = [x for each in assets for x in with_total(each.rows, each)]
+    return Section(_("Trial balance"), columns, rows)
+
+
+def _notice(row: Booking) -> Words:
+    url = reverse("correction-notice", args=[row.event.pk])
+    return Styled(_("Notice (PDF)"), "", url) if row.event.is_correction else None
+
+
+def _makers(row: Booking) -> Words:
+    approver = gettext("approved by %(approver)s") % {"approver": row.event.approver}
+    return f"{row.event.actor}, {approver}" if row.event.approver else row.event.actor
+
+
+def _facts(row: Booking) -> Words:
+    return Lines([Styled(f"{label}:", "quiet"), value] for label, value in row.facts)
+
+
+CORRECTED = (
+    Column(
+        "correction",
+        _("Correction"),
+        TEXT,
+        shows=lambda x: [x.event, Small(deal_link(x.event.deal_id))],
+    ),
+    Column("notice", shows=_notice, under="correction", only=Output.PAGE),
+    Column("bank", _("Bank"), TEXT, "event.bank"),
+    Column("date", "", DAY, "event.date", under="bank"),
+    Column("details", _("Details"), TEXT, shows=_facts),
+    Column("note", value="event.note", under="details"),
+    Column(
+        "cash",
+        _("To the bank"),
+        shows=lambda x: Lines(formats.signed(amount, code) for code, amount in x.cash.items()),
+        look="numeric",
+    ),
+    Column("actor", _("By / approved by"), value="event.actor", only=Output.PAGE),
+    Column("approver", value="event.approver", under="actor", only=Output.PAGE),
+    # On paper, a column for the names would leave the details no room.
+    Column("makers", shows=_makers, under="correction", only=Output.PDF),
+)
 
 
 def _short(key: str, title: Any) -> Column:
     return Column(
-        key, title, DAY, shows=lambda x: formats.day(getattr(x, key), "j M Y"), sort=(key,)
+        key, title, replace(DAY, words=lambda x, _row: formats.day(x, "j M Y")), sort=(key,)
     )
 
 
 def _counted(name: str) -> Callable[[Deal], Decimal]:
     """A deal that is void or never started counts for nothing, in a sheet as in the totals."""
     return lambda deal: getattr(deal, name) if deal.earns_a_fee else ZERO
+
+
+def _lent(deal: Deal) -> Words:
+    look = "" if deal.earns_a_fee else "called-off"
+    return Styled(formats.money(deal.first_leg, deal.currency), look)
+
+
+def _fee(deal: Deal) -> Words:
+    return formats.money(deal.fee, deal.currency) if deal.earns_a_fee else None
+
+
+def _label(deal: Deal) -> Words:
+    return deal.label and format_html('<span title="{0}">{0}</span>', deal.label)
 
 
 def _first_series(deal: Deal) -> str:
@@ -69,11 +186,7 @@ def _first_series(deal: Deal) -> str:
 
 DEALS = (
     Column("deal", _("Deal"), DEAL, "pk", sort=("id",), look="labelled"),
-    Column(
-        "label",
-        under="deal",
-        shows=lambda x: x.label and format_html('<span title="{0}">{0}</span>', x.label),
-    ),
+    Column("label", shows=_label, under="deal"),
     Column("bank", _("Bank"), BANK, sort=("bank.name",), look="clipped"),
     Column("bank_name", value="bank.name"),
     Column("facility", _("Facility"), FACILITY, sort=("facility.name",), look="clipped"),
@@ -91,19 +204,10 @@ DEALS = (
         _("First leg"),
         CASH,
         _counted("first_leg"),
-        lambda x: Styled(
-            formats.money(x.first_leg, x.currency), "called-off" * (not x.earns_a_fee)
-        ),
+        _lent,
         sort=("currency", "first_leg"),
     ),
-    Column(
-        "fee",
-        _("Fee"),
-        CASH,
-        _counted("fee"),
-        lambda x: formats.money(x.fee, x.currency) if x.earns_a_fee else None,
-        sort=("currency", "counted_fee"),
-    ),
+    Column("fee", _("Fee"), CASH, _counted("fee"), _fee, sort=("currency", "counted_fee")),
     Column("second_leg", "", CASH, _counted("second_leg")),
     Column("nominal", "", NOMINAL, _counted("nominal")),
     Column("securities", "", LOTS, "lots", _first_series, under="facility"),
@@ -127,7 +231,6 @@ JOURNAL_HEADERS = (
     *("date", "entry", "bank", "kind", "deal", "account", "asset", "debit", "credit", "balance"),
     *("note", "posted_at", "hash"),
 )
-STATEMENT_HEADERS = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
@@ -137,14 +240,34 @@ def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
 
 
 def journal_sheet(lines: QuerySet[Line]) -> Sheet:
-    return Sheet(gettext("Journal"), JOURNAL_HEADERS, _journal_rows(lines), lines.count)
+    """A journal runs to millions of lines, so its sheet is written without a model for each."""
+    values = lines.prefetch_related(None).values_list(
+        *("date", "entry__bank__code", "entry__number", "entry__kind", "entry__deal_number"),
+        *("account__kind", "account__asset", "amount", "balance"),
+        *("entry__note", "entry__posted_at", "entry__hash"),
+    )
+
+    def cells(row: tuple[Any, ...]) -> Sequence[Cell]:
+        day, bank, number, kind, deal, account, asset, amount, balance, *about = row
+        debit, credit = (amount, None) if amount > 0 else (None, -amount)
+        entry = (day, f"{bank}/{number}", bank, kind, reference_of(deal) if deal else "")
+        return *entry, account, asset, debit, credit, natural(account, balance), *about
+
+    return Sheet(
+        _("Journal"), JOURNAL_HEADERS, map(cells, values.iterator(ROWS_PER_READ)), lines.count
+    )
 
 
 def statement_sheet(statement: Statement) -> Sheet:
     """List a statement's lines, between rows for its opening and closing balances."""
-    return Sheet(
-        gettext("Statement"), STATEMENT_HEADERS, _statement_rows(statement), statement.lines.count
+    headers = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
+    asset, note = statement.account.asset, "provisional" * statement.is_provisional
+    opening = (statement.start_date, "", "opening", "", asset, None, None, statement.opening, "")
+    closing = (statement.end_date, "", "closing", "", asset, None, None, statement.closing, note)
+    lines = map(
+        itemgetter(*map(JOURNAL_HEADERS.index, headers)), journal_sheet(statement.lines).rows
     )
+    return Sheet(_("Statement"), headers, chain([opening], lines, [closing]), statement.lines.count)
 
 
 def trial_balance_sheet(assets: list[TrialAsset]) -> Sheet:
@@ -152,55 +275,27 @@ def trial_balance_sheet(assets: list[TrialAsset]) -> Sheet:
     return sheet(gettext("Trial balance"), trial_balance_section(assets).columns, rows)
 
 
-def _journal_rows(lines: QuerySet[Line]) -> Rows:
-    """A journal runs to millions of lines, so its sheet is written without a model for each."""
-    rows = _values(
-        lines,
-        *("date", "entry__bank__code", "entry__number", "entry__kind", "entry__deal_number"),
-        *("account__kind", "account__asset", "amount", "balance"),
-        *("entry__note", "entry__posted_at", "entry__hash"),
-    )
-    for day, bank, number, kind, deal, account, asset, amount, balance, *about in rows:
-        debit, credit = (amount, None) if amount > 0 else (None, -amount)
-        yield (
-            *(day, f"{bank}/{number}", bank, kind, _reference(deal), account, asset),
-            *(debit, credit, natural(account, balance), *about),
-        )
-
-
-def _statement_rows(statement: Statement) -> Rows:
-    asset = statement.account.asset
-    yield (statement.start_date, "", "opening", "", asset, None, None, statement.opening, "")
-    for row in _journal_rows(statement.lines):
-        cells = dict(zip(JOURNAL_HEADERS, row, strict=True))
-        yield [cells[header] for header in STATEMENT_HEADERS]
-    note = "provisional" * statement.is_provisional
-    yield (statement.end_date, "", "closing", "", asset, None, None, statement.closing, note)
-
-
-def _values(rows: QuerySet[Any], *names: str) -> Iterator[Any]:
-    return rows.prefetch_related(None).values_list(*names).iterator(ROWS_PER_READ)
-
-
-def _reference(deal_number: int | None) -> str:
-    return reference_of(deal_number) if deal_number else ""
-
-
 def roles_sheet() -> Sheet:
     rows = (
-        [
-            *(x.username, x.role.value, x.start, x.end),
-            *(str(x.granted_by or shell.NAME), str(x.approved_by or "")),
-        ]
+        (
+            x.username,
+            x.role.value,
+            x.start,
+            x.end,
+            str(x.granted_by or shell.NAME),
+            str(x.approved_by or ""),
+        )
         for x in tenures()
     )
-    return Sheet(
-        gettext("Roles"), ["user", "role", "from", "to", "granted_by", "approved_by"], rows
-    )
+    return Sheet(_("Roles"), ["user", "role", "from", "to", "granted_by", "approved_by"], rows)
 
 
-BALANCE_HEADERS = ("bank", "asset", "account", "balance")
-DIFFERENCE_HEADERS = ("bank", "asset", "account", "desk", "statement", "difference")
+_IN_SEN = replace(CASH, cell=lambda x: x.quantize(SEN))
+_DIFFERENCES = (
+    *(Column("bank", kind=BANK), Column("asset"), Column("account")),
+    *(Column("desk", kind=_IN_SEN), Column("statement", kind=_IN_SEN)),
+    Column("difference", kind=_IN_SEN, value="amount"),
+)
 
 
 def balance_rows(on: date) -> list[tuple[str, str, str, Decimal]]:
@@ -211,22 +306,15 @@ def balance_rows(on: date) -> list[tuple[str, str, str, Decimal]]:
 
 
 def balances_sheet(on: date) -> Sheet:
-    return Sheet(gettext("Balances"), BALANCE_HEADERS, balance_rows(on))
+    return Sheet(_("Balances"), BALANCE_HEADERS, balance_rows(on))
 
 
 def differences_sheet(differences: Iterable[BalanceDifference]) -> Sheet:
-    return Sheet(gettext("Differences"), DIFFERENCE_HEADERS, map(_cells, differences))
+    return sheet(_("Differences"), _DIFFERENCES, differences)
 
 
 def outcome_sheet(items: Iterable[Item]) -> Sheet:
     """List the differences with what has become of each."""
-    rows = (
-        (*_cells(x.difference), x.status.value, "\n".join(event.note for event in x.notes))
-        for x in items
-    )
-    return Sheet(gettext("Differences"), (*DIFFERENCE_HEADERS, "status", "notes"), rows)
-
-
-def _cells(row: BalanceDifference) -> tuple[Cell, ...]:
-    amounts = (x.quantize(SEN) for x in (row.desk, row.statement, row.amount))
-    return row.bank.code, row.asset, row.account, *amounts
+    columns = [replace(x, value=f"difference.{x.value or x.key}") for x in _DIFFERENCES]
+    notes = Column("notes", value=lambda x: "\n".join(event.note for event in x.notes))
+    return sheet(_("Differences"), [*columns, Column("status", value="status.value"), notes], items)

@@ -1,16 +1,18 @@
-"""The columns and totals of the month's reports. Income's are in `income.py`."""
+"""The columns and totals of the month's reports, and their rows as people see them."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, groupby
+from typing import Any
 
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.money import IDR
+from calculations.money import IDR, in_order, total
 from deals.core import currencies, formats
+from deals.core.formats import reference_of
 from deals.files.columns import (
     BANK,
     CASH,
@@ -18,6 +20,7 @@ from deals.files.columns import (
     DAY,
     DEAL,
     FACILITY,
+    FLAG,
     GAIN,
     LOTS,
     NOMINAL,
@@ -28,6 +31,7 @@ from deals.files.columns import (
     ColumnKind,
     Output,
     Small,
+    Styled,
     Total,
     Words,
     badge,
@@ -37,11 +41,15 @@ from deals.files.columns import (
 from deals.files.spreadsheets import Cell, Sheet
 from deals.ledger.chart import AccountKind
 from deals.queries.portfolio import Valued
-from deals.reports.checks import Check
-from deals.reports.general_ledger import CodeTotal, GeneralLedger, by_currency
-from deals.reports.month import Month
+from deals.reports.closes import Check
+from deals.reports.general_ledger import CodeTotal, GeneralLedger
+from deals.reports.income import IncomeRow
+from deals.reports.month import Month, PenaltyRow
 from deals.reports.outstanding import Outstanding, Running
-from deals.reports.penalties import PenaltyRow
+
+
+def _deal_and_rate(row: Running) -> Words:
+    return [deal_link(row.deal.pk), formats.percent(row.deal.rate)]
 
 
 def _term(row: Running) -> Words:
@@ -62,21 +70,15 @@ def _converted(key: str, *, under: str) -> Column:
 
 
 OUTSTANDING = (
-    Column(
-        "deal",
-        _("Deal"),
-        DEAL,
-        "deal.pk",
-        lambda x: [deal_link(x.deal.pk), formats.percent(x.deal.rate)],
-    ),
+    Column("deal", _("Deal"), DEAL, "deal.pk", _deal_and_rate),
     Column("bank", _("Bank"), BANK),
     Column("facility", "", FACILITY, under="bank"),
     Column("value_date", "", DAY, "deal.value_date", _term, under="deal"),
     Column("maturity_date", "", DAY, "deal.maturity_date"),
     Column("rate", "", PERCENT, "deal.rate"),
     Column("currency"),
-    Column("first_leg", _("First leg"), CASH, "deal.first_leg", total="first_leg"),
-    Column("accrued_fee", _("Accrued fee"), CASH, total="accrued_fee"),
+    Column("first_leg", _("First leg"), CASH, "deal.first_leg", total=True),
+    Column("accrued_fee", _("Accrued fee"), CASH, total=True),
     Column(
         "nominal",
         _("Collateral"),
@@ -84,7 +86,7 @@ OUTSTANDING = (
         "deal.nominal",
         lambda x: LOTS.words(x.lots, x),
         before="first_leg",
-        total="nominal",
+        total=True,
     ),
     Column("securities", "", LOTS, "lots"),
     Column("arrears", "", RUPIAH, lambda _row: None, only=Output.SHEET),
@@ -94,7 +96,7 @@ OUTSTANDING = (
         RUPIAH,
         shows=_market_value,
         under="nominal",
-        total="market_value",
+        total=True,
         help="Of the securities. Null if one has no price.",
         is_optional=True,
     ),
@@ -127,16 +129,10 @@ def outstanding_totals(report: Outstanding) -> Iterator[Total]:
         currency = currencies.name_of(each.currency)
         yield Total(words % {"count": formats.number(each.count), "currency": currency}, each)
     if report.total_in_rupiah:
-        rate = gettext("At %(rate)s a %(currency)s, the rate of %(date)s")
-        remarks = [
-            rate
-            % {
-                "rate": formats.money(x.selling_rate),
-                "date": formats.day(x.date),
-                "currency": currencies.name_of(x.currency),
-            }
-            for x in report.fx_rates
-        ]
+        message, remarks = gettext("At %(rate)s a %(currency)s, the rate of %(date)s"), []
+        for x in report.fx_rates:
+            about = {"rate": formats.money(x.selling_rate), "date": formats.day(x.date)}
+            remarks.append(message % (about | {"currency": currencies.name_of(x.currency)}))
         label = gettext("All, in rupiah")
         if left_out := ", ".join(map(currencies.name_of, report.without_a_rate)):
             label = gettext("In rupiah, without %(currencies)s, for want of a rate")
@@ -146,9 +142,8 @@ def outstanding_totals(report: Outstanding) -> Iterator[Total]:
 
 def unpriced_remark(report: Outstanding) -> str:
     message = gettext("Deals left out of the market value, for want of a price: %(count)s.")
-    return (
-        message % {"count": formats.number(report.unpriced_count)} if report.unpriced_count else ""
-    )
+    count = sum(row.market_value is None for row in report.rows)
+    return message % {"count": formats.number(count)} if count else ""
 
 
 def outstanding_sheet(report: Outstanding) -> Sheet:
@@ -168,32 +163,21 @@ def _price(row: Valued) -> Words:
 
 PORTFOLIO = (
     Column("series", _("Series"), CODE, "bought.lot.series"),
-    Column(
-        "maturity_date",
-        "",
-        DAY,
-        "bought.lot.security.maturity_date",
-        under="series",
-        only=Output.PEOPLE,
-    ),
+    Column("bought.lot.security.maturity_date", "", DAY, under="series", only=Output.PEOPLE),
     Column("deal", _("Bought in"), DEAL, "bought.lot.deal_id"),
     Column("bank", "", BANK, "bought.lot.deal.bank"),
     Column("bought_on", "", DAY, "bought.bought_on", under="deal"),
-    Column("nominal", _("Nominal"), NOMINAL, "bought.nominal", total="nominal"),
+    Column("nominal", _("Nominal"), NOMINAL, "bought.nominal", total=True),
     Column("cost", _("Cost to the desk"), RUPIAH, "bought.cost", total="ledger_cost"),
     Column("price", _("Latest price"), PERCENT, "price.price", _price, is_optional=True),
     Column("price_date", "", DAY, "price.date", under="price", is_optional=True),
-    Column("value", _("Value"), RUPIAH, total="value", is_optional=True),
-    Column("gain", _("Gain or loss"), GAIN, total="gain", is_optional=True),
+    Column("value", _("Value"), RUPIAH, total=True, is_optional=True),
+    Column("gain", _("Gain or loss"), GAIN, total=True, is_optional=True),
 )
 
 
 def _verdict(check: Check) -> Words:
-    return (
-        badge("settled", gettext("Agrees"))
-        if check.agrees
-        else badge("bad", gettext("Does not agree"))
-    )
+    return badge("settled", _("Agrees")) if check.agrees else badge("bad", _("Does not agree"))
 
 
 def check_columns(*, of_whole_desk: bool = False) -> list[Column]:
@@ -216,19 +200,9 @@ SANCTIONS = (
     Column("date", _("Date"), DAY),
     Column("bank", _("Bank"), BANK),
     Column("details", _("Details"), TEXT, shows=_details),
+    Column("charged", _("Penalties charged"), RUPIAH, total="penalties_charged", hides_zero=True),
     Column(
-        "charged",
-        _("Penalties charged"),
-        RUPIAH,
-        lambda x: x.charged or None,
-        total="penalties_charged",
-    ),
-    Column(
-        "deferred",
-        _("To be debited later"),
-        RUPIAH,
-        lambda x: x.deferred or None,
-        total="penalties_deferred",
+        "deferred", _("To be debited later"), RUPIAH, total="penalties_deferred", hides_zero=True
     ),
 )
 
@@ -242,35 +216,140 @@ def sanction_rows(month: Month) -> Iterator[PenaltyRow | Total]:
         yield Total(gettext("Total"), month)
 
 
-def _unless_zero(key: str, title: object) -> Column:
-    def shows(row: CodeTotal) -> Words:
-        return formats.money(amount, row.currency) if (amount := getattr(row, key)) else None
-
-    return Column(key, title, CASH, shows=shows, total=key)
-
-
 CODE_TOTALS = (
     Column("code", _("Code"), TEXT),
     Column("name", _("Name"), TEXT),
     Column("currency"),
-    _unless_zero("debit", _("Debits")),
-    _unless_zero("credit", _("Credits")),
+    Column("debit", _("Debits"), CASH, total=True, hides_zero=True),
+    Column("credit", _("Credits"), CASH, total=True, hides_zero=True),
 )
 GENERAL_LEDGER = (
     Column("date", "", DAY),
     *CODE_TOTALS,
-    Column("narrative", value=attrgetter("narrative.value")),
+    Column("narrative", value="narrative.value"),
 )
 
 
 def code_totals(totals: list[CodeTotal]) -> Iterator[Total]:
-    for each in by_currency(totals):
-        label = gettext("Total in %(currency)s") % {"currency": currencies.name_of(each.currency)}
-        yield Total(label, each)
+    for code in in_order(row.currency for row in totals):
+        own = [row for row in totals if row.currency == code]
+        sums = CodeTotal(code, "", "", total(x.debit for x in own), total(x.credit for x in own))
+        yield Total(gettext("Total in %(currency)s") % {"currency": currencies.name_of(code)}, sums)
 
 
 def general_ledger_sheet(ledger: GeneralLedger) -> Sheet:
     lines = ledger.lines
-    return sheet(
-        gettext("General ledger"), GENERAL_LEDGER, lines(), lambda: sum(1 for _x in lines())
+    return sheet(_("General ledger"), GENERAL_LEDGER, lines(), lambda: sum(1 for _x in lines()))
+
+
+def _figure(key: str, title: Any = "", **more: Any) -> Column:
+    def shows(row: IncomeRow) -> Words:
+        amount: Decimal = getattr(row.figures, key)
+        return formats.money(amount, row.currency) if amount else Styled("–", "quiet")
+
+    return Column(key, title, CASH, f"figures.{key}", shows, total=f"figures.{key}", **more)
+
+
+FEES = (
+    _figure("fee_earned", _("Fees earned")),
+    _figure("fee_received", _("Fees received")),
+    _figure("accrued_opening", _("Accrued at the start")),
+    _figure("accrued_closing", _("Accrued at the end")),
+)
+OTHER_INCOME = (
+    _figure("penalties", _("Penalties")),
+    _figure("adjustments"),
+    _figure("securities_income"),
+    _figure(
+        "fee_adjustments",
+        _("Fee adjustments"),
+        help="The part of `adjustments` that corrects fees.",
+    ),
+    _figure("other_adjustments", _("Other adjustments"), only=Output.PEOPLE),
+    _figure("coupons", _("Coupons"), help="With `gains`, it makes up `securities_income`."),
+    _figure("gains", _("Gains and losses"), help="On resales and redemptions, less the losses."),
+)
+_SUBJECTS = {"facility": FACILITY, "bank": BANK, "deal": DEAL}
+
+
+def income_columns(by: str) -> list[Column]:
+    """A sheet has only the subject that it is `by`. In JSON the other two are null."""
+    unused = Column("", value=lambda _row: None, is_optional=True, only=Output.JSON)
+    note = "Null for an adjustment that names no deal."
+    own = Column("", value="subject", is_optional=True, help=note)
+    return [
+        Column(
+            "book", value=lambda x: "sharia" if x.is_sharia else "conventional", only=Output.SHEET
+        ),
+        *(replace(own if key == by else unused, key=key, kind=x) for key, x in _SUBJECTS.items()),
+        Column("is_sharia", "", FLAG, only=Output.JSON),
+        Column("currency", help="A foreign facility's penalties are in an item for IDR."),
+        *FEES,
+        *OTHER_INCOME,
+    ]
+
+
+def income_sheet(rows: list[IncomeRow], by: str) -> Sheet:
+    return sheet(gettext("Income"), income_columns(by), rows)
+
+
+def income_tables(
+    rows: list[IncomeRow],
+    totals: list[IncomeRow],
+    *,
+    shown: slice = slice(None),
+    url_of: Callable[[Any], str] = lambda _subject: "",
+) -> list[tuple[list[Column], list[IncomeRow | Total]]]:
+    """Set out the fees, and then the other income.
+
+    A table leaves out the rows, and the rarer columns, that are all zero. A page gives the part of
+    the rows that it shows, since a row's name depends on the rows of the other pages too.
+    """
+    names = dict(zip(map(id, rows), _distinct_names(rows), strict=True))
+
+    def name(row: IncomeRow) -> Words:
+        return Styled(names[id(row)], "", url_of(row.subject) if row.subject else "")
+
+    penalties, *rarer = (x for x in OTHER_INCOME if x.title)
+    others = [penalties, *(x for x in rarer if any(map(x.of, rows)))]
+    return [
+        ([Column("name", title, TEXT, shows=name), *figures], listed)
+        for title, figures in ((_("Fees"), list(FEES)), (_("Other income"), others))
+        if (listed := list(_by_book(rows[shown], totals, figures)))
+    ]
+
+
+def _by_book(
+    rows: list[IncomeRow], totals: list[IncomeRow], figures: list[Column]
+) -> Iterator[IncomeRow | Total]:
+    def has_figures(row: IncomeRow) -> bool:
+        return any(column.of(row) for column in figures)
+
+    for is_sharia, book in groupby(rows, lambda row: row.is_sharia):
+        yield from (own := list(filter(has_figures, book)))
+        codes, of_book = {x.currency for x in own}, [x for x in totals if x.is_sharia == is_sharia]
+        for each in of_book:
+            if each.currency in codes or has_figures(each):
+                name = gettext("Sharia total") if is_sharia else gettext("Conventional total")
+                if len(of_book) > 1:
+                    name += f" ({currencies.name_of(each.currency)})"
+                yield Total(name, each)
+
+
+def _distinct_names(rows: list[IncomeRow]) -> list[str]:
+    """Name each row. Rows that would share a name add whatever tells them apart."""
+    subjects = (row.subject or gettext("No deal") for row in rows)
+    names = [reference_of(x) if isinstance(x, int) else str(x) for x in subjects]
+    namesakes = defaultdict(list)
+    for place, name in enumerate(names):
+        namesakes[name].append(place)
+    traits: tuple[Callable[[IncomeRow], str], ...] = (
+        lambda row: getattr(row.subject, "code", ""),
+        lambda row: gettext("Sharia") if row.is_sharia else gettext("Conventional"),
+        lambda row: currencies.name_of(row.currency),
     )
+    for places in (x for x in namesakes.values() if len(x) > 1):
+        telling = [trait for trait in traits if len({trait(rows[x]) for x in places}) > 1]
+        for place in places:
+            names[place] += f" ({', '.join(trait(rows[place]) for trait in telling)})"
+    return names

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, count, islice
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 from django.utils import timezone
-
-from calculations.notation import decimal_places
+from django_stubs_ext import StrOrPromise
 
 Cell = str | Decimal | int | bool | date | datetime | None
 
@@ -39,7 +38,7 @@ _GUARD = re.compile(rf"^'(?='*[\t\r\n])|{_CELL_START}'(?={_SIGN})")
 
 @dataclass(frozen=True)
 class Sheet:
-    title: str
+    title: StrOrPromise
     headers: Sequence[str]
     rows: Iterable[Sequence[Cell]]
     count: Callable[[], int] | None = None
@@ -49,7 +48,7 @@ class Sheet:
 @lru_cache(maxsize=256)  # A long list says the same few things in row after row.
 def guard(text: str) -> str:
     """Put an apostrophe wherever a spreadsheet could otherwise find a formula to run."""
-    return _UNGUARDED.sub("'", text)
+    return text if text.isalnum() else _UNGUARDED.sub("'", text)
 
 
 def unguard(text: str) -> str:
@@ -60,8 +59,9 @@ def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
     """Write a sheet as CSV. `indonesian` gives semicolons, decimal commas and a byte-order mark."""
     # The writer quotes only the line breaks in its own terminator, so it keeps the usual CR LF.
     writer = csv.writer(_Echo(), delimiter=";" if indonesian else ",")
-    written = _with_decimal_comma if indonesian else _plain
-    lines = (writer.writerow(map(written, row)) for row in chain([sheet.headers], sheet.rows))
+    written = _WRITTEN | ({Decimal: lambda x: f"{x:f}".replace(".", ",")} if indonesian else {})
+    rows = chain([sheet.headers], sheet.rows)
+    lines = (writer.writerow([written.get(type(x), _as_text)(x) for x in row]) for row in rows)
     start, has_begun = "\ufeff" if indonesian else "", False
     try:
         while chunk := "".join(islice(lines, CHUNK_ROWS)):
@@ -80,7 +80,7 @@ def xlsx_chunks(sheet: Sheet) -> Iterator[bytes]:
     with TemporaryDirectory() as folder, TemporaryFile() as packed:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         with Workbook(packed, options) as workbook:
-            _Worksheets(workbook, sheet).write()
+            _write_worksheets(workbook, sheet)
         packed.seek(0)
         while chunk := packed.read(CHUNK_BYTES):
             yield chunk
@@ -91,119 +91,79 @@ class _Echo:
         return line.removesuffix("\r\n") + "\n"
 
 
-def _plain(cell: Cell) -> str:
-    match cell:
-        case str():
-            return guard(cell)
-        case None:
-            return ""
-        case Decimal():
-            return f"{cell:f}"
-        case bool():
-            return "yes" if cell else "no"
-        case datetime():
-            return _local(cell).isoformat(" ", "seconds")
-        case date() | int():
-            return str(cell)
-        case float():
-            raise TypeError("Money and rates must be Decimal, never float.")
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        raise TypeError("Money and rates must be Decimal, never float.")
     return guard(str(cell))
 
 
-def _with_decimal_comma(cell: Cell) -> str:
-    return _plain(cell).replace(".", ",") if isinstance(cell, Decimal) else _plain(cell)
-
-
+@lru_cache(maxsize=16)  # An entry's lines share its moment.
 def _local(moment: datetime) -> datetime:
-    return (
-        moment.astimezone(timezone.get_default_timezone()).replace(tzinfo=None)
-        if moment.tzinfo
-        else moment
-    )
+    zone = timezone.get_default_timezone()
+    return moment.astimezone(zone).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-def _fits_a_spreadsheet(number: Decimal | int) -> bool:
-    digits = "".join(map(str, Decimal(number).as_tuple().digits))
-    return len(digits.strip("0")) <= SPREADSHEET_DIGITS
+_WRITTEN: dict[type, Callable[[Any], str]] = {
+    str: guard,
+    type(None): lambda _cell: "",
+    Decimal: "{:f}".format,
+    int: str,
+    bool: lambda cell: "yes" if cell else "no",
+    date: str,
+    datetime: lambda cell: _local(cell).isoformat(" ", "seconds"),
+}
+"""Each type of cell goes into a CSV file in this way. Any other goes as text."""
 
 
-def _worksheet_name(title: str, number: int) -> str:
-    """Make a name that Excel allows: at most 31 characters, and none of those replaced here."""
-    suffix = f" ({number})" if number > 1 else ""
-    name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title)[: 31 - len(suffix)]
-    return (name.strip("' ") or "Sheet") + suffix
-
-
-class _Worksheets:
-    def __init__(self, workbook: Any, sheet: Sheet) -> None:
-        self.workbook = workbook
-        self.sheet = sheet
-        self.styles: dict[str, Any] = {}
-        self.bold = workbook.add_format({"bold": True, "bottom": 1})
-        self.text = workbook.add_format({"num_format": "@"})
-        self.long_number = workbook.add_format({"num_format": "@", "align": "right"})
-
-    def write(self) -> None:
-        rows = iter(self.sheet.rows)
-        first = list(islice(rows, 1))
-        for number in count(1):
-            self._write_worksheet(number, islice(chain(first, rows), WORKSHEET_ROWS - 1))
-            if not (first := list(islice(rows, 1))):
-                return
-
-    def _write_worksheet(self, number: int, rows: Iterable[Sequence[Cell]]) -> None:
-        page = self.workbook.add_worksheet(_worksheet_name(str(self.sheet.title), number))
+def _write_worksheets(workbook: Any, sheet: Sheet) -> None:
+    style = cache(lambda pattern, **more: workbook.add_format({"num_format": pattern, **more}))
+    rows = iter(sheet.rows)
+    for number in count(1):
+        if not (first := list(islice(rows, 1))) and number > 1:
+            return
+        # Excel allows a name of at most 31 characters, and none of those replaced here.
+        suffix = f" ({number})" if number > 1 else ""
+        name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(sheet.title))[: 31 - len(suffix)]
+        page = workbook.add_worksheet((name.strip("' ") or "Sheet") + suffix)
         page.freeze_panes(1, 0)
-        widths = {
-            x: _write_text(page, 0, x, str(header), self.bold)
-            for x, header in enumerate(self.sheet.headers)
-        }
-        for y, row in enumerate(rows, start=1):
+        bold = style("General", bold=True, bottom=1)
+        widths = [_write_text(page, 0, x, str(text), bold) for x, text in enumerate(sheet.headers)]
+        for y, row in enumerate(islice(chain(first, rows), WORKSHEET_ROWS - 1), start=1):
             for x, cell in enumerate(row):
-                widths[x] = max(widths.get(x, 0), self._write_cell(page, y, x, cell))
-        for x, width in widths.items():
+                widths[x] = max(widths[x], _write_cell(page, y, x, cell, style))
+        for x, width in enumerate(widths):
             page.set_column(x, x, min(max(width + 2, MIN_WIDTH), MAX_WIDTH))
 
-    def _write_cell(self, page: Any, y: int, x: int, cell: Cell) -> int:
-        """Write one cell, and return its width in characters."""
-        match cell:
-            case None | "":
-                return 0
-            case bool() | float():
-                return _write_text(page, y, x, _plain(cell), self.text)
-            case Decimal() | int() if not _fits_a_spreadsheet(cell):
-                return _write_text(page, y, x, _plain(cell), self.long_number)
-            case Decimal():
-                pattern = f"#,##0.{'0' * decimal_places(cell)}".rstrip(".")
-                page.write_number(y, x, cell, self._style(pattern))
-                return len(f"{cell:,f}")
-            case int():
-                page.write_number(y, x, cell, self._style("0"))
-                return len(str(cell))
-            case datetime():
-                page.write_datetime(y, x, _local(cell), self._style("yyyy-mm-dd hh:mm:ss"))
-                return len(_plain(cell))
-            case date():
-                page.write_datetime(y, x, cell, self._style("yyyy-mm-dd"))
-                return len(_plain(cell))
-        return _write_text(page, y, x, str(cell), self.text)
 
-    def _style(self, pattern: str) -> Any:
-        if pattern not in self.styles:
-            self.styles[pattern] = self.workbook.add_format({"num_format": pattern})
-        return self.styles[pattern]
-
-
-def _within_a_cell(text: str) -> str:
-    """Cut a text that no cell can hold, and say so. Excel counts an emoji as two characters."""
-    units = text.encode("utf-16-le", "surrogatepass")
-    if len(units) <= 2 * CELL_CHARACTERS:
-        return text
-    return units[: 2 * (CELL_CHARACTERS - len(CUT_CELL))].decode("utf-16-le", "ignore") + CUT_CELL
+def _write_cell(page: Any, y: int, x: int, cell: Cell, style: Callable[..., Any]) -> int:
+    """Write one cell, and return its width in characters."""
+    match cell:
+        case None | "":
+            return 0
+        case bool() | float():
+            return _write_text(page, y, x, _WRITTEN.get(type(cell), _as_text)(cell), style("@"))
+        case Decimal() | int():
+            text = f"{Decimal(cell):f}"
+            if len(text.replace(".", "").strip("-0")) > SPREADSHEET_DIGITS:
+                return _write_text(page, y, x, text, style("@", align="right"))
+            pattern = f"#,##0.{'0' * len(text.partition('.')[2])}".rstrip(".")
+            page.write_number(y, x, cell, style("0" if isinstance(cell, int) else pattern))
+            return len(text) + len(text) // 4  # The thousands have separators.
+        case date():
+            pattern = "yyyy-mm-dd hh:mm:ss" if isinstance(cell, datetime) else "yyyy-mm-dd"
+            page.write_datetime(
+                y, x, _local(cell) if isinstance(cell, datetime) else cell, style(pattern)
+            )
+            return len(pattern)
+    return _write_text(page, y, x, str(cell), style("@"))
 
 
 def _write_text(page: Any, y: int, x: int, text: str, style: Any) -> int:
-    text = _within_a_cell(text)
+    units = text.encode("utf-16-le", "surrogatepass")  # Excel counts an emoji as two characters.
+    if len(units) > 2 * CELL_CHARACTERS:
+        text = (
+            units[: 2 * (CELL_CHARACTERS - len(CUT_CELL))].decode("utf-16-le", "ignore") + CUT_CELL
+        )
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy this into the workbook as markup. In pieces, it stays text.
         page.write_rich_string(y, x, text[:1], text[1:2], text[2:], style)

@@ -16,7 +16,16 @@ from deals import desk
 from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
 from deals.files.strict_tables import OWN_DATE, STATUS, OwnDates, StrictTable, standing
-from deals.files.tables.columns import BANK, CURRENCY, SERIES, Amount, Percent, TableColumn
+from deals.files.tables.columns import (
+    BANK,
+    CURRENCY,
+    RATE_HEADINGS,
+    SERIES,
+    Amount,
+    OnFile,
+    Percent,
+    TableColumn,
+)
 from deals.files.tables.inputs import (
     MAX_ROWS_ABOVE_HEADER,
     Options,
@@ -28,7 +37,6 @@ from deals.files.tables.inputs import (
 )
 from deals.files.tables.layout import find_layout
 from deals.files.tables.reading import ReadFile
-from deals.files.tables.vocabulary import RATE_HEADINGS, OnFile
 
 HEADER = ("bank", "series", "nominal", "rate")
 MAX_LINE_LENGTH = 1000

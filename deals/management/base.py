@@ -1,6 +1,7 @@
 """What the desk's commands share: a database that is ready, and the kinds of argument."""
 
 from argparse import ArgumentTypeError
+from collections.abc import Callable
 from contextlib import nullcontext
 from datetime import date
 from typing import Any
@@ -36,7 +37,13 @@ def iso_date(text: str) -> date:
         raise ArgumentTypeError(f"{text!r} is not a date like 2022-03-21") from None
 
 
-def port_number(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
-    return int(text)
+def whole_number(least: int, most: int, noun: str) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not text.isdecimal() or not least <= int(text) <= most:
+            raise ArgumentTypeError(f"{text!r} is not a {noun} from {least} to {most}")
+        return int(text)
+
+    return read
+
+
+port_number = whole_number(0, 65535, "port")

@@ -1,5 +1,7 @@
 """A command whose failures are plain sentences. It loads no model, so it starts quickly."""
 
+import sys
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -28,26 +30,30 @@ class PlainCommand(BaseCommand):
             where = settings.DATABASES["default"]["NAME"]
             raise CommandError(f"The database {where} cannot be used: {error}") from error
         except UnicodeEncodeError as error:
-            raise CommandError(
-                f"{error.object!a} holds a character that cannot be used."
-            ) from error
+            message = f"{error.object!a} holds a character that cannot be used."
+            raise CommandError(message) from error
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
             raise CommandError(f"{where}{error.strerror or error}.") from error
 
     def warn(self, *warnings: str) -> None:
-        for warning in warnings:
-            self.remark(f"Warning: {warning}")
+        self.remark(*(f"Warning: {warning}" for warning in warnings))
 
     def note(self, *notes: str) -> None:
-        for note in notes:
-            self.remark(f"Note: {note}")
+        self.remark(*(f"Note: {note}" for note in notes))
 
-    def remark(self, line: str) -> None:
+    def remark(self, *lines: str) -> None:
         """Write to standard error, so that standard output holds only the result."""
-        self.stderr.write(line, style_func=str)
+        for line in lines:
+            self.stderr.write(line, style_func=str)
 
     def announce(self, text: str) -> None:
         """Write to standard output at once, even if it is a pipe."""
         self.stdout.write(text)
         self.stdout.flush()
+
+
+def content_of(name: str, most: int) -> bytes:
+    """Read a file, or standard input for `-`. One byte over `most` shows that it is too large."""
+    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
+        return source.read(most + 1)

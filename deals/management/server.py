@@ -1,6 +1,5 @@
 """The web server behind `serve` and `demo`. waitress answers the requests in each process."""
 
-import os
 import select
 import signal
 import socket
@@ -37,18 +36,15 @@ NOTICE_SECONDS = 0.2
 _poll = wasyncore.poll2 if hasattr(select, "poll") else wasyncore.poll
 
 
-def can_fork() -> bool:
-    return hasattr(os, "fork")
-
-
-def serve(host: str, port: int, *, announce: Callable[[str], None], workers: int = 1) -> None:
+def serve(host: str, port: int, announce: Callable[[str], None], workers: int = 1) -> None:
     """Serve until interrupted. `announce` gets the address once it is listening."""
     settings.DEBUG = False
     if host not in {"0.0.0.0", "::"}:
         settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, host]
     connection.close()
     try:
-        sockets = _listen(host, port)
+        addresses: list[Any] = Adjustments(host=host, port=port).listen  # A name can have several.
+        sockets = [socket.create_server(x[3], family=x[0], backlog=BACKLOG) for x in addresses]
     except (OSError, ValueError) as error:
         message = f"Cannot listen on {host}:{port} ({error}). Choose another with --port."
         raise CommandError(message) from error
@@ -61,12 +57,6 @@ def serve(host: str, port: int, *, announce: Callable[[str], None], workers: int
         run_workers(workers, work, sockets, stop_seconds=STOP_SECONDS)
     else:
         work(sockets, _until_signalled())
-
-
-def _listen(host: str, port: int) -> list[socket.socket]:
-    """Listen on each address that the name has."""
-    addresses: list[Any] = Adjustments(host=host, port=port).listen
-    return [socket.create_server(x[3], family=x[0], backlog=BACKLOG) for x in addresses]
 
 
 def _until_signalled() -> Callable[[], bool]:

@@ -10,6 +10,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
@@ -18,7 +19,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from calculations.money import ZERO, in_order, total
+from calculations.money import ZERO
 from deals.core import formats
 from deals.core.fields import total_of
 from deals.ledger.chart import EntryKind, Sided
@@ -27,8 +28,7 @@ from deals.ledger.models import BusinessDay, Line
 from deals.models import Event
 from deals.queries.income_lines import of_its_deal
 from deals.reference.models import CashAccount, GlAccount
-from deals.reports.accruals import Loan, earlier_accruals
-from deals.reports.closes import AtClose
+from deals.reports.closes import AtClose, earlier_accruals
 
 
 class Narrative(Enum):
@@ -43,9 +43,6 @@ class Narrative(Enum):
     EARLIER_ACCRUAL = "Fees accrued before go-live"
     ENTRIES = "Entries of the day"
     ACCRUAL = "Accrued fees"
-
-
-_ORDER = {narrative: place for place, narrative in enumerate(Narrative)}
 
 
 @dataclass(frozen=True)
@@ -96,20 +93,15 @@ class _Codes:
 
     def _find(self, place: _Place) -> str:
         """A bank's row beats a facility's, which beats a currency's."""
-        for bank_id in (place.bank_id, None):
-            for facility_id in (place.facility_id, None):
-                for currency in (place.currency, ""):
-                    if code := self._codes.get((place.account, bank_id, facility_id, currency)):
-                        return code
+        for key in product((place.bank_id, None), (place.facility_id, None), (place.currency, "")):
+            if code := self._codes.get((place.account, *key)):
+                return code
         self.lacking.add((place.account, place.currency))
         return place.account
 
 
 class GeneralLedger:
-    """One file covers one period.
-
-    It reads only closed days, so it needs no snapshot while it streams.
-    """
+    """It reads only closed days, so it needs no snapshot while it streams."""
 
     def __init__(self, *, start_date: date, end_date: date) -> None:
         self._today, self._codes = business_date(), _Codes()
@@ -135,7 +127,6 @@ class GeneralLedger:
             first = last + DAY
 
     def totals(self) -> list[CodeTotal]:
-        """Add up each code's lines."""
         totals: dict[tuple[str, str], CodeTotal] = {}
         for line in self.lines():
             empty = CodeTotal(line.currency, line.code, line.name)
@@ -163,17 +154,10 @@ class GeneralLedger:
         sums: defaultdict[tuple[date, Narrative, str, str], Decimal] = defaultdict(lambda: ZERO)
         for day, narrative, place, amount in (*_entries(first, last), *_accruals(first, last)):
             sums[day, narrative, place.currency, self._codes.of(place)] += amount
-        for key in sorted(sums, key=lambda x: (x[0], _ORDER[x[1]], *x[2:])):
+        order = list(Narrative)
+        for key in sorted(sums, key=lambda x: (x[0], order.index(x[1]), *x[2:])):
             if sums[key]:
                 yield GlLine(*key, self._codes.names[key[-1]], sums[key])
-
-
-def by_currency(totals: list[CodeTotal]) -> list[CodeTotal]:
-    return [
-        CodeTotal(code, "", "", total(x.debit for x in own), total(x.credit for x in own))
-        for code in in_order(row.currency for row in totals)
-        if (own := [row for row in totals if row.currency == code])
-    ]
 
 
 def _entries(first: date, last: date) -> Iterator[_Posting]:
@@ -200,26 +184,15 @@ def _is_opening(entry: str) -> Q:
 
 
 def _accruals(first: date, last: date) -> Iterator[_Posting]:
-    """Yield the accruals of some days of one month."""
-    asset, income = CashAccount.ACCRUED_FEE, CashAccount.FEE_INCOME
-    if first.day == 1:
-        for deal, amount in AtClose(first - DAY).loans:
-            yield from _pair(first, Narrative.ACCRUAL_REVERSED, deal, income, asset, amount)
-    for day, deal, amount in earlier_accruals(first, last):
-        yield from _pair(day, Narrative.EARLIER_ACCRUAL, deal, income, CashAccount.OUTSIDE, amount)
-    if (last + DAY).day == 1:
-        for deal, amount in AtClose(last).loans:
-            yield from _pair(last, Narrative.ACCRUAL, deal, asset, income, amount)
-
-
-def _pair(
-    day: date,
-    narrative: Narrative,
-    deal: Loan,
-    debited: CashAccount,
-    credited: CashAccount,
-    amount: Decimal,
-) -> Iterator[_Posting]:
-    for account, signed in ((debited, amount), (credited, -amount)):
-        place = _Place(account.value, deal.currency, deal.bank_id, deal.facility_id)
-        yield day, narrative, place, signed
+    """Yield the accruals of some days of one month. Each moves a fee into or out of income."""
+    moves, accrued = [], CashAccount.ACCRUED_FEE
+    for loan, fee in AtClose(first - DAY).accruals if first.day == 1 else ():
+        moves.append((first, Narrative.ACCRUAL_REVERSED, loan, accrued, -fee))
+    for day, loan, fee in earlier_accruals(first, last):
+        moves.append((day, Narrative.EARLIER_ACCRUAL, loan, CashAccount.OUTSIDE, -fee))
+    for loan, fee in AtClose(last).accruals if (last + DAY).day == 1 else ():
+        moves.append((last, Narrative.ACCRUAL, loan, accrued, fee))
+    for day, narrative, loan, debited, fee in moves:
+        about = (loan.currency, loan.bank_id, loan.facility_id)
+        yield day, narrative, _Place(debited.value, *about), fee
+        yield day, narrative, _Place(CashAccount.FEE_INCOME.value, *about), -fee

@@ -1,27 +1,24 @@
 """The income report says what a period earned. The accrual is worked out, and never posted."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
-
 from calculations.calendars import DAY
 from calculations.money import IDR, ZERO, in_order
 from deals.core.database import snapshot
+from deals.ledger.balances import Balances
 from deals.ledger.chart import AccountKind
-from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
 from deals.queries.income_lines import INCOME_ACCOUNTS, figure_of, of_its_deal
 from deals.reference.models import Bank, BankKind, Facility
-from deals.reports.accruals import Loan, earlier_accruals
-from deals.reports.checks import Check, ledger_totals
-from deals.reports.closes import AtClose
+from deals.reports.closes import AtClose, Check, earlier_accruals
+
+_ALWAYS_CHECKED = (AccountKind.FEE_INCOME, IDR)
 
 
 @dataclass
@@ -53,9 +50,6 @@ class Figures:
     @property
     def total(self) -> Decimal:
         return self.fee_earned + self.penalties + self.adjustments + self.securities_income
-
-    def add(self, name: str, amount: Decimal) -> None:
-        vars(self)[name] += amount
 
 
 class IncomeSource(NamedTuple):
@@ -102,7 +96,7 @@ class Income:
                 place, subject = GROUPINGS[grouping](source)
                 if (key := (not source.is_sharia, place, source.currency)) not in rows:
                     rows[key] = IncomeRow(source.is_sharia, subject, source.currency, Figures())
-                rows[key].figures.add(name, amount)
+                vars(rows[key].figures)[name] += amount
         return [rows[key] for key in sorted(rows)]
 
 
@@ -111,76 +105,53 @@ def income(*, start_date: date, end_date: date) -> Income:
     with snapshot():
         today = business_date()
         if start_date > today:
-            return Income(start_date, end_date, True, [], _checks([], today, today))
+            return Income(start_date, end_date, True, [], [Check(*_ALWAYS_CHECKED, ZERO, ZERO)])
         return income_between(AtClose(start_date - DAY), AtClose(min(end_date, today)))
 
 
 def income_between(opening: AtClose, closing: AtClose) -> Income:
-    start_date, end_date = opening.day + DAY, closing.day
-    booked = list(_booked(start_date, end_date))
-    amounts = [
-        *(amount for _kind, amount in booked),
-        *(_accrual(loan, "accrued_opening", fee) for loan, fee in opening.loans),
-        *(_accrual(loan, "accrued_closing", fee) for loan, fee in closing.loans),
-        *(
-            _accrual(earlier.loan, "accrued_opening", earlier.amount)
-            for earlier in earlier_accruals(start_date, end_date)
-        ),
-    ]
-    is_provisional, checks = not closing.tables.next_opening, _checks(booked, opening.day, end_date)
-    return Income(start_date, end_date, is_provisional, _sourced(amounts, closing.tables), checks)
+    first, last, tables, name_of = opening.day + DAY, closing.day, closing.tables, cache(figure_of)
+    is_sharia_facility = cache(tables.is_sharia)
 
+    def source(bank_id: int, facility_id: int | None, deal: int | None, code: str) -> IncomeSource:
+        bank, facility = (
+            tables.banks[bank_id],
+            tables.facilities[facility_id] if facility_id else None,
+        )
+        is_sharia = is_sharia_facility(facility_id) if facility_id else bank.kind == BankKind.SHARIA
+        return IncomeSource(is_sharia, facility, bank, deal, code)
 
-class _Amount(NamedTuple):
-    bank_id: int
-    facility_id: int | None
-    deal_number: int | None
-    currency: str
-    name: str
-    amount: Decimal
-
-
-def _accrual(loan: Loan, name: str, amount: Decimal) -> _Amount:
-    return _Amount(loan.bank_id, loan.facility_id, loan.pk, loan.currency, name, amount)
-
-
-def _booked(start_date: date, end_date: date) -> Iterator[tuple[str, _Amount]]:
-    name_of = cache(figure_of)
-    for *source, account, kind, reversed_kind, amount in _income_lines(start_date, end_date):
-        yield account, _Amount._make((*source, name_of(account, kind, reversed_kind), -amount))
-
-
-def _income_lines(start_date: date, end_date: date) -> QuerySet[Any, Any]:
     accounts = Account.objects.filter(kind__in=list(INCOME_ACCOUNTS))
-    lines = Line.objects.filter(account__in=accounts, date__gte=start_date, date__lte=end_date)
-    return lines.order_by().values_list(
+    lines = Line.objects.filter(account__in=accounts, date__range=(first, last)).order_by()
+    amounts, counted = [], Balances()
+    for *about, account, kind, reversed_kind, amount in lines.values_list(
         *("account__bank", of_its_deal("facility"), "entry__deal_number", "account__asset"),
         *("account__kind", "entry__kind", "entry__reverses__kind", "amount"),
+    ):
+        amounts.append((source(*about), name_of(account, kind, reversed_kind), -amount))
+        counted[account, about[-1]] -= amount
+    before = [
+        *opening.accruals,
+        *((loan, fee) for _day, loan, fee in earlier_accruals(first, last)),
+    ]
+    for name, accruals in ("accrued_opening", before), ("accrued_closing", closing.accruals):
+        amounts += (
+            (source(x.bank_id, x.facility_id, x.pk, x.currency), name, fee) for x, fee in accruals
+        )
+    return Income(
+        first,
+        last,
+        not tables.next_opening,
+        amounts,
+        _checks(counted, opening.ledger, closing.ledger),
     )
 
 
-def _sourced(
-    amounts: list[_Amount], tables: TablesAtClose
-) -> list[tuple[IncomeSource, str, Decimal]]:
-    banks, facilities, is_sharia_facility = tables.banks, tables.facilities, cache(tables.is_sharia)
-    sourced = []
-    for bank_id, facility_id, number, currency, name, amount in amounts:
-        bank, facility = banks[bank_id], facilities[facility_id] if facility_id else None
-        is_sharia = is_sharia_facility(facility_id) if facility_id else bank.kind == BankKind.SHARIA
-        sourced.append((IncomeSource(is_sharia, facility, bank, number, currency), name, amount))
-    return sourced
-
-
-def _checks(booked: list[tuple[str, _Amount]], before: date, end_date: date) -> list[Check]:
+def _checks(counted: Balances, opening: Balances, closing: Balances) -> list[Check]:
     """Set the lines that were counted against the change in each account's running balance."""
-    opening, closing = (ledger_totals(*INCOME_ACCOUNTS, on=day) for day in (before, end_date))
-    counted: defaultdict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
-    for kind, each in booked:
-        counted[kind, each.currency] += each.amount
     checks = (
         Check(kind, code, counted[kind, code], opening[kind, code] - closing[kind, code])
         for kind in INCOME_ACCOUNTS
         for code in in_order([IDR, *(code for _kind, code in (*counted, *opening, *closing))])
     )
-    always = (AccountKind.FEE_INCOME, IDR)
-    return [x for x in checks if x.reported or x.ledger or (x.account, x.asset) == always]
+    return [x for x in checks if x.reported or x.ledger or (x.account, x.asset) == _ALWAYS_CHECKED]

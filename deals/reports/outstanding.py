@@ -6,14 +6,15 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
-from django.db.models import Case, QuerySet, When
+from django.db.models import Case, When
 
 from calculations.calendars import DAY
 from calculations.money import IDR, ZERO, in_order, total
 from deals.core.database import snapshot
 from deals.core.fields import total_of
+from deals.ledger.balances import open_balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
@@ -22,9 +23,7 @@ from deals.queries.income_lines import of_its_deal
 from deals.queries.portfolio import MarketAtClose
 from deals.queries.positions import days_up_to, in_rupiah
 from deals.reference.models import Bank, Facility, FxRate
-from deals.reports.accruals import Loan
-from deals.reports.checks import Check, balances_on, ledger_totals
-from deals.reports.closes import AtClose
+from deals.reports.closes import AtClose, Check, Loan
 
 
 class PledgedLot(NamedTuple):
@@ -74,6 +73,19 @@ class Subtotal:
     market_value: Decimal
     """The deals that have no market value are left out of it."""
 
+    @classmethod
+    def of(cls, rows: list[Running], currency: str) -> Self:
+        """Add up the rows in their own currency, or convert them if it is rupiah."""
+        is_rupiah = currency == IDR
+        return cls(
+            currency,
+            len(rows),
+            total(x.deal.nominal for x in rows),
+            total((x.first_leg_idr or ZERO) if is_rupiah else x.deal.first_leg for x in rows),
+            total((x.accrued_fee_idr or ZERO) if is_rupiah else x.accrued_fee for x in rows),
+            total(x.market_value or ZERO for x in rows),
+        )
+
 
 @dataclass(frozen=True)
 class Outstanding:
@@ -91,26 +103,13 @@ class Outstanding:
 
     @cached_property
     def without_a_rate(self) -> list[str]:
-        return in_order(row.currency for row in self.rows if row.first_leg_idr is None)
+        return in_order({row.currency for row in self.rows if not row.fx_rate} - {IDR})
 
     @cached_property
     def total_in_rupiah(self) -> Subtotal | None:
         """Add up the deals that have a rate. There is no such total unless a foreign one does."""
-        if not self.fx_rates:
-            return None
-        totals = [each for each in self.totals if each.currency not in self.without_a_rate]
-        return Subtotal(
-            IDR,
-            sum(each.count for each in totals),
-            total(each.nominal for each in totals),
-            total(row.first_leg_idr or ZERO for row in self.rows),
-            total(row.accrued_fee_idr or ZERO for row in self.rows),
-            total(each.market_value for each in totals),
-        )
-
-    @property
-    def unpriced_count(self) -> int:
-        return sum(row.market_value is None for row in self.rows)
+        rows = [row for row in self.rows if row.currency not in self.without_a_rate]
+        return Subtotal.of(rows, IDR) if self.fx_rates else None
 
     @property
     def total_arrears(self) -> Decimal:
@@ -125,16 +124,20 @@ def outstanding(*, on: date) -> Outstanding:
 
 def outstanding_at(close: AtClose) -> Outstanding:
     tables, rows = close.tables, _valued(close)
-    owing = balances_on([AccountKind.ARREARS], close.day)
-    arrears = [(tables.banks[row.bank_id], row.amount) for row in owing]
+    owing = (x for x in close.accounts if x[2] == AccountKind.ARREARS)
+    arrears = [(tables.banks[bank_id], amount) for _number, bank_id, *_about, amount in owing]
     arrears.sort(key=lambda x: (x[0].name, x[0].pk))
-    totals = subtotals(rows)
-    checks = _checks(totals, close.day)
-    return Outstanding(close.day, not tables.next_opening, rows, totals, arrears, checks)
+    totals = [
+        Subtotal.of([row for row in rows if row.currency == code], code)
+        for code in in_order(row.currency for row in rows)
+    ]
+    return Outstanding(
+        close.day, not tables.next_opening, rows, totals, arrears, _checks(totals, close)
+    )
 
 
 def _valued(close: AtClose) -> list[Running]:
-    tables, loans = close.tables, [loan for loan, _fee in close.loans]
+    tables, loans = close.tables, close.loans
     lots: defaultdict[int, list[PledgedLot]] = defaultdict(list)
     found = Collateral.objects.filter(deal__in=[loan.pk for loan in loans])
     for number, *lot in found.values_list("deal", *PledgedLot._fields):
@@ -142,7 +145,7 @@ def _valued(close: AtClose) -> list[Running]:
     market = MarketAtClose(tables, {lot.security_id for own in lots.values() for lot in own})
     fx_rates = {x: tables.latest_fx_rate(x) for x in {loan.currency for loan in loans} - {IDR}}
     rows = []
-    for loan, fee in close.loans:
+    for loan, fee in close.accruals:
         # The bank is paid for a security that matures under repo, so it covers nothing more.
         live = [lot for lot in lots[loan.pk] if not market.has_matured(lot.security_id)]
         value = price_date = None
@@ -154,21 +157,6 @@ def _valued(close: AtClose) -> list[Running]:
     return rows
 
 
-def subtotals(rows: list[Running]) -> list[Subtotal]:
-    return [
-        Subtotal(
-            currency,
-            len(own),
-            total(row.deal.nominal for row in own),
-            total(row.deal.first_leg for row in own),
-            total(row.accrued_fee for row in own),
-            total(row.market_value or ZERO for row in own),
-        )
-        for currency in in_order(row.currency for row in rows)
-        if (own := [row for row in rows if row.deal.currency == currency])
-    ]
-
-
 def by_day(days: list[date]) -> dict[Facility, list[Decimal]]:
     return daily_between(AtClose(days[0] - DAY), AtClose(days[-1]))
 
@@ -177,33 +165,28 @@ def daily_between(opening: AtClose, closing: AtClose) -> dict[Facility, list[Dec
     """Sum the first legs out at the close of each day, in rupiah at each deal's own rate."""
     days = days_up_to(closing.day, count=(closing.day - opening.day).days)
     changes: defaultdict[int, dict[date, Decimal]] = defaultdict(lambda: dict.fromkeys(days, ZERO))
-    for loan, _fee in opening.loans:
+    for loan in opening.loans:
         changes[loan.facility_id][days[0]] += in_rupiah(loan.first_leg, loan.fx_rate)
-    for day, facility_id, fx_rate, _number, amount in _lent_and_repaid(days[0], days[-1]):
+    accounts = Account.objects.filter(kind=AccountKind.RECEIVABLE)
+    lines = Line.objects.filter(account__in=accounts, date__range=(days[0], days[-1])).annotate(
+        facility=of_its_deal("facility"),
+        # Each foreign deal is summed apart, to be rounded as it is when it ends.
+        fx_rate=Case(When(account__asset=IDR, then=None), default=of_its_deal("fx_rate")),
+        number=Case(When(account__asset=IDR, then=None), default="entry__deal_number"),
+    )
+    moves = lines.order_by().values_list("date", "facility", "fx_rate", "number")
+    for day, facility_id, fx_rate, _number, amount in moves.annotate(total=total_of("amount")):
         changes[facility_id][day] += in_rupiah(amount, fx_rate)
     facilities = closing.tables.facilities
     numbers = sorted({*facilities, *changes})
     return {facilities[x]: list(accumulate(changes[x].values())) for x in numbers}
 
 
-def _lent_and_repaid(first: date, last: date) -> QuerySet[Any, Any]:
-    """Sum by day and facility. Each foreign deal stays apart, to be rounded as when it ends."""
-    accounts = Account.objects.filter(kind=AccountKind.RECEIVABLE)
-    lines = Line.objects.filter(account__in=accounts, date__gte=first, date__lte=last).annotate(
-        facility=of_its_deal("facility"),
-        fx_rate=of_its_deal("fx_rate"),
-        number=Case(When(account__asset=IDR, then=None), default="entry__deal_number"),
-    )
-    moves = lines.order_by().values_list("date", "facility", "fx_rate", "number")
-    return moves.annotate(total=total_of("amount"))
-
-
-def _checks(reported: list[Subtotal], on: date) -> list[Check]:
+def _checks(reported: list[Subtotal], close: AtClose) -> list[Check]:
     lent, held = AccountKind.RECEIVABLE, AccountKind.UNDER_REPO
-    ledger = ledger_totals(lent, held, on=on)
     cash = {each.currency: each.first_leg for each in reported}
-    codes = in_order([IDR, *cash, *(code for kind, code in ledger if kind == lent)])
-    checks = [Check(lent, x, cash.get(x, ZERO), ledger[lent, x]) for x in codes]
-    nominal = total(each.nominal for each in reported)
-    checks.append(Check(held, IDR, nominal, total(ledger.by_asset(held).values())))
+    codes = in_order([IDR, *cash, *close.ledger.by_asset(lent)])
+    checks = [Check(lent, x, cash.get(x, ZERO), close.ledger[lent, x]) for x in codes]
+    pledged = total(x[-1] for x in open_balances(Account.objects.filter(kind=held), on=close.day))
+    checks.append(Check(held, IDR, total(each.nominal for each in reported), pledged))
     return [check for check in checks if check.reported or check.ledger or check.asset == IDR]

@@ -26,7 +26,7 @@ from django.utils.translation import gettext as _
 from deals.core.guards import missing_guards
 from deals.core.request_id import request_id
 from deals.core.schema import version_fault
-from deals.files.body_limits import ORDINARY, limit_of
+from deals.files.uploads import ORDINARY, limit_of
 from deals.web.errors import error_response, wrong_method
 
 logger = logging.getLogger("repodesk.requests")

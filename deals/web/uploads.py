@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from deals.files.form_fields import ReadingForm
 from deals.files.tables.inputs import TableFile
+from deals.files.uploads import ReadingForm
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload
 from deals.web.frame import DeskRequest

@@ -21,8 +21,7 @@ from deals.core.refusal import Refusal
 from deals.files.balances import read_statement
 from deals.files.bids import read_bid
 from deals.files.cases import quote_cases
-from deals.files.holdings import plan_holdings
-from deals.files.opening import OPENING_TABLES, plan_opening
+from deals.files.opening import OPENING_TABLES, plan_holdings, plan_opening
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tender_bids import read_pasted
 from tests.files.tables.saved_by_libreoffice import SAVED

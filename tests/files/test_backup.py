@@ -20,7 +20,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals import desk as actions
 from deals.core import guards
-from deals.files.backup import archive, saving, tables
+from deals.files import backup as archive
 from deals.ledger.models import Entry
 from deals.models import Deal, Event
 from deals.queries.verification import verify
@@ -137,7 +137,7 @@ def test_a_reconciliation_is_restored_with_what_was_booked_from_it(desk, tmp_pat
 
 
 def test_a_backup_is_of_one_moment_and_holds_nobody_up(desk, tmp_path, monkeypatch):
-    before, dump = every_row(), tables.dump
+    before, dump = every_row(), archive.dump
 
     def dump_after_a_deposit(model):
         if model in (Event, Entry):
@@ -145,7 +145,7 @@ def test_a_backup_is_of_one_moment_and_holds_nobody_up(desk, tmp_path, monkeypat
             assert deposit.pk
         return dump(model)
 
-    monkeypatch.setattr(tables, "dump", dump_after_a_deposit)
+    monkeypatch.setattr(archive, "dump", dump_after_a_deposit)
     run("backup", tmp_path / "desk.backup")
     assert every_row() != before
     empty_the_desk()
@@ -270,9 +270,9 @@ def test_a_released_version_is_restored(committing, released):
 
 def test_on_macos_a_backup_is_flushed_past_the_drives_cache(monkeypatch, tmp_path):
     asked = []
-    monkeypatch.setattr("deals.files.backup.saving.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("deals.files.backup.sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setattr("fcntl.F_FULLFSYNC", 51, raising=False)
     monkeypatch.setattr("fcntl.fcntl", lambda _handle, command: asked.append(command))
-    with saving._replacing(tmp_path / "desk.backup") as target:
+    with archive._replacing(tmp_path / "desk.backup") as target:
         target.write(b"rows")
     assert asked == [51, 51]  # For the file, and then for its folder.

@@ -10,7 +10,7 @@ from pycamt.parser import Camt053Parser
 
 from calculations.money import MAX_AMOUNT
 from deals import desk as actions
-from deals.files import camt
+from deals.files import statements as camt
 from deals.ledger.statements import giro_account, statement
 from deals.reference.models import Bank
 from tests.sample_desk import refused, transfer

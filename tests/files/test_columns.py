@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 
 from deals.desk import Allotting
 from deals.files.balances import read_statement
-from deals.files.holdings import plan_holdings
+from deals.files.opening import plan_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tender_bids import read_file, read_pasted
 from deals.models import Approval, Bid, Reconciliation

@@ -8,13 +8,16 @@ import pytest
 from django.utils import translation
 from pypdf import PdfReader
 from reportlab.lib.pagesizes import A4
+from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from calculations.money import MAX_AMOUNT
 from deals import desk as actions
 from deals.desk.drafting import entries
-from deals.files.documents import confirmation_pdf, day_report_pdf, notice_pdf, statement_pdf
-from deals.files.documents import statement as statement_document
-from deals.files.documents.typeset import MARGIN, width_of
+from deals.files import statements as statement_document
+from deals.files.documents.letters import confirmation_pdf, notice_pdf
+from deals.files.documents.pages import MARGIN
+from deals.files.documents.reports import day_report_pdf
+from deals.files.statements import statement_pdf
 from deals.ledger.posting import post
 from deals.ledger.statements import giro_account, statement
 from deals.queries.day_report import day_report
@@ -212,7 +215,7 @@ def amounts_and_right_edges(pdf):
         if words.strip().startswith("Rp") and " " not in words.strip():
             face = font["/BaseFont"].partition("+")[2]
             left = matrix[4] + text_matrix[4]
-            found.append((words.strip(), left + width_of(words.strip(), size, face)))
+            found.append((words.strip(), left + stringWidth(words.strip(), face, size)))
 
     for page in PdfReader(io.BytesIO(pdf)).pages:
         page.extract_text(visitor_text=visit)

@@ -5,7 +5,7 @@ PBS001 pays 6% a year, on 15 June. So does SHORT, which is redeemed on that day.
 
 from deals import desk as actions
 from deals.desk.corrections.replacing import entry_as_booked, sanction_as_booked, with_figures
-from deals.files.holdings import deposit_holdings
+from deals.files.opening import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.ledger.models import Entry
 from deals.reference.models import Bank

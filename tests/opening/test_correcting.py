@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
-from deals.files.documents import correction_pdf
+from deals.files.documents.letters import correction_pdf
 from deals.ledger.balances import book
 from deals.models import Deal
 from deals.queries.verification import verify

@@ -8,7 +8,7 @@ from django.db import IntegrityError, transaction
 
 from deals import desk as actions
 from deals.desk.opening import deals as planning
-from deals.files.documents import confirmation_pdf
+from deals.files.documents.letters import confirmation_pdf
 from deals.models import Approval, Deal, Event, Review
 from deals.queries.agenda import Agenda
 from deals.queries.day_report import day_report

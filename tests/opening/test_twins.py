@@ -16,7 +16,7 @@ from django.db import transaction
 
 from calculations import Calendar
 from deals.core.refusal import Refusal
-from deals.files.holdings import deposit_holdings
+from deals.files.opening import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.ledger.balances import book
 from deals.models import OPEN_STATES, Deal

@@ -5,12 +5,11 @@ from datetime import timedelta
 from unittest.mock import patch
 
 import pytest
-from django.apps import apps
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from deals import desk as actions
-from deals.files.backup import tables
+from deals.files.backup import dump, kept_models
 from deals.models import Approval
 from deals.staff.access import change_own_password
 from deals.staff.models import AuditRecord, User
@@ -196,7 +195,7 @@ def test_neither_secret_reaches_a_log_the_api_an_export_or_a_backup(desk, caplog
     form = open_link(link)
     proof = link.rpartition("-")[2]
     assert proof not in form.url + form.html  # So it is in no Referer either.
-    stored = [list(tables.dump(model)[1]) for model in tables.kept_models(apps)]
+    stored = [list(dump(model)[1]) for model in kept_models()]
     form.send(password_code=code, new_password1=CHOSEN, new_password2=CHOSEN)
     exports = [pages.download(f"/{name}/?export=csv&period=all") for name in ("audit", "approvals")]
     assert "/sign-in/new-password/" in caplog.text

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from deals.files.balances import read_statement
-from deals.files.holdings import plan_holdings
+from deals.files.opening import plan_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval, Reconciliation
 from deals.reference.models import Bank

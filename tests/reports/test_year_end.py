@@ -10,7 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deals.files.columns import Total
-from deals.files.income import income_tables
+from deals.files.reports import income_tables
 from deals.queries.portfolio import portfolio
 from deals.reference.models import Bank, Facility, FxRate, Price, Security
 from deals.reports.income import income

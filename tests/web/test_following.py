@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 from django.utils import translation
 
 from deals import desk as actions
-from deals.files.documents.tables import table
-from deals.files.ledger_columns import CORRECTED
+from deals.files.documents.pages import table
+from deals.files.lists import CORRECTED
 from deals.models import Deal
 from deals.queries.day_report import day_report
 from tests import table_files

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from deals import desk as actions
-from deals.files.holdings import deposit_holdings
+from deals.files.opening import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval
 from deals.queries.workbench import rejections

@@ -15,8 +15,7 @@ from deals.api.routing import SUPERVISOR, ApiRequest, File, Routes, request_key
 from deals.api.values import CurrencyCode, Day, Exact, Text
 from deals.core import currencies
 from deals.desk import Blocking, commit
-from deals.files.camt import camt053_chunks
-from deals.files.documents import statement_pdf
+from deals.files.statements import camt053_chunks, statement_pdf
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.days import business_date

@@ -9,7 +9,7 @@ from deals.api.replies import Reply
 from deals.api.routing import ApiRequest, File, Routes
 from deals.api.values import Exact, Id, Text
 from deals.desk.repos.sanctions import open_to_striking
-from deals.files.documents import correction_pdf
+from deals.files.documents.letters import correction_pdf
 from deals.ledger.days import business_date
 from deals.queries.payments.differences import compare_payments
 from deals.queries.payments.holders import PaymentDays

@@ -12,8 +12,7 @@ from deals.api.parameters import Paged, Paging
 from deals.api.replies import DealReply, EventReply
 from deals.api.routing import OPERATOR, ApiRequest, File, Routes
 from deals.api.values import Day, Id, Text
-from deals.files.documents import confirmation_pdf, notice_pdf
-from deals.files.documents.confirmation import amendment_letter_pdf
+from deals.files.documents.letters import amendment_letter_pdf, confirmation_pdf, notice_pdf
 from deals.models import Collateral, Deal, Ending, Event, State
 from deals.models.actions import Kind
 from deals.queries.history import listed_deals

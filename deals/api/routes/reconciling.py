@@ -14,9 +14,9 @@ from deals.api.routing import OPERATOR, ApiRequest, Routes, request_key
 from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.dates import DateOrder
 from deals.files.balances import keep_comparison, read_statement, statement_of
-from deals.files.body_limits import AN_UPLOAD, accepts
 from deals.files.lists import BALANCE_HEADERS, balance_rows
 from deals.files.tables.inputs import IGNORE, Options, Record, TableFile
+from deals.files.uploads import AN_UPLOAD, accepts
 from deals.ledger.days import business_date
 from deals.models.actions import Kind
 from deals.models.reconciliations import OutsideAccount, Reconciliation

@@ -16,15 +16,22 @@ from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook
 from deals.files import reports
 from deals.files.columns import DEAL, LOTS, Column, Columns, Output
 from deals.files.documents.reports import month_pdf
-from deals.files.exposure import BESIDE_TODAY, EXPOSURE_BY_BANK, EXPOSURES
-from deals.files.income import income_columns
-from deals.files.outlook import DAY_TOTALS, GIROS, MOVEMENTS, SHORT
+from deals.files.outlook import (
+    BESIDE_TODAY,
+    DAY_TOTALS,
+    EXPOSURE_BY_BANK,
+    EXPOSURES,
+    GIROS,
+    MOVEMENTS,
+    SHORT,
+)
+from deals.files.reports import income_columns
 from deals.files.spreadsheets import csv_chunks
-from deals.files.statement_bundle import statements_zip
+from deals.files.statements import statements_zip
 from deals.ledger.days import business_date
 from deals.queries.exposure import TotalExposure, WhatIf, exposures
 from deals.queries.portfolio import portfolio
-from deals.reports.checks import portfolio_check
+from deals.reports.closes import portfolio_check
 from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import income
 from deals.reports.month import month_bounds, month_of

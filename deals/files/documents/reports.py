@@ -1,6 +1,6 @@
 """The PDFs of the day's report, of income, of what is outstanding, and of the month-end pack."""
 
-from collections.abc import Sequence
+from collections.abc import Sized
 from datetime import date
 from typing import Any
 
@@ -14,26 +14,30 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.files import reports
 from deals.files.charts import BOTTOM, Series, over_time
-from deals.files.columns import Section, Total
+from deals.files.columns import Section, with_total
 from deals.files.day_report import day_sections
-from deals.files.documents.pages import alert, render, section
-from deals.files.documents.parts import period
-from deals.files.documents.tables import facts, sections, table
-from deals.files.documents.typeset import (
+from deals.files.documents.pages import (
     MUTED,
     REGULAR,
     RULE,
     SMALL,
     WIDTH,
+    alert,
+    facts,
     moment,
     paragraph,
+    period,
     printable,
+    render,
+    section,
+    sections,
+    table,
 )
-from deals.files.income import income_tables
-from deals.files.ledger_columns import CORRECTED, trial_balance_section
+from deals.files.lists import CORRECTED, trial_balance_section
+from deals.files.reports import income_tables
+from deals.ledger.days import business_date
 from deals.queries.day_report import DayReport
-from deals.queries.portfolio import Portfolio
-from deals.reports.checks import portfolio_check
+from deals.reports.closes import portfolio_check
 from deals.reports.income import Income, IncomeRow
 from deals.reports.month import Month
 from deals.reports.outstanding import Outstanding
@@ -50,44 +54,52 @@ def income_pdf(
     report: Income, tables: dict[str, list[IncomeRow]], totals: list[IncomeRow]
 ) -> bytes:
     """Print the income report. `tables` holds each table's rows under its title."""
-    days = period(report.start_date, report.end_date)
-    content = [*_caveat(report.is_provisional), *_income(report, tables, totals)]
-    return render(content, title=_("Income"), subtitle=days, reference=days, on=report.end_date)
+    days, content = period(report.start_date, report.end_date), _income(report, tables, totals)
+    return _report(_("Income"), days, content, on=report.end_date)
 
 
 def outstanding_pdf(report: Outstanding) -> bytes:
-    day, content = formats.day(report.on), [*_caveat(report.is_provisional), *_outstanding(report)]
-    return render(content, title=_("Outstanding"), subtitle=day, reference=day, on=report.on)
+    return _report(_("Outstanding"), formats.day(report.on), _outstanding(report), on=report.on)
+
+
+def _report(title: str, days: str, content: list[Flowable], *, on: date, name: str = "") -> bytes:
+    if on >= business_date():
+        content = [alert(_("Provisional: its last day is not closed yet.")), *content]
+    return render(content, title=title, subtitle=days, reference=name or days, on=on)
+
+
+def _limit(rows: Sized) -> None:
+    if len(rows) > MOST_ROWS:
+        message = _("A PDF takes at most %(most)s rows. Narrow the report, or take it as CSV.")
+        raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS))
 
 
 def month_pdf(month: Month) -> bytes:
-    income, name = month.income, date_format(month.days[0], "F Y")
+    income, held, (first, last) = month.income, month.portfolio, (month.days[0], month.days[-1])
+    _limit(held.holdings)
     tables = {
         _("Income by facility"): income.by("facility"),
         _("Income by bank"): income.by("bank"),
     }
-    agreement = (
-        _("Income and Outstanding agree with the ledger.")
-        if month.agrees
-        else _("A report does not agree with the ledger. Run repodesk verify.")
-    )
+    agreement = _("A report does not agree with the ledger. Run repodesk verify.")
+    check = Section(_("Against the ledger"), reports.check_columns(), [portfolio_check(held)])
     content = [
-        *_caveat(income.is_provisional),
         facts(*((title, "\n".join(amounts)) for title, amounts in month.summary)),
-        alert(agreement),
+        alert(_("Income and Outstanding agree with the ledger.") if month.agrees else agreement),
         *section(_("Outstanding by facility"), *_column_chart(month.days, month.daily)),
         PageBreak(),
         *_income(income, tables, income.by("total")),
         *_outstanding(month.outstanding),
-        *_portfolio(month.portfolio),
         *sections(
+            Section(_("Portfolio"), reports.PORTFOLIO, with_total(held.rows, held)),
+            *([check] if held.rows or held.ledger_cost else []),
             Section(_("Corrections"), CORRECTED, month.corrections),
             Section(_("Sanctions"), reports.SANCTIONS, list(reports.sanction_rows(month))),
             trial_balance_section(month.trial_balance),
         ),
     ]
-    days = period(month.days[0], month.days[-1])
-    return render(content, title=_("Month end"), subtitle=days, reference=name, on=month.days[-1])
+    name = date_format(first, "F Y")
+    return _report(_("Month end"), period(first, last), content, on=last, name=name)
 
 
 def _income(
@@ -95,7 +107,7 @@ def _income(
 ) -> list[Flowable]:
     content: list[Flowable] = []
     for title, rows in tables.items():
-        _check_length(len(rows))
+        _limit(rows)
         parts: list[Flowable] = [table(*each) for each in income_tables(rows, totals)]
         content += section(title, *parts or [paragraph(_("None."))])
     remark = _("The whole desk's, adjustments included. The accrual is not posted.")
@@ -104,36 +116,14 @@ def _income(
 
 
 def _outstanding(report: Outstanding) -> list[Flowable]:
-    _check_length(len(report.rows))
+    _limit(report.rows)
     deals = [*report.rows, *reports.outstanding_totals(report)]
+    remark = reports.unpriced_remark(report)
     return sections(
-        Section(
-            _("Deals outstanding"), reports.OUTSTANDING, deals, reports.unpriced_remark(report)
-        ),
-        Section(_("Arrears"), reports.ARREARS, _with_total(report.arrears, report)),
+        Section(_("Deals outstanding"), reports.OUTSTANDING, deals, remark),
+        Section(_("Arrears"), reports.ARREARS, with_total(report.arrears, report)),
         Section(_("Against the ledger"), reports.check_columns(), report.checks),
     )
-
-
-def _portfolio(held: Portfolio) -> list[Flowable]:
-    _check_length(len(held.holdings))
-    rows = Section(_("Portfolio"), reports.PORTFOLIO, _with_total(held.rows, held))
-    check = Section(_("Against the ledger"), reports.check_columns(), [portfolio_check(held)])
-    return sections(rows, check) if held.rows or held.ledger_cost else sections(rows)
-
-
-def _with_total(rows: Sequence[Any], figures: Any) -> list[Any]:
-    return [*rows, Total(_("Total"), figures)] if rows else []
-
-
-def _caveat(is_provisional: bool) -> list[Flowable]:
-    return [alert(_("Provisional: its last day is not closed yet."))] if is_provisional else []
-
-
-def _check_length(count: int) -> None:
-    if count > MOST_ROWS:
-        message = _("A PDF takes at most %(most)s rows. Narrow the report, or take it as CSV.")
-        raise Refusal("too_many_rows", message, most=formats.number(MOST_ROWS))
 
 
 def _column_chart(days: list[date], series: Series) -> list[Flowable]:
@@ -168,20 +158,14 @@ def _column_chart(days: list[date], series: Series) -> list[Flowable]:
 
 
 def day_report_pdf(report: DayReport) -> bytes:
-    content = [
-        *_standing(report),
-        alert(report.headline),
-        facts(*((name, "\n".join(amounts)) for name, amounts in report.summary)),
-        *sections(*day_sections(report)),
-    ]
+    if not report.was_opened:
+        standing = alert(_("The desk has not opened on this day."))
+    elif not report.closed_at:
+        standing = alert(_("Provisional: this day is not closed yet."))
+    else:
+        message = _("Closed on %(time)s by %(user)s.")
+        standing = paragraph(message % {"time": moment(report.closed_at), "user": report.closed_by})
+    summary = facts(*((name, "\n".join(amounts)) for name, amounts in report.summary))
+    content = [standing, alert(report.headline), summary, *sections(*day_sections(report))]
     day = formats.day(report.day)
     return render(content, title=_("The day's report"), subtitle=day, reference=day, on=report.day)
-
-
-def _standing(report: DayReport) -> list[Flowable]:
-    if not report.was_opened:
-        return [alert(_("The desk has not opened on this day."))]
-    if not report.closed_at:
-        return [alert(_("Provisional: this day is not closed yet."))]
-    message = _("Closed on %(time)s by %(user)s.")
-    return [paragraph(message % {"time": moment(report.closed_at), "user": report.closed_by})]

@@ -13,11 +13,9 @@ from calculations.money import UNIT, ZERO, total
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.files.columns import NOMINAL, PERCENT, RATE, RUPIAH, TEXT, Column, Total
-from deals.files.documents.pages import alert, render, section
-from deals.files.documents.parts import letter
-from deals.files.documents.tables import facts, table
-from deals.files.documents.typeset import paragraph
+from deals.files.columns import NOMINAL, PERCENT, RATE, RUPIAH, TEXT, Column, with_total
+from deals.files.documents.letters import letter
+from deals.files.documents.pages import alert, facts, paragraph, render, section, table
 from deals.files.downloads import zip_chunks
 from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Deal, Event, Tender
@@ -33,10 +31,14 @@ def announcement_pdf(tender: Tender) -> bytes:
     tables = _as_on_its_day(tender)
     terms = tables.terms(tender.facility_id)
     terms = terms or lookups.terms_in_force(tender.facility.code, on=tender.date)
-    size = _("From %(least)s, in steps of %(step)s") % {
-        "least": formats.nominal(terms.least_nominal or UNIT),
-        "step": formats.nominal(terms.nominal_step or UNIT),
-    }
+    least, step = (formats.nominal(x or UNIT) for x in (terms.least_nominal, terms.nominal_step))
+    kinds = ", ".join(str(SecurityKind(x).label) for x in terms.security_kinds)
+    bids = facts(
+        (_("Window, in Jakarta"), str(tender.window)),
+        (_("Open to"), terms.get_open_to_display()),
+        (_("Eligible securities"), kinds),
+        (_("Nominal"), _("From %(least)s, in steps of %(step)s") % {"least": least, "step": step}),
+    )
     if tender.rate is None:
         how = _(
             "A bid states a series, a nominal and a rate in steps of 0.01. Higher rates win first, "
@@ -48,19 +50,7 @@ def announcement_pdf(tender: Tender) -> bytes:
     content = [
         *([alert(_("This tender has been cancelled."))] if is_cancelled else []),
         _terms(tender),
-        *section(
-            _("Bids"),
-            facts(
-                (_("Window, in Jakarta"), str(tender.window)),
-                (_("Open to"), terms.get_open_to_display()),
-                (
-                    _("Eligible securities"),
-                    ", ".join(str(SecurityKind(x).label) for x in terms.security_kinds),
-                ),
-                (_("Nominal"), size),
-            ),
-            paragraph(how),
-        ),
+        *section(_("Bids"), bids, paragraph(how)),
         *section(_("Haircuts"), _haircuts(tender, terms.security_kinds, tables)),
     ]
     return _render(content, _("Tender announcement"), tender)
@@ -110,8 +100,7 @@ def public_result_pdf(tender: Tender) -> bytes:
     """Print the tender's public result, which names no bank."""
     _require_allotment(tender)
     _as_on_its_day(tender)
-    content = [_terms(tender), *section(_("Result"), _result(tender))]
-    return _render(content, _("Tender result"), tender)
+    return _render(_result(tender), _("Tender result"), tender)
 
 
 def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = None) -> bytes:
@@ -120,7 +109,9 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
     if not (won := total(row.allotted or ZERO for row in own)):
         message = _("%(bank)s won nothing in %(tender)s, so it has only the public result.")
         raise Refusal("no_result", message, bank=bank, tender=tender)
-    if changes := [alert(_what_became_of(row)) for row in own if row.called_off]:
+    if changes := [
+        alert(_what_became_of(x.called_off, x.replacement)) for x in own if x.called_off
+    ]:
         opening = _("The bank was allotted %(nominal)s. The figures below are as first allotted.")
     else:
         opening = _("The bank is allotted %(nominal)s, for which it receives %(cash)s on %(date)s.")
@@ -129,16 +120,10 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
         "cash": formats.money(cash_of(own)),
         "date": formats.day(tender.value_date),
     }
-    body = [
-        *changes,
-        paragraph(opening % about),
-        _bids(own, won),
-        _terms(tender),
-        *section(_("Result"), _result(tender)),
-    ]
+    body = [*changes, paragraph(opening % about), _bids(own, won), *_result(tender)]
     basis = f"{_('Tender')} {tender}"
     number = result_number(tender, event, bank)
-    return letter(event, bank, title=_("Tender result"), basis=basis, body=body, number=number)
+    return letter(event, bank, _("Tender result"), basis, body, number=number)
 
 
 def winners_zip(tender: Tender) -> Iterator[bytes]:
@@ -150,23 +135,18 @@ def winners_zip(tender: Tender) -> Iterator[bytes]:
     )
 
 
-def _what_became_of(award: Award) -> str:
+def _what_became_of(deal: Deal, replacement: Deal | None = None) -> str:
     """Say that an allotted deal's cash no longer stands, and what stands in its place."""
-    deal, replacement = award.called_off, award.replacement
-    assert deal
-    sentences = [_called_off(deal)]
-    if replacement:
-        message = _("Deal %(deal)s replaces it, with a first leg of %(cash)s.")
-        cash = formats.money(replacement.first_leg)
-        sentences.append(message % {"deal": replacement, "cash": cash})
-        sentences += [] if replacement.earns_a_fee else [_called_off(replacement)]
-    return " ".join(sentences)
-
-
-def _called_off(deal: Deal) -> str:
     message = _("Deal %(deal)s ended on %(date)s: %(ending)s. Its cash no longer stands.")
     day, ending = formats.day(deal.end_date or deal.trade_date), deal.standing_in_words.lower()
-    return message % {"deal": deal, "date": day, "ending": ending}
+    sentences = [message % {"deal": deal, "date": day, "ending": ending}]
+    if replacement:
+        message = _("Deal %(deal)s replaces it, with a first leg of %(cash)s.")
+        sentences.append(
+            message % {"deal": replacement, "cash": formats.money(replacement.first_leg)}
+        )
+        sentences += [] if replacement.earns_a_fee else [_what_became_of(replacement)]
+    return " ".join(sentences)
 
 
 def _as_on_its_day(tender: Tender) -> TablesAtClose:
@@ -199,13 +179,14 @@ def _terms(tender: Tender) -> Flowable:
     )
 
 
-def _result(tender: Tender) -> Flowable:
-    return facts(
+def _result(tender: Tender) -> list[Flowable]:
+    figures = facts(
         (_("Total bid"), formats.nominal(tender.figure("total_bid") or ZERO)),
         (_("Total allotted"), formats.nominal(tender.total_allotted or ZERO)),
         (_("Stop-out rate"), _rate(tender.stop_out_rate)),
         (_("Average rate"), _rate(tender.average_rate)),
     )
+    return [_terms(tender), *section(_("Result"), figures)]
 
 
 def _bids(own: list[Award], won: Decimal) -> Flowable:
@@ -214,10 +195,10 @@ def _bids(own: list[Award], won: Decimal) -> Flowable:
         Column("series", _("Series"), value="bid.security.series"),
         Column("rate", _("Rate"), RATE, "bid.rate"),
         Column("bid", _("Bid"), NOMINAL, "bid.nominal"),
-        Column("allotted", _("Allotted"), NOMINAL, total="allotted"),
-        Column("first_leg", _("First leg"), RUPIAH, total="first_leg"),
+        Column("allotted", _("Allotted"), NOMINAL, total=True),
+        Column("first_leg", _("First leg"), RUPIAH, total=True),
     )
-    return table(columns, [*own, Total(_("Total"), Award(own[0].bid, won, cash_of(own)))])
+    return table(columns, with_total(own, Award(own[0].bid, won, cash_of(own))))
 
 
 def _deal_of(award: Award) -> str:

@@ -17,8 +17,12 @@ from deals.core import dates
 from deals.files.tables.columns import (
     BANK,
     CURRENCY,
+    CURRENCY_HEADINGS,
+    DATE_HEADINGS,
     FACILITY,
+    RATE_HEADINGS,
     SERIES,
+    SERIES_CODES,
     YES_OR_NO,
     Amount,
     Choice,
@@ -26,25 +30,19 @@ from deals.files.tables.columns import (
     Day,
     Name,
     Number,
+    OnFile,
     Percent,
     Series,
     TableColumn,
     TenorColumn,
     WholeNumber,
-)
-from deals.files.tables.holidays import Holidays
-from deals.files.tables.inputs import Record, Values, not_one_of, quoted
-from deals.files.tables.table import Table
-from deals.files.tables.vocabulary import (
-    CURRENCY_HEADINGS,
-    DATE_HEADINGS,
-    RATE_HEADINGS,
-    SERIES_CODES,
-    OnFile,
     by_spelling,
     spelling,
     spellings,
 )
+from deals.files.tables.holidays import Holidays
+from deals.files.tables.inputs import Record, Values, not_one_of, quoted
+from deals.files.tables.table import Table
 from deals.reference.models import (
     Bank,
     CashAccount,

@@ -1,33 +1,40 @@
-"""Each kind of column reads a cell in its own way."""
+"""Each kind of column reads a cell in its own way, and every file knows the same headings."""
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cache, cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calculations.money import SEN
+from calculations.money import IDR, SEN
 from calculations.notation import decimal_places, take_apart
 from calculations.securities import canonical_series
-from deals.core import formats, validators
+from deals.core import currencies, formats, validators
 from deals.core.dates import date_spans
 from deals.files.spreadsheets import unguard
 from deals.files.tables.inputs import Cell, UnreadableError, as_shown, as_text, not_one_of, quoted
 from deals.files.tables.notation import PERCENT, Notation, refuse_lost_digits
-from deals.files.tables.vocabulary import (
-    BANK_HEADINGS,
-    CURRENCY_HEADINGS,
-    SERIES_HEADINGS,
-    OnFile,
-    by_spelling,
-    spelling,
-    spellings,
+from deals.reference.models import Bank, Facility, FacilityTerms, Security
+
+BANK_HEADINGS = (
+    "bank code, kode bank, sandi bank, bank name, nama bank, counterparty, participant, peserta,"
+    " kode peserta, nama peserta, bidder"
 )
+SERIES_CODES = (
+    "series, seri, series code, kode seri, nomor seri, security code, bond code, bond id,"
+    " kode obligasi, kode efek"
+)
+SERIES_HEADINGS = f"{SERIES_CODES}, security, surat berharga, isin, isin code, kode isin"
+CURRENCY_HEADINGS = "currency, currencies, currency code, mata uang, kode mata uang, valuta, ccy"
+DATE_HEADINGS = "tanggal, tgl, tarikh"
+RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
 
 YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 MAX_DAYS_IN_A_ROW = 31
@@ -37,6 +44,78 @@ _NOTHING = {"-", "--", "–", "—", "n/a", "na", "nan", "null", "none"}
 _DASH = re.compile(r"([^\d–—-]*)[-–—]")
 NOISE = Decimal("0.001")
 """A float's error in a sum of amounts stays below this."""
+
+
+def spelling(text: str) -> str:
+    """Keep only letters and digits, so that `Kurs Jual` and `kurs_jual` are one word."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+@cache
+def spellings(names: str) -> tuple[str, ...]:
+    return tuple(spelling(name) for name in names.split(",") if name)
+
+
+def by_spelling(named: Mapping[Any, str]) -> dict[str, Any]:
+    """Turn {value: "one name, another"} round, to look a value up by any of its names."""
+    return {x: value for value, names in named.items() for x in spellings(names)}
+
+
+class OnFile:
+    """This finds a bank, security, currency or facility on file, by any of its names."""
+
+    def bank(self, text: str) -> str | None:
+        """Return a bank's code. A name counts without its case, punctuation, PT and Tbk."""
+        return self._banks.get(text.upper()) or self._banks.get(_bare_name(text))
+
+    def series(self, text: str) -> str | None:
+        return self._series.get(canonical_series(text))
+
+    def asset(self, text: str) -> str | None:
+        return self.currency(text) or self.series(text)
+
+    def currency(self, text: str) -> str | None:
+        return self._signs.get(text.lower()) or self._signs.get(spelling(text))
+
+    def foreign_currency(self, facility: str | None) -> str:
+        """Return the one foreign currency of a facility, or of all of them, or else rupiah."""
+        codes = {code for of, code in self._foreign_terms if facility in (None, of)}
+        return codes.pop() if len(codes) == 1 else IDR
+
+    @cached_property
+    def facilities(self) -> dict[str, str]:
+        """A file may name a facility by its code, its stored name, or that name as it is shown."""
+        rows = list(Facility.objects.all())
+        names = {spelling(name): x.code for x in rows for name in (x.name, str(x))}
+        return names | {spelling(x.code): x.code for x in rows}
+
+    @cached_property
+    def _foreign_terms(self) -> set[tuple[str, str]]:
+        return set(
+            FacilityTerms.objects.exclude(currency=IDR).values_list("facility__code", "currency")
+        )
+
+    @cached_property
+    def _signs(self) -> dict[str, str]:
+        return dict(currencies.signs())
+
+    @cached_property
+    def _banks(self) -> dict[str, str]:
+        banks = list(Bank.objects.values_list("code", "name"))
+        names = {(_bare_name(text), bank[0]) for bank in banks for text in bank}
+        counts = Counter(name for name, _code in names)
+        unique = {name: code for name, code in names if name and counts[name] == 1}
+        return unique | {code: code for code, _name in banks}
+
+    @cached_property
+    def _series(self) -> dict[str, str]:
+        rows = list(Security.objects.values_list("isin", "series"))
+        return {isin: series for isin, series in rows if isin} | {x: x for _isin, x in rows}
+
+
+def _bare_name(name: str) -> str:
+    words = re.findall(r"\w+", unicodedata.normalize("NFKC", name).casefold().replace("p.t.", ""))
+    return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
 
 
 @dataclass(eq=False)

@@ -11,7 +11,19 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
-from deals.files.tables.columns import YES_OR_NO, Day, Days, FreeText, Name, TableColumn, days_from
+from deals.files.tables.columns import (
+    DATE_HEADINGS,
+    YES_OR_NO,
+    Day,
+    Days,
+    FreeText,
+    Name,
+    TableColumn,
+    by_spelling,
+    days_from,
+    spelling,
+    spellings,
+)
 from deals.files.tables.inputs import (
     MEGABYTE,
     Cell,
@@ -24,7 +36,6 @@ from deals.files.tables.inputs import (
     too_large,
 )
 from deals.files.tables.table import Table
-from deals.files.tables.vocabulary import DATE_HEADINGS, by_spelling, spelling, spellings
 from deals.reference.codes import unknown_calendar
 from deals.reference.defaults import KUALA_LUMPUR
 from deals.reference.models import JAKARTA, Holiday

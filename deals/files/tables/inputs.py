@@ -127,8 +127,9 @@ def by_row(reasons: RowsByReason) -> list[str]:
     return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
 
 
-def skipped_in_words(skipped: RowsByReason) -> list[str]:
-    return [f"{_('Skipped')} {row_list(rows)}: {why}" for why, rows in skipped.items()]
+def skipped_in_words(skipped: RowsByReason, *, in_full: bool = False) -> list[str]:
+    word = _("Skipped")
+    return [f"{word} {row_list(rows, in_full=in_full)}: {why}" for why, rows in skipped.items()]
 
 
 def row_list(numbers: list[int], *, in_full: bool = False) -> str:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
 from deals.core import currencies, formats
-from deals.files.tables.columns import Amount, TableColumn
+from deals.files.tables.columns import Amount, OnFile, TableColumn, spelling, spellings
 from deals.files.tables.inputs import (
     IGNORE,
     Cell,
@@ -25,7 +25,6 @@ from deals.files.tables.inputs import (
 )
 from deals.files.tables.notation import Marks
 from deals.files.tables.table import Table
-from deals.files.tables.vocabulary import OnFile, spelling, spellings
 from deals.files.tables.workbooks import SPREADSHEET_EPOCH
 from deals.reference.models import FileAnswers
 

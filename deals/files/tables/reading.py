@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.files.tables.columns import Day, Number, Percent, TableColumn
+from deals.files.tables.columns import Day, Number, OnFile, Percent, TableColumn
 from deals.files.tables.inputs import (
     NEVER_COMPUTED,
     SHOWN_ERROR,
@@ -43,7 +43,6 @@ from deals.files.tables.notation import (
 )
 from deals.files.tables.sources import open_source
 from deals.files.tables.table import Table
-from deals.files.tables.vocabulary import OnFile
 
 
 class Reading:

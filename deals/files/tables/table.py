@@ -13,9 +13,8 @@ from calculations.notation import plain_number
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.spreadsheets import Cell, Sheet
-from deals.files.tables.columns import TableColumn
+from deals.files.tables.columns import OnFile, TableColumn, spelling, spellings
 from deals.files.tables.inputs import MAX_ROWS, Record, Row, Values
-from deals.files.tables.vocabulary import OnFile, spelling, spellings
 from deals.reference.models import Bank, Facility, TableRow
 
 RowTest = Callable[[Row], bool]

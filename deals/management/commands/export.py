@@ -2,8 +2,6 @@ import os
 import sys
 from argparse import ArgumentParser
 from collections.abc import Callable
-from datetime import date
-from functools import partial
 from io import TextIOWrapper
 from typing import Any
 
@@ -21,13 +19,7 @@ from deals.management.base import DeskCommand, iso_date
 from deals.models import Deal
 from deals.reports.general_ledger import GeneralLedger
 
-SHEETS: dict[str, Callable[[], Sheet]] = {
-    **{name: partial(table_sheet, table) for name, table in TABLES.items()},
-    "roles": roles_sheet,
-    "deals": lambda: deals_sheet(Deal.objects.order_by("id")),
-    "journal": lambda: journal_sheet(Line.objects.order_by("date", "id")),
-}
-NAMES = [*SHEETS, "balances", "gl"]
+NAMES = [*TABLES, "roles", "deals", "journal", "balances", "gl"]
 
 
 class Command(DeskCommand):
@@ -45,12 +37,30 @@ class Command(DeskCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        ledger = _general_ledger(options["table"], options["from"], options["to"])
+        name, first, last = options["table"], options["from"], options["to"]
+        if options["date"] and name != "balances":
+            raise CommandError("Only the balances take --date.")
+        if (first or last) and name != "gl":
+            raise CommandError("Only gl takes --from and --to.")
+        if name == "gl" and not (first and last):
+            raise CommandError(
+                "gl needs --from and --to, such as --from 2026-03-01 --to 2026-03-31."
+            )
+        if first and last < first:
+            raise CommandError("--to must not be before --from.")
+        ledger = first and GeneralLedger(start_date=first, end_date=last)
+        sheets: dict[str, Callable[[], Sheet]] = {
+            "roles": roles_sheet,
+            "deals": lambda: deals_sheet(Deal.objects.order_by("id")),
+            "journal": lambda: journal_sheet(Line.objects.order_by("date", "id")),
+            "balances": lambda: balances_sheet(options["date"] or business_date()),
+            "gl": lambda: general_ledger_sheet(ledger),
+        }
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # This overrides the terminal's code page.
         try:
             with snapshot():
-                sheet = _sheet(options, ledger)
+                sheet = table_sheet(TABLES[name]) if name in TABLES else sheets[name]()
                 for chunk in csv_chunks(sheet, indonesian=options["indonesian"]):
                     self.stdout.write(chunk, ending="")
             self.stdout.flush()
@@ -58,23 +68,3 @@ class Command(DeskCommand):
         except BrokenPipeError:
             # The reader, such as `head`, has had enough. Python would complain again at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _sheet(options: dict[str, Any], ledger: GeneralLedger | None) -> Sheet:
-    if options["table"] == "balances":
-        return balances_sheet(options["date"] or business_date())
-    if options["date"]:
-        raise CommandError("Only the balances take --date.")
-    return general_ledger_sheet(ledger) if ledger else SHEETS[options["table"]]()
-
-
-def _general_ledger(table: str, first: date | None, last: date | None) -> GeneralLedger | None:
-    if table != "gl":
-        if first or last:
-            raise CommandError("Only gl takes --from and --to.")
-        return None
-    if not (first and last):
-        raise CommandError("gl needs --from and --to, such as --from 2026-03-01 --to 2026-03-31.")
-    if last < first:
-        raise CommandError("--to must not be before --from.")
-    return GeneralLedger(start_date=first, end_date=last)

@@ -16,14 +16,10 @@ class Command(DeskCommand):
     needs_desk = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument(
-            "--date", type=iso_date, help="a new desk's first business date (default: today)"
-        )
-        parser.add_argument(
-            "--custody",
-            action=BooleanOptionalAction,
-            help="pay coupons and redemptions on the banks' free holdings too, as a new desk does",
-        )
+        add = parser.add_argument
+        add("--date", type=iso_date, help="a new desk's first business date (default: today)")
+        custody = "pay coupons and redemptions on the banks' free holdings too, as a new desk does"
+        add("--custody", action=BooleanOptionalAction, help=custody)
 
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", verbosity=0, interactive=False)

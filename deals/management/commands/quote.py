@@ -1,11 +1,9 @@
 import json
-import sys
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from deals.files.cases import MAX_BYTES, quote_cases
-from deals.management.plain import PlainCommand
+from deals.management.plain import PlainCommand, content_of
 
 
 class Command(PlainCommand):
@@ -16,9 +14,7 @@ class Command(PlainCommand):
         parser.add_argument("--working", action="store_true", help="add each figure's working")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        name = options["file"]
-        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as source:
-            quotes = quote_cases(source.read(MAX_BYTES + 1))
+        quotes = quote_cases(content_of(options["file"], MAX_BYTES))
         results = [quote.figures for quote in quotes]
         if options["working"]:
             for result, quote in zip(results, quotes, strict=True):

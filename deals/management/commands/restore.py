@@ -16,7 +16,6 @@ class Command(DeskCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         findings = restore(Path(options["file"]))
-        self.stdout.write(
-            f"Restored and verified {findings}. The business date is {business_date()}."
-        )
+        today = business_date()
+        self.stdout.write(f"Restored and verified {findings}. The business date is {today}.")
         self.warn(*findings.lasting, *findings.warnings)

@@ -21,22 +21,14 @@ class Command(DeskCommand):
     help = "Add or change a user. Asks for a password, or reads it from standard input."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", metavar="NAME")
-        parser.add_argument(
-            "--role",
-            action="append",
-            choices=Role.values,
-            help="repeatable; together they replace the user's roles",
-        )
-        instead = parser.add_argument_group("instead of setting a password")
-        instead.add_argument("--token", action="store_true", help="print a new API token")
-        instead.add_argument("--revoke-tokens", action="store_true", help="revoke all their tokens")
-        instead.add_argument(
-            "--activate", action="store_true", help="make an inactive user active again"
-        )
-        parser.add_argument(
-            "--remove-authenticator", action="store_true", help="for one who has lost their phone"
-        )
+        add = parser.add_argument
+        add("name", metavar="NAME")
+        add("--role", action="append", choices=Role.values, help="repeatable; replaces their roles")
+        add("--remove-authenticator", action="store_true", help="for one who has lost their phone")
+        add = parser.add_argument_group("instead of setting a password").add_argument
+        add("--token", action="store_true", help="print a new API token")
+        add("--revoke-tokens", action="store_true", help="revoke all their tokens")
+        add("--activate", action="store_true", help="make an inactive user active again")
 
     def handle(self, *args: Any, **options: Any) -> None:
         name, roles = options["name"], options["role"]
@@ -80,22 +72,18 @@ class Command(DeskCommand):
 
     def summary(self, user: User, *, has_revoked: bool) -> str:
         roles = [role for role, field in ROLE_FIELDS.items() if getattr(user, field)]
-        sentences = [f"Saved {user}: {', '.join(roles) or 'no role'}."]
+        summary = f"Saved {user}: {', '.join(roles) or 'no role'}."
         if has_revoked:
-            sentences.append("Their tokens are revoked.")
+            summary += " Their tokens are revoked."
         if not user.is_active:
-            sentences.append(
-                f"They are inactive. To bring them back: repodesk user {user} --activate"
-            )
-        return " ".join(sentences)
+            summary += f" They are inactive. To bring them back: repodesk user {user} --activate"
+        return summary
 
     def find_or_start(self, name: str, roles: list[str] | None) -> User:
         user = User.objects.filter(username=name).first()
+        if not (user or roles):
+            raise CommandError(f"There is no user {name}. To add one, give at least one --role.")
         if not user:
-            if not roles:
-                raise CommandError(
-                    f"There is no user {name}. To add one, give at least one --role."
-                )
             user = User(username=name)
             user.set_unusable_password()
         if roles:

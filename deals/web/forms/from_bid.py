@@ -11,7 +11,7 @@ from calculations import Tenor
 from deals.core.refusal import Refusal
 from deals.desk.repos.eligibility import settlement_dates
 from deals.files.bids import PastedBid, differences, match_bank, rate_difference, read_bid
-from deals.files.tables.vocabulary import OnFile
+from deals.files.tables.columns import OnFile
 from deals.reference.lookups import Calendars, rate_in_force
 from deals.reference.models import Bank, FacilityRate, FacilityTerms
 from deals.web.forms.proposal import lot_values

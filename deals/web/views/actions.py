@@ -18,7 +18,7 @@ from deals.desk.drafting.declaring import INSTRUCTIONS, Instruction, Page
 from deals.desk.repos import amending
 from deals.desk.repos.suggestions import restoring
 from deals.desk.repos.timing import effective_date
-from deals.files.documents.confirmation import amendment_letter_pdf
+from deals.files.documents.letters import amendment_letter_pdf
 from deals.files.downloads import download
 from deals.ledger import balances
 from deals.ledger.models import Entry

@@ -29,8 +29,7 @@ from deals.files.columns import (
     link,
     sheet,
 )
-from deals.files.ledger_columns import CORRECTED
-from deals.files.lists import DEALS
+from deals.files.lists import CORRECTED, DEALS
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
 from deals.models.actions import CORRECTIONS

@@ -22,7 +22,7 @@ from deals.desk.day.closing import is_ordinary, latest_date, left_to_the_deposit
 from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook, ProjectedGiro
 from deals.files.columns import Column, Styled, sheet
 from deals.files.day_report import day_sections
-from deals.files.documents import day_report_pdf
+from deals.files.documents.reports import day_report_pdf
 from deals.files.outlook import DAY_TOTALS, GIROS, MOVEMENTS, SHORT, outlook_chart
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date

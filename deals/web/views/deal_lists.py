@@ -16,8 +16,7 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.core.validators import within_amount_limit
 from deals.files.columns import Column, Styled
-from deals.files.ledger_columns import MOVEMENTS
-from deals.files.lists import DEALS, deals_sheet
+from deals.files.lists import DEALS, MOVEMENTS, deals_sheet
 from deals.models import OPEN_STATES, Collateral, Deal, Ending, Event, Verdict
 from deals.queries import history
 from deals.queries.history import last_reviewed_as, not_reviewed

@@ -15,7 +15,7 @@ from deals.core.form_fields import NoteField
 from deals.core.refusal import Refusal
 from deals.desk.repos import amending, rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
-from deals.files.documents import confirmation_pdf, correction_pdf, notice_pdf
+from deals.files.documents.letters import confirmation_pdf, correction_pdf, notice_pdf
 from deals.files.downloads import download
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, natural

@@ -13,12 +13,16 @@ from calculations.money import IDR
 from calculations.securities import canonical_series
 from deals.core import currencies
 from deals.desk.corrections.replacing import is_replaceable, is_reversible
-from deals.files.camt import camt053_chunks
-from deals.files.caveats import period_caveats
-from deals.files.documents import statement_pdf
 from deals.files.downloads import download
-from deals.files.ledger_columns import JOURNAL, STATEMENT, trial_balance_section
-from deals.files.lists import journal_sheet, statement_sheet, trial_balance_sheet
+from deals.files.lists import (
+    JOURNAL,
+    STATEMENT,
+    journal_sheet,
+    statement_sheet,
+    trial_balance_section,
+    trial_balance_sheet,
+)
+from deals.files.statements import camt053_chunks, period_caveats, statement_pdf
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.models import Account, Entry, Line

@@ -16,11 +16,16 @@ from deals.core import formats
 from deals.core.form_fields import DayField
 from deals.core.progress import Progress, Update, progress_page, unwatched, watch
 from deals.desk.opening.deals import MAX_DEALS
-from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.form_fields import ReadingForm, TableFileField
-from deals.files.holdings import Holdings, deposit_holdings, plan_holdings
-from deals.files.opening import OPENING_TABLES, OpeningImport, plan_opening
+from deals.files.opening import (
+    OPENING_TABLES,
+    Holdings,
+    OpeningImport,
+    deposit_holdings,
+    plan_holdings,
+    plan_opening,
+)
 from deals.files.tables.inputs import row_list
+from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.models import Approval, Event
 from deals.queries import opening
 from deals.queries.workbench import Some

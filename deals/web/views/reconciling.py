@@ -28,15 +28,9 @@ from deals.core.progress import (
 )
 from deals.core.refusal import Refusal
 from deals.desk.reconciling import MAX_BOOKED_AT_ONCE
-from deals.files.balances import (
-    StatementTable,
-    keep_comparison,
-    read_otherwise,
-    read_statement,
-)
-from deals.files.body_limits import AN_UPLOAD, accepts
-from deals.files.form_fields import ReadingForm, TableFileField
+from deals.files.balances import StatementTable, keep_comparison, read_otherwise, read_statement
 from deals.files.lists import balances_sheet, outcome_sheet
+from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.ledger.days import business_date
 from deals.models import Approval
 from deals.models.reconciliations import Reconciliation

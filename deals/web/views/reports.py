@@ -20,17 +20,17 @@ from deals.files import charts, reports
 from deals.files.columns import Column, Columns, Section, Styled, Total, sheet
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
-from deals.files.exposure import EXPOSURE_BY_BANK, EXPOSURES, in_a_what_if
-from deals.files.income import income_sheet, income_tables
-from deals.files.ledger_columns import CORRECTED, trial_balance_section
-from deals.files.statement_bundle import statements_zip
+from deals.files.lists import CORRECTED, trial_balance_section
+from deals.files.outlook import EXPOSURE_BY_BANK, EXPOSURES, in_a_what_if
+from deals.files.reports import income_sheet, income_tables
+from deals.files.statements import statements_zip
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date, first_day
 from deals.queries import positions
 from deals.queries.exposure import FX_MOVES, PRICE_MOVES, TotalExposure, WhatIf, exposures
 from deals.queries.portfolio import Valued, portfolio
 from deals.reference.models import Bank, Facility, GlAccount
-from deals.reports.checks import portfolio_check
+from deals.reports.closes import portfolio_check
 from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import Income, IncomeRow, IncomeSource, income
 from deals.reports.month import month_bounds, month_of

@@ -12,7 +12,7 @@ from deals.core.refusal import tick_for
 from deals.desk.day.settling import readiness
 from deals.desk.drafting.declaring import INSTRUCTIONS, Instruction
 from deals.desk.repos.proposing import same_again
-from deals.files.holdings import deposit_holdings
+from deals.files.opening import deposit_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Action, Approval
 from deals.models.actions import TRAITS, Counted

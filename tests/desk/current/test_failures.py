@@ -5,7 +5,7 @@ from decimal import Decimal as D  # noqa: N817
 
 import pytest
 
-from deals.files.documents import notice_pdf
+from deals.files.documents.letters import notice_pdf
 from deals.ledger.models import Entry
 from deals.models import Reprimand, Suspension
 from deals.queries.payments.differences import compare_payments

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from deals import desk as actions
-from deals.files.documents import confirmation_pdf
+from deals.files.documents.letters import confirmation_pdf
 from deals.files.documents.tenders import announcement_pdf
 from deals.models import Event, Tender
 from deals.queries.day_report import day_report

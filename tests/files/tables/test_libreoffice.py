@@ -2,7 +2,7 @@
 
 import pytest
 
-from deals.files.holdings import Holdings
+from deals.files.opening import Holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.reading import Reading
 from tests.files.tables.saved_by_libreoffice import FORMATS, SAVED

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from deals.core.refusal import Refusal, tick_for
-from deals.files.holdings import Holdings
+from deals.files.opening import Holdings
 from deals.files.tables.importing import store
 from deals.files.tables.inputs import Options, TableFile, UnreadableError
 from deals.files.tables.reading import Reading

@@ -1,6 +1,8 @@
-"""The field for an uploaded file, and the form in which a person says how to read it."""
+"""How large an upload may be, its field, and the form in which a person says how to read it."""
 
+from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django import forms
@@ -14,15 +16,52 @@ from django.utils.translation import gettext_lazy as _
 from deals.core.dates import DateOrder
 from deals.core.form_fields import DayField
 from deals.files.tables.columns import Day, Number, Percent
-from deals.files.tables.inputs import IGNORE, MAX_BYTES, Options, Problem, TableFile, too_large
+from deals.files.tables.inputs import (
+    IGNORE,
+    MAX_BYTES,
+    MEGABYTE,
+    Options,
+    Problem,
+    TableFile,
+    too_large,
+)
 from deals.files.tables.layout import ColumnMapping, FileColumn, answer_key
 from deals.files.tables.table import Table
 from deals.reference.models.currencies import calendar_choices
+
+View = Callable[..., Any]
 
 FROM_THE_FILE = ("", _("As the file shows"))
 FOR_ROWS_WITHOUT = _("For rows that state none.")
 ANSWER = "column:"
 """An answer's name in the address is this, and then its column's heading."""
+
+
+@dataclass(frozen=True)
+class BodyLimit:
+    megabytes: int
+    form_bytes: int = 0
+    """A form's own fields may take so much more, beside a file of the full size."""
+
+    @property
+    def size(self) -> int:
+        return self.megabytes * MEGABYTE + self.form_bytes
+
+
+ORDINARY = BodyLimit(1)
+AN_UPLOAD = BodyLimit(MAX_BYTES // MEGABYTE, form_bytes=64 * 1024)
+
+
+def accepts(limit: BodyLimit) -> Callable[[View], View]:
+    def mark(view: View) -> View:
+        view.body_limit = limit  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def limit_of(view: View) -> BodyLimit:
+    return getattr(view, "body_limit", ORDINARY)
 
 
 class TableFileField(forms.FileField):

@@ -1,27 +1,50 @@
-"""A giro statement as ISO 20022 camt.053.001.08, written an entry at a time."""
+"""An account's statement as a PDF or as ISO 20022 camt.053, and every bank's in one ZIP file."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 from itertools import chain, islice
+from types import SimpleNamespace
 from uuid import uuid4
 from xml.sax.saxutils import escape
 
+from django.db.models import Count, Sum
+from django.db.models.functions import Length
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calculations.money import IDR
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.files.caveats import desk_caveats, period_caveats
+from deals.files.columns import SIDE, Column, Total
+from deals.files.documents.pages import (
+    addressee,
+    alert,
+    desk_caveats,
+    facts,
+    period,
+    render,
+    section,
+    table,
+)
+from deals.files.downloads import Member, zip_chunks
+from deals.files.lists import STATEMENT, statement_sheet
+from deals.files.spreadsheets import csv_chunks
 from deals.ledger import statements
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
-from deals.ledger.models import Entry, Line
-from deals.ledger.statements import Statement
+from deals.ledger.models import Account, Line
+from deals.ledger.statements import Statement, giro_account
 from deals.reference.models import DeskSettings
+
+MAX_STATEMENT_LINES = 2000
+"""The lines are limited because a PDF is laid out whole, in memory, while its reader waits."""
+NOTE_CHARACTERS_PER_LINE = 200
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"
 MAX_DIGITS = 18
@@ -29,6 +52,71 @@ NOTE_PIECE = 140
 ENTRIES_PER_CHUNK = 200
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def period_caveats(statement: Statement) -> list[str]:
+    if not statement.is_provisional:
+        return []
+    message = _("Provisional: %(date)s is not closed yet, so more entries may follow.")
+    return [message % {"date": formats.day(statement.business_date)}]
+
+
+def statement_pdf(statement: Statement) -> bytes:
+    # A long note counts as several lines, being as slow to lay out.
+    notes = Sum(Length("entry__note") / NOTE_CHARACTERS_PER_LINE, default=0)
+    if (count := statement.lines.aggregate(x=Count("pk") + notes)["x"]) > MAX_STATEMENT_LINES:
+        message = _(
+            "This statement has %(count)s lines, and a PDF takes at most %(most)s. "
+            "Choose a shorter period, or another format."
+        )
+        most = formats.number(MAX_STATEMENT_LINES)
+        raise Refusal("statement_too_long", message, count=formats.number(count), most=most)
+    account = statement.account
+    titles = {
+        "opening": _("Opening balance"),
+        "debits": f"{_('Debits')} ({formats.number(statement.debit_count)})",
+        "credits": f"{_('Credits')} ({formats.number(statement.credit_count)})",
+        "closing": _("Closing balance"),
+    }
+    kind = replace(SIDE, words=lambda x, _row: formats.quantity(x, account.asset))
+    summary = table([Column(key, title, kind) for key, title in titles.items()], [statement])
+    opening, closing = (
+        Total(titles[key], SimpleNamespace(asset=account.asset, balance=getattr(statement, key)))
+        for key in ("opening", "closing")
+    )
+    content = [
+        *map(alert, period_caveats(statement)),
+        facts(
+            (_("Account"), account), (_("Period"), period(statement.start_date, statement.end_date))
+        ),
+        *section(_("Summary"), summary),
+        *section(_("Entries"), table(STATEMENT, [opening, *statement.lines, closing])),
+    ]
+    title = _("Giro statement") if account.kind == AccountKind.GIRO else _("Account statement")
+    bank, reference = addressee(account.bank), f"{account.bank.code} {account.asset}"
+    return render(content, title=title, subtitle=bank, reference=reference, on=statement.end_date)
+
+
+def statements_zip(*, start_date: date, end_date: date) -> Iterator[bytes]:
+    """Pack each bank's rupiah giro as at the close, and any other giro that held or got money."""
+    banks = TablesAtClose(end_date).banks
+    others = Account.objects.filter(kind=AccountKind.GIRO).exclude(asset=IDR, bank__in=banks)
+    usual = [giro_account(bank, IDR) for bank in sorted(banks.values(), key=lambda x: x.code)]
+    giros = [*usual, *others.order_by("pk")]
+    periods = (
+        statements.statement(giro, start_date=start_date, end_date=end_date) for giro in giros
+    )
+    wanted = (x for at, x in enumerate(periods) if at < len(usual) or x.opening or x.credits)
+    return zip_chunks(file for statement in wanted for file in _files(statement))
+
+
+def _files(statement: Statement) -> Iterator[Member]:
+    yield f"{statement.file_stem}.csv", map(str.encode, csv_chunks(statement_sheet(statement)))
+    # A statement that is too long for one of these is still there as CSV.
+    with suppress(Refusal):
+        yield f"{statement.file_stem}.pdf", [statement_pdf(statement)]
+    with suppress(Refusal):
+        yield f"{statement.file_stem}.xml", camt053_chunks(statement)
 
 
 def camt053_chunks(statement: Statement) -> Iterator[bytes]:
@@ -44,9 +132,10 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
     closing = "ITBD" if statement.is_provisional else "CLBD"
     desk = TablesAtClose(statement.end_date).desk
     caveats = " ".join([*desk_caveats(desk), *period_caveats(statement)])
+    now = timezone.localtime().isoformat(timespec="seconds")
     start = [
         f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><BkToCstmrStmt>',
-        _group_header(),
+        _element("GrpHdr", _text("MsgId", uuid4().hex), _text("CreDtTm", now)),
         "<Stmt>",
         _heading(statement, desk),
         _balance("OPBD", statement.opening, statement.account.asset, statement.start_date),
@@ -55,17 +144,8 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
     ]
     entries = map(_entry, statement.lines.iterator(ENTRIES_PER_CHUNK))
     end = [_text("AddtlStmtInf", caveats), "</Stmt></BkToCstmrStmt></Document>"]
-    return _chunks(chain(start, entries, end))
-
-
-def _chunks(parts: Iterator[str]) -> Iterator[bytes]:
-    while chunk := "".join(f"{part}\n" for part in islice(parts, ENTRIES_PER_CHUNK)):
-        yield chunk.encode()
-
-
-def _group_header() -> str:
-    now = timezone.localtime().isoformat(timespec="seconds")
-    return _element("GrpHdr", _text("MsgId", uuid4().hex), _text("CreDtTm", now))
+    lines = (f"{part}\n".encode() for part in chain(start, entries, end))
+    return iter(lambda: b"".join(islice(lines, ENTRIES_PER_CHUNK)), b"")
 
 
 def _heading(statement: Statement, desk: DeskSettings) -> str:
@@ -94,12 +174,11 @@ def _statement_id(statement: Statement) -> str:
 
 def _balance(code: str, amount: Decimal, currency: str, day: date) -> str:
     if not _fits(amount):
-        raise Refusal(
-            "too_many_digits",
-            _("camt.053 holds %(most)s digits, and the balance is %(amount)s. Take it as CSV."),
-            most=MAX_DIGITS,
-            amount=formats.money(amount, currency),
+        message = _(
+            "camt.053 holds %(most)s digits, and the balance is %(amount)s. Take it as CSV."
         )
+        shown = formats.money(amount, currency)
+        raise Refusal("too_many_digits", message, most=MAX_DIGITS, amount=shown)
     return _element(
         "Bal",
         _text("Tp/CdOrPrtry/Cd", code),
@@ -130,8 +209,12 @@ def _entry(line: Line) -> str:
     title = f"{entry.title} {deal}".strip()
     text = entry.note or title
     note = [text[at : at + NOTE_PIECE] for at in range(0, len(text), NOTE_PIECE)]
+    reversal = ""
+    if entry.reverses:
+        reference = f"{entry.bank.code}/{entry.reverses.number}"
+        reversal = _element("Prtry", _text("Tp", "REVERSES"), _text("Ref", reference))
     details = [
-        _element("Refs", _text("EndToEndId", deal), _reversed(entry)),
+        _element("Refs", _text("EndToEndId", deal), reversal),
         _element("RmtInf", *(_text("Ustrd", piece) for piece in note)),
     ]
     return _element(
@@ -148,13 +231,6 @@ def _entry(line: Line) -> str:
         _element("NtryDtls/TxDtls", *details),
         _text("AddtlNtryInf", title),
     )
-
-
-def _reversed(entry: Entry) -> str:
-    if not entry.reverses:
-        return ""
-    reference = f"{entry.bank.code}/{entry.reverses.number}"
-    return _element("Prtry", _text("Tp", "REVERSES"), _text("Ref", reference))
 
 
 def _fits(amount: Decimal) -> bool:
