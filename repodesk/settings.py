@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_otp",
     "django_otp.plugins.otp_totp",
@@ -191,6 +192,6 @@ FORMAT_MODULE_PATH = "repodesk.formats"
 TIME_ZONE = "Asia/Jakarta"
 
 CRISPY_TEMPLATE_PACK = "fields"
-DJANGO_TABLES2_TEMPLATE = "parts/table.html"
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 SIMPLE_HISTORY_REVERT_DISABLED = True
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True

@@ -15,14 +15,7 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.admin.base import (
-    PlainList,
-    ReadOnly,
-    WithHistory,
-    render_page,
-    site,
-    tell_it_waits,
-)
+from deals.admin.base import PlainList, ReadOnly, WithHistory, render_page, site, tell_it_waits
 from deals.core.refusal import Refusal, require_accepted
 from deals.desk.tables.people import warnings_about
 from deals.files.downloads import download_as

@@ -1,16 +1,19 @@
-"""Who may open what. A route that names no roles is closed to everyone."""
+"""Who may open what, and who last used this browser. A route that names no roles is closed."""
 
 import time
 from collections.abc import Callable
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, QueryDict
+from django.middleware.csrf import get_token
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
+from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
@@ -18,7 +21,7 @@ from deals.queries.waiting import waiting_requests
 from deals.staff.audiences import PUBLIC, SIGNED_IN, Audience
 from deals.staff.authenticators import authenticator_of
 from deals.staff.models import Role, User
-from deals.web import presence, unsent
+from deals.web import unsent
 from deals.web.frame import Frame
 from deals.web.sessions import RENEWED_AT, SessionStore
 
@@ -27,6 +30,7 @@ ADMIN_SITE = (Role.ADMIN, Role.AUDITOR)
 RENEW_SESSION_SECONDS = 60
 STOP_POLLING = 286
 """htmx stops polling when it gets this status."""
+_SALT = "presence"
 
 
 def in_background(view: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,7 +50,7 @@ class AccessMiddleware(MiddlewareMixin):
         if audience == PUBLIC or match.namespace == "api":  # The API checks its own tokens.
             return None
         if not request.user.is_authenticated:
-            _keep_typing(request, audience, owner=presence.last_user(request))
+            _keep_typing(request, audience, owner=last_user(request))
             return _send_to("sign-in", request)
         request.META["REMOTE_USER"] = request.user.username
         if not getattr(view, "is_background", False):
@@ -68,11 +72,11 @@ class AccessMiddleware(MiddlewareMixin):
         is_new_secret = request.META.get("CSRF_COOKIE", "") != before
         has_signed_in = request.method == "POST" and is_new_secret and request.user.is_authenticated
         if has_signed_in:
-            presence.keep_open_forms_valid(request, response, before=before)
+            keep_open_forms_valid(request, response, before=before)
         if request.resolver_match and request.resolver_match.view_name == "sign-out":
-            presence.forget_user(response)
+            forget_user(response)
         elif has_signed_in or "REMOTE_USER" in request.META:
-            presence.note_user(request, response)
+            note_user(request, response)
         return response
 
 
@@ -123,3 +127,53 @@ def _renew(session: SessionStore) -> None:
     if now - session.get(RENEWED_AT, 0) >= RENEW_SESSION_SECONDS:
         session[RENEWED_AT] = now
         session.save_if_free()  # Now, since the sign-in could time out during a long request.
+
+
+def last_user(request: HttpRequest) -> int | None:
+    """Return the id of whoever signed in here and has not signed out.
+
+    A signed cookie outlasts the session to tell. It parts a time-out from a first visit, and names
+    the owner of a form that is sent after one.
+    """
+    number = request.get_signed_cookie(_cookie("seen"), default="", salt=_SALT)
+    return int(number) if number else None
+
+
+def note_user(request: HttpRequest, response: HttpResponse) -> None:
+    if last_user(request) != request.user.pk:
+        _set(response, "seen", str(request.user.pk))
+
+
+def forget_user(response: HttpResponse) -> HttpResponse:
+    response.delete_cookie(_cookie("seen"))
+    return response
+
+
+def keep_open_forms_valid(request: HttpRequest, response: HttpResponse, *, before: str) -> None:
+    """After a sign-in, go back to the CSRF secret `before` it, if that was this user's own.
+
+    Django draws a new secret at each sign-in, so that nobody can plant one beforehand. That also
+    expires the forms in every other tab. A secret that was drawn at this same user's last sign-in
+    was not planted, so it can stay. Anyone else gets a new one, and cannot send those forms.
+    """
+    drawn_for = request.get_signed_cookie(_cookie("forms"), default="", salt=_SALT) or ""
+    if constant_time_compare(drawn_for, _seal(request, before)):
+        request.META["CSRF_COOKIE"] = before
+        get_token(request)  # This has the cookie sent again.
+    else:
+        _set(response, "forms", _seal(request, request.META["CSRF_COOKIE"]))
+
+
+def _seal(request: HttpRequest, secret: str) -> str:
+    return salted_hmac(_SALT, f"{request.user.pk} {secret}", algorithm="sha256").hexdigest()
+
+
+def _cookie(name: str) -> str:
+    return f"{settings.SESSION_COOKIE_NAME}_{name}"
+
+
+def _set(response: HttpResponse, name: str, value: str) -> None:
+    secure = settings.SESSION_COOKIE_SECURE
+    response.set_signed_cookie(
+        _cookie(name), value, salt=_SALT, secure=secure, httponly=True, samesite="Lax"
+    )

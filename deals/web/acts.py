@@ -1,12 +1,13 @@
 """A planned act and a recorded event in one shape, so that both are shown by one template."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calculations import Step
@@ -70,56 +71,58 @@ class ComparedFigure(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rebooked:
-    old: Deal
-    rows: list[ComparedFigure]
-
-
-@dataclass(frozen=True)
 class ShownPlan:
-    acts: list[ShownAct]
-    movements: list[Movement]
-    rebooked: Rebooked | None = None
-    bank: Bank | None = None
-    other: "ShownPlan | None" = None
-    """What was booked for the wrong bank goes to this one."""
+    preview: Preview
+    bank: Bank
+
+    @cached_property
+    def acts(self) -> list[ShownAct]:
+        return list(map(_planned, self.preview.acts))
+
+    @property
+    def movements(self) -> list[Movement]:
+        return self.preview.balances
 
     @property
     def asked(self) -> ShownAct:
         """Return the first act that is not a payment which follows from another."""
         return next(x for x in self.acts if not is_payment(x.action, x.inputs))
 
+    @cached_property
+    def other(self) -> "ShownPlan | None":
+        """What was booked for the wrong bank goes to this one."""
+        other = self.preview.other
+        return ShownPlan(other, Bank.objects.get(code=other.bank)) if other else None
 
-def shown_preview(preview: Preview, bank: Bank | None = None) -> ShownPlan:
-    other = None
-    if preview.other:
-        other = shown_preview(preview.other, Bank.objects.get(code=preview.other.bank))
-    return ShownPlan(
-        list(map(_planned, preview.acts)), preview.balances, rebooked(preview), bank, other
-    )
+    @cached_property
+    def rebooked(self) -> dict[str, Any] | None:
+        """Set a deal beside its replacement or its successor."""
+        for act in self.preview.acts:
+            if isinstance(new := act.typed_inputs, ProposalInputs) and (new.replaces or new.amends):
+                old = Deal.objects.get(pk=new.replaces or new.amends or 0)
+                rows = [*_terms(old, new), *_lots(old, new), *_cash(old, act.figures)]
+                return {"old": old, "rows": rows}
+        return None
 
 
-def shown_events(events: Iterable[Event]) -> list[ShownAct]:
-    events = list(events)
+def _planned(act: PlannedAct) -> ShownAct:
+    entries = [ShownEntry(x.kind, [DraftLine(*line) for line in x.lines]) for x in act.entries]
+    return ShownAct(act.action, act.deal, act.note, act.typed_inputs, act.steps, entries)
+
+
+def shown_events(selected: QuerySet[Event]) -> list[ShownAct]:
+    events = list(selected.select_related("actor", "approver"))
     posted = Entry.objects.filter(event_number__in=[event.pk for event in events])
     entries = defaultdict(list)
     posted = posted.select_related("bank", "reverses")
     for entry in posted.prefetch_related("lines__account").order_by("pk"):
         entries[entry.event_number].append(shown_entry(entry))
     cancelled = reversed_by(events)
-    return [
-        ShownAct(
-            Action(x.action),
-            x.deal_id,
-            x.note,
-            x.typed_inputs,
-            x.steps,
-            entries[x.pk],
-            x,
-            cancelled.get(x.pk),
-        )
-        for x in events
-    ]
+    shown = []
+    for x in events:
+        about = (Action(x.action), x.deal_id, x.note, x.typed_inputs, x.steps, entries[x.pk])
+        shown.append(ShownAct(*about, event=x, reversed_by=cancelled.get(x.pk)))
+    return shown
 
 
 def shown_entry(entry: Entry) -> ShownEntry:
@@ -130,31 +133,14 @@ def shown_entry(entry: Entry) -> ShownEntry:
     return ShownEntry(EntryKind(entry.kind), lines, posted=entry)
 
 
-def _planned(act: PlannedAct) -> ShownAct:
-    entries = [ShownEntry(x.kind, [DraftLine(*line) for line in x.lines]) for x in act.entries]
-    return ShownAct(act.action, act.deal, act.note, act.typed_inputs, act.steps, entries)
-
-
-def rebooked(preview: Preview) -> Rebooked | None:
-    """Compare the two deals, if the plan's preview is of a rebooking or an amendment."""
-    for act in preview.acts:
-        if isinstance(new := act.typed_inputs, ProposalInputs) and (new.replaces or new.amends):
-            old = Deal.objects.get(pk=new.replaces or new.amends or 0)
-            return Rebooked(old, [*_terms(old, new), *_lots(old, new), *_cash(old, act.figures)])
-    return None
-
-
 def _terms(old: Deal, new: ProposalInputs) -> Iterator[ComparedFigure]:
-    yield ComparedFigure(
-        _("Maturity date"), formats.day(old.maturity_date), formats.day(new.maturity_date)
-    )
+    yield ComparedFigure(_("Maturity date"), *(formats.day(x.maturity_date) for x in (old, new)))
     yield ComparedFigure(_("Rate"), formats.percent(old.rate, 2), formats.percent(new.rate, 2))
     if old.fx_rate and new.fx_rate:
         yield _amounts(_("Selling rate"), old.fx_rate, new.fx_rate, formats.money)
+    facility = Facility.objects.get(code=new.facility)
     texts = (
-        ComparedFigure(
-            _("Facility"), str(old.facility), str(Facility.objects.get(code=new.facility))
-        ),
+        ComparedFigure(_("Facility"), str(old.facility), str(facility)),
         ComparedFigure(_("Settlement instruction"), old.ssi, new.ssi),
         ComparedFigure(_("Purpose"), old.purpose, new.purpose),
         ComparedFigure(_("Label"), old.label, new.label),
@@ -189,6 +175,5 @@ def _amounts(
     name: str, old: Decimal, new: Decimal, show: Callable[[Decimal], str]
 ) -> ComparedFigure:
     change = difference(new, old)
-    return ComparedFigure(
-        name, show(old), show(new), ("+" * (change > 0) + show(change)) if change else ""
-    )
+    signed = "+" * (change > 0) + show(change) if change else ""
+    return ComparedFigure(name, show(old), show(new), signed)

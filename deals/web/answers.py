@@ -10,7 +10,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from calculations.money import ZERO, is_currency
+from calculations.money import is_currency, total
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.ledger.chart import AccountKind
@@ -28,15 +28,16 @@ from deals.models.inputs import (
 from deals.queries.wording import field_label, value_in_words
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
-from deals.staff.models import AuditRecord, Credential, Reset
-from deals.web.acts import ShownAct, ShownPlan, shown_preview
+from deals.staff.models import Credential, Reset
+from deals.web.acts import ShownAct, ShownPlan
 from deals.web.joint_requests import JOINT_REQUESTS
 
 MOST_NAMED = 3
 LONGEST_VALUE = 60
 
 
-def answer(action: str, bank: Bank, preview: ShownPlan) -> str:
+def answer(action: str, preview: ShownPlan) -> str:
+    bank = preview.bank
     own = [x for x in preview.acts if not is_payment(x.action, x.inputs)]
     # A reversal's replacement says more than the reversal does.
     asked = (x for x in own if x.action == action != Action.REVERSAL)
@@ -46,47 +47,22 @@ def answer(action: str, bank: Bank, preview: ShownPlan) -> str:
         for each in preview.movements
         if each.change
     ]
-    if isinstance(act.inputs, TransferInputs | ResaleInputs) and _moves_securities(act):
+    assets = (line.asset for entry in act.entries for line in entry.lines)
+    if isinstance(act.inputs, TransferInputs | ResaleInputs) and not all(map(is_currency, assets)):
         sentences.insert(0, _without_cash(act, bank))
     opening = TRAITS[act.action].opening % {"deal": reference_of(act.deal_number or 0)}
-    if reverses := next(
-        (x.inputs.reverses for x in own if isinstance(x.inputs, ReversalInputs)), ""
-    ):
+    reversals = (x.inputs.reverses for x in own if isinstance(x.inputs, ReversalInputs))
+    if reverses := next(reversals, ""):
         opening = _("Replace %(deal)s.") % {"deal": reverses} if len(own) > 1 else ""
-    other = preview.other
-    others = answer(other.acts[-1].action, other.bank, other) if other and other.bank else ""
+    others = answer(other.acts[-1].action, other) if (other := preview.other) else ""
     return " ".join(filter(None, [opening, *(sentences or [_without_cash(act, bank)]), others]))
-
-
-def _moves_securities(act: ShownAct) -> bool:
-    return any(not is_currency(line.asset) for entry in act.entries for line in entry.lines)
-
-
-def table_answer(rows: list[AuditRecord]) -> str:
-    counts = Counter((row.action, row.table) for row in rows)
-    sentences: dict[str, str] = {
-        AuditAction.ADDED: _("Add to %(table)s: %(count)s."),
-        AuditAction.CHANGED: _("Change in %(table)s: %(count)s."),
-        AuditAction.DELETED: _("Delete from %(table)s: %(count)s."),
-    }
-    return " ".join(
-        sentences[action]
-        % {
-            "table": apps.get_model(table)._meta.verbose_name_plural,
-            "count": ngettext("%(count)s row", "%(count)s rows", count)
-            % {"count": formats.number(count)},
-        }
-        for (action, table), count in counts.items()
-    )
 
 
 def deal_answer(deal: Deal, *, due_date: date | None) -> str:
     leg = deal.first_leg if deal.state == State.PROPOSED else deal.second_leg
     movements = deal.figures.get("giro_movements", [])
     # Charges that are debited on another day are not the sale's own.
-    net = sum(
-        map(Decimal, movements[:1] if deal.agreed_terms.charges_next_day else movements), ZERO
-    )
+    net = total(map(Decimal, movements[:1] if deal.agreed_terms.charges_next_day else movements))
     if net >= 0:
         sold = _("Sold outright on %(date)s, with %(net)s to %(bank)s.")
     else:
@@ -115,20 +91,14 @@ def deal_answer(deal: Deal, *, due_date: date | None) -> str:
 
 
 def _cash(act: ShownAct, bank: Bank, giro: Movement) -> str:
-    amount = giro.change
     if TRAITS[act.action].is_leg:
-        pay, collect = (
-            _("Pay %(amount)s to %(bank)s today."),
-            _("Collect %(amount)s from %(bank)s today."),
-        )
-        sentence = pay if amount > 0 else collect
+        out = _("Pay %(amount)s to %(bank)s today.")
+        back = _("Collect %(amount)s from %(bank)s today.")
     else:
-        credit, debit = (
-            _("Credit %(bank)s with %(amount)s today."),
-            _("Debit %(bank)s with %(amount)s today."),
-        )
-        sentence = credit if amount > 0 else debit
-    return sentence % {"bank": bank, "amount": formats.roughly(abs(amount), giro.currency)}
+        out = _("Credit %(bank)s with %(amount)s today.")
+        back = _("Debit %(bank)s with %(amount)s today.")
+    amount = formats.roughly(abs(giro.change), giro.currency)
+    return (out if giro.change > 0 else back) % {"bank": bank, "amount": amount}
 
 
 def _owed(act: ShownAct, bank: Bank, arrears: Movement) -> str:
@@ -175,16 +145,28 @@ def in_words(approval: Approval) -> str:
     if joint := JOINT_REQUESTS.get(approval.action):
         return joint.in_words(approval)
     if approval.bank:
-        return answer(approval.action, approval.bank, shown_preview(approval.seen))
+        return answer(approval.action, ShownPlan(approval.seen, approval.bank))
     return changes_in_words(approval.seen.changes)
 
 
 def changes_in_words(changes: list[dict[str, Any]]) -> str:
     if len(changes) == 1 or changes[-1]["table"] == Reset._meta.label_lower:
         return " ".join(map(_one_row, changes))
-    counts = table_answer([AuditRecord(action=x["action"], table=x["table"]) for x in changes])
+    counts = Counter((x["action"], x["table"]) for x in changes)
+    sentences = [_many_rows(action, table, count) for (action, table), count in counts.items()]
     rows = formats.some([f"“{x['subject']}”" for x in changes], MOST_NAMED)
-    return f"{counts} {rows}."
+    return " ".join([*sentences, f"{rows}."])
+
+
+def _many_rows(action: str, table: str, count: int) -> str:
+    sentences: dict[str, str] = {
+        AuditAction.ADDED: _("Add to %(table)s: %(count)s."),
+        AuditAction.CHANGED: _("Change in %(table)s: %(count)s."),
+        AuditAction.DELETED: _("Delete from %(table)s: %(count)s."),
+    }
+    rows = ngettext("%(count)s row", "%(count)s rows", count) % {"count": formats.number(count)}
+    name = apps.get_model(table)._meta.verbose_name_plural
+    return sentences[action] % {"table": name, "count": rows}
 
 
 def _one_row(change: dict[str, Any]) -> str:

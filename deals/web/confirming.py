@@ -19,7 +19,7 @@ from deals.desk.machinery.approvals import AGAIN, dismiss_named
 from deals.models import Action, Approval, Event
 from deals.models.actions import TRAITS
 from deals.queries.waiting import receipt_key, result_of_form
-from deals.web.acts import shown_preview
+from deals.web.acts import ShownPlan
 from deals.web.answers import answer
 from deals.web.frame import DeskRequest
 
@@ -62,12 +62,8 @@ def plan_context(request: DeskRequest, instruction: desk.Instruction) -> dict[st
         plan = desk.plan(instruction, by=request.user)
     except Refusal as refusal:
         return {"refusal": refusal}
-    preview = shown_preview(plan.preview())
-    return {
-        "plan": plan,
-        "preview": preview,
-        "answer": answer(instruction.action, plan.bank, preview),
-    }
+    preview = ShownPlan(plan.preview(), plan.bank)
+    return {"plan": plan, "preview": preview, "answer": answer(instruction.action, preview)}
 
 
 def fill_then_confirm(

@@ -6,37 +6,30 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
-Words = Any
-"""Words are translated when they are shown."""
 Inputs = dict[str, Any]
 """Inputs are the calculator's fields, by name."""
 
 
 @dataclass(frozen=True)
 class Contradiction:
-    subject: Words
-    explanation: Words
+    subject: StrOrPromise
+    explanation: StrOrPromise
     other_reading: Inputs = field(default_factory=dict)
     """With these inputs, the calculator follows the side that does not give the printed figures."""
-    invitation: Words = ""
+    invitation: StrOrPromise = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Example:
     code: str
-    name: Words
-    story: Words
+    name: StrOrPromise
+    story: StrOrPromise
     given: Inputs
     printed: dict[str, str]
     """These are the annex's figures, by their names in the working."""
     contradictions: tuple[Contradiction, ...]
-
-
-@dataclass(frozen=True)
-class Annex:
-    name: Words
-    examples: tuple[Example, ...]
 
 
 _COUPON = Contradiction(
@@ -291,7 +284,7 @@ _RINGGIT_EXAMPLES = (
 )
 
 ANNEXES = (
-    Annex(_("The SBSN repo's annex, 2010"), _SBSN_EXAMPLES),
-    Annex(_("The ringgit repo's annex, 2022"), _RINGGIT_EXAMPLES),
+    (_("The SBSN repo's annex, 2010"), _SBSN_EXAMPLES),
+    (_("The ringgit repo's annex, 2022"), _RINGGIT_EXAMPLES),
 )
-EXAMPLES = {example.code: example for annex in ANNEXES for example in annex.examples}
+EXAMPLES = {example.code: example for _name, examples in ANNEXES for example in examples}

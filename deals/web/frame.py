@@ -1,8 +1,8 @@
 """What surrounds every page: the side bar for the user's roles, and the business date."""
 
 import secrets
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
 from typing import Any
@@ -24,23 +24,28 @@ from deals.reference.models import DeskSettings
 from deals.staff.models import User
 
 TABLES = ("price", "fxrate", "policyrate", "facilityrate", "haircut", "holiday", "security")
-UNDER_BANKS = ("holdings", "opening-deals", "opening-sanctions")
 
 
-@dataclass
 class Link:
-    label: str
-    url: str
-    count: int | None = None
-    key: str = ""
-    is_current: bool = False
-    also: tuple[str, ...] = ()
-    """These pages belong under the link too, although their addresses do not begin with its."""
+    is_current = False
+
+    def __init__(
+        self, label: str, page: str, *also: str, key: str = "", query: str = "", count: Any = None
+    ) -> None:
+        """The pages in `also` belong under it too, though their addresses do not begin with its."""
+        url, *self.also = (_reversed(x, get_script_prefix()) for x in (page, *also))
+        self.label, self.url, self.key, self.count = label, url + query, key, count
 
     def is_above(self, address: str) -> bool:
         if self.url == "/":
             return address.partition("?")[0] == "/"
         return address.startswith((self.url, *self.also))
+
+
+@cache
+def _reversed(page: str, _prefix: str) -> str:
+    """Every page needs a score of these, and Django's `reverse` is slow."""
+    return reverse(page)
 
 
 class DeskRequest(HttpRequest):
@@ -78,11 +83,7 @@ class Frame:
         user = self.request.user
         if not isinstance(user, User) or not user.roles:
             return []
-        sections = [(_("Desk"), _desk_links(user, self.waiting))]
-        if user.oversees:
-            sections.append((_("Supervision"), _supervisor_links(user)))
-        if user.is_staff or user.is_auditor:
-            sections.append((_("Administration"), _admin_links(user)))
+        sections = list(_sections(user, self.waiting))
         links = [link for _title, section in sections for link in section]
         address = self.request.get_full_path()
         if above := [link for link in links if link.is_above(address)]:
@@ -140,52 +141,33 @@ def _day(text: str | None) -> Any:
         return DayField().clean(text)
 
 
-def _desk_links(user: User, waiting: int) -> list[Link]:
-    return [
-        Link(_("Today"), _url("today"), key="t"),
-        *([Link(_("New deal"), _url("new-deal"), key="n")] if user.is_operator else []),
-        *([_prices_link()] if user.is_operator and not user.is_staff else []),
-        Link(_("Deals"), _url("deals"), key="d"),
-        Link(_("Tenders"), _url("tenders")),
-        Link(_("Banks"), _url("banks"), key="b", also=tuple(map(_url, UNDER_BANKS))),
-        Link(_("Approvals"), _url("approvals"), count=waiting),
-        Link(_("Reports"), _url("month"), also=(_url("day-report"), _url("charts"))),
-        Link(_("Calculator"), _url("calculator")),
+def _sections(user: User, waiting: int) -> Iterator[tuple[str, list[Link]]]:
+    prices = Link(_("The day’s prices"), "admin:reference_price_day")
+    desk = [
+        Link(_("Today"), "today", key="t"),
+        *[Link(_("New deal"), "new-deal", key="n")] * user.is_operator,
+        *[prices] * (user.is_operator and not user.is_staff),
+        Link(_("Deals"), "deals", key="d"),
+        Link(_("Tenders"), "tenders"),
+        Link(_("Banks"), "banks", "holdings", "opening-deals", "opening-sanctions", key="b"),
+        Link(_("Approvals"), "approvals", count=waiting),
+        Link(_("Reports"), "month", "day-report", "charts"),
+        Link(_("Calculator"), "calculator"),
     ]
-
-
-def _supervisor_links(user: User) -> list[Link]:
-    return [
-        *([Link(_("Close the day"), _url("close-day"))] if user.is_supervisor else []),
-        Link(_("Exposure"), _url("exposure")),
-        Link(_("To review"), f"{_url('deals')}?review=pending&period=all"),
-        Link(_("Audit trail"), _url("audit")),
-        Link(_("Journal"), _url("journal")),
-        Link(_("Trial balance"), _url("trial-balance")),
-    ]
-
-
-def _admin_links(user: User) -> list[Link]:
-    tables = [
-        Link(
-            str(capfirst(apps.get_model("reference", name)._meta.verbose_name_plural)),
-            _url(f"admin:reference_{name}_changelist"),
-        )
-        for name in TABLES
-    ]
-    morning = [_prices_link()] if user.is_staff else []
-    return [*morning, *tables, Link(_("All tables and users"), _url("admin:index"))]
-
-
-def _prices_link() -> Link:
-    return Link(_("The day’s prices"), _url("admin:reference_price_day"))
-
-
-def _url(page: str) -> str:
-    """Every page needs a score of these, and Django's `reverse` is slow."""
-    return _reversed(page, get_script_prefix())
-
-
-@cache
-def _reversed(page: str, _prefix: str) -> str:
-    return reverse(page)
+    yield _("Desk"), desk
+    if user.oversees:
+        supervision = [
+            *[Link(_("Close the day"), "close-day")] * user.is_supervisor,
+            Link(_("Exposure"), "exposure"),
+            Link(_("To review"), "deals", query="?review=pending&period=all"),
+            Link(_("Audit trail"), "audit"),
+            Link(_("Journal"), "journal"),
+            Link(_("Trial balance"), "trial-balance"),
+        ]
+        yield _("Supervision"), supervision
+    if user.is_staff or user.is_auditor:
+        links = [prices] * user.is_staff
+        for name in TABLES:
+            title = capfirst(apps.get_model("reference", name)._meta.verbose_name_plural)
+            links.append(Link(str(title), f"admin:reference_{name}_changelist"))
+        yield _("Administration"), [*links, Link(_("All tables and users"), "admin:index")]

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from html import escape
 from typing import Any, NamedTuple, Self
 
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.html import conditional_escape, format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from deals.files.columns import Arrangement, Columns, Lines, Output, Small, Styled, Total, Words, at
 
 PAGE_SIZE = 50
+_SMALL, _LINE = "<small>{}</small>", "<div>{}</div>"
 
 
 class ColumnHeading(NamedTuple):
@@ -57,38 +59,39 @@ class Grid:
 
     def body(self) -> str:
         """A template takes several times as long over a page of rows."""
-        return format_html_join("\n", "{}", ([self._row(x)] for x in (*self.shown, *self.totals)))
-
-    def _row(self, row: Any) -> str:
-        cells = list(map(html, self.layout.cells(row)))
-        if not isinstance(row, Total):
-            return format_html(self._patterns[0], *cells)
-        return format_html(self._patterns[1], html(row.label), *cells[self.layout.label_span :])
-
-    @cached_property
-    def _patterns(self) -> tuple[str, str]:
-        """Return the HTML of a row and of a total, with a place for each cell."""
         cells = [format_html('<td class="{}">{{}}</td>', x.css_class) for x in self.layout.columns]
         span = self.layout.label_span
-        label = format_html('<tr class="key-figure"><th scope="row" colspan="{}">{{}}</th>', span)
-        return "".join(["<tr>", *cells, "</tr>"]), "".join([label, *cells[span:], "</tr>"])
+        label = format_html('<th scope="row" colspan="{}">{{}}</th>', span)
+        plain = "".join(["<tr>", *cells, "</tr>"])
+        total = "".join(['<tr class="key-figure">', label, *cells[span:], "</tr>"])
+        rows = []
+        for row in (*self.shown, *self.totals):
+            words, pattern = self.layout.cells(row), plain
+            if isinstance(row, Total):
+                words, pattern = [row.label, *words[span:]], total
+            rows.append(pattern.format(*map(_escaped, words)))
+        return SafeString("\n".join(rows))
 
 
 def html(words: Words) -> str:
+    return SafeString(_escaped(words))
+
+
+def _escaped(words: Words) -> str:
+    """A page of rows has thousands of parts, over which `format_html` takes twice as long."""
     match words:
-        case None:
-            return ""
-        case Styled(text, look, ""):
-            return format_html('<span class="{}">{}</span>', look, text)
-        case Styled(text, look, url):
-            return format_html('<a class="{}" href="{}">{}</a>', look, url, text)
-        case Small(remark):
-            return format_html("<small>{}</small>", html(remark)) if remark else ""
-        case Lines(lines):
-            return format_html_join("", "<div>{}</div>", ([html(line)] for line in lines))
+        case str():
+            return words if isinstance(words, SafeString) else escape(words)
         case list():
-            return SafeString(" ".join(map(html, words)))
-    return conditional_escape(words)
+            return " ".join(map(_escaped, words))
+        case Styled(text, look, url):
+            pattern = '<a class="{1}" href="{2}">{0}</a>' if url else '<span class="{1}">{0}</span>'
+            return pattern.format(_escaped(text), escape(look), escape(url))
+        case Small(remark):
+            return _SMALL.format(_escaped(remark)) if remark else ""
+        case Lines(lines):
+            return "".join(_LINE.format(_escaped(line)) for line in lines)
+    return "" if words is None else escape(str(words))
 
 
 def page_of(request: HttpRequest, rows: Any, *, size: int = PAGE_SIZE) -> Page[Any]:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from django.urls import reverse
 from django.utils.formats import time_format
-from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from deals.core import formats
 from deals.core.clock import Hours, jakarta_time
@@ -17,15 +18,15 @@ from deals.core.refusal import MissingRow
 from deals.desk.day.settling import Readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.amending import amendable
-from deals.models import Approval, Review
+from deals.files.columns import Styled, Words, deal_link, link
+from deals.models import Approval, Review, Tender
 from deals.queries.exposure import TotalExposure
 from deals.queries.gaps import Gap
 from deals.queries.waiting import waiting_prices
 from deals.reference.models import Bank
 from deals.staff.models import User
-from deals.web import tags
 from deals.web.answers import in_words
-from deals.web.tags import bank_link, link
+from deals.web.grid import html
 
 MOST_DEALS_NAMED = 8
 LONGEST_NOTE = 200
@@ -58,7 +59,7 @@ class LegStatus(NamedTuple):
 def status_of(row: Readiness) -> LegStatus:
     """Say whether a leg that is due can be settled, and what it waits for."""
     if row.approval:
-        return LegStatus("waiting", _("Waiting"), [link(row.approval)])
+        return LegStatus("waiting", _("Waiting"), [html(link(row.approval))])
     if row.short:
         return LegStatus("bad", _("Short of funds"), list(_funding(row)))
     ready = LegStatus("good", _("Ready"), [])
@@ -81,7 +82,7 @@ def _funding(row: Readiness) -> Iterator[str]:
     if row.funding:
         yield _("The giro lacks %(amount)s") % {"amount": formats.money(row.short, currency)}
     for deposit in row.funding:
-        yield format_html("{} {}", _("A deposit waits for approval:"), link(deposit))
+        yield html([_("A deposit waits for approval:"), link(deposit)])
     if row.to_fund:
         yield _("Fund it with %(amount)s") % {"amount": formats.money(row.to_fund, currency)}
     if others:
@@ -98,22 +99,14 @@ def _cut_off(hours: Hours, *, on: date) -> str:
 
 
 def of_leg(row: Readiness, user: User, *, can_roll_over: bool, hours: Hours) -> Need:
-    deal, status = row.leg.deal, status_of(row)
+    deal, status, request = row.leg.deal, status_of(row), row.approval
+    title = request.title if request else row.leg.action.label
+    remarks = (*status.remarks, _cut_off(hours, on=row.leg.due_date), request and in_words(request))
     return Need(
         status.tone,
         status.word,
-        _line(
-            tags.deal_link(deal.pk),
-            row.approval.title if row.approval else row.leg.action.label,
-            bank_link(deal.bank),
-        ),
-        remark=_line(
-            deal.facility,
-            deal.label,
-            *status.remarks,
-            _cut_off(hours, on=row.leg.due_date),
-            row.approval and in_words(row.approval),
-        ),
+        _line(link(deal), title, link(deal.bank, "plain")),
+        remark=_line(deal.facility, deal.label, *remarks),
         warnings=row.warnings,
         amount=formats.money(row.leg.amount, deal.currency),
         buttons=list(_leg_buttons(row, user, can_roll_over=can_roll_over)),
@@ -133,11 +126,7 @@ def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator
     if not row.short:
         # A rollover's first leg settles both legs net, so either row leads there.
         first = deal if row.is_first_leg else row.settles_with
-        url = (
-            reverse("first-leg", args=[first.pk])
-            if first
-            else reverse("second-leg", args=[deal.pk])
-        )
+        url = reverse("first-leg" if first else "second-leg", args=[(first or deal).pk])
         yield Button(_("Settle"), f"{url}?back=today", "primary")
         return
     if row.to_fund:
@@ -148,9 +137,18 @@ def _leg_buttons(row: Readiness, user: User, *, can_roll_over: bool) -> Iterator
         yield Button(_("Sell outright"), f"{url}?back=today", "danger")
 
 
+def shortfall_in_words(exposure: TotalExposure) -> str:
+    count = len(exposure.short)
+    return ngettext(
+        "A sale today would leave the desk %(amount)s short on %(count)s deal.",
+        "A sale today would leave the desk %(amount)s short on %(count)s deals.",
+        count,
+    ) % {"amount": formats.money(exposure.shortfall), "count": formats.number(count)}
+
+
 def of_shortfall(exposure: TotalExposure, user: User, *, on: date) -> Need:
     short = [row.deal for row in exposure.short]
-    named = [tags.deal_link(deal.pk) for deal in short[:MOST_DEALS_NAMED]]
+    named = [deal_link(deal.pk) for deal in short[:MOST_DEALS_NAMED]]
     if user.oversees:
         button = Button(_("Exposure"), reverse("exposure"))
     else:
@@ -162,7 +160,7 @@ def of_shortfall(exposure: TotalExposure, user: User, *, on: date) -> Need:
     return Need(
         "bad",
         _("Short of collateral"),
-        tags.shortfall_in_words(exposure),
+        shortfall_in_words(exposure),
         remark=_line(*named, "…" * (len(short) > len(named))),
         amount=formats.money(exposure.shortfall),
         buttons=[*restore, button],
@@ -193,7 +191,7 @@ def of_request(request: Approval, user: User) -> Need:
         _("To decide") if may_decide(request, user) else _("Waiting"),
         what,
         remark=_line(f"{_('Asked by')} {request.maker}", in_words(request)),
-        amount=tags.money(request.worth),
+        amount="" if request.worth is None else formats.money(request.worth),
         buttons=[_request_button(request, user)],
     )
 
@@ -210,33 +208,28 @@ def of_tender(tender: Any, user: User) -> Need:
         buttons = [Button(_("Enter bids"), reverse("bids", args=[tender.pk]))]
         if tender.total_bid:
             buttons.append(Button(_("Allot"), reverse("allot", args=[tender.pk]), "primary"))
+    cut_off = _cut_off(tender.window, on=tender.date)
     return Need(
         "open",
         tender.get_state_display(),
-        _line(tags.tender_link(tender.pk), _("Tender"), tender.facility),
-        remark=_line(
-            formats.tenor(tender.tenor),
-            tender.get_method_display(),
-            _cut_off(tender.window, on=tender.date),
-        ),
-        amount=tags.nominal(tender.total_bid),
+        _line(link(tender), _("Tender"), tender.facility),
+        remark=_line(formats.tenor(tender.tenor), tender.get_method_display(), cut_off),
+        amount="" if tender.total_bid is None else formats.nominal(tender.total_bid),
         buttons=buttons,
     )
 
 
 def of_flag(flag: Review, user: User) -> Need:
     verb = _("Review") if user.is_supervisor else _("View")
-    many = (
-        [Button(_("Review many deals"), reverse("review-many"))]
-        if user.is_supervisor and flag.cause
-        else []
-    )
+    buttons = [Button(verb, reverse("deal", args=[flag.deal_id]))]
+    if user.is_supervisor and flag.cause:
+        buttons.insert(0, Button(_("Review many deals"), reverse("review-many")))
     return Need(
         "flagged" if user.is_supervisor else "warning",
         _("Flagged"),
-        _line(tags.deal_link(flag.deal_id), bank_link(flag.deal.bank)),
+        _line(deal_link(flag.deal_id), link(flag.deal.bank, "plain")),
         remark=_line(Truncator(flag.note).chars(LONGEST_NOTE), flag.reviewer),
-        buttons=[*many, Button(verb, reverse("deal", args=[flag.deal_id]))],
+        buttons=buttons,
     )
 
 
@@ -247,10 +240,14 @@ def _request_button(request: Approval, user: User) -> Button:
 
 
 def _about(request: Approval) -> str:
-    subject = tags.deal_link(request.deal_id) or tags.tender_link(request.tender_id)
-    bank = request.bank and bank_link(request.bank)
+    subject = deal_link(request.deal_id) or tender_link(request.tender_id)
+    bank = request.bank and link(request.bank, "plain")
     return _line(link(request), request.title, subject, bank)
 
 
-def _line(*parts: Any) -> str:
-    return format_html_join(" · ", "{}", ((part,) for part in parts if part))
+def tender_link(number: int | None) -> Styled | None:
+    return link(Tender(pk=number)) if number else None
+
+
+def _line(*parts: Words) -> str:
+    return SafeString(" · ".join(html(part) for part in parts if part))

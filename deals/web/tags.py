@@ -1,6 +1,7 @@
 """Filters and tags that every template has."""
 
-from decimal import Decimal
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,109 +11,53 @@ from django.forms import BoundField
 from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext, ngettext
+from django.utils.translation import gettext
 
-from calculations.money import IDR
-from calculations.working import Formula, Quantity, Step
+from calculations.working import Step
 from deals.core import currencies, formats
-from deals.core.formats import tender_reference
 from deals.core.refusal import MissingRow, tick_for
 from deals.core.typed import refill
-from deals.files import columns
-from deals.files.columns import Section
-from deals.queries.exposure import TotalExposure
-from deals.queries.wording import STATES, Wording
+from deals.files.columns import Section, badge, deal_link, link
+from deals.queries.wording import STATES
 from deals.web.answers import in_words
 from deals.web.grid import Grid, html
+from deals.web.needs import shortfall_in_words, tender_link
 
 EXPORT_NAMES = {"xlsx": "XLSX", "csv": "CSV", "csv-id": "CSV (ID)"}
 BOX_CLASSES = {"checkbox": "form-check-input", "select": "form-select"}
 
 register = template.Library()
 
-for name in ("percent", "number", "signed", "tenor"):
-    register.filter(name, getattr(formats, name))
+
+def _or_blank(show: Callable[..., str]) -> Callable[..., str]:
+    @wraps(show)
+    def shown(value: Any, *more: Any) -> str:
+        return "" if value is None else show(value, *more)
+
+    return shown
+
+
+for name in ("money", "nominal", "quantity", "percent", "number", "signed", "tenor"):
+    register.filter(name, _or_blank(getattr(formats, name)))
+register.filter("rate", _or_blank(lambda rate: formats.percent(rate, 2)))
 register.filter("currency_name", currencies.name_of)
+register.filter("state_in_words", lambda state: STATES[state])
+register.filter("written", lambda part: part.render(formats.language()))
+register.filter("step_label", lambda step, wording: wording.label(step))
+register.filter("step_remark", lambda step: step.remark(gettext))
+register.filter("link", lambda row, look="reference": html(link(row, look)))
+register.filter("bank_link", lambda bank: html(link(bank, "plain")))
+register.filter("deal_link", lambda number: html(deal_link(number)))
+register.filter("tender_link", lambda number: html(tender_link(number)))
 register.filter(tick_for)
 register.filter(in_words)
-
-
-@register.filter
-def money(amount: Decimal | None, currency: str = IDR) -> str:
-    return "" if amount is None else formats.money(amount, currency)
-
-
-@register.filter
-def nominal(amount: Decimal | None) -> str:
-    return "" if amount is None else formats.nominal(amount)
-
-
-@register.filter
-def quantity(amount: Decimal | None, asset: str) -> str:
-    return "" if amount is None else formats.quantity(amount, asset)
-
-
-@register.filter
-def link(row: Any, look: str = "reference") -> str:
-    return html(columns.link(row, look))
-
-
-@register.filter
-def bank_link(bank: Any) -> str:
-    return link(bank, "plain")
-
-
-@register.filter
-def written(part: Formula | Quantity) -> str:
-    return part.render(formats.language())
-
-
-@register.filter
-def step_label(step: Step, wording: Wording) -> str:
-    return wording.label(step)
-
-
-@register.filter
-def step_remark(step: Step) -> str:
-    return step.remark(gettext)
+register.filter(shortfall_in_words)
+register.simple_tag(lambda tone, word: html(badge(tone, word)), name="badge")
 
 
 @register.filter
 def is_key_figure(step: Step) -> bool:
     return step.name in ("first_leg", "second_leg", "giro_movement", "penalty", "coupon", "gain")
-
-
-@register.filter
-def state_in_words(state: str) -> str:
-    return str(STATES[state])
-
-
-@register.filter
-def deal_link(number: int | None) -> str:
-    return html(columns.deal_link(number))
-
-
-@register.filter
-def tender_link(number: int | None) -> str:
-    if not number:
-        return ""
-    url = reverse("tender", args=[number])
-    return format_html('<a class="reference" href="{}">{}</a>', url, tender_reference(number))
-
-
-@register.filter
-def shortfall_in_words(exposure: TotalExposure) -> str:
-    count = len(exposure.short)
-    return ngettext(
-        "A sale today would leave the desk %(amount)s short on %(count)s deal.",
-        "A sale today would leave the desk %(amount)s short on %(count)s deals.",
-        count,
-    ) % {"amount": formats.money(exposure.shortfall), "count": formats.number(count)}
-
-
-@register.filter
-def rate(percentage: Decimal | None) -> str:
-    return "" if percentage is None else formats.percent(percentage, 2)
 
 
 @register.filter
@@ -129,11 +74,6 @@ def import_url(row: MissingRow) -> str:
         return reverse(f"admin:{row.app_label}_{row.model_name}_import")
     except NoReverseMatch:
         return ""
-
-
-@register.simple_tag
-def badge(tone: str, word: str) -> str:
-    return html(columns.badge(tone, word))
 
 
 @register.inclusion_tag("parts/field.html", takes_context=True)

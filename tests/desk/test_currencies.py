@@ -11,7 +11,7 @@ from deals.files.bids import read_bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Currency, FacilityRate, HolidayCalendar
 from deals.reports.outstanding import outstanding
-from deals.web.forms.from_bid import values_from_bid
+from deals.web.views.proposals import values_from_bid
 from tests.api.caller import Caller
 from tests.opening.books import read
 from tests.sample_desk import BILLION, proposal, refused, ringgit, transfer

@@ -10,7 +10,7 @@ from deals.desk.drafting.declaring import Lot
 from deals.files.bids import MAX_LENGTH, PastedBid, differences, match_bank, read_bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Bank
-from deals.web.forms.from_bid import values_from_bid
+from deals.web.views.proposals import values_from_bid
 
 TODAY = date(2022, 3, 21)
 BID = """Dear desk, please book this.

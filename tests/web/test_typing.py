@@ -67,7 +67,7 @@ def test_a_bank_is_offered_its_last_facility_or_else_the_newest(modern_desk):
 
 @pytest.mark.parametrize(("recalled", "facility"), [(2, "sbsn"), (1, "financing")])
 def test_only_a_banks_latest_deals_are_recalled(modern_desk, monkeypatch, recalled, facility):
-    monkeypatch.setattr("deals.web.forms.choices.DEALS_RECALLED", recalled)
+    monkeypatch.setattr("deals.web.forms.proposal.DEALS_RECALLED", recalled)
     modern_desk.propose(("PBS034", BILLION), facility="sbsn")
     modern_desk.void(modern_desk.propose(("PBS034", BILLION), facility="financing"))
     assert Visitor(modern_desk.operator).open("/deals/new/?bank=A").value("facility") == facility

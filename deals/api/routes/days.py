@@ -7,10 +7,7 @@ from deals import desk
 from deals.api.bodies import AcceptingBody
 from deals.api.replies import From, Reply
 from deals.api.routing import SUPERVISOR, ApiRequest, Routes, request_key
-from deals.api.values import (
-    Day,
-    Exact,
-)
+from deals.api.values import Day, Exact
 from deals.ledger.days import business_date
 from deals.models import Action
 from deals.models.inputs import CloseInputs

@@ -28,7 +28,7 @@ from deals.staff.access import change_own_password, were_ended
 from deals.staff.audit import AuditAction
 from deals.staff.authenticators import record_lock_out
 from deals.staff.models import AuditKind, Credential, Reset
-from deals.web import presence, unsent
+from deals.web import access, unsent
 from deals.web.errors import error_response
 from deals.web.frame import DeskRequest
 
@@ -88,7 +88,7 @@ class SignIn(auth_views.LoginView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         request = self.request
-        last_user = None if request.user.is_authenticated else presence.last_user(request)
+        last_user = None if request.user.is_authenticated else access.last_user(request)
         about = {
             "has_timed_out": bool(last_user),
             "was_ended": last_user and were_ended(last_user),
@@ -150,7 +150,7 @@ def new_password(request: HttpRequest) -> HttpResponse:
         else:
             logout(request)  # It may be a colleague's browser.
             messages.success(request, _("Your password is saved. Sign in with it."))
-            return presence.forget_user(redirect("sign-in"))
+            return access.forget_user(redirect("sign-in"))
     reset = resets.reset_of_link(token)
     context = {"form": form, "reset": reset, "is_dead": not reset}
     return render(request, "accounts/new_password.html", context)

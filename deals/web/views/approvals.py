@@ -40,7 +40,7 @@ from deals.queries.waiting import waiting_requests
 from deals.staff import resets
 from deals.staff.models import Credential, Reset, User
 from deals.web import unsent
-from deals.web.acts import shown_preview
+from deals.web.acts import ShownPlan
 from deals.web.answers import answer, changes_in_words, in_words
 from deals.web.confirming import remind_of_notice, request_key, showing_refusal, tick
 from deals.web.forms.actions import ReasonForm
@@ -138,8 +138,8 @@ def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[s
     if joint := JOINT_REQUESTS.get(approval.action):
         return {"joint": joint} | joint.context(request, approval, planned)
     if approval.bank:
-        preview = shown_preview(planned)
-        return {"preview": preview, "answer": answer(approval.action, approval.bank, preview)}
+        preview = ShownPlan(planned, approval.bank)
+        return {"preview": preview, "answer": answer(approval.action, preview)}
     table = asked_changes(planned.changes).paged(request)
     return {"table": table, "answer": changes_in_words(planned.changes)}
 

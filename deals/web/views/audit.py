@@ -24,17 +24,7 @@ from calculations.labels import LABELS
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.files.columns import (
-    DEAL,
-    MOMENT,
-    TEXT,
-    Column,
-    Small,
-    Styled,
-    Words,
-    badge,
-    link,
-)
+from deals.files.columns import DEAL, MOMENT, TEXT, Column, Small, Styled, Words, badge, link
 from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS
@@ -47,12 +37,7 @@ from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
 from deals.web.frame import DeskRequest
 from deals.web.grid import Grid
-from deals.web.listing import (
-    Listing,
-    Rows,
-    choice,
-    row_choice,
-)
+from deals.web.listing import Listing, Rows, choice, row_choice
 
 ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 ACTIONS = dict(Action.choices) | dict(AuditAction.choices)

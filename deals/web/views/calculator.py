@@ -30,8 +30,8 @@ from deals.queries.wording import Wording
 from deals.reference import lookups
 from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
-from deals.web.examples import ANNEXES, EXAMPLES, Example, Inputs
-from deals.web.forms.choices import FacilityField
+from deals.web.examples import ANNEXES, EXAMPLES, Example
+from deals.web.forms.proposal import FacilityField
 from deals.web.frame import DeskRequest
 
 MOST_PRICES = 12
@@ -245,7 +245,7 @@ def calculator(request: DeskRequest) -> HttpResponse:
     if form.is_valid():
         chosen = (form.cleaned_data[name] for name in ("facility", "compare"))
         cases = [_case(form, code) for code in dict.fromkeys(filter(None, chosen))]
-        context |= {"cases": cases, "side_by_side": _compared(*cases) if cases[1:] else []}
+        context |= {"cases": cases, "side_by_side": list(_compared(*cases)) if cases[1:] else []}
         if example and example.given["facility"] == cases[0].facility.code:
             context["annex"] = _beside_the_annex(example, form, cases[0])
     return render(request, "calculator.html", context)
@@ -266,19 +266,12 @@ def _case(form: CalculatorForm, code: str) -> CalculatorCase:
     )
 
 
-def _compared(first: CalculatorCase, second: CalculatorCase) -> list[tuple[str, str, str, str]]:
-    """List each figure's name, its two amounts and, if in one currency, their difference."""
-    return [
-        (
-            name,
-            formats.money(one, unit),
-            formats.money(other, other_unit),
-            signed(other - one, unit) if unit == other_unit else "",
-        )
-        for (name, one, unit), (_name, other, other_unit) in zip(
-            first.figures(), second.figures(), strict=True
-        )
-    ]
+def _compared(first: CalculatorCase, second: CalculatorCase) -> Iterator[tuple[str, str, str, str]]:
+    """Yield each figure's name, its two amounts and, if in one currency, their difference."""
+    pairs = zip(first.figures(), second.figures(), strict=True)
+    for (name, one, unit), (_name, other, other_unit) in pairs:
+        change = signed(other - one, unit) if unit == other_unit else ""
+        yield name, formats.money(one, unit), formats.money(other, other_unit), change
 
 
 def _beside_the_annex(
@@ -291,7 +284,10 @@ def _beside_the_annex(
         "differing": sum(not row.agrees for row in rows),
         "changed": form.labels_changed_from(example.given),
         "has_other_terms": form.terms[code].arithmetic() != DEFAULT_TERMS[code],
-        "contradictions": [(x, _address(example, x.other_reading)) for x in example.contradictions],
+        "contradictions": [
+            (x, "?" + urlencode({"example": example.code} | as_typed(x.other_reading)))
+            for x in example.contradictions
+        ],
     }
 
 
@@ -310,7 +306,3 @@ def _beside(example: Example, case: CalculatorCase) -> Iterator[Beside]:
             formats.money(found, unit),
             signed(difference(found, printed), unit) if unit == printed_in else "",
         )
-
-
-def _address(example: Example, changes: Inputs) -> str:
-    return "?" + urlencode({"example": example.code} | as_typed(changes))

@@ -65,13 +65,13 @@ def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
     entries = Entry.objects.select_related("bank").prefetch_related("lines__account")
     entry = get_object_or_404(entries, bank__code=code, number=number)
     reversal = Entry.objects.filter(reverses=entry).first()
-    acts = _shown([entry.event_number])
+    acts = shown_events(Event.objects.filter(pk=entry.event_number or 0))
     context = {
         "entry": entry,
         "entries": [shown_entry(entry)],
         "event": acts[0].event if acts else None,
         "acts": acts,
-        "arrears": _shown(_charged_to_arrears(entry)) if entry.kind == EntryKind.COLLECTION else [],
+        "arrears": _arrears_paid_by(entry) if entry.kind == EntryKind.COLLECTION else [],
         "reversal": reversal,
         "is_reversible": is_reversible(entry) and not reversal,
         "is_replaceable": is_replaceable(entry) and not reversal,
@@ -79,18 +79,13 @@ def entry_page(request: DeskRequest, code: str, number: int) -> HttpResponse:
     return render(request, "ledger/entry.html", context)
 
 
-def _shown(event_numbers: list[int | None]) -> list[ShownAct]:
-    events = Event.objects.filter(pk__in=event_numbers)
-    return shown_events(events.select_related("actor", "approver"))
-
-
-def _charged_to_arrears(collection: Entry) -> list[int | None]:
+def _arrears_paid_by(collection: Entry) -> list[ShownAct]:
     """List the events that ran up the arrears, since the bank last owed none."""
     own = collection.lines.get(account__kind=AccountKind.ARREARS)
     earlier = Line.objects.filter(account=own.account_id, pk__lt=own.pk).order_by("-pk")
     clear = earlier.filter(balance=0).values_list("pk", flat=True).first() or 0
     charged = earlier.filter(pk__gt=clear, amount__gt=0, entry__reversal=None)
-    return list(charged.values_list("entry__event_number", flat=True))
+    return shown_events(Event.objects.filter(pk__in=charged.values("entry__event_number")))
 
 
 class TrialBalanceForm(DayForm):

@@ -45,7 +45,7 @@ from deals.reference.models import Bank, Facility, MadeBy
 from deals.web.confirming import send, showing_refusal, to_waiting_request
 from deals.web.demand import awards_context
 from deals.web.forms.actions import ReasonForm, rate_field
-from deals.web.forms.choices import DescribedSelect, terms_made_by
+from deals.web.forms.proposal import DescribedSelect, terms_made_by
 from deals.web.frame import DeskRequest
 from deals.web.joint_requests import allotment_context
 from deals.web.listing import Listing, choice, row_choice
