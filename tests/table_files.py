@@ -10,8 +10,8 @@ from deals.core.refusal import Refusal
 from deals.files.spreadsheets import csv_chunks
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.importing import plan_import, store
-from deals.files.tables.inputs import Options, TableFile, by_row
-from deals.files.tables.table import table_sheet
+from deals.files.tables.inputs import Options, TableFile
+from deals.files.tables.table import by_row, table_sheet
 
 
 def plan(table, content, name="file.csv", **options):

@@ -27,7 +27,7 @@ from deals.core import currencies, formats
 from deals.core.form_fields import DayField, NumberField
 from deals.core.only_edits import SavesOnlyEdits
 from deals.core.refusal import Refusal
-from deals.files.tables.inputs import quoted
+from deals.files.tables.cells import quoted
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.models import Approval

@@ -19,8 +19,8 @@ from deals.desk.tables.people import roles_that_fill
 from deals.files.downloads import download_as
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.importing import ImportPlan, plan_import, store, table_changed
-from deals.files.tables.inputs import TableFile, row_list
-from deals.files.tables.table import Table, table_sheet
+from deals.files.tables.inputs import TableFile
+from deals.files.tables.table import Table, row_list, table_sheet
 from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.reference.models import PendingUpload
 

@@ -15,32 +15,19 @@ from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Accepted, Refusal
 from deals.files.bids import SERIES_IN_TEXT
 from deals.files.strict_tables import OWN_DATE, PLEDGED, SECURITY_NAMES, OwnDates, StrictTable
-from deals.files.tables.columns import (
+from deals.files.tables.cells import Row, quoted
+from deals.files.tables.columns import Amount, Choice, TableColumn, spelling, spellings
+from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError
+from deals.files.tables.reading import ReadFile, Reading
+from deals.files.tables.table import Record, RowTest, Values, skipped_in_words
+from deals.files.tables.vocabulary import (
     BANK,
     CURRENCY,
     CURRENCY_HEADINGS,
     SERIES_HEADINGS,
-    Amount,
-    Choice,
     OnFile,
     SeriesOnFile,
-    TableColumn,
-    spelling,
-    spellings,
 )
-from deals.files.tables.inputs import (
-    Options,
-    Problem,
-    Record,
-    Row,
-    TableFile,
-    UnreadableError,
-    Values,
-    quoted,
-    skipped_in_words,
-)
-from deals.files.tables.reading import ReadFile, Reading
-from deals.files.tables.table import RowTest
 from deals.ledger.drafts import MAX_BALANCE
 from deals.models.reconciliations import OutsideAccount, Position, Reconciliation
 from deals.queries.reconciling.comparing import (
@@ -130,7 +117,6 @@ class BalanceTable(StrictTable):
 
 
 def _disagreement(values: Values) -> str:
-    """Say how a row's asset, account, currency and side disagree, or return ""."""
     if not (asset := values.get("asset")):
         return _(
             "The row names no asset. For cash, write its currency there, or giro as its account."
@@ -182,7 +168,6 @@ class ReadStatement(ReadFile):
         raise self.refusal or Refusal("invalid", " ".join(sentences))
 
     def take(self, records: Iterable[Record], on: date) -> None:
-        """Make the statement from its rows, if every one of them is sound."""
         bank_ids, on_file = dict(Bank.objects.values_list("code", "pk")), OnFile()
         first: dict[Position, Record] = {}
         for record in self.sound(records):

@@ -12,14 +12,13 @@ from typing import TypeVar
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calculations import notation
 from calculations.money import IDR
-from calculations.notation import RUPIAH_SIGNS, Signs
+from calculations.notation import RUPIAH_SIGNS, Signs, decimal_places, take_apart
 from calculations.securities import canonical_series
 from deals.core import currencies, dates, formats, validators
 from deals.desk.drafting.declaring import MAX_SECURITIES, Lot
-from deals.files.tables.columns import OnFile
 from deals.files.tables.notation import Marks, sign_in
+from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank
 
 MAX_LENGTH = 10_000
@@ -157,10 +156,10 @@ def differences(
 
 
 def rate_difference(bid: PastedBid, own: Decimal) -> str:
-    if bid.rate in (None, own):
+    if bid.rate is None or bid.rate == own:
         return ""
     message = _("The bid's rate is %(bid)s; the desk's is %(desk)s.")
-    return message % {"bid": formats.percent(bid.rate or Decimal(0)), "desk": formats.percent(own)}
+    return message % {"bid": formats.percent(bid.rate), "desk": formats.percent(own)}
 
 
 def _read_sections(text: str, bid: PastedBid) -> dict[str, list[str]]:
@@ -175,7 +174,7 @@ def _read_sections(text: str, bid: PastedBid) -> dict[str, list[str]]:
             line = line[label.end() :].strip(" :")
         elif _CLOSING.fullmatch(line.split(",")[0].rstrip(".!")) or _RULE.fullmatch(written):
             name, lines = "", []
-        elif line and lines and _is_beyond(name, written):
+        elif line and lines and not _runs_on(name, written):
             bid.note("", _("This line was not read: “%(text)s”.") % {"text": line[:100]})
             continue
         if line:
@@ -192,11 +191,11 @@ def _read_sections(text: str, bid: PastedBid) -> dict[str, list[str]]:
     return stated
 
 
-def _is_beyond(name: str, line: str) -> bool:
-    """Tell whether a further line is no part of its label's value, as a signature is not."""
+def _runs_on(name: str, line: str) -> bool:
+    """Tell whether a further line is part of its label's value, as a signature is not."""
     if name == "purpose":  # A sentence that runs on is indented, or goes on in lower case.
-        return not (line.startswith(("  ", "\t")) or _tidy(line)[0].islower())
-    return name not in ("", "securities", "ssi")
+        return line.startswith(("  ", "\t")) or _tidy(line)[0].islower()
+    return name in ("", "securities", "ssi")
 
 
 def _tidy(line: str) -> str:
@@ -219,14 +218,12 @@ def _unreadable(text: str) -> ValidationError:
     return ValidationError(_("“%(text)s” cannot be read.") % {"text": text[:100]})
 
 
-def _amount(text: str, currency: str, signs: Signs = RUPIAH_SIGNS) -> Decimal:
-    written = notation.take_apart(text, signs)
+def _amount(text: str, currency: str, signs: Signs = RUPIAH_SIGNS) -> Decimal | None:
+    written = take_apart(text, signs)
     if not written or written.is_percent or written.exponent is not None:
-        raise _unreadable(text)
-    found = [x for x in written.readings() if notation.decimal_places(x) <= 2]
-    if len(found) != 1 or written.currency not in (None, currency):
-        raise _unreadable(text)
-    return found[0]
+        return None
+    found = [x for x in written.readings() if decimal_places(x) <= 2]
+    return found[0] if len(found) == 1 and written.currency in (None, currency) else None
 
 
 def _read_cash(text: str, signs: Signs) -> tuple[Decimal, str]:
@@ -235,15 +232,15 @@ def _read_cash(text: str, signs: Signs) -> tuple[Decimal, str]:
         message = _("“%(text)s” is not in a foreign currency on file. Those are: %(codes)s.")
         raise ValidationError(message % {"text": text[:100], "codes": ", ".join(foreign)})
     # Letters spell the amount out after it: (satu juta ringgit).
-    amount = _amount(re.sub(r"\([^0-9]*\)$", "", text).strip(" ."), currency, signs)
+    figure = re.sub(r"\([^0-9]*\)$", "", text).strip(" .")
+    if (amount := _amount(figure, currency, signs)) is None:
+        raise _unreadable(figure)
     validators.positive_amount(amount)
     return amount, currency
 
 
 def _read_rate(text: str) -> Decimal:
-    written = notation.take_apart(
-        re.sub(r"(?i)p\.? ?a\.?$|per (?:annum|tahun)$", "", text.rstrip("."))
-    )
+    written = take_apart(re.sub(r"(?i)p\.? ?a\.?$|per (?:annum|tahun)$", "", text.rstrip(".")))
     found = [x for x in written.readings() if 0 <= x < 100] if written else []
     if not written or written.currency or len(found) != 1:
         raise _unreadable(text)
@@ -284,21 +281,18 @@ def _one_lot_each(text: str) -> list[str]:
     leads = bool(found) and not re.search("[0-9]", text[: found[0].start()])
     cuts = [x.start() for x in found[1:]] if leads else [x.end() for x in found[:-1]]
     pieces = (text[start:end] for start, end in pairwise([0, *cuts, len(text)]))
-    return (
-        [re.sub(r"(?i)^[ ,&+]*(?:(?:and|dan) )?", "", _BETWEEN_LOTS.sub("", x, 1)) for x in pieces]
-        if cuts
-        else [text]
-    )
+    if not cuts:
+        return [text]
+    return [
+        re.sub(r"(?i)^[ ,&+]*(?:(?:and|dan) )?", "", _BETWEEN_LOTS.sub("", x, 1)) for x in pieces
+    ]
 
 
 def _lot(text: str) -> Lot:
     series = SERIES_IN_TEXT.findall(text)
-    if len(series) != 1:
+    nominal = _amount(SERIES_IN_TEXT.sub("", text).replace(",-", "").strip(" :=,.|()-–"), IDR)
+    if len(series) != 1 or nominal is None:
         raise _unreadable(text)
-    try:
-        nominal = _amount(SERIES_IN_TEXT.sub("", text).replace(",-", "").strip(" :=,.|()-–"), IDR)
-    except ValidationError:
-        raise _unreadable(text) from None
     return Lot(series=canonical_series(series[0]), nominal=nominal)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 from pydantic_core import PydanticCustomError
 
 from calculations import DEFAULT_TERMS, Calendar, Pledge, Quote, Repo, SalePrice, Security, quote
@@ -31,9 +31,7 @@ PerUnit = Annotated[Decimal, Field(ge=0, le=1_000_000, decimal_places=6)]
 Accrued = Annotated[Decimal, Field(ge=-1_000_000, le=1_000_000, decimal_places=6)]
 
 
-class CaseSecurity(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class CaseSecurity(BaseModel, extra="forbid"):
     series: str
     nominal: Amount
     coupon: Percent
@@ -50,19 +48,13 @@ class CaseSecurity(BaseModel):
     def pledge(self) -> Pledge:
         if self.haircut >= self.price:
             raise ValueError(f"{self.series}'s haircut must be below its price.")
-        details = self.model_dump(include=set(Security.__dataclass_fields__))
+        security = Security(**self.model_dump(include=set(Security.__dataclass_fields__)))
         return Pledge(
-            security=Security(**details),
-            nominal=self.nominal,
-            price=self.price,
-            haircut=self.haircut,
-            accrued_per_unit=self.accrued_per_unit,
+            security=security, **self.model_dump(include=set(Pledge.__dataclass_fields__))
         )
 
 
-class Case(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class Case(BaseModel, extra="forbid"):
     name: Any = None
     source: Any = None
     expect: Any = None
@@ -79,36 +71,24 @@ class Case(BaseModel):
     def quote(self) -> Quote:
         if self.facility not in DEFAULT_TERMS:
             raise ValueError(f"The facility must be one of {', '.join(DEFAULT_TERMS)}.")
-        if len({(x.series, x.sale_price) for x in self.securities}) > len(
-            {x.series for x in self.securities}
-        ):
+        stated = {x.series: x.sale_price for x in self.securities}
+        if any(x.sale_price != stated[x.series] for x in self.securities):
             raise ValueError("A series is listed twice with different sale prices.")
         terms = DEFAULT_TERMS[self.facility]
         if not terms.goes_ex_coupon and any((x.accrued_per_unit or 0) < 0 for x in self.securities):
             raise ValueError(f"accrued_per_unit cannot be negative in {self.facility}.")
-        repo = Repo(
-            terms=terms,
-            calendar=Calendar(frozenset(self.holidays)),
-            value_date=self.value_date,
-            maturity_date=self.maturity_date,
-            rate=self.rate,
-            pledges=tuple(security.pledge() for security in self.securities),
-            amount=self.amount,
-            fx_rate=self.fx_rate,
+        agreed = self.model_dump(
+            include={"value_date", "maturity_date", "rate", "amount", "fx_rate"}
         )
-        prices = {
-            security.series: SalePrice(security.sale_price)
-            for security in self.securities
-            if security.sale_price is not None
-        }
+        pledges = tuple(security.pledge() for security in self.securities)
+        repo = Repo(
+            terms=terms, calendar=Calendar(frozenset(self.holidays)), pledges=pledges, **agreed
+        )
+        prices = {series: SalePrice(x) for series, x in stated.items() if x is not None}
         return quote(repo, sale_prices=prices, sale_fx_rate=self.sale_fx_rate)
 
 
 def quote_cases(content: bytes) -> list[Quote]:
-    return [_quote(case, number) for number, case in enumerate(_read_list(content), start=1)]
-
-
-def _read_list(content: bytes) -> list[Any]:
     if len(content) > MAX_BYTES:
         raise Refusal("too_large", "The file is over the limit of 20 MB.")
     try:
@@ -119,7 +99,7 @@ def _read_list(content: bytes) -> list[Any]:
         raise Refusal("unreadable", f"The file is not JSON: {error}.") from None
     if not isinstance(cases, list):
         raise Refusal("unreadable", "The file must hold a JSON list of cases.")
-    return cases
+    return [_quote(case, number) for number, case in enumerate(cases, start=1)]
 
 
 def _quote(case: Any, number: int) -> Quote:

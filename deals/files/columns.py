@@ -2,21 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
-from decimal import Decimal
 from enum import Flag, auto
-from operator import attrgetter
 from typing import Any, NamedTuple
 
-from django.urls import reverse
-from django.utils.formats import date_format
-from django.utils.timezone import localtime
 from django.utils.translation import gettext
 
-from deals.core import formats
-from deals.core.formats import reference_of
-from deals.files.spreadsheets import Cell, Sheet
-from deals.models.deals import listed
+from deals.files.kinds import CODE, ColumnKind
+from deals.files.spreadsheets import Sheet
+from deals.files.words import Small, Words
 
 
 class Output(Flag):
@@ -27,83 +20,6 @@ class Output(Flag):
     PEOPLE = PAGE | PDF
     PROGRAMS = SHEET | JSON
     ALL = PEOPLE | PROGRAMS
-
-
-class Styled(NamedTuple):
-    """On a page these words have a style, and may be a link. A PDF prints them plainly."""
-
-    text: object
-    look: str = ""
-    url: str = ""
-
-
-class Small(NamedTuple):
-    """A remark, in a smaller line under what comes before it."""
-
-    words: Any
-
-
-class Lines(NamedTuple):
-    lines: Iterable[Any]
-
-
-Words = Any
-"""People read a text, a `Styled`, a `Small`, `Lines`, or a list of those that runs on."""
-
-
-def link(row: Any, look: str = "reference") -> Styled:
-    return Styled(row, look, row.get_absolute_url())
-
-
-def deal_link(number: int | None) -> Styled | None:
-    if not number:
-        return None
-    return Styled(reference_of(number), "reference", reverse("deal", args=[number]))
-
-
-def badge(tone: str, word: object) -> Styled:
-    return Styled(word, f"state state-{tone}")
-
-
-@dataclass(frozen=True)
-class ColumnKind:
-    """A kind says how a column's values are written. None is always an empty cell."""
-
-    type: Any
-    """The type of the value in JSON."""
-    words: Callable[[Any, Any], Words]
-    """It takes the value and its row."""
-    look: str = ""
-    cell: Callable[[Any], Cell] = lambda x: x
-    json: Callable[[Any], Any] = lambda x: x
-
-
-def _lot(lot: Any) -> Words:
-    return [Styled(lot.series, "quiet"), formats.nominal(lot.nominal)]
-
-
-_code = attrgetter("code")
-TEXT = ColumnKind(str, lambda x, _row: x, "name", str, str)
-CODE = ColumnKind(str, lambda x, _row: x, "", str, str)
-LABEL = ColumnKind(str, lambda x, _row: x.label, "", str, str)
-FLAG = ColumnKind(bool, lambda x, _row: x)
-DAY = ColumnKind(date, lambda x, _row: formats.day(x), "nowrap")
-MOMENT = ColumnKind(
-    datetime, lambda x, _row: date_format(localtime(x), "DATETIME_FORMAT"), "nowrap"
-)
-COUNT = ColumnKind(int, lambda x, _row: formats.number(x), "numeric")
-RUPIAH = ColumnKind(Decimal, lambda x, _row: formats.money(x), "numeric")
-CASH = ColumnKind(Decimal, lambda x, row: formats.money(x, row.currency), "numeric")
-SIDE = ColumnKind(Decimal, lambda x, row: formats.quantity(x, row.asset) if x else None, "numeric")
-"""A debit or a credit of the row's asset, which is left blank if it is zero."""
-GAIN = ColumnKind(Decimal, lambda x, _row: formats.signed(x), "numeric")
-NOMINAL = ColumnKind(Decimal, lambda x, _row: formats.nominal(x), "numeric")
-PERCENT = ColumnKind(Decimal, lambda x, _row: formats.percent(x), "numeric")
-RATE = ColumnKind(Decimal, lambda x, _row: formats.percent(x, 2), "numeric")
-DEAL = ColumnKind(int, lambda x, _row: deal_link(x), "nowrap", reference_of)
-BANK = ColumnKind(str, lambda x, _row: link(x, "plain"), "name", _code, _code)
-FACILITY = ColumnKind(str, lambda x, _row: x, "name", _code, _code)
-LOTS = ColumnKind(list, lambda x, _row: Lines(map(_lot, x)), "numeric", listed)
 
 
 @dataclass(frozen=True)
@@ -163,8 +79,6 @@ class Total(NamedTuple):
 
 
 class Section(NamedTuple):
-    """One of the tables of a report that has several."""
-
     title: Any
     columns: Columns
     rows: Sequence[Any]

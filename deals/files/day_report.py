@@ -9,23 +9,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals.core import formats
-from deals.files.columns import (
-    CASH,
-    DAY,
-    DEAL,
-    FACILITY,
-    NOMINAL,
-    RATE,
-    TEXT,
-    Column,
-    Section,
-    Styled,
-    Total,
-    Words,
-    badge,
-    link,
-)
+from deals.files.columns import Column, Section, Total
+from deals.files.kinds import CASH, DAY, DEAL, FACILITY, NOMINAL, RATE, TEXT
 from deals.files.lists import CORRECTED, trial_balance_section
+from deals.files.words import Styled, Words, badge, link
 from deals.models import Tender
 from deals.queries.day_report import DayReport, DealStep, GiroMovement
 

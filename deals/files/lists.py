@@ -20,7 +20,8 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import SEN, ZERO
 from deals.core import formats
 from deals.core.formats import reference_of
-from deals.files.columns import (
+from deals.files.columns import Column, Output, Section, sheet, with_total
+from deals.files.kinds import (
     BANK,
     CASH,
     DAY,
@@ -32,21 +33,10 @@ from deals.files.columns import (
     RUPIAH,
     SIDE,
     TEXT,
-    Column,
     ColumnKind,
-    Lines,
-    Output,
-    Section,
-    Small,
-    Styled,
-    Words,
-    badge,
-    deal_link,
-    link,
-    sheet,
-    with_total,
 )
 from deals.files.spreadsheets import Cell, Sheet
+from deals.files.words import Lines, Small, Styled, Words, badge, deal_link, link
 from deals.ledger.chart import natural
 from deals.ledger.days import require_desks_day
 from deals.ledger.models import Line
@@ -259,7 +249,6 @@ def journal_sheet(lines: QuerySet[Line]) -> Sheet:
 
 
 def statement_sheet(statement: Statement) -> Sheet:
-    """List a statement's lines, between rows for its opening and closing balances."""
     headers = ("date", "entry", "kind", "deal", "asset", "debit", "credit", "balance", "note")
     asset, note = statement.account.asset, "provisional" * statement.is_provisional
     opening = (statement.start_date, "", "opening", "", asset, None, None, statement.opening, "")
@@ -314,7 +303,6 @@ def differences_sheet(differences: Iterable[BalanceDifference]) -> Sheet:
 
 
 def outcome_sheet(items: Iterable[Item]) -> Sheet:
-    """List the differences with what has become of each."""
     columns = [replace(x, value=f"difference.{x.value or x.key}") for x in _DIFFERENCES]
     notes = Column("notes", value=lambda x: "\n".join(event.note for event in x.notes))
     return sheet(_("Differences"), [*columns, Column("status", value="status.value"), notes], items)

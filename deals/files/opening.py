@@ -25,33 +25,27 @@ from deals.files.balances import BalanceTable, balance_columns, listed_twice, re
 from deals.files.spreadsheets import Sheet
 from deals.files.strict_tables import STATUS, OwnDates, StrictTable, standing, wrong_currency
 from deals.files.tables.columns import (
+    Amount,
+    Choice,
+    Day,
+    Name,
+    Number,
+    Percent,
+    TableColumn,
+    TenorColumn,
+)
+from deals.files.tables.inputs import Options, Problem, TableFile
+from deals.files.tables.reading import ReadFile, Reading
+from deals.files.tables.table import Record, Values, by_row, note_row, skipped_in_words
+from deals.files.tables.vocabulary import (
     BANK,
     CURRENCY,
     DATE_HEADINGS,
     FACILITY,
     RATE_HEADINGS,
     SERIES,
-    Amount,
-    Choice,
-    Day,
-    Name,
-    Number,
     OnFile,
-    Percent,
-    TableColumn,
-    TenorColumn,
 )
-from deals.files.tables.inputs import (
-    Options,
-    Problem,
-    Record,
-    TableFile,
-    Values,
-    by_row,
-    note_row,
-    skipped_in_words,
-)
-from deals.files.tables.reading import ReadFile, Reading
 from deals.ledger import locks
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import business_date, first_day, require_desks_day
@@ -252,7 +246,6 @@ class OpeningImport(ReadFile):
     def send(
         self, *, by: User, seen: str, accepted: Accepted, key: str | None = None
     ) -> Event | Approval:
-        """Ask for approval, and remember how the file was read. Raises Refusal."""
         assert self.plan
         asked, doubts, notes = self.plan.asked, self.doubts, self.notes
         sent = desk.commit(

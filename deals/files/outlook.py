@@ -11,7 +11,8 @@ from calculations.money import IDR, exact, round_half_up, round_up
 from deals.core import formats
 from deals.desk.day.outlook import CHARGES, PAYMENTS, DayTotal, Outlook, ProjectedGiro
 from deals.files import charts
-from deals.files.columns import (
+from deals.files.columns import Column, Columns, Output
+from deals.files.kinds import (
     BANK,
     CASH,
     CODE,
@@ -24,17 +25,9 @@ from deals.files.columns import (
     PERCENT,
     RATE,
     RUPIAH,
-    Column,
     ColumnKind,
-    Columns,
-    Output,
-    Small,
-    Styled,
-    Words,
-    badge,
-    deal_link,
-    link,
 )
+from deals.files.words import Small, Styled, Words, badge, deal_link, link
 from deals.ledger.chart import EntryKind
 from deals.queries.exposure import Exposure, TotalExposure, WhatIf
 

@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import IDR, in_order, total
 from deals.core import currencies, formats
 from deals.core.formats import reference_of
-from deals.files.columns import (
+from deals.files.columns import Column, Output, Total, sheet
+from deals.files.kinds import (
     BANK,
     CASH,
     CODE,
@@ -27,18 +28,10 @@ from deals.files.columns import (
     PERCENT,
     RUPIAH,
     TEXT,
-    Column,
     ColumnKind,
-    Output,
-    Small,
-    Styled,
-    Total,
-    Words,
-    badge,
-    deal_link,
-    sheet,
 )
 from deals.files.spreadsheets import Cell, Sheet
+from deals.files.words import Small, Styled, Words, badge, deal_link
 from deals.ledger.chart import AccountKind
 from deals.queries.portfolio import Valued
 from deals.reports.closes import Check
@@ -147,7 +140,6 @@ def unpriced_remark(report: Outstanding) -> str:
 
 
 def outstanding_sheet(report: Outstanding) -> Sheet:
-    """List each outstanding deal, and then each bank in arrears."""
     deals = sheet(gettext("Outstanding"), OUTSTANDING, report.rows)
     owing: Iterator[dict[str, Cell]] = (
         {"bank": bank.code, "currency": IDR, "arrears": due} for bank, due in report.arrears

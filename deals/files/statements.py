@@ -21,7 +21,7 @@ from calculations.money import IDR
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.files.columns import SIDE, Column, Total
+from deals.files.columns import Column, Total
 from deals.files.documents.pages import (
     addressee,
     alert,
@@ -33,6 +33,7 @@ from deals.files.documents.pages import (
     table,
 )
 from deals.files.downloads import Member, zip_chunks
+from deals.files.kinds import SIDE
 from deals.files.lists import STATEMENT, statement_sheet
 from deals.files.spreadsheets import csv_chunks
 from deals.ledger import statements

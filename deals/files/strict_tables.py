@@ -9,10 +9,12 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, SEN
 from deals.core import dates, formats
-from deals.files.tables.columns import DATE_HEADINGS, Choice, Day, TableColumn, spelling, spellings
-from deals.files.tables.inputs import Problem, Record, Row
+from deals.files.tables.cells import Row
+from deals.files.tables.columns import Choice, Day, TableColumn, spelling, spellings
+from deals.files.tables.inputs import Problem
 from deals.files.tables.reading import Reading
-from deals.files.tables.table import RowTest, Table
+from deals.files.tables.table import Record, RowTest, Table
+from deals.files.tables.vocabulary import DATE_HEADINGS
 from deals.ledger.drafts import MAX_BALANCE
 
 ROW_NUMBERS = spellings("no, nomor, no urut, nr, row, baris, line, index, unnamed 0")

@@ -16,27 +16,13 @@ from deals import desk
 from deals.core import formats
 from deals.desk.tenders.bidding import MAX_BIDS
 from deals.files.strict_tables import OWN_DATE, STATUS, OwnDates, StrictTable, standing
-from deals.files.tables.columns import (
-    BANK,
-    CURRENCY,
-    RATE_HEADINGS,
-    SERIES,
-    Amount,
-    OnFile,
-    Percent,
-    TableColumn,
-)
-from deals.files.tables.inputs import (
-    MAX_ROWS_ABOVE_HEADER,
-    Options,
-    Problem,
-    Row,
-    TableFile,
-    UnreadableError,
-    skipped_in_words,
-)
+from deals.files.tables.cells import Row
+from deals.files.tables.columns import Amount, Percent, TableColumn
+from deals.files.tables.inputs import MAX_ROWS_ABOVE_HEADER, Options, TableFile, UnreadableError
 from deals.files.tables.layout import find_layout
 from deals.files.tables.reading import ReadFile
+from deals.files.tables.table import skipped_in_words
+from deals.files.tables.vocabulary import BANK, CURRENCY, RATE_HEADINGS, SERIES, OnFile
 
 HEADER = ("bank", "series", "nominal", "rate")
 MAX_LINE_LENGTH = 1000
@@ -76,8 +62,7 @@ def read_pasted(text: str, *, on: date | None = None) -> ReadBids:
     """Read pasted rows of bids. Without a header, the columns are in the order of HEADER."""
     lines = list(dropwhile(lambda line: not line.strip(), text.splitlines())) or [""]
     if max(map(len, lines)) > MAX_LINE_LENGTH:
-        message = _("A line is over the limit of %(limit)s characters.")
-        return ReadBids(problems=[Problem(message % {"limit": formats.number(MAX_LINE_LENGTH)})])
+        return ReadBids(problems=[UnreadableError.long_line(MAX_LINE_LENGTH).problem])
     # Past the limit, the rest need not be split in order to be refused.
     if sum(bool(line.strip()) for line in lines) > MAX_BIDS + MAX_ROWS_ABOVE_HEADER:
         return ReadBids(problems=[_too_many().problem])
@@ -127,7 +112,6 @@ def _could_be(column: TableColumn, text: str) -> bool:
 def read_file(
     file: TableFile, options: Options, *, on: date | None = None, rows_added: int = 0
 ) -> ReadBids:
-    """Read a file of bids for a tender that is held `on` a day."""
     found = ReadBids(file=file)
     with found.noting_problems():
         reading = found.open(Bids(), file, options)

@@ -23,7 +23,7 @@ from deals.files.tables.inputs import (
     Options,
     Problem,
     TableFile,
-    too_large,
+    UnreadableError,
 )
 from deals.files.tables.layout import ColumnMapping, FileColumn, answer_key
 from deals.files.tables.table import Table
@@ -68,7 +68,7 @@ class TableFileField(forms.FileField):
     def clean(self, data: Any, initial: Any = None) -> TableFile:
         file = super().clean(data, initial)
         if file.size > MAX_BYTES:
-            raise ValidationError(too_large().problem.cause)
+            raise ValidationError(UnreadableError.too_large().problem.cause)
         return TableFile(file.name, file.read())
 
 

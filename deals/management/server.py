@@ -31,7 +31,6 @@ STOP_SECONDS = 30
 LINGER_SECONDS = 1
 """A stopping process keeps an idle connection this long, as a request may be on its way."""
 NOTICE_SECONDS = 0.2
-"""An idle process looks this often whether it should stop."""
 # select() fails on a descriptor above 1,023, which connections and temporary files can reach.
 _poll = wasyncore.poll2 if hasattr(select, "poll") else wasyncore.poll
 

@@ -30,8 +30,6 @@ from deals.reference.models.facilities import TERMS_AS_JSON
 
 @dataclass(frozen=True)
 class Check:
-    """A report's total, beside the ledger's own balance."""
-
     account: AccountKind
     asset: str
     reported: Decimal

@@ -65,8 +65,6 @@ class CodeTotal:
 
 
 class _Place(NamedTuple):
-    """A place holds all that decides an amount's code."""
-
     account: str
     currency: str
     bank_id: int
@@ -76,41 +74,21 @@ class _Place(NamedTuple):
 _Posting = tuple[date, Narrative, _Place, Decimal]
 
 
-class _Codes:
-    """It looks accounts up in today's table of codes, and notes each one that it lacks."""
-
-    def __init__(self) -> None:
-        rows = list(GlAccount.objects.order_by("pk"))
-        self.is_set_up = bool(rows)
-        self.lacking: set[tuple[str, str]] = set()
-        self._codes = {(x.account, x.bank_id, x.facility_id, x.currency): x.code for x in rows}
-        with translation.override("en"):
-            labels = {account.value: str(account.label) for account in CashAccount}
-        # Rows may share a code. It takes the first name that any of them gives.
-        self.names = labels | {x.code: labels[x.account] for x in reversed(rows)}
-        self.names |= {x.code: x.name for x in reversed(rows) if x.name}
-        self.of = cache(self._find)
-
-    def _find(self, place: _Place) -> str:
-        """A bank's row beats a facility's, which beats a currency's."""
-        for key in product((place.bank_id, None), (place.facility_id, None), (place.currency, "")):
-            if code := self._codes.get((place.account, *key)):
-                return code
-        self.lacking.add((place.account, place.currency))
-        return place.account
-
-
 class GeneralLedger:
     """It reads only closed days, so it needs no snapshot while it streams."""
 
     def __init__(self, *, start_date: date, end_date: date) -> None:
-        self._today, self._codes = business_date(), _Codes()
-        self.start_date, self.end_date = start_date, end_date
+        self.start_date, self.end_date, self._today = start_date, end_date, business_date()
         self.last_closed_date = min(end_date, self._today - DAY)
-
-    @property
-    def has_closed_days(self) -> bool:
-        return self.start_date <= self.last_closed_date
+        self.has_closed_days = start_date <= self.last_closed_date
+        rows = list(GlAccount.objects.order_by("-pk"))
+        self._codes = {(x.account, x.bank_id, x.facility_id, x.currency): x.code for x in rows}
+        self._lacking: set[tuple[str, str]] = set()
+        with translation.override("en"):
+            labels = {account.value: str(account.label) for account in CashAccount}
+        # Rows may share a code. It takes the first name that any of them gives.
+        self._names = labels | {x.code: labels[x.account] for x in rows}
+        self._names |= {x.code: x.name for x in rows if x.name}
 
     @property
     def file_stem(self) -> str:
@@ -141,23 +119,31 @@ class GeneralLedger:
         if self.end_date >= self._today:
             message = _("The days from %(date)s are left out, since they are not closed yet.")
             warnings.append(message % {"date": formats.day(max(self.start_date, self._today))})
-        if self._codes.is_set_up and self._codes.lacking:
+        if self._codes and self._lacking:
             message = _(
                 "Some lines of these accounts have no code, and go out under the account's own "
                 "name: %(accounts)s."
             )
-            lacking = (f"{name} ({currency})" for name, currency in sorted(self._codes.lacking))
+            lacking = (f"{name} ({currency})" for name, currency in sorted(self._lacking))
             warnings.append(message % {"accounts": ", ".join(lacking)})
         return warnings
 
     def _lines_of(self, first: date, last: date) -> Iterator[GlLine]:
-        sums: defaultdict[tuple[date, Narrative, str, str], Decimal] = defaultdict(lambda: ZERO)
+        sums = defaultdict[tuple[date, Narrative, str, str], Decimal](Decimal)
+        code_of, order = cache(self._code_of), list(Narrative)
         for day, narrative, place, amount in (*_entries(first, last), *_accruals(first, last)):
-            sums[day, narrative, place.currency, self._codes.of(place)] += amount
-        order = list(Narrative)
+            sums[day, narrative, place.currency, code_of(place)] += amount
         for key in sorted(sums, key=lambda x: (x[0], order.index(x[1]), *x[2:])):
             if sums[key]:
-                yield GlLine(*key, self._codes.names[key[-1]], sums[key])
+                yield GlLine(*key, self._names[key[-1]], sums[key])
+
+    def _code_of(self, place: _Place) -> str:
+        """A bank's row beats a facility's, which beats a currency's."""
+        for key in product((place.bank_id, None), (place.facility_id, None), (place.currency, "")):
+            if code := self._codes.get((place.account, *key)):
+                return code
+        self._lacking.add((place.account, place.currency))
+        return place.account
 
 
 def _entries(first: date, last: date) -> Iterator[_Posting]:

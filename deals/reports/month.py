@@ -18,19 +18,19 @@ from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.ledger.models import Account, Line
-from deals.ledger.statements import TrialAsset, trial_balance
+from deals.ledger.statements import trial_balance
 from deals.models import Event, Suspension
 from deals.models.inputs import FailureInputs
 from deals.models.states import FAILING_ACTIONS, FAILURES
-from deals.queries.bookings import Booking, corrections
+from deals.queries.bookings import corrections
 from deals.queries.income_lines import is_adjustment
 from deals.queries.portfolio import Portfolio
 from deals.queries.positions import days_up_to
 from deals.queries.steps import reversed_by
-from deals.reference.models import Bank, Facility
+from deals.reference.models import Bank
 from deals.reports.closes import AtClose
-from deals.reports.income import Income, income_between
-from deals.reports.outstanding import Outstanding, daily_between, outstanding_at
+from deals.reports.income import income_between
+from deals.reports.outstanding import Outstanding, daily_between
 
 
 @dataclass
@@ -48,34 +48,32 @@ class PenaltyRow:
     is_taken_back: bool = False
 
 
-@dataclass(frozen=True)
 class Month:
-    days: list[date]
-    """The month's days stop at the business date."""
-    income: Income
-    outstanding: Outstanding
-    portfolio: Portfolio
-    daily: dict[Facility, list[Decimal]]
-    corrections: list[Booking]
-    penalties: list[PenaltyRow]
-    suspensions: list[Suspension]
-    trial_balance: list[TrialAsset]
+    @snapshot()
+    def __init__(self, day: date) -> None:
+        first, last = month_bounds(day)
+        opening, closing = AtClose(first - DAY), AtClose(last)
+        tables = closing.tables
+        self.days = days_up_to(last, count=last.day)
+        self.income, self.daily = income_between(opening, closing), daily_between(opening, closing)
+        self.outstanding, self.portfolio = Outstanding(closing), Portfolio(tables)
+        self.trial_balance = trial_balance(on=last)
+        self.corrections = corrections(Event.objects.filter(date__range=(first, last)))
+        undone = reversed_by(tables.attach(row.event for row in self.corrections))
+        self.penalties = _penalties(first, tables, taken_back=set(undone))
+        self.penalties_charged = total(row.charged for row in self.penalties)
+        self.penalties_deferred = total(row.deferred for row in self.penalties)
+        drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
+        stood = Q(undone_by=None) | Q(undone_by__date__gt=last)
+        drawn = drawn.filter(stood, day__range=(first, last), brought_in_by=None)
+        self.suspensions = tables.attach(drawn.order_by("date", "pk"))
 
     @property
     def agrees(self) -> bool:
         return all(check.agrees for check in [*self.income.checks, *self.outstanding.checks])
 
     @property
-    def penalties_charged(self) -> Decimal:
-        return total(row.charged for row in self.penalties)
-
-    @property
-    def penalties_deferred(self) -> Decimal:
-        return total(row.deferred for row in self.penalties)
-
-    @property
     def summary(self) -> list[tuple[str, list[str]]]:
-        """List each figure's name, and its amount in each currency."""
         rows, out = self.income.by("total"), self.outstanding
         fees = [(x.is_sharia, (x.currency, x.figures.fee_earned)) for x in rows]
         figures = {
@@ -94,30 +92,6 @@ def month_bounds(day: date) -> tuple[date, date]:
     if first > today:
         raise Refusal("invalid", _("That month has not begun."))
     return first, min(first + relativedelta(day=31), today)
-
-
-def month_of(day: date) -> Month:
-    with snapshot():
-        first, last = month_bounds(day)
-        days = days_up_to(last, count=last.day)
-        opening, closing = AtClose(first - DAY), AtClose(last)
-        tables = closing.tables
-        drawn = Suspension.ever.annotate(day=Coalesce("booked_on", "date"))
-        stood = Q(undone_by=None) | Q(undone_by__date__gt=last)
-        drawn = drawn.filter(stood, day__range=(first, last), brought_in_by=None)
-        corrected = corrections(Event.objects.filter(date__range=(first, last)))
-        undone = reversed_by(tables.attach(row.event for row in corrected))
-        return Month(
-            days,
-            income_between(opening, closing),
-            outstanding_at(closing),
-            Portfolio(tables),
-            daily_between(opening, closing),
-            corrected,
-            _penalties(first, tables, taken_back=set(undone)),
-            tables.attach(drawn.order_by("date", "pk")),
-            trial_balance(on=last),
-        )
 
 
 def _penalties(first: date, tables: TablesAtClose, *, taken_back: set[int]) -> list[PenaltyRow]:

@@ -87,23 +87,20 @@ class Subtotal:
         )
 
 
-@dataclass(frozen=True)
 class Outstanding:
-    on: date
-    is_provisional: bool
-    rows: list[Running]
-    totals: list[Subtotal]
-    arrears: list[tuple[Bank, Decimal]]
-    checks: list[Check]
-
-    @cached_property
-    def fx_rates(self) -> list[FxRate]:
-        rates = {row.currency: row.fx_rate for row in self.rows if row.fx_rate}
-        return [rates[code] for code in in_order(rates)]
-
-    @cached_property
-    def without_a_rate(self) -> list[str]:
-        return in_order({row.currency for row in self.rows if not row.fx_rate} - {IDR})
+    def __init__(self, close: AtClose) -> None:
+        self.on, self.is_provisional = close.day, not close.tables.next_opening
+        self.rows = rows = _valued(close)
+        codes = in_order(row.currency for row in rows)
+        self.totals = [Subtotal.of([row for row in rows if row.currency == x], x) for x in codes]
+        self.checks = _checks(self.totals, close)
+        rates = {row.currency: row.fx_rate for row in rows if row.fx_rate}
+        self.fx_rates = [rates[code] for code in codes if code in rates]
+        self.without_a_rate = [code for code in codes if code not in (IDR, *rates)]
+        owing = (x for x in close.accounts if x[2] == AccountKind.ARREARS)
+        arrears = ((close.tables.banks[bank], amount) for _pk, bank, *_about, amount in owing)
+        self.arrears = sorted(arrears, key=lambda x: (x[0].name, x[0].pk))
+        self.total_arrears = total(amount for _bank, amount in self.arrears)
 
     @cached_property
     def total_in_rupiah(self) -> Subtotal | None:
@@ -111,29 +108,11 @@ class Outstanding:
         rows = [row for row in self.rows if row.currency not in self.without_a_rate]
         return Subtotal.of(rows, IDR) if self.fx_rates else None
 
-    @property
-    def total_arrears(self) -> Decimal:
-        return total(amount for _bank, amount in self.arrears)
-
 
 def outstanding(*, on: date) -> Outstanding:
     """Report what was out at a day's close. A day yet to come is taken as the business date."""
     with snapshot():
-        return outstanding_at(AtClose(min(on, business_date())))
-
-
-def outstanding_at(close: AtClose) -> Outstanding:
-    tables, rows = close.tables, _valued(close)
-    owing = (x for x in close.accounts if x[2] == AccountKind.ARREARS)
-    arrears = [(tables.banks[bank_id], amount) for _number, bank_id, *_about, amount in owing]
-    arrears.sort(key=lambda x: (x[0].name, x[0].pk))
-    totals = [
-        Subtotal.of([row for row in rows if row.currency == code], code)
-        for code in in_order(row.currency for row in rows)
-    ]
-    return Outstanding(
-        close.day, not tables.next_opening, rows, totals, arrears, _checks(totals, close)
-    )
+        return Outstanding(AtClose(min(on, business_date())))
 
 
 def _valued(close: AtClose) -> list[Running]:

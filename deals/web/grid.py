@@ -11,7 +11,8 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from deals.files.columns import Arrangement, Columns, Lines, Output, Small, Styled, Total, Words, at
+from deals.files.columns import Arrangement, Columns, Output, Total, at
+from deals.files.words import Lines, Small, Styled, Words
 
 PAGE_SIZE = 50
 _SMALL, _LINE = "<small>{}</small>", "<div>{}</div>"

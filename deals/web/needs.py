@@ -18,7 +18,7 @@ from deals.core.refusal import MissingRow
 from deals.desk.day.settling import Readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.amending import amendable
-from deals.files.columns import Styled, Words, deal_link, link
+from deals.files.words import Styled, Words, deal_link, link
 from deals.models import Approval, Review, Tender
 from deals.queries.exposure import TotalExposure
 from deals.queries.gaps import Gap

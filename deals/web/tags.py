@@ -17,7 +17,8 @@ from calculations.working import Step
 from deals.core import currencies, formats
 from deals.core.refusal import MissingRow, tick_for
 from deals.core.typed import refill
-from deals.files.columns import Section, badge, deal_link, link
+from deals.files.columns import Section
+from deals.files.words import badge, deal_link, link
 from deals.queries.wording import STATES
 from deals.web.answers import in_words
 from deals.web.grid import Grid, html

@@ -8,7 +8,7 @@ from deals import desk as actions
 from deals.models import Event, Reprimand, Suspension
 from deals.queries.positions import failures_counted
 from deals.queries.verification import verify
-from deals.reports.month import month_of
+from deals.reports.month import Month
 from tests.opening.books import TODAY, sanction, sanctions_file
 from tests.sample_desk import BILLION, adjustment, lift, refused, reversal
 
@@ -101,7 +101,7 @@ def test_a_suspension_bars_deals_and_restarts_the_count_after_the_failure_that_d
         desk, sanction("suspension", "2026-06-08"), *reprimands("05-04", "05-05", "06-04", "06-05")
     )
     assert (periods(), failures_counted(desk.bank, TODAY)) == ([("06-08", "06-12")], 1)
-    assert month_of(TODAY).suspensions == []  # The month lists only those that the desk drew.
+    assert Month(TODAY).suspensions == []  # The month lists only those that the desk drew.
     with refused("bank_suspended", "12 Jun"):
         desk.propose(("PBS001", BILLION))
     desk.correct(lift(Reprimand.objects.get(date=date(2026, 5, 4))))

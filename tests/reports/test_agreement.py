@@ -7,7 +7,7 @@ from io import StringIO
 
 from deals.queries.day_report import day_report
 from deals.reports.income import income
-from deals.reports.month import month_of
+from deals.reports.month import Month
 from deals.reports.outstanding import outstanding
 from tests.api.caller import Caller
 from tests.reports.test_month_end import text_of
@@ -51,7 +51,7 @@ def test_the_packs_penalties_have_one_total_and_next_months_stand_apart(db):
         assert "Total Rp30,000,000.00 Rp10,000,000.00" in text
 
     def april():
-        month = month_of(desk.today)
+        month = Month(desk.today)
         charged = sum(x.figures.penalties for x in month.income.by("total"))
         assert (month.penalties_charged, month.penalties_deferred) == (charged, 0)
         return [(x.deal_number, x.charged) for x in month.penalties]
@@ -68,7 +68,7 @@ def test_a_failure_that_is_undone_in_its_month_is_neither_charged_nor_due(modern
     deal = desk.act("fail-first-leg", desk.propose(LOT, bank="B", facility="lending"))
     desk.undo(deal)
     desk.act("fail-first-leg", deal)
-    rows = month_of(desk.today).penalties
+    rows = Month(desk.today).penalties
     assert [(x.is_taken_back, x.charged, x.deferred) for x in rows] == [
         *((True, 0, 0), (False, 0, 10_000_000))
     ]

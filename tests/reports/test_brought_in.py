@@ -7,7 +7,7 @@ import pytest
 from deals import desk as actions
 from deals.queries.verification import months_at_odds_with_ledger
 from deals.reports.income import income
-from deals.reports.month import month_of
+from deals.reports.month import Month
 from deals.reports.outstanding import outstanding
 from tests.opening.books import FIRST_LEG, bring, lot, new_desk, sanction, sanctions_file, stated
 from tests.reports.test_agreement import page_and_pdf
@@ -103,6 +103,6 @@ def test_a_deal_that_was_left_out_changes_no_closed_month(db):
     )
     # July earns 29 June to 1 July.
     assert fees(JULY) == (6 * M, 0, 0, 6 * M)
-    june = month_of(JUNE["start_date"])
+    june = Month(JUNE["start_date"])
     assert (june.income.by("total"), june.outstanding.rows, june.agrees) == ([], [], True)
     assert lines("2026-06-01", "2026-06-30") == list(months_at_odds_with_ledger()) == []

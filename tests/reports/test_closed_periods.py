@@ -17,7 +17,7 @@ from deals.queries.wording import Wording
 from deals.reference import models as tables
 from deals.reference.models import Bank, DeskSettings, Facility, FacilityTerms, Security
 from deals.reports.income import income
-from deals.reports.month import month_of
+from deals.reports.month import Month
 from deals.reports.outstanding import outstanding
 from tests.api.caller import Caller
 from tests.management.test_verify import tamper
@@ -189,7 +189,7 @@ def test_june_stands_although_a_coupon_was_stored_with_a_stale_state(june):
     tamper(f"UPDATE deals_event SET state = 'first_leg', ending = '' WHERE id = {coupon.pk}")
     june.undo(june.deal)
     june.act("second-leg", june.deal)
-    month = month_of(date(2026, 6, 1))
+    month = Month(date(2026, 6, 1))
     assert (month.outstanding.rows, month.agrees) == ([], True)
     # The fee is one day's: Rp50bn × (4.75% + 1%) / 360.
     assert [x.figures.fee_earned for x in month.income.by("total")] == [D("7986111.11")]
@@ -239,6 +239,6 @@ def test_verify_names_the_month_whose_page_says_that_it_disagrees(desk):
     desk.deposit("IDR", BILLION)
     desk.act("second-leg", deal)
     tamper("UPDATE deals_deal SET first_leg = first_leg + 1")
-    assert not month_of(date(2010, 8, 1)).agrees
+    assert not Month(date(2010, 8, 1)).agrees
     with pytest.raises(CommandError, match="The closed month 2010-08 disagrees"):
         call_command("verify")

@@ -15,7 +15,8 @@ from deals.api.values import AmountOrZero, Day, Exact, Id, StrictId, Text
 from deals.core.dates import DateOrder
 from deals.files.balances import keep_comparison, read_statement, statement_of
 from deals.files.lists import BALANCE_HEADERS, balance_rows
-from deals.files.tables.inputs import IGNORE, Options, Record, TableFile
+from deals.files.tables.inputs import IGNORE, Options, TableFile
+from deals.files.tables.table import Record
 from deals.files.uploads import AN_UPLOAD, accepts
 from deals.ledger.days import business_date
 from deals.models.actions import Kind

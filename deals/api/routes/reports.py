@@ -14,8 +14,9 @@ from deals.api.routing import ApiRequest, File, Routes
 from deals.api.values import Day, Exact, FxMove, PriceMove
 from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook
 from deals.files import reports
-from deals.files.columns import DEAL, LOTS, Column, Columns, Output
+from deals.files.columns import Column, Columns, Output
 from deals.files.documents.reports import month_pdf
+from deals.files.kinds import DEAL, LOTS
 from deals.files.outlook import (
     BESIDE_TODAY,
     DAY_TOTALS,
@@ -34,7 +35,7 @@ from deals.queries.portfolio import portfolio
 from deals.reports.closes import portfolio_check
 from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import income
-from deals.reports.month import month_bounds, month_of
+from deals.reports.month import Month, month_bounds
 from deals.reports.outstanding import outstanding
 
 routes = Routes(tags=["Reports"])
@@ -180,7 +181,7 @@ def read_outstanding(request: ApiRequest, query: Query[OnADay]) -> OutstandingRe
 @routes.download("/reports/month-end.pdf")
 def download_month_end_pack(request: ApiRequest, query: Query[OnADay]) -> File:
     """The month-end pack for the month in which `date` falls."""
-    month = month_of(query.day)
+    month = Month(query.day)
     return f"month-end-{month.days[0]:%Y-%m}.pdf", [month_pdf(month)]
 
 

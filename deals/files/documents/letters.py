@@ -15,17 +15,7 @@ from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
-from deals.files.columns import (
-    DAY,
-    NOMINAL,
-    PERCENT,
-    RUPIAH,
-    SIDE,
-    TEXT,
-    Column,
-    Section,
-    with_total,
-)
+from deals.files.columns import Column, Section, with_total
 from deals.files.documents.pages import (
     SMALL,
     addressee,
@@ -38,6 +28,7 @@ from deals.files.documents.pages import (
     sections,
     table,
 )
+from deals.files.kinds import DAY, NOMINAL, PERCENT, RUPIAH, SIDE, TEXT
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.models import Line

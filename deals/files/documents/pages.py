@@ -33,17 +33,8 @@ from reportlab.platypus import (
 )
 
 from deals.core import formats
-from deals.files.columns import (
-    Arrangement,
-    Columns,
-    Lines,
-    Output,
-    Section,
-    Small,
-    Styled,
-    Total,
-    Words,
-)
+from deals.files.columns import Arrangement, Columns, Output, Section, Total
+from deals.files.words import plain
 from deals.ledger.closed_tables import TablesAtClose
 from deals.reference.models import Bank, DeskSettings
 
@@ -64,7 +55,6 @@ ROOM_FOR_A_SECTION = 45 * mm
 
 SIZE = 9
 GAP = 10
-"""Columns stand this many points apart."""
 NARROWEST_PROSE = 100
 FACT_LABEL_WIDTH = 130
 
@@ -219,10 +209,10 @@ def table(declared: Columns, rows: Iterable[Any]) -> Table:
     label_place = next((x for x in range(layout.label_span) if wraps[x]), 0)
     lines, fonts = [[str(x.title) for x in columns]], [STRONG]
     for row in rows:
-        lines.append(list(map(_plain, layout.cells(row))))
+        lines.append(list(map(plain, layout.cells(row))))
         fonts.append(STRONG if isinstance(row, Total) else REGULAR)
         if isinstance(row, Total):
-            lines[-1][label_place] = _plain(row.label)
+            lines[-1][label_place] = plain(row.label)
     widths, scale = _fit(lines, fonts, wraps)
     commands = [
         *_ruled(SIZE * scale, GAP * scale),
@@ -242,21 +232,6 @@ def table(declared: Columns, rows: Iterable[Any]) -> Table:
             [paragraph(text, look) if wraps[x] else _as_lines(text) for x, text in enumerate(line)]
         )
     return _Table(cells, widths, style=commands, repeatRows=1, spaceAfter=8)
-
-
-def _plain(words: Words) -> str:
-    match words:
-        case None:
-            return ""
-        case Styled(text):
-            return str(text)
-        case Small(remark):
-            return f"\n{_plain(remark)}" if remark else ""
-        case Lines(lines):
-            return "\n".join(map(_plain, lines))
-        case list():
-            return " ".join(filter(None, map(_plain, words))).replace(" \n", "\n")
-    return str(words)
 
 
 def facts(*pairs: tuple[str, object]) -> Table:

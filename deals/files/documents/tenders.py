@@ -13,10 +13,11 @@ from calculations.money import UNIT, ZERO, total
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
-from deals.files.columns import NOMINAL, PERCENT, RATE, RUPIAH, TEXT, Column, with_total
+from deals.files.columns import Column, with_total
 from deals.files.documents.letters import letter
 from deals.files.documents.pages import alert, facts, paragraph, render, section, table
 from deals.files.downloads import zip_chunks
+from deals.files.kinds import NOMINAL, PERCENT, RATE, RUPIAH, TEXT
 from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Deal, Event, Tender
 from deals.models.tenders import TenderState

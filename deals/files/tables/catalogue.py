@@ -14,15 +14,8 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR
 from deals.core import dates
+from deals.files.tables.cells import not_one_of, quoted
 from deals.files.tables.columns import (
-    BANK,
-    CURRENCY,
-    CURRENCY_HEADINGS,
-    DATE_HEADINGS,
-    FACILITY,
-    RATE_HEADINGS,
-    SERIES,
-    SERIES_CODES,
     YES_OR_NO,
     Amount,
     Choice,
@@ -30,7 +23,6 @@ from deals.files.tables.columns import (
     Day,
     Name,
     Number,
-    OnFile,
     Percent,
     Series,
     TableColumn,
@@ -41,8 +33,18 @@ from deals.files.tables.columns import (
     spellings,
 )
 from deals.files.tables.holidays import Holidays
-from deals.files.tables.inputs import Record, Values, not_one_of, quoted
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, Table, Values
+from deals.files.tables.vocabulary import (
+    BANK,
+    CURRENCY,
+    CURRENCY_HEADINGS,
+    DATE_HEADINGS,
+    FACILITY,
+    RATE_HEADINGS,
+    SERIES,
+    SERIES_CODES,
+    OnFile,
+)
 from deals.reference.models import (
     Bank,
     CashAccount,

@@ -1,40 +1,26 @@
-"""Each kind of column reads a cell in its own way, and every file knows the same headings."""
+"""Each kind of column reads a cell in its own way."""
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR, SEN
+from calculations.money import SEN
 from calculations.notation import decimal_places, take_apart
 from calculations.securities import canonical_series
-from deals.core import currencies, formats, validators
+from deals.core import formats, validators
 from deals.core.dates import date_spans
 from deals.files.spreadsheets import unguard
-from deals.files.tables.inputs import Cell, UnreadableError, as_shown, as_text, not_one_of, quoted
+from deals.files.tables.cells import Cell, as_shown, as_text, not_one_of, quoted
+from deals.files.tables.inputs import UnreadableError
 from deals.files.tables.notation import PERCENT, Notation, refuse_lost_digits
-from deals.reference.models import Bank, Facility, FacilityTerms, Security
-
-BANK_HEADINGS = (
-    "bank code, kode bank, sandi bank, bank name, nama bank, counterparty, participant, peserta,"
-    " kode peserta, nama peserta, bidder"
-)
-SERIES_CODES = (
-    "series, seri, series code, kode seri, nomor seri, security code, bond code, bond id,"
-    " kode obligasi, kode efek"
-)
-SERIES_HEADINGS = f"{SERIES_CODES}, security, surat berharga, isin, isin code, kode isin"
-CURRENCY_HEADINGS = "currency, currencies, currency code, mata uang, kode mata uang, valuta, ccy"
-DATE_HEADINGS = "tanggal, tgl, tarikh"
-RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
 
 YES_OR_NO = {True: "yes, y, true, 1, ya, benar", False: "no, n, false, 0, tidak, bukan, salah"}
 MAX_DAYS_IN_A_ROW = 31
@@ -59,63 +45,6 @@ def spellings(names: str) -> tuple[str, ...]:
 def by_spelling(named: Mapping[Any, str]) -> dict[str, Any]:
     """Turn {value: "one name, another"} round, to look a value up by any of its names."""
     return {x: value for value, names in named.items() for x in spellings(names)}
-
-
-class OnFile:
-    """This finds a bank, security, currency or facility on file, by any of its names."""
-
-    def bank(self, text: str) -> str | None:
-        """Return a bank's code. A name counts without its case, punctuation, PT and Tbk."""
-        return self._banks.get(text.upper()) or self._banks.get(_bare_name(text))
-
-    def series(self, text: str) -> str | None:
-        return self._series.get(canonical_series(text))
-
-    def asset(self, text: str) -> str | None:
-        return self.currency(text) or self.series(text)
-
-    def currency(self, text: str) -> str | None:
-        return self._signs.get(text.lower()) or self._signs.get(spelling(text))
-
-    def foreign_currency(self, facility: str | None) -> str:
-        """Return the one foreign currency of a facility, or of all of them, or else rupiah."""
-        codes = {code for of, code in self._foreign_terms if facility in (None, of)}
-        return codes.pop() if len(codes) == 1 else IDR
-
-    @cached_property
-    def facilities(self) -> dict[str, str]:
-        """A file may name a facility by its code, its stored name, or that name as it is shown."""
-        rows = list(Facility.objects.all())
-        names = {spelling(name): x.code for x in rows for name in (x.name, str(x))}
-        return names | {spelling(x.code): x.code for x in rows}
-
-    @cached_property
-    def _foreign_terms(self) -> set[tuple[str, str]]:
-        return set(
-            FacilityTerms.objects.exclude(currency=IDR).values_list("facility__code", "currency")
-        )
-
-    @cached_property
-    def _signs(self) -> dict[str, str]:
-        return dict(currencies.signs())
-
-    @cached_property
-    def _banks(self) -> dict[str, str]:
-        banks = list(Bank.objects.values_list("code", "name"))
-        names = {(_bare_name(text), bank[0]) for bank in banks for text in bank}
-        counts = Counter(name for name, _code in names)
-        unique = {name: code for name, code in names if name and counts[name] == 1}
-        return unique | {code: code for code, _name in banks}
-
-    @cached_property
-    def _series(self) -> dict[str, str]:
-        rows = list(Security.objects.values_list("isin", "series"))
-        return {isin: series for isin, series in rows if isin} | {x: x for _isin, x in rows}
-
-
-def _bare_name(name: str) -> str:
-    words = re.findall(r"\w+", unicodedata.normalize("NFKC", name).casefold().replace("p.t.", ""))
-    return "".join(word for word in words if word not in ("pt", "tbk", "persero"))
 
 
 @dataclass(eq=False)
@@ -145,11 +74,11 @@ class TableColumn:
     def headings(self) -> tuple[str, ...]:
         return spellings(f"{self.name},{self.aliases}")
 
-    def find(self, text: str, on_file: OnFile) -> str | None:
+    def find(self, text: str, on_file: Any) -> str | None:
         """Return the desk's own name for what a text names, if the column names such things."""
         return None
 
-    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
+    def repeats(self, own: str, other: str, on_file: Any) -> bool:
         """Tell whether a cell in a second such column adds nothing to this column's own."""
         return own == other
 
@@ -253,8 +182,6 @@ class Day(TableColumn):
 
 
 class Days(Day):
-    """A cell of this column holds a date, or a list or range of dates."""
-
     def dates_in(self, text: str) -> list[str]:
         return [day for span in date_spans(text) for day in span]
 
@@ -290,8 +217,6 @@ class Number(TableColumn):
 
 
 class Amount(Number):
-    """This column holds cash or a nominal, in whole sen."""
-
     def is_empty(self, cell: Cell) -> bool:
         return super().is_empty(cell) and not (self.required and _DASH.fullmatch(as_text(cell)))
 
@@ -323,42 +248,3 @@ class Percent(Number):
             cell
         )
         return number.scaleb(2) if is_fraction else number
-
-
-class _Naming(TableColumn):
-    """A name beside its code, or an ISIN beside its series, matters only if it names another."""
-
-    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
-        return self.find(other, on_file) in (None, self.find(own, on_file))
-
-
-class BankOnFile(_Naming, Code):
-    def read_text(self, text: str) -> str:
-        return text.removeprefix("'")
-
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.bank(text)
-
-
-class SeriesOnFile(_Naming, Series):
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.series(text)
-
-
-class CurrencyOnFile(Code):
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.currency(text)
-
-    def repeats(self, own: str, other: str, on_file: OnFile) -> bool:
-        return (self.find(own, on_file) or own) == (self.find(other, on_file) or other)
-
-
-class FacilityOnFile(TableColumn):
-    def find(self, text: str, on_file: OnFile) -> str | None:
-        return on_file.facilities.get(spelling(text))
-
-
-BANK = BankOnFile("bank", BANK_HEADINGS)
-SERIES = SeriesOnFile("series", SERIES_HEADINGS, loose="code, kode")
-CURRENCY = CurrencyOnFile("currency", CURRENCY_HEADINGS, required=False)
-FACILITY = FacilityOnFile("facility", "fasilitas")

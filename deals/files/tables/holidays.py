@@ -11,8 +11,8 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from calculations.calendars import DAY
+from deals.files.tables.cells import Cell, Row, quoted
 from deals.files.tables.columns import (
-    DATE_HEADINGS,
     YES_OR_NO,
     Day,
     Days,
@@ -24,18 +24,9 @@ from deals.files.tables.columns import (
     spelling,
     spellings,
 )
-from deals.files.tables.inputs import (
-    MEGABYTE,
-    Cell,
-    Problem,
-    Record,
-    Row,
-    UnreadableError,
-    Values,
-    quoted,
-    too_large,
-)
-from deals.files.tables.table import Table
+from deals.files.tables.inputs import MEGABYTE, Problem, UnreadableError
+from deals.files.tables.table import Record, Table, Values
+from deals.files.tables.vocabulary import DATE_HEADINGS
 from deals.reference.codes import unknown_calendar
 from deals.reference.defaults import KUALA_LUMPUR
 from deals.reference.models import JAKARTA, Holiday
@@ -56,12 +47,11 @@ _NO = spellings(f"{YES_OR_NO[False]}, not applicable, tidak berlaku, does not ap
 _YES_OR_NO = spellings(YES_OR_NO[True]) + _NO
 _PLACE_COLUMNS = ("country", "states", "applies")
 
-_COUNTRY_CODES = {JAKARTA: "ID", KUALA_LUMPUR: "MY"}
 _CALENDARS = by_spelling({JAKARTA: "jkt, indonesia, id", KUALA_LUMPUR: "kl, malaysia, my"})
 
 _CITIES = {
-    "ID": re.compile(r"\b(?:jakarta|jkt|dki|id jk)\b"),
-    "MY": re.compile(
+    JAKARTA: re.compile(r"\b(?:jakarta|jkt|dki|id jk)\b"),
+    KUALA_LUMPUR: re.compile(
         r"\b(?:kuala lumpur|kl|kul|my 14"
         r"|(?:federal territor(?:y|ies)|wilayah persekutuan)(?! (?:of )?(?:labuan|putrajaya)))\b"
     ),
@@ -69,8 +59,8 @@ _CITIES = {
 _EVERYWHERE = re.compile(r"\b(?:national|nationwide|nasional|kebangsaan|all|semua|seluruh)\b")
 _EXCEPT = re.compile(r"\b(?:except|excluding|excl|other than|but not|not in|kecuali|selain)\b")
 _COUNTRIES = {
-    "ID": re.compile("(?:republi[ck] (?:of )?)?indonesia|id"),
-    "MY": re.compile("malaysia|my"),
+    JAKARTA: re.compile("(?:republi[ck] (?:of )?)?indonesia|id"),
+    KUALA_LUMPUR: re.compile("malaysia|my"),
 }
 _NOT_INDONESIAN = re.compile(
     r"\b(?:malaysian?|singap[ou]r[ae]|kuala lumpur|agong|thaipusam|hari kebangsaan|merdeka day"
@@ -157,7 +147,6 @@ class Holidays(Table):
             yield from [record] if record.reason_to_skip or record.problems else _each_day(record)
 
     def merged(self, name: str, earlier: Any, later: Any) -> str:
-        """Join the names of two holidays that fall on one day."""
         names = dict.fromkeys([*earlier.split("; "), *later.split("; ")])
         return Truncator("; ".join(names)).chars(self.fields["name"].max_length)
 
@@ -189,7 +178,9 @@ def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[s
     names = (record.values.get("name") or "" for record in records)
     yield from (x for x in (*titles, *names) if _NOT_INDONESIAN.search(_words_of(x)))
     for values in (record.values for record in records):
-        yield from (x for x in _places_named(values) if not _covers(x, "ID") or _EXCEPT.search(x))
+        yield from (
+            x for x in _places_named(values) if not _covers(x, JAKARTA) or _EXCEPT.search(x)
+        )
         if "kuala_lumpur" in values:
             yield city_of(KUALA_LUMPUR)
 
@@ -201,7 +192,7 @@ def _skip_if_elsewhere(record: Record) -> None:
     if calendar == KUALA_LUMPUR and _is_no(values.get("kuala_lumpur", "yes") or "no"):
         record.reason_to_skip = _("The row says that it does not apply.")
     for text in _places_named(values):
-        if not _is_for(calendar, text, values):
+        if not _covers(text, calendar, is_country=text == values.get("country")):
             about = {"places": quoted(text), "city": city_of(calendar)}
             record.reason_to_skip = _("It is for %(places)s, not %(city)s.") % about
 
@@ -219,7 +210,7 @@ def _each_day(record: Record) -> list[Record]:
 def _require_one_country(record: Record, countries: dict[str, str]) -> None:
     """The desk cannot tell which of several countries an added calendar lies in."""
     calendar, country = record.values["calendar"], record.values.get("country")
-    if country and not record.reason_to_skip and calendar not in _COUNTRY_CODES:
+    if country and not record.reason_to_skip and calendar not in _COUNTRIES:
         first = countries.setdefault(calendar, country)
         if spelling(first) != spelling(country):
             message = _(
@@ -229,26 +220,17 @@ def _require_one_country(record: Record, countries: dict[str, str]) -> None:
             record.problems += (Problem(message % about, row=record.row),)
 
 
-def _is_for(calendar: str, places: str, values: Values) -> bool:
-    """The desk knows no country for a calendar that was added, and takes the user's word."""
-    if country := _COUNTRY_CODES.get(calendar):
-        return _covers(places, country)
-    words = _words_of(places)
-    if places == values.get("country"):
+def _covers(places: str, calendar: str, *, is_country: bool = False) -> bool:
+    """Tell whether a list of places names a calendar's city, or all of its country."""
+    words, country = _words_of(places), _COUNTRIES.get(calendar)
+    if is_country and not country:  # It knows no added calendar's, and takes the user's word.
         return not any(known.fullmatch(words) for known in _COUNTRIES.values())
-    included, *excepted = _EXCEPT.split(words, maxsplit=1)
-    city = city_of(calendar).lower()
-    is_included = city in included or bool(_EVERYWHERE.search(included))
-    return is_included and city not in "".join(excepted)
-
-
-def _covers(text: str, country: str) -> bool:
-    """Tell whether a list of places names the desk's city in a country, or all of that country."""
-    included, *excepted = _EXCEPT.split(_words_of(text), maxsplit=1)
-    if excepted and _CITIES[country].search(excepted[0]):
-        return False
-    is_all = _EVERYWHERE.search(included) or _COUNTRIES[country].fullmatch(included.strip())
-    return bool(_CITIES[country].search(included) or is_all or not included.strip())
+    city = _CITIES.get(calendar) or re.compile(re.escape(city_of(calendar).lower()))
+    included, *excepted = map(str.strip, _EXCEPT.split(words, maxsplit=1))
+    is_all = _EVERYWHERE.search(included) or (
+        country and (country.fullmatch(included) or not included)
+    )
+    return bool(city.search(included) or is_all) and not any(map(city.search, excepted))
 
 
 def _words_of(text: str) -> str:
@@ -266,7 +248,7 @@ def read_icalendar(text: str) -> tuple[list[Row], list[str]]:
     import icalendar  # Slow to load, and seldom needed.
 
     if len(text) > MAX_ICS_LENGTH:
-        raise too_large(MAX_ICS_LENGTH)
+        raise UnreadableError.too_large(MAX_ICS_LENGTH)
     # A space at the end of a line is part of the text only where the next line continues it.
     text = re.sub(r"(?<![ \t])[ \t]+\n(?![ \t])", "\n", re.sub(r"\r+\n?", "\n", text)).strip()
     try:

@@ -18,23 +18,21 @@ from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.fields import RATE_PLACES, RateField
 from deals.core.refusal import Accepted, Refusal
+from deals.files.tables.cells import not_one_of, on_one_line, quoted
 from deals.files.tables.columns import Percent
-from deals.files.tables.inputs import (
-    Options,
-    Problem,
+from deals.files.tables.inputs import Options, Problem, TableFile
+from deals.files.tables.reading import ReadFile, Reading
+from deals.files.tables.table import (
+    NAMED_BY,
     Record,
     RowsByReason,
-    TableFile,
+    Table,
     Values,
     by_row,
-    not_one_of,
     note_row,
-    on_one_line,
-    quoted,
+    shown,
     skipped_in_words,
 )
-from deals.files.tables.reading import ReadFile, Reading
-from deals.files.tables.table import NAMED_BY, Table, shown
 from deals.ledger import locks
 from deals.models import Approval
 from deals.reference.changes import RowChange
@@ -62,8 +60,6 @@ class Edit(NamedTuple):
 
 @dataclass
 class ImportPlan(ReadFile):
-    """What a file would do to a table."""
-
     table: Table
     new: list[Edit] = field(default_factory=list)
     changed: list[Edit] = field(default_factory=list)
@@ -306,51 +302,41 @@ class _Planner:
             self.plan.unchanged += 1
 
     def _settle_clashes(self, stored: dict[Key, Values]) -> None:
-        # A changed row that is left out keeps its stored band, which may overlap in its turn.
-        while clashes := list(self._clashes(stored)):
-            if not self.reading.options.skip_conflicts:
-                self.plan.problems += {id(pair): x for pair, x in clashes}.values()
-                return
-            left_out = {x.row: x.cause for _pair, x in clashes if x.row}
-            for row, cause in left_out.items():
-                note_row(self.plan.skipped, cause, row)
-            for edits in self.plan.new, self.plan.changed:
-                edits[:] = [edit for edit in edits if edit.row not in left_out]
+        """Refuse or leave out the rows that clash, with each other or with those that stay."""
+        rows = {id(x.after): x.row for x in (*self.plan.new, *self.plan.changed)}
+        left_out: dict[int, str] = {}
+        for pair in self.table.clashes(self._afterwards(stored)):
+            earlier, later = sorted(pair, key=lambda x: rows.get(id(x), 0))
+            message = _("This band overlaps another: %(other)s.")
+            ways = ((earlier, later), (later, earlier))
+            causes = [(rows[id(x)], message % {"other": y}) for x, y in ways if id(x) in rows]
+            if self.reading.options.skip_conflicts:
+                left_out |= causes
+            else:
+                self.plan.problems += (Problem(x, "skip_conflicts", row) for row, x in causes[-1:])
+        for row, cause in left_out.items():
+            note_row(self.plan.skipped, cause, row)
+        for edits in self.plan.new, self.plan.changed:
+            edits[:] = [edit for edit in edits if edit.row not in left_out]
+        if left_out:  # A changed row that is left out keeps its stored band, which may overlap too.
+            self._settle_clashes(stored)
 
-    def _clashes(self, stored: dict[Key, Values]) -> Iterator[tuple[object, Problem]]:
-        """Yield each clashing pair with a problem for each of its rows in the file, in order."""
-        edits = [*self.plan.new, *self.plan.changed]
-        numbers = {id(edit.after): edit.row for edit in edits}
-
-        def rows_afterwards() -> Iterator[Any]:
-            edited = {edit.after.pk for edit in edits}
-            yield from (edit.after for edit in edits)
-            yield from (self.table.model(**x) for x in stored.values() if x["id"] not in edited)
-
-        for pair in self.table.clashes(rows_afterwards()):
-            earlier, later = sorted(pair, key=lambda row: numbers.get(id(row), 0))
-            for own, other in (earlier, later), (later, earlier):
-                if id(own) in numbers:
-                    cause = _("This band overlaps another: %(other)s.") % {"other": other}
-                    yield pair, Problem(cause, "skip_conflicts", numbers[id(own)])
+    def _afterwards(self, stored: dict[Key, Values]) -> Iterator[Any]:
+        edited = {edit.after.pk for edit in self.plan.changed}
+        yield from (edit.after for edit in (*self.plan.new, *self.plan.changed))
+        yield from (self.table.model(**x) for x in stored.values() if x["id"] not in edited)
 
     def _key(self, values: Values) -> Key:
         return tuple(values.get(name, self.defaults[name]) for name in self.table.key)
 
     def _problems(self, record: Record, error: ValidationError) -> Iterator[Problem]:
+        fractions, fits = self.reading.notation.fractions, self.table.is_plausible
+        percents = {x.field: x for x in self.table.columns if isinstance(x, Percent)}
         for name, causes in error.message_dict.items():
-            option = "fractions" if self._could_be_fraction(name, record.values.get(name)) else ""
+            column, value, option = percents.get(name), record.values.get(name), ""
+            if column and value and name not in fractions and not fits(column, value):
+                option = "fractions" if fits(column, value * 100) else ""
             yield Problem(" ".join(causes), option, record.row, self.reading.heading(name))
-
-    def _could_be_fraction(self, name: str, value: Any) -> bool:
-        return any(
-            isinstance(column, Percent)
-            and column.name not in self.reading.notation.fractions
-            and not self.table.is_plausible(column, value)
-            and self.table.is_plausible(column, value * 100)
-            for column in self.table.columns
-            if column.field == name and value
-        )
 
 
 def store(

@@ -11,20 +11,12 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
 from deals.core import currencies, formats
-from deals.files.tables.columns import Amount, OnFile, TableColumn, spelling, spellings
-from deals.files.tables.inputs import (
-    IGNORE,
-    Cell,
-    Options,
-    Row,
-    RowsByReason,
-    UnreadableError,
-    as_text,
-    quoted,
-    sample,
-)
+from deals.files.tables.cells import Cell, Row, as_text, quoted, sample
+from deals.files.tables.columns import Amount, TableColumn, spelling, spellings
+from deals.files.tables.inputs import IGNORE, Options, UnreadableError
 from deals.files.tables.notation import Marks
-from deals.files.tables.table import Table
+from deals.files.tables.table import RowsByReason, Table
+from deals.files.tables.vocabulary import OnFile
 from deals.files.tables.workbooks import SPREADSHEET_EPOCH
 from deals.reference.models import FileAnswers
 
@@ -104,7 +96,6 @@ class Layout:
         return spelling(self.marks.without_unit(as_text(cell)[:MAX_HEADER_LENGTH]))
 
     def heading(self, column: TableColumn) -> str:
-        """Return the file's own name for a column."""
         if column not in self.places:
             return column.name
         return sample(as_text(self.header.cells[self.places[column][0]]).strip())
@@ -202,8 +193,6 @@ def _on_two_rows(upper: Layout, lower: Row, answers: Answers) -> Layout:
 
 @dataclass(frozen=True)
 class Source:
-    """The one part of a file, in any format, that holds the table."""
-
     layout: Layout
     rows: list[Row]
     """These are the rows below the header."""

@@ -15,7 +15,8 @@ from calculations.notation import RUPIAH_SIGNS, SCALES, Signs, any_sign, read_nu
 from deals.core import dates
 from deals.core.dates import DateOrder
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
-from deals.files.tables.inputs import Cell, ShownNumber, UnreadableError, as_text, quoted
+from deals.files.tables.cells import Cell, ShownNumber, as_text, quoted
+from deals.files.tables.inputs import UnreadableError
 
 PERCENT = "%"
 SHORTENED_DIGITS = 6
@@ -181,7 +182,6 @@ class Notation:
     is_guarded: bool
     """In a guarded file, text that looks like a formula may stand behind an apostrophe."""
     epoch: date
-    """A spreadsheet's day numbers count from this date."""
     fractions: set[str] = field(default_factory=set)
     """In these percent columns, 0.06 means 6%."""
 

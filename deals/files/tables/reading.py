@@ -12,26 +12,17 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.files.tables.columns import Day, Number, OnFile, Percent, TableColumn
-from deals.files.tables.inputs import (
+from deals.files.tables.cells import (
     NEVER_COMPUTED,
     SHOWN_ERROR,
     Cell,
     FaultyCell,
-    Options,
-    Problem,
-    Record,
     Row,
-    RowsByReason,
-    TableFile,
-    UnreadableError,
     as_text,
-    by_row,
-    in_row_order,
-    note_row,
     quoted,
-    too_many_rows,
 )
+from deals.files.tables.columns import Day, Number, Percent, TableColumn
+from deals.files.tables.inputs import Options, Problem, TableFile, UnreadableError, in_row_order
 from deals.files.tables.layout import ColumnMapping
 from deals.files.tables.notation import (
     PERCENT,
@@ -42,7 +33,8 @@ from deals.files.tables.notation import (
     sign_in,
 )
 from deals.files.tables.sources import open_source
-from deals.files.tables.table import Table
+from deals.files.tables.table import Record, RowsByReason, Table, by_row, note_row
+from deals.files.tables.vocabulary import OnFile
 
 
 class Reading:
@@ -55,7 +47,7 @@ class Reading:
         is_header = self.source.layout.repeats_header
         self.rows = [row for row in self.source.rows if row.texts and not is_header(row)]
         if len(self.rows) > table.max_rows:
-            raise too_many_rows(table.max_rows)
+            raise UnreadableError.too_many_rows(table.max_rows)
         self.on_file = OnFile()
         self.mapping = ColumnMapping(self.source, self.rows, options, self.on_file)
         self.layout = self.mapping.layout
@@ -75,7 +67,7 @@ class Reading:
         self.numbers = [column for column in self.cells if isinstance(column, Number)]
         self.stated_signs = {x.name: self._stated_signs(x) for x in self.numbers}
         self.how_read = [self.source.description, *self.mapping.describe()]
-        self.notation = self._settle_notation()
+        self._settle_notation()
         # A long file repeats its dates and series, so each text is read only once.
         self._read_text = cache(self._read)
         optional = (x for x in self.table.columns if x.has_option)
@@ -151,18 +143,17 @@ class Reading:
         found: RowsByReason = {}
         message = _("A spreadsheet may have rounded %(text)s. It is read as %(number)s.")
         for column in (x for x in self.numbers if not isinstance(x, Percent)):
-            for row, cell, number in self._numbers_in(column, self.notation):
+            for row, cell, number in self._numbers_in(column):
                 if may_have_lost_digits(cell, number):
                     about = {"text": quoted(cell), "number": formats.number(number)}
                     note_row(found, message % about, row.number)
         return found
 
-    def _numbers_in(
-        self, column: Number, notation: Notation
-    ) -> Iterator[tuple[Row, Cell, Decimal]]:
+    def _numbers_in(self, column: Number) -> Iterator[tuple[Row, Cell, Decimal]]:
         for row, cell in zip(self.rows, self.cells[column], strict=True):
-            with suppress(UnreadableError):
-                yield row, cell, column.read(cell, notation)
+            if cell != "":
+                with suppress(UnreadableError):
+                    yield row, cell, column.read(cell, self.notation)
 
     def _reason_to_skip(self, record: Record, row: Row, cells: list[Cell]) -> str:
         """Return the reason why an unreadable row is safe to skip, or "" if it is not."""
@@ -180,7 +171,6 @@ class Reading:
         return next(map(self.layout.heading, columns), "")
 
     def _read(self, column: TableColumn, cell: Cell) -> Any:
-        """Return a cell's value, or None if it is empty."""
         _refuse_faulty(cell)
         value = None if column.is_empty(cell) else column.read(cell, self.notation)
         return (value and column.find(value, self.on_file)) or value
@@ -199,16 +189,10 @@ class Reading:
             where = replace(error.problem, row=record.row, column=self.layout.heading(column))
             record.problems += (where,)
 
-    def _settle_notation(self) -> Notation:
-        day_columns = [column for column in self.cells if isinstance(column, Day)]
-        day_cells = [cell for column in day_columns for cell in self.cells[column]]
-        days = [
-            text
-            for column in day_columns
-            for cell in self.cells[column]
-            if cell != "" and not isinstance(cell, date)
-            for text in column.dates_in(as_text(cell))
-        ]
+    def _settle_notation(self) -> None:
+        dated = [(x, cell) for x in self.cells if isinstance(x, Day) for cell in self.cells[x]]
+        written = ((x, as_text(y)) for x, y in dated if y != "" and not isinstance(y, date))
+        days = [day for column, text in written for day in column.dates_in(text)]
         headings = {column.name: self.layout.heading(column) for column in self.cells}
         usual_order = self.table.usual_date_order(headings, days[0]) if days else None
         numbers = [
@@ -218,27 +202,26 @@ class Reading:
             if isinstance(cell, str)
         ]
         mark, may_mix = self.options.decimal_mark, self.table.mixes_decimal_marks
-        notation = Notation(
+        self.notation = notation = Notation(
             dates=settle_dates(days, stated=self.options.date_order, usual=usual_order),
             numbers=settle_numbers(numbers, self.marks.signs, stated=mark, may_mix=may_mix),
             marks=self.marks,
             is_guarded=self.source.is_separated_text,
             epoch=self.source.epoch,
         )
-        _refuse_half_converted_dates(day_cells, notation)
+        _refuse_half_converted_dates([x for _column, x in dated if isinstance(x, date)], notation)
         self.how_read += notation.describe()
         for column in self.cells:
-            if isinstance(column, Percent) and self._holds_fractions(column, notation):
+            if isinstance(column, Percent) and self._holds_fractions(column):
                 notation.fractions.add(column.name)
                 note = _("%(column)s holds fractions: 0.06 is read as 6%%.")
                 self.how_read.append(note % {"column": quoted(self.layout.heading(column))})
-        return notation
 
-    def _holds_fractions(self, column: Percent, notation: Notation) -> bool:
+    def _holds_fractions(self, column: Percent) -> bool:
         if self.options.fractions:
             return True
         numbers: list[Decimal] = []
-        for row, cell, number in self._numbers_in(column, notation):
+        for row, cell, number in self._numbers_in(column):
             if number < column.fractions_below and PERCENT not in self.marks.signs_of(cell):
                 numbers.append(number)
             elif not self.layout.is_remark(row):
@@ -281,7 +264,6 @@ class ReadFile:
     """These warnings come from the file itself, and not from the desk's rules."""
     desk_warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    """If there is any problem, nothing can be stored."""
 
     @property
     def warnings(self) -> list[str]:
@@ -315,7 +297,6 @@ class ReadFile:
                 yield record
 
     def remember(self) -> None:
-        """Keep the user's answers for the next such file."""
         if self.mapping:
             self.mapping.remember()
 
@@ -342,9 +323,8 @@ def _refuse_faulty(cell: Cell) -> None:
         raise UnreadableError(_("%(text)s is a spreadsheet's error."), text=quoted(cell))
 
 
-def _refuse_half_converted_dates(cells: list[Cell], notation: Notation) -> None:
+def _refuse_half_converted_dates(converted: list[date], notation: Notation) -> None:
     """Refuse dates that a spreadsheet read in the wrong order: it swaps 7/1 and leaves 6/30."""
-    converted = [cell for cell in cells if isinstance(cell, date)]
     left = [found for found in notation.dates.readings.values() if found]
     could_be_swapped = all(x.day <= 12 for x in converted)
     would_differ = any(x.day != x.month for x in converted)

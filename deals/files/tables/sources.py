@@ -18,6 +18,7 @@ from calculations.calendars import DAY
 from calculations.notation import MAX_TYPED_LENGTH
 from deals.core import dates, formats
 from deals.files.tables import workbooks
+from deals.files.tables.cells import Cell, Row, as_text, not_one_of, quoted
 from deals.files.tables.columns import Name
 from deals.files.tables.holidays import read_icalendar, with_whole_letters
 from deals.files.tables.inputs import (
@@ -25,17 +26,8 @@ from deals.files.tables.inputs import (
     MAX_BYTES,
     MAX_ROWS,
     MAX_ROWS_ABOVE_HEADER,
-    Cell,
     Options,
-    Row,
     UnreadableError,
-    as_text,
-    not_a_table,
-    not_one_of,
-    quoted,
-    too_large,
-    too_many_rows,
-    unread_format,
 )
 from deals.files.tables.layout import Answers, Layout, Source, answer_key, find_layout
 from deals.files.tables.table import Table
@@ -61,7 +53,7 @@ Item = dict[str, Any]
 
 def open_source(table: Table, content: bytes, options: Options) -> Source:
     if len(content) > MAX_BYTES:
-        raise too_large()
+        raise UnreadableError.too_large()
     opener = _workbook if content.startswith(workbooks.MARKS) else _text
     source = opener(table, content, options, _answers(table, options))
     if not source.layout.header.cells:
@@ -105,7 +97,7 @@ def _separated(table: Table, lines: list[str], encoding: str, answers: Answers) 
     layout = layouts[separator := max(layouts, key=lambda x: layouts[x].fit)]
     below = (row for row in _split(lines, separator) if row.number > layout.header.number)
     if len(rows := list(islice(below, MAX_ROWS + 1))) > MAX_ROWS:
-        raise too_many_rows()
+        raise UnreadableError.too_many_rows()
     rows, joined = (rows, []) if table.is_strict else _mend_broken_rows(rows, layout)
     broken = _("A line break was taken to be inside a cell, and the next line was joined on.")
     description = _("Text in %(encoding)s, separated by %(separator)s.")
@@ -162,10 +154,9 @@ def _workbook(table: Table, content: bytes, options: Options, answers: Answers) 
 
 
 def _decode(content: bytes, encoding: str) -> tuple[str, str]:
-    """Return the text and its encoding."""
     if not encoding:
         if (found := from_bytes(content, cp_isolation=ENCODINGS, threshold=1).best()) is None:
-            raise not_a_table()
+            raise UnreadableError.wrong_format()
         encoding = found.encoding
     try:
         return content.decode(encoding).lstrip("\ufeff"), encoding.upper().replace("_", "-")
@@ -178,16 +169,15 @@ def _lines_of(text: str) -> list[str]:
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
     for name, mark in _OTHER_FORMATS.items():
         if re.search(mark, text[:2000]):
-            raise unread_format(name)
+            raise UnreadableError.wrong_format(name)
     if text.count("\x00") > 1:
-        raise not_a_table()
+        raise UnreadableError.wrong_format()
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
-        raise too_many_rows()
+        raise UnreadableError.too_many_rows()
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:
-        message = _("A line is over the limit of %(limit)s characters.")
-        raise UnreadableError(message, limit=formats.number(MAX_LINE_LENGTH))
+        raise UnreadableError.long_line(MAX_LINE_LENGTH)
     return [f"{line}\n" for line in lines]
 
 
@@ -253,7 +243,7 @@ def _with_last_day(item: Item) -> Item:
 
 def _item_rows(items: list[Item]) -> list[Row]:
     if len(items) > MAX_ROWS:
-        raise too_many_rows()
+        raise UnreadableError.too_many_rows()
     keys = list(dict.fromkeys(key for item in items for key in item))
     if len(keys) > MAX_KEYS:
         message = _("The objects in the list have over %(limit)s keys between them.")

@@ -1,11 +1,15 @@
 """A table declares how it is read, and is exported as a sheet that `import` reads back."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from calculations import notation
 from calculations.money import IDR, is_currency
@@ -13,11 +17,51 @@ from calculations.notation import plain_number
 from deals.core.dates import DateOrder
 from deals.core.validators import Plausible
 from deals.files.spreadsheets import Cell, Sheet
-from deals.files.tables.columns import OnFile, TableColumn, spelling, spellings
-from deals.files.tables.inputs import MAX_ROWS, Record, Row, Values
+from deals.files.tables.cells import Row
+from deals.files.tables.columns import TableColumn, spelling, spellings
+from deals.files.tables.inputs import MAX_ROWS, Problem
+from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank, Facility, TableRow
 
 RowTest = Callable[[Row], bool]
+LISTED_ROW_NUMBERS = 10
+Values = dict[str, Any]
+RowsByReason = dict[str, list[int]]
+
+
+@dataclass(slots=True)
+class Record:
+    row: int
+    values: Values = field(default_factory=dict)
+    """An empty cell's value is None. A column that the file lacks is absent."""
+    problems: tuple[Problem, ...] = ()
+    reason_to_skip: str = ""
+    assumptions: tuple[str, ...] = ()
+    empty_fields: tuple[str, ...] = ()
+
+
+def note_row(rows: RowsByReason, reason: str, row: int) -> None:
+    """List a row under a reason, and only once, though a row of several days is many records."""
+    if (listed := rows.setdefault(reason, []))[-1:] != [row]:
+        listed.append(row)
+
+
+def by_row(reasons: RowsByReason) -> list[str]:
+    return [f"{capfirst(row_list(rows))}: {x}" if rows else x for x, rows in reasons.items()]
+
+
+def skipped_in_words(skipped: RowsByReason, *, in_full: bool = False) -> list[str]:
+    word = _("Skipped")
+    return [f"{word} {row_list(rows, in_full=in_full)}: {why}" for why, rows in skipped.items()]
+
+
+def row_list(numbers: list[int], *, in_full: bool = False) -> str:
+    most = len(numbers) if in_full else LISTED_ROW_NUMBERS
+    listed = ", ".join(map(str, numbers[:most]))
+    if (more := len(numbers) - most) > 0:
+        return _("rows %(numbers)s and %(more)s more") % {"numbers": listed, "more": more}
+    return ngettext("row %(numbers)s", "rows %(numbers)s", len(numbers)) % {"numbers": listed}
+
 
 NAMED_BY = {"security": "series", "facility": "code", "bank": "code"}
 """A file names a related row by this field of it."""
@@ -61,7 +105,6 @@ class Table:
         return True
 
     def column_named(self, name: str) -> TableColumn | None:
-        """Find the column that a user means, by its name or any of its headings."""
         ways = ((x, spellings(x.name)) for x in self.columns)
         others = ((x, x.headings + spellings(x.loose)) for x in self.columns)
         return next((x for x, names in (*ways, *others) if spelling(name) in names), None)
@@ -124,7 +167,6 @@ def table_sheet(table: Table, rows: QuerySet[Any] | None = None) -> Sheet:
 
 
 def shown(value: object) -> str:
-    """Write a field's value as a file would state it."""
     match value:
         case None:
             return ""

@@ -25,18 +25,8 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 from deals.files.spreadsheets import SPREADSHEET_DIGITS
 from deals.files.tables import xls_process
-from deals.files.tables.inputs import (
-    MAX_BYTES,
-    MEGABYTE,
-    NEVER_COMPUTED,
-    SHOWN_ERROR,
-    Cell,
-    FaultyCell,
-    ShownNumber,
-    UnreadableError,
-    not_a_table,
-    unread_format,
-)
+from deals.files.tables.cells import NEVER_COMPUTED, SHOWN_ERROR, Cell, FaultyCell, ShownNumber
+from deals.files.tables.inputs import MAX_BYTES, MEGABYTE, UnreadableError
 from deals.files.tables.notation import PERCENT, sign_in
 
 SPREADSHEET_EPOCH, EPOCH_OF_1904 = date(1899, 12, 30), date(1904, 1, 1)
@@ -70,14 +60,14 @@ class Workbook:
             return
         cells = self.sheets.setdefault(sheet, {}).setdefault(y, [])
         length = max(len(cell) if isinstance(cell, str) else 0, LEAST_CELL_LENGTH)
-        self._spend(length + max(0, x - len(cells)) * LEAST_CELL_LENGTH)
+        self.spend(length + max(0, x - len(cells)) * LEAST_CELL_LENGTH)
         cells += [""] * (x + 1 - len(cells))
         cells[x] = cell
 
     def merge(self, sheet: str, top: int, bottom: int, x: int) -> None:
         """Copy a merged cell down only. Across, a price would become the next column's value."""
         rows = self.sheets.get(sheet, {})
-        self._spend(max(0, bottom - top))
+        self.spend(max(0, bottom - top))
         for cell in rows.get(top, [])[x : x + 1]:
             for y in filter(rows.__contains__, range(top + 1, bottom + 1)):
                 self.put(sheet, y, x, cell)
@@ -95,21 +85,17 @@ class Workbook:
         shown.sign, shown.text = sign, text
         return shown
 
-    def _spend(self, length: int) -> None:
+    def spend(self, length: int) -> None:
         self._room -= length
         if self._room < 0:
-            raise too_large_unpacked()
+            message = _("Unpacked, the workbook is over the limit of %(limit)s MB. Save it as CSV.")
+            raise UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
 
 
-def fault(text: str, y: int, x: int) -> FaultyCell:
+def _fault(text: str, y: int, x: int) -> FaultyCell:
     cell = FaultyCell(text)
     cell.address = xl_rowcol_to_cell(y, x)
     return cell
-
-
-def too_large_unpacked() -> UnreadableError:
-    message = _("Unpacked, the workbook is over the limit of %(limit)s MB. Save it as CSV.")
-    return UnreadableError(message, limit=MAX_BYTES // MEGABYTE)
 
 
 @lru_cache(maxsize=100)
@@ -147,8 +133,8 @@ def open_workbook(content: bytes) -> Workbook:
 def _read_zipped(content: bytes, book: Workbook) -> None:
     try:
         with ZipFile(BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise too_large_unpacked()
+            # The XML has as much room as the cells, apart from theirs.
+            Workbook().spend(sum(member.file_size for member in archive.infolist()))
             # Some programs on Windows write a member's path with backslashes.
             members = {x.replace("\\", "/").lower(): x for x in archive.namelist()}
             if "xl/workbook.xml" in members:
@@ -156,7 +142,7 @@ def _read_zipped(content: bytes, book: Workbook) -> None:
             elif "mimetype" in members and b"opendocument.spreadsheet" in archive.read("mimetype"):
                 _OdsCells(book).read(archive, "content.xml")
             else:
-                raise unread_format("XLSB") if "xl/workbook.bin" in members else not_a_table()
+                raise UnreadableError.wrong_format("XLSB" if "xl/workbook.bin" in members else "")
     except UnreadableError:
         raise
     except Exception:  # Each decompressor, and the XML parser, has errors of its own.
@@ -184,7 +170,7 @@ def _read_xls(content: bytes, book: Workbook) -> None:
         for y, x, kind, index, code in cells:
             cell = texts[index]
             if kind == xlrd.XL_CELL_ERROR:
-                cell = fault(xlrd.error_text_from_code.get(int(cell), "#N/A"), y, x)
+                cell = _fault(xlrd.error_text_from_code.get(int(cell), "#N/A"), y, x)
             elif kind == xlrd.XL_CELL_BOOLEAN:
                 cell = "yes" if int(cell) else "no"
             elif kind != xlrd.XL_CELL_TEXT:
@@ -258,8 +244,6 @@ class _Parts(_Reader):
 
 
 class _XlsxCells(_Reader):
-    """This reads the shared strings, and then each sheet."""
-
     def __init__(self, book: Workbook, formats: dict[str, str], awaits_computing: bool) -> None:
         self.book, self.formats, self.strings = book, formats, list[str]()
         # Programs that write formulas leave no value, or a 0 and a request to compute on opening.
@@ -295,9 +279,9 @@ class _XlsxCells(_Reader):
     def _shown(self) -> Cell:
         kind, value = self.cell.get("t") or "n", self.value.strip()
         if kind == "e" or SHOWN_ERROR.fullmatch(value):
-            return fault(value or NEVER_COMPUTED, self.row, self.column)
+            return _fault(value or NEVER_COMPUTED, self.row, self.column)
         if self.is_formula and kind == "n" and value in self.placeholders:
-            return fault(NEVER_COMPUTED, self.row, self.column)
+            return _fault(NEVER_COMPUTED, self.row, self.column)
         if kind == "n" and re.fullmatch("[0-9.eE+-]*[0-9]", value):
             return self.book.number(value, self.formats.get(self.cell.get("s", "0"), ""))
         if kind == "s" and value:
@@ -356,9 +340,9 @@ class _OdsCells(_Reader):
         cell, shown = self.cell, "\n".join(line.strip() for line in self.lines)
         kind, value = cell.get("office:value-type"), cell.get("office:value")
         if "error" in (kind, cell.get("calcext:value-type")) or SHOWN_ERROR.fullmatch(shown):
-            return fault(shown or "#N/A", self.rows[0], self.columns[0])
+            return _fault(shown or "#N/A", self.rows[0], self.columns[0])
         if "table:formula" in cell and not kind and not self.lines:
-            return fault(NEVER_COMPUTED, self.rows[0], self.columns[0])
+            return _fault(NEVER_COMPUTED, self.rows[0], self.columns[0])
         if value and kind != "string":
             beside = re.sub(r'[0-9%"]+', " ", shown)
             code = PERCENT if kind == "percentage" else f'"{beside}"'

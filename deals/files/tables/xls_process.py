@@ -12,7 +12,6 @@ import xlrd
 
 MAX_MEMORY_BYTES = 1024**3
 DAMAGED = 4
-"""The program exits with this status when xlrd finds fault with the file."""
 
 
 def main() -> None:

@@ -8,11 +8,11 @@ from deals.desk.tables.people import roles_that_fill
 from deals.files.opening import OPENING_TABLES, deposit_holdings, plan_holdings, plan_opening
 from deals.files.tables.catalogue import TABLES
 from deals.files.tables.importing import Edit, plan_import, store
-from deals.files.tables.inputs import Options, TableFile, skipped_in_words
+from deals.files.tables.inputs import Options, TableFile
 from deals.files.tables.reading import ReadFile
 
 # ruff: noqa: N999 (Django names a command after its module)
-from deals.files.tables.table import Table
+from deals.files.tables.table import Table, skipped_in_words
 from deals.management.base import iso_date
 from deals.management.reading import FileCommand
 from deals.models.inputs import OpeningFileInputs

@@ -20,20 +20,9 @@ from deals.core.progress import Progress, Update, progress_page, watch
 from deals.core.refusal import Refusal
 from deals.desk.machinery.approvals import AGAIN, dismiss, may_decide, may_reject, replan
 from deals.desk.tables.people import objection_to
-from deals.files.columns import (
-    BANK,
-    DAY,
-    DEAL,
-    MOMENT,
-    RUPIAH,
-    TEXT,
-    Column,
-    Small,
-    Words,
-    badge,
-    deal_link,
-    link,
-)
+from deals.files.columns import Column
+from deals.files.kinds import BANK, DAY, DEAL, MOMENT, RUPIAH, TEXT
+from deals.files.words import Small, Words, badge, deal_link, link
 from deals.models import Action, Approval, ApprovalStatus, OpenRejection
 from deals.models.approvals import Preview
 from deals.queries.waiting import waiting_requests

@@ -24,7 +24,9 @@ from calculations.labels import LABELS
 from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.files.columns import DEAL, MOMENT, TEXT, Column, Small, Styled, Words, badge, link
+from deals.files.columns import Column
+from deals.files.kinds import DEAL, MOMENT, TEXT
+from deals.files.words import Small, Styled, Words, badge, link
 from deals.models import Action, Approval, ApprovalStatus, Ending, Verdict
 from deals.models.actions import TRAITS
 from deals.models.inputs import ADJUSTMENTS

@@ -11,25 +11,10 @@ from deals.core import currencies, formats
 from deals.core.refusal import MissingRow
 from deals.desk.corrections.replacing import REVERSIBLE
 from deals.desk.repos.pricing import stakes
-from deals.files.columns import (
-    BANK,
-    CASH,
-    DAY,
-    FLAG,
-    NOMINAL,
-    RUPIAH,
-    TEXT,
-    Column,
-    Lines,
-    Output,
-    Section,
-    Small,
-    Words,
-    badge,
-    link,
-    sheet,
-)
+from deals.files.columns import Column, Output, Section, sheet
+from deals.files.kinds import BANK, CASH, DAY, FLAG, NOMINAL, RUPIAH, TEXT
 from deals.files.lists import CORRECTED, DEALS
+from deals.files.words import Lines, Small, Words, badge, link
 from deals.ledger.days import business_date
 from deals.models import OPEN_STATES, Approval, Event
 from deals.models.actions import CORRECTIONS

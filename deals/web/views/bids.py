@@ -19,9 +19,9 @@ from deals.core import validators
 from deals.core.form_fields import NumberField
 from deals.core.refusal import Refusal
 from deals.core.typed import refill
-from deals.files.tables.columns import OnFile
 from deals.files.tables.inputs import Problem, TableFile
 from deals.files.tables.layout import ColumnMapping
+from deals.files.tables.vocabulary import OnFile
 from deals.files.tender_bids import Bids, ReadBids, new_bid, read_file, read_pasted
 from deals.files.uploads import ReadingForm
 from deals.ledger.days import business_date

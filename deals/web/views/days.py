@@ -20,10 +20,11 @@ from deals.core.form_fields import DayField
 from deals.core.refusal import require_accepted
 from deals.desk.day.closing import is_ordinary, latest_date, left_to_the_depository
 from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook, ProjectedGiro
-from deals.files.columns import Column, Styled, sheet
+from deals.files.columns import Column, sheet
 from deals.files.day_report import day_sections
 from deals.files.documents.reports import day_report_pdf
 from deals.files.outlook import DAY_TOTALS, GIROS, MOVEMENTS, SHORT, outlook_chart
+from deals.files.words import Styled
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date
 from deals.queries import workbench

@@ -21,11 +21,12 @@ from deals.core.refusal import Refusal
 from deals.core.validators import within_amount_limit
 from deals.desk.repos import amending, rollovers
 from deals.desk.repos.timing import allowed_actions, effective_date
-from deals.files.columns import Column, Styled
+from deals.files.columns import Column
 from deals.files.documents.letters import confirmation_pdf, correction_pdf, notice_pdf
 from deals.files.downloads import download
 from deals.files.lists import DEALS, deals_sheet
 from deals.files.outlook import MOVEMENTS
+from deals.files.words import Styled
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, natural
 from deals.models import OPEN_STATES, Action, Collateral, Deal, Ending, Event, Verdict

@@ -24,7 +24,7 @@ from deals.files.opening import (
     plan_holdings,
     plan_opening,
 )
-from deals.files.tables.inputs import row_list
+from deals.files.tables.table import row_list
 from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.models import Approval, Event
 from deals.queries import opening

@@ -19,7 +19,7 @@ from deals.desk.repos.eligibility import settlement_dates
 from deals.desk.repos.proposing import same_again
 from deals.desk.repos.suggestions import suggest_collateral
 from deals.files.bids import PastedBid, differences, match_bank, rate_difference, read_bid
-from deals.files.tables.columns import OnFile
+from deals.files.tables.vocabulary import OnFile
 from deals.ledger import balances
 from deals.ledger.days import business_date
 from deals.models import Deal

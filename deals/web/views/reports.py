@@ -17,13 +17,14 @@ from deals.core.database import snapshot
 from deals.core.form_fields import NumberField
 from deals.desk.repos.amending import amendable
 from deals.files import charts, reports
-from deals.files.columns import Column, Columns, Section, Styled, Total, sheet
+from deals.files.columns import Column, Columns, Section, Total, sheet
 from deals.files.documents.reports import income_pdf, month_pdf, outstanding_pdf
 from deals.files.downloads import download
 from deals.files.lists import CORRECTED, trial_balance_section
 from deals.files.outlook import EXPOSURE_BY_BANK, EXPOSURES, in_a_what_if
 from deals.files.reports import income_sheet, income_tables
 from deals.files.statements import statements_zip
+from deals.files.words import Styled
 from deals.ledger.closed_tables import TablesAtClose
 from deals.ledger.days import business_date, first_day
 from deals.queries import positions
@@ -33,7 +34,7 @@ from deals.reference.models import Bank, Facility, GlAccount
 from deals.reports.closes import portfolio_check
 from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import Income, IncomeRow, IncomeSource, income
-from deals.reports.month import month_bounds, month_of
+from deals.reports.month import Month, month_bounds
 from deals.reports.outstanding import by_day, outstanding
 from deals.web.forms.actions import bank_field, row_field
 from deals.web.frame import DeskRequest
@@ -77,7 +78,7 @@ def month_page(request: DeskRequest, month: str) -> Shown:
     if request.GET.get("export") == "zip":
         chunks = statements_zip(start_date=first, end_date=last)
         return download(f"statements-{first:%Y-%m}.zip", chunks)
-    pack = month_of(first)
+    pack = Month(first)
     if wants_pdf(request):
         return export_pdf(request, lambda: month_pdf(pack), f"month-end-{first:%Y-%m}")
     rows, totals = pack.income.by("facility"), pack.income.by("total")

@@ -20,23 +20,11 @@ from deals.core import formats, validators
 from deals.core.form_fields import HourField, NumberField, TenorField
 from deals.core.refusal import Refusal, Unaccepted
 from deals.desk.tenders.announcing import OnATender
-from deals.files.columns import (
-    BANK,
-    COUNT,
-    DAY,
-    DEAL,
-    FACILITY,
-    NOMINAL,
-    RATE,
-    RUPIAH,
-    Column,
-    Output,
-    badge,
-    link,
-    sheet,
-)
+from deals.files.columns import Column, Output, sheet
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
+from deals.files.kinds import BANK, COUNT, DAY, DEAL, FACILITY, NOMINAL, RATE, RUPIAH
+from deals.files.words import badge, link
 from deals.models import Approval, Bid, Event, Tender
 from deals.models.inputs import TenderInputs
 from deals.models.tenders import Method, TenderState
