@@ -93,7 +93,7 @@ def test_a_failure_midway_saves_nothing_and_tells_nothing(operator, monkeypatch,
         raise error("internal detail")
 
     with monkeypatch.context() as patch:
-        patch.setattr("deals.staff.audit.record", fail)
+        patch.setattr("deals.models.Event.audit_record", fail)
         reply = operator.refused("/deals", SBSN_DEAL, key="k", status=status)
     assert "internal detail" not in reply["message"]
     assert operator.propose(key="k")["state"] == "proposed"

@@ -121,7 +121,7 @@ def test_a_failure_midway_saves_nothing_and_the_same_form_then_works(
     confirmation = visitor.open(f"/deals/{deal.pk}/first-leg/")
     before = all_records()
     with monkeypatch.context() as broken:
-        broken.setattr("deals.staff.audit.record", fail)
+        broken.setattr("deals.models.Event.audit_record", fail)
         page = confirmation.confirm()
     assert (page.response.status_code, words in page, str(error) in page) == (status, True, False)
     assert all_records() == before
