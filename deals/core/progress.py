@@ -50,7 +50,6 @@ def watch(work: Callable[[Progress], object]) -> Iterator[int]:
     outcome.result()
 
 
-BYTES_WITHOUT_PROGRESS = 200_000
 UPDATES_MARK = "<!-- updates -->"
 SEQUEL_MARK = "<!-- sequel -->"
 

@@ -135,7 +135,11 @@ def remind_of_notice(request: HttpRequest, event: Event) -> None:
         messages.warning(request, reminder)
 
 
-def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse:
+def now_waits(approval: Approval) -> str:
     message = _("Request %(request)s now waits for a supervisor. Nothing is booked until then.")
-    messages.info(request, message % {"request": approval})
+    return message % {"request": approval}
+
+
+def to_waiting_request(request: HttpRequest, approval: Approval) -> HttpResponse:
+    messages.info(request, now_waits(approval))
     return redirect(approval)

@@ -57,14 +57,6 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error_response(request, 404, "not_found", _("Not found"), message)
 
 
-def wrong_method(request: HttpRequest, allowed: str) -> HttpResponse:
-    message = _("This address takes %(allowed)s, not %(method)s. Nothing was saved.")
-    message %= {"allowed": allowed, "method": request.method}
-    response = error_response(request, 405, "method_not_allowed", _("Bad request"), message)
-    response["Allow"] = allowed
-    return response
-
-
 def server_error(request: HttpRequest) -> HttpResponse:
     if not database.is_outage(sys.exception()):
         message = _("Nothing was half done. Give your administrator the request number below.")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, Filter, FilterSet, ModelChoiceFilter
@@ -118,25 +118,19 @@ class Listing(FilterSet):
             field = self.form.fields[name]
             yield f"{field.label}: {_shown(field, value)}", f"?{query.urlencode()}"
 
-    def on_or_after(self, day: date) -> Q:
-        return Q((f"{self.dated_by}__gte", day))
-
-    def on_or_before(self, day: date) -> Q:
-        return Q((f"{self.dated_by}__lte", day))
-
-    def recent(self, first_date: date) -> Q:
-        return self.on_or_after(first_date)
-
     def in_period(self, rows: Rows, _name: str, period: str) -> Rows:
         if period == ALL_DATES:
             return rows
-        return rows.filter(self.recent(self.today - timedelta(days=int(period[:-1]) - 1)))
+        return self.recent(rows, self.today - timedelta(days=int(period[:-1]) - 1))
+
+    def recent(self, rows: Rows, first_date: date) -> Rows:
+        return self.from_day(rows, "", first_date)
 
     def from_day(self, rows: Rows, _name: str, day: date) -> Rows:
-        return rows.filter(self.on_or_after(day))
+        return rows.filter(**{f"{self.dated_by}__gte": day})
 
     def to_day(self, rows: Rows, _name: str, day: date) -> Rows:
-        return rows.filter(self.on_or_before(day))
+        return rows.filter(**{f"{self.dated_by}__lte": day})
 
 
 def _shown(field: forms.Field, value: Any) -> str:

@@ -27,7 +27,7 @@ from deals.core.guards import missing_guards
 from deals.core.request_id import request_id
 from deals.core.schema import version_fault
 from deals.files.uploads import ORDINARY, limit_of
-from deals.web.errors import error_response, wrong_method
+from deals.web.errors import error_response
 
 logger = logging.getLogger("repodesk.requests")
 SIGN_INS_A_MINUTE = 120
@@ -65,9 +65,13 @@ class LimitsMiddleware(MiddlewareMixin):
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         # Django and Ninja refuse a wrong method by themselves, and not in the desk's usual form.
-        if response.status_code == 405:
-            return wrong_method(request, response["Allow"])
-        return response
+        if response.status_code != 405:
+            return response
+        message = _("This address takes %(allowed)s, not %(method)s. Nothing was saved.")
+        message %= {"allowed": response["Allow"], "method": request.method}
+        refusal = error_response(request, 405, "method_not_allowed", _("Bad request"), message)
+        refusal["Allow"] = response["Allow"]
+        return refusal
 
 
 def client_address(request: HttpRequest) -> str:

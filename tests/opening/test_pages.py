@@ -7,6 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from deals.models import Approval, Deal, Reprimand
+from deals.web.uploads import BYTES_WITHOUT_PROGRESS
 from tests.api.caller import Caller
 from tests.opening.books import (
     FEE,
@@ -70,7 +71,7 @@ def test_a_bad_file_names_its_row_and_can_be_read_another_way(operator):
 
 def test_a_long_preview_and_its_send_show_their_progress(desk, operator, monkeypatch):
     preview = upload(operator, HEADER, ROW.replace(",A,", ",B,"), ROW.replace("R-1", "R-2"))
-    monkeypatch.setattr("deals.web.views.opening.BYTES_WITHOUT_PROGRESS", 10)
+    monkeypatch.setitem(BYTES_WITHOUT_PROGRESS, "opening", 10)
     monkeypatch.setattr("deals.web.views.opening.CHECKED_PER_UPDATE", 2)
     page = operator.download(preview.url).decode()
     assert page.index("2 are checked so far") < page.index("Ask for approval")

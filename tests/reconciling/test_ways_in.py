@@ -10,7 +10,7 @@ from deals.files.opening import plan_holdings
 from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval, Reconciliation
 from deals.reference.models import Bank
-from deals.web.views import reconciling
+from deals.web.uploads import BYTES_WITHOUT_PROGRESS
 from tests.api.caller import Caller
 from tests.reconciling.statements import book, content, giro_at, reconciled
 from tests.sample_desk import BILLION, all_records
@@ -102,7 +102,7 @@ def test_long_work_shows_progress_and_a_long_result_is_paged(
         return b"".join(visitor.client.post(url, values).streaming_content).decode()
 
     monkeypatch.setattr("deals.files.balances.ROWS_PER_STEP", 50)
-    monkeypatch.setattr(reconciling, "BYTES_WITHOUT_PROGRESS", 0)
+    monkeypatch.setitem(BYTES_WITHOUT_PROGRESS, "reconciling", 0)
     monkeypatch.setattr("deals.web.views.approvals.BOOKED_WITHOUT_PROGRESS", 50)
     banks = [Bank.objects.create(code=f"B{n}", name=f"B{n}", kind="sharia") for n in range(51)]
     rows = [f"{bank.code},IDR,giro,1" for bank in banks]

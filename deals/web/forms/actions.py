@@ -15,7 +15,6 @@ from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.desk.drafting.declaring import Asked, Data, Holds
 from deals.models import Action
 from deals.reference.models import Bank, Security
-from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 
 
 def row_field(label: Any, rows: QuerySet[Any], empty_label: Any, required: bool = False) -> Any:
@@ -83,6 +82,6 @@ def _box(field: FieldInfo) -> Any:
     return _BOXES[next((x for x in field.metadata if isinstance(x, Holds)), field.annotation)]
 
 
-def rate_field(label: Any, **options: Any) -> NumberField:
-    limits = [PLAUSIBLE_REPO_RATE]
-    return NumberField(label=label, places=6, required=False, validators=limits, **options)
+def rate_field(label: Any, limits: validators.Plausible, **options: Any) -> NumberField:
+    """Make a box for a rate or a price, with all the decimals that a deal can hold."""
+    return NumberField(label=label, places=RATE_PLACES, validators=[limits], **options)

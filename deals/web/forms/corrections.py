@@ -11,7 +11,6 @@ from calculations.money import IDR
 from deals import desk
 from deals.core import currencies, validators
 from deals.core.currencies import ANY_RATE
-from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.core.formats import reference_of
 from deals.desk.corrections.rebooking import counts_from
@@ -21,7 +20,7 @@ from deals.queries.search import deal_number
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_HAIRCUT, PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
-from deals.web.forms.actions import bank_field, form_of
+from deals.web.forms.actions import bank_field, form_of, rate_field
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -81,15 +80,6 @@ class RebookingForm(ProposalForm):
         return self.read_as(desk.Rebooking, deal=self.deal.pk)
 
 
-def _quoted(
-    label: Any, limits: validators.Plausible, *, currency: str | None = None, required: bool = False
-) -> NumberField:
-    """Make a box for a rate or a price, with all the decimals that a deal can hold."""
-    return NumberField(
-        label=label, places=RATE_PLACES, currency=currency, required=required, validators=[limits]
-    )
-
-
 class RestatingForm(RebookingForm):
     """A deal from the opening book states what any other deal takes from the tables."""
 
@@ -97,8 +87,8 @@ class RestatingForm(RebookingForm):
     trade_date = DayField(label=_("Trade date"))
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
-    rate = _quoted(_("Rate"), PLAUSIBLE_REPO_RATE, required=True)
-    fx_rate = _quoted(_("Selling rate"), ANY_RATE, currency=IDR)
+    rate = rate_field(_("Rate"), PLAUSIBLE_REPO_RATE)
+    fx_rate = rate_field(_("Selling rate"), ANY_RATE, currency=IDR, required=False)
     first_leg = NumberField(
         label=_("First leg"),
         required=False,
@@ -111,8 +101,10 @@ class RestatingForm(RebookingForm):
         super().__init__(deal, data, initial=initial)
         self.fields["fx_rate"].validators = [currencies.plausible_rate(deal.currency)]
         for row in self.rows:
-            self.fields[f"price_{row}"] = _quoted(_("Price"), PLAUSIBLE_PRICE)
-            self.fields[f"haircut_{row}"] = _quoted(_("Haircut"), PLAUSIBLE_HAIRCUT)
+            self.fields[f"price_{row}"] = rate_field(_("Price"), PLAUSIBLE_PRICE, required=False)
+            self.fields[f"haircut_{row}"] = rate_field(
+                _("Haircut"), PLAUSIBLE_HAIRCUT, required=False
+            )
 
     @property
     def quoted_lots(self) -> list[list[forms.BoundField]]:

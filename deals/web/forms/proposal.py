@@ -85,18 +85,10 @@ class FacilityField(forms.ChoiceField):
         for code, attrs in self.widget.option_attrs.items():
             attrs["hidden"] = attrs["disabled"] = bool(codes) and code not in codes
 
-    def is_cross_currency(self, code: str | None) -> bool:
-        return bool(self.widget.option_attrs.get(code, {}).get("data-cross-currency"))
-
-    def currency_of(self, code: str | None) -> str:
-        return str(self.widget.option_attrs.get(code, {}).get("data-currency", IDR))
-
-    def usual_tenor(self, code: str | None) -> str:
-        return str(self.widget.option_attrs.get(code, {}).get("data-tenor", "1D"))
-
-    def tenor_hint(self, code: str | None) -> str:
-        options = self.widget.option_attrs
-        return str(options.get(code, next(iter(options.values()), {})).get("data-tenor-hint", ""))
+    def about(self, code: str | None) -> dict[str, Any]:
+        """Return what the option says of its facility. With no choice, the deal is in rupiah."""
+        options: dict[Any, dict[str, Any]] = self.widget.option_attrs
+        return options.get(code) or next(iter(options.values()), {}) | {"data-currency": IDR}
 
 
 def _last_used(facilities: list[int]) -> Subquery:
@@ -215,10 +207,11 @@ class ProposalForm(LotsForm):
         self.order_fields(["bank", "facility"])
         if usable := bank.facilities_of(self["bank"].value()):
             facility.show_only({*usable, self["facility"].value()})
-        self.fields["tenor"].help_text = facility.tenor_hint(self["facility"].value())
-        self.is_cross_currency = facility.is_cross_currency(self["facility"].value())
+        chosen = facility.about(self["facility"].value())
+        self.fields["tenor"].help_text = chosen.get("data-tenor-hint", "")
         amount: Any = self.fields["amount"]
-        amount.currency = self.currency = facility.currency_of(self["facility"].value())
+        amount.currency = self.currency = chosen["data-currency"]
+        self.is_cross_currency = self.currency != IDR
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         return terms_made_by(MadeBy.REQUEST, on=today)

@@ -1,11 +1,12 @@
 """Four eyes: the queue, and deciding one request."""
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
+from django.apps import apps
 from django.contrib import messages
 from django.db.models import Case, When
 from django.http import HttpResponse, HttpResponseBase
@@ -16,16 +17,20 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
+from deals.core.form_fields import NumberField
 from deals.core.progress import Progress, Update, progress_page, watch
 from deals.core.refusal import Refusal
+from deals.desk.drafting.declaring import stored_instruction
 from deals.desk.machinery.approvals import AGAIN, dismiss, may_decide, may_reject, replan
-from deals.desk.tables.people import objection_to
+from deals.desk.tables.people import DAILY_TABLES, objection_to
 from deals.files.columns import Column
 from deals.files.kinds import BANK, DAY, DEAL, MOMENT, RUPIAH, TEXT
 from deals.files.words import Small, Words, badge, deal_link, link
 from deals.models import Action, Approval, ApprovalStatus, OpenRejection
 from deals.models.approvals import Preview
 from deals.queries.waiting import waiting_requests
+from deals.reference.changes import redone
+from deals.reference.models import Facility, Security
 from deals.staff import resets
 from deals.staff.models import Credential, Reset, User
 from deals.web import unsent
@@ -33,7 +38,8 @@ from deals.web.acts import ShownPlan
 from deals.web.answers import answer, changes_in_words, in_words
 from deals.web.confirming import remind_of_notice, request_key, showing_refusal, tick
 from deals.web.forms.actions import ReasonForm
-from deals.web.forms.again import form_for
+from deals.web.forms.corrections import adjustment_values, agreed_values, values_of
+from deals.web.forms.proposal import lot_values
 from deals.web.frame import DeskRequest
 from deals.web.joint_requests import JOINT_REQUESTS
 from deals.web.listing import Listing, bank_choice, choice, row_choice
@@ -97,7 +103,7 @@ def approval_page(request: DeskRequest, number: int) -> HttpResponseBase:
     if form.is_valid():
         with showing_refusal(context):
             return _decide(request, approval, decision, form.cleaned_data["reason"])
-    context["handover"] = handover_for(request, approval)
+    context["handover"] = _handover(request, approval)
     preview = approval.seen
     if approval.is_waiting:
         try:
@@ -183,36 +189,85 @@ def _approving(approval: Approval, approve: Callable[[Progress], object]) -> Ite
     yield Update(message, result=(approval.tender or approval).get_absolute_url())
 
 
-@dataclass
-class Handover:
-    """A handover is what one viewer of a request may pass on to the user: never both secrets."""
-
-    user: User
-    is_password: bool
-    expires_at: datetime
-    is_live: bool = False
-    code: str = ""
-    link: str = ""
-
-
-def handover_for(request: DeskRequest, approval: Approval) -> Handover | None:
+def _handover(request: DeskRequest, approval: Approval) -> dict[str, Any] | None:
+    """Return what this viewer of a reset may pass on to its user: never both secrets."""
     changes = approval.instruction["changes"] if approval.is_table_change else []
     asked = next((x["after"] for x in changes if x["table"] == Reset._meta.label_lower), None)
     if not asked:
         return None
-    handover = Handover(
-        user=User.objects.get(pk=asked["user_id"]),
-        is_password=asked["credential"] == Credential.PASSWORD,
-        expires_at=approval.made_at + resets.LIFETIME,
-    )
-    if not handover.is_password:
-        return handover
+    expires_at = approval.made_at + resets.LIFETIME
+    shown = {"user": User.objects.get(pk=asked["user_id"]), "expires_at": expires_at}
+    if asked["credential"] != Credential.PASSWORD:
+        return shown
     reset = resets.open_resets().filter(request_number=approval.pk).first()
-    handover.is_live = bool(reset) or (approval.is_waiting and timezone.now() < handover.expires_at)
-    if handover.is_live and request.user == approval.maker:
-        handover.code = resets.code_for(approval.pk, expires_at=handover.expires_at)
+    is_live = bool(reset) or (approval.is_waiting and timezone.now() < expires_at)
+    if is_live and request.user == approval.maker:
+        shown["code"] = resets.code_for(approval.pk, expires_at=expires_at)
     elif reset and request.user == reset.approved_by:
         # A browser keeps what follows the # to itself, so no proxy can log the token.
         address = f"{reverse('new-password')}#link={resets.link_token(reset)}"
-        handover.link = request.build_absolute_uri(address)
-    return handover
+        shown["link"] = request.build_absolute_uri(address)
+    return shown | {"is_password": True, "is_live": is_live}
+
+
+def form_for(approval: Approval) -> tuple[str, dict[str, Any]]:
+    """Return the address of the form that made a request, and the values to fill it in with."""
+    if joint := JOINT_REQUESTS.get(approval.action):
+        return joint.form_url(approval), {}
+    url, values = (_of_a_table if approval.is_table_change else _of_a_bank)(approval)
+    return url, {name: NumberField().prepare_value(value) for name, value in values.items()}
+
+
+def _of_a_bank(approval: Approval) -> tuple[str, dict[str, Any]]:
+    asked = stored_instruction(approval)
+    assert isinstance(asked, desk.Instruction)
+    values = {name: x for name, x in asked if x is not None and name != "securities"}
+    if isinstance(asked, desk.Reversal | desk.Lift) and asked.instead:
+        if isinstance(asked, desk.Reversal):
+            url = reverse("replace-entry", args=[asked.bank, asked.entry])
+        else:
+            url = reverse(f"replace-{asked.sanction}", args=[asked.bank, asked.number])
+        return url, values_of(asked.instead) | {"reason": asked.reason}
+    match asked:
+        case desk.Proposal() | desk.LeftOutDeal() | desk.Amendment():
+            values |= lot_values(asked.securities)
+        case desk.Rebooking():
+            assert approval.deal
+            stated = values.pop("stated", None)
+            values = agreed_values(approval.deal, asked.securities, stated) | values
+        case desk.Adjustment():
+            values = adjustment_values(asked)
+    page = next(x for x in asked.pages if x.fixed.items() <= dict(asked).items())
+    names = re.findall(r":(\w+)>", page.path)
+    return reverse(page.name, args=[getattr(asked, name) for name in names]), values
+
+
+def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
+    instruction = approval.instruction
+    changes = [x for x in instruction["changes"] if x["table"] != Reset._meta.label_lower]
+    if not changes:
+        reset = instruction["changes"][0]["after"]
+        if reset["credential"] == Credential.PASSWORD:
+            return reverse("admin:auth_user_password_change", args=[reset["user_id"]]), {}
+        return reverse("admin:staff_user_changelist"), {}
+    first, rows = changes[0], [change["after"] for change in changes]
+    table = f"admin:{first['table'].replace('.', '_')}"
+    is_daily_table = apps.get_model(first["table"]) in DAILY_TABLES
+    if instruction["file"] or not all(rows):
+        return reverse(f"{table}_{'import' if instruction['file'] else 'changelist'}"), {}
+    if len(rows) > 1 and first["table"] == Facility._meta.label_lower:
+        return reverse(f"{table}_choose"), {f"runs-{x['code']}": not x["closed_from"] for x in rows}
+    # Otherwise only the day's grid changes several rows. It is the only form that an operator has.
+    if len(rows) > 1 or (is_daily_table and not approval.maker.is_staff):
+        series = dict(Security.objects.values_list("pk", "series"))
+        typed = {
+            row.get("currency") or series[row["security_id"]]: Decimal(
+                row.get("price") or row["selling_rate"]
+            )
+            for row in rows
+        }
+        return f"{reverse('admin:reference_price_day')}?date={rows[0]['date']}", typed
+    model = apps.get_model(first["table"])
+    fields = [(model._meta.get_field(name), value) for name, value in redone(first).items()]
+    url = reverse(f"{table}_change", args=[first["id"]]) if first["id"] else reverse(f"{table}_add")
+    return url, {field.name: field.to_python(value) for field, value in fields}

@@ -83,11 +83,11 @@ class AuditList(Listing):
     def today(self) -> date:
         return jakarta_date()
 
-    def on_or_after(self, day: date) -> Q:
-        return Q(at__gte=timezone.make_aware(datetime.combine(day, time.min)))
+    def from_day(self, rows: Rows, _name: str, day: date) -> Rows:
+        return rows.filter(at__gte=timezone.make_aware(datetime.combine(day, time.min)))
 
-    def on_or_before(self, day: date) -> Q:
-        return Q(at__lte=timezone.make_aware(datetime.combine(day, time.max)))
+    def to_day(self, rows: Rows, _name: str, day: date) -> Rows:
+        return rows.filter(at__lte=timezone.make_aware(datetime.combine(day, time.max)))
 
     def matching(self, records: Rows, _name: str, text: str) -> Rows:
         if text[0] in "Rr" and (number := deal_number(text)):
@@ -170,15 +170,14 @@ def _stored_changes(record: AuditRecord) -> str:
 
 
 def _changes(record: AuditRecord) -> str:
-    rows = (
-        (
-            _field_label(record, name),
-            _before(_value(record, name, before)),
-            _value(record, name, after) or "–",
-        )
-        for name, before, after in record.changes
-        if not (record.table and is_set_by_the_desk(record.table, name))
-    )
+    rows = []
+    for name, *values in record.changes:
+        if record.table and is_set_by_the_desk(record.table, name):
+            continue
+        label = field_label(record.table, name) if record.table else FIELDS.get(name, name)
+        before, after = (_value(record, name, x) for x in values)
+        was = format_html("<del>{}</del> → ", before) if before else ""
+        rows.append((label, was, after or "–"))
     return format_html_join("", '<div class="change"><span>{}:</span> {}{}</div>', rows)
 
 
@@ -194,14 +193,6 @@ def _value(record: AuditRecord, name: str, text: str) -> Any:
     if text in ("True", "False") and name != "ssi":
         return _("Yes") if text == "True" else _("No")
     return WORDS.get(name, {}).get(text, text)
-
-
-def _before(value: Any) -> str:
-    return format_html("<del>{}</del> → ", value) if value else ""
-
-
-def _field_label(record: AuditRecord, name: str) -> Any:
-    return field_label(record.table, name) if record.table else FIELDS.get(name, name)
 
 
 def _bid_in_words(stored: str) -> str:

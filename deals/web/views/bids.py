@@ -28,6 +28,7 @@ from deals.ledger.days import business_date
 from deals.models import Tender
 from deals.queries.workbench import Some
 from deals.reference.models import Bank, PendingUpload, Security
+from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 from deals.web.confirming import send
 from deals.web.demand import awards_context
 from deals.web.forms.actions import rate_field
@@ -68,7 +69,7 @@ class BidsForm(forms.Form):
                 "nominal": NumberField(
                     label=_("Nominal"), required=False, validators=[validators.whole_units]
                 ),
-                "rate": rate_field(_("Rate")),
+                "rate": rate_field(_("Rate"), PLAUSIBLE_REPO_RATE, required=False),
             }
             for name in self.columns:
                 about = {"aria-label": f"{cells[name].label} {row}", "class": "form-control"}

@@ -5,6 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -31,6 +32,7 @@ from deals.reference import lookups
 from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.web.examples import ANNEXES, EXAMPLES, Example
+from deals.web.forms.actions import rate_field
 from deals.web.forms.proposal import FacilityField
 from deals.web.frame import DeskRequest
 
@@ -54,18 +56,13 @@ def as_typed(values: Mapping[str, Any]) -> dict[str, str]:
     return {name: str(NumberField().prepare_value(value)) for name, value in values.items()}
 
 
-def _percent(label: Any, limits: Plausible, **options: Any) -> NumberField:
-    return NumberField(label=label, places=6, validators=[limits], **options)
-
-
-def _fx_rate(label: Any, **options: Any) -> NumberField:
-    return _percent(label, ANY_RATE, currency=IDR, required=False, **options)
+_fx_rate = partial(rate_field, limits=ANY_RATE, currency=IDR, required=False)
 
 
 class CalculatorForm(forms.Form):
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
-    rate = _percent(_("Rate, % a year"), Plausible("0", "50"))
+    rate = rate_field(_("Rate, % a year"), Plausible("0", "50"))
     amount = NumberField(
         label=_("Amount in foreign currency"),
         required=False,
@@ -74,14 +71,14 @@ class CalculatorForm(forms.Form):
     fx_rate = _fx_rate(_("Selling rate"))
     sale_fx_rate = _fx_rate(_("Selling rate at the sale"), help_text=_("If it differs."))
     nominal = NumberField(label=_("Nominal"), validators=[validators.whole_units])
-    coupon = _percent(_("Coupon, % a year"), Plausible("0", "30"), help_text=_("0 for a bill."))
+    coupon = rate_field(_("Coupon, % a year"), Plausible("0", "30"), help_text=_("0 for a bill."))
     coupons_per_year = forms.TypedChoiceField(
         label=_("Coupons a year"), coerce=int, choices=[(n, n) for n in COUPON_FREQUENCIES]
     )
     security_maturity_date = DayField(label=_("The security matures"))
-    price = _percent(_("Price, %"), PLAUSIBLE_PRICE)
-    haircut = _percent(_("Haircut, %"), Plausible("0", "50"))
-    issue_discount_rate = _percent(
+    price = rate_field(_("Price, %"), PLAUSIBLE_PRICE)
+    haircut = rate_field(_("Haircut, %"), Plausible("0", "50"))
+    issue_discount_rate = rate_field(
         _("Discount rate at issue, %"),
         Plausible("0.25", "50"),
         required=False,
@@ -102,7 +99,7 @@ class CalculatorForm(forms.Form):
         self.fields["compare"] = other = FacilityField(self.terms.values(), on=today)
         other.label, other.required = _("Compare with"), False
         other.choices = [("", _("Nothing")), *other.choices]  # type: ignore[misc]
-        chosen = (facility.currency_of(self[name].value()) for name in ("facility", "compare"))
+        chosen = (facility.about(self[x].value())["data-currency"] for x in ("facility", "compare"))
         amount: Any = self.fields["amount"]
         amount.currency = next((code for code in chosen if code != IDR), IDR)
         self.is_cross_currency = amount.currency != IDR

@@ -24,8 +24,7 @@ from deals.desk.repos.timing import allowed_actions, effective_date
 from deals.files.columns import Column
 from deals.files.documents.letters import confirmation_pdf, correction_pdf, notice_pdf
 from deals.files.downloads import download
-from deals.files.lists import DEALS, deals_sheet
-from deals.files.outlook import MOVEMENTS
+from deals.files.lists import DEALS, MOVEMENTS, deals_sheet
 from deals.files.words import Styled
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind, natural
@@ -92,9 +91,9 @@ class DealList(Listing):
         _("Review"), [("pending", _("Not yet reviewed")), *Verdict.choices], method="reviewed"
     )
 
-    def recent(self, first_date: date) -> Q:
+    def recent(self, deals: Rows, first_date: date) -> Rows:
         """A deal counts if it was alive in the period, however long ago it was made."""
-        return Q(end_date__range=(first_date, self.today)) | Q(state__in=OPEN_STATES)
+        return deals.filter(Q(end_date__range=(first_date, self.today)) | Q(state__in=OPEN_STATES))
 
     def matching(self, deals: Rows, _name: str, text: str) -> Rows:
         return deals.filter(deals_matching(text))

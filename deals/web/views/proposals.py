@@ -38,17 +38,11 @@ from deals.web.forms.proposal import (
 from deals.web.frame import DeskRequest
 
 FIELD_AT_FAULT = {
-    "bank_suspended": "bank",
-    "bank_in_arrears": "bank",
-    "bank_blocked": "bank",
-    "over_limit": "nominal_1",
+    **dict.fromkeys(("bank_suspended", "bank_in_arrears", "bank_blocked"), "bank"),
     "bank_not_eligible": "facility",
-    "wrong_size": "nominal_1",
-    "tenor_too_long": "tenor",
-    "missing_facility_rate": "tenor",
-    "insufficient_holding": "nominal_1",
-    "not_covered": "nominal_1",
-    "amount_too_large": "nominal_1",
+    **dict.fromkeys(("tenor_too_long", "missing_facility_rate"), "tenor"),
+    **dict.fromkeys(("over_limit", "wrong_size", "amount_too_large"), "nominal_1"),
+    **dict.fromkeys(("insufficient_holding", "not_covered"), "nominal_1"),
 }
 
 
@@ -134,9 +128,9 @@ def _opening_values(request: DeskRequest) -> dict[str, Any]:
     terms = terms_made_by(MadeBy.REQUEST, on=today)
     usable = BankField(terms, on=today).facilities_of(bank.code) if bank else []
     facility = next(iter(usable), None)
-    tenor = FacilityField(terms, on=today).usual_tenor(facility) if facility else "1D"
+    about = FacilityField(terms, on=today).about(facility) if facility else {}
+    tenor, currency = about.get("data-tenor", "1D"), about.get("data-currency", IDR)
     chosen = {"bank": bank and bank.code, "facility": facility, "tenor": tenor}
-    currency = next((x.currency for x in terms if x.facility.code == facility), IDR)
     return chosen | {"ssi": bank and bank.standing_ssis.get(currency), "settle_first_leg": True}
 
 
@@ -201,10 +195,8 @@ def values_from_bid(
         with suppress(Refusal):  # The preview shows it.
             tenor = Tenor.parse(bid.tenor)
             value_date, maturity_date = settlement_dates(terms, tenor, Calendars(since=on), on=on)
-            found = differences(
-                bid, trade_date=on, value_date=value_date, maturity_date=maturity_date
-            )
-            for name, remark in found.items():
+            dates = {"value_date": value_date, "maturity_date": maturity_date}
+            for name, remark in differences(bid, trade_date=on, **dates).items():
                 bid.note(name, remark)
             row = rate_in_force(terms, bid.tenor, on=on)
             own = row.rate if isinstance(row, FacilityRate) else row.rate + terms.margin

@@ -1,7 +1,6 @@
 """Reconciling: upload a statement, read its result, and book or explain its differences."""
 
 import re
-from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -9,22 +8,16 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.core import formats
 from deals.core.database import snapshot
 from deals.core.form_fields import DayField
 from deals.core.progress import (
-    BYTES_WITHOUT_PROGRESS,
     Progress,
     Update,
-    progress_page,
-    unwatched,
-    watch,
 )
 from deals.core.refusal import Refusal
 from deals.desk.reconciling import MAX_BOOKED_AT_ONCE
@@ -33,7 +26,6 @@ from deals.files.lists import balances_sheet, outcome_sheet
 from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.ledger.days import business_date
 from deals.models import Approval
-from deals.models.reconciliations import Reconciliation
 from deals.queries.reconciling.comparing import compare, last_closed_day
 from deals.queries.reconciling.results import Outcome, results
 from deals.queries.workbench import Some
@@ -44,7 +36,7 @@ from deals.web.frame import DeskRequest
 from deals.web.grid import page_of
 from deals.web.joint_requests import booking_context
 from deals.web.reporting import DayForm, export, wants_sheet
-from deals.web.uploads import file_of, file_page, pending_upload, reading_context
+from deals.web.uploads import file_of, file_page, preview_page, reading_context
 
 DIFFERENCES_PREVIEWED = 50
 
@@ -86,41 +78,33 @@ def upload(request: DeskRequest) -> HttpResponseBase:
 
 
 def preview(request: DeskRequest) -> HttpResponseBase:
-    if not (kept := pending_upload(request, "reconcile")):
-        return redirect("reconcile")
     form = ReadingForm(StatementTable(), request.GET, day=StatementForm.base_fields["date"])
-    if again := form.read_again(request):
-        return again
-    if len(kept.content) > BYTES_WITHOUT_PROGRESS:
-        updates, back = _comparing(request, kept, form), request.get_full_path()
-        return progress_page(request, updates, title=kept.file_name, back=back)
-    result, context = _answer(request, kept, form, unwatched)
-    return redirect(result) if result else render(request, "reconciling/preview.html", context)
+    so_far = _("%(done)s rows are read.")
+    return preview_page(request, "reconcile", form, _answer, folder="reconciling", so_far=so_far)
 
 
 def _usual_date() -> date:
     return last_closed_day() or business_date()
 
 
-def _answer(
-    request: DeskRequest, kept: PendingUpload, form: ReadingForm, progress: Progress
-) -> tuple[Reconciliation | None, dict[str, Any]]:
-    """Keep the result if that is asked, and return it. Otherwise return the preview's context."""
-    found = read_statement(file_of(kept), form.options(), usual=_usual_date(), progress=progress)
+def _answer(request: DeskRequest, kept: PendingUpload, form: ReadingForm, tell: Progress) -> Any:
+    found = read_statement(file_of(kept), form.options(), usual=_usual_date(), progress=tell)
     context = {"file_name": kept.file_name, "found": found}
     if request.method == "POST" and found.statement:
         with showing_refusal(context):
             if request.POST.get("seen") != found.digest:
                 raise read_otherwise()
             key = request_key(request, found.digest)
-            return keep_comparison(found, by=request.user, key=key, accepted=tick(request)), {}
+            result = keep_comparison(found, by=request.user, key=key, accepted=tick(request))
+            message = _("The result is kept as %(made)s.") % {"made": result}
+            return Update(message, result=result.get_absolute_url())
     context |= reading_context(form, found, another_file=reverse("reconcile"))
     if found.statement:
         with snapshot():
             comparison = compare(found.statement)
         listed = Some(comparison.differences[:DIFFERENCES_PREVIEWED], len(comparison.differences))
         context |= {"comparison": comparison, "differences": listed}
-    return None, context
+    return context
 
 
 def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
@@ -173,19 +157,6 @@ def explain(request: DeskRequest, number: int) -> HttpResponse:
             return redirect(result)
         context["page"] = chosen
     return render(request, "reconciling/explain.html", context)
-
-
-def _comparing(request: DeskRequest, kept: PendingUpload, form: ReadingForm) -> Iterator[Update]:
-    yield Update(gettext("The file is being read."))
-    answers = []
-    for done in watch(lambda tell: answers.append(_answer(request, kept, form, tell))):
-        yield Update(_("%(done)s rows are read.") % {"done": formats.number(done)})
-    result, context = answers[0]
-    if result:
-        message = _("The result is kept as %(made)s.") % {"made": result}
-        yield Update(message, result=result.get_absolute_url())
-    else:
-        yield Update("", sequel=render_to_string("reconciling/found.html", context, request))
 
 
 def _ticked(request: DeskRequest) -> tuple[int, ...]:

@@ -14,7 +14,6 @@ from django.utils.translation import gettext_lazy as _
 from calculations.calendars import DAY
 from deals.core import formats
 from deals.core.database import snapshot
-from deals.core.form_fields import NumberField
 from deals.desk.repos.amending import amendable
 from deals.files import charts, reports
 from deals.files.columns import Column, Columns, Section, Total, sheet
@@ -36,7 +35,7 @@ from deals.reports.general_ledger import GeneralLedger
 from deals.reports.income import Income, IncomeRow, IncomeSource, income
 from deals.reports.month import Month, month_bounds
 from deals.reports.outstanding import by_day, outstanding
-from deals.web.forms.actions import bank_field, row_field
+from deals.web.forms.actions import bank_field, rate_field, row_field
 from deals.web.frame import DeskRequest
 from deals.web.grid import Grid, page_of
 from deals.web.reporting import (
@@ -255,12 +254,8 @@ def chart_page(request: DeskRequest, since: date, until: date, bank: Bank | None
 
 
 class WhatIfForm(ReportForm):
-    price_move = NumberField(
-        label=_("Move in prices, in points"), places=6, initial="0", validators=[PRICE_MOVES]
-    )
-    fx_move = NumberField(
-        label=_("Move in exchange rates, in percent"), places=6, initial="0", validators=[FX_MOVES]
-    )
+    price_move = rate_field(_("Move in prices, in points"), PRICE_MOVES, initial="0")
+    fx_move = rate_field(_("Move in exchange rates, in percent"), FX_MOVES, initial="0")
 
 
 @report("supervision/exposure.html", WhatIfForm)

@@ -30,6 +30,7 @@ from deals.models.inputs import TenderInputs
 from deals.models.tenders import Method, TenderState
 from deals.queries import tenders
 from deals.reference.models import Bank, Facility, MadeBy
+from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 from deals.web.confirming import send, showing_refusal, to_waiting_request
 from deals.web.demand import awards_context
 from deals.web.forms.actions import ReasonForm, rate_field
@@ -131,7 +132,12 @@ class AnnouncementForm(forms.Form):
     facility = forms.ChoiceField(label=_("Facility"))
     tenor = TenorField(label=_("Tenor"), initial="7D", help_text=_("Such as 7D or 1M."))
     method = forms.ChoiceField(label=_("Method"), choices=Method.choices[::-1])
-    rate = rate_field(_("Rate, % a year"), help_text=_("Only for a fixed rate."))
+    rate = rate_field(
+        _("Rate, % a year"),
+        PLAUSIBLE_REPO_RATE,
+        required=False,
+        help_text=_("Only for a fixed rate."),
+    )
     target = NumberField(
         label=_("Target"),
         required=False,

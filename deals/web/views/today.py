@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -21,7 +21,7 @@ from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Refusal, Unaccepted, tick_for
-from deals.desk.day.outlook import DayTotal, Movement, Outlook, ProjectedGiro
+from deals.desk.day.outlook import Movement, Outlook
 from deals.desk.day.settling import Readiness, figures_of, readiness
 from deals.desk.machinery.approvals import may_decide
 from deals.desk.repos.rollovers import RolloverCheck
@@ -46,11 +46,6 @@ MOST_SETTLED_AT_ONCE = 900
 """Each leg has a tick, and Django takes at most 1,000 fields in a form."""
 
 
-class Coming(NamedTuple):
-    movement: Movement
-    can_roll_over: bool
-
-
 class Board:
     def __init__(self, user: User, *, on: date, is_whole: bool) -> None:
         """A board that is not whole lists only the first few needs of each kind."""
@@ -60,11 +55,13 @@ class Board:
         self.due = readiness(self.agenda, maker=user, outlook=self.outlook)
         self.short = [row for row in self.due if row.short and not row.approval]
         self.to_decide = [x for x in self.agenda.approvals if may_decide(x, user)]
-
-    @cached_property
-    def unfunded_legs(self) -> Some[Need]:
-        """List the legs that are short of funds, which lead the page."""
-        return self._some(self.short, self._of_leg)
+        self._rollover_check = RolloverCheck(self.agenda)
+        self.unfunded_legs, self.totals = self._some(self.short, self._of_leg), totals_of(self.due)
+        self.booked = workbench.booked(on)
+        self.cash = workbench.cash_moved(on) or [(IDR, ZERO, ZERO)]
+        self.coming_nets = self.outlook.nets(self.outlook.until)
+        short = [x for x in self.outlook.short if x.date == self.outlook.until]
+        self.coming_short = Some(short[:SHOWN], len(short))
 
     @cached_property
     def other_needs(self) -> list[Some[Need]]:
@@ -93,48 +90,19 @@ class Board:
             self._some([x for x in requests if x not in self.to_decide], of_request),
         ]
 
-    @property
-    def totals(self) -> list[tuple[str, str, Decimal]]:
-        return totals_of(self.due)
-
     @cached_property
-    def booked(self) -> Some[Any]:
-        return workbench.booked(self.agenda.on)
-
-    @cached_property
-    def cash(self) -> list[tuple[str, Decimal, Decimal]]:
-        return workbench.cash_moved(self.agenda.on) or [(IDR, ZERO, ZERO)]
-
-    @cached_property
-    def coming(self) -> Some[Coming]:
+    def coming(self) -> Some[tuple[Movement, bool]]:
         """List the next business day's largest movements, and any leg to roll over today."""
         day, legs = self.outlook.until, self.agenda.upcoming
         rolled_over = {leg.deal.rolled_from_id for leg in legs}
-        to_roll = {
-            x.deal.pk: x
-            for x in legs
-            if x.deal.pk not in rolled_over and self._can_roll_over(x.deal)
-        }
+        unrolled = (x for x in legs if x.deal.pk not in rolled_over)
+        to_roll = {x.deal.pk: x for x in unrolled if self._can_roll_over(x.deal)}
         movements = [x for x in self.outlook.movements if x.date == day]
         movements.sort(key=lambda x: (x.currency != IDR, -abs(x.amount)))
         movements += [Movement.of_leg(x) for x in to_roll.values() if x.due_date > day]
-        rows = (
-            Coming(x, x.kind == EntryKind.SECOND_LEG and x.deal_id in to_roll) for x in movements
-        )
-        return Some([x for n, x in enumerate(rows) if n < SHOWN or x.can_roll_over], len(movements))
-
-    @property
-    def coming_nets(self) -> list[DayTotal]:
-        return self.outlook.nets(self.outlook.until)
-
-    @cached_property
-    def coming_short(self) -> Some[ProjectedGiro]:
-        short = [x for x in self.outlook.short if x.date == self.outlook.until]
-        return Some(short[:SHOWN], len(short))
-
-    @cached_property
-    def _rollover_check(self) -> RolloverCheck:
-        return RolloverCheck(self.agenda)
+        rows = ((x, x.kind == EntryKind.SECOND_LEG and x.deal_id in to_roll) for x in movements)
+        shown = [(x, can_roll) for n, (x, can_roll) in enumerate(rows) if n < SHOWN or can_roll]
+        return Some(shown, len(movements))
 
     def _can_roll_over(self, deal: Deal) -> bool:
         return self.user.is_operator and self._rollover_check.can_follow(deal)
