@@ -1,1 +1,1 @@
-"""Seeded stories, played on a desk and on a small model of it. See docs/simulator.md."""
+"""Seeded stories, played on a desk and on a small model of it. See docs/checks.md."""
