@@ -46,30 +46,17 @@ def amount_figures(**amounts: Decimal | None) -> Figures:
 
 
 def leg_figures(legs: Legs) -> Figures:
-    figures = amount_figures(
-        required_collateral=legs.required_collateral,
-        collateral_value=legs.collateral_value,
-        accrued=legs.accrued,
-        first_leg=legs.first_leg,
-        fee=legs.fee,
-        second_leg=legs.second_leg,
-        coupons_in_term=legs.coupons_in_term,
-    )
-    if legs.required_collateral is not None:
-        figures["covered"] = legs.covered
-    return figures
+    cover = ("required_collateral", "collateral_value", "accrued")
+    figures = _figures(legs, *cover, "first_leg", "fee", "second_leg", "coupons_in_term")
+    return figures if legs.required_collateral is None else figures | {"covered": legs.covered}
 
 
 def sale_figures(sale: Sale) -> Figures:
-    figures = amount_figures(
-        fee=sale.fee,
-        second_leg=sale.second_leg,
-        sale_accrued=sale.sale_accrued,
-        sale_value=sale.sale_value,
-        owed=sale.owed,
-        penalty_before_limits=sale.penalty_before_limits,
-        penalty=sale.penalty,
-        price_fall_charge=sale.price_fall_charge or None,
-    )
-    figures["giro_movements"] = [f"{movement:f}" for movement in sale.giro_movements]
-    return figures
+    figures = _figures(sale, "fee", "second_leg", "sale_accrued", "sale_value", "owed")
+    figures |= _figures(sale, "penalty_before_limits", "penalty")
+    figures |= amount_figures(price_fall_charge=sale.price_fall_charge or None)
+    return figures | {"giro_movements": [f"{movement:f}" for movement in sale.giro_movements]}
+
+
+def _figures(result: Legs | Sale, *names: str) -> Figures:
+    return amount_figures(**{name: getattr(result, name) for name in names})

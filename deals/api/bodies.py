@@ -19,7 +19,7 @@ from deals.api.values import (
     StrictId,
     Text,
 )
-from deals.desk.drafting.declaring import Between, Data, Holds, SentAs
+from deals.desk.drafting.values import Between, Data, Holds, SentAs
 
 
 class Body(BaseModel):

@@ -13,15 +13,9 @@ from deals.desk.corrections.reversing import Correction
 from deals.desk.day.closing import Close
 from deals.desk.day.settling import settle_everything_due
 from deals.desk.day.setup import refresh_holidays, set_up_desk
-from deals.desk.drafting.declaring import (
-    Instruction,
-    Lot,
-    StatedDeal,
-    StatedLot,
-    StatedSanction,
-    TableChange,
-)
+from deals.desk.drafting.declaring import Instruction, TableChange
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Lot, StatedDeal, StatedLot, StatedSanction
 from deals.desk.machinery.approvals import approve, reject, take_back
 from deals.desk.machinery.committing import commit
 from deals.desk.machinery.planning import plan

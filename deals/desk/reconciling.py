@@ -10,9 +10,10 @@ from pydantic import Field
 from calculations.money import IDR, total
 from deals.core import formats
 from deals.core.refusal import Accepted, Refusal, require_accepted
-from deals.desk.drafting.declaring import Deed, JointInstruction, Route, check_texts, require_reason
+from deals.desk.drafting.declaring import Deed, JointInstruction, Route
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act
+from deals.desk.drafting.values import check_texts, require_reason
 from deals.desk.machinery.committing import commit
 from deals.desk.transfers import Transfer
 from deals.ledger.chart import AccountKind
@@ -103,9 +104,8 @@ class Explanation(Deed):
         require_reason(note)
         if not (items := Outcome(result).choose(numbers)):
             raise Refusal("invalid", _("Choose at least one difference."))
-        event = Event.objects.create(
-            action=Action.EXPLAIN, date=business_date(), actor=by, note=note
-        )
+        today = business_date()
+        event = Event.objects.create(action=Action.EXPLAIN, date=today, actor=by, note=note)
         notes = [DifferenceNote(difference=item.difference, event=event) for item in items]
         DifferenceNote.objects.bulk_create(notes, ROWS_PER_WRITE)
         event.audit_record(AuditKind.RECONCILING, result).save()

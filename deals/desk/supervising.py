@@ -9,7 +9,8 @@ from deals.core.database import last_id
 from deals.core.progress import unwatched
 from deals.core.refusal import Accepted, Refusal
 from deals.core.validators import storable_text
-from deals.desk.drafting.declaring import Deed, TableChange, checked, require_reason
+from deals.desk.drafting.declaring import Deed, TableChange
+from deals.desk.drafting.values import checked, require_reason
 from deals.desk.tables.checking import plan_table_change
 from deals.desk.tables.storing import store
 from deals.models import Deal, Event, Review, Verdict

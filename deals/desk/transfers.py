@@ -10,19 +10,9 @@ from calculations.money import is_currency, total
 from deals.core import currencies, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    BANK,
-    Amount,
-    Asked,
-    AsOf,
-    ForABank,
-    Holds,
-    Page,
-    Reason,
-    Route,
-    checked,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Amount, Asked, AsOf, Holds, Reason, checked
 from deals.ledger.days import require_desks_day
 from deals.models import Action
 from deals.models.inputs import TransferInputs

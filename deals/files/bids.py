@@ -16,7 +16,7 @@ from calculations.money import IDR
 from calculations.notation import RUPIAH_SIGNS, Signs, decimal_places, take_apart
 from calculations.securities import canonical_series
 from deals.core import currencies, dates, formats, validators
-from deals.desk.drafting.declaring import MAX_SECURITIES, Lot
+from deals.desk.drafting.values import MAX_SECURITIES, Lot
 from deals.files.tables.notation import Marks, sign_in
 from deals.files.tables.vocabulary import OnFile
 from deals.reference.models import Bank

@@ -53,6 +53,10 @@ class Draft:
         if any(sums.values()):
             raise ValueError(f"The entry does not balance: {self.lines}")
 
+    def to_json(self) -> dict[str, object]:
+        lines = [[x.kind.value, x.asset, f"{x.amount:.2f}"] for x in self.lines]
+        return {"kind": self.kind.value, "lines": lines}
+
 
 def draft(
     kind: EntryKind, *lines: DraftLine, note: str = "", reverses_id: int | None = None

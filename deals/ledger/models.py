@@ -131,9 +131,6 @@ class Line(Sided, Guarded):
             models.Index(fields=["date", "id"], name="lines_by_date"),
         ]
 
-    def __str__(self) -> str:
-        return f"{self.account} {self.amount}"
-
     @property
     def asset(self) -> str:
         return self.account.asset

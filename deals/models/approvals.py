@@ -188,9 +188,6 @@ class Approval(Guarded):
 class OpenRejection(models.Model):
     request = models.OneToOneField(Approval, models.CASCADE, related_name="open_rejection")
 
-    def __str__(self) -> str:
-        return str(self.request)
-
 
 class Receipt(Guarded):
     user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
@@ -204,6 +201,3 @@ class Receipt(Guarded):
 
     class Meta:
         unique_together = [("user", "key")]
-
-    def __str__(self) -> str:
-        return self.key

@@ -10,7 +10,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 import calculations
-from calculations import Calendar, Pledge, Repo, Terms
+from calculations import Calendar, Legs, Pledge, Repo, Terms
+from calculations.quotes import leg_figures
 from deals.core.fields import MoneyField, RateField
 from deals.core.formats import reference_of
 from deals.core.guards import Guarded
@@ -196,6 +197,10 @@ class Deal(Guarded):
         """The deal's next leg was agreed for this date, before any later holiday moved it."""
         return self.value_date if self.state == State.PROPOSED else self.maturity_date
 
+    def agree_on(self, legs: Legs) -> None:
+        self.first_leg, self.fee, self.second_leg = legs.first_leg, legs.fee, legs.second_leg
+        self.figures = leg_figures(legs)
+
     def place(self, event: "Event") -> bool:
         """Give a new event the state that it leaves the deal in. Return whether that is a move."""
         event.state, event.ending = self.state, self.ending
@@ -217,10 +222,8 @@ class Deal(Guarded):
         self.figures = (
             event.figures if event.action == Action.UNDO else self.figures | event.figures
         )
-        self.fee, self.second_leg = (
-            Decimal(self.figures["fee"]),
-            Decimal(self.figures["second_leg"]),
-        )
+        self.fee = Decimal(self.figures["fee"])
+        self.second_leg = Decimal(self.figures["second_leg"])
 
     def calendar(self, calendars: Calendars) -> Calendar:
         return calendars.jakarta_and(self.other_calendar)

@@ -84,9 +84,6 @@ class DifferenceBooking(Guarded):
     difference = models.ForeignKey(BalanceDifference, models.PROTECT, related_name="bookings")
     event = models.OneToOneField(Event, models.PROTECT, related_name="+")
 
-    def __str__(self) -> str:
-        return str(self.difference)
-
 
 class DifferenceNote(Guarded):
     """A note explains a difference. A later note is added to it, and never replaces it."""
@@ -96,6 +93,3 @@ class DifferenceNote(Guarded):
 
     class Meta:
         ordering = ["id"]
-
-    def __str__(self) -> str:
-        return self.event.note

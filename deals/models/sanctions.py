@@ -55,9 +55,6 @@ class Reprimand(Guarded):
             )
         ]
 
-    def __str__(self) -> str:
-        return f"{self.bank.code} {self.date}"
-
     @property
     def failed_on(self) -> datetime.date:
         return self.failure_date or self.date
@@ -95,9 +92,6 @@ class Suspension(Guarded):
                 fields=["bank", "date"], condition=Q(undone_by=None), name="one_suspension_a_day"
             )
         ]
-
-    def __str__(self) -> str:
-        return f"{self.bank.code} {self.first_date} {self.last_date}"
 
     @property
     def is_struck_out(self) -> bool:

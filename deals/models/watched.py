@@ -16,6 +16,3 @@ class WatchedSeries(models.Model):
 
     class Meta:
         unique_together = [("bank", "security")]
-
-    def __str__(self) -> str:
-        return f"{self.bank.code} {self.security}"

@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -113,8 +113,7 @@ def _is_the_days_own(event: Event, correction: Booking) -> bool:
     return event.date == (deal.trade_date if event.action == Action.PROPOSE else event.as_of)
 
 
-@dataclass(frozen=True, kw_only=True)
-class GiroMovement:
+class GiroMovement(NamedTuple):
     bank_code: str
     currency: str
     opening: Decimal
@@ -136,8 +135,7 @@ class Cash:
     number: int | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Charge:
+class Charge(NamedTuple):
     deal_number: int | None
     bank_code: str
     account_kind: AccountKind
@@ -212,10 +210,7 @@ def giro_movements(day: date) -> list[GiroMovement]:
         debits, credits = moved.get(account_id, (ZERO, ZERO))
         opening = natural(AccountKind.GIRO, balance or ZERO)
         if opening or debits or credits:
-            movement = GiroMovement(
-                bank_code=code, currency=currency, opening=opening, debits=debits, credits=credits
-            )
-            movements.append(movement)
+            movements.append(GiroMovement(code, currency, opening, debits, credits))
     return movements
 
 
@@ -226,28 +221,19 @@ def charges(day: date) -> list[Charge]:
         *("entry__reverses__kind", "account__asset", "amount"),
     )
     return [
-        Charge(
-            deal_number=number,
-            bank_code=code,
-            account_kind=AccountKind(account_kind),
-            entry_kind=EntryKind(entry_kind),
-            currency=currency,
-            amount=natural(account_kind, amount),
-        )
-        for number, code, account_kind, entry_kind, reversed_kind, currency, amount in rows
-        if not is_adjustment(entry_kind, reversed_kind)
+        Charge(number, code, AccountKind(account), EntryKind(kind), currency, -amount)
+        for number, code, account, kind, reversed_kind, currency, amount in rows
+        if not is_adjustment(kind, reversed_kind)
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
-class DayIncome:
+class DayIncome(NamedTuple):
     currency: str
     fees: Decimal
     penalties: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Seal:
+class Seal(NamedTuple):
     bank_code: str
     number: int
     date: date
@@ -381,7 +367,5 @@ def day_report(day: date) -> DayReport:
             other_cash=other_cash,
             charges=charges(day),
             trial_balance=trial_balance(on=day),
-            seals=[
-                Seal(bank_code=x.bank.code, number=x.number, date=x.date, hash=x.hash) for x in last
-            ],
+            seals=[Seal(x.bank.code, x.number, x.date, x.hash) for x in last],
         )

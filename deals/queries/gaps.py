@@ -18,18 +18,8 @@ from deals.models import Action, Approval, ApprovalStatus, Deal
 from deals.queries.agenda import Agenda
 from deals.queries.positions import held_series
 from deals.queries.waiting import waiting_prices
-from deals.reference import lookups
+from deals.reference import lookups, models
 from deals.reference.checks import unchecked
-from deals.reference.models import (
-    Facility,
-    FacilityRate,
-    FacilityTerms,
-    FxRate,
-    MadeBy,
-    Price,
-    RateBasis,
-    Security,
-)
 from deals.staff.models import Role, User
 
 RATE_GOES_STALE = relativedelta(years=1)
@@ -55,8 +45,10 @@ def _gaps(agenda: Agenda) -> Iterator[Gap]:
     A price or a rate in a request that waits is no gap.
     """
     on, asked = agenda.on, waiting_prices(agenda.approvals, on=agenda.on)
-    is_priced = Exists(Price.objects.filter(security=OuterRef("pk"), date=on))
-    current = Security.objects.filter(maturity_date__gt=on).values_list("pk", "series", is_priced)
+    is_priced = Exists(models.Price.objects.filter(security=OuterRef("pk"), date=on))
+    current = models.Security.objects.filter(maturity_date__gt=on).values_list(
+        "pk", "series", is_priced
+    )
     yield from (*_people(), *_facilities(agenda), *_checks(agenda))
     if not agenda.banks:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
@@ -98,7 +90,7 @@ def _checks(agenda: Agenda) -> Iterator[Gap]:
 def _facilities(agenda: Agenda) -> Iterator[Gap]:
     """Offer the choice until the desk has changed a facility, or got to work."""
     is_at_work = agenda.legs or Deal.objects.exists()
-    if not (is_at_work or Facility.history.filter(history_type="~").exists()):
+    if not (is_at_work or models.Facility.history.filter(history_type="~").exists()):
         text = _("An administrator can choose the facilities that this desk runs.")
         page, verb = "admin:reference_facility_choose", _("Choose the facilities")
         yield Gap(text, page=page, role=Role.ADMIN, verb=verb)
@@ -116,18 +108,18 @@ def _people() -> Iterator[Gap]:
 
 def _rates(agenda: Agenda, asked: Iterable[int | str]) -> Iterator[Gap]:
     on, banks = agenda.on, agenda.banks.values()
-    asked = {*asked, *FxRate.objects.filter(date=on).values_list("currency", flat=True)}
+    asked = {*asked, *models.FxRate.objects.filter(date=on).values_list("currency", flat=True)}
     policy, row = lookups.latest_policy_rate(on=on), MissingRow("policyrate", {"date": on})
     if not policy:
         yield Gap(_("No policy rate is in force."), row)
     elif policy.date < on - RATE_GOES_STALE:
         yield _stale(capfirst(_("policy rate")), policy.date, row)
-    rates = FacilityRate.objects.filter(date__lte=on).order_by()
+    rates = models.FacilityRate.objects.filter(date__lte=on).order_by()
     announced = rates.values_list("facility", "tenor").annotate(Max("date"))
     for terms in agenda.terms:
-        if not (terms.is_made(MadeBy.REQUEST, on=on) and any(map(terms.admits, banks))):
+        if not (terms.is_made(models.MadeBy.REQUEST, on=on) and any(map(terms.admits, banks))):
             continue
-        if terms.rate_basis == RateBasis.ANNOUNCED:
+        if terms.rate_basis == models.RateBasis.ANNOUNCED:
             dates = {tenor: day for owner, tenor, day in announced if owner == terms.facility_id}
             yield from _announced_rates(terms, dates, on)
         fx_rate: dict[str, object] = {"currency": terms.currency, "date": on}
@@ -136,10 +128,14 @@ def _rates(agenda: Agenda, asked: Iterable[int | str]) -> Iterator[Gap]:
             yield Gap(text, MissingRow("fxrate", fx_rate))
 
 
-def _announced_rates(terms: FacilityTerms, dates: dict[str, date], on: date) -> Iterator[Gap]:
+def _announced_rates(
+    terms: models.FacilityTerms, dates: dict[str, date], on: date
+) -> Iterator[Gap]:
     facility = terms.facility
     row = MissingRow("facilityrate", {"facility": facility.pk, "date": on})
-    if not dates and terms.made_by == MadeBy.REQUEST:  # Otherwise tenders may be all it is for.
+    if (
+        not dates and terms.made_by == models.MadeBy.REQUEST
+    ):  # Otherwise tenders may be all it is for.
         yield Gap(_("%(facility)s has no announced rate.") % {"facility": facility}, row)
     if old := {tenor: day for tenor, day in dates.items() if day < on - RATE_GOES_STALE}:
         yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)

@@ -11,20 +11,7 @@ from django.utils.translation import gettext as _
 from calculations import Calendar, Tenor
 from calculations.securities import canonical_series
 from deals.core.refusal import MissingRow, Refusal
-from deals.reference import in_force
-from deals.reference.models import (
-    JAKARTA,
-    Bank,
-    Facility,
-    FacilityRate,
-    FacilityTerms,
-    FxRate,
-    Haircut,
-    Holiday,
-    PolicyRate,
-    Price,
-    Security,
-)
+from deals.reference import in_force, models
 
 Closure = tuple[date, str]
 
@@ -33,7 +20,7 @@ class Calendars:
     """This holds every calendar's holidays from a day onwards, so that they are read once."""
 
     def __init__(self, *, since: date) -> None:
-        rows = Holiday.objects.filter(date__gte=since).order_by()
+        rows = models.Holiday.objects.filter(date__gte=since).order_by()
         self._holidays = list(rows.values_list("date", "calendar"))
         self._joined: dict[str, Calendar] = {}
 
@@ -49,21 +36,21 @@ class Calendars:
 
     def jakarta_and(self, other: str) -> Calendar:
         if other not in self._joined:
-            names = (JAKARTA, other)
+            names = (models.JAKARTA, other)
             closed = frozenset(day for day, calendar in self._holidays if calendar in names)
             self._joined[other] = Calendar(closed)
         return self._joined[other]
 
 
-def bank_by_code(code: str) -> Bank:
-    if bank := Bank.objects.filter(code=code.upper()).first():
+def bank_by_code(code: str) -> models.Bank:
+    if bank := models.Bank.objects.filter(code=code.upper()).first():
         return bank
     raise Refusal("unknown_bank", _("No bank has the code %(code)s."), code=code)
 
 
-def securities_by_series(spellings: Iterable[str]) -> list[Security]:
+def securities_by_series(spellings: Iterable[str]) -> list[models.Security]:
     wanted = [canonical_series(spelling) for spelling in spellings]
-    found = Security.objects.in_bulk(wanted, field_name="series")
+    found = models.Security.objects.in_bulk(wanted, field_name="series")
     for series in wanted:
         if series not in found:
             message = _("%(series)s is not on file. An administrator can add it.")
@@ -76,11 +63,11 @@ def securities_by_series(spellings: Iterable[str]) -> list[Security]:
     return [found[series] for series in wanted]
 
 
-def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
-    rows = FacilityTerms.objects.filter(facility__code=facility_code, date__lte=on)
+def terms_in_force(facility_code: str, *, on: date) -> models.FacilityTerms:
+    rows = models.FacilityTerms.objects.filter(facility__code=facility_code, date__lte=on)
     if terms := rows.select_related("facility").order_by("-date").first():
         return terms
-    facility = Facility.objects.filter(code=facility_code).first()
+    facility = models.Facility.objects.filter(code=facility_code).first()
     if not facility:
         message = _("No facility has the code %(code)s.")
         raise Refusal("unknown_facility", message, code=facility_code)
@@ -94,17 +81,17 @@ def terms_in_force(facility_code: str, *, on: date) -> FacilityTerms:
     )
 
 
-def all_terms_in_force(*, on: date) -> list[FacilityTerms]:
-    started = FacilityTerms.objects.filter(date__lte=on).select_related("facility")
+def all_terms_in_force(*, on: date) -> list[models.FacilityTerms]:
+    started = models.FacilityTerms.objects.filter(date__lte=on).select_related("facility")
     rows = list(started.order_by("facility_id", "date"))
     facilities = dict.fromkeys(row.facility_id for row in rows)
     return [terms for x in facilities if (terms := in_force.terms_row(rows, x, on=on))]
 
 
-def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
-    is_announced = in_force.rate_table(terms) is FacilityRate
-    announced = FacilityRate.objects.filter(facility=terms.facility_id, tenor=tenor)
-    rows = announced if is_announced else PolicyRate.objects.all()
+def rate_in_force(terms: models.FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
+    is_announced = in_force.rate_table(terms) is models.FacilityRate
+    announced = models.FacilityRate.objects.filter(facility=terms.facility_id, tenor=tenor)
+    rows = announced if is_announced else models.PolicyRate.objects.all()
     if row := rows.filter(date__lte=on).order_by("-date").first():
         return row
     if is_announced:
@@ -115,18 +102,18 @@ def rate_in_force(terms: FacilityTerms, tenor: str, *, on: date) -> in_force.Rat
     )
 
 
-def latest_policy_rate(*, on: date) -> PolicyRate | None:
-    return PolicyRate.objects.filter(date__lte=on).order_by("-date").first()
+def latest_policy_rate(*, on: date) -> models.PolicyRate | None:
+    return models.PolicyRate.objects.filter(date__lte=on).order_by("-date").first()
 
 
-def announced_rates(facility: Facility, *, on: date) -> dict[str, Decimal]:
-    rows = FacilityRate.objects.filter(facility=facility, date__lte=on)
+def announced_rates(facility: models.Facility, *, on: date) -> dict[str, Decimal]:
+    rows = models.FacilityRate.objects.filter(facility=facility, date__lte=on)
     latest = rows.filter(tenor=OuterRef("tenor")).order_by("-date").values("date")[:1]
     rates = rows.filter(date=Subquery(latest)).values_list("tenor", "rate")
     return dict(sorted(rates, key=lambda row: Tenor.parse(row[0]).end_date(on)))
 
 
-def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
+def _no_announced_rate(facility: models.Facility, tenor: str, on: date) -> Refusal:
     message = _(
         "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
         "An administrator can add another."
@@ -142,9 +129,9 @@ def _no_announced_rate(facility: Facility, tenor: str, on: date) -> Refusal:
     )
 
 
-def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
+def prices(securities: list[models.Security], *, on: date) -> dict[str, models.Price]:
     """Return that very day's prices by series. An earlier day's price will not do."""
-    found = Price.objects.filter(security__in=securities, date=on).order_by()
+    found = models.Price.objects.filter(security__in=securities, date=on).order_by()
     rows = {row.security_id: row for row in found}
     if unpriced := [security for security in securities if security.pk not in rows]:
         message = _("There is no price for %(series)s on %(date)s. An administrator can add it.")
@@ -160,14 +147,14 @@ def prices(securities: list[Security], *, on: date) -> dict[str, Price]:
     return {security.series: rows[security.pk] for security in securities}
 
 
-def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, Price]:
-    earlier = Price.objects.filter(security=OuterRef("pk"), date__lte=on).order_by("-date")
-    wanted = Security.objects.filter(pk__in=set(security_ids))
+def latest_prices(security_ids: Iterable[int], *, on: date) -> dict[int, models.Price]:
+    earlier = models.Price.objects.filter(security=OuterRef("pk"), date__lte=on).order_by("-date")
+    wanted = models.Security.objects.filter(pk__in=set(security_ids))
     ids = wanted.annotate(latest=Subquery(earlier.values("pk")[:1])).values("latest")
-    return {row.security_id: row for row in Price.objects.filter(pk__in=ids).order_by()}
+    return {row.security_id: row for row in models.Price.objects.filter(pk__in=ids).order_by()}
 
 
-def fx_rate(currency: str, *, on: date) -> FxRate:
+def fx_rate(currency: str, *, on: date) -> models.FxRate:
     """Return that very day's selling rate. An earlier day's rate will not do."""
     if (row := latest_fx_rate(currency, on=on)) and row.date == on:
         return row
@@ -181,20 +168,20 @@ def fx_rate(currency: str, *, on: date) -> FxRate:
     )
 
 
-def latest_fx_rate(currency: str, *, on: date) -> FxRate | None:
-    return FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
+def latest_fx_rate(currency: str, *, on: date) -> models.FxRate | None:
+    return models.FxRate.objects.filter(currency=currency, date__lte=on).order_by("-date").first()
 
 
 class HaircutsInForce:
-    def __init__(self, facility: Facility, *, on: date) -> None:
+    def __init__(self, facility: models.Facility, *, on: date) -> None:
         self._facility, self._on = facility, on
-        self._rows = list(Haircut.objects.filter(facility=facility, date__lte=on))
+        self._rows = list(models.Haircut.objects.filter(facility=facility, date__lte=on))
 
-    def find(self, security: Security) -> Decimal | None:
+    def find(self, security: models.Security) -> Decimal | None:
         row = in_force.haircut_row(self._rows, self._facility.pk, security, on=self._on)
         return row.haircut if row else None
 
-    def require(self, security: Security) -> Decimal:
+    def require(self, security: models.Security) -> Decimal:
         if (haircut := self.find(security)) is not None:
             return haircut
         initial = {"facility": self._facility.pk, "kind": security.kind, "date": self._on}
@@ -208,8 +195,8 @@ class HaircutsInForce:
         )
 
 
-def terms_of(facility: str, trade_date: date) -> FacilityTerms:
+def terms_of(facility: str, trade_date: date) -> models.FacilityTerms:
     """Return the terms in force on the trade date, or the first terms if all start later."""
-    rows = FacilityTerms.objects.filter(facility__code=facility).order_by("date")
+    rows = models.FacilityTerms.objects.filter(facility__code=facility).order_by("date")
     first_date = rows.values_list("date", flat=True).first() or trade_date
     return terms_in_force(facility, on=max(trade_date, first_date))

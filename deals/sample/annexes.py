@@ -4,15 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from deals.models import Deal
-from deals.reference.models import (
-    Facility,
-    FacilityRate,
-    FxRate,
-    Haircut,
-    PolicyRate,
-    Price,
-    Security,
-)
+from deals.reference import models
 from deals.sample.crew import BILLION, Crew
 
 FIRST_DATE = date(2010, 8, 19)
@@ -20,7 +12,7 @@ UNPAID = "The bank did not pay the second leg."
 
 
 def replay_sbsn(crew: Crew) -> None:
-    PolicyRate.objects.create(date=date(2010, 1, 1), rate=Decimal("6.5"))
+    models.PolicyRate.objects.create(date=date(2010, 1, 1), rate=Decimal("6.5"))
     _price(crew, "IFR0001", "95")
     for bank in ("CEMPAKA", "KENANGA", "SEROJA"):
         crew.deposit(bank, "IFR0001", 2 * BILLION)
@@ -49,12 +41,12 @@ def replay_sbsn(crew: Crew) -> None:
 
 def replay_cross_currency(crew: Crew) -> None:
     crew.close(date(2022, 3, 21))
-    facility = Facility.objects.get(code="ccr-myr")
-    PolicyRate.objects.create(date=date(2022, 1, 1), rate=Decimal("3.5"))
-    FacilityRate.objects.create(
+    facility = models.Facility.objects.get(code="ccr-myr")
+    models.PolicyRate.objects.create(date=date(2022, 1, 1), rate=Decimal("3.5"))
+    models.FacilityRate.objects.create(
         date=crew.today, facility=facility, tenor="1M", rate=Decimal("1.86")
     )
-    FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3446.79"))
+    models.FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3446.79"))
 
     def propose(bank: str, amount: int, lots: dict[str, int], name: str) -> Deal:
         for series, nominal in lots.items():
@@ -69,15 +61,17 @@ def replay_cross_currency(crew: Crew) -> None:
     bill = propose("CENDANA", 1_000_000, {"SPN12230105": 3_650_000_000}, "D.2, bill sold outright")
     # D.1 is covered only at a lower haircut than section B's.
     _price(crew, "FR0080", "106.80")
-    bond = Security.objects.get(series="FR0080")
-    haircut = Haircut.objects.create(date=crew.today, facility=facility, security=bond, haircut=5)
+    bond = models.Security.objects.get(series="FR0080")
+    haircut = models.Haircut.objects.create(
+        date=crew.today, facility=facility, security=bond, haircut=5
+    )
     sold = propose("MERANTI", 1_500_000, {"FR0080": 5_200_000_000}, "D.1, bond sold outright")
     haircut.delete()
 
     crew.close(date(2022, 3, 22))
     crew.settle_everything_due()
     crew.close(date(2022, 4, 22))
-    FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3445.51"))
+    models.FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3445.51"))
     _price(crew, "FR0080", "108.85")
     _price(crew, "SPN12230105", "93.85")
     crew.deposit("KENANGA", "MYR", repaid.fee, "For the fee")
@@ -87,5 +81,7 @@ def replay_cross_currency(crew: Crew) -> None:
 
 
 def _price(crew: Crew, series: str, price: str) -> None:
-    security = Security.objects.get(series=series)
-    Price.objects.update_or_create({"price": Decimal(price)}, security=security, date=crew.today)
+    security = models.Security.objects.get(series=series)
+    models.Price.objects.update_or_create(
+        {"price": Decimal(price)}, security=security, date=crew.today
+    )

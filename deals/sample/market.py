@@ -10,22 +10,9 @@ from simple_history.utils import bulk_create_with_history, bulk_update_with_hist
 
 from calculations import Calendar
 from deals.queries.positions import days_up_to
+from deals.reference import models
 from deals.reference.checks import accept
 from deals.reference.doubts import doubts_about
-from deals.reference.models import (
-    Bank,
-    Currency,
-    DeskSettings,
-    Facility,
-    FacilityRate,
-    FacilityTerms,
-    FxRate,
-    Haircut,
-    HolidayCalendar,
-    PolicyRate,
-    Price,
-    Security,
-)
 
 DAYS_AHEAD = 270
 SEED = 2010
@@ -68,11 +55,13 @@ ANNOUNCED_RATES = {
 def add_banks_and_securities(*, today: date) -> None:
     for code, name, kind, accd in BANKS:
         ssi = f"{code} ringgit account 001" if accd else ""
-        Bank.objects.create(code=code, name=name, kind=kind, accd=accd, ssi=ssi, limit=2 * 10**12)
+        models.Bank.objects.create(
+            code=code, name=name, kind=kind, accd=accd, ssi=ssi, limit=2 * 10**12
+        )
     far_off = str(today + relativedelta(months=11))
     bills = (BILL, "bill", "0", far_off), (OWN_BILL, "bi-bill", "0", far_off)
     for series, kind, coupon, matures in [*SECURITIES, *bills, (FALLING, "sukuk", "6.5", far_off)]:
-        security = Security(
+        security = models.Security(
             series=series,
             kind=kind,
             coupon=Decimal(coupon),
@@ -85,16 +74,18 @@ def add_banks_and_securities(*, today: date) -> None:
 
 def add_the_yuan(*, since: date) -> None:
     """Its facility copies the ringgit's terms, since the real ones were not found."""
-    HolidayCalendar.objects.create(code="shanghai")
+    models.HolidayCalendar.objects.create(code="shanghai")
     rates = {"least_rate": Decimal(1000), "most_rate": Decimal(5000)}
-    Currency.objects.create(code="CNY", name="yuan", sign="RMB", calendar="shanghai", **rates)
-    bank = Bank.objects.get(code="CENDANA")
+    models.Currency.objects.create(
+        code="CNY", name="yuan", sign="RMB", calendar="shanghai", **rates
+    )
+    bank = models.Bank.objects.get(code="CENDANA")
     bank.other_currencies, bank.other_ssis = "CNY", "CNY: CENDANA yuan account 001"
     bank.save()
-    facility = Facility.objects.create(code="ccr-cny", name="Yuan repo (made up)")
-    terms = FacilityTerms.objects.get(facility__code="ccr-myr")
+    facility = models.Facility.objects.create(code="ccr-cny", name="Yuan repo (made up)")
+    terms = models.FacilityTerms.objects.get(facility__code="ccr-myr")
     terms.currency, terms.other_calendar = "CNY", "shanghai"
-    rows: list[Any] = [terms, *Haircut.objects.filter(facility__code="ccr-myr")]
+    rows: list[Any] = [terms, *models.Haircut.objects.filter(facility__code="ccr-myr")]
     for row in rows:
         row.pk, row.facility, row.date = None, facility, since
         row.save()
@@ -106,37 +97,37 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
     days = [day for day in every_day if calendar.is_open(day)]
     dice = random.Random(SEED)
     prices = [
-        Price(security=security, date=day, price=price)
-        for security in Security.objects.filter(maturity_date__gt=last_date)
+        models.Price(security=security, date=day, price=price)
+        for security in models.Security.objects.filter(maturity_date__gt=last_date)
         for day, price in zip(days, _walk(dice, _usual_price(security), len(days)), strict=True)
     ]
     fx_rates = [
-        FxRate(date=day, currency=currency, selling_rate=round(index * usual, 2))
+        models.FxRate(date=day, currency=currency, selling_rate=round(index * usual, 2))
         for currency, usual in (("MYR", 39), ("CNY", 23))
         for day, index in zip(days, _walk(dice, Decimal(100), len(days)), strict=True)
     ]
-    bulk_create_with_history(prices, Price, default_change_reason="Made up")
-    bulk_create_with_history(fx_rates, FxRate, default_change_reason="Made up")
-    PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
+    bulk_create_with_history(prices, models.Price, default_change_reason="Made up")
+    bulk_create_with_history(fx_rates, models.FxRate, default_change_reason="Made up")
+    models.PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
     for code, rates in ANNOUNCED_RATES.items():
-        dated = {"date": since, "facility": Facility.objects.get(code=code)}
+        dated = {"date": since, "facility": models.Facility.objects.get(code=code)}
         for tenor, rate in rates.items():
-            FacilityRate.objects.create(**dated, tenor=tenor, rate=Decimal(rate))
+            models.FacilityRate.objects.create(**dated, tenor=tenor, rate=Decimal(rate))
     # The years since the annexes' rows make the first new ones far moves.
-    for table in (Price, FxRate, PolicyRate, FacilityRate):
-        doubts = doubts_about(list(table.objects.all()), limits=DeskSettings.load())
+    for table in (models.Price, models.FxRate, models.PolicyRate, models.FacilityRate):
+        doubts = doubts_about(list(table.objects.all()), limits=models.DeskSettings.load())
         accept((doubt.subject for doubt in doubts), by=None)
 
 
 def let_the_price_fall(*, since: date) -> None:
-    prices = list(Price.objects.filter(security__series=FALLING, date__gte=since))
+    prices = list(models.Price.objects.filter(security__series=FALLING, date__gte=since))
     for row in prices:
         row.price -= 12
-    bulk_update_with_history(prices, Price, ["price"], default_change_reason="Made up")
-    accept((x.subject for x in doubts_about(prices, limits=DeskSettings.load())), by=None)
+    bulk_update_with_history(prices, models.Price, ["price"], default_change_reason="Made up")
+    accept((x.subject for x in doubts_about(prices, limits=models.DeskSettings.load())), by=None)
 
 
-def _usual_price(security: Security) -> Decimal:
+def _usual_price(security: models.Security) -> Decimal:
     return Decimal(96) if security.is_bill else 100 + (security.coupon - Decimal("6.5")) * 7
 
 

@@ -177,6 +177,3 @@ class AuditRecord(Approvable, Guarded):
             models.Index(fields=["at", "id"], name="audit_by_time"),
             models.Index(fields=["deal_number"], name="audit_by_deal"),
         ]
-
-    def __str__(self) -> str:
-        return f"{self.action} {self.subject}"

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deals.desk.drafting.declaring import Lot
+from deals.desk.drafting.values import Lot
 from deals.files.bids import MAX_LENGTH, PastedBid, differences, match_bank, read_bid
 from deals.reference.lookups import all_terms_in_force
 from deals.reference.models import Bank

@@ -1,6 +1,5 @@
 """The amounts are those of the SBSN annex's first example and the cross-currency annex's D.1."""
 
-from dataclasses import astuple
 from datetime import date
 from decimal import Decimal as D  # noqa: N817
 
@@ -34,20 +33,20 @@ def test_the_day_of_a_sale(desk):
     ]
     surplus = D("38502049.18")
     (giro,) = report.giro
-    assert astuple(giro) == ("A", "IDR", FIRST_LEG, FIRST_LEG + surplus - 900_000_000, surplus)
+    assert tuple(giro) == ("A", "IDR", FIRST_LEG, FIRST_LEG + surplus - 900_000_000, surplus)
     assert giro.closing == report.giro_totals[0].closing == 900_000_000
     assert [(x.label, x.amount) for x in report.charges] == [
         ("Fee", D("208333.33")),
         ("Penalty", 10_000_000),
     ]
-    assert [astuple(x) for x in report.income] == [("IDR", D("208333.33"), 10_000_000)]
+    assert [tuple(x) for x in report.income] == [("IDR", D("208333.33"), 10_000_000)]
     assert [(x.asset, x.debit, x.credit) for x in report.trial_balance] == [
         ("IDR", 950_000_000, 950_000_000),
         ("IFR0001", BILLION, BILLION),
     ]
     # A deposit, the reservation, the first leg, the sale and a withdrawal.
     fifth = desk.bank.entries.get(number=5)
-    assert [astuple(x) for x in report.seals] == [("A", 5, FRIDAY, fifth.hash)]
+    assert [tuple(x) for x in report.seals] == [("A", 5, FRIDAY, fifth.hash)]
 
 
 def test_a_closed_day_never_changes(desk):
@@ -74,7 +73,7 @@ def test_a_day_passed_over_carries_its_balances(desk):
     desk.close("2010-08-23")
     report = day_report(SATURDAY)
     assert (report.was_opened, report.is_closed, report.steps) == (False, True, [])
-    assert [astuple(x) for x in report.giro] == [("A", "IDR", 100, 0, 0)]
+    assert [tuple(x) for x in report.giro] == [("A", "IDR", 100, 0, 0)]
 
 
 def test_currencies_are_kept_apart(ccr_desk):
@@ -88,8 +87,8 @@ def test_currencies_are_kept_apart(ccr_desk):
     desk.act("sell-outright", deal)
     report = day_report(desk.today)
     assert [(x.currency, x.amount) for x in report.steps] == [("IDR", 5_690_744_800)]
-    assert [astuple(x) for x in report.income] == [("IDR", 0, 10_000_000), ("MYR", D("2369.59"), 0)]
-    assert [astuple(x) for x in report.giro_totals] == [
+    assert [tuple(x) for x in report.income] == [("IDR", 0, 10_000_000), ("MYR", D("2369.59"), 0)]
+    assert [tuple(x) for x in report.giro_totals] == [
         ("", "IDR", 0, 10_000_000, 514_315_357),
         ("", "MYR", 1_500_000, 0, 0),
     ]

@@ -11,8 +11,9 @@ from calculations.money import IDR, total
 from deals.core import currencies, formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route, SignedAmount, checked
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Reason, SignedAmount, checked
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Deal

@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 from calculations import Step
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import BANK, Page, Reason, Route
+from deals.desk.drafting.declaring import BANK, Page, Route
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Reason
 from deals.desk.repos import eligibility, proposing, timing, transitions
 from deals.ledger.days import first_day
 from deals.models import Action, Deal

@@ -9,16 +9,9 @@ from pydantic import Field
 
 from deals.core.refusal import Refusal
 from deals.desk.corrections.replacing import RightFigures, sanction_as_booked, with_figures
-from deals.desk.drafting.declaring import (
-    BANK,
-    ForABank,
-    Page,
-    Reason,
-    Route,
-    SentAs,
-    StatedSanction,
-)
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.drafting.values import Reason, SentAs, StatedSanction
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos import sanctions
 from deals.models import Action, Reprimand, Suspension

@@ -14,25 +14,8 @@ from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
 from deals.desk.corrections.left_out import book_late
-from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    DEAL,
-    MAX_SECURITIES,
-    Amount,
-    Between,
-    Data,
-    FxRate,
-    Lot,
-    Lots,
-    OnADeal,
-    Page,
-    Percent,
-    Reason,
-    Route,
-    StatedDeal,
-    StatedLot,
-    checked,
-)
+from deals.desk.drafting import entries, values
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Route
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing, rollovers, stated, timing, transitions
@@ -45,33 +28,33 @@ from deals.reference.models import FacilityTerms, MadeBy
 T = TypeVar("T")
 
 
-class StatedQuote(Data):
+class StatedQuote(values.Data):
     series: str
-    price: Percent | None = None
-    haircut: Percent | None = None
+    price: values.Percent | None = None
+    haircut: values.Percent | None = None
 
 
-class Restatement(Data):
+class Restatement(values.Data):
     """A deal from the opening book states these figures. Any other takes them from the tables."""
 
     as_of: date | None = Field(None, description="The day that the deal counts from.")
     trade_date: date | None = None
     value_date: date | None = None
     maturity_date: date | None = None
-    rate: Percent | None = None
-    fx_rate: FxRate | None = None
-    first_leg: Amount | None = None
-    quotes: Annotated[tuple[StatedQuote, ...], Between(0, MAX_SECURITIES)] = ()
+    rate: values.Percent | None = None
+    fx_rate: values.FxRate | None = None
+    first_leg: values.Amount | None = None
+    quotes: Annotated[tuple[StatedQuote, ...], values.Between(0, values.MAX_SECURITIES)] = ()
 
 
-class RightTerms(Data):
+class RightTerms(values.Data):
     """What a deal should have been. A field that is left out is copied from the deal."""
 
     bank: str | None = None
     facility: str | None = None
     tenor: str | None = None
-    securities: Lots | None = None
-    amount: Amount | None = None
+    securities: values.Lots | None = None
+    amount: values.Amount | None = None
     ssi: str | None = None
     purpose: str | None = None
     label: str | None = None
@@ -106,10 +89,10 @@ def check_same_currency(old: Deal, terms: FacilityTerms) -> None:
         raise Refusal("terms_changed", message)
 
 
-def _as_restated(plan: Plan, old: Deal, rebooking: RightTerms) -> StatedDeal:
+def _as_restated(plan: Plan, old: Deal, rebooking: RightTerms) -> values.StatedDeal:
     figures = rebooking.stated or Restatement()
     value_date, maturity_date = figures.value_date or old.value_date, figures.maturity_date
-    tenor = str(checked(validators.read_tenor, _either(rebooking.tenor, old.tenor)))
+    tenor = str(values.checked(validators.read_tenor, _either(rebooking.tenor, old.tenor)))
     if tenor != old.tenor and maturity_date in (None, old.maturity_date):
         length = validators.read_tenor(tenor)
         maturity_date = length.maturity_date(value_date, old.calendar(plan.calendars))
@@ -120,7 +103,7 @@ def _as_restated(plan: Plan, old: Deal, rebooking: RightTerms) -> StatedDeal:
     # The first leg that stood goes on standing, unless what it rests on has changed.
     is_as_before = value_date == old.value_date and set(lots) == set(_lots(old, None, ()))
     kept = old.first_leg if is_as_before and not old.fx_rate else None
-    return StatedDeal(
+    return values.StatedDeal(
         reference=old.opening_reference,
         bank=plan.bank.code,
         facility=rebooking.facility or old.facility.code,
@@ -139,13 +122,13 @@ def _as_restated(plan: Plan, old: Deal, rebooking: RightTerms) -> StatedDeal:
 
 
 def _lots(
-    old: Deal, securities: tuple[Lot, ...] | None, quotes: tuple[StatedQuote, ...]
-) -> tuple[StatedLot, ...]:
+    old: Deal, securities: tuple[values.Lot, ...] | None, quotes: tuple[StatedQuote, ...]
+) -> tuple[values.StatedLot, ...]:
     had = {lot.series: lot for lot in old.lots}
     quoted = {canonical_series(quote.series): quote for quote in quotes}
     lots = []
     for lot in old.lots if securities is None else securities:
-        checked(validators.storable_text, lot.series)
+        values.checked(validators.storable_text, lot.series)
         series = canonical_series(lot.series)
         quote, before = quoted.pop(series, StatedQuote(series=series)), had.get(series)
         price = _either(quote.price, before.price if before else None)
@@ -153,7 +136,9 @@ def _lots(
         if price is None or haircut is None:
             message = _("State the price and the haircut of %(series)s, as they were agreed.")
             raise Refusal("invalid", message, series=series)
-        lots.append(StatedLot(series=series, nominal=lot.nominal, price=price, haircut=haircut))
+        lots.append(
+            values.StatedLot(series=series, nominal=lot.nominal, price=price, haircut=haircut)
+        )
     if quoted:
         raise Refusal("invalid", _("%(series)s is not in the deal."), series=min(quoted))
     return tuple(lots)
@@ -185,7 +170,7 @@ class Rebooking(OnADeal, RightTerms):
     """
 
     action: Literal["rebook"] = "rebook"
-    reason: Reason
+    reason: values.Reason
     settle_first_leg: bool = False
 
     routes = (Route("rebook", "/deals/{id}/rebook"),)
@@ -299,7 +284,7 @@ def _as_corrected(old: Deal, rebooking: Rebooking) -> Proposal:
 
 
 def _dates(plan: Plan, old: Deal, terms: FacilityTerms, proposal: Proposal) -> proposing.Dates:
-    tenor, maturity_date = checked(validators.read_tenor, proposal.tenor), old.maturity_date
+    tenor, maturity_date = values.checked(validators.read_tenor, proposal.tenor), old.maturity_date
     if terms.facility != old.facility:
         dates = eligibility.settlement_dates(terms, tenor, plan.calendars, on=old.trade_date)
         if old.start_date and dates[0] > plan.on:

@@ -10,21 +10,18 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
 from deals.desk.corrections.adjusting import Adjustment
-from deals.desk.drafting.declaring import (
-    BANK,
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
+from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import (
     Amount,
     Data,
-    ForABank,
-    Page,
     Percent,
     Reason,
-    Route,
     SentAs,
     SignedAmount,
     StatedSanction,
     check_texts,
 )
-from deals.desk.drafting.plans import Plan
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos.resales import Resale
 from deals.desk.transfers import Transfer

@@ -13,9 +13,10 @@ from django.utils.translation import gettext as _
 from calculations.money import ZERO
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Route
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.drafting.values import Reason
 from deals.desk.repos import eligibility, rollovers, sanctions
 from deals.desk.repos.timing import was_left_out
 from deals.desk.repos.transitions import require_move

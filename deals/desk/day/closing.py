@@ -14,8 +14,9 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.core.refusal import Accepted, Refusal
 from deals.core.validators import plausible_date
-from deals.desk.drafting.declaring import Deed, checked
+from deals.desk.drafting.declaring import Deed
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import checked
 from deals.desk.machinery.recording import record
 from deals.desk.payments import watching
 from deals.desk.payments.posting import Poster

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from deals.core.clock import jakarta_date
 from deals.core.validators import plausible_date
-from deals.desk.drafting.declaring import checked
+from deals.desk.drafting.values import checked
 from deals.desk.repos.eligibility import check_business_day
 from deals.ledger import locks
 from deals.ledger.days import business_date, find_business_date, open_day

@@ -33,9 +33,6 @@ from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.staff.models import User
 
-Shortfalls = dict[tuple[AccountKind, str], Decimal]
-"""This gives, by account and asset, the most that the account would lack at any point."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Sanctions:
@@ -104,13 +101,7 @@ class Act:
             "inputs": self.inputs,
             "figures": self.figures,
             "working": [step.to_json() for step in self.working],
-            "entries": [
-                {
-                    "kind": entry.kind.value,
-                    "lines": [[x.kind.value, x.asset, f"{x.amount:.2f}"] for x in entry.lines],
-                }
-                for entry in self.entries
-            ],
+            "entries": [entry.to_json() for entry in self.entries],
         }
 
 
@@ -279,19 +270,18 @@ class Plan(AnyPlan):
             self.acts[-1] = replace(self.acts[-1], entries=[*self.acts[-1].entries, *added])
 
     @contextmanager
-    def as_a_whole(self) -> Iterator[Shortfalls]:
-        """Check the block's acts only once it ends, and then fill in the shortfalls it yields."""
-        shortfalls: Shortfalls = {}
+    def correcting(self) -> Iterator[None]:
+        """Check the acts within against the accounts only at the end. No arrears come of them."""
         self.is_correction = True
-        yield shortfalls
-        book = Balances(self.before)
+        yield
+        book, lacking = Balances(self.before), Balances()
         for line in (x for act in self.acts for entry in act.entries for x in entry.lines):
-            key = (line.kind, line.asset)
-            book[key] += line.amount
+            book[key := (line.kind, line.asset)] += line.amount
             if is_overdrawn(line.kind, book[key]):
-                shortfalls[key] = max(abs(book[key]), shortfalls.get(key, ZERO))
-        if not shortfalls:
-            self.amend(entries.collection(self.after.collectable(IDR)))
+                lacking[key] = max(abs(book[key]), lacking[key])
+        for (kind, asset), short in lacking.items():
+            raise (_fund if kind == AccountKind.GIRO else _deposit)(self, asset, short)
+        self.amend(entries.collection(self.after.collectable(IDR)))
 
     def _first_correcting(self) -> int:
         for place, act in enumerate(self.acts if self.is_correction else ()):
@@ -322,17 +312,6 @@ class Plan(AnyPlan):
 
 
 MOST_NAMED = 5
-
-
-@contextmanager
-def correcting(plan: Plan) -> Iterator[None]:
-    """Check only the net of the acts within against the accounts. No arrears come of them."""
-    with plan.as_a_whole() as shortfalls:
-        yield
-    for (kind, asset), short in shortfalls.items():
-        raise (
-            _fund(plan, asset, short) if kind == AccountKind.GIRO else _deposit(plan, asset, short)
-        )
 
 
 def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:

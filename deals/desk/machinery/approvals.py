@@ -12,13 +12,9 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Accepted, Refusal, require_accepted
-from deals.desk.drafting.declaring import (
-    AnyInstruction,
-    TableChange,
-    require_reason,
-    stored_instruction,
-)
+from deals.desk.drafting.declaring import AnyInstruction, TableChange, stored_instruction
 from deals.desk.drafting.plans import AnyPlan
+from deals.desk.drafting.values import require_reason
 from deals.desk.machinery.planning import plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role

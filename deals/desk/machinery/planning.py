@@ -9,16 +9,10 @@ from django.utils.translation import gettext as _
 from calculations.money import IDR
 from deals.core import formats
 from deals.core.clock import jakarta_date
-from deals.desk.drafting.declaring import (
-    AnyInstruction,
-    Instruction,
-    JointInstruction,
-    TableChange,
-    check_texts,
-    require_reason,
-)
+from deals.desk.drafting.declaring import AnyInstruction, Instruction, JointInstruction, TableChange
 from deals.desk.drafting.joint_plans import JointPlan
-from deals.desk.drafting.plans import AnyPlan, Plan, correcting
+from deals.desk.drafting.plans import AnyPlan, Plan
+from deals.desk.drafting.values import check_texts, require_reason
 from deals.desk.machinery.cautions import cautions, joint_cautions
 from deals.desk.payments.posting import follow_up
 from deals.desk.tables.checking import TablePlan, plan_table_change
@@ -124,11 +118,11 @@ def weigh(plan: Plan, asked: str) -> None:
 def _draw_up(plan: Plan, instruction: Instruction) -> None:
     if is_correction := instruction.is_correction(on=plan.on):
         require_reason(getattr(instruction, "reason", ""))
-    with correcting(plan) if is_correction else nullcontext():
+    with plan.correcting() if is_correction else nullcontext():
         instruction.draw_up(plan)
         follow_up(plan)
     if plan.other:
-        with correcting(plan.other):
+        with plan.other.correcting():
             follow_up(plan.other)
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals.core.refusal import Refusal
 from deals.core.validators import storable_text
-from deals.desk.drafting.declaring import checked
+from deals.desk.drafting.values import checked
 from deals.models import Approval, Event, Receipt
 from deals.staff.models import Role, User
 

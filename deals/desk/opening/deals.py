@@ -13,7 +13,8 @@ from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import Between, Route, StatedDeal, check_texts
+from deals.desk.drafting.declaring import Route
+from deals.desk.drafting.values import Between, StatedDeal, check_texts
 from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.stated import bring_in, check_still_running, price_stated, reading

@@ -18,18 +18,18 @@ from calculations.money import ZERO, total
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import (
+from deals.desk.drafting.declaring import JointInstruction
+from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
+from deals.desk.drafting.plans import Act, Plan
+from deals.desk.drafting.values import (
     Amount,
     Data,
     Holds,
-    JointInstruction,
     RowNumber,
     StatedDeal,
     StatedSanction,
     check_texts,
 )
-from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
-from deals.desk.drafting.plans import Act, Plan, correcting
 from deals.desk.payments.posting import follow_up
 from deals.desk.repos.stated import Misstated
 from deals.desk.transfers import Transfer
@@ -163,7 +163,7 @@ class OpeningPlan(JointPlan):
         for item, part in self.parts if self.counts_from < self.on else ():
             by_bank[part.bank].append((item, part))
         for *others, (item, last) in by_bank.values():
-            with self.keeping_refusals(item), correcting(last):
+            with self.keeping_refusals(item), last.correcting():
                 follow_up(last, earlier=[act for _item, part in others for act in part.acts])
 
     def doubt(self, code: str, message: str) -> None:

@@ -16,9 +16,10 @@ from deals.core import formats, validators
 from deals.core.progress import Progress
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import Between, Route, StatedSanction, check_texts, checked
+from deals.desk.drafting.declaring import Route
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.drafting.values import Between, StatedSanction, check_texts, checked
 from deals.desk.opening.files import A_WHOLE_BOOK, OpeningFile, OpeningPlan
 from deals.desk.repos.sanctions import period, with_the_opening_book
 from deals.desk.repos.stated import reading

@@ -20,8 +20,9 @@ from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import BANK, ForABank, Page, Reason, Route
+from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
 from deals.desk.drafting.plans import Act, Plan
+from deals.desk.drafting.values import Reason
 from deals.ledger.chart import EntryKind
 from deals.ledger.models import Entry
 from deals.models import Action, Deal, Event

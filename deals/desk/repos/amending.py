@@ -15,18 +15,10 @@ from calculations import Step
 from calculations.legs import lots_within, repayment
 from deals.core import formats
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import (
-    DEAL,
-    Amount,
-    Lots,
-    OnADeal,
-    Page,
-    Reason,
-    Route,
-    require_reason,
-)
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Route
 from deals.desk.drafting.market import Market
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Amount, Lots, Reason, require_reason
 from deals.desk.repos import proposing, rollovers, timing, transitions
 from deals.models import Action, Deal, Ending, State
 from deals.reference.lookups import Calendars, terms_of

@@ -19,27 +19,18 @@ from deals.models import OPEN_STATES, Collateral, Deal, State
 from deals.models.inputs import PricedLot, ProposalInputs, SaleInputs
 from deals.queries.exposure import exposures
 from deals.queries.history import attach_lots
-from deals.reference import lookups
+from deals.reference import lookups, models
 from deals.reference.checks import accepted_among
-from deals.reference.models import (
-    Bank,
-    FacilityRate,
-    FacilityTerms,
-    Price,
-    Security,
-    SecurityKind,
-    TableRow,
-)
 
 
-def check_rows(plan: Plan, *tables: Sequence[TableRow]) -> None:
+def check_rows(plan: Plan, *tables: Sequence[models.TableRow]) -> None:
     """Warn of the rows that look mistyped, and refuse a stored one that cannot be true.
 
     A far move that someone has accepted, as where it was entered, is only noted.
     """
     for rows in tables:
         for row in rows:
-            if isinstance(row, Price) and (problems := row.problems()):
+            if isinstance(row, models.Price) and (problems := row.problems()):
                 raise Refusal("impossible_price", f"{row}: {' '.join(problems.values())}")
         doubts = plan.market.new_doubts(rows, limits=plan.controls.settings)
         accepted = accepted_among([doubt.subject for doubt in doubts])
@@ -48,9 +39,9 @@ def check_rows(plan: Plan, *tables: Sequence[TableRow]) -> None:
         plan.warnings += (doubt.message for doubt in new)
 
 
-def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Step:
+def table_rate(plan: Plan, terms: models.FacilityTerms, tenor: str, *, on: date) -> Step:
     check_rows(plan, [row := lookups.rate_in_force(terms, tenor, on=on)])
-    if isinstance(row, FacilityRate):
+    if isinstance(row, models.FacilityRate):
         return Step("rate", rate(row.rate), on=row.date, note="announced")
     working = formula("{} + {}", rate(row.rate), rate(terms.margin))
     return Step(
@@ -59,7 +50,12 @@ def table_rate(plan: Plan, terms: FacilityTerms, tenor: str, *, on: date) -> Ste
 
 
 def priced_lot(
-    security: Security, nominal: Decimal, price: Price, haircut: Decimal, *, value_date: date
+    security: models.Security,
+    nominal: Decimal,
+    price: models.Price,
+    haircut: Decimal,
+    *,
+    value_date: date,
 ) -> Collateral:
     if haircut >= price.price:
         message = _(
@@ -103,8 +99,8 @@ def sale_of(deal: Deal, *, on: date, plan: Plan | None = None) -> tuple[Sale, Sa
     return sale, SaleInputs(days=days, fx_rate=fx_rate, securities=lots, coupons_kept=kept)
 
 
-def _needs_a_price(deal: Deal, security: Security) -> bool:
-    if not (deal.agreed_terms.redeems_own_bills and security.kind == SecurityKind.BI_BILL):
+def _needs_a_price(deal: Deal, security: models.Security) -> bool:
+    if not (deal.agreed_terms.redeems_own_bills and security.kind == models.SecurityKind.BI_BILL):
         return True
     if security.issue_discount_rate is None:
         message = _(
@@ -117,21 +113,12 @@ def _needs_a_price(deal: Deal, security: Security) -> bool:
 
 def proposal_inputs(deal: Deal) -> ProposalInputs:
     standing = deal.bank.standing_ssis.get(deal.currency, "")
-    return ProposalInputs(
+    return copied(
+        ProposalInputs,
+        deal,
         facility=deal.facility.code,
-        label=deal.label,
-        trade_date=deal.trade_date,
-        value_date=deal.value_date,
-        maturity_date=deal.maturity_date,
-        tenor=deal.tenor,
         days=deal.repo.days,
-        rate=deal.rate,
-        fx_rate=deal.fx_rate,
-        ssi=deal.ssi,
         standing_ssi=standing if deal.ssi and deal.ssi.split() != standing.split() else "",
-        purpose=deal.purpose,
-        rolls_over=deal.rolls_over,
-        amends=deal.amends,
         replaces=deal.replaces_id,
         tender=deal.tender_id,
         securities=tuple(copied(PricedLot, lot) for lot in deal.lots),
@@ -172,7 +159,7 @@ class Stakes:
         return total(sale.owed for sale in self.sales)
 
 
-def stakes(bank: Bank, *, on: date) -> Stakes:
+def stakes(bank: models.Bank, *, on: date) -> Stakes:
     deals = Deal.objects.filter(bank=bank, state__in=OPEN_STATES).select_related("facility")
     rows = {deal.pk: _today(deal, on) for deal in attach_lots(list(deals.order_by("pk")))}
     if unpriced := {number for number, row in rows.items() if not (row.sale or row.is_proposal)}:

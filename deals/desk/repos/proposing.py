@@ -13,25 +13,14 @@ from pydantic import Field
 from calculations import Legs, Step, Terms, price_legs
 from calculations.money import MAX_AMOUNT, total
 from calculations.notation import plain_number
-from calculations.quotes import leg_figures
 from calculations.working import rate
 from deals.core import currencies, formats, validators
 from deals.core.formats import reference_of
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    MAX_SECURITIES,
-    Amount,
-    Data,
-    ForABank,
-    Holds,
-    Lot,
-    Lots,
-    Page,
-    Route,
-    checked,
-)
+from deals.desk.drafting.declaring import ForABank, Page, Route
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import MAX_SECURITIES, Amount, Data, Holds, Lot, Lots, checked
 from deals.desk.repos import eligibility, pricing, rollovers
 from deals.desk.repos.transitions import plan_first_leg
 from deals.models import Action, Bid, Collateral, Deal, State
@@ -195,8 +184,7 @@ def priced_deal(
         )
         amounts = {"nominal": deal.nominal, "required": legs.required_collateral}
         plan.warnings.append(message % {name: formats.nominal(x) for name, x in amounts.items()})
-    deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
-    deal.figures = leg_figures(legs)
+    deal.agree_on(legs)
     return deal, [charged, *legs.working]
 
 

@@ -14,19 +14,9 @@ from calculations.securities import canonical_series
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import (
-    DEAL,
-    Asked,
-    AsOf,
-    Nominal,
-    OnADeal,
-    Page,
-    Percent,
-    Reason,
-    Route,
-    checked,
-)
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Route
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import Asked, AsOf, Nominal, Percent, Reason, checked
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import require_desks_day
 from deals.models import Action, Deal

@@ -14,14 +14,14 @@ from calculations import Calendar, Legs, Step, Tenor, price_legs
 from calculations.legs import repayment
 from calculations.money import total
 from calculations.notation import decimal_places
-from calculations.quotes import amount_figures, leg_figures
+from calculations.quotes import amount_figures
 from calculations.working import money, rate
 from deals.core import currencies, formats, validators
 from deals.core.fields import RATE_PLACES, from_integer, to_integer
 from deals.core.refusal import Refusal
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import StatedDeal, StatedLot, check_texts, checked
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import StatedDeal, StatedLot, check_texts, checked
 from deals.desk.repos import eligibility, proposing
 from deals.models import Action, Collateral, Deal, State
 from deals.models.inputs import Inputs
@@ -79,15 +79,13 @@ def price_stated(
     with reading("tenor"):
         tenor = checked(validators.read_tenor, stated.tenor) if stated.tenor else None
     tenor = tenor or usual_tenor(value_date, stated.maturity_date, calendar)
-    lots = _lots(plan, stated, value_date)
+    lots, is_paid = _lots(plan, stated, value_date), value_date < plan.on
     deal = Deal(
         bank=plan.bank,
         facility=terms.facility,
         label=stated.reference,
         opening_reference=stated.reference,
-        brought_in_on=max(counts_from, value_date)
-        if counts_from and value_date < plan.on
-        else None,
+        brought_in_on=max(counts_from, value_date) if counts_from and is_paid else None,
         state=State.PROPOSED,
         trade_date=stated.trade_date,
         value_date=value_date,
@@ -119,8 +117,7 @@ def price_stated(
         both = _both(stated.second_leg, legs.second_leg, deal.currency)
         with reading("second_leg"):
             raise Refusal("second_leg_differs", message % both)
-    deal.first_leg, deal.fee, deal.second_leg = legs.first_leg, legs.fee, legs.second_leg
-    deal.figures = leg_figures(legs)
+    deal.agree_on(legs)
     return Priced(deal, [Step("rate", rate(deal.rate), note="stated"), *legs.working], doubts)
 
 

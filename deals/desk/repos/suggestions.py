@@ -9,20 +9,13 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from calculations import Pledge
+from calculations import Pledge, legs
 from calculations.cover import least_collateral
-from calculations.legs import (
-    collateral_value,
-    lots_within,
-    price_legs,
-    repayment,
-    required_collateral,
-)
 from calculations.money import SEN, UNIT, ZERO, exact, round_up
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import MAX_SECURITIES, Lot, checked
 from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import MAX_SECURITIES, Lot, checked
 from deals.desk.repos import eligibility, pricing
 from deals.ledger.chart import AccountKind
 from deals.ledger.days import business_date
@@ -46,7 +39,7 @@ def suggest_collateral(
     dates = eligibility.settlement_dates(terms, length, plan.calendars, on=plan.on)
     lookups.rate_in_force(terms, str(length), on=plan.on)  # This refuses a tenor with no rate.
     fx_rate = lookups.fx_rate(terms.currency, on=plan.on).selling_rate
-    required = required_collateral(amount, terms.currency, fx_rate).amount
+    required = legs.required_collateral(amount, terms.currency, fx_rate).amount
     holdings = plan.before.by_asset(AccountKind.FREE)
     maturing = Collateral.objects.filter(deal__bank=bank, deal__state=State.FIRST_LEG)
     for lot in maturing.filter(deal=rolls_over or 0):
@@ -62,7 +55,7 @@ def suggest_collateral(
             "not_covered",
             message,
             bank=bank,
-            value=formats.money(collateral_value(tuple(x.pledge for x in available)).amount),
+            value=formats.money(legs.collateral_value(tuple(x.pledge for x in available)).amount),
             required=formats.money(required),
         )
     return _as_lots(chosen)
@@ -86,19 +79,21 @@ def restoring(deal: Deal) -> tuple[list[Lot], Decimal | None]:
     if len(own) < len(pledged) or deal.maturity_date <= plan.on or (deal.fx_rate and not fx_row):
         return _as_lots(lot.pledge() for lot in deal.lots), amount  # The plan says what is wrong.
     if fx_row:
-        required = required_collateral(deal.first_leg, deal.currency, fx_row.selling_rate).amount
-        value = collateral_value(tuple(own)).amount
+        required = legs.required_collateral(
+            deal.first_leg, deal.currency, fx_row.selling_rate
+        ).amount
+        value = legs.collateral_value(tuple(own)).amount
         least = max(required - deal.nominal, ZERO)
         if (more := least_collateral(required - value, free, least_nominal=least)) is None:
             covered = exact(min(value, deal.nominal) // UNIT * UNIT) / exact(fx_row.selling_rate)
             amount = -round_up(-covered, SEN)
         return _as_lots([*own, *(more or ())]), amount
-    owed = repayment(deal.repo, deal.first_leg, on=plan.on).second_leg
+    owed = legs.repayment(deal.repo, deal.first_leg, on=plan.on).second_leg
     whole = replace(
         deal.repo, value_date=plan.on, pledges=(*own, *free), calendar=plan.calendars.jakarta
     )
     return _as_lots(
-        lots_within(whole, owed) if price_legs(whole).first_leg >= owed else own
+        legs.lots_within(whole, owed) if legs.price_legs(whole).first_leg >= owed else own
     ), amount
 
 

@@ -16,9 +16,10 @@ from calculations.working import Step, money
 from deals.core import currencies, formats
 from deals.core.refusal import Refusal, Shortfall
 from deals.desk.drafting import entries
-from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Reason, Route, require_reason
+from deals.desk.drafting.declaring import DEAL, OnADeal, Page, Route
 from deals.desk.drafting.entries import Carried
 from deals.desk.drafting.plans import Plan, Sanctions
+from deals.desk.drafting.values import Reason, require_reason
 from deals.desk.repos import pricing, rollovers, sanctions, timing
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.models import Action, Deal, State

@@ -14,19 +14,12 @@ from calculations.quotes import Figures
 from deals.core import formats, validators
 from deals.core.clock import Hours
 from deals.core.fields import RateField
+from deals.core.records import copied
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import (
-    Amount,
-    JointInstruction,
-    Percent,
-    Reason,
-    Route,
-    check_texts,
-    checked,
-    require_reason,
-)
+from deals.desk.drafting.declaring import JointInstruction, Route
 from deals.desk.drafting.joint_plans import JointPlan, as_one
 from deals.desk.drafting.plans import Act, Subject
+from deals.desk.drafting.values import Amount, Percent, Reason, check_texts, checked, require_reason
 from deals.desk.repos import eligibility
 from deals.ledger.days import business_date
 from deals.models import Action, Approval, Bid, Event, Tender
@@ -173,19 +166,11 @@ class Announcement(JointInstruction):
             terms, tenor, Calendars(since=on), on=on, lag_days=self.value_lag_days
         )
         window = _window(Hours(self.opens_at, self.closes_at), terms)
-        stated = AnnouncementInputs(
-            method=self.method,
-            tenor=str(tenor),
-            rate=self.rate,
-            target=self.target and total([self.target]),
-            value_date=value_date,
-            maturity_date=maturity_date,
-            facility=terms.facility.code,
-            opens_at=window.opens,
-            closes_at=window.closes,
-        )
-        columns = {name: x for name, x in vars(stated).items() if hasattr(Tender, name)}
-        tender = Tender(**columns | {"facility": terms.facility, "date": on})
+        tender = Tender(facility=terms.facility, method=self.method, tenor=str(tenor), date=on)
+        tender.rate, tender.target = self.rate, self.target and total([self.target])
+        tender.value_date, tender.maturity_date = value_date, maturity_date
+        tender.opens_at, tender.closes_at = window
+        stated = copied(AnnouncementInputs, tender, facility=terms.facility.code)
         plan = TenderPlan(tender, stated, action=Action.ANNOUNCE, on=on)
         alike = Tender.objects.filter(date=on, state=TenderState.OPEN, tenor=tender.tenor)
         if twin := alike.filter(facility=terms.facility).first():

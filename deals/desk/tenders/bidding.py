@@ -14,21 +14,21 @@ from calculations.quotes import amount_figures
 from calculations.tenders import RATE_STEP, allot
 from deals.core import formats, validators
 from deals.core.refusal import Refusal
-from deals.desk.drafting.declaring import (
+from deals.desk.drafting.declaring import Route
+from deals.desk.drafting.joint_plans import Books
+from deals.desk.drafting.plans import Plan
+from deals.desk.drafting.values import (
     Amount,
     AmountOrZero,
     Data,
     Lot,
     Percent,
     Reason,
-    Route,
     RowNumber,
     check_texts,
     checked,
     require_reason,
 )
-from deals.desk.drafting.joint_plans import Books
-from deals.desk.drafting.plans import Plan
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.proposing import Proposal
 from deals.desk.tenders.announcing import OnATender, TenderPlan

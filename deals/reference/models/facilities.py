@@ -11,18 +11,9 @@ from pydantic import TypeAdapter
 from calculations import Tenor, Terms
 from calculations.money import IDR
 from calculations.terms import Accrual, FeeBase, PenaltyBase, SalePriceRule
-from deals.core import currencies
+from deals.core import currencies, validators
 from deals.core.clock import Hours
 from deals.core.fields import MoneyField, RateField
-from deals.core.validators import (
-    FIRST_DATE,
-    LAST_DATE,
-    Plausible,
-    plausible_date,
-    read_tenor,
-    whole_units,
-    within_amount_limit,
-)
 from deals.reference.models.banks import Bank, BankKind
 from deals.reference.models.base import TableRow, from_date
 from deals.reference.models.currencies import JAKARTA, Currency, city_of
@@ -43,14 +34,17 @@ class Facility(TableRow):
         _("year of its rules"),
         null=True,
         blank=True,
-        validators=[MinValueValidator(FIRST_DATE.year), MaxValueValidator(LAST_DATE.year)],
+        validators=[
+            MinValueValidator(validators.FIRST_DATE.year),
+            MaxValueValidator(validators.LAST_DATE.year),
+        ],
         help_text=_("Shown beside its name where a facility is chosen."),
     )
     closed_from = models.DateField(
         _("closed to new deals from"),
         null=True,
         blank=True,
-        validators=[plausible_date],
+        validators=[validators.plausible_date],
         help_text=_("Its open deals still settle, and can be corrected."),
     )
 
@@ -112,7 +106,7 @@ class FacilityTerms(TableRow):
     facility = models.ForeignKey(
         Facility, models.PROTECT, verbose_name=_("facility"), related_name="terms"
     )
-    date = models.DateField(_("in force from"), validators=[plausible_date])
+    date = models.DateField(_("in force from"), validators=[validators.plausible_date])
     currency = models.CharField(
         _("currency"),
         max_length=3,
@@ -150,11 +144,11 @@ class FacilityTerms(TableRow):
         _("least nominal"),
         null=True,
         blank=True,
-        validators=[whole_units],
+        validators=[validators.whole_units],
         help_text=_("Of a request or a bid. Leave empty for none."),
     )
     nominal_step = MoneyField(
-        _("step of the nominal"), null=True, blank=True, validators=[whole_units]
+        _("step of the nominal"), null=True, blank=True, validators=[validators.whole_units]
     )
     open_when_suspended = models.BooleanField(
         _("open to a bank that is suspended or in arrears"), default=False
@@ -177,7 +171,7 @@ class FacilityTerms(TableRow):
     margin = RateField(
         _("margin"),
         default=Decimal(0),
-        validators=[Plausible("0", "10")],
+        validators=[validators.Plausible("0", "10")],
         help_text=_("Percentage points over the policy rate: 100 basis points is 1."),
     )
     accrual = models.CharField(_("accrual"), max_length=16, choices=ACCRUALS)
@@ -189,14 +183,14 @@ class FacilityTerms(TableRow):
     sale_includes_accrued = models.BooleanField(_("the sale includes accrued return"))
     penalty_base = models.CharField(_("penalty base"), max_length=10, choices=PENALTY_BASES)
     penalty_rate = RateField(
-        _("penalty rate"), validators=[Plausible("0", "5")], help_text=_("Percent.")
+        _("penalty rate"), validators=[validators.Plausible("0", "5")], help_text=_("Percent.")
     )
-    penalty_minimum = MoneyField(_("least penalty"), validators=[within_amount_limit])
+    penalty_minimum = MoneyField(_("least penalty"), validators=[validators.within_amount_limit])
     penalty_maximum = MoneyField(
         _("greatest penalty"),
         null=True,
         blank=True,
-        validators=[within_amount_limit],
+        validators=[validators.within_amount_limit],
         help_text=_("Leave empty for no cap."),
     )
     penalty_netted = models.BooleanField(_("the penalty is netted in the sale"))
@@ -281,7 +275,7 @@ class FacilityTerms(TableRow):
         )
 
     def problems(self) -> dict[str, str]:
-        self.longest_tenor = str(read_tenor(self.longest_tenor))
+        self.longest_tenor = str(validators.read_tenor(self.longest_tenor))
         if not set(self.security_kinds) <= set(SecurityKind.values):
             return {"security_kinds": gettext("Choose from the kinds listed.")}
         if self.is_cross_currency and self.fee_base == FeeBase.NOMINAL:

@@ -38,9 +38,6 @@ class PendingUpload(models.Model):
 
     objects = PendingUploads.as_manager()
 
-    def __str__(self) -> str:
-        return self.file_name
-
 
 class KeptAnswers(models.QuerySet["FileAnswers"]):
     def keep(self, table: str, headings: list[str], answers: dict[str, str]) -> None:
@@ -70,9 +67,6 @@ class FileAnswers(models.Model):
             models.UniqueConstraint(fields=["table", "headings"], name="one_answer_to_headings")
         ]
 
-    def __str__(self) -> str:
-        return self.table
-
 
 def _digest(headings: list[str]) -> str:
     return hashlib.sha256("\n".join(sorted(headings)).encode()).hexdigest()
@@ -84,6 +78,3 @@ class Acceptance(models.Model):
     subject = models.CharField(max_length=200, unique=True)
     """It names the very values that were doubted, so that it covers no others."""
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
-
-    def __str__(self) -> str:
-        return self.subject

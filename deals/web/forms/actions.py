@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 from deals.core import currencies, validators
 from deals.core.fields import RATE_PLACES
 from deals.core.form_fields import DayField, NoteField, NumberField
-from deals.desk.drafting.declaring import Asked, Data, Holds
+from deals.desk.drafting.values import Asked, Data, Holds
 from deals.models import Action
 from deals.reference.models import Bank, Security
 

@@ -16,7 +16,7 @@ from calculations.money import IDR
 from deals import desk
 from deals.core import formats, validators
 from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
-from deals.desk.drafting.declaring import MAX_SECURITIES
+from deals.desk.drafting.values import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
 from deals.models import Deal, Ending
 from deals.queries.positions import suspended_banks
