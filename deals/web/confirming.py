@@ -33,7 +33,7 @@ class OfferedAction(NamedTuple):
 def offered(action: Action, *, is_early: bool = False) -> OfferedAction:
     traits = TRAITS[action]
     verb = (is_early and traits.early_verb) or traits.verb
-    # Red is for what ends a deal badly, or takes an entry back. An amendment does neither.
+    # An amendment needs a reason too, but destroys nothing.
     if traits.needs_reason and not (traits.is_correction or action == Action.AMEND):
         return OfferedAction(action, verb, "danger")
     return OfferedAction(action, verb, "quiet" if is_early else "primary")

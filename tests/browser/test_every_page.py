@@ -36,3 +36,10 @@ def test_every_page(desk, sign_in, width, language, theme, one_in):
             if violation["impact"] in ("serious", "critical")
         ]
     assert not faults, "\n".join(map(str, faults))
+
+
+def test_a_phone_shows_each_haircut_whole(desk, sign_in):
+    page = sign_in("admin", viewport={"width": 390, "height": 800}, locale="id").page
+    page.goto("/admin/reference/haircut/")
+    assert page.locator("#result_list tbody tr").count()
+    assert not page.evaluate(TABLES_THAT_SCROLL)

@@ -297,6 +297,7 @@ def test_the_pages_lead_from_a_short_deal_to_its_chain(desk, deal):
     assert "SPN1 Rp20,000,000,000" in form  # What is free.
     review = form.send()
     assert "SPN1 Rp100,000,000,000 Rp108,494,000,000 +Rp8,494,000,000" in review
+    assert "btn-danger" not in review.html
     letter = operator.client.post(review.url, review.form["values"] | {"step": "letter"})
     assert "The bank pays Rp280,000.00, net" in text(letter.getvalue())
     review.confirm(**review.tick)

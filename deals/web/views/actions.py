@@ -109,9 +109,8 @@ def resale(request: DeskRequest, **context: Any) -> HttpResponse:
 def transition(request: DeskRequest, **context: Any) -> HttpResponse:
     deal, action, today = context["deal"], context["offer"].action, request.frame.today
     # On the day due, an early end that was undone today can still be made again as of its own day.
-    is_early = TRAITS[action].can_be_early and (
-        today < deal.maturity_date or "early" in request.GET
-    )
+    is_end = TRAITS[action].can_be_early
+    is_early = is_end and (today < deal.maturity_date or "early" in request.GET)
     # The page says when an end is early, and a confirmation holds for its own day only.
     when = {"early": is_early, "as_of_today": "today" in request.GET}
     context |= {"offer": offered(action, is_early=is_early), "is_early": is_early}

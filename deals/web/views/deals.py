@@ -235,9 +235,9 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "chain": amending.chain(deal),
         "rollover": rollover,
         "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
-        "can_roll_over": not rollover
-        and rollovers.RolloverCheck(Agenda(on=today)).can_follow(deal),
     }
+    if not rollover:
+        context["can_roll_over"] = rollovers.RolloverCheck(Agenda(on=today)).can_follow(deal)
     return render(request, "deals/deal.html", context)
 
 
