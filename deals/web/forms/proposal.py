@@ -224,7 +224,7 @@ class ProposalForm(LotsForm):
                 self._require(name)
             else:  # Out of sight, so whatever they hold is not meant.
                 self.errors.pop(name, None)
-                self.cleaned_data.pop(name, None)
+                self.cleaned_data[name] = self.fields[name].clean("")
         super().clean()
 
 
