@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
 
@@ -19,6 +19,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import SEN, ZERO
 from deals.core import formats
+from deals.core.fields import as_stored
 from deals.core.formats import reference_of
 from deals.files.columns import Column, Output, Section, sheet, with_total
 from deals.files.kinds import (
@@ -28,6 +29,7 @@ from deals.files.kinds import (
     DEAL,
     FACILITY,
     LOTS,
+    MOMENT,
     NOMINAL,
     PERCENT,
     RUPIAH,
@@ -44,6 +46,7 @@ from deals.ledger.statements import Statement, TrialAsset, TrialRow
 from deals.models import Deal
 from deals.models.reconciliations import BalanceDifference
 from deals.queries.bookings import Booking
+from deals.queries.history import attach_lots
 from deals.queries.reconciling.comparing import desk_balances
 from deals.queries.reconciling.results import Item
 from deals.queries.table_changes import tenures
@@ -146,9 +149,8 @@ CORRECTED = (
 
 
 def _short(key: str, title: Any) -> Column:
-    return Column(
-        key, title, replace(DAY, words=lambda x, _row: formats.day(x, "j M Y")), sort=(key,)
-    )
+    kind = replace(DAY, words=lambda x, _row: formats.day(x, "j M Y"))
+    return Column(key, title, kind, sort=(key,))
 
 
 def _counted(name: str) -> Callable[[Deal], Decimal]:
@@ -224,28 +226,29 @@ JOURNAL_HEADERS = (
 
 
 def deals_sheet(deals: QuerySet[Deal]) -> Sheet:
-    deals = deals.select_related("bank", "facility", "proposed_by").defer(None)
-    deals = deals.defer("terms", "figures").prefetch_related(None).prefetch_related("collateral")
-    return sheet(gettext("Deals"), DEALS, deals.iterator(ROWS_PER_READ), deals.count)
+    bare = deals.select_related(None).prefetch_related(None).defer(None).defer("terms", "figures")
+    rows = bare.prefetch_related("bank", "facility", "proposed_by").iterator(ROWS_PER_READ)
+    batches = iter(lambda: list(islice(rows, ROWS_PER_READ)), [])
+    return sheet(_("Deals"), DEALS, chain.from_iterable(map(attach_lots, batches)), deals.count)
 
 
 def journal_sheet(lines: QuerySet[Line]) -> Sheet:
     """A journal runs to millions of lines, so its sheet is written without a model for each."""
     values = lines.prefetch_related(None).values_list(
         *("date", "entry__bank__code", "entry__number", "entry__kind", "entry__deal_number"),
-        *("account__kind", "account__asset", "amount", "balance"),
+        *("account__kind", "account__asset", as_stored("amount"), as_stored("balance")),
         *("entry__note", "entry__posted_at", "entry__hash"),
     )
 
     def cells(row: tuple[Any, ...]) -> Sequence[Cell]:
-        day, bank, number, kind, deal, account, asset, amount, balance, *about = row
-        debit, credit = (amount, None) if amount > 0 else (None, -amount)
-        entry = (day, f"{bank}/{number}", bank, kind, reference_of(deal) if deal else "")
-        return *entry, account, asset, debit, credit, natural(account, balance), *about
+        day, bank, number, kind, deal, account, asset, amount, balance, note, at, seal = row
+        debit, credit = (SEN * amount, None) if amount > 0 else (None, SEN * -amount)
+        entry, deal = f"{bank}/{number}", reference_of(deal) if deal else ""
+        held = natural(account, SEN * balance)
+        return day, entry, bank, kind, deal, account, asset, debit, credit, held, note, at, seal
 
-    return Sheet(
-        _("Journal"), JOURNAL_HEADERS, map(cells, values.iterator(ROWS_PER_READ)), lines.count
-    )
+    rows = map(cells, values.iterator(ROWS_PER_READ))
+    return Sheet(_("Journal"), JOURNAL_HEADERS, rows, lines.count)
 
 
 def statement_sheet(statement: Statement) -> Sheet:
@@ -253,9 +256,8 @@ def statement_sheet(statement: Statement) -> Sheet:
     asset, note = statement.account.asset, "provisional" * statement.is_provisional
     opening = (statement.start_date, "", "opening", "", asset, None, None, statement.opening, "")
     closing = (statement.end_date, "", "closing", "", asset, None, None, statement.closing, note)
-    lines = map(
-        itemgetter(*map(JOURNAL_HEADERS.index, headers)), journal_sheet(statement.lines).rows
-    )
+    pick = itemgetter(*map(JOURNAL_HEADERS.index, headers))
+    lines = map(pick, journal_sheet(statement.lines).rows)
     return Sheet(_("Statement"), headers, chain([opening], lines, [closing]), statement.lines.count)
 
 
@@ -265,24 +267,24 @@ def trial_balance_sheet(assets: list[TrialAsset]) -> Sheet:
 
 
 def roles_sheet() -> Sheet:
-    rows = (
-        (
-            x.username,
-            x.role.value,
-            x.start,
-            x.end,
-            str(x.granted_by or shell.NAME),
-            str(x.approved_by or ""),
-        )
-        for x in tenures()
+    columns = (
+        Column("user", value="username"),
+        Column("role", value="role.value"),
+        Column("from", kind=MOMENT, value="start"),
+        Column("to", kind=MOMENT, value="end"),
+        Column("granted_by", value=lambda x: x.granted_by or shell.NAME),
+        Column("approved_by"),
     )
-    return Sheet(_("Roles"), ["user", "role", "from", "to", "granted_by", "approved_by"], rows)
+    return sheet(_("Roles"), columns, tenures())
 
 
 _IN_SEN = replace(CASH, cell=lambda x: x.quantize(SEN))
 _DIFFERENCES = (
-    *(Column("bank", kind=BANK), Column("asset"), Column("account")),
-    *(Column("desk", kind=_IN_SEN), Column("statement", kind=_IN_SEN)),
+    Column("bank", kind=BANK),
+    Column("asset"),
+    Column("account"),
+    Column("desk", kind=_IN_SEN),
+    Column("statement", kind=_IN_SEN),
     Column("difference", kind=_IN_SEN, value="amount"),
 )
 

@@ -57,9 +57,6 @@ MOVEMENTS = (
     Column("series", "", CODE, is_optional=True),
 )
 
-PRICE_STEP = Decimal("0.001")
-"""The page shows a price that it worked out to this step. The export keeps six decimals."""
-
 
 def _part(key: str) -> Column:
     title, kinds = PARTS[key]
@@ -106,6 +103,10 @@ def outlook_chart(outlook: Outlook) -> charts.Chart:
     days = [totals.get(day) or DayTotal(day, IDR) for day in outlook.days]
     series = {title: [x.of(*kinds) for x in days] for title, kinds in PARTS.values()}
     return charts.over_time(outlook.days, series, filled=60)
+
+
+PRICE_STEP = Decimal("0.001")
+"""The page shows a price that it worked out to this step. The export keeps six decimals."""
 
 
 def _value(key: str, title: Any, kind: ColumnKind, shows: Any = None, *, sort: str) -> Column:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -61,7 +62,7 @@ def csv_chunks(sheet: Sheet, *, indonesian: bool = False) -> Iterator[str]:
     writer = csv.writer(_Echo(), delimiter=";" if indonesian else ",")
     written = _WRITTEN | ({Decimal: lambda x: f"{x:f}".replace(".", ",")} if indonesian else {})
     rows = chain([sheet.headers], sheet.rows)
-    lines = (writer.writerow([written.get(type(x), _as_text)(x) for x in row]) for row in rows)
+    lines = (writer.writerow([written[type(x)](x) for x in row]) for row in rows)
     start, has_begun = "\ufeff" if indonesian else "", False
     try:
         while chunk := "".join(islice(lines, CHUNK_ROWS)):
@@ -97,22 +98,23 @@ def _as_text(cell: Any) -> str:
     return guard(str(cell))
 
 
-@lru_cache(maxsize=16)  # An entry's lines share its moment.
 def _local(moment: datetime) -> datetime:
     zone = timezone.get_default_timezone()
     return moment.astimezone(zone).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-_WRITTEN: dict[type, Callable[[Any], str]] = {
+_WRITTEN: defaultdict[type, Callable[[Any], str]] = defaultdict(lambda: _as_text)
+"""Each type of cell goes into a CSV file in its own way. Any other goes as text."""
+_WRITTEN |= {
     str: guard,
     type(None): lambda _cell: "",
     Decimal: "{:f}".format,
     int: str,
     bool: lambda cell: "yes" if cell else "no",
-    date: str,
-    datetime: lambda cell: _local(cell).isoformat(" ", "seconds"),
+    # Row after row has the same day or moment, and both are slow to write.
+    date: lru_cache(str),
+    datetime: lru_cache(lambda cell: _local(cell).isoformat(" ", "seconds")),
 }
-"""Each type of cell goes into a CSV file in this way. Any other goes as text."""
 
 
 def _write_worksheets(workbook: Any, sheet: Sheet) -> None:
@@ -141,7 +143,7 @@ def _write_cell(page: Any, y: int, x: int, cell: Cell, style: Callable[..., Any]
         case None | "":
             return 0
         case bool() | float():
-            return _write_text(page, y, x, _WRITTEN.get(type(cell), _as_text)(cell), style("@"))
+            return _write_text(page, y, x, _WRITTEN[type(cell)](cell), style("@"))
         case Decimal() | int():
             text = f"{Decimal(cell):f}"
             if len(text.replace(".", "").strip("-0")) > SPREADSHEET_DIGITS:

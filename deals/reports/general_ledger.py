@@ -4,13 +4,13 @@ A day's lines depend on nothing but that day, so any split of a period gives the
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum
-from functools import cache
-from itertools import product
+from functools import cache, lru_cache
+from itertools import chain, product
 from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
@@ -81,6 +81,7 @@ class GeneralLedger:
         self.start_date, self.end_date, self._today = start_date, end_date, business_date()
         self.last_closed_date = min(end_date, self._today - DAY)
         self.has_closed_days = start_date <= self.last_closed_date
+        self._close_of = lru_cache(maxsize=1)(AtClose)  # A month opens with the last one's close.
         rows = list(GlAccount.objects.order_by("-pk"))
         self._codes = {(x.account, x.bank_id, x.facility_id, x.currency): x.code for x in rows}
         self._lacking: set[tuple[str, str]] = set()
@@ -131,7 +132,8 @@ class GeneralLedger:
     def _lines_of(self, first: date, last: date) -> Iterator[GlLine]:
         sums = defaultdict[tuple[date, Narrative, str, str], Decimal](Decimal)
         code_of, order = cache(self._code_of), list(Narrative)
-        for day, narrative, place, amount in (*_entries(first, last), *_accruals(first, last)):
+        postings = chain(_entries(first, last), _accruals(first, last, self._close_of))
+        for day, narrative, place, amount in postings:
             sums[day, narrative, place.currency, code_of(place)] += amount
         for key in sorted(sums, key=lambda x: (x[0], order.index(x[1]), *x[2:])):
             if sums[key]:
@@ -169,14 +171,14 @@ def _is_opening(entry: str) -> Q:
     return Q(**{f"{entry}__kind": EntryKind.OPENING}) | Q(**holding)
 
 
-def _accruals(first: date, last: date) -> Iterator[_Posting]:
+def _accruals(first: date, last: date, close_of: Callable[[date], AtClose]) -> Iterator[_Posting]:
     """Yield the accruals of some days of one month. Each moves a fee into or out of income."""
     moves, accrued = [], CashAccount.ACCRUED_FEE
-    for loan, fee in AtClose(first - DAY).accruals if first.day == 1 else ():
+    for loan, fee in close_of(first - DAY).accruals if first.day == 1 else ():
         moves.append((first, Narrative.ACCRUAL_REVERSED, loan, accrued, -fee))
     for day, loan, fee in earlier_accruals(first, last):
         moves.append((day, Narrative.EARLIER_ACCRUAL, loan, CashAccount.OUTSIDE, -fee))
-    for loan, fee in AtClose(last).accruals if (last + DAY).day == 1 else ():
+    for loan, fee in close_of(last).accruals if (last + DAY).day == 1 else ():
         moves.append((last, Narrative.ACCRUAL, loan, accrued, fee))
     for day, narrative, loan, debited, fee in moves:
         about = (loan.currency, loan.bank_id, loan.facility_id)

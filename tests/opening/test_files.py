@@ -5,10 +5,13 @@ from io import StringIO
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from deals import desk as actions
-from deals.files.opening import OPENING_TABLES, DealsTable
+from deals.files.opening import OPENING_TABLES, DealsTable, OpeningImport
 from deals.files.spreadsheets import csv_chunks
+from deals.files.tables.inputs import Options, TableFile
 from deals.models import Approval, Deal, Reprimand
 from tests.opening.books import FIRST_LEG, HEADER, ROW, read
 from tests.sample_desk import BILLION, all_records
@@ -160,3 +163,16 @@ def test_sanctions_on_the_command_line(desk, run):
         "bank,kind,date", "A,fine,2026-04-21", "A,arrears,2026-04-21", table="opening-sanctions"
     )
     assert [x[:2] for x in found] == [(2, "kind"), (3, "amount")]
+
+
+def test_reading_foreign_deals_asks_no_more_for_more_rows(desk):
+    def queries(count):
+        rows = (f"{n}{RINGGIT.format('PBS001', 'MYR 1000000')}" for n in range(count))
+        file, table = TableFile("book.csv", "\n".join([BOOK[0], *rows]).encode()), DealsTable()
+        with CaptureQueriesContext(connection) as asked:
+            found = OpeningImport()
+            stated = table.instruction(found.open(table, file, Options()), found)
+        assert (len(stated.items), found.problems) == (count, [])
+        return len(asked)
+
+    assert queries(1) == queries(5)

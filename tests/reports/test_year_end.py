@@ -172,11 +172,8 @@ def test_no_two_rows_of_an_income_table_have_one_name(ccr_desk):
     Facility.objects.update(name="Repo")
     report, names = income(start_date=date(2022, 3, 1), end_date=desk.today), []
     for by in ("facility", "bank", "deal"):
-        for table in income_tables(report.by(by), report.by("total")):
-            own = [
-                x.label if isinstance(x, Total) else table.columns[0].words(x).text
-                for x in table.rows
-            ]
+        for columns, rows in income_tables(report.by(by), report.by("total")):
+            own = [x.label if isinstance(x, Total) else columns[0].words(x).text for x in rows]
             assert set(Counter(own).values()) == {1}
             names += own
     assert {"Bank A (Sharia, rupiah)", "No deal (Sharia)", "Conventional total (ringgit)"} <= {
