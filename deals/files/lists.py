@@ -21,22 +21,8 @@ from calculations.money import SEN, ZERO
 from deals.core import formats
 from deals.core.fields import as_stored
 from deals.core.formats import reference_of
+from deals.files import kinds
 from deals.files.columns import Column, Output, Section, sheet, with_total
-from deals.files.kinds import (
-    BANK,
-    CASH,
-    DAY,
-    DEAL,
-    FACILITY,
-    LOTS,
-    MOMENT,
-    NOMINAL,
-    PERCENT,
-    RUPIAH,
-    SIDE,
-    TEXT,
-    ColumnKind,
-)
 from deals.files.spreadsheets import Cell, Sheet
 from deals.files.words import Lines, Small, Styled, Words, badge, deal_link, link
 from deals.ledger.chart import natural
@@ -53,7 +39,7 @@ from deals.queries.table_changes import tenures
 from deals.reference.models import Bank
 from deals.staff import shell
 
-_BALANCE = ColumnKind(Decimal, lambda x, row: formats.quantity(x, row.asset), "numeric")
+_BALANCE = kinds.ColumnKind(Decimal, lambda x, row: formats.quantity(x, row.asset), "numeric")
 
 ROWS_PER_READ = 1000
 BALANCE_HEADERS = ("bank", "asset", "account", "balance")
@@ -68,12 +54,12 @@ def _account(line: Line) -> Words:
 
 
 MOVEMENTS = (
-    Column("date", _("Date"), DAY, sort=("date",)),
+    Column("date", _("Date"), kinds.DAY, sort=("date",)),
     Column("entry", _("Entry"), shows=lambda x: link(x.entry, "plain"), look="nowrap"),
-    Column("details", _("Details"), TEXT, shows=_details),
+    Column("details", _("Details"), kinds.TEXT, shows=_details),
     Column("note", value=lambda x: " ".join(x.entry.note.split()), under="details"),
-    Column("debit", _("Debit"), SIDE),
-    Column("credit", _("Credit"), SIDE),
+    Column("debit", _("Debit"), kinds.SIDE),
+    Column("credit", _("Credit"), kinds.SIDE),
 )
 STATEMENT = (
     *MOVEMENTS,
@@ -101,9 +87,9 @@ def trial_balance_section(assets: list[TrialAsset], *, leads_to: date | None = N
 
     columns = (
         Column("asset", _("Currency or series")),
-        Column("account", _("Account"), TEXT, "kind.value", account),
-        Column("debit", _("Debit"), SIDE, total=True),
-        Column("credit", _("Credit"), SIDE, total=True),
+        Column("account", _("Account"), kinds.TEXT, "kind.value", account),
+        Column("debit", _("Debit"), kinds.SIDE, total=True),
+        Column("credit", _("Credit"), kinds.SIDE, total=True),
     )
     rows = [x for each in assets for x in with_total(each.rows, each)]
     return Section(_("Trial balance"), columns, rows)
@@ -127,13 +113,13 @@ CORRECTED = (
     Column(
         "correction",
         _("Correction"),
-        TEXT,
+        kinds.TEXT,
         shows=lambda x: [x.event, Small(deal_link(x.event.deal_id))],
     ),
     Column("notice", shows=_notice, under="correction", only=Output.PAGE),
-    Column("bank", _("Bank"), TEXT, "event.bank"),
-    Column("date", "", DAY, "event.date", under="bank"),
-    Column("details", _("Details"), TEXT, shows=_facts),
+    Column("bank", _("Bank"), kinds.TEXT, "event.bank"),
+    Column("date", "", kinds.DAY, "event.date", under="bank"),
+    Column("details", _("Details"), kinds.TEXT, shows=_facts),
     Column("note", value="event.note", under="details"),
     Column(
         "cash",
@@ -149,7 +135,7 @@ CORRECTED = (
 
 
 def _short(key: str, title: Any) -> Column:
-    kind = replace(DAY, words=lambda x, _row: formats.day(x, "j M Y"))
+    kind = replace(kinds.DAY, words=lambda x, _row: formats.day(x, "j M Y"))
     return Column(key, title, kind, sort=(key,))
 
 
@@ -177,39 +163,39 @@ def _first_series(deal: Deal) -> str:
 
 
 DEALS = (
-    Column("deal", _("Deal"), DEAL, "pk", sort=("id",), look="labelled"),
+    Column("deal", _("Deal"), kinds.DEAL, "pk", sort=("id",), look="labelled"),
     Column("label", shows=_label, under="deal"),
-    Column("bank", _("Bank"), BANK, sort=("bank.name",), look="clipped"),
+    Column("bank", _("Bank"), kinds.BANK, sort=("bank.name",), look="clipped"),
     Column("bank_name", value="bank.name"),
-    Column("facility", _("Facility"), FACILITY, sort=("facility.name",), look="clipped"),
+    Column("facility", _("Facility"), kinds.FACILITY, sort=("facility.name",), look="clipped"),
     Column("state"),
     Column("ending"),
     _short("trade_date", _("Trade date")),
-    Column("value_date", "", DAY),
+    Column("value_date", "", kinds.DAY),
     _short("maturity_date", _("Maturity date")),
-    Column("end_date", "", DAY),
+    Column("end_date", "", kinds.DAY),
     Column("tenor"),
-    Column("rate", "", PERCENT),
+    Column("rate", "", kinds.PERCENT),
     Column("currency"),
     Column(
         "first_leg",
         _("First leg"),
-        CASH,
+        kinds.CASH,
         _counted("first_leg"),
         _lent,
         sort=("currency", "first_leg"),
     ),
-    Column("fee", _("Fee"), CASH, _counted("fee"), _fee, sort=("currency", "counted_fee")),
-    Column("second_leg", "", CASH, _counted("second_leg")),
-    Column("nominal", "", NOMINAL, _counted("nominal")),
-    Column("securities", "", LOTS, "lots", _first_series, under="facility"),
-    Column("fx_rate", "", RUPIAH),
-    Column("rolled_from", "", DEAL, "rolls_over"),
+    Column("fee", _("Fee"), kinds.CASH, _counted("fee"), _fee, sort=("currency", "counted_fee")),
+    Column("second_leg", "", kinds.CASH, _counted("second_leg")),
+    Column("nominal", "", kinds.NOMINAL, _counted("nominal")),
+    Column("securities", "", kinds.LOTS, "lots", _first_series, under="facility"),
+    Column("fx_rate", "", kinds.RUPIAH),
+    Column("rolled_from", "", kinds.DEAL, "rolls_over"),
     Column("proposed_by", value="proposed_by.username"),
     Column("ssi"),
     Column("purpose"),
-    Column("amends", "", DEAL),
-    Column("agreed_first_leg", "", CASH, "first_leg"),
+    Column("amends", "", kinds.DEAL),
+    Column("agreed_first_leg", "", kinds.CASH, "first_leg"),
     Column(
         "standing",
         _("State"),
@@ -270,17 +256,17 @@ def roles_sheet() -> Sheet:
     columns = (
         Column("user", value="username"),
         Column("role", value="role.value"),
-        Column("from", kind=MOMENT, value="start"),
-        Column("to", kind=MOMENT, value="end"),
+        Column("from", kind=kinds.MOMENT, value="start"),
+        Column("to", kind=kinds.MOMENT, value="end"),
         Column("granted_by", value=lambda x: x.granted_by or shell.NAME),
         Column("approved_by"),
     )
     return sheet(_("Roles"), columns, tenures())
 
 
-_IN_SEN = replace(CASH, cell=lambda x: x.quantize(SEN))
+_IN_SEN = replace(kinds.CASH, cell=lambda x: x.quantize(SEN))
 _DIFFERENCES = (
-    Column("bank", kind=BANK),
+    Column("bank", kind=kinds.BANK),
     Column("asset"),
     Column("account"),
     Column("desk", kind=_IN_SEN),

@@ -24,6 +24,7 @@ from deals.desk.opening.sanctions import MAX_SANCTIONS
 from deals.files.balances import BalanceTable, balance_columns, listed_twice, read_otherwise
 from deals.files.spreadsheets import Sheet
 from deals.files.strict_tables import STATUS, OwnDates, StrictTable, standing, wrong_currency
+from deals.files.tables import vocabulary
 from deals.files.tables.columns import (
     Amount,
     Choice,
@@ -37,15 +38,6 @@ from deals.files.tables.columns import (
 from deals.files.tables.inputs import Options, Problem, TableFile
 from deals.files.tables.reading import ReadFile, Reading
 from deals.files.tables.table import Record, Values, by_row, note_row, skipped_in_words
-from deals.files.tables.vocabulary import (
-    BANK,
-    CURRENCY,
-    DATE_HEADINGS,
-    FACILITY,
-    RATE_HEADINGS,
-    SERIES,
-    OnFile,
-)
 from deals.ledger import locks
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import business_date, first_day, require_desks_day
@@ -222,7 +214,9 @@ class OpeningTable(StrictTable):
 
     @property
     def blank_form(self) -> Sheet:
-        return Sheet(self.name, [x.name for x in self.columns if x not in (CURRENCY, STATUS)], [])
+        return Sheet(
+            self.name, [x.name for x in self.columns if x not in (vocabulary.CURRENCY, STATUS)], []
+        )
 
     def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         if column.name in _RANGES:
@@ -260,8 +254,8 @@ class DealsTable(OpeningTable):
     max_rows = 20_000
     columns = (
         Name("reference", "ref, referensi, nomor referensi, no transaksi, nomor transaksi, deal"),
-        replace(BANK, may_be_empty=True),
-        replace(FACILITY, may_be_empty=True),
+        replace(vocabulary.BANK, may_be_empty=True),
+        replace(vocabulary.FACILITY, may_be_empty=True),
         Day("trade_date", "tanggal transaksi, tgl transaksi, deal date", may_be_empty=True),
         Day("value_date", "tanggal valuta, tanggal setelmen, settlement date", required=False),
         Day(
@@ -269,8 +263,8 @@ class DealsTable(OpeningTable):
             "tanggal jatuh tempo, tanggal jatuh waktu, jatuh tempo, maturity",
             may_be_empty=True,
         ),
-        Percent("rate", f"repo rate, imbalan, {RATE_HEADINGS}", may_be_empty=True),
-        SERIES,
+        Percent("rate", f"repo rate, imbalan, {vocabulary.RATE_HEADINGS}", may_be_empty=True),
+        vocabulary.SERIES,
         Amount("nominal", "nilai nominal, face value"),
         Percent("price", "harga, clean price", fractions_below=Decimal(2)),
         Percent("haircut", "potongan"),
@@ -285,11 +279,11 @@ class DealsTable(OpeningTable):
         Number("fx_rate", "kurs, kurs jual, selling rate", required=False),
         Name("purpose", "tujuan", required=False),
         Name("ssi", "settlement instruction, instruksi setelmen", required=False),
-        CURRENCY,
+        vocabulary.CURRENCY,
         STATUS,
     )
 
-    def currency_of(self, column: TableColumn, values: Values, on_file: OnFile) -> str:
+    def currency_of(self, column: TableColumn, values: Values, on_file: vocabulary.OnFile) -> str:
         is_cash = column.name in ("amount", "first_leg", "second_leg")
         return _currency_of(values, on_file) if is_cash else IDR
 
@@ -315,7 +309,7 @@ class SanctionsTable(OpeningTable):
     name = "opening-sanctions"
     max_rows = MAX_SANCTIONS
     columns = (
-        BANK,
+        vocabulary.BANK,
         Choice(
             "kind",
             "jenis, jenis sanksi, sanction, sanksi, type",
@@ -325,11 +319,11 @@ class SanctionsTable(OpeningTable):
                 "suspension": "suspension, penghentian sementara, suspensi",
             },
         ),
-        Day("date", f"{DATE_HEADINGS}, start date, tanggal mulai"),
+        Day("date", f"{vocabulary.DATE_HEADINGS}, start date, tanggal mulai"),
         Amount("amount", "jumlah, nominal", required=False),
         Day("end_date", "last day, tanggal akhir, tanggal berakhir, sampai", required=False),
         Name("note", "notes, catatan", loose="keterangan, remark, remarks", required=False),
-        CURRENCY,
+        vocabulary.CURRENCY,
         STATUS,
     )
 
@@ -383,7 +377,7 @@ def _without_repeats(rows: list[Record], found: OpeningImport) -> list[Record]:
 
 
 def _deal_of(
-    rows: list[Record], problems: list[Problem], on_file: OnFile
+    rows: list[Record], problems: list[Problem], on_file: vocabulary.OnFile
 ) -> desk.StatedDeal | None:
     """Join a deal's rows. What is not a lot's own must be the same wherever it is stated."""
     stated: dict[str, Any] = {"reference": rows[0].values["reference"]}
@@ -416,6 +410,6 @@ def _filled(values: Values, *, but: tuple[str, ...]) -> Values:
     return {name: value for name, value in values.items() if value is not None and name not in but}
 
 
-def _currency_of(values: Values, on_file: OnFile) -> str:
+def _currency_of(values: Values, on_file: vocabulary.OnFile) -> str:
     """Only a row with an exchange rate is foreign. It need not name its facility."""
     return on_file.foreign_currency(values.get("facility")) if values.get("fx_rate") else IDR

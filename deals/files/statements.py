@@ -127,7 +127,7 @@ def camt053_chunks(statement: Statement) -> Iterator[bytes]:
     start_date, today = statement.start_date, statement.business_date
     if start_date > today:
         message = _("That period has not begun. The business date is %(date)s.")
-        raise Refusal("invalid", message, date=formats.day(today))
+        raise Refusal("invalid", message, date=today)
     if statement.end_date > today:
         statement = statements.statement(statement.account, start_date=start_date, end_date=today)
     closing = "ITBD" if statement.is_provisional else "CLBD"

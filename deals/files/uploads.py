@@ -15,16 +15,8 @@ from django.utils.translation import gettext_lazy as _
 
 from deals.core.dates import DateOrder
 from deals.core.form_fields import DayField
+from deals.files.tables import inputs
 from deals.files.tables.columns import Day, Number, Percent
-from deals.files.tables.inputs import (
-    IGNORE,
-    MAX_BYTES,
-    MEGABYTE,
-    Options,
-    Problem,
-    TableFile,
-    UnreadableError,
-)
 from deals.files.tables.layout import ColumnMapping, FileColumn, answer_key
 from deals.files.tables.table import Table
 from deals.reference.models.currencies import calendar_choices
@@ -45,11 +37,11 @@ class BodyLimit:
 
     @property
     def size(self) -> int:
-        return self.megabytes * MEGABYTE + self.form_bytes
+        return self.megabytes * inputs.MEGABYTE + self.form_bytes
 
 
 ORDINARY = BodyLimit(1)
-AN_UPLOAD = BodyLimit(MAX_BYTES // MEGABYTE, form_bytes=64 * 1024)
+AN_UPLOAD = BodyLimit(inputs.MAX_BYTES // inputs.MEGABYTE, form_bytes=64 * 1024)
 
 
 def accepts(limit: BodyLimit) -> Callable[[View], View]:
@@ -65,11 +57,11 @@ def limit_of(view: View) -> BodyLimit:
 
 
 class TableFileField(forms.FileField):
-    def clean(self, data: Any, initial: Any = None) -> TableFile:
+    def clean(self, data: Any, initial: Any = None) -> inputs.TableFile:
         file = super().clean(data, initial)
-        if file.size > MAX_BYTES:
-            raise ValidationError(UnreadableError.too_large().problem.cause)
-        return TableFile(file.name, file.read())
+        if file.size > inputs.MAX_BYTES:
+            raise ValidationError(inputs.UnreadableError.too_large().problem.cause)
+        return inputs.TableFile(file.name, file.read())
 
 
 class ColumnChoice(NamedTuple):
@@ -133,11 +125,11 @@ class ReadingForm(forms.Form):
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()
 
-    def options(self) -> Options:
+    def options(self) -> inputs.Options:
         """Return what is validly stated. `read_again` keeps an invalid form from being sent."""
         self.is_valid()
         columns = {name.removeprefix(ANSWER): x for name, x in self.answers.items()}
-        return Options(**self.cleaned_data, columns=columns)
+        return inputs.Options(**self.cleaned_data, columns=columns)
 
     def read_again(self, request: HttpRequest) -> HttpResponse | None:
         """Send a posted preview back to be read again, if that is asked or its choices changed."""
@@ -156,7 +148,7 @@ class ReadingForm(forms.Form):
         return redirect(f"{request.path}?{urlencode({x: y for x, y in query.items() if y})}")
 
     def shown(
-        self, mapping: ColumnMapping | None, how_read: list[str], problems: list[Problem]
+        self, mapping: ColumnMapping | None, how_read: list[str], problems: list[inputs.Problem]
     ) -> dict[str, Any]:
         """Return the context of `parts/reading.html`."""
         if mapping and mapping.source.sheets:
@@ -174,7 +166,7 @@ class ReadingForm(forms.Form):
                 "how_read": how_read,
                 "columns": [self._choice(x, shown) for x in shown.columns] if shown else [],
                 "names": [column.name for column in self.table.columns],
-                "ignore": IGNORE,
+                "ignore": inputs.IGNORE,
                 "unshown": {} if mapping else self.answers,
                 "leading": [x for x in fields if is_leading[x.name]],
                 "others": [x for x in fields if not is_leading[x.name]],

@@ -17,18 +17,10 @@ from django.utils.translation import gettext as _
 from calculations.calendars import DAY
 from calculations.notation import MAX_TYPED_LENGTH
 from deals.core import dates, formats
-from deals.files.tables import workbooks
+from deals.files.tables import inputs, workbooks
 from deals.files.tables.cells import Cell, Row, as_text, not_one_of, quoted
 from deals.files.tables.columns import Name
 from deals.files.tables.holidays import read_icalendar, with_whole_letters
-from deals.files.tables.inputs import (
-    IGNORE,
-    MAX_BYTES,
-    MAX_ROWS,
-    MAX_ROWS_ABOVE_HEADER,
-    Options,
-    UnreadableError,
-)
 from deals.files.tables.layout import Answers, Layout, Source, answer_key, find_layout
 from deals.files.tables.table import Table
 from deals.reference.models import FileAnswers
@@ -36,7 +28,7 @@ from deals.reference.models import FileAnswers
 ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 """Windows saves text in cp1252 in Indonesia, Malaysia and English-speaking countries."""
 MAX_LINE_LENGTH = 100_000
-MAX_LINES = 3 * MAX_ROWS
+MAX_LINES = 3 * inputs.MAX_ROWS
 """This limit counts blank lines too."""
 
 _OTHER_FORMATS = {
@@ -51,32 +43,32 @@ MAX_KEYS = 100
 Item = dict[str, Any]
 
 
-def open_source(table: Table, content: bytes, options: Options) -> Source:
-    if len(content) > MAX_BYTES:
-        raise UnreadableError.too_large()
+def open_source(table: Table, content: bytes, options: inputs.Options) -> Source:
+    if len(content) > inputs.MAX_BYTES:
+        raise inputs.UnreadableError.too_large()
     opener = _workbook if content.startswith(workbooks.MARKS) else _text
     source = opener(table, content, options, _answers(table, options))
     if not source.layout.header.cells:
-        raise UnreadableError(_("The file is empty."))
+        raise inputs.UnreadableError(_("The file is empty."))
     return source
 
 
-def _answers(table: Table, options: Options) -> Answers:
+def _answers(table: Table, options: inputs.Options) -> Answers:
     """Join what the user says now to what the desk remembers for a set of headings."""
     stated, recall = {}, FileAnswers.objects.recaller(table.name)
     for heading, name in options.columns.items():
-        if not (column := table.column_named(name)) and name != IGNORE:
-            raise UnreadableError(not_one_of(name, (x.name for x in table.columns)))
-        stated[answer_key(heading)] = column.name if column else IGNORE
-    taken = set(stated.values()) - {IGNORE}
+        if not (column := table.column_named(name)) and name != inputs.IGNORE:
+            raise inputs.UnreadableError(not_one_of(name, (x.name for x in table.columns)))
+        stated[answer_key(heading)] = column.name if column else inputs.IGNORE
+    taken = set(stated.values()) - {inputs.IGNORE}
     return lambda keys: {x: name for x, name in recall(keys).items() if name not in taken} | stated
 
 
-def _text(table: Table, content: bytes, options: Options, answers: Answers) -> Source:
+def _text(table: Table, content: bytes, options: inputs.Options, answers: Answers) -> Source:
     text, encoding = _decode(with_whole_letters(content), options.encoding)
     if text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
         if table.name != "holidays":
-            raise UnreadableError(
+            raise inputs.UnreadableError(
                 _("The file is an iCalendar, which can only be read as holidays.")
             )
         (header, *rows), titles = read_icalendar(text)
@@ -96,8 +88,8 @@ def _separated(table: Table, lines: list[str], encoding: str, answers: Answers) 
     layouts = {x: find_layout(table, _first_rows(lines, x), answers) for x in names}
     layout = layouts[separator := max(layouts, key=lambda x: layouts[x].fit)]
     below = (row for row in _split(lines, separator) if row.number > layout.header.number)
-    if len(rows := list(islice(below, MAX_ROWS + 1))) > MAX_ROWS:
-        raise UnreadableError.too_many_rows()
+    if len(rows := list(islice(below, inputs.MAX_ROWS + 1))) > inputs.MAX_ROWS:
+        raise inputs.UnreadableError.too_many_rows()
     rows, joined = (rows, []) if table.is_strict else _mend_broken_rows(rows, layout)
     broken = _("A line break was taken to be inside a cell, and the next line was joined on.")
     description = _("Text in %(encoding)s, separated by %(separator)s.")
@@ -130,23 +122,23 @@ def _mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[
 
 def _first_rows(lines: list[str], separator: str) -> list[Row]:
     rows: list[Row] = []
-    with suppress(UnreadableError):  # Under the wrong separator, quotes make no sense.
-        rows.extend(islice(_split(lines, separator), MAX_ROWS_ABOVE_HEADER + 1))
+    with suppress(inputs.UnreadableError):  # Under the wrong separator, quotes make no sense.
+        rows.extend(islice(_split(lines, separator), inputs.MAX_ROWS_ABOVE_HEADER + 1))
     return rows
 
 
-def _workbook(table: Table, content: bytes, options: Options, answers: Answers) -> Source:
+def _workbook(table: Table, content: bytes, options: inputs.Options, answers: Answers) -> Source:
     workbook = workbooks.open_workbook(content)
     sheets = {
         name: [Row(y + 1, rows[y]) for y in sorted(rows)] for name, rows in workbook.sheets.items()
     }
-    top = MAX_ROWS_ABOVE_HEADER + 1
+    top = inputs.MAX_ROWS_ABOVE_HEADER + 1
     layouts = {name: find_layout(table, rows[:top], answers) for name, rows in sheets.items()}
     if not sheets:
         return Source(find_layout(table, []), [], "")
     if not (wanted := [x for x in sheets if answer_key(options.sheet) in ("", answer_key(x))]):
         message = _("No such sheet is visible. The workbook shows: %(sheets)s.")
-        raise UnreadableError(message, option="sheet", sheets=", ".join(map(quoted, sheets)))
+        raise inputs.UnreadableError(message, option="sheet", sheets=", ".join(map(quoted, sheets)))
     layout = layouts[name := max(wanted, key=lambda x: layouts[x].fit)]
     rows = [row for row in sheets[name] if row.number > layout.header.number]
     description = _("A workbook's sheet %(name)s.") % {"name": quoted(name.strip())}
@@ -156,28 +148,28 @@ def _workbook(table: Table, content: bytes, options: Options, answers: Answers) 
 def _decode(content: bytes, encoding: str) -> tuple[str, str]:
     if not encoding:
         if (found := from_bytes(content, cp_isolation=ENCODINGS, threshold=1).best()) is None:
-            raise UnreadableError.wrong_format()
+            raise inputs.UnreadableError.wrong_format()
         encoding = found.encoding
     try:
         return content.decode(encoding).lstrip("\ufeff"), encoding.upper().replace("_", "-")
     except (LookupError, ValueError):
         message = _("The file is not text in the encoding %(encoding)s.")
-        raise UnreadableError(message, option="encoding", encoding=encoding) from None
+        raise inputs.UnreadableError(message, option="encoding", encoding=encoding) from None
 
 
 def _lines_of(text: str) -> list[str]:
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
     for name, mark in _OTHER_FORMATS.items():
         if re.search(mark, text[:2000]):
-            raise UnreadableError.wrong_format(name)
+            raise inputs.UnreadableError.wrong_format(name)
     if text.count("\x00") > 1:
-        raise UnreadableError.wrong_format()
+        raise inputs.UnreadableError.wrong_format()
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
-        raise UnreadableError.too_many_rows()
+        raise inputs.UnreadableError.too_many_rows()
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:
-        raise UnreadableError.long_line(MAX_LINE_LENGTH)
+        raise inputs.UnreadableError.long_line(MAX_LINE_LENGTH)
     return [f"{line}\n" for line in lines]
 
 
@@ -195,7 +187,7 @@ def _split(lines: list[str], separator: str) -> Iterator[Row]:
             lines_read = reader.line_num
     except csv.Error:
         message = _("A quotation mark opens here and is not closed.")
-        raise UnreadableError(message, row=lines_read + 1) from None
+        raise inputs.UnreadableError(message, row=lines_read + 1) from None
 
 
 def _json_rows(text: str) -> list[Row]:
@@ -205,15 +197,17 @@ def _json_rows(text: str) -> list[Row]:
         lists = dict(_lists_in(whole, ""))
         if len(lists) > 1:
             message = _("The JSON holds several lists: %(lists)s. Save a copy with only one.")
-            raise UnreadableError(message, lists=formats.some([quoted(x or "…") for x in lists]))
+            raise inputs.UnreadableError(
+                message, lists=formats.some([quoted(x or "…") for x in lists])
+            )
         if not lists:
-            raise UnreadableError(_("The JSON holds no list of objects."))
+            raise inputs.UnreadableError(_("The JSON holds no list of objects."))
         return _item_rows([_with_last_day(item) for item in lists.popitem()[1]])
     except json.JSONDecodeError as error:
         message = _("The file is not valid JSON: see line %(line)s, column %(column)s.")
-        raise UnreadableError(message, line=error.lineno, column=error.colno) from None
+        raise inputs.UnreadableError(message, line=error.lineno, column=error.colno) from None
     except RecursionError:
-        raise UnreadableError(_("The JSON is nested too deeply to be a table.")) from None
+        raise inputs.UnreadableError(_("The JSON is nested too deeply to be a table.")) from None
 
 
 def _lists_in(value: Any, path: str) -> Iterator[tuple[str, list[Item]]]:
@@ -242,12 +236,12 @@ def _with_last_day(item: Item) -> Item:
 
 
 def _item_rows(items: list[Item]) -> list[Row]:
-    if len(items) > MAX_ROWS:
-        raise UnreadableError.too_many_rows()
+    if len(items) > inputs.MAX_ROWS:
+        raise inputs.UnreadableError.too_many_rows()
     keys = list(dict.fromkeys(key for item in items for key in item))
     if len(keys) > MAX_KEYS:
         message = _("The objects in the list have over %(limit)s keys between them.")
-        raise UnreadableError(message, limit=MAX_KEYS)
+        raise inputs.UnreadableError(message, limit=MAX_KEYS)
     # "holiday": true says whether the day is one, where a column of that name holds its name.
     is_flag = isinstance(items[0].get("holiday"), bool)
     header: list[Cell] = ["is holiday" if is_flag and key == "holiday" else key for key in keys]
