@@ -9,16 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
 from pydantic.fields import FieldInfo
 
-from deals.api.values import (
-    Amount,
-    AmountOrZero,
-    Day,
-    FxRate,
-    Percent,
-    SignedAmount,
-    StrictId,
-    Text,
-)
+from deals.api import values
 from deals.desk.drafting.values import Between, Data, Holds, SentAs
 
 
@@ -33,7 +24,7 @@ class AcceptingBody(Body):
 
 
 class Confirmable(AcceptingBody):
-    digest: Text | None = Field(
+    digest: values.Text | None = Field(
         None,
         exclude=True,  # It is no part of the instruction that the other fields make.
         description="From a preview. If its figures have changed, nothing is done.",
@@ -45,7 +36,7 @@ def body_of(
 ) -> Any:
     """Make a request's body from an instruction's fields, with the API's strict types."""
     fields = {x: y for x, y in _fields(kind).items() if x not in without}
-    fields |= dict.fromkeys(required, (Text, ...))
+    fields |= dict.fromkeys(required, (values.Text, ...))
     return create_model(name, __base__=Confirmable, **fields)
 
 
@@ -98,18 +89,18 @@ def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
 
 
 _STRICT: dict[Any, Any] = {
-    str: Text,
+    str: values.Text,
     bool: StrictBool,
-    int: StrictId,
-    date: Day,
-    Holds.AMOUNT: Amount,
-    Holds.AMOUNT_OR_ZERO: AmountOrZero,
-    Holds.NOMINAL: Amount,
-    Holds.SIGNED_AMOUNT: SignedAmount,
-    Holds.PERCENT: Percent,
-    Holds.FX_RATE: FxRate,
+    int: values.StrictId,
+    date: values.Day,
+    Holds.AMOUNT: values.Amount,
+    Holds.AMOUNT_OR_ZERO: values.AmountOrZero,
+    Holds.NOMINAL: values.Amount,
+    Holds.SIGNED_AMOUNT: values.SignedAmount,
+    Holds.PERCENT: values.Percent,
+    Holds.FX_RATE: values.FxRate,
 }
 
 
 class Reasoned(AcceptingBody):
-    reason: Text
+    reason: values.Text

@@ -52,5 +52,5 @@ class OnADay(BaseModel):
 def in_order(start_date: date, end_date: date) -> dict[str, date]:
     if start_date > end_date:
         message = _("The period starts after its end, %(date)s.")
-        raise Refusal("invalid", message, date=formats.day(end_date))
+        raise Refusal("invalid", message, date=end_date)
     return {"start_date": start_date, "end_date": end_date}

@@ -14,17 +14,9 @@ from calculations.money import is_currency, total
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.ledger.chart import AccountKind
-from deals.models import Action, Approval, Deal, Ending, State
+from deals.models import Action, Approval, Deal, Ending, State, inputs
 from deals.models.actions import TRAITS, is_payment
 from deals.models.approvals import Movement
-from deals.models.inputs import (
-    AdjustmentInputs,
-    ProposalInputs,
-    ResaleInputs,
-    ReversalInputs,
-    SanctionInputs,
-    TransferInputs,
-)
 from deals.queries.wording import field_label, value_in_words
 from deals.reference.models import Bank
 from deals.staff.audit import AuditAction
@@ -48,10 +40,12 @@ def answer(action: str, preview: ShownPlan) -> str:
         if each.change
     ]
     assets = (line.asset for entry in act.entries for line in entry.lines)
-    if isinstance(act.inputs, TransferInputs | ResaleInputs) and not all(map(is_currency, assets)):
+    if isinstance(act.inputs, inputs.TransferInputs | inputs.ResaleInputs) and not all(
+        map(is_currency, assets)
+    ):
         sentences.insert(0, _without_cash(act, bank))
     opening = TRAITS[act.action].opening % {"deal": reference_of(act.deal_number or 0)}
-    reversals = (x.inputs.reverses for x in own if isinstance(x.inputs, ReversalInputs))
+    reversals = (x.inputs.reverses for x in own if isinstance(x.inputs, inputs.ReversalInputs))
     if reverses := next(reversals, ""):
         opening = _("Replace %(deal)s.") % {"deal": reverses} if len(own) > 1 else ""
     others = answer(other.acts[-1].action, other) if (other := preview.other) else ""
@@ -102,7 +96,7 @@ def _cash(act: ShownAct, bank: Bank, giro: Movement) -> str:
 
 
 def _owed(act: ShownAct, bank: Bank, arrears: Movement) -> str:
-    if isinstance(act.inputs, AdjustmentInputs) and act.inputs.adjustment == "write-off":
+    if isinstance(act.inputs, inputs.AdjustmentInputs) and act.inputs.adjustment == "write-off":
         sentence = _("Write off %(amount)s of what %(bank)s owes.")
     elif arrears.change > 0:
         sentence = _("The arrears of %(bank)s rise by %(amount)s.")
@@ -114,17 +108,17 @@ def _owed(act: ShownAct, bank: Bank, arrears: Movement) -> str:
 def _without_cash(act: ShownAct, bank: Bank) -> str:
     values = {"bank": str(bank)}
     match act.inputs:
-        case ProposalInputs(value_date=value_date):
+        case inputs.ProposalInputs(value_date=value_date):
             sentence = _("Agree to pay %(amount)s to %(bank)s on %(date)s.")
             first_leg = next(step.result for step in act.steps if step.name == "first_leg")
             values["amount"] = formats.roughly(first_leg.value, first_leg.unit)
             values["date"] = formats.day(value_date)
-        case TransferInputs(asset=series, amount=nominal) if not is_currency(series):
+        case inputs.TransferInputs(asset=series, amount=nominal) if not is_currency(series):
             add = _("Add %(amount)s of %(series)s to the holdings of %(bank)s.")
             take = _("Take %(amount)s of %(series)s out of the holdings of %(bank)s.")
             sentence = add if act.action == Action.DEPOSIT else take
             values |= {"series": series, "amount": formats.roughly(nominal)}
-        case ResaleInputs(series=series):
+        case inputs.ResaleInputs(series=series):
             figures = {step.name: step.amount for step in act.steps}
             gain = _("Resell %(series)s for %(amount)s, at a gain of %(gain)s.")
             loss = _("Resell %(series)s for %(amount)s, at a loss of %(gain)s.")
@@ -132,7 +126,7 @@ def _without_cash(act: ShownAct, bank: Bank) -> str:
             values["series"] = series
             values["amount"] = formats.roughly(figures["proceeds"])
             values["gain"] = formats.roughly(abs(figures["gain"]))
-        case SanctionInputs(struck_out=periods) if periods:
+        case inputs.SanctionInputs(struck_out=periods) if periods:
             sentence = _("Strike out a suspension of %(bank)s, as if it had never been.")
         case _ if act.action == Action.LIFT:
             sentence = _("Cancel a sanction on %(bank)s from today.")

@@ -11,14 +11,8 @@ from itertools import count
 from tempfile import TemporaryFile
 from urllib.parse import quote
 
+from django import http
 from django.conf import settings
-from django.http import (
-    FileResponse,
-    HttpRequest,
-    HttpResponse,
-    HttpResponseBase,
-    StreamingHttpResponse,
-)
 from django.urls import Resolver404, resolve, reverse
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
@@ -36,10 +30,10 @@ SIGN_INS_A_MINUTE = 120
 class LogMiddleware:
     """A line leaves out the query, the body and the headers, where secrets are."""
 
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+    def __init__(self, get_response: Callable[[http.HttpRequest], http.HttpResponse]) -> None:
         self.get_response = get_response
 
-    def __call__(self, request: HttpRequest) -> HttpResponse:
+    def __call__(self, request: http.HttpRequest) -> http.HttpResponse:
         started = time.monotonic()
         request_id.set(secrets.token_hex(6))
         response = self.get_response(request)
@@ -59,11 +53,13 @@ class LogMiddleware:
 class LimitsMiddleware(MiddlewareMixin):
     """This refuses a request that is too large or too frequent, before any work is done on it."""
 
-    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+    def process_request(self, request: http.HttpRequest) -> http.HttpResponse | None:
         checks = (_has_no_length, _too_large, _too_frequent, _holds_null)
         return next(filter(None, (check(request) for check in checks)), None)
 
-    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    def process_response(
+        self, request: http.HttpRequest, response: http.HttpResponse
+    ) -> http.HttpResponse:
         # Django and Ninja refuse a wrong method by themselves, and not in the desk's usual form.
         if response.status_code != 405:
             return response
@@ -74,13 +70,13 @@ class LimitsMiddleware(MiddlewareMixin):
         return refusal
 
 
-def client_address(request: HttpRequest) -> str:
+def client_address(request: http.HttpRequest) -> str:
     # The last address is the one that the desk's own proxy added. A client can forge the others.
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_HTTPS_PROXY else ""
     return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR", "")
 
 
-def _has_no_length(request: HttpRequest) -> HttpResponse | None:
+def _has_no_length(request: http.HttpRequest) -> http.HttpResponse | None:
     """Refuse a chunked body with no length, which Django would take for empty.
 
     nginx and `serve` give each body its length.
@@ -91,7 +87,7 @@ def _has_no_length(request: HttpRequest) -> HttpResponse | None:
     return error_response(request, 411, "length_required", _("Bad request"), message)
 
 
-def _too_large(request: HttpRequest) -> HttpResponse | None:
+def _too_large(request: http.HttpRequest) -> http.HttpResponse | None:
     stated = str(request.META.get("CONTENT_LENGTH", ""))
     length, limit = int(stated[:20]) if stated.isdecimal() else 0, ORDINARY
     if length > limit.size:
@@ -104,7 +100,7 @@ def _too_large(request: HttpRequest) -> HttpResponse | None:
     return error_response(request, 413, "too_large", _("Too large"), message)
 
 
-def _too_frequent(request: HttpRequest) -> HttpResponse | None:
+def _too_frequent(request: http.HttpRequest) -> http.HttpResponse | None:
     """Refuse a client over the limit. Each process counts for itself, to spare the database."""
     kind, limit = "any", settings.REQUESTS_A_MINUTE
     if not limit:
@@ -126,7 +122,7 @@ def _counters(_minute: int) -> defaultdict[tuple[str, str], Iterator[int]]:
     return defaultdict(partial(count, 1))
 
 
-def _holds_null(request: HttpRequest) -> HttpResponse | None:
+def _holds_null(request: http.HttpRequest) -> http.HttpResponse | None:
     """Refuse an address with a null character, which PostgreSQL cannot even search for.
 
     The API checks its own input.
@@ -141,11 +137,11 @@ def _holds_null(request: HttpRequest) -> HttpResponse | None:
 class SoundnessMiddleware:
     """This serves nothing on an unfit database, and no download that could pass for whole."""
 
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+    def __init__(self, get_response: Callable[[http.HttpRequest], http.HttpResponseBase]) -> None:
         self.get_response = get_response
         self.was_fit = False
 
-    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+    def __call__(self, request: http.HttpRequest) -> http.HttpResponseBase:
         is_read = request.method in ("GET", "HEAD")
         # /healthz makes this check itself.
         if not (is_read and (self.was_fit or request.path == reverse("health"))):
@@ -156,12 +152,12 @@ class SoundnessMiddleware:
         response = self.get_response(request)
         is_download = "Content-Disposition" in response
         has_no_chunks = request.META.get("SERVER_PROTOCOL") == "HTTP/1.0"
-        if is_download and has_no_chunks and isinstance(response, StreamingHttpResponse):
+        if is_download and has_no_chunks and isinstance(response, http.StreamingHttpResponse):
             return _with_length(response)
         return response
 
 
-def _refusal(request: HttpRequest) -> HttpResponseBase | None:
+def _refusal(request: http.HttpRequest) -> http.HttpResponseBase | None:
     if missing_guards():
         message = _(
             "The database rules that protect the books are off, so the desk has stopped. "
@@ -177,7 +173,7 @@ def _refusal(request: HttpRequest) -> HttpResponseBase | None:
     return None
 
 
-def _with_length(response: StreamingHttpResponse) -> FileResponse:
+def _with_length(response: http.StreamingHttpResponse) -> http.FileResponse:
     """Spool a download to a file, so that it is sent with its length.
 
     In HTTP/1.0, which nginx speaks by default, only a length tells an end from a break.
@@ -189,7 +185,7 @@ def _with_length(response: StreamingHttpResponse) -> FileResponse:
         whole.close()
         raise
     whole.seek(0)
-    sized = FileResponse(whole)
+    sized = http.FileResponse(whole)
     for name, value in response.items():
         sized[name] = value
     sized.cookies = response.cookies

@@ -13,19 +13,10 @@ from deals.api.replies import From, Reply
 from deals.api.routing import ApiRequest, File, Routes
 from deals.api.values import Day, Exact, FxMove, PriceMove
 from deals.desk.day.outlook import MOST_DAYS, USUAL_DAYS, Outlook
-from deals.files import reports
+from deals.files import outlook, reports
 from deals.files.columns import Column, Columns, Output
 from deals.files.documents.reports import month_pdf
 from deals.files.kinds import DEAL, LOTS
-from deals.files.outlook import (
-    BESIDE_TODAY,
-    DAY_TOTALS,
-    EXPOSURE_BY_BANK,
-    EXPOSURES,
-    GIROS,
-    MOVEMENTS,
-    SHORT,
-)
 from deals.files.reports import income_columns
 from deals.files.spreadsheets import csv_chunks
 from deals.files.statements import statements_zip
@@ -81,12 +72,12 @@ INCOME_ITEMS = {
 IncomeItem = INCOME_ITEMS["facility"]
 OutstandingItem = item_type("OutstandingItem", reports.OUTSTANDING)
 PortfolioItem = item_type("PortfolioItem", reports.PORTFOLIO)
-ExposureItem = item_type("ExposureItem", (*EXPOSURES, *BESIDE_TODAY))
-BankExposureItem = item_type("BankExposureItem", (*EXPOSURE_BY_BANK, *BESIDE_TODAY))
-MovementItem = item_type("MovementItem", MOVEMENTS)
-DayTotalItem = item_type("DayTotalItem", DAY_TOTALS)
-ProjectedGiroItem = item_type("ProjectedGiroItem", GIROS)
-ShortItem = item_type("ShortItem", SHORT)
+ExposureItem = item_type("ExposureItem", (*outlook.EXPOSURES, *outlook.BESIDE_TODAY))
+BankExposureItem = item_type("BankExposureItem", (*outlook.EXPOSURE_BY_BANK, *outlook.BESIDE_TODAY))
+MovementItem = item_type("MovementItem", outlook.MOVEMENTS)
+DayTotalItem = item_type("DayTotalItem", outlook.DAY_TOTALS)
+ProjectedGiroItem = item_type("ProjectedGiroItem", outlook.GIROS)
+ShortItem = item_type("ShortItem", outlook.SHORT)
 CodeItem = item_type("CodeItem", reports.CODE_TOTALS)
 
 

@@ -28,13 +28,7 @@ from deals.queries.portfolio import bought
 from deals.queries.positions import holdings
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
-from deals.web.confirming import (
-    commit_confirmed,
-    fill_then_confirm,
-    offered,
-    plan_context,
-    showing_refusal,
-)
+from deals.web import confirming
 from deals.web.forms.actions import ReasonForm, form_of
 from deals.web.forms.corrections import (
     AdjustmentForm,
@@ -61,14 +55,14 @@ def action_page(
     """Ask for the fields that the address does not give, and then show the plan to confirm."""
     given, context = named | dict(page.fixed), _subject(named)
     action = given.get("action") or next(x for x, each in INSTRUCTIONS.items() if each is kind)
-    offer = offered(Action(action))
+    offer = confirming.offered(Action(action))
     context["offer"] = offer._replace(verb=page.verb or offer.verb)
     if own := OWN_VIEWS.get(page.name):
         return own(request, **context)
     form = form_of(kind)(request.POST or None, initial=_opening_values(request))
     if list(form.fields) == ["reason"]:  # No figure depends on a reason, so one page will do.
         return confirm(request, lambda reason: kind(**given | {"reason": reason}), **context)
-    return fill_then_confirm(
+    return confirming.fill_then_confirm(
         request, page.name, form, lambda: kind(**given, **form.cleaned_data), **context
     )
 
@@ -103,7 +97,7 @@ def resale(request: DeskRequest, **context: Any) -> HttpResponse:
     def instruction() -> desk.Resale:
         return desk.Resale(deal=lot.deal_id, series=lot.series, **form.cleaned_data)
 
-    return fill_then_confirm(request, "resale", form, instruction, held=held, **context)
+    return confirming.fill_then_confirm(request, "resale", form, instruction, held=held, **context)
 
 
 def transition(request: DeskRequest, **context: Any) -> HttpResponse:
@@ -113,7 +107,7 @@ def transition(request: DeskRequest, **context: Any) -> HttpResponse:
     is_early = is_end and (today < deal.maturity_date or "early" in request.GET)
     # The page says when an end is early, and a confirmation holds for its own day only.
     when = {"early": is_early, "as_of_today": "today" in request.GET}
-    context |= {"offer": offered(action, is_early=is_early), "is_early": is_early}
+    context |= {"offer": confirming.offered(action, is_early=is_early), "is_early": is_early}
     if is_early and today < deal.maturity_date and "today" not in request.GET:
         context["is_backdated"] = effective_date(deal, on=today, early=True) < today
     move = partial(desk.Transition, action=action.value, deal=deal.pk, **when)
@@ -127,10 +121,10 @@ def confirm(
     needs_reason = TRAITS[context["offer"].action].needs_reason
     form = ReasonForm(request.POST if request.method == "POST" else None, required=needs_reason)
     if form.is_valid():
-        with showing_refusal(context):
-            return commit_confirmed(request, instruction(form.cleaned_data["reason"]))
+        with confirming.showing_refusal(context):
+            return confirming.commit_confirmed(request, instruction(form.cleaned_data["reason"]))
     # No figure depends on the reason, so the plan can be shown before one is typed.
-    context |= plan_context(request, instruction("?" if needs_reason else ""))
+    context |= confirming.plan_context(request, instruction("?" if needs_reason else ""))
     return render(request, "deals/confirm.html", context | {"form": needs_reason and form})
 
 
@@ -156,27 +150,27 @@ def amend(request: DeskRequest, **context: Any) -> HttpResponseBase:
             return download(f"{deal}-amendment.pdf", [letter])
     held = holdings(balances.book(deal.bank_id), on=today)
     context |= {"obstacle": refusal, "free": [x for x in held if x.free and not x.has_matured]}
-    return fill_then_confirm(request, "amend", form, instruction, **context)
+    return confirming.fill_then_confirm(request, "amend", form, instruction, **context)
 
 
 def rebook(request: DeskRequest, **context: Any) -> HttpResponse:
     deal = context["deal"]
     kind = RestatingForm if deal.opening_reference else RebookingForm
     form = lots_form(request, partial(kind, deal), lambda: agreed_values(deal))
-    return fill_then_confirm(request, "rebook", form, form.rebooking, **context)
+    return confirming.fill_then_confirm(request, "rebook", form, form.rebooking, **context)
 
 
 def left_out(request: DeskRequest, **context: Any) -> HttpResponse:
     kind = partial(LeftOutForm, context["bank"], today=request.frame.today)
     form = lots_form(request, kind, lambda: {"settle_first_leg": True})
     instruction = partial(form.read_as, desk.LeftOutDeal)
-    return fill_then_confirm(request, "left-out", form, instruction, **context)
+    return confirming.fill_then_confirm(request, "left-out", form, instruction, **context)
 
 
 def adjust(request: DeskRequest, **context: Any) -> HttpResponse:
     form = AdjustmentForm(request.POST or None, initial=request.GET.dict())
     instruction = partial(form.adjustment, context["bank"])
-    return fill_then_confirm(request, "adjust", form, instruction, **context)
+    return confirming.fill_then_confirm(request, "adjust", form, instruction, **context)
 
 
 OWN_VIEWS: dict[str, Callable[..., HttpResponseBase]] = {

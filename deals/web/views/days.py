@@ -34,19 +34,10 @@ from deals.queries.exposure import TotalExposure, revalued
 from deals.queries.payments.differences import known_differences
 from deals.queries.reconciling.results import made_on
 from deals.queries.workbench import SHOWN, Some
+from deals.web import reporting
 from deals.web.confirming import request_key, showing_refusal, tick
 from deals.web.frame import DeskRequest
 from deals.web.grid import Grid
-from deals.web.reporting import (
-    DayForm,
-    ReportForm,
-    Shown,
-    export,
-    export_pdf,
-    report,
-    wants_pdf,
-    wants_sheet,
-)
 
 VIEWS = {
     "day": (DAY_TOTALS, "totals"),
@@ -111,23 +102,23 @@ def _jump(agenda: Agenda, to: date) -> list[str]:
     return [message % {"days": days, "date": formats.day(to), "real": formats.day(jakarta_date())}]
 
 
-class OpenedDayForm(DayForm):
+class OpenedDayForm(reporting.DayForm):
     def clean_date(self) -> Any:
         if self.cleaned_data["date"] > self.today:
             raise forms.ValidationError(_("That day has not opened yet."))
         return self.cleaned_data["date"]
 
 
-@report("days/report.html", OpenedDayForm)
-def report_page(request: DeskRequest, date: date) -> Shown:
+@reporting.report("days/report.html", OpenedDayForm)
+def report_page(request: DeskRequest, date: date) -> reporting.Shown:
     found = day_report(date)
-    if wants_pdf(request):
-        return export_pdf(request, lambda: day_report_pdf(found), f"report-{date}")
+    if reporting.wants_pdf(request):
+        return reporting.export_pdf(request, lambda: day_report_pdf(found), f"report-{date}")
     context = {"report": found, "day": date, "tables_at_close": TablesAtClose(date)}
     return context | {"sections": day_sections(found, oversees=request.user.oversees)}
 
 
-class OutlookForm(ReportForm):
+class OutlookForm(reporting.ReportForm):
     days = forms.IntegerField(
         label=_("Business days ahead"),
         initial=USUAL_DAYS,
@@ -141,14 +132,14 @@ class OutlookForm(ReportForm):
 
 
 @snapshot()
-@report("reports/outlook.html", OutlookForm)
-def outlook_page(request: DeskRequest, days: int) -> Shown:
+@reporting.report("reports/outlook.html", OutlookForm)
+def outlook_page(request: DeskRequest, days: int) -> reporting.Shown:
     by = asked if (asked := request.GET.get("by", "")) in VIEWS else "day"
     outlook = Outlook.of_days(days, on=request.frame.today)
     columns, rows = VIEWS[by][0], getattr(outlook, VIEWS[by][1])
-    if wants_sheet(request):
+    if reporting.wants_sheet(request):
         stem = f"outlook-by-{by}-{outlook.agenda.on}"
-        return export(request, sheet(_("Outlook"), columns, rows), stem)
+        return reporting.export(request, sheet(_("Outlook"), columns, rows), stem)
     fund = [Column("fund", _("Next step"), shows=_fund)] * request.user.is_operator
     short, day = outlook.short, outlook.days[:2][-1]
     context = {

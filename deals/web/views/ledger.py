@@ -13,15 +13,8 @@ from calculations.money import IDR
 from calculations.securities import canonical_series
 from deals.core import currencies
 from deals.desk.corrections.replacing import is_replaceable, is_reversible
+from deals.files import lists
 from deals.files.downloads import download
-from deals.files.lists import (
-    JOURNAL,
-    STATEMENT,
-    journal_sheet,
-    statement_sheet,
-    trial_balance_section,
-    trial_balance_sheet,
-)
 from deals.files.statements import camt053_chunks, period_caveats, statement_pdf
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -55,9 +48,9 @@ class JournalList(Listing):
 
 def journal(request: DeskRequest) -> HttpResponseBase:
     lines = Line.objects.select_related("entry__bank", "entry__reverses", "account")
-    listing = JournalList(request, lines.order_by("-date", "-id"), JOURNAL)
+    listing = JournalList(request, lines.order_by("-date", "-id"), lists.JOURNAL)
     if listing.wants_sheet:
-        return export(request, journal_sheet(listing.table.rows), "journal")
+        return export(request, lists.journal_sheet(listing.table.rows), "journal")
     return render(request, "ledger/journal.html", listing.context())
 
 
@@ -101,8 +94,8 @@ class TrialBalanceForm(DayForm):
 def trial_balance_page(request: DeskRequest, date: date, bank: Bank | None, series: str) -> Shown:
     assets = trial_balance(on=date, bank=bank, with_matured=series == "all")
     if wants_sheet(request):
-        return export(request, trial_balance_sheet(assets), f"trial-balance-{date}")
-    _title, columns, rows, _remark = trial_balance_section(assets, leads_to=date)
+        return export(request, lists.trial_balance_sheet(assets), f"trial-balance-{date}")
+    _title, columns, rows, _remark = lists.trial_balance_section(assets, leads_to=date)
     return {"table": Grid(columns, rows), "tables_at_close": TablesAtClose(date)}
 
 
@@ -136,7 +129,7 @@ def _statement_page(
         with showing_refusal(context):
             if file := _download(request, period, is_giro=is_giro):
                 return file
-        table = Grid(STATEMENT, period.lines).paged(request)
+        table = Grid(lists.STATEMENT, period.lines).paged(request)
         context |= {"statement": period, "table": table, "caveats": period_caveats(period)}
     context |= {"account": account, "is_giro": is_giro, "form": form}
     return render(request, "ledger/statement.html", context)
@@ -145,7 +138,7 @@ def _statement_page(
 def _download(request: DeskRequest, period: Statement, *, is_giro: bool) -> HttpResponseBase | None:
     name, wanted = period.file_stem, request.GET.get("export")
     if wants_sheet(request):
-        return export(request, statement_sheet(period), name)
+        return export(request, lists.statement_sheet(period), name)
     if is_giro and wanted == "pdf":
         return download(f"{name}.pdf", [statement_pdf(period)])
     if is_giro and wanted == "camt":
