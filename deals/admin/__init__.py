@@ -1,6 +1,4 @@
-"""The admin site: tables and users to keep, and the desk's records to read."""
+"""The admin site, where the tables and the users are kept."""
 
-from deals.admin import people, records, tables
-from deals.admin.base import site
-
-__all__ = ["site"]
+from deals.admin import people, tables
+from deals.admin.base import site as site

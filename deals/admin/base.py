@@ -39,7 +39,6 @@ gettext_noop("Run")
 gettext_noop("- Select an option -")
 gettext_noop("Filter by %(field_name)s")
 
-APP_ORDER = ["reference", "staff", "deals", "ledger"]
 LONGEST_SEARCH = 200
 
 
@@ -59,10 +58,6 @@ class DeskAdminSite(admin.AdminSite):
 
     def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return redirect("password")
-
-    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        apps = super().get_app_list(request, app_label)
-        return sorted(apps, key=lambda app: APP_ORDER.index(app["app_label"]))
 
 
 site = DeskAdminSite()
@@ -195,19 +190,6 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
         # The library's setting only hides its button: a POST would still put an old row back.
         raise Http404
-
-
-class ReadOnly:
-    """This mixin lets nobody add, change or delete a row, not even a superuser."""
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
 
 def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> Any:

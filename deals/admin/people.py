@@ -15,7 +15,7 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from deals import desk
-from deals.admin.base import PlainList, ReadOnly, WithHistory, render_page, site, tell_it_waits
+from deals.admin.base import PlainList, WithHistory, render_page, site, tell_it_waits
 from deals.core.refusal import Refusal, require_accepted
 from deals.desk.tables.people import warnings_about
 from deals.files.downloads import download_as
@@ -205,10 +205,15 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
 
 
 @admin.register(Token, site=site)
-class TokenAdmin(ReadOnly, PlainList):
+class TokenAdmin(PlainList):
     list_display = ["prefix", "user", "created_at", "revoked_at"]
     search_fields = ["prefix", "user__username"]
     actions = ["revoke"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
 
     def has_revoke_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("staff.change_token")

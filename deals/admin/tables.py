@@ -260,11 +260,10 @@ class GlAccountAdmin(ImportableAdmin):
 
 @admin.register(DeskSettings, site=site)
 class DeskSettingsAdmin(TableAdmin):
-    def has_add_permission(self, request: HttpRequest) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
+    has_delete_permission = has_add_permission
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         return redirect("admin:reference_desksettings_change", DeskSettings.load().pk)

@@ -59,9 +59,8 @@ def _default(field: FieldInfo) -> Any:
 
 @cache
 def _part(kind: type[Data]) -> Any:
-    return create_model(
-        f"Sent{kind.__name__}", __base__=Body, __doc__=kind.__doc__, **_fields(kind)
-    )
+    name = f"Sent{kind.__name__}"
+    return create_model(name, __base__=Body, __doc__=kind.__doc__, **_fields(kind))
 
 
 def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
@@ -81,11 +80,8 @@ def _strict(hint: Any, marks: Sequence[Any] = ()) -> Any:
         return list[items]
     if origin in (Union, UnionType):
         return _strict(arguments[0]) | None
-    return (
-        _part(hint)
-        if isinstance(hint, type) and issubclass(hint, Data)
-        else _STRICT.get(hint, hint)
-    )
+    is_part = isinstance(hint, type) and issubclass(hint, Data)
+    return _part(hint) if is_part else _STRICT.get(hint, hint)
 
 
 _STRICT: dict[Any, Any] = {

@@ -82,7 +82,5 @@ def _describe(faults: Iterable[dict[str, Any]]) -> str:
     return " ".join(sentences)
 
 
-def _reply(
-    status: int, code: str, message: str, headers: dict[str, str] | None = None
-) -> HttpResponse:
+def _reply(status: int, code: str, message: str, headers: Any = None) -> HttpResponse:
     return JsonResponse({"code": code, "message": message}, status=status, headers=headers)

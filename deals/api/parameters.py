@@ -10,7 +10,6 @@ from pydantic import BaseModel, Field
 
 from deals.api.replies import Reply
 from deals.api.values import Day, Id
-from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.ledger.days import business_date
 

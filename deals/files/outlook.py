@@ -59,8 +59,8 @@ MOVEMENTS = (
 
 
 def _part(key: str) -> Column:
-    title, kinds = PARTS[key]
-    return Column(key, title, SIGNED, lambda row: row.of(*kinds), hides_zero=True)
+    title, entries = PARTS[key]
+    return Column(key, title, SIGNED, lambda row: row.of(*entries), hides_zero=True)
 
 
 DAY_TOTALS = (_DAY, Column("currency"), *map(_part, PARTS), Column("net", _("Net"), SIGNED))
@@ -101,7 +101,7 @@ SHORT = (*_GIRO, replace(_TO_BRING, key="amount", value="to_bring"), _BEFORE_OPE
 def outlook_chart(outlook: Outlook) -> charts.Chart:
     totals = {x.date: x for x in outlook.totals if x.currency == IDR}
     days = [totals.get(day) or DayTotal(day, IDR) for day in outlook.days]
-    series = {title: [x.of(*kinds) for x in days] for title, kinds in PARTS.values()}
+    series = {title: [x.of(*entries) for x in days] for title, entries in PARTS.values()}
     return charts.over_time(outlook.days, series, filled=60)
 
 

@@ -13,23 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from calculations.money import IDR, in_order, total
 from deals.core import currencies, formats
 from deals.core.formats import reference_of
+from deals.files import kinds
 from deals.files.columns import Column, Output, Total, sheet
-from deals.files.kinds import (
-    BANK,
-    CASH,
-    CODE,
-    DAY,
-    DEAL,
-    FACILITY,
-    FLAG,
-    GAIN,
-    LOTS,
-    NOMINAL,
-    PERCENT,
-    RUPIAH,
-    TEXT,
-    ColumnKind,
-)
 from deals.files.spreadsheets import Cell, Sheet
 from deals.files.words import Small, Styled, Words, badge, deal_link
 from deals.ledger.chart import AccountKind
@@ -59,34 +44,34 @@ def _converted(key: str, *, under: str) -> Column:
     def shows(row: Running) -> Words:
         return formats.money(amount) if row.fx_rate and (amount := getattr(row, key)) else None
 
-    return Column(key, "", RUPIAH, shows=shows, under=under, is_optional=True)
+    return Column(key, "", kinds.RUPIAH, shows=shows, under=under, is_optional=True)
 
 
 OUTSTANDING = (
-    Column("deal", _("Deal"), DEAL, "deal.pk", _deal_and_rate),
-    Column("bank", _("Bank"), BANK),
-    Column("facility", "", FACILITY, under="bank"),
-    Column("value_date", "", DAY, "deal.value_date", _term, under="deal"),
-    Column("maturity_date", "", DAY, "deal.maturity_date"),
-    Column("rate", "", PERCENT, "deal.rate"),
+    Column("deal", _("Deal"), kinds.DEAL, "deal.pk", _deal_and_rate),
+    Column("bank", _("Bank"), kinds.BANK),
+    Column("facility", "", kinds.FACILITY, under="bank"),
+    Column("value_date", "", kinds.DAY, "deal.value_date", _term, under="deal"),
+    Column("maturity_date", "", kinds.DAY, "deal.maturity_date"),
+    Column("rate", "", kinds.PERCENT, "deal.rate"),
     Column("currency"),
-    Column("first_leg", _("First leg"), CASH, "deal.first_leg", total=True),
-    Column("accrued_fee", _("Accrued fee"), CASH, total=True),
+    Column("first_leg", _("First leg"), kinds.CASH, "deal.first_leg", total=True),
+    Column("accrued_fee", _("Accrued fee"), kinds.CASH, total=True),
     Column(
         "nominal",
         _("Collateral"),
-        NOMINAL,
+        kinds.NOMINAL,
         "deal.nominal",
-        lambda x: LOTS.words(x.lots, x),
+        lambda x: kinds.LOTS.words(x.lots, x),
         before="first_leg",
         total=True,
     ),
-    Column("securities", "", LOTS, "lots"),
-    Column("arrears", "", RUPIAH, lambda _row: None, only=Output.SHEET),
+    Column("securities", "", kinds.LOTS, "lots"),
+    Column("arrears", "", kinds.RUPIAH, lambda _row: None, only=Output.SHEET),
     Column(
         "market_value",
         _("Market value"),
-        RUPIAH,
+        kinds.RUPIAH,
         shows=_market_value,
         under="nominal",
         total=True,
@@ -94,23 +79,27 @@ OUTSTANDING = (
         is_optional=True,
     ),
     Column(
-        "price_date", "", DAY, help="The date of the oldest price that was used.", is_optional=True
+        "price_date",
+        "",
+        kinds.DAY,
+        help="The date of the oldest price that was used.",
+        is_optional=True,
     ),
     _converted("first_leg_idr", under="first_leg"),
     _converted("accrued_fee_idr", under="accrued_fee"),
     Column(
         "selling_rate",
         "",
-        RUPIAH,
+        kinds.RUPIAH,
         "fx_rate.selling_rate",
         help="For a foreign deal, the latest known at the close.",
         is_optional=True,
     ),
-    Column("selling_rate_date", "", DAY, "fx_rate.date", is_optional=True),
+    Column("selling_rate_date", "", kinds.DAY, "fx_rate.date", is_optional=True),
 )
 ARREARS = (
-    Column("bank", _("Bank"), BANK, lambda x: x[0]),
-    Column("arrears", _("Amount"), RUPIAH, lambda x: x[1], total="total_arrears"),
+    Column("bank", _("Bank"), kinds.BANK, lambda x: x[0]),
+    Column("arrears", _("Amount"), kinds.RUPIAH, lambda x: x[1], total="total_arrears"),
 )
 
 
@@ -154,17 +143,17 @@ def _price(row: Valued) -> Words:
 
 
 PORTFOLIO = (
-    Column("series", _("Series"), CODE, "bought.lot.series"),
-    Column("bought.lot.security.maturity_date", "", DAY, under="series", only=Output.PEOPLE),
-    Column("deal", _("Bought in"), DEAL, "bought.lot.deal_id"),
-    Column("bank", "", BANK, "bought.lot.deal.bank"),
-    Column("bought_on", "", DAY, "bought.bought_on", under="deal"),
-    Column("nominal", _("Nominal"), NOMINAL, "bought.nominal", total=True),
-    Column("cost", _("Cost to the desk"), RUPIAH, "bought.cost", total="ledger_cost"),
-    Column("price", _("Latest price"), PERCENT, "price.price", _price, is_optional=True),
-    Column("price_date", "", DAY, "price.date", under="price", is_optional=True),
-    Column("value", _("Value"), RUPIAH, total=True, is_optional=True),
-    Column("gain", _("Gain or loss"), GAIN, total=True, is_optional=True),
+    Column("series", _("Series"), kinds.CODE, "bought.lot.series"),
+    Column("bought.lot.security.maturity_date", "", kinds.DAY, under="series", only=Output.PEOPLE),
+    Column("deal", _("Bought in"), kinds.DEAL, "bought.lot.deal_id"),
+    Column("bank", "", kinds.BANK, "bought.lot.deal.bank"),
+    Column("bought_on", "", kinds.DAY, "bought.bought_on", under="deal"),
+    Column("nominal", _("Nominal"), kinds.NOMINAL, "bought.nominal", total=True),
+    Column("cost", _("Cost to the desk"), kinds.RUPIAH, "bought.cost", total="ledger_cost"),
+    Column("price", _("Latest price"), kinds.PERCENT, "price.price", _price, is_optional=True),
+    Column("price_date", "", kinds.DAY, "price.date", under="price", is_optional=True),
+    Column("value", _("Value"), kinds.RUPIAH, total=True, is_optional=True),
+    Column("gain", _("Gain or loss"), kinds.GAIN, total=True, is_optional=True),
 )
 
 
@@ -173,9 +162,9 @@ def _verdict(check: Check) -> Words:
 
 
 def check_columns(*, of_whole_desk: bool = False) -> list[Column]:
-    amount = ColumnKind(Decimal, lambda x, check: formats.money(x, check.asset), "numeric")
+    amount = kinds.ColumnKind(Decimal, lambda x, check: formats.money(x, check.asset), "numeric")
     return [
-        Column("account", _("Account"), ColumnKind(AccountKind, lambda x, _row: x.label)),
+        Column("account", _("Account"), kinds.ColumnKind(AccountKind, lambda x, _row: x.label)),
         Column("asset"),
         Column("reported", _("The whole desk") if of_whole_desk else _("This report"), amount),
         Column("ledger", _("The ledger"), amount),
@@ -189,12 +178,18 @@ def _details(row: PenaltyRow) -> Words:
 
 
 SANCTIONS = (
-    Column("date", _("Date"), DAY),
-    Column("bank", _("Bank"), BANK),
-    Column("details", _("Details"), TEXT, shows=_details),
-    Column("charged", _("Penalties charged"), RUPIAH, total="penalties_charged", hides_zero=True),
+    Column("date", _("Date"), kinds.DAY),
+    Column("bank", _("Bank"), kinds.BANK),
+    Column("details", _("Details"), kinds.TEXT, shows=_details),
     Column(
-        "deferred", _("To be debited later"), RUPIAH, total="penalties_deferred", hides_zero=True
+        "charged", _("Penalties charged"), kinds.RUPIAH, total="penalties_charged", hides_zero=True
+    ),
+    Column(
+        "deferred",
+        _("To be debited later"),
+        kinds.RUPIAH,
+        total="penalties_deferred",
+        hides_zero=True,
     ),
 )
 
@@ -209,14 +204,14 @@ def sanction_rows(month: Month) -> Iterator[PenaltyRow | Total]:
 
 
 CODE_TOTALS = (
-    Column("code", _("Code"), TEXT),
-    Column("name", _("Name"), TEXT),
+    Column("code", _("Code"), kinds.TEXT),
+    Column("name", _("Name"), kinds.TEXT),
     Column("currency"),
-    Column("debit", _("Debits"), CASH, total=True, hides_zero=True),
-    Column("credit", _("Credits"), CASH, total=True, hides_zero=True),
+    Column("debit", _("Debits"), kinds.CASH, total=True, hides_zero=True),
+    Column("credit", _("Credits"), kinds.CASH, total=True, hides_zero=True),
 )
 GENERAL_LEDGER = (
-    Column("date", "", DAY),
+    Column("date", "", kinds.DAY),
     *CODE_TOTALS,
     Column("narrative", value="narrative.value"),
 )
@@ -239,7 +234,7 @@ def _figure(key: str, title: Any = "", **more: Any) -> Column:
         amount: Decimal = getattr(row.figures, key)
         return formats.money(amount, row.currency) if amount else Styled("–", "quiet")
 
-    return Column(key, title, CASH, f"figures.{key}", shows, total=f"figures.{key}", **more)
+    return Column(key, title, kinds.CASH, f"figures.{key}", shows, total=f"figures.{key}", **more)
 
 
 FEES = (
@@ -261,7 +256,7 @@ OTHER_INCOME = (
     _figure("coupons", _("Coupons"), help="With `gains`, it makes up `securities_income`."),
     _figure("gains", _("Gains and losses"), help="On resales and redemptions, less the losses."),
 )
-_SUBJECTS = {"facility": FACILITY, "bank": BANK, "deal": DEAL}
+_SUBJECTS = {"facility": kinds.FACILITY, "bank": kinds.BANK, "deal": kinds.DEAL}
 
 
 def income_columns(by: str) -> list[Column]:
@@ -274,7 +269,7 @@ def income_columns(by: str) -> list[Column]:
             "book", value=lambda x: "sharia" if x.is_sharia else "conventional", only=Output.SHEET
         ),
         *(replace(own if key == by else unused, key=key, kind=x) for key, x in _SUBJECTS.items()),
-        Column("is_sharia", "", FLAG, only=Output.JSON),
+        Column("is_sharia", "", kinds.FLAG, only=Output.JSON),
         Column("currency", help="A foreign facility's penalties are in an item for IDR."),
         *FEES,
         *OTHER_INCOME,
@@ -305,7 +300,7 @@ def income_tables(
     penalties, *rarer = (x for x in OTHER_INCOME if x.title)
     others = [penalties, *(x for x in rarer if any(map(x.of, rows)))]
     return [
-        ([Column("name", title, TEXT, shows=name), *figures], listed)
+        ([Column("name", title, kinds.TEXT, shows=name), *figures], listed)
         for title, figures in ((_("Fees"), list(FEES)), (_("Other income"), others))
         if (listed := list(_by_book(rows[shown], totals, figures)))
     ]

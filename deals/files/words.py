@@ -1,6 +1,6 @@
 """What people read in a cell, which a page styles and a PDF prints plainly."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from django.urls import reverse
@@ -57,3 +57,7 @@ def plain(words: Words) -> str:
         case list():
             return " ".join(filter(None, map(plain, words))).replace(" \n", "\n")
     return str(words)
+
+
+def badge_of(field: str) -> Callable[[Any], Words]:
+    return lambda row: badge(getattr(row, field), getattr(row, f"get_{field}_display")())

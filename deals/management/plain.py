@@ -47,9 +47,10 @@ class PlainCommand(BaseCommand):
         for line in lines:
             self.stderr.write(line, style_func=str)
 
-    def announce(self, text: str) -> None:
+    def announce(self, *lines: str) -> None:
         """Write to standard output at once, even if it is a pipe."""
-        self.stdout.write(text)
+        for line in lines:
+            self.stdout.write(line)
         self.stdout.flush()
 
 

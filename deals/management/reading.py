@@ -36,12 +36,7 @@ LISTED = 100
 class FileCommand(DeskCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         add, repeat = parser.add_argument, partial(parser.add_argument, action="append", default=[])
-        repeat(
-            "--column",
-            type=_column,
-            metavar="HEADING=NAME",
-            help="read HEADING as NAME; repeatable",
-        )
+        repeat("--column", type=_column, metavar="HEADING=NAME", help="read it as NAME; repeatable")
         repeat("--ignore", metavar="HEADING", help="leave that column unread; repeatable")
         add("--date-order", type=DateOrder, choices=list(DateOrder))
         add("--decimal-mark", choices=DECIMAL_MARKS, metavar="{point,comma}")

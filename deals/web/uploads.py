@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from deals.core import formats
 from deals.core.progress import Progress, Update, progress_page, unwatched, watch
 from deals.files.tables.inputs import TableFile
+from deals.files.tables.table import skipped_in_words
 from deals.files.uploads import ReadingForm
 from deals.queries.workbench import Some
 from deals.reference.models import PendingUpload
@@ -60,7 +61,8 @@ def reading_context(form: ReadingForm, found: Any, *, another_file: str) -> dict
     """Return how a file was read, and what `parts/unread.html` shows of its problems."""
     listed = Some(found.problems[:PROBLEMS_LISTED], len(found.problems))
     shown = form.shown(found.mapping, found.how_read, found.problems)
-    return shown | {"problems": listed, "another_file": another_file}
+    skipped = skipped_in_words(found.skipped)
+    return shown | {"problems": listed, "skipped": skipped, "another_file": another_file}
 
 
 def preview_page(

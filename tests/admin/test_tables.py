@@ -72,16 +72,11 @@ def test_a_superuser_has_no_side_door(desk, admin):
         return Page(admin.client, admin.client.post(f"/admin/{table}/", chosen, follow=True))
 
     assert "Cannot delete" in delete_in_bulk("reference/bank", desk.bank.pk)
-    for table, pk in [
-        ("staff/user", desk.operator.pk),
-        ("deals/deal", deal.pk),
-        ("ledger/entry", entry.pk),
-    ]:
-        assert delete_in_bulk(table, pk).response.status_code == 200
-        assert admin.client.post(f"/admin/{table}/{pk}/delete/", {"post": "yes"}).status_code == 403
+    assert delete_in_bulk("staff/user", desk.operator.pk).response.status_code == 200
+    deletion = admin.client.post(f"/admin/staff/user/{desk.operator.pk}/delete/", {"post": "yes"})
+    assert deletion.status_code == 403
     for table, pk in [("deals/deal", deal.pk), ("ledger/entry", entry.pk)]:
-        assert "901,289,617.49" in admin.open(f"/admin/{table}/{pk}/change/")
-        assert admin.client.post(f"/admin/{table}/{pk}/change/", {"note": "x"}).status_code == 403
+        assert admin.client.post(f"/admin/{table}/{pk}/change/", {"note": "x"}).status_code == 404
     assert all_records() == before
     assert (Bank.objects.count(), User.objects.count()) == (1, 3)
 

@@ -15,7 +15,7 @@ PAGES = [
     *("/day/settle/", "/exposure/", "/charts/", "/audit/", "/journal/", "/trial-balance/"),
     *("/deals/new/?bank=A", "/calculator/", "/banks/A/transfer/", "/banks/A/entries/1/"),
     *("/admin/reference/price/day/", "/reports/outlook/", "/exposure/?price_move=-5"),
-    *("/admin/reference/price/", "/admin/deals/deal/", "/admin/ledger/entry/"),
+    "/admin/reference/price/",
 ]
 
 

@@ -244,7 +244,6 @@ class Percent(Number):
         if self.zero and isinstance(cell, str) and spelling(cell) in spellings(self.zero):
             return Decimal(0)
         number = super().read(cell, notation)
-        is_fraction = self.name in notation.fractions and PERCENT not in notation.marks.signs_of(
-            cell
-        )
-        return number.scaleb(2) if is_fraction else number
+        if self.name in notation.fractions and PERCENT not in notation.marks.signs_of(cell):
+            return number.scaleb(2)
+        return number

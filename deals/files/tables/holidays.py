@@ -178,9 +178,8 @@ def _signs_of_abroad(records: list[Record], titles: Sequence[str]) -> Iterator[s
     names = (record.values.get("name") or "" for record in records)
     yield from (x for x in (*titles, *names) if _NOT_INDONESIAN.search(_words_of(x)))
     for values in (record.values for record in records):
-        yield from (
-            x for x in _places_named(values) if not _covers(x, JAKARTA) or _EXCEPT.search(x)
-        )
+        places = _places_named(values)
+        yield from (x for x in places if not _covers(x, JAKARTA) or _EXCEPT.search(x))
         if "kuala_lumpur" in values:
             yield city_of(KUALA_LUMPUR)
 
@@ -227,9 +226,8 @@ def _covers(places: str, calendar: str, *, is_country: bool = False) -> bool:
         return not any(known.fullmatch(words) for known in _COUNTRIES.values())
     city = _CITIES.get(calendar) or re.compile(re.escape(city_of(calendar).lower()))
     included, *excepted = map(str.strip, _EXCEPT.split(words, maxsplit=1))
-    is_all = _EVERYWHERE.search(included) or (
-        country and (country.fullmatch(included) or not included)
-    )
+    is_its_country = country and (country.fullmatch(included) or not included)
+    is_all = is_its_country or _EVERYWHERE.search(included)
     return bool(city.search(included) or is_all) and not any(map(city.search, excepted))
 
 
@@ -261,10 +259,8 @@ def read_icalendar(text: str) -> tuple[list[Row], list[str]]:
     names = [str(x.get(key, "")) for x in calendars for key in ("X-WR-CALNAME", "NAME")]
     # Of the events that share a UID and a RECURRENCE-ID, the highest SEQUENCE is the one in force.
     latest = dict(sorted(map(_revision, events)))
-    return [
-        _EVENT_HEADER,
-        *(_event_row(number, x, latest) for number, x in enumerate(events, start=1)),
-    ], names
+    rows = (_event_row(number, x, latest) for number, x in enumerate(events, start=1))
+    return [_EVENT_HEADER, *rows], names
 
 
 def _revision(event: Any) -> tuple[str, int]:
@@ -312,9 +308,8 @@ def _whole_days(start: date, end: date) -> tuple[date, date] | None:
             start, end = timezone.localtime(start) + ahead, timezone.localtime(end) + ahead
         # An event without a length is a reminder, unless it is at midnight. A day may end at 23:59.
         is_midnight = start == end and start.time() == time.min
-        if not is_midnight and (
-            (start + HOUR).hour > 1 or timedelta(0) <= end - start < DAY - HOUR
-        ):
+        is_short = timedelta(0) <= end - start < DAY - HOUR
+        if not is_midnight and (is_short or (start + HOUR).hour > 1):
             return None
         start, end = (start + HOUR).date(), (end + HOUR).date()
     return start, (start if end == start else end - DAY)

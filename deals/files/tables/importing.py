@@ -180,9 +180,8 @@ class _Planner:
             elif name == "date":
                 rows = rows.filter(**{f"{name}__range": (min(values), max(values))})
         related = (x for named in self._related_rows().values() for x in named.values())
-        return list(rows.values("id", *self.table.fields)), {
-            x: getattr(x, "kind", "") for x in related
-        }
+        kinds = {x: getattr(x, "kind", "") for x in related}
+        return list(rows.values("id", *self.table.fields)), kinds
 
     def _adapted(self, record: Record) -> Record:
         """Give a record the model's own values, or else its problems or its reason to skip."""

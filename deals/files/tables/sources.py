@@ -68,17 +68,15 @@ def _text(table: Table, content: bytes, options: inputs.Options, answers: Answer
     text, encoding = _decode(with_whole_letters(content), options.encoding)
     if text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
         if table.name != "holidays":
-            raise inputs.UnreadableError(
-                _("The file is an iCalendar, which can only be read as holidays.")
-            )
+            message = _("The file is an iCalendar, which can only be read as holidays.")
+            raise inputs.UnreadableError(message)
         (header, *rows), titles = read_icalendar(text)
         layout = replace(find_layout(table, [header]), titles=tuple(titles))
         return Source(layout, rows, _("An iCalendar. Each event is a row."))
     if re.match(r'\s*(?:\[\s*[]["{]|\{\s*["}])', text):  # A title may start with a bracket too.
         header, *rows = _json_rows(text)
-        return Source(
-            find_layout(table, [header], answers), rows, _("A JSON list. Each item is a row.")
-        )
+        layout = find_layout(table, [header], answers)
+        return Source(layout, rows, _("A JSON list. Each item is a row."))
     return _separated(table, _lines_of(text), encoding, answers)
 
 
@@ -94,13 +92,8 @@ def _separated(table: Table, lines: list[str], encoding: str, answers: Answers) 
     broken = _("A line break was taken to be inside a cell, and the next line was joined on.")
     description = _("Text in %(encoding)s, separated by %(separator)s.")
     description %= {"encoding": encoding, "separator": names[separator]}
-    return Source(
-        layout,
-        rows,
-        description,
-        assumed={broken: joined} if joined else {},
-        is_separated_text=True,
-    )
+    assumed = {broken: joined} if joined else {}
+    return Source(layout, rows, description, assumed=assumed, is_separated_text=True)
 
 
 def _mend_broken_rows(rows: list[Row], layout: Layout) -> tuple[list[Row], list[int]]:
@@ -245,10 +238,8 @@ def _item_rows(items: list[Item]) -> list[Row]:
     # "holiday": true says whether the day is one, where a column of that name holds its name.
     is_flag = isinstance(items[0].get("holiday"), bool)
     header: list[Cell] = ["is holiday" if is_flag and key == "holiday" else key for key in keys]
-    rows = (
-        Row(n, [_json_cell(item.get(key)) for key in keys]) for n, item in enumerate(items, start=1)
-    )
-    return [Row(0, header), *rows]
+    cells = ([_json_cell(item.get(key)) for key in keys] for item in items)
+    return [Row(*each) for each in enumerate([header, *cells])]
 
 
 def _json_cell(value: Any) -> Cell:

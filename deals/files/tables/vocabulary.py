@@ -55,9 +55,8 @@ class OnFile:
 
     @cached_property
     def _foreign_terms(self) -> set[tuple[str, str]]:
-        return set(
-            FacilityTerms.objects.exclude(currency=IDR).values_list("facility__code", "currency")
-        )
+        foreign = FacilityTerms.objects.exclude(currency=IDR)
+        return set(foreign.values_list("facility__code", "currency"))
 
     @cached_property
     def _signs(self) -> dict[str, str]:

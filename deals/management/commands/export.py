@@ -30,11 +30,8 @@ class Command(DeskCommand):
         parser.add_argument("--date", type=iso_date, help="of the balances; by default, today")
         parser.add_argument("--from", type=iso_date, metavar="DATE", help="gl's first day")
         parser.add_argument("--to", type=iso_date, metavar="DATE", help="gl's last day")
-        parser.add_argument(
-            "--indonesian",
-            action="store_true",
-            help="semicolons and decimal commas, for a spreadsheet with Indonesian settings",
-        )
+        style = "semicolons and decimal commas, for a spreadsheet with Indonesian settings"
+        parser.add_argument("--indonesian", action="store_true", help=style)
 
     def handle(self, *args: Any, **options: Any) -> None:
         name, first, last = options["table"], options["from"], options["to"]
@@ -43,9 +40,7 @@ class Command(DeskCommand):
         if (first or last) and name != "gl":
             raise CommandError("Only gl takes --from and --to.")
         if name == "gl" and not (first and last):
-            raise CommandError(
-                "gl needs --from and --to, such as --from 2026-03-01 --to 2026-03-31."
-            )
+            raise CommandError("gl needs --from and --to, as in --from 2026-03-01 --to 2026-03-31.")
         if first and last < first:
             raise CommandError("--to must not be before --from.")
         ledger = first and GeneralLedger(start_date=first, end_date=last)

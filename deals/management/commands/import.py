@@ -25,7 +25,7 @@ NAMES = [*TABLES, "holdings", *OPENING_TABLES]
 
 
 class Command(FileCommand):
-    help = "Import a table from a CSV, TSV, XLSX, XLS, JSON or ICS file: all of its rows or none."
+    help = "Import a table from CSV, TSV, XLSX, XLS, ODS, JSON or ICS: all of its rows or none."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
@@ -40,12 +40,8 @@ class Command(FileCommand):
         add("--skip-conflicts", action="store_true", help="leave out rows that disagree")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        name, is_dry, self.accepted = (
-            options["table"],
-            options["dry_run"],
-            options["accept_warnings"],
-        )
-        table = TABLES.get(name)
+        name, is_dry = options["table"], options["dry_run"]
+        table, self.accepted = TABLES.get(name), options["accept_warnings"]
         roles = roles_that_fill(table.model) if table else [Role.OPERATOR]
         file, stated, user = self.open(options, roles)
         if table:
@@ -70,25 +66,24 @@ class Command(FileCommand):
         plan = plan_import(table, file, stated, by=by, progress=partial(progress, "Checked"))
         self._report(plan)
         if is_dry:
-            self._write(*self.listed(plan.new, line), *self.listed(plan.changed, line))
-            self._write(f"{plan.summary()} {DRY_RUN}")
+            self.announce(*self.listed(plan.new, line), *self.listed(plan.changed, line))
+            self.announce(f"{plan.summary()} {DRY_RUN}")
             return
         store(plan, by=by, accepted=self.accepted, progress=partial(progress, "Wrote"))
         waits = f" Request {plan.approval} waits for a supervisor: nothing is stored until then."
-        self._write(plan.summary() + (waits if plan.approval else ""))
+        self.announce(plan.summary() + (waits if plan.approval else ""))
 
     def _holdings(self, file: TableFile, stated: Options, *, by: User | None) -> None:
         self._report(plan := plan_holdings(file, stated))
         if not by:
             rows = [f"Row {n}: {x.bank}, {x.asset}, {x.amount:f}" for n, x in plan.deposits.items()]
-            self._write(*self.listed(rows), f"{len(rows):,} to deposit. {DRY_RUN}")
+            self.announce(*self.listed(rows), f"{len(rows):,} to deposit. {DRY_RUN}")
             return
         plan, request = deposit_holdings(file, stated, by=by, accepted=self.accepted)
         self.refuse_problems(plan)
-        done = (
-            f"{len(plan.deposits) - len(plan.waiting):,} deposited, {len(plan.waiting):,} waiting"
-        )
-        self._write(f"{done} for a supervisor{f': {request}' if request else ''}.")
+        done, waiting = len(plan.deposits) - len(plan.waiting), len(plan.waiting)
+        summary = f"{done:,} deposited, {waiting:,} waiting for a supervisor"
+        self.announce(f"{summary}: {request}." if request else f"{summary}.")
 
     def _opening(self, name: str, file: TableFile, stated: Options, *, by: User | None) -> None:
         def checked(done: int) -> None:
@@ -97,22 +92,18 @@ class Command(FileCommand):
 
         self._report(found := plan_opening(OPENING_TABLES[name], file, stated, progress=checked))
         if not (plan := found.plan) or not plan.parts:
-            self._write("There is nothing new to bring in.")
+            self.announce("There is nothing new to bring in.")
             return
         inputs, outcome = OpeningFileInputs.read(plan.act.inputs), DRY_RUN
         totals = f"{in_words(inputs)} {since_then(inputs)}".strip()
         if by:
             request = found.send(by=by, seen=plan.digest, accepted=self.accepted)
             outcome = f"Request {request} waits for a supervisor: nothing is booked until then."
-        self._write(f"{totals} {outcome}")
+        self.announce(f"{totals} {outcome}")
 
     def _report(self, found: ReadFile) -> None:
-        self._write(*found.how_read)
+        self.announce(*found.how_read)
         self.refuse_problems(found)
-        self._write(*self.listed(skipped_in_words(found.skipped, in_full=not self.most)))
+        self.announce(*self.listed(skipped_in_words(found.skipped, in_full=not self.most)))
         self.note(*self.listed(found.notes))
         self.warn(*self.listed(found.warnings))
-
-    def _write(self, *lines: str) -> None:
-        for line in lines:
-            self.stdout.write(line)

@@ -32,10 +32,8 @@ class Command(DeskCommand):
             # On macOS, a process that has used SQLite cannot safely fork its workers.
             with ProcessPoolExecutor(1, get_context("fork")) as elsewhere:
                 elsewhere.submit(_check_desk).result()
-        greeting = "Serving on {} (Ctrl+C stops it)"
-        serve(
-            options["host"], options["port"], lambda x: self.announce(greeting.format(x)), workers
-        )
+        host, port = options["host"], options["port"]
+        serve(host, port, lambda at: self.announce(f"Serving on {at} (Ctrl+C stops it)"), workers)
 
 
 class _Check(DeskCommand):

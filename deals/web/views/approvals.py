@@ -25,7 +25,7 @@ from deals.desk.machinery.approvals import AGAIN, dismiss, may_decide, may_rejec
 from deals.desk.tables.people import DAILY_TABLES, objection_to
 from deals.files.columns import Column
 from deals.files.kinds import BANK, DAY, DEAL, MOMENT, RUPIAH, TEXT
-from deals.files.words import Small, Words, badge, deal_link, link
+from deals.files.words import Small, Words, badge_of, deal_link, link
 from deals.models import Action, Approval, ApprovalStatus, OpenRejection
 from deals.models.approvals import Preview
 from deals.queries.waiting import waiting_requests
@@ -72,12 +72,7 @@ APPROVALS = (
     Column("worth", _("Worth"), RUPIAH, sort=("worth",)),
     Column("asked_by", _("Asked by"), value="maker", sort=("maker.username",)),
     Column("asked_at", "", MOMENT, "made_at"),
-    Column(
-        "status",
-        _("Status"),
-        shows=lambda x: badge(x.status, x.get_status_display()),
-        sort=("status",),
-    ),
+    Column("status", _("Status"), shows=badge_of("status"), sort=("status",)),
     Column("decided_by", under="status"),
     Column("decided_at", "", MOMENT),
     Column("reason"),
@@ -260,12 +255,9 @@ def _of_a_table(approval: Approval) -> tuple[str, dict[str, Any]]:
     # Otherwise only the day's grid changes several rows. It is the only form that an operator has.
     if len(rows) > 1 or (is_daily_table and not approval.maker.is_staff):
         series = dict(Security.objects.values_list("pk", "series"))
-        typed = {
-            row.get("currency") or series[row["security_id"]]: Decimal(
-                row.get("price") or row["selling_rate"]
-            )
-            for row in rows
-        }
+        names = (row.get("currency") or series[row["security_id"]] for row in rows)
+        values = (Decimal(row.get("price") or row["selling_rate"]) for row in rows)
+        typed = dict(zip(names, values, strict=True))
         return f"{reverse('admin:reference_price_day')}?date={rows[0]['date']}", typed
     model = apps.get_model(first["table"])
     fields = [(model._meta.get_field(name), value) for name, value in redone(first).items()]

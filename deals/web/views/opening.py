@@ -20,7 +20,6 @@ from deals.files.opening import (
     plan_holdings,
     plan_opening,
 )
-from deals.files.tables.table import row_list
 from deals.files.uploads import AN_UPLOAD, ReadingForm, TableFileField, accepts
 from deals.models import Approval
 from deals.queries import opening
@@ -81,15 +80,11 @@ def _answer(request: DeskRequest, upload: PendingUpload, form: ReadingForm, tell
             if isinstance(sent, Approval):
                 return Update(now_waits(sent), result=sent.get_absolute_url())
             return Update(gettext("It was brought in before."), result=reverse(upload.table))
-    context |= {"name": upload.table, "found": found, "skipped": _skipped(found.skipped)}
+    context |= {"name": upload.table, "found": found}
     context["warnings"] = [*found.doubts, *(found.plan.warnings if found.plan else ())]
     if found.plan and found.plan.parts:
         context |= opening_context(found.plan.preview())
     return context
-
-
-def _skipped(rows_by_reason: dict[str, list[int]]) -> list[tuple[str, str]]:
-    return [(row_list(rows), reason) for reason, rows in rows_by_reason.items()]
 
 
 def choose_holdings(request: DeskRequest) -> HttpResponse:
@@ -117,6 +112,5 @@ def preview_holdings(request: DeskRequest) -> HttpResponse:
                 return redirect(approval or "banks")
     plan = plan_holdings(file, options)
     context |= reading_context(form, plan, another_file=reverse("holdings"))
-    context |= {"plan": plan, "skipped": _skipped(plan.skipped)}
     context["deposits"] = Some(list(plan.deposits.items())[:LISTED], len(plan.deposits))
-    return render(request, "banks/holdings_preview.html", context)
+    return render(request, "banks/holdings_preview.html", context | {"plan": plan})

@@ -24,7 +24,7 @@ from deals.files.columns import Column, Output, sheet
 from deals.files.documents import tenders as documents
 from deals.files.downloads import download
 from deals.files.kinds import BANK, COUNT, DAY, DEAL, FACILITY, NOMINAL, RATE, RUPIAH
-from deals.files.words import badge, link
+from deals.files.words import badge_of, link
 from deals.models import Approval, Bid, Event, Tender
 from deals.models.inputs import TenderInputs
 from deals.models.tenders import Method, TenderState
@@ -69,13 +69,7 @@ TENDERS = (
     Column("total_allotted", _("Total allotted"), NOMINAL),
     Column("stop_out_rate", "", RATE),
     Column("average_rate", _("Average rate"), RATE),
-    Column(
-        "standing",
-        _("State"),
-        shows=lambda x: badge(x.state, x.get_state_display()),
-        sort=("state",),
-        only=Output.PEOPLE,
-    ),
+    Column("standing", _("State"), shows=badge_of("state"), sort=("state",), only=Output.PEOPLE),
 )
 
 
