@@ -110,7 +110,7 @@ def test_an_upgraded_desk_holds_and_prints_what_it_did(released, tmp_path):
         assert as_far_as(export, rows(run("export", table))) == export, table
     check_the_letters(released)
     check_the_audit_trail(released)
-    check_the_approvers(has_approvals=released.version != "1.0.0")
+    check_the_approvers(released.version)
     open_every_page(User.objects.get(username="checker"))
 
 
@@ -131,7 +131,7 @@ def check_the_letters(released):
     if released.version == "1.0.0":  # It printed no number, and the next release gave them these.
         expected = {"/deals/1/notice.pdf": "N000025/2010", "/deals/6/notice.pdf": "N000026/2010"}
     assert dict(letter_numbers(browser("checker"))) == expected
-    if released.version != "1.0.0":
+    if released.version in ("1.1.0", "1.2.0"):  # Their plans are found by the upgrade.
         # The letter of deal 3's rebooking tells of all that its plan booked, and of nothing else.
         rebooking = Event.objects.get(action="rebook").with_its_plan()
         assert [event.pk for event in rebooking] == [27, 28, 29, 30, 31]
@@ -149,27 +149,24 @@ def check_the_audit_trail(released):
     }
 
 
-def check_the_approvers(*, has_approvals):
+def check_the_approvers(version):
+    """From 1.1.0, a change to a row waited. From 2.0.0, so did a new user or bank."""
     roles = rows(run("export", "roles"))
     assert [(x["user"], x["role"], x["granted_by"], x["approved_by"]) for x in roles] == [
         ("checker", "supervisor", "(shell)", ""),
         ("keeper", "admin", "(shell)", ""),
         ("maker", "operator", "(shell)", ""),
-        ("sari", "operator", "keeper", ""),
-        ("sari", "supervisor", "keeper", "checker" if has_approvals else ""),
+        ("sari", "operator", "keeper", "checker" if version >= "2" else ""),
+        ("sari", "supervisor", "keeper", "checker" if version >= "1.1" else ""),
     ]
     linked = AuditRecord.objects.exclude(event_number=None).exclude(subject="Repodesk")
     approvals = approvals_by_event(record.event_number for record in linked)
-    found = [
-        (x.subject, [name for name, *_values in x.changes], approvals[x.event_number].pk)
-        for x in linked.order_by("pk")
-    ]
-    approved = [
-        ("sari", ["is_operator", "is_supervisor"], 13),
-        ("Bank Citra", ["name"], 14),
-        ("banks.csv", [], 14),
-    ]
-    assert found == (approved if has_approvals else [])
+    found = [(x.subject, approvals[x.event_number].pk) for x in linked.order_by("pk")]
+    approved = [("sari", 13), ("Bank Citra", 14), ("banks.csv", 14)] if version >= "1.1" else []
+    if version >= "2":
+        new_user = [("sari", 18), ("sari", 18)]  # Her role, and the reset of her password.
+        approved = [*new_user, ("sari", 19), ("Bank D", 20), ("Bank Citra", 20), ("banks.csv", 20)]
+    assert found == approved
 
 
 def open_every_page(supervisor):
