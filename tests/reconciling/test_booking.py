@@ -242,7 +242,7 @@ def test_a_difference_under_repo_can_only_be_explained(desk):
     with refused("reason_required"):
         the_desk.commit(the_desk.Explanation(result, numbers, note=" "), by=desk.operator)
     the_desk.commit(the_desk.Explanation(result, numbers, note="Moved late."), by=desk.operator)
-    assert str(result.differences.get().notes.get()) == "Moved late."
+    assert result.differences.get().notes.get().event.note == "Moved late."
 
 
 def test_one_transfer_that_cannot_be_made_stops_them_all(desk):
