@@ -101,3 +101,22 @@ def test_opening_holdings_for_six_banks_are_one_request(desk):
     deposit_holdings(TableFile("book.csv", rows.encode()), Options(), by=desk.operator)
     desk.approve(Approval.objects.get())
     assert [desk.giro(bank=x) for x in "BCDEFG"] == [200 * BILLION] * 6
+
+
+def test_a_stored_request_that_does_not_say_how_its_file_was_read_is_replaced_in_part(
+    desk, operator, monkeypatch
+):
+    desk.security("PBS001", "sukuk", "6", "2018-02-15")
+    desk.close()
+    rows = "date,series,price\n2010-08-20,IFR0001,59\n2010-08-20,PBS001,100"
+    stored = actions.TableChange.stored
+    with monkeypatch.context() as older:
+        older.setattr(
+            actions.TableChange,
+            "stored",
+            lambda asked: {name: x for name, x in stored(asked).items() if name != "how_read"},
+        )
+        table_files.load("prices", rows, by=desk.operator)
+    send_prices(operator, IFR0001="95")
+    desk.approve_all()
+    assert prices(desk) == {"IFR0001": 95, "PBS001": 100}

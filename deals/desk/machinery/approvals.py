@@ -76,7 +76,8 @@ def _replace(earlier: Approval, request: Approval, cells: set[Hashable]) -> None
         remark = _("These are the rows of %(earlier)s that %(request)s left alone.")
         remark %= {"earlier": earlier, "request": request}
         with suppress(Refusal):  # Then nobody could have approved them either.
-            asked = TableChange(stored_changes(rest), stored["file"], remark, stored["how_read"])
+            how_read = stored.get("how_read", ())  # Not every stored request has it.
+            asked = TableChange(stored_changes(rest), stored["file"], remark, how_read)
             remarks = [*earlier.seen.remarks, remark]
             set_aside(plan_for(asked, None, maker=maker), asked, maker=maker, remarks=remarks)
 
