@@ -83,14 +83,9 @@ def _postgresql(url: str) -> dict[str, Any]:
         options = conninfo.conninfo_to_dict(url)
     except ProgrammingError:
         raise invalid from None
-    parts = {
-        "NAME": "dbname",
-        "USER": "user",
-        "PASSWORD": "password",
-        "HOST": "host",
-        "PORT": "port",
-    }
-    config = {name: options.pop(part, "") for name, part in parts.items()}
+    parts = ("USER", "PASSWORD", "HOST", "PORT")
+    config = {name: options.pop(name.lower(), "") for name in parts}
+    config["NAME"] = options.pop("dbname", "")
     return config | {"ENGINE": "django.db.backends.postgresql", "OPTIONS": options}
 
 

@@ -29,13 +29,7 @@ DATABASES = {
 LOCK_TIMEOUT_SECONDS = environment.LOCK_TIMEOUT_SECONDS
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-PAGE_APPS = [
-    "bootstrap",
-    "crispy_forms",
-    "django_filters",
-    "django_htmx",
-    "ninja",
-]
+PAGE_APPS = ["bootstrap", "crispy_forms", "django_filters", "django_htmx", "ninja"]
 INSTALLED_APPS = [
     "deals",
     "deals.ledger",

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
+from itertools import product
+from typing import Literal
 
 from babel.dates import get_day_names, get_month_names
 
@@ -17,24 +19,17 @@ class DateOrder(StrEnum):
     YEAR_FIRST = "ymd"
 
 
+_WIDTHS: tuple[Literal["wide", "abbreviated"], ...] = ("wide", "abbreviated")
 _MONTHS = {
     name.lower(): number
-    for language in LANGUAGES
-    for names in (
-        get_month_names("wide", locale=language),
-        get_month_names("abbreviated", locale=language),
-    )
-    for number, name in names.items()
+    for language, width in product(LANGUAGES, _WIDTHS)
+    for number, name in get_month_names(width, locale=language).items()
 } | {"pebruari": 2, "peb": 2, "mrt": 3, "ags": 8, "agt": 8, "agust": 8, "sept": 9}
 _MONTHS |= {"nopember": 11, "nop": 11}
 _WEEKDAYS = {
     name.lower()
-    for language in LANGUAGES
-    for names in (
-        get_day_names("wide", locale=language),
-        get_day_names("abbreviated", locale=language),
-    )
-    for name in names.values()
+    for language, width in product(LANGUAGES, _WIDTHS)
+    for name in get_day_names(width, locale=language).values()
 }
 _IGNORED_WORDS = _WEEKDAYS | {"jum'at", "st", "nd", "rd", "th", "of"}
 
@@ -91,7 +86,7 @@ def _days_to_the_desk(time: re.Match[str]) -> timedelta:
 
 
 def _readings(text: str) -> Readings:
-    pieces = _pieces(text)
+    pieces = [piece for piece in _PIECE.findall(text) if piece not in _IGNORED_WORDS]
     if len(pieces) == 1 and re.fullmatch("[0-9]{8}", digits := pieces[0]):
         year_first = _under_every_order(digits[:4], digits[4:6], digits[6:])
         if year_first and digits[:2] in ("19", "20"):
@@ -119,18 +114,6 @@ def find_in(text: str) -> list[Readings]:
     """Find the dates within a title or a name, such as `Bond-Data-04-Desember-2023.xlsx`."""
     found = (readings(each) for each in _IN_TEXT.findall(" ".join(text.lower().split())))
     return [each for each in found if each]
-
-
-def is_month(word: str) -> bool:
-    return word in _MONTHS
-
-
-def is_ignored(word: str) -> bool:
-    return word in _IGNORED_WORDS
-
-
-def _pieces(text: str) -> list[str]:
-    return [piece for piece in _PIECE.findall(text) if piece not in _IGNORED_WORDS]
 
 
 def _under_every_order(year: str, month: str, day: str) -> Readings:
@@ -202,14 +185,14 @@ def _listed_dates(text: str) -> list[_ListedDate]:
             is_range = True
         elif kind == "filler":
             is_range = is_range and word not in (";", "&", "dan", "and", ")")
-        elif is_month(word) and (leading_month or not found):
+        elif word in _MONTHS and (leading_month or not found):
             leading_month = word
-        elif kind == "year" or is_month(word):
+        elif kind == "year" or word in _MONTHS:
             part = "year" if kind == "year" else "month"
             if not (waiting := [each for each in found if not getattr(each, part)]):
                 return []
             for each in waiting:
                 setattr(each, part, word)
-        elif not is_ignored(word):
+        elif word not in _IGNORED_WORDS:
             return []
     return [] if is_range else found

@@ -90,11 +90,8 @@ class NumberField(forms.Field):
             message = _("%(typed)s is in another currency. This box takes %(unit)s.")
         else:
             return
-        about = {
-            "typed": text,
-            "figure": written.figure,
-            "unit": currencies.name_of(currency or ""),
-        }
+        unit = currencies.name_of(currency or "")
+        about = {"typed": text, "figure": written.figure, "unit": unit}
         raise ValidationError(message % about, "sign")
 
     def _is_valid(self, number: Decimal) -> bool:

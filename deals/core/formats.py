@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import get_language, gettext, ngettext
@@ -33,6 +34,15 @@ def by_currency(amounts: Sequence[tuple[str, Decimal | None]]) -> list[str]:
 
 def nominal(amount: Decimal) -> str:
     return notation.format_money(amount, language=language(), min_places=0)
+
+
+def monies(currency: str = IDR, /, **amounts: Decimal) -> dict[str, Any]:
+    """Format the amounts that a message names."""
+    return {name: money(amount, currency) for name, amount in amounts.items()}
+
+
+def nominals(**amounts: Decimal) -> dict[str, Any]:
+    return {name: nominal(amount) for name, amount in amounts.items()}
 
 
 def quantity(amount: Decimal, asset: str) -> str:
@@ -85,10 +95,8 @@ def some(items: Sequence[object], most: int = 10) -> str:
     listed = ", ".join(map(str, items[:most]))
     if len(items) <= most:
         return listed
-    return gettext("%(items)s and %(count)s more") % {
-        "items": listed,
-        "count": number(len(items) - most),
-    }
+    more = number(len(items) - most)
+    return gettext("%(items)s and %(count)s more") % {"items": listed, "count": more}
 
 
 def first_few(sentences: list[str], most: int) -> list[str]:

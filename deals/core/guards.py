@@ -7,7 +7,7 @@ table's triggers whenever it rebuilds the table.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from django.apps import apps
 from django.core.management import CommandError
@@ -57,10 +57,9 @@ def put_up_guards(**_signal: Any) -> None:
     if not all(guard.table in tables for guard in guards()):
         return  # Partly migrated: the rules would name tables that are not there.
     with transaction.atomic(), connection.cursor() as cursor:
-        wanted, triggers = _definitions(connection.vendor), _triggers()
-        installed = _installed(triggers)
+        wanted, (installed, keys_off) = _definitions(connection.vendor), _triggers()
         _drop(name for name in installed if installed[name] != wanted.get(name, False))
-        for name in _foreign_keys_off(triggers):
+        for name in keys_off:
             _add_again(name)
         for guard in guards():
             if installed.get(guard.name) != wanted[guard.name]:
@@ -68,7 +67,8 @@ def put_up_guards(**_signal: Any) -> None:
 
 
 def take_down_guards() -> None:
-    _drop(_installed(_triggers()))
+    installed, _keys_off = _triggers()
+    _drop(installed)
 
 
 def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
@@ -81,9 +81,8 @@ def take_down_guards_to_migrate(*, plan: list[Any], **_signal: Any) -> None:
 
 def missing_guards() -> list[str]:
     """Name the triggers and foreign keys that are absent, off, or not this version's."""
-    triggers, wanted = _triggers(), _definitions(connection.vendor)
-    installed = _installed(triggers)
-    return [x for x in wanted if installed.get(x) != wanted[x]] + _foreign_keys_off(triggers)
+    wanted, (installed, keys_off) = _definitions(connection.vendor), _triggers()
+    return [x for x in wanted if installed.get(x) != wanted[x]] + keys_off
 
 
 def _has_records() -> bool:
@@ -172,21 +171,8 @@ def _add_again(foreign_key: str) -> None:
         cursor.execute(cursor.fetchone()[0])
 
 
-class _Trigger(NamedTuple):
-    name: str
-    text: str | None
-    is_foreign_key: bool
-
-
-def _installed(triggers: list[_Trigger]) -> dict[str, str | None]:
-    return {x.name: x.text for x in triggers if x.name.startswith(PREFIX)}
-
-
-def _foreign_keys_off(triggers: list[_Trigger]) -> list[str]:
-    return sorted({x.name for x in triggers if x.is_foreign_key})
-
-
-def _triggers() -> list[_Trigger]:
+def _triggers() -> tuple[dict[str, str | None], list[str]]:
+    """Return each guard's text by its name, or None if it is off, and the foreign keys off."""
     if connection.vendor == "postgresql":
         sql = """
             SELECT coalesce((SELECT conname FROM pg_constraint WHERE oid = tgconstraint), tgname),
@@ -199,4 +185,6 @@ def _triggers() -> list[_Trigger]:
         sql = "SELECT name, sql, 0 FROM sqlite_master WHERE type = 'trigger'"
     with connection.cursor() as cursor:
         cursor.execute(sql)
-        return list(map(_Trigger._make, cursor.fetchall()))
+        rows = cursor.fetchall()
+    installed = {name: text for name, text, _is_foreign_key in rows if name.startswith(PREFIX)}
+    return installed, sorted({name for name, _text, is_foreign_key in rows if is_foreign_key})

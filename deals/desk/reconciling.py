@@ -9,6 +9,7 @@ from pydantic import Field
 
 from calculations.money import IDR, total
 from deals.core import formats
+from deals.core.records import copied
 from deals.core.refusal import Accepted, Refusal, require_accepted
 from deals.desk.drafting.declaring import Deed, JointInstruction, Route
 from deals.desk.drafting.joint_plans import Books, JointPlan, as_one
@@ -53,12 +54,8 @@ class Reconciling(Deed):
     role = Role.OPERATOR
 
     def stored(self) -> dict[str, Any]:
-        statement = self.statement
-        return {
-            "date": statement.date,
-            "file": statement.file_name,
-            "rows": statement.stored_rows(),
-        }
+        sent = self.statement
+        return {"date": sent.date, "file": sent.file_name, "rows": sent.stored_rows()}
 
     def carry_out(self, *, by: User, accepted: Accepted) -> Event:
         statement = self.statement
@@ -123,14 +120,8 @@ class BalanceDifferencesPlan(JointPlan):
     @property
     def act(self) -> Act:
         transfers = tuple(
-            BookedDifference(
-                difference=item.difference.pk,
-                bank_id=item.difference.bank_id,
-                bank=item.difference.bank.code,
-                asset=item.difference.asset,
-                amount=item.to_book,
-            )
-            for item in self.items
+            copied(BookedDifference, x, difference=x.pk, bank=x.bank.code, amount=amount)
+            for x, amount in ((item.difference, item.to_book) for item in self.items)
         )
         inputs = BalanceDifferencesInputs(reconciliation=self.result.pk, transfers=transfers)
         return Act(action=self.action, note=self.note, typed_inputs=inputs)
@@ -167,10 +158,9 @@ class BookingOfDifferences(JointInstruction):
         outcome = Outcome(find_result(self.reconciliation), approving=approving)
         items = _chosen(outcome, self, approving)
         plan = BalanceDifferencesPlan(outcome.result, items, action=action, on=on, note=self.note)
-        books = Books((item.difference.bank_id for item in items), on=on)
-        by_bank = {
-            bank: books.plan_for(bank) for bank in dict.fromkeys(x.difference.bank for x in items)
-        }
+        banks = dict.fromkeys(item.difference.bank for item in items)
+        books = Books((bank.pk for bank in banks), on=on)
+        by_bank = {bank: books.plan_for(bank) for bank in banks}
         refusals = [item.refusal for item in plan.items if not item.can_be_booked]
         for item in (each for each in plan.items if each.can_be_booked):
             try:

@@ -19,6 +19,11 @@ from deals.models.inputs import TransferInputs
 from deals.queries.controls import payment_warnings
 from deals.reference import lookups
 
+_ABOUT = {
+    "deposit": "Add cash to the giro, or securities to the free holdings.",
+    "withdrawal": "Take cash from the giro, or securities from the free holdings.",
+}
+
 
 class Transfer(ForABank):
     action: Annotated[Literal["deposit", "withdrawal"], Asked(gettext_lazy("Direction"))]
@@ -37,18 +42,7 @@ class Transfer(ForABank):
     reason: Reason = ""
     is_opening_holding: Annotated[bool, Holds.INTERNAL] = False
 
-    routes = (
-        Route(
-            "deposit",
-            "/banks/{code}/deposits",
-            about="Add cash to the giro, or securities to the free holdings.",
-        ),
-        Route(
-            "withdrawal",
-            "/banks/{code}/withdrawals",
-            about="Take cash from the giro, or securities from the free holdings.",
-        ),
-    )
+    routes = tuple(Route(x, f"/banks/{{code}}/{x}s", about=about) for x, about in _ABOUT.items())
     pages = (Page("transfer", BANK + "transfer/"),)
 
     def draw_up(self, plan: Plan, *, replaces: bool = False) -> None:
@@ -68,17 +62,13 @@ class Transfer(ForABank):
             asset = security.series
             if action == Action.DEPOSIT and security.maturity_date <= day:
                 message = _("%(series)s matured on %(date)s, so it can no longer be deposited.")
-                raise Refusal(
-                    "security_matured", message, series=security, date=security.maturity_date
-                )
+                matured = security.maturity_date
+                raise Refusal("security_matured", message, series=security, date=matured)
         amount = total([self.amount])
         if action == Action.WITHDRAWAL:
             plan.warnings += payment_warnings(plan.bank, arrears=plan.arrears)
         entry = entries.deposit if action == Action.DEPOSIT else entries.withdrawal
         plan.enter(entry(asset, amount, self.note or self.reason))
-        plan.conclude(
-            action,
-            note=self.reason or self.note,
-            inputs=TransferInputs(asset=asset, amount=amount, as_of=plan.as_of(day)),
-            is_opening_holding=self.is_opening_holding,
-        )
+        inputs = TransferInputs(asset=asset, amount=amount, as_of=plan.as_of(day))
+        note = self.reason or self.note
+        plan.conclude(action, note=note, inputs=inputs, is_opening_holding=self.is_opening_holding)

@@ -147,9 +147,8 @@ class TablesAtClose:
             rows.update(model._default_manager.filter(**where).order_by("id").in_bulk())
             return rows
         last = self.next_opening.last_version_of(model)
-        for number, version, change, row in _as_rows(
-            model, _versions(model, last, where).order_by("id")
-        ):
+        versions = _versions(model, last, where).order_by("id")
+        for number, version, change, row in _as_rows(model, versions):
             on_file = version <= last and change != "-"
             (rows if on_file else rows.others)[number] = row
         return rows

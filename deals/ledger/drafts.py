@@ -96,11 +96,6 @@ def _shortage(bank: Bank, line: DraftLine, held: Decimal) -> Refusal:
             "%(bank)s has %(held)s of %(asset)s free and %(needed)s is needed. "
             "Lower the nominal or deposit more of the series."
         )
-    return Refusal(
-        code,
-        message,
-        bank=bank,
-        asset=currencies.name_of(line.asset),
-        held=formats.quantity(held, line.asset),
-        needed=formats.quantity(abs(line.amount), line.asset),
-    )
+    has, needs = (formats.quantity(x, line.asset) for x in (held, abs(line.amount)))
+    asset = currencies.name_of(line.asset)
+    return Refusal(code, message, bank=bank, asset=asset, held=has, needed=needs)

@@ -98,11 +98,8 @@ class Entry(Guarded):
     def title(self) -> str:
         if not self.reverses:
             return self.get_kind_display()
-        about = {
-            "kind": self.reverses.get_kind_display(),
-            "entry": f"{self.bank.code}/{self.reverses.number}",
-        }
-        return gettext("Reversal of %(entry)s (%(kind)s)") % about
+        entry, kind = f"{self.bank.code}/{self.reverses.number}", self.reverses.get_kind_display()
+        return gettext("Reversal of %(entry)s (%(kind)s)") % {"entry": entry, "kind": kind}
 
     def get_absolute_url(self) -> str:
         return reverse("entry", args=[self.bank.code, self.number])

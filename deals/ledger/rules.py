@@ -14,14 +14,8 @@ _ITS_LINES = """ledger_line line JOIN ledger_account account ON account.id = lin
 DAY_RULES = (Rule("the business date only moves forward", f"NEW.date <= {_BUSINESS_DATE}"),)
 
 LINE_RULES = (
-    Rule(
-        "the entry is sealed",
-        "EXISTS (SELECT 1 FROM ledger_entry WHERE id = NEW.entry_id)",
-    ),
-    Rule(
-        "an amount must be whole minor units",
-        "NEW.amount <> CAST(NEW.amount AS BIGINT)",
-    ),
+    Rule("the entry is sealed", "EXISTS (SELECT 1 FROM ledger_entry WHERE id = NEW.entry_id)"),
+    Rule("an amount must be whole minor units", "NEW.amount <> CAST(NEW.amount AS BIGINT)"),
     Rule(
         "the running balance is wrong",
         """NEW.balance - NEW.amount <> COALESCE((

@@ -67,16 +67,14 @@ def statement(account: Account, *, start_date: date, end_date: date) -> Statemen
         last_id=Max("pk"),
     )
     # Lines posted after the totals were taken belong to the next statement.
-    listed = lines.filter(pk__lte=sums.pop("last_id") or 0)
+    listed = lines.filter(pk__lte=sums.pop("last_id") or 0).order_by("date", "id")
     return Statement(
         account=account,
         start_date=start_date,
         end_date=end_date,
         business_date=today,
         opening=balance(account, on=start_date - DAY),
-        lines=listed.select_related("entry__bank", "entry__reverses", "account").order_by(
-            "date", "id"
-        ),
+        lines=listed.select_related("entry__bank", "entry__reverses", "account"),
         **sums | {"credits": abs(sums["credits"])},
     )
 

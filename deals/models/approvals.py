@@ -168,9 +168,8 @@ class Approval(Guarded):
 
     @property
     def title(self) -> str:
-        return str(
-            _("Rollover") if self.instruction.get("rolls_over") else self.get_action_display()
-        )
+        is_rollover = self.instruction.get("rolls_over")
+        return str(_("Rollover") if is_rollover else self.get_action_display())
 
     @property
     def kind(self) -> Kind:

@@ -219,9 +219,8 @@ class Deal(Guarded):
         self.end_date = event.as_of if event.ending else None
         if event.action == Action.FIRST_LEG:
             self.start_date = event.as_of
-        self.figures = (
-            event.figures if event.action == Action.UNDO else self.figures | event.figures
-        )
+        kept = {} if event.action == Action.UNDO else self.figures
+        self.figures = kept | event.figures
         self.fee = Decimal(self.figures["fee"])
         self.second_leg = Decimal(self.figures["second_leg"])
 

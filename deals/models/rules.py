@@ -95,6 +95,8 @@ REPRIMAND_RULES = (
     _marked_once("lifted_by_id", Action.LIFT, Action.UNDO),
 )
 
+# A failure recorded again as of an earlier day can restart the count sooner.
+_RECOUNTING = Action.LIFT, Action.RECOUNT, Action.UNDO, Action.SELL_OUTRIGHT, Action.FAIL_FIRST_LEG
 SUSPENSION_RULES = (
     Rule(
         "a suspension never changes",
@@ -103,15 +105,7 @@ SUSPENSION_RULES = (
         ),
     ),
     _marked_once("lifted_by_id", Action.LIFT),
-    # A failure recorded again as of an earlier day can restart the count sooner.
-    _marked_once(
-        "undone_by_id",
-        Action.LIFT,
-        Action.RECOUNT,
-        Action.UNDO,
-        Action.SELL_OUTRIGHT,
-        Action.FAIL_FIRST_LEG,
-    ),
+    _marked_once("undone_by_id", *_RECOUNTING),
 )
 
 TENDER_RULES = (

@@ -29,7 +29,7 @@ from deals.reference.models import Bank, Facility, FacilityTerms, Holiday
 
 def open_deals() -> list[Deal]:
     deals = Deal.objects.filter(state__in=OPEN_STATES).order_by("maturity_date", "pk")
-    return attach_lots(_with_parties(deals, Bank.objects.in_bulk()))
+    return attach_lots(_with_parties(deals.defer("figures"), Bank.objects.in_bulk()))
 
 
 def _with_parties(selected: QuerySet[Deal], banks: dict[int, Bank]) -> list[Deal]:

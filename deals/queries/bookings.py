@@ -1,6 +1,5 @@
 """A booking is an event with what it did to the bank's cash."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, ZERO
 from deals.core import formats
+from deals.core.records import grouped, summed
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Line
 from deals.models import Action, Event
@@ -78,9 +78,8 @@ def corrections(events: QuerySet[Event]) -> list[Booking]:
     listed = with_cash([x for x in found if heads.get(x.plan_id, x) == x])
     by_plan = {row.event.plan_id: row for row in listed if row.event.plan_id in heads}
     of_the_plans = Event.objects.filter(date__in={x.date for x in mends}, plan_id__in=heads)
-    caused = [
-        x for x in of_the_plans.select_related("deal").defer("working") if x != heads[x.plan_id]
-    ]
+    whole = of_the_plans.select_related("deal").defer("working")
+    caused = [x for x in whole if x != heads[x.plan_id]]
     for each in with_cash(caused):
         row = by_plan[each.event.plan_id]
         row.parts.append(each)
@@ -94,11 +93,9 @@ def bookings(event_numbers: list[int]) -> list[Booking]:
 
 
 def with_cash(events: list[Event]) -> list[Booking]:
-    cash: defaultdict[int, dict[str, Decimal]] = defaultdict(dict)
     lines: Any = cash_lines(events).values_list("entry__event_number", "account__asset", "amount")
-    for number, currency, amount in lines:
-        cash[number][currency] = cash[number].get(currency, ZERO) - amount
-    return [Booking(event, cash[event.pk]) for event in events]
+    cash = grouped((number, (currency, -amount)) for number, currency, amount in lines)
+    return [Booking(event, dict(summed(cash[event.pk]))) for event in events]
 
 
 def cash_lines(events: list[Event]) -> QuerySet[Line]:
@@ -109,9 +106,7 @@ def cash_lines(events: list[Event]) -> QuerySet[Line]:
 
 def net_of(lines: Iterable[Line]) -> dict[tuple[AccountKind, str], Decimal]:
     """Sum lines by account and asset, with debits positive. Leave out those that cancel."""
-    net: defaultdict[tuple[AccountKind, str], Decimal] = defaultdict(Decimal)
-    for line in lines:
-        net[AccountKind(line.account.kind), line.account.asset] += line.amount
+    net = summed(((AccountKind(x.account.kind), x.account.asset), x.amount) for x in lines)
     return {key: amount for key, amount in net.items() if amount}
 
 

@@ -1,16 +1,16 @@
-"""What waits for a supervisor, and what a payment warns of. A plan and Today both ask here."""
+"""What decides if a plan waits for a supervisor, and what a payment warns of."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from django.db.models import F, Q, Subquery
 from django.utils.translation import gettext as _
 
-from calculations.money import IDR, MAX_AMOUNT, ZERO, exact, is_currency, round_half_up, total
+from calculations.money import IDR, MAX_AMOUNT, ZERO, is_currency, total
 from deals.core import formats
 from deals.core.clock import jakarta_midnight
 from deals.ledger.models import BusinessDay
@@ -18,8 +18,9 @@ from deals.models import Deal, Event, State
 from deals.models.actions import TRAITS, Counted
 from deals.queries.exposure import revalued
 from deals.queries.history import attach_lots
+from deals.queries.positions import in_rupiah
 from deals.reference import lookups
-from deals.reference.models import Bank, DeskSettings, FxRate
+from deals.reference.models import Bank, DeskSettings
 from deals.staff.models import User
 
 Side = tuple[str, Decimal]
@@ -64,7 +65,7 @@ class Controls:
     ) -> None:
         """If one of these banks' deals must be revalued, all are, at once."""
         self.on, self.maker, self._bank_ids = on, maker, bank_ids
-        self._fx_rates: dict[str, FxRate | None] = {}
+        self._fx_rate = cache(lookups.latest_fx_rate)
         self._shortfalls: dict[int, Decimal] = {}
 
     @cached_property
@@ -73,62 +74,20 @@ class Controls:
 
     def worth(self, sides: Iterable[Side]) -> Decimal | None:
         """Return the largest side in rupiah, or None if a currency has no rate on file."""
-        largest = exact(0)
+        largest = ZERO
         for asset, amount in sides:
-            is_foreign = is_currency(asset) and asset != IDR
-            if is_foreign and asset not in self._fx_rates:
-                self._fx_rates[asset] = lookups.latest_fx_rate(asset, on=self.on)
-            if is_foreign and not self._fx_rates[asset]:
-                return None
-            row = self._fx_rates.get(asset)
-            largest = max(largest, exact(amount) * exact(row.selling_rate if row else 1))
-        return min(round_half_up(largest), MAX_AMOUNT)
+            if is_currency(asset) and asset != IDR:
+                if not (row := self._fx_rate(asset, on=self.on)):
+                    return None
+                amount = in_rupiah(amount, row.selling_rate)
+            largest = max(largest, amount)
+        return min(total([largest]), MAX_AMOUNT)
 
     def total_worth(self, sides: Iterable[Side]) -> Decimal | None:
         worths = [self.worth([side]) for side in sides]
         return None if None in worths else min(total(filter(None, worths)), MAX_AMOUNT)
 
-    def reason_to_wait(
-        self,
-        bank: Bank,
-        action: str,
-        worth: Decimal | None,
-        *,
-        deal_number: int | None = None,
-        ends_early: bool = False,
-        is_in_arrears: bool = False,
-        pays_out: bool = False,
-        replaces_ssi: bool = False,
-        was_allotted: bool = False,
-    ) -> str:
-        """Return why an action needs a supervisor, or an empty string if it does not.
-
-        `was_allotted` is for a tender's first leg, whose very amount a supervisor has approved.
-        """
-        if pays_out and bank.blocked:
-            return _("It pays out to a blocked bank.")
-        if pays_out and is_in_arrears:
-            return _("It pays out to a bank in arrears.")
-        if pays_out and (short := self._shortfall(bank)):
-            message = _("It pays out to a bank whose collateral is %(short)s short.")
-            return message % {"short": formats.money(short)}
-        if replaces_ssi:
-            return _("Its settlement instruction is not the bank's standing one.")
-        if was_allotted:
-            return ""
-        threshold = self.settings.approval_threshold
-        amounts = {"threshold": formats.nominal(threshold), "bank": bank}
-        if worth is None:
-            return _("There is no exchange rate to tell its worth by.")
-        if worth >= threshold:
-            return _("It is worth %(threshold)s or more.") % amounts
-        if ends_early:
-            return _("It ends a deal early.")
-        if self._day[bank.pk].total_with(action, deal_number, worth) >= threshold:
-            return _("It takes the maker's day with %(bank)s to %(threshold)s or more.") % amounts
-        return ""
-
-    def _shortfall(self, bank: Bank) -> Decimal:
+    def shortfall(self, bank: Bank) -> Decimal:
         if bank.pk not in self._shortfalls:
             wanted = {bank.pk, *self._bank_ids}
             # The sum keeps SQLite off the bank's index, which would search all of its years.
@@ -140,11 +99,8 @@ class Controls:
                 self._shortfalls[row.deal.bank_id] += row.shortfall
         return self._shortfalls[bank.pk]
 
-    def count(self, action: str, deal: Deal, worth: Decimal) -> None:
-        self._day[deal.bank_id].add(action, deal.pk, worth)
-
     @cached_property
-    def _day(self) -> defaultdict[int, Tally]:
+    def tallies(self) -> defaultdict[int, Tally]:
         """Return, by bank, what the maker has done alone since the count last started.
 
         That is on the business day, and on the real day before the maker's own closes.
@@ -157,10 +113,8 @@ class Controls:
         since = Subquery(restarts.order_by("-date").values_list("date")[:1])
         events = Event.objects.filter(Q(date=self.on) | Q(at__gte=midnight), date__gte=since)
         # The sum keeps SQLite off the indexes of who acted, which would search all the years.
-        people = events.alias(maker=F("actor") + 0, checker=F("approver") + 0)
-        alone: Any = people.filter(
-            maker=self.maker.pk, checker=None, worth__isnull=False
-        ).order_by()
+        people = events.alias(maker=F("actor") + 0, checker=F("approver") + 0).order_by()
+        alone: Any = people.filter(maker=self.maker.pk, checker=None, worth__isnull=False)
         for bank_id, action, deal, worth in alone.values_list("bank", "action", "deal", "worth"):
             day[bank_id].add(action, deal, worth)
         return day

@@ -5,7 +5,7 @@ apart from the day's own business.
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from calculations.calendars import DAY
 from calculations.money import IDR, ZERO, in_order
 from deals.core import formats
 from deals.core.database import snapshot
+from deals.core.records import summed
 from deals.ledger.balances import with_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
 from deals.ledger.closed_tables import TablesAtClose
@@ -125,7 +126,7 @@ class GiroMovement(NamedTuple):
         return self.opening - self.debits + self.credits
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass
 class Cash:
     label: str
     currency: str
@@ -178,25 +179,19 @@ def cash_rows(
             place, label = len(EntryKind), _("Corrections")
         else:
             place, label = EntryKind.values.index(kind), str(EntryKind(kind).label)
-        row = by_kind.get((currency, place), Cash(label=label, currency=currency))
-        by_kind[currency, place] = replace(
-            row, debits=row.debits + debit, credits=row.credits + credit
-        )
+        row = by_kind.setdefault((currency, place), Cash(label, currency))
+        row.debits, row.credits = row.debits + debit, row.credits + credit
         if event not in listed:
             # Arrears are collected in the event that funded the giro, and keep their own name.
             label = label if kind == EntryKind.COLLECTION else labels.get(event, label)
-            about = {"bank_code": bank_code, "number": number}
-            others.append(
-                Cash(label=label, currency=currency, debits=debit, credits=credit, **about)
-            )
+            others.append(Cash(label, currency, debit, credit, bank_code, number))
     return [by_kind[key] for key in sorted(by_kind)], others
 
 
 def _labels(day: date) -> dict[int, str]:
     payments = Event.objects.filter(date=day, action__in=actions_where(lambda x: x.paid_on))
-    return {
-        x.pk: f"{x}: {x.inputs_as(PaymentInputs).series}" for x in payments.only("action", "inputs")
-    }
+    payments = payments.only("action", "inputs")
+    return {x.pk: f"{x}: {x.inputs_as(PaymentInputs).series}" for x in payments}
 
 
 def giro_movements(day: date) -> list[GiroMovement]:
@@ -313,29 +308,18 @@ class DayReport:
 
     @property
     def giro_totals(self) -> list[GiroMovement]:
-        return [
-            GiroMovement(
-                bank_code="",
-                currency=currency,
-                opening=sum((row.opening for row in rows), ZERO),
-                debits=sum((row.debits for row in rows), ZERO),
-                credits=sum((row.credits for row in rows), ZERO),
-            )
-            for currency in in_order(row.currency for row in self.giro)
-            if (rows := [row for row in self.giro if row.currency == currency])
-        ]
+        opening, debits, credits = (
+            summed((x.currency, getattr(x, name)) for x in self.giro)
+            for name in ("opening", "debits", "credits")
+        )
+        return [GiroMovement("", x, opening[x], debits[x], credits[x]) for x in in_order(opening)]
 
     @property
     def income(self) -> list[DayIncome]:
-        return [
-            DayIncome(
-                currency=currency,
-                fees=sum((row.amount for row in rows if row.is_fee), ZERO),
-                penalties=sum((row.amount for row in rows if not row.is_fee), ZERO),
-            )
-            for currency in in_order(row.currency for row in self.charges)
-            if (rows := [row for row in self.charges if row.currency == currency])
-        ]
+        fees = summed((x.currency, x.amount) for x in self.charges if x.is_fee)
+        penalties = summed((x.currency, x.amount) for x in self.charges if not x.is_fee)
+        codes = in_order([*fees, *penalties])
+        return [DayIncome(x, fees.get(x, ZERO), penalties.get(x, ZERO)) for x in codes]
 
 
 def day_report(day: date) -> DayReport:

@@ -1,6 +1,5 @@
 """Every open deal revalued at the latest prices and rates, or at those of a what-if."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,6 +7,7 @@ from decimal import Decimal
 from calculations import Calendar, SalePrice
 from calculations.cover import PRICE_STEP, Revaluation, cover_of, revalue
 from calculations.money import ZERO, percent_of, round_half_up, total
+from deals.core.records import grouped
 from deals.core.validators import Plausible
 from deals.models import Deal, State
 from deals.queries.agenda import open_deals
@@ -113,9 +113,7 @@ class TotalExposure:
         return total(row.value.collateral_value for row in self.rows if row.value)
 
     def by_bank(self) -> list["TotalExposure"]:
-        rows = defaultdict(list)
-        for row in self.rows:
-            rows[row.deal.bank].append(row)
+        rows = grouped((row.deal.bank, row) for row in self.rows)
         return sorted(map(TotalExposure, rows.values()), key=lambda x: (-x.shortfall, -x.cash))
 
 
@@ -149,19 +147,14 @@ def _exposure(
     rows = {lot.series: prices[lot.security_id] for lot in lots if lot.security_id in prices}
     if len(rows) < len(lots) or (deal.fx_rate and not fx_rate):
         return Exposure(deal, what_if=what_if)
-    value = revalue(
-        deal.current_repo_on(calendar),
-        deal.first_leg,
-        on=on,
-        prices={
-            # A quote of accrued return is good for its own day only.
-            series: SalePrice(
-                what_if.price(row.price), row.accrued_per_unit if row.date == on else None
-            )
-            for series, row in rows.items()
-        },
-        fx_rate=what_if.selling_rate(fx_rate.selling_rate) if fx_rate else None,
-    )
+    sale_prices = {
+        # A quote of accrued return is good for its own day only.
+        series: SalePrice(what_if.price(x.price), x.accrued_per_unit if x.date == on else None)
+        for series, x in rows.items()
+    }
+    rate = what_if.selling_rate(fx_rate.selling_rate) if fx_rate else None
+    repo = deal.current_repo_on(calendar)
+    value = revalue(repo, deal.first_leg, on=on, prices=sale_prices, fx_rate=rate)
     oldest = min((row.date for row in rows.values()), default=None)
     unmoved = _exposure(deal, prices, fx_rate, on, calendar, NO_MOVE) if what_if else None
     return Exposure(deal, value, oldest, fx_rate, what_if, unmoved)

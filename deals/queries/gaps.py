@@ -35,20 +35,15 @@ class Gap:
     verb: str = ""
 
 
-def gaps(agenda: Agenda) -> list[Gap]:
-    return list(_gaps(agenda))
-
-
-def _gaps(agenda: Agenda) -> Iterator[Gap]:
+def gaps(agenda: Agenda) -> Iterator[Gap]:
     """Yield what the desk lacks, in the order in which a new desk fills it.
 
     A price or a rate in a request that waits is no gap.
     """
     on, asked = agenda.on, waiting_prices(agenda.approvals, on=agenda.on)
     is_priced = Exists(models.Price.objects.filter(security=OuterRef("pk"), date=on))
-    current = models.Security.objects.filter(maturity_date__gt=on).values_list(
-        "pk", "series", is_priced
-    )
+    securities = models.Security.objects.filter(maturity_date__gt=on)
+    current = securities.values_list("pk", "series", is_priced)
     yield from (*_people(), *_facilities(agenda), *_checks(agenda))
     if not agenda.banks:
         yield Gap(_("No bank is on file."), MissingRow("bank", {}))
@@ -133,9 +128,8 @@ def _announced_rates(
 ) -> Iterator[Gap]:
     facility = terms.facility
     row = MissingRow("facilityrate", {"facility": facility.pk, "date": on})
-    if (
-        not dates and terms.made_by == models.MadeBy.REQUEST
-    ):  # Otherwise tenders may be all it is for.
+    # A facility that is also made by tender may be used for nothing else.
+    if not dates and terms.made_by == models.MadeBy.REQUEST:
         yield Gap(_("%(facility)s has no announced rate.") % {"facility": facility}, row)
     if old := {tenor: day for tenor, day in dates.items() if day < on - RATE_GOES_STALE}:
         yield _stale(f"{facility}, {formats.some(sorted(old))}", min(old.values()), row)

@@ -1,12 +1,12 @@
 """Deals past and present."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
 from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, When
 
 from deals.core.fields import MoneyField, total_of
+from deals.core.records import grouped
 from deals.models import Action, Collateral, Deal, Ending, Event, Review, State, Verdict
 from deals.models.reviews import Cause
 from deals.models.states import STEPS
@@ -30,10 +30,9 @@ def attach_lots(deals: list[Deal]) -> list[Deal]:
     """Attach the deals' lots in two queries. Prefetching would build a query set for each deal."""
     lots = list(Collateral.objects.filter(deal__in=deals))
     securities = Security.objects.in_bulk({lot.security_id for lot in lots})
-    by_deal = defaultdict(list)
     for lot in lots:
         lot.security = securities[lot.security_id]
-        by_deal[lot.deal_id].append(lot)
+    by_deal = grouped((lot.deal_id, lot) for lot in lots)
     for deal in deals:
         deal.lots = by_deal[deal.pk]
     return deals

@@ -4,7 +4,6 @@ A request is often keyed in after it arrives, so an hour stops nothing. And the 
 about a business date that is not the real one.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from typing import NamedTuple
@@ -14,9 +13,10 @@ from django.utils.formats import time_format
 from django.utils.translation import gettext as _
 
 from deals.core.clock import Hours, jakarta_time
+from deals.core.records import grouped
 from deals.ledger.closed_tables import TablesAtClose
 from deals.models import Action, Deal, Event, Tender
-from deals.models.actions import actions_where
+from deals.models.actions import CORRECTIONS
 from deals.models.inputs import BidInputs
 from deals.reference.models import FacilityTerms
 
@@ -66,14 +66,10 @@ def late_bids(tender: Tender, *, at: datetime | None = None) -> Iterator[OutOfHo
 
 def booked_out_of_hours(events: QuerySet[Event], tables: TablesAtClose) -> list[OutOfHours]:
     """Judge a day's events, but for those of its corrections, which belong to no hour."""
-    plans = defaultdict(list)
-    wanted = (*TIMED, Action.BID, *actions_where(lambda x: x.is_correction))
-    for event in (
-        events.filter(action__in=wanted)
-        .select_related("deal")
-        .defer("working", "figures", "deal__terms", "deal__figures")
-    ):
-        plans[event.plan_id].append(event)
+    wanted = (*TIMED, Action.BID, *CORRECTIONS)
+    events = events.filter(action__in=wanted).select_related("deal")
+    events = events.defer("working", "figures", "deal__terms", "deal__figures")
+    plans = grouped((event.plan_id, event) for event in events)
     found: list[OutOfHours] = []
     tenders = Tender.objects.filter(date=tables.day).in_bulk()
     for first, *rest in (x for x in plans.values() if not any(each.is_mend for each in x)):

@@ -1,6 +1,5 @@
 """The securities that the desk bought in outright sales, and what they were worth at a close."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,6 +12,7 @@ from django.db.models import QuerySet
 from calculations import Step
 from calculations.money import UNIT, ZERO, total
 from calculations.redemption import costs_in, market_value
+from deals.core.records import grouped, summed
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.closed_tables import TablesAtClose
@@ -153,9 +153,7 @@ class Portfolio:
         # Joined to the lines, this would make PostgreSQL expect many, and read every entry.
         entries = Entry.objects.filter(pk__in=[entry for _series, entry, _amount in lines])
         numbers: dict[int, Any] = dict(entries.values_list("pk", "deal_number"))
-        nominals: defaultdict[BoughtSeries, Decimal] = defaultdict(Decimal)
-        for series, entry, amount in lines:
-            nominals[BoughtSeries(series, numbers[entry])] += amount
+        nominals = summed((BoughtSeries(x, numbers[entry]), amount) for x, entry, amount in lines)
         return sorted(holding for holding, nominal in nominals.items() if nominal)
 
     @cached_property
@@ -257,10 +255,8 @@ def sold_in(
     """
     if not (numbers := sorted(filter(None, deal_numbers))):
         return
-    events = defaultdict(list)
-    for event in [*Event.objects.filter(deal__in=numbers), *planned]:
-        if event.date <= until:
-            events[event.deal_id].append(event)
+    every = [*Event.objects.filter(deal__in=numbers), *planned]
+    events = grouped((event.deal_id, event) for event in every if event.date <= until)
     deals = Deal.objects.filter(pk__in=numbers).select_related("bank").order_by("pk")
     for deal in attach_lots(list(deals)):
         for lot in deal.lots:
@@ -276,10 +272,10 @@ def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> It
     working, kept = sale.steps, sale.inputs_as(SaleInputs).coupons_kept
     costs = costs_in(working, {lot.series: lot.nominal for lot in deal.lots})
     redeemed = {step.series for step in working if step.name == "early_redemption"}
-    resales = [(x.inputs_as(ResaleInputs).series, x) for x in steps if x.action == Action.RESALE]
-    redemptions = [
-        (x.inputs_as(PaymentInputs).series, x) for x in steps if x.action == Action.DESK_REDEMPTION
-    ]
+    resold = (x for x in steps if x.action == Action.RESALE)
+    paid = (x for x in steps if x.action == Action.DESK_REDEMPTION)
+    resales = grouped((x.inputs_as(ResaleInputs).series, x) for x in resold)
+    redemptions = grouped((x.inputs_as(PaymentInputs).series, x) for x in paid)
     for lot in (each for each in deal.lots if each.series in {*costs, *redeemed}):
         yield Bought(
             lot,
@@ -287,8 +283,8 @@ def _lots_in(sale: Event, deal: Deal, steps: list[Event], booked_on: date) -> It
             costs.get(lot.series, ZERO),
             booked_on,
             kept.get(lot.series),
-            resales=tuple(x for series, x in resales if series == lot.series),
-            redemptions=tuple(x for series, x in redemptions if series == lot.series),
+            resales=tuple(resales[lot.series]),
+            redemptions=tuple(redemptions[lot.series]),
             is_the_desks=lot.series in costs,
         )
 

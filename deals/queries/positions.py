@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db.models import QuerySet
 
 from calculations.calendars import DAY
-from calculations.money import IDR, exact, in_order, round_half_up, total
+from calculations.money import IDR, in_order, product, round_half_up, total
 from calculations.sanctions import LOOK_BACK, counted_failures
 from deals.ledger import balances
 from deals.ledger.balances import Balances, balance
@@ -101,7 +101,7 @@ def outstanding(bank: Bank, *, without: Collection[int | None] = ()) -> Decimal:
 
 
 def in_rupiah(amount: Decimal, fx_rate: Decimal | None) -> Decimal:
-    return round_half_up(exact(amount) * exact(fx_rate)) if fx_rate else amount
+    return round_half_up(product(amount, fx_rate)) if fx_rate else amount
 
 
 def days_up_to(last_date: date, *, count: int) -> list[date]:

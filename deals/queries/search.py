@@ -50,19 +50,15 @@ def labelled(text: str) -> Q:
 
 
 def deals_matching(text: str) -> Q:
+    series = series_named(text) if text[-1].isdecimal() else Q(series=canonical_series(text))
+    lots = Collateral.objects.filter(security__in=Security.objects.filter(series))
     return (
         Q(pk=deal_number(text) or 0)
         | labelled(text)
         | Q(ssi__icontains=text)
         | (_of_amount(amounts) if (amounts := _amounts(text)) else Q())
         | Q(bank__in=Bank.objects.filter(banks_named(text)))
-        | Q(
-            pk__in=Collateral.objects.filter(
-                security__in=Security.objects.filter(
-                    series_named(text) if text[-1].isdecimal() else Q(series=canonical_series(text))
-                )
-            ).values("deal")
-        )
+        | Q(pk__in=lots.values("deal"))
     )
 
 
@@ -105,15 +101,10 @@ def _amounts(text: str) -> list[Decimal]:
     """
     numbers = written.readings() if (written := take_apart(text)) and not written.is_percent else []
     found = (abs(number) for number in numbers if decimal_places(number) <= 2)
-    return [
-        amount
-        for amount in found
-        if amount <= MAX_AMOUNT and (amount >= LEAST_AMOUNT or not text.isdecimal())
-    ]
+    least = LEAST_AMOUNT if text.isdecimal() else 0
+    return [amount for amount in found if least <= amount <= MAX_AMOUNT]
 
 
 def _of_amount(amounts: list[Decimal]) -> Q:
-    return Q(
-        *((f"{name}__in", amounts) for name in ("first_leg", "second_leg", "fee", "nominal")),
-        _connector=Q.OR,
-    )
+    names = ("first_leg", "second_leg", "fee", "nominal")
+    return Q(*((f"{name}__in", amounts) for name in names), _connector=Q.OR)

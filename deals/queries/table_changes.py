@@ -61,14 +61,9 @@ def approvals_by_event(event_numbers: Iterable[int | None]) -> dict[int | None, 
 
 def trail() -> QuerySet[Any]:
     request = Approval.objects.filter(event=OuterRef("event_number"))
-    return (
-        AuditRecord.objects.select_related("actor")
-        .order_by("-id")
-        .annotate(
-            request_number=Subquery(request.values("pk")),
-            approved_by=Subquery(request.values("decided_by__username")),
-        )
-    )
+    number, approver = (Subquery(request.values(x)) for x in ("pk", "decided_by__username"))
+    records = AuditRecord.objects.select_related("actor").order_by("-id")
+    return records.annotate(request_number=number, approved_by=approver)
 
 
 def request_of(record: AuditRecord) -> int:

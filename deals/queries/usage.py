@@ -85,13 +85,10 @@ def uses(changes: Sequence[RowChange]) -> list[Use]:
 
 def _of_securities(changes: Sequence[RowChange]) -> Iterator[Use]:
     by_id = {change.before.pk: change for change in changes}
-    lots = Collateral.objects.filter(security__in=list(by_id)).exclude(
-        deal__ending__in=_NEVER_COUNTED
-    )
+    lots = Collateral.objects.exclude(deal__ending__in=_NEVER_COUNTED).filter(security__in=[*by_id])
     for number, security_id in lots.values_list("deal", "security").iterator():
-        yield Use(
-            number, Cause.TRADE, by_id[security_id].before, by_id[security_id].after, security_id
-        )
+        change = by_id[security_id]
+        yield Use(number, Cause.TRADE, change.before, change.after, security_id)
 
 
 def _of_days(model: type, changes: Sequence[RowChange]) -> Iterator[Use]:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from heapq import merge
 from itertools import groupby, islice, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Count, DateField, Exists, F, OuterRef, Subquery
+from django.db.models import Count, DateField, Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce
 
@@ -130,29 +130,16 @@ def _books_at_odds_with_deals() -> Iterator[str]:
                 yield f"{codes[bank_id]}: {account} is {booked}, but its open deals make {due}."
 
 
-class _Step(NamedTuple):
-    """This has what a replay reads of an event, and is far quicker to make."""
-
-    pk: int
-    deal: int
-    action: str
-    state: str
-    ending: str
-    figures: dict[str, Any]
-    actor: int
-    approver: int | None
-    as_of: date
-    undoes: object
-
-
 def _deals_at_odds_with_events() -> Iterator[str]:
-    steps = Event.objects.filter(action__in=STEPS).annotate(
-        day=Coalesce(Cast(KT("inputs__as_of"), DateField()), "date"),
+    every: QuerySet[Any] = Event.objects.filter(action__in=STEPS)
+    steps = every.annotate(
+        as_of=Coalesce(Cast(KT("inputs__as_of"), DateField()), "date"),
         undoes=KT("inputs__takes_back__0"),
     )
     columns = ("pk", "deal", "action", "state", "ending", "figures", "actor", "approver")
-    rows = steps.order_by("deal_id", "pk").values_list(*columns, "day", "undoes").iterator()
-    by_deal = groupby(map(_Step._make, rows), lambda step: step.deal)
+    # A named row has what a replay reads of an event, and is far quicker to make.
+    rows = steps.order_by("deal_id", "pk").values_list(*columns, "as_of", "undoes", named=True)
+    by_deal = groupby(rows.iterator(), lambda step: step.deal)
     (number, events), replayed = next(by_deal, (None, iter(()))), Deal()
     for pk, *stored in Deal.objects.order_by("pk").values_list("pk", *Deal.FOLLOWED).iterator():
         if fault := _fault_of(replayed, list(events) if number == pk else [], stored):
@@ -233,8 +220,6 @@ def _by_steps(before: date) -> Iterator[Change]:
 def _by_lines(before: date) -> Iterator[Change]:
     kinds = (AccountKind.RECEIVABLE, AccountKind.UNDER_REPO)
     lines = Line.objects.filter(account__kind__in=kinds, date__lt=before).order_by("date")
-    sums = lines.values_list("date", "account__kind", "account__asset").annotate(
-        sum=total_of("amount")
-    )
-    for day, kind, asset, amount in sums.iterator():
+    days = lines.values_list("date", "account__kind", "account__asset")
+    for day, kind, asset, amount in days.annotate(sum=total_of("amount")).iterator():
         yield day, LEDGER, (kind, asset if is_currency(asset) else IDR), to_integer(amount)

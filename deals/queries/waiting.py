@@ -31,10 +31,6 @@ def waiting_requests() -> QuerySet[Approval]:
     return Approval.objects.filter(status=ApprovalStatus.WAITING).order_by("pk")
 
 
-def waiting_count() -> int:
-    return waiting_requests().count()
-
-
 def waiting_prices(requests: Iterable[Approval], *, on: date) -> dict[int | str, Waiting]:
     """Find a day's prices and exchange rates in these requests, by security's id or by currency."""
     found: dict[int | str, Waiting] = {}

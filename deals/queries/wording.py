@@ -49,9 +49,8 @@ def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
     causes = [
         f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY
     ]
-    if any(
-        (end_date + n * DAY).weekday() >= SATURDAY for n in range((maturity_date - end_date).days)
-    ):
+    days = (end_date + n * DAY for n in range((maturity_date - end_date).days))
+    if any(day.weekday() >= SATURDAY for day in days):
         causes.append(gettext("the weekend"))
     return [(gettext("Runs on over"), ", ".join(causes))] if causes else []
 

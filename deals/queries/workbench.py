@@ -50,9 +50,8 @@ def cash_moved(day: date) -> list[tuple[str, Decimal, Decimal]]:
 
 
 def flags(*, most: int | None = SHOWN) -> Some[Review]:
-    found = list(
-        open_flags().select_related("deal__bank", "reviewer").order_by("-pk")[: most and most + 1]
-    )
+    latest = open_flags().select_related("deal__bank", "reviewer").order_by("-pk")
+    found = list(latest[: most and most + 1])
     is_all = most is None or len(found) <= most
     return Some(found[:most], len(found) if is_all else open_flags().count())
 

@@ -65,10 +65,7 @@ def published(years: Collection[int]) -> Names:
     categories = ("public", "government")
     jakarta = holidays.country_holidays("ID", years=years, categories=categories, language="id")
     kuala_lumpur = holidays.country_holidays("MY", years=years, subdiv="KUL", language="ms_MY")
-    calendars = {
-        JAKARTA: dict(jakarta),
-        KUALA_LUMPUR: _with_awal_muharam_moved(dict(kuala_lumpur)),
-    }
+    calendars = {JAKARTA: dict(jakarta), KUALA_LUMPUR: _with_awal_muharam_moved(dict(kuala_lumpur))}
     return {
         (calendar, day): name
         for calendar, days in calendars.items()

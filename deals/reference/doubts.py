@@ -54,9 +54,8 @@ class MarketMove(NamedTuple):
 
     def __str__(self) -> str:
         sign = "+" if self.size > 0 else ""
-        return sign + (
-            formats.percent(self.size) if self.is_relative else formats.number(self.size)
-        )
+        show = formats.percent if self.is_relative else formats.number
+        return sign + show(self.size)
 
 
 def move_between(last: Any, row: Any, *, limits: DeskSettings) -> MarketMove:
@@ -103,21 +102,16 @@ def series_left_out(changes: Sequence[RowChange], *, on: date) -> Iterator[str]:
     if not (of_kinds := [x.after for x in own if x.after and x.after.kind]):
         return
     touched = [x.before.pk for x in own if x.before]
-    rows = list(
-        Haircut.objects.exclude(security=None).exclude(pk__in=touched).select_related("security")
-    )
+    of_series = Haircut.objects.exclude(security=None).select_related("security")
+    rows = list(of_series.exclude(pk__in=touched))
     restated = {(x.row.facility_id, x.row.security_id) for x in own}
     message = _("%(series)s keeps its own haircut of %(own)s, so this leaves it out: %(row)s.")
     for row, security in product(of_kinds, dict.fromkeys(x.security for x in rows if x.security)):
         day, facility = max(row.date, on), row.facility_id
         is_meant = security.maturity_date > day and haircut_row([row], facility, security, on=day)
         beats = haircut_row(rows, facility, security, on=day)
-        if (
-            is_meant
-            and beats
-            and beats.haircut != row.haircut
-            and (facility, security.pk) not in restated
-        ):
+        is_restated = (facility, security.pk) in restated
+        if is_meant and beats and beats.haircut != row.haircut and not is_restated:
             yield message % {"series": security, "own": formats.percent(beats.haircut), "row": row}
 
 
@@ -194,10 +188,5 @@ def _odd_quote(row: Price) -> str:
     tolerance = exact(UNIT) * percent(security.coupon) * QUOTE_TOLERANCE_DAYS / 360
     if abs(exact(row.accrued_per_unit) - exact(worked_out)) <= tolerance:
         return ""
-    return _(
-        "%(row)s: %(quoted)s is quoted as accrued on a unit, but the coupon gives %(due)s."
-    ) % {
-        "row": row,
-        "quoted": formats.money(row.accrued_per_unit),
-        "due": formats.money(worked_out),
-    }
+    message = _("%(row)s: %(quoted)s is quoted as accrued on a unit, but the coupon gives %(due)s.")
+    return message % {"row": row, **formats.monies(quoted=row.accrued_per_unit, due=worked_out)}

@@ -5,7 +5,6 @@ rules, on the rows as they would be after it.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,6 +12,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from calculations.securities import is_in_band
+from deals.core.records import grouped
 from deals.reference.changes import RowChange
 from deals.reference.models import (
     FacilityRate,
@@ -97,9 +97,7 @@ class _DatedRows:
         touched = {change.before.pk for change in own if change.before}
         rows = [x for x in model.objects.all() if x.pk not in touched]
         rows += [change.after for change in own if change.after]
-        self._by_subject: defaultdict[tuple[Any, ...], list[Any]] = defaultdict(list)
-        for row in sorted(rows, key=_DATE):
-            self._by_subject[_subject(row)].append(row)
+        self._by_subject = grouped((_subject(row), row) for row in sorted(rows, key=_DATE))
 
     def before(self, row: Any) -> Any:
         rows = self._by_subject[_subject(row)]
@@ -108,10 +106,8 @@ class _DatedRows:
                 return rows[place]
         if isinstance(row, Haircut) and row.security:
             # A series' first row of its own takes over from the row for its kind.
-            of_kind = self._by_subject[
-                _subject(Haircut(facility=row.facility, kind=row.security.kind))
-            ]
-            return haircut_row(of_kind, row.facility_id, row.security, on=row.date)
+            kind = _subject(Haircut(facility=row.facility, kind=row.security.kind))
+            return haircut_row(self._by_subject[kind], row.facility_id, row.security, on=row.date)
         return None
 
 

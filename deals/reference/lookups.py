@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from calculations import Calendar, Tenor
 from calculations.securities import canonical_series
+from deals.core import formats
 from deals.core.refusal import MissingRow, Refusal
 from deals.reference import in_force, models
 
@@ -54,12 +55,8 @@ def securities_by_series(spellings: Iterable[str]) -> list[models.Security]:
     for series in wanted:
         if series not in found:
             message = _("%(series)s is not on file. An administrator can add it.")
-            raise Refusal(
-                "unknown_series",
-                message,
-                missing=MissingRow("security", {"series": series}),
-                series=series,
-            )
+            missing = MissingRow("security", {"series": series})
+            raise Refusal("unknown_series", message, missing=missing, series=series)
     return [found[series] for series in wanted]
 
 
@@ -72,20 +69,13 @@ def terms_in_force(facility_code: str, *, on: date) -> models.FacilityTerms:
         message = _("No facility has the code %(code)s.")
         raise Refusal("unknown_facility", message, code=facility_code)
     message = _("%(facility)s has no terms in force on %(date)s. An administrator can add them.")
-    raise Refusal(
-        "missing_terms",
-        message,
-        missing=MissingRow("facilityterms", {"facility": facility.pk, "date": on}),
-        facility=facility,
-        date=on,
-    )
+    missing = MissingRow("facilityterms", {"facility": facility.pk, "date": on})
+    raise Refusal("missing_terms", message, missing=missing, facility=facility, date=on)
 
 
 def all_terms_in_force(*, on: date) -> list[models.FacilityTerms]:
     started = models.FacilityTerms.objects.filter(date__lte=on).select_related("facility")
-    rows = list(started.order_by("facility_id", "date"))
-    facilities = dict.fromkeys(row.facility_id for row in rows)
-    return [terms for x in facilities if (terms := in_force.terms_row(rows, x, on=on))]
+    return list({x.facility_id: x for x in started.order_by("facility_id", "date")}.values())
 
 
 def rate_in_force(terms: models.FacilityTerms, tenor: str, *, on: date) -> in_force.Rate:
@@ -97,9 +87,8 @@ def rate_in_force(terms: models.FacilityTerms, tenor: str, *, on: date) -> in_fo
     if is_announced:
         raise _no_announced_rate(terms.facility, tenor, on)
     message = _("No policy rate is in force on %(date)s. An administrator can add it.")
-    raise Refusal(
-        "missing_policy_rate", message, missing=MissingRow("policyrate", {"date": on}), date=on
-    )
+    missing = MissingRow("policyrate", {"date": on})
+    raise Refusal("missing_policy_rate", message, missing=missing, date=on)
 
 
 def latest_policy_rate(*, on: date) -> models.PolicyRate | None:
@@ -118,15 +107,10 @@ def _no_announced_rate(facility: models.Facility, tenor: str, on: date) -> Refus
         "%(facility)s has no rate for %(tenor)s on %(date)s. Tenors with a rate: %(tenors)s. "
         "An administrator can add another."
     )
-    return Refusal(
-        "missing_facility_rate",
-        message,
-        missing=MissingRow("facilityrate", {"facility": facility.pk, "tenor": tenor, "date": on}),
-        facility=facility,
-        tenor=tenor,
-        date=on,
-        tenors=", ".join(announced_rates(facility, on=on)) or _("none"),
-    )
+    tenors = ", ".join(announced_rates(facility, on=on)) or _("none")
+    about = {"facility": facility, "tenor": tenor, "date": formats.day(on), "tenors": tenors}
+    missing = MissingRow("facilityrate", {"facility": facility.pk, "tenor": tenor, "date": on})
+    return Refusal("missing_facility_rate", message % about, missing=missing)
 
 
 def prices(securities: list[models.Security], *, on: date) -> dict[str, models.Price]:
@@ -135,13 +119,9 @@ def prices(securities: list[models.Security], *, on: date) -> dict[str, models.P
     rows = {row.security_id: row for row in found}
     if unpriced := [security for security in securities if security.pk not in rows]:
         message = _("There is no price for %(series)s on %(date)s. An administrator can add it.")
-        raise Refusal(
-            "missing_price",
-            message,
-            missing=MissingRow("price", {"security": unpriced[0].pk, "date": on}),
-            series=", ".join(map(str, unpriced)),
-            date=on,
-        )
+        missing = MissingRow("price", {"security": unpriced[0].pk, "date": on})
+        series = ", ".join(map(str, unpriced))
+        raise Refusal("missing_price", message, missing=missing, series=series, date=on)
     for security in securities:
         rows[security.pk].security = security
     return {security.series: rows[security.pk] for security in securities}
@@ -159,13 +139,8 @@ def fx_rate(currency: str, *, on: date) -> models.FxRate:
     if (row := latest_fx_rate(currency, on=on)) and row.date == on:
         return row
     message = _("There is no %(currency)s selling rate for %(date)s. An administrator can add it.")
-    raise Refusal(
-        "missing_fx_rate",
-        message,
-        missing=MissingRow("fxrate", {"currency": currency, "date": on}),
-        currency=currency,
-        date=on,
-    )
+    missing = MissingRow("fxrate", {"currency": currency, "date": on})
+    raise Refusal("missing_fx_rate", message, missing=missing, currency=currency, date=on)
 
 
 def latest_fx_rate(currency: str, *, on: date) -> models.FxRate | None:
@@ -177,22 +152,13 @@ class HaircutsInForce:
         self._facility, self._on = facility, on
         self._rows = list(models.Haircut.objects.filter(facility=facility, date__lte=on))
 
-    def find(self, security: models.Security) -> Decimal | None:
-        row = in_force.haircut_row(self._rows, self._facility.pk, security, on=self._on)
-        return row.haircut if row else None
-
     def require(self, security: models.Security) -> Decimal:
-        if (haircut := self.find(security)) is not None:
-            return haircut
-        initial = {"facility": self._facility.pk, "kind": security.kind, "date": self._on}
+        facility, on = self._facility, self._on
+        if row := in_force.haircut_row(self._rows, facility.pk, security, on=on):
+            return row.haircut
         message = _("%(facility)s has no haircut for %(series)s. An administrator can add it.")
-        raise Refusal(
-            "missing_haircut",
-            message,
-            missing=MissingRow("haircut", initial),
-            facility=self._facility,
-            series=security,
-        )
+        gap = MissingRow("haircut", {"facility": facility.pk, "kind": security.kind, "date": on})
+        raise Refusal("missing_haircut", message, missing=gap, facility=facility, series=security)
 
 
 def terms_of(facility: str, trade_date: date) -> models.FacilityTerms:

@@ -36,17 +36,12 @@ class Crew:
         return result
 
     def propose(self, bank: str, facility: str, tenor: str, lots: Any, **more: Any) -> Deal:
-        securities = tuple(desk.Lot(series=name, nominal=size) for name, size in lots.items())
+        listed = tuple(desk.Lot(series=name, nominal=size) for name, size in lots.items())
+        more.setdefault("settle_first_leg", True)
         if "amount" in more:
             more |= {"purpose": "Local currency settlement"}
-        proposal = desk.Proposal(
-            bank=bank,
-            facility=facility,
-            tenor=tenor,
-            securities=securities,
-            **{"settle_first_leg": True} | more,
-        )
-        return Deal.objects.get(pk=self.do(proposal).deal_id or 0)
+        asked = desk.Proposal(bank=bank, facility=facility, tenor=tenor, securities=listed, **more)
+        return Deal.objects.get(pk=self.do(asked).deal_id or 0)
 
     def move(self, deal: Deal, action: Any, reason: str = "", *, early: bool = False) -> None:
         self.do(desk.Transition(action=action, deal=deal.pk, reason=reason, early=early))

@@ -1,6 +1,7 @@
 """The demo's mistakes, one correction of each kind, and a statement that differs."""
 
 from decimal import Decimal
+from functools import partial
 
 from deals import desk
 from deals.ledger.chart import AccountKind
@@ -51,17 +52,9 @@ class Mistakes:
         number = deal.reprimand.pk
         crew.do(desk.Lift(bank="SEROJA", sanction="reprimand", number=number, reason=reason))
         owed = crew.held("SEROJA", AccountKind.ARREARS, "IDR")
-        for kind, amount in (("write-off", owed), ("penalty", 9_999_000)):
-            crew.do(
-                desk.Adjustment(
-                    bank="SEROJA",
-                    kind=kind,
-                    asset="IDR",
-                    amount=amount,
-                    deal=deal.pk,
-                    reason=reason,
-                )
-            )
+        adjust = partial(desk.Adjustment, bank="SEROJA", asset="IDR", deal=deal.pk, reason=reason)
+        crew.do(adjust(kind="write-off", amount=owed))
+        crew.do(adjust(kind="penalty", amount=9_999_000))
         crew.deposit("SEROJA", "IDR", 60 * BILLION, "Incoming transfer")
 
     def deal(

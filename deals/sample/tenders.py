@@ -1,7 +1,7 @@
 """The demo's tenders: one allotted, one cancelled, and one whose allotment waits today."""
 
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from deals import desk
 from deals.desk.drafting.declaring import JointInstruction
@@ -25,10 +25,7 @@ class Tenders:
         self.crew, self.bonds = crew, bonds
 
     def announce_and_cancel(self) -> None:
-        fixed = desk.Announcement(
-            facility="sharia-term-repo", tenor="7D", method="fixed", rate=Decimal("5.5")
-        )
-        tender = self.announce(fixed)
+        tender = self.announce(facility="sharia-term-repo", tenor="7D", method="fixed", rate="5.5")
         self.send(desk.Cancellation(tender=tender.pk, reason="No bank bid by the cut-off."))
 
     def run_one(self) -> None:
@@ -44,29 +41,17 @@ class Tenders:
         self.send(desk.Allotting(tender=tender.pk, amount=TARGET))
 
     def take_bids(self, *, tenor: str, value_lag_days: Literal[0, 1]) -> Tender:
-        tender = self.announce(
-            desk.Announcement(
-                facility="term-repo",
-                tenor=tenor,
-                method="variable",
-                target=TARGET,
-                value_lag_days=value_lag_days,
-            )
-        )
+        terms = {"facility": "term-repo", "method": "variable", "target": TARGET}
+        tender = self.announce(**terms, tenor=tenor, value_lag_days=value_lag_days)
         bids = tuple(
-            desk.NewBid(
-                bank=bank,
-                series=self.bonds[place],
-                nominal=Decimal(billions * BILLION),
-                rate=Decimal(rate),
-            )
+            desk.NewBid(bank=bank, series=self.bonds[place], nominal=billions * BILLION, rate=rate)
             for bank, place, billions, rate in BIDS
         )
         self.send(desk.Bidding(tender=tender.pk, bids=bids))
         return tender
 
-    def announce(self, announcement: desk.Announcement) -> Tender:
-        self.send(announcement)
+    def announce(self, **terms: Any) -> Tender:
+        self.send(desk.Announcement(**terms))
         return Tender.objects.latest("pk")
 
     def send(self, instruction: JointInstruction) -> None:

@@ -155,9 +155,8 @@ class Weeks:
 
     def lend_against_an_own_bill(self) -> None:
         self.crew.deposit("GAHARU", market.OWN_BILL, 50 * BILLION)
-        self.crew.propose(
-            "GAHARU", "lending", "1D", {market.OWN_BILL: 25 * BILLION}, label=REDEEMED
-        )
+        lots = {market.OWN_BILL: 25 * BILLION}
+        self.crew.propose("GAHARU", "lending", "1D", lots, label=REDEEMED)
 
     def redeem_the_own_bill(self) -> None:
         self.crew.move(Deal.objects.get(label=REDEEMED), "sell-outright", UNPAID)
@@ -187,11 +186,7 @@ class Weeks:
     def reject_a_large_deal(self) -> None:
         lot = desk.Lot(series=self.bonds[-1], nominal=Decimal(250 * BILLION))
         proposal = desk.Proposal(
-            bank="GAHARU",
-            facility="lending",
-            tenor="1D",
-            securities=(lot,),
-            settle_first_leg=True,
+            bank="GAHARU", facility="lending", tenor="1D", securities=(lot,), settle_first_leg=True
         )
         desk.commit(proposal, by=self.crew.operator)
         reason = "The bid says 25 billion, not 250."

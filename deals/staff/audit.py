@@ -78,15 +78,9 @@ def record_table_edit(*, instance: models.Model, history_instance: Any, **_signa
         versions = type(history_instance).objects.filter(id=instance.pk).order_by("-pk")
         before = versions.filter(pk__lt=history_instance.pk).first()
     if changes := row_changes(history_instance.tracked_fields, before, after):
-        record(
-            AuditKind.TABLE,
-            action,
-            actor=history_instance.history_user,
-            subject=instance,
-            table=instance._meta.label_lower,
-            changes=changes,
-            note=history_instance.history_change_reason or "",
-        )
+        by, reason = history_instance.history_user, history_instance.history_change_reason
+        about = {"table": instance._meta.label_lower, "note": reason or ""}
+        record(AuditKind.TABLE, action, actor=by, subject=instance, changes=changes, **about)
 
 
 def row_changes(fields: Iterable[Any], before: object, after: object) -> list[Change]:

@@ -19,7 +19,7 @@ from calculations.calendars import DAY
 from deals.core.form_fields import DayField
 from deals.ledger.days import business_date
 from deals.models import Approval, Event
-from deals.queries.waiting import result_of_form, waiting_count
+from deals.queries.waiting import result_of_form, waiting_requests
 from deals.reference.models import DeskSettings
 from deals.staff.models import User
 
@@ -76,7 +76,7 @@ class Frame:
 
     @cached_property
     def waiting(self) -> int:
-        return waiting_count()
+        return waiting_requests().count()
 
     @cached_property
     def sections(self) -> list[tuple[str, list[Link]]]:

@@ -61,7 +61,7 @@ def test_the_demo_replays_the_annexes_and_leaves_work_for_today(db):
     assert Review.objects.filter(verdict="flagged").exists()
     assert Price.objects.filter(date__gt=date(2027, 3, 31)).exists()
     findings = verify()
-    assert (gaps(agenda), findings.problems, findings.warnings) == ([], [], [])
+    assert (list(gaps(agenda)), findings.problems, findings.warnings) == ([], [], [])
 
 
 def test_a_coupon_in_the_night_leaves_the_tours_deal_short_of_funds(db):

@@ -82,10 +82,7 @@ def _warn_of_refund(
             "This refunds more than is left to refund: %(deal)s was charged %(charged)s of that "
             "kind, and %(refunded)s has been refunded."
         )
-        amounts = {
-            "charged": formats.money(charged, asset),
-            "refunded": formats.money(refunded, asset),
-        }
+        amounts = formats.monies(asset, charged=charged, refunded=refunded)
         plan.warnings.append(message % {"deal": deal, **amounts})
     elif plan.after.held(account, asset) < 0:
         plan.warnings.append(_("This refunds more than the bank has ever paid of that kind."))

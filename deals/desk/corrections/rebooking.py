@@ -252,8 +252,7 @@ def _note_past_fee(plan: Plan, old: Deal, new: Deal) -> None:
             "goes from %(was)s to %(now)s, a change of %(change)s. If the bank wants other terms "
             "only from today, amend the deal."
         )
-        amounts = {"was": was, "now": now, "change": difference(now, was)}
-        shown = {name: formats.money(x, old.currency) for name, x in amounts.items()}
+        shown = formats.monies(old.currency, was=was, now=now, change=difference(now, was))
         plan.notes.append(message % (shown | {"date": formats.day(old.value_date)}))
 
 

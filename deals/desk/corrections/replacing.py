@@ -65,9 +65,8 @@ def is_reversible(entry: Entry) -> bool:
     if entry.kind == EntryKind.OPENING:
         return not entry.deal_number
     if entry.kind == EntryKind.REDEMPTION:
-        return Event.objects.filter(
-            pk=entry.event_number or 0, action=Action.HELD_REDEMPTION
-        ).exists()
+        of_a_holding = Event.objects.filter(action=Action.HELD_REDEMPTION)
+        return of_a_holding.filter(pk=entry.event_number or 0).exists()
     return entry.kind in (*REVERSIBLE, EntryKind.RESALE)
 
 
@@ -189,22 +188,19 @@ def _adds(instead: Replacement) -> bool:
 
 def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> None:
     check_texts(instead)
+    if isinstance(instead, Resale | Transfer):
+        instead = instead.model_copy(update={"as_of": instead.as_of or wrong.as_of})
     if isinstance(instead, Resale):
         assert wrong.deal
-        dated = {"as_of": instead.as_of or wrong.as_of}
-        instead.model_copy(update=dated).draw_up_on(plan, wrong.deal)
+        instead.draw_up_on(plan, wrong.deal)
         return
     plan = plan.for_bank(lookups.bank_by_code(instead.bank))
     match instead:
         case Transfer():
-            kept = {
-                "as_of": instead.as_of or wrong.as_of,
-                "is_opening_holding": wrong.is_opening_holding,
-            }
+            kept = {"is_opening_holding": wrong.is_opening_holding}
             instead.model_copy(update=kept).draw_up(plan, replaces=True)
         case Adjustment():
-            instead.model_copy(update={"reason": reason}).draw_up(
-                plan, as_of=plan.as_of(wrong.as_of)
-            )
+            as_of = plan.as_of(wrong.as_of)
+            instead.model_copy(update={"reason": reason}).draw_up(plan, as_of=as_of)
         case StatedSanction():
             replace_sanction(plan, instead, as_of=wrong.as_of, reason=reason)

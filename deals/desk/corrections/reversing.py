@@ -52,7 +52,9 @@ def plan_void(plan: Plan, deal: Deal, *, reason: str) -> None:
     kept = rollovers.carried_into(deal)
     if earlier := _repaid_by(deal):
         kept = rollovers.shared(deal, earlier)
-        reopen_with_rollover(plan, earlier, kept, reason=reason)
+        # Undo the second leg that this deal's first leg paid. What both use stays under repo.
+        back = entries.securities(earlier, Account.FREE, Account.UNDER_REPO, kept)
+        _reopen(plan, earlier, ending_step(earlier), back, reason)
         if deal.is_successor:
             message = _("%(deal)s runs again, as if it had not been amended.")
         else:
@@ -120,12 +122,6 @@ def plan_undo(plan: Plan, deal: Deal, *, reason: str) -> None:
             _undo_failed_first_leg(plan, deal, step, reason)
 
 
-def reopen_with_rollover(plan: Plan, deal: Deal, carried: Carried, *, reason: str) -> None:
-    """Undo a second leg that its rollover's first leg paid. What both use stays under repo."""
-    back = entries.securities(deal, Account.FREE, Account.UNDER_REPO, carried)
-    _reopen(plan, deal, ending_step(deal), back, reason)
-
-
 def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
     later = rollovers.rollover_of(deal)
     if later and later.state != State.PROPOSED:
@@ -135,10 +131,8 @@ def _undo_second_leg(plan: Plan, deal: Deal, step: Event, reason: str) -> None:
         )
         raise Refusal("later_step", message, deal=deal, later=later)
     kept = _carried(later) if later else {}
-    back = [
-        *entries.securities(deal, Account.FREE, Account.UNDER_REPO, kept),
-        *entries.moved(kept, Account.RESERVED, Account.UNDER_REPO),
-    ]
+    back = entries.securities(deal, Account.FREE, Account.UNDER_REPO, kept)
+    back += entries.moved(kept, Account.RESERVED, Account.UNDER_REPO)
     _reopen(plan, deal, step, back, reason)
 
 
@@ -180,13 +174,10 @@ def _reopen(plan: Plan, deal: Deal, step: Event, securities: list[DraftLine], re
     cancelled = sanctions.without(reprimand) if reprimand else Sanctions()
     reverse(plan, step, securities=securities, reason=reason, also=unreversed_entries(*steps[1:]))
     inputs = UndoInputs(undone=step.action, undone_date=step.as_of, **vars(cancelled.as_inputs()))
+    inputs = replace(inputs, takes_back=tuple(x.pk for x in steps))
+    agreed = unreversed_steps(deal, Action.PROPOSE)[0].figures
     plan.conclude(
-        Action.UNDO,
-        deal=deal,
-        note=reason,
-        inputs=replace(inputs, takes_back=tuple(x.pk for x in steps)),
-        figures=unreversed_steps(deal, Action.PROPOSE)[0].figures,
-        sanctions=cancelled,
+        Action.UNDO, deal=deal, note=reason, inputs=inputs, figures=agreed, sanctions=cancelled
     )
 
 

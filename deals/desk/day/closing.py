@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from deals.core import formats
 from deals.core.clock import jakarta_date
+from deals.core.records import grouped
 from deals.core.refusal import Accepted, Refusal
 from deals.core.validators import plausible_date
 from deals.desk.drafting.declaring import Deed
@@ -51,11 +52,10 @@ def coming_payments(
     What falls on a holiday is paid on the next business day.
     """
     days, banks, roll = PaymentDays(agenda.on), agenda.banks, agenda.calendars.jakarta.roll_forward
+    coming = coming_dues(days, until=until, starting=starting, to_the_desk=to_the_desk)
     found = [
         Payment(roll(max(due.day, agenda.next_business_day)), banks[dues.bank_id], due, dues)
-        for dues, of_series in coming_dues(
-            days, until=until, starting=starting, to_the_desk=to_the_desk
-        )
+        for dues, of_series in coming
         for due in of_series
         if (to_the_desk or not due.desks_deal) and close_pays(due, days)
     ]
@@ -64,9 +64,7 @@ def coming_payments(
 
 def plans_by_day(agenda: Agenda, *, until: date) -> Iterator[tuple[date, Iterator[Plan]]]:
     """Yield each day to open, with its plans. Record each plan before asking for the next."""
-    payments: defaultdict[date, list[Payment]] = defaultdict(list, {until: []})
-    for payment in coming_payments(agenda, until=until):
-        payments[payment.pay_date].append(payment)
+    payments = grouped((x.pay_date, x) for x in coming_payments(agenda, until=until))
     failures = [(deal, left) for deal, left in deferred(on=agenda.on) if left.charges]
 
     def plans(day: date) -> Iterator[Plan]:
@@ -81,7 +79,7 @@ def plans_by_day(agenda: Agenda, *, until: date) -> Iterator[tuple[date, Iterato
             transitions.plan_deferred(plan := Plan(deal.bank, on=day), deal, left)
             yield plan
 
-    for day in sorted({*payments, *([agenda.next_business_day] if failures else [])}):
+    for day in sorted({until, *payments, *([agenda.next_business_day] if failures else [])}):
         yield day, plans(day)
 
 
@@ -126,9 +124,8 @@ class Close(Deed):
 def latest_date(agenda: Agenda) -> date:
     if agenda.next_leg:
         return agenda.next_leg.due_date
-    return max(
-        agenda.next_business_day, agenda.calendars.jakarta.roll_back(jakarta_date() + LONGEST_LEAD)
-    )
+    farthest = agenda.calendars.jakarta.roll_back(jakarta_date() + LONGEST_LEAD)
+    return max(agenda.next_business_day, farthest)
 
 
 def is_ordinary(agenda: Agenda, to: date) -> bool:

@@ -5,7 +5,7 @@ which day and in which order, it asks of the rules that will post it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
@@ -15,6 +15,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from calculations.money import IDR, ZERO, total
+from deals.core.records import grouped, summed
 from deals.desk.day.closing import coming_payments
 from deals.desk.payments.posting import own_change
 from deals.ledger import balances
@@ -110,22 +111,16 @@ class Outlook:
 
     @cached_property
     def totals(self) -> list[DayTotal]:
-        totals: dict[tuple[date, str], DayTotal] = {}
-        for x in self.movements:
-            if (key := (x.date, x.currency)) not in totals:
-                totals[key] = DayTotal(*key)
-            totals[key].by_kind[x.kind] += x.amount
-        return sorted(totals.values(), key=lambda x: (x.date, x.currency != IDR, x.currency))
+        days = grouped(((x.date, x.currency), (x.kind, x.amount)) for x in self.movements)
+        totals = (DayTotal(*key, summed(amounts)) for key, amounts in days.items())
+        return sorted(totals, key=lambda x: (x.date, x.currency != IDR, x.currency))
 
     def nets(self, day: date) -> list[DayTotal]:
         return [x for x in self.totals if x.date == day]
 
     @property
     def by_series(self) -> list[tuple[date, str, Decimal]]:
-        sums: defaultdict[tuple[date, str], Decimal] = defaultdict(Decimal)
-        for x in self.movements:
-            if x.series:
-                sums[x.date, x.series] += x.amount
+        sums = summed(((x.date, x.series), x.amount) for x in self.movements if x.series)
         return [(*key, amount) for key, amount in sorted(sums.items())]
 
     @cached_property
@@ -135,14 +130,8 @@ class Outlook:
 
     @cached_property
     def giros(self) -> list[ProjectedGiro]:
-        by_giro = defaultdict(list)
-        for x in self.movements:
-            by_giro[x.bank.pk, x.currency].append(x)
-        rows = [
-            row
-            for (bank_id, currency), movements in by_giro.items()
-            for row in _projected(movements, self.books[bank_id], currency)
-        ]
+        giros = grouped(((x.bank.pk, x.currency), x) for x in self.movements).values()
+        rows = (row for moves in giros for row in _projected(moves, self.books[moves[0].bank.pk]))
         return sorted(rows, key=lambda x: (x.date, x.bank.name, x.currency))
 
     @property
@@ -151,9 +140,8 @@ class Outlook:
 
     def _payments(self) -> Iterator[Movement]:
         starting = [_started(leg.deal, on=leg.due_date) for leg in self._first_legs]
-        for day, bank, due, _dues in coming_payments(
-            self.agenda, until=self.until, starting=starting, to_the_desk=False
-        ):
+        paid = coming_payments(self.agenda, until=self.until, starting=starting, to_the_desk=False)
+        for day, bank, due, _dues in paid:
             for share in due.nominals | due.posted:
                 if amount := due.owed_on(share) - due.paid_on(share):
                     yield Movement(day, bank, IDR, _kind(due), amount, share, due.security.series)
@@ -183,9 +171,8 @@ class Outlook:
         deal, day = leg.deal, leg.due_date
         if leg.action != Action.FIRST_LEG or deal.value_date >= day:
             return
-        securities = [
-            x.details() for x in lookups.securities_by_series(x.series for x in deal.lots)
-        ]
+        rows = lookups.securities_by_series(lot.series for lot in deal.lots)
+        securities = [row.details() for row in rows]
         days, planned = PaymentDays(self.agenda.on), Planned(deals={deal.pk: _started(deal)})
         before, after = (
             Dues(deal.bank_id, securities, days, after=deal.value_date, until=day, planned=x)
@@ -217,10 +204,9 @@ def _kind(due: Due) -> EntryKind:
     return EntryKind.REDEMPTION if due.is_redemption else EntryKind.COUPON
 
 
-def _projected(
-    movements: Iterable[Movement], book: Balances, currency: str
-) -> Iterator[ProjectedGiro]:
+def _projected(movements: list[Movement], book: Balances) -> Iterator[ProjectedGiro]:
     """Follow one giro. Arrears are collected from whatever comes in, so a debit needs them paid."""
+    bank, currency = movements[0].bank, movements[0].currency
     held = book.held(AccountKind.GIRO, currency) - book.held(AccountKind.ARREARS, currency)
     lacking = ZERO
     for day, of_day in groupby(movements, lambda x: x.date):
@@ -230,14 +216,5 @@ def _projected(
             if x.kind in (*CHARGES, EntryKind.SECOND_LEG):
                 lacking = max(lacking, -held)
                 at_opening = lacking if x.kind in CHARGES else at_opening
-        yield ProjectedGiro(
-            day,
-            x.bank,
-            currency,
-            opening,
-            held,
-            lacking,
-            at_opening,
-            lacking > earlier,
-            at_opening > earlier,
-        )
+        is_short = lacking > earlier, at_opening > earlier
+        yield ProjectedGiro(day, bank, currency, opening, held, lacking, at_opening, *is_short)

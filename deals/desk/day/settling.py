@@ -4,7 +4,6 @@ A rehearsal enters each leg's cash in a real plan, which is weighed as any other
 securities and its working are left out, since those cost the most and decide nothing here.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calculations.money import ZERO, total
+from deals.core.records import grouped
 from deals.core.refusal import Accepted, Refusal
 from deals.desk.day.outlook import Outlook
 from deals.desk.drafting import entries
@@ -75,18 +75,16 @@ def readiness(
     ]
     flagged = flagged_deals() if paid else set()
     for group in _groups(rows):
-        bank = group[0].leg.deal.bank
+        bank = (leg := group[0].leg).deal.bank
         plan = Plan(bank, on=agenda.on, market=market, controls=controls, book=books[bank.pk])
         _rehearse(plan, group, flagged)
         if not group[0].short:
             books[bank.pk] = plan.after
             if plan.worth and not plan.needs_approval:
-                plan.controls.count(group[0].leg.action, group[0].leg.deal, plan.worth)
-    unfunded = defaultdict(list)
+                controls.tallies[bank.pk].add(leg.action, leg.deal.pk, plan.worth)
     for row in rows:
         row.giro_after = _giro(books, row.leg.deal)
-        if row.short:
-            unfunded[row.leg.deal.bank, row.leg.deal.currency].append(row)
+    unfunded = grouped(((x.leg.deal.bank, x.leg.deal.currency), x) for x in rows if x.short)
     short = outlook.short if unfunded else ()
     lacking = {(x.bank, x.currency): x.to_bring for x in short if x.date == agenda.on}
     for giro, together in unfunded.items():

@@ -63,11 +63,8 @@ class Books:
     def __init__(
         self, bank_ids: Iterable[int] | None = None, *, on: date, since: date | None = None
     ) -> None:
-        self.on, self.market, self.balances = (
-            on,
-            Market(since=since or on),
-            balances.books(bank_ids),
-        )
+        self.on, self.market = on, Market(since=since or on)
+        self.balances = balances.books(bank_ids)
         self.controls = Controls(on=on, bank_ids=list(self.balances))
 
     def plan_for(self, bank: Bank) -> Plan:

@@ -253,7 +253,8 @@ class Plan(AnyPlan):
         Say a void takes back a first leg, and custody now owes the bank a coupon. The coupon is
         posted first, so that its cash helps the giro to meet the void.
         """
-        if (place := self._first_correcting()) < len(self.acts) - 1:
+        mends = (n for n, x in enumerate(self.acts[:-1]) if is_mend(x.action, x.typed_inputs))
+        if self.is_correction and (place := next(mends, None)) is not None:
             self.acts.insert(place, self.acts.pop())
             self.main_act += self.main_act >= place
 
@@ -283,12 +284,6 @@ class Plan(AnyPlan):
             raise (_fund if kind == AccountKind.GIRO else _deposit)(self, asset, short)
         self.amend(entries.collection(self.after.collectable(IDR)))
 
-    def _first_correcting(self) -> int:
-        for place, act in enumerate(self.acts if self.is_correction else ()):
-            if is_mend(act.action, act.typed_inputs):
-                return place
-        return len(self.acts)
-
     def subject(self, action: str) -> Subject:
         main = self.acts[self.main_act]
         asked = next((x for x in [main, *self.acts] if x.action == action), main)
@@ -297,16 +292,13 @@ class Plan(AnyPlan):
     def preview(self) -> Preview:
         moved = {(x.kind, x.asset) for act in self.acts for e in act.entries for x in e.lines}
         giros = in_order(asset for kind, asset in moved if kind == AccountKind.GIRO)
-        watched = [*((AccountKind.GIRO, code) for code in giros), (AccountKind.ARREARS, IDR)]
+        watched = [(AccountKind.GIRO, code) for code in giros]
+        watched += moved & {(AccountKind.ARREARS, IDR)}
         return Preview(
             date=self.on,
             bank=self.bank.code,
             acts=[act.to_json() for act in self.acts],
-            balances=[
-                (*key, self.before.held(*key), self.after.held(*key))
-                for key in watched
-                if key in moved
-            ],
+            balances=[(*x, self.before.held(*x), self.after.held(*x)) for x in watched],
             other=self.other.preview() if self.other else None,
         )
 
@@ -316,16 +308,12 @@ MOST_NAMED = 5
 
 def _fund(plan: Plan, currency: str, short: Decimal) -> Refusal:
     # A deposit pays off arrears first.
-    arrears = plan.before.held(AccountKind.ARREARS, IDR) if currency == IDR else ZERO
+    short += plan.before.held(AccountKind.ARREARS, IDR) if currency == IDR else ZERO
     message = _("%(bank)s's %(currency)s giro cannot meet this correction. Fund it with %(short)s.")
-    return Refusal(
-        "insufficient_funds",
-        message,
-        bank=plan.bank,
-        currency=currencies.name_of(currency),
-        short=formats.money(short + arrears, currency),
-        shortfall=Shortfall(plan.bank.code, currency, short + arrears),
-    )
+    about = {"bank": plan.bank, "currency": currencies.name_of(currency)}
+    about |= formats.monies(currency, short=short)
+    shortfall = Shortfall(plan.bank.code, currency, short)
+    return Refusal("insufficient_funds", message % about, shortfall=shortfall)
 
 
 def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
@@ -336,12 +324,6 @@ def _deposit(plan: Plan, series: str, short: Decimal) -> Refusal:
         way_out = _("Deposit it, or first free what is pledged in %(deals)s.")
     else:
         way_out = _("Deposit it first.")
-    return Refusal(
-        "insufficient_holding",
-        f"{message} {way_out}",
-        bank=plan.bank,
-        series=series,
-        short=formats.nominal(short),
-        deals=named,
-        shortfall=Shortfall(plan.bank.code, series, short),
-    )
+    about = {"bank": plan.bank, "series": series, "short": formats.nominal(short), "deals": named}
+    shortfall = Shortfall(plan.bank.code, series, short)
+    return Refusal("insufficient_holding", f"{message} {way_out}" % about, shortfall=shortfall)

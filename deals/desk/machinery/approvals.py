@@ -15,7 +15,7 @@ from deals.core.refusal import Accepted, Refusal, require_accepted
 from deals.desk.drafting.declaring import AnyInstruction, TableChange, stored_instruction
 from deals.desk.drafting.plans import AnyPlan
 from deals.desk.drafting.values import require_reason
-from deals.desk.machinery.planning import plan_for
+from deals.desk.machinery import planning
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables import people
@@ -79,7 +79,7 @@ def _replace(earlier: Approval, request: Approval, cells: set[Hashable]) -> None
             how_read = stored.get("how_read", ())  # Not every stored request has it.
             asked = TableChange(stored_changes(rest), stored["file"], remark, how_read)
             remarks = [*earlier.seen.remarks, remark]
-            set_aside(plan_for(asked, None, maker=maker), asked, maker=maker, remarks=remarks)
+            set_aside(planning.plan(asked, by=maker), asked, maker=maker, remarks=remarks)
 
 
 def approve(
@@ -131,7 +131,7 @@ def replan(approval: Approval) -> AnyPlan:
     elif not maker.has_role(TRAITS[approval.action].makers_role):
         message = _("%(maker)s is no longer an operator. Reject the request.")
         raise Refusal("maker_not_operator", message, maker=maker)
-    plan = plan_for(asked, approval.bank, maker=maker, approving=approval)
+    plan = planning.plan(asked, by=maker, approving=approval)
     if isinstance(plan, TablePlan):
         plan.require_as_asked(approval.seen)
     if plan.digest != approval.seen.digest:
@@ -176,13 +176,8 @@ def _decide(
         return approval
     if not approval.is_waiting:
         message = _("Request %(request)s is already decided: %(status)s, by %(user)s.")
-        raise Refusal(
-            "already_decided",
-            message,
-            request=approval,
-            status=approval.get_status_display(),
-            user=approval.decided_by,
-        )
+        was, decider = approval.get_status_display(), approval.decided_by
+        raise Refusal("already_decided", message, request=approval, status=was, user=decider)
     if carry_out:
         approval.event = carry_out(approval)
         approval.deal_id = approval.event.deal_id
@@ -236,10 +231,8 @@ def things_asked_about(stored: dict[str, Any]) -> set[Hashable]:
     if "changes" in stored:
         return {cell for change in stored["changes"] for cell in cells_of(change)}
     if "items" in stored:
-        return {
-            x.get("reference") or (x["bank"], x.get("asset"), x.get("kind"))
-            for x in stored["items"]
-        }
+        items = stored["items"]
+        return {x.get("reference") or (x["bank"], x.get("asset"), x.get("kind")) for x in items}
     if subject := next((name for name in _SUBJECTS if stored.get(name)), None):
         return {(subject, stored[subject], None if subject == "deal" else stored.get("bank"))}
     figures = (x for x in sorted(stored.items()) if x[0] not in ("note", "reason"))

@@ -1,6 +1,5 @@
 """Warnings that come from what else is going on with a bank, whichever action is planned."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from calculations.money import IDR, is_currency, total
 from deals.core import formats
+from deals.core.records import grouped
 from deals.desk.corrections.adjusting import Adjustment
 from deals.desk.drafting.declaring import Instruction
 from deals.desk.drafting.joint_plans import JointPlan
@@ -42,7 +42,6 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
     Transfers of securities draw none, since a statement can list thousands of them. Nor does a
     difference's twin that is booked, since only the statement's date tells whether it counts that.
     """
-    by_bank = defaultdict(list)
     for plan in joint.bank_plans:
         bank = plan.bank.code
         for act in plan.acts:
@@ -55,8 +54,7 @@ def joint_cautions(joint: JointPlan) -> Iterator[str]:
                 yield from (f"{bank} {typed.asset}: {x}" for x in found)
             if act.is_opening_holding:
                 yield from (f"{bank} {typed.asset}: {x}" for x in _twin_booked(plan, typed))
-        by_bank[bank].append(plan)
-    for plans in by_bank.values():
+    for plans in grouped((x.bank, x) for x in joint.bank_plans).values():
         yield from _perhaps_in_a_statement(plans)
 
 
@@ -82,11 +80,8 @@ def _price_in_doubt(plan: Plan, act: Act) -> Iterator[str]:
         yield message % {"request": request}
     for undone in Event.objects.filter(deal=act.deal, action=Action.SELL_OUTRIGHT):
         was = undone.inputs_as(SaleInputs)
-        if sale.securities and (undone.as_of, was.securities, was.fx_rate) == (
-            day,
-            sale.securities,
-            sale.fx_rate,
-        ):
+        is_alike = (was.securities, was.fx_rate) == (sale.securities, sale.fx_rate)
+        if sale.securities and is_alike and undone.as_of == day:
             message = _(
                 "This sells at the same prices as the sale that was undone. "
                 "If one was wrong, correct the prices of %(date)s first."

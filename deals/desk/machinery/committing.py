@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from deals.core.progress import Progress, unwatched
 from deals.core.refusal import Accepted, Refusal, require_accepted
-from deals.desk.drafting.declaring import AnyInstruction, Declared, Deed, TableChange
+from deals.desk.drafting.declaring import AnyInstruction, Declared, Deed, Instruction, TableChange
+from deals.desk.drafting.values import check_texts
+from deals.desk.machinery import planning
 from deals.desk.machinery.approvals import dismiss_those_redone, set_aside
-from deals.desk.machinery.planning import bank_of, plan_for
 from deals.desk.machinery.recording import record
 from deals.desk.machinery.requests import Request, require_role
 from deals.desk.tables.checking import TablePlan
@@ -71,8 +72,10 @@ def commit(
     if isinstance(instruction, Deed):
         role, bank_id = instruction.role, instruction.bank_id
     else:
-        role, bank = TRAITS[instruction.action].makers_role, bank_of(instruction)
-        bank_id = bank.pk if bank else None
+        role, bank_id = TRAITS[instruction.action].makers_role, None
+    if isinstance(instruction, Instruction):
+        check_texts(instruction)
+        bank_id = instruction.find_bank().pk
     if by and not (isinstance(instruction, TableChange) and may_ask(by, instruction)):
         require_role(by, role)
     request = Request(by, key, instruction.stored() if key else None)
@@ -86,7 +89,7 @@ def commit(
             request.keep_receipt(event, notes=event.notes if event else ())
             return event
         # The bank is read again, since it may have been blocked while this waited for the lock.
-        plan = plan_for(instruction, bank_of(instruction), maker=by)
+        plan = planning.plan(instruction, by=by)
         if seen is not None and seen != plan.digest:
             message = _(
                 "Nothing was saved: the figures or the business date changed after you saw them. "

@@ -11,7 +11,7 @@ from deals.core import formats
 from deals.core.clock import jakarta_date
 from deals.desk.drafting.declaring import AnyInstruction, Instruction, JointInstruction, TableChange
 from deals.desk.drafting.joint_plans import JointPlan
-from deals.desk.drafting.plans import AnyPlan, Plan
+from deals.desk.drafting.plans import Act, AnyPlan, Plan
 from deals.desk.drafting.values import check_texts, require_reason
 from deals.desk.machinery.cautions import cautions, joint_cautions
 from deals.desk.payments.posting import follow_up
@@ -26,7 +26,6 @@ from deals.models.states import STEPS, Action
 from deals.queries.controls import Side
 from deals.queries.hours import out_of_hours
 from deals.queries.waiting import by_subject, held_up, subjects_of
-from deals.reference.models import Bank
 from deals.staff.models import User
 
 
@@ -36,33 +35,26 @@ def plan(instruction: Instruction, *, by: User | None = None) -> Plan: ...
 def plan(instruction: JointInstruction, *, by: User | None = None) -> JointPlan: ...
 @overload
 def plan(instruction: TableChange, *, by: User | None = None) -> TablePlan: ...
-def plan(instruction: AnyInstruction, *, by: User | None = None) -> AnyPlan:
-    """Work out what the instruction would do today, or raise Refusal. Nothing is written."""
-    return plan_for(instruction, bank_of(instruction), maker=by)
 
 
-def bank_of(instruction: AnyInstruction) -> Bank | None:
-    """Return the one bank that an instruction is about. A tender, a table or a file has none."""
-    if not isinstance(instruction, Instruction):
-        return None
-    check_texts(instruction)
-    return instruction.find_bank()
-
-
-def plan_for(
-    instruction: AnyInstruction,
-    bank: Bank | None,
-    *,
-    maker: User | None,
-    approving: Approval | None = None,
+@overload
+def plan(
+    instruction: AnyInstruction, *, by: User | None = None, approving: Approval | None = None
+) -> AnyPlan: ...
+def plan(
+    instruction: AnyInstruction, *, by: User | None = None, approving: Approval | None = None
 ) -> AnyPlan:
+    """Work out what the instruction would do today, or raise Refusal. Nothing is written."""
     if isinstance(instruction, TableChange):
-        return plan_table_change(instruction, maker=maker, approving=approving)
+        return plan_table_change(instruction, maker=by, approving=approving)
     if isinstance(instruction, JointInstruction):
-        return _joint_plan(instruction, approving)
-    assert bank
+        joint = instruction.plan(approving)
+        joint.require_no_obstacle()
+        joint.warnings += dict.fromkeys(joint_cautions(joint))
+        return joint
     assert isinstance(instruction, Instruction)
-    result = Plan(bank, on=business_date(), maker=maker, approving=approving)
+    check_texts(instruction)
+    result = Plan(instruction.find_bank(), on=business_date(), maker=by, approving=approving)
     _draw_up(result, instruction)
     _check_nothing_waits(result)
     if result.arrears > result.before.held(AccountKind.ARREARS, IDR):
@@ -76,43 +68,55 @@ def plan_for(
     return result
 
 
-def _joint_plan(instruction: JointInstruction, approving: Approval | None) -> JointPlan:
-    result = instruction.plan(approving)
-    result.require_no_obstacle()
-    result.warnings += dict.fromkeys(joint_cautions(result))
-    return result
-
-
 def weigh(plan: Plan, asked: str) -> None:
+    """Work out the plan's worth, and whether it waits for a supervisor."""
     act = plan.acts[plan.main_act]
     if asked == Action.SECOND_LEG:
         # A repayment that brings its rollover's first leg with it is weighed as that leg is.
         act = next((x for x in plan.acts if x.action == Action.FIRST_LEG), act)
         asked = act.action
-    traits = TRAITS[asked]
-    was_allotted = bool(act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id)
-    day = act.typed_inputs.as_of or plan.on
-    proposed = act.typed_inputs if isinstance(act.typed_inputs, ProposalInputs) else None
     plan.worth = plan.controls.worth(_sides(plan))
-    if plan.is_correction:
-        plan.reason_to_wait = _("Every correction needs a second person.")
-    elif traits.always_waits:
-        plan.reason_to_wait = _("Every amendment needs a second person.")
-    else:
-        plan.reason_to_wait = plan.controls.reason_to_wait(
-            plan.bank,
-            asked,
-            plan.worth,
-            deal_number=act.deal.pk if act.deal else None,
-            ends_early=bool(traits.can_be_early and act.deal and day < act.deal.maturity_date),
-            is_in_arrears=bool(plan.before.held(AccountKind.ARREARS, IDR)),
-            pays_out=any(TRAITS[x.action].pays_out for x in plan.acts),
-            replaces_ssi=bool(proposed and proposed.standing_ssi),
-            was_allotted=was_allotted,
-        )
-    plan.needs_approval = bool(plan.reason_to_wait)
-    if was_allotted and not plan.needs_approval:
+    if reason := _reason_of_kind(plan, asked, act):
+        plan.reason_to_wait = reason
+    elif act.action == Action.FIRST_LEG and act.deal and act.deal.tender_id:
         plan.worth = None  # A leg approved in its allotment is not its maker's alone.
+    else:
+        plan.reason_to_wait = _reason_of_size(plan, asked, act)
+    plan.needs_approval = bool(plan.reason_to_wait)
+
+
+def _reason_of_kind(plan: Plan, asked: str, act: Act) -> str:
+    pays_out = any(TRAITS[x.action].pays_out for x in plan.acts)
+    if plan.is_correction:
+        return _("Every correction needs a second person.")
+    if TRAITS[asked].always_waits:
+        return _("Every amendment needs a second person.")
+    if pays_out and plan.bank.blocked:
+        return _("It pays out to a blocked bank.")
+    if pays_out and plan.before.held(AccountKind.ARREARS, IDR):
+        return _("It pays out to a bank in arrears.")
+    if pays_out and (short := plan.controls.shortfall(plan.bank)):
+        message = _("It pays out to a bank whose collateral is %(short)s short.")
+        return message % {"short": formats.money(short)}
+    if isinstance(act.typed_inputs, ProposalInputs) and act.typed_inputs.standing_ssi:
+        return _("Its settlement instruction is not the bank's standing one.")
+    return ""
+
+
+def _reason_of_size(plan: Plan, asked: str, act: Act) -> str:
+    deal, threshold = act.deal, plan.controls.settings.approval_threshold
+    amounts = {"threshold": formats.nominal(threshold), "bank": plan.bank}
+    if plan.worth is None:
+        return _("There is no exchange rate to tell its worth by.")
+    if plan.worth >= threshold:
+        return _("It is worth %(threshold)s or more.") % amounts
+    day = act.typed_inputs.as_of or plan.on
+    if TRAITS[asked].can_be_early and deal and day < deal.maturity_date:
+        return _("It ends a deal early.")
+    tally = plan.controls.tallies[plan.bank.pk]
+    if tally.total_with(asked, deal.pk if deal else None, plan.worth) >= threshold:
+        return _("It takes the maker's day with %(bank)s to %(threshold)s or more.") % amounts
+    return ""
 
 
 def _draw_up(plan: Plan, instruction: Instruction) -> None:

@@ -1,6 +1,5 @@
 """Planning the deals that were running before the desk started."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import Annotated, Any, Literal
@@ -12,6 +11,7 @@ from calculations.securities import canonical_series
 from deals.core import formats
 from deals.core.formats import reference_of
 from deals.core.progress import Progress
+from deals.core.records import grouped
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Route
 from deals.desk.drafting.values import Between, StatedDeal, check_texts
@@ -110,17 +110,16 @@ class _Earlier:
     def __init__(self, plan: OpeningPlan) -> None:
         self.counts_from = plan.counts_from
         self.waiting = {reference_key(x.reference): (request, x) for request, x in plan.waiting()}
-        self.deals: defaultdict[str, list[Deal]] = defaultdict(list)
         found = Deal.objects.exclude(opening_reference="").select_related("bank", "facility")
-        for deal in found.defer("terms", "figures").prefetch_related("collateral").order_by("pk"):
-            self.deals[reference_key(deal.opening_reference)].append(deal)
+        found = found.defer("terms", "figures").prefetch_related("collateral").order_by("pk")
+        self.deals = grouped((reference_key(x.opening_reference), x) for x in found)
 
     def reason_to_skip(self, stated: StatedDeal) -> str:
         """Return nothing for a new deal. Refuse one whose reference is taken by other figures."""
         key = reference_key(stated.reference)
         if key in self.waiting:
             request, other = self.waiting[key]
-            if _agrees(stated, other, value_date=other.value_date, cash=_cash(other)):
+            if _agrees(stated, other):
                 return _("It waits in request %(request)s.") % {"request": request}
             message = _(
                 "%(reference)s waits in request %(request)s, with other figures. "
@@ -130,7 +129,7 @@ class _Earlier:
         if not (deals := self.deals.get(key)):
             return ""
         is_void = deals[-1].ending == Ending.VOIDED
-        if any(_agrees(stated, x, value_date=x.value_date, cash=x.first_leg) for x in deals):
+        if any(_agrees(stated, x) for x in deals):
             if not is_void:
                 return _("It was brought in before.")
             # The day that it counts from is one of a deal's figures, and may be what was wrong.
@@ -144,30 +143,23 @@ class _Earlier:
         raise Refusal("reference_taken", message, reference=stated.reference, deal=deals[-1])
 
 
-def _cash(stated: StatedDeal) -> object:
-    return stated.first_leg or stated.amount
-
-
-def _agrees(
-    stated: StatedDeal, other: StatedDeal | Deal, *, value_date: object, cash: object
-) -> bool:
+def _agrees(stated: StatedDeal, other: StatedDeal | Deal) -> bool:
     """Tell whether two records are of one deal. A figure that only one states is no difference."""
-    optional = (
-        (stated.value_date, value_date),
-        (_cash(stated), cash),
-        (stated.fx_rate, other.fx_rate),
-    )
-    return _essence(stated) == _essence(other) and all(x == y for x, y in optional if x and y)
+    (essence, optional), (its_essence, its_optional) = _figures(stated), _figures(other)
+    pairs = zip(optional, its_optional, strict=True)
+    return essence == its_essence and all(x == y for x, y in pairs if x and y)
 
 
-def _essence(deal: StatedDeal | Deal) -> tuple[object, ...]:
+def _figures(deal: StatedDeal | Deal) -> tuple[tuple[object, ...], tuple[object, ...]]:
+    """Return what every record of a deal has, and what one may leave out."""
     lots: Sequence[Any]
     if isinstance(deal, Deal):
         bank, facility, lots = deal.bank.code, deal.facility.code, deal.lots
     else:
         bank, facility, lots = deal.bank.strip().upper(), deal.facility, deal.securities
     listed = sorted((canonical_series(x.series), x.nominal, x.price, x.haircut) for x in lots)
-    return bank, facility, deal.trade_date, deal.maturity_date, deal.rate, listed
+    essence = bank, facility, deal.trade_date, deal.maturity_date, deal.rate, listed
+    return essence, (deal.value_date, deal.first_leg or getattr(deal, "amount", None), deal.fx_rate)
 
 
 def _doubt_twins(plan: OpeningPlan, deals: list[Deal]) -> None:
@@ -183,11 +175,8 @@ def _doubt_twins(plan: OpeningPlan, deals: list[Deal]) -> None:
 
 
 def _add_up(plan: OpeningPlan, deals: list[Deal]) -> None:
-    groups: defaultdict[tuple[str, str], list[Deal]] = defaultdict(list)
-    lent = defaultdict(list)
-    for deal in deals:
-        groups[deal.bank.code, deal.currency].append(deal)
-        lent[deal.bank].append(in_rupiah(deal.first_leg, deal.fx_rate))
+    groups = grouped(((x.bank.code, x.currency), x) for x in deals)
+    lent = grouped((x.bank, in_rupiah(x.first_leg, x.fx_rate)) for x in deals)
     plan.deal_totals = [
         DealsTotal(
             bank=bank,

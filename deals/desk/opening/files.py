@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,9 +13,10 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from django.utils.translation import gettext as _
 from pydantic import Field
 
-from calculations.money import ZERO, total
+from calculations.money import total
 from deals.core import formats
 from deals.core.progress import Progress, unwatched
+from deals.core.records import grouped, summed
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import JointInstruction
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
@@ -159,10 +159,8 @@ class OpeningPlan(JointPlan):
 
     def catch_up(self) -> None:
         """If the file comes late, add to each bank's last part what it has been owed since."""
-        by_bank = defaultdict(list)
-        for item, part in self.parts if self.counts_from < self.on else ():
-            by_bank[part.bank].append((item, part))
-        for *others, (item, last) in by_bank.values():
+        by_bank = grouped((part.bank, (item, part)) for item, part in self.parts)
+        for *others, (item, last) in by_bank.values() if self.counts_from < self.on else ():
             with self.keeping_refusals(item), last.correcting():
                 follow_up(last, earlier=[act for _item, part in others for act in part.acts])
 
@@ -200,9 +198,8 @@ class OpeningPlan(JointPlan):
     def record(self, own: Event, events: list[Event]) -> None:
         own.worth = self.worth
         own.save()
-        own.audit_record(
-            AuditKind.OPENING, self.asked.file, [("count", "", str(len(self.parts)))]
-        ).save()
+        changes = [("count", "", str(len(self.parts)))]
+        own.audit_record(AuditKind.OPENING, self.asked.file, changes).save()
 
     def preview(self, **_more: Any) -> Preview:
         listed = [_listed(part) for part in self.bank_plans[:MOST_LISTED]]
@@ -244,7 +241,6 @@ class OpeningHoldings(OpeningFile):
                 part = plan.books.plan_for(plan.bank(stated.bank))
                 deposit_of(stated, as_of=plan.counts_from).draw_up(part)
                 plan.add(stated, part)
-                sums = plan.holding_totals
-                sums[stated.asset] = sums.get(stated.asset, ZERO) + stated.amount
             progress(done)
+        plan.holding_totals = dict(summed((x.asset, x.amount) for x, _part in plan.parts))
         plan.worth = plan.books.controls.total_worth(plan.holding_totals.items())

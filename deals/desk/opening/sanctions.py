@@ -125,9 +125,8 @@ def _earlier(plan: OpeningPlan) -> tuple[defaultdict[Key, list[str]], set[Key]]:
 
 
 def _gone() -> set[int | None]:
-    suspensions = Suspension.ever.exclude(brought_in_by=None).values_list(
-        "brought_in_by", flat=True
-    )
+    brought_in = Suspension.ever.exclude(brought_in_by=None)
+    suspensions = brought_in.values_list("brought_in_by", flat=True)
     reprimands = Reprimand.ever.exclude(lifted_by=None).values_list("brought_in_by", flat=True)
     events = Event.objects.filter(action=Action.OPENING_SANCTION).values("pk")
     entries = Entry.objects.filter(event_number__in=events, kind=EntryKind.OPENING)
@@ -210,12 +209,8 @@ class _BanksSanctions:
             end_date=end_date,
             amount=stated.amount or None,
         )
-        plan.conclude(
-            Action.OPENING_SANCTION,
-            note=stated.note,
-            inputs=inputs,
-            sanctions=Sanctions(are_brought_in=True, drawn=drawn),
-        )
+        changes = Sanctions(are_brought_in=True, drawn=drawn)
+        plan.conclude(Action.OPENING_SANCTION, note=stated.note, inputs=inputs, sanctions=changes)
         self.added.append(stated)
         self.drawn += drawn
 

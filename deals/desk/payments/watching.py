@@ -1,10 +1,10 @@
 """Keeping the short list of the series whose payments differ, so that Today can name them."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from django.db import transaction
 
+from deals.core.records import grouped
 from deals.ledger import locks
 from deals.ledger.days import business_date
 from deals.ledger.models import Account
@@ -36,13 +36,10 @@ def look_again(*, bank: Bank | None = None) -> None:
 
 
 def _look_at(pairs: Iterable[tuple[int, int]]) -> None:
-    by_bank = defaultdict(set)
-    for bank_id, security_id in pairs:
-        by_bank[bank_id].add(security_id)
-    if by_bank:
+    if by_bank := grouped(pairs):
         days = PaymentDays(business_date())
         for bank_id, security_ids in by_bank.items():
-            _look(bank_id, security_ids, days)
+            _look(bank_id, set(security_ids), days)
 
 
 def _look(bank_id: int, only: Collection[int] | None, days: PaymentDays) -> list[PaymentDifference]:

@@ -126,18 +126,14 @@ def _check_nothing_is_paid(plan: Plan, deal: Deal, new: Deal) -> None:
             message = _("An amendment never pays the bank. The amount can be at most %(most)s.")
             most = formats.money(deal.first_leg, deal.currency)
             raise Refusal("pays_the_bank", message, most=most)
-    elif new.first_leg > (
-        owed := repayment(deal.repo, deal.first_leg, on=new.value_date).second_leg
-    ):
+        return
+    owed = repayment(deal.repo, deal.first_leg, on=new.value_date).second_leg
+    if new.first_leg > owed:
         fitting = lots_within(replace(new.repo, calendar=plan.calendars.jakarta), owed)
+        lots = ", ".join(f"{x.security.series} {formats.nominal(x.nominal)}" for x in fitting)
         message = _(
             "An amendment never pays the bank. This first leg would be %(first_leg)s, and only "
             "%(owed)s is repaid. The most that fits is %(lots)s."
         )
-        raise Refusal(
-            "pays_the_bank",
-            message,
-            first_leg=formats.money(new.first_leg),
-            owed=formats.money(owed),
-            lots=", ".join(f"{x.security.series} {formats.nominal(x.nominal)}" for x in fitting),
-        )
+        amounts = formats.monies(first_leg=new.first_leg, owed=owed)
+        raise Refusal("pays_the_bank", message, lots=lots, **amounts)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -22,8 +23,7 @@ def check_made(terms: FacilityTerms, way: MadeBy, *, on: date) -> None:
     facility = terms.facility
     if facility.closed_from and facility.is_closed(on=on):
         message = _("%(facility)s has been closed to new deals since %(date)s.")
-        closed_from = formats.day(facility.closed_from)
-        raise Refusal("facility_closed", message, facility=facility, date=closed_from)
+        raise Refusal("facility_closed", message, facility=facility, date=facility.closed_from)
     if terms.is_made(way, on=on):
         return
     if way == MadeBy.REQUEST:
@@ -36,25 +36,15 @@ def check_size(terms: FacilityTerms, nominal: Decimal) -> None:
     least, step = terms.least_nominal or UNIT, terms.nominal_step or UNIT
     if nominal < least or nominal % step:
         message = _("%(facility)s takes a nominal from %(least)s, in steps of %(step)s.")
-        raise Refusal(
-            "wrong_size",
-            message,
-            facility=terms.facility,
-            least=formats.nominal(least),
-            step=formats.nominal(step),
-        )
+        sizes = formats.nominals(least=least, step=step)
+        raise Refusal("wrong_size", message, facility=terms.facility, **sizes)
 
 
 def check_admitted(plan: Plan, terms: FacilityTerms) -> None:
     if not terms.admits(plan.bank):
         message = _("%(facility)s is open only to %(banks)s. Choose another facility for %(bank)s.")
-        raise Refusal(
-            "bank_not_eligible",
-            message,
-            facility=terms.facility,
-            banks=terms.get_open_to_display(),
-            bank=plan.bank,
-        )
+        facility, banks = terms.facility, terms.get_open_to_display()
+        raise Refusal("bank_not_eligible", message, facility=facility, banks=banks, bank=plan.bank)
 
 
 def check_bank(plan: Plan, terms: FacilityTerms) -> None:
@@ -73,9 +63,8 @@ def check_bank(plan: Plan, terms: FacilityTerms) -> None:
         message = _(
             "%(bank)s owes %(arrears)s in arrears. Fund its rupiah giro to clear them first."
         )
-        raise Refusal(
-            "bank_in_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears)
-        )
+        arrears = formats.money(plan.arrears)
+        raise Refusal("bank_in_arrears", message, bank=plan.bank, arrears=arrears)
 
 
 def over_limit(deal: Deal) -> str:
@@ -90,11 +79,8 @@ def over_limit(deal: Deal) -> str:
 def over_limit_with(bank: Bank, lent: Decimal, *, without: Collection[int | None] = ()) -> str:
     if bank.limit is None or (after := outstanding(bank, without=without) + lent) <= bank.limit:
         return ""
-    return _("%(bank)s would have %(after)s outstanding, which is %(excess)s over its limit.") % {
-        "bank": bank,
-        "after": formats.money(after),
-        "excess": formats.money(after - bank.limit),
-    }
+    message = _("%(bank)s would have %(after)s outstanding, which is %(excess)s over its limit.")
+    return message % {"bank": bank, **formats.monies(after=after, excess=after - bank.limit)}
 
 
 def check_business_day(calendars: Calendars, day: date) -> None:
@@ -112,9 +98,8 @@ def settlement_dates(
     lag_days: int | None = None,
 ) -> tuple[date, date]:
     calendar = calendars.jakarta_and(terms.other_calendar)
-    value_date = calendar.add_business_days(
-        on, terms.value_lag_days if lag_days is None else lag_days
-    )
+    lag_days = terms.value_lag_days if lag_days is None else lag_days
+    value_date = calendar.add_business_days(on, lag_days)
     if not (calendars.jakarta.is_open(on) and calendar.is_open(value_date)):
         message = _("%(date)s is a holiday for %(facility)s. Propose it on the next business day.")
         raise Refusal("closed_day", message, date=on, facility=terms.facility)
@@ -126,12 +111,8 @@ def maturity_date(
 ) -> date:
     if not tenor.fits(terms.tenor_limit, value_date=value_date):
         message = _("%(facility)s runs for at most %(limit)s. Shorten the tenor.")
-        raise Refusal(
-            "tenor_too_long",
-            message,
-            facility=terms.facility,
-            limit=formats.tenor(terms.longest_tenor),
-        )
+        limit = formats.tenor(terms.longest_tenor)
+        raise Refusal("tenor_too_long", message, facility=terms.facility, limit=limit)
     return tenor.maturity_date(value_date, calendar)
 
 
@@ -140,14 +121,9 @@ def check_security(
 ) -> None:
     if security.kind not in terms.security_kinds:
         message = _("%(facility)s does not take %(series)s (%(kind)s). It takes: %(kinds)s.")
-        raise Refusal(
-            "security_not_eligible",
-            message,
-            facility=terms.facility,
-            series=security,
-            kind=security.get_kind_display(),
-            kinds=", ".join(str(SecurityKind(kind).label) for kind in terms.security_kinds),
-        )
+        kinds = ", ".join(str(SecurityKind(kind).label) for kind in terms.security_kinds)
+        about = {"facility": terms.facility, "kind": security.get_kind_display(), "kinds": kinds}
+        raise Refusal("security_not_eligible", message % {"series": security, **about})
     if security.is_floating:
         raise Refusal("security_not_eligible", f"{security}: {FLOATING}")
     if security.issue_date and security.issue_date > value_date:
@@ -159,11 +135,5 @@ def check_security(
             "%(series)s matures on %(date)s, but must have %(days)s business days left after "
             "the repo ends on %(end)s. Choose another series or a shorter tenor."
         )
-        raise Refusal(
-            "security_matures_too_soon",
-            message,
-            series=security,
-            date=security.maturity_date,
-            days=days,
-            end=maturity_date,
-        )
+        dates: dict[str, Any] = {"date": security.maturity_date, "end": maturity_date}
+        raise Refusal("security_matures_too_soon", message, series=security, days=days, **dates)

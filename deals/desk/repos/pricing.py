@@ -1,4 +1,4 @@
-"""Gathering the inputs of a deal or of its sale from the tables, for the calculations."""
+"""A deal's or a sale's inputs from the tables, and what selling a bank's deals would bring."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -44,37 +44,32 @@ def table_rate(plan: Plan, terms: models.FacilityTerms, tenor: str, *, on: date)
     if isinstance(row, models.FacilityRate):
         return Step("rate", rate(row.rate), on=row.date, note="announced")
     working = formula("{} + {}", rate(row.rate), rate(terms.margin))
-    return Step(
-        "rate", rate(row.rate + terms.margin), working, on=row.date, note="policy_plus_margin"
-    )
+    charged = rate(row.rate + terms.margin)
+    return Step("rate", charged, working, on=row.date, note="policy_plus_margin")
 
 
 def priced_lot(
     security: models.Security,
     nominal: Decimal,
     price: models.Price,
-    haircut: Decimal,
+    haircuts: lookups.HaircutsInForce,
     *,
-    value_date: date,
+    on: date,
 ) -> Collateral:
-    if haircut >= price.price:
+    """Price a lot for a first leg that is paid `on` a day."""
+    if (haircut := haircuts.require(security)) >= price.price:
         message = _(
             "%(series)s is worth nothing at %(price)s less %(haircut)s. Choose another series."
         )
-        raise Refusal(
-            "no_collateral_value",
-            message,
-            series=security,
-            price=formats.percent(price.price),
-            haircut=formats.percent(haircut),
-        )
+        quoted, less = formats.percent(price.price), formats.percent(haircut)
+        raise Refusal("no_collateral_value", message, series=security, price=quoted, haircut=less)
     return Collateral(
         security=security,
         nominal=nominal,
         price=price.price,
         haircut=haircut,
         # A quote is good for its own day only.
-        accrued_per_unit=price.accrued_per_unit if price.date == value_date else None,
+        accrued_per_unit=price.accrued_per_unit if price.date == on else None,
         **vars(security.details()),
     )
 

@@ -182,8 +182,8 @@ def priced_deal(
             "The nominal, %(nominal)s, is below the required %(required)s. "
             "It covers the amount only because it is priced above par."
         )
-        amounts = {"nominal": deal.nominal, "required": legs.required_collateral}
-        plan.warnings.append(message % {name: formats.nominal(x) for name, x in amounts.items()})
+        amounts = formats.nominals(nominal=deal.nominal, required=legs.required_collateral)
+        plan.warnings.append(message % amounts)
     deal.agree_on(legs)
     return deal, [charged, *legs.working]
 
@@ -225,9 +225,8 @@ def check_label(label: str) -> None:
 def check_proposal(proposal: DealTerms, terms: FacilityTerms) -> None:
     check_label(proposal.label)
     check_amounts(proposal, terms)
-    if terms.is_cross_currency and not (
-        proposal.amount and proposal.ssi.strip() and proposal.purpose.strip()
-    ):
+    is_complete = proposal.amount and proposal.ssi.strip() and proposal.purpose.strip()
+    if terms.is_cross_currency and not is_complete:
         message = _(
             "A cross-currency repo needs an amount, a settlement instruction and a purpose."
         )
@@ -259,15 +258,10 @@ def _lots(plan: Plan, terms: FacilityTerms, proposal: DealTerms, dates: Dates) -
     prices = plan.market.prices(securities, on=on)
     pricing.check_rows(plan, list(prices.values()))
     haircuts = plan.market.haircuts(terms.facility, on=on)
+    nominals = (total([lot.nominal]) for lot in proposal.securities)
     return [
-        pricing.priced_lot(
-            security,
-            total([lot.nominal]),
-            prices[security.series],
-            haircuts.require(security),
-            value_date=value_date,
-        )
-        for security, lot in zip(securities, proposal.securities, strict=True)
+        pricing.priced_lot(security, nominal, prices[security.series], haircuts, on=value_date)
+        for security, nominal in zip(securities, nominals, strict=True)
     ]
 
 
@@ -303,15 +297,10 @@ def check_not_too_large(deal: Deal, legs: Legs) -> None:
 
 def check_cover(legs: Legs) -> None:
     if not legs.covered:
-        required = legs.required_collateral or Decimal(0)
+        value, required = legs.collateral_value, legs.required_collateral or Decimal(0)
         message = _(
             "The securities are worth %(value)s after haircuts and %(required)s is required. "
             "Add securities worth %(short)s or lower the amount."
         )
-        raise Refusal(
-            "not_covered",
-            message,
-            value=formats.money(legs.collateral_value),
-            required=formats.money(required),
-            short=formats.money(required - legs.collateral_value),
-        )
+        amounts = formats.monies(value=value, required=required, short=required - value)
+        raise Refusal("not_covered", message, **amounts)

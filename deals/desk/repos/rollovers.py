@@ -50,21 +50,14 @@ def shared(deal: Deal, other: Deal) -> dict[str, Decimal]:
     return {x.series: min(x.nominal, held[x.series]) for x in deal.lots if x.series in held}
 
 
-class RolloverCheck:
-    def __init__(self, agenda: Agenda) -> None:
-        self.calendars, self.on = agenda.calendars, agenda.on
-        self._terms = {row.facility_id: row for row in agenda.terms}
-        self._value_dates: dict[int, date] = {}
-
-    def can_follow(self, deal: Deal) -> bool:
-        """A deal can be rolled over if it matures by the value date of one that is made today."""
-        terms = self._terms.get(deal.facility_id)
-        if not (terms and terms.is_made(MadeBy.REQUEST, on=self.on)):
-            return False
-        if terms.pk not in self._value_dates:
-            calendar = self.calendars.jakarta_and(terms.other_calendar)
-            self._value_dates[terms.pk] = calendar.add_business_days(self.on, terms.value_lag_days)
-        return _is_maturing(deal, self.calendars, on=self.on, by=self._value_dates[terms.pk])
+def can_be_rolled_over(deal: Deal, agenda: Agenda) -> bool:
+    """A deal can be rolled over if it matures by the value date of one that is made today."""
+    terms = next((x for x in agenda.terms if x.facility_id == deal.facility_id), None)
+    if not (terms and terms.is_made(MadeBy.REQUEST, on=agenda.on)):
+        return False
+    calendar = agenda.calendars.jakarta_and(terms.other_calendar)
+    value_date = calendar.add_business_days(agenda.on, terms.value_lag_days)
+    return _is_maturing(deal, agenda.calendars, on=agenda.on, by=value_date)
 
 
 def _is_maturing(deal: Deal, calendars: Calendars, *, on: date, by: date) -> bool:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from django.utils.translation import gettext as _
@@ -32,33 +33,29 @@ def for_failure(plan: Plan, deal: Deal, *, on: date) -> Sanctions:
     reprimand.counts_with = _counts_with(deal, on)
     if deal.agreed_terms.charges_next_day:
         reprimand.failure_date, reprimand.date = on, charge_date(on)
-    drawn: Sequence[Suspension] = ()
-    undone: Sequence[Suspension] = ()
+    recounted = Sanctions()
     # All of one day's failures belong to one suspension.
     if not answering_suspensions(plan.bank).filter(date=on).exists():
-        drawn, undone = _recount(plan.bank, [reprimand, *_recent(plan.bank, on)], since=on)
-    if drawn and not drawn[0].lifted_by_id:
+        recounted = _recount(plan.bank, [reprimand, *_recent(plan.bank, on)], since=on)
+    if isinstance(new := next(iter(recounted.drawn), None), Suspension) and not new.lifted_by_id:
         message = _(
             "This failure draws a reprimand and suspends the bank from %(first)s to %(last)s."
         )
-        plan.notes.append(message % period(drawn[0]))
+        plan.notes.append(message % period(new))
     else:
         plan.notes.append(_("This failure draws a written reprimand."))
-    return Sanctions(drawn=[reprimand, *drawn], undone=undone)
+    return replace(recounted, drawn=[reprimand, *recounted.drawn])
 
 
 def without(reprimand: Reprimand) -> Sanctions:
     """Work out the changes that leave a bank's sanctions as if this failure had never counted."""
     others = [each for each in _recent(reprimand.bank, reprimand.failed_on) if each != reprimand]
-    drawn, undone = _recount(reprimand.bank, others, since=reprimand.failed_on)
-    return Sanctions(drawn=drawn, lifted=[reprimand], undone=undone)
+    return replace(_recount(reprimand.bank, others, since=reprimand.failed_on), lifted=[reprimand])
 
 
 def without_suspension(wrong: Suspension) -> Sanctions:
     """Work out what else changes when a bank's failures are counted as if this had never been."""
-    failures = _recent(wrong.bank, wrong.date)
-    drawn, undone = _recount(wrong.bank, failures, since=wrong.date, striking=wrong)
-    return Sanctions(drawn=drawn, undone=undone)
+    return _recount(wrong.bank, _recent(wrong.bank, wrong.date), since=wrong.date, striking=wrong)
 
 
 def with_the_opening_book(
@@ -78,8 +75,7 @@ def with_the_opening_book(
     brought = answering_suspensions(bank).exclude(brought_in_by=None)
     standing = [x for x in (*brought, *added) if isinstance(x, Suspension) and x != wrong]
     striking = wrong if isinstance(wrong, Suspension) else None
-    drawn, undone = _recount(bank, failures, since=since, striking=striking, standing=standing)
-    return Sanctions(drawn=drawn, undone=undone)
+    return _recount(bank, failures, since=since, striking=striking, standing=standing)
 
 
 def open_to_striking(bank: Bank) -> list[Suspension]:
@@ -122,7 +118,7 @@ def _recount(
     since: date,
     striking: Suspension | None = None,
     standing: Sequence[Suspension] = (),
-) -> tuple[list[Suspension], list[Suspension]]:
+) -> Sanctions:
     """Count these failures again from `since`. Return the suspensions to add and those to undo.
 
     Say three failures suspend a bank, and it failed on 1, 8, 15 and 22 June, so it was suspended
@@ -151,14 +147,13 @@ def _recount(
     ]
     last_to_fail = {each.failed_on: each for each in failures}
     drawn = [_suspension(last_to_fail[day], striking) for day in due if day not in later]
-    return drawn, [each for day, each in later.items() if day not in due]
+    return Sanctions(drawn=drawn, undone=[x for day, x in later.items() if day not in due])
 
 
 def _drawn_before(failure: Reprimand, striking: Suspension | None) -> Suspension | None:
     """Find the last suspension of the failure's day. One that is struck out leaves no trace."""
-    last = (
-        Suspension.ever.filter(bank=failure.bank_id, date=failure.failed_on).order_by("pk").last()
-    )
+    of_the_day = Suspension.ever.filter(bank=failure.bank_id, date=failure.failed_on)
+    last = of_the_day.order_by("pk").last()
     return None if not last or last == striking or last.is_struck_out else last
 
 

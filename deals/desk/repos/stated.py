@@ -46,12 +46,6 @@ class StatedDoubt(NamedTuple):
     message: str
 
 
-class Priced(NamedTuple):
-    deal: Deal
-    working: list[Step]
-    doubts: list[StatedDoubt]
-
-
 @contextmanager
 def reading(column: str, *, row: int | None = None) -> Iterator[None]:
     try:
@@ -66,7 +60,7 @@ def invalid(column: str, message: str, *, row: int | None = None, **values: Any)
 
 def price_stated(
     plan: Plan, terms: FacilityTerms, stated: StatedDeal, *, counts_from: date | None
-) -> Priced:
+) -> tuple[Deal, list[Step], list[StatedDoubt]]:
     """Work out the deal's legs. It was agreed already, so a breach of the rules is only a doubt.
 
     If its value date has passed, it was paid elsewhere, and counts from `counts_from` or from that
@@ -107,28 +101,25 @@ def price_stated(
     own = stated.amount if terms.is_cross_currency and stated.amount else legs.first_leg
     if stated.first_leg and stated.first_leg != own:
         message = _("The stated first leg, %(stated)s, stands. The desk works out %(own)s.")
-        doubts.append(
-            StatedDoubt("first_leg", message % _both(stated.first_leg, own, deal.currency))
-        )
+        both = formats.monies(deal.currency, stated=stated.first_leg, own=own)
+        doubts.append(StatedDoubt("first_leg", message % both))
         legs = _with_first_leg(deal, legs, deal.first_leg)
     proposing.check_not_too_large(deal, legs)
     if stated.second_leg is not None and stated.second_leg != legs.second_leg:
         message = _("The stated second leg is %(stated)s, and the desk works out %(own)s.")
-        both = _both(stated.second_leg, legs.second_leg, deal.currency)
+        both = formats.monies(deal.currency, stated=stated.second_leg, own=legs.second_leg)
         with reading("second_leg"):
             raise Refusal("second_leg_differs", message % both)
     deal.agree_on(legs)
-    return Priced(deal, [Step("rate", rate(deal.rate), note="stated"), *legs.working], doubts)
+    return deal, [Step("rate", rate(deal.rate), note="stated"), *legs.working], doubts
 
 
 def bring_in(plan: Plan, deal: Deal, working: list[Step]) -> None:
     """Add the two steps of a deal whose first leg was paid elsewhere. No cash moves."""
     proposing.conclude_proposal(plan, deal, working)
     plan.enter(entries.opening(deal))
-    figures = amount_figures(first_leg=deal.first_leg)
-    plan.conclude(
-        Action.FIRST_LEG, deal=deal, inputs=Inputs(as_of=deal.value_date), figures=figures
-    )
+    figures, inputs = amount_figures(first_leg=deal.first_leg), Inputs(as_of=deal.value_date)
+    plan.conclude(Action.FIRST_LEG, deal=deal, inputs=inputs, figures=figures)
 
 
 def check_still_running(plan: Plan, deal: Deal, *, on: date) -> None:
@@ -209,8 +200,7 @@ def _lot(plan: Plan, lot: StatedLot, value_date: date) -> Collateral:
         (security,) = plan.market.securities([lot.series])
         if security.maturity_date <= value_date:
             message = _("%(series)s had matured by the value date, on %(date)s.")
-            day = formats.day(security.maturity_date)
-            raise Refusal("security_matured", message, series=security, date=day)
+            raise Refusal("security_matured", message, series=security, date=security.maturity_date)
     _check("nominal", lot.nominal, validators.whole_units, row=lot.row)
     _check_percent("price", lot.price, PLAUSIBLE_PRICE, row=lot.row)
     _check_percent("haircut", lot.haircut, PLAUSIBLE_HAIRCUT, row=lot.row)
@@ -245,10 +235,6 @@ def _with_first_leg(deal: Deal, legs: Legs, first_leg: Decimal) -> Legs:
     )
 
 
-def _both(stated: Decimal, own: Decimal, currency: str) -> dict[str, str]:
-    return {"stated": formats.money(stated, currency), "own": formats.money(own, currency)}
-
-
 def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Iterator[StatedDoubt]:
     tenor, calendar = Tenor.parse(deal.tenor), deal.calendar(plan.calendars)
     dates = {"value_date": deal.value_date, "maturity_date": deal.maturity_date}
@@ -265,10 +251,8 @@ def _breaches(plan: Plan, terms: FacilityTerms, deal: Deal, legs: Legs) -> Itera
         except Refusal as refusal:
             message = _("A new deal would be refused: “%(cause)s”")
             yield StatedDoubt(refusal.code, message % {"cause": refusal.message})
-    if deal.maturity_date not in (
-        end := tenor.maturity_date(deal.value_date, calendar),
-        tenor.end_date(deal.value_date),
-    ):
+    end = tenor.maturity_date(deal.value_date, calendar)
+    if deal.maturity_date not in (end, tenor.end_date(deal.value_date)):
         message = _("Its maturity date stands, though %(tenor)s would end on %(date)s.")
         about = {"tenor": formats.tenor(deal.tenor), "date": formats.day(end)}
         yield StatedDoubt("tenor_differs", message % about)

@@ -1,6 +1,5 @@
 """The least collateral that covers a new cross-currency amount, or restores a deal's cover."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
@@ -13,6 +12,7 @@ from calculations import Pledge, legs
 from calculations.cover import least_collateral
 from calculations.money import SEN, UNIT, ZERO, exact, round_up
 from deals.core import formats, validators
+from deals.core.records import summed
 from deals.core.refusal import Refusal
 from deals.desk.drafting.plans import Plan
 from deals.desk.drafting.values import MAX_SECURITIES, Lot, checked
@@ -51,13 +51,9 @@ def suggest_collateral(
             "%(bank)s's free holdings that are eligible and priced today are worth %(value)s, "
             "and %(required)s is required. Lower the amount or deposit more securities."
         )
-        raise Refusal(
-            "not_covered",
-            message,
-            bank=bank,
-            value=formats.money(legs.collateral_value(tuple(x.pledge for x in available)).amount),
-            required=formats.money(required),
-        )
+        value = legs.collateral_value(tuple(x.pledge for x in available)).amount
+        amounts = formats.monies(value=value, required=required)
+        raise Refusal("not_covered", message, bank=bank, **amounts)
     return _as_lots(chosen)
 
 
@@ -92,15 +88,12 @@ def restoring(deal: Deal) -> tuple[list[Lot], Decimal | None]:
     whole = replace(
         deal.repo, value_date=plan.on, pledges=(*own, *free), calendar=plan.calendars.jakarta
     )
-    return _as_lots(
-        legs.lots_within(whole, owed) if legs.price_legs(whole).first_leg >= owed else own
-    ), amount
+    is_enough = legs.price_legs(whole).first_leg >= owed
+    return _as_lots(legs.lots_within(whole, owed) if is_enough else own), amount
 
 
 def _as_lots(pledges: Iterable[Pledge]) -> list[Lot]:
-    nominals: defaultdict[str, Decimal] = defaultdict(Decimal)
-    for pledge in pledges:
-        nominals[pledge.security.series] += pledge.nominal
+    nominals = summed((x.security.series, x.nominal) for x in pledges)
     return [Lot(series=series, nominal=nominal) for series, nominal in nominals.items()]
 
 
@@ -121,11 +114,7 @@ def _choices(
 
 
 def _holdings(
-    plan: Plan,
-    terms: FacilityTerms,
-    holdings: dict[str, Decimal],
-    value_date: date,
-    maturity_date: date,
+    plan: Plan, terms: FacilityTerms, holdings: dict[str, Decimal], start: date, end: date
 ) -> list[_Holding]:
     haircuts = lookups.HaircutsInForce(terms.facility, on=plan.on)
     prices = Price.objects.filter(security__series__in=holdings, date=plan.on)
@@ -133,12 +122,8 @@ def _holdings(
     for price in prices.select_related("security"):
         security = price.security
         try:
-            eligibility.check_security(
-                plan, terms, security, value_date=value_date, maturity_date=maturity_date
-            )
-            haircut = haircuts.require(security)
-            nominal = holdings[security.series]
-            lot = pricing.priced_lot(security, nominal, price, haircut, value_date=value_date)
+            eligibility.check_security(plan, terms, security, value_date=start, maturity_date=end)
+            lot = pricing.priced_lot(security, holdings[security.series], price, haircuts, on=start)
         except Refusal:
             continue
         if not price.problems():

@@ -121,14 +121,9 @@ def repay(
     working = back.working
     if later and later.is_successor:
         working += (net_repayment(back.second_leg, later.first_leg, deal.currency),)
-    plan.conclude(
-        action,
-        deal=deal,
-        note=note,
-        inputs=RepaymentInputs(days=deal.repo.days_charged(on), as_of=plan.as_of(on)),
-        figures=figures | _coupons_at_end(deal, on=on),
-        working=working,
-    )
+    figures |= _coupons_at_end(deal, on=on)
+    inputs = RepaymentInputs(days=deal.repo.days_charged(on), as_of=plan.as_of(on))
+    plan.conclude(action, deal=deal, note=note, inputs=inputs, figures=figures, working=working)
 
 
 def plan_outright_sale(plan: Plan, deal: Deal, *, reason: str, early: bool) -> None:
@@ -251,17 +246,10 @@ def _cannot_repay(plan: Plan, deal: Deal, due: Decimal, rolled_into: Deal | None
     held, short = plan.giro(deal.currency), plan.after.lacking(deal.currency, due)
     if short > due - held:
         message += " " + _("That includes its arrears, which are collected first.")
-    return Refusal(
-        "insufficient_funds",
-        message,
-        bank=plan.bank,
-        deal=deal,
-        currency=currencies.name_of(deal.currency),
-        held=formats.money(held, deal.currency),
-        due=formats.money(due, deal.currency),
-        short=formats.money(short, deal.currency),
-        shortfall=Shortfall(plan.bank.code, deal.currency, short),
-    )
+    about = {"bank": plan.bank, "deal": deal, "currency": currencies.name_of(deal.currency)}
+    about |= formats.monies(deal.currency, held=held, due=due, short=short)
+    shortfall = Shortfall(plan.bank.code, deal.currency, short)
+    return Refusal("insufficient_funds", message % about, shortfall=shortfall)
 
 
 def charge_or_defer(

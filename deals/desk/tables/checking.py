@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from calculations.calendars import Calendar
 from deals.core import formats
 from deals.core.formats import reference_of
+from deals.core.records import grouped
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import TableChange
 from deals.desk.drafting.plans import AnyPlan, Subject
@@ -119,9 +120,8 @@ def plan_table_change(
     if asked.file_name:
         plan.notes += _days_closed(changes)
     if today := find_business_date():
-        plan.warnings += formats.first_few(
-            list(series_left_out(plan.changes, on=today)), MOST_DOUBTS
-        )
+        left_out = list(series_left_out(plan.changes, on=today))
+        plan.warnings += formats.first_few(left_out, MOST_DOUBTS)
         moves = [leg.warning for leg in legs_moved_by(changes, on=today)]
         plan.warnings += formats.first_few(moves, MOST_DOUBTS)
     if waits and (blocked := [change.after for change in changes if _blocks(change)]):
@@ -166,21 +166,15 @@ def _check_nothing_used_goes(changes: list[RowChange], used: list[Use]) -> None:
     deleted = {change.before.pk for change in changes if not change.after}
     if lost := [use for use in used if not use.now or use.was.pk in deleted]:
         message = _("“%(row)s” was used by %(deals)s, so it must stay. You can correct its value.")
-        raise Refusal(
-            "row_in_use",
-            message,
-            row=lost[0].was,
-            deals=_named([use for use in lost if use.was == lost[0].was]),
-        )
+        users = _named([use for use in lost if use.was == lost[0].was])
+        raise Refusal("row_in_use", message, row=lost[0].was, deals=users)
 
 
 def _days_closed(changes: Sequence[RowChange]) -> list[str]:
     """Name each working day that a file would close: a published list holds more than days off."""
     new = [x.after for x in changes if isinstance(x.after, Holiday) and not x.before]
-    closed: dict[str, list[str]] = {}
-    for row in sorted(new, key=lambda row: row.date):
-        if Calendar().is_open(row.date):
-            closed.setdefault(row.calendar, []).append(f"{formats.day(row.date)} ({row.name})")
+    working = (x for x in sorted(new, key=lambda row: row.date) if Calendar().is_open(x.date))
+    closed = grouped((x.calendar, f"{formats.day(x.date)} ({x.name})") for x in working)
     message = _("This closes working days in %(city)s: %(days)s.")
     return [
         message % {"city": city_of(name), "days": formats.some(days, MOST_DAYS_NAMED)}

@@ -112,20 +112,15 @@ def _gains(change: RowChange) -> list[str]:
 
 
 def warnings_about(changes: Sequence[RowChange]) -> Iterator[str]:
-    for change in changes:
-        was, now = change.before, change.after
-        if isinstance(was, User) and now and leaves_no_supervisor(was, now):
+    supervisors = User.objects.filter(is_active=True, is_supervisor=True)
+    for was, now in ((x.before, x.after) for x in changes if isinstance(x.before, User)):
+        leaves = now and was.has_role(Role.SUPERVISOR) and not now.has_role(Role.SUPERVISOR)
+        if leaves and not supervisors.exclude(pk=was.pk).exists():
             message = _(
                 "%(user)s is the last active supervisor. Without one, nobody can approve a request "
                 "or close the day. Only “repodesk user” on the server can then add one."
             )
             yield message % {"user": was}
-
-
-def leaves_no_supervisor(was: User, now: User) -> bool:
-    if not was.has_role(Role.SUPERVISOR) or now.has_role(Role.SUPERVISOR):
-        return False
-    return not User.objects.filter(is_active=True, is_supervisor=True).exclude(pk=was.pk).exists()
 
 
 def shared_password_warnings() -> Iterator[str]:

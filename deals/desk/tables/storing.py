@@ -38,20 +38,13 @@ def store(plan: TablePlan, *, by: User | None, progress: Progress) -> None:
                 change.save()
         progress(start + len(batch))
     if file_name and changes:
-        audit.record(
-            AuditKind.TABLE,
-            AuditAction.IMPORTED,
-            actor=by,
-            subject=file_name,
-            table=changes[0].row._meta.label_lower,
-            note=plan.asked.summary,
-        )
+        about = {"table": changes[0].row._meta.label_lower, "note": plan.asked.summary}
+        audit.record(AuditKind.TABLE, AuditAction.IMPORTED, actor=by, subject=file_name, **about)
     _flag(plan, by)
     accept((doubt.subject for doubt in plan.doubts), by=by)
     edited = [x for x in changes if isinstance(x.before, Security) and x.after]
-    watching.look_at_series(
-        [x.before.pk for x in edited if x.before.details() != x.after.details()]
-    )
+    moved = [x.before.pk for x in edited if x.before.details() != x.after.details()]
+    watching.look_at_series(moved)
 
 
 def store_approved(plan: TablePlan, *, maker: User, approver: User) -> Event:
@@ -102,24 +95,22 @@ def _flag(plan: TablePlan, by: User | None) -> None:
     marks += ((use, Verdict.REVIEWED, note % {"row": use.now}) for use in plan.put_back)
     deals = Deal.objects.only("state").in_bulk([use.deal_number for use, *_rest in marks])
     last_event = last_id(Event) if marks else 0
-    Review.objects.bulk_create(
-        (
-            Review(
-                deal_id=use.deal_number,
-                state=deals[use.deal_number].state,
-                verdict=verdict,
-                reviewer=by,
-                cause=use.cause,
-                row=use.row,
-                used=figures_of_row(use.was),
-                clears_flags=False,
-                note=note,
-                last_event=last_event,
-            )
-            for use, verdict, note in sorted(marks, key=lambda x: (x[0].deal_number, x[0].row))
-        ),
-        batch_size=BATCH_ROWS,
+    reviews = (
+        Review(
+            deal_id=use.deal_number,
+            state=deals[use.deal_number].state,
+            verdict=verdict,
+            reviewer=by,
+            cause=use.cause,
+            row=use.row,
+            used=figures_of_row(use.was),
+            clears_flags=False,
+            note=note,
+            last_event=last_event,
+        )
+        for use, verdict, note in sorted(marks, key=lambda x: (x[0].deal_number, x[0].row))
     )
+    Review.objects.bulk_create(reviews, batch_size=BATCH_ROWS)
 
 
 def _what_changed(was: Any, now: Any) -> str:
@@ -127,7 +118,5 @@ def _what_changed(was: Any, now: Any) -> str:
         f"{was._meta.get_field(name).verbose_name} {old or '–'} → {new or '–'}"
         for name, old, new in RowChange(was, now).changed_fields
     )
-    return _("A row that it used has changed. %(row)s: %(changes)s") % {
-        "row": was,
-        "changes": "; ".join(changes),
-    }
+    message = _("A row that it used has changed. %(row)s: %(changes)s")
+    return message % {"row": was, "changes": "; ".join(changes)}

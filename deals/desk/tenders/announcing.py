@@ -47,10 +47,6 @@ class TenderPlan(JointPlan):
     obstacles: list[tuple[Bid | None, Refusal]] = field(default_factory=list)
 
     @property
-    def inputs(self) -> dict[str, Any]:
-        return self.typed_inputs.stored()
-
-    @property
     def act(self) -> Act:
         return Act(
             action=self.action,
@@ -71,9 +67,8 @@ class TenderPlan(JointPlan):
         elif self.action == Action.BID:
             Bid.objects.bulk_create(bids)
             assert isinstance(inputs, BidInputs)
-            inputs = replace(
-                inputs, bids=tuple(bid.pk for bid in bids), warnings=tuple(self.warnings)
-            )
+            numbers = tuple(bid.pk for bid in bids)
+            inputs = replace(inputs, bids=numbers, warnings=tuple(self.warnings))
             changes += [("bid", "", _described(bid)) for bid in bids]
         elif self.action == Action.STRIKE_BID:
             bids[0].struck_for = self.note
@@ -197,9 +192,8 @@ class OnATender(JointInstruction):
         if (request := waiting_allotment(tender)) and request != approving:
             raise held_up(tender, by=request)
         inputs = TenderInputs(tender=tender.pk)
-        self.draw_up(
-            plan := TenderPlan(tender, inputs, action=Action(self.action), on=business_date())
-        )
+        plan = TenderPlan(tender, inputs, action=Action(self.action), on=business_date())
+        self.draw_up(plan)
         if plan.action == Action.BID:
             plan.notes += map(str, late_bids(tender))
         return plan

@@ -13,6 +13,7 @@ from calculations.money import MAX_AMOUNT, ZERO, exact, total
 from calculations.quotes import amount_figures
 from calculations.tenders import RATE_STEP, allot
 from deals.core import formats, validators
+from deals.core.records import summed
 from deals.core.refusal import Refusal
 from deals.desk.drafting.declaring import Route
 from deals.desk.drafting.joint_plans import Books
@@ -147,14 +148,13 @@ class Allotting(OnATender):
         won = list(zip(bids, result.shares, strict=True))
         bidders = Bidders(plan.tender, list(dict.fromkeys(bid.bank for bid, share in won if share)))
         for bid, share in won:
+            first_leg = None
             try:
-                plan.awards.append(
-                    Award(bid, share, _propose(bidders, bid, share) if share else None)
-                )
+                first_leg = _propose(bidders, bid, share) if share else None
             except Refusal as refusal:
-                plan.awards.append(Award(bid, share))
                 named = Refusal(refusal.code, f"{bid}: {refusal}", missing=refusal.missing)
                 plan.obstacles.append((bid, named))
+            plan.awards.append(Award(bid, share, first_leg))
         plan.bank_plans = [each for each in bidders.plans.values() if each.acts]
         for each in plan.bank_plans:
             plan.warnings += [x for x in each.warnings if x not in plan.warnings]
@@ -164,10 +164,8 @@ class Allotting(OnATender):
                 plan.obstacles.append((None, Refusal("over_limit", excess)))
         if (target := plan.tender.target) and result.total_allotted > target:
             message = _("This allots %(allotted)s, which is above the target of %(target)s.")
-            amounts = {"allotted": result.total_allotted, "target": target}
-            plan.warnings.append(
-                message % {name: formats.nominal(x) for name, x in amounts.items()}
-            )
+            amounts = formats.nominals(allotted=result.total_allotted, target=target)
+            plan.warnings.append(message % amounts)
         plan.typed_inputs = AllotmentInputs(tender=plan.tender.pk, amount=self.amount)
         plan.working, plan.worth = result.working, result.total_allotted
         plan.figures = amount_figures(
@@ -206,14 +204,12 @@ def _rate(tender: Tender, asked: Decimal | None) -> Decimal:
 
 
 def _short_holdings(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str]:
-    asked = dict.fromkeys(((bid.bank, bid.security) for bid in new), ZERO)
-    for bid in (x for x in [*live, *new] if (x.bank, x.security) in asked):
-        asked[bid.bank, bid.security] += bid.nominal
+    in_all = summed(((x.bank, x.security), x.nominal) for x in [*live, *new])
     message = _("%(bank)s has bid %(bid)s of %(series)s in all, and has %(free)s free.")
-    for (bank, security), nominal in asked.items():
+    for bank, security in dict.fromkeys((x.bank, x.security) for x in new):
         free = bidders.plans[bank.code].before.held(AccountKind.FREE, security.series)
-        if nominal > free:
-            amounts = {"bid": formats.nominal(nominal), "free": formats.nominal(free)}
+        if (nominal := in_all[bank, security]) > free:
+            amounts = formats.nominals(bid=nominal, free=free)
             yield message % {"bank": bank, "series": security, **amounts}
 
 
@@ -231,12 +227,8 @@ def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str
 
 def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
     tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
-    proposal = Proposal(
-        bank=bid.bank.code,
-        facility=tender.facility.code,
-        tenor=tender.tenor,
-        securities=(Lot(series=bid.security.series, nominal=nominal),),
-    )
+    lots, code = (Lot(series=bid.security.series, nominal=nominal),), tender.facility.code
+    proposal = Proposal(bank=bid.bank.code, facility=code, tenor=tender.tenor, securities=lots)
     dates = proposing.Dates(tender.date, tender.value_date, tender.maturity_date)
     deal, working = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)
     proposing.reserve(plan, deal, working, carried={})

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Subquery
 
 from calculations import Security as Schedule
 from calculations.calendars import DAY
 from calculations.money import ZERO
+from deals.core.records import grouped
 from deals.ledger import balances
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Account
@@ -44,9 +45,7 @@ def coming_dues(
     series is left out if it can only pay the desk.
     """
     after = _back_payments(until) if to_the_desk else defaultdict(dict)
-    securities = {
-        x.series: x.details() for x in Security.objects.filter(maturity_date__gt=days.today)
-    }
+    securities = _schedules(maturity_date__gt=days.today)
     paying = {x.series for x in securities.values() if _pays(x, days.today, until)} | {*days.moved}
     holdings = []
     if paying:
@@ -61,10 +60,10 @@ def coming_dues(
         after[bank_id][series] = min([after[bank_id].get(series, days.today), *moved])
     if not (wanted := {series for of_bank in after.values() for series in of_bank}):
         return
-    securities |= _schedules(wanted - securities.keys())
+    securities |= _schedules(series__in=wanted - securities.keys())
     first_days = [day for of_bank in after.values() for day in of_bank.values()]
     since = min([*first_days, *(securities[series].maturity_date for series in wanted)])
-    history = History(after, wanted, since=since)
+    history = History(list(after), list(wanted), since=since)
     for bank_id, of_bank in sorted(after.items()):
         own = [securities[series] for series in sorted(of_bank)]
         planned = Planned(deals={x.pk: x for x in starting if x.bank_id == bank_id})
@@ -78,7 +77,7 @@ def _back_payments(until: date) -> defaultdict[int, dict[str, date]]:
     steps = Event.objects.filter(deal=OuterRef("deal"), action__in=COLLECTING).order_by("-pk")
     collected_on = Subquery(steps.values("date")[:1])
     lots = sold_lots().order_by().values_list("deal__bank", "series", collected_on)
-    securities = _schedules({series for _bank, series, _day in lots})
+    securities = _schedules(series__in={series for _bank, series, _day in lots})
     pays = cache(lambda series, day: _pays(securities[series], day, until))
     found: defaultdict[int, dict[str, date]] = defaultdict(dict)
     for bank_id, series, day in sorted(lots, reverse=True):
@@ -87,8 +86,8 @@ def _back_payments(until: date) -> defaultdict[int, dict[str, date]]:
     return found
 
 
-def _schedules(series: Collection[str]) -> dict[str, Schedule]:
-    return {row.series: row.details() for row in Security.objects.filter(series__in=series)}
+def _schedules(**where: Any) -> dict[str, Schedule]:
+    return {row.series: row.details() for row in Security.objects.filter(**where)}
 
 
 def is_back_payment(due: Due) -> bool:
@@ -103,9 +102,8 @@ def is_back_payment(due: Due) -> bool:
 
 
 def _pays(security: Schedule, after: date, until: date) -> bool:
-    return after < security.maturity_date <= until or any(
-        security.coupon_dates(after=after, until=until)
-    )
+    is_redeemed = after < security.maturity_date <= until
+    return is_redeemed or any(security.coupon_dates(after=after, until=until))
 
 
 @dataclass
@@ -147,11 +145,9 @@ def in_words(bank: Bank, differences: list[PaymentDifference]) -> list[str]:
 
 
 def known_differences() -> dict[Bank, list[str]]:
-    found = defaultdict(list)
     rows = WatchedSeries.objects.filter(differs=True).select_related("bank", "security")
-    for watched in rows.order_by("bank__name", "security__series"):
-        found[watched.bank].append(watched.security.series)
-    return dict(found)
+    rows = rows.order_by("bank__name", "security__series")
+    return dict(grouped((x.bank, x.security.series) for x in rows))
 
 
 def known_differences_of(bank: Bank, *, on: date) -> list[PaymentDifference]:

@@ -11,6 +11,7 @@ from calculations import Security, Step
 from calculations.accrual import coupon_payment
 from calculations.money import ZERO, total
 from calculations.redemption import redemption
+from deals.core.records import copied
 from deals.ledger.balances import Balances
 from deals.ledger.chart import HOLDING_KINDS, AccountKind
 from deals.models import Event
@@ -69,15 +70,8 @@ class Due:
         return coupon_payment(self.security, nominal, coupon_date=self.day)
 
     def as_difference(self, to_retire: Decimal) -> PaymentDifference:
-        return PaymentDifference(
-            series=self.security.series,
-            date=self.day,
-            owed=self.owed,
-            paid=self.paid,
-            is_redemption=self.is_redemption,
-            desks_deal=self.desks_deal,
-            nominal=-to_retire,
-        )
+        series = self.security.series
+        return copied(PaymentDifference, self, series=series, date=self.day, nominal=-to_retire)
 
     def _earned_by(self, nominal: Decimal) -> Decimal:
         return self.working(nominal)[-1].amount if nominal else ZERO
@@ -104,7 +98,8 @@ class Dues:
         self.after, self.until = after, until or days.today
         since = min([after, *(security.maturity_date for security in securities)])
         series = [security.series for security in securities]
-        self.holders = Holders(bank_id, series, days, since=since, planned=planned, history=history)
+        history = history or History([bank_id], series, since=since, planned=planned.events)
+        self.holders = Holders(bank_id, series, days, since, planned, history)
         self._by_date: dict[Security, dict[date | None, list[Event]]] = {}
 
     def of(self, security: Security) -> list[Due]:
@@ -113,9 +108,8 @@ class Dues:
         A coupon that was paid ahead of a corrected date is there too, owed on the deals and
         holdings as they now stand.
         """
-        found = [
-            due for day in self._coupon_dates(security) for due in self._coupons(security, day)
-        ]
+        days = self._coupon_dates(security)
+        found = [due for day in days for due in self._coupons(security, day)]
         *desks, banks = self._redemptions(security)
         return [*(due for due in [*found, *desks] if due.owed or due.posted), banks]
 
@@ -163,10 +157,9 @@ class Dues:
         banks, desks = Due(security, day, is_redemption), {}
         for held in lots:
             number = held.lot.deal_id
-            nominals: dict[Share, Decimal] = {
-                number: held.unsold_before(date.max if is_redemption else day)
-            }
-            desks[number] = Due(security, day, is_redemption, number, nominals, bought=held)
+            nominal = held.unsold_before(date.max if is_redemption else day)
+            desks[number] = Due(security, day, is_redemption, number, bought=held)
+            desks[number].nominals[number] = nominal
         for event in self._posted_by_date(security).get(None if is_redemption else day, ()):
             paid_on, due = TRAITS[event.action].paid_on, banks
             share = None if paid_on == PaidOn.HOLDING else event.deal_id

@@ -1,7 +1,7 @@
 """Who held a series on a date, as one bank's history now stands."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -14,6 +14,7 @@ from django.db.models.functions import Coalesce
 
 from calculations import Security as Schedule
 from calculations.money import ZERO, total
+from deals.core.records import grouped
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import first_day
 from deals.ledger.models import BusinessDay, Entry, Line
@@ -127,24 +128,19 @@ class Spell(NamedTuple):
     carried: Decimal
 
 
+@dataclass
 class History:
-    def __init__(
-        self,
-        bank_ids: Collection[int],
-        series: Collection[str],
-        *,
-        since: date,
-        planned: Sequence[Event] = (),
-    ) -> None:
-        self.bank_ids, self.series = list(bank_ids), list(series)
-        self.since, self.planned = since, planned
+    bank_ids: list[int]
+    series: list[str]
+    since: date
+    planned: Sequence[Event] = ()
 
     @cached_property
     def sales(self) -> defaultdict[int, list[Bought]]:
         lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
         numbers = {*lines.values_list("entry__deal_number", flat=True)}
         numbers |= {x.deal_id for x in self.planned if x.action == Action.SELL_OUTRIGHT}
-        return _by_bank((x.lot.deal.bank_id, x) for x in sold_in(numbers, planned=self.planned))
+        return grouped((x.lot.deal.bank_id, x) for x in sold_in(numbers, planned=self.planned))
 
     @cached_property
     def transfers(self) -> defaultdict[int, list[Any]]:
@@ -158,7 +154,7 @@ class History:
         ).values_list(
             "account__bank", "entry", "entry__reversal", "account__asset", "day", "as_of", "amount"
         )
-        return _by_bank((row[0], row[1:]) for row in rows)
+        return grouped((row[0], row[1:]) for row in rows)
 
     @cached_property
     def started_lots(self) -> defaultdict[int, list[Any]]:
@@ -171,7 +167,7 @@ class History:
         started = deals.exclude(start_date=None).exclude(ending=Ending.VOIDED)
         lots = Collateral.objects.filter(deal__in=started, series__in=self.series).order_by()
         rows = lots.values_list("deal__bank", "deal", *(f"deal__{x}" for x in _OF_DEAL), *_OF_LOT)
-        return _by_bank((row[0], row[1:]) for row in rows)
+        return grouped((row[0], row[1:]) for row in rows)
 
     @cached_property
     def payments(self) -> defaultdict[int, list[Event]]:
@@ -179,40 +175,25 @@ class History:
         # No coupon was paid more than half a period before the date that it now belongs to.
         since = max(self.since, date.min + HALF_A_YEAR) - HALF_A_YEAR
         own = Event.objects.filter(bank__in=self.bank_ids, inputs__series__in=self.series)
-        events = own.filter(action__in=COUPONS, date__gte=since) | own.filter(
-            action__in=REDEMPTIONS
-        )
+        events = own.filter(Q(action__in=COUPONS, date__gte=since) | Q(action__in=REDEMPTIONS))
         undone = Entry.objects.filter(event_number=OuterRef("pk"), kind__in=PAYING)
         standing = events.exclude(Exists(undone.filter(reversal__isnull=False)))
         found = standing.only("action", "bank", "deal", "inputs", "figures").order_by()
-        return _by_bank((x.bank_id, x) for x in sorted(found, key=lambda x: x.pk))
+        return grouped((x.bank_id or 0, x) for x in sorted(found, key=lambda x: x.pk))
 
     def _lines(self, kind: AccountKind) -> QuerySet[Line]:
         accounts = {"account__bank__in": self.bank_ids, "account__asset__in": self.series}
         return Line.objects.filter(account__kind=kind, **accounts).order_by()
 
 
-def _by_bank(pairs: Iterable[tuple[Any, Any]]) -> defaultdict[int, list[Any]]:
-    found = defaultdict(list)
-    for bank_id, row in pairs:
-        found[bank_id].append(row)
-    return found
-
-
+@dataclass
 class Holders:
-    def __init__(
-        self,
-        bank_id: int,
-        series: Collection[str],
-        days: PaymentDays,
-        *,
-        since: date,
-        planned: Planned = NOTHING_PLANNED,
-        history: History | None = None,
-    ) -> None:
-        self.bank_id, self.series, self.days = bank_id, list(series), days
-        self.since, self.planned = since, planned
-        self.history = history or History([bank_id], series, since=since, planned=planned.events)
+    bank_id: int
+    series: list[str]
+    days: PaymentDays
+    since: date
+    planned: Planned
+    history: History
 
     def of_a_coupon(self, security: Schedule, day: date) -> dict[Share, Decimal]:
         """Return, by share, the nominal on which the bank is owed a coupon.
@@ -253,10 +234,7 @@ class Holders:
 
     @cached_property
     def sales(self) -> defaultdict[str, list[Bought]]:
-        found = defaultdict(list)
-        for sale in self.history.sales[self.bank_id]:
-            found[sale.lot.series].append(sale)
-        return found
+        return grouped((x.lot.series, x) for x in self.history.sales[self.bank_id])
 
     def _under_repo(self, series: str, day: date) -> dict[Share, Decimal]:
         running = {x.deal: x for x in self.spells[series] if x.first_day < day <= x.last_day}

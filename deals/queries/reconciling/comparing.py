@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from calculations.money import IDR, ZERO, is_currency
+from deals.core.records import summed
 from deals.core.refusal import Refusal
 from deals.ledger.balances import Balances, open_balances
 from deals.ledger.chart import AccountKind, EntryKind, natural
@@ -82,9 +83,7 @@ def can_be_booked(day: date) -> bool:
 
 
 def unreversed_bookings() -> QuerySet[DifferenceBooking]:
-    transfers = Entry.objects.filter(event_number=OuterRef("event")).exclude(
-        kind=EntryKind.COLLECTION
-    )
+    transfers = Entry.objects.filter(~Q(kind=EntryKind.COLLECTION), event_number=OuterRef("event"))
     return DifferenceBooking.objects.filter(~Exists(transfers.filter(reversal__isnull=False)))
 
 
@@ -137,9 +136,7 @@ class DeskSide:
 
     @cached_property
     def _put_right(self) -> Amounts:
-        found: Amounts = defaultdict(Decimal)
-        for mend in self._mends:
-            found[mend.position] += mend.change
+        found = summed((mend.position, mend.change) for mend in self._mends)
         # Cash that a mend brings in would first have paid that day's arrears.
         for position, change in found.items():
             balance = self.balances.get(position, ZERO)
@@ -153,14 +150,12 @@ class DeskSide:
     @cached_property
     def _paid_off(self) -> Amounts:
         """Return the arrears that the day's booked deposits paid off, as they now stand."""
-        found: Amounts = defaultdict(Decimal)
         if not (booked := self._booked(self.day)):
-            return found
+            return {}
         collections = unreversed_entries(*booked).filter(kind=EntryKind.COLLECTION)
         lines = Line.objects.filter(entry__in=collections, account__kind=AccountKind.GIRO)
-        for bank_id, amount in lines.values_list("account__bank", "amount"):
-            found[_giro(bank_id)] += amount
-        return found
+        rows = lines.values_list("account__bank", "amount")
+        return summed((_giro(bank_id), amount) for bank_id, amount in rows)
 
     def _booked(self, on: date) -> list[Event]:
         """List a day's standing transfers that booked a statement of this day or an earlier one."""
@@ -195,9 +190,8 @@ class DeskSide:
             account__bank__in=self.bank_ids,
             account__kind__in=[*_SEEN_AS, AccountKind.ARREARS],
         )
-        lines = lines.annotate(
-            cause=Coalesce("entry__reverses__event_number", "entry__event_number")
-        )
+        cause = Coalesce("entry__reverses__event_number", "entry__event_number")
+        lines = lines.annotate(cause=cause)
         causes = Event.objects.filter(pk__in=lines.values("cause")).defer("working").in_bulk()
         for line in lines.select_related("entry__reverses", "account__security"):
             account, event = line.account, causes[line.cause]
@@ -229,9 +223,8 @@ def _counts_for(event: Event) -> date:
 def require_statements_day(day: date) -> None:
     require_desks_day(day)
     # The desk may have worked on a day that was declared a holiday afterwards.
-    if not (
-        BusinessDay.objects.filter(date=day).exists() or Calendars(since=day).jakarta.is_open(day)
-    ):
+    was_opened = BusinessDay.objects.filter(date=day).exists()
+    if not (was_opened or Calendars(since=day).jakarta.is_open(day)):
         message = _("%(date)s is not a business day. Give the date of the statement's balances.")
         raise Refusal("not_a_business_day", message, date=day)
 

@@ -1,6 +1,5 @@
 """What has become of a kept result's differences. The pages and the booking both ask here."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import ZERO, is_currency
 from deals.core import formats
+from deals.core.records import grouped
 from deals.core.refusal import Refusal
 from deals.ledger.chart import AccountKind
 from deals.ledger.models import Entry
@@ -183,10 +183,8 @@ class Outcome:
     def _notes(self) -> dict[tuple[Position, Decimal], list[Event]]:
         """A note explains the same difference in every upload for its day."""
         notes = DifferenceNote.objects.filter(difference__reconciliation__date=self.result.date)
-        found = defaultdict(list)
-        for note in notes.select_related("difference").prefetch_related("event__actor"):
-            found[note.difference.position, note.difference.amount].append(note.event)
-        return found
+        notes = notes.select_related("difference").prefetch_related("event__actor")
+        return grouped(((x.difference.position, x.difference.amount), x.event) for x in notes)
 
     @cached_property
     def _later_statements(self) -> list[OutsideStatement]:

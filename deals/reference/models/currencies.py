@@ -66,10 +66,8 @@ class Currency(TableRow):
 
     @property
     def plausible_rate(self) -> Plausible:
-        low, high = (
-            self.least_rate or Decimal(ANY_RATE.low),
-            self.most_rate or Decimal(ANY_RATE.high),
-        )
+        low = self.least_rate or Decimal(ANY_RATE.low)
+        high = self.most_rate or Decimal(ANY_RATE.high)
         return Plausible(plain_number(low), plain_number(high))
 
     @property

@@ -261,18 +261,14 @@ class FacilityTerms(TableRow):
         if self.is_cross_currency and not (self.pk or self.other_calendar):
             self.other_calendar = self._own_calendar
         self.made_by = self.made_by or MadeBy.REQUEST
-        self.suspension_lag_days = (
-            1 if self.suspension_lag_days is None else self.suspension_lag_days
-        )
+        if self.suspension_lag_days is None:
+            self.suspension_lag_days = 1
 
     def admits(self, bank: Bank) -> bool:
         if self.open_to != OpenTo.ACCD:
             return bank.kind == BankKind(self.open_to)
-        return (
-            self.currency in bank.appointments
-            if self.is_cross_currency
-            else bool(bank.appointments)
-        )
+        appointed = bank.appointments
+        return self.currency in appointed if self.is_cross_currency else bool(appointed)
 
     def problems(self) -> dict[str, str]:
         self.longest_tenor = str(validators.read_tenor(self.longest_tenor))

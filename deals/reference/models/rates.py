@@ -99,10 +99,7 @@ class Price(TableRow):
             message = gettext(
                 "A unit cannot have accrued %(quoted)s: its next coupon is %(coupon)s."
             )
-            amounts = {
-                "quoted": formats.money(self.accrued_per_unit),
-                "coupon": formats.money(most),
-            }
+            amounts = formats.monies(quoted=self.accrued_per_unit, coupon=most)
             return {"accrued_per_unit": message % amounts}
         return {}
 

@@ -237,7 +237,7 @@ def deal_page(request: DeskRequest, number: int, **context: Any) -> HttpResponse
         "rollover_net": rollovers.net_effect(rollover or deal) if deal.earns_a_fee else None,
     }
     if not rollover:
-        context["can_roll_over"] = rollovers.RolloverCheck(Agenda(on=today)).can_follow(deal)
+        context["can_roll_over"] = rollovers.can_be_rolled_over(deal, Agenda(on=today))
     return render(request, "deals/deal.html", context)
 
 

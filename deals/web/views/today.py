@@ -24,7 +24,7 @@ from deals.core.refusal import Refusal, Unaccepted, tick_for
 from deals.desk.day.outlook import Movement, Outlook
 from deals.desk.day.settling import Readiness, figures_of, readiness
 from deals.desk.machinery.approvals import may_decide
-from deals.desk.repos.rollovers import RolloverCheck
+from deals.desk.repos.rollovers import can_be_rolled_over
 from deals.ledger.chart import EntryKind
 from deals.ledger.days import business_date
 from deals.models import Deal
@@ -55,7 +55,6 @@ class Board:
         self.due = readiness(self.agenda, maker=user, outlook=self.outlook)
         self.short = [row for row in self.due if row.short and not row.approval]
         self.to_decide = [x for x in self.agenda.approvals if may_decide(x, user)]
-        self._rollover_check = RolloverCheck(self.agenda)
         self.unfunded_legs, self.totals = self._some(self.short, self._of_leg), totals_of(self.due)
         self.booked = workbench.booked(on)
         self.cash = workbench.cash_moved(on) or [(IDR, ZERO, ZERO)]
@@ -105,7 +104,7 @@ class Board:
         return Some(shown, len(movements))
 
     def _can_roll_over(self, deal: Deal) -> bool:
-        return self.user.is_operator and self._rollover_check.can_follow(deal)
+        return self.user.is_operator and can_be_rolled_over(deal, self.agenda)
 
     def _of_leg(self, row: Readiness) -> Need:
         deal = row.leg.deal

@@ -107,9 +107,7 @@ class _Dealing:
         securities = [held[(order.billions + n) % len(held)] for n in range(order.lots)]
         nominal = order.billions * BILLION // order.lots
         lots = [
-            pricing.priced_lot(
-                x, total([nominal]), price(x, day), haircuts.require(x), value_date=order.value_date
-            )
+            pricing.priced_lot(x, total([nominal]), price(x, day), haircuts, on=order.value_date)
             for x in securities
         ]
         in_ringgit, number = terms.currency != IDR, self.rows.next_id(Deal)
