@@ -14,7 +14,6 @@ from django.db import models, transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path, reverse
-from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
@@ -190,18 +189,6 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> NoReturn:
         # The library's setting only hides its button: a POST would still put an old row back.
         raise Http404
-
-
-def figure(model: type[models.Model], name: str, show: Callable[[Any], str]) -> Any:
-    """Make a list column for a number, formatted by `show`, aligned right and sortable."""
-    field: Any = model._meta.get_field(name)
-
-    @admin.display(description=field.verbose_name, ordering=name)
-    def number(row: models.Model) -> str:
-        value = getattr(row, name)
-        return format_html('<span class="figure">{}</span>', "" if value is None else show(value))
-
-    return number
 
 
 @cache

@@ -5,10 +5,11 @@ from copy import copy
 from typing import Any
 
 from django import forms
-from django.contrib import messages
+from django.contrib import admin, messages
 from django.db import models
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from deals import desk
@@ -29,6 +30,13 @@ _CODES: dict[tuple[type, str], Callable[[], list[tuple[str, str]]]] = {
     (GlAccount, "currency"): currencies.choices,
     (FacilityTerms, "other_calendar"): calendar_choices,
     (Holiday, "calendar"): calendar_choices,
+}
+
+
+_FIGURES: dict[Any, Callable[[Any], str]] = {
+    **dict.fromkeys(("coupon", "rate", "price", "haircut"), formats.percent),
+    **dict.fromkeys(("limit", "selling_rate"), formats.money),
+    "accrued_per_unit": formats.number,
 }
 
 
@@ -103,6 +111,9 @@ class TableAdmin(WithHistory):
             box.widget = forms.Select(choices=[*[("", "–")] * db_field.blank, *choices()])
         return box
 
+    def get_list_display(self, request: HttpRequest) -> Any:
+        return [_figure(self.model, x) if x in _FIGURES else x for x in self.list_display]
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return self.fixed_fields if obj else ()
 
@@ -142,6 +153,15 @@ class TableAdmin(WithHistory):
 
     def delete_queryset(self, request: Any, queryset: Any) -> None:
         _store(request, request.deletion)
+
+
+def _figure(model: Any, name: Any) -> Any:
+    @admin.display(description=model._meta.get_field(name).verbose_name, ordering=name)
+    def number(row: models.Model) -> str:
+        shown = "" if (value := getattr(row, name)) is None else _FIGURES[name](value)
+        return format_html('<span class="figure">{}</span>', shown)
+
+    return number
 
 
 def _store(request: Any, plan: TablePlan, doubts: Sequence[str] = ()) -> None:

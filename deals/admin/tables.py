@@ -9,12 +9,11 @@ from django.urls import URLPattern
 from django.utils.translation import gettext_lazy as _
 
 from calculations.securities import canonical_series
-from deals.admin.base import figure, own_page, site
+from deals.admin.base import own_page, site
 from deals.admin.editing import TableAdmin
 from deals.admin.price_grid import day_view
 from deals.admin.setting_up import check_view, choice_view
 from deals.admin.uploads import ImportableAdmin
-from deals.core import formats
 from deals.core.form_fields import HourField, TenorField
 from deals.desk.tables.people import roles_that_fill
 from deals.ledger.days import business_date
@@ -62,7 +61,7 @@ class BusinessDateFilter(admin.SimpleListFilter):
 
 @admin.register(Bank, site=site)
 class BankAdmin(ImportableAdmin):
-    list_display = ["code", "name", "kind", "accd", "blocked", figure(Bank, "limit", formats.money)]
+    list_display = ["code", "name", "kind", "accd", "blocked", "limit"]
     list_filter = ["kind", "accd", "blocked"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
@@ -89,13 +88,7 @@ class HolidayCalendarAdmin(TableAdmin):
 
 @admin.register(Security, site=site)
 class SecurityAdmin(FindsAnySpelling):
-    list_display = [
-        "series",
-        "kind",
-        figure(Security, "coupon", formats.percent),
-        "maturity_date",
-        "isin",
-    ]
+    list_display = ["series", "kind", "coupon", "maturity_date", "isin"]
     list_filter = ["kind"]
     search_fields = ["series", "isin"]
     fixed_fields = ("series",)
@@ -174,14 +167,14 @@ class FacilityTermsAdmin(TableAdmin):
 
 @admin.register(PolicyRate, site=site)
 class PolicyRateAdmin(ImportableAdmin):
-    list_display = ["date", figure(PolicyRate, "rate", formats.percent)]
+    list_display = ["date", "rate"]
     date_hierarchy = "date"
     search_fields = ["date"]
 
 
 @admin.register(FacilityRate, site=site)
 class FacilityRateAdmin(ImportableAdmin):
-    list_display = ["date", "facility", "tenor", figure(FacilityRate, "rate", formats.percent)]
+    list_display = ["date", "facility", "tenor", "rate"]
     list_filter = ["facility", "tenor"]
     date_hierarchy = "date"
     search_fields = ["date", "facility__code", "tenor"]
@@ -189,12 +182,7 @@ class FacilityRateAdmin(ImportableAdmin):
 
 @admin.register(Price, site=site)
 class PriceAdmin(FindsAnySpelling):
-    list_display = [
-        "date",
-        "security",
-        figure(Price, "price", formats.percent),
-        figure(Price, "accrued_per_unit", formats.number),
-    ]
+    list_display = ["date", "security", "price", "accrued_per_unit"]
     list_filter = [BusinessDateFilter, "security__kind"]
     date_hierarchy = "date"
     search_fields = ["date", "security__series"]
@@ -206,7 +194,7 @@ class PriceAdmin(FindsAnySpelling):
 
 @admin.register(FxRate, site=site)
 class FxRateAdmin(ImportableAdmin):
-    list_display = ["date", "currency", figure(FxRate, "selling_rate", formats.money)]
+    list_display = ["date", "currency", "selling_rate"]
     list_filter = [BusinessDateFilter, "currency"]
     date_hierarchy = "date"
     search_fields = ["date", "currency"]
@@ -214,13 +202,7 @@ class FxRateAdmin(ImportableAdmin):
 
 @admin.register(Haircut, site=site)
 class HaircutAdmin(FindsAnySpelling):
-    list_display = [
-        "date",
-        "facility",
-        "subject",
-        figure(Haircut, "haircut", formats.percent),
-        "band",
-    ]
+    list_display = ["date", "facility", "subject", "haircut", "band"]
     list_filter = ["facility", "kind"]
     list_select_related = ["facility", "security"]
     search_fields = ["date", "facility__code", "kind", "security__series"]

@@ -76,13 +76,9 @@ def _commit_and_preview(routes: Routes, route: Route, build: View, reply: type[R
     @wraps(build)
     def commit(request: ApiRequest, **values: Any) -> Status[Any]:
         body = values["body"]
-        result = desk.commit(
-            build(request, **values),
-            by=request.user,
-            key=request_key(request),
-            seen=body.digest,
-            accepted=body.accept_warnings,
-        )
+        asked, key = build(request, **values), request_key(request)
+        vouched = {"seen": body.digest, "accepted": body.accept_warnings}
+        result = desk.commit(asked, by=request.user, key=key, **vouched)
         if isinstance(result, Approval):
             return Status(202, with_notes(ApprovalReply).of(result))
         return Status(route.status, reply.left_by(result))
@@ -90,12 +86,8 @@ def _commit_and_preview(routes: Routes, route: Route, build: View, reply: type[R
     @wraps(build)
     def preview(request: ApiRequest, **values: Any) -> PreviewReply:
         plan = desk.plan(build(request, **values), by=request.user)
-        return PreviewReply.of(
-            plan.preview(),
-            needs_approval=plan.needs_approval,
-            warnings=plan.warnings,
-            notes=plan.notes,
-        )
+        remarks = {"warnings": plan.warnings, "notes": plan.notes}
+        return PreviewReply.of(plan.preview(), needs_approval=plan.needs_approval, **remarks)
 
     preview.__name__ = f"preview_{build.__name__}"
     preview.__doc__ = "What the same request would do now. Nothing is saved."

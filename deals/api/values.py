@@ -22,6 +22,7 @@ MAX_ID = 2**63 - 1
 AMOUNT = r"[0-9]{1,16}(\.[0-9]{1,2})?"
 PERCENT = r"[0-9]{1,4}(\.[0-9]{1,6}0*)?"
 FX_RATE = r"[0-9]{1,7}(\.[0-9]{1,6}0*)?"
+MOVE = f"[-+]?{PERCENT}"
 MAX_EXPONENT = 100
 
 
@@ -91,10 +92,8 @@ AmountOrZero = Annotated[_Amount, _passing(within_amount_limit), _written(AMOUNT
 SignedAmount = Annotated[_Amount, _passing(signed_amount), _written(f"-?{AMOUNT}")]
 Move = Annotated[
     Decimal,
-    _decimal(
-        f"[-+]?{PERCENT}", _("Write the move in digits with at most six decimals, like -2.5.")
-    ),
-    _written(f"[-+]?{PERCENT}", examples=["-2.5"]),
+    _decimal(MOVE, _("Write the move in digits with at most six decimals, like -2.5.")),
+    _written(MOVE, examples=["-2.5"]),
 ]
 PriceMove = Annotated[Move, _passing(PRICE_MOVES)]
 FxMove = Annotated[Move, _passing(FX_MOVES)]

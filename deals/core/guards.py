@@ -44,6 +44,9 @@ class Guarded(models.Model):
     class Meta:
         abstract = True
 
+    def __str__(self) -> str:
+        return str(self.pk)
+
 
 def guards() -> Iterator[Guard]:
     for model in apps.get_models():

@@ -30,11 +30,7 @@ from deals.files.tables.vocabulary import (
 )
 from deals.ledger.drafts import MAX_BALANCE
 from deals.models.reconciliations import OutsideAccount, Position, Reconciliation
-from deals.queries.reconciling.comparing import (
-    OutsideStatement,
-    require_statements_day,
-    usual_account,
-)
+from deals.queries.reconciling import comparing
 from deals.reference.models import Bank
 from deals.staff.models import User
 
@@ -121,7 +117,7 @@ def _disagreement(values: Values) -> str:
         return _(
             "The row names no asset. For cash, write its currency there, or giro as its account."
         )
-    account = values.get("account") or usual_account(asset)
+    account = values.get("account") or comparing.usual_account(asset)
     if is_currency(asset) != (account == OutsideAccount.GIRO):
         message = _("%(asset)s cannot be in the account “%(account)s”. Only cash is in a giro.")
         return message % {"asset": asset, "account": account}
@@ -150,7 +146,7 @@ class StatementTable(BalanceTable):
 
 @dataclass
 class ReadStatement(ReadFile):
-    statement: OutsideStatement | None = None
+    statement: comparing.OutsideStatement | None = None
     """There is one only if all of the file could be read."""
     refusal: Refusal | None = None
     """It says why, if the whole day cannot be compared."""
@@ -160,7 +156,7 @@ class ReadStatement(ReadFile):
         stated = self.statement and (self.statement.date, self.statement.stored_rows())
         return hashlib.sha256(repr(stated).encode()).hexdigest()
 
-    def required(self) -> OutsideStatement:
+    def required(self) -> comparing.OutsideStatement:
         """Return the statement, or refuse it and name its first problems."""
         if self.statement:
             return self.statement
@@ -172,7 +168,7 @@ class ReadStatement(ReadFile):
         first: dict[Position, Record] = {}
         for record in self.sound(records):
             if not (cause := _fault_in_names(values := record.values, on_file)):
-                account = values.get("account") or usual_account(values["asset"])
+                account = values.get("account") or comparing.usual_account(values["asset"])
                 position = Position(bank_ids[values["bank"]], values["asset"], account)
                 earlier = first.setdefault(position, record)
                 cause = _fault_in_balance(values) if earlier is record else listed_twice(earlier)
@@ -188,12 +184,12 @@ class ReadStatement(ReadFile):
                 whole.append(OutsideAccount.UNDER_REPO.value)  # Else it has no way to state that.
         balances = {at: abs(x.values["balance"]).quantize(SEN) for at, x in first.items()}
         notes = [*self.notes, *skipped_in_words(self.skipped)]
-        self.statement = OutsideStatement(
+        self.statement = comparing.OutsideStatement(
             on, self.file_name, balances, tuple(whole), self.doubts, notes, self.how_read
         )
 
 
-def statement_of(records: Iterable[Record], *, name: str, on: date) -> OutsideStatement:
+def statement_of(records: Iterable[Record], *, name: str, on: date) -> comparing.OutsideStatement:
     """Check the rows of a statement that did not come in a file. Raises Refusal."""
     (found := ReadStatement(file_name=name)).take(records, on)
     return found.required()
@@ -213,7 +209,7 @@ def read_statement(
         found.take(records, _day_of(reading, records) or usual)
     try:
         if found.statement:
-            require_statements_day(found.statement.date)
+            comparing.require_statements_day(found.statement.date)
     except Refusal as refusal:
         found.statement, found.refusal = None, refusal
         found.problems = [Problem(refusal.message, "date")]

@@ -138,13 +138,8 @@ def income_between(opening: AtClose, closing: AtClose) -> Income:
         amounts += (
             (source(x.bank_id, x.facility_id, x.pk, x.currency), name, fee) for x, fee in accruals
         )
-    return Income(
-        first,
-        last,
-        not tables.next_opening,
-        amounts,
-        _checks(counted, opening.ledger, closing.ledger),
-    )
+    checks = _checks(counted, opening.ledger, closing.ledger)
+    return Income(first, last, not tables.next_opening, amounts, checks)
 
 
 def _checks(counted: Balances, opening: Balances, closing: Balances) -> list[Check]:

@@ -119,10 +119,6 @@ def export_menu(
 @register.simple_block_tag
 def table(content: SafeString, label: str, css_class: str = "") -> str:
     """Wrap rows in a table that scrolls sideways on a narrow screen, by keyboard too."""
-    return format_html(
-        '<div class="scroll" role="group" aria-label="{}" tabindex="0">'
-        '<table class="data {}">{}</table></div>',
-        label,
-        css_class,
-        content,
-    )
+    whole = format_html('<table class="data {}">{}</table>', css_class, content)
+    scroller = '<div class="scroll" role="group" aria-label="{}" tabindex="0">{}</div>'
+    return format_html(scroller, label, whole)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calculations.money import difference, exact, round_half_down, round_half_up, total
+from calculations.money import difference, exact, in_order, round_half_down, round_half_up, total
 from calculations.notation import (
     RUPIAH_SIGNS,
     decimal_places,
@@ -129,3 +129,7 @@ def test_the_marks_of_a_number():
     assert format_percent(Decimal("5.5"), min_places=2) == "5.50%"
     sum_ = plus(formula("{}", money(Decimal(1))), [Decimal(0), Decimal("-0.01")])
     assert sum_.render() == "Rp1.00 + Rp0.00 − Rp0.01"
+
+
+def test_rupiah_comes_before_the_other_currencies():
+    assert in_order(["THB", "IDR", "CNY", "THB"]) == ["IDR", "CNY", "THB"]

@@ -14,7 +14,7 @@ from calculations import DEFAULT_TERMS, Pledge, Repo, SalePrice, Security, Step,
 from calculations import price_legs as legs_of
 from calculations import sell_outright as sell
 from calculations.cover import least_collateral, revalue
-from calculations.legs import fee_through
+from calculations.legs import fee_through, lots_within, net_repayment
 from calculations.sale import penalty_for
 from calculations.terms import FeeBase
 
@@ -192,3 +192,32 @@ def test_a_fee_accrues_by_each_close_until_the_term_is_full(base, a_day, closed,
         through=date(2010, 8, closed),
     )
     assert fee == days * a_day
+
+
+FR1 = Security(series="FR1", coupon=D(6), maturity_date=date(2020, 8, 19))
+
+
+@pytest.mark.parametrize(
+    ("first_leg", "units"),
+    [
+        *[("899999.99", []), ("900000", [1]), ("9000000", [10]), ("9000001", [10])],
+        *[("10799999.99", [10, 1]), ("10800000", [10, 2]), ("99000000", [10, 5])],
+    ],
+)
+def test_lots_are_taken_in_turn_and_in_whole_units(first_leg, units):
+    # On a coupon date nothing has accrued, so a unit at 95 less 5 lends Rp900,000.
+    case = repo("sbsn", pledge(10, security=FR1), pledge(5, security=replace(FR1, series="FR2")))
+    expected = [replace(x, nominal=n * UNIT) for x, n in zip(case.pledges, units, strict=False)]
+    assert lots_within(case, D(first_leg)) == expected
+
+
+def test_the_most_that_fits_does_fit_where_a_units_accrual_was_rounded_down():
+    # A unit accrues 59,000 × 5/183 = 1,612.0219, so a thousand lend Rp1.86 more than 1,000 × one.
+    case = replace(repo(days=4), value_date=date(2010, 8, 20))
+    (lot,) = lots_within(case, D("901612021.85"))  # Example 2's first leg, less a sen.
+    assert lot.nominal == 999 * UNIT
+
+
+def test_a_net_repayment_is_the_second_leg_less_the_next_first_leg():
+    step = net_repayment(D("1001579.73"), D(600_000), "MYR")
+    assert step.render() == "Net repayment = MYR1,001,579.73 − MYR600,000.00 = MYR401,579.73"

@@ -9,6 +9,8 @@ import pytest
 from calculations import DEFAULT_TERMS, Pledge, Repo, SalePrice, Security, sell_outright
 from calculations.cover import revalue
 from calculations.quotes import sale_figures
+from calculations.sale import paid_over_the_market
+from calculations.terms import SalePriceRule
 
 D = Decimal
 BILLION = D(10**9)
@@ -47,3 +49,13 @@ def test_the_break_even_price_takes_the_dearest_lots_fall_first():
     prices = {x: SalePrice(D(x)) for x in ("100", "110")}
     value = revalue(replace(case, rate=D(0)), D(1_980_080_000), on=END, prices=prices)
     assert value.break_even_price == D("102.666667")
+
+
+@pytest.mark.parametrize(
+    ("rule", "paid_over"), [(SalePriceRule.FIRST_LEG, 20_000_000), (SalePriceRule.LOWER, 0)]
+)
+def test_only_a_sale_at_the_first_legs_price_pays_over_the_market(rule, paid_over):
+    # One lot of Rp1bn has fallen by two points. The other's rise does not make up for that.
+    case = repo("financing", "100", "110", sale_price_rule=rule)
+    prices = {"100": SalePrice(D(98)), "110": SalePrice(D(111))}
+    assert paid_over_the_market(case, list(case.pledges), prices) == paid_over

@@ -8,8 +8,6 @@ from decimal import Decimal
 import pytest
 from django.db import DatabaseError, transaction
 
-from calculations import DEFAULT_TERMS, Pledge, Repo, Security, price_legs
-from calculations.legs import lots_within
 from deals.desk.repos.suggestions import restoring
 from deals.models import Approval, Deal, Event
 from deals.queries.day_report import day_report
@@ -309,14 +307,3 @@ def test_the_pages_lead_from_a_short_deal_to_its_chain(desk, deal):
     for each in (deal, second, third):
         chain = f"Amendments {deal} 3 Mar 2026 {second} 2 Apr 2026 {third} 3 Apr 2026"
         assert chain in deal_page(desk, each)
-
-
-def test_the_most_that_fits_does_fit_where_the_whole_nominal_accrues():
-    security = Security(series="PBS001", coupon=Decimal(6), maturity_date=date(2037, 6, 15))
-    pledge = Pledge(
-        security=security, nominal=Decimal(100 * BILLION), price=Decimal(100), haircut=Decimal(5)
-    )
-    dates = {"value_date": date(2026, 6, 3), "maturity_date": date(2026, 6, 17)}
-    repo = Repo(terms=DEFAULT_TERMS["sbsn"], **dates, rate=Decimal(6), pledges=(pledge,))
-    (lot,) = lots_within(repo, price_legs(repo).first_leg - 100)
-    assert lot.nominal == 100 * BILLION - M

@@ -10,18 +10,9 @@ from deals.core import formats
 from deals.core.refusal import Refusal
 from deals.desk.corrections import reversing
 from deals.desk.corrections.adjusting import Adjustment
+from deals.desk.drafting import values
 from deals.desk.drafting.declaring import BANK, ForABank, Page, Route
 from deals.desk.drafting.plans import Plan
-from deals.desk.drafting.values import (
-    Amount,
-    Data,
-    Percent,
-    Reason,
-    SentAs,
-    SignedAmount,
-    StatedSanction,
-    check_texts,
-)
 from deals.desk.opening.sanctions import replace_sanction
 from deals.desk.repos.resales import Resale
 from deals.desk.transfers import Transfer
@@ -39,21 +30,21 @@ from deals.queries.steps import unreversed_entries
 from deals.reference import lookups
 from deals.reference.models import Bank
 
-Replacement = Transfer | Resale | Adjustment | StatedSanction
-Booked = TypeVar("Booked", bound=Data)
+Replacement = Transfer | Resale | Adjustment | values.StatedSanction
+Booked = TypeVar("Booked", bound=values.Data)
 
 REVERSIBLE = (EntryKind.DEPOSIT, EntryKind.WITHDRAWAL, EntryKind.ADJUSTMENT, EntryKind.WRITE_OFF)
 
 
-class RightFigures(Data):
+class RightFigures(values.Data):
     """What should have been booked. A field that is left out stays as it was booked."""
 
     bank: str | None = None
     action: Literal["deposit", "withdrawal"] | None = None
     asset: str | None = None
-    amount: SignedAmount | None = None
-    nominal: Amount | None = Field(None, description="Of a resale, as is `price`.")
-    price: Percent | None = None
+    amount: values.SignedAmount | None = None
+    nominal: values.Amount | None = Field(None, description="Of a resale, as is `price`.")
+    price: values.Percent | None = None
     as_of: datetime.date | None = None
     note: str | None = None
     date: datetime.date | None = Field(None, description="Of a sanction from the opening book.")
@@ -92,7 +83,7 @@ def entry_as_booked(entry: Entry) -> Replacement:
     return _stated(event, bank)
 
 
-def sanction_as_booked(sanction: Reprimand | Suspension) -> StatedSanction:
+def sanction_as_booked(sanction: Reprimand | Suspension) -> values.StatedSanction:
     assert sanction.brought_in_by
     return _stated(sanction.brought_in_by, sanction.bank.code)
 
@@ -102,15 +93,17 @@ def with_figures(booked: Booked, figures: dict[str, Any]) -> Booked:
     if foreign := sorted(figures.keys() - (type(booked).model_fields.keys() - fixed)):
         message = _("What was booked has no %(names)s to put right.")
         raise Refusal("invalid", message, names=formats.some(foreign))
-    if isinstance(booked, StatedSanction) and "date" in figures:
+    if isinstance(booked, values.StatedSanction) and "date" in figures:
         figures = {"end_date": None} | figures  # The old last day may not fit the new first one.
     return booked.model_copy(update=figures)
 
 
-def _stated(event: Event, bank: str) -> StatedSanction:
+def _stated(event: Event, bank: str) -> values.StatedSanction:
     was = event.inputs_as(OpeningSanctionInputs)
     dates = {"date": was.start_date, "end_date": was.end_date}
-    return StatedSanction(bank=bank, kind=was.sanction, **dates, amount=was.amount, note=event.note)
+    return values.StatedSanction(
+        bank=bank, kind=was.sanction, **dates, amount=was.amount, note=event.note
+    )
 
 
 class Reversal(ForABank):
@@ -118,24 +111,24 @@ class Reversal(ForABank):
 
     action: Literal["reversal"] = "reversal"
     entry: int = Field(description="The entry's number in the bank's book.")
-    reason: Reason
-    instead: Annotated[Replacement | None, SentAs(RightFigures | None)] = None
+    reason: values.Reason
+    instead: Annotated[Replacement | None, values.SentAs(RightFigures | None)] = None
 
     routes = (Route("reversal", "/banks/{code}/reversals"),)
     pages = (Page("reversal", BANK + "entries/<number:entry>/reverse/"),)
 
     @classmethod
-    def from_request(cls, *, instead: dict[str, Any] | None = None, **values: Any) -> Self:
-        reversal = cls(**values)
+    def from_request(cls, *, instead: dict[str, Any] | None = None, **sent: Any) -> Self:
+        reversal = cls(**sent)
         if instead is None:
             return reversal
         wrong = find_entry(reversal.find_bank(), reversal.entry)
-        return cls(**values, instead=with_figures(entry_as_booked(wrong), instead))
+        return cls(**sent, instead=with_figures(entry_as_booked(wrong), instead))
 
     def draw_up(self, plan: Plan) -> None:
         entry, instead = find_entry(plan.bank, self.entry), self.instead
         event = Event.objects.get(pk=entry.event_number or 0)
-        is_arrears = not isinstance(instead, StatedSanction) or instead.kind == "arrears"
+        is_arrears = not isinstance(instead, values.StatedSanction) or instead.kind == "arrears"
         if instead and not (type(instead) is type(entry_as_booked(entry)) and is_arrears):
             message = _("Only another of its own kind can replace %(entry)s (%(kind)s).")
             raise Refusal("invalid", message, entry=entry, kind=entry.get_kind_display())
@@ -183,11 +176,11 @@ def _reverse(plan: Plan, entry: Entry, event: Event, *, reason: str) -> None:
 def _adds(instead: Replacement) -> bool:
     if isinstance(instead, Adjustment):
         return instead.amount > 0 and instead.kind != "write-off"
-    return isinstance(instead, StatedSanction) or instead.action == "deposit"
+    return isinstance(instead, values.StatedSanction) or instead.action == "deposit"
 
 
 def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> None:
-    check_texts(instead)
+    values.check_texts(instead)
     if isinstance(instead, Resale | Transfer):
         instead = instead.model_copy(update={"as_of": instead.as_of or wrong.as_of})
     if isinstance(instead, Resale):
@@ -202,5 +195,5 @@ def _replace(plan: Plan, wrong: Event, instead: Replacement, *, reason: str) -> 
         case Adjustment():
             as_of = plan.as_of(wrong.as_of)
             instead.model_copy(update={"reason": reason}).draw_up(plan, as_of=as_of)
-        case StatedSanction():
+        case values.StatedSanction():
             replace_sanction(plan, instead, as_of=wrong.as_of, reason=reason)

@@ -18,18 +18,10 @@ from deals.core import formats
 from deals.core.progress import Progress, unwatched
 from deals.core.records import grouped, summed
 from deals.core.refusal import Refusal
+from deals.desk.drafting import values
 from deals.desk.drafting.declaring import JointInstruction
 from deals.desk.drafting.joint_plans import MOST_NAMED, Books, JointPlan, as_one
 from deals.desk.drafting.plans import Act, Plan
-from deals.desk.drafting.values import (
-    Amount,
-    Data,
-    Holds,
-    RowNumber,
-    StatedDeal,
-    StatedSanction,
-    check_texts,
-)
 from deals.desk.payments.posting import follow_up
 from deals.desk.repos.stated import Misstated
 from deals.desk.transfers import Transfer
@@ -53,34 +45,34 @@ A_WHOLE_BOOK = 2
 """The API takes a body of this many megabytes."""
 
 
-class StatedHolding(Data):
+class StatedHolding(values.Data):
     bank: str
     asset: str
-    amount: Amount
-    row: RowNumber = None
+    amount: values.Amount
+    row: values.RowNumber = None
 
 
-Item = StatedDeal | StatedSanction | StatedHolding
+Item = values.StatedDeal | values.StatedSanction | StatedHolding
 
 
 class OpeningFile(JointInstruction):
     """The items come in together, after a supervisor's approval: all of them, or none."""
 
-    file: Annotated[str, Holds.INTERNAL] = ""
-    how_read: Annotated[tuple[str, ...], Holds.INTERNAL] = ()
+    file: Annotated[str, values.Holds.INTERNAL] = ""
+    how_read: Annotated[tuple[str, ...], values.Holds.INTERNAL] = ()
     """These sentences tell the approver how the file was read."""
     as_of: date | None = Field(None, description="The day to count from, if not the desk's first.")
     items: tuple[Any, ...]
 
     @classmethod
-    def from_request(cls, **values: Any) -> Self:
-        items = [item | {"row": row} for row, item in enumerate(values["items"], start=1)]
-        return cls(**values | {"items": items})
+    def from_request(cls, **sent: Any) -> Self:
+        items = [item | {"row": row} for row, item in enumerate(sent["items"], start=1)]
+        return cls(**sent | {"items": items})
 
     def plan(
         self, approving: Approval | None = None, progress: Progress = unwatched
     ) -> "OpeningPlan":
-        check_texts(self)
+        values.check_texts(self)
         require_desks_day(counts_from := self.as_of or first_day())
         action, on = Action(self.action), business_date()
         plan = OpeningPlan(self, counts_from, approving, action=action, on=on, note=self.file)

@@ -15,21 +15,10 @@ from calculations.tenders import RATE_STEP, allot
 from deals.core import formats, validators
 from deals.core.records import summed
 from deals.core.refusal import Refusal
+from deals.desk.drafting import values
 from deals.desk.drafting.declaring import Route
 from deals.desk.drafting.joint_plans import Books
 from deals.desk.drafting.plans import Plan
-from deals.desk.drafting.values import (
-    Amount,
-    AmountOrZero,
-    Data,
-    Lot,
-    Percent,
-    Reason,
-    RowNumber,
-    check_texts,
-    checked,
-    require_reason,
-)
 from deals.desk.repos import eligibility, proposing
 from deals.desk.repos.proposing import Proposal
 from deals.desk.tenders.announcing import OnATender, TenderPlan
@@ -63,12 +52,12 @@ class Bidders:
         return plan
 
 
-class NewBid(Data):
+class NewBid(values.Data):
     bank: str
     series: str
-    nominal: Amount
-    rate: Percent | None = Field(None, description="For a variable-rate tender only.")
-    row: RowNumber = None
+    nominal: values.Amount
+    rate: values.Percent | None = Field(None, description="For a variable-rate tender only.")
+    row: values.RowNumber = None
 
 
 class Bidding(OnATender):
@@ -82,9 +71,9 @@ class Bidding(OnATender):
     routes = (Route("bid", "/tenders/{id}/bids", about="Enter a bank's bid.", body=NewBid),)
 
     @classmethod
-    def from_request(cls, **values: Any) -> Self:
-        tender, _action = values.pop("tender"), values.pop("action")
-        return cls(tender=tender, bids=(NewBid(**values),))
+    def from_request(cls, **sent: Any) -> Self:
+        tender, _action = sent.pop("tender"), sent.pop("action")
+        return cls(tender=tender, bids=(NewBid(**sent),))
 
     def draw_up(self, plan: TenderPlan) -> None:
         plan.typed_inputs = BidInputs(tender=plan.tender.pk, how_read=self.how_read)
@@ -96,7 +85,7 @@ class Bidding(OnATender):
             counts = formats.number(MAX_BIDS), formats.number(len(earlier))
             raise Refusal("too_many_bids", message, most=counts[0], count=counts[1])
         for asked in self.bids:
-            check_texts(asked)
+            values.check_texts(asked)
         codes = {asked.bank.strip().upper() for asked in self.bids}
         bidders = Bidders(plan.tender, list(Bank.objects.filter(code__in=codes)))
         for asked in self.bids:
@@ -119,12 +108,12 @@ class StrikeOut(OnATender):
 
     action: Literal["strike-bid"] = "strike-bid"
     bid: int
-    reason: Reason
+    reason: values.Reason
 
     routes = (Route("strike-bid", "/tenders/{id}/bids/{bid_id}/strike", 200),)
 
     def draw_up(self, plan: TenderPlan) -> None:
-        require_reason(self.reason)
+        values.require_reason(self.reason)
         plan.note = self.reason
         if not (bid := bids_in(plan.tender).filter(pk=self.bid, struck_for="").first()):
             message = _("%(tender)s has no such bid, or it is struck out already.")
@@ -136,13 +125,13 @@ class Allotting(OnATender):
     """Ask a supervisor to approve an allotment. Each winning bid becomes a proposal, or none."""
 
     action: Literal["allot"] = "allot"
-    amount: AmountOrZero = Field(description="The nominal to allot.")
+    amount: values.AmountOrZero = Field(description="The nominal to allot.")
 
     routes = (Route("allot", "/tenders/{id}/allot", 200),)
 
     def draw_up(self, plan: TenderPlan) -> None:
         if self.amount:
-            checked(validators.positive_amount, self.amount)
+            values.checked(validators.positive_amount, self.amount)
         bids = list(bids_in(plan.tender).filter(struck_for=""))
         result = allot([bid.offer for bid in bids], self.amount)
         won = list(zip(bids, result.shares, strict=True))
@@ -182,7 +171,7 @@ def _checked_bid(bidders: Bidders, asked: NewBid) -> Bid:
     (security,) = plan.market.securities([asked.series])
     dates = {"value_date": tender.value_date, "maturity_date": tender.maturity_date}
     eligibility.check_security(plan, bidders.terms, security, **dates)
-    checked(validators.whole_units, asked.nominal)
+    values.checked(validators.whole_units, asked.nominal)
     eligibility.check_size(bidders.terms, asked.nominal)
     nominal, rate = total([asked.nominal]), _rate(tender, asked.rate)
     return Bid(tender=tender, bank=plan.bank, security=security, nominal=nominal, rate=rate)
@@ -196,7 +185,7 @@ def _rate(tender: Tender, asked: Decimal | None) -> Decimal:
         return tender.rate
     if asked is None:
         raise Refusal("invalid", _("In a variable rate tender, each bid states its rate."))
-    checked(PLAUSIBLE_REPO_RATE, asked)
+    values.checked(PLAUSIBLE_REPO_RATE, asked)
     if exact(asked) % exact(RATE_STEP):
         message = _("A rate is bid in steps of %(step)s.")
         raise Refusal("invalid", message, step=formats.number(RATE_STEP))
@@ -227,7 +216,7 @@ def _odd_bids(bidders: Bidders, live: list[Bid], new: list[Bid]) -> Iterable[str
 
 def _propose(bidders: Bidders, bid: Bid, nominal: Decimal) -> Decimal:
     tender, plan = bidders.tender, bidders.admitted(bid.bank.code)
-    lots, code = (Lot(series=bid.security.series, nominal=nominal),), tender.facility.code
+    lots, code = (values.Lot(series=bid.security.series, nominal=nominal),), tender.facility.code
     proposal = Proposal(bank=bid.bank.code, facility=code, tenor=tender.tenor, securities=lots)
     dates = proposing.Dates(tender.date, tender.value_date, tender.maturity_date)
     deal, working = proposing.priced_deal(plan, bidders.terms, proposal, dates, bid=bid)

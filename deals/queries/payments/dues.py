@@ -17,16 +17,7 @@ from deals.ledger.chart import HOLDING_KINDS, AccountKind
 from deals.models import Event
 from deals.models.actions import TRAITS, PaidOn
 from deals.models.inputs import PaymentDifference, PaymentInputs
-from deals.queries.payments.holders import (
-    NOTHING_PLANNED,
-    PAYING,
-    REDEMPTIONS,
-    History,
-    Holders,
-    PaymentDays,
-    Planned,
-    Share,
-)
+from deals.queries.payments import holders
 from deals.queries.portfolio import Bought
 
 
@@ -38,8 +29,8 @@ class Due:
     day: date
     is_redemption: bool
     desks_deal: int | None = None
-    nominals: dict[Share, Decimal] = field(default_factory=dict)
-    posted: dict[Share, list[Event]] = field(default_factory=dict)
+    nominals: dict[holders.Share, Decimal] = field(default_factory=dict)
+    posted: dict[holders.Share, list[Event]] = field(default_factory=dict)
     bought: Bought | None = None
 
     @property
@@ -58,10 +49,10 @@ class Due:
     def unpaid(self) -> Decimal:
         return self.owed - self.paid
 
-    def owed_on(self, share: Share) -> Decimal:
+    def owed_on(self, share: holders.Share) -> Decimal:
         return self._earned_by(self.nominals.get(share, ZERO))
 
-    def paid_on(self, share: Share) -> Decimal:
+    def paid_on(self, share: holders.Share) -> Decimal:
         return total(map(amount_of, self.posted.get(share, ())))
 
     def working(self, nominal: Decimal) -> list[Step]:
@@ -78,7 +69,9 @@ class Due:
 
 
 def amount_of(payment: Event) -> Decimal:
-    return Decimal(payment.figures["redemption" if payment.action in REDEMPTIONS else "coupon"])
+    return Decimal(
+        payment.figures["redemption" if payment.action in holders.REDEMPTIONS else "coupon"]
+    )
 
 
 class Dues:
@@ -86,20 +79,20 @@ class Dues:
         self,
         bank_id: int,
         securities: Collection[Security],
-        days: PaymentDays,
+        days: holders.PaymentDays,
         *,
         after: date = date.min,
         until: date | None = None,
-        planned: Planned = NOTHING_PLANNED,
-        history: History | None = None,
+        planned: holders.Planned = holders.NOTHING_PLANNED,
+        history: holders.History | None = None,
     ) -> None:
         """`until` is today, unless a close is looking ahead."""
         self.bank_id, self.days, self.planned = bank_id, days, planned
         self.after, self.until = after, until or days.today
         since = min([after, *(security.maturity_date for security in securities)])
         series = [security.series for security in securities]
-        history = history or History([bank_id], series, since=since, planned=planned.events)
-        self.holders = Holders(bank_id, series, days, since, planned, history)
+        history = history or holders.History([bank_id], series, since=since, planned=planned.events)
+        self.holders = holders.Holders(bank_id, series, days, since, planned, history)
         self._by_date: dict[Security, dict[date | None, list[Event]]] = {}
 
     def of(self, security: Security) -> list[Due]:
@@ -184,7 +177,7 @@ class Dues:
 
     @cached_property
     def _posted(self) -> defaultdict[str, list[tuple[Event, date | None]]]:
-        going = {x.event_number for x in self.planned.reversed_entries if x.kind in PAYING}
+        going = {x.event_number for x in self.planned.reversed_entries if x.kind in holders.PAYING}
         found = defaultdict(list)
         for event in self.holders.history.payments[self.bank_id]:
             if event.pk not in going:

@@ -27,13 +27,7 @@ from deals.models.reconciliations import (
     Position,
     Reconciliation,
 )
-from deals.queries.reconciling.comparing import (
-    DeskSide,
-    OutsideStatement,
-    can_be_booked,
-    unreversed_bookings,
-    usual_account,
-)
+from deals.queries.reconciling import comparing
 from deals.queries.waiting import waiting_requests
 from deals.reference.models import Bank
 
@@ -107,7 +101,7 @@ class Outcome:
 
     def __init__(self, result: Reconciliation, *, approving: Approval | None = None) -> None:
         self.result, self._approving = result, approving
-        self.is_recent = can_be_booked(result.date)
+        self.is_recent = comparing.can_be_booked(result.date)
 
     @cached_property
     def items(self) -> list[Item]:
@@ -176,8 +170,8 @@ class Outcome:
         return differences
 
     @cached_property
-    def side(self) -> DeskSide:
-        return DeskSide(self.result.date, {x.bank_id for x in self._differences})
+    def side(self) -> comparing.DeskSide:
+        return comparing.DeskSide(self.result.date, {x.bank_id for x in self._differences})
 
     @cached_property
     def _notes(self) -> dict[tuple[Position, Decimal], list[Event]]:
@@ -187,20 +181,22 @@ class Outcome:
         return grouped(((x.difference.position, x.difference.amount), x.event) for x in notes)
 
     @cached_property
-    def _later_statements(self) -> list[OutsideStatement]:
+    def _later_statements(self) -> list[comparing.OutsideStatement]:
         later = Reconciliation.objects.filter(date=self.result.date, pk__gt=self.result.pk)
-        return [OutsideStatement.kept_in(each) for each in later.order_by("-pk")]
+        return [comparing.OutsideStatement.kept_in(each) for each in later.order_by("-pk")]
 
     @cached_property
     def _booked_since(self) -> set[tuple[Position, Decimal]]:
-        bookings = unreversed_bookings().filter(
+        bookings = comparing.unreversed_bookings().filter(
             difference__reconciliation__date=self.result.date, event__gt=self.result.event_id
         )
         return set(_stated(bookings))
 
     @cached_property
     def _booked_for_a_later_day(self) -> set[Position]:
-        later = unreversed_bookings().filter(difference__reconciliation__date__gt=self.result.date)
+        later = comparing.unreversed_bookings().filter(
+            difference__reconciliation__date__gt=self.result.date
+        )
         return {position for position, _amount in _stated(later)}
 
     @cached_property
@@ -230,7 +226,7 @@ def last_booked(
             difference__reconciliation__date__gte=entry.date,
             difference__reconciliation__event__gt=entry.event_number or 0,
         )
-    bookings = unreversed_bookings().filter(could_show, difference__bank=bank_id)
+    bookings = comparing.unreversed_bookings().filter(could_show, difference__bank=bank_id)
     names = ("asset", "account", "reconciliation__date")
     rows = sorted(bookings.values_list(*(f"difference__{name}" for name in names)))
     return {Position(bank_id, asset, account): day for asset, account, day in rows}
@@ -245,8 +241,8 @@ def _moved_by(request: Approval) -> Iterator[tuple[Position, Decimal | None]]:
     for act in request.seen.acts:
         if isinstance(inputs := act.typed_inputs, BalanceDifferencesInputs):
             for each in inputs.transfers:
-                yield Position(each.bank_id, each.asset, usual_account(each.asset)), None
+                yield Position(each.bank_id, each.asset, comparing.usual_account(each.asset)), None
         for kind, asset, amount in (line for entry in act.entries for line in entry.lines):
             if kind == AccountKind.OUTSIDE and request.bank_id:
                 change = amount if is_currency(asset) else -amount
-                yield Position(request.bank_id, asset, usual_account(asset)), change
+                yield Position(request.bank_id, asset, comparing.usual_account(asset)), change

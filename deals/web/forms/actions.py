@@ -50,13 +50,16 @@ def _assets() -> list[Any]:
     return [(_("Giro"), cash), (_("Securities"), series)]
 
 
+amount_field = partial(NumberField, validators=[validators.positive_amount])
+nominal_field = partial(NumberField, validators=[validators.whole_units])
+
 _BOXES: dict[Any, Any] = {
     str: NoteField,
     date: DayField,
     date | None: DayField,
     Holds.ASSET: partial(forms.ChoiceField, choices=_assets),
-    Holds.AMOUNT: partial(NumberField, validators=[validators.positive_amount]),
-    Holds.NOMINAL: partial(NumberField, validators=[validators.whole_units]),
+    Holds.AMOUNT: amount_field,
+    Holds.NOMINAL: nominal_field,
     Holds.PERCENT: partial(NumberField, places=RATE_PLACES),
 }
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import IDR
 from deals import desk
-from deals.core import currencies, validators
+from deals.core import currencies
 from deals.core.currencies import ANY_RATE
 from deals.core.form_fields import DayField, NoteField, NumberField
 from deals.core.formats import reference_of
@@ -20,7 +20,7 @@ from deals.queries.search import deal_number
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_HAIRCUT, PLAUSIBLE_PRICE, PLAUSIBLE_REPO_RATE
-from deals.web.forms.actions import bank_field, form_of, rate_field
+from deals.web.forms.actions import amount_field, bank_field, form_of, rate_field
 from deals.web.forms.proposal import ProposalForm, lot_values
 
 # By the choice: the adjustment's kind, and its sign.
@@ -153,7 +153,7 @@ class AdjustmentForm(forms.Form):
         label=_("What is needed"), choices=[(name, row[0]) for name, row in PURPOSES.items()]
     )
     asset = forms.ChoiceField(label=_("Currency"), choices=currencies.choices)
-    amount = NumberField(label=_("Amount"), validators=[validators.positive_amount])
+    amount = amount_field(label=_("Amount"))
     deal = forms.CharField(
         label=_("Deal"), required=False, max_length=20, help_text=_("Optional. Such as R000012.")
     )
@@ -184,7 +184,7 @@ def adjustment_values(asked: desk.Adjustment) -> dict[str, Any]:
 class SanctionForm(forms.Form):
     date = DayField(label=_("Date"))
     end_date = DayField(label=_("Last day"), required=False)
-    amount = NumberField(label=_("Amount"), validators=[validators.positive_amount])
+    amount = amount_field(label=_("Amount"))
     note = NoteField(label=_("Note"), required=False)
 
 

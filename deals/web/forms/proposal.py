@@ -14,14 +14,15 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.money import IDR
 from deals import desk
-from deals.core import formats, validators
-from deals.core.form_fields import DayField, NoteField, NumberField, TenorField
+from deals.core import formats
+from deals.core.form_fields import DayField, NoteField, TenorField
 from deals.desk.drafting.values import MAX_SECURITIES
 from deals.desk.repos.proposing import MAX_LABEL_LENGTH
 from deals.models import Deal, Ending
 from deals.queries.positions import suspended_banks
 from deals.reference import lookups
 from deals.reference.models import Bank, FacilityTerms, MadeBy, RateBasis
+from deals.web.forms.actions import amount_field, nominal_field
 from deals.web.frame import DeskRequest
 
 DEALS_RECALLED = 100
@@ -55,11 +56,7 @@ class BankField(forms.ChoiceField):
         super().__init__(label=_("Bank"), choices=[("", ""), *choices])
         self.widget.option_attrs = {
             bank.code: {
-                "data-facilities": " ".join(
-                    facilities_open_to(
-                        bank, terms, is_suspended=bank.pk in suspended, last_used=bank.last_facility
-                    )
-                ),
+                "data-facilities": " ".join(_open_to(bank, terms, bank.pk in suspended)),
                 "data-ssis": json.dumps(bank.standing_ssis),
             }
             for bank in banks
@@ -100,9 +97,7 @@ def _last_used(facilities: list[int]) -> Subquery:
     return Subquery(used.values("facility")[:1])
 
 
-def facilities_open_to(
-    bank: Bank, terms: Collection[FacilityTerms], *, is_suspended: bool, last_used: int | None
-) -> list[str]:
+def _open_to(bank: Any, terms: Collection[FacilityTerms], is_suspended: bool) -> list[str]:
     """List the codes of the facilities that a bank may use. The first is the one to offer it.
 
     That is the one it last used, or else the newest in rupiah, or else the newest.
@@ -110,7 +105,7 @@ def facilities_open_to(
 
     def rank(row: FacilityTerms) -> tuple[bool, bool, int]:
         year = row.facility.rules_year or 0
-        return row.facility_id != last_used, row.is_cross_currency, -year
+        return row.facility_id != bank.last_facility, row.is_cross_currency, -year
 
     rows = sorted(terms, key=rank)
     usable = (row for row in rows if row.open_when_suspended or not is_suspended)
@@ -146,9 +141,7 @@ class LotsForm(forms.Form):
                 max_length=30,
                 widget=forms.TextInput({"list": "series", "autocomplete": "off"}),
             )
-            self.fields[f"nominal_{row}"] = NumberField(
-                label=_("Nominal"), required=False, validators=[validators.whole_units]
-            )
+            self.fields[f"nominal_{row}"] = nominal_field(label=_("Nominal"), required=False)
 
     @property
     def lots(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
@@ -179,11 +172,7 @@ class LotsForm(forms.Form):
 
 class ProposalForm(LotsForm):
     tenor = TenorField(label=_("Tenor"), initial="1D")
-    amount = NumberField(
-        label=_("Amount in foreign currency"),
-        required=False,
-        validators=[validators.positive_amount],
-    )
+    amount = amount_field(label=_("Amount in foreign currency"), required=False)
     ssi = NoteField(label=_("Settlement instruction"), required=False)
     purpose = NoteField(label=_("Purpose"), required=False)
     label = forms.CharField(
@@ -235,9 +224,7 @@ class AmendmentForm(LotsForm):
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
         super().__init__(data, initial=initial)
         if deal.fx_rate:
-            self.fields["amount"] = NumberField(
-                label=_("Amount"), currency=deal.currency, validators=[validators.positive_amount]
-            )
+            self.fields["amount"] = amount_field(label=_("Amount"), currency=deal.currency)
 
 
 def lots_form(request: DeskRequest, kind: Callable[..., F], opening: Callable[[], Any]) -> F:

@@ -29,14 +29,8 @@ from deals.queries.positions import holdings
 from deals.reference.lookups import Calendars
 from deals.reference.models import Bank
 from deals.web import confirming
+from deals.web.forms import corrections
 from deals.web.forms.actions import ReasonForm, form_of
-from deals.web.forms.corrections import (
-    AdjustmentForm,
-    LeftOutForm,
-    RebookingForm,
-    RestatingForm,
-    agreed_values,
-)
 from deals.web.forms.proposal import AmendmentForm, lot_values, lots_form
 from deals.web.frame import DeskRequest
 from deals.web.views import proposals
@@ -155,20 +149,20 @@ def amend(request: DeskRequest, **context: Any) -> HttpResponseBase:
 
 def rebook(request: DeskRequest, **context: Any) -> HttpResponse:
     deal = context["deal"]
-    kind = RestatingForm if deal.opening_reference else RebookingForm
-    form = lots_form(request, partial(kind, deal), lambda: agreed_values(deal))
+    kind = corrections.RestatingForm if deal.opening_reference else corrections.RebookingForm
+    form = lots_form(request, partial(kind, deal), lambda: corrections.agreed_values(deal))
     return confirming.fill_then_confirm(request, "rebook", form, form.rebooking, **context)
 
 
 def left_out(request: DeskRequest, **context: Any) -> HttpResponse:
-    kind = partial(LeftOutForm, context["bank"], today=request.frame.today)
+    kind = partial(corrections.LeftOutForm, context["bank"], today=request.frame.today)
     form = lots_form(request, kind, lambda: {"settle_first_leg": True})
     instruction = partial(form.read_as, desk.LeftOutDeal)
     return confirming.fill_then_confirm(request, "left-out", form, instruction, **context)
 
 
 def adjust(request: DeskRequest, **context: Any) -> HttpResponse:
-    form = AdjustmentForm(request.POST or None, initial=request.GET.dict())
+    form = corrections.AdjustmentForm(request.POST or None, initial=request.GET.dict())
     instruction = partial(form.adjustment, context["bank"])
     return confirming.fill_then_confirm(request, "adjust", form, instruction, **context)
 

@@ -15,8 +15,6 @@ from django.utils.translation import ngettext
 
 from calculations import notation
 from deals import desk
-from deals.core import validators
-from deals.core.form_fields import NumberField
 from deals.core.refusal import Refusal
 from deals.core.typed import refill
 from deals.files.tables.inputs import Problem, TableFile
@@ -31,7 +29,7 @@ from deals.reference.models import Bank, PendingUpload, Security
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 from deals.web.confirming import send
 from deals.web.demand import awards_context
-from deals.web.forms.actions import rate_field
+from deals.web.forms.actions import nominal_field, rate_field
 from deals.web.frame import DeskRequest
 from deals.web.uploads import file_of, pending_upload, reading_context
 
@@ -66,9 +64,7 @@ class BidsForm(forms.Form):
             cells = {
                 "bank": _listed(_("Bank"), "banks"),
                 "series": _listed(_("Series"), "series"),
-                "nominal": NumberField(
-                    label=_("Nominal"), required=False, validators=[validators.whole_units]
-                ),
+                "nominal": nominal_field(label=_("Nominal"), required=False),
                 "rate": rate_field(_("Rate"), PLAUSIBLE_REPO_RATE, required=False),
             }
             for name in self.columns:

@@ -22,7 +22,7 @@ from calculations.quotes import leg_figures, sale_figures
 from calculations.securities import COUPON_FREQUENCIES
 from calculations.terms import DEFAULT_TERMS
 from calculations.working import money
-from deals.core import currencies, formats, validators
+from deals.core import currencies, formats
 from deals.core.currencies import ANY_RATE
 from deals.core.form_fields import DayField, NumberField
 from deals.core.formats import signed
@@ -32,7 +32,7 @@ from deals.reference import lookups
 from deals.reference.models import Facility
 from deals.reference.models.rates import PLAUSIBLE_PRICE
 from deals.web.examples import ANNEXES, EXAMPLES, Example
-from deals.web.forms.actions import rate_field
+from deals.web.forms.actions import amount_field, nominal_field, rate_field
 from deals.web.forms.proposal import FacilityField
 from deals.web.frame import DeskRequest
 
@@ -63,14 +63,10 @@ class CalculatorForm(forms.Form):
     value_date = DayField(label=_("Value date"))
     maturity_date = DayField(label=_("Maturity date"))
     rate = rate_field(_("Rate, % a year"), Plausible("0", "50"))
-    amount = NumberField(
-        label=_("Amount in foreign currency"),
-        required=False,
-        validators=[validators.positive_amount],
-    )
+    amount = amount_field(label=_("Amount in foreign currency"), required=False)
     fx_rate = _fx_rate(_("Selling rate"))
     sale_fx_rate = _fx_rate(_("Selling rate at the sale"), help_text=_("If it differs."))
-    nominal = NumberField(label=_("Nominal"), validators=[validators.whole_units])
+    nominal = nominal_field(label=_("Nominal"))
     coupon = rate_field(_("Coupon, % a year"), Plausible("0", "30"), help_text=_("0 for a bill."))
     coupons_per_year = forms.TypedChoiceField(
         label=_("Coupons a year"), coerce=int, choices=[(n, n) for n in COUPON_FREQUENCIES]

@@ -27,14 +27,7 @@ from deals.queries.positions import holdings
 from deals.reference.lookups import Calendars, rate_in_force
 from deals.reference.models import Bank, FacilityRate, FacilityTerms, MadeBy, Security
 from deals.web.confirming import commit_confirmed, plan_context, showing_refusal
-from deals.web.forms.proposal import (
-    BankField,
-    FacilityField,
-    ProposalForm,
-    last_row,
-    lot_values,
-    terms_made_by,
-)
+from deals.web.forms import proposal
 from deals.web.frame import DeskRequest
 
 FIELD_AT_FAULT = {
@@ -61,7 +54,7 @@ def roll_over(request: DeskRequest, number: int) -> HttpResponse:
     link = {"rolls_over": deal.pk}
     if request.method == "POST":
         return _next_step(request, request.POST.dict() | link)
-    same = dict(same_again(deal)) | {"settle_first_leg": True} | lot_values(deal.lots)
+    same = dict(same_again(deal)) | {"settle_first_leg": True} | proposal.lot_values(deal.lots)
     return _form_page(request, (request.typed.dict() or same) | link, focus="tenor")
 
 
@@ -71,14 +64,14 @@ def live_preview(request: DeskRequest) -> HttpResponse:
 
 
 def _next_step(request: DeskRequest, typed: dict[str, Any]) -> HttpResponse:
-    form = ProposalForm(typed, today=request.frame.today)
+    form = proposal.ProposalForm(typed, today=request.frame.today)
     match typed.get("step"):
         case "read-bid":
             bid = typed.get("bid", "")
             values, remarks = values_from_bid(bid, form.terms.values(), on=request.frame.today)
             return _form_page(request, values | {"pasted": bid}, remarks=remarks)
         case "add-security":
-            field = f"series_{last_row(typed) + 1}"
+            field = f"series_{proposal.last_row(typed) + 1}"
             return _form_page(request, typed | {field: ""}, focus=field)
         case "suggest":
             return _suggest(request, form)
@@ -87,7 +80,7 @@ def _next_step(request: DeskRequest, typed: dict[str, Any]) -> HttpResponse:
     return _review_or_book(request, form)
 
 
-def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
+def _review_or_book(request: DeskRequest, form: proposal.ProposalForm) -> HttpResponse:
     if not form.is_valid():
         return _form_page(request, form.data, form=form, focus=next(iter(form.errors)))
     bid, words = form.data.get("pasted", ""), _("On the bank's bid: %(remark)s")
@@ -103,12 +96,12 @@ def _review_or_book(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     return render(request, "proposals/confirm.html", context)
 
 
-def _remarks(form: ProposalForm, bid: str) -> dict[str, str]:
+def _remarks(form: proposal.ProposalForm, bid: str) -> dict[str, str]:
     """Read the bid that the form was filled in from again, for its remarks on each field."""
     return values_from_bid(bid, form.terms.values(), on=business_date())[1] if bid else {}
 
 
-def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
+def _suggest(request: DeskRequest, form: proposal.ProposalForm) -> HttpResponse:
     form.is_valid()
     data, typed = form.cleaned_data, dict(form.data)
     try:
@@ -119,16 +112,16 @@ def _suggest(request: DeskRequest, form: ProposalForm) -> HttpResponse:
     except Refusal as refusal:
         return _form_page(request, typed, problem=refusal, focus="amount")
     kept = {name: text for name, text in typed.items() if not name.startswith("series_")}
-    return _form_page(request, kept | lot_values(lots), focus="series_1")
+    return _form_page(request, kept | proposal.lot_values(lots), focus="series_1")
 
 
 def _opening_values(request: DeskRequest) -> dict[str, Any]:
     today = request.frame.today
     bank = Bank.objects.filter(code=request.GET.get("bank", "")).first()
-    terms = terms_made_by(MadeBy.REQUEST, on=today)
-    usable = BankField(terms, on=today).facilities_of(bank.code) if bank else []
+    terms = proposal.terms_made_by(MadeBy.REQUEST, on=today)
+    usable = proposal.BankField(terms, on=today).facilities_of(bank.code) if bank else []
     facility = next(iter(usable), None)
-    about = FacilityField(terms, on=today).about(facility) if facility else {}
+    about = proposal.FacilityField(terms, on=today).about(facility) if facility else {}
     tenor, currency = about.get("data-tenor", "1D"), about.get("data-currency", IDR)
     chosen = {"bank": bank and bank.code, "facility": facility, "tenor": tenor}
     return chosen | {"ssi": bank and bank.standing_ssis.get(currency), "settle_first_leg": True}
@@ -138,7 +131,7 @@ def _form_page(
     request: DeskRequest,
     values: Any,
     *,
-    form: ProposalForm | None = None,
+    form: proposal.ProposalForm | None = None,
     focus: str = "",
     **context: Any,
 ) -> HttpResponse:
@@ -146,7 +139,7 @@ def _form_page(
     today = request.frame.today
     # A box that was not ticked comes back as nothing from the form, and "False" from the review.
     values = values | {"settle_first_leg": values.get("settle_first_leg") not in (None, "False")}
-    form = form or ProposalForm(today=today, initial=values)
+    form = form or proposal.ProposalForm(today=today, initial=values)
     if focus in form.fields:
         form.fields[focus].widget.attrs["autofocus"] = True
     pasted = values.get("pasted", "")
@@ -161,7 +154,7 @@ def _form_page(
 def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
     # No figure depends on these two, so the figures need not wait for them.
     untyped = [name for name in ("ssi", "purpose") if not str(values.get(name) or "").strip()]
-    form = ProposalForm(values | dict.fromkeys(untyped, "…"), today=request.frame.today)
+    form = proposal.ProposalForm(values | dict.fromkeys(untyped, "…"), today=request.frame.today)
     context = plan_context(request, form.read_as(desk.Proposal)) if form.is_valid() else {}
     if form.is_cross_currency and form.is_valid():
         standing = form.cleaned_data["bank"].standing_ssis.get(form.currency)
@@ -214,7 +207,7 @@ def values_from_bid(
         "settle_first_leg": True,
     }
     remarks = {name or "bid": remark for name, remark in bid.problems.items()}
-    return values | lot_values(lots), remarks
+    return values | proposal.lot_values(lots), remarks
 
 
 def _terms_for(

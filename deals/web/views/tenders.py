@@ -33,7 +33,7 @@ from deals.reference.models import Bank, Facility, MadeBy
 from deals.reference.models.rates import PLAUSIBLE_REPO_RATE
 from deals.web.confirming import send, showing_refusal, to_waiting_request
 from deals.web.demand import awards_context
-from deals.web.forms.actions import ReasonForm, rate_field
+from deals.web.forms.actions import ReasonForm, nominal_field, rate_field
 from deals.web.forms.proposal import DescribedSelect, terms_made_by
 from deals.web.frame import DeskRequest
 from deals.web.joint_requests import allotment_context
@@ -132,12 +132,7 @@ class AnnouncementForm(forms.Form):
         required=False,
         help_text=_("Only for a fixed rate."),
     )
-    target = NumberField(
-        label=_("Target"),
-        required=False,
-        validators=[validators.whole_units],
-        help_text=_("Optional."),
-    )
+    target = nominal_field(label=_("Target"), required=False, help_text=_("Optional."))
     opens_at = HourField(
         label=_("Bids from"), required=False, help_text=_("Leave empty for the facility's hours.")
     )
