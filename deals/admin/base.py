@@ -95,9 +95,8 @@ def _locked(view: Callable[..., Any], request: Any, *args: Any, **kwargs: Any) -
                 return view(request, *args, **kwargs)
         except WaitsError as waits:
             # Its warnings were accepted on the form, under this same lock.
-            approval = desk.commit(
-                waits.plan.asked, by=request.user, accepted=True, doubts=waits.doubts
-            )
+            asked = waits.plan.asked
+            approval = desk.commit(asked, by=request.user, accepted=True, doubts=waits.doubts)
             assert approval
             return tell_it_waits(request, approval)
 
@@ -168,9 +167,7 @@ class WithHistory(PlainList, SimpleHistoryAdmin):
             raise Http404
         return super().history_view(request, object_id, extra_context)
 
-    def set_history_delta_changes(
-        self, request: HttpRequest, versions: Any, *_options: Any
-    ) -> None:
+    def set_history_delta_changes(self, request: HttpRequest, versions: Any, *_more: Any) -> None:
         """Give each version its request, and its changes in words. The latest comes first."""
         table, versions = self.opts.label_lower, list(versions)
         approvals = approvals_by_event(version.event_number for version in versions)

@@ -41,8 +41,6 @@ _FIGURES: dict[Any, Callable[[Any], str]] = {
 
 
 class _CheckedForm:
-    """This mixin puts a model's form through the desk's checks."""
-
     plan: TablePlan
     doubts: Sequence[str] = ()
     instance: Any
@@ -122,11 +120,9 @@ class TableAdmin(WithHistory):
         return type(form.__name__, (_CheckedForm, form), {"maker": request.user})
 
     def render_change_form(self, request: Any, context: Any, *args: Any, **kwargs: Any) -> Any:
-        context |= {
-            "title": context["subtitle"] or context["title"],
-            "subtitle": None,
-            "is_dated": context["original"] and self.model in IN_FORCE_TABLES,
-        }
+        title = context["subtitle"] or context["title"]
+        is_dated = context["original"] and self.model in IN_FORCE_TABLES
+        context |= {"title": title, "subtitle": None, "is_dated": is_dated}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:

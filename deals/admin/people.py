@@ -162,9 +162,8 @@ class UserAdmin(WithHistory, DjangoUserAdmin[User]):
             desk.plan(desk.TableChange(asked), by=request.user)
         except Refusal as refusal:
             problem = refusal.message
-        return render_page(
-            request, "admin/staff/user/reset.html", title, subject=user, problem=problem
-        )
+        context = {"subject": user, "problem": problem}
+        return render_page(request, "admin/staff/user/reset.html", title, **context)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         # The records must keep saying who did what. A leaver is made inactive.

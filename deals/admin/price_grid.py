@@ -229,7 +229,6 @@ def day_view(request: Any) -> HttpResponse:
 
 
 def _one_move(request: Any, day: date) -> HttpResponse:
-    """Render how far a price that was just typed has moved, for the cell beside its box."""
     grid = PriceGrid(day, request.GET)
     grid.show_moves()
     for cell in grid.cells:

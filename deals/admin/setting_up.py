@@ -34,10 +34,9 @@ class FacilityChoice(SavesOnlyEdits, forms.Form):
         super().__init__(data)
         self.today, self.facilities = today, {f"runs-{x.code}": x for x in Facility.objects.all()}
         for name, facility in self.facilities.items():
+            is_run = not facility.is_closed(on=today)
             self.fields[name] = forms.BooleanField(
-                label=facility.name_and_year,
-                required=False,
-                initial=not facility.is_closed(on=today),
+                label=facility.name_and_year, required=False, initial=is_run
             )
 
     def clean(self) -> dict[str, Any]:

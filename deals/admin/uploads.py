@@ -72,10 +72,8 @@ class ImportableAdmin(TableAdmin):
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if not form.is_valid():
             return self._render(request, "admin/upload/choose.html", form=form)
-        file = form.cleaned_data["file"]
-        upload = PendingUpload.objects.keep(
-            request.user, self.table.name, file.shown_name, file.content
-        )
+        file, name = form.cleaned_data["file"], self.table.name
+        upload = PendingUpload.objects.keep(request.user, name, file.shown_name, file.content)
         return redirect(self._url("preview", upload.pk))
 
     def preview_view(self, request: Any, upload_id: UUID) -> HttpResponseBase:

@@ -18,9 +18,7 @@ class Body(BaseModel):
 
 
 class AcceptingBody(Body):
-    accept_warnings: StrictBool = Field(
-        False, exclude=True, description="Go on, whatever warnings this draws."
-    )
+    accept_warnings: StrictBool = Field(False, exclude=True, description="Go on despite warnings.")
 
 
 class Confirmable(AcceptingBody):

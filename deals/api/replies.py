@@ -208,9 +208,7 @@ class PlanReply(Reply):
     changes: list[RowChangeReply] = Field(description="Of a request to change a table.")
     bids: list[PlannedBid] = Field(description="Of a request in a tender.")
     digest: str = Field(description="Send it with the request, to confirm these very figures.")
-    acts: list[PlannedActReply] = Field(
-        description="Several, when a rollover or a first leg follows."
-    )
+    acts: list[PlannedActReply] = Field(description="Several, if a rollover or first leg follows.")
     balances: list[BalanceChange]
     other: "PlanReply | None" = Field(description="What goes to another bank, in the same request.")
 
@@ -238,6 +236,4 @@ class ApprovalReply(Reply):
     decided_by: Annotated[str | None, From("decided_by.username")]
     decided_at: datetime | None
     reason: str
-    preview: Annotated[PlanReply, From("seen")] = Field(
-        description="The figures that the maker saw."
-    )
+    preview: Annotated[PlanReply, From("seen")] = Field(description="What the maker saw.")

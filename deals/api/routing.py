@@ -33,8 +33,6 @@ KEY_PARAMETER = {
 
 
 class ApiRequest(HttpRequest):
-    """This type annotates a request whose token has let it in."""
-
     user: User
 
 
@@ -79,7 +77,6 @@ def request_key(request: HttpRequest) -> str | None:
 
 class Routes(Router):
     def body_limits(self) -> dict[str, BodyLimit]:
-        """Return the limits that the views declare, by the names of their routes."""
         views = (x.view_func for path in self.path_operations.values() for x in path.operations)
         return {view.__name__: limit_of(view) for view in views if limit_of(view) != ORDINARY}
 
@@ -104,8 +101,6 @@ class Routes(Router):
 
 
 def _at_one_moment(view: View, answer: View) -> View:
-    """Make the whole answer from the database as it stood at one moment."""
-
     @snapshot()
     @wraps(view)
     def respond(request: HttpRequest, **values: Any) -> Any:

@@ -52,8 +52,6 @@ def _passing(validator: Callable[[Any], None]) -> AfterValidator:
 
 
 def _decimal(pattern: str, advice: StrOrPromise) -> BeforeValidator:
-    """Read a JSON string or number that is written as `pattern`, or else give the advice."""
-
     def read(value: object) -> Decimal:
         if isinstance(value, Decimal) and abs(value.adjusted()) < MAX_EXPONENT:
             value = f"{value:f}"

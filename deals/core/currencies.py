@@ -59,6 +59,5 @@ def problem_with(field: str, *named: str) -> dict[str, str]:
 def unknown(code: str) -> Refusal:
     message = gettext("%(currency)s is not a currency on file. Those are: %(codes)s.")
     missing = MissingRow("currency", {"code": code})
-    return Refusal(
-        "unknown_currency", message, missing=missing, currency=code, codes=", ".join(codes())
-    )
+    on_file = ", ".join(codes())
+    return Refusal("unknown_currency", message, missing=missing, currency=code, codes=on_file)

@@ -120,9 +120,8 @@ class DayInput(forms.TextInput):
     """A browser's own date box ignores the page's language, so days are typed as text."""
 
     def __init__(self) -> None:
-        super().__init__(
-            {"data-day": gettext_lazy("Choose from a calendar"), "autocomplete": "off"}
-        )
+        hint = gettext_lazy("Choose from a calendar")
+        super().__init__({"data-day": hint, "autocomplete": "off"})
 
     def format_value(self, value: Any) -> str | None:
         day = _plain_day(value) if isinstance(value, str) else value

@@ -111,11 +111,8 @@ def back_up(path: Path) -> Findings:
 
 def _save(path: Path) -> None:
     last_migrations = MigrationLoader(None).graph.leaf_nodes()
-    header = Header(
-        made_at=timezone.now(),
-        business_date=business_date(),
-        migrations=[key for key in last_migrations if key[0] not in TRANSIENT_APPS],
-    )
+    migrations = [key for key in last_migrations if key[0] not in TRANSIENT_APPS]
+    header = Header(made_at=timezone.now(), business_date=business_date(), migrations=migrations)
     with _replacing(path.resolve()) as target:
         write(target, header, map(dump, kept_models()))
 
@@ -284,9 +281,8 @@ def _last_id(model: type[Model]) -> int | None:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             sql = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))"
-            cursor.execute(
-                sql, [connection.ops.quote_name(model._meta.db_table), model._meta.pk.column]
-            )
+            table = connection.ops.quote_name(model._meta.db_table)
+            cursor.execute(sql, [table, model._meta.pk.column])
         else:
             sql = "SELECT MAX(seq) FROM sqlite_sequence WHERE name = %s"
             cursor.execute(sql, [model._meta.db_table])
@@ -325,7 +321,6 @@ def is_backup(source: IO[bytes]) -> bool:
 
 
 def check(source: IO[bytes]) -> Header:
-    """Read the whole file, and return its header if every byte is as it was written."""
     if not is_backup(source):
         raise Refusal("not_a_backup", "The file is not a Repodesk backup, or its start is damaged.")
     lines = _lines(source)

@@ -157,7 +157,6 @@ class ReadStatement(ReadFile):
         return hashlib.sha256(repr(stated).encode()).hexdigest()
 
     def required(self) -> comparing.OutsideStatement:
-        """Return the statement, or refuse it and name its first problems."""
         if self.statement:
             return self.statement
         sentences = formats.first_few([_in_words(x) for x in self.problems], MOST_NAMED)
@@ -255,9 +254,8 @@ def _fault_in_names(values: Values, on_file: OnFile) -> str:
         values |= {"bank": bank, "asset": asset}
         return _disagreement(values)
     message = _("%(asset)s is neither a currency of the desk nor a series on file.")
-    return (
-        currencies.unknown(text).message if is_currency(text) else message % {"asset": quoted(text)}
-    )
+    is_cash = is_currency(text)
+    return currencies.unknown(text).message if is_cash else message % {"asset": quoted(text)}
 
 
 def _fault_in_balance(values: Values) -> str:

@@ -130,7 +130,6 @@ def read_bid(text: str, *, today: date) -> PastedBid:
 
 
 def match_bank(name: str) -> Bank | None:
-    """Find the one bank with this name or code, ignoring case, punctuation, PT and Tbk."""
     return Bank.objects.filter(code=OnFile().bank(name)).first()
 
 
@@ -199,7 +198,6 @@ def _runs_on(name: str, line: str) -> bool:
 
 
 def _tidy(line: str) -> str:
-    """Strip a line of an email's quote marks, bullets, invisible characters and spare spaces."""
     line = unicodedata.normalize("NFKC", line).strip()
     label, tab, rest = line.partition("\t")
     if tab and _LABELLED.fullmatch(" ".join(label.split())):

@@ -49,9 +49,8 @@ class CaseSecurity(BaseModel, extra="forbid"):
         if self.haircut >= self.price:
             raise ValueError(f"{self.series}'s haircut must be below its price.")
         security = Security(**self.model_dump(include=set(Security.__dataclass_fields__)))
-        return Pledge(
-            security=security, **self.model_dump(include=set(Pledge.__dataclass_fields__))
-        )
+        stated = self.model_dump(include=set(Pledge.__dataclass_fields__))
+        return Pledge(security=security, **stated)
 
 
 class Case(BaseModel, extra="forbid"):
@@ -81,9 +80,8 @@ class Case(BaseModel, extra="forbid"):
             include={"value_date", "maturity_date", "rate", "amount", "fx_rate"}
         )
         pledges = tuple(security.pledge() for security in self.securities)
-        repo = Repo(
-            terms=terms, calendar=Calendar(frozenset(self.holidays)), pledges=pledges, **agreed
-        )
+        calendar = Calendar(frozenset(self.holidays))
+        repo = Repo(terms=terms, calendar=calendar, pledges=pledges, **agreed)
         prices = {series: SalePrice(x) for series, x in stated.items() if x is not None}
         return quote(repo, sale_prices=prices, sale_fx_rate=self.sale_fx_rate)
 

@@ -76,8 +76,6 @@ _OUT_OF_HOURS = (
 
 
 def day_sections(report: DayReport, *, oversees: bool = False) -> list[Section]:
-    """Return the tables in their order, without those that most days leave empty."""
-
     def statement(row: GiroMovement) -> Words:
         day = {"currency": row.currency, "since": str(report.day), "until": str(report.day)}
         return Styled(bank.of(row), "plain", reverse("statement", args=[row.bank_code], query=day))

@@ -98,7 +98,6 @@ class HoldingsPlan(ReadFile):
 
 
 def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
-    """Work out the deposits that a file would make, and write nothing."""
     first = options.date or first_day()
     plan = HoldingsPlan(first, first < business_date(), file_name=file.shown_name)
     with plan.noting_problems():
@@ -115,9 +114,8 @@ def plan_holdings(file: TableFile, options: Options) -> HoldingsPlan:
                 reason = _("%(bank)s has %(asset)s in several rows.") % record.values
                 plan.skipped[reason] = [x.row for x in (record, *others)]
             else:
-                plan.problems += (
-                    Problem(listed_twice(record), "skip_conflicts", x.row) for x in others
-                )
+                cause = listed_twice(record)
+                plan.problems += (Problem(cause, "skip_conflicts", x.row) for x in others)
         drawn = plan.instruction(plan.deposits.values()).plan()
         plan.problems += (Problem(x.refusal.message, row=x.row) for x in drawn.obstacles)
         plan.desk_warnings += dict.fromkeys(joint_cautions(drawn))
@@ -214,9 +212,8 @@ class OpeningTable(StrictTable):
 
     @property
     def blank_form(self) -> Sheet:
-        return Sheet(
-            self.name, [x.name for x in self.columns if x not in (vocabulary.CURRENCY, STATUS)], []
-        )
+        headers = [x.name for x in self.columns if x not in (vocabulary.CURRENCY, STATUS)]
+        return Sheet(self.name, headers, [])
 
     def is_plausible(self, column: TableColumn, number: Decimal) -> bool:
         if column.name in _RANGES:
@@ -341,7 +338,6 @@ OPENING_TABLES: dict[str, OpeningTable] = {x.name: x() for x in (DealsTable, San
 def plan_opening(
     table: OpeningTable, file: TableFile, options: Options, *, progress: Progress = unwatched
 ) -> OpeningImport:
-    """Read a file and work out what it would bring in. Nothing is written."""
     found = OpeningImport(file_name=file.shown_name)
     with found.noting_problems():
         # The date is the day that the rows count from. It fills in no row's own.
@@ -400,9 +396,7 @@ def _deal_of(
     allowed = (IDR, _currency_of(stated, on_file))
     conflicts += (problem for record in rows for problem in wrong_currency(record, allowed))
     problems += conflicts
-    lots = [
-        desk.StatedLot(**{x: each.values[x] for x in LOT_COLUMNS}, row=each.row) for each in rows
-    ]
+    lots = [desk.StatedLot(**{key: x.values[key] for key in LOT_COLUMNS}, row=x.row) for x in rows]
     return None if conflicts else desk.StatedDeal(**stated, securities=lots, row=rows[0].row)
 
 

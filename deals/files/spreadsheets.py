@@ -153,9 +153,8 @@ def _write_cell(page: Any, y: int, x: int, cell: Cell, style: Callable[..., Any]
             return len(text) + len(text) // 4  # The thousands have separators.
         case date():
             pattern = "yyyy-mm-dd hh:mm:ss" if isinstance(cell, datetime) else "yyyy-mm-dd"
-            page.write_datetime(
-                y, x, _local(cell) if isinstance(cell, datetime) else cell, style(pattern)
-            )
+            when = _local(cell) if isinstance(cell, datetime) else cell
+            page.write_datetime(y, x, when, style(pattern))
             return len(pattern)
     return _write_text(page, y, x, str(cell), style("@"))
 
@@ -163,9 +162,8 @@ def _write_cell(page: Any, y: int, x: int, cell: Cell, style: Callable[..., Any]
 def _write_text(page: Any, y: int, x: int, text: str, style: Any) -> int:
     units = text.encode("utf-16-le", "surrogatepass")  # Excel counts an emoji as two characters.
     if len(units) > 2 * CELL_CHARACTERS:
-        text = (
-            units[: 2 * (CELL_CHARACTERS - len(CUT_CELL))].decode("utf-16-le", "ignore") + CUT_CELL
-        )
+        kept = units[: 2 * (CELL_CHARACTERS - len(CUT_CELL))]
+        text = kept.decode("utf-16-le", "ignore") + CUT_CELL
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy this into the workbook as markup. In pieces, it stays text.
         page.write_rich_string(y, x, text[:1], text[1:2], text[2:], style)

@@ -85,11 +85,10 @@ def statement_pdf(statement: Statement) -> bytes:
         Total(titles[key], SimpleNamespace(asset=account.asset, balance=getattr(statement, key)))
         for key in ("opening", "closing")
     )
+    days = period(statement.start_date, statement.end_date)
     content = [
         *map(alert, period_caveats(statement)),
-        facts(
-            (_("Account"), account), (_("Period"), period(statement.start_date, statement.end_date))
-        ),
+        facts((_("Account"), account), (_("Period"), days)),
         *section(_("Summary"), summary),
         *section(_("Entries"), table(STATEMENT, [opening, *statement.lines, closing])),
     ]
@@ -104,9 +103,7 @@ def statements_zip(*, start_date: date, end_date: date) -> Iterator[bytes]:
     others = Account.objects.filter(kind=AccountKind.GIRO).exclude(asset=IDR, bank__in=banks)
     usual = [giro_account(bank, IDR) for bank in sorted(banks.values(), key=lambda x: x.code)]
     giros = [*usual, *others.order_by("pk")]
-    periods = (
-        statements.statement(giro, start_date=start_date, end_date=end_date) for giro in giros
-    )
+    periods = (statements.statement(x, start_date=start_date, end_date=end_date) for x in giros)
     wanted = (x for at, x in enumerate(periods) if at < len(usual) or x.opening or x.credits)
     return zip_chunks(file for statement in wanted for file in _files(statement))
 
@@ -250,7 +247,6 @@ def _text(path: str, text: str) -> str:
 
 
 def _element(path: str, *children: str) -> str:
-    """Nest the children in a path such as `Id/Othr/Id`. With no content, write nothing."""
     markup = "".join(children)
     for name in reversed(path.split("/")):
         markup = markup and f"<{name}>{markup}</{name}>"

@@ -150,7 +150,6 @@ class ReadingForm(forms.Form):
     def shown(
         self, mapping: ColumnMapping | None, how_read: list[str], problems: list[inputs.Problem]
     ) -> dict[str, Any]:
-        """Return the context of `parts/reading.html`."""
         if mapping and mapping.source.sheets:
             choices = [("", _("Choose…")), *((x.strip(), x) for x in mapping.source.sheets)]
             self.fields["sheet"].widget = forms.Select(choices=choices)

@@ -17,8 +17,6 @@ class Styled(NamedTuple):
 
 
 class Small(NamedTuple):
-    """A remark, in a smaller line under what comes before it."""
-
     words: Any
 
 

@@ -119,9 +119,8 @@ def trial_balance(
         accounts = accounts.exclude(security__in=matured.values("id"))
     for account_id, _bank_id, kind, asset, amount in open_balances(accounts, on=on):
         if kind not in rows[asset]:
-            rows[asset][kind] = TrialRow(
-                asset, AccountKind(kind), account_id=account_id if bank else None
-            )
+            own = account_id if bank else None
+            rows[asset][kind] = TrialRow(asset, AccountKind(kind), account_id=own)
         rows[asset][kind].debit += max(amount, ZERO)
         rows[asset][kind].credit += max(-amount, ZERO)
     return [

@@ -48,7 +48,6 @@ class FileCommand(DeskCommand):
     def open(
         self, options: dict[str, Any], roles: list[Role]
     ) -> tuple[TableFile, Options, User | None]:
-        """Return the file, what is stated about how it is written, and the user who sends it."""
         self.most = None if options["verbosity"] > 1 else LISTED
         user = User.objects.filter(username=(name := options["user"])).first()
         if name is not None and not (user and any(map(user.has_role, roles))):

@@ -11,7 +11,6 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.workers.base import Worker
 
 Work = Callable[[list[socket.socket], Callable[[], bool]], None]
-"""The work is to answer on some sockets, for as long as a function returns true."""
 
 
 def run_workers(count: int, work: Work, sockets: list[socket.socket], *, stop_seconds: int) -> None:

@@ -291,9 +291,8 @@ def read_inputs(action: str, stored: dict[str, Any]) -> inputs.Inputs:
 
 def is_payment(action: str, record: inputs.Inputs) -> bool:
     """Whether an act is a coupon or a redemption, or the desk's own reversal of one."""
-    return bool(
-        TRAITS[action].paid_on or (isinstance(record, inputs.ReversalInputs) and record.series)
-    )
+    reverses_one = isinstance(record, inputs.ReversalInputs) and record.series
+    return bool(TRAITS[action].paid_on or reverses_one)
 
 
 def is_mend(action: str, record: inputs.Inputs) -> bool:

@@ -80,9 +80,8 @@ class Agenda:
     def legs(self) -> list[Leg]:
         """List each open deal's next leg: soonest first, and first legs before second legs."""
         deals = Deal.objects.filter(state__in=OPEN_STATES).defer("terms", "figures")
-        legs = [
-            Leg(x, x.due_date(self.calendars, on=self.on)) for x in _with_parties(deals, self.banks)
-        ]
+        with_parties = _with_parties(deals, self.banks)
+        legs = [Leg(x, x.due_date(self.calendars, on=self.on)) for x in with_parties]
         return sorted(legs, key=lambda x: (x.due_date, x.action != Action.FIRST_LEG, x.deal.pk))
 
     @property

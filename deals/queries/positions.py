@@ -90,9 +90,8 @@ def held_series(*, on: date, among: Collection[str] | None = None) -> set[str]:
 
 def outstanding(bank: Bank, *, without: Collection[int | None] = ()) -> Decimal:
     # Filter by state alone, or SQLite may search all the bank's years.
-    deals = Deal.objects.filter(state__in=OPEN_STATES).values_list(
-        "pk", "bank", "first_leg", "fx_rate"
-    )
+    open_deals = Deal.objects.filter(state__in=OPEN_STATES)
+    deals = open_deals.values_list("pk", "bank", "first_leg", "fx_rate")
     return total(
         in_rupiah(first_leg, fx_rate)
         for number, bank_id, first_leg, fx_rate in deals

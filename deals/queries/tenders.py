@@ -62,9 +62,8 @@ def awards(tender: Tender) -> list[Award]:
         if not (deal := won.get(bid.pk)):
             return Award(bid, ZERO if tender.state == TenderState.ALLOTTED else None)
         called_off = None if deal.earns_a_fee else deal
-        return Award(
-            bid, deal.nominal, deal.first_leg, deal.pk, called_off, replacements.get(bid.pk)
-        )
+        replacement = replacements.get(bid.pk)
+        return Award(bid, deal.nominal, deal.first_leg, deal.pk, called_off, replacement)
 
     return [award(bid) for bid in bids_in(tender)]
 

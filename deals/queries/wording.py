@@ -46,9 +46,7 @@ def closed_days(proposal: ProposalInputs) -> list[tuple[str, str]]:
     holidays = Holiday.objects.filter(date__gte=end_date, date__lt=maturity_date).order_by("date")
     other = lookups.terms_of(proposal.facility, proposal.trade_date).other_calendar
     holidays = holidays.filter(calendar__in=(JAKARTA, other))
-    causes = [
-        f"{row.name} ({formats.day(row.date)})" for row in holidays if row.date.weekday() < SATURDAY
-    ]
+    causes = [f"{x.name} ({formats.day(x.date)})" for x in holidays if x.date.weekday() < SATURDAY]
     days = (end_date + n * DAY for n in range((maturity_date - end_date).days))
     if any(day.weekday() >= SATURDAY for day in days):
         causes.append(gettext("the weekend"))

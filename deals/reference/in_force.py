@@ -66,9 +66,7 @@ def haircut_row(
             includes_start=row.includes_start,
         )
     ]
-    return max(
-        matching, key=lambda row: (bool(row.security_id), row.date, row.over_years), default=None
-    )
+    return max(matching, key=lambda x: (bool(x.security_id), x.date, x.over_years), default=None)
 
 
 def _latest(rows: Iterable[Dated], on: date) -> Dated | None:

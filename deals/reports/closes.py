@@ -84,7 +84,6 @@ class AtClose:
 
     @cached_property
     def accounts(self) -> list[tuple[int, int, str, str, Decimal]]:
-        """List the accounts of loans, arrears and income, as `open_balances` does."""
         kinds = [AccountKind.RECEIVABLE, AccountKind.ARREARS, *INCOME_ACCOUNTS]
         return open_balances(Account.objects.filter(kind__in=kinds), on=self.day)
 
@@ -108,12 +107,10 @@ class AtClose:
         # been out after its `end_date`. Only an account that holds more is searched for those.
         receivables = (x for x in self.accounts if x[2] == AccountKind.RECEIVABLE)
         if more := [pk for pk, bank, _kind, code, held in receivables if held != lent[bank, code]]:
-            later = Line.objects.filter(account__in=more, date__gt=self.day).values(
-                "entry__deal_number"
-            )
-            loans += _running_among(
-                Deal.objects.filter(pk__in=later, end_date__lte=self.day), self.day
-            )
+            later = Line.objects.filter(account__in=more, date__gt=self.day)
+            numbers = later.values("entry__deal_number")
+            ended = Deal.objects.filter(pk__in=numbers, end_date__lte=self.day)
+            loans += _running_among(ended, self.day)
         return sorted(loans)
 
     @cached_property
@@ -134,9 +131,8 @@ def earlier_accruals(first: date, last: date) -> list[tuple[date, Loan, Decimal]
         deal__brought_in_on__isnull=False,
     )
     found = []
-    for day, action, *columns in steps.order_by().values_list(
-        "date", "action", *_columns("deal__")
-    ):
+    rows = steps.order_by().values_list("date", "action", *_columns("deal__"))
+    for day, action, *columns in rows:
         loan = Loan(*columns)
         assert loan.brought_in_on
         amount = loan.accrued(through=loan.brought_in_on - DAY)
@@ -148,9 +144,8 @@ def _running_among(deals: QuerySet[Deal], on: date) -> list[Loan]:
     # Only a step gives a deal its state. The one stored with a payment may be stale.
     steps = Event.objects.filter(deal=OuterRef("pk"), action__in=STEPS, date__lte=on)
     deals = deals.alias(state_then=Subquery(steps.order_by("-pk").values("state")[:1]))
-    return list(
-        map(Loan._make, deals.filter(state_then=State.FIRST_LEG).values_list(*_columns("")))
-    )
+    running = deals.filter(state_then=State.FIRST_LEG)
+    return list(map(Loan._make, running.values_list(*_columns(""))))
 
 
 def _columns(path: str) -> list[Any]:

@@ -135,9 +135,8 @@ def income_between(opening: AtClose, closing: AtClose) -> Income:
         *((loan, fee) for _day, loan, fee in earlier_accruals(first, last)),
     ]
     for name, accruals in ("accrued_opening", before), ("accrued_closing", closing.accruals):
-        amounts += (
-            (source(x.bank_id, x.facility_id, x.pk, x.currency), name, fee) for x, fee in accruals
-        )
+        for x, fee in accruals:
+            amounts.append((source(x.bank_id, x.facility_id, x.pk, x.currency), name, fee))
     checks = _checks(counted, opening.ledger, closing.ledger)
     return Income(first, last, not tables.next_opening, amounts, checks)
 

@@ -75,7 +75,6 @@ class Subtotal:
 
     @classmethod
     def of(cls, rows: list[Running], currency: str) -> Self:
-        """Add up the rows in their own currency, or convert them if it is rupiah."""
         is_rupiah = currency == IDR
         return cls(
             currency,

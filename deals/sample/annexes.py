@@ -43,9 +43,8 @@ def replay_cross_currency(crew: Crew) -> None:
     crew.close(date(2022, 3, 21))
     facility = models.Facility.objects.get(code="ccr-myr")
     models.PolicyRate.objects.create(date=date(2022, 1, 1), rate=Decimal("3.5"))
-    models.FacilityRate.objects.create(
-        date=crew.today, facility=facility, tenor="1M", rate=Decimal("1.86")
-    )
+    rate = Decimal("1.86")
+    models.FacilityRate.objects.create(date=crew.today, facility=facility, tenor="1M", rate=rate)
     models.FxRate.objects.create(date=crew.today, currency="MYR", selling_rate=Decimal("3446.79"))
 
     def propose(bank: str, amount: int, lots: dict[str, int], name: str) -> Deal:
@@ -82,6 +81,5 @@ def replay_cross_currency(crew: Crew) -> None:
 
 def _price(crew: Crew, series: str, price: str) -> None:
     security = models.Security.objects.get(series=series)
-    models.Price.objects.update_or_create(
-        {"price": Decimal(price)}, security=security, date=crew.today
-    )
+    quoted = {"price": Decimal(price)}
+    models.Price.objects.update_or_create(quoted, security=security, date=crew.today)

@@ -65,9 +65,8 @@ def is_locked_out(user: User) -> bool:
 def record_lock_out(*, username: str | None, **_signal: Any) -> None:
     """Record a lock-out once, though every try during it sends this signal again."""
     recent = AuditRecord.objects.filter(at__gt=timezone.now() - settings.AXES_COOLOFF_TIME)
-    turns = recent.filter(
-        subject=username, action__in=(AuditAction.LOCKED_OUT, AuditAction.UNLOCKED)
-    )
+    either = (AuditAction.LOCKED_OUT, AuditAction.UNLOCKED)
+    turns = recent.filter(subject=username, action__in=either)
     last = turns.order_by("pk").values_list("action", flat=True).last()
     if last != AuditAction.LOCKED_OUT and User.objects.filter(username=username).exists():
         audit.record(AuditKind.ACCESS, AuditAction.LOCKED_OUT, actor=None, subject=username)

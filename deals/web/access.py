@@ -174,6 +174,5 @@ def _cookie(name: str) -> str:
 
 def _set(response: HttpResponse, name: str, value: str) -> None:
     secure = settings.SESSION_COOKIE_SECURE
-    response.set_signed_cookie(
-        _cookie(name), value, salt=_SALT, secure=secure, httponly=True, samesite="Lax"
-    )
+    flags: dict[str, Any] = {"secure": secure, "httponly": True, "samesite": "Lax"}
+    response.set_signed_cookie(_cookie(name), value, salt=_SALT, **flags)

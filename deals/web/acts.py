@@ -54,7 +54,6 @@ class ShownAct:
 
     @property
     def bookings(self) -> list[tuple[EntryKind, DraftLine]]:
-        """List the act's ledger lines in the bank's giro and arrears."""
         kinds = (AccountKind.GIRO, AccountKind.ARREARS)
         return [(x.kind, line) for x in self.entries for line in x.lines if line.kind in kinds]
 
@@ -96,7 +95,6 @@ class ShownPlan:
 
     @cached_property
     def rebooked(self) -> dict[str, Any] | None:
-        """Set a deal beside its replacement or its successor."""
         for act in self.preview.acts:
             if isinstance(new := act.typed_inputs, ProposalInputs) and (new.replaces or new.amends):
                 old = Deal.objects.get(pk=new.replaces or new.amends or 0)

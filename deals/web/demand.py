@@ -17,8 +17,6 @@ MOST_RATES_NAMED = 6
 
 @dataclass(frozen=True)
 class Level:
-    """A level of the curve holds the bids at one rate."""
-
     rate: Decimal
     nominal: Decimal
     allotted: Decimal
@@ -62,7 +60,6 @@ def curve_of(rows: list[Award]) -> Curve | None:
 
 
 def awards_context(rows: list[Award]) -> dict[str, Any]:
-    """Build the context for tenders/curve.html and tenders/bids.html."""
     return {
         "rows": ranked(rows),
         "curve": curve_of(rows),

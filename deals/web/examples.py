@@ -9,7 +9,6 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 Inputs = dict[str, Any]
-"""Inputs are the calculator's fields, by name."""
 
 
 @dataclass(frozen=True)

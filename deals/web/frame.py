@@ -49,8 +49,6 @@ def _reversed(page: str, _prefix: str) -> str:
 
 
 class DeskRequest(HttpRequest):
-    """This type annotates a request that the access check has let through."""
-
     user: User
     frame: "Frame"
     typed: QueryDict
@@ -101,7 +99,6 @@ class Frame:
 
     @cached_property
     def sent(self) -> Event | Approval | None:
-        """Return what came of the page's form, if it was sent before."""
         key, user = self._earlier_key, self.request.user
         return result_of_form(user, key) if key and user.is_authenticated else None
 

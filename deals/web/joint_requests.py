@@ -39,7 +39,6 @@ _READERS: dict[str, Any] = {
 
 
 def allotment_context(tender: Tender, preview: Preview) -> dict[str, Any]:
-    """Return what an allotment's page and its request for approval both show."""
     return awards_context(previewed_awards(tender, preview)) | {
         "tender": tender,
         "figures": _figures(preview),
@@ -74,7 +73,6 @@ def _allotment_form(approval: Approval) -> str:
 
 
 def booking_context(request: HttpRequest, preview: Preview) -> dict[str, Any]:
-    """Return what a booking's confirmation and its request for approval both show."""
     booked = booked_in(preview)
     # Every series is a nominal in rupiah, so they are summed together, under no currency.
     sums: dict[tuple[bool, str], Decimal] = defaultdict(Decimal)
@@ -102,7 +100,6 @@ def _booking_in_words(preview: Preview) -> str:
 
 
 def opening_context(preview: Preview) -> dict[str, Any]:
-    """Return what the operator's preview and the supervisor's request both show."""
     file = opening_inputs(preview)
     rows = [
         {name: _READERS[name](x) if name in _READERS else x for name, x in row.items()}
@@ -111,11 +108,10 @@ def opening_context(preview: Preview) -> dict[str, Any]:
     remark = _("They make no income.") if file.sanctions else ""
     if file.deals:
         remark = _("Their first legs move no cash.") if file.payments else _("No cash moves.")
+    sentences = (opening.in_words(file), remark, opening.since_then(file))
     return {
         "opening": file,
-        "answer": " ".join(
-            filter(None, (opening.in_words(file), remark, opening.since_then(file)))
-        ),
+        "answer": " ".join(filter(None, sentences)),
         "deal_totals": [*file.deals, *opening.all_deals(file.deals)],
         "sanction_totals": [*file.sanctions, opening.all_sanctions(file.sanctions)],
         "listed": Some(rows, file.count),

@@ -45,9 +45,8 @@ def choice(label: Any, choices: Any, **options: Any) -> Filter:
 
 
 def row_choice(label: Any, rows: Rows, key: str, **options: Any) -> Filter:
-    return ModelChoiceFilter(
-        label=label, queryset=rows, to_field_name=key, empty_label=_("Any"), **options
-    )
+    options |= {"queryset": rows, "to_field_name": key}
+    return ModelChoiceFilter(label=label, empty_label=_("Any"), **options)
 
 
 def bank_choice(field_name: str = "bank") -> Filter:

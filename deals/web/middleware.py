@@ -51,8 +51,6 @@ class LogMiddleware:
 
 
 class LimitsMiddleware(MiddlewareMixin):
-    """This refuses a request that is too large or too frequent, before any work is done on it."""
-
     def process_request(self, request: http.HttpRequest) -> http.HttpResponse | None:
         checks = (_has_no_length, _too_large, _too_frequent, _holds_null)
         return next(filter(None, (check(request) for check in checks)), None)

@@ -57,7 +57,6 @@ class LegStatus(NamedTuple):
 
 
 def status_of(row: Readiness) -> LegStatus:
-    """Say whether a leg that is due can be settled, and what it waits for."""
     if row.approval:
         return LegStatus("waiting", _("Waiting"), [html(link(row.approval))])
     if row.short:
@@ -154,9 +153,8 @@ def of_shortfall(exposure: TotalExposure, user: User, *, on: date) -> Need:
     else:
         button = Button(_("View the worst"), reverse("deal", args=[short[0].pk]))
     worst = amendable(short[:MOST_DEALS_NAMED], on=on)[:1] if user.is_operator else []
-    restore = [
-        Button(_("Restore the cover"), f"{reverse('amend', args=[x.pk])}?restore") for x in worst
-    ]
+    addresses = (f"{reverse('amend', args=[x.pk])}?restore" for x in worst)
+    restore = [Button(_("Restore the cover"), url) for url in addresses]
     return Need(
         "bad",
         _("Short of collateral"),

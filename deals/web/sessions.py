@@ -117,9 +117,8 @@ def _set_carried(request: Any, response: Any, carried: str) -> None:
 def _may_be_carried(request: Any) -> bool:
     """A new session must be stored, and so must a form's change to who is signed in."""
     session = request.session
-    if session.is_empty() or session.session_key != request.COOKIES.get(
-        settings.SESSION_COOKIE_NAME, ""
-    ):
+    sent = request.COOKIES.get(settings.SESSION_COOKIE_NAME, "")
+    if session.is_empty() or session.session_key != sent:
         return False
     return bool(session.is_reading or _IDENTITY.isdisjoint(session.changes()))
 

@@ -45,7 +45,6 @@ def file_page(
 
 
 def pending_upload(request: DeskRequest, name: str) -> PendingUpload | None:
-    """Return the file that the address names, or tell the user that it has gone."""
     uploads = PendingUpload.objects.current().filter(user=request.user, table=name)
     with suppress(ValueError, PendingUpload.DoesNotExist):
         return uploads.get(pk=UUID(request.GET.get("upload", "")))
@@ -58,7 +57,6 @@ def file_of(upload: PendingUpload) -> TableFile:
 
 
 def reading_context(form: ReadingForm, found: Any, *, another_file: str) -> dict[str, Any]:
-    """Return how a file was read, and what `parts/unread.html` shows of its problems."""
     listed = Some(found.problems[:PROBLEMS_LISTED], len(found.problems))
     shown = form.shown(found.mapping, found.how_read, found.problems)
     skipped = skipped_in_words(found.skipped)

@@ -32,18 +32,14 @@ class BankReply(Reply):
     accd: bool
     appointments: list[str] = Field(description="The currencies that it is appointed for.")
     blocked: bool
-    limit: Exact | None = Field(
-        description="The most that its open first legs may total, in rupiah."
-    )
+    limit: Exact | None = Field(description="The most for its open first legs, in rupiah.")
     ssi: str
 
 
 class BalancesReply(Reply):
     giro: dict[str, Exact] = Field(description="By currency.")
     arrears: Exact = Field(description="In rupiah.")
-    free: dict[str, Exact] = Field(
-        description="Nominal by series, as are `reserved` and `under_repo`."
-    )
+    free: dict[str, Exact] = Field(description="Nominal by series, as are the next two.")
     reserved: dict[str, Exact]
     under_repo: dict[str, Exact]
 

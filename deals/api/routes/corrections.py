@@ -50,9 +50,7 @@ class DifferenceReply(Reply):
     desks_deal: int | None = Field(
         description="The deal in which the desk bought the securities. Null if they are the bank's."
     )
-    nominal: Exact = Field(
-        description="What should come back to the holdings, or leave if negative."
-    )
+    nominal: Exact = Field(description="What the holdings should gain, or lose if negative.")
 
 
 class DifferencesReply(Reply):

@@ -133,7 +133,7 @@ class ReconciliationReply(Reply):
     difference_count: int
     banks_left_out: int
     remarks: list[str] = Field(
-        description="How the file was read, with what was skipped or assumed."
+        description="How the file was read, and what was skipped or assumed."
     )
 
 

@@ -66,9 +66,7 @@ class IncomeQuery(ReportPeriod):
 
 
 CheckReply = item_type("CheckReply", reports.check_columns())
-INCOME_ITEMS = {
-    by: item_type("IncomeItem", income_columns(by)) for by in ("facility", "bank", "deal")
-}
+INCOME_ITEMS = {x: item_type("IncomeItem", income_columns(x)) for x in ("facility", "bank", "deal")}
 IncomeItem = INCOME_ITEMS["facility"]
 OutstandingItem = item_type("OutstandingItem", reports.OUTSTANDING)
 PortfolioItem = item_type("PortfolioItem", reports.PORTFOLIO)
@@ -111,9 +109,7 @@ class GeneralLedgerReply(Reply):
 
 
 class OutlookQuery(BaseModel):
-    days: int = Field(
-        USUAL_DAYS, ge=0, le=MOST_DAYS, description="Business days after the open one."
-    )
+    days: int = Field(USUAL_DAYS, ge=0, le=MOST_DAYS, description="Business days ahead.")
 
 
 class OutlookReply(Reply):

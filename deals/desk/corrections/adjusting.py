@@ -32,9 +32,7 @@ class Adjustment(ForABank):
     action: Literal["adjust"] = "adjust"
     kind: Literal["fee", "penalty", "compensation", "write-off"]
     asset: str = Field(description="A currency's code.", examples=["IDR"])
-    amount: SignedAmount = Field(
-        description="Positive credits the giro. A write-off lowers arrears."
-    )
+    amount: SignedAmount = Field(description="Positive credits the giro, or writes off arrears.")
     reason: Reason
     deal: int | None = None
 
@@ -53,9 +51,8 @@ class Adjustment(ForABank):
             raise Refusal("invalid", message)
         if kind == "write-off" and amount > plan.arrears:
             message = _("%(bank)s owes %(arrears)s in arrears, and no more can be written off.")
-            raise Refusal(
-                "over_arrears", message, bank=plan.bank, arrears=formats.money(plan.arrears)
-            )
+            arrears = formats.money(plan.arrears)
+            raise Refusal("over_arrears", message, bank=plan.bank, arrears=arrears)
         if kind == "write-off":
             plan.enter(entries.write_off(amount, reason))
         else:

@@ -37,9 +37,7 @@ class Correction(OnADeal):
 
     routes = (
         Route("void", "/deals/{id}/void", 200, "Take back an open deal that should not exist."),
-        Route(
-            "undo", "/deals/{id}/undo", 200, "Take back a deal's ending, with all that it caused."
-        ),
+        Route("undo", "/deals/{id}/undo", 200, "Take back a deal's ending and all that it caused."),
     )
     pages = tuple(Page(x, f"{DEAL}{x}/", {"action": x}) for x in ("void", "undo"))
 

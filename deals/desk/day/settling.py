@@ -70,9 +70,7 @@ def readiness(
     paid = {leg.deal.bank_id for leg in agenda.due if leg.action == Action.FIRST_LEG}
     controls = Controls(on=agenda.on, maker=maker, bank_ids=paid)
     approvals = by_subject(agenda.approvals)
-    rows = [
-        Readiness(leg, _giro(books, leg.deal), approvals.get(str(leg.deal))) for leg in agenda.due
-    ]
+    rows = [Readiness(x, _giro(books, x.deal), approvals.get(str(x.deal))) for x in agenda.due]
     flagged = flagged_deals() if paid else set()
     for group in _groups(rows):
         bank = (leg := group[0].leg).deal.bank

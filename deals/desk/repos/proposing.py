@@ -46,14 +46,10 @@ class DealTerms(ForABank):
     tenor: str = Field(examples=["1D"])
     securities: Lots
     amount: Amount | None = Field(None, description="The cash, in a cross-currency repo only.")
-    ssi: str = Field(
-        "", description="Of a cross-currency repo. By default, the bank's standing one."
-    )
+    ssi: str = Field("", description="Of a cross-currency repo. By default, the bank's own.")
     purpose: str = ""
     label: str = ""
-    settle_first_leg: bool = Field(
-        False, description="Pay the first leg too, if its value date has come."
-    )
+    settle_first_leg: bool = Field(False, description="Pay the first leg too, if it is due.")
 
 
 class Rollover(Data):

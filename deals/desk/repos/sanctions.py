@@ -69,9 +69,8 @@ def with_the_opening_book(
     since = min(x.date for x in changed)
     if not bank.reprimands.filter(date__gte=since).exclude(deal=None).exists():
         return Sanctions()
-    failures = [
-        x for x in (*_recent(bank, since), *added) if isinstance(x, Reprimand) and x != wrong
-    ]
+    sanctions = (*_recent(bank, since), *added)
+    failures = [x for x in sanctions if isinstance(x, Reprimand) and x != wrong]
     brought = answering_suspensions(bank).exclude(brought_in_by=None)
     standing = [x for x in (*brought, *added) if isinstance(x, Suspension) and x != wrong]
     striking = wrong if isinstance(wrong, Suspension) else None

@@ -85,9 +85,8 @@ def restoring(deal: Deal) -> tuple[list[Lot], Decimal | None]:
             amount = -round_up(-covered, SEN)
         return _as_lots([*own, *(more or ())]), amount
     owed = legs.repayment(deal.repo, deal.first_leg, on=plan.on).second_leg
-    whole = replace(
-        deal.repo, value_date=plan.on, pledges=(*own, *free), calendar=plan.calendars.jakarta
-    )
+    calendar = plan.calendars.jakarta
+    whole = replace(deal.repo, value_date=plan.on, pledges=(*own, *free), calendar=calendar)
     is_enough = legs.price_legs(whole).first_leg >= owed
     return _as_lots(legs.lots_within(whole, owed) if is_enough else own), amount
 

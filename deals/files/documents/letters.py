@@ -95,7 +95,6 @@ def letter(
 
 
 def bookings(lines: list[Line]) -> list[Flowable]:
-    """Show what was booked to a bank, from the lines of its giro and arrears accounts."""
     if not lines:
         return [paragraph(_("Nothing was debited or credited to the giro."))]
     columns = (
@@ -162,11 +161,8 @@ def amendment_letter_pdf(plan: Plan) -> bytes:
         "The desk proposes to end deal %(deal)s on %(date)s, and to replace it with a successor at "
         "the same rate, until the same day. The bank pays %(net)s, net."
     )
-    about = {
-        "deal": new.rolled_from,
-        "date": formats.day(new.value_date),
-        "net": formats.money(ending.steps[-1].amount, new.currency),
-    }
+    net = formats.money(ending.steps[-1].amount, new.currency)
+    about = {"deal": new.rolled_from, "date": formats.day(new.value_date), "net": net}
     body = [
         alert(_("This is a proposal, at that day's prices. Nothing has been booked.")),
         paragraph(message % about),

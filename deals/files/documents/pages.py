@@ -60,9 +60,8 @@ FACT_LABEL_WIDTH = 130
 
 
 def style(size: float, *, font: str = REGULAR, colour: Any = INK, **more: Any) -> ParagraphStyle:
-    return ParagraphStyle(
-        font, fontName=font, fontSize=size, leading=size * 1.3, textColor=colour, **more
-    )
+    face = {"fontName": font, "fontSize": size, "textColor": colour}
+    return ParagraphStyle(font, leading=size * 1.3, **face, **more)
 
 
 BODY = style(10, spaceAfter=5)
@@ -228,9 +227,7 @@ def table(declared: Columns, rows: Iterable[Any]) -> Table:
     cells = []
     for y, line in enumerate(lines):
         look = style(SIZE * scale, font=fonts[y], colour=INK if y else ACCENT)
-        cells.append(
-            [paragraph(text, look) if wraps[x] else _as_lines(text) for x, text in enumerate(line)]
-        )
+        cells.append([paragraph(x, look) if wraps[n] else _as_lines(x) for n, x in enumerate(line)])
     return _Table(cells, widths, style=commands, repeatRows=1, spaceAfter=8)
 
 

@@ -50,10 +50,11 @@ AXIS = 30
 LEGEND_ROW = 13
 
 
-def income_pdf(
-    report: Income, tables: dict[str, list[IncomeRow]], totals: list[IncomeRow]
-) -> bytes:
-    """Print the income report. `tables` holds each table's rows under its title."""
+IncomeTables = dict[str, list[IncomeRow]]
+"""Each table's rows are under its title."""
+
+
+def income_pdf(report: Income, tables: IncomeTables, totals: list[IncomeRow]) -> bytes:
     days, content = period(report.start_date, report.end_date), _income(report, tables, totals)
     return _report(_("Income"), days, content, on=report.end_date)
 
@@ -102,9 +103,7 @@ def month_pdf(month: Month) -> bytes:
     return _report(_("Month end"), period(first, last), content, on=last, name=name)
 
 
-def _income(
-    report: Income, tables: dict[str, list[IncomeRow]], totals: list[IncomeRow]
-) -> list[Flowable]:
+def _income(report: Income, tables: IncomeTables, totals: list[IncomeRow]) -> list[Flowable]:
     content: list[Flowable] = []
     for title, rows in tables.items():
         _limit(rows)

@@ -98,7 +98,6 @@ def _life(halves: list[int], last: int) -> str:
 
 
 def public_result_pdf(tender: Tender) -> bytes:
-    """Print the tender's public result, which names no bank."""
     _require_allotment(tender)
     _as_on_its_day(tender)
     return _render(_result(tender), _("Tender result"), tender)
@@ -110,9 +109,8 @@ def winners_result_pdf(tender: Tender, bank: Bank, rows: list[Award] | None = No
     if not (won := total(row.allotted or ZERO for row in own)):
         message = _("%(bank)s won nothing in %(tender)s, so it has only the public result.")
         raise Refusal("no_result", message, bank=bank, tender=tender)
-    if changes := [
-        alert(_what_became_of(x.called_off, x.replacement)) for x in own if x.called_off
-    ]:
+    changes = [alert(_what_became_of(x.called_off, x.replacement)) for x in own if x.called_off]
+    if changes:
         opening = _("The bank was allotted %(nominal)s. The figures below are as first allotted.")
     else:
         opening = _("The bank is allotted %(nominal)s, for which it receives %(cash)s on %(date)s.")
@@ -131,9 +129,8 @@ def winners_zip(tender: Tender) -> Iterator[bytes]:
     _require_allotment(tender)
     rows = awards(tender)
     winners = dict.fromkeys(row.bid.bank for row in rows if row.allotted)
-    return zip_chunks(
-        (f"{tender}-{x.code}.pdf", [winners_result_pdf(tender, x, rows)]) for x in winners
-    )
+    letters = ((f"{tender}-{x.code}.pdf", [winners_result_pdf(tender, x, rows)]) for x in winners)
+    return zip_chunks(letters)
 
 
 def _what_became_of(deal: Deal, replacement: Deal | None = None) -> str:
@@ -143,9 +140,8 @@ def _what_became_of(deal: Deal, replacement: Deal | None = None) -> str:
     sentences = [message % {"deal": deal, "date": day, "ending": ending}]
     if replacement:
         message = _("Deal %(deal)s replaces it, with a first leg of %(cash)s.")
-        sentences.append(
-            message % {"deal": replacement, "cash": formats.money(replacement.first_leg)}
-        )
+        cash = formats.money(replacement.first_leg)
+        sentences.append(message % {"deal": replacement, "cash": cash})
         sentences += [] if replacement.earns_a_fee else [_what_became_of(replacement)]
     return " ".join(sentences)
 

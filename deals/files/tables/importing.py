@@ -132,8 +132,6 @@ def plan_import(
 
 
 class _Planner:
-    """It compares a file's rows with the table and with each other, and fills in the plan."""
-
     def __init__(self, plan: ImportPlan, reading: Reading) -> None:
         self.plan, self.reading, self.table = plan, reading, plan.table
         self.related = self._related_rows()
@@ -163,7 +161,6 @@ class _Planner:
         plan.notes = by_row(plan.assumed)
 
     def _related_rows(self) -> dict[str, dict[str, Any]]:
-        """Fetch the securities, facilities or banks that the rows may name, by those names."""
         models = {name: self.table.fields[name].related_model for name in self.table.relations}
         return {
             name: {getattr(x, NAMED_BY[name]): x for x in model.objects.all()}
@@ -244,9 +241,8 @@ class _Planner:
             wanted[key] = first
             for about in conflicts:
                 cause = _("%(key)s has %(value)s here, but %(earlier)s in row %(row)s.") % about
-                self.plan.problems.append(
-                    Problem(cause, "skip_conflicts", about["at"], about["column"])
-                )
+                problem = Problem(cause, "skip_conflicts", about["at"], about["column"])
+                self.plan.problems.append(problem)
             for row, reason in () if conflicts else reasons.items():
                 note_row(self.plan.skipped, reason, row)
         # The conflicts come first, since a long list of reasons is cut short.

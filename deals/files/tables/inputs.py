@@ -74,9 +74,8 @@ class UnreadableError(Exception):
 
     @classmethod
     def too_large(cls, limit: int = MAX_BYTES) -> Self:
-        return cls(
-            _("The file is over the limit of %(limit)s MB. Split it."), limit=limit // MEGABYTE
-        )
+        message = _("The file is over the limit of %(limit)s MB. Split it.")
+        return cls(message, limit=limit // MEGABYTE)
 
     @classmethod
     def too_many_rows(cls, limit: int = MAX_ROWS) -> Self:
@@ -85,9 +84,8 @@ class UnreadableError(Exception):
 
     @classmethod
     def long_line(cls, limit: int) -> Self:
-        return cls(
-            _("A line is over the limit of %(limit)s characters."), limit=formats.number(limit)
-        )
+        message = _("A line is over the limit of %(limit)s characters.")
+        return cls(message, limit=formats.number(limit))
 
     @classmethod
     def wrong_format(cls, name: str = "") -> Self:

@@ -102,7 +102,6 @@ class Layout:
 
 
 def headings_of(cells: list[Cell], width: int = 0) -> list[str]:
-    """Name each of a header's columns. One with no heading, or a repeated one, gets its letter."""
     found: dict[str, str] = {}
     for place, cell in enumerate([*cells, *[""] * width][: width or None]):
         heading = " ".join(sample(as_text(cell).strip()).split())

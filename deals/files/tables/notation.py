@@ -83,7 +83,6 @@ class Marks:
         return sign_in(found[1], self.signs) if found else ""
 
     def signs_of(self, cell: Cell) -> list[str]:
-        """Return the currency and percent signs that a cell shows beside its number."""
         if isinstance(cell, ShownNumber):
             return [sign] if (sign := sign_in(cell.sign, self.signs)) else []
         is_marked = isinstance(cell, str) and cell.strip("0123456789.,")
@@ -225,9 +224,8 @@ def settle_numbers(
             readings[text] = dict.fromkeys(DECIMAL_MARKS, plausible.pop())
     convention = Convention("decimal_mark", [stated] if stated else DECIMAL_MARKS, readings)
     if convention.is_ambiguous:
-        convention.keep_most_voted(
-            way for text, test in texts for way, x in readings[text].items() if test(x)
-        )
+        votes = (way for text, test in texts for way, x in readings[text].items() if test(x))
+        convention.keep_most_voted(votes)
     return convention
 
 

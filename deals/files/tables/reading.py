@@ -287,7 +287,6 @@ class ReadFile:
         self.problems = in_row_order(self.problems)
 
     def sound(self, records: Iterable[Record]) -> Iterator[Record]:
-        """Yield the records that can be used, and note what becomes of the others."""
         for record in records:
             if record.reason_to_skip:
                 note_row(self.skipped, record.reason_to_skip, record.row)

@@ -122,9 +122,7 @@ def _first_rows(lines: list[str], separator: str) -> list[Row]:
 
 def _workbook(table: Table, content: bytes, options: inputs.Options, answers: Answers) -> Source:
     workbook = workbooks.open_workbook(content)
-    sheets = {
-        name: [Row(y + 1, rows[y]) for y in sorted(rows)] for name, rows in workbook.sheets.items()
-    }
+    sheets = {name: [Row(y + 1, x[y]) for y in sorted(x)] for name, x in workbook.sheets.items()}
     top = inputs.MAX_ROWS_ABOVE_HEADER + 1
     layouts = {name: find_layout(table, rows[:top], answers) for name, rows in sheets.items()}
     if not sheets:
@@ -190,9 +188,8 @@ def _json_rows(text: str) -> list[Row]:
         lists = dict(_lists_in(whole, ""))
         if len(lists) > 1:
             message = _("The JSON holds several lists: %(lists)s. Save a copy with only one.")
-            raise inputs.UnreadableError(
-                message, lists=formats.some([quoted(x or "…") for x in lists])
-            )
+            named = formats.some([quoted(x or "…") for x in lists])
+            raise inputs.UnreadableError(message, lists=named)
         if not lists:
             raise inputs.UnreadableError(_("The JSON holds no list of objects."))
         return _item_rows([_with_last_day(item) for item in lists.popitem()[1]])

@@ -26,8 +26,6 @@ RATE_HEADINGS = "suku bunga, tingkat bunga, tingkat, bunga, interest rate"
 
 
 class OnFile:
-    """This finds a bank, security, currency or facility on file, by any of its names."""
-
     def bank(self, text: str) -> str | None:
         """Return a bank's code. A name counts without its case, punctuation, PT and Tbk."""
         return self._banks.get(text.upper()) or self._banks.get(_bare_name(text))

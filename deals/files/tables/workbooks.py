@@ -228,8 +228,6 @@ class _Reader:
 
 
 class _Parts(_Reader):
-    """This reader keeps the attributes of every element, under its tag."""
-
     def __init__(self) -> None:
         self.found: dict[str, list[Attributes]] = defaultdict(list)
 

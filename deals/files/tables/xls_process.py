@@ -20,10 +20,9 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     lenient = {"ragged_rows": True, "ignore_workbook_corruption": True, "logfile": StringIO()}
+    content = sys.stdin.buffer.read()
     try:
-        book = xlrd.open_workbook(
-            file_contents=sys.stdin.buffer.read(), formatting_info=True, **lenient
-        )
+        book = xlrd.open_workbook(file_contents=content, formatting_info=True, **lenient)
     except TypeError:  # This is a call that xlrd no longer takes, and no fault of the file's.
         raise
     except Exception:  # xlrd trips over a damaged file with any of Python's own errors.

@@ -69,9 +69,8 @@ class Due:
 
 
 def amount_of(payment: Event) -> Decimal:
-    return Decimal(
-        payment.figures["redemption" if payment.action in holders.REDEMPTIONS else "coupon"]
-    )
+    figure = "redemption" if payment.action in holders.REDEMPTIONS else "coupon"
+    return Decimal(payment.figures[figure])
 
 
 class Dues:

@@ -274,9 +274,8 @@ def compare(statement: OutsideStatement) -> Comparison:
     banks, side = Bank.objects.in_bulk(), DeskSide(statement.date, statement.bank_ids)
     positions = statement.balances.keys() | side.balances.keys()
     stated = {x: amount for x in positions if (amount := statement.says(x)) is not None}
-    differences = sorted(
-        _differences(stated, side, banks), key=lambda x: (x.bank.code, x.account, x.asset)
-    )
+    found = _differences(stated, side, banks)
+    differences = sorted(found, key=lambda x: (x.bank.code, x.account, x.asset))
     return Comparison(differences, len(stated), len(banks) - len(statement.bank_ids))
 
 

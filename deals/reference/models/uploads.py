@@ -41,9 +41,8 @@ class PendingUpload(models.Model):
 
 class KeptAnswers(models.QuerySet["FileAnswers"]):
     def keep(self, table: str, headings: list[str], answers: dict[str, str]) -> None:
-        self.update_or_create(
-            table=table, headings=_digest(headings), defaults={"answers": answers}
-        )
+        digest = _digest(headings)
+        self.update_or_create(table=table, headings=digest, defaults={"answers": answers})
 
     def recaller(self, table: str) -> Callable[[list[str]], dict[str, str]]:
         """Return a look-up by headings. It needs one query, however many rows are tried as one."""

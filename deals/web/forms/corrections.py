@@ -1,6 +1,7 @@
 """The forms of the corrections: rebooking, a deal left out, adjusting, and replacing."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -40,7 +41,6 @@ RESTATED = ("as_of", "trade_date", "value_date", "maturity_date", "rate", "fx_ra
 def agreed_values(
     deal: Deal, lots: Any = None, restated: desk.Restatement | None = None
 ) -> dict[str, Any]:
-    """Return the deal's agreed values, which a rebooking's form opens on."""
     stated = {name: getattr(deal, name) for name in ("tenor", "ssi", "purpose", "label")}
     values = stated | {"amount": deal.repo.amount} | lot_values(lots or deal.lots)
     values |= {"bank": deal.bank.code, "facility": deal.facility.code}
@@ -51,9 +51,8 @@ def agreed_values(
         quoted: list[Any] = [*deal.lots, *(restated.quotes if restated else ())]
         quotes = {x.series: x for x in quoted}
         for row, lot in enumerate(lots or deal.lots, start=1):
-            values |= {
-                f"{x}_{row}": getattr(quotes.get(lot.series), x, None) for x in ("price", "haircut")
-            }
+            quote = quotes.get(lot.series)
+            values |= {f"{x}_{row}": getattr(quote, x, None) for x in ("price", "haircut")}
     return values
 
 
@@ -72,9 +71,8 @@ class RebookingForm(ProposalForm):
 
     def offered_terms(self, today: date) -> list[FacilityTerms]:
         rows = lookups.all_terms_in_force(on=date.max if self.deal.opening_reference else today)
-        return [
-            x for x in rows if x.facility == self.deal.facility or x.currency == self.deal.currency
-        ]
+        deal = self.deal
+        return [x for x in rows if x.facility == deal.facility or x.currency == deal.currency]
 
     def rebooking(self) -> desk.Rebooking:
         return self.read_as(desk.Rebooking, deal=self.deal.pk)
@@ -100,11 +98,10 @@ class RestatingForm(RebookingForm):
     def __init__(self, deal: Deal, data: Any = None, *, initial: Any = None) -> None:
         super().__init__(deal, data, initial=initial)
         self.fields["fx_rate"].validators = [currencies.plausible_rate(deal.currency)]
+        optional = partial(rate_field, required=False)
         for row in self.rows:
-            self.fields[f"price_{row}"] = rate_field(_("Price"), PLAUSIBLE_PRICE, required=False)
-            self.fields[f"haircut_{row}"] = rate_field(
-                _("Haircut"), PLAUSIBLE_HAIRCUT, required=False
-            )
+            self.fields[f"price_{row}"] = optional(_("Price"), PLAUSIBLE_PRICE)
+            self.fields[f"haircut_{row}"] = optional(_("Haircut"), PLAUSIBLE_HAIRCUT)
 
     @property
     def quoted_lots(self) -> list[list[forms.BoundField]]:
@@ -117,13 +114,8 @@ class RestatingForm(RebookingForm):
 
     def rebooking(self) -> desk.Rebooking:
         data = self.cleaned_data
-        quotes = [
-            desk.StatedQuote(
-                series=series, price=data[f"price_{row}"], haircut=data[f"haircut_{row}"]
-            )
-            for row in self.rows
-            if (series := data[f"series_{row}"])
-        ]
+        rows = ({x: data[f"{x}_{n}"] for x in ("series", "price", "haircut")} for n in self.rows)
+        quotes = [desk.StatedQuote(**row) for row in rows if row["series"]]
         stated = desk.Restatement(**{name: data[name] for name in RESTATED}, quotes=quotes)
         return self.read_as(desk.Rebooking, deal=self.deal.pk, stated=stated)
 
@@ -203,7 +195,6 @@ def values_of(booked: Replacement) -> dict[str, Any]:
 
 
 def replacement_form(booked: Replacement, data: Any) -> forms.Form:
-    """Build the usual form for what was booked, with its bank, its day and a reason."""
     form: forms.Form = _FORMS[type(booked)](data, initial=values_of(booked))
     fields = form.fields
     if not isinstance(booked, desk.Resale):

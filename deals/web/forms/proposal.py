@@ -158,7 +158,6 @@ class LotsForm(forms.Form):
                 self._require(field.name)
 
     def read_as(self, kind: type[Read], **more: Any) -> Read:
-        """Make the instruction from the fields that it shares with the form."""
         data = self.cleaned_data
         lots = ([data[box.name] for box in lot] for lot in self.lots)
         more["securities"] = [desk.Lot(series=name, nominal=x) for name, x in lots if name]
@@ -244,7 +243,6 @@ def last_row(values: Any) -> int:
 
 
 def lot_values(lots: Any) -> dict[str, Any]:
-    """Turn anything with a series and a nominal into the form's numbered fields."""
     return {
         f"{name}_{row}": getattr(lot, name)
         for row, lot in enumerate(lots, start=1)

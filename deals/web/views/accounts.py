@@ -65,11 +65,10 @@ class CodeForm(forms.Form):
             device.drift = 0  # Some stored apps have one, which the library would still apply.
             if device.verify_token(code):
                 return code
-            audit.record(
-                AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=device.user
-            )
+            user = device.user
+            audit.record(AuditKind.ACCESS, AuditAction.SIGN_IN_FAILED, actor=None, subject=user)
             if device.throttling_failure_count >= settings.AXES_FAILURE_LIMIT:
-                record_lock_out(username=device.user.username)
+                record_lock_out(username=user.username)
         raise ValidationError(_("That code is wrong or already used. Type the app's current one."))
 
 
@@ -192,11 +191,8 @@ def authenticator(request: DeskRequest) -> HttpResponse:
         django_otp.login(request, device)
         messages.success(request, _("From now on, signing in asks for a code from your app."))
         return _go_on(request)
-    context = {
-        "form": form,
-        "picture": segno.make(device.config_url).svg_data_uri(scale=4, light="#fff"),
-        "secret": b32encode(device.bin_key).decode(),
-    }
+    picture = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
+    context = {"form": form, "picture": picture, "secret": b32encode(device.bin_key).decode()}
     return render(request, "accounts/authenticator.html", context)
 
 

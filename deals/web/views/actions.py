@@ -70,7 +70,6 @@ def _opening_values(request: DeskRequest) -> dict[str, Any]:
 
 
 def _subject(named: dict[str, Any]) -> dict[str, Any]:
-    """Find what the address names."""
     found: dict[str, Any] = {}
     if "deal" in named:
         deal = get_object_or_404(Deal, pk=named["deal"])

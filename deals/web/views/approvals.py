@@ -135,7 +135,6 @@ def _shown(request: DeskRequest, approval: Approval, planned: Preview) -> dict[s
 
 
 def try_again(request: DeskRequest, number: int) -> HttpResponse:
-    """Open the request's own form, filled in as it was sent."""
     url, values = form_for(get_object_or_404(REQUESTS, pk=number, maker=request.user))
     if values:
         url += f"{'&' if '?' in url else '?'}{AGAIN}={number}"

@@ -149,6 +149,10 @@ def _outcome_or_changes(requests: dict[int, Approval], record: AuditRecord) -> W
     return _changes(record)
 
 
+def _action(record: AuditRecord) -> Words:
+    return ACTIONS.get(record.action, record.action)
+
+
 def _table(record: AuditRecord) -> Words:
     return record.table and capfirst(apps.get_model(record.table)._meta.verbose_name)
 
@@ -203,12 +207,7 @@ def _bid_in_words(stored: str) -> str:
 
 
 CHANGES = (
-    Column(
-        "action",
-        _("What"),
-        shows=lambda x: ACTIONS.get(x.action, x.action),
-        sort=("kind", "action"),
-    ),
+    Column("action", _("What"), shows=_action, sort=("kind", "action")),
     Column("table", shows=_table, under="action"),
     Column("subject", _("Subject"), TEXT, shows=_subject),
     Column("deal", "", DEAL, "deal_number"),
@@ -233,7 +232,6 @@ def _move(change: Any) -> Words:
 
 
 def asked_changes(changes: list[dict[str, Any]]) -> Grid:
-    """Set out a request's rows. A price or a rate has its last value and its move beside it."""
     blank = {"deal_number": None, "kind": "", "note": "", "last": None, "move": None}
     moves = (
         Column("last", _("Last value"), shows=_last, look="numeric"),

@@ -137,11 +137,8 @@ def enter_bids(request: DeskRequest, number: int) -> HttpResponse:
 
 
 def _bids_page(request: DeskRequest, form: BidsForm, context: dict[str, Any]) -> HttpResponse:
-    context |= {
-        "form": form,
-        "banks": Bank.objects.all(),
-        "series": Security.objects.filter(maturity_date__gt=business_date()),
-    }
+    series = Security.objects.filter(maturity_date__gt=business_date())
+    context |= {"form": form, "banks": Bank.objects.all(), "series": series}
     return render(request, "tenders/enter_bids.html", context)
 
 

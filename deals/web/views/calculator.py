@@ -52,7 +52,6 @@ IN_THE_DEALS_CURRENCY = ("first_leg", "fee", "second_leg")
 
 
 def as_typed(values: Mapping[str, Any]) -> dict[str, str]:
-    """Write values as a person would type them into the form."""
     return {name: str(NumberField().prepare_value(value)) for name, value in values.items()}
 
 
@@ -101,9 +100,7 @@ class CalculatorForm(forms.Form):
         self.is_cross_currency = amount.currency != IDR
         for name in ("fx_rate", "sale_fx_rate") if self.is_cross_currency else ():
             self.fields[name].validators = [currencies.plausible_rate(amount.currency)]
-        typed = (
-            data.get(name + SECOND, "") for name in OF_A_SECURITY if name != "coupons_per_year"
-        )
+        typed = (data.get(x + SECOND, "") for x in OF_A_SECURITY if x != "coupons_per_year")
         self.has_second_security = any(str(text).strip() for text in typed)
         for name in OF_A_SECURITY:
             self.fields[name + SECOND] = second = deepcopy(self.fields[name])
@@ -119,7 +116,6 @@ class CalculatorForm(forms.Form):
         return [self[name + SECOND] for name in OF_A_SECURITY]
 
     def labels_changed_from(self, inputs: Mapping[str, Any]) -> list[str]:
-        """Name the fields whose values are no longer these inputs."""
         original = CalculatorForm(as_typed(inputs), today=self.today)
         original.is_valid()
         before, now = original.cleaned_data, self.cleaned_data
@@ -186,9 +182,7 @@ class CalculatorForm(forms.Form):
             maturity_date=data["security_maturity_date"],
             issue_discount_rate=None if suffix else self.cleaned_data["issue_discount_rate"],
         )
-        return Pledge(
-            security=security, nominal=data["nominal"], price=data["price"], haircut=data["haircut"]
-        )
+        return Pledge(security=security, **{x: data[x] for x in ("nominal", "price", "haircut")})
 
 
 @dataclass(frozen=True)
@@ -206,7 +200,6 @@ class CalculatorCase:
         return any(row.sale.price_fall_charge for row in self.sales)
 
     def figures(self) -> Iterator[tuple[Any, Decimal, str]]:
-        """Yield each of the case's figures as its name, amount and currency."""
         yield _("First leg"), self.legs.first_leg, self.currency
         yield _("Fee"), self.legs.fee, self.currency
         yield _("Second leg"), self.legs.second_leg, self.currency
@@ -217,8 +210,6 @@ class CalculatorCase:
 
 @dataclass(frozen=True)
 class Beside:
-    """This holds one figure as the annex prints it, and as it is worked out here."""
-
     name: str
     printed: str
     worked_out: str
@@ -254,9 +245,8 @@ def _case(form: CalculatorForm, code: str) -> CalculatorCase:
     ]
     by_price = sorted(sales, key=lambda sale: sale.average_price)
     facility = form.terms[code].facility
-    return CalculatorCase(
-        facility, repo.terms.currency, legs, by_price, sales[0], Wording(facility=code)
-    )
+    wording = Wording(facility=code)
+    return CalculatorCase(facility, repo.terms.currency, legs, by_price, sales[0], wording)
 
 
 def _compared(first: CalculatorCase, second: CalculatorCase) -> Iterator[tuple[str, str, str, str]]:

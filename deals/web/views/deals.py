@@ -148,7 +148,6 @@ def search_page(request: DeskRequest) -> HttpResponse:
 
 
 def review_many(request: DeskRequest) -> HttpResponse:
-    """List the deals that the address filters for, each with its flags and a box to tick."""
     form = NoteForm(request.POST or None, required=False)
     if form.is_valid():
         _review(request, form.cleaned_data["note"])

@@ -51,11 +51,8 @@ def choose_file(request: DeskRequest, name: str) -> HttpResponseBase:
     if wants_sheet(request):
         return export(request, table.blank_form, name)
     sent = Approval.objects.filter(action__in=opening.FILES).order_by("-pk").defer("instruction")
-    context = {
-        "most_rows": table.max_rows,
-        "most_deals": MAX_DEALS,
-        "requests": [(x, opening.in_words(opening_inputs(x.seen))) for x in sent[:EARLIER_SHOWN]],
-    }
+    requests = [(x, opening.in_words(opening_inputs(x.seen))) for x in sent[:EARLIER_SHOWN]]
+    context = {"most_rows": table.max_rows, "most_deals": MAX_DEALS, "requests": requests}
     return file_page(request, name, OpeningForm, "opening/choose.html", **context)
 
 

@@ -97,7 +97,6 @@ def _review_or_book(request: DeskRequest, form: proposal.ProposalForm) -> HttpRe
 
 
 def _remarks(form: proposal.ProposalForm, bid: str) -> dict[str, str]:
-    """Read the bid that the form was filled in from again, for its remarks on each field."""
     return values_from_bid(bid, form.terms.values(), on=business_date())[1] if bid else {}
 
 
@@ -178,7 +177,6 @@ def _preview(request: DeskRequest, values: dict[str, Any]) -> dict[str, Any]:
 def values_from_bid(
     text: str, facilities: Iterable[FacilityTerms], *, on: date
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    """Read a pasted bid into the form's values, and the remarks to show beside its fields."""
     bid = read_bid(text, today=on)
     bank = match_bank(bid.bank)
     terms = _terms_for(bid, bank, facilities)

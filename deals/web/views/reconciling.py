@@ -42,7 +42,6 @@ DIFFERENCES_PREVIEWED = 50
 
 
 def result_list(request: DeskRequest) -> HttpResponseBase:
-    """List the kept results, and export the desk's own balances on a day."""
     form = DayForm(request)
     if wants_sheet(request) and form.is_valid():
         day = form.cleaned_data["date"]
@@ -111,12 +110,8 @@ def result_page(request: DeskRequest, number: int) -> HttpResponseBase:
     outcome = Outcome(result := get_object_or_404(results(), pk=number))
     if wants_sheet(request):
         return export(request, outcome_sheet(outcome.items), f"{result}-{result.date}")
-    context = {
-        "result": result,
-        "outcome": outcome,
-        "page": page_of(request, outcome.items),
-        "most": MAX_BOOKED_AT_ONCE,
-    }
+    page = page_of(request, outcome.items)
+    context = {"result": result, "outcome": outcome, "page": page, "most": MAX_BOOKED_AT_ONCE}
     return render(request, "reconciling/result.html", context)
 
 

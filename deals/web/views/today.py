@@ -117,7 +117,6 @@ class Board:
 
 
 def totals_of(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:
-    """Total the legs by their kind and currency."""
     sums: defaultdict[tuple[bool, str], Decimal] = defaultdict(Decimal)
     for row in due:
         sums[not row.is_first_leg, row.leg.deal.currency] += row.leg.amount
@@ -166,11 +165,8 @@ def _board(request: DeskRequest) -> dict[str, object]:
     frame, is_whole = request.frame, "all" in request.GET
     parts = Board(request.user, on=frame.today, is_whole=is_whole)
     frame.waiting = len(parts.agenda.approvals)
-    context = {
-        "board": parts,
-        "shortfalls": _shortfalls(request) if is_whole else None,
-        "real_date": jakarta_date(),
-    }
+    shortfalls = _shortfalls(request) if is_whole else None
+    context = {"board": parts, "shortfalls": shortfalls, "real_date": jakarta_date()}
     board = render_to_string("today/board.html", context, request)
     version = hashlib.sha256(board.encode()).hexdigest()[:16]
     return {"board": board, "version": version, "is_whole": is_whole}
