@@ -54,10 +54,10 @@ def test_an_overnight_deal_on_the_last_day_earns_its_fee_in_that_month(desk):
 def test_a_void_in_september_leaves_august_as_it_was(desk):
     deal = over_the_month_end(desk)
     desk.close("2010-09-01")
-    august = income(**AUGUST).by("deal"), outstanding(on=AUGUST["end_date"])
+    august = income(**AUGUST).by("deal"), vars(outstanding(on=AUGUST["end_date"]))
     desk.void(deal)
-    assert (income(**AUGUST).by("deal"), outstanding(on=AUGUST["end_date"])) == august
-    assert [row.deal.pk for row in august[1].rows] == [deal.pk]
+    assert (income(**AUGUST).by("deal"), vars(outstanding(on=AUGUST["end_date"]))) == august
+    assert [row.deal.pk for row in august[1]["rows"]] == [deal.pk]
     assert fees(SEPTEMBER) == (D("-1041666.67"), 0, D("1041666.67"), 0)
 
 
@@ -134,7 +134,7 @@ def test_arrears_are_those_of_the_date(desk):
     desk.close()
     desk.deposit("IDR", 5000)
     assert outstanding(on=day).arrears == [(desk.bank, 5000)]
-    assert outstanding(on=date(2020, 1, 1)) == outstanding(on=desk.today)
+    assert vars(outstanding(on=date(2020, 1, 1))) == vars(outstanding(on=desk.today))
     assert outstanding(on=desk.today).arrears == []
 
 
