@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from django.db import connection
 from django.utils import translation
@@ -66,3 +68,9 @@ def committing(transactional_db):
 def pytest_itemcollected(item):
     if "browser" in item.fixturenames:
         item.add_marker("end_to_end")
+
+
+def pytest_collection_finish():
+    # Otherwise every full collection of garbage walks all the modules and tests again.
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -4,7 +4,6 @@ import hashlib
 import stat
 from datetime import date
 from io import StringIO
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -33,7 +32,6 @@ from tests.reconciling.statements import booked, reconciled, statuses
 from tests.sample_desk import BILLION, PASSWORD, SampleDesk, transfer
 from tests.soak.site import Site
 
-RELEASED = sorted((Path(__file__).parents[1] / "fixtures").glob("*.backup"))
 LATER_MIGRATION = """
 from django.db import migrations, models
 
@@ -251,21 +249,6 @@ def test_a_later_version_runs_its_migrations_over_the_backup(
         assert list(Deal.objects.values()) == deals
     finally:
         run("migrate", *last[0])
-
-
-@pytest.mark.parametrize("released", RELEASED, ids=lambda path: path.stem)
-def test_a_released_version_is_restored(committing, released):
-    empty_the_desk()
-    run("restore", released)
-    findings = verify()
-    assert (findings.problems, findings.warnings, findings.entries > 0) == ([], [], True)
-    assert all(event.typed_inputs.stored() == event.inputs for event in Event.objects.all())
-    example = Deal.objects.get(label="SBSN example 1, repaid")
-    assert example.figures["second_leg"] == "901497950.82"
-    assert example.events.first().steps[-1].render().endswith("Rp901,497,950.82")
-    operator = User.objects.filter(is_operator=True).first()
-    actions.commit(transfer("IDR", 1, bank=Bank.objects.first().code), by=operator)
-    assert verify().entries > findings.entries
 
 
 def test_on_macos_a_backup_is_flushed_past_the_drives_cache(monkeypatch, tmp_path):

@@ -12,16 +12,20 @@ from django.contrib.contenttypes.models import ContentType
 from django.db import connection
 from django.test import Client
 
+from deals import desk
 from deals.ledger.models import BusinessDay, Entry
 from deals.models import Approval, Deal, Event
 from deals.queries.table_changes import approvals_by_event
 from deals.queries.verification import verify
-from deals.reference.models import DeskSettings, Price
+from deals.reference.models import Bank, DeskSettings, Price
 from deals.staff.models import AuditRecord, User
 from tests.api.caller import Caller
-from tests.files.test_backup import RELEASED, empty_the_desk
+from tests.files.test_backup import empty_the_desk
 from tests.releases.freeze import browser, letter_numbers, printed, rows, run, run_the_desk
+from tests.sample_desk import transfer
 from tests.web.visitor import Visitor
+
+pytestmark = pytest.mark.end_to_end
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 VERSIONS = sorted(path.parent.name for path in FIXTURES.glob("*/desk.sqlite3.gz"))
@@ -221,11 +225,20 @@ def decide(released, number, verb):
     return reply.get("status", status)
 
 
-@pytest.mark.parametrize("backup", RELEASED, ids=lambda path: path.stem)
-def test_every_page_of_a_released_demo_opens(committing, backup):
+@pytest.mark.parametrize("backup", sorted(FIXTURES.glob("*.backup")), ids=lambda path: path.stem)
+def test_a_released_demo_is_restored_and_every_page_opens(committing, backup):
     empty_the_desk()
     run("restore", backup)
+    findings = verify()
+    assert (findings.problems, findings.warnings, findings.entries > 0) == ([], [], True)
+    assert all(event.typed_inputs.stored() == event.inputs for event in Event.objects.all())
+    example = Deal.objects.get(label="SBSN example 1, repaid")
+    assert example.figures["second_leg"] == "901497950.82"
+    assert example.events.first().steps[-1].render().endswith("Rp901,497,950.82")
     open_every_page(User.objects.get(username="supervisor"))
+    deposit = transfer("IDR", 1, bank=Bank.objects.first().code)
+    desk.commit(deposit, by=User.objects.get(username="operator"))
+    assert verify().entries > findings.entries
 
 
 @pytest.mark.django_db(transaction=True, reset_sequences=True)

@@ -37,7 +37,7 @@ def test_a_lending_deal_from_the_tables(desk):
 )
 def test_exactly_one_year_is_in_the_higher_band_and_five_in_the_lower(desk, kind, matures, haircut):
     security = Security(pk=0, kind=kind, maturity_date=date.fromisoformat(matures))
-    assert HaircutsInForce(desk.facility("lending"), on=desk.today).find(security) == D(haircut)
+    assert HaircutsInForce(desk.facility("lending"), on=desk.today).require(security) == D(haircut)
 
 
 @pytest.mark.parametrize(("kind", "first_to_pass"), [("bill", 6), ("bi-bill", 5)])
