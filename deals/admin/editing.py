@@ -140,9 +140,9 @@ class TableAdmin(WithHistory):
             messages.error(request, stopped.message)
             request.POST = QueryDict()  # Django then shows its confirmation again.
         except Refusal as refusal:
-            protected = [*protected, refusal.message]
+            protected = [refusal.message, *protected]
         # Django would blame the user's rights for rows that nobody may delete, such as accounts.
-        return listed, counts, set() if protected else forbidden, protected
+        return listed, counts, set() if protected else forbidden, formats.first_few(protected, 10)
 
     def delete_model(self, request: Any, obj: Any) -> None:
         _store(request, request.deletion)

@@ -61,7 +61,7 @@ class BusinessDateFilter(admin.SimpleListFilter):
 
 @admin.register(Bank, site=site)
 class BankAdmin(ImportableAdmin):
-    list_display = ["code", "name", "kind", "accd", "blocked", "limit"]
+    list_display = ["code", "name", "kind", "accd", "standing", "limit"]
     list_filter = ["kind", "accd", "blocked"]
     search_fields = ["code", "name"]
     fixed_fields = ("code",)
@@ -70,6 +70,10 @@ class BankAdmin(ImportableAdmin):
         *("accd", "ssi", "other_currencies", "other_ssis"),
     ]
     formfield_overrides = {models.TextField: {"widget": forms.Textarea({"rows": 2})}}
+
+    @admin.display(description=_("Standing"), ordering="blocked")
+    def standing(self, bank: Bank) -> Any:
+        return _("Blocked") if bank.blocked else ""
 
 
 @admin.register(Currency, site=site)

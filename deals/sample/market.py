@@ -108,6 +108,12 @@ def add_prices_and_rates(calendar: Calendar, *, since: date, today: date) -> Non
     ]
     bulk_create_with_history(prices, models.Price, default_change_reason="Made up")
     bulk_create_with_history(fx_rates, models.FxRate, default_change_reason="Made up")
+    # Without a step on the way from the annexes' rates, every new deal would note a far move.
+    earlier, ringgit = since - timedelta(days=365), models.Facility.objects.get(code="ccr-myr")
+    models.FacilityRate.objects.create(
+        date=earlier, facility=ringgit, tenor="1M", rate=Decimal("2.5")
+    )
+    models.PolicyRate.objects.create(date=earlier, rate=Decimal("4.25"))
     models.PolicyRate.objects.create(date=since, rate=Decimal("4.75"))
     for code, rates in ANNOUNCED_RATES.items():
         dated = {"date": since, "facility": models.Facility.objects.get(code=code)}

@@ -38,9 +38,12 @@ def _or_blank(show: Callable[..., str]) -> Callable[..., str]:
     return shown
 
 
-for name in ("money", "nominal", "quantity", "percent", "number", "signed", "tenor"):
+for name in ("money", "nominal", "quantity", "percent", "number", "tenor"):
     register.filter(name, _or_blank(getattr(formats, name)))
 register.filter("rate", _or_blank(lambda rate: formats.percent(rate, 2)))
+# A line could otherwise break between the minus and its amount.
+_UNBROKEN = '<span class="nowrap">{}</span>'
+register.filter("signed", _or_blank(lambda *x: format_html(_UNBROKEN, formats.signed(*x))))
 register.filter("currency_name", currencies.name_of)
 register.filter("state_in_words", lambda state: STATES[state])
 register.filter("written", lambda part: part.render(formats.language()))

@@ -111,3 +111,11 @@ def test_an_edited_address_or_form_is_refused(admin):
     assert client.get(f"{prices}export/?date__year=9999").url == prices
     chosen = {"action": "delete_selected", "_selected_action": "x"}
     assert client.post(prices, chosen).status_code == 400
+
+
+def test_a_bank_in_use_is_kept_with_a_short_list_and_a_way_out(desk, admin):
+    for amount in range(1, 13):
+        desk.deposit("IDR", amount)
+    page = admin.open(f"/admin/reference/bank/{desk.bank.pk}/delete/")
+    assert len(page.response.context["protected"]) == 11  # Ten rows, and how many more.
+    assert "block the bank" in page
