@@ -13,6 +13,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
+from calculations.money import IDR
 from calculations.working import Step
 from deals.core import currencies, formats
 from deals.core.refusal import MissingRow, tick_for
@@ -38,12 +39,15 @@ def _or_blank(show: Callable[..., str]) -> Callable[..., str]:
     return shown
 
 
+def _signed(amount: Any, currency: str = IDR) -> str:
+    """A line could otherwise break between the minus and its amount."""
+    return format_html('<span class="nowrap">{}</span>', formats.signed(amount, currency))
+
+
 for name in ("money", "nominal", "quantity", "percent", "number", "tenor"):
     register.filter(name, _or_blank(getattr(formats, name)))
 register.filter("rate", _or_blank(lambda rate: formats.percent(rate, 2)))
-# A line could otherwise break between the minus and its amount.
-_UNBROKEN = '<span class="nowrap">{}</span>'
-register.filter("signed", _or_blank(lambda *x: format_html(_UNBROKEN, formats.signed(*x))))
+register.filter("signed", _or_blank(_signed))
 register.filter("currency_name", currencies.name_of)
 register.filter("state_in_words", lambda state: STATES[state])
 register.filter("written", lambda part: part.render(formats.language()))
