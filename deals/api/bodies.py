@@ -1,7 +1,7 @@
 """What a request may hold. An unknown name is refused, since it is usually a misspelt one."""
 
 from collections.abc import Collection, Sequence
-from datetime import date
+from datetime import date, time
 from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -87,6 +87,7 @@ _STRICT: dict[Any, Any] = {
     bool: StrictBool,
     int: values.StrictId,
     date: values.Day,
+    time: values.Hour,
     Holds.AMOUNT: values.Amount,
     Holds.AMOUNT_OR_ZERO: values.AmountOrZero,
     Holds.NOMINAL: values.Amount,

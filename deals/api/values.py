@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -96,6 +96,8 @@ Move = Annotated[
 PriceMove = Annotated[Move, _passing(PRICE_MOVES)]
 FxMove = Annotated[Move, _passing(FX_MOVES)]
 Day = Annotated[date, BeforeValidator(_iso_date), _passing(validators.plausible_date)]
+Hour = Annotated[time, _written("[0-9]{2}:[0-9]{2}(:00)?", examples=["16:00"])]
+"""It is Jakarta's. JSON Schema's own `time` would need an offset."""
 Id = Annotated[int, Field(ge=0, le=MAX_ID)]
 StrictId = Annotated[Id, Field(strict=True)]
 """A body takes only a JSON integer as an id. Otherwise `true` would be read as 1."""

@@ -8,6 +8,7 @@ def test_the_document_names_the_token_the_key_and_no_float(db):
     response = Client().get("/api/v1/openapi.json")
     assert b'"type": "integer"' in response.content
     assert b'"type": "number"' not in response.content
+    assert b'"format": "time"' not in response.content  # It would promise an offset.
     for path, methods in response.json()["paths"].items():
         for method, operation in methods.items():
             assert operation["security"] == [{"Token": []}]

@@ -1,4 +1,4 @@
-from datetime import date, time
+from datetime import date
 from typing import Annotated, Any, Self
 
 from ninja import Query
@@ -10,7 +10,7 @@ from deals.api.finding import find_bank, find_tender
 from deals.api.parameters import Paged, Paging
 from deals.api.replies import BANK, From, Reply
 from deals.api.routing import ApiRequest, File, Routes
-from deals.api.values import Day, Exact, Id, Text
+from deals.api.values import Day, Exact, Hour, Id, Text
 from deals.files.documents import tenders as documents
 from deals.models import Action, Bid, Ending, Event, Tender
 from deals.models.actions import Kind
@@ -78,8 +78,8 @@ class TenderSummary(Reply):
     trade_date: Annotated[date, From("date")]
     value_date: date
     maturity_date: date
-    opens_at: time | None
-    closes_at: time | None
+    opens_at: Hour | None
+    closes_at: Hour | None
     total_bid: Exact
     total_allotted: Exact | None
     stop_out_rate: Exact | None
