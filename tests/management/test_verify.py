@@ -149,6 +149,7 @@ def test_a_row_that_has_lost_its_parent_is_found_on_either_database(desk):
         cursor.execute("UPDATE staff_token SET user_id = %s", [desk.operator.pk])
 
 
+@pytest.mark.end_to_end
 def test_a_closed_month_at_odds_fails_verify_but_backs_up_and_restores(desk, tmp_path, capsys):
     desk.close("2010-08-31")
     desk.price("IFR0001", "95")
