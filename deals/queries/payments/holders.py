@@ -17,7 +17,7 @@ from calculations.money import ZERO, total
 from deals.core.records import grouped
 from deals.ledger.chart import AccountKind, EntryKind
 from deals.ledger.days import first_day
-from deals.ledger.models import BusinessDay, Entry, Line
+from deals.ledger.models import Account, BusinessDay, Entry, Line
 from deals.models import Action, Collateral, Deal, Ending, Event
 from deals.models.inputs import CloseInputs, TransferInputs
 from deals.queries.portfolio import Bought, sold_in
@@ -138,23 +138,25 @@ class History:
     @cached_property
     def sales(self) -> defaultdict[int, list[Bought]]:
         lines = self._lines(AccountKind.SOLD).filter(amount__gt=0)
-        numbers = {*lines.values_list("entry__deal_number", flat=True)}
+        deal = Entry.objects.filter(pk=OuterRef("entry")).order_by().values("deal_number")
+        numbers = {*lines.values_list(Subquery(deal), flat=True)}
         numbers |= {x.deal_id for x in self.planned if x.action == Action.SELL_OUTRIGHT}
         return grouped((x.lot.deal.bank_id, x) for x in sold_in(numbers, planned=self.planned))
 
     @cached_property
     def transfers(self) -> defaultdict[int, list[Any]]:
-        lines = self._lines(AccountKind.OUTSIDE).filter(entry__kind__in=TRANSFERS)
+        # A line of another kind of entry gets no day.
+        entry = Entry.objects.filter(pk=OuterRef("entry"), kind__in=TRANSFERS).order_by()
         # A replacement's securities have been here since the first deal was brought in.
-        came = Deal.objects.filter(pk=OuterRef("entry__deal_number")).values("brought_in_on")
-        late = Event.objects.filter(pk=OuterRef("entry__event_number"), deal=None).order_by()
-        rows = lines.annotate(
-            day=Coalesce(Subquery(came), "date"),
-            as_of=Subquery(late.values_list(KT("inputs__as_of"))),
-        ).values_list(
-            "account__bank", "entry", "entry__reversal", "account__asset", "day", "as_of", "amount"
+        came = Deal.objects.filter(pk=OuterRef("deal_number")).values("brought_in_on")
+        late = Event.objects.filter(pk=OuterRef("event_number"), deal=None).order_by()
+        rows = self._lines(AccountKind.OUTSIDE).annotate(
+            reversal=Subquery(entry.values("reversal")),
+            day=Subquery(entry.values_list(Coalesce(Subquery(came), "date"))),
+            as_of=Subquery(entry.values_list(Subquery(late.values_list(KT("inputs__as_of"))))),
         )
-        return grouped((row[0], row[1:]) for row in rows)
+        names = ("account__bank", "entry", "reversal", "account__asset", "day", "as_of", "amount")
+        return grouped((x[0], x[1:]) for x in rows.values_list(*names) if x[4])
 
     @cached_property
     def started_lots(self) -> defaultdict[int, list[Any]]:
@@ -182,8 +184,9 @@ class History:
         return grouped((x.bank_id or 0, x) for x in sorted(found, key=lambda x: x.pk))
 
     def _lines(self, kind: AccountKind) -> QuerySet[Line]:
-        accounts = {"account__bank__in": self.bank_ids, "account__asset__in": self.series}
-        return Line.objects.filter(account__kind=kind, **accounts).order_by()
+        # PostgreSQL expects busy accounts. A join to them, or to the entries, reads a whole table.
+        accounts = Account.objects.filter(kind=kind, bank__in=self.bank_ids, asset__in=self.series)
+        return Line.objects.filter(account__in=[*accounts.values_list("pk", flat=True)]).order_by()
 
 
 @dataclass

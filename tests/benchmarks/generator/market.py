@@ -103,7 +103,6 @@ def _choose_slots(bank_code, slots):
 
 
 def _add(rows):
-    """The rows were on file before the first day, or no closed day's report would know them."""
     return bulk_create_with_history(
         rows, type(rows[0]), default_date=datetime(2000, 1, 1, tzinfo=UTC)
     )
