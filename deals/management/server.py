@@ -1,5 +1,6 @@
 """The web server behind `serve` and `demo`. waitress answers the requests in each process."""
 
+import gc
 import select
 import signal
 import socket
@@ -49,6 +50,7 @@ def serve(host: str, port: int, announce: Callable[[str], None], workers: int = 
         raise CommandError(message) from error
     work = partial(_answer, get_wsgi_application())
     get_resolver().check()  # Load every view now, so that no first request waits.
+    gc.freeze()  # Or each full collection walks all that was loaded, while a request waits.
     announce(f"http://{f'[{host}]' if ':' in host else host}:{sockets[0].getsockname()[1]}/")
     if workers > 1:
         from deals.management.workers import run_workers  # Windows has no gunicorn.
