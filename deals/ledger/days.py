@@ -24,9 +24,12 @@ def business_date() -> date:
 
 def open_day(day: date, *, by: User | None) -> None:
     """Move the business date. From here on the database takes no entry dated earlier."""
+    BusinessDay.objects.create(date=day, opened_by=by, last_versions=last_versions())
+
+
+def last_versions() -> dict[str | None, int]:
     tables = (x for x in apps.get_models() if issubclass(x, TableRow))
-    last = {x._meta.model_name: last_id(x.history.model) for x in tables}
-    BusinessDay.objects.create(date=day, opened_by=by, last_versions=last)
+    return {x._meta.model_name: last_id(x.history.model) for x in tables}
 
 
 def first_day() -> date:

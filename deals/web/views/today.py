@@ -1,7 +1,6 @@
 """Today, with what needs me, the day so far and what is coming, and settling all that is due."""
 
 import hashlib
-from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from datetime import date
 from decimal import Decimal
@@ -20,6 +19,7 @@ from calculations.money import IDR, ZERO
 from deals import desk
 from deals.core import formats
 from deals.core.clock import jakarta_date
+from deals.core.records import summed
 from deals.core.refusal import Refusal, Unaccepted, tick_for
 from deals.desk.day.outlook import Movement, Outlook
 from deals.desk.day.settling import Readiness, figures_of, readiness
@@ -117,9 +117,7 @@ class Board:
 
 
 def totals_of(due: list[Readiness]) -> list[tuple[str, str, Decimal]]:
-    sums: defaultdict[tuple[bool, str], Decimal] = defaultdict(Decimal)
-    for row in due:
-        sums[not row.is_first_leg, row.leg.deal.currency] += row.leg.amount
+    sums = summed(((not x.is_first_leg, x.leg.deal.currency), x.leg.amount) for x in due)
     names = (_("First legs, to pay"), _("Second legs, to collect"))
     return [(names[leg], currency, amount) for (leg, currency), amount in sorted(sums.items())]
 

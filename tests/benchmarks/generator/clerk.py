@@ -4,16 +4,15 @@ import random
 from collections import Counter
 from datetime import datetime, time, timedelta
 
-from django.apps import apps
 from django.utils import timezone
 
-from deals.core.database import last_id
 from deals.core.fields import to_integer
 from deals.desk.machinery.requests import Request
+from deals.ledger.days import last_versions
 from deals.ledger.models import BusinessDay
 from deals.models import Action, Approval, Event, Receipt, Review
 from deals.queries.notices import NOTIFIED
-from deals.reference.models import DeskSettings, TableRow
+from deals.reference.models import DeskSettings
 from deals.staff.audit import AuditAction
 from deals.staff.models import AuditKind, AuditRecord, User
 from tests.benchmarks.generator.books import Books
@@ -31,8 +30,7 @@ class Clerk:
         self.threshold = DeskSettings.load().approval_threshold
         self.now, self.notices = None, Counter()
         # The market's tables are filled first, so every close knows all their rows.
-        tables = (x for x in apps.get_models() if issubclass(x, TableRow))
-        self.versions = {x._meta.model_name: last_id(x.history.model) for x in tables}
+        self.versions = last_versions()
 
     def open_day(self, day):
         morning = timezone.make_aware(datetime.combine(day, OPENING_TIME))

@@ -1,7 +1,7 @@
 """The tables: made-up banks, securities, prices and rates for every day of the desk's life."""
 
 import random
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import cache
 
@@ -103,6 +103,4 @@ def _choose_slots(bank_code, slots):
 
 
 def _add(rows):
-    return bulk_create_with_history(
-        rows, type(rows[0]), default_date=datetime(2000, 1, 1, tzinfo=UTC)
-    )
+    return bulk_create_with_history(rows, type(rows[0]))
